@@ -1,0 +1,91 @@
+/** Checks of values that come from users, who may not be using TypeScript. */
+
+import { invalid } from "./errors.ts";
+
+/** A value as it should appear in a message. */
+export function show(value: unknown): string {
+  if (typeof value === "string") {
+    return JSON.stringify(value.length > 60 ? `${value.slice(0, 60)}...` : value);
+  }
+  if (typeof value === "function") return "a function";
+  if (typeof value === "object" && value !== null) {
+    const kind = value.constructor?.name ?? "Object";
+    return `${/^[AEIO]/.test(kind) ? "an" : "a"} ${kind}`;
+  }
+  return String(value);
+}
+
+/** Requires a finite number. */
+export function finite(name: string, value: unknown): number {
+  if (typeof value === "number" && Number.isFinite(value)) return value;
+  throw invalid(`${name} must be a finite number, but is ${show(value)}.`);
+}
+
+/** Requires a finite number above zero. */
+export function positive(name: string, value: unknown): number {
+  if (finite(name, value) > 0) return value as number;
+  throw invalid(`${name} must be greater than 0, but is ${value}.`);
+}
+
+/** Requires a finite number that is zero or more. */
+export function nonNegative(name: string, value: unknown): number {
+  if (finite(name, value) >= 0) return value as number;
+  throw invalid(`${name} must be 0 or more, but is ${value}.`);
+}
+
+/** Requires a whole number from `min` to `max`. */
+export function integer(
+  name: string,
+  value: unknown,
+  min: number,
+  max = Number.MAX_SAFE_INTEGER,
+): number {
+  if (typeof value === "number" && Number.isInteger(value) && value >= min && value <= max) {
+    return value;
+  }
+  const range = max === Number.MAX_SAFE_INTEGER ? `of at least ${min}` : `from ${min} to ${max}`;
+  throw invalid(`${name} must be a whole number ${range}, but is ${show(value)}.`);
+}
+
+/** Requires one of `choices`. */
+export function oneOf<const T>(name: string, value: unknown, choices: readonly T[]): T {
+  if (choices.includes(value as T)) return value as T;
+  throw invalid(`${name} must be one of ${choices.map(show).join(", ")}, but is ${show(value)}.`);
+}
+
+/** Requires a key of `table`, and returns its entry. */
+export function lookUp<T>(name: string, key: unknown, table: Readonly<Record<string, T>>): T {
+  return table[oneOf(name, key, Object.keys(table))];
+}
+
+/** Requires `true`, `false` or nothing. */
+export function flag(name: string, value: unknown, fallback = false): boolean {
+  return oneOf(name, value ?? fallback, [true, false]);
+}
+
+/** Requires a function or nothing. */
+export function optionalFunction(name: string, value: unknown): void {
+  if (value !== undefined && typeof value !== "function") {
+    throw invalid(`${name} must be a function, but is ${show(value)}.`);
+  }
+}
+
+/**
+ * Requires an object, with no keys but `known` if those are given: a misspelt setting would
+ * otherwise give a plausible but wrong measurement.
+ */
+export function object(name: string, value: unknown, known?: readonly string[]): void {
+  if (typeof value !== "object" || value === null || Array.isArray(value)) {
+    throw invalid(`${name} must be an object, but is ${show(value)}.`);
+  }
+  for (const [key, entry] of Object.entries(value)) {
+    if (known && entry !== undefined && !known.includes(key)) {
+      throw invalid(`Unknown key ${show(key)} in ${name}. Known keys: ${known.join(", ")}.`);
+    }
+  }
+}
+
+/** The entries of a record whose value is set. */
+export function definedEntries<T>(record: Readonly<Partial<Record<string, T>>>): [string, T][] {
+  return Object.entries(record).filter((entry): entry is [string, T] => entry[1] !== undefined);
+}

@@ -1,0 +1,35 @@
+/** Quantities as engineers read them. */
+
+const PREFIXES = ["f", "p", "n", "µ", "m", "", "k", "M", "G"];
+
+/** Formats a quantity with an SI prefix: `si(8e-9, "s")` is "8 ns". */
+export function si(value: number, unit: string, digits = 6): string {
+  if (value === 0 || !Number.isFinite(value)) return `${value} ${unit}`.trim();
+  const rounded = Number(value.toPrecision(digits));
+  const exponent = Number(rounded.toExponential().split("e")[1]);
+  const group = Math.max(-5, Math.min(3, Math.floor(exponent / 3)));
+  const scaled = Number((rounded / 1000 ** group).toPrecision(digits));
+  return `${scaled} ${PREFIXES[group + 5]}${unit}`.trim();
+}
+
+/** The power of ten of each SI prefix, with every way of typing micro. */
+export const PREFIX_EXPONENTS: Readonly<Record<string, number>> = {
+  f: -15,
+  p: -12,
+  n: -9,
+  u: -6,
+  "µ": -6,
+  "μ": -6,
+  m: -3,
+  "": 0,
+  k: 3,
+  K: 3,
+  M: 6,
+  G: 9,
+};
+
+/** Parses a decimal number times a power of ten with one rounding, so "8" and -9 give 8e-9. */
+export function scaledDecimal(text: string, exponent: number): number {
+  const [mantissa, own = "0"] = text.toLowerCase().split("e");
+  return Number(`${mantissa}e${Number(own) + exponent}`);
+}
