@@ -1,0 +1,71 @@
+/** The Deno back end: the only shipped code that touches the `Deno` global. */
+
+import { PicoError } from "../errors.ts";
+import type { Backend, NativeFunction } from "./backend.ts";
+
+// Declared here so that the npm build compiles without Deno's types.
+declare const Deno: {
+  dlopen(
+    path: string,
+    symbols: Record<string, unknown>,
+  ): { symbols: Record<string, NativeFunction | null> };
+  UnsafeCallback: new (
+    definition: { parameters: string[]; result: "void" },
+    fn: (...args: (number | bigint)[]) => void,
+  ) => { pointer: unknown; ref(): number; unref(): number };
+  permissions: { querySync(descriptor: Record<string, string>): { state: string } };
+  env: { get(name: string): string | undefined };
+};
+
+function denoType(type: string): string {
+  if (type.endsWith("*")) return "buffer";
+  if (type.endsWith("Ready")) return "function";
+  return type === "context" ? "usize" : type;
+}
+
+function granted(descriptor: Record<string, string>): boolean {
+  return Deno.permissions.querySync(descriptor).state === "granted";
+}
+
+// A library that is garbage-collected must not be unloaded under the driver's threads.
+const libraries: unknown[] = [];
+
+/** `Deno.dlopen` and `Deno.UnsafeCallback`. */
+export const backend: Backend = {
+  open(path, symbols) {
+    const definitions = Object.entries(symbols).map((
+      [name, symbol],
+    ) => [name, { ...symbol, parameters: symbol.parameters.map(denoType), optional: true }]);
+    try {
+      const library = Deno.dlopen(path, Object.fromEntries(definitions));
+      libraries.push(library);
+      return library.symbols;
+    } catch (cause) {
+      if (!(cause instanceof Error) || cause.name !== "NotCapable") throw cause;
+      throw new PicoError(
+        "PERMISSION_DENIED",
+        "Deno may not load the PicoScope driver. Run again with --allow-ffi.",
+        { cause },
+      );
+    }
+  },
+
+  callback(parameters, fn) {
+    const callback = new Deno.UnsafeCallback({
+      parameters: parameters.map(denoType),
+      result: "void",
+    }, fn);
+    let held = false;
+    return {
+      pointer: callback.pointer,
+      keepAlive(on) {
+        if (on && !held) callback.ref();
+        if (!on && held) callback.unref();
+        held = on;
+      },
+    };
+  },
+
+  env: (variable) => granted({ name: "env", variable }) ? Deno.env.get(variable) : undefined,
+  mayRead: (path) => granted({ name: "read", path }),
+};

@@ -1,0 +1,36 @@
+/**
+ * The raw, typed binding of the ps2000a driver under the vendor's names, for porting C examples.
+ *
+ * Pointers are typed arrays, callbacks are plain functions, and every function resolves with its
+ * status. Registered buffers and callbacks are kept alive for you.
+ *
+ * ```ts
+ * import { SimulatedDriver } from "@scopekit/ps2000a";
+ * import { bind, statusName } from "@scopekit/ps2000a/ffi";
+ *
+ * const ps = bind(new SimulatedDriver()); // or: bind(await loadDriver())
+ * const handle = new Int16Array(1);
+ * console.log(statusName(await ps.ps2000aOpenUnit(handle, null)));
+ * await ps.ps2000aCloseUnit(handle[0]);
+ * ```
+ *
+ * @module
+ */
+
+export { bind, fromCString, toCString } from "./driver.ts";
+export type {
+  Binding,
+  BlockReady,
+  DataReady,
+  Driver,
+  NativeTypes,
+  Signatures,
+  StreamingReady,
+  TypesOf,
+  UsbSurvey,
+} from "./driver.ts";
+export * from "./enums.ts";
+export { loadDriver } from "./load.ts";
+export { PICO_STATUS, statusName } from "./status.ts";
+export { packStructs, type Struct, type StructName, STRUCTS, unpackStructs } from "./structs.ts";
+export { type FunctionName, FUNCTIONS } from "./symbols.ts";
