@@ -1,0 +1,34 @@
+/** Compiles wasm/assembly into wasm/binary.generated.ts. With --check, fails if that is stale. */
+
+import asc from "assemblyscript/asc";
+import { Buffer } from "node:buffer";
+import { fileURLToPath } from "node:url";
+
+const target = new URL("../wasm/binary.generated.ts", import.meta.url);
+
+let binary: Uint8Array | undefined;
+const { error, stderr } = await asc.main([
+  "index.ts",
+  ...["--baseDir", fileURLToPath(new URL("../wasm/assembly", import.meta.url))],
+  ...["--outFile", "kernels.wasm", "--enable", "simd", "--runtime", "stub", "--use", "abort="],
+  ...["-O3", "--converge", "--noAssert", "--importMemory", "--noExportMemory"],
+], {
+  writeFile(_name: string, contents: Uint8Array | string) {
+    if (typeof contents !== "string") binary = contents;
+  },
+});
+if (error || !binary) throw new Error(`AssemblyScript failed:\n${stderr}`);
+
+const source = `// Generated from wasm/assembly by \`deno task build:wasm\`. Do not edit.
+
+/** The compiled kernels, in base64. */
+export const BINARY: string = "${Buffer.from(binary).toString("base64")}";
+`;
+
+if (!Deno.args.includes("--check")) {
+  await Deno.writeTextFile(target, source);
+  console.log(`Embedded ${binary.length} bytes.`);
+} else if (await Deno.readTextFile(target) !== source) {
+  console.error("wasm/binary.generated.ts is stale. Run `deno task build:wasm`.");
+  Deno.exit(1);
+}

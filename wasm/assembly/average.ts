@@ -1,0 +1,96 @@
+// Mean of each block.
+
+import { addPairs32, firstLanes16, total32, total64 } from "./lanes";
+
+/** Sums of neighbouring samples at `p`, as four 32-bit lanes. */
+function pairSums(p: usize): v128 {
+  return i32x4.dot_i16x8_s(v128.load(p), i16x8.splat(1));
+}
+
+/** A block's sum, spread over four lanes. `tail` is 1 in the lanes of its last, partial vector. */
+function blockSum(src: usize, whole: usize, tail: v128): v128 {
+  const end = src + whole;
+  let sum = i32x4.dot_i16x8_s(v128.load(end), tail);
+  for (; src + 64 <= end; src += 64) {
+    const front = i32x4.add(pairSums(src), pairSums(src + 16));
+    sum = i32x4.add(sum, i32x4.add(front, i32x4.add(pairSums(src + 32), pairSums(src + 48))));
+  }
+  for (; src < end; src += 16) sum = i32x4.add(sum, pairSums(src));
+  return sum;
+}
+
+/** The bytes of a block that come before its last vector. */
+function wholeBytes(ratio: i32): usize {
+  return <usize> ((ratio - 1) & ~7) << 1;
+}
+
+function tailWeights(ratio: i32): v128 {
+  return i16x8.neg(firstLanes16(((ratio - 1) & 7) + 1));
+}
+
+/** The sum of 1 to 65,536 int16 samples, which always fits 32 bits. */
+export function sumI16(src: usize, length: i32): i32 {
+  return total32(blockSum(src, wholeBytes(length), tailWeights(length)));
+}
+
+/** Divides the two low sums by a multiplication, and leaves the quotients in the low words. */
+function divide(sums: v128, bias: v128, inverse: v128): v128 {
+  const quotient = f64x2.mul(f64x2.add(f64x2.convert_low_i32x4_s(sums), bias), inverse);
+  // Adding 1.5 * 2^52 rounds to a whole number, and moves it to the low bits.
+  return f64x2.add(quotient, f64x2.splat(6755399441055744.0));
+}
+
+/** Averages blocks of at most 65,536 int16 samples, to the nearest count; a half rounds up. */
+export function averageI16(src: usize, blocks: i32, ratio: i32, dst: usize): void {
+  const end = dst + (<usize> blocks << 1);
+  if (ratio == 2 || ratio == 4) {
+    const half = i32x4.splat(ratio >> 1);
+    for (; dst < end; dst += 16, src += <usize> ratio << 4) {
+      let a = pairSums(src), b = pairSums(src + 16);
+      if (ratio == 4) {
+        a = addPairs32(a, b);
+        b = addPairs32(pairSums(src + 32), pairSums(src + 48));
+      }
+      a = i32x4.shr_s(i32x4.add(a, half), ratio >> 1);
+      b = i32x4.shr_s(i32x4.add(b, half), ratio >> 1);
+      v128.store(dst, i16x8.narrow_i32x4_s(a, b));
+    }
+    return;
+  }
+  const bytes = <usize> ratio << 1;
+  const whole = wholeBytes(ratio);
+  const tail = tailWeights(ratio);
+  // A quarter breaks ties upwards, and outweighs the error of the inverse.
+  const bias = f64x2.splat(0.25);
+  const inverse = f64x2.splat(1.0 / <f64> ratio);
+  for (; dst + 8 <= end; dst += 8, src += bytes << 2) {
+    const a = inline.always(blockSum(src, whole, tail));
+    const b = inline.always(blockSum(src + bytes, whole, tail));
+    const c = inline.always(blockSum(src + 2 * bytes, whole, tail));
+    const d = inline.always(blockSum(src + 3 * bytes, whole, tail));
+    const sums = addPairs32(addPairs32(a, b), addPairs32(c, d));
+    const low = divide(sums, bias, inverse);
+    const high = divide(v128.shuffle<i32>(sums, sums, 2, 3, 0, 1), bias, inverse);
+    const means = v128.shuffle<i32>(low, high, 0, 2, 4, 6);
+    v128.store64_lane(dst, i16x8.narrow_i32x4_s(means, means), 0);
+  }
+  for (; dst < end; dst += 2, src += bytes) {
+    v128.store16_lane(dst, divide(i32x4.splat(sumI16(src, ratio)), bias, inverse), 0);
+  }
+}
+
+/** The sum of `length` doubles. */
+export function sumF64(src: usize, length: i32): f64 {
+  const end = src + (<usize> (length & ~1) << 3);
+  let sum = f64x2(length & 1 ? load<f64>(end) : 0, 0);
+  for (; src < end; src += 16) sum = f64x2.add(sum, v128.load(src));
+  return total64(sum);
+}
+
+/** Averages blocks of doubles, to the nearest whole number if `round` is set. */
+export function averageF64(src: usize, blocks: i32, ratio: i32, dst: usize, round: bool): void {
+  for (let block = 0; block < blocks; block++, src += <usize> ratio << 3, dst += 8) {
+    const mean = sumF64(src, ratio) / <f64> ratio;
+    store<f64>(dst, round ? Math.floor(mean + 0.5) : mean);
+  }
+}

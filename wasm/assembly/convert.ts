@@ -1,0 +1,21 @@
+// Counts to volts.
+
+/** Writes `count * scale - offset` as float32 for each int16 count. */
+export function scaleI16(src: usize, length: i32, scale: f32, offset: f32, dst: usize): void {
+  const factor = f32x4.splat(scale), shift = f32x4.splat(offset);
+  for (const end = src + (<usize> length << 1); src < end; src += 16, dst += 32) {
+    const low = f32x4.convert_i32x4_s(v128.load16x4_s(src));
+    const high = f32x4.convert_i32x4_s(v128.load16x4_s(src, 8));
+    v128.store(dst, f32x4.sub(f32x4.mul(low, factor), shift));
+    v128.store(dst, f32x4.sub(f32x4.mul(high, factor), shift), 16);
+  }
+}
+
+/** Writes `count * scale - offset` as float32 for each double. */
+export function scaleF64(src: usize, length: i32, scale: f64, offset: f64, dst: usize): void {
+  const factor = f64x2.splat(scale), shift = f64x2.splat(offset);
+  for (const end = src + (<usize> length << 3); src < end; src += 16, dst += 8) {
+    const volts = f64x2.sub(f64x2.mul(v128.load(src), factor), shift);
+    v128.store64_lane(dst, f32x4.demote_f64x2_zero(volts), 0);
+  }
+}

@@ -1,0 +1,98 @@
+// Equivalent-time samples. Times are int64 femtoseconds and are never rounded.
+
+function timeAt(times: usize, i: i32): i64 {
+  return load<i64>(times + (<usize> i << 3));
+}
+
+/** Writes `length` times that begin at `start` and are `step` apart. */
+export function fillTimes(dst: usize, length: i32, start: i64, step: i64): void {
+  const stride = i64x2.splat(2 * step);
+  let pair = i64x2(start, start + step);
+  for (const end = dst + (<usize> length << 3); dst < end; dst += 16) {
+    v128.store(dst, pair);
+    pair = i64x2.add(pair, stride);
+  }
+}
+
+/** Where the ascending run that begins at `from` ends. */
+function runEnd(times: usize, from: i32, length: i32): i32 {
+  let i = from + 1;
+  for (; i + 2 <= length; i += 2) {
+    const p = times + (<usize> i << 3);
+    if (v128.any_true(i64x2.lt_s(v128.load(p), v128.load(p - 8)))) break;
+  }
+  while (i < length && timeAt(times, i) >= timeAt(times, i - 1)) i++;
+  return min(i, length);
+}
+
+/**
+ * A stable merge sort of the runs that are already in order, so a few sorted passes cost little.
+ * A side holds `length` times and, `orderAt` bytes on, their 32-bit places in the input. Returns
+ * whichever of the two sides holds the result.
+ */
+export function sortTimes(side: usize, spare: usize, orderAt: usize, length: i32): usize {
+  for (let i = 0; i < length; i++) store<i32>(side + orderAt + (<usize> i << 2), i);
+  while (runEnd(side, 0, length) < length) {
+    for (let out = 0; out < length;) {
+      const middle = runEnd(side, out, length);
+      const end = runEnd(side, middle, length);
+      for (let left = out, right = middle; out < end; out++) {
+        const takeRight = left >= middle ||
+          (right < end && timeAt(side, right) < timeAt(side, left));
+        const from = select(right, left, takeRight);
+        right += <i32> takeRight;
+        left += 1 - <i32> takeRight;
+        store<i64>(spare + (<usize> out << 3), timeAt(side, from));
+        store<i32>(
+          spare + orderAt + (<usize> out << 2),
+          load<i32>(side + orderAt + (<usize> from << 2)),
+        );
+      }
+    }
+    const sorted = spare;
+    spare = side;
+    side = sorted;
+  }
+  return side;
+}
+
+/** Writes the int16 samples of `src` in the given order. */
+export function gatherI16(src: usize, order: usize, length: i32, dst: usize): void {
+  for (const end = dst + (<usize> length << 1); dst < end; dst += 2, order += 4) {
+    store<i16>(dst, load<i16>(src + (<usize> load<u32>(order) << 1)));
+  }
+}
+
+/**
+ * Interpolates sorted samples linearly at `points` times, `step` apart from `start` and all within
+ * the samples' span. Samples that share a time count as their mean.
+ */
+export function resampleI16(
+  times: usize,
+  src: usize,
+  length: i32,
+  start: i64,
+  step: i64,
+  points: i32,
+  dst: usize,
+): void {
+  let next = 0;
+  let beforeTime: i64 = 0, afterTime: i64 = 0;
+  let before: f64 = 0, after: f64 = 0;
+  for (let time = start; points > 0; points--, time += step, dst += 2) {
+    while (next == 0 || (afterTime < time && next < length)) {
+      beforeTime = afterTime;
+      before = after;
+      afterTime = timeAt(times, next);
+      const first = next;
+      for (after = 0; next < length && timeAt(times, next) == afterTime; next++) {
+        after += <f64> load<i16>(src + (<usize> next << 1));
+      }
+      after /= <f64> (next - first);
+    }
+    const value = time == afterTime
+      ? after
+      : before + (after - before) * <f64> (time - beforeTime) / <f64> (afterTime - beforeTime);
+    store<i16>(dst, <i16> Math.floor(value + 0.5));
+  }
+}

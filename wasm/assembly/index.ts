@@ -1,0 +1,11 @@
+// The kernels work on addresses that the caller chooses, and allocate nothing. They may read, but
+// never use, up to 16 bytes past an input, and may write up to 32 bytes past an output.
+
+export * from "./aggregate";
+export * from "./average";
+export * from "./convert";
+export * from "./dds";
+export * from "./decimate";
+export * from "./digital";
+export * from "./ets";
+export * from "./statistics";

@@ -1,0 +1,63 @@
+/** The arithmetic of the generator's direct digital synthesis. */
+
+import { integer, lookUp, object, positive } from "../check.ts";
+import { invalid } from "../errors.ts";
+import { si } from "../units.ts";
+import { sharedWindow } from "./instance.ts";
+
+/** The generator and the waveform that it plays. */
+export interface DdsOptions {
+  /** Samples in the arbitrary waveform. */
+  readonly waveformLength: number;
+  /** The generator's update rate in hertz: 48e6 on the 2205 MSO, else 20e6. */
+  readonly ddsFrequency: number;
+  /** Samples in the generator's buffer: 32768 on the B models, else 8192. */
+  readonly bufferSize: number;
+  /** How often one period walks the waveform: once (the default), twice or four times. */
+  readonly indexMode?: "single" | "dual" | "quad";
+}
+
+const MAX_DELTA_PHASE = 2 ** 32 - 1;
+
+function terms(options: DdsOptions): [period: number, ddsFrequency: number, bufferSize: number] {
+  object("options", options);
+  const bufferSize = integer("bufferSize", options.bufferSize, 1);
+  const passes = lookUp("indexMode", options.indexMode ?? "single", {
+    single: 1,
+    dual: 2,
+    quad: 4,
+  });
+  const length = integer("waveformLength", options.waveformLength, 1, bufferSize);
+  return [length * passes, positive("ddsFrequency", options.ddsFrequency), bufferSize];
+}
+
+/** The deltaPhase that comes nearest to repeating the waveform `frequency` times a second. */
+export function frequencyToDeltaPhase(
+  options: DdsOptions & { readonly frequency: number },
+): number {
+  const { kernels } = sharedWindow();
+  const dds = terms(options);
+  const deltaPhase = kernels.frequencyToDeltaPhase(
+    positive("frequency", options.frequency),
+    ...dds,
+  );
+  if (deltaPhase >= 1 && deltaPhase <= MAX_DELTA_PHASE) return deltaPhase;
+  const [lowest, highest] = [1, MAX_DELTA_PHASE].map((limit) =>
+    si(kernels.deltaPhaseToFrequency(limit, ...dds), "Hz")
+  );
+  throw invalid(
+    `frequency is ${si(options.frequency, "Hz")}, but a waveform of ${options.waveformLength} ` +
+      `samples can be played from ${lowest} to ${highest}.`,
+  );
+}
+
+/** How many times a second the waveform repeats at a given deltaPhase. */
+export function deltaPhaseToFrequency(
+  options: DdsOptions & { readonly deltaPhase: number },
+): number {
+  const dds = terms(options);
+  return sharedWindow().kernels.deltaPhaseToFrequency(
+    integer("deltaPhase", options.deltaPhase, 0, MAX_DELTA_PHASE),
+    ...dds,
+  );
+}

@@ -1,0 +1,56 @@
+/** Digital lines, as 16-bit words in which bit n is line n. */
+
+import { eachPiece, sharedWindow } from "./instance.ts";
+
+/**
+ * Joins the low bytes of two ports; one that is absent reads as zero. The words overwrite the first
+ * port that is given, so a large capture needs no more memory.
+ */
+export function combinePorts(
+  port0: Int16Array | undefined,
+  port1: Int16Array | undefined,
+): Uint16Array {
+  const { kernels, input, second, output } = sharedWindow();
+  const first = (port0 ?? port1)!;
+  const words = new Uint16Array(first.buffer, first.byteOffset, first.length);
+  eachPiece(first, input.i16, (length, start) => {
+    if (port0 && port1) second.i16.set(port1.subarray(start, start + length));
+    else second.i16.fill(0, 0, length);
+    if (port0) kernels.combinePorts(input.at, second.at, length, output.at);
+    else kernels.combinePorts(second.at, input.at, length, output.at);
+    words.set(output.u16.subarray(0, length), start);
+  });
+  return words;
+}
+
+/** One line's level, 0 or 1, in each word. */
+export function extractLine(words: Uint16Array, bit: number): Uint8Array {
+  const { kernels, input, output } = sharedWindow();
+  const levels = new Uint8Array(words.length);
+  eachPiece(words, input.u16, (length, start) => {
+    kernels.extractLine(input.at, length, bit, output.at);
+    levels.set(output.u8.subarray(0, length), start);
+  });
+  return levels;
+}
+
+/** The index of each word in which a line of `mask` differs from the word before. */
+export function findChanges(words: Uint16Array, mask: number): Uint32Array {
+  const { kernels, input, output } = sharedWindow();
+  let changes = new Uint32Array(0);
+  let count = 0;
+  // Pieces overlap by one word, so that a change between two of them is seen.
+  for (let start = 0; start < words.length - 1; start += input.u16.length - 1) {
+    const piece = words.subarray(start, start + input.u16.length);
+    input.u16.set(piece);
+    const found = kernels.findChanges(input.at, piece.length, mask, start, output.at);
+    if (count + found > changes.length) {
+      const grown = new Uint32Array(2 * count + found);
+      grown.set(changes);
+      changes = grown;
+    }
+    changes.set(output.u32.subarray(0, found), count);
+    count += found;
+  }
+  return changes.subarray(0, count);
+}

@@ -1,0 +1,117 @@
+/** Downsampling on the host. In each function a short last block counts as a block. */
+
+import { integer } from "../check.ts";
+import { eachPiece, laneOf, type Samples, sharedWindow } from "./instance.ts";
+
+/** What the three functions share: checks, result arrays and the walk through the window. */
+function plan<T extends Samples>(samples: T, ratio: number) {
+  const lane = laneOf("samples", samples);
+  integer("ratio", ratio, 1);
+  const window = sharedWindow();
+  const view = window.input[lane];
+  return {
+    ...window,
+    lane,
+    view,
+    /** Blocks longer than the window are reduced piece by piece. */
+    long: Math.min(ratio, samples.length) > view.length,
+    result(): T {
+      // By tag, not by `constructor`: a Node Buffer's is deprecated.
+      const type = globalThis[samples[Symbol.toStringTag]] as unknown as new (length: number) => T;
+      return new type(Math.ceil(samples.length / ratio));
+    },
+    /** Calls `work` on each run of equal blocks, with its address and its place in the result. */
+    eachRun(work: (src: number, blocks: number, size: number, at: number) => void): void {
+      const size = Math.max(1, Math.min(ratio, samples.length));
+      eachPiece(samples, view, (length, start) => {
+        const blocks = Math.floor(length / size);
+        const rest = length - blocks * size;
+        if (blocks) work(window.input.at, blocks, size, start / size);
+        if (rest) {
+          work(
+            window.input.at + blocks * size * view.BYTES_PER_ELEMENT,
+            1,
+            rest,
+            start / size + blocks,
+          );
+        }
+      }, view.length - view.length % size);
+    },
+    block: (index: number) => samples.subarray(index * ratio, (index + 1) * ratio),
+  };
+}
+
+/**
+ * The minimum and maximum of each block of `ratio` samples, in arrays of the input's type.
+ *
+ * ```ts
+ * import { aggregate } from "@scopekit/ps2000a";
+ *
+ * aggregate(new Int16Array([1, 5, 3, 2, 9]), 2); // min [1, 2, 9], max [5, 3, 9]
+ * ```
+ */
+export function aggregate<T extends Samples>(samples: T, ratio: number): { min: T; max: T } {
+  const { kernels, input, output, second, scratch, lane, view, ...walk } = plan(samples, ratio);
+  const [min, max] = [walk.result(), walk.result()];
+  const kernel = lane === "i16" ? kernels.aggregateI16 : kernels.aggregateF64;
+  if (walk.long) {
+    for (let i = 0; i < min.length; i++) {
+      let [low, high] = [Infinity, -Infinity];
+      eachPiece(walk.block(i), view, (length) => {
+        kernel(input.at, 1, length, output.at, second.at, scratch.at);
+        low = Math.min(low, output[lane][0]);
+        high = Math.max(high, second[lane][0]);
+      });
+      [min[i], max[i]] = [low, high];
+    }
+  } else {
+    walk.eachRun((src, blocks, size, at) => {
+      kernel(src, blocks, size, output.at, second.at, scratch.at);
+      min.set(output[lane].subarray(0, blocks), at);
+      max.set(second[lane].subarray(0, blocks), at);
+    });
+  }
+  return { min, max };
+}
+
+/**
+ * The mean of each block of `ratio` samples, in an array of the input's type. Integer types are
+ * rounded to the nearest count, and a half rounds up.
+ */
+export function average<T extends Samples>(samples: T, ratio: number): T {
+  const { kernels, input, output, lane, view, ...walk } = plan(samples, ratio);
+  const means = walk.result();
+  const round = !samples[Symbol.toStringTag].startsWith("Float");
+  if (walk.long) {
+    const sum = lane === "i16" ? kernels.sumI16 : kernels.sumF64;
+    for (let i = 0; i < means.length; i++) {
+      const block = walk.block(i);
+      let total = 0;
+      eachPiece(block, view, (length) => total += sum(input.at, length));
+      means[i] = round ? Math.round(total / block.length) : total / block.length;
+    }
+  } else {
+    const kernel = lane === "i16" ? kernels.averageI16 : kernels.averageF64;
+    walk.eachRun((src, blocks, size, at) => {
+      kernel(src, blocks, size, output.at, round);
+      means.set(output[lane].subarray(0, blocks), at);
+    });
+  }
+  return means;
+}
+
+/** The first sample of each block of `ratio` samples, in an array of the input's type. */
+export function decimate<T extends Samples>(samples: T, ratio: number): T {
+  const { kernels, output, lane, ...walk } = plan(samples, ratio);
+  const kept = walk.result();
+  if (walk.long) {
+    for (let i = 0; i < kept.length; i++) kept[i] = walk.block(i)[0];
+  } else {
+    const kernel = lane === "i16" ? kernels.decimateI16 : kernels.decimateF64;
+    walk.eachRun((src, blocks, size, at) => {
+      kernel(src, blocks, size, output.at);
+      kept.set(output[lane].subarray(0, blocks), at);
+    });
+  }
+  return kept;
+}

@@ -1,0 +1,148 @@
+/**
+ * The WASM instance. Arrays pass through a fixed, cache-sized window, which serves any length at
+ * about native speed with no growing memory and no detached views.
+ */
+
+import { show } from "../check.ts";
+import { invalid, PicoError } from "../errors.ts";
+import { BINARY } from "./binary.generated.ts";
+
+type N = number;
+
+/** The exports of wasm/assembly, which documents them. */
+export interface Kernels {
+  aggregateI16(src: N, blocks: N, ratio: N, min: N, max: N, scratch: N): void;
+  aggregateF64(src: N, blocks: N, ratio: N, min: N, max: N): void;
+  averageI16(src: N, blocks: N, ratio: N, dst: N): void;
+  averageF64(src: N, blocks: N, ratio: N, dst: N, round: boolean): void;
+  sumI16(src: N, length: N): N;
+  sumF64(src: N, length: N): N;
+  decimateI16(src: N, blocks: N, ratio: N, dst: N): void;
+  decimateF64(src: N, blocks: N, ratio: N, dst: N): void;
+  scaleI16(src: N, length: N, scale: N, offset: N, dst: N): void;
+  scaleF64(src: N, length: N, scale: N, offset: N, dst: N): void;
+  statisticsI16(src: N, length: N, rail: N, out: N): void;
+  statisticsF64(src: N, length: N, pivot: N, out: N): void;
+  frequencyToDeltaPhase(frequency: N, period: N, ddsFrequency: N, bufferSize: N): N;
+  deltaPhaseToFrequency(deltaPhase: N, period: N, ddsFrequency: N, bufferSize: N): N;
+  combinePorts(port0: N, port1: N, length: N, dst: N): void;
+  extractLine(src: N, length: N, bit: N, dst: N): void;
+  findChanges(src: N, length: N, mask: N, base: N, dst: N): N;
+  fillTimes(dst: N, length: N, start: bigint, step: bigint): void;
+  sortTimes(side: N, spare: N, orderAt: N, length: N): N;
+  gatherI16(src: N, order: N, length: N, dst: N): void;
+  resampleI16(times: N, src: N, length: N, start: bigint, step: bigint, points: N, dst: N): void;
+}
+
+/** A typed array of numbers. */
+export type Samples =
+  | Int8Array
+  | Uint8Array
+  | Uint8ClampedArray
+  | Int16Array
+  | Uint16Array
+  | Int32Array
+  | Uint32Array
+  | Float32Array
+  | Float64Array;
+
+/** Room after each region for the kernels' reads and writes of whole vectors. */
+const SLACK = 64;
+/** Keeps every address positive as a 32-bit result. */
+const MAX_BYTES = 2 ** 31;
+
+let compiled: WebAssembly.Module | undefined;
+
+/** Makes an instance whose memory holds regions of the given sizes, and gives their addresses. */
+export function workspace(
+  sizes: readonly number[],
+): { kernels: Kernels; buffer: ArrayBuffer; at: number[] } {
+  let end = 0;
+  const at = sizes.map((size) => {
+    const address = end;
+    end += Math.ceil(size / SLACK) * SLACK + SLACK;
+    return address;
+  });
+  if (end > MAX_BYTES) {
+    throw new PicoError(
+      "TOO_LARGE",
+      `This needs ${
+        Math.ceil(end / 2 ** 20)
+      } MiB of working memory, and the limit is 2048 MiB. Use fewer samples.`,
+    );
+  }
+  compiled ??= new WebAssembly.Module(Uint8Array.from(atob(BINARY), (char) => char.charCodeAt(0)));
+  const memory = new WebAssembly.Memory({ initial: Math.ceil(end / 65536) });
+  const { exports } = new WebAssembly.Instance(compiled, { env: { memory } });
+  return { kernels: exports as unknown as Kernels, buffer: memory.buffer as ArrayBuffer, at };
+}
+
+/** One region of the shared window, seen as each element type. */
+export class Region {
+  readonly at: number;
+  readonly u8: Uint8Array;
+  readonly i16: Int16Array;
+  readonly u16: Uint16Array;
+  readonly u32: Uint32Array;
+  readonly f32: Float32Array;
+  readonly f64: Float64Array;
+
+  constructor(buffer: ArrayBuffer, at: number, bytes: number) {
+    this.at = at;
+    this.u8 = new Uint8Array(buffer, at, bytes);
+    this.i16 = new Int16Array(buffer, at, bytes / 2);
+    this.u16 = new Uint16Array(buffer, at, bytes / 2);
+    this.u32 = new Uint32Array(buffer, at, bytes / 4);
+    this.f32 = new Float32Array(buffer, at, bytes / 4);
+    this.f64 = new Float64Array(buffer, at, bytes / 8);
+  }
+}
+
+/** The shared instance and its regions. */
+export interface Window {
+  readonly kernels: Kernels;
+  readonly input: Region;
+  /** Twice the input's size, for results that are wider than their samples. */
+  readonly output: Region;
+  readonly second: Region;
+  readonly scratch: Region;
+}
+
+/** 65,536 int16 samples: the most whose sum fits 32 bits, and small enough to stay in cache. */
+const WINDOW_BYTES = 128 * 1024;
+
+let shared: Window | undefined;
+
+/** The shared window, made on first use so that importing the package costs nothing. */
+export function sharedWindow(): Window {
+  if (shared) return shared;
+  const sizes = [WINDOW_BYTES, 2 * WINDOW_BYTES, WINDOW_BYTES, 256];
+  const { kernels, buffer, at } = workspace(sizes);
+  const [input, output, second, scratch] = sizes.map((size, i) => new Region(buffer, at[i], size));
+  return shared = { kernels, input, output, second, scratch };
+}
+
+/** The lane type that holds an array's values exactly. Throws if it is no array of numbers. */
+export function laneOf(name: string, samples: Samples): "i16" | "f64" {
+  const kind = ArrayBuffer.isView(samples) ? samples[Symbol.toStringTag] as string : undefined;
+  if (!kind || kind.startsWith("Big")) {
+    throw invalid(
+      `${name} must be a typed array of numbers, such as an Int16Array, but is ${show(samples)}.`,
+    );
+  }
+  return kind === "Int16Array" || samples.BYTES_PER_ELEMENT === 1 ? "i16" : "f64";
+}
+
+/** Copies `samples` into `view` a piece at a time, and calls `work` on each piece. */
+export function eachPiece(
+  samples: Samples,
+  view: Samples,
+  work: (length: number, start: number) => void,
+  piece = view.length,
+): void {
+  for (let start = 0; start < samples.length; start += piece) {
+    const length = Math.min(piece, samples.length - start);
+    view.set(samples.subarray(start, start + length));
+    work(length, start);
+  }
+}

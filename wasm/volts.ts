@@ -1,0 +1,49 @@
+/** Counts to volts. */
+
+import { finite, object, positive, show } from "../check.ts";
+import { invalid } from "../errors.ts";
+import { eachPiece, laneOf, type Samples, sharedWindow } from "./instance.ts";
+
+/** The count at the top of every analog range. */
+export const FULL_SCALE = 32512;
+
+/** Short pieces keep the input and the output, which is twice its size, in the first cache. */
+const PIECE = 4096;
+
+/** The first `length` elements of the caller's array, or a new array if there is none. */
+export function floatOutput(length: number, out: Float32Array | undefined): Float32Array {
+  if (out === undefined) return new Float32Array(length);
+  if (!(out instanceof Float32Array)) {
+    throw invalid(`out must be a Float32Array, but is ${show(out)}.`);
+  }
+  if (out.length < length) {
+    throw invalid(`out holds ${out.length} samples, but ${length} are needed.`);
+  }
+  return out.length === length ? out : out.subarray(0, length);
+}
+
+/**
+ * Converts ADC counts to volts: `counts / 32512 * range - offset`.
+ *
+ * @param counts The samples.
+ * @param scaling The channel's full-scale volts, and the offset that was added before the ADC.
+ * @param out An array to fill, which saves the cost of fresh memory. It may be longer than needed.
+ */
+export function countsToVolts(
+  counts: Samples,
+  scaling: { readonly range: number; readonly offset?: number },
+  out?: Float32Array,
+): Float32Array {
+  const lane = laneOf("counts", counts);
+  object("scaling", scaling);
+  const scale = positive("range", scaling.range) / FULL_SCALE;
+  const offset = finite("offset", scaling.offset ?? 0);
+  const volts = floatOutput(counts.length, out);
+  const { kernels, input, output } = sharedWindow();
+  const kernel = lane === "i16" ? kernels.scaleI16 : kernels.scaleF64;
+  eachPiece(counts, input[lane], (length, start) => {
+    kernel(input.at, length, scale, offset, output.at);
+    volts.set(output.f32.subarray(0, length), start);
+  }, PIECE);
+  return volts;
+}
