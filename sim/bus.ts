@@ -1,0 +1,109 @@
+/** The simulated USB bus: which scopes are attached, and which are open. */
+
+import { show } from "../check.ts";
+import { invalid } from "../errors.ts";
+import { fromCString } from "../ffi/driver.ts";
+import { PICO_STATUS } from "../ffi/status.ts";
+import { need, put } from "./hardware.ts";
+import type { Device } from "./options.ts";
+import { Unit } from "./unit.ts";
+
+type Chars = Uint8Array | Int8Array | null;
+
+const MAX_UNITS = 64;
+
+/** The scopes, and the calls that find, open and close them. */
+export class Bus {
+  readonly devices: readonly Device[];
+  readonly units = new Map<number, Unit>();
+  readonly #detached = new Set<Device>();
+  #lastHandle = 0;
+  #opening: { serial: Chars; polls: number } | undefined;
+
+  constructor(devices: readonly Device[]) {
+    this.devices = devices;
+  }
+
+  get attached(): Device[] {
+    return this.devices.filter((device) => !this.#detached.has(device));
+  }
+
+  /** Pulls or plugs in the cable of one scope, or of all. */
+  setAttached(serial: string | undefined, attached: boolean): void {
+    const devices = this.devices.filter((device) => (serial ?? device.serial) === device.serial);
+    if (serial !== undefined && devices.length === 0) {
+      const serials = this.devices.map((device) => device.serial).join(", ");
+      throw invalid(`No simulated scope has the serial ${show(serial)}. There are: ${serials}.`);
+    }
+    for (const device of devices) this.#detached[attached ? "delete" : "add"](device);
+    for (const unit of this.units.values()) {
+      if (!this.#detached.has(unit.device)) continue;
+      unit.unplugged = true;
+      unit.block?.cancel();
+    }
+  }
+
+  ps2000aEnumerateUnits(count: Int16Array | null, serials: Chars, length: Int16Array | null): void {
+    need(count && (!serials || length), "PICO_NULL_PARAMETER");
+    const free = this.#free();
+    count[0] = free.length;
+    need(free.length > 0, "PICO_NOT_FOUND");
+    const verbose = serials && fromCString(serials) === "-v";
+    const text = free.map(({ serial, model }) => verbose ? `${serial}[${model.variant}]` : serial);
+    const bytes = new TextEncoder().encode(`${text}\0`);
+    need(!serials || bytes.length <= length![0], "PICO_STRING_BUFFER_TO_SMALL");
+    serials?.set(bytes);
+    put(length, bytes.length);
+  }
+
+  ps2000aOpenUnit(handle: Int16Array | null, serial: Chars): void {
+    need(handle, "PICO_NULL_PARAMETER");
+    handle[0] = 0;
+    need(!this.#opening, "PICO_OPEN_OPERATION_IN_PROGRESS");
+    const device = this.#free().find((device) => !serial || device.serial === fromCString(serial));
+    need(device, "PICO_NOT_FOUND");
+    handle[0] = -1;
+    need(this.units.size < MAX_UNITS, "PICO_MAX_UNITS_OPENED");
+    do this.#lastHandle = this.#lastHandle % 32767 + 1; while (this.units.has(this.#lastHandle));
+    handle[0] = this.#lastHandle;
+    this.units.set(handle[0], new Unit(device, handle[0]));
+  }
+
+  ps2000aOpenUnitAsync(started: Int16Array | null, serial: Chars): void {
+    put(started, Number(!this.#opening));
+    need(!this.#opening, "PICO_OPEN_OPERATION_IN_PROGRESS");
+    this.#opening = { serial: serial && serial.slice(), polls: 0 };
+  }
+
+  ps2000aOpenUnitProgress(
+    handle: Int16Array | null,
+    percent: Int16Array | null,
+    complete: Int16Array | null,
+  ): void {
+    need(handle && percent && complete, "PICO_NULL_PARAMETER");
+    need(this.#opening, "PICO_OPERATION_FAILED");
+    const { serial } = this.#opening;
+    percent[0] = 50 * ++this.#opening.polls;
+    complete[0] = Number(percent[0] === 100);
+    if (!complete[0]) return;
+    this.#opening = undefined;
+    this.ps2000aOpenUnit(handle, serial);
+  }
+
+  ps2000aCloseUnit(handle: number): void {
+    const unit = this.units.get(handle);
+    need(unit, "PICO_INVALID_HANDLE");
+    unit.stop();
+    this.units.delete(handle);
+  }
+
+  /** What an unplugged unit answers. */
+  static unplugStatus(unit: Unit): number {
+    return PICO_STATUS[unit.device.quirks.unplugStatus as keyof typeof PICO_STATUS];
+  }
+
+  #free(): Device[] {
+    const open = [...this.units.values()].filter((unit) => !unit.unplugged);
+    return this.attached.filter((device) => !open.some((unit) => unit.device === device));
+  }
+}

@@ -1,0 +1,66 @@
+/** The time of one simulated unit, and the sharing of the event loop. */
+
+import { setImmediate } from "node:timers";
+
+let sliceEnd = 0;
+
+/** Whether the simulator has held the event loop for long enough. */
+export function sliceUsed(): boolean {
+  return performance.now() > sliceEnd;
+}
+
+/** Lets timers and I/O run, as a driver on its own thread would. */
+export async function breathe(): Promise<void> {
+  await new Promise((resolve) => setImmediate(resolve));
+  sliceEnd = performance.now() + 4;
+}
+
+/** Real time, or a time that moves only as samples are taken. */
+export class Clock {
+  readonly realTime: boolean;
+  readonly #origin = performance.now();
+  #virtual = 0;
+
+  constructor(realTime: boolean) {
+    this.realTime = realTime;
+  }
+
+  /** Seconds since the unit was opened. */
+  now(): number {
+    return this.realTime ? (performance.now() - this.#origin) / 1000 : this.#virtual;
+  }
+
+  /** Notes that samples have been taken up to `time`. */
+  advance(time: number): void {
+    this.#virtual = Math.max(this.#virtual, time);
+  }
+}
+
+/** Something that goes on in the background until it is cancelled. */
+export class Activity {
+  cancelled = false;
+  #wake = () => {};
+
+  /** Waits for some seconds, or until it is woken. Without a time it holds no timer. */
+  sleep(seconds?: number): Promise<void> {
+    return new Promise((resolve) => {
+      if (this.cancelled) return resolve();
+      const timer = seconds === undefined
+        ? undefined
+        : setTimeout(resolve, Math.min(seconds, 1) * 1000);
+      this.#wake = () => {
+        clearTimeout(timer);
+        resolve();
+      };
+    });
+  }
+
+  wake(): void {
+    this.#wake();
+  }
+
+  cancel(): void {
+    this.cancelled = true;
+    this.#wake();
+  }
+}

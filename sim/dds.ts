@@ -1,0 +1,105 @@
+/** The generator's direct digital synthesis: from ticks of its clock to volts. */
+
+import { PS2000A_EXTRA_OPERATIONS, PS2000A_SWEEP_TYPE } from "../ffi/enums.ts";
+import { hash } from "./hardware.ts";
+import { SHAPES } from "./inputs.ts";
+
+/** What the generator was told, in the driver's terms. */
+export interface Program {
+  readonly offset: number;
+  readonly amplitude: number;
+  /** One period, from -1 to 1, over a phase from 0 to 1. */
+  readonly shape: (phase: number) => number;
+  /** Whether the shape is the user's. It then rests at its first sample. */
+  readonly arbitrary: boolean;
+  readonly operation: number;
+  /** The part of a period that a deltaPhase of 1 covers in one tick. */
+  readonly cyclesPerDelta: number;
+  readonly startDelta: number;
+  readonly stopDelta: number;
+  readonly increment: number;
+  readonly dwellTicks: number;
+  readonly sweepType: number;
+  readonly shots: number;
+  readonly sweeps: number;
+  readonly triggerType: number;
+  readonly triggerSource: number;
+  readonly extVolts: number;
+}
+
+/** The built-in shapes by `PS2000A_WAVE_TYPE`. The widths of sinc and Gaussian are our own. */
+export const BUILT_IN: readonly ((phase: number) => number)[] = [
+  SHAPES.sine,
+  (phase) => SHAPES.square(phase),
+  SHAPES.triangle,
+  SHAPES.rampUp,
+  SHAPES.rampDown,
+  (phase) => {
+    const x = 20 * Math.PI * (phase - 0.5);
+    return x === 0 ? 1 : Math.sin(x) / x;
+  },
+  (phase) => 2 * Math.exp(-50 * (phase - 0.5) ** 2) - 1,
+  (phase) => 2 * Math.sin(Math.PI * phase) - 1,
+  () => 0,
+];
+
+const { PS2000A_DOWN, PS2000A_UPDOWN, PS2000A_DOWNUP } = PS2000A_SWEEP_TYPE;
+const CONTINUOUS = 0xffffffff;
+
+/** How many frequencies one pass of a sweep visits. */
+function stepsOf({ startDelta, stopDelta, increment }: Program): number {
+  return increment > 0 ? Math.floor((stopDelta - startDelta) / increment) + 1 : 1;
+}
+
+function passesOf({ sweepType }: Program): number {
+  return sweepType === PS2000A_UPDOWN || sweepType === PS2000A_DOWNUP ? 2 : 1;
+}
+
+/** The periods played in the first `ticks` ticks, which is the accumulator without its wrapping. */
+function cyclesAfter(program: Program, ticks: number): number {
+  const { startDelta, stopDelta, increment, dwellTicks, sweepType, cyclesPerDelta } = program;
+  const steps = stepsOf(program);
+  if (steps === 1) return ticks * startDelta * cyclesPerDelta;
+  const passTicks = steps * dwellTicks;
+  const sumOf = (pass: number, ticks: number) => {
+    const down = (sweepType === PS2000A_DOWN || sweepType === PS2000A_DOWNUP) !==
+      (pass % passesOf(program) === 1);
+    const [first, change] = down ? [stopDelta, -increment] : [startDelta, increment];
+    const whole = Math.floor(ticks / dwellTicks);
+    const changes = dwellTicks * whole * (whole - 1) / 2 + whole * (ticks - whole * dwellTicks);
+    return first * ticks + change * changes;
+  };
+  const pass = Math.floor(ticks / passTicks);
+  const earlier = Math.ceil(pass / 2) * sumOf(0, passTicks) +
+    Math.floor(pass / 2) * sumOf(1, passTicks);
+  return (earlier + sumOf(pass, ticks - pass * passTicks)) * cyclesPerDelta;
+}
+
+/** How many ticks the output runs once started. */
+export function burstTicks(program: Program): number {
+  const { shots, sweeps } = program;
+  if (shots === CONTINUOUS || sweeps === CONTINUOUS || shots + sweeps === 0) return Infinity;
+  if (sweeps > 0) return sweeps * passesOf(program) * stepsOf(program) * program.dwellTicks;
+  let [low, high] = [0, 2 ** 53];
+  while (high - low > 1) {
+    const middle = low + Math.floor((high - low) / 2);
+    if (cyclesAfter(program, middle) < shots) low = middle;
+    else high = middle;
+  }
+  return high;
+}
+
+/** The output `ticks` ticks after the start, or at rest if that is undefined. */
+export function outputOf(program: Program, ticks: number | undefined, seed: number): number {
+  let value: number;
+  if (ticks === undefined) value = program.arbitrary ? program.shape(0) : 0;
+  else if (program.operation === PS2000A_EXTRA_OPERATIONS.PS2000A_WHITENOISE) {
+    value = hash(seed, ticks) / 2 ** 31 - 1;
+  } else {
+    const cycles = cyclesAfter(program, ticks);
+    value = program.operation === PS2000A_EXTRA_OPERATIONS.PS2000A_PRBS
+      ? (hash(seed, Math.floor(cycles)) & 2) - 1
+      : program.shape(cycles - Math.floor(cycles));
+  }
+  return Math.max(-2, Math.min(2, program.offset + program.amplitude * value));
+}

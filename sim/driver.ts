@@ -1,0 +1,100 @@
+/** The `Driver` interface in TypeScript. */
+
+import { checkArguments } from "../ffi/arguments.ts";
+import type { Driver, Signatures, UsbSurvey } from "../ffi/driver.ts";
+import { PICO_STATUS } from "../ffi/status.ts";
+import { type FunctionName, FUNCTIONS } from "../ffi/symbols.ts";
+import { Bus } from "./bus.ts";
+import { ACQUIRE } from "./calls/acquire.ts";
+import { GENERATOR } from "./calls/generator.ts";
+import type { GlobalName, Handlers } from "./calls/handlers.ts";
+import { SETUP, unitInfo } from "./calls/setup.ts";
+import { TRIGGER } from "./calls/trigger.ts";
+import { breathe, sliceUsed } from "./clock.ts";
+import { need, Refusal } from "./hardware.ts";
+import { devicesOf, type SimulatorOptions } from "./options.ts";
+
+const HANDLERS: Handlers = { ...SETUP, ...TRIGGER, ...ACQUIRE, ...GENERATOR };
+
+/** The calls that the driver refuses from inside a callback. */
+const CONTROL =
+  /^ps2000a(Stop|CloseUnit|Run|SetChannel|SetEts$|MemorySegments|SetSimpleTrigger|SetTrigger(Channel|Delay)|SetPulseWidthQualifier)/;
+
+type Loose = (...args: unknown[]) => void | Promise<void>;
+
+/**
+ * A stand-in for the vendor's driver and any of its 18 scopes, for running bench scripts in CI.
+ *
+ * ```ts
+ * import { Scope, SimulatedDriver } from "@scopekit/ps2000a";
+ *
+ * const driver = new SimulatedDriver({
+ *   model: "2206B",
+ *   inputs: { A: { shape: "square", frequency: 50, peakToPeak: 3.3, offset: 1.65 } },
+ * });
+ * await using scope = await Scope.open({ driver });
+ * ```
+ */
+export class SimulatedDriver implements Driver {
+  readonly #bus: Bus;
+  /** The locks that calls hold: handles, or 0 for the whole driver. */
+  readonly #locked = new Set<number>();
+
+  /** Sets up a bench with one scope, or with those of `options.scopes`. */
+  constructor(options: SimulatorOptions = {}) {
+    this.#bus = new Bus(devicesOf(options));
+  }
+
+  /** Calls a driver function by the vendor's name, and resolves with its status. */
+  async call<N extends FunctionName>(name: N, ...args: Signatures[N]): Promise<number> {
+    checkArguments(name, args);
+    const handle = FUNCTIONS[name][0] === "i16 handle" ? args[0] as number : 0;
+    const unit = this.#bus.units.get(handle);
+    if (unit?.inCallback && CONTROL.test(name)) return PICO_STATUS.PICO_USER_CALLBACK;
+    const lock = this.#bus.devices[0]?.quirks.lock === "process" ? 0 : handle;
+    // A read from inside a callback is allowed, and waits for the call that made the callback.
+    if (unit?.inCallback) await breathe();
+    if (this.#locked.has(lock)) return PICO_STATUS.PICO_DRIVER_FUNCTION;
+    this.#locked.add(lock);
+    try {
+      await (sliceUsed() ? breathe() : undefined);
+      if (!(name in HANDLERS)) (this.#bus[name as GlobalName] as Loose).apply(this.#bus, args);
+      else if (!unit) {
+        need(name === "ps2000aGetUnitInfo", "PICO_INVALID_HANDLE");
+        (unitInfo as Loose)(undefined, ...args.slice(1));
+      } else if (unit.unplugged) return Bus.unplugStatus(unit);
+      else if (unit.fault && name !== "ps2000aStop") {
+        const { error } = unit.fault;
+        unit.fault = undefined;
+        throw error;
+      } else await (HANDLERS[name as keyof Handlers] as Loose)(unit, ...args.slice(1));
+      return PICO_STATUS.PICO_OK;
+    } catch (error) {
+      if (error instanceof Refusal) return error.status;
+      throw error;
+    } finally {
+      this.#locked.delete(lock);
+    }
+  }
+
+  /** The time that paces the samples. Without `realTime` it stands still, as nothing can be late. */
+  now(): number {
+    return this.#bus.devices[0]?.realTime ? performance.now() / 1000 : 0;
+  }
+
+  /** Tells how many simulated scopes are attached. */
+  survey(): Promise<UsbSurvey> {
+    const attached = this.#bus.attached.length;
+    return Promise.resolve({ needsOtherDriver: false, forbidden: [], attached });
+  }
+
+  /** Pulls the cable of the scope with this serial, or of all. An open handle stays dead. */
+  unplug(serial?: string): void {
+    this.#bus.setAttached(serial, false);
+  }
+
+  /** Plugs the scope with this serial in again, or all. */
+  plugIn(serial?: string): void {
+    this.#bus.setAttached(serial, true);
+  }
+}

@@ -1,0 +1,121 @@
+/** The state of one open simulated scope. */
+
+import type { BlockRun } from "./block.ts";
+import { Clock } from "./clock.ts";
+import { Generator } from "./generator.ts";
+import { allowsFastest, memoryParts, need } from "./hardware.ts";
+import type { Device } from "./options.ts";
+import type { Request, Trace } from "./readout.ts";
+import type { StreamRun } from "./stream.ts";
+import type { TriggerSetup } from "./trigger.ts";
+
+/** Memory that was registered for one channel or port, segment and mode. */
+export interface Registration {
+  readonly max: Int16Array | null;
+  readonly min: Int16Array | null;
+}
+
+/** An open unit. The call handlers read and write it directly. */
+export class Unit {
+  readonly device: Device;
+  readonly handle: number;
+  readonly clock: Clock;
+  readonly generator: Generator;
+  readonly channels: { enabled: boolean; dc: boolean; range: number; offset: number }[];
+  readonly ports: { enabled: boolean; level: number }[];
+  readonly trigger: TriggerSetup = {
+    conditions: [],
+    properties: [],
+    directions: [2, 2, 2, 2, 2],
+    lines: [],
+    qualifierLines: [],
+    delay: 0,
+    autoMilliseconds: 0,
+    edgeDetect: true,
+  };
+  readonly buffers = new Map<string, Registration>();
+  /** What each segment holds. */
+  readonly stored = new Map<number, Trace>();
+  segments = 1;
+  captures = 1;
+  runs = 0;
+  ets: { fast: boolean; cycles: number; interleave: number } | undefined;
+  /** Stores one ETS time in the user's buffer, of either kind. */
+  putEtsTime: ((index: number, femtoseconds: bigint) => void) | undefined;
+  overlapped: Request | undefined;
+  block: BlockRun | undefined;
+  stream: StreamRun | undefined;
+  /** A cable was pulled. The handle stays dead even if it is plugged in again. */
+  unplugged = false;
+  inCallback = false;
+  /** What a user's input function threw in the background, for the next call to throw. */
+  fault: { error: unknown } | undefined;
+
+  constructor(device: Device, handle: number) {
+    const { model, quirks } = device;
+    this.device = device;
+    this.handle = handle;
+    this.clock = new Clock(device.realTime);
+    this.generator = new Generator(model.ddsFrequency, device.seed);
+    const enabled = quirks.afterOpen === "on";
+    this.channels = Array.from(
+      { length: model.analogChannels },
+      () => ({ enabled, dc: true, range: 8, offset: 0 }),
+    );
+    this.ports = Array.from({ length: model.digitalPorts }, () => ({ enabled: false, level: 0 }));
+  }
+
+  get enabledChannels(): number[] {
+    return this.channels.flatMap(({ enabled }, index) => enabled ? [index] : []);
+  }
+
+  get enabledPorts(): number[] {
+    return this.ports.flatMap(({ enabled }, index) => enabled ? [index] : []);
+  }
+
+  /** How many samples of each channel fit one segment. */
+  get capacity(): number {
+    const parts = memoryParts(this.enabledChannels.length, this.enabledPorts.length);
+    return Math.floor(this.device.model.bufferSamples / this.segments / parts);
+  }
+
+  /** Refuses a block that the present channels and memory do not allow. */
+  checkBlock(timebase: number, samples: number, segment: number): void {
+    const [channels, ports] = [this.enabledChannels, this.enabledPorts.length];
+    need(segment < this.segments, "PICO_SEGMENT_OUT_OF_RANGE");
+    need(channels.length + ports > 0, "PICO_INVALID_CHANNEL");
+    need(
+      timebase > 0 || allowsFastest(this.device.model, channels, ports),
+      "PICO_INVALID_TIMEBASE",
+    );
+    need(samples <= this.capacity, "PICO_TOO_MANY_SAMPLES");
+  }
+
+  /** The segments from one to another, which may wrap round the end. */
+  segmentRange(from: number, to: number): number[] {
+    need(from < this.segments && to < this.segments, "PICO_SEGMENT_OUT_OF_RANGE");
+    const length = (to - from + this.segments) % this.segments + 1;
+    return Array.from({ length }, (_, i) => (from + i) % this.segments);
+  }
+
+  /** Runs a user's callback, during which control calls are refused. */
+  callBack(callback: () => void): void {
+    this.inCallback = true;
+    try {
+      callback();
+    } catch (error) {
+      // As with the native driver, the exception does not unwind through the call.
+      setTimeout(() => {
+        throw error;
+      });
+    } finally {
+      this.inCallback = false;
+    }
+  }
+
+  /** Ends whatever is running. */
+  stop(): void {
+    this.block?.stop();
+    this.stream?.stop();
+  }
+}
