@@ -1,5 +1,57 @@
+/**
+ * Programs PicoScope 2000 Series (A API) oscilloscopes, in volts and seconds.
+ *
+ * ```ts
+ * import { measure, Scope, SimulatedDriver } from "@scopekit/ps2000a";
+ *
+ * // Without `driver`, the vendor's driver and a real scope are used.
+ * await using scope = await Scope.open({ driver: new SimulatedDriver() });
+ * const capture = await scope.capture({
+ *   channels: { A: { range: 2 } },
+ *   sampleInterval: 1e-6,
+ *   samples: 10_000,
+ *   trigger: { source: "A", level: 0.5 },
+ * });
+ * console.log(measure(capture.channels.A));
+ * ```
+ *
+ * @module
+ */
+
 export { PicoError, type PicoErrorCode } from "./errors.ts";
-export { reassembleEts } from "./signal/ets.ts";
-export { deltaPhaseToFrequency, frequencyToDeltaPhase } from "./wasm/dds.ts";
+
+export { Scope } from "./scope/scope.ts";
+export type { SignalGenerator } from "./scope/generator/generator.ts";
+export type * from "./scope/generator/types.ts";
+export type { ScopeInfo } from "./scope/info.ts";
+export type { AttachedScope, DriverOptions, OpenOptions } from "./scope/open.ts";
+export type * from "./scope/results.ts";
+export type * from "./scope/settings.ts";
+export type * from "./scope/trigger/types.ts";
+
+export { SimulatedDriver } from "./sim/driver.ts";
+export type {
+  ReplayedWaveform,
+  SimulatedInput,
+  SimulatedScope,
+  SimulatedWave,
+  SimulatorOptions,
+  SimulatorQuirks,
+} from "./sim/options.ts";
+
+export type { Capture, CaptureMetadata } from "./signal/capture.ts";
+export type { DigitalWaveform } from "./signal/digital.ts";
+export {
+  type EtsCapture,
+  type EtsSamples,
+  reassembleEts,
+  type ReassembleOptions,
+} from "./signal/ets.ts";
+export { measure, type Measurements } from "./signal/measure.ts";
+export type { Timing } from "./signal/timing.ts";
+export type { Scaling, ScopeWaveform, Waveform } from "./signal/waveform.ts";
+
+export { type DdsOptions, deltaPhaseToFrequency, frequencyToDeltaPhase } from "./wasm/dds.ts";
 export { aggregate, average, decimate } from "./wasm/downsample.ts";
+export type { Samples } from "./wasm/instance.ts";
 export { countsToVolts } from "./wasm/volts.ts";

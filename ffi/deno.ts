@@ -33,13 +33,19 @@ const libraries: unknown[] = [];
 /** `Deno.dlopen` and `Deno.UnsafeCallback`. */
 export const backend: Backend = {
   open(path, symbols) {
-    const definitions = Object.entries(symbols).map((
-      [name, symbol],
-    ) => [name, { ...symbol, parameters: symbol.parameters.map(denoType), optional: true }]);
-    try {
+    const load = (definitions: [string, unknown][]) => {
       const library = Deno.dlopen(path, Object.fromEntries(definitions));
       libraries.push(library);
       return library.symbols;
+    };
+    try {
+      // Deno gives a function for a missing symbol that is nonblocking, so a plain one asks first.
+      const probe = { parameters: [], result: "void", optional: true };
+      const present = load(Object.keys(symbols).map((name) => [name, probe]));
+      const definitions = Object.entries(symbols).filter(([name]) => present[name]).map((
+        [name, symbol],
+      ): [string, unknown] => [name, { ...symbol, parameters: symbol.parameters.map(denoType) }]);
+      return { ...present, ...load(definitions) };
     } catch (cause) {
       if (!(cause instanceof Error) || cause.name !== "NotCapable") throw cause;
       throw new PicoError(

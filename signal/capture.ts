@@ -20,6 +20,20 @@ export interface Capture<
   readonly waveforms: readonly Waveform[];
   /** The digital lines, if any were recorded. */
   readonly digital: Digital;
+  /** Where it came from, as far as that is known. */
+  readonly metadata: CaptureMetadata;
+}
+
+/** The origin of a capture, as plain data. */
+export interface CaptureMetadata {
+  /** The scope that took it. */
+  readonly device?: {
+    readonly model: string;
+    readonly serial: string;
+    readonly driverVersion: string;
+  };
+  /** The settings that were asked for, as JSON holds them. */
+  readonly settings?: Readonly<Record<string, unknown>>;
 }
 
 /** How the PicoScope application heads a channel's column, in each of its known languages. */
@@ -35,8 +49,14 @@ export class CaptureData extends Timed implements Capture {
   readonly channels: Readonly<Record<string, Waveform>>;
   readonly waveforms: readonly Waveform[];
   readonly digital: DigitalWaveform | undefined;
+  readonly metadata: CaptureMetadata;
 
-  constructor(axis: Axis, waveforms: readonly Waveform[], digital?: DigitalWaveform) {
+  constructor(
+    axis: Axis,
+    waveforms: readonly Waveform[],
+    digital?: DigitalWaveform,
+    metadata: CaptureMetadata = {},
+  ) {
     super(axis);
     this.channels = Object.fromEntries(waveforms.map((waveform) => [waveform.name, waveform]));
     // A hidden alias lets `channels.A` work on a capture that was saved and read back.
@@ -48,5 +68,6 @@ export class CaptureData extends Timed implements Capture {
     }
     this.waveforms = waveforms;
     this.digital = digital;
+    this.metadata = metadata;
   }
 }

@@ -3,7 +3,7 @@
 import { finite, object, positive, show } from "../check.ts";
 import { invalid } from "../errors.ts";
 import { mergePasses, type Pass } from "../wasm/ets.ts";
-import { type Capture, CaptureData } from "./capture.ts";
+import { type Capture, CaptureData, type CaptureMetadata } from "./capture.ts";
 import { unevenAxis } from "./timing.ts";
 import { CountsWaveform, hasCounts, type Scaling, type ScopeWaveform } from "./waveform.ts";
 
@@ -42,6 +42,7 @@ function toFemtoseconds(name: string, seconds: number): bigint {
 export function assembleCapture(
   passes: readonly Pass[],
   channels: readonly (Scaling & { name: string; overRange: boolean })[],
+  metadata: CaptureMetadata,
   step?: bigint,
 ): EtsCapture {
   const { times, channels: counts } = mergePasses(passes, step);
@@ -53,7 +54,7 @@ export function assembleCapture(
   const waveforms = channels.map((channel, i) =>
     new CountsWaveform(axis, channel.name, channel, counts[i], channel.overRange)
   );
-  return Object.assign(new CaptureData(axis, waveforms), {
+  return Object.assign(new CaptureData(axis, waveforms, undefined, metadata), {
     femtoseconds: times,
   }) as unknown as EtsCapture;
 }
@@ -144,5 +145,5 @@ export function reassembleEts(
       waveforms.some((other) => other.name === waveform.name && other.overRange)
     ),
   }));
-  return assembleCapture(all, channels, step);
+  return assembleCapture(all, channels, captures[0].metadata, step);
 }

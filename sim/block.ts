@@ -71,7 +71,7 @@ export class BlockRun extends Activity {
     }
     this.#delay = this.#search ? trigger.delay : 0;
     this.#autoSamples = trigger.autoMilliseconds > 0 && !ets
-      ? Math.ceil(trigger.autoMilliseconds / 1000 / this.interval)
+      ? Math.ceil(trigger.autoMilliseconds * 1e6 / nanosecondsOf(unit.device.model, timebase))
       : Infinity;
     this.#segments = unit.segmentRange(args.segment, (args.segment + captures - 1) % unit.segments);
     const deferred = this.#deferred = unit.overlapped;

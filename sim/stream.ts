@@ -67,7 +67,7 @@ export class StreamRun {
     if (isEnabled(unit.trigger)) {
       this.#search = new TriggerSearch(unit.trigger, this.#frontend, this.#interval);
     } else if (args.autoStop) this.#end = args.pre + args.post;
-    this.#autoSamples = Math.ceil(unit.trigger.autoMilliseconds / 1000 / this.#interval) ||
+    this.#autoSamples = Math.ceil(unit.trigger.autoMilliseconds * 1e6 / this.nanoseconds) ||
       Infinity;
     unit.stop();
     unit.block = undefined;
@@ -94,8 +94,9 @@ export class StreamRun {
         this.#next += (waiting - this.#args.overview) * ratio;
         waiting = this.#args.overview;
         this.#search?.restart(this.#next);
+        const told = this.#lost;
         this.#lost = true;
-        need(quirks.overrun !== "stall", "PICO_BUFFER_STALL");
+        need(told || quirks.overrun !== "stall", "PICO_BUFFER_STALL");
       }
     }
     const start = this.#next;

@@ -1,0 +1,165 @@
+/** The arrays that the driver fills, and the captures that are made of them. */
+
+import { integer, lookUp, object } from "../check.ts";
+import { invalid } from "../errors.ts";
+import { PS2000A_RATIO_MODE } from "../ffi/enums.ts";
+import { CaptureData, type CaptureMetadata } from "../signal/capture.ts";
+import { PackedLines } from "../signal/digital.ts";
+import { type Axis, Timed } from "../signal/timing.ts";
+import { CountsWaveform } from "../signal/waveform.ts";
+import { combinePorts } from "../wasm/digital.ts";
+import type { Inputs } from "./inputs.ts";
+import type { Downsampling } from "./settings.ts";
+import type { Unit } from "./unit.ts";
+import { sleep } from "./waiting.ts";
+
+const MODES = {
+  aggregate: PS2000A_RATIO_MODE.PS2000A_RATIO_MODE_AGGREGATE,
+  average: PS2000A_RATIO_MODE.PS2000A_RATIO_MODE_AVERAGE,
+  decimate: PS2000A_RATIO_MODE.PS2000A_RATIO_MODE_DECIMATE,
+};
+
+/** What a read gives for each input. */
+export interface Reduction {
+  readonly ratio: number;
+  /** The `PS2000A_RATIO_MODE` bits. */
+  readonly mode: number;
+  /** Each result, with the mode that fills it. "max" is always followed by "min". */
+  readonly parts: readonly (readonly [name: string, mode: number])[];
+}
+
+/** Checks downsampling against the inputs and, if that is bounded, the number of raw samples. */
+export function planReduction(
+  downsample: Downsampling | undefined,
+  inputs: Inputs,
+  samples = 2 ** 32 - 1,
+): Reduction {
+  if (downsample === undefined) return { ratio: 1, mode: 0, parts: [["raw", 0]] };
+  object("downsample", downsample, ["ratio", "mode"]);
+  const ratio = integer("downsample.ratio", downsample.ratio, 1, samples);
+  const names = [...new Set([downsample.mode].flat())];
+  if (names.length === 0) throw invalid("downsample.mode must name at least one mode.");
+  const parts = names.flatMap((name): [string, number][] => {
+    const mode = lookUp("downsample.mode", name, MODES);
+    return name === "aggregate" ? [["max", mode], ["min", mode]] : [[name, mode]];
+  });
+  if (names.includes("average") && inputs.ports.length > 0) {
+    throw invalid('Digital lines have no average. Use "aggregate" or "decimate".');
+  }
+  if (names.includes("aggregate") && ratio === samples) {
+    throw invalid(
+      "Some drivers aggregate wrongly to a single value. Use a downsample.ratio below the " +
+        `${samples} samples.`,
+    );
+  }
+  return { ratio, mode: parts.reduce((bits, [, mode]) => bits | mode, 0), parts };
+}
+
+/** All that is needed to turn arrays into a result. */
+export interface Layout {
+  readonly inputs: Inputs;
+  readonly reduction: Reduction;
+  readonly metadata: CaptureMetadata;
+}
+
+/** For each part of a reduction, an array for each lane. */
+export type Arrays = readonly (readonly Int16Array[])[];
+
+/** Memory for some segments. Each lane's segments share one allocation. */
+export class Buffers {
+  readonly #layout: Layout;
+  readonly #length: number;
+  readonly #segments: number;
+  readonly #pools: Arrays;
+
+  /** `length` is in values, and must be no less than the count that a read is given. */
+  constructor(layout: Layout, length: number, segments = 1) {
+    this.#layout = layout;
+    this.#length = length;
+    this.#segments = segments;
+    this.#pools = layout.reduction.parts.map(() =>
+      layout.inputs.lanes.map(() => new Int16Array(length * segments))
+    );
+  }
+
+  /** Registers them for the segments from `first` on. */
+  async register(unit: Unit, first = 0): Promise<void> {
+    const { inputs, reduction } = this.#layout;
+    for (let segment = 0; segment < this.#segments; segment++) {
+      const arrays = this.view(segment * this.#length, this.#length);
+      for (const [part, [name, mode]] of reduction.parts.entries()) {
+        if (name === "min") continue;
+        for (const [i, lane] of inputs.lanes.entries()) {
+          const min = name === "max" ? arrays[part + 1][i] : undefined;
+          await unit.register([lane, first + segment, mode], arrays[part][i], min);
+        }
+      }
+      // These calls do not leave the thread, so thousands of them would hold the event loop.
+      if (segment % 512 === 511) await sleep(0);
+    }
+  }
+
+  /** Part of each array, not copied. */
+  view(start: number, length: number): Arrays {
+    return this.#pools.map((lanes) => lanes.map((pool) => pool.subarray(start, start + length)));
+  }
+
+  /** Part of each array, copied. */
+  copy(start: number, length: number): Arrays {
+    return this.#pools.map((lanes) => lanes.map((pool) => pool.slice(start, start + length)));
+  }
+
+  /** The first `length` values of a segment. A much shorter result lets go of the rest. */
+  take(segment: number, length: number): Arrays {
+    return this[length * 2 <= this.#length ? "copy" : "view"](segment * this.#length, length);
+  }
+}
+
+function captureOf(layout: Layout, axis: Axis, arrays: readonly Int16Array[], overflow: number) {
+  const { channels, ports } = layout.inputs;
+  const waveforms = channels.map((channel, i) =>
+    new CountsWaveform(
+      axis,
+      channel.name,
+      channel,
+      arrays[i],
+      (overflow >> channel.index & 1) === 1,
+    )
+  );
+  if (ports.length === 0) return new CaptureData(axis, waveforms, undefined, layout.metadata);
+  const [port0, port1] = [0, 1].map((index) => {
+    const at = ports.findIndex((port) => port.index === index);
+    return at < 0 ? undefined : arrays[channels.length + at];
+  });
+  const lines = ports.flatMap(({ index }) =>
+    Array.from(
+      { length: 8 },
+      (_, line) => ({ name: `D${8 * index + line}`, bit: 8 * index + line }),
+    )
+  );
+  const digital = new PackedLines(axis, combinePorts(port0, port1), lines);
+  return new CaptureData(axis, waveforms, digital, layout.metadata);
+}
+
+/**
+ * A capture, or downsampled captures, over arrays that the driver no longer writes to. `first` is the
+ * first sample's distance from time 0, in raw samples of `nanoseconds` each.
+ */
+export function resultOf(
+  layout: Layout,
+  arrays: Arrays,
+  { first, nanoseconds, overflow }: { first: number; nanoseconds: number; overflow: number },
+): Timed {
+  const { ratio, mode, parts } = layout.reduction;
+  const axisFrom = (sample: number) => ({
+    length: arrays[0][0].length,
+    sampleInterval: nanoseconds * ratio / 1e9,
+    startTime: sample * nanoseconds / 1e9,
+  });
+  if (mode === 0) return captureOf(layout, axisFrom(first), arrays[0], overflow);
+  const captures = parts.map(([name], part) => {
+    const axis = axisFrom(name === "average" ? first + (ratio - 1) / 2 : first);
+    return [name, captureOf(layout, axis, arrays[part], overflow)];
+  });
+  return Object.assign(new Timed(axisFrom(first)), { ratio }, Object.fromEntries(captures));
+}

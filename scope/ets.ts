@@ -1,0 +1,106 @@
+/** Equivalent-time captures. */
+
+import { integer, lookUp, object } from "../check.ts";
+import { invalid } from "../errors.ts";
+import { PS2000A_ETS_MODE } from "../ffi/enums.ts";
+import { assembleCapture, type EtsCapture } from "../signal/ets.ts";
+import { Block } from "./block.ts";
+import { Buffers } from "./buffers.ts";
+import type { Producer, Work } from "./capture.ts";
+import type { ScopeInfo } from "./info.ts";
+import { countOf, type Plan, planOf } from "./plan.ts";
+import type { EtsSeriesSettings, EtsSettings } from "./settings.ts";
+import type { Unit } from "./unit.ts";
+
+/** Settings of other captures that the device does not allow with ETS, and why. */
+const REFUSED = {
+  digital: "The device cannot sample its digital ports in ETS. Leave out `digital`.",
+  downsample: "The device cannot aggregate in ETS. Use reassembleEts with a sampleInterval.",
+  sampleInterval: "In ETS the device sets the interval from `interleave`. Leave out " +
+    "sampleInterval, and give it to reassembleEts for an even grid.",
+};
+
+function checkTrigger({ trigger }: Plan): void {
+  const [first, ...others] = trigger.terms.flat();
+  if (!first) throw invalid("ETS lines many cycles up on their trigger. Give an edge trigger.");
+  if (others.length > 0 || first.type !== "edge") {
+    throw invalid("ETS can only trigger on one edge. Use an edge trigger.");
+  }
+  if (trigger.autoMilliseconds > 0) {
+    throw invalid("The device ignores autoAfter in ETS. Use `signal` to limit the wait.");
+  }
+  if (trigger.delay > 0) throw invalid("A trigger delay has no known unit in ETS. Leave it out.");
+}
+
+function planEts(settings: EtsSettings, info: ScopeInfo, more: string[]) {
+  object("the settings", settings);
+  for (const [key, reason] of Object.entries(REFUSED)) {
+    if (settings[key as keyof EtsSettings] !== undefined) throw invalid(reason);
+  }
+  const plan = planOf(settings, info, ["interleave", "cycles", "mode", ...more]);
+  checkTrigger(plan);
+  const mode = lookUp("mode", settings.mode ?? "slow", {
+    fast: PS2000A_ETS_MODE.PS2000A_ETS_FAST,
+    slow: PS2000A_ETS_MODE.PS2000A_ETS_SLOW,
+  });
+  const on = ` on the ${info.model}`;
+  const interleave = integer(
+    `interleave${on}`,
+    settings.interleave,
+    1,
+    info.maxEtsInterleave ?? 6553,
+  );
+  const cycles = integer(
+    `cycles, which is 2 to 5 times interleave${on},`,
+    settings.cycles ?? 2 * interleave,
+    2 * interleave,
+    Math.min(5 * interleave, info.maxEtsCycles ?? Infinity),
+  );
+  return { plan, ets: [mode, cycles, interleave] as [number, number, number] };
+}
+
+/** Starts a run, and gives the function that waits for and reads each waveform. */
+async function startEts(
+  unit: Unit,
+  { plan, ets }: ReturnType<typeof planEts>,
+  signal: AbortSignal,
+) {
+  const block = await Block.prepare(unit, plan, undefined, 1, ets);
+  const buffers = new Buffers(plan, plan.samples);
+  // NULL may not unregister this one, so the native layer holds it until it is replaced.
+  const times = new BigInt64Array(plan.samples);
+  await buffers.register(unit);
+  await unit.call("ps2000aSetEtsTimeBuffer", times, times.length);
+  await block.start(1, signal);
+  return async (): Promise<EtsCapture> => {
+    await block.wait(signal);
+    const { count, overflow } = await block.read(1);
+    signal.throwIfAborted();
+    const length = Math.min(count[0], plan.samples);
+    const channels = plan.inputs.channels.map((channel) => ({
+      ...channel,
+      overRange: (overflow[0] >> channel.index & 1) === 1,
+    }));
+    const pass = { times: times.subarray(0, length), channels: buffers.view(0, length)[0] };
+    return assembleCapture([pass], channels, plan.metadata);
+  };
+}
+
+/** One waveform. */
+export function captureEts(unit: Unit, settings: EtsSettings): Work<EtsCapture> {
+  const planned = planEts(settings, unit.info, []);
+  return async (signal) => (await startEts(unit, planned, signal))();
+}
+
+/** Waveform after waveform from one run. */
+export function captureEtsSeries(unit: Unit, settings: EtsSeriesSettings): Producer<EtsCapture> {
+  const planned = planEts(settings, unit.info, ["count"]);
+  const count = countOf(settings.count);
+  return async (pipe, signal) => {
+    const next = await startEts(unit, planned, signal);
+    for (let taken = 0; taken < count; taken++) {
+      await pipe.room(1, signal);
+      pipe.push(await next());
+    }
+  };
+}

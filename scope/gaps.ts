@@ -1,0 +1,116 @@
+/**
+ * Decides where a stream may have lost samples. The driver has no documented signal for that, so the
+ * samples that arrive are compared with the clock.
+ */
+
+import type { Gap } from "./results.ts";
+
+/** The share of the driver's buffer that may fill before an overrun cannot be ruled out. */
+const SAFE_SHARE = 0.9;
+/** How much slower than the computer's the scope's clock may run. */
+const DRIFT = 2e-4;
+/** How late samples may arrive, in seconds and in raw samples, before they count as missing. */
+const LATENCY_SECONDS = 0.5, LATENCY_SAMPLES = 1024;
+/** One empty poll proves little: the driver may be busy, or its callback may be on its way. */
+const DRY_POLLS = 3;
+
+/** The account of one stream, in values after downsampling. */
+export class GapWatch {
+  readonly #rate: number;
+  readonly #capacity: number;
+  readonly #latency: number;
+  /** Values that must have been sampled by `#time` and have not arrived. */
+  #owed = 0;
+  #time: number;
+  #flowing = false;
+  #dryPolls = 0;
+  /** Values to throw away before the stream is trusted again. */
+  #distrusted = 0;
+  #gap: { reason: Gap["reason"]; missing: number; triggered: boolean } | undefined;
+
+  constructor(now: number, rate: number, capacity: number, ratio: number) {
+    this.#time = now;
+    this.#rate = rate;
+    this.#capacity = capacity;
+    this.#latency = LATENCY_SECONDS * rate + LATENCY_SAMPLES / ratio + 1;
+  }
+
+  /** The time up to which samples have arrived. */
+  get reached(): number {
+    return this.#time - this.#owed / this.#rate;
+  }
+
+  /** Begins with a gap, as after a reconnection. */
+  resume(earlier: GapWatch): void {
+    const missing = (this.#time - earlier.reached) * this.#rate + (earlier.#gap?.missing ?? 0);
+    this.#gap = { reason: "reconnect", missing, triggered: earlier.#gap?.triggered ?? false };
+  }
+
+  /** Notes that the driver itself reported an overrun. */
+  stalled(now: number): void {
+    this.#advance(now);
+    this.#overrun();
+  }
+
+  /**
+   * Notes an overrun. Whether the driver drops old or new samples is unknown, so the splice could be
+   * anywhere in its buffer, and all of that is thrown away.
+   */
+  #overrun(): void {
+    this.#gap ??= { reason: "overrun", missing: 0, triggered: false };
+    this.#distrusted = this.#capacity;
+    this.#dryPolls = 0;
+    // What did not fit is gone, and is counted now so that it is not waited for.
+    const gone = Math.max(0, this.#owed - this.#capacity);
+    this.#gap.missing += gone;
+    this.#owed -= gone;
+  }
+
+  /** Accounts for `count` values that arrived at `now`, and tells whether they can be trusted. */
+  arrived(now: number, count: number, flagged: boolean, triggered: boolean): boolean {
+    const before = this.#owed;
+    this.#advance(now);
+    // While the buffer is being emptied, only a backlog that outgrows it is a new overrun.
+    const limit = this.#distrusted > 0
+      ? Math.max(before, this.#capacity)
+      : SAFE_SHARE * this.#capacity;
+    if (flagged || this.#owed > limit) this.#overrun();
+    this.#flowing = true;
+    this.#owed = Math.max(0, this.#owed - count);
+    if (this.#distrusted <= 0) return true;
+    this.#distrusted -= count;
+    this.#gap!.missing += count;
+    this.#gap!.triggered ||= triggered;
+    return false;
+  }
+
+  /** Notes that the driver had nothing more to give when it was asked at `asked`. */
+  drained(asked: number): void {
+    this.#advance(asked);
+    // A stream takes a while to start.
+    if (!this.#flowing) this.#owed = 0;
+    if (this.#distrusted <= 0 && this.#owed <= this.#latency) this.#dryPolls = 0;
+    else this.#dryPolls++;
+    if (this.#dryPolls < DRY_POLLS) return;
+    this.#gap ??= { reason: "clock", missing: 0, triggered: false };
+    this.#gap.missing += this.#owed;
+    this.#owed = this.#distrusted = this.#dryPolls = 0;
+  }
+
+  /** The gap to report with the next chunk, once. */
+  take(): Gap | undefined {
+    const gap = this.#gap;
+    this.#gap = undefined;
+    return gap && {
+      reason: gap.reason,
+      estimatedSamples: Math.round(gap.missing),
+      triggered: gap.triggered,
+    };
+  }
+
+  #advance(now: number): void {
+    if (now <= this.#time) return;
+    this.#owed += (now - this.#time) * this.#rate * (1 - DRIFT);
+    this.#time = now;
+  }
+}

@@ -1,0 +1,165 @@
+/** The generator's frequency, sweep, burst and trigger. */
+
+import { finite, integer, lookUp, object, oneOf, positive } from "../../check.ts";
+import { invalid, PicoError } from "../../errors.ts";
+import { PS2000A_CONSTANTS, PS2000A_SIGGEN_TRIG_SOURCE } from "../../ffi/enums.ts";
+import { si } from "../../units.ts";
+import { deltaPhaseToFrequency, frequencyToDeltaPhase } from "../../wasm/dds.ts";
+import type { Unit } from "../unit.ts";
+import type { GeneratorOutput, GeneratorTiming, Sweep } from "./types.ts";
+import { isFirstMso, type Wave } from "./wave.ts";
+
+/** Checked timing, in the driver's terms. */
+export interface Timing {
+  /** Start, stop, increment and dwell: hertz and seconds, or for a table deltaPhase and ticks. */
+  readonly steps: readonly [number, number, number, number];
+  readonly sweepType: number;
+  /** Shots, sweeps, trigger type, trigger source and EXT threshold. */
+  readonly tail: readonly [number, number, number, number, number];
+  readonly output: GeneratorOutput;
+}
+
+const LIMITS = PS2000A_CONSTANTS;
+const SOURCES = {
+  software: PS2000A_SIGGEN_TRIG_SOURCE.PS2000A_SIGGEN_SOFT_TRIG,
+  scope: PS2000A_SIGGEN_TRIG_SOURCE.PS2000A_SIGGEN_SCOPE_TRIG,
+  EXT: PS2000A_SIGGEN_TRIG_SOURCE.PS2000A_SIGGEN_EXT_IN,
+};
+/** In the order of `PS2000A_SIGGEN_TRIG_TYPE`, and of `PS2000A_SWEEP_TYPE`. */
+const ONS = ["rising", "falling", "high", "low"] as const;
+const DIRECTIONS = ["up", "down", "upDown", "downUp"] as const;
+
+function tailOf(unit: Unit, { cycles, sweeps, sweep, trigger }: GeneratorTiming): Timing["tail"] {
+  const limit = (name: string, count = Infinity) =>
+    count === Infinity ? 0 : integer(name, count, 1, LIMITS.PS2000A_MAX_SWEEPS_SHOTS);
+  const counts: [number, number] = [limit("cycles", cycles), limit("sweeps", sweeps)];
+  if (counts[0] && counts[1]) throw invalid("Give cycles or sweeps, not both.");
+  if (counts[1] && !sweep) throw invalid("sweeps needs a sweep. For a burst, use cycles.");
+  if (trigger === undefined) return [...counts, 0, 0, 0];
+
+  object("trigger", trigger, ["source", "on", ...trigger?.source === "EXT" ? ["level"] : []]);
+  const source = lookUp("trigger.source", trigger.source, SOURCES);
+  const type = ONS.indexOf(oneOf("trigger.on", trigger.on ?? "rising", ONS));
+  const level = finite("trigger.level", trigger.level ?? 0);
+  if (Math.abs(level) > 5) throw invalid(`trigger.level is ${level} V, but EXT sees -5 V to 5 V.`);
+  if (trigger.source === "EXT" && !unit.info.extInput) {
+    throw new PicoError(
+      "UNSUPPORTED",
+      `The ${unit.info.model} has no EXT input. Use the source "scope" or "software".`,
+    );
+  }
+  if (type >= 2 && counts[0] + counts[1] > 0) {
+    throw invalid("A gate decides how long the output runs. Leave out cycles and sweeps.");
+  }
+  if (counts[0] + counts[1] === 0) {
+    if (isFirstMso(unit)) {
+      throw new PicoError(
+        "UNSUPPORTED",
+        "The 2205 MSO cannot run on without end after a trigger. Use an edge, with cycles or sweeps.",
+      );
+    }
+    counts[sweep ? 1 : 0] = LIMITS.PS2000A_SHOT_SWEEP_TRIGGER_CONTINUOUS_RUN;
+  }
+  return [...counts, type, source, Math.round(level / 5 * LIMITS.PS2000A_EXT_MAX_VALUE)];
+}
+
+/** Converts between hertz and the steps of the DDS for one shape. */
+function scaleOf(unit: Unit, { table, indexMode, ddsFrequency, bufferSize }: Wave) {
+  const dds = { waveformLength: table?.length ?? bufferSize, indexMode, ddsFrequency, bufferSize };
+  const hertz = (deltaPhase: number) => deltaPhaseToFrequency({ ...dds, deltaPhase });
+  const [lowest, highest] = table
+    ? [hertz(1), ddsFrequency / 2]
+    : [LIMITS.PS2000A_MIN_FREQUENCY, LIMITS.PS2000A_SINE_MAX_FREQUENCY];
+  const delta = async (name: string, frequency: unknown) => {
+    const wanted = positive(name, frequency);
+    if (wanted < lowest || wanted > highest) {
+      throw invalid(
+        `${name} is ${si(wanted, "Hz")}, but this shape can be played from ${
+          si(lowest, "Hz", 3)
+        } ` +
+          `to ${si(highest, "Hz")}.`,
+      );
+    }
+    const phase = Uint32Array.of(frequencyToDeltaPhase({ ...dds, frequency: wanted }));
+    if (!table) return phase[0];
+    // The driver knows its model's constants better than any table does.
+    const mode = Number(indexMode === "dual");
+    await unit.call("ps2000aSigGenFrequencyToPhase", wanted, mode, table.length, phase);
+    return phase[0];
+  };
+  return { hertz, delta, lowest, highest };
+}
+
+async function sweepOf(unit: Unit, wave: Wave, frequency: unknown, sweep: Sweep) {
+  object("sweep", sweep, ["to", "duration", "dwell", "step", "direction"]);
+  const { hertz, delta, lowest, highest } = scaleOf(unit, wave);
+  const ends = [await delta("frequency", frequency), await delta("sweep.to", sweep.to)];
+  const [low, span] = [Math.min(...ends), Math.abs(ends[1] - ends[0])];
+  if (span === 0) throw invalid("sweep.to must differ from frequency. Leave out sweep for a tone.");
+  if ((sweep.duration === undefined) === (sweep.dwell === undefined)) {
+    throw invalid("A sweep needs exactly one of duration and dwell.");
+  }
+  const ticks = wave.ddsFrequency *
+    positive(
+      sweep.dwell === undefined ? "sweep.duration" : "sweep.dwell",
+      sweep.dwell ?? sweep.duration,
+    );
+  const fewest = LIMITS.PS2000A_MIN_DWELL_COUNT;
+  const parts = sweep.dwell ? 1000 : Math.max(1, Math.min(1000, Math.floor(ticks / fewest) - 1));
+  let increment = sweep.step === undefined
+    ? Math.ceil(span / parts)
+    : Math.round(positive("sweep.step", sweep.step) / hertz(1));
+  // The slack keeps the last frequency where rounding would just miss it.
+  let steps = Math.floor(span / increment + (sweep.step === undefined ? 0.5 : 0.01));
+  if (increment < 1 || steps < 1) {
+    throw invalid(`sweep.step must be from ${si(hertz(1), "Hz", 3)} to ${si(hertz(span), "Hz")}.`);
+  }
+  if ((low + steps * increment) * hertz(1) > highest) {
+    if (increment > steps) increment = Math.floor((span - 1) / steps);
+    else steps--;
+  }
+  const high = low + steps * increment;
+  const dwellTicks = Math.round(sweep.dwell ? ticks : ticks / (steps + 1));
+  const dwell = dwellTicks / wave.ddsFrequency;
+  if (dwellTicks < fewest || dwellTicks >= 2 ** 32) {
+    const [min, max] = [fewest, 2 ** 32 - 1].map((count) => si(count / wave.ddsFrequency, "s", 3));
+    throw invalid(
+      `The sweep would stay ${si(dwell, "s")} at each frequency, and the generator can stay from ` +
+        `${min} to ${max}. Change its time or its step.`,
+    );
+  }
+  const natural = ends[0] < ends[1] ? "up" : "down";
+  const direction = oneOf("sweep.direction", sweep.direction ?? natural, DIRECTIONS);
+  const [from, to] = (direction.startsWith("up") ? [low, high] : [high, low]).map(hertz);
+  const step = hertz(increment);
+  return {
+    steps: wave.table
+      ? [low, high, increment, dwellTicks] as const
+      : [Math.max(lowest, hertz(low)), hertz(high), step, dwell] as const,
+    sweepType: DIRECTIONS.indexOf(direction),
+    output: {
+      frequency: from,
+      sweep: { to, step, dwell, duration: dwell * (steps + 1), direction },
+    },
+  };
+}
+
+/** Checks the timing, and works out what will really be produced. */
+export async function planTiming(unit: Unit, wave: Wave, timing: GeneratorTiming): Promise<Timing> {
+  if (wave.name === "dc" || wave.name === "whiteNoise") {
+    const keys = ["frequency", "sweep", "cycles", "sweeps", "trigger"] as const;
+    const extra = keys.find((key) => timing[key] !== undefined);
+    if (extra) throw invalid(`"${wave.name}" has no ${extra}. Leave it out.`);
+    // The driver checks a frequency even where it uses none.
+    const output = { frequency: null };
+    return { steps: [1000, 1000, 0, 0], sweepType: 0, tail: [0, 0, 0, 0, 0], output };
+  }
+  const tail = tailOf(unit, timing);
+  if (timing.sweep !== undefined) {
+    return { ...await sweepOf(unit, wave, timing.frequency, timing.sweep), tail };
+  }
+  const { hertz, delta } = scaleOf(unit, wave);
+  const phase = await delta("frequency", timing.frequency);
+  const sent = wave.table ? phase : timing.frequency!;
+  return { steps: [sent, sent, 0, 0], sweepType: 0, tail, output: { frequency: hertz(phase) } };
+}

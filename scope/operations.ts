@@ -1,0 +1,143 @@
+/** Gives the scope to one acquisition at a time, and ends each on abort or close. */
+
+import { show } from "../check.ts";
+import { invalid, PicoError } from "../errors.ts";
+import { closed, type Unit } from "./unit.ts";
+import { Alarm, Queue } from "./waiting.ts";
+
+/** Carries items from an acquisition to its consumer, which may be slower. */
+export class Pipe<T> {
+  readonly #items: { item: T; weight: number }[] = [];
+  #weight = 0;
+  readonly filled: Alarm = new Alarm();
+  readonly #drained = new Alarm();
+
+  get empty(): boolean {
+    return this.#items.length === 0;
+  }
+
+  push(item: T, weight = 1): void {
+    this.#items.push({ item, weight });
+    this.#weight += weight;
+    this.filled.ring();
+  }
+
+  shift(): T {
+    const { item, weight } = this.#items.shift()!;
+    this.#weight -= weight;
+    this.#drained.ring();
+    return item;
+  }
+
+  /** Waits until less than `limit` is queued. It holds no timer, so a script can still end. */
+  async room(limit: number, signal: AbortSignal): Promise<void> {
+    while (this.#weight >= limit) await this.#drained.wait(signal);
+  }
+}
+
+/** The acquisitions of one scope. */
+export class Operations {
+  readonly #unit: Unit;
+  readonly #turns = new Queue();
+  readonly #active = new Set<AbortController>();
+  #iterating: string | undefined;
+  #closing: Promise<void> | undefined;
+
+  constructor(unit: Unit) {
+    this.#unit = unit;
+  }
+
+  /** Throws once `close` has been called. */
+  checkOpen(): void {
+    if (this.#closing) throw closed();
+  }
+
+  /** Runs `work` in its turn. Whatever happens, the scope is stopped and holds no buffer after. */
+  async run<T>(
+    signal: AbortSignal | undefined,
+    work: (signal: AbortSignal) => Promise<T>,
+    controller: AbortController = new AbortController(),
+  ): Promise<T> {
+    this.#checkFree(signal);
+    const abort = () => controller.abort(signal!.reason);
+    signal?.addEventListener("abort", abort);
+    this.#active.add(controller);
+    try {
+      return await new Promise<T>((resolve, reject) => {
+        // A call that is still waiting for its turn has nothing to clean up.
+        const leave = () => reject(controller.signal.reason);
+        controller.signal.addEventListener("abort", leave);
+        this.#turns.run(async () => {
+          controller.signal.removeEventListener("abort", leave);
+          controller.signal.throwIfAborted();
+          try {
+            await this.#unit.settle();
+            return await work(controller.signal);
+          } finally {
+            // Data in hand, or the first error, matters more; the next run settles again.
+            await this.#unit.settle().catch(() => {});
+          }
+        }).then(resolve, reject);
+      });
+    } finally {
+      signal?.removeEventListener("abort", abort);
+      this.#active.delete(controller);
+    }
+  }
+
+  /**
+   * Runs `produce` in its turn, independently of the consumer, and yields what it pushes. After a
+   * failure the items that are already queued come first.
+   */
+  async *iterate<T>(
+    what: string,
+    signal: AbortSignal | undefined,
+    produce: (pipe: Pipe<T>, signal: AbortSignal) => Promise<void>,
+  ): AsyncGenerator<T, void, undefined> {
+    this.#checkFree(signal);
+    const pipe = new Pipe<T>();
+    const controller = new AbortController();
+    let end: { error?: unknown } | undefined;
+    const done = this.run(signal, (signal) => produce(pipe, signal), controller)
+      .then(() => end = {}, (error) => end = { error })
+      .finally(() => {
+        this.#iterating = undefined;
+        pipe.filled.ring();
+      });
+    this.#iterating = what;
+    try {
+      while (true) {
+        signal?.throwIfAborted();
+        controller.signal.throwIfAborted();
+        if (!pipe.empty) yield pipe.shift();
+        else if (!end) await pipe.filled.wait();
+        else if ("error" in end) throw end.error;
+        else return;
+      }
+    } finally {
+      controller.abort();
+      await done;
+    }
+  }
+
+  /** Ends every acquisition with CLOSED, waits for them, and closes the unit. */
+  close(): Promise<void> {
+    if (!this.#closing) {
+      this.#closing = this.#turns.run(() => this.#unit.close());
+      for (const controller of this.#active) controller.abort(closed());
+    }
+    return this.#closing;
+  }
+
+  #checkFree(signal: AbortSignal | undefined): void {
+    if (signal !== undefined && !(signal instanceof AbortSignal)) {
+      throw invalid(`signal must be an AbortSignal, but is ${show(signal)}.`);
+    }
+    this.checkOpen();
+    signal?.throwIfAborted();
+    // Waiting instead would deadlock a call that is made inside the loop.
+    if (this.#iterating) {
+      throw new PicoError("BUSY", `The scope is in ${this.#iterating}. Leave that loop first.`);
+    }
+  }
+}

@@ -1,0 +1,71 @@
+/** The types of what acquisitions return, which follow from their settings. */
+
+import type { Capture } from "../signal/capture.ts";
+import type { DigitalWaveform } from "../signal/digital.ts";
+import type { Timing } from "../signal/timing.ts";
+import type { ScopeWaveform } from "../signal/waveform.ts";
+import type { DownsampleMode } from "./settings.ts";
+
+/** The channels that the settings `S` switch on. */
+export type ChannelsOf<S> = "channels" extends keyof S
+  ? { readonly [C in keyof NonNullable<S["channels"]>]: ScopeWaveform }
+  : Record<never, never>;
+
+/** The capture that the settings `S` give without downsampling. */
+export type CaptureOf<S> = Capture<
+  ChannelsOf<S>,
+  S extends { readonly digital: object } ? DigitalWaveform
+    : "digital" extends keyof S ? DigitalWaveform | undefined
+    : undefined
+>;
+
+/**
+ * Downsampled data: one capture `C` for each result of the modes `M`. Each value stands at the time
+ * of its block's first sample, but an average stands at the block's middle.
+ */
+export type Downsampled<C, M = DownsampleMode> =
+  & Timing
+  & { readonly ratio: number }
+  & ("aggregate" extends M ? { readonly min: C; readonly max: C } : unknown)
+  & ("average" extends M ? { readonly average: C } : unknown)
+  & ("decimate" extends M ? { readonly decimate: C } : unknown);
+
+/** The capture `C`, downsampled if the settings `S` say so. */
+export type ResultOf<S, C = CaptureOf<S>> = S extends { readonly downsample: { mode: infer M } }
+  ? Downsampled<C, M extends readonly (infer Each)[] ? Each : M>
+  : C;
+
+/** The plain capture behind a result `R`, which may be downsampled or a chunk. */
+export type RereadOf<R> = R extends Capture<infer Channels, infer Digital>
+  ? Capture<Channels, Digital>
+  : R extends { max: infer C } | { average: infer C } | { decimate: infer C } ? C
+  : Capture;
+
+/** What a capture of a rapid block adds. */
+export interface Segment {
+  /** Seconds to add to the capture's times to line its threshold crossing up with time 0. */
+  readonly triggerOffset: number;
+}
+
+/** A place in a stream where samples may be missing. */
+export interface Gap {
+  /**
+   * "overrun": the program fell behind by more than `bufferDuration`. "clock": fewer samples came
+   * than the time implies. "reconnect": the scope was unplugged.
+   */
+  readonly reason: "overrun" | "clock" | "reconnect";
+  /** How many samples are missing, estimated from the computer's clock. */
+  readonly estimatedSamples: number;
+  /** The trigger is known to be among the missing samples. */
+  readonly triggered: boolean;
+}
+
+/** What a chunk of a stream adds. Its times count from the start of the stream, gaps included. */
+export interface Chunk {
+  /** How many samples of each channel the earlier chunks held. */
+  readonly firstSample: number;
+  /** Set where samples may be lost before this chunk. */
+  readonly gap: Gap | undefined;
+  /** The index of the trigger within this chunk, if it is here. */
+  readonly triggerIndex: number | undefined;
+}

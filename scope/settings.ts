@@ -1,0 +1,125 @@
+/** The settings of each kind of acquisition. Volts are at the probe tip. */
+
+import type { Trigger } from "./trigger/types.ts";
+
+/** An analog channel. */
+export type ChannelName = "A" | "B" | "C" | "D";
+
+/** How one analog channel is set up. */
+export interface ChannelSettings {
+  /** The smallest range that holds plus and minus this many volts is chosen. */
+  readonly range: number;
+  /** The probe's attenuation, such as 10. The default is 1. */
+  readonly probe?: number;
+  /** The default is "DC". */
+  readonly coupling?: "AC" | "DC";
+  /** Volts added before the ADC: -3 centres the range on 3 V. Results have it taken off again. */
+  readonly offset?: number;
+}
+
+/** How eight digital lines are set up. */
+export interface PortSettings {
+  /** The volts above which a line reads as 1, from -5 to 5. */
+  readonly threshold: number;
+}
+
+/** A way to reduce each block of samples: to its extremes, its mean or its first sample. */
+export type DownsampleMode = "aggregate" | "average" | "decimate";
+
+/** Downsampling in the device. Sample counts in the other settings stay raw ones. */
+export interface Downsampling {
+  /** The raw samples in each block. */
+  readonly ratio: number;
+  /** One mode, or several to get at once. */
+  readonly mode: DownsampleMode | readonly DownsampleMode[];
+}
+
+/** What every acquisition takes. Nothing is left over from an earlier one. */
+export interface InputSettings {
+  /** The analog channels to record. The others are switched off. */
+  readonly channels?: { readonly [C in ChannelName]?: ChannelSettings };
+  /** The digital ports to record: port0 is D0 to D7, and port1 is D8 to D15. */
+  readonly digital?: { readonly port0?: PortSettings; readonly port1?: PortSettings };
+  /** What to wait for. Without one the acquisition begins at once. */
+  readonly trigger?: Trigger;
+  /** How many of the samples come before the trigger. The default is 0. */
+  readonly preTrigger?: number;
+  /** Ends the acquisition, which then rejects with the signal's reason. */
+  readonly signal?: AbortSignal;
+  /** Called each time the scope has been started: the moment to apply a stimulus. */
+  readonly onArmed?: () => unknown;
+}
+
+/** Settings of one block capture. */
+export interface CaptureSettings extends InputSettings {
+  /** Seconds between samples. The slowest timebase that is at least this fast is chosen. */
+  readonly sampleInterval: number;
+  /** The samples of each channel in all, those before the trigger included. */
+  readonly samples: number;
+  /** Has the device reduce the samples before it sends them. */
+  readonly downsample?: Downsampling;
+}
+
+/** Settings of captures that follow each other within the device's memory. */
+export interface RapidSettings extends CaptureSettings {
+  /** How many captures to take. */
+  readonly count: number;
+  /** Called as captures are finished. */
+  readonly onProgress?: (finished: number, count: number) => void;
+  /** On abort, resolve with the captures that were finished instead of rejecting. */
+  readonly keepOnAbort?: boolean;
+}
+
+/** Settings of repeated captures. */
+export interface SeriesSettings extends CaptureSettings {
+  /** How many captures to take. By default the series has no end. */
+  readonly count?: number;
+  /** Takes this many captures in each run, as a rapid block, each with its `triggerOffset`. */
+  readonly batch?: number;
+}
+
+/** Settings of equivalent-time sampling, which needs a repetitive signal and an edge trigger. */
+export interface EtsSettings extends Omit<InputSettings, "digital"> {
+  /** The edge to which every cycle is aligned. */
+  readonly trigger: Trigger;
+  /** The samples of each channel in the finished waveform. */
+  readonly samples: number;
+  /** How many cycles are combined, which multiplies the sample rate. */
+  readonly interleave: number;
+  /** How many cycles those are chosen from: 2 to 5 times `interleave`. The default is twice. */
+  readonly cycles?: number;
+  /** "slow", the default, uses only new cycles for each waveform. "fast" reuses older ones. */
+  readonly mode?: "fast" | "slow";
+}
+
+/** Settings of a series of ETS waveforms. */
+export interface EtsSeriesSettings extends EtsSettings {
+  /** How many waveforms to take. By default the series has no end. */
+  readonly count?: number;
+}
+
+/** Settings of a stream. Samples flow from the start, whatever the trigger. */
+export interface StreamSettings extends InputSettings {
+  /** Seconds between samples. Chunks tell the interval that the driver chose. */
+  readonly sampleInterval: number;
+  /** Ends the stream after this many samples of each channel. By default it has no end. */
+  readonly samples?: number;
+  /** Ends the stream this many samples after the trigger. */
+  readonly postTrigger?: number;
+  /** For how many seconds the program may stall before samples are lost. The default is 2. */
+  readonly bufferDuration?: number;
+  /** Has the device reduce the samples before it sends them. */
+  readonly downsample?: Downsampling;
+  /** Waits for an unplugged scope to return, for ever or for `timeout` seconds, and goes on. */
+  readonly reconnect?: boolean | { readonly timeout: number };
+}
+
+/** Which stored samples to read again. */
+export interface RereadSettings {
+  /** The index of the first raw sample. The default is 0. */
+  readonly start?: number;
+  /** How many raw samples. The default is all from `start` on. */
+  readonly samples?: number;
+  /** Has the device reduce the samples before it sends them. */
+  readonly downsample?: Downsampling;
+}

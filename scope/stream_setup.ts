@@ -1,0 +1,113 @@
+/** Checks a stream's settings, and starts the driver streaming. */
+
+import { integer, object, positive, show } from "../check.ts";
+import { invalid, PicoError } from "../errors.ts";
+import { PICO_STATUS } from "../ffi/status.ts";
+import { si } from "../units.ts";
+import { Buffers } from "./buffers.ts";
+import type { ScopeInfo } from "./info.ts";
+import { applyInputs } from "./inputs.ts";
+import { type Plan, planOf } from "./plan.ts";
+import type { StreamSettings } from "./settings.ts";
+import { chooseTimebase } from "./timebase.ts";
+import { applyTrigger } from "./trigger/compile.ts";
+import type { Unit } from "./unit.ts";
+
+/** Checked settings of a stream. */
+export interface StreamPlan extends Plan {
+  readonly interval: number;
+  readonly postTrigger: number;
+  readonly bufferDuration: number;
+  /** Seconds to wait for an unplugged scope. */
+  readonly patience: number;
+}
+
+/** A stream that the driver has started. */
+export interface Running {
+  readonly buffers: Buffers;
+  /** The length of each buffer. */
+  readonly capacity: number;
+  /** The interval that the driver chose. */
+  readonly nanoseconds: number;
+}
+
+/** The bounds of each buffer, in values. */
+const MIN_CAPACITY = 1024, MAX_CAPACITY = 2 ** 29;
+/** The most raw samples that the driver is asked to keep for `reread`. */
+const MAX_KEPT = 2 ** 24;
+
+function patienceOf(reconnect: StreamSettings["reconnect"] = false): number {
+  if (typeof reconnect === "boolean") return reconnect ? Infinity : 0;
+  if (typeof reconnect !== "object") {
+    throw invalid(`reconnect must be true, false or { timeout }, but is ${show(reconnect)}.`);
+  }
+  object("reconnect", reconnect, ["timeout"]);
+  return positive("reconnect.timeout", reconnect.timeout);
+}
+
+/** Checks the settings. */
+export function planStream(settings: StreamSettings, info: ScopeInfo): StreamPlan {
+  const keys = ["sampleInterval", "downsample", "postTrigger", "bufferDuration", "reconnect"];
+  const plan = planOf(settings, info, keys, true);
+  integer("preTrigger", plan.preTrigger, 0, 2 ** 31 - 1);
+  if (plan.trigger.delay > 0) {
+    throw invalid("The device ignores trigger.delay while streaming. Leave it out.");
+  }
+  if (settings.postTrigger !== undefined && plan.trigger.terms.length === 0) {
+    throw invalid("postTrigger needs a trigger. Without one, use samples to end the stream.");
+  }
+  const interval = positive("sampleInterval", settings.sampleInterval);
+  const bufferDuration = positive("bufferDuration", settings.bufferDuration ?? 2);
+  return {
+    ...plan,
+    interval,
+    bufferDuration,
+    postTrigger: settings.postTrigger === undefined
+      ? Infinity
+      : integer("postTrigger", settings.postTrigger, 1),
+    patience: patienceOf(settings.reconnect),
+  };
+}
+
+/** Sets the scope up and starts it. The SDK counts the samples, since `autoStop` is ambiguous. */
+export async function startStream(unit: Unit, plan: StreamPlan): Promise<Running> {
+  const { inputs, interval, reduction: { ratio, mode } } = plan;
+  await unit.set("ps2000aSetEts", 0, 0, 0, new Int32Array(1));
+  await applyInputs(unit, inputs);
+  await unit.set("ps2000aMemorySegments", 1, new Int32Array(1));
+  await unit.set("ps2000aSetNoOfCaptures", 1);
+  // The trigger's widths are counted in samples, before the driver has told its interval.
+  const expected = (await chooseTimebase(unit, inputs, 1, interval)).nanoseconds;
+  await applyTrigger(unit, plan.trigger, expected / 1e9);
+
+  const wanted = plan.bufferDuration * 1e9 / expected;
+  const capacity = Math.max(MIN_CAPACITY, Math.ceil(wanted / ratio));
+  if (capacity > MAX_CAPACITY) {
+    throw invalid(
+      `A bufferDuration of ${plan.bufferDuration} s at ${si(interval, "s")} a sample needs more ` +
+        `than ${MAX_CAPACITY} samples. Use a shorter one, or a longer sampleInterval: USB ` +
+        "typically carries 1 to 10 MS/s.",
+    );
+  }
+  const buffers = new Buffers(plan, capacity);
+  await buffers.register(unit);
+
+  // The interval comes back as a whole number, so the finest unit that fits is used.
+  const [units, perUnit] = interval < 2e-3 ? [1, 1e-3] : interval < 2 ? [2, 1] : [3, 1e3];
+  const asked = Math.min(2 ** 32 - 1, Math.floor(interval * 1e9 / perUnit * (1 + 1e-12)));
+  const used = Uint32Array.of(asked);
+  const kept = Math.max(ratio, Math.min(MAX_KEPT, plan.samples, Math.ceil(wanted)));
+  const counts = [plan.preTrigger, kept, 0, ratio, mode, capacity] as const;
+  const status = await unit.status("ps2000aRunStreaming", used, units, ...counts);
+  if (status === PICO_STATUS.PICO_INVALID_SAMPLE_INTERVAL) {
+    throw new PicoError(
+      "INVALID_ARGUMENT",
+      `The ${unit.info.model} cannot stream ${inputs.summary} at ${si(interval, "s")} a sample ` +
+        `(${si(1 / interval, "S/s", 4)}). USB typically carries 1 to 10 MS/s, shared among the ` +
+        "channels. Use a longer sampleInterval, fewer channels, or capture a block.",
+      { status: "PICO_INVALID_SAMPLE_INTERVAL", functionName: "ps2000aRunStreaming" },
+    );
+  }
+  if (status !== PICO_STATUS.PICO_OK) throw await unit.failure("ps2000aRunStreaming", status);
+  return { buffers, capacity, nanoseconds: units === 1 ? used[0] / 1000 : used[0] * perUnit };
+}

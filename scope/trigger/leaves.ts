@@ -1,0 +1,243 @@
+/** Turns one condition on one input into the driver's terms. */
+
+import {
+  definedEntries,
+  finite,
+  lookUp,
+  nonNegative,
+  object,
+  oneOf,
+  positive,
+  show,
+} from "../../check.ts";
+import { invalid, PicoError } from "../../errors.ts";
+import { PS2000A_DIGITAL_DIRECTION, PS2000A_THRESHOLD_DIRECTION } from "../../ffi/enums.ts";
+import type { Struct } from "../../ffi/structs.ts";
+import { si } from "../../units.ts";
+import { FULL_SCALE } from "../../wasm/volts.ts";
+import type { Inputs } from "../inputs.ts";
+
+/** Digital lines and what each must do. */
+export type Lines = readonly Struct<"PS2000A_DIGITAL_CHANNEL_DIRECTIONS">[];
+
+/** A pulse-width limit in seconds. */
+export interface Width {
+  readonly kind: "shorterThan" | "longerThan" | "between" | "notBetween";
+  readonly limits: readonly number[];
+}
+
+/** What one analog input, or the digital lines together, must do. */
+export type Signal =
+  | {
+    readonly properties: Struct<"PS2000A_TRIGGER_CHANNEL_PROPERTIES">;
+    readonly direction: number;
+  }
+  | { readonly lines: Lines };
+
+/** One condition. */
+export interface Leaf {
+  readonly source: string;
+  readonly type: string;
+  readonly signal: Signal;
+  /** What restarts the pulse-width counter, and the time since then that qualifies. */
+  readonly qualifier?: { readonly start: Signal; readonly width: Width };
+}
+
+type Loose = Readonly<Record<string, unknown>>;
+type Move = "rising" | "falling" | "either" | "high" | "low";
+
+const D = PS2000A_THRESHOLD_DIRECTION;
+const UPPER = {
+  rising: D.PS2000A_RISING,
+  falling: D.PS2000A_FALLING,
+  either: D.PS2000A_RISING_OR_FALLING,
+  high: D.PS2000A_ABOVE,
+  low: D.PS2000A_BELOW,
+};
+const WINDOW = {
+  enter: D.PS2000A_ENTER,
+  exit: D.PS2000A_EXIT,
+  either: D.PS2000A_ENTER_OR_EXIT,
+  inside: D.PS2000A_INSIDE,
+  outside: D.PS2000A_OUTSIDE,
+};
+const DIGITAL = {
+  low: PS2000A_DIGITAL_DIRECTION.PS2000A_DIGITAL_DIRECTION_LOW,
+  high: PS2000A_DIGITAL_DIRECTION.PS2000A_DIGITAL_DIRECTION_HIGH,
+  rising: PS2000A_DIGITAL_DIRECTION.PS2000A_DIGITAL_DIRECTION_RISING,
+  falling: PS2000A_DIGITAL_DIRECTION.PS2000A_DIGITAL_DIRECTION_FALLING,
+  either: PS2000A_DIGITAL_DIRECTION.PS2000A_DIGITAL_DIRECTION_RISING_OR_FALLING,
+};
+const KEYS = {
+  edge: ["level", "direction"],
+  level: ["level", "direction"],
+  pulse: ["level", "polarity", "width"],
+  interval: ["level", "direction", "width"],
+  dropout: ["level", "stays", "longerThan"],
+  window: ["lower", "upper", "direction", "width"],
+  runt: ["lower", "upper", "polarity"],
+  pattern: [],
+};
+const EXT = { index: 4, range: 5, offset: 0, fullScale: 32767 };
+/** Two steps of the 8-bit ADC: enough that one step of noise does not trigger. */
+const DEFAULT_HYSTERESIS = 512;
+
+function lineOf(name: string, line: string, inputs: Inputs): number {
+  const bit = /^D(\d|1[0-5])$/.test(line) ? Number(line.slice(1)) : NaN;
+  if (Number.isNaN(bit)) throw invalid(`${name} has ${show(line)}, but the lines are D0 to D15.`);
+  if (inputs.ports.some(({ index }) => index === bit >> 3)) return bit;
+  throw invalid(
+    `${name} uses ${line}, which is not recorded. Add port${bit >> 3} to the digital setting.`,
+  );
+}
+
+function propertiesOf(name: string, condition: Loose, inputs: Inputs, window: boolean) {
+  const source = oneOf(`${name}.source`, condition.source, ["A", "B", "C", "D", "EXT"]);
+  if (source === "EXT" && !inputs.info.extInput) {
+    throw new PicoError(
+      "UNSUPPORTED",
+      `The ${inputs.info.model} has no EXT input. Trigger on a channel instead.`,
+    );
+  }
+  const channel = source === "EXT" ? EXT : inputs.channels.find((entry) => entry.name === source);
+  if (!channel) {
+    throw invalid(`${name}.source is ${source}, which is not recorded. Add it to channels.`);
+  }
+  const { range, offset } = channel;
+  const perVolt = (source === "EXT" ? EXT.fullScale : FULL_SCALE) / range;
+  const counts = (key: string, fallback?: number) => {
+    const volts = finite(`${name}.${key}`, condition[key] ?? fallback);
+    if (Math.abs(volts + offset) <= range * (1 + 1e-9)) {
+      return Math.round((volts + offset) * perVolt);
+    }
+    throw invalid(
+      `${name}.${key} is ${si(volts, "V")}, but ${source} sees only ${si(-range - offset, "V")} ` +
+        `to ${si(range - offset, "V")}. Choose a level within that, or a larger range.`,
+    );
+  };
+  const [lower, upper] = window ? [counts("lower"), counts("upper")] : [counts("level", 0)];
+  if (lower >= upper!) throw invalid(`${name}.lower must be below ${name}.upper.`);
+  const hysteresis = condition.hysteresis === undefined
+    ? DEFAULT_HYSTERESIS
+    : Math.round(nonNegative(`${name}.hysteresis`, condition.hysteresis) * perVolt);
+  if (hysteresis >= 2 * FULL_SCALE) {
+    throw invalid(
+      `${name}.hysteresis must be less than ${source}'s span of ${si(2 * range, "V")}.`,
+    );
+  }
+  // The default must leave the signal room to re-arm the trigger.
+  const room = Math.min(FULL_SCALE - Math.abs(lower), window ? (upper! - lower) / 4 : Infinity);
+  const band = condition.hysteresis === undefined
+    ? Math.max(0, Math.min(hysteresis, Math.floor(room) - 1))
+    : hysteresis;
+  return {
+    thresholdUpper: upper ?? lower,
+    thresholdUpperHysteresis: band,
+    thresholdLower: lower,
+    thresholdLowerHysteresis: band,
+    channel: channel.index,
+    thresholdMode: Number(window),
+  };
+}
+
+function widthOf(name: string, width: unknown): Width {
+  const kinds = ["shorterThan", "longerThan", "between", "notBetween"] as const;
+  object(name, width, kinds);
+  const given = definedEntries(width as Loose);
+  if (given.length !== 1) throw invalid(`${name} needs exactly one of ${kinds.join(", ")}.`);
+  const [kind, value] = given[0] as [Width["kind"], unknown];
+  if (kind.endsWith("Than")) return { kind, limits: [positive(`${name}.${kind}`, value)] };
+  const limits = Array.isArray(value)
+    ? value.map((limit) => positive(`${name}.${kind}`, limit))
+    : [];
+  if (limits.length === 2 && limits[0] < limits[1]) return { kind, limits };
+  throw invalid(`${name}.${kind} must be two times in seconds, the shorter first.`);
+}
+
+/** What a condition with one threshold fires on, and what it times from. */
+function movesOf(name: string, type: string, condition: Loose): [Move, Move?, Width?] {
+  const pick = <T>(key: string, table: Record<string, T>, fallback?: string) =>
+    lookUp(`${name}.${key}`, condition[key] ?? fallback, table);
+  const [rising, falling] = ["rising", "falling"] as const;
+  if (type === "edge") {
+    return [pick<Move>("direction", { rising, falling, either: "either" }, rising)];
+  }
+  if (type === "level") return [pick<Move>("direction", { above: "high", below: "low" })];
+  if (type === "dropout") {
+    const limits = [positive(`${name}.longerThan`, condition.longerThan)];
+    const moves = pick<[Move, Move]>(
+      "stays",
+      { low: ["low", falling], high: ["high", rising] },
+      "low",
+    );
+    return [...moves, { kind: "longerThan", limits }];
+  }
+  const moves = type === "pulse"
+    ? pick<[Move, Move]>(
+      "polarity",
+      { positive: [falling, rising], negative: [rising, falling] },
+      "positive",
+    )
+    : pick<[Move, Move]>(
+      "direction",
+      { rising: [rising, rising], falling: [falling, falling] },
+      rising,
+    );
+  return [...moves, widthOf(`${name}.width`, condition.width)];
+}
+
+function windowLeaf(name: string, type: string, condition: Loose, inputs: Inputs): Leaf {
+  const source = oneOf(`${name}.source`, condition.source, ["A", "B", "C", "D"]);
+  const properties = propertiesOf(name, condition, inputs, true);
+  const direction = type === "window"
+    ? lookUp(`${name}.direction`, condition.direction, WINDOW)
+    : lookUp(`${name}.polarity`, condition.polarity ?? "positive", {
+      positive: D.PS2000A_POSITIVE_RUNT,
+      negative: D.PS2000A_NEGATIVE_RUNT,
+    });
+  const leaf = { source, type, signal: { properties, direction } };
+  if (condition.width === undefined) return leaf;
+  const opposite = lookUp(`With a width, ${name}.direction`, condition.direction, {
+    enter: WINDOW.exit,
+    exit: WINDOW.enter,
+  });
+  const width = widthOf(`${name}.width`, condition.width);
+  return { ...leaf, qualifier: { start: { properties, direction: opposite }, width } };
+}
+
+/** Checks a condition that is not `all` or `any`. `extra` are further keys that it may have. */
+export function leafOf(name: string, condition: Loose, inputs: Inputs, extra: string[]): Leaf {
+  const type = oneOf(`${name}.type`, condition.type ?? "edge", Object.keys(KEYS));
+  const own = type === "pattern" ? ["pattern"] : ["source", "hysteresis"];
+  object(name, condition, ["type", ...own, ...KEYS[type as keyof typeof KEYS], ...extra]);
+  if (type === "window" || type === "runt") return windowLeaf(name, type, condition, inputs);
+  if (type === "pattern") {
+    object(`${name}.pattern`, condition.pattern);
+    const lines = definedEntries(condition.pattern as Loose).map(([line, move]) => ({
+      channel: lineOf(`${name}.pattern`, line, inputs),
+      direction: lookUp(`${name}.pattern.${line}`, move, DIGITAL),
+    }));
+    if (lines.length === 0) throw invalid(`${name}.pattern needs a line, such as { D0: "high" }.`);
+    return { source: "the digital lines", type, signal: { lines } };
+  }
+
+  const [fire, start, width] = movesOf(name, type, condition);
+  const source = String(condition.source);
+  if (/^D\d/.test(source)) {
+    if (condition.level !== undefined || condition.hysteresis !== undefined) {
+      throw invalid(`${source} has no level or hysteresis of its own. Set its port's threshold.`);
+    }
+    const channel = lineOf(`${name}.source`, source, inputs);
+    const on = (move: Move) => ({ lines: [{ channel, direction: DIGITAL[move] }] });
+    const qualifier = start && { start: on(start), width: width! };
+    return { source: "the digital lines", type, signal: on(fire), qualifier };
+  }
+  const properties = propertiesOf(name, condition, inputs, false);
+  if (start && source === "EXT") {
+    throw invalid(`A ${type} trigger needs two thresholds, and EXT has one. Use a channel.`);
+  }
+  // The driver does not let the qualifier share a threshold, so it takes the lower one.
+  const direction = start === "rising" ? D.PS2000A_RISING_LOWER : D.PS2000A_FALLING_LOWER;
+  const qualifier = start && { start: { properties, direction }, width: width! };
+  return { source, type, signal: { properties, direction: UPPER[fire] }, qualifier };
+}
