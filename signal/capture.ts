@@ -1,8 +1,17 @@
 /** A set of channels that were sampled together. */
 
-import type { DigitalWaveform } from "./digital.ts";
-import { type Axis, Timed, type Timing } from "./timing.ts";
-import type { Waveform } from "./waveform.ts";
+import { integer, show } from "../check.ts";
+import { invalid } from "../errors.ts";
+import { Totals } from "../wasm/statistics.ts";
+import { type DigitalWaveform, PackedLines, wordReader } from "./digital.ts";
+import { type Axis, checkFits, sliceAxis, Timed, type Timing } from "./timing.ts";
+import {
+  CountsWaveform,
+  rawSamples,
+  type ScopeWaveform,
+  ValuesWaveform,
+  type Waveform,
+} from "./waveform.ts";
 
 /**
  * Channels that were sampled together, from a scope or a file.
@@ -22,6 +31,8 @@ export interface Capture<
   readonly digital: Digital;
   /** Where it came from, as far as that is known. */
   readonly metadata: CaptureMetadata;
+  /** The samples from `start` up to `end`, with their times. Arrays in memory are shared. */
+  slice(start?: number, end?: number): Capture<Channels, Digital>;
 }
 
 /** The origin of a capture, as plain data. */
@@ -42,6 +53,17 @@ const CHANNEL_HEADING = /^(?:Channel|Kanal|Canal|Canale|Kanaal|通道)\s*([A-H])
 /** The letter of a channel that is named "A" or "Channel A". */
 export function channelLetter(name: string): string | undefined {
   return /^[A-H]$/.test(name) ? name : CHANNEL_HEADING.exec(name)?.[1];
+}
+
+/** Requires a capture, where users are apt to pass a list of them or a downsampled result. */
+export function checkCapture(capture: Capture<unknown>): void {
+  if (Array.isArray(capture?.waveforms) && typeof capture.timeAt === "function") return;
+  const hint = Array.isArray(capture)
+    ? " Pass one of them at a time."
+    : capture?.sampleInterval && "ratio" in capture
+    ? " Pass its min, max, average or decimate."
+    : "";
+  throw invalid(`A capture is needed, but got ${show(capture)}.${hint}`);
 }
 
 /** The one implementation of {@linkcode Capture}. Names must be distinct. */
@@ -69,5 +91,24 @@ export class CaptureData extends Timed implements Capture {
     this.waveforms = waveforms;
     this.digital = digital;
     this.metadata = metadata;
+  }
+
+  slice(start = 0, end: number = this.length): Capture {
+    end = Math.min(integer("end", end, 0), this.length);
+    integer("start", start, 0, end);
+    checkFits("The slice", end - start, "Take a shorter one.");
+    const axis = sliceAxis(this, start, end);
+    const waveforms = this.waveforms.map((waveform) => {
+      const { read, rail } = rawSamples(waveform);
+      const samples = read(start, end);
+      if (!(samples instanceof Int16Array)) {
+        return new ValuesWaveform(axis, waveform.name, waveform.unit, samples);
+      }
+      const clipped = rail > 0 && new Totals(rail).add(samples).result().overRange > 0;
+      return new CountsWaveform(axis, waveform.name, waveform as ScopeWaveform, samples, clipped);
+    });
+    const { digital, metadata } = this;
+    const lines = digital && new PackedLines(axis, wordReader(digital)(start, end), digital.lines);
+    return new CaptureData(axis, waveforms, lines, metadata);
   }
 }

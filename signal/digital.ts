@@ -4,6 +4,7 @@ import { oneOf, show } from "../check.ts";
 import { invalid } from "../errors.ts";
 import { extractLine, findChanges } from "../wasm/digital.ts";
 import { type Axis, Timed, type Timing } from "./timing.ts";
+import { type Reader, readWhole } from "./waveform.ts";
 
 /** Up to 16 digital lines that were sampled together. */
 export interface DigitalWaveform extends Timing {
@@ -17,14 +18,13 @@ export interface DigitalWaveform extends Timing {
   edges(line: string | number, direction?: "rising" | "falling" | "either"): Uint32Array;
 }
 
-/** Digital lines as packed words. */
-export class PackedLines extends Timed implements DigitalWaveform {
-  readonly words: Uint16Array;
+/** What words in memory and words in a file have in common. */
+abstract class Lines extends Timed implements DigitalWaveform {
+  abstract readonly words: Uint16Array;
   readonly lines: DigitalWaveform["lines"];
 
-  constructor(axis: Axis, words: Uint16Array, lines: DigitalWaveform["lines"]) {
+  constructor(axis: Axis, lines: DigitalWaveform["lines"]) {
     super(axis);
-    this.words = words;
     this.lines = lines;
   }
 
@@ -49,4 +49,36 @@ export class PackedLines extends Timed implements DigitalWaveform {
       `The digital line ${show(line)} was not recorded. The recorded lines are ${names}.`,
     );
   }
+}
+
+/** Digital lines as packed words. */
+export class PackedLines extends Lines {
+  readonly words: Uint16Array;
+
+  constructor(axis: Axis, words: Uint16Array, lines: DigitalWaveform["lines"]) {
+    super(axis, lines);
+    this.words = words;
+  }
+}
+
+/** Words that stay in their file until they are asked for. */
+export class StoredLines extends Lines {
+  readonly read: Reader<Uint16Array>;
+  #words: Uint16Array | undefined;
+
+  constructor(axis: Axis, read: Reader<Uint16Array>, lines: DigitalWaveform["lines"]) {
+    super(axis, lines);
+    this.read = read;
+  }
+
+  get words(): Uint16Array {
+    return this.#words ??= readWhole("The digital recording", this.length, this.read);
+  }
+}
+
+/** Reads the words of any digital lines. */
+export function wordReader(digital: DigitalWaveform): Reader<Uint16Array> {
+  return digital instanceof StoredLines
+    ? digital.read
+    : (start, end) => digital.words.subarray(start, end);
 }

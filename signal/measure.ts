@@ -1,43 +1,127 @@
 /** Measurements of one waveform. */
 
-import { show } from "../check.ts";
-import { invalid } from "../errors.ts";
-import { statistics } from "../wasm/statistics.ts";
-import { rawSamples, type Waveform } from "./waveform.ts";
+import { object } from "../check.ts";
+import { levelsOf } from "./levels.ts";
+import { delayOf, Pulses } from "./pulses.ts";
+import { followTransitions } from "./transitions.ts";
+import { checkWaveform, hasCounts, rawSamples, rawStatistics, type Waveform } from "./waveform.ts";
 
 /**
- * Measurements in the waveform's unit. They cover the samples that are finite and in range, and are
- * `null` where there is no answer.
+ * Measurements in the waveform's unit, seconds and hertz. They cover the samples that are finite and
+ * in range, and are `null` where there is no answer. docs/measurements.md gives the methods.
  */
 export interface Measurements {
   /** The lowest sample. */
   readonly min: number | null;
   /** The highest sample. */
   readonly max: number | null;
+  /** `max - min`. */
+  readonly peakToPeak: number | null;
   /** The mean of the samples. */
   readonly mean: number | null;
   /** The root of the mean square, DC included. */
   readonly rms: number | null;
+  /** The RMS about the mean. */
+  readonly acRms: number | null;
   /** How many samples were over range, and so left out. */
   readonly overRangeSamples: number;
+  /** The level at which the signal dwells when high, or its maximum if it does not dwell. */
+  readonly top: number | null;
+  /** The level at which the signal dwells when low, or its minimum if it does not dwell. */
+  readonly base: number | null;
+  /** How far the maximum is above a flat top, as a fraction of `top - base`. */
+  readonly overshoot: number | null;
+  /** Periods per second, of a signal that repeats. */
+  readonly frequency: number | null;
+  /** `1 / frequency`. */
+  readonly period: number | null;
+  /** The fraction of a period that is spent above the middle level. */
+  readonly dutyCycle: number | null;
+  /** The mean time above the middle level, over whole pulses. */
+  readonly positiveWidth: number | null;
+  /** The mean time below the middle level, over whole pulses. */
+  readonly negativeWidth: number | null;
+  /** The mean time from 10% to 90% of the way from base to top. */
+  readonly riseTime: number | null;
+  /** The mean time from 90% to 10%. */
+  readonly fallTime: number | null;
+  /** The seconds by which it follows the reference channel. */
+  readonly delay: number | null;
+  /** Its phase against the reference channel, in degrees from -180 to 180. A lag is negative. */
+  readonly phase: number | null;
 }
 
-/** Measures a waveform, such as `capture.channels.A`. */
-export function measure(waveform: Waveform): Measurements {
-  if (typeof waveform?.volts !== "function") {
-    throw invalid(
-      `measure takes one channel, such as capture.channels.A, but got ${show(waveform)}.`,
-    );
+/** Options of {@linkcode measure}. */
+export interface MeasureOptions {
+  /** The channel to measure `delay` and `phase` against. */
+  readonly reference?: Waveform;
+}
+
+function analyse(waveform: Waveform) {
+  const statistics = rawStatistics(waveform);
+  // A clipped signal still has its edges, between the clipped extremes.
+  const all = waveform.overRange && hasCounts(waveform)
+    ? rawStatistics(waveform, true)
+    : statistics;
+  const levels = levelsOf(waveform, all);
+  const pulses = new Pulses();
+  if (levels) followTransitions(waveform, levels, pulses);
+  const period = pulses.periodOf(waveform, all.deviation ** 2);
+  // Noise has edges too. Only those of a signal that repeats or that rests at a level mean anything.
+  const shaped = levels && (period !== null || levels.flatBase || levels.flatTop);
+  return { statistics, levels: shaped ? levels : undefined, pulses, period };
+}
+
+function compare(own: ReturnType<typeof analyse>, reference: Waveform | undefined) {
+  const none = { delay: null, phase: null };
+  const other = reference && own.levels && analyse(reference);
+  if (!other?.levels) return none;
+  if (own.period === null && other.period === null) {
+    return { ...none, delay: delayOf(own.pulses, other.pulses, null) };
   }
-  const { samples, scale, offset, rail } = rawSamples(waveform);
-  const raw = statistics(samples, rail);
+  const period = other.period ?? NaN;
+  if (!(Math.abs((own.period ?? NaN) / period - 1) < 0.01)) return none;
+  const delay = delayOf(own.pulses, other.pulses, period);
+  return { delay, phase: delay === null ? null : 0 - 360 * delay / period };
+}
+
+/**
+ * Measures a waveform, such as `capture.channels.A`. A recording is read piece by piece, so it may be
+ * larger than memory.
+ */
+export function measure(waveform: Waveform, options: MeasureOptions = {}): Measurements {
+  checkWaveform("What measure takes", waveform);
+  object("options", options, ["reference"]);
+  if (options.reference !== undefined) checkWaveform("reference", options.reference);
+  const { scale, offset } = rawSamples(waveform);
+  const analysis = analyse(waveform);
+  const { statistics: raw, period } = analysis;
+  // Clipping hides the true levels, and with them everything but the period.
+  const levels = raw.overRange === 0 ? analysis.levels : undefined;
+  const pulses = levels ? analysis.pulses : new Pulses();
   const answer = (value: number) => Number.isFinite(value) ? value : null;
-  const mean = raw.mean * scale - offset;
+  const level = (value = NaN) => answer(value * scale - offset);
+  const [high, low] = pulses.widths.map(({ mean }) => mean);
   return {
-    min: answer(raw.min * scale - offset),
-    max: answer(raw.max * scale - offset),
-    mean: answer(mean),
-    rms: answer(Math.hypot(mean, raw.deviation * scale)),
+    min: level(raw.min),
+    max: level(raw.max),
+    peakToPeak: answer((raw.max - raw.min) * scale),
+    mean: level(raw.mean),
+    rms: answer(Math.hypot(raw.mean * scale - offset, raw.deviation * scale)),
+    acRms: answer(raw.deviation * scale),
     overRangeSamples: raw.overRange,
+    top: level(levels?.top),
+    base: level(levels?.base),
+    overshoot: levels?.flatTop
+      ? Math.max(0, (raw.max - levels.top) / (levels.top - levels.base))
+      : null,
+    frequency: period && 1 / period,
+    period,
+    dutyCycle: period && high && low && high / (high + low),
+    positiveWidth: high,
+    negativeWidth: low,
+    riseTime: pulses.slews[1].mean,
+    fallTime: pulses.slews[0].mean,
+    ...compare(analysis, options.reference),
   };
 }

@@ -1,7 +1,10 @@
 /** One analog channel's samples. */
 
+import { show } from "../check.ts";
+import { invalid } from "../errors.ts";
+import { type Statistics, statistics, Totals } from "../wasm/statistics.ts";
 import { countsToVolts, floatOutput, FULL_SCALE } from "../wasm/volts.ts";
-import { type Axis, Timed, type Timing } from "./timing.ts";
+import { type Axis, checkFits, spansOf, Timed, type Timing } from "./timing.ts";
 
 /** One analog channel, from a scope or a file. */
 export interface Waveform extends Timing {
@@ -40,8 +43,17 @@ export interface ScopeWaveform extends Waveform, Scaling {
   readonly counts: Int16Array;
 }
 
-/** Counts with their scaling. */
-export class CountsWaveform extends Timed implements ScopeWaveform {
+/** Gives the samples from `start` up to `end`, which the caller must not change. */
+export type Reader<T> = (start: number, end: number) => T;
+
+/** All the samples of something that is kept in a file. */
+export function readWhole<T>(name: string, length: number, read: Reader<T>): T {
+  checkFits(name, length, "Take a part of the recording with slice().");
+  return read(0, length);
+}
+
+/** What counts in memory and counts in a file have in common. */
+abstract class Scaled extends Timed implements ScopeWaveform {
   readonly name: string;
   readonly unit: string = "V";
   readonly range: number;
@@ -49,9 +61,9 @@ export class CountsWaveform extends Timed implements ScopeWaveform {
   readonly probe: number;
   readonly coupling: "AC" | "DC";
   readonly overRange: boolean;
-  readonly counts: Int16Array;
+  abstract readonly counts: Int16Array;
 
-  constructor(axis: Axis, name: string, scaling: Scaling, counts: Int16Array, overRange: boolean) {
+  constructor(axis: Axis, name: string, scaling: Scaling, overRange: boolean) {
     super(axis);
     this.name = name;
     this.range = scaling.range;
@@ -59,11 +71,35 @@ export class CountsWaveform extends Timed implements ScopeWaveform {
     this.probe = scaling.probe;
     this.coupling = scaling.coupling;
     this.overRange = overRange;
-    this.counts = counts;
   }
 
   volts(out?: Float32Array): Float32Array {
     return countsToVolts(this.counts, this, out);
+  }
+}
+
+/** Counts with their scaling. */
+export class CountsWaveform extends Scaled {
+  readonly counts: Int16Array;
+
+  constructor(axis: Axis, name: string, scaling: Scaling, counts: Int16Array, overRange: boolean) {
+    super(axis, name, scaling, overRange);
+    this.counts = counts;
+  }
+}
+
+/** Counts that stay in their file, which may be larger than memory, until they are asked for. */
+export class StoredWaveform extends Scaled {
+  readonly read: Reader<Int16Array>;
+  #counts: Int16Array | undefined;
+
+  constructor(axis: Axis, name: string, scaling: Scaling, read: Reader<Int16Array>, over: boolean) {
+    super(axis, name, scaling, over);
+    this.read = read;
+  }
+
+  get counts(): Int16Array {
+    return this.#counts ??= readWhole(`Channel ${this.name}`, this.length, this.read);
   }
 }
 
@@ -75,11 +111,17 @@ export class ValuesWaveform extends Timed implements Waveform {
   readonly counts: undefined;
   readonly values: Float32Array | Float64Array;
 
-  constructor(axis: Axis, name: string, unit: string, values: Float32Array | Float64Array) {
+  constructor(
+    axis: Axis,
+    name: string,
+    unit: string,
+    values: Float32Array | Float64Array,
+    overRange: boolean = statistics(values).overRange > 0,
+  ) {
     super(axis);
     this.name = name;
     this.unit = unit;
-    this.overRange = values.includes(Infinity) || values.includes(-Infinity);
+    this.overRange = overRange;
     this.values = values;
   }
 
@@ -92,12 +134,20 @@ export class ValuesWaveform extends Timed implements Waveform {
 
 /** Whether a waveform has counts and their scaling. */
 export function hasCounts(waveform: Waveform): waveform is ScopeWaveform {
-  return waveform.counts !== undefined && "range" in waveform;
+  return waveform instanceof StoredWaveform || ("range" in waveform && !!waveform.counts);
 }
 
-/** The samples in the most precise form at hand: `value = samples[i] * scale - offset`. */
+/** Requires one channel, where users are apt to pass a whole capture. */
+export function checkWaveform(what: string, waveform: Waveform): void {
+  if (typeof waveform?.volts === "function" && typeof waveform.timeAt === "function") return;
+  throw invalid(
+    `${what} must be one channel, such as capture.channels.A, but is ${show(waveform)}.`,
+  );
+}
+
+/** The samples in the most precise form at hand: `value = sample * scale - offset`. */
 export interface RawSamples {
-  readonly samples: Int16Array | Float32Array | Float64Array;
+  readonly read: Reader<Int16Array | Float32Array | Float64Array>;
   readonly scale: number;
   readonly offset: number;
   /** The count at which a sample is over range, or 0 if none is. */
@@ -106,19 +156,39 @@ export interface RawSamples {
 
 /** A waveform's samples without a conversion. */
 export function rawSamples(waveform: Waveform): RawSamples {
-  if (hasCounts(waveform)) {
-    const { counts, range, offset, overRange } = waveform;
-    return { samples: counts, scale: range / FULL_SCALE, offset, rail: overRange ? FULL_SCALE : 0 };
+  if (!hasCounts(waveform)) {
+    const values = waveform instanceof ValuesWaveform ? waveform.values : waveform.volts();
+    return { read: (start, end) => values.subarray(start, end), scale: 1, offset: 0, rail: 0 };
   }
-  const samples = waveform instanceof ValuesWaveform ? waveform.values : waveform.volts();
-  return { samples, scale: 1, offset: 0, rail: 0 };
+  return {
+    read: waveform instanceof StoredWaveform
+      ? waveform.read
+      : (start, end) => waveform.counts.subarray(start, end),
+    scale: waveform.range / FULL_SCALE,
+    offset: waveform.offset,
+    rail: waveform.overRange ? FULL_SCALE : 0,
+  };
 }
 
-/** A function from a sample's index to its value, with an infinity for one that is over range. */
-export function readerOf(waveform: Waveform): (index: number) => number {
-  const { samples, scale, offset, rail } = rawSamples(waveform);
-  return (index) => {
-    const sample = samples[index];
-    return rail && Math.abs(sample) >= rail ? sample * Infinity : sample * scale - offset;
+/** Reads a waveform's values, with an infinity for each that is over range. */
+export function valueReader(waveform: Waveform): Reader<Float64Array | Float32Array> {
+  const { read, scale, offset, rail } = rawSamples(waveform);
+  return (start, end) => {
+    const samples = read(start, end);
+    if (!(samples instanceof Int16Array)) return samples;
+    const values = new Float64Array(samples.length);
+    for (let i = 0; i < samples.length; i++) {
+      const count = samples[i];
+      values[i] = rail && Math.abs(count) >= rail ? count * Infinity : count * scale - offset;
+    }
+    return values;
   };
+}
+
+/** A waveform's statistics in its raw samples' terms. `clipped` counts over-range counts in. */
+export function rawStatistics(waveform: Waveform, clipped = false): Statistics {
+  const { read, rail } = rawSamples(waveform);
+  const totals = new Totals(clipped ? 0 : rail);
+  for (const span of spansOf(waveform, 2 ** 20)) totals.add(read(...span));
+  return totals.result();
 }

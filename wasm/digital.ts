@@ -54,3 +54,28 @@ export function findChanges(words: Uint16Array, mask: number): Uint32Array {
   }
   return changes.subarray(0, count);
 }
+
+/** For each block of `ratio` words: the lines that are high in all of them, and in any. */
+export function aggregateWords(
+  words: Uint16Array,
+  ratio: number,
+): { all: Uint16Array; any: Uint16Array } {
+  const { kernels, input, output, second } = sharedWindow();
+  const length = Math.ceil(words.length / ratio);
+  const [all, any] = [new Uint16Array(length).fill(0xffff), new Uint16Array(length)];
+  for (let start = 0; start < words.length;) {
+    // A step is some whole blocks, or else a part of one.
+    const size = Math.min(ratio - start % ratio, words.length - start, input.u16.length);
+    const blocks = size < ratio
+      ? 1
+      : Math.floor(Math.min(words.length - start, input.u16.length) / ratio);
+    input.u16.set(words.subarray(start, start + blocks * size));
+    kernels.aggregateWords(input.at, blocks, size, output.at, second.at);
+    for (let i = 0, at = Math.floor(start / ratio); i < blocks; i++, at++) {
+      all[at] &= output.u16[i];
+      any[at] |= second.u16[i];
+    }
+    start += blocks * size;
+  }
+  return { all, any };
+}

@@ -28,6 +28,12 @@ export interface Kernels {
   combinePorts(port0: N, port1: N, length: N, dst: N): void;
   extractLine(src: N, length: N, bit: N, dst: N): void;
   findChanges(src: N, length: N, mask: N, base: N, dst: N): N;
+  aggregateWords(src: N, blocks: N, ratio: N, all: N, any: N): void;
+  fft(x: N, y: N, n: N, turns: N): N;
+  multiplyConjugate(x: N, by: N, n: N): void;
+  loadWeighted(src: N, weights: N, n: N, paired: boolean, dst: N): void;
+  magnitudes(z: N, n: N, scale: N, dst: N): void;
+  unpairMagnitudes(z: N, n: N, turns: N, scale: N, dst: N): void;
   fillTimes(dst: N, length: N, start: bigint, step: bigint): void;
   sortTimes(side: N, spare: N, orderAt: N, length: N): N;
   gatherI16(src: N, order: N, length: N, dst: N): void;

@@ -37,3 +37,27 @@ export function findChanges(src: usize, length: i32, mask: i32, base: u32, dst: 
   }
   return found;
 }
+
+/** Writes the AND and the OR of each of `blocks` blocks of `ratio` words. */
+export function aggregateWords(src: usize, blocks: i32, ratio: i32, all: usize, any: usize): void {
+  for (let block = 0; block < blocks; block++, all += 2, any += 2) {
+    const end = src + (<usize> ratio << 1);
+    let every = v128.load16_splat(src), some = every;
+    for (; src + 16 <= end; src += 16) {
+      every = v128.and(every, v128.load(src));
+      some = v128.or(some, v128.load(src));
+    }
+    for (; src < end; src += 2) {
+      every = v128.and(every, v128.load16_splat(src));
+      some = v128.or(some, v128.load16_splat(src));
+    }
+    store<u16>(all, ~anyLane(v128.not(every)));
+    store<u16>(any, anyLane(some));
+  }
+}
+
+function anyLane(v: v128): u16 {
+  let bits = i64x2.extract_lane(v, 0) | i64x2.extract_lane(v, 1);
+  bits |= bits >>> 32;
+  return <u16> (bits | bits >>> 16);
+}

@@ -8,4 +8,5 @@ export * from "./dds";
 export * from "./decimate";
 export * from "./digital";
 export * from "./ets";
+export * from "./fft";
 export * from "./statistics";

@@ -1,0 +1,159 @@
+/** The amplitude spectrum of one waveform. */
+
+import { object, oneOf } from "../check.ts";
+import { invalid, PicoError } from "../errors.ts";
+import { FftPlan, MAX_FFT_LENGTH } from "../wasm/fft.ts";
+import { statistics } from "../wasm/statistics.ts";
+import { type Distortion, distortionOf } from "./distortion.ts";
+import { checkWaveform, rawSamples, type Waveform } from "./waveform.ts";
+
+/** Options of {@linkcode spectrum}. */
+export interface SpectrumOptions {
+  /** The default is "hann". "flatTop" reads a tone's amplitude right wherever it lies. */
+  readonly window?: "rectangular" | "hann" | "blackmanHarris" | "flatTop";
+}
+
+/** The strongest tone of a spectrum. */
+export interface SpectrumPeak {
+  /** Hertz, interpolated between bins. */
+  readonly frequency: number;
+  /** Peak volts, right whatever the window. */
+  readonly amplitude: number;
+  /** Its RMS, in dB against 1 V. */
+  readonly dBV: number;
+}
+
+/**
+ * Amplitudes from 0 Hz to half the sample rate. The peak and the ratios do not depend on the window,
+ * are worked out when first read, and are `null` where no tone stands out.
+ */
+export interface Spectrum {
+  /** Hertz between bins. Bin k is at `k * binWidth`. */
+  readonly binWidth: number;
+  /** The peak volts of a sine at each bin. Bin 0 is the DC level. */
+  readonly amplitudes: Float32Array;
+  /** The waveform was clipped, which adds harmonics that the signal does not have. */
+  readonly overRange: boolean;
+  /** The strongest tone, DC aside. */
+  readonly peak: SpectrumPeak | null;
+  /** Harmonics 2 to 10 against the peak, in dB. */
+  readonly thd: number | null;
+  /** The peak against the noise without those harmonics, in dB. */
+  readonly snr: number | null;
+  /** The peak against the noise and all harmonics, in dB. */
+  readonly sinad: number | null;
+  /** The peak against the strongest other tone, in dB. */
+  readonly sfdr: number | null;
+  /** The frequency of each bin, in a new array. */
+  frequencies(): Float64Array;
+  /** The RMS of each bin in dB against 1 V, in a new array. */
+  dBV(): Float32Array;
+}
+
+type WindowName = NonNullable<SpectrumOptions["window"]>;
+
+/** Each window is a sum of cosines of the sample's place, with these weights. */
+const WINDOWS: Record<WindowName, number[]> = {
+  rectangular: [1],
+  hann: [0.5, -0.5],
+  blackmanHarris: [0.35875, -0.48829, 0.14128, -0.01168],
+  flatTop: [0.21557895, -0.41663158, 0.277263158, -0.083578947, 0.006947368],
+};
+
+/** Tables cost more than a transform, so the latest small ones are kept. */
+const plans = new Map<WindowName, { plan: FftPlan; sum: number }>();
+const KEPT_LENGTH = 2 ** 21;
+
+function planFor(length: number, window: WindowName): { plan: FftPlan; sum: number } {
+  const known = plans.get(window);
+  if (known?.plan.length === length) return known;
+  const plan = new FftPlan(length);
+  let sum = 0;
+  for (let i = 0; i < length; i++) {
+    // Each cosine follows from the two before it.
+    const cosine = Math.cos(2 * Math.PI * i / length);
+    let [weight, term, before] = [0, 1, cosine];
+    for (const factor of WINDOWS[window]) {
+      weight += factor * term;
+      [term, before] = [2 * cosine * term - before, term];
+    }
+    sum += plan.weights[i] = weight;
+  }
+  if (length <= KEPT_LENGTH) plans.set(window, { plan, sum });
+  return { plan, sum };
+}
+
+function check(waveform: Waveform): void {
+  const { name, length } = waveform;
+  if (length < 2) throw invalid(`A spectrum needs 2 samples or more, and ${name} has ${length}.`);
+  if (length > MAX_FFT_LENGTH) {
+    throw new PicoError(
+      "TOO_LARGE",
+      `A spectrum takes at most ${MAX_FFT_LENGTH} samples, and ${name} has ${length}. Take a part ` +
+        "with capture.slice(), or downsample.",
+    );
+  }
+  if (!waveform.even) {
+    throw invalid(
+      `A spectrum needs evenly spaced samples, and those of ${name} are not. Take an even part ` +
+        "with capture.slice(), or give reassembleEts a sampleInterval.",
+    );
+  }
+}
+
+/** The spectrum of a waveform of any length, such as `capture.channels.A`. */
+export function spectrum(waveform: Waveform, options: SpectrumOptions = {}): Spectrum {
+  checkWaveform("What spectrum takes", waveform);
+  object("options", options, ["window"]);
+  const window = oneOf("window", options.window ?? "hann", Object.keys(WINDOWS) as WindowName[]);
+  check(waveform);
+  const { length, name, overRange } = waveform;
+  const { read, scale, offset } = rawSamples(waveform);
+  const samples = read(0, length);
+  const missing = samples instanceof Int16Array ? 0 : length - statistics(samples).count;
+  if (missing > 0) {
+    throw invalid(
+      `${name} has ${missing} samples that are over range or empty, so its spectrum is unknown. ` +
+        "Capture it in a larger range, or take a part with capture.slice().",
+    );
+  }
+  const isEnd = (bin: number) => bin === 0 || 2 * bin === length;
+  const transform = (window: WindowName, centre: number) => {
+    const { plan, sum } = planFor(length, window);
+    const amplitudes = plan.magnitudes(samples, centre, 2 * scale / sum);
+    // The two ends have no mirror image to share their amplitude with.
+    for (const bin of [0, amplitudes.length - 1]) if (isEnd(bin)) amplitudes[bin] /= 2;
+    return amplitudes;
+  };
+  const amplitudes = transform(window, offset / scale);
+  const binWidth = 1 / (length * waveform.sampleInterval);
+  const dBV = (amplitude: number) => 20 * Math.log10(amplitude * Math.SQRT1_2);
+  let known: Distortion | undefined;
+  // Any other window leaks more than an 8-bit converter's noise.
+  const distortion = () =>
+    known ??= distortionOf(transform("blackmanHarris", statistics(samples).mean), length);
+  return {
+    binWidth,
+    amplitudes,
+    overRange,
+    get peak() {
+      const { bin, amplitude } = distortion().tone ?? {};
+      return amplitude ? { frequency: bin! * binWidth, amplitude, dBV: dBV(amplitude) } : null;
+    },
+    get thd() {
+      return distortion().thd;
+    },
+    get snr() {
+      return distortion().snr;
+    },
+    get sinad() {
+      return distortion().sinad;
+    },
+    get sfdr() {
+      return distortion().sfdr;
+    },
+    frequencies: () => new Float64Array(amplitudes.length).map((_, bin) => bin * binWidth),
+    dBV: () =>
+      amplitudes.map((amplitude, bin) => dBV(isEnd(bin) ? amplitude * Math.SQRT2 : amplitude)),
+  };
+}
