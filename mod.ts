@@ -29,6 +29,9 @@ export type * from "./scope/results.ts";
 export type * from "./scope/settings.ts";
 export type * from "./scope/trigger/types.ts";
 
+export { readAwgCsv, readCapture, record, writeCapture } from "./formats/mod.ts";
+export type { RecordOptions, RecordProgress, WriteOptions } from "./formats/options.ts";
+
 export { SimulatedDriver } from "./sim/driver.ts";
 export type {
   ReplayedWaveform,
@@ -47,11 +50,18 @@ export {
   reassembleEts,
   type ReassembleOptions,
 } from "./signal/ets.ts";
-export { measure, type Measurements } from "./signal/measure.ts";
+export { measure, type Measurements, type MeasureOptions } from "./signal/measure.ts";
+export {
+  type Spectrum,
+  spectrum,
+  type SpectrumOptions,
+  type SpectrumPeak,
+} from "./signal/spectrum.ts";
 export type { Timing } from "./signal/timing.ts";
 export type { Scaling, ScopeWaveform, Waveform } from "./signal/waveform.ts";
 
 export { type DdsOptions, deltaPhaseToFrequency, frequencyToDeltaPhase } from "./wasm/dds.ts";
 export { aggregate, average, decimate } from "./wasm/downsample.ts";
 export type { Samples } from "./wasm/instance.ts";
+export { type Statistics, statistics } from "./wasm/statistics.ts";
 export { countsToVolts } from "./wasm/volts.ts";

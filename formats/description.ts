@@ -1,0 +1,92 @@
+/** Checks the JSON that our own formats carry, since a file may hold anything. */
+
+import { finite, flag, integer, object, oneOf, positive } from "../check.ts";
+import { hasCode, invalid } from "../errors.ts";
+import type { CaptureMetadata } from "../signal/capture.ts";
+import type { DigitalWaveform } from "../signal/digital.ts";
+import type { Scaling } from "../signal/waveform.ts";
+import { damaged } from "./files.ts";
+
+/** Parsed JSON, not yet trusted. */
+export type Json = Readonly<Record<string, unknown>>;
+
+/** Parses a description and lets `read` check it. What is wrong with it is wrong with the file. */
+export function described<T>(path: string, text: string, read: (json: Json) => T): T {
+  try {
+    return read(record("The description", JSON.parse(text)));
+  } catch (error) {
+    if (!(error instanceof SyntaxError) && !hasCode(error, "INVALID_ARGUMENT")) throw error;
+    throw damaged(path, `Its description is not valid (${error.message.replace(/\.$/, "")})`);
+  }
+}
+
+/** Requires an object. */
+export function record(name: string, value: unknown): Json {
+  object(name, value);
+  return value as Json;
+}
+
+/** Requires an array of objects. */
+export function records(name: string, value: unknown): Json[] {
+  if (!Array.isArray(value)) throw invalid(`${name} must be a list.`);
+  return value.map((entry) => record(name, entry));
+}
+
+/** Requires text. */
+export function text(name: string, value: unknown): string {
+  if (typeof value !== "string") throw invalid(`${name} must be text.`);
+  return value;
+}
+
+/** A channel with counts, as the formats describe it. */
+export interface ScaledChannel extends Scaling {
+  readonly name: string;
+  readonly overRange: boolean;
+}
+
+/** Checks such a channel. Given a waveform, it picks what describes it. */
+export function scaledChannel(given: object): ScaledChannel {
+  const channel = given as Json;
+  return {
+    name: text("name", channel.name),
+    range: positive("range", channel.range),
+    offset: finite("offset", channel.offset),
+    probe: positive("probe", channel.probe),
+    coupling: oneOf("coupling", channel.coupling, ["AC", "DC"]),
+    overRange: flag("overRange", channel.overRange),
+  };
+}
+
+/** Checks a list of digital lines. */
+export function linesOf(value: unknown): DigitalWaveform["lines"] {
+  return records("lines", value)
+    .map(({ name, bit }) => ({ name: text("name", name), bit: integer("bit", bit, 0, 15) }));
+}
+
+/** Checks where a capture came from. */
+export function metadataOf(value: unknown): CaptureMetadata {
+  const { device, settings } = record("metadata", value ?? {});
+  const field = (key: string) => text(key, record("device", device)[key]);
+  return {
+    ...device === undefined ? {} : {
+      device: {
+        model: field("model"),
+        serial: field("serial"),
+        driverVersion: field("driverVersion"),
+      },
+    },
+    ...settings === undefined ? {} : { settings: record("settings", settings) },
+  };
+}
+
+/** Checks that gaps are in order and within `length` samples. */
+export function resumesOf(
+  list: readonly Json[],
+  length: number,
+): { index: number; time: number }[] {
+  let last = 0;
+  return list.map(({ index, time }) => ({
+    index: last = integer("a gap's index", index, last + 1, length - 1),
+    time: finite("a gap's time", time),
+  }));
+}

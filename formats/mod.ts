@@ -1,0 +1,50 @@
+/** Reading and writing files. The code behind these loads on first use, so importing stays quick. */
+
+import type { Capture } from "../signal/capture.ts";
+import type { RecordOptions, RecordProgress, WriteOptions } from "./options.ts";
+
+/**
+ * Reads a capture: the PicoScope application's text or .mat export, a sigrok .sr, a SigMF recording,
+ * or what `writeCapture` wrote. The format is told from the content. A recording stays on disk until
+ * its samples are asked for.
+ */
+export async function readCapture(path: string | URL): Promise<Capture> {
+  return (await import("./read.ts")).readCapture(path);
+}
+
+/** Reads the application's AWG file, one value a line, as a `shape` for the generator. */
+export async function readAwgCsv(path: string | URL): Promise<Float32Array> {
+  return (await import("./read.ts")).readAwgCsv(path);
+}
+
+/**
+ * Writes a capture in the format that the extension names: .npz, .csv, .mat, .sr, .vcd, .wav, .svg
+ * or .sigmf-meta. A failed write leaves an existing file whole.
+ */
+export async function writeCapture(
+  path: string | URL,
+  capture: Capture<unknown>,
+  options: WriteOptions = {},
+): Promise<void> {
+  return (await import("./write.ts")).writeCapture(path, capture, options);
+}
+
+/**
+ * Records a stream to a SigMF recording (.sigmf-meta and .sigmf-data), in constant memory. However it
+ * ends, the recording opens with what had been written.
+ *
+ * ```ts no-run
+ * import { record, Scope } from "@scopekit/ps2000a";
+ *
+ * await using scope = await Scope.open();
+ * const stream = scope.stream({ channels: { A: { range: 2 } }, sampleInterval: 1e-6, samples: 6e7 });
+ * await record("run.sigmf-meta", stream);
+ * ```
+ */
+export async function record(
+  path: string | URL,
+  stream: AsyncIterable<Capture<unknown>>,
+  options: RecordOptions = {},
+): Promise<RecordProgress> {
+  return (await import("./record.ts")).record(path, stream, options);
+}

@@ -1,0 +1,78 @@
+/** Tells a file's format from its content. */
+
+import type { Capture } from "../signal/capture.ts";
+import { badFile, InputFile, pathOf } from "./files.ts";
+import { isMat, readMat } from "./mat.ts";
+import { readNpz } from "./npz.ts";
+import { readSigmf, sigmfPaths } from "./sigmf.ts";
+import { readSigrok } from "./sigrok.ts";
+import { TextFile } from "./text/lines.ts";
+import { readAwg, readTable } from "./text/read.ts";
+import { readVcd } from "./vcd.ts";
+import { readWav } from "./wav.ts";
+import { readZip } from "./zip.ts";
+
+const PSDATA = "This is the PicoScope application's own .psdata, whose format is not public. " +
+  "Open it there, and save it as CSV or MATLAB 4.";
+
+/** Files that users are apt to try, by their first bytes. */
+const FOREIGN: [RegExp, string][] = [
+  [
+    /^MATLAB [57]/,
+    "This is a MATLAB 5 or later file. Save it with save(name, '-v4'), as PicoScope does.",
+  ],
+  [/^ÐÏ.à/s, "This is an Excel workbook. Save it as CSV."],
+  [
+    /^\W*<(\?xml[^]*<)?svg/,
+    "This is a picture, which keeps no samples. Use the file that it was made from.",
+  ],
+];
+
+function readArchive(file: InputFile): Capture {
+  const members = readZip(file);
+  if (members.has("metadata") || members.has("version")) return readSigrok(file.path, members);
+  if ([...members.keys()].some((name) => name.endsWith(".npy"))) return readNpz(file.path, members);
+  const workbook = members.has("xl/workbook.xml") || members.has("content.xml");
+  throw badFile(
+    file.path,
+    workbook
+      ? "This is a spreadsheet. Save it as CSV."
+      : "This zip is no sigrok .sr and no .npz. Unpack it first.",
+  );
+}
+
+function readAny(file: InputFile): Capture {
+  const { path } = file;
+  const head = file.read(0, Math.min(file.size, 512));
+  const start = String.fromCharCode(...head);
+  // That format has no published signature, so here alone the name decides.
+  if (/\.(psdata|pssettings)$/i.test(path) && !/^[^\0]*\n[^\0]*\(\S?s\)/.test(start)) {
+    throw badFile(path, PSDATA);
+  }
+  if (start.startsWith("PK\x03\x04") || start.startsWith("PK\x05\x06")) return readArchive(file);
+  if (/^RIFF[^]{4}WAVE/.test(start)) return readWav(file);
+  if (isMat(head)) return readMat(file);
+  const foreign = FOREIGN.find(([signature]) => signature.test(start));
+  if (foreign) throw badFile(path, foreign[1]);
+
+  const text = new TextFile(file);
+  const plain = start.replace(/^[ï»¿ÿþ\s]*/, "").replaceAll("\0", "").trimStart();
+  if (/^\$(comment|date|version|timescale|scope)\s/.test(plain)) return readVcd(text);
+  if (!plain.startsWith("{")) return readTable(text);
+  if (file.size > 2 ** 28) {
+    throw badFile(path, "It is too long for the description of a recording.");
+  }
+  const data = sigmfPaths(path)?.data ?? `${path.replace(/\.[^./\\]*$/, "")}.sigmf-data`;
+  return readSigmf(path, [...text.lines()].join("\n"), data);
+}
+
+/** See `readCapture` in mod.ts. */
+export function readCapture(source: string | URL): Capture {
+  const path = pathOf(source);
+  return InputFile.use(sigmfPaths(path)?.meta ?? path, readAny);
+}
+
+/** See `readAwgCsv` in mod.ts. */
+export function readAwgCsv(source: string | URL): Float32Array {
+  return InputFile.use(pathOf(source), (file) => readAwg(new TextFile(file)));
+}

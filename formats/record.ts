@@ -1,0 +1,135 @@
+/** Records a stream to disk, so that whatever ends it, what was written can be opened. */
+
+import { type FileHandle, open, rm } from "node:fs/promises";
+import { flag, object, optionalFunction, show } from "../check.ts";
+import { invalid } from "../errors.ts";
+import { type Capture, checkCapture } from "../signal/capture.ts";
+import { checkWritable, draft, fileError, pathOf, writeAll } from "./files.ts";
+import type { RecordOptions, RecordProgress } from "./options.ts";
+import { describeSigmf, interleave, sigmfPaths } from "./sigmf.ts";
+
+type Chunk = Capture<unknown> & { readonly gap?: unknown; readonly triggerIndex?: number };
+
+/** How often the data is pushed to the disk itself, in case the power fails. */
+const SYNC_MS = 1000;
+
+class Recorder {
+  progress: RecordProgress = { samples: 0, seconds: 0, bytes: 0, gaps: 0, overRange: [] };
+  readonly #paths: { meta: string; data: string };
+  readonly #overwrite: boolean;
+  readonly #resumes: { index: number; time: number }[] = [];
+  readonly #triggers: number[] = [];
+  readonly #overRange = new Set<string>();
+  #start: { first: Chunk; began: Date; file: FileHandle } | undefined;
+  #syncing: Promise<void> | undefined;
+  #synced = performance.now();
+  #failure: { error: unknown } | undefined;
+
+  constructor(paths: { meta: string; data: string }, overwrite: boolean) {
+    this.#paths = paths;
+    this.#overwrite = overwrite;
+  }
+
+  async add(chunk: Chunk): Promise<void> {
+    checkCapture(chunk);
+    if (this.#failure) throw this.#failure.error;
+    const { samples, bytes } = this.progress;
+    const known = () => this.#resumes.length + this.#triggers.length + this.#overRange.size;
+    const before = this.#start ? known() : -1;
+    for (const { name, overRange } of chunk.waveforms) if (overRange) this.#overRange.add(name);
+    if (chunk.triggerIndex !== undefined) this.#triggers.push(samples + chunk.triggerIndex);
+    if (chunk.gap && samples > 0) this.#resumes.push({ index: samples, time: chunk.startTime });
+    const { first, began, file } = this.#start ??= await this.#begin(chunk);
+    if (
+      chunk.sampleInterval !== first.sampleInterval ||
+      chunk.waveforms.length !== first.waveforms.length
+    ) {
+      throw invalid(
+        "The chunks of a recording must all have the same channels and interval. Record one stream.",
+      );
+    }
+    // The description goes first, so that no sample on disk lacks its gap or its flag.
+    if (known() !== before) {
+      const events = {
+        resumes: this.#resumes,
+        triggers: this.#triggers,
+        overRange: this.#overRange,
+        began,
+      };
+      await (await draft(this.#paths.meta, [describeSigmf(first, events)])).publish(true);
+    }
+    const data = interleave(chunk, 0, chunk.length);
+    await writeAll(file, data);
+    this.progress = {
+      samples: samples + chunk.length,
+      seconds: chunk.startTime + chunk.length * chunk.sampleInterval - first.startTime,
+      bytes: bytes + data.length,
+      gaps: this.#resumes.length,
+      overRange: [...this.#overRange],
+    };
+    // Not awaited: a slow disk would otherwise hold up the stream.
+    if (performance.now() - this.#synced > SYNC_MS) {
+      this.#syncing ??= file.datasync().catch((error) => void (this.#failure = { error })).finally(
+        () => {
+          [this.#syncing, this.#synced] = [undefined, performance.now()];
+        },
+      );
+    }
+  }
+
+  async close(): Promise<void> {
+    await this.#syncing;
+    const file = this.#start?.file;
+    await file?.sync().finally(() => file.close());
+    if (this.#failure) throw this.#failure.error;
+  }
+
+  /** An older recording is replaced only now that there is something to replace it with. */
+  async #begin(first: Chunk) {
+    describeSigmf(first, { resumes: [], overRange: this.#overRange });
+    if (this.#overwrite) await rm(this.#paths.meta, { force: true });
+    const file = await open(this.#paths.data, this.#overwrite ? "w" : "wx");
+    return {
+      first,
+      file,
+      began: new Date(Date.now() - 1000 * first.length * first.sampleInterval),
+    };
+  }
+}
+
+/** See `record` in mod.ts. */
+export async function record(
+  target: string | URL,
+  stream: AsyncIterable<Chunk>,
+  options: RecordOptions,
+): Promise<RecordProgress> {
+  const path = pathOf(target);
+  const paths = sigmfPaths(path);
+  if (!paths) {
+    throw invalid(
+      `A recording's name must end in .sigmf-meta, but is ${show(path)}. Convert it afterwards.`,
+    );
+  }
+  if (typeof stream?.[Symbol.asyncIterator] !== "function") {
+    throw invalid(`record takes the result of scope.stream(), but got ${show(stream)}.`);
+  }
+  object("options", options, ["overwrite", "onProgress"]);
+  optionalFunction("onProgress", options.onProgress);
+  const overwrite = flag("overwrite", options.overwrite);
+  for (const path of [paths.meta, paths.data]) await checkWritable(path, overwrite);
+
+  const recorder = new Recorder(paths, overwrite);
+  const failed = (error: unknown) => Promise.reject(fileError("write", paths.data, error));
+  try {
+    for await (const chunk of stream) {
+      await recorder.add(chunk).catch(failed);
+      options.onProgress?.(recorder.progress);
+    }
+  } catch (error) {
+    // The first error is the one that tells what happened.
+    await recorder.close().catch(() => {});
+    throw error;
+  }
+  await recorder.close().catch(failed);
+  return recorder.progress;
+}

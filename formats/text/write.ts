@@ -1,0 +1,97 @@
+/** Writes the layout that the PicoScope application exports. */
+
+import type { Capture } from "../../signal/capture.ts";
+import { wordReader } from "../../signal/digital.ts";
+import { spansOf } from "../../signal/timing.ts";
+import { hasCounts, rawStatistics, valueReader, type Waveform } from "../../signal/waveform.ts";
+import { utf8 } from "../files.ts";
+import { printable } from "../names.ts";
+import { LOGIC_UNIT } from "./read.ts";
+
+const PREFIXES = ["", "m", "u", "n", "p"];
+/** The most bytes of a cell: a double's shortest form is no longer. */
+const CELL = 26;
+
+/** A heading that no spreadsheet takes for a formula, whichever separator it splits at. */
+function heading(name: string): string {
+  const text = printable(name).trim().replace(/^(?='*[=+\-@])/, "'").replace(
+    /;(?=[\s"]*[=+\-@])/g,
+    ";'",
+  );
+  return /[",;|]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+/** How many steps of 1000 make the interval exact in 8 decimals, or give it 8 digits. */
+function timeSteps({ sampleInterval, even, length }: Capture<unknown>): number {
+  const fits = (steps: number) => {
+    const units = sampleInterval * 1000 ** steps;
+    const exact = even && Math.abs(units * 1e8 - Math.round(units * 1e8)) < 1e-6;
+    return units >= 0.01 || (exact && units * length >= 0.1 && units >= 1e-6);
+  };
+  return sampleInterval > 0 ? [0, 1, 2, 3].find(fits) ?? 4 : 0;
+}
+
+/** Small values get a prefix, so that 8 decimals keep their digits. */
+function valueSteps(waveform: Waveform): number {
+  if (hasCounts(waveform) || !["V", "A", "W"].includes(waveform.unit)) return 0;
+  const { min, max } = rawStatistics(waveform);
+  const peak = Math.max(-min, max);
+  return peak > 0 ? [0, 1, 2, 3].find((steps) => peak * 1000 ** steps >= 0.01) ?? 4 : 0;
+}
+
+/** Writes a number with 8 decimals, and gives the place after it. */
+function putNumber(out: Uint8Array, at: number, value: number): number {
+  const size = Math.abs(value);
+  if (!(size < 2e7)) {
+    for (const char of String(value)) out[at++] = char.charCodeAt(0);
+    return at;
+  }
+  const units = Math.round(size * 1e8);
+  let whole = Math.floor(units / 1e8) | 0;
+  let fraction = units - whole * 1e8 | 0;
+  if (value < 0 && units > 0) out[at++] = 45;
+  const first = at++;
+  for (let rest = whole; rest >= 10; rest = rest / 10 | 0) at++;
+  for (let i = at - 1; i >= first; i--, whole = whole / 10 | 0) out[i] = 48 + whole % 10;
+  out[at] = 46;
+  for (let i = 8; i > 0; i--, fraction = fraction / 10 | 0) out[at + i] = 48 + fraction % 10;
+  return at + 9;
+}
+
+/** The bytes of a .csv file. */
+export function* writeCsv(capture: Capture<unknown>): Generator<Uint8Array> {
+  const { waveforms, digital } = capture;
+  const lines = digital?.lines ?? [];
+  const [time, ...steps] = [timeSteps(capture), ...waveforms.map(valueSteps)];
+  const names = waveforms.map(({ name }) => /^[A-H]$/.test(name) ? `Channel ${name}` : name);
+  const units = waveforms.map(({ unit }, i) =>
+    PREFIXES[steps[i]] + (unit.replace(/[()[\]]/g, "") || "?")
+  );
+  const header = [
+    ["Time", ...names, ...lines.map(({ name }) => name)],
+    [`${PREFIXES[time]}s`, ...units, ...lines.map(() => LOGIC_UNIT)].map((unit) => `(${unit})`),
+  ];
+  yield utf8(`${header.map((row) => row.map(heading).join(",")).join("\n")}\n\n`);
+
+  const readers = waveforms.map(valueReader);
+  const [perSecond, ...factors] = [time, ...steps].map((steps) => 1000 ** steps);
+  for (const [start, end] of spansOf(capture, 2 ** 14)) {
+    const columns = readers.map((read) => read(start, end));
+    const words = digital && wordReader(digital)(start, end);
+    const out = new Uint8Array((end - start) * (CELL * (columns.length + 1) + 2 * lines.length));
+    let at = 0;
+    for (let i = 0; i < end - start; i++) {
+      at = putNumber(out, at, capture.timeAt(start + i) * perSecond);
+      for (let column = 0; column < columns.length; column++) {
+        out[at++] = 44;
+        at = putNumber(out, at, columns[column][i] * factors[column]);
+      }
+      for (const { bit } of lines) {
+        out[at++] = 44;
+        out[at++] = 48 + (words![i] >> bit & 1);
+      }
+      out[at++] = 10;
+    }
+    yield out.subarray(0, at);
+  }
+}
