@@ -50,6 +50,11 @@ export {
   reassembleEts,
   type ReassembleOptions,
 } from "./signal/ets.ts";
+export { type CanFrame, type CanOptions, decodeCan } from "./signal/decode/can.ts";
+export type { Decoder, Frame, LineOptions } from "./signal/decode/decoder.ts";
+export { decodeI2c, type I2cFrame, type I2cOptions } from "./signal/decode/i2c.ts";
+export { decodeSpi, type SpiFrame, type SpiOptions } from "./signal/decode/spi.ts";
+export { decodeUart, type UartFrame, type UartOptions } from "./signal/decode/uart.ts";
 export { measure, type Measurements, type MeasureOptions } from "./signal/measure.ts";
 export {
   type Spectrum,

@@ -87,8 +87,11 @@ export class Pulses implements TransitionSink {
     const sample = waveform.sampleInterval;
     const steady = deviation <= Math.max(period / 10, sample * 0.51) &&
       Math.max(max - period, period - min) <= Math.max(period / 4, sample * 1.01);
-    // Noise can cross evenly a few times by chance, but it does not repeat its shape.
-    return steady && (count >= 16 || repeats(waveform, period, variance)) ? period : null;
+    // Noise can cross evenly a few times by chance, but not throughout, nor in the same shape.
+    const fills = (count / 2 + 3) * period >= waveform.length * sample;
+    return steady && (count >= 16 || (fills && repeats(waveform, period, variance)))
+      ? period
+      : null;
   }
 }
 

@@ -29,6 +29,8 @@ export interface Kernels {
   extractLine(src: N, length: N, bit: N, dst: N): void;
   findChanges(src: N, length: N, mask: N, base: N, dst: N): N;
   aggregateWords(src: N, blocks: N, ratio: N, all: N, any: N): void;
+  sliceI16(src: N, length: N, low: N, high: N, state: N, bit: N, words: N): N;
+  sliceF64(src: N, length: N, low: N, high: N, state: N, bit: N, words: N): N;
   fft(x: N, y: N, n: N, turns: N): N;
   multiplyConjugate(x: N, by: N, n: N): void;
   loadWeighted(src: N, weights: N, n: N, paired: boolean, dst: N): void;

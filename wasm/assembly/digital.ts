@@ -61,3 +61,53 @@ function anyLane(v: v128): u16 {
   bits |= bits >>> 32;
   return <u16> (bits | bits >>> 16);
 }
+
+/**
+ * Sets `bit` in each word whose sample is high: it goes high above `high`, and low below `low`.
+ * `state` is the level before the first sample, and the level after the last is returned.
+ */
+export function sliceI16(
+  src: usize,
+  length: i32,
+  low: f64,
+  high: f64,
+  state: i32,
+  bit: i32,
+  words: usize,
+): i32 {
+  const below = <i32> Math.ceil(max(low, -32768.0)), above = <i32> Math.floor(min(high, 32767.0));
+  const lows = i16x8.splat(<i16> min(below, 32767)), highs = i16x8.splat(<i16> max(above, -32768));
+  for (const end = src + (<usize> length << 1); src < end;) {
+    const v = v128.load(src);
+    if (src + 16 <= end && !v128.any_true(state ? i16x8.le_s(v, lows) : i16x8.ge_s(v, highs))) {
+      v128.store(words, v128.or(v128.load(words), i16x8.splat(<i16> (state << bit))));
+      src += 16;
+      words += 16;
+      continue;
+    }
+    for (const stop = min(end, src + 16); src < stop; src += 2, words += 2) {
+      const sample: i32 = load<i16>(src);
+      state = sample > above ? 1 : sample < below ? 0 : state;
+      store<u16>(words, load<u16>(words) | <u16> (state << bit));
+    }
+  }
+  return state;
+}
+
+/** The same for doubles. NaN keeps the level. */
+export function sliceF64(
+  src: usize,
+  length: i32,
+  low: f64,
+  high: f64,
+  state: i32,
+  bit: i32,
+  words: usize,
+): i32 {
+  for (const end = src + (<usize> length << 3); src < end; src += 8, words += 2) {
+    const sample = load<f64>(src);
+    state = sample > high ? 1 : sample < low ? 0 : state;
+    store<u16>(words, load<u16>(words) | <u16> (state << bit));
+  }
+  return state;
+}

@@ -1,0 +1,59 @@
+/** The protocols by name, for the command line and the viewer. */
+
+import { lookUp } from "../../check.ts";
+import { canBus, type CanFrame } from "./can.ts";
+import type { Bus } from "./decoder.ts";
+import { i2cBus, type I2cFrame } from "./i2c.ts";
+import { spiBus, type SpiFrame } from "./spi.ts";
+import { uartBus, type UartFrame } from "./uart.ts";
+
+/** A frame of any protocol. */
+export type AnyFrame = UartFrame | I2cFrame | SpiFrame | CanFrame;
+
+/** Checks a protocol's name and its options. */
+export function busOf(protocol: unknown, options: object): Bus<AnyFrame> {
+  const make = lookUp("protocol", protocol, {
+    uart: uartBus,
+    i2c: i2cBus,
+    spi: spiBus,
+    can: canBus,
+  });
+  return (make as (options: object) => Bus<AnyFrame>)(options);
+}
+
+function hex(value: number, digits = 2): string {
+  return value.toString(16).toUpperCase().padStart(digits, "0");
+}
+
+/** A frame as one line for people. */
+export function describeFrame(frame: AnyFrame): string {
+  const bytes = (data: readonly number[]) => data.map((value) => hex(value)).join(" ");
+  const parts: (string | false)[] = [];
+  if ("baud" in frame) {
+    const [code] = frame.data;
+    parts.push(bytes(frame.data), code >= 32 && code < 127 && `'${String.fromCharCode(code)}'`);
+  } else if ("address" in frame) {
+    parts.push(
+      frame.address === null ? "?" : `0x${hex(frame.address, frame.tenBit ? 3 : 2)}`,
+      `${frame.read ? "read" : "write"}${frame.addressAck ? "" : " NACK"}:`,
+      ...frame.data.map((byte, i) => hex(byte) + (frame.acks[i] ? "" : " NACK")),
+    );
+  } else if ("miso" in frame) {
+    parts.push(
+      frame.data.length > 0 && `MOSI ${bytes(frame.data)}`,
+      frame.miso.length > 0 && `MISO ${bytes(frame.miso)}`,
+    );
+  } else {
+    parts.push(
+      frame.id === null ? "?" : `0x${hex(frame.id, frame.extended ? 8 : 3)}`,
+      frame.dlc !== null && `[${frame.dlc}]`,
+      frame.remote ? "remote" : bytes(frame.data),
+      frame.crc !== null && !frame.ack && "no ACK",
+    );
+  }
+  const { error } = frame;
+  parts.push(
+    error ? `(${error}${error === "break" || error === "incomplete" ? "" : " error"})` : false,
+  );
+  return parts.filter(Boolean).join(" ");
+}
