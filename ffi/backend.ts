@@ -36,6 +36,6 @@ export interface Backend {
 
 /** Loads the back end of the running runtime, and no other. */
 export async function loadBackend(): Promise<Backend> {
-  void process;
-  return (await import("./deno.ts")).backend;
+  if (process.versions.deno) return (await import("./deno.ts")).backend;
+  return (await import("./koffi.ts")).koffiBackend();
 }
