@@ -1,0 +1,139 @@
+/** `ps2000a decode`. */
+
+import { type Command, Option } from "commander";
+import { invalid } from "../errors.ts";
+import { readCapture } from "../formats/mod.ts";
+import { type AnyFrame, busOf, describeFrame } from "../signal/decode/buses.ts";
+import { framesOf, streamFrames } from "../signal/decode/decoder.ts";
+import type { ChannelSettings, InputSettings } from "../scope/settings.ts";
+import { si } from "../units.ts";
+import { inputOptions, settingsOf } from "./acquisition.ts";
+import { type DeviceFlags, deviceOptions, withScope } from "./device.ts";
+import { count, plain, seconds, volts } from "./quantities.ts";
+import { INTERRUPTED, interruptible, note, print } from "./terminal.ts";
+
+interface Flags extends DeviceFlags {
+  readonly channel?: [string, ChannelSettings][];
+  readonly digital?: InputSettings["digital"][];
+  readonly interval?: number;
+  readonly duration?: number;
+  readonly [option: string]: unknown;
+}
+
+const line = (role: string, what: string, required = true) =>
+  new Option(`--${role} <name>`, `the channel or line of ${what}`).makeOptionMandatory(required);
+const choice = (flag: string, ...choices: string[]) =>
+  new Option(flag, `(default: ${choices[0]})`).choices(choices);
+const baud = () =>
+  new Option("--baud <rate>", "bits per second (default: found from the signal)").argParser(plain);
+
+/** Each protocol's options, which carry the names of the SDK's. */
+const PROTOCOLS: Record<string, () => Option[]> = {
+  uart: () => [
+    line("rx", "the data"),
+    baud(),
+    new Option("--bits <count>", "data bits, 5 to 9 (default: 8)").argParser(count),
+    choice("--parity <kind>", "none", "even", "odd"),
+    new Option("--stop-bits <count>", "1, 1.5 or 2 (default: 1)").argParser(plain),
+    new Option("--inverted", "the line idles low, as RS-232 does"),
+  ],
+  i2c: () => [line("scl", "the clock"), line("sda", "the data")],
+  spi: () => [
+    line("clk", "the clock"),
+    line("mosi", "the controller's data", false),
+    line("miso", "the peripheral's data", false),
+    line("cs", "the chip select", false),
+    new Option("--mode <mode>", "0 to 3 (default: 0)").argParser(count),
+    choice("--cs-active <level>", "low", "high"),
+    choice("--bit-order <order>", "msb", "lsb"),
+    new Option("--bits <count>", "bits in a word (default: 8)").argParser(count),
+  ],
+  can: () => [
+    line("rx", "RX or CAN_L"),
+    baud(),
+    new Option("--inverted", "dominant is high, as on CAN_H"),
+  ],
+};
+
+async function run(
+  protocol: string,
+  options: object,
+  file: string | undefined,
+  flags: Flags,
+): Promise<void> {
+  const bus = busOf(protocol, options);
+  const format = (frame: AnyFrame) =>
+    flags.json
+      ? JSON.stringify(frame)
+      : `${si(frame.start, "s", 7).padStart(12)}  ${describeFrame(frame)}`;
+  const live = (flags.channel ?? flags.digital) !== undefined;
+  if (live === (file !== undefined) || (file !== undefined && flags.sim)) {
+    throw invalid(
+      "Give a file, or decode live from a scope with --channel or --digital, but not both.",
+    );
+  }
+  let found = 0;
+  if (file !== undefined) {
+    const lines = [];
+    for (const frame of framesOf(bus, await readCapture(file), options)) {
+      found++;
+      if (lines.push(format(frame)) === 1000) await print(lines.splice(0).join("\n"));
+    }
+    if (lines.length > 0) await print(lines.join("\n"));
+  } else {
+    const { channel, digital, interval, duration = Infinity } = flags;
+    const settings = settingsOf({ channel, digital, interval, waitForEdge: true });
+    await withScope(flags, (scope) =>
+      interruptible(async (signal) => {
+        const stream = scope.stream({
+          ...settings,
+          samples: Math.ceil(duration / settings.sampleInterval),
+          signal,
+        });
+        for await (
+          const frame of streamFrames(bus, noting(stream), options)
+        ) await print(format(frame)), found++;
+      })).catch((error) => error === INTERRUPTED || Promise.reject(error));
+  }
+  if (found === 0) note("No frames were found. Check the lines, their polarity and the threshold.");
+}
+
+async function* noting<T extends { gap: unknown; startTime: number }>(
+  chunks: AsyncIterable<T>,
+): AsyncGenerator<T> {
+  for await (const chunk of chunks) {
+    if (chunk.gap) {
+      note(`Samples, and any frames in them, were lost before ${si(chunk.startTime, "s")}.`);
+    }
+    yield chunk;
+  }
+}
+
+/** Adds the command. */
+export function addDecode(program: Command): void {
+  const decode = program.command("decode").description(
+    "decode UART, I2C, SPI or CAN from a file or live",
+  );
+  for (const [protocol, own] of Object.entries(PROTOCOLS)) {
+    const options = [
+      ...own(),
+      new Option("--threshold <volts>", "of analog channels (default: found from the signal)")
+        .argParser(volts),
+      new Option("--hysteresis <volts>", "around the threshold").argParser(volts),
+    ];
+    const command = decode.command(protocol).description(`decode ${protocol.toUpperCase()}`)
+      .argument(
+        "[file]",
+        "any file that `measure` reads; without one, a scope's stream is decoded",
+      );
+    for (const option of options) command.addOption(option);
+    inputOptions(deviceOptions(command.option("--json", "print one JSON object a line")))
+      .option("--duration <time>", "stop a live decode after this long", seconds)
+      .action((file: string | undefined, flags: Flags) => {
+        const given = options.map((
+          option,
+        ) => [option.attributeName(), flags[option.attributeName()]]);
+        return run(protocol, Object.fromEntries(given), file, flags);
+      });
+  }
+}

@@ -1,0 +1,184 @@
+/** Watches, through raw calls, the behaviour of the driver that no document settles. */
+
+import { messageOf } from "../../errors.ts";
+import { bind, type Binding, type Driver, toCString } from "../../ffi/driver.ts";
+import { PICO_STATUS, statusName } from "../../ffi/status.ts";
+import { sleep } from "../../scope/waiting.ts";
+import { si } from "../../units.ts";
+import type { Finding } from "./self_test.ts";
+
+async function ok(call: Promise<number>): Promise<void> {
+  const status = await call;
+  if (status !== PICO_STATUS.PICO_OK) throw new Error(`a call returned ${statusName(status)}`);
+}
+
+/** Channel A alone, on ±2 V. Models with two channels refuse C and D, which does no harm. */
+async function onlyA(ps: Binding, handle: number): Promise<void> {
+  for (const channel of [0, 1, 2, 3]) {
+    await ps.ps2000aSetChannel(handle, channel, Number(channel === 0), 1, 7, 0);
+  }
+}
+
+async function startStream(
+  ps: Binding,
+  handle: number,
+  nanoseconds: number,
+  length: number,
+): Promise<number> {
+  await onlyA(ps, handle);
+  await ok(ps.ps2000aSetDataBuffer(handle, 0, new Int16Array(length), length, 0, 0));
+  return await ps.ps2000aRunStreaming(
+    handle,
+    Uint32Array.of(nanoseconds),
+    2,
+    0,
+    length,
+    0,
+    1,
+    0,
+    length,
+  );
+}
+
+/** Each gets a freshly opened unit. `second` opens another, if one is attached. */
+const PROBES: Record<
+  string,
+  (ps: Binding, handle: number, second: () => Promise<number | undefined>) => Promise<string>
+> = {
+  async "After opening"(ps, handle) {
+    const [total, each] = [new Int32Array(1), new Int32Array(1)];
+    await ok(ps.ps2000aMemorySegments(handle, 1, total));
+    const status = await ps.ps2000aGetTimebase2(handle, 8, 1, new Float32Array(1), 0, each, 0);
+    if (status !== PICO_STATUS.PICO_OK) {
+      return `a timebase gives ${statusName(status)}, so no channel is on`;
+    }
+    return `the memory is shared by ${Math.round(total[0] / each[0])} channels`;
+  },
+
+  async "Stop while armed"(ps, handle) {
+    await onlyA(ps, handle);
+    await ok(ps.ps2000aSetSimpleTrigger(handle, 1, 0, 32000, 2, 0, 0));
+    // The binding drops a callback that comes after Stop, so only an earlier one can be seen.
+    let seen = "no callback";
+    const ready = (_: number, status: number) => seen = `a callback with ${statusName(status)}`;
+    await ok(ps.ps2000aRunBlock(handle, 0, 100, 100, 0, null, 0, ready, null));
+    await sleep(20);
+    await ok(ps.ps2000aStop(handle));
+    return `${seen} before it returns`;
+  },
+
+  async "Overlapping calls"(ps, handle, second) {
+    const refusals = async (other: number) => {
+      let count = 0;
+      for (let i = 0; i < 20; i++) {
+        const statuses = await Promise.all([ps.ps2000aPingUnit(handle), ps.ps2000aPingUnit(other)]);
+        count += Number(statuses.includes(PICO_STATUS.PICO_DRIVER_FUNCTION));
+      }
+      return `${count} of 20 refused`;
+    };
+    const other = await second();
+    return `on one unit ${await refusals(handle)}; on two ${
+      other ? await refusals(other) : "not tried, as that needs a second scope"
+    }`;
+  },
+
+  async "Streaming callback"(ps, handle) {
+    await ok(startStream(ps, handle, 10_000, 100_000));
+    let [polling, seen] = [false, ""];
+    const ready = () => seen ||= polling ? "before the poll returns" : "after the poll returns";
+    const statuses = new Set<string>();
+    for (let i = 0; i < 100 && (!seen || i < 5); i++) {
+      for (const _ of [0, 1]) {
+        polling = true;
+        statuses.add(statusName(await ps.ps2000aGetStreamingLatestValues(handle, ready, null)));
+        polling = false;
+      }
+      await sleep(10);
+    }
+    return `${seen || "never"}; polls return ${[...statuses].join(", ")}`;
+  },
+
+  async "Overrun"(ps, handle) {
+    await ok(startStream(ps, handle, 1000, 10_000));
+    await sleep(300);
+    const [statuses, flags] = [new Set<string>(), new Set<number>()];
+    let samples = 0;
+    const ready = (
+      _: number,
+      count: number,
+      _start: number,
+      overflow: number,
+    ) => (samples += count, flags.add(overflow));
+    for (let i = 0; i < 5; i++) {
+      statuses.add(statusName(await ps.ps2000aGetStreamingLatestValues(handle, ready, null)));
+    }
+    return `with room for 10000 of 300000 samples, 5 polls gave ${samples}; ${
+      [...statuses].join(", ")
+    }; overflow ${[...flags].join(", ")}`;
+  },
+
+  async "Streaming ceiling"(ps, handle) {
+    for (const nanoseconds of [8, 16, 32, 64, 96, 128, 256, 512, 1024]) {
+      const status = await startStream(ps, handle, nanoseconds, 1_000_000);
+      await ps.ps2000aStop(handle);
+      if (status === PICO_STATUS.PICO_OK) {
+        return `${si(1e9 / nanoseconds, "S/s", 4)} is the fastest rate accepted for one channel`;
+      }
+    }
+    return "below 1 MS/s";
+  },
+
+  async "ETS order"(ps, handle) {
+    await onlyA(ps, handle);
+    const times = new BigInt64Array(400);
+    await ok(ps.ps2000aSetSigGenBuiltInV2(handle, 0, 2e6, 0, 5e5, 5e5, 0, 0, 0, 0, 0, 0, 0, 0, 0));
+    await ok(ps.ps2000aSetEts(handle, 2, 8, 4, new Int32Array(1)));
+    await ok(ps.ps2000aSetSimpleTrigger(handle, 1, 0, 0, 2, 0, 0));
+    await ok(ps.ps2000aSetDataBuffer(handle, 0, new Int16Array(400), 400, 0, 0));
+    await ok(ps.ps2000aSetEtsTimeBuffer(handle, times, 400));
+    let ready = false;
+    await ok(ps.ps2000aRunBlock(handle, 200, 200, 2, 0, null, 0, () => ready = true, null));
+    for (let i = 0; i < 100 && !ready; i++) await sleep(10);
+    const status = ready
+      ? await ps.ps2000aGetValues(handle, 0, Uint32Array.of(400), 1, 0, 0, new Int16Array(1))
+      : undefined;
+    await ps.ps2000aStop(handle);
+    await ps.ps2000aSetSigGenBuiltInV2(handle, 0, 0, 8, 1000, 1000, 0, 0, 0, 0, 0, 0, 0, 0, 0);
+    if (status !== PICO_STATUS.PICO_OK) throw new Error("no waveform came");
+    const sorted = times.every((time, i) => i === 0 || time >= times[i - 1]);
+    return `${
+      sorted ? "sorted" : "not sorted"
+    }; the first of 400, with 200 before the trigger, is at ${si(Number(times[0]) / 1e15, "s", 4)}`;
+  },
+};
+
+/** Runs each probe on the scope with this serial, which must be closed. */
+export async function* observe(
+  driver: Driver,
+  serial: string,
+  others: readonly string[],
+): AsyncGenerator<Finding> {
+  const ps = bind(driver);
+  for (const [name, probe] of Object.entries(PROBES)) {
+    const handles: number[] = [];
+    const open = async (serial: string) => {
+      const handle = new Int16Array(1);
+      await ok(ps.ps2000aOpenUnit(handle, toCString(serial)));
+      return handles[handles.push(handle[0]) - 1];
+    };
+    const second = async () => others.length > 0 ? await open(others[0]) : undefined;
+    const detail = await open(serial).then((handle) => probe(ps, handle, second)).catch((error) =>
+      `not seen: ${messageOf(error)}`
+    );
+    for (const handle of handles) {
+      await ps.ps2000aStop(handle);
+      await ps.ps2000aCloseUnit(handle);
+    }
+    yield { name, outcome: "seen", detail };
+  }
+  yield {
+    name: "Unplugging",
+    outcome: "seen",
+    detail: "not tried; pull the cable during `ps2000a generate`, whose error names the status",
+  };
+}

@@ -1,0 +1,45 @@
+/** `ps2000a info`. */
+
+import type { Command } from "commander";
+import { si } from "../units.ts";
+import { type DeviceFlags, deviceOptions, withScope } from "./device.ts";
+import { print, printJson, table } from "./terminal.ts";
+
+/** Adds the command. */
+export function addInfo(program: Command): void {
+  deviceOptions(
+    program.command("info").description("check that a scope answers, and show what it can do"),
+  )
+    .option("--flash", "flash its LED, to tell it from others")
+    .option("--json", "print JSON")
+    .action((flags: DeviceFlags & { flash?: true }) =>
+      withScope(flags, async (scope) => {
+        await scope.ping();
+        const { info } = scope;
+        const ets = info.maxEtsInterleave &&
+          `interleave up to ${info.maxEtsInterleave}, ${info.maxEtsCycles} cycles`;
+        await (flags.json ? printJson(info) : print(table([
+          ["Model", info.model],
+          ["Serial", info.serial],
+          [
+            "Channels",
+            [
+              ...info.channels,
+              ...info.extInput ? ["EXT"] : [],
+              ...info.digitalPorts ? ["D0-D15"] : [],
+            ].join(", "),
+          ],
+          ["Ranges", `±${info.ranges.map((range) => si(range, "V")).join(", ")}`],
+          ["Memory", `${info.memorySamples} samples, in up to ${info.maxSegments} segments`],
+          ["ETS", ets || "limits unknown"],
+          ...Object.entries(info.details).filter(([key]) =>
+            key !== "variantInfo" && key !== "batchAndSerial"
+          ),
+        ])));
+        if (!flags.flash) return;
+        await scope.flashLed(5);
+        // Closing would end the flashing.
+        await new Promise((resolve) => setTimeout(resolve, flags.sim ? 0 : 3000));
+      })
+    );
+}

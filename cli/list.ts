@@ -1,0 +1,22 @@
+/** `ps2000a list`. */
+
+import type { Command } from "commander";
+import { Scope } from "../scope/scope.ts";
+import { type DeviceFlags, deviceOptions, driverOf } from "./device.ts";
+import { note, print, printJson, table } from "./terminal.ts";
+
+/** Adds the command. */
+export function addList(program: Command): void {
+  deviceOptions(program.command("list").description("list the scopes that are attached and free"))
+    .option("--json", "print JSON")
+    .action(async (flags: DeviceFlags) => {
+      const scopes = (await Scope.list(await driverOf(flags))).filter(({ serial }) =>
+        flags.serial?.includes(serial) ?? true
+      );
+      if (flags.json) {
+        await printJson(scopes.map(({ serial, model }) => ({ serial, model: model ?? null })));
+      } else if (scopes.length > 0) {
+        await print(table(scopes.map(({ serial, model }) => [serial, model ?? ""])));
+      } else note("No free scope was found. `ps2000a doctor` looks for the reason.");
+    });
+}

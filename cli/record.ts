@@ -1,0 +1,145 @@
+/** `ps2000a record`. */
+
+import { type Command, Option } from "commander";
+import { invalid } from "../errors.ts";
+import { record } from "../formats/mod.ts";
+import type { RecordProgress } from "../formats/options.ts";
+import type { Chunk } from "../scope/results.ts";
+import type { Downsampling } from "../scope/settings.ts";
+import { type Capture, CaptureData } from "../signal/capture.ts";
+import { Timed } from "../signal/timing.ts";
+import { CountsWaveform, type ScopeWaveform } from "../signal/waveform.ts";
+import { si } from "../units.ts";
+import {
+  type AcquisitionFlags,
+  acquisitionOptions,
+  benchOf,
+  parseDownsample,
+  settingsOf,
+} from "./acquisition.ts";
+import { type DeviceFlags, deviceOptions, withScope } from "./device.ts";
+import { count, seconds } from "./quantities.ts";
+import { INTERRUPTED, interruptible, note, print, printJson, progress } from "./terminal.ts";
+
+interface Flags extends DeviceFlags, AcquisitionFlags {
+  readonly out: string;
+  readonly duration?: number;
+  readonly samples?: number;
+  readonly postTrigger?: number;
+  readonly buffer?: number;
+  readonly downsample?: Downsampling;
+  readonly reconnect?: true;
+  readonly force?: true;
+}
+
+/** A downsampled chunk as one capture. Aggregation gives two channels for each. */
+function flatten(
+  chunk: Chunk & Partial<Record<"min" | "max" | "average" | "decimate", Capture>>,
+): Capture {
+  const { min, max, gap, triggerIndex } = chunk;
+  const only = chunk.average ?? chunk.decimate;
+  if (!min || !max) {
+    return only ? Object.assign(only, { gap, triggerIndex }) : chunk as unknown as Capture;
+  }
+  const axis = Timed.axisOf(min);
+  const waveforms = Object.entries({ min, max }).flatMap(([part, { waveforms }]) =>
+    (waveforms as ScopeWaveform[]).map((own) =>
+      new CountsWaveform(axis, `${own.name} ${part}`, own, own.counts, own.overRange)
+    )
+  );
+  return Object.assign(new CaptureData(axis, waveforms, undefined, min.metadata), {
+    gap,
+    triggerIndex,
+  });
+}
+
+/** The chunks of the first `duration` seconds, by the interval that the driver chose. */
+async function* limited(chunks: AsyncIterable<unknown>, duration: number): AsyncGenerator<Capture> {
+  let start: number | undefined;
+  for await (const raw of chunks) {
+    const chunk = flatten(raw as Chunk);
+    const left = Math.round(
+      (duration - (chunk.startTime - (start ??= chunk.startTime))) / chunk.sampleInterval,
+    );
+    if (left > chunk.length) yield chunk;
+    else {
+      const { gap, triggerIndex = Infinity } = raw as Chunk;
+      const marks = { gap, triggerIndex: triggerIndex < left ? triggerIndex : undefined };
+      if (left > 0 || chunk.startTime === start) {
+        yield Object.assign(chunk.slice(0, Math.max(1, left)), marks);
+      }
+      return;
+    }
+  }
+}
+
+function describe({ samples, seconds, bytes, gaps, overRange }: RecordProgress): string {
+  const clipped = overRange.length > 0 ? `, OVER RANGE on ${overRange.join(", ")}` : "";
+  return `${seconds.toFixed(seconds < 1 ? 3 : 1)} s, ${samples} samples, ${
+    si(bytes, "B", 3)
+  }, ${gaps} gap${gaps === 1 ? "" : "s"}${clipped}`;
+}
+
+async function run(flags: Flags): Promise<void> {
+  const { out, downsample, samples, postTrigger, reconnect, buffer: bufferDuration } = flags;
+  const modes = [downsample?.mode ?? []].flat();
+  if (modes.length > 1 || (flags.digital && modes[0] === "aggregate")) {
+    throw invalid("A recording takes one --downsample mode, and with --digital only decimate.");
+  }
+  const settings = {
+    ...settingsOf(flags),
+    downsample,
+    samples,
+    postTrigger,
+    reconnect,
+    bufferDuration,
+  };
+  let done: RecordProgress | undefined;
+  const onProgress = (latest: RecordProgress) => {
+    done = latest;
+    progress(() => `Recording: ${describe(latest)}`);
+  };
+  try {
+    await withScope(flags, (scope) =>
+      interruptible(async (signal) => {
+        if (flags.generate) await scope.generator.start(flags.generate);
+        const chunks = limited(scope.stream({ ...settings, signal }), flags.duration ?? Infinity);
+        await record(out, chunks, { overwrite: flags.force, onProgress });
+      }), benchOf(flags));
+  } catch (error) {
+    if (done && error !== INTERRUPTED) {
+      note(`${out} holds what was recorded until then: ${describe(done)}`);
+    }
+    if (!done || error !== INTERRUPTED) throw error;
+  }
+  await (flags.json
+    ? printJson({ file: out, ...done })
+    : print(`Wrote ${out}: ${describe(done!)}`));
+}
+
+/** Adds the command. */
+export function addRecord(program: Command): void {
+  acquisitionOptions(
+    deviceOptions(
+      program.command("record").description("stream to a SigMF recording, until Ctrl-C or a limit"),
+    ),
+  )
+    .requiredOption("--out <file>", "the recording, such as run.sigmf-meta")
+    .addOption(
+      new Option("--duration <time>", "stop after this long, such as 60s, 10min or 2h").argParser(
+        seconds,
+      ).conflicts("samples"),
+    )
+    .option("--samples <count>", "stop after this many samples of each channel", count)
+    .option("--post-trigger <count>", "stop this many samples after the trigger", count)
+    .option("--buffer <time>", "how long the disk may stall without a loss (default: 2s)", seconds)
+    .option(
+      "--downsample <mode:ratio>",
+      "in the device: aggregate:100, average:10 or decimate:10",
+      parseDownsample,
+    )
+    .option("--reconnect", "wait for an unplugged scope, and go on with a gap")
+    .option("--force", "replace a recording that exists")
+    .option("--json", "print the summary as JSON")
+    .action(run);
+}
