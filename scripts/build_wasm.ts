@@ -3,8 +3,7 @@
 import asc from "assemblyscript/asc";
 import { Buffer } from "node:buffer";
 import { fileURLToPath } from "node:url";
-
-const target = new URL("../wasm/binary.generated.ts", import.meta.url);
+import { emit } from "./generated.ts";
 
 let binary: Uint8Array | undefined;
 const { error, stderr } = await asc.main([
@@ -19,16 +18,7 @@ const { error, stderr } = await asc.main([
 });
 if (error || !binary) throw new Error(`AssemblyScript failed:\n${stderr}`);
 
-const source = `// Generated from wasm/assembly by \`deno task build:wasm\`. Do not edit.
-
-/** The compiled kernels, in base64. */
+const body = `/** The compiled kernels, in base64. */
 export const BINARY: string = "${Buffer.from(binary).toString("base64")}";
 `;
-
-if (!Deno.args.includes("--check")) {
-  await Deno.writeTextFile(target, source);
-  console.log(`Embedded ${binary.length} bytes.`);
-} else if (await Deno.readTextFile(target) !== source) {
-  console.error("wasm/binary.generated.ts is stale. Run `deno task build:wasm`.");
-  Deno.exit(1);
-}
+await emit("wasm/binary.generated.ts", "build:wasm", "wasm/assembly", body);

@@ -14,6 +14,9 @@ interface Episode {
   readonly spans: { start: number; end: number }[];
 }
 
+const sinceOf = ({ since }: Episode) => since;
+const startOf = ({ start }: { start: number }) => start;
+
 /** The last item that has begun by `time`, or -1. */
 function latest<T>(items: readonly T[], begins: (item: T) => number, time: number): number {
   let [low, high] = [-1, items.length - 1];
@@ -87,11 +90,11 @@ export class Generator {
       }
     };
     const locate = (time: number) => {
-      const index = latest(history, ({ since }) => since, origin + time);
+      const index = latest(history, sinceOf, origin + time);
       const episode: Episode | undefined = history[Math.max(0, index)];
       if (!episode || episode.since > origin + Math.max(0, time)) return { index };
       if (onExt(episode)) watch(episode, time);
-      const at = latest(episode.spans, ({ start }) => start, origin + time);
+      const at = latest(episode.spans, startOf, origin + time);
       const span = episode.spans[at];
       const running = span && origin + time < span.end;
       const ticks = running
@@ -110,7 +113,7 @@ export class Generator {
         if (ticks === undefined) return onExt(episode) ? Math.min(change, watched) : change;
         if (episode!.program.amplitude === 0) return change;
         const tick = 1 / this.#ticksPerSecond;
-        const { start } = episode!.spans[latest(episode!.spans, (s) => s.start, origin + time)];
+        const { start } = episode!.spans[latest(episode!.spans, startOf, origin + time)];
         return Math.min(change, start - origin + (ticks + 1) * tick);
       },
     };

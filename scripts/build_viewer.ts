@@ -1,0 +1,42 @@
+/** Bundles viewer/page into viewer/page.generated.ts, so that the viewer needs no file or network. */
+
+import { fileURLToPath } from "node:url";
+import { emit } from "./generated.ts";
+
+const root = new URL("../", import.meta.url);
+const read = (path: string) => Deno.readTextFile(new URL(path, root));
+
+const { success, stdout } = await new Deno.Command(Deno.execPath(), {
+  args: [
+    "bundle",
+    "--quiet",
+    "--minify",
+    "--platform=browser",
+    "--config=deno.json",
+    "viewer/page/main.ts",
+  ],
+  cwd: fileURLToPath(root),
+  stderr: "inherit",
+}).output();
+if (!success) Deno.exit(1);
+
+const licence = (await read("node_modules/uplot/LICENSE")).replaceAll("\r", "");
+const parts = {
+  HTML: ["The page's frame.", await read("viewer/page/index.html")],
+  STYLE: [
+    "Its style, with uPlot's.",
+    await read("node_modules/uplot/dist/uPlot.min.css") + await read("viewer/page/style.css"),
+  ],
+  SCRIPT: [
+    "Its script, with uPlot.",
+    `/*! Includes uPlot. ${licence}*/\n${new TextDecoder().decode(stdout)}`,
+  ],
+};
+if (/<\/script|<!--/i.test(parts.SCRIPT[1])) {
+  throw new Error("The script cannot stand inside a page.");
+}
+// A browser hashes the text with its line ends made plain.
+const body = Object.entries(parts).map(([name, [doc, text]]) =>
+  `/** ${doc} */\nexport const ${name}: string = ${JSON.stringify(text.replaceAll("\r", ""))};\n`
+);
+await emit("viewer/page.generated.ts", "build:viewer", "viewer/page", body.join("\n"));

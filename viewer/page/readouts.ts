@@ -1,0 +1,66 @@
+/** The figures under the screen. */
+
+import type { Measurements } from "../../signal/measure.ts";
+import { si } from "../../units.ts";
+import type { View } from "../protocol.ts";
+import { unpack } from "./api.ts";
+import { colourOf, make, tinted } from "./dom.ts";
+
+/** Each column's heading and figure, and its unit where that is not the channel's. */
+const COLUMNS: [string, keyof Measurements, string?][] = [
+  ["Frequency", "frequency", "Hz"],
+  ["Peak to peak", "peakToPeak"],
+  ["Min", "min"],
+  ["Max", "max"],
+  ["Mean", "mean"],
+  ["RMS", "rms"],
+  ["Duty", "dutyCycle", "%"],
+  ["Rise", "riseTime", "s"],
+];
+
+/** Fills the table of measurements, which are of the whole capture. */
+export function drawMeasurements(table: HTMLElement, { channels }: View): void {
+  table.hidden = channels.length === 0;
+  const cell = (value: number | null, unit: string) =>
+    make(
+      "td",
+      {},
+      value === null ? "–" : unit === "%" ? `${(100 * value).toFixed(1)} %` : si(value, unit, 4),
+    );
+  table.replaceChildren(
+    make("tr", {}, make("th"), ...COLUMNS.map(([heading]) => make("th", {}, heading))),
+    ...channels.map(({ name, unit, measurements }, i) =>
+      make(
+        "tr",
+        {},
+        tinted(make("th", {}, name), colourOf(name, i)),
+        ...COLUMNS.map(([, key, own]) => cell(measurements[key], own ?? unit)),
+      )
+    ),
+  );
+}
+
+/** The cursors' times, and each channel's value at them, in words. */
+export function describeCursors(view: View, places: readonly number[]): string {
+  const [start, end] = view.span;
+  const at = places.map((place) => start + (end - start) * place);
+  const times = new Float64Array(unpack(view.times));
+  const columns = at.map((time) =>
+    times.reduce(
+      (best, own, i) => Math.abs(own - time) < Math.abs(times[best] - time) ? i : best,
+      0,
+    )
+  );
+  const values = view.channels.map(({ name, unit, min, max }) => {
+    const [lows, highs] = [min, max].map((text) => new Float32Array(unpack(text)));
+    const [first, second] = columns.map((i) => (lows[i] + highs[i]) / 2);
+    return `${name}: ${si(first, unit, 3)} → ${si(second, unit, 3)} (Δ ${
+      si(second - first, unit, 3)
+    })`;
+  });
+  const apart = at[1] - at[0];
+  const timing = `Cursors: ${si(at[0], "s", 5)} → ${si(at[1], "s", 5)}, Δt ${si(apart, "s", 4)} (${
+    si(1 / Math.abs(apart), "Hz", 4)
+  })`;
+  return [timing, ...values].join("    ");
+}
