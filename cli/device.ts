@@ -12,7 +12,7 @@ import { note } from "./terminal.ts";
 
 /** The values of those options. */
 export interface DeviceFlags {
-  readonly sim?: string | true;
+  readonly sim?: string;
   readonly library?: string;
   readonly serial?: string[];
   readonly replay?: string;
@@ -44,7 +44,7 @@ export async function driverOf(
     if (flags.replay !== undefined) throw invalid("--replay feeds the simulator. Add --sim.");
     return { library: flags.library, trace };
   }
-  const model = flags.sim === true ? undefined : flags.sim;
+  const model = flags.sim;
   const signals = flags.replay === undefined ? bench : { replay: await readCapture(flags.replay) };
   const scopes = (flags.serial ?? [undefined]).map((serial) => ({ ...signals, model, serial }));
   return { driver: new SimulatedDriver({ scopes }), trace };

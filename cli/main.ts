@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 /**
  * The `ps2000a` command. Run it with `--help`.
  *

@@ -36,6 +36,13 @@ const SETTING = new RegExp(
   "g",
 );
 
+/** Keeps `--sim square` from taking the shape for a model. */
+function withModel(arg: string, index: number, args: string[]): string {
+  return arg === "--sim" && !/^(picoscope\s*)?\d{4}/i.test(args[index + 1])
+    ? "--sim=2208BMSO"
+    : arg;
+}
+
 /** Runs a command line. The result is 0, 1 for a failure or 2 for a mistake in the arguments. */
 export async function run(args: string[]): Promise<number> {
   const program = new Command("ps2000a")
@@ -64,7 +71,7 @@ export async function run(args: string[]): Promise<number> {
     (error: { code?: string }) => process.exit(error.code === "EPIPE" ? 0 : 1),
   );
   try {
-    await program.parseAsync(args, { from: "user" });
+    await program.parseAsync(args.map(withModel), { from: "user" });
     return 0;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;

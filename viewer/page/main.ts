@@ -135,24 +135,36 @@ function drawReadouts(): void {
   byId("readouts").textContent = lines.filter(Boolean).join("\n");
 }
 
-function draw(next: View): void {
+/** Figures that change with every frame cannot be read, and laying them out costs frames. */
+const FIGURES_MS = 200;
+let figures: ReturnType<typeof setTimeout> | undefined;
+
+function drawFigures(): void {
+  figures = undefined;
+  drawMeasurements(byId("measurements"), view!);
+  drawFrames(frames, view!, (span) => screen.zoomTo(span));
+  drawReadouts();
+}
+
+function draw(next: View, running: boolean): void {
   const renamed = String(namesOf(next)) !== String(namesOf(view));
   view = next;
   if (renamed) drawPanel();
-  drawMeasurements(byId("measurements"), view);
   drawSpectrum(byId("spectrum"), view);
   screen.draw(view);
   drawLogic(byId("logic"), view, screen.plot!);
-  drawFrames(frames, view, (span) => screen.zoomTo(span));
-  drawReadouts();
+  if (running && !renamed) figures ??= setTimeout(drawFigures, FIGURES_MS);
+  else drawFigures();
   const division = si((view.span[1] - view.span[0]) / 10, "s", 3);
-  byId("timing").textContent = `${division}/div  ·  ${si(view.samples, "S", 4)} at ${
+  const timing = `${division}/div  ·  ${si(view.samples, "S", 4)} at ${
     si(1 / view.sampleInterval, "S/s", 4)
   }`;
+  if (byId("timing").textContent !== timing) byId("timing").textContent = timing;
   document.body.dataset.frames = String(Number(document.body.dataset.frames ?? 0) + 1);
 }
 
 function showStatus(status: FrameReply["status"], text: string, problem: string | undefined): void {
+  if (byId("status").textContent === text && problem === problems.source) return;
   Object.assign(byId("status"), { className: status, textContent: text });
   document.body.classList.toggle("stale", status === "lost");
   showProblems({ source: problem });
@@ -201,7 +213,7 @@ for (let revision: number | undefined;;) {
       : reply.problem;
     showStatus(reply.status, STATUS[reply.status], advice);
     if (!reply.view) continue;
-    draw(reply.view);
+    draw(reply.view, reply.status === "running" && after !== undefined);
     // A hidden or busy page asks for nothing more, so frames are dropped and never queued.
     await painted;
     painted = new Promise(requestAnimationFrame);

@@ -111,6 +111,13 @@ export class Screen {
         plot.setScale(`y${i}`, { min, max });
       });
     });
+    const badges = JSON.stringify([
+      layout,
+      this.stacked,
+      view.channels.map(({ limits, overRange }) => [limits, overRange]),
+    ]);
+    if (badges === this.#badges.dataset.key) return;
+    this.#badges.dataset.key = badges;
     this.#badges.replaceChildren(...view.channels.map(({ name, unit, overRange }, i) => {
       const limits = this.#limitsOf(i);
       const text = `${name}  ${

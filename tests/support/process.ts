@@ -1,0 +1,95 @@
+/** Runs programs, in scratch folders. */
+
+import { assertEquals } from "@std/assert";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import process from "node:process";
+
+export const DENO = Deno.execPath();
+export const CLI = ["run", "-A", resolve("cli/main.ts")];
+
+/** A folder that is removed at the end of a `using` block. */
+export function scratch() {
+  const folder = mkdtempSync(join(tmpdir(), "ps2000a-test-"));
+  const path = (name) => join(folder, name);
+  return {
+    folder,
+    path,
+    write: (name, content) => (writeFileSync(path(name), content), path(name)),
+    [Symbol.dispose]: () => rmSync(folder, { recursive: true, force: true }),
+  };
+}
+
+// Not node:child_process, which gives a Deno that it starts every permission.
+function commandOf(command, args, { env, ...options }) {
+  return new Deno.Command(command, { args, ...options, env: { NO_COLOR: "1", ...env } });
+}
+
+/** Runs a program to its end. One that is missing fails the test. */
+export function run(command, args, options = {}) {
+  try {
+    const { code, stdout, stderr } = commandOf(command, args, options).outputSync();
+    return {
+      code,
+      stdout: new TextDecoder().decode(stdout),
+      stderr: new TextDecoder().decode(stderr),
+    };
+  } catch (error) {
+    throw new Error(
+      `This test needs ${command}, which did not run (${error.message}). docs/development.md says what to install.`,
+    );
+  }
+}
+
+/** Runs a program that must succeed, and gives its output. */
+export function succeed(command, args, options = {}) {
+  const { code, stdout, stderr } = run(command, args, options);
+  assertEquals(code, 0, `${command} ${args.join(" ")}\n${stdout}\n${stderr}`);
+  return stdout;
+}
+
+/** A command line's words. Text has its own, split at spaces; values in an array stay whole. */
+const words = (args) => args.flatMap((arg) => Array.isArray(arg) ? arg : arg.split(" "));
+
+export const cli = (...args) => run(DENO, [...CLI, ...words(args)]);
+export const cliJson = (...args) => JSON.parse(succeed(DENO, [...CLI, ...words(args), "--json"]));
+
+/** Starts a program. `until` waits for its output to match, and `ended` for its end. */
+export function start(command, args, options = {}) {
+  const child = commandOf(command, args, {
+    ...options,
+    stdin: "piped",
+    stdout: "piped",
+    stderr: "piped",
+  }).spawn();
+  let [output, running, check] = ["", true, () => {}];
+  const follow = async (stream) => {
+    for await (const text of stream.pipeThrough(new TextDecoderStream())) output += text, check();
+  };
+  const ended = Promise.all([
+    child.status.finally(() => running = false),
+    follow(child.stdout),
+    follow(child.stderr),
+  ])
+    .then(([{ code }]) => ({ code, output }));
+  const input = child.stdin.getWriter();
+  const type = (text) => input.write(new TextEncoder().encode(text));
+  const dispose = async () => {
+    if (running) child.kill("SIGKILL");
+    await Promise.allSettled([input.close(), ended]);
+  };
+  const until = (pattern) =>
+    new Promise((resolve, reject) => {
+      (check = () => pattern.test(output) && resolve(pattern.exec(output)))();
+      ended.then(() => reject(new Error(`It ended without ${pattern}:\n${output}`)));
+    });
+  return { child, ended, until, type, [Symbol.asyncDispose]: dispose };
+}
+
+export const startCli = (...args) => start(DENO, [...CLI, ...words(args)]);
+
+/** Runs a script in a Python that has NumPy and SciPy, and gives the JSON that it prints. */
+export function python(script, ...args) {
+  return JSON.parse(succeed(process.env.PYTHON ?? "/usr/bin/python3", ["-c", script, ...args]));
+}
