@@ -95,7 +95,7 @@ function listen(generator: SignalGenerator, { on = "rising" }: GeneratorTrigger)
     }
   };
   process.stdin.on("data", act);
-  return () => void process.stdin.off("data", act).destroy();
+  return () => void process.stdin.off("data", act);
 }
 
 async function run(name: string | undefined, flags: Flags): Promise<void> {

@@ -109,17 +109,19 @@ export class Block {
     return { count, overflow };
   }
 
+  /**
+   * No call cancels an overlapped request, and it may outlive its run. Once there has been one, each
+   * run replaces it with one that fits.
+   */
+  get mustDefer(): boolean {
+    return this.unit.hasCalled("ps2000aGetValuesOverlapped") ||
+      this.unit.hasCalled("ps2000aGetValuesOverlappedBulk");
+  }
+
   /** Starts a run that will be read afterwards. Its buffers must be registered. */
   async start(segments: number, signal: AbortSignal): Promise<void> {
-    const { unit, plan } = this;
-    // No call cancels an overlapped request, and it may outlive its run. A small one that fits
-    // this run replaces it.
-    if (
-      unit.hasCalled("ps2000aGetValuesOverlapped") ||
-      unit.hasCalled("ps2000aGetValuesOverlappedBulk")
-    ) {
-      await this.defer(segments, Math.min(plan.samples, 2 * plan.reduction.ratio));
-    }
+    const { samples, reduction } = this.plan;
+    if (this.mustDefer) await this.defer(segments, Math.min(samples, 2 * reduction.ratio));
     await this.arm(signal);
   }
 

@@ -71,10 +71,17 @@ async function startEts(
   const times = new BigInt64Array(plan.samples);
   await buffers.register(unit);
   await unit.call("ps2000aSetEtsTimeBuffer", times, times.length);
-  await block.start(1, signal);
+  // An overlapped request would have the driver write each later waveform over the one being
+  // copied. Where there may be one, it asks for whole waveforms, and each has a run of its own.
+  const restarts = block.mustDefer;
+  if (!restarts) await block.arm(signal);
   return async (): Promise<EtsCapture> => {
+    const deferred = restarts ? await block.defer(1) : undefined;
+    if (restarts) await block.arm(signal);
     await block.wait(signal);
     const { count, overflow } = await block.read(1);
+    if (restarts) await unit.stop();
+    overflow[0] |= deferred?.overflow[0] ?? 0;
     signal.throwIfAborted();
     const length = Math.min(count[0], plan.samples);
     const channels = plan.inputs.channels.map((channel) => ({

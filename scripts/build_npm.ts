@@ -33,5 +33,10 @@ await build({
   },
   async postBuild() {
     for (const file of ["LICENSE", "README.md"]) await Deno.copyFile(file, `npm/${file}`);
+    const finish = new Deno.Command("node", {
+      args: ["scripts/finish_npm.mjs", "npm/esm"],
+      stderr: "inherit",
+    });
+    if (!(await finish.output()).success) Deno.exit(1);
   },
 });

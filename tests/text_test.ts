@@ -52,6 +52,8 @@ Deno.test("every dialect and every way of saving it again gives the same values"
     exponents: PLAIN.replace("0.76307210", "7.630721E-01").replace("-12.50000000", "-1.25e+1"),
     title: `sep=,\nBench 3 (ms), second run\n\n${PLAIN}`,
     "units in the headings": ["Time (µs),Channel A [V],A - B (mV)", ...ROWS].join("\n"),
+    "the time last": PLAIN.replace(/^([^,\n]+),(.*)$/gm, "$2,$1"),
+    remarks: PLAIN.replace("A - B", "A - B,Remarks").replace("-∞", "-∞,probe slipped"),
     "an empty column on each side": PLAIN.replace(/^(.+)$/gm, ",$1,"),
   };
   for (const [name, content] of Object.entries(dialects)) {

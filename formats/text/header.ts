@@ -10,6 +10,8 @@ export interface Column {
   readonly name: string;
   readonly unit: string;
   readonly exponent: number;
+  /** Which cell of a row it is. */
+  readonly place: number;
 }
 
 /** How to read the rows. */
@@ -18,8 +20,8 @@ export interface Header {
   readonly lines: number;
   readonly separator: string;
   readonly mark: "." | ",";
-  /** How many cells to the left of the time are no part of the table. */
-  readonly skipped: number;
+  /** How many cells a row has, with those of empty columns and of remarks. */
+  readonly width: number;
   /** The time, then the channels. */
   readonly columns: readonly Column[];
 }
@@ -49,19 +51,19 @@ function isNumbers(cells: readonly string[]): boolean {
     filled.every((cell) => (numberOf(cell, ".", 0) ?? numberOf(cell, ",", 0)) !== undefined);
 }
 
-/** The last line before the numbers that has a time or a frequency as its first unit. */
+/** The last line before the numbers that has a time, or else a frequency, among its units. */
 function findUnits(lines: readonly string[]) {
-  let found: { line: number; separator: string; skipped: number; unit: string } | undefined;
+  let found: { line: number; separator: string; time: number } | undefined;
   for (const [line, text] of lines.entries()) {
     if (found && /^[\s"';,|]*[-+−]?[.,]?\d/.test(text)) break;
     for (const separator of SEPARATORS) {
       const cells = cellsOf(text, separator);
-      const skipped = cells.findIndex(Boolean);
-      const { name = "", unit: written = "" } = splitUnit(cells[skipped] ?? "") ?? {};
-      const { unit } = baseUnit(written);
-      const whole = !SEPARATORS.some((other) => name.includes(other));
-      if (whole && (unit === "s" || unit === "Hz") && cells.filter(Boolean).length > 1) {
-        found = { line, separator, skipped, unit };
+      const units = cells.map((cell) => {
+        const { name = "", unit = "" } = splitUnit(cell) ?? {};
+        return SEPARATORS.some((other) => name.includes(other)) ? "" : baseUnit(unit).unit;
+      });
+      if ((units.includes("s") || units.includes("Hz")) && cells.filter(Boolean).length > 1) {
+        found = { line, separator, time: units.indexOf("s") };
         break;
       }
     }
@@ -84,24 +86,24 @@ function whyNoUnits(lines: readonly string[]): string {
     : `The numbers begin on line ${
       first + 1
     }, but no heading gives the unit of time, and it cannot ` +
-      'be guessed. Head the columns such as "Time (ms)" and "Channel A (V)", with the time first.';
+      'be guessed. Head the columns such as "Time (ms)" and "Channel A (V)".';
 }
 
 /** Reads the header from a file's first lines. */
 export function readHeader(path: string, lines: readonly string[]): Header {
   const found = findUnits(lines);
   if (!found) throw badFile(path, whyNoUnits(lines));
-  const { line, separator, skipped } = found;
-  if (found.unit === "Hz") {
+  const { line, separator, time } = found;
+  if (time < 0) {
     throw badFile(
       path,
-      `Line ${line + 1} gives a frequency as the first column, so this is a spectrum export. ` +
+      `Line ${line + 1} has a frequency in place of the time, so this is a spectrum export. ` +
         "In PicoScope, switch to the scope view and save the waveform.",
     );
   }
-  const cellsAt = (line: number) => cellsOf(lines[line] ?? "", separator).slice(skipped);
+  const cellsAt = (line: number) => cellsOf(lines[line] ?? "", separator);
   const own = cellsAt(line);
-  const alone = splitUnit(own[0])!.name === "";
+  const alone = splitUnit(own[time])!.name === "";
   const above = lines.slice(0, line).findLastIndex((_, i) => cellsAt(i).some(Boolean));
   const headings = alone ? cellsAt(above) : own;
   const count = Math.max(own.findLastIndex(Boolean), alone ? headings.findLastIndex(Boolean) : 0) +
@@ -109,19 +111,26 @@ export function readHeader(path: string, lines: readonly string[]): Header {
   if (count > MAX_COLUMNS) {
     throw badFile(path, `Line ${line + 1} has more than ${MAX_COLUMNS} columns.`);
   }
-  const columns = Array.from({ length: count }, (_, i) => {
-    const split = splitUnit(own[i] ?? "");
-    const heading = alone ? headings[i] : split?.name || own[i];
+  const rows = lines.slice(line + 1).map((text) => cellsOf(text, separator));
+  const all = Array.from({ length: count }, (_, place) => {
+    const split = splitUnit(own[place] ?? "");
+    const heading = alone ? headings[place] : split?.name || own[place];
     // The apostrophe keeps a spreadsheet from taking a name for a formula.
-    const name = (heading ?? "").replace(/^'(?='*[=+\-@])/, "") || `Column ${i + 1}`;
-    return { name, ...baseUnit(split?.unit ?? (alone ? own[i] ?? "" : "")) };
+    const name = (heading ?? "").replace(/^'(?='*[=+\-@])/, "") || `Column ${place + 1}`;
+    return { name, place, ...baseUnit(split?.unit ?? (alone ? own[place] ?? "" : "")) };
   });
-  const names = distinctNames(columns.slice(1).map(({ name }) => name));
-  return {
-    lines: line + 1,
-    separator,
-    skipped,
-    mark: decimalMarkOf(lines.slice(line + 1).flatMap((text) => cellsOf(text, separator))),
-    columns: columns.map((column, i) => ({ ...column, name: names[i - 1] ?? column.name })),
-  };
+  // A column with no unit and no number is empty, or holds someone's remarks.
+  const channels = all.filter(({ place }) =>
+    place !== time &&
+    (splitUnit(own[place] ?? "") || rows.some((cells) => isNumbers([cells[place]])))
+  );
+  if (channels.length === 0) {
+    throw badFile(path, `Line ${line + 1} heads no column of samples beside the time.`);
+  }
+  const names = distinctNames(channels.map(({ name }) => name));
+  const columns = [all[time], ...channels.map((column, i) => ({ ...column, name: names[i] }))];
+  const mark = decimalMarkOf(
+    rows.flatMap((cells) => columns.map(({ place }) => cells[place] ?? "")),
+  );
+  return { lines: line + 1, separator, width: count, mark, columns };
 }

@@ -18,6 +18,8 @@ export class Rows {
   readonly #text: TextFile;
   readonly #header: Header;
   readonly #exponents: Int32Array;
+  /** Whether a row has the time and the channels, in that order, and nothing else. */
+  readonly #plain: boolean;
   #columns: Float64Array[];
   #rows = 0;
   /** The lines that were no rows. */
@@ -28,6 +30,7 @@ export class Rows {
     this.#text = text;
     this.#header = header;
     this.#others = header.lines;
+    this.#plain = header.columns.length === header.width && header.columns[0].place === 0;
     this.#exponents = Int32Array.from(header.columns, ({ exponent }) => exponent);
     this.#columns = header.columns.map(() => new Float64Array(1024));
     this.overRange = header.columns.map(() => false);
@@ -41,7 +44,7 @@ export class Rows {
   add(block: Uint8Array, start: number): void {
     for (let at = start; at < block.length;) {
       if (this.#rows === this.#columns[0].length) this.#grow(this.#bytes + at - start);
-      const stopped = this.#header.skipped === 0 ? this.#addPlain(block, at) : at;
+      const stopped = this.#plain ? this.#addPlain(block, at) : at;
       if (stopped > at) at = stopped;
       else {
         const [end, next] = lineEnd(block, at);
@@ -128,28 +131,31 @@ export class Rows {
 
   /** Adds a row in any form that a spreadsheet gives it, or says what is wrong with it. */
   #addAny(line: string): void {
-    const { separator, mark, skipped, columns } = this.#header;
-    const cells = cellsOf(line, separator).slice(skipped);
-    if (!cells.some(Boolean) || line.startsWith("#")) return void this.#others++;
+    const { separator, mark, width, columns } = this.#header;
+    const cells = cellsOf(line, separator);
+    if (!columns.some(({ place }) => cells[place]) || line.startsWith("#")) {
+      return void this.#others++;
+    }
     const row = this.#rows;
     const fail = (problem: string) =>
       badFile(this.#text.path, `Line ${this.#others + row + 1} ${problem}`);
-    const values = columns.map(({ name, exponent }, i) => {
-      const value = numberOf(cells[i] ?? "", mark, exponent);
+    const values = columns.map(({ name, exponent, place }, i) => {
+      const cell = cells[place] ?? "";
+      const value = numberOf(cell, mark, exponent);
       if (value !== undefined && (i > 0 || Number.isFinite(value))) return value;
-      const other = numberOf(cells[i], mark === "." ? "," : ".", exponent);
+      const other = numberOf(cell, mark === "." ? "," : ".", exponent);
       throw fail(
-        `has ${show(cells[i])} under ${show(name)}, ` +
+        `has ${show(cell)} under ${show(name)}, ` +
           (Number.isFinite(other)
             ? `but other numbers have "${mark}" as their decimal mark. Use one mark, and none between thousands.`
-            : i > 0 && /^-?[?#]/.test(cells[i])
+            : i > 0 && /^-?[?#]/.test(cell)
             ? "which is how a spreadsheet spoils an over-range ∞. Save it as UTF-8, or write Infinity there."
             : "which is no number. Correct it, or remove the line."),
       );
     });
-    if (cells.length < columns.length || cells.slice(columns.length).some(Boolean)) {
+    if (columns.some(({ place }) => place >= cells.length) || cells.slice(width).some(Boolean)) {
       throw fail(
-        `has ${cells.length} cells, but there are ${columns.length} headings. Correct it, or remove ` +
+        `has ${cells.length} cells, but there are ${width} headings. Correct it, or remove ` +
           "it if the file was cut there.",
       );
     }

@@ -73,6 +73,9 @@ export function start(command, args, options = {}) {
     follow(child.stderr),
   ])
     .then(([{ code }]) => ({ code, output }));
+  // A program that hangs fails its test, instead of holding up all the others.
+  const limit = setTimeout(() => running && child.kill("SIGKILL"), 90_000);
+  ended.finally(() => clearTimeout(limit));
   const input = child.stdin.getWriter();
   const type = (text) => input.write(new TextEncoder().encode(text));
   const dispose = async () => {

@@ -4,7 +4,7 @@ import { assert, assertEquals, assertMatch } from "@std/assert";
 import { writeFileSync } from "node:fs";
 import { readCapture, spectrum, writeCapture } from "../../mod.ts";
 import { sampled, uart } from "../support/buses.ts";
-import { python, scratch, succeed } from "../support/process.ts";
+import { python, run, scratch, succeed } from "../support/process.ts";
 import { assertFollows, simulated } from "../support/scopes.ts";
 import { digitised, gaussian } from "../support/signals.ts";
 
@@ -83,13 +83,15 @@ Deno.test("sigrok-cli decodes the .sr and the .vcd, and its own files are read b
     /Samplerate: 1000000[^]*- A: analog[^]*Analog sample count: 2600/,
   );
   const volts = capture.channels.A.volts();
-  const printed = succeed("sigrok-cli", ["-i", files.path("a.sr"), "-C", "A", "-O", "analog"])
+  // sigrok-cli 0.7.2 exits with 1 after this output, whatever its input.
+  const printed = run("sigrok-cli", ["-i", files.path("a.sr"), "-C", "A", "-O", "analog"]).stdout
     .match(/^A: \S+/gm);
+  assertEquals(printed.length, capture.length);
   assertFollows(printed.map((line) => Number(line.slice(3))), (i) => volts[i], 0.006);
 
   succeed("sigrok-cli", [
     "-d",
-    "demo:analog_channels=1",
+    "demo:analog_channels=0",
     "--samples",
     "1000",
     "-o",
@@ -112,7 +114,7 @@ Deno.test("sigrok-cli decodes the .sr and the .vcd, and its own files are read b
     Array.from(digital.edges("D1"), (index) => Math.round(digital.timeAt(index) * 1e9));
   assertEquals([session.length, session.waveforms.length, edgesOf(session).length > 50], [
     1000,
-    1,
+    0,
     true,
   ]);
   assertEquals(edgesOf(dump), edgesOf(session));

@@ -82,7 +82,7 @@ Deno.test("the simulator shows a stable trace, and follows every control", async
   await channel.getByLabel("Coupling").selectOption("AC");
   await page.getByLabel("Timebase").selectOption("10 ns/div");
   await shows(page, "#timing", /^10 ns\/div.*500 MS\/s/);
-  await page.getByLabel("Digital").check();
+  await page.getByRole("checkbox", { name: "Digital" }).check();
   await page.locator("#logic").waitFor();
   await page.getByLabel("Mode").selectOption("Normal");
   await page.getByRole("checkbox", { name: "Generator" }).uncheck();
