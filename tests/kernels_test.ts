@@ -243,3 +243,38 @@ Deno.test("kernels refuse bad arguments by name", () => {
     "same length",
   );
 });
+
+Deno.test("ETS passes merge stably whether they take turns, trail each other or are shuffled", () => {
+  const next = random(5);
+  const layouts = [
+    (i) => i % 500 * 40 + Math.floor(i / 500) * 7 % 40,
+    (i) => i % 300 + 100 * (i % 900 > 600),
+    () => Math.floor(next() * 9000),
+  ];
+  for (const timeOf of layouts) {
+    const times = Array.from({ length: 60_000 }, (_, i) => timeOf(i));
+    const order = [...times.keys()].sort((a, b) => times[a] - times[b]);
+    assertEquals(
+      reassembleEts([{
+        femtoseconds: BigInt64Array.from(times, BigInt),
+        counts: Int16Array.from(times.keys()),
+      }]),
+      {
+        femtoseconds: BigInt64Array.from(order, (i) => BigInt(times[i])),
+        counts: Int16Array.from(order),
+      },
+    );
+  }
+});
+
+Deno.test("downsampling fills the caller's arrays", () => {
+  const [samples, min, max] = [Int16Array.of(1, 5, 3, 2, 9), new Int16Array(4), new Int16Array(3)];
+  assertEquals(aggregate(samples, 2, { min, max }), { min: Int16Array.of(1, 2, 9), max });
+  assertEquals([min, max], [Int16Array.of(1, 2, 9, 0), Int16Array.of(5, 3, 9)]);
+  assertEquals([average(samples, 2, max) === max, decimate(samples, 5, min).length, [...max]], [
+    true,
+    1,
+    [3, 3, 9],
+  ]);
+  assertThrows(() => average(samples, 1, min), PicoError, "room for 5");
+});

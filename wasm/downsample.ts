@@ -1,7 +1,19 @@
 /** Downsampling on the host. In each function a short last block counts as a block. */
 
 import { integer } from "../check.ts";
+import { invalid } from "../errors.ts";
 import { eachPiece, laneOf, type Samples, sharedWindow } from "./instance.ts";
+
+/** The first `length` elements of the caller's array. */
+function outputOf<T extends Samples>(name: string, out: T, samples: T, length: number): T {
+  const type = samples[Symbol.toStringTag];
+  if (out?.[Symbol.toStringTag] !== type || out.length < length) {
+    throw invalid(
+      `${name} must be an array of the samples' type, ${type}, with room for ${length} values.`,
+    );
+  }
+  return out.length === length ? out : out.subarray(0, length) as T;
+}
 
 /** What the three functions share: checks, result arrays and the walk through the window. */
 function plan<T extends Samples>(samples: T, ratio: number) {
@@ -15,10 +27,12 @@ function plan<T extends Samples>(samples: T, ratio: number) {
     view,
     /** Blocks longer than the window are reduced piece by piece. */
     long: Math.min(ratio, samples.length) > view.length,
-    result(): T {
+    result(name: string, out: T | undefined): T {
+      const length = Math.ceil(samples.length / ratio);
+      if (out !== undefined) return outputOf(name, out, samples, length);
       // By tag, not by `constructor`: a Node Buffer's is deprecated.
       const type = globalThis[samples[Symbol.toStringTag]] as unknown as new (length: number) => T;
-      return new type(Math.ceil(samples.length / ratio));
+      return new type(length);
     },
     /** Calls `work` on each run of equal blocks, with its address and its place in the result. */
     eachRun(work: (src: number, blocks: number, size: number, at: number) => void): void {
@@ -43,6 +57,7 @@ function plan<T extends Samples>(samples: T, ratio: number) {
 
 /**
  * The minimum and maximum of each block of `ratio` samples, in arrays of the input's type.
+ * Filling `out` saves the cost of fresh memory, which at small ratios is most of the time.
  *
  * ```ts
  * import { aggregate } from "@scopekit/ps2000a";
@@ -50,9 +65,13 @@ function plan<T extends Samples>(samples: T, ratio: number) {
  * aggregate(new Int16Array([1, 5, 3, 2, 9]), 2); // min [1, 2, 9], max [5, 3, 9]
  * ```
  */
-export function aggregate<T extends Samples>(samples: T, ratio: number): { min: T; max: T } {
+export function aggregate<T extends Samples>(
+  samples: T,
+  ratio: number,
+  out?: { min: T; max: T },
+): { min: T; max: T } {
   const { kernels, input, output, second, scratch, lane, view, ...walk } = plan(samples, ratio);
-  const [min, max] = [walk.result(), walk.result()];
+  const [min, max] = [walk.result("out.min", out?.min), walk.result("out.max", out?.max)];
   const kernel = lane === "i16" ? kernels.aggregateI16 : kernels.aggregateF64;
   if (walk.long) {
     for (let i = 0; i < min.length; i++) {
@@ -76,11 +95,11 @@ export function aggregate<T extends Samples>(samples: T, ratio: number): { min: 
 
 /**
  * The mean of each block of `ratio` samples, in an array of the input's type. Integer types are
- * rounded to the nearest count, and a half rounds up.
+ * rounded to the nearest count, and a half rounds up. `out` is an array to fill instead of a new one.
  */
-export function average<T extends Samples>(samples: T, ratio: number): T {
+export function average<T extends Samples>(samples: T, ratio: number, out?: T): T {
   const { kernels, input, output, lane, view, ...walk } = plan(samples, ratio);
-  const means = walk.result();
+  const means = walk.result("out", out);
   const round = !samples[Symbol.toStringTag].startsWith("Float");
   if (walk.long) {
     const sum = lane === "i16" ? kernels.sumI16 : kernels.sumF64;
@@ -100,10 +119,10 @@ export function average<T extends Samples>(samples: T, ratio: number): T {
   return means;
 }
 
-/** The first sample of each block of `ratio` samples, in an array of the input's type. */
-export function decimate<T extends Samples>(samples: T, ratio: number): T {
+/** The first sample of each block of `ratio` samples, in `out` or a new array of the input's type. */
+export function decimate<T extends Samples>(samples: T, ratio: number, out?: T): T {
   const { kernels, output, lane, ...walk } = plan(samples, ratio);
-  const kept = walk.result();
+  const kept = walk.result("out", out);
   if (walk.long) {
     for (let i = 0; i < kept.length; i++) kept[i] = walk.block(i)[0];
   } else {

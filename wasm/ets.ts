@@ -2,13 +2,24 @@
 
 import { invalid } from "../errors.ts";
 import { si } from "../units.ts";
-import { workspace } from "./instance.ts";
+import { type Workspace, workspace } from "./instance.ts";
 
 /** Samples of one or more channels, with their times in femtoseconds. */
 export interface Pass {
   /** Each sample's time, or the first time and the step of an even series. */
   readonly times: BigInt64Array | { readonly start: bigint; readonly step: bigint };
   readonly channels: readonly Int16Array[];
+}
+
+const RING_BYTES = 2 ** 18;
+
+/** Fresh memory costs more than the sorting, so it is used again until it has been collected. */
+let last: WeakRef<Workspace> | undefined;
+
+function borrow(sizes: number[]): Workspace {
+  const space = workspace(sizes, last?.deref());
+  last = new WeakRef(space);
+  return space;
 }
 
 /** The multiples of `step` from `first` to `last`: the first of them, and how many. */
@@ -40,8 +51,14 @@ export function mergePasses(
   }
   const orderAt = 8 * length + 16;
   const sideBytes = orderAt + 4 * length;
-  const { kernels, buffer, at } = workspace([sideBytes, sideBytes, 2 * length, 2 * length]);
-  const [side, spare, unsorted, gathered] = at;
+  const { kernels, buffer, at } = borrow([
+    sideBytes,
+    sideBytes,
+    2 * length,
+    2 * length,
+    RING_BYTES,
+  ]);
+  const [side, spare, unsorted, gathered, ring] = at;
 
   let offset = 0;
   for (const { times, channels: [{ length }] } of passes) {
@@ -50,7 +67,7 @@ export function mergePasses(
     } else kernels.fillTimes(side + 8 * offset, length, times.start, times.step);
     offset += length;
   }
-  const sorted = kernels.sortTimes(side, spare, orderAt, length);
+  const sorted = kernels.sortTimes(side, spare, orderAt, length, ring);
   const times = new BigInt64Array(buffer, sorted, length);
   const channels = passes[0].channels.map((_, channel) => {
     let offset = 0;
@@ -69,7 +86,7 @@ export function mergePasses(
 function resample(times: BigInt64Array, channels: Int16Array[], step: bigint) {
   const { length } = times;
   const { start, points } = gridWithin(times[0], times[length - 1], step);
-  const { kernels, buffer, at } = workspace([8 * length, 2 * length, 8 * points, 2 * points]);
+  const { kernels, buffer, at } = borrow([8 * length, 2 * length, 8 * points, 2 * points]);
   const [timesAt, countsAt, gridAt, resultAt] = at;
   new BigInt64Array(buffer, timesAt, length).set(times);
   kernels.fillTimes(gridAt, points, start, step);

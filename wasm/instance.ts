@@ -37,7 +37,7 @@ export interface Kernels {
   magnitudes(z: N, n: N, scale: N, dst: N): void;
   unpairMagnitudes(z: N, n: N, turns: N, scale: N, dst: N): void;
   fillTimes(dst: N, length: N, start: bigint, step: bigint): void;
-  sortTimes(side: N, spare: N, orderAt: N, length: N): N;
+  sortTimes(side: N, spare: N, orderAt: N, length: N, ring: N): N;
   gatherI16(src: N, order: N, length: N, dst: N): void;
   resampleI16(times: N, src: N, length: N, start: bigint, step: bigint, points: N, dst: N): void;
 }
@@ -61,10 +61,15 @@ const MAX_BYTES = 2 ** 31;
 
 let compiled: WebAssembly.Module | undefined;
 
-/** Makes an instance whose memory holds regions of the given sizes, and gives their addresses. */
-export function workspace(
-  sizes: readonly number[],
-): { kernels: Kernels; buffer: ArrayBuffer; at: number[] } {
+/** An instance, its memory, and the addresses of the regions in it. */
+export interface Workspace {
+  readonly kernels: Kernels;
+  readonly buffer: ArrayBuffer;
+  readonly at: readonly number[];
+}
+
+/** Lays out regions of the given sizes, in `used` if that is large enough or else in a new instance. */
+export function workspace(sizes: readonly number[], used?: Workspace): Workspace {
   let end = 0;
   const at = sizes.map((size) => {
     const address = end;
@@ -79,6 +84,7 @@ export function workspace(
       } MiB of working memory, and the limit is 2048 MiB. Use fewer samples.`,
     );
   }
+  if (used && used.buffer.byteLength >= end) return Object.assign(used, { at });
   compiled ??= new WebAssembly.Module(Uint8Array.from(atob(BINARY), (char) => char.charCodeAt(0)));
   const memory = new WebAssembly.Memory({ initial: Math.ceil(end / 65536) });
   const { exports } = new WebAssembly.Instance(compiled, { env: { memory } });
@@ -150,7 +156,7 @@ export function eachPiece(
 ): void {
   for (let start = 0; start < samples.length; start += piece) {
     const length = Math.min(piece, samples.length - start);
-    view.set(samples.subarray(start, start + length));
+    view.set(length === samples.length ? samples : samples.subarray(start, start + length));
     work(length, start);
   }
 }

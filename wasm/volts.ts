@@ -7,9 +7,6 @@ import { eachPiece, laneOf, type Samples, sharedWindow } from "./instance.ts";
 /** The count at the top of every analog range. */
 export const FULL_SCALE = 32512;
 
-/** Short pieces keep the input and the output, which is twice its size, in the first cache. */
-const PIECE = 4096;
-
 /** The first `length` elements of the caller's array, or a new array if there is none. */
 export function floatOutput(length: number, out: Float32Array | undefined): Float32Array {
   if (out === undefined) return new Float32Array(length);
@@ -44,6 +41,6 @@ export function countsToVolts(
   eachPiece(counts, input[lane], (length, start) => {
     kernel(input.at, length, scale, offset, output.at);
     volts.set(output.f32.subarray(0, length), start);
-  }, PIECE);
+  });
   return volts;
 }

@@ -63,6 +63,16 @@ export function aggregateI16(
     return;
   }
   const bytes = <usize> ratio << 1;
+  // Up to 16 samples are two overlapping vectors, which needs no inner loop.
+  for (; ratio >= 8 && ratio <= 16 && blocks >= 8; blocks -= 8, min += 16, max += 16) {
+    for (let slot = scratch; slot < scratch + 128; slot += 16, src += bytes) {
+      const a = v128.load(src), b = v128.load(src + bytes - 16);
+      v128.store(slot, i16x8.min_s(a, b));
+      v128.store(slot, v128.not(i16x8.max_s(a, b)), 128);
+    }
+    v128.store(min, inline.always(foldEight(scratch)));
+    v128.store(max, v128.not(inline.always(foldEight(scratch + 128))));
+  }
   const keep = firstLanes16(ratio < 8 ? ratio : 8);
   for (let block = 0; block < blocks; block++, src += bytes) {
     let low = v128.load(src);

@@ -2,20 +2,28 @@
 
 import { addPairs32, firstLanes16, total32, total64 } from "./lanes";
 
-/** Sums of neighbouring samples at `p`, as four 32-bit lanes. */
-function pairSums(p: usize): v128 {
-  return i32x4.dot_i16x8_s(v128.load(p), i16x8.splat(1));
+/** Sums of neighbouring samples, as four 32-bit lanes. */
+function pairs(samples: v128): v128 {
+  return i32x4.extadd_pairwise_i16x8_s(samples);
 }
 
 /** A block's sum, spread over four lanes. `tail` is 1 in the lanes of its last, partial vector. */
 function blockSum(src: usize, whole: usize, tail: v128): v128 {
   const end = src + whole;
   let sum = i32x4.dot_i16x8_s(v128.load(end), tail);
-  for (; src + 64 <= end; src += 64) {
-    const front = i32x4.add(pairSums(src), pairSums(src + 16));
-    sum = i32x4.add(sum, i32x4.add(front, i32x4.add(pairSums(src + 32), pairSums(src + 48))));
+  // Seven vectors and the tail make the common ratio of 64 one turn.
+  for (; src + 112 <= end; src += 112) {
+    const front = i32x4.add(
+      i32x4.add(pairs(v128.load(src)), pairs(v128.load(src, 16))),
+      i32x4.add(pairs(v128.load(src, 32)), pairs(v128.load(src, 48))),
+    );
+    const back = i32x4.add(
+      i32x4.add(pairs(v128.load(src, 64)), pairs(v128.load(src, 80))),
+      pairs(v128.load(src, 96)),
+    );
+    sum = i32x4.add(sum, i32x4.add(front, back));
   }
-  for (; src < end; src += 16) sum = i32x4.add(sum, pairSums(src));
+  for (; src < end; src += 16) sum = i32x4.add(sum, pairs(v128.load(src)));
   return sum;
 }
 
@@ -46,10 +54,10 @@ export function averageI16(src: usize, blocks: i32, ratio: i32, dst: usize): voi
   if (ratio == 2 || ratio == 4) {
     const half = i32x4.splat(ratio >> 1);
     for (; dst < end; dst += 16, src += <usize> ratio << 4) {
-      let a = pairSums(src), b = pairSums(src + 16);
+      let a = pairs(v128.load(src)), b = pairs(v128.load(src, 16));
       if (ratio == 4) {
         a = addPairs32(a, b);
-        b = addPairs32(pairSums(src + 32), pairSums(src + 48));
+        b = addPairs32(pairs(v128.load(src, 32)), pairs(v128.load(src, 48)));
       }
       a = i32x4.shr_s(i32x4.add(a, half), ratio >> 1);
       b = i32x4.shr_s(i32x4.add(b, half), ratio >> 1);

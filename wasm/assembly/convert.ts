@@ -3,12 +3,16 @@
 /** Writes `count * scale - offset` as float32 for each int16 count. */
 export function scaleI16(src: usize, length: i32, scale: f32, offset: f32, dst: usize): void {
   const factor = f32x4.splat(scale), shift = f32x4.splat(offset);
-  for (const end = src + (<usize> length << 1); src < end; src += 16, dst += 32) {
-    const low = f32x4.convert_i32x4_s(v128.load16x4_s(src));
-    const high = f32x4.convert_i32x4_s(v128.load16x4_s(src, 8));
-    v128.store(dst, f32x4.sub(f32x4.mul(low, factor), shift));
-    v128.store(dst, f32x4.sub(f32x4.mul(high, factor), shift), 16);
+  for (const end = src + (<usize> length << 1); src < end; src += 32, dst += 64) {
+    v128.store(dst, scaled(v128.load16x4_s(src), factor, shift));
+    v128.store(dst, scaled(v128.load16x4_s(src, 8), factor, shift), 16);
+    v128.store(dst, scaled(v128.load16x4_s(src, 16), factor, shift), 32);
+    v128.store(dst, scaled(v128.load16x4_s(src, 24), factor, shift), 48);
   }
+}
+
+function scaled(counts: v128, factor: v128, shift: v128): v128 {
+  return f32x4.sub(f32x4.mul(f32x4.convert_i32x4_s(counts), factor), shift);
 }
 
 /** Writes `count * scale - offset` as float32 for each double. */

@@ -25,12 +25,61 @@ function runEnd(times: usize, from: i32, length: i32): i32 {
   return min(i, length);
 }
 
+/** How many runs the ring of `weave` holds. Each takes 16 bytes: its next time, its place and its end. */
+const RING = 16384;
+
 /**
- * A stable merge sort of the runs that are already in order, so a few sorted passes cost little.
+ * Merges the ascending runs in one pass, or gives up. Passes over one signal take turns, so a run
+ * that has just given a sample almost always belongs at the back of the queue.
+ */
+function weave(times: usize, out: usize, order: usize, length: i32, ring: usize): bool {
+  const wrap: usize = (RING << 4) - 1;
+  let front: usize = 0, back: usize = 0;
+  let patience: i64 = 4 * <i64> length + 4096;
+  for (let unseen = 0, left = length; left > 0;) {
+    let next = unseen, end = 0;
+    if (unseen < length) {
+      if (back == wrap - 15) return false;
+      unseen = end = runEnd(times, next, length);
+    } else {
+      const head = ring + (front & wrap);
+      next = load<i32>(head, 8);
+      end = load<i32>(head, 12);
+      store<i64>(out, load<i64>(head));
+      store<i32>(order, next);
+      out += 8, order += 4, front += 16, left--;
+      if (++next == end) continue;
+    }
+    const time = timeAt(times, next);
+    let slot = back;
+    for (back += 16; slot != front; slot -= 16) {
+      const before = ring + (slot - 16 & wrap);
+      const other = load<i64>(before);
+      if (other < time || (other == time && load<i32>(before, 8) < next)) break;
+      if (--patience < 0) return false;
+      v128.store(ring + (slot & wrap), v128.load(before));
+    }
+    const place = ring + (slot & wrap);
+    store<i64>(place, time);
+    store<i32>(place, next, 8);
+    store<i32>(place, end, 12);
+  }
+  return true;
+}
+
+/**
+ * A stable sort of the runs that are already in order. `ring` has 256 KiB.
  * A side holds `length` times and, `orderAt` bytes on, their 32-bit places in the input. Returns
  * whichever of the two sides holds the result.
  */
-export function sortTimes(side: usize, spare: usize, orderAt: usize, length: i32): usize {
+export function sortTimes(
+  side: usize,
+  spare: usize,
+  orderAt: usize,
+  length: i32,
+  ring: usize,
+): usize {
+  if (weave(side, spare, spare + orderAt, length, ring)) return spare;
   for (let i = 0; i < length; i++) store<i32>(side + orderAt + (<usize> i << 2), i);
   while (runEnd(side, 0, length) < length) {
     for (let out = 0; out < length;) {

@@ -1,5 +1,5 @@
 // The kernels work on addresses that the caller chooses, and allocate nothing. They may read, but
-// never use, up to 16 bytes past an input, and may write up to 32 bytes past an output.
+// never use, up to 32 bytes past an input, and may write up to 64 bytes past an output.
 
 export * from "./aggregate";
 export * from "./average";

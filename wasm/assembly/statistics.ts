@@ -20,6 +20,10 @@ function report(
   store<f64>(out, over, 40);
 }
 
+function upperHalves(a: v128, b: v128): v128 {
+  return i64x2.add(i64x2.shr_u(a, 32), i64x2.shr_u(b, 32));
+}
+
 function total64Lanes(v: v128): i64 {
   return i64x2.extract_lane(v, 0) + i64x2.extract_lane(v, 1);
 }
@@ -37,7 +41,23 @@ export function statisticsI16(src: usize, length: i32, rail: i32, out: usize): v
   const ones = i16x8.splat(1), limit = i16x8.splat(<i16> rail);
   let low = top, high = bottom;
   let sum = i32x4.splat(0), over = sum, squares = sum, upperSquares = sum;
-  for (const end = src + (<usize> length << 1); src < end; src += 16) {
+  const end = src + (<usize> length << 1);
+  for (; !rail && src + 64 <= end; src += 64) {
+    const a = v128.load(src),
+      b = v128.load(src, 16),
+      c = v128.load(src, 32),
+      d = v128.load(src, 48);
+    low = i16x8.min_s(low, i16x8.min_s(i16x8.min_s(a, b), i16x8.min_s(c, d)));
+    high = i16x8.max_s(high, i16x8.max_s(i16x8.max_s(a, b), i16x8.max_s(c, d)));
+    const front = i32x4.add(i32x4.dot_i16x8_s(a, ones), i32x4.dot_i16x8_s(b, ones));
+    const back = i32x4.add(i32x4.dot_i16x8_s(c, ones), i32x4.dot_i16x8_s(d, ones));
+    sum = i32x4.add(sum, i32x4.add(front, back));
+    const aa = i32x4.dot_i16x8_s(a, a), bb = i32x4.dot_i16x8_s(b, b);
+    const cc = i32x4.dot_i16x8_s(c, c), dd = i32x4.dot_i16x8_s(d, d);
+    squares = i64x2.add(squares, i64x2.add(i64x2.add(aa, bb), i64x2.add(cc, dd)));
+    upperSquares = i64x2.add(upperSquares, i64x2.add(upperHalves(aa, bb), upperHalves(cc, dd)));
+  }
+  for (; src < end; src += 16) {
     let v = v128.load(src);
     if (rail) {
       const railed = i16x8.ge_u(i16x8.abs(v), limit);
