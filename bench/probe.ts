@@ -7,7 +7,9 @@ import { firstBreak } from "../tests/support/fixture.ts";
 const [name, library, path] = Deno.args;
 const channels = { A: { range: 2 } };
 const FASTEST = { channels, sampleInterval: 32e-9 };
-const peakMemory = () => process.resourceUsage().maxRSS * 1024;
+// The peak that getrusage gives may be the parent's.
+const peakMemory = () =>
+  1024 * /VmHWM:\s*(\d+)/.exec(Deno.readTextFileSync("/proc/self/status"))[1];
 
 const PROBES = {
   async stream(scope) {
@@ -43,7 +45,7 @@ const PROBES = {
 
   async large(scope) {
     await scope.capture({ channels, sampleInterval: 1e-9, samples: 1000 });
-    const before = peakMemory();
+    const before = process.memoryUsage.rss();
     let [last, held] = [performance.now(), 0];
     const tick = () => [held, last] = [Math.max(held, performance.now() - last), performance.now()];
     const timer = setInterval(tick, 1);

@@ -3,7 +3,6 @@
 import { object, optionalFunction, show } from "../check.ts";
 import { invalid, PicoError } from "../errors.ts";
 import { type Driver, fromCString, toCString } from "../ffi/driver.ts";
-import { loadDriver } from "../ffi/load.ts";
 import { PICO_STATUS, statusName } from "../ffi/status.ts";
 import { traced } from "../ffi/trace.ts";
 import { driverError } from "./failures.ts";
@@ -47,7 +46,8 @@ async function connect(options: DriverOptions, more: string[] = []): Promise<[Li
       throw invalid(`driver must be such as new SimulatedDriver(), but is ${show(given)}.`);
     }
   }
-  const driver = given ?? await loadDriver({ library });
+  // The loader needs node:process, which takes Deno longer to start than all the rest.
+  const driver = given ?? await (await import("../ffi/load.ts")).loadDriver({ library });
   return [Link.of(driver), trace ? traced(driver, trace) : driver];
 }
 

@@ -53,6 +53,12 @@ class Follower {
     this.#sink.interrupted();
   }
 
+  /** Accounts for `seconds` within the band, at a mean value of `mean`. */
+  glide(seconds: number, mean: number): void {
+    const share = (mean - LOW) / (HIGH - LOW);
+    this.#progress += seconds * (this.#high ? 1 - share : share);
+  }
+
   step(value: number, from: number, to: number): void {
     const before = this.value;
     if (Number.isNaN(before + value)) return this.restart(value);
@@ -81,27 +87,41 @@ class Follower {
   }
 }
 
+/** Between two of these, a sample crosses no level that matters. */
+const BOUNDS = [-Infinity, 0.1, LOW, 0.5, HIGH, 0.9, Infinity];
+
 /** Tells `sink` of each of a waveform's transitions between its levels. */
 export function followTransitions(waveform: Waveform, levels: Levels, sink: TransitionSink): void {
   const { read } = rawSamples(waveform);
   const { base, top } = levels;
   const perUnit = 1 / (top - base);
   const gaps = new Set(waveform.gaps);
+  const regular = waveform.even || gaps.size > 0;
   const follower = new Follower(sink);
   for (const [start, end] of spansOf(waveform)) {
     const samples = read(start, end);
-    let last = gaps.has(start) ? NaN : follower.value;
-    for (let i = 0; i < samples.length; i++) {
-      let value = (samples[i] - base) * perUnit;
+    if (gaps.has(start)) follower.value = NaN;
+    for (let i = 0; i < samples.length;) {
+      const first = (samples[i] - base) * perUnit;
       // An over-range cell has no value, but lies beyond its level.
-      if (value === Infinity || value === -Infinity) value = value > 0 ? 1 : 0;
-      const resting = (value <= 0.1 && last <= 0.1) || (value >= 0.9 && last >= 0.9);
-      if (!resting) {
-        follower.value = last;
-        follower.step(value, waveform.timeAt(start + i - 1), waveform.timeAt(start + i));
-      }
-      last = value;
+      const value = Number.isFinite(samples[i]) ? first : Math.max(0, Math.min(1, first));
+      follower.step(value, waveform.timeAt(start + i - 1), waveform.timeAt(start + i));
+      i++;
+
+      // Most samples stay between the same bounds as the one before, and need only be added up.
+      let zone = 1;
+      while (value >= BOUNDS[zone]) zone++;
+      const inBand = value > LOW && value < HIGH;
+      if (value === BOUNDS[zone - 1] || Number.isNaN(value) || (inBand && !regular)) continue;
+      const from = i;
+      const [low, high] = [base + BOUNDS[zone - 1] / perUnit, base + BOUNDS[zone] / perUnit];
+      let sum = 0;
+      for (; i < samples.length && samples[i] > low && samples[i] < high; i++) sum += samples[i];
+      if (i === from) continue;
+      const [steps, last] = [i - from, (samples[i - 1] - base) * perUnit];
+      const mean = ((sum - steps * base) * perUnit + (value - last) / 2) / steps;
+      if (inBand) follower.glide(steps * waveform.sampleInterval, mean);
+      follower.value = last;
     }
-    follower.value = last;
   }
 }

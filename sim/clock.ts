@@ -1,8 +1,8 @@
 /** The time of one simulated unit, and the sharing of the event loop. */
 
-import { setImmediate } from "node:timers";
-
 let sliceEnd = 0;
+/** Loaded on first use, to keep importing the package quick. */
+let timers: Promise<typeof import("node:timers")> | undefined;
 
 /** Whether the simulator has held the event loop for long enough. */
 export function sliceUsed(): boolean {
@@ -11,6 +11,7 @@ export function sliceUsed(): boolean {
 
 /** Lets timers and I/O run, as a driver on its own thread would. */
 export async function breathe(): Promise<void> {
+  const { setImmediate } = await (timers ??= import("node:timers"));
   await new Promise((resolve) => setImmediate(resolve));
   sliceEnd = performance.now() + 4;
 }
