@@ -113,7 +113,7 @@ function noteOf(path: string, json: string) {
 function definitionsOf(path: string, tokens: Iterator<string, undefined>) {
   const signals: { code: string; name: string; real: boolean }[] = [];
   let [tick, note] = [NaN, undefined as ReturnType<typeof noteOf> | undefined];
-  for (let keyword; keyword !== "$enddefinitions";) {
+  for (let keyword: string | undefined = ""; keyword !== "$enddefinitions";) {
     keyword = tokens.next().value;
     const words = section(path, tokens);
     if (keyword === "$comment" && words[0] === "scopekit") note = noteOf(path, words[1] ?? "");

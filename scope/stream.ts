@@ -17,10 +17,10 @@ import type { Unit } from "./unit.ts";
 import { Alarm, sleep } from "./waiting.ts";
 
 const { PICO_OK, PICO_BUSY, PICO_NO_SAMPLES_AVAILABLE, PICO_BUFFER_STALL } = PICO_STATUS;
-const POLL_MS = 10;
+const POLL_MS = 20;
 const RECONNECT_MS = 200;
 /** A quiet stream is pinged after this many empty polls, in case polling hides an unplugging. */
-const QUIET_POLLS = 25;
+const QUIET_POLLS = 10;
 /** A driver that reports this many stalls with no data between them has stopped for good. */
 const MAX_STALLS = 25;
 /** What a queued chunk counts as at least, so that many tiny ones are bounded too. */

@@ -5,16 +5,13 @@ import type { Driver, Signatures, UsbSurvey } from "../ffi/driver.ts";
 import { PICO_STATUS } from "../ffi/status.ts";
 import { type FunctionName, FUNCTIONS } from "../ffi/symbols.ts";
 import { Bus } from "./bus.ts";
-import { ACQUIRE } from "./calls/acquire.ts";
-import { GENERATOR } from "./calls/generator.ts";
 import type { GlobalName, Handlers } from "./calls/handlers.ts";
-import { SETUP, unitInfo } from "./calls/setup.ts";
-import { TRIGGER } from "./calls/trigger.ts";
 import { breathe, sliceUsed } from "./clock.ts";
 import { need, Refusal } from "./hardware.ts";
 import { devicesOf, type SimulatorOptions } from "./options.ts";
 
-const HANDLERS: Handlers = { ...SETUP, ...TRIGGER, ...ACQUIRE, ...GENERATOR };
+/** Loaded by the first call, to keep importing the package quick. */
+let calls: Promise<typeof import("./calls/mod.ts")> | undefined;
 
 /** The calls that the driver refuses from inside a callback. */
 const CONTROL =
@@ -57,7 +54,8 @@ export class SimulatedDriver implements Driver {
     if (this.#locked.has(lock)) return PICO_STATUS.PICO_DRIVER_FUNCTION;
     this.#locked.add(lock);
     try {
-      await (sliceUsed() ? breathe() : undefined);
+      const { HANDLERS, unitInfo } = await (calls ??= import("./calls/mod.ts"));
+      if (sliceUsed()) await breathe();
       if (!(name in HANDLERS)) (this.#bus[name as GlobalName] as Loose).apply(this.#bus, args);
       else if (!unit) {
         need(name === "ps2000aGetUnitInfo", "PICO_INVALID_HANDLE");

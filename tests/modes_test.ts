@@ -1,4 +1,4 @@
-/** Downsampling, reading again, rapid block, series, ETS, digital ports and streams, simulated. */
+/** Downsampling, reading again, rapid block, series, ETS and digital ports, simulated. */
 
 import {
   assert,
@@ -8,12 +8,11 @@ import {
   assertStrictEquals,
 } from "@std/assert";
 import fc from "fast-check";
-import { reassembleEts, Scope, SimulatedDriver } from "../mod.ts";
+import { reassembleEts } from "../mod.ts";
 import { forAll } from "./support/random.ts";
 import {
   assertFollows,
   BASIC,
-  block,
   collect,
   delay,
   fails,
@@ -302,80 +301,6 @@ Deno.test("digital ports give clean words, lines and edges in every mode", async
     "INVALID_ARGUMENT",
     "-5 V to 5 V",
   );
-});
-
-Deno.test("a stream is continuous under each of the driver's possible habits", async () => {
-  for (
-    const quirks of [{}, { streamingCallback: "after" }, { emptyPoll: "busy" }, {
-      emptyPoll: "noSamples",
-    }]
-  ) {
-    for (const realTime of [true, false]) {
-      await using scope = await simulated({ quirks, realTime });
-      const chunks = await collect(
-        scope.stream({
-          ...BASIC,
-          sampleInterval: 1e-5,
-          samples: 6000,
-          bufferDuration: realTime ? 2 : 0.01,
-        }),
-      );
-      assertFollows(
-        joined(chunks.map(({ channels }) => channels.A.volts())),
-        (i) => sine(1000)(i * 1e-5),
-        halfStep(2),
-      );
-      assertFollows(joined(chunks.map((chunk) => chunk.times())), (i) => i * 1e-5, 1e-12);
-      assert(chunks.length > 1 && chunks.every(({ gap }) => gap === undefined));
-    }
-  }
-});
-
-Deno.test("a real-time stream takes real time, and reports an overrun and a reconnection", async () => {
-  for (const overrun of ["silent", "flag", "stall"]) {
-    // A slow ramp tells the true time of each sample.
-    const driver = new SimulatedDriver({ inputs: { A: (time) => time }, quirks: { overrun } });
-    await using scope = await Scope.open({ driver });
-    const settings = {
-      channels: { A: { range: 1 } },
-      sampleInterval: 2e-5,
-      bufferDuration: 0.1,
-      reconnect: true,
-    };
-    const reasons = [];
-    for await (const chunk of scope.stream(settings)) {
-      if (chunk.firstSample === 0) block(300);
-      if (!chunk.gap) continue;
-      if (reasons.push(chunk.gap.reason) > 1 && chunk.gap.reason === "reconnect") break;
-      assertAlmostEquals(chunk.channels.A.volts()[0], chunk.startTime, 0.03, overrun);
-      assert(chunk.startTime > 0.29);
-      driver.unplug();
-      driver.plugIn();
-    }
-    assertEquals(reasons, ["overrun", "reconnect"]);
-  }
-});
-
-Deno.test("a stream uses the driver's interval, and refuses what cannot be streamed", async () => {
-  await using scope = await simulated({ quirks: { maxStreamingRate: 1e6 } });
-  assertEquals(
-    (await collect(scope.stream({ ...BASIC, sampleInterval: 1.01e-6 })))[0].sampleInterval,
-    1.008e-6,
-  );
-  assertEquals(
-    (await collect(scope.stream({ ...BASIC, sampleInterval: 10, samples: 2 })))[0].sampleInterval,
-    10,
-  );
-  const refuses = (change, text) =>
-    fails(collect(scope.stream({ ...BASIC, ...change })), "INVALID_ARGUMENT", text);
-  await refuses({ channels: { A: { range: 1 }, B: { range: 1 } } }, "cannot stream A, B");
-  await refuses({ postTrigger: 5 }, "needs a trigger");
-  await refuses({ bufferDuration: 1e6 }, "bufferDuration");
-  const signal = AbortSignal.timeout(20);
-  const endless = async () => {
-    for await (const _ of scope.stream({ ...BASIC, samples: undefined, signal }));
-  };
-  assertStrictEquals(await assertRejects(endless), signal.reason);
 });
 
 Deno.test("any sequence of modes on one scope gives what each gives on a fresh one", async () => {

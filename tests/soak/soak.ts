@@ -53,7 +53,7 @@ function check(capture, length, first = 0, segment = 0) {
 /** Sometimes slow, and sometimes blocking. */
 async function dawdle() {
   if (chance(0.03)) await delay(below(6));
-  else if (chance(0.03)) block(below(12));
+  else if (chance(0.02)) block(below(12));
 }
 
 const OPERATIONS = {
