@@ -33,13 +33,8 @@ export async function writeCapture(
  * Records a stream to a SigMF recording (.sigmf-meta and .sigmf-data), in constant memory. However it
  * ends, the recording opens with what had been written.
  *
- * ```ts no-run
- * import { record, Scope } from "@scopekit/ps2000a";
- *
- * await using scope = await Scope.open();
- * const stream = scope.stream({ channels: { A: { range: 2 } }, sampleInterval: 1e-6, samples: 6e7 });
- * await record("run.sigmf-meta", stream);
- * ```
+ * @param path The name of the description, such as "run.sigmf-meta".
+ * @param stream The result of `scope.stream()`.
  */
 export async function record(
   path: string | URL,

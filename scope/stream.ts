@@ -90,7 +90,7 @@ class Pump {
     try {
       const pause = Math.min(POLL_MS, capacity / rate * 1000 / 8);
       while (this.#delivered < this.#end) {
-        await this.#pipe.room(capacity, signal);
+        await this.#pipe.room(capacity / 4, signal);
         signal.throwIfAborted();
         more = false;
         const asked = unit.driver.now();

@@ -13,7 +13,7 @@ import { parseTrigger } from "../cli/trigger.ts";
 import { readCapture, writeCapture } from "../mod.ts";
 import { sampled, uart } from "./support/buses.ts";
 import { buildFixture, knownRun } from "./support/fixture.ts";
-import { cli, cliJson, DENO, run, scratch, startCli } from "./support/process.ts";
+import { CLI, cli, cliJson, DENO, run, scratch, startCli, succeed } from "./support/process.ts";
 import { logic } from "./support/signals.ts";
 
 Deno.test("quantities and triggers are read as engineers type them", () => {
@@ -147,6 +147,15 @@ Deno.test("capture has every mode", async () => {
     (await readCapture(files.path("d.reread.npz"))).channels.A.counts,
     knownRun(500, 20),
   );
+});
+
+Deno.test("the manual's simulated commands run", () => {
+  using files = scratch();
+  const lines = readFileSync("docs/cli.md", "utf8").match(/^ps2000a .*--sim.*/gm);
+  assert(lines.length > 0);
+  for (const line of lines) {
+    succeed(DENO, [...CLI, ...line.split(" ").slice(1)], { cwd: files.folder });
+  }
 });
 
 Deno.test("a mistake exits with 2, a failure with 1, and neither prints a stack", () => {

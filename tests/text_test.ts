@@ -186,5 +186,6 @@ Deno.test("an AWG file gives its values", async () => {
     assertEquals(await readAwgCsv(files.write("a.csv", text)), Float32Array.of(0.5, -0.25, 1));
   }
   await fails(readAwgCsv(files.write("a.csv", "0\n1.5\n")), "BAD_FILE", "Line 2", "-1 to 1");
+  await fails(readAwgCsv(files.write("a.csv", "about 0.5\n1\n")), "BAD_FILE", "Line 1");
   await fails(readAwgCsv(files.write("a.csv", PLAIN)), "BAD_FILE", "Line 4");
 });

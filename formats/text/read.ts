@@ -59,7 +59,7 @@ export function readTable(text: TextFile): Capture {
   return new CaptureData(axis, waveforms, packLines(axis, lines));
 }
 
-/** Reads one value a line. A first line that is no number is a heading. */
+/** Reads one value a line. Words before the first are a heading. */
 export function readAwg(text: TextFile): Float32Array {
   checkFits(text.path, Math.floor(text.size), "An AWG file needs at most 32768 lines.");
   const cells = Array.from(
@@ -70,7 +70,8 @@ export function readAwg(text: TextFile): Float32Array {
   const values: number[] = [];
   for (const [line, cell] of cells.entries()) {
     const value = numberOf(cell, mark, 0);
-    const isHeading = values.length === 0 && /^[^\d.,+-]/.test(cell) && value === undefined;
+    const isHeading = values.length === 0 && value === undefined &&
+      !/\p{N}|^#|^n\/?a$/iu.test(cell);
     if (cell === "" || isHeading) continue;
     if (!(Math.abs(value ?? NaN) <= 1)) {
       throw badFile(
