@@ -1,12 +1,12 @@
-/** The decoders beside sigrok-cli. Both read the same .sr file, and both run as commands. */
+/** The decoders beside sigrok-cli. The commands read the same .sr file; the functions have it in memory. */
 
-import { writeCapture } from "../mod.ts";
+import { decodeCan, decodeI2c, decodeSpi, decodeUart, writeCapture } from "../mod.ts";
 import { CaptureData } from "../signal/capture.ts";
 import { PackedLines } from "../signal/digital.ts";
 import { can, i2c, spi, uart } from "../tests/support/buses.ts";
 import { CLI, DENO, scratch, succeed } from "../tests/support/process.ts";
 import { logic } from "../tests/support/signals.ts";
-import { compare, heading } from "./timing.ts";
+import { best, compare, heading } from "./timing.ts";
 
 const BYTES = [0x5a, 0x00, 0xff, 0x31, 0xc4, 0x7e, 0x18, 0xa3];
 
@@ -42,6 +42,13 @@ const BUSES = {
   ],
 };
 
+const DECODERS = {
+  uart: (capture) => decodeUart(capture, { rx: "RX", baud: 31250 }),
+  i2c: (capture) => decodeI2c(capture, { scl: "SCL", sda: "SDA" }),
+  spi: (capture) => decodeSpi(capture, { clk: "CLK", mosi: "MOSI", cs: "CS" }),
+  can: (capture) => decodeCan(capture, { rx: "RX", baud: 31250 }),
+};
+
 function timed(command, args, bytesOf) {
   const began = performance.now();
   const output = succeed(command, args);
@@ -69,7 +76,8 @@ export async function decoders() {
       levels[i < busy ? Math.floor(i / stretch) % levels.length : levels.length - 1]
     );
     const path = files.path(`${name}.sr`);
-    await writeCapture(path, new CaptureData(axis, [], new PackedLines(axis, words, lines)));
+    const capture = new CaptureData(axis, [], new PackedLines(axis, words, lines));
+    await writeCapture(path, capture);
     const ours = timed(
       DENO,
       [...CLI, "decode", name, path, "--json", ...flags.split(" ")],
@@ -80,6 +88,15 @@ export async function decoders() {
       ["-i", path, "-P", decoder, "-A", annotation],
       (text) => text.match(/\w\w$/gm).map((hex) => parseInt(hex, 16)),
     );
-    compare(name.toUpperCase(), ours, { sigrok }, { sigrok: 10 });
+    const { milliseconds, digest } = await best(() => [
+      DECODERS[name](capture).flatMap(({ data }) => data),
+    ]);
+    compare(
+      `${name.toUpperCase()}, the function`,
+      { milliseconds, digest: [ours.digest[0], ...digest] },
+      { sigrok },
+      { sigrok: 10 },
+    );
+    compare(`${name.toUpperCase()}, the command`, ours, { sigrok });
   }
 }

@@ -8,6 +8,7 @@ import { addCapture } from "./capture.ts";
 import { addConvert } from "./convert.ts";
 import { addDecode } from "./decode.ts";
 import { addDoctor } from "./doctor.ts";
+import { withFlags } from "./flags.ts";
 import { addGenerate } from "./generate.ts";
 import { addInfo } from "./info.ts";
 import { addList } from "./list.ts";
@@ -15,26 +16,6 @@ import { addMeasure } from "./measure.ts";
 import { addRecord } from "./record.ts";
 import { Failure, note } from "./terminal.ts";
 import { addView } from "./view.ts";
-
-/** The SDK's names for settings, and the flags that give them. */
-const FLAGS: Record<string, string> = {
-  sampleInterval: "--interval",
-  preTrigger: "--pre-trigger",
-  postTrigger: "--post-trigger",
-  bufferDuration: "--buffer",
-  peakToPeak: "--peak-to-peak",
-  autoAfter: "--auto",
-  "trigger.autoAfter": "--auto",
-  "trigger.delay": "--delay",
-  "`threshold`": "--threshold",
-  "`baud`": "--baud",
-  "`digital`": "--digital",
-  "--force or { overwrite: true }": "--force",
-};
-const SETTING = new RegExp(
-  `(?<![\\w"/.])(${Object.keys(FLAGS).join("|").replace(/[{}.]/g, "\\$&")})(?![\\w"/])`,
-  "g",
-);
 
 /** Keeps `--sim square` from taking the shape for a model. */
 function withModel(arg: string, index: number, args: string[]): string {
@@ -76,7 +57,7 @@ export async function run(args: string[]): Promise<number> {
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
     if (error instanceof Failure || error instanceof PicoError || error instanceof RangeError) {
-      note(`error: ${messageOf(error).replace(SETTING, (name) => FLAGS[name])}`);
+      note(`error: ${withFlags(messageOf(error))}`);
       return error instanceof PicoError && error.code === "INVALID_ARGUMENT" ? 2 : 1;
     }
     throw error;

@@ -1,11 +1,13 @@
 /** The measurements of a capture, for scripts and for people. */
 
+import { PicoError } from "../errors.ts";
 import type { Capture } from "../signal/capture.ts";
 import { measure, type Measurements } from "../signal/measure.ts";
 import { type Spectrum, spectrum } from "../signal/spectrum.ts";
 import type { Waveform } from "../signal/waveform.ts";
 import { si } from "../units.ts";
-import { table } from "./terminal.ts";
+import { withFlags } from "./flags.ts";
+import { note, table } from "./terminal.ts";
 
 /** What `--json` prints. */
 export interface Report {
@@ -17,7 +19,7 @@ export interface Report {
   readonly channels: readonly (
     & { name: string; unit: string; overRange: boolean }
     & Measurements
-    & { spectrum?: Pick<Spectrum, "peak" | "thd" | "snr" | "sinad" | "sfdr"> }
+    & { spectrum?: Pick<Spectrum, "peak" | "thd" | "snr" | "sinad" | "sfdr"> | null }
   )[];
   /** The names of the digital lines. */
   readonly digital: readonly string[];
@@ -39,8 +41,14 @@ export function reportOf(
       ...measure(waveform, waveform === reference ? {} : { reference }),
     };
     if (!options.spectrum) return figures;
-    const { peak, thd, snr, sinad, sfdr } = spectrum(waveform);
-    return { ...figures, spectrum: { peak, thd, snr, sinad, sfdr } };
+    try {
+      const { peak, thd, snr, sinad, sfdr } = spectrum(waveform);
+      return { ...figures, spectrum: { peak, thd, snr, sinad, sfdr } };
+    } catch (error) {
+      if (!(error instanceof PicoError)) throw error;
+      note(withFlags(error.message));
+      return { ...figures, spectrum: null };
+    }
   });
   const digital = capture.digital?.lines.map(({ name }) => name) ?? [];
   return { samples, sampleInterval, startTime, even, gaps: capture.gaps.length, channels, digital };

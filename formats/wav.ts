@@ -89,7 +89,9 @@ function chunksOf(file: InputFile): Map<string, [position: number, size: number]
   const chunks = new Map<string, [number, number]>();
   for (let at = 12, seen = 0; !chunks.has("data"); seen++) {
     const header = file.read(at, 8, "A chunk's header");
-    const size = viewOf(header).getUint32(4, true);
+    const claimed = viewOf(header).getUint32(4, true);
+    // A program that streams cannot know the size, and writes this instead.
+    const size = claimed === 0xffffffff ? file.size - at - 8 : claimed;
     if (at + 8 + size > file.size || seen > 1000) {
       throw damaged(file.path, `A chunk claims ${size} bytes, more than the file holds`);
     }
@@ -102,6 +104,7 @@ function chunksOf(file: InputFile): Map<string, [position: number, size: number]
 /** For each format and sample size: a sample as a float, or as a part of full scale. */
 const SAMPLES: Record<string, (view: DataView, at: number) => number> = {
   [`${FLOAT}/32`]: (view, at) => view.getFloat32(at, true),
+  [`${FLOAT}/64`]: (view, at) => view.getFloat64(at, true),
   [`${PCM}/8`]: (view, at) => view.getUint8(at) / 128 - 1,
   [`${PCM}/16`]: (view, at) => view.getInt16(at, true) / 2 ** 15,
   [`${PCM}/24`]: (view, at) => (view.getInt16(at + 1, true) + view.getUint8(at) / 256) / 2 ** 15,
@@ -136,7 +139,7 @@ export function readWav(file: InputFile): Capture {
   const sample =
     SAMPLES[`${tag === EXTENSIBLE && size >= 40 ? format.getUint16(24, true) : tag}/${bits}`];
   if (!sample) {
-    throw badFile(path, "Its samples are neither PCM nor 32-bit floats. Save it as one of those.");
+    throw badFile(path, "Its samples are neither PCM nor floats. Save it as one of those.");
   }
   const [start, bytes] = chunks.get("data")!;
   const frame = count * bits / 8;

@@ -1,6 +1,7 @@
 /** Zip archives. fflate does the packing; the directory is read here, to check sizes and CRCs. */
 
 import { inflateSync, Zip, ZipDeflate, ZipPassThrough } from "fflate";
+import zlib from "node:zlib";
 import { PicoError } from "../errors.ts";
 import { badFile, damaged, type InputFile, viewOf } from "./files.ts";
 
@@ -12,6 +13,8 @@ const MAX_RATIO = 1032;
 let table: Int32Array | undefined;
 
 function crc32(bytes: Uint8Array): number {
+  // Node has this from 20.15 on.
+  if (typeof zlib.crc32 === "function") return zlib.crc32(bytes);
   const steps = table ??= new Int32Array(256).map((_, crc) => {
     for (let bit = 0; bit < 8; bit++) crc = crc >>> 1 ^ (crc & 1 ? 0xedb88320 : 0);
     return crc;

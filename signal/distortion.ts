@@ -16,6 +16,8 @@ const BANDWIDTH = 2.0044;
 const LAST_HARMONIC = 10;
 /** The strongest bin of white noise is at most about 18 times the mean. */
 const PROMINENCE = 30;
+/** The same against the lower quartile of the neighbouring bins. */
+const LOCAL_PROMINENCE = 150;
 
 /** Analyses the Blackman-Harris amplitudes of `length` samples whose mean has been taken off. */
 export function distortionOf(amplitudes: Float32Array, length: number): Distortion {
@@ -27,9 +29,9 @@ export function distortionOf(amplitudes: Float32Array, length: number): Distorti
       .filter((bin) => bin >= 0 && bin <= last && !taken[bin]);
   const sum = (bins: number[]) => bins.reduce((total, bin) => total + power(bin), 0);
   const take = (bins: number[]) => bins.forEach((bin) => taken[bin] = 1);
-  const rest = () => {
+  const rest = (from = 0) => {
     let [total, count, strongest] = [0, 0, -1];
-    for (let bin = 0; bin <= last; bin++) {
+    for (let bin = from; bin <= last; bin++) {
       if (taken[bin]) continue;
       total += power(bin);
       count++;
@@ -39,7 +41,9 @@ export function distortionOf(amplitudes: Float32Array, length: number): Distorti
   };
 
   const none = { tone: null, thd: null, snr: null, sinad: null, sfdr: null };
-  const { strongest } = rest();
+  let { strongest } = rest();
+  // Drift outweighs a tone in the first bins, but has died away further on.
+  if (strongest < LOBE) ({ strongest } = rest(4 * LOBE));
   // Nearer to either end, a tone overlaps its own mirror image.
   if (strongest < LOBE || strongest > last - LOBE) return none;
   const bins = lobe(strongest);
@@ -49,8 +53,19 @@ export function distortionOf(amplitudes: Float32Array, length: number): Distorti
   take(lobe(0));
   const others = rest();
   if (!(power(strongest) > PROMINENCE * others.mean)) return none;
+  // Noise that is not white is strong somewhere, but so are the bins around that.
+  const around = amplitudes.slice(Math.max(1, strongest - 50), strongest + 50).sort();
+  if (!(power(strongest) > LOCAL_PROMINENCE * around[around.length >> 2] ** 2)) return none;
+  if (bin < 2 * LOBE) {
+    // The second harmonic reaches into the lobe, so its top alone is used, which is nearly Gaussian.
+    const [a, b, c] = [-1, 0, 1].map((side) => Math.log(amplitudes[strongest + side]));
+    const shift = (a - c) / (a - 2 * b + c) / 2;
+    return {
+      ...none,
+      tone: { bin: strongest + shift, amplitude: Math.exp(b - (a - c) * shift / 4) },
+    };
+  }
   const tone = { bin, amplitude: Math.sqrt(signal / BANDWIDTH) };
-  if (bin < 2 * LOBE) return { ...none, tone };
 
   const spur = sum(lobe(others.strongest));
   let harmonics = 0;

@@ -4,6 +4,8 @@ import type { Statistics } from "../wasm/statistics.ts";
 import { spansOf } from "./timing.ts";
 import { hasCounts, rawSamples, type Waveform } from "./waveform.ts";
 
+type Extremes = Pick<Statistics, "min" | "max">;
+
 /** Levels in the raw samples' terms. */
 export interface Levels {
   /** Where the signal dwells, or else its extreme. */
@@ -12,6 +14,8 @@ export interface Levels {
   /** Whether it dwells at each. */
   readonly flatBase: boolean;
   readonly flatTop: boolean;
+  /** The extremes without the rarest samples, where those are much closer together. */
+  readonly trimmed?: Extremes;
 }
 
 const BINS = 1000;
@@ -33,13 +37,13 @@ function flatLevel(counts: Float64Array, sums: Float64Array, middle: number): nu
   let bin = start;
   for (let passed = counts[bin]; passed < best / 2;) passed += counts[++bin];
   // Noise also has a fullest window, but near the middle.
-  return best >= total / 2 && best >= Math.max(3, middle) && bin < 0.35 * BINS
+  return best >= total / 2 && best >= Math.max(8, middle) && bin < 0.35 * BINS
     ? sums[bin] / counts[bin]
     : undefined;
 }
 
 /** The levels of a waveform with these extremes, or nothing if it is all but constant. */
-export function levelsOf(waveform: Waveform, { min, max }: Statistics): Levels | undefined {
+export function levelsOf(waveform: Waveform, { min, max }: Extremes): Levels | undefined {
   if (!(max - min >= (hasCounts(waveform) ? LEAST_COUNTS : Number.MIN_VALUE))) return undefined;
   const { read } = rawSamples(waveform);
   const [counts, sums] = [new Float64Array(BINS), new Float64Array(BINS)];
@@ -67,7 +71,16 @@ export function levelsOf(waveform: Waveform, { min, max }: Statistics): Levels |
     : counts.subarray(0.35 * BINS, 0.65 * BINS).reduce((sum, count) => sum + count);
   const base = flatLevel(counts.slice(0, BINS / 2), sums.slice(0, BINS / 2), middle);
   const top = flatLevel(counts.slice(BINS / 2).reverse(), sums.slice(BINS / 2).reverse(), middle);
+  const rare = counts.reduce((sum, count) => sum + count) / 200;
+  let [below, above] = [0, 0];
+  const [low, high] = [
+    counts.findIndex((count) => (below += count) > rare),
+    counts.findLastIndex((count) => (above += count) > rare) + 1,
+  ];
   return {
+    trimmed: high - low < 0.8 * BINS
+      ? { min: min + low / perBin, max: min + high / perBin }
+      : undefined,
     base: base ?? min,
     top: top ?? max,
     flatBase: base !== undefined,

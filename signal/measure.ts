@@ -1,10 +1,9 @@
 /** Measurements of one waveform. */
 
 import { object } from "../check.ts";
-import { levelsOf } from "./levels.ts";
+import { analyse, type Analysis } from "./analysis.ts";
 import { delayOf, Pulses } from "./pulses.ts";
-import { followTransitions } from "./transitions.ts";
-import { checkWaveform, hasCounts, rawSamples, rawStatistics, type Waveform } from "./waveform.ts";
+import { checkWaveform, rawSamples, type Waveform } from "./waveform.ts";
 
 /**
  * Measurements in the waveform's unit, seconds and hertz. They cover the samples that are finite and
@@ -57,30 +56,15 @@ export interface MeasureOptions {
   readonly reference?: Waveform;
 }
 
-function analyse(waveform: Waveform) {
-  const statistics = rawStatistics(waveform);
-  // A clipped signal still has its edges, between the clipped extremes.
-  const all = waveform.overRange && hasCounts(waveform)
-    ? rawStatistics(waveform, true)
-    : statistics;
-  const levels = levelsOf(waveform, all);
-  const pulses = new Pulses();
-  if (levels) followTransitions(waveform, levels, pulses);
-  const period = pulses.periodOf(waveform, all.deviation ** 2);
-  // Noise has edges too. Only those of a signal that repeats or that rests at a level mean anything.
-  const shaped = levels && (period !== null || levels.flatBase || levels.flatTop);
-  return { statistics, levels: shaped ? levels : undefined, pulses, period };
-}
-
-function compare(own: ReturnType<typeof analyse>, reference: Waveform | undefined) {
+function compare(own: Analysis, reference: Waveform | undefined) {
   const none = { delay: null, phase: null };
   const other = reference && own.levels && analyse(reference);
   if (!other?.levels) return none;
-  if (own.period === null && other.period === null) {
+  if (!own.rhythm && !other.rhythm) {
     return { ...none, delay: delayOf(own.pulses, other.pulses, null) };
   }
-  const period = other.period ?? NaN;
-  if (!(Math.abs((own.period ?? NaN) / period - 1) < 0.01)) return none;
+  const period = other.rhythm?.period ?? NaN;
+  if (!(Math.abs((own.rhythm?.period ?? NaN) / period - 1) < 0.01)) return none;
   const delay = delayOf(own.pulses, other.pulses, period);
   return { delay, phase: delay === null ? null : 0 - 360 * delay / period };
 }
@@ -95,13 +79,16 @@ export function measure(waveform: Waveform, options: MeasureOptions = {}): Measu
   if (options.reference !== undefined) checkWaveform("reference", options.reference);
   const { scale, offset } = rawSamples(waveform);
   const analysis = analyse(waveform);
-  const { statistics: raw, period } = analysis;
+  const { statistics: raw, rhythm } = analysis;
+  const period = rhythm?.period ?? null;
   // Clipping hides the true levels, and with them everything but the period.
   const levels = raw.overRange === 0 ? analysis.levels : undefined;
   const pulses = levels ? analysis.pulses : new Pulses();
   const answer = (value: number) => Number.isFinite(value) ? value : null;
   const level = (value = NaN) => answer(value * scale - offset);
-  const [high, low] = pulses.widths.map(({ mean }) => mean);
+  const [high, low] = levels && rhythm?.broken
+    ? [rhythm.high, rhythm.period - rhythm.high!]
+    : pulses.widths.map(({ mean }) => mean);
   return {
     min: level(raw.min),
     max: level(raw.max),

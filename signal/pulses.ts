@@ -36,6 +36,15 @@ interface Train {
   meanTime: number;
 }
 
+/** How a waveform repeats. */
+export interface Rhythm {
+  readonly period: number;
+  /** The time above the middle level in each period. */
+  readonly high: number | null;
+  /** Some cycles were left out, so means over all pulses would mislead. */
+  readonly broken?: boolean;
+}
+
 /** How many crossings are kept, to compare two channels by. */
 const KEPT = 2 ** 16;
 
@@ -78,25 +87,41 @@ export class Pulses implements TransitionSink {
     train.last = centre;
   }
 
-  /** The period of a waveform that repeats, or null. */
-  periodOf(waveform: Waveform, variance: number): number | null {
+  /** How the waveform repeats, if it does. With its `variance`, few periods must also look alike. */
+  rhythmOf(waveform: Waveform, variance?: number): Rhythm | undefined {
     const { count, min, max, deviation } = this.periods;
-    if (count === 0) return null;
+    if (count === 0) return undefined;
     const period = this.#covariance / this.#variance;
     // Edges fall on samples, so periods may differ by one whatever the signal.
     const sample = waveform.sampleInterval;
     const steady = deviation <= Math.max(period / 10, sample * 0.51) &&
       Math.max(max - period, period - min) <= Math.max(period / 4, sample * 1.01);
+    if (!steady) return this.#usualRhythm(sample);
     // Noise can cross evenly a few times by chance, but not throughout, nor in the same shape.
     const fills = (count / 2 + 3) * period >= waveform.length * sample;
-    return steady && (count >= 16 || (fills && repeats(waveform, period, variance)))
-      ? period
-      : null;
+    const least = count < 4 ? 0.97 : count < 8 ? 0.9 : 0.7;
+    const alike = () => variance === undefined || repeats(waveform, period, variance, least);
+    return count >= 16 || (fills && alike()) ? { period, high: this.widths[0].mean } : undefined;
+  }
+
+  /** The rhythm of most cycles, where a few are broken by a glitch or a pause. */
+  #usualRhythm(sample: number): Rhythm | undefined {
+    const [falls, rises] = this.crossings;
+    const periods = Float64Array.from(rises.slice(1), (time, i) => time - rises[i]);
+    const median = periods.toSorted()[periods.length >> 1];
+    const [usual, high] = [new Tally(), new Tally()];
+    periods.forEach((period, i) => {
+      if (Math.abs(period - median) > Math.max(median / 20, sample * 1.01)) return;
+      usual.add(period);
+      high.add(falls[bisect(falls.length, (j) => falls[j] > rises[i])] - rises[i]);
+    });
+    const most = usual.count >= Math.max(8, 0.75 * periods.length) && median >= 8 * sample;
+    return most ? { period: usual.mean!, high: high.mean, broken: true } : undefined;
   }
 }
 
 /** Whether the waveform is much the same one period later. */
-function repeats(waveform: Waveform, period: number, variance: number): boolean {
+function repeats(waveform: Waveform, period: number, variance: number, least: number): boolean {
   const { read } = rawSamples(waveform);
   const { length } = waveform;
   const indexAt = (time: number) => bisect(length, (i) => waveform.timeAt(i) > time) - 1;
@@ -113,7 +138,7 @@ function repeats(waveform: Waveform, period: number, variance: number): boolean 
     if (Number.isFinite(difference)) [squares, count] = [squares + difference ** 2, count + 1];
   }
   const likeness = 1 - squares / count / (2 * variance);
-  return count >= 4 && likeness >= Math.max(0.7, Math.min(0.99, 5 / Math.sqrt(count)));
+  return count >= 4 && likeness >= Math.max(least, Math.min(0.99, 5 / Math.sqrt(count)));
 }
 
 /**

@@ -96,7 +96,7 @@ function check(waveform: Waveform): void {
   if (!waveform.even) {
     throw invalid(
       `A spectrum needs evenly spaced samples, and those of ${name} are not. Take an even part ` +
-        "with capture.slice(), or give reassembleEts a sampleInterval.",
+        "with capture.slice(), or put ETS captures on an even grid.",
     );
   }
 }

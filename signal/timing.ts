@@ -52,8 +52,8 @@ export function unevenAxis(times: Float64Array): Axis {
   return { length, sampleInterval, startTime: times[0] ?? 0, times };
 }
 
-/** The axis of times from a file, which is even if each is within 1% of a step of its place. */
-export function fileAxis(times: Float64Array): Axis {
+/** The axis of times from a file, which is even if each is within 1% of a step of its place, or within a `rounding` that is small beside the step. */
+export function fileAxis(times: Float64Array, rounding = 0): Axis {
   const axis = unevenAxis(times);
   const { startTime, sampleInterval } = axis;
   let worst = 0;
@@ -61,7 +61,11 @@ export function fileAxis(times: Float64Array): Axis {
     const error = Math.abs(times[i] - startTime - i * sampleInterval);
     if (error > worst) worst = error;
   }
-  return { ...axis, nearlyEven: worst < sampleInterval / 100 };
+  return {
+    ...axis,
+    nearlyEven:
+      worst < Math.max(sampleInterval / 100, rounding < sampleInterval / 10.5 ? rounding : 0),
+  };
 }
 
 /** The index of the first element for which `reached` holds, where it holds for all later ones. */

@@ -37,7 +37,7 @@ Deno.test("the README's script gives the known samples with --allow-ffi alone", 
   const [, code] = /```ts[^\n]*\n([^]*?)```/.exec(readFileSync("README.md", "utf8"));
   const { code: status, stdout, stderr } = script(
     `${code}\nconsole.log(JSON.stringify([...capture.channels.A.volts()]));`,
-    ["--check", "--allow-ffi"],
+    ["--check", "--quiet", "--allow-ffi"],
   );
   assertEquals([status, stderr], [0, ""]);
   const volts = JSON.parse(stdout.trim().split("\n").at(-1));

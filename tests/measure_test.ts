@@ -140,6 +140,46 @@ Deno.test("one pulse has a width and slopes but no frequency, and random bits ha
   );
 });
 
+Deno.test("a spike, a glitch, a pause or an over-range mark does not hide the frequency", () => {
+  const square = (i) => i % 1000 < 300 ? 0.4 : 0;
+  const expected = { frequency: 1000, dutyCycle: 0.3, positiveWidth: 300e-6 };
+  assertFigures(measure(exact(20_000, (i) => i === 5100 ? 0.9 : square(i))), {
+    ...expected,
+    top: 0.4,
+  }, 1e-3);
+  assertFigures(measure(exact(20_000, (i) => i === 5500 ? 0.4 : square(i))), expected, 1e-3);
+  assertFigures(
+    measure(exact(40_000, (i) => i > 15_000 && i < 25_000 ? 0 : square(i))),
+    expected,
+    1e-3,
+  );
+  for (const low of [-Infinity, 0]) {
+    assertFigures(measure(exact(5000, (i) => square(i) ? Infinity : low)), {
+      frequency: 1000,
+      top: null,
+    }, 1e-3);
+  }
+});
+
+Deno.test("a flickering last step and coloured noise are no signal, and drift hides no tone", () => {
+  const flicker = random(4);
+  assertFigures(measure(exact(5000, () => flicker() < 0.02 ? 0.504 : 0.488)), {
+    top: null,
+    positiveWidth: null,
+  }, 0);
+  for (let seed = 0; seed < 50; seed++) {
+    let [next, level] = [gaussian(seed), 0];
+    const coloured = exact(20_000, () => level = 0.9 * level + next());
+    assertEquals([spectrum(coloured).peak, measure(coloured).frequency], [null, null]);
+  }
+  const drifting = exact(10_000, (i) => i / 1e4 + 0.1 * Math.sin(TAU * i / 100));
+  assertFigures(spectrum(drifting).peak, { frequency: 1e4, amplitude: 0.1 }, 1e-3);
+  assertFigures(spectrum(exact(1030, (i) => i % 200 / 100)).peak, {
+    frequency: 5000,
+    amplitude: 2 / Math.PI,
+  }, 0.005);
+});
+
 Deno.test("delay and phase against a reference, for sines and for single edges", async () => {
   await forAll([between(-179, 179), fc.nat()], (degrees, seed) => {
     const next = gaussian(seed);

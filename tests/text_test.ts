@@ -102,6 +102,22 @@ Deno.test("numbers are the nearest doubles, in a file of many blocks", async () 
   }, 8);
 });
 
+Deno.test("what shows only after many rows, and rounded times, are read right", async () => {
+  const rows = Array.from({ length: 500 }, (_, i) => `${i};${i < 400 ? "0;" : "0,5;2"}`);
+  const late = await read(
+    ["Rate (Hz);1", "1st run", "Time (us);average(A);Filtered;Remarks", ...rows].join("\n"),
+  );
+  assertEquals(late.waveforms.map(({ name, values }) => [name, values[0], values[499]]), [[
+    "average(A)",
+    0,
+    0.5,
+  ], ["Filtered", NaN, 2]]);
+  const rounded = await read(
+    `Time,A\nms,V\n${rows.map((_, i) => `${(i * 0.0111).toFixed(3)},1`).join("\n")}`,
+  );
+  assertEquals([rounded.even, rounded.timeAt(3)], [true, 33e-6]);
+});
+
 Deno.test("uneven times are kept", async () => {
   const capture = await read("Time (s),A (V)\n0,1\n1,2\n2,3\n4,4\n");
   assertEquals([capture.even, [...capture.times()], capture.sampleInterval], [
@@ -125,6 +141,8 @@ Deno.test("what is wrong or ambiguous is named, with its line", async () => {
       [PLAIN.slice(0, -10), "Line 6", "2 cells"],
       [PLAIN.replace("∞,", "1,2,"), "Line 5", "4 cells"],
       [german(PLAIN).replace("3,00000000", "1.234"), "Line 5", "decimal mark"],
+      ["Zeit (us);A (mV)\n0;500\n1;1.000\n", "Line 3", "thousands"],
+      [`Time (ms),A (V)\n${[0, 1, 2].map((time) => `${time},0.80000000\n`).join("")}3,0.`, "cut"],
       ["hello, world", "no table"],
       [Uint8Array.of(1, 0, 2, 3, 9, 0, 0, 0, 0, 200), "no format"],
       ["MATLAB 5.0 MAT-file", "-v4"],

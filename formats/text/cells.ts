@@ -17,12 +17,24 @@ export function cellsOf(line: string, separator: string): string[] {
 /** What the mark in a number such as 1,234 could be: a decimal one, or one between thousands. */
 const EITHER = /^[-+]?[1-9]\d{0,2}[.,]\d{3}$/;
 
-/** The decimal mark of some cells. One that could also group thousands decides last. */
-export function decimalMarkOf(cells: readonly string[]): "." | "," {
-  const marked = cells.filter((cell) => /^[-+−]?[\d., ']*[.,]\d+(e[-+]?\d+)?$/i.test(cell));
-  const telling = marked.find((cell) => !EITHER.test(cell) && !/([.,]).*\1/.test(cell)) ??
-    marked[0];
-  return telling && telling.lastIndexOf(",") > telling.lastIndexOf(".") ? "," : ".";
+/** The decimal mark that a cell shows beyond doubt, if it does. */
+export function markOf(cell: string): "." | "," | undefined {
+  const marked = /^[-+−]?[\d., ']*[.,]\d+(e[-+]?\d+)?$/i.test(cell);
+  if (!marked || EITHER.test(cell) || /([.,])\d*\1\d*$/.test(cell)) return undefined;
+  return cell.lastIndexOf(",") > cell.lastIndexOf(".") ? "," : ".";
+}
+
+/**
+ * The decimal mark of some columns, if they tell it. 1,250 alone has a decimal mark, but below 750 it
+ * may as well have one between thousands.
+ */
+export function decimalMarkOf(columns: readonly (readonly string[])[]): "." | "," | undefined {
+  const certain = columns.flat().map(markOf).find(Boolean);
+  const unsure = columns.filter((cells) => cells.some((cell) => EITHER.test(cell)));
+  if (certain || unsure.length === 0 || unsure.flat().some((cell) => /^-?\d{2,3}$/.test(cell))) {
+    return certain;
+  }
+  return unsure[0].find((cell) => EITHER.test(cell))!.includes(",") ? "," : ".";
 }
 
 /**

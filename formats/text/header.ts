@@ -12,6 +12,8 @@ export interface Column {
   readonly exponent: number;
   /** Which cell of a row it is. */
   readonly place: number;
+  /** It has no unit and begins empty, so it may be meant for remarks. */
+  readonly optional: boolean;
 }
 
 /** How to read the rows. */
@@ -19,7 +21,10 @@ export interface Header {
   /** How many lines come before them. */
   readonly lines: number;
   readonly separator: string;
-  readonly mark: "." | ",";
+  /** The decimal mark, unless the first rows do not tell it. */
+  readonly mark: "." | "," | undefined;
+  /** The seconds in the last digit of the times. */
+  readonly rounding: number;
   /** How many cells a row has, with those of empty columns and of remarks. */
   readonly width: number;
   /** The time, then the channels. */
@@ -32,12 +37,23 @@ const MAX_COLUMNS = 256;
 /** Splits "Time (ms)" or "(ms)". A formula such as "(A*2)/(B*5)" has no unit. */
 function splitUnit(cell: string): { name: string; unit: string } | undefined {
   const match = /^(?:(.*[^-+*/^\s])\s*)?[([]\s*([^()[\]]*?)\s*[)\]]$/s.exec(cell);
-  return match ? { name: match[1] ?? "", unit: match[2] } : undefined;
+  // In "average(A)" the letter is a channel, not amperes.
+  return match && !/\w\([A-H]\)$/.test(cell) ? { name: match[1] ?? "", unit: match[2] } : undefined;
 }
 
+/** A row of nothing but units gets the brackets that the application would have given them. */
+function bracketed(cells: string[]): string[] {
+  const bare = cells.every((cell) => /^([munµμk]?[sVA]|)$/.test(cell)) &&
+    cells.some((cell) => /V$/.test(cell));
+  return bare ? cells.map((cell) => cell && `(${cell})`) : cells;
+}
+
+const RUSSIAN: Record<string, string> = { мк: "µ", м: "m", н: "n", с: "s", В: "V" };
+
 function baseUnit(written: string): { unit: string; exponent: number } {
-  // A DOS code page's µ reads as æ, and a spreadsheet that read UTF-8 wrongly makes it Âµ.
-  const unit = written.replace(/^(Âµ|æ)/, "µ").replace(/sec(ond)?s?$/, "s");
+  // These are µ in DOS, Greek, Japanese and Chinese code pages, and in UTF-8 that was read wrongly.
+  const unit = written.replace(/^(æ|ì|ƒÊ|¦Ì|Âµ)/, "µ").replace(/sec(ond)?s?$/, "s")
+    .replace(/^(мк|м|н)?(с|В)$/, (_, prefix, base) => (RUSSIAN[prefix] ?? "") + RUSSIAN[base]);
   const [, prefix, base] = /^(.?)(s|V|A|W|Hz|Pa|Ω)$/.exec(unit) ?? [];
   if (base && Object.hasOwn(PREFIX_EXPONENTS, prefix)) {
     return { unit: base, exponent: PREFIX_EXPONENTS[prefix] };
@@ -55,9 +71,11 @@ function isNumbers(cells: readonly string[]): boolean {
 function findUnits(lines: readonly string[]) {
   let found: { line: number; separator: string; time: number } | undefined;
   for (const [line, text] of lines.entries()) {
-    if (found && /^[\s"';,|]*[-+−]?[.,]?\d/.test(text)) break;
+    const isRow = (separator: string) =>
+      text.includes(separator) && isNumbers(cellsOf(text, separator));
+    if (found && isRow(found.separator)) break;
     for (const separator of SEPARATORS) {
-      const cells = cellsOf(text, separator);
+      const cells = bracketed(cellsOf(text, separator));
       const units = cells.map((cell) => {
         const { name = "", unit = "" } = splitUnit(cell) ?? {};
         return SEPARATORS.some((other) => name.includes(other)) ? "" : baseUnit(unit).unit;
@@ -85,7 +103,7 @@ function whyNoUnits(lines: readonly string[]): string {
     ? "It has no table of times and samples. In PicoScope, save the waveform as CSV or text."
     : `The numbers begin on line ${
       first + 1
-    }, but no heading gives the unit of time, and it cannot ` +
+    }, but no heading gives the unit of time as s, ms, us or ns, and it cannot ` +
       'be guessed. Head the columns such as "Time (ms)" and "Channel A (V)".';
 }
 
@@ -102,7 +120,7 @@ export function readHeader(path: string, lines: readonly string[]): Header {
     );
   }
   const cellsAt = (line: number) => cellsOf(lines[line] ?? "", separator);
-  const own = cellsAt(line);
+  const own = bracketed(cellsAt(line));
   const alone = splitUnit(own[time])!.name === "";
   const above = lines.slice(0, line).findLastIndex((_, i) => cellsAt(i).some(Boolean));
   const headings = alone ? cellsAt(above) : own;
@@ -117,20 +135,33 @@ export function readHeader(path: string, lines: readonly string[]): Header {
     const heading = alone ? headings[place] : split?.name || own[place];
     // The apostrophe keeps a spreadsheet from taking a name for a formula.
     const name = (heading ?? "").replace(/^'(?='*[=+\-@])/, "") || `Column ${place + 1}`;
-    return { name, place, ...baseUnit(split?.unit ?? (alone ? own[place] ?? "" : "")) };
+    const optional = !split && !rows.some((cells) => cells[place]);
+    return { name, place, optional, ...baseUnit(split?.unit ?? (alone ? own[place] ?? "" : "")) };
   });
-  // A column with no unit and no number is empty, or holds someone's remarks.
-  const channels = all.filter(({ place }) =>
+  // A column with no unit and no number is a margin, or holds someone's remarks.
+  const channels = all.filter(({ place, optional }) =>
     place !== time &&
-    (splitUnit(own[place] ?? "") || rows.some((cells) => isNumbers([cells[place]])))
+    (optional
+      ? headings[place]
+      : splitUnit(own[place] ?? "") || rows.some((cells) => isNumbers([cells[place]])))
   );
   if (channels.length === 0) {
     throw badFile(path, `Line ${line + 1} heads no column of samples beside the time.`);
   }
   const names = distinctNames(channels.map(({ name }) => name));
   const columns = [all[time], ...channels.map((column, i) => ({ ...column, name: names[i] }))];
-  const mark = decimalMarkOf(
-    rows.flatMap((cells) => columns.map(({ place }) => cells[place] ?? "")),
+  const cells = columns.map(({ place }) => rows.map((row) => row[place] ?? ""));
+  const quoted = cells.flat().some((cell) => cell.includes(","));
+  const mark = decimalMarkOf(cells) ?? (separator === "," && !quoted ? "." : undefined);
+  const decimals = Math.max(
+    ...cells[0].map((cell) => /e/i.test(cell) ? 99 : /[.,](\d*)$/.exec(cell)?.[1].length ?? 0),
   );
-  return { lines: line + 1, separator, width: count, mark, columns };
+  return {
+    lines: line + 1,
+    separator,
+    width: count,
+    mark,
+    rounding: 10 ** (columns[0].exponent - decimals),
+    columns,
+  };
 }

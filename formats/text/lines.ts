@@ -53,6 +53,8 @@ export class TextFile {
   readonly size: number;
   /** Turns a part of a block into text. */
   readonly decode: (bytes: Uint8Array) => string;
+  /** Whether the file's last line had its end, once all blocks have been read. */
+  hasLastLineEnd = true;
   readonly #file: InputFile;
   readonly #utf16: string | undefined;
 
@@ -96,6 +98,7 @@ export class TextFile {
       if (position + length === file.size) {
         // Old DOS programs end a file with Ctrl-Z.
         if (buffer[end - 1] === 26) end--;
+        this.hasLastLineEnd = buffer[end - 1] === LF || buffer[end - 1] === CR;
         if (buffer[end - 1] !== LF) buffer[end++] = LF;
         return yield buffer.subarray(start, end);
       }

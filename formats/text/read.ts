@@ -17,9 +17,18 @@ export const LOGIC_UNIT = "logic";
 /** How many lines are searched for the header and the decimal mark. */
 const HEAD_LINES = 300;
 
+/** Whether the last line has fewer decimals at its end than the application's 8 of those before. */
+function endsShort(tail: string): boolean {
+  const [last, ...before] = tail.trimEnd().split(/\r\n|\n|\r/).reverse().slice(0, 4);
+  const whole = /[.,]\d{8}$/;
+  return before.length === 3 && before.every((line) => whole.test(line)) && /[\d.,-]$/.test(last) &&
+    !whole.test(last);
+}
+
 /** Reads a table of times and samples. */
 export function readTable(text: TextFile): Capture {
   let table: { header: ReturnType<typeof readHeader>; rows: Rows } | undefined;
+  let tail = "";
   for (const block of text.blocks()) {
     let start = 0;
     if (!table) {
@@ -35,18 +44,25 @@ export function readTable(text: TextFile): Capture {
       start = starts[header.lines];
     }
     table.rows.add(block, start);
+    tail = text.decode(block.subarray(-2048));
   }
   const [times, ...arrays] = table?.rows.columns ?? [];
   if (!times?.length) {
     throw badFile(text.path, table ? "It has headings but no samples." : "It is empty.");
   }
   checkFits(text.path, times.length * arrays.length, "Split it.");
-  const axis = fileAxis(times);
+  if (!text.hasLastLineEnd && endsShort(tail)) {
+    throw badFile(
+      text.path,
+      "Its last line stops within a number, so the file was cut there. Remove that line.",
+    );
+  }
+  const axis = fileAxis(times, table!.header.rounding);
   const columns = arrays.map((values, i) => ({
     ...table!.header.columns[i + 1],
     values,
     overRange: table!.rows.overRange[i + 1],
-  }));
+  })).filter(({ optional, values }) => !optional || !values.every(Number.isNaN));
   const lines = columns
     .filter(({ unit, values }) =>
       unit === LOGIC_UNIT && values.every((bit) => bit === 0 || bit === 1)
@@ -66,7 +82,7 @@ export function readAwg(text: TextFile): Float32Array {
     text.lines(),
     (line) => line.replace(/[\s;,]+$/, "").trim().replace(/^"(.*)"$/, "$1").trim(),
   );
-  const mark = decimalMarkOf(cells.slice(0, HEAD_LINES));
+  const mark = decimalMarkOf([cells]) ?? ".";
   const values: number[] = [];
   for (const [line, cell] of cells.entries()) {
     const value = numberOf(cell, mark, 0);

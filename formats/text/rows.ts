@@ -3,7 +3,7 @@
 import { show } from "../../check.ts";
 import { checkFits } from "../../signal/timing.ts";
 import { badFile } from "../files.ts";
-import { cellsOf, numberOf } from "./cells.ts";
+import { cellsOf, markOf, numberOf } from "./cells.ts";
 import type { Header } from "./header.ts";
 import { lineEnd, type TextFile } from "./lines.ts";
 
@@ -22,6 +22,7 @@ export class Rows {
   readonly #plain: boolean;
   #columns: Float64Array[];
   #rows = 0;
+  #mark: Header["mark"];
   /** The lines that were no rows. */
   #others: number;
   #bytes = 0;
@@ -30,6 +31,7 @@ export class Rows {
     this.#text = text;
     this.#header = header;
     this.#others = header.lines;
+    this.#mark = header.mark;
     this.#plain = header.columns.length === header.width && header.columns[0].place === 0;
     this.#exponents = Int32Array.from(header.columns, ({ exponent }) => exponent);
     this.#columns = header.columns.map(() => new Float64Array(1024));
@@ -78,9 +80,9 @@ export class Rows {
     const [columns, exponents] = [this.#columns, this.#exponents];
     const [times, last] = [columns[0], columns.length - 1];
     const separator = this.#header.separator.charCodeAt(0);
-    const mark = this.#header.mark === this.#header.separator
-      ? -1
-      : this.#header.mark.charCodeAt(0);
+    const mark = this.#mark && this.#mark !== this.#header.separator
+      ? this.#mark.charCodeAt(0)
+      : -1;
     let row = this.#rows;
     rows: for (; at < block.length && row < times.length; row++) {
       let p = at;
@@ -131,7 +133,7 @@ export class Rows {
 
   /** Adds a row in any form that a spreadsheet gives it, or says what is wrong with it. */
   #addAny(line: string): void {
-    const { separator, mark, width, columns } = this.#header;
+    const { separator, width, columns } = this.#header;
     const cells = cellsOf(line, separator);
     if (!columns.some(({ place }) => cells[place]) || line.startsWith("#")) {
       return void this.#others++;
@@ -139,6 +141,18 @@ export class Rows {
     const row = this.#rows;
     const fail = (problem: string) =>
       badFile(this.#text.path, `Line ${this.#others + row + 1} ${problem}`);
+    this.#mark ??= columns.map(({ place }) => markOf(cells[place] ?? "")).find(Boolean);
+    const unsure = this.#mark
+      ? undefined
+      : columns.map(({ place }) => cells[place]).find((cell) => /\d[.,]\d/.test(cell));
+    if (unsure) {
+      throw fail(
+        `has ${
+          show(unsure)
+        }, whose mark could be a decimal one or one between thousands. Save it without the latter.`,
+      );
+    }
+    const mark = this.#mark ?? ".";
     const values = columns.map(({ name, exponent, place }, i) => {
       const cell = cells[place] ?? "";
       const value = numberOf(cell, mark, exponent);
@@ -153,7 +167,10 @@ export class Rows {
             : "which is no number. Correct it, or remove the line."),
       );
     });
-    if (columns.some(({ place }) => place >= cells.length) || cells.slice(width).some(Boolean)) {
+    if (
+      columns.some(({ place, optional }) => !optional && place >= cells.length) ||
+      cells.slice(width).some(Boolean)
+    ) {
       throw fail(
         `has ${cells.length} cells, but there are ${width} headings. Correct it, or remove ` +
           "it if the file was cut there.",

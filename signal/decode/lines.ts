@@ -51,7 +51,13 @@ function locate(
 function swingOf(waveform: Waveform) {
   const { scale, offset } = rawSamples(waveform);
   const statistics = rawStatistics(waveform, true);
-  const levels = levelsOf(waveform, statistics);
+  const whole = levelsOf(waveform, statistics);
+  // A spike must not draw the threshold away from the signal.
+  const trimmed = whole?.trimmed && levelsOf(waveform, whole.trimmed);
+  const levels = trimmed?.flatBase && trimmed.flatTop &&
+      trimmed.top - trimmed.base > (whole!.top - whole!.base) / 5
+    ? trimmed
+    : whole;
   const [base, top] = [levels?.base ?? statistics.min, levels?.top ?? statistics.max].map((raw) =>
     raw * scale - offset
   );

@@ -1,0 +1,27 @@
+/** Puts the command line's words into the SDK's messages. */
+
+/** The SDK's names for settings, and the flags that give them. */
+const FLAGS: Record<string, string> = {
+  sampleInterval: "--interval",
+  preTrigger: "--pre-trigger",
+  postTrigger: "--post-trigger",
+  bufferDuration: "--buffer",
+  peakToPeak: "--peak-to-peak",
+  autoAfter: "--auto",
+  "trigger.autoAfter": "--auto",
+  "trigger.delay": "--delay",
+  "`threshold`": "--threshold",
+  "`baud`": "--baud",
+  "capture.slice()": "--start and --samples",
+  "`digital`": "--digital",
+  "--force or { overwrite: true }": "--force",
+};
+const SETTING = new RegExp(
+  `(?<![\\w"/.])(${Object.keys(FLAGS).join("|").replace(/[{}.()]/g, "\\$&")})(?![\\w"/])`,
+  "g",
+);
+
+/** A message with flags in place of the names of settings. */
+export function withFlags(message: string): string {
+  return message.replace(SETTING, (name) => FLAGS[name]);
+}
