@@ -66,10 +66,13 @@ async function run(
     flags.json
       ? JSON.stringify(frame)
       : `${si(frame.start, "s", 7).padStart(12)}  ${describeFrame(frame)}`;
-  const live = (flags.channel ?? flags.digital) !== undefined;
-  if (live === (file !== undefined) || (file !== undefined && flags.sim)) {
+  const live =
+    (flags.channel ?? flags.digital ?? flags.sim ?? flags.serial ?? flags.library) !== undefined;
+  if (live === (file !== undefined)) {
     throw invalid(
-      "Give a file, or decode live from a scope with --channel or --digital, but not both.",
+      live
+        ? "Give a file or a scope, not both."
+        : "Give a file, or decode live from a scope with --channel or --digital.",
     );
   }
   let found = 0;

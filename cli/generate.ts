@@ -47,6 +47,7 @@ async function settingsOf(name: string | undefined, flags: Flags): Promise<Gener
   if (name !== undefined && flags.awg !== undefined) {
     throw invalid("Give a shape or --awg, not both.");
   }
+  if (name?.includes(".")) throw invalid("To play a file, give it as --awg.");
   if (to === undefined && (duration ?? step ?? dwell ?? flags.direction) !== undefined) {
     throw invalid("--sweep-time, --step, --dwell and --direction need --sweep-to.");
   }

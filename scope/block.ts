@@ -1,6 +1,6 @@
 /** The steps that block, rapid-block, series and ETS captures share. */
 
-import { invalid } from "../errors.ts";
+import { invalid, PicoError } from "../errors.ts";
 import { PICO_STATUS } from "../ffi/status.ts";
 import type { Timed } from "../signal/timing.ts";
 import { type Buffers, resultOf } from "./buffers.ts";
@@ -94,7 +94,14 @@ export class Block {
           `${segments > 1 ? "captures " : ""}or channels, or stream.`,
       );
     }
-    if (ets[0] !== 0) await unit.set("ps2000aSetEts", ...ets, new Int32Array(1));
+    if (ets[0] !== 0) {
+      await unit.set("ps2000aSetEts", ...ets, new Int32Array(1)).catch((error) => {
+        if (error.status !== "PICO_INVALID_PARAMETER") throw error;
+        const message =
+          `The ${unit.info.model} refuses this ETS set-up. Use a lower interleave or fewer cycles.`;
+        throw new PicoError("INVALID_ARGUMENT", message, error);
+      });
+    }
     const delay = await applyTrigger(unit, plan.trigger, timebase.nanoseconds / 1e9);
     return new Block(unit, plan, timebase, delay);
   }

@@ -23,6 +23,7 @@ export class GapWatch {
   #owed = 0;
   #time: number;
   #flowing = false;
+  #caughtUp = false;
   #dryPolls = 0;
   /** Values to throw away before the stream is trusted again. */
   #distrusted = 0;
@@ -38,6 +39,11 @@ export class GapWatch {
   /** The time up to which samples have arrived. */
   get reached(): number {
     return this.#time - this.#owed / this.#rate;
+  }
+
+  /** Whether so much is owed that it must yet be seen to arrive, or be given up. */
+  get behind(): boolean {
+    return this.#owed > this.#latency && !this.#gap;
   }
 
   /** Begins with a gap, as after a reconnection. */
@@ -88,7 +94,8 @@ export class GapWatch {
   drained(asked: number): void {
     this.#advance(asked);
     // A stream takes a while to start.
-    if (!this.#flowing) this.#owed = 0;
+    if (!this.#caughtUp && this.#distrusted <= 0) this.#owed = 0;
+    this.#caughtUp ||= this.#flowing;
     if (this.#distrusted <= 0 && this.#owed <= this.#latency) this.#dryPolls = 0;
     else this.#dryPolls++;
     if (this.#dryPolls < DRY_POLLS) return;

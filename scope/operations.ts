@@ -40,7 +40,7 @@ export class Operations {
   readonly #unit: Unit;
   readonly #turns = new Queue();
   readonly #active = new Set<AbortController>();
-  #iterating: string | undefined;
+  #iterating: { what: string } | undefined;
   #closing: Promise<void> | undefined;
 
   constructor(unit: Unit) {
@@ -99,12 +99,11 @@ export class Operations {
     const controller = new AbortController();
     let end: { error?: unknown } | undefined;
     const done = this.run(signal, (signal) => produce(pipe, signal), controller)
-      .then(() => end = {}, (error) => end = { error })
-      .finally(() => {
-        this.#iterating = undefined;
-        pipe.filled.ring();
-      });
-    this.#iterating = what;
+      .then(() => end = {}, (error) => (release(), end = { error }))
+      .finally(() => pipe.filled.ring());
+    const claim = this.#iterating = { what };
+    // Until the loop is left, even if all has arrived, so that BUSY does not depend on timing.
+    const release = () => void (this.#iterating === claim && (this.#iterating = undefined));
     try {
       while (true) {
         signal?.throwIfAborted();
@@ -117,6 +116,7 @@ export class Operations {
     } finally {
       controller.abort();
       await done;
+      release();
     }
   }
 
@@ -137,7 +137,10 @@ export class Operations {
     signal?.throwIfAborted();
     // Waiting instead would deadlock a call that is made inside the loop.
     if (this.#iterating) {
-      throw new PicoError("BUSY", `The scope is in ${this.#iterating}. Leave that loop first.`);
+      throw new PicoError(
+        "BUSY",
+        `The scope is in ${this.#iterating.what}. Leave that loop first.`,
+      );
     }
   }
 }

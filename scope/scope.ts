@@ -146,13 +146,20 @@ export class Scope implements AsyncDisposable {
     return await this.#operations.run(settings.signal, work) as T;
   }
 
-  async *#iterate<S extends Settings, T, Item>(
+  #iterate<S extends Settings, T, Item>(
     what: string,
     plan: (unit: Unit, settings: S) => Producer<Item>,
     settings: S,
   ): AsyncGenerator<T, void> {
-    this.#operations.checkOpen();
-    const produce = plan(this.#unit, settings);
-    yield* this.#operations.iterate(what, settings.signal, produce) as AsyncGenerator<T, void>;
+    try {
+      this.#operations.checkOpen();
+      const produce = plan(this.#unit, settings);
+      return this.#operations.iterate(what, settings.signal, produce) as AsyncGenerator<T, void>;
+    } catch (error) {
+      // Settings are read at once, but a mistake in them is raised where the loop can catch it.
+      return (async function* () {
+        yield await Promise.reject<T>(error);
+      })();
+    }
   }
 }

@@ -10,6 +10,7 @@ import type { Producer } from "./capture.ts";
 import { driverError } from "./failures.ts";
 import { GapWatch } from "./gaps.ts";
 import type { Pipe } from "./operations.ts";
+import type { Gap } from "./results.ts";
 import { noteStored } from "./reread.ts";
 import type { StreamSettings } from "./settings.ts";
 import { planStream, type Running, startStream, type StreamPlan } from "./stream_setup.ts";
@@ -35,6 +36,9 @@ class Pump {
   #missing = 0;
   #end: number;
   #watch: GapWatch | undefined;
+  #triggered = false;
+  /** The last chunk, while it is not yet known whether samples were lost before it. */
+  #last: (Timed & { gap: Gap | undefined }) | undefined;
 
   constructor(unit: Unit, plan: StreamPlan, pipe: Pipe<Timed>) {
     this.#unit = unit;
@@ -49,7 +53,7 @@ class Pump {
     const running = await startStream(unit, plan);
     const { capacity, nanoseconds } = running;
     const rate = 1e9 / nanoseconds / plan.reduction.ratio;
-    const watch = new GapWatch(unit.driver.now(), rate, capacity, plan.reduction.ratio);
+    const watch = new GapWatch(running.started, rate, capacity, plan.reduction.ratio);
     if (this.#watch) watch.resume(this.#watch);
     this.#watch = watch;
 
@@ -86,10 +90,11 @@ class Pump {
       alarm.ring();
     };
 
+    const unfinished = () => this.#delivered < this.#end || (this.#last && watch.behind);
     const notified = notify(plan.onArmed, signal).catch((error) => fault ??= { error });
     try {
       const pause = Math.min(POLL_MS, capacity / rate * 1000 / 8);
-      while (this.#delivered < this.#end) {
+      while (unfinished()) {
         await this.#pipe.room(capacity / 4, signal);
         signal.throwIfAborted();
         more = false;
@@ -102,7 +107,7 @@ class Pump {
         if (![PICO_OK, PICO_BUSY, PICO_NO_SAMPLES_AVAILABLE].includes(status as 0)) {
           throw await unit.failure("ps2000aGetStreamingLatestValues", status);
         }
-        if (!more && !fault && this.#delivered < this.#end) {
+        if (!more && !fault && unfinished()) {
           // A driver that calls back after the poll has returned ends this wait early.
           await alarm.wait(signal, pause);
           if (!more) watch.drained(asked);
@@ -114,6 +119,10 @@ class Pump {
       if (fault) throw fault.error;
     } finally {
       live = false;
+      if (this.#last) {
+        this.#pipe.push(Object.assign(this.#last, { gap: this.#last.gap ?? watch.take() }));
+      }
+      this.#last = undefined;
     }
   }
 
@@ -121,6 +130,9 @@ class Pump {
   #accept(running: Running, count: number, start: number, overflow: number, triggerAt?: number) {
     const [unit, plan, watch] = [this.#unit, this.#plan, this.#watch!];
     const { ratio } = plan.reduction;
+    // A scope that was started again triggers again.
+    if (this.#triggered) triggerAt = undefined;
+    this.#triggered ||= triggerAt !== undefined;
     const trusted = watch.arrived(
       unit.driver.now(),
       count,
@@ -145,7 +157,8 @@ class Pump {
     });
     noteStored(chunk, { unit, epoch: unit.epoch, plan, segment: undefined, first: 0, nanoseconds });
     this.#delivered += length;
-    this.#pipe.push(chunk, Math.max(length, MIN_WEIGHT));
+    if (this.#delivered >= this.#end && watch.behind) this.#last = chunk;
+    else this.#pipe.push(chunk, Math.max(length, MIN_WEIGHT));
   }
 }
 

@@ -29,6 +29,8 @@ export interface Running {
   readonly capacity: number;
   /** The interval that the driver chose. */
   readonly nanoseconds: number;
+  /** A time on the driver's clock that is no later than the first sample. */
+  readonly started: number;
 }
 
 /** The bounds of each buffer, in values. */
@@ -77,7 +79,7 @@ export async function startStream(unit: Unit, plan: StreamPlan): Promise<Running
   await unit.set("ps2000aMemorySegments", 1, new Int32Array(1));
   await unit.set("ps2000aSetNoOfCaptures", 1);
   // The trigger's widths are counted in samples, before the driver has told its interval.
-  const expected = (await chooseTimebase(unit, inputs, 1, interval)).nanoseconds;
+  const { index, nanoseconds: expected } = await chooseTimebase(unit, inputs, 1, interval);
   await applyTrigger(unit, plan.trigger, expected / 1e9);
 
   const wanted = plan.bufferDuration * 1e9 / expected;
@@ -94,10 +96,13 @@ export async function startStream(unit: Unit, plan: StreamPlan): Promise<Running
 
   // The interval comes back as a whole number, so the finest unit that fits is used.
   const [units, perUnit] = interval < 2e-3 ? [1, 1e-3] : interval < 2 ? [2, 1] : [3, 1e3];
-  const asked = Math.min(2 ** 32 - 1, Math.floor(interval * 1e9 / perUnit * (1 + 1e-12)));
+  const asked = Math.floor(
+    (index === 2 ** 32 - 1 ? expected : interval * 1e9) / perUnit * (1 + 1e-12),
+  );
   const used = Uint32Array.of(asked);
   const kept = Math.max(ratio, Math.min(MAX_KEPT, plan.samples, Math.ceil(wanted)));
   const counts = [plan.preTrigger, kept, 0, ratio, mode, capacity] as const;
+  const started = unit.driver.now();
   const status = await unit.status("ps2000aRunStreaming", used, units, ...counts);
   if (status === PICO_STATUS.PICO_INVALID_SAMPLE_INTERVAL) {
     throw new PicoError(
@@ -109,5 +114,10 @@ export async function startStream(unit: Unit, plan: StreamPlan): Promise<Running
     );
   }
   if (status !== PICO_STATUS.PICO_OK) throw await unit.failure("ps2000aRunStreaming", status);
-  return { buffers, capacity, nanoseconds: units === 1 ? used[0] / 1000 : used[0] * perUnit };
+  return {
+    buffers,
+    capacity,
+    started,
+    nanoseconds: units === 1 ? used[0] / 1000 : used[0] * perUnit,
+  };
 }

@@ -106,6 +106,25 @@ Deno.test("the baud rate is found, for a capture and for a stream", async () => 
   );
 });
 
+Deno.test("a spike on an idle line does not set a stream's threshold, and silence is no error", async () => {
+  const levels = [...new Array(300).fill(1), ...uart(HELLO)];
+  const A = (time) =>
+    Math.round(time * 1e5) === 50 ? 3.9 : 3.3 * (levels[Math.floor(time * 9600)] ?? 1);
+  await using scope = await simulated({ inputs: { A } });
+  const stream = (samples) =>
+    scope.stream({
+      channels: { A: { range: 5 } },
+      sampleInterval: 1e-5,
+      samples,
+      bufferDuration: 0.01,
+    });
+  assertEquals(
+    (await collect(decodeUart(stream(5000), { rx: "A" }))).flatMap(({ data }) => data),
+    HELLO,
+  );
+  assertEquals(await collect(decodeUart(stream(40), { rx: "A" })), []);
+});
+
 Deno.test("a gap resets the decoder", async () => {
   const capture = logic({ RX: sampled(uart([0xff, 0xff, 0xff]), 10) });
   assertEquals(

@@ -127,7 +127,7 @@ Deno.test("sweeps go in all four directions, for built-in and arbitrary shapes",
     sweep: { to: 0.03, duration: 2 },
   });
   assert(
-    sweep.direction === "down" && frequency <= 1e6 && frequency > 999_000 &&
+    sweep.direction === "down" && Math.abs(frequency - 1e6) < 0.005 &&
       Math.abs(sweep.duration - 2) < 1e-3,
   );
   await scope.generator.start({
@@ -136,6 +136,20 @@ Deno.test("sweeps go in all four directions, for built-in and arbitrary shapes",
     sweeps: 2,
   });
   assertEquals(rises(await volts(scope, { sampleInterval: 1e-5, samples: 10_000 })), 60);
+});
+
+Deno.test("a short array reaches a low frequency, and a sweep down keeps its start", async () => {
+  await using scope = await looped();
+  assertAlmostEquals(
+    (await scope.generator.start({ ...TONE, shape: [0, 1, 0, -1], frequency: 50 })).frequency,
+    50,
+    0.003,
+  );
+  const { frequency, sweep } = await scope.generator.start({
+    ...TONE,
+    sweep: { to: 100, step: 400, dwell: 0.1 },
+  });
+  assertFollows([frequency, sweep.to], (i) => [1000, 200][i], 0.01);
 });
 
 Deno.test("a burst waits for software, and can be changed while it waits", async () => {

@@ -204,6 +204,7 @@ Deno.test("a series is armed again before each capture is yielded", async () => 
   ) {
     assertFollows(capture.channels.A.volts(), (i) => sine(1000)(i * 1e-6), 0.02);
     await delay(2);
+    await fails(scope.capture(BASIC), "BUSY", "a series");
     assert(armed > ++seen && armed <= seen + 2, `Armed ${armed} times for ${seen} captures`);
     if (seen === 5) break;
   }

@@ -100,6 +100,25 @@ Deno.test("samples that vanish without a sign are noticed by the clock", () =>
     assert(false, "No gap was reported");
   }));
 
+Deno.test("a loss while the stream starts, or just before it ends, is a gap too", async () => {
+  const slow = { ...STREAM, sampleInterval: 1e-4 };
+  await withScope({ overrun: 3, callUs: 3000 }, async (scope, native) => {
+    const stall = setInterval(() => native.get("running") && (clearInterval(stall), block(400)), 0);
+    assertEquals(
+      gapsOf(await collect(scope.stream({ ...slow, samples: 2500, bufferDuration: 0.15 }))).length,
+      1,
+    );
+  });
+  await withScope({}, async (scope, native) => {
+    const gaps = [];
+    for await (const { firstSample, length, gap } of scope.stream({ ...slow, samples: 1500 })) {
+      if (firstSample < 700 && firstSample + length >= 700) block(1000), native.set({ drop: 9000 });
+      if (gap) gaps.push(gap.reason);
+    }
+    assertEquals(gaps, ["clock"]);
+  });
+});
+
 Deno.test("the trigger's position, postTrigger and over-range flags arrive", () =>
   withScope({ triggerAt: 25_000, overflow: 1 }, async (scope) => {
     const chunks = await collect(

@@ -102,7 +102,7 @@ Deno.test("a real scope's generator stays off, and a lost scope is shown and tak
     assertEquals((await command({ action: "run" })).status, 400);
     driver.plugIn();
     await command({ action: "run" });
-    await until(({ status }) => status === "running");
+    await until(({ status, view }) => status === "running" && view);
   }
   await command({ action: "single" });
   await until(({ status }) => status === "waiting");

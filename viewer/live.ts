@@ -6,6 +6,7 @@ import type { GeneratorSettings } from "../scope/generator/types.ts";
 import type { Scope } from "../scope/scope.ts";
 import type { CaptureSettings } from "../scope/settings.ts";
 import { Queue, sleep } from "../scope/waiting.ts";
+import type { Capture } from "../signal/capture.ts";
 import type { Command, Controls } from "./protocol.ts";
 import { Scene } from "./scene.ts";
 import { Source } from "./source.ts";
@@ -68,6 +69,20 @@ function generatorOf(
     ? { peakToPeak }
     : { peakToPeak, frequency };
   return { shape, offset, ...settings } as GeneratorSettings;
+}
+
+/** The driver does not tell an auto-trigger from a true one, but the samples around time 0 do. */
+function isTriggered(
+  capture: Capture<unknown>,
+  { trigger: { mode, source, level } }: Controls,
+): boolean {
+  if (mode !== "auto") return true;
+  const middle = capture.length >> 1;
+  const { waveforms, digital } = capture.slice(Math.max(0, middle - 2), middle + 3);
+  const volts = waveforms.find(({ name }) => name === source)?.volts();
+  return volts
+    ? Math.min(...volts) <= level + 1e-6 && Math.max(...volts) >= level - 1e-6
+    : digital!.edges(source).length > 0;
 }
 
 /** A live scope. */
@@ -143,7 +158,9 @@ export class LiveSource extends Source {
   async #start(single: boolean): Promise<void> {
     await this.#halt();
     const controller = new AbortController();
-    this.update(single ? "waiting" : "running");
+    this.update(
+      this.controls.secondsPerDivision >= 0.05 ? "acquiring" : single ? "waiting" : "running",
+    );
     const done = this.#capture(single, controller.signal)
       .catch((error) => controller.signal.aborted || this.#fail(error))
       .then(() => this.#loop = undefined);
@@ -198,13 +215,14 @@ export class LiveSource extends Source {
 
   async #capture(single: boolean, signal: AbortSignal): Promise<void> {
     const settings = await this.#settings(single, signal);
-    const half = 5 * this.controls.secondsPerDivision;
+    const { controls } = this;
+    const half = 5 * controls.secondsPerDivision;
     do {
       const began = performance.now();
       const late = setTimeout(() => this.update("waiting"), PATIENCE_MS + 2000 * half);
       const capture = await this.scope.capture(settings).finally(() => clearTimeout(late));
       this.scene = new Scene(capture, [-half, half]);
-      this.update(single ? "stopped" : "running");
+      this.update(single ? "stopped" : isTriggered(capture, controls) ? "running" : "untriggered");
       await sleep(Math.max(0, began + FRAME_MS - performance.now() - 1), signal);
     } while (!single);
   }

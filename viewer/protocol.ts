@@ -54,7 +54,14 @@ export interface FrameRequest {
 }
 
 /** What the source is doing. */
-export type Status = "file" | "running" | "waiting" | "stopped" | "lost";
+export type Status =
+  | "file"
+  | "running"
+  | "untriggered"
+  | "acquiring"
+  | "waiting"
+  | "stopped"
+  | "lost";
 
 /** One analog channel. Arrays are base64 of little-endian float32. */
 export interface ChannelView {

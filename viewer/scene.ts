@@ -25,7 +25,7 @@ function attempt<T>(work: () => T): T | string {
   try {
     return work();
   } catch (error) {
-    if (error instanceof PicoError) return error.message;
+    if (error instanceof PicoError) return error.message.replaceAll("`", "");
     throw error;
   }
 }

@@ -39,13 +39,28 @@ jobs:
       - run: deno task test:docs
       - run: deno task test:packages
       - run: deno task soak 3000
-      - name: Build with dnt, and run the result
+      - name: Test in other programs and in a browser
+        if: runner.os == 'Linux'
+        run: |
+          sudo apt-get update
+          sudo apt-get install -y python3-numpy python3-scipy python3-pandas sigrok-cli
+          CHROMIUM=$(command -v google-chrome) deno task test:tools
+      - name: Build the native test driver
+        run: |
+          script='console.log((await import("./tests/support/fixture.ts")).buildFixture())'
+          echo "FIXTURE=$(deno eval "$script")" >> "$GITHUB_ENV"
+      - name: Build with dnt, install the result elsewhere, and capture
         run: |
           deno task build:npm
-          node npm/esm/cli/main.js doctor --sim --self-test
-      - name: Compile, and run the executable
+          mkdir "$RUNNER_TEMP/user" && cp tests/packages/user.mjs "$RUNNER_TEMP/user"
+          npm pack ./npm --pack-destination "$RUNNER_TEMP/user"
+          cd "$RUNNER_TEMP/user" && npm init -y && npm install ./*.tgz
+          node user.mjs "$FIXTURE"
+          npx ps2000a doctor --sim --self-test
+      - name: Compile, and capture with the executable
         run: |
           deno task compile ${{ matrix.target }}
+          build/ps2000a-${{ matrix.target }} capture --library "$FIXTURE"
           build/ps2000a-${{ matrix.target }} doctor --sim --self-test
       - uses: actions/upload-artifact@v4
         with:

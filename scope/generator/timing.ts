@@ -94,7 +94,7 @@ async function sweepOf(unit: Unit, wave: Wave, frequency: unknown, sweep: Sweep)
   object("sweep", sweep, ["to", "duration", "dwell", "step", "direction"]);
   const { hertz, delta, lowest, highest } = scaleOf(unit, wave);
   const ends = [await delta("frequency", frequency), await delta("sweep.to", sweep.to)];
-  const [low, span] = [Math.min(...ends), Math.abs(ends[1] - ends[0])];
+  const span = Math.abs(ends[1] - ends[0]);
   if (span === 0) throw invalid("sweep.to must differ from frequency. Leave out sweep for a tone.");
   if ((sweep.duration === undefined) === (sweep.dwell === undefined)) {
     throw invalid("A sweep needs exactly one of duration and dwell.");
@@ -114,11 +114,15 @@ async function sweepOf(unit: Unit, wave: Wave, frequency: unknown, sweep: Sweep)
   if (increment < 1 || steps < 1) {
     throw invalid(`sweep.step must be from ${si(hertz(1), "Hz", 3)} to ${si(hertz(span), "Hz")}.`);
   }
-  if ((low + steps * increment) * hertz(1) > highest) {
+  // The sweep keeps `frequency`, and its other end may move by less than a step.
+  const other = () => ends[0] + Math.sign(ends[1] - ends[0]) * steps * increment;
+  const allowed = (delta: number) =>
+    delta >= Math.max(1, Math.floor(lowest / hertz(1))) && delta * hertz(1) <= highest;
+  if (!allowed(other())) {
     if (increment > steps) increment = Math.floor((span - 1) / steps);
     else steps--;
   }
-  const high = low + steps * increment;
+  const [low, high] = [ends[0], other()].sort((a, b) => a - b);
   const dwellTicks = Math.round(sweep.dwell ? ticks : ticks / (steps + 1));
   const dwell = dwellTicks / wave.ddsFrequency;
   if (dwellTicks < fewest || dwellTicks >= 2 ** 32) {
@@ -135,7 +139,7 @@ async function sweepOf(unit: Unit, wave: Wave, frequency: unknown, sweep: Sweep)
   return {
     steps: wave.table
       ? [low, high, increment, dwellTicks] as const
-      : [Math.max(lowest, hertz(low)), hertz(high), step, dwell] as const,
+      : [Math.max(lowest, hertz(low)), Math.min(highest, hertz(high)), step, dwell] as const,
     sweepType: DIRECTIONS.indexOf(direction),
     output: {
       frequency: from,

@@ -129,7 +129,15 @@ export async function planWave(
     );
   }
   const { min, max, minSize, bufferSize, ddsFrequency } = await limitsOf(unit);
-  const length = values && Math.min(bufferSize, values.length * Math.ceil(minSize / values.length));
+  // The shorter the table, the coarser its frequencies. Repeating each value keeps the shape.
+  const lowest = Math.min(settings.frequency ?? Infinity, settings.sweep?.to ?? Infinity);
+  const steps = lowest * (values?.length ?? 0) / bufferSize / ddsFrequency * 2 ** 32;
+  const stretched = values && (steps < 1000 || values.length < minSize);
+  const length = values &&
+    Math.min(
+      bufferSize,
+      values.length * (stretched ? Math.floor(bufferSize / values.length) || 1 : 1),
+    );
   const table = values && Int16Array.from(
     resample(values, length!),
     (value) => Math.max(min, Math.min(max, Math.round(value * 32767))),

@@ -28,7 +28,7 @@ export function findBaud(survey: (sink: EdgeSink) => void, all: boolean): number
 
   /** Refines a guess at one bit, from short widths to long, and counts the widths that fit. */
   const fit = (bit: number) => {
-    let [time, bits, fitting, seen] = [0, 0, 0, 0];
+    let [time, bits, fitting, seen, single] = [0, 0, 0, 0, 0];
     for (const width of widths) {
       const count = Math.round(width / bit);
       if (width / bit > LONGEST) break;
@@ -37,11 +37,12 @@ export function findBaud(survey: (sink: EdgeSink) => void, all: boolean): number
       [time, bits, fitting] = [time + width, bits + count, fitting + 1];
       // The shortest widths alone would pull the guess down.
       if (count > 1) bit = time / bits;
+      else single++;
     }
-    return {
-      bit: time / bits,
-      good: fitting >= Math.max(FEWEST, 0.75 * seen, 0.4 * widths.length),
-    };
+    // Every pulse is a multiple of a glitch of half a bit, but few are as short.
+    const good = fitting >= Math.max(FEWEST, 0.75 * seen, 0.4 * widths.length) &&
+      single >= fitting / 10;
+    return { bit: time / bits, good };
   };
   // A glitch is shorter than a bit, so the first few distinct widths are each tried as one.
   for (let i = 0, tries = 0; i < widths.length && tries < 8; tries++) {

@@ -32,7 +32,8 @@ export function describeFrame(frame: AnyFrame): string {
   if ("baud" in frame) {
     const [code] = frame.data;
     parts.push(bytes(frame.data), code >= 32 && code < 127 && `'${String.fromCharCode(code)}'`);
-  } else if ("address" in frame) {
+  } else if ("address" in frame && frame.address === null && !frame.tenBit) parts.push("?");
+  else if ("address" in frame) {
     parts.push(
       frame.address === null ? "?" : `0x${hex(frame.address, frame.tenBit ? 3 : 2)}`,
       `${frame.read ? "read" : "write"}${frame.addressAck ? "" : " NACK"}:`,

@@ -63,6 +63,8 @@ export function checkOptions(options: object, keys: string[], required: string[]
 
 /** Learning looks at no more samples than this. */
 const SURVEY_SAMPLES = 2 ** 24;
+/** Fewer edges than this in so many samples are glitches on an idle bus. */
+const BUSY_EDGES = 8;
 
 function begin<Result>(
   bus: Bus<Result>,
@@ -71,7 +73,7 @@ function begin<Result>(
   frames: Result[],
   all: boolean,
 ) {
-  const taps: Taps | undefined = tapsOf(capture, bus.lines, options);
+  const taps: Taps | undefined = tapsOf(capture, bus.lines, options, !all);
   if (!taps && all) {
     throw invalid(
       "No line swings between two levels, so no threshold can be found. Give one as `threshold`.",
@@ -153,7 +155,7 @@ export async function* streamFrames<Result>(
     // Chunks wait until there is enough to learn from. Each try costs all of them, so tries thin out.
     if (!running && (held >= 1.25 * tried || held >= SURVEY_SAMPLES)) {
       const capture = concatenate(waiting);
-      const busy = held >= SURVEY_SAMPLES && hasEdges(bus, capture, options);
+      const busy = held >= SURVEY_SAMPLES && edgesOf(bus, capture, options) >= BUSY_EDGES;
       running = begin(bus, capture, options, frames, busy);
       tried = held;
       // A bus that has been silent for this long leaves nothing to decode, bar the latest samples.
@@ -164,20 +166,21 @@ export async function* streamFrames<Result>(
     }
     if (running) yield* drain();
   }
-  if (waiting.length > 0) running = begin(bus, concatenate(waiting), options, frames, true);
+  const rest = waiting.length > 0 ? concatenate(waiting) : undefined;
+  if (rest && edgesOf(bus, rest, options) > 0) running = begin(bus, rest, options, frames, true);
   if (!running) return;
   yield* drain();
   running.machine.finish();
   yield* frames;
 }
 
-function hasEdges(bus: Bus<unknown>, capture: Capture<unknown>, options: LineOptions): boolean {
+function edgesOf(bus: Bus<unknown>, capture: Capture<unknown>, options: LineOptions): number {
   const taps = tapsOf(capture, bus.lines, options);
   let edges = 0;
   if (taps) {
     [...new EdgeReader(taps, { reset() {}, idle() {}, edge: () => void edges++ }).read(capture)];
   }
-  return edges > 0;
+  return edges;
 }
 
 /** The public function of a protocol. */

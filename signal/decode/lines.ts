@@ -47,8 +47,8 @@ function locate(
   throw invalid(`${role} is ${show(name)}, but the capture has only ${names.join(", ")}.`);
 }
 
-/** The two levels of a channel in volts. It swings only if it dwells at one of them. */
-function swingOf(waveform: Waveform) {
+/** The two levels of a channel in volts. It swings only if it dwells at one of them, or if `sure` at both. */
+function swingOf(waveform: Waveform, sure: boolean) {
   const { scale, offset } = rawSamples(waveform);
   const statistics = rawStatistics(waveform, true);
   const whole = levelsOf(waveform, statistics);
@@ -61,7 +61,13 @@ function swingOf(waveform: Waveform) {
   const [base, top] = [levels?.base ?? statistics.min, levels?.top ?? statistics.max].map((raw) =>
     raw * scale - offset
   );
-  return { base, top, swing: levels && (levels.flatBase || levels.flatTop) ? top - base : 0 };
+  return {
+    base,
+    top,
+    swing: levels && Number(levels.flatBase) + Number(levels.flatTop) > Number(sure)
+      ? top - base
+      : 0,
+  };
 }
 
 /**
@@ -72,6 +78,7 @@ export function tapsOf(
   capture: Capture<unknown>,
   names: Readonly<Record<string, string | undefined>>,
   { threshold, hysteresis }: { readonly threshold?: number; readonly hysteresis?: number },
+  sure = false,
 ): Taps | undefined {
   if (threshold !== undefined) finite("threshold", threshold);
   if (hysteresis !== undefined) nonNegative("hysteresis", hysteresis);
@@ -79,7 +86,7 @@ export function tapsOf(
     name === undefined ? undefined : locate(capture, role, name)
   );
   const swings = places.map((place) =>
-    place && "channel" in place ? swingOf(capture.waveforms[place.channel]) : undefined
+    place && "channel" in place ? swingOf(capture.waveforms[place.channel], sure) : undefined
   );
   const widest = swings.reduce((a, b) => (b?.swing ?? -1) > (a?.swing ?? -1) ? b : a);
   if (widest?.swing === 0 && threshold === undefined) return undefined;

@@ -36,7 +36,7 @@ export interface SpiOptions extends LineOptions {
 export interface SpiFrame extends Frame {
   /** The words on MISO. A line that is not given has none. */
   readonly miso: readonly number[];
-  /** "framing": the selection ended within a word. "incomplete": the samples did. */
+  /** "framing": the selection ended within a word. "incomplete": the samples ended first. */
   readonly error?: "framing" | "incomplete";
 }
 
@@ -90,19 +90,22 @@ class Spi implements Machine {
     if (hasMiso) open.miso.push(this.#miso >>> 0);
     this.#bits = this.#mosi = this.#miso = 0;
     if (selected === undefined || Math.max(open.data.length, open.miso.length) === MAX_WORDS) {
-      this.finish();
+      this.#close(undefined);
     }
   }
 
   idle(): void {}
 
   finish(): void {
-    this.#close("incomplete");
+    // While the chip is selected, more words might have followed.
+    this.#close("incomplete", this.#format.selected !== undefined);
   }
 
-  /** `error` applies if a word has been begun. */
-  #close(error: SpiFrame["error"]): void {
-    if (this.#open) this.#frames.push(this.#bits > 0 ? { ...this.#open, error } : this.#open);
+  /** `error` applies if a word has been begun, or `always`. */
+  #close(error: SpiFrame["error"], always = false): void {
+    if (this.#open) {
+      this.#frames.push(always || this.#bits > 0 ? { ...this.#open, error } : this.#open);
+    }
     this.#open = undefined;
     this.#bits = this.#mosi = this.#miso = 0;
   }

@@ -123,7 +123,7 @@ const FLAGS = {
     "--rx TX --baud 115200 --bits 7 --parity even",
     "--rx TX --bits 7 --parity even",
   ],
-  uart_8n1_4800_frame_errors: ["--rx TX --baud 4800"],
+  uart_8n1_4800_frame_errors: ["--rx TX --baud 4800", "--rx TX"],
   i2c_ad5258_mixed_analog: ["--scl SCL --sda SDA"],
   i2c_ds1307_analog_only: ["--scl SCL --sda SDA --threshold 2.5V", "--scl SCL --sda SDA"],
   spi_mode0_0x35: ["--clk CLK --mosi MOSI --miso MISO --cs CS# --mode 0"],

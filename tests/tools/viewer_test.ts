@@ -47,7 +47,13 @@ Deno.test("the simulator shows a stable trace, and follows every control", async
   await shows(page, "#measurements td", /^2\.(5|499|50\d) kHz/);
   await type("Peak to peak", "5 V");
   await shows(page, "#problem", "clips at ±2 V");
-  await type("Peak to peak", "3 V");
+  await page.waitForFunction(() =>
+    document.querySelector('[aria-label="Peak to peak"]').value === "3 V"
+  );
+  await type("Level", "1.9 V");
+  await shows(page, "#status", "not triggered");
+  await type("Level", "0 V");
+  await shows(page, "#status", "Running");
 
   const [handle, screen] = [
     await page.locator("#level").boundingBox(),

@@ -33,6 +33,7 @@ function optionsOf(
     uart: [
       pick("Bits", "bits", 8, 5, 6, 7, 9),
       pick("Parity", "parity", "none", "even", "odd"),
+      pick("Stop bits", "stopBits", 1, 1.5, 2),
       ...serial,
     ],
     can: serial,
@@ -40,6 +41,12 @@ function optionsOf(
       pick("SPI mode", "mode", 0, 1, 2, 3),
       pick("First bit", "bitOrder", "msb", "lsb"),
       pick("CS active", "csActive", "low", "high"),
+      pick(
+        "Bits",
+        "bits",
+        8,
+        ...Array.from({ length: 32 }, (_, i) => i + 1).filter((bits) => bits !== 8),
+      ),
     ],
   };
   const lines = PROTOCOLS[protocol].lines.map((line) =>

@@ -76,7 +76,7 @@ export function quantity(
     type: "text",
     ariaLabel: label,
     placeholder: optional,
-    value: value === undefined ? "" : si(value, unit),
+    value: value === undefined ? "" : unit ? si(value, unit) : String(value),
   });
   input.onchange = () => {
     const pattern = new RegExp(

@@ -7,9 +7,16 @@ import { unpack } from "./api.ts";
 const [LINE, BUS] = [17, 34];
 
 /** Draws them, or hides the canvas if there are none. */
-export function drawLogic(canvas: HTMLCanvasElement, view: View, plot: uPlot): void {
+export function drawLogic(
+  canvas: HTMLCanvasElement,
+  view: View,
+  plot: uPlot,
+  cursors: readonly number[],
+): void {
   const lines = view.digital?.lines ?? [];
-  const row = view.channels.length > 0 ? LINE : 2.4 * LINE;
+  const row = view.channels.length > 0
+    ? Math.min(LINE, Math.max(11, Math.floor(innerHeight / 4 / lines.length)))
+    : Math.max(LINE, Math.min(80, Math.floor((innerHeight - 220) / lines.length)));
   const height = lines.length * row + (view.decoded ? BUS : 0) + (view.gaps.length > 0 ? LINE : 0);
   canvas.hidden = height === 0;
   if (canvas.hidden) return;
@@ -31,6 +38,9 @@ export function drawLogic(canvas: HTMLCanvasElement, view: View, plot: uPlot): v
     context.fillText(text, left - 8, y, left - 10);
   };
   context.textBaseline = "middle";
+
+  context.fillStyle = "#8d98a7";
+  for (const place of cursors) context.fillRect(Math.round(left + width * place), 0, 1, height);
 
   let top = 0;
   if (view.digital) {

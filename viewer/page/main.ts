@@ -18,6 +18,8 @@ import { drawSpectrum } from "./spectrum.ts";
 const STATUS = {
   file: "File",
   running: "Running",
+  untriggered: "Auto, not triggered",
+  acquiring: "Acquiring",
   waiting: "Waiting for trigger",
   stopped: "Stopped",
   lost: "Scope lost",
@@ -64,11 +66,19 @@ async function sendControls(): Promise<void> {
   for (sending = true; unsent;) {
     unsent = false;
     await send({ controls: setup.live!.controls });
+    if (!problems.own) continue;
+    // The panel must not show what the scope has refused.
+    const { live }: Setup = await request("/setup").then(
+      (response) => response.json(),
+      () => setup,
+    );
+    setup.live = live;
+    drawPanel();
   }
   sending = false;
 }
 
-const screen = new Screen(byId("screen"), {
+const screen = new Screen(byId("screen"), byId("logic"), {
   zoomed(span) {
     wanted.span = span;
     refresh();
@@ -77,7 +87,10 @@ const screen = new Screen(byId("screen"), {
     setup.live!.controls.trigger.level = volts;
     controlsChanged();
   },
-  cursorsMoved: drawReadouts,
+  cursorsMoved() {
+    drawLogic(byId("logic"), view!, screen.plot!, screen.cursors);
+    drawReadouts();
+  },
 });
 
 // The lines of a bus have the same levels, and would hide each other.
@@ -107,9 +120,11 @@ function drawPanel(): void {
     ...setup.live ? frontPanel(setup.live, controlsChanged) : [],
     group(
       "Show",
-      toggle("Spectrum", wanted.spectrum, (on) => (wanted.spectrum = on, refresh())),
-      toggle("Cursors", cursors, (on) => (cursors = on, drawReadouts())),
-      toggle("Stacked", screen.stacked, (on) => (screen.stacked = on, refresh())),
+      toggle("Cursors", cursors, (on) => (cursors = on, refresh())),
+      ...view?.channels.length === 0 ? [] : [
+        toggle("Spectrum", wanted.spectrum, (on) => (wanted.spectrum = on, refresh())),
+        toggle("Stacked", screen.stacked, (on) => (screen.stacked = on, refresh())),
+      ],
       make("div", { className: "wide hint" }, hint),
     ),
     decodingPanel(wanted.decoding, namesOf(view), (decoding) => {
@@ -152,7 +167,7 @@ function draw(next: View, running: boolean): void {
   if (renamed) drawPanel();
   drawSpectrum(byId("spectrum"), view);
   screen.draw(view);
-  drawLogic(byId("logic"), view, screen.plot!);
+  drawLogic(byId("logic"), view, screen.plot!, cursors ? screen.cursors : []);
   if (running && !renamed) figures ??= setTimeout(drawFigures, FIGURES_MS);
   else drawFigures();
   const division = si((view.span[1] - view.span[0]) / 10, "s", 3);
@@ -166,7 +181,7 @@ function draw(next: View, running: boolean): void {
 function showStatus(status: FrameReply["status"], text: string, problem: string | undefined): void {
   if (byId("status").textContent === text && problem === problems.source) return;
   Object.assign(byId("status"), { className: status, textContent: text });
-  document.body.classList.toggle("stale", status === "lost");
+  document.body.classList.toggle("stale", status === "lost" || status === "acquiring");
   showProblems({ source: problem });
 }
 
@@ -213,7 +228,7 @@ for (let revision: number | undefined;;) {
       : reply.problem;
     showStatus(reply.status, STATUS[reply.status], advice);
     if (!reply.view) continue;
-    draw(reply.view, reply.status === "running" && after !== undefined);
+    draw(reply.view, reply.status !== "stopped" && !!setup.live && after !== undefined);
     // A hidden or busy page asks for nothing more, so frames are dropped and never queued.
     await painted;
     painted = new Promise(requestAnimationFrame);

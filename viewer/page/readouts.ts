@@ -51,9 +51,12 @@ export function describeCursors(view: View, places: readonly number[]): string {
       0,
     )
   );
-  const values = view.channels.map(({ name, unit, min, max }) => {
+  const values = view.channels.map(({ name, unit, min, max, limits }) => {
     const [lows, highs] = [min, max].map((text) => new Float32Array(unpack(text)));
-    const [first, second] = columns.map((i) => (lows[i] + highs[i]) / 2);
+    const digit = 10 ** Math.floor(Math.log10((limits[1] - limits[0]) / 1000));
+    const [first, second] = columns.map((i) =>
+      Math.round((lows[i] + highs[i]) / 2 / digit) * digit
+    );
     return `${name}: ${si(first, unit, 3)} → ${si(second, unit, 3)} (Δ ${
       si(second - first, unit, 3)
     })`;

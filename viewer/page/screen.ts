@@ -71,6 +71,8 @@ export class Screen {
   readonly cursors: number[] = [0.3, 0.7];
   plot: uPlot | undefined;
   readonly #host: HTMLElement;
+  /** It shares the time axis, and so zooms and pans too. */
+  readonly #below: HTMLElement;
   readonly #events: ScreenEvents;
   readonly #badges = make("div", { className: "badges" });
   readonly #level = make("div", {
@@ -88,7 +90,8 @@ export class Screen {
   /** Each channel has a band of the screen to itself. */
   stacked = false;
 
-  constructor(host: HTMLElement, events: ScreenEvents) {
+  constructor(host: HTMLElement, below: HTMLElement, events: ScreenEvents) {
+    this.#below = below;
     this.#host = host;
     this.#events = events;
   }
@@ -133,7 +136,7 @@ export class Screen {
     this.#level.hidden = index < 0;
     if (index < 0) return;
     const [bottom, top] = this.#limits = this.#limitsOf(index);
-    this.#level.style.top = `${100 * (top - volts) / (top - bottom)}%`;
+    this.#level.style.top = `${100 * Math.max(0, Math.min(1, (top - volts) / (top - bottom)))}%`;
     this.#level.dataset.label = `T ${si(volts, "V", 3)}`;
     tinted(this.#level, colourOf(source!, index));
   }
@@ -220,7 +223,7 @@ export class Screen {
   #listen(over: HTMLElement): void {
     const span = () => this.#span ?? this.#view!.whole;
     const within = (part: number) => Math.max(0, Math.min(1, part));
-    over.onwheel = (event) => {
+    over.onwheel = this.#below.onwheel = (event) => {
       event.preventDefault();
       const [start, end] = span();
       const { left, width } = over.getBoundingClientRect();
@@ -228,13 +231,15 @@ export class Screen {
       const factor = 2 ** Math.max(-2, Math.min(2, event.deltaY / 200));
       this.zoomTo([at + (start - at) * factor, at + (end - at) * factor]);
     };
-    over.ondblclick = () => this.zoomTo(undefined);
+    over.ondblclick = this.#below.ondblclick = () => this.zoomTo(undefined);
     let grabbed = 0;
-    draggable(over, over, (x, _y, first) => {
-      const [start, end] = span();
-      if (first) grabbed = start + (end - start) * x;
-      else this.zoomTo([grabbed - (end - start) * x, grabbed + (end - start) * (1 - x)]);
-    });
+    for (const handle of [over, this.#below]) {
+      draggable(handle, over, (x, _y, first) => {
+        const [start, end] = span();
+        if (first) grabbed = start + (end - start) * x;
+        else this.zoomTo([grabbed - (end - start) * x, grabbed + (end - start) * (1 - x)]);
+      });
+    }
     draggable(this.#level, over, (_x, y, first) => {
       const [bottom, top] = this.#limits;
       // Two hundred steps to the screen, and never quite at its edge.
