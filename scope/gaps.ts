@@ -13,8 +13,23 @@ const DRIFT = 2e-4;
 const LATENCY_SECONDS = 0.5, LATENCY_SAMPLES = 1024;
 /** One empty poll proves little: the driver may be busy, or its callback may be on its way. */
 const DRY_POLLS = 3;
+/** For how long a callback may be on its way while the event loop turns. */
+const CALLBACK_SECONDS = 0.1;
 
-/** The account of one stream, in values after downsampling. */
+/** What one callback brought. */
+export interface Delivery {
+  readonly count: number;
+  /** It reached the end of the ring, so the driver may have had more. */
+  readonly split: boolean;
+  /** The driver marked it as following an overrun. */
+  readonly flagged: boolean;
+  readonly triggered: boolean;
+}
+
+/**
+ * The account of one stream, in values after downsampling. A callback may come long after the driver
+ * looked at its buffer, so each doubt about that moment is settled towards a larger backlog.
+ */
 export class GapWatch {
   readonly #rate: number;
   readonly #capacity: number;
@@ -22,7 +37,13 @@ export class GapWatch {
   /** Values that must have been sampled by `#time` and have not arrived. */
   #owed = 0;
   #time: number;
-  #flowing = false;
+  /** The first poll since the last delivery: the earliest that the driver looked for the next. */
+  #asked: number | undefined;
+  /** The same for the last delivery. */
+  #looked = -Infinity;
+  /** What was sampled before this had arrived, or was lost, once a poll found nothing more. */
+  #emptied = -Infinity;
+  #overranAt = -Infinity;
   #caughtUp = false;
   #dryPolls = 0;
   /** Values to throw away before the stream is trusted again. */
@@ -52,6 +73,11 @@ export class GapWatch {
     this.#gap = { reason: "reconnect", missing, triggered: earlier.#gap?.triggered ?? false };
   }
 
+  /** Notes that the driver is about to be polled. */
+  asking(now: number): void {
+    this.#asked ??= now;
+  }
+
   /** Notes that the driver itself reported an overrun. */
   stalled(now: number): void {
     this.#advance(now);
@@ -65,23 +91,22 @@ export class GapWatch {
   #overrun(): void {
     this.#gap ??= { reason: "overrun", missing: 0, triggered: false };
     this.#distrusted = this.#capacity;
-    this.#dryPolls = 0;
-    // What did not fit is gone, and is counted now so that it is not waited for.
-    const gone = Math.max(0, this.#owed - this.#capacity);
+    this.#overranAt = this.#time;
+    // What surely did not fit is gone, and is counted now so that it is not waited for.
+    const gone = Math.max(0, this.#owedAt(this.#asked ?? this.#time) - this.#capacity);
     this.#gap.missing += gone;
     this.#owed -= gone;
   }
 
-  /** Accounts for `count` values that arrived at `now`, and tells whether they can be trusted. */
-  arrived(now: number, count: number, flagged: boolean, triggered: boolean): boolean {
-    const before = this.#owed;
+  /** Accounts for a delivery at `now`, and tells whether it can be trusted. */
+  arrived(now: number, { count, split, flagged, triggered }: Delivery): boolean {
     this.#advance(now);
     // While the buffer is being emptied, only a backlog that outgrows it is a new overrun.
-    const limit = this.#distrusted > 0
-      ? Math.max(before, this.#capacity)
-      : SAFE_SHARE * this.#capacity;
+    const limit = this.#distrusted > 0 ? this.#capacity : SAFE_SHARE * this.#capacity;
     if (flagged || this.#owed > limit) this.#overrun();
-    this.#flowing = true;
+    // A delivery may also stop at a splice, which is no older than the delivery before it.
+    if (!split) this.#emptied = this.#looked;
+    [this.#looked, this.#asked] = [this.#asked ?? this.#looked, undefined];
     this.#owed = Math.max(0, this.#owed - count);
     if (this.#distrusted <= 0) return true;
     this.#distrusted -= count;
@@ -93,15 +118,21 @@ export class GapWatch {
   /** Notes that the driver had nothing more to give when it was asked at `asked`. */
   drained(asked: number): void {
     this.#advance(asked);
-    // A stream takes a while to start.
-    if (!this.#caughtUp && this.#distrusted <= 0) this.#owed = 0;
-    this.#caughtUp ||= this.#flowing;
+    const silence = this.#asked === undefined ? -Infinity : asked - CALLBACK_SECONDS;
+    const horizon = Math.max(this.#emptied, silence);
+    const neverComing = Math.max(0, this.#owedAt(horizon));
+    if (this.#distrusted <= 0 && !this.#caughtUp) {
+      // A stream takes a while to start.
+      this.#owed -= neverComing;
+      this.#caughtUp = this.#looked > -Infinity;
+    }
     if (this.#distrusted <= 0 && this.#owed <= this.#latency) this.#dryPolls = 0;
     else this.#dryPolls++;
     if (this.#dryPolls < DRY_POLLS) return;
     this.#gap ??= { reason: "clock", missing: 0, triggered: false };
-    this.#gap.missing += this.#owed;
-    this.#owed = this.#distrusted = this.#dryPolls = 0;
+    this.#gap.missing += neverComing;
+    this.#owed -= neverComing;
+    if (horizon >= this.#overranAt) this.#distrusted = 0;
   }
 
   /** The gap to report with the next chunk, once. */
@@ -113,6 +144,10 @@ export class GapWatch {
       estimatedSamples: Math.round(gap.missing),
       triggered: gap.triggered,
     };
+  }
+
+  #owedAt(time: number): number {
+    return this.#owed - (this.#time - time) * this.#rate;
   }
 
   #advance(now: number): void {

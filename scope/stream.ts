@@ -99,6 +99,7 @@ class Pump {
         signal.throwIfAborted();
         more = false;
         const asked = unit.driver.now();
+        watch.asking(asked);
         const status = await unit.status("ps2000aGetStreamingLatestValues", ready, null);
         if (status === PICO_BUFFER_STALL && stalls++ < MAX_STALLS) {
           watch.stalled(unit.driver.now());
@@ -133,12 +134,12 @@ class Pump {
     // A scope that was started again triggers again.
     if (this.#triggered) triggerAt = undefined;
     this.#triggered ||= triggerAt !== undefined;
-    const trusted = watch.arrived(
-      unit.driver.now(),
+    const trusted = watch.arrived(unit.driver.now(), {
       count,
-      overflow === -1,
-      triggerAt !== undefined,
-    );
+      split: start + count === running.capacity,
+      flagged: overflow === -1,
+      triggered: triggerAt !== undefined,
+    });
     if (triggerAt !== undefined) {
       const after = Math.ceil(plan.postTrigger / ratio);
       this.#end = Math.min(this.#end, this.#delivered + (trusted ? triggerAt : 0) + after);

@@ -79,6 +79,19 @@ Deno.test("an overrun is a gap, however the driver signals it and whichever end 
   }
 });
 
+Deno.test("a late callback does not hide the backlog that grows behind it", async () => {
+  for (const overrun of [0, 3]) {
+    await withScope({ overrun, streamThread: 2, lateMs: 30 }, async (scope, native) => {
+      const chunks = [];
+      for await (const chunk of scope.stream({ ...STREAM, samples: 2e5, bufferDuration: 0.15 })) {
+        // Neither this stall nor the callback's delay overruns the buffer alone. Together they do.
+        if (chunks.push(chunk) === 2) native.set({ lateMs: 0 }), block(125);
+      }
+      assertEquals(gapsOf(chunks)[0].reason, "overrun");
+    });
+  }
+});
+
 Deno.test("a slow consumer's queue is bounded, and what is lost is reported", () =>
   withScope({}, async (scope) => {
     const chunks = [];

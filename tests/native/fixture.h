@@ -56,7 +56,7 @@ typedef struct { int32_t channel, range; int16_t offset; double factor; } Scalin
   X(blockStatus, 0) \
   X(stopStatus, 58)     /* with which Stop fires a pending callback; -1 for none */ \
   X(stopJoins, 1) \
-  X(lateMs, 0)          /* the delay of that callback */ \
+  X(lateMs, 0)          /* the delay of that callback, and of a streaming one from a thread */ \
   X(guardCallbacks, 0)  /* Stop and RunBlock are refused while a callback runs */ \
   X(etsSorted, 0) \
   X(overflow, 0) \

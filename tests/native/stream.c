@@ -42,6 +42,7 @@ static void deliver(Delivery *d) {
 static void *deliver_from_thread(void *argument) {
   Unit *unit = ((Delivery *) argument)->unit;
   pthread_mutex_lock(&lock);
+  pause_us(options.lateMs * 1000);
   deliver(argument);
   end_thread(unit);
   return NULL;
