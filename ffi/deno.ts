@@ -27,6 +27,15 @@ function granted(descriptor: Record<string, string>): boolean {
   return Deno.permissions.querySync(descriptor).state === "granted";
 }
 
+function explained(cause: unknown): unknown {
+  if (!(cause instanceof Error) || cause.name !== "NotCapable") return cause;
+  return new PicoError(
+    "PERMISSION_DENIED",
+    "Deno may not load the PicoScope driver. Run again with --allow-ffi, without a list of paths.",
+    { cause },
+  );
+}
+
 // A library that is garbage-collected must not be unloaded under the driver's threads.
 const libraries: unknown[] = [];
 
@@ -47,20 +56,18 @@ export const backend: Backend = {
       ): [string, unknown] => [name, { ...symbol, parameters: symbol.parameters.map(denoType) }]);
       return { ...present, ...load(definitions) };
     } catch (cause) {
-      if (!(cause instanceof Error) || cause.name !== "NotCapable") throw cause;
-      throw new PicoError(
-        "PERMISSION_DENIED",
-        "Deno may not load the PicoScope driver. Run again with --allow-ffi.",
-        { cause },
-      );
+      throw explained(cause);
     }
   },
 
   callback(parameters, fn) {
-    const callback = new Deno.UnsafeCallback({
-      parameters: parameters.map(denoType),
-      result: "void",
-    }, fn);
+    const definition = { parameters: parameters.map(denoType), result: "void" } as const;
+    let callback: InstanceType<typeof Deno.UnsafeCallback>;
+    try {
+      callback = new Deno.UnsafeCallback(definition, fn);
+    } catch (cause) {
+      throw explained(cause);
+    }
     let held = false;
     return {
       pointer: callback.pointer,

@@ -5,6 +5,7 @@ import { checkArguments, parametersOf } from "./arguments.ts";
 import type { Backend, NativeFunction, NativeSymbol } from "./backend.ts";
 import { Callbacks, type Subscription } from "./callbacks.ts";
 import type { Driver, Signatures, UsbSurvey } from "./driver.ts";
+import { pin } from "./pin.ts";
 import { PICO_STATUS } from "./status.ts";
 import { type CallbackName, type FunctionName, FUNCTIONS, IMMEDIATE, OPTIONAL } from "./symbols.ts";
 import { surveyUsb } from "./usb.ts";
@@ -42,6 +43,7 @@ export class NativeDriver implements Driver {
         `it lacks ${missing[0]}${others}, so it is too old or not the ps2000a driver`,
       );
     }
+    pin(backend, path);
     this.path = path;
     this.#backend = backend;
     this.#callbacks = new Callbacks(backend);

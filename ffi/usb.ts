@@ -3,6 +3,7 @@
 import process from "node:process";
 import type { Backend } from "./backend.ts";
 import type { UsbSurvey } from "./driver.ts";
+import { pin } from "./pin.ts";
 
 const PICO_VENDOR = "0ce9";
 const PS2000_PRODUCT = "1007";
@@ -38,6 +39,7 @@ async function otherDriverFindsScope(backend: Backend, library: string): Promise
       ps2000_open_unit: { parameters: [], result: "i16", nonblocking: true },
       ps2000_close_unit: { parameters: ["i16"], result: "i16", nonblocking: true },
     });
+    pin(backend, sibling);
     const handle = open && close ? await open() : 0;
     if (handle > 0) await close!(handle);
     return handle > 0;

@@ -55,6 +55,15 @@ Deno.test("a script waits for its trigger, and then ends by itself even without 
   });
 });
 
+Deno.test("a script ends cleanly, or with its own error, while a driver's thread still runs", () => {
+  const env = { FIXTURE_OPTIONS: "restless=1" };
+  for (let i = 0; i < 3; i++) {
+    assertEquals(script(OPEN, ["--allow-ffi"], env).code, 0);
+    const { code, stderr } = script(`${OPEN} throw new Error("mine");`, ["--allow-ffi"], env);
+    assertEquals([code, stderr.includes("Error: mine")], [1, true]);
+  }
+});
+
 Deno.test("importing and simulating need no permission, and loading names the one it needs", () => {
   const simulate = `import { Scope, SimulatedDriver } from "@scopekit/ps2000a";
     console.log((await (await Scope.open({ driver: new SimulatedDriver() })).capture({ ...${SETTINGS}, samples: 5 })).length);`;

@@ -47,6 +47,7 @@ typedef struct { int32_t channel, range; int16_t offset; double factor; } Scalin
   X(model, 0)           /* 2208BMSO, 2408B, or one that is not in the table */ \
   X(heldElsewhere, 0)   /* opening gives the handle -1 */ \
   X(openMs, 0) \
+  X(restless, 0)        /* opening starts a thread that never ends */ \
   X(callUs, 0)          /* the time that each call takes */ \
   X(channelsOn, 1)      /* the state after opening */ \
   X(processLock, 0)     /* calls exclude each other across units */ \

@@ -10,6 +10,11 @@ static int is_free(int index) {
   return index < options.units && !options.unplugged && !units[index].handle;
 }
 
+static void *wander(void *argument) {
+  for (pthread_mutex_lock(&lock);;) pause_us(10);
+  return argument;
+}
+
 static uint32_t open_unit(int16_t *handle, const char *serial) {
   static int16_t last;
   char own[32];
@@ -26,6 +31,8 @@ static uint32_t open_unit(int16_t *handle, const char *serial) {
     last = last % 8000 + 1;
     *handle = unit->handle = (int16_t) (last * UNITS + i);
     options.opened++;
+    pthread_t thread;
+    if (options.restless) pthread_create(&thread, NULL, wander, NULL);
     return OK;
   }
   return NOT_FOUND;
