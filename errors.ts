@@ -15,6 +15,7 @@ export type PicoErrorCode =
   | "CLOSED"
   | "DISCONNECTED"
   | "DATA_REPLACED"
+  | "OVERRUN"
   | "DRIVER_ERROR"
   | "FILE_ERROR"
   | "FILE_EXISTS"

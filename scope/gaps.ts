@@ -3,6 +3,7 @@
  * samples that arrive are compared with the clock.
  */
 
+import { PicoError } from "../errors.ts";
 import type { Gap } from "./results.ts";
 
 /** The share of the driver's buffer that may fill before an overrun cannot be ruled out. */
@@ -15,6 +16,8 @@ const LATENCY_SECONDS = 0.5, LATENCY_SAMPLES = 1024;
 const DRY_POLLS = 3;
 /** For how long a callback may be on its way while the event loop turns. */
 const CALLBACK_SECONDS = 0.1;
+/** A stream is given up once it has thrown away this much on end, in both measures. */
+const HOPELESS_SECONDS = 5, HOPELESS_BUFFERS = 20;
 
 /** What one callback brought. */
 export interface Delivery {
@@ -39,15 +42,18 @@ export class GapWatch {
   #time: number;
   /** The first poll since the last delivery: the earliest that the driver looked for the next. */
   #asked: number | undefined;
-  /** The same for the last delivery. */
-  #looked = -Infinity;
+  /** The same for a delivery that the ring's end has split, until the rest has come. */
+  #splitAt: number | undefined;
   /** What was sampled before this had arrived, or was lost, once a poll found nothing more. */
   #emptied = -Infinity;
   #overranAt = -Infinity;
+  #flowing = false;
   #caughtUp = false;
   #dryPolls = 0;
   /** Values to throw away before the stream is trusted again. */
   #distrusted = 0;
+  /** Values thrown away since the last that was trusted. */
+  #discarded = 0;
   #gap: { reason: Gap["reason"]; missing: number; triggered: boolean } | undefined;
 
   constructor(now: number, rate: number, capacity: number, ratio: number) {
@@ -104,11 +110,22 @@ export class GapWatch {
     // While the buffer is being emptied, only a backlog that outgrows it is a new overrun.
     const limit = this.#distrusted > 0 ? this.#capacity : SAFE_SHARE * this.#capacity;
     if (flagged || this.#owed > limit) this.#overrun();
-    // A delivery may also stop at a splice, which is no older than the delivery before it.
-    if (!split) this.#emptied = this.#looked;
-    [this.#looked, this.#asked] = [this.#asked ?? this.#looked, undefined];
+    const looked = this.#splitAt ?? this.#asked ?? this.#emptied;
+    if (!split) this.#emptied = looked;
+    this.#splitAt = split ? this.#asked : undefined;
+    this.#asked = undefined;
+    this.#flowing = true;
     this.#owed = Math.max(0, this.#owed - count);
+    this.#discarded = this.#distrusted > 0 ? this.#discarded + count : 0;
     if (this.#distrusted <= 0) return true;
+    const hopeless = Math.max(HOPELESS_SECONDS * this.#rate, HOPELESS_BUFFERS * this.#capacity);
+    if (this.#discarded > hopeless) {
+      throw new PicoError(
+        "OVERRUN",
+        "The driver's buffer keeps filling before it can be read, so no samples can be trusted. " +
+          "Use a longer bufferDuration or sampleInterval, or block the event loop less.",
+      );
+    }
     this.#distrusted -= count;
     this.#gap!.missing += count;
     this.#gap!.triggered ||= triggered;
@@ -124,7 +141,7 @@ export class GapWatch {
     if (this.#distrusted <= 0 && !this.#caughtUp) {
       // A stream takes a while to start.
       this.#owed -= neverComing;
-      this.#caughtUp = this.#looked > -Infinity;
+      this.#caughtUp = this.#flowing;
     }
     if (this.#distrusted <= 0 && this.#owed <= this.#latency) this.#dryPolls = 0;
     else this.#dryPolls++;

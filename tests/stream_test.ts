@@ -6,8 +6,10 @@ import {
   assertEquals,
   assertRejects,
   assertStrictEquals,
+  assertThrows,
 } from "@std/assert";
 import { Scope, SimulatedDriver } from "../mod.ts";
+import { GapWatch } from "../scope/gaps.ts";
 import {
   assertFollows,
   BASIC,
@@ -91,4 +93,15 @@ Deno.test("a stream uses the driver's interval, and refuses what cannot be strea
     for await (const _ of scope.stream({ ...BASIC, samples: undefined, signal }));
   };
   assertStrictEquals(await assertRejects(endless), signal.reason);
+});
+
+Deno.test("a stream that can never be trusted fails, and does not wait for ever", () => {
+  // Polls every 0.2 s find a buffer of 0.1 s full, so 50 of them throw away 5 s.
+  const watch = new GapWatch(0, 1e4, 1000, 1);
+  const poll = (turn) => {
+    watch.asking(turn / 5);
+    return watch.arrived(turn / 5, { count: 1000, split: true });
+  };
+  for (let turn = 1; turn <= 50; turn++) assertEquals(poll(turn), false);
+  assertEquals(assertThrows(() => poll(51)).code, "OVERRUN");
 });

@@ -10,6 +10,12 @@ import { firstBreak, fixture, known } from "../support/fixture.ts";
 import { random } from "../support/random.ts";
 import { block, delay } from "../support/scopes.ts";
 
+// Deno's own way out frees the callbacks first, and a late one would then hide the failure.
+process.on("uncaughtException", (error) => {
+  console.error(error);
+  process.exit(1);
+});
+
 const [total, seed] = Deno.args.map(Number);
 const next = random(seed);
 const below = (count) => Math.floor(next() * count);
@@ -121,7 +127,7 @@ const OPERATIONS = {
     const samples = 1 + below(8000);
     const timing = {
       sampleInterval: 1e-6,
-      bufferDuration: pick(0.003, 0.008, 0.1),
+      bufferDuration: pick(0.02, 0.02, 0.1),
       reconnect: chance(0.2) && { timeout: 0.3 },
     };
     let [position, delivered] = [0, 0];
@@ -132,6 +138,8 @@ const OPERATIONS = {
       check(chunk, chunk.length, position);
       position += chunk.length;
       delivered += chunk.length;
+      // Around the shorter buffer's length, where an overrun is hardest to tell.
+      if (chance(0.15)) block(10 + below(20));
       await dawdle();
       if (chance(0.05)) return;
     }
