@@ -17,6 +17,8 @@ static void *wander(void *argument) {
 
 static uint32_t open_unit(int16_t *handle, const char *serial) {
   static int16_t last;
+  // Not on the heap, where 12 MB for each opening would blur what the soak measures.
+  static Buffer tables[UNITS][SEGMENTS][LANES][MODES];
   char own[32];
   pause_us(options.openMs * 1000);
   *handle = options.heldElsewhere ? -1 : 0;
@@ -26,7 +28,7 @@ static uint32_t open_unit(int16_t *handle, const char *serial) {
     // Threads of the unit's last life may still be on their way out.
     Unit *unit = &units[i];
     *unit = (Unit) { .threads = unit->threads, .generation = unit->generation, .segments = 1, .captures = 1 };
-    unit->buffers = calloc(SEGMENTS, sizeof *unit->buffers);
+    unit->buffers = tables[i];
     unit->enabled[0] = unit->enabled[1] = (int) options.channelsOn;
     last = last % 8000 + 1;
     *handle = unit->handle = (int16_t) (last * UNITS + i);
@@ -74,9 +76,10 @@ API ps2000aCloseUnit(int16_t handle) {
   stop(unit);
   for (uint32_t segment = 0; segment < SEGMENTS && options.registered; segment++) {
     Buffer *all = unit->buffers[segment][0];
-    for (int i = 0; i < LANES * MODES; i++) options.registered -= !!all[i].max;
+    for (int i = 0; i < LANES * MODES; i++) {
+      if (all[i].max) options.registered--, all[i] = (Buffer) { 0 };
+    }
   }
-  free(unit->buffers);
   unit->buffers = NULL;
   unit->handle = 0;
   options.opened--;
