@@ -278,3 +278,30 @@ Deno.test("downsampling fills the caller's arrays", () => {
   ]);
   assertThrows(() => average(samples, 1, min), PicoError, "room for 5");
 });
+
+Deno.test("long ETS passes merge stably, in order or not, with ties, jitter and unequal lengths", () =>
+  forAll([fc.nat(), fc.integer({ min: 1, max: 30 }), fc.nat(3), fc.boolean()], (
+    seed,
+    count,
+    jitter,
+    flawed,
+  ) => {
+    const next = random(seed);
+    const below = (limit) => Math.floor(next() * limit);
+    const lists = Array.from({ length: count }, () => {
+      let time = below(200) - 100;
+      return Array.from({ length: below(90_000 / count) }, () => time += 2 - below(jitter + 1) % 3);
+    });
+    if (flawed) lists[below(count)].splice(below(90_000 / count), 0, below(200_000 / count) - 100);
+    const times = lists.flat();
+    const order = [...times.keys()].sort((a, b) => times[a] - times[b]);
+    let index = 0;
+    const passes = lists.map((list) => ({
+      femtoseconds: BigInt64Array.from(list, BigInt),
+      counts: Int16Array.from(list, () => index++),
+    }));
+    assertEquals(reassembleEts(passes), {
+      femtoseconds: BigInt64Array.from(order, (i) => BigInt(times[i])),
+      counts: Int16Array.from(order),
+    });
+  }));

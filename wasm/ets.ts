@@ -1,4 +1,4 @@
-/** Puts equivalent-time samples in order. Sorting needs all of them at once, so it has its own memory. */
+/** Puts equivalent-time samples in order. Sorting may need all of them at once, so it has its own memory. */
 
 import { invalid } from "../errors.ts";
 import { si } from "../units.ts";
@@ -11,7 +11,16 @@ export interface Pass {
   readonly channels: readonly Int16Array[];
 }
 
-const RING_BYTES = 2 ** 18;
+/** Samples in time order. */
+interface Merged {
+  readonly times: BigInt64Array;
+  readonly channels: Int16Array[];
+}
+
+/** So many samples are sorted within the cache. */
+const ROUND = 2 ** 14;
+/** With more passes than this, each gives too little to a round to be worth the copy. */
+const MAX_ROUND_PASSES = 128;
 
 /** Fresh memory costs more than the sorting, so it is used again until it has been collected. */
 let last: WeakRef<Workspace> | undefined;
@@ -34,53 +43,91 @@ function gridWithin(first: bigint, last: bigint, step: bigint): { start: bigint;
   return { start, points: Number((last - start) / step) + 1 };
 }
 
+const lengthOf = (passes: readonly Pass[]) =>
+  passes.reduce((sum, pass) => sum + pass.channels[0].length, 0);
+
+/** Sorts passes that hold at least one sample into `out`, from `to` on. */
+function sortInto(out: Merged, to: number, passes: readonly Pass[]): void {
+  const length = lengthOf(passes);
+  const orderAt = 8 * length + 16;
+  const sideBytes = orderAt + 4 * length;
+  const { kernels, buffer, at } = borrow([sideBytes, sideBytes, 2 * length, 2 * length]);
+  const [side, spare, unsorted, gathered] = at;
+  const allTimes = new BigInt64Array(buffer, side, length);
+  const allCounts = new Int16Array(buffer, unsorted, length);
+
+  let offset = 0;
+  for (const { times, channels: [{ length }] } of passes) {
+    if (times instanceof BigInt64Array) allTimes.set(times, offset);
+    else kernels.fillTimes(side + 8 * offset, length, times.start, times.step);
+    offset += length;
+  }
+  const sorted = kernels.sortTimes(side, spare, orderAt, length);
+  out.times.set(new BigInt64Array(buffer, sorted, length), to);
+  out.channels.forEach((counts, channel) => {
+    let offset = 0;
+    for (const { channels } of passes) {
+      allCounts.set(channels[channel], offset);
+      offset += channels[channel].length;
+    }
+    kernels.gatherI16(unsorted, sorted + orderAt, length, gathered);
+    counts.set(new Int16Array(buffer, gathered, length), to);
+  });
+}
+
+/** The first index from `low` up to `high` whose time is not before `time`. */
+function firstFrom(times: BigInt64Array, time: bigint, low: number, high: number): number {
+  while (low < high) {
+    const middle = low + high >>> 1;
+    if (times[middle] < time) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/**
+ * Sorts one short span of time after another, which needs little memory and stays in the cache. It
+ * gives up unless the passes are each in order, and overlap.
+ */
+function sortInRounds(out: Merged, passes: readonly Pass[]): boolean {
+  const all = passes.map(({ times }) => times).filter((times) => times instanceof BigInt64Array);
+  if (all.length < passes.length || all.length > MAX_ROUND_PASSES) return false;
+  const share = Math.ceil(ROUND / passes.length);
+  const taken = passes.map(() => 0);
+  for (let done = 0, from: bigint | undefined; done < out.times.length;) {
+    let until: bigint | undefined;
+    for (const [i, times] of all.entries()) {
+      const next = times.at(taken[i] + share);
+      if (next !== undefined && (until === undefined || next < until)) until = next;
+    }
+    const pieces = all.map((times, i) => {
+      const [start, most] = [taken[i], Math.min(times.length, taken[i] + share)];
+      const end = taken[i] = until === undefined ? most : firstFrom(times, until, start, most);
+      const channels = passes[i].channels.map((counts) => counts.subarray(start, end));
+      return { times: times.subarray(start, end), channels };
+    });
+    const length = lengthOf(pieces);
+    if (until !== undefined && length < ROUND / 8) return false;
+    sortInto(out, done, pieces);
+    if (from !== undefined && out.times[done] < from) return false;
+    done += length;
+    if (until !== undefined && out.times[done - 1] >= until) return false;
+    from = until;
+  }
+  return true;
+}
+
 /**
  * Merges passes into time order; samples with equal times keep their order. With a `step`, they are
  * then interpolated at each multiple of it that they span.
  */
-export function mergePasses(
-  passes: readonly Pass[],
-  step?: bigint,
-): { times: BigInt64Array; channels: Int16Array[] } {
-  const length = passes.reduce((sum, pass) => sum + pass.channels[0].length, 0);
-  if (length === 0) {
-    return {
-      times: new BigInt64Array(0),
-      channels: passes[0].channels.map(() => new Int16Array(0)),
-    };
-  }
-  const orderAt = 8 * length + 16;
-  const sideBytes = orderAt + 4 * length;
-  const { kernels, buffer, at } = borrow([
-    sideBytes,
-    sideBytes,
-    2 * length,
-    2 * length,
-    RING_BYTES,
-  ]);
-  const [side, spare, unsorted, gathered, ring] = at;
-
-  let offset = 0;
-  for (const { times, channels: [{ length }] } of passes) {
-    if (times instanceof BigInt64Array) {
-      new BigInt64Array(buffer, side + 8 * offset, length).set(times);
-    } else kernels.fillTimes(side + 8 * offset, length, times.start, times.step);
-    offset += length;
-  }
-  const sorted = kernels.sortTimes(side, spare, orderAt, length, ring);
-  const times = new BigInt64Array(buffer, sorted, length);
-  const channels = passes[0].channels.map((_, channel) => {
-    let offset = 0;
-    for (const { channels } of passes) {
-      new Int16Array(buffer, unsorted + 2 * offset, channels[channel].length).set(
-        channels[channel],
-      );
-      offset += channels[channel].length;
-    }
-    kernels.gatherI16(unsorted, sorted + orderAt, length, gathered);
-    return new Int16Array(buffer, gathered, length).slice();
-  });
-  return step === undefined ? { times: times.slice(), channels } : resample(times, channels, step);
+export function mergePasses(passes: readonly Pass[], step?: bigint): Merged {
+  const length = lengthOf(passes);
+  const times = new BigInt64Array(length);
+  const out = { times, channels: passes[0].channels.map(() => new Int16Array(length)) };
+  if (length === 0) return out;
+  if (length <= ROUND || !sortInRounds(out, passes)) sortInto(out, 0, passes);
+  return step === undefined ? out : resample(times, out.channels, step);
 }
 
 function resample(times: BigInt64Array, channels: Int16Array[], step: bigint) {

@@ -37,7 +37,7 @@ export interface Kernels {
   magnitudes(z: N, n: N, scale: N, dst: N): void;
   unpairMagnitudes(z: N, n: N, turns: N, scale: N, dst: N): void;
   fillTimes(dst: N, length: N, start: bigint, step: bigint): void;
-  sortTimes(side: N, spare: N, orderAt: N, length: N, ring: N): N;
+  sortTimes(side: N, spare: N, orderAt: N, length: N): N;
   gatherI16(src: N, order: N, length: N, dst: N): void;
   resampleI16(times: N, src: N, length: N, start: bigint, step: bigint, points: N, dst: N): void;
 }

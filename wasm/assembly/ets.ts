@@ -25,50 +25,54 @@ function runEnd(times: usize, from: i32, length: i32): i32 {
   return min(i, length);
 }
 
-/** How many runs the ring of `weave` holds. Each takes 16 bytes: its next time, its place and its end. */
-const RING = 16384;
+/** Puts a sample in its place among the first `count` of the result, and tells how many it passed. */
+function insert(out: usize, order: usize, count: i32, time: i64, index: i32): i32 {
+  let slot = count;
+  for (; slot > 0; slot--) {
+    const other = timeAt(out, slot - 1);
+    const place = order + (<usize> slot << 2);
+    if (other < time || (other == time && load<i32>(place - 4) < index)) break;
+    store<i64>(out + (<usize> slot << 3), other);
+    store<i32>(place, load<i32>(place - 4));
+  }
+  store<i64>(out + (<usize> slot << 3), time);
+  store<i32>(order + (<usize> slot << 2), index);
+  return count - slot;
+}
 
 /**
- * Merges the ascending runs in one pass, or gives up. Passes over one signal take turns, so a run
- * that has just given a sample almost always belongs at the back of the queue.
+ * Merges the ascending runs in one pass, or gives up. The end of the result is a queue that holds
+ * the next sample of each run. Passes over one signal take turns, so the successor of the sample at
+ * its front almost always belongs at its back.
  */
-function weave(times: usize, out: usize, order: usize, length: i32, ring: usize): bool {
-  const wrap: usize = (RING << 4) - 1;
-  let front: usize = 0, back: usize = 0;
+function weave(times: usize, out: usize, order: usize, length: i32): bool {
   let patience: i64 = 4 * <i64> length + 4096;
-  for (let unseen = 0, left = length; left > 0;) {
-    let next = unseen, end = 0;
-    if (unseen < length) {
-      if (back == wrap - 15) return false;
-      unseen = end = runEnd(times, next, length);
-    } else {
-      const head = ring + (front & wrap);
-      next = load<i32>(head, 8);
-      end = load<i32>(head, 12);
-      store<i64>(out, load<i64>(head));
-      store<i32>(order, next);
-      out += 8, order += 4, front += 16, left--;
-      if (++next == end) continue;
+  let count = 0;
+  for (let first = 0; first < length; first = runEnd(times, first, length)) {
+    patience -= insert(out, order, count++, timeAt(times, first), first);
+    if (patience < 0) return false;
+  }
+  for (let front = 0; count < length; front++) {
+    let latest = timeAt(out, count - 1);
+    let next: i32, time: i64;
+    // No call in this loop, so that it stays in registers.
+    while (true) {
+      next = load<i32>(order + (<usize> front << 2)) + 1;
+      time = timeAt(times, next);
+      if (time <= latest || next == length) break;
+      store<i64>(out + (<usize> count << 3), latest = time);
+      store<i32>(order + (<usize> count << 2), next);
+      count++, front++;
     }
-    const time = timeAt(times, next);
-    let slot = back;
-    for (back += 16; slot != front; slot -= 16) {
-      const before = ring + (slot - 16 & wrap);
-      const other = load<i64>(before);
-      if (other < time || (other == time && load<i32>(before, 8) < next)) break;
-      if (--patience < 0) return false;
-      v128.store(ring + (slot & wrap), v128.load(before));
-    }
-    const place = ring + (slot & wrap);
-    store<i64>(place, time);
-    store<i32>(place, next, 8);
-    store<i32>(place, end, 12);
+    if (next == length || time < timeAt(out, front)) continue;
+    patience -= insert(out, order, count++, time, next);
+    if (patience < 0) return false;
   }
   return true;
 }
 
 /**
- * A stable sort of the runs that are already in order. `ring` has 256 KiB.
+ * A stable sort of the runs that are already in order.
  * A side holds `length` times and, `orderAt` bytes on, their 32-bit places in the input. Returns
  * whichever of the two sides holds the result.
  */
@@ -77,9 +81,8 @@ export function sortTimes(
   spare: usize,
   orderAt: usize,
   length: i32,
-  ring: usize,
 ): usize {
-  if (weave(side, spare, spare + orderAt, length, ring)) return spare;
+  if (weave(side, spare, spare + orderAt, length)) return spare;
   for (let i = 0; i < length; i++) store<i32>(side + orderAt + (<usize> i << 2), i);
   while (runEnd(side, 0, length) < length) {
     for (let out = 0; out < length;) {
@@ -107,7 +110,14 @@ export function sortTimes(
 
 /** Writes the int16 samples of `src` in the given order. */
 export function gatherI16(src: usize, order: usize, length: i32, dst: usize): void {
-  for (const end = dst + (<usize> length << 1); dst < end; dst += 2, order += 4) {
+  const end = dst + (<usize> length << 1);
+  for (; dst + 8 <= end; dst += 8, order += 16) {
+    store<i16>(dst, load<i16>(src + (<usize> load<u32>(order) << 1)));
+    store<i16>(dst, load<i16>(src + (<usize> load<u32>(order, 4) << 1)), 2);
+    store<i16>(dst, load<i16>(src + (<usize> load<u32>(order, 8) << 1)), 4);
+    store<i16>(dst, load<i16>(src + (<usize> load<u32>(order, 12) << 1)), 6);
+  }
+  for (; dst < end; dst += 2, order += 4) {
     store<i16>(dst, load<i16>(src + (<usize> load<u32>(order) << 1)));
   }
 }
