@@ -120,17 +120,35 @@ function chunksOf(path: string, members: Map<string, Member>, base: string) {
     chunks.reduce((at, chunk) => (all.set(chunk.read(), at), at + chunk.size), 0);
     return all;
   };
-  return { size, read };
+  return { size, read, chunks };
+}
+
+/** Widens samples of one byte a chunk at a time, so that they are never all in memory twice. */
+function narrowWordsOf(axis: Axis, chunks: Member[], probes: [number, string][]) {
+  const mask = probes.reduce((mask, [probe]) => mask | 1 << probe, 0) * 0x01010101;
+  const words = new Uint16Array(axis.length);
+  let at = 0;
+  for (const chunk of chunks) {
+    const bytes = chunk.read().subarray(0, words.length - at);
+    const fours = new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length >> 2);
+    for (let i = 0; i < fours.length; i++) fours[i] &= mask;
+    for (let i = 4 * fours.length; i < bytes.length; i++) bytes[i] &= mask;
+    words.set(bytes, at);
+    at += bytes.length;
+  }
+  return new PackedLines(axis, words, probes.map(([bit, name]) => ({ name, bit })));
 }
 
 /** Packs the named probes into 16 bits. Beyond 16 of them, those that never change are left out. */
 function wordsOf(
   path: string,
   axis: Axis,
-  bytes: Uint8Array,
+  logic: ReturnType<typeof chunksOf>,
   unit: number,
   probes: [number, string][],
 ) {
+  if (unit === 1) return narrowWordsOf(axis, logic.chunks, probes);
+  const bytes = logic.read();
   const level = (i: number, probe: number) => bytes[i * unit + (probe >> 3)] >> (probe & 7) & 1;
   if (probes.length > 16) {
     probes = probes.filter(([probe]) =>
@@ -148,7 +166,7 @@ function wordsOf(
   const mask = lines.reduce((mask, { bit }) => mask | 1 << bit, 0);
   const words = new Uint16Array(axis.length);
   for (let i = 0; i < words.length; i++) {
-    if (keep) words[i] = (bytes[i * unit] | (unit > 1 ? bytes[i * unit + 1] << 8 : 0)) & mask;
+    if (keep) words[i] = (bytes[i * unit] | bytes[i * unit + 1] << 8) & mask;
     else for (let bit = 0; bit < probes.length; bit++) words[i] |= level(i, probes[bit][0]) << bit;
   }
   return new PackedLines(axis, words, lines);
@@ -202,5 +220,5 @@ export function readSigrok(path: string, members: Map<string, Member>): Capture 
   );
   const lineNames = distinctNames(probes.map(([, name]) => name));
   const named = probes.map(([number], i): [number, string] => [number - 1, lineNames[i]]);
-  return new CaptureData(axis, waveforms, logic && wordsOf(path, axis, logic.read(), unit, named));
+  return new CaptureData(axis, waveforms, logic && wordsOf(path, axis, logic, unit, named));
 }

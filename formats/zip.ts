@@ -1,6 +1,6 @@
-/** Zip archives. fflate does the packing; the directory is read here, to check sizes and CRCs. */
+/** Zip archives. fflate writes them; the directory is read here, to check sizes and CRCs. */
 
-import { inflateSync, Zip, ZipDeflate, ZipPassThrough } from "fflate";
+import { Zip, ZipDeflate, ZipPassThrough } from "fflate";
 import zlib from "node:zlib";
 import { PicoError } from "../errors.ts";
 import { badFile, damaged, type InputFile, viewOf } from "./files.ts";
@@ -22,6 +22,14 @@ function crc32(bytes: Uint8Array): number {
   let crc = -1;
   for (let i = 0; i < bytes.length; i++) crc = steps[(crc ^ bytes[i]) & 255] ^ crc >>> 8;
   return ~crc >>> 0;
+}
+
+/** Unpacks at most `size` bytes. The runtime's zlib is several times as fast at this as fflate. */
+function inflate(packed: Uint8Array, size: number): Uint8Array {
+  const limits = { chunkSize: Math.max(size + 1, 64), maxOutputLength: Math.max(size, 1) };
+  const bytes = zlib.inflateRawSync(packed, limits);
+  // A small Buffer may lie anywhere in a shared pool.
+  return bytes.byteOffset ? new Uint8Array(bytes) : new Uint8Array(bytes.buffer, 0, bytes.length);
 }
 
 /** One file in an archive. */
@@ -48,7 +56,7 @@ function memberAt(file: InputFile, name: string, entry: DataView): Member {
     const start = offset + 30 + local.getUint16(26, true) + local.getUint16(28, true);
     let bytes = file.read(start, packed, `Its member ${name}`);
     try {
-      if (method === 8) bytes = inflateSync(bytes, { out: new Uint8Array(size) });
+      if (method === 8) bytes = inflate(bytes, size);
     } catch {
       throw damaged(file.path, `Its member ${name} cannot be unpacked`);
     }
