@@ -14,6 +14,7 @@ import { CaptureData } from "../signal/capture.ts";
 import { CountsWaveform } from "../signal/waveform.ts";
 import { scratch } from "../tests/support/process.ts";
 import { random } from "../tests/support/random.ts";
+import { eachPiece, sharedWindow } from "../wasm/instance.ts";
 import { compiled, outputFor, plain, startPython } from "./rivals.ts";
 import { best, compare, heading, row, time } from "./timing.ts";
 
@@ -169,6 +170,16 @@ export async function kernels() {
     { pandas: 2 },
     1e-9,
   );
+
+  heading("What no kernel can save", "Work", "Time");
+  const floors = {
+    "copying 32 Mi samples through the WASM window": () =>
+      eachPiece(samples, sharedWindow().input.i16, () => {}),
+    "first writing to 64 MiB of new memory": () => void new Int16Array(32 * MI).fill(1),
+  };
+  for (const [name, work] of Object.entries(floors)) {
+    row(name, time((await best(() => (work(), []))).milliseconds));
+  }
 
   heading("Ten times the size", "Work", "Samples", "Our time", "At ten times that", "Factor");
   const huge = new Int16Array(320 * MI);

@@ -16,9 +16,7 @@ function foldEight(p: usize): v128 {
   const cd = fold16(v128.load(p, 32), v128.load(p, 48));
   const ef = fold16(v128.load(p, 64), v128.load(p, 80));
   const gh = fold16(v128.load(p, 96), v128.load(p, 112));
-  const low = fold32(ab, cd);
-  const high = fold32(ef, gh);
-  return i16x8.min_s(v128.shuffle<i64>(low, high, 0, 2), v128.shuffle<i64>(low, high, 1, 3));
+  return fold64(fold32(ab, cd), fold32(ef, gh));
 }
 
 function fold16(a: v128, b: v128): v128 {
@@ -30,6 +28,23 @@ function fold16(a: v128, b: v128): v128 {
 
 function fold32(a: v128, b: v128): v128 {
   return i16x8.min_s(v128.shuffle<i32>(a, b, 0, 4, 1, 5), v128.shuffle<i32>(a, b, 2, 6, 3, 7));
+}
+
+function fold64(a: v128, b: v128): v128 {
+  return i16x8.min_s(v128.shuffle<i64>(a, b, 0, 2), v128.shuffle<i64>(a, b, 1, 3));
+}
+
+/** A block of 8 to 16 samples is two overlapping vectors. Gives minima and inverted maxima in turn. */
+function shortBlock(src: usize, bytes: usize): v128 {
+  const a = v128.load(src), b = v128.load(src + bytes - 16);
+  return fold16(i16x8.min_s(a, b), v128.not(i16x8.max_s(a, b)));
+}
+
+function shortPair(src: usize, bytes: usize): v128 {
+  return fold32(
+    inline.always(shortBlock(src, bytes)),
+    inline.always(shortBlock(src + bytes, bytes)),
+  );
 }
 
 /**
@@ -63,15 +78,15 @@ export function aggregateI16(
     return;
   }
   const bytes = <usize> ratio << 1;
-  // Up to 16 samples are two overlapping vectors, which needs no inner loop.
   for (; ratio >= 8 && ratio <= 16 && blocks >= 8; blocks -= 8, min += 16, max += 16) {
-    for (let slot = scratch; slot < scratch + 128; slot += 16, src += bytes) {
-      const a = v128.load(src), b = v128.load(src + bytes - 16);
-      v128.store(slot, i16x8.min_s(a, b));
-      v128.store(slot, v128.not(i16x8.max_s(a, b)), 128);
-    }
-    v128.store(min, inline.always(foldEight(scratch)));
-    v128.store(max, v128.not(inline.always(foldEight(scratch + 128))));
+    const ab = inline.always(shortPair(src, bytes));
+    const cd = inline.always(shortPair(src + 2 * bytes, bytes));
+    const ef = inline.always(shortPair(src + 4 * bytes, bytes));
+    const gh = inline.always(shortPair(src + 6 * bytes, bytes));
+    const front = fold64(ab, cd), back = fold64(ef, gh);
+    v128.store(min, even16(front, back));
+    v128.store(max, v128.not(odd16(front, back)));
+    src += bytes << 3;
   }
   const keep = firstLanes16(ratio < 8 ? ratio : 8);
   for (let block = 0; block < blocks; block++, src += bytes) {

@@ -48,6 +48,33 @@ function divide(sums: v128, bias: v128, inverse: v128): v128 {
   return f64x2.add(quotient, f64x2.splat(6755399441055744.0));
 }
 
+/** A block of up to 16 samples, weighted by `front` and `back`, as four 32-bit lanes. */
+function shortSum(src: usize, front: v128, back: v128): v128 {
+  return i32x4.add(
+    i32x4.dot_i16x8_s(v128.load(src), front),
+    i32x4.dot_i16x8_s(v128.load(src, 16), back),
+  );
+}
+
+/** Averages blocks of up to 16 samples, four at a time. Their sums are exact in single floats. */
+function averageShort(src: usize, ratio: i32, dst: usize, end: usize): void {
+  const bytes = <usize> ratio << 1;
+  const front = i16x8.neg(firstLanes16(ratio)), back = i16x8.neg(firstLanes16(ratio - 8));
+  const bias = f32x4.splat(0.25), inverse = f32x4.splat(1.0 / <f32> ratio);
+  // Adding 1.5 * 2^23 rounds to a whole number, and moves it to the low bits.
+  const rounder = f32x4.splat(12582912.0);
+  const lowHalves = i8x16(0, 1, 4, 5, 8, 9, 12, 13, 0, 0, 0, 0, 0, 0, 0, 0);
+  for (; dst < end; dst += 8, src += bytes << 2) {
+    const a = inline.always(shortSum(src, front, back));
+    const b = inline.always(shortSum(src + bytes, front, back));
+    const c = inline.always(shortSum(src + 2 * bytes, front, back));
+    const d = inline.always(shortSum(src + 3 * bytes, front, back));
+    const sums = f32x4.convert_i32x4_s(addPairs32(addPairs32(a, b), addPairs32(c, d)));
+    const means = f32x4.add(f32x4.mul(f32x4.add(sums, bias), inverse), rounder);
+    v128.store64_lane(dst, i8x16.swizzle(means, lowHalves), 0);
+  }
+}
+
 /** Averages blocks of at most 65,536 int16 samples, to the nearest count; a half rounds up. */
 export function averageI16(src: usize, blocks: i32, ratio: i32, dst: usize): void {
   const end = dst + (<usize> blocks << 1);
@@ -66,6 +93,11 @@ export function averageI16(src: usize, blocks: i32, ratio: i32, dst: usize): voi
     return;
   }
   const bytes = <usize> ratio << 1;
+  if (ratio <= 16) {
+    const fours = <usize> (blocks & ~3);
+    averageShort(src, ratio, dst, dst + (fours << 1));
+    src += fours * bytes, dst += fours << 1;
+  }
   const whole = wholeBytes(ratio);
   const tail = tailWeights(ratio);
   // A quarter breaks ties upwards, and outweighs the error of the inverse.
