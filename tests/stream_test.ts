@@ -105,3 +105,27 @@ Deno.test("a stream that can never be trusted fails, and does not wait for ever"
   for (let turn = 1; turn <= 50; turn++) assertEquals(poll(turn), false);
   assertEquals(assertThrows(() => poll(51)).code, "OVERRUN");
 });
+
+Deno.test("a driver that starts late, drifts and delivers in packets gives no false gap", () => {
+  const [rate, capacity] = [1e6, 2e6];
+  for (const start of [0, 0.3, 3]) {
+    for (const packet of [1, 16_000, 250_000]) {
+      for (const speed of [1 - 1e-4, 1 + 1e-4]) {
+        const watch = new GapWatch(0, rate, capacity, 1);
+        // An hour of polls, 20 ms apart.
+        for (let now = 0, sent = 0; now < 3600; now += 0.02) {
+          watch.asking(now);
+          const sampled = Math.max(0, now - start) * rate * speed;
+          for (let left = Math.floor(sampled / packet) * packet - sent; left > 0;) {
+            const count = Math.min(left, capacity - sent % capacity);
+            [sent, left] = [sent + count, left - count];
+            assert(watch.arrived(now, { count, split: sent % capacity === 0 }));
+            watch.asking(now);
+          }
+          watch.drained(now);
+        }
+        assertEquals(watch.take(), undefined, `${[start, packet, speed]}`);
+      }
+    }
+  }
+});
