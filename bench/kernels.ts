@@ -22,7 +22,7 @@ const MI = 2 ** 20;
 const [SCALE, OFFSET] = [2 / 32512, 0.25];
 
 /** A noisy 8-bit sine. */
-function signal(length) {
+export function signal(length) {
   const next = random(1);
   return new Int16Array(length).map((_, i) =>
     256 * Math.round(20 + 90 * Math.sin(i / 777) + 8 * next())
@@ -30,7 +30,7 @@ function signal(length) {
 }
 
 const axisOf = (length) => ({ length, sampleInterval: 1e-6, startTime: 0 });
-const waveformOf = (counts, name = "A") =>
+export const waveformOf = (counts, name = "A") =>
   new CountsWaveform(
     axisOf(counts.length),
     name,
@@ -51,7 +51,7 @@ const ours = {
 };
 
 /** Twenty passes in the driver's order, each at its own phase of a 4 ns clock. */
-function etsPasses(samples) {
+export function etsPasses(samples) {
   const [next, each] = [random(2), Math.ceil(samples.length / 20)];
   const femtoseconds = new BigInt64Array(samples.length);
   const passes = Array.from({ length: 20 }, (_, pass) => {

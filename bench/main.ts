@@ -4,9 +4,10 @@ import { cpus } from "node:os";
 import { decoders } from "./decoders.ts";
 import { device } from "./device.ts";
 import { kernels } from "./kernels.ts";
+import { memory } from "./memory.ts";
 import { viewer } from "./viewer.ts";
 
-const PARTS = { kernels, device, decoders, viewer };
+const PARTS = { kernels, memory, device, decoders, viewer };
 const unknown = Deno.args.find((name) => !Object.hasOwn(PARTS, name));
 if (unknown) {
   console.error(`There is no part "${unknown}". The parts are ${Object.keys(PARTS).join(", ")}.`);

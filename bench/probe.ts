@@ -3,13 +3,11 @@
 import process from "node:process";
 import { measure, readCapture, record, Scope } from "../mod.ts";
 import { firstBreak } from "../tests/support/fixture.ts";
+import { peakMemory } from "./timing.ts";
 
 const [name, library, path] = Deno.args;
 const channels = { A: { range: 2 } };
 const FASTEST = { channels, sampleInterval: 32e-9 };
-// The peak that getrusage gives may be the parent's.
-const peakMemory = () =>
-  1024 * /VmHWM:\s*(\d+)/.exec(Deno.readTextFileSync("/proc/self/status"))[1];
 
 const PROBES = {
   async stream(scope) {

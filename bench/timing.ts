@@ -23,6 +23,10 @@ export async function best(work) {
   return { milliseconds, digest };
 }
 
+/** The most bytes that this process has held. The peak that getrusage gives may be the parent's. */
+export const peakMemory = () =>
+  1024 * /VmHWM:\s*(\d+)/.exec(Deno.readTextFileSync("/proc/self/status"))[1];
+
 const figure = (value) => String(Number(value.toPrecision(3)));
 
 /** A time in the unit that suits it. */
