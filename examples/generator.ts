@@ -9,11 +9,13 @@ await using scope = await Scope.open({
 const pulse = Float32Array.from({ length: 1000 }, (_, i) => i >= 100 && i < 350 ? 1 : 0);
 await scope.generator.start({
   shape: pulse,
-  frequency: 1000,
+  frequency: 500,
   peakToPeak: 3,
   cycles: 3,
   trigger: { source: "software" },
 });
+// The timing can change while it waits, without loading the shape again.
+await scope.generator.update({ frequency: 1000 });
 
 const capture = await scope.capture({
   channels: { A: { range: 2 } },

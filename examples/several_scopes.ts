@@ -8,6 +8,9 @@ const driver = new SimulatedDriver({
 const scopes = await Promise.all(
   (await Scope.list({ driver })).map(({ serial }) => Scope.open({ driver, serial })),
 );
+await scopes[0].ping();
+await scopes[0].flashLed();
+console.log(`Flashing ${scopes[0].info.serial}, USB ${scopes[0].info.details.usbVersion}`); // Prints: Flashing SIM01/0001, USB 2.0
 driver.unplug(scopes[1].info.serial);
 
 await Promise.all(scopes.map(async (scope) => {
