@@ -25,7 +25,7 @@ export interface AcquisitionFlags {
 }
 
 /** Parses `A:2V`, which may go on with `:AC`, `:x10` and `:offset=1V`. */
-export function parseChannel(text: string): [string, ChannelSettings] {
+function parseChannel(text: string): [string, ChannelSettings] {
   const [name, range, ...rest] = text.split(":");
   if (range === undefined) {
     throw new InvalidArgumentError("Give the channel and its range, such as A:2V.");

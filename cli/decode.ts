@@ -5,17 +5,13 @@ import { invalid } from "../errors.ts";
 import { readCapture } from "../formats/mod.ts";
 import { type AnyFrame, busOf, describeFrame } from "../signal/decode/buses.ts";
 import { framesOf, streamFrames } from "../signal/decode/decoder.ts";
-import type { ChannelSettings, InputSettings } from "../scope/settings.ts";
 import { si } from "../units.ts";
-import { inputOptions, settingsOf } from "./acquisition.ts";
+import { type AcquisitionFlags, inputOptions, settingsOf } from "./acquisition.ts";
 import { type DeviceFlags, deviceOptions, withScope } from "./device.ts";
 import { count, plain, seconds, volts } from "./quantities.ts";
 import { INTERRUPTED, interruptible, note, print } from "./terminal.ts";
 
-interface Flags extends DeviceFlags {
-  readonly channel?: [string, ChannelSettings][];
-  readonly digital?: InputSettings["digital"][];
-  readonly interval?: number;
+interface Flags extends DeviceFlags, Pick<AcquisitionFlags, "channel" | "digital" | "interval"> {
   readonly duration?: number;
   readonly [option: string]: unknown;
 }

@@ -1,6 +1,7 @@
 /** `ps2000a info`. */
 
 import type { Command } from "commander";
+import { sleep } from "../scope/waiting.ts";
 import { si } from "../units.ts";
 import { type DeviceFlags, deviceOptions, withScope } from "./device.ts";
 import { print, printJson, table } from "./terminal.ts";
@@ -39,7 +40,7 @@ export function addInfo(program: Command): void {
         if (!flags.flash) return;
         await scope.flashLed(5);
         // Closing would end the flashing.
-        await new Promise((resolve) => setTimeout(resolve, flags.sim ? 0 : 3000));
+        await sleep(flags.sim ? 0 : 3000);
       })
     );
 }

@@ -2,7 +2,7 @@
 
 import { PicoError } from "../errors.ts";
 import type { Capture } from "../signal/capture.ts";
-import { measure, type Measurements } from "../signal/measure.ts";
+import { measureAll, type Measurements } from "../signal/measure.ts";
 import { type Spectrum, spectrum } from "../signal/spectrum.ts";
 import type { Waveform } from "../signal/waveform.ts";
 import { si } from "../units.ts";
@@ -32,14 +32,10 @@ export function reportOf(
 ): Report {
   const { length: samples, sampleInterval, startTime, even, waveforms } = capture;
   const { reference = waveforms[0] } = options;
-  const channels = waveforms.map((waveform) => {
+  const measurements = measureAll(waveforms, reference);
+  const channels = waveforms.map((waveform, i) => {
     const { name, unit, overRange } = waveform;
-    const figures = {
-      name,
-      unit,
-      overRange,
-      ...measure(waveform, waveform === reference ? {} : { reference }),
-    };
+    const figures = { name, unit, overRange, ...measurements[i] };
     if (!options.spectrum) return figures;
     try {
       const { peak, thd, snr, sinad, sfdr } = spectrum(waveform);

@@ -2,6 +2,7 @@
 
 import process from "node:process";
 import { printable } from "../formats/names.ts";
+import { sleep } from "../scope/waiting.ts";
 
 /** A failure that needs no more than its message. */
 export class Failure extends Error {}
@@ -93,7 +94,7 @@ export async function until(
 ): Promise<void> {
   const end = performance.now() + seconds * 1000;
   while (!signal.aborted && performance.now() < end) {
-    await new Promise((resolve) => setTimeout(resolve, Math.min(100, end - performance.now())));
+    await sleep(Math.min(100, end - performance.now()));
     await each?.();
   }
 }

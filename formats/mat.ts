@@ -1,12 +1,12 @@
 /** MATLAB level 4 files, with the variables that the PicoScope application writes. */
 
 import { PicoError } from "../errors.ts";
-import { type Capture, CaptureData } from "../signal/capture.ts";
+import { type Capture, CaptureData, namesOf } from "../signal/capture.ts";
 import { wordReader } from "../signal/digital.ts";
 import { type Axis, checkFits, fileAxis, spansOf } from "../signal/timing.ts";
 import { valueReader, ValuesWaveform } from "../signal/waveform.ts";
 import { badFile, bytesOf, checkVersion, damaged, type InputFile, utf8, viewOf } from "./files.ts";
-import { distinctNames, identifiers, namesOf, packLines } from "./names.ts";
+import { distinctNames, identifiers, packLines } from "./names.ts";
 
 const VERSION = 1;
 /** The element types, in the order of the tens digit of a variable's type code. */

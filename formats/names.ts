@@ -35,11 +35,6 @@ export function printable(text: string): string {
   return text.replace(/[\p{Cc}\p{Cs}\u2028\u2029\ufffe\uffff]/gu, " ");
 }
 
-/** The names of a capture's analog channels, then of its digital lines. */
-export function namesOf({ waveforms, digital }: Capture<unknown>): string[] {
-  return [...waveforms, ...digital?.lines ?? []].map(({ name }) => name);
-}
-
 /** Columns of zeros and ones as digital lines. Dn keeps bit n where all are named so. */
 export function packLines(
   axis: Axis,

@@ -2,13 +2,13 @@
 
 import { finite, integer, nonNegative } from "../check.ts";
 import { PicoError } from "../errors.ts";
-import { type Capture, CaptureData } from "../signal/capture.ts";
+import { type Capture, CaptureData, namesOf } from "../signal/capture.ts";
 import { wordReader } from "../signal/digital.ts";
 import { type Axis, checkFits, spansOf, unevenAxis } from "../signal/timing.ts";
 import { valueReader, ValuesWaveform } from "../signal/waveform.ts";
 import { described, records, text as textOf } from "./description.ts";
 import { badFile, checkVersion, damaged, utf8 } from "./files.ts";
-import { distinctNames, identifiers, namesOf, packLines } from "./names.ts";
+import { distinctNames, identifiers, packLines } from "./names.ts";
 import type { TextFile } from "./text/lines.ts";
 
 const VERSION = 1;

@@ -4,9 +4,9 @@ import { invalid, PicoError } from "../errors.ts";
 import { PICO_STATUS } from "../ffi/status.ts";
 import type { Timed } from "../signal/timing.ts";
 import { type Buffers, resultOf } from "./buffers.ts";
-import { applyInputs } from "./inputs.ts";
 import type { Plan } from "./plan.ts";
-import { chooseTimebase, type Timebase } from "./timebase.ts";
+import { setUp } from "./set_up.ts";
+import type { Timebase } from "./timebase.ts";
 import { applyTrigger } from "./trigger/compile.ts";
 import type { Unit } from "./unit.ts";
 import { Alarm } from "./waiting.ts";
@@ -80,12 +80,7 @@ export class Block {
     segments = 1,
     ets: [mode: number, cycles: number, interleave: number] = [0, 0, 0],
   ): Promise<Block> {
-    // ETS must be off before the ports go on, and on only once they are off.
-    if (ets[0] === 0) await unit.set("ps2000aSetEts", 0, 0, 0, new Int32Array(1));
-    await applyInputs(unit, plan.inputs);
-    await unit.set("ps2000aMemorySegments", segments, new Int32Array(1));
-    await unit.set("ps2000aSetNoOfCaptures", segments);
-    const timebase = await chooseTimebase(unit, plan.inputs, segments, interval);
+    const timebase = await setUp(unit, plan.inputs, segments, interval, ets[0] !== 0);
     if (plan.samples > timebase.maxSamples) {
       const each = segments > 1 ? ` in each of ${segments} captures` : "";
       throw invalid(

@@ -3,6 +3,7 @@
 import { definedEntries, finite, object, oneOf, positive } from "../check.ts";
 import { invalid, PicoError } from "../errors.ts";
 import { PS2000A_CONSTANTS, PS2000A_DIGITAL_PORT } from "../ffi/enums.ts";
+import { findModel } from "../ffi/models.ts";
 import type { Scaling } from "../signal/waveform.ts";
 import { si } from "../units.ts";
 import { RANGES, type ScopeInfo } from "./info.ts";
@@ -96,7 +97,7 @@ export function planInputs(settings: InputSettings, info: ScopeInfo): Inputs {
 async function checkOffset(unit: Unit, channel: Channel): Promise<void> {
   const { name, offset, probe, range, rangeCode, coupling } = channel;
   // That model would ignore the offset, and every reading would be wrong by it.
-  if (unit.info.model.replace(/\s/g, "") === "2205MSO") {
+  if (findModel(unit.info.model)?.analogOffset === false) {
     throw new PicoError(
       "UNSUPPORTED",
       `The 2205 MSO has no offset. Leave out channels.${name}.offset.`,

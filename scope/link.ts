@@ -8,9 +8,8 @@ import { Queue, sleep } from "./waiting.ts";
 const RETRIES = 20;
 const links = new WeakMap<Driver, Link>();
 
-/** A driver, with the retries that make "one call at a time" hold however it locks. */
+/** One for each driver, with the retries that make "one call at a time" hold however it locks. */
 export class Link {
-  readonly driver: Driver;
   /** The driver opens one unit at a time. */
   readonly opening: Queue = new Queue();
   /** The serials of the units that this process holds. */
@@ -19,12 +18,8 @@ export class Link {
   #shared: Queue | undefined;
   readonly #inFlight = new Set<Promise<number>>();
 
-  private constructor(driver: Driver) {
-    this.driver = driver;
-  }
-
   static of(driver: Driver): Link {
-    if (!links.has(driver)) links.set(driver, new Link(driver));
+    if (!links.has(driver)) links.set(driver, new Link());
     return links.get(driver)!;
   }
 

@@ -6,10 +6,9 @@ import { PICO_STATUS } from "../ffi/status.ts";
 import { si } from "../units.ts";
 import { Buffers } from "./buffers.ts";
 import type { ScopeInfo } from "./info.ts";
-import { applyInputs } from "./inputs.ts";
 import { type Plan, planOf } from "./plan.ts";
 import type { StreamSettings } from "./settings.ts";
-import { chooseTimebase } from "./timebase.ts";
+import { setUp } from "./set_up.ts";
 import { applyTrigger } from "./trigger/compile.ts";
 import type { Unit } from "./unit.ts";
 
@@ -74,12 +73,8 @@ export function planStream(settings: StreamSettings, info: ScopeInfo): StreamPla
 /** Sets the scope up and starts it. The SDK counts the samples, since `autoStop` is ambiguous. */
 export async function startStream(unit: Unit, plan: StreamPlan): Promise<Running> {
   const { inputs, interval, reduction: { ratio, mode } } = plan;
-  await unit.set("ps2000aSetEts", 0, 0, 0, new Int32Array(1));
-  await applyInputs(unit, inputs);
-  await unit.set("ps2000aMemorySegments", 1, new Int32Array(1));
-  await unit.set("ps2000aSetNoOfCaptures", 1);
   // The trigger's widths are counted in samples, before the driver has told its interval.
-  const { index, nanoseconds: expected } = await chooseTimebase(unit, inputs, 1, interval);
+  const { index, nanoseconds: expected } = await setUp(unit, inputs, 1, interval);
   await applyTrigger(unit, plan.trigger, expected / 1e9);
 
   const wanted = plan.bufferDuration * 1e9 / expected;

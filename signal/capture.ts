@@ -55,6 +55,11 @@ export function channelLetter(name: string): string | undefined {
   return /^[A-H]$/.test(name) ? name : CHANNEL_HEADING.exec(name)?.[1];
 }
 
+/** The names of a capture's analog channels, then of its digital lines. */
+export function namesOf({ waveforms, digital }: Capture<unknown>): string[] {
+  return [...waveforms, ...digital?.lines ?? []].map(({ name }) => name);
+}
+
 /** Requires a capture, where users are apt to pass a list of them or a downsampled result. */
 export function checkCapture(capture: Capture<unknown>): void {
   if (Array.isArray(capture?.waveforms) && typeof capture.timeAt === "function") return;

@@ -56,10 +56,9 @@ export interface MeasureOptions {
   readonly reference?: Waveform;
 }
 
-function compare(own: Analysis, reference: Waveform | undefined) {
+function compare(own: Analysis, other: Analysis | undefined) {
   const none = { delay: null, phase: null };
-  const other = reference && own.levels && analyse(reference);
-  if (!other?.levels) return none;
+  if (!own.levels || !other?.levels) return none;
   if (!own.rhythm && !other.rhythm) {
     return { ...none, delay: delayOf(own.pulses, other.pulses, null) };
   }
@@ -77,8 +76,26 @@ export function measure(waveform: Waveform, options: MeasureOptions = {}): Measu
   checkWaveform("What measure takes", waveform);
   object("options", options, ["reference"]);
   if (options.reference !== undefined) checkWaveform("reference", options.reference);
-  const { scale, offset } = rawSamples(waveform);
   const analysis = analyse(waveform);
+  const other = options.reference && analysis.levels && analyse(options.reference);
+  return measurementsOf(waveform, analysis, other);
+}
+
+/** Measures each waveform, the others against `reference`, which is analysed only once. */
+export function measureAll(
+  waveforms: readonly Waveform[],
+  reference: Waveform | undefined,
+): Measurements[] {
+  const shared = reference && analyse(reference);
+  return waveforms.map((waveform) =>
+    waveform === reference
+      ? measurementsOf(waveform, shared!)
+      : measurementsOf(waveform, analyse(waveform), shared)
+  );
+}
+
+function measurementsOf(waveform: Waveform, analysis: Analysis, other?: Analysis): Measurements {
+  const { scale, offset } = rawSamples(waveform);
   const { statistics: raw, rhythm } = analysis;
   const period = rhythm?.period ?? null;
   // Clipping hides the true levels, and with them everything but the period.
@@ -109,6 +126,6 @@ export function measure(waveform: Waveform, options: MeasureOptions = {}): Measu
     negativeWidth: low,
     riseTime: pulses.slews[1].mean,
     fallTime: pulses.slews[0].mean,
-    ...compare(analysis, options.reference),
+    ...compare(analysis, other),
   };
 }

@@ -1,6 +1,6 @@
 /** Periods, widths and slopes, gathered from a waveform's transitions. */
 
-import { bisect } from "./timing.ts";
+import { bisect } from "../search.ts";
 import type { TransitionSink } from "./transitions.ts";
 import { rawSamples, type Waveform } from "./waveform.ts";
 

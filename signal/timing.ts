@@ -1,6 +1,7 @@
 /** The time axis that a capture and its waveforms share. */
 
 import { PicoError } from "../errors.ts";
+import { bisect } from "../search.ts";
 
 /** When samples were taken. */
 export interface Timing {
@@ -34,7 +35,7 @@ export interface Axis {
 }
 
 /** The most samples, over all channels, that are held in memory: twice the largest scope's. */
-export const MAX_SAMPLES = 2 ** 28;
+const MAX_SAMPLES = 2 ** 28;
 
 /** Refuses to hold more than {@linkcode MAX_SAMPLES} at once. */
 export function checkFits(what: string, samples: number, advice: string): void {
@@ -66,17 +67,6 @@ export function fileAxis(times: Float64Array, rounding = 0): Axis {
     nearlyEven:
       worst < Math.max(sampleInterval / 100, rounding < sampleInterval / 10.5 ? rounding : 0),
   };
-}
-
-/** The index of the first element for which `reached` holds, where it holds for all later ones. */
-export function bisect(length: number, reached: (index: number) => boolean): number {
-  let [low, high] = [0, length];
-  while (low < high) {
-    const middle = Math.floor((low + high) / 2);
-    if (reached(middle)) high = middle;
-    else low = middle + 1;
-  }
-  return low;
 }
 
 const NO_GAPS: readonly number[] = Object.freeze([]);

@@ -1,6 +1,6 @@
 /** The generator's direct digital synthesis: from ticks of its clock to volts. */
 
-import { PS2000A_EXTRA_OPERATIONS, PS2000A_SWEEP_TYPE } from "../ffi/enums.ts";
+import { PS2000A_CONSTANTS, PS2000A_EXTRA_OPERATIONS, PS2000A_SWEEP_TYPE } from "../ffi/enums.ts";
 import { hash } from "./hardware.ts";
 import { SHAPES } from "./inputs.ts";
 
@@ -44,7 +44,7 @@ export const BUILT_IN: readonly ((phase: number) => number)[] = [
 ];
 
 const { PS2000A_DOWN, PS2000A_UPDOWN, PS2000A_DOWNUP } = PS2000A_SWEEP_TYPE;
-const CONTINUOUS = 0xffffffff;
+const CONTINUOUS = PS2000A_CONSTANTS.PS2000A_SHOT_SWEEP_TRIGGER_CONTINUOUS_RUN;
 
 /** How many frequencies one pass of a sweep visits. */
 function stepsOf({ startDelta, stopDelta, increment }: Program): number {

@@ -17,7 +17,7 @@ interface Episode {
 const sinceOf = ({ since }: Episode) => since;
 const startOf = ({ start }: { start: number }) => start;
 
-/** The last item that has begun by `time`, or -1. */
+/** The last item that has begun by `time`, or -1. It runs for each sample, where `bisect` is slower. */
 function latest<T>(items: readonly T[], begins: (item: T) => number, time: number): number {
   let [low, high] = [-1, items.length - 1];
   while (low < high) {

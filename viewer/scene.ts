@@ -2,12 +2,12 @@
 
 import { Buffer } from "node:buffer";
 import { PicoError } from "../errors.ts";
+import { bisect } from "../search.ts";
 import type { Capture } from "../signal/capture.ts";
 import { type AnyFrame, busOf, describeFrame } from "../signal/decode/buses.ts";
 import { framesOf } from "../signal/decode/decoder.ts";
 import { measure, type Measurements } from "../signal/measure.ts";
 import { spectrum } from "../signal/spectrum.ts";
-import { bisect } from "../signal/timing.ts";
 import { hasCounts, type Waveform } from "../signal/waveform.ts";
 import { si } from "../units.ts";
 import { Overview } from "./overview.ts";

@@ -1,6 +1,7 @@
 /** Puts equivalent-time samples in order. Sorting may need all of them at once, so it has its own memory. */
 
 import { invalid } from "../errors.ts";
+import { bisect } from "../search.ts";
 import { si } from "../units.ts";
 import { type Workspace, workspace } from "./instance.ts";
 
@@ -75,16 +76,6 @@ function sortInto(out: Merged, to: number, passes: readonly Pass[]): void {
   });
 }
 
-/** The first index from `low` up to `high` whose time is not before `time`. */
-function firstFrom(times: BigInt64Array, time: bigint, low: number, high: number): number {
-  while (low < high) {
-    const middle = low + high >>> 1;
-    if (times[middle] < time) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
 /**
  * Sorts one short span of time after another, which needs little memory and stays in the cache. It
  * gives up unless the passes are each in order, and overlap.
@@ -102,7 +93,8 @@ function sortInRounds(out: Merged, passes: readonly Pass[]): boolean {
     }
     const pieces = all.map((times, i) => {
       const [start, most] = [taken[i], Math.min(times.length, taken[i] + share)];
-      const end = taken[i] = until === undefined ? most : firstFrom(times, until, start, most);
+      const reached = (j: number) => until !== undefined && times[start + j] >= until;
+      const end = taken[i] = start + bisect(most - start, reached);
       const channels = passes[i].channels.map((counts) => counts.subarray(start, end));
       return { times: times.subarray(start, end), channels };
     });

@@ -2,6 +2,7 @@
 
 import { messageOf } from "../../errors.ts";
 import type { Scope } from "../../scope/scope.ts";
+import { sleep } from "../../scope/waiting.ts";
 import { measure } from "../../signal/measure.ts";
 import { si } from "../../units.ts";
 
@@ -140,7 +141,7 @@ export async function* selfTest(scope: Scope): AsyncGenerator<Finding> {
   const levels = [];
   for (const offset of [-1, 1]) {
     await scope.generator.start({ shape: "dc", offset });
-    await new Promise((resolve) => setTimeout(resolve, 50));
+    await sleep(50);
     levels.push(
       measure((await scope.capture({ channels, sampleInterval: 1e-6, samples: 1000 })).channels.A)
         .mean ?? NaN,

@@ -4,7 +4,7 @@ import { flag, object } from "../../check.ts";
 import { invalid } from "../../errors.ts";
 import type { Unit } from "../unit.ts";
 import { Queue } from "../waiting.ts";
-import { planTiming, type Timing } from "./timing.ts";
+import { planTiming, type Timing, TIMING_KEYS } from "./timing.ts";
 import type { GeneratorOutput, GeneratorSettings, GeneratorTiming } from "./types.ts";
 import { planWave, valuesOf, type Wave } from "./wave.ts";
 
@@ -21,8 +21,6 @@ export interface SignalGenerator {
   /** Sets the output to 0 V. */
   stop(): Promise<void>;
 }
-
-const TIMING_KEYS = ["frequency", "sweep", "cycles", "sweeps", "trigger"];
 
 /** A copy, since the call may wait for its turn while the caller changes the original. */
 function snapshot<T extends GeneratorTiming>(settings: T): T {

@@ -19,6 +19,9 @@ export interface Timing {
   readonly output: GeneratorOutput;
 }
 
+/** The settings that make up the timing. */
+export const TIMING_KEYS = ["frequency", "sweep", "cycles", "sweeps", "trigger"] as const;
+
 const LIMITS = PS2000A_CONSTANTS;
 const SOURCES = {
   software: PS2000A_SIGGEN_TRIG_SOURCE.PS2000A_SIGGEN_SOFT_TRIG,
@@ -151,8 +154,7 @@ async function sweepOf(unit: Unit, wave: Wave, frequency: unknown, sweep: Sweep)
 /** Checks the timing, and works out what will really be produced. */
 export async function planTiming(unit: Unit, wave: Wave, timing: GeneratorTiming): Promise<Timing> {
   if (wave.name === "dc" || wave.name === "whiteNoise") {
-    const keys = ["frequency", "sweep", "cycles", "sweeps", "trigger"] as const;
-    const extra = keys.find((key) => timing[key] !== undefined);
+    const extra = TIMING_KEYS.find((key) => timing[key] !== undefined);
     if (extra) throw invalid(`"${wave.name}" has no ${extra}. Leave it out.`);
     // The driver checks a frequency even where it uses none.
     const output = { frequency: null };

@@ -1,6 +1,6 @@
 /** The generator's shape and levels. */
 
-import { finite, lookUp, nonNegative, show } from "../../check.ts";
+import { finite, lookUp, nonNegative, oneOf, show } from "../../check.ts";
 import { invalid, PicoError } from "../../errors.ts";
 import { PS2000A_EXTRA_OPERATIONS, PS2000A_WAVE_TYPE } from "../../ffi/enums.ts";
 import { findModel } from "../../ffi/models.ts";
@@ -112,8 +112,7 @@ export async function planWave(
   if (!values && settings.indexMode !== undefined) {
     throw invalid("indexMode applies only to a shape of your own values. Leave it out.");
   }
-  const indexMode = settings.indexMode ?? "single";
-  lookUp("indexMode", indexMode, { single: 0, dual: 1 });
+  const indexMode = oneOf("indexMode", settings.indexMode ?? "single", ["single", "dual"]);
   const offset = finite("offset", settings.offset ?? 0);
   const peakToPeak = name === "dc" ? 0 : nonNegative("peakToPeak", settings.peakToPeak);
   const extremes = values

@@ -3,7 +3,7 @@
 import { finite, nonNegative, show } from "../../check.ts";
 import { invalid } from "../../errors.ts";
 import { findChanges, sliceLine } from "../../wasm/digital.ts";
-import type { Capture } from "../capture.ts";
+import { type Capture, namesOf } from "../capture.ts";
 import { wordReader } from "../digital.ts";
 import { levelsOf } from "../levels.ts";
 import { spansOf } from "../timing.ts";
@@ -41,9 +41,7 @@ function locate(
   const named = (capture.channels as Record<string, Waveform>)[name as string];
   const channel = capture.waveforms.indexOf(named);
   if (line || channel >= 0) return line ? { bit: line.bit } : { channel };
-  const names = [...capture.waveforms, ...capture.digital?.lines ?? []].map(({ name }) =>
-    show(name)
-  );
+  const names = namesOf(capture).map(show);
   throw invalid(`${role} is ${show(name)}, but the capture has only ${names.join(", ")}.`);
 }
 

@@ -1,0 +1,21 @@
+/** The calls that every acquisition begins with. */
+
+import { applyInputs, type Inputs } from "./inputs.ts";
+import { chooseTimebase, type Timebase } from "./timebase.ts";
+import type { Unit } from "./unit.ts";
+
+/** Sets the inputs and the memory, and chooses a timebase. With `ets`, the caller switches ETS on. */
+export async function setUp(
+  unit: Unit,
+  inputs: Inputs,
+  segments: number,
+  interval: number | undefined,
+  ets = false,
+): Promise<Timebase> {
+  // ETS must be off before the ports go on, and on only once they are off.
+  if (!ets) await unit.set("ps2000aSetEts", 0, 0, 0, new Int32Array(1));
+  await applyInputs(unit, inputs);
+  await unit.set("ps2000aMemorySegments", segments, new Int32Array(1));
+  await unit.set("ps2000aSetNoOfCaptures", segments);
+  return await chooseTimebase(unit, inputs, segments, interval);
+}
