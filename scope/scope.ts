@@ -2,8 +2,14 @@
 
 import { integer } from "../check.ts";
 import type { EtsCapture } from "../signal/ets.ts";
-import { captureBlock, captureRapid, captureSeries, type Producer, type Work } from "./capture.ts";
-import { captureEts, captureEtsSeries } from "./ets.ts";
+import {
+  captureBlock,
+  captureRapid,
+  captureSeries,
+  type Producer,
+  type Work,
+} from "./block/capture.ts";
+import { captureEts, captureEtsSeries } from "./block/ets.ts";
 import { type SignalGenerator, UnitGenerator } from "./generator/generator.ts";
 import type { ScopeInfo } from "./info.ts";
 import {
@@ -14,7 +20,7 @@ import {
   openUnit,
 } from "./open.ts";
 import { Operations } from "./operations.ts";
-import { reread } from "./reread.ts";
+import { reread } from "./block/reread.ts";
 import type { ChannelsOf, Chunk, RereadOf, ResultOf, Segment } from "./results.ts";
 import type {
   CaptureSettings,
@@ -25,7 +31,7 @@ import type {
   SeriesSettings,
   StreamSettings,
 } from "./settings.ts";
-import { stream } from "./stream.ts";
+import { stream } from "./stream/stream.ts";
 import type { Unit } from "./unit.ts";
 
 type Settings = { readonly signal?: AbortSignal };

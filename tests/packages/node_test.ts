@@ -10,7 +10,7 @@ for (const name of ["native_binding", "native_capture", "native_stream"]) {
     const output = succeed("node", [
       "--expose-gc",
       "--test-reporter=tap",
-      bundleForNode(`tests/${name}_test.ts`),
+      bundleForNode(`tests/ffi/${name}_test.ts`),
     ]);
     assertMatch(output, /# pass [1-9]\d*\r?\n# fail 0\r?\n# cancelled 0/);
   });

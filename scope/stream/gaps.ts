@@ -3,8 +3,8 @@
  * samples that arrive are compared with the clock.
  */
 
-import { PicoError } from "../errors.ts";
-import type { Gap } from "./results.ts";
+import { PicoError } from "../../errors.ts";
+import type { Gap } from "../results.ts";
 
 /** The share of the driver's buffer that may fill before an overrun cannot be ruled out. */
 const SAFE_SHARE = 0.9;

@@ -4,14 +4,14 @@ import { assert, assertEquals } from "@std/assert";
 import { Buffer } from "node:buffer";
 import { request } from "node:http";
 import fc from "fast-check";
-import { Scope, SimulatedDriver } from "../mod.ts";
-import { CaptureData } from "../signal/capture.ts";
-import { PackedLines } from "../signal/digital.ts";
-import { CountsWaveform } from "../signal/waveform.ts";
-import { initialControls, LiveSource } from "../viewer/live.ts";
-import { Overview } from "../viewer/overview.ts";
-import { serve } from "../viewer/server.ts";
-import { forAll } from "./support/random.ts";
+import { Scope, SimulatedDriver } from "../../mod.ts";
+import { CaptureData } from "../../signal/capture.ts";
+import { PackedLines } from "../../signal/digital.ts";
+import { CountsWaveform } from "../../signal/waveform.ts";
+import { initialControls, LiveSource } from "../../viewer/live.ts";
+import { Overview } from "../../viewer/overview.ts";
+import { serve } from "../../viewer/server.ts";
+import { forAll } from "../support/random.ts";
 
 function ask(url, path, { body, headers, token = new URL(url).searchParams.get("token") } = {}) {
   return new Promise((resolve, reject) => {

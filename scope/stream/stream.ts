@@ -1,21 +1,21 @@
 /** Drains a streaming driver into chunks, whatever the consumer is doing. */
 
-import { hasCode } from "../errors.ts";
-import type { StreamingReady } from "../ffi/driver.ts";
-import { PICO_STATUS } from "../ffi/status.ts";
-import type { Timed } from "../signal/timing.ts";
-import { notify } from "./block.ts";
-import { resultOf } from "./buffers.ts";
-import type { Producer } from "./capture.ts";
-import { driverError } from "./failures.ts";
+import { hasCode } from "../../errors.ts";
+import type { StreamingReady } from "../../ffi/driver.ts";
+import { PICO_STATUS } from "../../ffi/status.ts";
+import type { Timed } from "../../signal/timing.ts";
+import { notify } from "../block/block.ts";
+import { resultOf } from "../buffers.ts";
+import type { Producer } from "../block/capture.ts";
+import { driverError } from "../failures.ts";
 import { GapWatch } from "./gaps.ts";
-import type { Pipe } from "./operations.ts";
-import type { Gap } from "./results.ts";
-import { noteStored } from "./reread.ts";
-import type { StreamSettings } from "./settings.ts";
-import { planStream, type Running, startStream, type StreamPlan } from "./stream_setup.ts";
-import type { Unit } from "./unit.ts";
-import { Alarm, sleep } from "./waiting.ts";
+import type { Pipe } from "../operations.ts";
+import type { Gap } from "../results.ts";
+import { noteStored } from "../block/reread.ts";
+import type { StreamSettings } from "../settings.ts";
+import { planStream, type Running, startStream, type StreamPlan } from "./setup.ts";
+import type { Unit } from "../unit.ts";
+import { Alarm, sleep } from "../waiting.ts";
 
 const { PICO_OK, PICO_BUSY, PICO_NO_SAMPLES_AVAILABLE, PICO_BUFFER_STALL } = PICO_STATUS;
 const POLL_MS = 20;

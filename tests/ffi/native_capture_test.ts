@@ -1,9 +1,9 @@
 /** Captures through the real FFI, and the hazards at that boundary. */
 
 import { assert, assertEquals, assertRejects, assertStrictEquals } from "@std/assert";
-import { Scope } from "../mod.ts";
-import { fixture, known, knownRun } from "./support/fixture.ts";
-import { assertFollows, BASIC, collect, delay, fails } from "./support/scopes.ts";
+import { Scope } from "../../mod.ts";
+import { fixture, known, knownRun } from "../support/fixture.ts";
+import { assertFollows, BASIC, collect, delay, fails } from "../support/scopes.ts";
 
 async function open(options = {}) {
   const native = await fixture(options);

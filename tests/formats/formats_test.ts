@@ -5,10 +5,10 @@ import { Buffer } from "node:buffer";
 import { readdirSync, readFileSync, truncateSync, writeFileSync } from "node:fs";
 import fc from "fast-check";
 import { strToU8, zipSync } from "fflate";
-import { measure, PicoError, readCapture, writeCapture } from "../mod.ts";
-import { scratch } from "./support/process.ts";
-import { forAll } from "./support/random.ts";
-import { assertFollows, BASIC, fails, simulated } from "./support/scopes.ts";
+import { measure, PicoError, readCapture, writeCapture } from "../../mod.ts";
+import { scratch } from "../support/process.ts";
+import { forAll } from "../support/random.ts";
+import { assertFollows, BASIC, fails, simulated } from "../support/scopes.ts";
 
 const READABLE = ["npz", "csv", "mat", "sr", "vcd", "wav", "sigmf-meta"];
 const PORT = { threshold: 1.5 };

@@ -1,11 +1,11 @@
 /** The raw binding against the C fixture: marshalling, loading and held memory. */
 
 import { assert, assertEquals } from "@std/assert";
-import { parametersOf } from "../ffi/arguments.ts";
-import { bind, FUNCTIONS, loadDriver, packStructs, STRUCTS } from "../ffi/mod.ts";
-import { Scope } from "../mod.ts";
-import { buildFixture, fixture, knownRun } from "./support/fixture.ts";
-import { BASIC, delay, fails } from "./support/scopes.ts";
+import { parametersOf } from "../../ffi/arguments.ts";
+import { bind, FUNCTIONS, loadDriver, packStructs, STRUCTS } from "../../ffi/mod.ts";
+import { Scope } from "../../mod.ts";
+import { buildFixture, fixture, knownRun } from "../support/fixture.ts";
+import { BASIC, delay, fails } from "../support/scopes.ts";
 
 const ECHOED = 0x7ec40;
 

@@ -1,16 +1,16 @@
 /** Block, rapid-block and repeated captures. Each function checks its settings at once. */
 
-import { flag, integer, optionalFunction, positive } from "../check.ts";
-import { hasCode, invalid } from "../errors.ts";
-import { PICO_STATUS } from "../ffi/status.ts";
-import type { Timed } from "../signal/timing.ts";
+import { flag, integer, optionalFunction, positive } from "../../check.ts";
+import { hasCode, invalid } from "../../errors.ts";
+import { PICO_STATUS } from "../../ffi/status.ts";
+import type { Timed } from "../../signal/timing.ts";
 import { Block } from "./block.ts";
-import { Buffers } from "./buffers.ts";
-import type { Pipe } from "./operations.ts";
-import { countOf, planOf } from "./plan.ts";
+import { Buffers } from "../buffers.ts";
+import type { Pipe } from "../operations.ts";
+import { countOf, planOf } from "../plan.ts";
 import { noteStored } from "./reread.ts";
-import type { CaptureSettings, RapidSettings, SeriesSettings } from "./settings.ts";
-import type { Unit } from "./unit.ts";
+import type { CaptureSettings, RapidSettings, SeriesSettings } from "../settings.ts";
+import type { Unit } from "../unit.ts";
 
 const KEYS = ["sampleInterval", "downsample"];
 

@@ -4,10 +4,10 @@ import { assert, assertEquals, assertMatch } from "@std/assert";
 import { Buffer } from "node:buffer";
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
-import { measure, readAwgCsv, readCapture, writeCapture } from "../mod.ts";
-import { scratch } from "./support/process.ts";
-import { forAll } from "./support/random.ts";
-import { fails, simulated } from "./support/scopes.ts";
+import { measure, readAwgCsv, readCapture, writeCapture } from "../../mod.ts";
+import { scratch } from "../support/process.ts";
+import { forAll } from "../support/random.ts";
+import { fails, simulated } from "../support/scopes.ts";
 
 const ROWS = [
   "-1.50000000,0.76307210,-12.50000000",

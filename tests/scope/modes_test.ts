@@ -8,8 +8,8 @@ import {
   assertStrictEquals,
 } from "@std/assert";
 import fc from "fast-check";
-import { reassembleEts } from "../mod.ts";
-import { forAll } from "./support/random.ts";
+import { reassembleEts } from "../../mod.ts";
+import { forAll } from "../support/random.ts";
 import {
   assertFollows,
   BASIC,
@@ -19,7 +19,7 @@ import {
   halfStep,
   joined,
   simulated,
-} from "./support/scopes.ts";
+} from "../support/scopes.ts";
 
 const ALL = ["aggregate", "average", "decimate"];
 const PORT = { threshold: 1.5 };

@@ -1,14 +1,14 @@
 /** Reads again what the device or the driver still stores. */
 
-import { integer, object } from "../check.ts";
-import { invalid, PicoError } from "../errors.ts";
-import type { Timed } from "../signal/timing.ts";
+import { integer, object } from "../../check.ts";
+import { invalid, PicoError } from "../../errors.ts";
+import type { Timed } from "../../signal/timing.ts";
 import { checkRatio, Readiness } from "./block.ts";
-import { Buffers, planReduction, resultOf } from "./buffers.ts";
+import { Buffers, planReduction, resultOf } from "../buffers.ts";
 import type { Work } from "./capture.ts";
-import type { Plan } from "./plan.ts";
-import type { RereadSettings } from "./settings.ts";
-import type { Unit } from "./unit.ts";
+import type { Plan } from "../plan.ts";
+import type { RereadSettings } from "../settings.ts";
+import type { Unit } from "../unit.ts";
 
 /** Where a result's raw samples are. */
 export interface Stored {

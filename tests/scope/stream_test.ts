@@ -8,8 +8,8 @@ import {
   assertStrictEquals,
   assertThrows,
 } from "@std/assert";
-import { Scope, SimulatedDriver } from "../mod.ts";
-import { GapWatch } from "../scope/gaps.ts";
+import { Scope, SimulatedDriver } from "../../mod.ts";
+import { GapWatch } from "../../scope/stream/gaps.ts";
 import {
   assertFollows,
   BASIC,
@@ -19,7 +19,7 @@ import {
   halfStep,
   joined,
   simulated,
-} from "./support/scopes.ts";
+} from "../support/scopes.ts";
 
 Deno.test("a stream is continuous under each of the driver's possible habits", async () => {
   for (

@@ -1,16 +1,16 @@
 /** Checks a stream's settings, and starts the driver streaming. */
 
-import { integer, object, positive, show } from "../check.ts";
-import { invalid, PicoError } from "../errors.ts";
-import { PICO_STATUS } from "../ffi/status.ts";
-import { si } from "../units.ts";
-import { Buffers } from "./buffers.ts";
-import type { ScopeInfo } from "./info.ts";
-import { type Plan, planOf } from "./plan.ts";
-import type { StreamSettings } from "./settings.ts";
-import { setUp } from "./set_up.ts";
-import { applyTrigger } from "./trigger/compile.ts";
-import type { Unit } from "./unit.ts";
+import { integer, object, positive, show } from "../../check.ts";
+import { invalid, PicoError } from "../../errors.ts";
+import { PICO_STATUS } from "../../ffi/status.ts";
+import { si } from "../../units.ts";
+import { Buffers } from "../buffers.ts";
+import type { ScopeInfo } from "../info.ts";
+import { type Plan, planOf } from "../plan.ts";
+import type { StreamSettings } from "../settings.ts";
+import { setUp } from "../set_up.ts";
+import { applyTrigger } from "../trigger/compile.ts";
+import type { Unit } from "../unit.ts";
 
 /** Checked settings of a stream. */
 export interface StreamPlan extends Plan {

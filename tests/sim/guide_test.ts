@@ -1,9 +1,9 @@
 /** The programmer's guide, step by step, in raw calls on the simulator. */
 
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
-import { bind, fromCString, packStructs, statusName } from "../ffi/mod.ts";
-import { deltaPhaseToFrequency, frequencyToDeltaPhase, SimulatedDriver } from "../mod.ts";
-import { assertFollows, delay } from "./support/scopes.ts";
+import { bind, fromCString, packStructs, statusName } from "../../ffi/mod.ts";
+import { deltaPhaseToFrequency, frequencyToDeltaPhase, SimulatedDriver } from "../../mod.ts";
+import { assertFollows, delay } from "../support/scopes.ts";
 
 const [NONE, AGGREGATE, DECIMATE] = [0, 1, 2];
 const [i16, i32, u32, f32] = [Int16Array, Int32Array, Uint32Array, Float32Array].map(

@@ -1,7 +1,7 @@
 /** Each kind of trigger finds the one true event among near misses. */
 
 import { assertAlmostEquals, assertEquals } from "@std/assert";
-import { BASIC, collect, fails, simulated } from "./support/scopes.ts";
+import { BASIC, collect, fails, simulated } from "../support/scopes.ts";
 
 /** A signal that holds each value from its time, in microseconds, to the next one's. */
 const steps = (...points) => (time) =>

@@ -1,7 +1,7 @@
 /** The generator, looped back to channel A of the simulator. */
 
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
-import { assertFollows, BASIC, collect, fails, halfStep, simulated } from "./support/scopes.ts";
+import { assertFollows, BASIC, collect, fails, halfStep, simulated } from "../support/scopes.ts";
 
 const TONE = { shape: "sine", frequency: 1000, peakToPeak: 2 };
 const looped = (options = {}) =>

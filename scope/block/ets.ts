@@ -1,16 +1,16 @@
 /** Equivalent-time captures. */
 
-import { integer, lookUp, object } from "../check.ts";
-import { invalid } from "../errors.ts";
-import { PS2000A_ETS_MODE } from "../ffi/enums.ts";
-import { assembleCapture, type EtsCapture } from "../signal/ets.ts";
+import { integer, lookUp, object } from "../../check.ts";
+import { invalid } from "../../errors.ts";
+import { PS2000A_ETS_MODE } from "../../ffi/enums.ts";
+import { assembleCapture, type EtsCapture } from "../../signal/ets.ts";
 import { Block } from "./block.ts";
-import { Buffers } from "./buffers.ts";
+import { Buffers } from "../buffers.ts";
 import type { Producer, Work } from "./capture.ts";
-import type { ScopeInfo } from "./info.ts";
-import { countOf, type Plan, planOf } from "./plan.ts";
-import type { EtsSeriesSettings, EtsSettings } from "./settings.ts";
-import type { Unit } from "./unit.ts";
+import type { ScopeInfo } from "../info.ts";
+import { countOf, type Plan, planOf } from "../plan.ts";
+import type { EtsSeriesSettings, EtsSettings } from "../settings.ts";
+import type { Unit } from "../unit.ts";
 
 /** Settings of other captures that the device does not allow with ETS, and why. */
 const REFUSED = {

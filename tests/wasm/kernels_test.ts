@@ -9,10 +9,10 @@ import {
   frequencyToDeltaPhase,
   PicoError,
   reassembleEts,
-} from "../mod.ts";
-import { combinePorts, extractLine, findChanges } from "../wasm/digital.ts";
-import { statistics, Totals } from "../wasm/statistics.ts";
-import { forAll, random } from "./support/random.ts";
+} from "../../mod.ts";
+import { combinePorts, extractLine, findChanges } from "../../wasm/digital.ts";
+import { statistics, Totals } from "../../wasm/statistics.ts";
+import { forAll, random } from "../support/random.ts";
 
 // Sizes crowd round the vector width and the windows of 16,384 doubles and 65,536 counts.
 const near = (n) => fc.integer({ min: n - 9, max: n + 9 });

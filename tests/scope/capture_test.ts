@@ -9,9 +9,9 @@ import {
   assertStrictEquals,
 } from "@std/assert";
 import fc from "fast-check";
-import { MODELS } from "../ffi/models.ts";
-import { measure, Scope, SimulatedDriver } from "../mod.ts";
-import { forAll } from "./support/random.ts";
+import { MODELS } from "../../ffi/models.ts";
+import { measure, Scope, SimulatedDriver } from "../../mod.ts";
+import { forAll } from "../support/random.ts";
 import {
   assertFollows,
   BASIC,
@@ -20,7 +20,7 @@ import {
   fails,
   halfStep,
   simulated,
-} from "./support/scopes.ts";
+} from "../support/scopes.ts";
 
 const sine = (time) => Math.sin(2 * Math.PI * 1000 * time);
 

@@ -2,11 +2,11 @@
 
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import fc from "fast-check";
-import { decodeCan, decodeI2c, decodeSpi, decodeUart } from "../mod.ts";
-import { can, i2c, sampled, spi, uart } from "./support/buses.ts";
-import { forAll } from "./support/random.ts";
-import { collect, fails, simulated } from "./support/scopes.ts";
-import { logic } from "./support/signals.ts";
+import { decodeCan, decodeI2c, decodeSpi, decodeUart } from "../../../mod.ts";
+import { can, i2c, sampled, spi, uart } from "../../support/buses.ts";
+import { forAll } from "../../support/random.ts";
+import { collect, fails, simulated } from "../../support/scopes.ts";
+import { logic } from "../../support/signals.ts";
 
 const byte = fc.nat(255);
 const pick = (frames, ...keys) => frames.map((frame) => keys.map((key) => frame[key]));

@@ -8,13 +8,13 @@ import {
   assertStringIncludes,
 } from "@std/assert";
 import { readdirSync, readFileSync } from "node:fs";
-import { count, hertz, seconds, volts } from "../cli/quantities.ts";
-import { parseTrigger } from "../cli/trigger.ts";
-import { readCapture, writeCapture } from "../mod.ts";
-import { sampled, uart } from "./support/buses.ts";
-import { buildFixture, knownRun } from "./support/fixture.ts";
-import { CLI, cli, cliJson, DENO, run, scratch, startCli, succeed } from "./support/process.ts";
-import { logic } from "./support/signals.ts";
+import { count, hertz, seconds, volts } from "../../cli/quantities.ts";
+import { parseTrigger } from "../../cli/trigger.ts";
+import { readCapture, writeCapture } from "../../mod.ts";
+import { sampled, uart } from "../support/buses.ts";
+import { buildFixture, knownRun } from "../support/fixture.ts";
+import { CLI, cli, cliJson, DENO, run, scratch, startCli, succeed } from "../support/process.ts";
+import { logic } from "../support/signals.ts";
 
 Deno.test("quantities and triggers are read as engineers type them", () => {
   assertEquals(["8ns", "2µs", "2 us", "1.5", "1e-3s", "10m", "2min", "1h"].map(seconds), [

@@ -1,9 +1,9 @@
 /** Streams through the real FFI, in real time. */
 
 import { assert, assertEquals } from "@std/assert";
-import { Scope } from "../mod.ts";
-import { firstBreak, fixture, known, knownRun } from "./support/fixture.ts";
-import { BASIC, block, collect, delay, fails, joined } from "./support/scopes.ts";
+import { Scope } from "../../mod.ts";
+import { firstBreak, fixture, known, knownRun } from "../support/fixture.ts";
+import { BASIC, block, collect, delay, fails, joined } from "../support/scopes.ts";
 
 const STREAM = { channels: BASIC.channels, sampleInterval: 1e-6 };
 

@@ -11,10 +11,10 @@ import {
   SimulatedDriver,
   spectrum,
   writeCapture,
-} from "../mod.ts";
-import { buildFixture, firstBreak, known } from "./support/fixture.ts";
-import { CLI, cliJson, DENO, run, scratch, startCli } from "./support/process.ts";
-import { BASIC, collect, fails, joined, simulated } from "./support/scopes.ts";
+} from "../../mod.ts";
+import { buildFixture, firstBreak, known } from "../support/fixture.ts";
+import { CLI, cliJson, DENO, run, scratch, startCli } from "../support/process.ts";
+import { BASIC, collect, fails, joined, simulated } from "../support/scopes.ts";
 
 const recording = (
   path,

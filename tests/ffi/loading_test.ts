@@ -4,13 +4,13 @@ import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/as
 import { copyFileSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import process from "node:process";
-import { loadFailure } from "../ffi/load_failure.ts";
-import { candidates, fileNames } from "../ffi/locations.ts";
-import { surveySysfs } from "../ffi/usb.ts";
-import { Scope, SimulatedDriver } from "../mod.ts";
-import { buildFixture, known } from "./support/fixture.ts";
-import { DENO, run, scratch, succeed } from "./support/process.ts";
-import { assertFollows, fails } from "./support/scopes.ts";
+import { loadFailure } from "../../ffi/load_failure.ts";
+import { candidates, fileNames } from "../../ffi/locations.ts";
+import { surveySysfs } from "../../ffi/usb.ts";
+import { Scope, SimulatedDriver } from "../../mod.ts";
+import { buildFixture, known } from "../support/fixture.ts";
+import { DENO, run, scratch, succeed } from "../support/process.ts";
+import { assertFollows, fails } from "../support/scopes.ts";
 
 /** Runs a script that imports the package by name. */
 function script(code, flags, env = {}) {
@@ -20,7 +20,7 @@ function script(code, flags, env = {}) {
   copyFileSync(buildFixture(), files.path(fileNames(process.platform).driver));
   const source = code.replace(
     /"(jsr:)?@scopekit\/ps2000a"/g,
-    JSON.stringify(import.meta.resolve("../mod.ts")),
+    JSON.stringify(import.meta.resolve("../../mod.ts")),
   );
   // A timer that does not itself hold the process turns a hang into a failure.
   files.write("script.ts", `${source}\nDeno.unrefTimer(setTimeout(() => Deno.exit(9), 20_000));`);

@@ -1,15 +1,15 @@
 /** The steps that block, rapid-block, series and ETS captures share. */
 
-import { invalid, PicoError } from "../errors.ts";
-import { PICO_STATUS } from "../ffi/status.ts";
-import type { Timed } from "../signal/timing.ts";
-import { type Buffers, resultOf } from "./buffers.ts";
-import type { Plan } from "./plan.ts";
-import { setUp } from "./set_up.ts";
-import type { Timebase } from "./timebase.ts";
-import { applyTrigger } from "./trigger/compile.ts";
-import type { Unit } from "./unit.ts";
-import { Alarm } from "./waiting.ts";
+import { invalid, PicoError } from "../../errors.ts";
+import { PICO_STATUS } from "../../ffi/status.ts";
+import type { Timed } from "../../signal/timing.ts";
+import { type Buffers, resultOf } from "../buffers.ts";
+import type { Plan } from "../plan.ts";
+import { setUp } from "../set_up.ts";
+import type { Timebase } from "../timebase.ts";
+import { applyTrigger } from "../trigger/compile.ts";
+import type { Unit } from "../unit.ts";
+import { Alarm } from "../waiting.ts";
 
 /** How often a waiting scope is asked whether it is still there. */
 const WATCHDOG_MS = 100;
