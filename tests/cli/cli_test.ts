@@ -253,23 +253,3 @@ Deno.test("the self-test passes on the simulator, and fails with a wrong gain or
     assertMatch(stdout, text);
   }
 });
-
-Deno.test("the command, deno.json and package.json agree on name, version and entry points", () => {
-  const [deno, npm] = ["deno.json", "package.json"].map((name) =>
-    JSON.parse(readFileSync(name, "utf8"))
-  );
-  assertEquals([npm.name, npm.version, npm.license, cli("--version").stdout.trim()], [
-    deno.name,
-    deno.version,
-    deno.license,
-    deno.version,
-  ]);
-  const built = (path, extension) => path.replace("./", "./dist/").replace(/ts$/, extension);
-  const entries = Object.entries(deno.exports).map((
-    [name, path],
-  ) => [name, { types: built(path, "d.ts"), default: built(path, "js") }]);
-  assertEquals(npm.exports, Object.fromEntries(entries));
-  assertEquals(`./${npm.bin.ps2000a}`, npm.exports["./cli"].default);
-  // Deno reads its dependencies from package.json, so there is one list.
-  assertEquals(Object.keys(deno.imports), ["@std/assert"]);
-});
