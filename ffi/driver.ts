@@ -74,6 +74,11 @@ export interface Driver {
   call<N extends FunctionName>(name: N, ...args: Signatures[N]): Promise<number>;
   /** The time in seconds on the clock that paces the samples, from any origin. */
   now(): number;
+  /**
+   * Calls `ring` once the unit has sampled for `seconds` more, and gives the function that cancels
+   * that. A driver that samples in the computer's time leaves it out, or gives undefined.
+   */
+  timer?(handle: number, seconds: number, ring: () => void): (() => void) | undefined;
   /** Looks for the reason why no scope could be opened. */
   survey?(): Promise<UsbSurvey>;
 }

@@ -23,6 +23,7 @@ function describe(type: string, value: unknown): string {
 export function traced(driver: Driver, write: (line: string) => void): Driver {
   return {
     now: () => driver.now(),
+    timer: driver.timer?.bind(driver),
     survey: driver.survey?.bind(driver),
     async call(name, ...args) {
       const report = (outcome: string) => {

@@ -5,7 +5,7 @@ import { PS2000A_SIGGEN_TRIG_SOURCE } from "../ffi/enums.ts";
 import { PICO_STATUS } from "../ffi/status.ts";
 import { Activity, breathe, sliceUsed } from "./clock.ts";
 import { composite, type Cycle } from "./ets.ts";
-import { Frontend } from "./frontend.ts";
+import { EXT, Frontend } from "./frontend.ts";
 import { hash, nanosecondsOf, need } from "./hardware.ts";
 import { checkRequest, prepareRead, type Request } from "./readout.ts";
 import { isEnabled, TriggerSearch } from "./trigger.ts";
@@ -26,6 +26,11 @@ const REARM_SECONDS = 1e-6;
 
 /** ETS samples at this timebase, which every channel count allows. */
 export const ETS_TIMEBASE = 1;
+
+function triggersEts({ device: { model, quirks } }: Unit, channel: number): boolean {
+  if (quirks.etsTrigger === "any") return true;
+  return /^(2205AMSO|2405A)$|B/.test(model.variant) ? channel === 0 : channel !== EXT;
+}
 
 /** One run from `RunBlock` to its end. */
 export class BlockRun extends Activity {
@@ -67,12 +72,16 @@ export class BlockRun extends Activity {
     if (ets) {
       need(unit.enabledPorts.length === 0, "PICO_ETS_NOT_AVAILABLE_WITH_LOGIC_CHANNELS");
       need(this.#search?.isPlainEdge, "PICO_TRIGGER_ERROR");
+      need(
+        trigger.properties.every(({ channel }) => triggersEts(unit, channel)),
+        "PICO_TRIGGER_ERROR",
+      );
       need(captures === 1, "PICO_ETS_MODE_SET");
     }
     this.#delay = this.#search ? trigger.delay : 0;
-    this.#autoSamples = trigger.autoMilliseconds > 0 && !ets
-      ? Math.ceil(trigger.autoMilliseconds * 1e6 / nanosecondsOf(unit.device.model, timebase))
-      : Infinity;
+    this.#autoSamples = ets
+      ? Infinity
+      : unit.autoSamples(nanosecondsOf(unit.device.model, timebase));
     this.#segments = unit.segmentRange(args.segment, (args.segment + captures - 1) % unit.segments);
     const deferred = this.#deferred = unit.overlapped;
     for (const segment of deferred ? unit.segmentRange(deferred.from, deferred.to) : []) {
@@ -133,12 +142,21 @@ export class BlockRun extends Activity {
     let start = 0;
     for (const segment of this.#segments) {
       const index = await this.#trigger(start, start + pre);
-      const lateness = this.#search?.position === index + 1 ? this.#search.lateness(index) : 0;
+      const triggered = this.#search?.position === index + 1;
+      const lateness = triggered ? this.#search!.lateness(index) : 0;
+      const crossed = triggered && pre > 0;
       const first = index + this.#delay - pre;
       await this.#reach(first + pre + post);
       if (this.cancelled) return;
       const { lanes } = this.#frontend;
-      this.#unit.stored.set(segment, { lanes, length: pre + post, first, interval, lateness });
+      this.#unit.stored.set(segment, {
+        lanes,
+        length: pre + post,
+        first,
+        interval,
+        lateness,
+        crossed,
+      });
       this.finished++;
       start = first + pre + post + Math.ceil(REARM_SECONDS / interval);
     }
@@ -180,15 +198,18 @@ export class BlockRun extends Activity {
 
   /** The samples that have been taken by now. */
   #taken(): number {
-    const { clock } = this.#unit;
-    return clock.realTime ? (clock.now() - this.#frontend.origin) / this.interval : Infinity;
+    return (this.#unit.clock.horizon - this.#frontend.origin) / this.interval;
+  }
+
+  /** Lets time pass: `seconds` of the computer's, or virtual time up to the caller's timer. */
+  #pass(seconds: number): Promise<void> {
+    return this.#unit.clock.ringTimer() || seconds < 1e-3 ? breathe() : this.sleep(seconds);
   }
 
   /** Waits until `samples` samples have been taken. */
   async #reach(samples: number): Promise<void> {
     while (!this.cancelled && this.#taken() < samples) {
-      const seconds = (samples - this.#taken()) * this.interval;
-      await (seconds < 1e-3 ? breathe() : this.sleep(seconds));
+      await this.#pass((samples - this.#taken()) * this.interval);
     }
     if (!this.cancelled) this.#advance(samples);
     if (sliceUsed()) await breathe();
@@ -211,7 +232,7 @@ export class BlockRun extends Activity {
       if (index !== undefined) break;
       this.#advance(search.position);
       if (search.position >= deadline) index = deadline;
-      else if (search.idle || search.position >= taken) await this.sleep(1e-3);
+      else if (search.idle || search.position >= taken) await this.#pass(1e-3);
       else if (sliceUsed()) await breathe();
     }
     if (this.cancelled) return armedAt;

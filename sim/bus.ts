@@ -38,6 +38,7 @@ export class Bus {
     for (const device of devices) this.#detached[attached ? "delete" : "add"](device);
     for (const unit of this.units.values()) {
       if (!this.#detached.has(unit.device)) continue;
+      if (!unit.unplugged) unit.lostInRun = unit.sampling;
       unit.unplugged = true;
       unit.block?.cancel();
     }
@@ -61,8 +62,8 @@ export class Bus {
     handle[0] = 0;
     need(!this.#opening, "PICO_OPEN_OPERATION_IN_PROGRESS");
     const device = this.#free().find((device) => !serial || device.serial === fromCString(serial));
-    need(device, "PICO_NOT_FOUND");
     handle[0] = -1;
+    need(device, "PICO_NOT_FOUND");
     need(this.units.size < MAX_UNITS, "PICO_MAX_UNITS_OPENED");
     do this.#lastHandle = this.#lastHandle % 32767 + 1; while (this.units.has(this.#lastHandle));
     handle[0] = this.#lastHandle;

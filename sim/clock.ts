@@ -21,6 +21,7 @@ export class Clock {
   readonly realTime: boolean;
   readonly #origin = performance.now();
   #virtual = 0;
+  #timer: { at: number; ring: () => void } | undefined;
 
   constructor(realTime: boolean) {
     this.realTime = realTime;
@@ -34,6 +35,30 @@ export class Clock {
   /** Notes that samples have been taken up to `time`. */
   advance(time: number): void {
     this.#virtual = Math.max(this.#virtual, time);
+  }
+
+  /** The time up to which samples can be taken now. */
+  get horizon(): number {
+    return this.realTime ? this.now() : this.#timer?.at ?? Infinity;
+  }
+
+  /** Holds a run back at a virtual time, and gives the function that lets it go. */
+  timer(seconds: number, ring: () => void): () => void {
+    const timer = { at: this.#virtual + seconds, ring };
+    this.#timer = timer;
+    return () => {
+      if (this.#timer === timer) this.#timer = undefined;
+    };
+  }
+
+  /** Moves on to the timer and rings it, and tells whether there was one. */
+  ringTimer(): boolean {
+    const timer = this.#timer;
+    if (!timer) return false;
+    this.#timer = undefined;
+    this.advance(timer.at);
+    timer.ring();
+    return true;
   }
 }
 

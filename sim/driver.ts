@@ -9,6 +9,7 @@ import type { GlobalName, Handlers } from "./calls/handlers.ts";
 import { breathe, sliceUsed } from "./clock.ts";
 import { need, Refusal } from "./hardware.ts";
 import { devicesOf, type SimulatorOptions } from "./options.ts";
+import type { Unit } from "./unit.ts";
 
 /** Loaded by the first call, to keep importing the package quick. */
 let calls: Promise<typeof import("./calls/mod.ts")> | undefined;
@@ -18,6 +19,12 @@ const CONTROL =
   /^ps2000a(Stop|CloseUnit|Run|SetChannel|SetEts$|MemorySegments|SetSimpleTrigger|SetTrigger(Channel|Delay)|SetPulseWidthQualifier)/;
 
 type Loose = (...args: unknown[]) => void | Promise<void>;
+
+/** Whether a ping is answered without asking the scope, which may be gone. */
+function answersBusy(unit: Unit): boolean {
+  const running = unit.unplugged ? unit.lostInRun : unit.sampling;
+  return running && !unit.fault && unit.device.quirks.pingInRun === "busy";
+}
 
 /**
  * A stand-in for the vendor's driver and any of its 18 scopes, for running bench scripts in CI.
@@ -60,8 +67,11 @@ export class SimulatedDriver implements Driver {
       else if (!unit) {
         need(name === "ps2000aGetUnitInfo", "PICO_INVALID_HANDLE");
         (unitInfo as Loose)(undefined, ...args.slice(1));
-      } else if (unit.unplugged) return Bus.unplugStatus(unit);
-      else if (unit.fault && name !== "ps2000aStop") {
+      } else if (name === "ps2000aPingUnit" && answersBusy(unit)) return PICO_STATUS.PICO_BUSY;
+      else if (unit.unplugged) {
+        if (name === "ps2000aStop") unit.lostInRun = false;
+        return Bus.unplugStatus(unit);
+      } else if (unit.fault && name !== "ps2000aStop") {
         const { error } = unit.fault;
         unit.fault = undefined;
         throw error;
@@ -78,6 +88,12 @@ export class SimulatedDriver implements Driver {
   /** The time that paces the samples. Without `realTime` it stands still, as nothing can be late. */
   now(): number {
     return this.#bus.devices[0]?.realTime ? performance.now() / 1000 : 0;
+  }
+
+  /** Without `realTime`, a run's timer follows the samples and not the computer's clock. */
+  timer(handle: number, seconds: number, ring: () => void): (() => void) | undefined {
+    const unit = this.#bus.units.get(handle);
+    return unit && !unit.clock.realTime ? unit.clock.timer(seconds, ring) : undefined;
   }
 
   /** Tells how many simulated scopes are attached. */

@@ -86,8 +86,23 @@ export interface SimulatorQuirks {
   readonly etsOrder?: "byPass" | "sorted";
   /** Whether an overlapped request also applies to later runs. */
   readonly overlapped?: "persists" | "once";
-  /** What the count that is passed to a downsampled read means. */
-  readonly downsampleCount?: "raw" | "values";
+  /** Whether a downsampled read counts the values that it gives, or the raw samples. */
+  readonly downsampleCount?: "values" | "raw";
+  /** What becomes of a number of cycles or sweeps when the generator has no trigger. */
+  readonly untriggeredBurst?: "endless" | "counted";
+  /** Whether the auto-trigger works only with an analog trigger that is not timed, or always. */
+  readonly autoTrigger?: "plainAnalog" | "always";
+  /** Whether a trigger offset is told always, or only after a real trigger with samples before it. */
+  readonly triggerOffsets?: "always" | "realTrigger";
+  /** Whether ETS triggers only on channel A on the newer models and never on EXT, or on any input. */
+  readonly etsTrigger?: "limited" | "any";
+  /** Whether a ping during a run answers "busy" without asking the scope, or asks it. */
+  readonly pingInRun?: "busy" | "asks";
+  /**
+   * Whether a stream that is too fast for USB is accepted, and loses samples, or is refused. Where
+   * `maxStreamingRate` is given, the default is "refused".
+   */
+  readonly fastStream?: "accepted" | "refused";
   /** What an unplugged unit returns. The default is "PICO_NOT_RESPONDING". */
   readonly unplugStatus?: string;
   /** Samples per second that USB carries, shared among the channels. The default is 31.25e6. */
@@ -116,7 +131,13 @@ const CHOICES = {
   afterOpen: ["on", "off"],
   etsOrder: ["byPass", "sorted"],
   overlapped: ["persists", "once"],
-  downsampleCount: ["raw", "values"],
+  downsampleCount: ["values", "raw"],
+  untriggeredBurst: ["endless", "counted"],
+  autoTrigger: ["plainAnalog", "always"],
+  triggerOffsets: ["always", "realTrigger"],
+  etsTrigger: ["limited", "any"],
+  pingInRun: ["busy", "asks"],
+  fastStream: ["accepted", "refused"],
 } as const;
 
 /** A scope on the simulated bench, with every default filled in. */
@@ -132,6 +153,9 @@ export interface Device {
 
 function quirksOf(given: SimulatorQuirks): Required<SimulatorQuirks> {
   object("quirks", given, [...Object.keys(CHOICES), "unplugStatus", "maxStreamingRate"]);
+  if (given.maxStreamingRate !== undefined) {
+    given = { ...given, fastStream: given.fastStream ?? "refused" };
+  }
   const chosen = Object.entries(CHOICES).map(([name, choices]) => [
     name,
     oneOf<string>(`quirks.${name}`, given[name as keyof typeof CHOICES] ?? choices[0], choices),

@@ -22,6 +22,8 @@ export interface Trace {
   readonly interval: number;
   /** Seconds from the threshold crossing to the trigger sample. */
   readonly lateness: number;
+  /** A real trigger came, with samples before it. */
+  readonly crossed?: boolean;
   /** For ETS: each sample's time in the run, and from its trigger. */
   readonly ets?: { readonly times: Float64Array; readonly femtoseconds: BigInt64Array };
 }
@@ -37,6 +39,8 @@ export interface Request {
   readonly from: number;
   readonly to: number;
   readonly overflow: Int16Array | null;
+  /** An overlapped request, which always counts raw samples. */
+  readonly deferred?: boolean;
 }
 
 /** The key of a registration. */
@@ -151,7 +155,9 @@ export function prepareRead(unit: Unit, request: Request): () => Promise<void> {
   });
   const { start } = request;
   const ratio = checkRatio(request.ratio, request.mode);
-  const wanted = request.wanted * (unit.device.quirks.downsampleCount === "values" ? ratio : 1);
+  const countsValues = !request.deferred && unit.device.quirks.downsampleCount === "values";
+  // The driver multiplies in 32 bits.
+  const wanted = countsValues ? Math.imul(request.wanted, ratio) >>> 0 : request.wanted;
   return async () => {
     for (const [index, { trace, targets }] of reads.entries()) {
       const room = Math.min(...targets.map((target) => target.room));

@@ -22,10 +22,12 @@ export interface StreamArguments {
 
 /** The most samples that one poll computes, unless a single value needs more. */
 const POLL_SAMPLES = 2 ** 18;
+/** The shortest interval that the driver accepts. */
+const FASTEST_NANOSECONDS = 16;
 
 /** One run from `RunStreaming` to its end. */
 export class StreamRun {
-  /** The interval used: that of the slowest timebase that is fast enough. */
+  /** The interval used: that of the nearest timebase. */
   readonly nanoseconds: number;
   running = true;
   readonly #unit: Unit;
@@ -34,6 +36,9 @@ export class StreamRun {
   readonly #interval: number;
   readonly #ratio: number;
   readonly #autoSamples: number;
+  /** The share of the samples that USB cannot carry, and how many values it has dropped so far. */
+  readonly #lostShare: number;
+  #dropped = 0;
   /** Present until the trigger has been found. */
   #search: TriggerSearch | undefined;
   /** The sample at which it stops by itself. */
@@ -51,13 +56,16 @@ export class StreamRun {
     need(!unit.ets, "PICO_ETS_MODE_SET");
     need(lanes > 0 && args.overview > 0 && args.pre + args.post > 0, "PICO_INVALID_PARAMETER");
     const step = nanosecondsOf(model, 4) - nanosecondsOf(model, 3);
-    this.nanoseconds = Math.floor(args.nanoseconds / step + 1e-9) * step;
-    const fastest = 1e9 / quirks.maxStreamingRate * memoryParts(lanes, 0);
+    this.nanoseconds = Math.round(args.nanoseconds / step) * step;
+    const usbNanoseconds = 1e9 / quirks.maxStreamingRate * memoryParts(lanes, 0);
+    const fastest = quirks.fastStream === "refused" ? usbNanoseconds : FASTEST_NANOSECONDS;
     need(
       this.nanoseconds > 0 && args.nanoseconds >= fastest - 1e-9 &&
         this.nanoseconds <= nanosecondsOf(model, 2 ** 32 - 1),
       "PICO_INVALID_SAMPLE_INTERVAL",
     );
+    need(args.mode === 0 || args.ratio > 1, "PICO_INVALID_SAMPLERATIO");
+    this.#lostShare = Math.max(0, 1 - this.nanoseconds / usbNanoseconds);
     this.#unit = unit;
     this.#args = args;
     this.#interval = this.nanoseconds / 1e9;
@@ -67,8 +75,7 @@ export class StreamRun {
     if (isEnabled(unit.trigger)) {
       this.#search = new TriggerSearch(unit.trigger, this.#frontend, this.#interval);
     } else if (args.autoStop) this.#end = args.pre + args.post;
-    this.#autoSamples = Math.ceil(unit.trigger.autoMilliseconds * 1e6 / this.nanoseconds) ||
-      Infinity;
+    this.#autoSamples = unit.autoSamples(this.nanoseconds);
     unit.stop();
     unit.block = undefined;
     unit.stored.clear();
@@ -89,6 +96,7 @@ export class StreamRun {
     let waiting = Infinity;
     if (unit.clock.realTime) {
       const taken = Math.min(this.#end, (unit.clock.now() - this.#frontend.origin) / interval);
+      this.#dropOnUsb(taken);
       waiting = (taken === this.#end ? Math.ceil : Math.floor)((taken - this.#next) / ratio);
       if (waiting > this.#args.overview) {
         this.#next += (waiting - this.#args.overview) * ratio;
@@ -98,6 +106,9 @@ export class StreamRun {
         this.#lost = true;
         need(told || quirks.overrun !== "stall", "PICO_BUFFER_STALL");
       }
+    } else if (this.#search && this.#next < this.#args.pre) {
+      // Stopping where the scope can first trigger gives the program its turn to cause that.
+      waiting = Math.ceil((this.#args.pre - this.#next) / ratio);
     }
     const start = this.#next;
     const values = Math.min(waiting, room - this.#ring, Math.ceil(POLL_SAMPLES / ratio));
@@ -139,6 +150,15 @@ export class StreamRun {
     if (length === 0) return;
     const [{ lanes }, interval] = [this.#frontend, this.#interval];
     this.#unit.stored.set(0, { lanes, length, first: this.#next - length, interval, lateness: 0 });
+  }
+
+  /** Skips, without a sign, what USB could not carry of the first `taken` samples. */
+  #dropOnUsb(taken: number): void {
+    const due = Math.floor(taken * this.#lostShare / this.#ratio) - this.#dropped;
+    if (due <= 0) return;
+    this.#dropped += due;
+    this.#next += due * this.#ratio;
+    this.#search?.restart(this.#next);
   }
 
   async #findTrigger(end: number): Promise<number | undefined> {

@@ -47,6 +47,8 @@ export class Unit {
   stream: StreamRun | undefined;
   /** A cable was pulled. The handle stays dead even if it is plugged in again. */
   unplugged = false;
+  /** That happened during a run, which has not been stopped since. */
+  lostInRun = false;
   inCallback = false;
   /** What a user's input function threw in the background, for the next call to throw. */
   fault: { error: unknown } | undefined;
@@ -71,6 +73,23 @@ export class Unit {
 
   get enabledPorts(): number[] {
     return this.ports.flatMap(({ enabled }, index) => enabled ? [index] : []);
+  }
+
+  /** Whether a run is under way. */
+  get sampling(): boolean {
+    return Boolean(this.block?.sampling || this.stream?.running);
+  }
+
+  /** The samples of `nanoseconds` each after which the scope triggers by itself. */
+  autoSamples(nanoseconds: number): number {
+    const { autoMilliseconds, properties, qualifier } = this.trigger;
+    const limited = this.device.quirks.autoTrigger === "plainAnalog";
+    if (autoMilliseconds === 0 || (limited && (properties.length === 0 || qualifier))) {
+      return Infinity;
+    }
+    // The driver counts microseconds in 32 bits.
+    const microseconds = limited ? autoMilliseconds * 1000 % 2 ** 32 : autoMilliseconds * 1000;
+    return Math.ceil(microseconds * 1000 / nanoseconds);
   }
 
   /** How many samples of each channel fit one segment. */

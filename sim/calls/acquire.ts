@@ -36,8 +36,13 @@ function requestOf(count: Uint32Array | null, rest: Omit<Request, "count" | "wan
   return { ...rest, count, wanted: count[0] };
 }
 
+/** Leaves a request for the next run. A count of 0 cancels the one that is there. */
+function defer(unit: Unit, request: Request): void {
+  unit.overlapped = request.wanted > 0 ? { ...request, deferred: true } : undefined;
+}
+
 function needStill(unit: Unit): void {
-  need(!unit.block?.sampling && !unit.stream?.running, "PICO_DEVICE_SAMPLING");
+  need(!unit.sampling, "PICO_DEVICE_SAMPLING");
 }
 
 async function read(unit: Unit, request: Request): Promise<void> {
@@ -53,6 +58,8 @@ function offsetsOf(unit: Unit, from: number, to: number): { time: bigint; units:
   return unit.segmentRange(from, to).map((segment) => {
     const trace = unit.stored.get(segment);
     need(trace, "PICO_NO_SAMPLES_AVAILABLE");
+    const told = trace.crossed || unit.device.quirks.triggerOffsets === "always";
+    need(told, "PICO_NOT_USED_IN_THIS_CAPTURE_MODE");
     const units = trace.interval < 1e-7 ? 0 : trace.interval < 1e-4 ? 1 : 2;
     return { time: BigInt(Math.round(trace.lateness * 1e15 / 1000 ** units)), units };
   });
@@ -147,11 +154,11 @@ export const ACQUIRE = {
     read(unit, requestOf(count, { start: 0, ratio, mode, from, to, overflow })),
 
   ps2000aGetValuesOverlapped(unit, start, count, ratio, mode, from, overflow) {
-    unit.overlapped = requestOf(count, { start, ratio, mode, from, to: from, overflow });
+    defer(unit, requestOf(count, { start, ratio, mode, from, to: from, overflow }));
   },
 
   ps2000aGetValuesOverlappedBulk(unit, start, count, ratio, mode, from, to, overflow) {
-    unit.overlapped = requestOf(count, { start, ratio, mode, from, to, overflow });
+    defer(unit, requestOf(count, { start, ratio, mode, from, to, overflow }));
   },
 
   async ps2000aGetValuesAsync(unit, start, wanted, ratio, mode, from, callback, context) {

@@ -35,10 +35,11 @@ function levelsOf(unit: Unit, microvolts: number, peakToPeak: number, operation:
 
 function load(unit: Unit, wave: Wave, sweep: Sweep, sweepType: number, tail: Tail): void {
   const [startDelta, stopDelta, increment, dwellTicks] = sweep;
-  const [shots, sweeps, triggerType, triggerSource, extThreshold] = tail;
-  const { model } = unit.device;
-  const count = shots + sweeps;
+  const [askedShots, askedSweeps, triggerType, triggerSource, extThreshold] = tail;
+  const { model, quirks } = unit.device;
   const triggered = triggerSource !== SOURCE.PS2000A_SIGGEN_NONE;
+  const [shots, sweeps] = triggered || quirks.untriggeredBurst === "counted" ? tail : [0, 0];
+  const count = shots + sweeps;
   need(within(sweepType, 0, 3) && within(triggerType, 0, 3), "PICO_SIG_GEN_PARAM");
   need(startDelta <= stopDelta, "PICO_SIG_GEN_PARAM");
   need(
@@ -49,7 +50,7 @@ function load(unit: Unit, wave: Wave, sweep: Sweep, sweepType: number, tail: Tai
     [0, 1, 4].includes(triggerSource) || (triggerSource === 3 && model.extInput),
     "PICO_SIGGEN_TRIGGER_SOURCE",
   );
-  need(!(shots && sweeps) && (count > 0 || !triggered), "PICO_SHOTS_SWEEPS_WARNING");
+  need(!(askedShots && askedSweeps) && (count > 0 || !triggered), "PICO_SHOTS_SWEEPS_WARNING");
   need(
     count === CONTINUOUS
       ? model.variant !== "2205MSO"

@@ -56,6 +56,7 @@ const timebaseOf: Handlers["ps2000aGetTimebase2" | "ps2000aGetTimebase"] = (
   segment: number,
 ) => {
   need(samples >= 0, "PICO_INVALID_PARAMETER");
+  need(!unit.ets, "PICO_ETS_MODE_SET");
   unit.checkBlock(timebase, samples, segment);
   put(interval, nanosecondsOf(unit.device.model, timebase));
   put(maxSamples, unit.capacity);
@@ -71,7 +72,7 @@ export const SETUP = {
   ps2000aGetUnitInfo: (unit, ...args) => unitInfo(unit.device, ...args),
   ps2000aPingUnit() {},
   ps2000aHoldOff() {},
-  ps2000aFlashLed: (unit) => need(!unit.block?.sampling && !unit.stream?.running, "PICO_BUSY"),
+  ps2000aFlashLed: (unit) => need(!unit.sampling, "PICO_BUSY"),
   ps2000aMaximumValue: fullScale(32512),
   ps2000aMinimumValue: fullScale(-32512),
   ps2000aGetTimebase: timebaseOf as Handlers["ps2000aGetTimebase"],

@@ -7,6 +7,8 @@ import { isEnabled } from "../trigger.ts";
 import type { Unit } from "../unit.ts";
 import type { Handlers } from "./handlers.ts";
 
+const WIDTH_COUNTER = 2 ** 24;
+
 function structs<N extends StructName>(name: N, bytes: Uint8Array | null, count: number) {
   need(count >= 0, "PICO_INVALID_PARAMETER");
   return bytes ? unpackStructs(name, bytes, count) : [];
@@ -82,10 +84,12 @@ export const TRIGGER = {
     const conditions = conditionsOf("PS2000A_PWQ_CONDITIONS", bytes, count);
     const used = conditions.length > 0 && type !== 0;
     need(
-      !used || (within(type, 1, 4) && within(direction, 0, 10) && (type < 3 || lower <= upper)),
+      !used || (within(type, 1, 4) && within(direction, 0, 10) && (type < 3 || lower < upper)),
       "PICO_PULSE_WIDTH_QUALIFIER",
     );
-    unit.trigger.qualifier = used ? { conditions, direction, lower, upper, type } : undefined;
+    // The driver does not check that a limit fits the counter.
+    const limits = { lower: lower % WIDTH_COUNTER, upper: upper % WIDTH_COUNTER };
+    unit.trigger.qualifier = used ? { conditions, direction, type, ...limits } : undefined;
   },
 
   ps2000aSetTriggerDigitalPortProperties(unit, bytes, count) {

@@ -53,7 +53,9 @@ uint32_t room(Unit *unit, uint32_t segment, int32_t modes) {
 
 static uint32_t transfer(Unit *unit, Request request) {
   uint32_t ratio = request.mode ? request.ratio : 1, left = unit->samples - request.start;
-  uint32_t count = ((request.wanted < left ? request.wanted : left) + ratio - 1) / ratio;
+  // The product wraps, as in the vendor's library.
+  uint32_t wanted = request.wanted * (options.countsValues > request.deferred ? ratio : 1);
+  uint32_t count = ((wanted < left ? wanted : left) + ratio - 1) / ratio;
   if (request.to >= unit->finished) return NO_SAMPLES;
   for (uint32_t segment = request.from; segment <= request.to; segment++) {
     if (room(unit, segment, request.mode) < count) return BUFFERS_NOT_SET;
@@ -86,6 +88,11 @@ static void call_back(Job *job, uint32_t status) {
   job->unit->inCallback = 0;
 }
 
+static int held(Unit *unit) {
+  int automatic = unit->autoMs && !unit->timed;
+  return options.hold == 1 || (options.hold && unit->triggers && !automatic);
+}
+
 static void *run_block(void *argument) {
   Job *job = argument;
   Unit *unit = job->unit;
@@ -93,7 +100,7 @@ static void *run_block(void *argument) {
   pause_us(options.triggerUs);
   for (int first = 1;; first = 0) {
     while (unit->generation == job->generation &&
-           (options.hold || unit->dead || (!first && !unit->collected))) {
+           (held(unit) || unit->dead || (!first && !unit->collected))) {
       pthread_cond_wait(&changed, &lock);
     }
     if (unit->generation != job->generation) {
@@ -132,11 +139,13 @@ API ps2000aStop(int16_t handle) {
 API ps2000aRunBlock(int16_t handle, int32_t pre, int32_t post, uint32_t timebase, int16_t oversample,
                     int32_t *indisposed, uint32_t segment, BlockReady ready, void *context) {
   ENTER(handle, pre, post, timebase, oversample, indisposed, segment, ready, context);
+  if (unit->ets && unit->analog > 0) DONE(TRIGGER_ERROR);
   stop(unit);
   unit->samples = pre + post;
   unit->ready = unit->streaming = unit->finished = 0;
   options.running += unit->running = 1;
   spawn(unit, run_block, job_of(unit, (void *) ready, context));
+  if (options.clearsDeferred) unit->deferred.count = NULL;
   DONE(OK);
 }
 
@@ -187,18 +196,18 @@ API ps2000aGetValuesBulk(int16_t handle, uint32_t *count, uint32_t from, uint32_
   DONE(transfer(unit, (Request) { 0, *count, count, ratio, mode, from, to, overflow }));
 }
 
-// An overlapped request stays for every later run, which is the harder of the two readings.
+// By default an overlapped request stays for every later run: the harder of the two readings.
 API ps2000aGetValuesOverlapped(int16_t handle, uint32_t start, uint32_t *count, uint32_t ratio, int32_t mode,
                                uint32_t segment, int16_t *overflow) {
   ENTER(handle, start, count, ratio, mode, segment, overflow);
-  unit->deferred = (Request) { start, *count, count, ratio, mode, segment, segment, overflow };
+  unit->deferred = (Request) { start, *count, *count ? count : NULL, ratio, mode, segment, segment, overflow, 1 };
   DONE(OK);
 }
 
 API ps2000aGetValuesOverlappedBulk(int16_t handle, uint32_t start, uint32_t *count, uint32_t ratio,
                                    int32_t mode, uint32_t from, uint32_t to, int16_t *overflow) {
   ENTER(handle, start, count, ratio, mode, from, to, overflow);
-  unit->deferred = (Request) { start, *count, count, ratio, mode, from, to, overflow };
+  unit->deferred = (Request) { start, *count, *count ? count : NULL, ratio, mode, from, to, overflow, 1 };
   DONE(OK);
 }
 
@@ -238,6 +247,7 @@ API ps2000aGetMaxDownSampleRatio(int16_t handle, uint32_t samples, uint32_t *rat
 // Segment s is late by s + 1 picoseconds, given in femtoseconds where s is odd.
 static uint32_t offsets(int64_t *times, int32_t *timeUnits, uint32_t from, uint32_t to) {
   for (uint32_t s = from; s <= to; s++) {
+    if (options.noOffsets == 1 || (options.noOffsets && s % 2)) return NOT_USED_IN_THIS_MODE;
     times[s - from] = (s + 1LL) * (s % 2 ? 1000 : 1);
     timeUnits[s - from] = s % 2 ? 0 : 1;
   }

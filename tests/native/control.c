@@ -158,6 +158,9 @@ static uint32_t refusal(const char *name, int needsUnit, Unit *unit) {
     options.overlaps++;
     return DRIVER_FUNCTION;
   }
+  int sampling = unit && unit->running && !unit->ready;
+  if (sampling && options.busyPing && !strcmp(name, "ps2000aPingUnit")) return BUSY;
+  if (sampling && unit->dead && !strcmp(name, "ps2000aStop")) unit->ready = 1;
   if (unit && unit->dead && !closing) return (uint32_t) options.unplugStatus;
   if (!strcmp(name, failing)) return failing[0] = 0, failure;
   dice = dice * 1664525 + 1013904223;

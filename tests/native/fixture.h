@@ -19,7 +19,8 @@ enum {
   OK = 0, NOT_FOUND = 3, NOT_RESPONDING = 7, INVALID_HANDLE = 12, INVALID_TIMEBASE = 14,
   INVALID_CHANNEL = 16, NULL_PARAMETER = 22, BUFFER_STALL = 28, TOO_MANY_SAMPLES = 29,
   USER_CALLBACK = 35, NO_SAMPLES = 37, SEGMENT_OUT_OF_RANGE = 38, INFO_UNAVAILABLE = 42,
-  INVALID_SAMPLE_INTERVAL = 43, CANCELLED = 58, INVALID_CALL = 60, DRIVER_FUNCTION = 67,
+  BUSY = 39, INVALID_SAMPLERATIO = 64, TRIGGER_ERROR = 44, PULSE_WIDTH_QUALIFIER = 31,
+  ETS_MODE_SET = 23, NOT_USED_IN_THIS_MODE = 94, INVALID_SAMPLE_INTERVAL = 43, CANCELLED = 58, INVALID_CALL = 60, DRIVER_FUNCTION = 67,
   BUFFERS_NOT_SET = 70, ECHOED = 0x7ec40
 };
 enum { UNITS = 4, LANES = 6, MODES = 5, SEGMENTS = 16384, PERIOD = 65003 };
@@ -45,13 +46,20 @@ typedef struct { int32_t channel, range; int16_t offset; double factor; } Scalin
   X(echo, 0)            /* record the arguments, add 1 through each pointer, and do no more */ \
   X(units, 1) \
   X(model, 0)           /* 2208BMSO, 2408B, or one that is not in the table */ \
-  X(heldElsewhere, 0)   /* opening gives the handle -1 */ \
+  X(heldElsewhere, 0)   /* another program has the units; 2: they are listed all the same */ \
+  X(openEnds, 0)        /* opening prints, then 1: faults, 2: aborts, 3: exits with 0 */ \
   X(openMs, 0) \
   X(restless, 0)        /* opening starts a thread that never ends */ \
   X(callUs, 0)          /* the time that each call takes */ \
   X(channelsOn, 1)      /* the state after opening */ \
   X(processLock, 0)     /* calls exclude each other across units */ \
-  X(hold, 0)            /* the trigger does not come */ \
+  X(hold, 0)            /* 1: no run ends, 2: no trigger comes, but an auto-trigger can */ \
+  X(busyPing, 1)        /* a ping during a run says BUSY, even if the unit is gone */ \
+  X(countsValues, 1)    /* a downsampled read counts 0: raw samples, 1: values, 2: and so does a deferred one */ \
+  X(noOffsets, 0)       /* trigger offsets are refused for 1: every segment, 2: odd ones */ \
+  X(clearsDeferred, 0)  /* a run uses an overlapped request up */ \
+  X(streamStep, 8)      /* a stream's interval is rounded to this many nanoseconds */ \
+  X(usbRate, 0)         /* if set, a stream silently loses what is above this rate */ \
   X(finished, 0)        /* the rapid captures that are complete while it does not */ \
   X(triggerUs, 0) \
   X(blockStatus, 0) \
@@ -74,6 +82,7 @@ typedef struct { int32_t channel, range; int16_t offset; double factor; } Scalin
   X(failStatus, 6) \
   X(overlaps, 0)        /* counted: calls that were refused because another was under way */ \
   X(registered, 0)      /* counted: buffers whose address is held */ \
+  X(cycles, 0)          /* counted: the cycles or sweeps generated since set-up; -1 for no end */ \
   X(opened, 0)          /* counted: open units */ \
   X(running, 0)         /* counted: units that have been started and not stopped */
 
@@ -81,12 +90,16 @@ typedef struct { int32_t channel, range; int16_t offset; double factor; } Scalin
 typedef struct { OPTIONS(FIELD) } Options;
 
 typedef struct { int16_t *max, *min; int32_t length; } Buffer;
-typedef struct { uint32_t start, wanted, *count, ratio; int32_t mode; uint32_t from, to; int16_t *overflow; } Request;
+typedef struct { uint32_t start, wanted, *count, ratio; int32_t mode; uint32_t from, to; int16_t *overflow; int deferred; } Request;
 
 typedef struct {
   int16_t handle;
   int busy, dead, inCallback, threads, ready, collected, ets, running, streaming, polling;
   int enabled[LANES];
+  // The trigger: whether there is one, its first analog input or -1, and whether it is timed.
+  int triggers, analog, timed, autoMs;
+  // The cycles or sweeps that each software trigger gives.
+  uint32_t burst;
   uint32_t generation, segments, captures, finished, samples;
   Buffer (*buffers)[LANES][MODES];
   int64_t *times;
@@ -94,7 +107,7 @@ typedef struct {
   Request deferred;
   // Streaming, in values after downsampling. Those from holeAt up to holeEnd were lost.
   double started, rate;
-  int64_t next, holeAt, holeEnd;
+  int64_t next, holeAt, holeEnd, dropped;
   uint32_t ratio, overview, ring;
   int32_t mode;
   int lost;

@@ -15,19 +15,29 @@ static void *wander(void *argument) {
   return argument;
 }
 
+// As the vendor's library does without its helper. Standard output is left in its buffer.
+static void end_process(void) {
+  printf("fixture: opening\n");
+  fprintf(stderr, "fixture: giving up\n");
+  if (options.openEnds == 1) *(volatile int *) (intptr_t) options.hold = 0;
+  if (options.openEnds == 2) abort();
+  exit(0);
+}
+
 static uint32_t open_unit(int16_t *handle, const char *serial) {
   static int16_t last;
   // Not on the heap, where 12 MB for each opening would blur what the soak measures.
   static Buffer tables[UNITS][SEGMENTS][LANES][MODES];
   char own[32];
   pause_us(options.openMs * 1000);
-  *handle = options.heldElsewhere ? -1 : 0;
+  if (options.openEnds) end_process();
+  *handle = -1;
   for (int i = 0; i < UNITS && !options.heldElsewhere; i++) {
     serial_of(i, own);
     if (!is_free(i) || (serial && strcmp(serial, own))) continue;
     // Threads of the unit's last life may still be on their way out.
     Unit *unit = &units[i];
-    *unit = (Unit) { .threads = unit->threads, .generation = unit->generation, .segments = 1, .captures = 1 };
+    *unit = (Unit) { .threads = unit->threads, .generation = unit->generation, .segments = 1, .captures = 1, .analog = -1 };
     unit->buffers = tables[i];
     unit->enabled[0] = unit->enabled[1] = (int) options.channelsOn;
     last = last % 8000 + 1;
@@ -62,7 +72,7 @@ API ps2000aEnumerateUnits(int16_t *count, int8_t *serials, int16_t *length) {
   char *text = (char *) serials;
   *count = 0;
   for (int i = 0; i < UNITS; i++) {
-    if (!is_free(i) || options.heldElsewhere) continue;
+    if (!is_free(i) || options.heldElsewhere == 1) continue;
     if ((*count)++) *text++ = ',';
     serial_of(i, text);
     text += strlen(text);
@@ -87,9 +97,10 @@ API ps2000aCloseUnit(int16_t handle) {
 }
 
 API ps2000aGetUnitInfo(int16_t handle, int8_t *string, int16_t length, int16_t *required, uint32_t info) {
-  ENTER(handle, string, length, required, info);
+  // The driver's version needs no unit.
+  BEGIN(handle || info, handle, handle, string, length, required, info);
   char serial[32];
-  serial_of((int) (unit - units), serial);
+  serial_of(unit ? (int) (unit - units) : 0, serial);
   const char *texts[] = { "PS2000A Linux Driver, 2.1.0.7", "2.0", "1", MODELS[options.model], serial, "30Sep09" };
   if (info > 5) DONE(INFO_UNAVAILABLE);
   *required = (int16_t) (snprintf((char *) string, length, "%s", texts[info]) + 1);
@@ -141,6 +152,7 @@ API ps2000aSetEts(int16_t handle, int32_t mode, int16_t cycles, int16_t interlea
 API ps2000aGetTimebase2(int16_t handle, uint32_t timebase, int32_t samples, float *nanoseconds,
                         int16_t oversample, int32_t *most, uint32_t segment) {
   ENTER(handle, timebase, samples, nanoseconds, oversample, most, segment);
+  if (unit->ets) DONE(ETS_MODE_SET);
   int lanes = 0;
   for (int i = 0; i < LANES; i++) lanes += unit->enabled[i];
   if (timebase == 0 && lanes > 1) DONE(INVALID_TIMEBASE);
@@ -175,6 +187,14 @@ API ps2000aMinimumValue(int16_t handle, int16_t *value) { ENTER(handle, value); 
 
 #define RECORDS(...) { ENTER(__VA_ARGS__); DONE(OK); }
 
+// Without a trigger source the counts are ignored, and the output has no end.
+static uint32_t generate(Unit *unit, uint32_t count, int32_t source) {
+  unit->burst = count;
+  options.cycles = source ? 0 : -1;
+  return OK;
+}
+#define GENERATES(count, source, ...) { ENTER(__VA_ARGS__); DONE(generate(unit, count, source)); }
+
 API ps2000aPingUnit(int16_t handle) RECORDS(handle)
 API ps2000aFlashLed(int16_t handle, int16_t start) RECORDS(handle, start)
 API ps2000aHoldOff(int16_t handle, uint64_t holdoff, int32_t type) RECORDS(handle, holdoff, type)
@@ -183,7 +203,7 @@ API ps2000aGetTimebase(int16_t handle, uint32_t a, int32_t b, int32_t *c, int16_
 API ps2000aSetSigGenArbitrary(int16_t handle, int32_t a, uint32_t b, uint32_t c, uint32_t d, uint32_t e,
                               uint32_t f, int16_t *g, int32_t h, int32_t i, int32_t j, int32_t k,
                               uint32_t l, uint32_t m, int32_t n, int32_t o, int16_t p)
-  RECORDS(handle, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p)
+  GENERATES(l + m, o, handle, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p)
 API ps2000aSetSigGenBuiltIn(int16_t handle, int32_t a, uint32_t b, int16_t c, float d, float e, float f,
                             float g, int32_t h, int32_t i, uint32_t j, uint32_t k, int32_t l, int32_t m,
                             int16_t n)
@@ -191,28 +211,43 @@ API ps2000aSetSigGenBuiltIn(int16_t handle, int32_t a, uint32_t b, int16_t c, fl
 API ps2000aSetSigGenBuiltInV2(int16_t handle, int32_t a, uint32_t b, int16_t c, double d, double e,
                               double f, double g, int32_t h, int32_t i, uint32_t j, uint32_t k,
                               int32_t l, int32_t m, int16_t n)
-  RECORDS(handle, a, b, c, d, e, f, g, h, i, j, k, l, m, n)
+  GENERATES(j + k, m, handle, a, b, c, d, e, f, g, h, i, j, k, l, m, n)
 API ps2000aSetSigGenPropertiesArbitrary(int16_t handle, uint32_t a, uint32_t b, uint32_t c, uint32_t d,
                                         int32_t e, uint32_t f, uint32_t g, int32_t h, int32_t i, int16_t j)
-  RECORDS(handle, a, b, c, d, e, f, g, h, i, j)
+  GENERATES(f + g, i, handle, a, b, c, d, e, f, g, h, i, j)
 API ps2000aSetSigGenPropertiesBuiltIn(int16_t handle, double a, double b, double c, double d, int32_t e,
                                       uint32_t f, uint32_t g, int32_t h, int32_t i, int16_t j)
-  RECORDS(handle, a, b, c, d, e, f, g, h, i, j)
-API ps2000aSigGenSoftwareControl(int16_t handle, int16_t state) RECORDS(handle, state)
+  GENERATES(f + g, i, handle, a, b, c, d, e, f, g, h, i, j)
+API ps2000aSigGenSoftwareControl(int16_t handle, int16_t state) {
+  ENTER(handle, state);
+  options.cycles += unit->burst;
+  DONE(OK);
+}
 API ps2000aSetSimpleTrigger(int16_t handle, int16_t a, int32_t b, int16_t c, int32_t d, uint32_t e, int16_t f)
   RECORDS(handle, a, b, c, d, e, f)
 API ps2000aSetTriggerDigitalPortProperties(int16_t handle, Directions *a, int16_t b) RECORDS(handle, a, b)
 API ps2000aSetDigitalAnalogTriggerOperand(int16_t handle, int32_t a) RECORDS(handle, a)
-API ps2000aSetTriggerChannelProperties(int16_t handle, Properties *a, int16_t b, int16_t c, int32_t d)
-  RECORDS(handle, a, b, c, d)
-API ps2000aSetTriggerChannelConditions(int16_t handle, Conditions *a, int16_t b) RECORDS(handle, a, b)
+API ps2000aSetTriggerChannelProperties(int16_t handle, Properties *a, int16_t b, int16_t c, int32_t d) {
+  ENTER(handle, a, b, c, d);
+  unit->analog = b ? a->channel : -1;
+  unit->autoMs = b ? d : 0;
+  DONE(OK);
+}
+API ps2000aSetTriggerChannelConditions(int16_t handle, Conditions *a, int16_t b) {
+  ENTER(handle, a, b);
+  unit->triggers = b > 0;
+  DONE(OK);
+}
 API ps2000aSetTriggerChannelDirections(int16_t handle, int32_t a, int32_t b, int32_t c, int32_t d,
                                        int32_t e, int32_t f)
   RECORDS(handle, a, b, c, d, e, f)
 API ps2000aSetTriggerDelay(int16_t handle, uint32_t delay) RECORDS(handle, delay)
 API ps2000aSetPulseWidthQualifier(int16_t handle, PwqConditions *a, int16_t b, int32_t c, uint32_t d,
-                                  uint32_t e, int32_t f)
-  RECORDS(handle, a, b, c, d, e, f)
+                                  uint32_t e, int32_t f) {
+  ENTER(handle, a, b, c, d, e, f);
+  unit->timed = b > 0;
+  DONE(f >= 3 && d >= e ? PULSE_WIDTH_QUALIFIER : OK);
+}
 API ps2000aIsTriggerOrPulseWidthQualifierEnabled(int16_t handle, int16_t *a, int16_t *b) RECORDS(handle, a, b)
 API ps2000aGetTriggerTimeOffset(int16_t handle, uint32_t *a, uint32_t *b, int32_t *c, uint32_t d)
   RECORDS(handle, a, b, c, d)

@@ -8,6 +8,9 @@ API ps2000aRunStreaming(int16_t handle, uint32_t *interval, int32_t timeUnits, u
   double perUnit = 1e-15;
   for (int i = 0; i < timeUnits; i++) perUnit *= 1000;
   if (*interval * perUnit * options.maxRate < 0.999999) DONE(INVALID_SAMPLE_INTERVAL);
+  if (mode && ratio == 1) DONE(INVALID_SAMPLERATIO);
+  double step = options.streamStep * 1e-9 / perUnit;
+  *interval = (uint32_t) ((int64_t) (*interval / step + 0.5) * step + 0.5);
   stop(unit);
   unit->ratio = mode ? ratio : 1;
   unit->mode = mode;
@@ -15,7 +18,7 @@ API ps2000aRunStreaming(int16_t handle, uint32_t *interval, int32_t timeUnits, u
   unit->rate = 1 / (*interval * perUnit * unit->ratio);
   unit->started = now();
   unit->samples = pre + post;
-  unit->next = unit->holeAt = unit->holeEnd = unit->ring = unit->lost = 0;
+  unit->next = unit->holeAt = unit->holeEnd = unit->dropped = unit->ring = unit->lost = unit->ready = 0;
   unit->streaming = unit->finished = 1;
   options.running += unit->running = 1;
   DONE(OK);
@@ -51,6 +54,11 @@ static void *deliver_from_thread(void *argument) {
 // How many values can be delivered in one piece, once those that did not fit are dropped.
 static int64_t waiting(Unit *unit) {
   int64_t sampled = (int64_t) ((now() - unit->started) * unit->rate);
+  if (options.usbRate && unit->rate > options.usbRate) {
+    int64_t dropped = (int64_t) (sampled * (1 - options.usbRate / unit->rate));
+    unit->next += dropped - unit->dropped;
+    unit->dropped = dropped;
+  }
   if (options.drop) unit->next += options.drop, options.drop = 0;
   if (unit->next == unit->holeAt && unit->holeEnd) unit->next = unit->holeEnd, unit->holeEnd = 0;
   if (unit->holeEnd) return unit->holeAt - unit->next;
