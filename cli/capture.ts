@@ -156,7 +156,7 @@ async function run(flags: Flags): Promise<void> {
       );
       const offset = triggerOffset === undefined
         ? []
-        : [`trigger offset ${si(triggerOffset, "s", 3)}`];
+        : [`trigger offset ${Number.isNaN(triggerOffset) ? "unknown" : si(triggerOffset, "s", 3)}`];
       return await print([label, ...extremes, ...offset, ...file ? [file] : []].join("  "));
     }
     const { model, serial } = capture.metadata.device!;

@@ -80,7 +80,8 @@ export function writeNpz(
   const json = JSON.stringify({
     ...{ format: "scopekit", version: VERSION, length, sampleInterval, startTime, nearlyEven },
     ...{
-      triggerOffset,
+      // JSON has no NaN, so an unknown offset is left out.
+      triggerOffset: Number.isNaN(triggerOffset) ? undefined : triggerOffset,
       gaps: resumes,
       channels,
       lines: digital?.lines,

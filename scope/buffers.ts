@@ -26,7 +26,11 @@ export interface Reduction {
   readonly mode: number;
   /** Each result, with the mode that fills it. "max" is always followed by "min". */
   readonly parts: readonly (readonly [name: string, mode: number])[];
+  /** The names of the downsampled results, if any were asked for. */
+  readonly results?: readonly string[];
 }
+
+const RAW: Reduction = { ratio: 1, mode: 0, parts: [["raw", 0]] };
 
 /** Checks downsampling against the inputs and, if that is bounded, the number of raw samples. */
 export function planReduction(
@@ -34,7 +38,7 @@ export function planReduction(
   inputs: Inputs,
   samples = 2 ** 32 - 1,
 ): Reduction {
-  if (downsample === undefined) return { ratio: 1, mode: 0, parts: [["raw", 0]] };
+  if (downsample === undefined) return RAW;
   object("downsample", downsample, ["ratio", "mode"]);
   const ratio = integer("downsample.ratio", downsample.ratio, 1, samples);
   const names = [...new Set([downsample.mode].flat())];
@@ -52,7 +56,10 @@ export function planReduction(
         `${samples} samples.`,
     );
   }
-  return { ratio, mode: parts.reduce((bits, [, mode]) => bits | mode, 0), parts };
+  const results = parts.map(([name]) => name);
+  // The driver may refuse a mode at ratio 1, where every result is the raw samples anyway.
+  if (ratio === 1) return { ...RAW, results };
+  return { ratio, mode: parts.reduce((bits, [, mode]) => bits | mode, 0), parts, results };
 }
 
 /** All that is needed to turn arrays into a result. */
@@ -110,8 +117,11 @@ export class Buffers {
   }
 
   /** The first `length` values of a segment. A much shorter result lets go of the rest. */
-  take(segment: number, length: number): Arrays {
-    return this[length * 2 <= this.#length ? "copy" : "view"](segment * this.#length, length);
+  take(segment: number, length: number, copied = false): Arrays {
+    const start = segment * this.#length;
+    return copied || length * 2 <= this.#length
+      ? this.copy(start, length)
+      : this.view(start, length);
   }
 }
 
@@ -150,16 +160,17 @@ export function resultOf(
   arrays: Arrays,
   { first, nanoseconds, overflow }: { first: number; nanoseconds: number; overflow: number },
 ): Timed {
-  const { ratio, mode, parts } = layout.reduction;
+  const { ratio, results } = layout.reduction;
   const axisFrom = (sample: number) => ({
     length: arrays[0][0].length,
     sampleInterval: nanoseconds * ratio / 1e9,
     startTime: sample * nanoseconds / 1e9,
   });
-  if (mode === 0) return captureOf(layout, axisFrom(first), arrays[0], overflow);
-  const captures = parts.map(([name], part) => {
+  if (!results) return captureOf(layout, axisFrom(first), arrays[0], overflow);
+  const captures = results.map((name, part) => {
     const axis = axisFrom(name === "average" ? first + (ratio - 1) / 2 : first);
-    return [name, captureOf(layout, axis, arrays[part], overflow)];
+    const own = arrays[part] ?? arrays[0].map((raw) => raw.slice());
+    return [name, captureOf(layout, axis, own, overflow)];
   });
   return Object.assign(new Timed(axisFrom(first)), { ratio }, Object.fromEntries(captures));
 }

@@ -1,6 +1,6 @@
 /** What a scope is and can do. */
 
-import { fromCString } from "../ffi/driver.ts";
+import { type Driver, fromCString } from "../ffi/driver.ts";
 import { PICO_INFO } from "../ffi/enums.ts";
 import { findModel } from "../ffi/models.ts";
 import { PICO_STATUS } from "../ffi/status.ts";
@@ -51,6 +51,19 @@ async function detailsOf(unit: Unit): Promise<Record<string, string>> {
   return details;
 }
 
+/** Outside Windows the version follows a description. */
+function versionIn(text: string | undefined): string {
+  return text?.replace(/^.*[a-z],\s*/i, "") || "unknown";
+}
+
+/** The driver's version, which it tells with no scope open. */
+export async function driverVersion(driver: Driver): Promise<string> {
+  const text = new Uint8Array(1024);
+  const args = [text, text.length, new Int16Array(1), PICO_INFO.PICO_DRIVER_VERSION] as const;
+  const status = await driver.call("ps2000aGetUnitInfo", 0, ...args);
+  return versionIn(status === PICO_STATUS.PICO_OK ? fromCString(text).trim() : undefined);
+}
+
 /** Asks a unit that has just been opened. */
 export async function readInfo(unit: Unit): Promise<ScopeInfo> {
   const details = await detailsOf(unit);
@@ -68,8 +81,7 @@ export async function readInfo(unit: Unit): Promise<ScopeInfo> {
   return Object.freeze({
     model,
     serial,
-    // Outside Windows the version follows a description.
-    driverVersion: (details.driverVersion ?? "unknown").replace(/^.*[a-z],\s*/i, ""),
+    driverVersion: versionIn(details.driverVersion),
     channels: Object.freeze((["A", "B", "C", "D"] as const).slice(0, four ? 4 : 2)),
     ranges: Object.freeze(ranges),
     digitalPorts: known?.digitalPorts ?? (/MSO/i.test(model) ? 2 : 0),

@@ -77,7 +77,6 @@ async function whyNone(
   link: Link,
   driver: Driver,
   serial: string | undefined,
-  refused: boolean,
 ): Promise<[PicoError["code"], string]> {
   const which = serial === undefined ? "The scope" : `The scope ${serial}`;
   if (serial === undefined ? link.open.size > 0 : link.open.has(serial)) {
@@ -86,8 +85,9 @@ async function whyNone(
       `${which} is already open in this program. Use that Scope, or close it.`,
     ];
   }
-  const free = serial === undefined ? [] : await enumerate(link, driver).catch(() => []);
-  if (free.length > 0 && !refused) {
+  const free = await enumerate(link, driver).catch(() => []);
+  const listed = free.some((scope) => (serial ?? scope.serial) === scope.serial);
+  if (free.length > 0 && !listed) {
     const serials = free.map((scope) => scope.serial).join(", ");
     return [
       "NO_SCOPE",
@@ -102,10 +102,11 @@ async function whyNone(
       'ATTRS{idVendor}=="0ce9", MODE="0666" in /etc/udev/rules.d/95-pico.rules, and plug it in again.',
     ];
   }
-  if (refused || (survey?.attached ?? 0) > link.open.size) {
+  // The handle is -1 with no scope too, so only a scope that is seen to be there counts as in use.
+  if (listed || (survey?.attached ?? 0) > link.open.size) {
     return [
       "SCOPE_IN_USE",
-      `${which} cannot be opened, most likely because another program has it. Close the ` +
+      "A scope is attached but cannot be opened, most likely because another program has it. Close the " +
       "PicoScope application and other scripts, or plug the scope in again.",
     ];
   }
@@ -151,7 +152,7 @@ export async function openUnit(options: OpenOptions): Promise<Unit> {
   });
   if (result instanceof Unit) return result;
   if (result !== PICO_OK && result !== PICO_NOT_FOUND) throw driverError("ps2000aOpenUnit", result);
-  const [code, message] = await whyNone(link, driver, serial, handle[0] < 0);
+  const [code, message] = await whyNone(link, driver, serial);
   throw new PicoError(code, message, {
     status: result === PICO_OK ? undefined : statusName(result),
     functionName: "ps2000aOpenUnit",

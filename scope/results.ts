@@ -43,7 +43,10 @@ export type RereadOf<R> = R extends Capture<infer Channels, infer Digital>
 
 /** What a capture of a rapid block adds. */
 export interface Segment {
-  /** Seconds to add to the capture's times to line its threshold crossing up with time 0. */
+  /**
+   * Seconds to add to the capture's times to line its threshold crossing up with time 0. It is NaN
+   * where the driver does not tell, as may be after an auto-trigger or with no `preTrigger`.
+   */
   readonly triggerOffset: number;
 }
 

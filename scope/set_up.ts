@@ -4,16 +4,15 @@ import { applyInputs, type Inputs } from "./inputs.ts";
 import { chooseTimebase, type Timebase } from "./timebase.ts";
 import type { Unit } from "./unit.ts";
 
-/** Sets the inputs and the memory, and chooses a timebase. With `ets`, the caller switches ETS on. */
+/** Sets the inputs and the memory, and chooses a timebase. ETS is left off. */
 export async function setUp(
   unit: Unit,
   inputs: Inputs,
   segments: number,
   interval: number | undefined,
-  ets = false,
 ): Promise<Timebase> {
-  // ETS must be off before the ports go on, and on only once they are off.
-  if (!ets) await unit.set("ps2000aSetEts", 0, 0, 0, new Int32Array(1));
+  // ETS must be off before the ports go on, and before the driver is asked for a timebase.
+  await unit.set("ps2000aSetEts", 0, 0, 0, new Int32Array(1));
   await applyInputs(unit, inputs);
   await unit.set("ps2000aMemorySegments", segments, new Int32Array(1));
   await unit.set("ps2000aSetNoOfCaptures", segments);

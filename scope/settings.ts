@@ -46,7 +46,7 @@ export interface InputSettings {
   readonly preTrigger?: number;
   /** Ends the acquisition, which then rejects with the signal's reason. */
   readonly signal?: AbortSignal;
-  /** Called each time the scope has been started: the moment to apply a stimulus. */
+  /** Called once the scope can trigger, after the `preTrigger` samples: the moment to apply a stimulus. */
   readonly onArmed?: () => unknown;
 }
 

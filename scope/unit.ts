@@ -17,6 +17,13 @@ export type Arguments<N extends FunctionName> = Signatures[N] extends [number, .
 export type Slot = [lane: number, segment: number, mode: number];
 
 const { PICO_OK, PICO_BUSY, PICO_DRIVER_FUNCTION, PICO_NOT_RESPONDING } = PICO_STATUS;
+/** What a unit that is still there may answer to a ping, and to the question whether it is ready. */
+const PRESENT: readonly number[] = [PICO_OK, PICO_BUSY, PICO_DRIVER_FUNCTION];
+const WAITING = [...PRESENT, PICO_STATUS.PICO_CANCELLED, PICO_STATUS.PICO_NO_SAMPLES_AVAILABLE];
+/** Calls that a program makes beside a run, whose failure must not end it. */
+const BESIDE_RUN = /SigGen|FlashLed/;
+/** The longest that one of the runtime's timers waits. */
+const MAX_TIMER_MS = 2 ** 31 - 1;
 
 /** The error for any use of a closed scope. */
 export function closed(): PicoError {
@@ -38,7 +45,7 @@ export class Unit {
   /** Zero while a lost unit is awaited. */
   #handle: number;
   #closed = false;
-  #running = false;
+  #running: "block" | "stream" | undefined;
   readonly #sent = new Map<string, string>();
   readonly #called = new Set<FunctionName>();
   readonly #answers = new Map<string, unknown>();
@@ -55,7 +62,8 @@ export class Unit {
     return this.#calls.run(async () => {
       if (this.#closed) throw closed();
       if (this.#handle === 0) throw disconnected(this.info.serial);
-      if (name === "ps2000aRunBlock" || name === "ps2000aRunStreaming") this.#running = true;
+      if (name === "ps2000aRunBlock") this.#running = "block";
+      if (name === "ps2000aRunStreaming") this.#running = "stream";
       const all = [this.#handle, ...args] as unknown as Signatures[N];
       const status = await this.#link.call(this.driver, name, all);
       this.#called.add(name);
@@ -99,15 +107,25 @@ export class Unit {
   /** Throws unless the unit answers. No source settles what an unplugged one returns. */
   async ping(): Promise<void> {
     const status = await this.status("ps2000aPingUnit");
-    if (![PICO_OK, PICO_BUSY, PICO_DRIVER_FUNCTION].includes(status as 0)) {
-      throw disconnected(this.#serial, "ps2000aPingUnit", status);
-    }
+    if (!PRESENT.includes(status)) throw disconnected(this.#serial, "ps2000aPingUnit", status);
+    if (status !== PICO_BUSY || this.#running !== "block") return;
+    // During a run the driver says "busy" without asking the unit.
+    const ready = await this.status("ps2000aIsReady", new Int16Array(1));
+    if (!WAITING.includes(ready)) throw disconnected(this.#serial, "ps2000aIsReady", ready);
+  }
+
+  /** Calls `ring` after `seconds` of the unit's time, and gives the function that cancels that. */
+  timer(seconds: number, ring: () => void): () => void {
+    const cancel = this.driver.timer?.(this.#handle, seconds, ring);
+    if (cancel) return cancel;
+    const timer = setTimeout(ring, Math.min(MAX_TIMER_MS, Math.ceil(seconds * 1000)));
+    return () => clearTimeout(timer);
   }
 
   /** The error for a failed call. What the driver was told is no longer trusted. */
   async failure(name: string, status: number): Promise<PicoError> {
     this.#sent.clear();
-    const gone = status === PICO_NOT_RESPONDING || await this.ping().then(() => false, () => true);
+    const gone = status === PICO_NOT_RESPONDING || await this.#isGone(!BESIDE_RUN.test(name));
     return gone ? disconnected(this.#serial, name, status) : driverError(name, status);
   }
 
@@ -123,7 +141,7 @@ export class Unit {
   async stop(): Promise<boolean> {
     if (!this.#running) return false;
     await this.call("ps2000aStop");
-    this.#running = false;
+    this.#running = undefined;
     return true;
   }
 
@@ -160,10 +178,21 @@ export class Unit {
     return this.info?.serial ?? "that was being opened";
   }
 
+  /** Only a ping outside a run reaches the unit. */
+  async #isGone(mayStop: boolean): Promise<boolean> {
+    try {
+      if (mayStop && this.#running) await this.status("ps2000aStop");
+      await this.ping();
+      return false;
+    } catch {
+      return true;
+    }
+  }
+
   #release(final = false): Promise<void> {
     return this.#calls.run(async () => {
       const handle = this.#handle;
-      [this.#handle, this.#closed, this.#running] = [0, final, false];
+      [this.#handle, this.#closed, this.#running] = [0, final, undefined];
       for (const memory of [this.#sent, this.#called, this.#registered]) memory.clear();
       // An unplugged unit may refuse, and there is nothing more to do about that.
       if (handle > 0) await this.#link.call(this.driver, "ps2000aCloseUnit", [handle]);

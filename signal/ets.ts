@@ -77,6 +77,12 @@ function passOf(capture: AnyCapture, index: number, model: readonly ScopeWavefor
       `Pass ${index} has no sample times and no triggerOffset. Take passes from captureEts or captureRapid.`,
     );
   }
+  if (Number.isNaN(capture.triggerOffset)) {
+    throw invalid(
+      `The driver gave no triggerOffset for pass ${index}, so it cannot be lined up. Capture with ` +
+        "a preTrigger and without autoAfter, or leave that pass out.",
+    );
+  }
   toFemtoseconds("The capture's duration", capture.length * capture.sampleInterval);
   const step = toFemtoseconds("sampleInterval", capture.sampleInterval);
   // Counted in half steps, so that no time is rounded: an average lies midway along its block.

@@ -1,16 +1,15 @@
 /** Block, rapid-block and repeated captures. Each function checks its settings at once. */
 
 import { flag, integer, optionalFunction, positive } from "../../check.ts";
-import { hasCode, invalid } from "../../errors.ts";
-import { PICO_STATUS } from "../../ffi/status.ts";
+import { invalid } from "../../errors.ts";
 import type { Timed } from "../../signal/timing.ts";
-import { Block } from "./block.ts";
-import { Buffers } from "../buffers.ts";
 import type { Pipe } from "../operations.ts";
 import { countOf, planOf } from "../plan.ts";
-import { noteStored } from "./reread.ts";
 import type { CaptureSettings, RapidSettings, SeriesSettings } from "../settings.ts";
 import type { Unit } from "../unit.ts";
+import { Block } from "./block.ts";
+import { isWhole } from "./read.ts";
+import { addOffsets, type Order, takeCaptures } from "./runs.ts";
 
 const KEYS = ["sampleInterval", "downsample"];
 
@@ -29,32 +28,14 @@ function segmentsOf(name: string, count: unknown, unit: Unit): number {
   );
 }
 
-function stored(block: Block, results: Timed[]): Timed[] {
-  const { unit, plan, first, timebase: { nanoseconds } } = block;
-  results.forEach((result, segment) =>
-    noteStored(result, { unit, epoch: unit.epoch, plan, segment, first, nanoseconds })
-  );
-  return results;
-}
-
-async function withOffsets(block: Block, results: Timed[]): Promise<Timed[]> {
-  const offsets = await block.triggerOffsets(results.length);
-  return results.map((result, i) => Object.assign(result, { triggerOffset: offsets[i] }));
-}
-
 /** One block. */
 export function captureBlock(unit: Unit, settings: CaptureSettings): Work<Timed> {
   const plan = planOf(settings, unit.info, KEYS);
   const interval = positive("sampleInterval", settings.sampleInterval);
   return async (signal) => {
     const block = await Block.prepare(unit, plan, interval);
-    const buffers = new Buffers(plan, plan.samples);
-    await buffers.register(unit);
-    await block.start(1, signal);
-    await block.wait(signal);
-    const outcome = await block.read(1);
-    signal.throwIfAborted();
-    return stored(block, block.results(buffers, outcome))[0];
+    const [capture] = await takeCaptures(block, { count: 1, signal, rereadable: true });
+    return capture;
   };
 }
 
@@ -63,55 +44,49 @@ export function captureRapid(unit: Unit, settings: RapidSettings): Work<Timed[]>
   const plan = planOf(settings, unit.info, [...KEYS, "count", "onProgress", "keepOnAbort"]);
   const interval = positive("sampleInterval", settings.sampleInterval);
   const count = segmentsOf("count", settings.count, unit);
-  const keep = flag("keepOnAbort", settings.keepOnAbort);
-  const { onProgress } = settings;
-  optionalFunction("onProgress", onProgress);
+  const keepOnAbort = flag("keepOnAbort", settings.keepOnAbort);
+  const tell = settings.onProgress;
+  optionalFunction("onProgress", tell);
 
   let reported = 0;
-  const report = (finished: number) => {
-    if (finished > reported) onProgress?.(reported = finished, count);
-  };
-  const countFinished = async () => {
-    const finished = new Uint32Array(1);
-    const status = await unit.status("ps2000aGetNoOfCaptures", finished);
-    if (status === PICO_STATUS.PICO_OK) return Math.min(finished[0], count);
-    // A driver with nothing to count may answer with an error.
-    await unit.ping();
-    return 0;
-  };
-
+  const onProgress = tell && ((finished: number) => {
+    if (finished <= reported) return;
+    reported = finished;
+    tell(finished, count);
+  });
   return async (signal) => {
     const block = await Block.prepare(unit, plan, interval, count);
-    const buffers = new Buffers(plan, plan.samples, count);
-    await buffers.register(unit);
-    if (keep && signal.aborted && !hasCode(signal.reason, "CLOSED")) return [];
-    let finished = count;
-    try {
-      await block.start(count, signal);
-      await block.wait(signal, onProgress && (async () => report(await countFinished())));
-    } catch (error) {
-      if (!keep || !signal.aborted || error !== signal.reason || hasCode(error, "CLOSED")) {
-        throw error;
-      }
-      // Without a run of its own, the driver would count the captures of an earlier one.
-      if (!await unit.stop()) return [];
-      finished = await countFinished();
-      if (finished === 0) return [];
-    }
-    report(finished);
-    const results = await withOffsets(block, block.results(buffers, await block.read(finished)));
-    if (!keep) signal.throwIfAborted();
-    return stored(block, results);
+    const order = { count, signal, keepOnAbort, onProgress, offsets: true, rereadable: true };
+    return await takeCaptures(block, order);
   };
 }
 
-/** Block after block, each transferred by the run itself. */
+/** Takes the captures of an order in one run, which transfers them by itself. */
+async function takeOverlapped(block: Block, order: Order): Promise<Timed[]> {
+  const { count, signal } = order;
+  const { samples, reduction } = block.plan;
+  await block.unit.set("ps2000aSetNoOfCaptures", count);
+  const buffers = await block.buffers(count);
+  let outcome = await block.defer(count);
+  await block.run(signal);
+  order.onStarted?.();
+  await block.announce(signal);
+  await block.wait(signal);
+  if (!isWhole(outcome.count[0], samples, reduction)) outcome = await block.read(count);
+  const results = block.results(buffers, outcome);
+  if (order.offsets) await addOffsets(block, results);
+  return results;
+}
+
+/** Block after block. */
 export function captureSeries(unit: Unit, settings: SeriesSettings): Producer<Timed> {
   const plan = planOf(settings, unit.info, [...KEYS, "count", "batch"]);
   const interval = positive("sampleInterval", settings.sampleInterval);
   const count = countOf(settings.count);
-  const batched = settings.batch !== undefined;
+  const offsets = settings.batch !== undefined;
   const batch = Math.min(count, segmentsOf("batch", settings.batch ?? 1, unit));
+  // A transfer within the run would pass for a trigger that is late.
+  const take = plan.trigger.forceAfter === undefined ? takeOverlapped : takeCaptures;
   return async (pipe, signal) => {
     const block = await Block.prepare(unit, plan, interval, batch);
     let done: Timed[] = [];
@@ -120,16 +95,9 @@ export function captureSeries(unit: Unit, settings: SeriesSettings): Producer<Ti
     };
     try {
       for (let taken = 0; taken < count; taken += batch) {
-        const segments = Math.min(batch, count - taken);
-        await unit.set("ps2000aSetNoOfCaptures", segments);
-        const buffers = new Buffers(plan, plan.samples, segments);
-        await buffers.register(unit);
-        const outcome = await block.defer(segments);
         // The scope is armed again before the consumer gets, and works on, the last captures.
-        await block.arm(signal, hand);
-        await block.wait(signal);
-        done = block.results(buffers, outcome);
-        if (batched) done = await withOffsets(block, done.splice(0));
+        const order = { count: Math.min(batch, count - taken), signal, offsets, onStarted: hand };
+        done = await take(block, order);
         await pipe.room(1, signal);
       }
     } finally {

@@ -1,11 +1,10 @@
 /** Equivalent-time captures. */
 
 import { integer, lookUp, object } from "../../check.ts";
-import { invalid } from "../../errors.ts";
+import { invalid, PicoError } from "../../errors.ts";
 import { PS2000A_ETS_MODE } from "../../ffi/enums.ts";
 import { assembleCapture, type EtsCapture } from "../../signal/ets.ts";
 import { Block } from "./block.ts";
-import { Buffers } from "../buffers.ts";
 import type { Producer, Work } from "./capture.ts";
 import type { ScopeInfo } from "../info.ts";
 import { countOf, type Plan, planOf } from "../plan.ts";
@@ -26,7 +25,7 @@ function checkTrigger({ trigger }: Plan): void {
   if (others.length > 0 || first.type !== "edge") {
     throw invalid("ETS can only trigger on one edge. Use an edge trigger.");
   }
-  if (trigger.autoMilliseconds > 0) {
+  if (trigger.autoMilliseconds > 0 || trigger.forceAfter !== undefined) {
     throw invalid("The device ignores autoAfter in ETS. Use `signal` to limit the wait.");
   }
   if (trigger.delay > 0) throw invalid("A trigger delay has no known unit in ETS. Leave it out.");
@@ -59,6 +58,24 @@ function planEts(settings: EtsSettings, info: ScopeInfo, more: string[]) {
   return { plan, ets: [mode, cycles, interleave] as [number, number, number] };
 }
 
+/** Starts a run, and says what a refused trigger means in ETS. */
+async function arm(block: Block, signal: AbortSignal): Promise<void> {
+  try {
+    await block.run(signal);
+  } catch (error) {
+    if (!(error instanceof PicoError) || error.status !== "PICO_TRIGGER_ERROR") throw error;
+    const { source } = block.plan.trigger.terms[0][0];
+    if (source === "A") throw error;
+    throw new PicoError(
+      "UNSUPPORTED",
+      `The ${block.unit.info.model} refuses to trigger ETS on ${source}. Most models can use only ` +
+        "channel A for that, and none can use EXT. Move the trigger signal to channel A.",
+      { status: error.status, functionName: error.functionName },
+    );
+  }
+  await block.announce(signal);
+}
+
 /** Starts a run, and gives the function that waits for and reads each waveform. */
 async function startEts(
   unit: Unit,
@@ -66,18 +83,17 @@ async function startEts(
   signal: AbortSignal,
 ) {
   const block = await Block.prepare(unit, plan, undefined, 1, ets);
-  const buffers = new Buffers(plan, plan.samples);
+  const buffers = await block.buffers(1);
   // NULL may not unregister this one, so the native layer holds it until it is replaced.
   const times = new BigInt64Array(plan.samples);
-  await buffers.register(unit);
   await unit.call("ps2000aSetEtsTimeBuffer", times, times.length);
   // An overlapped request would have the driver write each later waveform over the one being
   // copied. Where there may be one, it asks for whole waveforms, and each has a run of its own.
   const restarts = block.mustDefer;
-  if (!restarts) await block.arm(signal);
+  if (!restarts) await arm(block, signal);
   return async (): Promise<EtsCapture> => {
     const deferred = restarts ? await block.defer(1) : undefined;
-    if (restarts) await block.arm(signal);
+    if (restarts) await arm(block, signal);
     await block.wait(signal);
     const { count, overflow } = await block.read(1);
     if (restarts) await unit.stop();

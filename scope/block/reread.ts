@@ -3,7 +3,8 @@
 import { integer, object } from "../../check.ts";
 import { invalid, PicoError } from "../../errors.ts";
 import type { Timed } from "../../signal/timing.ts";
-import { checkRatio, Readiness } from "./block.ts";
+import { readAll, roomFor } from "./read.ts";
+import { Readiness } from "./readiness.ts";
 import { Buffers, planReduction, resultOf } from "../buffers.ts";
 import type { Work } from "./capture.ts";
 import type { Plan } from "../plan.ts";
@@ -60,9 +61,8 @@ export function reread(unit: Unit, result: object, settings: RereadSettings): Wo
     const reduction = planReduction(wanted.downsample, stored.plan.inputs, samples);
     const { ratio, mode } = reduction;
     const segment = stored.segment ?? 0;
-    await checkRatio(unit, samples, ratio, mode, segment);
     const layout = { ...stored.plan, reduction };
-    const buffers = new Buffers(layout, samples);
+    const buffers = new Buffers(layout, roomFor(samples, reduction));
     await buffers.register(unit, segment);
 
     const readiness = new Readiness(unit);
@@ -73,9 +73,12 @@ export function reread(unit: Unit, result: object, settings: RereadSettings): Wo
       [at, count, overflow] = streamed ? [third, second, flags] : [0, third, flags];
       readiness.signal(handle, streamed ? 0 : second);
     };
-    await unit.call("ps2000aGetValuesAsync", start, samples, ratio, mode, segment, ready, null);
-    // Not even closing cuts this short: the driver's thread is writing to the buffers.
-    await readiness.wait("ps2000aDataReady", undefined);
+    await readAll(unit, { samples, reduction, segment }, async (wanted) => {
+      await unit.call("ps2000aGetValuesAsync", start, wanted, ratio, mode, segment, ready, null);
+      // Not even closing cuts this short: the driver's thread is writing to the buffers.
+      await readiness.wait("ps2000aDataReady");
+      return count;
+    });
 
     const length = Math.min(count, Math.ceil(samples / ratio), samples - at);
     const arrays = at === 0 ? buffers.take(0, length) : buffers.copy(at, length);

@@ -114,8 +114,13 @@ export class UnitGenerator implements SignalGenerator {
     });
   }
 
-  #loaded(wave: Wave, timing: GeneratorTiming, { output }: Timing): GeneratorOutput {
+  async #loaded(
+    wave: Wave,
+    timing: GeneratorTiming,
+    { output, fires }: Timing,
+  ): Promise<GeneratorOutput> {
     this.#current = { wave, timing, reopened: this.#unit.reopened };
+    if (fires) await this.#unit.call("ps2000aSigGenSoftwareControl", 1);
     return wave.table ? { ...output, waveformLength: wave.table.length } : output;
   }
 

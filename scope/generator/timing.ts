@@ -16,6 +16,8 @@ export interface Timing {
   readonly sweepType: number;
   /** Shots, sweeps, trigger type, trigger source and EXT threshold. */
   readonly tail: readonly [number, number, number, number, number];
+  /** The output waits for a software trigger that the SDK itself must give. */
+  readonly fires: boolean;
   readonly output: GeneratorOutput;
 }
 
@@ -38,7 +40,10 @@ function tailOf(unit: Unit, { cycles, sweeps, sweep, trigger }: GeneratorTiming)
   const counts: [number, number] = [limit("cycles", cycles), limit("sweeps", sweeps)];
   if (counts[0] && counts[1]) throw invalid("Give cycles or sweeps, not both.");
   if (counts[1] && !sweep) throw invalid("sweeps needs a sweep. For a burst, use cycles.");
-  if (trigger === undefined) return [...counts, 0, 0, 0];
+  // The driver counts only from a trigger. With no source, a burst would never end.
+  if (trigger === undefined) {
+    return [...counts, 0, counts[0] || counts[1] ? SOURCES.software : 0, 0];
+  }
 
   object("trigger", trigger, ["source", "on", ...trigger?.source === "EXT" ? ["level"] : []]);
   const source = lookUp("trigger.source", trigger.source, SOURCES);
@@ -158,14 +163,22 @@ export async function planTiming(unit: Unit, wave: Wave, timing: GeneratorTiming
     if (extra) throw invalid(`"${wave.name}" has no ${extra}. Leave it out.`);
     // The driver checks a frequency even where it uses none.
     const output = { frequency: null };
-    return { steps: [1000, 1000, 0, 0], sweepType: 0, tail: [0, 0, 0, 0, 0], output };
+    return { steps: [1000, 1000, 0, 0], sweepType: 0, tail: [0, 0, 0, 0, 0], fires: false, output };
   }
   const tail = tailOf(unit, timing);
+  const [, , , source] = tail;
+  const fires = timing.trigger === undefined && source === SOURCES.software;
   if (timing.sweep !== undefined) {
-    return { ...await sweepOf(unit, wave, timing.frequency, timing.sweep), tail };
+    return { ...await sweepOf(unit, wave, timing.frequency, timing.sweep), tail, fires };
   }
   const { hertz, delta } = scaleOf(unit, wave);
   const phase = await delta("frequency", timing.frequency);
   const sent = wave.table ? phase : timing.frequency!;
-  return { steps: [sent, sent, 0, 0], sweepType: 0, tail, output: { frequency: hertz(phase) } };
+  return {
+    steps: [sent, sent, 0, 0],
+    sweepType: 0,
+    tail,
+    fires,
+    output: { frequency: hertz(phase) },
+  };
 }

@@ -36,6 +36,16 @@ export interface Running {
 const MIN_CAPACITY = 1024, MAX_CAPACITY = 2 ** 29;
 /** The most raw samples that the driver is asked to keep for `reread`. */
 const MAX_KEPT = 2 ** 24;
+/** Picoseconds, nanoseconds and microseconds, each for intervals below some nanoseconds. */
+const TIME_UNITS = [
+  { units: 1, picoseconds: 1, below: 2e6 },
+  { units: 2, picoseconds: 1e3, below: 2e9 },
+  { units: 3, picoseconds: 1e6, below: Infinity },
+];
+/** Intervals that differ by less than this share differ by the rounding of their unit. */
+const SAME_INTERVAL = 1e-6;
+/** Samples per second, over all inputs: the vendor's best on USB 2.0, and every bit of USB 1.1. */
+const USB2_RATE = 31.25e6, USB1_RATE = 1.5e6;
 
 function patienceOf(reconnect: StreamSettings["reconnect"] = false): number {
   if (typeof reconnect === "boolean") return reconnect ? Infinity : 0;
@@ -70,12 +80,54 @@ export function planStream(settings: StreamSettings, info: ScopeInfo): StreamPla
   };
 }
 
+/** Starts the driver streaming at about `nanoseconds`, and gives the interval that it chose. */
+async function runStreaming(
+  unit: Unit,
+  plan: StreamPlan,
+  nanoseconds: number,
+  { capacity, kept }: { capacity: number; kept: number },
+): Promise<number> {
+  const { inputs, interval, reduction: { ratio, mode } } = plan;
+  // The interval comes back as a whole number, so the finest unit that fits is used.
+  const { units, picoseconds } = TIME_UNITS.find(({ below }) => nanoseconds < below)!;
+  const used = Uint32Array.of(Math.round(nanoseconds * 1000 / picoseconds));
+  const counts = [plan.preTrigger, kept, 0, ratio, mode, capacity] as const;
+  const status = await unit.status("ps2000aRunStreaming", used, units, ...counts);
+  if (status === PICO_STATUS.PICO_INVALID_SAMPLE_INTERVAL) {
+    throw new PicoError(
+      "INVALID_ARGUMENT",
+      `The ${unit.info.model} cannot stream ${inputs.summary} at ${si(interval, "s")} a sample ` +
+        `(${si(1 / interval, "S/s", 4)}). USB typically carries 1 to 10 MS/s, shared among the ` +
+        "channels. Use a longer sampleInterval, fewer channels, or capture a block.",
+      { status: "PICO_INVALID_SAMPLE_INTERVAL", functionName: "ps2000aRunStreaming" },
+    );
+  }
+  if (status !== PICO_STATUS.PICO_OK) throw await unit.failure("ps2000aRunStreaming", status);
+  return used[0] * picoseconds / 1000;
+}
+
+/** The driver accepts rates that USB cannot carry, and then loses samples. */
+function warnIfTooFast(unit: Unit, { inputs }: StreamPlan, nanoseconds: number): Promise<void> {
+  const most = unit.info.details.usbVersion === "1.1" ? USB1_RATE : USB2_RATE;
+  const rate = inputs.lanes.length * 1e9 / nanoseconds;
+  // A program that streams again and again is told once.
+  return unit.remember(`warned/${inputs.summary}/${nanoseconds}`, () => {
+    if (rate > most) {
+      console.warn(
+        `Warning: streaming ${inputs.summary} at ${si(nanoseconds / 1e9, "s")} a sample needs ` +
+          `${si(rate, "S/s", 4)}, but USB carries at most ${si(most, "S/s", 4)}. Expect gaps. ` +
+          "Use a longer interval or fewer channels; `ps2000a doctor` measures what arrives.",
+      );
+    }
+    return Promise.resolve();
+  });
+}
+
 /** Sets the scope up and starts it. The SDK counts the samples, since `autoStop` is ambiguous. */
 export async function startStream(unit: Unit, plan: StreamPlan): Promise<Running> {
-  const { inputs, interval, reduction: { ratio, mode } } = plan;
-  // The trigger's widths are counted in samples, before the driver has told its interval.
-  const { index, nanoseconds: expected } = await setUp(unit, inputs, 1, interval);
-  await applyTrigger(unit, plan.trigger, expected / 1e9);
+  const { inputs, interval, trigger, reduction: { ratio } } = plan;
+  const { nanoseconds: expected } = await setUp(unit, inputs, 1, interval);
+  await applyTrigger(unit, trigger, expected / 1e9);
 
   const wanted = plan.bufferDuration * 1e9 / expected;
   const capacity = Math.max(MIN_CAPACITY, Math.ceil(wanted / ratio));
@@ -89,30 +141,17 @@ export async function startStream(unit: Unit, plan: StreamPlan): Promise<Running
   const buffers = new Buffers(plan, capacity);
   await buffers.register(unit);
 
-  // The interval comes back as a whole number, so the finest unit that fits is used.
-  const [units, perUnit] = interval < 2e-3 ? [1, 1e-3] : interval < 2 ? [2, 1] : [3, 1e3];
-  const asked = Math.floor(
-    (index === 2 ** 32 - 1 ? expected : interval * 1e9) / perUnit * (1 + 1e-12),
-  );
-  const used = Uint32Array.of(asked);
   const kept = Math.max(ratio, Math.min(MAX_KEPT, plan.samples, Math.ceil(wanted)));
-  const counts = [plan.preTrigger, kept, 0, ratio, mode, capacity] as const;
-  const started = unit.driver.now();
-  const status = await unit.status("ps2000aRunStreaming", used, units, ...counts);
-  if (status === PICO_STATUS.PICO_INVALID_SAMPLE_INTERVAL) {
-    throw new PicoError(
-      "INVALID_ARGUMENT",
-      `The ${unit.info.model} cannot stream ${inputs.summary} at ${si(interval, "s")} a sample ` +
-        `(${si(1 / interval, "S/s", 4)}). USB typically carries 1 to 10 MS/s, shared among the ` +
-        "channels. Use a longer sampleInterval, fewer channels, or capture a block.",
-      { status: "PICO_INVALID_SAMPLE_INTERVAL", functionName: "ps2000aRunStreaming" },
-    );
+  let started = unit.driver.now();
+  // The driver rounds to its nearest timebase, so it is sent the one that the widths were counted in.
+  let nanoseconds = await runStreaming(unit, plan, expected, { capacity, kept });
+  const timed = trigger.terms.flat().some((leaf) => leaf.qualifier);
+  if (timed && Math.abs(nanoseconds / expected - 1) > SAME_INTERVAL) {
+    await unit.stop();
+    await applyTrigger(unit, trigger, nanoseconds / 1e9);
+    started = unit.driver.now();
+    nanoseconds = await runStreaming(unit, plan, nanoseconds, { capacity, kept });
   }
-  if (status !== PICO_STATUS.PICO_OK) throw await unit.failure("ps2000aRunStreaming", status);
-  return {
-    buffers,
-    capacity,
-    started,
-    nanoseconds: units === 1 ? used[0] / 1000 : used[0] * perUnit,
-  };
+  await warnIfTooFast(unit, plan, nanoseconds);
+  return { buffers, capacity, started, nanoseconds };
 }

@@ -4,7 +4,7 @@ import { hasCode } from "../../errors.ts";
 import type { StreamingReady } from "../../ffi/driver.ts";
 import { PICO_STATUS } from "../../ffi/status.ts";
 import type { Timed } from "../../signal/timing.ts";
-import { notify } from "../block/block.ts";
+import { blindSamples, notify, secondsFor } from "../armed.ts";
 import { resultOf } from "../buffers.ts";
 import type { Producer } from "../block/capture.ts";
 import { driverError } from "../failures.ts";
@@ -91,10 +91,20 @@ class Pump {
     };
 
     const unfinished = () => this.#delivered < this.#end || (this.#last && watch.behind);
-    const notified = notify(plan.onArmed, signal).catch((error) => fault ??= { error });
+    // The scope can trigger once the samples before that have arrived, or have had their time.
+    const blind = blindSamples(plan);
+    const armedSample = this.#delivered + blind / plan.reduction.ratio;
+    const armedTime = unit.driver.now() + secondsFor(blind, nanoseconds);
+    const canTrigger = () => this.#delivered >= armedSample || unit.driver.now() >= armedTime;
+    let notified: Promise<unknown> | undefined;
     try {
       const pause = Math.min(POLL_MS, capacity / rate * 1000 / 8);
       while (unfinished()) {
+        if (plan.onArmed && !notified && canTrigger()) {
+          notified = notify(plan.onArmed, signal).catch((error) => fault ??= { error });
+          // The calls that it makes at once go ahead of the next poll.
+          await sleep(0);
+        }
         await this.#pipe.room(capacity / 4, signal);
         signal.throwIfAborted();
         more = false;
@@ -127,12 +137,22 @@ class Pump {
     }
   }
 
+  /** The trigger's place in the next `count` values, which may be an auto-trigger that the SDK times. */
+  #withAuto({ nanoseconds }: Running, count: number, triggerAt?: number): number | undefined {
+    const { trigger: { forceAfter }, preTrigger, reduction } = this.#plan;
+    if (forceAfter === undefined) return triggerAt;
+    const sample = preTrigger + Math.round(forceAfter * 1e9 / nanoseconds);
+    const due = Math.max(0, Math.floor(sample / reduction.ratio) - this.#delivered - this.#missing);
+    return due < (triggerAt ?? count) ? due : triggerAt;
+  }
+
   /** Copies a delivery out of the ring. This runs inside the driver's callback. */
   #accept(running: Running, count: number, start: number, overflow: number, triggerAt?: number) {
     const [unit, plan, watch] = [this.#unit, this.#plan, this.#watch!];
     const { ratio } = plan.reduction;
     // A scope that was started again triggers again.
     if (this.#triggered) triggerAt = undefined;
+    else triggerAt = this.#withAuto(running, count, triggerAt);
     this.#triggered ||= triggerAt !== undefined;
     const trusted = watch.arrived(unit.driver.now(), {
       count,

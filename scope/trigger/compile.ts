@@ -16,14 +16,20 @@ export interface TriggerPlan {
   readonly terms: readonly (readonly Leaf[])[];
   readonly lines: Lines;
   readonly delay: number;
+  /** The auto-trigger that the driver is asked for, or 0. */
   readonly autoMilliseconds: number;
+  /** The seconds of an auto-trigger that the driver cannot be trusted with, which the SDK times. */
+  readonly forceAfter: number | undefined;
   readonly waitForEdge: boolean;
 }
 
 const OPTIONS = ["delay", "autoAfter", "waitForEdge"];
 const FIELDS = ["channelA", "channelB", "channelC", "channelD", "external"] as const;
 const MAX_TERMS = 32;
-const MAX_COUNT = 2 ** 32 - 1;
+/** The most samples of a delay, and of a width. The driver does not check the second. */
+const MAX_DELAY = 2 ** 32 - 1, MAX_WIDTH = 2 ** 24 - 1;
+/** The driver counts its auto-trigger in 32 bits of microseconds. */
+const MAX_DRIVER_AUTO = 4294.967;
 
 /** Multiplies `all` and `any` out into an OR of ANDs, which is what the driver takes. */
 function termsOf(name: string, condition: unknown, inputs: Inputs, extra: string[]): Leaf[][] {
@@ -93,33 +99,39 @@ export function planTrigger(trigger: Trigger | undefined, inputs: Inputs): Trigg
     ? 0
     : positive("trigger.autoAfter", trigger.autoAfter);
   if (autoAfter > 2147483) throw invalid("trigger.autoAfter must be at most 2147483 seconds.");
+  // The driver drops the time with no analog condition, and may do so beside a timed one.
+  const driverTimes = analog.length > 0 && !terms.flat().some((leaf) => leaf.qualifier) &&
+    autoAfter <= MAX_DRIVER_AUTO;
   return {
     terms,
     lines: patternOf(terms),
     delay: nonNegative("trigger.delay", trigger?.delay ?? 0),
     // Zero would mean "never".
-    autoMilliseconds: autoAfter && Math.max(1, Math.round(autoAfter * 1000)),
+    autoMilliseconds: autoAfter && driverTimes ? Math.max(1, Math.round(autoAfter * 1000)) : 0,
+    forceAfter: autoAfter && !driverTimes ? autoAfter : undefined,
     waitForEdge: flag("trigger.waitForEdge", trigger?.waitForEdge, true),
   };
 }
 
-function samplesIn(name: string, seconds: number, interval: number): number {
+function samplesIn(name: string, seconds: number, interval: number, most: number): number {
   const samples = Number((seconds / interval).toPrecision(12));
-  if (samples <= MAX_COUNT) return samples;
+  if (samples <= most) return samples;
   throw invalid(
     `The trigger's ${name} is ${si(seconds, "s")}, but at ${
       si(interval, "s")
     } a sample the scope ` +
-      `counts to ${si(MAX_COUNT * interval, "s")}. Use a longer sampleInterval.`,
+      `counts to ${si(most * interval, "s")}. Use a longer sampleInterval.`,
   );
 }
 
 /** The qualifier's lower limit, upper limit and type. Widths are whole samples. */
 function limitsOf({ kind, limits }: Width, interval: number): [number, number, number] {
-  const [first, second = 0] = limits.map((seconds) => samplesIn("width", seconds, interval));
+  const [first, second = 0] = limits.map((seconds) =>
+    samplesIn("width", seconds, interval, MAX_WIDTH)
+  );
   const lower = kind === "longerThan" ? Math.floor(first) : Math.ceil(first);
   const upper = Math.floor(second);
-  if (lower < (kind === "shorterThan" ? 2 : 1) || (second && upper < lower)) {
+  if (lower < (kind === "shorterThan" ? 2 : 1) || (second && upper <= lower)) {
     throw invalid(
       `The scope times the trigger in whole samples of ${si(interval, "s")}, which cannot tell ` +
         `${kind} ${
@@ -153,7 +165,7 @@ export async function applyTrigger(
   const analog = distinct(leaves.flatMap(({ signal }) => "properties" in signal ? [signal] : []));
   const { start, width } = leaves.find((leaf) => leaf.qualifier)?.qualifier ?? {};
   const limits: [number, number, number] = width ? limitsOf(width, interval) : [0, 0, 0];
-  const delay = Math.round(samplesIn("delay", plan.delay, interval));
+  const delay = Math.round(samplesIn("delay", plan.delay, interval, MAX_DELAY));
   const { PS2000A_NONE } = PS2000A_THRESHOLD_DIRECTION;
   const of = (channel: number) =>
     analog.find(({ properties }) => properties.channel === channel)?.direction ?? PS2000A_NONE;

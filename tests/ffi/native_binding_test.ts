@@ -101,7 +101,7 @@ Deno.test("registered memory that only the driver knows of survives garbage coll
   const called = new Promise((resolve) => ready = (...args) => resolve(args));
   await ps.ps2000aRunBlock(handle[0], 0, 8, 3, 0, null, 0, ready, "context");
   for (let i = 0; i < 3; i++) await delay(1).then(() => gc());
-  native.set({ hold: 0, overflow: 2 });
+  native.set({ overflow: 2, hold: 0 });
   assertEquals(await called, [handle[0], 0, "context"]);
   assertEquals(weak.map((array) => array.deref()), [
     knownRun(0, 8),
@@ -132,7 +132,10 @@ Deno.test("opening tells no scope, a scope in use and a driver's failure apart",
   const { library } = native;
   assertEquals(await Scope.list({ library }), []);
   await fails(Scope.open({ library }), "NO_SCOPE", "USB cable", "2204A");
+  // The handle is -1 in both cases. Only a scope that is listed is known to be there.
   native.set({ units: 2, heldElsewhere: 1 });
+  await fails(Scope.open({ library }), "NO_SCOPE", "other programs");
+  native.set({ heldElsewhere: 2 });
   await fails(Scope.open({ library }), "SCOPE_IN_USE", "another program");
   native.set({ heldElsewhere: 0, ps2000aOpenUnit: 9 });
   const error = await fails(Scope.open({ library }), "DRIVER_ERROR", "newer PicoSDK");

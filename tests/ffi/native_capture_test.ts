@@ -321,13 +321,13 @@ Deno.test("the generator's settings reach the driver in its own units", async ()
     "-250000 1500000 3 1000 1000 0 0 0 0 4294967295 0 3 4 0",
     "0 0 8 1000 1000 0 0 0 0 0 0 0 0 0",
   ]);
-  assertEquals(argumentsOf(calls, "ps2000aSigGenSoftwareControl"), ["0"]);
+  assertEquals(argumentsOf(calls, "ps2000aSigGenSoftwareControl"), ["0", "1"]);
   // 1000 Hz / 20 MHz * 2^32 * 2048 / 32768 = 13421.8
   assertEquals(argumentsOf(calls, "ps2000aSetSigGenArbitrary"), [
     "0 2000000 13422 13422 0 0 -32767 1024 0 0 1 0 0 0 0 0",
   ]);
   assertEquals(argumentsOf(calls, "ps2000aSetSigGenPropertiesArbitrary"), [
-    "26844 26844 0 0 0 5 0 0 0 0",
+    "26844 26844 0 0 0 5 0 0 4 0",
   ]);
   await scope.close();
 });

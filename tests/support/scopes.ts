@@ -62,3 +62,15 @@ export function delay(milliseconds) {
 export function block(milliseconds) {
   for (const end = performance.now() + milliseconds; performance.now() < end;);
 }
+
+/** What `work` warns of. */
+export async function warningsOf(work) {
+  const [warnings, warn] = [[], console.warn];
+  console.warn = (text) => warnings.push(text);
+  try {
+    await work();
+  } finally {
+    console.warn = warn;
+  }
+  return warnings;
+}

@@ -1,0 +1,29 @@
+/** Tells the program that the scope can trigger. */
+
+import type { Plan } from "./plan.ts";
+import { Alarm } from "./waiting.ts";
+
+/** The scope starts a little after the call that starts it, and its clock may run slow. */
+const START_SECONDS = 2e-3, CLOCK_ERROR = 1e-3;
+
+/** The seconds after the start by which the scope has surely taken `samples` samples. */
+export function secondsFor(samples: number, nanoseconds: number): number {
+  return samples * nanoseconds / 1e9 * (1 + CLOCK_ERROR) + START_SECONDS;
+}
+
+/** The samples that the scope takes before it looks for its trigger, if it has one. */
+export function blindSamples({ trigger, preTrigger }: Plan): number {
+  return trigger.terms.length > 0 ? preTrigger : 0;
+}
+
+/** Calls the user's `onArmed`, without letting one that never returns outlast an abort. */
+export async function notify(onArmed: Plan["onArmed"], signal: AbortSignal): Promise<void> {
+  if (!onArmed) return;
+  const alarm = new Alarm();
+  const aborted = alarm.wait(signal);
+  try {
+    await Promise.race([aborted, (async () => await onArmed())()]);
+  } finally {
+    alarm.ring();
+  }
+}
