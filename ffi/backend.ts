@@ -5,7 +5,7 @@ import process from "node:process";
 /** A C function, in the symbol table's types. */
 export interface NativeSymbol {
   readonly parameters: readonly string[];
-  readonly result: "u32" | "i16";
+  readonly result: "u32" | "i16" | "u64";
   /** Run it on a worker thread, and return a promise. */
   readonly nonblocking: boolean;
 }

@@ -5,7 +5,7 @@ import { bind, type Binding, type Driver, toCString } from "../../ffi/driver.ts"
 import { PICO_STATUS, statusName } from "../../ffi/status.ts";
 import { sleep } from "../../scope/waiting.ts";
 import { si } from "../../units.ts";
-import type { Finding } from "./self_test.ts";
+import type { Finding } from "./finding.ts";
 
 async function ok(call: Promise<number>): Promise<void> {
   const status = await call;
@@ -40,11 +40,48 @@ async function startStream(
   );
 }
 
-/** Each gets a freshly opened unit. `second` opens another, if one is attached. */
-const PROBES: Record<
-  string,
-  (ps: Binding, handle: number, second: () => Promise<number | undefined>) => Promise<string>
-> = {
+/** Gets a freshly opened unit. `second` opens another, if one is attached. */
+type Probe = (
+  ps: Binding,
+  handle: number,
+  second: () => Promise<number | undefined>,
+) => Promise<string>;
+
+/** For how long a stream's rate is measured, after as long again for it to start. */
+const RATE_MS = 250;
+
+/** The samples a second that a running stream delivers. */
+async function deliveredRate(ps: Binding, handle: number): Promise<number> {
+  let samples = 0;
+  const ready = (_: number, count: number) => void (samples += count);
+  const poll = async () => {
+    const began = performance.now();
+    samples = 0;
+    while (performance.now() - began < RATE_MS) {
+      await sleep(1);
+      await ps.ps2000aGetStreamingLatestValues(handle, ready, null);
+    }
+    return samples / (performance.now() - began) * 1000;
+  };
+  await poll();
+  return await poll();
+}
+
+/** What can be watched with nothing connected to the scope. */
+export const RATE_PROBE: Record<string, Probe> = {
+  async "Streaming rate"(ps, handle) {
+    for (const nanoseconds of [8, 16, 32, 64, 96, 128, 256, 512, 1024]) {
+      if (await startStream(ps, handle, nanoseconds, 2 ** 24) !== PICO_STATUS.PICO_OK) continue;
+      const [accepted, delivered] = [1e9 / nanoseconds, await deliveredRate(ps, handle)];
+      return `${si(delivered, "S/s", 3)} arrive for one channel at ${si(accepted, "S/s", 4)}, ` +
+        "the fastest rate that the driver accepts";
+    }
+    return "the driver accepts no rate of 1 MS/s or more";
+  },
+};
+
+/** The rest, for the self-test. */
+export const PROBES: Record<string, Probe> = {
   async "After opening"(ps, handle) {
     const [total, each] = [new Int32Array(1), new Int32Array(1)];
     await ok(ps.ps2000aMemorySegments(handle, 1, total));
@@ -117,17 +154,6 @@ const PROBES: Record<
     }; overflow ${[...flags].join(", ")}`;
   },
 
-  async "Streaming ceiling"(ps, handle) {
-    for (const nanoseconds of [8, 16, 32, 64, 96, 128, 256, 512, 1024]) {
-      const status = await startStream(ps, handle, nanoseconds, 1_000_000);
-      await ps.ps2000aStop(handle);
-      if (status === PICO_STATUS.PICO_OK) {
-        return `${si(1e9 / nanoseconds, "S/s", 4)} is the fastest rate accepted for one channel`;
-      }
-    }
-    return "below 1 MS/s";
-  },
-
   async "ETS order"(ps, handle) {
     await onlyA(ps, handle);
     const times = new BigInt64Array(400);
@@ -157,9 +183,10 @@ export async function* observe(
   driver: Driver,
   serial: string,
   others: readonly string[],
+  probes: Record<string, Probe>,
 ): AsyncGenerator<Finding> {
   const ps = bind(driver);
-  for (const [name, probe] of Object.entries(PROBES)) {
+  for (const [name, probe] of Object.entries(probes)) {
     const handles: number[] = [];
     const open = async (serial: string) => {
       const handle = new Int16Array(1);
@@ -176,9 +203,4 @@ export async function* observe(
     }
     yield { name, outcome: "seen", detail };
   }
-  yield {
-    name: "Unplugging",
-    outcome: "seen",
-    detail: "not tried; pull the cable during `ps2000a generate`, whose error names the status",
-  };
 }

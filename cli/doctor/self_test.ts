@@ -5,37 +5,35 @@ import type { Scope } from "../../scope/scope.ts";
 import { sleep } from "../../scope/waiting.ts";
 import { measure } from "../../signal/measure.ts";
 import { si } from "../../units.ts";
-
-/** One line of the report. "seen" is an observation, which cannot fail. */
-export interface Finding {
-  readonly name: string;
-  readonly outcome: "ok" | "failed" | "seen";
-  readonly detail: string;
-}
+import { aggregate, average, decimate } from "../../wasm/downsample.ts";
+import { type Finding, near } from "./finding.ts";
+import { TRIGGER_CHECKS } from "./triggers.ts";
 
 /** The generator and the input together may be off by this much. */
 const GAIN_TOLERANCE = 0.06;
+/** The time that the generator's output is given to settle. */
+const SETTLE_MS = 50;
+/** The counts of one step of the 8-bit converter. */
+const ADC_STEP = 256;
 const channels = { A: { range: 2 } };
 const trigger = { source: "A", level: 0 } as const;
-
-/** Describes a figure, and throws if it is too far from what is expected. */
-function near(
-  what: string,
-  value: number | null,
-  expected: number,
-  unit: string,
-  tolerance: number,
-): string {
-  const shown = `${what} ${value === null ? "not measurable" : si(value, unit, 4)}`;
-  if (value !== null && Math.abs(value - expected) <= tolerance) return shown;
-  throw new Error(`${shown}, but should be ${si(expected, unit, 4)} ± ${si(tolerance, unit, 2)}`);
-}
 
 const sineRms = (value: number | null) =>
   near("AC RMS", value, Math.SQRT1_2, "V", GAIN_TOLERANCE * Math.SQRT1_2);
 const tone = (scope: Scope, frequency: number) =>
   scope.generator.start({ shape: "sine", frequency, peakToPeak: 2 });
 
+/** Counts a sine's cycles by its peaks. */
+function peaksIn(volts: Float32Array): number {
+  let [peaks, high] = [0, false];
+  for (const value of volts) {
+    if (value > 0.6 && !high) peaks++;
+    if (value > 0.6 || value < 0.2) high = value > 0.6;
+  }
+  return peaks;
+}
+
+/** Each gives its figures, or throws. */
 const CHECKS: Record<string, (scope: Scope, signal: AbortSignal) => Promise<string[]>> = {
   async Block(scope, signal) {
     await tone(scope, 1000);
@@ -66,9 +64,10 @@ const CHECKS: Record<string, (scope: Scope, signal: AbortSignal) => Promise<stri
       const crossings = captures.map(({ channels: { A }, sampleInterval, triggerOffset }) => {
         const [before, after] = A.volts().subarray(49, 51);
         near("the first sample after the trigger", after, 0.12, "V", 0.25);
-        return -after / (after - before) * sampleInterval + sign * triggerOffset;
+        return -after / (after - before) * sampleInterval + (sign && sign * triggerOffset);
       });
-      return si(Math.max(...crossings) - Math.min(...crossings), "s", 2);
+      const spread = Math.max(...crossings) - Math.min(...crossings);
+      return Number.isNaN(spread) ? "unknown" : si(spread, "s", 2);
     };
     return [
       `${captures.length} captures`,
@@ -134,6 +133,56 @@ const CHECKS: Record<string, (scope: Scope, signal: AbortSignal) => Promise<stri
       near("frequency", frequency, output.frequency!, "Hz", 10),
     ];
   },
+
+  async Burst(scope, signal) {
+    const burst = { shape: "sine", frequency: 1000, peakToPeak: 2, cycles: 3 } as const;
+    const settings = { channels, sampleInterval: 1e-5, samples: 1000, preTrigger: 200, signal };
+    await scope.generator.start({ ...burst, trigger: { source: "software" } });
+    await sleep(SETTLE_MS);
+    const capture = await scope.capture({
+      ...settings,
+      trigger: { source: "A", level: 0.5 },
+      onArmed: () => scope.generator.trigger(),
+    });
+    const fired = peaksIn(capture.channels.A.volts());
+    // A scope may refuse to set its generator up during a capture, so only the end is looked at.
+    await scope.generator.start(burst);
+    await sleep(SETTLE_MS);
+    const left = peaksIn((await scope.capture(settings)).channels.A.volts());
+    return [
+      near("cycles on a software trigger", fired, burst.cycles, "", 0),
+      near("cycles after a burst with no trigger", left, 0, "", 0),
+    ];
+  },
+
+  async Downsampling(scope, signal) {
+    await tone(scope, 1000);
+    const modes = ["aggregate", "average", "decimate"] as const;
+    const figures = [];
+    // The second size is the one at which a count times the ratio overflows in the driver.
+    for (const [wanted, ratio] of [[10_000, 100], [2 ** 20, 4096]]) {
+      const samples = ratio * Math.floor(Math.min(wanted, scope.info.memorySamples / 2) / ratio);
+      const downsample = { ratio, mode: modes };
+      const settings = { channels, sampleInterval: 1e-7, samples, downsample, signal };
+      const result = await scope.capture(settings);
+      const raw = (await scope.reread(result)).channels.A.counts;
+      const expected = {
+        ...aggregate(raw, ratio),
+        average: average(raw, ratio),
+        decimate: decimate(raw, ratio),
+      };
+      for (const part of ["min", "max", "average", "decimate"] as const) {
+        const { counts } = result[part].channels.A;
+        near(`the length of ${part}`, counts.length, samples / ratio, "", 0);
+        const errors = Array.from(counts, (count, i) => Math.abs(count - expected[part][i]));
+        near(`${part} differs from the raw samples by`, Math.max(...errors), 0, "counts", ADC_STEP);
+      }
+      figures.push(`${samples} samples at ratio ${ratio}`);
+    }
+    return figures;
+  },
+
+  ...TRIGGER_CHECKS,
 };
 
 /** Runs the checks. The generator is off afterwards. */
@@ -141,7 +190,7 @@ export async function* selfTest(scope: Scope): AsyncGenerator<Finding> {
   const levels = [];
   for (const offset of [-1, 1]) {
     await scope.generator.start({ shape: "dc", offset });
-    await sleep(50);
+    await sleep(SETTLE_MS);
     levels.push(
       measure((await scope.capture({ channels, sampleInterval: 1e-6, samples: 1000 })).channels.A)
         .mean ?? NaN,

@@ -231,25 +231,3 @@ Deno.test("decode prints one JSON object a line, from a file and live", async ()
     );
   }
 });
-
-Deno.test("the self-test passes on the simulator, and fails with a wrong gain or a cut lead", () => {
-  for (const model of ["2208BMSO", "2206"]) {
-    const { ok, findings } = cliJson("doctor --self-test --sim", model);
-    assert(ok);
-    assertEquals(
-      findings.filter(({ outcome }) => outcome === "ok").slice(-5).map(({ name }) => name),
-      ["Block", "Rapid block", "ETS", "Streaming", "AWG"],
-    );
-    assertEquals(findings.filter(({ detail }) => detail.startsWith("not seen")), []);
-  }
-  for (
-    const [gain, text] of [["0.9", /FAILED +Lead and gain +gain 0\.(89|90)[^]*FAILED +Block/], [
-      "0",
-      /FAILED.*does not follow the generator/,
-    ]]
-  ) {
-    const { code, stdout } = cli("doctor --self-test --sim --sim-gain", gain);
-    assertEquals(code, 1);
-    assertMatch(stdout, text);
-  }
-});

@@ -1,0 +1,23 @@
+/** The lines of the doctor's report. */
+
+import { si } from "../../units.ts";
+
+/** One line of the report. "seen" is an observation, which cannot fail. */
+export interface Finding {
+  readonly name: string;
+  readonly outcome: "ok" | "failed" | "seen";
+  readonly detail: string;
+}
+
+/** Describes a figure, and throws if it is too far from what is expected. */
+export function near(
+  what: string,
+  value: number | null,
+  expected: number,
+  unit: string,
+  tolerance: number,
+): string {
+  const shown = `${what} ${value === null ? "not measurable" : si(value, unit, 4)}`;
+  if (value !== null && Math.abs(value - expected) <= tolerance) return shown;
+  throw new Error(`${shown}, but should be ${si(expected, unit, 4)} ± ${si(tolerance, unit, 2)}`);
+}

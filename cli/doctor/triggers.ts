@@ -1,0 +1,131 @@
+/**
+ * Checks the timed, window and runt triggers. The generator repeats a pattern that has near misses
+ * beside the true event, and each capture shows where in the pattern the scope triggered.
+ */
+
+import { messageOf } from "../../errors.ts";
+import type { Scope } from "../../scope/scope.ts";
+import type { TriggerCondition } from "../../scope/trigger/types.ts";
+
+/** A pattern holds each voltage for a whole number of slots. */
+const SLOT_SECONDS = 1e-4, SAMPLES_PER_SLOT = 10;
+/** Each trigger is tried this often, so that it does not pass by luck. */
+const TRIES = 4;
+/** A trigger that has not come by then never will. */
+const PATIENCE_MS = 1000;
+/** How far a sample may be from the pattern, whose levels are 1 V apart. */
+const TOLERANCE_VOLTS = 0.3;
+
+const pattern = (...runs: [volts: number, slots: number][]) =>
+  runs.flatMap(([volts, slots]) => new Array<number>(slots).fill(volts));
+const slots = (count: number) => count * SLOT_SECONDS;
+
+/** Rises at slots 0, 5 and 15, and falls at 2, 9 and 23, of 35. */
+const PULSES = pattern([1, 2], [-1, 3], [1, 4], [-1, 6], [1, 8], [-1, 12]);
+/** Enters the window at slots 4, 9, 18 and 28, and leaves it at 6, 13, 26 and 0, of 34. */
+const STEPS = pattern([-1, 4], [0, 2], [-1, 3], [0, 4], [1, 5], [0, 8], [1, 2], [0, 6]);
+const ENTRIES = [4, 9, 18, 28], EXITS = [6, 13, 26, 0];
+
+const LEVEL = { source: "A", level: 0 } as const;
+const WINDOW = { source: "A", lower: -0.5, upper: 0.5 } as const;
+
+/** A trigger, and the slots at whose start it may fire. */
+type Case = readonly [name: string, trigger: TriggerCondition, ...slots: number[]];
+
+/** The slot of the pattern at which a capture of one period begins. */
+function slotOf(shape: readonly number[], volts: Float32Array, perSlot: number): number {
+  const fitsFrom = (first: number) =>
+    shape.every((_, slot) => {
+      const middle = volts[Math.floor((slot + 0.5) * perSlot)];
+      return Math.abs(middle - shape[(first + slot) % shape.length]) < TOLERANCE_VOLTS;
+    });
+  return shape.findIndex((_, first) => fitsFrom(first));
+}
+
+async function tryCase(scope: Scope, shape: readonly number[], [, trigger, ...expected]: Case) {
+  const signal = AbortSignal.timeout(PATIENCE_MS * TRIES);
+  for (let i = 0; i < TRIES; i++) {
+    const capture = await scope.capture({
+      channels: { A: { range: 2 } },
+      sampleInterval: SLOT_SECONDS / SAMPLES_PER_SLOT,
+      // Each try starts to look at another place in the pattern.
+      samples: (shape.length + 1 + 9 * i) * SAMPLES_PER_SLOT,
+      trigger,
+      signal,
+    }).catch((error) => {
+      throw signal.aborted ? new Error("never fired") : error;
+    });
+    const slot = slotOf(shape, capture.channels.A.volts(), SLOT_SECONDS / capture.sampleInterval);
+    if (slot < 0) throw new Error("fired, but the capture does not show the pattern");
+    if (!expected.includes(slot)) {
+      throw new Error(`fired at slot ${slot}, not ${expected.join(" or ")}`);
+    }
+  }
+}
+
+function check(shape: readonly number[], ...cases: Case[]) {
+  return async (scope: Scope): Promise<string[]> => {
+    await scope.generator.start({
+      // A longer table is played at a more exact frequency.
+      shape: shape.flatMap((volts) => new Array<number>(200).fill(volts)),
+      frequency: 1 / slots(shape.length),
+      peakToPeak: 2,
+    });
+    const failures: string[] = [];
+    for (const one of cases) {
+      await tryCase(scope, shape, one).catch((error) =>
+        failures.push(`${one[0]}: ${messageOf(error)}`)
+      );
+    }
+    if (failures.length > 0) throw new Error(failures.join("; "));
+    return cases.map(([name]) => name);
+  };
+}
+
+const pulse = { ...LEVEL, type: "pulse" } as const;
+const interval = { ...LEVEL, type: "interval" } as const;
+const window = { ...WINDOW, type: "window" } as const;
+
+/** A check for each kind of trigger. */
+export const TRIGGER_CHECKS: Record<string, (scope: Scope) => Promise<string[]>> = {
+  "Pulse trigger": check(
+    PULSES,
+    ["shorter", { ...pulse, width: { shorterThan: slots(3) } }, 2],
+    ["longer", { ...pulse, width: { longerThan: slots(6) } }, 23],
+    ["between", { ...pulse, width: { between: [slots(3), slots(6)] } }, 9],
+    ["not between", { ...pulse, width: { notBetween: [slots(3), slots(10)] } }, 2],
+    [
+      "negative",
+      { ...pulse, polarity: "negative", width: { between: [slots(4.5), slots(9)] } },
+      15,
+    ],
+  ),
+  "Interval trigger": check(
+    PULSES,
+    ["rising", { ...interval, width: { between: [slots(7), slots(15)] } }, 15],
+    ["falling", { ...interval, direction: "falling", width: { shorterThan: slots(10) } }, 9],
+  ),
+  "Dropout trigger": check(
+    PULSES,
+    ["low", { ...LEVEL, type: "dropout", longerThan: slots(9) }, 32],
+    ["high", { ...LEVEL, type: "dropout", stays: "high", longerThan: slots(6) }, 21],
+  ),
+  "Window trigger": check(
+    STEPS,
+    ["enter", { ...window, direction: "enter" }, ...ENTRIES],
+    ["exit", { ...window, direction: "exit" }, ...EXITS],
+    ["either", { ...window, direction: "either" }, ...ENTRIES, ...EXITS],
+    ["inside", { ...window, direction: "inside" }, ...ENTRIES],
+    ["outside", { ...window, direction: "outside" }, ...EXITS],
+  ),
+  "Timed window": check(
+    STEPS,
+    ["inside", { ...window, direction: "exit", width: { longerThan: slots(7) } }, 26],
+    ["outside", { ...window, direction: "enter", width: { longerThan: slots(4.5) } }, 18],
+  ),
+  "Runt trigger": check(
+    STEPS,
+    ["positive", { ...WINDOW, type: "runt" }, 6],
+    ["negative", { ...WINDOW, type: "runt", polarity: "negative" }, 26],
+  ),
+};
