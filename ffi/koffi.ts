@@ -1,23 +1,12 @@
 /** The back end for Node and Bun. Deno never imports this module. */
 
-import { createRequire } from "node:module";
 import process from "node:process";
-import { messageOf, PicoError } from "../errors.ts";
+import { messageOf } from "../errors.ts";
 import type { Backend, NativeFunction, NativeSymbol } from "./backend.ts";
+import { type Koffi, type KoffiFunction, loadKoffi } from "./koffi_module.ts";
 
-type KoffiFunction = ((...args: unknown[]) => number) & { async(...args: unknown[]): void };
-
-/** The part of koffi that is used. It is required, not imported, to stay out of Deno's graph. */
-interface Koffi {
-  load(
-    path: string,
-    options: { global: boolean },
-  ): { func(name: string, result: string, parameters: string[]): KoffiFunction };
-  proto(result: string, parameters: string[]): unknown;
-  pointer(type: unknown): unknown;
-  register(fn: (...args: (number | bigint)[]) => void, type: unknown): unknown;
-  address(array: ArrayBufferView): bigint;
-}
+/** That of the driver, its callbacks and Windows itself. koffi ignores it except on 32-bit x86. */
+const CONVENTION = "__stdcall";
 
 const TYPES: Record<string, string> = {
   i16: "int16_t",
@@ -32,21 +21,6 @@ const koffiType = (type: string) => TYPES[type] ?? "void *";
 
 // A library that is garbage-collected would be unloaded under the driver's threads.
 const libraries: unknown[] = [];
-
-function loadKoffi(): Koffi {
-  try {
-    return createRequire(import.meta.url)("koffi");
-  } catch (cause) {
-    throw new PicoError(
-      "DRIVER_UNUSABLE",
-      `Node and Bun reach the driver through koffi, which did not load: ${
-        messageOf(cause).split("\n")[0]
-      }. ` +
-        "Run `npm install koffi`.",
-      { cause },
-    );
-  }
-}
 
 function wrap(koffi: Koffi, fn: KoffiFunction, { nonblocking }: NativeSymbol): NativeFunction {
   return (...args) => {
@@ -72,14 +46,9 @@ export function koffiBackend(): Backend {
       return Object.fromEntries(
         Object.entries(symbols).map(([name, symbol]) => {
           try {
-            return [
-              name,
-              wrap(
-                koffi,
-                library.func(name, TYPES[symbol.result], symbol.parameters.map(koffiType)),
-                symbol,
-              ),
-            ];
+            const parameters = symbol.parameters.map(koffiType);
+            const fn = library.func(CONVENTION, name, TYPES[symbol.result], parameters);
+            return [name, wrap(koffi, fn, symbol)];
           } catch (error) {
             if (/Cannot find function/.test(messageOf(error))) return [name, null];
             throw error;
@@ -89,10 +58,8 @@ export function koffiBackend(): Backend {
     },
 
     callback(parameters, fn) {
-      const pointer = koffi.register(
-        fn,
-        koffi.pointer(koffi.proto("void", parameters.map(koffiType))),
-      );
+      const prototype = koffi.proto(CONVENTION, null, "void", parameters.map(koffiType));
+      const pointer = koffi.register(fn, koffi.pointer(prototype));
       // A registered callback does not hold the event loop, so a timer does.
       let timer: ReturnType<typeof setInterval> | undefined;
       return {

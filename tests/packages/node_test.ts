@@ -1,9 +1,10 @@
 /** The native tests, hazards included, on Node through koffi. */
 
-import { assertMatch } from "@std/assert";
+import { assertEquals, assertMatch } from "@std/assert";
 import { bundleForNode } from "../support/node.ts";
-import { buildFixture } from "../support/fixture.ts";
-import { scratch, succeed } from "../support/process.ts";
+import { buildFixture, known } from "../support/fixture.ts";
+import { DENO, scratch, succeed } from "../support/process.ts";
+import { bun } from "./tools.ts";
 
 for (const name of ["native_binding", "native_capture", "native_stream"]) {
   Deno.test(`${name} on Node`, () => {
@@ -23,4 +24,58 @@ Deno.test("Node ends cleanly while a driver's thread still runs", () => {
   succeed("node", [bundleForNode(files.write("restless.ts", code)), buildFixture()], {
     env: { FIXTURE_OPTIONS: "restless=1" },
   });
+});
+
+Deno.test("a library may use 1.7 MiB of stack on each runtime, also after others have used koffi", () => {
+  const used = "140 1700 140 1700";
+  const source = "tests/packages/stack.ts";
+  assertEquals(succeed(DENO, ["run", "-A", source, buildFixture()]).trim(), used);
+  const program = bundleForNode(source);
+  for (const runtime of ["node", bun()]) {
+    assertEquals(succeed(runtime, [program, buildFixture()]).trim(), used);
+    assertEquals(succeed(runtime, [program, buildFixture(), "koffi-in-use"]).trim(), `${used} 1`);
+  }
+});
+
+Deno.test("captures and callbacks work through a second instance of koffi", () => {
+  using files = scratch();
+  const code = `import { createRequire } from "node:module";
+    import { Scope } from "${import.meta.resolve("../../mod.ts")}";
+    const koffi = createRequire(import.meta.url)("koffi");
+    koffi.load(Deno.args[0]);
+    const before = JSON.stringify(koffi.config());
+    await using scope = await Scope.open({ library: Deno.args[0] });
+    const settings = { channels: { A: { range: 2 } }, sampleInterval: 1e-6, samples: 1000 };
+    const { counts } = (await scope.capture(settings)).channels.A;
+    let streamed = 0;
+    for await (const chunk of scope.stream(settings)) streamed += chunk.length;
+    const untouched = JSON.stringify(koffi.config()) === before;
+    console.log(counts[999], streamed, untouched);`;
+  const program = bundleForNode(files.write("second_koffi.ts", code));
+  for (const runtime of ["node", bun()]) {
+    assertEquals(succeed(runtime, [program, buildFixture()]).trim(), `${known(999)} 1000 true`);
+  }
+});
+
+// Only a 32-bit Windows process would show the difference, so this watches what koffi is told.
+Deno.test("functions and callbacks are declared as stdcall", () => {
+  using files = scratch();
+  const code = `import { createRequire } from "node:module";
+    import { loadDriver } from "${import.meta.resolve("../../ffi/mod.ts")}";
+    const koffi = createRequire(import.meta.url)("koffi");
+    const seen = new Set();
+    const watched = (kind, declare) => (...args) => {
+      seen.add(kind + " " + args[0]);
+      return declare(...args);
+    };
+    const { load, proto } = koffi;
+    koffi.proto = watched("callback", proto);
+    koffi.load = (...args) => {
+      const library = load(...args);
+      return { func: watched("function", (...args) => library.func(...args)) };
+    };
+    await loadDriver({ library: Deno.args[0] });
+    console.log([...seen].join());`;
+  const output = succeed("node", [bundleForNode(files.write("stdcall.ts", code)), buildFixture()]);
+  assertEquals(output.trim(), "function __stdcall,callback __stdcall");
 });
