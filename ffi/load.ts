@@ -4,6 +4,7 @@ import process from "node:process";
 import { show } from "../check.ts";
 import { invalid, PicoError } from "../errors.ts";
 import { type Backend, loadBackend } from "./backend.ts";
+import { inspectDll } from "./dll.ts";
 import type { Driver } from "./driver.ts";
 import { type Attempt, loadFailure } from "./load_failure.ts";
 import { candidates, fileNames } from "./locations.ts";
@@ -37,6 +38,12 @@ async function readHeader(backend: Backend, path: string): Promise<Uint8Array | 
   }
 }
 
+/** Adds to the loader's error what the file itself tells. */
+async function examine(backend: Backend, path: string, error: unknown): Promise<Attempt> {
+  if (process.platform === "win32") return { path, error, dll: inspectDll(backend, path) };
+  return { path, error, header: await readHeader(backend, path) };
+}
+
 /** {@linkcode loadDriver}, with the path that the search settled on. */
 export async function loadNativeDriver(library?: string): Promise<NativeDriver> {
   if (library !== undefined && (typeof library !== "string" || library === "")) {
@@ -55,7 +62,7 @@ export async function loadNativeDriver(library?: string): Promise<NativeDriver> 
       return loaded.get(path)!;
     } catch (error) {
       if (error instanceof PicoError) throw error;
-      attempts.push({ path, error, header: await readHeader(backend, path) });
+      attempts.push(await examine(backend, path, error));
     }
   }
   throw loadFailure(attempts);

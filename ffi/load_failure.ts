@@ -2,49 +2,61 @@
 
 import process from "node:process";
 import { messageOf, PicoError } from "../errors.ts";
+import type { DllState } from "./dll.ts";
+import { isDll, isForeignDll, isForeignElf } from "./library_header.ts";
 
 /** One path that did not load. */
 export interface Attempt {
   readonly path: string;
   readonly error: unknown;
-  /** The file's first bytes, where the file exists and may be read. */
+  /** On Linux and macOS: the file's first bytes, where it exists and may be read. */
   readonly header?: Uint8Array;
+  /** On Windows: what is at the path. */
+  readonly dll?: DllState;
 }
 
-type Kind = "absent" | "architecture" | "dependency" | "unusable";
+type Kind = "absent" | "architecture" | "dependency" | "refused" | "unusable";
 
-const ELF_MACHINES: Record<string, number> = { ia32: 3, arm: 40, x64: 62, arm64: 183 };
-
-/** glibc reports a library for another processor as "No such file", so the header must tell. */
-function isForeignElf(header: Uint8Array | undefined): boolean {
-  if (!header || header.length < 20 || header[0] !== 0x7f || header[1] !== 0x45) return false;
-  return process.arch in ELF_MACHINES &&
-    (header[18] | header[19] << 8) !== ELF_MACHINES[process.arch];
+interface Finding {
+  readonly kind: Kind;
+  readonly detail: string;
 }
 
-function classify({ path, error, header }: Attempt): { kind: Kind; detail: string } {
-  const text = messageOf(error).replace(
-    /(Could not open library|Failed to load shared library): /g,
-    "",
-  ).trim();
-  const foreign =
-    /wrong ELF class|incompatible architecture|wrong architecture|error 193\b|not a valid Win32|Bad EXE format/i;
-  if (foreign.test(text) || isForeignElf(header)) {
-    return { kind: "architecture", detail: `built for another architecture than ${process.arch}` };
-  }
+const ABSENT: Finding = { kind: "absent", detail: "not found" };
+const FOREIGN: Finding = {
+  kind: "architecture",
+  detail: `built for another architecture than ${process.arch}`,
+};
+
+/** Windows words its errors in the user's language, so `text` is only quoted. */
+function classifyOnWindows(dll: DllState, text: string): Finding {
+  if (dll.state === "absent") return ABSENT;
+  if (dll.state === "loads" || !dll.header) return { kind: "unusable", detail: text };
+  if (!isDll(dll.header)) return { kind: "unusable", detail: "not a Windows library" };
+  if (isForeignDll(dll.header)) return FOREIGN;
+  return { kind: "refused", detail: text };
+}
+
+function classifyOnUnix({ path, header }: Attempt, text: string): Finding {
+  if (/wrong ELF class|incompatible architecture|wrong architecture/i.test(text)) return FOREIGN;
+  // glibc reports a library for another processor as "No such file", so the header must tell.
+  if (header && isForeignElf(header)) return FOREIGN;
   const missing = /^(.+?): cannot open shared object file: No such/.exec(text)?.[1] ??
     /Library not loaded: '?([^\s']+)/.exec(text)?.[1];
-  const name = (file: string) => file.split(/[\\/]/).at(-1);
+  const name = (file: string) => file.split("/").at(-1);
   if (missing && name(missing) !== name(path)) {
     return { kind: "dependency", detail: `needs ${missing}, which is missing` };
   }
-  if (/no such file|image not found|error 126\b|could not be found|Module not found/i.test(text)) {
-    // Windows gives the same error for a missing file and for a missing dependency.
-    return header
-      ? { kind: "dependency", detail: "needs another library, which is missing" }
-      : { kind: "absent", detail: "not found" };
-  }
-  return { kind: "unusable", detail: text };
+  if (!/no such file|image not found/i.test(text)) return { kind: "unusable", detail: text };
+  if (!header) return ABSENT;
+  return { kind: "dependency", detail: "needs another library, which is missing" };
+}
+
+function classify(attempt: Attempt): Finding {
+  const text = messageOf(attempt.error)
+    .replace(/(Could not open library|Failed to load shared library): /g, "")
+    .trim();
+  return attempt.dll ? classifyOnWindows(attempt.dll, text) : classifyOnUnix(attempt, text);
 }
 
 const INSTALL = "Install PicoSDK from https://www.picotech.com/downloads, or give the library's " +
@@ -69,6 +81,11 @@ export function loadFailure(attempts: readonly Attempt[]): PicoError {
       (/libusb/.test(worst.detail)
         ? "Install libusb 1.0 (on Debian and Ubuntu: apt install libusb-1.0-0)."
         : "Install PicoSDK again, which brings what the driver needs."),
+    ],
+    refused: [
+      "DRIVER_UNUSABLE",
+      "The ps2000a driver is there, but Windows did not load it. The usual cause is that a " +
+      "library that it needs is missing. Install PicoSDK again, which brings what the driver needs.",
     ],
     unusable: ["DRIVER_UNUSABLE", `The ps2000a driver could not be loaded. ${INSTALL}`],
   };

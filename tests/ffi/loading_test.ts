@@ -1,8 +1,9 @@
 /** Finding the driver, saying why that fails, and scripts that run as users run them. */
 
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
+import { Buffer } from "node:buffer";
 import { copyFileSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
-import { dirname, resolve } from "node:path";
+import { resolve } from "node:path";
 import process from "node:process";
 import { loadFailure } from "../../ffi/load_failure.ts";
 import { candidates, fileNames } from "../../ffi/locations.ts";
@@ -12,10 +13,10 @@ import { buildFixture, known } from "../support/fixture.ts";
 import { DENO, run, scratch, succeed } from "../support/process.ts";
 import { assertFollows, fails } from "../support/scopes.ts";
 
-/** Runs a script that imports the package by name. */
+/** Runs a script in a folder outside the clone. Its imports of the package become paths. */
 function script(code, flags, env = {}) {
   using files = scratch();
-  const args = ["run", "--no-prompt", `--config=${resolve("deno.json")}`, ...flags, "script.ts"];
+  const args = ["run", "--no-prompt", ...flags, "script.ts"];
   // The system's own search finds the fixture: by a variable, or in the working folder.
   copyFileSync(buildFixture(), files.path(fileNames(process.platform).driver));
   const source = code.replace(
@@ -26,7 +27,7 @@ function script(code, flags, env = {}) {
   files.write("script.ts", `${source}\nDeno.unrefTimer(setTimeout(() => Deno.exit(9), 20_000));`);
   return run(DENO, args, {
     cwd: files.folder,
-    env: { LD_LIBRARY_PATH: files.folder, ...env },
+    env: { LD_LIBRARY_PATH: files.folder, DYLD_LIBRARY_PATH: files.folder, ...env },
   });
 }
 
@@ -99,7 +100,6 @@ Deno.test("the vendor's folders are searched on each system", () => {
 Deno.test("each known failure to load is told apart", async () => {
   for (
     const [message, code, advice] of [
-      ["%1 is not a valid Win32 application. (os error 193)", "WRONG_ARCHITECTURE", "64-bit"],
       [
         "mach-o file, but is an incompatible architecture (have 'x86_64', need 'arm64')",
         "WRONG_ARCHITECTURE",
@@ -111,7 +111,7 @@ Deno.test("each known failure to load is told apart", async () => {
         "apt install libusb",
       ],
       [
-        "The specified module could not be found. (os error 126)",
+        "lib/driver: cannot open shared object file: No such file or directory",
         "DRIVER_NOT_FOUND",
         "picotech.com",
       ],
@@ -133,7 +133,14 @@ Deno.test("each known failure to load is told apart", async () => {
     library,
     files.write("other.c", "int other(void) { return 0; }"),
   ]);
-  await fails(Scope.open({ library }), "DRIVER_UNUSABLE", "lacks ps2000aOpenUnit");
+  // In another process, since Windows cannot remove a folder that holds a loaded library.
+  const opening = `import { Scope } from "@scopekit/ps2000a";
+    await Scope.open({ library: ${JSON.stringify(library)} })
+      .catch((error) => console.log(error.code, error.message));`;
+  assertMatch(
+    script(opening, ["--allow-ffi"]).stdout,
+    /^DRIVER_UNUSABLE [^]*lacks ps2000aOpenUnit/,
+  );
   if (process.platform !== "linux") return;
   // The same library, marked as 32-bit, and as built for a processor that runs no Deno.
   for (const at of [4, 18]) {
@@ -145,6 +152,86 @@ Deno.test("each known failure to load is told apart", async () => {
     );
   }
 });
+
+/** The start of a DLL for a machine, by its number in the PE format. */
+function dllHeader(machine) {
+  const header = Buffer.alloc(512);
+  header.write("MZ");
+  header.writeUInt32LE(0x100, 0x3c);
+  header.write("PE", 0x100);
+  header.writeUInt16LE(machine, 0x104);
+  return header;
+}
+
+Deno.test("a failed load on Windows is told by the file, in whatever language it is reported", async () => {
+  const native = dllHeader({ x64: 0x8664, arm64: 0xaa64 }[process.arch]);
+  const refused = (header) => ({ state: "refused", header });
+  const texts = [
+    "Das angegebene Modul wurde nicht gefunden.",
+    "指定されたモジュールが見つかりません。",
+    "The specified module could not be found.",
+    "ps2000a.dll is not a valid Win32 application.",
+  ];
+  for (const text of texts) {
+    for (
+      const [dll, code, advice] of [
+        [{ state: "absent" }, "DRIVER_NOT_FOUND", "ps2000a.dll: not found"],
+        [refused(dllHeader(0x14c)), "WRONG_ARCHITECTURE", "64-bit"],
+        [refused(native), "DRIVER_UNUSABLE", "a library that it needs"],
+        [refused(native.subarray(0, 0x105)), "DRIVER_UNUSABLE", "not a Windows library"],
+        [refused(Buffer.from("<html>")), "DRIVER_UNUSABLE", "not a Windows library"],
+        [refused(undefined), "DRIVER_UNUSABLE", text],
+      ]
+    ) {
+      const error = new Error(`Could not open library: ${text}\r\n`);
+      await fails(Promise.reject(loadFailure([{ path: "ps2000a.dll", error, dll }])), code, advice);
+    }
+  }
+});
+
+/** The four functions of kernel32 that are used, for ASCII paths, since Wine cannot run Deno. */
+const KERNEL32 = `#include <fcntl.h>
+  #include <stdint.h>
+  #include <unistd.h>
+  static int open_wide(const uint16_t *wide) {
+    char path[4096];
+    for (int i = 0; (path[i] = wide[i]); i++);
+    return open(path, O_RDONLY);
+  }
+  int CloseHandle(intptr_t file) { return close(file) == 0; }
+  intptr_t CreateFileW(const uint16_t *path) { return open_wide(path); }
+  int ReadFile(intptr_t file, void *bytes, uint32_t wanted, uint32_t *count) {
+    *count = read(file, bytes, wanted);
+    return *count != UINT32_MAX;
+  }
+  uint32_t SearchPathW(void *in, uint16_t *name, void *extension, uint32_t room, uint16_t *found) {
+    uint32_t length = 0;
+    if (!CloseHandle(open_wide(name))) return 0;
+    while ((found[length] = name[length])) length++;
+    return length;
+  }`;
+
+Deno.test(
+  "Deno looks at a DLL with --allow-ffi alone",
+  { ignore: process.platform !== "linux" },
+  () => {
+    using files = scratch();
+    const source = files.write("kernel32.c", KERNEL32);
+    succeed(process.env.CC ?? "cc", ["-shared", "-fPIC", "-o", files.path("kernel32.dll"), source]);
+    const paths = [files.path("no.dll"), files.write("a.dll", "MZ"), files.folder, buildFixture()];
+    const code = `import { backend } from "${import.meta.resolve("../../ffi/deno.ts")}";
+    import { inspectDll } from "${import.meta.resolve("../../ffi/dll.ts")}";
+    for (const path of ${JSON.stringify(paths)}) {
+      const { state, header } = inspectDll(backend, path);
+      console.log(state, header && new TextDecoder().decode(header));
+    }`;
+    assertEquals(script(code, ["--allow-ffi"], { LD_LIBRARY_PATH: files.folder }), {
+      code: 0,
+      stdout: "absent undefined\nrefused MZ\nrefused undefined\nloads undefined\n",
+      stderr: "",
+    });
+  },
+);
 
 Deno.test("a 2204A, and a scope that the user may not open, are told from no scope", async () => {
   using files = scratch();
@@ -191,7 +278,7 @@ Deno.test("every example runs, and prints what its comments promise", () => {
   for (const name of names) {
     using files = scratch();
     const path = resolve("examples", name);
-    const output = succeed(DENO, ["run", "-A", `--config=${dirname(path)}/../deno.json`, path], {
+    const output = succeed(DENO, ["run", "-A", path], {
       cwd: files.folder,
     });
     const promised = [...readFileSync(path, "utf8").matchAll(/\/\/ Prints: (.*)/g)];
