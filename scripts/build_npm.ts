@@ -1,42 +1,32 @@
-/** Builds the npm release into npm/ with dnt. Everything that describes it comes from package.json. */
+/** Builds the npm release into npm/ with dnt. */
 
 // deno-lint-ignore no-import-prefix -- In the import map, JSR would be needed for every task.
-import { build, emptyDir } from "jsr:@deno/dnt@^0.42.0";
+import { build, emptyDir } from "jsr:@deno/dnt@^0.43.2";
+import { cpSync } from "node:fs";
 import jsr from "../deno.json" with { type: "json" };
-import npm from "../package.json" with { type: "json" };
+import { COPIED, releaseManifest, releaseReadme, repositoryUrl } from "./npm_release.ts";
+import { run } from "./run.ts";
 
-const { name, version, description, keywords, license, engines, dependencies, devDependencies } =
-  npm;
+const repository = repositoryUrl(Deno.env.toObject());
 
 await emptyDir("npm");
 await build({
-  entryPoints: [
-    ...Object.entries(jsr.exports).map(([name, path]) => ({ name, path })),
-    ...Object.keys(npm.bin).map((name) => ({
-      kind: "bin" as const,
-      name,
-      path: jsr.exports["./cli"],
-    })),
-  ],
+  entryPoints: Object.entries(jsr.exports).map(([name, path]) => ({ name, path })),
   outDir: "npm",
   // The code uses web APIs and node: modules, and declares what its Deno back end needs.
   shims: {},
+  // It uses nothing that Node 20 lacks, and dnt's polyfill of import.meta has broken builds.
+  polyfills: false,
   scriptModule: false,
   skipSourceOutput: true,
   // The tests are written for Deno; tests/packages runs them on Node.
   test: false,
   compilerOptions: { target: "ES2022", lib: ["ESNext", "DOM", "DOM.Iterable"] },
-  package: {
-    ...{ name, version, description, keywords, license, engines, dependencies },
-    type: "module",
-    devDependencies: { "@types/node": devDependencies["@types/node"] },
-  },
+  package: releaseManifest(repository),
   async postBuild() {
-    for (const file of ["LICENSE", "README.md"]) await Deno.copyFile(file, `npm/${file}`);
-    const finish = new Deno.Command("node", {
-      args: ["scripts/finish_npm.mjs", "npm/esm"],
-      stderr: "inherit",
-    });
-    if (!(await finish.output()).success) Deno.exit(1);
+    for (const name of COPIED) cpSync(name, `npm/${name}`, { recursive: true });
+    const readme = await Deno.readTextFile("README.md");
+    await Deno.writeTextFile("npm/README.md", releaseReadme(readme, repository));
+    await run("node", "scripts/finish_npm.mjs", "npm/esm");
   },
 });

@@ -1,5 +1,8 @@
 /** Makes the standalone command in build/: for the targets given as arguments, or for all. */
 
+import { notices } from "./notices.ts";
+import { run } from "./run.ts";
+
 const TARGETS = [
   "x86_64-pc-windows-msvc",
   "x86_64-unknown-linux-gnu",
@@ -7,28 +10,22 @@ const TARGETS = [
   "x86_64-apple-darwin",
   "aarch64-apple-darwin",
 ];
-
-async function deno(...args: string[]): Promise<void> {
-  const { success } = await new Deno.Command(Deno.execPath(), {
-    args,
-    stdout: "inherit",
-    stderr: "inherit",
-  }).output();
-  if (!success) Deno.exit(1);
-}
+const ENTRY = "cli/main.ts";
+const BUNDLE = "build/ps2000a.js";
 
 // From the sources, Deno would pack all of node_modules, the development tools included.
-await deno("bundle", "--output=build/ps2000a.js", "cli/main.ts");
+await run(Deno.execPath(), "bundle", `--output=${BUNDLE}`, ENTRY);
+await Deno.writeTextFile("build/NOTICES.txt", await notices(ENTRY));
 for (const target of Deno.args.length > 0 ? Deno.args : TARGETS) {
-  const output = `--output=build/ps2000a-${target}`;
-  await deno(
+  await run(
+    Deno.execPath(),
     "compile",
     "-A",
     "--no-config",
     "--no-check",
     "--no-npm",
     `--target=${target}`,
-    output,
-    "build/ps2000a.js",
+    `--output=build/ps2000a-${target}`,
+    BUNDLE,
   );
 }

@@ -1,16 +1,29 @@
-// Adds to a compiled npm package the two lines that the sources cannot have: JSR forbids the
-// reference, and dnt would double the first line of the command.
+// Makes the changes to a compiled npm package that the sources cannot have.
+// Usage: node scripts/finish_npm.mjs FOLDER
 
-import { readFileSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { argv } from "node:process";
 
-const LINES = {
+/** JSR forbids the reference, and the first line of the command is only right for Node. */
+const FIRST_LINES = {
   "cli/main.js": "#!/usr/bin/env node\n",
   "mod.d.ts": '/// <reference lib="esnext.disposable" />\n',
 };
 
-for (const [name, line] of Object.entries(LINES)) {
-  const path = `${argv[2]}/${name}`;
-  const text = readFileSync(path, "utf8");
-  if (!text.startsWith(line)) writeFileSync(path, line + text);
+/** Deno's `from "npm:name@version"`, which tsc leaves as it is. */
+const NPM_SPECIFIER = /(?<=from ")npm:(@?[^@"]+)@[^"/]+/g;
+
+const folder = argv[2];
+
+function edit(name, change) {
+  const path = join(folder, name);
+  writeFileSync(path, change(readFileSync(path, "utf8")));
+}
+
+for (const [name, line] of Object.entries(FIRST_LINES)) {
+  edit(name, (text) => text.startsWith(line) ? text : line + text);
+}
+for (const name of readdirSync(folder, { recursive: true })) {
+  if (/\.(js|d\.ts)$/.test(name)) edit(name, (text) => text.replace(NPM_SPECIFIER, "$1"));
 }

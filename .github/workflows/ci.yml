@@ -38,6 +38,8 @@ jobs:
       - run: deno task test:jsr
       - run: deno task test:docs
       - run: deno task test:packages
+        env:
+          PS2000A_TEST_EXECUTABLES: "1"
       - run: deno task soak 3000
       - name: Test in other programs and in a browser
         if: runner.os == 'Linux'
@@ -52,28 +54,45 @@ jobs:
       - name: Build with dnt, install the result elsewhere, and capture
         run: |
           deno task build:npm
-          mkdir "$RUNNER_TEMP/user" && cp tests/packages/user.mjs "$RUNNER_TEMP/user"
-          npm pack ./npm --pack-destination "$RUNNER_TEMP/user"
-          cd "$RUNNER_TEMP/user" && npm init -y && npm install ./*.tgz
+          mkdir -p build "$RUNNER_TEMP/user"
+          cp tests/packages/user.mjs "$RUNNER_TEMP/user"
+          npm pack ./npm --pack-destination build
+          cp build/*.tgz "$RUNNER_TEMP/user"
+          cd "$RUNNER_TEMP/user"
+          npm init -y
+          npm install ./*.tgz
           node user.mjs "$FIXTURE"
           npx ps2000a doctor --sim --self-test
       - name: Compile, and capture with the executable
         run: |
           deno task compile ${{ matrix.target }}
-          build/ps2000a-${{ matrix.target }} capture --library "$FIXTURE"
+          build/ps2000a-${{ matrix.target }} capture --library "$FIXTURE" --out build/a.npz
+          build/ps2000a-${{ matrix.target }} measure build/a.npz
+          build/ps2000a-${{ matrix.target }} doctor --library "$FIXTURE"
           build/ps2000a-${{ matrix.target }} doctor --sim --self-test
       - uses: actions/upload-artifact@v4
         with:
           name: ps2000a-${{ matrix.target }}
-          path: build/ps2000a-${{ matrix.target }}*
+          path: |
+            build/ps2000a-${{ matrix.target }}*
+            build/NOTICES.txt
+      - uses: actions/upload-artifact@v4
+        if: runner.os == 'Linux'
+        with:
+          name: npm-package
+          path: build/*.tgz
 
+  # Publishes what the test job built and ran. Each step may be run again after a failure.
   publish:
     if: startsWith(github.ref, 'refs/tags/v')
     needs: test
     runs-on: ubuntu-latest
     permissions:
-      contents: read
-      id-token: write
+      contents: write # For the GitHub release.
+      id-token: write # JSR and npm trust this workflow, so there is no secret.
+    defaults:
+      run:
+        shell: bash
     steps:
       - uses: actions/checkout@v4
       - uses: denoland/setup-deno@v2
@@ -81,16 +100,25 @@ jobs:
           deno-version: 2.9.6
       - uses: actions/setup-node@v4
         with:
-          node-version: 20
+          node-version: 24 # Trusted publishing needs npm 11.5.1 or later.
       - name: Check that the tag is the version
         run: test "$GITHUB_REF_NAME" = "v$(node -p 'require("./package.json").version')"
-      - run: deno install --frozen && deno task build:npm
+      - uses: actions/download-artifact@v4
+        with:
+          path: build/artifacts
+      - run: bash scripts/pack_executables.sh build/artifacts build/release
+      - run: deno install --frozen
       - run: deno publish
-      - name: Publish to npm
-        working-directory: npm
-        env:
-          NPM_TOKEN: ${{ secrets.NPM_TOKEN }}
+      - name: Publish to npm, unless this version is there
         run: |
-          registry=$(npm config get registry)
-          npm config set "${registry#https:}:_authToken" "$NPM_TOKEN"
-          npm publish --access public
+          release=$(node -p 'const { name, version } = require("./package.json"); `${name}@${version}`')
+          if [ -z "$(npm view "$release" version 2>/dev/null)" ]; then
+            npm publish ./build/artifacts/npm-package/*.tgz --access public
+          fi
+      - name: Attach the executables to the release
+        env:
+          GH_TOKEN: ${{ github.token }}
+        run: |
+          gh release view "$GITHUB_REF_NAME" >/dev/null 2>&1 ||
+            gh release create "$GITHUB_REF_NAME" --verify-tag --generate-notes
+          gh release upload "$GITHUB_REF_NAME" build/release/* --clobber

@@ -1,33 +1,26 @@
 /** The package as users get it: from npm, from git, from JSR, and as one file. */
 
 import { assert, assertEquals, assertMatch } from "@std/assert";
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
-import { dirname, resolve } from "node:path";
-import process from "node:process";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { buildFixture } from "../support/fixture.ts";
 import { DENO, run, scratch, start, succeed } from "../support/process.ts";
+import { bun, copyWorkingTree, npm } from "./tools.ts";
 
-const windows = process.platform === "win32";
-const npm = (cwd, ...args) =>
-  succeed(windows ? "npm.cmd" : "npm", [...args, "--no-audit", "--no-fund"], { cwd });
 const program = () => readFileSync("tests/packages/user.mjs", "utf8");
 const PRINTED = "capture -32501 -31502 stream 200000 saved 1000\n";
 
 /** The working tree's files, in a repository of their own. */
 function repository(files) {
-  const folder = files.path("source");
-  const names = succeed("git", ["ls-files", "--cached", "--others", "--exclude-standard"]).trim()
-    .split("\n");
-  for (const name of names.filter(existsSync)) {
-    mkdirSync(dirname(resolve(folder, name)), { recursive: true });
-    cpSync(name, resolve(folder, name));
-  }
+  const folder = copyWorkingTree(files.path("source"));
   const git = (...args) =>
     succeed("git", ["-c", "user.name=test", "-c", "user.email=test@example.com", ...args], {
       cwd: folder,
     });
-  git("init"), git("add", "."), git("commit", "-m", "Test");
+  git("init");
+  git("add", ".");
+  git("commit", "-m", "Test");
   return folder;
 }
 
@@ -60,20 +53,21 @@ Deno.test("the packed tarball works on Node and Bun, and its types compile witho
     files,
     resolve(source, readdirSync(source).find((name) => name.endsWith(".tgz"))),
     "typescript@5.9",
-    "bun@1",
   );
   const installed = files.path("node_modules/@scopekit/ps2000a");
-  assertEquals(readdirSync(installed).sort(), ["LICENSE", "README.md", "dist", "package.json"]);
+  assertEquals(readdirSync(installed).sort(), [
+    "LICENSE",
+    "README.md",
+    "dist",
+    "docs",
+    "examples",
+    "package.json",
+  ]);
+  const links = readFileSync(`${installed}/README.md`, "utf8").match(/(?<=\]\()(?!https:)[^)#]+/g);
+  assertEquals(links.filter((link) => !existsSync(`${installed}/${link}`)), []);
   await assertServes("node", [`${installed}/dist/cli/main.js`], files.folder);
 
-  // Bun's own install step is not needed: its program is in the package for this system.
-  const folder = readdirSync(files.path("node_modules/@oven")).find((name) =>
-    !/musl|baseline/.test(name)
-  );
-  const bun = [`node_modules/@oven/${folder}/bin/bun`, "node_modules/bun/bin/bun.exe"].map(
-    files.path,
-  ).find(existsSync);
-  assertEquals(succeed(bun, ["user.mjs", buildFixture()], { cwd: files.folder }), PRINTED);
+  assertEquals(succeed(bun(), ["user.mjs", buildFixture()], { cwd: files.folder }), PRINTED);
 
   files.write("types.ts", readFileSync("tests/packages/types.ts.txt"));
   const compilerOptions = {
