@@ -1,6 +1,7 @@
 /** Zip archives. fflate writes them; the directory is read here, to check sizes and CRCs. */
 
-import { Zip, ZipDeflate, ZipPassThrough } from "fflate";
+// deno-lint-ignore no-import-prefix -- A script that imports mod.ts by path has no import map of ours.
+import { Zip, ZipDeflate, ZipPassThrough } from "npm:fflate@^0.8.2";
 import zlib from "node:zlib";
 import { PicoError } from "../errors.ts";
 import { badFile, damaged, type InputFile, viewOf } from "./files.ts";
@@ -13,8 +14,8 @@ const MAX_RATIO = 1032;
 let table: Int32Array | undefined;
 
 function crc32(bytes: Uint8Array): number {
-  // Node has this from 20.15 on.
-  if (typeof zlib.crc32 === "function") return zlib.crc32(bytes);
+  // Node has this from 20.15 on. Deno 2.2 gives it with a sign.
+  if (typeof zlib.crc32 === "function") return zlib.crc32(bytes) >>> 0;
   const steps = table ??= new Int32Array(256).map((_, crc) => {
     for (let bit = 0; bit < 8; bit++) crc = crc >>> 1 ^ (crc & 1 ? 0xedb88320 : 0);
     return crc;
