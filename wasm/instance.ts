@@ -8,6 +8,7 @@ import { invalid, PicoError } from "../errors.ts";
 import { BINARY } from "./binary.generated.ts";
 
 type N = number;
+type ScanEdges = (src: N, length: N, origin: N, state: N, ...lists: [N, N, N, N]) => N;
 
 /** The exports of wasm/assembly, which documents them. */
 export interface Kernels {
@@ -31,6 +32,8 @@ export interface Kernels {
   aggregateWords(src: N, blocks: N, ratio: N, all: N, any: N): void;
   sliceI16(src: N, length: N, low: N, high: N, state: N, bit: N, words: N): N;
   sliceF64(src: N, length: N, low: N, high: N, state: N, bit: N, words: N): N;
+  scanEdgesI16: ScanEdges;
+  scanEdgesF64: ScanEdges;
   fft(x: N, y: N, n: N, turns: N): N;
   multiplyConjugate(x: N, by: N, n: N): void;
   loadWeighted(src: N, weights: N, n: N, paired: boolean, dst: N): void;

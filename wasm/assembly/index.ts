@@ -7,6 +7,7 @@ export * from "./convert";
 export * from "./dds";
 export * from "./decimate";
 export * from "./digital";
+export * from "./edges";
 export * from "./ets";
 export * from "./fft";
 export * from "./statistics";

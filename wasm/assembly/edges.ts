@@ -1,0 +1,161 @@
+// Finds edges: passages of a signal from one side of a band to the other.
+//
+// A scan's state is a block of doubles, so that it goes on from piece to piece. Each piece begins
+// with the last sample of the one before. Positions are in samples, and may be fractions.
+
+const LOW = 0, MIDDLE = 8, HIGH = 16;
+/** The side that the signal was last on: 0, 1, or UNKNOWN. */
+const SIDE = 24;
+/** Of the passage that is under way: where it began, and its sums so far. */
+const BEGAN = 32, BEFORE_MIDDLE = 40, PROGRESS = 48, IN_BAND = 56;
+
+const UNKNOWN = -1;
+/** The kind of an entry that stands for missing samples. The others are the new side. */
+const BREAK: u8 = 2;
+
+function at<T>(src: usize, index: i32): f64 {
+  return <f64> load<T>(src + <usize> index * sizeof<T>());
+}
+
+/** Whether all of a vector's samples are below `limit`, or with `above` all are above it. */
+function allShort<T>(v: v128, limit: v128, above: bool): bool {
+  return v128.all_true<i8>(above ? v128.gt<T>(v, limit) : v128.lt<T>(v, limit));
+}
+
+/** The first index from `from` on whose sample reaches the far side or is NaN, or else `length`. */
+function firstAcross<T>(src: usize, from: i32, length: i32, limit: f64, isHigh: bool): i32 {
+  const lanes = <i32> (16 / sizeof<T>());
+  const whole = isHigh ? Math.floor(limit) : Math.ceil(limit);
+  const limits = v128.splat<T>(<T> (isInteger<T>() ? min(32767.0, max(-32768.0, whole)) : limit));
+  let i = from;
+  while (i < length) {
+    for (; i + 2 * lanes <= length; i += 2 * lanes) {
+      const address = src + <usize> i * sizeof<T>();
+      if (!allShort<T>(v128.load(address), limits, isHigh)) break;
+      if (allShort<T>(v128.load(address, 16), limits, isHigh)) continue;
+      i += lanes;
+      break;
+    }
+    for (const stop = min(length, i + lanes); i < stop; i++) {
+      const sample = at<T>(src, i);
+      if (!(isHigh ? sample > limit : sample < limit)) return i;
+    }
+  }
+  return length;
+}
+
+/** How far a sample is through the band. An infinity has no value, and counts as a band beyond. */
+function shareOf(sample: f64, near: f64, perUnit: f64): f64 {
+  const share = (sample - near) * perUnit;
+  return isFinite(share) ? share : share > 0 ? 2 : -1;
+}
+
+/** The integral of a share that is held to the band. */
+function area(share: f64): f64 {
+  return share <= 0 ? 0 : share < 1 ? share * share / 2 : share - 0.5;
+}
+
+/**
+ * Adds the passage that leads up to sample `end` to the sums. It began at the last sample that was
+ * on its own side, which may lie in an earlier piece.
+ */
+function follow<T>(src: usize, end: i32, origin: f64, isHigh: bool, state: usize): void {
+  const near = load<f64>(state + (isHigh ? HIGH : LOW));
+  const perUnit = 1 / (load<f64>(state + (isHigh ? LOW : HIGH)) - near);
+  const middle = (load<f64>(state, MIDDLE) - near) * perUnit;
+  let beforeMiddle = 0.0, progress = 0.0, inBand = 0.0;
+  let after = shareOf(at<T>(src, end), near, perUnit);
+  let i = end;
+  for (; i > 0 && after > 0; i--) {
+    const before = shareOf(at<T>(src, i - 1), near, perUnit);
+    if (before > 0 && after < 1) {
+      progress += (before + after) / 2;
+      inBand += 1;
+    } else {
+      const perShare = 1 / (after - before);
+      progress += (area(after) - area(before)) * perShare;
+      inBand += ((after < 1 ? after : 1) - (before > 0 ? before : 0)) * perShare;
+    }
+    if (before < middle) beforeMiddle += after < middle ? 1 : (middle - before) / (after - before);
+    else if (after < middle) beforeMiddle += (middle - after) / (before - after);
+    after = before;
+  }
+  if (after <= 0) store<f64>(state, origin + i, BEGAN);
+  else {
+    beforeMiddle += load<f64>(state, BEFORE_MIDDLE);
+    progress += load<f64>(state, PROGRESS);
+    inBand += load<f64>(state, IN_BAND);
+  }
+  store<f64>(state, beforeMiddle, BEFORE_MIDDLE);
+  store<f64>(state, progress, PROGRESS);
+  store<f64>(state, inBand, IN_BAND);
+}
+
+function scan<T>(
+  src: usize,
+  length: i32,
+  origin: f64,
+  state: usize,
+  middles: usize,
+  centres: usize,
+  transits: usize,
+  kinds: usize,
+): i32 {
+  const low = load<f64>(state, LOW), high = load<f64>(state, HIGH);
+  let side = <i32> load<f64>(state, SIDE);
+  let found = 0;
+  for (let i = 0; i < length; i++) {
+    if (side == UNKNOWN) {
+      const sample = at<T>(src, i);
+      side = sample <= low ? 0 : sample >= high ? 1 : UNKNOWN;
+      continue;
+    }
+    i = firstAcross<T>(src, i, length, side ? low : high, side == 1);
+    if (i == length) break;
+    const place = <usize> found << 3;
+    if (isNaN(at<T>(src, i))) {
+      side = UNKNOWN;
+      store<f64>(middles + place, origin + i);
+      store<u8>(kinds + found, BREAK);
+    } else {
+      follow<T>(src, i, origin, side == 1, state);
+      side = 1 - side;
+      store<f64>(middles + place, load<f64>(state, BEGAN) + load<f64>(state, BEFORE_MIDDLE));
+      store<f64>(centres + place, origin + i - load<f64>(state, PROGRESS));
+      store<f64>(transits + place, load<f64>(state, IN_BAND));
+      store<u8>(kinds + found, <u8> side);
+    }
+    found++;
+  }
+  if (side != UNKNOWN) follow<T>(src, length - 1, origin, side == 1, state);
+  store<f64>(state, side, SIDE);
+  return found;
+}
+
+/** Lists the edges of int16 samples, of which the first is at `origin`, and returns their number. */
+export function scanEdgesI16(
+  src: usize,
+  length: i32,
+  origin: f64,
+  state: usize,
+  middles: usize,
+  centres: usize,
+  transits: usize,
+  kinds: usize,
+): i32 {
+  return scan<i16>(src, length, origin, state, middles, centres, transits, kinds);
+}
+
+/** The same for doubles. */
+export function scanEdgesF64(
+  src: usize,
+  length: i32,
+  origin: f64,
+  state: usize,
+  middles: usize,
+  centres: usize,
+  transits: usize,
+  kinds: usize,
+): i32 {
+  return scan<f64>(src, length, origin, state, middles, centres, transits, kinds);
+}
