@@ -22,7 +22,8 @@ function countsFor(samples: number, ratio: number): number[] {
   // With so few values the answer shows nothing, so the count must be enough in both readings.
   let count = samples;
   while (Math.imul(count, ratio) >>> 0 < samples) count++;
-  return [count];
+  // The others are for a driver that refuses it. One that counts raw samples takes the second.
+  return [...new Set([count, samples, values, whole])];
 }
 
 /** How many values a buffer must hold for any count that {@linkcode readAll} passes. */

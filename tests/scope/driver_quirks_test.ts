@@ -2,7 +2,7 @@
 
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import { readCapture, reassembleEts, Scope, SimulatedDriver, writeCapture } from "../../mod.ts";
-import { bind } from "../../ffi/mod.ts";
+import { bind, PICO_STATUS } from "../../ffi/mod.ts";
 import { scratch } from "../support/process.ts";
 import { BASIC, collect, fails, joined, simulated, warningsOf } from "../support/scopes.ts";
 
@@ -116,6 +116,28 @@ Deno.test("an average of all samples is that, whatever the count means", async (
     const { average } = await scope.capture({ ...BASIC, samples: 2 ** 16, downsample });
     assertEquals(average.length, 1);
     assertAlmostEquals(average.channels.A.volts()[0], 0.95, 0.01);
+  }
+});
+
+Deno.test("a driver that refuses a count beyond its samples still averages all of them", async () => {
+  for (const downsampleCount of ["values", "raw"]) {
+    for (const samples of [1000, 2 ** 16]) {
+      const A = (time) => time < samples / 2 * 1e-6 ? 0 : 1.9;
+      const quirks = { downsampleCount };
+      const simulator = new SimulatedDriver({ realTime: false, inputs: { A }, quirks });
+      const most = downsampleCount === "values" ? 1 : samples;
+      const driver = {
+        now: () => 0,
+        call: (name, ...args) =>
+          name === "ps2000aGetValues" && args[2][0] > most
+            ? Promise.resolve(PICO_STATUS.PICO_TOO_MANY_SAMPLES)
+            : simulator.call(name, ...args),
+      };
+      await using scope = await Scope.open({ driver });
+      const downsample = { ratio: samples, mode: "average" };
+      const { average } = await scope.capture({ ...BASIC, samples, downsample });
+      assertAlmostEquals(average.channels.A.volts()[0], 0.95, 0.01);
+    }
   }
 });
 
