@@ -30,6 +30,8 @@ export interface Backend {
   ): NativeCallback;
   /** An environment variable, if it is set and may be read without a prompt. */
   env(name: string): string | undefined;
+  /** Whether an environment variable may be read without a prompt. */
+  mayReadEnv(name: string): boolean;
   /** Whether `path` may be read without a prompt. */
   mayRead(path: string): boolean;
 }

@@ -80,5 +80,6 @@ export const backend: Backend = {
   },
 
   env: (variable) => granted({ name: "env", variable }) ? Deno.env.get(variable) : undefined,
+  mayReadEnv: (variable) => granted({ name: "env", variable }),
   mayRead: (path) => granted({ name: "read", path }),
 };

@@ -72,6 +72,7 @@ export function koffiBackend(): Backend {
     },
 
     env: (name) => process.env[name],
+    mayReadEnv: () => true,
     mayRead: () => true,
   };
 }

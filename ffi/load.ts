@@ -10,6 +10,9 @@ import { type Attempt, loadFailure } from "./load_failure.ts";
 import { candidates, fileNames } from "./locations.ts";
 import { NativeDriver } from "./native.ts";
 
+/** The environment variable that gives the library's path. */
+export const LIBRARY_VARIABLE = "PS2000A_LIBRARY";
+
 const loaded = new Map<string, NativeDriver>();
 
 /** Older drivers load these by bare name, which fails outside the system's own folders. */
@@ -39,7 +42,7 @@ async function readHeader(backend: Backend, path: string): Promise<Uint8Array | 
 }
 
 /** Adds to the loader's error what the file itself tells. */
-async function examine(backend: Backend, path: string, error: unknown): Promise<Attempt> {
+export async function attemptOf(backend: Backend, path: string, error: unknown): Promise<Attempt> {
   if (process.platform === "win32") return { path, error, dll: inspectDll(backend, path) };
   return { path, error, header: await readHeader(backend, path) };
 }
@@ -51,7 +54,7 @@ export async function loadNativeDriver(library?: string): Promise<NativeDriver> 
   }
   const backend = await loadBackend();
   // A path that was asked for is never swapped for another driver.
-  const chosen = library ?? (backend.env("PS2000A_LIBRARY") || undefined);
+  const chosen = library ?? (backend.env(LIBRARY_VARIABLE) || undefined);
   const attempts: Attempt[] = [];
   for (const path of chosen ? [chosen] : candidates(process.platform, backend.env)) {
     try {
@@ -62,10 +65,12 @@ export async function loadNativeDriver(library?: string): Promise<NativeDriver> 
       return loaded.get(path)!;
     } catch (error) {
       if (error instanceof PicoError) throw error;
-      attempts.push(await examine(backend, path, error));
+      attempts.push(await attemptOf(backend, path, error));
     }
   }
-  throw loadFailure(attempts);
+  const unread = !chosen && !backend.mayReadEnv(LIBRARY_VARIABLE);
+  const note = `${LIBRARY_VARIABLE} was not read: Deno needs --allow-env=${LIBRARY_VARIABLE}.`;
+  throw loadFailure(attempts, unread ? note : undefined);
 }
 
 /**

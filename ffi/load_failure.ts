@@ -62,8 +62,14 @@ function classify(attempt: Attempt): Finding {
 const INSTALL = "Install PicoSDK from https://www.picotech.com/downloads, or give the library's " +
   "path with the `library` option, --library or PS2000A_LIBRARY.";
 
-/** The error for a search in which nothing loaded. */
-export function loadFailure(attempts: readonly Attempt[]): PicoError {
+/** Why a library that is there did not load, or undefined if it is not there. */
+export function reasonOf(attempt: Attempt): string | undefined {
+  const { kind, detail } = classify(attempt);
+  return kind === "absent" ? undefined : detail;
+}
+
+/** The error for a search in which nothing loaded. `note` follows the advice. */
+export function loadFailure(attempts: readonly Attempt[], note?: string): PicoError {
   const results = attempts.map((attempt) => ({ ...attempt, ...classify(attempt) }));
   const tried = results.map(({ path, detail }) => `\n  ${path}: ${detail}`).join("");
   const worst = results.find(({ kind }) => kind !== "absent") ?? results[0];
@@ -90,5 +96,6 @@ export function loadFailure(attempts: readonly Attempt[]): PicoError {
     unusable: ["DRIVER_UNUSABLE", `The ps2000a driver could not be loaded. ${INSTALL}`],
   };
   const [code, message] = advice[worst.kind];
-  return new PicoError(code, `${message}\nTried:${tried}`, { cause: worst.error });
+  const text = note ? `${message} ${note}` : message;
+  return new PicoError(code, `${text}\nTried:${tried}`, { cause: worst.error });
 }

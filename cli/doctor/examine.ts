@@ -3,7 +3,7 @@
 import { messageOf, PicoError } from "../../errors.ts";
 import { loadBackend } from "../../ffi/backend.ts";
 import type { Driver } from "../../ffi/driver.ts";
-import { missingHelper } from "../../ffi/helper.ts";
+import { helperFault } from "../../ffi/helper.ts";
 import { loadNativeDriver } from "../../ffi/load.ts";
 import { traced } from "../../ffi/trace.ts";
 import { driverVersion } from "../../scope/info.ts";
@@ -25,7 +25,7 @@ export interface Step {
   readonly step: string;
   /** Such as "while opening the scope". */
   readonly during: string;
-  /** The file name of a library that older drivers need for this step, and that is not there. */
+  /** What is wrong with a library that older drivers need for this step. */
   readonly lacks?: string;
 }
 
@@ -87,7 +87,7 @@ export async function* examine(
     yield { name, outcome: "ok", detail };
 
     name = "Scope";
-    const lacks = native && missingHelper(await loadBackend(), native.path);
+    const lacks = native && await helperFault(await loadBackend(), native.path);
     yield { step: name, during: "while looking for a scope and opening it", lacks };
     yield* examineScope(driver, flags);
   } catch (error) {

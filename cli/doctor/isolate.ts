@@ -1,6 +1,8 @@
 /** Examines the driver in a child process, so that a crash of the driver becomes a finding. */
 
 import process from "node:process";
+import { loadBackend } from "../../ffi/backend.ts";
+import { LIBRARY_VARIABLE } from "../../ffi/load.ts";
 import { unbufferOutput } from "../../ffi/output.ts";
 import { Alarm } from "../../scope/waiting.ts";
 import { note } from "../terminal.ts";
@@ -65,8 +67,8 @@ async function* messagesOf(child: Child, printed: string[], onHang: () => void) 
   }
 }
 
-function helperAdvice(file: string): string {
-  return `${file} was not found, and older drivers crash without it. Install the vendor's ` +
+function helperAdvice(fault: string): string {
+  return `${fault}, and older drivers crash without it. Install the vendor's ` +
     "picoipp, which on Linux is the separate package libpicoipp, or a newer PicoSDK.";
 }
 
@@ -99,12 +101,19 @@ export async function* examineHere(flags: DoctorFlags): AsyncGenerator<Finding> 
   }
 }
 
+/** Deno's permission to read a single variable does not pass to the child, so it is read here. */
+async function libraryOfEnvironment(): Promise<string | undefined> {
+  if (!process.versions.deno) return undefined;
+  return (await loadBackend()).env(LIBRARY_VARIABLE) || undefined;
+}
+
 /** Examines in a child process, or within this one where no child can be started. */
 export async function* examineApart(flags: DoctorFlags): AsyncGenerator<Finding> {
+  const library = flags.library ?? await libraryOfEnvironment();
   const child = await startSelf([
     "doctor",
     CHILD_FLAG,
-    ...flags.library === undefined ? [] : [`--library=${flags.library}`],
+    ...library === undefined ? [] : [`--library=${library}`],
     ...flags.serial?.map((serial) => `--serial=${serial}`) ?? [],
     ...flags.selfTest ? ["--self-test"] : [],
     ...flags.trace ? ["--trace"] : [],

@@ -19,17 +19,18 @@ async function onlyA(ps: Binding, handle: number): Promise<void> {
   }
 }
 
+/** The driver replaces the one value of `nanoseconds` with the interval that it chose. */
 async function startStream(
   ps: Binding,
   handle: number,
-  nanoseconds: number,
+  nanoseconds: Uint32Array,
   length: number,
 ): Promise<number> {
   await onlyA(ps, handle);
   await ok(ps.ps2000aSetDataBuffer(handle, 0, new Int16Array(length), length, 0, 0));
   return await ps.ps2000aRunStreaming(
     handle,
-    Uint32Array.of(nanoseconds),
+    nanoseconds,
     2,
     0,
     length,
@@ -50,33 +51,51 @@ type Probe = (
 /** For how long a stream's rate is measured, after as long again for it to start. */
 const RATE_MS = 250;
 
-/** The samples a second that a running stream delivers. */
-async function deliveredRate(ps: Binding, handle: number): Promise<number> {
+/** What a poll of a sound stream may return. */
+const SOUND_POLLS: readonly number[] = [
+  PICO_STATUS.PICO_OK,
+  PICO_STATUS.PICO_BUSY,
+  PICO_STATUS.PICO_NO_SAMPLES_AVAILABLE,
+];
+
+/** The samples a second that a running stream delivers, and the status of its first failed poll. */
+async function deliveredRate(
+  ps: Binding,
+  handle: number,
+): Promise<{ rate: number; failure: number | undefined }> {
   let samples = 0;
+  let failure: number | undefined;
   const ready = (_: number, count: number) => void (samples += count);
   const poll = async () => {
     const began = performance.now();
     samples = 0;
     while (performance.now() - began < RATE_MS) {
       await sleep(1);
-      await ps.ps2000aGetStreamingLatestValues(handle, ready, null);
+      const status = await ps.ps2000aGetStreamingLatestValues(handle, ready, null);
+      if (!SOUND_POLLS.includes(status)) failure ??= status;
     }
     return samples / (performance.now() - began) * 1000;
   };
   await poll();
-  return await poll();
+  const rate = await poll();
+  return { rate, failure };
 }
 
 /** What can be watched with nothing connected to the scope. */
 export const RATE_PROBE: Record<string, Probe> = {
   async "Streaming rate"(ps, handle) {
-    for (const nanoseconds of [8, 16, 32, 64, 96, 128, 256, 512, 1024]) {
-      if (await startStream(ps, handle, nanoseconds, 2 ** 24) !== PICO_STATUS.PICO_OK) continue;
-      const [accepted, delivered] = [1e9 / nanoseconds, await deliveredRate(ps, handle)];
-      return `${si(delivered, "S/s", 3)} arrive for one channel at ${si(accepted, "S/s", 4)}, ` +
-        "the fastest rate that the driver accepts";
+    let status: number = PICO_STATUS.PICO_OK;
+    for (const wanted of [8, 16, 32, 64, 96, 128, 256, 512, 1024]) {
+      const nanoseconds = Uint32Array.of(wanted);
+      status = await startStream(ps, handle, nanoseconds, 2 ** 24);
+      if (status !== PICO_STATUS.PICO_OK) continue;
+      const { rate, failure } = await deliveredRate(ps, handle);
+      const accepted = si(1e9 / nanoseconds[0], "S/s", 4);
+      return `${si(rate, "S/s", 3)} arrive for one channel at ${accepted}, ` +
+        "the fastest rate that the driver accepts" +
+        (failure === undefined ? "" : `; a poll returned ${statusName(failure)}`);
     }
-    return "the driver accepts no rate of 1 MS/s or more";
+    return `the driver accepts no rate of 1 MS/s or more: ${statusName(status)}`;
   },
 };
 
@@ -120,7 +139,7 @@ export const PROBES: Record<string, Probe> = {
   },
 
   async "Streaming callback"(ps, handle) {
-    await ok(startStream(ps, handle, 10_000, 100_000));
+    await ok(startStream(ps, handle, Uint32Array.of(10_000), 100_000));
     let [polling, seen] = [false, ""];
     const ready = () => seen ||= polling ? "before the poll returns" : "after the poll returns";
     const statuses = new Set<string>();
@@ -136,7 +155,7 @@ export const PROBES: Record<string, Probe> = {
   },
 
   async "Overrun"(ps, handle) {
-    await ok(startStream(ps, handle, 1000, 10_000));
+    await ok(startStream(ps, handle, Uint32Array.of(1000), 10_000));
     await sleep(300);
     const [statuses, flags] = [new Set<string>(), new Set<number>()];
     let samples = 0;

@@ -1,6 +1,6 @@
 /** `ps2000a doctor`, on the simulator and on drivers that fail. */
 
-import { assert, assertEquals, assertMatch } from "@std/assert";
+import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
 import { copyFileSync } from "node:fs";
 import process from "node:process";
 import { TRIGGER_CHECKS } from "../../cli/doctor/triggers.ts";
@@ -85,6 +85,34 @@ Deno.test("doctor survives a driver that ends the process, and shows what it pri
   const { ok, findings } = JSON.parse(doctor("openEnds=1", files.path(driver), "--json").stdout);
   assertEquals([ok, findings.at(-1).outcome], [false, "failed"]);
   assert(!findings.at(-1).detail.includes("picoipp"));
+});
+
+Deno.test("a helper that is there but does not load is not called missing", () => {
+  using files = scratch();
+  const { driver, helpers } = fileNames(process.platform);
+  copyFileSync(buildFixture(), files.path(driver));
+  const helper = files.write(helpers.at(-1), "not a library");
+  const { code, stdout } = doctor("openEnds=1", files.path(driver));
+  assertEquals(code, 1);
+  assertStringIncludes(stdout, `${helper} did not load (`);
+});
+
+Deno.test("doctor's child sees the variables that doctor may read", () => {
+  const flags = ["--allow-ffi", "--allow-run", "--allow-env=PS2000A_LIBRARY"];
+  const { code, stdout } = run(DENO, ["run", "--no-prompt", ...flags, CLI.at(-1), "doctor"], {
+    env: { PS2000A_LIBRARY: buildFixture(), FIXTURE_OPTIONS: "openEnds=1" },
+  });
+  assertEquals(code, 1);
+  assertMatch(stdout, /ok +Driver [^]*FAILED +Scope +The driver crashed/);
+});
+
+Deno.test("doctor gives the rate that the driver chose, and the status of a poll that fails", () => {
+  // The driver is asked for 16 ns, and takes 20.
+  assertMatch(doctor("maxRate=62500000 streamStep=10").stdout, /for one channel at 50 MS\/s/);
+  assertMatch(
+    doctor("ps2000aGetStreamingLatestValues=7").stdout,
+    /Streaming rate .*a poll returned PICO_NOT_RESPONDING/,
+  );
 });
 
 Deno.test("doctor measures the rate that arrives, and a missing helper alone is no error", () => {

@@ -72,6 +72,17 @@ Deno.test("importing and simulating need no permission, and loading names the on
   assertMatch(script(OPEN, []).stderr, /PicoError: .*--allow-ffi/);
 });
 
+Deno.test("a failed search says so where PS2000A_LIBRARY may not be read", () => {
+  // This hides the fixture, and any driver that is installed.
+  const code = `const { dlopen } = Deno;
+    Deno.dlopen = (path, symbols) => dlopen(path.replace("ps2000a", "no-such-driver"), symbols);
+    ${OPEN}`;
+  const hint = "--allow-env=PS2000A_LIBRARY";
+  assertStringIncludes(script(code, ["--allow-ffi"]).stderr, hint);
+  const { stderr } = script(code, ["--allow-ffi", hint]);
+  assert(stderr.includes("Tried:") && !stderr.includes(hint), stderr);
+});
+
 Deno.test("PS2000A_LIBRARY is used where the environment may be read", () => {
   const env = { PS2000A_LIBRARY: "/no/such/library" };
   assertStringIncludes(
