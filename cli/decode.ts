@@ -4,7 +4,9 @@ import { type Command, Option } from "commander";
 import { invalid } from "../errors.ts";
 import { readCapture } from "../formats/mod.ts";
 import { type AnyFrame, busOf, describeFrame } from "../signal/decode/buses.ts";
-import { framesOf, streamFrames } from "../signal/decode/decoder.ts";
+import { framesOf } from "../signal/decode/decoder.ts";
+import type { Observer } from "../signal/decode/learning.ts";
+import { streamFrames } from "../signal/decode/stream.ts";
 import { si } from "../units.ts";
 import { type AcquisitionFlags, inputOptions, settingsOf } from "./acquisition.ts";
 import { type DeviceFlags, deviceOptions, withScope } from "./device.ts";
@@ -51,6 +53,21 @@ const PROTOCOLS: Record<string, () => Option[]> = {
   ],
 };
 
+/** Says what was found from the signal, so that it can be checked, and given next time. */
+const OBSERVER: Observer = {
+  learnt({ thresholds, baud }) {
+    const found = [...thresholds].map(([name, at]) =>
+      `a threshold of ${si(at, "V", 3)} on ${name}`
+    );
+    if (baud !== undefined) found.push(`${baud} baud`);
+    if (found.length > 0) note(`Found ${found.join(", ")}.`);
+  },
+  waiting({ option }) {
+    const what = option === "baud" ? "baud rate" : option;
+    note(`The signal has shown no ${what} yet. Still waiting; --${option} gives one.`);
+  },
+};
+
 async function run(
   protocol: string,
   options: object,
@@ -74,7 +91,7 @@ async function run(
   let found = 0;
   if (file !== undefined) {
     const lines = [];
-    for (const frame of framesOf(bus, await readCapture(file), options)) {
+    for (const frame of framesOf(bus, await readCapture(file), options, OBSERVER)) {
       found++;
       if (lines.push(format(frame)) === 1000) await print(lines.splice(0).join("\n"));
     }
@@ -89,9 +106,10 @@ async function run(
           samples: Math.ceil(duration / settings.sampleInterval),
           signal,
         });
-        for await (
-          const frame of streamFrames(bus, noting(stream), options)
-        ) await print(format(frame)), found++;
+        for await (const frame of streamFrames(bus, noting(stream), options, OBSERVER)) {
+          found++;
+          await print(format(frame));
+        }
       })).catch((error) => error === INTERRUPTED || Promise.reject(error));
   }
   if (found === 0) note("No frames were found. Check the lines, their polarity and the threshold.");

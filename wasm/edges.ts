@@ -62,6 +62,11 @@ export class EdgeScanner {
     return this.#state[SIDE] === UNKNOWN ? undefined : this.#state[SIDE];
   }
 
+  /** The position after which every edge that is yet to be told lies. */
+  get settled(): number {
+    return this.#state[BEGAN];
+  }
+
   /** Forgets the samples so far. The next one counts as coming from `side`, if that is given. */
   restart(side = UNKNOWN): void {
     this.#state.fill(0, SIDE);

@@ -1,59 +1,91 @@
-/** Finds the bit rate of a line from the times between its edges. */
+/** Finds the bit rate of a line from its edges. */
 
-import { invalid } from "../../errors.ts";
-import type { EdgeSink } from "./lines.ts";
+import type { Survey } from "./bus.ts";
+import { type Excerpt, excerptsOf } from "./excerpts.ts";
+import { GLITCH_BITS } from "./glitches.ts";
+import { type Fit, fitGrid } from "./grid.ts";
 
 const STANDARD = [
   ...[110, 300, 600, 1200, 2400, 4800, 9600, 14400, 19200, 28800, 38400, 57600, 76800, 115200],
   ...[230400, 460800, 921600, 31250, 10e3, 20e3, 50e3, 100e3, 125e3, 250e3, 500e3, 800e3, 1e6, 2e6],
 ];
-const [FEWEST, ENOUGH, MOST] = [3, 24, 4096];
-/** A longer time than this many bits is a pause, which need not be a whole number of them. */
-const LONGEST = 9.5;
+/** A rate this near a standard one is that one. Rates this near each other are the same. */
+const SNAP = 0.01, SAME = 0.045;
+/** The ratio from one guess at a bit to the next, and the guesses at the skew in bits. */
+const GUESS_RATIO = 1.2, SKEWS = [0, 0.28, -0.28];
+/** A bit is guessed only where this share of the pulses, and at least one, is up to 2.5 times it. */
+const LEAST_SHARE = 0.01, NEAR_BITS = 2.5;
+const LEAST_SAMPLES = 1.9;
+/** The evidence that is needed of all the samples, and of a stream that could wait for more. */
+const ENOUGH = 9, AMPLE = 40;
+/** By how much evidence, and what share of its own, the best rate must beat the next. */
+const LEAD = 6, LEAD_SHARE = 0.2;
+/** A stream of one character over and over may be a tone, and is believed after this many seconds. */
+const MONOTONE_SECONDS = 2;
+const MOST_CANDIDATES = 8;
 
-/** The bits per second, or nothing if more edges should be waited for. */
-export function findBaud(survey: (sink: EdgeSink) => void, all: boolean): number | undefined {
-  const widths: number[] = [];
-  let last: number | undefined;
-  survey({
-    reset: () => last = undefined,
-    idle() {},
-    edge(_levels, time) {
-      if (last !== undefined && widths.length < MOST) widths.push(time - last);
-      last = time;
-    },
-  });
-  if (widths.length < ENOUGH && !all) return undefined;
-  widths.sort((a, b) => a - b);
+function rateOf({ bit }: Fit): number {
+  return STANDARD.find((rate) => Math.abs(rate * bit - 1) < SNAP) ??
+    (bit < 0.01 ? Math.round(1 / bit) : Number((1 / bit).toPrecision(3)));
+}
 
-  /** Refines a guess at one bit, from short widths to long, and counts the widths that fit. */
-  const fit = (bit: number) => {
-    let [time, bits, fitting, seen, single] = [0, 0, 0, 0, 0];
-    for (const width of widths) {
-      const count = Math.round(width / bit);
-      if (width / bit > LONGEST) break;
-      seen++;
-      if (count === 0 || Math.abs(width / bit - count) > 0.3) continue;
-      [time, bits, fitting] = [time + width, bits + count, fitting + 1];
-      // The shortest widths alone would pull the guess down.
-      if (count > 1) bit = time / bits;
-      else single++;
+/** The lengths of a bit that are worth a try. */
+function guessesOf(excerpts: readonly Excerpt[], step: number): number[] {
+  const widths = excerpts.flatMap(({ edges }) => edges.slice(1).map((time, i) => time - edges[i]));
+  const counts = new Map<number, number>();
+  const rung = (seconds: number) => Math.round(Math.log(seconds) / Math.log(GUESS_RATIO));
+  for (const width of widths) {
+    if (!(width > 0)) continue;
+    for (let i = rung(width / NEAR_BITS); i <= rung(width * GUESS_RATIO ** 2); i++) {
+      counts.set(i, (counts.get(i) ?? 0) + 1);
     }
-    // Every pulse is a multiple of a glitch of half a bit, but few are as short.
-    const good = fitting >= Math.max(FEWEST, 0.75 * seen, 0.4 * widths.length) &&
-      single >= fitting / 10;
-    return { bit: time / bits, good };
-  };
-  // A glitch is shorter than a bit, so the first few distinct widths are each tried as one.
-  for (let i = 0, tries = 0; i < widths.length && tries < 8; tries++) {
-    const near = widths.filter((width) => width >= widths[i] && width < 1.45 * widths[i]);
-    const { bit, good } = fit(near.reduce((sum, width) => sum + width, 0) / near.length);
-    if (good) {
-      return STANDARD.find((rate) => Math.abs(rate * bit - 1) < 0.01) ?? Math.round(1 / bit);
-    }
-    i += Math.max(1, near.length);
   }
-  throw invalid(
-    `The baud rate cannot be told from ${widths.length} pulses like these. Give it as \`baud\`.`,
+  return [...counts]
+    .filter(([, count]) => count > LEAST_SHARE * widths.length)
+    .map(([i]) => GUESS_RATIO ** i)
+    .filter((bit) => bit * GUESS_RATIO >= LEAST_SAMPLES * step);
+}
+
+/** The unlike grids that the edges allow, the likeliest first. */
+function fitsOf(excerpts: readonly Excerpt[], character?: number): Fit[] {
+  const step = excerpts[0]?.beginning.step ?? 0;
+  const fits = guessesOf(excerpts, step).flatMap((bit) => {
+    const runs = excerpts.map((excerpt) => excerpt.cleaned(GLITCH_BITS * bit));
+    return SKEWS.flatMap((skew) =>
+      fitGrid({ runs, step, character }, { bit, skew: skew * bit }) ?? []
+    );
+  });
+  const distinct: Fit[] = [];
+  for (const fit of fits.sort((a, b) => b.evidence - a.evidence)) {
+    if (fit.evidence <= 0 || fit.bit < LEAST_SAMPLES * step) continue;
+    if (distinct.every(({ bit }) => Math.abs(fit.bit / bit - 1) > SAME)) distinct.push(fit);
+  }
+  return distinct;
+}
+
+/** The rates that a line's pulses allow, for a bus whose checksum can choose among them. */
+export function candidateRates(excerpts: readonly Excerpt[]): number[] {
+  return fitsOf(excerpts).filter(({ singles }) => singles > 0).slice(0, MOST_CANDIDATES).map(
+    rateOf,
   );
+}
+
+/** The rate of characters with `character` bits before the stop bit, or nothing if it is in doubt. */
+export function findCharacterRate(
+  survey: Survey,
+  inverted: boolean,
+  character: number,
+): number | undefined {
+  const excerpts = excerptsOf(survey, inverted);
+  const fits = fitsOf(excerpts, character);
+  const best = fits.find(({ singles }) => singles > 0);
+  if (!best || best.evidence < (survey.final ? ENOUGH : AMPLE)) return undefined;
+  const seconds = excerpts[excerpts.length - 1].end - excerpts[0].edges[0];
+  if (!survey.final && best.variety < 3 && seconds < MONOTONE_SECONDS) return undefined;
+  const lead = Math.max(LEAD, LEAD_SHARE * best.evidence);
+  // A grid without single bits is a fraction of the true one, unless it explains more.
+  const isRivalled = fits.some((fit) =>
+    fit !== best && fit.evidence > best.evidence - (fit.singles > 0 ? lead : -1)
+  );
+  return isRivalled ? undefined : rateOf(best);
 }

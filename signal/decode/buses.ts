@@ -1,8 +1,8 @@
 /** The protocols by name, for the command line and the viewer. */
 
 import { lookUp } from "../../check.ts";
+import type { Bus } from "./bus.ts";
 import { canBus, type CanFrame } from "./can.ts";
-import type { Bus } from "./decoder.ts";
 import { i2cBus, type I2cFrame } from "./i2c.ts";
 import { spiBus, type SpiFrame } from "./spi.ts";
 import { uartBus, type UartFrame } from "./uart.ts";
@@ -20,6 +20,14 @@ export function busOf(protocol: unknown, options: object): Bus<AnyFrame> {
   });
   return (make as (options: object) => Bus<AnyFrame>)(options);
 }
+
+/** The flags that are no fault of the sender's, as they are shown. */
+const REMARKS: Readonly<Record<string, string>> = {
+  break: "break",
+  incomplete: "incomplete",
+  uncertain: "uncertain",
+  fd: "CAN FD, not decoded",
+};
 
 function hex(value: number, digits = 2): string {
   return value.toString(16).toUpperCase().padStart(digits, "0");
@@ -53,8 +61,6 @@ export function describeFrame(frame: AnyFrame): string {
     );
   }
   const { error } = frame;
-  parts.push(
-    error ? `(${error}${error === "break" || error === "incomplete" ? "" : " error"})` : false,
-  );
+  if (error) parts.push(`(${REMARKS[error] ?? `${error} error`})`);
   return parts.filter(Boolean).join(" ");
 }

@@ -1,16 +1,21 @@
 /** CAN 2.0. */
 
 import { flag, positive } from "../../check.ts";
-import { findBaud } from "./baud.ts";
+import { candidateRates } from "./baud.ts";
 import {
+  type Beginning,
   type Bus,
   checkOptions,
-  type Decoder,
-  decoderOf,
-  type Frame,
   type LineOptions,
-  type Machine,
-} from "./decoder.ts";
+  type Origin,
+  type Survey,
+} from "./bus.ts";
+import { blankFrame, type Burst, type CanFrame, type Parsed, parseFrame } from "./can_frame.ts";
+import { type Decoder, decoderOf } from "./decoder.ts";
+import { excerptsOf } from "./excerpts.ts";
+import { type FilteredSink, GLITCH_BITS, GlitchFilter } from "./glitches.ts";
+
+export type { CanFrame };
 
 /** Options of {@linkcode decodeCan}. */
 export interface CanOptions extends LineOptions {
@@ -22,135 +27,153 @@ export interface CanOptions extends LineOptions {
   readonly inverted?: boolean;
 }
 
-/** One frame. After an error, the fields that were not reached are null. */
-export interface CanFrame extends Frame {
-  /** The identifier of 11 or 29 bits. */
-  readonly id: number | null;
-  /** Whether it has 29. */
-  readonly extended: boolean;
-  /** Whether it asks for data instead of carrying it. */
-  readonly remote: boolean;
-  /** The data length code. */
-  readonly dlc: number | null;
-  /** The checksum that was sent. */
-  readonly crc: number | null;
-  /** Whether a receiver acknowledged it. */
-  readonly ack: boolean;
-  /** A wrong checksum, six equal bits, a dominant bit in a fixed place, or the end of the samples. */
-  readonly error?: "crc" | "stuffing" | "form" | "incomplete";
-}
-
-type Draft = { -readonly [K in keyof CanFrame]: CanFrame[K] } & { data: number[] };
-
-/** Where in each bit it is read. */
-const SAMPLE_POINT = 0.7;
+/** Where in each bit it is read: the usual place, then those for long and short dominant bits. */
+const SAMPLE_POINTS = [0.55, 0.75, 0.38];
 /** Within a frame at most 6 bits in a row are recessive. */
 const IDLE_BITS = 6.5;
+/** The bits without an edge that part two frames, and that may end one that nobody acknowledges. */
+const QUIET_BITS = 9.6, LONGEST_TAIL_BITS = 15;
+/** More than any frame has. */
+const MOST_EDGES = 2048;
+/** This many short pulses within a quiet time are the fast bits of CAN FD. */
+const FAST_PULSES = 3;
+/** As shares of the swing from recessive: a weak node's least level, and the threshold's greatest. */
+const WEAKEST = 0.25, NEAREST = 0.38;
 
-/** Takes a frame's bits after its start, and gives what is wrong with it. */
-function* parse(frame: Draft): Generator<void, CanFrame["error"], number> {
-  let [crc, last, run, broken] = [0, 0, 1, false];
-  function* field(width: number): Generator<void, number, number> {
-    let value = 0;
-    for (let taken = 0; taken < width && !broken; taken++) {
-      const bit = yield;
-      value = value << 1 | bit;
-      crc = (crc << 1 & 0x7fff) ^ ((crc >> 14 ^ bit) ? 0x4599 : 0);
-      [last, run] = [bit, bit === last ? run + 1 : 1];
-      if (run < 5) continue;
-      [last, run] = [yield, 1];
-      broken = last === bit;
-    }
-    return value;
-  }
-
-  let id = yield* field(11);
-  let remote = yield* field(1);
-  const extended = (yield* field(1)) === 1;
-  if (extended) {
-    id = id << 18 | (yield* field(18));
-    remote = yield* field(1);
-  }
-  if (broken) return "stuffing";
-  Object.assign(frame, { id, extended, remote: remote === 1 });
-  yield* field(extended ? 2 : 1);
-  const dlc = yield* field(4);
-  if (!broken) frame.dlc = dlc;
-  while (!broken && !remote && frame.data.length < Math.min(8, dlc)) {
-    const byte = yield* field(8);
-    if (!broken) frame.data.push(byte);
-  }
-  const expected = crc;
-  const sent = yield* field(15);
-  if (broken) return "stuffing";
-  frame.crc = sent;
-  // The delimiter, the acknowledgement, its delimiter, and the end, whose last bit may be anything.
-  for (let place = 0; place < 9; place++) {
-    const bit = yield;
-    if (place === 1) frame.ack = bit === 0;
-    else if (bit === 0) return sent === expected ? "form" : "crc";
-  }
-  return sent === expected ? undefined : "crc";
-}
-
-class Can implements Machine {
-  readonly #frames: CanFrame[];
+/** Gathers edges up to a quiet time, and reads the frames in them. */
+class Can implements FilteredSink {
+  readonly #emit: (parsed: Parsed) => void;
   readonly #bit: number;
   readonly #invert: number;
-  #level = 1;
-  /** Since when the line has been recessive. */
-  #since = 0;
-  /** Whether the bus is known to be between frames. */
-  #known = false;
-  #open: { frame: Draft; parser: ReturnType<typeof parse> | undefined; next: number } | undefined;
+  #edges: number[] = [];
+  #lastEdge = 0;
+  #now = 0;
+  #origin: Origin = "arbitrary";
+  /** Since when the line was recessive before the first of the edges. */
+  #restingSince = 0;
+  /** Whether the samples may have begun within the frame that comes first. */
+  #mayBeCut = false;
+  /** A CAN FD frame that has not ended yet. */
+  #fd: CanFrame | undefined;
+  #glitches: number[] = [];
 
-  constructor(frames: CanFrame[], baud: number, inverted: boolean) {
-    this.#frames = frames;
+  constructor(baud: number, inverted: boolean, emit: (parsed: Parsed) => void) {
+    this.#emit = emit;
     this.#bit = 1 / baud;
     this.#invert = Number(inverted);
   }
 
-  reset(levels: number, time: number): void {
-    this.finish();
-    // A capture that is triggered on a frame's start has little before it.
-    [this.#level, this.#since, this.#known] = [levels ^ this.#invert, time, true];
+  begin(levels: number, { time, origin }: Beginning): void {
+    this.#edges = levels === this.#invert ? [time] : [];
+    this.#lastEdge = this.#now = this.#restingSince = time;
+    this.#origin = origin;
+    this.#mayBeCut = true;
+    this.#glitches = [];
+  }
+
+  glitch(time: number): void {
+    if (this.#glitches.push(time) > FAST_PULSES) this.#glitches.shift();
   }
 
   edge(levels: number, time: number): void {
     this.idle(time);
-    this.#level = levels ^ this.#invert;
-    if (this.#level === 1) return void (this.#since = time);
-    if (!this.#open && (this.#known || time - this.#since > IDLE_BITS * this.#bit)) {
-      const fields = { id: null, extended: false, remote: false, dlc: null, crc: null, ack: false };
-      this.#open = {
-        frame: { start: time, end: time, data: [], ...fields },
-        parser: undefined,
-        next: 0,
-      };
-    }
-    // Each edge to dominant sets the bit clock again.
-    if (this.#open) this.#open.next = time + SAMPLE_POINT * this.#bit;
+    const isDominant = levels === this.#invert;
+    if (isDominant && this.#edges.length >= MOST_EDGES) this.#read(false);
+    if (isDominant || this.#edges.length > 0) this.#edges.push(time);
+    else this.#restingSince = time;
+    this.#lastEdge = time;
   }
 
   idle(time: number): void {
-    for (let open; (open = this.#open) && open.next < time; open.next += this.#bit) {
-      open.frame.end = open.next + (1 - SAMPLE_POINT) * this.#bit;
-      if (!open.parser && this.#level === 1) this.#open = undefined; // A glitch.
-      const step = this.#open && (open.parser ??= parse(open.frame)).next(this.#level);
-      if (step?.done) this.#close(step.value);
-    }
+    this.#now = time;
+    const quiet = QUIET_BITS * this.#bit;
+    if (time - this.#lastEdge < quiet) return;
+    // Bits that are too fast to pass as bits still keep the bus busy.
+    const isFast = this.#glitches.length === FAST_PULSES && time - this.#glitches[0] < quiet;
+    const isDominant = this.#edges.length % 2 === 1;
+    this.#read(time - this.#lastEdge < LONGEST_TAIL_BITS * this.#bit);
+    if (!isFast && !isDominant) this.#endFd();
   }
 
   finish(): void {
-    this.#close("incomplete");
+    this.#read(false);
+    this.#endFd();
   }
 
-  #close(error: CanFrame["error"]): void {
-    if (this.#open?.parser) {
-      this.#frames.push(error ? { ...this.#open.frame, error } : this.#open.frame);
-    }
-    [this.#open, this.#known] = [undefined, false];
+  #endFd(): void {
+    if (!this.#fd) return;
+    const end = Math.max(this.#fd.end, this.#lastEdge);
+    this.#emit({ frame: { ...this.#fd, end }, isShaped: false });
+    this.#fd = undefined;
   }
+
+  /** Reads the edges so far. If it `canWait`, it keeps those of a frame that has not ended. */
+  #read(canWait: boolean): void {
+    const edges = this.#edges;
+    if (edges.length === 0) return;
+    const burst = { edges, until: this.#now };
+    let end = -Infinity;
+    for (let first = 0; first < edges.length && !this.#fd; first += 2) {
+      const rest = edges[first] - (edges[first - 1] ?? this.#restingSince);
+      const isRested = rest > IDLE_BITS * this.#bit;
+      if (edges[first] < end || !(isRested || this.#mayBeCut)) continue;
+      const parsed = this.#parse(burst, first);
+      if (!parsed) continue;
+      if (canWait && parsed.frame.error === "incomplete") {
+        this.#restingSince = edges[first] - rest;
+        this.#edges = edges.slice(first);
+        return;
+      }
+      this.#mayBeCut = false;
+      end = parsed.frame.end - this.#bit;
+      if (!isRested && !this.#isBelievable(parsed)) {
+        const frame = blankFrame(parsed.frame.start, Math.min(parsed.frame.end, this.#lastEdge));
+        this.#emit({ frame: { ...frame, error: "incomplete" }, isShaped: false });
+      } else if (parsed.frame.error === "fd") this.#fd = parsed.frame;
+      else this.#emit(parsed);
+    }
+    this.#restingSince = this.#lastEdge;
+    this.#edges = [];
+  }
+
+  /** The checksum tells which sample point suits the frame. */
+  #parse(burst: Burst, first: number): Parsed | undefined {
+    let best: Parsed | undefined;
+    for (const samplePoint of SAMPLE_POINTS) {
+      const parsed = parseFrame(burst, first, this.#bit, samplePoint);
+      if (parsed && !parsed.frame.error) return parsed;
+      if (samplePoint === SAMPLE_POINTS[0]) best = parsed;
+      else if (best && !best.isShaped && parsed?.frame.error === "fd") best = parsed;
+    }
+    return best;
+  }
+
+  /** The rest of a frame that was cut off must not pass for a damaged one. */
+  #isBelievable({ frame, isShaped }: Parsed): boolean {
+    if (!frame.error) return true;
+    if (frame.error === "fd") return this.#origin === "trigger";
+    return isShaped && this.#origin !== "arbitrary";
+  }
+}
+
+/** The rate, of those that the pulses allow, at which whole frames come out. */
+function findRate(survey: Survey, inverted: boolean): number | undefined {
+  const excerpts = excerptsOf(survey, inverted);
+  const tried = candidateRates(excerpts).map((baud) => {
+    const counts = { baud, whole: 0, fd: 0, damaged: 0 };
+    const can = new Can(baud, false, ({ frame: { error }, isShaped }) => {
+      if (!error || (error === "crc" && isShaped && survey.final)) counts.whole += error ? 0.1 : 1;
+      else if (error === "fd") counts.fd++;
+      else if (error !== "incomplete") counts.damaged++;
+    });
+    for (const excerpt of excerpts) excerpt.replay(new GlitchFilter(can, GLITCH_BITS / baud));
+    return counts;
+  });
+  const most = Math.max(...tried.map(({ whole }) => whole));
+  if (most > 0) return tried.find(({ whole }) => whole === most)!.baud;
+  // No checksum vouches for CAN FD, so its rate must be the only one that works.
+  const fast = tried.filter(({ fd, damaged }) => fd > (survey.final ? 0 : 2) && damaged === 0);
+  return fast.length === 1 ? fast[0].baud : undefined;
 }
 
 /** Checks the options of a CAN bus. */
@@ -160,9 +183,15 @@ export function canBus(options: CanOptions): Bus<CanFrame> {
   const inverted = flag("inverted", options.inverted);
   return {
     lines: { rx: options.rx },
-    start(frames, survey, all) {
-      const baud = given ?? findBaud(survey, all);
-      return baud === undefined ? undefined : new Can(frames, baud, inverted);
+    startLine: options.rx,
+    parting: inverted
+      ? { pivot: WEAKEST, highest: NEAREST }
+      : { pivot: 1 - WEAKEST, lowest: 1 - NEAREST },
+    start(frames, survey) {
+      const baud = given ?? findRate(survey, inverted);
+      if (baud === undefined) return undefined;
+      const can = new Can(baud, inverted, ({ frame }) => frames.push(frame));
+      return { sink: new GlitchFilter(can, GLITCH_BITS / baud), baud: given ? undefined : baud };
     },
   };
 }

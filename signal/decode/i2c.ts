@@ -1,14 +1,9 @@
 /** I²C. */
 
-import {
-  type Bus,
-  checkOptions,
-  type Decoder,
-  decoderOf,
-  type Frame,
-  type LineOptions,
-  type Machine,
-} from "./decoder.ts";
+import { type Beginning, type Bus, checkOptions } from "./bus.ts";
+import type { EdgeSink, Frame, LineOptions } from "./bus.ts";
+import { ClockFilter, glitchWidthAt, type Pace } from "./clock.ts";
+import { type Decoder, decoderOf } from "./decoder.ts";
 
 /** Options of {@linkcode decodeI2c}. */
 export interface I2cOptions extends LineOptions {
@@ -36,64 +31,134 @@ export interface I2cFrame extends Frame {
   readonly error?: "framing" | "incomplete";
 }
 
-const [SCL, SDA] = [1, 2];
+const SCL = 1, SDA = 2;
 /** A transfer that never stops is cut here, so that memory is bounded. */
 const MAX_BYTES = 2 ** 17;
+/** Inputs must ignore spikes of this many seconds, unless the clock is faster than 1 MHz. */
+const SPIKE = 50e-9, SPIKE_PERIODS = 1 / 8;
+/** Data may move this early before the clock falls. A start is held for 0.26 periods or more. */
+const EARLY_PERIODS = 1 / 6, EARLY_HIGHS = 0.45;
+/** A clock that stays high for this many times its usual is not sending a bit. */
+const RESTING_HIGHS = 1.5;
 
-class I2c implements Machine {
+interface Transfer {
+  readonly start: number;
+  readonly repeatedStart: boolean;
+  readonly bytes: number[];
+  readonly acks: boolean[];
+  /** Its start was not seen: the samples began with the levels that follow one. */
+  readonly isPresumed: boolean;
+}
+
+class I2c implements EdgeSink {
   readonly #frames: I2cFrame[];
+  readonly #pace: Pace;
+  #beginning: Beginning = { time: 0, origin: "arbitrary", step: 0 };
   #levels = 0;
   #time = 0;
-  #open: { start: number; repeatedStart: boolean; bytes: number[]; acks: boolean[] } | undefined;
+  #highSince = 0;
+  /** When the data moved under a high clock, until it is clear whether the clock was falling. */
+  #moved: number | undefined;
+  #hasStopped = false;
+  #mayHaveStarted = false;
+  #open: Transfer | undefined;
   #word = 0;
   #bits = 0;
   /** A 10-bit read names only the top bits, and means the address that was just written. */
   #lastTenBit: number | undefined;
 
-  constructor(frames: I2cFrame[]) {
+  constructor(frames: I2cFrame[], pace: Pace) {
     this.#frames = frames;
+    this.#pace = pace;
   }
 
-  reset(levels: number, time: number): void {
-    this.finish();
-    [this.#levels, this.#time, this.#lastTenBit] = [levels, time, undefined];
+  begin(levels: number, beginning: Beginning): void {
+    this.#beginning = beginning;
+    this.#levels = levels;
+    this.#time = this.#highSince = beginning.time;
+    this.#moved = this.#lastTenBit = undefined;
+    this.#hasStopped = false;
+    this.#mayHaveStarted = levels === SCL;
   }
 
   edge(levels: number, time: number): void {
     const before = this.#levels;
-    [this.#levels, this.#time] = [levels, time];
-    if (before & levels & SCL) {
-      const repeatedStart = this.#open !== undefined;
-      // The clock pulse that sets up a stop or a start is no bit.
-      this.#close(this.#bits > 1 ? "framing" : undefined);
-      if (levels & SDA) this.#lastTenBit = undefined;
-      else this.#open = { start: time, repeatedStart, bytes: [], acks: [] };
-    } else if (levels & ~before & SCL && this.#open) {
-      this.#word = this.#word << 1 | levels >> 1;
-      if (++this.#bits < 9) return;
-      this.#open.acks.push(!(this.#word & 1));
-      const count = this.#open.bytes.push(this.#word >> 1);
-      this.#word = this.#bits = 0;
-      if (count === MAX_BYTES) this.finish();
+    const falls = (before & ~levels & SCL) !== 0;
+    if (this.#moved !== undefined) {
+      if (falls && this.#isEarlyData(this.#moved, time)) this.#moved = undefined;
+      else this.#startOrStop(this.#moved);
     }
+    if (this.#mayHaveStarted && falls) this.#presumeStart(time);
+    this.#levels = levels;
+    this.#time = time;
+    if (before & levels & SCL) this.#moved = time;
+    else if (levels & ~before & SCL) this.#takeBit(time);
   }
 
   idle(time: number): void {
+    if (this.#moved !== undefined && time - this.#moved >= this.#earlyLimit()) {
+      this.#startOrStop(this.#moved);
+    }
     this.#time = time;
   }
 
   finish(): void {
-    this.#close("incomplete");
+    this.#close("incomplete", this.#time);
   }
 
-  #close(error: I2cFrame["error"]): void {
+  #earlyLimit(): number {
+    const { high, low } = this.#pace;
+    return Math.min(EARLY_PERIODS * (high + low), EARLY_HIGHS * high);
+  }
+
+  #isEarlyData(moved: number, fall: number): boolean {
+    if (this.#hasStopped || fall - moved >= this.#earlyLimit()) return false;
+    return this.#open !== undefined || fall - this.#highSince < RESTING_HIGHS * this.#pace.high;
+  }
+
+  /** A high clock over low data is the hold of a start, or else a part of a 0 bit. */
+  #presumeStart(fall: number): void {
+    const { time, origin, step } = this.#beginning;
+    const least = { trigger: 0, unknown: this.#pace.high - 1.5 * step, arbitrary: Infinity };
+    this.#mayHaveStarted = false;
+    if (fall - time < least[origin]) return;
+    this.#open = { start: time, repeatedStart: false, bytes: [], acks: [], isPresumed: true };
+  }
+
+  #startOrStop(time: number): void {
+    const repeatedStart = this.#open !== undefined;
+    this.#moved = undefined;
+    this.#mayHaveStarted = false;
+    // The clock pulse that sets up a stop or a start is no bit.
+    this.#close(this.#bits > 1 ? "framing" : undefined, time);
+    this.#hasStopped = (this.#levels & SDA) !== 0;
+    if (this.#hasStopped) this.#lastTenBit = undefined;
+    else this.#open = { start: time, repeatedStart, bytes: [], acks: [], isPresumed: false };
+  }
+
+  #takeBit(time: number): void {
+    this.#highSince = time;
+    if (!this.#open) return;
+    this.#word = this.#word << 1 | this.#levels >> 1;
+    if (++this.#bits < 9) return;
+    this.#open.acks.push(!(this.#word & 1));
+    const count = this.#open.bytes.push(this.#word >> 1);
+    this.#word = this.#bits = 0;
+    if (count === MAX_BYTES) this.finish();
+  }
+
+  #close(error: I2cFrame["error"], end: number): void {
     const open = this.#open;
+    const isWhole = this.#bits === 1;
     this.#open = undefined;
     this.#word = this.#bits = 0;
     if (!open || (open.bytes.length === 0 && !error)) return;
+    // Without a trigger, only whole bytes bear out a start that was not seen.
+    if (open.isPresumed && this.#beginning.origin !== "trigger" && (error || !isWhole)) return;
     const { start, repeatedStart, bytes, acks } = open;
     const [first, second] = bytes;
-    const [read, tenBit] = [(first & 1) === 1, first >> 3 === 0b11110];
+    const read = (first & 1) === 1;
+    const tenBit = first >> 3 === 0b11110;
     let address = bytes.length > 0 ? first >> 1 : undefined;
     if (tenBit) {
       const top = (first & 6) << 7;
@@ -102,15 +167,13 @@ class I2c implements Machine {
     }
     const skipped = tenBit && !read ? 2 : 1;
     this.#frames.push({
-      ...{
-        start,
-        end: this.#time,
-        data: bytes.slice(skipped),
-        address: address ?? null,
-        tenBit,
-        read,
-        repeatedStart,
-      },
+      start,
+      end,
+      data: bytes.slice(skipped),
+      address: address ?? null,
+      tenBit,
+      read,
+      repeatedStart,
       addressAck: acks.length >= skipped && acks.slice(0, skipped).every(Boolean),
       acks: acks.slice(skipped),
       ...error && { error },
@@ -121,7 +184,19 @@ class I2c implements Machine {
 /** Checks the options of an I²C bus. */
 export function i2cBus(options: I2cOptions): Bus<I2cFrame> {
   checkOptions(options, ["scl", "sda"], ["scl", "sda"]);
-  return { lines: { scl: options.scl, sda: options.sda }, start: (frames) => new I2c(frames) };
+  return {
+    lines: { scl: options.scl, sda: options.sda },
+    startLine: options.sda,
+    start(frames) {
+      const pace = { high: 0, low: 0 };
+      const glitchWidth = (step: number) => {
+        const spike = Math.min(1.1 * SPIKE + step, SPIKE_PERIODS * (pace.high + pace.low));
+        // A pulse of one sample is a spike only where the clock's own pulses have more.
+        return Math.max(glitchWidthAt(pace), Math.min(spike, pace.high / 2, pace.low / 2));
+      };
+      return { sink: new ClockFilter(new I2c(frames, pace), { pace, glitchWidth }) };
+    },
+  };
 }
 
 /** Decodes I²C, one frame for each transfer. */

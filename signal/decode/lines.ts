@@ -1,165 +1,230 @@
 /** The lines of a bus, digital or analog, as one list of edges. */
 
-import { finite, nonNegative, show } from "../../check.ts";
-import { invalid } from "../../errors.ts";
-import { findChanges, sliceLine } from "../../wasm/digital.ts";
-import { type Capture, namesOf } from "../capture.ts";
+import { findChanges } from "../../wasm/digital.ts";
+import { EdgeScanner } from "../../wasm/edges.ts";
+import type { Samples } from "../../wasm/instance.ts";
+import type { Capture } from "../capture.ts";
 import { wordReader } from "../digital.ts";
-import { levelsOf } from "../levels.ts";
 import { spansOf } from "../timing.ts";
-import { hasCounts, rawSamples, rawStatistics, type Waveform } from "../waveform.ts";
+import { rawSamples } from "../waveform.ts";
+import type { EdgeSink, Origin } from "./bus.ts";
+import type { AnalogTap, Taps } from "./taps.ts";
 
-/** What follows the lines. Bit n of `levels` is the n-th of them. */
-export interface EdgeSink {
-  /** The first sample, or the first after a gap. */
-  reset(levels: number, time: number): void;
-  /** A sample in which one or more of the lines changed. */
-  edge(levels: number, time: number): void;
-  /** Nothing more has changed up to this time. */
-  idle(time: number): void;
+/** A capture, or a chunk of a stream. */
+export type Chunk = Capture<unknown> & { readonly gap?: unknown };
+
+/** A line that rests within its hysteresis holds the others back by at most this many samples. */
+const MOST_LAG = 2 ** 14;
+/** The scanner needs a band, however narrow. This is a share of the threshold. */
+const LEAST_BAND = 1e-9;
+
+/** The changes of one source that have not been passed on. Positions count samples. */
+class Changes {
+  positions: number[] = [];
+  /** The lines that each one flips. */
+  flips: number[] = [];
+  next = 0;
+
+  add(position: number, flip: number): void {
+    this.positions.push(position);
+    this.flips.push(flip);
+  }
+
+  dropTaken(): void {
+    this.positions = this.positions.slice(this.next);
+    this.flips = this.flips.slice(this.next);
+    this.next = 0;
+  }
 }
 
-/** The volts between which an analog line keeps its level. */
-interface Band {
-  readonly low: number;
-  readonly high: number;
+/** One analog line's scan through a run of samples. */
+class AnalogLine {
+  readonly changes = new Changes();
+  readonly firstLevel: number;
+  readonly #channel: number;
+  readonly #mask: number;
+  readonly #scanner: EdgeScanner;
+  #last: number;
+
+  constructor(tap: AnalogTap, mask: number, capture: Capture<unknown>, start: number) {
+    const { read, scale, offset } = rawSamples(capture.waveforms[tap.channel]);
+    const middle = (tap.threshold + offset) / scale;
+    const half = Math.max(tap.hysteresis / 2 / scale, LEAST_BAND * (Math.abs(middle) || 1));
+    const [first] = read(start, start + 1);
+    this.#channel = tap.channel;
+    this.#mask = mask;
+    this.#last = Number.isNaN(first) ? middle : first;
+    this.#scanner = new EdgeScanner({ low: middle - half, middle, high: middle + half });
+    this.#scanner.restart(Number(first > middle));
+    this.firstLevel = first > middle ? mask : 0;
+  }
+
+  /** Scans a span that begins at `position`, and gives the position before which all is known. */
+  scan(capture: Capture<unknown>, start: number, end: number, position: number): number {
+    const samples = this.#filled(rawSamples(capture.waveforms[this.#channel]).read(start, end));
+    this.#scanner.scan(samples, position, ({ middles }) => {
+      for (let i = 0; i < middles.length; i++) this.changes.add(middles[i], this.#mask);
+    });
+    return this.#scanner.settled;
+  }
+
+  /** A sample that is missing keeps the value of the one before. */
+  #filled(samples: Samples): Samples {
+    if (!(samples instanceof Int16Array) && samples.includes(NaN)) {
+      samples = samples.slice();
+      for (let i = 0; i < samples.length; i++) {
+        if (Number.isNaN(samples[i])) samples[i] = samples[i - 1] ?? this.#last;
+      }
+    }
+    this.#last = samples[samples.length - 1];
+    return samples;
+  }
 }
 
-/** How each line is read: from a digital bit, through a band, or not at all. */
-export type Taps = readonly (
-  | { readonly bit: number }
-  | { readonly channel: number; readonly band: Band }
-  | undefined
-)[];
-
-function locate(
-  capture: Capture<unknown>,
-  role: string,
-  name: unknown,
-): { bit: number } | { channel: number } {
-  const line = capture.digital?.lines.find((line) => line.name === name);
-  const named = (capture.channels as Record<string, Waveform>)[name as string];
-  const channel = capture.waveforms.indexOf(named);
-  if (line || channel >= 0) return line ? { bit: line.bit } : { channel };
-  const names = namesOf(capture).map(show);
-  throw invalid(`${role} is ${show(name)}, but the capture has only ${names.join(", ")}.`);
+function isRegular(capture: Capture<unknown>): boolean {
+  return capture.even || capture.gaps.length > 0;
 }
 
-/** The two levels of a channel in volts. It swings only if it dwells at one of them, or if `sure` at both. */
-function swingOf(waveform: Waveform, sure: boolean) {
-  const { scale, offset } = rawSamples(waveform);
-  const statistics = rawStatistics(waveform, true);
-  const whole = levelsOf(waveform, statistics);
-  // A spike must not draw the threshold away from the signal.
-  const trimmed = whole?.trimmed && levelsOf(waveform, whole.trimmed);
-  const levels = trimmed?.flatBase && trimmed.flatTop &&
-      trimmed.top - trimmed.base > (whole!.top - whole!.base) / 5
-    ? trimmed
-    : whole;
-  const [base, top] = [levels?.base ?? statistics.min, levels?.top ?? statistics.max].map((raw) =>
-    raw * scale - offset
-  );
-  return {
-    base,
-    top,
-    swing: levels && Number(levels.flatBase) + Number(levels.flatTop) > Number(sure)
-      ? top - base
-      : 0,
-  };
-}
-
-/**
- * Works out how to read the named lines. It gives nothing if a threshold must be found and no line
- * has been seen to swing.
- */
-export function tapsOf(
-  capture: Capture<unknown>,
-  names: Readonly<Record<string, string | undefined>>,
-  { threshold, hysteresis }: { readonly threshold?: number; readonly hysteresis?: number },
-  sure = false,
-): Taps | undefined {
-  if (threshold !== undefined) finite("threshold", threshold);
-  if (hysteresis !== undefined) nonNegative("hysteresis", hysteresis);
-  const places = Object.entries(names).map(([role, name]) =>
-    name === undefined ? undefined : locate(capture, role, name)
-  );
-  const swings = places.map((place) =>
-    place && "channel" in place ? swingOf(capture.waveforms[place.channel], sure) : undefined
-  );
-  const widest = swings.reduce((a, b) => (b?.swing ?? -1) > (a?.swing ?? -1) ? b : a);
-  if (widest?.swing === 0 && threshold === undefined) return undefined;
-  return places.map((place, i) => {
-    if (!place || "bit" in place) return place;
-    // A line that stays idle shows only its noise, so it borrows the levels of a busy one.
-    const { base, top, swing } = swings[i]!.swing > widest!.swing / 4 ? swings[i]! : widest!;
-    const middle = threshold ?? (base + top) / 2;
-    const waveform = capture.waveforms[place.channel];
-    const steps = hasCounts(waveform) ? 2 * waveform.range / 127 : 0;
-    const half = hysteresis === undefined
-      ? Math.max(0, swing ? Math.min(swing / 10, (top - middle) / 2, (middle - base) / 2) : steps)
-      : hysteresis / 2;
-    return { ...place, band: { low: middle - half, high: middle + half } };
-  });
+function originOf(capture: Capture<unknown>, startLine: string | undefined): Origin {
+  const { settings } = capture.metadata;
+  const trigger = settings?.trigger;
+  if (settings && !trigger) return "arbitrary";
+  const source = typeof trigger === "object" && trigger && "source" in trigger && trigger.source;
+  const channels = capture.channels as Record<string, unknown>;
+  if (Math.abs(capture.startTime) > capture.sampleInterval) {
+    return source && capture.startTime < 0 ? "unknown" : "arbitrary";
+  }
+  if (typeof source !== "string" || !channels[source]) return "unknown";
+  return channels[source] === channels[startLine ?? ""] ? "trigger" : "arbitrary";
 }
 
 /** Feeds the edges of capture after capture to a sink. */
 export class EdgeReader {
   readonly #taps: Taps;
+  readonly #startLine: string | undefined;
   readonly #sink: EdgeSink;
-  /** The levels of the last sample, or nothing at the start and after a gap. */
-  #levels: number | undefined;
+  /** For each value of a word's low and high byte, the levels of the lines that are in it. */
+  readonly #lowByte = new Uint32Array(256);
+  readonly #highByte = new Uint32Array(256);
+  #wordMask = 0;
+  #analog: AnalogLine[] = [];
+  #digital = new Changes();
+  #digitalLevels = 0;
+  #levels = 0;
+  /** The samples of this run so far, and the position up to which the sink has been told. */
+  #position = 0;
+  #told = 0;
+  #isFirstRun = true;
+  #timeOf: (position: number) => number = () => 0;
 
-  constructor(taps: Taps, sink: EdgeSink) {
+  constructor(taps: Taps, startLine: string | undefined, sink: EdgeSink) {
     this.#taps = taps;
+    this.#startLine = startLine;
     this.#sink = sink;
+    taps.forEach((tap, line) => {
+      if (!tap || !("bit" in tap)) return;
+      this.#wordMask |= 1 << tap.bit;
+      const table = tap.bit < 8 ? this.#lowByte : this.#highByte;
+      for (let byte = 0; byte < 256; byte++) table[byte] |= (byte >> tap.bit % 8 & 1) << line;
+    });
   }
 
   /** Reads a capture or a chunk, and pauses after each piece of it. */
-  *read(capture: Capture<unknown> & { readonly gap?: unknown }): Generator<void> {
+  *read(capture: Chunk): Generator<void> {
     const gaps = new Set(capture.gap ? [0, ...capture.gaps] : capture.gaps);
-    const sink = this.#sink;
     for (const [start, end] of spansOf(capture)) {
-      if (gaps.has(start)) this.#levels = undefined;
-      const { words, bits } = this.#wordsOf(capture, start, end);
-      const levelsAt = (index: number) => {
-        let levels = 0;
-        for (let n = 0; n < bits.length; n++) levels |= (words[index] >> bits[n] & 1) << n;
-        return levels;
-      };
-      if (this.#levels === undefined) sink.reset(levelsAt(0), capture.timeAt(start));
-      else if (levelsAt(0) !== this.#levels) sink.edge(levelsAt(0), capture.timeAt(start));
-      const changes = findChanges(words, bits.reduce((mask, bit) => mask | 1 << bit, 0) & 0xffff);
-      for (let i = 0; i < changes.length; i++) {
-        sink.edge(levelsAt(changes[i]), capture.timeAt(start + changes[i]));
-      }
-      this.#levels = levelsAt(end - start - 1);
-      sink.idle(capture.timeAt(end - 1));
+      if (gaps.has(start)) this.finish();
+      const words = this.#wordMask ? wordReader(capture.digital!)(start, end) : undefined;
+      if (this.#position === 0) this.#begin(capture, start, words?.[0] ?? 0);
+      if (this.#analog.length === 0 && words) this.#passWords(capture, start, words);
+      else this.#merge(capture, start, end, words);
+      this.#position += end - start;
       yield;
     }
   }
 
-  /** Words that hold every line, with each line's bit. Analog lines take bits that are free. */
-  #wordsOf(capture: Capture<unknown>, start: number, end: number) {
-    const taps = this.#taps;
-    const used = taps.reduce((mask, tap) => tap && "bit" in tap ? mask | 1 << tap.bit : mask, 0);
-    let words = used ? wordReader(capture.digital!)(start, end) : new Uint16Array(end - start);
-    if (used && taps.some((tap) => tap && "channel" in tap)) {
-      words = words.map((word) => word & used);
-    }
-    let free = -1;
-    const bits = taps.map((tap, n) => {
-      // A word has no bit 16, so a line that is absent reads as 0.
-      if (!tap || "bit" in tap) return tap?.bit ?? 16;
-      do free++; while (used >> free & 1);
-      const { read, scale, offset } = rawSamples(capture.waveforms[tap.channel]);
-      const samples = read(start, end);
-      const [low, high] = [tap.band.low, tap.band.high].map((volts) => (volts + offset) / scale);
-      const level = this.#levels === undefined
-        ? Number(samples[0] > (low + high) / 2)
-        : this.#levels >> n & 1;
-      sliceLine(samples, { low, high }, level, free, words);
-      return free;
+  /** The run of samples ends here. */
+  finish(): void {
+    this.#isFirstRun = false;
+    if (this.#position === 0) return;
+    if (this.#analog.length > 0) this.#passChanges(this.#position - 1);
+    this.#sink.finish();
+    this.#position = 0;
+  }
+
+  #levelsOf(word: number): number {
+    return this.#lowByte[word & 0xff] | this.#highByte[word >> 8];
+  }
+
+  #begin(capture: Capture<unknown>, start: number, word: number): void {
+    this.#analog = this.#taps.flatMap((tap, line) =>
+      tap && "channel" in tap ? [new AnalogLine(tap, 1 << line, capture, start)] : []
+    );
+    this.#digital = new Changes();
+    this.#digitalLevels = this.#levelsOf(word);
+    this.#levels = this.#analog.reduce((all, line) => all | line.firstLevel, this.#digitalLevels);
+    this.#told = 0;
+    this.#sink.begin(this.#levels, {
+      time: capture.timeAt(start),
+      origin: this.#isFirstRun ? originOf(capture, this.#startLine) : "arbitrary",
+      step: isRegular(capture) ? capture.sampleInterval : 0,
     });
-    return { words, bits };
+  }
+
+  /** Digital lines alone are in order as they are. */
+  #passWords(capture: Capture<unknown>, start: number, words: Uint16Array): void {
+    const sink = this.#sink;
+    const first = this.#levelsOf(words[0]);
+    if (first !== this.#levels) sink.edge(first, capture.timeAt(start));
+    const changes = findChanges(words, this.#wordMask);
+    for (let i = 0; i < changes.length; i++) {
+      sink.edge(this.#levelsOf(words[changes[i]]), capture.timeAt(start + changes[i]));
+    }
+    this.#levels = this.#levelsOf(words[words.length - 1]);
+    sink.idle(capture.timeAt(start + words.length - 1));
+  }
+
+  /** An analog edge is known only once it is over, so the other lines wait for it. */
+  #merge(capture: Capture<unknown>, start: number, end: number, words?: Uint16Array): void {
+    const first = this.#position, last = first + end - start - 1;
+    const { sampleInterval } = capture;
+    const startTime = capture.timeAt(start);
+    this.#timeOf = isRegular(capture)
+      ? (position) => startTime + (position - first) * sampleInterval
+      : (position) => capture.timeAt(Math.max(0, start + Math.ceil(position) - first));
+    if (words) {
+      for (const index of [0, ...findChanges(words, this.#wordMask)]) {
+        const levels = this.#levelsOf(words[index]);
+        this.#digital.add(first + index, levels ^ this.#digitalLevels);
+        this.#digitalLevels = levels;
+      }
+    }
+    const settled = this.#analog.map((line) => line.scan(capture, start, end, first));
+    this.#passChanges(Math.max(last - MOST_LAG, Math.min(last, ...settled)));
+  }
+
+  /** Tells the sink of all changes up to the position `until`. */
+  #passChanges(until: number): void {
+    const sources = [this.#digital, ...this.#analog.map(({ changes }) => changes)];
+    // The order of two lines' edges within one sample is noise, so they count as one change.
+    const isRounded = this.#taps.length > 1;
+    while (true) {
+      let position = Infinity;
+      for (const { positions, next } of sources) {
+        if (next < positions.length && positions[next] < position) position = positions[next];
+      }
+      if (isRounded) position = Math.ceil(position);
+      if (position > until) break;
+      let flips = 0;
+      for (const source of sources) {
+        while (source.positions[source.next] <= position) flips ^= source.flips[source.next++];
+      }
+      if (flips === 0) continue;
+      this.#levels ^= flips;
+      this.#sink.edge(this.#levels, this.#timeOf(Math.max(position, this.#told)));
+    }
+    for (const source of sources) source.dropTaken();
+    this.#told = Math.max(this.#told, until);
+    this.#sink.idle(this.#timeOf(this.#told));
   }
 }

@@ -2,15 +2,13 @@
 
 import { integer, oneOf } from "../../check.ts";
 import { invalid } from "../../errors.ts";
-import {
-  type Bus,
-  checkOptions,
-  type Decoder,
-  decoderOf,
-  type Frame,
-  type LineOptions,
-  type Machine,
-} from "./decoder.ts";
+import { type Beginning, type Bus, checkOptions, type EdgeSink, type LineOptions } from "./bus.ts";
+import { ClockFilter, glitchWidthAt, type Pace } from "./clock.ts";
+import { type Decoder, decoderOf } from "./decoder.ts";
+import { SpiBursts } from "./spi_bursts.ts";
+import { CLK, CS, type SpiFrame, type WordFormat, Words } from "./spi_words.ts";
+
+export type { SpiFrame };
 
 /** Options of {@linkcode decodeSpi}. Lines are given by the names of channels or digital lines. */
 export interface SpiOptions extends LineOptions {
@@ -20,7 +18,7 @@ export interface SpiOptions extends LineOptions {
   readonly mosi?: string;
   /** The peripheral's data. */
   readonly miso?: string;
-  /** The chip select. Without one, words are counted from the first clock. */
+  /** The chip select. Without one, pauses of the clock show where words begin. */
   readonly cs?: string;
   /** Twice the clock's idle level, plus 1 if bits are read on its second edge. The default is 0. */
   readonly mode?: 0 | 1 | 2 | 3;
@@ -32,82 +30,93 @@ export interface SpiOptions extends LineOptions {
   readonly bits?: number;
 }
 
-/** The words of one selection, or without a chip select one word. `data` is MOSI. */
-export interface SpiFrame extends Frame {
-  /** The words on MISO. A line that is not given has none. */
-  readonly miso: readonly number[];
-  /** "framing": the selection ended within a word. "incomplete": the samples ended first. */
-  readonly error?: "framing" | "incomplete";
-}
-
-const [CLK, MOSI, MISO, CS] = [1, 2, 4, 8];
 /** A selection that never ends is given in parts of this many words, so that memory is bounded. */
 const MAX_WORDS = 2 ** 16;
+/** A bit that comes this many periods after the last has broken the clock's rhythm. */
+const LATE_PERIODS = 1.3;
 
-interface Format {
-  readonly bits: number;
-  readonly lsbFirst: boolean;
-  /** The clock's level after the edge on which bits are read. */
-  readonly clock: number;
-  /** The chip select's bit when active, or nothing without one. */
-  readonly selected: number | undefined;
-  readonly hasMosi: boolean;
-  readonly hasMiso: boolean;
-}
-
-class Spi implements Machine {
-  readonly #frames: SpiFrame[];
-  readonly #format: Format;
+/** SPI with a chip select. */
+class SpiSelections implements EdgeSink {
+  readonly #format: WordFormat;
+  /** The chip select's bit when it is active. */
+  readonly #selected: number;
+  readonly #pace: Pace;
+  readonly #words: Words;
   #levels = 0;
-  #open: { start: number; end: number; data: number[]; miso: number[] } | undefined;
-  #bits = 0;
-  #mosi = 0;
-  #miso = 0;
+  #lastBit = 0;
+  /** Since when the chip has not been selected, until that has lasted too long for a glitch. */
+  #released = Infinity;
+  /** The chip select had a pulse as short as a glitch since the last bit. */
+  #blinked = false;
+  /** A bit that came during such a pulse. */
+  #missed: { levels: number; time: number } | undefined;
+  /** The selection began before the samples, which had no reason to begin with it. */
+  #isCut = false;
 
-  constructor(frames: SpiFrame[], format: Format) {
-    this.#frames = frames;
+  constructor(frames: SpiFrame[], format: WordFormat, selected: number, pace: Pace) {
     this.#format = format;
+    this.#selected = selected;
+    this.#pace = pace;
+    this.#words = new Words(format, frames);
   }
 
-  reset(levels: number): void {
-    this.finish();
+  begin(levels: number, { time, origin }: Beginning): void {
     this.#levels = levels;
+    this.#released = (levels & CS) === this.#selected ? Infinity : time;
+    this.#missed = undefined;
+    this.#isCut = origin === "arbitrary";
   }
 
   edge(levels: number, time: number): void {
-    const { bits, lsbFirst, clock, selected, hasMosi, hasMiso } = this.#format;
-    const changed = levels ^ this.#levels;
+    const before = this.#levels;
+    const wasSelected = (before & CS) === this.#selected;
+    const isSelected = (levels & CS) === this.#selected;
+    const isBit = ((levels ^ before) & CLK) !== 0 && (levels & CLK) === this.#format.clock;
     this.#levels = levels;
-    if (selected !== undefined && (levels & CS) !== selected) return this.#close("framing");
-    if (!(changed & CLK) || (levels & CLK) !== clock) return;
-    const open = this.#open ??= { start: time, end: time, data: [], miso: [] };
-    const place = lsbFirst ? this.#bits : bits - 1 - this.#bits;
-    if (levels & MOSI) this.#mosi |= 1 << place;
-    if (levels & MISO) this.#miso |= 1 << place;
-    open.end = time;
-    if (++this.#bits < bits) return;
-    if (hasMosi) open.data.push(this.#mosi >>> 0);
-    if (hasMiso) open.miso.push(this.#miso >>> 0);
-    this.#bits = this.#mosi = this.#miso = 0;
-    if (selected === undefined || Math.max(open.data.length, open.miso.length) === MAX_WORDS) {
-      this.#close(undefined);
-    }
+    if (!wasSelected) this.idle(time);
+    if (isSelected && !wasSelected) {
+      this.#blinked = this.#released < Infinity;
+      this.#released = Infinity;
+      if (this.#missed) this.#takeBit(this.#missed.levels, this.#missed.time);
+      this.#missed = undefined;
+    } else if (wasSelected && !isSelected) this.#released = time;
+    if (!isBit) return;
+    if (isSelected) this.#takeBit(levels, time);
+    // The last edge of a word may share a sample with the release, when the data lines let go.
+    else if (wasSelected && this.#endsWord()) this.#takeBit(before, time);
+    else if (this.#released < Infinity) this.#missed = { levels, time };
   }
 
-  idle(): void {}
+  idle(time: number): void {
+    if (time - this.#released < glitchWidthAt(this.#pace)) return;
+    this.#released = Infinity;
+    this.#missed = undefined;
+    this.#close();
+  }
 
   finish(): void {
+    if (this.#released < Infinity) this.#close();
     // While the chip is selected, more words might have followed.
-    this.#close("incomplete", this.#format.selected !== undefined);
+    this.#words.close("incomplete");
   }
 
-  /** `error` applies if a word has been begun, or `always`. */
-  #close(error: SpiFrame["error"], always = false): void {
-    if (this.#open) {
-      this.#frames.push(always || this.#bits > 0 ? { ...this.#open, error } : this.#open);
-    }
-    this.#open = undefined;
-    this.#bits = this.#mosi = this.#miso = 0;
+  #endsWord(): boolean {
+    return this.#words.bits === this.#format.bits - 1 && this.#words.bits + this.#words.count > 0;
+  }
+
+  #takeBit(levels: number, time: number): void {
+    // A true release can be as short as a glitch, but then the clock waits for it.
+    const isLate = time - this.#lastBit > LATE_PERIODS * (this.#pace.high + this.#pace.low);
+    if (this.#blinked && isLate && this.#words.bits === 0 && this.#words.count > 0) this.#close();
+    this.#blinked = false;
+    this.#lastBit = time;
+    this.#words.add(levels, time);
+    if (this.#words.count === MAX_WORDS) this.#words.close(this.#isCut ? "incomplete" : undefined);
+  }
+
+  #close(): void {
+    this.#words.close(this.#isCut ? "incomplete" : this.#words.bits > 0 ? "framing" : undefined);
+    this.#isCut = false;
   }
 }
 
@@ -126,11 +135,21 @@ export function spiBus(options: SpiOptions): Bus<SpiFrame> {
     bits: integer("bits", options.bits ?? 8, 1, 32),
     lsbFirst: oneOf("bitOrder", options.bitOrder ?? "msb", ["msb", "lsb"]) === "lsb",
     clock: Number(mode === 0 || mode === 3),
-    selected: cs === undefined ? undefined : high ? CS : 0,
     hasMosi: mosi !== undefined,
     hasMiso: miso !== undefined,
   };
-  return { lines: { clk, mosi, miso, cs }, start: (frames) => new Spi(frames, format) };
+  return {
+    lines: { clk, mosi, miso, cs },
+    startLine: cs ?? clk,
+    start(frames) {
+      const pace = { high: 0, low: 0 };
+      const spi = cs === undefined
+        ? new SpiBursts(frames, format, pace)
+        : new SpiSelections(frames, format, high ? CS : 0, pace);
+      const glitchWidth = () => glitchWidthAt(pace);
+      return { sink: new ClockFilter(spi, { pace, exempt: CS, glitchWidth }) };
+    },
+  };
 }
 
 /** Decodes SPI. A frame lasts from its first clock edge to its last. */

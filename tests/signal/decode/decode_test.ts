@@ -58,8 +58,7 @@ Deno.test("UART errors are reported in place, and decoding goes on", async () =>
   levels.splice(3 + 22 + 10, 1, 0, 1);
   const RX = [
     ...sampled([...levels, ...new Array(14).fill(0), 1, 1], 10),
-    0,
-    0,
+    ...[0, 0, 0, 0],
     ...sampled(uart([0x45], { parity: "even" }), 10),
   ];
   assertEquals(
