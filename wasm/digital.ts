@@ -1,6 +1,6 @@
 /** Digital lines, as 16-bit words in which bit n is line n. */
 
-import { eachPiece, laneOf, type Samples, sharedWindow } from "./instance.ts";
+import { eachPiece, sharedWindow } from "./instance.ts";
 
 /**
  * Joins the low bytes of two ports; one that is absent reads as zero. The words overwrite the first
@@ -78,23 +78,4 @@ export function aggregateWords(
     start += blocks * size;
   }
   return { all, any };
-}
-
-/** Sets `bit` of `words` where the samples are high, with hysteresis, and gives the last level. */
-export function sliceLine(
-  samples: Samples,
-  band: { readonly low: number; readonly high: number },
-  level: number,
-  bit: number,
-  words: Uint16Array,
-): number {
-  const { kernels, input, output } = sharedWindow();
-  const lane = laneOf("samples", samples);
-  const kernel = lane === "i16" ? kernels.sliceI16 : kernels.sliceF64;
-  eachPiece(samples, input[lane], (length, start) => {
-    output.u16.set(words.subarray(start, start + length));
-    level = kernel(input.at, length, band.low, band.high, level, bit, output.at);
-    words.set(output.u16.subarray(0, length), start);
-  });
-  return level;
 }

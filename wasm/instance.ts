@@ -30,8 +30,6 @@ export interface Kernels {
   extractLine(src: N, length: N, bit: N, dst: N): void;
   findChanges(src: N, length: N, mask: N, base: N, dst: N): N;
   aggregateWords(src: N, blocks: N, ratio: N, all: N, any: N): void;
-  sliceI16(src: N, length: N, low: N, high: N, state: N, bit: N, words: N): N;
-  sliceF64(src: N, length: N, low: N, high: N, state: N, bit: N, words: N): N;
   scanEdgesI16: ScanEdges;
   scanEdgesF64: ScanEdges;
   fft(x: N, y: N, n: N, turns: N): N;
