@@ -88,7 +88,7 @@ export class Uart implements EdgeSink {
     if (this.#aligned) {
       this.#aligned.idle(time);
       if (!this.#isLost) return;
-      this.#seek(this.#lastStart + this.#body + this.#bit / 2, "arbitrary");
+      this.#seek(this.#lastStart + this.#character, "arbitrary");
     }
     for (const { reader } of this.#readings) reader.idle(time);
     // After a character's time without an edge, every reading waits for the same start.
@@ -125,13 +125,13 @@ export class Uart implements EdgeSink {
     this.#emit(frame);
   }
 
-  #addReading(start: number): void {
+  #addReading(start: number | undefined): void {
     const frames: UartFrame[] = [];
     const reader: CharacterReader = new CharacterReader(this.#format, this.#step, (frame) => {
       if (reader === this.#aligned) this.#pass(frame);
       else frames.push(frame);
     });
-    reader.edge(0, start);
+    if (start !== undefined) reader.edge(0, start);
     this.#readings.push({ reader, frames });
   }
 
@@ -179,6 +179,8 @@ export class Uart implements EdgeSink {
   #weigh(): void {
     const readings = this.#readings;
     if (readings.length === 0) return;
+    // All edges so far may be the rest of a character that was cut off.
+    if (this.#level === 1 && this.#lastEdge <= this.#tailEnd) this.#addReading(undefined);
     const fewest = Math.min(...readings.map(faultsOf));
     const contenders = readings.filter((reading) => faultsOf(reading) === fewest);
     const rhythmic = contenders.filter((reading) => this.#hasRhythm(reading));

@@ -3,7 +3,7 @@
 import type { Survey } from "./bus.ts";
 import { type Excerpt, excerptsOf } from "./excerpts.ts";
 import { GLITCH_BITS } from "./glitches.ts";
-import { type Fit, fitGrid } from "./grid.ts";
+import { type Fit, fitGrids } from "./grid.ts";
 
 const STANDARD = [
   ...[110, 300, 600, 1200, 2400, 4800, 9600, 14400, 19200, 28800, 38400, 57600, 76800, 115200],
@@ -17,9 +17,11 @@ const GUESS_RATIO = 1.2, SKEWS = [0, 0.28, -0.28];
 const LEAST_SHARE = 0.01, NEAR_BITS = 2.5;
 const LEAST_SAMPLES = 1.9;
 /** The evidence that is needed of all the samples, and of a stream that could wait for more. */
-const ENOUGH = 9, AMPLE = 40;
+const ENOUGH = 9.3, AMPLE = 40;
+/** The evidence that a plain grid has beside its edges', and more if it is near a standard rate. */
+const PLAIN = 2, NEAR_STANDARD = 2.5, NEAR = 0.025;
 /** By how much evidence, and what share of its own, the best rate must beat the next. */
-const LEAD = 6, LEAD_SHARE = 0.2;
+const LEAD = 4, LEAD_SHARE = 0.2;
 /** A stream of one character over and over may be a tone, and is believed after this many seconds. */
 const MONOTONE_SECONDS = 2;
 const MOST_CANDIDATES = 8;
@@ -27,6 +29,13 @@ const MOST_CANDIDATES = 8;
 function rateOf({ bit }: Fit): number {
   return STANDARD.find((rate) => Math.abs(rate * bit - 1) < SNAP) ??
     (bit < 0.01 ? Math.round(1 / bit) : Number((1 / bit).toPrecision(3)));
+}
+
+/** A few edges can be enough for a grid that needs no excuses. */
+function favoured(fit: Fit): Fit {
+  if (!fit.isPlain || fit.evidence <= 0) return fit;
+  const isStandard = STANDARD.some((rate) => Math.abs(rate * fit.bit - 1) < NEAR);
+  return { ...fit, evidence: fit.evidence + PLAIN + (isStandard ? NEAR_STANDARD : 0) };
 }
 
 /** The lengths of a bit that are worth a try. */
@@ -51,12 +60,10 @@ function fitsOf(excerpts: readonly Excerpt[], character?: number): Fit[] {
   const step = excerpts[0]?.beginning.step ?? 0;
   const fits = guessesOf(excerpts, step).flatMap((bit) => {
     const runs = excerpts.map((excerpt) => excerpt.cleaned(GLITCH_BITS * bit));
-    return SKEWS.flatMap((skew) =>
-      fitGrid({ runs, step, character }, { bit, skew: skew * bit }) ?? []
-    );
+    return fitGrids({ runs, step, character }, SKEWS.map((skew) => ({ bit, skew: skew * bit })));
   });
   const distinct: Fit[] = [];
-  for (const fit of fits.sort((a, b) => b.evidence - a.evidence)) {
+  for (const fit of fits.map(favoured).sort((a, b) => b.evidence - a.evidence)) {
     if (fit.evidence <= 0 || fit.bit < LEAST_SAMPLES * step) continue;
     if (distinct.every(({ bit }) => Math.abs(fit.bit / bit - 1) > SAME)) distinct.push(fit);
   }
@@ -65,7 +72,7 @@ function fitsOf(excerpts: readonly Excerpt[], character?: number): Fit[] {
 
 /** The rates that a line's pulses allow, for a bus whose checksum can choose among them. */
 export function candidateRates(excerpts: readonly Excerpt[]): number[] {
-  return fitsOf(excerpts).filter(({ singles }) => singles > 0).slice(0, MOST_CANDIDATES).map(
+  return fitsOf(excerpts).filter(({ hasSingles }) => hasSingles).slice(0, MOST_CANDIDATES).map(
     rateOf,
   );
 }
@@ -78,14 +85,14 @@ export function findCharacterRate(
 ): number | undefined {
   const excerpts = excerptsOf(survey, inverted);
   const fits = fitsOf(excerpts, character);
-  const best = fits.find(({ singles }) => singles > 0);
+  const best = fits.find(({ hasSingles }) => hasSingles);
   if (!best || best.evidence < (survey.final ? ENOUGH : AMPLE)) return undefined;
   const seconds = excerpts[excerpts.length - 1].end - excerpts[0].edges[0];
-  if (!survey.final && best.variety < 3 && seconds < MONOTONE_SECONDS) return undefined;
+  if (!survey.final && best.isMonotone && seconds < MONOTONE_SECONDS) return undefined;
   const lead = Math.max(LEAD, LEAD_SHARE * best.evidence);
   // A grid without single bits is a fraction of the true one, unless it explains more.
   const isRivalled = fits.some((fit) =>
-    fit !== best && fit.evidence > best.evidence - (fit.singles > 0 ? lead : -1)
+    fit !== best && fit.evidence > best.evidence - (fit.hasSingles ? lead : -1)
   );
   return isRivalled ? undefined : rateOf(best);
 }

@@ -78,8 +78,8 @@ export interface Bus<Result> {
   readonly lines: Readonly<Record<string, string | undefined>>;
   /** The name of the line whose edge starts a frame. */
   readonly startLine: string | undefined;
-  /** The default is the middle. */
-  readonly parting?: Parting;
+  /** The default is the middle. Unless the samples are `final`, more levels may come. */
+  parting?(final: boolean): Parting;
   /** Starts the protocol, or gives nothing if the survey does not tell its rate. */
   start(frames: Result[], survey: Survey): Started | undefined;
 }

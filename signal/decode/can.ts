@@ -171,9 +171,9 @@ function findRate(survey: Survey, inverted: boolean): number | undefined {
   });
   const most = Math.max(...tried.map(({ whole }) => whole));
   if (most > 0) return tried.find(({ whole }) => whole === most)!.baud;
-  // No checksum vouches for CAN FD, so its rate must be the only one that works.
+  // No checksum vouches for CAN FD, so its rate must be the likeliest, or the only one that works.
   const fast = tried.filter(({ fd, damaged }) => fd > (survey.final ? 0 : 2) && damaged === 0);
-  return fast.length === 1 ? fast[0].baud : undefined;
+  return fast.length === 1 || fast.includes(tried[0]) ? fast[0].baud : undefined;
 }
 
 /** Checks the options of a CAN bus. */
@@ -184,9 +184,8 @@ export function canBus(options: CanOptions): Bus<CanFrame> {
   return {
     lines: { rx: options.rx },
     startLine: options.rx,
-    parting: inverted
-      ? { pivot: WEAKEST, highest: NEAREST }
-      : { pivot: 1 - WEAKEST, lowest: 1 - NEAREST },
+    parting: () =>
+      inverted ? { pivot: WEAKEST, highest: NEAREST } : { pivot: 1 - WEAKEST, lowest: 1 - NEAREST },
     start(frames, survey) {
       const baud = given ?? findRate(survey, inverted);
       if (baud === undefined) return undefined;

@@ -53,6 +53,8 @@ class Bits {
   /** When the last bit ended, and its level. */
   end: number;
   last = 1;
+  /** Whether the last bit began with an edge to dominant. */
+  hasFallen = false;
   readonly #burst: Burst;
   readonly #bit: number;
   readonly #delay: number;
@@ -71,8 +73,12 @@ class Bits {
   /** The next bit on the wire. */
   raw(): number {
     const { edges, until } = this.#burst;
+    this.hasFallen = false;
     while (this.#edge < edges.length && edges[this.#edge] <= this.#next + this.#delay) {
-      if (this.#edge % 2 === 0) this.#next = edges[this.#edge];
+      if (this.#edge % 2 === 0) {
+        this.#next = edges[this.#edge];
+        this.hasFallen = true;
+      }
       this.#edge++;
     }
     if (this.#next + this.#delay >= until) this.fault = "incomplete";
@@ -143,12 +149,13 @@ function readClassic(bits: Bits, frame: Draft): boolean {
   if (!bits.fault) frame.crc = sent;
   for (let place = 0; place < TAIL_BITS && !bits.fault; place++) {
     const bit = bits.raw();
-    if (bits.fault || bit === 1) continue;
-    if (place !== ACK_PLACE) {
+    if (bits.fault) break;
+    // No checksum covers the acknowledgement, so one that is over before it is read still counts.
+    if (place === ACK_PLACE) frame.ack = bit === 0 || bits.hasFallen;
+    else if (bit === 0) {
       frame.error = sent === expected ? "form" : "crc";
       return sent === expected;
     }
-    frame.ack = true;
   }
   if (bits.fault) frame.error = bits.fault;
   else if (sent !== expected) frame.error = "crc";

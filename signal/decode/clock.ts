@@ -1,7 +1,7 @@
 /** Follows the pace of a bus's clock, which may change, and takes out glitches to suit it. */
 
 import type { Beginning, EdgeSink } from "./bus.ts";
-import { GlitchFilter } from "./glitches.ts";
+import { type FilteredSink, GlitchFilter } from "./glitches.ts";
 
 /** The seconds that the clock is high and low around the present edge, or 0 if there is none. */
 export interface Pace {
@@ -13,8 +13,8 @@ export interface Pace {
 export interface ClockedLines {
   /** The pace, which is kept up to date for the sink. */
   readonly pace: Pace;
-  /** The lines whose every pulse is passed on. */
-  readonly exempt?: number;
+  /** A line whose last edge counts even if the samples end right after it. */
+  readonly trusted?: number;
   /** The seconds below which a pulse is a glitch, where samples are `step` apart. */
   glitchWidth(step: number): number;
 }
@@ -32,125 +32,139 @@ const CLOCK = 1;
 const GROUP = 4, WINDOW = 3;
 /** An edge takes the fastest pace of the windows that end within this many groups of its own. */
 const BEHIND = 2, AHEAD = 4;
-/** A power of two that is more than those together. */
-const RING = 16;
 /** After this many phases without a clock edge, nothing is held back for what may follow. */
 const QUIET_PHASES = 64;
-const MOST_HELD = 2 ** 12;
+/** Edges are held and passed on in batches of at most this many. */
+const BATCH = 2 ** 10;
+/** More groups than a batch and its past have, and a power of two. */
+const RING = BATCH / 2;
 
 /** Holds edges back until the clock around them is known. The clock is the first line. */
 export class ClockFilter implements EdgeSink {
   readonly #lines: ClockedLines;
   readonly #filter: GlitchFilter;
   #step = 0;
-  /** A ring of the edges that are held, with the group in which each came. */
-  readonly #times = new Float64Array(MOST_HELD);
-  readonly #levels = new Int32Array(MOST_HELD);
-  readonly #groups = new Float64Array(MOST_HELD);
-  #first = 0;
+  /** The edges that are held, with the place of the group in which each came. */
+  readonly #times = new Float64Array(BATCH + 1);
+  readonly #levels = new Int32Array(BATCH);
+  readonly #places = new Int32Array(BATCH);
   #held = 0;
   /** Rings of the longest pulses of each group, and of the window that ends with it. */
   readonly #groupHighs = new Float64Array(RING);
   readonly #groupLows = new Float64Array(RING);
   readonly #windowHighs = new Float64Array(RING);
   readonly #windowLows = new Float64Array(RING);
-  #group = 0;
+  /** The place of the group that is being filled, and the pulses of the window that it ends. */
+  #place = 0;
   #pulses = 0;
-  #pacedGroup = -1;
   #clock = 0;
   #lastTick = NaN;
   #quietAfter = Infinity;
   #now = 0;
 
-  constructor(sink: EdgeSink, lines: ClockedLines) {
+  constructor(sink: FilteredSink, lines: ClockedLines) {
     this.#lines = lines;
-    this.#filter = new GlitchFilter(sink, 0, lines.exempt);
+    this.#filter = new GlitchFilter(sink, 0, lines.trusted);
   }
 
   begin(levels: number, beginning: Beginning): void {
     this.#step = beginning.step;
     this.#now = beginning.time;
     this.#clock = levels & CLOCK;
-    this.#group = this.#pulses = 0;
-    this.#pacedGroup = -1;
+    this.#place = this.#pulses = 0;
     this.#lastTick = NaN;
     this.#quietAfter = Infinity;
-    this.#groupHighs.fill(0);
-    this.#groupLows.fill(0);
+    for (const groups of [this.#groupHighs, this.#groupLows]) groups.fill(0);
+    for (const windows of [this.#windowHighs, this.#windowLows]) windows.fill(Infinity);
     this.#filter.begin(levels, beginning);
   }
 
   edge(levels: number, time: number): void {
-    if (this.#held === MOST_HELD || time - this.#lastTick > this.#quietAfter) {
-      this.#release(Infinity);
+    if (time - this.#lastTick > this.#quietAfter) this.#release(true);
+    else if (this.#held === BATCH) {
+      this.#release(false);
+      // Data that keeps moving beside a clock that stands still must not fill the batch.
+      if (this.#held > BATCH / 2) this.#release(true);
     }
-    const place = (this.#first + this.#held) % MOST_HELD;
-    this.#times[place] = time;
-    this.#levels[place] = levels;
-    this.#groups[place] = this.#group;
-    this.#held++;
-    if ((levels & CLOCK) !== this.#clock) this.#tick(time);
-  }
-
-  idle(time: number): void {
-    this.#now = time;
-    if (time - this.#lastTick > this.#quietAfter) this.#release(Infinity);
-    if (this.#held === 0) this.#filter.idle(time);
-  }
-
-  finish(): void {
-    this.#release(Infinity);
-    this.#filter.idle(this.#now);
-    this.#filter.finish();
-  }
-
-  #tick(time: number): void {
+    const held = this.#held++;
+    this.#times[held] = time;
+    this.#levels[held] = levels;
+    this.#places[held] = this.#place;
+    if ((levels & CLOCK) === this.#clock) return;
     const width = time - this.#lastTick;
     const longest = this.#clock ? this.#groupHighs : this.#groupLows;
     this.#clock ^= CLOCK;
     this.#lastTick = time;
-    if (Number.isNaN(width)) return;
-    const place = this.#group % RING;
-    if (width > longest[place]) longest[place] = width;
-    if (++this.#pulses < GROUP) return;
-    let high = 0, low = 0;
-    for (let back = 0; back < WINDOW; back++) {
-      high = Math.max(high, this.#groupHighs[(place + RING - back) % RING]);
-      low = Math.max(low, this.#groupLows[(place + RING - back) % RING]);
-    }
-    this.#windowHighs[place] = high;
-    this.#windowLows[place] = low;
-    this.#pulses = 0;
-    this.#group++;
-    this.#groupHighs[this.#group % RING] = this.#groupLows[this.#group % RING] = 0;
-    if (this.#group >= WINDOW) this.#quietAfter = QUIET_PHASES * Math.min(high, low);
-    this.#pacedGroup = -1;
-    this.#release(this.#group - AHEAD);
+    if (width > longest[this.#place]) longest[this.#place] = width;
+    if (width >= 0 && ++this.#pulses % GROUP === 0) this.#endGroup();
   }
 
-  /** Passes on the edges of the groups before `group`. */
-  #release(group: number): void {
-    while (this.#held > 0 && this.#groups[this.#first] < group) {
-      const place = this.#first;
-      if (this.#groups[place] !== this.#pacedGroup) this.#setPace(this.#groups[place]);
-      this.#first = (place + 1) % MOST_HELD;
-      this.#held--;
-      this.#filter.edge(this.#levels[place], this.#times[place]);
-    }
+  idle(time: number): void {
+    this.#now = time;
+    this.#release(time - this.#lastTick > this.#quietAfter);
+    if (this.#held === 0) this.#filter.idle(time);
   }
 
-  #setPace(group: number): void {
+  finish(): void {
+    this.#release(true);
+    this.#filter.idle(this.#now);
+    this.#filter.finish();
+  }
+
+  #endGroup(): void {
+    const place = this.#place;
+    if (this.#pulses === WINDOW * GROUP) {
+      let high = 0, low = 0;
+      for (let back = 0; back < WINDOW; back++) {
+        const other = place - back & RING - 1;
+        if (this.#groupHighs[other] > high) high = this.#groupHighs[other];
+        if (this.#groupLows[other] > low) low = this.#groupLows[other];
+      }
+      this.#windowHighs[place] = high;
+      this.#windowLows[place] = low;
+      this.#quietAfter = QUIET_PHASES * (high < low ? high : low);
+      this.#pulses -= GROUP;
+    }
+    this.#place = place + 1 & RING - 1;
+    this.#groupHighs[this.#place] = this.#groupLows[this.#place] = 0;
+  }
+
+  /** Passes on the edges whose pace is known, or `all`. */
+  #release(all: boolean): void {
+    const times = this.#times, filter = this.#filter, held = this.#held;
+    // What follows the last edge is not known.
+    times[held] = -Infinity;
+    let i = 0;
+    for (let paced = -1; i < held; i++) {
+      const place = this.#places[i];
+      if (place !== paced) {
+        const groupsAfter = (this.#place - place & RING - 1) - 1;
+        if (groupsAfter < AHEAD && !all) break;
+        this.#setPace(place, groupsAfter < AHEAD ? groupsAfter : AHEAD);
+        paced = place;
+      }
+      if (times[i + 1] - times[i] >= filter.width) filter.loneEdge(this.#levels[i], times[i]);
+      else filter.edge(this.#levels[i], times[i]);
+    }
+    for (const list of [times, this.#levels, this.#places]) list.copyWithin(0, i, held);
+    this.#held = held - i;
+  }
+
+  #setPace(place: number, ahead: number): void {
     let high = Infinity, low = Infinity;
-    const last = Math.min(group + AHEAD, this.#group - 1);
-    for (let end = Math.max(WINDOW - 1, group - BEHIND); end <= last; end++) {
-      high = Math.min(high, this.#windowHighs[end % RING]);
-      low = Math.min(low, this.#windowLows[end % RING]);
+    for (let offset = -BEHIND; offset <= ahead; offset++) {
+      const other = place + offset & RING - 1;
+      if (this.#windowHighs[other] < high) high = this.#windowHighs[other];
+      if (this.#windowLows[other] < low) low = this.#windowLows[other];
+    }
+    if (high === Infinity) {
+      // Too few pulses for a window are taken as one.
+      high = Math.max(...this.#groupHighs.subarray(0, WINDOW));
+      low = Math.max(...this.#groupLows.subarray(0, WINDOW));
     }
     const { pace } = this.#lines;
-    // Too few pulses for a window are taken as one.
-    pace.high = high < Infinity ? high : Math.max(...this.#groupHighs);
-    pace.low = low < Infinity ? low : Math.max(...this.#groupLows);
-    this.#pacedGroup = group;
+    pace.high = high;
+    pace.low = low;
     this.#filter.width = this.#lines.glitchWidth(this.#step);
   }
 }

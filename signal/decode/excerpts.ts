@@ -5,7 +5,7 @@ import { GlitchFilter } from "./glitches.ts";
 
 /** An excerpt holds at least one whole frame of any bus. */
 const EDGES = 320;
-const MOST_EXCERPTS = 24;
+const MOST_EXCERPTS = 16;
 
 /** Edges that follow one another, on a line whose idle level is 1. */
 export class Excerpt {

@@ -7,39 +7,47 @@ export const GLITCH_BITS = 0.3;
 
 /** A sink that may want to know what was kept from it. */
 export interface FilteredSink extends EdgeSink {
-  glitch?(time: number): void;
+  glitch?(time: number, mask: number): void;
 }
 
 const MOST_LINES = 32;
 
+function lowestLine(lines: number): number {
+  return 31 - Math.clz32(lines & -lines);
+}
+
 /**
- * A line changes once it has spent `width` seconds more at the new level than at the old. A clean
- * edge keeps its time, and a glitch beside an edge moves it by no more than its own length.
+ * A line changes once it has spent `width` seconds at the new level. The count starts again if it
+ * goes back for longer than it had been away. So a clean edge keeps its time, and a glitch beside an
+ * edge moves it by no more than its own length.
  */
 export class GlitchFilter implements EdgeSink {
   width: number;
   readonly #sink: FilteredSink;
-  /** The lines whose every pulse is passed on, in order with the others. */
-  readonly #exempt: number;
+  /** A line whose last edge counts even if the samples end too soon to prove it. */
+  readonly #trusted: number;
   #input = 0;
   #output = 0;
   #told = 0;
   /** For a line that differs from the output: when its edge will have been, if it lasts. */
   readonly #since = new Float64Array(MOST_LINES);
-  /** For a line that came back: when that has been made up for. */
+  /** For a line that came back: how long it had been away, and when that is forgotten. */
+  readonly #away = new Float64Array(MOST_LINES);
   readonly #calm = new Float64Array(MOST_LINES);
+  #allCalm = -Infinity;
   #earliest = Infinity;
 
-  constructor(sink: FilteredSink, width: number, exempt = 0) {
+  constructor(sink: FilteredSink, width: number, trusted = 0) {
     this.#sink = sink;
     this.width = width;
-    this.#exempt = exempt;
+    this.#trusted = trusted;
   }
 
   begin(levels: number, beginning: Beginning): void {
     this.#input = this.#output = levels;
     this.#told = beginning.time;
     this.#calm.fill(-Infinity);
+    this.#allCalm = -Infinity;
     this.#earliest = Infinity;
     this.#sink.begin(levels, beginning);
   }
@@ -47,32 +55,45 @@ export class GlitchFilter implements EdgeSink {
   edge(levels: number, time: number): void {
     this.#pass(time - this.width);
     const changed = levels ^ this.#input;
-    this.#passExempt(changed & this.#exempt);
     this.#input = levels;
     const pending = levels ^ this.#output;
     for (let rest = changed; rest !== 0; rest &= rest - 1) {
-      const line = 31 - Math.clz32(rest & -rest);
+      const line = lowestLine(rest);
       if (pending >> line & 1) {
-        const since = this.#calm[line] > time ? 2 * time - this.#calm[line] : time;
+        const since = this.#calm[line] > time ? time - this.#away[line] : time;
         this.#since[line] = since;
         if (since < this.#earliest) this.#earliest = since;
       } else {
-        this.#calm[line] = 2 * time - this.#since[line];
-        this.#sink.glitch?.(time);
+        this.#away[line] = time - this.#since[line];
+        this.#calm[line] = time + this.#away[line];
+        this.#allCalm = Math.max(this.#allCalm, this.#calm[line]);
+        this.#sink.glitch?.(time, 1 << line);
       }
     }
     if (changed & ~pending) this.#findEarliest();
   }
 
+  /** The same for an edge that no other follows within `width`, which mostly needs no waiting. */
+  loneEdge(levels: number, time: number): void {
+    if (this.#input !== this.#output) this.#pass(time - this.width);
+    if (this.#input !== this.#output || time < this.#allCalm) return this.edge(levels, time);
+    this.#input = this.#output = levels;
+    this.#told = time;
+    this.#sink.edge(levels, time);
+  }
+
   idle(time: number): void {
     this.#pass(time - this.width);
     let known = Math.min(time, this.#earliest);
-    for (const calm of this.#calm) known = Math.min(known, 2 * time - calm);
+    for (let line = 0; line < MOST_LINES && time < this.#allCalm; line++) {
+      if (this.#calm[line] > time) known = Math.min(known, time - this.#away[line]);
+    }
     this.#sink.idle(Math.max(known, this.#told));
   }
 
   finish(): void {
-    this.#passExempt(this.#exempt);
+    const waiting = this.#trusted & (this.#input ^ this.#output);
+    if (waiting !== 0) this.#pass(this.#since[lowestLine(waiting)]);
     this.#sink.finish();
   }
 
@@ -82,9 +103,12 @@ export class GlitchFilter implements EdgeSink {
       const time = this.#earliest;
       let next = Infinity;
       for (let rest = this.#input ^ this.#output; rest !== 0; rest &= rest - 1) {
-        const since = this.#since[31 - Math.clz32(rest & -rest)];
-        if (since === time) this.#output ^= rest & -rest;
-        else if (since < next) next = since;
+        const line = lowestLine(rest);
+        const since = this.#since[line];
+        if (since === time) {
+          this.#output ^= 1 << line;
+          this.#calm[line] = -Infinity;
+        } else if (since < next) next = since;
       }
       this.#earliest = next;
       if (time > this.#told) this.#told = time;
@@ -92,16 +116,10 @@ export class GlitchFilter implements EdgeSink {
     }
   }
 
-  /** Passes on the waiting edge of an exempt line, and those before it. */
-  #passExempt(lines: number): void {
-    const waiting = lines & (this.#input ^ this.#output);
-    if (waiting !== 0) this.#pass(this.#since[31 - Math.clz32(waiting)]);
-  }
-
   #findEarliest(): void {
     this.#earliest = Infinity;
     for (let rest = this.#input ^ this.#output; rest !== 0; rest &= rest - 1) {
-      this.#earliest = Math.min(this.#earliest, this.#since[31 - Math.clz32(rest & -rest)]);
+      this.#earliest = Math.min(this.#earliest, this.#since[lowestLine(rest)]);
     }
   }
 }

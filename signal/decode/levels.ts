@@ -27,15 +27,17 @@ const BUSY_SHARE = 0.2;
 const BINS = 96;
 /** One step of the 8-bit converter, and the fewest that can be told from its noise. */
 const COUNTS_A_STEP = 256, LEAST_STEPS = 5;
+/** With more steps than this, their size does not matter. */
+const MOST_STEPS = 4096;
 /** Beside the second level, the share of samples that an outer and an inner level must have. */
 const OUTER_SHARE = 0.15, INNER_SHARE = 0.01;
 /** Samples are steady, and inner levels distinct, by these shares of the swing. */
 const STEADY = 0.08, DISTINCT = 0.12;
 /** The samples in the middle of a swing beside those on its emptier side. A sine has 0.48. */
-const MOST_IN_MIDDLE = 0.43;
+const MOST_IN_MIDDLE = 0.38;
 /** It is noise if more than this share of the samples at a level jump by this share of the swing. */
 const MOST_ROUGH = 0.3, ROUGH_STEP = 0.2;
-const PROVING_EDGES = 6, PROVING_SLOW_EDGES = 40, PROVING_SAMPLES = 16;
+const PROVING_EDGES = 6, PROVING_SLOW_EDGES = 40, PROVING_SAMPLES = 16, PROVING_STEPS = 9;
 
 function spread<T>(items: readonly T[], most: number): readonly T[] {
   if (items.length <= most) return items;
@@ -145,7 +147,7 @@ function extentOf(samples: Float64Array) {
 }
 
 /** Whether the samples keep to either side of two levels, and whether that is beyond chance. */
-function tally(samples: Float64Array, low: number, high: number) {
+function tally(samples: Float64Array, low: number, high: number, quantum: number) {
   const gap = high - low;
   const lower = low + 0.35 * gap, upper = low + 0.65 * gap;
   let below = 0, above = 0, between = 0, edges = 0, stayedLow = 0, stayedHigh = 0, rough = 0;
@@ -166,11 +168,13 @@ function tally(samples: Float64Array, low: number, high: number) {
     wasHigh = isHigh;
   }
   const inMiddle = between / Math.min(below, above);
-  const isClear = inMiddle < MOST_IN_MIDDLE && rough <= MOST_ROUGH * (stayedLow + stayedHigh);
+  const isClear = gap >= LEAST_STEPS * quantum && inMiddle < MOST_IN_MIDDLE &&
+    rough <= MOST_ROUGH * (stayedLow + stayedHigh);
   const needed = inMiddle < MOST_IN_MIDDLE / 2 ? PROVING_EDGES : PROVING_SLOW_EDGES;
   return {
     isClear,
-    proven: isClear && edges >= needed && Math.min(stayedLow, stayedHigh) >= PROVING_SAMPLES,
+    proven: isClear && gap >= PROVING_STEPS * quantum && edges >= needed &&
+      Math.min(stayedLow, stayedHigh) >= PROVING_SAMPLES,
   };
 }
 
@@ -180,7 +184,8 @@ export function swingOf(waveform: Waveform): Swing | undefined {
   const { min, max, least } = extentOf(samples);
   if (!(max > min)) return undefined;
   // Values that only ever jump far are exact levels, and not a converter's steps.
-  const quantum = least < (max - min) / LEAST_STEPS ? least : 0;
+  const steps = (max - min) / least;
+  const quantum = steps > LEAST_STEPS && steps < MOST_STEPS ? least : 0;
   const all = new Histogram(min, max, quantum);
   for (let i = 0; i < samples.length; i++) all.add(samples[i]);
   const peaks = all.peaks();
@@ -188,7 +193,6 @@ export function swingOf(waveform: Waveform): Swing | undefined {
   const second = peaks.map(({ mass }) => mass).sort((a, b) => b - a)[1];
   const outer = peaks.filter(({ mass }) => mass >= OUTER_SHARE * second);
   const low = all.levelOf(outer[0]), high = all.levelOf(outer[outer.length - 1]);
-  if (hasCounts(waveform) && high - low < LEAST_STEPS * COUNTS_A_STEP) return undefined;
 
   // Edges pass through the values between, so only steady samples make a level there.
   const steady = new Histogram(min, max, quantum);
@@ -203,8 +207,9 @@ export function swingOf(waveform: Waveform): Swing | undefined {
     .map((peak) => steady.levelOf(peak))
     .filter((level) => level > low + margin && level < high - margin);
   const levels = [low, ...inner, high];
-  const gaps = levels.slice(1).map((level, i) => tally(samples, levels[i], level));
-  const clear = [...gaps, tally(samples, low, high)].filter(({ isClear }) => isClear);
+  const step = hasCounts(waveform) ? COUNTS_A_STEP : quantum;
+  const gaps = levels.slice(1).map((level, i) => tally(samples, levels[i], level, step));
+  const clear = [...gaps, tally(samples, low, high, step)].filter(({ isClear }) => isClear);
   if (clear.length === 0) return undefined;
   const { scale, offset } = rawSamples(waveform);
   return {

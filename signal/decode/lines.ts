@@ -18,31 +18,38 @@ const MOST_LAG = 2 ** 14;
 /** The scanner needs a band, however narrow. This is a share of the threshold. */
 const LEAST_BAND = 1e-9;
 
-/** The changes of one source that have not been passed on. Positions count samples. */
+/** The changes of one line that have not been passed on. Positions count samples. */
 class Changes {
-  positions: number[] = [];
-  /** The lines that each one flips. */
-  flips: number[] = [];
+  readonly mask: number;
+  /** From `next` on. An infinity follows the last. */
+  positions = Float64Array.of(Infinity);
   next = 0;
+  #end = 0;
 
-  add(position: number, flip: number): void {
-    this.positions.push(position);
-    this.flips.push(flip);
+  constructor(mask: number) {
+    this.mask = mask;
   }
 
-  dropTaken(): void {
-    this.positions = this.positions.slice(this.next);
-    this.flips = this.flips.slice(this.next);
-    this.next = 0;
+  add(positions: ArrayLike<number>): void {
+    const waiting = this.positions.subarray(this.next, this.#end);
+    if (this.#end + positions.length >= this.positions.length) {
+      const needed = 2 * (waiting.length + positions.length) + 1;
+      if (needed > this.positions.length) this.positions = new Float64Array(needed);
+      this.positions.set(waiting);
+      this.next = 0;
+      this.#end = waiting.length;
+    }
+    this.positions.set(positions, this.#end);
+    this.#end += positions.length;
+    this.positions[this.#end] = Infinity;
   }
 }
 
 /** One analog line's scan through a run of samples. */
 class AnalogLine {
-  readonly changes = new Changes();
+  readonly changes: Changes;
   readonly firstLevel: number;
   readonly #channel: number;
-  readonly #mask: number;
   readonly #scanner: EdgeScanner;
   #last: number;
 
@@ -52,7 +59,7 @@ class AnalogLine {
     const half = Math.max(tap.hysteresis / 2 / scale, LEAST_BAND * (Math.abs(middle) || 1));
     const [first] = read(start, start + 1);
     this.#channel = tap.channel;
-    this.#mask = mask;
+    this.changes = new Changes(mask);
     this.#last = Number.isNaN(first) ? middle : first;
     this.#scanner = new EdgeScanner({ low: middle - half, middle, high: middle + half });
     this.#scanner.restart(Number(first > middle));
@@ -62,9 +69,7 @@ class AnalogLine {
   /** Scans a span that begins at `position`, and gives the position before which all is known. */
   scan(capture: Capture<unknown>, start: number, end: number, position: number): number {
     const samples = this.#filled(rawSamples(capture.waveforms[this.#channel]).read(start, end));
-    this.#scanner.scan(samples, position, ({ middles }) => {
-      for (let i = 0; i < middles.length; i++) this.changes.add(middles[i], this.#mask);
-    });
+    this.#scanner.scan(samples, position, ({ middles }) => this.changes.add(middles));
     return this.#scanner.settled;
   }
 
@@ -81,8 +86,18 @@ class AnalogLine {
   }
 }
 
-function isRegular(capture: Capture<unknown>): boolean {
-  return capture.even || capture.gaps.length > 0;
+/** The samples that were read last. The first has the index `start`, and the position `first`. */
+interface Span {
+  readonly capture: Capture<unknown>;
+  readonly start: number;
+  readonly startTime: number;
+  readonly first: number;
+  readonly step: number;
+}
+
+/** The seconds between samples, or 0 where each has its own time. */
+function stepOf(capture: Capture<unknown>): number {
+  return capture.even || capture.gaps.length > 0 ? capture.sampleInterval : 0;
 }
 
 function originOf(capture: Capture<unknown>, startLine: string | undefined): Origin {
@@ -94,8 +109,11 @@ function originOf(capture: Capture<unknown>, startLine: string | undefined): Ori
   if (Math.abs(capture.startTime) > capture.sampleInterval) {
     return source && capture.startTime < 0 ? "unknown" : "arbitrary";
   }
-  if (typeof source !== "string" || !channels[source]) return "unknown";
-  return channels[source] === channels[startLine ?? ""] ? "trigger" : "arbitrary";
+  if (typeof source !== "string") return "unknown";
+  // A channel that was saved and read back has two names.
+  const isStartLine = source === startLine ||
+    (source in channels && channels[source] === channels[startLine ?? ""]);
+  return isStartLine ? "trigger" : "arbitrary";
 }
 
 /** Feeds the edges of capture after capture to a sink. */
@@ -108,14 +126,15 @@ export class EdgeReader {
   readonly #highByte = new Uint32Array(256);
   #wordMask = 0;
   #analog: AnalogLine[] = [];
-  #digital = new Changes();
+  /** Beside analog lines, the changes of each digital one. */
+  #digital: Changes[] = [];
   #digitalLevels = 0;
   #levels = 0;
   /** The samples of this run so far, and the position up to which the sink has been told. */
   #position = 0;
   #told = 0;
   #isFirstRun = true;
-  #timeOf: (position: number) => number = () => 0;
+  #span: Span | undefined;
 
   constructor(taps: Taps, startLine: string | undefined, sink: EdgeSink) {
     this.#taps = taps;
@@ -160,14 +179,16 @@ export class EdgeReader {
     this.#analog = this.#taps.flatMap((tap, line) =>
       tap && "channel" in tap ? [new AnalogLine(tap, 1 << line, capture, start)] : []
     );
-    this.#digital = new Changes();
+    this.#digital = this.#taps.flatMap((tap, line) =>
+      tap && "bit" in tap ? [new Changes(1 << line)] : []
+    );
     this.#digitalLevels = this.#levelsOf(word);
     this.#levels = this.#analog.reduce((all, line) => all | line.firstLevel, this.#digitalLevels);
     this.#told = 0;
     this.#sink.begin(this.#levels, {
       time: capture.timeAt(start),
       origin: this.#isFirstRun ? originOf(capture, this.#startLine) : "arbitrary",
-      step: isRegular(capture) ? capture.sampleInterval : 0,
+      step: stepOf(capture),
     });
   }
 
@@ -187,44 +208,56 @@ export class EdgeReader {
   /** An analog edge is known only once it is over, so the other lines wait for it. */
   #merge(capture: Capture<unknown>, start: number, end: number, words?: Uint16Array): void {
     const first = this.#position, last = first + end - start - 1;
-    const { sampleInterval } = capture;
-    const startTime = capture.timeAt(start);
-    this.#timeOf = isRegular(capture)
-      ? (position) => startTime + (position - first) * sampleInterval
-      : (position) => capture.timeAt(Math.max(0, start + Math.ceil(position) - first));
-    if (words) {
-      for (const index of [0, ...findChanges(words, this.#wordMask)]) {
-        const levels = this.#levelsOf(words[index]);
-        this.#digital.add(first + index, levels ^ this.#digitalLevels);
-        this.#digitalLevels = levels;
-      }
-    }
+    this.#span = { capture, start, startTime: capture.timeAt(start), first, step: stepOf(capture) };
+    if (words) this.#addWords(words);
     const settled = this.#analog.map((line) => line.scan(capture, start, end, first));
     this.#passChanges(Math.max(last - MOST_LAG, Math.min(last, ...settled)));
   }
 
+  #addWords(words: Uint16Array): void {
+    const indices = [0, ...findChanges(words, this.#wordMask)];
+    for (const changes of this.#digital) {
+      const positions: number[] = [];
+      for (const index of indices) {
+        if (((this.#levelsOf(words[index]) ^ this.#digitalLevels) & changes.mask) === 0) continue;
+        this.#digitalLevels ^= changes.mask;
+        positions.push(this.#position + index);
+      }
+      changes.add(positions);
+    }
+  }
+
   /** Tells the sink of all changes up to the position `until`. */
   #passChanges(until: number): void {
-    const sources = [this.#digital, ...this.#analog.map(({ changes }) => changes)];
+    const lines = [...this.#digital, ...this.#analog.map(({ changes }) => changes)];
     // The order of two lines' edges within one sample is noise, so they count as one change.
-    const isRounded = this.#taps.length > 1;
+    const isRounded = lines.length > 1;
+    const sink = this.#sink, told = this.#told;
     while (true) {
       let position = Infinity;
-      for (const { positions, next } of sources) {
-        if (next < positions.length && positions[next] < position) position = positions[next];
+      for (let i = 0; i < lines.length; i++) {
+        const next = lines[i].positions[lines[i].next];
+        if (next < position) position = next;
       }
       if (isRounded) position = Math.ceil(position);
       if (position > until) break;
       let flips = 0;
-      for (const source of sources) {
-        while (source.positions[source.next] <= position) flips ^= source.flips[source.next++];
+      for (let i = 0; i < lines.length; i++) {
+        const line = lines[i];
+        for (; line.positions[line.next] <= position; line.next++) flips ^= line.mask;
       }
       if (flips === 0) continue;
       this.#levels ^= flips;
-      this.#sink.edge(this.#levels, this.#timeOf(Math.max(position, this.#told)));
+      sink.edge(this.#levels, this.#timeOf(position > told ? position : told));
     }
-    for (const source of sources) source.dropTaken();
-    this.#told = Math.max(this.#told, until);
-    this.#sink.idle(this.#timeOf(this.#told));
+    this.#told = Math.max(told, until);
+    sink.idle(this.#timeOf(this.#told));
+  }
+
+  #timeOf(position: number): number {
+    const { capture, start, startTime, first, step } = this.#span!;
+    if (step > 0) return startTime + (position - first) * step;
+    // Between rows that each have their own time, a value holds.
+    return capture.timeAt(Math.max(0, start + Math.ceil(position) - first));
   }
 }

@@ -2,9 +2,10 @@
 
 import { integer, oneOf } from "../../check.ts";
 import { invalid } from "../../errors.ts";
-import { type Beginning, type Bus, checkOptions, type EdgeSink, type LineOptions } from "./bus.ts";
+import { type Beginning, type Bus, checkOptions, type LineOptions } from "./bus.ts";
 import { ClockFilter, glitchWidthAt, type Pace } from "./clock.ts";
 import { type Decoder, decoderOf } from "./decoder.ts";
+import type { FilteredSink } from "./glitches.ts";
 import { SpiBursts } from "./spi_bursts.ts";
 import { CLK, CS, type SpiFrame, type WordFormat, Words } from "./spi_words.ts";
 
@@ -33,10 +34,10 @@ export interface SpiOptions extends LineOptions {
 /** A selection that never ends is given in parts of this many words, so that memory is bounded. */
 const MAX_WORDS = 2 ** 16;
 /** A bit that comes this many periods after the last has broken the clock's rhythm. */
-const LATE_PERIODS = 1.3;
+const LATE_PERIODS = 1.08;
 
 /** SPI with a chip select. */
-class SpiSelections implements EdgeSink {
+class SpiSelections implements FilteredSink {
   readonly #format: WordFormat;
   /** The chip select's bit when it is active. */
   readonly #selected: number;
@@ -44,12 +45,8 @@ class SpiSelections implements EdgeSink {
   readonly #words: Words;
   #levels = 0;
   #lastBit = 0;
-  /** Since when the chip has not been selected, until that has lasted too long for a glitch. */
-  #released = Infinity;
-  /** The chip select had a pulse as short as a glitch since the last bit. */
-  #blinked = false;
-  /** A bit that came during such a pulse. */
-  #missed: { levels: number; time: number } | undefined;
+  /** When the chip select last had a pulse as short as a glitch. */
+  #blink = -Infinity;
   /** The selection began before the samples, which had no reason to begin with it. */
   #isCut = false;
 
@@ -60,42 +57,31 @@ class SpiSelections implements EdgeSink {
     this.#words = new Words(format, frames);
   }
 
-  begin(levels: number, { time, origin }: Beginning): void {
+  begin(levels: number, { origin }: Beginning): void {
     this.#levels = levels;
-    this.#released = (levels & CS) === this.#selected ? Infinity : time;
-    this.#missed = undefined;
-    this.#isCut = origin === "arbitrary";
+    this.#isCut = origin === "arbitrary" && (levels & CS) === this.#selected;
+  }
+
+  glitch(time: number, mask: number): void {
+    if (mask === CS) this.#blink = time;
   }
 
   edge(levels: number, time: number): void {
     const before = this.#levels;
-    const wasSelected = (before & CS) === this.#selected;
-    const isSelected = (levels & CS) === this.#selected;
     const isBit = ((levels ^ before) & CLK) !== 0 && (levels & CLK) === this.#format.clock;
     this.#levels = levels;
-    if (!wasSelected) this.idle(time);
-    if (isSelected && !wasSelected) {
-      this.#blinked = this.#released < Infinity;
-      this.#released = Infinity;
-      if (this.#missed) this.#takeBit(this.#missed.levels, this.#missed.time);
-      this.#missed = undefined;
-    } else if (wasSelected && !isSelected) this.#released = time;
-    if (!isBit) return;
-    if (isSelected) this.#takeBit(levels, time);
-    // The last edge of a word may share a sample with the release, when the data lines let go.
-    else if (wasSelected && this.#endsWord()) this.#takeBit(before, time);
-    else if (this.#released < Infinity) this.#missed = { levels, time };
+    if ((levels & CS) === this.#selected) {
+      if (isBit) this.#takeBit(levels, time);
+    } else if ((before & CS) === this.#selected) {
+      // The last edge of a word may share a sample with the release, when the data lines let go.
+      if (isBit && this.#endsWord()) this.#takeBit(before, time);
+      this.#close();
+    }
   }
 
-  idle(time: number): void {
-    if (time - this.#released < glitchWidthAt(this.#pace)) return;
-    this.#released = Infinity;
-    this.#missed = undefined;
-    this.#close();
-  }
+  idle(): void {}
 
   finish(): void {
-    if (this.#released < Infinity) this.#close();
     // While the chip is selected, more words might have followed.
     this.#words.close("incomplete");
   }
@@ -105,10 +91,11 @@ class SpiSelections implements EdgeSink {
   }
 
   #takeBit(levels: number, time: number): void {
-    // A true release can be as short as a glitch, but then the clock waits for it.
-    const isLate = time - this.#lastBit > LATE_PERIODS * (this.#pace.high + this.#pace.low);
-    if (this.#blinked && isLate && this.#words.bits === 0 && this.#words.count > 0) this.#close();
-    this.#blinked = false;
+    // A true release can be as short as a glitch, but then it comes between words, which wait for it.
+    if (this.#words.bits === 0 && this.#blink > this.#lastBit && this.#blink <= time) {
+      const period = this.#pace.high + this.#pace.low;
+      if (this.#words.count > 0 && time - this.#lastBit > LATE_PERIODS * period) this.#close();
+    }
     this.#lastBit = time;
     this.#words.add(levels, time);
     if (this.#words.count === MAX_WORDS) this.#words.close(this.#isCut ? "incomplete" : undefined);
@@ -147,7 +134,7 @@ export function spiBus(options: SpiOptions): Bus<SpiFrame> {
         ? new SpiBursts(frames, format, pace)
         : new SpiSelections(frames, format, high ? CS : 0, pace);
       const glitchWidth = () => glitchWidthAt(pace);
-      return { sink: new ClockFilter(spi, { pace, exempt: CS, glitchWidth }) };
+      return { sink: new ClockFilter(spi, { pace, trusted: CS, glitchWidth }) };
     },
   };
 }

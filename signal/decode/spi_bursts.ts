@@ -59,7 +59,8 @@ export class SpiBursts implements EdgeSink {
       const period = this.#pace.high + this.#pace.low;
       if (seconds > PAUSE_PERIODS * period) this.#alignment = "pause";
       seconds = this.#interval = period;
-    } else if (this.#isPause(seconds)) {
+    } else if (this.#hasSlowed(seconds)) this.#pauses.pop();
+    else if (this.#isPause(seconds)) {
       this.#settle(seconds);
       if (this.#times.length > 0) this.#pauses.push({ at: this.#times.length, seconds });
     }
@@ -92,6 +93,13 @@ export class SpiBursts implements EdgeSink {
 
   #isPause(seconds: number): boolean {
     return seconds > PAUSE_PERIODS * Math.min(this.#interval, this.#intervalBefore);
+  }
+
+  /** Whether what seemed a pause before the last bit was the first period of a slower clock. */
+  #hasSlowed(seconds: number): boolean {
+    const pause = this.#pauses.at(-1);
+    if (pause?.at !== this.#times.length - 1) return false;
+    return seconds < ALIKE * pause.seconds && pause.seconds < ALIKE * seconds;
   }
 
   #doubt(): SpiFrame["error"] {

@@ -63,13 +63,13 @@ function part(swing: Swing, { pivot, lowest = 0, highest = 1 }: Parting, given?:
  */
 export function tapsOf(
   capture: Capture<unknown>,
-  { lines, parting = { pivot: 0.5 } }: Bus<unknown>,
+  bus: Bus<unknown>,
   { threshold, hysteresis }: LineOptions,
   final: boolean,
 ): Taps | undefined {
   if (threshold !== undefined) finite("threshold", threshold);
   if (hysteresis !== undefined) nonNegative("hysteresis", hysteresis);
-  const places = Object.entries(lines).map(([role, name]) =>
+  const places = Object.entries(bus.lines).map(([role, name]) =>
     name === undefined ? undefined : locate(capture, role, name)
   );
   const channels = places.map((place) => place && "channel" in place ? place.channel : undefined);
@@ -82,6 +82,7 @@ export function tapsOf(
   const widest = trusted.reduce((a, b) => widthOf(b) > widthOf(a) ? b : a, undefined);
   const isAnalog = channels.some((channel) => channel !== undefined);
   if (isAnalog && !widest && threshold === undefined) return undefined;
+  const parting = bus.parting?.(final) ?? { pivot: 0.5 };
   return places.map((place, i) => {
     if (!place || "bit" in place) return place;
     // A line that stays idle borrows the levels of a busy one.

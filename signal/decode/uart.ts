@@ -27,7 +27,7 @@ export interface UartOptions extends LineOptions {
 }
 
 /** An RS-485 pair that nobody drives rests near the middle of its swing, and that is idle. */
-const IDLE_PIVOT = 0.4;
+const IDLE_PIVOT = 0.38;
 
 /** Checks the options of a UART. */
 export function uartBus(options: UartOptions): Bus<UartFrame> {
@@ -42,7 +42,11 @@ export function uartBus(options: UartOptions): Bus<UartFrame> {
   return {
     lines: { rx: options.rx },
     startLine: options.rx,
-    parting: { pivot: inverted ? 1 - IDLE_PIVOT : IDLE_PIVOT },
+    parting(final) {
+      const pivot = inverted ? 1 - IDLE_PIVOT : IDLE_PIVOT;
+      if (final) return { pivot };
+      return inverted ? { pivot, lowest: pivot } : { pivot, highest: pivot };
+    },
     start(frames, survey) {
       const baud = given ?? findCharacterRate(survey, inverted, bitsBeforeStop(format));
       if (baud === undefined) return undefined;

@@ -7,28 +7,10 @@ import { can, i2c, sampled, spi, uart } from "../../support/buses.ts";
 import { forAll } from "../../support/random.ts";
 import { collect, fails, simulated } from "../../support/scopes.ts";
 import { logic } from "../../support/signals.ts";
+import { chunked } from "../../support/wires.ts";
+import { decoded, HELLO, pick } from "./support.ts";
 
 const byte = fc.nat(255);
-const pick = (frames, ...keys) => frames.map((frame) => keys.map((key) => frame[key]));
-const HELLO = [...new TextEncoder().encode("Hello, world!")];
-
-/** A capture as chunks of `size` samples, with a gap before the one at `gapAt`. */
-async function* chunked(capture, size, gapAt = -1) {
-  for (let start = 0; start < capture.length; start += size) {
-    yield Object.assign(capture.slice(start, start + size), {
-      gap: start === gapAt ? {} : undefined,
-    });
-  }
-}
-
-/** Decodes a capture whole and in chunks, which must agree. */
-async function decoded(decoder, capture, options, size = 7) {
-  const frames = decoder(capture, options);
-  const exact = (frames) =>
-    frames.map(({ start, end, ...rest }) => [start.toFixed(10), end.toFixed(10), rest]);
-  assertEquals(exact(await collect(decoder(chunked(capture, size), options))), exact(frames));
-  return frames;
-}
 
 Deno.test("UART in every format", () =>
   forAll([
