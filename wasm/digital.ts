@@ -34,24 +34,38 @@ export function extractLine(words: Uint16Array, bit: number): Uint8Array {
   return levels;
 }
 
-/** The index of each word in which a line of `mask` differs from the word before. */
-export function findChanges(words: Uint16Array, mask: number): Uint32Array {
+/**
+ * Gives `take` the index of each word in which a line of `mask` differs from the word before, in
+ * batches. A batch is good until `take` returns, which must call no kernel.
+ */
+export function eachChange(
+  words: Uint16Array,
+  mask: number,
+  take: (indices: Uint32Array) => void,
+): void {
   const { kernels, input, output } = sharedWindow();
-  let changes = new Uint32Array(0);
-  let count = 0;
   // Pieces overlap by one word, so that a change between two of them is seen.
   for (let start = 0; start < words.length - 1; start += input.u16.length - 1) {
     const piece = words.subarray(start, start + input.u16.length);
     input.u16.set(piece);
     const found = kernels.findChanges(input.at, piece.length, mask, start, output.at);
-    if (count + found > changes.length) {
-      const grown = new Uint32Array(2 * count + found);
+    if (found > 0) take(output.u32.subarray(0, found));
+  }
+}
+
+/** The same indices in one array. */
+export function findChanges(words: Uint16Array, mask: number): Uint32Array {
+  let changes = new Uint32Array(0);
+  let count = 0;
+  eachChange(words, mask, (indices) => {
+    if (count + indices.length > changes.length) {
+      const grown = new Uint32Array(2 * count + indices.length);
       grown.set(changes);
       changes = grown;
     }
-    changes.set(output.u32.subarray(0, found), count);
-    count += found;
-  }
+    changes.set(indices, count);
+    count += indices.length;
+  });
   return changes.subarray(0, count);
 }
 

@@ -47,6 +47,31 @@ export interface EdgeSink {
   finish(): void;
 }
 
+/** Edges in order: the levels after each, and its time. The arrays may be longer than `count`. */
+export interface Batch {
+  readonly levels: Int32Array;
+  readonly times: Float64Array;
+  count: number;
+}
+
+/** What takes edges from the lines. A call for each edge costs as much as a decoder's own work. */
+export interface BatchSink extends Omit<EdgeSink, "edge"> {
+  /** The batch is good until this returns. */
+  edges(batch: Batch): void;
+}
+
+/** Hands batches to a sink that takes one edge at a time. */
+export function oneByOne(sink: EdgeSink): BatchSink {
+  return {
+    begin: (levels, beginning) => sink.begin(levels, beginning),
+    edges({ levels, times, count }) {
+      for (let i = 0; i < count; i++) sink.edge(levels[i], times[i]);
+    },
+    idle: (time) => sink.idle(time),
+    finish: () => sink.finish(),
+  };
+}
+
 /** The samples so far, for a protocol that must first learn from them. */
 export interface Survey {
   /** Shows their edges to a sink. */
@@ -58,7 +83,7 @@ export interface Survey {
 /** A protocol that is ready for edges. */
 export interface Started {
   /** It puts frames into the list that it was made with. */
-  readonly sink: EdgeSink;
+  readonly sink: BatchSink;
   /** The bits per second, if they were found from the signal. */
   readonly baud?: number;
 }

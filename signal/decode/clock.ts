@@ -1,6 +1,6 @@
 /** Follows the pace of a bus's clock, which may change, and takes out glitches to suit it. */
 
-import type { Beginning, EdgeSink } from "./bus.ts";
+import type { Batch, BatchSink, Beginning } from "./bus.ts";
 import { type FilteredSink, GlitchFilter } from "./glitches.ts";
 
 /** The seconds that the clock is high and low around the present edge, or 0 if there is none. */
@@ -40,15 +40,17 @@ const BATCH = 2 ** 10;
 const RING = BATCH / 2;
 
 /** Holds edges back until the clock around them is known. The clock is the first line. */
-export class ClockFilter implements EdgeSink {
+export class ClockFilter implements BatchSink {
   readonly #lines: ClockedLines;
   readonly #filter: GlitchFilter;
   #step = 0;
   /** The edges that are held, with the place of the group in which each came. */
-  readonly #times = new Float64Array(BATCH + 1);
-  readonly #levels = new Int32Array(BATCH);
+  readonly #held: Batch = {
+    levels: new Int32Array(BATCH),
+    times: new Float64Array(BATCH),
+    count: 0,
+  };
   readonly #places = new Int32Array(BATCH);
-  #held = 0;
   /** Rings of the longest pulses of each group, and of the window that ends with it. */
   readonly #groupHighs = new Float64Array(RING);
   readonly #groupLows = new Float64Array(RING);
@@ -69,6 +71,7 @@ export class ClockFilter implements EdgeSink {
 
   begin(levels: number, beginning: Beginning): void {
     this.#step = beginning.step;
+    this.#lines.pace.high = this.#lines.pace.low = this.#filter.width = 0;
     this.#now = beginning.time;
     this.#clock = levels & CLOCK;
     this.#place = this.#pulses = 0;
@@ -79,30 +82,36 @@ export class ClockFilter implements EdgeSink {
     this.#filter.begin(levels, beginning);
   }
 
-  edge(levels: number, time: number): void {
-    if (time - this.#lastTick > this.#quietAfter) this.#release(true);
-    else if (this.#held === BATCH) {
-      this.#release(false);
-      // Data that keeps moving beside a clock that stands still must not fill the batch.
-      if (this.#held > BATCH / 2) this.#release(true);
+  edges({ levels, times, count }: Batch): void {
+    const held = this.#held, places = this.#places;
+    let lastTick = this.#lastTick;
+    for (let i = 0; i < count; i++) {
+      const time = times[i];
+      if (time - lastTick > this.#quietAfter) this.#release(true);
+      else if (held.count === BATCH) {
+        this.#release(false);
+        // Data that keeps moving beside a clock that stands still must not fill the batch.
+        if (held.count > BATCH / 2) this.#release(true);
+      }
+      const last = held.count++;
+      held.times[last] = time;
+      held.levels[last] = levels[i];
+      places[last] = this.#place;
+      if ((levels[i] & CLOCK) === this.#clock) continue;
+      const width = time - lastTick;
+      const longest = this.#clock ? this.#groupHighs : this.#groupLows;
+      this.#clock ^= CLOCK;
+      lastTick = time;
+      if (width > longest[this.#place]) longest[this.#place] = width;
+      if (width >= 0 && ++this.#pulses % GROUP === 0) this.#endGroup();
     }
-    const held = this.#held++;
-    this.#times[held] = time;
-    this.#levels[held] = levels;
-    this.#places[held] = this.#place;
-    if ((levels & CLOCK) === this.#clock) return;
-    const width = time - this.#lastTick;
-    const longest = this.#clock ? this.#groupHighs : this.#groupLows;
-    this.#clock ^= CLOCK;
-    this.#lastTick = time;
-    if (width > longest[this.#place]) longest[this.#place] = width;
-    if (width >= 0 && ++this.#pulses % GROUP === 0) this.#endGroup();
+    this.#lastTick = lastTick;
   }
 
   idle(time: number): void {
     this.#now = time;
     this.#release(time - this.#lastTick > this.#quietAfter);
-    if (this.#held === 0) this.#filter.idle(time);
+    if (this.#held.count === 0) this.#filter.idle(time);
   }
 
   finish(): void {
@@ -131,23 +140,22 @@ export class ClockFilter implements EdgeSink {
 
   /** Passes on the edges whose pace is known, or `all`. */
   #release(all: boolean): void {
-    const times = this.#times, filter = this.#filter, held = this.#held;
-    // What follows the last edge is not known.
-    times[held] = -Infinity;
-    let i = 0;
-    for (let paced = -1; i < held; i++) {
-      const place = this.#places[i];
-      if (place !== paced) {
-        const groupsAfter = (this.#place - place & RING - 1) - 1;
-        if (groupsAfter < AHEAD && !all) break;
-        this.#setPace(place, groupsAfter < AHEAD ? groupsAfter : AHEAD);
-        paced = place;
-      }
-      if (times[i + 1] - times[i] >= filter.width) filter.loneEdge(this.#levels[i], times[i]);
-      else filter.edge(this.#levels[i], times[i]);
+    const held = this.#held, places = this.#places;
+    let start = 0;
+    while (start < held.count) {
+      const place = places[start];
+      const groupsAfter = (this.#place - place & RING - 1) - 1;
+      if (groupsAfter < AHEAD && !all) break;
+      this.#setPace(place, groupsAfter < AHEAD ? groupsAfter : AHEAD);
+      let end = start + 1;
+      while (end < held.count && places[end] === place) end++;
+      this.#filter.edges(held, start, end);
+      start = end;
     }
-    for (const list of [times, this.#levels, this.#places]) list.copyWithin(0, i, held);
-    this.#held = held - i;
+    if (start > 0 && start < held.count) {
+      for (const list of [held.times, held.levels, places]) list.copyWithin(0, start, held.count);
+    }
+    held.count -= start;
   }
 
   #setPace(place: number, ahead: number): void {
@@ -163,6 +171,7 @@ export class ClockFilter implements EdgeSink {
       low = Math.max(...this.#groupLows.subarray(0, WINDOW));
     }
     const { pace } = this.#lines;
+    if (pace.high === high && pace.low === low) return;
     pace.high = high;
     pace.low = low;
     this.#filter.width = this.#lines.glitchWidth(this.#step);

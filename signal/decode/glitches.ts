@@ -1,6 +1,6 @@
 /** Takes the glitches out of a bus's edges, as a receiver's input filter does. */
 
-import type { Beginning, EdgeSink } from "./bus.ts";
+import type { Batch, BatchSink, Beginning, EdgeSink } from "./bus.ts";
 
 /** On a line without a clock, a pulse shorter than this share of a bit is a glitch. */
 export const GLITCH_BITS = 0.3;
@@ -21,7 +21,7 @@ function lowestLine(lines: number): number {
  * goes back for longer than it had been away. So a clean edge keeps its time, and a glitch beside an
  * edge moves it by no more than its own length.
  */
-export class GlitchFilter implements EdgeSink {
+export class GlitchFilter implements EdgeSink, BatchSink {
   width: number;
   readonly #sink: FilteredSink;
   /** A line whose last edge counts even if the samples end too soon to prove it. */
@@ -73,13 +73,24 @@ export class GlitchFilter implements EdgeSink {
     if (changed & ~pending) this.#findEarliest();
   }
 
-  /** The same for an edge that no other follows within `width`, which mostly needs no waiting. */
-  loneEdge(levels: number, time: number): void {
-    if (this.#input !== this.#output) this.#pass(time - this.width);
-    if (this.#input !== this.#output || time < this.#allCalm) return this.edge(levels, time);
-    this.#input = this.#output = levels;
-    this.#told = time;
-    this.#sink.edge(levels, time);
+  /** Takes a batch's edges from `start` up to `end`. Those that stand alone need no waiting. */
+  edges({ levels, times, count }: Batch, start = 0, end = count): void {
+    const sink = this.#sink, width = this.width;
+    const last = Math.min(end, count - 1);
+    for (let i = start; i < end;) {
+      if (this.#input !== this.#output) this.#pass(times[i] - width);
+      const first = i;
+      if (this.#input === this.#output && times[i] >= this.#allCalm) {
+        for (; i < last && times[i + 1] - times[i] >= width; i++) sink.edge(levels[i], times[i]);
+      }
+      if (i > first) {
+        this.#input = this.#output = levels[i - 1];
+        this.#told = times[i - 1];
+      } else {
+        this.edge(levels[i], times[i]);
+        i++;
+      }
+    }
   }
 
   idle(time: number): void {

@@ -2,7 +2,7 @@
 
 import { invalid, type PicoError } from "../../errors.ts";
 import type { Capture } from "../capture.ts";
-import type { Bus, EdgeSink, LineOptions } from "./bus.ts";
+import { type Bus, type EdgeSink, type LineOptions, oneByOne } from "./bus.ts";
 import { EdgeReader } from "./lines.ts";
 import { type Taps, tapsOf } from "./taps.ts";
 
@@ -61,7 +61,7 @@ export function learn<Result>(
   const taps = tapsOf(capture, bus, options, final);
   if (!taps) return { option: "threshold", edges: 0 };
   const replay = (sink: EdgeSink) => {
-    const reader = new EdgeReader(taps, bus.startLine, sink);
+    const reader = new EdgeReader(taps, bus.startLine, oneByOne(sink));
     const pieces = reader.read(capture);
     while (!pieces.next().done);
     reader.finish();

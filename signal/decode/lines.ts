@@ -1,13 +1,13 @@
 /** The lines of a bus, digital or analog, as one list of edges. */
 
-import { findChanges } from "../../wasm/digital.ts";
+import { eachChange, findChanges } from "../../wasm/digital.ts";
 import { EdgeScanner } from "../../wasm/edges.ts";
 import type { Samples } from "../../wasm/instance.ts";
 import type { Capture } from "../capture.ts";
 import { wordReader } from "../digital.ts";
-import { spansOf } from "../timing.ts";
+import { spansOf, Timed } from "../timing.ts";
 import { rawSamples } from "../waveform.ts";
-import type { EdgeSink, Origin } from "./bus.ts";
+import type { Batch, BatchSink, Origin } from "./bus.ts";
 import type { AnalogTap, Taps } from "./taps.ts";
 
 /** A capture, or a chunk of a stream. */
@@ -17,6 +17,7 @@ export type Chunk = Capture<unknown> & { readonly gap?: unknown };
 const MOST_LAG = 2 ** 14;
 /** The scanner needs a band, however narrow. This is a share of the threshold. */
 const LEAST_BAND = 1e-9;
+const BATCH = 2 ** 10;
 
 /** The changes of one line that have not been passed on. Positions count samples. */
 class Changes {
@@ -100,6 +101,11 @@ function stepOf(capture: Capture<unknown>): number {
   return capture.even || capture.gaps.length > 0 ? capture.sampleInterval : 0;
 }
 
+/** Whether each time follows from the first and the interval. */
+function hasPlainTimes(capture: Capture<unknown>): boolean {
+  return capture.even && !Timed.axisOf(capture).times;
+}
+
 function originOf(capture: Capture<unknown>, startLine: string | undefined): Origin {
   const { settings } = capture.metadata;
   const trigger = settings?.trigger;
@@ -120,10 +126,15 @@ function originOf(capture: Capture<unknown>, startLine: string | undefined): Ori
 export class EdgeReader {
   readonly #taps: Taps;
   readonly #startLine: string | undefined;
-  readonly #sink: EdgeSink;
+  readonly #sink: BatchSink;
   /** For each value of a word's low and high byte, the levels of the lines that are in it. */
-  readonly #lowByte = new Uint32Array(256);
-  readonly #highByte = new Uint32Array(256);
+  readonly #lowByte = new Int32Array(256);
+  readonly #highByte = new Int32Array(256);
+  readonly #batch: Batch = {
+    levels: new Int32Array(BATCH),
+    times: new Float64Array(BATCH),
+    count: 0,
+  };
   #wordMask = 0;
   #analog: AnalogLine[] = [];
   /** Beside analog lines, the changes of each digital one. */
@@ -136,7 +147,7 @@ export class EdgeReader {
   #isFirstRun = true;
   #span: Span | undefined;
 
-  constructor(taps: Taps, startLine: string | undefined, sink: EdgeSink) {
+  constructor(taps: Taps, startLine: string | undefined, sink: BatchSink) {
     this.#taps = taps;
     this.#startLine = startLine;
     this.#sink = sink;
@@ -194,15 +205,49 @@ export class EdgeReader {
 
   /** Digital lines alone are in order as they are. */
   #passWords(capture: Capture<unknown>, start: number, words: Uint16Array): void {
-    const sink = this.#sink;
     const first = this.#levelsOf(words[0]);
-    if (first !== this.#levels) sink.edge(first, capture.timeAt(start));
-    const changes = findChanges(words, this.#wordMask);
-    for (let i = 0; i < changes.length; i++) {
-      sink.edge(this.#levelsOf(words[changes[i]]), capture.timeAt(start + changes[i]));
-    }
+    if (first !== this.#levels) this.#add(first, capture.timeAt(start));
+    eachChange(
+      words,
+      this.#wordMask,
+      (changes) => this.#addChanges(capture, start, words, changes),
+    );
     this.#levels = this.#levelsOf(words[words.length - 1]);
-    sink.idle(capture.timeAt(start + words.length - 1));
+    this.#flush();
+    this.#sink.idle(capture.timeAt(start + words.length - 1));
+  }
+
+  #addChanges(
+    capture: Capture<unknown>,
+    start: number,
+    words: Uint16Array,
+    changes: Uint32Array,
+  ): void {
+    const { startTime, sampleInterval } = capture;
+    const isPlain = hasPlainTimes(capture);
+    const batch = this.#batch, lowByte = this.#lowByte, highByte = this.#highByte;
+    const { levels, times } = batch;
+    for (let i = 0; i < changes.length; this.#flush()) {
+      let count = batch.count;
+      for (; count < BATCH && i < changes.length; count++, i++) {
+        const word = words[changes[i]], index = start + changes[i];
+        levels[count] = lowByte[word & 0xff] | highByte[word >> 8];
+        times[count] = isPlain ? startTime + index * sampleInterval : capture.timeAt(index);
+      }
+      batch.count = count;
+    }
+  }
+
+  #add(levels: number, time: number): void {
+    const batch = this.#batch;
+    batch.levels[batch.count] = levels;
+    batch.times[batch.count] = time;
+    if (++batch.count === BATCH) this.#flush();
+  }
+
+  #flush(): void {
+    this.#sink.edges(this.#batch);
+    this.#batch.count = 0;
   }
 
   /** An analog edge is known only once it is over, so the other lines wait for it. */
@@ -232,26 +277,29 @@ export class EdgeReader {
     const lines = [...this.#digital, ...this.#analog.map(({ changes }) => changes)];
     // The order of two lines' edges within one sample is noise, so they count as one change.
     const isRounded = lines.length > 1;
-    const sink = this.#sink, told = this.#told;
+    const told = this.#told;
+    const heads = Float64Array.from(lines, ({ positions, next }) => positions[next]);
+    let position = Math.min(...heads);
     while (true) {
-      let position = Infinity;
-      for (let i = 0; i < lines.length; i++) {
-        const next = lines[i].positions[lines[i].next];
-        if (next < position) position = next;
-      }
-      if (isRounded) position = Math.ceil(position);
-      if (position > until) break;
+      const now = isRounded ? Math.ceil(position) : position;
+      if (now > until) break;
       let flips = 0;
-      for (let i = 0; i < lines.length; i++) {
-        const line = lines[i];
-        for (; line.positions[line.next] <= position; line.next++) flips ^= line.mask;
+      position = Infinity;
+      for (let i = 0; i < heads.length; i++) {
+        while (heads[i] <= now) {
+          const line = lines[i];
+          flips ^= line.mask;
+          heads[i] = line.positions[++line.next];
+        }
+        if (heads[i] < position) position = heads[i];
       }
       if (flips === 0) continue;
       this.#levels ^= flips;
-      sink.edge(this.#levels, this.#timeOf(position > told ? position : told));
+      this.#add(this.#levels, this.#timeOf(now > told ? now : told));
     }
     this.#told = Math.max(told, until);
-    sink.idle(this.#timeOf(this.#told));
+    this.#flush();
+    this.#sink.idle(this.#timeOf(this.#told));
   }
 
   #timeOf(position: number): number {

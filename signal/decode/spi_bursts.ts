@@ -157,8 +157,9 @@ export class SpiBursts implements EdgeSink {
       if (words.bits === 0) words.close(error);
     }
     words.close(rest);
-    this.#times = this.#times.slice(count);
-    this.#levels = this.#levels.slice(count);
+    this.#times.splice(0, count);
+    this.#levels.splice(0, count);
+    if (this.#pauses.length === 0) return;
     this.#pauses = this.#pauses
       .filter(({ at }) => at > count)
       .map(({ at, seconds }) => ({ at: at - count, seconds }));

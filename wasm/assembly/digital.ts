@@ -25,10 +25,11 @@ export function extractLine(src: usize, length: i32, bit: i32, dst: usize): void
 export function findChanges(src: usize, length: i32, mask: i32, base: u32, dst: usize): i32 {
   const lines = i16x8.splat(<i16> mask), zero = i16x8.splat(0);
   let found = 0;
-  for (let i = 1; i < length; i += 8, src += 16) {
-    const changed = v128.and(v128.xor(v128.load(src), v128.load(src, 2)), lines);
-    if (!v128.any_true(changed)) continue;
-    for (let lanes = i16x8.bitmask(i16x8.ne(changed, zero)); lanes; lanes &= lanes - 1) {
+  for (let i = 1; i < length; i += 16, src += 32) {
+    const first = v128.and(v128.xor(v128.load(src), v128.load(src, 2)), lines);
+    const second = v128.and(v128.xor(v128.load(src, 16), v128.load(src, 18)), lines);
+    const same = i8x16.narrow_i16x8_s(i16x8.eq(first, zero), i16x8.eq(second, zero));
+    for (let lanes = i8x16.bitmask(same) ^ 0xffff; lanes; lanes &= lanes - 1) {
       const at = i + ctz(lanes);
       if (at >= length) break;
       store<u32>(dst + (<usize> found << 2), base + at);
