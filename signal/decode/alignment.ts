@@ -92,7 +92,7 @@ export class Uart implements EdgeSink {
     }
     for (const { reader } of this.#readings) reader.idle(time);
     // After a character's time without an edge, every reading waits for the same start.
-    if (time - this.#lastEdge <= this.#character + this.#bit) return;
+    if (time <= this.#tailEnd || time - this.#lastEdge <= this.#character + this.#bit) return;
     this.#weigh();
     this.#align(undefined);
   }

@@ -16,6 +16,8 @@ const GUESS_RATIO = 1.2, SKEWS = [0, 0.28, -0.28];
 /** A bit is guessed only where this share of the pulses, and at least one, is up to 2.5 times it. */
 const LEAST_SHARE = 0.01, NEAR_BITS = 2.5;
 const LEAST_SAMPLES = 1.9;
+/** A bit that leaves less than this share of the edges has taken true bits for glitches. */
+const LEAST_KEPT = 0.25;
 /** The evidence that is needed of all the samples, and of a stream that could wait for more. */
 const ENOUGH = 9.3, AMPLE = 40;
 /** The evidence that a plain grid has beside its edges', and more if it is near a standard rate. */
@@ -59,7 +61,8 @@ function guessesOf(excerpts: readonly Excerpt[], step: number): number[] {
 function fitsOf(excerpts: readonly Excerpt[], character?: number): Fit[] {
   const step = excerpts[0]?.beginning.step ?? 0;
   const fits = guessesOf(excerpts, step).flatMap((bit) => {
-    const runs = excerpts.map((excerpt) => excerpt.cleaned(GLITCH_BITS * bit));
+    const runs = excerpts.map((excerpt) => excerpt.cleaned(GLITCH_BITS * bit))
+      .filter((run, i) => run.length >= LEAST_KEPT * excerpts[i].edges.length);
     return fitGrids({ runs, step, character }, SKEWS.map((skew) => ({ bit, skew: skew * bit })));
   });
   const distinct: Fit[] = [];

@@ -47,8 +47,11 @@ const LEAST_SCATTER_BITS = 0.03, STRAYS = 0.05;
 const MOST_REPEATS = 4;
 /** What it costs to have fitted the bit, and the skew. */
 const FITTING_COST = 3;
-/** A run with this share of open cells may be noise, and all such runs give only so much evidence. */
-const MOST_OPEN = 0.25, MOST_UNFRAMED = 30;
+/**
+ * Noise keeps to the grid of the samples. So with few samples a bit, runs that have this share of
+ * open cells give only so much evidence in all.
+ */
+const COARSE_SAMPLES = 4, MOST_OPEN = 0.25, MOST_UNFRAMED = 30;
 /** Grids are alike if their bits, and their skews, differ by less than these shares of a bit. */
 const ALIKE_BITS = 0.004, ALIKE_SKEWS = 0.02;
 /** The fit takes in ever later edges, so that a rough guess does not miscount them. */
@@ -148,6 +151,7 @@ function scatterOf(cells: Cells, grid: Grid): number {
 function weigh(cells: Cells, grid: Grid): Fit {
   const scatter = scatterOf(cells, grid);
   const peak = (1 - STRAYS) / (scatter * Math.sqrt(2 * Math.PI));
+  const isCoarse = grid.bit < COARSE_SAMPLES * cells.step;
   const repeats = new Map<number, number>();
   const lows = new Set<number>(), highs = new Set<number>();
   let framed = 0, unframed = 0, misfits = 0;
@@ -177,7 +181,7 @@ function weigh(cells: Cells, grid: Grid): Fit {
       sum = Math.max(0, sum + gain);
       best = Math.max(best, sum);
     }
-    if (open > MOST_OPEN * count) unframed += Math.max(0, best - FITTING_COST);
+    if (isCoarse && open > MOST_OPEN * count) unframed += Math.max(0, best - FITTING_COST);
     else framed += Math.max(0, best - FITTING_COST);
   }
   const skew = Math.abs(grid.skew) / grid.bit;

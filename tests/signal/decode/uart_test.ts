@@ -79,11 +79,13 @@ Deno.test("a short stop bit spoils no later character", () => {
 });
 
 Deno.test("a stop bit that is lost among back-to-back characters leads to no wrong one", () => {
+  // After the 1, the line stays low for longer than a character.
+  const codes = [...TEXT.slice(0, 20), 1, 0x50, ...TEXT];
   for (let lost = 5; lost < 30; lost++) {
-    const RX = [...IDLE, ...spaced(TEXT), ...IDLE].fill(0, 290 + 100 * lost, 300 + 100 * lost);
+    const RX = [...IDLE, ...spaced(codes), ...IDLE].fill(0, 290 + 100 * lost, 300 + 100 * lost);
     const sound = decodeUart(logic({ RX }), GIVEN).filter(({ error }) => !error);
     for (const { start, data } of sound) {
-      assertEquals(data, [TEXT[Math.round(start * 1e5 - 20) / 10]], `stop bit ${lost}`);
+      assertEquals(data, [codes[Math.round(start * 1e5 - 20) / 10]], `stop bit ${lost}`);
     }
     assert(sound.length > lost);
   }
