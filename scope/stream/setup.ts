@@ -42,6 +42,7 @@ const TIME_UNITS = [
   { units: 2, picoseconds: 1e3, below: 2e9 },
   { units: 3, picoseconds: 1e6, below: Infinity },
 ];
+const SLOWEST_TIMEBASE = 2 ** 32 - 1;
 /** Intervals that differ by less than this share differ by the rounding of their unit. */
 const SAME_INTERVAL = 1e-6;
 /** Samples per second, over all inputs: the vendor's best on USB 2.0, and every bit of USB 1.1. */
@@ -126,7 +127,7 @@ function warnIfTooFast(unit: Unit, { inputs }: StreamPlan, nanoseconds: number):
 /** Sets the scope up and starts it. The SDK counts the samples, since `autoStop` is ambiguous. */
 export async function startStream(unit: Unit, plan: StreamPlan): Promise<Running> {
   const { inputs, interval, trigger, reduction: { ratio } } = plan;
-  const { nanoseconds: expected } = await setUp(unit, inputs, 1, interval);
+  const { index, nanoseconds: expected } = await setUp(unit, inputs, 1, interval);
   await applyTrigger(unit, trigger, expected / 1e9);
 
   const wanted = plan.bufferDuration * 1e9 / expected;
@@ -143,9 +144,10 @@ export async function startStream(unit: Unit, plan: StreamPlan): Promise<Running
 
   const kept = Math.max(ratio, Math.min(MAX_KEPT, plan.samples, Math.ceil(wanted)));
   let started = unit.driver.now();
-  // The driver rounds to its nearest timebase, so it is sent the one that the widths were counted in.
-  let nanoseconds = await runStreaming(unit, plan, expected, { capacity, kept });
   const timed = trigger.terms.flat().some((leaf) => leaf.qualifier);
+  // The driver rounds to its nearest timebase, so it is sent the one that widths were counted in.
+  const asked = timed || index === SLOWEST_TIMEBASE ? expected : interval * 1e9;
+  let nanoseconds = await runStreaming(unit, plan, asked, { capacity, kept });
   if (timed && Math.abs(nanoseconds / expected - 1) > SAME_INTERVAL) {
     await unit.stop();
     await applyTrigger(unit, trigger, nanoseconds / 1e9);

@@ -34,7 +34,7 @@ Deno.test("10 MS/s loses nothing while the consumer blocks the event loop for a 
       assertEquals([chunk.firstSample, chunk.gap, chunk.sampleInterval], [
         samples,
         undefined,
-        96e-9, // The slowest timebase that is fast enough.
+        96e-9, // The driver rounds to its nearest timebase.
       ]);
       assertEquals(firstBreak(chunk.channels.A.counts, samples), -1);
       if (samples === 0) block(1000);

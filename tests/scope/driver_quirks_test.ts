@@ -190,13 +190,13 @@ Deno.test("ETS on another input works where the driver allows it, and is explain
   assertEquals(await on("B", { model: "2206B", quirks: { etsTrigger: "any" } }), 100);
 });
 
-Deno.test("a stream runs at the timebase that its widths were counted in", async () => {
+Deno.test("a stream without a timed trigger runs at the nearest timebase, and warns of USB", async () => {
   await using scope = await simulated();
   const settings = { ...BASIC, sampleInterval: 47e-9 };
-  assertEquals((await collect(scope.stream(settings)))[0].sampleInterval, 40e-9);
+  assertEquals((await collect(scope.stream(settings)))[0].sampleInterval, 48e-9);
   const channels = { A: { range: 2 }, B: { range: 2 } };
   const [warning] = await warningsOf(() => collect(scope.stream({ ...settings, channels })));
-  assert(warning.includes("50 MS/s"), warning);
+  assert(warning.includes("41.67 MS/s"), warning);
 });
 
 Deno.test("unplugging in a run is noticed though a ping says busy", async () => {
