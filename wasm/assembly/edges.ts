@@ -68,7 +68,8 @@ function follow<T>(src: usize, end: i32, origin: f64, isHigh: bool, state: usize
   let i = end;
   for (; i > 0 && after > 0; i--) {
     const before = shareOf(at<T>(src, i - 1), near, perUnit);
-    if (before > 0 && after < 1) {
+    // Rounding can give samples just inside the band the share of its far side.
+    if ((before > 0 && after < 1) || before == after) {
       progress += (before + after) / 2;
       inBand += 1;
     } else {
