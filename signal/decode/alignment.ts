@@ -160,7 +160,9 @@ export class Uart implements EdgeSink {
     const slack = this.#step / this.#bit;
     const isTriggered = this.#origin === "trigger";
     if (rise > this.#tailEnd || off > OFF_GRID_BITS + (isTriggered ? slack : 0)) return;
-    this.#hasNaturalStart = isTriggered || off <= ON_GRID_BITS + slack;
+    // Coarse samples cannot show that a cut by chance fell on the start edge.
+    const isTelling = this.#origin === "unknown" || slack <= SPACING_BITS;
+    this.#hasNaturalStart = isTriggered || (isTelling && off <= ON_GRID_BITS + slack);
     this.#addReading(start);
   }
 
@@ -207,7 +209,10 @@ export class Uart implements EdgeSink {
       !first.frames.some(({ start }) => start === frames[0].start)
     );
     if (this.#origin === "arbitrary") return rhythmic[0] === first && others.length === 0;
-    if (contenders[0] === first) return rhythmic[0] === first || rhythmic.length === 0;
+    if (contenders[0] === first) {
+      const rivals = this.#origin === "trigger" ? others : rhythmic;
+      return rhythmic[0] === first || rivals.length === 0;
+    }
     // Faults that come after a sound start, in a rhythm, are the sender's.
     return this.#hasRhythm(first) && others.length === 0;
   }

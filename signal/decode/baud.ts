@@ -26,6 +26,8 @@ const PLAIN = 2, NEAR_STANDARD = 2.5, NEAR = 0.025;
 const LEAD = 4, LEAD_SHARE = 0.2;
 /** A stream of one character over and over may be a tone, and is believed after this many seconds. */
 const MONOTONE_SECONDS = 2;
+/** A stream waits for this many edges, since a few may fit a wrong grid by chance. */
+const AMPLE_EDGES = 24;
 const MOST_CANDIDATES = 8;
 
 function rateOf({ bit }: Fit): number {
@@ -87,6 +89,8 @@ export function findCharacterRate(
   character: number,
 ): number | undefined {
   const excerpts = excerptsOf(survey, inverted);
+  const edges = excerpts.reduce((sum, { edges }) => sum + edges.length, 0);
+  if (!survey.final && edges < AMPLE_EDGES) return undefined;
   const fits = fitsOf(excerpts, character);
   const best = fits.find(({ hasSingles }) => hasSingles);
   if (!best || best.evidence < (survey.final ? ENOUGH : AMPLE)) return undefined;

@@ -66,11 +66,14 @@ class Cell {
   readonly offs: number[] = [];
   /** Whether the line did not come back in time. */
   isOpen = false;
+  /** How many of the edges an earlier cell had too. */
+  shared = 0;
   readonly #edges: readonly number[];
   readonly #grid: Grid;
   readonly #character: number | undefined;
   readonly #tolerance: number;
   #first = 0;
+  #lastTaken = 0;
 
   constructor(edges: readonly number[], grid: Grid, { character, step }: Cells) {
     this.#edges = edges;
@@ -98,6 +101,8 @@ class Cell {
       if (Math.abs(place - bits) > this.#tolerance) fits = false;
     }
     this.count = count;
+    this.shared = this.#lastTaken - first;
+    this.#lastTaken = Math.max(this.#lastTaken, first + count);
     this.isOpen = character ? count % 2 === 0 && first + 1 + count < end : count === 0;
     // A character that does not fit may have been begun at a fall that was no start.
     this.#first += character && fits && !this.isOpen ? count + 2 - count % 2 : 2;
@@ -163,7 +168,9 @@ function weigh(cells: Cells, grid: Grid): Fit {
       let pattern = 0;
       for (let i = 0; i < cell.count; i++) {
         const deviations = cell.offs[i] / scatter;
-        likelihood *= STRAYS + peak * Math.exp(-0.5 * deviations * deviations);
+        const ratio = STRAYS + peak * Math.exp(-0.5 * deviations * deviations);
+        // No edge speaks for the grid twice.
+        likelihood *= i < cell.shared ? Math.min(1, ratio) : ratio;
         pattern |= 1 << cell.bits[i];
       }
       let gain = Math.log(likelihood);

@@ -35,6 +35,8 @@ const OUTER_SHARE = 0.15, INNER_SHARE = 0.01;
 const STEADY = 0.08, DISTINCT = 0.12;
 /** The samples in the middle of a swing beside those on its emptier side. A sine has 0.48. */
 const MOST_IN_MIDDLE = 0.38;
+/** The same for edges that prove a swing. The crest of a sine has 0.36. */
+const QUICK_IN_MIDDLE = 0.17, SLOW_IN_MIDDLE = 0.28;
 /** It is noise if more than this share of the samples at a level jump by this share of the swing. */
 const MOST_ROUGH = 0.3, ROUGH_STEP = 0.2;
 const PROVING_EDGES = 6, PROVING_SLOW_EDGES = 40, PROVING_SAMPLES = 16, PROVING_STEPS = 9;
@@ -170,10 +172,11 @@ function tally(samples: Float64Array, low: number, high: number, quantum: number
   const inMiddle = between / Math.min(below, above);
   const isClear = gap >= LEAST_STEPS * quantum && inMiddle < MOST_IN_MIDDLE &&
     rough <= MOST_ROUGH * (stayedLow + stayedHigh);
-  const needed = inMiddle < MOST_IN_MIDDLE / 2 ? PROVING_EDGES : PROVING_SLOW_EDGES;
+  const isOften = (inMiddle < QUICK_IN_MIDDLE && edges >= PROVING_EDGES) ||
+    (inMiddle < SLOW_IN_MIDDLE && edges >= PROVING_SLOW_EDGES);
   return {
     isClear,
-    proven: isClear && gap >= PROVING_STEPS * quantum && edges >= needed &&
+    proven: isClear && gap >= PROVING_STEPS * quantum && isOften &&
       Math.min(stayedLow, stayedHigh) >= PROVING_SAMPLES,
   };
 }

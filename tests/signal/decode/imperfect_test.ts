@@ -12,10 +12,10 @@ const DECODERS = { uart: decodeUart, i2c: decodeI2c, spi: decodeSpi, can: decode
 /** The signals are shared among the buses, and each property tries that many. */
 const EACH = Math.ceil(Number(process.env.SIGNALS ?? 240) / Object.keys(DECODERS).length);
 
-/** Whether a frame is one that was sent, at its time. */
-function wasSent(frame, { sent, bit }) {
+/** Whether a frame is one that was sent, at its time. The samples may begin within its first bit. */
+function wasSent(frame, { capture, sent, bit }) {
   return sent.some(({ start, ...fields }) =>
-    Math.abs(frame.start - start) < 0.6 * bit &&
+    Math.abs(frame.start - start) < (frame.start === capture.startTime ? 1 : 0.6) * bit &&
     Object.entries(fields).every(([key, value]) => String(frame[key]) === String(value))
   );
 }
