@@ -97,9 +97,10 @@ export function findCharacterRate(
   const seconds = excerpts[excerpts.length - 1].end - excerpts[0].edges[0];
   if (!survey.final && best.isMonotone && seconds < MONOTONE_SECONDS) return undefined;
   const lead = Math.max(LEAD, LEAD_SHARE * best.evidence);
-  // A grid without single bits is a fraction of the true one, unless it explains more.
-  const isRivalled = fits.some((fit) =>
-    fit !== best && fit.evidence > best.evidence - (fit.hasSingles ? lead : -1)
-  );
+  const isRivalled = fits.some((fit) => {
+    // A grid that only cuts the best one's bits into parts bears it out.
+    if (Math.abs(fit.divisor * fit.bit / best.bit - 1) < SAME) return false;
+    return fit.evidence > best.evidence - (fit.hasSingles ? lead : -1);
+  });
   return isRivalled ? undefined : rateOf(best);
 }

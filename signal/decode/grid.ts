@@ -18,6 +18,8 @@ export interface Fit extends Grid {
   readonly isPlain: boolean;
   /** Whether any pulse is one bit long. If none is, the grid may be a fraction of the true one. */
   readonly hasSingles: boolean;
+  /** The greatest number of bits of which every pulse is a multiple. */
+  readonly divisor: number;
   /** Whether the pulses of each level all have one length, as those of a tone do. */
   readonly isMonotone: boolean;
 }
@@ -153,6 +155,10 @@ function scatterOf(cells: Cells, grid: Grid): number {
   return Math.max(Math.sqrt(squares / (count || 1)), sampling, LEAST_SCATTER_BITS);
 }
 
+function greatestDivisor(a: number, b: number): number {
+  return b === 0 ? a : greatestDivisor(b, a % b);
+}
+
 function weigh(cells: Cells, grid: Grid): Fit {
   const scatter = scatterOf(cells, grid);
   const peak = (1 - STRAYS) / (scatter * Math.sqrt(2 * Math.PI));
@@ -198,8 +204,9 @@ function weigh(cells: Cells, grid: Grid): Fit {
   const isBlind = skew > MOST_SKEW_BITS || (isMonotone && (isSkewed || highs.size === 0));
   const evidence = framed + Math.min(unframed, MOST_UNFRAMED) - (isSkewed ? FITTING_COST : 0);
   const hasSingles = lows.has(1) || highs.has(1);
+  const divisor = [...lows, ...highs].reduce(greatestDivisor, 0);
   const isPlain = misfits === 0 && !isSkewed;
-  return { ...grid, evidence: isBlind ? 0 : evidence, isPlain, hasSingles, isMonotone };
+  return { ...grid, evidence: isBlind ? 0 : evidence, isPlain, hasSingles, divisor, isMonotone };
 }
 
 function isAlike(a: Grid, b: Grid): boolean {

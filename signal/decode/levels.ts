@@ -39,6 +39,8 @@ const MOST_IN_MIDDLE = 0.38;
 const QUICK_IN_MIDDLE = 0.17, SLOW_IN_MIDDLE = 0.28;
 /** It is noise if more than this share of the samples at a level jump by this share of the swing. */
 const MOST_ROUGH = 0.3, ROUGH_STEP = 0.2;
+/** The same share, for a few edges to prove a swing. */
+const PROVING_ROUGH = 0.08;
 const PROVING_EDGES = 6, PROVING_SLOW_EDGES = 40, PROVING_SAMPLES = 16, PROVING_STEPS = 9;
 
 function spread<T>(items: readonly T[], most: number): readonly T[] {
@@ -172,7 +174,8 @@ function tally(samples: Float64Array, low: number, high: number, quantum: number
   const inMiddle = between / Math.min(below, above);
   const isClear = gap >= LEAST_STEPS * quantum && inMiddle < MOST_IN_MIDDLE &&
     rough <= MOST_ROUGH * (stayedLow + stayedHigh);
-  const isOften = (inMiddle < QUICK_IN_MIDDLE && edges >= PROVING_EDGES) ||
+  const isSmooth = rough <= PROVING_ROUGH * (stayedLow + stayedHigh);
+  const isOften = (isSmooth && inMiddle < QUICK_IN_MIDDLE && edges >= PROVING_EDGES) ||
     (inMiddle < SLOW_IN_MIDDLE && edges >= PROVING_SLOW_EDGES);
   return {
     isClear,
