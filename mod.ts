@@ -55,13 +55,17 @@ export type { Decoder, Frame, LineOptions } from "./signal/decode/decoder.ts";
 export { decodeI2c, type I2cFrame, type I2cOptions } from "./signal/decode/i2c.ts";
 export { decodeSpi, type SpiFrame, type SpiOptions } from "./signal/decode/spi.ts";
 export { decodeUart, type UartFrame, type UartOptions } from "./signal/decode/uart.ts";
-export { measure, type Measurements, type MeasureOptions } from "./signal/measure.ts";
+export { type Cycles, cycles } from "./signal/measure/cycles.ts";
+export { type EdgeOptions, edges } from "./signal/measure/edges.ts";
+export { measure } from "./signal/measure/measure.ts";
+export { type Tone, tone } from "./signal/measure/tone.ts";
+export type { Measurements, MeasureOptions } from "./signal/measure/types.ts";
 export {
   type Spectrum,
   spectrum,
   type SpectrumOptions,
   type SpectrumPeak,
-} from "./signal/spectrum.ts";
+} from "./signal/spectrum/spectrum.ts";
 export type { Timing } from "./signal/timing.ts";
 export type { Scaling, ScopeWaveform, Waveform } from "./signal/waveform.ts";
 

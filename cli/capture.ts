@@ -149,10 +149,10 @@ async function run(flags: Flags): Promise<void> {
       return void reports.push({ ...label && { label }, ...report, triggerOffset, file });
     }
     if (brief) {
+      const volts = (value: number | null) =>
+        Number.isFinite(value) ? si(value!, "V", 3) : "beyond the range";
       const extremes = report.channels.map(({ name, min, max, overRange }) =>
-        `${name} ${si(min ?? NaN, "V", 3)} to ${si(max ?? NaN, "V", 3)}${
-          overRange ? " OVER RANGE" : ""
-        }`
+        `${name} ${volts(min)} to ${volts(max)}${overRange ? " OVER RANGE" : ""}`
       );
       const offset = triggerOffset === undefined
         ? []

@@ -16,6 +16,7 @@ const FLAGS: Record<string, string> = {
   "to the digital setting": "with --digital",
   "Give an edge trigger": "Give an edge as --trigger",
   "capture.slice()": "--start and --samples",
+  "cycles()": "The SDK's cycles()",
   "`digital`": "--digital",
   "--force or { overwrite: true }": "--force",
 };

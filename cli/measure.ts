@@ -9,7 +9,9 @@ import { print, printJson } from "./terminal.ts";
 
 /** Adds the command. */
 export function addMeasure(program: Command): void {
-  partOptions(program.command("measure").description("measure each channel of a file"))
+  partOptions(
+    program.command("measure").description("measure each channel and digital line of a file"),
+  )
     .argument("<file>", "a PicoScope export, a sigrok .sr, a recording, or what `capture` saved")
     .option("--reference <channel>", "measure delay and phase against this (default: the first)")
     .option("--spectrum", "add the spectral peak, THD, SNR, SINAD and SFDR")
@@ -27,7 +29,7 @@ export function addMeasure(program: Command): void {
           const names = capture.waveforms.map(({ name }) => show(name)).join(", ");
           throw invalid(`--reference is ${show(flags.reference)}, but the channels are ${names}.`);
         }
-        const report = reportOf(capture, { reference, spectrum: flags.spectrum });
+        const report = reportOf(capture, { reference, spectrum: flags.spectrum, lines: true });
         await (flags.json
           ? printJson(report)
           : print(`${summaryOf(report)}\n\n${tableOf(report)}`));

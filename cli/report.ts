@@ -2,12 +2,27 @@
 
 import { PicoError } from "../errors.ts";
 import type { Capture } from "../signal/capture.ts";
-import { measureAll, type Measurements } from "../signal/measure.ts";
-import { type Spectrum, spectrum } from "../signal/spectrum.ts";
+import { measure, measureAll, NO_REFERENCE } from "../signal/measure/measure.ts";
+import {
+  decibelsOf,
+  FIGURES,
+  figureText,
+  quantityText,
+  reasonLines,
+} from "../signal/measure/text.ts";
+import type { Figure, Measurements } from "../signal/measure/types.ts";
+import { type Spectrum, spectrum } from "../signal/spectrum/spectrum.ts";
 import type { Waveform } from "../signal/waveform.ts";
 import { si } from "../units.ts";
 import { withFlags } from "./flags.ts";
 import { note, table } from "./terminal.ts";
+
+interface Channel extends Measurements {
+  readonly name: string;
+  readonly unit: string;
+  readonly overRange: boolean;
+  readonly spectrum?: Pick<Spectrum, "peak" | "thd" | "snr" | "sinad" | "sfdr" | "reason"> | null;
+}
 
 /** What `--json` prints. */
 export interface Report {
@@ -16,19 +31,17 @@ export interface Report {
   readonly startTime: number;
   readonly even: boolean;
   readonly gaps: number;
-  readonly channels: readonly (
-    & { name: string; unit: string; overRange: boolean }
-    & Measurements
-    & { spectrum?: Pick<Spectrum, "peak" | "thd" | "snr" | "sinad" | "sfdr"> | null }
-  )[];
+  readonly channels: readonly Channel[];
   /** The names of the digital lines. */
   readonly digital: readonly string[];
+  /** Their measurements, where those were asked for. */
+  readonly lines?: readonly Channel[];
 }
 
 /** Measures each channel. Delay and phase are against `reference`, or else the first channel. */
 export function reportOf(
   capture: Capture<unknown>,
-  options: { reference?: Waveform; spectrum?: boolean } = {},
+  options: { reference?: Waveform; spectrum?: boolean; lines?: boolean } = {},
 ): Report {
   const { length: samples, sampleInterval, startTime, even, waveforms } = capture;
   const { reference = waveforms[0] } = options;
@@ -38,8 +51,8 @@ export function reportOf(
     const figures = { name, unit, overRange, ...measurements[i] };
     if (!options.spectrum) return figures;
     try {
-      const { peak, thd, snr, sinad, sfdr } = spectrum(waveform);
-      return { ...figures, spectrum: { peak, thd, snr, sinad, sfdr } };
+      const { peak, thd, snr, sinad, sfdr, reason } = spectrum(waveform);
+      return { ...figures, spectrum: { peak, thd, snr, sinad, sfdr, reason } };
     } catch (error) {
       if (!(error instanceof PicoError)) throw error;
       note(withFlags(error.message));
@@ -47,46 +60,39 @@ export function reportOf(
     }
   });
   const digital = capture.digital?.lines.map(({ name }) => name) ?? [];
-  return { samples, sampleInterval, startTime, even, gaps: capture.gaps.length, channels, digital };
+  const lines = options.lines
+    ? digital.map((name) => ({
+      name,
+      unit: "",
+      overRange: false,
+      ...measure(capture.digital!.waveform(name)),
+    }))
+    : undefined;
+  const gaps = capture.gaps.length;
+  return { samples, sampleInterval, startTime, even, gaps, channels, digital, lines };
 }
 
-type Channel = Report["channels"][number];
-
-/** Each row's label, its value, and its unit where that is not the channel's. */
-const ROWS: [string, (channel: Channel) => number | null | undefined, string?][] = [
-  ["min", (c) => c.min],
-  ["max", (c) => c.max],
-  ["peak to peak", (c) => c.peakToPeak],
-  ["mean", (c) => c.mean],
-  ["RMS", (c) => c.rms],
-  ["AC RMS", (c) => c.acRms],
-  ["top", (c) => c.top],
-  ["base", (c) => c.base],
-  ["overshoot", (c) => c.overshoot, "%"],
-  ["frequency", (c) => c.frequency, "Hz"],
-  ["period", (c) => c.period, "s"],
-  ["duty cycle", (c) => c.dutyCycle, "%"],
-  ["high for", (c) => c.positiveWidth, "s"],
-  ["low for", (c) => c.negativeWidth, "s"],
-  ["rise time", (c) => c.riseTime, "s"],
-  ["fall time", (c) => c.fallTime, "s"],
-  ["delay", (c) => c.delay, "s"],
-  ["phase", (c) => c.phase, "°"],
-  ["spectral peak", (c) => c.spectrum?.peak?.frequency, "Hz"],
-  ["its level", (c) => c.spectrum?.peak?.dBV, "dBV"],
-  ["THD", (c) => c.spectrum?.thd, "dB"],
-  ["SNR", (c) => c.spectrum?.snr, "dB"],
-  ["SINAD", (c) => c.spectrum?.sinad, "dB"],
-  ["SFDR", (c) => c.spectrum?.sfdr, "dB"],
+const ALL_FIGURES = Object.keys(FIGURES) as Figure[];
+/** The figures that mean something for a digital line. */
+const LINE_FIGURES: Figure[] = [
+  "frequency",
+  "period",
+  "jitter",
+  "dutyCycle",
+  "positiveWidth",
+  "negativeWidth",
 ];
 
-function cell(value: number | null | undefined, unit: string): string {
-  if (value === null || value === undefined) return "-";
-  if (unit === "%") return `${(100 * value).toFixed(1)} %`;
-  return /^(°|dB)/.test(unit)
-    ? `${value.toFixed(1)} ${unit}`
-    : si(value, unit, unit === "Hz" ? 5 : 4);
-}
+/** Each spectral row's label, its value, and its unit. */
+const SPECTRAL_ROWS: [string, (channel: Channel) => [number | null | undefined, string]][] = [
+  ["spectral peak", ({ spectrum }) => [spectrum?.peak?.frequency, "Hz"]],
+  ["its level", ({ spectrum, unit }) => [spectrum?.peak?.dBV, decibelsOf(unit)]],
+  ["THD", ({ spectrum }) => [spectrum?.thd, "dB"]],
+  ["SNR", ({ spectrum }) => [spectrum?.snr, "dB"]],
+  ["SINAD", ({ spectrum }) => [spectrum?.sinad, "dB"]],
+  ["SFDR", ({ spectrum }) => [spectrum?.sfdr, "dB"]],
+];
+const NO_ANSWER = "-";
 
 /** The timing in a line. */
 export function summaryOf({ samples, sampleInterval, startTime, even, gaps }: Report): string {
@@ -100,20 +106,48 @@ export function summaryOf({ samples, sampleInterval, startTime, even, gaps }: Re
   }`;
 }
 
-/** A table with a column for each channel. Rows without any answer are left out. */
-export function tableOf({ channels, digital }: Report): string {
-  const rows = ROWS.map((
-    [label, value, unit],
-  ) => [label, ...channels.map((c) => cell(value(c), unit ?? c.unit))])
-    .filter((row) => row.slice(1).some((text) => text !== "-"));
-  if (channels.some((c) => c.overRange)) {
-    rows.push([
-      "OVER RANGE",
-      ...channels.map((c) => `${c.overRangeSamples} samples`),
-    ]);
+/** A column for each channel. Rows without any answer are left out. */
+function columnsOf(report: Report, channels: readonly Channel[], figures: Figure[]): string {
+  const sampleInterval = report.even || report.gaps > 0 ? report.sampleInterval : undefined;
+  const rows = figures.map((figure) => [
+    FIGURES[figure].label,
+    ...channels.map((channel) =>
+      figureText(channel, figure, { unit: channel.unit, sampleInterval }) ?? NO_ANSWER
+    ),
+  ]);
+  for (const [label, read] of SPECTRAL_ROWS) {
+    const cells = channels.map(read).map(([value, unit]) =>
+      typeof value === "number" ? quantityText(value, unit) : NO_ANSWER
+    );
+    rows.push([label, ...cells]);
   }
+  if (channels.some(({ overRange }) => overRange)) {
+    rows.push(["OVER RANGE", ...channels.map((channel) => `${channel.overRangeSamples} samples`)]);
+  }
+  const answered = rows.filter((row) => row.slice(1).some((text) => text !== NO_ANSWER));
+  return answered.length > 0 ? table([["", ...channels.map(({ name }) => name)], ...answered]) : "";
+}
+
+/** Why figures are missing. Channels that lack the same ones for the same reason share a line. */
+function reasonsOf(channels: readonly Channel[], figures: Figure[]): string {
+  const names = new Map<string, string[]>();
+  for (const channel of channels) {
+    const asked = figures.filter((figure) => channel.reasons[figure] !== NO_REFERENCE);
+    const lines = reasonLines(channel, asked);
+    if (channel.spectrum?.reason) lines.push(`spectrum. ${channel.spectrum.reason}`);
+    for (const line of lines) names.set(line, [...names.get(line) ?? [], channel.name]);
+  }
+  return [...names].map(([line, owners]) => `${owners.join(", ")}: ${withFlags(line)}`).join("\n");
+}
+
+/** The tables of the channels and the digital lines, each with the reasons for what it lacks. */
+export function tableOf(report: Report): string {
+  const { channels, digital, lines = [] } = report;
   return [
-    channels.length > 0 && table([["", ...channels.map(({ name }) => name)], ...rows]),
+    columnsOf(report, channels, ALL_FIGURES),
+    reasonsOf(channels, ALL_FIGURES),
     digital.length > 0 && `Digital lines: ${digital.join(", ")}`,
-  ].filter(Boolean).join("\n");
+    columnsOf(report, lines.filter(({ min, max }) => min !== max), LINE_FIGURES),
+    reasonsOf(lines, LINE_FIGURES),
+  ].filter(Boolean).join("\n\n");
 }

@@ -218,7 +218,10 @@ export function readVcd(file: TextFile): Capture {
 
   const axis: Axis = grid
     ? { length, startTime: grid.startTime, sampleInterval: grid.sampleInterval }
-    : unevenAxis(Float64Array.from(times, (time) => time + (note?.startTime ?? 0)));
+    : {
+      ...unevenAxis(Float64Array.from(times, (time) => time + (note?.startTime ?? 0))),
+      held: true,
+    };
   const names = note?.channels.map(({ name }) => name) ??
     distinctNames(signals.map(({ name }) => name));
   const all = columns.map((column, i) => ({

@@ -2,16 +2,10 @@
 
 import { integer, show } from "../check.ts";
 import { invalid } from "../errors.ts";
-import { Totals } from "../wasm/statistics.ts";
-import { type DigitalWaveform, PackedLines, wordReader } from "./digital.ts";
-import { type Axis, checkFits, sliceAxis, Timed, type Timing } from "./timing.ts";
-import {
-  CountsWaveform,
-  rawSamples,
-  type ScopeWaveform,
-  ValuesWaveform,
-  type Waveform,
-} from "./waveform.ts";
+import { digitalPart, type DigitalWaveform } from "./digital.ts";
+import { type Part, partBetween, partOf } from "./part.ts";
+import { type Axis, Timed, type Timing } from "./timing.ts";
+import { type Waveform, waveformPart } from "./waveform.ts";
 
 /**
  * Channels that were sampled together, from a scope or a file.
@@ -33,6 +27,8 @@ export interface Capture<
   readonly metadata: CaptureMetadata;
   /** The samples from `start` up to `end`, with their times. Arrays in memory are shared. */
   slice(start?: number, end?: number): Capture<Channels, Digital>;
+  /** The same by time: the samples from `from` up to `to`, in seconds. */
+  between(from: number, to: number): Capture<Channels, Digital>;
 }
 
 /** The origin of a capture, as plain data. */
@@ -101,19 +97,16 @@ export class CaptureData extends Timed implements Capture {
   slice(start = 0, end: number = this.length): Capture {
     end = Math.min(integer("end", end, 0), this.length);
     integer("start", start, 0, end);
-    checkFits("The slice", end - start, "Take a shorter one.");
-    const axis = sliceAxis(this, start, end);
-    const waveforms = this.waveforms.map((waveform) => {
-      const { read, rail } = rawSamples(waveform);
-      const samples = read(start, end);
-      if (!(samples instanceof Int16Array)) {
-        return new ValuesWaveform(axis, waveform.name, waveform.unit, samples);
-      }
-      const clipped = rail > 0 && new Totals(rail).add(samples).result().overRange > 0;
-      return new CountsWaveform(axis, waveform.name, waveform as ScopeWaveform, samples, clipped);
-    });
-    const { digital, metadata } = this;
-    const lines = digital && new PackedLines(axis, wordReader(digital)(start, end), digital.lines);
-    return new CaptureData(axis, waveforms, lines, metadata);
+    return this.#part(partOf(this, start, end));
+  }
+
+  between(from: number, to: number): Capture {
+    return this.#part(partBetween(this, from, to));
+  }
+
+  #part(part: Part): Capture {
+    const waveforms = this.waveforms.map((waveform) => waveformPart(waveform, part));
+    const digital = this.digital && digitalPart(this.digital, part);
+    return new CaptureData(part.axis, waveforms, digital, this.metadata);
   }
 }

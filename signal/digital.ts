@@ -3,8 +3,9 @@
 import { oneOf, show } from "../check.ts";
 import { invalid } from "../errors.ts";
 import { extractLine, findChanges } from "../wasm/digital.ts";
+import { type Part, partBetween } from "./part.ts";
 import { type Axis, Timed, type Timing } from "./timing.ts";
-import { type Reader, readWhole } from "./waveform.ts";
+import { type Reader, ReadWaveform, readWhole, type Waveform } from "./waveform.ts";
 
 /** Up to 16 digital lines that were sampled together. */
 export interface DigitalWaveform extends Timing {
@@ -16,6 +17,10 @@ export interface DigitalWaveform extends Timing {
   line(line: string | number): Uint8Array;
   /** The index of the first sample after each of a line's edges. The default is both directions. */
   edges(line: string | number, direction?: "rising" | "falling" | "either"): Uint32Array;
+  /** One line as a waveform of 0 and 1, for `measure`, `edges` and the like. */
+  waveform(line: string | number): Waveform;
+  /** The samples from the time `from` up to the time `to`, in seconds. Arrays are shared. */
+  between(from: number, to: number): DigitalWaveform;
 }
 
 /** What words in memory and words in a file have in common. */
@@ -29,11 +34,11 @@ abstract class Lines extends Timed implements DigitalWaveform {
   }
 
   line(line: string | number): Uint8Array {
-    return extractLine(this.words, this.#bit(line));
+    return extractLine(this.words, this.#find(line).bit);
   }
 
   edges(line: string | number, direction: "rising" | "falling" | "either" = "either"): Uint32Array {
-    const bit = this.#bit(line);
+    const { bit } = this.#find(line);
     oneOf("direction", direction, ["rising", "falling", "either"]);
     const changes = findChanges(this.words, 1 << bit);
     if (direction === "either") return changes;
@@ -41,9 +46,21 @@ abstract class Lines extends Timed implements DigitalWaveform {
     return changes.filter((index) => (this.words[index] >> bit & 1) === level);
   }
 
-  #bit(line: string | number): number {
+  waveform(line: string | number): Waveform {
+    const { name, bit } = this.#find(line);
+    const words = wordReader(this);
+    const read = (start: number, end: number) =>
+      new Float32Array(extractLine(words(start, end), bit));
+    return new ReadWaveform(Timed.axisOf(this), name, "", read, false);
+  }
+
+  between(from: number, to: number): DigitalWaveform {
+    return digitalPart(this, partBetween(this, from, to));
+  }
+
+  #find(line: string | number): DigitalWaveform["lines"][number] {
     const found = this.lines.find(({ name, bit }) => name === line || bit === line);
-    if (found) return found.bit;
+    if (found) return found;
     const names = this.lines.map(({ name }) => name).join(", ");
     throw invalid(
       `The digital line ${show(line)} was not recorded. The recorded lines are ${names}.`,
@@ -81,4 +98,9 @@ export function wordReader(digital: DigitalWaveform): Reader<Uint16Array> {
   return digital instanceof StoredLines
     ? digital.read
     : (start, end) => digital.words.subarray(start, end);
+}
+
+/** A part of any digital lines. */
+export function digitalPart(digital: DigitalWaveform, { axis, take }: Part): DigitalWaveform {
+  return new PackedLines(axis, take(wordReader(digital)), digital.lines);
 }

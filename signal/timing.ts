@@ -30,6 +30,8 @@ export interface Axis {
   readonly times?: Float64Array;
   /** Set if `times` differ from an even axis by no more than a file's rounding. */
   readonly nearlyEven?: boolean;
+  /** Set if each value holds until the next time, as in a list of changes. */
+  readonly held?: boolean;
   /** Where the samples go on after each gap. */
   readonly resumes?: readonly { readonly index: number; readonly time: number }[];
 }
@@ -116,8 +118,8 @@ export class Timed implements Timing {
 
 /** The axis of the samples from `start` up to `end`. */
 export function sliceAxis(timing: Timing, start: number, end: number): Axis {
-  const { times, nearlyEven, resumes, sampleInterval } = Timed.axisOf(timing);
-  if (times) return { ...unevenAxis(times.subarray(start, end)), nearlyEven };
+  const { times, nearlyEven, held, resumes, sampleInterval } = Timed.axisOf(timing);
+  if (times) return { ...unevenAxis(times.subarray(start, end)), nearlyEven, held };
   return {
     length: end - start,
     sampleInterval,

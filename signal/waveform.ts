@@ -4,6 +4,7 @@ import { show } from "../check.ts";
 import { invalid } from "../errors.ts";
 import { type Statistics, statistics, Totals } from "../wasm/statistics.ts";
 import { countsToVolts, floatOutput, FULL_SCALE } from "../wasm/volts.ts";
+import { type Part, partBetween } from "./part.ts";
 import { type Axis, checkFits, spansOf, Timed, type Timing } from "./timing.ts";
 
 /** One analog channel, from a scope or a file. */
@@ -23,6 +24,8 @@ export interface Waveform extends Timing {
    * @param out An array to fill instead of a new one. It may be longer than needed.
    */
   volts(out?: Float32Array): Float32Array;
+  /** The samples from the time `from` up to the time `to`, in seconds. Arrays are shared. */
+  between(from: number, to: number): Waveform;
 }
 
 /** How a channel was set up, as achieved. */
@@ -41,6 +44,8 @@ export interface Scaling {
 export interface ScopeWaveform extends Waveform, Scaling {
   /** The ADC's counts, from -32512 to 32512. The array is yours to keep. */
   readonly counts: Int16Array;
+  /** The samples from the time `from` up to the time `to`, in seconds. Arrays are shared. */
+  between(from: number, to: number): ScopeWaveform;
 }
 
 /** Gives the samples from `start` up to `end`, which the caller must not change. */
@@ -76,6 +81,10 @@ abstract class Scaled extends Timed implements ScopeWaveform {
   volts(out?: Float32Array): Float32Array {
     return countsToVolts(this.counts, this, out);
   }
+
+  between(from: number, to: number): ScopeWaveform {
+    return waveformPart(this, partBetween(this, from, to)) as ScopeWaveform;
+  }
 }
 
 /** Counts with their scaling. */
@@ -103,12 +112,46 @@ export class StoredWaveform extends Scaled {
   }
 }
 
-/** Values from a file, at the file's own precision. */
-export class ValuesWaveform extends Timed implements Waveform {
+/** Values without counts, which are worked out or read as they are asked for. */
+export class ReadWaveform extends Timed implements Waveform {
   readonly name: string;
   readonly unit: string;
   readonly overRange: boolean;
   readonly counts: undefined;
+  readonly #read: Reader<Float32Array | Float64Array>;
+
+  constructor(
+    axis: Axis,
+    name: string,
+    unit: string,
+    read: Reader<Float32Array | Float64Array>,
+    overRange: boolean,
+  ) {
+    super(axis);
+    this.name = name;
+    this.unit = unit;
+    this.overRange = overRange;
+    this.#read = read;
+  }
+
+  read(start: number, end: number): Float32Array | Float64Array {
+    return this.#read(start, end);
+  }
+
+  volts(out?: Float32Array): Float32Array {
+    const values = readWhole(`Channel ${this.name}`, this.length, this.#read);
+    const volts = floatOutput(this.length, out);
+    volts.set(values);
+    return volts;
+  }
+
+  between(from: number, to: number): Waveform {
+    return waveformPart(this, partBetween(this, from, to));
+  }
+}
+
+/** Values from a file, at the file's own precision. */
+export class ValuesWaveform extends ReadWaveform {
   readonly values: Float32Array | Float64Array;
 
   constructor(
@@ -118,18 +161,20 @@ export class ValuesWaveform extends Timed implements Waveform {
     values: Float32Array | Float64Array,
     overRange: boolean = statistics(values).overRange > 0,
   ) {
-    super(axis);
-    this.name = name;
-    this.unit = unit;
-    this.overRange = overRange;
+    super(axis, name, unit, (start, end) => values.subarray(start, end), overRange);
     this.values = values;
   }
+}
 
-  volts(out?: Float32Array): Float32Array {
-    const volts = floatOutput(this.length, out);
-    volts.set(this.values);
-    return volts;
+/** A part of a waveform, which is over range only if one of its own samples is. */
+export function waveformPart(waveform: Waveform, { axis, take }: Part): Waveform {
+  const { read, rail } = rawSamples(waveform);
+  const samples = take(read);
+  if (!(samples instanceof Int16Array)) {
+    return new ValuesWaveform(axis, waveform.name, waveform.unit, samples);
   }
+  const clipped = rail > 0 && new Totals(rail).add(samples).result().overRange > 0;
+  return new CountsWaveform(axis, waveform.name, waveform as ScopeWaveform, samples, clipped);
 }
 
 /** Whether a waveform has counts and their scaling. */
@@ -156,8 +201,11 @@ export interface RawSamples {
 
 /** A waveform's samples without a conversion. */
 export function rawSamples(waveform: Waveform): RawSamples {
+  if (waveform instanceof ReadWaveform) {
+    return { read: (start, end) => waveform.read(start, end), scale: 1, offset: 0, rail: 0 };
+  }
   if (!hasCounts(waveform)) {
-    const values = waveform instanceof ValuesWaveform ? waveform.values : waveform.volts();
+    const values = waveform.volts();
     return { read: (start, end) => values.subarray(start, end), scale: 1, offset: 0, rail: 0 };
   }
   return {

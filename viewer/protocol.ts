@@ -1,6 +1,6 @@
 /** What the page and its server say to each other. It is private to the two. */
 
-import type { Measurements } from "../signal/measure.ts";
+import type { Measurements } from "../signal/measure/types.ts";
 
 /** One channel's controls. */
 export interface ChannelControls {
@@ -72,7 +72,12 @@ export interface ChannelView {
   limits: [number, number];
   min: string;
   max: string;
+  /** In JSON an infinity is null, so the table comes as text too. */
   measurements: Measurements;
+  /** The columns of the table: each with its text, or the reason why it has none. */
+  figures: { heading: string; text?: string; reason?: string }[];
+  /** Those reasons in a line. */
+  reasons: string;
 }
 
 /** The visible part of a capture. */
@@ -89,8 +94,8 @@ export interface View {
   digital?: { lines: readonly { name: string; bit: number }[]; min: string; max: string };
   /** The times at which samples are missing. */
   gaps: number[];
-  /** The highest dBV of each channel around each frequency. */
-  spectrum?: { hertz: string; levels: (string | null)[]; note: string };
+  /** The highest level of each channel around each frequency, in the decibels that `unit` names. */
+  spectrum?: { hertz: string; levels: (string | null)[]; unit: string; note: string };
   decoded?: { frames: { start: number; end: number; text: string; bad: boolean }[]; note: string };
 }
 

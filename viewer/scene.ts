@@ -6,10 +6,13 @@ import { bisect } from "../search.ts";
 import type { Capture } from "../signal/capture.ts";
 import { type AnyFrame, busOf, describeFrame } from "../signal/decode/buses.ts";
 import { framesOf } from "../signal/decode/decoder.ts";
-import { measure, type Measurements } from "../signal/measure.ts";
-import { spectrum } from "../signal/spectrum.ts";
+import { measure } from "../signal/measure/measure.ts";
+import { decibelsOf, quantityText } from "../signal/measure/text.ts";
+import type { Measurements } from "../signal/measure/types.ts";
+import { spectrum } from "../signal/spectrum/spectrum.ts";
 import { hasCounts, type Waveform } from "../signal/waveform.ts";
 import { si } from "../units.ts";
+import { figuresOf } from "./figures.ts";
 import { Overview } from "./overview.ts";
 import type { Decoding, FrameRequest, View } from "./protocol.ts";
 
@@ -31,7 +34,7 @@ function attempt<T>(work: () => T): T | string {
 }
 
 /** A channel's range, or else eight round divisions around its values. */
-function limitsOf(waveform: Waveform, { min, max }: Measurements): [number, number] {
+function limitsOf(waveform: Waveform, { inRange: { min, max } }: Measurements): [number, number] {
   if (hasCounts(waveform)) {
     return [-waveform.range - waveform.offset, waveform.range - waveform.offset];
   }
@@ -99,11 +102,10 @@ export class Scene {
       ...{ whole: this.#whole, span, samples: length, sampleInterval, times: base64(times) },
       channels: waveforms.map((waveform, i) => ({
         ...{ name: waveform.name, unit: waveform.unit, overRange: waveform.overRange },
-        ...{
-          min: base64(analog[i].min),
-          max: base64(analog[i].max),
-          measurements: measurements[i],
-        },
+        min: base64(analog[i].min),
+        max: base64(analog[i].max),
+        measurements: measurements[i],
+        ...figuresOf(waveform, measurements[i]),
         limits: limitsOf(waveform, measurements[i]),
       })),
       digital: words && { lines: digital!.lines, min: base64(words.min), max: base64(words.max) },
@@ -133,15 +135,18 @@ export class Scene {
       grouped((from, to) => dBV.subarray(from, to).reduce((a, b) => Math.max(a, b)));
     const notes = results.map((result, i) => {
       if (typeof result === "string") return result;
-      const { peak, thd } = result;
+      const { peak, thd, unit, reason } = result;
       const figures = peak
-        ? `${si(peak.frequency, "Hz", 5)}, ${peak.dBV.toFixed(1)} dBV`
-        : "no peak";
+        ? `${si(peak.frequency, "Hz", 5)}, ${quantityText(peak.dBV, decibelsOf(unit))}`
+        : `no peak. ${reason}`;
       return `${part.waveforms[i].name}: ${figures}${
         thd === null ? "" : `, THD ${thd.toFixed(1)} dB`
       }`;
     });
+    const units = new Set(part.waveforms.map(({ unit }) => unit));
     return {
+      // The axis has room for no longer name. The note gives each channel's own.
+      unit: units.size === 1 && units.has("V") ? "dBV" : "dB",
       hertz: grouped((from, to) => (from + to - 1) / 2 / (part.length * part.sampleInterval)),
       levels: results.map((result) => typeof result === "string" ? null : levelsOf(result.dBV())),
       note: [...notes, ...end - start > part.length ? [`first ${part.length} visible samples`] : []]

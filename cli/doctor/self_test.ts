@@ -3,7 +3,7 @@
 import { messageOf } from "../../errors.ts";
 import type { Scope } from "../../scope/scope.ts";
 import { sleep } from "../../scope/waiting.ts";
-import { measure } from "../../signal/measure.ts";
+import { measure } from "../../signal/measure/measure.ts";
 import { si } from "../../units.ts";
 import { aggregate, average, decimate } from "../../wasm/downsample.ts";
 import { type Finding, near } from "./finding.ts";
@@ -128,7 +128,13 @@ const CHECKS: Record<string, (scope: Scope, signal: AbortSignal) => Promise<stri
       (await scope.capture({ channels, sampleInterval: 1e-6, samples: 10_000, signal })).channels;
     const { top, base, dutyCycle, frequency } = measure(A);
     return [
-      near("swing", top === null ? null : top - base!, 1.5, "V", 1.5 * GAIN_TOLERANCE),
+      near(
+        "swing",
+        top === null || base === null ? null : top - base,
+        1.5,
+        "V",
+        1.5 * GAIN_TOLERANCE,
+      ),
       near("duty", dutyCycle && 100 * dutyCycle, 25, "%", 2),
       near("frequency", frequency, output.frequency!, "Hz", 10),
     ];

@@ -25,6 +25,10 @@ function endsShort(tail: string): boolean {
     !whole.test(last);
 }
 
+function isLogic(values: Float64Array): boolean {
+  return values.every((value) => value === 0 || value === 1);
+}
+
 /** Reads a table of times and samples. */
 export function readTable(text: TextFile): Capture {
   let table: { header: ReturnType<typeof readHeader>; rows: Rows } | undefined;
@@ -57,16 +61,16 @@ export function readTable(text: TextFile): Capture {
       "Its last line stops within a number, so the file was cut there. Remove that line.",
     );
   }
-  const axis = fileAxis(times, table!.header.rounding);
+  const timing = fileAxis(times, table!.header.rounding);
+  const listsChanges = !timing.nearlyEven && arrays.every(isLogic);
+  const axis = { ...timing, held: listsChanges };
   const columns = arrays.map((values, i) => ({
     ...table!.header.columns[i + 1],
     values,
     overRange: table!.rows.overRange[i + 1],
   })).filter(({ optional, values }) => !optional || !values.every(Number.isNaN));
   const lines = columns
-    .filter(({ unit, values }) =>
-      unit === LOGIC_UNIT && values.every((bit) => bit === 0 || bit === 1)
-    )
+    .filter(({ unit, values }) => unit === LOGIC_UNIT && isLogic(values))
     .slice(0, 16);
   const waveforms = columns.filter((column) => !lines.includes(column))
     .map(({ name, unit, values, overRange }) =>

@@ -29,7 +29,7 @@ for (const { name, reference } of ofKind("time", "mat4")) {
     );
     for (const key of ["min", "max", "mean"]) {
       assertFollows(
-        report.channels.map((channel) => channel[key]),
+        report.channels.map((channel) => channel.inRange[key]),
         (i) => reference.channels[i][key],
         1e-11,
       );

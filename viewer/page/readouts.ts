@@ -1,43 +1,28 @@
 /** The figures under the screen. */
 
-import type { Measurements } from "../../signal/measure.ts";
 import { si } from "../../units.ts";
 import type { View } from "../protocol.ts";
 import { unpack } from "./api.ts";
 import { colourOf, make, tinted } from "./dom.ts";
 
-/** Each column's heading and figure, and its unit where that is not the channel's. */
-const COLUMNS: [string, keyof Measurements, string?][] = [
-  ["Frequency", "frequency", "Hz"],
-  ["Peak to peak", "peakToPeak"],
-  ["Min", "min"],
-  ["Max", "max"],
-  ["Mean", "mean"],
-  ["RMS", "rms"],
-  ["Duty", "dutyCycle", "%"],
-  ["Rise", "riseTime", "s"],
-];
-
-/** Fills the table of measurements, which are of the whole capture. */
+/** Fills the table of measurements, which are of the whole capture, and says why any is missing. */
 export function drawMeasurements(table: HTMLElement, { channels }: View): void {
   table.hidden = channels.length === 0;
-  const cell = (value: number | null, unit: string) =>
-    make(
-      "td",
-      {},
-      value === null ? "–" : unit === "%" ? `${(100 * value).toFixed(1)} %` : si(value, unit, 4),
+  const headings = channels[0]?.figures.map(({ heading }) => make("th", {}, heading)) ?? [];
+  const rows = channels.flatMap(({ name, figures, reasons }, i) => {
+    const cells = figures.map(({ text, reason }) =>
+      make("td", { title: reason ?? "" }, text ?? "–")
     );
-  table.replaceChildren(
-    make("tr", {}, make("th"), ...COLUMNS.map(([heading]) => make("th", {}, heading))),
-    ...channels.map(({ name, unit, measurements }, i) =>
-      make(
-        "tr",
-        {},
-        tinted(make("th", {}, name), colourOf(name, i)),
-        ...COLUMNS.map(([, key, own]) => cell(measurements[key], own ?? unit)),
-      )
-    ),
-  );
+    const row = make("tr", {}, tinted(make("th", {}, name), colourOf(name, i)), ...cells);
+    if (reasons === "") return [row];
+    const why = make(
+      "td",
+      { colSpan: figures.length, className: "reasons", title: reasons },
+      reasons,
+    );
+    return [row, make("tr", {}, make("th"), why)];
+  });
+  table.replaceChildren(make("tr", {}, make("th"), ...headings), ...rows);
 }
 
 /** The cursors' times, and each channel's value at them, in words. */

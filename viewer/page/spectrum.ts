@@ -16,7 +16,7 @@ export function drawSpectrum(host: HTMLElement, { spectrum, channels }: View): v
   host.hidden = !spectrum?.levels.some(Boolean);
   if (!spectrum || host.hidden) return;
   const size = { width: host.clientWidth, height: host.clientHeight };
-  const layout = JSON.stringify([size, channels.map(({ name }) => name)]);
+  const layout = JSON.stringify([size, spectrum.unit, channels.map(({ name }) => name)]);
   if (shown?.layout !== layout) {
     shown?.plot.destroy();
     const given = (_plot: uPlot, min: number, max: number): uPlot.Range.MinMax => [min, max];
@@ -44,7 +44,7 @@ export function drawSpectrum(host: HTMLElement, { spectrum, channels }: View): v
             size: 66,
             space: 22,
             incrs: [20, 40],
-            values: (_, values) => values.map((value) => `${value} dBV`),
+            values: (_, values) => values.map((value) => `${value} ${spectrum.unit}`),
           },
         ],
       },

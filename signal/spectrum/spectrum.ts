@@ -1,11 +1,13 @@
 /** The amplitude spectrum of one waveform. */
 
-import { object, oneOf } from "../check.ts";
-import { invalid, PicoError } from "../errors.ts";
-import { FftPlan, MAX_FFT_LENGTH } from "../wasm/fft.ts";
-import { statistics } from "../wasm/statistics.ts";
-import { type Distortion, distortionOf } from "./distortion.ts";
-import { checkWaveform, rawSamples, type Waveform } from "./waveform.ts";
+import { object, oneOf } from "../../check.ts";
+import { invalid, PicoError } from "../../errors.ts";
+import { FftPlan, MAX_FFT_LENGTH } from "../../wasm/fft.ts";
+import { statistics } from "../../wasm/statistics.ts";
+import { checkWaveform, rawSamples, type Waveform } from "../waveform.ts";
+import { type Distortion, distortionOf, noDistortion } from "./distortion.ts";
+import { isStraight } from "./drift.ts";
+import { peakOf } from "./peak.ts";
 
 /** Options of {@linkcode spectrum}. */
 export interface SpectrumOptions {
@@ -17,9 +19,9 @@ export interface SpectrumOptions {
 export interface SpectrumPeak {
   /** Hertz, interpolated between bins. */
   readonly frequency: number;
-  /** Peak volts, right whatever the window. */
+  /** Its peak in the channel's unit, right whatever the window. `Infinity` if that is clipped. */
   readonly amplitude: number;
-  /** Its RMS, in dB against 1 V. */
+  /** Its RMS, in dB against 1 of the channel's unit: 1 V, unless the spectrum's `unit` differs. */
   readonly dBV: number;
 }
 
@@ -30,7 +32,9 @@ export interface SpectrumPeak {
 export interface Spectrum {
   /** Hertz between bins. Bin k is at `k * binWidth`. */
   readonly binWidth: number;
-  /** The peak volts of a sine at each bin. Bin 0 is the DC level. */
+  /** The channel's unit, which the amplitudes are in and the decibels refer to. */
+  readonly unit: string;
+  /** The peak of a sine at each bin. Bin 0 is the DC level. */
   readonly amplitudes: Float32Array;
   /** The waveform was clipped, which adds harmonics that the signal does not have. */
   readonly overRange: boolean;
@@ -44,9 +48,11 @@ export interface Spectrum {
   readonly sinad: number | null;
   /** The peak against the strongest other tone, in dB. */
   readonly sfdr: number | null;
+  /** Why the peak or the ratios are `null`, if they are. The wording may change. */
+  readonly reason: string | null;
   /** The frequency of each bin, in a new array. */
   frequencies(): Float64Array;
-  /** The RMS of each bin in dB against 1 V, in a new array. */
+  /** The RMS of each bin in dB against 1 of `unit`, in a new array. */
   dBV(): Float32Array;
 }
 
@@ -60,6 +66,23 @@ const WINDOWS: Record<WindowName, number[]> = {
   flatTop: [0.21557895, -0.41663158, 0.277263158, -0.083578947, 0.006947368],
 };
 
+function weightAt(window: WindowName, place: number): number {
+  // Each cosine follows from the two before it.
+  const cosine = Math.cos(2 * Math.PI * place);
+  let weight = 0;
+  let term = 1;
+  let before = cosine;
+  for (const factor of WINDOWS[window]) {
+    weight += factor * term;
+    const next = 2 * cosine * term - before;
+    before = term;
+    term = next;
+  }
+  return weight;
+}
+
+const CLIPPED = "The signal left the range, which adds harmonics. Capture it in a larger one.";
+
 /** Tables cost more than a transform, so the latest small ones are kept. */
 const plans = new Map<WindowName, { plan: FftPlan; sum: number }>();
 const KEPT_LENGTH = 2 ** 21;
@@ -70,14 +93,9 @@ function planFor(length: number, window: WindowName): { plan: FftPlan; sum: numb
   const plan = new FftPlan(length);
   let sum = 0;
   for (let i = 0; i < length; i++) {
-    // Each cosine follows from the two before it.
-    const cosine = Math.cos(2 * Math.PI * i / length);
-    let [weight, term, before] = [0, 1, cosine];
-    for (const factor of WINDOWS[window]) {
-      weight += factor * term;
-      [term, before] = [2 * cosine * term - before, term];
-    }
-    sum += plan.weights[i] = weight;
+    const weight = weightAt(window, i / length);
+    plan.weights[i] = weight;
+    sum += weight;
   }
   if (length <= KEPT_LENGTH) plans.set(window, { plan, sum });
   return { plan, sum };
@@ -129,11 +147,22 @@ export function spectrum(waveform: Waveform, options: SpectrumOptions = {}): Spe
   const binWidth = 1 / (length * waveform.sampleInterval);
   const dBV = (amplitude: number) => 20 * Math.log10(amplitude * Math.SQRT1_2);
   let known: Distortion | undefined;
-  // Any other window leaks more than an 8-bit converter's noise.
-  const distortion = () =>
-    known ??= distortionOf(transform("blackmanHarris", statistics(samples).mean), length);
+  const analyse = (): Distortion => {
+    // Any other window leaks more than an 8-bit converter's noise.
+    const fine = transform("blackmanHarris", statistics(samples).mean);
+    const peak = peakOf(
+      fine,
+      (amplitude) => isStraight(samples, amplitude / scale, weightAt.bind(null, "blackmanHarris")),
+    );
+    if (typeof peak === "string") return noDistortion(peak);
+    const found = distortionOf(fine, length, peak);
+    if (!overRange || !found.tone) return found;
+    return noDistortion(CLIPPED, { bin: found.tone.bin, amplitude: Infinity });
+  };
+  const distortion = () => known ??= analyse();
   return {
     binWidth,
+    unit: waveform.unit,
     amplitudes,
     overRange,
     get peak() {
@@ -151,6 +180,9 @@ export function spectrum(waveform: Waveform, options: SpectrumOptions = {}): Spe
     },
     get sfdr() {
       return distortion().sfdr;
+    },
+    get reason() {
+      return distortion().reason;
     },
     frequencies: () => new Float64Array(amplitudes.length).map((_, bin) => bin * binWidth),
     dBV: () =>

@@ -2,10 +2,10 @@
 
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import fc from "fast-check";
-import { measure, spectrum } from "../../mod.ts";
-import { forAll, random } from "../support/random.ts";
-import { assertFollows, fails } from "../support/scopes.ts";
-import { digitised, exact, gaussian } from "../support/signals.ts";
+import { measure, spectrum } from "../../../mod.ts";
+import { forAll, random } from "../../support/random.ts";
+import { assertFollows, fails } from "../../support/scopes.ts";
+import { digitised, exact, gaussian } from "../../support/signals.ts";
 
 const TAU = 2 * Math.PI;
 const between = (min, max) =>

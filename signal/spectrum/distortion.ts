@@ -1,4 +1,6 @@
-/** The strongest tone in a spectrum, and how much else there is. */
+/** How much else a spectrum has beside its strongest tone. */
+
+import { LOBE, type Lobe, NO_PEAK } from "./peak.ts";
 
 /** The tone and the ratios in dB, which are null where they cannot be told. */
 export interface Distortion {
@@ -7,20 +9,28 @@ export interface Distortion {
   readonly snr: number | null;
   readonly sinad: number | null;
   readonly sfdr: number | null;
+  /** Why some of them are null. */
+  readonly reason: string | null;
 }
 
-/** How many bins a tone covers on either side under the Blackman-Harris window. */
-const LOBE = 4;
-/** That window's noise bandwidth in bins: the power of a tone's bins is its own times this. */
+/** The window's noise bandwidth in bins: the power of a tone's bins is its own times this. */
 const BANDWIDTH = 2.0044;
 const LAST_HARMONIC = 10;
-/** The strongest bin of white noise is at most about 18 times the mean. */
-const PROMINENCE = 30;
-/** The same against the lower quartile of the neighbouring bins. */
-const LOCAL_PROMINENCE = 150;
+/** From this bin on, tones that share a lobe are within 1% of each other, and count as one. */
+const CLOSE_ENOUGH = 400;
+/** A lobe whose power and top give amplitudes within this share of each other holds one tone. */
+const ALONE = 0.02;
+
+const FEW_FOR_RATIOS = "The ratios need 8 cycles of the strongest tone. Capture for longer.";
+const CROWDED = "Another tone is too near the strongest for the ratios. Capture for longer.";
+
+/** No ratios, and unless it is given no tone, for a reason. */
+export function noDistortion(reason: string, tone: Distortion["tone"] = null): Distortion {
+  return { tone, thd: null, snr: null, sinad: null, sfdr: null, reason };
+}
 
 /** Analyses the Blackman-Harris amplitudes of `length` samples whose mean has been taken off. */
-export function distortionOf(amplitudes: Float32Array, length: number): Distortion {
+export function distortionOf(amplitudes: Float32Array, length: number, peak: Lobe): Distortion {
   const last = amplitudes.length - 1;
   const power = (bin: number) => amplitudes[bin] ** 2;
   const taken = new Uint8Array(amplitudes.length);
@@ -29,9 +39,9 @@ export function distortionOf(amplitudes: Float32Array, length: number): Distorti
       .filter((bin) => bin >= 0 && bin <= last && !taken[bin]);
   const sum = (bins: number[]) => bins.reduce((total, bin) => total + power(bin), 0);
   const take = (bins: number[]) => bins.forEach((bin) => taken[bin] = 1);
-  const rest = (from = 0) => {
+  const rest = () => {
     let [total, count, strongest] = [0, 0, -1];
-    for (let bin = from; bin <= last; bin++) {
+    for (let bin = 0; bin <= last; bin++) {
       if (taken[bin]) continue;
       total += power(bin);
       count++;
@@ -40,32 +50,18 @@ export function distortionOf(amplitudes: Float32Array, length: number): Distorti
     return { mean: total / count, count, strongest };
   };
 
-  const none = { tone: null, thd: null, snr: null, sinad: null, sfdr: null };
-  let { strongest } = rest();
-  // Drift outweighs a tone in the first bins, but has died away further on.
-  if (strongest < LOBE) ({ strongest } = rest(4 * LOBE));
-  // Nearer to either end, a tone overlaps its own mirror image.
-  if (strongest < LOBE || strongest > last - LOBE) return none;
-  const bins = lobe(strongest);
+  const bins = lobe(peak.top);
   const signal = sum(bins);
   const bin = bins.reduce((total, bin) => total + bin * power(bin), 0) / signal;
+  const tone = { bin, amplitude: Math.sqrt(signal / BANDWIDTH) };
+  const alone = Math.abs(tone.amplitude / peak.amplitude - 1) < ALONE;
+  if (!alone && !peak.single && peak.top < CLOSE_ENOUGH) return noDistortion(NO_PEAK.merged);
+  // Where the second harmonic or another tone reaches into the lobe, its top alone is used.
+  if (bin < 2 * LOBE) return noDistortion(FEW_FOR_RATIOS, peak);
+  if (!alone && peak.single) return noDistortion(CROWDED, peak);
   take(bins);
   take(lobe(0));
   const others = rest();
-  if (!(power(strongest) > PROMINENCE * others.mean)) return none;
-  // Noise that is not white is strong somewhere, but so are the bins around that.
-  const around = amplitudes.slice(Math.max(1, strongest - 50), strongest + 50).sort();
-  if (!(power(strongest) > LOCAL_PROMINENCE * around[around.length >> 2] ** 2)) return none;
-  if (bin < 2 * LOBE) {
-    // The second harmonic reaches into the lobe, so its top alone is used, which is nearly Gaussian.
-    const [a, b, c] = [-1, 0, 1].map((side) => Math.log(amplitudes[strongest + side]));
-    const shift = (a - c) / (a - 2 * b + c) / 2;
-    return {
-      ...none,
-      tone: { bin: strongest + shift, amplitude: Math.exp(b - (a - c) * shift / 4) },
-    };
-  }
-  const tone = { bin, amplitude: Math.sqrt(signal / BANDWIDTH) };
 
   const spur = sum(lobe(others.strongest));
   let harmonics = 0;
@@ -85,5 +81,6 @@ export function distortionOf(amplitudes: Float32Array, length: number): Distorti
     snr: decibels(signal / (noise * last)),
     sinad: decibels(signal / (others.mean * others.count + (noise || 0) * (last - others.count))),
     sfdr: decibels(signal / spur),
+    reason: null,
   };
 }

@@ -1,0 +1,56 @@
+/** Takes glitches out of a list of edges. */
+
+import { BREAK, FALLING, RISING } from "../../wasm/edges.ts";
+import { EdgeList } from "./list.ts";
+
+/** A glitch is a state that is this many times shorter than the usual high and the usual low. */
+const SHORTER = 10;
+/** Durations are tallied by their logarithm, with this many bins to a doubling. */
+const BINS_PER_OCTAVE = 4;
+
+/** The duration of the state in which half of the time on one side is spent, or a shorter one. */
+function usualDuration(list: EdgeList, side: number): number {
+  const seconds = new Map<number, number>();
+  let total = 0;
+  for (let i = 0; i < list.length - 1; i++) {
+    const duration = list.durationAfter(i);
+    if (list.sideAfter(i) !== side || !(duration > 0)) continue;
+    const bin = Math.round(Math.log2(duration) * BINS_PER_OCTAVE);
+    seconds.set(bin, (seconds.get(bin) ?? 0) + duration);
+    total += duration;
+  }
+  let passed = 0;
+  for (const bin of [...seconds.keys()].sort((a, b) => a - b)) {
+    passed += seconds.get(bin)!;
+    if (passed >= total / 2) return 2 ** (bin / BINS_PER_OCTAVE);
+  }
+  return 0;
+}
+
+/**
+ * The list without its glitches, or the same list if it has none. A cluster of them that leads to
+ * the other side, as noise on a slow edge does, becomes one edge that keeps the time on each side.
+ */
+export function withoutGlitches(list: EdgeList): EdgeList {
+  const limit = Math.min(usualDuration(list, RISING), usualDuration(list, FALLING)) / SHORTER;
+  const { kinds, times, centres, transits } = list;
+  const kept = new EdgeList(list.length);
+  for (let first = 0; first < list.length; first++) {
+    let time = times[first];
+    let centre = centres[first];
+    let transit = transits[first];
+    const kind = kinds[first];
+    const began = time;
+    let count = 1;
+    while (kind !== BREAK && list.isWhole(first) && list.durationAfter(first) < limit) {
+      first++;
+      const sign = kinds[first] === kind ? 1 : -1;
+      time += sign * times[first];
+      centre += sign * centres[first];
+      transit += transits[first];
+      count++;
+    }
+    if (count % 2 === 1) kept.add(kind, time, centre, Math.max(transit, times[first] - began));
+  }
+  return kept.length === list.length ? list : kept;
+}

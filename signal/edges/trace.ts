@@ -1,0 +1,137 @@
+/** A waveform as a function of time, whether its samples are even, uneven or a list of changes. */
+
+import { bisect } from "../../search.ts";
+import type { Statistics } from "../../wasm/statistics.ts";
+import { placeOf, quantile, sorted } from "../robust.ts";
+import { Timed } from "../timing.ts";
+import { hasCounts, type RawSamples, rawSamples, type Waveform } from "../waveform.ts";
+
+/** Values at even steps. A clipped one is an infinity. */
+export interface Window {
+  readonly values: Float64Array;
+  /** The time of the first. */
+  readonly start: number;
+  readonly step: number;
+}
+
+/** How many of an uneven axis's steps are looked at. */
+const STEPS_SEEN = 1024;
+/** A long block is known well enough from this many samples in its middle. */
+const MOST_AVERAGED = 64;
+/** A list of changes has no samples. Its times are taken to be this much finer than its steps. */
+const HELD_RESOLUTION = 4;
+
+/** Only values that are all 0 or 1 have the greatest variance that their mean allows. */
+function isLogic({ min, max, mean, deviation }: Statistics): boolean {
+  return min === 0 && max === 1 && Math.abs(deviation ** 2 / (mean * (1 - mean)) - 1) < 1e-6;
+}
+
+/** The lengths of an uneven axis's steps, in order. */
+export function stepsOf(times: Float64Array): Float64Array {
+  const count = Math.min(times.length - 1, STEPS_SEEN);
+  const steps = [];
+  for (let n = 0; n < count; n++) {
+    const i = Math.floor(placeOf(n, count) * (times.length - 1));
+    if (times[i + 1] > times[i]) steps.push(times[i + 1] - times[i]);
+  }
+  return sorted(steps);
+}
+
+/** Values are in the raw samples' terms, and positions count samples. */
+export class Trace {
+  readonly waveform: Waveform;
+  readonly raw: RawSamples;
+  /** Each sample's time, where those are uneven other than by gaps. */
+  readonly times: Float64Array | undefined;
+  /** Each value holds until the next time. Otherwise a straight line joins the two. */
+  readonly held: boolean;
+  /** It only tells high from low, or when a value changed, so its edges have no shape. */
+  readonly stepped: boolean;
+  /** The seconds to which times are resolved. */
+  readonly step: number;
+
+  /** `rows` are the statistics of its samples. */
+  constructor(waveform: Waveform, rows: Statistics) {
+    const axis = Timed.axisOf(waveform);
+    this.waveform = waveform;
+    this.raw = rawSamples(waveform);
+    this.times = axis.nearlyEven ? undefined : axis.times;
+    this.stepped = axis.held === true || (!hasCounts(waveform) && isLogic(rows));
+    this.held = this.times !== undefined && this.stepped;
+    this.step = waveform.sampleInterval;
+    if (!this.times) return;
+    const steps = stepsOf(this.times);
+    this.step = (this.held ? steps[0] / HELD_RESOLUTION : quantile(steps, 0.25)) || this.step;
+  }
+
+  /** A raw value in the waveform's unit. */
+  toUnit(value: number): number {
+    return value * this.raw.scale - this.raw.offset;
+  }
+
+  /** A sample, or an infinity if it is clipped. */
+  unclipped(sample: number): number {
+    const { rail } = this.raw;
+    return rail > 0 && Math.abs(sample) >= rail ? sample * Infinity : sample;
+  }
+
+  timeOf(position: number): number {
+    const { waveform, times } = this;
+    if (waveform.even) return waveform.startTime + position * waveform.sampleInterval;
+    const within = Math.max(0, Math.min(waveform.length - 1, position));
+    const before = Math.floor(within);
+    if (!times) return waveform.timeAt(before) + (within - before) * waveform.sampleInterval;
+    const after = Math.ceil(within);
+    if (this.held) return times[after];
+    return times[before] + (within - before) * (times[after] - times[before]);
+  }
+
+  positionOf(time: number): number {
+    const { waveform, times } = this;
+    if (times) {
+      const before = Math.max(0, bisect(times.length, (i) => times[i] > time) - 1);
+      const share = (time - times[before]) / (times[before + 1] - times[before]);
+      return share > 0 ? before + share : before;
+    }
+    const { gaps } = waveform;
+    const first = gaps[bisect(gaps.length, (i) => waveform.timeAt(gaps[i]) > time) - 1] ?? 0;
+    return first + (time - this.timeOf(first)) / waveform.sampleInterval;
+  }
+
+  valueAt(time: number): number {
+    const position = Math.max(0, Math.min(this.waveform.length - 1, this.positionOf(time)));
+    const index = Math.floor(position);
+    const pair = this.raw.read(index, Math.ceil(position) + 1);
+    const before = this.unclipped(pair[0]);
+    if (this.held || position === index) return before;
+    const share = position - index;
+    return before * (1 - share) + this.unclipped(pair[1]) * share;
+  }
+
+  /** The values between two times with no gap between them, in blocks of about `seconds`. */
+  window(from: number, to: number, seconds: number): Window {
+    if (this.times) return this.#interpolated(from, to, Math.max(seconds, this.step));
+    const first = Math.max(0, Math.ceil(this.positionOf(from) - 1e-6));
+    const last = Math.min(this.waveform.length - 1, Math.floor(this.positionOf(to) + 1e-6));
+    const ratio = Math.max(1, Math.floor(seconds / this.step));
+    const values = new Float64Array(Math.max(0, Math.floor((last - first + 1) / ratio)));
+    const averaged = Math.min(ratio, MOST_AVERAGED);
+    const start = first + Math.floor((ratio - averaged) / 2);
+    const whole = ratio === averaged && this.raw.read(start, start + values.length * ratio);
+    for (let n = 0; n < values.length; n++) {
+      const samples = whole || this.raw.read(start + n * ratio, start + n * ratio + averaged);
+      const at = whole ? n * ratio : 0;
+      let sum = 0;
+      for (let i = at; i < at + averaged; i++) sum += this.unclipped(samples[i]);
+      values[n] = sum / averaged;
+    }
+    return { values, start: this.timeOf(start + (averaged - 1) / 2), step: ratio * this.step };
+  }
+
+  #interpolated(from: number, to: number, seconds: number): Window {
+    const values = new Float64Array(to > from ? Math.ceil((to - from) / seconds) : 0);
+    const step = (to - from) / values.length;
+    for (let n = 0; n < values.length; n++) values[n] = this.valueAt(from + (n + 0.5) * step);
+    return { values, start: from + step / 2, step };
+  }
+}

@@ -1,0 +1,27 @@
+/** A figure, or the reason why there is none. */
+
+/** A result, or a sentence for the user that says why the signal does not support one. */
+export type Answer<T = number> = T | string;
+
+/** Whether there is a result. */
+export function isKnown<T>(answer: Answer<T>): answer is T {
+  return typeof answer !== "string";
+}
+
+/** The reasons that several figures share. */
+export const WHY = {
+  empty: "There are no samples with a value.",
+  clipped: "The signal left the range. Capture it in a larger one.",
+  steady: "The signal has no edges that stand out from its noise.",
+  fewCycles: "There are too few whole cycles. Capture for longer.",
+  irregular: "The edges do not come at regular times.",
+  pairs: "The pulses come in pairs, so there is more than one frequency.",
+  pattern: "The pulses repeat as a pattern, so there is more than one frequency.",
+  shapeless: "The signal neither repeats nor rests at a level.",
+  cutOff: "The capture ends before the signal reaches its level. Capture for longer.",
+  stepped: "A logic line or a list of changes does not show the shape of its edges.",
+  noisy: "The noise or the converter's steps are too large beside the signal.",
+  shelf: "The edges pause or turn back between the two levels.",
+  severalLevels: "The signal rests at more than two levels, or its levels slope.",
+  unequal: "The pulses differ in height, as in ringing, modulation or a beat.",
+} as const;

@@ -1,0 +1,211 @@
+/** The figures of one section that come from its edges, each under its own test. */
+
+import { BREAK, FALLING, RISING } from "../../wasm/edges.ts";
+import { hasTwoStates } from "../edges/swing.ts";
+import { median, quantile, sorted, spread } from "../robust.ts";
+import type { Section } from "./analysis.ts";
+import { type Answer, isKnown, WHY } from "./answer.ts";
+import type { Side } from "./levels.ts";
+import { overshootOf } from "./overshoot.ts";
+import { MOST_ERROR, STATES_SEEN, usualEdge } from "./rhythm.ts";
+import { slopeOf, type Span } from "./slopes.ts";
+import type { States } from "./states.ts";
+import type { Train } from "./train.ts";
+import { type Widths, widthsOf } from "./widths.ts";
+
+/** Levels are in raw terms, and times in seconds. */
+export interface Figures extends Widths {
+  readonly top: Answer;
+  readonly base: Answer;
+  readonly overshoot: Answer;
+  readonly period: Answer;
+  readonly jitter: Answer;
+  readonly riseTime: Answer;
+  readonly fallTime: Answer;
+}
+
+/** A section's figures, and whether the times of its edges can be trusted. */
+export interface Findings {
+  readonly figures: Figures;
+  /** Why the edges have no sure time, if so. */
+  readonly doubt: string | undefined;
+}
+
+/** Irregular states of fewer samples than this, or a swing of less noise, are taken for noise. */
+const LEAST_SAMPLES = 2.5, LEAST_SWING = 8;
+/** An edge is sharp if it takes at most so many samples, or this share of the shorter state. */
+const SHARP_SAMPLES = 2.5, SHARP_SHARE = 0.02;
+/** Noise may add this much to the jitter: in samples, or as a share of the period or of itself. */
+const FLOOR_SAMPLES = 0.5, FLOOR_PERIOD = 1e-3, FLOOR_SHARE = 0.4;
+const LEAST_PERIODS = 4;
+/** The most jitter, as a share of the period, that is taken from the pulses' centres. */
+const MOST_CENTRED = 0.02;
+
+/** An edge of more than so many samples was struck if it took less than this share of the usual. */
+const SLOW_SAMPLES = 10, STRUCK_SHARE = 0.6;
+
+const STRUCK = "A spike or noise has moved an edge.";
+const BLIPS = "The pulses are too short to tell from noise. Sample faster.";
+
+/** No figure, all for one reason. */
+export function noFigures(reason: string): Figures {
+  return {
+    top: reason,
+    base: reason,
+    overshoot: reason,
+    period: reason,
+    jitter: reason,
+    dutyCycle: reason,
+    positiveWidth: reason,
+    negativeWidth: reason,
+    riseTime: reason,
+    fallTime: reason,
+  };
+}
+
+/** The duration of the states on the side where they are shorter, of which a `share` is shorter. */
+function shorterState({ states: { list }, seen }: Section, share = 0.5): number {
+  const [low, high] = [FALLING, RISING].map((kind) =>
+    quantile(
+      sorted(seen.filter((i) => list.kinds[i] === kind).map((i) => list.durationAfter(i))),
+      share,
+    ) || Infinity
+  );
+  return Math.min(low, high);
+}
+
+/** Whether there are edges, and they are regular or larger than noise makes. */
+export function standsOut({ states, rhythm }: Section): boolean {
+  const { list, amplitude, survey, swing } = states;
+  const large = hasTwoStates(swing) || amplitude >= LEAST_SWING * survey.noise;
+  return isKnown(rhythm) || (list.length > 2 && large);
+}
+
+/** Why edges that do not repeat are no pulses either, if so. */
+function shapelessness(section: Section): string | undefined {
+  const { states: { swing, trace }, levels } = section;
+  if (!trace.stepped && shorterState(section, 0.2) < LEAST_SAMPLES * trace.step) return BLIPS;
+  const rests = (swing.flatBase && levels.base.shape !== "peaked") ||
+    (swing.flatTop && levels.top.shape !== "peaked");
+  return rests ? undefined : WHY.shapeless;
+}
+
+/** The two levels, or why one of them is unknown. */
+export function spanOf({ levels: { base, top } }: Section): Answer<Span> {
+  if (top.level === WHY.clipped || base.level === WHY.clipped) return WHY.clipped;
+  if (!isKnown(top.level)) return top.level;
+  return isKnown(base.level) ? { base: base.level, top: top.level } : base.level;
+}
+
+/** Some edges of one kind: those of the states that were seen, or any if these are few. */
+function edgesSeen({ states: { list }, seen }: Section, kind: number): number[] {
+  if (list.length <= 2 * STATES_SEEN) return spread(list.entriesOf(kind), STATES_SEEN);
+  return seen.filter((i) => list.kinds[i] === kind && list.kinds[i - 1] !== BREAK);
+}
+
+function periodOf({ states, rhythm }: Section, doubt: string | undefined): Answer {
+  if (!isKnown(rhythm)) return rhythm;
+  const { period, entries, kind } = rhythm.train;
+  // A second signal on a slow edge can move it anywhere within the band.
+  const wavy = doubt === WHY.shelf || doubt === WHY.severalLevels;
+  const play = usualEdge(states, kind) / (entries.length * period);
+  return wavy && play > MOST_ERROR ? doubt : period;
+}
+
+/** Whether a slow edge took much less time than the others, as when a spike cuts it short. */
+function hasStruckEdge({ list, trace }: States, { entries }: Train): boolean {
+  const usual = [0, 1].map((side) =>
+    median(spread(entries, STATES_SEEN).map((i) => list.transits[i + side]))
+  );
+  const isShort = (i: number, side: number) =>
+    usual[side] > SLOW_SAMPLES * trace.step && list.transits[i + side] < STRUCK_SHARE * usual[side];
+  return entries.some((i) => isShort(i, 0) || isShort(i, 1) || isShort(i + 2, 0));
+}
+
+function jitterOf({ states, rhythm }: Section): Answer {
+  if (!isKnown(rhythm)) return rhythm;
+  const { train, deviation } = rhythm;
+  if (train.entries.length < LEAST_PERIODS) return WHY.fewCycles;
+  // Centres smooth the edges' jitter, so a large one may be far larger.
+  if (train.centred && deviation === train.deviation && deviation > MOST_CENTRED * train.period) {
+    return WHY.irregular;
+  }
+  const { step } = states.trace;
+  const edge = usualEdge(states, train.kind);
+  const samples = Math.max(1, edge * (1 - 2 * states.inset) / step);
+  const floor = Math.SQRT2 * states.survey.noise / states.amplitude * edge / Math.sqrt(samples);
+  const allowed = Math.max(
+    FLOOR_SAMPLES * step,
+    FLOOR_PERIOD * train.period,
+    FLOOR_SHARE * deviation,
+  );
+  if (floor > allowed) return WHY.noisy;
+  const matters = deviation > Math.max(step, FLOOR_PERIOD * train.period);
+  return matters && hasStruckEdge(states, train) ? STRUCK : deviation;
+}
+
+function overshootFor(section: Section, span: Span, riseTime: Answer): Answer {
+  const { shape } = section.levels.top;
+  if (shape === "peaked") return "The signal has no flat top.";
+  if (shape === "moving") return "The top is still settling, so it is not flat.";
+  if (!isKnown(riseTime)) return riseTime;
+  return overshootOf(section.states, edgesSeen(section, RISING), span);
+}
+
+function slowerEdge({ states }: Section): number {
+  return Math.max(usualEdge(states, RISING), usualEdge(states, FALLING));
+}
+
+/** Whether the edges are so short that their times hardly depend on the levels. */
+function isSharp(section: Section): boolean {
+  const { trace, swing } = section.states;
+  const shorter = shorterState(section);
+  const bySamples = SHARP_SAMPLES * trace.step;
+  const byShare = Number.isFinite(shorter) ? SHARP_SHARE * shorter : 0;
+  // Every edge of a fast sine is short too.
+  const lasting = hasTwoStates(swing) || shorter > 4 * bySamples;
+  return lasting && slowerEdge(section) <= Math.max(bySamples, byShare);
+}
+
+/** Why the middle crossings are unsure, if they are. */
+function doubtOf(section: Section, span: Answer<Span>, slopes: Answer[]): string | undefined {
+  if (isKnown(span)) return slopes.includes(WHY.shelf) ? WHY.shelf : undefined;
+  const { states, levels } = section;
+  // Clipping makes any edge look shorter, so only one of a few samples is sure.
+  if (span === WHY.clipped) {
+    return slowerEdge(section) <= SHARP_SAMPLES * states.trace.step ? undefined : span;
+  }
+  if ([levels.base.level, levels.top.level].includes(WHY.severalLevels)) return WHY.severalLevels;
+  return isSharp(section) ? undefined : span;
+}
+
+/** Works out a section's figures. */
+export function findingsOf(section: Section): Findings {
+  const { states, rhythm, levels } = section;
+  if (!standsOut(section)) return { figures: noFigures(WHY.steady), doubt: WHY.steady };
+  const shapeless = !isKnown(rhythm) && shapelessness(section);
+  if (shapeless) return { figures: { ...noFigures(shapeless), period: rhythm }, doubt: shapeless };
+  const span = spanOf(section);
+  const [riseTime, fallTime] = [RISING, FALLING].map((kind) =>
+    isKnown(span) ? slopeOf(states, edgesSeen(section, kind), span) : span
+  );
+  const doubt = doubtOf(section, span, [riseTime, fallTime]);
+  const blurred = [riseTime, fallTime].includes(WHY.noisy) && !isSharp(section);
+  const noWidths = span === WHY.clipped ? span : blurred ? WHY.noisy : doubt;
+  // A peak is a level only of a signal that goes straight from one to the other.
+  const sure = ({ level, shape }: Side) =>
+    shape === "peaked" && isKnown(level) ? (isKnown(span) ? doubt : span) ?? level : level;
+  const figures: Figures = {
+    ...noFigures(noWidths ?? ""),
+    ...noWidths ? {} : widthsOf(states.list, rhythm, states.trace.step),
+    top: sure(levels.top),
+    base: sure(levels.base),
+    overshoot: isKnown(span) ? overshootFor(section, span, riseTime) : span,
+    period: periodOf(section, doubt),
+    jitter: jitterOf(section),
+    riseTime,
+    fallTime,
+  };
+  // Many edges average their noise out of a delay, and one does not.
+  return { figures, doubt: blurred && !isKnown(rhythm) ? WHY.noisy : doubt };
+}

@@ -1,0 +1,187 @@
+/** Whether a list of edges repeats, and by which of its events. */
+
+import { FALLING, RISING } from "../../wasm/edges.ts";
+import { hasTwoStates } from "../edges/swing.ts";
+import { median, spread } from "../robust.ts";
+import { type Answer, isKnown, WHY } from "./answer.ts";
+import { dwindlingOf, envelopeOf, hasSingleSamples, likenessOf, longSides } from "./likeness.ts";
+import type { States } from "./states.ts";
+import { type Events, hasPatternOfWidths, type Train, trainOf } from "./train.ts";
+
+/** How a signal repeats. */
+export interface Rhythm {
+  /** The events that give the period. */
+  readonly train: Train;
+  /** The RMS deviation of the periods. */
+  readonly deviation: number;
+  /** It goes on from end to end, with no pause, lost pulse or stray edge. */
+  readonly unbroken: boolean;
+}
+
+const RISES: Events = { kind: RISING, centred: false };
+const FALLS: Events = { kind: FALLING, centred: false };
+const HIGHS: Events = { kind: RISING, centred: true };
+const LOWS: Events = { kind: FALLING, centred: true };
+
+/** The most error of the period, as a fraction, with which it is given. */
+export const MOST_ERROR = 0.01;
+/** An edge is slow if it takes this share of a period. Drift then moves it. */
+const SLOW = 0.1;
+/** A falling edge that is this many times as fast as a slow rising one is a sawtooth's. */
+const SHARPER = 4;
+/** Over so many periods, no drift matters. */
+const ENDLESS = 1000;
+/** Rising edges that deviate this many times more than other events are moved on purpose. */
+const OWN_JITTER = 4;
+/** Events that fall on samples have an RMS distance of about this many from their true times. */
+const SAMPLING = 0.35;
+/** Events within this share of a period of their line are on it, for all that a fade can show. */
+const TIGHT = 0.005;
+/** So many periods are regular by no accident. With fewer, the shape must repeat too. */
+const MANY = 8;
+/** This share of a period has a part of both slopes. */
+const BOTH_SLOPES = 0.45;
+/** One period of a slow signal counts only if its noise is below this share of the swing. */
+const QUIET = 0.03;
+/** Pulses whose heights spread by less than this are alike. */
+export const ALIKE = 0.2;
+/** Below this many samples a period, every state is about one sample long. */
+const FAST = 4.5;
+/** The states that are looked at. */
+export const STATES_SEEN = 16;
+
+const TOO_ROUGH = "The edges wander too much to give the frequency to 1%. Capture for longer.";
+const SINGLE_SAMPLES = "The pulses are one sample wide, so some may be missed. Sample faster.";
+const BOUNCING = "The edges come in clusters between longer states, as in ringing or bounce.";
+
+/** The usual duration of the edges of one kind. */
+export function usualEdge(states: States, kind: number): number {
+  const { list } = states;
+  const some = [];
+  const stride = 2 * Math.floor(list.length / (8 * STATES_SEEN)) + 1;
+  for (let i = 0; i < list.length; i += stride) {
+    if (list.kinds[i] === kind) some.push(states.edgeDuration(i));
+  }
+  return median(some) || 0;
+}
+
+/** The whole states of some of a train's usual periods. */
+export function statesOf({ entries }: Train): number[] {
+  return spread(entries, STATES_SEEN).flatMap((i) => [i, i + 1]);
+}
+
+function agree(a: Train, b: Train, share: number): boolean {
+  return Math.abs(a.period / b.period - 1) <= share;
+}
+
+/** Whether `other` is clearly more regular than `train`. */
+function isSteadier(other: Train, train: Train, step: number): boolean {
+  if (other.entries.length < 3 || other.odd > train.odd) return false;
+  const floor = SAMPLING * step;
+  // A steady fade makes two kinds of event regular, each with its own period.
+  const fading = !agree(other, train, MOST_ERROR / 2) && train.residual < TIGHT * train.period;
+  if (fading) return train.odd > train.entries.length / MANY;
+  if (train.residual > 2 * Math.max(floor, other.residual)) return true;
+  return other.odd < train.odd && other.residual <= 2 * Math.max(floor, train.residual);
+}
+
+/** Where both edges are slow, a level that drifts moves them, but not the pulses' centres. */
+function byCentres(highs: Answer<Train>, lows: Answer<Train>, edges: Train[]): Answer<Train> {
+  const [first, second] = [highs, lows].filter(isKnown);
+  if (!first) return highs === WHY.fewCycles && lows === WHY.fewCycles ? edges[0] : TOO_ROUGH;
+  if (!second) return first;
+  if (!agree(first, second, MOST_ERROR)) return TOO_ROUGH;
+  return second.entries.length > first.entries.length ? second : first;
+}
+
+/** The rising edges, unless other events are clearly steadier, as where pulses change in width. */
+function steadiestOf(states: States): Answer<{ train: Train; deviation: number }> {
+  const { list, swing, trace: { step } } = states;
+  const rises = trainOf(list, RISES, step);
+  // Only a switch repeats its pattern of widths on purpose. In any other the rest is an accident.
+  if (!hasTwoStates(swing) && (rises === WHY.pairs || hasPatternOfWidths(list, step))) {
+    return WHY.pattern;
+  }
+  const [rise, fall] = [usualEdge(states, RISING), usualEdge(states, FALLING)];
+  const isSlow = (edge: number, { period }: Train) => edge > Math.max(SLOW * period, 2 * step);
+  if (isKnown(rises) && rises.odd === 0 && rises.entries.length >= 3) {
+    const exact = !isSlow(rise, rises) && rises.residual <= 2 * SAMPLING * step;
+    const long = rises.entries.length >= ENDLESS && rises.deviation <= step;
+    if (exact || long) return { train: rises, deviation: rises.deviation };
+  }
+  const [falls, highs, lows] = [FALLS, HIGHS, LOWS].map((events) => trainOf(list, events, step));
+  // The centres of the gaps within and between pairs are evenly spaced, by symmetry.
+  const trains = [rises, falls, ...rises === WHY.pairs ? [] : [highs, lows]].filter(isKnown);
+  if (trains.length === 0) return rises === WHY.fewCycles ? falls as string : rises as string;
+  let train: Answer<Train> = trains[0];
+  const sharperFall = isSlow(rise, train) && SHARPER * fall < rise && isKnown(falls);
+  const rounded = isSlow(Math.min(rise, fall), train) && !hasTwoStates(swing);
+  if (sharperFall) train = falls;
+  else if (rounded) train = byCentres(highs, lows, trains);
+  else train = trains.reduce((best, other) => isSteadier(other, best, step) ? other : best);
+  if (!isKnown(train)) return train;
+  const byRises = isKnown(rises) && rises.deviation <= OWN_JITTER * train.deviation;
+  return { train, deviation: byRises ? rises.deviation : train.deviation };
+}
+
+/** Why a few regular periods may be an accident, or too few to go by, if so. */
+function doubtOfFew(states: States, train: Train, fills: boolean): string | undefined {
+  const { period, entries, deviation } = train;
+  const { step } = states.trace;
+  const precise = entries.length >= 3 && deviation <= Math.max(0.6 * step, period / 100);
+  const switching = hasTwoStates(states.swing) || states.swing.marks;
+  if (precise && (switching || !fills) && period >= 8 * step) return undefined;
+  if (!fills) return WHY.fewCycles;
+  const { correlation, mismatch, points, overlap, clipped } = likenessOf(
+    states,
+    entries[0],
+    period,
+  );
+  const edge = states.edgeDuration(entries[0]);
+  // On one slope alone, a drift looks just like another period.
+  const slow = edge > Math.max(SLOW * period / 2, 2 * step);
+  const noisy = states.survey.noise > QUIET * states.amplitude;
+  const unsure = noisy || overlap < BOTH_SLOPES * period;
+  if (slow && entries.length < (clipped ? 3 : unsure ? 2 : 1)) return WHY.fewCycles;
+  const least = entries.length < 2 ? 0.97 : entries.length < 4 ? 0.9 : 0.7;
+  if (!(points >= 4 && correlation >= Math.max(least, Math.min(0.99, 5 / Math.sqrt(points))))) {
+    return WHY.fewCycles;
+  }
+  // Whatever makes one cycle differ from the next also moves a slow edge.
+  const shift = mismatch * edge;
+  return shift / (entries.length * period) > MOST_ERROR / 2 ? TOO_ROUGH : undefined;
+}
+
+/** How the edges repeat, if they do. */
+export function rhythmOf(states: States): Answer<Rhythm> {
+  const { list, trace: { step } } = states;
+  const steadiest = steadiestOf(states);
+  if (!isKnown(steadiest)) return steadiest;
+  const { train } = steadiest;
+  const { period, entries } = train;
+  if (period > FAST * step && hasSingleSamples(list, step)) return SINGLE_SAMPLES;
+  const sampled = train.residual <= 2 * SAMPLING * step;
+  if (!sampled && train.error > MOST_ERROR) return TOO_ROUGH;
+
+  const long = longSides(list, period);
+  if ((hasTwoStates(states.swing) ? long.any : long.whole) === 2) return BOUNCING;
+  const fills = long.any === 0;
+  const unbroken = fills && train.odd === 0;
+  // The marks of a file tell nothing of the pulses that did not reach them.
+  if (states.swing.marks && !unbroken) return WHY.irregular;
+  const doubt = entries.length < MANY && doubtOfFew(states, train, fills);
+  if (doubt) return doubt;
+
+  const envelope = envelopeOf(states, statesOf(train));
+  if (!unbroken && Math.max(envelope.spread, dwindlingOf(states, entries)) > ALIKE) {
+    return WHY.unequal;
+  }
+  if (envelope.spread > ALIKE && hasPatternOfWidths(list, step)) return WHY.pattern;
+  // Two tones that have not beaten once look like one tone between them, with a bent envelope.
+  const hidden = Math.sqrt(2 * envelope.bend) / (Math.PI * entries.length);
+  const beating = hidden > MOST_ERROR;
+  const fading = entries.length < MANY && envelope.spread > ALIKE / 2;
+  return !hasTwoStates(states.swing) && (beating || fading)
+    ? WHY.unequal
+    : { ...steadiest, unbroken };
+}

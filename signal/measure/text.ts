@@ -1,0 +1,67 @@
+/** Figures as people read them, on the command line and in the viewer alike. */
+
+import { si } from "../../units.ts";
+import type { Figure, Measurements } from "./types.ts";
+
+/** Each figure's name for people, and its unit where that is not the channel's. */
+export const FIGURES: Readonly<Record<Figure, { label: string; unit?: string }>> = {
+  min: { label: "min" },
+  max: { label: "max" },
+  peakToPeak: { label: "peak to peak" },
+  mean: { label: "mean" },
+  rms: { label: "RMS" },
+  acRms: { label: "AC RMS" },
+  top: { label: "top" },
+  base: { label: "base" },
+  overshoot: { label: "overshoot", unit: "%" },
+  frequency: { label: "frequency", unit: "Hz" },
+  period: { label: "period", unit: "s" },
+  jitter: { label: "jitter", unit: "s" },
+  dutyCycle: { label: "duty cycle", unit: "%" },
+  positiveWidth: { label: "high for", unit: "s" },
+  negativeWidth: { label: "low for", unit: "s" },
+  riseTime: { label: "rise time", unit: "s" },
+  fallTime: { label: "fall time", unit: "s" },
+  delay: { label: "delay", unit: "s" },
+  phase: { label: "phase", unit: "°" },
+};
+
+/** Below so many sample intervals, these figures show the sampling more than the signal. */
+const UNRESOLVED: Partial<Record<Figure, number>> = { riseTime: 2, fallTime: 2, jitter: 0.6 };
+
+/** What decibels of an RMS level in `unit` are called. */
+export function decibelsOf(unit: string): string {
+  return unit === "V" ? "dBV" : unit === "" ? "dB" : `dB re 1 ${unit}`;
+}
+
+/** A number with its unit. An infinity is a side that was clipped. */
+export function quantityText(value: number, unit: string): string {
+  if (!Number.isFinite(value)) return "over range";
+  if (unit === "%") return `${(100 * value).toFixed(1)} %`;
+  if (/^(°|dB)/.test(unit)) return `${value.toFixed(1)} ${unit}`;
+  return si(value, unit, unit === "Hz" ? 5 : 4);
+}
+
+/** One figure of a channel, or nothing if it has no answer. */
+export function figureText(
+  measurements: Measurements,
+  figure: Figure,
+  channel: { readonly unit: string; readonly sampleInterval?: number },
+): string | undefined {
+  const value = measurements[figure];
+  if (value === null) return undefined;
+  const least = (UNRESOLVED[figure] ?? NaN) * (channel.sampleInterval ?? NaN);
+  return value < least
+    ? `< ${si(least, "s", 3)}`
+    : quantityText(value, FIGURES[figure].unit ?? channel.unit);
+}
+
+/** Why some figures have no answer: a line for each reason, after the figures that it is for. */
+export function reasonLines({ reasons }: Measurements, figures: readonly Figure[]): string[] {
+  const labels = new Map<string, string[]>();
+  for (const figure of figures) {
+    const reason = reasons[figure];
+    if (reason) labels.set(reason, [...labels.get(reason) ?? [], FIGURES[figure].label]);
+  }
+  return [...labels].map(([reason, names]) => `no ${names.join(", ")}. ${reason}`);
+}

@@ -1,0 +1,66 @@
+/** What `measure` takes and gives. */
+
+import type { Waveform } from "../waveform.ts";
+
+/**
+ * Measurements in the waveform's unit, seconds and hertz. A figure that the signal does not support
+ * is `null`, and `reasons` says why. docs/measurements.md gives each one's model and tolerance.
+ */
+export interface Measurements {
+  /** The lowest sample, or `-Infinity` if the signal is clipped below. */
+  readonly min: number | null;
+  /** The highest sample, or `Infinity` if the signal is clipped above. */
+  readonly max: number | null;
+  /** `max - min`, which is `Infinity` if the signal is clipped. */
+  readonly peakToPeak: number | null;
+  /** The mean over time. */
+  readonly mean: number | null;
+  /** The root of the mean square, DC included. */
+  readonly rms: number | null;
+  /** The RMS about the mean. */
+  readonly acRms: number | null;
+  /** How many samples were over range. */
+  readonly overRangeSamples: number;
+  /** The figures of the samples that are in range. For a clipped signal they are not the signal's. */
+  readonly inRange: Pick<Measurements, "min" | "max" | "mean" | "rms">;
+  /** The level at which the signal rests when high, or its usual peak if it does not rest. */
+  readonly top: number | null;
+  /** The level at which the signal rests when low, or its usual trough if it does not rest. */
+  readonly base: number | null;
+  /** How far a rising edge goes above a flat top, as a fraction of `top - base`. */
+  readonly overshoot: number | null;
+  /** Periods per second, of a signal that repeats. */
+  readonly frequency: number | null;
+  /** `1 / frequency`. */
+  readonly period: number | null;
+  /** The RMS deviation of the periods, in seconds. */
+  readonly jitter: number | null;
+  /** The fraction of a period that is spent above the middle level. */
+  readonly dutyCycle: number | null;
+  /** The mean time above the middle level, over whole pulses. */
+  readonly positiveWidth: number | null;
+  /** The mean time below the middle level, over whole pulses. */
+  readonly negativeWidth: number | null;
+  /** The mean time from 10% to 90% of the way from base to top. */
+  readonly riseTime: number | null;
+  /** The mean time from 90% to 10%. */
+  readonly fallTime: number | null;
+  /** The seconds by which its rising edges follow those of the reference channel. */
+  readonly delay: number | null;
+  /** Its phase against the reference channel, in degrees from -180 to 180. A lag is negative. */
+  readonly phase: number | null;
+  /** For each figure that is `null`, a sentence that says why. The wording may change. */
+  readonly reasons: {
+    readonly [Name in Exclude<keyof Measurements, "overRangeSamples" | "inRange" | "reasons">]?:
+      string;
+  };
+}
+
+/** The name of a figure that may have no answer. */
+export type Figure = keyof Measurements["reasons"];
+
+/** Options of {@linkcode measure}. */
+export interface MeasureOptions {
+  /** The channel to measure `delay` and `phase` against. */
+  readonly reference?: Waveform;
+}
