@@ -44,6 +44,9 @@ const MOST_CENTRED = 0.02;
 /** An edge of more than so many samples was struck if it took less than this share of the usual. */
 const SLOW_SAMPLES = 10, STRUCK_SHARE = 0.6;
 
+/** Noise of this share of the swing moves a single edge by much of its duration. */
+const LOUD = 0.1;
+
 const STRUCK = "A spike or noise has moved an edge.";
 const BLIPS = "The pulses are too short to tell from noise. Sample faster.";
 
@@ -207,5 +210,6 @@ export function findingsOf(section: Section): Findings {
     fallTime,
   };
   // Many edges average their noise out of a delay, and one does not.
-  return { figures, doubt: blurred && !isKnown(rhythm) ? WHY.noisy : doubt };
+  const loud = states.survey.noise > LOUD * states.amplitude && !isSharp(section);
+  return { figures, doubt: (blurred || loud) && !isKnown(rhythm) ? WHY.noisy : doubt };
 }
