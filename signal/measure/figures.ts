@@ -210,6 +210,6 @@ export function findingsOf(section: Section): Findings {
     fallTime,
   };
   // Many edges average their noise out of a delay, and one does not.
-  const loud = states.survey.noise > LOUD * states.amplitude && !isSharp(section);
+  const loud = states.survey.noise > LOUD * states.amplitude;
   return { figures, doubt: (blurred || loud) && !isKnown(rhythm) ? WHY.noisy : doubt };
 }
