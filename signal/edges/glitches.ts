@@ -5,6 +5,8 @@ import { EdgeList } from "./list.ts";
 
 /** A glitch is a state that is this many times shorter than the usual high and the usual low. */
 const SHORTER = 10;
+/** A state is a pause within the band if one of its edges takes this share of its duration. */
+const PAUSE = 0.9;
 /** Durations are tallied by their logarithm, with this many bins to a doubling. */
 const BINS_PER_OCTAVE = 4;
 
@@ -15,6 +17,8 @@ function usualDuration(list: EdgeList, side: number): number {
   for (let i = 0; i < list.length - 1; i++) {
     const duration = list.durationAfter(i);
     if (list.sideAfter(i) !== side || !(duration > 0)) continue;
+    // A pause within the band, as between bursts of a tone, would make their cycles glitches.
+    if (Math.max(list.transits[i], list.transits[i + 1]) > PAUSE * duration) continue;
     const bin = Math.round(Math.log2(duration) * BINS_PER_OCTAVE);
     seconds.set(bin, (seconds.get(bin) ?? 0) + duration);
     total += duration;

@@ -23,5 +23,6 @@ export const WHY = {
   noisy: "The noise or the converter's steps are too large beside the signal.",
   shelf: "The edges pause or turn back between the two levels.",
   severalLevels: "The signal rests at more than two levels, or its levels slope.",
+  droop: "The levels droop, as with AC coupling.",
   unequal: "The pulses differ in height, as in ringing, modulation or a beat.",
 } as const;

@@ -7,6 +7,7 @@ import type { Section } from "./analysis.ts";
 import { type Answer, isKnown, WHY } from "./answer.ts";
 import type { Side } from "./levels.ts";
 import { overshootOf } from "./overshoot.ts";
+import { isBeat, keepsShape } from "./repeat.ts";
 import { MOST_ERROR, STATES_SEEN, usualEdge } from "./rhythm.ts";
 import { slopeOf, type Span } from "./slopes.ts";
 import type { States } from "./states.ts";
@@ -34,7 +35,7 @@ export interface Findings {
 /** Irregular states of fewer samples than this, or a swing of less noise, are taken for noise. */
 const LEAST_SAMPLES = 2.5, LEAST_SWING = 8;
 /** An edge is sharp if it takes at most so many samples, or this share of the shorter state. */
-const SHARP_SAMPLES = 2.5, SHARP_SHARE = 0.02;
+const SHARP_SAMPLES = 2.5, SHARP_SHARE = 0.04;
 /** Noise may add this much to the jitter: in samples, or as a share of the period or of itself. */
 const FLOOR_SAMPLES = 0.5, FLOOR_PERIOD = 1e-3, FLOOR_SHARE = 0.4;
 const LEAST_PERIODS = 4;
@@ -46,8 +47,11 @@ const SLOW_SAMPLES = 10, STRUCK_SHARE = 0.6;
 
 /** Noise of this share of the swing moves a single edge by much of its duration. */
 const LOUD = 0.1;
+/** Less noise than that averages out of the mean of so many periods. */
+const LEAST_AVERAGED = 8;
 
 const STRUCK = "A spike or noise has moved an edge.";
+const BEAT = "Two tones beat, so there is more than one frequency.";
 const BLIPS = "The pulses are too short to tell from noise. Sample faster.";
 
 /** No figure, all for one reason. */
@@ -110,9 +114,10 @@ function periodOf({ states, rhythm }: Section, doubt: string | undefined): Answe
   if (!isKnown(rhythm)) return rhythm;
   const { period, entries, kind } = rhythm.train;
   // A second signal on a slow edge can move it anywhere within the band.
-  const wavy = doubt === WHY.shelf || doubt === WHY.severalLevels;
+  const wavy = doubt === WHY.shelf || doubt === WHY.severalLevels || doubt === WHY.droop;
   const play = usualEdge(states, kind) / (entries.length * period);
-  return wavy && play > MOST_ERROR ? doubt : period;
+  if (wavy && play > MOST_ERROR && !keepsShape(states, rhythm.train)) return doubt;
+  return !hasTwoStates(states.swing) && isBeat(states, rhythm.train) ? BEAT : period;
 }
 
 /** Whether a slow edge took much less time than the others, as when a spike cuts it short. */
@@ -170,6 +175,12 @@ function isSharp(section: Section): boolean {
   return lasting && slowerEdge(section) <= Math.max(bySamples, byShare);
 }
 
+/** Whether there are enough edges for their mean time to be rid of the noise. */
+function averagesOut({ states: { survey, amplitude }, rhythm }: Section): boolean {
+  const moderate = Math.max(survey.noise, survey.quantum) <= LOUD * amplitude;
+  return moderate && isKnown(rhythm) && rhythm.train.entries.length >= LEAST_AVERAGED;
+}
+
 /** Why the middle crossings are unsure, if they are. */
 function doubtOf(section: Section, span: Answer<Span>, slopes: Answer[]): string | undefined {
   if (isKnown(span)) return slopes.includes(WHY.shelf) ? WHY.shelf : undefined;
@@ -179,7 +190,13 @@ function doubtOf(section: Section, span: Answer<Span>, slopes: Answer[]): string
     return slowerEdge(section) <= SHARP_SAMPLES * states.trace.step ? undefined : span;
   }
   if ([levels.base.level, levels.top.level].includes(WHY.severalLevels)) return WHY.severalLevels;
-  return isSharp(section) ? undefined : span;
+  if (isSharp(section)) return undefined;
+  if (span !== WHY.noisy || !averagesOut(section)) return span;
+  // Noise widens the swing on both sides alike, so its middle stands.
+  const rough = [RISING, FALLING].map((kind) =>
+    slopeOf(states, edgesSeen(section, kind), states.swing)
+  );
+  return rough.includes(WHY.shelf) ? WHY.shelf : undefined;
 }
 
 /** Works out a section's figures. */
@@ -193,7 +210,8 @@ export function findingsOf(section: Section): Findings {
     isKnown(span) ? slopeOf(states, edgesSeen(section, kind), span) : span
   );
   const doubt = doubtOf(section, span, [riseTime, fallTime]);
-  const blurred = [riseTime, fallTime].includes(WHY.noisy) && !isSharp(section);
+  const blurred = [riseTime, fallTime].includes(WHY.noisy) && !isSharp(section) &&
+    !averagesOut(section);
   const noWidths = span === WHY.clipped ? span : blurred ? WHY.noisy : doubt;
   // A peak is a level only of a signal that goes straight from one to the other.
   const sure = ({ level, shape }: Side) =>

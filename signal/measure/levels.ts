@@ -25,6 +25,8 @@ const MOST_SPREAD = 0.2, MOST_DISAGREEMENT = 0.1;
 const MOST_EARLY = 0.25, MOST_LATE = 0.06;
 /** How far a state may move from its third quarter to its fourth: to have settled, and to be flat. */
 const STILL = 0.003, MOST_FLAT = 0.012;
+/** A droop is at most this many times as steep in one part of a state as in another. */
+const EVEN_DROOP = 2;
 /** The noise that may be left on a level. */
 const MOST_NOISE = 0.025;
 /** A state that the capture cuts off may still move this much in the time of its edge. */
@@ -36,6 +38,12 @@ interface Resting {
   readonly entry: number;
   readonly level: number;
   readonly course: Course;
+}
+
+/** Whether a state's quarters sink towards the middle smoothly, and not by a step. */
+function droops(quarters: number[], sign: number): boolean {
+  const drops = quarters.slice(1).map((level, n) => sign * (quarters[n] - level));
+  return Math.max(...drops) < EVEN_DROOP * Math.min(...drops) && drops[0] > 0;
 }
 
 /** The level of states that rest, if they do so at one level. */
@@ -57,7 +65,7 @@ function restingSide(states: States, resting: Resting[], sign: number): Side {
   if (noise / Math.sqrt(2 * resting.length) > MOST_NOISE) return { level: WHY.noisy, shape };
   const sinking = !dwells && shape === "moving" && move < 0;
   if (sinking || !(late <= MOST_LATE + doubt && Math.abs(offsets[0]) <= MOST_EARLY)) {
-    return { level: WHY.severalLevels, shape };
+    return { level: droops(offsets, sign) ? WHY.droop : WHY.severalLevels, shape };
   }
   const { entry } = resting[0];
   const flicker = states.survey.quantum / amplitude / 2;

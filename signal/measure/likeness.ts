@@ -60,7 +60,9 @@ export function longSides(list: EdgeList, period: number): { whole: number; any:
   for (let i = 0; i < list.length - 1; i++) {
     if (list.durationAfter(i) <= LONG * period || list.sideAfter(i) === BREAK) continue;
     any.add(list.sideAfter(i));
-    if (list.isWhole(i)) whole.add(list.kinds[i]);
+    // A pause within the band, as between bursts of a tone, belongs to neither side.
+    const beyondBand = list.durationAfter(i) - list.transits[i] - list.transits[i + 1];
+    if (list.isWhole(i) && beyondBand > LONG * period) whole.add(list.kinds[i]);
   }
   return { whole: whole.size, any: any.size };
 }

@@ -5,6 +5,7 @@ import { hasTwoStates } from "../edges/swing.ts";
 import { median, spread } from "../robust.ts";
 import { type Answer, isKnown, WHY } from "./answer.ts";
 import { dwindlingOf, envelopeOf, hasSingleSamples, likenessOf, longSides } from "./likeness.ts";
+import { keepsShape } from "./repeat.ts";
 import type { States } from "./states.ts";
 import { type Events, hasPatternOfWidths, type Train, trainOf } from "./train.ts";
 
@@ -37,6 +38,8 @@ const OWN_JITTER = 4;
 const SAMPLING = 0.35;
 /** Events within this share of a period of their line are on it, for all that a fade can show. */
 const TIGHT = 0.005;
+/** Events that are this many times nearer to their line are the ones on the clock. */
+const FAR_STEADIER = 10;
 /** So many periods are regular by no accident. With fewer, the shape must repeat too. */
 const MANY = 8;
 /** This share of a period has a part of both slopes. */
@@ -47,6 +50,8 @@ const QUIET = 0.03;
 export const ALIKE = 0.2;
 /** Below this many samples a period, every state is about one sample long. */
 const FAST = 4.5;
+/** Pulses that take more than this share of the time are no bounce. */
+const MOSTLY = 0.5;
 /** The states that are looked at. */
 export const STATES_SEEN = 16;
 
@@ -76,8 +81,13 @@ function agree(a: Train, b: Train, share: number): boolean {
 
 /** Whether `other` is clearly more regular than `train`. */
 function isSteadier(other: Train, train: Train, step: number): boolean {
-  if (other.entries.length < 3 || other.odd > train.odd) return false;
+  if (other.entries.length < 3) return false;
   const floor = SAMPLING * step;
+  // The more regular the events, the more periods stand out as odd.
+  if (other.odd > train.odd) {
+    return train.error > MOST_ERROR &&
+      train.residual > FAR_STEADIER * Math.max(floor, other.residual);
+  }
   // A steady fade makes two kinds of event regular, each with its own period.
   const fading = !agree(other, train, MOST_ERROR / 2) && train.residual < TIGHT * train.period;
   if (fading) return train.odd > train.entries.length / MANY;
@@ -142,14 +152,16 @@ function doubtOfFew(states: States, train: Train, fills: boolean): string | unde
   const slow = edge > Math.max(SLOW * period / 2, 2 * step);
   const noisy = states.survey.noise > QUIET * states.amplitude;
   const unsure = noisy || overlap < BOTH_SLOPES * period;
-  if (slow && entries.length < (clipped ? 3 : unsure ? 2 : 1)) return WHY.fewCycles;
+  const kept = keepsShape(states, train);
+  if (slow && entries.length < (clipped && !kept ? 3 : unsure ? 2 : 1)) return WHY.fewCycles;
   const least = entries.length < 2 ? 0.97 : entries.length < 4 ? 0.9 : 0.7;
   if (!(points >= 4 && correlation >= Math.max(least, Math.min(0.99, 5 / Math.sqrt(points))))) {
     return WHY.fewCycles;
   }
   // Whatever makes one cycle differ from the next also moves a slow edge.
   const shift = mismatch * edge;
-  return shift / (entries.length * period) > MOST_ERROR / 2 ? TOO_ROUGH : undefined;
+  const moved = shift / (entries.length * period) > MOST_ERROR / 2;
+  return moved && !kept ? TOO_ROUGH : undefined;
 }
 
 /** How the edges repeat, if they do. */
@@ -164,7 +176,10 @@ export function rhythmOf(states: States): Answer<Rhythm> {
   if (!sampled && train.error > MOST_ERROR) return TOO_ROUGH;
 
   const long = longSides(list, period);
-  if ((hasTwoStates(states.swing) ? long.any : long.whole) === 2) return BOUNCING;
+  const clustered = (hasTwoStates(states.swing) ? long.any : long.whole) === 2;
+  // PWM that reaches both 0 and 100% has long states too, but its pulses take most of the time.
+  const share = entries.length * period / (list.times[list.length - 1] - list.times[0]);
+  if (clustered && !(hasTwoStates(states.swing) && share > MOSTLY)) return BOUNCING;
   const fills = long.any === 0;
   const unbroken = fills && train.odd === 0;
   // The marks of a file tell nothing of the pulses that did not reach them.

@@ -14,7 +14,7 @@ const REACHES = [3, 24];
 /** The points that an edge is looked at in, at most and at least. */
 const MOST_POINTS = 192, LEAST_POINTS = 12;
 /** The noise after averaging, and the converter's step, may be this share of the swing. */
-const MOST_NOISE = 0.025, MOST_QUANTUM = 0.04;
+const MOST_NOISE = 0.04, MOST_QUANTUM = 0.04;
 /** An edge pauses if it spends this share of its time within so narrow a share of the swing. */
 const PAUSE_TIME = 0.7, PAUSE_WIDTH = 0.2;
 /** Its duration may be this many times longer or shorter than its slope in the band suggests. */

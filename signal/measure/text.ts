@@ -29,16 +29,30 @@ export const FIGURES: Readonly<Record<Figure, { label: string; unit?: string }>>
 /** Below so many sample intervals, these figures show the sampling more than the signal. */
 const UNRESOLVED: Partial<Record<Figure, number>> = { riseTime: 2, fallTime: 2, jitter: 0.6 };
 
+const MOST_DECIMALS = 8;
+/** A figure below this share of the one named is what rounding has left of 0. */
+const ROUNDING = 1e-10;
+const SCALES: Partial<Record<Figure, Figure>> = { mean: "rms", jitter: "period", delay: "period" };
+
 /** What decibels of an RMS level in `unit` are called. */
 export function decibelsOf(unit: string): string {
   return unit === "V" ? "dBV" : unit === "" ? "dB" : `dB re 1 ${unit}`;
 }
 
+/** Has two digits of the distance from 0 or 100, so that narrow pulses do not read as none. */
+function percentText(percent: number): string {
+  const distance = Math.min(Math.abs(percent), Math.abs(100 - percent)) || 1;
+  const decimals = 1 - Math.floor(Math.log10(Number(distance.toPrecision(2))));
+  return percent.toFixed(Math.max(1, Math.min(MOST_DECIMALS, decimals)));
+}
+
 /** A number with its unit. An infinity is a side that was clipped. */
 export function quantityText(value: number, unit: string): string {
   if (!Number.isFinite(value)) return "over range";
-  if (unit === "%") return `${(100 * value).toFixed(1)} %`;
+  if (unit === "%") return `${percentText(100 * value)} %`;
   if (/^(°|dB)/.test(unit)) return `${value.toFixed(1)} ${unit}`;
+  // A prefix on its own, as in "100 m", would read as a unit.
+  if (unit === "") return `${Number(value.toPrecision(4))}`;
   return si(value, unit, unit === "Hz" ? 5 : 4);
 }
 
@@ -51,9 +65,10 @@ export function figureText(
   const value = measurements[figure];
   if (value === null) return undefined;
   const least = (UNRESOLVED[figure] ?? NaN) * (channel.sampleInterval ?? NaN);
-  return value < least
-    ? `< ${si(least, "s", 3)}`
-    : quantityText(value, FIGURES[figure].unit ?? channel.unit);
+  if (value < least) return `< ${si(least, "s", 3)}`;
+  const scale = measurements[SCALES[figure] ?? figure] ?? 0;
+  const shown = Math.abs(value) < ROUNDING * scale ? 0 : value;
+  return quantityText(shown, FIGURES[figure].unit ?? channel.unit);
 }
 
 /** Why some figures have no answer: a line for each reason, after the figures that it is for. */
