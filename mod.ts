@@ -45,6 +45,12 @@ export type {
 export type { Capture, CaptureMetadata } from "./signal/capture.ts";
 export type { DigitalWaveform } from "./signal/digital.ts";
 export {
+  downsample,
+  type Downsampled,
+  type DownsampleMode,
+  type Downsampling,
+} from "./signal/downsample.ts";
+export {
   type EtsCapture,
   type EtsSamples,
   reassembleEts,

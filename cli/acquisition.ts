@@ -3,7 +3,8 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { invalid } from "../errors.ts";
 import type { GeneratorSettings } from "../scope/generator/types.ts";
-import type { ChannelSettings, Downsampling, InputSettings } from "../scope/settings.ts";
+import type { ChannelSettings, InputSettings } from "../scope/settings.ts";
+import type { Downsampling } from "../signal/downsample.ts";
 import type { Trigger } from "../scope/trigger/types.ts";
 import type { SimulatedScope } from "../sim/options.ts";
 import { count, each, hertz, plain, seconds, volts } from "./quantities.ts";

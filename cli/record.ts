@@ -5,7 +5,7 @@ import { invalid } from "../errors.ts";
 import { record } from "../formats/mod.ts";
 import type { RecordProgress } from "../formats/options.ts";
 import type { Chunk } from "../scope/results.ts";
-import type { Downsampling } from "../scope/settings.ts";
+import type { Downsampling } from "../signal/downsample.ts";
 import { type Capture, CaptureData } from "../signal/capture.ts";
 import { Timed } from "../signal/timing.ts";
 import { CountsWaveform, type ScopeWaveform } from "../signal/waveform.ts";

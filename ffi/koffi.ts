@@ -1,9 +1,10 @@
 /** The back end for Node and Bun. Deno never imports this module. */
 
+import { createRequire } from "node:module";
 import process from "node:process";
 import { messageOf } from "../errors.ts";
 import type { Backend, NativeFunction, NativeSymbol } from "./backend.ts";
-import { type Koffi, type KoffiFunction, loadKoffi } from "./koffi_module.ts";
+import { type Koffi, type KoffiFunction, loadKoffi } from "../koffi.ts";
 
 /** That of the driver, its callbacks and Windows itself. koffi ignores it except on 32-bit x86. */
 const CONVENTION = "__stdcall";
@@ -38,7 +39,7 @@ function wrap(koffi: Koffi, fn: KoffiFunction, { nonblocking }: NativeSymbol): N
 
 /** Loads koffi, and gives the back end over it. */
 export function koffiBackend(): Backend {
-  const koffi = loadKoffi();
+  const koffi = loadKoffi(createRequire);
   return {
     open(path, symbols) {
       const library = koffi.load(path, { global: false });

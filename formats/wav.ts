@@ -11,6 +11,7 @@ import {
   ValuesWaveform,
   type Waveform,
 } from "../signal/waveform.ts";
+import { sampleArray } from "../wasm/memory/resident.ts";
 import { described, records, text } from "./description.ts";
 import { badFile, bytesOf, checkVersion, damaged, type InputFile, utf8, viewOf } from "./files.ts";
 import { packLines, wholeRate } from "./names.ts";
@@ -155,7 +156,7 @@ export function readWav(file: InputFile): Capture {
     throw damaged(path, "Its channels are not those described");
   }
 
-  const columns = Array.from({ length: count }, () => new Float32Array(length));
+  const columns = Array.from({ length: count }, () => sampleArray(Float32Array, length));
   const step = Math.ceil(2 ** 20 / frame);
   for (let first = 0; first < length; first += step) {
     const view = viewOf(file.read(start + first * frame, Math.min(step, length - first) * frame));

@@ -1,15 +1,17 @@
 /** The arrays that the driver fills, and the captures that are made of them. */
 
-import { integer, lookUp, object } from "../check.ts";
+import { integer, object } from "../check.ts";
 import { invalid } from "../errors.ts";
 import { PS2000A_RATIO_MODE } from "../ffi/enums.ts";
 import { CaptureData, type CaptureMetadata } from "../signal/capture.ts";
 import { PackedLines } from "../signal/digital.ts";
+import { type Downsampling, modesOf } from "../signal/downsample.ts";
 import { type Axis, Timed } from "../signal/timing.ts";
 import { CountsWaveform } from "../signal/waveform.ts";
 import { combinePorts } from "../wasm/digital.ts";
+import { newArray } from "../wasm/memory/pages.ts";
+import { LEAST_RESIDENT_BYTES, sampleArray } from "../wasm/memory/resident.ts";
 import type { Inputs } from "./inputs.ts";
-import type { Downsampling } from "./settings.ts";
 import type { Unit } from "./unit.ts";
 import { sleep } from "./waiting.ts";
 
@@ -41,10 +43,9 @@ export function planReduction(
   if (downsample === undefined) return RAW;
   object("downsample", downsample, ["ratio", "mode"]);
   const ratio = integer("downsample.ratio", downsample.ratio, 1, samples);
-  const names = [...new Set([downsample.mode].flat())];
-  if (names.length === 0) throw invalid("downsample.mode must name at least one mode.");
+  const names = modesOf("downsample.mode", downsample.mode);
   const parts = names.flatMap((name): [string, number][] => {
-    const mode = lookUp("downsample.mode", name, MODES);
+    const mode = MODES[name];
     return name === "aggregate" ? [["max", mode], ["min", mode]] : [[name, mode]];
   });
   if (names.includes("average") && inputs.ports.length > 0) {
@@ -79,14 +80,20 @@ export class Buffers {
   readonly #segments: number;
   readonly #pools: Arrays;
 
-  /** `length` is in values, and must be no less than the count that a read is given. */
-  constructor(layout: Layout, length: number, segments = 1) {
+  /**
+   * `length` is in values, and must be no less than the count that a read is given. The arrays of a
+   * `ring` are only ever copied from, so they gain nothing from being where the kernels are.
+   */
+  constructor(layout: Layout, length: number, { segments = 1, ring = false } = {}) {
     this.#layout = layout;
     this.#length = length;
     this.#segments = segments;
-    this.#pools = layout.reduction.parts.map(() =>
-      layout.inputs.lanes.map(() => new Int16Array(length * segments))
-    );
+    const { lanes, channels } = layout.inputs;
+    const large = !ring && length * Int16Array.BYTES_PER_ELEMENT >= LEAST_RESIDENT_BYTES;
+    // A port's array becomes the user's `words`, so it must be an ordinary one.
+    const poolOf = (lane: number) =>
+      (large && lane < channels.length ? sampleArray : newArray)(Int16Array, length * segments);
+    this.#pools = layout.reduction.parts.map(() => lanes.map((_, lane) => poolOf(lane)));
   }
 
   /** Registers them for the segments from `first` on. */

@@ -5,7 +5,8 @@ import { invalid } from "../errors.ts";
 import { type Layout, planReduction } from "./buffers.ts";
 import type { ScopeInfo } from "./info.ts";
 import { planInputs } from "./inputs.ts";
-import type { Downsampling, InputSettings } from "./settings.ts";
+import type { InputSettings } from "./settings.ts";
+import type { Downsampling } from "../signal/downsample.ts";
 import { planTrigger, type TriggerPlan } from "./trigger/compile.ts";
 
 /** Checked settings. They are a copy, so the caller may change the originals at once. */

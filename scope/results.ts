@@ -2,9 +2,8 @@
 
 import type { Capture } from "../signal/capture.ts";
 import type { DigitalWaveform } from "../signal/digital.ts";
-import type { Timing } from "../signal/timing.ts";
+import type { Downsampled } from "../signal/downsample.ts";
 import type { ScopeWaveform } from "../signal/waveform.ts";
-import type { DownsampleMode } from "./settings.ts";
 
 /** The channels that the settings `S` switch on. */
 export type ChannelsOf<S> = "channels" extends keyof S
@@ -18,17 +17,6 @@ export type CaptureOf<S> = Capture<
     : "digital" extends keyof S ? DigitalWaveform | undefined
     : undefined
 >;
-
-/**
- * Downsampled data: one capture `C` for each result of the modes `M`. Each value stands at the time
- * of its block's first sample, but an average stands at the block's middle.
- */
-export type Downsampled<C, M = DownsampleMode> =
-  & Timing
-  & { readonly ratio: number }
-  & ("aggregate" extends M ? { readonly min: C; readonly max: C } : unknown)
-  & ("average" extends M ? { readonly average: C } : unknown)
-  & ("decimate" extends M ? { readonly decimate: C } : unknown);
 
 /** The capture `C`, downsampled if the settings `S` say so. */
 export type ResultOf<S, C = CaptureOf<S>> = S extends { readonly downsample: { mode: infer M } }

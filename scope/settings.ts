@@ -1,5 +1,6 @@
 /** The settings of each kind of acquisition. Volts are at the probe tip. */
 
+import type { Downsampling } from "../signal/downsample.ts";
 import type { Trigger } from "./trigger/types.ts";
 
 /** An analog channel. */
@@ -21,17 +22,6 @@ export interface ChannelSettings {
 export interface PortSettings {
   /** The volts above which a line reads as 1, from -5 to 5. */
   readonly threshold: number;
-}
-
-/** A way to reduce each block of samples: to its extremes, its mean or its first sample. */
-export type DownsampleMode = "aggregate" | "average" | "decimate";
-
-/** Downsampling in the device. Sample counts in the other settings stay raw ones. */
-export interface Downsampling {
-  /** The raw samples in each block. */
-  readonly ratio: number;
-  /** One mode, or several to get at once. */
-  readonly mode: DownsampleMode | readonly DownsampleMode[];
 }
 
 /** What every acquisition takes. Nothing is left over from an earlier one. */

@@ -3,9 +3,16 @@
 import { finite, object, positive, show } from "../check.ts";
 import { invalid } from "../errors.ts";
 import { mergePasses, type Pass } from "../wasm/ets.ts";
+import { newArray } from "../wasm/memory/pages.ts";
 import { type Capture, CaptureData, type CaptureMetadata } from "./capture.ts";
 import { unevenAxis } from "./timing.ts";
-import { CountsWaveform, hasCounts, type Scaling, type ScopeWaveform } from "./waveform.ts";
+import {
+  CountsWaveform,
+  hasCounts,
+  rawSamples,
+  type Scaling,
+  type ScopeWaveform,
+} from "./waveform.ts";
 
 /** A capture whose samples are in time order and each have an exact time. */
 export interface EtsCapture<Channels = Readonly<Record<string, ScopeWaveform>>>
@@ -46,7 +53,7 @@ export function assembleCapture(
   step?: bigint,
 ): EtsCapture {
   const { times, channels: counts } = mergePasses(passes, step);
-  const seconds = new Float64Array(times.length);
+  const seconds = newArray(Float64Array, times.length);
   for (let i = 0; i < seconds.length; i++) seconds[i] = Number(times[i]) / 1e15;
   const axis = step
     ? { length: seconds.length, startTime: seconds[0] ?? 0, sampleInterval: Number(step) / 1e15 }
@@ -65,7 +72,7 @@ function passOf(capture: AnyCapture, index: number, model: readonly ScopeWavefor
   const channels = model.map(({ name, range, offset }) => {
     const waveform = capture?.waveforms?.find((waveform) => waveform.name === name);
     if (waveform && hasCounts(waveform) && waveform.range === range && waveform.offset === offset) {
-      return waveform.counts;
+      return rawSamples(waveform).read(0, waveform.length) as Int16Array;
     }
     throw invalid(
       `Pass ${index} has no channel ${name} with the range and offset of pass 0. Capture every pass with the same settings.`,
@@ -145,10 +152,10 @@ export function reassembleEts(
   const model = captures[0].waveforms.filter(hasCounts);
   if (model.length === 0) throw invalid("The passes have no analog channel with ADC counts.");
   const all = captures.map((capture, index) => passOf(capture, index, model));
-  const channels = model.map((waveform) => ({
-    ...waveform,
+  const channels = model.map(({ name, range, offset, probe, coupling }) => ({
+    ...{ name, range, offset, probe, coupling },
     overRange: captures.some(({ waveforms }) =>
-      waveforms.some((other) => other.name === waveform.name && other.overRange)
+      waveforms.some((other) => other.name === name && other.overRange)
     ),
   }));
   return assembleCapture(all, channels, captures[0].metadata, step);

@@ -2,6 +2,7 @@
 
 import { PicoError } from "../errors.ts";
 import { bisect } from "../search.ts";
+import { newArray } from "../wasm/memory/pages.ts";
 
 /** When samples were taken. */
 export interface Timing {
@@ -71,6 +72,10 @@ export function fileAxis(times: Float64Array, rounding = 0): Axis {
   };
 }
 
+function fillEvenly(times: Float64Array, first: number, step: number): void {
+  for (let i = 0; i < times.length; i++) times[i] = first + i * step;
+}
+
 const NO_GAPS: readonly number[] = Object.freeze([]);
 
 /** The base of everything that has a time axis. */
@@ -108,10 +113,14 @@ export class Timed implements Timing {
   }
 
   times(): Float64Array {
-    if (this.#axis.times) return this.#axis.times.slice();
     checkFits("The time axis", this.length, "Take a part with slice(), or use timeAt().");
-    const times = new Float64Array(this.length);
-    for (let i = 0; i < times.length; i++) times[i] = this.timeAt(i);
+    const times = newArray(Float64Array, this.length);
+    if (this.#axis.times) times.set(this.#axis.times);
+    else {
+      for (const [start, end] of spansOf(this, Infinity)) {
+        fillEvenly(times.subarray(start, end), this.timeAt(start), this.sampleInterval);
+      }
+    }
     return times;
   }
 }
@@ -128,6 +137,9 @@ export function sliceAxis(timing: Timing, start: number, end: number): Axis {
       .map(({ index, time }) => ({ index: index - start, time })),
   };
 }
+
+/** A span that gives every core enough to do, and still fits their common cache. */
+export const LONG_SPAN = 2 ** 22;
 
 /** Consecutive ranges of at most `size` samples, none of which spans a gap. */
 export function* spansOf(timing: Timing, size = 2 ** 18): Generator<[start: number, end: number]> {

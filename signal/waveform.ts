@@ -2,10 +2,11 @@
 
 import { show } from "../check.ts";
 import { invalid } from "../errors.ts";
+import { Held } from "../wasm/memory/resident.ts";
 import { type Statistics, statistics, Totals } from "../wasm/statistics.ts";
 import { countsToVolts, floatOutput, FULL_SCALE } from "../wasm/volts.ts";
 import { type Part, partBetween } from "./part.ts";
-import { type Axis, checkFits, spansOf, Timed, type Timing } from "./timing.ts";
+import { type Axis, checkFits, LONG_SPAN, spansOf, Timed, type Timing } from "./timing.ts";
 
 /** One analog channel, from a scope or a file. */
 export interface Waveform extends Timing {
@@ -48,6 +49,8 @@ export interface ScopeWaveform extends Waveform, Scaling {
   between(from: number, to: number): ScopeWaveform;
 }
 
+type Floats = Float32Array | Float64Array;
+
 /** Gives the samples from `start` up to `end`, which the caller must not change. */
 export type Reader<T> = (start: number, end: number) => T;
 
@@ -67,6 +70,8 @@ abstract class Scaled extends Timed implements ScopeWaveform {
   readonly coupling: "AC" | "DC";
   readonly overRange: boolean;
   abstract readonly counts: Int16Array;
+  /** Some counts, without making `counts`. */
+  abstract read(start: number, end: number): Int16Array;
 
   constructor(axis: Axis, name: string, scaling: Scaling, overRange: boolean) {
     super(axis);
@@ -79,7 +84,8 @@ abstract class Scaled extends Timed implements ScopeWaveform {
   }
 
   volts(out?: Float32Array): Float32Array {
-    return countsToVolts(this.counts, this, out);
+    const counts = readWhole(`Channel ${this.name}`, this.length, this.read.bind(this));
+    return countsToVolts(counts, this, out);
   }
 
   between(from: number, to: number): ScopeWaveform {
@@ -87,28 +93,48 @@ abstract class Scaled extends Timed implements ScopeWaveform {
   }
 }
 
+/** Gives `owner` a property like any other, whose array leaves the arena when it is first read. */
+function showLazily(owner: object, name: string, held: Held<Int16Array | Floats>): void {
+  Object.defineProperty(owner, name, { enumerable: true, get: () => held.ordinary });
+}
+
 /** Counts with their scaling. */
 export class CountsWaveform extends Scaled {
-  readonly counts: Int16Array;
+  declare readonly counts: Int16Array;
+  readonly #held: Held<Int16Array> | undefined;
 
   constructor(axis: Axis, name: string, scaling: Scaling, counts: Int16Array, overRange: boolean) {
     super(axis, name, scaling, overRange);
-    this.counts = counts;
+    this.#held = Held.of(counts);
+    if (this.#held) showLazily(this, "counts", this.#held);
+    else this.counts = counts;
+  }
+
+  read(start: number, end: number): Int16Array {
+    return this.#held?.read(start, end) ?? this.counts.subarray(start, end);
   }
 }
 
 /** Counts that stay in their file, which may be larger than memory, until they are asked for. */
 export class StoredWaveform extends Scaled {
-  readonly read: Reader<Int16Array>;
+  readonly #read: Reader<Int16Array>;
   #counts: Int16Array | undefined;
 
   constructor(axis: Axis, name: string, scaling: Scaling, read: Reader<Int16Array>, over: boolean) {
     super(axis, name, scaling, over);
-    this.read = read;
+    this.#read = read;
   }
 
   get counts(): Int16Array {
-    return this.#counts ??= readWhole(`Channel ${this.name}`, this.length, this.read);
+    if (this.#counts) return this.#counts;
+    const counts = readWhole(`Channel ${this.name}`, this.length, this.#read);
+    this.#counts = Held.of(counts)?.ordinary ?? counts;
+    return this.#counts;
+  }
+
+  read(start: number, end: number): Int16Array {
+    // An array that was transferred is empty, but the file still has its samples.
+    return this.#counts?.length ? this.#counts.subarray(start, end) : this.#read(start, end);
   }
 }
 
@@ -152,7 +178,7 @@ export class ReadWaveform extends Timed implements Waveform {
 
 /** Values from a file, at the file's own precision. */
 export class ValuesWaveform extends ReadWaveform {
-  readonly values: Float32Array | Float64Array;
+  declare readonly values: Floats;
 
   constructor(
     axis: Axis,
@@ -161,8 +187,10 @@ export class ValuesWaveform extends ReadWaveform {
     values: Float32Array | Float64Array,
     overRange: boolean = statistics(values).overRange > 0,
   ) {
-    super(axis, name, unit, (start, end) => values.subarray(start, end), overRange);
-    this.values = values;
+    const held = Held.of(values);
+    super(axis, name, unit, held ? held.read.bind(held) : values.subarray.bind(values), overRange);
+    if (held) showLazily(this, "values", held);
+    else this.values = values;
   }
 }
 
@@ -179,7 +207,7 @@ export function waveformPart(waveform: Waveform, { axis, take }: Part): Waveform
 
 /** Whether a waveform has counts and their scaling. */
 export function hasCounts(waveform: Waveform): waveform is ScopeWaveform {
-  return waveform instanceof StoredWaveform || ("range" in waveform && !!waveform.counts);
+  return waveform instanceof Scaled || ("range" in waveform && !!waveform.counts);
 }
 
 /** Requires one channel, where users are apt to pass a whole capture. */
@@ -209,8 +237,8 @@ export function rawSamples(waveform: Waveform): RawSamples {
     return { read: (start, end) => values.subarray(start, end), scale: 1, offset: 0, rail: 0 };
   }
   return {
-    read: waveform instanceof StoredWaveform
-      ? waveform.read
+    read: waveform instanceof Scaled
+      ? (start, end) => waveform.read(start, end)
       : (start, end) => waveform.counts.subarray(start, end),
     scale: waveform.range / FULL_SCALE,
     offset: waveform.offset,
@@ -237,6 +265,6 @@ export function valueReader(waveform: Waveform): Reader<Float64Array | Float32Ar
 export function rawStatistics(waveform: Waveform, clipped = false): Statistics {
   const { read, rail } = rawSamples(waveform);
   const totals = new Totals(clipped ? 0 : rail);
-  for (const span of spansOf(waveform, 2 ** 20)) totals.add(read(...span));
+  for (const span of spansOf(waveform, LONG_SPAN)) totals.add(read(...span));
   return totals.result();
 }

@@ -3,6 +3,16 @@
 import { integer } from "../check.ts";
 import { invalid } from "../errors.ts";
 import { eachPiece, laneOf, type Samples, sharedWindow } from "./instance.ts";
+import { newArray } from "./memory/pages.ts";
+import { typeOf } from "./memory/resident.ts";
+
+/** Each way's kernel for each lane. */
+export const KERNELS = {
+  aggregate: { I16: "aggregateI16", F32: "aggregateF32", F64: "aggregateF64" },
+  average: { I16: "averageI16", F32: "averageF32", F64: "averageF64" },
+  decimate: { I16: "decimateI16", F32: "decimateF32", F64: "decimateF64" },
+  sum: { I16: "sumI16", F32: "sumF32", F64: "sumF64" },
+} as const;
 
 /** The first `length` elements of the caller's array. */
 function outputOf<T extends Samples>(name: string, out: T, samples: T, length: number): T {
@@ -20,7 +30,7 @@ function plan<T extends Samples>(samples: T, ratio: number) {
   const lane = laneOf("samples", samples);
   integer("ratio", ratio, 1);
   const window = sharedWindow();
-  const view = window.input[lane];
+  const view = window.input.of(lane);
   return {
     ...window,
     lane,
@@ -29,10 +39,9 @@ function plan<T extends Samples>(samples: T, ratio: number) {
     long: Math.min(ratio, samples.length) > view.length,
     result(name: string, out: T | undefined): T {
       const length = Math.ceil(samples.length / ratio);
-      if (out !== undefined) return outputOf(name, out, samples, length);
-      // By tag, not by `constructor`: a Node Buffer's is deprecated.
-      const type = globalThis[samples[Symbol.toStringTag]] as unknown as new (length: number) => T;
-      return new type(length);
+      return out === undefined
+        ? newArray(typeOf(samples), length)
+        : outputOf(name, out, samples, length);
     },
     /** Calls `work` on each run of equal blocks, with its address and its place in the result. */
     eachRun(work: (src: number, blocks: number, size: number, at: number) => void): void {
@@ -72,22 +81,22 @@ export function aggregate<T extends Samples>(
 ): { min: T; max: T } {
   const { kernels, input, output, second, scratch, lane, view, ...walk } = plan(samples, ratio);
   const [min, max] = [walk.result("out.min", out?.min), walk.result("out.max", out?.max)];
-  const kernel = lane === "i16" ? kernels.aggregateI16 : kernels.aggregateF64;
+  const kernel = kernels[KERNELS.aggregate[lane]];
   if (walk.long) {
     for (let i = 0; i < min.length; i++) {
       let [low, high] = [Infinity, -Infinity];
       eachPiece(walk.block(i), view, (length) => {
         kernel(input.at, 1, length, output.at, second.at, scratch.at);
-        low = Math.min(low, output[lane][0]);
-        high = Math.max(high, second[lane][0]);
+        low = Math.min(low, output.of(lane)[0]);
+        high = Math.max(high, second.of(lane)[0]);
       });
       [min[i], max[i]] = [low, high];
     }
   } else {
     walk.eachRun((src, blocks, size, at) => {
       kernel(src, blocks, size, output.at, second.at, scratch.at);
-      min.set(output[lane].subarray(0, blocks), at);
-      max.set(second[lane].subarray(0, blocks), at);
+      min.set(output.of(lane).subarray(0, blocks), at);
+      max.set(second.of(lane).subarray(0, blocks), at);
     });
   }
   return { min, max };
@@ -102,7 +111,7 @@ export function average<T extends Samples>(samples: T, ratio: number, out?: T): 
   const means = walk.result("out", out);
   const round = !samples[Symbol.toStringTag].startsWith("Float");
   if (walk.long) {
-    const sum = lane === "i16" ? kernels.sumI16 : kernels.sumF64;
+    const sum = kernels[KERNELS.sum[lane]];
     for (let i = 0; i < means.length; i++) {
       const block = walk.block(i);
       let total = 0;
@@ -110,10 +119,10 @@ export function average<T extends Samples>(samples: T, ratio: number, out?: T): 
       means[i] = round ? Math.round(total / block.length) : total / block.length;
     }
   } else {
-    const kernel = lane === "i16" ? kernels.averageI16 : kernels.averageF64;
+    const kernel = kernels[KERNELS.average[lane]];
     walk.eachRun((src, blocks, size, at) => {
       kernel(src, blocks, size, output.at, round);
-      means.set(output[lane].subarray(0, blocks), at);
+      means.set(output.of(lane).subarray(0, blocks), at);
     });
   }
   return means;
@@ -126,10 +135,10 @@ export function decimate<T extends Samples>(samples: T, ratio: number, out?: T):
   if (walk.long) {
     for (let i = 0; i < kept.length; i++) kept[i] = walk.block(i)[0];
   } else {
-    const kernel = lane === "i16" ? kernels.decimateI16 : kernels.decimateF64;
+    const kernel = kernels[KERNELS.decimate[lane]];
     walk.eachRun((src, blocks, size, at) => {
       kernel(src, blocks, size, output.at);
-      kept.set(output[lane].subarray(0, blocks), at);
+      kept.set(output.of(lane).subarray(0, blocks), at);
     });
   }
   return kept;

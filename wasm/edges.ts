@@ -1,6 +1,9 @@
 /** Finds the edges of analog samples, piece after piece. Measurements and decoders both use it. */
 
-import { laneOf, type Samples, workspace } from "./instance.ts";
+import { type Lane, laneOf, Region, type Samples, workspace } from "./instance.ts";
+import { withBlock } from "./memory/arena.ts";
+import { isResident } from "./memory/resident.ts";
+import { runTasks, type Task } from "./threads/pool.ts";
 
 /** An edge goes from `low` or below to `high` or above, or back. `low < middle < high`. */
 export interface Band {
@@ -25,27 +28,30 @@ export interface Found {
 
 /** The samples of one call. Their edges, one for each at most, stay in the cache with them. */
 const PIECE = 2 ** 14;
+/** Of resident samples: those of a task, the edges that it has room for, and the tasks of a round. */
+const CHUNK = 2 ** 16, CHUNK_EDGES = CHUNK / 4, ROUND = 64;
 /** The places in the kernel's state, whose first three are the band. */
-const SIDE = 3, BEGAN = 4, STATE_LENGTH = 8;
+const SIDE = 3, BEGAN = 4, ENTERED = 8, STATE_LENGTH = 16;
 const UNKNOWN = -1;
+/** Three doubles and a byte. */
+const EDGE_BYTES = 25;
+const TASK_BYTES = 8 * STATE_LENGTH + EDGE_BYTES * CHUNK_EDGES;
 
-function makeMemory() {
-  const list = 8 * PIECE;
-  const { kernels, buffer, at } = workspace([list, 8 * STATE_LENGTH, list, list, list, PIECE]);
-  const [input, state, middles, centres, transits, kinds] = at;
-  return {
-    kernels,
-    i16: new Int16Array(buffer, input, PIECE),
-    f64: new Float64Array(buffer, input, PIECE),
-    state: new Float64Array(buffer, state, STATE_LENGTH),
-    middles: new Float64Array(buffer, middles, PIECE),
-    centres: new Float64Array(buffer, centres, PIECE),
-    transits: new Float64Array(buffer, transits, PIECE),
-    kinds: new Uint8Array(buffer, kinds, PIECE),
-  };
+/** The first `count` edges of the kernel's lists. */
+function foundAt(buffer: ArrayBufferLike, lists: number, capacity: number, count: number): Found {
+  const list = (n: number) => new Float64Array(buffer, lists + 8 * n * capacity, count);
+  const kinds = new Uint8Array(buffer, lists + 24 * capacity, count);
+  return { kinds, middles: list(0), centres: list(1), transits: list(2) };
 }
 
-let memory: ReturnType<typeof makeMemory> | undefined;
+function makeWindow() {
+  const inputBytes = 8 * (PIECE + 1);
+  const { kernels, buffer, at } = workspace([inputBytes, 8 * STATE_LENGTH, EDGE_BYTES * PIECE]);
+  const state = new Float64Array(buffer, at[1], STATE_LENGTH);
+  return { kernels, buffer, input: new Region(buffer, at[0], inputBytes), state, lists: at[2] };
+}
+
+let copies: ReturnType<typeof makeWindow> | undefined;
 
 /** One signal's scan. */
 export class EdgeScanner {
@@ -80,37 +86,76 @@ export class EdgeScanner {
    * the far side, so its position may lie before `first`.
    */
   scan(samples: Samples, first: number, take: (found: Found) => void): void {
-    const { kernels, state, middles, centres, transits, kinds, ...inputs } = memory ??=
-      makeMemory();
     const lane = laneOf("samples", samples);
-    const input = inputs[lane];
-    const kernel = lane === "i16" ? kernels.scanEdgesI16 : kernels.scanEdgesF64;
+    const inPlace = samples.length >= CHUNK && isResident(samples) &&
+      withBlock(ROUND * TASK_BYTES, (at, { buffer }) => {
+        for (let start = 0; start < samples.length; start += ROUND * CHUNK) {
+          const round = samples.subarray(start, start + ROUND * CHUNK);
+          this.#scanInPlace(round, first + start, take, { buffer, at });
+        }
+      });
+    if (!inPlace) this.#scanCopies(samples, lane, first, take);
+  }
+
+  /**
+   * Scans chunks at once, each from its first sample outside the band. What comes before that depends
+   * on the chunk before, and is scanned afterwards.
+   */
+  #scanInPlace(
+    samples: Samples,
+    first: number,
+    take: (found: Found) => void,
+    { buffer, at }: { buffer: ArrayBufferLike; at: number },
+  ): void {
+    const lane = laneOf("samples", samples);
+    const chunks = Array.from({ length: Math.ceil(samples.length / CHUNK) }, (_, n) => {
+      const state = new Float64Array(buffer, at + n * TASK_BYTES, STATE_LENGTH).fill(0);
+      state.set(this.#state.subarray(0, SIDE));
+      state[SIDE] = UNKNOWN;
+      state[ENTERED] = UNKNOWN;
+      const own = samples.subarray(n * CHUNK, (n + 1) * CHUNK);
+      return { own, origin: first + n * CHUNK, state, lists: state.byteOffset + state.byteLength };
+    });
+    const tasks = chunks.map(({ own, origin, state, lists }): Task => [
+      `scanEdges${lane}`,
+      ...[own.byteOffset, own.length, origin, state.byteOffset, lists, CHUNK_EDGES],
+    ]);
+    const counts = runTasks(tasks, samples.byteLength);
+    chunks.forEach(({ own, origin, state, lists }, n) => {
+      const usable = counts[n] >= 0 && state[ENTERED] >= 0;
+      this.#scanCopies(usable ? own.subarray(0, state[ENTERED] + 1) : own, lane, origin, take);
+      if (!usable) return;
+      if (counts[n] > 0) take(foundAt(buffer, lists, CHUNK_EDGES, counts[n]));
+      this.#state.set(state);
+      this.#last = own[own.length - 1];
+    });
+  }
+
+  #scanCopies(samples: Samples, lane: Lane, first: number, take: (found: Found) => void): void {
+    copies ??= makeWindow();
+    const { kernels, buffer, state, lists } = copies;
+    const input = copies.input.of(lane);
+    const size = input.BYTES_PER_ELEMENT;
     if (this.#last === undefined) this.#state[BEGAN] = first;
     state.set(this.#state);
     for (let start = 0; start < samples.length;) {
       const carried = this.#last === undefined ? 0 : 1;
-      const piece = samples.subarray(start, start + PIECE - carried);
-      input[0] = this.#last ?? 0;
-      input.set(piece, carried);
-      const count = kernel(
-        input.byteOffset,
+      const piece = samples.subarray(start, start + PIECE - 1);
+      // A copy from shared memory is quick only between addresses that are aligned alike.
+      const place = Math.floor((8 + piece.byteOffset % 8) / size);
+      input[place - 1] = this.#last ?? 0;
+      input.set(piece, place);
+      const count = kernels[`scanEdges${lane}`](
+        input.byteOffset + (place - carried) * size,
         piece.length + carried,
         first + start - carried,
         state.byteOffset,
-        middles.byteOffset,
-        centres.byteOffset,
-        transits.byteOffset,
-        kinds.byteOffset,
+        lists,
+        PIECE,
       );
       start += piece.length;
       this.#last = samples[start - 1];
-      if (count === 0) continue;
-      take({
-        kinds: kinds.subarray(0, count),
-        middles: middles.subarray(0, count),
-        centres: centres.subarray(0, count),
-        transits: transits.subarray(0, count),
-      });
+      if (count > 0) take(foundAt(buffer, lists, PIECE, count));
     }
     this.#state.set(state);
   }

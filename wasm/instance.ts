@@ -1,28 +1,35 @@
 /**
- * The WASM instance. Arrays pass through a fixed, cache-sized window, which serves any length at
- * about native speed with no growing memory and no detached views.
+ * The kernels, and the window for ordinary arrays. WASM cannot read those where they are, so they
+ * pass through a fixed, cache-sized piece of its memory. Large captures skip that: see memory/.
  */
 
 import { show } from "../check.ts";
 import { invalid, PicoError } from "../errors.ts";
-import { BINARY } from "./binary.generated.ts";
+import { BINARY, MEMORY_FLAGS_AT } from "./binary.generated.ts";
+import { preferHugePages } from "./memory/pages.ts";
 
 type N = number;
-type ScanEdges = (src: N, length: N, origin: N, state: N, ...lists: [N, N, N, N]) => N;
+type ScanEdges = (src: N, length: N, origin: N, state: N, lists: N, capacity: N) => N;
 
 /** The exports of wasm/assembly, which documents them. */
 export interface Kernels {
   aggregateI16(src: N, blocks: N, ratio: N, min: N, max: N, scratch: N): void;
+  aggregateF32(src: N, blocks: N, ratio: N, min: N, max: N): void;
   aggregateF64(src: N, blocks: N, ratio: N, min: N, max: N): void;
   averageI16(src: N, blocks: N, ratio: N, dst: N): void;
+  averageF32(src: N, blocks: N, ratio: N, dst: N): void;
   averageF64(src: N, blocks: N, ratio: N, dst: N, round: boolean): void;
   sumI16(src: N, length: N): N;
+  sumF32(src: N, length: N): N;
   sumF64(src: N, length: N): N;
   decimateI16(src: N, blocks: N, ratio: N, dst: N): void;
+  decimateF32(src: N, blocks: N, ratio: N, dst: N): void;
   decimateF64(src: N, blocks: N, ratio: N, dst: N): void;
   scaleI16(src: N, length: N, scale: N, offset: N, dst: N): void;
+  scaleF32(src: N, length: N, scale: N, offset: N, dst: N): void;
   scaleF64(src: N, length: N, scale: N, offset: N, dst: N): void;
   statisticsI16(src: N, length: N, rail: N, out: N): void;
+  statisticsF32(src: N, length: N, pivot: N, out: N): void;
   statisticsF64(src: N, length: N, pivot: N, out: N): void;
   frequencyToDeltaPhase(frequency: N, period: N, ddsFrequency: N, bufferSize: N): N;
   deltaPhaseToFrequency(deltaPhase: N, period: N, ddsFrequency: N, bufferSize: N): N;
@@ -31,6 +38,7 @@ export interface Kernels {
   findChanges(src: N, length: N, mask: N, base: N, dst: N): N;
   aggregateWords(src: N, blocks: N, ratio: N, all: N, any: N): void;
   scanEdgesI16: ScanEdges;
+  scanEdgesF32: ScanEdges;
   scanEdgesF64: ScanEdges;
   fft(x: N, y: N, n: N, turns: N): N;
   multiplyConjugate(x: N, by: N, n: N): void;
@@ -60,6 +68,24 @@ const SLACK = 64;
 /** Keeps every address positive as a 32-bit result. */
 const MAX_BYTES = 2 ** 31;
 
+/** The size of a page of WASM memory. */
+export const PAGE_BYTES = 2 ** 16;
+const SHARED_FLAG = 2;
+
+/** Compiles the kernels for an ordinary memory, or for one that threads share. */
+export function compile(shared: boolean): WebAssembly.Module {
+  const text = atob(BINARY);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = text.charCodeAt(i);
+  if (shared) bytes[MEMORY_FLAGS_AT] |= SHARED_FLAG;
+  return new WebAssembly.Module(bytes);
+}
+
+/** The kernels of a compiled module, over a memory. */
+export function kernelsOf(module: WebAssembly.Module, memory: WebAssembly.Memory): Kernels {
+  return new WebAssembly.Instance(module, { env: { memory } }).exports as unknown as Kernels;
+}
+
 let compiled: WebAssembly.Module | undefined;
 
 /** An instance, its memory, and the addresses of the regions in it. */
@@ -86,10 +112,12 @@ export function workspace(sizes: readonly number[], used?: Workspace): Workspace
     );
   }
   if (used && used.buffer.byteLength >= end) return Object.assign(used, { at });
-  compiled ??= new WebAssembly.Module(Uint8Array.from(atob(BINARY), (char) => char.charCodeAt(0)));
-  const memory = new WebAssembly.Memory({ initial: Math.ceil(end / 65536) });
-  const { exports } = new WebAssembly.Instance(compiled, { env: { memory } });
-  return { kernels: exports as unknown as Kernels, buffer: memory.buffer as ArrayBuffer, at };
+  compiled ??= compile(false);
+  const pages = Math.ceil(end / PAGE_BYTES);
+  const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
+  const buffer = memory.buffer as ArrayBuffer;
+  preferHugePages(new Uint8Array(buffer));
+  return { kernels: kernelsOf(compiled, memory), buffer, at };
 }
 
 /** One region of the shared window, seen as each element type. */
@@ -110,6 +138,11 @@ export class Region {
     this.u32 = new Uint32Array(buffer, at, bytes / 4);
     this.f32 = new Float32Array(buffer, at, bytes / 4);
     this.f64 = new Float64Array(buffer, at, bytes / 8);
+  }
+
+  /** The region as samples of a lane. */
+  of(lane: Lane): Int16Array | Float32Array | Float64Array {
+    return lane === "I16" ? this.i16 : lane === "F32" ? this.f32 : this.f64;
   }
 }
 
@@ -137,15 +170,19 @@ export function sharedWindow(): Window {
   return shared = { kernels, input, output, second, scratch };
 }
 
-/** The lane type that holds an array's values exactly. Throws if it is no array of numbers. */
-export function laneOf(name: string, samples: Samples): "i16" | "f64" {
+/** The types of sample that have kernels of their own, as the ends of the kernels' names. */
+export type Lane = "I16" | "F32" | "F64";
+
+/** The lane that holds an array's values exactly. Throws if it is no array of numbers. */
+export function laneOf(name: string, samples: Samples): Lane {
   const kind = ArrayBuffer.isView(samples) ? samples[Symbol.toStringTag] as string : undefined;
   if (!kind || kind.startsWith("Big")) {
     throw invalid(
       `${name} must be a typed array of numbers, such as an Int16Array, but is ${show(samples)}.`,
     );
   }
-  return kind === "Int16Array" || samples.BYTES_PER_ELEMENT === 1 ? "i16" : "f64";
+  if (kind === "Float32Array") return "F32";
+  return kind === "Int16Array" || samples.BYTES_PER_ELEMENT === 1 ? "I16" : "F64";
 }
 
 /** Copies `samples` into `view` a piece at a time, and calls `work` on each piece. */

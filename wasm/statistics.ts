@@ -1,6 +1,9 @@
 /** Minimum, maximum, mean and deviation in one pass. */
 
-import { eachPiece, laneOf, type Samples, sharedWindow } from "./instance.ts";
+import { eachPiece, type Lane, laneOf, type Samples, sharedWindow } from "./instance.ts";
+import { withBlock } from "./memory/arena.ts";
+import { isResident } from "./memory/resident.ts";
+import { runTasks, type Task } from "./threads/pool.ts";
 
 /** Statistics of the samples that are finite and in range. With none, the values are NaN. */
 export interface Statistics {
@@ -20,12 +23,22 @@ export interface Statistics {
   readonly deviation: number;
 }
 
+const KERNELS = { I16: "statisticsI16", F32: "statisticsF32", F64: "statisticsF64" } as const;
+/** The most samples whose int16 sum fits the kernel's 32 bits. */
+const PIECE = 2 ** 16;
+/** The places in a kernel's result, which has room to the end of its cache line. */
+const MIN = 0, MAX = 1, SUM = 2, SQUARES = 3, COUNT = 4, OVER_RANGE = 5, RESULT_LENGTH = 8;
+
 /** Gathers statistics over arrays of one type. int16 samples that reach `rail` are over range. */
 export class Totals {
   readonly #rail: number;
   #pivot: number | undefined;
-  /** As the kernels give them: minimum, maximum, sum, squares, count and over-range count. */
-  readonly #totals = [Infinity, -Infinity, 0, 0, 0, 0];
+  #min = Infinity;
+  #max = -Infinity;
+  #sum = 0;
+  #squares = 0;
+  #count = 0;
+  #overRange = 0;
 
   constructor(rail = 0) {
     this.#rail = rail;
@@ -33,26 +46,53 @@ export class Totals {
 
   add(samples: Samples): this {
     const lane = laneOf("samples", samples);
-    const { kernels, input, scratch } = sharedWindow();
     // Sums of int16 are exact, and need no pivot.
-    const pivot = (this.#pivot ??= lane === "i16" ? 0 : samples.find(Number.isFinite)) ?? 0;
-    const [totals, result] = [this.#totals, scratch.f64];
-    eachPiece(samples, input[lane], (length) => {
-      if (lane === "i16") kernels.statisticsI16(input.at, length, this.#rail, scratch.at);
-      else kernels.statisticsF64(input.at, length, pivot, scratch.at);
-      totals[0] = Math.min(totals[0], result[0]);
-      totals[1] = Math.max(totals[1], result[1]);
-      for (let i = 2; i < 6; i++) totals[i] += result[i];
+    this.#pivot ??= lane === "I16" ? 0 : samples.find(Number.isFinite);
+    const setting = lane === "I16" ? this.#rail : this.#pivot ?? 0;
+    if (isResident(samples) && this.#addInPlace(samples, lane, setting)) return this;
+    const { kernels, input, scratch } = sharedWindow();
+    const kernel = kernels[KERNELS[lane]];
+    eachPiece(samples, input.of(lane), (length) => {
+      kernel(input.at, length, setting, scratch.at);
+      this.#addResult(scratch.f64, 0);
     });
     return this;
   }
 
+  #addInPlace(samples: Samples, lane: Lane, setting: number): boolean {
+    const pieces = Math.ceil(samples.length / PIECE);
+    return !!withBlock(8 * RESULT_LENGTH * pieces, (at, { buffer }) => {
+      const tasks = Array.from({ length: pieces }, (_, n): Task => [
+        KERNELS[lane],
+        samples.byteOffset + n * PIECE * samples.BYTES_PER_ELEMENT,
+        Math.min(PIECE, samples.length - n * PIECE),
+        setting,
+        at + 8 * RESULT_LENGTH * n,
+      ]);
+      runTasks(tasks, samples.byteLength);
+      const results = new Float64Array(buffer, at, RESULT_LENGTH * pieces);
+      for (let n = 0; n < pieces; n++) this.#addResult(results, RESULT_LENGTH * n);
+    });
+  }
+
+  #addResult(results: Float64Array, at: number): void {
+    this.#min = Math.min(this.#min, results[at + MIN]);
+    this.#max = Math.max(this.#max, results[at + MAX]);
+    this.#sum += results[at + SUM];
+    this.#squares += results[at + SQUARES];
+    this.#count += results[at + COUNT];
+    this.#overRange += results[at + OVER_RANGE];
+  }
+
   result(): Statistics {
-    const [low, high, sum, squares, count, overRange] = this.#totals;
-    const [min, max] = count > 0 ? [low, high] : [NaN, NaN];
-    const variance = min === max ? 0 : Math.max(0, squares / count - (sum / count) ** 2);
-    const [mean, deviation] = [(this.#pivot ?? 0) + sum / count, Math.sqrt(variance)];
-    return { count, overRange, min, max, mean, rms: Math.hypot(mean, deviation), deviation };
+    const count = this.#count;
+    const min = count > 0 ? this.#min : NaN;
+    const max = count > 0 ? this.#max : NaN;
+    const shift = this.#sum / count;
+    const deviation = min === max ? 0 : Math.sqrt(Math.max(0, this.#squares / count - shift ** 2));
+    const mean = (this.#pivot ?? 0) + shift;
+    const rms = Math.hypot(mean, deviation);
+    return { count, overRange: this.#overRange, min, max, mean, rms, deviation };
   }
 }
 

@@ -3,13 +3,16 @@
 import { finite, object, positive, show } from "../check.ts";
 import { invalid } from "../errors.ts";
 import { eachPiece, laneOf, type Samples, sharedWindow } from "./instance.ts";
+import { newArray } from "./memory/pages.ts";
 
 /** The count at the top of every analog range. */
 export const FULL_SCALE = 32512;
 
+const KERNELS = { I16: "scaleI16", F32: "scaleF32", F64: "scaleF64" } as const;
+
 /** The first `length` elements of the caller's array, or a new array if there is none. */
 export function floatOutput(length: number, out: Float32Array | undefined): Float32Array {
-  if (out === undefined) return new Float32Array(length);
+  if (out === undefined) return newArray(Float32Array, length);
   if (!(out instanceof Float32Array)) {
     throw invalid(`out must be a Float32Array, but is ${show(out)}.`);
   }
@@ -37,8 +40,8 @@ export function countsToVolts(
   const offset = finite("offset", scaling.offset ?? 0);
   const volts = floatOutput(counts.length, out);
   const { kernels, input, output } = sharedWindow();
-  const kernel = lane === "i16" ? kernels.scaleI16 : kernels.scaleF64;
-  eachPiece(counts, input[lane], (length, start) => {
+  const kernel = kernels[KERNELS[lane]];
+  eachPiece(counts, input.of(lane), (length, start) => {
     kernel(input.at, length, scale, offset, output.at);
     volts.set(output.f32.subarray(0, length), start);
   });

@@ -68,7 +68,7 @@ export class Block {
   /** Registers new buffers for `segments` segments. */
   async buffers(segments: number): Promise<Buffers> {
     const { plan } = this;
-    const buffers = new Buffers(plan, roomFor(plan.samples, plan.reduction), segments);
+    const buffers = new Buffers(plan, roomFor(plan.samples, plan.reduction), { segments });
     await buffers.register(this.unit);
     return buffers;
   }

@@ -139,7 +139,7 @@ export async function startStream(unit: Unit, plan: StreamPlan): Promise<Running
         "typically carries 1 to 10 MS/s.",
     );
   }
-  const buffers = new Buffers(plan, capacity);
+  const buffers = new Buffers(plan, capacity, { ring: true });
   await buffers.register(unit);
 
   const kept = Math.max(ratio, Math.min(MAX_KEPT, plan.samples, Math.ceil(wanted)));

@@ -142,3 +142,37 @@ export function aggregateF64(src: usize, blocks: i32, ratio: i32, min: usize, ma
     store<f64>(max, Math.max(f64x2.extract_lane(high, 0), f64x2.extract_lane(high, 1)));
   }
 }
+
+/** Turns a float's bits into an integer that has the same order, with NaN beyond the infinities. */
+function ordered(bits: v128): v128 {
+  return v128.xor(bits, i32x4.shr_u(i32x4.shr_s(bits, 31), 1));
+}
+
+/** A block of one to three floats, with some of them twice. */
+function shortFloats(src: usize, bytes: usize): v128 {
+  const front = bytes == 4 ? v128.load32_splat(src) : v128.load64_splat(src);
+  return v128.load32_lane(src + bytes - 4, front, 3);
+}
+
+/** The same for floats. Integer comparisons are one instruction, and exact float ones are eight. */
+export function aggregateF32(src: usize, blocks: i32, ratio: i32, min: usize, max: usize): void {
+  const bytes = <usize> ratio << 2;
+  for (let block = 0; block < blocks; block++, src += bytes, min += 4, max += 4) {
+    // The last load overlaps the one before it.
+    const last = ratio < 4 ? src : src + bytes - 16;
+    let low = ordered(ratio < 4 ? inline.always(shortFloats(src, bytes)) : v128.load(last));
+    let high = low;
+    for (let p = src; p < last; p += 16) {
+      const v = ordered(v128.load(p));
+      low = i32x4.min_s(low, v);
+      high = i32x4.max_s(high, v);
+    }
+    low = i32x4.min_s(low, v128.shuffle<i32>(low, low, 2, 3, 0, 1));
+    high = i32x4.max_s(high, v128.shuffle<i32>(high, high, 2, 3, 0, 1));
+    const lowest = f32x4.extract_lane(ordered(i32x4.min_s(low, i64x2.shr_u(low, 32))), 0);
+    const highest = f32x4.extract_lane(ordered(i32x4.max_s(high, i64x2.shr_u(high, 32))), 0);
+    const hasNaN = isNaN(lowest) || isNaN(highest);
+    store<f32>(min, hasNaN ? <f32> NaN : lowest);
+    store<f32>(max, hasNaN ? <f32> NaN : highest);
+  }
+}

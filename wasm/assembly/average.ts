@@ -134,3 +134,23 @@ export function averageF64(src: usize, blocks: i32, ratio: i32, dst: usize, roun
     store<f64>(dst, round ? Math.floor(mean + 0.5) : mean);
   }
 }
+
+/** The sum of `length` floats, in double precision. */
+export function sumF32(src: usize, length: i32): f64 {
+  const end = src + (<usize> length << 2);
+  let front = f64x2.splat(0), back = front;
+  for (; src + 16 <= end; src += 16) {
+    front = f64x2.add(front, f64x2.promote_low_f32x4(v128.load64_zero(src)));
+    back = f64x2.add(back, f64x2.promote_low_f32x4(v128.load64_zero(src, 8)));
+  }
+  let sum = total64(f64x2.add(front, back));
+  for (; src < end; src += 4) sum += <f64> load<f32>(src);
+  return sum;
+}
+
+/** Averages blocks of floats. */
+export function averageF32(src: usize, blocks: i32, ratio: i32, dst: usize): void {
+  for (let block = 0; block < blocks; block++, src += <usize> ratio << 2, dst += 4) {
+    store<f32>(dst, <f32> (inline.always(sumF32(src, ratio)) / <f64> ratio));
+  }
+}

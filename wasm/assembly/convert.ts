@@ -23,3 +23,12 @@ export function scaleF64(src: usize, length: i32, scale: f64, offset: f64, dst: 
     v128.store64_lane(dst, f32x4.demote_f64x2_zero(volts), 0);
   }
 }
+
+/** The same for floats. */
+export function scaleF32(src: usize, length: i32, scale: f64, offset: f64, dst: usize): void {
+  const factor = f64x2.splat(scale), shift = f64x2.splat(offset);
+  for (const end = src + (<usize> length << 2); src < end; src += 8, dst += 8) {
+    const values = f64x2.promote_low_f32x4(v128.load64_zero(src));
+    v128.store64_lane(dst, f32x4.demote_f64x2_zero(f64x2.sub(f64x2.mul(values, factor), shift)), 0);
+  }
+}

@@ -27,3 +27,10 @@ export function decimateF64(src: usize, blocks: i32, ratio: i32, dst: usize): vo
     store<f64>(dst, load<f64>(src));
   }
 }
+
+/** Keeps every `ratio`-th float. */
+export function decimateF32(src: usize, blocks: i32, ratio: i32, dst: usize): void {
+  for (let block = 0; block < blocks; block++, src += <usize> ratio << 2, dst += 4) {
+    store<f32>(dst, load<f32>(src));
+  }
+}

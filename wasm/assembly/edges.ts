@@ -8,10 +8,14 @@ const LOW = 0, MIDDLE = 8, HIGH = 16;
 const SIDE = 24;
 /** Of the passage that is under way: where it began, and its sums so far. */
 const BEGAN = 32, BEFORE_MIDDLE = 40, PROGRESS = 48, IN_BAND = 56;
+/** If negative, this is set to the index of the first sample that is outside the band. */
+const ENTERED = 64;
 
 const UNKNOWN = -1;
 /** The kind of an entry that stands for missing samples. The others are the new side. */
 const BREAK: u8 = 2;
+
+const FLOAT_ROUNDING = 1.2e-7;
 
 function at<T>(src: usize, index: i32): f64 {
   return <f64> load<T>(src + <usize> index * sizeof<T>());
@@ -26,7 +30,9 @@ function allShort<T>(v: v128, limit: v128, above: bool): bool {
 function firstAcross<T>(src: usize, from: i32, length: i32, limit: f64, isHigh: bool): i32 {
   const lanes = <i32> (16 / sizeof<T>());
   const whole = isHigh ? Math.floor(limit) : Math.ceil(limit);
-  const limits = v128.splat<T>(<T> (isInteger<T>() ? min(32767.0, max(-32768.0, whole)) : limit));
+  // The vectors only skip ahead, so a limit that is rounded must be rounded to the near side.
+  const near = sizeof<T>() == 8 ? limit : limit + (isHigh ? 1 : -1) * abs(limit) * FLOAT_ROUNDING;
+  const limits = v128.splat<T>(<T> (isInteger<T>() ? min(32767.0, max(-32768.0, whole)) : near));
   let i = from;
   while (i < length) {
     for (; i + 2 * lanes <= length; i += 2 * lanes) {
@@ -92,16 +98,21 @@ function follow<T>(src: usize, end: i32, origin: f64, isHigh: bool, state: usize
   store<f64>(state, inBand, IN_BAND);
 }
 
+/**
+ * Lists edges at `lists`: `capacity` middles, then as many centres, transits and kinds. Returns their
+ * number, or -1 if there are more.
+ */
 function scan<T>(
   src: usize,
   length: i32,
   origin: f64,
   state: usize,
-  middles: usize,
-  centres: usize,
-  transits: usize,
-  kinds: usize,
+  lists: usize,
+  capacity: i32,
 ): i32 {
+  const list = <usize> capacity << 3;
+  const middles = lists, centres = lists + list, transits = lists + 2 * list;
+  const kinds = lists + 3 * list;
   const low = load<f64>(state, LOW), high = load<f64>(state, HIGH);
   let side = <i32> load<f64>(state, SIDE);
   let found = 0;
@@ -109,10 +120,12 @@ function scan<T>(
     if (side == UNKNOWN) {
       const sample = at<T>(src, i);
       side = sample <= low ? 0 : sample >= high ? 1 : UNKNOWN;
+      if (side != UNKNOWN && load<f64>(state, ENTERED) < 0) store<f64>(state, i, ENTERED);
       continue;
     }
     i = firstAcross<T>(src, i, length, side ? low : high, side == 1);
     if (i == length) break;
+    if (found == capacity) return -1;
     const place = <usize> found << 3;
     if (isNaN(at<T>(src, i))) {
       side = UNKNOWN;
@@ -133,18 +146,28 @@ function scan<T>(
   return found;
 }
 
-/** Lists the edges of int16 samples, of which the first is at `origin`, and returns their number. */
+/** Lists the edges of int16 samples, of which the first is at `origin`. */
 export function scanEdgesI16(
   src: usize,
   length: i32,
   origin: f64,
   state: usize,
-  middles: usize,
-  centres: usize,
-  transits: usize,
-  kinds: usize,
+  lists: usize,
+  capacity: i32,
 ): i32 {
-  return scan<i16>(src, length, origin, state, middles, centres, transits, kinds);
+  return scan<i16>(src, length, origin, state, lists, capacity);
+}
+
+/** The same for floats. */
+export function scanEdgesF32(
+  src: usize,
+  length: i32,
+  origin: f64,
+  state: usize,
+  lists: usize,
+  capacity: i32,
+): i32 {
+  return scan<f32>(src, length, origin, state, lists, capacity);
 }
 
 /** The same for doubles. */
@@ -153,10 +176,8 @@ export function scanEdgesF64(
   length: i32,
   origin: f64,
   state: usize,
-  middles: usize,
-  centres: usize,
-  transits: usize,
-  kinds: usize,
+  lists: usize,
+  capacity: i32,
 ): i32 {
-  return scan<f64>(src, length, origin, state, middles, centres, transits, kinds);
+  return scan<f64>(src, length, origin, state, lists, capacity);
 }

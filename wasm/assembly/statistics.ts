@@ -1,7 +1,7 @@
 // One pass over a window. Results are six doubles: minimum, maximum, sum, sum of squares, the
 // number of samples that were counted, and the number that were over range.
 
-import { highest16, lowest16, total32, total64 } from "./lanes";
+import { firstLanes16, highest16, lowest16, total32, total64 } from "./lanes";
 
 function report(
   out: usize,
@@ -30,12 +30,12 @@ function total64Lanes(v: v128): i64 {
 
 /**
  * Exact statistics of 1 to 65,536 int16 samples. With a `rail`, samples at or beyond it in either
- * direction are over range and are left out. Pads the input to a whole vector.
+ * direction are over range and are left out.
  */
 export function statisticsI16(src: usize, length: i32, rail: i32, out: usize): void {
   const first = load<i16>(src);
   const padding = -length & 7;
-  v128.store(src + (<usize> length << 1), i16x8.splat(first));
+  const kept = firstLanes16(8 - padding);
 
   const top = i16x8.splat(i16.MAX_VALUE), bottom = i16x8.splat(i16.MIN_VALUE);
   const ones = i16x8.splat(1), limit = i16x8.splat(<i16> rail);
@@ -59,6 +59,8 @@ export function statisticsI16(src: usize, length: i32, rail: i32, out: usize): v
   }
   for (; src < end; src += 16) {
     let v = v128.load(src);
+    // The last vector is made whole with copies of the first sample, which are taken off again below.
+    if (src + 16 > end) v = v128.bitselect(v, i16x8.splat(first), kept);
     if (rail) {
       const railed = i16x8.ge_u(i16x8.abs(v), limit);
       over = i16x8.sub(over, railed);
@@ -92,19 +94,24 @@ export function statisticsI16(src: usize, length: i32, rail: i32, out: usize): v
   );
 }
 
+/** Two floats or doubles as doubles. The second is NaN if it lies at `end`. */
+function pairAt<T>(src: usize, end: usize): v128 {
+  const pair = sizeof<T>() == 4 ? f64x2.promote_low_f32x4(v128.load64_zero(src)) : v128.load(src);
+  return src + sizeof<T>() < end ? pair : f64x2.replace_lane(pair, 1, NaN);
+}
+
 /**
- * Statistics of the finite ones among `length` doubles. Infinities are over range. The sums are of
- * distances from `pivot`, so that a small ripple on a large level keeps its digits.
+ * Statistics of the finite ones among `length` floats or doubles. Infinities are over range. The sums
+ * are of distances from `pivot`, so that a small ripple on a large level keeps its digits.
  */
-export function statisticsF64(src: usize, length: i32, pivot: f64, out: usize): void {
-  const end = src + (<usize> length << 3);
-  store<f64>(end, NaN);
+function statisticsOf<T>(src: usize, length: i32, pivot: f64, out: usize): void {
+  const end = src + <usize> length * sizeof<T>();
   const infinity = f64x2.splat(Infinity), negative = f64x2.splat(-Infinity);
   const centre = f64x2.splat(pivot);
   let low = infinity, high = negative;
   let sum = f64x2.splat(0), squares = sum, counted = sum, over = sum;
-  for (; src < end; src += 16) {
-    const v = v128.load(src);
+  for (; src < end; src += 2 * sizeof<T>()) {
+    const v = inline.always(pairAt<T>(src, end));
     const finite = f64x2.lt(f64x2.abs(v), infinity);
     counted = i64x2.sub(counted, finite);
     over = i64x2.sub(over, f64x2.eq(f64x2.abs(v), infinity));
@@ -122,5 +129,41 @@ export function statisticsF64(src: usize, length: i32, pivot: f64, out: usize): 
     total64(squares),
     <f64> total64Lanes(counted),
     <f64> total64Lanes(over),
+  );
+}
+
+/** The statistics of doubles. */
+export function statisticsF64(src: usize, length: i32, pivot: f64, out: usize): void {
+  statisticsOf<f64>(src, length, pivot, out);
+}
+
+/** The statistics of floats. Most are all finite, and then need none of the masks. */
+export function statisticsF32(src: usize, length: i32, pivot: f64, out: usize): void {
+  const centre = f64x2.splat(pivot);
+  let low = f32x4.splat(Infinity), high = f32x4.splat(-Infinity);
+  let sum = f64x2.splat(0), squares = sum;
+  const end = length % 4 == 0 ? src + (<usize> length << 2) : src;
+  for (let p = src; p < end; p += 16) {
+    low = f32x4.pmin(low, v128.load(p));
+    high = f32x4.pmax(high, v128.load(p));
+    const front = f64x2.sub(f64x2.promote_low_f32x4(v128.load64_zero(p)), centre);
+    const back = f64x2.sub(f64x2.promote_low_f32x4(v128.load64_zero(p, 8)), centre);
+    sum = f64x2.add(sum, f64x2.add(front, back));
+    squares = f64x2.add(squares, f64x2.add(f64x2.mul(front, front), f64x2.mul(back, back)));
+  }
+  if (end == src || !isFinite(total64(squares))) {
+    statisticsOf<f32>(src, length, pivot, out);
+    return;
+  }
+  low = f32x4.pmin(low, v128.shuffle<i32>(low, low, 2, 3, 0, 1));
+  high = f32x4.pmax(high, v128.shuffle<i32>(high, high, 2, 3, 0, 1));
+  report(
+    out,
+    min(f32x4.extract_lane(low, 0), f32x4.extract_lane(low, 1)),
+    max(f32x4.extract_lane(high, 0), f32x4.extract_lane(high, 1)),
+    total64(sum),
+    total64(squares),
+    length,
+    0,
   );
 }

@@ -1,8 +1,8 @@
-/** Loads koffi, set up to give the driver enough stack. Deno never imports this module. */
+/** Loads koffi, set up to give the driver enough stack. Deno never calls it. */
 
-import { createRequire } from "node:module";
+import type { createRequire } from "node:module";
 import process from "node:process";
-import { messageOf, PicoError } from "../errors.ts";
+import { messageOf, PicoError } from "./errors.ts";
 
 /** A C function as koffi binds it. */
 export type KoffiFunction = ((...args: unknown[]) => number) & { async(...args: unknown[]): void };
@@ -60,8 +60,8 @@ function secondInstance(
   return instance.exports as Koffi;
 }
 
-function requireKoffi(): Koffi {
-  const requireModule = createRequire(import.meta.url);
+function requireKoffi(makeRequire: typeof createRequire): Koffi {
+  const requireModule = makeRequire(import.meta.url);
   const shared: Koffi = requireModule("koffi");
   if (tryToRaiseStacks(shared)) return shared;
   const own = secondInstance(shared, requireModule.cache);
@@ -73,10 +73,10 @@ function requireKoffi(): Koffi {
   return shared;
 }
 
-/** The koffi through which the driver is called. */
-export function loadKoffi(): Koffi {
+/** The koffi through which C is called. The caller gives node:module's part, which Deno loads slowly. */
+export function loadKoffi(makeRequire: typeof createRequire): Koffi {
   try {
-    loaded ??= requireKoffi();
+    loaded ??= requireKoffi(makeRequire);
     return loaded;
   } catch (cause) {
     const [reason] = messageOf(cause).split("\n");

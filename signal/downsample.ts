@@ -1,0 +1,174 @@
+/** Downsampling of a whole capture, on the host. */
+
+import { integer, object, oneOf } from "../check.ts";
+import { invalid } from "../errors.ts";
+import { aggregateWords } from "../wasm/digital.ts";
+import { decimate } from "../wasm/downsample.ts";
+import { newArray } from "../wasm/memory/pages.ts";
+import { typeOf } from "../wasm/memory/resident.ts";
+import { reduce } from "../wasm/reduce.ts";
+import { type Capture, CaptureData, checkCapture } from "./capture.ts";
+import { PackedLines, StoredLines, wordReader } from "./digital.ts";
+import {
+  type Axis,
+  checkFits,
+  LONG_SPAN,
+  spansOf,
+  Timed,
+  type Timing,
+  unevenAxis,
+} from "./timing.ts";
+import {
+  CountsWaveform,
+  hasCounts,
+  rawSamples,
+  type Reader,
+  StoredWaveform,
+  ValuesWaveform,
+} from "./waveform.ts";
+
+/** How each block of samples is reduced: to its minimum and maximum, its mean, or its first sample. */
+export type DownsampleMode = "aggregate" | "average" | "decimate";
+
+/** Downsampling, in the device or on the host. Sample counts in other settings stay raw ones. */
+export interface Downsampling {
+  /** The raw samples in each block. */
+  readonly ratio: number;
+  /** One mode, or several to get at once. */
+  readonly mode: DownsampleMode | readonly DownsampleMode[];
+}
+
+/**
+ * Downsampled data: one capture `C` for each result of the modes `M`. Each value stands at the time
+ * of its block's first sample, but an average stands at the block's middle.
+ */
+export type Downsampled<C, M = DownsampleMode> =
+  & Timing
+  & { readonly ratio: number }
+  & ("aggregate" extends M ? { readonly min: C; readonly max: C } : unknown)
+  & ("average" extends M ? { readonly average: C } : unknown)
+  & ("decimate" extends M ? { readonly decimate: C } : unknown);
+
+/** The results of each mode, in the order in which the kernels give them. */
+const RESULTS = { aggregate: ["min", "max"], average: ["average"], decimate: ["decimate"] };
+
+type Column = Int16Array | Uint16Array | Float32Array | Float64Array;
+
+/** The modes that the settings ask for, each once. */
+export function modesOf(name: string, mode: Downsampling["mode"]): DownsampleMode[] {
+  const known = Object.keys(RESULTS) as DownsampleMode[];
+  const modes = [...new Set([mode].flat())].map((each) => oneOf(name, each, known));
+  if (modes.length === 0) throw invalid(`${name} must name at least one mode.`);
+  return modes;
+}
+
+/** The axis of the blocks, whose values stand `shift` samples into them. No block spans a gap. */
+function axisOf(capture: Timing, ratio: number, shift: number): Axis {
+  const { times, nearlyEven, held } = Timed.axisOf(capture);
+  if (times && !nearlyEven) return { ...unevenAxis(decimate(times, ratio)), held };
+  const { sampleInterval } = capture;
+  let length = 0;
+  const runs = [];
+  for (const [start, end] of spansOf(capture, Infinity)) {
+    runs.push({ index: length, time: capture.timeAt(start) + shift * sampleInterval });
+    length += Math.ceil((end - start) / ratio);
+  }
+  return {
+    length,
+    sampleInterval: sampleInterval * ratio,
+    startTime: runs[0]?.time ?? capture.startTime,
+    resumes: runs.length > 1 ? runs.slice(1) : undefined,
+  };
+}
+
+/** Reduces the samples in spans of `size`, and joins each of the results. */
+function joined<T extends Column>(
+  { capture, length, size }: { capture: Timing; length: number; size: number },
+  read: Reader<T>,
+  work: (samples: T) => T[],
+): T[] {
+  if (capture.gaps.length === 0 && size >= capture.length) return work(read(0, capture.length));
+  let results: T[] | undefined;
+  let done = 0;
+  for (const span of spansOf(capture, size)) {
+    const parts = work(read(...span));
+    results ??= parts.map((part) => newArray(typeOf(part), length));
+    parts.forEach((part, n) => results![n].set(part, done));
+    done += parts[0].length;
+  }
+  return results!;
+}
+
+/** The captures of one mode's results. */
+function capturesOf(capture: Capture<unknown>, ratio: number, mode: DownsampleMode): Capture[] {
+  const { waveforms, digital, metadata } = capture;
+  const axis = axisOf(capture, ratio, mode === "average" ? (ratio - 1) / 2 : 0);
+  const { length } = axis;
+  checkFits("The result", length, "Use a larger ratio, or take a part with between().");
+  const storedSpan = ratio * Math.ceil(LONG_SPAN / ratio);
+  const walkOf = (stored: boolean) => {
+    if (stored) checkFits("A block", Math.min(ratio, capture.length), "Use a smaller ratio.");
+    return { capture, length, size: stored ? storedSpan : Infinity };
+  };
+  const columns = waveforms.map((waveform) =>
+    joined(
+      walkOf(waveform instanceof StoredWaveform),
+      rawSamples(waveform).read,
+      (samples) => reduce(samples, ratio, mode),
+    )
+  );
+  const words = digital &&
+    joined(walkOf(digital instanceof StoredLines), wordReader(digital), (words) => {
+      if (mode === "decimate") return [decimate(words, ratio)];
+      const { all, any } = aggregateWords(words, ratio);
+      return [all, any];
+    });
+  return RESULTS[mode].map((_, n) => {
+    const own = waveforms.map((waveform, i) => {
+      const samples = columns[i][n];
+      return samples instanceof Int16Array && hasCounts(waveform)
+        ? new CountsWaveform(axis, waveform.name, waveform, samples, waveform.overRange)
+        : new ValuesWaveform(axis, waveform.name, waveform.unit, samples as Float32Array);
+    });
+    const lines = digital && new PackedLines(axis, words![n], digital.lines);
+    return new CaptureData(axis, own, lines, metadata);
+  });
+}
+
+/**
+ * Downsamples a capture on the host, to a result that is shaped as the device's is. A short last
+ * block counts as a block. A recording is read piece by piece, so it may be larger than memory.
+ *
+ * ```ts
+ * import { downsample, readCapture } from "@scopekit/ps2000a";
+ *
+ * const capture = await readCapture("long.npz");
+ * const { min, max } = downsample(capture, { ratio: 1000, mode: "aggregate" });
+ * ```
+ */
+export function downsample<Channels, Digital, const M extends DownsampleMode>(
+  capture: Capture<Channels, Digital>,
+  settings: { readonly ratio: number; readonly mode: M | readonly M[] },
+): Downsampled<Capture<Channels, Digital>, M> {
+  checkCapture(capture as Capture<unknown>);
+  object("the settings", settings, ["ratio", "mode"]);
+  const ratio = integer("ratio", settings.ratio, 1);
+  const modes = modesOf("mode", settings.mode);
+  if (modes.includes("average") && capture.digital) {
+    throw invalid('Digital lines have no average. Use "aggregate" or "decimate".');
+  }
+  if (modes.includes("average") && !capture.even && capture.gaps.length === 0) {
+    throw invalid(
+      "The samples are not evenly spaced, so the mean of a block of them would not be one over " +
+        'time. Use "aggregate" or "decimate".',
+    );
+  }
+  const results = modes.flatMap((mode) =>
+    capturesOf(capture as Capture<unknown>, ratio, mode).map((own, n) => [RESULTS[mode][n], own])
+  );
+  return Object.assign(
+    new Timed(axisOf(capture, ratio, 0)),
+    { ratio },
+    Object.fromEntries(results),
+  );
+}
