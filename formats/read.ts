@@ -28,9 +28,11 @@ const FOREIGN: [RegExp, string][] = [
   ],
 ];
 
-function readArchive(file: InputFile): Capture {
+function readArchive(file: InputFile, forScan: boolean): Capture {
   const members = readZip(file);
-  if (members.has("metadata") || members.has("version")) return readSigrok(file.path, members);
+  if (members.has("metadata") || members.has("version")) {
+    return readSigrok(file.path, members, forScan);
+  }
   if ([...members.keys()].some((name) => name.endsWith(".npy"))) return readNpz(file.path, members);
   const workbook = members.has("xl/workbook.xml") || members.has("content.xml");
   throw badFile(
@@ -41,7 +43,7 @@ function readArchive(file: InputFile): Capture {
   );
 }
 
-function readAny(file: InputFile): Capture {
+function readAny(file: InputFile, forScan = false): Capture {
   const { path } = file;
   const head = file.read(0, Math.min(file.size, 512));
   const start = String.fromCharCode(...head);
@@ -49,7 +51,9 @@ function readAny(file: InputFile): Capture {
   if (/\.(psdata|pssettings)$/i.test(path) && !/^[^\0]*\n[^\0]*\(\S?s\)/.test(start)) {
     throw badFile(path, PSDATA);
   }
-  if (start.startsWith("PK\x03\x04") || start.startsWith("PK\x05\x06")) return readArchive(file);
+  if (start.startsWith("PK\x03\x04") || start.startsWith("PK\x05\x06")) {
+    return readArchive(file, forScan);
+  }
   if (/^RIFF[^]{4}WAVE/.test(start)) return readWav(file);
   if (isMat(head)) return readMat(file);
   const foreign = FOREIGN.find(([signature]) => signature.test(start));
@@ -70,6 +74,15 @@ function readAny(file: InputFile): Capture {
 export function readCapture(source: string | URL): Capture {
   const path = pathOf(source);
   return InputFile.use(sigmfPaths(path)?.meta ?? path, readAny);
+}
+
+/**
+ * Reads a capture whose digital words will only be scanned from start to end, as a decoder does.
+ * Those of a .sr file then stay packed: a span is good until the next is read, lines without a name
+ * are not cleared, and damage shows when it is reached.
+ */
+export function readForScan(path: string): Capture {
+  return InputFile.use(sigmfPaths(pathOf(path))?.meta ?? path, (file) => readAny(file, true));
 }
 
 /** See `readAwgCsv` in mod.ts. */

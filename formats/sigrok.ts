@@ -2,9 +2,9 @@
 
 import { PicoError } from "../errors.ts";
 import { type Capture, CaptureData } from "../signal/capture.ts";
-import { PackedLines, wordReader } from "../signal/digital.ts";
+import { PackedLines, StoredLines, wordReader } from "../signal/digital.ts";
 import { type Axis, checkFits, spansOf } from "../signal/timing.ts";
-import { valueReader, ValuesWaveform } from "../signal/waveform.ts";
+import { type Reader, valueReader, ValuesWaveform } from "../signal/waveform.ts";
 import { scaledDecimal } from "../units.ts";
 import { badFile, bytesOf, checkVersion, damaged, utf8 } from "./files.ts";
 import { distinctNames, printable, wholeRate } from "./names.ts";
@@ -139,6 +139,30 @@ function narrowWordsOf(axis: Axis, chunks: Member[], probes: [number, string][])
   return new PackedLines(axis, words, probes.map(([bit, name]) => ({ name, bit })));
 }
 
+/** Words of one or two bytes, from chunks that are unpacked as they are reached. */
+function scanningReader(chunks: Member[], unit: number): Reader<Uint16Array> {
+  const unpackers = chunks.map((chunk) => chunk.load());
+  let words = new Uint16Array(0);
+  let held: Uint8Array | Uint16Array = words;
+  let first = 0, next = 0;
+  return (start, end) => {
+    if (words.length < end - start) words = new Uint16Array(end - start);
+    if (start < first) [held, first, next] = [new Uint8Array(0), 0, 0];
+    for (let at = start; at < end;) {
+      if (at < first + held.length) {
+        const part = held.subarray(at - first, end - first);
+        words.set(part, at - start);
+        at += part.length;
+        continue;
+      }
+      const bytes = unpackers[next++]();
+      first += held.length;
+      held = unit === 1 ? bytes : new Uint16Array(bytes.buffer, 0, bytes.length / unit);
+    }
+    return words.subarray(0, end - start);
+  };
+}
+
 /** Packs the named probes into 16 bits. Beyond 16 of them, those that never change are left out. */
 function wordsOf(
   path: string,
@@ -146,7 +170,12 @@ function wordsOf(
   logic: ReturnType<typeof chunksOf>,
   unit: number,
   probes: [number, string][],
+  forScan: boolean,
 ) {
+  if (forScan && unit <= 2 && logic.chunks.every(({ size }) => size % unit === 0)) {
+    const lines = probes.map(([bit, name]) => ({ name, bit }));
+    return new StoredLines(axis, scanningReader(logic.chunks, unit), lines);
+  }
   if (unit === 1) return narrowWordsOf(axis, logic.chunks, probes);
   const bytes = logic.read();
   const level = (i: number, probe: number) => bytes[i * unit + (probe >> 3)] >> (probe & 7) & 1;
@@ -172,8 +201,8 @@ function wordsOf(
   return new PackedLines(axis, words, lines);
 }
 
-/** Reads a .sr file. */
-export function readSigrok(path: string, members: Map<string, Member>): Capture {
+/** Reads a .sr file. See `readForScan` in read.ts for `forScan`. */
+export function readSigrok(path: string, members: Map<string, Member>, forScan = false): Capture {
   const [version, metadata] = ["version", "metadata"].map((name) => {
     const member = members.get(name);
     if (!member || member.size > 2 ** 20) {
@@ -220,5 +249,9 @@ export function readSigrok(path: string, members: Map<string, Member>): Capture 
   );
   const lineNames = distinctNames(probes.map(([, name]) => name));
   const named = probes.map(([number], i): [number, string] => [number - 1, lineNames[i]]);
-  return new CaptureData(axis, waveforms, logic && wordsOf(path, axis, logic, unit, named));
+  return new CaptureData(
+    axis,
+    waveforms,
+    logic && wordsOf(path, axis, logic, unit, named, forScan),
+  );
 }

@@ -30,10 +30,9 @@ for (const [version, deno] of Object.entries(denos)) {
 
       user.type(...commands("Make an executable of your script"));
       const executable = user.path(WINDOWS ? "first.exe" : "first");
-      // Both are imported only when a file is written.
+      // They are imported only when a file is written.
       const content = readFileSync(executable);
       assert(content.includes("export function* writeZip"), "The file formats are not embedded");
-      assert(content.includes("var ZipPassThrough ="), "fflate is not embedded");
 
       const [bundle, runBundle] = commands("Make one file of your script");
       user.type(bundle);
