@@ -5,10 +5,10 @@ const PREFIXES = ["f", "p", "n", "µ", "m", "", "k", "M", "G"];
 /** Formats a quantity with an SI prefix: `si(8e-9, "s")` is "8 ns". */
 export function si(value: number, unit: string, digits = 6): string {
   if (value === 0 || !Number.isFinite(value)) return `${value} ${unit}`.trim();
-  const rounded = Number(value.toPrecision(digits));
-  const exponent = Number(rounded.toExponential().split("e")[1]);
+  const text = value.toExponential(digits - 1), at = text.indexOf("e");
+  const exponent = Number(text.slice(at + 1));
   const group = Math.max(-5, Math.min(3, Math.floor(exponent / 3)));
-  const scaled = Number((rounded / 1000 ** group).toPrecision(digits));
+  const scaled = Number(`${text.slice(0, at)}e${exponent - 3 * group}`);
   return `${scaled} ${PREFIXES[group + 5]}${unit}`.trim();
 }
 

@@ -4,8 +4,7 @@ import { type Command, Option } from "commander";
 import { invalid } from "../errors.ts";
 import { readCapture } from "../formats/mod.ts";
 import type { DriverOptions } from "../scope/open.ts";
-import { Scope } from "../scope/scope.ts";
-import { SimulatedDriver } from "../sim/driver.ts";
+import type { Scope } from "../scope/scope.ts";
 import type { SimulatedScope } from "../sim/options.ts";
 import { each } from "./quantities.ts";
 import { note } from "./terminal.ts";
@@ -44,6 +43,7 @@ export async function driverOf(
     if (flags.replay !== undefined) throw invalid("--replay feeds the simulator. Add --sim.");
     return { library: flags.library, trace };
   }
+  const { SimulatedDriver } = await import("../sim/driver.ts");
   const model = flags.sim;
   const signals = flags.replay === undefined ? bench : { replay: await readCapture(flags.replay) };
   const scopes = (flags.serial ?? [undefined]).map((serial) => ({ ...signals, model, serial }));
@@ -57,6 +57,8 @@ export async function withScopes<T>(
   bench?: SimulatedScope,
 ): Promise<T> {
   const driver = await driverOf(flags, bench);
+  // A command that reads a file starts sooner without it.
+  const { Scope } = await import("../scope/scope.ts");
   const scopes: Scope[] = [];
   try {
     for (const serial of flags.serial ?? [undefined]) {

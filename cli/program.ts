@@ -4,18 +4,22 @@ import { Command, CommanderError } from "commander";
 import process from "node:process";
 import { messageOf, PicoError } from "../errors.ts";
 import { VERSION } from "../version.ts";
-import { addCapture } from "./capture.ts";
-import { addConvert } from "./convert.ts";
-import { addDecode } from "./decode.ts";
-import { addDoctor } from "./doctor.ts";
 import { withFlags } from "./flags.ts";
-import { addGenerate } from "./generate.ts";
-import { addInfo } from "./info.ts";
-import { addList } from "./list.ts";
-import { addMeasure } from "./measure.ts";
-import { addRecord } from "./record.ts";
 import { Failure, note } from "./terminal.ts";
-import { addView } from "./view.ts";
+
+/** What adds each command. Loading them all takes longer than many a command's work. */
+const COMMANDS = new Map<string, () => Promise<(program: Command) => void>>([
+  ["list", async () => (await import("./list.ts")).addList],
+  ["info", async () => (await import("./info.ts")).addInfo],
+  ["doctor", async () => (await import("./doctor.ts")).addDoctor],
+  ["capture", async () => (await import("./capture.ts")).addCapture],
+  ["record", async () => (await import("./record.ts")).addRecord],
+  ["generate", async () => (await import("./generate.ts")).addGenerate],
+  ["measure", async () => (await import("./measure.ts")).addMeasure],
+  ["convert", async () => (await import("./convert.ts")).addConvert],
+  ["decode", async () => (await import("./decode.ts")).addDecode],
+  ["view", async () => (await import("./view.ts")).addView],
+]);
 
 /** Keeps `--sim square` from taking the shape for a model. */
 function withModel(arg: string, index: number, args: string[]): string {
@@ -33,19 +37,8 @@ export async function run(args: string[]): Promise<number> {
     .showHelpAfterError("Add --help to see the options.")
     // The default asks the environment, which would need a permission.
     .configureOutput({ getOutHasColors: () => false, getErrHasColors: () => false });
-  const commands = [
-    addList,
-    addInfo,
-    addDoctor,
-    addCapture,
-    addRecord,
-    addGenerate,
-    addMeasure,
-    addConvert,
-    addDecode,
-    addView,
-  ];
-  for (const add of commands) add(program);
+  const named = COMMANDS.get(args[0]);
+  for (const load of named ? [named] : COMMANDS.values()) (await load())(program);
   // A reader such as `head` may leave early.
   process.stdout.on(
     "error",

@@ -9,7 +9,7 @@ export class Failure extends Error {}
 
 /** Names from files and devices must not act on the terminal. */
 function safe(text: string): string {
-  return text.split("\n").map(printable).join("\n");
+  return /[^\n -~µ]/.test(text) ? text.split("\n").map(printable).join("\n") : text;
 }
 
 /** Prints a result. It resolves once the reader has taken it. */
