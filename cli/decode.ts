@@ -2,9 +2,8 @@
 
 import { type Command, Option } from "commander";
 import { invalid } from "../errors.ts";
-import { readCapture } from "../formats/mod.ts";
 import { type AnyFrame, busOf, describeFrame } from "../signal/decode/buses.ts";
-import { framesOf } from "../signal/decode/decoder.ts";
+import { batchesOf } from "../signal/decode/decoder.ts";
 import type { Observer } from "../signal/decode/learning.ts";
 import { streamFrames } from "../signal/decode/stream.ts";
 import { si } from "../units.ts";
@@ -53,6 +52,9 @@ const PROTOCOLS: Record<string, () => Option[]> = {
   ],
 };
 
+/** With this share of characters damaged, and this many, the options are likelier wrong than the bus. */
+const SUSPECT_SHARE = 0.25, SUSPECT_FRAMES = 2;
+
 /** Says what was found from the signal, so that it can be checked, and given next time. */
 const OBSERVER: Observer = {
   learnt({ thresholds, baud }) {
@@ -68,6 +70,16 @@ const OBSERVER: Observer = {
   },
 };
 
+/** One call for all is twice as fast as one for each. No frame has an object within it. */
+function jsonOf(frames: readonly AnyFrame[]): string {
+  return JSON.stringify(frames).slice(1, -1).replaceAll("},{", "}\n{");
+}
+
+function textOf(frames: readonly AnyFrame[]): string {
+  return frames.map((frame) => `${si(frame.start, "s", 7).padStart(12)}  ${describeFrame(frame)}`)
+    .join("\n");
+}
+
 async function run(
   protocol: string,
   options: object,
@@ -75,10 +87,7 @@ async function run(
   flags: Flags,
 ): Promise<void> {
   const bus = busOf(protocol, options);
-  const format = (frame: AnyFrame) =>
-    flags.json
-      ? JSON.stringify(frame)
-      : `${si(frame.start, "s", 7).padStart(12)}  ${describeFrame(frame)}`;
+  const format = flags.json ? jsonOf : textOf;
   const live =
     (flags.channel ?? flags.digital ?? flags.sim ?? flags.serial ?? flags.library) !== undefined;
   if (live === (file !== undefined)) {
@@ -88,14 +97,17 @@ async function run(
         : "Give a file, or decode live from a scope with --channel or --digital.",
     );
   }
-  let found = 0;
+  let found = 0, damaged = 0;
+  const tally = ({ error }: AnyFrame) => {
+    found++;
+    if (error === "framing" || error === "parity") damaged++;
+  };
   if (file !== undefined) {
-    const lines = [];
-    for (const frame of framesOf(bus, await readCapture(file), options, OBSERVER)) {
-      found++;
-      if (lines.push(format(frame)) === 1000) await print(lines.splice(0).join("\n"));
+    const { readForScan } = await import("../formats/read.ts");
+    for (const frames of batchesOf(bus, readForScan(file), options, OBSERVER)) {
+      frames.forEach(tally);
+      if (frames.length > 0) await print(format(frames));
     }
-    if (lines.length > 0) await print(lines.join("\n"));
   } else {
     const { channel, digital, interval, duration = Infinity } = flags;
     const settings = settingsOf({ channel, digital, interval, waitForEdge: true });
@@ -107,12 +119,18 @@ async function run(
           signal,
         });
         for await (const frame of streamFrames(bus, noting(stream), options, OBSERVER)) {
-          found++;
-          await print(format(frame));
+          tally(frame);
+          await print(format([frame]));
         }
       })).catch((error) => error === INTERRUPTED || Promise.reject(error));
   }
   if (found === 0) note("No frames were found. Check the lines, their polarity and the threshold.");
+  if (protocol === "uart" && damaged >= Math.max(SUSPECT_FRAMES, SUSPECT_SHARE * found)) {
+    note(
+      `${damaged} of ${found} characters are damaged. If --baud, --bits, --parity or --inverted ` +
+        "is wrong, the others are wrong too.",
+    );
+  }
 }
 
 async function* noting<T extends { gap: unknown; startTime: number }>(

@@ -93,6 +93,8 @@ export class Uart implements EdgeSink {
     for (const { reader } of this.#readings) reader.idle(time);
     // After a character's time without an edge, every reading waits for the same start.
     if (time <= this.#tailEnd || time - this.#lastEdge <= this.#character + this.#bit) return;
+    // Whether a lone character is a tail depends on what follows it.
+    if (this.#isPresumed() && this.#lastEdge <= this.#tailEnd) return;
     this.#weigh();
     this.#align(undefined);
   }
@@ -163,14 +165,35 @@ export class Uart implements EdgeSink {
     // Coarse samples cannot show that a cut by chance fell on the start edge.
     const isTelling = this.#origin === "unknown" || slack <= SPACING_BITS;
     this.#hasNaturalStart = isTriggered || (isTelling && off <= ON_GRID_BITS + slack);
+    // On the grid, a start that came earlier did so by a whole bit.
+    if (this.#isPresumed()) this.#tailEnd -= this.#bit;
     this.#addReading(start);
+  }
+
+  /** Whether only the samples' beginning at time 0 speaks for the first reading's start. */
+  #isPresumed(): boolean {
+    return this.#hasNaturalStart && this.#origin === "unknown" && this.#began > -this.#bit;
+  }
+
+  /**
+   * Whether the first character may be the tail of one that was cut off. It is not if the next
+   * follows at once, or in a rhythm, and samples that hold nothing else were taken for its sake.
+   */
+  #mayBeTail(): boolean {
+    const [first, ...others] = this.#readings;
+    if (!this.#isPresumed() || first.frames.length === 0 || this.#hasRhythm(first)) return false;
+    const next = first.frames[1]?.start ?? first.reader.start;
+    if (next === undefined) return false;
+    // The sender may use one more stop bit than was asked for.
+    if (next - first.frames[0].end <= this.#bit + this.#step) return false;
+    return others.some(({ frames, reader }) => (frames[0]?.start ?? reader.start) === next);
   }
 
   /** Whether the characters come at even spacing, right from where the search began. */
   #hasRhythm({ frames }: Reading): boolean {
     if (frames.length < RHYTHM) return false;
     const slack = SPACING_BITS * this.#bit + this.#step;
-    const spacing = frames[1].start - frames[0].start;
+    const spacing = (frames[RHYTHM - 1].start - frames[0].start) / (RHYTHM - 1);
     if (frames[0].start - this.#began > spacing + slack) return false;
     return frames.slice(1, RHYTHM).every(({ start }, i) =>
       Math.abs(start - frames[i].start - spacing) <= slack
@@ -189,8 +212,10 @@ export class Uart implements EdgeSink {
     const isTrusted = this.#trustsFirst(contenders, rhythmic);
     const best = isTrusted ? readings[0] : rhythmic[0] ?? contenders[0];
     const rivals = isTrusted ? [] : contenders.filter((reading) => reading !== best);
+    const tail = this.#mayBeTail() ? readings[0].frames[0] : undefined;
     for (const frame of best.frames) {
-      const isSure = frame.error || rivals.every((rival) => this.#confirms(rival, frame));
+      const isConfirmed = frame !== tail && rivals.every((rival) => this.#confirms(rival, frame));
+      const isSure = frame.error || isConfirmed;
       this.#emit(isSure ? frame : { ...frame, error: "uncertain" });
     }
     this.#readings = [best, ...rivals].filter(({ reader }, i, all) =>

@@ -18,6 +18,8 @@ const LEAST_SHARE = 0.01, NEAR_BITS = 2.5;
 const LEAST_SAMPLES = 1.9;
 /** A bit that leaves less than this share of the edges has taken true bits for glitches. */
 const LEAST_KEPT = 0.25;
+/** So has one that leaves less than this share of those that a shorter bit explains. */
+const FEWER_EDGES = 0.78;
 /** The evidence that is needed of all the samples, and of a stream that could wait for more. */
 const ENOUGH = 9.3, AMPLE = 40;
 /** The evidence that a plain grid has beside its edges', and more if it is near a standard rate. */
@@ -82,6 +84,20 @@ export function candidateRates(excerpts: readonly Excerpt[]): number[] {
   );
 }
 
+/**
+ * The fits without those that leave edges unexplained which a faster grid explains. A character that
+ * repeats gives a slower grid more patterns than the true one, and so more evidence.
+ */
+function withoutCoarser(fits: readonly Fit[]): readonly Fit[] {
+  const plain = fits.filter((fit) => fit.isPlain && fit.evidence >= ENOUGH);
+  const explainsLess = (fit: Fit, other: Fit) =>
+    fit.edges < FEWER_EDGES * other.edges ||
+    (other.hasSingles && !fit.isPlain && fit.edges <= other.edges);
+  return fits.filter((fit) =>
+    !plain.some((other) => other.bit < fit.bit && explainsLess(fit, other))
+  );
+}
+
 /** The rate of characters with `character` bits before the stop bit, or nothing if it is in doubt. */
 export function findCharacterRate(
   survey: Survey,
@@ -91,7 +107,7 @@ export function findCharacterRate(
   const excerpts = excerptsOf(survey, inverted);
   const edges = excerpts.reduce((sum, { edges }) => sum + edges.length, 0);
   if (!survey.final && edges < AMPLE_EDGES) return undefined;
-  const fits = fitsOf(excerpts, character);
+  const fits = withoutCoarser(fitsOf(excerpts, character));
   const best = fits.find(({ hasSingles }) => hasSingles);
   if (!best || best.evidence < (survey.final ? ENOUGH : AMPLE)) return undefined;
   const seconds = excerpts[excerpts.length - 1].end - excerpts[0].edges[0];

@@ -33,9 +33,15 @@ function hex(value: number, digits = 2): string {
   return value.toString(16).toUpperCase().padStart(digits, "0");
 }
 
+/** Long captures have millions of bytes to show. */
+const BYTES = Array.from({ length: 256 }, (_, byte) => hex(byte));
+
+function bytes(data: readonly number[]): string {
+  return data.map((value) => BYTES[value] ?? hex(value)).join(" ");
+}
+
 /** A frame as one line for people. */
 export function describeFrame(frame: AnyFrame): string {
-  const bytes = (data: readonly number[]) => data.map((value) => hex(value)).join(" ");
   const parts: (string | false)[] = [];
   if ("baud" in frame) {
     const [code] = frame.data;
@@ -45,7 +51,7 @@ export function describeFrame(frame: AnyFrame): string {
     parts.push(
       frame.address === null ? "?" : `0x${hex(frame.address, frame.tenBit ? 3 : 2)}`,
       `${frame.read ? "read" : "write"}${frame.addressAck ? "" : " NACK"}:`,
-      ...frame.data.map((byte, i) => hex(byte) + (frame.acks[i] ? "" : " NACK")),
+      ...frame.data.map((byte, i) => BYTES[byte] + (frame.acks[i] ? "" : " NACK")),
     );
   } else if ("miso" in frame) {
     parts.push(

@@ -32,6 +32,8 @@ const CLOCK = 1;
 const GROUP = 4, WINDOW = 3;
 /** An edge takes the fastest pace of the windows that end within this many groups of its own. */
 const BEHIND = 2, AHEAD = 4;
+/** Phases that differ by less than this share differ only by the rounding of times. */
+const SAME = 1e-6;
 /** After this many phases without a clock edge, nothing is held back for what may follow. */
 const QUIET_PHASES = 64;
 /** Edges are held and passed on in batches of at most this many. */
@@ -43,6 +45,7 @@ const RING = BATCH / 2;
 export class ClockFilter implements BatchSink {
   readonly #lines: ClockedLines;
   readonly #filter: GlitchFilter;
+  readonly #found: Pace = { high: 0, low: 0 };
   #step = 0;
   /** The edges that are held, with the place of the group in which each came. */
   readonly #held: Batch = {
@@ -141,24 +144,30 @@ export class ClockFilter implements BatchSink {
   /** Passes on the edges whose pace is known, or `all`. */
   #release(all: boolean): void {
     const held = this.#held, places = this.#places;
-    let start = 0;
-    while (start < held.count) {
-      const place = places[start];
+    let start = 0, end = 0;
+    while (end < held.count) {
+      const place = places[end];
       const groupsAfter = (this.#place - place & RING - 1) - 1;
       if (groupsAfter < AHEAD && !all) break;
-      this.#setPace(place, groupsAfter < AHEAD ? groupsAfter : AHEAD);
-      let end = start + 1;
+      // Groups of one pace go to the filter together.
+      if (this.#findPace(place, groupsAfter < AHEAD ? groupsAfter : AHEAD)) {
+        this.#filter.edges(held, start, end);
+        start = end;
+        this.#lines.pace.high = this.#found.high;
+        this.#lines.pace.low = this.#found.low;
+        this.#filter.width = this.#lines.glitchWidth(this.#step);
+      }
       while (end < held.count && places[end] === place) end++;
-      this.#filter.edges(held, start, end);
-      start = end;
     }
-    if (start > 0 && start < held.count) {
-      for (const list of [held.times, held.levels, places]) list.copyWithin(0, start, held.count);
+    this.#filter.edges(held, start, end);
+    if (end > 0 && end < held.count) {
+      for (const list of [held.times, held.levels, places]) list.copyWithin(0, end, held.count);
     }
-    held.count -= start;
+    held.count -= end;
   }
 
-  #setPace(place: number, ahead: number): void {
+  /** Finds the pace around a group, and tells whether it is a new one. */
+  #findPace(place: number, ahead: number): boolean {
     let high = Infinity, low = Infinity;
     for (let offset = -BEHIND; offset <= ahead; offset++) {
       const other = place + offset & RING - 1;
@@ -171,9 +180,8 @@ export class ClockFilter implements BatchSink {
       low = Math.max(...this.#groupLows.subarray(0, WINDOW));
     }
     const { pace } = this.#lines;
-    if (pace.high === high && pace.low === low) return;
-    pace.high = high;
-    pace.low = low;
-    this.#filter.width = this.#lines.glitchWidth(this.#step);
+    this.#found.high = high;
+    this.#found.low = low;
+    return Math.abs(high - pace.high) > SAME * high || Math.abs(low - pace.low) > SAME * low;
   }
 }

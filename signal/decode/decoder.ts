@@ -16,20 +16,29 @@ export interface Decoder<Options, Result> {
   (stream: AsyncIterable<Capture<unknown>>, options: Options): AsyncGenerator<Result, void>;
 }
 
-/** The frames of a capture, as they are found. */
-export function* framesOf<Result>(
+/** The frames of a capture, in batches as they are found. */
+export function* batchesOf<Result>(
   bus: Bus<Result>,
   capture: Capture<unknown>,
   options: LineOptions,
   observer: Observer = {},
-): Generator<Result> {
+): Generator<Result[]> {
   checkCapture(capture);
   const frames: Result[] = [];
   const reader = learn({ bus, options, observer, frames }, capture, true);
   if (!(reader instanceof EdgeReader)) throw refusal(reader);
-  for (const _ of reader.read(capture)) yield* frames.splice(0);
+  for (const _ of reader.read(capture)) yield frames.splice(0);
   reader.finish();
-  yield* frames;
+  yield frames;
+}
+
+/** The same frames, one by one. */
+export function* framesOf<Result>(
+  bus: Bus<Result>,
+  capture: Capture<unknown>,
+  options: LineOptions,
+): Generator<Result> {
+  for (const batch of batchesOf(bus, capture, options)) yield* batch;
 }
 
 /** The public function of a protocol. */

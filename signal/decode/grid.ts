@@ -14,6 +14,8 @@ export interface Grid {
 export interface Fit extends Grid {
   /** The natural logarithm of how much likelier the edges are on this grid than at random. */
   readonly evidence: number;
+  /** How many edges it was fitted to. */
+  readonly edges: number;
   /** Whether every cell fits, without a skew. */
   readonly isPlain: boolean;
   /** Whether any pulse is one bit long. If none is, the grid may be a fraction of the true one. */
@@ -68,6 +70,8 @@ class Cell {
   readonly offs: number[] = [];
   /** Whether the line did not come back in time. */
   isOpen = false;
+  /** Whether the line was high for just the stop bit before the next cell. */
+  hasLoneStop = false;
   /** How many of the edges an earlier cell had too. */
   shared = 0;
   readonly #edges: readonly number[];
@@ -106,6 +110,8 @@ class Cell {
     this.shared = this.#lastTaken - first;
     this.#lastTaken = Math.max(this.#lastTaken, first + count);
     this.isOpen = character ? count % 2 === 0 && first + 1 + count < end : count === 0;
+    this.hasLoneStop = bits === character && count % 2 === 1 &&
+      Math.abs((edges[first + 1 + count] - edges[first]) / bit - bits - 1) <= this.#tolerance;
     // A character that does not fit may have been begun at a fall that was no start.
     this.#first += character && fits && !this.isOpen ? count + 2 - count % 2 : 2;
     return true;
@@ -165,7 +171,7 @@ function weigh(cells: Cells, grid: Grid): Fit {
   const isCoarse = grid.bit < COARSE_SAMPLES * cells.step;
   const repeats = new Map<number, number>();
   const lows = new Set<number>(), highs = new Set<number>();
-  let framed = 0, unframed = 0, misfits = 0;
+  let framed = 0, unframed = 0, misfits = 0, loneStops = 0;
   for (const run of cells.runs) {
     // Only the best stretch of a run counts, so that noise beside it does no harm.
     let sum = 0, best = 0, count = 0, open = 0;
@@ -183,6 +189,7 @@ function weigh(cells: Cells, grid: Grid): Fit {
       if (cell.isOpen) open++;
       if (gain < 0) misfits++;
       else {
+        if (cell.hasLoneStop) loneStops++;
         const seen = repeats.get(pattern) ?? 0;
         repeats.set(pattern, seen + 1);
         if (cells.character && seen >= MOST_REPEATS) gain = 0;
@@ -203,10 +210,12 @@ function weigh(cells: Cells, grid: Grid): Fit {
   // Lone pulses of one length are any number of bits.
   const isBlind = skew > MOST_SKEW_BITS || (isMonotone && (isSkewed || highs.size === 0));
   const evidence = framed + Math.min(unframed, MOST_UNFRAMED) - (isSkewed ? FITTING_COST : 0);
-  const hasSingles = lows.has(1) || highs.has(1);
+  const hasSingles = lows.has(1) || highs.has(1) || (loneStops > 1 && misfits === 0);
   const divisor = [...lows, ...highs].reduce(greatestDivisor, 0);
   const isPlain = misfits === 0 && !isSkewed;
-  return { ...grid, evidence: isBlind ? 0 : evidence, isPlain, hasSingles, divisor, isMonotone };
+  const edges = cells.runs.reduce((sum, run) => sum + run.length, 0);
+  const traits = { edges, isPlain, hasSingles, divisor, isMonotone };
+  return { ...grid, ...traits, evidence: isBlind ? 0 : evidence };
 }
 
 function isAlike(a: Grid, b: Grid): boolean {

@@ -27,8 +27,11 @@ export interface I2cFrame extends Frame {
   readonly addressAck: boolean;
   /** For each byte of `data`: true for ACK, false for NACK. */
   readonly acks: readonly boolean[];
-  /** "framing": it ended within a byte. "incomplete": the samples ended, or had a gap, first. */
-  readonly error?: "framing" | "incomplete";
+  /**
+   * "framing": it ended within a byte. "incomplete": the samples ended, or had a gap, first.
+   * "uncertain": they began with what may be its start, or the acknowledgement of an earlier byte.
+   */
+  readonly error?: "framing" | "incomplete" | "uncertain";
 }
 
 const SCL = 1, SDA = 2;
@@ -40,6 +43,8 @@ const SPIKE = 50e-9, SPIKE_PERIODS = 1 / 8;
 const EARLY_PERIODS = 1 / 6, EARLY_HIGHS = 0.45;
 /** A clock that stays high for this many times its usual is not sending a bit. */
 const RESTING_HIGHS = 1.5;
+/** However slow the clock, a start need be held for only this many seconds. */
+const LONGEST_HOLD = 4e-6;
 
 interface Transfer {
   readonly start: number;
@@ -48,6 +53,8 @@ interface Transfer {
   readonly acks: boolean[];
   /** Its start was not seen: the samples began with the levels that follow one. */
   readonly isPresumed: boolean;
+  /** Those levels did not last as long as a clock's high, so they may be the rest of a bit. */
+  readonly isDoubtful?: boolean;
 }
 
 class I2c implements EdgeSink {
@@ -60,6 +67,7 @@ class I2c implements EdgeSink {
   /** When the data moved under a high clock, until it is clear whether the clock was falling. */
   #moved: number | undefined;
   #hasStopped = false;
+  #hasEarlyData = false;
   #mayHaveStarted = false;
   #open: Transfer | undefined;
   #word = 0;
@@ -77,7 +85,7 @@ class I2c implements EdgeSink {
     this.#levels = levels;
     this.#time = this.#highSince = beginning.time;
     this.#moved = this.#lastTenBit = undefined;
-    this.#hasStopped = false;
+    this.#hasStopped = this.#hasEarlyData = false;
     this.#mayHaveStarted = levels === SCL;
   }
 
@@ -85,8 +93,10 @@ class I2c implements EdgeSink {
     const before = this.#levels;
     const falls = (before & ~levels & SCL) !== 0;
     if (this.#moved !== undefined) {
-      if (falls && this.#isEarlyData(this.#moved, time)) this.#moved = undefined;
-      else this.#startOrStop(this.#moved);
+      if (falls && this.#isEarlyData(this.#moved, time)) {
+        this.#moved = undefined;
+        this.#hasEarlyData = true;
+      } else this.#startOrStop(this.#moved);
     }
     if (this.#mayHaveStarted && falls) this.#presumeStart(time);
     this.#levels = levels;
@@ -113,16 +123,21 @@ class I2c implements EdgeSink {
 
   #isEarlyData(moved: number, fall: number): boolean {
     if (this.#hasStopped || fall - moved >= this.#earlyLimit()) return false;
-    return this.#open !== undefined || fall - this.#highSince < RESTING_HIGHS * this.#pace.high;
+    if (!this.#open) return fall - this.#highSince < RESTING_HIGHS * this.#pace.high;
+    // A legal hold after a whole byte is a repeated start, on a bus whose data has never been early.
+    const isHeld = fall - moved >= LONGEST_HOLD + this.#beginning.step;
+    const isAfterByte = this.#bits === 1 && this.#open.bytes.length > 0;
+    return this.#hasEarlyData || !isHeld || !isAfterByte || (this.#levels & SDA) !== 0;
   }
 
   /** A high clock over low data is the hold of a start, or else a part of a 0 bit. */
   #presumeStart(fall: number): void {
     const { time, origin, step } = this.#beginning;
-    const least = { trigger: 0, unknown: this.#pace.high - 1.5 * step, arbitrary: Infinity };
     this.#mayHaveStarted = false;
-    if (fall - time < least[origin]) return;
-    this.#open = { start: time, repeatedStart: false, bytes: [], acks: [], isPresumed: true };
+    if (origin === "arbitrary") return;
+    const isDoubtful = origin === "unknown" && fall - time < this.#pace.high - 1.5 * step;
+    const transfer = { start: time, repeatedStart: false, bytes: [], acks: [] };
+    this.#open = { ...transfer, isPresumed: true, isDoubtful };
   }
 
   #startOrStop(time: number): void {
@@ -155,6 +170,7 @@ class I2c implements EdgeSink {
     if (!open || (open.bytes.length === 0 && !error)) return;
     // Without a trigger, only whole bytes bear out a start that was not seen.
     if (open.isPresumed && this.#beginning.origin !== "trigger" && (error || !isWhole)) return;
+    if (open.isDoubtful) error = "uncertain";
     const { start, repeatedStart, bytes, acks } = open;
     const [first, second] = bytes;
     const read = (first & 1) === 1;

@@ -106,11 +106,20 @@ function hasPlainTimes(capture: Capture<unknown>): boolean {
   return capture.even && !Timed.axisOf(capture).times;
 }
 
+/** The channel or line on whose edge a trigger fired, where that is a single one. */
+function sourceOf(trigger: unknown): unknown {
+  const { source, pattern } = Object(trigger) as { source?: unknown; pattern?: unknown };
+  const edges = Object.entries(Object(pattern)).filter(([, state]) =>
+    state !== "low" && state !== "high"
+  );
+  return edges.length === 1 ? edges[0][0] : source;
+}
+
 function originOf(capture: Capture<unknown>, startLine: string | undefined): Origin {
   const { settings } = capture.metadata;
   const trigger = settings?.trigger;
   if (settings && !trigger) return "arbitrary";
-  const source = typeof trigger === "object" && trigger && "source" in trigger && trigger.source;
+  const source = sourceOf(trigger);
   const channels = capture.channels as Record<string, unknown>;
   if (Math.abs(capture.startTime) > capture.sampleInterval) {
     return source && capture.startTime < 0 ? "unknown" : "arbitrary";

@@ -7,6 +7,7 @@ import { ClockFilter, glitchWidthAt, type Pace } from "./clock.ts";
 import { type Decoder, decoderOf } from "./decoder.ts";
 import type { FilteredSink } from "./glitches.ts";
 import { SpiBursts } from "./spi_bursts.ts";
+import { Releases } from "./spi_releases.ts";
 import { CLK, CS, type SpiFrame, type WordFormat, Words } from "./spi_words.ts";
 
 export type { SpiFrame };
@@ -42,6 +43,7 @@ class SpiSelections implements FilteredSink {
   /** The chip select's bit when it is active. */
   readonly #selected: number;
   readonly #pace: Pace;
+  readonly #releases: Releases;
   readonly #words: Words;
   #levels = 0;
   #lastBit = 0;
@@ -54,7 +56,8 @@ class SpiSelections implements FilteredSink {
     this.#format = format;
     this.#selected = selected;
     this.#pace = pace;
-    this.#words = new Words(format, frames);
+    this.#releases = new Releases(frames);
+    this.#words = new Words(format, this.#releases.parts);
   }
 
   begin(levels: number, { origin }: Beginning): void {
@@ -84,6 +87,7 @@ class SpiSelections implements FilteredSink {
   finish(): void {
     // While the chip is selected, more words might have followed.
     this.#words.close("incomplete");
+    this.#releases.end();
   }
 
   #endsWord(): boolean {
@@ -91,19 +95,35 @@ class SpiSelections implements FilteredSink {
   }
 
   #takeBit(levels: number, time: number): void {
-    // A true release can be as short as a glitch, but then it comes between words, which wait for it.
-    if (this.#words.bits === 0 && this.#blink > this.#lastBit && this.#blink <= time) {
-      const period = this.#pace.high + this.#pace.low;
-      if (this.#words.count > 0 && time - this.#lastBit > LATE_PERIODS * period) this.#close();
-    }
+    const hasBlinked = this.#blink > this.#lastBit && this.#blink <= time;
+    if (this.#words.bits > 0) {
+      if (hasBlinked) this.#releases.glitch();
+    } else if (this.#words.count > 0) this.#beginWord(time - this.#lastBit, hasBlinked);
     this.#lastBit = time;
     this.#words.add(levels, time);
-    if (this.#words.count === MAX_WORDS) this.#words.close(this.#isCut ? "incomplete" : undefined);
+    if (this.#words.count < MAX_WORDS) return;
+    this.#words.close(this.#isCut ? "incomplete" : undefined);
+    this.#releases.end();
+  }
+
+  /** A true release can be as short as a glitch, but then it comes between words, which wait for it. */
+  #beginWord(pause: number, hasBlinked: boolean): void {
+    const period = this.#pace.high + this.#pace.low;
+    if (hasBlinked && pause > LATE_PERIODS * period) {
+      this.#releases.plain(period);
+      this.#closePart();
+      this.#releases.blink(pause);
+    } else this.#releases.plain(pause);
+  }
+
+  #closePart(): void {
+    this.#words.close(this.#isCut ? "incomplete" : this.#words.bits > 0 ? "framing" : undefined);
+    this.#isCut = false;
   }
 
   #close(): void {
-    this.#words.close(this.#isCut ? "incomplete" : this.#words.bits > 0 ? "framing" : undefined);
-    this.#isCut = false;
+    this.#closePart();
+    this.#releases.end();
   }
 }
 

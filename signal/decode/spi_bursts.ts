@@ -18,16 +18,25 @@ const ALIKE = 1.5;
 /** A clock that never pauses has its words passed on in batches of this many bits. */
 const MOST_HELD = 2 ** 14;
 const MOST_PAUSES = 64;
+/** A clock that is later than this many of its periods or phases, and a sample, has rested. */
+const RESTED = 1.2;
+/** A rest that is too short for a pause shows where words begin once it has come this often. */
+const RESTS = 3;
 
 /** Holds bits until a pause shows that they are whole words. */
 export class SpiBursts implements EdgeSink {
   readonly #format: WordFormat;
   readonly #pace: Pace;
   readonly #words: Words;
+  #beginning: Beginning = { time: 0, origin: "arbitrary", step: 0 };
   #clock = 0;
+  /** The levels of the first sample, until the clock moves. */
+  #first: number | undefined;
   #times: number[] = [];
   #levels: number[] = [];
   #pauses: Pause[] = [];
+  /** The clock's first level, if that lasted a whole phase, so that a word may have begun with it. */
+  #leadClock: number | undefined;
   /** What says that the first bit held begins a word. */
   #alignment: "nothing" | "presumed" | "pause" | "words" = "nothing";
   #lastBit = 0;
@@ -42,18 +51,36 @@ export class SpiBursts implements EdgeSink {
     this.#words = new Words(format, frames);
   }
 
-  begin(levels: number, { time, origin }: Beginning): void {
+  begin(levels: number, beginning: Beginning): void {
+    this.#beginning = beginning;
     this.#clock = levels & CLK;
-    this.#alignment = origin === "arbitrary" ? "nothing" : "presumed";
-    this.#lastBit = time;
+    this.#first = levels;
+    this.#leadClock = undefined;
+    this.#alignment = "nothing";
+    this.#lastBit = beginning.time;
     this.#interval = NaN;
   }
 
   edge(levels: number, time: number): void {
     const clock = levels & CLK;
-    const isBit = clock !== this.#clock && clock === this.#format.clock;
+    if (clock === this.#clock) return;
+    if (this.#first !== undefined) this.#start(this.#first, time);
     this.#clock = clock;
-    if (!isBit) return;
+    if (clock === this.#format.clock) this.#takeBit(levels, time);
+  }
+
+  /** The clock moves for the first time since the samples began with `levels`. */
+  #start(levels: number, moved: number): void {
+    const { time, origin, step } = this.#beginning;
+    const { high, low } = this.#pace;
+    this.#first = undefined;
+    if (origin === "trigger" && this.#clock === this.#format.clock) this.#takeBit(levels, time);
+    if (origin !== "unknown") return;
+    if (moved - time > Math.min(high, low) - step / 2) this.#leadClock = this.#clock;
+    if (moved - time > RESTED * Math.max(high, low) + step) this.#alignment = "presumed";
+  }
+
+  #takeBit(levels: number, time: number): void {
     let seconds = time - this.#lastBit;
     if (Number.isNaN(this.#interval)) {
       const period = this.#pace.high + this.#pace.low;
@@ -65,6 +92,7 @@ export class SpiBursts implements EdgeSink {
       if (this.#times.length > 0) this.#pauses.push({ at: this.#times.length, seconds });
     }
     if (this.#times.length >= MOST_HELD || this.#pauses.length > MOST_PAUSES) {
+      this.#leadClock = undefined;
       this.#pass(this.#times.length - this.#times.length % this.#format.bits, this.#doubt());
     }
     this.#intervalBefore = this.#interval;
@@ -72,6 +100,21 @@ export class SpiBursts implements EdgeSink {
     this.#lastBit = time;
     this.#times.push(time);
     this.#levels.push(levels);
+    if (this.#alignment === "nothing" && this.#pauses.length === 0) this.#alignByRests();
+  }
+
+  /** Many controllers rest for about a bit after each word, and nowhere else. */
+  #alignByRests(): void {
+    const { bits } = this.#format;
+    const times = this.#times;
+    if (bits === 1 || times.length !== RESTS * bits + 1) return;
+    const intervals = times.slice(1).map((time, i) => time - times[i]);
+    const place = intervals.indexOf(Math.max(...intervals)) % bits;
+    const rests = intervals.filter((_, i) => i % bits === place);
+    const others = intervals.filter((_, i) => i % bits !== place);
+    if (Math.min(...rests) <= RESTED * Math.max(...others) + this.#beginning.step) return;
+    this.#pass((place + 1) % bits, undefined, "incomplete");
+    this.#alignment = "pause";
   }
 
   idle(time: number): void {
@@ -82,6 +125,7 @@ export class SpiBursts implements EdgeSink {
   finish(): void {
     const held = this.#times.length;
     if (this.#isPause(this.#now - this.#lastBit)) this.#passOdd(held);
+    else if (this.#fitsSnugly()) this.#passWhole();
     else {
       // Words that were cut short by the end begin at the longest pause, unless that split one.
       const longest = this.#pauses.reduce((a, b) => b.seconds > a.seconds ? b : a, this.#pauses[0]);
@@ -89,6 +133,12 @@ export class SpiBursts implements EdgeSink {
       if (longest && this.#alignment !== "words") this.#passOdd(longest.at, "uncertain");
       this.#pass(this.#times.length, doubt, "incomplete");
     }
+  }
+
+  /** Whether the samples hold whole words and nothing else, which a cut by chance seldom does. */
+  #fitsSnugly(): boolean {
+    const isWhole = this.#times.length % this.#format.bits === 0 && this.#pauses.length === 0;
+    return isWhole && this.#clock === this.#leadClock;
   }
 
   #isPause(seconds: number): boolean {

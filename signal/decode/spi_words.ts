@@ -8,7 +8,8 @@ export interface SpiFrame extends Frame {
   readonly miso: readonly number[];
   /**
    * "framing": the selection or the burst ended within a word. "incomplete": the samples began or
-   * ended within it. "uncertain": without a chip select, nothing showed where words begin.
+   * ended within it. "uncertain": without a chip select, nothing showed where words begin. With
+   * one, a short pulse on it may have been a release or a glitch.
    */
   readonly error?: "framing" | "incomplete" | "uncertain";
 }

@@ -3,6 +3,7 @@
 import { assertEquals } from "@std/assert";
 import { decodeI2c, decodeSpi } from "../../../mod.ts";
 import { i2c, sampled, spi } from "../../support/buses.ts";
+import { simulated } from "../../support/scopes.ts";
 import { logic } from "../../support/signals.ts";
 import { decoded, payload, pick, repeated } from "./support.ts";
 
@@ -80,6 +81,20 @@ Deno.test("I2C that begins on a start decodes from it, and within a byte from th
   assertEquals(transfersOf(decodeI2c(from(352 + 900 + 87), I2C)), TRANSFERS.slice(1));
 });
 
+Deno.test("an I2C start at time 0 that is held for less than a clock's high is flagged, not lost", () => {
+  const { SCL, SDA } = fastModePlus(50, 10);
+  const capture = logic({ SCL: SCL.slice(326), SDA: SDA.slice(326) }, 1e-8);
+  assertEquals(transfersOf(decodeI2c(capture, I2C)), [[0x50, [0x5a], "uncertain"], TRANSFERS[1]]);
+});
+
+Deno.test("a slow I2C bus keeps a repeated start that is held for a tenth of a period", () => {
+  const { SCL, SDA } = fastModePlus(50, 10);
+  // The second start comes at 352 + 18 * 100 + 50 + 26. At 10 kHz, 10 samples are a legal hold.
+  assertEquals([SDA[2227], SDA[2228], SCL[2238], SCL[2254]], [1, 0, 1, 0]);
+  const capture = logic({ SCL: SCL.fill(0, 2238, 2254), SDA }, 1e-6);
+  assertEquals(transfersOf(decodeI2c(capture, I2C)), TRANSFERS);
+});
+
 Deno.test("a clock that becomes 50 times as fast is not taken for glitches", async () => {
   const burst = (byte, times) => stretched(spi([[[byte, 0]]]), times);
   const lines = joined(burst(1, 50), burst(0xa5, 1), burst(3, 50), burst(0x5a, 1), burst(5, 1));
@@ -127,8 +142,56 @@ Deno.test("a short pulse on the chip select counts only between words that it ho
   for (let at = 30; at < lines.CS.length - 30; at++) {
     assertEquals(read({ ...lines, CS: flipped(lines.CS, at, 2) }), [[1, 2]], `at ${at}`);
   }
-  const apart = stretched(spi([[[1, 0]], [[2, 0]]]), 10);
-  assertEquals(read({ ...apart, CS: apart.CS.fill(0, 331, 350) }), [[1], [2]]);
+});
+
+Deno.test("a blink of the chip select in a pause is a release only if it explains the pause", async () => {
+  /** The words 1, 2 and on, with these pauses between them. A pause in an array has a blink. */
+  const read = async (...pauses) => {
+    const word = (n) => n.toString(2).padStart(8, "0");
+    const { digital } = clocked(50, word(1), ...pauses.flatMap((p, i) => [+p, word(i + 2)]), 50);
+    const CS = repeated(1, digital.length).fill(0, 40, -40);
+    pauses.reduce((at, pause) => {
+      if (Array.isArray(pause)) CS[at + 10] = 1;
+      return at + +pause + 80;
+    }, 130);
+    const capture = logic({ CLK: digital.line("CLK"), MOSI: digital.line("MOSI"), CS });
+    const frames = await decoded(decodeSpi, capture, { ...SPI, cs: "CS" });
+    return frames.map(({ data, error }) => error ?? data);
+  };
+  assertEquals(await read(30, [30], 30), [[1, 2, 3, 4]]);
+  assertEquals(await read(0, [30], 0, [30]), [[1, 2], [3, 4], [5]]);
+  assertEquals(await read(0, [30], 0), ["uncertain", "uncertain"]);
+  assertEquals(await read([30], 60, [30]), repeated("uncertain", 3));
+});
+
+Deno.test("SPI without a chip select takes no alignment from a file's first sample", () => {
+  const { digital } = clocked(...repeated("10100101", 6));
+  for (let cut = 1; cut < 80; cut++) {
+    const [CLK, MOSI] = ["CLK", "MOSI"].map((name) => digital.line(name).slice(cut, 439));
+    const sound = decodeSpi(logic({ CLK, MOSI }), SPI).filter(({ error }) => !error);
+    assertEquals(sound.filter(({ data }) => data[0] !== 0xa5), [], `cut at ${cut}`);
+  }
+});
+
+Deno.test("a rest of one bit after each SPI word shows where they begin", async () => {
+  const capture = clocked("101", ...repeated([10, "10100101"], 5).flat()).slice(3);
+  assertEquals(payload(await decoded(decodeSpi, capture, SPI)), [
+    "incomplete",
+    ...repeated(0xa5, 5),
+  ]);
+});
+
+Deno.test("SPI that is triggered on its clock keeps the bit of that edge", async () => {
+  const { words } = clocked(50, "10100101", "00111100", 50).digital;
+  const digital = (time) => words[Math.floor(time * 1e6)] ?? 0;
+  await using scope = await simulated({ digital });
+  const capture = await scope.capture({
+    digital: { port0: { threshold: 1.5 } },
+    sampleInterval: 5e-7,
+    samples: 600,
+    trigger: { type: "pattern", pattern: { D0: "rising" } },
+  });
+  assertEquals(payload(decodeSpi(capture, { clk: "D0", mosi: "D1" })), [0xa5, 0x3c]);
 });
 
 Deno.test("a spike that hits every SPI line at once changes nothing", () => {

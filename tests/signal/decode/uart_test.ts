@@ -60,6 +60,26 @@ Deno.test("samples that begin anywhere in back-to-back text give no wrong charac
   }
 });
 
+Deno.test("the tail of a character at the start of a file does not pass for a whole one", async () => {
+  const RX = [...character(0x2c, 170), ...character(0x41, 43), ...character(0x42, 200)];
+  // From the sixth data bit on, 0x2c is a 1, two 0s and the stop bit, which would read as 0xfe.
+  for (const cut of [63, 70]) {
+    const frames = await decoded(decodeUart, logic({ RX: RX.slice(cut) }), GIVEN);
+    assertEquals(payload(frames), ["uncertain", 0x41, 0x42], `cut at ${cut}`);
+  }
+  assertEquals(payload(decodeUart(logic({ RX }), GIVEN)), [0x2c, 0x41, 0x42]);
+});
+
+Deno.test("a character that repeats is not read at a rate that takes its bits for glitches", () => {
+  for (const code of codesOf("01psv")) {
+    for (const perBit of [10.5, 13.6, 34.5]) {
+      const RX = [...IDLE, ...sampled(uart(repeated(code, 20)), perBit), ...IDLE, ...IDLE];
+      const frames = decodeUart(logic({ RX }), { rx: "RX" });
+      assertEquals(payload(frames), repeated(code, 20), `${code} at ${perBit}`);
+    }
+  }
+});
+
 Deno.test("characters that can be read in two ways are flagged until a pause settles it", () => {
   // Each fall of a character that repeats is as good a start as the true one.
   const RX = [...spaced(repeated(0x5b, 60)), ...IDLE, ...spaced(HELLO), ...IDLE];
