@@ -11,13 +11,10 @@ import {
   statistics,
   writeCapture,
 } from "../mod.ts";
-import { CaptureData } from "../signal/capture.ts";
 import { buildFixture } from "../tests/support/fixture.ts";
 import { DENO, scratch, succeed } from "../tests/support/process.ts";
-import { etsPasses, signal, waveformOf } from "./kernels.ts";
+import { captureOf, etsPasses, MI, signal, waveformOf } from "./signals.ts";
 import { heading, peakMemory, row, time } from "./timing.ts";
-
-const MI = 2 ** 20;
 
 /** Each job's size, and what prepares its input and gives its work. */
 const JOBS = {
@@ -28,8 +25,7 @@ const JOBS = {
   "ETS reassembly": [MI, (n) => etsPasses(signal(n)).sort],
   "spectrum": [MI, (n, waveform = waveformOf(signal(n))) => () => spectrum(waveform)],
   "reading CSV": [MI, async (n) => {
-    const waveform = waveformOf(signal(n));
-    await writeCapture("a.csv", new CaptureData(waveform, [waveform]), { overwrite: true });
+    await writeCapture("a.csv", captureOf(signal(n)), { overwrite: true });
     return () => readCapture("a.csv");
   }],
   "rapid block, segments of 10,000 samples": [1000, async (count) => {

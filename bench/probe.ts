@@ -47,28 +47,35 @@ const PROBES = {
     let [last, held] = [performance.now(), 0];
     const tick = () => [held, last] = [Math.max(held, performance.now() - last), performance.now()];
     const timer = setInterval(tick, 1);
-    const { counts } =
-      (await scope.capture({ channels, sampleInterval: 1e-9, samples: 2 ** 27 })).channels.A;
+    const capture = await scope.capture({ channels, sampleInterval: 1e-9, samples: 2 ** 27 });
     tick();
     clearInterval(timer);
-    return {
-      held,
-      memory: (peakMemory() - before) / counts.byteLength,
-      whole: firstBreak(counts, 0) < 0,
-    };
+    const grown = () => (peakMemory() - before) / (2 * capture.length);
+    const memory = grown();
+    const whole = firstBreak(capture.channels.A.counts, 0) < 0;
+    return { held, memory, asked: grown(), whole };
   },
 
   async recording(scope) {
     const { gaps } = await record(path, scope.stream({ ...FASTEST, samples: 60 * 31_250_000 }));
     const capture = await readCapture(path);
-    const began = performance.now();
-    measure(capture.channels.A);
-    const measuring = performance.now() - began;
+    const quickest = (work) =>
+      Math.min(...[0, 1].map(() => {
+        const began = performance.now();
+        work();
+        return performance.now() - began;
+      }));
+    const reading = quickest(() => {
+      using file = Deno.openSync(path.replace(/meta$/, "data"));
+      const piece = new Uint8Array(2 ** 20);
+      while (file.readSync(piece) !== null);
+    });
+    const measuring = quickest(() => measure(capture.channels.A));
     let whole = gaps === 0 && capture.length === 60 * 31_250_000;
     for (let start = 0; start < capture.length; start += 2 ** 20) {
       whole &&= firstBreak(capture.slice(start, start + 2 ** 20).channels.A.counts, start) < 0;
     }
-    return { whole, measuring, memory: peakMemory() };
+    return { whole, measuring, reading, memory: peakMemory() };
   },
 };
 

@@ -16,7 +16,8 @@ INLINE void extremes(const int16_t *restrict x, size_t blocks, size_t ratio, int
   }
 }
 
-// The bias makes the sum positive, so that the division rounds a half upwards.
+// The bias makes the sum positive, so that the division rounds a half upwards. 32 bits hold the sum
+// of 65,536 samples.
 INLINE void means(const int16_t *restrict x, size_t blocks, size_t ratio, int16_t *restrict out) {
   for (size_t block = 0; block < blocks; block++, x += ratio) {
     int32_t sum = 0;
@@ -30,7 +31,17 @@ void aggregate(const int16_t *x, size_t n, size_t ratio, int16_t *min, int16_t *
   if (n % ratio) extremes(x + n - n % ratio, 1, n % ratio, min + n / ratio, max + n / ratio);
 }
 
+static void long_means(const int16_t *x, size_t n, size_t ratio, int16_t *out) {
+  for (size_t start = 0; start < n; start += ratio) {
+    size_t count = n - start < ratio ? n - start : ratio;
+    int64_t sum = 0;
+    for (size_t i = 0; i < count; i++) sum += x[start + i];
+    *out++ = (int16_t) ((sum + 32768 * (int64_t) count + (int64_t) count / 2) / (int64_t) count - 32768);
+  }
+}
+
 void average(const int16_t *x, size_t n, size_t ratio, int16_t *out) {
+  if (ratio > 65536) return long_means(x, n, ratio, out);
   means(x, n / ratio, ratio, out);
   if (n % ratio) means(x + n - n % ratio, 1, n % ratio, out + n / ratio);
 }

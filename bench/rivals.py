@@ -4,6 +4,7 @@ Where there are several sensible ways, all are timed and the quickest counts.
 """
 
 import json
+import pathlib
 import sys
 import time
 from functools import reduce
@@ -54,6 +55,38 @@ def volts(x, scale, offset):
     return [lambda: [np.subtract(np.multiply(x, np.float32(scale), out=out), np.float32(offset), out=out)]]
 
 
+def new_volts(x, scale, offset):
+    def in_place():
+        out = np.multiply(x, np.float32(scale), dtype=np.float32)
+        out -= np.float32(offset)
+        return [out]
+
+    return [in_place, lambda: [x * np.float32(scale) - np.float32(offset)]]
+
+
+def times(x, step, start):
+    def in_place():
+        out = np.arange(len(x), dtype=np.float64)
+        out *= step
+        out += start
+        return [out]
+
+    return [in_place, lambda: [np.arange(start, start + (len(x) - 0.5) * step, step)]]
+
+
+def write(x, path, overwrite):
+    def save():
+        np.savez(path, A_counts=x)
+        return [x]
+
+    save.prepare = lambda: overwrite or pathlib.Path(path).unlink(missing_ok=True)
+    return [save]
+
+
+def read(_, path):
+    return [lambda: [np.load(path)["A_counts"]]]
+
+
 def statistics(x):
     def by_dot():
         wide = x.astype(np.float64)
@@ -98,7 +131,7 @@ def csv(_, path):
 
 JOBS = {
     **{job.__name__: job for job in [aggregate, average, volts, statistics, ets, csv]},
-    "numpy.fft": lambda x, scale: spectrum(x, scale, np.fft.rfft, np.float64),
+    **{job.__name__: job for job in [new_volts, times, write, read]},
     "scipy.fft": lambda x, scale: spectrum(x, scale, scipy.fft.rfft, np.float32),
 }
 
@@ -106,7 +139,9 @@ JOBS = {
 def best(way):
     """The same rule as in timing.ts."""
     times, began = [], time.perf_counter()
-    while len(times) < 3 or time.perf_counter() - began < 0.4:
+    while len(times) < 5 or time.perf_counter() - began < 0.4:
+        result = None
+        getattr(way, "prepare", lambda: None)()
         start = time.perf_counter()
         result = way()
         times.append(time.perf_counter() - start)

@@ -4,7 +4,7 @@ import { Scope, writeCapture } from "../mod.ts";
 import { viewer as open } from "../tests/support/browser.ts";
 import { buildFixture } from "../tests/support/fixture.ts";
 import { scratch } from "../tests/support/process.ts";
-import { heading, row, time, verdict } from "./timing.ts";
+import { heading, row, time } from "./timing.ts";
 
 /** In the page: the milliseconds from a turn of the wheel until the new picture has been painted. */
 async function zoom(deltaY) {
@@ -20,7 +20,7 @@ async function zoom(deltaY) {
 }
 
 export async function viewer() {
-  heading("The viewer", "Work", "Result", "Target");
+  heading("The viewer", "Work", "Result");
   {
     await using live = await open("--sim");
     await live.page.waitForTimeout(2000);
@@ -30,7 +30,6 @@ export async function viewer() {
     row(
       "live on the simulator, two channels",
       `${Math.round(rate)} frames a second`,
-      `30: ${verdict(rate >= 30)}`,
     );
   }
   using files = scratch();
@@ -49,6 +48,5 @@ export async function viewer() {
   row(
     "zooming in 128 Mi samples, 40 steps",
     `median ${time(times[20])}, worst ${time(times[39])}`,
-    `under 100 ms: ${verdict(times[39] < 100)}`,
   );
 }

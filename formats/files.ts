@@ -6,6 +6,7 @@ import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { show } from "../check.ts";
 import { invalid, messageOf, PicoError } from "../errors.ts";
+import { newArray } from "../wasm/memory/pages.ts";
 
 const ADVICE: Readonly<Record<string, string>> = {
   ENOENT: "there is no such file or folder. Check the path.",
@@ -119,7 +120,7 @@ export class InputFile {
         `${what} claims ${length} bytes at ${position}, but there are ${this.size} in all`,
       );
     }
-    return this.readInto(new Uint8Array(length), position);
+    return this.readInto(newArray(Uint8Array, length), position);
   }
 }
 
@@ -173,11 +174,12 @@ export async function draft(path: string, pieces: Iterable<Uint8Array>): Promise
   const temporary = resolve(target, `../.ps2000a-${crypto.randomUUID().slice(0, 8)}.tmp`);
   const discard = () => rm(temporary, { force: true }).catch(() => {});
   try {
-    const mode = await stat(target).then(({ mode }) => mode & 0o777, () => 0o666);
-    const file = await open(temporary, "wx", mode);
+    const replaced = await stat(target).catch(() => undefined);
+    const file = await open(temporary, "wx", replaced ? replaced.mode & 0o777 : 0o666);
     try {
       for (const piece of pieces) await writeAll(file, piece);
-      await file.sync();
+      // A file that takes the place of another must be on the disk before that one is gone.
+      if (replaced) await file.sync();
     } finally {
       await file.close();
     }

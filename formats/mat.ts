@@ -5,6 +5,7 @@ import { type Capture, CaptureData, namesOf } from "../signal/capture.ts";
 import { wordReader } from "../signal/digital.ts";
 import { type Axis, checkFits, fileAxis, spansOf } from "../signal/timing.ts";
 import { valueReader, ValuesWaveform } from "../signal/waveform.ts";
+import { type ArrayType, sampleArray } from "../wasm/memory/resident.ts";
 import { badFile, bytesOf, checkVersion, damaged, type InputFile, utf8, viewOf } from "./files.ts";
 import { distinctNames, identifiers, packLines } from "./names.ts";
 
@@ -100,7 +101,11 @@ function variablesOf(file: InputFile) {
       );
     }
     if (code % 10 !== 0) continue;
-    const read = () => new type(file.read(start, bytes).buffer as ArrayBuffer);
+    const read = () => {
+      const values = sampleArray(type as ArrayType<Values>, rows * columns);
+      file.readInto(bytesOf(values), start);
+      return values;
+    };
     variables.push({
       name,
       length: rows * columns,

@@ -3,8 +3,10 @@
 import { finite, integer, nonNegative } from "../check.ts";
 import { type Capture, CaptureData } from "../signal/capture.ts";
 import { PackedLines, wordReader } from "../signal/digital.ts";
-import { checkFits, spansOf, Timed } from "../signal/timing.ts";
+import { checkFits, LONG_SPAN, spansOf, Timed } from "../signal/timing.ts";
 import { CountsWaveform, hasCounts, rawSamples, ValuesWaveform } from "../signal/waveform.ts";
+import { newArray } from "../wasm/memory/pages.ts";
+import { type ArrayType, sampleArray } from "../wasm/memory/resident.ts";
 import {
   described,
   linesOf,
@@ -19,6 +21,8 @@ import { identifiers } from "./names.ts";
 import { checkUnder4GiB, type Member, writeZip } from "./zip.ts";
 
 const VERSION = 1;
+
+const MOST_HEADER = 2 ** 16;
 
 const TYPES = {
   "<i2": Int16Array,
@@ -54,7 +58,7 @@ export function writeNpz(
   const array = (name: string, read: (start: number, end: number) => ArrayBufferView) => {
     const [type, kind] = Object.entries(TYPES).find(([, kind]) => read(0, 0) instanceof kind)!;
     const pieces = function* () {
-      for (const span of spansOf(capture)) yield read(...span);
+      for (const span of spansOf(capture, LONG_SPAN)) yield read(...span);
     };
     entries.push([`${name}.npy`, npy(type, `${length},`, pieces())]);
     bytes += length * kind.BYTES_PER_ELEMENT;
@@ -96,16 +100,20 @@ export function writeNpz(
   return writeZip(entries, false);
 }
 
-function readNpy(path: string, members: Map<string, Member>, name: string, most: number) {
+/** An array's type and size, and a way to read its data into as many bytes. */
+function openNpy(path: string, members: Map<string, Member>, name: string, most: number) {
   const member = members.get(`${name}.npy`);
-  if (!member || member.size > most + 2 ** 16) {
+  if (!member || member.size > most + MOST_HEADER) {
     throw damaged(path, `Its array ${name} is missing or too long`);
   }
-  const bytes = member.read();
+  const bytes = member.peek(MOST_HEADER);
   const start = bytes.length >= 10 && bytes[6] === 1 ? 10 + viewOf(bytes).getUint16(8, true) : 0;
   const type = /'descr': '([^']+)'/.exec(new TextDecoder().decode(bytes.subarray(10, start)))?.[1];
-  if (!type || start % 8 !== 0) throw damaged(path, `Its array ${name} has no valid header`);
-  return { type, data: bytes.subarray(start) };
+  if (!type || start % 8 !== 0 || start > member.size) {
+    throw damaged(path, `Its array ${name} has no valid header`);
+  }
+  const fill = (data: ArrayBufferView) => member.readInto(new Uint8Array(start), bytesOf(data));
+  return { type, bytes: member.size - start, fill };
 }
 
 /** Reads a .npz that `writeNpz` wrote. */
@@ -116,8 +124,10 @@ export function readNpz(path: string, members: Map<string, Member>): Capture {
       "This .npz was not written by writeCapture, so its scaling and times are unknown. Save it as CSV.",
     );
   }
-  const { data } = readNpy(path, members, "description", 2 ** 28);
-  const characters = new Uint32Array(data.buffer, data.byteOffset, data.length >> 2);
+  const { bytes, fill } = openNpy(path, members, "description", 2 ** 28);
+  const data = new Uint8Array(bytes);
+  fill(data);
+  const characters = new Uint32Array(data.buffer, 0, bytes >> 2);
   const json = Array.from(characters, (code) => String.fromCodePoint(Math.min(code, 0x10ffff)))
     .join("");
   return described(path, json, (description) => {
@@ -125,23 +135,27 @@ export function readNpz(path: string, members: Map<string, Member>): Capture {
     const length = integer("length", description.length, 0);
     const channels = records("channels", description.channels);
     checkFits(path, length * Math.max(1, channels.length), "Open it with NumPy.");
-    const array = <T extends Type>(name: string, ...types: T[]) => {
-      const { type, data } = readNpy(path, members, name, 8 * length);
-      if (
-        types.includes(type as T) && data.length === length * TYPES[type as T].BYTES_PER_ELEMENT
-      ) {
-        const kind = TYPES[type as T];
-        return new kind(data.buffer as ArrayBuffer, data.byteOffset, length) as InstanceType<
-          (typeof TYPES)[T]
-        >;
+    const array = <T extends Type>(
+      name: string,
+      types: T[],
+      make: typeof sampleArray = newArray,
+    ) => {
+      const { type, bytes, fill } = openNpy(path, members, name, 8 * length);
+      if (!types.includes(type as T) || bytes !== length * TYPES[type as T].BYTES_PER_ELEMENT) {
+        throw damaged(
+          path,
+          `Its array ${name} does not have the type and length that are described`,
+        );
       }
-      throw damaged(path, `Its array ${name} does not have the type and length that are described`);
+      const data = make(TYPES[type as T] as ArrayType<ArrayBufferView>, length);
+      fill(data);
+      return data as InstanceType<(typeof TYPES)[T]>;
     };
     const axis = {
       length,
       sampleInterval: nonNegative("sampleInterval", description.sampleInterval),
       startTime: finite("startTime", description.startTime),
-      times: members.has("times.npy") ? array("times", "<f8") : undefined,
+      times: members.has("times.npy") ? array("times", ["<f8"]) : undefined,
       nearlyEven: description.nearlyEven === true,
       resumes: resumesOf(records("gaps", description.gaps ?? []), length),
     };
@@ -149,19 +163,25 @@ export function readNpz(path: string, members: Map<string, Member>): Capture {
       const key = text("array", channel.array);
       if (channel.range === undefined) {
         const [name, unit] = [text("name", channel.name), text("unit", channel.unit)];
-        return new ValuesWaveform(axis, name, unit, array(key, "<f4", "<f8"));
+        return new ValuesWaveform(axis, name, unit, array(key, ["<f4", "<f8"], sampleArray));
       }
       const scaling = scaledChannel(channel);
-      return new CountsWaveform(axis, scaling.name, scaling, array(key, "<i2"), scaling.overRange);
+      return new CountsWaveform(
+        axis,
+        scaling.name,
+        scaling,
+        array(key, ["<i2"], sampleArray),
+        scaling.overRange,
+      );
     });
     const { lines, triggerOffset } = description;
     const digital = lines === undefined
       ? undefined
-      : new PackedLines(axis, array("digital", "<u2"), linesOf(lines));
+      : new PackedLines(axis, array("digital", ["<u2"]), linesOf(lines));
     return Object.assign(
       new CaptureData(axis, waveforms, digital, metadataOf(description.metadata)),
       triggerOffset !== undefined && { triggerOffset: finite("triggerOffset", triggerOffset) },
-      members.has("femtoseconds.npy") && { femtoseconds: array("femtoseconds", "<i8") },
+      members.has("femtoseconds.npy") && { femtoseconds: array("femtoseconds", ["<i8"]) },
     );
   });
 }

@@ -6,6 +6,7 @@ import { PicoError } from "../errors.ts";
 import { type Capture, CaptureData } from "../signal/capture.ts";
 import { StoredLines, wordReader } from "../signal/digital.ts";
 import { hasCounts, rawSamples, StoredWaveform } from "../signal/waveform.ts";
+import { newArray } from "../wasm/memory/pages.ts";
 import {
   described,
   linesOf,
@@ -92,19 +93,24 @@ export function interleave(capture: Capture<unknown>, start: number, end: number
   return bytesOf(frames);
 }
 
+/** The frames that are taken apart at a time. */
+const FRAMES = 2 ** 16;
+
 /** Reads one lane of the data file. It is opened for each read, so nothing has to be closed. */
 function laneReader(path: string, lane: number, count: number) {
-  return (start: number, end: number): Int16Array =>
+  let frames: Int16Array | undefined;
+  return (start: number, samples: Int16Array): void =>
     InputFile.use(path, (file) => {
-      const samples = new Int16Array(end - start);
-      if (count === 1) return file.readInto(bytesOf(samples), 2 * start), samples;
-      const frames = new Int16Array(count * Math.min(samples.length, 2 ** 16));
-      for (let done = 0; done < samples.length;) {
-        const length = Math.min(frames.length, (samples.length - done) * count);
-        file.readInto(bytesOf(frames.subarray(0, length)), 2 * count * (start + done));
-        for (let at = lane; at < length; at += count) samples[done++] = frames[at];
+      if (count === 1) {
+        file.readInto(bytesOf(samples), 2 * start);
+        return;
       }
-      return samples;
+      const some = frames ??= new Int16Array(count * FRAMES);
+      for (let done = 0; done < samples.length;) {
+        const length = Math.min(some.length, (samples.length - done) * count);
+        file.readInto(bytesOf(some.subarray(0, length)), 2 * count * (start + done));
+        for (let at = lane; at < length; at += count) samples[done++] = some[at];
+      }
     });
 }
 
@@ -139,9 +145,13 @@ export function readSigmf(path: string, json: string, dataPath: string): Capture
     const waveforms = channels.map((channel, i) =>
       new StoredWaveform(axis, channel.name, channel, lane(i), channel.overRange)
     );
-    const words = lane(channels.length);
-    const digital = lines &&
-      new StoredLines(axis, (start, end) => new Uint16Array(words(start, end).buffer), lines);
+    const fillWords = lane(channels.length);
+    const readWords = (start: number, end: number) => {
+      const words = newArray(Uint16Array, end - start);
+      fillWords(start, new Int16Array(words.buffer));
+      return words;
+    };
+    const digital = lines && new StoredLines(axis, readWords, lines);
     return new CaptureData(axis, waveforms, digital, metadataOf(global["scopekit:metadata"]));
   });
 }

@@ -18,6 +18,9 @@ const WRITTEN_FLAGS = 0x0808;
 /** 1 January 1980, so that equal captures give equal files. */
 const FIRST_DATE = 0x0021_0000;
 
+/** So many bytes are checked at a time, while they are still in the cache. */
+const CHECKED_BYTES = 2 ** 19;
+
 let table: Int32Array | undefined;
 
 /** The checksum of `bytes`, after those whose checksum was `before`. */
@@ -48,6 +51,10 @@ export interface Member {
   /** Its size, which the archive has been checked to be able to hold. */
   readonly size: number;
   read(): Uint8Array;
+  /** Reads the first bytes into `head` and the others into `rest`, which together must be its size. */
+  readInto(head: Uint8Array, rest: Uint8Array): void;
+  /** Its first bytes, unchecked. */
+  peek(length: number): Uint8Array;
   /** Reads it as it is packed, and gives what unpacks it, also once the file is closed. */
   load(): () => Uint8Array;
 }
@@ -58,6 +65,8 @@ function memberAt(file: InputFile, name: string, entry: DataView): Member {
   if (offset + packed > file.size || size > packed * (method === STORED ? 1 : MAX_RATIO)) {
     throw damaged(file.path, `Its member ${name} claims ${size} bytes, more than it can hold`);
   }
+  const mismatch = () =>
+    damaged(file.path, `Its member ${name} does not match its size and checksum`);
   const unpack = (bytes: Uint8Array) => {
     try {
       if (method === DEFLATED) bytes = inflate(bytes, size);
@@ -65,9 +74,9 @@ function memberAt(file: InputFile, name: string, entry: DataView): Member {
       throw damaged(file.path, `Its member ${name} cannot be unpacked`);
     }
     if (bytes.length === size && crc32(bytes) === crc) return bytes;
-    throw damaged(file.path, `Its member ${name} does not match its size and checksum`);
+    throw mismatch();
   };
-  const load = () => {
+  const locate = () => {
     if ((method !== STORED && method !== DEFLATED) || entry.getUint16(8, true) & 1) {
       throw badFile(
         file.path,
@@ -75,11 +84,34 @@ function memberAt(file: InputFile, name: string, entry: DataView): Member {
       );
     }
     const local = viewOf(file.read(offset, 30));
-    const start = offset + 30 + local.getUint16(26, true) + local.getUint16(28, true);
-    const bytes = file.read(start, packed, `Its member ${name}`);
+    return offset + 30 + local.getUint16(26, true) + local.getUint16(28, true);
+  };
+  const load = () => {
+    const bytes = file.read(locate(), packed, `Its member ${name}`);
     return () => unpack(bytes);
   };
-  return { size, load, read: () => load()() };
+  const read = () => load()();
+  let unpacked: Uint8Array | undefined;
+  const peek = (length: number) =>
+    method === STORED
+      ? file.read(locate(), Math.min(length, size))
+      : (unpacked ??= read()).slice(0, length);
+  const readInto = (head: Uint8Array, rest: Uint8Array) => {
+    if (method !== STORED) {
+      const bytes = unpacked ?? read();
+      head.set(bytes.subarray(0, head.length));
+      rest.set(bytes.subarray(head.length));
+      return;
+    }
+    const start = locate();
+    let sum = crc32(file.readInto(head, start));
+    for (let at = 0; at < rest.length; at += CHECKED_BYTES) {
+      const piece = rest.subarray(at, at + CHECKED_BYTES);
+      sum = crc32(file.readInto(piece, start + head.length + at), sum);
+    }
+    if (sum !== crc || packed !== size) throw mismatch();
+  };
+  return { size, load, read, peek, readInto };
 }
 
 /** An archive's members by name. Nothing is unpacked yet. */

@@ -23,6 +23,7 @@ import {
   hasCounts,
   rawSamples,
   type Reader,
+  spanReader,
   StoredWaveform,
   ValuesWaveform,
 } from "./waveform.ts";
@@ -105,7 +106,7 @@ function capturesOf(capture: Capture<unknown>, ratio: number, mode: DownsampleMo
   const axis = axisOf(capture, ratio, mode === "average" ? (ratio - 1) / 2 : 0);
   const { length } = axis;
   checkFits("The result", length, "Use a larger ratio, or take a part with between().");
-  const storedSpan = ratio * Math.ceil(LONG_SPAN / ratio);
+  const storedSpan = ratio * Math.max(1, Math.floor(LONG_SPAN / ratio));
   const walkOf = (stored: boolean) => {
     if (stored) checkFits("A block", Math.min(ratio, capture.length), "Use a smaller ratio.");
     return { capture, length, size: stored ? storedSpan : Infinity };
@@ -113,7 +114,7 @@ function capturesOf(capture: Capture<unknown>, ratio: number, mode: DownsampleMo
   const columns = waveforms.map((waveform) =>
     joined(
       walkOf(waveform instanceof StoredWaveform),
-      rawSamples(waveform).read,
+      ratio <= LONG_SPAN ? spanReader(waveform) : rawSamples(waveform).read,
       (samples) => reduce(samples, ratio, mode),
     )
   );

@@ -2,7 +2,8 @@
 
 import { show } from "../check.ts";
 import { invalid } from "../errors.ts";
-import { Held } from "../wasm/memory/resident.ts";
+import { newArray } from "../wasm/memory/pages.ts";
+import { Held, sampleArray } from "../wasm/memory/resident.ts";
 import { type Statistics, statistics, Totals } from "../wasm/statistics.ts";
 import { countsToVolts, floatOutput, FULL_SCALE } from "../wasm/volts.ts";
 import { type Part, partBetween } from "./part.ts";
@@ -115,26 +116,53 @@ export class CountsWaveform extends Scaled {
   }
 }
 
+/** The memory through which recordings are walked, so that no span needs new memory. */
+let lent: Int16Array | undefined;
+
 /** Counts that stay in their file, which may be larger than memory, until they are asked for. */
 export class StoredWaveform extends Scaled {
-  readonly #read: Reader<Int16Array>;
+  readonly #fill: (start: number, counts: Int16Array) => void;
   #counts: Int16Array | undefined;
 
-  constructor(axis: Axis, name: string, scaling: Scaling, read: Reader<Int16Array>, over: boolean) {
-    super(axis, name, scaling, over);
-    this.#read = read;
+  /** `fill` reads the counts from `start` on, until its array is full. */
+  constructor(
+    axis: Axis,
+    name: string,
+    scaling: Scaling,
+    fill: (start: number, counts: Int16Array) => void,
+    overRange: boolean,
+  ) {
+    super(axis, name, scaling, overRange);
+    this.#fill = fill;
   }
 
   get counts(): Int16Array {
-    if (this.#counts) return this.#counts;
-    const counts = readWhole(`Channel ${this.name}`, this.length, this.#read);
-    this.#counts = Held.of(counts)?.ordinary ?? counts;
+    this.#counts ??= readWhole(
+      `Channel ${this.name}`,
+      this.length,
+      (start, end) => this.#filled(start, newArray(Int16Array, end - start)),
+    );
     return this.#counts;
   }
 
   read(start: number, end: number): Int16Array {
     // An array that was transferred is empty, but the file still has its samples.
-    return this.#counts?.length ? this.#counts.subarray(start, end) : this.#read(start, end);
+    if (this.#counts?.length) return this.#counts.subarray(start, end);
+    // What is longer than any walk's span is a part that will be kept and worked on.
+    const make = end - start > LONG_SPAN ? sampleArray : newArray;
+    return this.#filled(start, make(Int16Array, end - start));
+  }
+
+  /** The same for at most `LONG_SPAN` samples, which are good until any waveform next lends some. */
+  lend(start: number, end: number): Int16Array {
+    if (this.#counts?.length || this.length < LONG_SPAN) return this.read(start, end);
+    lent ??= sampleArray(Int16Array, LONG_SPAN);
+    return this.#filled(start, lent.subarray(0, end - start));
+  }
+
+  #filled(start: number, counts: Int16Array): Int16Array {
+    this.#fill(start, counts);
+    return counts;
   }
 }
 
@@ -261,10 +289,17 @@ export function valueReader(waveform: Waveform): Reader<Float64Array | Float32Ar
   };
 }
 
+/** Reads spans of at most `LONG_SPAN` raw samples, each of which is good until the next is read. */
+export function spanReader(waveform: Waveform): RawSamples["read"] {
+  return waveform instanceof StoredWaveform
+    ? (start, end) => waveform.lend(start, end)
+    : rawSamples(waveform).read;
+}
+
 /** A waveform's statistics in its raw samples' terms. `clipped` counts over-range counts in. */
 export function rawStatistics(waveform: Waveform, clipped = false): Statistics {
-  const { read, rail } = rawSamples(waveform);
-  const totals = new Totals(clipped ? 0 : rail);
+  const read = spanReader(waveform);
+  const totals = new Totals(!clipped && hasCounts(waveform) ? rawSamples(waveform).rail : 0);
   for (const span of spansOf(waveform, LONG_SPAN)) totals.add(read(...span));
   return totals.result();
 }

@@ -79,14 +79,14 @@ export function aggregate<T extends Samples>(
   ratio: number,
   out?: { min: T; max: T },
 ): { min: T; max: T } {
-  const { kernels, input, output, second, scratch, lane, view, ...walk } = plan(samples, ratio);
+  const { kernels, input, output, second, lane, view, ...walk } = plan(samples, ratio);
   const [min, max] = [walk.result("out.min", out?.min), walk.result("out.max", out?.max)];
   const kernel = kernels[KERNELS.aggregate[lane]];
   if (walk.long) {
     for (let i = 0; i < min.length; i++) {
       let [low, high] = [Infinity, -Infinity];
       eachPiece(walk.block(i), view, (length) => {
-        kernel(input.at, 1, length, output.at, second.at, scratch.at);
+        kernel(input.at, 1, length, output.at, second.at);
         low = Math.min(low, output.of(lane)[0]);
         high = Math.max(high, second.of(lane)[0]);
       });
@@ -94,7 +94,7 @@ export function aggregate<T extends Samples>(
     }
   } else {
     walk.eachRun((src, blocks, size, at) => {
-      kernel(src, blocks, size, output.at, second.at, scratch.at);
+      kernel(src, blocks, size, output.at, second.at);
       min.set(output.of(lane).subarray(0, blocks), at);
       max.set(second.of(lane).subarray(0, blocks), at);
     });

@@ -4,6 +4,7 @@ import { invalid } from "../errors.ts";
 import { bisect } from "../search.ts";
 import { si } from "../units.ts";
 import { type Workspace, workspace } from "./instance.ts";
+import { newArray } from "./memory/pages.ts";
 
 /** Samples of one or more channels, with their times in femtoseconds. */
 export interface Pass {
@@ -115,8 +116,8 @@ function sortInRounds(out: Merged, passes: readonly Pass[]): boolean {
  */
 export function mergePasses(passes: readonly Pass[], step?: bigint): Merged {
   const length = lengthOf(passes);
-  const times = new BigInt64Array(length);
-  const out = { times, channels: passes[0].channels.map(() => new Int16Array(length)) };
+  const times = newArray(BigInt64Array, length);
+  const out = { times, channels: passes[0].channels.map(() => newArray(Int16Array, length)) };
   if (length === 0) return out;
   if (length <= ROUND || !sortInRounds(out, passes)) sortInto(out, 0, passes);
   return step === undefined ? out : resample(times, out.channels, step);

@@ -13,7 +13,7 @@ type ScanEdges = (src: N, length: N, origin: N, state: N, lists: N, capacity: N)
 
 /** The exports of wasm/assembly, which documents them. */
 export interface Kernels {
-  aggregateI16(src: N, blocks: N, ratio: N, min: N, max: N, scratch: N): void;
+  aggregateI16(src: N, blocks: N, ratio: N, min: N, max: N): void;
   aggregateF32(src: N, blocks: N, ratio: N, min: N, max: N): void;
   aggregateF64(src: N, blocks: N, ratio: N, min: N, max: N): void;
   averageI16(src: N, blocks: N, ratio: N, dst: N): void;
@@ -45,6 +45,11 @@ export interface Kernels {
   loadWeighted(src: N, weights: N, n: N, paired: boolean, dst: N): void;
   magnitudes(z: N, n: N, scale: N, dst: N): void;
   unpairMagnitudes(z: N, n: N, turns: N, scale: N, dst: N): void;
+  firstStepI16(job: N, first: N, area: N): void;
+  firstStepF32(job: N, first: N, area: N): void;
+  firstStepF64(job: N, first: N, area: N): void;
+  secondStep(job: N, first: N, area: N): void;
+  thirdStep(job: N, from: N, to: N, scale: N, dst: N, area: N): void;
   fillTimes(dst: N, length: N, start: bigint, step: bigint): void;
   sortTimes(side: N, spare: N, orderAt: N, length: N): N;
   gatherI16(src: N, order: N, length: N, dst: N): void;

@@ -2,6 +2,7 @@
 
 import { show } from "../../check.ts";
 import { checkFits } from "../../signal/timing.ts";
+import { newArray } from "../../wasm/memory/pages.ts";
 import { badFile } from "../files.ts";
 import { cellsOf, markOf, numberOf } from "./cells.ts";
 import type { Header } from "./header.ts";
@@ -69,7 +70,7 @@ export class Rows {
     );
     const length = Math.ceil(Math.max(likely * 1.05, this.#rows * 1.25));
     this.#columns = this.#columns.map((column) => {
-      const grown = new Float64Array(length);
+      const grown = newArray(Float64Array, length);
       grown.set(column);
       return grown;
     });

@@ -2,7 +2,9 @@
 
 import { object, oneOf } from "../../check.ts";
 import { invalid, PicoError } from "../../errors.ts";
-import { FftPlan, MAX_FFT_LENGTH } from "../../wasm/fft.ts";
+import { longMagnitudes } from "../../wasm/fft/long.ts";
+import { FftPlan, MAX_FFT_LENGTH } from "../../wasm/fft/plan.ts";
+import { newArray } from "../../wasm/memory/pages.ts";
 import { statistics } from "../../wasm/statistics.ts";
 import { checkWaveform, rawSamples, type Waveform } from "../waveform.ts";
 import { type Distortion, distortionOf, noDistortion } from "./distortion.ts";
@@ -136,9 +138,15 @@ export function spectrum(waveform: Waveform, options: SpectrumOptions = {}): Spe
     );
   }
   const isEnd = (bin: number) => bin === 0 || 2 * bin === length;
-  const transform = (window: WindowName, centre: number) => {
+  const short = (window: WindowName, centre: number) => {
     const { plan, sum } = planFor(length, window);
-    const amplitudes = plan.magnitudes(samples, centre, 2 * scale / sum);
+    return plan.magnitudes(samples, centre, 2 * scale / sum);
+  };
+  const transform = (window: WindowName, centre: number) => {
+    // Every cosine but the first adds up to nothing over the samples.
+    const cosines = WINDOWS[window];
+    const gain = 2 * scale / (length * cosines[0]);
+    const amplitudes = longMagnitudes(samples, { centre, cosines, gain }) ?? short(window, centre);
     // The two ends have no mirror image to share their amplitude with.
     for (const bin of [0, amplitudes.length - 1]) if (isEnd(bin)) amplitudes[bin] /= 2;
     return amplitudes;
@@ -184,8 +192,17 @@ export function spectrum(waveform: Waveform, options: SpectrumOptions = {}): Spe
     get reason() {
       return distortion().reason;
     },
-    frequencies: () => new Float64Array(amplitudes.length).map((_, bin) => bin * binWidth),
-    dBV: () =>
-      amplitudes.map((amplitude, bin) => dBV(isEnd(bin) ? amplitude * Math.SQRT2 : amplitude)),
+    frequencies() {
+      const hertz = newArray(Float64Array, amplitudes.length);
+      for (let bin = 0; bin < hertz.length; bin++) hertz[bin] = bin * binWidth;
+      return hertz;
+    },
+    dBV() {
+      const levels = newArray(Float32Array, amplitudes.length);
+      for (let bin = 0; bin < levels.length; bin++) {
+        levels[bin] = dBV(isEnd(bin) ? amplitudes[bin] * Math.SQRT2 : amplitudes[bin]);
+      }
+      return levels;
+    },
   };
 }

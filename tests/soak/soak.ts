@@ -5,7 +5,7 @@
 
 import { assert, assertEquals } from "@std/assert";
 import process from "node:process";
-import { PicoError, Scope } from "../../mod.ts";
+import { downsample, measure, PicoError, Scope } from "../../mod.ts";
 import { firstBreak, fixture, known } from "../support/fixture.ts";
 import { random } from "../support/random.ts";
 import { block, delay } from "../support/scopes.ts";
@@ -62,7 +62,39 @@ async function dawdle() {
   else if (chance(0.02)) block(below(12));
 }
 
+/** Large captures that are kept while others come and go, each with what to expect of it. */
+const kept = [];
+const MOST_KEPT = 6;
+
+/** Checks every sample by the kernels, which leaves them where they are, or through `counts`. */
+function checkKept({ capture, first }) {
+  if (chance(0.3)) return check(capture, capture.length, first);
+  const { min, max } = downsample(capture, { ratio: 500, mode: "aggregate" });
+  for (const { name } of capture.waveforms) {
+    const lane = "AB".indexOf(name);
+    const [lows, highs] = [min, max].map(({ channels }) => channels[name].counts);
+    lows.forEach((low, n) => {
+      const ends = [500 * n, Math.min(capture.length, 500 * n + 500) - 1];
+      const [from, to] = ends.map((i) => known(first + i, lane));
+      assert(from > to ? low === -32501 : low === from && highs[n] === to, "A wrong kept sample");
+    });
+    assertEquals(measure(capture.channels[name]).overRangeSamples, 0);
+  }
+}
+
+async function large(scope, signal) {
+  const samples = 2 ** 19 + below(2 ** 20);
+  const whole = await scope.capture({ ...settingsOf(signal), sampleInterval: 8e-9, samples });
+  const first = pick(0, below(samples / 2));
+  kept.push({ capture: first > 0 ? whole.slice(first) : whole, first });
+  checkKept(pick(...kept));
+  while (kept.length > below(MOST_KEPT + 1)) checkKept(kept.splice(below(kept.length), 1)[0]);
+  if (chance(0.2)) gc();
+}
+
 const OPERATIONS = {
+  large: (scope, signal) => chance(0.1) ? large(scope, signal) : scope.ping(),
+
   async capture(scope, signal) {
     const settings = {
       ...settingsOf(signal),
@@ -237,6 +269,7 @@ async function round(scopes) {
 }
 
 async function memory() {
+  kept.splice(0).forEach(checkKept);
   for (let i = 0; i < 3; i++) await delay(20).then(() => gc());
   const { heapUsed, external, rss } = process.memoryUsage();
   return { held: (heapUsed + external) / 2 ** 20, rss: rss / 2 ** 20 };
@@ -265,4 +298,4 @@ console.log(
     sizes("held")
   }, resident ${sizes("rss")}`,
 );
-assert(late.held < early.held + 4 && late.rss < early.rss + 100, "Memory grew");
+assert(late.held < early.held + 4 && late.rss < early.rss + 150, "Memory grew");

@@ -10,15 +10,6 @@ function maxPairs(a: v128, b: v128): v128 {
   return i16x8.max_s(even16(a, b), odd16(a, b));
 }
 
-/** Folds eight vectors at `p` into one whose lane n is the minimum of vector n. */
-function foldEight(p: usize): v128 {
-  const ab = fold16(v128.load(p), v128.load(p, 16));
-  const cd = fold16(v128.load(p, 32), v128.load(p, 48));
-  const ef = fold16(v128.load(p, 64), v128.load(p, 80));
-  const gh = fold16(v128.load(p, 96), v128.load(p, 112));
-  return fold64(fold32(ab, cd), fold32(ef, gh));
-}
-
 function fold16(a: v128, b: v128): v128 {
   return i16x8.min_s(
     v128.shuffle<i16>(a, b, 0, 8, 1, 9, 2, 10, 3, 11),
@@ -34,31 +25,61 @@ function fold64(a: v128, b: v128): v128 {
   return i16x8.min_s(v128.shuffle<i64>(a, b, 0, 2), v128.shuffle<i64>(a, b, 1, 3));
 }
 
-/** A block of 8 to 16 samples is two overlapping vectors. Gives minima and inverted maxima in turn. */
-function shortBlock(src: usize, bytes: usize): v128 {
-  const a = v128.load(src), b = v128.load(src + bytes - 16);
-  return fold16(i16x8.min_s(a, b), v128.not(i16x8.max_s(a, b)));
+/**
+ * A block's minima and inverted maxima, in turn. It is `pairs` vectors from its start and as many from
+ * its end, which may overlap. With no pairs it is the lanes `keep` of one vector.
+ */
+function shortBlock(src: usize, bytes: usize, pairs: i32, keep: v128): v128 {
+  if (pairs == 0) {
+    const all = v128.bitselect(v128.load(src), v128.load16_splat(src), keep);
+    return fold16(all, v128.not(all));
+  }
+  const back = src + bytes - (<usize> pairs << 4);
+  let a = v128.load(src), b = v128.load(back);
+  let low = i16x8.min_s(a, b), high = i16x8.max_s(a, b);
+  if (pairs > 1) {
+    a = v128.load(src, 16);
+    b = v128.load(back, 16);
+    low = i16x8.min_s(low, i16x8.min_s(a, b));
+    high = i16x8.max_s(high, i16x8.max_s(a, b));
+  }
+  for (let at: usize = 32; pairs > 2 && at < <usize> pairs << 4; at += 16) {
+    a = v128.load(src + at);
+    b = v128.load(back + at);
+    low = i16x8.min_s(low, i16x8.min_s(a, b));
+    high = i16x8.max_s(high, i16x8.max_s(a, b));
+  }
+  return fold16(low, v128.not(high));
 }
 
-function shortPair(src: usize, bytes: usize): v128 {
+function shortPair(src: usize, bytes: usize, pairs: i32, keep: v128): v128 {
   return fold32(
-    inline.always(shortBlock(src, bytes)),
-    inline.always(shortBlock(src + bytes, bytes)),
+    inline.always(shortBlock(src, bytes, pairs, keep)),
+    inline.always(shortBlock(src + bytes, bytes, pairs, keep)),
   );
 }
 
-/**
- * Reduces `blocks` blocks of `ratio` int16 samples. Each block becomes one vector in `scratch`
- * (256 bytes), and eight of those are folded at once, which is what makes small ratios fast.
- */
-export function aggregateI16(
-  src: usize,
-  blocks: i32,
-  ratio: i32,
-  min: usize,
-  max: usize,
-  scratch: usize,
-): void {
+/** Reduces short blocks eight at a time, in registers. */
+function eights(src: usize, blocks: i32, ratio: i32, min: usize, max: usize, pairs: i32): void {
+  const bytes = <usize> ratio << 1;
+  const keep = firstLanes16(ratio);
+  for (; blocks >= 8; blocks -= 8, min += 16, max += 16, src += bytes << 3) {
+    const ab = inline.always(shortPair(src, bytes, pairs, keep));
+    const cd = inline.always(shortPair(src + 2 * bytes, bytes, pairs, keep));
+    const front = fold64(ab, cd);
+    const ef = inline.always(shortPair(src + 4 * bytes, bytes, pairs, keep));
+    const gh = inline.always(shortPair(src + 6 * bytes, bytes, pairs, keep));
+    const back = fold64(ef, gh);
+    v128.store(min, even16(front, back));
+    v128.store(max, v128.not(odd16(front, back)));
+  }
+}
+
+/** Longer blocks than this have a loop of their own. */
+const LONGEST_SHORT = 256;
+
+/** Reduces `blocks` blocks of `ratio` int16 samples. */
+export function aggregateI16(src: usize, blocks: i32, ratio: i32, min: usize, max: usize): void {
   const end = min + (<usize> blocks << 1);
   if (ratio == 2) {
     for (; min < end; min += 16, max += 16, src += 32) {
@@ -78,15 +99,17 @@ export function aggregateI16(
     return;
   }
   const bytes = <usize> ratio << 1;
-  for (; ratio >= 8 && ratio <= 16 && blocks >= 8; blocks -= 8, min += 16, max += 16) {
-    const ab = inline.always(shortPair(src, bytes));
-    const cd = inline.always(shortPair(src + 2 * bytes, bytes));
-    const ef = inline.always(shortPair(src + 4 * bytes, bytes));
-    const gh = inline.always(shortPair(src + 6 * bytes, bytes));
-    const front = fold64(ab, cd), back = fold64(ef, gh);
-    v128.store(min, even16(front, back));
-    v128.store(max, v128.not(odd16(front, back)));
-    src += bytes << 3;
+  if (ratio <= LONGEST_SHORT) {
+    // The commonest counts of pairs are constants, so that their loops go away.
+    if (ratio < 8) inline.always(eights(src, blocks, ratio, min, max, 0));
+    else if (ratio <= 16) inline.always(eights(src, blocks, ratio, min, max, 1));
+    else if (ratio <= 32) inline.always(eights(src, blocks, ratio, min, max, 2));
+    else inline.always(eights(src, blocks, ratio, min, max, (ratio + 15) >> 4));
+    const done = <usize> (blocks & ~7);
+    src += done * bytes;
+    min += done << 1;
+    max += done << 1;
+    blocks &= 7;
   }
   const keep = firstLanes16(ratio < 8 ? ratio : 8);
   for (let block = 0; block < blocks; block++, src += bytes) {
@@ -110,20 +133,8 @@ export function aggregateI16(
       low = i16x8.min_s(low, v128.load(last));
       high = i16x8.max_s(high, v128.load(last));
     }
-    const at = <usize> block << 1;
-    if (block >= (blocks & ~7)) {
-      store<i16>(min + at, lowest16(low));
-      store<i16>(max + at, highest16(high));
-      continue;
-    }
-    // Maxima are stored inverted, so that one fold serves both.
-    const slot = scratch + (<usize> (block & 7) << 4);
-    v128.store(slot, low);
-    v128.store(slot, v128.not(high), 128);
-    if ((block & 7) == 7) {
-      v128.store(min + at - 14, inline.always(foldEight(scratch)));
-      v128.store(max + at - 14, v128.not(inline.always(foldEight(scratch + 128))));
-    }
+    store<i16>(min + (<usize> block << 1), lowest16(low));
+    store<i16>(max + (<usize> block << 1), highest16(high));
   }
 }
 

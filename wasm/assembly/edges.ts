@@ -3,6 +3,8 @@
 // A scan's state is a block of doubles, so that it goes on from piece to piece. Each piece begins
 // with the last sample of the one before. Positions are in samples, and may be fractions.
 
+import { total32 } from "./lanes";
+
 const LOW = 0, MIDDLE = 8, HIGH = 16;
 /** The side that the signal was last on: 0, 1, or UNKNOWN. */
 const SIDE = 24;
@@ -10,6 +12,9 @@ const SIDE = 24;
 const BEGAN = 32, BEFORE_MIDDLE = 40, PROGRESS = 48, IN_BAND = 56;
 /** If negative, this is set to the index of the first sample that is outside the band. */
 const ENTERED = 64;
+/** A result of `runStart`. */
+const RUN_SUM = 72;
+const LANES = 8;
 
 const UNKNOWN = -1;
 /** The kind of an entry that stands for missing samples. The others are the new side. */
@@ -62,6 +67,27 @@ function area(share: f64): f64 {
 }
 
 /**
+ * Walks back from int16 sample `end`, a vector at a time, while the samples lie strictly between two
+ * limits. Returns where it stopped, and leaves the sum of those from there up to `end` in the state.
+ */
+function runStart(src: usize, end: i32, low: f64, high: f64, state: usize): i32 {
+  const first = at<i16>(src, end);
+  if (!(first > low && first < high)) return end;
+  const floor = i16x8.splat(<i16> max(-32768.0, Math.floor(low)));
+  const ceiling = i16x8.splat(<i16> min(32767.0, Math.ceil(high)));
+  let sum = i32x4.splat(0);
+  let i = end;
+  // A piece has at most 65,536 samples, whose sum fits 32 bits.
+  for (; i >= LANES; i -= LANES) {
+    const v = v128.load(src + (<usize> (i - LANES) << 1));
+    if (!i16x8.all_true(v128.and(i16x8.gt_s(v, floor), i16x8.lt_s(v, ceiling)))) break;
+    sum = i32x4.add(sum, i32x4.extadd_pairwise_i16x8_s(v));
+  }
+  store<f64>(state, total32(sum), RUN_SUM);
+  return i;
+}
+
+/**
  * Adds the passage that leads up to sample `end` to the sums. It began at the last sample that was
  * on its own side, which may lie in an earlier piece.
  */
@@ -72,7 +98,24 @@ function follow<T>(src: usize, end: i32, origin: f64, isHigh: bool, state: usize
   let beforeMiddle = 0.0, progress = 0.0, inBand = 0.0;
   let after = shareOf(at<T>(src, end), near, perUnit);
   let i = end;
-  for (; i > 0 && after > 0; i--) {
+  for (let retry = end - LANES; i > 0 && after > 0; i--) {
+    // A slow edge is mostly long runs on one side of the middle, which are added up whole.
+    if (isInteger<T>() && i <= retry && after < 1) {
+      const halfway = load<f64>(state, MIDDLE);
+      const edge = load<f64>(state + (at<T>(src, i) < halfway ? LOW : HIGH));
+      const from = runStart(src, i, min(edge, halfway), max(edge, halfway), state);
+      if (from < i) {
+        const last = shareOf(at<T>(src, from), near, perUnit);
+        const count = <f64> (i - from);
+        progress += (load<f64>(state, RUN_SUM) - count * near) * perUnit + (after - last) / 2;
+        inBand += count;
+        if (last < middle) beforeMiddle += count;
+        after = last;
+        i = from;
+        if (i == 0) break;
+      }
+      retry = i - LANES;
+    }
     const before = shareOf(at<T>(src, i - 1), near, perUnit);
     // Rounding can give samples just inside the band the share of its far side.
     if ((before > 0 && after < 1) || before == after) {

@@ -11,3 +11,4 @@ export * from "./edges";
 export * from "./ets";
 export * from "./fft";
 export * from "./statistics";
+export * from "./long_fft";

@@ -1,20 +1,18 @@
 /** The magnitudes of a real signal's Fourier transform, for any length. */
 
-import { type Kernels, workspace } from "./instance.ts";
+import { type Kernels, workspace } from "../instance.ts";
+import { newArray } from "../memory/pages.ts";
+import { isDirect, setTurn } from "./turns.ts";
 
 /** The longest transform. Lengths with large prime factors need the most memory, 1.3 GiB here. */
 export const MAX_FFT_LENGTH = 2 ** 24;
 
-/** The kernel takes 16 times a product of 2, 3 and 5. */
-function isDirect(length: number): boolean {
-  let rest = length / 16;
-  for (const prime of [2, 3, 5]) while (rest % prime === 0) rest /= prime;
-  return rest === 1;
-}
+/** Bluestein's way may pad to any length, and takes one with only so many of the smallest primes. */
+const QUICK_PRIMES = 3;
 
 function directLengthFrom(least: number): number {
   let length = Math.ceil(least / 16) * 16;
-  while (!isDirect(length)) length += 16;
+  while (!isDirect(length, QUICK_PRIMES)) length += 16;
   return length;
 }
 
@@ -54,16 +52,18 @@ export class FftPlan {
     this.#at = { x, y, turns, weights, unpair, chirp, filter };
     this.weights = new Float32Array(buffer, weights, length);
 
+    const from = (at: number) => new Float32Array(buffer, at);
+    const tables = { turns: from(turns), unpair: from(unpair), chirp: from(chirp), x: from(x) };
     // Passes of radix 4 and 2 look only at the first quarter.
     const needed = (size & size - 1) === 0 ? size / 4 : size;
-    for (let k = 0; k < needed; k++) this.#setTurn(turns, k, k / size);
-    for (let k = 0; this.#paired && k < points / 2 + 4; k++) this.#setTurn(unpair, k, k / length);
+    for (let k = 0; k < needed; k++) setTurn(tables.turns, k, k / size);
+    for (let k = 0; this.#paired && k < points / 2 + 4; k++) setTurn(tables.unpair, k, k / length);
     if (!chirped) return;
     for (let k = 0; k < points; k++) {
       const turn = k * k % (2 * points) / (2 * points);
-      this.#setTurn(chirp, k, turn);
-      this.#setTurn(x, k, turn, 1 / size);
-      this.#setTurn(x, (size - k) % size, turn, 1 / size);
+      setTurn(tables.chirp, k, turn);
+      setTurn(tables.x, k, turn, 1 / size);
+      setTurn(tables.x, (size - k) % size, turn, 1 / size);
     }
     const transformed = kernels.fft(x, y, size, turns);
     this.#floats.copyWithin(filter / 4, transformed / 4, transformed / 4 + 2 * size);
@@ -107,13 +107,8 @@ export class FftPlan {
     const [bins, out] = [Math.floor(length / 2) + 1, other(z)];
     if (this.#paired) kernels.unpairMagnitudes(z, points, unpair, gain, out);
     else kernels.magnitudes(z, bins, gain, out);
-    return floats.slice(out / 4, out / 4 + bins);
-  }
-
-  /** Sets number `k` of a table to `size * exp(-2 pi i turn)`. */
-  #setTurn(table: number, k: number, turn: number, size = 1): void {
-    const at = table / 4 + 2 * k - k % 4;
-    this.#floats[at] = size * Math.cos(2 * Math.PI * turn);
-    this.#floats[at + 4] = -size * Math.sin(2 * Math.PI * turn);
+    const magnitudes = newArray(Float32Array, bins);
+    magnitudes.set(floats.subarray(out / 4, out / 4 + bins));
+    return magnitudes;
   }
 }

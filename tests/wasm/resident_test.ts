@@ -1,0 +1,173 @@
+/** Kernels on samples that are in WASM memory, against plain loops, on one thread and on all. */
+
+import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
+import { downsample, edges, measure, spectrum } from "../../mod.ts";
+import { rawSamples } from "../../signal/waveform.ts";
+import { tasksDoneByWorkers, useOneThread } from "../../wasm/threads/pool.ts";
+import { random } from "../support/random.ts";
+import { captureOver, residentCapture } from "../support/resident.ts";
+import { assertFollows, delay } from "../support/scopes.ts";
+
+const TAU = 2 * Math.PI;
+const TYPES = [Int16Array, Float32Array, Float64Array];
+const samplesOf = ({ waveforms: [waveform] }) => rawSamples(waveform).read(0, waveform.length);
+
+function noise(type, length, next = random(length)) {
+  return new type(length).map(() => 65535 * next() - 32768);
+}
+
+function blockwise(samples, ratio, reduce) {
+  const blocks = new samples.constructor(Math.ceil(samples.length / ratio));
+  return blocks.map((_, n) => reduce(samples.subarray(n * ratio, (n + 1) * ratio)));
+}
+
+Deno.test("downsampling in place equals plain loops, at any ratio and from any start", async () => {
+  for (const type of TYPES) {
+    const all = noise(type, 600_011);
+    const whole = await residentCapture(all);
+    const ratios = type === Int16Array
+      ? [1, 2, 3, 4, 7, 8, 16, 17, 32, 33, 100, 256, 257, 5000, 65536, 65537, 250_000, 1e7]
+      : [1, 2, 3, 5, 100, 65536, 250_000];
+    for (const [n, ratio] of ratios.entries()) {
+      const [capture, samples] = [whole.slice(n), all.subarray(n)];
+      const result = downsample(capture, { ratio, mode: ["aggregate", "average", "decimate"] });
+      const round = type === Int16Array ? Math.round : (mean) => mean;
+      const expected = {
+        min: (block) => block.reduce((a, b) => Math.min(a, b)),
+        max: (block) => block.reduce((a, b) => Math.max(a, b)),
+        average: (block) => round(block.reduce((a, b) => a + b) / block.length),
+        decimate: (block) => block[0],
+      };
+      for (const [name, reduce] of Object.entries(expected)) {
+        const [found, right] = [samplesOf(result[name]), blockwise(samples, ratio, reduce)];
+        assertEquals(found.length, right.length);
+        const allowed = name === "average" && type !== Int16Array ? 0.004 : 0;
+        const wrong = found.findIndex((value, i) => !(Math.abs(value - right[i]) <= allowed));
+        assertEquals(wrong, -1, `${type.name} ${name} at ratio ${ratio}`);
+      }
+    }
+    assertEquals(samplesOf(whole).slice(), all);
+  }
+});
+
+Deno.test("results are right when a loop that never yields has taken its share of memory", async () => {
+  const samples = noise(Int16Array, 2 ** 23);
+  const capture = await residentCapture(samples);
+  for (let n = 0; n < 40; n++) {
+    const { min } = downsample(capture.slice(n), { ratio: 2, mode: "aggregate" });
+    const pairs = [0, 2 ** 20 - 1, 2 ** 20, 2 ** 22 - 21];
+    assertEquals(
+      pairs.map((i) => samplesOf(min)[i]),
+      pairs.map((i) => Math.min(samples[n + 2 * i], samples[n + 2 * i + 1])),
+    );
+  }
+});
+
+Deno.test("statistics in place are exact, and leave the samples after a part alone", async () => {
+  for (const type of TYPES) {
+    const all = noise(type, 600_000).map((value) => Math.round(value / 2));
+    const whole = await residentCapture(all);
+    const part = all.subarray(3, 500_004);
+    const scale = type === Int16Array ? 2 / 32512 : 1;
+    const { min, max, mean, rms } = measure(whole.slice(3, 500_004).channels.A);
+    const right = [
+      part.reduce((a, b) => Math.min(a, b)),
+      part.reduce((a, b) => Math.max(a, b)),
+      part.reduce((a, b) => a + b) / part.length,
+      Math.sqrt(part.reduce((a, b) => a + b * b, 0) / part.length),
+    ];
+    assertFollows([min, max, mean, rms], (n) => right[n] * scale, 1e-7 * scale);
+    assertEquals(samplesOf(whole).slice(), all);
+  }
+});
+
+Deno.test("edges that span the threads' chunks are found once each", async () => {
+  // A triangle crosses its middle every half period. The slowest spends whole chunks in the band.
+  for (const type of TYPES) {
+    for (const half of [2, 250, 65536, 320_000]) {
+      const triangle = (i) => Math.abs(i % (2 * half) - half) / half;
+      const samples = new type(1_300_000).map((_, i) => 32000 * triangle(i) - 16000);
+      const { A } = (await residentCapture(samples)).channels;
+      const hysteresis = type === Int16Array ? 0.8 : 13000;
+      const times = edges(A, { level: 0, hysteresis });
+      assertEquals(times.length, Math.floor((samples.length - 1) / half + 0.29), `${half}`);
+      assertFollows(times, (n) => (n + 0.5) * half * 1e-6, (0.01 + half / 32000) * 1e-6);
+    }
+  }
+});
+
+Deno.test("a long spectrum equals the sum that defines it, under each window", async () => {
+  const cases = [
+    [2 ** 18, Float32Array, "rectangular", [1]],
+    [2 ** 19, Int16Array, "hann", [0.5, -0.5]],
+    [1e6, Int16Array, "blackmanHarris", [0.35875, -0.48829, 0.14128, -0.01168]],
+    [32 * 3 * 7 * 11 * 13 * 3, Float64Array, "hann", [0.5, -0.5]],
+    [3e5, Float32Array, "flatTop", [
+      0.21557895,
+      -0.41663158,
+      0.277263158,
+      -0.083578947,
+      0.006947368,
+    ]],
+  ];
+  for (const [length, type, window, cosines] of cases) {
+    const samples = noise(type, length);
+    const scale = type === Int16Array ? 2 / 32512 : 1;
+    const weighted = Float64Array.from(
+      samples,
+      (value, i) =>
+        value * cosines.reduce((sum, size, n) => sum + size * Math.cos(TAU * n * i / length), 0),
+    );
+    const amplitudeAt = (bin) => {
+      const part = (wave) =>
+        weighted.reduce(
+          (sum, value, i) => sum + value * wave(TAU * (bin * i % length) / length),
+          0,
+        );
+      const sides = bin === 0 || 2 * bin === length ? 1 : 2;
+      return sides * scale * Math.hypot(part(Math.cos), part(Math.sin)) / (length * cosines[0]);
+    };
+    const bins = [
+      0,
+      1,
+      32768,
+      length / 4 - 1,
+      length / 4,
+      length / 4 + 2,
+      length / 2 - 77,
+      length / 2,
+    ];
+    const right = bins.map(amplitudeAt);
+    for (const capture of [captureOver(samples), await residentCapture(samples)]) {
+      const { amplitudes } = spectrum(capture.channels.A, { window });
+      assertEquals(amplitudes.length, length / 2 + 1);
+      assertFollows(bins.map((bin) => amplitudes[bin]), (n) => right[n], 1e-3 * scale);
+      // By Parseval's theorem, no other bin can be far off.
+      const power = amplitudes.reduce((sum, value) => sum + value * value / 2, 0);
+      const energy = weighted.reduce((sum, value) => sum + value * value, 0);
+      assertAlmostEquals(power / (energy / length * (scale / cosines[0]) ** 2), 1, 1e-4);
+    }
+  }
+});
+
+Deno.test("workers take a share of the work, and the results are the same to the last bit", async () => {
+  const next = random(1);
+  const samples = new Float32Array(2 ** 22).map((_, i) => Math.sin(i / 50) + 0.05 * next());
+  const capture = await residentCapture(samples);
+  const { A } = capture.channels;
+  const results = () => [
+    measure(A),
+    edges(A),
+    spectrum(A).amplitudes,
+    samplesOf(downsample(capture, { ratio: 100_000, mode: "average" }).average),
+  ];
+  useOneThread(true);
+  const alone = results();
+  useOneThread(false);
+  const before = tasksDoneByWorkers();
+  for (let tries = 0; tries < 100 && tasksDoneByWorkers() < before + 50; tries++) {
+    assertEquals(results(), alone);
+    await delay(navigator.hardwareConcurrency > 1 ? 50 : 0);
+  }
+  assert(tasksDoneByWorkers() > before || navigator.hardwareConcurrency === 1);
+});
