@@ -91,12 +91,8 @@ export async function decoders() {
     const { milliseconds, digest } = await best(() => [
       DECODERS[name](capture).flatMap(({ data }) => data),
     ]);
-    compare(
-      `${name.toUpperCase()}, the function`,
-      { milliseconds, digest: [ours.digest[0], ...digest] },
-      { sigrok },
-      { sigrok: 10 },
-    );
+    const called = { milliseconds, digest: [ours.digest[0], ...digest] };
+    compare(`${name.toUpperCase()}, the function`, called, { sigrok });
     compare(`${name.toUpperCase()}, the command`, ours, { sigrok });
   }
 }

@@ -192,8 +192,10 @@ export class Uart implements EdgeSink {
   /** Whether the characters come at even spacing, right from where the search began. */
   #hasRhythm({ frames }: Reading): boolean {
     if (frames.length < RHYTHM) return false;
-    const slack = SPACING_BITS * this.#bit + this.#step;
-    const spacing = (frames[RHYTHM - 1].start - frames[0].start) / (RHYTHM - 1);
+    // A start on the first sample cannot be placed between two, as the later ones are.
+    const steps = frames[0].start === this.#began ? 1.5 : 1;
+    const slack = SPACING_BITS * this.#bit + steps * this.#step;
+    const spacing = frames[1].start - frames[0].start;
     if (frames[0].start - this.#began > spacing + slack) return false;
     return frames.slice(1, RHYTHM).every(({ start }, i) =>
       Math.abs(start - frames[i].start - spacing) <= slack

@@ -85,30 +85,45 @@ export class ClockFilter implements BatchSink {
     this.#filter.begin(levels, beginning);
   }
 
-  edges({ levels, times, count }: Batch): void {
-    const held = this.#held, places = this.#places;
-    let lastTick = this.#lastTick;
-    for (let i = 0; i < count; i++) {
-      const time = times[i];
-      if (time - lastTick > this.#quietAfter) this.#release(true);
+  edges(batch: Batch): void {
+    const held = this.#held;
+    for (let i = 0; i < batch.count; i = this.#hold(batch, i)) {
+      if (batch.times[i] - this.#lastTick > this.#quietAfter) this.#release(true);
       else if (held.count === BATCH) {
         this.#release(false);
         // Data that keeps moving beside a clock that stands still must not fill the batch.
         if (held.count > BATCH / 2) this.#release(true);
       }
-      const last = held.count++;
-      held.times[last] = time;
-      held.levels[last] = levels[i];
-      places[last] = this.#place;
-      if ((levels[i] & CLOCK) === this.#clock) continue;
-      const width = time - lastTick;
-      const longest = this.#clock ? this.#groupHighs : this.#groupLows;
-      this.#clock ^= CLOCK;
-      lastTick = time;
-      if (width > longest[this.#place]) longest[this.#place] = width;
-      if (width >= 0 && ++this.#pulses % GROUP === 0) this.#endGroup();
     }
+  }
+
+  /** Holds the edge `start` and those after it, up to a quiet time or a full batch. Gives the next. */
+  #hold({ levels, times, count }: Batch, start: number): number {
+    const { levels: heldLevels, times: heldTimes, count: before } = this.#held;
+    const places = this.#places, highs = this.#groupHighs, lows = this.#groupLows;
+    const end = Math.min(count, start + BATCH - before), shift = before - start;
+    let lastTick = this.#lastTick, quietAfter = this.#quietAfter;
+    let clock = this.#clock, place = this.#place, i = start;
+    for (; i < end; i++) {
+      const time = times[i], width = time - lastTick;
+      if (width > quietAfter && i > start) break;
+      heldTimes[i + shift] = time;
+      heldLevels[i + shift] = levels[i];
+      places[i + shift] = place;
+      if ((levels[i] & CLOCK) === clock) continue;
+      const longest = clock ? highs : lows;
+      clock ^= CLOCK;
+      lastTick = time;
+      if (width > longest[place]) longest[place] = width;
+      if (!(width >= 0) || ++this.#pulses % GROUP !== 0) continue;
+      this.#endGroup();
+      place = this.#place;
+      quietAfter = this.#quietAfter;
+    }
+    this.#held.count = i + shift;
     this.#lastTick = lastTick;
+    this.#clock = clock;
+    return i;
   }
 
   idle(time: number): void {

@@ -142,6 +142,7 @@ export function spiBus(options: SpiOptions): Bus<SpiFrame> {
     bits: integer("bits", options.bits ?? 8, 1, 32),
     lsbFirst: oneOf("bitOrder", options.bitOrder ?? "msb", ["msb", "lsb"]) === "lsb",
     clock: Number(mode === 0 || mode === 3),
+    idle: mode >> 1,
     hasMosi: mosi !== undefined,
     hasMiso: miso !== undefined,
   };

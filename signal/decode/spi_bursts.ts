@@ -35,8 +35,8 @@ export class SpiBursts implements EdgeSink {
   #times: number[] = [];
   #levels: number[] = [];
   #pauses: Pause[] = [];
-  /** The clock's first level, if that lasted a whole phase, so that a word may have begun with it. */
-  #leadClock: number | undefined;
+  /** Whether the clock was first idle for a whole phase, so that a word may have begun there. */
+  #hasLead = false;
   /** What says that the first bit held begins a word. */
   #alignment: "nothing" | "presumed" | "pause" | "words" = "nothing";
   #lastBit = 0;
@@ -55,7 +55,7 @@ export class SpiBursts implements EdgeSink {
     this.#beginning = beginning;
     this.#clock = levels & CLK;
     this.#first = levels;
-    this.#leadClock = undefined;
+    this.#hasLead = false;
     this.#alignment = "nothing";
     this.#lastBit = beginning.time;
     this.#interval = NaN;
@@ -76,7 +76,8 @@ export class SpiBursts implements EdgeSink {
     this.#first = undefined;
     if (origin === "trigger" && this.#clock === this.#format.clock) this.#takeBit(levels, time);
     if (origin !== "unknown") return;
-    if (moved - time > Math.min(high, low) - step / 2) this.#leadClock = this.#clock;
+    const isIdle = this.#clock === this.#format.idle;
+    this.#hasLead = isIdle && moved - time > Math.min(high, low) - step / 2;
     if (moved - time > RESTED * Math.max(high, low) + step) this.#alignment = "presumed";
   }
 
@@ -92,7 +93,7 @@ export class SpiBursts implements EdgeSink {
       if (this.#times.length > 0) this.#pauses.push({ at: this.#times.length, seconds });
     }
     if (this.#times.length >= MOST_HELD || this.#pauses.length > MOST_PAUSES) {
-      this.#leadClock = undefined;
+      this.#hasLead = false;
       this.#pass(this.#times.length - this.#times.length % this.#format.bits, this.#doubt());
     }
     this.#intervalBefore = this.#interval;
@@ -138,7 +139,7 @@ export class SpiBursts implements EdgeSink {
   /** Whether the samples hold whole words and nothing else, which a cut by chance seldom does. */
   #fitsSnugly(): boolean {
     const isWhole = this.#times.length % this.#format.bits === 0 && this.#pauses.length === 0;
-    return isWhole && this.#clock === this.#leadClock;
+    return isWhole && this.#hasLead && this.#clock === this.#format.idle;
   }
 
   #isPause(seconds: number): boolean {

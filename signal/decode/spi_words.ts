@@ -23,6 +23,8 @@ export interface WordFormat {
   readonly lsbFirst: boolean;
   /** The clock's level after the edge on which bits are read. */
   readonly clock: number;
+  /** Its level between words. */
+  readonly idle: number;
   readonly hasMosi: boolean;
   readonly hasMiso: boolean;
 }

@@ -43,6 +43,22 @@ Deno.test("a capture that is triggered on a start edge decodes from it", async (
   }
 });
 
+Deno.test("a triggered capture of few samples a bit keeps its first start against a rival", async () => {
+  // From its sixth bit on, "OK\r\n" also reads as four characters at even spacing.
+  const codes = codesOf("OK\r\n"), levels = uart(codes);
+  for (let baud = 20_000; baud < 25_000; baud += 130) {
+    const A = (time) => 3.3 * (levels[Math.floor(time * baud)] ?? 1);
+    await using scope = await simulated({ inputs: { A } });
+    const capture = await scope.capture({
+      channels: { A: { range: 5 } },
+      sampleInterval: 1e-5,
+      samples: 400,
+      trigger: { source: "A", level: 1.5, direction: "falling" },
+    });
+    assertEquals(payload(decodeUart(capture, { rx: "A", baud })), codes, `${baud} baud`);
+  }
+});
+
 Deno.test("samples that begin anywhere in back-to-back text give no wrong character", async () => {
   const codes = codesOf("T=23.5,H=41.2\r\n".repeat(3));
   const RX = [...spaced(codes), ...IDLE];
