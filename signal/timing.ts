@@ -73,7 +73,15 @@ export function fileAxis(times: Float64Array, rounding = 0): Axis {
 }
 
 function fillEvenly(times: Float64Array, first: number, step: number): void {
-  for (let i = 0; i < times.length; i++) times[i] = first + i * step;
+  // Four at a time, since the loop itself costs more than a store.
+  const whole = times.length - times.length % 4;
+  for (let i = 0; i < whole; i += 4) {
+    times[i] = first + i * step;
+    times[i + 1] = first + (i + 1) * step;
+    times[i + 2] = first + (i + 2) * step;
+    times[i + 3] = first + (i + 3) * step;
+  }
+  for (let i = whole; i < times.length; i++) times[i] = first + i * step;
 }
 
 const NO_GAPS: readonly number[] = Object.freeze([]);

@@ -1,10 +1,11 @@
 /** Puts equivalent-time samples in order. Sorting may need all of them at once, so it has its own memory. */
 
 import { invalid } from "../errors.ts";
-import { bisect } from "../search.ts";
 import { si } from "../units.ts";
 import { type Workspace, workspace } from "./instance.ts";
+import { withRegions } from "./memory/arena.ts";
 import { newArray } from "./memory/pages.ts";
+import { canRunTasks, runTasks, type Task } from "./threads/pool.ts";
 
 /** Samples of one or more channels, with their times in femtoseconds. */
 export interface Pass {
@@ -19,10 +20,13 @@ interface Merged {
   readonly channels: Int16Array[];
 }
 
-/** So many samples are sorted within the cache. */
-const ROUND = 2 ** 14;
-/** With more passes than this, each gives too little to a round to be worth the copy. */
-const MAX_ROUND_PASSES = 128;
+/** So many samples are sorted within the cache. A span may have twice as many. */
+const SPAN = 2 ** 14;
+/** With more passes than this, each gives too little to a span to be worth the search. */
+const MAX_SPAN_PASSES = 1024;
+/** Sorting is about as much work as reading this many bytes for each sample. */
+const WORK_BYTES = 32;
+const EARLIEST = -(2n ** 63n), LATEST = 2n ** 63n - 1n;
 
 /** Fresh memory costs more than the sorting, so it is used again until it has been collected. */
 let last: WeakRef<Workspace> | undefined;
@@ -48,8 +52,8 @@ function gridWithin(first: bigint, last: bigint, step: bigint): { start: bigint;
 const lengthOf = (passes: readonly Pass[]) =>
   passes.reduce((sum, pass) => sum + pass.channels[0].length, 0);
 
-/** Sorts passes that hold at least one sample into `out`, from `to` on. */
-function sortInto(out: Merged, to: number, passes: readonly Pass[]): void {
+/** Sorts passes that hold at least one sample into `out`. */
+function sortInto(out: Merged, passes: readonly Pass[]): void {
   const length = lengthOf(passes);
   const orderAt = 8 * length + 16;
   const sideBytes = orderAt + 4 * length;
@@ -65,7 +69,7 @@ function sortInto(out: Merged, to: number, passes: readonly Pass[]): void {
     offset += length;
   }
   const sorted = kernels.sortTimes(side, spare, orderAt, length);
-  out.times.set(new BigInt64Array(buffer, sorted, length), to);
+  out.times.set(new BigInt64Array(buffer, sorted, length));
   out.channels.forEach((counts, channel) => {
     let offset = 0;
     for (const { channels } of passes) {
@@ -73,41 +77,58 @@ function sortInto(out: Merged, to: number, passes: readonly Pass[]): void {
       offset += channels[channel].length;
     }
     kernels.gatherI16(unsorted, sorted + orderAt, length, gathered);
-    counts.set(new Int16Array(buffer, gathered, length), to);
+    counts.set(new Int16Array(buffer, gathered, length));
+  });
+}
+
+/** The bounds of spans of time that each have about `SPAN` samples, if the passes overlap. */
+function boundsOf(passes: readonly Pass[], length: number): BigInt64Array {
+  const longest = passes.reduce((a, b) => b.channels[0].length > a.channels[0].length ? b : a);
+  const { times, channels: [own] } = longest;
+  const spans = Math.ceil(length / SPAN);
+  return new BigInt64Array(spans + 1).map((_, n) => {
+    if (n === 0 || n === spans) return n === 0 ? EARLIEST : LATEST;
+    const i = Math.floor(n * own.length / spans);
+    return times instanceof BigInt64Array ? times[i] : times.start + BigInt(i) * times.step;
   });
 }
 
 /**
- * Sorts one short span of time after another, which needs little memory and stays in the cache. It
- * gives up unless the passes are each in order, and overlap.
+ * Sorts short spans of time on all cores, each of which stays in the cache. It gives up unless the
+ * passes are each in order, and overlap.
  */
-function sortInRounds(out: Merged, passes: readonly Pass[]): boolean {
-  const all = passes.map(({ times }) => times).filter((times) => times instanceof BigInt64Array);
-  if (all.length < passes.length || all.length > MAX_ROUND_PASSES) return false;
-  const share = Math.ceil(ROUND / passes.length);
-  const taken = passes.map(() => 0);
-  for (let done = 0, from: bigint | undefined; done < out.times.length;) {
-    let until: bigint | undefined;
-    for (const [i, times] of all.entries()) {
-      const next = times.at(taken[i] + share);
-      if (next !== undefined && (until === undefined || next < until)) until = next;
+function sortInSpans(out: Merged, passes: readonly Pass[]): boolean {
+  if (passes.length > MAX_SPAN_PASSES || !canRunTasks()) return false;
+  const { length } = out.times;
+  const channels = out.channels.length;
+  const bounds = boundsOf(passes, length);
+  // A channel's counts begin on a whole word, where a copy is quick.
+  const room = Math.ceil(length / 4) * 4;
+  const [timesBytes, countsBytes] = [8 * length, 2 * room * channels];
+  const description = [passes.length, channels, room];
+  const sizes = [64, 4 * (passes.length + 1), bounds.byteLength];
+  sizes.push(timesBytes, countsBytes, timesBytes, countsBytes);
+  return withRegions(sizes, ([job, ...regions], { buffer, kernels }) => {
+    const [startsAt, boundsAt, timesAt, countsAt, mergedTimes, mergedCounts] = regions;
+    new Uint32Array(buffer, job, 16).set([...description, ...regions]);
+    new BigInt64Array(buffer, boundsAt, bounds.length).set(bounds);
+    const starts = new Int32Array(buffer, startsAt, passes.length + 1).fill(0);
+    const countsOf = (at: number, channel: number) =>
+      new Int16Array(buffer, at + 2 * room * channel, length);
+    for (const [n, { times, channels: own }] of passes.entries()) {
+      const [start, count] = [starts[n], own[0].length];
+      starts[n + 1] = start + count;
+      if (times instanceof BigInt64Array) {
+        new BigInt64Array(buffer, timesAt, length).set(times, start);
+      } else kernels.fillTimes(timesAt + 8 * start, count, times.start, times.step);
+      own.forEach((counts, channel) => countsOf(countsAt, channel).set(counts, start));
     }
-    const pieces = all.map((times, i) => {
-      const [start, most] = [taken[i], Math.min(times.length, taken[i] + share)];
-      const reached = (j: number) => until !== undefined && times[start + j] >= until;
-      const end = taken[i] = start + bisect(most - start, reached);
-      const channels = passes[i].channels.map((counts) => counts.subarray(start, end));
-      return { times: times.subarray(start, end), channels };
-    });
-    const length = lengthOf(pieces);
-    if (until !== undefined && length < ROUND / 8) return false;
-    sortInto(out, done, pieces);
-    if (from !== undefined && out.times[done] < from) return false;
-    done += length;
-    if (until !== undefined && out.times[done - 1] >= until) return false;
-    from = until;
-  }
-  return true;
+    const tasks = Array.from({ length: bounds.length - 1 }, (_, n): Task => ["mergeSpan", job, n]);
+    if (!runTasks(tasks, WORK_BYTES * length).every(Boolean)) return false;
+    out.times.set(new BigInt64Array(buffer, mergedTimes, length));
+    out.channels.forEach((counts, channel) => counts.set(countsOf(mergedCounts, channel)));
+    return true;
+  })?.result ?? false;
 }
 
 /**
@@ -119,7 +140,7 @@ export function mergePasses(passes: readonly Pass[], step?: bigint): Merged {
   const times = newArray(BigInt64Array, length);
   const out = { times, channels: passes[0].channels.map(() => newArray(Int16Array, length)) };
   if (length === 0) return out;
-  if (length <= ROUND || !sortInRounds(out, passes)) sortInto(out, 0, passes);
+  if (length <= 4 * SPAN || !sortInSpans(out, passes)) sortInto(out, passes);
   return step === undefined ? out : resample(times, out.channels, step);
 }
 

@@ -52,6 +52,7 @@ export interface Kernels {
   thirdStep(job: N, from: N, to: N, scale: N, dst: N, area: N): void;
   fillTimes(dst: N, length: N, start: bigint, step: bigint): void;
   sortTimes(side: N, spare: N, orderAt: N, length: N): N;
+  mergeSpan(job: N, span: N, area: N): N;
   gatherI16(src: N, order: N, length: N, dst: N): void;
   resampleI16(times: N, src: N, length: N, start: bigint, step: bigint, points: N, dst: N): void;
 }

@@ -155,3 +155,73 @@ export function resampleI16(
     store<i16>(dst, <i16> Math.floor(value + 0.5));
   }
 }
+
+/** The places in a merge's description, which wasm/ets.ts writes and explains. */
+const PASSES = 0, CHANNELS = 4, LENGTH = 8, STARTS = 12, BOUNDS = 16;
+const TIMES = 20, COUNTS = 24, MERGED_TIMES = 28, MERGED_COUNTS = 32;
+/** The most samples of a span, which fit a work area with their order, twice, and their counts. */
+const SPAN_SAMPLES = 1 << 15;
+const ORDER_AT = 8 * SPAN_SAMPLES + 64, SIDE_BYTES = ORDER_AT + 4 * SPAN_SAMPLES + 64;
+
+/** The first index from `low` up to `high` whose time is `bound` or later, if they are in order. */
+function firstFrom(times: usize, low: i32, high: i32, bound: i64): i32 {
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (timeAt(times, middle) >= bound) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
+/** Copies whole vectors and then what is left, exactly. `memory.copy` is slow on shared memory. */
+function copy(dst: usize, src: usize, bytes: usize): void {
+  let at: usize = 0;
+  for (; at + 16 <= bytes; at += 16) v128.store(dst + at, v128.load(src + at));
+  for (; at < bytes; at += 2) store<i16>(dst + at, load<i16>(src + at));
+}
+
+/** Joins the `pieces` of each pass, which are pairs of indices, from an array of `size` bytes each. */
+function join(dst: usize, src: usize, size: usize, pieces: usize, passes: i32): void {
+  for (const end = pieces + (<usize> passes << 3); pieces < end; pieces += 8) {
+    const from = <usize> load<i32>(pieces), bytes = (<usize> load<i32>(pieces, 4) - from) * size;
+    copy(dst, src + from * size, bytes);
+    dst += bytes;
+  }
+}
+
+/**
+ * Merges the samples of all passes from bound `span` up to the next, into their place in the result.
+ * Gives up if they are too many, or if a pass is not in order.
+ */
+export function mergeSpan(job: usize, span: i32, area: usize): bool {
+  const passes = load<i32>(job, PASSES), times = <usize> load<u32>(job, TIMES);
+  const from = timeAt(load<u32>(job, BOUNDS), span),
+    until = timeAt(load<u32>(job, BOUNDS), span + 1);
+  const counts = area + 2 * SIDE_BYTES, pieces = counts + 2 * SPAN_SAMPLES + 64;
+  const isLast = until == i64.MAX_VALUE;
+  let before = 0, length = 0;
+  for (let pass = 0; pass < passes; pass++) {
+    const starts = <usize> load<u32>(job, STARTS) + (<usize> pass << 2);
+    const first = firstFrom(times, load<i32>(starts), load<i32>(starts, 4), from);
+    const end = isLast
+      ? load<i32>(starts, 4)
+      : firstFrom(times, load<i32>(starts), load<i32>(starts, 4), until);
+    if (end < first) return false;
+    store<i32>(pieces + (<usize> pass << 3), first);
+    store<i32>(pieces + (<usize> pass << 3), end, 4);
+    before += first - load<i32>(starts);
+    length += end - first;
+  }
+  if (length == 0 || length > SPAN_SAMPLES) return length == 0;
+  join(area, times, 8, pieces, passes);
+  const sorted = sortTimes(area, area + SIDE_BYTES, ORDER_AT, length);
+  if (timeAt(sorted, 0) < from || timeAt(sorted, length - 1) >= until) return false;
+  copy(<usize> load<u32>(job, MERGED_TIMES) + (<usize> before << 3), sorted, <usize> length << 3);
+  for (let channel = 0; channel < load<i32>(job, CHANNELS); channel++) {
+    const offset = <usize> channel * <usize> load<i32>(job, LENGTH) << 1;
+    join(counts, <usize> load<u32>(job, COUNTS) + offset, 2, pieces, passes);
+    const dst = <usize> load<u32>(job, MERGED_COUNTS) + offset + (<usize> before << 1);
+    gatherI16(counts, sorted + ORDER_AT, length, dst);
+  }
+  return true;
+}

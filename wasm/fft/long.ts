@@ -1,7 +1,7 @@
 /** The magnitudes of many samples' Fourier transform, on all cores and with small tables. */
 
 import { laneOf } from "../instance.ts";
-import { withBlock } from "../memory/arena.ts";
+import { withRegions } from "../memory/arena.ts";
 import { newArray } from "../memory/pages.ts";
 import { isResident, typeOf } from "../memory/resident.ts";
 import { canRunTasks, runTasks, type Task } from "../threads/pool.ts";
@@ -18,7 +18,6 @@ const BINS = 2 ** 15;
 const WORK_BYTES = 16;
 /** A job's description has nine 32-bit fields, then the centre and the window's polynomial. */
 const CENTRE_AT = 40, WINDOW_AT = 48, JOB_BYTES = 128;
-const CACHE_LINE = 64;
 
 /** The shape of the table of pairs, and the turns that it needs. */
 interface Layout {
@@ -120,10 +119,9 @@ export function longMagnitudes(
     ...tables.map(({ byteLength }) => byteLength),
     4 * length,
     Math.max(4 * count, inPlace ? 0 : samples.byteLength),
-  ].map((bytes) => Math.ceil(bytes / CACHE_LINE) * CACHE_LINE);
-  return withBlock(sizes.reduce((sum, bytes) => sum + bytes), (job, { buffer }) => {
-    const addresses = sizes.map((_, n) => sizes.slice(0, n).reduce((at, bytes) => at + bytes, job));
-    const tablesAt = addresses.slice(1, -2);
+  ];
+  return withRegions(sizes, ([job, ...addresses], { buffer }) => {
+    const tablesAt = addresses.slice(0, -2);
     const [pairs, bins] = addresses.slice(-2);
     tables.forEach((table, n) => new Float32Array(buffer, tablesAt[n], table.length).set(table));
     if (!inPlace) {

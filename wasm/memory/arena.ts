@@ -13,6 +13,7 @@ export interface Block {
 const MAX_PAGES = 2 ** 16;
 /** Kernels read and write a little past their arrays. */
 const SLACK = 256;
+const CACHE_LINE = 64;
 /** The memory grows by whole huge pages, and at least by this much. */
 const GROWTH_BYTES = 16 * 2 ** 20;
 /** Free memory is kept for the next capture up to this much. The system gets the rest back. */
@@ -127,4 +128,18 @@ export function withBlock<T>(
   } finally {
     arena.release(block);
   }
+}
+
+/** The same with regions of these sizes, each on a cache line and with room for a kernel's overrun. */
+export function withRegions<T>(
+  sizes: readonly number[],
+  work: (addresses: number[], arena: Arena) => T,
+): { result: T } | undefined {
+  let end = 0;
+  const offsets = sizes.map((bytes) => {
+    const offset = end;
+    end += (Math.ceil(bytes / CACHE_LINE) + 1) * CACHE_LINE;
+    return offset;
+  });
+  return withBlock(end, (at, arena) => work(offsets.map((offset) => at + offset), arena));
 }
