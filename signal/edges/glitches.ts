@@ -1,7 +1,8 @@
 /** Takes glitches out of a list of edges. */
 
-import { BREAK, FALLING, RISING } from "../../wasm/edges.ts";
+import { type Band, BREAK, FALLING, RISING } from "../../wasm/edges.ts";
 import { EdgeList } from "./list.ts";
+import type { Trace } from "./trace.ts";
 
 /** A glitch is a state that is this many times shorter than the usual high and the usual low. */
 const SHORTER = 10;
@@ -11,7 +12,7 @@ const PAUSE = 0.9;
 const BINS_PER_OCTAVE = 4;
 
 /** The duration of the state in which half of the time on one side is spent, or a shorter one. */
-function usualDuration(list: EdgeList, side: number): number {
+function usualDuration(list: EdgeList, side: number, trace: Trace, band: Band): number {
   const seconds = new Map<number, number>();
   let total = 0;
   for (let i = 0; i < list.length - 1; i++) {
@@ -19,6 +20,9 @@ function usualDuration(list: EdgeList, side: number): number {
     if (list.sideAfter(i) !== side || !(duration > 0)) continue;
     // A pause within the band, as between bursts of a tone, would make their cycles glitches.
     if (Math.max(list.transits[i], list.transits[i + 1]) > PAUSE * duration) continue;
+    // No edge leads through a pause that the capture cuts off, so only its samples show it.
+    const value = list.isWhole(i) ? NaN : trace.valueAt(list.times[i] + duration / 2);
+    if (value > band.low && value < band.high) continue;
     const bin = Math.round(Math.log2(duration) * BINS_PER_OCTAVE);
     seconds.set(bin, (seconds.get(bin) ?? 0) + duration);
     total += duration;
@@ -35,8 +39,9 @@ function usualDuration(list: EdgeList, side: number): number {
  * The list without its glitches, or the same list if it has none. A cluster of them that leads to
  * the other side, as noise on a slow edge does, becomes one edge that keeps the time on each side.
  */
-export function withoutGlitches(list: EdgeList): EdgeList {
-  const limit = Math.min(usualDuration(list, RISING), usualDuration(list, FALLING)) / SHORTER;
+export function withoutGlitches(list: EdgeList, trace: Trace, band: Band): EdgeList {
+  const usual = [RISING, FALLING].map((side) => usualDuration(list, side, trace, band));
+  const limit = Math.min(...usual) / SHORTER;
   const { kinds, times, centres, transits } = list;
   const kept = new EdgeList(list.length);
   for (let first = 0; first < list.length; first++) {

@@ -122,7 +122,7 @@ export function scanEdges(
     list.add(BREAK, origin);
     scanner.restart();
     while (next < stop && (next === first || list.length < most)) {
-      const samples = trace.raw.read(next, Math.min(stop, next + PIECE));
+      const samples = trace.read(next, Math.min(stop, next + PIECE));
       scanner.scan(samples, trace.times ? next : next - first, take);
       next += samples.length;
     }

@@ -35,6 +35,8 @@ const LEAST_STEPS = 4, LEAST_FLAT_STEPS = 10;
 const RARE = 0.005;
 /** As shares of the whole span: a bulk that is the signal, and one that is only its baseline. */
 const WIDE_BULK = 0.4, NARROW_BULK = 0.15;
+/** Two states within this share of the whole span may be a converter's flicker, which files hide. */
+const FLICKER = 0.03;
 /** How many times the span of its values a mark is taken to lie beyond them. */
 const MARK_DISTANCE = 1000;
 
@@ -102,7 +104,7 @@ export function swingsOf(survey: Survey, extremes: Extremes): Swing[] {
   const whole = swingWithin(survey, min, max);
   let swings = [whole];
   if (bulk && share >= WIDE_BULK) swings = [bulk];
-  else if (bulk && hasTwoStates(bulk)) swings = [bulk, whole];
+  else if (bulk && hasTwoStates(bulk)) swings = share < FLICKER ? [whole, bulk] : [bulk, whole];
   else if (share >= NARROW_BULK) swings = [whole, bulk];
   return [...swings, swingOfMarks(survey, extremes)].filter((swing) => swing !== undefined);
 }

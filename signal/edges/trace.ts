@@ -5,6 +5,7 @@ import type { Statistics } from "../../wasm/statistics.ts";
 import { placeOf, quantile, sorted } from "../robust.ts";
 import { Timed } from "../timing.ts";
 import { hasCounts, type RawSamples, rawSamples, type Waveform } from "../waveform.ts";
+import { bridged } from "./holes.ts";
 
 /** Values at even steps. A clipped one is an infinity. */
 export interface Window {
@@ -26,6 +27,13 @@ function isLogic({ min, max, mean, deviation }: Statistics): boolean {
   return min === 0 && max === 1 && Math.abs(deviation ** 2 / (mean * (1 - mean)) - 1) < 1e-6;
 }
 
+/** Whether the values change only between rows of one time, as where a simulator draws steps. */
+function drawsSteps(times: Float64Array, raw: RawSamples): boolean {
+  if (!times.some((time, i) => time === times[i + 1])) return false;
+  const values = raw.read(0, times.length);
+  return times.every((time, i) => i === 0 || time === times[i - 1] || values[i] === values[i - 1]);
+}
+
 /** The lengths of an uneven axis's steps, in order. */
 export function stepsOf(times: Float64Array): Float64Array {
   const count = Math.min(times.length - 1, STEPS_SEEN);
@@ -41,6 +49,8 @@ export function stepsOf(times: Float64Array): Float64Array {
 export class Trace {
   readonly waveform: Waveform;
   readonly raw: RawSamples;
+  /** Reads the raw samples, with short runs of empty cells bridged. */
+  readonly read: RawSamples["read"];
   /** Each sample's time, where those are uneven other than by gaps. */
   readonly times: Float64Array | undefined;
   /** Each value holds until the next time. Otherwise a straight line joins the two. */
@@ -56,8 +66,11 @@ export class Trace {
     this.waveform = waveform;
     this.raw = rawSamples(waveform);
     this.times = axis.nearlyEven ? undefined : axis.times;
-    this.stepped = axis.held === true || (!hasCounts(waveform) && isLogic(rows));
+    this.stepped = axis.held === true || (!hasCounts(waveform) && isLogic(rows)) ||
+      (this.times !== undefined && drawsSteps(this.times, this.raw));
     this.held = this.times !== undefined && this.stepped;
+    const holed = rows.count + rows.overRange < waveform.length;
+    this.read = holed ? bridged(this.raw.read, waveform.length, this.stepped) : this.raw.read;
     this.step = waveform.sampleInterval;
     if (!this.times) return;
     const steps = stepsOf(this.times);
@@ -101,7 +114,7 @@ export class Trace {
   valueAt(time: number): number {
     const position = Math.max(0, Math.min(this.waveform.length - 1, this.positionOf(time)));
     const index = Math.floor(position);
-    const pair = this.raw.read(index, Math.ceil(position) + 1);
+    const pair = this.read(index, Math.ceil(position) + 1);
     const before = this.unclipped(pair[0]);
     if (this.held || position === index) return before;
     const share = position - index;
@@ -117,9 +130,9 @@ export class Trace {
     const values = new Float64Array(Math.max(0, Math.floor((last - first + 1) / ratio)));
     const averaged = Math.min(ratio, MOST_AVERAGED);
     const start = first + Math.floor((ratio - averaged) / 2);
-    const whole = ratio === averaged && this.raw.read(start, start + values.length * ratio);
+    const whole = ratio === averaged && this.read(start, start + values.length * ratio);
     for (let n = 0; n < values.length; n++) {
-      const samples = whole || this.raw.read(start + n * ratio, start + n * ratio + averaged);
+      const samples = whole || this.read(start + n * ratio, start + n * ratio + averaged);
       const at = whole ? n * ratio : 0;
       let sum = 0;
       for (let i = at; i < at + averaged; i++) sum += this.unclipped(samples[i]);

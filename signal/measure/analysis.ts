@@ -127,10 +127,11 @@ export class Analysis {
 
   /** The edges that cross a band: with their glitches, and then without if they have any. */
   #readings(swing: Swing, inset: number): Reading[] {
-    const { list, end } = scanEdges(this.trace, bandOf(swing, inset), this.#stretch);
+    const band = bandOf(swing, inset);
+    const { list, end } = scanEdges(this.trace, band, this.#stretch);
     const ranOver = this.#stretch.most === MOST_EDGES && end < this.#stretch.end;
     if (!ranOver) this.#stretch = { ...this.#stretch, end, most: MOST_EDGES };
-    return [...new Set([list, withoutGlitches(list)])].map((list) => {
+    return [...new Set([list, withoutGlitches(list, this.trace, band)])].map((list) => {
       const states = new States(this.trace, this.survey, swing, list, inset);
       return { states, rhythm: ranOver ? WHY.irregular : rhythmOf(states) };
     });

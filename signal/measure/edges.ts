@@ -54,7 +54,13 @@ export function allEdges(analysis: Analysis): States | undefined {
   const middle = first.middle > band.low && first.middle < band.high ? first.middle : band.middle;
   const list = scanWhole(analysis, { ...band, middle });
   const rests = swing.flatBase || swing.flatTop;
-  return new States(trace, survey, swing, repeats && !rests ? withoutGlitches(list) : list, inset);
+  return new States(
+    trace,
+    survey,
+    swing,
+    repeats && !rests ? withoutGlitches(list, trace, band) : list,
+    inset,
+  );
 }
 
 /** The band around a level that the user chose, or with a width that the user chose. */

@@ -9,7 +9,7 @@ import type { Side } from "./levels.ts";
 import { overshootOf } from "./overshoot.ts";
 import { isBeat, keepsShape } from "./repeat.ts";
 import { MOST_ERROR, STATES_SEEN, usualEdge } from "./rhythm.ts";
-import { slopeOf, type Span } from "./slopes.ts";
+import { jumps, slopeOf, type Span } from "./slopes.ts";
 import type { States } from "./states.ts";
 import type { Train } from "./train.ts";
 import { type Widths, widthsOf } from "./widths.ts";
@@ -49,6 +49,9 @@ const SLOW_SAMPLES = 10, STRUCK_SHARE = 0.6;
 const LOUD = 0.1;
 /** Less noise than that averages out of the mean of so many periods. */
 const LEAST_AVERAGED = 8;
+
+/** A pulse of two samples is no spike, and no noise if it is so many deviations high. */
+const TWO_SAMPLES = 1.6, CLEAR_SWING = 20;
 
 const STRUCK = "A spike or noise has moved an edge.";
 const BEAT = "Two tones beat, so there is more than one frequency.";
@@ -95,6 +98,15 @@ function shapelessness(section: Section): string | undefined {
   const rests = (swing.flatBase && levels.base.shape !== "peaked") ||
     (swing.flatTop && levels.top.shape !== "peaked");
   return rests ? undefined : WHY.shapeless;
+}
+
+/** Whether pulses that are too short to show their shape still have a sure time, as a trigger's do. */
+function areTriggers(section: Section): boolean {
+  const { swing, trace, survey, amplitude } = section.states;
+  const clear = amplitude > CLEAR_SWING * Math.max(survey.noise, survey.quantum / 2);
+  const sharp = slowerEdge(section) <= SHARP_SAMPLES * trace.step;
+  const lasting = shorterState(section, 0) > TWO_SAMPLES * trace.step;
+  return (swing.flatBase || swing.flatTop) && clear && sharp && lasting;
 }
 
 /** The two levels, or why one of them is unknown. */
@@ -183,8 +195,11 @@ function averagesOut({ states: { survey, amplitude }, rhythm }: Section): boolea
 
 /** Why the middle crossings are unsure, if they are. */
 function doubtOf(section: Section, span: Answer<Span>, slopes: Answer[]): string | undefined {
-  if (isKnown(span)) return slopes.includes(WHY.shelf) ? WHY.shelf : undefined;
   const { states, levels } = section;
+  const jumping = span !== WHY.clipped && !hasTwoStates(states.swing) &&
+    [RISING, FALLING].some((kind) => jumps(states, edgesSeen(section, kind)));
+  if (jumping) return WHY.shelf;
+  if (isKnown(span)) return slopes.includes(WHY.shelf) ? WHY.shelf : undefined;
   // Clipping makes any edge look shorter, so only one of a few samples is sure.
   if (span === WHY.clipped) {
     return slowerEdge(section) <= SHARP_SAMPLES * states.trace.step ? undefined : span;
@@ -204,7 +219,10 @@ export function findingsOf(section: Section): Findings {
   const { states, rhythm, levels } = section;
   if (!standsOut(section)) return { figures: noFigures(WHY.steady), doubt: WHY.steady };
   const shapeless = !isKnown(rhythm) && shapelessness(section);
-  if (shapeless) return { figures: { ...noFigures(shapeless), period: rhythm }, doubt: shapeless };
+  if (shapeless) {
+    const doubt = shapeless === BLIPS && areTriggers(section) ? undefined : shapeless;
+    return { figures: { ...noFigures(shapeless), period: rhythm }, doubt };
+  }
   const span = spanOf(section);
   const [riseTime, fallTime] = [RISING, FALLING].map((kind) =>
     isKnown(span) ? slopeOf(states, edgesSeen(section, kind), span) : span

@@ -2,7 +2,7 @@
 
 import { BREAK, FALLING, RISING } from "../../wasm/edges.ts";
 import type { EdgeList } from "../edges/list.ts";
-import { mean, quantile, sorted, spread } from "../robust.ts";
+import { mean, median, quantile, sorted, spread } from "../robust.ts";
 import type { States } from "./states.ts";
 
 /** How a signal compares with itself one period later. */
@@ -22,6 +22,10 @@ export interface Likeness {
 const POINTS = 256, CYCLES_SEEN = 16;
 /** A smaller bend may come from the converter's steps. */
 const LEAST_BEND = 0.05;
+/** A pause is restless if it moves by this share of the swing, and so many deviations of its noise. */
+const RESTLESS = 0.04, NOISE_SPAN = 4;
+/** The points of a period in which a pause is looked at. */
+const PAUSE_POINTS = 6;
 /** A state is long if it lasts this many periods. */
 const LONG = 1.5;
 
@@ -65,6 +69,27 @@ export function longSides(list: EdgeList, period: number): { whole: number; any:
     if (list.isWhole(i) && beyondBand > LONG * period) whole.add(list.kinds[i]);
   }
   return { whole: whole.size, any: any.size };
+}
+
+/** Whether the signal swings on in the long states beyond the band. Between bursts it would rest. */
+export function ringsInPauses(states: States, period: number): boolean {
+  const { list, trace, survey, amplitude } = states;
+  const pauses = [];
+  for (let i = 0; i < list.length - 1 && pauses.length < CYCLES_SEEN; i++) {
+    const beyondBand = list.durationAfter(i) - list.transits[i] - list.transits[i + 1];
+    if (list.sideAfter(i) !== BREAK && beyondBand > LONG * period) pauses.push(i);
+  }
+  const moves = pauses.map((i) => {
+    const from = (list.times[i] + list.times[i + 1] - period) / 2;
+    const { values, step } = trace.window(from, from + period, period / PAUSE_POINTS);
+    const noise = survey.noise * Math.sqrt(trace.step / step);
+    // A pause that is clipped throughout is not seen to rest.
+    const span = values.every(Number.isFinite)
+      ? Math.max(...values) - Math.min(...values)
+      : Infinity;
+    return span - NOISE_SPAN * noise - survey.quantum;
+  });
+  return median(moves) > RESTLESS * amplitude;
 }
 
 /** Whether the pulses of one side are all a single sample, so that others may have been missed. */

@@ -4,7 +4,14 @@ import { FALLING, RISING } from "../../wasm/edges.ts";
 import { hasTwoStates } from "../edges/swing.ts";
 import { median, spread } from "../robust.ts";
 import { type Answer, isKnown, WHY } from "./answer.ts";
-import { dwindlingOf, envelopeOf, hasSingleSamples, likenessOf, longSides } from "./likeness.ts";
+import {
+  dwindlingOf,
+  envelopeOf,
+  hasSingleSamples,
+  likenessOf,
+  longSides,
+  ringsInPauses,
+} from "./likeness.ts";
 import { keepsShape } from "./repeat.ts";
 import type { States } from "./states.ts";
 import { type Events, hasPatternOfWidths, type Train, trainOf } from "./train.ts";
@@ -181,6 +188,7 @@ export function rhythmOf(states: States): Answer<Rhythm> {
   const share = entries.length * period / (list.times[list.length - 1] - list.times[0]);
   if (clustered && !(hasTwoStates(states.swing) && share > MOSTLY)) return BOUNCING;
   const fills = long.any === 0;
+  if (!fills && !hasTwoStates(states.swing) && ringsInPauses(states, period)) return BOUNCING;
   const unbroken = fills && train.odd === 0;
   // The marks of a file tell nothing of the pulses that did not reach them.
   if (states.swing.marks && !unbroken) return WHY.irregular;

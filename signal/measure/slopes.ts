@@ -28,6 +28,11 @@ const MOST_LOCAL = 0.2;
 /** Durations within this share of their median agree, and this share of all edges must. */
 const AGREEMENT = 0.3, MOST_EDGES = 0.7;
 
+/** An edge of more than so many samples in the band jumps if two points take this share of the swing. */
+const SLOW_SAMPLES = 6, JUMP = 0.4;
+/** The points in which a jump is looked for, and the deviations of noise that it must stand out by. */
+const JUMP_POINTS = 192, JUMP_NOISE = 4;
+
 const CREEPING = "The edges creep up to their levels, so any figure would hang on a small change.";
 const UNLIKE = "The edges differ too much from each other. cycles() gives each one.";
 
@@ -65,6 +70,25 @@ function hasShelf(shares: Float64Array, noise: number): boolean {
   const count = Math.ceil(PAUSE_TIME * ordered.length);
   return ordered.length > 4 &&
     ordered.some((share, n) => ordered[n + count - 1] - share < PAUSE_WIDTH);
+}
+
+/** Whether slow edges make much of their way in one jump, as when a state droops into the band. */
+export function jumps(states: States, entries: readonly number[]): boolean {
+  const { list, trace, survey, amplitude } = states;
+  const heights = entries.map((i) => {
+    if (list.transits[i] <= SLOW_SAMPLES * trace.step) return 0;
+    const reach = states.edgeDuration(i);
+    const from = Math.max(list.times[0], list.times[i] - reach);
+    const to = Math.min(list.times[list.length - 1], list.times[i] + reach);
+    const { values, step } = trace.window(from, to, 2 * reach / JUMP_POINTS);
+    const sign = list.kinds[i] === RISING ? 1 : -1;
+    // A jump within one point shows in part on either side of it.
+    const moves = values.subarray(2).map((value, n) => sign * (value - values[n]));
+    const noise = survey.noise * Math.sqrt(2 * trace.step / step);
+    return Math.max(...moves.filter(Number.isFinite)) - JUMP_NOISE * noise;
+  });
+  return heights.length > 1 &&
+    mean(heights.map((height) => Number(height > JUMP * amplitude))) > 1 / 2;
 }
 
 /** A state's own level, which follows hum and drift, where it can be told. */

@@ -2,13 +2,14 @@
 
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import { measure } from "../../../mod.ts";
+import { AWKWARD } from "../../support/bench/awkward.ts";
 import { benchSignal } from "../../support/bench/signals.ts";
 
 const COUNT = Number(Deno.env.get("SIGNALS") ?? 400);
 
 /** What is wrong with the figures of a signal. */
-function faultsOf(seed, mild) {
-  const { kind, waveform, reference, figures, optional } = benchSignal(seed, mild);
+function faultsOf(seed, mild, shapes) {
+  const { kind, waveform, reference, figures, optional } = benchSignal(seed, mild, shapes);
   const measured = measure(waveform, { reference });
   return Object.entries(figures).flatMap(([name, rights]) => {
     const found = measured[name];
@@ -29,6 +30,17 @@ Deno.test("on imperfect signals each figure is within its tolerance, or null", (
 
 Deno.test("on mildly imperfect signals each figure has an answer", () => {
   assertEquals(seeds(COUNT / 4).flatMap((seed) => faultsOf(seed, true)), []);
+});
+
+/** Ringing, droop and tone bursts mislead rarely, so a fixed number of seeds is needed to meet them. */
+const AWKWARD_COUNT = 1400, MILD_AWKWARD_COUNT = 400;
+
+Deno.test("misleading edges and odd files give no wrong figure", () => {
+  assertEquals(seeds(AWKWARD_COUNT).flatMap((seed) => faultsOf(seed, false, AWKWARD)), []);
+});
+
+Deno.test("drawn steps, empty cells and narrow triggers have an answer", () => {
+  assertEquals(seeds(MILD_AWKWARD_COUNT).flatMap((seed) => faultsOf(seed, true, AWKWARD)), []);
 });
 
 Deno.test("extremes and means are the signal's own, or else infinite or null with a reason", () => {

@@ -49,7 +49,7 @@ function responseOf(dice, scale, kinds) {
 }
 
 /** The sum of the responses to some pulses, each `{ rise, fall, height }`, in order. */
-function pulseTrain(pulses, response) {
+export function pulseTrain(pulses, response) {
   let first = 0;
   return (t) => {
     while (first > 0 && pulses[first - 1].fall + response.tail >= t) first--;
@@ -64,7 +64,7 @@ function pulseTrain(pulses, response) {
 }
 
 /** A response that settles within `room`, and what it makes of the levels and slopes. */
-function settledWithin(dice, mild, room) {
+export function settledWithin(dice, mild, room) {
   const kinds = mild ? ["linear", "rc", "damped"] : ["linear", "rc", "damped", "ringing"];
   for (;;) {
     const response = responseOf(dice, mild ? dice.log(4, room / 6) : dice.log(0.05, room), kinds);
@@ -75,7 +75,8 @@ function settledWithin(dice, mild, room) {
   }
 }
 
-function lengthOf(dice, mild, leastPeriod) {
+/** A period, and how many cycles and samples are seen. */
+export function lengthOf(dice, mild, leastPeriod) {
   const period = mild ? dice.log(200, 1500) : dice.log(leastPeriod, 1500);
   const cycles = mild ? dice.log(6, 30) : dice.log(0.7, Math.min(300, 30_000 / period));
   return { period, cycles, length: Math.ceil(period * cycles) };
@@ -94,7 +95,7 @@ function widthsOf(pulses, length) {
 }
 
 /** The times at which periods begin, from before the samples until after them. */
-function gridOf(dice, period, cycles, jitter = 0) {
+export function gridOf(dice, period, cycles, jitter = 0) {
   const start = -dice.between(1, 2) * period;
   return Array.from(
     { length: Math.ceil(cycles) + 4 },
@@ -103,7 +104,7 @@ function gridOf(dice, period, cycles, jitter = 0) {
 }
 
 /** A clock, with jitter, and perhaps runts, lost pulses or pauses. */
-function clock(dice, mild) {
+export function clock(dice, mild) {
   const { period, cycles, length } = lengthOf(dice, mild, 4);
   const duty = dice.pick([0.5, dice.between(0.2, 0.8), mild ? 0.3 : dice.log(0.005, 0.2)]);
   const width = period * dice.pick([duty, 1 - duty]);
@@ -151,7 +152,7 @@ function clock(dice, mild) {
 }
 
 /** Pulses whose width changes, with the rise, the fall or the centre on the clock. */
-function pwm(dice, mild) {
+export function pwm(dice, mild) {
   const { period, cycles, length } = lengthOf(dice, mild, 30);
   const anchor = dice.pick([0, 0, 1, 0.5]);
   const [swings, phase, depth] = [dice.between(1, 3), dice.between(0, TAU), dice.between(0.1, 0.3)];
@@ -177,7 +178,7 @@ function pwm(dice, mild) {
 }
 
 /** A sine, a triangle or a sawtooth. */
-function wave(dice, mild) {
+export function wave(dice, mild) {
   const { period, cycles, length } = lengthOf(dice, mild, 3);
   const peakAt = dice.pick([undefined, undefined, 0.5, dice.between(0.1, 0.9), 0.999]);
   const start = dice.next();

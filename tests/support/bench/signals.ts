@@ -1,5 +1,6 @@
 /** Seeded signals with a bench's faults, each with its right figures and their tolerances. */
 
+import { fileAxis } from "../../../signal/timing.ts";
 import { CountsWaveform, ValuesWaveform } from "../../../signal/waveform.ts";
 import { SHAPES } from "./shapes.ts";
 
@@ -26,14 +27,14 @@ function diceOf(seed) {
 }
 
 /** What the bench adds to a signal whose swing is 1. */
-function faultsOf(dice, mild, { length, bare }) {
+function faultsOf(dice, mild, { length, bare, noise }) {
   const some = (chance, least, most) => !bare && dice.chance(chance) ? dice.log(least, most) : 0;
   const [hum, drift] = [some(0.3, 0.002, mild ? 0.01 : 0.2), some(0.3, 0.002, mild ? 0.01 : 0.3)];
   const [humPeriod, humPhase] = [length / dice.log(0.3, 4), dice.between(0, TAU)];
   const slope = dice.pick([-drift, drift]) / length;
   const glitches = Math.round(mild ? 0 : some(0.2, 1, 4));
   return {
-    noise: some(0.85, 0.001, mild ? 0.01 : 0.15),
+    noise: noise ?? some(0.85, 0.001, mild ? 0.01 : 0.15),
     wander: hum + drift / 2,
     humPeriod: hum > 0 ? humPeriod : undefined,
     slow: (t) => hum * Math.sin(TAU * t / humPeriod + humPhase) + slope * (t - length / 2),
@@ -93,9 +94,9 @@ function toleranceOf(name, right, { edge, length, stretch = length, slack = 0, t
  * A signal from a seed: `{ kind, waveform, reference, volts, figures }`. Each of `figures` is a list
  * of `{ value, tolerance }` that are right, in volts and seconds. It is empty if none is.
  */
-export function benchSignal(seed, mild = false) {
+export function benchSignal(seed, mild = false, shapes = SHAPES) {
   const dice = diceOf(seed);
-  const maker = dice.pick(SHAPES);
+  const maker = dice.pick(shapes);
   const shape = maker(dice, mild);
   const { length, truth } = shape;
   const faults = faultsOf(dice, mild, shape);
@@ -107,12 +108,17 @@ export function benchSignal(seed, mild = false) {
     : dice.pick([dice.between(0.4, 1.1), dice.log(1.2, 3), dice.log(1.2, 3), dice.log(1.5, 10)]);
   const converter = {
     range: reach * headroom,
-    kind: dice.pick(["scope", "scope", "file", "exact"]),
+    kind: dice.pick(
+      shape.holes || shape.times ? ["file", "exact"] : ["scope", "scope", "file", "exact"],
+    ),
   };
   const sampleInterval = dice.log(1e-9, 1e-2);
-  const axis = { length, sampleInterval, startTime: -dice.next() * length * sampleInterval };
+  const axis = shape.times
+    ? fileAxis(Float64Array.from(shape.times, (time) => time * sampleInterval))
+    : { length, sampleInterval, startTime: -dice.next() * length * sampleInterval };
   const voltsOf = (value, spikes) =>
     Float64Array.from({ length }, (_, t) => {
+      if (shape.holes && dice.chance(shape.holes)) return NaN;
       const added = faults.slow(t) + faults.noise * dice.normal() + (spikes?.get(t) ?? 0);
       return base + swing * (value(t) + added);
     });
@@ -131,6 +137,14 @@ export function benchSignal(seed, mild = false) {
       value: inUnit(name, value) + (name === "top" || name === "base" ? base : 0),
       tolerance: inUnit(name, toleranceOf(name, value, shape, unsure)),
     }));
+  }
+  // Ringing that is clipped on both sides is itself a square, and hides the one that drives it.
+  const passes = (sign) => volts.some((value) => sign * value > converter.range);
+  if (shape.ring && step > 0 && passes(1) && passes(-1)) {
+    figures.period.push({
+      value: inUnit("period", shape.ring),
+      tolerance: inUnit("period", 0.02 * shape.ring),
+    });
   }
   const optional = Object.keys(truth).filter((name) =>
     shape.hard || [truth[name]].flat().includes(null)

@@ -1,0 +1,28 @@
+/** Bridges the empty cells of a file, where they are too few on end to hide an edge's time. */
+
+import type { RawSamples } from "../waveform.ts";
+
+/** The most missing samples on end that are bridged. */
+const LONGEST_HOLE = 3;
+
+/** Reads as `read` does, with a straight line across each short hole, or if `held` the last value. */
+export function bridged(
+  read: RawSamples["read"],
+  length: number,
+  held: boolean,
+): RawSamples["read"] {
+  return (start, end) => {
+    const first = Math.max(0, start - LONGEST_HOLE);
+    const samples = Float64Array.from(read(first, Math.min(length, end + LONGEST_HOLE)));
+    let known = -Infinity;
+    for (let i = 0; i < samples.length; i++) {
+      if (Number.isNaN(samples[i])) continue;
+      for (let n = known + 1; n < i && i - known - 1 <= LONGEST_HOLE; n++) {
+        const share = (n - known) / (i - known);
+        samples[n] = held ? samples[known] : samples[known] * (1 - share) + samples[i] * share;
+      }
+      known = i;
+    }
+    return samples.subarray(start - first, end - first);
+  };
+}

@@ -1,0 +1,28 @@
+/** Signals whose edges mislead, and files that are written oddly. */
+
+import { assertAlmostEquals, assertEquals } from "@std/assert";
+import { measure } from "../../../mod.ts";
+import { fileAxis } from "../../../signal/timing.ts";
+import { ValuesWaveform } from "../../../signal/waveform.ts";
+import { exact } from "../../support/signals.ts";
+
+Deno.test("steps that are drawn with two rows at each edge have a frequency and a duty", () => {
+  const times = Float64Array.from({ length: 40 }, (_, i) => (i >> 2) * 1e-3 + (i & 2 ? 2e-4 : 0));
+  const volts = times.map((_, i) => [0, 5, 5, 0][i % 4]);
+  const m = measure(new ValuesWaveform(fileAxis(times), "A", "V", volts));
+  assertAlmostEquals(m.frequency, 1000, 1e-6);
+  assertAlmostEquals(m.dutyCycle, 0.2, 1e-6);
+  assertEquals(m.top, 5);
+});
+
+Deno.test("an empty cell in every hundred breaks no period", () => {
+  const m = measure(exact(10_000, (i) => i % 100 === 37 ? NaN : i % 1000 < 300 ? 2 : 0));
+  assertAlmostEquals(m.frequency, 1000, 1e-6);
+  assertAlmostEquals(m.dutyCycle, 0.3, 1e-6);
+});
+
+Deno.test("a trigger pulse of two samples gives the delay to its reply", () => {
+  const reference = exact(5000, (i) => i === 1000 || i === 1001 ? 2 : 0);
+  const reply = exact(5000, (i) => i >= 1400 && i < 2400 ? 2 : 0);
+  assertAlmostEquals(measure(reply, { reference }).delay, 400e-6, 1e-6);
+});
