@@ -52,6 +52,8 @@ const LEAST_AVERAGED = 8;
 
 /** A pulse of two samples is no spike, and no noise if it is so many deviations high. */
 const TWO_SAMPLES = 1.6, CLEAR_SWING = 20;
+/** Triggers have this many samples to an edge. A fast clock has fewer, and may pair up a cycle off. */
+const SPARSE = 10;
 
 const STRUCK = "A spike or noise has moved an edge.";
 const BEAT = "Two tones beat, so there is more than one frequency.";
@@ -102,11 +104,12 @@ function shapelessness(section: Section): string | undefined {
 
 /** Whether pulses that are too short to show their shape still have a sure time, as a trigger's do. */
 function areTriggers(section: Section): boolean {
-  const { swing, trace, survey, amplitude } = section.states;
+  const { swing, trace, survey, amplitude, list } = section.states;
+  const sparse = list.times[list.length - 1] - list.times[0] > SPARSE * list.length * trace.step;
   const clear = amplitude > CLEAR_SWING * Math.max(survey.noise, survey.quantum / 2);
   const sharp = slowerEdge(section) <= SHARP_SAMPLES * trace.step;
   const lasting = shorterState(section, 0) > TWO_SAMPLES * trace.step;
-  return (swing.flatBase || swing.flatTop) && clear && sharp && lasting;
+  return (swing.flatBase || swing.flatTop) && clear && sharp && lasting && sparse;
 }
 
 /** The two levels, or why one of them is unknown. */
