@@ -62,9 +62,11 @@ export function spread(values: Values, most: number): number[] {
 
 /** The values with each lone one that stands more than `limit` beyond both neighbours smoothed over. */
 export function despiked(values: Float64Array, limit: number): Float64Array {
-  return values.map((value, i) => {
-    const [before, after] = [values[i - 1], values[i + 1]];
+  const smooth = values.slice();
+  for (let i = 1; i < values.length - 1; i++) {
+    const [before, value, after] = [values[i - 1], values[i], values[i + 1]];
     const lone = value - Math.max(before, after) > limit || Math.min(before, after) - value > limit;
-    return lone ? (before + after) / 2 : value;
-  });
+    if (lone) smooth[i] = (before + after) / 2;
+  }
+  return smooth;
 }

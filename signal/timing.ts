@@ -2,6 +2,7 @@
 
 import { PicoError } from "../errors.ts";
 import { bisect } from "../search.ts";
+import { fillEvenly } from "../wasm/series.ts";
 import { newArray } from "../wasm/memory/pages.ts";
 
 /** When samples were taken. */
@@ -70,18 +71,6 @@ export function fileAxis(times: Float64Array, rounding = 0): Axis {
     nearlyEven:
       worst < Math.max(sampleInterval / 100, rounding < sampleInterval / 10.5 ? rounding : 0),
   };
-}
-
-function fillEvenly(times: Float64Array, first: number, step: number): void {
-  // Four at a time, since the loop itself costs more than a store.
-  const whole = times.length - times.length % 4;
-  for (let i = 0; i < whole; i += 4) {
-    times[i] = first + i * step;
-    times[i + 1] = first + (i + 1) * step;
-    times[i + 2] = first + (i + 2) * step;
-    times[i + 3] = first + (i + 3) * step;
-  }
-  for (let i = whole; i < times.length; i++) times[i] = first + i * step;
 }
 
 const NO_GAPS: readonly number[] = Object.freeze([]);

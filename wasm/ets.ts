@@ -26,6 +26,8 @@ const SPAN = 2 ** 14;
 const MAX_SPAN_PASSES = 1024;
 /** Sorting is about as much work as reading this many bytes for each sample. */
 const WORK_BYTES = 32;
+/** The counts in 8 bytes, and the size of a merge's description. */
+const WORD = 4, JOB_BYTES = 64;
 const EARLIEST = -(2n ** 63n), LATEST = 2n ** 63n - 1n;
 
 /** Fresh memory costs more than the sorting, so it is used again until it has been collected. */
@@ -102,31 +104,34 @@ function sortInSpans(out: Merged, passes: readonly Pass[]): boolean {
   const { length } = out.times;
   const channels = out.channels.length;
   const bounds = boundsOf(passes, length);
-  // A channel's counts begin on a whole word, where a copy is quick.
-  const room = Math.ceil(length / 4) * 4;
-  const [timesBytes, countsBytes] = [8 * length, 2 * room * channels];
-  const description = [passes.length, channels, room];
-  const sizes = [64, 4 * (passes.length + 1), bounds.byteLength];
+  // A copy is quick only between addresses that are aligned alike, so each pass may begin late.
+  const room = (Math.ceil(length / WORD) + passes.length) * WORD;
+  const [timesBytes, countsBytes] = [8 * room, 2 * room * channels];
+  const sizes = [JOB_BYTES, 8 * passes.length, bounds.byteLength];
   sizes.push(timesBytes, countsBytes, timesBytes, countsBytes);
   return withRegions(sizes, ([job, ...regions], { buffer, kernels }) => {
-    const [startsAt, boundsAt, timesAt, countsAt, mergedTimes, mergedCounts] = regions;
-    new Uint32Array(buffer, job, 16).set([...description, ...regions]);
+    const [extentsAt, boundsAt, timesAt, countsAt, mergedTimes, mergedCounts] = regions;
+    new Uint32Array(buffer, job, JOB_BYTES / 4).set([passes.length, channels, room, ...regions]);
     new BigInt64Array(buffer, boundsAt, bounds.length).set(bounds);
-    const starts = new Int32Array(buffer, startsAt, passes.length + 1).fill(0);
+    const extents = new Int32Array(buffer, extentsAt, 2 * passes.length);
+    const allTimes = new BigInt64Array(buffer, timesAt, room);
     const countsOf = (at: number, channel: number) =>
-      new Int16Array(buffer, at + 2 * room * channel, length);
+      new Int16Array(buffer, at + 2 * room * channel, room);
+    let end = 0;
     for (const [n, { times, channels: own }] of passes.entries()) {
-      const [start, count] = [starts[n], own[0].length];
-      starts[n + 1] = start + count;
-      if (times instanceof BigInt64Array) {
-        new BigInt64Array(buffer, timesAt, length).set(times, start);
-      } else kernels.fillTimes(timesAt + 8 * start, count, times.start, times.step);
+      const start = end + (own[0].byteOffset / 2 - end & WORD - 1);
+      end = start + own[0].length;
+      extents.set([start, end], 2 * n);
+      if (times instanceof BigInt64Array) allTimes.set(times, start);
+      else kernels.fillTimes(timesAt + 8 * start, end - start, times.start, times.step);
       own.forEach((counts, channel) => countsOf(countsAt, channel).set(counts, start));
     }
     const tasks = Array.from({ length: bounds.length - 1 }, (_, n): Task => ["mergeSpan", job, n]);
     if (!runTasks(tasks, WORK_BYTES * length).every(Boolean)) return false;
     out.times.set(new BigInt64Array(buffer, mergedTimes, length));
-    out.channels.forEach((counts, channel) => counts.set(countsOf(mergedCounts, channel)));
+    out.channels.forEach((counts, channel) =>
+      counts.set(countsOf(mergedCounts, channel).subarray(0, length))
+    );
     return true;
   })?.result ?? false;
 }

@@ -28,6 +28,7 @@ export interface Kernels {
   scaleI16(src: N, length: N, scale: N, offset: N, dst: N): void;
   scaleF32(src: N, length: N, scale: N, offset: N, dst: N): void;
   scaleF64(src: N, length: N, scale: N, offset: N, dst: N): void;
+  fillEvenly(dst: N, length: N, start: N, first: N, step: N): void;
   statisticsI16(src: N, length: N, rail: N, out: N): void;
   statisticsF32(src: N, length: N, pivot: N, out: N): void;
   statisticsF64(src: N, length: N, pivot: N, out: N): void;

@@ -77,10 +77,11 @@ function reduceLong<T extends Column>(samples: T, ratio: number, mode: Mode): T[
       n,
     ): Task => [KERNELS.aggregate[lane], src, 1, length, at + line * n, at + line * n + half]);
     runTasks(tasks, samples.byteLength);
-    const valueAt = (address: number) => new type(buffer as unknown as ArrayBuffer, address, 1)[0];
+    const size = type.BYTES_PER_ELEMENT;
+    const found = new type(buffer as unknown as ArrayBuffer, at, line * pieces.length / size);
     const [min, max] = [new type(count), new type(count)];
     pieces.forEach(({ block }, n) => {
-      const [low, high] = [valueAt(at + line * n), valueAt(at + line * n + half)];
+      const [low, high] = [found[line * n / size], found[(line * n + half) / size]];
       const isFirst = pieces[n - 1]?.block !== block;
       min[block] = isFirst ? low : Math.min(min[block], low);
       max[block] = isFirst ? high : Math.max(max[block], high);

@@ -35,11 +35,27 @@ function usualDuration(list: EdgeList, side: number, trace: Trace, band: Band): 
   return 0;
 }
 
+/** Whether any state is short enough beside the longest high and low, which most signals have not. */
+function mayHaveGlitches({ kinds, times, length }: EdgeList): boolean {
+  let shortest = Infinity;
+  let longestHigh = 0;
+  let longestLow = 0;
+  for (let i = 0; i < length - 1; i++) {
+    const duration = times[i + 1] - times[i];
+    const isHigh = kinds[i] === RISING || kinds[i + 1] === FALLING;
+    if (isHigh && duration > longestHigh) longestHigh = duration;
+    if (!isHigh && duration > longestLow) longestLow = duration;
+    if (duration < shortest && kinds[i] !== BREAK && kinds[i + 1] !== BREAK) shortest = duration;
+  }
+  return SHORTER * shortest < Math.min(longestHigh, longestLow) * 2 ** (1 / BINS_PER_OCTAVE);
+}
+
 /**
  * The list without its glitches, or the same list if it has none. A cluster of them that leads to
  * the other side, as noise on a slow edge does, becomes one edge that keeps the time on each side.
  */
 export function withoutGlitches(list: EdgeList, trace: Trace, band: Band): EdgeList {
+  if (!mayHaveGlitches(list)) return list;
   const usual = [RISING, FALLING].map((side) => usualDuration(list, side, trace, band));
   const limit = Math.min(...usual) / SHORTER;
   const { kinds, times, centres, transits } = list;

@@ -1,10 +1,16 @@
 /** The list of a trace's edges, in seconds. */
 
 import { type Band, BREAK, EdgeScanner, type Found } from "../../wasm/edges.ts";
+import { newArray } from "../../wasm/memory/pages.ts";
+import { LONG_SPAN } from "../timing.ts";
 import type { Trace } from "./trace.ts";
 
-/** The samples that are read at a time. */
-const PIECE = 2 ** 18;
+/** The fewest samples that are read at a time. */
+const LEAST_PIECE = 2 ** 18;
+/** Three doubles and a byte. */
+const EDGE_BYTES = 25;
+/** A list gets this much more room than the edges so far suggest, up to so many. */
+const SPARE = 1.1, MOST_RESERVED = 2 ** 19;
 
 /**
  * Edges in order. A `BREAK` stands at either end, and on either side of missing samples. So a state
@@ -22,10 +28,11 @@ export class EdgeList {
   transits: Float64Array;
 
   constructor(capacity = 64) {
-    this.kinds = new Uint8Array(capacity);
-    this.times = new Float64Array(capacity);
-    this.centres = new Float64Array(capacity);
-    this.transits = new Float64Array(capacity);
+    const { buffer } = newArray(Uint8Array, EDGE_BYTES * capacity);
+    this.times = new Float64Array(buffer, 0, capacity);
+    this.centres = new Float64Array(buffer, 8 * capacity, capacity);
+    this.transits = new Float64Array(buffer, 16 * capacity, capacity);
+    this.kinds = new Uint8Array(buffer, 24 * capacity, capacity);
   }
 
   add(kind: number, time: number, centre = time, transit = 0): void {
@@ -89,11 +96,15 @@ function addUneven(list: EdgeList, trace: Trace, { kinds, middles, transits }: F
 function addEven(list: EdgeList, origin: number, step: number, found: Found): void {
   const { kinds, middles, centres, transits } = found;
   list.reserve(kinds.length);
+  const { length, times, centres: ownCentres, transits: ownTransits, kinds: ownKinds } = list;
   for (let i = 0; i < kinds.length; i++) {
-    const time = origin + middles[i] * step;
-    if (kinds[i] === BREAK) list.add(BREAK, time);
-    else list.add(kinds[i], time, origin + centres[i] * step, transits[i] * step);
+    const isEdge = kinds[i] !== BREAK;
+    ownKinds[length + i] = kinds[i];
+    times[length + i] = origin + middles[i] * step;
+    ownCentres[length + i] = origin + (isEdge ? centres[i] : middles[i]) * step;
+    ownTransits[length + i] = isEdge ? transits[i] * step : 0;
   }
+  list.length += kinds.length;
 }
 
 /** The samples to scan, and when to stop early. */
@@ -122,7 +133,14 @@ export function scanEdges(
     list.add(BREAK, origin);
     scanner.restart();
     while (next < stop && (next === first || list.length < most)) {
-      const samples = trace.read(next, Math.min(stop, next + PIECE));
+      // The edges so far tell how many more there will be, and how many samples those take.
+      const density = next > start ? list.length / (next - start) : 0;
+      const expected = Math.min(most - list.length, density * (end - next));
+      const piece = Math.min(LONG_SPAN, Math.max(LEAST_PIECE, Math.ceil(expected / density) || 0));
+      if (next === start + LEAST_PIECE) {
+        list.reserve(Math.ceil(SPARE * Math.min(expected, MOST_RESERVED) + density * LEAST_PIECE));
+      }
+      const samples = trace.span(next, Math.min(stop, next + piece));
       scanner.scan(samples, trace.times ? next : next - first, take);
       next += samples.length;
     }

@@ -19,6 +19,7 @@ const PLACES = 4096;
 const NOISE_PLACES = 512;
 /** Differences leave the noise: the fourth takes out a smooth signal, and the first meets few edges. */
 const DIFFERENCES = [[1, -4, 6, -4, 1], [1, -1]];
+const RUN = DIFFERENCES[0].length;
 /** One step of the 8-bit converter, in counts. Averaged counts have finer ones. */
 const ADC_STEP = 256, AVERAGED_STEP = 64;
 
@@ -43,26 +44,33 @@ function readerOf(trace: Trace): (place: number, count: number) => ArrayLike<num
 function valuesOf(trace: Trace): Float64Array {
   const { length } = trace.waveform;
   const read = readerOf(trace);
-  const values = length <= PLACES && !trace.times
+  const samples = length <= PLACES && !trace.times
     ? trace.raw.read(0, length)
     : new Float64Array(PLACES).map((_, n) => read(placeOf(n, PLACES), 1)[0]);
-  const ordered = sorted(values);
+  // Counts are quicker to sort as they are.
+  const ordered = samples instanceof Int16Array
+    ? new Float64Array(samples.toSorted())
+    : sorted(samples);
   return ordered.subarray(ordered.lastIndexOf(-Infinity) + 1, ordered.findLastIndex(isFinite) + 1);
 }
 
-function noiseOf(trace: Trace, weights: number[]): number {
-  const count = Math.min(NOISE_PLACES, Math.floor(trace.waveform.length / weights.length));
+function noiseOf(trace: Trace): number {
+  const count = Math.min(NOISE_PLACES, Math.floor(trace.waveform.length / RUN));
   const read = readerOf(trace);
-  const differences = [];
+  const differences = DIFFERENCES.map((): number[] => []);
   for (let n = 0; n < count && !trace.stepped; n++) {
-    const samples = read(placeOf(n, count), weights.length);
-    let difference = 0;
-    for (let i = 0; i < weights.length; i++) difference += weights[i] * samples[i];
-    // Clipping hides the noise.
-    const clipped = !Number.isFinite(difference + trace.unclipped(samples[0]));
-    if (!clipped) differences.push(Math.abs(difference));
+    const samples = read(placeOf(n, count), RUN);
+    for (let kind = 0; kind < DIFFERENCES.length; kind++) {
+      const weights = DIFFERENCES[kind];
+      let difference = 0;
+      for (let i = 0; i < weights.length; i++) difference += weights[i] * samples[i];
+      // Clipping hides the noise.
+      const clipped = !Number.isFinite(difference + trace.unclipped(samples[0]));
+      if (!clipped) differences[kind].push(Math.abs(difference));
+    }
   }
-  return median(differences) / MEDIAN_DEVIATION / Math.hypot(...weights) || 0;
+  const noises = differences.map((own, kind) => median(own) / Math.hypot(...DIFFERENCES[kind]));
+  return Math.min(...noises) / MEDIAN_DEVIATION || 0;
 }
 
 /** Surveys a trace that has samples. */
@@ -73,6 +81,6 @@ export function surveyOf(trace: Trace): Survey {
     const whole = trace.times || values.every((count) => count % ADC_STEP === 0);
     quantum = whole ? ADC_STEP : AVERAGED_STEP;
   }
-  const noise = Math.min(...DIFFERENCES.map((weights) => noiseOf(trace, weights)));
+  const noise = noiseOf(trace);
   return { values, noise, quantum };
 }

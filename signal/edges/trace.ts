@@ -4,7 +4,7 @@ import { bisect } from "../../search.ts";
 import type { Statistics } from "../../wasm/statistics.ts";
 import { placeOf, quantile, sorted } from "../robust.ts";
 import { Timed } from "../timing.ts";
-import { hasCounts, type RawSamples, rawSamples, type Waveform } from "../waveform.ts";
+import { hasCounts, type RawSamples, rawSamples, spanReader, type Waveform } from "../waveform.ts";
 import { bridged } from "./holes.ts";
 
 /** Values at even steps. A clipped one is an infinity. */
@@ -60,17 +60,21 @@ export class Trace {
   /** The seconds to which times are resolved. */
   readonly step: number;
 
-  /** `rows` are the statistics of its samples. */
-  constructor(waveform: Waveform, rows: Statistics) {
+  /** The same for a scan: at most `LONG_SPAN` samples, which are good until the next are read. */
+  readonly span: RawSamples["read"];
+
+  /** `rows` are the statistics of its samples, which are not needed of counts. */
+  constructor(waveform: Waveform, rows: Statistics | undefined, span = spanReader(waveform)) {
     const axis = Timed.axisOf(waveform);
     this.waveform = waveform;
     this.raw = rawSamples(waveform);
     this.times = axis.nearlyEven ? undefined : axis.times;
-    this.stepped = axis.held === true || (!hasCounts(waveform) && isLogic(rows)) ||
+    this.stepped = axis.held === true || (!hasCounts(waveform) && isLogic(rows!)) ||
       (this.times !== undefined && drawsSteps(this.times, this.raw));
     this.held = this.times !== undefined && this.stepped;
-    const holed = rows.count + rows.overRange < waveform.length;
+    const holed = rows !== undefined && rows.count + rows.overRange < waveform.length;
     this.read = holed ? bridged(this.raw.read, waveform.length, this.stepped) : this.raw.read;
+    this.span = holed ? this.read : span;
     this.step = waveform.sampleInterval;
     if (!this.times) return;
     const steps = stepsOf(this.times);
@@ -131,11 +135,14 @@ export class Trace {
     const averaged = Math.min(ratio, MOST_AVERAGED);
     const start = first + Math.floor((ratio - averaged) / 2);
     const whole = ratio === averaged && this.read(start, start + values.length * ratio);
+    const rail = this.raw.rail || Infinity;
     for (let n = 0; n < values.length; n++) {
       const samples = whole || this.read(start + n * ratio, start + n * ratio + averaged);
       const at = whole ? n * ratio : 0;
       let sum = 0;
-      for (let i = at; i < at + averaged; i++) sum += this.unclipped(samples[i]);
+      for (let i = at; i < at + averaged; i++) {
+        sum += Math.abs(samples[i]) < rail ? samples[i] : samples[i] * Infinity;
+      }
       values[n] = sum / averaged;
     }
     return { values, start: this.timeOf(start + (averaged - 1) / 2), step: ratio * this.step };

@@ -1,7 +1,7 @@
 /** Finds the levels and the band at which a waveform's edges make the most sense. */
 
 import type { Statistics } from "../../wasm/statistics.ts";
-import { BREAK, FALLING, RISING } from "../../wasm/edges.ts";
+import { FALLING, RISING } from "../../wasm/edges.ts";
 import { withoutGlitches } from "../edges/glitches.ts";
 import { type EdgeList, scanEdges, type Stretch } from "../edges/list.ts";
 import { type Survey, surveyOf } from "../edges/survey.ts";
@@ -16,13 +16,13 @@ import {
 } from "../edges/swing.ts";
 import { Trace } from "../edges/trace.ts";
 import { spread } from "../robust.ts";
-import { rawStatistics, type Waveform } from "../waveform.ts";
+import type { Waveform } from "../waveform.ts";
 import { type Answer, isKnown, WHY } from "./answer.ts";
+import { Census, type Reach } from "./census.ts";
 import { type Levels, levelsOf } from "./levels.ts";
 import { envelopeOf } from "./likeness.ts";
 import { ALIKE, type Rhythm, rhythmOf, STATES_SEEN, statesOf, usualEdge } from "./rhythm.ts";
 import { States } from "./states.ts";
-import { type Reach, reachOf } from "./statistics.ts";
 
 /** One way to see the edges. */
 interface Reading {
@@ -92,27 +92,51 @@ function someStates(list: EdgeList): number[] {
 
 /** What is known of a whole waveform, in its raw samples' terms, and the way to its sections. */
 export class Analysis {
-  /** The statistics of the samples that are in range. */
-  readonly rows: Statistics;
   readonly trace: Trace;
-  readonly reach: Reach;
   readonly survey: Survey;
   /** Absent if the waveform is all but constant. */
   readonly first: Section | undefined;
+  readonly #census: Census;
   readonly #swings: Swing[];
   /** The samples of the section at hand. The first scan of it sets its end. */
   #stretch: Stretch;
   readonly #firstEnd: number;
 
-  constructor(waveform: Waveform) {
-    this.rows = rawStatistics(waveform);
-    this.trace = new Trace(waveform, this.rows);
-    this.reach = reachOf(this.trace, this.rows);
+  /**
+   * With `presuming`, a waveform of counts is read only once: its extremes are taken from the survey
+   * until the scan has passed them all. `presumedRightly` then tells if the sections hold.
+   */
+  constructor(waveform: Waveform, presuming = false) {
+    this.#census = new Census(waveform);
+    this.trace = new Trace(waveform, presuming ? undefined : this.rows, this.#census.read);
     this.survey = surveyOf(this.trace);
-    this.#swings = waveform.length > 1 ? swingsOf(this.survey, this.reach) : [];
+    const { values } = this.survey;
+    const surveyed = {
+      min: values[0],
+      max: values.at(-1)!,
+      markedBelow: false,
+      markedAbove: false,
+    };
+    this.#swings = waveform.length > 1
+      ? swingsOf(this.survey, presuming ? surveyed : this.reach)
+      : [];
     this.#stretch = { start: 0, end: waveform.length, most: SECTION_EDGES };
     this.first = this.#swings.length > 0 ? this.#section() : undefined;
     this.#firstEnd = this.#stretch.end;
+  }
+
+  /** The statistics of the samples that are in range. */
+  get rows(): Statistics {
+    return this.#census.finish().rows;
+  }
+
+  get reach(): Reach {
+    return this.#census.finish().reach;
+  }
+
+  /** Whether the true extremes lead to the swings that were used. */
+  get presumedRightly(): boolean {
+    return JSON.stringify(swingsOf(this.survey, this.reach)) === JSON.stringify(this.#swings);
   }
 
   /** The sections after the first, each of which is worked out when it is asked for. */
@@ -228,12 +252,13 @@ function recentred(section: Section): Section {
   const swing = refinedSwing(section);
   if (!swing) return section;
   const { states } = section;
-  const { kinds, times, centres, length } = states.list;
+  const { kinds, times, centres, transits, length } = states.list;
   const middle = (swing.base + swing.top) / 2;
   const share = (middle - section.middle) / states.amplitude;
+  // So small a move needs no allowance for what noise does to the time in the band.
+  const perTransit = share / (1 - 2 * states.inset);
   for (let i = 0; i < length && share !== 0; i++) {
-    if (kinds[i] === BREAK) continue;
-    const shift = (kinds[i] === RISING ? share : -share) * states.edgeDuration(i);
+    const shift = (kinds[i] === RISING ? perTransit : -perTransit) * transits[i];
     times[i] += shift;
     centres[i] += shift;
   }

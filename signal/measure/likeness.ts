@@ -61,8 +61,10 @@ export function likenessOf(states: States, entry: number, period: number): Liken
 export function longSides(list: EdgeList, period: number): { whole: number; any: number } {
   const whole = new Set<number>();
   const any = new Set<number>();
-  for (let i = 0; i < list.length - 1; i++) {
-    if (list.durationAfter(i) <= LONG * period || list.sideAfter(i) === BREAK) continue;
+  const { times, length } = list;
+  const long = LONG * period;
+  for (let i = 0; i < length - 1; i++) {
+    if (times[i + 1] - times[i] <= long || list.sideAfter(i) === BREAK) continue;
     any.add(list.sideAfter(i));
     // A pause within the band, as between bursts of a tone, belongs to neither side.
     const beyondBand = list.durationAfter(i) - list.transits[i] - list.transits[i + 1];

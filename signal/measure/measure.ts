@@ -1,7 +1,8 @@
 /** Measurements of one waveform. */
 
 import { object } from "../../check.ts";
-import { checkWaveform, type Waveform } from "../waveform.ts";
+import { LONG_SPAN } from "../timing.ts";
+import { checkWaveform, StoredWaveform, type Waveform } from "../waveform.ts";
 import { Analysis } from "./analysis.ts";
 import { type Answer, isKnown, WHY } from "./answer.ts";
 import { type Lag, lagOf } from "./delay.ts";
@@ -10,7 +11,7 @@ import { figuresOfAll } from "./sections.ts";
 import { overTime } from "./statistics.ts";
 import type { Figure, Measurements, MeasureOptions } from "./types.ts";
 
-/** A waveform's analysis, with the findings of its first section. */
+/** A waveform's analysis, with its findings. */
 interface Examined extends Findings {
   readonly analysis: Analysis;
 }
@@ -18,12 +19,23 @@ interface Examined extends Findings {
 /** Why there is no delay where nobody asked for one. */
 export const NO_REFERENCE = "No reference channel was given.";
 
-function examine(waveform: Waveform): Examined {
-  const analysis = new Analysis(waveform);
+function examine(analysis: Analysis): Examined {
   if (analysis.first) return { analysis, ...findingsOf(analysis.first) };
   const { count, overRange } = analysis.rows;
   const doubt = count > 0 ? WHY.steady : overRange > 0 ? WHY.clipped : WHY.empty;
   return { analysis, figures: noFigures(doubt), doubt };
+}
+
+/** The same with the figures of all sections. A recording is read only once, if that can be. */
+function examineWhole(
+  waveform: Waveform,
+  presuming = waveform instanceof StoredWaveform,
+): Examined {
+  const analysis = new Analysis(waveform, presuming && waveform.length > LONG_SPAN);
+  const examined = examine(analysis);
+  const figures = analysis.first ? figuresOfAll(analysis, examined.figures) : examined.figures;
+  if (presuming && !analysis.presumedRightly) return examineWhole(waveform, false);
+  return { ...examined, figures };
 }
 
 function compare(own: Examined, other: Examined | undefined): Lag {
@@ -58,8 +70,7 @@ function amplitudesOf({ trace, rows, reach }: Analysis) {
 }
 
 function measurementsOf(own: Examined, other?: Examined): Measurements {
-  const { analysis } = own;
-  const figures = analysis.first ? figuresOfAll(analysis, own.figures) : own.figures;
+  const { analysis, figures } = own;
   const { answers: amplitudes, inRange } = amplitudesOf(analysis);
   const inUnit = (level: Answer) => isKnown(level) ? analysis.trace.toUnit(level) : level;
   const { top, base, overshoot, period, ...times } = figures;
@@ -91,7 +102,7 @@ export function measure(waveform: Waveform, options: MeasureOptions = {}): Measu
   object("options", options, ["reference"]);
   const { reference } = options;
   if (reference !== undefined) checkWaveform("reference", reference);
-  return measurementsOf(examine(waveform), reference && examine(reference));
+  return measurementsOf(examineWhole(waveform), reference && examine(new Analysis(reference)));
 }
 
 /** Measures each waveform, the others against `reference`, which is analysed only once. */
@@ -99,8 +110,10 @@ export function measureAll(
   waveforms: readonly Waveform[],
   reference: Waveform | undefined,
 ): Measurements[] {
-  const shared = reference && examine(reference);
+  const shared = reference && examineWhole(reference);
   return waveforms.map((waveform) =>
-    waveform === reference ? measurementsOf(shared!) : measurementsOf(examine(waveform), shared)
+    waveform === reference
+      ? measurementsOf(shared!)
+      : measurementsOf(examineWhole(waveform), shared)
   );
 }

@@ -43,11 +43,13 @@ export function isBeat(states: States, { entries, period }: Train): boolean {
   const level = mean(shares);
   const ac = shares.map((share) => share - level);
   const whole = mean(ac.map((share) => share ** 2));
-  const powers = Array.from({ length: HARMONICS }, (_, n) => {
-    const turn = 2 * Math.PI * (n + 1) / ac.length;
+  const powerOf = (harmonic: number) => {
+    const turn = 2 * Math.PI * harmonic / ac.length;
     const part = (wave: typeof Math.sin) => mean(ac.map((share, i) => share * wave(turn * i)));
     return 2 * (part(Math.cos) ** 2 + part(Math.sin) ** 2) / whole;
-  });
+  };
+  if (!(powerOf(1) < MOST_FUNDAMENTAL)) return false;
+  const powers = Array.from({ length: HARMONICS }, (_, n) => powerOf(n + 1));
   const [strongest, second] = sorted(powers).reverse();
-  return powers[0] < MOST_FUNDAMENTAL && strongest + second > LEAST_TONES;
+  return strongest + second > LEAST_TONES;
 }

@@ -62,11 +62,13 @@ function pointsTo(share: (index: number) => number, middle: number, direction: n
 
 function hasShelf(shares: Float64Array, noise: number): boolean {
   let highest = -Infinity;
-  for (const share of shares) {
-    highest = Math.max(highest, share);
-    if (highest - share > SETBACK + 5 * noise) return true;
+  let setback = 0;
+  for (let n = 0; n < shares.length; n++) {
+    highest = Math.max(highest, shares[n]);
+    setback = Math.max(setback, highest - shares[n]);
   }
-  const ordered = sorted(shares);
+  if (setback > SETBACK + 5 * noise) return true;
+  const ordered = setback > 0 ? sorted(shares) : shares;
   const count = Math.ceil(PAUSE_TIME * ordered.length);
   return ordered.length > 4 &&
     ordered.some((share, n) => ordered[n + count - 1] - share < PAUSE_WIDTH);
@@ -83,9 +85,13 @@ export function jumps(states: States, entries: readonly number[]): boolean {
     const { values, step } = trace.window(from, to, 2 * reach / JUMP_POINTS);
     const sign = list.kinds[i] === RISING ? 1 : -1;
     // A jump within one point shows in part on either side of it.
-    const moves = values.subarray(2).map((value, n) => sign * (value - values[n]));
+    let most = -Infinity;
+    for (let n = 2; n < values.length; n++) {
+      const move = sign * (values[n] - values[n - 2]);
+      if (move > most && move < Infinity) most = move;
+    }
     const noise = survey.noise * Math.sqrt(2 * trace.step / step);
-    return Math.max(...moves.filter(Number.isFinite)) - JUMP_NOISE * noise;
+    return most - JUMP_NOISE * noise;
   });
   return heights.length > 1 &&
     mean(heights.map((height) => Number(height > JUMP * amplitude))) > 1 / 2;
@@ -133,7 +139,8 @@ export function slopeAt(
       Math.min(list.times[i + 1], list.times[i] + reach * duration),
       seconds,
     );
-    const shares = values.map((value) => (value - from) / (to - from));
+    const shares = values;
+    for (let n = 0; n < shares.length; n++) shares[n] = (values[n] - from) / (to - from);
     const middle = Math.floor((list.times[i] - origin) / step);
     const ahead = pointsTo((n) => shares[n] ?? NaN, middle, 1);
     const behind = pointsTo((n) => 1 - shares[n], middle + 1, -1);

@@ -1,56 +1,12 @@
-/** The extremes and the means of a waveform, over time, with its clipped sides. */
+/** The means of a waveform over time. */
 
 import type { Statistics } from "../../wasm/statistics.ts";
-import type { Extremes } from "../edges/swing.ts";
 import { stepsOf, type Trace } from "../edges/trace.ts";
 import { quantile } from "../robust.ts";
-import { spansOf } from "../timing.ts";
-import { hasCounts, rawStatistics } from "../waveform.ts";
-
-/** A trace's extremes in raw terms, with clipped counts at the rail. */
-export interface Reach extends Extremes {
-  readonly clippedBelow: boolean;
-  readonly clippedAbove: boolean;
-}
+import { hasCounts } from "../waveform.ts";
 
 /** Steps that mostly differ by less than this are a steady clock's, read with some jitter. */
 const JITTERY_STEPS = 1.5;
-
-function hasSample(trace: Trace, value: number): boolean {
-  for (const span of spansOf(trace.waveform)) {
-    if (trace.raw.read(...span).includes(value)) return true;
-  }
-  return false;
-}
-
-/** How far a trace reaches. `rows` are the statistics of its samples that are in range. */
-export function reachOf(trace: Trace, rows: Statistics): Reach {
-  const { rail } = trace.raw;
-  if (rail === 0) {
-    const markedBelow = rows.overRange > 0 && hasSample(trace, -Infinity);
-    const markedAbove = rows.overRange > 0 && hasSample(trace, Infinity);
-    const { min, max } = rows;
-    return {
-      min,
-      max,
-      markedBelow,
-      markedAbove,
-      clippedBelow: markedBelow,
-      clippedAbove: markedAbove,
-    };
-  }
-  const { min, max } = rawStatistics(trace.waveform, true);
-  // Averaging can hide every clipped sample. The scope's flag then stands for the nearer side.
-  const hidden = rows.overRange === 0;
-  return {
-    min,
-    max,
-    markedBelow: false,
-    markedAbove: false,
-    clippedBelow: hidden ? -min >= max : min <= -rail,
-    clippedAbove: hidden ? max >= -min : max >= rail,
-  };
-}
 
 /**
  * Whether the rows are readings, each with its own noise, rather than the corners of a drawn line.

@@ -1,6 +1,6 @@
 /** Fits a steady period to one kind of event: the edges in one direction, or the pulses' centres. */
 
-import { RISING } from "../../wasm/edges.ts";
+import { BREAK, RISING } from "../../wasm/edges.ts";
 import type { EdgeList } from "../edges/list.ts";
 import { median, quantile, scatter, sorted, spread } from "../robust.ts";
 import { type Answer, WHY } from "./answer.ts";
@@ -55,12 +55,13 @@ interface Periods {
 }
 
 function periodsOf(list: EdgeList, { kind, centred }: Events): Periods {
-  const { kinds, centres } = list;
+  const { kinds, centres, length } = list;
   const entries = new Uint32Array(list.length >> 1);
   const periods = new Float64Array(entries.length);
   let count = 0;
-  for (let i = 0; i < list.length - 3; i++) {
-    if (kinds[i] !== kind || !list.isWhole(i + 1) || (centred && !list.isWhole(i + 2))) continue;
+  for (let i = 0; i < length - 3; i++) {
+    if (kinds[i] !== kind || kinds[i + 1] === BREAK || kinds[i + 2] === BREAK) continue;
+    if (centred && kinds[i + 3] === BREAK) continue;
     const period = centres[i + 2] - centres[i];
     entries[count] = i;
     periods[count] = centred ? (period + centres[i + 3] - centres[i + 1]) / 2 : period;
@@ -158,7 +159,7 @@ function lineThrough({ entries, periods }: Periods) {
   let covariance = 0;
   let variance = 0;
   for (let first = 0, end = 1; end <= periods.length; end++) {
-    if (entries[end] === entries[end - 1] + 2) continue;
+    if (end < periods.length && entries[end] === entries[end - 1] + 2) continue;
     const count = end - first;
     let time = 0;
     let sum = 0;
@@ -182,7 +183,7 @@ function lineThrough({ entries, periods }: Periods) {
       const before = distance;
       distance += run.periods[k] - period;
       squares += distance * distance;
-      if (before * distance < 0) turns++;
+      turns += Number(before * distance < 0);
     }
   }
   const residual = Math.sqrt(squares / Math.max(1, periods.length - 1));

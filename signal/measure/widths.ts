@@ -1,6 +1,6 @@
 /** Pulse widths and the duty cycle, between crossings of the middle level. */
 
-import { FALLING, RISING } from "../../wasm/edges.ts";
+import { BREAK, FALLING, RISING } from "../../wasm/edges.ts";
 import type { EdgeList } from "../edges/list.ts";
 import { type Answer, isKnown, WHY } from "./answer.ts";
 import type { Rhythm } from "./rhythm.ts";
@@ -14,60 +14,68 @@ export interface Widths {
 
 /** Without an unbroken rhythm, widths have a mean only if they lie within this share of it. */
 const ALIKE = 0.25;
+/** Beside so many periods, one more pulse changes nothing. */
+const MANY = 10_000;
 
 const NO_PULSE = "There is no whole pulse on that side.";
 const UNLIKE = "The pulses differ in width. cycles() gives each one.";
 
-class Tally {
-  count = 0;
-  sum = 0;
-  min = Infinity;
-  max = -Infinity;
+/** The durations of the states on one side. */
+interface Tally {
+  readonly sum: number;
+  readonly mean: number;
+  /** How far the furthest lies from the mean. */
+  readonly furthest: number;
+}
 
-  add(value: number): void {
-    this.count++;
-    this.sum += value;
-    if (value < this.min) this.min = value;
-    if (value > this.max) this.max = value;
+/** Tallies the whole states of a side: all of them, or those that begin or halve some periods. */
+function tallyOf({ kinds, times, length }: EdgeList, side: number, periods?: Uint32Array): Tally {
+  let count = 0;
+  let sum = 0;
+  let min = Infinity;
+  let max = -Infinity;
+  const end = periods ? periods.length : length - 1;
+  for (let n = 0; n < end; n++) {
+    const i = periods ? periods[n] + (kinds[periods[n]] === side ? 0 : 1) : n;
+    if (kinds[i] !== side || kinds[i + 1] === BREAK) continue;
+    const duration = times[i + 1] - times[i];
+    count++;
+    sum += duration;
+    if (duration < min) min = duration;
+    if (duration > max) max = duration;
   }
+  const mean = sum / count;
+  return { sum, mean, furthest: Math.max(max - mean, mean - min) };
+}
 
-  get mean(): number {
-    return this.sum / this.count;
-  }
-
-  /** The mean, if the values are alike but for `step`. */
-  answer(step: number): Answer {
-    if (this.count === 0) return NO_PULSE;
-    const furthest = Math.max(this.max - this.mean, this.mean - this.min);
-    return furthest <= ALIKE * this.mean + step ? this.mean : UNLIKE;
-  }
+/** The mean, if the durations are alike but for `slack`. */
+function commonWidth({ mean, furthest }: Tally, slack: number): Answer {
+  if (Number.isNaN(mean)) return NO_PULSE;
+  return furthest <= ALIKE * mean + slack ? mean : UNLIKE;
 }
 
 /** The widths of all whole states, or in a broken rhythm those of its usual periods. */
 export function widthsOf(list: EdgeList, rhythm: Answer<Rhythm>, step: number): Widths {
-  const all = [new Tally(), new Tally()];
-  for (let i = 0; i < list.length - 1; i++) {
-    if (list.isWhole(i)) all[list.kinds[i]].add(list.durationAfter(i));
-  }
   if (!isKnown(rhythm)) {
     return {
-      positiveWidth: all[RISING].answer(step),
-      negativeWidth: all[FALLING].answer(step),
+      positiveWidth: commonWidth(tallyOf(list, RISING), step),
+      negativeWidth: commonWidth(tallyOf(list, FALLING), step),
       dutyCycle: rhythm,
     };
   }
-  const usual = [new Tally(), new Tally()];
-  for (const i of rhythm.train.entries) {
-    usual[list.kinds[i]].add(list.durationAfter(i));
-    usual[list.kinds[i + 1]].add(list.durationAfter(i + 1));
-  }
-  const dutyCycle = usual[RISING].sum / (usual[RISING].sum + usual[FALLING].sum);
+  const { entries } = rhythm.train;
+  const [high, low] = [RISING, FALLING].map((side) => tallyOf(list, side, entries));
+  const dutyCycle = high.sum / (high.sum + low.sum);
   if (rhythm.unbroken) {
-    return { positiveWidth: all[RISING].mean, negativeWidth: all[FALLING].mean, dutyCycle };
+    // The one or two states beyond the whole periods count only where those are few.
+    const [positiveWidth, negativeWidth] = entries.length < MANY
+      ? [RISING, FALLING].map((side) => tallyOf(list, side).mean)
+      : [high.mean, low.mean];
+    return { positiveWidth, negativeWidth, dutyCycle };
   }
   // Where the width changes, the pulses that are missing may be the narrowest ones.
   const slack = step + 4 * rhythm.deviation;
-  const [negativeWidth, positiveWidth] = usual.map((tally) => tally.answer(slack));
+  const [positiveWidth, negativeWidth] = [high, low].map((tally) => commonWidth(tally, slack));
   const alike = isKnown(positiveWidth) && isKnown(negativeWidth);
   return { positiveWidth, negativeWidth, dutyCycle: alike ? dutyCycle : WHY.irregular };
 }

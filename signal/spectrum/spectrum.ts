@@ -5,6 +5,7 @@ import { invalid, PicoError } from "../../errors.ts";
 import { longMagnitudes } from "../../wasm/fft/long.ts";
 import { FftPlan, MAX_FFT_LENGTH } from "../../wasm/fft/plan.ts";
 import { newArray } from "../../wasm/memory/pages.ts";
+import { fillEvenly } from "../../wasm/series.ts";
 import { statistics } from "../../wasm/statistics.ts";
 import { checkWaveform, rawSamples, type Waveform } from "../waveform.ts";
 import { type Distortion, distortionOf, noDistortion } from "./distortion.ts";
@@ -194,7 +195,7 @@ export function spectrum(waveform: Waveform, options: SpectrumOptions = {}): Spe
     },
     frequencies() {
       const hertz = newArray(Float64Array, amplitudes.length);
-      for (let bin = 0; bin < hertz.length; bin++) hertz[bin] = bin * binWidth;
+      fillEvenly(hertz, 0, binWidth);
       return hertz;
     },
     dBV() {

@@ -1,4 +1,4 @@
-// Counts to volts.
+// Counts to volts, and indices to times.
 
 /** Writes `count * scale - offset` as float32 for each int16 count. */
 export function scaleI16(src: usize, length: i32, scale: f32, offset: f32, dst: usize): void {
@@ -30,5 +30,17 @@ export function scaleF32(src: usize, length: i32, scale: f64, offset: f64, dst: 
   for (const end = src + (<usize> length << 2); src < end; src += 8, dst += 8) {
     const values = f64x2.promote_low_f32x4(v128.load64_zero(src));
     v128.store64_lane(dst, f32x4.demote_f64x2_zero(f64x2.sub(f64x2.mul(values, factor), shift)), 0);
+  }
+}
+
+/** Writes `first + index * step` for `length` indices from `start` on. */
+export function fillEvenly(dst: usize, length: i32, start: f64, first: f64, step: f64): void {
+  const base = f64x2.splat(first), steps = f64x2.splat(step), four = f64x2.splat(4);
+  let front = f64x2(start, start + 1), back = f64x2(start + 2, start + 3);
+  for (const end = dst + (<usize> length << 3); dst < end; dst += 32) {
+    v128.store(dst, f64x2.add(base, f64x2.mul(front, steps)));
+    v128.store(dst, f64x2.add(base, f64x2.mul(back, steps)), 16);
+    front = f64x2.add(front, four);
+    back = f64x2.add(back, four);
   }
 }

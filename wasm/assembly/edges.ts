@@ -23,42 +23,58 @@ const BREAK: u8 = 2;
 const FLOAT_ROUNDING = 1.2e-7;
 
 function at<T>(src: usize, index: i32): f64 {
-  return <f64> load<T>(src + <usize> index * sizeof<T>());
+  const address = src + <usize> index * sizeof<T>();
+  // A scalar conversion waits for whatever last used its register, which here is a division.
+  if (isInteger<T>()) {
+    return f64x2.extract_lane(f64x2.convert_low_i32x4_s(i32x4.splat(load<i16>(address))), 0);
+  }
+  return <f64> load<T>(address);
 }
 
-/** Whether all of a vector's samples are below `limit`, or with `above` all are above it. */
-function allShort<T>(v: v128, limit: v128, above: bool): bool {
-  return v128.all_true<i8>(above ? v128.gt<T>(v, limit) : v128.lt<T>(v, limit));
+/** The vectors only skip ahead, so a limit that has to be rounded is rounded to the near side. */
+function limitsOf<T>(limit: f64, isHigh: bool): v128 {
+  const whole = isHigh ? Math.floor(limit) : Math.ceil(limit);
+  const near = sizeof<T>() == 8 ? limit : limit + (isHigh ? 1 : -1) * abs(limit) * FLOAT_ROUNDING;
+  return v128.splat<T>(<T> (isInteger<T>() ? min(32767.0, max(-32768.0, whole)) : near));
+}
+
+/** A bit for each byte of a vector's samples that are below `limits`, or with `above` above them. */
+function shortOf<T>(address: usize, limits: v128, above: bool): i32 {
+  const v = v128.load(address);
+  return i8x16.bitmask(above ? v128.gt<T>(v, limits) : v128.lt<T>(v, limits));
 }
 
 /** The first index from `from` on whose sample reaches the far side or is NaN, or else `length`. */
-function firstAcross<T>(src: usize, from: i32, length: i32, limit: f64, isHigh: bool): i32 {
-  const lanes = <i32> (16 / sizeof<T>());
-  const whole = isHigh ? Math.floor(limit) : Math.ceil(limit);
-  // The vectors only skip ahead, so a limit that is rounded must be rounded to the near side.
-  const near = sizeof<T>() == 8 ? limit : limit + (isHigh ? 1 : -1) * abs(limit) * FLOAT_ROUNDING;
-  const limits = v128.splat<T>(<T> (isInteger<T>() ? min(32767.0, max(-32768.0, whole)) : near));
-  let i = from;
-  while (i < length) {
-    for (; i + 2 * lanes <= length; i += 2 * lanes) {
-      const address = src + <usize> i * sizeof<T>();
-      if (!allShort<T>(v128.load(address), limits, isHigh)) break;
-      if (allShort<T>(v128.load(address, 16), limits, isHigh)) continue;
+function firstAcross<T>(
+  src: usize,
+  from: i32,
+  length: i32,
+  limit: f64,
+  limits: v128,
+  isHigh: bool,
+): i32 {
+  const lanes = <i32> (32 / sizeof<T>());
+  for (let i = from; i < length;) {
+    const address = src + <usize> i * sizeof<T>();
+    const across =
+      ~(shortOf<T>(address, limits, isHigh) | shortOf<T>(address + 16, limits, isHigh) << 16);
+    if (across == 0) {
       i += lanes;
-      break;
+      continue;
     }
-    for (const stop = min(length, i + lanes); i < stop; i++) {
-      const sample = at<T>(src, i);
-      if (!(isHigh ? sample > limit : sample < limit)) return i;
-    }
+    i += <i32> (<usize> ctz(across) / sizeof<T>());
+    if (i >= length) break;
+    const sample = at<T>(src, i);
+    if (!(isHigh ? sample > limit : sample < limit)) return i;
+    i++;
   }
   return length;
 }
 
 /** How far a sample is through the band. An infinity has no value, and counts as a band beyond. */
-function shareOf(sample: f64, near: f64, perUnit: f64): f64 {
+function shareOf<T>(sample: f64, near: f64, perUnit: f64): f64 {
   const share = (sample - near) * perUnit;
-  return isFinite(share) ? share : share > 0 ? 2 : -1;
+  return isInteger<T>() || isFinite(share) ? share : share > 0 ? 2 : -1;
 }
 
 /** The integral of a share that is held to the band. */
@@ -96,7 +112,7 @@ function follow<T>(src: usize, end: i32, origin: f64, isHigh: bool, state: usize
   const perUnit = 1 / (load<f64>(state + (isHigh ? LOW : HIGH)) - near);
   const middle = (load<f64>(state, MIDDLE) - near) * perUnit;
   let beforeMiddle = 0.0, progress = 0.0, inBand = 0.0;
-  let after = shareOf(at<T>(src, end), near, perUnit);
+  let after = shareOf<T>(at<T>(src, end), near, perUnit);
   let i = end;
   for (let retry = end - LANES; i > 0 && after > 0; i--) {
     // A slow edge is mostly long runs on one side of the middle, which are added up whole.
@@ -105,7 +121,7 @@ function follow<T>(src: usize, end: i32, origin: f64, isHigh: bool, state: usize
       const edge = load<f64>(state + (at<T>(src, i) < halfway ? LOW : HIGH));
       const from = runStart(src, i, min(edge, halfway), max(edge, halfway), state);
       if (from < i) {
-        const last = shareOf(at<T>(src, from), near, perUnit);
+        const last = shareOf<T>(at<T>(src, from), near, perUnit);
         const count = <f64> (i - from);
         progress += (load<f64>(state, RUN_SUM) - count * near) * perUnit + (after - last) / 2;
         inBand += count;
@@ -116,7 +132,7 @@ function follow<T>(src: usize, end: i32, origin: f64, isHigh: bool, state: usize
       }
       retry = i - LANES;
     }
-    const before = shareOf(at<T>(src, i - 1), near, perUnit);
+    const before = shareOf<T>(at<T>(src, i - 1), near, perUnit);
     // Rounding can give samples just inside the band the share of its far side.
     if ((before > 0 && after < 1) || before == after) {
       progress += (before + after) / 2;
@@ -157,6 +173,7 @@ function scan<T>(
   const middles = lists, centres = lists + list, transits = lists + 2 * list;
   const kinds = lists + 3 * list;
   const low = load<f64>(state, LOW), high = load<f64>(state, HIGH);
+  const lows = limitsOf<T>(low, true), highs = limitsOf<T>(high, false);
   let side = <i32> load<f64>(state, SIDE);
   let found = 0;
   for (let i = 0; i < length; i++) {
@@ -166,7 +183,9 @@ function scan<T>(
       if (side != UNKNOWN && load<f64>(state, ENTERED) < 0) store<f64>(state, i, ENTERED);
       continue;
     }
-    i = firstAcross<T>(src, i, length, side ? low : high, side == 1);
+    i = side
+      ? inline.always(firstAcross<T>(src, i, length, low, lows, true))
+      : inline.always(firstAcross<T>(src, i, length, high, highs, false));
     if (i == length) break;
     if (found == capacity) return -1;
     const place = <usize> found << 3;
@@ -175,7 +194,7 @@ function scan<T>(
       store<f64>(middles + place, origin + i);
       store<u8>(kinds + found, BREAK);
     } else {
-      follow<T>(src, i, origin, side == 1, state);
+      inline.always(follow<T>(src, i, origin, side == 1, state));
       side = 1 - side;
       store<f64>(middles + place, load<f64>(state, BEGAN) + load<f64>(state, BEFORE_MIDDLE));
       store<f64>(centres + place, origin + i - load<f64>(state, PROGRESS));

@@ -157,7 +157,7 @@ export function resampleI16(
 }
 
 /** The places in a merge's description, which wasm/ets.ts writes and explains. */
-const PASSES = 0, CHANNELS = 4, LENGTH = 8, STARTS = 12, BOUNDS = 16;
+const PASSES = 0, CHANNELS = 4, ROOM = 8, EXTENTS = 12, BOUNDS = 16;
 const TIMES = 20, COUNTS = 24, MERGED_TIMES = 28, MERGED_COUNTS = 32;
 /** The most samples of a span, which fit a work area with their order, twice, and their counts. */
 const SPAN_SAMPLES = 1 << 15;
@@ -201,15 +201,15 @@ export function mergeSpan(job: usize, span: i32, area: usize): bool {
   const isLast = until == i64.MAX_VALUE;
   let before = 0, length = 0;
   for (let pass = 0; pass < passes; pass++) {
-    const starts = <usize> load<u32>(job, STARTS) + (<usize> pass << 2);
-    const first = firstFrom(times, load<i32>(starts), load<i32>(starts, 4), from);
+    const extent = <usize> load<u32>(job, EXTENTS) + (<usize> pass << 3);
+    const first = firstFrom(times, load<i32>(extent), load<i32>(extent, 4), from);
     const end = isLast
-      ? load<i32>(starts, 4)
-      : firstFrom(times, load<i32>(starts), load<i32>(starts, 4), until);
+      ? load<i32>(extent, 4)
+      : firstFrom(times, load<i32>(extent), load<i32>(extent, 4), until);
     if (end < first) return false;
     store<i32>(pieces + (<usize> pass << 3), first);
     store<i32>(pieces + (<usize> pass << 3), end, 4);
-    before += first - load<i32>(starts);
+    before += first - load<i32>(extent);
     length += end - first;
   }
   if (length == 0 || length > SPAN_SAMPLES) return length == 0;
@@ -218,7 +218,7 @@ export function mergeSpan(job: usize, span: i32, area: usize): bool {
   if (timeAt(sorted, 0) < from || timeAt(sorted, length - 1) >= until) return false;
   copy(<usize> load<u32>(job, MERGED_TIMES) + (<usize> before << 3), sorted, <usize> length << 3);
   for (let channel = 0; channel < load<i32>(job, CHANNELS); channel++) {
-    const offset = <usize> channel * <usize> load<i32>(job, LENGTH) << 1;
+    const offset = <usize> channel * <usize> load<i32>(job, ROOM) << 1;
     join(counts, <usize> load<u32>(job, COUNTS) + offset, 2, pieces, passes);
     const dst = <usize> load<u32>(job, MERGED_COUNTS) + offset + (<usize> before << 1);
     gatherI16(counts, sorted + ORDER_AT, length, dst);

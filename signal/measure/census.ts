@@ -1,0 +1,91 @@
+/** The statistics of all of a waveform's samples, and the sides on which it is clipped. */
+
+import { type Statistics, Totals } from "../../wasm/statistics.ts";
+import type { Extremes } from "../edges/swing.ts";
+import { LONG_SPAN, spansOf } from "../timing.ts";
+import { type RawSamples, rawSamples, spanReader, type Waveform } from "../waveform.ts";
+
+/** A waveform's extremes in raw terms, with clipped counts at the rail. */
+export interface Reach extends Extremes {
+  readonly clippedBelow: boolean;
+  readonly clippedAbove: boolean;
+}
+
+/** Counts each sample once. A scan that reads through it saves it a pass of its own. */
+export class Census {
+  readonly #waveform: Waveform;
+  readonly #read: RawSamples["read"];
+  readonly #rail: number;
+  readonly #inRange: Totals;
+  /** With clipped counts, where there are any. */
+  readonly #all: Totals;
+  #counted = 0;
+  #result: { rows: Statistics; reach: Reach } | undefined;
+
+  constructor(waveform: Waveform) {
+    this.#waveform = waveform;
+    this.#read = spanReader(waveform);
+    this.#rail = rawSamples(waveform).rail;
+    this.#inRange = new Totals(this.#rail);
+    this.#all = this.#rail > 0 ? new Totals() : this.#inRange;
+  }
+
+  /** Reads a span, as `spanReader` does, and counts it if it is the next. */
+  readonly read: RawSamples["read"] = (start, end) => {
+    const samples = this.#read(start, end);
+    if (start !== this.#counted) return samples;
+    this.#inRange.add(samples);
+    if (this.#all !== this.#inRange) this.#all.add(samples);
+    this.#counted = end;
+    return samples;
+  };
+
+  /** Counts the rest. `rows` are the statistics of the samples that are in range. */
+  finish(): { rows: Statistics; reach: Reach } {
+    if (this.#result) return this.#result;
+    const { length } = this.#waveform;
+    while (this.#counted < length) {
+      this.read(this.#counted, Math.min(length, this.#counted + LONG_SPAN));
+    }
+    const rows = this.#inRange.result();
+    this.#result = {
+      rows,
+      reach: this.#rail > 0 ? this.#reachOfCounts(rows) : this.#reachOf(rows),
+    };
+    return this.#result;
+  }
+
+  #reachOf({ min, max, overRange }: Statistics): Reach {
+    const markedBelow = overRange > 0 && this.#has(-Infinity);
+    const markedAbove = overRange > 0 && this.#has(Infinity);
+    return {
+      min,
+      max,
+      markedBelow,
+      markedAbove,
+      clippedBelow: markedBelow,
+      clippedAbove: markedAbove,
+    };
+  }
+
+  #reachOfCounts(rows: Statistics): Reach {
+    const { min, max } = this.#all.result();
+    // Averaging can hide every clipped sample. The scope's flag then stands for the nearer side.
+    const hidden = rows.overRange === 0;
+    return {
+      min,
+      max,
+      markedBelow: false,
+      markedAbove: false,
+      clippedBelow: hidden ? -min >= max : min <= -this.#rail,
+      clippedAbove: hidden ? max >= -min : max >= this.#rail,
+    };
+  }
+
+  #has(value: number): boolean {
+    for (const span of spansOf(this.#waveform)) {
+      if (this.#read(...span).includes(value)) return true;
+    }
+    return false;
+  }
+}
