@@ -1,8 +1,8 @@
 /** Loads koffi, set up to give the driver enough stack. Deno never calls it. */
 
 import type { createRequire } from "node:module";
-import process from "node:process";
 import { messageOf, PicoError } from "./errors.ts";
+import { hostProcess } from "./host.ts";
 
 /** A C function as koffi binds it. */
 export type KoffiFunction = ((...args: unknown[]) => number) & { async(...args: unknown[]): void };
@@ -56,7 +56,7 @@ function secondInstance(
   );
   if (!addon) return undefined;
   const instance = { exports: {} };
-  process.dlopen(instance, addon);
+  hostProcess().dlopen(instance, addon);
   return instance.exports as Koffi;
 }
 
@@ -66,7 +66,7 @@ function requireKoffi(makeRequire: typeof createRequire): Koffi {
   if (tryToRaiseStacks(shared)) return shared;
   const own = secondInstance(shared, requireModule.cache);
   if (own && tryToRaiseStacks(own)) return own;
-  process.emitWarning(
+  hostProcess().emitWarning(
     "koffi was in use before the PicoScope driver was loaded, so the driver has little stack and " +
       `may crash. Call koffi.config({ async_stack_size: ${STACK_BYTES} }) before koffi.load().`,
   );

@@ -71,6 +71,9 @@ export function checkVersion(path: string, version: unknown, newest: number): vo
   );
 }
 
+/** The one file that is kept open between reads, and whose it is. */
+let lingering: { owner: object; file: InputFile } | undefined;
+
 /** A file that is open for reading. */
 export class InputFile {
   readonly path: string;
@@ -85,19 +88,52 @@ export class InputFile {
 
   /** Opens a file for as long as `work` runs. */
   static use<T>(path: string, work: (file: InputFile) => T): T {
-    let descriptor: number | undefined;
+    let file: InputFile | undefined;
     try {
-      descriptor = openSync(path, "r");
-      const status = fstatSync(descriptor);
-      if (!status.isFile()) {
-        const kind = status.isDirectory() ? "a folder" : "a pipe or a device";
-        throw new PicoError("FILE_ERROR", `Cannot read ${path}: it is ${kind}. Name a file.`);
-      }
-      return work(new InputFile(path, descriptor, status.size));
+      file = InputFile.#open(path);
+      return work(file);
     } catch (error) {
       throw fileError("read", path, error);
     } finally {
-      if (descriptor !== undefined) closeSync(descriptor);
+      if (file) closeSync(file.#descriptor);
+    }
+  }
+
+  /**
+   * Gives a way to use a file that is read in many small parts. It stays open until another is
+   * used or the running code ends, so nobody has to close it.
+   */
+  static lazily(path: string): (work: (file: InputFile) => void) => void {
+    const owner = {};
+    return (work) => {
+      try {
+        if (lingering?.owner !== owner) {
+          InputFile.#closeLingering();
+          lingering = { owner, file: InputFile.#open(path) };
+          queueMicrotask(InputFile.#closeLingering);
+        }
+        work(lingering.file);
+      } catch (error) {
+        throw fileError("read", path, error);
+      }
+    };
+  }
+
+  static #closeLingering(): void {
+    if (lingering) closeSync(lingering.file.#descriptor);
+    lingering = undefined;
+  }
+
+  static #open(path: string): InputFile {
+    const descriptor = openSync(path, "r");
+    try {
+      const status = fstatSync(descriptor);
+      if (status.isFile()) return new InputFile(path, descriptor, status.size);
+      const kind = status.isDirectory() ? "a folder" : "a pipe or a device";
+      throw new PicoError("FILE_ERROR", `Cannot read ${path}: it is ${kind}. Name a file.`);
+    } catch (error) {
+      closeSync(descriptor);
+      throw error;
     }
   }
 

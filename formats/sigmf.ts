@@ -96,11 +96,12 @@ export function interleave(capture: Capture<unknown>, start: number, end: number
 /** The frames that are taken apart at a time. */
 const FRAMES = 2 ** 16;
 
-/** Reads one lane of the data file. It is opened for each read, so nothing has to be closed. */
+/** Reads one lane of the data file. */
 function laneReader(path: string, lane: number, count: number) {
+  const use = InputFile.lazily(path);
   let frames: Int16Array | undefined;
   return (start: number, samples: Int16Array): void =>
-    InputFile.use(path, (file) => {
+    use((file) => {
       if (count === 1) {
         file.readInto(bytesOf(samples), 2 * start);
         return;

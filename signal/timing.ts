@@ -3,7 +3,7 @@
 import { PicoError } from "../errors.ts";
 import { bisect } from "../search.ts";
 import { fillEvenly } from "../wasm/series.ts";
-import { newArray } from "../wasm/memory/pages.ts";
+import { prepareToFill } from "../wasm/memory/pages.ts";
 
 /** When samples were taken. */
 export interface Timing {
@@ -111,7 +111,8 @@ export class Timed implements Timing {
 
   times(): Float64Array {
     checkFits("The time axis", this.length, "Take a part with slice(), or use timeAt().");
-    const times = newArray(Float64Array, this.length);
+    const times = new Float64Array(this.length);
+    prepareToFill(times);
     if (this.#axis.times) times.set(this.#axis.times);
     else {
       for (const [start, end] of spansOf(this, Infinity)) {

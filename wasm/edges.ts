@@ -29,7 +29,7 @@ export interface Found {
 /** The samples of one call. Their edges, one for each at most, stay in the cache with them. */
 const PIECE = 2 ** 14;
 /** Of resident samples: those of a task, the edges that it has room for, and the tasks of a round. */
-const CHUNK = 2 ** 16, CHUNK_EDGES = CHUNK / 4, ROUND = 64;
+const CHUNK = 2 ** 18, CHUNK_EDGES = CHUNK / 4, ROUND = 16;
 /** The places in the kernel's state, whose first three are the band. */
 const SIDE = 3, BEGAN = 4, ENTERED = 8, STATE_LENGTH = 16;
 const UNKNOWN = -1;
@@ -87,7 +87,7 @@ export class EdgeScanner {
    */
   scan(samples: Samples, first: number, take: (found: Found) => void): void {
     const lane = laneOf("samples", samples);
-    const inPlace = samples.length >= CHUNK && isResident(samples) &&
+    const inPlace = samples.length > PIECE && isResident(samples) &&
       withBlock(ROUND * TASK_BYTES, (at, { buffer }) => {
         for (let start = 0; start < samples.length; start += ROUND * CHUNK) {
           const round = samples.subarray(start, start + ROUND * CHUNK);

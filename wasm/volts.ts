@@ -3,7 +3,7 @@
 import { finite, object, positive, show } from "../check.ts";
 import { invalid } from "../errors.ts";
 import { eachPiece, laneOf, type Samples, sharedWindow } from "./instance.ts";
-import { newArray } from "./memory/pages.ts";
+import { prepareToFill } from "./memory/pages.ts";
 
 /** The count at the top of every analog range. */
 export const FULL_SCALE = 32512;
@@ -12,7 +12,11 @@ const KERNELS = { I16: "scaleI16", F32: "scaleF32", F64: "scaleF64" } as const;
 
 /** The first `length` elements of the caller's array, or a new array if there is none. */
 export function floatOutput(length: number, out: Float32Array | undefined): Float32Array {
-  if (out === undefined) return newArray(Float32Array, length);
+  if (out === undefined) {
+    const volts = new Float32Array(length);
+    prepareToFill(volts);
+    return volts;
+  }
   if (!(out instanceof Float32Array)) {
     throw invalid(`out must be a Float32Array, but is ${show(out)}.`);
   }

@@ -84,9 +84,9 @@ Deno.test("statistics in place are exact, and leave the samples after a part alo
 Deno.test("edges that span the threads' chunks are found once each", async () => {
   // A triangle crosses its middle every half period. The slowest spends whole chunks in the band.
   for (const type of TYPES) {
-    for (const half of [2, 250, 65536, 320_000]) {
+    for (const half of [2, 250, 65536, 1_280_000]) {
       const triangle = (i) => Math.abs(i % (2 * half) - half) / half;
-      const samples = new type(1_300_000).map((_, i) => 32000 * triangle(i) - 16000);
+      const samples = new type(2_600_000).map((_, i) => 32000 * triangle(i) - 16000);
       const { A } = (await residentCapture(samples)).channels;
       const hysteresis = type === Int16Array ? 0.8 : 13000;
       const times = edges(A, { level: 0, hysteresis });

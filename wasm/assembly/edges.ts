@@ -3,7 +3,7 @@
 // A scan's state is a block of doubles, so that it goes on from piece to piece. Each piece begins
 // with the last sample of the one before. Positions are in samples, and may be fractions.
 
-import { total32 } from "./lanes";
+import { total64 } from "./lanes";
 
 const LOW = 0, MIDDLE = 8, HIGH = 16;
 /** The side that the signal was last on: 0, 1, or UNKNOWN. */
@@ -93,13 +93,15 @@ function runStart(src: usize, end: i32, low: f64, high: f64, state: usize): i32 
   const ceiling = i16x8.splat(<i16> min(32767.0, Math.ceil(high)));
   let sum = i32x4.splat(0);
   let i = end;
-  // A piece has at most 65,536 samples, whose sum fits 32 bits.
+  // A piece has at most 2^18 samples, and the sum of a quarter of those fits 32 bits.
   for (; i >= LANES; i -= LANES) {
     const v = v128.load(src + (<usize> (i - LANES) << 1));
     if (!i16x8.all_true(v128.and(i16x8.gt_s(v, floor), i16x8.lt_s(v, ceiling)))) break;
     sum = i32x4.add(sum, i32x4.extadd_pairwise_i16x8_s(v));
   }
-  store<f64>(state, total32(sum), RUN_SUM);
+  const back = v128.shuffle<i32>(sum, sum, 2, 3, 0, 1);
+  const halves = f64x2.add(f64x2.convert_low_i32x4_s(sum), f64x2.convert_low_i32x4_s(back));
+  store<f64>(state, total64(halves), RUN_SUM);
   return i;
 }
 

@@ -3,28 +3,32 @@
  * huge pages take most of that away. It needs FFI, which is used where allowed and never asked for.
  */
 
-import process from "node:process";
+import { hostProcess } from "../../host.ts";
 import { loadKoffi } from "../../koffi.ts";
 
-/** Calls `madvise` on a view's memory. */
-type Advise = (view: ArrayBufferView, advice: number) => void;
+/** Calls `madvise` on a view's memory, at once or on another thread. */
+type Advise = (view: ArrayBufferView, advice: number, nonblocking: boolean) => void;
 
 /** The part of Deno that is used, so that this also compiles without its types. */
 interface DenoFfi {
+  build: { os: string };
   permissions: { querySync(permission: { name: "ffi" }): { state: string } };
   UnsafePointer: { of(view: ArrayBufferView): unknown; value(pointer: unknown): bigint };
   dlopen(path: string, symbols: object): {
-    symbols: { madvise(address: bigint, bytes: bigint, advice: number): number };
+    symbols: { madvise(address: bigint, bytes: bigint, advice: number): number | Promise<number> };
     close(): void;
   };
 }
 
-const MADV_DONTNEED = 4, MADV_HUGEPAGE = 14;
+const MADV_DONTNEED = 4, MADV_HUGEPAGE = 14, MADV_POPULATE_WRITE = 23;
 const LIBC = "libc.so.6";
 /** Advice starts and ends on a page. This is the largest that Linux has. */
 const PAGE = 65536n;
 /** Below this, an array may not hold one whole huge page. NumPy draws the same line. */
 const LEAST_BYTES = 4 * 2 ** 20;
+
+/** From this size on, another thread makes pages ready ahead of the one that fills them. */
+const LEAST_AHEAD_BYTES = 32 * 2 ** 20;
 
 /** The whole pages within some bytes. */
 function pagesWithin(address: bigint, bytes: number): [address: bigint, bytes: bigint] {
@@ -34,34 +38,40 @@ function pagesWithin(address: bigint, bytes: number): [address: bigint, bytes: b
 }
 
 function denoAdvice(deno: DenoFfi): Advise {
-  return (view, advice) => {
+  return (view, advice, nonblocking) => {
     if (deno.permissions.querySync({ name: "ffi" }).state !== "granted") return;
     // It is closed at once, so that a test of the user's sees no resource left open.
     const libc = deno.dlopen(LIBC, {
-      madvise: { parameters: ["usize", "usize", "i32"], result: "i32" },
+      madvise: { parameters: ["usize", "usize", "i32"], result: "i32", nonblocking },
     });
     const address = deno.UnsafePointer.value(deno.UnsafePointer.of(view));
-    libc.symbols.madvise(...pagesWithin(address, view.byteLength), advice);
-    libc.close();
+    const result = libc.symbols.madvise(...pagesWithin(address, view.byteLength), advice);
+    if (result instanceof Promise) result.finally(() => libc.close());
+    else libc.close();
   };
 }
 
 function koffiAdvice(): Advise {
-  const koffi = loadKoffi(process.getBuiltinModule("node:module").createRequire);
+  const koffi = loadKoffi(hostProcess().getBuiltinModule("node:module").createRequire);
   const madvise = koffi.load(LIBC, { global: false })
     .func("__cdecl", "madvise", "int", ["uintptr_t", "size_t", "int"]);
-  return (view, advice) => madvise(...pagesWithin(koffi.address(view), view.byteLength), advice);
+  return (view, advice, nonblocking) => {
+    const pages = pagesWithin(koffi.address(view), view.byteLength);
+    if (nonblocking) madvise.async(...pages, advice, () => {});
+    else madvise(...pages, advice);
+  };
 }
 
 const NO_ADVICE: Advise = () => {};
 let chosen: Advise | undefined;
 
-function advise(view: ArrayBufferView, advice: number): void {
-  if (view.byteLength < LEAST_BYTES || process.platform !== "linux") return;
+function advise(view: ArrayBufferView, advice: number, nonblocking = false): void {
+  if (view.byteLength < LEAST_BYTES) return;
   try {
     const { Deno: deno } = globalThis as unknown as { Deno?: DenoFfi };
-    chosen ??= deno ? denoAdvice(deno) : koffiAdvice();
-    chosen(view, advice);
+    const system = deno?.build.os ?? hostProcess().platform;
+    chosen ??= system !== "linux" ? NO_ADVICE : deno ? denoAdvice(deno) : koffiAdvice();
+    chosen(view, advice, nonblocking);
   } catch {
     // Without koffi or glibc, memory is only slower.
     chosen = NO_ADVICE;
@@ -86,4 +96,14 @@ export function newArray<T extends ArrayBufferView>(
   const array = new type(length);
   preferHugePages(array);
   return array;
+}
+
+/** Asks for huge pages under new memory that is about to be filled whole, from its start. */
+export function prepareToFill(view: ArrayBufferView): void {
+  preferHugePages(view);
+  if (view.byteLength < LEAST_AHEAD_BYTES) return;
+  // The other thread gets a lead, so that the two do not clear the same page.
+  const lead = view.byteLength / 4 | 0;
+  const rest = new Uint8Array(view.buffer, view.byteOffset + lead, view.byteLength - lead);
+  advise(rest, MADV_POPULATE_WRITE, true);
 }

@@ -8,7 +8,7 @@
 import type { Samples } from "../instance.ts";
 import { canRunTasks } from "../threads/pool.ts";
 import { type Arena, type Block, theArena } from "./arena.ts";
-import { newArray, preferHugePages } from "./pages.ts";
+import { newArray, prepareToFill } from "./pages.ts";
 
 /** The class of a typed array. */
 export interface ArrayType<T> {
@@ -49,7 +49,7 @@ class Home {
   move(): void {
     if (!this.resident) return;
     const bytes = new Uint8Array(this.ordinary);
-    preferHugePages(bytes);
+    prepareToFill(bytes);
     bytes.set(this.resident);
     this.resident = undefined;
   }

@@ -1,6 +1,6 @@
 /** Runs kernels over the arena on all cores, and returns when they are done. */
 
-import process from "node:process";
+import { hostProcess } from "../../host.ts";
 import { type Kernels, PAGE_BYTES } from "../instance.ts";
 import { type Arena, theArena } from "../memory/arena.ts";
 import {
@@ -33,7 +33,7 @@ const SPINS = 20_000;
 function coreCount(): number {
   const { navigator } = globalThis as { navigator?: { hardwareConcurrency?: number } };
   return navigator?.hardwareConcurrency ??
-    process.getBuiltinModule?.("node:os").availableParallelism() ?? 1;
+    hostProcess().getBuiltinModule?.("node:os").availableParallelism() ?? 1;
 }
 
 class Pool {
@@ -91,7 +91,7 @@ class Pool {
       areas,
     };
     try {
-      const { Worker } = process.getBuiltinModule("node:worker_threads");
+      const { Worker } = hostProcess().getBuiltinModule("node:worker_threads");
       const worker = new Worker(WORKER_SOURCE, { ...options, workerData });
       worker.on("error", () => {});
       worker.unref();
