@@ -25,7 +25,7 @@ const SPAN = 2 ** 14;
 /** With more passes than this, each gives too little to a span to be worth the search. */
 const MAX_SPAN_PASSES = 1024;
 /** Sorting is about as much work as reading this many bytes for each sample. */
-const WORK_BYTES = 32;
+const WORK_BYTES = 16;
 /** The counts in 8 bytes, and the size of a merge's description. */
 const WORD = 4, JOB_BYTES = 64;
 const EARLIEST = -(2n ** 63n), LATEST = 2n ** 63n - 1n;

@@ -25,25 +25,29 @@ function fold64(a: v128, b: v128): v128 {
   return i16x8.min_s(v128.shuffle<i64>(a, b, 0, 2), v128.shuffle<i64>(a, b, 1, 3));
 }
 
+// Each length of block has its own copy of the code below. The compiler makes copies only for type
+// arguments, so the size of `Most` is how many vectors a block has at most: 1, 2, 4, or any number.
+
 /**
- * A block's minima and inverted maxima, in turn. It is `pairs` vectors from its start and as many from
- * its end, which may overlap. With no pairs it is the lanes `keep` of one vector.
+ * A block's minima and inverted maxima, in turn. It is the lanes `keep` of one vector, or else some
+ * vectors from its start and as many from its end, which may overlap.
  */
-function shortBlock(src: usize, bytes: usize, pairs: i32, keep: v128): v128 {
-  if (pairs == 0) {
+function shortBlock<Most>(src: usize, bytes: usize, keep: v128): v128 {
+  if (sizeof<Most>() == 1) {
     const all = v128.bitselect(v128.load(src), v128.load16_splat(src), keep);
     return fold16(all, v128.not(all));
   }
-  const back = src + bytes - (<usize> pairs << 4);
+  const half: usize = sizeof<Most>() <= 4 ? sizeof<Most>() << 3 : (bytes + 31) >> 5 << 4;
+  const back = src + bytes - half;
   let a = v128.load(src), b = v128.load(back);
   let low = i16x8.min_s(a, b), high = i16x8.max_s(a, b);
-  if (pairs > 1) {
+  if (sizeof<Most>() > 2) {
     a = v128.load(src, 16);
     b = v128.load(back, 16);
     low = i16x8.min_s(low, i16x8.min_s(a, b));
     high = i16x8.max_s(high, i16x8.max_s(a, b));
   }
-  for (let at: usize = 32; pairs > 2 && at < <usize> pairs << 4; at += 16) {
+  for (let at: usize = 32; sizeof<Most>() > 4 && at < half; at += 16) {
     a = v128.load(src + at);
     b = v128.load(back + at);
     low = i16x8.min_s(low, i16x8.min_s(a, b));
@@ -52,24 +56,23 @@ function shortBlock(src: usize, bytes: usize, pairs: i32, keep: v128): v128 {
   return fold16(low, v128.not(high));
 }
 
-function shortPair(src: usize, bytes: usize, pairs: i32, keep: v128): v128 {
+function shortPair<Most>(src: usize, bytes: usize, keep: v128): v128 {
   return fold32(
-    inline.always(shortBlock(src, bytes, pairs, keep)),
-    inline.always(shortBlock(src + bytes, bytes, pairs, keep)),
+    inline.always(shortBlock<Most>(src, bytes, keep)),
+    inline.always(shortBlock<Most>(src + bytes, bytes, keep)),
   );
 }
 
 /** Reduces short blocks eight at a time, in registers. */
-function eights(src: usize, blocks: i32, ratio: i32, min: usize, max: usize, pairs: i32): void {
+function eights<Most>(src: usize, blocks: i32, ratio: i32, min: usize, max: usize): void {
   const bytes = <usize> ratio << 1;
   const keep = firstLanes16(ratio);
   for (; blocks >= 8; blocks -= 8, min += 16, max += 16, src += bytes << 3) {
-    const ab = inline.always(shortPair(src, bytes, pairs, keep));
-    const cd = inline.always(shortPair(src + 2 * bytes, bytes, pairs, keep));
-    const front = fold64(ab, cd);
-    const ef = inline.always(shortPair(src + 4 * bytes, bytes, pairs, keep));
-    const gh = inline.always(shortPair(src + 6 * bytes, bytes, pairs, keep));
-    const back = fold64(ef, gh);
+    const ab = inline.always(shortPair<Most>(src, bytes, keep));
+    const cd = inline.always(shortPair<Most>(src + 2 * bytes, bytes, keep));
+    const ef = inline.always(shortPair<Most>(src + 4 * bytes, bytes, keep));
+    const gh = inline.always(shortPair<Most>(src + 6 * bytes, bytes, keep));
+    const front = fold64(ab, cd), back = fold64(ef, gh);
     v128.store(min, even16(front, back));
     v128.store(max, v128.not(odd16(front, back)));
   }
@@ -100,11 +103,10 @@ export function aggregateI16(src: usize, blocks: i32, ratio: i32, min: usize, ma
   }
   const bytes = <usize> ratio << 1;
   if (ratio <= LONGEST_SHORT) {
-    // The commonest counts of pairs are constants, so that their loops go away.
-    if (ratio < 8) inline.always(eights(src, blocks, ratio, min, max, 0));
-    else if (ratio <= 16) inline.always(eights(src, blocks, ratio, min, max, 1));
-    else if (ratio <= 32) inline.always(eights(src, blocks, ratio, min, max, 2));
-    else inline.always(eights(src, blocks, ratio, min, max, (ratio + 15) >> 4));
+    if (ratio < 8) eights<i8>(src, blocks, ratio, min, max);
+    else if (ratio <= 16) eights<i16>(src, blocks, ratio, min, max);
+    else if (ratio <= 32) eights<i32>(src, blocks, ratio, min, max);
+    else eights<i64>(src, blocks, ratio, min, max);
     const done = <usize> (blocks & ~7);
     src += done * bytes;
     min += done << 1;

@@ -26,7 +26,7 @@ export type Task = readonly [kernel: keyof Kernels, ...args: number[]];
 /** The kernels are bound by the memory's speed well before this many. */
 const MOST_THREADS = 16;
 /** Workers start once jobs have read this many bytes in all, since starting takes a while. */
-const WORTH_STARTING = 32 * 2 ** 20;
+const WORTH_STARTING = 60 * 2 ** 20;
 /** The last task of another thread is nearly done, so it is watched for a while before sleeping. */
 const SPINS = 20_000;
 
