@@ -96,7 +96,14 @@ abstract class Scaled extends Timed implements ScopeWaveform {
 
 /** Gives `owner` a property like any other, whose array leaves the arena when it is first read. */
 function showLazily(owner: object, name: string, held: Held<Int16Array | Floats>): void {
-  Object.defineProperty(owner, name, { enumerable: true, get: () => held.ordinary });
+  const plain = { enumerable: true, configurable: true };
+  Object.defineProperty(owner, name, {
+    ...plain,
+    get: () => held.ordinary,
+    set(value: unknown) {
+      Object.defineProperty(this, name, { ...plain, writable: true, value });
+    },
+  });
 }
 
 /** Counts with their scaling. */
@@ -112,7 +119,10 @@ export class CountsWaveform extends Scaled {
   }
 
   read(start: number, end: number): Int16Array {
-    return this.#held?.read(start, end) ?? this.counts.subarray(start, end);
+    // A program without types may have put another array in place of `counts`.
+    return this.#held && Object.getOwnPropertyDescriptor(this, "counts")?.get
+      ? this.#held.read(start, end)
+      : this.counts.subarray(start, end);
   }
 }
 

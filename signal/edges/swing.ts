@@ -104,7 +104,7 @@ export function swingsOf(survey: Survey, extremes: Extremes): Swing[] {
   const whole = swingWithin(survey, min, max);
   let swings = [whole];
   if (bulk && share >= WIDE_BULK) swings = [bulk];
-  else if (bulk && hasTwoStates(bulk)) swings = share < FLICKER ? [whole, bulk] : [bulk, whole];
+  else if (bulk && hasTwoStates(bulk) && share >= FLICKER) swings = [bulk, whole];
   else if (share >= NARROW_BULK) swings = [whole, bulk];
   return [...swings, swingOfMarks(survey, extremes)].filter((swing) => swing !== undefined);
 }

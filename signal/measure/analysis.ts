@@ -155,10 +155,15 @@ export class Analysis {
     const { list, end } = scanEdges(this.trace, band, this.#stretch);
     const ranOver = this.#stretch.most === MOST_EDGES && end < this.#stretch.end;
     if (!ranOver) this.#stretch = { ...this.#stretch, end, most: MOST_EDGES };
-    return [...new Set([list, withoutGlitches(list, this.trace, band)])].map((list) => {
-      const states = new States(this.trace, this.survey, swing, list, inset);
-      return { states, rhythm: ranOver ? WHY.irregular : rhythmOf(states) };
-    });
+    const [all, clean] = [...new Set([list, withoutGlitches(list, this.trace, band)])].map(
+      (list) => {
+        const states = new States(this.trace, this.survey, swing, list, inset);
+        return { states, rhythm: ranOver ? WHY.irregular : rhythmOf(states) };
+      },
+    );
+    if (!clean) return [all];
+    // A pulse and a glitch make no period.
+    return [hasFewPeriods(all) ? { ...all, rhythm: WHY.fewCycles } : all, clean];
   }
 
   /** The best reading of a signal with two states. The wide band passes over ringing and runts. */

@@ -202,6 +202,11 @@ function doubtOf(section: Section, span: Answer<Span>, slopes: Answer[]): string
   const jumping = span !== WHY.clipped && !hasTwoStates(states.swing) &&
     [RISING, FALLING].some((kind) => jumps(states, edgesSeen(section, kind)));
   if (jumping) return WHY.shelf;
+  // A lone peak whose edges cannot be followed is a spike.
+  const peaked = [levels.base, levels.top].some(({ shape }) => shape === "peaked");
+  if (peaked && !isKnown(section.rhythm) && slopes.every((slope) => slope === WHY.cutOff)) {
+    return WHY.shapeless;
+  }
   if (isKnown(span)) return slopes.includes(WHY.shelf) ? WHY.shelf : undefined;
   // Clipping makes any edge look shorter, so only one of a few samples is sure.
   if (span === WHY.clipped) {

@@ -1,6 +1,7 @@
 /** The top and the base: the state levels of IEEE 181, from the states between the edges. */
 
 import { FALLING, RISING } from "../../wasm/edges.ts";
+import { WIDE_BAND } from "../edges/swing.ts";
 import { median, midmean, quantile, scatter, sorted } from "../robust.ts";
 import { type Answer, isKnown, WHY } from "./answer.ts";
 import type { Course, States } from "./states.ts";
@@ -29,6 +30,8 @@ const STILL = 0.003, MOST_FLAT = 0.012;
 const EVEN_DROOP = 2;
 /** The noise that may be left on a level. */
 const MOST_NOISE = 0.025;
+/** Noise of this share of the swing hides how long an edge takes. */
+const LOUD = 0.07;
 /** A state that the capture cuts off may still move this much in the time of its edge. */
 const MOST_UNSEEN = 0.07;
 /** In states of fewer samples than this, the samples mostly miss the peak. */
@@ -63,13 +66,24 @@ function restingSide(states: States, resting: Resting[], sign: number): Side {
 
   const late = Math.max(...[...offsets.slice(1), end].map(Math.abs));
   if (noise / Math.sqrt(2 * resting.length) > MOST_NOISE) return { level: WHY.noisy, shape };
+  const edge = median(
+    resting.map(({ entry }) =>
+      Math.max(states.edgeDuration(entry), states.edgeDuration(entry + 1))
+    ),
+  );
+  // In loud noise a slow edge looks short, and the crest of a sine then looks like a rest.
+  const loud = states.survey.noise > LOUD * amplitude && edge > quarter / 4;
+  if (loud && !dwells) return { level: WHY.noisy, shape };
+  // Ringing that the wide band passed over belongs to the state only if it is about its level.
+  const idles = states.inset === WIDE_BAND && edge < quarter &&
+    -sign * offsets[0] > MOST_DISAGREEMENT;
+  if (idles) return { level: WHY.severalLevels, shape };
   const sinking = !dwells && shape === "moving" && move < 0;
   if (sinking || !(late <= MOST_LATE + doubt && Math.abs(offsets[0]) <= MOST_EARLY)) {
     return { level: droops(offsets, sign) ? WHY.droop : WHY.severalLevels, shape };
   }
   const { entry } = resting[0];
   const flicker = states.survey.quantum / amplitude / 2;
-  const edge = Math.max(states.edgeDuration(entry), states.edgeDuration(entry + 1));
   const unseen = (dwells ? Math.abs(move) - doubt - flicker : Math.abs(move) + doubt / 4) * edge /
     quarter;
   if (!list.isWhole(entry) && unseen > MOST_UNSEEN) return { level: WHY.cutOff, shape };
@@ -115,6 +129,10 @@ function sideOf(states: States, side: number, whole: readonly number[]): Side {
   const found: Side = 2 * resting.length > seen.length
     ? restingSide(states, finite, sign)
     : { level: peakOf(states, ordered, side, duration), shape: "peaked" };
+  const glimpsed = seen.every(({ course }) => course?.glimpsed);
+  if (glimpsed && high - low > MOST_DISAGREEMENT * amplitude) {
+    return { ...found, level: WHY.cutOff };
+  }
   if (high - low > MOST_SPREAD * amplitude) return { ...found, level: WHY.unequal };
   const dwelt = side === RISING ? swing.flatTop && swing.top : swing.flatBase && swing.base;
   if (dwelt === false || !isKnown(found.level)) return found;

@@ -53,6 +53,8 @@ const MANY = 8;
 const BOTH_SLOPES = 0.45;
 /** One period of a slow signal counts only if its noise is below this share of the swing. */
 const QUIET = 0.03;
+/** On its way to 0 or 100%, PWM has states that are shorter than this share of a period. */
+const NARROW = 0.2;
 /** Pulses whose heights spread by less than this are alike. */
 export const ALIKE = 0.2;
 /** Below this many samples a period, every state is about one sample long. */
@@ -145,7 +147,9 @@ function steadiestOf(states: States): Answer<{ train: Train; deviation: number }
 function doubtOfFew(states: States, train: Train, fills: boolean): string | undefined {
   const { period, entries, deviation } = train;
   const { step } = states.trace;
-  const precise = entries.length >= 3 && deviation <= Math.max(0.6 * step, period / 100);
+  // Three gaps may be those within and between two pairs.
+  const precise = entries.length >= (train.centred ? 4 : 3) &&
+    deviation <= Math.max(0.6 * step, period / 100);
   const switching = hasTwoStates(states.swing) || states.swing.marks;
   if (precise && (switching || !fills) && period >= 8 * step) return undefined;
   if (!fills) return WHY.fewCycles;
@@ -186,7 +190,9 @@ export function rhythmOf(states: States): Answer<Rhythm> {
   const clustered = (hasTwoStates(states.swing) ? long.any : long.whole) === 2;
   // PWM that reaches both 0 and 100% has long states too, but its pulses take most of the time.
   const share = entries.length * period / (list.times[list.length - 1] - list.times[0]);
-  if (clustered && !(hasTwoStates(states.swing) && share > MOSTLY)) return BOUNCING;
+  const dimming = clustered && hasTwoStates(states.swing) && share > MOSTLY &&
+    statesOf(train).some((i) => list.durationAfter(i) < NARROW * period);
+  if (clustered && !dimming) return BOUNCING;
   const fills = long.any === 0;
   if (!fills && !hasTwoStates(states.swing) && ringsInPauses(states, period)) return BOUNCING;
   const unbroken = fills && train.odd === 0;

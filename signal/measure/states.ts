@@ -35,6 +35,8 @@ const LEAST_CORE = 0.2;
 const CORE_POINTS = 48, MOST_PEAK_POINTS = 512, LEAST_PEAK_POINTS = 16;
 /** Over so many samples, noise spans about so many of its deviations. */
 const SLOW_SAMPLES = 30, NOISE_REACH = 4;
+/** Beside an edge of so many samples, no true feature is one sample wide. */
+const SMOOTH_SAMPLES = 12;
 /** Of a state that is cut off in the shadow of its edge, this share at the cut is looked at. */
 const AT_CUT = 0.15;
 /** Samples are averaged until their noise is this share of the swing, if time allows. */
@@ -96,7 +98,7 @@ export class States {
   /** A window on an edge that takes `duration`. Beside a slow edge, a lone sample is a spike. */
   windowOn(duration: number, from: number, to: number, seconds: number): Window {
     const window = this.trace.window(from, to, seconds);
-    if (duration < SLOW_SAMPLES * this.trace.step) return window;
+    if (duration < SMOOTH_SAMPLES * this.trace.step) return window;
     const noise = this.survey.noise * Math.sqrt(this.trace.step / window.step);
     const limit = SPIKE / 2 * this.amplitude + NOISE_REACH * noise;
     return { ...window, values: despiked(window.values, limit) };

@@ -83,3 +83,12 @@ Deno.test("downsampling on the host gives what the device gives", async () => {
   );
   await fails(() => downsample(lines, { ratio: 0, mode: "decimate" }), "INVALID_ARGUMENT", "ratio");
 });
+
+Deno.test("an array that is assigned to counts becomes the samples, at any size", async () => {
+  await using scope = await steady();
+  for (const samples of [1000, LENGTH]) {
+    const { A } = (await scope.capture({ ...SETTINGS, samples })).channels;
+    A.counts = new Int16Array(samples).fill(-16256);
+    assertEquals([A.counts[0], A.volts()[samples - 1], measure(A).max], [-16256, -1, -1]);
+  }
+});

@@ -5,6 +5,7 @@
 
 import { hostProcess } from "../../host.ts";
 import { loadKoffi } from "../../koffi.ts";
+import { adviseLater } from "./ahead.ts";
 
 /** Calls `madvise` on a view's memory, at once or on another thread. */
 type Advise = (view: ArrayBufferView, advice: number, nonblocking: boolean) => void;
@@ -15,7 +16,7 @@ interface DenoFfi {
   permissions: { querySync(permission: { name: "ffi" }): { state: string } };
   UnsafePointer: { of(view: ArrayBufferView): unknown; value(pointer: unknown): bigint };
   dlopen(path: string, symbols: object): {
-    symbols: { madvise(address: bigint, bytes: bigint, advice: number): number | Promise<number> };
+    symbols: { madvise(address: bigint, bytes: bigint, advice: number): number };
     close(): void;
   };
 }
@@ -40,14 +41,15 @@ function pagesWithin(address: bigint, bytes: number): [address: bigint, bytes: b
 function denoAdvice(deno: DenoFfi): Advise {
   return (view, advice, nonblocking) => {
     if (deno.permissions.querySync({ name: "ffi" }).state !== "granted") return;
+    const address = deno.UnsafePointer.value(deno.UnsafePointer.of(view));
+    const pages = pagesWithin(address, view.byteLength);
+    if (nonblocking) return adviseLater(LIBC, ...pages, advice);
     // It is closed at once, so that a test of the user's sees no resource left open.
     const libc = deno.dlopen(LIBC, {
-      madvise: { parameters: ["usize", "usize", "i32"], result: "i32", nonblocking },
+      madvise: { parameters: ["usize", "usize", "i32"], result: "i32" },
     });
-    const address = deno.UnsafePointer.value(deno.UnsafePointer.of(view));
-    const result = libc.symbols.madvise(...pagesWithin(address, view.byteLength), advice);
-    if (result instanceof Promise) result.finally(() => libc.close());
-    else libc.close();
+    libc.symbols.madvise(...pages, advice);
+    libc.close();
   };
 }
 

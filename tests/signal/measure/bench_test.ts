@@ -33,7 +33,7 @@ Deno.test("on mildly imperfect signals each figure has an answer", () => {
 });
 
 /** Ringing, droop and tone bursts mislead rarely, so a fixed number of seeds is needed to meet them. */
-const AWKWARD_COUNT = 1400, MILD_AWKWARD_COUNT = 400;
+const AWKWARD_COUNT = 1400, MILD_AWKWARD_COUNT = 500;
 
 Deno.test("misleading edges and odd files give no wrong figure", () => {
   assertEquals(seeds(AWKWARD_COUNT).flatMap((seed) => faultsOf(seed, false, AWKWARD)), []);

@@ -98,6 +98,24 @@ Deno.test("ringing is no pulse, and noise is no overshoot", () => {
   assertAlmostEquals(measure(plain).overshoot, 0, 0.005);
 });
 
+Deno.test("an idle node that rings above the middle does not widen the pulse", () => {
+  // On for 314 samples, off for 135, and then ringing about 0.7 until the next.
+  const node = (i) => {
+    const idle = i % 670 - 449;
+    if (idle < 0) return i % 670 < 314 ? 1 : 0;
+    return 0.7 * (1 - Math.exp(-idle / 150) * Math.cos(TAU * idle / 75));
+  };
+  const { period, positiveWidth } = measure(digitised(9300, noisy(node, 0.002)));
+  assertAlmostEquals(period, 670e-6, 1e-6);
+  assert(positiveWidth === null || Math.abs(positiveWidth - 314e-6) < 5e-6, `${positiveWidth}`);
+});
+
+Deno.test("a pulse and a glitch make no period", () => {
+  const figures = measure(exact(1390, (i) => 2 * (i === 1381 ? 1 : pulse(i - 370, 1e6, 65))));
+  assertEquals(figures.period, null);
+  assertAlmostEquals(figures.positiveWidth, 65e-6, 1e-12);
+});
+
 Deno.test("jitter is the RMS deviation of the periods", () => {
   // Periods of 1000 + 10, - 4, + 7, - 13, 0 and so on, whose squares have a mean of 66.8.
   const offsets = [0, 10, 6, 13, 0];
