@@ -156,8 +156,9 @@ export class StoredWaveform extends Scaled {
   }
 
   read(start: number, end: number): Int16Array {
-    // An array that was transferred is empty, but the file still has its samples.
-    if (this.#counts?.length) return this.#counts.subarray(start, end);
+    // An array that was transferred is empty, but the file still has its samples. A part is a copy
+    // either way, so that changing or transferring it leaves `counts` alone.
+    if (this.#counts?.length) return this.#counts.slice(start, end);
     // What is longer than any walk's span is a part that will be kept and worked on.
     const make = end - start > LONG_SPAN ? sampleArray : newArray;
     return this.#filled(start, make(Int16Array, end - start));
@@ -165,7 +166,8 @@ export class StoredWaveform extends Scaled {
 
   /** The same for at most `LONG_SPAN` samples, which are good until any waveform next lends some. */
   lend(start: number, end: number): Int16Array {
-    if (this.#counts?.length || this.length < LONG_SPAN) return this.read(start, end);
+    if (this.#counts?.length) return this.#counts.subarray(start, end);
+    if (this.length < LONG_SPAN) return this.read(start, end);
     lent ??= sampleArray(Int16Array, LONG_SPAN);
     return this.#filled(start, lent.subarray(0, end - start));
   }

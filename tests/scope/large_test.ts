@@ -92,3 +92,17 @@ Deno.test("an array that is assigned to counts becomes the samples, at any size"
     assertEquals([A.counts[0], A.volts()[samples - 1], measure(A).max], [-16256, -1, -1]);
   }
 });
+
+Deno.test("a part of a recording has counts of its own, also after the whole's were read", async () => {
+  using files = scratch();
+  await using scope = await steady();
+  const taken = await scope.capture(SETTINGS);
+  taken.channels.A.counts.fill(16256);
+  await writeCapture(files.path("a.sigmf-meta"), taken);
+  const recording = await readCapture(files.path("a.sigmf-meta"));
+  const { counts } = recording.channels.A;
+  const part = recording.slice(10, 110).channels.A.counts.fill(0);
+  assertEquals(part.buffer.byteLength, 200);
+  structuredClone(part, { transfer: [part.buffer] });
+  assertEquals([counts.length, counts[10], measure(recording.channels.A).min], [LENGTH, 16256, 1]);
+});
