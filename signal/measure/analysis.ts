@@ -162,8 +162,13 @@ export class Analysis {
       },
     );
     if (!clean) return [all];
-    // A pulse and a glitch make no period.
-    return [hasFewPeriods(all) ? { ...all, rhythm: WHY.fewCycles } : all, clean];
+    // A pulse and a glitch make no period. Nor do a few lost pulses, among many narrow ones.
+    const rests = swing.flatBase || swing.flatTop;
+    const mostlyDropped = rests && 2 * clean.states.list.length < list.length;
+    return [
+      hasFewPeriods(all) ? { ...all, rhythm: WHY.fewCycles } : all,
+      hasFewPeriods(clean) && mostlyDropped ? { ...clean, rhythm: WHY.irregular } : clean,
+    ];
   }
 
   /** The best reading of a signal with two states. The wide band passes over ringing and runts. */

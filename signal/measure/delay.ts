@@ -123,6 +123,14 @@ function levelPlay({ states }: Section): number {
   return Math.min(usualEdge(states, RISING), usualEdge(states, FALLING)) * unsure;
 }
 
+/** Whether evenly spaced edges may have paired up a cycle off, since the later signal has no start. */
+function maySlip(lag: number, times: Float64Array, later: Section): boolean {
+  const spacings = times.subarray(1).map((time, i) => time - times[i]);
+  const spacing = median(spacings);
+  const even = scatter(spacings) < WINDOW * spacing;
+  return even && Math.abs(lag) > spacing / 2 && later.states.list.durationAfter(0) < spacing;
+}
+
 /** How `own` follows `reference`. Falling edges serve only where neither signal rises. */
 export function lagOf(own: Section, reference: Section): Lag {
   const rises = [own, reference].some(({ states }) => states.list.entriesOf(RISING).length > 0);
@@ -142,7 +150,8 @@ export function lagOf(own: Section, reference: Section): Lag {
     const delay = rhythm?.unbroken && Math.min(times.length, others.length) > 1
       ? nearestLag(times, others, rhythm.train.period, grain)
       : pairedLag(times, others, blur);
-    return { delay, phase: NO_PERIOD };
+    const unsure = isKnown(delay) && maySlip(delay, others, delay > 0 ? own : reference);
+    return { delay: unsure ? NO_MATCH : delay, phase: NO_PERIOD };
   }
   const { period } = reference.rhythm.train;
   if (Math.abs(own.rhythm.train.period / period - 1) > SAME_PERIOD) {

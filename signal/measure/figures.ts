@@ -40,7 +40,7 @@ const SHARP_SAMPLES = 2.5, SHARP_SHARE = 0.04;
 const FLOOR_SAMPLES = 0.5, FLOOR_PERIOD = 1e-3, FLOOR_SHARE = 0.4;
 const LEAST_PERIODS = 4;
 /** The most jitter, as a share of the period, that is taken from the pulses' centres. */
-const MOST_CENTRED = 0.02;
+const MOST_CENTRED = 0.005;
 
 /** An edge of more than so many samples was struck if it took less than this share of the usual. */
 const SLOW_SAMPLES = 10, STRUCK_SHARE = 0.6;
@@ -213,8 +213,10 @@ function doubtOf(section: Section, span: Answer<Span>, slopes: Answer[]): string
     return slowerEdge(section) <= SHARP_SAMPLES * states.trace.step ? undefined : span;
   }
   if ([levels.base.level, levels.top.level].includes(WHY.severalLevels)) return WHY.severalLevels;
-  if (isSharp(section)) return undefined;
-  if (span !== WHY.noisy || !averagesOut(section)) return span;
+  // In loud noise, a pause within the band can pass for a sharp edge.
+  const loud = span === WHY.noisy && states.survey.noise > LOUD / 2 * states.amplitude;
+  if (isSharp(section) && !loud) return undefined;
+  if (span !== WHY.noisy || !peaked || !averagesOut(section)) return span;
   // Noise widens the swing on both sides alike, so its middle stands.
   const rough = [RISING, FALLING].map((kind) =>
     slopeOf(states, edgesSeen(section, kind), states.swing)

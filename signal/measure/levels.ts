@@ -71,9 +71,6 @@ function restingSide(states: States, resting: Resting[], sign: number): Side {
       Math.max(states.edgeDuration(entry), states.edgeDuration(entry + 1))
     ),
   );
-  // In loud noise a slow edge looks short, and the crest of a sine then looks like a rest.
-  const loud = states.survey.noise > LOUD * amplitude && edge > quarter / 4;
-  if (loud && !dwells) return { level: WHY.noisy, shape };
   // Ringing that the wide band passed over belongs to the state only if it is about its level.
   const idles = states.inset === WIDE_BAND && edge < quarter &&
     -sign * offsets[0] > MOST_DISAGREEMENT;
@@ -82,6 +79,9 @@ function restingSide(states: States, resting: Resting[], sign: number): Side {
   if (sinking || !(late <= MOST_LATE + doubt && Math.abs(offsets[0]) <= MOST_EARLY)) {
     return { level: droops(offsets, sign) ? WHY.droop : WHY.severalLevels, shape };
   }
+  // In loud noise a slow edge looks short, and the crest of a sine then looks like a rest.
+  const loud = states.survey.noise > LOUD * amplitude && edge > quarter / 4;
+  if (loud && !dwells) return { level: WHY.noisy, shape };
   const { entry } = resting[0];
   const flicker = states.survey.quantum / amplitude / 2;
   const unseen = (dwells ? Math.abs(move) - doubt - flicker : Math.abs(move) + doubt / 4) * edge /
