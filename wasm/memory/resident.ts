@@ -72,6 +72,10 @@ function cloneOf(arena: Arena, { at }: Block): SharedArrayBuffer | undefined {
 }
 
 function countTowardsTurn(bytes: number): void {
+  // Older Denos lack `setImmediate`, or its type.
+  const { setImmediate = setTimeout } = globalThis as {
+    setImmediate?: (run: () => void) => unknown;
+  };
   if (takenThisTurn === 0) setImmediate(() => takenThisTurn = 0);
   takenThisTurn += bytes;
 }
