@@ -86,7 +86,8 @@ abstract class Scaled extends Timed implements ScopeWaveform {
 
   volts(out?: Float32Array): Float32Array {
     const counts = readWhole(`Channel ${this.name}`, this.length, this.read.bind(this));
-    return countsToVolts(counts, this, out);
+    // Not `this`: the check of the scaling reads every property, and would make `counts`.
+    return countsToVolts(counts, { range: this.range, offset: this.offset }, out);
   }
 
   between(from: number, to: number): ScopeWaveform {

@@ -1,7 +1,18 @@
 /** A large capture lives in WASM memory, but its `counts` are an ordinary array of the user's. */
 
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
-import { downsample, measure, readCapture, writeCapture } from "../../mod.ts";
+import {
+  cycles,
+  decodeUart,
+  downsample,
+  edges,
+  measure,
+  readCapture,
+  reassembleEts,
+  spectrum,
+  tone,
+  writeCapture,
+} from "../../mod.ts";
 import { rawSamples } from "../../signal/waveform.ts";
 import { theArena } from "../../wasm/memory/arena.ts";
 import { isResident } from "../../wasm/memory/resident.ts";
@@ -105,4 +116,31 @@ Deno.test("a part of a recording has counts of its own, also after the whole's w
   assertEquals(part.buffer.byteLength, 200);
   structuredClone(part, { transfer: [part.buffer] });
   assertEquals([counts.length, counts[10], measure(recording.channels.A).min], [LENGTH, 16256, 1]);
+});
+
+Deno.test("no call of the SDK's own takes a capture out of WASM memory", async () => {
+  using files = scratch();
+  await using scope = await simulated({ noise: 0 });
+  const trigger = { source: "A", level: 0 };
+  const [capture] = await scope.captureRapid({ ...SETTINGS, trigger, count: 1 });
+  const { A } = capture.channels;
+  const uses = [
+    () => A.volts(),
+    () => A.between(0, 0.5).volts(),
+    () => [measure(A), edges(A), cycles(A), tone(A, 1e3), spectrum(A)],
+    () => downsample(capture, { ratio: 10, mode: "average" }),
+    () => reassembleEts([capture, capture]),
+    () => [...decodeUart(capture, { rx: "A", baud: 9600, threshold: 0 })],
+    async () => {
+      await using replaying = await simulated({ inputs: { A } });
+      await replaying.capture({ ...SETTINGS, samples: 1000 });
+    },
+    ...["npz", "sigmf-meta", "mat", "wav", "sr", "svg"].map((format) => () =>
+      writeCapture(files.path(`a.${format}`), capture)
+    ),
+  ];
+  for (const use of uses) {
+    await use();
+    assert(inWasm(A), `${use}`);
+  }
 });
