@@ -4,6 +4,7 @@
  */
 
 import { hostProcess } from "../../host.ts";
+import { LONGEST_WAIT } from "../threads/protocol.ts";
 
 /** The places in the mailbox. The first is 1 while a request waits. */
 const FULL = 0, ADDRESS = 1, BYTES = 2, ADVICE = 3;
@@ -13,12 +14,17 @@ const { libc, mailbox } = process.getBuiltinModule("node:worker_threads").worker
 const { madvise } = Deno.dlopen(libc, {
   madvise: { parameters: ["usize", "usize", "i32"], result: "i32" },
 }).symbols;
-for (const box = new BigInt64Array(mailbox);;) {
-  Atomics.wait(box, ${FULL}, 0n);
-  const request = [box[${ADDRESS}], box[${BYTES}], Number(box[${ADVICE}])];
-  Atomics.store(box, ${FULL}, 0n);
-  madvise(...request);
+const box = new BigInt64Array(mailbox);
+function work() {
+  while (Atomics.wait(box, ${FULL}, 0n, ${LONGEST_WAIT}) !== "timed-out") {
+    if (Atomics.load(box, ${FULL}) === 0n) continue;
+    const request = [box[${ADDRESS}], box[${BYTES}], Number(box[${ADVICE}])];
+    Atomics.store(box, ${FULL}, 0n);
+    madvise(...request);
+  }
+  setTimeout(work);
 }
+work();
 `;
 
 let box: BigInt64Array | undefined;

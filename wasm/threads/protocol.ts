@@ -14,6 +14,11 @@ export const ROWS = 1024;
 export const KERNEL = 0, COUNT = 1, ARGUMENTS = 2, RESULT = 15, ROW_LENGTH = 16;
 /** Each thread has this much memory to work in. Its address follows a task's own arguments. */
 export const AREA_BYTES = 2 * 2 ** 20 + 2 ** 12;
+/**
+ * After so many idle milliseconds a worker lets its event loop turn. Only then does Deno end it, and
+ * free its memory, if it belongs to a worker of the user's that has ended.
+ */
+export const LONGEST_WAIT = 1000;
 
 /**
  * A worker's program. It is text, so that it needs no file in a bundle or an executable. Each worker
@@ -30,20 +35,26 @@ try {
 const kernels = new WebAssembly.Instance(compiled, { env: { memory } }).exports;
 const counters = new Int32Array(memory.buffer, at, ${COUNTER_BYTES / 4});
 const rows = new Float64Array(memory.buffer, at + ${COUNTER_BYTES}, ${ROWS * ROW_LENGTH});
-for (let pages = 0;;) {
-  const ticket = Atomics.load(counters, ${TAKEN});
-  if (Atomics.wait(counters, ${POSTED}, ticket) !== "not-equal") continue;
-  if (Atomics.compareExchange(counters, ${TAKEN}, ticket, ticket + 1) !== ticket) continue;
-  try {
-    // This shows the thread how far the memory has grown.
-    if (pages < Atomics.load(counters, ${PAGES})) pages = memory.grow(0);
-    const row = (ticket & ${ROWS - 1}) * ${ROW_LENGTH};
-    const own = rows.subarray(row + ${ARGUMENTS}, row + ${ARGUMENTS} + rows[row + ${COUNT}]);
-    rows[row + ${RESULT}] = kernels[names[rows[row + ${KERNEL}]]](...own, area);
-  } catch {
-    Atomics.store(counters, ${FAILED}, 1);
+let pages = 0;
+function work() {
+  for (;;) {
+    const ticket = Atomics.load(counters, ${TAKEN});
+    const woken = Atomics.wait(counters, ${POSTED}, ticket, ${LONGEST_WAIT});
+    if (woken === "timed-out") return setTimeout(work);
+    if (woken === "ok") continue;
+    if (Atomics.compareExchange(counters, ${TAKEN}, ticket, ticket + 1) !== ticket) continue;
+    try {
+      // This shows the thread how far the memory has grown.
+      if (pages < Atomics.load(counters, ${PAGES})) pages = memory.grow(0);
+      const row = (ticket & ${ROWS - 1}) * ${ROW_LENGTH};
+      const own = rows.subarray(row + ${ARGUMENTS}, row + ${ARGUMENTS} + rows[row + ${COUNT}]);
+      rows[row + ${RESULT}] = kernels[names[rows[row + ${KERNEL}]]](...own, area);
+    } catch {
+      Atomics.store(counters, ${FAILED}, 1);
+    }
+    Atomics.add(counters, ${DONE}, 1);
+    Atomics.notify(counters, ${DONE});
   }
-  Atomics.add(counters, ${DONE}, 1);
-  Atomics.notify(counters, ${DONE});
 }
+work();
 `;
