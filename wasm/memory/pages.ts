@@ -4,7 +4,7 @@
  */
 
 import { hostProcess } from "../../host.ts";
-import { loadKoffi } from "../../koffi.ts";
+import { loadKoffi } from "../../addon.ts";
 import { adviseLater } from "./ahead.ts";
 
 /** Calls `madvise` on a view's memory, at once or on another thread. */

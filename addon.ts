@@ -1,4 +1,4 @@
-/** Loads koffi, set up to give the driver enough stack. Deno never calls it. */
+/** Loads the koffi addon on first need, with enough stack for the driver. Deno never calls it. */
 
 import type { createRequire } from "node:module";
 import { messageOf, PicoError } from "./errors.ts";
