@@ -89,3 +89,15 @@ export function object(name: string, value: unknown, known?: readonly string[]):
 export function definedEntries<T>(record: Readonly<Partial<Record<string, T>>>): [string, T][] {
   return Object.entries(record).filter((entry): entry is [string, T] => entry[1] !== undefined);
 }
+
+const LONGEST_UNIT = 16;
+
+/** Requires the symbol of a unit, which may be empty for a plain number. */
+export function unitOf(name: string, value: unknown): string {
+  const fits = typeof value === "string" && value.length <= LONGEST_UNIT;
+  if (fits && value === value.trim() && !/\p{C}/u.test(value)) return value;
+  throw invalid(
+    `${name} must be a symbol of at most ${LONGEST_UNIT} characters, such as "A" or "W", but is ` +
+      `${show(value)}.`,
+  );
+}

@@ -16,6 +16,8 @@ export type PicoErrorCode =
   | "DISCONNECTED"
   | "DATA_REPLACED"
   | "OVERRUN"
+  | "TIMEOUT"
+  | "NO_SIGNAL"
   | "DRIVER_ERROR"
   | "FILE_ERROR"
   | "FILE_EXISTS"

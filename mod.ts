@@ -29,18 +29,9 @@ export type * from "./scope/results.ts";
 export type * from "./scope/settings.ts";
 export type * from "./scope/trigger/types.ts";
 
-export { readAwgCsv, readCapture, record, writeCapture } from "./formats/mod.ts";
-export type { RecordOptions, RecordProgress, WriteOptions } from "./formats/options.ts";
+export * from "./formats/api.ts";
 
-export { SimulatedDriver } from "./sim/driver.ts";
-export type {
-  ReplayedWaveform,
-  SimulatedInput,
-  SimulatedScope,
-  SimulatedWave,
-  SimulatorOptions,
-  SimulatorQuirks,
-} from "./sim/options.ts";
+export * from "./sim/api.ts";
 
 export type { Capture, CaptureMetadata } from "./signal/capture.ts";
 export type { DigitalWaveform } from "./signal/digital.ts";
@@ -56,11 +47,7 @@ export {
   reassembleEts,
   type ReassembleOptions,
 } from "./signal/ets.ts";
-export { type CanFrame, type CanOptions, decodeCan } from "./signal/decode/can.ts";
-export type { Decoder, Frame, LineOptions } from "./signal/decode/decoder.ts";
-export { decodeI2c, type I2cFrame, type I2cOptions } from "./signal/decode/i2c.ts";
-export { decodeSpi, type SpiFrame, type SpiOptions } from "./signal/decode/spi.ts";
-export { decodeUart, type UartFrame, type UartOptions } from "./signal/decode/uart.ts";
+export * from "./signal/decode/api.ts";
 export { type Cycles, cycles } from "./signal/measure/cycles.ts";
 export { type EdgeOptions, edges } from "./signal/measure/edges.ts";
 export { measure } from "./signal/measure/measure.ts";
@@ -80,3 +67,6 @@ export { aggregate, average, decimate } from "./wasm/downsample.ts";
 export type { Samples } from "./wasm/instance.ts";
 export { type Statistics, statistics } from "./wasm/statistics.ts";
 export { countsToVolts } from "./wasm/volts.ts";
+export * from "./signal/math/api.ts";
+export * from "./signal/decode/more_api.ts";
+export * from "./procedures/api.ts";

@@ -1,15 +1,15 @@
 /** Reading and writing files. The code behind these loads on first use, so importing stays quick. */
 
 import type { Capture } from "../signal/capture.ts";
-import type { RecordOptions, RecordProgress, WriteOptions } from "./options.ts";
+import type { ReadOptions, RecordOptions, RecordProgress, WriteOptions } from "./options.ts";
 
 /**
  * Reads a capture: the PicoScope application's text or .mat export, a sigrok .sr, a SigMF recording,
  * or what `writeCapture` wrote. The format is told from the content. A recording stays on disk until
  * its samples are asked for.
  */
-export async function readCapture(path: string | URL): Promise<Capture> {
-  return (await import("./read.ts")).readCapture(path);
+export async function readCapture(path: string | URL, options: ReadOptions = {}): Promise<Capture> {
+  return (await import("./read.ts")).readCapture(path, options);
 }
 
 /** Reads the application's AWG file, one value a line, as a `shape` for the generator. */

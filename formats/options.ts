@@ -1,4 +1,14 @@
-/** Options of the functions that write files. */
+/** Options of the functions that read and write files. */
+
+/** Options of `readCapture`, for what a file does not say itself. */
+export interface ReadOptions {
+  /** The unit of a time column that has none, such as "s" or "ms". */
+  readonly timeUnit?: string;
+  /** Seconds between samples, for a file that has no times. */
+  readonly interval?: number;
+  /** The names of the digital lines to read, of which there can be 16. */
+  readonly lines?: readonly string[];
+}
 
 /** Options of `writeCapture`. */
 export interface WriteOptions {

@@ -4,6 +4,7 @@ import type { Capture } from "../signal/capture.ts";
 import { badFile, InputFile, pathOf } from "./files.ts";
 import { isMat, readMat } from "./mat.ts";
 import { readNpz } from "./npz.ts";
+import type { ReadOptions } from "./options.ts";
 import { readSigmf, sigmfPaths } from "./sigmf.ts";
 import { readSigrok } from "./sigrok.ts";
 import { TextFile } from "./text/lines.ts";
@@ -43,7 +44,7 @@ function readArchive(file: InputFile, forScan: boolean): Capture {
   );
 }
 
-function readAny(file: InputFile, forScan = false): Capture {
+function readAny(file: InputFile, options: ReadOptions, forScan = false): Capture {
   const { path } = file;
   const head = file.read(0, Math.min(file.size, 512));
   const start = String.fromCharCode(...head);
@@ -61,8 +62,8 @@ function readAny(file: InputFile, forScan = false): Capture {
 
   const text = new TextFile(file);
   const plain = start.replace(/^[ï»¿ÿþ\s]*/, "").replaceAll("\0", "").trimStart();
-  if (/^\$(comment|date|version|timescale|scope)\s/.test(plain)) return readVcd(text);
-  if (!plain.startsWith("{")) return readTable(text);
+  if (/^\$(comment|date|version|timescale|scope)\s/.test(plain)) return readVcd(text, options);
+  if (!plain.startsWith("{")) return readTable(text, options);
   if (file.size > 2 ** 28) {
     throw badFile(path, "It is too long for the description of a recording.");
   }
@@ -71,9 +72,9 @@ function readAny(file: InputFile, forScan = false): Capture {
 }
 
 /** See `readCapture` in mod.ts. */
-export function readCapture(source: string | URL): Capture {
+export function readCapture(source: string | URL, options: ReadOptions = {}): Capture {
   const path = pathOf(source);
-  return InputFile.use(sigmfPaths(path)?.meta ?? path, readAny);
+  return InputFile.use(sigmfPaths(path)?.meta ?? path, (file) => readAny(file, options));
 }
 
 /**
@@ -82,7 +83,7 @@ export function readCapture(source: string | URL): Capture {
  * are not cleared, and damage shows when it is reached.
  */
 export function readForScan(path: string): Capture {
-  return InputFile.use(sigmfPaths(pathOf(path))?.meta ?? path, (file) => readAny(file, true));
+  return InputFile.use(sigmfPaths(pathOf(path))?.meta ?? path, (file) => readAny(file, {}, true));
 }
 
 /** See `readAwgCsv` in mod.ts. */

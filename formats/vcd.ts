@@ -146,7 +146,7 @@ function definitionsOf(path: string, tokens: Iterator<string, undefined>) {
 }
 
 /** Reads a .vcd file. Unless it is ours and even, each of its times becomes one sample. */
-export function readVcd(file: TextFile): Capture {
+export function readVcd(file: TextFile, _options: import("./options.ts").ReadOptions): Capture {
   const { path } = file;
   const tokens = tokensOf(file);
   const { signals, tick, note } = definitionsOf(path, tokens);

@@ -1,6 +1,6 @@
 /** Analog channels and digital ports: from volts at the probe tip to the driver's settings. */
 
-import { definedEntries, finite, object, oneOf, positive } from "../check.ts";
+import { definedEntries, finite, object, oneOf, positive, unitOf } from "../check.ts";
 import { invalid, PicoError } from "../errors.ts";
 import { PS2000A_CONSTANTS, PS2000A_DIGITAL_PORT } from "../ffi/enums.ts";
 import { findModel } from "../ffi/models.ts";
@@ -13,6 +13,7 @@ import type { Unit } from "./unit.ts";
 /** A channel to record, as it will be achieved. */
 export interface Channel extends Scaling {
   readonly name: ChannelName;
+  readonly unit: string;
   /** Its `PS2000A_CHANNEL`. */
   readonly index: number;
   /** Its `PS2000A_RANGE`. */
@@ -40,7 +41,7 @@ function channelOf(name: string, settings: ChannelSettings, info: ScopeInfo): Ch
     );
   }
   const path = `channels.${name}`;
-  object(path, settings, ["range", "probe", "coupling", "offset"]);
+  object(path, settings, ["range", "probe", "coupling", "offset", "unit"]);
   const wanted = positive(`${path}.range`, settings.range);
   const probe = positive(`${path}.probe`, settings.probe ?? 1);
   const volts = info.ranges.find((range) => range * probe >= wanted * (1 - 1e-9));
@@ -57,6 +58,7 @@ function channelOf(name: string, settings: ChannelSettings, info: ScopeInfo): Ch
     rangeCode: RANGES.indexOf(volts),
     range: Number((volts * probe).toPrecision(15)),
     probe,
+    unit: unitOf(`${path}.unit`, settings.unit ?? "V"),
     offset: finite(`${path}.offset`, settings.offset ?? 0),
     coupling: oneOf(`${path}.coupling`, settings.coupling ?? "DC", ["AC", "DC"]),
   };

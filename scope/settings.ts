@@ -16,6 +16,11 @@ export interface ChannelSettings {
   readonly coupling?: "AC" | "DC";
   /** Volts added before the ADC: -3 centres the range on 3 V. Results have it taken off again. */
   readonly offset?: number;
+  /**
+   * What the channel measures, such as "A" for a current clamp. `probe` is then the units for each
+   * volt, and `range`, `offset` and trigger levels are in this unit. The default is "V".
+   */
+  readonly unit?: string;
 }
 
 /** How eight digital lines are set up. */

@@ -39,6 +39,8 @@ export interface CaptureMetadata {
     readonly serial: string;
     readonly driverVersion: string;
   };
+  /** When it was taken, by the computer's clock, in ISO 8601. For a recording, when it began. */
+  readonly acquiredAt?: string;
   /** The settings that were asked for, as JSON holds them. */
   readonly settings?: Readonly<Record<string, unknown>>;
 }

@@ -13,7 +13,7 @@ import { type Axis, checkFits, LONG_SPAN, spansOf, Timed, type Timing } from "./
 export interface Waveform extends Timing {
   /** The channel's letter, or its heading in a file. */
   readonly name: string;
-  /** "V", unless a file says otherwise. Empty where the file does not know. */
+  /** "V", unless its settings, its maths or a file say otherwise. Empty where it is not known. */
   readonly unit: string;
   /** The signal left the range, so some samples are clipped. */
   readonly overRange: boolean;
@@ -50,6 +50,9 @@ export interface ScopeWaveform extends Waveform, Scaling {
   between(from: number, to: number): ScopeWaveform;
 }
 
+/** A scaling, with the unit of its values where that is not volts. */
+export type UnitScaling = Scaling & { readonly unit?: string };
+
 type Floats = Float32Array | Float64Array;
 
 /** Gives the samples from `start` up to `end`, which the caller must not change. */
@@ -64,7 +67,7 @@ export function readWhole<T>(name: string, length: number, read: Reader<T>): T {
 /** What counts in memory and counts in a file have in common. */
 abstract class Scaled extends Timed implements ScopeWaveform {
   readonly name: string;
-  readonly unit: string = "V";
+  readonly unit: string;
   readonly range: number;
   readonly offset: number;
   readonly probe: number;
@@ -74,9 +77,10 @@ abstract class Scaled extends Timed implements ScopeWaveform {
   /** Some counts, without making `counts`. */
   abstract read(start: number, end: number): Int16Array;
 
-  constructor(axis: Axis, name: string, scaling: Scaling, overRange: boolean) {
+  constructor(axis: Axis, name: string, scaling: UnitScaling, overRange: boolean) {
     super(axis);
     this.name = name;
+    this.unit = scaling.unit ?? "V";
     this.range = scaling.range;
     this.offset = scaling.offset;
     this.probe = scaling.probe;
@@ -112,7 +116,13 @@ export class CountsWaveform extends Scaled {
   declare readonly counts: Int16Array;
   readonly #held: Held<Int16Array> | undefined;
 
-  constructor(axis: Axis, name: string, scaling: Scaling, counts: Int16Array, overRange: boolean) {
+  constructor(
+    axis: Axis,
+    name: string,
+    scaling: UnitScaling,
+    counts: Int16Array,
+    overRange: boolean,
+  ) {
     super(axis, name, scaling, overRange);
     this.#held = Held.of(counts);
     if (this.#held) showLazily(this, "counts", this.#held);
@@ -139,7 +149,7 @@ export class StoredWaveform extends Scaled {
   constructor(
     axis: Axis,
     name: string,
-    scaling: Scaling,
+    scaling: UnitScaling,
     fill: (start: number, counts: Int16Array) => void,
     overRange: boolean,
   ) {

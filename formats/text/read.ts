@@ -30,7 +30,7 @@ function isLogic(values: Float64Array): boolean {
 }
 
 /** Reads a table of times and samples. */
-export function readTable(text: TextFile): Capture {
+export function readTable(text: TextFile, _options: import("../options.ts").ReadOptions): Capture {
   let table: { header: ReturnType<typeof readHeader>; rows: Rows } | undefined;
   let tail = "";
   for (const block of text.blocks()) {

@@ -1,0 +1,3 @@
+/** The public part of own data, maths and limits. */
+
+export {};
