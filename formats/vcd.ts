@@ -81,6 +81,13 @@ export function* writeVcd(capture: Capture<unknown>): Generator<Uint8Array> {
   if (even) yield utf8(`#${ticks(length * sampleInterval)}\n`);
 }
 
+/** Whether a file's first characters are those of a VCD. sigrok-cli may put `META` lines first. */
+export function isVcd(head: string): boolean {
+  const text = head.replaceAll("\0", "").replace(/^[ï»¿ÿþ\ufeff\s]*/, "");
+  const first = text.split(/[\r\n]/).find((line) => line.trim() && !line.startsWith("META "));
+  return /^\s*\$(comment|date|version|timescale|scope|var|attrbegin)(\s|$)/.test(first ?? "");
+}
+
 function* tokensOf(file: TextFile): Generator<string, undefined> {
   for (const line of file.lines()) yield* line.split(/\s+/).filter(Boolean);
 }
