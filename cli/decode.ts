@@ -1,15 +1,20 @@
 /** `ps2000a decode`. */
 
-import { type Command, Option } from "commander";
+import type { Command } from "commander";
 import { invalid } from "../errors.ts";
-import { type AnyFrame, busOf, describeFrame } from "../signal/decode/buses.ts";
-import { batchesOf } from "../signal/decode/decoder.ts";
-import type { Observer } from "../signal/decode/learning.ts";
-import { streamFrames } from "../signal/decode/stream.ts";
+import { namesOf } from "../signal/capture.ts";
+import { BUSES } from "../signal/decode/buses.ts";
+import { batchesOf } from "../signal/decode/core/decoder.ts";
+import { type AnyFrame, type BusDefinition, busOf } from "../signal/decode/core/definition.ts";
+import type { Observer } from "../signal/decode/core/learning.ts";
+import type { LineNames } from "../signal/decode/core/names.ts";
+import { streamFrames } from "../signal/decode/core/stream.ts";
+import { describeFrame } from "../signal/decode/core/text.ts";
 import { si } from "../units.ts";
 import { type AcquisitionFlags, inputOptions, settingsOf } from "./acquisition.ts";
+import { chooseLines, flagOf, flagsOf, listed } from "./decode_flags.ts";
 import { type DeviceFlags, deviceOptions, withScope } from "./device.ts";
-import { count, plain, seconds, volts } from "./quantities.ts";
+import { seconds } from "./quantities.ts";
 import { INTERRUPTED, interruptible, note, print } from "./terminal.ts";
 
 interface Flags extends DeviceFlags, Pick<AcquisitionFlags, "channel" | "digital" | "interval"> {
@@ -17,51 +22,17 @@ interface Flags extends DeviceFlags, Pick<AcquisitionFlags, "channel" | "digital
   readonly [option: string]: unknown;
 }
 
-const line = (role: string, what: string, required = true) =>
-  new Option(`--${role} <name>`, `the channel or line of ${what}`).makeOptionMandatory(required);
-const choice = (flag: string, ...choices: string[]) =>
-  new Option(flag, `(default: ${choices[0]})`).choices(choices);
-const baud = () =>
-  new Option("--baud <rate>", "bits per second (default: found from the signal)").argParser(plain);
-
-/** Each protocol's options, which carry the names of the SDK's. */
-const PROTOCOLS: Record<string, () => Option[]> = {
-  uart: () => [
-    line("rx", "the data"),
-    baud(),
-    new Option("--bits <count>", "data bits, 5 to 9 (default: 8)").argParser(count),
-    choice("--parity <kind>", "none", "even", "odd"),
-    new Option("--stop-bits <count>", "1, 1.5 or 2 (default: 1)").argParser(plain),
-    new Option("--inverted", "the line idles low, as RS-232 does"),
-  ],
-  i2c: () => [line("scl", "the clock"), line("sda", "the data")],
-  spi: () => [
-    line("clk", "the clock"),
-    line("mosi", "the controller's data", false),
-    line("miso", "the peripheral's data", false),
-    line("cs", "the chip select", false),
-    new Option("--mode <mode>", "0 to 3 (default: 0)").argParser(count),
-    choice("--cs-active <level>", "low", "high"),
-    choice("--bit-order <order>", "msb", "lsb"),
-    new Option("--bits <count>", "bits in a word (default: 8)").argParser(count),
-  ],
-  can: () => [
-    line("rx", "RX or CAN_L"),
-    baud(),
-    new Option("--inverted", "dominant is high, as on CAN_H"),
-  ],
-};
-
-/** With this share of characters damaged, and this many, the options are likelier wrong than the bus. */
+/** With this share of frames damaged, and this many, the options are likelier wrong than the bus. */
 const SUSPECT_SHARE = 0.25, SUSPECT_FRAMES = 2;
 
 /** Says what was found from the signal, so that it can be checked, and given next time. */
 const OBSERVER: Observer = {
-  learnt({ thresholds, baud }) {
+  learnt({ thresholds, baud, found: others }) {
     const found = [...thresholds].map(([name, at]) =>
       `a threshold of ${si(at, "V", 3)} on ${name}`
     );
     if (baud !== undefined) found.push(`${baud} baud`);
+    found.push(...others);
     if (found.length > 0) note(`Found ${found.join(", ")}.`);
   },
   waiting({ option }) {
@@ -75,21 +46,90 @@ function jsonOf(frames: readonly AnyFrame[]): string {
   return JSON.stringify(frames).slice(1, -1).replaceAll("},{", "}\n{");
 }
 
-function textOf(frames: readonly AnyFrame[]): string {
-  return frames.map((frame) => `${si(frame.start, "s", 7).padStart(12)}  ${describeFrame(frame)}`)
-    .join("\n");
+function textOf(bus: BusDefinition, frames: readonly AnyFrame[]): string {
+  return frames.map((frame) =>
+    `${si(frame.start, "s", 7).padStart(12)}  ${describeFrame(bus, frame)}`
+  ).join("\n");
 }
 
-async function run(
-  protocol: string,
-  options: object,
-  file: string | undefined,
-  flags: Flags,
-): Promise<void> {
-  const bus = busOf(protocol, options);
-  const format = flags.json ? jsonOf : textOf;
-  const live =
-    (flags.channel ?? flags.digital ?? flags.sim ?? flags.serial ?? flags.library) !== undefined;
+/** Prints frames, and in the end says what their number and their damage suggest. */
+class Listing {
+  readonly #bus: BusDefinition;
+  readonly #isJson: boolean;
+  #found = 0;
+  #damaged = 0;
+
+  constructor(bus: BusDefinition, isJson: boolean) {
+    this.#bus = bus;
+    this.#isJson = isJson;
+  }
+
+  async add(frames: readonly AnyFrame[]): Promise<void> {
+    if (frames.length === 0) return;
+    this.#found += frames.length;
+    for (const { error } of frames) {
+      if (error && this.#bus.suspicion?.errors.includes(error)) this.#damaged++;
+    }
+    await print(this.#isJson ? jsonOf(frames) : textOf(this.#bus, frames));
+  }
+
+  end(): void {
+    if (this.#found === 0) {
+      note("No frames were found. Check the lines, their polarity and the threshold.");
+    }
+    const { suspicion } = this.#bus;
+    if (!suspicion || this.#damaged < Math.max(SUSPECT_FRAMES, SUSPECT_SHARE * this.#found)) return;
+    const flags = listed(suspicion.options.map(flagOf), "or");
+    note(
+      `${this.#damaged} of ${this.#found} ${suspicion.frames} are damaged. ` +
+        (suspicion.isUnchecked
+          ? `If ${flags} is wrong, the others are wrong too.`
+          : `See whether ${flags} is wrong.`),
+    );
+  }
+}
+
+/** One run of the command. */
+interface Job {
+  readonly bus: BusDefinition;
+  /** The values of the bus's own flags, and of those among them that name lines. */
+  readonly options: object;
+  readonly lines: LineNames;
+  readonly flags: Flags;
+  readonly listing: Listing;
+}
+
+async function decodeFile({ bus, options, lines, listing }: Job, file: string): Promise<void> {
+  const { readForScan } = await import("../formats/read.ts");
+  const capture = readForScan(file);
+  const chosen = chooseLines(bus, lines, "The file", namesOf(capture));
+  const decoder = busOf(bus, { ...options, ...chosen });
+  for (const frames of batchesOf(decoder, capture, options, OBSERVER)) await listing.add(frames);
+}
+
+const DIGITAL_LINES = Array.from({ length: 16 }, (_, bit) => `D${bit}`);
+
+async function decodeLive({ bus, options, lines, flags, listing }: Job): Promise<void> {
+  const { channel, digital, interval, duration = Infinity } = flags;
+  const settings = settingsOf({ channel, digital, interval, waitForEdge: true });
+  const names = [...Object.keys(settings.channels ?? {}), ...settings.digital ? DIGITAL_LINES : []];
+  const decoder = busOf(bus, { ...options, ...chooseLines(bus, lines, "The stream", names) });
+  await withScope(flags, (scope) =>
+    interruptible(async (signal) => {
+      const stream = scope.stream({
+        ...settings,
+        samples: Math.ceil(duration / settings.sampleInterval),
+        signal,
+      });
+      for await (const frame of streamFrames(decoder, noting(stream), options, OBSERVER)) {
+        await listing.add([frame]);
+      }
+    })).catch((error) => error === INTERRUPTED || Promise.reject(error));
+}
+
+async function run(job: Job, file: string | undefined): Promise<void> {
+  const { channel, digital, sim, serial, library } = job.flags;
+  const live = (channel ?? digital ?? sim ?? serial ?? library) !== undefined;
   if (live === (file !== undefined)) {
     throw invalid(
       live
@@ -97,40 +137,8 @@ async function run(
         : "Give a file, or decode live from a scope with --channel or --digital.",
     );
   }
-  let found = 0, damaged = 0;
-  const tally = ({ error }: AnyFrame) => {
-    found++;
-    if (error === "framing" || error === "parity") damaged++;
-  };
-  if (file !== undefined) {
-    const { readForScan } = await import("../formats/read.ts");
-    for (const frames of batchesOf(bus, readForScan(file), options, OBSERVER)) {
-      frames.forEach(tally);
-      if (frames.length > 0) await print(format(frames));
-    }
-  } else {
-    const { channel, digital, interval, duration = Infinity } = flags;
-    const settings = settingsOf({ channel, digital, interval, waitForEdge: true });
-    await withScope(flags, (scope) =>
-      interruptible(async (signal) => {
-        const stream = scope.stream({
-          ...settings,
-          samples: Math.ceil(duration / settings.sampleInterval),
-          signal,
-        });
-        for await (const frame of streamFrames(bus, noting(stream), options, OBSERVER)) {
-          tally(frame);
-          await print(format([frame]));
-        }
-      })).catch((error) => error === INTERRUPTED || Promise.reject(error));
-  }
-  if (found === 0) note("No frames were found. Check the lines, their polarity and the threshold.");
-  if (protocol === "uart" && damaged >= Math.max(SUSPECT_FRAMES, SUSPECT_SHARE * found)) {
-    note(
-      `${damaged} of ${found} characters are damaged. If --baud, --bits, --parity or --inverted ` +
-        "is wrong, the others are wrong too.",
-    );
-  }
+  await (file === undefined ? decodeLive(job) : decodeFile(job, file));
+  job.listing.end();
 }
 
 async function* noting<T extends { gap: unknown; startTime: number }>(
@@ -144,31 +152,29 @@ async function* noting<T extends { gap: unknown; startTime: number }>(
   }
 }
 
+/** A bus's name in plain ASCII, for any terminal. */
+const labelOf = ({ label }: BusDefinition) => label.normalize("NFKC");
+
 /** Adds the command. */
 export function addDecode(program: Command): void {
-  const decode = program.command("decode").description(
-    "decode UART, I2C, SPI or CAN from a file or live",
-  );
-  for (const [protocol, own] of Object.entries(PROTOCOLS)) {
-    const options = [
-      ...own(),
-      new Option("--threshold <volts>", "of analog channels (default: found from the signal)")
-        .argParser(volts),
-      new Option("--hysteresis <volts>", "around the threshold").argParser(volts),
-    ];
-    const command = decode.command(protocol).description(`decode ${protocol.toUpperCase()}`)
-      .argument(
-        "[file]",
-        "any file that `measure` reads; without one, a scope's stream is decoded",
-      );
-    for (const option of options) command.addOption(option);
+  const decode = program.command("decode")
+    .summary("decode a bus from a file or live")
+    .description(`decode ${listed(BUSES.map(labelOf), "or")} from a file or live`);
+  for (const bus of BUSES) {
+    const own = flagsOf(bus);
+    const command = decode.command(bus.name).description(`decode ${labelOf(bus)}`)
+      .argument("[file]", "any file that `measure` reads; without one, a scope's stream is decoded")
+      .addHelpText("after", "\nLines that have their usual names need no flags.");
+    for (const option of own) command.addOption(option);
     inputOptions(deviceOptions(command.option("--json", "print one JSON object a line")))
       .option("--duration <time>", "stop a live decode after this long", seconds)
       .action((file: string | undefined, flags: Flags) => {
-        const given = options.map((
-          option,
-        ) => [option.attributeName(), flags[option.attributeName()]]);
-        return run(protocol, Object.fromEntries(given), file, flags);
+        const valuesOf = (keys: string[]) =>
+          Object.fromEntries(keys.map((key) => [key, command.getOptionValue(key)]));
+        const options = valuesOf(own.map((option) => option.attributeName()));
+        const lines = valuesOf(Object.keys(bus.lines));
+        const listing = new Listing(bus, flags.json === true);
+        return run({ bus, options, lines, flags, listing }, file);
       });
   }
 }

@@ -1,5 +1,7 @@
 /** What the page and its server say to each other. It is private to the two. */
 
+import type { LineDefinition, OptionDefinition } from "../signal/decode/core/definition.ts";
+import type { LineNames } from "../signal/decode/core/names.ts";
 import type { Measurements } from "../signal/measure/types.ts";
 
 /** One channel's controls. */
@@ -29,7 +31,17 @@ export interface Controls {
 /** A protocol and the options of its decoder. */
 export interface Decoding {
   protocol: string;
-  options: Record<string, string | number | boolean | undefined>;
+  options: Record<string, string | string[] | number | boolean | undefined>;
+}
+
+/** What the controls of a bus are made from. */
+export interface BusControls {
+  protocol: string;
+  label: string;
+  lines: ({ key: string } & Pick<LineDefinition, "need" | "isList">)[];
+  options: Record<string, OptionDefinition>;
+  /** The lines of a file that have this bus's usual names. */
+  found: LineNames;
 }
 
 /** What the page is told once. */
@@ -37,6 +49,7 @@ export interface Setup {
   title: string;
   /** Present for a scope. */
   live?: { ranges: readonly number[]; digital: boolean; memory: number; controls: Controls };
+  buses: BusControls[];
   /** A bus that the names of a file's lines suggest. */
   decoding?: Decoding;
   formats: string[];

@@ -4,14 +4,16 @@ import { Buffer } from "node:buffer";
 import { PicoError } from "../errors.ts";
 import { bisect } from "../search.ts";
 import type { Capture } from "../signal/capture.ts";
-import { type AnyFrame, busOf, describeFrame } from "../signal/decode/buses.ts";
-import { framesOf } from "../signal/decode/decoder.ts";
+import { framesOf } from "../signal/decode/core/decoder.ts";
+import { type AnyFrame, busOf } from "../signal/decode/core/definition.ts";
+import { describeFrame } from "../signal/decode/core/text.ts";
 import { measure } from "../signal/measure/measure.ts";
 import { decibelsOf, quantityText } from "../signal/measure/text.ts";
 import type { Measurements } from "../signal/measure/types.ts";
 import { spectrum } from "../signal/spectrum/spectrum.ts";
 import { hasCounts, type Waveform } from "../signal/waveform.ts";
 import { si } from "../units.ts";
+import { busNamed } from "./buses.ts";
 import { figuresOf } from "./figures.ts";
 import { Overview } from "./overview.ts";
 import type { Decoding, FrameRequest, View } from "./protocol.ts";
@@ -43,25 +45,6 @@ function limitsOf(waveform: Waveform, { inRange: { min, max } }: Measurements): 
   const division = [1, 2, 5, 10].map((factor) => factor * power).find((step) => step >= rough)!;
   const middle = Math.round((min! + max!) / 2 / division) * division;
   return [middle - 4 * division, middle + 4 * division];
-}
-
-/** The bus that the names of a capture's lines suggest. */
-export function guessDecoding({ waveforms, digital }: Capture<unknown>): Decoding | undefined {
-  const names = [...digital?.lines ?? [], ...waveforms].map(({ name }) => name);
-  const find = (pattern: RegExp) => names.find((name) => pattern.test(name));
-  const [scl, sda, clk, mosi, miso] = [/^SCL/i, /^SDA/i, /^(S?CLK|SCK)/i, /^MOSI/i, /^MISO/i].map(
-    find,
-  );
-  if (scl && sda) return { protocol: "i2c", options: { scl, sda } };
-  if (clk && (mosi || miso)) {
-    return { protocol: "spi", options: { clk, mosi, miso, cs: find(/^n?(CS|SS)/i) } };
-  }
-  const [can, rx] = [find(/^CAN/i), find(/^(UART_?)?TX/i) ?? find(/^(UART_?)?RX/i)];
-  return can
-    ? { protocol: "can", options: { rx: can } }
-    : rx
-    ? { protocol: "uart", options: { rx } }
-    : undefined;
 }
 
 /** What is worked out once for a capture is kept here. */
@@ -161,7 +144,7 @@ export class Scene {
         const found = [];
         for (
           const frame of framesOf(
-            busOf(decoding.protocol, decoding.options),
+            busOf(busNamed(decoding.protocol), decoding.options),
             this.capture,
             decoding.options,
           )
@@ -174,6 +157,7 @@ export class Scene {
     }
     const { frames } = this.#decoded;
     if (typeof frames === "string") return { frames: [], note: frames };
+    const bus = busNamed(decoding.protocol);
     const [first, end] = [
       bisect(frames.length, (i) => frames[i].end >= from),
       bisect(frames.length, (i) => frames[i].start > to),
@@ -186,7 +170,7 @@ export class Scene {
       frames: shown.map((frame) => ({
         start: frame.start,
         end: frame.end,
-        text: describeFrame(frame).slice(0, 2000),
+        text: describeFrame(bus, frame).slice(0, 2000),
         bad: !!frame.error,
       })),
       note: end - first > shown.length

@@ -10,10 +10,10 @@ import type { AddressInfo } from "node:net";
 import { finite, flag, integer, lookUp, object } from "../check.ts";
 import { invalid, messageOf, PicoError } from "../errors.ts";
 import { WRITERS } from "../formats/write.ts";
+import { busSetup } from "./buses.ts";
 import { LiveSource } from "./live.ts";
 import { HTML, SCRIPT, STYLE } from "./page.generated.ts";
 import type { Command, FrameReply, FrameRequest, Setup } from "./protocol.ts";
-import { guessDecoding } from "./scene.ts";
 import type { Source } from "./source.ts";
 
 /** A running server. */
@@ -65,12 +65,13 @@ async function bodyOf(request: IncomingMessage): Promise<unknown> {
 function setupOf(source: Source, title: string): Setup {
   const formats = Object.keys(WRITERS);
   if (!(source instanceof LiveSource)) {
-    return { title, formats, decoding: guessDecoding(source.scene!.capture) };
+    return { title, formats, ...busSetup(source.scene!.capture) };
   }
   const { ranges, digitalPorts, memorySamples: memory } = source.scope.info;
   return {
     title,
     formats,
+    ...busSetup(),
     live: { ranges, memory, digital: digitalPorts > 0, controls: source.controls },
   };
 }

@@ -1,9 +1,10 @@
 /** I²C. */
 
-import { type Beginning, type Bus, checkOptions } from "./bus.ts";
-import type { EdgeSink, Frame, LineOptions } from "./bus.ts";
-import { ClockFilter, glitchWidthAt, type Pace } from "./clock.ts";
-import { type Decoder, decoderOf } from "./decoder.ts";
+import type { Beginning, Bus, EdgeSink, Frame, LineOptions } from "./core/bus.ts";
+import { ClockFilter, glitchWidthAt, type Pace } from "./core/clock.ts";
+import { type Decoder, decoderOf } from "./core/decoder.ts";
+import type { BusDefinition } from "./core/definition.ts";
+import { byteText, hex } from "./core/text.ts";
 
 /** Options of {@linkcode decodeI2c}. */
 export interface I2cOptions extends LineOptions {
@@ -197,9 +198,7 @@ class I2c implements EdgeSink {
   }
 }
 
-/** Checks the options of an I²C bus. */
-export function i2cBus(options: I2cOptions): Bus<I2cFrame> {
-  checkOptions(options, ["scl", "sda"], ["scl", "sda"]);
+function i2cBus(options: I2cOptions): Bus<I2cFrame> {
   return {
     lines: { scl: options.scl, sda: options.sda },
     startLine: options.sda,
@@ -215,5 +214,25 @@ export function i2cBus(options: I2cOptions): Bus<I2cFrame> {
   };
 }
 
+/** I²C as a bus. */
+export const I2C: BusDefinition<I2cOptions, I2cFrame> = {
+  name: "i2c",
+  label: "I²C",
+  lines: {
+    scl: { help: "the clock", names: [/^(I2C_?)?SCL/i], otherNames: [/^(CLK|SCK|CLOCK)/i] },
+    sda: { help: "the data", names: [/^(I2C_?)?SDA/i], otherNames: [/^DATA?$/i] },
+  },
+  options: {},
+  make: i2cBus,
+  describe({ address, tenBit, read, addressAck, data, acks }) {
+    if (address === null && !tenBit) return ["?"];
+    return [
+      address === null ? "?" : `0x${hex(address, tenBit ? 3 : 2)}`,
+      `${read ? "read" : "write"}${addressAck ? "" : " NACK"}:`,
+      ...data.map((byte, i) => byteText(byte) + (acks[i] ? "" : " NACK")),
+    ];
+  },
+};
+
 /** Decodes I²C, one frame for each transfer. */
-export const decodeI2c: Decoder<I2cOptions, I2cFrame> = decoderOf(i2cBus);
+export const decodeI2c: Decoder<I2cOptions, I2cFrame> = decoderOf(I2C);

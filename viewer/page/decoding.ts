@@ -1,88 +1,113 @@
 /** The controls of the bus decoder, and its list of frames. */
 
+import type { OptionDefinition } from "../../signal/decode/core/definition.ts";
 import { si } from "../../units.ts";
-import type { Decoding, View } from "../protocol.ts";
+import type { BusControls, Decoding, View } from "../protocol.ts";
 import { choice, group, make, plain, quantity, toggle } from "./dom.ts";
 
-/** Each protocol's name and lines. The lines after `needed` may be left out. */
-const PROTOCOLS: Record<string, { label: string; lines: string[]; needed: number }> = {
-  uart: { label: "UART", lines: ["rx"], needed: 1 },
-  i2c: { label: "I²C", lines: ["scl", "sda"], needed: 2 },
-  spi: { label: "SPI", lines: ["clk", "mosi", "miso", "cs"], needed: 2 },
-  can: { label: "CAN", lines: ["rx"], needed: 1 },
-};
+type Value = Decoding["options"][string];
 
-function optionsOf(
-  { protocol, options }: Decoding,
+function numberControl(
+  label: string,
+  unit: string,
+  value: Value,
+  set: (value: Value) => void,
+  placeholder = "automatic",
+): HTMLElement {
+  const shown = typeof value === "number" ? value : undefined;
+  return quantity(
+    label,
+    unit,
+    shown,
+    (typed) => set(isNaN(typed) ? undefined : typed),
+    placeholder,
+  );
+}
+
+function optionControl(
+  option: OptionDefinition,
+  value: Value,
+  set: (value: Value) => void,
+): HTMLElement {
+  switch (option.kind) {
+    case "rate":
+      return numberControl(option.label, "", value, set, option.default?.toString());
+    case "count": {
+      const counts = Array.from({ length: option.max - option.min + 1 }, (_, i) => option.min + i);
+      return choice<Value>(option.label, plain(...counts), value ?? option.default, set);
+    }
+    case "choice":
+      return choice<Value>(option.label, plain(...option.values), value, set);
+    case "switch":
+      return toggle(option.label, value === true, set);
+  }
+}
+
+/** A choice for a line. A list has one for each of its lines, and one more to add the next. */
+function lineControls(
+  { key, isList }: BusControls["lines"][number],
+  names: string[],
+  value: Value,
+  set: (value: Value) => void,
+): HTMLElement[] {
+  const label = key.toUpperCase();
+  const choices: [string | undefined, string][] = [[undefined, "none"], ...plain(...names)];
+  if (!isList) return [choice<Value>(label, choices, value, set)];
+  const places = [...Array.isArray(value) ? value : [], undefined];
+  return places.map((name, place) =>
+    choice(`${label} ${place}`, choices, name, (chosen) => {
+      set(places.flatMap((kept, i) => (i === place ? chosen : kept) ?? []));
+    })
+  );
+}
+
+function controlsOf(
+  bus: BusControls,
+  { options }: Decoding,
   names: string[],
   changed: () => void,
 ): HTMLElement[] {
-  const set = (key: string) => (value: Decoding["options"][string]) => {
-    options[key] = Number.isNaN(value) ? undefined : value;
+  const set = (key: string) => (value: Value) => {
+    options[key] = value;
     changed();
   };
-  const pick = (label: string, key: string, ...values: (string | number)[]) =>
-    choice(label, plain(...values), options[key] as string, set(key));
-  const number = (label: string, key: string, unit: string) =>
-    quantity(label, unit, options[key] as number, set(key), "automatic");
-  const serial = [
-    number("Baud", "baud", ""),
-    toggle("Inverted", !!options.inverted, set("inverted")),
+  return [
+    ...bus.lines.flatMap((line) => lineControls(line, names, options[line.key], set(line.key))),
+    numberControl("Threshold", "V", options.threshold, set("threshold")),
+    ...Object.entries(bus.options).map(([key, option]) =>
+      optionControl(option, options[key], set(key))
+    ),
   ];
-  const own: Record<string, HTMLElement[]> = {
-    uart: [
-      pick("Bits", "bits", 8, 5, 6, 7, 9),
-      pick("Parity", "parity", "none", "even", "odd"),
-      pick("Stop bits", "stopBits", 1, 1.5, 2),
-      ...serial,
-    ],
-    can: serial,
-    spi: [
-      pick("SPI mode", "mode", 0, 1, 2, 3),
-      pick("First bit", "bitOrder", "msb", "lsb"),
-      pick("CS active", "csActive", "low", "high"),
-      pick(
-        "Bits",
-        "bits",
-        8,
-        ...Array.from({ length: 32 }, (_, i) => i + 1).filter((bits) => bits !== 8),
-      ),
-    ],
-  };
-  const lines = PROTOCOLS[protocol].lines.map((line) =>
-    choice<string | undefined>(
-      line.toUpperCase(),
-      [[undefined, "none"], ...plain(...names)],
-      options[line] as string,
-      set(line),
-    )
-  );
-  return [...lines, number("Threshold", "threshold", "V"), ...own[protocol] ?? []];
+}
+
+/** The lines that have their usual names, and for the others that are needed, the first that are free. */
+function firstDecoding({ protocol, lines, found }: BusControls, names: string[]): Decoding {
+  const options = { ...found };
+  const free = names.filter((name) => !Object.values(found).flat().includes(name));
+  const either = lines.filter(({ need }) => need === "either");
+  const needed = lines.filter(({ need }) => !need);
+  if (!either.some(({ key }) => key in found)) needed.push(...either.slice(0, 1));
+  for (const { key, isList } of needed) options[key] ??= isList ? free.splice(0, 1) : free.shift();
+  return { protocol, options };
 }
 
 /** The decoder's group of controls, for a capture with these channels and lines. */
 export function decodingPanel(
+  buses: BusControls[],
   decoding: Decoding | undefined,
   names: string[],
   change: (decoding?: Decoding) => void,
 ): HTMLElement {
-  const choose = (protocol: string) => {
-    const { lines, needed } = PROTOCOLS[protocol] ?? {};
-    change(
-      lines &&
-        {
-          protocol,
-          options: Object.fromEntries(lines.slice(0, needed).map((line, i) => [line, names[i]])),
-        },
-    );
-  };
-  const labels = Object.entries(PROTOCOLS).map(([protocol, { label }]) =>
-    [protocol, label] as const
-  );
+  const chosen = buses.find(({ protocol }) => protocol === decoding?.protocol);
   return group(
     "Decode",
-    choice("Protocol", [["", "Off"], ...labels], decoding?.protocol ?? "", choose),
-    ...decoding ? optionsOf(decoding, names, () => change(decoding)) : [],
+    choice<BusControls | undefined>(
+      "Protocol",
+      [[undefined, "Off"], ...buses.map((bus) => [bus, bus.label] as const)],
+      chosen,
+      (bus) => change(bus && firstDecoding(bus, names)),
+    ),
+    ...chosen && decoding ? controlsOf(chosen, decoding, names, () => change(decoding)) : [],
   );
 }
 

@@ -127,7 +127,7 @@ function drawPanel(): void {
       ],
       make("div", { className: "wide hint" }, hint),
     ),
-    decodingPanel(wanted.decoding, namesOf(view), (decoding) => {
+    decodingPanel(setup.buses, wanted.decoding, namesOf(view), (decoding) => {
       wanted.decoding = decoding;
       setTimeout(drawPanel);
       refresh();

@@ -1,8 +1,8 @@
 /** Finds the bit rate of a line from its edges. */
 
-import type { Survey } from "./bus.ts";
+import type { Survey } from "../core/bus.ts";
+import { GLITCH_BITS } from "../core/glitches.ts";
 import { type Excerpt, excerptsOf } from "./excerpts.ts";
-import { GLITCH_BITS } from "./glitches.ts";
 import { type Fit, fitGrids } from "./grid.ts";
 
 const STANDARD = [

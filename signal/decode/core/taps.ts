@@ -1,9 +1,9 @@
 /** Finds a bus's lines in a capture, and the thresholds of those that are analog. */
 
-import { finite, nonNegative, show } from "../../check.ts";
-import { invalid } from "../../errors.ts";
-import { type Capture, namesOf } from "../capture.ts";
-import { hasCounts, type Waveform } from "../waveform.ts";
+import { finite, nonNegative, show } from "../../../check.ts";
+import { invalid } from "../../../errors.ts";
+import { type Capture, namesOf } from "../../capture.ts";
+import { hasCounts, type Waveform } from "../../waveform.ts";
 import type { Bus, LineOptions, Parting } from "./bus.ts";
 import { type Swing, swingOf } from "./levels.ts";
 

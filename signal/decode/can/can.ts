@@ -1,19 +1,13 @@
 /** CAN 2.0. */
 
-import { flag, positive } from "../../check.ts";
-import { candidateRates } from "./baud.ts";
-import {
-  type Beginning,
-  type Bus,
-  checkOptions,
-  type LineOptions,
-  type Origin,
-  type Survey,
-} from "./bus.ts";
-import { blankFrame, type Burst, type CanFrame, type Parsed, parseFrame } from "./can_frame.ts";
-import { type Decoder, decoderOf } from "./decoder.ts";
-import { excerptsOf } from "./excerpts.ts";
-import { type FilteredSink, GLITCH_BITS, GlitchFilter } from "./glitches.ts";
+import type { Beginning, Bus, LineOptions, Origin, Survey } from "../core/bus.ts";
+import { type Decoder, decoderOf } from "../core/decoder.ts";
+import { BAUD, type BusDefinition, type Settled } from "../core/definition.ts";
+import { type FilteredSink, GLITCH_BITS, GlitchFilter } from "../core/glitches.ts";
+import { bytesText, hex } from "../core/text.ts";
+import { candidateRates } from "../rate/baud.ts";
+import { excerptsOf } from "../rate/excerpts.ts";
+import { blankFrame, type Burst, type CanFrame, type Parsed, parseFrame } from "./frame.ts";
 
 export type { CanFrame };
 
@@ -176,11 +170,8 @@ function findRate(survey: Survey, inverted: boolean): number | undefined {
   return fast.length === 1 || fast.includes(tried[0]) ? fast[0].baud : undefined;
 }
 
-/** Checks the options of a CAN bus. */
-export function canBus(options: CanOptions): Bus<CanFrame> {
-  checkOptions(options, ["rx", "baud", "inverted"], ["rx"]);
-  const given = options.baud === undefined ? undefined : positive("baud", options.baud);
-  const inverted = flag("inverted", options.inverted);
+function canBus(options: Settled<CanOptions, "inverted">): Bus<CanFrame> {
+  const { baud: given, inverted } = options;
   return {
     lines: { rx: options.rx },
     startLine: options.rx,
@@ -195,5 +186,26 @@ export function canBus(options: CanOptions): Bus<CanFrame> {
   };
 }
 
+/** CAN as a bus. */
+export const CAN: BusDefinition<CanOptions, CanFrame, "inverted"> = {
+  name: "can",
+  label: "CAN",
+  lines: {
+    rx: { help: "RX or CAN_L", names: [/^CAN[-_ ]?(RX|L)/i, /^CAN/i], otherNames: [/^RX/i] },
+  },
+  options: {
+    baud: BAUD,
+    inverted: { kind: "switch", label: "Inverted", help: "dominant is high, as on CAN_H" },
+  },
+  make: canBus,
+  describe: (frame) => [
+    frame.id === null ? "?" : `0x${hex(frame.id, frame.extended ? 8 : 3)}`,
+    frame.dlc !== null && `[${frame.dlc}]`,
+    frame.remote ? "remote" : bytesText(frame.data),
+    frame.crc !== null && !frame.ack && "no ACK",
+  ],
+  remarks: { fd: "CAN FD, not decoded" },
+};
+
 /** Decodes CAN 2.0A and 2.0B frames. */
-export const decodeCan: Decoder<CanOptions, CanFrame> = decoderOf(canBus);
+export const decodeCan: Decoder<CanOptions, CanFrame> = decoderOf(CAN);

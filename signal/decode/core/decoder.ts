@@ -1,7 +1,8 @@
 /** What the decoders share: one way to run over a capture, a recording or a live stream. */
 
-import { type Capture, checkCapture } from "../capture.ts";
+import { type Capture, checkCapture } from "../../capture.ts";
 import type { Bus, LineOptions } from "./bus.ts";
+import { type AnyFrame, type BusDefinition, busOf } from "./definition.ts";
 import { learn, type Observer, refusal } from "./learning.ts";
 import { EdgeReader } from "./lines.ts";
 import { streamFrames } from "./stream.ts";
@@ -42,11 +43,11 @@ export function* framesOf<Result>(
 }
 
 /** The public function of a protocol. */
-export function decoderOf<Options extends LineOptions, Result>(
-  busOf: (options: Options) => Bus<Result>,
+export function decoderOf<Options extends LineOptions, Result extends AnyFrame>(
+  definition: BusDefinition<object, Result>,
 ): Decoder<Options, Result> {
   return ((source: Capture<unknown> | AsyncIterable<Capture<unknown>>, options: Options) => {
-    const bus = busOf(options);
+    const bus = busOf(definition, options);
     return Symbol.asyncIterator in Object(source)
       ? streamFrames(bus, source as AsyncIterable<Capture<unknown>>, options)
       : [...framesOf(bus, source as Capture<unknown>, options)];

@@ -1,12 +1,12 @@
 /** The lines of a bus, digital or analog, as one list of edges. */
 
-import { eachChange, findChanges } from "../../wasm/digital.ts";
-import { EdgeScanner } from "../../wasm/edges.ts";
-import type { Samples } from "../../wasm/instance.ts";
-import type { Capture } from "../capture.ts";
-import { wordReader } from "../digital.ts";
-import { spansOf, Timed } from "../timing.ts";
-import { rawSamples } from "../waveform.ts";
+import { eachChange, findChanges } from "../../../wasm/digital.ts";
+import { EdgeScanner } from "../../../wasm/edges.ts";
+import type { Samples } from "../../../wasm/instance.ts";
+import type { Capture } from "../../capture.ts";
+import { wordReader } from "../../digital.ts";
+import { spansOf, Timed } from "../../timing.ts";
+import { rawSamples } from "../../waveform.ts";
 import type { Batch, BatchSink, Origin } from "./bus.ts";
 import type { AnalogTap, Taps } from "./taps.ts";
 

@@ -1,8 +1,8 @@
 /** Decodes a stream, which is held back until there is enough of it to learn from. */
 
-import { type Capture, CaptureData, checkCapture } from "../capture.ts";
-import { PackedLines } from "../digital.ts";
-import { CountsWaveform, hasCounts, ValuesWaveform } from "../waveform.ts";
+import { type Capture, CaptureData, checkCapture } from "../../capture.ts";
+import { PackedLines } from "../../digital.ts";
+import { CountsWaveform, hasCounts, ValuesWaveform } from "../../waveform.ts";
 import type { Bus, LineOptions } from "./bus.ts";
 import { type Job, type Lack, learn, type Observer, refusal } from "./learning.ts";
 import { type Chunk, EdgeReader } from "./lines.ts";

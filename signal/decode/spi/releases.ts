@@ -3,7 +3,7 @@
  * pauses between words. Software can release a slow bus that briefly.
  */
 
-import type { SpiFrame } from "./spi_words.ts";
+import type { SpiFrame } from "./words.ts";
 
 /** Pauses within this ratio are alike. */
 const ALIKE = 1.25;

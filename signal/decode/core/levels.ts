@@ -1,9 +1,9 @@
 /** The levels at which a bus's analog line dwells. There may be more than two. */
 
-import type { Samples } from "../../wasm/instance.ts";
-import { statistics } from "../../wasm/statistics.ts";
-import { spansOf } from "../timing.ts";
-import { hasCounts, rawSamples, type Waveform } from "../waveform.ts";
+import type { Samples } from "../../../wasm/instance.ts";
+import { statistics } from "../../../wasm/statistics.ts";
+import { spansOf } from "../../timing.ts";
+import { hasCounts, rawSamples, type Waveform } from "../../waveform.ts";
 
 /** The levels of a line that swings, in volts. */
 export interface Swing {

@@ -1,6 +1,6 @@
 /** Reads the characters of a UART, once it is known where one starts. */
 
-import type { Frame } from "./bus.ts";
+import type { Frame } from "../core/bus.ts";
 
 /** One character. `data` is empty where a start bit ended too soon. */
 export interface UartFrame extends Frame {

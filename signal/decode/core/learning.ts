@@ -1,7 +1,7 @@
 /** Learns a bus's thresholds and rate from samples, and starts to decode. */
 
-import { invalid, type PicoError } from "../../errors.ts";
-import type { Capture } from "../capture.ts";
+import { invalid, type PicoError } from "../../../errors.ts";
+import type { Capture } from "../../capture.ts";
 import { type Bus, type EdgeSink, type LineOptions, oneByOne } from "./bus.ts";
 import { EdgeReader } from "./lines.ts";
 import { type Taps, tapsOf } from "./taps.ts";
@@ -11,6 +11,8 @@ export interface Learnt {
   /** In volts, by the name of the line. */
   readonly thresholds: ReadonlyMap<string, number>;
   readonly baud: number | undefined;
+  /** Anything else, in words. */
+  readonly found: readonly string[];
 }
 
 /** What the samples do not tell. */
@@ -73,6 +75,7 @@ export function learn<Result>(
     return { option: "baud", edges };
   }
   const thresholds = options.threshold === undefined ? thresholdsOf(bus, taps) : [];
-  observer.learnt?.({ thresholds: new Map(thresholds), baud: started.baud });
+  const { baud, found = [] } = started;
+  observer.learnt?.({ thresholds: new Map(thresholds), baud, found });
   return new EdgeReader(taps, bus.startLine, started.sink);
 }

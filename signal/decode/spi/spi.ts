@@ -1,14 +1,15 @@
 /** SPI. */
 
-import { integer, oneOf } from "../../check.ts";
-import { invalid } from "../../errors.ts";
-import { type Beginning, type Bus, checkOptions, type LineOptions } from "./bus.ts";
-import { ClockFilter, glitchWidthAt, type Pace } from "./clock.ts";
-import { type Decoder, decoderOf } from "./decoder.ts";
-import type { FilteredSink } from "./glitches.ts";
-import { SpiBursts } from "./spi_bursts.ts";
-import { Releases } from "./spi_releases.ts";
-import { CLK, CS, type SpiFrame, type WordFormat, Words } from "./spi_words.ts";
+import { invalid } from "../../../errors.ts";
+import type { Beginning, Bus, LineOptions } from "../core/bus.ts";
+import { ClockFilter, glitchWidthAt, type Pace } from "../core/clock.ts";
+import { type Decoder, decoderOf } from "../core/decoder.ts";
+import type { BusDefinition, Settled } from "../core/definition.ts";
+import type { FilteredSink } from "../core/glitches.ts";
+import { bytesText } from "../core/text.ts";
+import { SpiBursts } from "./bursts.ts";
+import { Releases } from "./releases.ts";
+import { CLK, CS, type SpiFrame, type WordFormat, Words } from "./words.ts";
 
 export type { SpiFrame };
 
@@ -127,20 +128,17 @@ class SpiSelections implements FilteredSink {
   }
 }
 
-/** Checks the options of an SPI bus. */
-export function spiBus(options: SpiOptions): Bus<SpiFrame> {
-  checkOptions(options, ["clk", "mosi", "miso", "cs", "mode", "csActive", "bitOrder", "bits"], [
-    "clk",
-  ]);
-  const { clk, mosi, miso, cs } = options;
+type Defaulted = "mode" | "csActive" | "bitOrder" | "bits";
+
+function spiBus(options: Settled<SpiOptions, Defaulted>): Bus<SpiFrame> {
+  const { clk, mosi, miso, cs, mode } = options;
   if (mosi === undefined && miso === undefined) {
     throw invalid("SPI needs a data line. Give mosi, miso or both.");
   }
-  const mode = integer("mode", options.mode ?? 0, 0, 3);
-  const high = oneOf("csActive", options.csActive ?? "low", ["low", "high"]) === "high";
+  const high = options.csActive === "high";
   const format = {
-    bits: integer("bits", options.bits ?? 8, 1, 32),
-    lsbFirst: oneOf("bitOrder", options.bitOrder ?? "msb", ["msb", "lsb"]) === "lsb",
+    bits: options.bits,
+    lsbFirst: options.bitOrder === "lsb",
     clock: Number(mode === 0 || mode === 3),
     idle: mode >> 1,
     hasMosi: mosi !== undefined,
@@ -160,5 +158,33 @@ export function spiBus(options: SpiOptions): Bus<SpiFrame> {
   };
 }
 
+/** SPI as a bus. */
+export const SPI: BusDefinition<SpiOptions, SpiFrame, Defaulted> = {
+  name: "spi",
+  label: "SPI",
+  lines: {
+    clk: { help: "the clock", names: [/^(SPI_?)?(S?CLK|SCK)/i], otherNames: [/^CLOCK/i] },
+    mosi: { help: "the controller's data", need: "either", names: [/^(SPI_?)?(MOSI|COPI)/i] },
+    miso: { help: "the peripheral's data", need: "either", names: [/^(SPI_?)?(MISO|CIPO)/i] },
+    cs: { help: "the chip select", need: "optional", names: [/^(SPI_?)?[n/!~]?(CS|SS)/i] },
+  },
+  options: {
+    mode: { kind: "count", label: "SPI mode", help: "the mode", min: 0, max: 3, default: 0 },
+    csActive: {
+      kind: "choice",
+      label: "CS active",
+      help: "the level that selects the chip",
+      values: ["low", "high"],
+    },
+    bitOrder: { kind: "choice", label: "First bit", help: "the first bit", values: ["msb", "lsb"] },
+    bits: { kind: "count", label: "Bits", help: "bits in a word", min: 1, max: 32, default: 8 },
+  },
+  make: spiBus,
+  describe: ({ data, miso }) => [
+    data.length > 0 && `MOSI ${bytesText(data)}`,
+    miso.length > 0 && `MISO ${bytesText(miso)}`,
+  ],
+};
+
 /** Decodes SPI. A frame lasts from its first clock edge to its last. */
-export const decodeSpi: Decoder<SpiOptions, SpiFrame> = decoderOf(spiBus);
+export const decodeSpi: Decoder<SpiOptions, SpiFrame> = decoderOf(SPI);

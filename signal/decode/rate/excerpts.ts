@@ -1,7 +1,7 @@
 /** A bounded choice of one line's edges, from all over the samples, to find its rate from. */
 
-import type { Beginning, EdgeSink, Survey } from "./bus.ts";
-import { GlitchFilter } from "./glitches.ts";
+import type { Beginning, EdgeSink, Survey } from "../core/bus.ts";
+import { GlitchFilter } from "../core/glitches.ts";
 
 /** An excerpt holds at least one whole frame of any bus. */
 const EDGES = 320;

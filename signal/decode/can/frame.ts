@@ -1,6 +1,6 @@
 /** Reads one CAN frame from the edges of its line. */
 
-import type { Frame } from "./bus.ts";
+import type { Frame } from "../core/bus.ts";
 
 /** One frame. After an error, the fields that were not reached are null. */
 export interface CanFrame extends Frame {

@@ -3,7 +3,7 @@
  * the first start is followed as a reading of its own, until the readings agree or one is left.
  */
 
-import type { Beginning, EdgeSink, Origin } from "./bus.ts";
+import type { Beginning, EdgeSink, Origin } from "../core/bus.ts";
 import {
   bitsBeforeStop,
   type CharacterFormat,

@@ -1,8 +1,5 @@
 /** What a protocol is given, and what it gives back. */
 
-import { object } from "../../check.ts";
-import { invalid } from "../../errors.ts";
-
 /** What every decoded frame has. */
 export interface Frame {
   /** When it began, in seconds. */
@@ -86,6 +83,8 @@ export interface Started {
   readonly sink: BatchSink;
   /** The bits per second, if they were found from the signal. */
   readonly baud?: number;
+  /** Whatever else was found from it, in words such as "a data rate of 2000000 baud". */
+  readonly found?: readonly string[];
 }
 
 /** Where in an analog line's swing to part low from high, from 0 at the bottom to 1 at the top. */
@@ -107,15 +106,4 @@ export interface Bus<Result> {
   parting?(final: boolean): Parting;
   /** Starts the protocol, or gives nothing if the survey does not tell its rate. */
   start(frames: Result[], survey: Survey): Started | undefined;
-}
-
-/** Checks options, which may have `keys` beside those of all decoders. */
-export function checkOptions(options: object, keys: string[], required: string[]): void {
-  object("options", options, [...keys, "threshold", "hysteresis"]);
-  const missing = required.find((key) =>
-    typeof (options as Record<string, unknown>)[key] !== "string"
-  );
-  if (missing) {
-    throw invalid(`${missing} must be the name of a channel or a line, such as "A" or "D0".`);
-  }
 }

@@ -1,8 +1,8 @@
 /** SPI without a chip select, where only the pauses of the clock show where words begin. */
 
-import type { Beginning, EdgeSink } from "./bus.ts";
-import type { Pace } from "./clock.ts";
-import { CLK, type SpiFrame, type WordFormat, Words } from "./spi_words.ts";
+import type { Beginning, EdgeSink } from "../core/bus.ts";
+import type { Pace } from "../core/clock.ts";
+import { CLK, type SpiFrame, type WordFormat, Words } from "./words.ts";
 
 /** A pause that did not come after whole words. */
 interface Pause {

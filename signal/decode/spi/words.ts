@@ -1,6 +1,6 @@
 /** Gathers the bits of SPI into words. */
 
-import type { Frame } from "./bus.ts";
+import type { Frame } from "../core/bus.ts";
 
 /** The words of one selection, or without a chip select one word. `data` is MOSI. */
 export interface SpiFrame extends Frame {

@@ -1,0 +1,99 @@
+/** The flags of `ps2000a decode`, which follow from each bus's definition. */
+
+import { InvalidArgumentError, Option } from "commander";
+import { show } from "../check.ts";
+import { invalid } from "../errors.ts";
+import type {
+  BusDefinition,
+  LineDefinition,
+  OptionDefinition,
+} from "../signal/decode/core/definition.ts";
+import { findLines, type LineNames, missingLines } from "../signal/decode/core/names.ts";
+import { count, plain, volts } from "./quantities.ts";
+import { note } from "./terminal.ts";
+
+/** The flag of one of the SDK's options. */
+export function flagOf(key: string): string {
+  return `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+}
+
+/** Words as "a, b or c". */
+export function listed(words: readonly (string | number)[], last: "and" | "or"): string {
+  return [words.slice(0, -1).join(", "), words.at(-1)].filter((part) => part !== "")
+    .join(` ${last} `);
+}
+
+function nameList(text: string): string[] {
+  const names = text.split(",").map((name) => name.trim());
+  if (!names.includes("")) return names;
+  throw new InvalidArgumentError("Give names with commas between them, such as D4,D5,D6,D7.");
+}
+
+function lineFlag(key: string, { help, isList }: LineDefinition): Option {
+  return isList
+    ? new Option(`${flagOf(key)} <names>`, `the channels or lines of ${help}, with commas between`)
+      .argParser(nameList)
+    : new Option(`${flagOf(key)} <name>`, `the channel or line of ${help}`);
+}
+
+function optionFlag(key: string, option: OptionDefinition): Option {
+  const flag = flagOf(key), { help } = option;
+  switch (option.kind) {
+    case "rate": {
+      const fallback = option.default ?? option.otherwise;
+      return new Option(`${flag} <rate>`, fallback ? `${help} (default: ${fallback})` : help)
+        .argParser(plain);
+    }
+    case "count":
+      return new Option(
+        `${flag} <number>`,
+        `${help}, ${option.min} to ${option.max} (default: ${option.default})`,
+      ).argParser(count);
+    case "choice": {
+      const { values } = option;
+      const choice = new Option(
+        `${flag} <choice>`,
+        `${help}: ${listed(values, "or")} (default: ${values[0]})`,
+      );
+      return choice.argParser((text) => {
+        const value = typeof values[0] === "number" ? plain(text) : text;
+        if (values.includes(value)) return value;
+        throw new InvalidArgumentError(`Allowed choices are ${values.join(", ")}.`);
+      });
+    }
+    case "switch":
+      return new Option(flag, help);
+  }
+}
+
+/** A bus's flags. Their values carry the names of the SDK's options. */
+export function flagsOf(bus: BusDefinition): Option[] {
+  return [
+    ...Object.entries(bus.lines).map(([key, line]) => lineFlag(key, line)),
+    ...Object.entries(bus.options).map(([key, option]) => optionFlag(key, option)),
+    new Option("--threshold <volts>", "of analog channels (default: found from the signal)")
+      .argParser(volts),
+    new Option("--hysteresis <volts>", "around the threshold").argParser(volts),
+  ];
+}
+
+/** A bus's lines among the `names` that `source` has. It says which it found by itself. */
+export function chooseLines(
+  bus: BusDefinition,
+  given: LineNames,
+  source: string,
+  names: readonly string[],
+): LineNames {
+  const lines = findLines(bus, names, given);
+  const missing = missingLines(bus, lines).map((keys) => listed(keys.map(flagOf), "or"));
+  if (missing.length > 0) {
+    throw invalid(
+      `Say which ${missing.length > 1 ? "lines" : "line"} to decode with ` +
+        `${listed(missing, "and")}. ${source} has ${names.map(show).join(", ")}.`,
+    );
+  }
+  const found = Object.entries(lines).filter(([key]) => given[key] === undefined)
+    .map(([key, name]) => `${flagOf(key)} ${name}`);
+  if (found.length > 0) note(`Using ${found.join(" ")}.`);
+  return lines;
+}

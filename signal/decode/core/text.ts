@@ -1,0 +1,35 @@
+/** Frames as text for people. */
+
+import type { AnyFrame, BusDefinition } from "./definition.ts";
+
+/** The flags that are no fault of the sender's. */
+const REMARKS: Readonly<Record<string, string>> = {
+  incomplete: "incomplete",
+  uncertain: "uncertain",
+};
+
+/** A number in upper-case hexadecimal, with no prefix. */
+export function hex(value: number, digits = 2): string {
+  return value.toString(16).toUpperCase().padStart(digits, "0");
+}
+
+/** Long captures have millions of bytes to show. */
+const BYTES = Array.from({ length: 256 }, (_, byte) => hex(byte));
+
+/** A byte or a longer word in hexadecimal. */
+export function byteText(value: number): string {
+  return BYTES[value] ?? hex(value);
+}
+
+/** Bytes or longer words in hexadecimal, with spaces between. */
+export function bytesText(data: readonly number[]): string {
+  return data.map(byteText).join(" ");
+}
+
+/** A frame of this bus as one line. */
+export function describeFrame(bus: BusDefinition, frame: AnyFrame): string {
+  const words = bus.describe(frame).filter(Boolean);
+  const { error } = frame;
+  if (error) words.push(`(${bus.remarks?.[error] ?? REMARKS[error] ?? `${error} error`})`);
+  return words.join(" ");
+}
