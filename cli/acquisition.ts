@@ -1,78 +1,141 @@
 /** The options that set up channels, the trigger and the generator for an acquisition. */
 
-import { type Command, InvalidArgumentError } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { show } from "../check.ts";
 import { invalid } from "../errors.ts";
 import type { GeneratorSettings } from "../scope/generator/types.ts";
 import type { ChannelSettings, InputSettings } from "../scope/settings.ts";
 import type { Downsampling } from "../signal/downsample.ts";
 import type { Trigger } from "../scope/trigger/types.ts";
 import type { SimulatedScope } from "../sim/options.ts";
-import { count, each, hertz, plain, seconds, volts } from "./quantities.ts";
-import { parseTrigger, TRIGGER_HELP } from "./trigger.ts";
+import {
+  amount,
+  count,
+  each,
+  fraction,
+  hertz,
+  interval,
+  level,
+  parseLate,
+  peakToPeak,
+  plain,
+  rate,
+  seconds,
+  unitIn,
+} from "./quantities.ts";
+import { parseCondition, sourceOf, TRIGGER_HELP } from "./trigger.ts";
 
 /** The values of those options. */
 export interface AcquisitionFlags {
   readonly channel?: [string, ChannelSettings][];
   readonly digital?: InputSettings["digital"][];
+  /** From --interval or --rate. */
   readonly interval?: number;
-  readonly preTrigger?: number;
-  readonly trigger?: Record<string, unknown>[];
+  /** A number of samples, or a share of them all. */
+  readonly preTrigger?: number | { readonly share: number };
+  readonly samples?: number;
+  /** As typed, since the unit of a level hangs on its --channel. */
+  readonly trigger?: string[];
   readonly any?: true;
-  readonly hysteresis?: number;
+  readonly hysteresis?: string;
   readonly delay?: number;
   readonly auto?: number;
   readonly waitForEdge: boolean;
   readonly generate?: GeneratorSettings;
 }
 
-/** Parses `A:2V`, which may go on with `:AC`, `:x10` and `:offset=1V`. */
+/** What a part after a channel's range sets, and its text. */
+function channelPart(part: string): [key: string, text: string] {
+  if (/^(AC|DC)$/i.test(part)) return ["coupling", part.toUpperCase()];
+  if (/^([x×][\d.,]+k?|[\d.,]+k?[x×])$/i.test(part)) return ["probe", part.replace(/[x×]/i, "")];
+  const [, key, text] = /^(offset|unit)=(.*)$/s.exec(part) ?? [];
+  if (key) return [key, text];
+  throw new InvalidArgumentError(
+    `${JSON.stringify(part)} is none of AC, DC, x10, offset=1V and unit=A.`,
+  );
+}
+
+/** Parses `A:2V` or `A:20A`, which may go on with `:AC`, `:x10`, `:offset=1V` and `:unit=A`. */
 function parseChannel(text: string): [string, ChannelSettings] {
   const [name, range, ...rest] = text.split(":");
   if (range === undefined) {
     throw new InvalidArgumentError("Give the channel and its range, such as A:2V.");
   }
-  const more = rest.map((part) => {
-    if (/^(AC|DC)$/i.test(part)) return { coupling: part.toUpperCase() };
-    if (/^([x×][\d.]+|[\d.]+[x×])$/i.test(part)) return { probe: plain(part.replace(/[x×]/i, "")) };
-    if (part.startsWith("offset=")) return { offset: volts(part.slice(7)) };
-    throw new InvalidArgumentError(`${JSON.stringify(part)} is none of AC, DC, x10 and offset=1V.`);
-  });
-  return [name.toUpperCase(), Object.assign({ range: volts(range) }, ...more)];
+  const parts = new Map<string, string>();
+  for (const [key, value] of rest.map(channelPart)) {
+    if ((parts.get(key) ?? value) !== value) {
+      throw new InvalidArgumentError(`It gives the ${key} twice. Keep one.`);
+    }
+    parts.set(key, value);
+  }
+  const { coupling, probe, offset, unit = unitIn(range) ?? "V" } = Object.fromEntries(parts);
+  return [name.toUpperCase(), {
+    range: amount(range, unit),
+    ...coupling && { coupling: coupling === "AC" ? "AC" : "DC" },
+    ...probe && { probe: plain(probe) },
+    ...offset !== undefined && { offset: level(offset, unit) },
+    ...unit !== "V" && { unit },
+  }];
+}
+
+function parsePreTrigger(text: string): AcquisitionFlags["preTrigger"] {
+  if (!text.includes("%")) return count(text);
+  const share = fraction(text);
+  if (share >= 0 && share <= 1) return { share };
+  throw new InvalidArgumentError("A share must be from 0% to 100%.");
 }
 
 function parseDigital(text: string): InputSettings["digital"] {
-  const [, port, level] = /^(?:(?:port)?([01]):)?(.*)$/s.exec(text)!;
+  const [, port, threshold] = /^(?:(?:port)?([01]):)?(.*)$/s.exec(text)!;
   return Object.fromEntries(
-    (port ? [port] : [0, 1]).map((n) => [`port${n}`, { threshold: volts(level) }]),
+    (port ? [port] : [0, 1]).map((n) => [`port${n}`, { threshold: level(threshold) }]),
   );
 }
 
 /** Parses `aggregate:100` or `average+decimate:10`. */
 export function parseDownsample(text: string): Downsampling {
-  const [modes, ratio] = text.split(":");
-  if (ratio === undefined) {
+  const [modes, ratio, ...extra] = text.split(":");
+  if (ratio === undefined || extra.length > 0) {
     throw new InvalidArgumentError("Give the mode and the ratio, such as aggregate:100.");
   }
   return { mode: modes.split("+") as Downsampling["mode"], ratio: count(ratio) };
 }
 
+/** The SDK's name for each shape of the generator. */
+const SHAPES = {
+  sine: "sine",
+  square: "square",
+  triangle: "triangle",
+  "ramp-up": "rampUp",
+  "ramp-down": "rampDown",
+  sinc: "sinc",
+  gaussian: "gaussian",
+  "half-sine": "halfSine",
+  dc: "dc",
+  noise: "whiteNoise",
+  prbs: "prbs",
+} as const;
+
 /** A shape's name in the SDK, from any way of typing it. */
 export function shapeOf(text: string): GeneratorSettings["shape"] {
-  const name = text.toLowerCase().replace(/[-_]/g, "").replace(
-    /(?<=ramp|half|white)./,
-    (char) => char.toUpperCase(),
+  const bare = (name: string) => name.toLowerCase().replace(/[-_]/g, "");
+  const found = Object.entries(SHAPES).find((names) => names.map(bare).includes(bare(text)));
+  if (found) return found[1];
+  throw invalid(
+    `There is no shape ${show(text)}. The shapes are ${Object.keys(SHAPES).join(", ")}.`,
   );
-  return (name === "noise" ? "whiteNoise" : name) as GeneratorSettings["shape"];
 }
 
 function parseGenerate(text: string): GeneratorSettings {
-  const [shape, frequency = "1kHz", peakToPeak = "2V", offset = "0V"] = text.split(":");
-  return {
-    shape: shapeOf(shape),
-    frequency: hertz(frequency),
-    peakToPeak: volts(peakToPeak),
-    offset: volts(offset),
-  };
+  const [name, ...rest] = text.split(":");
+  const shape = shapeOf(name);
+  // These two have no frequency, and the first has no swing either.
+  const isTone = shape !== "dc" && shape !== "whiteNoise";
+  const frequency = isTone ? hertz(rest.shift() ?? "1kHz") : undefined;
+  const swing = shape === "dc" ? undefined : peakToPeak(rest.shift() ?? "2V");
+  const offset = level(rest.shift() ?? "0V");
+  if (rest.length === 0) return { shape, frequency, peakToPeak: swing, offset };
+  throw new InvalidArgumentError("Give it as sine:1kHz:2Vpp:0V, noise:2Vpp:0V or dc:1V.");
 }
 
 /** Adds the options of the inputs alone to a command. */
@@ -80,7 +143,7 @@ export function inputOptions(command: Command): Command {
   return command.optionsGroup("Inputs:")
     .option(
       "--channel <spec>",
-      "A:2V, or with more: B:20V:AC:x10:offset=1V (default: A:5V)",
+      "A:2V, B:20V:AC:x10:offset=1V, or in another unit: B:20A:x10 (default: A:5V)",
       each(parseChannel),
     )
     .option(
@@ -88,7 +151,15 @@ export function inputOptions(command: Command): Command {
       "the threshold of both ports, 1.5V, or of one, port0:1.5V",
       each(parseDigital),
     )
-    .option("--interval <time>", "time between samples (default: 1us)", seconds);
+    .option("--interval <time>", "time between samples (default: 1us)", interval)
+    .addOption(
+      new Option("--rate <rate>", "samples per second instead, such as 1MS/s").argParser(rate)
+        .conflicts("interval"),
+    )
+    .hook("preAction", () => {
+      const { rate } = command.opts();
+      if (rate !== undefined) command.setOptionValue("interval", 1 / rate);
+    });
 }
 
 /** Adds them all to a command. */
@@ -103,18 +174,21 @@ export function acquisitionOptions(command: Command): Command {
     .option(
       "--trigger <spec>",
       "such as A:rising:0.5V; see below. Several must all hold",
-      each(parseTrigger),
+      each(String),
     )
     .option("--any", "one of several --trigger is enough")
-    .option("--pre-trigger <count>", "samples before the trigger", count)
-    .option("--hysteresis <volts>", "how far the signal must go back to trigger again", volts)
+    .option("--pre-trigger <count>", "samples before the trigger, or a share: 50%", parsePreTrigger)
+    .option("--hysteresis <volts>", "how far the signal must go back to trigger again")
     .option("--auto <time>", "trigger anyway after this long", seconds)
     .option("--no-wait-for-edge", "let a level that already holds trigger at once")
     .addHelpText("after", TRIGGER_HELP)
     .optionsGroup("Options:");
 }
 
-function triggerOf(flags: AcquisitionFlags): Trigger | undefined {
+function triggerOf(
+  flags: AcquisitionFlags,
+  channels: Record<string, ChannelSettings | undefined>,
+): Trigger | undefined {
   const { hysteresis, delay, auto: autoAfter, waitForEdge } = flags;
   if (!flags.trigger) {
     if ((hysteresis ?? delay ?? autoAfter ?? flags.any) === undefined && waitForEdge) {
@@ -122,11 +196,27 @@ function triggerOf(flags: AcquisitionFlags): Trigger | undefined {
     }
     throw invalid("--hysteresis, --delay, --auto, --any and --no-wait-for-edge need a --trigger.");
   }
-  const all = flags.trigger.map((part) =>
-    /^D\d/.test(String(part.source)) ? part : { ...part, hysteresis }
-  );
+  const all = flags.trigger.map((text) => {
+    const source = sourceOf(text);
+    const unit = channels[source]?.unit ?? "V";
+    const condition = parseLate("--trigger", text, () => parseCondition(text, unit));
+    if (hysteresis === undefined || /^D\d/.test(source)) return condition;
+    const distance = parseLate("--hysteresis", hysteresis, () => amount(hysteresis, unit));
+    return { ...condition, hysteresis: distance };
+  });
   const condition = all.length === 1 ? all[0] : { [flags.any ? "any" : "all"]: all };
   return { ...condition, delay, autoAfter, waitForEdge } as Trigger;
+}
+
+function preTriggerOf({ preTrigger, samples }: AcquisitionFlags): number | undefined {
+  if (typeof preTrigger !== "object") return preTrigger;
+  if (samples !== undefined) return Math.round(preTrigger.share * samples);
+  throw invalid("--pre-trigger is a share of --samples. Add that, or give a number of samples.");
+}
+
+/** The trigger in the words that it was typed in, if there is one. */
+export function triggerText({ trigger, any }: AcquisitionFlags): string | undefined {
+  return trigger?.join(any ? " or " : " and ");
 }
 
 /** The settings that the flags give. The SDK checks them. */
@@ -140,8 +230,8 @@ export function settingsOf(flags: AcquisitionFlags): InputSettings & { sampleInt
     channels,
     digital: flags.digital && Object.assign({}, ...flags.digital),
     sampleInterval: flags.interval ?? 1e-6,
-    preTrigger: flags.preTrigger,
-    trigger: triggerOf(flags),
+    preTrigger: preTriggerOf(flags),
+    trigger: triggerOf(flags, channels),
   };
 }
 

@@ -169,9 +169,7 @@ async function run(flags: Flags): Promise<void> {
   };
   const all = (scopes: Scope[]) =>
     interruptible(async (signal) => {
-      if (flags.trigger && process.stderr.isTTY) {
-        progress(() => "Waiting for the trigger. Ctrl-C gives up.");
-      }
+      if (flags.trigger) note(`Waiting for the trigger ${flags.trigger.join(" and ")}.`);
       await Promise.all(scopes.map(async (scope) => {
         for await (const item of itemsOf(scope, flags, signal)) await show(item);
       }));

@@ -1,6 +1,6 @@
 /** `ps2000a generate`. */
 
-import { type Command, Option } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import process from "node:process";
 import { invalid } from "../errors.ts";
 import { readAwgCsv } from "../formats/mod.ts";
@@ -14,7 +14,8 @@ import type {
 import { si } from "../units.ts";
 import { shapeOf } from "./acquisition.ts";
 import { type DeviceFlags, deviceOptions, withScope } from "./device.ts";
-import { count, hertz, seconds, volts } from "./quantities.ts";
+import { explain } from "./flags.ts";
+import { count, hertz, level, peakToPeak, seconds } from "./quantities.ts";
 import { interruptible, note, print, printJson, until } from "./terminal.ts";
 
 interface Flags extends
@@ -34,11 +35,12 @@ interface Flags extends
 }
 
 function parseTrigger(text: string): GeneratorTrigger {
-  const [source, on, level] = text.split(":");
+  const [source, on, threshold, ...extra] = text.split(":");
+  if (extra.length > 0) throw new InvalidArgumentError("Give it as EXT:rising:1V.");
   return {
     source: /^ext$/i.test(source) ? "EXT" : source,
     on,
-    level: level && volts(level),
+    level: threshold && level(threshold),
   } as GeneratorTrigger;
 }
 
@@ -91,7 +93,7 @@ function listen(generator: SignalGenerator, { on = "rising" }: GeneratorTrigger)
       (gated ? generator.gate(running = !running) : generator.trigger())
         .then(
           () => note(gated ? running ? "Running." : "Held." : "Fired."),
-          (error) => note(`error: ${error.message}`),
+          (error) => note(`error: ${explain(error)}`),
         );
     }
   };
@@ -106,9 +108,13 @@ async function run(name: string | undefined, flags: Flags): Promise<void> {
       const output = await scope.generator.start(settings);
       await (flags.json ? printJson(output) : print(describe(settings, output)));
       if (flags.duration === undefined) note("The output lasts until Ctrl-C.");
-      const unlisten = settings.trigger?.source === "software"
-        ? listen(scope.generator, settings.trigger)
+      const { trigger } = settings;
+      const unlisten = trigger?.source === "software"
+        ? listen(scope.generator, trigger)
         : undefined;
+      if (trigger && !unlisten) {
+        note(`The output waits for the trigger ${trigger.source}:${trigger.on ?? "rising"}.`);
+      }
       await until(signal, flags.duration, () => scope.ping()).finally(unlisten);
       await scope.generator.stop();
     }));
@@ -126,8 +132,12 @@ export function addGenerate(program: Command): void {
     .option("--awg <file>", "play the application's AWG CSV: one value from -1 to 1 a line")
     .option("--dual", "play it forwards and then backwards")
     .option("--frequency <hertz>", "(default: 1kHz)", hertz)
-    .option("--peak-to-peak <volts>", "(default: 2V)", volts)
-    .option("--offset <volts>", "(default: 0V)", volts)
+    .option(
+      "--peak-to-peak <volts>",
+      "such as 2V or 2Vpp (default: 2V)",
+      (text) => peakToPeak(text),
+    )
+    .option("--offset <volts>", "(default: 0V)", (text) => level(text))
     .option("--sweep-to <hertz>", "sweep between --frequency and this", hertz)
     .addOption(
       new Option("--sweep-time <time>", "from one end to the other (default: 1s)").argParser(

@@ -1,11 +1,13 @@
 /** Puts the commands together, and turns their outcome into an exit code. */
 
 import { Command, CommanderError } from "commander";
+import { existsSync } from "node:fs";
 import process from "node:process";
-import { messageOf, PicoError } from "../errors.ts";
+import { hasCode, invalid, PicoError } from "../errors.ts";
 import { VERSION } from "../version.ts";
-import { withFlags } from "./flags.ts";
-import { Failure, note } from "./terminal.ts";
+import { explain } from "./flags.ts";
+import { isUnit } from "./quantities.ts";
+import { Failure, LimitsFailed, note } from "./terminal.ts";
 
 /** What adds each command. Loading them all takes longer than many a command's work. */
 const COMMANDS = new Map<string, () => Promise<(program: Command) => void>>([
@@ -30,7 +32,30 @@ function withModel(arg: string, index: number, args: string[]): string {
     : arg;
 }
 
-/** Runs a command line. The result is 0, 1 for a failure or 2 for a mistake in the arguments. */
+function isFile(path: string): boolean {
+  try {
+    return existsSync(path);
+  } catch {
+    // Deno may not look, so the command could not read it either.
+    return false;
+  }
+}
+
+/** Refuses `--interval 10 ms`, which would be 10 s and a stray word, or even a file's name. */
+function checkSpaces(args: readonly string[]): void {
+  for (const [index, word] of args.entries()) {
+    const before = args.slice(Math.max(0, index - 2), index).join(" ");
+    const [option] = /--[\w-]+[ =](\S*[^a-z\s])?\d$/i.exec(before) ?? [];
+    if (option && isUnit(word) && !isFile(word)) {
+      throw invalid(`A space parts a number from its unit. Write ${option}${word}.`);
+    }
+  }
+}
+
+/**
+ * Runs a command line. The result is 0, 1 for a failure, 2 for a mistake in the arguments, or 3 for
+ * a limit or a mask that failed.
+ */
 export async function run(args: string[]): Promise<number> {
   const program = new Command("ps2000a")
     .description("PicoScope 2000 Series (A API) oscilloscopes, in volts and seconds.")
@@ -47,13 +72,15 @@ export async function run(args: string[]): Promise<number> {
     (error: { code?: string }) => process.exit(error.code === "EPIPE" ? 0 : 1),
   );
   try {
+    checkSpaces(args);
     await program.parseAsync(args.map(withModel), { from: "user" });
     return 0;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+    if (error instanceof LimitsFailed) return 3;
     if (error instanceof Failure || error instanceof PicoError || error instanceof RangeError) {
-      note(`error: ${withFlags(messageOf(error))}`);
-      return error instanceof PicoError && error.code === "INVALID_ARGUMENT" ? 2 : 1;
+      note(`error: ${error instanceof Failure ? error.message : explain(error, args)}`);
+      return hasCode(error, "INVALID_ARGUMENT") ? 2 : 1;
     }
     throw error;
   }

@@ -1,54 +1,251 @@
-/** Quantities as engineers type them: 8ns, 500mV, 1MHz, 10k, 2µs. */
+/**
+ * Quantities as engineers type them: 8ns, 500mV, 1MHz, 10k, 1h30min. A spelling with two readings
+ * is refused, and the message gives a spelling for each.
+ */
 
 import { InvalidArgumentError } from "commander";
+import { invalid } from "../errors.ts";
 import { PREFIX_EXPONENTS, scaledDecimal } from "../units.ts";
 
-const EXAMPLES: Record<string, string> = {
-  s: "8ns or 2ms",
-  V: "500mV or 2V",
-  Hz: "50Hz or 1MHz",
-  "": "500 or 10k",
-};
+/** A number, and what follows it. */
+interface Typed {
+  readonly text: string;
+  readonly digits: string;
+  readonly suffix: string;
+}
 
-function parse(text: string, unit: string): number {
-  const [, digits, rest] =
-    /^\s*([-+±]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(\S*)\s*$/i.exec(text) ?? [];
-  const factor = unit === "s" ? { min: 60, h: 3600 }[rest as "min" | "h"] : undefined;
-  // The unit may be in any case, but m and M must stay apart.
-  const hasUnit = unit !== "" && rest?.toLowerCase().endsWith(unit.toLowerCase());
-  const prefix = typeof factor === "number" ? "" : hasUnit ? rest.slice(0, -unit.length) : rest;
-  const value = Object.hasOwn(PREFIX_EXPONENTS, prefix)
-    ? scaledDecimal(digits.replace("±", ""), PREFIX_EXPONENTS[prefix])
-    : NaN;
-  if (Number.isFinite(value)) return value * (factor ?? 1);
-  throw new InvalidArgumentError(
-    `${JSON.stringify(text)} is not a quantity such as ${EXAMPLES[unit]}.`,
-  );
+const QUANTITY = /^\s*([-+±]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(\S*)\s*$/i;
+const RATE_UNIT = /(?:Sa?\/s|sps|Hz)$/i;
+const SECONDS_IN: Readonly<Record<string, number>> = {
+  ...Object.fromEntries(["d", "day", "days"].map((name) => [name, 86_400])),
+  ...Object.fromEntries(["h", "hr", "hrs", "hour", "hours"].map((name) => [name, 3600])),
+  ...Object.fromEntries(["min", "mins", "minute", "minutes"].map((name) => [name, 60])),
+  ...Object.fromEntries(["sec", "secs", "second", "seconds"].map((name) => [name, 1])),
+};
+/** Within 1h30m or 1m30s, the neighbours tell what m is. */
+const SECONDS_IN_PART: Readonly<Record<string, number>> = { ...SECONDS_IN, m: 60, s: 1, ms: 1e-3 };
+/** The generator's finest step. So few millihertz are more likely a slip for megahertz. */
+const LEAST_MILLIHERTZ = 4e-3;
+/** The units that a range can be written in with no `unit=`. */
+const SENSOR_UNITS = ["V", "A", "W", "Pa", "bar", "psi", "N", "Nm", "T", "Ω", "°C", "°F", "rpm"];
+
+function refuse(text: string, problem: string): never {
+  throw new InvalidArgumentError(`${JSON.stringify(text)} ${problem}`);
+}
+
+function ambiguous(text: string, ...spellings: string[]): never {
+  refuse(text, `is ambiguous. Write ${spellings.join(", or ")}.`);
+}
+
+function split(text: string, examples: string): Typed {
+  if (/^[^,]*\d,\d{3}(?!\d)[^,]*$/.test(text)) {
+    ambiguous(text, text.replace(",", ""), text.replace(",", "."));
+  }
+  if (/\d,\d/.test(text)) {
+    const isDecimal = /^[^,.]*,[^,.]*$/.test(text);
+    refuse(text, `has a comma. Write ${text.replaceAll(",", isDecimal ? "." : "")}.`);
+  }
+  const [, digits, suffix] = QUANTITY.exec(text) ?? [];
+  if (digits === undefined) refuse(text, `is not a quantity such as ${examples}.`);
+  return { text, digits: digits.replace("±", ""), suffix };
+}
+
+/** What stands before the unit, which may be left out. Only V, s and Hz may be in either case. */
+function prefixOf({ suffix }: Typed, unit: string): string {
+  const fold = (text: string) => ["V", "s", "Hz"].includes(unit) ? text.toLowerCase() : text;
+  return unit !== "" && fold(suffix).endsWith(fold(unit)) ? suffix.slice(0, -unit.length) : suffix;
+}
+
+function scaled({ text, digits }: Typed, prefix: string, examples: string): number {
+  const known = Object.hasOwn(PREFIX_EXPONENTS, prefix);
+  const value = known ? scaledDecimal(digits, PREFIX_EXPONENTS[prefix]) : NaN;
+  return Number.isFinite(value) ? value : refuse(text, `is not a quantity such as ${examples}.`);
+}
+
+/** Parses a level in a channel's unit, such as "V" or "A". A bare number is in that unit. */
+export function amount(text: string, unit: string): number {
+  const examples = unit === "" ? "0.5 or 2k, with no unit" : `500m${unit} or 2${unit}`;
+  const typed = split(text, examples);
+  const { digits, suffix } = typed;
+  const [, own, kind] = /^(.*[VA])[-_]?(pp|p-p|pk-?pk|pk?|rms)$/i.exec(suffix) ?? [];
+  if (own) {
+    const half = `${Number(digits) / 2}${own}`;
+    const hint = /^p.*p/i.test(kind) ? ` A swing of ${text} reaches ${half} each way.` : "";
+    refuse(text, `is the size of a wave, and a plain level is needed: ${examples}.${hint}`);
+  }
+  const prefix = prefixOf(typed, unit);
+  // No input sees megavolts or mega-amperes: these were typed in capitals.
+  if ((unit === "V" || unit === "A") && (prefix === "M" || prefix === "G")) {
+    refuse(text, `is beyond any probe. Write ${digits}m${unit} for milli, or ${digits}${unit}.`);
+  }
+  return scaled(typed, prefix, examples);
 }
 
 /** Parses volts. */
-export const volts = (text: string): number => parse(text, "V");
+export const volts = (text: string): number => amount(text, "V");
+
+/** Parses a level on one side of zero, where ± would leave the side open. */
+export function level(text: string, unit = "V"): number {
+  if (text.includes("±")) ambiguous(text, text.replace("±", ""), text.replace("±", "-"));
+  return amount(text, unit);
+}
+
+/** Parses the distance from the lowest level to the highest: 2V or 2Vpp. */
+export function peakToPeak(text: string, unit = "V"): number {
+  const { digits, suffix } = split(text, `2${unit} or 2${unit}pp`);
+  const [, own, kind] = /^(.*[VA])[-_]?(pk?|rms)$/i.exec(suffix) ?? [];
+  const times = (factor: number) => Number((factor * Number(digits)).toPrecision(4));
+  if (kind?.toLowerCase() === "rms") {
+    refuse(text, `is not peak to peak. For a sine, write ${times(2 * Math.SQRT2)}${own}pp.`);
+  }
+  if (own || text.includes("±")) {
+    refuse(text, `is not peak to peak. Write ${times(2)}${own ?? (suffix || unit)}pp.`);
+  }
+  return amount(text.replace(/(?<=\D)[-_]?(pp|p-p|pk-?pk)\s*$/i, ""), unit);
+}
+
+/** The unit that a range such as 20A or 500mA is written in, if it is a usual one. */
+export function unitIn(text: string): string | undefined {
+  const suffix = QUANTITY.exec(text)?.[2] ?? "";
+  return SENSOR_UNITS.find((unit) =>
+    suffix.endsWith(unit) && Object.hasOwn(PREFIX_EXPONENTS, suffix.slice(0, -unit.length))
+  );
+}
 
 /** Parses hertz. */
-export const hertz = (text: string): number => parse(text, "Hz");
+export function hertz(text: string): number {
+  const examples = "50Hz or 1MHz";
+  const typed = split(text, examples);
+  const prefix = prefixOf(typed, "Hz");
+  const value = scaled(typed, prefix, examples);
+  // Who writes "hz" may not mind the case of the m either.
+  const careless = typed.suffix !== "mHz" && typed.suffix !== "m";
+  if (prefix === "m" && (careless || Math.abs(value) < LEAST_MILLIHERTZ)) {
+    ambiguous(text, `${typed.digits}MHz`, `${value}Hz`);
+  }
+  return value;
+}
+
+/** Parses samples per second: 1MS/s, 1MSa/s, 1Msps, 1MHz or 1M. */
+export function rate(text: string): number {
+  const examples = "100kS/s or 1MS/s";
+  const typed = split(text, examples);
+  const { digits, suffix } = typed;
+  const prefix = suffix.replace(RATE_UNIT, "");
+  if (/^[pnuµμm]?s$/.test(suffix)) {
+    refuse(text, `is a time. Write --interval ${text}, or a rate such as ${examples}.`);
+  }
+  if (prefix === "m" || /^mS$/i.test(suffix)) {
+    ambiguous(text, `${digits}MS/s`, `--interval ${digits}ms`);
+  }
+  const value = scaled(typed, prefix, examples);
+  return value > 0 ? value : refuse(text, "is not above zero.");
+}
 
 /** Parses a plain number, which may have a prefix. */
-export const plain = (text: string): number => parse(text, "");
+export function plain(text: string): number {
+  const examples = "500 or 10k";
+  const typed = split(text, examples);
+  const value = scaled(typed, typed.suffix, examples);
+  return typed.suffix === "m" ? ambiguous(text, `${typed.digits}M`, String(value)) : value;
+}
+
+/** The seconds of a time in several parts, the largest first, such as 1h30min. */
+function compoundTime(text: string): number | undefined {
+  if (!/^\s*(\d+(\.\d+)?\s*[a-z]+\s*){2,}$/.test(text)) return undefined;
+  let total = 0;
+  let previous = Infinity;
+  for (const [, digits, name] of text.matchAll(/([\d.]+)\s*([a-z]+)/g)) {
+    if (!Object.hasOwn(SECONDS_IN_PART, name) || SECONDS_IN_PART[name] >= previous) {
+      return undefined;
+    }
+    previous = SECONDS_IN_PART[name];
+    total += Number(digits) * previous;
+  }
+  return total;
+}
+
+/** Parses a time, which may be zero or below. */
+export function time(text: string): number {
+  const examples = "8ns, 2ms, 10s or 1h30min";
+  const compound = compoundTime(text);
+  if (compound !== undefined) return compound;
+  const [, large, small] = /^(\d+):(\d\d)$/.exec(text) ?? [];
+  if (large) ambiguous(text, `${large}h${small}min`, `${large}min${small}s`);
+  const typed = split(text, examples);
+  const { digits, suffix } = typed;
+  if (Object.hasOwn(SECONDS_IN, suffix.toLowerCase())) {
+    return scaled(typed, "", examples) * SECONDS_IN[suffix.toLowerCase()];
+  }
+  if (RATE_UNIT.test(suffix)) refuse(text, `is a rate, and a time is needed: ${examples}.`);
+  if (/^m$/i.test(suffix)) ambiguous(text, `${digits}ms`, `${digits}min`);
+  const prefix = prefixOf(typed, "s");
+  const value = scaled(typed, prefix, examples);
+  const samples = `--samples ${digits}${prefix} for a number of samples`;
+  if (prefix === "M") ambiguous(text, `${digits}ms`, samples);
+  if (prefix === "G" || /^kS$|^KS$/.test(suffix)) ambiguous(text, `${value}s`, samples);
+  return value;
+}
 
 /** Parses a time above zero. */
 export function seconds(text: string): number {
-  const value = parse(text, "s");
+  const value = time(text);
   if (value > 0) return value;
   throw new InvalidArgumentError("The time must be above zero.");
 }
 
+/** Parses the time between samples, in whose place people are apt to give the rate. */
+export function interval(text: string): number {
+  const [, digits, suffix = ""] = QUANTITY.exec(text) ?? [];
+  if (RATE_UNIT.test(suffix)) refuse(text, `is a rate. Write --rate ${text}.`);
+  if (/^([kKMG]S?|[MG]s)$/.test(suffix)) {
+    const asTime = suffix[0] === "M"
+      ? `${digits}ms`
+      : `${scaled({ text, digits, suffix }, suffix[0], "")}s`;
+    ambiguous(text, `${asTime} for the time between samples`, `--rate ${digits}${suffix[0]}S/s`);
+  }
+  return seconds(text);
+}
+
 /** Parses a whole number that is zero or more. */
 export function count(text: string): number {
-  const value = parse(text.replace(/(?<=[\dkMG])S$/, ""), "");
+  const examples = "500 or 10k";
+  const typed = split(text, examples);
+  const { digits, suffix } = typed;
+  if (suffix === "m") refuse(text, `would be thousandths. Write ${digits}M for millions.`);
+  // In much of the world the point parts thousands.
+  if (suffix === "" && /^[1-9]\d{0,2}\.\d{3}$/.test(digits)) {
+    const whole = Number.isInteger(Number(digits)) ? [String(Number(digits))] : [];
+    ambiguous(text, digits.replace(".", ""), ...whole);
+  }
+  const prefix = suffix.replace(/(?<=^[kKMG]?)Sa?$/, "");
+  const value = Object.hasOwn(PREFIX_EXPONENTS, prefix) ? scaled(typed, prefix, examples) : NaN;
   if (Number.isInteger(value) && value >= 0) return value;
-  throw new InvalidArgumentError(
-    `${JSON.stringify(text)} is not a whole number such as ${EXAMPLES[""]}.`,
-  );
+  refuse(text, `is not a whole number such as ${examples}.`);
+}
+
+/** Parses a percentage, such as 50%, as a fraction. */
+export function fraction(text: string): number {
+  const typed = split(text, "50%");
+  if (typed.suffix === "%") return scaledDecimal(typed.digits, -2);
+  const value = scaled(typed, typed.suffix, "50%");
+  if (value === 0) return 0;
+  const asFraction = Math.abs(value) <= 1 ? [`${scaledDecimal(String(value), 2)}%`] : [];
+  refuse(text, `needs its % sign. Write ${[...asFraction, `${value}%`].join(", or ")}.`);
+}
+
+/** Parses degrees. */
+export function degrees(text: string): number {
+  const examples = "45, 45deg or 45°";
+  const typed = split(text, examples);
+  const isDegrees = ["", "°", "deg"].includes(typed.suffix);
+  return isDegrees ? scaled(typed, "", examples) : refuse(text, `is not an angle: ${examples}.`);
+}
+
+/** Whether a word is a unit alone, as the shell makes of `10 ms`. */
+export function isUnit(word: string): boolean {
+  return /^([pnuµμmkKMG]?(s|S|[vV](pp|rms)?|A|[hH][zZ]|Sa?\/s|sps)|[kKmM%])$/.test(word) ||
+    Object.hasOwn(SECONDS_IN, word);
 }
 
 /** Makes a parser for an option that may be given several times. */
@@ -56,4 +253,14 @@ export function each<T>(
   parse: (text: string) => T,
 ): (text: string, earlier: T[] | undefined) => T[] {
   return (text, earlier = []) => [...earlier, parse(text)];
+}
+
+/** Parses a flag's value whose meaning hangs on other flags, and so is read after them all. */
+export function parseLate<T>(flag: string, text: string, parse: (text: string) => T): T {
+  try {
+    return parse(text);
+  } catch (error) {
+    if (!(error instanceof InvalidArgumentError)) throw error;
+    throw invalid(`${flag} ${JSON.stringify(text)} is invalid. ${error.message}`);
+  }
 }

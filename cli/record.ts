@@ -16,6 +16,7 @@ import {
   benchOf,
   parseDownsample,
   settingsOf,
+  triggerText,
 } from "./acquisition.ts";
 import { type DeviceFlags, deviceOptions, withScope } from "./device.ts";
 import { count, seconds } from "./quantities.ts";
@@ -95,15 +96,31 @@ async function run(flags: Flags): Promise<void> {
     bufferDuration,
   };
   let done: RecordProgress | undefined;
+  let awaited = triggerText(flags);
   const onProgress = (latest: RecordProgress) => {
     done = latest;
-    progress(() => `Recording: ${describe(latest)}`);
+    progress(() => `Recording: ${describe(latest)}${awaited ? ", no trigger yet" : ""}`);
   };
+  async function* watched(chunks: AsyncIterable<Chunk>): AsyncGenerator<Chunk> {
+    let isFirst = true;
+    for await (const chunk of chunks) {
+      if (awaited && isFirst) note(`Recording, and waiting for the trigger ${awaited}.`);
+      isFirst = false;
+      if (awaited && (chunk.triggerIndex !== undefined || chunk.gap?.triggered)) {
+        note("The trigger came.");
+        awaited = undefined;
+      }
+      yield chunk;
+    }
+  }
   try {
     await withScope(flags, (scope) =>
       interruptible(async (signal) => {
         if (flags.generate) await scope.generator.start(flags.generate);
-        const chunks = limited(scope.stream({ ...settings, signal }), flags.duration ?? Infinity);
+        const chunks = limited(
+          watched(scope.stream({ ...settings, signal })),
+          flags.duration ?? Infinity,
+        );
         await record(out, chunks, { overwrite: flags.force, onProgress });
       }), benchOf(flags));
   } catch (error) {

@@ -3,9 +3,13 @@
 import process from "node:process";
 import { printable } from "../formats/names.ts";
 import { sleep } from "../scope/waiting.ts";
+import { si } from "../units.ts";
 
 /** A failure that needs no more than its message. */
 export class Failure extends Error {}
+
+/** Ends a command that has reported a limit or a mask as failed. */
+export class LimitsFailed extends Error {}
 
 /** Names from files and devices must not act on the terminal. */
 function safe(text: string): string {
@@ -14,13 +18,25 @@ function safe(text: string): string {
 
 /** Prints a result. It resolves once the reader has taken it. */
 export function print(text: string): Promise<void> {
-  return new Promise((resolve) => process.stdout.write(`${safe(text)}\n`, () => resolve()));
+  return write(`${safe(text)}\n`);
+}
+
+/** Writes to standard output as it is. It resolves once the reader has taken it. */
+export function write(data: string | Uint8Array): Promise<void> {
+  return new Promise((resolve) => process.stdout.write(data, () => resolve()));
 }
 
 /** Prints a result for scripts. */
 export function printJson(value: unknown): Promise<void> {
   return print(JSON.stringify(value, null, 2));
 }
+
+/** The milliseconds between lines of progress. */
+const PAUSE = { terminal: 100, least: 1000, most: 60_000 };
+/** In a log, the pause grows to this share of the time so far, so that a night's log stays short. */
+const PAUSE_SHARE = 0.1;
+/** The longest wait that a timer takes, in milliseconds. */
+const LONGEST_TIMER = 2 ** 31 - 1;
 
 let progressShown = false;
 let progressAt = -Infinity;
@@ -31,13 +47,17 @@ export function note(text: string): void {
   progressShown = false;
 }
 
-/** Shows how far a command is: in place on a terminal, and else once a second. */
+/** Shows how far a command is: in place on a terminal, and else in ever rarer lines. */
 export function progress(text: () => string): void {
   const { isTTY } = process.stderr;
-  if (performance.now() - progressAt < (isTTY ? 100 : 1000)) return;
-  progressAt = performance.now();
+  const now = performance.now();
+  const inLog = Math.min(PAUSE.most, Math.max(PAUSE.least, PAUSE_SHARE * now));
+  if (now - progressAt < (isTTY ? PAUSE.terminal : inLog)) return;
+  progressAt = now;
   if (!isTTY) return note(text());
-  process.stderr.write(`\r\x1b[K${safe(text())}`);
+  // A line that wraps could not be taken away again.
+  const line = safe(text()).slice(0, (process.stderr.columns || Infinity) - 1);
+  process.stderr.write(`\r\x1b[K${line}`);
   progressShown = true;
 }
 
@@ -45,6 +65,16 @@ export function progress(text: () => string): void {
 export function endProgress(): void {
   if (progressShown) process.stderr.write("\r\x1b[K");
   progressShown = false;
+}
+
+/** A length of time for people: "50 ms", "90 s" or "1 h 30 min". */
+export function timeText(seconds: number): string {
+  if (seconds < 120) return si(seconds, "s", 3);
+  const minutes = Math.round(seconds / 60);
+  if (minutes < 60) return `${Number((seconds / 60).toFixed(1))} min`;
+  const hours = Math.floor(minutes / 60);
+  if (hours >= 48) return `${Number((hours / 24).toFixed(1))} days`;
+  return `${hours} h${minutes % 60 > 0 ? ` ${minutes % 60} min` : ""}`;
 }
 
 /** Lines up rows in columns. */
@@ -58,6 +88,9 @@ export function table(rows: readonly (readonly string[])[]): string {
 /** The reason of a signal that Ctrl-C aborted. */
 export const INTERRUPTED: Failure = new Failure("Interrupted.");
 
+/** The reason of a signal that the end of --timeout aborted. */
+export class TimedOut extends Failure {}
+
 /** Runs `work` with a signal that Ctrl-C aborts, and so does the end of `timeout` seconds. */
 export async function interruptible<T>(
   work: (signal: AbortSignal) => Promise<T>,
@@ -67,12 +100,14 @@ export async function interruptible<T>(
   // A second Ctrl-C does not wait for the clean-up.
   const interrupt = () =>
     controller.signal.aborted ? process.exit(1) : controller.abort(INTERRUPTED);
-  const late = new Failure(
-    `Nothing finished within ${timeout} s. Check the trigger, or add --auto.`,
-  );
-  const timer = timeout
-    ? setTimeout(() => controller.abort(late), Math.min(timeout * 1000, 2 ** 31 - 1))
-    : undefined;
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const wait = (milliseconds: number) => {
+    const next = milliseconds > LONGEST_TIMER
+      ? () => wait(milliseconds - LONGEST_TIMER)
+      : () => controller.abort(new TimedOut(`--timeout ran out after ${timeText(timeout!)}.`));
+    timer = setTimeout(next, Math.min(milliseconds, LONGEST_TIMER));
+  };
+  if (timeout) wait(timeout * 1000);
   const signals = process.platform === "win32"
     ? ["SIGINT"] as const
     : ["SIGINT", "SIGTERM"] as const;

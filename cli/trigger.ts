@@ -1,11 +1,11 @@
 /** Trigger conditions on the command line. */
 
 import { InvalidArgumentError } from "commander";
-import { seconds, volts } from "./quantities.ts";
+import { level, seconds } from "./quantities.ts";
 
 /** The forms, for --help. */
 export const TRIGGER_HELP = `
-Triggers are SOURCE:KIND[:LEVEL][:TIME]. A digital line has no level.
+Triggers are SOURCE:KIND[:LEVEL][:TIME]. A level is in its channel's unit; a line has none.
   A:rising:0.5V                 also falling, either, above, below; sources A-D, EXT, D0-D15
   D3:high                       also low, rising, falling, either
   A:enter:-1V..1V               a window; also exit, enter-or-exit, inside, outside
@@ -48,15 +48,20 @@ function widthOf(text: string): Record<string, unknown> {
   );
 }
 
-/** Parses one condition into the SDK's terms. */
-export function parseTrigger(text: string): Record<string, unknown> {
-  const [name, kind = "rising", ...rest] = text.split(":");
+/** The input that a condition looks at. */
+export function sourceOf(text: string): string {
+  return text.split(":")[0].toUpperCase();
+}
+
+/** Parses one condition, with its levels in `unit`, into the SDK's terms. */
+export function parseCondition(text: string, unit: string): Record<string, unknown> {
+  const [, kind = "rising", ...rest] = text.split(":");
   if (!Object.hasOwn(KINDS, kind.toLowerCase())) {
     throw new InvalidArgumentError(
       `Give it as A:rising:0.5V. The kinds are ${Object.keys(KINDS).join(", ")}.`,
     );
   }
-  const source = name.toUpperCase();
+  const source = sourceOf(text);
   const condition: Record<string, unknown> = { source, ...KINDS[kind.toLowerCase()] };
   const { type } = condition;
   if (type === "window" || type === "runt") {
@@ -64,12 +69,20 @@ export function parseTrigger(text: string): Record<string, unknown> {
     if (levels.length !== 2) {
       throw new InvalidArgumentError(`Give two levels, such as A:${kind}:0.8V..2V.`);
     }
-    [condition.lower, condition.upper] = levels.map(volts);
-  } else if (!/^D\d/.test(source) && rest.length > 0) condition.level = volts(rest.shift()!);
+    [condition.lower, condition.upper] = levels.map((part) => level(part, unit));
+  } else if (!/^D\d/.test(source) && rest.length > 0) condition.level = level(rest.shift()!, unit);
   const time = rest.join(":");
+  if (type === "dropout" && !time) {
+    throw new InvalidArgumentError(`End it with the time, such as A:${kind}:1V:5ms.`);
+  }
   if (type === "dropout") condition.longerThan = seconds(time);
   else if (type === "pulse" || type === "interval" || (type === "window" && time)) {
     condition.width = widthOf(time);
   } else if (time) throw new InvalidArgumentError(`${JSON.stringify(time)} is one part too many.`);
   return condition;
+}
+
+/** The same for a source in volts. */
+export function parseTrigger(text: string): Record<string, unknown> {
+  return parseCondition(text, "V");
 }

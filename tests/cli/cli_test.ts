@@ -17,7 +17,7 @@ import { CLI, cli, cliJson, DENO, run, scratch, startCli, succeed } from "../sup
 import { logic } from "../support/signals.ts";
 
 Deno.test("quantities and triggers are read as engineers type them", () => {
-  assertEquals(["8ns", "2µs", "2 us", "1.5", "1e-3s", "10m", "2min", "1h"].map(seconds), [
+  assertEquals(["8ns", "2µs", "2 us", "1.5", "1e-3s", "10ms", "2min", "1h"].map(seconds), [
     8e-9,
     2e-6,
     2e-6,

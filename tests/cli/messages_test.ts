@@ -1,0 +1,143 @@
+/** Messages name flags, never the SDK's keys or classes, and leave what was typed alone. */
+
+import { assert, assertEquals, assertStringIncludes } from "@std/assert";
+import { explain, withFlags } from "../../cli/flags.ts";
+import { PicoError } from "../../mod.ts";
+import { scratch } from "../support/process.ts";
+import { command } from "./in_process.ts";
+
+/** A name in camel case, a path of keys, a call, an object, or a key in backticks. */
+const SDK_WORDS =
+  /\b[a-z]{2,}[A-Z][a-z]+|\b(channels|trigger|downsample|sweep|digital)\.\w|\w\(\)|\{ |`\w+`/;
+
+const CAPTURE = {
+  "--channel A:500V": "The range of --channel A is 500 V",
+  "--channel A:50V": "A:200V:x10",
+  "--channel A:-1V": "The range of --channel A must",
+  "--channel A:1V:x0": "The probe of --channel A",
+  "--channel A:1V:offset=9V": "The offset of --channel A",
+  "--channel A:1V:AC:DC": "coupling twice",
+  "--channel A:2Vpp": "1V each way",
+  "--channel A:2V:unit=A": "2A",
+  "--channel A:2:unit=abcdefghijklmnopqrstuvwxyz": "The unit of --channel A",
+  "--channel A:2 V": "--channel A:2V",
+  "--digital 9V": "The --digital threshold of port0",
+  "--interval 1ps": "--interval is 1 ps",
+  "--interval 10 ms": "--interval 10ms",
+  "--interval 1MS": "--rate 1MS/s",
+  "--rate 900GS/s": "The interval of --rate",
+  "--rate 1M --interval 1us": "cannot be used with",
+  "--samples 0": "--samples must",
+  "--samples 1G": "--samples is 1000000000",
+  "--pre-trigger 2k": "Raise --samples",
+  "--pre-trigger 120%": "0% to 100%",
+  "--count 0": "--count must",
+  "--count 0 --series": "--count must",
+  "--count 10M": "add --series",
+  "--trigger A:rising:9V": "The level of --trigger A:rising:9V is 9 V",
+  "--trigger A:rising:1A": '--trigger "A:rising:1A"',
+  "--trigger B:rising": "Add a --channel for it",
+  "--trigger Q:rising": "The source of --trigger Q:rising",
+  "--trigger D3:high": "Add --digital port0:1.5V",
+  "--trigger D99:high --digital 1V": "--trigger",
+  "--trigger D3:runt:1V..2V --digital 1V": "--trigger",
+  "--trigger A:rising --trigger B:falling:9V --channel A:1V --channel B:1V":
+    "--trigger B:falling:9V",
+  "--trigger A:enter:2V..1V": "The lower level of --trigger",
+  "--trigger A:inside:1V..2V:1us..": "the kind of --trigger",
+  "--trigger A:pulse:1V:5us..1us": "The width of --trigger",
+  "--trigger A:pulse:1V:..1ns": "shorter --interval",
+  "--trigger A:pulse:1V:..1ns --rate 1M": "higher --rate",
+  "--trigger A:pulse:1V:10h..": "longer --interval",
+  "--trigger A:dropout:1V": "A:dropout:1V:5ms",
+  "--trigger A:rising --trigger A:falling": "the kind either",
+  "--trigger A:rising --hysteresis 50V": "--hysteresis must",
+  "--trigger A:rising --hysteresis=-1V": "--hysteresis must",
+  "--trigger A:rising --auto 900d": "--auto must",
+  "--trigger A:rising --delay 10d": "longer --interval",
+  "--trigger D1:high --trigger D2:high --any --digital 1V": "--any",
+  "--downsample aggregate:0": "The ratio of --downsample",
+  "--downsample median:10": "The mode of --downsample",
+  "--downsample aggregate:1000": "--downsample",
+  "--downsample average:10 --digital 1V": "decimate",
+  "--reread 5000:10": "The start of --reread",
+  "--reread 0:5000": "--reread",
+  "--ets 10": "Give an edge as --trigger",
+  "--ets 9999 --trigger A:rising": "The interleave of --ets",
+  "--ets 10:11 --trigger A:rising": "cycles of --ets",
+  "--ets 10 --trigger A:rising --auto 1s": "Use --timeout",
+  "--ets 10 --trigger A:rising --digital 1V --channel A:1V": "Leave out --digital",
+  "--ets 10 --trigger A:rising --downsample decimate:2": "Leave out --downsample",
+  "--generate sine:9MHz": "The frequency of --generate",
+  "--generate sine:1kHz:9Vpp": "the peak-to-peak of --generate or the offset of --generate",
+  "--generate SawTooth": '"SawTooth". The shapes are sine',
+  "--serial X/1 --serial X/1": "--serial",
+};
+
+const GENERATE = {
+  "--frequency 9MHz": "--frequency is 9 MHz",
+  "--frequency 0": "--frequency must",
+  "--frequency 1 kHz": "--frequency 1kHz",
+  "--peak-to-peak 5Vpp": "Reduce --peak-to-peak or --offset",
+  "--peak-to-peak=-1V": "--peak-to-peak must",
+  "dc --peak-to-peak 1V": "volts as --offset",
+  "dc --frequency 1kHz": "has no --frequency",
+  "noise --sweep-to 1kHz": '"noise" has no --sweep-to',
+  "--dual": "--dual applies only to --awg",
+  "--cycles 0": "--cycles must",
+  "--cycles 1 --sweeps 1": "--cycles or --sweeps",
+  "--sweeps 1": "--sweeps needs --sweep-to",
+  "--sweep-to 1kHz": "--sweep-to must differ from --frequency. Leave out --sweep-to",
+  "--sweep-to 9MHz": "--sweep-to is 9 MHz",
+  "--sweep-to 2kHz --step 9kHz": "--step must",
+  "--trigger button": "The source of --trigger button",
+  "--trigger software:up": "The kind of --trigger software:up",
+  "--trigger software:high --cycles 2": "--cycles and --sweeps",
+  "--trigger EXT:rising:9V": "The level of --trigger",
+};
+
+const RECORD = {
+  "--duration 10m": "10ms, or 10min",
+  "--post-trigger 10": "--post-trigger needs a --trigger. Without one, use --samples",
+  "--samples 0": "--samples must",
+  "--buffer 10h": "--buffer",
+  "--interval 1ps": "--interval",
+  "--trigger A:rising --pre-trigger 10%": "a share of --samples",
+};
+
+Deno.test("each mistake in a setting is told by its flag", async () => {
+  using files = scratch();
+  for (
+    const [start, mistakes] of [
+      [["capture --sim"], CAPTURE],
+      [["generate --sim --duration 1ms"], GENERATE],
+      [["record --sim --out", [files.path("a.sigmf-meta")]], RECORD],
+    ]
+  ) {
+    for (const [flags, words] of Object.entries(mistakes)) {
+      const { code, stdout, stderr } = await command(...start, flags);
+      assertEquals([code, stdout], [2, ""], `${flags}: ${stderr}`);
+      assertStringIncludes(stderr, words);
+      assert(!SDK_WORDS.test(stderr), `${flags}: ${stderr}`);
+    }
+  }
+});
+
+Deno.test("what was typed, and what a file holds, is not rewritten", async () => {
+  for (const path of ["sampleInterval", "my preTrigger run", "count is 3", "channels.A.range"]) {
+    assertStringIncludes((await command("measure", [path])).stderr, `Cannot read ${path}:`);
+    assertStringIncludes((await command("capture --sim --out", [path])).stderr, `"${path}"`);
+    const message = `${path} has 1 sample. Use a shorter sampleInterval than that.`;
+    assert(withFlags(message, ["measure", path]).startsWith(`${path} has`));
+  }
+  const damaged = new PicoError("BAD_FILE", "a.npz: sampleInterval must be 0 or more, but is -1.");
+  assertEquals(explain(damaged, []), damaged.message);
+});
+
+Deno.test("failures that the simulator cannot show have the command's words too", () => {
+  assertEquals(
+    withFlags("The scope has been closed. Open it again with Scope.open().", []),
+    "The scope has been closed. Run the command again.",
+  );
+  assertEquals(withFlags("Use fewer samples.", []), "Use fewer samples.");
+});
