@@ -1,3 +1,4 @@
 /** The public part of the further decoders. */
 
-export {};
+export { decodeOneWire, type OneWireFrame, type OneWireOptions } from "./one_wire/one_wire.ts";
+export { decodeParallel, type ParallelFrame, type ParallelOptions } from "./parallel.ts";
