@@ -2,9 +2,19 @@
 
 const PREFIXES = ["f", "p", "n", "µ", "m", "", "k", "M", "G"];
 
-/** Formats a quantity with an SI prefix: `si(8e-9, "s")` is "8 ns". */
+/** A unit that starts with one of these symbols, to the first power, can have a prefix before it. */
+const PREFIXABLE =
+  /^(?:[VAWJCFHSTNKsmgLlB\u03a9\u2126]|Hz|Pa|Wb|VA|Wh|Ah|Nm|eV|lx|lm|[Oo]hm|bar|rad|var|bit|b|Bd|baud|Sa|samples|V(?:pp|rms))(?:$|[/·*])/;
+
+/** Whether a prefix reads right before a unit. It does not before "%", "°C", "mV", "V²" or none. */
+export function takesPrefix(unit: string): boolean {
+  return PREFIXABLE.test(unit);
+}
+
+/** Formats a quantity, with an SI prefix if its unit takes one: `si(8e-9, "s")` is "8 ns". */
 export function si(value: number, unit: string, digits = 6): string {
   if (value === 0 || !Number.isFinite(value)) return `${value} ${unit}`.trim();
+  if (!takesPrefix(unit)) return `${Number(value.toPrecision(digits))} ${unit}`.trim();
   const text = value.toExponential(digits - 1), at = text.indexOf("e");
   const exponent = Number(text.slice(at + 1));
   const group = Math.max(-5, Math.min(3, Math.floor(exponent / 3)));

@@ -5,7 +5,7 @@ import { invalid } from "../errors.ts";
 import { digitalPart, type DigitalWaveform } from "./digital.ts";
 import { type Part, partBetween, partOf } from "./part.ts";
 import { type Axis, Timed, type Timing } from "./timing.ts";
-import { type Waveform, waveformPart } from "./waveform.ts";
+import { isNumbers, isWaveform, type Waveform, waveformPart } from "./waveform.ts";
 
 /**
  * Channels that were sampled together, from a scope or a file.
@@ -58,15 +58,47 @@ export function namesOf({ waveforms, digital }: Capture<unknown>): string[] {
   return [...waveforms, ...digital?.lines ?? []].map(({ name }) => name);
 }
 
-/** Requires a capture, where users are apt to pass a list of them or a downsampled result. */
-export function checkCapture(capture: Capture<unknown>): void {
-  if (Array.isArray(capture?.waveforms) && typeof capture.timeAt === "function") return;
-  const hint = Array.isArray(capture)
-    ? " Pass one of them at a time."
-    : capture?.sampleInterval && "ratio" in capture
+/** The one of `names` that `wanted` means. "A" and "Channel A" stand for each other. */
+export function resolveName(names: readonly string[], wanted: string): string {
+  if (names.includes(wanted)) return wanted;
+  const letter = channelLetter(wanted);
+  const found = letter && names.find((name) => channelLetter(name) === letter);
+  if (found) return found;
+  throw invalid(
+    `There is no channel ${show(wanted)}. The channels are ${names.map(show).join(", ")}.`,
+  );
+}
+
+/** An analog channel, or a digital line as 0 and 1, by any name that it answers to. */
+export function channelOf(capture: Capture<unknown>, wanted: string): Waveform {
+  const name = resolveName(namesOf(capture), wanted);
+  return capture.waveforms.find((each) => each.name === name) ?? capture.digital!.waveform(name);
+}
+
+/** Whether something is a capture. */
+export function isCapture(value: unknown): value is Capture<unknown> {
+  return typeof value === "object" && value !== null && "timeAt" in value &&
+    "waveforms" in value && Array.isArray(value.waveforms);
+}
+
+function adviceFor(value: unknown): string {
+  if (typeof value !== "object" || value === null) return "";
+  if (isNumbers(value)) {
+    return " Make one with captureOf([waveformOf(values, { sampleInterval })]).";
+  }
+  if (Array.isArray(value)) {
+    return isWaveform(value[0]) ? " Make one with captureOf." : " Pass one of them at a time.";
+  }
+  if (isWaveform(value)) return " Make one of a waveform with captureOf([waveform]).";
+  return "sampleInterval" in value && "ratio" in value
     ? " Pass its min, max, average or decimate."
     : "";
-  throw invalid(`A capture is needed, but got ${show(capture)}.${hint}`);
+}
+
+/** Requires a capture, where users are apt to pass a list of them or a downsampled result. */
+export function checkCapture(capture: Capture<unknown>): void {
+  if (isCapture(capture)) return;
+  throw invalid(`A capture is needed, but got ${show(capture)}.${adviceFor(capture)}`);
 }
 
 /** The one implementation of {@linkcode Capture}. Names must be distinct. */

@@ -10,8 +10,8 @@ import {
   CountsWaveform,
   hasCounts,
   rawSamples,
-  type Scaling,
   type ScopeWaveform,
+  type UnitScaling,
 } from "./waveform.ts";
 
 /** A capture whose samples are in time order and each have an exact time. */
@@ -48,7 +48,7 @@ function toFemtoseconds(name: string, seconds: number): bigint {
 /** Orders passes of the same channels into a capture. */
 export function assembleCapture(
   passes: readonly Pass[],
-  channels: readonly (Scaling & { name: string; overRange: boolean })[],
+  channels: readonly (UnitScaling & { name: string; overRange: boolean })[],
   metadata: CaptureMetadata,
   step?: bigint,
 ): EtsCapture {
@@ -152,8 +152,8 @@ export function reassembleEts(
   const model = captures[0].waveforms.filter(hasCounts);
   if (model.length === 0) throw invalid("The passes have no analog channel with ADC counts.");
   const all = captures.map((capture, index) => passOf(capture, index, model));
-  const channels = model.map(({ name, range, offset, probe, coupling }) => ({
-    ...{ name, range, offset, probe, coupling },
+  const channels = model.map(({ name, unit, range, offset, probe, coupling }) => ({
+    ...{ name, unit, range, offset, probe, coupling },
     overRange: captures.some(({ waveforms }) =>
       waveforms.some((other) => other.name === name && other.overRange)
     ),

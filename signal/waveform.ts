@@ -261,11 +261,25 @@ export function hasCounts(waveform: Waveform): waveform is ScopeWaveform {
   return waveform instanceof Scaled || ("range" in waveform && !!waveform.counts);
 }
 
-/** Requires one channel, where users are apt to pass a whole capture. */
+/** Whether something is one channel. */
+export function isWaveform(value: unknown): value is Waveform {
+  return typeof value === "object" && value !== null && "timeAt" in value && "volts" in value &&
+    typeof value.volts === "function";
+}
+
+/** Whether something is bare samples, with no time axis. */
+export function isNumbers(value: unknown): boolean {
+  return ArrayBuffer.isView(value) || (Array.isArray(value) && typeof value[0] === "number");
+}
+
+/** Requires one channel, where users are apt to pass a whole capture or bare samples. */
 export function checkWaveform(what: string, waveform: Waveform): void {
-  if (typeof waveform?.volts === "function" && typeof waveform.timeAt === "function") return;
+  if (isWaveform(waveform)) return;
+  const hint = isNumbers(waveform)
+    ? " Make a channel of your own numbers with waveformOf(values, { sampleInterval })."
+    : "";
   throw invalid(
-    `${what} must be one channel, such as capture.channels.A, but is ${show(waveform)}.`,
+    `${what} must be one channel, such as capture.channels.A, but is ${show(waveform)}.${hint}`,
   );
 }
 
@@ -325,4 +339,9 @@ export function rawStatistics(waveform: Waveform, clipped = false): Statistics {
   const totals = new Totals(!clipped && hasCounts(waveform) ? rawSamples(waveform).rail : 0);
   for (const span of spansOf(waveform, LONG_SPAN)) totals.add(read(...span));
   return totals.result();
+}
+
+/** Whether the signal left the range, but averaging has hidden which samples that was in. */
+export function hidesClipping(waveform: Waveform): boolean {
+  return waveform.overRange && rawStatistics(waveform).overRange === 0;
 }

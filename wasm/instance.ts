@@ -56,6 +56,21 @@ export interface Kernels {
   mergeSpan(job: N, span: N, area: N): N;
   gatherI16(src: N, order: N, length: N, dst: N): void;
   resampleI16(times: N, src: N, length: N, start: bigint, step: bigint, points: N, dst: N): void;
+  widenI16(src: N, length: N, scale: N, offset: N, rail: N, dst: N): void;
+  maskEdge(
+    times: N,
+    values: N,
+    length: N,
+    held: boolean,
+    wanted: N,
+    count: N,
+    seconds: N,
+    margin: N,
+    sign: N,
+    queue: N,
+    dst: N,
+  ): void;
+  maskTest(src: N, lower: N, upper: N, length: N, out: N): N;
 }
 
 /** A typed array of numbers. */

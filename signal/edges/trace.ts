@@ -4,7 +4,14 @@ import { bisect } from "../../search.ts";
 import type { Statistics } from "../../wasm/statistics.ts";
 import { placeOf, quantile, sorted } from "../robust.ts";
 import { Timed } from "../timing.ts";
-import { hasCounts, type RawSamples, rawSamples, spanReader, type Waveform } from "../waveform.ts";
+import {
+  hasCounts,
+  type RawSamples,
+  rawSamples,
+  rawStatistics,
+  spanReader,
+  type Waveform,
+} from "../waveform.ts";
 import { bridged } from "./holes.ts";
 
 /** Values at even steps. A clipped one is an infinity. */
@@ -154,4 +161,10 @@ export class Trace {
     for (let n = 0; n < values.length; n++) values[n] = this.valueAt(from + (n + 0.5) * step);
     return { values, start: from + step / 2, step };
   }
+}
+
+/** Whether the times are uneven and each value holds until the next, as in a list of changes. */
+export function holdsValues(waveform: Waveform): boolean {
+  if (waveform.even || waveform.gaps.length > 0) return false;
+  return new Trace(waveform, rawStatistics(waveform)).held;
 }

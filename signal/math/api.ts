@@ -1,3 +1,6 @@
 /** The public part of own data, maths and limits. */
 
-export {};
+export { checkLimits } from "../limits/check.ts";
+export { maskOf } from "../limits/mask.ts";
+export type * from "../limits/types.ts";
+export { captureOf, waveformOf, type WaveformOptions } from "../own.ts";

@@ -1,10 +1,12 @@
 /** Measurements of one waveform. */
 
 import { object } from "../../check.ts";
+import { Trace } from "../edges/trace.ts";
 import { LONG_SPAN } from "../timing.ts";
 import { checkWaveform, StoredWaveform, type Waveform } from "../waveform.ts";
 import { Analysis } from "./analysis.ts";
 import { type Answer, isKnown, WHY } from "./answer.ts";
+import { Census } from "./census.ts";
 import { type Lag, lagOf } from "./delay.ts";
 import { type Findings, findingsOf, noFigures } from "./figures.ts";
 import { figuresOfAll } from "./sections.ts";
@@ -45,7 +47,7 @@ function compare(own: Examined, other: Examined | undefined): Lag {
 }
 
 /** The extremes and the means, both of the signal and of its samples that are in range. */
-function amplitudesOf({ trace, rows, reach }: Analysis) {
+function amplitudesOf({ trace, rows, reach }: Pick<Analysis, "trace" | "rows" | "reach">) {
   const { mean, deviation } = overTime(trace, rows);
   const acRms = deviation * trace.raw.scale;
   const clipped = reach.clippedBelow || reach.clippedAbove;
@@ -116,4 +118,22 @@ export function measureAll(
       ? measurementsOf(shared!)
       : measurementsOf(examineWhole(waveform), shared)
   );
+}
+
+/** The figures that need no edges, and so take a fraction of the time. */
+const AMPLITUDES: readonly Figure[] = ["min", "max", "peakToPeak", "mean", "rms", "acRms"];
+
+/** The same answers as `measure` gives for some figures, with no more work than those need. */
+export function answersFor(
+  waveform: Waveform,
+  figures: readonly Figure[],
+  reference?: Waveform,
+): Partial<Record<Figure, Answer>> {
+  if (figures.length === 0) return {};
+  if (figures.every((figure) => AMPLITUDES.includes(figure))) {
+    const { rows, reach } = new Census(waveform).finish();
+    return amplitudesOf({ trace: new Trace(waveform, rows), rows, reach }).answers;
+  }
+  const all = measure(waveform, { reference });
+  return Object.fromEntries(figures.map((figure) => [figure, all[figure] ?? all.reasons[figure]]));
 }

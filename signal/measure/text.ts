@@ -1,6 +1,6 @@
 /** Figures as people read them, on the command line and in the viewer alike. */
 
-import { si } from "../../units.ts";
+import { si, takesPrefix } from "../../units.ts";
 import type { Figure, Measurements } from "./types.ts";
 
 /** Each figure's name for people, and its unit where that is not the channel's. */
@@ -28,6 +28,11 @@ export const FIGURES: Readonly<Record<Figure, { label: string; unit?: string }>>
 
 /** Below so many sample intervals, these figures show the sampling more than the signal. */
 const UNRESOLVED: Partial<Record<Figure, number>> = { riseTime: 2, fallTime: 2, jitter: 0.6 };
+
+/** The seconds below which a figure is only known to be less than that. NaN for most figures. */
+export function resolutionOf(figure: Figure, sampleInterval = NaN): number {
+  return (UNRESOLVED[figure] ?? NaN) * sampleInterval;
+}
 
 const MOST_DECIMALS = 8;
 /** A figure below this share of the one named is what rounding has left of 0. */
@@ -64,11 +69,16 @@ export function figureText(
 ): string | undefined {
   const value = measurements[figure];
   if (value === null) return undefined;
-  const least = (UNRESOLVED[figure] ?? NaN) * (channel.sampleInterval ?? NaN);
+  const least = resolutionOf(figure, channel.sampleInterval);
   if (value < least) return `< ${si(least, "s", 3)}`;
   const scale = measurements[SCALES[figure] ?? figure] ?? 0;
   const shown = Math.abs(value) < ROUNDING * scale ? 0 : value;
-  return quantityText(shown, FIGURES[figure].unit ?? channel.unit);
+  const { unit } = FIGURES[figure];
+  // A channel's own "%" or "°C" is no fraction and no angle, so it keeps its digits.
+  if (unit === undefined && Number.isFinite(shown) && !takesPrefix(channel.unit)) {
+    return si(shown, channel.unit, 4);
+  }
+  return quantityText(shown, unit ?? channel.unit);
 }
 
 /** Why some figures have no answer: a line for each reason, after the figures that it is for. */

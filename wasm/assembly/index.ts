@@ -12,3 +12,5 @@ export * from "./ets";
 export * from "./fft";
 export * from "./statistics";
 export * from "./long_fft";
+export * from "./mask";
+export { widenI16 } from "./widen";

@@ -1,0 +1,61 @@
+/** Holds one figure of `measure` against its limit. */
+
+import { si } from "../../units.ts";
+import { type Answer, isKnown, WHY } from "../measure/answer.ts";
+import { FIGURES, resolutionOf } from "../measure/text.ts";
+import type { Figure } from "../measure/types.ts";
+import type { Waveform } from "../waveform.ts";
+import type { Limit, LimitResult } from "./types.ts";
+
+const USUAL_DIGITS = 6, ALL_DIGITS = 17;
+
+/** Whether a figure is a fraction, which people read as a percentage. */
+export function isFraction(figure: Figure): boolean {
+  return FIGURES[figure].unit === "%";
+}
+
+/** Enough digits for a value that fails not to read as its limit. */
+function digitsFor(value: number, { min, max }: Limit): number {
+  const readsAs = (end: number | undefined, digits: number) =>
+    end !== value && end?.toPrecision(digits) === value.toPrecision(digits);
+  let digits = USUAL_DIGITS;
+  while (digits < ALL_DIGITS && (readsAs(min, digits) || readsAs(max, digits))) digits++;
+  return digits;
+}
+
+function limitText({ min, max }: Limit, text: (value: number) => string): string {
+  if (min === undefined) return `at most ${text(max!)}`;
+  return max === undefined ? `at least ${text(min)}` : `${text(min)} to ${text(max)}`;
+}
+
+/** The result for a figure's answer. */
+export function figureResult(
+  { channel, figure, limit }: { channel: string; figure: Figure; limit: Limit },
+  answer: Answer,
+  waveform: Waveform,
+): LimitResult {
+  const { label, unit: shownUnit = waveform.unit } = FIGURES[figure];
+  const { min = -Infinity, max = Infinity } = limit;
+  const value = isKnown(answer) ? answer : null;
+  const digits = value === null ? USUAL_DIGITS : digitsFor(value, limit);
+  const text = (number: number) =>
+    si(isFraction(figure) ? 100 * number : number, shownUnit, digits);
+  const result = (finding: string, passed: boolean, reason?: string): LimitResult => {
+    const verdict = passed ? "which meets" : reason ? "so it fails" : "which fails";
+    const sentence = `${channel} ${label} ${finding}, ${verdict} the limit of ${
+      limitText(limit, text)
+    }.`;
+    const unit = isFraction(figure) ? "" : shownUnit;
+    const plain = { channel, figure, value, limit, unit, passed, message: sentence };
+    return reason ? { ...plain, message: `${sentence} ${reason}`, reason } : plain;
+  };
+  if (!isKnown(answer)) return result("has no answer", false, answer);
+  if (!Number.isFinite(answer)) return result("is over range", false, WHY.clipped);
+  const bound = resolutionOf(figure, waveform.sampleInterval);
+  if (!(answer < bound)) return result(`is ${text(answer)}`, answer >= min && answer <= max);
+  // All that is known is that it lies between 0 and the bound.
+  const finding = `is under ${text(bound)}`;
+  if (min >= bound) return result(finding, false);
+  if (min <= 0 && max >= bound) return result(finding, true);
+  return result(finding, false, "The samples are too far apart to tell more. Sample faster.");
+}

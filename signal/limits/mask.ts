@@ -1,0 +1,141 @@
+/** A band around a good waveform. */
+
+import { nonNegative, object, show } from "../../check.ts";
+import { invalid } from "../../errors.ts";
+import { bisect } from "../../search.ts";
+import { type Bounds, boundsAt, MASK_PIECE, type Outline } from "../../wasm/mask.ts";
+import { holdsValues } from "../edges/trace.ts";
+import { sliceAxis, Timed, type Timing } from "../timing.ts";
+import {
+  checkWaveform,
+  rawSamples,
+  rawStatistics,
+  valueReader,
+  type Waveform,
+} from "../waveform.ts";
+import type { Mask, MaskOptions } from "./types.ts";
+
+/** What rounding may do: to a time as a share of a step, and to a value as a share of itself. */
+export const TIME_ROUNDING = 1e-6;
+const VALUE_ROUNDING = 1e-12;
+/** The bounds of an axis are kept for the next capture up to this many samples. */
+const MOST_KEPT = 2 ** 22;
+
+/** The bounds of some samples on end. */
+export interface Piece extends Bounds {
+  readonly start: number;
+}
+
+type Points = Pick<Outline, "times" | "values">;
+
+/**
+ * Carries a waveform on for `seconds` past each end, by turning it about the end's point. A copy that
+ * is early or late shows what lies there.
+ */
+function extended({ times, values }: Points, seconds: number): Points {
+  const last = times.length - 1;
+  const before = bisect(last, (i) => times[i] >= times[0] + seconds);
+  const after = bisect(last, (i) => times[last - i] <= times[last] - seconds);
+  const extend = (own: Float64Array) => {
+    const all = new Float64Array(before + own.length + after);
+    all.set(own, before);
+    for (let i = 1; i <= before; i++) all[before - i] = 2 * own[0] - own[i];
+    for (let i = 1; i <= after; i++) all[before + last + i] = 2 * own[last] - own[last - i];
+    return all;
+  };
+  return { times: extend(times), values: extend(values) };
+}
+
+/** The one implementation of {@linkcode Mask}. */
+export class Band implements Mask {
+  readonly volts: number;
+  readonly seconds: number;
+  readonly unit: string;
+  readonly startTime: number;
+  readonly endTime: number;
+  readonly #outline: Outline;
+  /** The bounds for the last even axis, which a series of captures shares. */
+  #kept: { key: string; pieces: Piece[] } | undefined;
+
+  constructor(golden: Waveform, volts: number, seconds: number) {
+    const { min, max, count } = rawStatistics(golden);
+    if (count < golden.length) {
+      throw unfit(golden, "has empty samples. Take a part without them with between()");
+    }
+    this.volts = volts;
+    this.seconds = seconds;
+    this.unit = golden.unit;
+    this.startTime = golden.timeAt(0);
+    this.endTime = golden.timeAt(golden.length - 1);
+    const held = holdsValues(golden);
+    const times = golden.times();
+    const values = new Float64Array(valueReader(golden)(0, golden.length));
+    const { scale, offset } = rawSamples(golden);
+    const size = Math.max(-min, max) * scale + Math.abs(offset);
+    const latest = Math.max(-this.startTime, this.endTime);
+    this.#outline = {
+      ...held ? { times, values } : extended({ times, values }, seconds),
+      held,
+      seconds: seconds + Math.max(TIME_ROUNDING * golden.sampleInterval, Number.EPSILON * latest),
+      margin: volts + VALUE_ROUNDING * size,
+    };
+  }
+
+  /** The times at which the bounds turn or jump. Between two of them, each is straight. */
+  corners(): number[] {
+    const { times, seconds } = this.#outline;
+    const reach = seconds + (seconds - this.seconds);
+    return Array.from(times).flatMap((time) => [time - reach, time + reach])
+      .filter((time) => time >= this.startTime && time <= this.endTime);
+  }
+
+  /** The bounds of the samples from `start` up to `end`. */
+  piecesFor(timing: Timing, start: number, end: number): Iterable<Piece> {
+    if (!timing.even || end - start > MOST_KEPT || Timed.axisOf(timing).times) {
+      return this.#pieces(timing, start, end);
+    }
+    const key = `${timing.startTime} ${timing.sampleInterval} ${start} ${end}`;
+    if (this.#kept?.key !== key) {
+      this.#kept = { key, pieces: [...this.#pieces(timing, start, end)] };
+    }
+    return this.#kept.pieces;
+  }
+
+  *#pieces(timing: Timing, start: number, end: number): Generator<Piece> {
+    // Each round takes in the good waveform's samples on both sides, so it must outweigh them.
+    const reach = Math.min(MOST_KEPT, this.seconds / timing.sampleInterval || 0);
+    const round = MASK_PIECE * Math.ceil((2 * reach + 1) / MASK_PIECE);
+    for (let first = start; first < end; first += round) {
+      const times = new Timed(sliceAxis(timing, first, Math.min(end, first + round))).times();
+      const { lower, upper } = boundsAt(this.#outline, times);
+      for (let at = 0; at < times.length; at += MASK_PIECE) {
+        const part = (bound: Float64Array) => bound.subarray(at, at + MASK_PIECE);
+        yield { start: first + at, lower: part(lower), upper: part(upper) };
+      }
+    }
+  }
+}
+
+function unfit(golden: Waveform, problem: string): Error {
+  return invalid(`No mask can be made of ${show(golden.name)}, which ${problem}.`);
+}
+
+/**
+ * Makes a mask for `checkLimits` around a good waveform, which is copied. A sample passes if it is
+ * within `volts` of a value that the good waveform has within `seconds` of the sample's time.
+ */
+export function maskOf(golden: Waveform, options: MaskOptions): Mask {
+  checkWaveform("What maskOf takes", golden);
+  object("options", options ?? {}, ["volts", "seconds"]);
+  if (options?.volts === undefined && options?.seconds === undefined) {
+    throw invalid("A mask needs a width. Give volts, seconds or both, as in { volts: 0.1 }.");
+  }
+  const volts = nonNegative("volts", options.volts ?? 0);
+  const seconds = nonNegative("seconds", options.seconds ?? 0);
+  if (golden.length < 2) throw unfit(golden, "has fewer than two samples");
+  if (golden.overRange) throw unfit(golden, "is clipped. Capture it in a larger range");
+  if (golden.gaps.length > 0) {
+    throw unfit(golden, "has gaps. Take a part without them with between()");
+  }
+  return new Band(golden, volts, seconds);
+}

@@ -1,0 +1,125 @@
+/** Holds a waveform against a mask. */
+
+import { bisect } from "../../search.ts";
+import { si } from "../../units.ts";
+import { type Breach, breachOf } from "../../wasm/mask.ts";
+import { Trace } from "../edges/trace.ts";
+import { WHY } from "../measure/answer.ts";
+import { unevenAxis } from "../timing.ts";
+import {
+  hidesClipping,
+  rawSamples,
+  rawStatistics,
+  valueReader,
+  ValuesWaveform,
+  type Waveform,
+} from "../waveform.ts";
+import { type Band, TIME_ROUNDING } from "./mask.ts";
+import type { LimitResult } from "./types.ts";
+
+/** The part of a result that the test decides. */
+type Outcome = Pick<LimitResult, "value" | "passed" | "message" | "reason" | "outside">;
+
+/** A capture is a sample short at an end if it stops this share of a step from it, or more. */
+const SHORT = 0.99;
+
+const EMPTY = "Some samples have no value.";
+
+function spanText(from: number, to: number): string {
+  return `from ${si(from, "s")} to ${si(to, "s")}`;
+}
+
+/** Why the waveform cannot be held against the mask, if so. */
+function obstacleOf(waveform: Waveform, mask: Band): string | undefined {
+  const { unit, length, sampleInterval, gaps } = waveform;
+  if (unit && mask.unit && unit !== mask.unit) {
+    return `The mask is in ${mask.unit}, but the channel is in ${unit}.`;
+  }
+  if (length === 0) return WHY.empty;
+  const [first, last] = [waveform.timeAt(0), waveform.timeAt(length - 1)];
+  const slack = SHORT * sampleInterval;
+  if (first - mask.startTime > slack || mask.endTime - last > slack) {
+    return `The capture runs ${
+      spanText(first, last)
+    }, and so does not cover the mask, which runs ` +
+      `${
+        spanText(mask.startTime, mask.endTime)
+      }. Capture all of that time, or make the mask of a part.`;
+  }
+  const gap = gaps.find((index) =>
+    waveform.timeAt(index) > mask.startTime && waveform.timeAt(index - 1) < mask.endTime
+  );
+  if (gap !== undefined) {
+    return `Samples are missing ${spanText(waveform.timeAt(gap - 1), waveform.timeAt(gap))}.`;
+  }
+  return hidesClipping(waveform) ? WHY.clipped : undefined;
+}
+
+/** Uneven rows may be far apart, so the lines between them are looked at where the mask turns. */
+function withCorners(waveform: Waveform, mask: Band): Waveform {
+  const trace = new Trace(waveform, rawStatistics(waveform));
+  const own = valueReader(waveform)(0, waveform.length);
+  const points = [
+    ...Array.from(own, (value, i) => ({ time: waveform.timeAt(i), value })),
+    ...mask.corners().map((time) => ({ time, value: trace.toUnit(trace.valueAt(time)) })),
+  ].sort((a, b) => a.time - b.time);
+  const axis = unevenAxis(Float64Array.from(points, ({ time }) => time));
+  const values = Float64Array.from(points, ({ value }) => value);
+  return new ValuesWaveform(axis, waveform.name, waveform.unit, values);
+}
+
+function breachWithin(waveform: Waveform, mask: Band, from: number, to: number) {
+  const raw = rawSamples(waveform);
+  let all: Breach | undefined;
+  for (const piece of mask.piecesFor(waveform, from, to)) {
+    const { start, lower } = piece;
+    const found = breachOf(raw.read(start, start + lower.length), raw, piece);
+    if (!found) continue;
+    all = {
+      count: (all?.count ?? 0) + found.count,
+      first: all?.first ?? start + found.first,
+      worst: all && all.excess >= found.excess ? all.worst : start + found.worst,
+      excess: Math.max(all?.excess ?? 0, found.excess),
+    };
+  }
+  return all;
+}
+
+function untested(channel: string, reason: string): Outcome {
+  const message = `${channel} cannot be held against its mask. ${reason}`;
+  return { value: null, passed: false, message, reason };
+}
+
+function breached(channel: string, waveform: Waveform, breach: Breach, tested: number): Outcome {
+  const { count, first, worst, excess } = breach;
+  const outside = {
+    firstTime: waveform.timeAt(first),
+    worstTime: waveform.timeAt(worst),
+    worstBy: excess,
+  };
+  const found = { value: count, passed: false, outside };
+  const start = `${channel} is outside its mask in ${count} of ${tested} samples, first at ` +
+    `${si(outside.firstTime, "s")} and worst at ${si(outside.worstTime, "s")}`;
+  if (excess < Infinity) {
+    return { ...found, message: `${start}, by ${si(excess, waveform.unit, 4)}.` };
+  }
+  const reason = Number.isNaN(valueReader(waveform)(worst, worst + 1)[0]) ? EMPTY : WHY.clipped;
+  return { ...found, message: `${start}. ${reason}`, reason };
+}
+
+/** Tests the samples that lie within the mask's time. */
+export function maskOutcome(channel: string, given: Waveform, mask: Band): Outcome {
+  const obstacle = obstacleOf(given, mask);
+  if (obstacle) return untested(channel, obstacle);
+  const waveform = given.even || given.gaps.length > 0 ? given : withCorners(given, mask);
+  const slack = TIME_ROUNDING * waveform.sampleInterval;
+  const from = bisect(waveform.length, (i) => waveform.timeAt(i) >= mask.startTime - slack);
+  const to = bisect(waveform.length, (i) => waveform.timeAt(i) > mask.endTime + slack);
+  if (to - from < 2) {
+    return untested(channel, "Fewer than two samples lie within the mask's time. Sample faster.");
+  }
+  const breach = breachWithin(waveform, mask, from, to);
+  if (breach) return breached(channel, waveform, breach, to - from);
+  const message = `${channel} is within its mask in all ${to - from} samples.`;
+  return { value: 0, passed: true, message };
+}
