@@ -17,20 +17,8 @@ interface Flags extends DeviceFlags {
   readonly open: boolean;
 }
 
-/** The generator on A, and on B through something like a 1 kHz RC low-pass. */
-const BENCH: SimulatedScope = {
-  noise: 0.006,
-  inputs: {
-    A: "generator",
-    B(time, generator) {
-      let volts = 0;
-      for (let tap = 0; tap < 6; tap++) {
-        volts += generator(time + 159e-6 * Math.log((tap + 0.5) / 6));
-      }
-      return volts / 6;
-    },
-  },
-};
+/** The generator on A, and on B through a 1 kHz RC low-pass. */
+const BENCH: SimulatedScope = { noise: 0.006, inputs: { A: "generator", B: { lowPass: 1e3 } } };
 
 async function openBrowser(url: string): Promise<void> {
   const { spawn } = await import("node:child_process");

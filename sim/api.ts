@@ -3,6 +3,7 @@
 export { SimulatedDriver } from "./driver.ts";
 export type {
   ReplayedWaveform,
+  SimulatedFilter,
   SimulatedInput,
   SimulatedScope,
   SimulatedWave,

@@ -7,7 +7,8 @@ import { Activity, breathe, sliceUsed } from "./clock.ts";
 import { composite, type Cycle } from "./ets.ts";
 import { EXT, Frontend } from "./frontend.ts";
 import { hash, nanosecondsOf, need } from "./hardware.ts";
-import { checkRequest, prepareRead, type Request } from "./readout.ts";
+import { checkRequest, prepareRead } from "./readout.ts";
+import type { Block, Request } from "./state.ts";
 import { isEnabled, TriggerSearch } from "./trigger.ts";
 import type { Unit } from "./unit.ts";
 
@@ -33,13 +34,10 @@ function triggersEts({ device: { model, quirks } }: Unit, channel: number): bool
 }
 
 /** One run from `RunBlock` to its end. */
-export class BlockRun extends Activity {
+export class BlockRun extends Activity implements Block {
   readonly interval: number;
-  /** Data can be read. */
   ready = false;
-  /** Captures that are complete. */
   finished = 0;
-  /** A `PS2000A_CAPTURE_STATE`. */
   state = 2;
   readonly #unit: Unit;
   readonly #args: BlockArguments;
@@ -101,18 +99,19 @@ export class BlockRun extends Activity {
     });
   }
 
-  /** Whether a read must wait. */
   get sampling(): boolean {
     return !this.ready && !this.cancelled;
   }
 
-  /** Lets an ETS run go on to its next waveform, now that this one has been read. */
+  get underWay(): boolean {
+    return this.#ets ? !this.cancelled : this.sampling;
+  }
+
   collected(): void {
     this.#collected = true;
     if (this.#ets) this.wake();
   }
 
-  /** Ends the run. Finished captures stay. */
   stop(): void {
     const pending = this.sampling;
     this.cancel();
@@ -187,6 +186,7 @@ export class BlockRun extends Activity {
       const { lanes } = this.#frontend;
       const length = pre + post;
       this.#unit.stored.set(segment, { lanes, length, first: start, interval, lateness: 0, ets });
+      this.#frontend.signals.forget(0, kept[0].crossing / interval - before - 1);
       this.finished = 1;
       this.#collected = false;
       if (this.#deferred) await prepareRead(this.#unit, this.#deferred)();
@@ -231,6 +231,7 @@ export class BlockRun extends Activity {
       index = search.scan(armedAt, Math.min(deadline, taken), 8192);
       if (index !== undefined) break;
       this.#advance(search.position);
+      this.#frontend.signals.forget(start, search.position - (armedAt - start) - 2);
       if (search.position >= deadline) index = deadline;
       else if (search.idle || search.position >= taken) await this.#pass(1e-3);
       else if (sliceUsed()) await breathe();

@@ -1,11 +1,14 @@
 /** The simulated USB bus: which scopes are attached, and which are open. */
 
-import { show } from "../check.ts";
+import { oneOf, show } from "../check.ts";
 import { invalid } from "../errors.ts";
 import { fromCString } from "../ffi/driver.ts";
 import { PICO_STATUS } from "../ffi/status.ts";
+import { Clock } from "./clock.ts";
+import type { Device } from "./device.ts";
 import { need, put } from "./hardware.ts";
-import type { Device } from "./options.ts";
+import { connectorsOf, inputOf } from "./inputs/wiring.ts";
+import type { SimulatedInput } from "./options.ts";
 import { Unit } from "./unit.ts";
 
 type Chars = Uint8Array | Int8Array | null;
@@ -17,6 +20,8 @@ export class Bus {
   readonly devices: readonly Device[];
   readonly units = new Map<number, Unit>();
   readonly #detached = new Set<Device>();
+  /** A scope's time begins when it is first opened, and outlasts its handle. */
+  readonly #clocks = new Map<Device, Clock>();
   #lastHandle = 0;
   #opening: { serial: Chars; polls: number } | undefined;
 
@@ -30,17 +35,25 @@ export class Bus {
 
   /** Pulls or plugs in the cable of one scope, or of all. */
   setAttached(serial: string | undefined, attached: boolean): void {
-    const devices = this.devices.filter((device) => (serial ?? device.serial) === device.serial);
-    if (serial !== undefined && devices.length === 0) {
-      const serials = this.devices.map((device) => device.serial).join(", ");
-      throw invalid(`No simulated scope has the serial ${show(serial)}. There are: ${serials}.`);
-    }
-    for (const device of devices) this.#detached[attached ? "delete" : "add"](device);
+    for (const device of this.#select(serial)) this.#detached[attached ? "delete" : "add"](device);
     for (const unit of this.units.values()) {
       if (!this.#detached.has(unit.device)) continue;
       if (!unit.unplugged) unit.lostInRun = unit.sampling;
       unit.unplugged = true;
       unit.block?.cancel();
+    }
+  }
+
+  /** Connects another signal to an input of one scope, or of all. */
+  setInput(name: string, given: SimulatedInput, serial: string | undefined): void {
+    const devices = this.#select(serial);
+    for (const { model } of devices) {
+      oneOf(`The name of an input of a ${model.variant}`, name, connectorsOf(model));
+    }
+    const input = inputOf(`inputs.${name}`, given);
+    for (const device of devices) device.wiring.inputs.set(name, input);
+    for (const unit of this.units.values()) {
+      if (devices.includes(unit.device)) unit.setInput(name, input);
     }
   }
 
@@ -67,7 +80,9 @@ export class Bus {
     need(this.units.size < MAX_UNITS, "PICO_MAX_UNITS_OPENED");
     do this.#lastHandle = this.#lastHandle % 32767 + 1; while (this.units.has(this.#lastHandle));
     handle[0] = this.#lastHandle;
-    this.units.set(handle[0], new Unit(device, handle[0]));
+    const clock = this.#clocks.get(device) ?? new Clock(device.realTime);
+    this.#clocks.set(device, clock);
+    this.units.set(handle[0], new Unit(device, handle[0], clock));
   }
 
   ps2000aOpenUnitAsync(started: Int16Array | null, serial: Chars): void {
@@ -101,6 +116,14 @@ export class Bus {
   /** What an unplugged unit answers. */
   static unplugStatus(unit: Unit): number {
     return PICO_STATUS[unit.device.quirks.unplugStatus as keyof typeof PICO_STATUS];
+  }
+
+  /** The scope with this serial, or all. */
+  #select(serial: string | undefined): Device[] {
+    const devices = this.devices.filter((device) => (serial ?? device.serial) === device.serial);
+    if (serial === undefined || devices.length > 0) return devices;
+    const serials = this.devices.map((device) => device.serial).join(", ");
+    throw invalid(`No simulated scope has the serial ${show(serial)}. There are: ${serials}.`);
   }
 
   #free(): Device[] {

@@ -21,13 +21,14 @@ export class Clock {
   readonly realTime: boolean;
   readonly #origin = performance.now();
   #virtual = 0;
-  #timer: { at: number; ring: () => void } | undefined;
+  /** The earliest comes first. */
+  #timers: { at: number; ring: () => void }[] = [];
 
   constructor(realTime: boolean) {
     this.realTime = realTime;
   }
 
-  /** Seconds since the unit was opened. */
+  /** Seconds since the scope was first opened. */
   now(): number {
     return this.realTime ? (performance.now() - this.#origin) / 1000 : this.#virtual;
   }
@@ -39,23 +40,22 @@ export class Clock {
 
   /** The time up to which samples can be taken now. */
   get horizon(): number {
-    return this.realTime ? this.now() : this.#timer?.at ?? Infinity;
+    return this.realTime ? this.now() : this.#timers[0]?.at ?? Infinity;
   }
 
   /** Holds a run back at a virtual time, and gives the function that lets it go. */
   timer(seconds: number, ring: () => void): () => void {
     const timer = { at: this.#virtual + seconds, ring };
-    this.#timer = timer;
+    this.#timers = [...this.#timers, timer].sort((a, b) => a.at - b.at);
     return () => {
-      if (this.#timer === timer) this.#timer = undefined;
+      this.#timers = this.#timers.filter((other) => other !== timer);
     };
   }
 
-  /** Moves on to the timer and rings it, and tells whether there was one. */
+  /** Moves on to the next timer and rings it, and tells whether there was one. */
   ringTimer(): boolean {
-    const timer = this.#timer;
+    const timer = this.#timers.shift();
     if (!timer) return false;
-    this.#timer = undefined;
     this.advance(timer.at);
     timer.ring();
     return true;

@@ -7,8 +7,9 @@ import { type FunctionName, FUNCTIONS } from "../ffi/symbols.ts";
 import { Bus } from "./bus.ts";
 import type { GlobalName, Handlers } from "./calls/handlers.ts";
 import { breathe, sliceUsed } from "./clock.ts";
+import { devicesOf } from "./device.ts";
 import { need, Refusal } from "./hardware.ts";
-import { devicesOf, type SimulatorOptions } from "./options.ts";
+import type { SimulatedInput, SimulatorOptions } from "./options.ts";
 import type { Unit } from "./unit.ts";
 
 /** Loaded by the first call, to keep importing the package quick. */
@@ -62,7 +63,8 @@ export class SimulatedDriver implements Driver {
     this.#locked.add(lock);
     try {
       const { HANDLERS, unitInfo } = await (calls ??= import("./calls/mod.ts"));
-      if (sliceUsed()) await breathe();
+      // A run must not get further on a busy computer than on an idle one before it is stopped.
+      if (sliceUsed() && name !== "ps2000aStop") await breathe();
       if (!(name in HANDLERS)) (this.#bus[name as GlobalName] as Loose).apply(this.#bus, args);
       else if (!unit) {
         need(name === "ps2000aGetUnitInfo", "PICO_INVALID_HANDLE");
@@ -100,6 +102,14 @@ export class SimulatedDriver implements Driver {
   survey(): Promise<UsbSurvey> {
     const attached = this.#bus.attached.length;
     return Promise.resolve({ needsOtherDriver: false, forbidden: [], attached });
+  }
+
+  /**
+   * Connects another signal to an input of the scope with this serial, or of all, from this instant
+   * on. Earlier samples keep the old one. Call it in `onArmed` to cause a trigger.
+   */
+  setInput(name: string, input: SimulatedInput, serial?: string): void {
+    this.#bus.setInput(name, input, serial);
   }
 
   /** Pulls the cable of the scope with this serial, or of all. An open handle stays dead. */

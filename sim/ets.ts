@@ -1,6 +1,6 @@
 /** Builds an equivalent-time waveform from triggered cycles. */
 
-import type { Trace } from "./readout.ts";
+import type { Trace } from "./state.ts";
 
 /** One pass over the signal. */
 export interface Cycle {

@@ -1,7 +1,9 @@
 /** From signals to counts: coupling, offset, noise, the 8-bit ADC and the digital comparators. */
 
 import { hash, RANGE_VOLTS } from "./hardware.ts";
-import { meanOf, type Source } from "./inputs.ts";
+import { LOGIC_HIGH, type Signals } from "./inputs/connectors.ts";
+import { meanOf, type Source } from "./inputs/source.ts";
+import type { Lane } from "./state.ts";
 import type { Unit } from "./unit.ts";
 
 /** The `PS2000A_CHANNEL` of the EXT input, and the `PS2000A_DIGITAL_PORT` of the first port. */
@@ -9,14 +11,6 @@ export const EXT = 4, PORT0 = 0x80;
 
 /** Noise is the sum of four random bytes, which is nearly Gaussian and has a bound. */
 const NOISE_MIDDLE = 510, NOISE_RMS = 147.8;
-
-/** Something that gives one value for each sample. */
-export interface Lane {
-  /** The value at a time. `index` selects the noise. */
-  sample(time: number, index: number): number;
-  /** Set by a sample that was clipped. */
-  clipped: boolean;
-}
 
 /** An analog input and its converter. */
 export class Converter implements Lane {
@@ -69,29 +63,29 @@ export class Converter implements Lane {
   }
 }
 
-const LOGIC_HIGH = 3.3;
-
 /** Eight digital lines and their comparators. */
 export class Port implements Lane {
   clipped = false;
   readonly #word: Source;
   readonly #shift: number;
   readonly #threshold: number;
-  readonly #own: [bit: number, source: Source][];
+  /** The lines of both ports that have an input of their own. */
+  readonly #own: Signals["lines"];
 
-  constructor(word: Source, index: number, threshold: number, lines: (Source | undefined)[]) {
+  constructor({ word, lines }: Signals, index: number, threshold: number) {
     this.#word = word;
     this.#shift = 8 * index;
     this.#threshold = threshold;
-    this.#own = lines.flatMap((line, bit) => line ? [[bit, line] as [number, Source]] : []);
+    this.#own = lines;
   }
 
   /** The lines in the low byte, and junk in the high one, which the guide leaves undefined. */
   sample(time: number, index: number): number {
     let bits = this.#word.at(time) >> this.#shift & 255;
     if (this.#threshold < 0 || this.#threshold >= LOGIC_HIGH) bits = this.#threshold < 0 ? 255 : 0;
-    for (const [bit, line] of this.#own) {
-      bits = bits & ~(1 << bit) | Number(line.at(time) > this.#threshold) << bit;
+    for (const { bit, source } of this.#own) {
+      const place = this.#maskOf(bit);
+      if (place) bits = source.at(time) > this.#threshold ? bits | place : bits & ~place;
     }
     return hash(this.#shift, index) << 24 >> 16 | bits;
   }
@@ -99,20 +93,26 @@ export class Port implements Lane {
   /** A time up to which the lines of `mask` surely stay as they are at `time`. */
   until(time: number, mask: number): number {
     let until = Infinity;
-    for (const [bit, line] of this.#own) {
-      if (!(mask >> bit & 1)) continue;
-      mask &= ~(1 << bit);
-      until = Math.min(until, line.until(time, Math.abs(line.at(time) - this.#threshold)));
+    for (const { bit, source } of this.#own) {
+      if (!(mask & this.#maskOf(bit))) continue;
+      mask &= ~this.#maskOf(bit);
+      until = Math.min(until, source.until(time, Math.abs(source.at(time) - this.#threshold)));
     }
     return mask ? Math.min(until, this.#word.until(time, 0)) : until;
   }
+
+  /** A line's bit in this port's byte, or 0 if it is in the other port. */
+  #maskOf(line: number): number {
+    return 1 << line >> this.#shift & 255;
+  }
 }
 
-/** The inputs as they were set when a run began. Later settings wait for the next run. */
+/** The channels and ports as they were set when a run began. Later settings wait for the next run. */
 export class Frontend {
   /** When the run began, on the unit's clock. */
   readonly origin: number;
   readonly seed: number;
+  readonly signals: Signals;
   /** The enabled channels and EXT, by `PS2000A_CHANNEL`. */
   readonly converters = new Map<number, Converter>();
   /** The enabled ports, by `PS2000A_DIGITAL_PORT`. */
@@ -124,13 +124,11 @@ export class Frontend {
     const { wiring, noise, model } = unit.device;
     this.origin = unit.clock.now();
     this.seed = hash(unit.device.seed, unit.runs++);
-    const generator = unit.generator.during(this.origin, () => ext, interval);
-    const input = (name: string) => wiring.inputs.get(name)?.(generator);
-    const ext: Source = input("EXT")!;
+    this.signals = unit.connectors.begin(this.origin, interval);
 
     for (const index of unit.enabledChannels) {
       const { range, offset, dc } = unit.channels[index];
-      const source = input("ABCD"[index])!;
+      const source = this.signals.input("ABCD"[index]);
       const probe = wiring.probes.get("ABCD"[index]) ?? 1;
       const shift = offset - (dc ? 0 : meanOf(source) / probe);
       const setup = { volts: RANGE_VOLTS[range], shift, probe, noise, seed: this.seed + index };
@@ -139,11 +137,10 @@ export class Frontend {
     }
     if (model.extInput) {
       const setup = { volts: 5, shift: 0, probe: 1, noise: 0, seed: 0 };
-      this.converters.set(EXT, new Converter(ext, setup, 16));
+      this.converters.set(EXT, new Converter(this.signals.input("EXT"), setup, 16));
     }
     for (const index of unit.enabledPorts) {
-      const lines = Array.from({ length: 8 }, (_, bit) => input(`D${8 * index + bit}`));
-      const port = new Port(wiring.word, index, unit.ports[index].level / 32767 * 5, lines);
+      const port = new Port(this.signals, index, unit.ports[index].level / 32767 * 5);
       this.ports.set(PORT0 + index, port);
       this.lanes.set(PORT0 + index, port);
     }

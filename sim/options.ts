@@ -1,11 +1,5 @@
 /** What a user can tell the simulator. */
 
-import { flag, integer, nonNegative, object, oneOf, positive, show } from "../check.ts";
-import { invalid } from "../errors.ts";
-import { findModel, type Model, MODELS } from "../ffi/models.ts";
-import { PICO_STATUS } from "../ffi/status.ts";
-import { type Wiring, wiringOf } from "./inputs.ts";
-
 /** A standard wave at a simulated input. */
 export interface SimulatedWave {
   /** The form of one period. Sine, square and triangle begin by rising through their middle. */
@@ -30,15 +24,24 @@ export interface ReplayedWaveform {
   times(): ArrayLike<number>;
 }
 
+/** A resistor and a capacitor, with the frequency in hertz at which they give -3 dB. */
+export type SimulatedFilter =
+  & ({ readonly lowPass: number } | { readonly highPass: number })
+  & {
+    /** What is filtered, which may be another filter. The default is "generator". */
+    readonly input?: SimulatedInput;
+  };
+
 /**
  * What is connected to an input: constant volts, a standard wave, a replayed channel, the scope's
- * own generator, or a function that gives volts from the time and the generator's output.
- * Time restarts at 0 with each run, and a function may be asked for any time more than once.
+ * own generator, an RC filter, or a function that gives volts from the time and the generator's
+ * output. A function may be asked for any time more than once.
  */
 export type SimulatedInput =
   | number
   | SimulatedWave
   | ReplayedWaveform
+  | SimulatedFilter
   | "generator"
   | ((time: number, generator: (time: number) => number) => number);
 
@@ -115,90 +118,13 @@ export interface SimulatorOptions extends SimulatedScope {
   readonly scopes?: readonly SimulatedScope[];
   /** False runs captures and streams as fast as they can be computed and consumed. */
   readonly realTime?: boolean;
+  /**
+   * The inputs' time. With "restart", the default, it is 0 at the start of each run. With "running"
+   * it is 0 when the scope is first opened, and goes on from run to run.
+   */
+  readonly clock?: "restart" | "running";
   /** Seeds the noise and the ETS sampling phases. */
   readonly seed?: number;
   /** Alternatives to test a program under. */
   readonly quirks?: SimulatorQuirks;
-}
-
-const CHOICES = {
-  streamingCallback: ["inside", "after"],
-  emptyPoll: ["ok", "busy", "noSamples"],
-  stopCallback: ["cancelled", "ok", "none"],
-  stopTiming: ["joined", "late"],
-  lock: ["unit", "process"],
-  overrun: ["silent", "flag", "stall"],
-  afterOpen: ["on", "off"],
-  etsOrder: ["byPass", "sorted"],
-  overlapped: ["persists", "once"],
-  downsampleCount: ["values", "raw"],
-  untriggeredBurst: ["endless", "counted"],
-  autoTrigger: ["plainAnalog", "always"],
-  triggerOffsets: ["always", "realTrigger"],
-  etsTrigger: ["limited", "any"],
-  pingInRun: ["busy", "asks"],
-  fastStream: ["accepted", "refused"],
-} as const;
-
-/** A scope on the simulated bench, with every default filled in. */
-export interface Device {
-  readonly model: Model;
-  readonly serial: string;
-  readonly wiring: Wiring;
-  readonly noise: number;
-  readonly realTime: boolean;
-  readonly seed: number;
-  readonly quirks: Required<SimulatorQuirks>;
-}
-
-function quirksOf(given: SimulatorQuirks): Required<SimulatorQuirks> {
-  object("quirks", given, [...Object.keys(CHOICES), "unplugStatus", "maxStreamingRate"]);
-  if (given.maxStreamingRate !== undefined) {
-    given = { ...given, fastStream: given.fastStream ?? "refused" };
-  }
-  const chosen = Object.entries(CHOICES).map(([name, choices]) => [
-    name,
-    oneOf<string>(`quirks.${name}`, given[name as keyof typeof CHOICES] ?? choices[0], choices),
-  ]);
-  const { unplugStatus = "PICO_NOT_RESPONDING", maxStreamingRate = 31.25e6 } = given;
-  if (!Object.hasOwn(PICO_STATUS, unplugStatus) || unplugStatus === "PICO_OK") {
-    throw invalid(
-      `quirks.unplugStatus must name a failure, such as "PICO_NOT_FOUND", but is ${
-        show(unplugStatus)
-      }.`,
-    );
-  }
-  positive("quirks.maxStreamingRate", maxStreamingRate);
-  return { ...Object.fromEntries(chosen), unplugStatus, maxStreamingRate };
-}
-
-const SCOPE_KEYS = ["model", "serial", "inputs", "digital", "replay", "probes", "noise"];
-
-/** Checks the options, and describes each attached scope. */
-export function devicesOf(options: SimulatorOptions): Device[] {
-  const shared = ["scopes", "realTime", "seed", "quirks"];
-  object("the simulator's options", options, options?.scopes ? shared : [...SCOPE_KEYS, ...shared]);
-  if (options.scopes && !Array.isArray(options.scopes)) {
-    throw invalid(`scopes must be an array, but is ${show(options.scopes)}.`);
-  }
-  const realTime = flag("realTime", options.realTime, true);
-  const seed = integer("seed", options.seed ?? 0, 0);
-  const quirks = quirksOf(options.quirks ?? {});
-  const serials = new Set<string>();
-  return (options.scopes ?? [options]).map((scope: SimulatedScope, index) => {
-    if (options.scopes) object(`scopes[${index}]`, scope, SCOPE_KEYS);
-    const model = findModel(String(scope.model ?? "2208BMSO"));
-    if (!model) {
-      const known = MODELS.map(({ variant }) => variant).join(", ");
-      throw invalid(`There is no model ${show(scope.model)} to simulate. The models are ${known}.`);
-    }
-    const serial = scope.serial ?? `SIM01/${String(index + 1).padStart(4, "0")}`;
-    if (typeof serial !== "string" || !/^[\w/-]{1,32}$/.test(serial) || serials.has(serial)) {
-      throw invalid(`serial must be unique and look like "AB123/0001", but is ${show(serial)}.`);
-    }
-    serials.add(serial);
-    const noise = nonNegative("noise", scope.noise ?? 0);
-    const wiring = wiringOf(scope, model);
-    return { model, serial, wiring, noise, realTime, seed: seed + 7919 * index, quirks };
-  });
 }

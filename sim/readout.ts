@@ -2,8 +2,9 @@
 
 import { PS2000A_RATIO_MODE } from "../ffi/enums.ts";
 import { breathe, sliceUsed } from "./clock.ts";
-import { type Lane, PORT0 } from "./frontend.ts";
+import { PORT0 } from "./frontend.ts";
 import { need } from "./hardware.ts";
+import type { Lane, Request, Trace } from "./state.ts";
 import type { Unit } from "./unit.ts";
 
 const {
@@ -12,36 +13,6 @@ const {
   PS2000A_RATIO_MODE_DECIMATE: DECIMATE,
   PS2000A_RATIO_MODE_AVERAGE: AVERAGE,
 } = PS2000A_RATIO_MODE;
-
-/** A stored capture. Its samples are computed when they are read, so it takes no memory. */
-export interface Trace {
-  readonly lanes: ReadonlyMap<number, Lane>;
-  readonly length: number;
-  /** The number, within the run, of the first sample. */
-  readonly first: number;
-  readonly interval: number;
-  /** Seconds from the threshold crossing to the trigger sample. */
-  readonly lateness: number;
-  /** A real trigger came, with samples before it. */
-  readonly crossed?: boolean;
-  /** For ETS: each sample's time in the run, and from its trigger. */
-  readonly ets?: { readonly times: Float64Array; readonly femtoseconds: BigInt64Array };
-}
-
-/** The arguments of any of the GetValues calls. */
-export interface Request {
-  readonly start: number;
-  /** The count on entry, and where to put the count on exit. */
-  readonly wanted: number;
-  readonly count: Uint32Array;
-  readonly ratio: number;
-  readonly mode: number;
-  readonly from: number;
-  readonly to: number;
-  readonly overflow: Int16Array | null;
-  /** An overlapped request, which always counts raw samples. */
-  readonly deferred?: boolean;
-}
 
 /** The key of a registration. */
 export function bufferKey(lane: number, segment: number, mode: number): string {

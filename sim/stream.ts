@@ -6,6 +6,7 @@ import { breathe, sliceUsed } from "./clock.ts";
 import { Frontend } from "./frontend.ts";
 import { memoryParts, nanosecondsOf, need, Refusal } from "./hardware.ts";
 import { checkRatio, fill, targetsOf } from "./readout.ts";
+import type { Stream } from "./state.ts";
 import { isEnabled, TriggerSearch } from "./trigger.ts";
 import type { Unit } from "./unit.ts";
 
@@ -26,8 +27,7 @@ const POLL_SAMPLES = 2 ** 18;
 const FASTEST_NANOSECONDS = 16;
 
 /** One run from `RunStreaming` to its end. */
-export class StreamRun {
-  /** The interval used: that of the nearest timebase. */
+export class StreamRun implements Stream {
   readonly nanoseconds: number;
   running = true;
   readonly #unit: Unit;
@@ -81,7 +81,6 @@ export class StreamRun {
     unit.stored.clear();
   }
 
-  /** Delivers what has been sampled since the last poll, up to the end of the ring. */
   async poll(callback: StreamingReady, context: unknown): Promise<void> {
     const unit = this.#unit;
     const { quirks } = unit.device;
@@ -109,9 +108,15 @@ export class StreamRun {
     } else if (this.#search && this.#next < this.#args.pre) {
       // Stopping where the scope can first trigger gives the program its turn to cause that.
       waiting = Math.ceil((this.#args.pre - this.#next) / ratio);
+    } else if (unit.device.running && this.#next < this.#args.post) {
+      // A program is likely to stop there, and samples beyond would move the next run's time.
+      waiting = Math.ceil((this.#args.post - this.#next) / ratio);
     }
     const start = this.#next;
     const values = Math.min(waiting, room - this.#ring, Math.ceil(POLL_SAMPLES / ratio));
+    // The program gets turns while these are computed, and what it changes comes after them.
+    const end = Math.min(start + values * ratio, this.#end);
+    unit.clock.advance(this.#frontend.origin + end * interval);
     const trigger = await this.#findTrigger(start + values * ratio);
     const samples = Math.min(values * ratio, this.#end - start);
     // The callback that tells of the stop carries no samples.
@@ -129,7 +134,7 @@ export class StreamRun {
     this.#lost = false;
     this.#next += samples;
     this.#ring += count;
-    unit.clock.advance(this.#frontend.origin + this.#next * interval);
+    this.#frontend.signals.forget(0, this.#next - this.#args.pre - this.#args.post - 1);
     if (stopped) this.stop();
 
     const deliver = () => {
@@ -142,7 +147,6 @@ export class StreamRun {
     else deliver();
   }
 
-  /** Ends the run. The driver keeps the newest samples, to be read again. */
   stop(): void {
     if (!this.running) return;
     this.running = false;

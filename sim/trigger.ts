@@ -5,28 +5,7 @@ import type { Struct } from "../ffi/structs.ts";
 import { AnalogComparator, DigitalComparator, type Output } from "./comparators.ts";
 import type { Frontend } from "./frontend.ts";
 import { need } from "./hardware.ts";
-
-type Lines = readonly Struct<"PS2000A_DIGITAL_CHANNEL_DIRECTIONS">[];
-
-/** The trigger as the setters left it. */
-export interface TriggerSetup {
-  conditions: readonly Struct<"PS2000A_TRIGGER_CONDITIONS">[];
-  properties: readonly Struct<"PS2000A_TRIGGER_CHANNEL_PROPERTIES">[];
-  /** For A to D and EXT. */
-  directions: readonly number[];
-  lines: Lines;
-  qualifier?: {
-    conditions: readonly Struct<"PS2000A_PWQ_CONDITIONS">[];
-    direction: number;
-    lower: number;
-    upper: number;
-    type: number;
-  };
-  qualifierLines: Lines;
-  delay: number;
-  autoMilliseconds: number;
-  edgeDetect: boolean;
-}
+import type { Lines, TriggerSetup } from "./state.ts";
 
 const ANALOG = ["channelA", "channelB", "channelC", "channelD", "external"] as const;
 const { PS2000A_CONDITION_TRUE } = PS2000A_TRIGGER_STATE;
@@ -109,6 +88,7 @@ export class TriggerSearch {
     this.position = position;
     this.#counterStart = undefined;
     this.#calm = 0;
+    this.idle = false;
     this.#step(position, Infinity);
     this.position++;
   }
@@ -118,6 +98,8 @@ export class TriggerSearch {
    * on that triggers.
    */
   scan(armedAt: number, end: number, budget: number): number | undefined {
+    // Waiting takes no samples, so that how long it lasts cannot move the virtual time.
+    if (this.idle && end === Infinity && this.#nextChange(this.position - 1) === Infinity) return;
     this.idle = false;
     while (this.position < end && budget-- > 0) {
       const index = this.position++;

@@ -1,13 +1,12 @@
 /** The state of one open simulated scope. */
 
-import type { BlockRun } from "./block.ts";
-import { Clock } from "./clock.ts";
-import { Generator } from "./generator.ts";
+import type { Clock } from "./clock.ts";
+import type { Device } from "./device.ts";
+import { Generator } from "./generator/generator.ts";
 import { allowsFastest, memoryParts, need } from "./hardware.ts";
-import type { Device } from "./options.ts";
-import type { Request, Trace } from "./readout.ts";
-import type { StreamRun } from "./stream.ts";
-import type { TriggerSetup } from "./trigger.ts";
+import { Connectors } from "./inputs/connectors.ts";
+import type { Input } from "./inputs/wiring.ts";
+import type { Block, Request, Stream, Trace, TriggerSetup } from "./state.ts";
 
 /** Memory that was registered for one channel or port, segment and mode. */
 export interface Registration {
@@ -21,6 +20,7 @@ export class Unit {
   readonly handle: number;
   readonly clock: Clock;
   readonly generator: Generator;
+  readonly connectors: Connectors;
   readonly channels: { enabled: boolean; dc: boolean; range: number; offset: number }[];
   readonly ports: { enabled: boolean; level: number }[];
   readonly trigger: TriggerSetup = {
@@ -43,8 +43,8 @@ export class Unit {
   /** Stores one ETS time in the user's buffer, of either kind. */
   putEtsTime: ((index: number, femtoseconds: bigint) => void) | undefined;
   overlapped: Request | undefined;
-  block: BlockRun | undefined;
-  stream: StreamRun | undefined;
+  block: Block | undefined;
+  stream: Stream | undefined;
   /** A cable was pulled. The handle stays dead even if it is plugged in again. */
   unplugged = false;
   /** That happened during a run, which has not been stopped since. */
@@ -53,12 +53,13 @@ export class Unit {
   /** What a user's input function threw in the background, for the next call to throw. */
   fault: { error: unknown } | undefined;
 
-  constructor(device: Device, handle: number) {
+  constructor(device: Device, handle: number, clock: Clock) {
     const { model, quirks } = device;
     this.device = device;
     this.handle = handle;
-    this.clock = new Clock(device.realTime);
+    this.clock = clock;
     this.generator = new Generator(model.ddsFrequency, device.seed);
+    this.connectors = new Connectors(device.wiring, this.generator, device.running, clock.now());
     const enabled = quirks.afterOpen === "on";
     this.channels = Array.from(
       { length: model.analogChannels },
@@ -130,6 +131,12 @@ export class Unit {
     } finally {
       this.inCallback = false;
     }
+  }
+
+  /** Connects another signal to an input, from this instant on. */
+  setInput(name: string, input: Input): void {
+    const inRun = Boolean(this.block?.underWay || this.stream?.running);
+    this.connectors.change(name, input, this.clock.now(), inRun);
   }
 
   /** Ends whatever is running. */

@@ -5,7 +5,8 @@ import { BlockRun } from "../block.ts";
 import { breathe } from "../clock.ts";
 import { PORT0 } from "../frontend.ts";
 import { need, put, Refusal, within } from "../hardware.ts";
-import { bufferKey, checkRatio, prepareRead, type Request } from "../readout.ts";
+import { bufferKey, checkRatio, prepareRead } from "../readout.ts";
+import type { Request } from "../state.ts";
 import { StreamRun } from "../stream.ts";
 import type { Unit } from "../unit.ts";
 import type { Handlers } from "./handlers.ts";
@@ -127,8 +128,9 @@ export const ACQUIRE = {
   },
 
   ps2000aRunBlock(unit, pre, post, timebase, _oversample, indisposed, segment, callback, context) {
-    unit.block = new BlockRun(unit, { pre, post, timebase, segment, callback, context });
-    put(indisposed, Math.floor((pre + post) * unit.captures * unit.block.interval * 1000));
+    const run = new BlockRun(unit, { pre, post, timebase, segment, callback, context });
+    unit.block = run;
+    put(indisposed, Math.floor((pre + post) * unit.captures * run.interval * 1000));
   },
 
   ps2000aIsReady(unit, ready) {

@@ -1,7 +1,7 @@
 /** The calls that program the generator. */
 
 import { PS2000A_CONSTANTS, PS2000A_SIGGEN_TRIG_SOURCE } from "../../ffi/enums.ts";
-import { BUILT_IN, type Program } from "../dds.ts";
+import { BUILT_IN, type Program } from "../generator/dds.ts";
 import { need, put, within } from "../hardware.ts";
 import type { Unit } from "../unit.ts";
 import type { Handlers } from "./handlers.ts";
@@ -18,7 +18,7 @@ const ACCUMULATOR = 2 ** 32;
 
 type Wave = Pick<
   Program,
-  "offset" | "amplitude" | "shape" | "arbitrary" | "operation" | "cyclesPerDelta"
+  "offset" | "amplitude" | "shape" | "arbitrary" | "tableLength" | "operation" | "cyclesPerDelta"
 >;
 /** Start, stop, increment and dwell: in hertz and seconds, or in deltaPhase and ticks. */
 type Sweep = [number, number, number, number];
@@ -127,6 +127,7 @@ export const GENERATOR = {
     const wave = {
       ...levelsOf(unit, offset, peakToPeak, operation),
       arbitrary: true,
+      tableLength: period,
       // The accumulator's top bits index the whole buffer, of which the waveform is a part.
       cyclesPerDelta: unit.device.model.awgSamples / period / ACCUMULATOR,
       shape(phase: number) {

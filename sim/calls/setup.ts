@@ -13,7 +13,7 @@ import {
   RANGE_VOLTS,
   within,
 } from "../hardware.ts";
-import type { Device } from "../options.ts";
+import type { Device } from "../device.ts";
 import type { Unit } from "../unit.ts";
 import type { Handlers } from "./handlers.ts";
 

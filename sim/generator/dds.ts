@@ -1,8 +1,12 @@
 /** The generator's direct digital synthesis: from ticks of its clock to volts. */
 
-import { PS2000A_CONSTANTS, PS2000A_EXTRA_OPERATIONS, PS2000A_SWEEP_TYPE } from "../ffi/enums.ts";
-import { hash } from "./hardware.ts";
-import { SHAPES } from "./inputs.ts";
+import {
+  PS2000A_CONSTANTS,
+  PS2000A_EXTRA_OPERATIONS,
+  PS2000A_SWEEP_TYPE,
+} from "../../ffi/enums.ts";
+import { hash } from "../hardware.ts";
+import { SHAPES } from "../inputs/waves.ts";
 
 /** What the generator was told, in the driver's terms. */
 export interface Program {
@@ -12,6 +16,8 @@ export interface Program {
   readonly shape: (phase: number) => number;
   /** Whether the shape is the user's. It then rests at its first sample. */
   readonly arbitrary: boolean;
+  /** How many values the user's shape has in a period. */
+  readonly tableLength?: number;
   readonly operation: number;
   /** The part of a period that a deltaPhase of 1 covers in one tick. */
   readonly cyclesPerDelta: number;
@@ -30,7 +36,7 @@ export interface Program {
 /** The built-in shapes by `PS2000A_WAVE_TYPE`. The widths of sinc and Gaussian are our own. */
 export const BUILT_IN: readonly ((phase: number) => number)[] = [
   SHAPES.sine,
-  (phase) => SHAPES.square(phase),
+  SHAPES.square,
   SHAPES.triangle,
   SHAPES.rampUp,
   SHAPES.rampDown,
@@ -55,16 +61,32 @@ function passesOf({ sweepType }: Program): number {
   return sweepType === PS2000A_UPDOWN || sweepType === PS2000A_DOWNUP ? 2 : 1;
 }
 
+/** The deltaPhase with which a pass of a sweep begins, and what each step adds to it. */
+function passOf(program: Program, pass: number): { first: number; change: number } {
+  const { startDelta, stopDelta, increment, sweepType } = program;
+  const down = (sweepType === PS2000A_DOWN || sweepType === PS2000A_DOWNUP) !==
+    (pass % passesOf(program) === 1);
+  return down ? { first: stopDelta, change: -increment } : { first: startDelta, change: increment };
+}
+
+/** The periods in each tick at tick `ticks`, and the tick up to which that holds. */
+export function paceAt(program: Program, ticks: number): { pace: number; end: number } {
+  const { startDelta, dwellTicks, cyclesPerDelta } = program;
+  const steps = stepsOf(program);
+  if (steps === 1) return { pace: startDelta * cyclesPerDelta, end: Infinity };
+  const step = Math.floor(ticks / dwellTicks);
+  const { first, change } = passOf(program, Math.floor(step / steps));
+  return { pace: (first + change * (step % steps)) * cyclesPerDelta, end: (step + 1) * dwellTicks };
+}
+
 /** The periods played in the first `ticks` ticks, which is the accumulator without its wrapping. */
-function cyclesAfter(program: Program, ticks: number): number {
-  const { startDelta, stopDelta, increment, dwellTicks, sweepType, cyclesPerDelta } = program;
+export function cyclesAfter(program: Program, ticks: number): number {
+  const { startDelta, dwellTicks, cyclesPerDelta } = program;
   const steps = stepsOf(program);
   if (steps === 1) return ticks * startDelta * cyclesPerDelta;
   const passTicks = steps * dwellTicks;
   const sumOf = (pass: number, ticks: number) => {
-    const down = (sweepType === PS2000A_DOWN || sweepType === PS2000A_DOWNUP) !==
-      (pass % passesOf(program) === 1);
-    const [first, change] = down ? [stopDelta, -increment] : [startDelta, increment];
+    const { first, change } = passOf(program, pass);
     const whole = Math.floor(ticks / dwellTicks);
     const changes = dwellTicks * whole * (whole - 1) / 2 + whole * (ticks - whole * dwellTicks);
     return first * ticks + change * changes;
@@ -89,6 +111,24 @@ export function burstTicks(program: Program): number {
   return high;
 }
 
+/** The ticks that are over. Rounding must not put a time that falls on a tick before it. */
+export function wholeTicks(ticks: number): number {
+  return Math.floor(ticks + 1e-6);
+}
+
+/** The output cannot go beyond this many volts. */
+export const RAIL = 2;
+
+/** The volts for a value of the shape. */
+export function voltsOf({ offset, amplitude }: Program, value: number): number {
+  return Math.max(-RAIL, Math.min(RAIL, offset + amplitude * value));
+}
+
+/** The value of a pseudo-random bit, which is -1 or 1. */
+export function bitOf(seed: number, cycles: number): number {
+  return (hash(seed, Math.floor(cycles)) & 2) - 1;
+}
+
 /** The output `ticks` ticks after the start, or at rest if that is undefined. */
 export function outputOf(program: Program, ticks: number | undefined, seed: number): number {
   let value: number;
@@ -98,8 +138,8 @@ export function outputOf(program: Program, ticks: number | undefined, seed: numb
   } else {
     const cycles = cyclesAfter(program, ticks);
     value = program.operation === PS2000A_EXTRA_OPERATIONS.PS2000A_PRBS
-      ? (hash(seed, Math.floor(cycles)) & 2) - 1
+      ? bitOf(seed, cycles)
       : program.shape(cycles - Math.floor(cycles));
   }
-  return Math.max(-2, Math.min(2, program.offset + program.amplitude * value));
+  return voltsOf(program, value);
 }
