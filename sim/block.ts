@@ -25,6 +25,9 @@ export interface BlockArguments {
 /** The time between rapid captures in which the scope is blind. The guide says under 2 µs. */
 const REARM_SECONDS = 1e-6;
 
+/** A run gives way so many times at most, as a program that polls is always in a call. */
+const MOST_TURNS = 4;
+
 /** ETS samples at this timebase, which every channel count allows. */
 export const ETS_TIMEBASE = 1;
 
@@ -93,7 +96,7 @@ export class BlockRun extends Activity implements Block {
     if (unit.stream) unit.stored.clear();
     unit.stream = undefined;
     for (const segment of this.#segments) unit.stored.delete(segment);
-    breathe().then(() => ets ? this.#runEts(ets) : this.#run()).catch((error) => {
+    this.#giveWay().then(() => ets ? this.#runEts(ets) : this.#run()).catch((error) => {
       unit.fault = { error };
       this.#signal();
     });
@@ -192,7 +195,7 @@ export class BlockRun extends Activity implements Block {
       if (this.#deferred) await prepareRead(this.#unit, this.#deferred)();
       this.#signal();
       while (!this.#collected && !this.cancelled) await this.sleep();
-      await breathe();
+      await this.#giveWay();
     }
   }
 
@@ -203,7 +206,14 @@ export class BlockRun extends Activity implements Block {
 
   /** Lets time pass: `seconds` of the computer's, or virtual time up to the caller's timer. */
   #pass(seconds: number): Promise<void> {
-    return this.#unit.clock.ringTimer() || seconds < 1e-3 ? breathe() : this.sleep(seconds);
+    if (this.#unit.clock.ringTimer()) return this.#giveWay();
+    return seconds < 1e-3 ? breathe() : this.sleep(seconds);
+  }
+
+  /** Lets the calls that a program makes at once go first, however busy the computer is. */
+  async #giveWay(): Promise<void> {
+    let turns = 0;
+    do await breathe(); while (this.#unit.inCall && ++turns < MOST_TURNS);
   }
 
   /** Waits until `samples` samples have been taken. */

@@ -61,10 +61,10 @@ export class SimulatedDriver implements Driver {
     if (unit?.inCallback) await breathe();
     if (this.#locked.has(lock)) return PICO_STATUS.PICO_DRIVER_FUNCTION;
     this.#locked.add(lock);
+    if (unit) unit.inCall = true;
     try {
       const { HANDLERS, unitInfo } = await (calls ??= import("./calls/mod.ts"));
-      // A run must not get further on a busy computer than on an idle one before it is stopped.
-      if (sliceUsed() && name !== "ps2000aStop") await breathe();
+      if (sliceUsed()) await breathe();
       if (!(name in HANDLERS)) (this.#bus[name as GlobalName] as Loose).apply(this.#bus, args);
       else if (!unit) {
         need(name === "ps2000aGetUnitInfo", "PICO_INVALID_HANDLE");
@@ -84,6 +84,7 @@ export class SimulatedDriver implements Driver {
       throw error;
     } finally {
       this.#locked.delete(lock);
+      if (unit) unit.inCall = false;
     }
   }
 

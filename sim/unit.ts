@@ -49,6 +49,7 @@ export class Unit {
   unplugged = false;
   /** That happened during a run, which has not been stopped since. */
   lostInRun = false;
+  inCall = false;
   inCallback = false;
   /** What a user's input function threw in the background, for the next call to throw. */
   fault: { error: unknown } | undefined;

@@ -28,10 +28,12 @@ function graphOf(root, files) {
     const entry = join(folder, "all.ts");
     writeFileSync(entry, files.map((file) => `import "${base}${file}";`).join("\n"));
     const { modules } = JSON.parse(succeed(DENO, ["info", "--json", entry]));
-    const nameOf = (specifier = "") => files.find((file) => base + file === specifier) ?? [];
+    // AssemblyScript leaves the extension out.
+    const nameOf = (specifier) =>
+      files.find((file) => [specifier, `${specifier}.ts`].includes(base + file)) ?? [];
     const graph = new Map();
     for (const { specifier, dependencies = [], error } of modules) {
-      if (!specifier.startsWith(base)) continue;
+      if (!files.some((file) => base + file === specifier)) continue;
       assert(!error, error);
       const imported = dependencies.flatMap(({ code, type }) => nameOf((code ?? type)?.specifier));
       graph.set(specifier.slice(base.length), imported);

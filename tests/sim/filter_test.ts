@@ -79,8 +79,10 @@ Deno.test("every output of the generator is filtered, with its transient", async
     }
     const { B, C } = capture.channels;
     assertFollows(B.volts(), (i) => expected[i], halfStep(2) + 0.015);
-    const off = C.volts().filter((v, i) => Math.abs(v - exact(i * 1e-6) + expected[i]) > 0.06);
-    assert(off.length < 8, `${output.shape}: the high-pass is off in ${off.length} samples`);
+    // An edge may be a tick to either side.
+    const levels = (i) => [-5e-8, 0, 5e-8].map((shift) => exact(i * 1e-6 + shift) - expected[i]);
+    const off = C.volts().findIndex((v, i) => levels(i).every((near) => Math.abs(v - near) > 0.05));
+    assertEquals(off, -1, `The high-pass of ${output.shape}`);
     const part = await scope.reread(capture, { start: 123, samples: 50 });
     assertEquals(part.channels.B.counts, B.counts.slice(123, 173));
   }
