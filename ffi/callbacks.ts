@@ -6,7 +6,7 @@
  * tells runs apart. A call with a token that is no longer known is dropped.
  */
 
-import type { Backend, NativeCallback } from "./backend.ts";
+import type { Backend, NativeCallback } from "./runtime.ts";
 import { type CallbackName, CALLBACKS, parameter } from "./symbols.ts";
 
 /** One JavaScript function that the driver may call. */

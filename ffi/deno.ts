@@ -1,7 +1,7 @@
 /** The Deno back end: the only shipped code that touches the `Deno` global. */
 
 import { PicoError } from "../errors.ts";
-import type { Backend, NativeFunction } from "./backend.ts";
+import type { Backend, NativeFunction } from "./runtime.ts";
 
 // Declared here so that the npm build compiles without Deno's types.
 declare const Deno: {

@@ -7,7 +7,7 @@
  */
 
 import { Buffer } from "node:buffer";
-import type { Backend, NativeSymbol } from "./backend.ts";
+import type { Backend, NativeSymbol } from "./runtime.ts";
 
 /** What is at a DLL's path. */
 export type DllState =

@@ -1,7 +1,7 @@
 /** The library that older drivers load when a scope is opened, and crash without. */
 
 import process from "node:process";
-import type { Backend } from "./backend.ts";
+import type { Backend } from "./runtime.ts";
 import { attemptOf } from "./load.ts";
 import { reasonOf } from "./load_failure.ts";
 import { fileNames } from "./locations.ts";

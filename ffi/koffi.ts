@@ -3,7 +3,7 @@
 import { createRequire } from "node:module";
 import process from "node:process";
 import { messageOf } from "../errors.ts";
-import type { Backend, NativeFunction, NativeSymbol } from "./backend.ts";
+import type { Backend, NativeFunction, NativeSymbol } from "./runtime.ts";
 import { type Koffi, type KoffiFunction, loadKoffi } from "../addon.ts";
 
 /** That of the driver, its callbacks and Windows itself. koffi ignores it except on 32-bit x86. */

@@ -3,7 +3,8 @@
 import process from "node:process";
 import { show } from "../check.ts";
 import { invalid, PicoError } from "../errors.ts";
-import { type Backend, loadBackend } from "./backend.ts";
+import { loadBackend } from "./backend.ts";
+import type { Backend } from "./runtime.ts";
 import { inspectDll } from "./dll.ts";
 import type { Driver } from "./driver.ts";
 import { type Attempt, loadFailure } from "./load_failure.ts";

@@ -2,7 +2,7 @@
 
 import { PicoError } from "../errors.ts";
 import { checkArguments, parametersOf } from "./arguments.ts";
-import type { Backend, NativeFunction, NativeSymbol } from "./backend.ts";
+import type { Backend, NativeFunction, NativeSymbol } from "./runtime.ts";
 import { Callbacks, type Subscription } from "./callbacks.ts";
 import type { Driver, Signatures, UsbSurvey } from "./driver.ts";
 import { pin } from "./pin.ts";

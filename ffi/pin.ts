@@ -2,7 +2,7 @@
 
 import { Buffer } from "node:buffer";
 import process from "node:process";
-import type { Backend } from "./backend.ts";
+import type { Backend } from "./runtime.ts";
 
 const RTLD_LAZY = 1;
 

@@ -1,7 +1,7 @@
 /** Finds out why the driver sees no scope, as far as the process's permissions allow. */
 
 import process from "node:process";
-import type { Backend } from "./backend.ts";
+import type { Backend } from "./runtime.ts";
 import type { UsbSurvey } from "./driver.ts";
 import { pin } from "./pin.ts";
 

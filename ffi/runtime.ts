@@ -1,0 +1,35 @@
+/** What a runtime must offer for the driver to be bound. */
+
+/** A C function, in the symbol table's types. */
+export interface NativeSymbol {
+  readonly parameters: readonly string[];
+  readonly result: "u32" | "i16" | "u64";
+  /** Run it on a worker thread, and return a promise. */
+  readonly nonblocking: boolean;
+}
+
+/** A bound C function. */
+export type NativeFunction = (...args: unknown[]) => number | Promise<number>;
+
+/** A JavaScript function that C may call from any thread. It is never freed. */
+export interface NativeCallback {
+  readonly pointer: unknown;
+  /** Whether waiting for this callback keeps the process alive. */
+  keepAlive(on: boolean): void;
+}
+
+/** A runtime's foreign function interface. */
+export interface Backend {
+  /** Loads a library for good. A function that it lacks is `null`. */
+  open(path: string, symbols: Record<string, NativeSymbol>): Record<string, NativeFunction | null>;
+  callback(
+    parameters: readonly string[],
+    fn: (...args: (number | bigint)[]) => void,
+  ): NativeCallback;
+  /** An environment variable, if it is set and may be read without a prompt. */
+  env(name: string): string | undefined;
+  /** Whether an environment variable may be read without a prompt. */
+  mayReadEnv(name: string): boolean;
+  /** Whether `path` may be read without a prompt. */
+  mayRead(path: string): boolean;
+}
