@@ -1,19 +1,74 @@
 /** `ps2000a convert`. */
 
 import type { Command } from "commander";
-import { writeCapture } from "../formats/mod.ts";
-import { type PartFlags, partOptions, readPart } from "./input.ts";
-import { note } from "./terminal.ts";
+import process from "node:process";
+import { writeCsv } from "../formats/text/write.ts";
+import { checkTarget, holdsMany, writeCapture } from "../formats/write.ts";
+import type { Capture } from "../signal/capture.ts";
+import { si } from "../units.ts";
+import { type PartFlags, partOptions, PIPE, readParts, theOnly } from "./input.ts";
+import { endProgress, note, progress } from "./terminal.ts";
+
+interface Flags extends PartFlags {
+  readonly force?: true;
+}
+
+/** A conversion that is done sooner shows no progress. */
+const QUIET_MS = 1000;
+
+async function pipeOut(capture: Capture<unknown>): Promise<void> {
+  for (const piece of writeCsv(capture)) {
+    await new Promise((resolve) => process.stdout.write(piece, resolve));
+  }
+}
+
+/** The names of `count` files: a.csv gives a.01.csv, a.02.csv and so on, as with `capture`. */
+function numbered(path: string, count: number): string[] {
+  return Array.from({ length: count }, (_, i) => {
+    const number = String(i + 1).padStart(String(count).length, "0");
+    return path.replace(/\.[\w-]+$/, (extension) => `.${number}${extension}`);
+  });
+}
+
+async function run(source: string, target: string, flags: Flags): Promise<void> {
+  const overwrite = flags.force === true;
+  const captures = await readParts(source, flags);
+  if (target === PIPE) return await pipeOut(theOnly(source, captures));
+  const began = performance.now();
+  const showing = (path: string) => (bytes: number) => {
+    if (performance.now() - began > QUIET_MS) {
+      progress(() => `Writing ${path}: ${si(bytes, "B", 3)}`);
+    }
+  };
+  const samples = `${captures[0].length} samples`;
+  if (captures.length === 1) {
+    await writeCapture(target, captures[0], { overwrite }, showing(target));
+    return note(`Wrote ${target}: ${samples}`);
+  }
+  const summary = `${captures.length} captures of ${samples}`;
+  if (holdsMany(target)) {
+    await writeCapture(target, captures, { overwrite }, showing(target));
+    return note(`Wrote ${target}: ${summary}`);
+  }
+  const paths = numbered(target, captures.length);
+  for (const path of paths) await checkTarget(path, overwrite);
+  for (const [i, path] of paths.entries()) {
+    await writeCapture(path, captures[i], { overwrite }, showing(path));
+  }
+  note(`Wrote ${paths[0]} to ${paths.at(-1)}: ${summary}`);
+}
 
 /** Adds the command. */
 export function addConvert(program: Command): void {
   partOptions(program.command("convert").description("write a file in another format"))
-    .argument("<in>", "any file that `measure` reads")
-    .argument("<out>", ".npz, .csv, .mat, .sr, .vcd, .wav, .svg or .sigmf-meta")
+    .argument("<in>", "any file that `measure` reads, or - for standard input")
+    .argument(
+      "<out>",
+      ".npz, .csv, .mat, .sr, .vcd, .wav, .svg or .sigmf-meta, or - to print CSV. " +
+        "Many captures go to one .npz, or else to numbered files.",
+    )
     .option("--force", "replace a file that exists")
-    .action(async (source: string, target: string, flags: PartFlags & { force?: true }) => {
-      const capture = await readPart(source, flags);
-      await writeCapture(target, capture, { overwrite: flags.force });
-      note(`Wrote ${target}: ${capture.length} samples`);
+    .action((source: string, target: string, flags: Flags) => {
+      return run(source, target, flags).finally(endProgress);
     });
 }

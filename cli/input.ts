@@ -1,25 +1,121 @@
-/** The options that take a part of a file. */
+/** How commands read a file: the options for what it does not say, and those that take a part. */
 
 import type { Command } from "commander";
-import { readCapture } from "../formats/mod.ts";
+import process from "node:process";
+import { invalid, PicoError } from "../errors.ts";
+import { InputFile } from "../formats/files.ts";
+import type { ReadOptions } from "../formats/options.ts";
 import type { Capture } from "../signal/capture.ts";
-import { count } from "./quantities.ts";
+import { count, seconds } from "./quantities.ts";
 
-/** The values of those options. */
-export interface PartFlags {
+/** The values of the options that say how to read a file. */
+export interface ReadingFlags extends ReadOptions {
+  /** Which capture of a file of many, counted from 1. */
+  readonly capture?: number;
+}
+
+/** The same, and those that take a part. */
+export interface PartFlags extends ReadingFlags {
   readonly start?: number;
   readonly samples?: number;
 }
 
-/** Adds them to a command. */
+/** A capture from a file. One of a rapid block has its offset. */
+export type FileCapture = Capture & { readonly triggerOffset?: number };
+
+/** The name that stands for standard input or output. */
+export const PIPE = "-";
+
+/** Standard input is held in memory, so it has a limit of its own. */
+const MOST_PIPED_BYTES = 2 ** 31;
+
+/**
+ * Adds the options that say how to read a file. Call it after a command's own: an `--interval` that
+ * it already has serves for files too.
+ */
+export function readingOptions(command: Command): Command {
+  command.option("--time-unit <unit>", "of a file's time column that has none: s, ms, us or ns");
+  if (!command.options.some(({ long }) => long === "--interval")) {
+    command.option("--interval <time>", "between the samples of a file that has no times", seconds);
+  }
+  const names = (text: string) => text.split(",").map((name) => name.trim()).filter(Boolean);
+  return command.option("--lines <names>", "read only these digital lines, up to 16: a,b,c", names)
+    .option("--capture <number>", "read only this capture of a file of many, from 1", count);
+}
+
+/** Adds those, and the options that take a part. */
 export function partOptions(command: Command): Command {
-  return command.option("--start <index>", "begin at this sample", count)
+  return readingOptions(command).option("--start <index>", "begin at this sample", count)
     .option("--samples <count>", "take only this many", count);
 }
 
-/** Reads a file, or the part of it that the flags give. */
-export async function readPart(path: string, flags: PartFlags): Promise<Capture> {
-  const whole = await readCapture(path);
-  const { start = 0, samples = whole.length } = flags;
-  return start > 0 || samples < whole.length ? whole.slice(start, start + samples) : whole;
+/** What messages call a file. */
+export function nameOf(path: string): string {
+  return path === PIPE ? "Standard input" : path;
+}
+
+let piped: Promise<InputFile> | undefined;
+
+async function standardInput(): Promise<InputFile> {
+  if (process.stdin.isTTY) {
+    throw invalid("The name - stands for standard input, but nothing is piped in. Name a file.");
+  }
+  const pieces: Uint8Array[] = [];
+  let size = 0;
+  for await (const piece of process.stdin) {
+    // A copy, because a short piece may be a view of a much larger buffer.
+    pieces.push(new Uint8Array(piece));
+    size += piece.length;
+    if (size <= MOST_PIPED_BYTES) continue;
+    throw new PicoError(
+      "TOO_LARGE",
+      "Standard input is held in memory, up to 2 GiB, and this is more. Save it, and name the file.",
+    );
+  }
+  return InputFile.ofBytes(nameOf(PIPE), pieces);
+}
+
+async function readChosen(path: string, flags: ReadingFlags, forScan: boolean) {
+  const { timeUnit, interval, lines, capture } = flags;
+  const { readCaptures } = await import("../formats/read.ts");
+  const source = path === PIPE ? await (piped ??= standardInput()) : path;
+  const captures = readCaptures(source, { timeUnit, interval, lines }, forScan);
+  if (capture === undefined) return captures;
+  if (capture >= 1 && capture <= captures.length) return [captures[capture - 1]];
+  const held = captures.length === 1 ? "only one" : `captures 1 to ${captures.length}`;
+  throw invalid(`--capture is ${capture}, but ${nameOf(path)} holds ${held}.`);
+}
+
+/** The one capture of a list, for a command that takes no more. */
+export function theOnly(path: string, captures: readonly FileCapture[]): FileCapture {
+  if (captures.length === 1) return captures[0];
+  throw invalid(
+    `${nameOf(path)} holds ${captures.length} captures. Choose one, such as with --capture 1.`,
+  );
+}
+
+function partOf(path: string, whole: FileCapture, flags: PartFlags): FileCapture {
+  const { length, triggerOffset } = whole;
+  const { start = 0, samples = length } = flags;
+  if (start === 0 && samples >= length) return whole;
+  if (start > length) {
+    throw invalid(`--start is ${start}, but ${nameOf(path)} has only ${length} samples.`);
+  }
+  const part = whole.slice(start, start + samples);
+  return Object.assign(part, triggerOffset !== undefined && { triggerOffset });
+}
+
+/** Reads each capture of a file, or the part of each that the flags give. `-` is standard input. */
+export async function readParts(path: string, flags: PartFlags): Promise<FileCapture[]> {
+  return (await readChosen(path, flags, false)).map((whole) => partOf(path, whole, flags));
+}
+
+/** The same for a command that takes one capture. */
+export async function readPart(path: string, flags: PartFlags): Promise<FileCapture> {
+  return theOnly(path, await readParts(path, flags));
+}
+
+/** Reads one capture for a decoder. See `readForScan` in formats/read.ts. */
+export async function readToScan(path: string, flags: ReadingFlags): Promise<Capture> {
+  return theOnly(path, await readChosen(path, flags, true));
 }

@@ -1,4 +1,4 @@
 /** The public part of formats/. */
 
-export { readAwgCsv, readCapture, record, writeCapture } from "./mod.ts";
-export type { RecordOptions, RecordProgress, WriteOptions } from "./options.ts";
+export { readAwgCsv, readCapture, readCaptures, record, writeCapture } from "./mod.ts";
+export type { ReadOptions, RecordOptions, RecordProgress, WriteOptions } from "./options.ts";

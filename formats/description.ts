@@ -4,7 +4,7 @@ import { finite, flag, integer, object, oneOf, positive } from "../check.ts";
 import { hasCode, invalid } from "../errors.ts";
 import type { CaptureMetadata } from "../signal/capture.ts";
 import type { DigitalWaveform } from "../signal/digital.ts";
-import type { Scaling } from "../signal/waveform.ts";
+import type { UnitScaling } from "../signal/waveform.ts";
 import { damaged } from "./files.ts";
 
 /** Parsed JSON, not yet trusted. */
@@ -39,7 +39,7 @@ export function text(name: string, value: unknown): string {
 }
 
 /** A channel with counts, as the formats describe it. */
-export interface ScaledChannel extends Scaling {
+export interface ScaledChannel extends UnitScaling {
   readonly name: string;
   readonly overRange: boolean;
 }
@@ -54,6 +54,7 @@ export function scaledChannel(given: object): ScaledChannel {
     probe: positive("probe", channel.probe),
     coupling: oneOf("coupling", channel.coupling, ["AC", "DC"]),
     overRange: flag("overRange", channel.overRange),
+    ...(channel.unit ?? "V") === "V" ? {} : { unit: text("unit", channel.unit) },
   };
 }
 
@@ -63,9 +64,17 @@ export function linesOf(value: unknown): DigitalWaveform["lines"] {
     .map(({ name, bit }) => ({ name: text("name", name), bit: integer("bit", bit, 0, 15) }));
 }
 
+const ISO_8601 = /^\d{4}-\d\d-\d\dT\d\d:\d\d(:\d\d(\.\d{1,30})?)?(Z|[+-]\d\d:?\d\d)?$/;
+
+/** The metadata of a capture that was taken at this time. What is no time is left out. */
+export function dated(value: unknown): Pick<CaptureMetadata, "acquiredAt"> {
+  const isTime = typeof value === "string" && ISO_8601.test(value) && !isNaN(Date.parse(value));
+  return isTime ? { acquiredAt: value } : {};
+}
+
 /** Checks where a capture came from. */
 export function metadataOf(value: unknown): CaptureMetadata {
-  const { device, settings } = record("metadata", value ?? {});
+  const { device, settings, acquiredAt } = record("metadata", value ?? {});
   const field = (key: string) => text(key, record("device", device)[key]);
   return {
     ...device === undefined ? {} : {
@@ -75,6 +84,7 @@ export function metadataOf(value: unknown): CaptureMetadata {
         driverVersion: field("driverVersion"),
       },
     },
+    ...dated(acquiredAt),
     ...settings === undefined ? {} : { settings: record("settings", settings) },
   };
 }

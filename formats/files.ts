@@ -6,6 +6,7 @@ import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { show } from "../check.ts";
 import { invalid, messageOf, PicoError } from "../errors.ts";
+import { bisect } from "../search.ts";
 import { newArray } from "../wasm/memory/pages.ts";
 
 const ADVICE: Readonly<Record<string, string>> = {
@@ -72,76 +73,98 @@ export function checkVersion(path: string, version: unknown, newest: number): vo
 }
 
 /** The one file that is kept open between reads, and whose it is. */
-let lingering: { owner: object; file: InputFile } | undefined;
+let lingering: { owner: InputFile; descriptor: number } | undefined;
 
-/** A file that is open for reading. */
+function closeLingering(): void {
+  if (lingering) closeSync(lingering.descriptor);
+  lingering = undefined;
+}
+
+/** Copies the bytes at `position` into the start of `bytes`, and tells how many it copied. */
+type Source = (bytes: Uint8Array, position: number) => number;
+
+/** The system takes no more than this in one call. */
+const MOST_AT_ONCE = 2 ** 28;
+
+function readSome(descriptor: number, bytes: Uint8Array, position: number): number {
+  return readSync(descriptor, bytes, 0, Math.min(bytes.length, MOST_AT_ONCE), position);
+}
+
+/** A file that is open for reading, or bytes that stand for one. */
 export class InputFile {
   readonly path: string;
   readonly size: number;
-  readonly #descriptor: number;
+  /** False for bytes in memory, whose `path` is only what messages call them. */
+  readonly isOnDisk: boolean;
+  readonly #source: Source;
 
-  private constructor(path: string, descriptor: number, size: number) {
+  private constructor(path: string, size: number, isOnDisk: boolean, source: Source) {
     this.path = path;
-    this.#descriptor = descriptor;
     this.size = size;
+    this.isOnDisk = isOnDisk;
+    this.#source = source;
   }
 
   /** Opens a file for as long as `work` runs. */
   static use<T>(path: string, work: (file: InputFile) => T): T {
-    let file: InputFile | undefined;
     try {
-      file = InputFile.#open(path);
-      return work(file);
+      const descriptor = openSync(path, "r");
+      try {
+        const status = fstatSync(descriptor);
+        if (!status.isFile()) {
+          const kind = status.isDirectory() ? "a folder" : "a pipe or a device";
+          throw new PicoError("FILE_ERROR", `Cannot read ${path}: it is ${kind}. Name a file.`);
+        }
+        const source: Source = (bytes, position) => readSome(descriptor, bytes, position);
+        return work(new InputFile(path, status.size, true, source));
+      } finally {
+        closeSync(descriptor);
+      }
     } catch (error) {
       throw fileError("read", path, error);
-    } finally {
-      if (file) closeSync(file.#descriptor);
     }
+  }
+
+  /** A file whose content is these pieces, end to end. */
+  static ofBytes(name: string, pieces: readonly Uint8Array[]): InputFile {
+    const starts = [0];
+    for (const piece of pieces) starts.push(starts.at(-1)! + piece.length);
+    return new InputFile(name, starts.at(-1)!, false, (bytes, position) => {
+      const index = bisect(pieces.length, (i) => starts[i + 1] > position);
+      if (index === pieces.length) return 0;
+      const from = position - starts[index];
+      const part = pieces[index].subarray(from, from + bytes.length);
+      bytes.set(part);
+      return part.length;
+    });
   }
 
   /**
-   * Gives a way to use a file that is read in many small parts. It stays open until another is
-   * used or the running code ends, so nobody has to close it.
+   * The same file, to be read after `use` has ended. It is opened when needed, and stays open until
+   * another is or the running code ends, so nobody has to close it.
    */
-  static lazily(path: string): (work: (file: InputFile) => void) => void {
-    const owner = {};
-    return (work) => {
+  lasting(): InputFile {
+    if (!this.isOnDisk) return this;
+    const absolute = resolve(this.path);
+    const owner: InputFile = new InputFile(this.path, this.size, true, (bytes, position) => {
       try {
         if (lingering?.owner !== owner) {
-          InputFile.#closeLingering();
-          lingering = { owner, file: InputFile.#open(path) };
-          queueMicrotask(InputFile.#closeLingering);
+          closeLingering();
+          lingering = { owner, descriptor: openSync(absolute, "r") };
+          queueMicrotask(closeLingering);
         }
-        work(lingering.file);
+        return readSome(lingering.descriptor, bytes, position);
       } catch (error) {
-        throw fileError("read", path, error);
+        throw fileError("read", this.path, error);
       }
-    };
-  }
-
-  static #closeLingering(): void {
-    if (lingering) closeSync(lingering.file.#descriptor);
-    lingering = undefined;
-  }
-
-  static #open(path: string): InputFile {
-    const descriptor = openSync(path, "r");
-    try {
-      const status = fstatSync(descriptor);
-      if (status.isFile()) return new InputFile(path, descriptor, status.size);
-      const kind = status.isDirectory() ? "a folder" : "a pipe or a device";
-      throw new PicoError("FILE_ERROR", `Cannot read ${path}: it is ${kind}. Name a file.`);
-    } catch (error) {
-      closeSync(descriptor);
-      throw error;
-    }
+    });
+    return owner;
   }
 
   /** Fills `bytes` from `position`. */
   readInto(bytes: Uint8Array, position: number): Uint8Array {
     for (let done = 0; done < bytes.length;) {
-      const length = Math.min(bytes.length - done, 2 ** 28);
-      const count = readSync(this.#descriptor, bytes, done, length, position + done);
+      const count = this.#source(bytes.subarray(done), position + done);
       if (count === 0) throw damaged(this.path, "It has become shorter");
       done += count;
     }
@@ -204,6 +227,27 @@ export interface Draft {
   discard(): Promise<void>;
 }
 
+/** Smaller pieces than this are joined, since each write has its cost. */
+const GATHERED_BYTES = 2 ** 16;
+
+/** The same bytes in fewer pieces, each of which is good until the next is taken. */
+function* gathered(pieces: Iterable<Uint8Array>): Generator<Uint8Array> {
+  const buffer = new Uint8Array(4 * GATHERED_BYTES);
+  let held = 0;
+  for (const piece of pieces) {
+    const isSmall = piece.length < GATHERED_BYTES;
+    if (!isSmall || held + piece.length > buffer.length) {
+      yield buffer.subarray(0, held);
+      held = 0;
+    }
+    if (isSmall) {
+      buffer.set(piece, held);
+      held += piece.length;
+    } else yield piece;
+  }
+  yield buffer.subarray(0, held);
+}
+
 /** Writes a draft beside where it belongs, so that a failure leaves what is there whole. */
 export async function draft(path: string, pieces: Iterable<Uint8Array>): Promise<Draft> {
   const target = await realpath(path).catch(() => path);
@@ -213,7 +257,7 @@ export async function draft(path: string, pieces: Iterable<Uint8Array>): Promise
     const replaced = await stat(target).catch(() => undefined);
     const file = await open(temporary, "wx", replaced ? replaced.mode & 0o777 : 0o666);
     try {
-      for (const piece of pieces) await writeAll(file, piece);
+      for (const piece of gathered(pieces)) await writeAll(file, piece);
       // A file that takes the place of another must be on the disk before that one is gone.
       if (replaced) await file.sync();
     } finally {
@@ -247,6 +291,6 @@ export async function writeAll(
   bytes: Uint8Array,
 ): Promise<void> {
   for (let done = 0; done < bytes.length;) {
-    done += (await file.write(bytes.subarray(done, done + 2 ** 28))).bytesWritten;
+    done += (await file.write(bytes.subarray(done, done + MOST_AT_ONCE))).bytesWritten;
   }
 }

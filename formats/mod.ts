@@ -12,6 +12,17 @@ export async function readCapture(path: string | URL, options: ReadOptions = {})
   return (await import("./read.ts")).readCapture(path, options);
 }
 
+/**
+ * Reads all the captures of a file: each row of a .npz that a list was written to, or the one capture
+ * of any other file. Those of a rapid block have their `triggerOffset`.
+ */
+export async function readCaptures(
+  path: string | URL,
+  options: ReadOptions = {},
+): Promise<(Capture & { readonly triggerOffset?: number })[]> {
+  return (await import("./read.ts")).readCaptures(path, options);
+}
+
 /** Reads the application's AWG file, one value a line, as a `shape` for the generator. */
 export async function readAwgCsv(path: string | URL): Promise<Float32Array> {
   return (await import("./read.ts")).readAwgCsv(path);
@@ -19,11 +30,12 @@ export async function readAwgCsv(path: string | URL): Promise<Float32Array> {
 
 /**
  * Writes a capture in the format that the extension names: .npz, .csv, .mat, .sr, .vcd, .wav, .svg
- * or .sigmf-meta. A failed write leaves an existing file whole.
+ * or .sigmf-meta. A list of captures, such as a rapid block, goes to one .npz whose arrays have a row
+ * for each. A failed write leaves an existing file whole.
  */
 export async function writeCapture(
   path: string | URL,
-  capture: Capture<unknown>,
+  capture: Capture<unknown> | readonly Capture<unknown>[],
   options: WriteOptions = {},
 ): Promise<void> {
   return (await import("./write.ts")).writeCapture(path, capture, options);

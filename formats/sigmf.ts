@@ -98,21 +98,20 @@ const FRAMES = 2 ** 16;
 
 /** Reads one lane of the data file. */
 function laneReader(path: string, lane: number, count: number) {
-  const use = InputFile.lazily(path);
+  const file = InputFile.use(path, (open) => open.lasting());
   let frames: Int16Array | undefined;
-  return (start: number, samples: Int16Array): void =>
-    use((file) => {
-      if (count === 1) {
-        file.readInto(bytesOf(samples), 2 * start);
-        return;
-      }
-      const some = frames ??= new Int16Array(count * FRAMES);
-      for (let done = 0; done < samples.length;) {
-        const length = Math.min(some.length, (samples.length - done) * count);
-        file.readInto(bytesOf(some.subarray(0, length)), 2 * count * (start + done));
-        for (let at = lane; at < length; at += count) samples[done++] = some[at];
-      }
-    });
+  return (start: number, samples: Int16Array): void => {
+    if (count === 1) {
+      file.readInto(bytesOf(samples), 2 * start);
+      return;
+    }
+    const some = frames ??= new Int16Array(count * FRAMES);
+    for (let done = 0; done < samples.length;) {
+      const length = Math.min(some.length, (samples.length - done) * count);
+      file.readInto(bytesOf(some.subarray(0, length)), 2 * count * (start + done));
+      for (let at = lane; at < length; at += count) samples[done++] = some[at];
+    }
+  };
 }
 
 /** Opens a recording. Its length is that of the data file, so one that was cut off opens too. */

@@ -6,8 +6,9 @@ import { invalid } from "../errors.ts";
 import { type Capture, checkCapture } from "../signal/capture.ts";
 import { spansOf, Timed } from "../signal/timing.ts";
 import { checkWritable, draft, pathOf } from "./files.ts";
+import { checkChannels } from "./limits.ts";
 import { writeMat } from "./mat.ts";
-import { writeNpz } from "./npz.ts";
+import { writeNpz, writeNpzRows } from "./npz/write.ts";
 import type { WriteOptions } from "./options.ts";
 import { describeSigmf, interleave, sigmfPaths } from "./sigmf.ts";
 import { writeSigrok } from "./sigrok.ts";
@@ -29,6 +30,9 @@ export const WRITERS: Readonly<
   ".svg": writeSvg,
 };
 
+/** Hears how many bytes of a file have been written. */
+type OnBytes = (bytes: number) => void;
+
 function writerOf(path: string): (typeof WRITERS)[string] {
   const writer = WRITERS[/\.\w+$/.exec(path)?.[0].toLowerCase() ?? ""];
   if (writer) return writer;
@@ -49,6 +53,7 @@ async function writeSigmf(
   paths: { meta: string; data: string },
   capture: Capture<unknown>,
   overwrite: boolean,
+  onBytes: OnBytes | undefined,
 ) {
   const overRange = new Set(
     capture.waveforms.filter(({ overRange }) => overRange).map(({ name }) => name),
@@ -60,7 +65,7 @@ async function writeSigmf(
     for (const span of spansOf(capture)) yield interleave(capture, ...span);
   };
   try {
-    const data = await draft(paths.data, pieces());
+    const data = await draft(paths.data, counted(pieces(), onBytes));
     // For a moment there is no description, which is better than the wrong one.
     if (overwrite) await rm(paths.meta, { force: true }).catch(() => {});
     await data.publish(overwrite);
@@ -70,21 +75,53 @@ async function writeSigmf(
   }
 }
 
-/** See `writeCapture` in mod.ts. */
-export async function writeCapture(
-  target: string | URL,
-  capture: Capture<unknown>,
-  options: WriteOptions,
-): Promise<void> {
-  const path = pathOf(target);
+/** Whether a file of this name can hold a list of captures. */
+export function holdsMany(path: string): boolean {
+  return /\.npz$/i.test(path);
+}
+
+function checkContent(capture: Capture<unknown>): void {
   checkCapture(capture);
-  object("options", options, ["overwrite"]);
-  const overwrite = flag("overwrite", options.overwrite);
+  checkChannels("The capture", capture.waveforms.length);
   if (capture.length === 0) {
     throw invalid("The capture has no samples, so there is nothing to write.");
   }
+}
+
+/** Tells `onBytes` how many bytes have gone by. */
+function* counted(pieces: Iterable<Uint8Array>, onBytes?: OnBytes): Generator<Uint8Array> {
+  let bytes = 0;
+  for (const piece of pieces) {
+    yield piece;
+    bytes += piece.length;
+    onBytes?.(bytes);
+  }
+}
+
+/** See `writeCapture` in mod.ts. */
+export async function writeCapture(
+  target: string | URL,
+  content: Capture<unknown> | readonly Capture<unknown>[],
+  options: WriteOptions,
+  onBytes?: OnBytes,
+): Promise<void> {
+  const path = pathOf(target);
+  const captures = [content].flat();
+  captures.forEach(checkContent);
+  object("options", options, ["overwrite"]);
+  const overwrite = flag("overwrite", options.overwrite);
+  if (captures.length === 0) {
+    throw invalid("The list of captures is empty, so there is nothing to write.");
+  }
+  if (captures.length > 1 && !holdsMany(path)) {
+    throw invalid(
+      `Only a .npz file holds ${captures.length} captures. Name one, or write one of them at a time.`,
+    );
+  }
   await checkTarget(path, overwrite);
   const pair = sigmfPaths(path);
-  if (pair) return await writeSigmf(pair, capture, overwrite);
-  await (await draft(path, writerOf(path)(capture))).publish(overwrite);
+  if (pair) return await writeSigmf(pair, captures[0], overwrite, onBytes);
+  const inRows = Array.isArray(content) && holdsMany(path);
+  const pieces = inRows ? writeNpzRows(captures) : writerOf(path)(captures[0]);
+  await (await draft(path, counted(pieces, onBytes))).publish(overwrite);
 }

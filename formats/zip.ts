@@ -51,8 +51,8 @@ export interface Member {
   /** Its size, which the archive has been checked to be able to hold. */
   readonly size: number;
   read(): Uint8Array;
-  /** Reads the first bytes into `head` and the others into `rest`, which together must be its size. */
-  readInto(head: Uint8Array, rest: Uint8Array): void;
+  /** Fills `parts` in turn, which together must have its size. */
+  readInto(parts: readonly Uint8Array[]): void;
   /** Its first bytes, unchecked. */
   peek(length: number): Uint8Array;
   /** Reads it as it is packed, and gives what unpacks it, also once the file is closed. */
@@ -96,20 +96,18 @@ function memberAt(file: InputFile, name: string, entry: DataView): Member {
     method === STORED
       ? file.read(locate(), Math.min(length, size))
       : (unpacked ??= read()).slice(0, length);
-  const readInto = (head: Uint8Array, rest: Uint8Array) => {
-    if (method !== STORED) {
-      const bytes = unpacked ?? read();
-      head.set(bytes.subarray(0, head.length));
-      rest.set(bytes.subarray(head.length));
-      return;
+  const readInto = (parts: readonly Uint8Array[]) => {
+    const bytes = method === STORED ? undefined : unpacked ?? read();
+    let position = bytes ? 0 : locate();
+    let sum = 0;
+    for (const part of parts) {
+      if (bytes) part.set(bytes.subarray(position, position + part.length));
+      for (let at = 0; !bytes && at < part.length; at += CHECKED_BYTES) {
+        sum = crc32(file.readInto(part.subarray(at, at + CHECKED_BYTES), position + at), sum);
+      }
+      position += part.length;
     }
-    const start = locate();
-    let sum = crc32(file.readInto(head, start));
-    for (let at = 0; at < rest.length; at += CHECKED_BYTES) {
-      const piece = rest.subarray(at, at + CHECKED_BYTES);
-      sum = crc32(file.readInto(piece, start + head.length + at), sum);
-    }
-    if (sum !== crc || packed !== size) throw mismatch();
+    if (!bytes && (sum !== crc || packed !== size)) throw mismatch();
   };
   return { size, load, read, peek, readInto };
 }

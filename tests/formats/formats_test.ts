@@ -227,7 +227,11 @@ Deno.test("writing replaces a file only when told to, and only when it succeeds"
     "FILE_ERROR",
     "no such file or folder",
   );
-  await fails(writeCapture(files.path("b.npz"), [capture]), "INVALID_ARGUMENT", "one of them");
+  await fails(
+    writeCapture(files.path("b.csv"), [capture, capture]),
+    "INVALID_ARGUMENT",
+    "one of them",
+  );
   await writeCapture(files.path("a.svg"), capture);
   await fails(readCapture(files.path("a.svg")), "BAD_FILE", "picture");
 });

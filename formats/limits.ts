@@ -1,0 +1,28 @@
+/** Limits that every binary format shares, beside that on samples. */
+
+import { PicoError } from "../errors.ts";
+
+/** Each channel costs memory and time even if it is empty. */
+export const MAX_CHANNELS = 1024;
+
+/** Refuses more channels than any instrument has. */
+export function checkChannels(what: string, count: number): void {
+  if (count <= MAX_CHANNELS) return;
+  throw new PicoError(
+    "TOO_LARGE",
+    `${what} has ${count} channels, and a file may have ${MAX_CHANNELS}. Save fewer.`,
+  );
+}
+
+/** The most waveforms in a file of many captures. */
+const MAX_WAVEFORMS = 2 ** 20;
+
+/** Refuses more captures than can be held, however short they are. */
+export function checkRows(what: string, captures: number, channels: number): void {
+  const most = Math.floor(MAX_WAVEFORMS / Math.max(1, channels));
+  if (captures <= most) return;
+  throw new PicoError(
+    "TOO_LARGE",
+    `${what} has ${captures} captures, and a file may have ${most} of them. Use several files.`,
+  );
+}
