@@ -2,7 +2,10 @@
 
 import { CAN } from "./can/can.ts";
 import type { BusDefinition } from "./core/definition.ts";
+import { DMX } from "./dmx.ts";
 import { I2C } from "./i2c.ts";
+import { LIN } from "./lin/lin.ts";
+import { MODBUS } from "./modbus/modbus.ts";
 import { SPI } from "./spi/spi.ts";
 import { UART } from "./uart/uart.ts";
 
@@ -12,4 +15,7 @@ export const BUSES: readonly BusDefinition[] = [
   I2C,
   SPI,
   CAN,
+  LIN,
+  MODBUS,
+  DMX,
 ];

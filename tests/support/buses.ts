@@ -113,3 +113,24 @@ export function canFd({ id, data }, ratio = 1) {
   }
   return [...levels, ...ones(ratio), ...new Array(ratio).fill(0), ...ones(8 * ratio)];
 }
+
+/** The bytes of a LIN frame after its break. Without `data` it is a header alone. */
+export function linBytes({ id, data = [], checksumKind = "enhanced" }) {
+  const bit = msbFirst(id, 6).reverse();
+  const p0 = (bit[0] + bit[1] + bit[2] + bit[4]) % 2;
+  const p1 = (1 + bit[1] + bit[3] + bit[4] + bit[5]) % 2;
+  const pid = id + 64 * p0 + 128 * p1;
+  if (data.length === 0) return [0x55, pid];
+  const total = data.reduce((sum, byte) => sum + byte, checksumKind === "enhanced" ? pid : 0);
+  // Adding the carries back in leaves the remainder by 255, with 255 in place of 0.
+  return [0x55, pid, ...data, 255 - (total === 0 ? 0 : total % 255 || 255)];
+}
+
+/** The bytes of a Modbus message with their CRC, by long division by x^16 + x^15 + x^2 + 1. */
+export function withCrc(bytes) {
+  const bits = bytes.flatMap((byte) => msbFirst(byte, 8).reverse());
+  const rest = [...bits, ...new Array(16).fill(0)].map((bit, i) => i < 16 ? 1 - bit : bit);
+  bits.forEach((_, i) => rest[i] && [16, 15, 2, 0].forEach((power) => rest[i + 16 - power] ^= 1));
+  const byteOf = (lowFirst) => lowFirst.reduce((sum, bit, i) => sum + (bit << i), 0);
+  return [...bytes, byteOf(rest.slice(-16, -8)), byteOf(rest.slice(-8))];
+}

@@ -3,7 +3,7 @@
  * until they are recorded.
  */
 
-import { can, uart } from "./buses.ts";
+import { can, linBytes, uart, withCrc } from "./buses.ts";
 import { dice, faultsOf, record, Wire } from "./wires.ts";
 
 const bytesOf = (roll, count, bits = 8) => {
@@ -66,6 +66,150 @@ function uartTraffic(roll, perBit, mild) {
     isStrained: rest < 1 || Math.abs(timing.skew) > 0.2,
     truth,
   };
+}
+
+/** A wire that characters are sent on, one after another. */
+class Sender {
+  time = 0;
+
+  constructor(roll, perBit, mild, format, mayFloat) {
+    this.format = format;
+    this.timing = timingOf(roll, perBit, mild);
+    this.rest = mayFloat && roll.chance(0.2) ? roll.between(0.53, 0.62) : 1;
+    this.wire = new Wire(this.rest);
+    this.inverted = roll.chance(0.3);
+  }
+
+  /** Sends a break and the mark after it. */
+  break(bits, markBits) {
+    this.wire.set(this.time, 0);
+    this.wire.set(this.time + bits + this.timing.skew, 1);
+    this.time += bits + markBits;
+  }
+
+  /** Sends bytes, with `gap()` bits between them. */
+  bytes(bytes, gap, wire = this.wire) {
+    bytes.forEach((byte, i) => {
+      if (i > 0) this.time += gap();
+      this.time = send(wire, this.time, uart([byte], this.format).slice(3, -3), this.timing);
+    });
+  }
+
+  /** Pauses, and lets go of the pair if there is time. */
+  pause(bits, wire = this.wire) {
+    if (bits > 3) {
+      wire.set(this.time + 0.5, this.rest);
+      wire.set(this.time + bits - 1, 1);
+    }
+    this.time += bits;
+  }
+
+  traffic(truth, options = {}, wires = { A: this.wire }) {
+    const { inverted } = this;
+    const entries = Object.entries(wires).map(([name, w]) => [name, inverted ? inverse(w) : w]);
+    return {
+      wires: Object.fromEntries(entries),
+      options: { rx: "A", inverted, ...options },
+      logicLevel: inverted ? 0.7 : 0.3,
+      isStrained: this.rest < 1 || Math.abs(this.timing.skew) > 0.2,
+      tail: this.time - truth.at(-1).end,
+      truth,
+    };
+  }
+}
+
+function linTraffic(roll, perBit, mild) {
+  const sender = new Sender(roll, perBit, mild, {}, false);
+  const truth = [];
+  for (let count = roll.whole(2, 5); count > 0; count--) {
+    const id = roll.whole(0, 61);
+    const data = bytesOf(roll, roll.chance(0.15) ? 0 : roll.whole(1, 8));
+    const kind = id >= 60 ? "classic" : roll.pick("classic", "enhanced");
+    const frame = { id, data, checksumKind: data.length > 0 ? kind : null };
+    const gap = roll.pick(() => 0, () => 2, () => roll.between(0, 4));
+    const start = sender.time;
+    const bytes = linBytes(frame);
+    sender.break(roll.pick(13, roll.between(13, 26)), roll.pick(1, roll.between(1, 4)));
+    sender.bytes(bytes.slice(0, 2), gap);
+    sender.pause(roll.between(0, 12));
+    sender.bytes(bytes.slice(2), gap);
+    truth.push({ start, end: sender.time, ...frame });
+    sender.pause(count === 1 ? 52 : roll.pick(0, roll.scaled(1, 300)));
+  }
+  return sender.traffic(truth);
+}
+
+function dmxTraffic(roll, perBit, mild) {
+  const sender = new Sender(roll, perBit, mild, { stopBits: 2 }, true);
+  const slots = roll.chance(0.03) ? 512 : roll.whole(1, 30);
+  const gap = roll.pick(() => 0, () => 0, () => roll.between(0, 3), () => roll.scaled(0.1, 30));
+  const truth = [];
+  sender.wire.set(-1, 1);
+  for (let count = roll.whole(2, 3); count > 0; count--) {
+    const isOther = truth.length === 1 && count > 1 && roll.chance(0.5);
+    const startCode = isOther ? roll.pick(0x17, 0xcc, 0xcf) : 0;
+    const data = bytesOf(roll, isOther ? roll.whole(1, 30) : slots);
+    const start = sender.time;
+    sender.break(roll.pick(23, roll.between(13, 80)), roll.pick(3, roll.scaled(1, 30)));
+    sender.bytes([startCode, ...data], gap);
+    truth.push({ start, end: sender.time, startCode, data });
+    sender.pause(roll.pick(0, roll.scaled(1, 100)));
+  }
+  return { ...sender.traffic(truth), hasFixedRate: true };
+}
+
+/** A request and its reply, each as the function's code and the data. */
+function modbusExchange(roll) {
+  const words = () => bytesOf(roll, 4);
+  const counted = () => {
+    const count = 2 * roll.whole(1, 6);
+    return [count, ...bytesOf(roll, count)];
+  };
+  const echo = words();
+  const [code, request, reply] = roll.pick(
+    [roll.pick(1, 3, 4), words(), counted()],
+    [roll.pick(5, 6), echo, echo],
+    [16, [...echo, ...counted()], echo],
+    [roll.whole(65, 72), bytesOf(roll, roll.whole(0, 6)), bytesOf(roll, roll.whole(0, 6))],
+  );
+  const exception = roll.chance(0.15) ? roll.whole(1, 4) : null;
+  return [
+    { function: code, data: request, exception: null },
+    { function: code, data: exception ? [exception] : reply, exception },
+  ];
+}
+
+function modbusTraffic(roll, perBit, mild) {
+  const parity = roll.pick("even", "even", "none", "odd");
+  const stopBits = parity === "none" ? roll.pick(1, 2) : 1;
+  const sender = new Sender(roll, perBit, mild, { parity, stopBits }, true);
+  const wires = { A: sender.wire, ...roll.chance(0.3) && { B: new Wire(sender.rest) } };
+  const truth = [];
+  for (let count = roll.whole(1, 3); count > 0; count--) {
+    const address = roll.whole(1, 247);
+    modbusExchange(roll).forEach((frame, isReply) => {
+      // Only a standard function tells its length, and so may pause for long, or be followed at once.
+      const isStandard = frame.function < 65;
+      const stall = () => isStandard && roll.chance(0.1) ? roll.between(16, 100) : 0;
+      const gap = roll.pick(() => 0, () => roll.between(0, 3), stall);
+      const wire = isReply && wires.B || wires.A;
+      const start = sender.time;
+      const code = frame.function + (frame.exception ? 0x80 : 0);
+      wire.set(start - 1, 1);
+      sender.bytes(withCrc([address, code, ...frame.data]), gap, wire);
+      truth.push({
+        start,
+        end: sender.time,
+        address,
+        line: wire === wires.A ? "rx" : "tx",
+        ...frame,
+      });
+      const isClose = isStandard && !isReply && roll.chance(0.4);
+      sender.pause(isClose ? roll.pick(0, roll.between(0, 38)) : roll.between(39, 120), wire);
+    });
+  }
+  const options = { ...wires.B && { tx: "B" }, ...roll.chance(0.3) && { parity } };
+  return sender.traffic(truth, options, wires);
 }
 
 function canTraffic(roll, perBit, mild) {
@@ -186,6 +330,9 @@ function spiTraffic(roll) {
 const BUSES = {
   uart: { traffic: uartTraffic, unit: 1, least: 3, hasRate: true },
   can: { traffic: canTraffic, unit: 1, least: 2.5, hasRate: true },
+  lin: { traffic: linTraffic, unit: 1, least: 3, hasRate: true },
+  modbus: { traffic: modbusTraffic, unit: 1, least: 3, hasRate: true },
+  dmx: { traffic: dmxTraffic, unit: 1, least: 3, hasRate: true },
   i2c: { traffic: i2cTraffic, unit: 0.35, least: 6 },
   spi: { traffic: spiTraffic, unit: 0.5, least: 4 },
 };
@@ -205,7 +352,7 @@ export function busSignal(protocol, seed, mild) {
   const faults = faultsOf(roll, (mild ? 0.5 : 1) * (about.isStrained ? 0.5 : 1), unit, perBit);
   if (perBit < 2 * least) faults.jitter = faults.lag = 0;
 
-  const last = truth.at(-1).end;
+  const last = truth.at(-1).end + (about.tail ?? 0);
   const beginning = roll.pick(
     "idle",
     about.hasNoStartEdge ? "idle" : "edge",
@@ -231,7 +378,7 @@ export function busSignal(protocol, seed, mild) {
   const secondsOf = (time) => startTime + (time - from) / baud;
   return {
     capture,
-    options: hasRate && roll.chance(0.6) ? { ...options, baud } : options,
+    options: about.hasFixedRate || hasRate && roll.chance(0.6) ? { ...options, baud } : options,
     sent: truth.map(({ start, end: _end, edge: _edge, ...rest }) => ({
       start: secondsOf(start),
       ...rest,

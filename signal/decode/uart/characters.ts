@@ -18,6 +18,7 @@ export interface CharacterFormat {
   readonly baud: number;
   readonly bits: number;
   readonly parity: "none" | "even" | "odd";
+  /** With 0 a character ends at its last bit, and no stop bit or break is looked for. */
   readonly stopBits: number;
 }
 
@@ -59,7 +60,8 @@ export class CharacterReader {
     this.#emit = emit;
     this.#bit = 1 / baud;
     this.#firstStop = bitsBeforeStop(format);
-    this.#points = Array.from({ length: this.#firstStop + 1 }, (_, bit) => (bit + 0.5) / baud);
+    const length = this.#firstStop + Math.min(1, stopBits);
+    this.#points = Array.from({ length }, (_, bit) => (bit + 0.5) / baud);
     if (stopBits > 1) this.#points.push((this.#firstStop + (1 + stopBits) / 2) / baud);
     this.#guard = step * GUARDED_SAMPLES <= this.#bit ? GUARD_BITS * this.#bit : -Infinity;
     this.#isCoarse = step * TOO_FEW_SAMPLES > this.#bit;
@@ -121,8 +123,8 @@ export class CharacterReader {
   #error(): UartFrame["error"] {
     const { parity, stopBits } = this.#format;
     const word = this.#word;
-    if (word === 0 && this.#taken === this.#points.length) return "break";
-    if (word >> this.#firstStop !== (stopBits > 1 ? 0b11 : 0b1)) return "framing";
+    if (word === 0 && stopBits > 0 && this.#taken === this.#points.length) return "break";
+    if (word >> this.#firstStop !== (stopBits > 1 ? 0b11 : stopBits)) return "framing";
     if (parity !== "none") {
       let ones = 0;
       for (let bit = 1; bit < this.#firstStop; bit++) ones ^= word >> bit & 1;

@@ -1,6 +1,6 @@
 /** Asynchronous serial. */
 
-import type { Bus, LineOptions } from "../core/bus.ts";
+import type { Bus, LineOptions, Parting } from "../core/bus.ts";
 import { type Decoder, decoderOf } from "../core/decoder.ts";
 import { BAUD, type BusDefinition, type Settled } from "../core/definition.ts";
 import { GLITCH_BITS, GlitchFilter } from "../core/glitches.ts";
@@ -30,6 +30,13 @@ export interface UartOptions extends LineOptions {
 /** An RS-485 pair that nobody drives rests near the middle of its swing, and that is idle. */
 const IDLE_PIVOT = 0.38;
 
+/** Where to part an analog line that may be such a pair. */
+export function serialParting(inverted: boolean, final: boolean): Parting {
+  const pivot = inverted ? 1 - IDLE_PIVOT : IDLE_PIVOT;
+  if (final) return { pivot };
+  return inverted ? { pivot, lowest: pivot } : { pivot, highest: pivot };
+}
+
 type Defaulted = "bits" | "parity" | "stopBits" | "inverted";
 
 function uartBus(options: Settled<UartOptions, Defaulted>): Bus<UartFrame> {
@@ -38,11 +45,7 @@ function uartBus(options: Settled<UartOptions, Defaulted>): Bus<UartFrame> {
   return {
     lines: { rx },
     startLine: rx,
-    parting(final) {
-      const pivot = inverted ? 1 - IDLE_PIVOT : IDLE_PIVOT;
-      if (final) return { pivot };
-      return inverted ? { pivot, lowest: pivot } : { pivot, highest: pivot };
-    },
+    parting: (final) => serialParting(inverted, final),
     start(frames, survey) {
       const baud = given ?? findCharacterRate(survey, inverted, bitsBeforeStop(format));
       if (baud === undefined) return undefined;

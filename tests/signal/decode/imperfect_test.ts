@@ -3,14 +3,30 @@
 import { assert, assertEquals } from "@std/assert";
 import process from "node:process";
 import { hasCode } from "../../../errors.ts";
-import { decodeCan, decodeI2c, decodeSpi, decodeUart } from "../../../mod.ts";
+import {
+  decodeCan,
+  decodeDmx,
+  decodeI2c,
+  decodeLin,
+  decodeModbus,
+  decodeSpi,
+  decodeUart,
+} from "../../../mod.ts";
 import { collect } from "../../support/scopes.ts";
 import { busSignal } from "../../support/traffic.ts";
 import { chunked } from "../../support/wires.ts";
 
-const DECODERS = { uart: decodeUart, i2c: decodeI2c, spi: decodeSpi, can: decodeCan };
+const DECODERS = {
+  uart: decodeUart,
+  i2c: decodeI2c,
+  spi: decodeSpi,
+  can: decodeCan,
+  lin: decodeLin,
+  modbus: decodeModbus,
+  dmx: decodeDmx,
+};
 /** The signals are shared among the buses, and each property tries that many. */
-const EACH = Math.ceil(Number(process.env.SIGNALS ?? 240) / Object.keys(DECODERS).length);
+const EACH = Math.ceil(Number(process.env.SIGNALS ?? 420) / Object.keys(DECODERS).length);
 
 /** Whether a frame is one that was sent, at its time. The samples may begin within its first bit. */
 function wasSent(frame, { capture, sent, bit }) {
