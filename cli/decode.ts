@@ -1,8 +1,8 @@
 /** `ps2000a decode`. */
 
 import type { Command } from "commander";
-import { invalid } from "../errors.ts";
-import { namesOf } from "../signal/capture.ts";
+import { hasCode, invalid } from "../errors.ts";
+import { type Capture, namesOf } from "../signal/capture.ts";
 import { BUSES } from "../signal/decode/buses.ts";
 import { batchesOf } from "../signal/decode/core/decoder.ts";
 import { type AnyFrame, type BusDefinition, busOf } from "../signal/decode/core/definition.ts";
@@ -14,10 +14,12 @@ import { si } from "../units.ts";
 import { type AcquisitionFlags, inputOptions, settingsOf } from "./acquisition.ts";
 import { chooseLines, flagOf, flagsOf, listed } from "./decode_flags.ts";
 import { type DeviceFlags, deviceOptions, withScope } from "./device.ts";
+import { type ReadingFlags, readingOptions, readToScan } from "./input.ts";
 import { seconds } from "./quantities.ts";
 import { INTERRUPTED, interruptible, note, print } from "./terminal.ts";
 
-interface Flags extends DeviceFlags, Pick<AcquisitionFlags, "channel" | "digital" | "interval"> {
+interface Flags
+  extends DeviceFlags, ReadingFlags, Pick<AcquisitionFlags, "channel" | "digital" | "interval"> {
   readonly duration?: number;
   readonly [option: string]: unknown;
 }
@@ -28,8 +30,8 @@ const SUSPECT_SHARE = 0.25, SUSPECT_FRAMES = 2;
 /** Says what was found from the signal, so that it can be checked, and given next time. */
 const OBSERVER: Observer = {
   learnt({ thresholds, baud, found: others }) {
-    const found = [...thresholds].map(([name, at]) =>
-      `a threshold of ${si(at, "V", 3)} on ${name}`
+    const found = [...thresholds].map(([name, { level, unit }]) =>
+      `a threshold of ${si(level, unit, 3)} on ${name}`
     );
     if (baud !== undefined) found.push(`${baud} baud`);
     found.push(...others);
@@ -99,9 +101,29 @@ interface Job {
   readonly listing: Listing;
 }
 
-async function decodeFile({ bus, options, lines, listing }: Job, file: string): Promise<void> {
-  const { readForScan } = await import("../formats/read.ts");
-  const capture = readForScan(file);
+/**
+ * Reads a file. Of one with over 16 lines a reader keeps those that change, and refuses it if they
+ * are still too many. The lines that were given are then asked for by name.
+ */
+async function readFor({ lines, flags }: Job, file: string): Promise<Capture> {
+  const given = [...new Set(Object.values(lines).flatMap((names) => names ?? []))];
+  if (flags.lines || given.length === 0) return await readToScan(file, flags);
+  const readOnly = (lines: string[]) => readToScan(file, { ...flags, lines });
+  const capture = await readToScan(file, flags).catch((error) => {
+    if (!hasCode(error, "UNSUPPORTED")) throw error;
+    return readOnly(given).catch(() => Promise.reject(error));
+  });
+  const isAmong = (names: string[], wanted: string) =>
+    names.some((name) => name.toLowerCase() === wanted.toLowerCase());
+  const digital = given.filter((name) => !isAmong(Object.keys(capture.channels), name));
+  if (!capture.digital || digital.every((name) => isAmong(namesOf(capture), name))) return capture;
+  // If this fails too, the decoder says which line is missing.
+  return await readOnly(digital).catch(() => capture);
+}
+
+async function decodeFile(job: Job, file: string): Promise<void> {
+  const { bus, options, lines, listing } = job;
+  const capture = await readFor(job, file);
   const chosen = chooseLines(bus, lines, "The file", namesOf(capture));
   const decoder = busOf(bus, { ...options, ...chosen });
   for (const frames of batchesOf(decoder, capture, options, OBSERVER)) await listing.add(frames);
@@ -111,6 +133,10 @@ const DIGITAL_LINES = Array.from({ length: 16 }, (_, bit) => `D${bit}`);
 
 async function decodeLive({ bus, options, lines, flags, listing }: Job): Promise<void> {
   const { channel, digital, interval, duration = Infinity } = flags;
+  const unused = (["timeUnit", "lines", "capture"] as const).find((key) =>
+    flags[key] !== undefined
+  );
+  if (unused) throw invalid(`${flagOf(unused)} is for files. Leave it out to decode live.`);
   const settings = settingsOf({ channel, digital, interval, waitForEdge: true });
   const names = [...Object.keys(settings.channels ?? {}), ...settings.digital ? DIGITAL_LINES : []];
   const decoder = busOf(bus, { ...options, ...chooseLines(bus, lines, "The stream", names) });
@@ -163,11 +189,15 @@ export function addDecode(program: Command): void {
   for (const bus of BUSES) {
     const own = flagsOf(bus);
     const command = decode.command(bus.name).description(`decode ${labelOf(bus)}`)
-      .argument("[file]", "any file that `measure` reads; without one, a scope's stream is decoded")
+      .argument(
+        "[file]",
+        "any file that `measure` reads, or -; without one, a scope's stream is decoded",
+      )
       .addHelpText("after", "\nLines that have their usual names need no flags.");
     for (const option of own) command.addOption(option);
     inputOptions(deviceOptions(command.option("--json", "print one JSON object a line")))
-      .option("--duration <time>", "stop a live decode after this long", seconds)
+      .option("--duration <time>", "stop a live decode after this long", seconds);
+    readingOptions(command.optionsGroup("Files:"))
       .action((file: string | undefined, flags: Flags) => {
         const valuesOf = (keys: string[]) =>
           Object.fromEntries(keys.map((key) => [key, command.getOptionValue(key)]));

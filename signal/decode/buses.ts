@@ -6,6 +6,8 @@ import { DMX } from "./dmx.ts";
 import { I2C } from "./i2c.ts";
 import { LIN } from "./lin/lin.ts";
 import { MODBUS } from "./modbus/modbus.ts";
+import { ONE_WIRE } from "./one_wire/one_wire.ts";
+import { PARALLEL } from "./parallel.ts";
 import { SPI } from "./spi/spi.ts";
 import { UART } from "./uart/uart.ts";
 
@@ -18,4 +20,6 @@ export const BUSES: readonly BusDefinition[] = [
   LIN,
   MODBUS,
   DMX,
+  ONE_WIRE,
+  PARALLEL,
 ];

@@ -182,8 +182,9 @@ function modbusExchange(roll) {
 function modbusTraffic(roll, perBit, mild) {
   const parity = roll.pick("even", "even", "none", "odd");
   const stopBits = parity === "none" ? roll.pick(1, 2) : 1;
-  const sender = new Sender(roll, perBit, mild, { parity, stopBits }, true);
-  const wires = { A: sender.wire, ...roll.chance(0.3) && { B: new Wire(sender.rest) } };
+  const isDuplex = roll.chance(0.3);
+  const sender = new Sender(roll, perBit, mild, { parity, stopBits }, !isDuplex);
+  const wires = { A: sender.wire, ...isDuplex && { B: new Wire(1) } };
   const truth = [];
   for (let count = roll.whole(1, 3); count > 0; count--) {
     const address = roll.whole(1, 247);

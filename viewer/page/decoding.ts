@@ -2,7 +2,7 @@
 
 import type { OptionDefinition } from "../../signal/decode/core/definition.ts";
 import { si } from "../../units.ts";
-import type { BusControls, Decoding, View } from "../protocol.ts";
+import type { BusControls, ChannelView, Decoding, View } from "../protocol.ts";
 import { choice, group, make, plain, quantity, toggle } from "./dom.ts";
 
 type Value = Decoding["options"][string];
@@ -66,14 +66,17 @@ function controlsOf(
   { options }: Decoding,
   names: string[],
   changed: () => void,
+  channels: readonly ChannelView[],
 ): HTMLElement[] {
+  const used = bus.lines.flatMap(({ key }) => options[key] ?? []);
+  const isInVolts = channels.every(({ name, unit }) => unit === "V" || !used.includes(name));
   const set = (key: string) => (value: Value) => {
     options[key] = value;
     changed();
   };
   return [
     ...bus.lines.flatMap((line) => lineControls(line, names, options[line.key], set(line.key))),
-    numberControl("Threshold", "V", options.threshold, set("threshold")),
+    numberControl("Threshold", isInVolts ? "V" : "", options.threshold, set("threshold")),
     ...Object.entries(bus.options).map(([key, option]) =>
       optionControl(option, options[key], set(key))
     ),
@@ -91,13 +94,19 @@ function firstDecoding({ protocol, lines, found }: BusControls, names: string[])
   return { protocol, options };
 }
 
-/** The decoder's group of controls, for a capture with these channels and lines. */
+/** The names of the channels and the lines that are shown. */
+export function namesOf(view: View | undefined): string[] {
+  return [...view?.channels ?? [], ...view?.digital?.lines ?? []].map(({ name }) => name);
+}
+
+/** The decoder's group of controls. */
 export function decodingPanel(
   buses: BusControls[],
   decoding: Decoding | undefined,
-  names: string[],
+  view: View | undefined,
   change: (decoding?: Decoding) => void,
 ): HTMLElement {
+  const names = namesOf(view);
   const chosen = buses.find(({ protocol }) => protocol === decoding?.protocol);
   return group(
     "Decode",
@@ -107,7 +116,9 @@ export function decodingPanel(
       chosen,
       (bus) => change(bus && firstDecoding(bus, names)),
     ),
-    ...chosen && decoding ? controlsOf(chosen, decoding, names, () => change(decoding)) : [],
+    ...chosen && decoding
+      ? controlsOf(chosen, decoding, names, () => change(decoding), view?.channels ?? [])
+      : [],
   );
 }
 

@@ -7,7 +7,7 @@ import { messageOf } from "../../errors.ts";
 import { si } from "../../units.ts";
 import type { Command, FrameReply, FrameRequest, Setup, View } from "../protocol.ts";
 import { Refused, request } from "./api.ts";
-import { decodingPanel, drawFrames } from "./decoding.ts";
+import { decodingPanel, drawFrames, namesOf } from "./decoding.ts";
 import { byId, group, make, toggle } from "./dom.ts";
 import { drawLogic } from "./logic.ts";
 import { frontPanel } from "./panel.ts";
@@ -107,10 +107,6 @@ function controlsChanged(): void {
   drawReadouts();
 }
 
-function namesOf(view: View | undefined): string[] {
-  return [...view?.channels ?? [], ...view?.digital?.lines ?? []].map(({ name }) => name);
-}
-
 function drawPanel(): void {
   const panel = byId("panel");
   const inputs = () => [...panel.querySelectorAll<HTMLElement>("input, select")];
@@ -127,7 +123,7 @@ function drawPanel(): void {
       ],
       make("div", { className: "wide hint" }, hint),
     ),
-    decodingPanel(setup.buses, wanted.decoding, namesOf(view), (decoding) => {
+    decodingPanel(setup.buses, wanted.decoding, view, (decoding) => {
       wanted.decoding = decoding;
       setTimeout(drawPanel);
       refresh();

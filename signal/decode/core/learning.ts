@@ -8,8 +8,8 @@ import { type Taps, tapsOf } from "./taps.ts";
 
 /** What was found from the signal, because the options did not give it. */
 export interface Learnt {
-  /** In volts, by the name of the line. */
-  readonly thresholds: ReadonlyMap<string, number>;
+  /** By the name of the line, each in its channel's unit. */
+  readonly thresholds: ReadonlyMap<string, { readonly level: number; readonly unit: string }>;
   readonly baud: number | undefined;
   /** Anything else, in words. */
   readonly found: readonly string[];
@@ -47,10 +47,11 @@ export function refusal({ option, edges }: Lack): PicoError {
   );
 }
 
-function thresholdsOf(bus: Bus<unknown>, taps: Taps): [string, number][] {
-  return Object.values(bus.lines).flatMap((name, line): [string, number][] => {
+function thresholdsOf(bus: Bus<unknown>, taps: Taps, { waveforms }: Capture<unknown>) {
+  return Object.values(bus.lines).flatMap((name, line) => {
     const tap = taps[line];
-    return name !== undefined && tap && "channel" in tap ? [[name, tap.threshold]] : [];
+    if (name === undefined || !tap || !("channel" in tap)) return [];
+    return [[name, { level: tap.threshold, unit: waveforms[tap.channel].unit }] as const];
   });
 }
 
@@ -74,7 +75,7 @@ export function learn<Result>(
     replay({ begin() {}, edge: () => edges++, idle() {}, finish() {} });
     return { option: "baud", edges };
   }
-  const thresholds = options.threshold === undefined ? thresholdsOf(bus, taps) : [];
+  const thresholds = options.threshold === undefined ? thresholdsOf(bus, taps, capture) : [];
   const { baud, found = [] } = started;
   observer.learnt?.({ thresholds: new Map(thresholds), baud, found });
   return new EdgeReader(taps, bus.startLine, started.sink);

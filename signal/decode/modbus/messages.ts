@@ -4,7 +4,7 @@
  * silence does where they cannot.
  */
 
-import type { Beginning } from "../core/bus.ts";
+import type { Beginning, Origin } from "../core/bus.ts";
 import { CharacterReader } from "../uart/characters.ts";
 import { beginsMessage, CRC_START, crcAfter, lengthsOf, LONGEST, SHORTEST } from "./functions.ts";
 
@@ -46,6 +46,7 @@ export class MessageReader {
   readonly #baud: number;
   readonly #emit: (message: Message) => void;
   readonly #reader: CharacterReader;
+  readonly #origin: Origin;
   /** The seconds of a character, and of the pauses above. */
   readonly #character: number;
   readonly #pause: number;
@@ -67,6 +68,7 @@ export class MessageReader {
   constructor(baud: number, level: number, beginning: Beginning, emit: (message: Message) => void) {
     this.#baud = baud;
     this.#emit = emit;
+    this.#origin = beginning.origin;
     this.#character = CHARACTER_BITS / baud;
     this.#pause = Math.max(PAUSE * this.#character, PAUSE_SECONDS);
     this.#rest = REST * this.#character;
@@ -228,7 +230,9 @@ export class MessageReader {
   #take(length: number, isChecked: boolean, isCut = false): void {
     const [{ start }] = this.#queue;
     const isPaused = this.#longestPause(length) > this.#pause;
-    const cut = !isChecked && start < this.#frontUntil ? "front" : isCut ? "back" : undefined;
+    // Of all the tails that chance cuts, one in 65,536 has a right CRC.
+    const isVouched = isChecked && (this.#origin !== "arbitrary" || this.#fits(length));
+    const cut = !isVouched && start < this.#frontUntil ? "front" : isCut ? "back" : undefined;
     this.#frontUntil = -Infinity;
     this.#bytes.splice(0, length);
     this.#emit({ start, characters: this.#queue.splice(0, length), isChecked, isPaused, cut });
