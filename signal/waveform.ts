@@ -5,7 +5,7 @@ import { invalid } from "../errors.ts";
 import { newArray } from "../wasm/memory/pages.ts";
 import { Held, sampleArray } from "../wasm/memory/resident.ts";
 import { type Statistics, statistics, Totals } from "../wasm/statistics.ts";
-import { countsToVolts, floatOutput, FULL_SCALE } from "../wasm/volts.ts";
+import { type Conversion, countsToVolts, floatOutput, FULL_SCALE } from "../wasm/volts.ts";
 import { type Part, partBetween } from "./part.ts";
 import { type Axis, checkFits, LONG_SPAN, spansOf, Timed, type Timing } from "./timing.ts";
 
@@ -245,12 +245,25 @@ export class ValuesWaveform extends ReadWaveform {
   }
 }
 
+/**
+ * A result of maths of which some samples could be anything. Its infinities do not tell on which
+ * side of the other values they lie. If it has none, it is not known which samples those are.
+ */
+export class UnsureWaveform extends ValuesWaveform {
+  constructor(axis: Axis, name: string, unit: string, values: Floats) {
+    super(axis, name, unit, values, true);
+  }
+}
+
 /** A part of a waveform, which is over range only if one of its own samples is. */
 export function waveformPart(waveform: Waveform, { axis, take }: Part): Waveform {
   const { read, rail } = rawSamples(waveform);
   const samples = take(read);
   if (!(samples instanceof Int16Array)) {
-    return new ValuesWaveform(axis, waveform.name, waveform.unit, samples);
+    const { name, unit } = waveform;
+    const part = new ValuesWaveform(axis, name, unit, samples);
+    const unsure = part.overRange && waveform instanceof UnsureWaveform;
+    return unsure ? new UnsureWaveform(axis, name, unit, samples) : part;
   }
   const clipped = rail > 0 && new Totals(rail).add(samples).result().overRange > 0;
   return new CountsWaveform(axis, waveform.name, waveform as ScopeWaveform, samples, clipped);
@@ -284,12 +297,8 @@ export function checkWaveform(what: string, waveform: Waveform): void {
 }
 
 /** The samples in the most precise form at hand: `value = sample * scale - offset`. */
-export interface RawSamples {
+export interface RawSamples extends Conversion {
   readonly read: Reader<Int16Array | Float32Array | Float64Array>;
-  readonly scale: number;
-  readonly offset: number;
-  /** The count at which a sample is over range, or 0 if none is. */
-  readonly rail: number;
 }
 
 /** A waveform's samples without a conversion. */

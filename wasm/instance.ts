@@ -71,6 +71,10 @@ export interface Kernels {
     dst: N,
   ): void;
   maskTest(src: N, lower: N, upper: N, length: N, out: N): N;
+  evaluate(program: N, count: N, first: N, length: N, dst: N, area: N): N;
+  centralSlopes(src: N, length: N, factor: N, dst: N): void;
+  trapezoids(src: N, length: N, factor: N, base: N, dst: N): N;
+  butterworth(at: N, length: N, stride: N, g: N, high: N, writes: N, state: N): void;
 }
 
 /** A typed array of numbers. */

@@ -2,6 +2,7 @@
 
 import { bisect } from "../search.ts";
 import { sharedWindow, type Workspace, workspace } from "./instance.ts";
+import type { Conversion } from "./volts.ts";
 
 /** A waveform as points in time, with how far another may be from it. */
 export interface Outline {
@@ -26,13 +27,6 @@ export interface Breach {
   readonly worst: number;
   /** How far out the worst is. Infinite if it is clipped or empty. */
   readonly excess: number;
-}
-
-/** How counts become values, and the count at which they are clipped, or 0. */
-export interface Conversion {
-  readonly scale: number;
-  readonly offset: number;
-  readonly rail: number;
 }
 
 /** The most samples that are tested at once: their bounds fill the window's output. */

@@ -8,6 +8,14 @@ import { prepareToFill } from "./memory/pages.ts";
 /** The count at the top of every analog range. */
 export const FULL_SCALE = 32512;
 
+/** How counts become values: `value = count * scale - offset`. */
+export interface Conversion {
+  readonly scale: number;
+  readonly offset: number;
+  /** The count at which a sample is over range, or 0 if none is. */
+  readonly rail: number;
+}
+
 const KERNELS = { I16: "scaleI16", F32: "scaleF32", F64: "scaleF64" } as const;
 
 /** The first `length` elements of the caller's array, or a new array if there is none. */

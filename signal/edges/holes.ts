@@ -26,3 +26,8 @@ export function bridged(
     return samples.subarray(start - first, end - first);
   };
 }
+
+/** Reads as `read` does, with a hole for each infinity. */
+export function withoutInfinities(read: RawSamples["read"]): RawSamples["read"] {
+  return (start, end) => read(start, end).map((sample) => Number.isFinite(sample) ? sample : NaN);
+}

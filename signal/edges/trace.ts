@@ -4,6 +4,7 @@ import { bisect } from "../../search.ts";
 import type { Statistics } from "../../wasm/statistics.ts";
 import { placeOf, quantile, sorted } from "../robust.ts";
 import { Timed } from "../timing.ts";
+import { hasUnknowns } from "../unknown.ts";
 import {
   hasCounts,
   type RawSamples,
@@ -12,7 +13,7 @@ import {
   spanReader,
   type Waveform,
 } from "../waveform.ts";
-import { bridged } from "./holes.ts";
+import { bridged, withoutInfinities } from "./holes.ts";
 
 /** Values at even steps. A clipped one is an infinity. */
 export interface Window {
@@ -64,6 +65,8 @@ export class Trace {
   readonly held: boolean;
   /** It only tells high from low, or when a value changed, so its edges have no shape. */
   readonly stepped: boolean;
+  /** Some samples could be anything. They read as missing, so that they make no edges. */
+  readonly unsure: boolean;
   /** The seconds to which times are resolved. */
   readonly step: number;
 
@@ -80,8 +83,10 @@ export class Trace {
       (this.times !== undefined && drawsSteps(this.times, this.raw));
     this.held = this.times !== undefined && this.stepped;
     const holed = rows !== undefined && rows.count + rows.overRange < waveform.length;
-    this.read = holed ? bridged(this.raw.read, waveform.length, this.stepped) : this.raw.read;
-    this.span = holed ? this.read : span;
+    const read = holed ? bridged(this.raw.read, waveform.length, this.stepped) : this.raw.read;
+    this.unsure = hasUnknowns(waveform);
+    this.read = this.unsure ? withoutInfinities(read) : read;
+    this.span = holed || this.unsure ? this.read : span;
     this.step = waveform.sampleInterval;
     if (!this.times) return;
     const steps = stepsOf(this.times);

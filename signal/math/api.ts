@@ -4,3 +4,5 @@ export { checkLimits } from "../limits/check.ts";
 export { maskOf } from "../limits/mask.ts";
 export type * from "../limits/types.ts";
 export { captureOf, waveformOf, type WaveformOptions } from "../own.ts";
+export { calculate, type CalculateOptions } from "./calculate.ts";
+export { meanOf } from "./mean.ts";

@@ -12,6 +12,9 @@ export function isKnown<T>(answer: Answer<T>): answer is T {
 export const WHY = {
   empty: "There are no samples with a value.",
   clipped: "The signal left the range. Capture it in a larger one.",
+  unknown:
+    "Some samples could be anything: they were worked out from clipped ones, or have no result, " +
+    "as in a division by zero.",
   steady: "The signal has no edges that stand out from its noise.",
   fewCycles: "There are too few whole cycles. Capture for longer.",
   irregular: "The edges do not come at regular times.",

@@ -22,6 +22,9 @@ interface Examined extends Findings {
 export const NO_REFERENCE = "No reference channel was given.";
 
 function examine(analysis: Analysis): Examined {
+  if (analysis.trace.unsure) {
+    return { analysis, figures: noFigures(WHY.unknown), doubt: WHY.unknown };
+  }
   if (analysis.first) return { analysis, ...findingsOf(analysis.first) };
   const { count, overRange } = analysis.rows;
   const doubt = count > 0 ? WHY.steady : overRange > 0 ? WHY.clipped : WHY.empty;
@@ -50,7 +53,9 @@ function compare(own: Examined, other: Examined | undefined): Lag {
 function amplitudesOf({ trace, rows, reach }: Pick<Analysis, "trace" | "rows" | "reach">) {
   const { mean, deviation } = overTime(trace, rows);
   const acRms = deviation * trace.raw.scale;
-  const clipped = reach.clippedBelow || reach.clippedAbove;
+  const below = reach.clippedBelow || trace.unsure;
+  const above = reach.clippedAbove || trace.unsure;
+  const clipped = below || above;
   const orNull = (value: number) => rows.count > 0 ? value : null;
   const inRange = {
     min: orNull(trace.toUnit(rows.min)),
@@ -58,11 +63,11 @@ function amplitudesOf({ trace, rows, reach }: Pick<Analysis, "trace" | "rows" | 
     mean: orNull(trace.toUnit(mean)),
     rms: orNull(Math.hypot(trace.toUnit(mean), acRms)),
   };
-  const none = clipped ? WHY.clipped : WHY.empty;
+  const none = trace.unsure ? WHY.unknown : clipped ? WHY.clipped : WHY.empty;
   const unclipped = (value: number | null) => clipped ? none : value ?? none;
   const answers = {
-    min: reach.clippedBelow ? -Infinity : inRange.min ?? none,
-    max: reach.clippedAbove ? Infinity : inRange.max ?? none,
+    min: below ? -Infinity : inRange.min ?? none,
+    max: above ? Infinity : inRange.max ?? none,
     peakToPeak: clipped ? Infinity : orNull((rows.max - rows.min) * trace.raw.scale) ?? none,
     mean: unclipped(inRange.mean),
     rms: unclipped(inRange.rms),

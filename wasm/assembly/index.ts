@@ -13,4 +13,6 @@ export * from "./fft";
 export * from "./statistics";
 export * from "./long_fft";
 export * from "./mask";
-export { widenI16 } from "./widen";
+export * from "./widen";
+export * from "./expression";
+export * from "./calculus";

@@ -24,6 +24,6 @@ export function widenI16(
 }
 
 /** `value`, or NaN in each lane where the size of `size` reaches `limit`. All ones is a NaN. */
-export function voided(value: v128, size: v128, limit: v128): v128 {
+function voided(value: v128, size: v128, limit: v128): v128 {
   return v128.or(value, f64x2.ge(f64x2.abs(size), limit));
 }

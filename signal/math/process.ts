@@ -1,0 +1,121 @@
+/** The functions that need the samples around each one: slopes, areas and filters. */
+
+import { show } from "../../check.ts";
+import { invalid } from "../../errors.ts";
+import { si } from "../../units.ts";
+import { differentiate, integrate } from "../../wasm/calculus.ts";
+import { holdsValues } from "../edges/trace.ts";
+import { spansOf, Timed, type Timing } from "../timing.ts";
+import { hasCounts, rawStatistics, type Waveform } from "../waveform.ts";
+import { applyFilter, filterAt } from "./filter.ts";
+import type { Process } from "./tree.ts";
+
+/** The lowest corner, as a share of the sample rate. No capture holds a cycle of it. */
+const LEAST_RATIO = 1e-12;
+
+/** Each sample's time, where those are uneven other than by gaps. */
+function unevenTimes(timing: Timing): Float64Array | undefined {
+  return timing.even ? undefined : Timed.axisOf(timing).times;
+}
+
+function checkChannel({ name }: Process, channel: Waveform): void {
+  if (holdsValues(channel)) {
+    throw invalid(
+      `${name} needs samples, but ${
+        show(channel.name)
+      } is a list of changes, each of which holds ` +
+        "until the next. Use evenly spaced samples of it.",
+    );
+  }
+  if (hasCounts(channel)) return;
+  const { count, overRange } = rawStatistics(channel);
+  if (count + overRange === channel.length) return;
+  throw invalid(
+    `${name} needs every sample, but ${channel.length - count - overRange} of ${
+      show(channel.name)
+    } ` +
+      "are empty. Take a part without them.",
+  );
+}
+
+/** Requires channels and times on which a process has a right answer. */
+export function checkProcess(
+  process: Process,
+  timing: Timing,
+  channels: readonly Waveform[],
+): void {
+  const { name } = process;
+  for (const channel of channels) checkChannel(process, channel);
+  if (timing.length < 2) {
+    throw invalid(`${name} needs 2 samples or more, and there are ${timing.length}.`);
+  }
+  if (name === "integral" && timing.gaps.length > 0) {
+    throw invalid(
+      `The integral is unknown after the gap at ${
+        si(timing.timeAt(timing.gaps[0] - 1), "s")
+      }, where ` +
+        "samples are missing. Take a part without gaps.",
+    );
+  }
+  if (!("corner" in process)) return;
+  if (unevenTimes(timing)) {
+    throw invalid(
+      `${name} needs evenly spaced samples, and these are not. Take an even part, or put ETS ` +
+        "captures on an even grid.",
+    );
+  }
+  const rate = 1 / timing.sampleInterval;
+  if (
+    process.corner >= LEAST_RATIO * rate &&
+    process.corner * timing.sampleInterval < 0.5 - LEAST_RATIO
+  ) return;
+  throw invalid(
+    `The frequency of ${name} must be at least ${
+      si(LEAST_RATIO * rate, "Hz")
+    } and below half the ` +
+      `sample rate, ${si(rate / 2, "Hz")}, but is ${si(process.corner, "Hz")}.`,
+  );
+}
+
+/** The slope of the parabola through each sample and its neighbours. A jump in no time has none. */
+function differentiateAt(values: Float64Array, times: Float64Array): void {
+  let before = { slope: 0, step: 0 };
+  for (let i = 0; i < values.length - 1; i++) {
+    const step = times[i + 1] - times[i];
+    const slope = (values[i + 1] - values[i]) / step;
+    values[i] = i === 0
+      ? slope
+      : (before.slope * step + slope * before.step) / (step + before.step);
+    before = { slope, step };
+  }
+  values[values.length - 1] = before.slope;
+}
+
+function integrateAt(values: Float64Array, times: Float64Array): void {
+  let before = values[0];
+  let total = 0;
+  for (let i = 0; i < values.length; i++) {
+    total += (before + values[i]) / 2 * (times[i] - times[Math.max(0, i - 1)]);
+    before = values[i];
+    values[i] = total;
+  }
+}
+
+/** Replaces values with what a process makes of them. With `holed`, some of them are NaN. */
+export function applyProcess(
+  process: Process,
+  values: Float64Array,
+  timing: Timing,
+  holed: boolean,
+): void {
+  const times = unevenTimes(timing);
+  if (times) return (process.name === "integral" ? integrateAt : differentiateAt)(values, times);
+  const step = timing.sampleInterval;
+  for (const [start, end] of spansOf(timing, Infinity)) {
+    const part = values.subarray(start, end);
+    if ("corner" in process) {
+      applyFilter(part, filterAt(process.corner * step, process.name === "highPass"), holed);
+    } else if (process.name === "integral") integrate(part, step);
+    else differentiate(part, step);
+  }
+}
