@@ -3,7 +3,7 @@
 import type { Command } from "commander";
 import { hasCode, invalid } from "../errors.ts";
 import { type Capture, namesOf } from "../signal/capture.ts";
-import { BUSES } from "../signal/decode/buses.ts";
+import { BUS_NAMES, loadBus } from "../signal/decode/buses.ts";
 import { batchesOf } from "../signal/decode/core/decoder.ts";
 import { type AnyFrame, type BusDefinition, busOf } from "../signal/decode/core/definition.ts";
 import type { Observer } from "../signal/decode/core/learning.ts";
@@ -178,33 +178,42 @@ async function* noting<T extends { gap: unknown; startTime: number }>(
   }
 }
 
-/** A bus's name in plain ASCII, for any terminal. */
-const labelOf = ({ label }: BusDefinition) => label.normalize("NFKC");
+/** Gives a bus's command its flags and its work. */
+function define(command: Command, bus: BusDefinition): void {
+  const own = flagsOf(bus);
+  // "I²C" becomes "I2C", which any terminal shows.
+  command.description(`decode ${bus.label.normalize("NFKC")}`)
+    .addHelpText("after", "\nLines that have their usual names need no flags.");
+  for (const option of own) command.addOption(option);
+  inputOptions(deviceOptions(command.option("--json", "print one JSON object a line")))
+    .option("--duration <time>", "stop a live decode after this long", seconds);
+  readingOptions(command.optionsGroup("Files:")).action(
+    (file: string | undefined, flags: Flags) => {
+      const valuesOf = (keys: string[]) =>
+        Object.fromEntries(keys.map((key) => [key, command.getOptionValue(key)]));
+      const options = valuesOf(own.map((option) => option.attributeName()));
+      const lines = valuesOf(Object.keys(bus.lines));
+      const listing = new Listing(bus, flags.json === true);
+      return run({ bus, options, lines, flags, listing }, file);
+    },
+  );
+}
 
 /** Adds the command. */
 export function addDecode(program: Command): void {
-  const decode = program.command("decode")
-    .summary("decode a bus from a file or live")
-    .description(`decode ${listed(BUSES.map(labelOf), "or")} from a file or live`);
-  for (const bus of BUSES) {
-    const own = flagsOf(bus);
-    const command = decode.command(bus.name).description(`decode ${labelOf(bus)}`)
-      .argument(
-        "[file]",
-        "any file that `measure` reads, or -; without one, a scope's stream is decoded",
-      )
-      .addHelpText("after", "\nLines that have their usual names need no flags.");
-    for (const option of own) command.addOption(option);
-    inputOptions(deviceOptions(command.option("--json", "print one JSON object a line")))
-      .option("--duration <time>", "stop a live decode after this long", seconds);
-    readingOptions(command.optionsGroup("Files:"))
-      .action((file: string | undefined, flags: Flags) => {
-        const valuesOf = (keys: string[]) =>
-          Object.fromEntries(keys.map((key) => [key, command.getOptionValue(key)]));
-        const options = valuesOf(own.map((option) => option.attributeName()));
-        const lines = valuesOf(Object.keys(bus.lines));
-        const listing = new Listing(bus, flags.json === true);
-        return run({ bus, options, lines, flags, listing }, file);
-      });
-  }
+  const decode = program.command("decode").description("decode a bus from a file or live");
+  const commands = BUS_NAMES.map((name) =>
+    decode.command(name).description(`decode ${name}`).argument(
+      "[file]",
+      "any file that `measure` reads, or -; without one, a scope's stream is decoded",
+    )
+  );
+  // Loading every bus takes longer than many a file does, so only help loads them all.
+  program.hook("preSubcommand", async ({ args: [, word] }, chosen) => {
+    if (chosen !== decode) return;
+    const named = commands.filter((command) => command.name() === word);
+    for (const command of named.length > 0 ? named : commands) {
+      define(command, await loadBus(command.name()));
+    }
+  });
 }

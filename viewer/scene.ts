@@ -5,7 +5,7 @@ import { PicoError } from "../errors.ts";
 import { bisect } from "../search.ts";
 import type { Capture } from "../signal/capture.ts";
 import { framesOf } from "../signal/decode/core/decoder.ts";
-import { type AnyFrame, busOf } from "../signal/decode/core/definition.ts";
+import { type AnyFrame, type BusDefinition, busOf } from "../signal/decode/core/definition.ts";
 import { describeFrame } from "../signal/decode/core/text.ts";
 import { measure } from "../signal/measure/measure.ts";
 import { decibelsOf, quantityText } from "../signal/measure/text.ts";
@@ -13,7 +13,6 @@ import type { Measurements } from "../signal/measure/types.ts";
 import { spectrum } from "../signal/spectrum/spectrum.ts";
 import { hasCounts, type Waveform } from "../signal/waveform.ts";
 import { si } from "../units.ts";
-import { busNamed } from "./buses.ts";
 import { figuresOf } from "./figures.ts";
 import { Overview } from "./overview.ts";
 import type { Decoding, FrameRequest, View } from "./protocol.ts";
@@ -64,7 +63,8 @@ export class Scene {
     this.#overview = new Overview(capture);
   }
 
-  view(request: FrameRequest): View {
+  /** `bus` is the one that the request's decoding names. */
+  view(request: FrameRequest, bus?: BusDefinition): View {
     const { capture } = this;
     const { length, waveforms, digital, sampleInterval } = capture;
     const span = request.span ?? this.#whole;
@@ -98,7 +98,7 @@ export class Scene {
       spectrum: request.spectrum && waveforms.length > 0
         ? this.#spectrum(start, end, request.columns)
         : undefined,
-      decoded: request.decoding && this.#frames(request.decoding, span),
+      decoded: bus && request.decoding && this.#frames(bus, request.decoding, span),
     };
   }
 
@@ -137,14 +137,14 @@ export class Scene {
     };
   }
 
-  #frames(decoding: Decoding, [from, to]: [number, number]): View["decoded"] {
+  #frames(bus: BusDefinition, decoding: Decoding, [from, to]: [number, number]): View["decoded"] {
     const key = JSON.stringify(decoding);
     if (this.#decoded?.key !== key) {
       const frames = attempt(() => {
         const found = [];
         for (
           const frame of framesOf(
-            busOf(busNamed(decoding.protocol), decoding.options),
+            busOf(bus, decoding.options),
             this.capture,
             decoding.options,
           )
@@ -157,7 +157,6 @@ export class Scene {
     }
     const { frames } = this.#decoded;
     if (typeof frames === "string") return { frames: [], note: frames };
-    const bus = busNamed(decoding.protocol);
     const [first, end] = [
       bisect(frames.length, (i) => frames[i].end >= from),
       bisect(frames.length, (i) => frames[i].start > to),

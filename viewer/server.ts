@@ -10,6 +10,7 @@ import type { AddressInfo } from "node:net";
 import { finite, flag, integer, lookUp, object } from "../check.ts";
 import { invalid, messageOf, PicoError } from "../errors.ts";
 import { WRITERS } from "../formats/write.ts";
+import { loadBus } from "../signal/decode/buses.ts";
 import { busSetup } from "./buses.ts";
 import { LiveSource } from "./live.ts";
 import { HTML, SCRIPT, STYLE } from "./page.generated.ts";
@@ -62,16 +63,16 @@ async function bodyOf(request: IncomingMessage): Promise<unknown> {
   throw invalid("The request must be JSON of at most 64 KiB.");
 }
 
-function setupOf(source: Source, title: string): Setup {
+async function setupOf(source: Source, title: string): Promise<Setup> {
   const formats = Object.keys(WRITERS);
   if (!(source instanceof LiveSource)) {
-    return { title, formats, ...busSetup(source.scene!.capture) };
+    return { title, formats, ...await busSetup(source.scene!.capture) };
   }
   const { ranges, digitalPorts, memorySamples: memory } = source.scope.info;
   return {
     title,
     formats,
-    ...busSetup(),
+    ...await busSetup(),
     live: { ranges, memory, digital: digitalPorts > 0, controls: source.controls },
   };
 }
@@ -81,6 +82,7 @@ async function frameOf(source: Source, request: FrameRequest): Promise<FrameRepl
   integer("columns", request.columns, 1, 8192);
   flag("spectrum", request.spectrum);
   if (request.decoding !== undefined) object("decoding", request.decoding);
+  const bus = request.decoding && await loadBus(request.decoding.protocol);
   const { span } = request;
   if (span !== undefined && !(finite("span", span?.[0]) < finite("span", span[1]))) {
     throw invalid("span must be two times in order.");
@@ -91,7 +93,7 @@ async function frameOf(source: Source, request: FrameRequest): Promise<FrameRepl
     revision,
     status,
     problem,
-    view: request.after === revision ? undefined : scene?.view(request),
+    view: request.after === revision ? undefined : scene?.view(request, bus),
   };
 }
 
@@ -135,7 +137,7 @@ async function answer(
         `${HTML}<style>${STYLE}</style><script type="module">${SCRIPT}</script>`,
       );
     case "GET /setup":
-      return json(setupOf(source, title));
+      return json(await setupOf(source, title));
     case "GET /save":
       return await save(source, url.searchParams.get("format"), response);
     case "POST /frame":

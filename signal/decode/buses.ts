@@ -1,25 +1,25 @@
 /** The buses that the command line and the viewer offer, in the order of their lists. */
 
-import { CAN } from "./can/can.ts";
+import { lookUp } from "../../check.ts";
 import type { BusDefinition } from "./core/definition.ts";
-import { DMX } from "./dmx.ts";
-import { I2C } from "./i2c.ts";
-import { LIN } from "./lin/lin.ts";
-import { MODBUS } from "./modbus/modbus.ts";
-import { ONE_WIRE } from "./one_wire/one_wire.ts";
-import { PARALLEL } from "./parallel.ts";
-import { SPI } from "./spi/spi.ts";
-import { UART } from "./uart/uart.ts";
 
-/** A new bus needs its own file, and a row here. */
-export const BUSES: readonly BusDefinition[] = [
-  UART,
-  I2C,
-  SPI,
-  CAN,
-  LIN,
-  MODBUS,
-  DMX,
-  ONE_WIRE,
-  PARALLEL,
-];
+/** A new bus needs its own file, and a row here. Each loads when it is used, for a quick start. */
+const BUSES: Readonly<Record<string, () => Promise<BusDefinition>>> = {
+  uart: async () => (await import("./uart/uart.ts")).UART,
+  i2c: async () => (await import("./i2c.ts")).I2C,
+  spi: async () => (await import("./spi/spi.ts")).SPI,
+  can: async () => (await import("./can/can.ts")).CAN,
+  lin: async () => (await import("./lin/lin.ts")).LIN,
+  modbus: async () => (await import("./modbus/modbus.ts")).MODBUS,
+  dmx: async () => (await import("./dmx.ts")).DMX,
+  onewire: async () => (await import("./one_wire/one_wire.ts")).ONE_WIRE,
+  parallel: async () => (await import("./parallel.ts")).PARALLEL,
+};
+
+/** The words that choose a bus. */
+export const BUS_NAMES: readonly string[] = Object.keys(BUSES);
+
+/** The bus of a name, which is checked. */
+export function loadBus(name: unknown): Promise<BusDefinition> {
+  return lookUp("protocol", name, BUSES)();
+}
