@@ -26,3 +26,15 @@ export function checkRows(what: string, captures: number, channels: number): voi
     `${what} has ${captures} captures, and a file may have ${most} of them. Use several files.`,
   );
 }
+
+/** What a 32-bit size can hold, with room for headers. */
+const MAX_32_BIT_BYTES = 2 ** 32 - 2 ** 24;
+
+/** Refuses at once what would not fit a 32-bit size. */
+export function checkUnder4GiB(bytes: number): void {
+  if (bytes <= MAX_32_BIT_BYTES) return;
+  throw new PicoError(
+    "TOO_LARGE",
+    "This format ends at 4 GiB. Write a slice, or .sigmf-meta or .csv, which have no limit.",
+  );
+}

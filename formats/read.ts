@@ -1,19 +1,24 @@
 /** Tells a file's format from its content. */
 
-import { object, positive, show } from "../check.ts";
 import { invalid } from "../errors.ts";
 import type { Capture } from "../signal/capture.ts";
 import { badFile, InputFile, pathOf } from "./files.ts";
-import { isMat, readMat } from "./mat.ts";
+import { checkOptions, checkTimesAgree, keepLines } from "./given.ts";
+import { isLevel4, level4Variables } from "./mat/level4.ts";
+import { isLevel5, level5Variables } from "./mat/level5.ts";
+import { readMat } from "./mat/read.ts";
 import { readNpz } from "./npz/read.ts";
 import type { ReadOptions } from "./options.ts";
-import { readSigmf, sigmfPaths } from "./sigmf.ts";
-import { readSigrok } from "./sigrok.ts";
+import { isTar } from "./sigmf/archive.ts";
+import { sigmfPaths } from "./sigmf/paths.ts";
+import { readSigmf, readSigmfArchive } from "./sigmf/read.ts";
+import { readSigrok } from "./sigrok/read.ts";
 import { TextFile } from "./text/lines.ts";
 import { readAwg, readTable } from "./text/read.ts";
 import { isVcd, readVcd } from "./vcd.ts";
-import { readWav } from "./wav.ts";
-import { readZip } from "./zip.ts";
+import { isWav } from "./wav/chunks.ts";
+import { readWav } from "./wav/read.ts";
+import { readZip } from "./zip/read.ts";
 
 const PSDATA = "This is the PicoScope application's own .psdata, whose format is not public. " +
   "Open it there, and save it as CSV or MATLAB 4.";
@@ -21,10 +26,6 @@ const PSDATA = "This is the PicoScope application's own .psdata, whose format is
 /** Files that users are apt to try, by their first bytes. */
 const FOREIGN: [RegExp, string][] = [
   [/^JWWD/, PSDATA],
-  [
-    /^MATLAB [57]/,
-    "This is a MATLAB 5 or later file. Save it with save(name, '-v4'), as PicoScope does.",
-  ],
   [/^ÐÏ.à/s, "This is an Excel workbook. Save it as CSV."],
   [
     /^\W*<(\?xml[^]*<)?svg/,
@@ -32,33 +33,10 @@ const FOREIGN: [RegExp, string][] = [
   ],
 ];
 
-const MOST_LINES = 16;
-
-function checkOptions(options: ReadOptions): void {
-  object("options", options, ["timeUnit", "interval", "lines"]);
-  const { timeUnit, interval, lines } = options;
-  if (interval !== undefined) positive("interval", interval);
-  if (
-    timeUnit !== undefined &&
-    !(typeof timeUnit === "string" && /^[mu\u00b5\u03bcnpf]?s$/.test(timeUnit))
-  ) {
-    throw invalid(`The unit of time must be s, ms, us, ns, ps or fs, but is ${show(timeUnit)}.`);
-  }
-  if (lines === undefined) return;
-  if (!Array.isArray(lines) || !lines.every((name) => typeof name === "string" && name !== "")) {
-    throw invalid(`lines must be a list of names, such as ["D0", "D1"], but is ${show(lines)}.`);
-  }
-  if (lines.length === 0 || lines.length > MOST_LINES) {
-    throw invalid(`From 1 to ${MOST_LINES} lines can be chosen, but ${lines.length} are.`);
-  }
-  const twice = lines.find((name, i) => lines.indexOf(name) < i);
-  if (twice !== undefined) throw invalid(`The line ${show(twice)} is chosen twice.`);
-}
-
-function readArchive(file: InputFile, forScan: boolean): Capture[] {
+function readArchive(file: InputFile, options: ReadOptions, forScan: boolean): Capture[] {
   const members = readZip(file);
   if (members.has("metadata") || members.has("version")) {
-    return [readSigrok(file.path, members, forScan)];
+    return [readSigrok(file, options, forScan)];
   }
   if ([...members.keys()].some((name) => name.endsWith(".npy"))) return readNpz(file, members);
   const workbook = members.has("xl/workbook.xml") || members.has("content.xml");
@@ -70,31 +48,38 @@ function readArchive(file: InputFile, forScan: boolean): Capture[] {
   );
 }
 
-function readAny(file: InputFile, options: ReadOptions, forScan: boolean): Capture[] {
+/** Reads any format but a table or a VCD, and gives nothing for those. */
+function readBinary(file: InputFile, head: Uint8Array, options: ReadOptions, forScan: boolean) {
   const { path } = file;
-  const head = file.read(0, Math.min(file.size, 512));
   const start = String.fromCharCode(...head);
   // Not every release of the application is known to begin its files alike.
   if (/\.(psdata|pssettings)$/i.test(path) && !/^[^\0]*\n[^\0]*\(\S?s\)/.test(start)) {
     throw badFile(path, PSDATA);
   }
   if (start.startsWith("PK\x03\x04") || start.startsWith("PK\x05\x06")) {
-    return readArchive(file, forScan);
+    return readArchive(file, options, forScan);
   }
-  if (/^RIFF[^]{4}WAVE/.test(start)) return [readWav(file)];
-  if (isMat(head)) return [readMat(file)];
+  if (isWav(start)) return [readWav(file)];
+  if (isLevel4(head)) return [readMat(path, level4Variables(file), options)];
+  if (isLevel5(start)) return [readMat(path, level5Variables(file), options)];
+  if (isTar(start)) return [readSigmfArchive(file, options)];
   const foreign = FOREIGN.find(([signature]) => signature.test(start));
   if (foreign) throw badFile(path, foreign[1]);
+  return /^[ï»¿ÿþ\s\0]*\{/.test(start) ? [readSigmf(file, options)] : undefined;
+}
 
-  const text = new TextFile(file);
-  const plain = start.replace(/^[ï»¿ÿþ\s]*/, "").replaceAll("\0", "").trimStart();
-  if (isVcd(start)) return [readVcd(text, options)];
-  if (!plain.startsWith("{")) return [readTable(text, options)];
-  if (file.size > 2 ** 28) {
-    throw badFile(path, "It is too long for the description of a recording.");
+function readAny(file: InputFile, options: ReadOptions, forScan: boolean): Capture[] {
+  const head = file.read(0, Math.min(file.size, 512));
+  const captures = readBinary(file, head, options, forScan);
+  if (!captures) {
+    const read = isVcd(String.fromCharCode(...head)) ? readVcd : readTable;
+    return [read(new TextFile(file), options)];
   }
-  const data = sigmfPaths(path)?.data ?? `${path.replace(/\.[^./\\]*$/, "")}.sigmf-data`;
-  return [readSigmf(path, [...text.lines()].join("\n"), data)];
+  for (const capture of captures) {
+    checkTimesAgree(file.path, capture, options);
+    if (options.lines) keepLines(file.path, capture, options.lines);
+  }
+  return captures;
 }
 
 /** A file by its name, or bytes that stand for one. */

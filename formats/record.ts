@@ -6,12 +6,19 @@ import { invalid } from "../errors.ts";
 import { type Capture, checkCapture } from "../signal/capture.ts";
 import { checkWritable, draft, fileError, pathOf, writeAll } from "./files.ts";
 import type { RecordOptions, RecordProgress } from "./options.ts";
-import { describeSigmf, interleave, sigmfPaths } from "./sigmf.ts";
+import { sigmfPaths } from "./sigmf/paths.ts";
+import { describeChannel, describeSigmf, type Events, interleave } from "./sigmf/write.ts";
 
 type Chunk = Capture<unknown> & { readonly gap?: unknown; readonly triggerIndex?: number };
 
 /** How often the data is pushed to the disk itself, in case the power fails. */
 const SYNC_MS = 1000;
+
+/** What the description says once, for all chunks. */
+function layoutOf({ sampleInterval, waveforms, digital }: Chunk): string {
+  const channels = waveforms.map((waveform) => describeChannel(waveform, false));
+  return JSON.stringify({ sampleInterval, channels, lines: digital?.lines });
+}
 
 class Recorder {
   progress: RecordProgress = { samples: 0, seconds: 0, bytes: 0, gaps: 0, overRange: [] };
@@ -20,7 +27,7 @@ class Recorder {
   readonly #resumes: { index: number; time: number }[] = [];
   readonly #triggers: number[] = [];
   readonly #overRange = new Set<string>();
-  #start: { first: Chunk; began: Date; file: FileHandle } | undefined;
+  #start: { first: Chunk; layout: string; acquiredAt: string; file: FileHandle } | undefined;
   #syncing: Promise<void> | undefined;
   #synced = performance.now();
   #failure: { error: unknown } | undefined;
@@ -39,23 +46,15 @@ class Recorder {
     for (const { name, overRange } of chunk.waveforms) if (overRange) this.#overRange.add(name);
     if (chunk.triggerIndex !== undefined) this.#triggers.push(samples + chunk.triggerIndex);
     if (chunk.gap && samples > 0) this.#resumes.push({ index: samples, time: chunk.startTime });
-    const { first, began, file } = this.#start ??= await this.#begin(chunk);
-    if (
-      chunk.sampleInterval !== first.sampleInterval ||
-      chunk.waveforms.length !== first.waveforms.length
-    ) {
+    const { first, layout, acquiredAt, file } = this.#start ??= await this.#begin(chunk);
+    if (layoutOf(chunk) !== layout) {
       throw invalid(
         "The chunks of a recording must all have the same channels and interval. Record one stream.",
       );
     }
     // The description goes first, so that no sample on disk lacks its gap or its flag.
     if (known() !== before) {
-      const events = {
-        resumes: this.#resumes,
-        triggers: this.#triggers,
-        overRange: this.#overRange,
-        began,
-      };
+      const events = this.#events(acquiredAt);
       await (await draft(this.#paths.meta, [describeSigmf(first, events)])).publish(true);
     }
     const data = interleave(chunk, 0, chunk.length);
@@ -86,13 +85,21 @@ class Recorder {
 
   /** An older recording is replaced only now that there is something to replace it with. */
   async #begin(first: Chunk) {
-    describeSigmf(first, { resumes: [], overRange: this.#overRange });
+    const seconds = first.startTime + first.length * first.sampleInterval;
+    const began = new Date(Date.now() - 1000 * seconds);
+    const acquiredAt = first.metadata.acquiredAt ?? began.toJSON();
+    describeSigmf(first, this.#events(acquiredAt));
     if (this.#overwrite) await rm(this.#paths.meta, { force: true });
     const file = await open(this.#paths.data, this.#overwrite ? "w" : "wx");
+    return { first, layout: layoutOf(first), acquiredAt, file };
+  }
+
+  #events(acquiredAt: string): Events {
     return {
-      first,
-      file,
-      began: new Date(Date.now() - 1000 * first.length * first.sampleInterval),
+      resumes: this.#resumes,
+      triggers: this.#triggers,
+      overRange: this.#overRange,
+      acquiredAt,
     };
   }
 }

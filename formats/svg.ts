@@ -22,6 +22,12 @@ function label(x: number, y: number, text: string, anchor: string, fill = "#333"
   }" text-anchor="${anchor}" fill="${fill}">${escaped}</text>`;
 }
 
+/** A prefix goes only before a unit that can take one: "500 m" would read as metres. */
+function tickText(value: number, unit: string): string {
+  if (/^(V|A|W|Ω|Hz|s|J|C|F|H|N|Pa|S|T)(?:$|[/·*A-Zs])/.test(unit)) return si(value, unit);
+  return `${Number(value.toPrecision(6))} ${unit}`.trim();
+}
+
 /** The bytes of a .svg file. */
 export function* writeSvg(capture: Capture<unknown>): Generator<Uint8Array> {
   const { length, waveforms, digital, startTime, gaps, metadata } = capture;
@@ -81,7 +87,7 @@ export function* writeSvg(capture: Capture<unknown>): Generator<Uint8Array> {
     const colour = COLOURS[n % COLOURS.length];
     for (const value of ticksBetween(low, high, 6)) {
       rule(LEFT, yOf(value), `h${WIDTH}`);
-      parts.push(label(LEFT - 6, yOf(value) + 4, si(value, waveform.unit), "end"));
+      parts.push(label(LEFT - 6, yOf(value) + 4, tickText(value, waveform.unit), "end"));
     }
     frame(top, PANE);
     trace(envelope, yOf, colour, false);
@@ -115,6 +121,7 @@ export function* writeSvg(capture: Capture<unknown>): Generator<Uint8Array> {
     `${length} samples, ${si(capture.sampleInterval, "s")} apart${
       capture.even || gaps.length ? "" : " on average"
     }`,
+    metadata.acquiredAt,
     gaps.length > 0 && `${gaps.length} gaps, marked in orange`,
   ];
   const [width, height] = [LEFT + WIDTH + RIGHT, top + 18];

@@ -4,18 +4,19 @@ import { rm } from "node:fs/promises";
 import { flag, object, show } from "../check.ts";
 import { invalid } from "../errors.ts";
 import { type Capture, checkCapture } from "../signal/capture.ts";
-import { spansOf, Timed } from "../signal/timing.ts";
+import { spansOf } from "../signal/timing.ts";
 import { checkWritable, draft, pathOf } from "./files.ts";
 import { checkChannels } from "./limits.ts";
-import { writeMat } from "./mat.ts";
+import { writeMat } from "./mat/write.ts";
 import { writeNpz, writeNpzRows } from "./npz/write.ts";
 import type { WriteOptions } from "./options.ts";
-import { describeSigmf, interleave, sigmfPaths } from "./sigmf.ts";
-import { writeSigrok } from "./sigrok.ts";
+import { sigmfPaths } from "./sigmf/paths.ts";
+import { describeSigmf, eventsOf, interleave } from "./sigmf/write.ts";
+import { writeSigrok } from "./sigrok/write.ts";
 import { writeSvg } from "./svg.ts";
 import { writeCsv } from "./text/write.ts";
 import { writeVcd } from "./vcd.ts";
-import { writeWav } from "./wav.ts";
+import { writeWav } from "./wav/write.ts";
 
 /** The bytes of each format that is one file. */
 export const WRITERS: Readonly<
@@ -55,12 +56,7 @@ async function writeSigmf(
   overwrite: boolean,
   onBytes: OnBytes | undefined,
 ) {
-  const overRange = new Set(
-    capture.waveforms.filter(({ overRange }) => overRange).map(({ name }) => name),
-  );
-  const meta = await draft(paths.meta, [
-    describeSigmf(capture, { resumes: Timed.axisOf(capture).resumes ?? [], overRange }),
-  ]);
+  const meta = await draft(paths.meta, [describeSigmf(capture, eventsOf(capture))]);
   const pieces = function* () {
     for (const span of spansOf(capture)) yield interleave(capture, ...span);
   };

@@ -2,7 +2,7 @@
 
 import type { ArrayType, sampleArray } from "../../wasm/memory/resident.ts";
 import { bytesOf, damaged, utf8, viewOf } from "../files.ts";
-import type { Member } from "../zip.ts";
+import type { Member } from "../zip/member.ts";
 
 /** The arrays that hold each of NumPy's types. */
 export const TYPES = {

@@ -22,7 +22,7 @@ import {
 import { badFile, checkVersion, type InputFile } from "../files.ts";
 import { checkChannels, checkRows } from "../limits.ts";
 import { rememberTriggers } from "../triggers.ts";
-import type { Member } from "../zip.ts";
+import type { Member } from "../zip/member.ts";
 import { type ArrayOf, Arrays } from "./npy.ts";
 
 /** Version 2 adds the unit of counts, and files of many captures. */

@@ -6,10 +6,10 @@ import { wordReader } from "../../signal/digital.ts";
 import { checkFits, LONG_SPAN, spansOf, Timed } from "../../signal/timing.ts";
 import { hasCounts, rawSamples, type Reader, type Waveform } from "../../signal/waveform.ts";
 import { type Json, scaledChannel } from "../description.ts";
-import { checkRows } from "../limits.ts";
+import { checkRows, checkUnder4GiB } from "../limits.ts";
 import { identifiers } from "../names.ts";
 import { listedTriggers } from "../triggers.ts";
-import { checkUnder4GiB, writeZip } from "../zip.ts";
+import { writeZip } from "../zip/write.ts";
 import { npy, npyText, type Type, TYPES } from "./npy.ts";
 
 /** A capture with what some modes add to it. */
