@@ -1,8 +1,186 @@
 /** `ps2000a bode`. */
 
-import type { Command } from "commander";
+import { type Command, InvalidArgumentError } from "commander";
+import { integer, nonNegative } from "../check.ts";
+import { hasCode, invalid } from "../errors.ts";
+import { writeResponse } from "../formats/curves/api.ts";
+import { responseChart } from "../formats/curves/response.ts";
+import type { ResponsePoint } from "../formats/curves/types.ts";
+import { frequencyResponse, type ResponseOptions } from "../procedures/api.ts";
+import { MOST_POINTS_PER_DECADE } from "../procedures/response/options.ts";
+import type { ChannelName } from "../scope/settings.ts";
+import type { SimulatedScope } from "../sim/options.ts";
+import { si } from "../units.ts";
+import { chartText } from "./chart.ts";
+import { checkCurveFiles, type CurveFlags, curveOptions, saveCurveFiles } from "./curve_files.ts";
+import { type DeviceFlags, deviceOptions, withScope } from "./device.ts";
+import { withFlags } from "./flags.ts";
+import { count, each, hertz, level, peakToPeak, plain, time } from "./quantities.ts";
+import {
+  Failure,
+  INTERRUPTED,
+  interruptible,
+  note,
+  print,
+  printJson,
+  progress,
+  table,
+} from "./terminal.ts";
+
+/** A probe on one channel, or on both. */
+interface Probe {
+  readonly channel?: ChannelName;
+  readonly factor: number;
+}
+
+interface Flags extends DeviceFlags, CurveFlags, Omit<ResponseOptions, "input" | "output"> {
+  readonly input: ChannelName;
+  readonly output: ChannelName;
+  readonly probe?: readonly Probe[];
+}
+
+const CHANNELS: readonly ChannelName[] = ["A", "B", "C", "D"];
+
+function parseChannel(text: string): ChannelName {
+  const name = CHANNELS.find((name) => name === text.toUpperCase());
+  if (name) return name;
+  const hint = text.includes(".") ? " A file is named with --out." : "";
+  throw new InvalidArgumentError(`It must be a channel: A, B, C or D.${hint}`);
+}
+
+function parseCoupling(text: string): string {
+  if (/^(AC|DC)$/i.test(text)) return text.toUpperCase();
+  throw new InvalidArgumentError("It must be AC or DC.");
+}
+
+/** Parses `x10` or `B:x10`. */
+function parseProbe(text: string): Probe {
+  const [, channel, factor] = /^(?:([A-D]):)?[x×]?([\d.]+k?)[x×]?$/i.exec(text) ?? [];
+  if (!factor || !(plain(factor) > 0)) {
+    throw new InvalidArgumentError("Write x10 for both channels, or B:x10 for one.");
+  }
+  return { channel: channel ? parseChannel(channel) : undefined, factor: plain(factor) };
+}
+
+function probesOf({ probe = [], input, output }: Flags): Record<string, number> {
+  const probes: Record<string, number> = {};
+  for (const { channel, factor } of probe) {
+    if (channel && channel !== input && channel !== output) {
+      throw invalid(`--probe names ${channel}, but the channels are ${input} and ${output}.`);
+    }
+    for (const name of channel ? [channel] : [input, output]) {
+      if (name in probes) throw invalid(`--probe is given twice for ${name}. Keep one.`);
+      probes[name] = factor;
+    }
+  }
+  return probes;
+}
+
+function optionsOf(flags: Flags): ResponseOptions {
+  const { from, to, input, output, peakToPeak, offset, coupling } = flags;
+  const { pointsPerDecade, settleTime } = flags;
+  integer("--points-per-decade", pointsPerDecade, 1, MOST_POINTS_PER_DECADE);
+  nonNegative("--settle-time", settleTime ?? 0);
+  if (input === output) {
+    throw invalid(`--input and --output are both ${input}. Give each a channel of its own.`);
+  }
+  const sweep = { from, to, pointsPerDecade, settleTime };
+  return { ...sweep, input, output, peakToPeak, offset, coupling, probes: probesOf(flags) };
+}
+
+/** The generator on the input, and on the output through a 1 kHz RC low-pass. */
+function benchOf({ input = "A", output = "B", probes }: ResponseOptions): SimulatedScope {
+  return { noise: 0.001, probes, inputs: { [input]: "generator", [output]: { lowPass: 1e3 } } };
+}
+
+/** Puts flags into the errors that only the scope can find. */
+function inFlagWords(error: unknown): unknown {
+  if (!hasCode(error, "INVALID_ARGUMENT")) return error;
+  const message = error.message.replace(/^(from|to|input|output) /, "--$1 ")
+    .replace(/^Unknown key (".") in the inputs of a (\w+)\..*/, "The $2 has no channel $1.");
+  return invalid(message);
+}
+
+/** The points, and after them the reasons of those that have no answer. */
+function tableOf(points: readonly ResponsePoint[]): string {
+  const reasons = [...new Set(points.flatMap(({ reason }) => reason ?? []))];
+  const fixed = (value: number | null, digits: number, unit: string) =>
+    (value === null ? "-" : `${Number(value.toFixed(digits)).toFixed(digits)}${unit}`).padStart(9);
+  const rows = points.map(({ frequency, gain, phase, reason }) => [
+    si(frequency, "Hz", digitsFor(points)).padStart(12),
+    fixed(gain, 2, " dB"),
+    fixed(phase, 1, "°"),
+    reason ? `(${reasons.indexOf(reason) + 1})` : "",
+  ]);
+  const headings = ["frequency".padStart(12), "gain".padStart(9), "phase".padStart(9), ""];
+  const notes = reasons.map((reason, i) => `(${i + 1}) ${reason}`).join("\n");
+  return `${table([headings, ...rows])}\n\n${notes}`.trimEnd();
+}
+
+/** Enough digits to tell neighbouring frequencies apart. */
+function digitsFor([first, second]: readonly ResponsePoint[]): number {
+  const step = second ? Math.abs(second.frequency / first.frequency - 1) : 1;
+  return Math.min(8, Math.max(4, Math.ceil(2 - Math.log10(step))));
+}
+
+async function report(points: readonly ResponsePoint[], flags: Flags): Promise<void> {
+  const title = `${
+    flags.sim ? "Simulated response" : "Response"
+  } from ${flags.input} to ${flags.output}`;
+  // Were the files written last, a reader that leaves early would end the command without them.
+  try {
+    await saveCurveFiles(
+      flags,
+      (path, overwrite) => writeResponse(path, points, { overwrite, title }),
+    );
+  } finally {
+    if (flags.json) await printJson(points);
+    else await print(`${chartText((room) => responseChart(points, room))}\n\n${tableOf(points)}`);
+  }
+}
+
+async function run(flags: Flags): Promise<void> {
+  const options = optionsOf(flags);
+  await checkCurveFiles(flags);
+  const points: ResponsePoint[] = [];
+  const onProgress = (finished: number, count: number, point: ResponsePoint) => {
+    points.push(point.reason ? { ...point, reason: withFlags(point.reason) } : point);
+    progress(() => `Point ${finished} of ${count}, at ${si(point.frequency, "Hz", 4)}`);
+  };
+  try {
+    await withScope(flags, (scope) =>
+      interruptible((signal) => {
+        if (flags.sim && !flags.replay) note("The simulated circuit is a 1 kHz RC low-pass.");
+        progress(() => `Looking for the generator's signal on ${flags.input}`);
+        return frequencyResponse(scope, { ...options, onProgress, signal });
+      }), benchOf(options));
+  } catch (error) {
+    if (error !== INTERRUPTED || points.length === 0) throw inFlagWords(error);
+    throw new Failure(`Interrupted after ${points.length} of the points, which are kept.`);
+  } finally {
+    if (points.length > 0) await report(points, flags);
+  }
+  if (points.every(({ gain }) => gain === null)) throw new Failure("No point has an answer.");
+}
 
 /** Adds the command. */
 export function addBode(program: Command): void {
-  program.command("bode").description("measure gain and phase over frequency");
+  const command = program.command("bode").description("measure gain and phase over frequency")
+    .optionsGroup("Sweep:")
+    .option("--from <frequency>", "the first frequency (default: 100Hz)", hertz)
+    .option("--to <frequency>", "the last frequency (default: 1MHz)", hertz)
+    .option("--points-per-decade <count>", "how closely to measure", count, 10)
+    .option(
+      "--peak-to-peak <volts>",
+      "the size of the sine (default: 2V)",
+      (text) => peakToPeak(text),
+    )
+    .option("--offset <volts>", "added to the sine (default: 0V)", (text) => level(text))
+    .option("--settle-time <time>", "wait at least this long at each frequency", time)
+    .optionsGroup("Channels:")
+    .option("--input <channel>", "at the circuit's input, with the generator", parseChannel, "A")
+    .option("--output <channel>", "at the circuit's output", parseChannel, "B")
+    .option("--probe <spec>", "x10 on both channels, or B:x10 on one", each(parseProbe))
+    .option("--coupling <AC|DC>", "AC takes a DC level off both (default: DC)", parseCoupling);
+  curveOptions(deviceOptions(command)).action(run);
 }

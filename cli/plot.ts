@@ -4,10 +4,7 @@ import type { Capture } from "../signal/capture.ts";
 import { blocksFor, envelopeOf, wordEnvelopeOf } from "../signal/envelope.ts";
 import type { Waveform } from "../signal/waveform.ts";
 import { si } from "../units.ts";
-
-const MARGIN = 10;
-/** The bit of each dot in a Braille character, by column and row. */
-const DOTS = [[1, 2, 4, 64], [8, 16, 32, 128]];
+import { Canvas, MARGIN, paneWidth } from "./canvas.ts";
 
 function pane(waveform: Waveform, width: number, rows: number): string[] {
   const { min, max } = envelopeOf(waveform, blocksFor(0, waveform.length, 8 * width));
@@ -17,7 +14,7 @@ function pane(waveform: Waveform, width: number, rows: number): string[] {
     Math.round(
       (4 * rows - 1) * (high > low ? Math.max(0, Math.min(1, (high - value) / (high - low))) : 0.5),
     );
-  const cells = Array.from({ length: rows }, () => new Uint8Array(width));
+  const canvas = new Canvas(width, rows);
   for (let x = 0; x < 2 * width; x++) {
     // Each column reaches to its neighbour's first block, so that an edge is a line.
     const [from, to] = [x, x + 1].map((edge) => Math.floor(edge * (min.length - 1) / (2 * width)));
@@ -25,22 +22,18 @@ function pane(waveform: Waveform, width: number, rows: number): string[] {
       Math.max(...max.subarray(from, to + 1)),
       Math.min(...min.subarray(from, to + 1)),
     ];
-    for (let y = rowOf(top); y <= rowOf(bottom); y++) cells[y >> 2][x >> 1] |= DOTS[x & 1][y & 3];
+    canvas.column(x, rowOf(top), rowOf(bottom));
   }
   const labels = high > low ? { 0: high, [rows - 1]: low } : { [rows >> 1]: high };
-  return cells.map((row, i) => {
-    const label = Number.isFinite(labels[i]) ? si(labels[i], waveform.unit, 3) : "";
-    const dots = Array.from(row, (bits) => bits ? String.fromCharCode(0x2800 + bits) : " ").join(
-      "",
-    );
-    return `${label.padStart(MARGIN - 1)} ${label ? "┤" : "│"}${dots}`.trimEnd();
-  });
+  return canvas.lines((row) =>
+    Number.isFinite(labels[row]) ? si(labels[row], waveform.unit, 3) : ""
+  );
 }
 
 /** One pane for each channel and a row for each digital line, over a shared time axis. */
 export function plot(capture: Capture<unknown>, columns: number): string {
   const { waveforms, digital, length } = capture;
-  const width = Math.max(20, Math.min(columns, 120) - MARGIN - 2);
+  const width = paneWidth(columns);
   const lines = waveforms.flatMap((waveform) => [
     `${" ".repeat(MARGIN)}${waveform.name}${waveform.overRange ? "  OVER RANGE" : ""}`,
     ...pane(waveform, width, waveforms.length > 2 ? 5 : 8),

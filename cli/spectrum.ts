@@ -1,8 +1,108 @@
 /** `ps2000a spectrum`. */
 
-import type { Command } from "commander";
+import { type Command, InvalidArgumentError } from "commander";
+import { basename } from "node:path";
+import { nonNegative, show } from "../check.ts";
+import { invalid } from "../errors.ts";
+import { writeSpectrum } from "../formats/curves/api.ts";
+import { type Band, bandOf, spectrumChart } from "../formats/curves/spectrum.ts";
+import type { Capture } from "../signal/capture.ts";
+import { quantityText } from "../signal/measure/text.ts";
+import { type Spectrum, spectrum, type SpectrumOptions } from "../signal/spectrum/spectrum.ts";
+import type { Waveform } from "../signal/waveform.ts";
+import { chartText } from "./chart.ts";
+import { checkCurveFiles, type CurveFlags, curveOptions, saveCurveFiles } from "./curve_files.ts";
+import { withFlags } from "./flags.ts";
+import { type PartFlags, partOptions, readPart } from "./input.ts";
+import { hertz } from "./quantities.ts";
+import { note, print, table, write } from "./terminal.ts";
+
+interface Flags extends PartFlags, CurveFlags, SpectrumOptions {
+  readonly channel?: string;
+  readonly from?: number;
+  readonly to?: number;
+  readonly linear?: true;
+}
+
+const WINDOWS = ["hann", "rectangular", "blackmanHarris", "flatTop"] as const;
+const WINDOW_WORDS = "hann, rectangular, blackman-harris or flat-top";
+/** JSON is printed so many bins at a time, as all of them may not fit one string. */
+const BINS_PER_PIECE = 2 ** 16;
+
+function parseWindow(text: string): SpectrumOptions["window"] {
+  const typed = text.toLowerCase().replace(/[-_]/g, "");
+  const window = WINDOWS.find((name) => name.toLowerCase() === typed);
+  if (window) return window;
+  throw new InvalidArgumentError(`It must be ${WINDOW_WORDS}.`);
+}
+
+function waveformOf({ waveforms, channels, digital }: Capture, wanted?: string): Waveform {
+  const lines = digital?.lines.map(({ name }) => name) ?? [];
+  const names = [...waveforms.map(({ name }) => name), ...lines];
+  const name = wanted ?? names[0];
+  if (wanted === undefined && waveforms.length > 1) {
+    note(`This is ${show(name)}. --channel takes another of ${names.map(show).join(", ")}.`);
+  }
+  const analog = [name, name.toUpperCase()]
+    .map((key) => waveforms.find((waveform) => waveform === channels[key])).find(Boolean);
+  if (analog) return analog;
+  if (digital && lines.includes(name)) return digital.waveform(name);
+  throw invalid(`--channel is ${show(name)}, but the channels are ${names.map(show).join(", ")}.`);
+}
+
+function figuresOf({ thd, snr, sinad, sfdr, reason }: Spectrum): string {
+  const rows = Object.entries({ THD: thd, SNR: snr, SINAD: sinad, SFDR: sfdr })
+    .flatMap(([label, value]) => value === null ? [] : [[label, quantityText(value, "dB")]]);
+  return [rows.length > 0 && table(rows), reason && withFlags(reason)].filter(Boolean).join("\n");
+}
+
+async function printBins(name: string, { spectrum, first, last }: Band): Promise<void> {
+  const { unit, binWidth, overRange, peak, thd, snr, sinad, sfdr, reason } = spectrum;
+  const figures = { name, unit, binWidth, overRange, peak, thd, snr, sinad, sfdr, reason };
+  const arrays = {
+    frequencies: spectrum.frequencies(),
+    amplitudes: spectrum.amplitudes,
+    dBV: spectrum.dBV(),
+  };
+  await write(JSON.stringify(figures, null, 2).replace(/\n}$/, ""));
+  for (const [key, values] of Object.entries(arrays)) {
+    for (let start = first; start <= last; start += BINS_PER_PIECE) {
+      const piece = values.subarray(start, Math.min(last + 1, start + BINS_PER_PIECE));
+      await write(start === first ? `,\n  "${key}": [` : ",");
+      await write(JSON.stringify(Array.from(piece)).slice(1, -1));
+    }
+    await write("]");
+  }
+  await write("\n}\n");
+}
+
+async function run(file: string, flags: Flags): Promise<void> {
+  const { from, to, window } = flags;
+  nonNegative("--from", from ?? 0);
+  nonNegative("--to", to ?? 0);
+  await checkCurveFiles(flags);
+  const waveform = waveformOf(await readPart(file, flags), flags.channel);
+  const result = spectrum(waveform, { window });
+  const options = { from, to, axis: flags.linear ? "linear" : "log" } as const;
+  const band = bandOf(result, options);
+  const title = `Spectrum of ${waveform.name} in ${basename(file)}`;
+  await saveCurveFiles(
+    flags,
+    (path, overwrite) => writeSpectrum(path, result, { ...options, title, overwrite }),
+  );
+  if (flags.json) return await printBins(waveform.name, band);
+  await print(`${chartText((room) => spectrumChart(band, room))}\n\n${figuresOf(result)}`);
+}
 
 /** Adds the command. */
 export function addSpectrum(program: Command): void {
-  program.command("spectrum").description("plot a file's spectrum, and save it if asked");
+  const command = program.command("spectrum")
+    .description("plot a file's spectrum, and save it if asked")
+    .argument("<file>", "any file that `measure` reads")
+    .option("--channel <name>", "the channel or digital line (default: the first)")
+    .option("--window <name>", `${WINDOW_WORDS} (default: hann)`, parseWindow)
+    .option("--from <frequency>", "leave out the bins below this", hertz)
+    .option("--to <frequency>", "leave out the bins above this", hertz)
+    .option("--linear", "plot on a linear frequency axis, and not a logarithmic one");
+  curveOptions(partOptions(command)).action(run);
 }

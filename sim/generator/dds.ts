@@ -97,6 +97,12 @@ export function cyclesAfter(program: Program, ticks: number): number {
   return (earlier + sumOf(pass, ticks - pass * passTicks)) * cyclesPerDelta;
 }
 
+/** The ticks after which the output repeats, unless it is a sweep or random. */
+export function periodTicks(program: Program): number | undefined {
+  const plain = program.operation === PS2000A_EXTRA_OPERATIONS.PS2000A_ES_OFF;
+  return plain && stepsOf(program) === 1 ? 1 / paceAt(program, 0).pace : undefined;
+}
+
 /** How many ticks the output runs once started. */
 export function burstTicks(program: Program): number {
   const { shots, sweeps } = program;

@@ -2,8 +2,8 @@
 
 import { PS2000A_SIGGEN_TRIG_SOURCE, PS2000A_SIGGEN_TRIG_TYPE } from "../../ffi/enums.ts";
 import { chargeAt } from "../inputs/rc.ts";
-import { latest, type Source } from "../inputs/source.ts";
-import { burstTicks, outputOf, wholeTicks } from "./dds.ts";
+import { latest, meanOf, type Source } from "../inputs/source.ts";
+import { burstTicks, outputOf, periodTicks, wholeTicks } from "./dds.ts";
 import { type Episode, gate, type Span, start } from "./episode.ts";
 
 const TYPE = PS2000A_SIGGEN_TRIG_TYPE;
@@ -39,6 +39,7 @@ export class Output {
   readonly source: Source = {
     at: (time) => this.#at(time),
     until: (time) => this.#until(time, true),
+    mean: () => meanOf({ ...this.source, mean: undefined, period: this.#period() }),
     drive: {
       at: (time) => this.#smoothAt(time),
       steadyUntil: (time) => this.#until(time, false),
@@ -82,6 +83,14 @@ export class Output {
     } finally {
       this.#watched = watched;
     }
+  }
+
+  /** The period of an output that repeats from the start of the run on. */
+  #period(): number | undefined {
+    const { episode, span } = this.#placeOf(this.#run.origin);
+    if (!episode || span?.end !== Infinity) return undefined;
+    const ticks = periodTicks(episode.program);
+    return ticks && ticks / episode.ticksPerSecond;
   }
 
   #at(time: number): number {

@@ -1,0 +1,35 @@
+/** A pane of Braille dots, with labels at its left. */
+
+/** The characters to the left of a pane's frame. */
+export const MARGIN = 10;
+/** The bit of each dot in a Braille character, by column and row. */
+const DOTS = [[1, 2, 4, 64], [8, 16, 32, 128]];
+const BLANK = 0x2800;
+
+/** The characters across a pane in a terminal that has `columns`. */
+export function paneWidth(columns: number): number {
+  return Math.max(20, Math.min(columns, 120) - MARGIN - 2);
+}
+
+/** Each character has 2 dots across and 4 down. Dot 0, 0 is at the top left. */
+export class Canvas {
+  readonly #cells: Uint8Array[];
+
+  constructor(width: number, rows: number) {
+    this.#cells = Array.from({ length: rows }, () => new Uint8Array(width));
+  }
+
+  /** Sets the dots of a column from `top` down to `bottom`. */
+  column(x: number, top: number, bottom: number): void {
+    for (let y = top; y <= bottom; y++) this.#cells[y >> 2][x >> 1] |= DOTS[x & 1][y & 3];
+  }
+
+  /** The lines of text. `labelOf` gives a row's label, which may be empty. */
+  lines(labelOf: (row: number) => string): string[] {
+    return this.#cells.map((cells, row) => {
+      const label = labelOf(row);
+      const dots = Array.from(cells, (bits) => bits ? String.fromCharCode(BLANK + bits) : " ");
+      return `${label.padStart(MARGIN - 1)} ${label ? "┤" : "│"}${dots.join("")}`.trimEnd();
+    });
+  }
+}

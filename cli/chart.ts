@@ -1,0 +1,59 @@
+/** Draws curves over frequency in the terminal. */
+
+import process from "node:process";
+import type { Axis, Chart, Dot, Pane, Room } from "../formats/curves/chart.ts";
+import { Canvas, MARGIN, paneWidth } from "./canvas.ts";
+
+/** The rows of all panes together, roughly, and the most steps between labels in each. */
+const ROWS = 18, STEPS = 6;
+/** The characters that a frequency's label needs, with the space around it. */
+const LABEL_WIDTH = 10;
+
+function paneLines({ name, axis, dots }: Pane, width: number, wantedRows: number): string[] {
+  // A whole number of rows between labels puts each label beside its value.
+  const steps = axis.ticks.length - 1;
+  const rowsPerStep = Math.max(1, Math.round(wantedRows / steps));
+  const canvas = new Canvas(width, steps * rowsPerStep + 1);
+  const xOf = ({ x }: Dot) => Math.round(x * (2 * width - 1));
+  const yOf = ({ y }: Dot) => 1 + 4 * steps * rowsPerStep * (1 - y);
+  for (const [i, dot] of dots.entries()) {
+    if (Number.isNaN(dot.y)) continue;
+    const next = Number.isNaN(dots[i + 1]?.y ?? NaN) ? dot : dots[i + 1];
+    const across = xOf(next) - xOf(dot);
+    const yAt = (share: number) =>
+      Math.round(yOf(dot) + (yOf(next) - yOf(dot)) * Math.max(0, Math.min(1, share)));
+    for (let x = 0; x <= across; x++) {
+      const ends = [yAt((x - 0.5) / across), yAt((x + 0.5) / across)];
+      canvas.column(xOf(dot) + x, Math.min(...ends), Math.max(...ends));
+    }
+  }
+  const labelOf = (row: number) => axis.ticks[steps - row / rowsPerStep]?.text ?? "";
+  return [" ".repeat(MARGIN) + name, ...canvas.lines(labelOf)];
+}
+
+/** The frame's lower edge, with a cross under each point that has no answer, and the labels. */
+function axisLines({ ticks }: Axis, dots: readonly Dot[], width: number): string[] {
+  const columnOf = (place: number) => Math.round(place * (2 * width - 1)) >> 1;
+  const edge = Array.from({ length: width }, () => "─");
+  let labels = "";
+  for (const { place, text } of ticks.filter((tick) => tick.text)) {
+    edge[columnOf(place)] = "┬";
+    const centred = columnOf(place) - (text.length >> 1);
+    const start = MARGIN + 1 + Math.min(centred, width - text.length);
+    if (start > labels.length) labels = labels.padEnd(start) + text;
+  }
+  for (const { x, y } of dots) if (Number.isNaN(y)) edge[columnOf(x)] = "×";
+  return [`${" ".repeat(MARGIN)}└${edge.join("")}`, labels];
+}
+
+/** Draws the chart that `layOut` makes for the terminal's width. */
+export function chartText(layOut: (room: Room) => Chart): string {
+  const width = paneWidth(process.stdout.columns || 80);
+  const labels = Math.floor(width / LABEL_WIDTH);
+  const { axis, panes, notes } = layOut({ columns: 2 * width, labels, steps: STEPS });
+  return [
+    ...panes.flatMap((pane) => paneLines(pane, width, ROWS / panes.length)),
+    ...axisLines(axis, panes[0].dots, width),
+    ...notes.length > 0 ? [" ".repeat(MARGIN) + notes.join(", ")] : [],
+  ].join("\n");
+}

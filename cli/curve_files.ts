@@ -1,0 +1,41 @@
+/** The options that save a curve. */
+
+import type { Command } from "commander";
+import { resolve } from "node:path";
+import { invalid } from "../errors.ts";
+import { checkCurveTarget } from "../formats/curves/write.ts";
+import { each } from "./quantities.ts";
+import { note } from "./terminal.ts";
+
+/** The values of those options. */
+export interface CurveFlags {
+  readonly out?: readonly string[];
+  readonly force?: true;
+  readonly json?: true;
+}
+
+/** Adds them to a command. */
+export function curveOptions(command: Command): Command {
+  return command
+    .option("--out <file>", "save a .csv table or a .svg plot; may be repeated", each(String))
+    .option("--force", "replace a file that exists")
+    .option("--json", "print JSON");
+}
+
+/** Throws what saving would throw. */
+export async function checkCurveFiles({ out = [], force }: CurveFlags): Promise<void> {
+  const twice = out.find((path, i) => out.findIndex((one) => resolve(one) === resolve(path)) < i);
+  if (twice !== undefined) throw invalid(`--out names ${JSON.stringify(twice)} twice. Keep one.`);
+  for (const path of out) await checkCurveTarget(path, Boolean(force));
+}
+
+/** Saves each file. */
+export async function saveCurveFiles(
+  { out = [], force }: CurveFlags,
+  write: (path: string, overwrite: boolean) => Promise<void>,
+): Promise<void> {
+  for (const path of out) {
+    await write(path, Boolean(force));
+    note(`Saved ${path}.`);
+  }
+}
