@@ -1,13 +1,13 @@
 /** Analog channels and digital ports: from volts at the probe tip to the driver's settings. */
 
-import { definedEntries, finite, object, oneOf, positive, unitOf } from "../check.ts";
+import { definedEntries, finite, object, oneOf, positive, show, unitOf } from "../check.ts";
 import { invalid, PicoError } from "../errors.ts";
 import { PS2000A_CONSTANTS, PS2000A_DIGITAL_PORT } from "../ffi/enums.ts";
 import { findModel } from "../ffi/models.ts";
 import type { Scaling } from "../signal/waveform.ts";
 import { si } from "../units.ts";
 import { RANGES, type ScopeInfo } from "./info.ts";
-import type { ChannelName, ChannelSettings, InputSettings } from "./settings.ts";
+import type { AutoRanged, ChannelName, InputSettings } from "./settings.ts";
 import type { Unit } from "./unit.ts";
 
 /** A channel to record, as it will be achieved. */
@@ -18,6 +18,8 @@ export interface Channel extends Scaling {
   readonly index: number;
   /** Its `PS2000A_RANGE`. */
   readonly rangeCode: number;
+  /** Its range is to be found by trial. Until then it has the largest. */
+  readonly auto: boolean;
 }
 
 /** Checked channels and ports. */
@@ -33,7 +35,15 @@ export interface Inputs {
 
 const PORT0 = PS2000A_DIGITAL_PORT.PS2000A_DIGITAL_PORT0;
 
-function channelOf(name: string, settings: ChannelSettings, info: ScopeInfo): Channel {
+type Asked = AutoRanged<InputSettings>;
+type AskedChannel = NonNullable<NonNullable<Asked["channels"]>["A"]>;
+
+/** What follows from an input's own range, in volts, behind a probe. */
+export function rangeOf(volts: number, probe: number): Pick<Channel, "range" | "rangeCode"> {
+  return { rangeCode: RANGES.indexOf(volts), range: Number((volts * probe).toPrecision(15)) };
+}
+
+function channelOf(name: string, settings: AskedChannel, info: ScopeInfo): Channel {
   const index = info.channels.indexOf(name as ChannelName);
   if (index < 0) {
     throw invalid(
@@ -42,34 +52,41 @@ function channelOf(name: string, settings: ChannelSettings, info: ScopeInfo): Ch
   }
   const path = `channels.${name}`;
   object(path, settings, ["range", "probe", "coupling", "offset", "unit"]);
-  const wanted = positive(`${path}.range`, settings.range);
   const probe = positive(`${path}.probe`, settings.probe ?? 1);
+  const unit = unitOf(`${path}.unit`, settings.unit ?? "V");
+  const auto = settings.range === "auto";
+  if (!auto && typeof settings.range === "string") {
+    throw invalid(
+      `${path}.range must be a finite number or "auto", but is ${show(settings.range)}.`,
+    );
+  }
+  const wanted = auto ? info.ranges.at(-1)! * probe : positive(`${path}.range`, settings.range);
   const volts = info.ranges.find((range) => range * probe >= wanted * (1 - 1e-9));
   if (volts === undefined) {
     throw invalid(
-      `${path}.range is ${si(wanted, "V")}, but the largest range of the ${info.model} is ` +
-        `${si(info.ranges.at(-1)! * probe, "V")} with a ×${probe} probe. Use a probe that ` +
+      `${path}.range is ${si(wanted, unit)}, but the largest range of the ${info.model} is ` +
+        `${si(info.ranges.at(-1)! * probe, unit)} with a ×${probe} probe. Use a probe that ` +
         "attenuates more, and give it as `probe`.",
     );
   }
   return {
     name: name as ChannelName,
     index,
-    rangeCode: RANGES.indexOf(volts),
-    range: Number((volts * probe).toPrecision(15)),
+    ...rangeOf(volts, probe),
+    auto,
     probe,
-    unit: unitOf(`${path}.unit`, settings.unit ?? "V"),
+    unit,
     offset: finite(`${path}.offset`, settings.offset ?? 0),
     coupling: oneOf(`${path}.coupling`, settings.coupling ?? "DC", ["AC", "DC"]),
   };
 }
 
 /** Checks the channels and ports against the model. */
-export function planInputs(settings: InputSettings, info: ScopeInfo): Inputs {
+export function planInputs(settings: Asked, info: ScopeInfo): Inputs {
   const { channels: analog = {}, digital = {} } = settings;
   object("channels", analog);
   object("digital", digital, ["port0", "port1"]);
-  const channels = definedEntries<ChannelSettings>(analog)
+  const channels = definedEntries<AskedChannel>(analog)
     .map(([name, channel]) => channelOf(name, channel, info)).sort((a, b) => a.index - b.index);
   const ports = definedEntries(digital).sort().map(([name, port]) => {
     const index = Number(name.at(-1));
@@ -96,8 +113,9 @@ export function planInputs(settings: InputSettings, info: ScopeInfo): Inputs {
   return { info, channels, ports, lanes, summary: names.join(", ") };
 }
 
-async function checkOffset(unit: Unit, channel: Channel): Promise<void> {
-  const { name, offset, probe, range, rangeCode, coupling } = channel;
+/** The offsets that a channel's range allows, in volts at the input. */
+function offsetLimits(unit: Unit, channel: Channel): Promise<{ min: number; max: number }> {
+  const { name, rangeCode, coupling } = channel;
   // That model would ignore the offset, and every reading would be wrong by it.
   if (findModel(unit.info.model)?.analogOffset === false) {
     throw new PicoError(
@@ -105,16 +123,29 @@ async function checkOffset(unit: Unit, channel: Channel): Promise<void> {
       `The 2205 MSO has no offset. Leave out channels.${name}.offset.`,
     );
   }
-  const [min, max] = await unit.remember(`offset/${rangeCode}/${coupling}`, async () => {
+  return unit.remember(`offset/${rangeCode}/${coupling}`, async () => {
     const [max, min] = [new Float32Array(1), new Float32Array(1)];
     await unit.call("ps2000aGetAnalogueOffset", rangeCode, Number(coupling === "DC"), max, min);
-    return [min[0], max[0]];
+    return { min: min[0], max: max[0] };
   });
-  const sent = Math.fround(offset / probe);
-  if (sent >= min && sent <= max) return;
+}
+
+/** Whether a channel's range allows its offset. */
+export async function allowsOffset(unit: Unit, channel: Channel): Promise<boolean> {
+  if (channel.offset === 0) return true;
+  const { min, max } = await offsetLimits(unit, channel);
+  const sent = Math.fround(channel.offset / channel.probe);
+  return sent >= min && sent <= max;
+}
+
+async function checkOffset(unit: Unit, channel: Channel): Promise<void> {
+  if (await allowsOffset(unit, channel)) return;
+  const { name, offset, probe, range } = channel;
+  const { min, max } = await offsetLimits(unit, channel);
+  const text = (value: number) => si(value, channel.unit);
   throw invalid(
-    `channels.${name}.offset is ${si(offset, "V")}, but the ${si(range, "V")} range allows ` +
-      `${si(min * probe, "V")} to ${si(max * probe, "V")}. Choose a larger range.`,
+    `channels.${name}.offset is ${text(offset)}, but the ${text(range)} range allows ` +
+      `${text(min * probe)} to ${text(max * probe)}. Choose a larger range.`,
   );
 }
 

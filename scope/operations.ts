@@ -1,9 +1,28 @@
 /** Gives the scope to one acquisition at a time, and ends each on abort or close. */
 
-import { show } from "../check.ts";
-import { invalid, PicoError } from "../errors.ts";
+import { positive, show } from "../check.ts";
+import { hasCode, invalid, PicoError } from "../errors.ts";
+import { Deadline } from "./deadline.ts";
 import { closed, type Unit } from "./unit.ts";
 import { Alarm, Queue } from "./waiting.ts";
+
+/** What ends an acquisition early, as its settings give it. */
+export interface Limits {
+  readonly signal?: AbortSignal;
+  readonly timeout?: number;
+}
+
+/** An acquisition's time with the scope. The signal also tells of its deadline, and of closing. */
+export interface Turn {
+  readonly signal: AbortSignal;
+  readonly deadline: Deadline;
+}
+
+/** The work of an acquisition, to be done once it has the scope. */
+export type Work<T> = (turn: Turn) => Promise<T>;
+
+/** The work of an acquisition that gives many results. */
+export type Producer<T> = (pipe: Pipe<T>, turn: Turn) => Promise<void>;
 
 /** Carries items from an acquisition to its consumer, which may be slower. */
 export class Pipe<T> {
@@ -29,9 +48,14 @@ export class Pipe<T> {
     return item;
   }
 
+  /** Whether `limit` or more is queued. */
+  holds(limit: number): boolean {
+    return this.#weight >= limit;
+  }
+
   /** Waits until less than `limit` is queued. It holds no timer, so a script can still end. */
   async room(limit: number, signal: AbortSignal): Promise<void> {
-    while (this.#weight >= limit) await this.#drained.wait(signal);
+    while (this.holds(limit)) await this.#drained.wait(signal);
   }
 }
 
@@ -54,11 +78,14 @@ export class Operations {
 
   /** Runs `work` in its turn. Whatever happens, the scope is stopped and holds no buffer after. */
   async run<T>(
-    signal: AbortSignal | undefined,
-    work: (signal: AbortSignal) => Promise<T>,
+    { signal, timeout = Infinity }: Limits,
+    work: Work<T>,
     controller: AbortController = new AbortController(),
   ): Promise<T> {
     this.#checkFree(signal);
+    const seconds = timeout === Infinity ? timeout : positive("timeout", timeout);
+    const deadline = new Deadline(seconds, (error) => controller.abort(error));
+    deadline.start();
     const abort = () => controller.abort(signal!.reason);
     signal?.addEventListener("abort", abort);
     this.#active.add(controller);
@@ -70,9 +97,10 @@ export class Operations {
         this.#turns.run(async () => {
           controller.signal.removeEventListener("abort", leave);
           controller.signal.throwIfAborted();
+          deadline.awaited = () => "the scope to be set up. Use a longer timeout.";
           try {
             await this.#unit.settle();
-            return await work(controller.signal);
+            return await work({ signal: controller.signal, deadline });
           } finally {
             // Data in hand, or the first error, matters more; the next run settles again.
             await this.#unit.settle().catch(() => {});
@@ -80,6 +108,7 @@ export class Operations {
         }).then(resolve, reject);
       });
     } finally {
+      deadline.stop();
       signal?.removeEventListener("abort", abort);
       this.#active.delete(controller);
     }
@@ -91,14 +120,15 @@ export class Operations {
    */
   async *iterate<T>(
     what: string,
-    signal: AbortSignal | undefined,
-    produce: (pipe: Pipe<T>, signal: AbortSignal) => Promise<void>,
+    limits: Limits,
+    produce: Producer<T>,
   ): AsyncGenerator<T, void, undefined> {
+    const { signal } = limits;
     this.#checkFree(signal);
     const pipe = new Pipe<T>();
     const controller = new AbortController();
     let end: { error?: unknown } | undefined;
-    const done = this.run(signal, (signal) => produce(pipe, signal), controller)
+    const done = this.run(limits, (turn) => produce(pipe, turn), controller)
       .then(() => end = {}, (error) => (release(), end = { error }))
       .finally(() => pipe.filled.ring());
     const claim = this.#iterating = { what };
@@ -107,7 +137,8 @@ export class Operations {
     try {
       while (true) {
         signal?.throwIfAborted();
-        controller.signal.throwIfAborted();
+        // What was taken before a timeout is still handed over.
+        if (!hasCode(controller.signal.reason, "TIMEOUT")) controller.signal.throwIfAborted();
         if (!pipe.empty) yield pipe.shift();
         else if (!end) await pipe.filled.wait();
         else if ("error" in end) throw end.error;

@@ -38,6 +38,12 @@ export interface Segment {
   readonly triggerOffset: number;
 }
 
+/** What a series yields: with `batch` its trigger offset, and with `reconnect` whether that was needed. */
+export type SeriesResultOf<S> =
+  & ResultOf<S>
+  & (S extends { batch: number } ? Segment : unknown)
+  & ("reconnect" extends keyof S ? { readonly reconnected: boolean } : unknown);
+
 /** A place in a stream where samples may be missing. */
 export interface Gap {
   /**

@@ -2,13 +2,7 @@
 
 import { integer } from "../check.ts";
 import type { EtsCapture } from "../signal/ets.ts";
-import {
-  captureBlock,
-  captureRapid,
-  captureSeries,
-  type Producer,
-  type Work,
-} from "./block/capture.ts";
+import { captureBlock, captureRapid } from "./block/capture.ts";
 import { captureEts, captureEtsSeries } from "./block/ets.ts";
 import { type SignalGenerator, UnitGenerator } from "./generator/generator.ts";
 import type { ScopeInfo } from "./info.ts";
@@ -19,11 +13,13 @@ import {
   type OpenOptions,
   openUnit,
 } from "./open.ts";
-import { Operations } from "./operations.ts";
+import { captureSeries } from "./block/series.ts";
+import { type Limits, Operations, type Producer, type Work } from "./operations.ts";
 import { reread } from "./block/reread.ts";
-import type { ChannelsOf, Chunk, RereadOf, ResultOf, Segment } from "./results.ts";
+import type { ChannelsOf, Chunk, RereadOf, ResultOf, Segment, SeriesResultOf } from "./results.ts";
 import type {
-  CaptureSettings,
+  AutoRanged,
+  CaptureRequest,
   EtsSeriesSettings,
   EtsSettings,
   RapidSettings,
@@ -33,8 +29,6 @@ import type {
 } from "./settings.ts";
 import { stream } from "./stream/stream.ts";
 import type { Unit } from "./unit.ts";
-
-type Settings = { readonly signal?: AbortSignal };
 
 /**
  * A PicoScope 2000 Series (A API) oscilloscope. Each acquisition takes its whole set-up, and
@@ -78,36 +72,42 @@ export class Scope implements AsyncDisposable {
   }
 
   /** Takes one block of samples. The trigger is time 0. */
-  capture<const S extends CaptureSettings>(settings: S): Promise<ResultOf<S>> {
+  capture<const S extends CaptureRequest>(settings: S): Promise<ResultOf<S>> {
     return this.#run(captureBlock, settings);
   }
 
   /** Takes `count` captures within the device's memory, with microseconds between them. */
-  captureRapid<const S extends RapidSettings>(settings: S): Promise<(ResultOf<S> & Segment)[]> {
+  captureRapid<const S extends CaptureRequest<RapidSettings>>(
+    settings: S,
+  ): Promise<(ResultOf<S> & Segment)[]> {
     return this.#run(captureRapid, settings);
   }
 
   /** Takes capture after capture. The scope is armed again before each one is yielded. */
-  captureSeries<const S extends SeriesSettings>(
+  captureSeries<const S extends CaptureRequest<SeriesSettings>>(
     settings: S,
-  ): AsyncGenerator<ResultOf<S> & (S extends { batch: number } ? Segment : unknown), void> {
+  ): AsyncGenerator<SeriesResultOf<S>, void> {
     return this.#iterate("a series", captureSeries, settings);
   }
 
   /** Builds one waveform from many cycles of a repetitive signal, at a multiple of the sample rate. */
-  captureEts<const S extends EtsSettings>(settings: S): Promise<EtsCapture<ChannelsOf<S>>> {
+  captureEts<const S extends AutoRanged<EtsSettings>>(
+    settings: S,
+  ): Promise<EtsCapture<ChannelsOf<S>>> {
     return this.#run(captureEts, settings);
   }
 
   /** Takes ETS waveform after waveform. `reassembleEts` merges them. */
-  captureEtsSeries<const S extends EtsSeriesSettings>(
+  captureEtsSeries<const S extends AutoRanged<EtsSeriesSettings>>(
     settings: S,
   ): AsyncGenerator<EtsCapture<ChannelsOf<S>>, void> {
     return this.#iterate("an ETS series", captureEtsSeries, settings);
   }
 
   /** Samples without a pause, and yields chunks that are yours to keep. Leaving the loop stops it. */
-  stream<const S extends StreamSettings>(settings: S): AsyncGenerator<ResultOf<S> & Chunk, void> {
+  stream<const S extends AutoRanged<StreamSettings>>(
+    settings: S,
+  ): AsyncGenerator<ResultOf<S> & Chunk, void> {
     return this.#iterate("a stream", stream, settings);
   }
 
@@ -146,13 +146,13 @@ export class Scope implements AsyncDisposable {
   }
 
   // The results' types follow from the settings, which is more than the workers can express.
-  async #run<S extends Settings, T>(plan: (unit: Unit, settings: S) => Work<unknown>, settings: S) {
+  async #run<S extends Limits, T>(plan: (unit: Unit, settings: S) => Work<unknown>, settings: S) {
     this.#operations.checkOpen();
     const work = plan(this.#unit, settings);
-    return await this.#operations.run(settings.signal, work) as T;
+    return await this.#operations.run(settings, work) as T;
   }
 
-  #iterate<S extends Settings, T, Item>(
+  #iterate<S extends Limits, T, Item>(
     what: string,
     plan: (unit: Unit, settings: S) => Producer<Item>,
     settings: S,
@@ -160,7 +160,8 @@ export class Scope implements AsyncDisposable {
     try {
       this.#operations.checkOpen();
       const produce = plan(this.#unit, settings);
-      return this.#operations.iterate(what, settings.signal, produce) as AsyncGenerator<T, void>;
+      const limits = { signal: settings.signal, timeout: settings.timeout };
+      return this.#operations.iterate(what, limits, produce) as AsyncGenerator<T, void>;
     } catch (error) {
       // Settings are read at once, but a mistake in them is raised where the loop can catch it.
       return (async function* () {

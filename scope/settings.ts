@@ -41,6 +41,11 @@ export interface InputSettings {
   readonly preTrigger?: number;
   /** Ends the acquisition, which then rejects with the signal's reason. */
   readonly signal?: AbortSignal;
+  /**
+   * Seconds after which the acquisition rejects with `TIMEOUT`, and says what it awaited. A series
+   * has this long for each run, and a stream for its trigger and for each chunk.
+   */
+  readonly timeout?: number;
   /** Called once the scope can trigger, after the `preTrigger` samples: the moment to apply a stimulus. */
   readonly onArmed?: () => unknown;
 }
@@ -71,7 +76,34 @@ export interface SeriesSettings extends CaptureSettings {
   readonly count?: number;
   /** Takes this many captures in each run, as a rapid block, each with its `triggerOffset`. */
   readonly batch?: number;
+  /** Waits for an unplugged scope to return, for ever or for `timeout` seconds, and goes on. */
+  readonly reconnect?: boolean | { readonly timeout: number };
 }
+
+/** The settings `S`, in which a channel's range may be "auto". */
+export type AutoRanged<S> = Omit<S, "channels"> & {
+  /** The analog channels to record. The others are switched off. */
+  readonly channels?: {
+    readonly [C in ChannelName]?: Omit<ChannelSettings, "range"> & {
+      /**
+       * The smallest range that holds plus and minus this many volts is chosen. "auto" finds the
+       * smallest that does not clip by trial captures, so it needs a signal that repeats.
+       */
+      readonly range: number | "auto";
+    };
+  };
+};
+
+/** What a capture takes: the settings `S`, with ranges that may be "auto", and a `duration`. */
+export type CaptureRequest<S extends CaptureSettings = CaptureSettings> =
+  & AutoRanged<Omit<S, "samples" | "sampleInterval">>
+  & (
+    | Pick<S, "samples" | "sampleInterval">
+    | Partial<Pick<S, "samples" | "sampleInterval">> & {
+      /** At least this many seconds. It stands in for `samples`, `sampleInterval`, or both. */
+      readonly duration: number;
+    }
+  );
 
 /** Settings of equivalent-time sampling, which needs a repetitive signal and an edge trigger. */
 export interface EtsSettings extends Omit<InputSettings, "digital"> {
@@ -99,6 +131,8 @@ export interface StreamSettings extends InputSettings {
   readonly sampleInterval: number;
   /** Ends the stream after this many samples of each channel. By default it has no end. */
   readonly samples?: number;
+  /** Ends the stream after this many seconds, gaps included. It stands in for `samples`. */
+  readonly duration?: number;
   /** Ends the stream this many samples after the trigger. */
   readonly postTrigger?: number;
   /** For how many seconds the program may stall before samples are lost. The default is 2. */

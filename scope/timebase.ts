@@ -18,6 +18,8 @@ const LAST = 2 ** 32 - 1;
 const FIRST_EVEN = 3;
 /** A timebase beyond this one that the driver refuses is a fault, not a limit of the channels. */
 const LAST_REFUSED = 32;
+/** Times that differ by this share are the same: 8e-9 s is not exactly 8 ns in binary. */
+export const ROUNDING = 1e-12;
 
 function ask(unit: Unit, key: string, index: number): Promise<Timebase | undefined> {
   return unit.remember(`timebase/${key}/${index}`, async () => {
@@ -29,38 +31,67 @@ function ask(unit: Unit, key: string, index: number): Promise<Timebase | undefin
   });
 }
 
-/** The slowest timebase that is at least as fast as `seconds`, or without that the fastest. */
-export async function chooseTimebase(
-  unit: Unit,
-  inputs: Inputs,
-  segments: number,
-  seconds: number | undefined,
-): Promise<Timebase> {
-  const key = `${inputs.lanes}/${segments}`;
-  const fast: Timebase[] = [];
-  for (let index = 0; !(fast.length > 1 && fast.at(-2)!.index >= FIRST_EVEN); index++) {
-    const timebase = await ask(unit, key, index);
-    if (timebase) fast.push(timebase);
+/** The timebases that one set of inputs and segments has. */
+export class Timebases {
+  readonly #unit: Unit;
+  readonly #inputs: Inputs;
+  readonly #key: string;
+  /** The fastest ones, of which the last two are in the part that grows in equal steps. */
+  readonly #fast: Timebase[] = [];
+
+  private constructor(unit: Unit, inputs: Inputs, segments: number) {
+    this.#unit = unit;
+    this.#inputs = inputs;
+    this.#key = `${inputs.lanes}/${segments}`;
   }
-  if (seconds === undefined) return fast[0];
-  // 8e-9 s is not exactly 8 ns in binary.
-  const wanted = seconds * 1e9 * (1 + 1e-12);
-  if (wanted < fast[0].nanoseconds) {
-    throw invalid(
-      `sampleInterval is ${
-        si(seconds, "s")
-      }, but the shortest that the ${unit.info.model} has with ` +
-        `${inputs.summary} is ${si(fast[0].nanoseconds / 1e9, "s")}. Use that` +
-        `${inputs.lanes.length > 1 ? ", fewer channels" : ""}, or ETS for a repetitive signal.`,
-    );
+
+  /** Asks a unit that has been given these inputs and segments. */
+  static async of(unit: Unit, inputs: Inputs, segments: number): Promise<Timebases> {
+    const timebases = new Timebases(unit, inputs, segments);
+    const fast = timebases.#fast;
+    for (let index = 0; !(fast.length > 1 && fast.at(-2)!.index >= FIRST_EVEN); index++) {
+      const timebase = await ask(unit, timebases.#key, index);
+      if (timebase) fast.push(timebase);
+    }
+    return timebases;
   }
-  const [before, last] = fast.slice(-2);
-  const step = (last.nanoseconds - before.nanoseconds) / (last.index - before.index);
-  const steps = Math.min(LAST - last.index, Math.floor((wanted - last.nanoseconds) / step));
-  if (steps <= 0) return fast.findLast(({ nanoseconds }) => nanoseconds <= wanted)!;
-  const answer = await ask(unit, key, last.index + steps) ?? last;
-  // The driver's float has seven digits. Where the steps agree with it, they give the rest.
-  const exact = last.nanoseconds + steps * step;
-  const agree = Math.abs(answer.nanoseconds - exact) <= exact * 2 ** -22;
-  return agree ? { ...answer, nanoseconds: exact } : answer;
+
+  get fastest(): Timebase {
+    return this.#fast[0];
+  }
+
+  /** The slowest timebase that is at least as fast as `seconds`. */
+  async atMost(seconds: number): Promise<Timebase> {
+    const wanted = seconds * 1e9 * (1 + ROUNDING);
+    if (wanted < this.fastest.nanoseconds) {
+      const { summary, lanes, info } = this.#inputs;
+      throw invalid(
+        `sampleInterval is ${si(seconds, "s")}, but the shortest that the ${info.model} has with ` +
+          `${summary} is ${si(this.fastest.nanoseconds / 1e9, "s")}. Use that` +
+          `${lanes.length > 1 ? ", fewer channels" : ""}, or ETS for a repetitive signal.`,
+      );
+    }
+    return await this.#slow(wanted, Math.floor) ??
+      this.#fast.findLast(({ nanoseconds }) => nanoseconds <= wanted)!;
+  }
+
+  /** The fastest timebase that is at least as slow as `seconds`, or else the slowest. */
+  async atLeast(seconds: number): Promise<Timebase> {
+    const wanted = seconds * 1e9 * (1 - ROUNDING);
+    return await this.#slow(wanted, Math.ceil) ??
+      this.#fast.find(({ nanoseconds }) => nanoseconds >= wanted)!;
+  }
+
+  /** The timebase near `wanted` nanoseconds, if that lies beyond the fast ones. */
+  async #slow(wanted: number, round: (steps: number) => number): Promise<Timebase | undefined> {
+    const [before, last] = this.#fast.slice(-2);
+    const step = (last.nanoseconds - before.nanoseconds) / (last.index - before.index);
+    const steps = Math.min(LAST - last.index, round((wanted - last.nanoseconds) / step));
+    if (steps <= 0) return undefined;
+    const answer = await ask(this.#unit, this.#key, last.index + steps) ?? last;
+    // The driver's float has seven digits. Where the steps agree with it, they give the rest.
+    const exact = last.nanoseconds + steps * step;
+    const agree = Math.abs(answer.nanoseconds - exact) <= exact * 2 ** -22;
+    return agree ? { ...answer, nanoseconds: exact } : answer;
+  }
 }

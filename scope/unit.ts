@@ -7,7 +7,7 @@ import type { FunctionName } from "../ffi/symbols.ts";
 import { disconnected, driverError } from "./failures.ts";
 import type { ScopeInfo } from "./info.ts";
 import type { Link } from "./link.ts";
-import { Queue } from "./waiting.ts";
+import { MAX_TIMER_MS, Queue } from "./waiting.ts";
 
 /** A function's arguments after the handle. */
 export type Arguments<N extends FunctionName> = Signatures[N] extends [number, ...infer Rest] ? Rest
@@ -22,8 +22,6 @@ const PRESENT: readonly number[] = [PICO_OK, PICO_BUSY, PICO_DRIVER_FUNCTION];
 const WAITING = [...PRESENT, PICO_STATUS.PICO_CANCELLED, PICO_STATUS.PICO_NO_SAMPLES_AVAILABLE];
 /** Calls that a program makes beside a run, whose failure must not end it. */
 const BESIDE_RUN = /SigGen|FlashLed/;
-/** The longest that one of the runtime's timers waits. */
-const MAX_TIMER_MS = 2 ** 31 - 1;
 
 /** The error for any use of a closed scope. */
 export function closed(): PicoError {

@@ -1,5 +1,8 @@
 /** Small tools for waiting in turn, for an event, or for a while. */
 
+/** The longest that one of the runtime's timers waits. */
+export const MAX_TIMER_MS = 2 ** 31 - 1;
+
 /** Runs tasks one at a time, in order. */
 export class Queue {
   #tail: Promise<unknown> = Promise.resolve();

@@ -1,15 +1,16 @@
 /** The steps that block, rapid-block, series and ETS captures share. */
 
-import { invalid, PicoError } from "../../errors.ts";
+import { PicoError } from "../../errors.ts";
 import { PICO_STATUS } from "../../ffi/status.ts";
 import type { Timed } from "../../signal/timing.ts";
 import { blindSamples, notify, secondsFor } from "../armed.ts";
 import { Buffers, resultOf } from "../buffers.ts";
-import type { Plan } from "../plan.ts";
+import { acquiredAt, type Plan } from "../plan.ts";
 import { setUp } from "../set_up.ts";
 import type { Timebase } from "../timebase.ts";
 import { applyTrigger, planTrigger } from "../trigger/compile.ts";
 import type { Unit } from "../unit.ts";
+import { type Extent, fitExtent } from "./extent.ts";
 import { readAll, roomFor } from "./read.ts";
 import { Readiness, type Watch } from "./readiness.ts";
 
@@ -27,6 +28,9 @@ export class Block {
   /** The first sample's distance from the trigger, in samples. */
   readonly first: number;
   #readiness: Readiness;
+  /** The computer's clock when the last run was started, and when it gave data. */
+  #startedAt = 0;
+  #endedAt: number | undefined;
 
   private constructor(unit: Unit, plan: Plan, timebase: Timebase, delay: number) {
     this.unit = unit;
@@ -36,23 +40,16 @@ export class Block {
     this.#readiness = new Readiness(unit);
   }
 
-  /** Sends what differs from the last acquisition. ETS has no `interval` of its own choosing. */
+  /** Sends what differs from the last acquisition. ETS has no `extent` of its own choosing. */
   static async prepare(
     unit: Unit,
-    plan: Plan,
-    interval: number | undefined,
+    asked: Plan,
+    extent: Extent,
     segments = 1,
     ets: [mode: number, cycles: number, interleave: number] = [0, 0, 0],
   ): Promise<Block> {
-    const timebase = await setUp(unit, plan.inputs, segments, interval);
-    if (plan.samples > timebase.maxSamples) {
-      const each = segments > 1 ? ` in each of ${segments} captures` : "";
-      throw invalid(
-        `samples is ${plan.samples}, but the memory of the ${unit.info.model} holds ` +
-          `${timebase.maxSamples}${each} with ${plan.inputs.summary}. Use fewer samples, ` +
-          `${segments > 1 ? "captures " : ""}or channels, or stream.`,
-      );
-    }
+    const timebases = await setUp(unit, asked.inputs, segments);
+    const { plan, timebase } = await fitExtent(asked, extent, timebases, segments);
     if (ets[0] !== 0) {
       await unit.set("ps2000aSetEts", ...ets, new Int32Array(1)).catch((error) => {
         if (error.status !== "PICO_INVALID_PARAMETER") throw error;
@@ -111,6 +108,8 @@ export class Block {
     const { unit, plan: { samples, preTrigger: pre }, timebase } = this;
     signal.throwIfAborted();
     this.#readiness = new Readiness(unit);
+    this.#startedAt = Date.now();
+    this.#endedAt = undefined;
     const ready = this.#readiness.signal;
     await unit.call("ps2000aRunBlock", pre, samples - pre, timebase.index, 0, null, 0, ready, null);
   }
@@ -136,8 +135,17 @@ export class Block {
   }
 
   /** Waits for the run's next data. */
-  wait(signal: AbortSignal, check?: () => Promise<void>): Promise<void> {
-    return this.#readiness.wait("ps2000aBlockReady", { signal, check });
+  async wait(signal: AbortSignal, check?: () => Promise<void>): Promise<void> {
+    await this.#readiness.wait("ps2000aBlockReady", { signal, check });
+    this.#endedAt = this.#readiness.calledAt;
+  }
+
+  /** The plan, with the clock time of the last trigger in its metadata. */
+  get stamped(): Plan {
+    const { plan, first, timebase: { nanoseconds } } = this;
+    const afterTrigger = (first + plan.samples) * nanoseconds / 1e6;
+    const ended = this.#endedAt ?? Date.now();
+    return acquiredAt(plan, Math.max(this.#startedAt, ended - afterTrigger));
   }
 
   /** Reads the first `segments` segments into the registered buffers. */
@@ -156,7 +164,7 @@ export class Block {
 
   /** One result for each segment that was read. With `copied`, the buffers can be used again. */
   results(buffers: Buffers, { count, overflow }: Outcome, copied = false): Timed[] {
-    const { plan, first, timebase: { nanoseconds } } = this;
+    const { stamped: plan, first, timebase: { nanoseconds } } = this;
     const length = Math.min(count[0], Math.ceil(plan.samples / plan.reduction.ratio));
     return Array.from(overflow, (overflow, segment) => {
       const arrays = buffers.take(segment, length, copied);

@@ -5,16 +5,19 @@ import { invalid, PicoError } from "../../errors.ts";
 import { PS2000A_ETS_MODE } from "../../ffi/enums.ts";
 import { assembleCapture, type EtsCapture } from "../../signal/ets.ts";
 import { Block } from "./block.ts";
-import type { Producer, Work } from "./capture.ts";
+import { awaitedTrigger } from "./awaited.ts";
+import { ranged } from "./ranging.ts";
+import type { Producer, Turn, Work } from "../operations.ts";
 import type { ScopeInfo } from "../info.ts";
 import { countOf, type Plan, planOf } from "../plan.ts";
-import type { EtsSeriesSettings, EtsSettings } from "../settings.ts";
+import type { AutoRanged, EtsSeriesSettings, EtsSettings } from "../settings.ts";
 import type { Unit } from "../unit.ts";
 
 /** Settings of other captures that the device does not allow with ETS, and why. */
 const REFUSED = {
   digital: "The device cannot sample its digital ports in ETS. Leave out `digital`.",
   downsample: "The device cannot aggregate in ETS. Use reassembleEts with a sampleInterval.",
+  duration: "In ETS the device sets the interval from `interleave`. Give samples, not a duration.",
   sampleInterval: "In ETS the device sets the interval from `interleave`. Leave out " +
     "sampleInterval, and give it to reassembleEts for an even grid.",
 };
@@ -26,12 +29,12 @@ function checkTrigger({ trigger }: Plan): void {
     throw invalid("ETS can only trigger on one edge. Use an edge trigger.");
   }
   if (trigger.autoMilliseconds > 0 || trigger.forceAfter !== undefined) {
-    throw invalid("The device ignores autoAfter in ETS. Use `signal` to limit the wait.");
+    throw invalid("The device ignores autoAfter in ETS. Use a timeout to limit the wait.");
   }
   if (trigger.delay > 0) throw invalid("A trigger delay has no known unit in ETS. Leave it out.");
 }
 
-function planEts(settings: EtsSettings, info: ScopeInfo, more: string[]) {
+function planEts(settings: AutoRanged<EtsSettings>, info: ScopeInfo, more: string[]) {
   object("the settings", settings);
   for (const [key, reason] of Object.entries(REFUSED)) {
     if (settings[key as keyof EtsSettings] !== undefined) throw invalid(reason);
@@ -79,10 +82,13 @@ async function arm(block: Block, signal: AbortSignal): Promise<void> {
 /** Starts a run, and gives the function that waits for and reads each waveform. */
 async function startEts(
   unit: Unit,
-  { plan, ets }: ReturnType<typeof planEts>,
-  signal: AbortSignal,
+  planned: ReturnType<typeof planEts>,
+  turn: Turn,
 ) {
-  const block = await Block.prepare(unit, plan, undefined, 1, ets);
+  const { signal, deadline } = turn;
+  const plan = await ranged(unit, planned.plan, {}, turn);
+  const block = await Block.prepare(unit, plan, {}, 1, planned.ets);
+  deadline.awaited = () => awaitedTrigger(plan, " of each ETS cycle");
   const buffers = await block.buffers(1);
   // NULL may not unregister this one, so the native layer holds it until it is replaced.
   const times = new BigInt64Array(plan.samples);
@@ -95,6 +101,7 @@ async function startEts(
     const deferred = restarts ? await block.defer(1) : undefined;
     if (restarts) await arm(block, signal);
     await block.wait(signal);
+    deadline.stop();
     const { count, overflow } = await block.read(1);
     if (restarts) await unit.stop();
     overflow[0] |= deferred?.overflow[0] ?? 0;
@@ -105,24 +112,28 @@ async function startEts(
       overRange: (overflow[0] >> channel.index & 1) === 1,
     }));
     const pass = { times: times.subarray(0, length), channels: buffers.view(0, length)[0] };
-    return assembleCapture([pass], channels, plan.metadata);
+    return assembleCapture([pass], channels, block.stamped.metadata);
   };
 }
 
 /** One waveform. */
-export function captureEts(unit: Unit, settings: EtsSettings): Work<EtsCapture> {
+export function captureEts(unit: Unit, settings: AutoRanged<EtsSettings>): Work<EtsCapture> {
   const planned = planEts(settings, unit.info, []);
-  return async (signal) => (await startEts(unit, planned, signal))();
+  return async (turn) => (await startEts(unit, planned, turn))();
 }
 
 /** Waveform after waveform from one run. */
-export function captureEtsSeries(unit: Unit, settings: EtsSeriesSettings): Producer<EtsCapture> {
+export function captureEtsSeries(
+  unit: Unit,
+  settings: AutoRanged<EtsSeriesSettings>,
+): Producer<EtsCapture> {
   const planned = planEts(settings, unit.info, ["count"]);
   const count = countOf(settings.count);
-  return async (pipe, signal) => {
-    const next = await startEts(unit, planned, signal);
+  return async (pipe, turn) => {
+    const next = await startEts(unit, planned, turn);
     for (let taken = 0; taken < count; taken++) {
-      await pipe.room(1, signal);
+      await pipe.room(1, turn.signal);
+      turn.deadline.start();
       pipe.push(await next());
     }
   };

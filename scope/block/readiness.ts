@@ -16,6 +16,8 @@ export interface Watch {
 
 /** Notes a driver's callbacks, and waits for them. */
 export class Readiness {
+  /** The computer's clock at the last callback. */
+  calledAt: number | undefined;
   readonly #unit: Unit;
   readonly #alarm = new Alarm();
   #status: number | undefined;
@@ -27,6 +29,7 @@ export class Readiness {
   /** The callback. A failure is kept even if a success follows it. */
   readonly signal = (_handle: number, status: number): void => {
     this.#status ||= status;
+    this.calledAt = Date.now();
     this.#alarm.ring();
   };
 

@@ -6,7 +6,7 @@ import type { Timed } from "../../signal/timing.ts";
 import { readAll, roomFor } from "./read.ts";
 import { Readiness } from "./readiness.ts";
 import { Buffers, planReduction, resultOf } from "../buffers.ts";
-import type { Work } from "./capture.ts";
+import type { Work } from "../operations.ts";
 import type { Plan } from "../plan.ts";
 import type { RereadSettings } from "../settings.ts";
 import type { Unit } from "../unit.ts";

@@ -120,7 +120,7 @@ function keeps({ keepOnAbort, signal }: Order): boolean {
 
 /** Takes and reads the captures of an order. */
 export async function takeCaptures(block: Block, order: Order): Promise<Timed[]> {
-  const { unit, plan, first, timebase: { nanoseconds } } = block;
+  const { unit, first, timebase: { nanoseconds } } = block;
   const buffers = await block.buffers(order.count);
   const all: Timed[] = [];
   let forced = false;
@@ -135,6 +135,7 @@ export async function takeCaptures(block: Block, order: Order): Promise<Timed[]>
       const outcome = await block.read(end.finished);
       const results = block.results(buffers, outcome, end.finished < order.count);
       if (order.offsets) await addOffsets(block, results, forced);
+      const plan = block.stamped;
       for (const [segment, result] of results.entries()) {
         const stored = { unit, epoch: unit.epoch, plan, segment, first, nanoseconds };
         if (order.rereadable) noteStored(result, stored);
@@ -145,6 +146,8 @@ export async function takeCaptures(block: Block, order: Order): Promise<Timed[]>
     if (all.length < order.count) await unit.stop();
     forced = end.overdue;
   }
-  if (!order.keepOnAbort) order.signal.throwIfAborted();
+  // A timeout during the transfer is no reason to throw the samples away.
+  const isLate = hasCode(order.signal.reason, "TIMEOUT");
+  if (!order.keepOnAbort && !isLate) order.signal.throwIfAborted();
   return all;
 }

@@ -1,13 +1,14 @@
 /** Checks a stream's settings, and starts the driver streaming. */
 
-import { integer, object, positive, show } from "../../check.ts";
+import { integer, positive } from "../../check.ts";
 import { invalid, PicoError } from "../../errors.ts";
 import { PICO_STATUS } from "../../ffi/status.ts";
 import { si } from "../../units.ts";
 import { Buffers } from "../buffers.ts";
 import type { ScopeInfo } from "../info.ts";
 import { type Plan, planOf } from "../plan.ts";
-import type { StreamSettings } from "../settings.ts";
+import { patienceOf } from "../reconnect.ts";
+import type { AutoRanged, StreamSettings } from "../settings.ts";
 import { setUp } from "../set_up.ts";
 import { applyTrigger } from "../trigger/compile.ts";
 import type { Unit } from "../unit.ts";
@@ -16,6 +17,8 @@ import type { Unit } from "../unit.ts";
 export interface StreamPlan extends Plan {
   readonly interval: number;
   readonly postTrigger: number;
+  /** The seconds after which the stream ends. */
+  readonly duration: number;
   readonly bufferDuration: number;
   /** Seconds to wait for an unplugged scope. */
   readonly patience: number;
@@ -30,6 +33,8 @@ export interface Running {
   readonly nanoseconds: number;
   /** A time on the driver's clock that is no later than the first sample. */
   readonly started: number;
+  /** The computer's clock once the driver had started, in milliseconds. */
+  readonly startedAt: number;
 }
 
 /** The bounds of each buffer, in values. */
@@ -48,18 +53,16 @@ const SAME_INTERVAL = 1e-6;
 /** Samples per second, over all inputs: the vendor's best on USB 2.0, and every bit of USB 1.1. */
 const USB2_RATE = 31.25e6, USB1_RATE = 1.5e6;
 
-function patienceOf(reconnect: StreamSettings["reconnect"] = false): number {
-  if (typeof reconnect === "boolean") return reconnect ? Infinity : 0;
-  if (typeof reconnect !== "object") {
-    throw invalid(`reconnect must be true, false or { timeout }, but is ${show(reconnect)}.`);
-  }
-  object("reconnect", reconnect, ["timeout"]);
-  return positive("reconnect.timeout", reconnect.timeout);
-}
-
 /** Checks the settings. */
-export function planStream(settings: StreamSettings, info: ScopeInfo): StreamPlan {
-  const keys = ["sampleInterval", "downsample", "postTrigger", "bufferDuration", "reconnect"];
+export function planStream(settings: AutoRanged<StreamSettings>, info: ScopeInfo): StreamPlan {
+  const keys = [
+    "sampleInterval",
+    "duration",
+    "downsample",
+    "postTrigger",
+    "bufferDuration",
+    "reconnect",
+  ];
   const plan = planOf(settings, info, keys, true);
   integer("preTrigger", plan.preTrigger, 0, 2 ** 31 - 1);
   if (plan.trigger.delay > 0) {
@@ -68,12 +71,18 @@ export function planStream(settings: StreamSettings, info: ScopeInfo): StreamPla
   if (settings.postTrigger !== undefined && plan.trigger.terms.length === 0) {
     throw invalid("postTrigger needs a trigger. Without one, use samples to end the stream.");
   }
+  if (settings.duration !== undefined && settings.samples !== undefined) {
+    throw invalid("duration stands in for samples. Leave one of the two out.");
+  }
   const interval = positive("sampleInterval", settings.sampleInterval);
   const bufferDuration = positive("bufferDuration", settings.bufferDuration ?? 2);
   return {
     ...plan,
     interval,
     bufferDuration,
+    duration: (settings.duration ?? Infinity) === Infinity
+      ? Infinity
+      : positive("duration", settings.duration),
     postTrigger: settings.postTrigger === undefined
       ? Infinity
       : integer("postTrigger", settings.postTrigger, 1),
@@ -127,7 +136,8 @@ function warnIfTooFast(unit: Unit, { inputs }: StreamPlan, nanoseconds: number):
 /** Sets the scope up and starts it. The SDK counts the samples, since `autoStop` is ambiguous. */
 export async function startStream(unit: Unit, plan: StreamPlan): Promise<Running> {
   const { inputs, interval, trigger, reduction: { ratio } } = plan;
-  const { index, nanoseconds: expected } = await setUp(unit, inputs, 1, interval);
+  const timebases = await setUp(unit, inputs, 1);
+  const { index, nanoseconds: expected } = await timebases.atMost(interval);
   await applyTrigger(unit, trigger, expected / 1e9);
 
   const wanted = plan.bufferDuration * 1e9 / expected;
@@ -154,6 +164,7 @@ export async function startStream(unit: Unit, plan: StreamPlan): Promise<Running
     started = unit.driver.now();
     nanoseconds = await runStreaming(unit, plan, nanoseconds, { capacity, kept });
   }
+  const startedAt = Date.now();
   await warnIfTooFast(unit, plan, nanoseconds);
-  return { buffers, capacity, started, nanoseconds };
+  return { buffers, capacity, started, startedAt, nanoseconds };
 }

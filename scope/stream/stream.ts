@@ -1,25 +1,27 @@
 /** Drains a streaming driver into chunks, whatever the consumer is doing. */
 
-import { hasCode } from "../../errors.ts";
 import type { StreamingReady } from "../../ffi/driver.ts";
 import { PICO_STATUS } from "../../ffi/status.ts";
 import type { Timed } from "../../signal/timing.ts";
 import { blindSamples, notify, secondsFor } from "../armed.ts";
 import { resultOf } from "../buffers.ts";
-import type { Producer } from "../block/capture.ts";
+import { awaitedTrigger } from "../block/awaited.ts";
+import { ranged } from "../block/ranging.ts";
 import { driverError } from "../failures.ts";
 import { GapWatch } from "./gaps.ts";
-import type { Pipe } from "../operations.ts";
+import type { Pipe, Producer, Turn } from "../operations.ts";
+import { acquiredAt } from "../plan.ts";
+import { reconnecting } from "../reconnect.ts";
 import type { Gap } from "../results.ts";
 import { noteStored } from "../block/reread.ts";
-import type { StreamSettings } from "../settings.ts";
+import type { AutoRanged, StreamSettings } from "../settings.ts";
 import { planStream, type Running, startStream, type StreamPlan } from "./setup.ts";
+import { ROUNDING } from "../timebase.ts";
 import type { Unit } from "../unit.ts";
 import { Alarm, sleep } from "../waiting.ts";
 
 const { PICO_OK, PICO_BUSY, PICO_NO_SAMPLES_AVAILABLE, PICO_BUFFER_STALL } = PICO_STATUS;
 const POLL_MS = 20;
-const RECONNECT_MS = 200;
 /** A quiet stream is pinged after this many empty polls, in case polling hides an unplugging. */
 const QUIET_POLLS = 10;
 /** A driver that reports this many stalls with no data between them has stopped for good. */
@@ -29,8 +31,9 @@ const MIN_WEIGHT = 8;
 
 class Pump {
   readonly #unit: Unit;
-  readonly #plan: StreamPlan;
+  #plan: StreamPlan;
   readonly #pipe: Pipe<Timed>;
+  readonly #turn: Turn;
   /** In values after downsampling: those handed over, those missing, and where the stream ends. */
   #delivered = 0;
   #missing = 0;
@@ -40,17 +43,29 @@ class Pump {
   /** The last chunk, while it is not yet known whether samples were lost before it. */
   #last: (Timed & { gap: Gap | undefined }) | undefined;
 
-  constructor(unit: Unit, plan: StreamPlan, pipe: Pipe<Timed>) {
+  constructor(unit: Unit, plan: StreamPlan, pipe: Pipe<Timed>, turn: Turn) {
     this.#unit = unit;
     this.#plan = plan;
     this.#pipe = pipe;
+    this.#turn = turn;
     this.#end = Math.ceil(plan.samples / plan.reduction.ratio);
   }
 
+  get #awaitsTrigger(): boolean {
+    return this.#plan.trigger.terms.length > 0 && !this.#triggered;
+  }
+
   /** Starts the driver, and polls it to the stream's end. */
-  async run(signal: AbortSignal): Promise<void> {
+  async run(): Promise<void> {
     const [unit, plan] = [this.#unit, this.#plan];
+    const { signal, deadline } = this.#turn;
     const running = await startStream(unit, plan);
+    if (!this.#watch) this.#plan = acquiredAt(plan, running.startedAt);
+    deadline.awaited = () =>
+      this.#awaitsTrigger
+        ? awaitedTrigger(plan)
+        : "the stream's next samples. Check the cable, or use a longer timeout.";
+    deadline.start();
     const { capacity, nanoseconds } = running;
     const rate = 1e9 / nanoseconds / plan.reduction.ratio;
     const watch = new GapWatch(running.started, rate, capacity, plan.reduction.ratio);
@@ -105,7 +120,7 @@ class Pump {
           // The calls that it makes at once go ahead of the next poll.
           await sleep(0);
         }
-        await this.#pipe.room(capacity / 4, signal);
+        await this.#room(capacity / 4);
         signal.throwIfAborted();
         more = false;
         const asked = unit.driver.now();
@@ -137,6 +152,15 @@ class Pump {
     }
   }
 
+  /** Waits for the consumer, whose time does not count toward the wait for samples. */
+  async #room(limit: number): Promise<void> {
+    const { signal, deadline } = this.#turn;
+    const pauses = this.#pipe.holds(limit) && !this.#awaitsTrigger;
+    if (pauses) deadline.stop();
+    await this.#pipe.room(limit, signal);
+    if (pauses) deadline.start();
+  }
+
   /** The trigger's place in the next `count` values, which may be an auto-trigger that the SDK times. */
   #withAuto({ nanoseconds }: Running, count: number, triggerAt?: number): number | undefined {
     const { trigger: { forceAfter }, preTrigger, reduction } = this.#plan;
@@ -164,11 +188,15 @@ class Pump {
       const after = Math.ceil(plan.postTrigger / ratio);
       this.#end = Math.min(this.#end, this.#delivered + (trusted ? triggerAt : 0) + after);
     }
-    const length = Math.min(count, this.#end - this.#delivered);
-    if (!trusted || length <= 0) return;
+    if (!this.#awaitsTrigger) this.#turn.deadline.start();
+    if (!trusted || this.#delivered >= this.#end) return;
     const gap = watch.take();
     this.#missing += gap?.estimatedSamples ?? 0;
     const { nanoseconds } = running;
+    const lasts = Math.ceil(plan.duration * 1e9 / nanoseconds / ratio * (1 - ROUNDING));
+    // A gap that reaches beyond the duration still needs a sample to be told with.
+    this.#end = Math.min(this.#end, Math.max(this.#delivered + 1, lasts - this.#missing));
+    const length = Math.min(count, this.#end - this.#delivered);
     const first = (this.#delivered + this.#missing) * ratio;
     const arrays = running.buffers.copy(start, length);
     const chunk = Object.assign(resultOf(plan, arrays, { first, nanoseconds, overflow }), {
@@ -184,22 +212,11 @@ class Pump {
 }
 
 /** A stream, which goes on after a reconnection if its settings say so. */
-export function stream(unit: Unit, settings: StreamSettings): Producer<Timed> {
-  const plan = planStream(settings, unit.info);
-  return async (pipe, signal) => {
-    const pump = new Pump(unit, plan, pipe);
-    while (true) {
-      try {
-        return await pump.run(signal);
-      } catch (error) {
-        if (plan.patience === 0 || !hasCode(error, "DISCONNECTED")) throw error;
-        const deadline = performance.now() + plan.patience * 1000;
-        await unit.stop().catch(() => {});
-        do {
-          if (performance.now() > deadline) throw error;
-          await sleep(RECONNECT_MS, signal);
-        } while (!await unit.reopen());
-      }
-    }
+export function stream(unit: Unit, settings: AutoRanged<StreamSettings>): Producer<Timed> {
+  const asked = planStream(settings, unit.info);
+  return async (pipe, turn) => {
+    const plan = await ranged(unit, asked, undefined, turn);
+    const pump = new Pump(unit, plan, pipe, turn);
+    await reconnecting(unit, plan.patience, turn, () => pump.run());
   };
 }

@@ -78,7 +78,7 @@ const KEYS = {
   runt: ["lower", "upper", "polarity"],
   pattern: [],
 };
-const EXT = { index: 4, range: 5, offset: 0, fullScale: 32767 };
+const EXT = { index: 4, range: 5, offset: 0, unit: "V", fullScale: 32767 };
 /** Two steps of the 8-bit ADC: enough that one step of noise does not trigger. */
 const DEFAULT_HYSTERESIS = 512;
 
@@ -103,7 +103,7 @@ function propertiesOf(name: string, condition: Loose, inputs: Inputs, window: bo
   if (!channel) {
     throw invalid(`${name}.source is ${source}, which is not recorded. Add it to channels.`);
   }
-  const { range, offset } = channel;
+  const { range, offset, unit } = channel;
   const perVolt = (source === "EXT" ? EXT.fullScale : FULL_SCALE) / range;
   const counts = (key: string, fallback?: number) => {
     const volts = finite(`${name}.${key}`, condition[key] ?? fallback);
@@ -111,8 +111,10 @@ function propertiesOf(name: string, condition: Loose, inputs: Inputs, window: bo
       return Math.round((volts + offset) * perVolt);
     }
     throw invalid(
-      `${name}.${key} is ${si(volts, "V")}, but ${source} sees only ${si(-range - offset, "V")} ` +
-        `to ${si(range - offset, "V")}. Choose a level within that, or a larger range.`,
+      `${name}.${key} is ${si(volts, unit)}, but ${source} sees only ${
+        si(-range - offset, unit)
+      } ` +
+        `to ${si(range - offset, unit)}. Choose a level within that, or a larger range.`,
     );
   };
   const [lower, upper] = window ? [counts("lower"), counts("upper")] : [counts("level", 0)];
@@ -122,7 +124,7 @@ function propertiesOf(name: string, condition: Loose, inputs: Inputs, window: bo
     : Math.round(nonNegative(`${name}.hysteresis`, condition.hysteresis) * perVolt);
   if (hysteresis >= 2 * FULL_SCALE) {
     throw invalid(
-      `${name}.hysteresis must be less than ${source}'s span of ${si(2 * range, "V")}.`,
+      `${name}.hysteresis must be less than ${source}'s span of ${si(2 * range, unit)}.`,
     );
   }
   // The default must leave the signal room to re-arm the trigger.

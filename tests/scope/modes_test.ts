@@ -348,10 +348,18 @@ Deno.test("any sequence of modes on one scope gives what each gives on a fresh o
       }).catch(({ name }) => name),
   ];
   const inputs = { A: { shape: "sine", frequency: 12_345 } };
+  const withoutClock = (result) => {
+    for (const own of [result].flat()) {
+      for (const part of [own, own.min, own.max, own.average, own.decimate]) {
+        delete part?.metadata?.acquiredAt;
+      }
+    }
+    return result;
+  };
   const fresh = [];
   for (const mode of modes) {
     await using scope = await simulated({ inputs });
-    fresh.push(await mode(scope));
+    fresh.push(withoutClock(await mode(scope)));
   }
   const quirks = fc.record({
     overlapped: fc.constantFrom("persists", "once"),
@@ -363,7 +371,9 @@ Deno.test("any sequence of modes on one scope gives what each gives on a fresh o
     [fc.array(fc.nat(modes.length - 1), { minLength: 4, maxLength: 12 }), quirks],
     async (sequence, quirks) => {
       await using scope = await simulated({ inputs, quirks });
-      for (const index of sequence) assertEquals(await modes[index](scope), fresh[index]);
+      for (const index of sequence) {
+        assertEquals(withoutClock(await modes[index](scope)), fresh[index]);
+      }
     },
   );
 });

@@ -1,0 +1,82 @@
+/** How long a block is: any two of its duration, its samples and their interval. */
+
+import { positive } from "../../check.ts";
+import { invalid } from "../../errors.ts";
+import { si } from "../../units.ts";
+import { type Plan, withSamples } from "../plan.ts";
+import { ROUNDING, type Timebase, type Timebases } from "../timebase.ts";
+
+/** The times that were asked for, in seconds. With neither, the fastest timebase is taken. */
+export interface Extent {
+  readonly sampleInterval?: number;
+  readonly duration?: number;
+}
+
+/** The samples of a duration that stands alone, if the scope is fast and deep enough. */
+const USUAL_SAMPLES = 10_000;
+
+/** Checks that the settings say how long a block is, and say it once. */
+export function extentOf(settings: Extent & { readonly samples?: number }): Extent {
+  const { sampleInterval, duration, samples } = settings;
+  if (duration === undefined) return { sampleInterval: positive("sampleInterval", sampleInterval) };
+  if (sampleInterval !== undefined && samples !== undefined) {
+    throw invalid("duration stands in for samples or sampleInterval. Leave one of the three out.");
+  }
+  return {
+    duration: positive("duration", duration),
+    sampleInterval: sampleInterval === undefined
+      ? undefined
+      : positive("sampleInterval", sampleInterval),
+  };
+}
+
+function samplesIn(duration: number, { nanoseconds }: Timebase): number {
+  return Math.ceil(duration * 1e9 / nanoseconds * (1 - ROUNDING));
+}
+
+async function timebaseFor(plan: Plan, extent: Extent, timebases: Timebases): Promise<Timebase> {
+  const { sampleInterval, duration } = extent;
+  const { fastest } = timebases;
+  if (sampleInterval !== undefined) return await timebases.atMost(sampleInterval);
+  if (duration === undefined) return fastest;
+  if (plan.samples < Infinity) return await timebases.atLeast(duration / plan.samples);
+  const usual = Math.max(duration / USUAL_SAMPLES, fastest.nanoseconds / 1e9);
+  const timebase = await timebases.atMost(usual);
+  if (samplesIn(duration, timebase) <= timebase.maxSamples) return timebase;
+  return await timebases.atLeast(duration / timebase.maxSamples);
+}
+
+/** Chooses the timebase, and with it the samples of a duration. The memory must hold them. */
+export async function fitExtent(
+  asked: Plan,
+  extent: Extent,
+  timebases: Timebases,
+  segments: number,
+): Promise<{ plan: Plan; timebase: Timebase }> {
+  const timebase = await timebaseFor(asked, extent, timebases);
+  const { duration } = extent;
+  const { info: { model }, summary } = asked.inputs;
+  const interval = () => si(timebase.nanoseconds / 1e9, "s");
+  const needed = duration === undefined ? 0 : samplesIn(duration, timebase);
+  if (needed > asked.samples) {
+    throw invalid(
+      `duration is ${si(duration!, "s")}, but the longest interval of the ${model} is ` +
+        `${interval()}. Raise samples to ${needed} or more.`,
+    );
+  }
+  const isOpen = asked.samples === Infinity;
+  const samples = isOpen ? needed : asked.samples;
+  if (samples > timebase.maxSamples) {
+    const each = segments > 1 ? ` in each of ${segments} captures` : "";
+    const what = isOpen
+      ? `duration is ${si(duration!, "s")}, which is ${samples} samples of ${interval()}`
+      : `samples is ${samples}`;
+    const fewer = isOpen ? "a longer sampleInterval, fewer " : "fewer samples, ";
+    const more = isOpen && segments === 1 ? "" : `${segments > 1 ? "captures " : ""}or `;
+    throw invalid(
+      `${what}, but the memory of the ${model} holds ${timebase.maxSamples}${each} with ` +
+        `${summary}. Use ${fewer}${more}channels, or stream.`,
+    );
+  }
+  return { plan: withSamples(asked, samples), timebase };
+}
