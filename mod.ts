@@ -70,3 +70,7 @@ export { countsToVolts } from "./wasm/volts.ts";
 export * from "./signal/math/api.ts";
 export * from "./signal/decode/more_api.ts";
 export * from "./procedures/api.ts";
+
+export { autoSetup, dataLog } from "./procedures/mod.ts";
+export type * from "./procedures/auto_setup/options.ts";
+export type * from "./procedures/log/options.ts";
