@@ -1,6 +1,7 @@
 /** Channel names and number lists, as each format can hold them. */
 
-import { PicoError } from "../errors.ts";
+import { show } from "../check.ts";
+import { invalid, PicoError } from "../errors.ts";
 import type { Capture } from "../signal/capture.ts";
 import { channelLetter } from "../signal/capture.ts";
 import { PackedLines } from "../signal/digital.ts";
@@ -14,9 +15,12 @@ export function distinctNames(
   reserved: string[] = [],
 ): string[] {
   const used = new Set(reserved);
+  const nextNumbers = new Map<string, number>();
   return names.map((name) => {
     let unique = name;
-    for (let n = 2; used.has(unique); n++) unique = `${name}${glue}${n}`;
+    let number = nextNumbers.get(name) ?? 2;
+    while (used.has(unique)) unique = `${name}${glue}${number++}`;
+    nextNumbers.set(name, number);
     used.add(unique);
     return unique;
   });
@@ -35,20 +39,84 @@ export function printable(text: string): string {
   return text.replace(/[\p{Cc}\p{Cs}\u2028\u2029\ufffe\uffff]/gu, " ");
 }
 
-/** Columns of zeros and ones as digital lines. Dn keeps bit n where all are named so. */
+/** How many digital lines a capture holds. */
+export const MAX_LINES = 16;
+/** A message lists at most this many names. */
+const MOST_LISTED = 100;
+
+/** A digital line that a file has. */
+export interface OfferedLine {
+  readonly name: string;
+  /** Other names that choose it, such as that of its bus. */
+  readonly aliases?: readonly string[];
+  /** Its level changes. */
+  readonly isActive: boolean;
+}
+
+function listed(lines: readonly OfferedLine[]): string {
+  const names = lines.slice(0, MOST_LISTED).map(({ name }) => printable(name.slice(0, 200)));
+  const more = lines.length - names.length;
+  return names.join(", ") + (more > 0 ? ` and ${more} more` : "");
+}
+
+function linesNamed<T extends OfferedLine>(path: string, lines: readonly T[], wanted: string): T[] {
+  const exact = lines.filter(({ name }) => name === wanted);
+  const found = exact.length > 0 ? exact : lines.filter(({ aliases }) => aliases?.includes(wanted));
+  if (found.length > 0) return found;
+  throw invalid(
+    `${path} has no digital line ${show(wanted)}. ` +
+      (lines.length > 0
+        ? `Give --lines, or { lines }, some of these: ${listed(lines)}.`
+        : "It has none at all, so leave out --lines, or { lines }."),
+  );
+}
+
+/** The lines to read, in the file's order: those that are wanted, else all, else those that change. */
+export function chooseLines<T extends OfferedLine>(
+  path: string,
+  lines: readonly T[],
+  wanted: readonly string[] | undefined,
+): readonly T[] {
+  if (wanted) {
+    const named = new Set(wanted.flatMap((name) => linesNamed(path, lines, name)));
+    if (named.size <= MAX_LINES) return lines.filter((line) => named.has(line));
+    throw invalid(
+      `--lines, or { lines }, chooses ${named.size} lines of ${path}, and a capture holds ` +
+        `${MAX_LINES}. Choose among ${listed([...named])}.`,
+    );
+  }
+  if (lines.length <= MAX_LINES) return lines;
+  const active = lines.filter(({ isActive }) => isActive);
+  if (active.length > 0 && active.length <= MAX_LINES) return active;
+  const offered = active.length > 0 ? active : lines;
+  const [first, second] = offered.map(({ name }) => printable(name.slice(0, 200)));
+  throw new PicoError(
+    "UNSUPPORTED",
+    `${path} has ${offered.length} ${active.length > 0 ? "active" : "idle"} digital lines, and a ` +
+      `capture holds ${MAX_LINES}. Choose some with --lines ${show(`${first},${second}`)}, or ` +
+      `{ lines: [${show(first)}, ${show(second)}] }. They are ${listed(offered)}.`,
+  );
+}
+
+/** Gives each line a bit. Dn keeps bit n where all are named so. */
+export function numberedLines(names: readonly string[]): { name: string; bit: number }[] {
+  const own = names.map((name) => /^D(\d|1[0-5])$/.test(name) ? Number(name.slice(1)) : -1);
+  const keep = own.every((bit, i) => bit > (own[i - 1] ?? -1));
+  return names.map((name, index) => ({ name, bit: keep ? own[index] : index }));
+}
+
+/** Columns of zeros and ones as digital lines. */
 export function packLines(
   axis: Axis,
   columns: readonly { name: string; values: ArrayLike<number> }[],
 ): PackedLines | undefined {
   if (columns.length === 0) return undefined;
-  const own = columns.map(({ name }) => /^D(\d|1[0-5])$/.test(name) ? Number(name.slice(1)) : -1);
-  const keep = own.every((bit, i) => bit > (own[i - 1] ?? -1));
+  const lines = numberedLines(columns.map(({ name }) => name));
   const words = new Uint16Array(axis.length);
-  const lines = columns.map(({ name, values }, index) => {
-    const bit = keep ? own[index] : index;
-    for (let i = 0; i < words.length; i++) if (values[i]) words[i] |= 1 << bit;
-    return { name, bit };
-  });
+  for (const [index, { values }] of columns.entries()) {
+    const mask = 1 << lines[index].bit;
+    for (let i = 0; i < words.length; i++) if (values[i]) words[i] |= mask;
+  }
   return new PackedLines(axis, words, lines);
 }
 

@@ -46,6 +46,11 @@ function utf16Of(head: Uint8Array): string | undefined {
   return undefined;
 }
 
+/** Text has no NUL, except the stray one that PicoLog puts before a line. */
+function isBinary(head: Uint8Array): boolean {
+  return head.some((byte, i) => byte === 0 && head[i - 1] !== LF && head[i - 1] !== CR);
+}
+
 /** The text of a file. */
 export class TextFile {
   readonly path: string;
@@ -71,7 +76,7 @@ export class TextFile {
     this.#utf16 = utf16Of(head.subarray(0, 512));
     this.size = file.size / (this.#utf16 ? 2 : 1);
     this.decode = decoderFor(this.#utf16 ? new Uint8Array() : head);
-    if (!this.#utf16 && head.subarray(0, 512).includes(0)) {
+    if (!this.#utf16 && isBinary(head.subarray(0, 512))) {
       throw badFile(
         file.path,
         "This is no format that can be read. Those are PicoScope's .csv, .txt and .mat, sigrok's " +
@@ -111,6 +116,11 @@ export class TextFile {
       buffer.copyWithin(0, end, held);
       held -= end;
     }
+  }
+
+  /** The line of a block from `start` up to `end`, as text. */
+  line(block: Uint8Array, start: number, end: number): string {
+    return this.decode(block.subarray(block[start] === 0 ? start + 1 : start, end));
   }
 
   /** Every line, as text. */

@@ -1,21 +1,19 @@
-/** Reads the PicoScope application's text exports and its AWG files. */
+/** Reads tables of samples, and AWG files. */
 
 import { show } from "../../check.ts";
-import { type Capture, CaptureData } from "../../signal/capture.ts";
-import { checkFits, fileAxis } from "../../signal/timing.ts";
-import { ValuesWaveform } from "../../signal/waveform.ts";
+import type { Capture } from "../../signal/capture.ts";
+import { checkFits } from "../../signal/timing.ts";
 import { badFile } from "../files.ts";
-import { packLines } from "../names.ts";
+import type { ReadOptions } from "../options.ts";
+import { captureOfTable } from "./capture.ts";
 import { decimalMarkOf, numberOf } from "./cells.ts";
-import { readHeader } from "./header.ts";
+import { checkInterval } from "./given.ts";
+import { type Header, readHeader } from "./header.ts";
 import { lineEnd, type TextFile } from "./lines.ts";
 import { Rows } from "./rows.ts";
 
-/** The unit of a column that holds a digital line. */
-export const LOGIC_UNIT = "logic";
-
-/** How many lines are searched for the header and the decimal mark. */
-const HEAD_LINES = 300;
+/** How many lines are searched for the header. */
+const HEAD_LINES = 1000;
 
 /** Whether the last line has fewer decimals at its end than the application's 8 of those before. */
 function endsShort(tail: string): boolean {
@@ -25,67 +23,58 @@ function endsShort(tail: string): boolean {
     !whole.test(last);
 }
 
-function isLogic(values: Float64Array): boolean {
-  return values.every((value) => value === 0 || value === 1);
+/** Reads the header from a file's first block, and tells where in that the rows begin. */
+function headerIn(text: TextFile, block: Uint8Array, options: ReadOptions) {
+  const starts = [0];
+  const lines = [];
+  while (lines.length < HEAD_LINES && starts.at(-1)! < block.length) {
+    const [end, next] = lineEnd(block, starts.at(-1)!);
+    lines.push(text.line(block, starts.at(-1)!, end));
+    starts.push(next);
+  }
+  const header = readHeader(text.path, lines, options);
+  return { header, start: starts[header.lines] };
 }
 
-/** Reads a table of times and samples. */
-export function readTable(text: TextFile, _options: import("../options.ts").ReadOptions): Capture {
-  let table: { header: ReturnType<typeof readHeader>; rows: Rows } | undefined;
+/** Reads a table of samples. */
+export function readTable(text: TextFile, options: ReadOptions): Capture {
+  const { path } = text;
+  let reading: { header: Header; rows: Rows } | undefined;
   let tail = "";
   for (const block of text.blocks()) {
-    let start = 0;
-    if (!table) {
-      const starts = [0];
-      const lines = [];
-      while (lines.length < HEAD_LINES && starts.at(-1)! < block.length) {
-        const [end, next] = lineEnd(block, starts.at(-1)!);
-        lines.push(text.decode(block.subarray(starts.at(-1), end)));
-        starts.push(next);
-      }
-      const header = readHeader(text.path, lines);
-      table = { header, rows: new Rows(text, header) };
-      start = starts[header.lines];
+    if (reading) reading.rows.add(block, 0);
+    else {
+      const { header, start } = headerIn(text, block, options);
+      reading = { header, rows: new Rows(text, header) };
+      reading.rows.add(block, start);
     }
-    table.rows.add(block, start);
     tail = text.decode(block.subarray(-2048));
   }
-  const [times, ...arrays] = table?.rows.columns ?? [];
-  if (!times?.length) {
-    throw badFile(text.path, table ? "It has headings but no samples." : "It is empty.");
-  }
-  checkFits(text.path, times.length * arrays.length, "Split it.");
+  if (!reading) throw badFile(path, "It is empty.");
+  const table = reading.rows.finish();
+  if (table.length === 0) throw badFile(path, "It has headings but no samples.");
   if (!text.hasLastLineEnd && endsShort(tail)) {
     throw badFile(
-      text.path,
+      path,
       "Its last line stops within a number, so the file was cut there. Remove that line.",
     );
   }
-  const timing = fileAxis(times, table!.header.rounding);
-  const listsChanges = !timing.nearlyEven && arrays.every(isLogic);
-  const axis = { ...timing, held: listsChanges };
-  const columns = arrays.map((values, i) => ({
-    ...table!.header.columns[i + 1],
-    values,
-    overRange: table!.rows.overRange[i + 1],
-  })).filter(({ optional, values }) => !optional || !values.every(Number.isNaN));
-  const lines = columns
-    .filter(({ unit, values }) => unit === LOGIC_UNIT && isLogic(values))
-    .slice(0, 16);
-  const waveforms = columns.filter((column) => !lines.includes(column))
-    .map(({ name, unit, values, overRange }) =>
-      new ValuesWaveform(axis, name, unit, values, overRange)
-    );
-  return new CaptureData(axis, waveforms, packLines(axis, lines));
+  const capture = captureOfTable(path, reading.header, table, options);
+  checkInterval(path, options, capture);
+  return capture;
+}
+
+/** The one cell of a line, without its quotes and the separators after it. */
+function onlyCell(line: string): string {
+  let end = line.length;
+  while (end > 0 && /[\s;,]/.test(line[end - 1])) end--;
+  return line.slice(0, end).trim().replace(/^"(.*)"$/, "$1").trim();
 }
 
 /** Reads one value a line. Words before the first are a heading. */
 export function readAwg(text: TextFile): Float32Array {
   checkFits(text.path, Math.floor(text.size), "An AWG file needs at most 32768 lines.");
-  const cells = Array.from(
-    text.lines(),
-    (line) => line.replace(/[\s;,]+$/, "").trim().replace(/^"(.*)"$/, "$1").trim(),
-  );
+  const cells = Array.from(text.lines(), onlyCell);
   const mark = decimalMarkOf([cells]) ?? ".";
   const values: number[] = [];
   for (const [line, cell] of cells.entries()) {

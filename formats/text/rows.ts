@@ -4,9 +4,45 @@ import { show } from "../../check.ts";
 import { checkFits } from "../../signal/timing.ts";
 import { newArray } from "../../wasm/memory/pages.ts";
 import { badFile } from "../files.ts";
-import { cellsOf, markOf, numberOf } from "./cells.ts";
-import type { Header } from "./header.ts";
+import {
+  cellsOf,
+  isComment,
+  isErrorCell,
+  looseNumberOf,
+  type Mark,
+  markOf,
+  numberOf,
+} from "./cells.ts";
+import { type ClockTime, clockTimeOf, secondsBetween } from "./clock.ts";
+import type { Channel, Header } from "./header.ts";
 import { lineEnd, type TextFile } from "./lines.ts";
+
+/** A channel with its samples. */
+export interface Column extends Channel {
+  readonly values: Float64Array;
+  readonly overRange: boolean;
+}
+
+/** All rows of a table. */
+export interface Table {
+  readonly length: number;
+  /** The cells of the time column, if there is one. */
+  readonly times: Float64Array | undefined;
+  readonly columns: readonly Column[];
+  /** The first row's time, if the times are those of a clock. */
+  readonly firstClock: ClockTime | undefined;
+}
+
+/** A cell that each row has. */
+type Field = Pick<Channel, "name" | "place" | "exponent"> & Partial<Pick<Channel, "port">>;
+
+/** A column that began empty. Its first entry tells whether it has samples or remarks. */
+interface LateColumn {
+  readonly channel: Channel;
+  readonly rows: number[];
+  readonly values: number[];
+  hasRemarks: boolean;
+}
 
 /** The powers of ten that a double holds exactly. */
 const POWERS = Float64Array.from({ length: 23 }, (_, i) => Number(`1e${i}`));
@@ -14,33 +50,63 @@ const [LF, CR, SPACE, PLUS, MINUS, ZERO, E] = [10, 13, 32, 43, 45, 48, 101];
 
 /** The columns of a table, as its rows are added. */
 export class Rows {
-  /** Whether each column has a cell that is over range. */
-  readonly overRange: boolean[];
   readonly #text: TextFile;
   readonly #header: Header;
+  /** The time, if a column has it, then the channels that each row has. */
+  readonly #fields: readonly Field[];
+  readonly #late: readonly LateColumn[];
+  readonly #timed: boolean;
   readonly #exponents: Int32Array;
-  /** Whether a row has the time and the channels, in that order, and nothing else. */
+  /** Whether the fields are numbers that stand side by side, in their order. */
   readonly #plain: boolean;
+  /** The places of the columns that have a cell that is over range. */
+  readonly #overRange = new Set<number>();
   #columns: Float64Array[];
   #rows = 0;
-  #mark: Header["mark"];
+  #mark: Mark | undefined;
+  #firstClock: ClockTime | undefined;
+  #firstDate: string | undefined;
   /** The lines that were no rows. */
   #others: number;
   #bytes = 0;
 
   constructor(text: TextFile, header: Header) {
+    const { time: { column, exponent, kind }, channels } = header;
+    const time = column ? [{ name: column.name || "Time", place: column.place, exponent }] : [];
+    const fields = [...time, ...channels.filter(({ optional }) => !optional)];
     this.#text = text;
     this.#header = header;
+    this.#fields = fields;
+    this.#late = channels.filter(({ optional }) => optional)
+      .map((channel) => ({ channel, rows: [], values: [], hasRemarks: false }));
+    this.#timed = column !== undefined;
     this.#others = header.lines;
     this.#mark = header.mark;
-    this.#plain = header.columns.length === header.width && header.columns[0].place === 0;
-    this.#exponents = Int32Array.from(header.columns, ({ exponent }) => exponent);
-    this.#columns = header.columns.map(() => new Float64Array(1024));
-    this.overRange = header.columns.map(() => false);
+    this.#plain = kind !== "clock" && fields.every(({ place }, i) => place === fields[0].place + i);
+    this.#exponents = Int32Array.from(fields, ({ exponent }) => exponent);
+    this.#columns = fields.map(() => new Float64Array(1024));
   }
 
-  get columns(): Float64Array[] {
-    return this.#columns.map((column) => column.subarray(0, this.#rows));
+  /** The table, once all lines have been added. */
+  finish(): Table {
+    const length = this.#rows;
+    const late = this.#late.filter(({ rows }) => rows.length > 0);
+    const count = this.#fields.length - Number(this.#timed) + late.length;
+    checkFits(this.#text.path, length * count, "Split it.");
+    const arrays = new Map<number, Float64Array>(
+      this.#fields.map(({ place }, i) => [place, this.#columns[i].subarray(0, length)]),
+    );
+    for (const { channel, rows, values } of late) {
+      const all = new Float64Array(length).fill(NaN);
+      rows.forEach((row, i) => all[row] = values[i]);
+      arrays.set(channel.place, all);
+    }
+    const columns = this.#header.channels.flatMap((channel) => {
+      const values = arrays.get(channel.place);
+      return values ? [{ ...channel, values, overRange: this.#overRange.has(channel.place) }] : [];
+    });
+    const times = this.#timed ? arrays.get(this.#fields[0].place) : undefined;
+    return { length, times, columns, firstClock: this.#firstClock };
   }
 
   /** Adds the lines of a block from `start` on. */
@@ -51,7 +117,7 @@ export class Rows {
       if (stopped > at) at = stopped;
       else {
         const [end, next] = lineEnd(block, at);
-        this.#addAny(this.#text.decode(block.subarray(at, end)));
+        this.#addAny(this.#text.line(block, at, end));
         at = next;
       }
     }
@@ -60,7 +126,7 @@ export class Rows {
 
   /** Makes room for what the rest of the file is likely to hold. */
   #grow(bytes: number): void {
-    const channels = this.#columns.length - 1;
+    const channels = Math.max(1, this.#columns.length - Number(this.#timed));
     const likely = Math.ceil(this.#rows * this.#text.size / bytes);
     // The estimate is too high where the first rows are the shortest, so it gets some slack.
     checkFits(
@@ -84,14 +150,16 @@ export class Rows {
     const mark = this.#mark && this.#mark !== this.#header.separator
       ? this.#mark.charCodeAt(0)
       : -1;
+    const [margin, timed] = [this.#fields[0].place, this.#timed];
     let row = this.#rows;
     rows: for (; at < block.length && row < times.length; row++) {
       let p = at;
+      for (let i = 0; i < margin; i++) if (block[p++] !== separator) break rows;
       for (let column = 0; column <= last; column++) {
         let char = block[p++];
-        if (char === SPACE) char = block[p++];
+        while (char === SPACE) char = block[p++];
         const negative = char === MINUS;
-        if (negative) char = block[p++];
+        if (negative || char === PLUS) char = block[p++];
         // Two small integers are quicker to build than one double.
         let [whole, fraction, decimals] = [0, 0, 0];
         const first = p;
@@ -120,72 +188,115 @@ export class Rows {
         }
         // Within these bounds one division or product gives the nearest double.
         if (digits === 0 || digits > 9 || value > 2 ** 53 || power < -22 || power > 22) break rows;
-        if (column < last ? char !== separator : char !== LF && char !== CR) break rows;
-        if (char === CR && block[p] === LF) p++;
+        if (column === last) {
+          while (char === separator || char === SPACE) char = block[p++];
+          if (char !== LF && char !== CR) break rows;
+          if (char === CR && block[p] === LF) p++;
+        } else if (char !== separator) break rows;
         value = power < 0 ? value / POWERS[-power] : value * POWERS[power];
         columns[column][row] = negative ? -value : value;
       }
-      if (row > 0 && times[row] < times[row - 1]) break;
+      if (timed && row > 0 && times[row] < times[row - 1]) break;
       at = p;
     }
     this.#rows = row;
     return at;
   }
 
+  #fail(problem: string): Error {
+    return badFile(this.#text.path, `Line ${this.#others + this.#rows + 1} ${problem}`);
+  }
+
   /** Adds a row in any form that a spreadsheet gives it, or says what is wrong with it. */
   #addAny(line: string): void {
-    const { separator, width, columns } = this.#header;
+    const { separator, width, channels, time } = this.#header;
+    const fields = this.#fields;
     const cells = cellsOf(line, separator);
-    if (!columns.some(({ place }) => cells[place]) || line.startsWith("#")) {
-      return void this.#others++;
+    const isFilled = ({ place }: Field) => cells[place];
+    if (!(fields.some(isFilled) || channels.some(isFilled)) || isComment(cells, line)) {
+      this.#others++;
+      return;
     }
-    const row = this.#rows;
-    const fail = (problem: string) =>
-      badFile(this.#text.path, `Line ${this.#others + row + 1} ${problem}`);
-    this.#mark ??= columns.map(({ place }) => markOf(cells[place] ?? "")).find(Boolean);
-    const unsure = this.#mark
-      ? undefined
-      : columns.map(({ place }) => cells[place]).find((cell) => /\d[.,]\d/.test(cell));
-    if (unsure) {
-      throw fail(
-        `has ${
-          show(unsure)
-        }, whose mark could be a decimal one or one between thousands. Save it without the latter.`,
-      );
-    }
-    const mark = this.#mark ?? ".";
-    const values = columns.map(({ name, exponent, place }, i) => {
-      const cell = cells[place] ?? "";
-      const value = numberOf(cell, mark, exponent);
-      if (value !== undefined && (i > 0 || Number.isFinite(value))) return value;
-      const other = numberOf(cell, mark === "." ? "," : ".", exponent);
-      throw fail(
-        `has ${show(cell)} under ${show(name)}, ` +
-          (Number.isFinite(other)
-            ? `but other numbers have "${mark}" as their decimal mark. Use one mark, and none between thousands.`
-            : i > 0 && /^-?[?#]/.test(cell)
-            ? "which is how a spreadsheet spoils an over-range ∞. Save it as UTF-8, or write Infinity there."
-            : "which is no number. Correct it, or remove the line."),
-      );
-    });
+    this.#mark ??= this.#markIn(cells);
+    const values = fields.map((field, i) =>
+      i === 0 && time.kind === "clock" ? this.#clockIn(cells) : this.#numberIn(cells, field)
+    );
     if (
-      columns.some(({ place, optional }) => !optional && place >= cells.length) ||
-      cells.slice(width).some(Boolean)
+      fields.some(({ place }) => place >= cells.length) || cells.findLastIndex(Boolean) >= width
     ) {
-      throw fail(
-        `has ${cells.length} cells, but there are ${width} headings. Correct it, or remove ` +
+      throw this.#fail(
+        `has ${cells.length} cells, but the table has ${width} columns. Correct it, or remove ` +
           "it if the file was cut there.",
       );
     }
-    if (values[0] < this.#columns[0][row - 1]) {
-      throw fail(
+    if (this.#timed && values[0] < this.#columns[0][this.#rows - 1]) {
+      throw this.#fail(
         "goes back in time. Sort the rows by time, or put each capture in a file of its own.",
       );
     }
-    values.forEach((value, i) => {
-      this.#columns[i][row] = value;
-      this.overRange[i] ||= Math.abs(value) === Infinity;
-    });
+    for (const late of this.#late) this.#addLate(late, cells);
+    values.forEach((value, i) => this.#columns[i][this.#rows] = value);
     this.#rows++;
+  }
+
+  #addLate(late: LateColumn, cells: readonly string[]): void {
+    const cell = cells[late.channel.place];
+    if (!cell || late.hasRemarks) return;
+    const isWords = looseNumberOf(cell) === undefined && !isErrorCell(cell);
+    late.hasRemarks = isWords && late.rows.length === 0;
+    if (late.hasRemarks) return;
+    late.values.push(this.#numberIn(cells, late.channel));
+    late.rows.push(this.#rows);
+  }
+
+  /** The decimal mark that a row shows, if it does. */
+  #markIn(cells: readonly string[]): Mark | undefined {
+    return [...this.#fields, ...this.#header.channels]
+      .map(({ place }) => markOf(cells[place] ?? "")).find(Boolean);
+  }
+
+  #numberIn(cells: readonly string[], field: Field): number {
+    const { name, place, exponent, port } = field;
+    const cell = cells[place] ?? "";
+    const isTime = this.#timed && field === this.#fields[0];
+    if (!this.#mark && /\d[.,]\d/.test(cell) && looseNumberOf(cell) !== undefined) {
+      throw this.#fail(
+        `has ${show(cell)}, whose mark could be a decimal one or one between thousands. ` +
+          "Save it without the latter.",
+      );
+    }
+    const mark = this.#mark ?? ".";
+    const isHex = port && /^0x[\da-f]{1,4}$/i.test(cell);
+    const value = isHex ? Number(cell) : numberOf(cell, mark, exponent);
+    if (value !== undefined && (!isTime || Number.isFinite(value))) {
+      if (Math.abs(value) === Infinity) this.#overRange.add(place);
+      return value;
+    }
+    const why = Number.isFinite(numberOf(cell, mark === "." ? "," : ".", exponent))
+      ? `but other numbers have "${mark}" as their decimal mark. Use one mark, and none between thousands.`
+      : !isTime && /^-?(\?|#NAME\?)/.test(cell)
+      ? "which is how a spreadsheet spoils an over-range ∞. Save it as UTF-8, or write Infinity there."
+      : isErrorCell(cell)
+      ? "which is a spreadsheet's error. Correct it, or remove the line."
+      : "which is no number. Correct it, or remove the line.";
+    throw this.#fail(`has ${show(cell)} under ${show(name)}, ${why}`);
+  }
+
+  /** The seconds since the first row. */
+  #clockIn(cells: readonly string[]): number {
+    const { name, place } = this.#fields[0];
+    const cell = cells[place] ?? "";
+    const date = cells[this.#header.datePlace ?? -1];
+    const time = (date && clockTimeOf(`${date} ${cell}`)) || clockTimeOf(cell);
+    this.#firstClock ??= time;
+    this.#firstDate ??= date;
+    const seconds = time && secondsBetween(this.#firstClock!, time);
+    const isOtherDay = !time?.hasDate && date !== this.#firstDate;
+    if (seconds !== undefined && !isOtherDay) return seconds;
+    throw this.#fail(
+      `has the time ${show(date ? `${date} ${cell}` : cell)} under ${show(name)}, which cannot ` +
+        "be read beyond doubt. Write all times alike, as 2025-12-31T23:59:59Z, as 23:59:59 or " +
+        "in seconds.",
+    );
   }
 }

@@ -2,11 +2,12 @@
 
 import type { Capture } from "../../signal/capture.ts";
 import { wordReader } from "../../signal/digital.ts";
-import { spansOf } from "../../signal/timing.ts";
+import { spansOf, Timed } from "../../signal/timing.ts";
 import { hasCounts, rawStatistics, valueReader, type Waveform } from "../../signal/waveform.ts";
 import { utf8 } from "../files.ts";
 import { printable } from "../names.ts";
-import { LOGIC_UNIT } from "./read.ts";
+import { HELD_TIME } from "./headings.ts";
+import { LITERAL, LOGIC_UNIT, valueUnitOf } from "./units.ts";
 
 const PREFIXES = ["", "m", "u", "n", "p"];
 /** The most bytes of a cell: a double's shortest form is no longer. */
@@ -19,6 +20,13 @@ function heading(name: string): string {
     ";'",
   );
   return /[",;|]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+/** A unit as it must be written to be read back the same: "mV" would come back as "V". */
+function unitText(unit: string): string {
+  if (unit === "") return "?";
+  const isPlain = valueUnitOf(unit).unit === unit && unit !== LOGIC_UNIT && !/[()[\]]/.test(unit);
+  return isPlain ? unit : LITERAL + unit;
 }
 
 /** How many steps of 1000 make the interval exact in 8 decimals, or give it 8 digits. */
@@ -64,11 +72,10 @@ export function* writeCsv(capture: Capture<unknown>): Generator<Uint8Array> {
   const lines = digital?.lines ?? [];
   const [time, ...steps] = [timeSteps(capture), ...waveforms.map(valueSteps)];
   const names = waveforms.map(({ name }) => /^[A-H]$/.test(name) ? `Channel ${name}` : name);
-  const units = waveforms.map(({ unit }, i) =>
-    PREFIXES[steps[i]] + (unit.replace(/[()[\]]/g, "") || "?")
-  );
+  const units = waveforms.map(({ unit }, i) => PREFIXES[steps[i]] + unitText(unit));
+  const holds = Timed.axisOf(capture).held && waveforms.length > 0;
   const header = [
-    ["Time", ...names, ...lines.map(({ name }) => name)],
+    [holds ? HELD_TIME : "Time", ...names, ...lines.map(({ name }) => name)],
     [`${PREFIXES[time]}s`, ...units, ...lines.map(() => LOGIC_UNIT)].map((unit) => `(${unit})`),
   ];
   yield utf8(`${header.map((row) => row.map(heading).join(",")).join("\n")}\n\n`);

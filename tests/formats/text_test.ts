@@ -145,7 +145,7 @@ Deno.test("what is wrong or ambiguous is named, with its line", async () => {
       [`Time (ms),A (V)\n${[0, 1, 2].map((time) => `${time},0.80000000\n`).join("")}3,0.`, "cut"],
       ["hello, world", "no table"],
       [Uint8Array.of(1, 0, 2, 3, 9, 0, 0, 0, 0, 200), "no format"],
-      ["MATLAB 5.0 MAT-file", "-v4"],
+      ["MATLAB 5.0 MAT-file", "cut short"],
     ]
   ) await fails(read(content), "BAD_FILE", ...texts);
   await fails(read(Uint8Array.of(31, 139, 8, 0), "scope.psdata"), "BAD_FILE", ".psdata", "CSV");

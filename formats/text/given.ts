@@ -1,0 +1,53 @@
+/** The options that supply what a text file does not say. They never overrule what it does say. */
+
+import { show } from "../../check.ts";
+import { invalid } from "../../errors.ts";
+import type { Timing } from "../../signal/timing.ts";
+import { si } from "../../units.ts";
+import type { ReadOptions } from "../options.ts";
+import { secondsIn, type TimeUnit, timeUnitOf } from "./units.ts";
+
+/** The way out for times without a unit. */
+export const GIVE_TIME_UNIT = 'Give the unit as --time-unit s, or { timeUnit: "s" }.';
+/** The way out for samples without times. */
+export const GIVE_INTERVAL =
+  "Give the time between samples as --interval 1us, or { interval: 1e-6 }.";
+
+/** An interval agrees with a file's if it is within this share of it. */
+const SAME_INTERVAL = 1e-3;
+
+/** The unit of time that the options give, if they do. */
+export function givenTimeUnit({ timeUnit }: ReadOptions): TimeUnit | undefined {
+  if (timeUnit === undefined) return undefined;
+  const unit = timeUnitOf(timeUnit);
+  if (unit) return unit;
+  throw invalid(
+    `--time-unit, or timeUnit, must be a unit such as s, ms, us or ns, but is ${show(timeUnit)}.`,
+  );
+}
+
+/** Refuses a unit of time other than the file's own, which is so many `seconds`. */
+export function checkTimeUnit(
+  path: string,
+  options: ReadOptions,
+  seconds: number,
+  fact: string,
+): void {
+  const given = givenTimeUnit(options);
+  if (!given || Math.abs(secondsIn(given) / seconds - 1) < 1e-9) return;
+  throw invalid(
+    `${path} ${fact}, so the unit ${show(options.timeUnit)} contradicts it. ` +
+      "Leave out --time-unit, or timeUnit.",
+  );
+}
+
+/** Refuses an interval other than that of the times that were read. */
+export function checkInterval(path: string, { interval }: ReadOptions, timing: Timing): void {
+  const { even, sampleInterval } = timing;
+  if (interval === undefined) return;
+  if (even && Math.abs(interval / sampleInterval - 1) <= SAME_INTERVAL) return;
+  throw invalid(
+    `${path} has times of its own, ${even ? si(sampleInterval, "s") : "unevenly far"} apart, so ` +
+      `the interval of ${si(interval, "s")} contradicts it. Leave out --interval, or interval.`,
+  );
+}

@@ -1,0 +1,186 @@
+/** Finds the parts of a table among its first lines: the separator, settings, headings and rows. */
+
+import { badFile } from "../files.ts";
+import { cellsOf, isComment, isErrorCell, looseNumberOf } from "./cells.ts";
+import { hasDate, looksLikeClock } from "./clock.ts";
+import { headsAxis, namesTime, rejoined, unitAlone } from "./headings.ts";
+import { keyOf, type Setting, settingsOf, valuesOf } from "./settings.ts";
+
+type Cells = readonly string[];
+
+/** The parts of a table. Settings that stood beside the samples are blanked out of all cells. */
+export interface Layout {
+  readonly separator: string;
+  /** How many lines come before the rows. */
+  readonly lines: number;
+  /** The last line of the headings, or none. */
+  readonly headings: Cells;
+  /** The line above that, which has the names if the last has only units. */
+  readonly above: Cells;
+  readonly settings: readonly Setting[];
+  /** The first rows. */
+  readonly rows: readonly Cells[];
+}
+
+/** In the order in which they win a tie. */
+const SEPARATORS = ["\t", ";", "|", ",", " "];
+const MAX_COLUMNS = 256;
+/** How many lines choose the separator, and how many rows show what the columns hold. */
+const [VOTING_LINES, FIRST_ROWS] = [40, 300];
+/** Fewer lines of numbers than this, above the headings, are a part of the title. */
+const FEWEST_ROWS = 3;
+/** Settings beside the samples take a key, a value, and a unit or a margin. */
+const SIDE_WIDTH = 3;
+
+/** Whether a cell holds a sample or a time. */
+export function isValue(cell: string | undefined): boolean {
+  if (!cell) return false;
+  return looseNumberOf(cell) !== undefined || /^0x[\da-f]{1,8}$/i.test(cell) ||
+    looksLikeClock(cell);
+}
+
+/** How well a separator splits a line into numbers. Words also split at spaces, so those get less. */
+function fitOf(line: string, separator: string): number {
+  const cells = cellsOf(line, separator);
+  if (cells.length > 2 * MAX_COLUMNS) return 1;
+  if (isComment(cells, line)) return 0;
+  const isWhole = (cell: string) => !looksLikeClock(cell) || !/[\t;|]|,.*[,.]|\..*,/.test(cell);
+  const values = cells.filter((cell) => isValue(cell) && isWhole(cell)).length;
+  const words = cells.filter(Boolean).length - values;
+  const least = separator !== " " && cells.length > 1 && (values > 0 || headsAxis(cells)) ? 0.5 : 0;
+  return Math.max(values - words, 0) + least;
+}
+
+function separatorOf(lines: readonly string[]): string {
+  const last = lines.filter((line) => line.trim()).slice(-VOTING_LINES);
+  const fits = SEPARATORS.map((by) => last.reduce((sum, line) => sum + fitOf(line, by), 0));
+  return SEPARATORS[fits.indexOf(Math.max(...fits))];
+}
+
+/** Takes out the settings that stand in columns of their own, beside the samples. */
+function takeSideSettings(rows: string[][]): Setting[] {
+  const last = rows.findLast((cells) => cells.filter(isValue).length > 1) ?? [];
+  const sides = [...last.keys()].filter((place) =>
+    !isValue(last[place]) && isValue(last[place + SIDE_WIDTH]) &&
+    rows.some((cells) => isValue(cells[place + SIDE_WIDTH]) && keyOf(cells[place]))
+  );
+  return sides.flatMap((place) =>
+    rows.flatMap((cells) => {
+      const [setting] = settingsOf(cells.slice(place, place + SIDE_WIDTH));
+      cells.fill("", place, place + SIDE_WIDTH);
+      return setting ? [{ ...setting, place, values: setting.values.filter(Boolean) }] : [];
+    })
+  );
+}
+
+/** Whether a line heads the times. "Time,10:30" and "Length (s),5" are settings. */
+function isHeading(cells: Cells): boolean {
+  if (!headsAxis(cells) || cells.some((cell) => hasDate(cell) || looksLikeClock(cell))) {
+    return false;
+  }
+  const [first, ...others] = cells.filter(Boolean);
+  return !others.every(isValue) || namesTime(first.split(/ ?[([]/)[0]);
+}
+
+/** The first line of samples, or the number of lines if there is none. */
+function firstRowOf(rows: readonly Cells[]): number {
+  const numeric = [...rows.keys()].filter((line) => rows[line].some(isValue));
+  const place = Math.min(...numeric.slice(-FEWEST_ROWS).map((i) => rows[i].findIndex(isValue)));
+  const likely = numeric.filter((line) => {
+    const cells = rows[line];
+    const isAlone = place > 0 && cells.filter(isValue).length < 2;
+    return cells.filter(Boolean).every(isValue) || (isValue(cells[place]) && !isAlone);
+  });
+  const searched = rows.slice(0, likely[FEWEST_ROWS - 1]);
+  const heading = searched.findIndex(isHeading);
+  return likely.find((line) => line > heading) ?? rows.length;
+}
+
+/** Whether a line has nothing but units over the columns of numbers. */
+export function hasOnlyUnits(cells: Cells, places: readonly number[]): boolean {
+  const filled = places.map((place) => cells[place]).filter(Boolean);
+  return filled.length > 0 && filled.every((cell) => unitAlone(cell) !== undefined);
+}
+
+/** The places at which some row has a number. */
+export function placesOf(rows: readonly Cells[]): number[] {
+  const width = Math.max(0, ...rows.map((cells) => cells.length));
+  return Array.from({ length: width }, (_, place) => place)
+    .filter((place) => rows.some((cells) => isValue(cells[place])));
+}
+
+/** The last line of the headings, among those that are not empty above the first row. */
+function headingLineOf(
+  rows: readonly Cells[],
+  above: readonly number[],
+  places: readonly number[],
+): number | undefined {
+  const found = above.findLastIndex((line) => isHeading(rows[line]));
+  if (found >= 0) {
+    const next = above[found + 1];
+    return next !== undefined && hasOnlyUnits(rows[next], places) ? next : above[found];
+  }
+  const nearest = above.findLast((line) => !rows[line].some(isErrorCell));
+  if (nearest === undefined || places.length === 0) return undefined;
+  const cells = rows[nearest];
+  const named = places.length > 1 && !cells[places[0]] ? places.slice(1) : places;
+  const isSetting = keyOf(cells[0]) !== undefined && keyOf(cells[0]) !== "source";
+  const isNames = named.every((place) => cells[place]) && !named.every((at) => isValue(cells[at]));
+  return isNames && !isSetting && !isValue(cells[places.at(-1)!]) ? nearest : undefined;
+}
+
+/** Finds the parts of a table in a file's first lines. */
+export function layoutOf(path: string, lines: readonly string[]): Layout {
+  if (!lines.some((line) => line.trim())) throw badFile(path, "It is empty.");
+  const separator = separatorOf(lines);
+  const split = lines.map((line) => cellsOf(line, separator));
+  const comments = split.map((cells, line) => isComment(cells, lines[line]));
+  const wide = split.findIndex((cells, line) =>
+    !comments[line] && cells.findLastIndex(Boolean) >= MAX_COLUMNS && cells.some(isValue)
+  );
+  if (wide >= 0) throw badFile(path, `Line ${wide + 1} has more than ${MAX_COLUMNS} columns.`);
+  const body = split.map((cells, line) => comments[line] ? [] : cells.slice(0, MAX_COLUMNS + 1));
+  const side = takeSideSettings(body);
+  let first = firstRowOf(body);
+
+  // Headings may be written as a comment, as NumPy does.
+  const top = body.slice(0, first + 1).map((cells, line) => {
+    const bare = comments[line] ? cellsOf(lines[line].replace(/^[#%;/]+/, ""), separator) : cells;
+    return bare.slice(0, MAX_COLUMNS + 1);
+  });
+  const settings = [...top.slice(0, first).flatMap(settingsOf), ...side];
+  // sigrok lists its channels, whose names may be numbers.
+  const isListed = first < lines.length &&
+    top[first].join() === valuesOf(settings, "channels").join();
+  if (isListed) first++;
+  const rows = body.slice(first, first + FIRST_ROWS).filter((cells) => cells.some(Boolean));
+  const places = placesOf(rows);
+  const width = Math.max(0, ...rows.map((cells) => cells.findLastIndex(Boolean) + 1));
+  const joined = top.slice(0, first).map((cells) =>
+    cells.length > width ? rejoined(cells, separator) : cells
+  );
+  const filled = [...joined.keys()].filter((line) =>
+    joined[line].some(Boolean) &&
+    (!comments[line] || (joined[line].length === width && !/[:=]/.test(lines[line])))
+  );
+  const written = filled.filter((line) => !comments[line]);
+  const heading = isListed ? first - 1 : (
+    headingLineOf(joined, written, places) ?? filled.findLast((line) => isHeading(joined[line]))
+  );
+  if (heading === undefined && rows.length === 0) {
+    throw badFile(
+      path,
+      "It has no table of times and samples. In PicoScope, save the waveform as CSV or text.",
+    );
+  }
+  // A row that is spoilt must be reported, and not be taken for a title.
+  const spoilt = written.find((line) => joined[line].some(isErrorCell));
+  return {
+    separator,
+    lines: heading === undefined ? spoilt ?? first : heading + 1,
+    headings: joined[heading ?? -1] ?? [],
+    above: joined[written.findLast((line) => line < (heading ?? 0)) ?? -1] ?? [],
+    settings,
+    rows,
+  };
+}
