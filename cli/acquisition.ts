@@ -4,10 +4,10 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import { show } from "../check.ts";
 import { invalid } from "../errors.ts";
 import type { GeneratorSettings } from "../scope/generator/types.ts";
-import type { ChannelSettings, InputSettings } from "../scope/settings.ts";
+import type { AutoRanged, ChannelSettings, InputSettings } from "../scope/settings.ts";
 import type { Downsampling } from "../signal/downsample.ts";
 import type { Trigger } from "../scope/trigger/types.ts";
-import type { SimulatedScope } from "../sim/options.ts";
+import type { Bench } from "./device.ts";
 import {
   amount,
   count,
@@ -25,12 +25,19 @@ import {
 } from "./quantities.ts";
 import { parseCondition, sourceOf, TRIGGER_HELP } from "./trigger.ts";
 
-/** The values of those options. */
-export interface AcquisitionFlags {
-  readonly channel?: [string, ChannelSettings][];
+/** One --channel. Only --auto-setup lets the range be left out. */
+export type ChannelFlag = Omit<ChannelSettings, "range"> & { readonly range?: number | "auto" };
+
+/** The values of the options of the inputs. */
+export interface ChannelFlags {
+  readonly channel?: [string, ChannelFlag][];
   readonly digital?: InputSettings["digital"][];
   /** From --interval or --rate. */
   readonly interval?: number;
+}
+
+/** The values of all those options. */
+export interface AcquisitionFlags extends ChannelFlags {
   /** A number of samples, or a share of them all. */
   readonly preTrigger?: number | { readonly share: number };
   readonly samples?: number;
@@ -44,6 +51,8 @@ export interface AcquisitionFlags {
   readonly generate?: GeneratorSettings;
 }
 
+const DEFAULT_RANGE = 5;
+
 /** What a part after a channel's range sets, and its text. */
 function channelPart(part: string): [key: string, text: string] {
   if (/^(AC|DC)$/i.test(part)) return ["coupling", part.toUpperCase()];
@@ -55,12 +64,10 @@ function channelPart(part: string): [key: string, text: string] {
   );
 }
 
-/** Parses `A:2V` or `A:20A`, which may go on with `:AC`, `:x10`, `:offset=1V` and `:unit=A`. */
-function parseChannel(text: string): [string, ChannelSettings] {
+/** Parses `A:2V`, `A:auto` or `A:20A`, which may go on with `:AC`, `:x10`, `:offset=1V` and `:unit=A`. */
+function parseChannel(text: string): [string, ChannelFlag] {
   const [name, range, ...rest] = text.split(":");
-  if (range === undefined) {
-    throw new InvalidArgumentError("Give the channel and its range, such as A:2V.");
-  }
+  if (range === undefined) return [name.toUpperCase(), {}];
   const parts = new Map<string, string>();
   for (const [key, value] of rest.map(channelPart)) {
     if ((parts.get(key) ?? value) !== value) {
@@ -70,7 +77,7 @@ function parseChannel(text: string): [string, ChannelSettings] {
   }
   const { coupling, probe, offset, unit = unitIn(range) ?? "V" } = Object.fromEntries(parts);
   return [name.toUpperCase(), {
-    range: amount(range, unit),
+    range: /^auto$/i.test(range) ? "auto" : amount(range, unit),
     ...coupling && { coupling: coupling === "AC" ? "AC" : "DC" },
     ...probe && { probe: plain(probe) },
     ...offset !== undefined && { offset: level(offset, unit) },
@@ -138,20 +145,18 @@ function parseGenerate(text: string): GeneratorSettings {
   throw new InvalidArgumentError("Give it as sine:1kHz:2Vpp:0V, noise:2Vpp:0V or dc:1V.");
 }
 
-/** Adds the options of the inputs alone to a command. */
-export function inputOptions(command: Command): Command {
+/**
+ * Adds --channel, and --interval or --rate, to a command. `defaultInterval` is only what --help
+ * says, such as "1us": the flag is undefined unless it is given.
+ */
+export function channelOptions(command: Command, defaultInterval: string): Command {
   return command.optionsGroup("Inputs:")
     .option(
       "--channel <spec>",
-      "A:2V, B:20V:AC:x10:offset=1V, or in another unit: B:20A:x10 (default: A:5V)",
+      "A:2V, A:auto, B:20V:AC:x10:offset=1V, or in another unit: B:20A:x10 (default: A:5V)",
       each(parseChannel),
     )
-    .option(
-      "--digital <spec>",
-      "the threshold of both ports, 1.5V, or of one, port0:1.5V",
-      each(parseDigital),
-    )
-    .option("--interval <time>", "time between samples (default: 1us)", interval)
+    .option("--interval <time>", `time between samples (default: ${defaultInterval})`, interval)
     .addOption(
       new Option("--rate <rate>", "samples per second instead, such as 1MS/s").argParser(rate)
         .conflicts("interval"),
@@ -160,6 +165,15 @@ export function inputOptions(command: Command): Command {
       const { rate } = command.opts();
       if (rate !== undefined) command.setOptionValue("interval", 1 / rate);
     });
+}
+
+/** Adds the options of the inputs alone to a command. */
+export function inputOptions(command: Command): Command {
+  return channelOptions(command, "1us").option(
+    "--digital <spec>",
+    "the threshold of both ports, 1.5V, or of one, port0:1.5V",
+    each(parseDigital),
+  );
 }
 
 /** Adds them all to a command. */
@@ -187,7 +201,7 @@ export function acquisitionOptions(command: Command): Command {
 
 function triggerOf(
   flags: AcquisitionFlags,
-  channels: Record<string, ChannelSettings | undefined>,
+  channels: Record<string, ChannelFlag | undefined>,
 ): Trigger | undefined {
   const { hysteresis, delay, auto: autoAfter, waitForEdge } = flags;
   if (!flags.trigger) {
@@ -219,13 +233,30 @@ export function triggerText({ trigger, any }: AcquisitionFlags): string | undefi
   return trigger?.join(any ? " or " : " and ");
 }
 
-/** The settings that the flags give. The SDK checks them. */
-export function settingsOf(flags: AcquisitionFlags): InputSettings & { sampleInterval: number } {
-  const { channel = flags.digital ? [] : [["A", { range: 5 }]] } = flags;
+/** Each --channel by its name, as it was typed. */
+export function typedChannels({ channel = [] }: ChannelFlags): Record<string, ChannelFlag> {
   const channels = Object.fromEntries(channel);
-  if (Object.keys(channels).length < channel.length) {
-    throw invalid("A channel is given twice. Keep one --channel for each.");
-  }
+  if (Object.keys(channels).length === channel.length) return channels;
+  throw invalid("A channel is given twice. Keep one --channel for each.");
+}
+
+/** The SDK's `channels` for the flags. Without --channel or --digital that is A at 5 V. */
+export function channelsOf(
+  flags: ChannelFlags,
+): NonNullable<AutoRanged<InputSettings>["channels"]> {
+  if (!flags.channel && !flags.digital) return { A: { range: DEFAULT_RANGE } };
+  const entries = Object.entries(typedChannels(flags)).map(([name, settings]) => {
+    if (settings.range !== undefined) return [name, settings];
+    throw invalid(`Give --channel ${show(name)} a range, such as A:2V or A:auto.`);
+  });
+  return Object.fromEntries(entries);
+}
+
+/** The settings that the flags give. The SDK checks them. */
+export function settingsOf(
+  flags: AcquisitionFlags,
+): AutoRanged<InputSettings> & { sampleInterval: number } {
+  const channels = channelsOf(flags);
   return {
     channels,
     digital: flags.digital && Object.assign({}, ...flags.digital),
@@ -236,6 +267,6 @@ export function settingsOf(flags: AcquisitionFlags): InputSettings & { sampleInt
 }
 
 /** With --generate, the simulator has a lead from the generator to channel A. */
-export function benchOf(flags: Pick<AcquisitionFlags, "generate">): SimulatedScope {
+export function benchOf(flags: Pick<AcquisitionFlags, "generate">): Bench {
   return flags.generate ? { inputs: { A: "generator" } } : {};
 }

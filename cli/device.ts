@@ -5,7 +5,7 @@ import { invalid } from "../errors.ts";
 import { readCapture } from "../formats/mod.ts";
 import type { DriverOptions } from "../scope/open.ts";
 import type { Scope } from "../scope/scope.ts";
-import type { SimulatedScope } from "../sim/options.ts";
+import type { SimulatedScope, SimulatorOptions } from "../sim/options.ts";
 import { each } from "./quantities.ts";
 import { note } from "./terminal.ts";
 
@@ -18,6 +18,9 @@ export interface DeviceFlags {
   readonly trace?: true;
   readonly json?: true;
 }
+
+/** What a command tells the simulator. */
+export type Bench = SimulatedScope & Pick<SimulatorOptions, "clock">;
 
 /** Adds them to a command. */
 export function deviceOptions(command: Command): Command {
@@ -36,7 +39,7 @@ export function deviceOptions(command: Command): Command {
 /** The driver that the flags choose. `bench` adds to what the simulator is told. */
 export async function driverOf(
   flags: DeviceFlags,
-  bench: SimulatedScope = {},
+  { clock, ...bench }: Bench = {},
 ): Promise<DriverOptions> {
   const trace = flags.trace && note;
   if (flags.sim === undefined) {
@@ -47,14 +50,14 @@ export async function driverOf(
   const model = flags.sim;
   const signals = flags.replay === undefined ? bench : { replay: await readCapture(flags.replay) };
   const scopes = (flags.serial ?? [undefined]).map((serial) => ({ ...signals, model, serial }));
-  return { driver: new SimulatedDriver({ scopes }), trace };
+  return { driver: new SimulatedDriver({ scopes, clock }), trace };
 }
 
 /** Opens each scope that the flags name, for as long as `work` runs. */
 export async function withScopes<T>(
   flags: DeviceFlags,
   work: (scopes: Scope[]) => Promise<T>,
-  bench?: SimulatedScope,
+  bench?: Bench,
 ): Promise<T> {
   const driver = await driverOf(flags, bench);
   // A command that reads a file starts sooner without it.
@@ -74,7 +77,7 @@ export async function withScopes<T>(
 export function withScope<T>(
   flags: DeviceFlags,
   work: (scope: Scope) => Promise<T>,
-  bench?: SimulatedScope,
+  bench?: Bench,
 ): Promise<T> {
   if ((flags.serial?.length ?? 0) > 1) {
     throw invalid("This command takes one --serial. Run it once for each scope.");

@@ -1,38 +1,139 @@
 /** `ps2000a measure`. */
 
 import type { Command } from "commander";
+import { basename } from "node:path";
 import { show } from "../check.ts";
-import { invalid } from "../errors.ts";
-import { type PartFlags, partOptions, readPart } from "./input.ts";
-import { reportOf, summaryOf, tableOf } from "./report.ts";
-import { print, printJson } from "./terminal.ts";
+import { hasCode, invalid, PicoError } from "../errors.ts";
+import type { Capture } from "../signal/capture.ts";
+import { explain } from "./flags.ts";
+import { type PartFlags, partOptions, readParts } from "./input.ts";
+import { JsonList } from "./json_list.ts";
+import { inspecting, type Inspection, type Verdict, verdictText } from "./limits/inspection.ts";
+import { type LimitFlags, limitOptions } from "./limits/options.ts";
+import { type MathFlags, mathOption, withMath } from "./math.ts";
+import { briefOf, referenceOf, type Report, reportOf, summaryOf, tableOf } from "./report.ts";
+import { Failure, note, print, printJson } from "./terminal.ts";
+
+interface Flags extends PartFlags, MathFlags, LimitFlags {
+  readonly spectrum?: true;
+  readonly json?: true;
+}
+
+/** Which capture a result is of. `label` is its number in a file that holds many. */
+interface Origin {
+  readonly file: string;
+  readonly label?: string;
+}
+
+interface Result {
+  readonly report: Report;
+  readonly verdict: Verdict | undefined;
+}
+
+const nameOf = ({ file, label }: Origin) => label === undefined ? file : `${file} (${label})`;
+
+async function resultOf(
+  raw: Capture<unknown>,
+  origin: Origin,
+  flags: Flags,
+  inspection: Inspection | undefined,
+): Promise<Result> {
+  const capture = withMath(raw, flags);
+  const reference = referenceOf(capture, flags.reference);
+  const tags = [basename(origin.file).replace(/\.[\w-]+$/, ""), origin.label ?? []].flat();
+  const subject = { capture, name: nameOf(origin), tags, isOneOfMany: false };
+  const verdict = await inspection?.check(subject);
+  const report = reportOf(capture, { reference, spectrum: flags.spectrum, lines: true });
+  return { report, verdict };
+}
+
+async function printWhole({ report, verdict }: Result, flags: Flags): Promise<void> {
+  if (flags.json) return await printJson({ ...report, ...verdict });
+  const parts = [summaryOf(report), tableOf(report), verdict && verdictText(verdict, "all")];
+  await print(parts.filter(Boolean).join("\n\n"));
+}
+
+function briefText(origin: Origin, { report, verdict }: Result): string {
+  const outcome = verdict ? verdict.passed ? "PASS  " : "FAIL  " : "";
+  const details = [briefOf(report), verdict && verdictText(verdict, "failed")].filter(Boolean);
+  const lines = [`${outcome}${nameOf(origin)}: ${summaryOf(report)}`, ...details];
+  return lines.join("\n").replaceAll("\n", "\n  ");
+}
+
+/** Measures several captures. What goes wrong with one is told, and the rest are still measured. */
+async function measureMany(
+  files: readonly string[],
+  read: (file: string) => Promise<readonly Capture[]>,
+  flags: Flags,
+  inspection: Inspection | undefined,
+): Promise<void> {
+  const list = flags.json && new JsonList(print);
+  const errors: Error[] = [];
+  let measured = 0;
+  const attempt = async (origin: Origin, work: () => Promise<void>) => {
+    try {
+      await work();
+    } catch (error) {
+      if (!(error instanceof PicoError || error instanceof RangeError)) throw error;
+      const message = explain(error);
+      errors.push(error);
+      note(`error: ${message.includes(origin.file) ? "" : `${nameOf(origin)}: `}${message}`);
+      inspection?.noteError(nameOf(origin), message);
+      await list?.add({ ...origin, error: message });
+    }
+  };
+  const measureOne = async (capture: Capture, origin: Origin) => {
+    const result = await resultOf(capture, origin, flags, inspection);
+    measured++;
+    if (list) await list.add({ ...origin, ...result.report, ...result.verdict });
+    else await print(briefText(origin, result));
+  };
+  for (const file of files) {
+    await attempt({ file }, async () => {
+      const captures = await read(file);
+      for (const [index, capture] of captures.entries()) {
+        const origin = captures.length > 1 ? { file, label: String(index + 1) } : { file };
+        await attempt(origin, () => measureOne(capture, origin));
+      }
+    });
+  }
+  await list?.end();
+  if (inspection) await (list ? note : print)(inspection.summary());
+  if (errors.length === 0) return;
+  const message = `${errors.length} of ${errors.length + measured} could not be measured.`;
+  // What suits no file at all is a mistake in the flags.
+  const isMistake = measured === 0 && errors.every((error) => hasCode(error, "INVALID_ARGUMENT"));
+  throw isMistake ? invalid(message) : new Failure(message);
+}
+
+function run(files: string[], flags: Flags): Promise<void> {
+  return inspecting(flags, "ps2000a measure", async (inspection) => {
+    if (files.indexOf("-") !== files.lastIndexOf("-")) {
+      throw invalid(`Standard input can be read once. Give ${show("-")} once.`);
+    }
+    const read = (file: string) => readParts(file, flags);
+    if (files.length > 1) return await measureMany(files, read, flags, inspection);
+    const [file] = files;
+    const captures = await read(file);
+    if (captures.length === 1) {
+      return await printWhole(await resultOf(captures[0], { file }, flags, inspection), flags);
+    }
+    // They are all alike, so a mistake in the flags is told once.
+    inspection?.criteria.validate(withMath(captures[0], flags));
+    await measureMany(files, () => Promise.resolve(captures), flags, inspection);
+  });
+}
 
 /** Adds the command. */
 export function addMeasure(program: Command): void {
-  partOptions(
-    program.command("measure").description("measure each channel and digital line of a file"),
-  )
-    .argument("<file>", "a PicoScope export, a sigrok .sr, a recording, or what `capture` saved")
-    .option("--reference <channel>", "measure delay and phase against this (default: the first)")
-    .option("--spectrum", "add the spectral peak, THD, SNR, SINAD and SFDR")
-    .option("--json", "print JSON")
-    .action(
-      async (
-        file: string,
-        flags: PartFlags & { reference?: string; spectrum?: true; json?: true },
-      ) => {
-        const capture = await readPart(file, flags);
-        const reference = capture.waveforms.find((waveform) =>
-          waveform === capture.channels[flags.reference!]
-        );
-        if (flags.reference !== undefined && !reference) {
-          const names = capture.waveforms.map(({ name }) => show(name)).join(", ");
-          throw invalid(`--reference is ${show(flags.reference)}, but the channels are ${names}.`);
-        }
-        const report = reportOf(capture, { reference, spectrum: flags.spectrum, lines: true });
-        await (flags.json
-          ? printJson(report)
-          : print(`${summaryOf(report)}\n\n${tableOf(report)}`));
-      },
+  const command = program.command("measure")
+    .description("measure each channel and digital line of files, and check limits")
+    .argument(
+      "<file...>",
+      "a PicoScope export, a sigrok .sr, a recording, what `capture` saved, or - for CSV on standard input",
     );
+  mathOption(partOptions(command))
+    .option("--spectrum", "add the spectral peak, THD, SNR, SINAD and SFDR")
+    .option("--json", "print JSON");
+  limitOptions(command).action(run);
 }

@@ -14,7 +14,7 @@ const COMMANDS = new Map<string, () => Promise<(program: Command) => void>>([
   ["list", async () => (await import("./list.ts")).addList],
   ["info", async () => (await import("./info.ts")).addInfo],
   ["doctor", async () => (await import("./doctor.ts")).addDoctor],
-  ["capture", async () => (await import("./capture.ts")).addCapture],
+  ["capture", async () => (await import("./capture/command.ts")).addCapture],
   ["record", async () => (await import("./record.ts")).addRecord],
   ["bode", async () => (await import("./bode.ts")).addBode],
   ["generate", async () => (await import("./generate.ts")).addGenerate],
@@ -66,10 +66,11 @@ export async function run(args: string[]): Promise<number> {
     .configureOutput({ getOutHasColors: () => false, getErrHasColors: () => false });
   const named = COMMANDS.get(args[0]);
   for (const load of named ? [named] : COMMANDS.values()) (await load())(program);
-  // A reader such as `head` may leave early.
+  // A reader such as `head` may leave early. A test that is cut short so has not passed.
+  const isTest = args.some((arg) => /^--(limit|mask)\b/.test(arg));
   process.stdout.on(
     "error",
-    (error: { code?: string }) => process.exit(error.code === "EPIPE" ? 0 : 1),
+    (error: { code?: string }) => process.exit(error.code === "EPIPE" && !isTest ? 0 : 1),
   );
   try {
     checkSpaces(args);

@@ -4,7 +4,7 @@
  */
 
 import { InvalidArgumentError } from "commander";
-import { invalid } from "../errors.ts";
+import { hasCode, invalid } from "../errors.ts";
 import { PREFIX_EXPONENTS, scaledDecimal } from "../units.ts";
 
 /** A number, and what follows it. */
@@ -260,7 +260,8 @@ export function parseLate<T>(flag: string, text: string, parse: (text: string) =
   try {
     return parse(text);
   } catch (error) {
-    if (!(error instanceof InvalidArgumentError)) throw error;
+    const isMistake = error instanceof InvalidArgumentError || hasCode(error, "INVALID_ARGUMENT");
+    if (!isMistake) throw error;
     throw invalid(`${flag} ${JSON.stringify(text)} is invalid. ${error.message}`);
   }
 }

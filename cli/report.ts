@@ -1,8 +1,9 @@
 /** The measurements of a capture, for scripts and for people. */
 
-import { PicoError } from "../errors.ts";
+import { show } from "../check.ts";
+import { invalid, PicoError } from "../errors.ts";
 import type { Capture } from "../signal/capture.ts";
-import { measure, measureAll, NO_REFERENCE } from "../signal/measure/measure.ts";
+import { answersFor, measure, measureAll, NO_REFERENCE } from "../signal/measure/measure.ts";
 import {
   decibelsOf,
   FIGURES,
@@ -26,6 +27,8 @@ interface Channel extends Measurements {
 
 /** What `--json` prints. */
 export interface Report {
+  /** When it was taken, by the computer's clock. */
+  readonly acquiredAt?: string;
   readonly samples: number;
   readonly sampleInterval: number;
   readonly startTime: number;
@@ -36,6 +39,16 @@ export interface Report {
   readonly digital: readonly string[];
   /** Their measurements, where those were asked for. */
   readonly lines?: readonly Channel[];
+}
+
+/** The channel that --reference names, if it is given. */
+export function referenceOf(capture: Capture<unknown>, name?: string): Waveform | undefined {
+  if (name === undefined) return undefined;
+  const named: unknown = Reflect.get(Object(capture.channels), name);
+  const reference = capture.waveforms.find((waveform) => waveform === named);
+  if (reference) return reference;
+  const names = capture.waveforms.map((waveform) => show(waveform.name)).join(", ");
+  throw invalid(`--reference is ${show(name)}, but the channels are ${names}.`);
 }
 
 /** Measures each channel. Delay and phase are against `reference`, or else the first channel. */
@@ -69,7 +82,8 @@ export function reportOf(
     }))
     : undefined;
   const gaps = capture.gaps.length;
-  return { samples, sampleInterval, startTime, even, gaps, channels, digital, lines };
+  const { acquiredAt } = capture.metadata;
+  return { acquiredAt, samples, sampleInterval, startTime, even, gaps, channels, digital, lines };
 }
 
 const ALL_FIGURES = Object.keys(FIGURES) as Figure[];
@@ -150,4 +164,38 @@ export function tableOf(report: Report): string {
     columnsOf(report, lines.filter(({ min, max }) => min !== max), LINE_FIGURES),
     reasonsOf(lines, LINE_FIGURES),
   ].filter(Boolean).join("\n\n");
+}
+
+/** The figures of a short result, for a channel and for a digital line. */
+const BRIEF_FIGURES: Figure[] = ["min", "max", "mean", "rms", "frequency"];
+const BRIEF_LINE_FIGURES: Figure[] = ["frequency", "dutyCycle"];
+
+function briefLine(channel: Channel, figures: readonly Figure[]): string[] {
+  const answers = figures.flatMap((figure) => {
+    const text = figureText(channel, figure, channel);
+    return text === undefined ? [] : [`${FIGURES[figure].label} ${text}`];
+  });
+  const spectral = SPECTRAL_ROWS.flatMap(([label, read]) => {
+    const [value, unit] = read(channel);
+    return typeof value === "number" ? [`${label} ${quantityText(value, unit)}`] : [];
+  });
+  const all = [...answers, ...spectral, ...channel.overRange ? ["OVER RANGE"] : []];
+  return all.length > 0 ? [`${channel.name}: ${all.join(", ")}`] : [];
+}
+
+/** The main figures, in a line for each channel. */
+export function briefOf({ channels, lines = [] }: Report): string {
+  return [
+    ...channels.flatMap((channel) => briefLine(channel, BRIEF_FIGURES)),
+    ...lines.flatMap((line) => briefLine(line, BRIEF_LINE_FIGURES)),
+  ].join("\n");
+}
+
+/** A channel's lowest and highest value, in a few words. */
+export function extremesOf(waveform: Waveform): string {
+  const { name, unit, overRange } = waveform;
+  const { min, max } = answersFor(waveform, ["min", "max"]);
+  const text = (value: unknown) =>
+    typeof value === "number" && Number.isFinite(value) ? si(value, unit, 3) : "beyond the range";
+  return `${name} ${text(min)} to ${text(max)}${overRange ? " OVER RANGE" : ""}`;
 }

@@ -60,7 +60,7 @@ const CAPTURE = {
   "--downsample median:10": "The mode of --downsample",
   "--downsample aggregate:1000": "--downsample",
   "--downsample average:10 --digital 1V": "decimate",
-  "--reread 5000:10": "The start of --reread",
+  "--reread 5000:10": "--reread ends at sample 5010, but there are 1000",
   "--reread 0:5000": "--reread",
   "--ets 10": "Give an edge as --trigger",
   "--ets 9999 --trigger A:rising": "The interleave of --ets",

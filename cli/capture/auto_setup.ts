@@ -1,0 +1,124 @@
+/** Fills in, by --auto-setup, the flags that were not typed. */
+
+import { autoSetup } from "../../procedures/mod.ts";
+import type { FoundSettings } from "../../procedures/auto_setup/options.ts";
+import type { Scope } from "../../scope/scope.ts";
+import type { ChannelSettings } from "../../scope/settings.ts";
+import { si } from "../../units.ts";
+import { type ChannelFlag, typedChannels } from "../acquisition.ts";
+import { note } from "../terminal.ts";
+import { sourceOf } from "../trigger.ts";
+import type { Flags } from "./flags.ts";
+
+/** The only kind of trigger that `autoSetup` finds. */
+interface Edge {
+  readonly source: string;
+  readonly direction: string;
+  readonly level: number;
+  readonly hysteresis?: number;
+  readonly autoAfter?: number;
+}
+
+type Channels = Readonly<Record<string, ChannelFlag | undefined>>;
+
+/** A quantity as it is typed. Of the units, only these surely read back with a prefix. */
+function typed(value: number, unit = "V", digits = 4): string {
+  return si(value, ["V", "A", "s"].includes(unit) ? unit : "", digits)
+    .replace(" ", "").replace("µ", "u");
+}
+
+function channelsFor(flags: Flags, found: FoundSettings): Channels {
+  const given = typedChannels(flags);
+  const sources = flags.trigger?.map(sourceOf) ?? [];
+  const entries = Object.entries<ChannelSettings>(found.channels).map(([name, settings]) => {
+    const own = given[name] ?? {};
+    // A typed level is meant with the typed coupling, and the range that was found may not suit that.
+    const isByHand = typeof own.range === "number" || own.coupling || own.offset ||
+      sources.includes(name);
+    return [name, isByHand ? { ...own, range: own.range ?? "auto" } : settings];
+  });
+  return Object.fromEntries(entries);
+}
+
+function triggerFor(flags: Flags, found: FoundSettings, channels: Channels): Partial<Flags> {
+  if (flags.trigger || !found.trigger) return {};
+  const { source, direction, level, hysteresis, autoAfter } = found.trigger as Edge;
+  const { coupling = "DC", unit } = channels[source]!;
+  // The level that was found means nothing under another coupling.
+  if (coupling !== (found.channels as Channels)[source]!.coupling) return {};
+  return {
+    trigger: [`${source}:${direction}:${typed(level, unit)}`],
+    hysteresis: flags.hysteresis ?? (hysteresis ? typed(hysteresis, unit) : undefined),
+    auto: flags.auto ?? autoAfter,
+  };
+}
+
+/** What is typed of the length, the samples and the interval stays. The length is the next to stay. */
+function extentFor({ duration, samples, interval }: Flags, found: FoundSettings): Partial<Flags> {
+  const given = [duration, samples, interval].filter((value) => value !== undefined).length;
+  if (given === 0) return { samples: found.samples, interval: found.sampleInterval };
+  if (given > 1) return {};
+  if (duration !== undefined) return {};
+  return { duration: found.samples * found.sampleInterval };
+}
+
+function channelText([name, settings]: [string, ChannelFlag]): string {
+  const { range, coupling, probe, offset, unit } = settings;
+  return [
+    `--channel ${name}:${typeof range === "number" ? typed(range, unit) : "auto"}`,
+    coupling === "AC" && "AC",
+    probe && `x${probe}`,
+    offset && `offset=${typed(offset, unit)}`,
+    unit && `unit=${unit}`,
+  ].filter(Boolean).join(":");
+}
+
+/** The flags that would take the same capture again. */
+function flagsText(flags: Flags): string {
+  const { channel = [], interval, samples, duration, preTrigger, trigger = [] } = flags;
+  const before = typeof preTrigger === "object"
+    ? `${typed(100 * preTrigger.share, "")}%`
+    : preTrigger;
+  return [
+    ...channel.map(channelText),
+    interval && `--interval ${typed(interval, "s", 12)}`,
+    samples && `--samples ${samples}`,
+    duration && `--duration ${typed(duration, "s", 12)}`,
+    before && `--pre-trigger ${before}`,
+    ...trigger.map((text) => `--trigger ${text}`),
+    flags.any && "--any",
+    flags.hysteresis && `--hysteresis ${flags.hysteresis}`,
+    flags.auto && `--auto ${typed(flags.auto, "s")}`,
+  ].filter(Boolean).join(" ");
+}
+
+/** Searches for the signal, says what was found, and gives the flags with that added. */
+export async function withAutoSetup(
+  scope: Scope,
+  flags: Flags,
+  signal: AbortSignal,
+): Promise<Flags> {
+  const probes = Object.entries(typedChannels(flags))
+    .map(([name, { probe, unit }]) => [name, { probe, unit }]);
+  note("Looking for a signal.");
+  const found = await autoSetup(scope, {
+    channels: probes.length > 0 ? Object.fromEntries(probes) : undefined,
+    signal,
+  });
+  const channels = channelsFor(flags, found);
+  const channel = Object.entries(channels) as [string, ChannelFlag][];
+  const filled = {
+    ...flags,
+    ...extentFor(flags, found),
+    ...triggerFor(flags, found, channels),
+    channel,
+  };
+  const share = (found.preTrigger ?? 0) / found.samples;
+  const preTrigger = flags.preTrigger ?? (filled.trigger && share > 0 ? { share } : undefined);
+  const result = { ...filled, preTrigger };
+  note(`Found: ${flagsText(result)}`);
+  for (const [name, { coupling }] of channel) {
+    if (coupling === "AC") note(`${name} is AC coupled, so its levels leave out the steady part.`);
+  }
+  return result;
+}

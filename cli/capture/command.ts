@@ -1,0 +1,97 @@
+/** `ps2000a capture`. */
+
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { acquisitionOptions, parseDownsample } from "../acquisition.ts";
+import { deviceOptions } from "../device.ts";
+import { limitOptions } from "../limits/options.ts";
+import { mathOption } from "../math.ts";
+import { count, seconds } from "../quantities.ts";
+import { DEFAULT_SAMPLES } from "./request.ts";
+import { run } from "./run.ts";
+
+function counts(least: number, example: string): (text: string) => number[] {
+  return (text) => {
+    const parts = text.split(":");
+    if (parts.length >= least && parts.length <= 2) return parts.map(count);
+    throw new InvalidArgumentError(`Give it as ${example}.`);
+  };
+}
+
+function extentOptions(command: Command): void {
+  command.optionsGroup("Each capture:")
+    .option("--samples <count>", `of each channel in all (default: ${DEFAULT_SAMPLES})`, count)
+    .addOption(
+      new Option("--duration <time>", "at least this long; alone, or with --samples or --interval")
+        .argParser(seconds).conflicts("ets"),
+    )
+    .option("--delay <time>", "move the capture this long after the trigger", seconds)
+    .addOption(
+      new Option("--auto-setup", "find ranges, timebase and trigger, and print them as flags")
+        .conflicts(["ets", "digital"]),
+    )
+    .option(
+      "--ets <interleave[:cycles]>",
+      "equivalent-time sampling; --interval then sets an even grid",
+      counts(1, "10 or 10:20"),
+    )
+    .addOption(
+      new Option("--ets-mode <mode>", "whether cycles are reused").choices(["fast", "slow"]),
+    )
+    .option(
+      "--downsample <mode:ratio>",
+      "in the device: aggregate:100, average:10, decimate+average:10",
+      parseDownsample,
+    )
+    .addOption(
+      new Option("--reread <start:samples>", "also read these raw samples again")
+        .argParser(counts(2, "5000:200")).conflicts([
+          "ets",
+          "series",
+          "forever",
+          "average",
+          "limit",
+          "mask",
+        ]),
+    );
+}
+
+function repeatOptions(command: Command): void {
+  command.optionsGroup("Many captures:")
+    .option(
+      "--count <count>",
+      "take this many as a rapid block; with --ets, merge this many",
+      count,
+    )
+    .addOption(
+      new Option("--series", "take the --count one by one, beyond the scope's memory")
+        .conflicts("ets"),
+    )
+    .addOption(
+      new Option("--forever", "a series that goes on until Ctrl-C or --timeout")
+        .implies({ series: true }).conflicts(["count", "ets", "oneFile"]),
+    )
+    .option("--reconnect", "in a series, wait for an unplugged scope and go on")
+    .addOption(
+      new Option("--average", "give the mean of the captures").conflicts(["ets", "oneFile"]),
+    )
+    .option("--timeout <time>", "give up when the whole run has taken this long", seconds)
+    .option("--timeout-each <time>", "give up when one capture of a series has", seconds);
+}
+
+/** Adds the command. */
+export function addCapture(program: Command): void {
+  const command = program.command("capture")
+    .description("capture, plot and measure; check limits and save if asked");
+  acquisitionOptions(deviceOptions(command));
+  extentOptions(command);
+  repeatOptions(command);
+  mathOption(command.optionsGroup("Results:"))
+    .option(
+      "--out <file>",
+      "save as .npz, .csv, .mat, .sr, .vcd, .wav, .svg or .sigmf-meta; - is CSV on standard output",
+    )
+    .addOption(new Option("--one-file", "save all the captures in one .npz").conflicts("ets"))
+    .option("--force", "replace a file that exists")
+    .option("--json", "print the measurements as JSON");
+  limitOptions(command).action(run);
+}

@@ -1,0 +1,67 @@
+/** Where --out puts the captures. */
+
+import { writeCapture } from "../../formats/mod.ts";
+import type { Capture } from "../../signal/capture.ts";
+import { note, write } from "../terminal.ts";
+import { capturesOf, type Flags, isMany, STANDARD_OUTPUT } from "./flags.ts";
+import { type Item, type Place, placesOf, tagsOf } from "./items.ts";
+
+/** The names of so many captures are looked at beforehand. */
+const MOST_CHECKED = 1e5;
+
+function pathFor(flags: Flags, place: Place): string {
+  const tags = tagsOf(flags.oneFile ? { ...place, number: undefined } : place);
+  return flags.out!.replace(
+    /(\.[\w-]+)?$/,
+    (extension) => tags.map((tag) => `.${tag.replace(/\W/g, "-")}`).join("") + extension,
+  );
+}
+
+/** Throws what saving would, since a capture may not be repeatable. */
+export async function checkTargets(flags: Flags): Promise<void> {
+  if (flags.out === undefined || flags.out === STANDARD_OUTPUT) return;
+  const { checkTarget } = await import("../../formats/write.ts");
+  const files = isMany(flags) && !flags.oneFile ? capturesOf(flags) : 1;
+  const checked = files === Infinity ? 1 : Math.min(files, MOST_CHECKED);
+  for (const serial of flags.serial ?? [""]) {
+    for (let index = 0; index < checked; index++) {
+      for (const place of placesOf(flags, serial, index)) {
+        await checkTarget(pathFor(flags, place), !!flags.force);
+      }
+    }
+  }
+}
+
+/** Saves captures as they come, or with --one-file when all are there. */
+export class Saver {
+  readonly #flags: Flags;
+  readonly #gathered = new Map<string, Capture<unknown>[]>();
+
+  constructor(flags: Flags) {
+    this.#flags = flags;
+  }
+
+  /** Saves a capture if the flags say so, and gives the name of its file. */
+  async save({ place, capture }: Item): Promise<string | undefined> {
+    const { out, oneFile, force } = this.#flags;
+    if (out === undefined) return undefined;
+    if (out === STANDARD_OUTPUT) {
+      const { writeCsv } = await import("../../formats/text/write.ts");
+      for (const piece of writeCsv(capture)) await write(piece);
+      return undefined;
+    }
+    const path = pathFor(this.#flags, place);
+    if (!oneFile) await writeCapture(path, capture, { overwrite: force });
+    else if (this.#gathered.has(path)) this.#gathered.get(path)!.push(capture);
+    else this.#gathered.set(path, [capture]);
+    return path;
+  }
+
+  /** Writes what --one-file has gathered. */
+  async finish(): Promise<void> {
+    for (const [path, captures] of this.#gathered) {
+      await writeCapture(path, captures, { overwrite: this.#flags.force });
+      note(`Wrote ${path}, with ${captures.length} capture${captures.length > 1 ? "s" : ""}`);
+    }
+  }
+}

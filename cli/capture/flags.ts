@@ -1,0 +1,79 @@
+/** The flags of `capture`, and which of them go together. */
+
+import { invalid } from "../../errors.ts";
+import type { Downsampling } from "../../signal/downsample.ts";
+import type { AcquisitionFlags } from "../acquisition.ts";
+import type { DeviceFlags } from "../device.ts";
+import { hasLimits, type LimitFlags } from "../limits/options.ts";
+import type { MathFlags } from "../math.ts";
+
+/** Their values. */
+export interface Flags extends DeviceFlags, AcquisitionFlags, MathFlags, LimitFlags {
+  readonly duration?: number;
+  readonly autoSetup?: true;
+  readonly count?: number;
+  readonly series?: true;
+  readonly forever?: true;
+  readonly reconnect?: true;
+  readonly average?: true;
+  readonly ets?: number[];
+  readonly etsMode?: "fast" | "slow";
+  readonly downsample?: Downsampling;
+  readonly reread?: number[];
+  readonly timeout?: number;
+  readonly timeoutEach?: number;
+  readonly out?: string;
+  readonly oneFile?: true;
+  readonly force?: true;
+}
+
+/** The --out that stands for standard output. */
+export const STANDARD_OUTPUT = "-";
+
+/** How many captures each scope takes. The passes of ETS make one. */
+export function capturesOf({ count = 1, forever, ets }: Flags): number {
+  return forever ? Infinity : ets ? 1 : count;
+}
+
+/** Whether each scope gives many results, which then get a line each. */
+export function isMany(flags: Flags): boolean {
+  return capturesOf(flags) > 1 && !flags.average;
+}
+
+/** The modes of --downsample, each once. */
+export function modesOf({ downsample }: Flags): string[] {
+  return [...new Set([downsample?.mode ?? []].flat())];
+}
+
+function checkOutput(flags: Flags): void {
+  const { out, oneFile, serial = [], reread } = flags;
+  if (oneFile && !/\.npz$/i.test(out ?? "")) {
+    throw invalid("--one-file needs an --out that ends in .npz.");
+  }
+  if (out !== STANDARD_OUTPUT) return;
+  const modes = modesOf(flags);
+  const hasParts = reread || modes.length > 1 || modes.includes("aggregate");
+  if (isMany(flags) || serial.length > 1 || hasParts) {
+    throw invalid("--out - writes one capture, and these flags give several. Name a file.");
+  }
+}
+
+/** Refuses flags that do not go together, where no simple conflict says so. */
+export function checkFlags(flags: Flags): void {
+  if (flags.etsMode && !flags.ets) throw invalid("--ets-mode needs --ets.");
+  if (flags.reconnect && !flags.series) throw invalid("--reconnect needs --series.");
+  if ((flags.average || flags.oneFile) && flags.count === undefined && !flags.forever) {
+    throw invalid(`${flags.average ? "--average" : "--one-file"} needs a --count of captures.`);
+  }
+  if (flags.duration !== undefined && flags.samples !== undefined && flags.interval !== undefined) {
+    throw invalid("Give at most two of --duration, --samples, and --interval or --rate.");
+  }
+  // The minima and the maxima of blocks are no signal: A - B or a peak-to-peak would be wrong.
+  if (modesOf(flags).includes("aggregate") && (flags.math || hasLimits(flags))) {
+    throw invalid(
+      "--math, --limit and --mask need the signal, and --downsample aggregate gives only its " +
+        "envelope. Leave that out, or use average or decimate.",
+    );
+  }
+  checkOutput(flags);
+}

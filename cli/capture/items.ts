@@ -1,0 +1,45 @@
+/** The captures that a command gives, and what tells them apart. */
+
+import type { Capture } from "../../signal/capture.ts";
+import { capturesOf, type Flags, isMany, modesOf } from "./flags.ts";
+
+/** Which capture something is. Each key is there only where the command gives several of its kind. */
+export interface Place {
+  readonly serial?: string;
+  readonly number?: string;
+  /** "min", "max", "average", "decimate" or "reread". */
+  readonly part?: string;
+}
+
+/** One capture to show, check and save. */
+export interface Item {
+  readonly place: Place;
+  readonly capture: Capture<unknown>;
+  readonly triggerOffset?: number;
+  /** The scope was unplugged between the capture before and this one. */
+  readonly reconnected?: boolean;
+  /** How many captures this is the mean of. */
+  readonly averaged?: number;
+}
+
+/** The digits of a capture's number in a series with no end. */
+const ENDLESS_DIGITS = 6;
+
+/** The words of a place, for a label or a file's name. */
+export function tagsOf({ serial, number, part }: Place): string[] {
+  return [serial, number, part].filter((tag) => tag !== undefined);
+}
+
+/** The place of each part of a scope's capture `index`. */
+export function placesOf(flags: Flags, serial: string, index: number): Place[] {
+  const digits = flags.forever ? ENDLESS_DIGITS : String(capturesOf(flags)).length;
+  const shared = {
+    serial: (flags.serial?.length ?? 0) > 1 ? serial : undefined,
+    number: isMany(flags) ? String(index + 1).padStart(digits, "0") : undefined,
+  };
+  const parts = modesOf(flags).flatMap((mode) => mode === "aggregate" ? ["min", "max"] : [mode]);
+  return [
+    ...flags.downsample ? parts.map((part) => ({ ...shared, part })) : [shared],
+    ...flags.reread ? [{ ...shared, part: "reread" }] : [],
+  ];
+}

@@ -1,0 +1,57 @@
+/** Tries the maths and the limits on an empty capture, since a real one may not come twice. */
+
+import { show } from "../../check.ts";
+import { invalid } from "../../errors.ts";
+import { type Capture, CaptureData } from "../../signal/capture.ts";
+import { PackedLines } from "../../signal/digital.ts";
+import { ValuesWaveform } from "../../signal/waveform.ts";
+import { si } from "../../units.ts";
+import { settingsOf } from "../acquisition.ts";
+import type { ChannelMask, Criteria } from "../limits/criteria.ts";
+import { withMath } from "../math.ts";
+import { referenceOf } from "../report.ts";
+import type { Flags } from "./flags.ts";
+import { requestOf } from "./request.ts";
+
+const LINES_IN_PORT = 8;
+/** No scope samples faster, so a filter that this refuses suits no capture. */
+const STAND_IN_AXIS = { length: 16, startTime: 0, sampleInterval: 1e-11 };
+
+function standIn(flags: Flags): Capture {
+  const { channels = {}, digital = {} } = settingsOf({ ...flags, preTrigger: undefined });
+  const axis = STAND_IN_AXIS;
+  const waveforms = Object.entries(channels).sort().map(([name, { unit = "V" }]) =>
+    new ValuesWaveform(axis, name, unit, new Float32Array(axis.length))
+  );
+  const lines = [digital.port0, digital.port1].flatMap((port, index) =>
+    Array.from({ length: port ? LINES_IN_PORT : 0 }, (_, line) => index * LINES_IN_PORT + line)
+  ).map((bit) => ({ name: `D${bit}`, bit }));
+  const words = new Uint16Array(axis.length);
+  return new CaptureData(
+    axis,
+    waveforms,
+    lines.length > 0 ? new PackedLines(axis, words, lines) : undefined,
+  );
+}
+
+/** Refuses a mask that no capture could cover. The scope's interval is at most the one asked for. */
+function checkSpan({ text, mask }: ChannelMask, flags: Flags): void {
+  if (flags.duration !== undefined || flags.ets || flags.delay) return;
+  const { samples = 0, sampleInterval = 0, preTrigger = 0 } = requestOf(flags);
+  const from = -preTrigger * sampleInterval;
+  const to = (samples - preTrigger) * sampleInterval;
+  if (mask.startTime >= from - sampleInterval && mask.endTime <= to + sampleInterval) return;
+  const span = (start: number, end: number) => `from ${si(start, "s")} to ${si(end, "s")}`;
+  throw invalid(
+    `--mask ${show(text)} runs ${span(mask.startTime, mask.endTime)}, but the capture only ` +
+      `${span(from, to)}. Give the --samples, --interval and --pre-trigger of the good capture.`,
+  );
+}
+
+/** Throws the mistakes that can be known without a capture. */
+export function rehearse(flags: Flags, criteria: Criteria | undefined): void {
+  const capture = withMath(standIn(flags), flags);
+  referenceOf(capture, flags.reference);
+  criteria?.validate(capture);
+  for (const mask of criteria?.masks ?? []) checkSpan(mask, flags);
+}

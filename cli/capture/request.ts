@@ -1,0 +1,55 @@
+/** From the flags to the settings of a capture. */
+
+import { invalid } from "../../errors.ts";
+import type { Scope } from "../../scope/scope.ts";
+import type { CaptureRequest } from "../../scope/settings.ts";
+import { settingsOf } from "../acquisition.ts";
+import type { Flags } from "./flags.ts";
+
+/** The samples of a capture whose length no flag gives. */
+export const DEFAULT_SAMPLES = 1000;
+/** The samples that a share of a lone --duration is taken of. */
+const SAMPLES_OF_DURATION = 10_000;
+/** What rounding may add to a whole number of samples, as a share of it. */
+const ROUNDING = 1e-9;
+
+/** The settings that the flags give. The SDK checks them. */
+export function requestOf(flags: Flags): CaptureRequest {
+  const { duration, downsample, interval, timeoutEach: timeout } = flags;
+  const samples = flags.samples ?? (duration === undefined ? DEFAULT_SAMPLES : undefined);
+  const shared = { ...settingsOf({ ...flags, samples }), downsample, timeout };
+  if (duration === undefined) return { ...shared, samples: samples ?? DEFAULT_SAMPLES };
+  return { ...shared, duration, samples, sampleInterval: interval };
+}
+
+/** The most seconds that one capture spans, as far as the flags tell. */
+export function lengthOf(flags: Flags): number {
+  return flags.duration ?? (flags.samples ?? DEFAULT_SAMPLES) * (flags.interval ?? 1e-6);
+}
+
+/**
+ * Turns --duration into samples where --pre-trigger is a share of them. They hang on the interval
+ * that the scope has, which a capture of one sample tells.
+ */
+export async function withSamples(scope: Scope, flags: Flags, signal: AbortSignal): Promise<Flags> {
+  const { duration, interval, samples, preTrigger } = flags;
+  if (duration === undefined || samples !== undefined || typeof preTrigger !== "object") {
+    return flags;
+  }
+  const { channels, digital } = settingsOf({ ...flags, preTrigger: undefined });
+  const glance = { channels, digital, signal };
+  const { sampleInterval } = interval === undefined
+    ? await scope.capture({ ...glance, samples: 1, duration: duration / SAMPLES_OF_DURATION })
+    : await scope.capture({ ...glance, samples: 1, sampleInterval: interval });
+  const needed = Math.ceil(duration / sampleInterval * (1 - ROUNDING));
+  return { ...flags, duration: undefined, interval: sampleInterval, samples: needed };
+}
+
+/** Refuses a --reread that lies beyond the capture, before that is taken. */
+export function checkReread({ reread, samples, duration }: Flags): void {
+  const total = samples ?? (duration === undefined ? DEFAULT_SAMPLES : Infinity);
+  if (!reread || reread[0] + reread[1] <= total) return;
+  throw invalid(
+    `--reread ends at sample ${reread[0] + reread[1]}, but there are ${total}. Raise --samples.`,
+  );
+}

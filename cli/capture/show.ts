@@ -1,0 +1,101 @@
+/** How the results of `capture` are printed. */
+
+import process from "node:process";
+import { si } from "../../units.ts";
+import { JsonList } from "../json_list.ts";
+import { type Inspection, type Verdict, verdictText } from "../limits/inspection.ts";
+import { plot } from "../plot.ts";
+import { extremesOf, referenceOf, reportOf, summaryOf, tableOf } from "../report.ts";
+import { endProgress, note, print } from "../terminal.ts";
+import { type Flags, isMany, STANDARD_OUTPUT } from "./flags.ts";
+import { type Item, tagsOf } from "./items.ts";
+
+/** A capture, with what became of it. */
+export interface Outcome extends Item {
+  readonly file: string | undefined;
+  readonly verdict: Verdict | undefined;
+}
+
+/** Prints outcomes as they come. */
+export class Display {
+  readonly #flags: Flags;
+  readonly #inspection: Inspection | undefined;
+  /** Of many captures under limits, only those that fail are shown. */
+  readonly #sifts: boolean;
+  readonly #list: JsonList | undefined;
+
+  constructor(flags: Flags, inspection: Inspection | undefined) {
+    this.#flags = flags;
+    this.#inspection = inspection;
+    this.#sifts = inspection !== undefined && isMany(flags);
+    const isCounted = (flags.count !== undefined || flags.forever) && !flags.ets && !flags.average;
+    const isList = isCounted || flags.downsample || flags.reread || (flags.serial?.length ?? 0) > 1;
+    if (flags.json && isList) {
+      this.#list = new JsonList((text) => this.#say(text), this.#sifts ? "failures" : undefined);
+    }
+  }
+
+  /** Prints one outcome. */
+  async show(outcome: Outcome): Promise<void> {
+    if (outcome.reconnected) note("The scope is back. Captures were missed while it was away.");
+    if (this.#sifts && outcome.verdict?.passed) return;
+    if (this.#list) await this.#list.add(this.#jsonOf(outcome));
+    else if (this.#flags.json) await this.#say(JSON.stringify(this.#jsonOf(outcome), null, 2));
+    else if (isMany(this.#flags)) await this.#say(lineOf(outcome));
+    else {
+      await this.#say(this.#pageOf(outcome));
+      if (outcome.file && !this.#flags.oneFile) note(`Wrote ${outcome.file}`);
+    }
+  }
+
+  /** Ends the output. `isComplete` tells whether all captures were taken. */
+  async end(isComplete: boolean): Promise<void> {
+    const { checked = 0, failed = 0 } = this.#inspection ?? {};
+    await this.#list?.end({ checked, failed, passed: isComplete && failed === 0 });
+    if (!this.#sifts || checked === 0) return;
+    const summary = this.#inspection!.summary();
+    await (this.#flags.json ? note(summary) : this.#say(summary));
+  }
+
+  async #say(text: string): Promise<void> {
+    endProgress();
+    await (this.#flags.out === STANDARD_OUTPUT ? note(text) : print(text));
+  }
+
+  #reportOf({ capture }: Outcome) {
+    return reportOf(capture, { reference: referenceOf(capture, this.#flags.reference) });
+  }
+
+  #jsonOf(outcome: Outcome): object {
+    const { place, triggerOffset, reconnected, averaged, file, verdict } = outcome;
+    const label = tagsOf(place).join(" ") || undefined;
+    const report = this.#reportOf(outcome);
+    return { label, ...report, triggerOffset, reconnected, averaged, file, ...verdict };
+  }
+
+  #pageOf(outcome: Outcome): string {
+    const { place, capture, averaged, verdict } = outcome;
+    const report = this.#reportOf(outcome);
+    const { model, serial } = capture.metadata.device!;
+    const label = [...tagsOf(place), ...averaged ? [`mean of ${averaged}`] : []].join(" ");
+    const scope = `${this.#flags.sim ? "Simulated " : ""}${model} ${serial}`;
+    return [
+      `${scope}${label && ` (${label})`}: ${summaryOf(report)}`,
+      plot(capture, process.stdout.columns || 80),
+      tableOf(report),
+      ...verdict ? [verdictText(verdict, "all")] : [],
+    ].join("\n\n");
+  }
+}
+
+/** One of many captures, in a line. A failure has its time, and its reasons below. */
+function lineOf({ place, capture, triggerOffset, file, verdict }: Outcome): string {
+  const label = tagsOf(place).join(" ");
+  if (verdict) {
+    const head = [label, capture.metadata.acquiredAt, file].filter(Boolean).join("  ");
+    return `${head}\n${verdictText(verdict, "failed")}`.replaceAll("\n", "\n  ");
+  }
+  const offset = triggerOffset !== undefined &&
+    `trigger offset ${Number.isNaN(triggerOffset) ? "unknown" : si(triggerOffset, "s", 3)}`;
+  return [label, ...capture.waveforms.map(extremesOf), offset, file].filter(Boolean).join("  ");
+}

@@ -1,0 +1,39 @@
+/** A list in JSON that is printed as it grows, so that a long run keeps none of it. */
+
+const INDENT = "  ";
+
+/** Prints what `JSON.stringify` would, for an array or for an object whose first key has one. */
+export class JsonList {
+  readonly #print: (lines: string) => Promise<void>;
+  readonly #key: string | undefined;
+  /** The last line so far, which gets a comma if more follows. */
+  #held: string | undefined;
+
+  constructor(print: (lines: string) => Promise<void>, key?: string) {
+    this.#print = print;
+    this.#key = key;
+  }
+
+  /** Adds an object. */
+  add(value: object): Promise<void> {
+    const indent = INDENT.repeat(this.#key === undefined ? 1 : 2);
+    const lines = JSON.stringify(value, null, INDENT).split("\n").map((line) => indent + line);
+    const before = this.#held === undefined ? this.#opening() : `${this.#held},`;
+    this.#held = lines.pop();
+    return this.#print([before, ...lines].join("\n"));
+  }
+
+  /** Ends the list. `rest` has the other keys of its object. A bare list that is empty is left out. */
+  async end(rest: object = {}): Promise<void> {
+    if (this.#key === undefined) {
+      if (this.#held !== undefined) await this.#print(`${this.#held}\n]`);
+      return;
+    }
+    const list = this.#held === undefined ? this.#opening() : `${this.#held}\n${INDENT}`;
+    await this.#print(`${list}],${JSON.stringify(rest, null, INDENT).slice(1)}`);
+  }
+
+  #opening(): string {
+    return this.#key === undefined ? "[" : `{\n${INDENT}${JSON.stringify(this.#key)}: [`;
+  }
+}

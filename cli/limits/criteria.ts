@@ -1,0 +1,164 @@
+/** The limits and masks of the flags, fitted to the channels that they are held against. */
+
+import { InvalidArgumentError } from "commander";
+import { show } from "../../check.ts";
+import { invalid } from "../../errors.ts";
+import { type Capture, channelLetter, namesOf, resolveName } from "../../signal/capture.ts";
+import { checkLimits, validateLimits } from "../../signal/limits/check.ts";
+import { maskOf } from "../../signal/limits/mask.ts";
+import type { ChannelLimits, LimitResult, Mask } from "../../signal/limits/types.ts";
+import { FIGURES } from "../../signal/measure/text.ts";
+import type { Waveform } from "../../signal/waveform.ts";
+import { withFlags } from "../flags.ts";
+import { readPart } from "../input.ts";
+import { amount, parseLate } from "../quantities.ts";
+import { boundsOf, type LimitFlags, parseLimit, parseMask, type TypedLimit } from "./options.ts";
+
+/** The outcome of one limit or mask. */
+export interface Check extends LimitResult {
+  /** The limit as it was typed. */
+  readonly name: string;
+}
+
+/** The mask of one channel. */
+export interface ChannelMask {
+  /** The --mask that it comes from. */
+  readonly text: string;
+  readonly channel: string;
+  readonly mask: Mask;
+}
+
+/** The criteria for one set of channels. */
+interface Fitted {
+  readonly limits: Record<string, ChannelLimits>;
+  /** The name of each check, by its channel and figure. */
+  readonly names: Map<string, string>;
+}
+
+const keyOf = (channel: string, figure: string) => `${channel}.${figure}`;
+
+/** `A=golden.npz` names a channel. A path such as `runs/n=1.npz` does not, nor does `./n=1.npz`. */
+function splitSource(source: string): { channel?: string; path: string } {
+  const [, channel, path] = /^([^=\\/]+)=(.+)$/s.exec(source) ?? [];
+  return channel === undefined ? { path: source } : { channel, path };
+}
+
+async function masksOf(text: string): Promise<ChannelMask[]> {
+  const { source, tolerance, seconds } = parseLate("--mask", text, parseMask);
+  const { channel, path } = splitSource(source);
+  const { waveforms } = await readPart(path, {});
+  return parseLate("--mask", text, () => {
+    if (waveforms.length === 0) throw new InvalidArgumentError("The file has no analog channel.");
+    const names = waveforms.map(({ name }) => name);
+    const isMeant = ({ name }: Waveform) =>
+      channel === undefined || waveforms.length === 1 || name === resolveName(names, channel);
+    const goldens = waveforms.filter(isMeant);
+    if (new Set(goldens.map(({ unit }) => unit)).size > 1) {
+      throw new InvalidArgumentError(
+        `Its channels differ in unit. Give each its own, as in --mask ${
+          show(`${names[0]}=${text}`)
+        }.`,
+      );
+    }
+    return goldens.map((golden) => ({
+      text,
+      channel: channel ?? channelLetter(golden.name) ?? golden.name,
+      mask: maskOf(golden, { volts: amount(tolerance, golden.unit), seconds }),
+    }));
+  });
+}
+
+/** What the captures of a command must meet. */
+export class Criteria {
+  readonly masks: readonly ChannelMask[];
+  readonly #limits: readonly TypedLimit[];
+  readonly #reference: string | undefined;
+  /** A series has the same channels throughout. */
+  #last: { readonly key: string; readonly fitted: Fitted } | undefined;
+
+  private constructor(limits: TypedLimit[], masks: ChannelMask[], reference: string | undefined) {
+    this.#limits = limits;
+    this.masks = masks;
+    this.#reference = reference;
+  }
+
+  /** Reads the flags and the masks' files, and refuses what is wrong whatever the channels. */
+  static async of(flags: LimitFlags): Promise<Criteria> {
+    const limits = (flags.limit ?? []).map((text) =>
+      parseLate("--limit", text, () => {
+        const limit = parseLimit(text);
+        if (FIGURES[limit.figure].unit !== undefined) boundsOf(limit, "");
+        return limit;
+      })
+    );
+    const masks: ChannelMask[] = [];
+    for (const text of flags.mask ?? []) masks.push(...await masksOf(text));
+    return new Criteria(limits, masks, flags.reference);
+  }
+
+  /** Throws if the criteria do not suit a capture of these channels. */
+  validate(capture: Capture<unknown>): void {
+    this.#fittedTo(capture);
+  }
+
+  /** Holds a capture against them. */
+  check(capture: Capture<unknown>): Check[] {
+    const { limits, names } = this.#fittedTo(capture);
+    return checkLimits(capture, limits).results.map((result) => ({
+      name: names.get(keyOf(result.channel, result.figure))!,
+      ...result,
+      ...result.reason && { message: withFlags(result.message), reason: withFlags(result.reason) },
+    }));
+  }
+
+  #fittedTo(capture: Capture<unknown>): Fitted {
+    const key = JSON.stringify([namesOf(capture), capture.waveforms.map(({ unit }) => unit)]);
+    if (this.#last?.key !== key) this.#last = { key, fitted: this.#fit(capture) };
+    return this.#last.fitted;
+  }
+
+  #fit(capture: Capture<unknown>): Fitted {
+    const inputs = namesOf(capture);
+    const unitOf = (channel: string) =>
+      capture.waveforms.find(({ name }) => name === channel)?.unit ?? "";
+    const limits = new Map<string, ChannelLimits>();
+    const names = new Map<string, string>();
+    const add = (channel: string, figure: string, name: string, more: ChannelLimits) => {
+      const earlier = names.get(keyOf(channel, figure));
+      if (earlier) throw invalid(`${show(earlier)} is given too. Join them, or keep one.`);
+      names.set(keyOf(channel, figure), name);
+      limits.set(channel, { ...limits.get(channel), ...more });
+      validateLimits({ [channel]: more }, inputs);
+    };
+    for (const limit of this.#limits) {
+      parseLate("--limit", limit.text, (text) => {
+        const { figure } = limit;
+        const channel = resolveName(inputs, limit.channel);
+        const isRelative = figure === "delay" || figure === "phase";
+        add(channel, figure, text, {
+          [figure]: boundsOf(limit, unitOf(channel)),
+          ...isRelative && { reference: this.#referenceFor(channel, inputs) },
+        });
+      });
+    }
+    for (const { text, channel: wanted, mask } of this.masks) {
+      parseLate("--mask", text, () => {
+        const channel = resolveName(inputs, wanted);
+        const unit = unitOf(channel);
+        if (unit && mask.unit && unit !== mask.unit) {
+          throw invalid(`The mask is in ${mask.unit}, but ${show(channel)} is in ${unit}.`);
+        }
+        add(channel, "mask", `${wanted} within ${text}`, { mask });
+      });
+    }
+    return { limits: Object.fromEntries(limits), names };
+  }
+
+  #referenceFor(channel: string, inputs: readonly string[]): string {
+    const reference = resolveName(inputs, this.#reference ?? inputs[0]);
+    if (reference !== channel) return reference;
+    throw invalid(
+      `It is measured against ${show(reference)} itself. Name another channel with --reference.`,
+    );
+  }
+}

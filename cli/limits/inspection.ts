@@ -1,0 +1,135 @@
+/** A run of checks: it counts the verdicts, reports them, and keeps what failed. */
+
+import { invalid } from "../../errors.ts";
+import type { Capture } from "../../signal/capture.ts";
+import { explain } from "../flags.ts";
+import { LimitsFailed } from "../terminal.ts";
+import { type Check, Criteria } from "./criteria.ts";
+import { prepareFolder, saveFailure } from "./failures.ts";
+import { JUnitReport, type TestCase } from "./junit.ts";
+import { hasLimits, type LimitFlags } from "./options.ts";
+
+/** How one capture did. Its report in JSON has these keys too. */
+export interface Verdict {
+  readonly passed: boolean;
+  readonly limits: readonly Check[];
+  /** Where --save-failures put it. */
+  readonly saved?: string;
+}
+
+/** A capture to check. */
+export interface Subject {
+  readonly capture: Capture<unknown>;
+  /** Its name in the JUnit report. */
+  readonly name: string;
+  /** What tells its file from those of other failures. */
+  readonly tags: readonly string[];
+  /** It is one of so many that its passes are only counted. */
+  readonly isOneOfMany: boolean;
+}
+
+/** A verdict for people: a line for each check, or for each that failed. */
+export function verdictText({ limits, saved }: Verdict, which: "all" | "failed"): string {
+  const lines = limits.filter(({ passed }) => which === "all" || !passed)
+    .map(({ passed, message }) => `${passed ? "PASS" : "FAIL"}  ${message}`);
+  return [...lines, ...saved === undefined ? [] : [`Saved as ${saved}`]].join("\n");
+}
+
+/** The checks of one command. Its memory does not grow with their number. */
+export class Inspection {
+  readonly criteria: Criteria;
+  checked = 0;
+  failed = 0;
+  /** How many captures or files could not be checked. */
+  errors = 0;
+  readonly #folder: string | undefined;
+  readonly #report: JUnitReport | undefined;
+  /** For each check, how many of a long run's captures passed it. */
+  readonly #passes = new Map<string, number>();
+
+  constructor(criteria: Criteria, folder: string | undefined, report: JUnitReport | undefined) {
+    this.criteria = criteria;
+    this.#folder = folder;
+    this.#report = report;
+  }
+
+  /** Checks a capture, and saves it if it fails. */
+  async check({ capture, name, tags, isOneOfMany }: Subject): Promise<Verdict> {
+    const limits = this.criteria.check(capture);
+    const passed = limits.every((check) => check.passed);
+    this.checked++;
+    if (!passed) this.failed++;
+    for (const check of isOneOfMany ? limits : []) {
+      if (check.passed) this.#passes.set(check.name, (this.#passes.get(check.name) ?? 0) + 1);
+    }
+    const told = limits.filter((check) => !(isOneOfMany && check.passed));
+    const { acquiredAt } = capture.metadata;
+    const cases = told.map(({ name: limit, passed, message: finding }): TestCase => {
+      const message = acquiredAt ? `${finding} (captured at ${acquiredAt})` : finding;
+      return {
+        subject: name,
+        name: limit,
+        problem: passed ? undefined : { kind: "failure", message },
+      };
+    });
+    if (cases.length > 0) this.#report?.add(cases);
+    if (passed || this.#folder === undefined) return { passed, limits };
+    return { passed, limits, saved: await saveFailure(this.#folder, capture, tags) };
+  }
+
+  /** Reports something that could not be checked. */
+  noteError(subject: string, message: string): void {
+    this.errors++;
+    this.#report?.add([{ subject, name: "can be measured", problem: { kind: "error", message } }]);
+  }
+
+  /** The outcome in a line. */
+  summary(): string {
+    const { checked, failed } = this;
+    const where = failed > 0 && this.#folder !== undefined
+      ? ` Failures are in ${this.#folder}`
+      : "";
+    return `Checked ${checked} capture${checked === 1 ? "" : "s"}: ${checked - failed} passed, ` +
+      `${failed} failed.${where}`;
+  }
+
+  /** Reports the passes that were only counted. */
+  finish(): void {
+    this.#report?.add([...this.#passes].map(([name, passes]) => ({
+      subject: `${passes} of ${this.checked} captures`,
+      name,
+    })));
+  }
+}
+
+/**
+ * Runs `work`, with an inspection if the flags give limits. The report is written however that
+ * ends. If nothing else went wrong, a failed check ends the command with its own exit code.
+ */
+export async function inspecting(
+  flags: LimitFlags,
+  suite: string,
+  work: (inspection: Inspection | undefined) => Promise<void>,
+): Promise<void> {
+  const { junit, saveFailures } = flags;
+  if (!hasLimits(flags)) {
+    if ((junit ?? saveFailures) === undefined) return await work(undefined);
+    throw invalid("--junit and --save-failures need a --limit or a --mask.");
+  }
+  const report = junit === undefined ? undefined : new JUnitReport(junit, suite);
+  let inspection: Inspection | undefined;
+  try {
+    const criteria = await Criteria.of(flags);
+    if (saveFailures !== undefined) await prepareFolder(saveFailures);
+    inspection = new Inspection(criteria, saveFailures, report);
+    await work(inspection);
+  } catch (error) {
+    // Errors that were reported one by one end the command with no more than their number.
+    if (!inspection?.errors) report?.addEarlyEnd(explain(error));
+    throw error;
+  } finally {
+    inspection?.finish();
+    report?.close();
+  }
+  if (inspection.failed > 0) throw new LimitsFailed();
+}

@@ -1,0 +1,147 @@
+/** A JUnit report, written as it grows. It is a valid file after every test case. */
+
+import { Buffer } from "node:buffer";
+import { closeSync, ftruncateSync, mkdirSync, openSync, readSync, writeSync } from "node:fs";
+import { dirname } from "node:path";
+import { invalid } from "../../errors.ts";
+import { fileError } from "../../formats/files.ts";
+import { printable } from "../../formats/names.ts";
+
+/** One test case. */
+export interface TestCase {
+  /** What was tested, such as a file. */
+  readonly subject: string;
+  /** What it was tested for. */
+  readonly name: string;
+  /** A failure is a limit that was missed. An error kept the test from being made. */
+  readonly problem?: { readonly kind: "failure" | "error"; readonly message: string };
+}
+
+interface Counts {
+  readonly tests: number;
+  readonly failures: number;
+  readonly errors: number;
+}
+
+/** The room for the suite's counts and time, which are written anew as they grow. */
+const COUNTS_WIDTH = 100;
+const END = "    <system-out/>\n    <system-err/>\n  </testsuite>\n</testsuites>\n";
+/** Stands last until the report is closed, so that a run that is killed cannot look like a pass. */
+const UNFINISHED: TestCase = {
+  subject: "ps2000a",
+  name: "runs to its end",
+  problem: { kind: "error", message: "The command is still running, or was killed." },
+};
+
+function escaped(text: string): string {
+  return text.split("\n").map(printable).join("\n")
+    .replace(/[<>&"\n]/g, (char) => `&#${char.charCodeAt(0)};`);
+}
+
+function elementOf({ subject, name, problem }: TestCase): string {
+  const start = `    <testcase classname="${escaped(subject)}" name="${escaped(name)}" time="0"`;
+  if (!problem) return `${start}/>\n`;
+  const { kind } = problem;
+  const message = escaped(problem.message);
+  const inner = `<${kind} type="${kind}" message="${message}">${message}</${kind}>`;
+  return `${start}>\n      ${inner}\n    </testcase>\n`;
+}
+
+function counted({ tests, failures, errors }: Counts, { problem }: TestCase): Counts {
+  return {
+    tests: tests + 1,
+    failures: failures + Number(problem?.kind === "failure"),
+    errors: errors + Number(problem?.kind === "error"),
+  };
+}
+
+/** Opens the file. An earlier report is replaced, as test runners do, but no other file is. */
+function openReport(path: string): number {
+  mkdirSync(dirname(path), { recursive: true });
+  closeSync(openSync(path, "a"));
+  const descriptor = openSync(path, "r+");
+  const start = Buffer.alloc(1024);
+  const length = readSync(descriptor, start, 0, start.length, 0);
+  const isReport = /\.xml$/i.test(path) || start.includes("<testsuite");
+  if (length === 0 || isReport) return descriptor;
+  closeSync(descriptor);
+  throw invalid(
+    `--junit would replace ${path}, which is no report. Name a file such as report.xml.`,
+  );
+}
+
+/** The report of one run, as one test suite. */
+export class JUnitReport {
+  readonly #path: string;
+  readonly #descriptor: number;
+  readonly #began = Date.now();
+  readonly #opening: string;
+  #counts: Counts = { tests: 0, failures: 0, errors: 0 };
+  /** Where the next test case goes. */
+  #position: number;
+
+  constructor(path: string, suite: string) {
+    this.#path = path;
+    // The strictest schema has no time zone and no fractions.
+    const timestamp = new Date(this.#began).toISOString().slice(0, 19);
+    this.#opening = '<?xml version="1.0" encoding="UTF-8"?>\n<testsuites>\n' +
+      `  <testsuite name="${escaped(suite)}" package="ps2000a" id="0" hostname="localhost" ` +
+      `timestamp="${timestamp}"`;
+    this.#position = Buffer.byteLength(this.#head(this.#counts));
+    this.#descriptor = this.#attempt(() => openReport(path));
+    this.add([]);
+  }
+
+  /** Adds test cases. */
+  add(cases: readonly TestCase[]): void {
+    const text = cases.map(elementOf).join("");
+    const counts = cases.reduce(counted, this.#counts);
+    this.#write(text + elementOf(UNFINISHED), counted(counts, UNFINISHED));
+    this.#counts = counts;
+    this.#position += Buffer.byteLength(text);
+  }
+
+  /** Adds why the run could not be completed. */
+  addEarlyEnd(message: string): void {
+    this.add([{ ...UNFINISHED, problem: { kind: "error", message } }]);
+  }
+
+  /** Marks the run as ended. */
+  close(): void {
+    try {
+      this.#write("", this.#counts);
+    } finally {
+      closeSync(this.#descriptor);
+    }
+  }
+
+  #head({ tests, failures, errors }: Counts): string {
+    const seconds = (Math.max(0, Date.now() - this.#began) / 1000).toFixed(3);
+    const counts = ` tests="${tests}" failures="${failures}" errors="${errors}" time="${seconds}"`;
+    return `${this.#opening}${counts.padEnd(COUNTS_WIDTH)}>\n    <properties/>\n`;
+  }
+
+  #write(cases: string, counts: Counts): void {
+    this.#attempt(() => {
+      ftruncateSync(this.#descriptor, this.#writeAt(this.#position, cases + END));
+      this.#writeAt(0, this.#head(counts));
+    });
+  }
+
+  /** Writes text, and gives the position after it. */
+  #writeAt(position: number, text: string): number {
+    const bytes = Buffer.from(text);
+    for (let done = 0; done < bytes.length;) {
+      done += writeSync(this.#descriptor, bytes, done, bytes.length - done, position + done);
+    }
+    return position + bytes.length;
+  }
+
+  #attempt<T>(work: () => T): T {
+    try {
+      return work();
+    } catch (error) {
+      throw fileError("write", this.#path, error);
+    }
+  }
+}

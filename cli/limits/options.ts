@@ -1,0 +1,127 @@
+/** The flags of limits and masks, and how they are read. */
+
+import { type Command, InvalidArgumentError } from "commander";
+import type { Limit } from "../../signal/limits/types.ts";
+import { FIGURES } from "../../signal/measure/text.ts";
+import type { Figure } from "../../signal/measure/types.ts";
+import { degrees, each, fraction, hertz, level, peakToPeak, time } from "../quantities.ts";
+
+/** The values of those flags. Limits are read late, since their units hang on the channels. */
+export interface LimitFlags {
+  readonly limit?: string[];
+  readonly mask?: string[];
+  readonly reference?: string;
+  readonly junit?: string;
+  readonly saveFailures?: string;
+}
+
+/** A --limit, with its bounds still as text. */
+export interface TypedLimit {
+  readonly text: string;
+  readonly channel: string;
+  readonly figure: Figure;
+  readonly min: string;
+  readonly max: string;
+}
+
+/** A --mask, with its tolerance in the channel's unit still as text. */
+export interface TypedMask {
+  /** The file, perhaps after `CHANNEL=`. */
+  readonly source: string;
+  readonly tolerance: string;
+  readonly seconds: number;
+}
+
+const NAMES = Object.keys(FIGURES) as Figure[];
+const LIMIT_HELP = `
+A limit is CHANNEL.FIGURE=MIN..MAX, and one end may be left out. The exit code is 3 if one fails.
+  A.frequency=990..1010   A.peakToPeak=..60mV   A.dutyCycle=45%..55%   I.rms=..2A
+The figures are ${NAMES.slice(0, 10).join(", ")},
+  ${NAMES.slice(10).join(", ")}.`;
+
+/** Adds them to a command. */
+export function limitOptions(command: Command): Command {
+  return command.optionsGroup("Limits:")
+    .option("--limit <spec>", "such as A.frequency=990..1010; see below", each(String))
+    .option(
+      "--mask <spec>",
+      "stay this near a good capture: golden.npz:100mV, or A=golden.npz:100mV:1us",
+      each(String),
+    )
+    .option("--reference <channel>", "measure delay and phase against this (default: the first)")
+    .option("--junit <file>", "write the results as JUnit XML")
+    .option("--save-failures <folder>", "save each capture that fails, under its clock time")
+    .addHelpText("after", LIMIT_HELP)
+    .optionsGroup("Options:");
+}
+
+/** Whether anything is to be checked. */
+export function hasLimits({ limit, mask }: LimitFlags): boolean {
+  return limit !== undefined || mask !== undefined;
+}
+
+/** Parses `A.frequency=990..1010`. */
+export function parseLimit(text: string): TypedLimit {
+  const [, channel, name, bounds] = /^(.+)\.([\w-]+)\s*=([^=]*)$/s.exec(text) ?? [];
+  if (channel === undefined) {
+    throw new InvalidArgumentError("Give it as A.frequency=990..1010 or A.peakToPeak=..60mV.");
+  }
+  const bare = (word: string) => word.toLowerCase().replace(/[-_]/g, "");
+  const figure = NAMES.find((known) => bare(known) === bare(name === "duty" ? "dutyCycle" : name));
+  if (!figure) {
+    throw new InvalidArgumentError(
+      `There is no figure ${JSON.stringify(name)}. The figures are ${NAMES.join(", ")}.`,
+    );
+  }
+  const ends = bounds.split("..").map((end) => end.trim());
+  if (ends.length !== 2 || ends.join("") === "" || bounds.includes("...")) {
+    throw new InvalidArgumentError("Give the bounds as MIN..MAX, ..MAX or MIN.., with two dots.");
+  }
+  return { text, channel, figure, min: ends[0], max: ends[1] };
+}
+
+/** Reads a value of a figure, on a channel whose unit is `unit`. */
+function readerOf(figure: Figure, unit: string): (text: string) => number {
+  const own = FIGURES[figure].unit;
+  if (own) return { "%": fraction, Hz: hertz, s: time, "°": degrees }[own]!;
+  if (figure === "peakToPeak") return (text) => peakToPeak(text, unit);
+  const isRms = figure === "rms" || figure === "acRms";
+  return (text) => level(isRms ? text.replace(/(?<=\D)rms$/i, "") : text, unit);
+}
+
+/** The bounds of a limit, on a channel whose unit is `unit`. */
+export function boundsOf(limit: TypedLimit, unit: string): Limit {
+  const read = readerOf(limit.figure, unit);
+  const suffix = /^[-+]?[\d.]+(?:e[-+]?\d+)?(.*)$/is.exec(limit.max)?.[1] ?? "";
+  const isBare = limit.min !== "" && Number.isFinite(Number(limit.min));
+  const shared = limit.min + suffix;
+  // 45..55% can only be per cent at both ends.
+  const low = isBare && suffix.trim() === "%" && Number(limit.min) > 1 ? shared : limit.min;
+  const [min, max] = [low, limit.max].map((end) => end === "" ? undefined : read(end));
+  if (min === undefined || max === undefined) return { min, max };
+  if (isBare && read(shared) !== min && read(shared) <= max) {
+    throw new InvalidArgumentError(
+      `It is unclear whether ${limit.min} means ${shared}. Give both ends their unit.`,
+    );
+  }
+  if (min > max) throw new InvalidArgumentError("The lower bound must come first.");
+  return { min, max };
+}
+
+/** Parses `golden.npz:100mV` or `golden.npz:100mV:1us` from its end, since a path may hold colons. */
+export function parseMask(text: string): TypedMask {
+  const parts = text.split(":");
+  const endsInQuantity = () =>
+    parts.length > 1 && /^[-±]?[\d.][^\\/]*$/.test(parts.at(-1)!) &&
+    !/\.[a-z][a-z-]+$/i.test(parts.at(-1)!);
+  const quantities: string[] = [];
+  while (quantities.length < 2 && endsInQuantity()) quantities.unshift(parts.pop()!);
+  const [tolerance, slack = "0"] = quantities;
+  if (tolerance === undefined) {
+    throw new InvalidArgumentError("Give it as golden.npz:100mV or golden.npz:100mV:1us.");
+  }
+  if (quantities.some((quantity) => quantity.startsWith("-"))) {
+    throw new InvalidArgumentError("A tolerance cannot be below zero.");
+  }
+  return { source: parts.join(":"), tolerance, seconds: time(slack) };
+}

@@ -1,0 +1,50 @@
+/** The channels that --math adds. */
+
+import { type Command, InvalidArgumentError } from "commander";
+import { type Capture, namesOf } from "../signal/capture.ts";
+import { calculate, captureOf } from "../signal/math/api.ts";
+import { each, parseLate } from "./quantities.ts";
+
+/** One --math. */
+export interface Formula {
+  readonly text: string;
+  readonly name: string;
+  readonly expression: string;
+  readonly unit: string | undefined;
+}
+
+/** The value of that option. */
+export interface MathFlags {
+  readonly math?: Formula[];
+}
+
+/** Parses `I=(A-B)/0.1:A`. The unit may be left out. */
+function parseFormula(text: string): Formula {
+  const [, name, expression, unit] = /^\s*([A-Za-z_]\w*)\s*=(.+?)(?::([^:"']*))?$/s.exec(text) ??
+    [];
+  if (name !== undefined) return { text, name, expression, unit: unit?.trim() };
+  throw new InvalidArgumentError('Give a name, a formula and perhaps a unit: "I=(A-B)/0.1:A".');
+}
+
+/** Adds the option to a command. */
+export function mathOption(command: Command): Command {
+  return command.option(
+    "--math <formula>",
+    'add a channel, such as "I=(A-B)/0.1:A"; later ones may use earlier ones',
+    each(parseFormula),
+  );
+}
+
+/** The capture with a channel more for each formula. */
+export function withMath(capture: Capture<unknown>, { math = [] }: MathFlags): Capture<unknown> {
+  let result = capture;
+  for (const { text, name, expression, unit } of math) {
+    result = parseLate("--math", text, () => {
+      if (Object.hasOwn(Object(result.channels), name) || namesOf(result).includes(name)) {
+        throw new InvalidArgumentError(`There is a channel ${name} already. Choose another name.`);
+      }
+      return captureOf([result, calculate(result, expression, { name, unit })]);
+    });
+  }
+  return result;
+}
