@@ -129,7 +129,11 @@ const TIMING_RULES = [
     "the number of cycles of --ets, which is 2 to 5 times its interleave",
   ),
   rule(/Use reassembleEts with a sampleInterval/, "Leave out --downsample"),
-  rule(/Use `signal`/, "Use --timeout"),
+  rule(/Use a timeout/, "Use --timeout"),
+  rule(
+    /(?<=a longer )timeout/,
+    (line) => line.has("--timeout-each") ? "--timeout-each" : "--timeout",
+  ),
 ];
 
 const TRIGGER_RULES = [
