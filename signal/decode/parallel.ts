@@ -40,8 +40,8 @@ const BLOCK = 64, QUIET_PERIODS = 16;
 const NEXT_SAMPLE = 1.5;
 /** A habit is seen this often, and this many times as often as its opposite. */
 const LEAST_SEEN = 2, HABIT_RATIO = 3;
-/** Glitches do not fall on the edge of more than this share of the words by chance. */
-const MOST_BRUSHED = 0.25;
+/** By chance, a line's glitches fall on the edge of at most this share of the words, or this many. */
+const MOST_BRUSHED = 0.25, LEAST_BRUSHED = 3;
 
 /** A word that waits to be judged. Sets of lines are masks like its value. */
 interface Word {
@@ -55,8 +55,8 @@ interface Word {
   /** Whether data changed within that time before the edge, or after it. */
   readonly isEarly: boolean;
   isLate: boolean;
-  /** Whether a data pulse that was taken for a glitch ended within that time after the edge. */
-  readonly isBrushed: boolean;
+  /** The lines on which a pulse that was taken for a glitch ended within that time after it. */
+  readonly brushed: number;
 }
 
 /** When a bus's data changes, as seen from the edges on which it is read. */
@@ -68,27 +68,28 @@ class Habits {
   #words = 0;
   #early = 0;
   #late = 0;
-  #brushed = 0;
+  #brushed = new Float64Array(MOST_LINES);
 
-  add({ isEarly, isLate, isBrushed, tied }: Word): void {
+  add({ isEarly, isLate, brushed, tied }: Word): void {
     this.#words++;
     this.#early += Number(isEarly);
     this.#late += Number(isLate || tied !== 0);
-    this.#brushed += Number(isBrushed);
+    for (let line = 0; brushed >> line !== 0; line++) this.#brushed[line] += brushed >> line & 1;
     if (this.#words < 4 * BLOCK) return;
     this.#words /= 2;
     this.#early /= 2;
     this.#late /= 2;
-    this.#brushed /= 2;
+    this.#brushed = this.#brushed.map((count) => count / 2);
   }
 
   /** Whether a glitch may have moved a change across the edge, or may have been the data itself. */
-  isOdd({ isEarly, isLate, isBrushed }: Word): boolean {
+  isOdd({ isEarly, isLate, brushed }: Word): boolean {
+    const most = Math.max(LEAST_BRUSHED, MOST_BRUSHED * this.#words);
     const prevails = (count: number, other: number) =>
       count >= LEAST_SEEN && count >= HABIT_RATIO * other;
     return (isEarly && prevails(this.#late, this.#early)) ||
       (isLate && prevails(this.#early, this.#late)) ||
-      (isBrushed && this.#brushed > Math.max(LEAST_SEEN, MOST_BRUSHED * this.#words));
+      (brushed !== 0 && this.#brushed.some((count, line) => count > most && brushed >> line & 1));
   }
 
   /** The lines whose change on an edge's sample is known to come after the edge. */
@@ -108,9 +109,11 @@ class Parallel implements FilteredSink {
   #words: Word[] = [];
   #beginning: Beginning = { time: 0, origin: "arbitrary", step: 0 };
   #levels = 0;
-  /** The last change of the data, and the end of its last glitch. */
+  /** The last change of the data. */
   #changed = 0;
   #changeTime = -Infinity;
+  /** When the last glitch of each data line ended, and the last of all. */
+  readonly #glitchTimes = new Float64Array(MOST_LINES);
   #glitchTime = -Infinity;
   #quietFrom = Infinity;
   /** The most that the clock's shorter phase has lasted. */
@@ -132,6 +135,7 @@ class Parallel implements FilteredSink {
     this.#levels = levels;
     this.#habits = new Habits();
     this.#changeTime = this.#glitchTime = -Infinity;
+    this.#glitchTimes.fill(-Infinity);
     this.#widestPhase = 0;
     const { time, origin, step } = beginning;
     if (origin !== "trigger" || !this.#isActive(levels)) return;
@@ -139,7 +143,9 @@ class Parallel implements FilteredSink {
   }
 
   glitch(time: number, mask: number): void {
-    if (mask !== CLOCK) this.#glitchTime = time;
+    if (mask === CLOCK) return;
+    this.#glitchTimes[Math.log2(mask >> 1)] = time;
+    this.#glitchTime = time;
   }
 
   edge(levels: number, time: number): void {
@@ -171,7 +177,7 @@ class Parallel implements FilteredSink {
     const setup = time - this.#changeTime;
     if (setup < NEXT_SAMPLE * step) this.#habits.leading |= this.#changed;
     this.#widestPhase = Math.max(this.#widestPhase, phase);
-    this.#quietFrom = time + QUIET_PERIODS * (high + low);
+    this.#quietFrom = time + QUIET_PERIODS * (high + low) + step / 2;
     this.#words.push({
       time,
       end: time + Math.max(phase, step),
@@ -180,8 +186,12 @@ class Parallel implements FilteredSink {
       glitchWidth,
       isEarly: setup < glitchWidth,
       isLate: false,
-      isBrushed: this.#glitchTime >= time,
+      brushed: this.#glitchTime < time ? 0 : this.#glitchedSince(time),
     });
+  }
+
+  #glitchedSince(time: number): number {
+    return this.#glitchTimes.reduce((lines, end, line) => lines | Number(end >= time) << line, 0);
   }
 
   /** The data has changed between two edges. */

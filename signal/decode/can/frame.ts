@@ -10,15 +10,25 @@ export interface CanFrame extends Frame {
   readonly extended: boolean;
   /** Whether it asks for data instead of carrying it. */
   readonly remote: boolean;
-  /** The data length code. */
+  /** The data length code. On CAN FD, 9 to 15 stand for 12 to 64 bytes. */
   readonly dlc: number | null;
   /** The checksum that was sent. */
   readonly crc: number | null;
   /** Whether a receiver acknowledged it. */
   readonly ack: boolean;
+  /** Whether it is a CAN FD frame. A classic frame has neither this nor the next four. */
+  readonly fd?: boolean;
+  /** Whether it switched to the data rate. */
+  readonly brs?: boolean;
+  /** Whether its sender is error passive. */
+  readonly esi?: boolean;
+  /** Whether it follows ISO 11898-1, and not the earlier CAN FD that has no stuff count. */
+  readonly iso?: boolean;
+  /** The bits per second after the switch, as given or found. */
+  readonly dataBaud?: number;
   /**
-   * A wrong checksum, six equal bits, a dominant bit in a fixed place, samples that begin or end
-   * within the frame, or "fd" for a CAN FD frame, of which only the identifier is read.
+   * A wrong checksum, six equal bits or a wrong stuff count, a wrong bit in a fixed place, samples
+   * that begin or end within the frame, or "fd" for a CAN FD frame that no data rate fits.
    */
   readonly error?: "crc" | "stuffing" | "form" | "incomplete" | "fd";
 }
@@ -37,16 +47,20 @@ export interface Parsed {
   readonly isShaped: boolean;
 }
 
-type Draft = { -readonly [K in keyof CanFrame]: CanFrame[K] } & { data: number[] };
+/** A frame that is being read. */
+export type Draft = { -readonly [K in keyof CanFrame]: CanFrame[K] } & { data: number[] };
 
 const CRC_POLYNOMIAL = 0x4599, CRC_BITS = 15;
-const STUFF_AFTER = 5;
+/** After this many equal bits comes one of the other level. */
+export const STUFF_AFTER = 5;
+/** Where in each bit it is read: the usual place, then those for long and short dominant bits. */
+export const SAMPLE_POINTS = [0.55, 0.75, 0.38];
 /** After the checksum: a delimiter, the acknowledgement, a delimiter, and the end but its last bit. */
 const TAIL_BITS = 9, ACK_PLACE = 1;
 const MOST_BYTES = 8;
 
 /** Takes bits from a burst. Each edge to dominant sets the bit clock again. */
-class Bits {
+export class Bits {
   /** Once this is set, every field reads as 0. */
   fault: "stuffing" | "incomplete" | undefined;
   crc = 0;
@@ -121,8 +135,14 @@ export function blankFrame(start: number, end: number): Draft {
   };
 }
 
+/** What gives fields without their stuff bits, until it has a fault. */
+interface FieldSource {
+  readonly fault: string | undefined;
+  field(width: number): number;
+}
+
 /** Reads the identifier and its flags. */
-function readArbitration(bits: Bits, frame: Draft): void {
+export function readArbitration(bits: FieldSource, frame: Draft): void {
   let id = bits.field(11);
   let remote = bits.field(1);
   const extended = bits.field(1) === 1;
@@ -162,7 +182,10 @@ function readClassic(bits: Bits, frame: Draft): boolean {
   return bits.fault !== "stuffing" || bits.last === 0;
 }
 
-/** Reads the frame that starts at the edge `first`, or nothing if that is no start bit. */
+/**
+ * Reads the frame that starts at the edge `first`, or nothing if that is no start bit. Of a CAN FD
+ * frame it reads only the identifier, and gives the error "fd".
+ */
 export function parseFrame(
   burst: Burst,
   first: number,
@@ -181,5 +204,6 @@ export function parseFrame(
   // CAN 2.0 lets a frame set the bit that now marks CAN FD, so a sound one is taken as it is.
   if (!isFd || !frame.error) return { frame, isShaped };
   const { start, id, extended } = frame;
-  return { frame: { ...blankFrame(start, end), id, extended, error: "fd" }, isShaped: false };
+  const head = { ...blankFrame(start, end), id, extended, fd: true };
+  return { frame: { ...head, error: "fd" }, isShaped: false };
 }

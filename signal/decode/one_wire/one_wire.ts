@@ -26,6 +26,8 @@ export interface OneWireOptions extends LineOptions {
 
 /** A frame that never ends is given in parts of this many slots, so that memory is bounded. */
 const MOST_SLOTS = BYTE * 2 ** 16;
+/** Until a reset shows the speed, overdrive is possible, but not with pulses beyond its specification. */
+const UNKNOWN: Speed = { ...OVERDRIVE, tiny: STANDARD.tiny, brief: STANDARD.tiny };
 /** An EPROM is programmed at 12 V, so the 5 V of its bus must still count as high. */
 const PIVOT = 0.3;
 
@@ -43,7 +45,7 @@ class OneWire implements PulseSink {
   }
 
   get speed(): Speed {
-    return this.#slots?.speed ?? OVERDRIVE;
+    return this.#slots?.speed ?? UNKNOWN;
   }
 
   begin({ step }: Beginning): void {
@@ -94,7 +96,7 @@ class OneWire implements PulseSink {
     this.#slots = slots;
   }
 
-  /** An overdrive reset is as long as a standard 0. A presence and a known command tell them apart. */
+  /** An overdrive reset is as long as a standard 0. A presence and a quick command tell them apart. */
   #seek(pulse: Pulse): void {
     const width = widthOf(pulse);
     if (width > STANDARD.brief) {
@@ -110,7 +112,7 @@ class OneWire implements PulseSink {
     const isPossible = trial.count === 0 || (trial.presence && width <= OVERDRIVE.longestZero);
     if (isPossible && trial.count < BYTE) return;
     this.#trial = undefined;
-    if (isPossible && COMMANDS.has(trial.command)) this.#open(trial);
+    if (isPossible && trial.isQuick && COMMANDS.has(trial.command)) this.#open(trial);
   }
 }
 

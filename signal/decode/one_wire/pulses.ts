@@ -46,6 +46,8 @@ export const OVERDRIVE: Speed = {
 
 /** A standard reset that is shorter than this may have lost its front to a glitch. */
 const FULL_RESET = 470e-6;
+/** Times are compared in this many steps a second. */
+const TICKS = 1e10;
 
 /** A time for which the line was low. */
 export interface Pulse {
@@ -65,9 +67,14 @@ export interface PulseSink {
   finish(time: number, fall: number | undefined): void;
 }
 
+/** The seconds from one time to another, without the rounding errors that differ from chunk to chunk. */
+export function between(from: number, to: number): number {
+  return Math.round((to - from) * TICKS) / TICKS;
+}
+
 /** The seconds for which a pulse was low. */
 export function widthOf({ fall, rise }: Pulse): number {
-  return rise - fall;
+  return between(fall, rise);
 }
 
 /**
@@ -112,14 +119,14 @@ export class PulseFilter implements EdgeSink {
     const held = this.#held;
     let fall = this.#fall;
     // What follows a brief gap within a slot may be the rest of the same pulse.
-    if (held && fall !== undefined && fall - held.rise <= this.#sink.speed.brief) {
+    if (held && fall !== undefined && between(held.rise, fall) <= this.#sink.speed.brief) {
       if (this.#clashes(held, { fall, rise: this.#now })) {
         fall = held.fall;
         this.#held = undefined;
       }
     }
     this.#release();
-    const isGlitch = fall !== undefined && this.#isTiny(this.#now - fall);
+    const isGlitch = fall !== undefined && this.#isTiny(between(fall, this.#now));
     this.#sink.finish(this.#now, isGlitch ? undefined : fall);
   }
 
@@ -133,42 +140,41 @@ export class PulseFilter implements EdgeSink {
     if (held && !this.#isTiny(widthOf(held))) this.#sink.pulse(held);
   }
 
-  /** Whether a brief gap has cut a reset in two. */
+  /** Whether a brief gap has cut a standard reset in two. That may come at either speed. */
   #isSplitReset(held: Pulse, next: Pulse): boolean {
-    const { brief, longestZero } = STANDARD;
-    if (next.fall - held.rise > brief) return false;
-    return widthOf(held) > longestZero ||
-      (widthOf(next) > longestZero && widthOf(next) < FULL_RESET);
+    const { tiny, brief, longestZero } = STANDARD;
+    const gap = between(held.rise, next.fall);
+    if (gap > Math.min(brief, widthOf(held), widthOf(next))) return false;
+    const lacksFront = widthOf(next) < FULL_RESET || gap + this.#step / 2 < tiny;
+    return widthOf(held) > longestZero || (widthOf(next) > longestZero && lacksFront);
   }
 
+  /** Whether the two cannot both be true pulses. */
   #clashes(held: Pulse, next: Pulse): boolean {
     const { slot, brief, longestZero } = this.#sink.speed;
-    const gap = next.fall - held.rise;
-    return next.fall - held.fall + this.#step < slot || this.#isTiny(gap) ||
-      (gap <= brief && widthOf(held) > longestZero) || this.#isSplitReset(held, next);
+    const gap = between(held.rise, next.fall);
+    return between(held.fall, next.fall) + this.#step < slot || this.#isTiny(gap) ||
+      (gap <= brief && widthOf(held) > longestZero);
   }
 
   #take(next: Pulse): void {
     const held = this.#held;
+    if (held && this.#isSplitReset(held, next)) {
+      this.#held = { fall: held.fall, rise: next.rise };
+      return;
+    }
     if (held && this.#clashes(held, next)) {
       const { brief, slot } = this.#sink.speed;
-      const gap = next.fall - held.rise;
+      const gap = between(held.rise, next.fall);
       const shortest = Math.min(widthOf(held), gap, widthOf(next));
-      const isReset = Math.max(widthOf(held), widthOf(next)) > STANDARD.longestZero;
-      if (shortest <= (isReset && shortest === gap ? this.#longestGap(held) : brief)) {
+      if (shortest <= brief) {
         if (shortest === widthOf(next)) return;
         this.#held = shortest === gap ? { fall: held.fall, rise: next.rise } : next;
         return;
       }
-      this.#held = { ...held, isCrowded: next.fall - held.fall < slot / 2 };
+      this.#held = { ...held, isCrowded: between(held.fall, next.fall) < slot / 2 };
     }
     this.#release();
     this.#held = next;
-  }
-
-  /** A standard reset has a standard glitch's room, but must not swallow the slot before it. */
-  #longestGap(held: Pulse): number {
-    const { brief, longestZero } = this.#sink.speed;
-    return widthOf(held) > longestZero ? STANDARD.brief : brief;
   }
 }

@@ -1,6 +1,6 @@
 /** Gathers the slots after one reset, and makes frames of them. */
 
-import { OVERDRIVE, type Pulse, type Speed, widthOf } from "./pulses.ts";
+import { between, OVERDRIVE, type Pulse, type Speed, STANDARD, widthOf } from "./pulses.ts";
 import {
   BYTE,
   bytesOf,
@@ -39,15 +39,16 @@ function contentOf(slots: readonly Slot[]): Content {
 }
 
 /** The few ones that are much shorter than the master's others. */
-function oddOnes(slots: readonly Slot[]): Slot[] {
+function oddOnes(slots: readonly Slot[], step: number): Slot[] {
   const ones = slots.filter(({ bit }) => bit === 1);
-  const odd = [...new Set(ones.map(({ speed }) => speed))].flatMap((speed) => {
+  return [...new Set(ones.map(({ speed }) => speed))].flatMap((speed) => {
     const alike = ones.filter((slot) => slot.speed === speed);
     const widths = alike.slice(0, FIRST_ONES).map(widthOf).sort((a, b) => a - b);
-    const limit = Math.min(speed.brief, ODD_SHARE * widths[widths.length >> 1]);
-    return alike.filter((slot) => widthOf(slot) < limit);
+    const usual = widths[widths.length >> 1];
+    const short = alike.filter((slot) => widthOf(slot) < ODD_SHARE * usual + step);
+    if (short.length > MOST_GLITCHES) return [];
+    return short.filter((slot) => widthOf(slot) < Math.min(speed.brief, ODD_SHARE * usual));
   });
-  return odd.length <= MOST_GLITCHES ? odd : [];
 }
 
 /** What follows one reset. */
@@ -55,7 +56,7 @@ export class Slots {
   /** The speed of the next pulse. */
   speed: Speed;
   presence = false;
-  readonly reset: Pulse;
+  readonly #reset: Pulse;
   readonly #step: number;
   #slots: Slot[] = [];
   #start: number;
@@ -64,7 +65,7 @@ export class Slots {
   #fault: "framing" | "uncertain" | undefined;
 
   constructor(reset: Pulse, speed: Speed, step: number) {
-    this.reset = reset;
+    this.#reset = reset;
     this.speed = speed;
     this.#step = step;
     this.#start = reset.fall;
@@ -86,10 +87,16 @@ export class Slots {
     return bytesOf(this.#slots.slice(0, BYTE).map(({ bit }) => bit))[0] ?? null;
   }
 
+  /** Whether two zeros have come closer together than standard slots can. */
+  get isQuick(): boolean {
+    const zeros = this.#slots.filter(({ bit }) => bit === 0);
+    return zeros.some(({ fall }, i) => i > 0 && fall - zeros[i - 1].fall < STANDARD.slot);
+  }
+
   /** Takes a pulse that is no reset. */
   add(pulse: Pulse): void {
     const { speed } = this, width = widthOf(pulse);
-    const isEarly = pulse.fall - this.reset.rise <= speed.latestPresence + this.#step;
+    const isEarly = between(this.#reset.rise, pulse.fall) <= speed.latestPresence + this.#step;
     if (isEarly && !this.presence && this.count === 0) {
       if (width <= speed.brief) return;
       if (width >= speed.leastPresence) {
@@ -98,8 +105,11 @@ export class Slots {
         return;
       }
     }
-    if (width > speed.longestZero) this.#fault = "framing";
-    else if (pulse.isCrowded || this.#isDoubtful(width)) this.#fault ??= "uncertain";
+    if (width > speed.longestZero) {
+      this.#fault = "framing";
+      return;
+    }
+    if (pulse.isCrowded || this.#isDoubtful(width)) this.#fault ??= "uncertain";
     const pause = pulse.fall - (this.#slots.at(-1)?.rise ?? Infinity);
     this.#longestPause = Math.max(this.#longestPause, pause);
     const bit = Number(width < speed.samplePoint);
@@ -124,12 +134,12 @@ export class Slots {
   /** The frames of samples that end at `time`, with a line that is low since `fall`, if it is. */
   cut(time: number, fall: number | undefined): OneWireFrame[] {
     const last = this.#slots.at(-1);
-    const rest = (fall ?? time) - (last ?? this.reset).rise;
+    const rest = (fall ?? time) - (last ?? this.#reset).rise;
     if (fall === undefined && rest > Math.max(LEAST_REST, 2 * this.#longestPause)) {
       return [this.#ended(true)];
     }
     // A slot counts once its time is over.
-    const isInSlot = last !== undefined && fall === undefined && time - last.fall < last.speed.slot;
+    const isInSlot = last !== undefined && fall === undefined && between(last.fall, time) < last.speed.slot;
     const slots = isInSlot ? this.#slots.slice(0, -1) : this.#slots;
     const { headBits, extraBits, ...head } = contentOf(slots);
     if (headBits === undefined) {
@@ -138,7 +148,7 @@ export class Slots {
     }
     const whole = slots.slice(0, slots.length - extraBits.length);
     // The count of slots cannot show here whether one of them is a glitch.
-    if (oddOnes(whole).length > 0) this.#fault ??= "uncertain";
+    if (oddOnes(whole, this.#step).length > 0) this.#fault ??= "uncertain";
     const frame = this.#frame(whole, contentOf(whole), true);
     const restStart = this.#slots[whole.length]?.fall ?? fall;
     return restStart === undefined ? [frame] : [frame, cutFrame(restStart, time)];
@@ -155,7 +165,7 @@ export class Slots {
   /** A glitch between slots looks like a 1. It is told by its length, and by being one too many. */
   #ended(open: boolean): OneWireFrame {
     const content = contentOf(this.#slots);
-    const odd = content.error ? oddOnes(this.#slots) : [];
+    const odd = content.error ? oddOnes(this.#slots, this.#step) : [];
     if (odd.length > 0) {
       const slots = this.#slots.filter((slot) => !odd.includes(slot));
       const mended = contentOf(slots);

@@ -1,10 +1,10 @@
-/** CAN with few samples, with frames that are cut off, and beside CAN FD. */
+/** Classic CAN with few samples, and with frames that are cut off. */
 
 import { assert, assertEquals } from "@std/assert";
 import { decodeCan } from "../../../mod.ts";
-import { can, canFd, sampled } from "../../support/buses.ts";
+import { can, sampled } from "../../support/buses.ts";
 import { logic } from "../../support/signals.ts";
-import { decoded, pick, repeated } from "./support.ts";
+import { pick, repeated } from "./support.ts";
 
 const FRAME = { id: 0x222, data: [0x00, 0x11, 0xff, 0x33, 0x44] };
 const SOUND = [FRAME.id, FRAME.data, undefined];
@@ -21,35 +21,13 @@ Deno.test("CAN decodes from 2.5 samples a bit, with the rate given or found", ()
   }
 });
 
-Deno.test("a CAN FD frame is named as one at any data rate, and the next frame is read", async () => {
-  for (const ratio of [1, 2, 4, 5, 8]) {
-    for (
-      const data of [[], [0, 0, 0, 0], [255, 255, 255, 255, 255, 255], [1, 2, 3, 4, 5, 6, 7, 8]]
-    ) {
-      const levels = [
-        ...canFd({ id: 0x42, data }, ratio),
-        ...sampled([...can(FRAME), ...IDLE], ratio),
-      ];
-      const capture = logic({ RX: sampled(levels, 5) });
-      const expected = [[0x42, [], "fd"], SOUND];
-      const options = { rx: "RX", baud: 2e5 / ratio };
-      assertEquals(read(await decoded(decodeCan, capture, options)), expected, `${ratio} ${data}`);
-      assertEquals(read(decodeCan(capture, { rx: "RX" })), expected);
-    }
-  }
-});
-
 Deno.test("the rest of a frame that was cut off is incomplete, and never a damaged one", () => {
-  const fd = [1, 4].map((ratio) =>
-    sampled(canFd({ id: 0x42, data: FRAME.data }, ratio), 8 / ratio)
-  );
-  for (const first of [sampled(can(FRAME), 8), ...fd]) {
-    const capture = logic({ RX: [...first, ...sampled([...can(FRAME), ...IDLE], 8)] });
-    for (let cut = first.indexOf(0) + 8; cut < first.length; cut++) {
-      const frames = read(decodeCan(capture.slice(cut), { rx: "RX", baud: 125e3 }));
-      assertEquals(frames.pop(), SOUND, `cut at ${cut}`);
-      assert(frames.every(([, , error]) => error === "incomplete"), `${frames} at ${cut}`);
-    }
+  const first = sampled(can(FRAME), 8);
+  const capture = logic({ RX: [...first, ...sampled([...can(FRAME), ...IDLE], 8)] });
+  for (let cut = first.indexOf(0) + 8; cut < first.length; cut++) {
+    const frames = read(decodeCan(capture.slice(cut), { rx: "RX", baud: 125e3 }));
+    assertEquals(frames.pop(), SOUND, `cut at ${cut}`);
+    assert(frames.every(([, , error]) => error === "incomplete"), `${frames} at ${cut}`);
   }
 });
 

@@ -1,0 +1,109 @@
+/** The clocked parallel bus. */
+
+import { assertAlmostEquals, assertEquals } from "@std/assert";
+import { decodeParallel } from "../../../mod.ts";
+import { collect, fails } from "../../support/scopes.ts";
+import { logic } from "../../support/signals.ts";
+import { chunked } from "../../support/wires.ts";
+import { decoded, payload, repeated } from "./support.ts";
+
+const namesOf = (width) => Array.from({ length: width }, (_, bit) => `D${bit}`);
+const WORDS = Array.from({ length: 40 }, (_, i) => (7 * i + 3) % 16);
+const OPTIONS = { clk: "CLK", data: namesOf(4) };
+
+/** A clock of `period` samples that rises midway, and the word that `wordAt` gives for each sample. */
+function bus(wordAt, period, { count = WORDS.length, width = 4, spoil } = {}) {
+  const samples = Array.from({ length: (count + 0.4) * period }, (_, i) => i);
+  const lines = { CLK: samples.map((i) => Number(i % period >= period / 2)) };
+  namesOf(width).forEach((name, bit) => lines[name] = samples.map((i) => wordAt(i) >> bit & 1));
+  spoil?.(lines);
+  return logic(lines);
+}
+
+/** Each word comes `delay(index)` samples after the rise before its own. */
+const launched = (period, delay) => (i) => {
+  const index = Math.floor(i / period + 0.5);
+  return WORDS[(i + period / 2) % period < delay(index) && index > 0 ? index - 1 : index] ?? 0;
+};
+
+Deno.test("words are read on the rising edge, the falling edge or both, lowest bit first", async () => {
+  const words = Array.from({ length: 40 }, (_, i) => (12345 * i + 1) % 2 ** 15);
+  const capture = bus((i) => words[Math.floor((i - 2) / 4)], 8, { count: 20, width: 15 });
+  const read = (edge) => decoded(decodeParallel, capture, { clk: "CLK", data: namesOf(15), edge });
+  const rising = await read(undefined);
+  assertEquals(payload(rising), words.filter((_, i) => i % 2 === 0));
+  assertEquals(payload(await read("falling")), words.filter((_, i) => i % 2 === 1));
+  assertEquals(payload(await read("both")), words);
+  assertAlmostEquals(rising[1].start, 12e-6, 1e-12);
+  assertAlmostEquals(rising[1].end, 16e-6, 1e-12);
+});
+
+Deno.test("data that always changes on the edge's sample is uncertain, unless tie says which", () => {
+  const capture = bus(launched(8, () => 0), 8);
+  const frames = decodeParallel(capture, OPTIONS);
+  assertEquals(payload(frames), repeated("uncertain", WORDS.length));
+  assertEquals(frames.flatMap(({ data }) => data), WORDS);
+  assertEquals(payload(decodeParallel(capture, { ...OPTIONS, tie: "before" })), WORDS);
+  assertEquals(payload(decodeParallel(capture, { ...OPTIONS, tie: "after" })), [...WORDS.slice(1), 0]);
+});
+
+Deno.test("a tie is sure on lines that follow the clock, and not on those that lead it", async () => {
+  const following = bus(launched(8, (index) => Number(index % 3 === 0)), 8);
+  assertEquals(payload(await decoded(decodeParallel, following, OPTIONS)), WORDS);
+  // Each word comes on its own edge's sample, or on the one before.
+  const leading = bus((i) => WORDS[Math.floor((i - 4 + Number(i % 16 === 3)) / 8)] ?? 0, 8);
+  assertEquals(
+    payload(decodeParallel(leading, OPTIONS)),
+    WORDS.map((word, i) => i % 2 === 0 ? word : "uncertain"),
+  );
+});
+
+Deno.test("a glitch on the clock or the data changes no word", () => {
+  for (const name of ["CLK", "D1"]) {
+    for (let at = 100; at < 132; at++) {
+      const spoil = (lines) => lines[name][at] ^= 1;
+      const capture = bus((i) => WORDS[i >> 4], 16, { spoil });
+      assertEquals(payload(decodeParallel(capture, OPTIONS)), WORDS, `${name} at ${at}`);
+    }
+  }
+});
+
+Deno.test("data that is there for no longer than a glitch is flagged", () => {
+  const capture = bus((i) => Math.abs(i % 40 - 20) <= 1 ? 15 : 0, 40);
+  assertEquals(payload(decodeParallel(capture, OPTIONS)), repeated("uncertain", WORDS.length));
+});
+
+Deno.test("strobes of one or two samples are read, and those of only one are uncertain", () => {
+  const strobed = (widthOf) => {
+    const spoil = ({ CLK }) => CLK.forEach((_, i) => CLK[i] &= i % 30 < 15 + widthOf(i / 30 | 0));
+    return payload(decodeParallel(bus((i) => WORDS[i / 30 | 0], 30, { spoil }), OPTIONS));
+  };
+  assertEquals(strobed((index) => 1 + index % 3), WORDS);
+  assertEquals(strobed(() => 1), repeated("uncertain", WORDS.length));
+});
+
+Deno.test("an edge right at an end of the samples, or at a gap, is incomplete", async () => {
+  const capture = bus((i) => WORDS[i / 24 | 0], 24);
+  const inner = WORDS.slice(1, 9);
+  assertEquals(payload(decodeParallel(capture.slice(11, 229), OPTIONS)), [
+    "incomplete",
+    ...inner,
+    "incomplete",
+  ]);
+  const frames = await collect(decodeParallel(chunked(capture, 229, 229), OPTIONS));
+  assertEquals(payload(frames), WORDS.with(9, "incomplete"));
+});
+
+Deno.test("a parallel bus refuses lines that cannot be one", () => {
+  const capture = bus(() => 0, 8);
+  for (
+    const [options, message] of [
+      [{ data: namesOf(16) }, "at most 15"],
+      [{ data: [] }, "list of names"],
+      [{ data: ["D0", "D0"] }, '"D0" is given twice'],
+      [{ data: ["CLK"] }, '"CLK" is given twice'],
+      [{ data: ["D0", "D9"] }, 'data bit 1 is "D9"'],
+      [{ edge: "up" }, "edge"],
+    ]
+  ) fails(() => decodeParallel(capture, { ...OPTIONS, ...options }), "INVALID_ARGUMENT", message);
+});
