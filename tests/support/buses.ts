@@ -92,28 +92,6 @@ export function can(
   return [...ones(3), ...stuffed, 1, Number(!ack), ...ones(8)];
 }
 
-/**
- * A CAN FD frame with an 11-bit identifier, as levels per data bit, of which `ratio` make one bit of
- * the arbitration. Its checksum is filler, with the fixed stuff bits in their places.
- */
-export function canFd({ id, data }, ratio = 1) {
-  const head = [0, ...msbFirst(id, 11), 0, 0, 1, 0, Number(ratio > 1)];
-  const body = [0, ...msbFirst(data.length, 4), ...data.flatMap((byte) => msbFirst(byte, 8))];
-  const wire = [];
-  const levels = ones(12 * ratio);
-  [...head, ...body].forEach((bit, i) => {
-    const isStuffed = wire.length >= 5 && wire.slice(-5).every((last) => last === wire.at(-1));
-    for (const level of isStuffed ? [1 - wire.at(-1), bit] : [bit]) {
-      wire.push(level);
-      levels.push(...new Array(i < head.length ? ratio : 1).fill(level));
-    }
-  });
-  for (let group = 0; group < 5; group++) {
-    levels.push(1 - levels.at(-1), ...msbFirst(id + group, 4));
-  }
-  return [...levels, ...ones(ratio), ...new Array(ratio).fill(0), ...ones(8 * ratio)];
-}
-
 /** The bytes of a LIN frame after its break. Without `data` it is a header alone. */
 export function linBytes({ id, data = [], checksumKind = "enhanced" }) {
   const bit = msbFirst(id, 6).reverse();

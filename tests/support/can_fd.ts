@@ -29,7 +29,9 @@ export function fdBits(
   { id, extended = false, brs = false, esi = false, iso = true, data, miscount = 0 },
 ) {
   const name = bitsOf(id, extended ? 29 : 11);
-  const arbitration = extended ? [...name.slice(0, 11), 1, 1, ...name.slice(11), 0] : [...name, 0, 0];
+  const arbitration = extended
+    ? [...name.slice(0, 11), 1, 1, ...name.slice(11), 0]
+    : [...name, 0, 0];
   const head = [0, ...arbitration, 1, 0, Number(brs)];
   const body = [Number(esi), ...bitsOf(LENGTHS.indexOf(data.length), 4)];
   const plain = [...head, ...body, ...data.flatMap((byte) => bitsOf(byte, 8))];

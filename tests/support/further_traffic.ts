@@ -60,7 +60,9 @@ export function furtherSignal(bus, seed, mild) {
   const last = truth.at(-1).end;
   const from = mild || roll.chance(0.5) ? -roll.between(14, 30) * bit : roll.between(0, 0.7 * last);
   const isWhole = mild || roll.chance(0.6);
-  const to = isWhole ? last + rest + roll.between(5, 20) * bit : roll.between(Math.max(from, 0) + 9, last);
+  const to = isWhole
+    ? last + rest + roll.between(5, 20) * bit
+    : roll.between(Math.max(from, 0) + 9, last);
   const length = Math.max(2, Math.floor((to - from) * perBit));
   const window = { from, length, perBit, baud: rate, startTime: from / rate, settings: {} };
   return {

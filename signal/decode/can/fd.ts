@@ -19,7 +19,7 @@ import type { History } from "./history.ts";
 
 /** More bits than a frame has up to its rate switch, and after it. */
 const HEAD_BITS = 50, BODY_BITS = 720;
-/** The bit of the switch lasts at least this share of a nominal bit. */
+/** A bit in which the rate switches lasts at least this share of one at the old rate. */
 const LEAST_SWITCH = 0.3;
 /** In nominal bits: an acknowledgement may come one late, and may last for two. */
 const LATEST_ACK = 1.6, LONGEST_ACK = 2.8;
@@ -79,25 +79,37 @@ export function isFdHead(history: History, start: number, place: number, bit: nu
   return head !== undefined && !head.frame.error && head.wire.length === place + 1;
 }
 
-/** Reads the data phase, whose first edge to dominant follows the bits that are `known`. */
-function readBody(
-  head: Head,
-  known: readonly number[],
-  bits: Bits,
-  iso: boolean,
-): Omit<Reading, "bit"> & { readonly count: number } {
-  const fields = new Fields(known, bits);
-  fields.field(head.length);
-  const brs = fields.field(1) === 1;
-  const frame = { ...head.frame, data: [], brs };
-  readDataPhase(fields, frame, iso);
-  frame.end = bits.end;
-  const count = fields.wire.length - known.length;
-  return { frame, count, merit: meritOf(frame, count) };
+/** One way to take the bits of a data phase. */
+interface Attempt {
+  /** The bits before its first edge to dominant. */
+  readonly lead: readonly number[];
+  readonly bit: number;
+  readonly samplePoint: number;
+  readonly iso: boolean;
 }
 
-/** A sound checksum beats a wrong one, which beats any count of bits before a fault. */
+/** Reads a frame from its rate switch up to its checksum's delimiter. */
+function readBody(head: Head, burst: Burst, { lead, bit, samplePoint, iso }: Attempt): Reading {
+  const bits = new Bits(burst, 0, bit, samplePoint), fields = new Fields(lead, bits);
+  fields.field(head.length);
+  const frame: Draft = { ...head.frame, data: [], brs: fields.field(1) === 1 };
+  readDataPhase(fields, frame, iso);
+  const { end } = bits, count = fields.wire.length - lead.length;
+  // A wrong length can read a checksum as data, so bits that have a checksum's shape count twice.
+  const merit = meritOf(frame, count + fields.fixed);
+  const reading = { frame, bit: (end - burst.edges[0]) / count, merit };
+  frame.end = end;
+  if (frame.crc === null) return reading;
+  // The rate switches back within the delimiter, so the acknowledgement may cut it short.
+  const isDelimited = bits.raw() === 1 || bits.end > end + (1 + LEAST_SWITCH) * bit;
+  if (bits.fault || !isDelimited) frame.error ??= bits.fault ?? "form";
+  frame.end += bit;
+  return reading;
+}
+
+/** From best to worst: a sound checksum, no fault up to the samples' end, a wrong checksum, a fault. */
 function meritOf({ crc, error }: Draft, count: number): number {
+  if (error === "incomplete") return 2 * BODY_BITS + count;
   if (crc === null) return count;
   return error === "crc" ? BODY_BITS + count : Infinity;
 }
@@ -187,10 +199,11 @@ export class FdReader {
     for (const samplePoint of SAMPLE_POINTS) {
       for (const lead of leads) {
         for (const iso of [true, false]) {
-          const bits = new Bits(burst, 0, bit, samplePoint);
-          const { frame, merit, count } = readBody(head, lead, bits, iso);
-          if (merit > best.merit) best = { frame, merit, bit: (bits.end - burst.edges[0]) / count };
-          if (merit === Infinity) return best;
+          const reading = readBody(head, burst, { lead, bit, samplePoint, iso });
+          const { frame, merit } = reading;
+          if (merit === Infinity) return reading;
+          // The front of an ISO checksum has the shape of a whole non-ISO one.
+          if (iso && merit > best.merit) best = reading;
           // The two kinds differ only from the checksum's field on.
           if (frame.crc === null && frame.error === "stuffing") break;
         }

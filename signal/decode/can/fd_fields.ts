@@ -19,6 +19,8 @@ export class Fields {
   /** The bits so far, with their stuff bits. */
   readonly wire: number[] = [];
   stuffed = 0;
+  /** The bits of the checksum's field among them. */
+  fixed = 0;
   readonly #bits: Bits;
   /** The bits that come before those of `#bits`. */
   readonly #known: readonly number[];
@@ -37,7 +39,7 @@ export class Fields {
         this.stuffed++;
         if (!this.#changes()) this.fault ??= "stuffing";
       }
-      value = value << 1 | this.next();
+      value = value << 1 | this.#next();
     }
     return this.fault ? 0 : value;
   }
@@ -47,13 +49,14 @@ export class Fields {
     let value = 0;
     for (let taken = 0; taken < width && !this.fault; taken++) {
       if (taken % GROUP === 0 && !this.#changes()) this.fault ??= "form";
-      value = value << 1 | this.next();
+      this.fixed++;
+      value = value << 1 | this.#next();
     }
     return this.fault ? 0 : value;
   }
 
   /** The next bit on the wire. */
-  next(): number {
+  #next(): number {
     const { wire } = this;
     const bit = wire.length < this.#known.length ? this.#known[wire.length] : this.#bits.raw();
     this.fault ??= this.#bits.fault;
@@ -64,7 +67,7 @@ export class Fields {
 
   /** Takes a bit, and tells whether it is unlike the one before. */
   #changes(): boolean {
-    this.next();
+    this.#next();
     return this.#run === 1;
   }
 }
@@ -81,7 +84,7 @@ function crcOf(
   );
 }
 
-/** Reads a frame from its error state up to its checksum's delimiter, and sets its error. */
+/** Reads a frame from its error state to the end of its checksum, and sets its error. */
 export function readDataPhase(fields: Fields, frame: Draft, iso: boolean): void {
   const esi = fields.field(1), dlc = fields.field(4);
   if (!fields.fault) {
@@ -103,10 +106,7 @@ export function readDataPhase(fields: Fields, frame: Draft, iso: boolean): void 
   }
   frame.crc = sent;
   frame.iso = iso;
-  const delimiter = fields.next();
+  const isMiscounted = iso && count !== COUNT_CODES[fields.stuffed % COUNT_CODES.length];
   if (sent !== crcOf(covered, crc, iso ? 1 << crc.width - 1 : 0)) frame.error = "crc";
-  else if (iso && count !== COUNT_CODES[fields.stuffed % COUNT_CODES.length]) {
-    frame.error = "stuffing";
-  } else if (fields.fault) frame.error = fields.fault;
-  else if (delimiter === 0) frame.error = "form";
+  else if (isMiscounted) frame.error = "stuffing";
 }

@@ -31,6 +31,7 @@ class Can implements FilteredSink {
   readonly #history: History;
   readonly #fdReader: FdReader;
   #edges: number[] = [];
+  #isDominant = false;
   #lastEdge = 0;
   #now = 0;
   #origin: Origin = "arbitrary";
@@ -56,7 +57,8 @@ class Can implements FilteredSink {
   }
 
   begin(levels: number, { time, origin }: Beginning): void {
-    this.#edges = levels === this.#invert ? [time] : [];
+    this.#isDominant = levels === this.#invert;
+    this.#edges = this.#isDominant ? [time] : [];
     this.#lastEdge = this.#now = this.#restingSince = time;
     this.#origin = origin;
     this.#mayBeCut = true;
@@ -80,6 +82,7 @@ class Can implements FilteredSink {
     if (isDominant && this.#edges.length >= MOST_EDGES) this.#read(false);
     if (isDominant || this.#edges.length > 0) this.#edges.push(time);
     else this.#restingSince = time;
+    this.#isDominant = isDominant;
     this.#lastEdge = time;
   }
 
@@ -89,10 +92,9 @@ class Can implements FilteredSink {
     if (time - this.#lastEdge < quiet) return;
     // Bits that are too fast to pass as bits still keep the bus busy.
     const isFast = this.#glitches.length === FAST_PULSES && time - this.#glitches[0] < quiet;
-    const isDominant = this.#edges.length % 2 === 1;
     const canWait = time - this.#lastEdge < LONGEST_TAIL_BITS * this.#bit;
     this.#read(canWait);
-    if (!isFast && !isDominant) {
+    if (!isFast && !this.#isDominant) {
       this.#endFd(({ frame }) => !canWait || frame.error !== "incomplete");
     }
   }
@@ -126,7 +128,8 @@ class Can implements FilteredSink {
 
   /** Whether what seemed a rest before this time was the data phase of a frame that was cut off. */
   #followsFastBits(time: number): boolean {
-    return !this.#isInStep && this.#history.countWithin(time - IDLE_BITS * this.#bit, time) > 2 * FAST_PULSES;
+    return !this.#isInStep &&
+      this.#history.countWithin(time - IDLE_BITS * this.#bit, time) > 2 * FAST_PULSES;
   }
 
   /** Reads the edges so far. If it `canWait`, it keeps those of a frame that has not ended. */

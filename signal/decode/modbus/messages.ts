@@ -4,7 +4,7 @@
  * silence does where they cannot.
  */
 
-import type { Beginning, Origin } from "../core/bus.ts";
+import type { Beginning } from "../core/bus.ts";
 import { CharacterReader } from "../uart/characters.ts";
 import { beginsMessage, CRC_START, crcAfter, lengthsOf, LONGEST, SHORTEST } from "./functions.ts";
 
@@ -46,7 +46,7 @@ export class MessageReader {
   readonly #baud: number;
   readonly #emit: (message: Message) => void;
   readonly #reader: CharacterReader;
-  readonly #origin: Origin;
+  readonly #beginning: Beginning;
   /** The seconds of a character, and of the pauses above. */
   readonly #character: number;
   readonly #pause: number;
@@ -68,7 +68,7 @@ export class MessageReader {
   constructor(baud: number, level: number, beginning: Beginning, emit: (message: Message) => void) {
     this.#baud = baud;
     this.#emit = emit;
-    this.#origin = beginning.origin;
+    this.#beginning = beginning;
     this.#character = CHARACTER_BITS / baud;
     this.#pause = Math.max(PAUSE * this.#character, PAUSE_SECONDS);
     this.#rest = REST * this.#character;
@@ -230,8 +230,10 @@ export class MessageReader {
   #take(length: number, isChecked: boolean, isCut = false): void {
     const [{ start }] = this.#queue;
     const isPaused = this.#longestPause(length) > this.#pause;
-    // Of all the tails that chance cuts, one in 65,536 has a right CRC.
-    const isVouched = isChecked && (this.#origin !== "arbitrary" || this.#fits(length));
+    // Of all the tails that chance cuts, one in 65,536 has a right CRC, so more must speak for it.
+    const { time, origin } = this.#beginning;
+    const isVouched = isChecked &&
+      (origin !== "arbitrary" || this.#fits(length) || start - time > this.#character);
     const cut = !isVouched && start < this.#frontUntil ? "front" : isCut ? "back" : undefined;
     this.#frontUntil = -Infinity;
     this.#bytes.splice(0, length);

@@ -61,7 +61,6 @@ export class Slots {
   #slots: Slot[] = [];
   #start: number;
   #end: number;
-  #longestPause = 0;
   #fault: "framing" | "uncertain" | undefined;
 
   constructor(reset: Pulse, speed: Speed, step: number) {
@@ -110,8 +109,6 @@ export class Slots {
       return;
     }
     if (pulse.isCrowded || this.#isDoubtful(width)) this.#fault ??= "uncertain";
-    const pause = pulse.fall - (this.#slots.at(-1)?.rise ?? Infinity);
-    this.#longestPause = Math.max(this.#longestPause, pause);
     const bit = Number(width < speed.samplePoint);
     this.#slots.push({ fall: pulse.fall, rise: pulse.rise, bit, speed });
     if (this.count === BYTE && COMMANDS.get(this.command)?.isOverdrive) this.speed = OVERDRIVE;
@@ -133,13 +130,11 @@ export class Slots {
 
   /** The frames of samples that end at `time`, with a line that is low since `fall`, if it is. */
   cut(time: number, fall: number | undefined): OneWireFrame[] {
+    if (fall === undefined && this.#hasStopped(time)) return [this.#ended(true)];
     const last = this.#slots.at(-1);
-    const rest = (fall ?? time) - (last ?? this.#reset).rise;
-    if (fall === undefined && rest > Math.max(LEAST_REST, 2 * this.#longestPause)) {
-      return [this.#ended(true)];
-    }
     // A slot counts once its time is over.
-    const isInSlot = last !== undefined && fall === undefined && between(last.fall, time) < last.speed.slot;
+    const isInSlot = last !== undefined && fall === undefined &&
+      between(last.fall, time) < last.speed.slot;
     const slots = isInSlot ? this.#slots.slice(0, -1) : this.#slots;
     const { headBits, extraBits, ...head } = contentOf(slots);
     if (headBits === undefined) {
@@ -152,6 +147,14 @@ export class Slots {
     const frame = this.#frame(whole, contentOf(whole), true);
     const restStart = this.#slots[whole.length]?.fall ?? fall;
     return restStart === undefined ? [frame] : [frame, cutFrame(restStart, time)];
+  }
+
+  #hasStopped(time: number): boolean {
+    const odd = oddOnes(this.#slots, this.#step);
+    const slots = this.#slots.filter((slot) => !odd.includes(slot));
+    const longestPause = slots.slice(1)
+      .reduce((longest, { fall }, i) => Math.max(longest, fall - slots[i].rise), 0);
+    return time - (slots.at(-1) ?? this.#reset).rise > Math.max(LEAST_REST, 2 * longestPause);
   }
 
   #isDoubtful(width: number): boolean {

@@ -2,7 +2,15 @@
 
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import { decodeCan } from "../../../mod.ts";
-import { bitsOf, CRC_17, CRC_21, fdBits, remainder, sendClassic, sendFd } from "../../support/can_fd.ts";
+import {
+  bitsOf,
+  CRC_17,
+  CRC_21,
+  fdBits,
+  remainder,
+  sendClassic,
+  sendFd,
+} from "../../support/can_fd.ts";
 import { levelsOf } from "../../support/further_traffic.ts";
 import { collect, fails } from "../../support/scopes.ts";
 import { logic } from "../../support/signals.ts";
@@ -48,7 +56,10 @@ Deno.test("CAN FD frames of every length and kind decode", async () => {
     const keys = [...Object.keys(sent[0]), "fd", "dlc", "crc", "remote", "error"];
     const rest = (frame) => ({ fd: true, dlc, crc: fdBits(frame).crc, remote: false });
     assertEquals(
-      pick(await decoded(decodeCan, bus(sent), { rx: "RX", baud: BAUD, dataBaud: 2e6 }, 997), ...keys),
+      pick(
+        await decoded(decodeCan, bus(sent), { rx: "RX", baud: BAUD, dataBaud: 2e6 }, 997),
+        ...keys,
+      ),
       pick(sent.map((frame) => ({ ...frame, ...rest(frame) })), ...keys),
     );
   }
@@ -71,7 +82,9 @@ Deno.test("the sample points at the rate switch do not matter", () => {
 Deno.test("both rates are found from one frame, from 3 samples in a fast bit", () => {
   for (const [baud, ratio] of [[500e3, 4], [1e6, 8], [250e3, 16], [83_333, 6], [700e3, 2.5]]) {
     for (const perBit of [3, 3.37, 11.3]) {
-      for (const frame of [FD, { ...FD, data: counting(64) }, { ...FD, data: repeated(0x55, 64) }]) {
+      for (
+        const frame of [FD, { ...FD, data: counting(64) }, { ...FD, data: repeated(0x55, 64) }]
+      ) {
         const frames = decodeCan(bus([frame], { baud, ratio }, perBit), { rx: "RX" });
         assertEquals(read(frames), [sound(frame)], `${baud} ${ratio} ${perBit}`);
         assertAlmostEquals(frames[0].dataBaud / baud / ratio, 1, 0.01);
@@ -89,7 +102,7 @@ Deno.test("classic frames among FD ones keep their fields", () => {
 Deno.test("each kind of damage to a CAN FD frame is named, and the next frame is read", async () => {
   const flip = (place) => (bits) => bits[bits.length + place] ^= 1;
   const cases = [
-    // CRC-17's field ends in 2 bits of its last whole group, 1 more, a fixed stuff bit, and 1 bit.
+    // The last fixed stuff bit of CRC-17 comes before its last bit.
     [{ spoil: flip(-4) }, "crc"],
     [{ spoil: flip(-2) }, "form"],
     [{ miscount: 1 }, "stuffing"],
@@ -101,7 +114,8 @@ Deno.test("each kind of damage to a CAN FD frame is named, and the next frame is
     for (const [{ ackBits, ...damage }, error] of cases) {
       const capture = bus([{ ...FD, brs, ...damage }, CLASSIC], { ackBits });
       const frames = await decoded(decodeCan, capture, { rx: "RX", baud: BAUD, dataBaud: 2e6 });
-      assertEquals(pick(frames, "id", "error"), [[FD.id, error], [CLASSIC.id, undefined]]);
+      const expected = [[FD.id, error], [CLASSIC.id, undefined]];
+      assertEquals(pick(frames, "id", "error"), expected, JSON.stringify(frames[0]));
     }
   }
 });
@@ -117,13 +131,13 @@ Deno.test("no wrong bit of a CAN FD frame goes unflagged", () => {
   }
 });
 
-Deno.test("a data rate is never guessed", () => {
+Deno.test("a data rate is never guessed", async () => {
   const spoilt = { ...FD, spoil: (bits) => bits[bits.length - 4] ^= 1 };
   const errors = (frames, options) =>
     decodeCan(bus(frames), { rx: "RX", baud: BAUD, ...options }).map(({ error }) => error);
   assertEquals(errors([spoilt, FD, spoilt]), ["fd", undefined, "crc"]);
   assert(errors([FD], { dataBaud: 1e6 })[0]);
-  fails(() => errors([FD], { dataBaud: 0 }), "INVALID_ARGUMENT", "dataBaud");
+  await fails(() => errors([FD], { dataBaud: 0 }), "INVALID_ARGUMENT", "dataBaud");
 });
 
 Deno.test("a CAN FD frame that the samples cut is incomplete", () => {

@@ -44,7 +44,10 @@ Deno.test("data that always changes on the edge's sample is uncertain, unless ti
   assertEquals(payload(frames), repeated("uncertain", WORDS.length));
   assertEquals(frames.flatMap(({ data }) => data), WORDS);
   assertEquals(payload(decodeParallel(capture, { ...OPTIONS, tie: "before" })), WORDS);
-  assertEquals(payload(decodeParallel(capture, { ...OPTIONS, tie: "after" })), [...WORDS.slice(1), 0]);
+  assertEquals(payload(decodeParallel(capture, { ...OPTIONS, tie: "after" })), [
+    ...WORDS.slice(1),
+    0,
+  ]);
 });
 
 Deno.test("a tie is sure on lines that follow the clock, and not on those that lead it", async () => {
@@ -94,7 +97,7 @@ Deno.test("an edge right at an end of the samples, or at a gap, is incomplete", 
   assertEquals(payload(frames), WORDS.with(9, "incomplete"));
 });
 
-Deno.test("a parallel bus refuses lines that cannot be one", () => {
+Deno.test("a parallel bus refuses lines that cannot be one", async () => {
   const capture = bus(() => 0, 8);
   for (
     const [options, message] of [
@@ -105,5 +108,11 @@ Deno.test("a parallel bus refuses lines that cannot be one", () => {
       [{ data: ["D0", "D9"] }, 'data bit 1 is "D9"'],
       [{ edge: "up" }, "edge"],
     ]
-  ) fails(() => decodeParallel(capture, { ...OPTIONS, ...options }), "INVALID_ARGUMENT", message);
+  ) {
+    await fails(
+      () => decodeParallel(capture, { ...OPTIONS, ...options }),
+      "INVALID_ARGUMENT",
+      message,
+    );
+  }
 });
