@@ -18,14 +18,18 @@ import {
   type Timing,
   unevenAxis,
 } from "./timing.ts";
+import { hasUnknowns, UnknownMarks } from "./unknown.ts";
 import {
   CountsWaveform,
   hasCounts,
+  hidesClipping,
   rawSamples,
   type Reader,
   spanReader,
   StoredWaveform,
+  UnsureWaveform,
   ValuesWaveform,
+  type Waveform,
 } from "./waveform.ts";
 
 /** How each block of samples is reduced: to its minimum and maximum, its mean, or its first sample. */
@@ -100,6 +104,29 @@ function joined<T extends Column>(
   return results!;
 }
 
+/** Opposite infinities, or one beside an empty sample, make NaN, which would pass for empty. */
+function markLostBlocks(results: readonly Column[], samples: Column, ratio: number): void {
+  const marks = new UnknownMarks();
+  for (const result of results) {
+    for (let i = 0; i < result.length; i++) {
+      if (!Number.isNaN(result[i])) continue;
+      const block = samples.subarray(i * ratio, (i + 1) * ratio);
+      const [below, above] = [block.includes(-Infinity), block.includes(Infinity)];
+      if (below !== above) result[i] = above ? Infinity : -Infinity;
+      else if (above) result[i] = marks.next();
+    }
+  }
+}
+
+function reducedValues(source: Waveform, axis: Axis, values: Float32Array): Waveform {
+  const { name, unit } = source;
+  const reduced = new ValuesWaveform(axis, name, unit, values);
+  const unsure = reduced.overRange
+    ? hasUnknowns(source)
+    : !hasCounts(source) && hidesClipping(source);
+  return unsure ? new UnsureWaveform(axis, name, unit, values) : reduced;
+}
+
 /** The captures of one mode's results. */
 function capturesOf(capture: Capture<unknown>, ratio: number, mode: DownsampleMode): Capture[] {
   const { waveforms, digital, metadata } = capture;
@@ -115,7 +142,13 @@ function capturesOf(capture: Capture<unknown>, ratio: number, mode: DownsampleMo
     joined(
       walkOf(waveform instanceof StoredWaveform),
       ratio <= LONG_SPAN ? spanReader(waveform) : rawSamples(waveform).read,
-      (samples) => reduce(samples, ratio, mode),
+      (samples) => {
+        const results = reduce(samples, ratio, mode);
+        if (waveform.overRange && !hasCounts(waveform) && mode !== "decimate") {
+          markLostBlocks(results, samples, ratio);
+        }
+        return results;
+      },
     )
   );
   const words = digital &&
@@ -129,7 +162,7 @@ function capturesOf(capture: Capture<unknown>, ratio: number, mode: DownsampleMo
       const samples = columns[i][n];
       return samples instanceof Int16Array && hasCounts(waveform)
         ? new CountsWaveform(axis, waveform.name, waveform, samples, waveform.overRange)
-        : new ValuesWaveform(axis, waveform.name, waveform.unit, samples as Float32Array);
+        : reducedValues(waveform, axis, samples as Float32Array);
     });
     const lines = digital && new PackedLines(axis, words![n], digital.lines);
     return new CaptureData(axis, own, lines, metadata);

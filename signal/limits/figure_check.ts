@@ -1,7 +1,7 @@
 /** Holds one figure of `measure` against its limit. */
 
 import { si } from "../../units.ts";
-import { type Answer, isKnown, WHY } from "../measure/answer.ts";
+import { type Answer, isKnown, whyOverRange } from "../measure/answer.ts";
 import { FIGURES, resolutionOf } from "../measure/text.ts";
 import type { Figure } from "../measure/types.ts";
 import type { Waveform } from "../waveform.ts";
@@ -50,7 +50,7 @@ export function figureResult(
     return reason ? { ...plain, message: `${sentence} ${reason}`, reason } : plain;
   };
   if (!isKnown(answer)) return result("has no answer", false, answer);
-  if (!Number.isFinite(answer)) return result("is over range", false, WHY.clipped);
+  if (!Number.isFinite(answer)) return result("is over range", false, whyOverRange(waveform));
   const bound = resolutionOf(figure, waveform.sampleInterval);
   if (!(answer < bound)) return result(`is ${text(answer)}`, answer >= min && answer <= max);
   // All that is known is that it lies between 0 and the bound.

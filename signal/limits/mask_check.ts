@@ -3,8 +3,8 @@
 import { bisect } from "../../search.ts";
 import { si } from "../../units.ts";
 import { type Breach, breachOf } from "../../wasm/mask.ts";
-import { Trace } from "../edges/trace.ts";
-import { WHY } from "../measure/answer.ts";
+import { holdsValues, Trace } from "../edges/trace.ts";
+import { WHY, whyOverRange } from "../measure/answer.ts";
 import { unevenAxis } from "../timing.ts";
 import {
   hidesClipping,
@@ -37,7 +37,8 @@ function obstacleOf(waveform: Waveform, mask: Band): string | undefined {
   }
   if (length === 0) return WHY.empty;
   const [first, last] = [waveform.timeAt(0), waveform.timeAt(length - 1)];
-  const slack = SHORT * sampleInterval;
+  // A list of changes ends at its last time, and has no step that may fall short.
+  const slack = (holdsValues(waveform) ? TIME_ROUNDING : SHORT) * sampleInterval;
   if (first - mask.startTime > slack || mask.endTime - last > slack) {
     return `The capture runs ${
       spanText(first, last)
@@ -103,7 +104,9 @@ function breached(channel: string, waveform: Waveform, breach: Breach, tested: n
   if (excess < Infinity) {
     return { ...found, message: `${start}, by ${si(excess, waveform.unit, 4)}.` };
   }
-  const reason = Number.isNaN(valueReader(waveform)(worst, worst + 1)[0]) ? EMPTY : WHY.clipped;
+  const reason = Number.isNaN(valueReader(waveform)(worst, worst + 1)[0])
+    ? EMPTY
+    : whyOverRange(waveform);
   return { ...found, message: `${start}. ${reason}`, reason };
 }
 

@@ -1,5 +1,8 @@
 /** A figure, or the reason why there is none. */
 
+import { hasUnknowns } from "../unknown.ts";
+import type { Waveform } from "../waveform.ts";
+
 /** A result, or a sentence for the user that says why the signal does not support one. */
 export type Answer<T = number> = T | string;
 
@@ -29,3 +32,8 @@ export const WHY = {
   droop: "The levels droop, as with AC coupling.",
   unequal: "The pulses differ in height, as in ringing, modulation or a beat.",
 } as const;
+
+/** Why a waveform that is over range is so. */
+export function whyOverRange(waveform: Waveform): string {
+  return hasUnknowns(waveform) ? WHY.unknown : WHY.clipped;
+}

@@ -6,7 +6,7 @@ import { si } from "../../units.ts";
 import { Trace } from "../edges/trace.ts";
 import { spansOf } from "../timing.ts";
 import { checkWaveform, rawStatistics, type Waveform } from "../waveform.ts";
-import { WHY } from "./answer.ts";
+import { WHY, whyOverRange } from "./answer.ts";
 
 /** The part of a signal that is at one frequency. */
 export interface Tone {
@@ -114,7 +114,7 @@ export function tone(waveform: Waveform, frequency: number): Tone {
   checkWaveform("What tone takes", waveform);
   positive("frequency", frequency);
   const rows = rawStatistics(waveform);
-  if (waveform.overRange) return noTone(WHY.clipped);
+  if (waveform.overRange) return noTone(whyOverRange(waveform));
   if (rows.count === 0) return noTone(WHY.empty);
   const trace = new Trace(waveform, rows);
   const { length, startTime, sampleInterval, name } = waveform;
