@@ -1,7 +1,7 @@
 // Makes the changes to a compiled npm package that the sources cannot have.
 // Usage: node scripts/finish_npm.mjs FOLDER
 
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { argv } from "node:process";
 
@@ -10,9 +10,6 @@ const FIRST_LINES = {
   "cli/main.js": "#!/usr/bin/env node\n",
   "mod.d.ts": '/// <reference lib="esnext.disposable" />\n',
 };
-
-/** Deno's `from "npm:name@version"`, which tsc leaves as it is. */
-const NPM_SPECIFIER = /(?<=from ")npm:(@?[^@"]+)@[^"/]+/g;
 
 const folder = argv[2];
 
@@ -23,7 +20,4 @@ function edit(name, change) {
 
 for (const [name, line] of Object.entries(FIRST_LINES)) {
   edit(name, (text) => text.startsWith(line) ? text : line + text);
-}
-for (const name of readdirSync(folder, { recursive: true })) {
-  if (/\.(js|d\.ts)$/.test(name)) edit(name, (text) => text.replace(NPM_SPECIFIER, "$1"));
 }

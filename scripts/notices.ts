@@ -3,8 +3,8 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { run } from "./run.ts";
 
-/** These are in the generated modules: uPlot in the page, AssemblyScript's library in the kernels. */
-const EMBEDDED = ["assemblyscript", "uplot"];
+/** These are in the generated modules: the kernels, the parser of maths and the viewer's page. */
+const EMBEDDED = ["assemblyscript", "jsep", "uplot"];
 
 const RULE = "=".repeat(80);
 

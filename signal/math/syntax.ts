@@ -1,7 +1,6 @@
-/** jsep, set up for the notation of maths. Other users of jsep see no change, and cause none. */
+/** jsep, set up for the notation of maths. The copy is our own, so its settings reach nobody else. */
 
-// deno-lint-ignore no-import-prefix -- mod.ts may be imported by its path, with no import map.
-import jsep from "npm:jsep@^1.4.0";
+import { Jsep as Untyped } from "./jsep.generated.ts";
 
 /** The nodes that jsep gives. Only the first five kinds mean anything here. */
 export type Syntax =
@@ -17,7 +16,7 @@ export type Syntax =
   | { readonly type: "CallExpression"; readonly callee: Syntax; readonly arguments: Syntax[] }
   | { readonly type: "Compound" | "SequenceExpression" | "MemberExpression" | "ArrayExpression" };
 
-/** The part of jsep's class that is used. Its own types leave the class out. */
+/** The part of jsep's class that is used. */
 interface Parser {
   index: number;
   readonly expr: string;
@@ -27,10 +26,10 @@ interface Parser {
   throwError(message: string): never;
 }
 
-const { Jsep } = jsep as unknown as { Jsep: new (text: string) => Parser };
+const Jsep = Untyped as unknown as new (text: string) => Parser;
 
-/** jsep keeps these on its class, so they are in place only while a text is parsed. */
-const TABLES = {
+// In place of JavaScript's operators and keywords.
+Object.assign(Jsep, {
   unary_ops: { "-": 1, "+": 1 },
   binary_ops: { "+": 1, "-": 1, "*": 2, "/": 2 },
   max_unop_len: 1,
@@ -40,7 +39,7 @@ const TABLES = {
   literals: {},
   this_str: "",
   hooks: {},
-};
+});
 
 /** Brackets, signs and powers within each other. It bounds the kernel's stack, and ours. */
 const DEEPEST = 64;
@@ -69,11 +68,5 @@ class MathsParser extends Jsep {
 
 /** Parses a text. Throws jsep's own errors. */
 export function syntaxOf(text: string): Syntax {
-  const before = Object.keys(TABLES).map((key) => [key, Reflect.get(Jsep, key)]);
-  Object.assign(Jsep, TABLES);
-  try {
-    return new MathsParser(text).parse();
-  } finally {
-    Object.assign(Jsep, Object.fromEntries(before));
-  }
+  return new MathsParser(text).parse();
 }

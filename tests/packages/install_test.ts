@@ -119,7 +119,7 @@ Deno.test("JSR would take the package, with no more than users need, and Deno's 
   );
 });
 
-Deno.test("importing mod.ts loads neither the viewer, a file format nor a dependency but jsep", () => {
+Deno.test("importing mod.ts loads neither the viewer, a file format nor a dependency", () => {
   const { modules, roots } = JSON.parse(succeed(DENO, ["info", "--json", "mod.ts"]));
   const loaded = new Set(roots);
   for (const specifier of loaded) {
