@@ -15,13 +15,17 @@ function cellOf(cell: Cell): string {
   return /[",;]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
+/** One row, with its line break. */
+export function lineOf(cells: readonly Cell[]): string {
+  return `${cells.map(cellOf).join(",")}\n`;
+}
+
 /** The bytes of a .csv file of `length` rows. */
 export function* csvOf(
   headings: readonly string[],
   length: number,
   rowAt: (index: number) => readonly Cell[],
 ): Generator<Uint8Array> {
-  const lineOf = (cells: readonly Cell[]) => `${cells.map(cellOf).join(",")}\n`;
   yield utf8(lineOf(headings));
   for (let start = 0; start < length; start += ROWS_PER_PIECE) {
     const rows = { length: Math.min(ROWS_PER_PIECE, length - start) };

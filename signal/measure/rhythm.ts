@@ -55,6 +55,8 @@ const BOTH_SLOPES = 0.45;
 const QUIET = 0.03;
 /** On its way to 0 or 100%, PWM has states that are shorter than this share of a period. */
 const NARROW = 0.2;
+/** Pulses that are shorter than this share of a period have too few samples to show a flat top. */
+const NEEDLE = 0.01;
 /** Pulses whose heights spread by less than this are alike. */
 export const ALIKE = 0.2;
 /** Below this many samples a period, every state is about one sample long. */
@@ -150,7 +152,10 @@ function doubtOfFew(states: States, train: Train, fills: boolean): string | unde
   // Three gaps may be those within and between two pairs.
   const precise = entries.length >= (train.centred ? 4 : 3) &&
     deviation <= Math.max(0.6 * step, period / 100);
-  const switching = hasTwoStates(states.swing) || states.swing.marks;
+  const needles = entries.every((i) =>
+    Math.min(states.list.durationAfter(i), states.list.durationAfter(i + 1)) < NEEDLE * period
+  );
+  const switching = hasTwoStates(states.swing) || states.swing.marks || needles;
   if (precise && (switching || !fills) && period >= 8 * step) return undefined;
   if (!fills) return WHY.fewCycles;
   const { correlation, mismatch, points, overlap, clipped } = likenessOf(

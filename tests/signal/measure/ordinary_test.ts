@@ -104,3 +104,10 @@ Deno.test("text keeps a narrow duty, and has no bare prefix and no rounding erro
   assertEquals(figureText({ ...m, mean: -1e-17 }, "mean", { unit: "V" }), "0 V");
   assertEquals(figureText({ ...m, mean: 1e-6 }, "mean", { unit: "V" }), "1 µV");
 });
+
+Deno.test("five narrow pulses have a frequency", () => {
+  for (const [width, sign] of [[25, 1], [3, 1], [3, -1]]) {
+    const pulses = (i) => (i + 12_500) % 25_000 < width ? 1.5 * sign : 0;
+    assertAlmostEquals(measure(sampled(125_000, pulses, 0.01)).frequency, 40, 0.01);
+  }
+});
