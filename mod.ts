@@ -30,8 +30,23 @@ export type * from "./scope/settings.ts";
 export type * from "./scope/trigger/types.ts";
 
 export * from "./formats/api.ts";
+export { writeResponse, writeSpectrum } from "./formats/curves/mod.ts";
+export type {
+  ResponsePoint,
+  WriteResponseOptions,
+  WriteSpectrumOptions,
+} from "./formats/curves/types.ts";
 
-export * from "./sim/api.ts";
+export { SimulatedDriver } from "./sim/driver.ts";
+export type {
+  ReplayedWaveform,
+  SimulatedFilter,
+  SimulatedInput,
+  SimulatedScope,
+  SimulatedWave,
+  SimulatorOptions,
+  SimulatorQuirks,
+} from "./sim/options.ts";
 
 export type { Capture, CaptureMetadata } from "./signal/capture.ts";
 export type { DigitalWaveform } from "./signal/digital.ts";
@@ -69,8 +84,8 @@ export { type Statistics, statistics } from "./wasm/statistics.ts";
 export { countsToVolts } from "./wasm/volts.ts";
 export * from "./signal/math/api.ts";
 export * from "./signal/decode/more_api.ts";
-export * from "./procedures/api.ts";
 
-export { autoSetup, dataLog } from "./procedures/mod.ts";
-export type * from "./procedures/auto_setup/options.ts";
-export type * from "./procedures/log/options.ts";
+export { autoSetup, dataLog, frequencyResponse } from "./procedures/mod.ts";
+export type { AutoSetupOptions, FoundSettings } from "./procedures/auto_setup/options.ts";
+export type { LogFigures, LogRow, LogSettings } from "./procedures/log/options.ts";
+export type { ResponseOptions } from "./procedures/response/options.ts";

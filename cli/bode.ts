@@ -3,11 +3,11 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { integer, nonNegative } from "../check.ts";
 import { hasCode, invalid } from "../errors.ts";
-import { writeResponse } from "../formats/curves/api.ts";
+import { writeResponse } from "../formats/curves/mod.ts";
 import { responseChart } from "../formats/curves/response.ts";
 import type { ResponsePoint } from "../formats/curves/types.ts";
-import { frequencyResponse, type ResponseOptions } from "../procedures/api.ts";
-import { MOST_POINTS_PER_DECADE } from "../procedures/response/options.ts";
+import { frequencyResponse } from "../procedures/mod.ts";
+import { MOST_POINTS_PER_DECADE, type ResponseOptions } from "../procedures/response/options.ts";
 import type { ChannelName } from "../scope/settings.ts";
 import type { SimulatedScope } from "../sim/options.ts";
 import { si } from "../units.ts";

@@ -4,7 +4,7 @@ import { type Command, InvalidArgumentError } from "commander";
 import { basename } from "node:path";
 import { nonNegative, show } from "../check.ts";
 import { invalid } from "../errors.ts";
-import { writeSpectrum } from "../formats/curves/api.ts";
+import { writeSpectrum } from "../formats/curves/mod.ts";
 import { type Band, bandOf, spectrumChart } from "../formats/curves/spectrum.ts";
 import type { Capture } from "../signal/capture.ts";
 import { quantityText } from "../signal/measure/text.ts";

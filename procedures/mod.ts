@@ -1,9 +1,11 @@
 /** Whole jobs on a scope. The code behind these loads on first use, so importing stays quick. */
 
+import type { ResponsePoint } from "../formats/curves/types.ts";
 import type { Scope } from "../scope/scope.ts";
 import type { ChannelName } from "../scope/settings.ts";
 import type { AutoSetupOptions, FoundSettings } from "./auto_setup/options.ts";
 import type { LogRow, LogSettings } from "./log/options.ts";
+import type { ResponseOptions } from "./response/options.ts";
 
 /**
  * Finds the ranges, coupling, timebase and trigger that show an unknown signal, as settings for
@@ -26,4 +28,16 @@ export async function* dataLog<const S extends LogSettings>(
   settings: S,
 ): AsyncGenerator<LogRow<keyof NonNullable<S["channels"]> & string>, void> {
   yield* (await import("./log/log.ts")).dataLog(scope, settings);
+}
+
+/**
+ * Measures a circuit's gain and phase over frequency. Connect the generator and channel A to its
+ * input, and channel B to its output. The generator is off afterwards, however the sweep ends.
+ * It rejects with `NO_SIGNAL` if the input channel does not see the generator.
+ */
+export async function frequencyResponse(
+  scope: Scope,
+  options: ResponseOptions = {},
+): Promise<ResponsePoint[]> {
+  return (await import("./response/sweep.ts")).frequencyResponse(scope, options);
 }

@@ -37,7 +37,7 @@ async function write(target: string | URL, curve: Curve, options: WriteResponseO
   await (await draft(path, pieces)).publish(overwrite);
 }
 
-/** See `writeSpectrum` in api.ts. */
+/** See `writeSpectrum` in mod.ts. */
 export async function writeSpectrum(
   path: string | URL,
   spectrum: Spectrum,
@@ -52,7 +52,7 @@ export async function writeSpectrum(
   }, options);
 }
 
-/** See `writeResponse` in api.ts. */
+/** See `writeResponse` in mod.ts. */
 export async function writeResponse(
   path: string | URL,
   points: readonly ResponsePoint[],

@@ -73,6 +73,15 @@ function leastStep(times: Float64Array): number {
   return times.subarray(1).reduce((least, time, i) => Math.min(least, time - times[i]), Infinity);
 }
 
+/** Five periods. Without a period, what was captured, or else room for five pairs of edges. */
+function durationToShow(waveform: ScopeWaveform, times: Float64Array): number {
+  const { period } = measure(waveform);
+  if (period !== null) return PERIODS_SHOWN * period;
+  const pairs = Math.floor((times.length - 1) / 2);
+  const perPair = (times[2 * pairs] - times[0]) / pairs;
+  return Math.max(waveform.length * waveform.sampleInterval, PERIODS_SHOWN * perPair);
+}
+
 /** The pace of a channel that varies. Its range is raised if that proves too small. */
 export async function findPace(inputs: Inputs, source: ChannelName, levels: Levels): Promise<Pace> {
   const most = inputs.mostSamples;
@@ -94,8 +103,7 @@ export async function findPace(inputs: Inputs, source: ChannelName, levels: Leve
     const repeats = times.length >= ENOUGH_EDGES;
     // Edges that end early are a burst, or the ringing of something slower.
     if (repeats && times.at(-1)! - times[0] > duration / 2) {
-      const { period } = measure(waveform);
-      return { duration: period === null ? duration : PERIODS_SHOWN * period, narrowest, repeats };
+      return { duration: durationToShow(waveform, times), narrowest, repeats };
     }
     if (duration >= LONGEST_LOOK) return { duration, narrowest, repeats };
 

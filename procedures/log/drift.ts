@@ -9,6 +9,19 @@ const JUMP = 5;
 /** Seconds of correction for each second, which is well above a crystal's error. */
 const SLEW = 1e-3;
 
+/** One instant on the computer's two clocks, in milliseconds. */
+export interface Now {
+  /** As `Date.now()`. */
+  readonly wall: number;
+  /** As `performance.now()`, which is never set, and may stand still while the computer sleeps. */
+  readonly steady: number;
+}
+
+/** Whether the computer slept between two instants, or its clock was set ahead. */
+export function leapt(before: Now, after: Now): boolean {
+  return (after.wall - before.wall) - (after.steady - before.steady) > 1000 * JUMP;
+}
+
 /** What to add to a stream's times. */
 export class Drift {
   /** The correction for the newest chunk, in seconds. */

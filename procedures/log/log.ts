@@ -1,68 +1,37 @@
-/** Reduces a stream to one row for each interval of the computer's clock. */
+/** Checks a log's settings, and runs its stream. */
 
 import { object, positive, show } from "../../check.ts";
 import { invalid } from "../../errors.ts";
-import type { Chunk } from "../../scope/results.ts";
 import { Scope } from "../../scope/scope.ts";
-import type { Capture } from "../../signal/capture.ts";
 import { si } from "../../units.ts";
-import { Drift } from "./drift.ts";
-import { Interval } from "./interval.ts";
+import type { Now } from "./drift.ts";
 import type { LogRow, LogSettings } from "./options.ts";
+import { type Piece, Rows } from "./rows.ts";
+import { withSilences } from "./silences.ts";
 
 const USUAL_INTERVAL = 1e-5;
 /** A row's time is given in milliseconds. */
 const SHORTEST_ROW = 1e-3;
-/** A part of a sample or of a row that is only rounding. */
-const NUDGE = 1e-6;
+/** Samples that are this late are given up. A driver may gather many before it sends any. */
+const LATE_SECONDS = 1, LATE_SAMPLES = 1024;
 
-/** The rows of a stream, up to the one that holds the end of `duration`. */
+/** The rows of chunks, among which `undefined` tells that none came for `late` seconds. */
 export async function* rowsOf(
-  chunks: AsyncIterable<Capture<unknown> & Chunk>,
-  every: number,
-  duration: number,
-  now: () => number = Date.now,
+  chunks: AsyncIterable<Piece | undefined>,
+  { every, duration, late }: { every: number; duration: number; late: number },
+  now: () => Now = () => ({ wall: Date.now(), steady: performance.now() }),
 ): AsyncGenerator<LogRow<string>, void> {
-  const rows = Math.ceil(duration / every - NUDGE);
-  const drift = new Drift();
-  let origin = 0;
-  let names: string[] = [];
-  let interval: Interval | undefined;
-  let index = 0;
-  const finish = () => {
-    const row = interval!.row(origin + 1000 * every * index++);
-    interval = new Interval(names);
-    return row;
-  };
+  let rows: Rows | undefined;
   try {
     for await (const chunk of chunks) {
-      const { length, sampleInterval, startTime } = chunk;
-      if (!interval) {
-        origin = Date.parse(chunk.metadata.acquiredAt!);
-        names = chunk.waveforms.map(({ name }) => name);
-        interval = new Interval(names);
-      }
-      const afterGap = chunk.gap !== undefined;
-      const end = startTime + length * sampleInterval;
-      const jumped = drift.note(end, (now() - origin) / 1000, afterGap);
-      let missing = afterGap || jumped;
-      for (let start = 0; start < length;) {
-        interval.gap ||= missing;
-        const rowEnd = Math.min((index + 1) * every, duration) - drift.correction;
-        const reach = Math.ceil((rowEnd - startTime) / sampleInterval - NUDGE);
-        if (reach > start) {
-          interval.add(chunk, start, Math.min(length, reach));
-          start = reach;
-          missing = false;
-        }
-        if (reach > length) break;
-        yield finish();
-        if (index >= rows) return;
-      }
+      if (chunk) {
+        rows ??= new Rows(chunk, every, duration);
+        yield* rows.add(chunk, now());
+      } else if (rows) yield* rows.giveUp(now().wall - 1000 * late);
+      if (rows?.isDone) return;
     }
   } catch (error) {
-    // An hour's row that is cut short may hold the very spike that was looked for.
-    if (interval && !interval.isEmpty) yield { ...finish(), gap: true };
+    if (rows) yield* rows.cutShort();
     throw error;
   }
 }
@@ -88,5 +57,11 @@ export async function* dataLog(
   }
   const { duration = Infinity } = settings;
   if (duration !== Infinity) positive("duration", duration);
-  yield* rowsOf(scope.stream({ channels, sampleInterval, reconnect, signal }), every, duration);
+  if (signal !== undefined && !(signal instanceof AbortSignal)) {
+    throw invalid(`signal must be an AbortSignal, but is ${show(signal)}.`);
+  }
+  const late = LATE_SECONDS + LATE_SAMPLES * sampleInterval;
+  const open = (signal: AbortSignal) =>
+    scope.stream({ channels, sampleInterval, reconnect, signal });
+  yield* rowsOf(withSilences(open, late, signal), { every, duration, late });
 }

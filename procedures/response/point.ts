@@ -29,6 +29,11 @@ const LINEAR = 0.03;
 /** A DC level of this many steps is what has chosen the range. */
 const LARGE_DC_STEPS = 32;
 
+/** Hum this close to the tone, in hertz, beats too slowly for readings to disagree. */
+const NEAR_HUM = 1;
+/** The mains' frequencies, and the highest of their harmonics that is still reckoned with. */
+const MAINS = [50, 60], HIGHEST_HUM = 3000;
+
 /** Why there is no answer. */
 interface Refusal {
   readonly reason: string;
@@ -37,6 +42,10 @@ interface Refusal {
 const UNSETTLED: Refusal = {
   reason: "The readings keep changing. Raise `settleTime` if the circuit is slow, or look for " +
     "interference near this frequency.",
+};
+
+const HUM: Refusal = {
+  reason: "Mains hum lies at this very frequency. Raise peakToPeak, or sweep a little beside it.",
 };
 
 /** A reading of a circuit that has settled. */
@@ -65,18 +74,25 @@ export class PointMeter {
   async measure(wanted: number): Promise<ResponsePoint> {
     const answer = await this.#answer(wanted, 1);
     const { frequency } = this.#meter;
-    const result = "reason" in answer ? answer : await this.#distortion(wanted, answer) ?? answer;
+    const result = "reason" in answer ? answer : await this.#doubtOf(wanted, answer) ?? answer;
     if ("reason" in result) return { frequency, gain: null, phase: null, reason: result.reason };
     const { ratio } = result;
     const phase = Math.atan2(ratio.imaginary, ratio.real) * 180 / Math.PI;
     return { frequency, gain: 20 * Math.log10(sizeOf(ratio)), phase };
   }
 
-  /** Harmonics may be the generator's own, as in a notch. Then the ratio is the same at any size. */
-  async #distortion(wanted: number, { ratio, pair }: Answer): Promise<Refusal | undefined> {
-    if (!hasHarmonics(pair.output)) return undefined;
+  /**
+   * A true ratio is the same at half the drive. That tells hum from the tone, and a circuit that
+   * clips from one that lets the generator's own harmonics through, as a notch does.
+   */
+  async #doubtOf(wanted: number, { ratio, pair }: Answer): Promise<Refusal | undefined> {
+    const mayHum = mayMeetHum(this.#meter.frequency);
+    const mayClip = hasHarmonics(pair.output);
+    if (!mayHum && !mayClip) return undefined;
     const halved = await this.#answer(wanted, 0.5);
+    if (halved === UNSETTLED && mayHum) return HUM;
     if ("reason" in halved || agree(ratio, halved.ratio, LINEAR)) return undefined;
+    if (!mayClip) return HUM;
     return {
       reason: `The signal on ${this.#plan.output.name} is distorted, and does not halve when the ` +
         "generator's does. If the circuit clips, lower peakToPeak.",
@@ -153,6 +169,12 @@ export class PointMeter {
       : "Raise peakToPeak, or check the wiring.";
     return { reason: `The signal on ${this.#plan.output.name} is ${how}. ${advice}` };
   }
+}
+
+function mayMeetHum(frequency: number): boolean {
+  const isNear = (mains: number) =>
+    Math.abs(frequency - mains * Math.max(1, Math.round(frequency / mains))) < NEAR_HUM;
+  return frequency <= HIGHEST_HUM && MAINS.some(isNear);
 }
 
 function isSteady(before: Pair, after: Pair): boolean {

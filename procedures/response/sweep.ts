@@ -79,7 +79,7 @@ async function sweep(scope: Scope, plan: Plan): Promise<ResponsePoint[]> {
   return points;
 }
 
-/** See `frequencyResponse` in api.ts. */
+/** See `frequencyResponse` in procedures/mod.ts. */
 export async function frequencyResponse(
   scope: Scope,
   options: ResponseOptions,

@@ -3,8 +3,6 @@
 import type { Spectrum } from "../../signal/spectrum/spectrum.ts";
 import type { ResponsePoint, WriteResponseOptions, WriteSpectrumOptions } from "./types.ts";
 
-export type * from "./types.ts";
-
 /** Writes a spectrum as a table (.csv) or a plot (.svg). A failed write leaves a file whole. */
 export async function writeSpectrum(
   path: string | URL,
