@@ -190,7 +190,7 @@ const SETTING_RULES = [
     (_, key) => FLAGS[key],
   ),
   rule(
-    /^(samples|count|start|duration|timeout|serial|library|frequency|offset|cycles|sweeps)(?= (is|must) )/,
+    /^(samples|count|start|every|duration|timeout|serial|library|frequency|offset|cycles|sweeps)(?= (is|must) )/,
     subjectWords,
   ),
   ...CHANNEL_RULES,

@@ -16,6 +16,7 @@ const COMMANDS = new Map<string, () => Promise<(program: Command) => void>>([
   ["doctor", async () => (await import("./doctor.ts")).addDoctor],
   ["capture", async () => (await import("./capture/command.ts")).addCapture],
   ["record", async () => (await import("./record.ts")).addRecord],
+  ["log", async () => (await import("./log/command.ts")).addLog],
   ["bode", async () => (await import("./bode.ts")).addBode],
   ["generate", async () => (await import("./generate.ts")).addGenerate],
   ["measure", async () => (await import("./measure.ts")).addMeasure],

@@ -1,0 +1,121 @@
+/** `ps2000a log`. */
+
+import { type Command, Option } from "commander";
+import { invalid } from "../../errors.ts";
+import type { LogRow, LogSettings } from "../../procedures/log/options.ts";
+import { dataLog } from "../../procedures/mod.ts";
+import type { Scope } from "../../scope/scope.ts";
+import { si } from "../../units.ts";
+import { type ChannelFlags, channelOptions, channelsOf } from "../acquisition.ts";
+import { type DeviceFlags, deviceOptions, withScope } from "../device.ts";
+import { seconds } from "../quantities.ts";
+import { INTERRUPTED, interruptible, note, progress, timeText, write } from "../terminal.ts";
+import { LogFile } from "./file.ts";
+import { headingLine, isClipped, pauseLine, rowLine, type Units } from "./table.ts";
+
+interface Flags extends DeviceFlags, ChannelFlags {
+  readonly every: number;
+  readonly duration?: number;
+  readonly out?: string;
+  readonly append?: true;
+  readonly force?: true;
+  readonly reconnect: boolean;
+}
+
+/** Counts the rows, and remarks on the first of each run of bad ones. */
+class Watch {
+  rows = 0;
+  #gaps = 0;
+  #clipped = 0;
+  #inGap = false;
+  readonly #everClipped = new Set<string>();
+
+  add({ time, gap, channels }: LogRow<string>): void {
+    const clipped = Object.keys(channels).filter((name) => isClipped(channels[name]));
+    this.rows++;
+    this.#gaps += Number(gap);
+    this.#clipped += Number(clipped.length > 0);
+    if (gap && !this.#inGap) note(`Samples are missing in the row of ${time}.`);
+    this.#inGap = gap;
+    for (const name of clipped.filter((name) => !this.#everClipped.has(name))) {
+      note(`${name} is over range in the row of ${time}. Give it a larger range with --channel.`);
+      this.#everClipped.add(name);
+    }
+  }
+
+  get text(): string {
+    const gaps = this.#gaps > 0 ? `, ${this.#gaps} with a gap` : "";
+    const clipped = this.#clipped > 0 ? `, ${this.#clipped} over range` : "";
+    return `${this.rows} row${this.rows === 1 ? "" : "s"}${gaps}${clipped}`;
+  }
+}
+
+function meansText({ channels }: LogRow<string>, units: Units): string {
+  return [...units].map(([name, unit]) => {
+    const { mean } = channels[name];
+    return `${name} ${mean === null ? "-" : si(mean, unit, 4)}`;
+  }).join(", ");
+}
+
+async function fileOf({ out, append, force }: Flags, units: Units): Promise<LogFile | undefined> {
+  if (out !== undefined && out !== "-") {
+    const mode = append ? "append" : force ? "replace" : "new";
+    return await LogFile.prepare(out, mode, headingLine(units));
+  }
+  if (append) throw invalid("--append adds to a file. Name it with --out.");
+  return undefined;
+}
+
+async function run(flags: Flags): Promise<void> {
+  const { every, duration, reconnect, interval: sampleInterval } = flags;
+  const channels = channelsOf(flags);
+  const units = new Map(Object.entries(channels).map(([name, { unit = "V" }]) => [name, unit]));
+  const settings: LogSettings = { channels, every, duration, reconnect, sampleInterval };
+  const file = await fileOf(flags, units);
+  const watch = new Watch();
+
+  async function save(row: LogRow<string>): Promise<void> {
+    const isFirst = watch.rows === 0;
+    const line = rowLine(row, units);
+    if (!file) return await write(isFirst ? headingLine(units) + line : line);
+    // The row before this run's first stands for all the time in which no log ran.
+    const before = new Date(Date.parse(row.time) - 1).toISOString();
+    await file.write(isFirst && file.continues ? pauseLine(before, units) + line : line);
+  }
+
+  async function log(scope: Scope, signal: AbortSignal): Promise<void> {
+    const end = duration === undefined ? "until Ctrl-C" : `for ${timeText(duration)}`;
+    note(`Logging a row every ${timeText(every)}, ${end}.`);
+    for await (const row of dataLog(scope, { ...settings, signal })) {
+      await save(row);
+      watch.add(row);
+      if (file) progress(() => `${watch.text}; ${meansText(row, units)}`);
+    }
+  }
+
+  try {
+    await withScope(flags, (scope) => interruptible((signal) => log(scope, signal)));
+  } catch (error) {
+    if (error !== INTERRUPTED || watch.rows === 0) throw error;
+  } finally {
+    await file?.close();
+    if (file && watch.rows > 0) note(`Wrote ${flags.out}: ${watch.text}.`);
+  }
+}
+
+/** Adds the command. */
+export function addLog(program: Command): void {
+  const command = program.command("log")
+    .description("write the minimum, mean and maximum of each interval, until Ctrl-C");
+  deviceOptions(channelOptions(command, "10us"))
+    .addOption(
+      new Option("--every <time>", "the time that each row covers").argParser(seconds)
+        .default(1, "1s"),
+    )
+    .option("--duration <time>", "stop after this long, such as 24h", seconds)
+    .option("--out <file>", "the .csv file (default: standard output)")
+    .addOption(new Option("--append", "add to a log that exists").conflicts("force"))
+    .option("--force", "replace a file that exists")
+    .option("--no-reconnect", "fail when the scope is unplugged, instead of waiting for it")
+    .action(run);
+}

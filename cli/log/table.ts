@@ -1,0 +1,49 @@
+/** A log's rows as CSV and as words. */
+
+import { type Cell, lineOf, rounded } from "../../formats/curves/csv.ts";
+import type { LogFigures, LogRow } from "../../procedures/log/options.ts";
+
+/** The unit of each channel, in the order of the columns. */
+export type Units = ReadonlyMap<string, string>;
+
+const FIGURES = ["min", "mean", "max"] as const;
+/** A mean of many 8-bit samples has no more than these. */
+const DIGITS = 6;
+
+/** The first line. */
+export function headingLine(units: Units): string {
+  const columns = [...units].flatMap(([name, unit]) =>
+    FIGURES.map((figure) => `${name} ${figure} (${unit})`)
+  );
+  return lineOf(["time", ...columns, "note"]);
+}
+
+/** Whether a channel left its range. */
+export function isClipped({ min, max }: LogFigures): boolean {
+  return min === -Infinity || max === Infinity;
+}
+
+function noteOf({ gap, channels }: LogRow<string>): string {
+  const clipped = Object.keys(channels).filter((name) => isClipped(channels[name]));
+  return [...gap ? ["gap"] : [], ...clipped.map((name) => `${name} over range`)].join(" and ");
+}
+
+/** The mean has the decimals of the largest sample, so that rounding leaves no 1e-19 for zero. */
+function cellsOf({ min, mean, max }: LogFigures): Cell[] {
+  if (min === null || max === null) return [null, null, null];
+  const largest = Math.max(-min, max);
+  const grain = largest > 0 ? 10 ** Math.floor(Math.log10(largest) - DIGITS) : 1;
+  const plainMean = mean === null ? null : rounded(Math.round(mean / grain) * grain, DIGITS);
+  return [rounded(min, DIGITS), plainMean, rounded(max, DIGITS)];
+}
+
+/** One row's line. A figure that is not known is an empty cell. */
+export function rowLine(row: LogRow<string>, units: Units): string {
+  const cells = [...units.keys()].flatMap((name) => cellsOf(row.channels[name]));
+  return lineOf([row.time, ...cells, noteOf(row)]);
+}
+
+/** The line that marks where a log was not running. */
+export function pauseLine(time: string, units: Units): string {
+  return lineOf([time, ...Array<Cell>(units.size * FIGURES.length).fill(null), "gap"]);
+}
