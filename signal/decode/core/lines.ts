@@ -18,6 +18,8 @@ const MOST_LAG = 2 ** 14;
 /** The scanner needs a band, however narrow. This is a share of the threshold. */
 const LEAST_BAND = 1e-9;
 const BATCH = 2 ** 10;
+/** Times that differ by less than this share of a sample differ only by their rounding. */
+const ROUNDING = 0.01;
 
 /** The changes of one line that have not been passed on. Positions count samples. */
 class Changes {
@@ -91,8 +93,16 @@ class AnalogLine {
 interface Span {
   readonly capture: Capture<unknown>;
   readonly start: number;
-  readonly startTime: number;
   readonly first: number;
+}
+
+/**
+ * The time of one position, from which the others are counted. It outlasts chunks, whose own times are
+ * each rounded differently. That would tip a pulse of just a limit's length either way.
+ */
+interface Anchor {
+  readonly position: number;
+  readonly time: number;
   readonly step: number;
 }
 
@@ -155,6 +165,7 @@ export class EdgeReader {
   #told = 0;
   #isFirstRun = true;
   #span: Span | undefined;
+  #anchor: Anchor = { position: 0, time: 0, step: 0 };
 
   constructor(taps: Taps, startLine: string | undefined, sink: BatchSink) {
     this.#taps = taps;
@@ -174,6 +185,7 @@ export class EdgeReader {
     for (const [start, end] of spansOf(capture)) {
       if (gaps.has(start)) this.finish();
       const words = this.#wordMask ? wordReader(capture.digital!)(start, end) : undefined;
+      this.#enter(capture, start);
       if (this.#position === 0) this.#begin(capture, start, words?.[0] ?? 0);
       if (this.#analog.length === 0 && words) this.#passWords(capture, start, words);
       else this.#merge(capture, start, end, words);
@@ -193,6 +205,15 @@ export class EdgeReader {
 
   #levelsOf(word: number): number {
     return this.#lowByte[word & 0xff] | this.#highByte[word >> 8];
+  }
+
+  /** A span begins. */
+  #enter(capture: Capture<unknown>, start: number): void {
+    const position = this.#position, time = capture.timeAt(start), step = stepOf(capture);
+    this.#span = { capture, start, first: position };
+    const follows = position > 0 && step === this.#anchor.step &&
+      Math.abs(this.#timeOf(position) - time) < ROUNDING * step;
+    if (!follows) this.#anchor = { position, time, step };
   }
 
   #begin(capture: Capture<unknown>, start: number, word: number): void {
@@ -215,7 +236,9 @@ export class EdgeReader {
   /** Digital lines alone are in order as they are. */
   #passWords(capture: Capture<unknown>, start: number, words: Uint16Array): void {
     const first = this.#levelsOf(words[0]);
-    if (first !== this.#levels) this.#add(first, capture.timeAt(start));
+    const timeAt = (i: number) =>
+      hasPlainTimes(capture) ? this.#timeOf(this.#position + i) : capture.timeAt(start + i);
+    if (first !== this.#levels) this.#add(first, timeAt(0));
     eachChange(
       words,
       this.#wordMask,
@@ -223,7 +246,7 @@ export class EdgeReader {
     );
     this.#levels = this.#levelsOf(words[words.length - 1]);
     this.#flush();
-    this.#sink.idle(capture.timeAt(start + words.length - 1));
+    this.#sink.idle(timeAt(words.length - 1));
   }
 
   #addChanges(
@@ -232,16 +255,16 @@ export class EdgeReader {
     words: Uint16Array,
     changes: Uint32Array,
   ): void {
-    const { startTime, sampleInterval } = capture;
+    const { position, time, step } = this.#anchor, offset = this.#position - position;
     const isPlain = hasPlainTimes(capture);
     const batch = this.#batch, lowByte = this.#lowByte, highByte = this.#highByte;
     const { levels, times } = batch;
     for (let i = 0; i < changes.length; this.#flush()) {
       let count = batch.count;
       for (; count < BATCH && i < changes.length; count++, i++) {
-        const word = words[changes[i]], index = start + changes[i];
+        const index = changes[i], word = words[index];
         levels[count] = lowByte[word & 0xff] | highByte[word >> 8];
-        times[count] = isPlain ? startTime + index * sampleInterval : capture.timeAt(index);
+        times[count] = isPlain ? time + (offset + index) * step : capture.timeAt(start + index);
       }
       batch.count = count;
     }
@@ -262,7 +285,6 @@ export class EdgeReader {
   /** An analog edge is known only once it is over, so the other lines wait for it. */
   #merge(capture: Capture<unknown>, start: number, end: number, words?: Uint16Array): void {
     const first = this.#position, last = first + end - start - 1;
-    this.#span = { capture, start, startTime: capture.timeAt(start), first, step: stepOf(capture) };
     if (words) this.#addWords(words);
     const settled = this.#analog.map((line) => line.scan(capture, start, end, first));
     this.#passChanges(Math.max(last - MOST_LAG, Math.min(last, ...settled)));
@@ -312,8 +334,9 @@ export class EdgeReader {
   }
 
   #timeOf(position: number): number {
-    const { capture, start, startTime, first, step } = this.#span!;
-    if (step > 0) return startTime + (position - first) * step;
+    const anchor = this.#anchor;
+    if (anchor.step > 0) return anchor.time + (position - anchor.position) * anchor.step;
+    const { capture, start, first } = this.#span!;
     // Between rows that each have their own time, a value holds.
     return capture.timeAt(Math.max(0, start + Math.ceil(position) - first));
   }
