@@ -29,12 +29,11 @@ const SUSPECT_SHARE = 0.25, SUSPECT_FRAMES = 2;
 
 /** Says what was found from the signal, so that it can be checked, and given next time. */
 const OBSERVER: Observer = {
-  learnt({ thresholds, baud, found: others }) {
+  learnt({ thresholds, baud }) {
     const found = [...thresholds].map(([name, { level, unit }]) =>
       `a threshold of ${si(level, unit, 3)} on ${name}`
     );
     if (baud !== undefined) found.push(`${baud} baud`);
-    found.push(...others);
     if (found.length > 0) note(`Found ${found.join(", ")}.`);
   },
   waiting({ option }) {

@@ -13,7 +13,7 @@ import { bytesText } from "./core/text.ts";
 export interface ParallelOptions extends LineOptions {
   /** The clock or strobe. */
   readonly clk: string;
-  /** From 1 to 15 data lines, the lowest bit first. */
+  /** From 1 to 16 data lines, the lowest bit first. */
   readonly data: readonly string[];
   /** The edge of the clock on which the data is read. The default is "rising". */
   readonly edge?: "rising" | "falling" | "both";
@@ -33,7 +33,7 @@ export interface ParallelFrame extends Frame {
 type Options = Settled<ParallelOptions, "edge" | "tie">;
 
 const CLOCK = 1;
-const MOST_LINES = 15;
+const MOST_LINES = 16;
 /** Words are judged together, up to this many, or until the clock rests for this many periods. */
 const BLOCK = 64, QUIET_PERIODS = 16;
 /** Times are whole samples apart, so this many samples lie between one and two. */

@@ -83,8 +83,6 @@ export interface Started {
   readonly sink: BatchSink;
   /** The bits per second, if they were found from the signal. */
   readonly baud?: number;
-  /** Whatever else was found from it, in words such as "a data rate of 2000000 baud". */
-  readonly found?: readonly string[];
 }
 
 /** Where in an analog line's swing to part low from high, from 0 at the bottom to 1 at the top. */

@@ -11,8 +11,6 @@ export interface Learnt {
   /** By the name of the line, each in its channel's unit. */
   readonly thresholds: ReadonlyMap<string, { readonly level: number; readonly unit: string }>;
   readonly baud: number | undefined;
-  /** Anything else, in words. */
-  readonly found: readonly string[];
 }
 
 /** What the samples do not tell. */
@@ -76,7 +74,6 @@ export function learn<Result>(
     return { option: "baud", edges };
   }
   const thresholds = options.threshold === undefined ? thresholdsOf(bus, taps, capture) : [];
-  const { baud, found = [] } = started;
-  observer.learnt?.({ thresholds: new Map(thresholds), baud, found });
+  observer.learnt?.({ thresholds: new Map(thresholds), baud: started.baud });
   return new EdgeReader(taps, bus.startLine, started.sink);
 }

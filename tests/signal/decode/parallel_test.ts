@@ -2,8 +2,9 @@
 
 import { assertAlmostEquals, assertEquals } from "@std/assert";
 import { decodeParallel } from "../../../mod.ts";
+import { CaptureData } from "../../../signal/capture.ts";
 import { collect, fails } from "../../support/scopes.ts";
-import { logic } from "../../support/signals.ts";
+import { digitised, logic } from "../../support/signals.ts";
 import { chunked } from "../../support/wires.ts";
 import { decoded, payload, repeated } from "./support.ts";
 
@@ -101,7 +102,7 @@ Deno.test("a parallel bus refuses lines that cannot be one", async () => {
   const capture = bus(() => 0, 8);
   for (
     const [options, message] of [
-      [{ data: namesOf(16) }, "at most 15"],
+      [{ data: namesOf(17) }, "at most 16"],
       [{ data: [] }, "list of names"],
       [{ data: ["D0", "D0"] }, '"D0" is given twice'],
       [{ data: ["CLK"] }, '"CLK" is given twice'],
@@ -115,4 +116,15 @@ Deno.test("a parallel bus refuses lines that cannot be one", async () => {
       message,
     );
   }
+});
+
+Deno.test("an analog clock leaves all 16 digital lines for the data", async () => {
+  const words = WORDS.map((_, i) => (54321 * i + 0x8001) % 2 ** 16);
+  const length = 8 * words.length;
+  const levelsOf = (bit) => Array.from({ length }, (_, i) => words[i >> 3] >> bit & 1);
+  const data = namesOf(16);
+  const { digital } = logic(Object.fromEntries(data.map((name, bit) => [name, levelsOf(bit)])));
+  const clock = digitised(length, (i) => Number(i % 8 >= 4));
+  const capture = new CaptureData({ length, sampleInterval: 1e-6, startTime: 0 }, [clock], digital);
+  assertEquals(payload(await decoded(decodeParallel, capture, { clk: "A", data })), words);
 });

@@ -2,8 +2,9 @@
 
 import { assertEquals } from "@std/assert";
 import { CaptureData } from "../../../signal/capture.ts";
+import { sampled, uart } from "../../support/buses.ts";
 import { collect } from "../../support/scopes.ts";
-import { digitised } from "../../support/signals.ts";
+import { digitised, logic } from "../../support/signals.ts";
 import { chunked } from "../../support/wires.ts";
 
 export const codesOf = (text) => [...new TextEncoder().encode(text)];
@@ -27,4 +28,13 @@ export async function decoded(decoder, capture, options, size = 7) {
     frames.map(({ start, end, ...rest }) => [start.toFixed(10), end.toFixed(10), rest]);
   assertEquals(exact(await collect(decoder(chunked(capture, size), options))), exact(frames));
   return frames;
+}
+
+/** A UART's characters as levels per bit, with no rest around them. */
+export const characters = (words, format) => uart(words, format).slice(3, -3);
+
+/** A capture of digital lines at 10 samples a bit, from each line's levels per bit. */
+export function linesAt(baud, lines) {
+  const entries = Object.entries(lines).map(([name, bits]) => [name, sampled(bits, 10)]);
+  return logic(Object.fromEntries(entries), 0.1 / baud);
 }
