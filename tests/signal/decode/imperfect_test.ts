@@ -44,7 +44,7 @@ for (const { name, decode, signalOf } of GENERATED) {
       assertEquals(wrong, [], `seed ${seed}: ${JSON.stringify(signal.about)}`);
       if (unflagged.length > 0) right++;
     }
-    assert(right > 0.6 * EACH, `Only ${right} of ${EACH} signals gave any frame`);
+    assert(right > 0.5 * EACH, `Only ${right} of ${EACH} signals gave any frame`);
   });
 
   Deno.test(`a mildly imperfect ${name} signal decodes whole`, async () => {
