@@ -23,6 +23,7 @@ import {
   seconds,
   unitIn,
 } from "./quantities.ts";
+import { readingOptions } from "./input.ts";
 import { parseCondition, sourceOf, TRIGGER_HELP } from "./trigger.ts";
 
 /** One --channel. Only --auto-setup lets the range be left out. */
@@ -150,7 +151,7 @@ function parseGenerate(text: string): GeneratorSettings {
  * says, such as "1us": the flag is undefined unless it is given.
  */
 export function channelOptions(command: Command, defaultInterval: string): Command {
-  return command.optionsGroup("Inputs:")
+  command.optionsGroup("Inputs:")
     .option(
       "--channel <spec>",
       "A:2V, A:auto, B:20V:AC:x10:offset=1V, or in another unit: B:20A:x10 (default: A:5V)",
@@ -165,6 +166,8 @@ export function channelOptions(command: Command, defaultInterval: string): Comma
       const { rate } = command.opts();
       if (rate !== undefined) command.setOptionValue("interval", 1 / rate);
     });
+  // A command with channels can --replay a file.
+  return readingOptions(command.optionsGroup("Reading files:")).optionsGroup("Inputs:");
 }
 
 /** Adds the options of the inputs alone to a command. */

@@ -1,26 +1,19 @@
 /** `ps2000a convert`. */
 
 import type { Command } from "commander";
-import process from "node:process";
-import { writeCsv } from "../formats/text/write.ts";
 import { checkTarget, holdsMany, writeCapture } from "../formats/write.ts";
-import type { Capture } from "../signal/capture.ts";
 import { si } from "../units.ts";
 import { type PartFlags, partOptions, PIPE, readParts, theOnly } from "./input.ts";
+import { type MathFlags, mathOption, withMath } from "./math.ts";
+import { printCsv } from "./print_csv.ts";
 import { endProgress, note, progress } from "./terminal.ts";
 
-interface Flags extends PartFlags {
+interface Flags extends PartFlags, MathFlags {
   readonly force?: true;
 }
 
 /** A conversion that is done sooner shows no progress. */
 const QUIET_MS = 1000;
-
-async function pipeOut(capture: Capture<unknown>): Promise<void> {
-  for (const piece of writeCsv(capture)) {
-    await new Promise((resolve) => process.stdout.write(piece, resolve));
-  }
-}
 
 /** The names of `count` files: a.csv gives a.01.csv, a.02.csv and so on, as with `capture`. */
 function numbered(path: string, count: number): string[] {
@@ -32,8 +25,8 @@ function numbered(path: string, count: number): string[] {
 
 async function run(source: string, target: string, flags: Flags): Promise<void> {
   const overwrite = flags.force === true;
-  const captures = await readParts(source, flags);
-  if (target === PIPE) return await pipeOut(theOnly(source, captures));
+  const captures = (await readParts(source, flags)).map((capture) => withMath(capture, flags));
+  if (target === PIPE) return await printCsv(theOnly(source, captures));
   const began = performance.now();
   const showing = (path: string) => (bytes: number) => {
     if (performance.now() - began > QUIET_MS) {
@@ -60,7 +53,7 @@ async function run(source: string, target: string, flags: Flags): Promise<void> 
 
 /** Adds the command. */
 export function addConvert(program: Command): void {
-  partOptions(program.command("convert").description("write a file in another format"))
+  mathOption(partOptions(program.command("convert").description("write a file in another format")))
     .argument("<in>", "any file that `measure` reads, or - for standard input")
     .argument(
       "<out>",

@@ -2,16 +2,19 @@
 
 import { type Command, Option } from "commander";
 import { invalid } from "../errors.ts";
-import { readCapture } from "../formats/mod.ts";
 import type { DriverOptions } from "../scope/open.ts";
 import type { Scope } from "../scope/scope.ts";
-import type { SimulatedScope, SimulatorOptions } from "../sim/options.ts";
-import { each } from "./quantities.ts";
+import type { SimulatedInput, SimulatedScope, SimulatorOptions } from "../sim/options.ts";
+import { readAside, type ReadingFlags, theOnly } from "./input.ts";
+import { each, volts } from "./quantities.ts";
+import { parseSimInput } from "./sim_inputs.ts";
 import { note } from "./terminal.ts";
 
 /** The values of those options. */
-export interface DeviceFlags {
+export interface DeviceFlags extends ReadingFlags {
   readonly sim?: string;
+  readonly simInput?: [string, SimulatedInput][];
+  readonly simNoise?: number;
   readonly library?: string;
   readonly serial?: string[];
   readonly replay?: string;
@@ -31,9 +34,27 @@ export function deviceOptions(command: Command): Command {
         .conflicts("sim"),
     )
     .option("--sim [model]", "use the simulator, as a 2208B MSO or this model")
-    .option("--replay <file>", "feed the simulator's inputs from a capture")
+    .option(
+      "--sim-input <spec>",
+      "its signal: A=3.3V, A=sine:1kHz:2Vpp:0V, A=glitch, A=pulses, A=generator, B=low-pass:1kHz",
+      each(parseSimInput),
+    )
+    .option("--sim-noise <volts>", "the RMS noise at each of its inputs", volts)
+    .addOption(
+      new Option("--replay <file>", "feed the simulator's inputs from a capture")
+        .conflicts("simInput"),
+    )
     .option("--trace", "print each driver call with its arguments and status")
     .optionsGroup("Options:");
+}
+
+async function signalsOf(flags: DeviceFlags, bench: SimulatedScope): Promise<SimulatedScope> {
+  const { replay, simInput = [], simNoise: noise } = flags;
+  if (replay !== undefined) {
+    return { replay: theOnly(replay, await readAside(replay, flags)), noise };
+  }
+  const inputs = { ...bench.inputs, ...Object.fromEntries(simInput) };
+  return { ...bench, inputs, noise: noise ?? bench.noise };
 }
 
 /** The driver that the flags choose. `bench` adds to what the simulator is told. */
@@ -43,12 +64,15 @@ export async function driverOf(
 ): Promise<DriverOptions> {
   const trace = flags.trace && note;
   if (flags.sim === undefined) {
-    if (flags.replay !== undefined) throw invalid("--replay feeds the simulator. Add --sim.");
+    const { replay, simInput, simNoise } = flags;
+    const given = { "--replay": replay, "--sim-input": simInput, "--sim-noise": simNoise };
+    const [flag] = Object.entries(given).find(([, value]) => value !== undefined) ?? [];
+    if (flag) throw invalid(`${flag} feeds the simulator. Add --sim.`);
     return { library: flags.library, trace };
   }
   const { SimulatedDriver } = await import("../sim/driver.ts");
   const model = flags.sim;
-  const signals = flags.replay === undefined ? bench : { replay: await readCapture(flags.replay) };
+  const signals = await signalsOf(flags, bench);
   const scopes = (flags.serial ?? [undefined]).map((serial) => ({ ...signals, model, serial }));
   return { driver: new SimulatedDriver({ scopes, clock }), trace };
 }

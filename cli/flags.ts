@@ -6,6 +6,8 @@
 
 import process from "node:process";
 import { messageOf, PicoError, type PicoErrorCode } from "../errors.ts";
+import { PREFIX_EXPONENTS, scaledDecimal } from "../units.ts";
+import { timeText } from "./terminal.ts";
 
 /** The command line that a message is about. */
 class Line {
@@ -118,8 +120,14 @@ const TIMING_RULES = [
   }),
   rule(/Raise samples/, "Raise --samples"),
   rule(/use samples to end/, "use --samples or --duration to end"),
-  rule(/captureSeries with a smaller batch/, "add --series"),
-  rule(/, or stream\.$/, ", or `ps2000a record`."),
+  rule(
+    /, or captureSeries with a smaller batch/,
+    (line) => line.has("--batch") ? "" : ", or add --series",
+  ),
+  rule(/, or stream\.$/, (line) => {
+    const isRapid = line.has("--count") && !line.has("--series");
+    return isRapid ? ", or add --series." : ", or `ps2000a record`.";
+  }),
   rule(/capture a block/, "`ps2000a capture`"),
   rule(/or ETS for/, "or `ps2000a capture --ets` for"),
   rule(/, or block the event loop less/, ", or a faster disk"),
@@ -129,6 +137,12 @@ const TIMING_RULES = [
     "the number of cycles of --ets, which is 2 to 5 times its interleave",
   ),
   rule(/Use reassembleEts with a sampleInterval/, "Leave out --downsample"),
+  rule(/(?<=a longer )duration/, "--duration"),
+  rule(/a part of the duration/, "a part of --duration"),
+  rule(
+    /\b([\d.]+) ([kMG])s\b/,
+    (_, digits, prefix) => timeText(scaledDecimal(digits, PREFIX_EXPONENTS[prefix])),
+  ),
   rule(/Use a timeout/, "Use --timeout"),
   rule(
     /(?<=a longer )timeout/,
@@ -173,6 +187,8 @@ const GENERATOR_RULES = [
 const GENERAL_RULES = [
   rule(/--force or \{ overwrite: true \}/, "--force"),
   rule(/the `library` option, /, ""),
+  rule(/(?<=--[\w-]+(?: [^\s,]+)?), or \{[^{}]*\}/, ""),
+  rule(/(?<=Leave out --[\w-]+), or (?:interval|timeUnit)\b/, ""),
   rule(/`record`/, "`ps2000a record`"),
   rule(/`(threshold|baud|digital|any|[a-z]+[A-Z]\w*)`/, (_, key) => `--${kebab(key)}`),
   rule(/capture\.slice\(\)/, "--start and --samples"),
@@ -190,9 +206,13 @@ const SETTING_RULES = [
     (_, key) => FLAGS[key],
   ),
   rule(
-    /^(samples|count|start|every|duration|timeout|serial|library|frequency|offset|cycles|sweeps)(?= (is|must) )/,
+    /^(samples|count|batch|start|every|duration|timeout|serial|library|frequency|offset|cycles|sweeps)(?= (is|must) )/,
     subjectWords,
   ),
+  rule(/\b(?:scopes\[\d+\]\.)?inputs\.(\w+)(?:\.(\w+))?/, (_, name, key) => {
+    return `${key ? `the ${kebab(key)} of ` : ""}--sim-input ${name}`;
+  }),
+  rule(/^(?:scopes\[\d+\]\.)?noise(?= must)/, "--sim-noise"),
   ...CHANNEL_RULES,
   ...TIMING_RULES,
   ...TRIGGER_RULES,

@@ -31,11 +31,13 @@ const MOST_PIPED_BYTES = 2 ** 31;
 
 /**
  * Adds the options that say how to read a file. Call it after a command's own: an `--interval` that
- * it already has serves for files too.
+ * it already has serves for files too. Adding them again does nothing.
  */
 export function readingOptions(command: Command): Command {
+  const has = (flag: string) => command.options.some(({ long }) => long === flag);
+  if (has("--time-unit")) return command;
   command.option("--time-unit <unit>", "of a file's time column that has none: s, ms, us or ns");
-  if (!command.options.some(({ long }) => long === "--interval")) {
+  if (!has("--interval")) {
     command.option("--interval <time>", "between the samples of a file that has no times", seconds);
   }
   const names = (text: string) => text.split(",").map((name) => name.trim()).filter(Boolean);
@@ -87,7 +89,7 @@ async function readChosen(path: string, flags: ReadingFlags, forScan: boolean) {
 }
 
 /** The one capture of a list, for a command that takes no more. */
-export function theOnly(path: string, captures: readonly FileCapture[]): FileCapture {
+export function theOnly<T>(path: string, captures: readonly T[]): T {
   if (captures.length === 1) return captures[0];
   throw invalid(
     `${nameOf(path)} holds ${captures.length} captures. Choose one, such as with --capture 1.`,
@@ -118,4 +120,21 @@ export async function readPart(path: string, flags: PartFlags): Promise<FileCapt
 /** Reads one capture for a decoder. See `readForScan` in formats/read.ts. */
 export async function readToScan(path: string, flags: ReadingFlags): Promise<Capture> {
   return theOnly(path, await readChosen(path, flags, true));
+}
+
+/**
+ * Reads a file that is not the command's subject, as that of --mask or --replay. --time-unit and
+ * --interval may then be meant for something else, so they count only where the file needs them.
+ */
+export async function readAside(path: string, flags: ReadingFlags): Promise<FileCapture[]> {
+  const { timeUnit, interval, lines, capture } = flags;
+  const attempts: ReadOptions[] = [
+    ...timeUnit === undefined ? [] : [{ timeUnit }],
+    ...interval === undefined ? [] : [{ timeUnit, interval }],
+  ];
+  let reading = readChosen(path, { lines, capture }, false);
+  for (const options of attempts) {
+    reading = reading.catch(() => readChosen(path, { ...options, lines, capture }, false));
+  }
+  return await reading;
 }

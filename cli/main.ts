@@ -6,10 +6,9 @@
 
 import process from "node:process";
 import { run } from "./program.ts";
+import { flush } from "./terminal.ts";
 
 const code = await run(process.argv.slice(2));
 // A read of standard input that is under way would keep Deno alive, so the end is made explicit.
-for (const stream of [process.stdout, process.stderr]) {
-  await new Promise((flushed) => stream.write("", flushed));
-}
+await flush();
 process.exit(code);

@@ -46,5 +46,7 @@ export function withMath(capture: Capture<unknown>, { math = [] }: MathFlags): C
       return captureOf([result, calculate(result, expression, { name, unit })]);
     });
   }
-  return result;
+  // A file of many captures keeps the offsets of a rapid block.
+  const hasOffset = result !== capture && "triggerOffset" in capture;
+  return hasOffset ? Object.assign(result, { triggerOffset: capture.triggerOffset }) : result;
 }

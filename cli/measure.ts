@@ -9,10 +9,10 @@ import { explain } from "./flags.ts";
 import { type PartFlags, partOptions, readParts } from "./input.ts";
 import { JsonList } from "./json_list.ts";
 import { inspecting, type Inspection, type Verdict, verdictText } from "./limits/inspection.ts";
-import { type LimitFlags, limitOptions } from "./limits/options.ts";
+import { hasLimits, type LimitFlags, limitOptions } from "./limits/options.ts";
 import { type MathFlags, mathOption, withMath } from "./math.ts";
 import { briefOf, referenceOf, type Report, reportOf, summaryOf, tableOf } from "./report.ts";
-import { Failure, note, print, printJson } from "./terminal.ts";
+import { Failure, isRead, note, print } from "./terminal.ts";
 
 interface Flags extends PartFlags, MathFlags, LimitFlags {
   readonly spectrum?: true;
@@ -47,10 +47,15 @@ async function resultOf(
   return { report, verdict };
 }
 
+/** Under limits the work goes on when the reader has left, so that the exit code is the verdict. */
+async function say(text: string, flags: Flags): Promise<void> {
+  await (hasLimits(flags) ? isRead(print(text)) : print(text));
+}
+
 async function printWhole({ report, verdict }: Result, flags: Flags): Promise<void> {
-  if (flags.json) return await printJson({ ...report, ...verdict });
+  if (flags.json) return await say(JSON.stringify({ ...report, ...verdict }, null, 2), flags);
   const parts = [summaryOf(report), tableOf(report), verdict && verdictText(verdict, "all")];
-  await print(parts.filter(Boolean).join("\n\n"));
+  await say(parts.filter(Boolean).join("\n\n"), flags);
 }
 
 function briefText(origin: Origin, { report, verdict }: Result): string {
@@ -67,7 +72,7 @@ async function measureMany(
   flags: Flags,
   inspection: Inspection | undefined,
 ): Promise<void> {
-  const list = flags.json && new JsonList(print);
+  const list = flags.json && new JsonList((text) => say(text, flags));
   const errors: Error[] = [];
   let measured = 0;
   const attempt = async (origin: Origin, work: () => Promise<void>) => {
@@ -86,7 +91,7 @@ async function measureMany(
     const result = await resultOf(capture, origin, flags, inspection);
     measured++;
     if (list) await list.add({ ...origin, ...result.report, ...result.verdict });
-    else await print(briefText(origin, result));
+    else await say(briefText(origin, result), flags);
   };
   for (const file of files) {
     await attempt({ file }, async () => {
@@ -98,7 +103,7 @@ async function measureMany(
     });
   }
   await list?.end();
-  if (inspection) await (list ? note : print)(inspection.summary());
+  if (inspection) await (list ? note(inspection.summary()) : say(inspection.summary(), flags));
   if (errors.length === 0) return;
   const message = `${errors.length} of ${errors.length + measured} could not be measured.`;
   // What suits no file at all is a mistake in the flags.

@@ -7,7 +7,7 @@ import { hasCode, invalid, PicoError } from "../errors.ts";
 import { VERSION } from "../version.ts";
 import { explain } from "./flags.ts";
 import { isUnit } from "./quantities.ts";
-import { Failure, LimitsFailed, note } from "./terminal.ts";
+import { Failure, LimitsFailed, note, ReaderLeft } from "./terminal.ts";
 
 /** What adds each command. Loading them all takes longer than many a command's work. */
 const COMMANDS = new Map<string, () => Promise<(program: Command) => void>>([
@@ -32,6 +32,8 @@ function withModel(arg: string, index: number, args: string[]): string {
     ? "--sim=2208BMSO"
     : arg;
 }
+
+function ignore(): void {}
 
 function isFile(path: string): boolean {
   try {
@@ -67,18 +69,17 @@ export async function run(args: string[]): Promise<number> {
     .configureOutput({ getOutHasColors: () => false, getErrHasColors: () => false });
   const named = COMMANDS.get(args[0]);
   for (const load of named ? [named] : COMMANDS.values()) (await load())(program);
-  // A reader such as `head` may leave early. A test that is cut short so has not passed.
-  const isTest = args.some((arg) => /^--(limit|mask)\b/.test(arg));
-  process.stdout.on(
-    "error",
-    (error: { code?: string }) => process.exit(error.code === "EPIPE" && !isTest ? 0 : 1),
-  );
+  // Each write hears of its own failure. With no listener, that would also end the process.
+  for (const stream of [process.stdout, process.stderr]) {
+    stream.off("error", ignore).on("error", ignore);
+  }
   try {
     checkSpaces(args);
     await program.parseAsync(args.map(withModel), { from: "user" });
     return 0;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+    if (error instanceof ReaderLeft) return 0;
     if (error instanceof LimitsFailed) return 3;
     if (error instanceof Failure || error instanceof PicoError || error instanceof RangeError) {
       note(`error: ${error instanceof Failure ? error.message : explain(error, args)}`);

@@ -1,12 +1,19 @@
 /** What commands print, and how they are interrupted. */
 
 import process from "node:process";
+import { messageOf } from "../errors.ts";
 import { printable } from "../formats/names.ts";
 import { sleep } from "../scope/waiting.ts";
 import { si } from "../units.ts";
 
 /** A failure that needs no more than its message. */
 export class Failure extends Error {}
+
+/** The reader of standard output has left early, as `head` does. In itself that is no failure. */
+export class ReaderLeft extends Failure {}
+
+/** A run was cut short from outside: by Ctrl-C, by --timeout, or by its reader. */
+export class Stopped extends Failure {}
 
 /** Ends a command that has reported a limit or a mask as failed. */
 export class LimitsFailed extends Error {}
@@ -21,9 +28,56 @@ export function print(text: string): Promise<void> {
   return write(`${safe(text)}\n`);
 }
 
+/** Why standard output takes no more, once it does not. */
+let outputFailure: Failure | undefined;
+
+function failureOf(error: unknown): Failure {
+  // Windows says EOF.
+  const hasLeft = ["EPIPE", "EOF", "ERR_STREAM_DESTROYED"].includes(Object(error).code);
+  if (hasLeft) return new ReaderLeft("The program that reads the output has ended.");
+  return new Failure(`Cannot write to standard output: ${messageOf(error)}.`);
+}
+
 /** Writes to standard output as it is. It resolves once the reader has taken it. */
-export function write(data: string | Uint8Array): Promise<void> {
-  return new Promise((resolve) => process.stdout.write(data, () => resolve()));
+export async function write(data: string | Uint8Array): Promise<void> {
+  if (outputFailure) throw outputFailure;
+  try {
+    await new Promise<void>((resolve, reject) => {
+      process.stdout.write(data, (error) => error ? reject(error) : resolve());
+    });
+  } catch (error) {
+    outputFailure = failureOf(error);
+    throw outputFailure;
+  }
+}
+
+/** Waits for what is printed, and tells whether anyone still reads it. */
+export async function isRead(printing: Promise<void>): Promise<boolean> {
+  try {
+    await printing;
+    return true;
+  } catch (error) {
+    if (error instanceof ReaderLeft) return false;
+    throw error;
+  }
+}
+
+/** Whether standard error has failed. Remarks are then dropped, and the work goes on. */
+let isMute = false;
+
+function remark(text: string, done?: () => void): void {
+  try {
+    if (!isMute) return void process.stderr.write(text, done);
+  } catch {
+    isMute = true;
+  }
+  done?.();
+}
+
+/** Waits until both streams have taken all that they will. */
+export async function flush(): Promise<void> {
+  await write("").catch(() => {});
+  await new Promise<void>((done) => remark("", done));
 }
 
 /** Prints a result for scripts. */
@@ -37,13 +91,15 @@ const PAUSE = { terminal: 100, least: 1000, most: 60_000 };
 const PAUSE_SHARE = 0.1;
 /** The longest wait that a timer takes, in milliseconds. */
 const LONGEST_TIMER = 2 ** 31 - 1;
+/** Within so many milliseconds a signal is the same Ctrl-C again, as npx and `timeout` pass it on. */
+const SAME_INTERRUPT = 500;
 
 let progressShown = false;
 let progressAt = -Infinity;
 
 /** Prints a remark or an error. */
 export function note(text: string): void {
-  process.stderr.write(`${progressShown ? "\r\x1b[K" : ""}${safe(text)}\n`);
+  remark(`${progressShown ? "\r\x1b[K" : ""}${safe(text)}\n`);
   progressShown = false;
 }
 
@@ -57,13 +113,13 @@ export function progress(text: () => string): void {
   if (!isTTY) return note(text());
   // A line that wraps could not be taken away again.
   const line = safe(text()).slice(0, (process.stderr.columns || Infinity) - 1);
-  process.stderr.write(`\r\x1b[K${line}`);
+  remark(`\r\x1b[K${line}`);
   progressShown = true;
 }
 
 /** Takes the progress line away. */
 export function endProgress(): void {
-  if (progressShown) process.stderr.write("\r\x1b[K");
+  if (progressShown) remark("\r\x1b[K");
   progressShown = false;
 }
 
@@ -97,9 +153,13 @@ export async function interruptible<T>(
   timeout?: number,
 ): Promise<T> {
   const controller = new AbortController();
-  // A second Ctrl-C does not wait for the clean-up.
-  const interrupt = () =>
-    controller.signal.aborted ? process.exit(1) : controller.abort(INTERRUPTED);
+  let interruptedAt: number | undefined;
+  const interrupt = () => {
+    interruptedAt ??= performance.now();
+    controller.abort(INTERRUPTED);
+    // A second Ctrl-C does not wait for the clean-up.
+    if (performance.now() - interruptedAt > SAME_INTERRUPT) process.exit(1);
+  };
   let timer: ReturnType<typeof setTimeout> | undefined;
   const wait = (milliseconds: number) => {
     const next = milliseconds > LONGEST_TIMER

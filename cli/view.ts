@@ -4,15 +4,15 @@ import type { Command } from "commander";
 import process from "node:process";
 import { integer } from "../check.ts";
 import { invalid, messageOf } from "../errors.ts";
-import { readCapture } from "../formats/mod.ts";
 import { Scope } from "../scope/scope.ts";
 import type { SimulatedScope } from "../sim/options.ts";
 import { Source } from "../viewer/source.ts";
 import { type DeviceFlags, deviceOptions, driverOf } from "./device.ts";
+import { nameOf, type PartFlags, partOptions, readPart } from "./input.ts";
 import { count } from "./quantities.ts";
 import { Failure, interruptible, note, print, until } from "./terminal.ts";
 
-interface Flags extends DeviceFlags {
+interface Flags extends DeviceFlags, PartFlags {
   readonly port: number;
   readonly open: boolean;
 }
@@ -57,13 +57,16 @@ async function run(file: string | undefined, flags: Flags): Promise<void> {
       throw invalid("Give a file or a scope, not both. --replay feeds a file to --sim.");
     }
     const { Scene } = await import("../viewer/scene.ts");
-    const capture = await readCapture(file);
-    if (capture.length === 0) throw new Failure(`${file} has no samples.`);
+    const capture = await readPart(file, flags);
+    if (capture.length === 0) throw new Failure(`${nameOf(file)} has no samples.`);
     return await show(
       Object.assign(new Source(), { scene: new Scene(capture) }),
-      file.split(/[\\/]/).at(-1)!,
+      nameOf(file).split(/[\\/]/).at(-1)!,
       flags,
     );
+  }
+  if ((flags.start ?? flags.samples) !== undefined) {
+    throw invalid("--start and --samples take a part of a file. Name the file.");
   }
   const driver = await driverOf(flags, BENCH);
   const scope = await Scope.open({ ...driver, serial: flags.serial?.[0] });
@@ -83,11 +86,11 @@ async function run(file: string | undefined, flags: Flags): Promise<void> {
 
 /** Adds the command. */
 export function addView(program: Command): void {
-  deviceOptions(
+  const command = deviceOptions(
     program.command("view").description("see a scope, the simulator or a file in a browser"),
   )
     .argument("[file]", "any file that `measure` reads")
     .option("--port <port>", "on this computer; 0 takes any that is free", count, 0)
-    .option("--no-open", "only print the page's address")
-    .action(run);
+    .option("--no-open", "only print the page's address");
+  partOptions(command.optionsGroup("Reading files:")).action(run);
 }

@@ -57,8 +57,7 @@ function triggerFor(flags: Flags, found: FoundSettings, channels: Channels): Par
 function extentFor({ duration, samples, interval }: Flags, found: FoundSettings): Partial<Flags> {
   const given = [duration, samples, interval].filter((value) => value !== undefined).length;
   if (given === 0) return { samples: found.samples, interval: found.sampleInterval };
-  if (given > 1) return {};
-  if (duration !== undefined) return {};
+  if (given > 1 || duration !== undefined) return {};
   return { duration: found.samples * found.sampleInterval };
 }
 
@@ -100,7 +99,6 @@ export async function withAutoSetup(
 ): Promise<Flags> {
   const probes = Object.entries(typedChannels(flags))
     .map(([name, { probe, unit }]) => [name, { probe, unit }]);
-  note("Looking for a signal.");
   const found = await autoSetup(scope, {
     channels: probes.length > 0 ? Object.fromEntries(probes) : undefined,
     signal,

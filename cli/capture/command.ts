@@ -70,6 +70,7 @@ function repeatOptions(command: Command): void {
       new Option("--forever", "a series that goes on until Ctrl-C or --timeout")
         .implies({ series: true }).conflicts(["count", "ets", "oneFile"]),
     )
+    .option("--batch <count>", "in a series, take this many at a time, with less dead time", count)
     .option("--reconnect", "in a series, wait for an unplugged scope and go on")
     .addOption(
       new Option("--average", "give the mean of the captures").conflicts(["ets", "oneFile"]),

@@ -2,8 +2,9 @@
 
 import { writeCapture } from "../../formats/mod.ts";
 import type { Capture } from "../../signal/capture.ts";
-import { note, write } from "../terminal.ts";
-import { capturesOf, type Flags, isMany, STANDARD_OUTPUT } from "./flags.ts";
+import { PIPE } from "../input.ts";
+import { isRead, note } from "../terminal.ts";
+import { capturesOf, type Flags, isMany } from "./flags.ts";
 import { type Item, type Place, placesOf, tagsOf } from "./items.ts";
 
 /** The names of so many captures are looked at beforehand. */
@@ -19,7 +20,7 @@ function pathFor(flags: Flags, place: Place): string {
 
 /** Throws what saving would, since a capture may not be repeatable. */
 export async function checkTargets(flags: Flags): Promise<void> {
-  if (flags.out === undefined || flags.out === STANDARD_OUTPUT) return;
+  if (flags.out === undefined || flags.out === PIPE) return;
   const { checkTarget } = await import("../../formats/write.ts");
   const files = isMany(flags) && !flags.oneFile ? capturesOf(flags) : 1;
   const checked = files === Infinity ? 1 : Math.min(files, MOST_CHECKED);
@@ -45,9 +46,9 @@ export class Saver {
   async save({ place, capture }: Item): Promise<string | undefined> {
     const { out, oneFile, force } = this.#flags;
     if (out === undefined) return undefined;
-    if (out === STANDARD_OUTPUT) {
-      const { writeCsv } = await import("../../formats/text/write.ts");
-      for (const piece of writeCsv(capture)) await write(piece);
+    if (out === PIPE) {
+      const { printCsv } = await import("../print_csv.ts");
+      await isRead(printCsv(capture));
       return undefined;
     }
     const path = pathFor(this.#flags, place);
@@ -61,7 +62,9 @@ export class Saver {
   async finish(): Promise<void> {
     for (const [path, captures] of this.#gathered) {
       await writeCapture(path, captures, { overwrite: this.#flags.force });
-      note(`Wrote ${path}, with ${captures.length} capture${captures.length > 1 ? "s" : ""}`);
+      const clipped = captures.filter(({ waveforms }) => waveforms.some((own) => own.overRange));
+      const warning = clipped.length > 0 ? `, ${clipped.length} of them OVER RANGE` : "";
+      note(`Wrote ${path}: ${captures.length} capture${captures.length > 1 ? "s" : ""}${warning}`);
     }
   }
 }

@@ -4,6 +4,7 @@ import { invalid } from "../../errors.ts";
 import type { Downsampling } from "../../signal/downsample.ts";
 import type { AcquisitionFlags } from "../acquisition.ts";
 import type { DeviceFlags } from "../device.ts";
+import { PIPE } from "../input.ts";
 import { hasLimits, type LimitFlags } from "../limits/options.ts";
 import type { MathFlags } from "../math.ts";
 
@@ -14,6 +15,7 @@ export interface Flags extends DeviceFlags, AcquisitionFlags, MathFlags, LimitFl
   readonly count?: number;
   readonly series?: true;
   readonly forever?: true;
+  readonly batch?: number;
   readonly reconnect?: true;
   readonly average?: true;
   readonly ets?: number[];
@@ -26,9 +28,6 @@ export interface Flags extends DeviceFlags, AcquisitionFlags, MathFlags, LimitFl
   readonly oneFile?: true;
   readonly force?: true;
 }
-
-/** The --out that stands for standard output. */
-export const STANDARD_OUTPUT = "-";
 
 /** How many captures each scope takes. The passes of ETS make one. */
 export function capturesOf({ count = 1, forever, ets }: Flags): number {
@@ -50,7 +49,7 @@ function checkOutput(flags: Flags): void {
   if (oneFile && !/\.npz$/i.test(out ?? "")) {
     throw invalid("--one-file needs an --out that ends in .npz.");
   }
-  if (out !== STANDARD_OUTPUT) return;
+  if (out !== PIPE) return;
   const modes = modesOf(flags);
   const hasParts = reread || modes.length > 1 || modes.includes("aggregate");
   if (isMany(flags) || serial.length > 1 || hasParts) {
@@ -61,7 +60,12 @@ function checkOutput(flags: Flags): void {
 /** Refuses flags that do not go together, where no simple conflict says so. */
 export function checkFlags(flags: Flags): void {
   if (flags.etsMode && !flags.ets) throw invalid("--ets-mode needs --ets.");
-  if (flags.reconnect && !flags.series) throw invalid("--reconnect needs --series.");
+  if ((flags.reconnect || flags.batch !== undefined) && !flags.series) {
+    throw invalid(`${flags.reconnect ? "--reconnect" : "--batch"} needs --series.`);
+  }
+  if (flags.average && flags.digital && !flags.channel) {
+    throw invalid("--average needs a --channel, as digital lines have no mean.");
+  }
   if ((flags.average || flags.oneFile) && flags.count === undefined && !flags.forever) {
     throw invalid(`${flags.average ? "--average" : "--one-file"} needs a --count of captures.`);
   }
@@ -76,4 +80,17 @@ export function checkFlags(flags: Flags): void {
     );
   }
   checkOutput(flags);
+}
+
+/** What is allowed, but will hardly give what was meant. */
+export function warningsOf(flags: Flags): string[] {
+  const { series, count, forever, average, trigger, autoSetup, mask } = flags;
+  const isAligned = trigger !== undefined || autoSetup;
+  return [
+    series && count === undefined && !forever &&
+    "--series alone takes one capture. Add --count or --forever.",
+    average && !isAligned && "Without a --trigger, a signal that moves is averaged away.",
+    mask && !isAligned &&
+    "Without a --trigger, a signal that moves does not line up with its mask.",
+  ].filter((text) => typeof text === "string");
 }

@@ -4,11 +4,12 @@ import type { Scope } from "../../scope/scope.ts";
 import { benchOf } from "../acquisition.ts";
 import { withScopes } from "../device.ts";
 import { inspecting, type Inspection } from "../limits/inspection.ts";
-import { INTERRUPTED, interruptible, TimedOut } from "../terminal.ts";
+import { hasLimits } from "../limits/options.ts";
+import { INTERRUPTED, interruptible, note, ReaderLeft, TimedOut } from "../terminal.ts";
 import { withAutoSetup } from "./auto_setup.ts";
 import { averaged } from "./average.ts";
 import { checkTargets, Saver } from "./files.ts";
-import { capturesOf, checkFlags, type Flags, isMany } from "./flags.ts";
+import { capturesOf, checkFlags, type Flags, isMany, warningsOf } from "./flags.ts";
 import { type Item, tagsOf } from "./items.ts";
 import { rehearse } from "./rehearsal.ts";
 import { checkReread, withSamples } from "./request.ts";
@@ -30,6 +31,14 @@ async function onEach(
   failed.signal.throwIfAborted();
 }
 
+/** Whether what stopped a run leaves nothing undone that was asked for. */
+function isProperEnd(reason: unknown, flags: Flags): boolean {
+  const hasLeft = reason instanceof ReaderLeft;
+  // A series with no end has no other way to finish.
+  if (flags.forever) return hasLeft || reason === INTERRUPTED || reason instanceof TimedOut;
+  return hasLeft && flags.out === undefined && !hasLimits(flags);
+}
+
 async function captureAll(typed: Flags, inspection: Inspection | undefined): Promise<void> {
   const watch = new Watch(typed, inspection);
   const saver = new Saver(typed);
@@ -43,29 +52,33 @@ async function captureAll(typed: Flags, inspection: Inspection | undefined): Pro
   };
   const onScope = async (scope: Scope, signal: AbortSignal) => {
     if (typed.generate) await scope.generator.start(typed.generate);
+    if (typed.autoSetup) watch.searching();
     const found = typed.autoSetup ? await withAutoSetup(scope, typed, signal) : typed;
     if (typed.autoSetup) rehearse(found, inspection?.criteria);
     const flags = await withSamples(scope, found, signal);
     const items = itemsOf({ scope, flags, signal, watch });
     for await (const item of flags.average ? averaged(items) : items) await handle(item);
   };
-  const onAll = (scopes: Scope[]) =>
-    interruptible((signal) => watch.during(() => onEach(scopes, signal, onScope)), typed.timeout);
+  let isComplete = false;
+  const onAll = async (scopes: Scope[], signal: AbortSignal) => {
+    try {
+      await watch.during(() => onEach(scopes, AbortSignal.any([signal, display.signal]), onScope));
+      isComplete = true;
+    } catch (error) {
+      isComplete = watch.taken > 0 && isProperEnd(error, typed);
+      if (!isComplete) throw watch.explained(error);
+    } finally {
+      // Here, Ctrl-C cannot end the process before the file is written.
+      await saver.finish().finally(() => display.end(isComplete));
+    }
+  };
   // Without a running clock, each capture of a simulated series would be the same one.
   const clock = typed.series && capturesOf(typed) > 1 ? "running" : undefined;
-  let isComplete = false;
-  try {
-    await withScopes(typed, onAll, { ...benchOf(typed), clock });
-    isComplete = true;
-  } catch (error) {
-    const isStopped = error === INTERRUPTED || error instanceof TimedOut;
-    // A series with no end has no other way to finish.
-    isComplete = isStopped && typed.forever === true && watch.taken > 0;
-    if (!isComplete) throw watch.explained(error);
-  } finally {
-    await display.end(isComplete);
-    await saver.finish();
-  }
+  await withScopes(
+    typed,
+    (scopes) => interruptible((signal) => onAll(scopes, signal), typed.timeout),
+    { ...benchOf(typed), clock },
+  );
 }
 
 /** Does what the flags say. */
@@ -75,6 +88,7 @@ export function run(flags: Flags): Promise<void> {
     checkReread(flags);
     if (!flags.autoSetup) rehearse(flags, inspection?.criteria);
     await checkTargets(flags);
+    for (const warning of warningsOf(flags)) note(warning);
     await captureAll(flags, inspection);
   });
 }

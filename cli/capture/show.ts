@@ -2,12 +2,13 @@
 
 import process from "node:process";
 import { si } from "../../units.ts";
+import { PIPE } from "../input.ts";
 import { JsonList } from "../json_list.ts";
 import { type Inspection, type Verdict, verdictText } from "../limits/inspection.ts";
 import { plot } from "../plot.ts";
 import { extremesOf, referenceOf, reportOf, summaryOf, tableOf } from "../report.ts";
-import { endProgress, note, print } from "../terminal.ts";
-import { type Flags, isMany, STANDARD_OUTPUT } from "./flags.ts";
+import { endProgress, isRead, note, print, ReaderLeft } from "../terminal.ts";
+import { type Flags, isMany } from "./flags.ts";
 import { type Item, tagsOf } from "./items.ts";
 
 /** A capture, with what became of it. */
@@ -23,6 +24,7 @@ export class Display {
   /** Of many captures under limits, only those that fail are shown. */
   readonly #sifts: boolean;
   readonly #list: JsonList | undefined;
+  readonly #readerLeft = new AbortController();
 
   constructor(flags: Flags, inspection: Inspection | undefined) {
     this.#flags = flags;
@@ -35,14 +37,24 @@ export class Display {
     }
   }
 
+  /** Aborted when nobody reads the output any more. */
+  get signal(): AbortSignal {
+    return this.#readerLeft.signal;
+  }
+
   /** Prints one outcome. */
   async show(outcome: Outcome): Promise<void> {
-    if (outcome.reconnected) note("The scope is back. Captures were missed while it was away.");
+    const { acquiredAt } = outcome.capture.metadata;
+    if (outcome.reconnected) {
+      note(`The scope was unplugged, and captures again from ${acquiredAt}.`);
+    }
     if (this.#sifts && outcome.verdict?.passed) return;
     if (this.#list) await this.#list.add(this.#jsonOf(outcome));
     else if (this.#flags.json) await this.#say(JSON.stringify(this.#jsonOf(outcome), null, 2));
-    else if (isMany(this.#flags)) await this.#say(lineOf(outcome));
-    else {
+    else if (isMany(this.#flags)) {
+      // One file is summed up when it is written.
+      if (outcome.verdict || !this.#flags.oneFile) await this.#say(lineOf(outcome));
+    } else {
       await this.#say(this.#pageOf(outcome));
       if (outcome.file && !this.#flags.oneFile) note(`Wrote ${outcome.file}`);
     }
@@ -59,7 +71,8 @@ export class Display {
 
   async #say(text: string): Promise<void> {
     endProgress();
-    await (this.#flags.out === STANDARD_OUTPUT ? note(text) : print(text));
+    if (this.#flags.out === PIPE) return note(text);
+    if (!await isRead(print(text))) this.#readerLeft.abort(new ReaderLeft());
   }
 
   #reportOf({ capture }: Outcome) {

@@ -2,7 +2,15 @@
 
 import { triggerText } from "../acquisition.ts";
 import type { Inspection } from "../limits/inspection.ts";
-import { Failure, INTERRUPTED, note, progress, TimedOut, timeText } from "../terminal.ts";
+import {
+  INTERRUPTED,
+  note,
+  progress,
+  ReaderLeft,
+  Stopped,
+  TimedOut,
+  timeText,
+} from "../terminal.ts";
 import { capturesOf, type Flags } from "./flags.ts";
 import { lengthOf } from "./request.ts";
 
@@ -21,7 +29,7 @@ export class Watch {
   readonly #began = now();
   #flags: Flags;
   #lastAt = now();
-  #isArmed = false;
+  #stage: "opening" | "searching" | "arming" | "armed" = "opening";
 
   constructor(flags: Flags, inspection: Inspection | undefined) {
     this.#flags = flags;
@@ -39,10 +47,23 @@ export class Watch {
     }
   }
 
+  /** Notes that --auto-setup is at work. */
+  searching(): void {
+    this.#stage = "searching";
+  }
+
+  /** The same as `armed`, but a moment later, by when a mistake in the settings has shown. */
+  arming(flags: Flags): void {
+    if (this.#stage === "armed") return;
+    this.#stage = "arming";
+    this.#flags = flags;
+  }
+
   /** Says, once, what the scope waits for. `flags` has what --auto-setup found. */
   armed(flags: Flags): void {
-    if (this.#isArmed) return;
-    this.#isArmed = true;
+    if (this.#stage === "armed") return;
+    this.#stage = "armed";
+    this.#lastAt = now();
     this.#flags = flags;
     const trigger = triggerText(flags);
     const length = lengthOf(flags);
@@ -57,41 +78,59 @@ export class Watch {
     this.#show();
   }
 
-  /** The error for a run that Ctrl-C or --timeout cut short, which says how far it got. */
+  /** The error for a run that was cut short from outside, which says how far it got. */
   explained(error: unknown): unknown {
-    const { timeout = 0 } = this.#flags;
-    if (error === INTERRUPTED && this.taken > 0) {
-      return new Failure(`Interrupted. Stopped after ${this.#count()}.`);
-    }
+    const timeout = timeText(this.#flags.timeout ?? 0);
+    const stopped = `Stopped after ${this.#count()}`;
+    if (error instanceof ReaderLeft) return new Stopped(`${stopped}, as the output was closed.`);
+    if (error === INTERRUPTED && this.taken > 0) return new Stopped(`Interrupted. ${stopped}.`);
     if (!(error instanceof TimedOut)) return error;
-    if (this.taken > 0) {
-      return new Failure(
-        `Stopped after ${this.#count()}, as --timeout gives the whole run ${timeText(timeout)}. ` +
-          "Raise it, or limit the wait for each capture with --timeout-each.",
-      );
+    if (this.taken === 0) {
+      return new Stopped(`Nothing finished within ${timeout}. ${this.#advice()}`);
     }
+    return new Stopped(
+      `${stopped}, as --timeout gives the whole run ${timeout}. Raise it` +
+        (this.#flags.series ? ", or limit the wait for each capture with --timeout-each." : "."),
+    );
+  }
+
+  /** What to do when --timeout ran out before the first capture. */
+  #advice(): string {
+    if (this.#stage === "searching") return "--auto-setup was still searching. Raise --timeout.";
+    const { timeout = 0, channel = [] } = this.#flags;
     const trigger = triggerText(this.#flags);
     const length = lengthOf(this.#flags);
-    const advice = trigger && length < timeout
+    const advice = trigger && length < timeout && this.#stage !== "opening"
       ? `The trigger ${trigger} did not come. Check it, or add --auto.`
       : `A capture takes about ${timeText(length)}. Raise --timeout.`;
-    return new Failure(`Nothing finished within ${timeText(timeout)}. ${advice}`);
+    if (!channel.some(([, { range }]) => range === "auto")) return advice;
+    return `${advice} A range of auto takes trial captures, so it needs a signal that repeats.`;
   }
 
   #count(): string {
-    return `${this.taken}${this.#total < Infinity ? ` of ${this.#total}` : ""} captures`;
+    const total = this.#total < Infinity ? ` of ${this.#total}` : "";
+    return `${this.taken}${total} capture${total || this.taken !== 1 ? "s" : ""}`;
+  }
+
+  #awaited(): string {
+    if (this.#stage === "searching") return "Looking for a signal";
+    const { trigger, reconnect } = this.#flags;
+    if (reconnect) return `Waiting for ${trigger ? "the trigger or " : ""}the scope`;
+    return trigger ? "Waiting for the trigger" : "Capturing";
   }
 
   #show(): void {
+    if (this.#stage === "arming") this.armed(this.#flags);
     if (now() - this.#began < NOTICEABLE || this.taken >= this.#total) return;
+    const idle = now() - this.#lastAt;
+    const isMany = this.#total > 1 && this.#stage !== "searching";
+    if (!isMany && idle < NOTICEABLE) return;
     progress(() => {
-      const idle = now() - this.#lastAt;
-      const what = this.#flags.trigger ? "waiting for the trigger" : "capturing";
+      const failures = this.#inspection ? `, ${this.#inspection.failed} failed` : "";
       return [
-        this.#total > 1 && this.#count(),
-        this.#total > 1 && this.#inspection && `${this.#inspection.failed} failed`,
-        (idle >= NOTICEABLE || this.#total === 1) && `${what} for ${timeText(Math.round(idle))}`,
-      ].filter(Boolean).join(", ");
+        isMany && this.#count() + failures,
+        idle >= NOTICEABLE && `${this.#awaited()} for ${timeText(Math.round(idle))}`,
+      ].filter(Boolean).join(". ");
     });
   }
 }

@@ -2,7 +2,7 @@
 
 import { InvalidArgumentError } from "commander";
 import { show } from "../../check.ts";
-import { invalid } from "../../errors.ts";
+import { invalid, messageOf } from "../../errors.ts";
 import { type Capture, channelLetter, namesOf, resolveName } from "../../signal/capture.ts";
 import { checkLimits, validateLimits } from "../../signal/limits/check.ts";
 import { maskOf } from "../../signal/limits/mask.ts";
@@ -10,7 +10,7 @@ import type { ChannelLimits, LimitResult, Mask } from "../../signal/limits/types
 import { FIGURES } from "../../signal/measure/text.ts";
 import type { Waveform } from "../../signal/waveform.ts";
 import { withFlags } from "../flags.ts";
-import { readPart } from "../input.ts";
+import { readAside } from "../input.ts";
 import { amount, parseLate } from "../quantities.ts";
 import { boundsOf, type LimitFlags, parseLimit, parseMask, type TypedLimit } from "./options.ts";
 
@@ -43,11 +43,16 @@ function splitSource(source: string): { channel?: string; path: string } {
   return channel === undefined ? { path: source } : { channel, path };
 }
 
-async function masksOf(text: string): Promise<ChannelMask[]> {
+async function masksOf(text: string, { timeUnit, interval }: LimitFlags): Promise<ChannelMask[]> {
   const { source, tolerance, seconds } = parseLate("--mask", text, parseMask);
   const { channel, path } = splitSource(source);
-  const { waveforms } = await readPart(path, {});
+  const [{ waveforms }, ...others] = await readAside(path, { timeUnit, interval });
   return parseLate("--mask", text, () => {
+    if (others.length > 0) {
+      throw new InvalidArgumentError(
+        "The file holds many captures. Take one out with `ps2000a convert` and --capture 1.",
+      );
+    }
     if (waveforms.length === 0) throw new InvalidArgumentError("The file has no analog channel.");
     const names = waveforms.map(({ name }) => name);
     const isMeant = ({ name }: Waveform) =>
@@ -66,6 +71,15 @@ async function masksOf(text: string): Promise<ChannelMask[]> {
       mask: maskOf(golden, { volts: amount(tolerance, golden.unit), seconds }),
     }));
   });
+}
+
+function maskedChannel(inputs: readonly string[], wanted: string, text: string): string {
+  try {
+    return resolveName(inputs, wanted);
+  } catch (error) {
+    if (splitSource(text).channel !== undefined) throw error;
+    throw invalid(`${messageOf(error)} Say which to check, as in ${show(`${inputs[0]}=${text}`)}.`);
+  }
 }
 
 /** What the captures of a command must meet. */
@@ -92,7 +106,7 @@ export class Criteria {
       })
     );
     const masks: ChannelMask[] = [];
-    for (const text of flags.mask ?? []) masks.push(...await masksOf(text));
+    for (const text of flags.mask ?? []) masks.push(...await masksOf(text, flags));
     return new Criteria(limits, masks, flags.reference);
   }
 
@@ -143,7 +157,7 @@ export class Criteria {
     }
     for (const { text, channel: wanted, mask } of this.masks) {
       parseLate("--mask", text, () => {
-        const channel = resolveName(inputs, wanted);
+        const channel = maskedChannel(inputs, wanted, text);
         const unit = unitOf(channel);
         if (unit && mask.unit && unit !== mask.unit) {
           throw invalid(`The mask is in ${mask.unit}, but ${show(channel)} is in ${unit}.`);

@@ -3,7 +3,8 @@
 import { invalid } from "../../errors.ts";
 import type { Capture } from "../../signal/capture.ts";
 import { explain } from "../flags.ts";
-import { LimitsFailed } from "../terminal.ts";
+import { PIPE } from "../input.ts";
+import { LimitsFailed, note, Stopped } from "../terminal.ts";
 import { type Check, Criteria } from "./criteria.ts";
 import { prepareFolder, saveFailure } from "./failures.ts";
 import { JUnitReport, type TestCase } from "./junit.ts";
@@ -116,6 +117,9 @@ export async function inspecting(
     if ((junit ?? saveFailures) === undefined) return await work(undefined);
     throw invalid("--junit and --save-failures need a --limit or a --mask.");
   }
+  if (junit === PIPE || saveFailures === PIPE) {
+    throw invalid("--junit and --save-failures cannot write to standard output. Give a name.");
+  }
   const report = junit === undefined ? undefined : new JUnitReport(junit, suite);
   let inspection: Inspection | undefined;
   try {
@@ -126,7 +130,9 @@ export async function inspecting(
   } catch (error) {
     // Errors that were reported one by one end the command with no more than their number.
     if (!inspection?.errors) report?.addEarlyEnd(explain(error));
-    throw error;
+    if (!(error instanceof Stopped && inspection?.failed)) throw error;
+    // The captures that were not taken could not have undone a failure.
+    note(error.message);
   } finally {
     inspection?.finish();
     report?.close();

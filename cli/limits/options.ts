@@ -1,13 +1,14 @@
 /** The flags of limits and masks, and how they are read. */
 
 import { type Command, InvalidArgumentError } from "commander";
+import type { ReadOptions } from "../../formats/options.ts";
 import type { Limit } from "../../signal/limits/types.ts";
 import { FIGURES } from "../../signal/measure/text.ts";
 import type { Figure } from "../../signal/measure/types.ts";
 import { degrees, each, fraction, hertz, level, peakToPeak, time } from "../quantities.ts";
 
 /** The values of those flags. Limits are read late, since their units hang on the channels. */
-export interface LimitFlags {
+export interface LimitFlags extends Pick<ReadOptions, "timeUnit" | "interval"> {
   readonly limit?: string[];
   readonly mask?: string[];
   readonly reference?: string;

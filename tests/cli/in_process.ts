@@ -20,6 +20,5 @@ export async function command(...args) {
     return { code, ...output };
   } finally {
     for (const { name, write } of writes) process[name].write = write;
-    process.stdout.removeAllListeners("error");
   }
 }

@@ -1,0 +1,80 @@
+/** The signals that --sim-input connects to the simulator. */
+
+import { InvalidArgumentError } from "commander";
+import type { SimulatedInput, SimulatedWave } from "../sim/options.ts";
+import { hertz, level, peakToPeak, seconds } from "./quantities.ts";
+
+/** Makes a signal of the parts that follow its name, and takes those that it uses from the list. */
+type Maker = (parts: string[]) => SimulatedInput;
+
+/** The height of a pulse is one of these shares of the highest, as of a detector with two lines. */
+const PULSE_LINES = [0.35, 0.8];
+/** The height lies at most this share of the highest from its line. */
+const PULSE_SPREAD = 0.1;
+/** A pulse lasts for this share of the time between pulses. */
+const PULSE_DUTY = 0.1;
+
+function wave(shape: SimulatedWave["shape"]): Maker {
+  return (parts) => ({
+    shape,
+    frequency: hertz(parts.shift() ?? "1kHz"),
+    peakToPeak: peakToPeak(parts.shift() ?? "2V"),
+    offset: level(parts.shift() ?? "0V"),
+  });
+}
+
+function glitch(parts: string[]): SimulatedInput {
+  const rest = level(parts.shift() ?? "3.3V");
+  const peak = level(parts.shift() ?? "4V");
+  const period = seconds(parts.shift() ?? "100ms");
+  const width = seconds(parts.shift() ?? "50us");
+  if (width >= period) throw new InvalidArgumentError("A glitch must be shorter than its period.");
+  // It ends each period, so that a first capture is a good one.
+  return (time) => time % period >= period - width ? peak : rest;
+}
+
+/** A number from 0 up to 1 that looks random. The simulator may ask for a time more than once. */
+function scatter(index: number, salt: number): number {
+  const mixed = Math.sin(12.9898 * index + 78.233 * salt) * 43758.5453;
+  return mixed - Math.floor(mixed);
+}
+
+function pulses(parts: string[]): SimulatedInput {
+  const frequency = hertz(parts.shift() ?? "10kHz");
+  const highest = level(parts.shift() ?? "1V");
+  if (frequency <= 0) throw new InvalidArgumentError("The frequency must be above zero.");
+  return (time) => {
+    const index = Math.floor(time * frequency);
+    if (time * frequency - index < 1 - PULSE_DUTY) return 0;
+    const line = PULSE_LINES[Math.floor(scatter(index, 0) * PULSE_LINES.length)];
+    return highest * (line + PULSE_SPREAD * (scatter(index, 1) - scatter(index, 2)));
+  };
+}
+
+const MAKERS = new Map<string, Maker>([
+  ["sine", wave("sine")],
+  ["square", wave("square")],
+  ["triangle", wave("triangle")],
+  ["ramp-up", wave("rampUp")],
+  ["ramp-down", wave("rampDown")],
+  ["glitch", glitch],
+  ["pulses", pulses],
+  ["generator", () => "generator"],
+  ["low-pass", (parts) => ({ lowPass: hertz(parts.shift() ?? "1kHz") })],
+  ["high-pass", (parts) => ({ highPass: hertz(parts.shift() ?? "1kHz") })],
+]);
+
+/** Parses `A=3.3V`, `A=sine:1kHz:2Vpp:0V`, `A=glitch:3.3V:4V:100ms:50us` and the like. */
+export function parseSimInput(text: string): [name: string, input: SimulatedInput] {
+  const [, name, signal = ""] = /^([A-D]|EXT|D(?:\d|1[0-5]))=(.+)$/is.exec(text) ?? [];
+  const [kind, ...parts] = signal.split(":");
+  const make = /^[-+±.\d]/.test(kind) ? () => level(kind) : MAKERS.get(kind.toLowerCase());
+  if (!make) {
+    throw new InvalidArgumentError(
+      `Give it as A=3.3V or A=sine:1kHz:2Vpp:0V. The signals are ${[...MAKERS.keys()].join(", ")}.`,
+    );
+  }
+  const input = make(parts);
+  if (parts.length === 0) return [name.toUpperCase(), input];
+  throw new InvalidArgumentError(`${JSON.stringify(parts.join(":"))} is one part too many.`);
+}
