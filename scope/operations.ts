@@ -10,6 +10,8 @@ import { Alarm, Queue } from "./waiting.ts";
 export interface Limits {
   readonly signal?: AbortSignal;
   readonly timeout?: number;
+  /** What was taken before the abort is still handed over. */
+  readonly keepOnAbort?: boolean;
 }
 
 /** An acquisition's time with the scope. The signal also tells of its deadline, and of closing. */
@@ -123,7 +125,7 @@ export class Operations {
     limits: Limits,
     produce: Producer<T>,
   ): AsyncGenerator<T, void, undefined> {
-    const { signal } = limits;
+    const { signal, keepOnAbort } = limits;
     this.#checkFree(signal);
     const pipe = new Pipe<T>();
     const controller = new AbortController();
@@ -136,9 +138,10 @@ export class Operations {
     const release = () => void (this.#iterating === claim && (this.#iterating = undefined));
     try {
       while (true) {
-        signal?.throwIfAborted();
+        if (!keepOnAbort) signal?.throwIfAborted();
         // What was taken before a timeout is still handed over.
-        if (!hasCode(controller.signal.reason, "TIMEOUT")) controller.signal.throwIfAborted();
+        const hands = hasCode(controller.signal.reason, "TIMEOUT") || signal?.aborted;
+        if (!hands) controller.signal.throwIfAborted();
         if (!pipe.empty) yield pipe.shift();
         else if (!end) await pipe.filled.wait();
         else if ("error" in end) throw end.error;

@@ -160,7 +160,8 @@ export class Scope implements AsyncDisposable {
     try {
       this.#operations.checkOpen();
       const produce = plan(this.#unit, settings);
-      const limits = { signal: settings.signal, timeout: settings.timeout };
+      const { signal, timeout, keepOnAbort } = settings;
+      const limits = { signal, timeout, keepOnAbort };
       return this.#operations.iterate(what, limits, produce) as AsyncGenerator<T, void>;
     } catch (error) {
       // Settings are read at once, but a mistake in them is raised where the loop can catch it.

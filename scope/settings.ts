@@ -76,6 +76,8 @@ export interface SeriesSettings extends CaptureSettings {
   readonly count?: number;
   /** Takes this many captures in each run, as a rapid block, each with its `triggerOffset`. */
   readonly batch?: number;
+  /** On abort, yield the captures that were finished, and only then reject. */
+  readonly keepOnAbort?: boolean;
   /** Waits for an unplugged scope to return, for ever or for `timeout` seconds, and goes on. */
   readonly reconnect?: boolean | { readonly timeout: number };
 }

@@ -1,5 +1,6 @@
 /** Block after block. */
 
+import { flag } from "../../check.ts";
 import type { Timed } from "../../signal/timing.ts";
 import type { Producer } from "../operations.ts";
 import { countOf } from "../plan.ts";
@@ -12,6 +13,8 @@ import { planBlock, segmentsOf } from "./capture.ts";
 import { ranged } from "./ranging.ts";
 import { isWhole } from "./read.ts";
 import { addOffsets, type Order, takeCaptures } from "./runs.ts";
+
+const KEYS = ["count", "batch", "reconnect", "keepOnAbort"];
 
 /** Takes the captures of an order in one run, which transfers them by itself. */
 async function takeOverlapped(block: Block, order: Order): Promise<Timed[]> {
@@ -35,17 +38,18 @@ export function captureSeries(
   unit: Unit,
   settings: CaptureRequest<SeriesSettings>,
 ): Producer<Timed> {
-  const { plan: asked, extent } = planBlock(unit, settings, ["count", "batch", "reconnect"]);
+  const { plan: asked, extent } = planBlock(unit, settings, KEYS);
   const count = countOf(settings.count);
   const offsets = settings.batch !== undefined;
   const batch = Math.min(count, segmentsOf("batch", settings.batch ?? 1, unit));
   const patience = patienceOf(settings.reconnect);
+  const keeps = flag("keepOnAbort", settings.keepOnAbort);
   const marks = settings.reconnect !== undefined;
   return async (pipe, turn) => {
     const { signal, deadline } = turn;
     const plan = await ranged(unit, asked, extent, turn);
-    // A batch that times out still gives what it has, which an overlapped run cannot.
-    const keepOnAbort = deadline.isSet && batch > 1;
+    // A batch that is cut short still gives what it has, which an overlapped run cannot.
+    const keepOnAbort = (keeps || deadline.isSet) && batch > 1;
     // A transfer within the run would pass for a trigger that is late.
     const overlaps = plan.trigger.forceAfter === undefined && !keepOnAbort;
     const take = overlaps ? takeOverlapped : takeCaptures;
