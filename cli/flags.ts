@@ -187,6 +187,7 @@ const GENERATOR_RULES = [
 const GENERAL_RULES = [
   rule(/--force or \{ overwrite: true \}/, "--force"),
   rule(/the `library` option, /, ""),
+  rule(/, or readAwgCsv/, ""),
   rule(/(?<=--[\w-]+(?: [^\s,]+)?), or \{[^{}]*\}/, ""),
   rule(/(?<=Leave out --[\w-]+), or (?:interval|timeUnit)\b/, ""),
   rule(/`record`/, "`ps2000a record`"),
@@ -211,6 +212,9 @@ const SETTING_RULES = [
   ),
   rule(/\b(?:scopes\[\d+\]\.)?inputs\.(\w+)(?:\.(\w+))?/, (_, name, key) => {
     return `${key ? `the ${kebab(key)} of ` : ""}--sim-input ${name}`;
+  }),
+  rule(/Unknown key ("\w+") in the inputs of (a \w+)\. Known keys:/, (_, name, model) => {
+    return `--sim-input names ${name}, but the inputs of ${model} are`;
   }),
   rule(/^(?:scopes\[\d+\]\.)?noise(?= must)/, "--sim-noise"),
   ...CHANNEL_RULES,

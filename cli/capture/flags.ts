@@ -63,6 +63,11 @@ export function checkFlags(flags: Flags): void {
   if ((flags.reconnect || flags.batch !== undefined) && !flags.series) {
     throw invalid(`${flags.reconnect ? "--reconnect" : "--batch"} needs --series.`);
   }
+  if (flags.reconnect && flags.generate) {
+    throw invalid(
+      "The generator stays off once the scope was unplugged. Leave out --reconnect or --generate.",
+    );
+  }
   if (flags.average && flags.digital && !flags.channel) {
     throw invalid("--average needs a --channel, as digital lines have no mean.");
   }

@@ -39,7 +39,7 @@ async function etsOf({ scope, flags, signal, watch }: Job): Promise<object> {
 async function* seriesOf({ scope, flags, signal, watch }: Job): AsyncGenerator<object> {
   const { batch, reconnect } = flags;
   const count = flags.forever ? Infinity : flags.count ?? 1;
-  const settings = { ...requestOf(flags), signal, count, batch, reconnect };
+  const settings = { ...requestOf(flags), signal, count, batch, reconnect, keepOnAbort: true };
   // onArmed would have every capture of the series wait for it.
   watch.arming(flags);
   for await (const result of scope.captureSeries(settings)) {

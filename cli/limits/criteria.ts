@@ -73,9 +73,15 @@ async function masksOf(text: string, { timeUnit, interval }: LimitFlags): Promis
   });
 }
 
+/** As in --channel and --trigger, a scope's input may be typed in lower case. */
+function inputNamed(inputs: readonly string[], wanted: string): string {
+  const isLowered = /^([a-d]|d\d+)$/.test(wanted) && !inputs.includes(wanted);
+  return resolveName(inputs, isLowered ? wanted.toUpperCase() : wanted);
+}
+
 function maskedChannel(inputs: readonly string[], wanted: string, text: string): string {
   try {
-    return resolveName(inputs, wanted);
+    return inputNamed(inputs, wanted);
   } catch (error) {
     if (splitSource(text).channel !== undefined) throw error;
     throw invalid(`${messageOf(error)} Say which to check, as in ${show(`${inputs[0]}=${text}`)}.`);
@@ -147,7 +153,7 @@ export class Criteria {
     for (const limit of this.#limits) {
       parseLate("--limit", limit.text, (text) => {
         const { figure } = limit;
-        const channel = resolveName(inputs, limit.channel);
+        const channel = inputNamed(inputs, limit.channel);
         const isRelative = figure === "delay" || figure === "phase";
         add(channel, figure, text, {
           [figure]: boundsOf(limit, unitOf(channel)),

@@ -22,3 +22,10 @@ export async function command(...args) {
     for (const { name, write } of writes) process[name].write = write;
   }
 }
+
+/** The same with --json, whose output is also given as `value`. */
+export async function commandJson(...args) {
+  const result = await command(...args, "--json");
+  if (result.stdout === "") throw new Error(`Nothing was printed.\n${result.stderr}`);
+  return { ...result, value: JSON.parse(result.stdout) };
+}
