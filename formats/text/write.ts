@@ -39,21 +39,34 @@ function timeSteps({ sampleInterval, even, length }: Capture<unknown>): number {
   return sampleInterval > 0 ? [0, 1, 2, 3].find(fits) ?? 4 : 0;
 }
 
-/** Small values get a prefix, so that 8 decimals keep their digits. */
-function valueSteps(waveform: Waveform): number {
-  if (hasCounts(waveform) || !["V", "A", "W"].includes(waveform.unit)) return 0;
+/** 8 decimals keep enough digits of a column whose largest value is at least this. */
+const LEAST_PEAK = 0.01;
+
+/** Small values get a prefix of so many `steps`, or an exponent where none would do. */
+function notationOf(waveform: Waveform): { steps: number; put: typeof putNumber } {
+  const plain = { steps: 0, put: putNumber };
+  if (hasCounts(waveform)) return plain;
   const { min, max } = rawStatistics(waveform);
   const peak = Math.max(-min, max);
-  return peak > 0 ? [0, 1, 2, 3].find((steps) => peak * 1000 ** steps >= 0.01) ?? 4 : 0;
+  if (!(peak > 0)) return plain;
+  const choices = ["V", "A", "W"].includes(waveform.unit) ? [...PREFIXES.keys()] : [0];
+  const steps = choices.find((steps) => peak * 1000 ** steps >= LEAST_PEAK);
+  return steps === undefined ? { steps: 0, put: putExponential } : { steps, put: putNumber };
+}
+
+function putText(out: Uint8Array, at: number, text: string): number {
+  for (let i = 0; i < text.length; i++) out[at + i] = text.charCodeAt(i);
+  return at + text.length;
+}
+
+function putExponential(out: Uint8Array, at: number, value: number): number {
+  return putText(out, at, value.toExponential(8));
 }
 
 /** Writes a number with 8 decimals, and gives the place after it. */
 function putNumber(out: Uint8Array, at: number, value: number): number {
   const size = Math.abs(value);
-  if (!(size < 2e7)) {
-    for (const char of String(value)) out[at++] = char.charCodeAt(0);
-    return at;
-  }
+  if (!(size < 2e7)) return putText(out, at, String(value));
   const units = Math.round(size * 1e8);
   let whole = Math.floor(units / 1e8) | 0;
   let fraction = units - whole * 1e8 | 0;
@@ -70,7 +83,9 @@ function putNumber(out: Uint8Array, at: number, value: number): number {
 export function* writeCsv(capture: Capture<unknown>): Generator<Uint8Array> {
   const { waveforms, digital } = capture;
   const lines = digital?.lines ?? [];
-  const [time, ...steps] = [timeSteps(capture), ...waveforms.map(valueSteps)];
+  const time = timeSteps(capture);
+  const notations = waveforms.map(notationOf);
+  const steps = notations.map((notation) => notation.steps);
   const names = waveforms.map(({ name }) => /^[A-H]$/.test(name) ? `Channel ${name}` : name);
   const units = waveforms.map(({ unit }, i) => PREFIXES[steps[i]] + unitText(unit));
   const holds = Timed.axisOf(capture).held && waveforms.length > 0;
@@ -91,7 +106,7 @@ export function* writeCsv(capture: Capture<unknown>): Generator<Uint8Array> {
       at = putNumber(out, at, capture.timeAt(start + i) * perSecond);
       for (let column = 0; column < columns.length; column++) {
         out[at++] = 44;
-        at = putNumber(out, at, columns[column][i] * factors[column]);
+        at = notations[column].put(out, at, columns[column][i] * factors[column]);
       }
       for (const { bit } of lines) {
         out[at++] = 44;
