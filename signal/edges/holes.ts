@@ -3,7 +3,7 @@
 import type { RawSamples } from "../waveform.ts";
 
 /** The most missing samples on end that are bridged. */
-const LONGEST_HOLE = 3;
+export const LONGEST_HOLE = 3;
 
 /** Reads as `read` does, with a straight line across each short hole, or if `held` the last value. */
 export function bridged(

@@ -5,9 +5,10 @@ import { EdgeScanner } from "../../../wasm/edges.ts";
 import type { Samples } from "../../../wasm/instance.ts";
 import type { Capture } from "../../capture.ts";
 import { wordReader } from "../../digital.ts";
-import { spansOf, Timed } from "../../timing.ts";
+import { Timed } from "../../timing.ts";
 import { rawSamples } from "../../waveform.ts";
 import type { Batch, BatchSink, Origin } from "./bus.ts";
+import { stretchesOf } from "./stretches.ts";
 import type { AnalogTap, Taps } from "./taps.ts";
 
 /** A capture, or a chunk of a stream. */
@@ -182,8 +183,13 @@ export class EdgeReader {
   /** Reads a capture or a chunk, and pauses after each piece of it. */
   *read(capture: Chunk): Generator<void> {
     const gaps = new Set(capture.gap ? [0, ...capture.gaps] : capture.gaps);
-    for (const [start, end] of spansOf(capture)) {
-      if (gaps.has(start)) this.finish();
+    const analog = this.#taps.flatMap((tap) =>
+      tap && "channel" in tap ? [capture.waveforms[tap.channel]] : []
+    );
+    let expected = 0;
+    for (const [start, end] of stretchesOf(capture, analog)) {
+      if (gaps.has(start) || start > expected) this.finish();
+      expected = end;
       const words = this.#wordMask ? wordReader(capture.digital!)(start, end) : undefined;
       this.#enter(capture, start);
       if (this.#position === 0) this.#begin(capture, start, words?.[0] ?? 0);

@@ -3,6 +3,8 @@
 import { finite, nonNegative, show } from "../../../check.ts";
 import { invalid } from "../../../errors.ts";
 import { type Capture, namesOf } from "../../capture.ts";
+import { WHY } from "../../measure/answer.ts";
+import { hasUnknowns } from "../../unknown.ts";
 import { hasCounts, type Waveform } from "../../waveform.ts";
 import type { Bus, LineOptions, Parting } from "./bus.ts";
 import { type Swing, swingOf } from "./levels.ts";
@@ -36,6 +38,9 @@ function locate(
   const line = capture.digital?.lines.find((line) => line.name === name);
   if (line) return { bit: line.bit };
   const channel = capture.waveforms.indexOf((capture.channels as Record<string, Waveform>)[name]);
+  if (channel >= 0 && hasUnknowns(capture.waveforms[channel])) {
+    throw invalid(`${role} is ${show(name)}, which cannot be decoded. ${WHY.unknown}`);
+  }
   if (channel >= 0) return { channel };
   const names = namesOf(capture).map(show);
   throw invalid(`${role} is ${show(name)}, but the capture has only ${names.join(", ")}.`);
