@@ -22,6 +22,15 @@ export function si(value: number, unit: string, digits = 6): string {
   return `${scaled} ${PREFIXES[group + 5]}${unit}`.trim();
 }
 
+/** The most digits of a double that all mean something. */
+const MOST_DIGITS = 15;
+
+/** The digits that tell `value` from one that is `step` away: `least`, and more for a small step. */
+export function digitsBeside(value: number, step: number, least: number): number {
+  const more = step > 0 ? Math.floor(Math.log10(Math.abs(value) / step)) : 0;
+  return Math.min(MOST_DIGITS, least + Math.max(0, more));
+}
+
 /** The power of ten of each SI prefix, with every way of typing micro. */
 export const PREFIX_EXPONENTS: Readonly<Record<string, number>> = {
   f: -15,

@@ -1,6 +1,7 @@
 /** A labelled plot. Each channel has a pane of its own, drawn as an envelope. */
 
 import type { Capture } from "../signal/capture.ts";
+import { holdsValues } from "../signal/edges/trace.ts";
 import {
   blocksFor,
   type Envelope,
@@ -8,7 +9,7 @@ import {
   ticksBetween,
   wordEnvelopeOf,
 } from "../signal/envelope.ts";
-import { si } from "../units.ts";
+import { digitsBeside, si } from "../units.ts";
 import { utf8 } from "./files.ts";
 import { printable } from "./names.ts";
 
@@ -22,10 +23,12 @@ function label(x: number, y: number, text: string, anchor: string, fill = "#333"
   }" text-anchor="${anchor}" fill="${fill}">${escaped}</text>`;
 }
 
-/** A prefix goes only before a unit that can take one: "500 m" would read as metres. */
-function tickText(value: number, unit: string): string {
-  if (/^(V|A|W|Ω|Hz|s|J|C|F|H|N|Pa|S|T)(?:$|[/·*A-Zs])/.test(unit)) return si(value, unit);
-  return `${Number(value.toPrecision(6))} ${unit}`.trim();
+/** A longer unit would not fit beside each tick, so it follows the channel's name instead. */
+const LONGEST_TICK_UNIT = 4;
+
+/** The text of a value, with enough digits to tell it from others within `span`. */
+function tickText(value: number, span: number, unit: string): string {
+  return si(value, unit, digitsBeside(value, span, 4));
 }
 
 /** The bytes of a .svg file. */
@@ -54,7 +57,7 @@ export function* writeSvg(capture: Capture<unknown>): Generator<Uint8Array> {
         : last > (low + max[i]) / 2
         ? [max[i], low]
         : [low, max[i]];
-      for (const value of held && i > 0 ? [last, ...ends] : ends) {
+      for (const value of held && pen === "L" ? [last, ...ends] : ends) {
         path += `${pen}${x} ${yOf(last = value).toFixed(1)}`;
         pen = "L";
       }
@@ -85,21 +88,16 @@ export function* writeSvg(capture: Capture<unknown>): Generator<Uint8Array> {
     const yOf = (value: number) =>
       top + PANE * Math.max(0, Math.min(1, (high - value) / (high - low)));
     const colour = COLOURS[n % COLOURS.length];
+    const { name, unit, overRange } = waveform;
+    const tickUnit = unit.length <= LONGEST_TICK_UNIT ? unit : "";
     for (const value of ticksBetween(low, high, 6)) {
       rule(LEFT, yOf(value), `h${WIDTH}`);
-      parts.push(label(LEFT - 6, yOf(value) + 4, tickText(value, waveform.unit), "end"));
+      parts.push(label(LEFT - 6, yOf(value) + 4, tickText(value, high - low, tickUnit), "end"));
     }
     frame(top, PANE);
-    trace(envelope, yOf, colour, false);
-    parts.push(
-      label(
-        LEFT,
-        top - 7,
-        waveform.name + (waveform.overRange ? " (over range)" : ""),
-        "start",
-        colour,
-      ),
-    );
+    trace(envelope, yOf, colour, holdsValues(waveform));
+    const heading = [name, unit !== tickUnit && `(${unit})`, overRange && "(over range)"];
+    parts.push(label(LEFT, top - 7, heading.filter(Boolean).join(" "), "start", colour));
     top += PANE + 30;
   }
   if (digital) {
@@ -115,7 +113,9 @@ export function* writeSvg(capture: Capture<unknown>): Generator<Uint8Array> {
     }
     top += 30;
   }
-  for (const time of times) parts.push(label(xOf(time), top - 12, si(time, "s", 9), "middle"));
+  for (const time of times) {
+    parts.push(label(xOf(time), top - 12, tickText(time, span, "s"), "middle"));
+  }
   const title = [
     metadata.device && `PicoScope ${metadata.device.model} ${metadata.device.serial}`,
     `${length} samples, ${si(capture.sampleInterval, "s")} apart${

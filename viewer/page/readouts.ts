@@ -1,6 +1,6 @@
 /** The figures under the screen. */
 
-import { si } from "../../units.ts";
+import { digitsBeside, si } from "../../units.ts";
 import type { View } from "../protocol.ts";
 import { unpack } from "./api.ts";
 import { colourOf, make, tinted } from "./dom.ts";
@@ -42,9 +42,9 @@ export function describeCursors(view: View, places: readonly number[]): string {
     const [first, second] = columns.map((i) =>
       Math.round((lows[i] + highs[i]) / 2 / digit) * digit
     );
-    return `${name}: ${si(first, unit, 3)} → ${si(second, unit, 3)} (Δ ${
-      si(second - first, unit, 3)
-    })`;
+    const text = (value: number) =>
+      Number.isFinite(value) ? si(value, unit, digitsBeside(value, limits[1] - limits[0], 3)) : "–";
+    return `${name}: ${text(first)} → ${text(second)} (Δ ${text(second - first)})`;
   });
   const apart = at[1] - at[0];
   const timing = `Cursors: ${si(at[0], "s", 5)} → ${si(at[1], "s", 5)}, Δt ${si(apart, "s", 4)} (${

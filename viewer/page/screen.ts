@@ -1,7 +1,7 @@
 /** The graticule and the traces, with the trigger level, the cursors, and zooming. */
 
 import uPlot from "uplot";
-import { si } from "../../units.ts";
+import { digitsBeside, si } from "../../units.ts";
 import type { ChannelView, View } from "../protocol.ts";
 import { unpack } from "./api.ts";
 import { colourOf, draggable, make, tinted } from "./dom.ts";
@@ -22,6 +22,9 @@ export const AXIS = {
   ticks: { show: false },
 };
 
+/** A longer unit would not fit beside an axis. The channel's badge has it. */
+const LONGEST_AXIS_UNIT = 4;
+
 const divisions = (count: number) => (_plot: uPlot, _axis: number, min: number, max: number) =>
   Array.from({ length: count + 1 }, (_, i) => i === count ? max : min + (max - min) * i / count);
 
@@ -32,8 +35,7 @@ function labels(unit: string, limits: () => number[] = () => [-Infinity, Infinit
     const [bottom, top] = limits();
     return values.map((value) => {
       if (value < bottom - step / 1e3 || value > top + step / 1e3) return "";
-      const digits = 3 + Math.max(0, Math.floor(Math.log10(Math.abs(value) / step)));
-      return si(Math.abs(value) < step / 1e3 ? 0 : value, unit, Math.min(15, digits));
+      return si(Math.abs(value) < step / 1e3 ? 0 : value, unit, digitsBeside(value, step, 3));
     });
   };
 }
@@ -123,9 +125,8 @@ export class Screen {
     this.#badges.dataset.key = badges;
     this.#badges.replaceChildren(...view.channels.map(({ name, unit, overRange }, i) => {
       const limits = this.#limitsOf(i);
-      const text = `${name}  ${
-        overRange ? "OVER RANGE" : `${si((limits[1] - limits[0]) / 8, unit, 3)}/div`
-      }`;
+      const scale = `${si((limits[1] - limits[0]) / 8, unit, 3)}/div`;
+      const text = `${name}  ${overRange ? "OVER RANGE" : scale}`;
       return tinted(make("span", { className: overRange ? "alarm" : "" }, text), colourOf(name, i));
     }));
   }
@@ -206,7 +207,10 @@ export class Screen {
             },
             ...{
               splits: divisions(8),
-              values: labels(unit, () => this.#view!.channels[i].limits),
+              values: labels(
+                unit.length <= LONGEST_AXIS_UNIT ? unit : "",
+                () => this.#view!.channels[i].limits,
+              ),
               grid: { ...AXIS.grid, show: i === 0 },
             },
           })),
