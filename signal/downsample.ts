@@ -7,6 +7,7 @@ import { decimate } from "../wasm/downsample.ts";
 import { newArray } from "../wasm/memory/pages.ts";
 import { typeOf } from "../wasm/memory/resident.ts";
 import { reduce } from "../wasm/reduce.ts";
+import { statistics } from "../wasm/statistics.ts";
 import { type Capture, CaptureData, checkCapture } from "./capture.ts";
 import { PackedLines, StoredLines, wordReader } from "./digital.ts";
 import {
@@ -57,7 +58,8 @@ export type Downsampled<C, M = DownsampleMode> =
 /** The results of each mode, in the order in which the kernels give them. */
 const RESULTS = { aggregate: ["min", "max"], average: ["average"], decimate: ["decimate"] };
 
-type Column = Int16Array | Uint16Array | Float32Array | Float64Array;
+type Values = Int16Array | Float32Array | Float64Array;
+type Column = Values | Uint16Array;
 
 /** The modes that the settings ask for, each once. */
 export function modesOf(name: string, mode: Downsampling["mode"]): DownsampleMode[] {
@@ -104,16 +106,21 @@ function joined<T extends Column>(
   return results!;
 }
 
-/** Opposite infinities, or one beside an empty sample, make NaN, which would pass for empty. */
-function markLostBlocks(results: readonly Column[], samples: Column, ratio: number): void {
+/**
+ * A block comes to NaN if one sample is empty, or if it has opposite infinities. Either would pass
+ * for an empty block, and hide its other samples.
+ */
+function mendBlocks(results: Column[], samples: Values, ratio: number, mode: DownsampleMode): void {
   const marks = new UnknownMarks();
-  for (const result of results) {
-    for (let i = 0; i < result.length; i++) {
-      if (!Number.isNaN(result[i])) continue;
-      const block = samples.subarray(i * ratio, (i + 1) * ratio);
-      const [below, above] = [block.includes(-Infinity), block.includes(Infinity)];
-      if (below !== above) result[i] = above ? Infinity : -Infinity;
-      else if (above) result[i] = marks.next();
+  const [first] = results;
+  if (statistics(first).count === first.length) return;
+  for (let i = 0; i < first.length; i++) {
+    if (!Number.isNaN(first[i])) continue;
+    const block = samples.subarray(i * ratio, (i + 1) * ratio);
+    const filled = block.filter((sample) => !Number.isNaN(sample));
+    if (filled.length === 0) continue;
+    for (const [n, [value]] of reduce(filled, ratio, mode).entries()) {
+      results[n][i] = Number.isNaN(value) ? marks.next() : value;
     }
   }
 }
@@ -144,9 +151,7 @@ function capturesOf(capture: Capture<unknown>, ratio: number, mode: DownsampleMo
       ratio <= LONG_SPAN ? spanReader(waveform) : rawSamples(waveform).read,
       (samples) => {
         const results = reduce(samples, ratio, mode);
-        if (waveform.overRange && !hasCounts(waveform) && mode !== "decimate") {
-          markLostBlocks(results, samples, ratio);
-        }
+        if (!hasCounts(waveform) && mode !== "decimate") mendBlocks(results, samples, ratio, mode);
         return results;
       },
     )

@@ -78,7 +78,9 @@ function axisOfTimes(given: ArrayLike<number>, length: number): Axis {
   if (times[length - 1] === times[0]) {
     throw invalid("times must hold at least two different times. Otherwise give sampleInterval.");
   }
-  return fileAxis(times);
+  // Clock times are so large that a double rounds them visibly.
+  const latest = Math.max(-times[0], times[length - 1]);
+  return fileAxis(times, 2 * Number.EPSILON * latest);
 }
 
 function axisFor(length: number, { sampleInterval, startTime, times }: WaveformOptions): Axis {

@@ -354,3 +354,10 @@ export function rawStatistics(waveform: Waveform, clipped = false): Statistics {
 export function hidesClipping(waveform: Waveform): boolean {
   return waveform.overRange && rawStatistics(waveform).overRange === 0;
 }
+
+/** How many of a waveform's samples have no value. */
+export function emptiesIn(waveform: Waveform): number {
+  if (hasCounts(waveform)) return 0;
+  const { count, overRange } = rawStatistics(waveform);
+  return waveform.length - count - overRange;
+}

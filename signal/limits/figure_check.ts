@@ -1,10 +1,11 @@
 /** Holds one figure of `measure` against its limit. */
 
 import { si } from "../../units.ts";
+import { Trace } from "../edges/trace.ts";
 import { type Answer, isKnown, whyOverRange } from "../measure/answer.ts";
 import { FIGURES, resolutionOf } from "../measure/text.ts";
 import type { Figure } from "../measure/types.ts";
-import type { Waveform } from "../waveform.ts";
+import { rawStatistics, type Waveform } from "../waveform.ts";
 import type { Limit, LimitResult } from "./types.ts";
 
 const USUAL_DIGITS = 6, ALL_DIGITS = 17;
@@ -21,6 +22,12 @@ function digitsFor(value: number, { min, max }: Limit): number {
   let digits = USUAL_DIGITS;
   while (digits < ALL_DIGITS && (readsAs(min, digits) || readsAs(max, digits))) digits++;
   return digits;
+}
+
+/** The seconds to which times are resolved. The mean step of uneven rows says little of that. */
+function stepOf(waveform: Waveform): number {
+  if (waveform.even || waveform.gaps.length > 0) return waveform.sampleInterval;
+  return new Trace(waveform, rawStatistics(waveform)).step;
 }
 
 function limitText({ min, max }: Limit, text: (value: number) => string): string {
@@ -42,16 +49,15 @@ export function figureResult(
     si(isFraction(figure) ? 100 * number : number, shownUnit, digits);
   const result = (finding: string, passed: boolean, reason?: string): LimitResult => {
     const verdict = passed ? "which meets" : reason ? "so it fails" : "which fails";
-    const sentence = `${channel} ${label} ${finding}, ${verdict} the limit of ${
-      limitText(limit, text)
-    }.`;
+    const wanted = limitText(limit, text);
+    const sentence = `${channel} ${label} ${finding}, ${verdict} the limit of ${wanted}.`;
     const unit = isFraction(figure) ? "" : shownUnit;
     const plain = { channel, figure, value, limit, unit, passed, message: sentence };
     return reason ? { ...plain, message: `${sentence} ${reason}`, reason } : plain;
   };
   if (!isKnown(answer)) return result("has no answer", false, answer);
   if (!Number.isFinite(answer)) return result("is over range", false, whyOverRange(waveform));
-  const bound = resolutionOf(figure, waveform.sampleInterval);
+  const bound = resolutionOf(figure, stepOf(waveform));
   if (!(answer < bound)) return result(`is ${text(answer)}`, answer >= min && answer <= max);
   // All that is known is that it lies between 0 and the bound.
   const finding = `is under ${text(bound)}`;

@@ -4,6 +4,7 @@ import { nonNegative, object, show } from "../../check.ts";
 import { invalid } from "../../errors.ts";
 import { bisect } from "../../search.ts";
 import { type Bounds, boundsAt, MASK_PIECE, type Outline } from "../../wasm/mask.ts";
+import { statistics } from "../../wasm/statistics.ts";
 import { holdsValues } from "../edges/trace.ts";
 import { sliceAxis, Timed, type Timing } from "../timing.ts";
 import {
@@ -30,7 +31,8 @@ type Points = Pick<Outline, "times" | "values">;
 
 /**
  * Carries a waveform on for `seconds` past each end, by turning it about the end's point. A copy that
- * is early or late shows what lies there.
+ * is early or late shows what lies there. An edge that is turned must not open the mask to levels
+ * that the waveform never has, so the values stay within its extremes.
  */
 function extended({ times, values }: Points, seconds: number): Points {
   const last = times.length - 1;
@@ -43,7 +45,12 @@ function extended({ times, values }: Points, seconds: number): Points {
     for (let i = 1; i <= after; i++) all[before + last + i] = 2 * own[last] - own[last - i];
     return all;
   };
-  return { times: extend(times), values: extend(values) };
+  const { min, max } = statistics(values);
+  const all = extend(values);
+  for (const end of [all.subarray(0, before), all.subarray(all.length - after)]) {
+    end.set(end.map((value) => Math.max(min, Math.min(max, value))));
+  }
+  return { times: extend(times), values: all };
 }
 
 /** The one implementation of {@linkcode Mask}. */

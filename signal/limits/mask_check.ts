@@ -40,12 +40,9 @@ function obstacleOf(waveform: Waveform, mask: Band): string | undefined {
   // A list of changes ends at its last time, and has no step that may fall short.
   const slack = (holdsValues(waveform) ? TIME_ROUNDING : SHORT) * sampleInterval;
   if (first - mask.startTime > slack || mask.endTime - last > slack) {
-    return `The capture runs ${
-      spanText(first, last)
-    }, and so does not cover the mask, which runs ` +
-      `${
-        spanText(mask.startTime, mask.endTime)
-      }. Capture all of that time, or make the mask of a part.`;
+    const [own, needed] = [spanText(first, last), spanText(mask.startTime, mask.endTime)];
+    return `The capture runs ${own}, and so does not cover the mask, which runs ${needed}. ` +
+      "Capture all of that time, or make the mask of a part.";
   }
   const gap = gaps.find((index) =>
     waveform.timeAt(index) > mask.startTime && waveform.timeAt(index - 1) < mask.endTime

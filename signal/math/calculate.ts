@@ -7,7 +7,14 @@ import { type Capture, channelOf, checkCapture, namesOf } from "../capture.ts";
 import { holdsValues } from "../edges/trace.ts";
 import { channelName } from "../own.ts";
 import { checkFits, Timed, type Timing } from "../timing.ts";
-import { hidesClipping, UnsureWaveform, ValuesWaveform, type Waveform } from "../waveform.ts";
+import {
+  emptiesIn,
+  hidesClipping,
+  UnsureWaveform,
+  ValuesWaveform,
+  type Waveform,
+} from "../waveform.ts";
+import { emptinessOf } from "./empties.ts";
 import { type Input, inputOf, stepOperand } from "./input.ts";
 import { ANYTHING, intervalOf } from "./interval.ts";
 import { type Bounding, markMissing } from "./marks.ts";
@@ -66,7 +73,9 @@ class Calculation {
         expression,
         (term) => typeof term === "string" ? ofInput(this.#inputs.get(term)!) : ANYTHING,
       );
-    return markMissing(values, [...this.#inputs.values()], bound);
+    const sparse = new Map([...this.#channels].filter(([, channel]) => emptiesIn(channel) > 0));
+    const emptiness = sparse.size > 0 ? emptinessOf(expression, sparse, this.#timing) : undefined;
+    return markMissing(values, [...this.#inputs.values()], bound, emptiness);
   }
 
   #step({ process, of }: Exclude<Term, string>): Float64Array {

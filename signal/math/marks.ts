@@ -38,13 +38,14 @@ function repeatsAt(columns: readonly ArrayLike<number>[], index: number): boolea
 }
 
 /**
- * Replaces each NaN of `values` with an infinity, unless an input is empty there. Tells if any of them
- * could be anything.
+ * Replaces each NaN of `values` with an infinity, unless an input is empty there or `emptiness` is
+ * NaN. Tells if any of them could be anything.
  */
 export function markMissing(
   values: Float64Array,
   inputs: readonly Input[],
   bound: Bounding,
+  emptiness?: Float64Array,
 ): boolean {
   const sideOf = sidesBeside(values);
   const marks = new UnknownMarks();
@@ -58,7 +59,7 @@ export function markMissing(
     let columns: ArrayLike<number>[] | undefined;
     let mark: number | undefined;
     for (let i = start; i < end; i++) {
-      if (!Number.isNaN(values[i])) {
+      if (!Number.isNaN(values[i]) || Number.isNaN(emptiness?.[i])) {
         mark = undefined;
         continue;
       }

@@ -77,10 +77,8 @@ function checkAlike(captures: readonly Capture<unknown>[]): void {
   for (const [index, capture] of captures.entries()) {
     if (channelsText(capture) !== channels) {
       throw invalid(
-        `Capture ${index} has the channels ${
-          channelsText(capture)
-        }, but capture 0 has ${channels}. ` +
-          "Take all with the same channels.",
+        `Capture ${index} has the channels ${channelsText(capture)}, but capture 0 has ` +
+          `${channels}. Take all with the same channels.`,
       );
     }
     const difference = axisDifference(capture, first);
@@ -90,6 +88,16 @@ function checkAlike(captures: readonly Capture<unknown>[]): void {
         "same sampleInterval, samples and preTrigger.",
     );
   }
+}
+
+/** The captures of a rapid block are not shifted, so the mean's crossing is at their mean offset. */
+function meanOffsetOf(captures: readonly Capture<unknown>[]): { triggerOffset?: number } {
+  let sum = 0;
+  for (const capture of captures) {
+    if (!("triggerOffset" in capture)) return {};
+    sum += Number(capture.triggerOffset);
+  }
+  return { triggerOffset: sum / captures.length };
 }
 
 /**
@@ -108,5 +116,6 @@ export function meanOf(captures: Iterable<Capture<unknown>>): Capture<unknown> {
   const waveforms = first.waveforms.map(({ name }) =>
     meanOfChannel(list.map(({ waveforms }) => waveforms.find((each) => each.name === name)!))
   );
-  return new CaptureData(Timed.axisOf(first), waveforms, undefined, first.metadata);
+  const mean = new CaptureData(Timed.axisOf(first), waveforms, undefined, first.metadata);
+  return Object.assign(mean, meanOffsetOf(list));
 }

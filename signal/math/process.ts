@@ -6,7 +6,7 @@ import { si } from "../../units.ts";
 import { differentiate, integrate } from "../../wasm/calculus.ts";
 import { holdsValues } from "../edges/trace.ts";
 import { spansOf, Timed, type Timing } from "../timing.ts";
-import { hasCounts, rawStatistics, type Waveform } from "../waveform.ts";
+import { emptiesIn, type Waveform } from "../waveform.ts";
 import { applyFilter, filterAt } from "./filter.ts";
 import type { Process } from "./tree.ts";
 
@@ -21,20 +21,17 @@ function unevenTimes(timing: Timing): Float64Array | undefined {
 function checkChannel({ name }: Process, channel: Waveform): void {
   if (holdsValues(channel)) {
     throw invalid(
-      `${name} needs samples, but ${
-        show(channel.name)
-      } is a list of changes, each of which holds ` +
-        "until the next. Use evenly spaced samples of it.",
+      `${name} needs samples, but ${show(channel.name)} is a list of changes, each of which ` +
+        "holds until the next. Use evenly spaced samples of it.",
     );
   }
-  if (hasCounts(channel)) return;
-  const { count, overRange } = rawStatistics(channel);
-  if (count + overRange === channel.length) return;
+  const empties = name === "integral" ? emptiesIn(channel) : 0;
+  if (empties === 0) return;
   throw invalid(
-    `${name} needs every sample, but ${channel.length - count - overRange} of ${
+    `The integral needs every sample, but ${
       show(channel.name)
-    } ` +
-      "are empty. Take a part without them.",
+    } has ${empties} empty. Take a part ` +
+      "without them.",
   );
 }
 
@@ -50,11 +47,10 @@ export function checkProcess(
     throw invalid(`${name} needs 2 samples or more, and there are ${timing.length}.`);
   }
   if (name === "integral" && timing.gaps.length > 0) {
+    const time = si(timing.timeAt(timing.gaps[0] - 1), "s");
     throw invalid(
-      `The integral is unknown after the gap at ${
-        si(timing.timeAt(timing.gaps[0] - 1), "s")
-      }, where ` +
-        "samples are missing. Take a part without gaps.",
+      `The integral is unknown after the gap at ${time}, where samples are missing. Take a part ` +
+        "without gaps.",
     );
   }
   if (!("corner" in process)) return;
@@ -64,16 +60,12 @@ export function checkProcess(
         "captures on an even grid.",
     );
   }
-  const rate = 1 / timing.sampleInterval;
-  if (
-    process.corner >= LEAST_RATIO * rate &&
-    process.corner * timing.sampleInterval < 0.5 - LEAST_RATIO
-  ) return;
+  const ratio = process.corner * timing.sampleInterval;
+  if (ratio >= LEAST_RATIO && ratio < 0.5 - LEAST_RATIO) return;
+  const hertz = (share: number) => si(share / timing.sampleInterval, "Hz");
   throw invalid(
-    `The frequency of ${name} must be at least ${
-      si(LEAST_RATIO * rate, "Hz")
-    } and below half the ` +
-      `sample rate, ${si(rate / 2, "Hz")}, but is ${si(process.corner, "Hz")}.`,
+    `The frequency of ${name} must be at least ${hertz(LEAST_RATIO)} and below half the sample ` +
+      `rate, ${hertz(0.5)}, but is ${hertz(ratio)}.`,
   );
 }
 

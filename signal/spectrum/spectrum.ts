@@ -7,7 +7,8 @@ import { FftPlan, MAX_FFT_LENGTH } from "../../wasm/fft/plan.ts";
 import { newArray } from "../../wasm/memory/pages.ts";
 import { fillEvenly } from "../../wasm/series.ts";
 import { statistics } from "../../wasm/statistics.ts";
-import { checkWaveform, rawSamples, type Waveform } from "../waveform.ts";
+import { checkWaveform, type Waveform } from "../waveform.ts";
+import { conditioned } from "./condition.ts";
 import { type Distortion, distortionOf, noDistortion } from "./distortion.ts";
 import { isStraight } from "./drift.ts";
 import { peakOf } from "./peak.ts";
@@ -128,16 +129,8 @@ export function spectrum(waveform: Waveform, options: SpectrumOptions = {}): Spe
   object("options", options, ["window"]);
   const window = oneOf("window", options.window ?? "hann", Object.keys(WINDOWS) as WindowName[]);
   check(waveform);
-  const { length, name, overRange } = waveform;
-  const { read, scale, offset } = rawSamples(waveform);
-  const samples = read(0, length);
-  const missing = samples instanceof Int16Array ? 0 : length - statistics(samples).count;
-  if (missing > 0) {
-    throw invalid(
-      `${name} has ${missing} samples that are over range or empty, so its spectrum is unknown. ` +
-        "Capture it in a larger range, or take a part with capture.slice().",
-    );
-  }
+  const { length, overRange } = waveform;
+  const { samples, scale, offset, level } = conditioned(waveform);
   const isEnd = (bin: number) => bin === 0 || 2 * bin === length;
   const short = (window: WindowName, centre: number) => {
     const { plan, sum } = planFor(length, window);
@@ -153,6 +146,11 @@ export function spectrum(waveform: Waveform, options: SpectrumOptions = {}): Spe
     return amplitudes;
   };
   const amplitudes = transform(window, offset / scale);
+  // A level reaches one bin for each cosine of the window. The others are more exact without it.
+  const reach = WINDOWS[window].length;
+  if (level !== undefined && reach < amplitudes.length) {
+    amplitudes.set(transform(window, level).subarray(reach), reach);
+  }
   const binWidth = 1 / (length * waveform.sampleInterval);
   const dBV = (amplitude: number) => 20 * Math.log10(amplitude * Math.SQRT1_2);
   let known: Distortion | undefined;

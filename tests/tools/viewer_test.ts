@@ -1,10 +1,11 @@
 /** The viewer, used in a real browser. */
 
 import { assert, assertAlmostEquals, assertEquals, assertMatch } from "@std/assert";
-import { measure, readCapture, writeCapture } from "../../mod.ts";
+import { captureOf, measure, readCapture, writeCapture } from "../../mod.ts";
 import { CaptureData } from "../../signal/capture.ts";
 import { ValuesWaveform } from "../../signal/waveform.ts";
 import { viewer } from "../support/browser.ts";
+import { own, series, sine } from "../support/own.ts";
 import { scratch } from "../support/process.ts";
 import { digitised } from "../support/signals.ts";
 
@@ -124,6 +125,19 @@ Deno.test("a glitch of one sample stays visible, and zooming finds it", async ()
   await assertGlitch();
   await page.mouse.dblclick(x + 50, y + 100);
   await shows(page, "#timing", /^1.68 ms\/div/);
+});
+
+Deno.test("own data is drawn, in its units", async () => {
+  using files = scratch();
+  const current = series(2000, (i) => i > 900 && i < 1100 ? NaN : 0.3 * sine(500)(i));
+  const flow = own(series(2000, (i) => 12 + i / 1000), { name: "flow", unit: "litres/min" });
+  await writeCapture(
+    files.path("a.npz"),
+    captureOf([own(current, { name: "I", unit: "A" }), flow]),
+  );
+  await using session = await viewer([files.path("a.npz")]);
+  await shows(session.page, ".badges", /I\s+100 mA\/div\s*flow\s+0.5 litres\/min\/div/);
+  await shows(session.page, "#measurements", /300 mA/);
 });
 
 Deno.test("names from a file stay text", async () => {
