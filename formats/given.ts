@@ -103,6 +103,18 @@ export function tooManyLines(path: string, active: readonly Named[]): PicoError 
   );
 }
 
+/** The lines to read where none are chosen: all, or beyond 16 of them those that change. */
+export function linesThatFit<T extends Named>(
+  path: string,
+  lines: readonly T[],
+  isActive: (line: T) => boolean,
+): readonly T[] {
+  if (lines.length <= MOST_LINES) return lines;
+  const active = lines.filter(isActive);
+  if (active.length > MOST_LINES) throw tooManyLines(path, active);
+  return active.length > 0 ? active : lines.slice(0, MOST_LINES);
+}
+
 /** Takes from a capture that was just read the digital lines that were not chosen. */
 export function keepLines(path: string, capture: Capture, names: readonly string[]): void {
   const { digital } = capture;

@@ -1,7 +1,6 @@
 /** Channel names and number lists, as each format can hold them. */
 
-import { show } from "../check.ts";
-import { invalid, PicoError } from "../errors.ts";
+import { PicoError } from "../errors.ts";
 import type { Capture } from "../signal/capture.ts";
 import { channelLetter } from "../signal/capture.ts";
 import { PackedLines } from "../signal/digital.ts";
@@ -37,65 +36,6 @@ export function identifiers(names: readonly string[], reserved: string[] = []): 
 /** Text on one line, with no character that could act on a terminal or break a format. */
 export function printable(text: string): string {
   return text.replace(/[\p{Cc}\p{Cs}\u2028\u2029\ufffe\uffff]/gu, " ");
-}
-
-/** How many digital lines a capture holds. */
-export const MAX_LINES = 16;
-/** A message lists at most this many names. */
-const MOST_LISTED = 100;
-
-/** A digital line that a file has. */
-export interface OfferedLine {
-  readonly name: string;
-  /** Other names that choose it, such as that of its bus. */
-  readonly aliases?: readonly string[];
-  /** Its level changes. */
-  readonly isActive: boolean;
-}
-
-function listed(lines: readonly OfferedLine[]): string {
-  const names = lines.slice(0, MOST_LISTED).map(({ name }) => printable(name.slice(0, 200)));
-  const more = lines.length - names.length;
-  return names.join(", ") + (more > 0 ? ` and ${more} more` : "");
-}
-
-function linesNamed<T extends OfferedLine>(path: string, lines: readonly T[], wanted: string): T[] {
-  const exact = lines.filter(({ name }) => name === wanted);
-  const found = exact.length > 0 ? exact : lines.filter(({ aliases }) => aliases?.includes(wanted));
-  if (found.length > 0) return found;
-  throw invalid(
-    `${path} has no digital line ${show(wanted)}. ` +
-      (lines.length > 0
-        ? `Give --lines, or { lines }, some of these: ${listed(lines)}.`
-        : "It has none at all, so leave out --lines, or { lines }."),
-  );
-}
-
-/** The lines to read, in the file's order: those that are wanted, else all, else those that change. */
-export function chooseLines<T extends OfferedLine>(
-  path: string,
-  lines: readonly T[],
-  wanted: readonly string[] | undefined,
-): readonly T[] {
-  if (wanted) {
-    const named = new Set(wanted.flatMap((name) => linesNamed(path, lines, name)));
-    if (named.size <= MAX_LINES) return lines.filter((line) => named.has(line));
-    throw invalid(
-      `--lines, or { lines }, chooses ${named.size} lines of ${path}, and a capture holds ` +
-        `${MAX_LINES}. Choose among ${listed([...named])}.`,
-    );
-  }
-  if (lines.length <= MAX_LINES) return lines;
-  const active = lines.filter(({ isActive }) => isActive);
-  if (active.length > 0 && active.length <= MAX_LINES) return active;
-  const offered = active.length > 0 ? active : lines;
-  const [first, second] = offered.map(({ name }) => printable(name.slice(0, 200)));
-  throw new PicoError(
-    "UNSUPPORTED",
-    `${path} has ${offered.length} ${active.length > 0 ? "active" : "idle"} digital lines, and a ` +
-      `capture holds ${MAX_LINES}. Choose some with --lines ${show(`${first},${second}`)}, or ` +
-      `{ lines: [${show(first)}, ${show(second)}] }. They are ${listed(offered)}.`,
-  );
 }
 
 /** Gives each line a bit. Dn keeps bit n where all are named so. */

@@ -14,6 +14,11 @@ export interface ReadOptions {
 export interface WriteOptions {
   /** Replaces a file that exists. By default that is an error. */
   readonly overwrite?: boolean;
+  /**
+   * Begins a .csv file with a comment that has `metadata.acquiredAt`. By default it has the PicoScope
+   * application's layout, which has no place for that.
+   */
+  readonly dated?: boolean;
 }
 
 /** How much has been recorded. */
@@ -31,7 +36,7 @@ export interface RecordProgress {
 }
 
 /** Options of `record`. */
-export interface RecordOptions extends WriteOptions {
+export interface RecordOptions extends Pick<WriteOptions, "overwrite"> {
   /** Called after each chunk has been written. */
   readonly onProgress?: (progress: RecordProgress) => void;
 }

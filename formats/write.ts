@@ -20,7 +20,7 @@ import { writeWav } from "./wav/write.ts";
 
 /** The bytes of each format that is one file. */
 export const WRITERS: Readonly<
-  Record<string, (capture: Capture<unknown>) => Iterable<Uint8Array>>
+  Record<string, (capture: Capture<unknown>, options?: WriteOptions) => Iterable<Uint8Array>>
 > = {
   ".npz": writeNpz,
   ".csv": writeCsv,
@@ -104,7 +104,8 @@ export async function writeCapture(
   const path = pathOf(target);
   const captures = [content].flat();
   captures.forEach(checkContent);
-  object("options", options, ["overwrite"]);
+  object("options", options, ["overwrite", "dated"]);
+  flag("dated", options.dated);
   const overwrite = flag("overwrite", options.overwrite);
   if (captures.length === 0) {
     throw invalid("The list of captures is empty, so there is nothing to write.");
@@ -118,6 +119,6 @@ export async function writeCapture(
   const pair = sigmfPaths(path);
   if (pair) return await writeSigmf(pair, captures[0], overwrite, onBytes);
   const inRows = Array.isArray(content) && holdsMany(path);
-  const pieces = inRows ? writeNpzRows(captures) : writerOf(path)(captures[0]);
+  const pieces = inRows ? writeNpzRows(captures) : writerOf(path)(captures[0], options);
   await (await draft(path, counted(pieces, onBytes))).publish(overwrite);
 }

@@ -6,9 +6,28 @@ import type { Timebase } from "./timebase.ts";
 /** With fewer digits than this, times with exponents were typed, not rounded by an instrument. */
 const FEWEST_DECIMALS = 2;
 
+/** The seconds to which a logger rounds its clock. */
+const CLOCK_DIGIT = 1e-3;
+
+/** The rows between two gaps. */
+interface Run {
+  readonly start: number;
+  readonly end: number;
+}
+
 /** The most decimals that the cells have before their end or their exponent. */
 function decimalsOf(cells: readonly string[]): number {
   return Math.max(0, ...cells.map((cell) => /[.,](\d*)/.exec(cell)?.[1].length ?? 0));
+}
+
+/** The even axis nearest to some times, by least squares, in which their roundings cancel. */
+function fittedAxis(times: Float64Array): Axis {
+  const { length } = times;
+  const middle = (length - 1) / 2;
+  const mean = times.reduce((sum, time) => sum + time - times[0], 0) / length + times[0];
+  const moment = times.reduce((sum, time, i) => sum + (time - mean) * (i - middle), 0);
+  const sampleInterval = moment / (length * (length ** 2 - 1) / 12);
+  return { length, startTime: mean - middle * sampleInterval, sampleInterval };
 }
 
 /**
@@ -23,7 +42,7 @@ function unrounded(axis: Axis, times: Float64Array, cells: readonly string[]): A
   const digit = 10 ** (Math.floor(Math.log10(largest)) - decimals);
   const isEven = times.every((time, i) => Math.abs(time - startTime - i * sampleInterval) <= digit);
   const isFine = digit < (length * sampleInterval) / 20;
-  return isEven && isFine ? { length, startTime, sampleInterval } : axis;
+  return isEven && isFine ? fittedAxis(times) : axis;
 }
 
 /** The axis of `length` rows. `read` has the cells of the time column, and is used up. */
@@ -41,22 +60,35 @@ export function axisOf(time: Timebase, read: Float64Array | undefined, length: n
   return fileAxis(read, step * 10 ** (exponent - decimalsOf(cells)));
 }
 
-/** Takes the rows without any sample out of an even table, and marks a gap in their place. */
+/** The step that all runs of rows keep, if they do. Each run is a range of `times`. */
+function commonStep(times: Float64Array, runs: readonly Run[]): number | undefined {
+  const steps = times.length - runs.length;
+  const step = runs.reduce((sum, { start, end }) => sum + times[end - 1] - times[start], 0) / steps;
+  const slack = Math.max(step / 100, step > 10 * CLOCK_DIGIT ? CLOCK_DIGIT : 0);
+  const isEven = runs.every(({ start, end }) =>
+    times.subarray(start, end).every((time, i) => Math.abs(time - times[start] - i * step) < slack)
+  );
+  return isEven ? step : undefined;
+}
+
+/** Takes a log's rows without any sample out, and marks gaps there, if the other rows are even. */
 export function withGaps(
   axis: Axis,
   columns: readonly Float64Array[],
 ): { axis: Axis; columns: readonly Float64Array[] } {
-  const { times, nearlyEven, sampleInterval } = axis;
+  const all = axis.times ?? new Float64Array();
   const isKept = (row: number) => columns.some((values) => !Number.isNaN(values[row]));
-  if (!times || !nearlyEven) return { axis, columns };
-  const kept = Uint32Array.from(times.keys()).filter(isKept);
-  if (kept.length === 0 || kept.length === times.length) return { axis, columns };
-  const resumes: { index: number; time: number }[] = [];
-  for (const [index, row] of kept.entries()) {
-    if (index > 0 && row > kept[index - 1] + 1) resumes.push({ index, time: times[row] });
-  }
+  const kept = Uint32Array.from(all.keys()).filter(isKept);
+  if (kept.length === 0 || kept.length === all.length) return { axis, columns };
+  const keptOf = (values: Float64Array) => Float64Array.from(kept, (row) => values[row]);
+  const times = keptOf(all);
+  const starts = kept.map((_, i) => i).filter((i) => i === 0 || kept[i] > kept[i - 1] + 1);
+  const runs = Array.from(starts, (start, i) => ({ start, end: starts[i + 1] ?? kept.length }));
+  const sampleInterval = axis.nearlyEven ? axis.sampleInterval : commonStep(times, runs);
+  if (sampleInterval === undefined) return { axis, columns };
+  const resumes = runs.slice(1).map(({ start }) => ({ index: start, time: times[start] }));
   return {
-    axis: { length: kept.length, startTime: times[kept[0]], sampleInterval, resumes },
-    columns: columns.map((values) => Float64Array.from(kept, (row) => values[row])),
+    axis: { length: kept.length, startTime: times[0], sampleInterval, resumes },
+    columns: columns.map(keptOf),
   };
 }

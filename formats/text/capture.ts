@@ -2,27 +2,31 @@
 
 import { show } from "../../check.ts";
 import { type Capture, CaptureData } from "../../signal/capture.ts";
-import type { Axis } from "../../signal/timing.ts";
 import { ValuesWaveform } from "../../signal/waveform.ts";
+import { dated } from "../description.ts";
 import { badFile } from "../files.ts";
-import { chooseLines, distinctNames, packLines } from "../names.ts";
+import { chosenLines, linesThatFit } from "../given.ts";
+import { distinctNames, packLines } from "../names.ts";
 import type { ReadOptions } from "../options.ts";
 import { axisOf, withGaps } from "./axis.ts";
+import { isLogic } from "./cells.ts";
 import { instantOf } from "./clock.ts";
-import type { Header } from "./header.ts";
+import { type Header, noChannels } from "./header.ts";
 import { HELD_TIME } from "./headings.ts";
 import type { Column, Table } from "./rows.ts";
 
-function isLogic({ values }: Column): boolean {
-  return values.every((value) => value === 0 || value === 1);
+/** A column, or one line of a port. */
+interface Part extends Omit<Column, "values"> {
+  readonly values: Float64Array | Uint8Array;
+  readonly isLogic: boolean;
 }
 
 /** Whether each row differs from the one before, except the last, which may only mark the end. */
-function alwaysChanges(columns: readonly Column[], length: number): boolean {
-  for (let row = 1; row < length - 1; row++) {
-    if (columns.every(({ values }) => values[row] === values[row - 1])) return false;
-  }
-  return length > 2;
+function listsChanges(columns: readonly Part[], length: number): boolean {
+  const repeats = (row: number) => columns.every(({ values }) => values[row] === values[row - 1]);
+  for (let row = 1; row < length - 1; row++) if (repeats(row)) return false;
+  // Two rows that differ are as likely two samples.
+  return length > 2 || (length === 2 && repeats(1));
 }
 
 /** Leaves out columns that repeat the times. One that has other times cannot share their axis. */
@@ -43,17 +47,34 @@ function withoutTimes(path: string, { times, columns }: Table, header: Header): 
   });
 }
 
+/** Refuses words such as 0101 under "(Binary)", which would be read as decimal numbers. */
+function checkLine(path: string, { name, values }: Column): void {
+  const other = values.findIndex((value) => value !== 0 && value !== 1 && !Number.isNaN(value));
+  if (other < 0) return;
+  throw badFile(
+    path,
+    `The column ${show(name)} is headed as a digital line, but its sample ${other + 1} is ` +
+      `${values[other]}. Export each line as a column of 0 and 1.`,
+  );
+}
+
 /** A port's lines, or the column itself if it is no port. */
-function splitPort(column: Column): Column[] {
-  const { port, values } = column;
-  const isWord = (value: number) => Number.isInteger(value) && value >> port!.length === 0;
-  if (!port || !values.every(isWord)) return [column];
-  return port.map((line, bit) => ({
-    ...column,
-    name: `D${line}`,
-    isLine: true,
-    values: values.map((word) => word >> bit & 1),
-  }));
+function partsOf(path: string, column: Column): Part[] {
+  const { port, values, isLine } = column;
+  const isWord = (value: number) =>
+    Number.isInteger(value) && value >>> 0 === value &&
+    value >> port!.length === 0;
+  if (!port || !values.every(isWord)) {
+    const part = { ...column, isLogic: isLogic(values) };
+    if (isLine && !part.isLogic) checkLine(path, column);
+    return [part];
+  }
+  const words = Uint16Array.from(values);
+  return port.map((line, bit) => {
+    const levels = new Uint8Array(words.length);
+    for (let i = 0; i < words.length; i++) levels[i] = words[i] >> bit & 1;
+    return { ...column, name: `D${line}`, isLine: true, isLogic: true, values: levels };
+  });
 }
 
 /** The capture that a table holds. */
@@ -64,41 +85,37 @@ export function captureOfTable(
   options: ReadOptions,
 ): Capture {
   const { time } = header;
-  const split = withoutTimes(path, table, header).flatMap(splitPort);
-  if (split.length === 0) throw badFile(path, "It has no column of samples beside the time.");
-  let axis: Axis = axisOf(time, table.times, table.length);
-  const names = distinctNames(split.map(({ name }) => name));
-  let columns = split.map((column, i) => ({ ...column, name: names[i] }));
-
-  const isAllLogic = columns.every(isLogic);
-  const isBare = isAllLogic && columns.every(({ unit }) => unit === undefined);
-  const held = axis.times !== undefined && (
-    time.column?.name === HELD_TIME || (isAllLogic && !axis.nearlyEven) ||
-    (isBare && alwaysChanges(columns, table.length))
-  );
-  if (held) axis = { ...axis, nearlyEven: false, held };
+  let axis = axisOf(time, table.times, table.length);
+  let columns = withoutTimes(path, table, header);
+  if (columns.length === 0) throw noChannels(path);
   if (time.kind === "clock") {
     const gapped = withGaps(axis, columns.map(({ values }) => values));
     axis = gapped.axis;
     columns = columns.map((column, i) => ({ ...column, values: gapped.columns[i] }));
   }
+  const unnamed = columns.flatMap((column) => partsOf(path, column));
+  const names = distinctNames(unnamed.map(({ name }) => name));
+  const parts = unnamed.map((part, i) => ({ ...part, name: names[i] }));
+
+  const isBare = parts.every(({ isLogic, unit }) => isLogic && unit === undefined);
+  const isAllLines = parts.every(({ isLogic, isLine }) => isLogic && isLine);
+  const held = axis.times !== undefined && (
+    time.column?.name === HELD_TIME || ((isBare || isAllLines) && !axis.nearlyEven) ||
+    (isBare && listsChanges(parts, axis.length))
+  );
+  if (held) axis = { ...axis, nearlyEven: false, held };
 
   const areLines = isBare && (held || time.kind === "count");
-  const candidates = columns.filter((column) =>
-    (areLines || column.isLine || options.lines?.includes(column.name)) && isLogic(column)
-  );
-  const lines = chooseLines(
-    path,
-    candidates.map((column) => ({
-      ...column,
-      isActive: column.values.includes(1 - column.values[0]),
-    })),
-    options.lines,
-  );
-  const waveforms = columns.filter((column) => !candidates.includes(column))
+  const logic = parts.filter(({ isLogic }) => isLogic);
+  const declared = logic.filter(({ isLine }) => areLines || isLine);
+  const lines = options.lines
+    ? chosenLines(path, logic, options.lines)
+    : linesThatFit(path, declared, ({ values }) => values.includes(1 - values[0]));
+  const waveforms = parts.filter((part) => !declared.includes(part) && !lines.includes(part))
     .map(({ name, unit, values, overRange }) =>
-      new ValuesWaveform(axis, name, unit ?? "", values, overRange)
+      // Only the lines of a port are bytes, and those are all declared.
+      new ValuesWaveform(axis, name, unit ?? "", values as Float64Array, overRange)
     );
-  const acquiredAt = instantOf(table.firstClock);
-  return new CaptureData(axis, waveforms, packLines(axis, lines), acquiredAt ? { acquiredAt } : {});
+  const metadata = dated(instantOf(table.firstClock) ?? header.acquiredAt);
+  return new CaptureData(axis, waveforms, packLines(axis, lines), metadata);
 }

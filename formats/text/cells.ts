@@ -103,6 +103,17 @@ export function numberOf(cell: string, mark: Mark, exponent: number): number | u
   return PLAIN.test(plain) ? plainNumber(plain, exponent) : undefined;
 }
 
+/** The number in a cell of hexadecimal digits. */
+export function hexOf(cell: string): number | undefined {
+  return /^(0x)?[\da-f]{1,13}$/i.test(cell) ? parseInt(cell, 16) : undefined;
+}
+
+/** Whether a column has nothing but zeros and ones. */
+export function isLogic(values: ArrayLike<number>): boolean {
+  for (let i = 0; i < values.length; i++) if (values[i] !== 0 && values[i] !== 1) return false;
+  return true;
+}
+
 /** A cell's number, before the file's decimal mark is known. */
 export function looseNumberOf(cell: string | undefined): number | undefined {
   if (!cell || cell.endsWith(",")) return undefined;
@@ -114,11 +125,17 @@ export function isErrorCell(cell: string): boolean {
   return /^(#[¡¿]?\p{Lu}[\p{Lu}/0_.]{1,15}[!?]|#N\/[AD]|#NV|Err:\d{3})$/u.test(cell);
 }
 
+/** Whether a cell is a number with its unit, such as "1.5V" or "20 mA". */
+export function isQuantity(cell: string): boolean {
+  return cell.length <= LONGEST_CELL && /^[-+]?\d[\d.,]*(e[-+]?\d+)? ?[pnuµμmk]?[VAW]$/.test(cell);
+}
+
 /** Whether a line is a comment. A row that begins with a spreadsheet's error is none. */
 export function isComment(cells: readonly string[], line: string): boolean {
   if (!line.startsWith("#")) return /^(\/\/|[%;] *\p{L}|META )/u.test(line) && cells[0] !== "";
+  const [first, ...others] = cells;
   // A column that is too narrow for its number is saved as ####.
-  const isSpoilt = /^#[^\p{Ll}\s\d.+-]+$/u.test(cells[0]) &&
-    cells.some((cell) => looseNumberOf(cell) !== undefined);
-  return !isErrorCell(cells[0]) && !isSpoilt;
+  const isCell = (cell: string) => looseNumberOf(cell) !== undefined || /^#{3,}$/.test(cell);
+  const isSpoilt = /^#([^\p{Ll}\s\d.+-]+|n\/a|\S{1,20}[!?])$/u.test(first) && others.some(isCell);
+  return !isErrorCell(first) && !isSpoilt;
 }

@@ -2,7 +2,7 @@
 
 import { show } from "../../check.ts";
 import { badFile } from "../files.ts";
-import { isErrorCell, looseNumberOf } from "./cells.ts";
+import { isErrorCell, isQuantity, looseNumberOf } from "./cells.ts";
 import { type Heading, headingsOf, namesRemarks, namesTime, unitAlone } from "./headings.ts";
 import { hasOnlyUnits, isValue, type Layout, placesOf } from "./layout.ts";
 import { keyOf, type Setting, settingsOf, valueFor, valuesOf } from "./settings.ts";
@@ -15,7 +15,7 @@ export interface Headed extends Heading {
   /** Its cells in the first rows. */
   readonly cells: readonly string[];
   /** What those hold. */
-  readonly holds: "values" | "words" | "nothing";
+  readonly holds: "values" | "words" | "setting" | "nothing";
 }
 
 /** The columns of a table, and all of its settings. */
@@ -26,7 +26,9 @@ export interface Columns {
 
 /** Whether the last line of the headings has the units, and the line above it the names. */
 function hasNamesAbove({ headings, above }: Layout, places: readonly number[]): boolean {
-  const timed = headings.findIndex((cell) => timeUnitOf(unitAlone(cell) ?? ""));
+  const timed = headings.findIndex((cell) =>
+    timeUnitOf(unitAlone(cell) ?? "") || /^(sequence|counter)$/i.test(cell)
+  );
   if (above.length < Math.min(2, headings.length) || !above.some(Boolean)) return false;
   if (hasOnlyUnits(headings, places)) return true;
   if (timed < 0) return false;
@@ -62,18 +64,28 @@ function holdsOf({ name, unit }: Heading, cells: readonly string[]): Headed["hol
   const filled = cells.filter(Boolean);
   if (filled.length === 0) return "nothing";
   if (unit === undefined && namesRemarks(name) && !filled.every(isValue)) return "words";
-  return filled.some((cell) => isValue(cell) || isErrorCell(cell)) ? "values" : "words";
+  const isMeant = filled.some((cell) => isValue(cell) || isErrorCell(cell));
+  return isMeant || filled.every(isQuantity) ? "values" : "words";
 }
 
 /** Refuses names that outnumber their units and cells, since they would head the wrong columns. */
 function checkNames(path: string, layout: Layout, columns: readonly Headed[]): void {
-  const { headings, rows, separator, lines } = layout;
+  const { headings, above, rows, separator, lines } = layout;
   const width = Math.max(headings.length, ...rows.map((cells) => cells.length));
-  const spare = columns.find(({ place, name }) => place >= width && name && !namesRemarks(name));
+  const last = columns.findLast(({ name }) => name);
+  // The separator that ends each row gives a name that was pushed aside a column without cells.
+  const isPushed = last?.holds === "nothing" &&
+    [above, headings].some((cells) =>
+      cells.length === last.place + 2 && cells[last.place] && !cells.at(-1)
+    ) &&
+    rows.every((cells) => cells.length === last.place + 1) &&
+    columns.every(({ place, holds }) => holds !== "nothing" || place >= last.place);
+  const spare = columns.find(({ place, name }) => place >= width && name && !namesRemarks(name)) ??
+    (isPushed && !namesRemarks(last.name) ? last : undefined);
   if (!spare || rows.length === 0) return;
   throw badFile(
     path,
-    `The heading ${show(spare.name)} above line ${lines} has no unit and no cells. ` +
+    `The heading ${show(spare.name)} has no cells below it from line ${lines + 1} on. ` +
       `If a name has a ${show(separator)} in it, put that name in double quotes.`,
   );
 }
@@ -90,10 +102,15 @@ export function columnsOf(path: string, layout: Layout): Columns {
     const cells = rows.map((cells) => cells[place] ?? "");
     const holds = holdsOf(heading, cells);
     // Settings may be among the headings: "Increment" over its value, or "tInc = 1e-6".
-    const isSetting = holds === "nothing" && rows.length > 0 &&
-      keyOf(heading.name.split("=")[0]) !== undefined;
-    if (isSetting) settings.push(...settingsOf([heading.name, heading.unit ?? ""]));
-    else columns.push({ ...heading, place, cells, holds });
+    const key = keyOf(heading.name.split("=")[0]);
+    const isInFirstRow = (key === "start" || key === "interval") && holds === "values" &&
+      rows.length > 1 && !cells.slice(1).some(Boolean);
+    if (isInFirstRow) {
+      settings.push({ key, place, unit: heading.unit ?? "", values: [cells[0]] });
+      columns.push({ name: "", place, cells, holds: "setting" });
+    } else if (key && holds === "nothing" && rows.length > 0) {
+      settings.push(...settingsOf([heading.name, heading.unit ?? ""]));
+    } else columns.push({ ...heading, place, cells, holds });
   }
   checkNames(path, layout, columns);
   return { columns, settings };

@@ -2,8 +2,6 @@
 
 import { show } from "../../check.ts";
 import { invalid } from "../../errors.ts";
-import type { Timing } from "../../signal/timing.ts";
-import { si } from "../../units.ts";
 import type { ReadOptions } from "../options.ts";
 import { secondsIn, type TimeUnit, timeUnitOf } from "./units.ts";
 
@@ -13,17 +11,9 @@ export const GIVE_TIME_UNIT = 'Give the unit as --time-unit s, or { timeUnit: "s
 export const GIVE_INTERVAL =
   "Give the time between samples as --interval 1us, or { interval: 1e-6 }.";
 
-/** An interval agrees with a file's if it is within this share of it. */
-const SAME_INTERVAL = 1e-3;
-
 /** The unit of time that the options give, if they do. */
 export function givenTimeUnit({ timeUnit }: ReadOptions): TimeUnit | undefined {
-  if (timeUnit === undefined) return undefined;
-  const unit = timeUnitOf(timeUnit);
-  if (unit) return unit;
-  throw invalid(
-    `--time-unit, or timeUnit, must be a unit such as s, ms, us or ns, but is ${show(timeUnit)}.`,
-  );
+  return timeUnit === undefined ? undefined : timeUnitOf(timeUnit);
 }
 
 /** Refuses a unit of time other than the file's own, which is so many `seconds`. */
@@ -38,16 +28,5 @@ export function checkTimeUnit(
   throw invalid(
     `${path} ${fact}, so the unit ${show(options.timeUnit)} contradicts it. ` +
       "Leave out --time-unit, or timeUnit.",
-  );
-}
-
-/** Refuses an interval other than that of the times that were read. */
-export function checkInterval(path: string, { interval }: ReadOptions, timing: Timing): void {
-  const { even, sampleInterval } = timing;
-  if (interval === undefined) return;
-  if (even && Math.abs(interval / sampleInterval - 1) <= SAME_INTERVAL) return;
-  throw invalid(
-    `${path} has times of its own, ${even ? si(sampleInterval, "s") : "unevenly far"} apart, so ` +
-      `the interval of ${si(interval, "s")} contradicts it. Leave out --interval, or interval.`,
   );
 }

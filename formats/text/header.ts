@@ -1,14 +1,16 @@
 /** Works out from a table's first lines how to read its rows. */
 
+import { show } from "../../check.ts";
 import { badFile } from "../files.ts";
-import { distinctNames } from "../names.ts";
 import type { ReadOptions } from "../options.ts";
 import { decimalMarkOf, type Mark } from "./cells.ts";
 import { hasDate } from "./clock.ts";
 import { columnsOf, completed, type Headed } from "./columns.ts";
+import { namesRemarks } from "./headings.ts";
 import { type Layout, layoutOf } from "./layout.ts";
+import { valuesOf } from "./settings.ts";
 import { type Timebase, timebaseOf } from "./timebase.ts";
-import { LOGIC_UNIT, valueUnitOf } from "./units.ts";
+import { isHexUnit, LITERAL, LOGIC_UNIT, valueUnitOf } from "./units.ts";
 
 /** A channel. Its cells times 10 to the `exponent` are in `unit`. */
 export interface Channel {
@@ -18,8 +20,10 @@ export interface Channel {
   readonly exponent: number;
   /** Which cell of a row it is. */
   readonly place: number;
-  /** It has no unit and begins empty, so it may be meant for remarks. */
+  /** It has no unit and begins without numbers, so it may be meant for remarks. */
   readonly optional: boolean;
+  /** Its cells are hexadecimal, whether or not they begin with 0x. */
+  readonly isHex: boolean;
   /** The file says that it is a digital line. */
   readonly isLine: boolean;
   /** For a port such as "D7-D0", whose cells are words: the numbers of its lines. */
@@ -41,6 +45,8 @@ export interface Header {
   /** Which cell has the date, if that stands apart from the time of day. */
   readonly datePlace: number | undefined;
   readonly channels: readonly Channel[];
+  /** When the samples were taken, as a setting says it. */
+  readonly acquiredAt: string | undefined;
 }
 
 function portOf(name: string): number[] | undefined {
@@ -60,31 +66,47 @@ function repeatsTime(column: Headed, time: Headed | undefined, layout: Layout): 
   return column.unit === time.unit && stem(column) === stem(time) && !!(time.name || time.unit);
 }
 
-function channelsOf(layout: Layout, columns: readonly Headed[], time?: Headed): Channel[] {
-  const shouted = /^[MUNP]?S$/.test(time?.unit ?? "");
+/** Whether a column has codes, such as a decoder's addresses, and no samples. */
+function hasCodes({ name, unit, cells }: Headed): boolean {
+  return !unit && !portOf(name) && cells.some((cell) => /^0x/i.test(cell));
+}
+
+function isChannel(column: Headed): boolean {
+  const { holds, name, unit } = column;
+  if (hasCodes(column)) return false;
   // A column with no unit and no number is a margin, or holds someone's remarks.
-  const chosen = columns.filter((column) => {
-    const { holds, name, unit } = column;
-    const isPlainHex = !portOf(name) && column.cells.some((cell) => /^0x/i.test(cell));
-    if (column === time || (isPlainHex && !unit)) return false;
-    return holds === "values" || unit !== undefined || (holds === "nothing" && name !== "");
-  });
-  const headings = chosen.map((column) => completed(column, layout, time !== undefined));
-  const names = distinctNames(headings.map(({ name }) => name));
-  return chosen.map((column, i) => {
-    const written = headings[i].unit;
-    const scaled = written === undefined ? undefined : valueUnitOf(written, shouted);
-    return {
-      name: names[i],
-      unit: scaled?.unit,
-      exponent: scaled?.exponent ?? 0,
-      place: column.place,
-      optional: column.holds === "nothing" && column.unit === undefined,
-      isLine: scaled?.unit === LOGIC_UNIT && !written?.includes(" "),
-      port: written ? undefined : portOf(column.name),
-      repeatsTime: repeatsTime(column, time, layout),
-    };
-  });
+  if (holds === "words") return unit !== undefined || (name !== "" && !namesRemarks(name));
+  return holds === "values" || unit !== undefined || (holds === "nothing" && name !== "");
+}
+
+function channelOf(layout: Layout, column: Headed, time: Headed | undefined): Channel {
+  const { name, unit: written } = completed(column, layout, time !== undefined);
+  const shouted = /^[MUNP]?S$/.test(time?.unit ?? "");
+  const isHex = isHexUnit(written ?? "");
+  const scaled = written === undefined ? undefined : valueUnitOf(isHex ? "" : written, shouted);
+  const isLine = scaled?.unit === LOGIC_UNIT && !written?.startsWith(LITERAL);
+  return {
+    name,
+    unit: isLine ? "" : scaled?.unit,
+    exponent: scaled?.exponent ?? 0,
+    place: column.place,
+    optional: column.holds !== "values" && column.unit === undefined,
+    isHex,
+    isLine,
+    port: column.unit && !isHex ? undefined : portOf(column.name),
+    repeatsTime: repeatsTime(column, time, layout),
+  };
+}
+
+/** Refuses a list of what a decoder has found, whose counts and flags could pass for samples. */
+function checkNotFrames(path: string, columns: readonly Headed[]): void {
+  const coded = columns.find(hasCodes);
+  if (!coded || columns.some(({ unit, name }) => unit || portOf(name))) return;
+  throw badFile(
+    path,
+    `The column ${show(coded.name)} has codes such as ${show(coded.cells.find(Boolean))}, so ` +
+      "this is a list of decoded data, and no waveform. Export the samples instead.",
+  );
 }
 
 /** Refuses lines such as "0,5", which may be two samples or one with a decimal comma. */
@@ -98,6 +120,11 @@ function checkNotDecimals(path: string, { headings, rows, separator, lines }: La
   );
 }
 
+/** The error for a table that has nothing but times. */
+export function noChannels(path: string): Error {
+  return badFile(path, "It has no column of samples beside the time.");
+}
+
 /** Reads the header from a file's first lines. */
 export function readHeader(path: string, lines: readonly string[], options: ReadOptions): Header {
   const layout = layoutOf(path, lines);
@@ -109,14 +136,14 @@ export function readHeader(path: string, lines: readonly string[], options: Read
   const date = time.kind === "clock"
     ? columns.find((column) => column !== time.column && hasDate(column.cells[0] ?? ""))
     : undefined;
-  const channels = channelsOf(layout, columns.filter((column) => column !== date), time.column);
-  if (channels.length === 0) {
-    throw badFile(path, "It has no column of samples beside the time.");
-  }
+  const others = columns.filter((column) => column !== date && column !== time.column);
+  checkNotFrames(path, others);
+  const channels = others.filter(isChannel).map((column) => channelOf(layout, column, time.column));
+  if (channels.length === 0) throw noChannels(path);
   const numeric = columns.filter((column) =>
     column === time.column
       ? time.kind !== "clock"
-      : channels.some(({ place }) => place === column.place)
+      : channels.some(({ place, optional }) => place === column.place && !optional)
   ).map(({ cells }) => cells);
   const quoted = numeric.flat().some((cell) => cell.includes(","));
   return {
@@ -130,5 +157,6 @@ export function readHeader(path: string, lines: readonly string[], options: Read
     time,
     datePlace: date?.place,
     channels,
+    acquiredAt: valuesOf(table.settings, "acquiredAt")[0],
   };
 }

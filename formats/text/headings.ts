@@ -15,7 +15,7 @@ export const HELD_TIME = "Time of change";
 const TIME_WORDS = "time|zeit|temps|tiempo|tempo|tijd|tid|czas|čas|aika|время|时间|時間|시간";
 const TIME_NAME = new RegExp(
   `^((rel(ative|\\.)?|abs(olute|\\.)?|elapsed|date|sample|utc|local)[ _/]?)?(${TIME_WORDS})` +
-    `([ _]?(stamp|stempel|elapsed|utc|of change|\\d{1,2}))?$|^(t|x[- ]axis|elapsed)$`,
+    `([ _]?(stamp|stempel|elapsed|utc|of change|\\d{1,2}))?$|^(t|x[-_ ](axis|value)|elapsed)$`,
   "i",
 );
 const COUNT_NAME =
@@ -49,18 +49,28 @@ export function unitAlone(cell: string): string | undefined {
   return isKnown ? cell : undefined;
 }
 
-/** SPICE's "V(out)" and "I(R1)", and Rigol's "CH1V", have their unit within the name. */
-function unitInName(cell: string): string | undefined {
-  const [, letter, inner] = /^(V|I[a-z]?)\(([^()]+)\)$/i.exec(cell) ?? [];
-  if (!letter) return /^CH\d([VA])$/.exec(cell)?.[1];
-  const unit = /v/i.test(letter) ? "V" : "A";
-  return knownUnitOf(inner)?.unit === unit && inner !== "A" ? undefined : unit;
+/** SPICE's name of a voltage or a current, such as "V(out)" or "Ix(u1:OUT)". */
+const PROBE = /\b(V|I[a-z]?)\(([^()]+)\)/gi;
+
+/** The heading of a SPICE trace, which has its unit within the name, or of a formula of such. */
+function probed(cell: string): Heading | undefined {
+  const probes = cell.length <= LONGEST_CELL ? [...cell.matchAll(PROBE)] : [];
+  const operators = probes.length > 0 ? cell.replace(PROBE, "") : undefined;
+  if (operators === undefined || !/^$|^[-+]|^[^(]*[-+*/]$/.test(operators)) return undefined;
+  const [unit, other] = new Set(probes.map(([, letter]) => /v/i.test(letter) ? "V" : "A"));
+  // "I(mA)" has a unit, but "V(mv)" and "I(A)" name a node.
+  const inner = probes[0][2];
+  const isUnit = knownUnitOf(inner)?.unit === unit && !/^(A|[a-z]{1,2})$/.test(inner);
+  if (isUnit && !operators) return undefined;
+  return /^[-+ ]*$/.test(operators) && !other ? { name: cell, unit } : { name: cell };
 }
 
 /** Splits "Time (ms)" or "(ms)". A formula such as "(A*2)/(B*5)" has no unit. */
 function bracketed(cell: string): Heading {
-  const within = unitInName(cell);
-  if (within) return { name: cell, unit: within };
+  const probe = probed(cell);
+  if (probe) return probe;
+  // Rigol writes "CH1V".
+  if (/^CH\d[VA]$/.test(cell)) return { name: cell, unit: cell.at(-1) };
   const open = Math.max(cell.lastIndexOf("("), cell.lastIndexOf("["));
   const unit = open < 0 ? undefined : unitAlone(cell.slice(open));
   const name = cell.slice(0, open).trimEnd();
@@ -68,7 +78,8 @@ function bracketed(cell: string): Heading {
   if (/\w\([A-H]\)$/.test(cell)) {
     return /^(current|CH ?\d)\(A\)$/i.test(cell) ? { name: cell, unit } : { name: cell };
   }
-  return unit === undefined || /[-+*/^]$/.test(name) ? { name: cell } : { name, unit };
+  const isCall = /\w/.test(cell[open - 1] ?? "") && /,|^[A-H] ?[-+*] ?[A-H]$/.test(unit ?? "");
+  return unit === undefined || isCall || /[-+*/^]$/.test(name) ? { name: cell } : { name, unit };
 }
 
 /** Ways to put a unit after a name without brackets: "C1 in V", "t / ms", "time_s", "Time ms". */

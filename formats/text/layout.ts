@@ -3,7 +3,7 @@
 import { badFile } from "../files.ts";
 import { cellsOf, isComment, isErrorCell, looseNumberOf } from "./cells.ts";
 import { hasDate, looksLikeClock } from "./clock.ts";
-import { headsAxis, namesTime, rejoined, unitAlone } from "./headings.ts";
+import { headsAxis, namesRemarks, namesTime, rejoined, unitAlone } from "./headings.ts";
 import { keyOf, type Setting, settingsOf, valuesOf } from "./settings.ts";
 
 type Cells = readonly string[];
@@ -129,12 +129,39 @@ function headingLineOf(
   return isNames && !isSetting && !isValue(cells[places.at(-1)!]) ? nearest : undefined;
 }
 
+/** Joins again the names that a separator has split, in a line with more cells than the rows have. */
+function fitted(cells: Cells, line: string, separator: string, width: number): Cells {
+  const joined = rejoined(cells, separator);
+  const count = joined.findLastIndex(Boolean) + 1;
+  if (count <= width || separator !== "," || namesRemarks(joined[count - 1])) return joined;
+  // A comma in a name has a space after it, where those between the names have none.
+  const pieces = line.includes('"') ? [] : line.split(/,(?! )/, MAX_COLUMNS);
+  const names = rejoined(pieces.map((piece) => piece.trim()), separator);
+  return width > 1 && names.findLastIndex(Boolean) + 1 === width ? names : joined;
+}
+
+/** The error for text that has no samples at all. */
+export function noTable(path: string): Error {
+  return badFile(
+    path,
+    "It has no table of times and samples. In PicoScope, save the waveform as CSV or text.",
+  );
+}
+
+/** The error for a table without rows. */
+export function noSamples(path: string): Error {
+  return badFile(path, "It has headings but no samples.");
+}
+
 /** Finds the parts of a table in a file's first lines. */
 export function layoutOf(path: string, lines: readonly string[]): Layout {
-  if (!lines.some((line) => line.trim())) throw badFile(path, "It is empty.");
+  if (!lines.some((line) => line.trim())) throw badFile(path, "It is empty, or begins so.");
   const separator = separatorOf(lines);
   const split = lines.map((line) => cellsOf(line, separator));
-  const comments = split.map((cells, line) => isComment(cells, lines[line]));
+  // "#" alone heads the numbers of the rows.
+  const comments = split.map((cells, line) =>
+    isComment(cells, lines[line]) && !(cells[0] === "#" && cells[1] && separator !== " ")
+  );
   const wide = split.findIndex((cells, line) =>
     !comments[line] && cells.findLastIndex(Boolean) >= MAX_COLUMNS && cells.some(isValue)
   );
@@ -156,8 +183,8 @@ export function layoutOf(path: string, lines: readonly string[]): Layout {
   const rows = body.slice(first, first + FIRST_ROWS).filter((cells) => cells.some(Boolean));
   const places = placesOf(rows);
   const width = Math.max(0, ...rows.map((cells) => cells.findLastIndex(Boolean) + 1));
-  const joined = top.slice(0, first).map((cells) =>
-    cells.length > width ? rejoined(cells, separator) : cells
+  const joined = top.slice(0, first).map((cells, line) =>
+    cells.length > width ? fitted(cells, lines[line], separator, width) : cells
   );
   const filled = [...joined.keys()].filter((line) =>
     joined[line].some(Boolean) &&
@@ -167,12 +194,7 @@ export function layoutOf(path: string, lines: readonly string[]): Layout {
   const heading = isListed ? first - 1 : (
     headingLineOf(joined, written, places) ?? filled.findLast((line) => isHeading(joined[line]))
   );
-  if (heading === undefined && rows.length === 0) {
-    throw badFile(
-      path,
-      "It has no table of times and samples. In PicoScope, save the waveform as CSV or text.",
-    );
-  }
+  if (heading === undefined && rows.length === 0) throw noTable(path);
   // A row that is spoilt must be reported, and not be taken for a title.
   const spoilt = written.find((line) => joined[line].some(isErrorCell));
   return {

@@ -110,7 +110,10 @@ export class TextFile {
       // A CR at the very end may be the first half of a line end.
       while (end > 0 && buffer[end - 1] !== LF && (buffer[end - 1] !== CR || end === held)) end--;
       if (held - end > BLOCK || end === 0) {
-        throw badFile(this.path, "It has a line of over 256 KiB, so it is no table of samples.");
+        throw badFile(
+          this.path,
+          "It has a line of over 256 KiB, which no table of samples or VCD has.",
+        );
       }
       yield buffer.subarray(start, end);
       buffer.copyWithin(0, end, held);

@@ -1,19 +1,22 @@
 /** Reads tables of samples, and AWG files. */
 
 import { show } from "../../check.ts";
+import { PicoError } from "../../errors.ts";
 import type { Capture } from "../../signal/capture.ts";
-import { checkFits } from "../../signal/timing.ts";
 import { badFile } from "../files.ts";
+import { checkTimesAgree } from "../given.ts";
 import type { ReadOptions } from "../options.ts";
 import { captureOfTable } from "./capture.ts";
 import { decimalMarkOf, numberOf } from "./cells.ts";
-import { checkInterval } from "./given.ts";
 import { type Header, readHeader } from "./header.ts";
+import { noSamples } from "./layout.ts";
 import { lineEnd, type TextFile } from "./lines.ts";
 import { Rows } from "./rows.ts";
 
 /** How many lines are searched for the header. */
 const HEAD_LINES = 1000;
+/** No generator holds a thirtieth of this many values. */
+const MOST_AWG_LINES = 2 ** 20;
 
 /** Whether the last line has fewer decimals at its end than the application's 8 of those before. */
 function endsShort(tail: string): boolean {
@@ -52,7 +55,7 @@ export function readTable(text: TextFile, options: ReadOptions): Capture {
   }
   if (!reading) throw badFile(path, "It is empty.");
   const table = reading.rows.finish();
-  if (table.length === 0) throw badFile(path, "It has headings but no samples.");
+  if (table.length === 0) throw noSamples(path);
   if (!text.hasLastLineEnd && endsShort(tail)) {
     throw badFile(
       path,
@@ -60,7 +63,7 @@ export function readTable(text: TextFile, options: ReadOptions): Capture {
     );
   }
   const capture = captureOfTable(path, reading.header, table, options);
-  checkInterval(path, options, capture);
+  checkTimesAgree(path, capture, { interval: options.interval });
   return capture;
 }
 
@@ -73,8 +76,14 @@ function onlyCell(line: string): string {
 
 /** Reads one value a line. Words before the first are a heading. */
 export function readAwg(text: TextFile): Float32Array {
-  checkFits(text.path, Math.floor(text.size), "An AWG file needs at most 32768 lines.");
-  const cells = Array.from(text.lines(), onlyCell);
+  const cells: string[] = [];
+  for (const line of text.lines()) {
+    if (cells.push(onlyCell(line)) <= MOST_AWG_LINES) continue;
+    throw new PicoError(
+      "TOO_LARGE",
+      `${text.path} has over ${MOST_AWG_LINES} lines. An AWG file needs at most 32768.`,
+    );
+  }
   const mark = decimalMarkOf([cells]) ?? ".";
   const values: number[] = [];
   for (const [line, cell] of cells.entries()) {

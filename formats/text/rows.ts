@@ -1,13 +1,17 @@
 /** Reads the rows of a table into columns. Plain numbers are parsed straight from the bytes. */
 
 import { show } from "../../check.ts";
+import { PicoError } from "../../errors.ts";
 import { checkFits } from "../../signal/timing.ts";
 import { newArray } from "../../wasm/memory/pages.ts";
 import { badFile } from "../files.ts";
 import {
   cellsOf,
+  hexOf,
   isComment,
   isErrorCell,
+  isLogic,
+  isQuantity,
   looseNumberOf,
   type Mark,
   markOf,
@@ -15,6 +19,7 @@ import {
 } from "./cells.ts";
 import { type ClockTime, clockTimeOf, secondsBetween } from "./clock.ts";
 import type { Channel, Header } from "./header.ts";
+import { namesRemarks } from "./headings.ts";
 import { lineEnd, type TextFile } from "./lines.ts";
 
 /** A channel with its samples. */
@@ -34,15 +39,22 @@ export interface Table {
 }
 
 /** A cell that each row has. */
-type Field = Pick<Channel, "name" | "place" | "exponent"> & Partial<Pick<Channel, "port">>;
+type Field = Pick<Channel, "name" | "place" | "exponent"> & Partial<Channel>;
 
-/** A column that began empty. Its first entry tells whether it has samples or remarks. */
+/** A column that began without numbers. Its first entry tells whether it has samples or remarks. */
 interface LateColumn {
   readonly channel: Channel;
-  readonly rows: number[];
-  readonly values: number[];
-  hasRemarks: boolean;
+  /** Made for its first sample. */
+  values?: Float64Array;
+  /** The error for its first remark, should the column turn out to have samples after all. */
+  remark?: Error;
+  numbers: number;
 }
+
+/** A remark may be a number now and then, but not this often. */
+const MOST_NUMBERS_AMONG_REMARKS = 10;
+/** Short rows fill late columns with NaN. A file may make this many of those, and one a byte. */
+const FREE_CELLS = 2 ** 24;
 
 /** The powers of ten that a double holds exactly. */
 const POWERS = Float64Array.from({ length: 23 }, (_, i) => Number(`1e${i}`));
@@ -61,6 +73,8 @@ export class Rows {
   readonly #plain: boolean;
   /** The places of the columns that have a cell that is over range. */
   readonly #overRange = new Set<number>();
+  /** By the places of columns that have an X: the error for it, should they be no digital lines. */
+  readonly #unknowns = new Map<number, Error>();
   #columns: Float64Array[];
   #rows = 0;
   #mark: Mark | undefined;
@@ -73,16 +87,17 @@ export class Rows {
   constructor(text: TextFile, header: Header) {
     const { time: { column, exponent, kind }, channels } = header;
     const time = column ? [{ name: column.name || "Time", place: column.place, exponent }] : [];
-    const fields = [...time, ...channels.filter(({ optional }) => !optional)];
+    const fields: Field[] = [...time, ...channels.filter(({ optional }) => !optional)];
     this.#text = text;
     this.#header = header;
     this.#fields = fields;
     this.#late = channels.filter(({ optional }) => optional)
-      .map((channel) => ({ channel, rows: [], values: [], hasRemarks: false }));
+      .map((channel) => ({ channel, numbers: 0 }));
     this.#timed = column !== undefined;
     this.#others = header.lines;
     this.#mark = header.mark;
-    this.#plain = kind !== "clock" && fields.every(({ place }, i) => place === fields[0].place + i);
+    this.#plain = kind !== "clock" && !channels.some(({ isHex }) => isHex) &&
+      fields.every(({ place }, i) => place === fields[0].place + i);
     this.#exponents = Int32Array.from(fields, ({ exponent }) => exponent);
     this.#columns = fields.map(() => new Float64Array(1024));
   }
@@ -90,16 +105,15 @@ export class Rows {
   /** The table, once all lines have been added. */
   finish(): Table {
     const length = this.#rows;
-    const late = this.#late.filter(({ rows }) => rows.length > 0);
-    const count = this.#fields.length - Number(this.#timed) + late.length;
-    checkFits(this.#text.path, length * count, "Split it.");
-    const arrays = new Map<number, Float64Array>(
-      this.#fields.map(({ place }, i) => [place, this.#columns[i].subarray(0, length)]),
-    );
-    for (const { channel, rows, values } of late) {
-      const all = new Float64Array(length).fill(NaN);
-      rows.forEach((row, i) => all[row] = values[i]);
-      arrays.set(channel.place, all);
+    checkFits(this.#text.path, length * this.#channelCount(), "Split it.");
+    const arrays = new Map<number, Float64Array | undefined>([
+      ...this.#fields.map(({ place }, i) => [place, this.#columns[i].subarray(0, length)] as const),
+      ...this.#late.map(({ channel, values }) =>
+        [channel.place, values?.subarray(0, length)] as const
+      ),
+    ]);
+    for (const [place, error] of this.#unknowns) {
+      if (!isLogic(arrays.get(place)!)) throw error;
     }
     const columns = this.#header.channels.flatMap((channel) => {
       const values = arrays.get(channel.place);
@@ -124,9 +138,29 @@ export class Rows {
     this.#bytes += block.length - start;
   }
 
+  #channelCount(): number {
+    const late = this.#late.filter(({ values }) => values);
+    return Math.max(1, this.#fields.length - Number(this.#timed) + late.length);
+  }
+
+  /** Gives a late column room for as many rows as the others have. */
+  #growLate(late: LateColumn): void {
+    const { length } = this.#columns[0];
+    const count = this.#late.filter((other) => other.values || other === late).length;
+    if (count * length > FREE_CELLS + this.#text.size) {
+      throw new PicoError(
+        "TOO_LARGE",
+        `${this.#text.path} has ${count} columns that are empty in nearly all rows. Remove them.`,
+      );
+    }
+    const grown = new Float64Array(length).fill(NaN);
+    grown.set(late.values ?? []);
+    late.values = grown;
+  }
+
   /** Makes room for what the rest of the file is likely to hold. */
   #grow(bytes: number): void {
-    const channels = Math.max(1, this.#columns.length - Number(this.#timed));
+    const channels = this.#channelCount();
     const likely = Math.ceil(this.#rows * this.#text.size / bytes);
     // The estimate is too high where the first rows are the shortest, so it gets some slack.
     checkFits(
@@ -140,6 +174,7 @@ export class Rows {
       grown.set(column);
       return grown;
     });
+    for (const late of this.#late) if (late.values) this.#growLate(late);
   }
 
   /** Adds rows for as long as they hold nothing but plain numbers, and tells where it stopped. */
@@ -212,14 +247,20 @@ export class Rows {
     const { separator, width, channels, time } = this.#header;
     const fields = this.#fields;
     const cells = cellsOf(line, separator);
-    const isFilled = ({ place }: Field) => cells[place];
+    const isFilled = ({ place, optional }: Field) =>
+      optional ? looseNumberOf(cells[place]) !== undefined : cells[place];
     if (!(fields.some(isFilled) || channels.some(isFilled)) || isComment(cells, line)) {
       this.#others++;
       return;
     }
+    if (line.startsWith("Step Information")) {
+      throw this.#fail("begins one of several runs. Export one step of the simulation at a time.");
+    }
     this.#mark ??= this.#markIn(cells);
     const values = fields.map((field, i) =>
-      i === 0 && time.kind === "clock" ? this.#clockIn(cells) : this.#numberIn(cells, field)
+      i === 0 && time.kind === "clock"
+        ? this.#clockIn(cells)
+        : this.#levelIn(cells, i) ?? this.#numberIn(cells, field)
     );
     if (
       fields.some(({ place }) => place >= cells.length) || cells.findLastIndex(Boolean) >= width
@@ -240,13 +281,29 @@ export class Rows {
   }
 
   #addLate(late: LateColumn, cells: readonly string[]): void {
-    const cell = cells[late.channel.place];
-    if (!cell || late.hasRemarks) return;
+    const { channel } = late;
+    const cell = cells[channel.place];
+    if (!cell) return;
     const isWords = looseNumberOf(cell) === undefined && !isErrorCell(cell);
-    late.hasRemarks = isWords && late.rows.length === 0;
-    if (late.hasRemarks) return;
-    late.values.push(this.#numberIn(cells, late.channel));
-    late.rows.push(this.#rows);
+    if (isWords && !late.values) late.remark ??= this.#noNumber(cell, channel);
+    if (late.remark) {
+      if (!isWords && !namesRemarks(channel.name)) late.numbers++;
+      if (late.numbers > MOST_NUMBERS_AMONG_REMARKS) throw late.remark;
+      return;
+    }
+    if (!late.values) this.#growLate(late);
+    late.values![this.#rows] = this.#numberIn(cells, channel);
+  }
+
+  /** A logic analyser writes X where it has no data of a line, which then keeps its last level. */
+  #levelIn(cells: readonly string[], column: number): number | undefined {
+    const field = this.#fields[column];
+    const isTime = this.#timed && column === 0;
+    if (cells[field.place] !== "X" || field.unit || isTime || this.#rows === 0) return undefined;
+    if (!this.#unknowns.has(field.place)) {
+      this.#unknowns.set(field.place, this.#noNumber("X", field));
+    }
+    return this.#columns[column][this.#rows - 1];
   }
 
   /** The decimal mark that a row shows, if it does. */
@@ -256,7 +313,7 @@ export class Rows {
   }
 
   #numberIn(cells: readonly string[], field: Field): number {
-    const { name, place, exponent, port } = field;
+    const { place, exponent, port, isHex } = field;
     const cell = cells[place] ?? "";
     const isTime = this.#timed && field === this.#fields[0];
     if (!this.#mark && /\d[.,]\d/.test(cell) && looseNumberOf(cell) !== undefined) {
@@ -265,21 +322,30 @@ export class Rows {
           "Save it without the latter.",
       );
     }
-    const mark = this.#mark ?? ".";
-    const isHex = port && /^0x[\da-f]{1,4}$/i.test(cell);
-    const value = isHex ? Number(cell) : numberOf(cell, mark, exponent);
-    if (value !== undefined && (!isTime || Number.isFinite(value))) {
-      if (Math.abs(value) === Infinity) this.#overRange.add(place);
-      return value;
+    const hex = isHex || (port && /^0x/i.test(cell));
+    const value = hex ? hexOf(cell) : numberOf(cell, this.#mark ?? ".", exponent);
+    if (value === undefined || (isTime && !Number.isFinite(value))) {
+      throw this.#noNumber(cell, field);
     }
+    if (Math.abs(value) === Infinity) this.#overRange.add(place);
+    return value;
+  }
+
+  /** The error for a cell of the present row that cannot be read. */
+  #noNumber(cell: string, field: Field): Error {
+    const { name, exponent } = field;
+    const isTime = this.#timed && field === this.#fields[0];
+    const mark = this.#mark ?? ".";
     const why = Number.isFinite(numberOf(cell, mark === "." ? "," : ".", exponent))
       ? `but other numbers have "${mark}" as their decimal mark. Use one mark, and none between thousands.`
       : !isTime && /^-?(\?|#NAME\?)/.test(cell)
       ? "which is how a spreadsheet spoils an over-range ∞. Save it as UTF-8, or write Infinity there."
       : isErrorCell(cell)
       ? "which is a spreadsheet's error. Correct it, or remove the line."
+      : isQuantity(cell)
+      ? "which is no plain number. Move the unit to the heading."
       : "which is no number. Correct it, or remove the line.";
-    throw this.#fail(`has ${show(cell)} under ${show(name)}, ${why}`);
+    return this.#fail(`has ${show(cell)} under ${show(name)}, ${why}`);
   }
 
   /** The seconds since the first row. */

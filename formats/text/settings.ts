@@ -1,12 +1,15 @@
 /** The settings that an instrument writes above or beside its samples. */
 
+import { show } from "../../check.ts";
 import { scaledDecimal } from "../../units.ts";
+import { badFile } from "../files.ts";
 import { LONGEST_CELL } from "./cells.ts";
+import { hasDate, looksLikeClock } from "./clock.ts";
 import { knownUnitOf } from "./units.ts";
 
 /** The keys that are understood, without their spaces and in lower case. */
 const KEYS = {
-  interval: /^(sampl(e|ing)(interval|period)|[xt]?increment|[xt]incr?|deltat|dt)$/,
+  interval: /^((sampl(e|ing)|time)interval|sampl(e|ing)period|[xt]?increment|[xt]incr?|deltat|dt)$/,
   rate: /^(sampl(e|ing)(rate|frequency)|ratehz)$/,
   start: /^(start|t0|xstart|xorigin|xzero)$/,
   timeUnit: /^(horizontal|x)units?$/,
@@ -14,6 +17,7 @@ const KEYS = {
   source: /^source$/,
   channels: /^channels\d+\/\d+$/,
   length: /^(record|memory)length$/,
+  acquiredAt: /^acquiredat$/,
 };
 
 /** What a setting is about. */
@@ -31,8 +35,8 @@ export interface Setting {
 }
 
 /** What a cell is the key of, if it is one that is understood. */
-export function keyOf(cell: string): Key | undefined {
-  if (cell.length > LONGEST_CELL) return undefined;
+export function keyOf(cell: string | undefined): Key | undefined {
+  if (!cell || cell.length > LONGEST_CELL) return undefined;
   const plain = cell.toLowerCase().replace(/[([][a-zµ/]*[)\]]|^meta |[\s_#;%:=()]/g, "");
   return (Object.keys(KEYS) as Key[]).find((key) => KEYS[key].test(plain));
 }
@@ -55,7 +59,9 @@ function quantityOf(settings: readonly Setting[], key: Key, base: string): numbe
   const setting = settings.findLast((setting) => setting.key === key);
   const text = setting?.values[0]?.slice(0, LONGEST_CELL).replace(",", ".") ?? "";
   const [, digits, own] =
-    /^(?:CH\d:)?([-+]?\d+(?:\.\d*)?(?:e[-+]?\d{1,3})?) ?([\p{L}/]*)(?: CH\d:.*)?$/iu.exec(text) ??
+    /^(?:CH\d:)?([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d{1,3})?) ?([\p{L}/]*)(?: CH\d:.*)?$/iu.exec(
+      text,
+    ) ??
       [];
   if (!setting || !digits) return undefined;
   const beside = knownUnitOf(setting.values[1] ?? "") ? setting.values[1] : "";
@@ -73,8 +79,13 @@ export function intervalOf(settings: readonly Setting[]): number | undefined {
 }
 
 /** The time of sample 0, which is 0 unless the settings give another. */
-export function startOf(settings: readonly Setting[]): number {
-  return quantityOf(settings, "start", "s") ?? 0;
+export function startOf(path: string, settings: readonly Setting[]): number {
+  const start = quantityOf(settings, "start", "s");
+  const [written] = valuesOf(settings, "start");
+  if (start !== undefined || !written || hasDate(written) || looksLikeClock(written)) {
+    return start ?? 0;
+  }
+  throw badFile(path, `Its start is ${show(written)}, which is no time. Write it in seconds.`);
 }
 
 /** The cells after a key, or none. */

@@ -4,12 +4,12 @@ import { show } from "../../check.ts";
 import { si } from "../../units.ts";
 import { badFile } from "../files.ts";
 import type { ReadOptions } from "../options.ts";
-import { looseNumberOf } from "./cells.ts";
+import { isErrorCell, looseNumberOf } from "./cells.ts";
 import { looksLikeClock } from "./clock.ts";
 import type { Columns, Headed } from "./columns.ts";
 import { checkTimeUnit, GIVE_INTERVAL, GIVE_TIME_UNIT, givenTimeUnit } from "./given.ts";
 import { isCount, isFrequency, namesTime } from "./headings.ts";
-import type { Layout } from "./layout.ts";
+import { isValue, type Layout, noSamples, noTable } from "./layout.ts";
 import { intervalOf, startOf, valuesOf } from "./settings.ts";
 import { knownUnitOf, secondsIn, type TimeUnit, timeUnitOf } from "./units.ts";
 
@@ -26,7 +26,9 @@ export interface Timebase {
 
 const SECONDS = { kind: "time", exponent: 0, start: 0, step: 1 } as const;
 /** Names of what is measured in seconds, but is not the time of a sample. */
-const DURATION = /delay|period|width|rise|fall|duration|jitter|\b(min|mean|max)\b/i;
+const DURATION = /period|width|\b(rise|fall)|jitter|\b(min|mean|max)\b/i;
+/** These are such names too, except in the first column. */
+const LATENCY = /delay|duration|latency|settl|skew/i;
 /** A column's step is the stated interval if it is within this share of it. */
 const SAME_STEP = 0.02;
 
@@ -55,7 +57,7 @@ function noWaveform(path: string, evidence: string): Error {
 function timeColumnOf(columns: readonly Headed[]): Headed | undefined {
   const [first] = columns;
   const hasUnit = ({ unit }: Headed) => timeUnitOf(unit ?? "") !== undefined;
-  if (hasUnit(first)) return first;
+  if (hasUnit(first) && !DURATION.test(first.name)) return first;
   const named = columns.filter(({ name }) => namesTime(name));
   const found = named.find(hasUnit) ?? named.find(isClock) ??
     // T is a temperature as often as not.
@@ -64,7 +66,7 @@ function timeColumnOf(columns: readonly Headed[]): Headed | undefined {
     );
   if (found || isFrequency(first)) return found;
   const inSeconds = columns.find(({ name, unit }) =>
-    knownUnitOf(unit ?? "")?.unit === "s" && !DURATION.test(name)
+    knownUnitOf(unit ?? "")?.unit === "s" && !DURATION.test(name) && !LATENCY.test(name)
   );
   return inSeconds ?? columns.find(isClock);
 }
@@ -89,7 +91,7 @@ function counted(path: string, table: Columns, options: ReadOptions, column?: He
     throw noWaveform(path, "It has levels in dB against a count");
   }
   checkTimeUnit(path, options, 1, `has no times, but samples that are ${si(step, "s")} apart`);
-  return { column, kind: "count", exponent: 0, start: startOf(table.settings), step };
+  return { column, kind: "count", exponent: 0, start: startOf(path, table.settings), step };
 }
 
 /** The times of a column whose heading gives no unit, if the settings or the options give one. */
@@ -126,12 +128,18 @@ function inUnit(table: Columns, column: Headed, unit: TimeUnit): Timebase {
   return { ...SECONDS, column, exponent: unit.exponent, step };
 }
 
-function checkWaveform(path: string, layout: Layout, table: Columns, first: Headed): void {
+function checkWaveform(path: string, layout: Layout, table: Columns, named?: Headed): void {
   const [scale = ""] = valuesOf(table.settings, "timeUnit");
   if (isFrequency({ name: "", unit: scale })) {
     throw noWaveform(path, `Its horizontal unit is ${scale}`);
   }
-  if (isFrequency(first)) {
+  const values = table.columns.filter(({ holds }) => holds !== "words");
+  const first = named ??
+    values.find((column) => column.name + (column.unit ?? "") && !isCount(column));
+  const hasLevels = values.some(({ unit }) => unit?.startsWith("dB"));
+  const isSwept = !named && hasLevels && values.some(isFrequency);
+  const isTimed = first !== values[0] && intervalOf(table.settings) !== undefined;
+  if (isSwept || (first && isFrequency(first) && !isTimed && (named || first.place < 2))) {
     throw noWaveform(path, `Line ${layout.lines} has a frequency in place of the time`);
   }
 }
@@ -149,8 +157,13 @@ export function timebaseOf(
   const [first] = columns;
   if (!first) throw badFile(path, "It has no column of numbers.");
   const named = timeColumnOf(columns);
-  if (!timeUnitOf(named?.unit ?? "")) checkWaveform(path, layout, table, named ?? first);
+  if (!timeUnitOf(named?.unit ?? "")) checkWaveform(path, layout, table, named);
   const column = named ?? first;
+  if (layout.rows.length === 0) throw noSamples(path);
+  const filled = column.cells.filter(Boolean);
+  const isProse = !column.unit && filled.filter(isValue).length < filled.length / 2 &&
+    !filled.some(isErrorCell);
+  if (isProse) throw noTable(path);
   const step = risingStep(column);
   const stated = intervalOf(table.settings);
   const isWhole = column.cells.every((cell) => /^[-+]?\d*$/.test(cell));

@@ -4,6 +4,8 @@ import { PREFIX_EXPONENTS } from "../../units.ts";
 
 /** The unit that we write for a digital line. */
 export const LOGIC_UNIT = "logic";
+/** Whether a unit says that its cells are hexadecimal. */
+export const isHexUnit = (written: string): boolean => /^hex(adecimal)?$/i.test(written);
 /** What we write before a unit that must be read as it stands, as in "(1 mV)". */
 export const LITERAL = "1 ";
 
@@ -68,6 +70,7 @@ export function timeUnitOf(written: string): TimeUnit | undefined {
   if (found?.unit === "s") return { exponent: found.exponent, factor: 1 };
   if (/^(mins?|minut(es?|en|os|i))$/i.test(written)) return { exponent: 0, factor: 60 };
   if (/^(h|hrs?|hours?|stunden|heures|horas)$/i.test(written)) return { exponent: 0, factor: 3600 };
+  if (/^(days?|tage|jours|días)$/i.test(written)) return { exponent: 0, factor: 86_400 };
   return undefined;
 }
 
@@ -76,7 +79,9 @@ export function timeUnitOf(written: string): TimeUnit | undefined {
  * that MV is millivolts.
  */
 export function knownUnitOf(written: string, shouted = false): Scaled | undefined {
-  if (/^(logic|binary)$/i.test(written)) return { unit: LOGIC_UNIT, exponent: 0 };
+  if (/^(logic|bin(ary|är|aire|ario|air))$/i.test(written)) {
+    return { unit: LOGIC_UNIT, exponent: 0 };
+  }
   if (shouted && /^[MP][VA]$/.test(written) && written !== "PA") return caseless(written);
   // Milliwatts and megawatts are both likely, so the unit stays as it is written.
   if (shouted && /^M[WΩ]$/.test(written)) return { unit: written, exponent: 0 };

@@ -4,10 +4,12 @@ import type { Capture } from "../../signal/capture.ts";
 import { wordReader } from "../../signal/digital.ts";
 import { spansOf, Timed } from "../../signal/timing.ts";
 import { hasCounts, rawStatistics, valueReader, type Waveform } from "../../signal/waveform.ts";
+import { dated } from "../description.ts";
 import { utf8 } from "../files.ts";
 import { printable } from "../names.ts";
+import type { WriteOptions } from "../options.ts";
 import { HELD_TIME } from "./headings.ts";
-import { LITERAL, LOGIC_UNIT, valueUnitOf } from "./units.ts";
+import { isHexUnit, LITERAL, LOGIC_UNIT, valueUnitOf } from "./units.ts";
 
 const PREFIXES = ["", "m", "u", "n", "p"];
 /** The most bytes of a cell: a double's shortest form is no longer. */
@@ -25,8 +27,8 @@ function heading(name: string): string {
 /** A unit as it must be written to be read back the same: "mV" would come back as "V". */
 function unitText(unit: string): string {
   if (unit === "") return "?";
-  const isPlain = valueUnitOf(unit).unit === unit && unit !== LOGIC_UNIT && !/[()[\]]/.test(unit);
-  return isPlain ? unit : LITERAL + unit;
+  const isSpecial = unit === LOGIC_UNIT || isHexUnit(unit) || /[()[\]]/.test(unit);
+  return valueUnitOf(unit).unit === unit && !isSpecial ? unit : LITERAL + unit;
 }
 
 /** How many steps of 1000 make the interval exact in 8 decimals, or give it 8 digits. */
@@ -80,7 +82,10 @@ function putNumber(out: Uint8Array, at: number, value: number): number {
 }
 
 /** The bytes of a .csv file. */
-export function* writeCsv(capture: Capture<unknown>): Generator<Uint8Array> {
+export function* writeCsv(
+  capture: Capture<unknown>,
+  options: WriteOptions = {},
+): Generator<Uint8Array> {
   const { waveforms, digital } = capture;
   const lines = digital?.lines ?? [];
   const time = timeSteps(capture);
@@ -93,6 +98,8 @@ export function* writeCsv(capture: Capture<unknown>): Generator<Uint8Array> {
     [holds ? HELD_TIME : "Time", ...names, ...lines.map(({ name }) => name)],
     [`${PREFIXES[time]}s`, ...units, ...lines.map(() => LOGIC_UNIT)].map((unit) => `(${unit})`),
   ];
+  const { acquiredAt } = dated(capture.metadata?.acquiredAt);
+  if (options.dated && acquiredAt) yield utf8(`# acquiredAt: ${acquiredAt}\n`);
   yield utf8(`${header.map((row) => row.map(heading).join(",")).join("\n")}\n\n`);
 
   const readers = waveforms.map(valueReader);

@@ -70,7 +70,8 @@ export function readChanges(
       continue;
     }
     const isApart = "bBrRsS".includes(kind);
-    const written = isApart ? word.slice(1) : kind;
+    // PyMTL writes its vectors as b0b101.
+    const written = isApart ? word.slice(word.startsWith("b0b") ? 3 : 1) : kind;
     // A space between a level and its code is against the standard, but some programs write one.
     const signal = signals.get((isApart || word.length === 1 ? words.next() : word.slice(1)) ?? "");
     if (!signal) {

@@ -2,8 +2,9 @@
 
 import { show } from "../../check.ts";
 import { PicoError } from "../../errors.ts";
-import { clockTimeOf, instantOf } from "../text/clock.ts";
+import { dated } from "../description.ts";
 import { badFile, damaged } from "../files.ts";
+import { clockTimeOf, instantOf } from "../text/clock.ts";
 import { type Note, NOTE_MARK, noteOf } from "./note.ts";
 import type { Words } from "./words.ts";
 
@@ -11,6 +12,8 @@ import type { Words } from "./words.ts";
 export const UNITS = ["s", "ms", "us", "ns", "ps", "fs"];
 /** The most bits of all variables together, and the longest name with its scopes. */
 const [MAX_BITS, LONGEST_PATH] = [2 ** 19, 4096];
+/** The most characters of the names of all bits together. */
+const MAX_CHARACTERS = 2 ** 26;
 
 /** What changes under one code. */
 export interface Signal {
@@ -45,6 +48,11 @@ export function isVcd(head: string): boolean {
   return /^\s*\$(comment|date|version|timescale|scope|var|attrbegin)(\s|$)/.test(first ?? "");
 }
 
+/** A date counts if it is one of ISO 8601. Simulators write theirs in words, without a zone. */
+function dateOf(text: string): Pick<Definitions, "acquiredAt"> {
+  return dated(dated(text).acquiredAt ?? instantOf(clockTimeOf(text)));
+}
+
 function timescaleOf(path: string, text: string): Definitions["timescale"] {
   const [, count, unit] = /^(\d{1,9}(?:\.\d{1,9})?)([a-z]{1,2})$/.exec(text.toLowerCase()) ?? [];
   const exponent = -3 * UNITS.indexOf(unit);
@@ -54,6 +62,11 @@ function timescaleOf(path: string, text: string): Definitions["timescale"] {
   return { tick: Number(`${count}e${exponent}`), unit: Number(`1e${exponent}`) };
 }
 
+/** The error for a file that declares more than can be held. */
+export function tooManySignals(path: string, what: string): PicoError {
+  return new PicoError("TOO_LARGE", `${path} declares ${what}. Dump fewer signals.`);
+}
+
 /** The variables of a file, as they are declared. */
 class Declared {
   readonly signals = new Map<string, Signal>();
@@ -61,6 +74,7 @@ class Declared {
   readonly #path: string;
   readonly #scopes: string[] = [];
   #bits = 0;
+  #characters = 0;
 
   constructor(path: string) {
     this.#path = path;
@@ -88,15 +102,16 @@ class Declared {
     const isReal = type.includes("real");
     const size = isReal || type === "string" ? 0 : Number(width);
     const signal = this.signals.get(code) ?? { id: this.signals.size, isReal, size };
-    this.#bits += Math.max(1, signal.size);
-    if (this.#bits > MAX_BITS) {
-      throw new PicoError(
-        "TOO_LARGE",
-        `${this.#path} declares over ${MAX_BITS} bits. Dump fewer signals.`,
-      );
+    const scope = this.#scopes.at(-1) ?? "";
+    const bits = Math.max(1, signal.size);
+    this.#bits += bits;
+    this.#characters += bits * (scope.length + name.length);
+    if (this.#bits > MAX_BITS) throw tooManySignals(this.#path, `over ${MAX_BITS} bits`);
+    if (this.#characters > MAX_CHARACTERS) {
+      throw tooManySignals(this.#path, `bits whose names have over ${MAX_CHARACTERS} characters`);
     }
     this.signals.set(code, signal);
-    this.variables.push({ signal, name, scope: this.#scopes.at(-1) ?? "" });
+    this.variables.push({ signal, name, scope });
   }
 
   #checkLength(name: string): void {
@@ -123,7 +138,7 @@ export function definitionsOf(words: Words): Definitions {
     else if (keyword === "$timescale") {
       head = { ...head, timescale: timescaleOf(path, section.join("")) };
     } else if (keyword === "$date") {
-      head = { ...head, acquiredAt: instantOf(clockTimeOf(section.join(" "))) };
+      head = { ...head, ...dateOf(section.join(" ")) };
     } else if (keyword === "$comment" && section[0] === NOTE_MARK) {
       head = { ...head, note: noteOf(path, section[1] ?? "") };
     }

@@ -1,13 +1,18 @@
 /** Names the bits of a VCD's wires and buses, and chooses those that become digital lines. */
 
-import { chooseLines, distinctNames, MAX_LINES, type OfferedLine } from "../names.ts";
 import { show } from "../../check.ts";
+import { invalid } from "../../errors.ts";
 import { badFile } from "../files.ts";
+import { chosenLines, linesThatFit, MOST_LINES } from "../given.ts";
+import { distinctNames } from "../names.ts";
 import type { Signal, Variable } from "./definitions.ts";
 import type { Behaviour, Survey } from "./survey.ts";
 
 /** One bit of a signal. */
-export interface Line extends OfferedLine, Behaviour {
+export interface Line extends Behaviour {
+  readonly name: string;
+  /** Those of the names that were asked for which also mean it, such as that of its bus. */
+  readonly aliases?: readonly string[];
   readonly signal: Signal;
   /** Counted from the last digit of a value. */
   readonly bit: number;
@@ -54,6 +59,20 @@ function scopesOf(groups: readonly Variable[][], hasRoom: boolean): string[] {
   return groups.map(([{ name, scope }]) => !hasRoom && counts.get(name)! > 1 ? scope : "");
 }
 
+/** The lines that names choose: each a line's own, or else one that a bus or a scope gives it. */
+function linesNamed(path: string, lines: readonly Line[], wanted: readonly string[]): Line[] {
+  const chosen = new Set(wanted.flatMap((name) => {
+    const meant = lines.filter(({ aliases }) => aliases?.includes(name));
+    const isOwn = lines.some((line) => line.name === name);
+    return meant.length > 0 && !isOwn ? meant : chosenLines(path, lines, [name]);
+  }));
+  if (chosen.size <= MOST_LINES) return lines.filter((line) => chosen.has(line));
+  throw invalid(
+    `The names choose ${chosen.size} lines of ${path}, and ${MOST_LINES} can be read. ` +
+      `Name single bits of a bus, such as ${show([...chosen].at(-1)!.name)}.`,
+  );
+}
+
 /** The lines to read. None has one of the names that are `taken`. */
 export function linesOf(
   path: string,
@@ -62,7 +81,7 @@ export function linesOf(
   wanted: readonly string[] | undefined,
   taken: string[],
 ): Line[] {
-  const hasRoom = variables.length <= MAX_LINES &&
+  const hasRoom = variables.length <= MOST_LINES &&
     variables.every(({ signal }) => signal.size === 1);
   const groups = groupsOf(variables, hasRoom);
   const scopes = scopesOf(groups, hasRoom);
@@ -81,8 +100,9 @@ export function linesOf(
   });
   const names = distinctNames(bits.map(({ name }) => name), " ", taken);
   bits.forEach((line, i) => line.name = names[i]);
-  const offered = wanted ? bits : bits.filter(({ isUnknown }) => !isUnknown);
-  const chosen = chooseLines(path, offered, wanted);
+  const chosen = wanted
+    ? linesNamed(path, bits, wanted)
+    : linesThatFit(path, bits.filter(({ isUnknown }) => !isUnknown), ({ isActive }) => isActive);
   const unknown = chosen.find(({ isUnknown }) => isUnknown);
   if (unknown) {
     throw badFile(

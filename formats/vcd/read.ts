@@ -6,19 +6,25 @@ import { type Axis, checkFits, unevenAxis } from "../../signal/timing.ts";
 import { ReadWaveform, ValuesWaveform, type Waveform } from "../../signal/waveform.ts";
 import { si } from "../../units.ts";
 import { badFile, damaged } from "../files.ts";
+import { checkTimesAgree } from "../given.ts";
 import { distinctNames, numberedLines } from "../names.ts";
 import type { ReadOptions } from "../options.ts";
-import { checkInterval, checkTimeUnit, GIVE_TIME_UNIT, givenTimeUnit } from "../text/given.ts";
+import { checkTimeUnit, GIVE_TIME_UNIT, givenTimeUnit } from "../text/given.ts";
 import type { TextFile } from "../text/lines.ts";
 import { secondsIn } from "../text/units.ts";
 import { readChanges } from "./changes.ts";
-import { type Definitions, definitionsOf } from "./definitions.ts";
+import { type Definitions, definitionsOf, tooManySignals } from "./definitions.ts";
 import { linesOf } from "./lines.ts";
 import type { Note } from "./note.ts";
 import { type Plan, Samples } from "./samples.ts";
 import type { Steps } from "./steps.ts";
 import { Survey } from "./survey.ts";
 import { Words } from "./words.ts";
+
+/** Each real is a channel, which costs memory even if it never changes. */
+const MAX_REALS = 2 ** 14;
+/** Reals become arrays if those have no more samples in all than this, and four for each change. */
+const FREE_SAMPLES = 2 ** 22;
 
 function tickOf(path: string, { timescale }: Definitions, options: ReadOptions): number {
   if (timescale) {
@@ -38,8 +44,13 @@ function axisOf(path: string, note: Note | undefined, samples: Samples): Axis {
   return { ...unevenAxis(times), held: note?.held ?? true };
 }
 
-function waveformOf(axis: Axis, name: string, unit: string, steps: Steps<Float64Array>): Waveform {
-  return steps.isSparseIn(axis.length)
+function waveformOf(
+  axis: Axis,
+  { name, unit }: { name: string; unit: string },
+  steps: Steps<Float64Array>,
+  isSparse: boolean,
+): Waveform {
+  return isSparse
     ? new ReadWaveform(axis, name, unit, steps.read.bind(steps), steps.hasInfinity())
     : new ValuesWaveform(axis, name, unit, steps.read(0, axis.length));
 }
@@ -69,6 +80,7 @@ export function readVcd(file: TextFile, options: ReadOptions): Capture {
   }));
   const reals = variables.filter(({ signal }) => survey.kindOf(signal) === "real");
   const wires = variables.filter(({ signal }) => survey.kindOf(signal) === "bits");
+  if (reals.length > MAX_REALS) throw tooManySignals(path, `over ${MAX_REALS} reals`);
   const names = distinctNames(reals.map(({ name }) => name));
   const chosen = linesOf(path, wires, survey, options.lines, names);
   const lines = numberedLines(chosen.map(({ name }) => name));
@@ -87,8 +99,10 @@ export function readVcd(file: TextFile, options: ReadOptions): Capture {
     lines: chosen.map((line, i) => ({ ...line, mask: 1 << lines[i].bit })),
   }, survey);
   const axis = axisOf(path, note, samples);
+  const changes = survey.realCounts.reduce((sum, count) => sum + count, 0);
+  const isSparse = reals.length * axis.length > FREE_SAMPLES + 4 * changes;
   const waveforms = reals.map(({ signal, unit }, i) =>
-    waveformOf(axis, names[i], unit, samples.reals[signal.id]!)
+    waveformOf(axis, { name: names[i], unit }, samples.reals[signal.id]!, isSparse)
   );
   const read = samples.words.read.bind(samples.words);
   const digital = lines.length === 0
@@ -97,6 +111,6 @@ export function readVcd(file: TextFile, options: ReadOptions): Capture {
     ? new StoredLines(axis, read, lines)
     : new PackedLines(axis, read(0, axis.length), lines);
   const capture = new CaptureData(axis, waveforms, digital, acquiredAt ? { acquiredAt } : {});
-  checkInterval(path, options, capture);
+  checkTimesAgree(path, capture, { interval: options.interval });
   return capture;
 }

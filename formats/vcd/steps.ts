@@ -8,6 +8,7 @@ export class Steps<T extends Float64Array | Uint16Array> {
   readonly #starts: Uint32Array;
   readonly #values: T;
   #count = 1;
+  #hasInfinity: boolean | undefined;
 
   /** Makes room for `most` changes. `first` is the value before any of them. */
   constructor(make: new (length: number) => T, most: number, first: number) {
@@ -29,9 +30,9 @@ export class Steps<T extends Float64Array | Uint16Array> {
     return length > 4 * this.#count + 1024;
   }
 
-  /** Whether a value is an infinity. */
+  /** Whether a value is an infinity, once all have been set. */
   hasInfinity(): boolean {
-    return this.#values.includes(Infinity) || this.#values.includes(-Infinity);
+    return this.#hasInfinity ??= this.#values.some((value) => Math.abs(value) === Infinity);
   }
 
   /** The samples from `start` up to `end`, in a new array. */

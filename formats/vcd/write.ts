@@ -4,6 +4,7 @@ import { type Capture, namesOf } from "../../signal/capture.ts";
 import { wordReader } from "../../signal/digital.ts";
 import { spansOf } from "../../signal/timing.ts";
 import { valueReader } from "../../signal/waveform.ts";
+import { dated } from "../description.ts";
 import { utf8 } from "../files.ts";
 import { identifiers } from "../names.ts";
 import { UNITS } from "./definitions.ts";
@@ -28,7 +29,7 @@ export function* writeVcd(capture: Capture<unknown>): Generator<Uint8Array> {
   const unit = Math.ceil(decimals / 3);
   const names = namesOf(capture);
   const codes = names.map((_, i) => `s${i}`);
-  const acquiredAt = capture.metadata?.acquiredAt?.replace(/[^\w:.+-]/g, "");
+  const { acquiredAt } = dated(capture.metadata?.acquiredAt);
   yield utf8([
     `$comment ${NOTE_MARK} ${noteFor(capture)} $end`,
     ...acquiredAt ? [`$date ${acquiredAt} $end`] : [],
