@@ -6,6 +6,7 @@ import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { measure, readAwgCsv, readCapture, writeCapture } from "../../mod.ts";
 import { scratch } from "../support/process.ts";
+import { readText as read } from "../support/text.ts";
 import { forAll } from "../support/random.ts";
 import { fails, simulated } from "../support/scopes.ts";
 
@@ -22,11 +23,6 @@ const EXPECTED = [[-1.5e-6, 1e-6, 3.5e-6], [0.7630721, Infinity, -0.25], [
 ]];
 const german = (text) => text.replaceAll(",", ";").replaceAll(".", ",");
 const spelt = PLAIN.replaceAll("∞", "Infinity");
-
-async function read(content, name = "file.csv") {
-  using files = scratch();
-  return await readCapture(files.write(name, content));
-}
 
 const columnsOf = (capture) =>
   [capture.times(), ...capture.waveforms.map(({ values }) => values)].map((array) => [...array]);
