@@ -6,6 +6,7 @@ import type { CaptureMetadata } from "../signal/capture.ts";
 import type { DigitalWaveform } from "../signal/digital.ts";
 import type { UnitScaling } from "../signal/waveform.ts";
 import { damaged } from "./files.ts";
+import { MOST_LINES } from "./given.ts";
 
 /** Parsed JSON, not yet trusted. */
 export type Json = Readonly<Record<string, unknown>>;
@@ -26,9 +27,10 @@ export function record(name: string, value: unknown): Json {
   return value as Json;
 }
 
-/** Requires an array of objects. */
-export function records(name: string, value: unknown): Json[] {
+/** Requires an array of objects, and no more of them than `most`. */
+export function records(name: string, value: unknown, most = Infinity): Json[] {
   if (!Array.isArray(value)) throw invalid(`${name} must be a list.`);
+  if (value.length > most) throw invalid(`${name} must have at most ${most} entries.`);
   return value.map((entry) => record(name, entry));
 }
 
@@ -60,8 +62,11 @@ export function scaledChannel(given: object): ScaledChannel {
 
 /** Checks a list of digital lines. */
 export function linesOf(value: unknown): DigitalWaveform["lines"] {
-  return records("lines", value)
-    .map(({ name, bit }) => ({ name: text("name", name), bit: integer("bit", bit, 0, 15) }));
+  return records("lines", value, MOST_LINES)
+    .map(({ name, bit }) => ({
+      name: text("name", name),
+      bit: integer("bit", bit, 0, MOST_LINES - 1),
+    }));
 }
 
 const ISO_8601 = /^\d{4}-\d\d-\d\dT\d\d:\d\d(:\d\d(\.\d{1,30})?)?(Z|[+-]\d\d:?\d\d)?$/;

@@ -22,6 +22,8 @@ const ADVICE: Readonly<Record<string, string>> = {
   EFBIG: "it has reached the largest size that the system allows. Choose another disk.",
 };
 
+const NO_FILE = "it is a pipe or a device. Name a file, or on the command line - for a pipe.";
+
 /** A path as text. */
 export function pathOf(path: string | URL): string {
   if (path instanceof URL && path.protocol === "file:") return fileURLToPath(path);
@@ -112,8 +114,8 @@ export class InputFile {
       try {
         const status = fstatSync(descriptor);
         if (!status.isFile()) {
-          const kind = status.isDirectory() ? "a folder" : "a pipe or a device";
-          throw new PicoError("FILE_ERROR", `Cannot read ${path}: it is ${kind}. Name a file.`);
+          const advice = status.isDirectory() ? ADVICE.EISDIR : NO_FILE;
+          throw new PicoError("FILE_ERROR", `Cannot read ${path}: ${advice}`);
         }
         const source: Source = (bytes, position) => readSome(descriptor, bytes, position);
         return work(new InputFile(path, status.size, true, source));

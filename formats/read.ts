@@ -26,6 +26,9 @@ const PSDATA = "This is the PicoScope application's own .psdata, whose format is
 /** Files that users are apt to try, by their first bytes. */
 const FOREIGN: [RegExp, string][] = [
   [/^JWWD/, PSDATA],
+  [/^([^ -~]\x8b[\b]|ý7zXZ|BZh\d1AY|7z¼¯|Rar!)/, "This file is compressed. Unpack it first."],
+  [/^\x93NUMPY/, "This is one NumPy array, with no times. Save it as CSV, with a column of times."],
+  [/^(fLaC|OggS|ID3[^ -~])/, "This audio is compressed. Save it as WAV."],
   [/^ÐÏ.à/s, "This is an Excel workbook. Save it as CSV."],
   [
     /^\W*<(\?xml[^]*<)?svg/,

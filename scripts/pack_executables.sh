@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Packs each executable with its notices, for a release. Usage: pack_executables.sh FROM TO
+# Packs each executable with its notices and our SigMF extension, for a release.
+# Usage: pack_executables.sh FROM TO
 # FROM has a folder ps2000a-TARGET for each, as the workflow downloads them.
 set -euo pipefail
 
@@ -7,16 +8,18 @@ mkdir -p "$2"
 release=$(cd "$2" && pwd)
 staging=$(mktemp -d)
 trap 'rm -rf "$staging"' EXIT
+extension=scopekit.sigmf-ext.md
+cp "$(dirname "$0")/../docs/$extension" "$staging"
 
 for folder in "$1"/ps2000a-*; do
   name=$(basename "$folder")
   cp "$folder/NOTICES.txt" "$staging"
   if [ -f "$folder/$name.exe" ]; then
     cp "$folder/$name.exe" "$staging/ps2000a.exe"
-    zip --quiet --junk-paths "$release/$name.zip" "$staging/ps2000a.exe" "$staging/NOTICES.txt"
+    zip --quiet --junk-paths "$release/$name.zip" "$staging"/{ps2000a.exe,NOTICES.txt,"$extension"}
   else
     # An artifact loses its permission to be executed.
     install -m 755 "$folder/$name" "$staging/ps2000a"
-    tar -czf "$release/$name.tar.gz" -C "$staging" ps2000a NOTICES.txt
+    tar -czf "$release/$name.tar.gz" -C "$staging" ps2000a NOTICES.txt "$extension"
   fi
 done

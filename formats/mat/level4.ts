@@ -2,7 +2,7 @@
 
 import { type ArrayType, sampleArray } from "../../wasm/memory/resident.ts";
 import { bytesOf, type InputFile, utf8, viewOf } from "../files.ts";
-import type { Numbers } from "../samples.ts";
+import { type Numbers, turnRound } from "../samples.ts";
 import { claimsTooMuch, noVariable, type Variable } from "./variables.ts";
 
 /** The element types, in the order of the tens digit of a variable's type code. */
@@ -19,13 +19,27 @@ const KINDS = ["numbers", "text", "other"] as const;
 const HEADER = 20;
 /** One letter and its terminator. */
 const SHORTEST_NAME = 2;
+const LONGEST_NAME = 256;
+/** What a big-endian file adds to each type code. */
+const BIG_ENDIAN = 1000;
+
+/** The header of a variable, if these bytes can be one. */
+function headerIn(head: Uint8Array) {
+  if (head.length < HEADER + SHORTEST_NAME) return undefined;
+  const isBigEndian = viewOf(head).getUint32(0) >= BIG_ENDIAN && head[0] === 0;
+  const [stated, rows, columns, imaginary, nameLength] = [0, 4, 8, 12, 16]
+    .map((field) => viewOf(head).getUint32(field, !isBigEndian));
+  const code = isBigEndian ? stated - BIG_ENDIAN : stated;
+  const type = TYPES[Math.floor(code / 10)];
+  const kind = KINDS[code % 10];
+  const isValid = type && kind && imaginary <= 1 &&
+    nameLength >= SHORTEST_NAME && nameLength <= LONGEST_NAME;
+  return isValid ? { type, kind, rows, columns, imaginary, nameLength, isBigEndian } : undefined;
+}
 
 /** Whether these first bytes can be the header of a variable. */
 export function isLevel4(head: Uint8Array): boolean {
-  if (head.length < HEADER + SHORTEST_NAME) return false;
-  const [type, , , imaginary, name] = new Uint32Array(head.slice(0, HEADER).buffer);
-  return type < 10 * TYPES.length && type % 10 < KINDS.length && imaginary <= 1 &&
-    name >= SHORTEST_NAME && name <= 256;
+  return headerIn(head) !== undefined;
 }
 
 /** What comes before the values of a column of numbers, or of a row of text. */
@@ -44,26 +58,24 @@ export function headerOf(
 /** Walks through the headers. */
 export function* level4Variables(file: InputFile): Generator<Variable> {
   for (let at = 0; at < file.size;) {
-    const head = file.read(at, HEADER + SHORTEST_NAME, "A variable's header");
-    if (!isLevel4(head)) throw noVariable(file.path, at);
-    const [code, rows, columns, imaginary, nameLength] = [0, 4, 8, 12, 16].map((field) =>
-      viewOf(head).getUint32(field, true)
-    );
+    const header = headerIn(file.read(at, HEADER + SHORTEST_NAME, "A variable's header"));
+    if (!header) throw noVariable(file.path, at);
+    const { type, kind, rows, columns, imaginary, nameLength, isBigEndian } = header;
     const name = new TextDecoder().decode(file.read(at + HEADER, nameLength - 1));
-    const type = TYPES[Math.floor(code / 10)];
     const start = at + HEADER + nameLength;
     const length = rows * columns;
     at = start + length * type.BYTES_PER_ELEMENT * (1 + imaginary);
     if (at > file.size) throw claimsTooMuch(file.path, name, length);
     yield {
       name,
-      kind: KINDS[code % 10],
+      kind,
       length,
       isList: !imaginary && (rows === 1 || columns === 1),
       isBytes: type === Uint8Array,
       read() {
         const values = sampleArray(type, length);
-        file.readInto(bytesOf(values), start);
+        const bytes = file.readInto(bytesOf(values), start);
+        if (isBigEndian) turnRound(bytes, type.BYTES_PER_ELEMENT);
         return values;
       },
     };

@@ -10,17 +10,17 @@ import { chosenLines, givenInterval, MOST_LINES } from "../given.ts";
 import { checkChannels } from "../limits.ts";
 import { distinctNames, packLines } from "../names.ts";
 import type { ReadOptions } from "../options.ts";
-import type { Floats, Numbers } from "../samples.ts";
+import { firstOutOfOrder, type Floats, type Numbers } from "../samples.ts";
+import { VERSIONS } from "../versions.ts";
 import { ACQUIRED_AT, collect, RESERVED, unitName, type Variable } from "./variables.ts";
 
-/** Version 2 adds units. */
-const NEWEST = 2;
 /** A longer text is no unit and no date. */
 const LONGEST_TEXT = 256;
+const LAYOUT = "Save each channel as a variable of its own, with Tinterval or T for the times.";
 
 function floatsOf(values: Numbers): Floats {
-  const isFloat = values instanceof Float32Array || values instanceof Float64Array;
-  return isFloat ? values : new Float64Array(values);
+  if (values instanceof Float32Array || values instanceof Float64Array) return values;
+  return values.BYTES_PER_ELEMENT <= 2 ? new Float32Array(values) : new Float64Array(values);
 }
 
 /** Finds variables by name. */
@@ -52,18 +52,17 @@ function channelsOf(path: string, workspace: Workspace): Variable[] {
     kind === "numbers" && !RESERVED.includes(name)
   );
   if (lists.length === 0 && workspace.all.some(({ kind }) => kind === "other")) {
-    throw badFile(
-      path,
-      "Its samples are within a structure or a cell array. Save each channel as a variable of " +
-        "its own, with Tinterval or T for the times.",
-    );
+    const others = "structures, cell arrays, sparse matrices or objects";
+    throw badFile(path, `Its numbers are all within ${others}. ${LAYOUT}`);
   }
   const times = workspace.named("T");
   const longest = Math.max(0, ...lists.map(({ length }) => length));
   const length = times?.length ?? workspace.scalar("Length") ?? longest;
   // A single number beside the lists is a setting.
   const channels = lists.filter((list) => list.length > 1 || longest <= 1);
-  if (channels.length === 0 || length === 0) throw damaged(path, "It has no samples");
+  if (channels.length === 0 || length === 0) {
+    throw badFile(path, `It has no samples. ${LAYOUT}`);
+  }
   const odd = [...times ? [times] : [], ...channels]
     .find((list) => list.length !== length || !list.isList);
   if (odd) {
@@ -76,7 +75,7 @@ function channelsOf(path: string, workspace: Workspace): Variable[] {
     );
   }
   checkChannels(path, channels.length);
-  checkFits(path, length * channels.length, "Split it.");
+  checkFits(path, length * (channels.length + (times ? 1 : 0)), "Split it.");
   return channels;
 }
 
@@ -84,7 +83,7 @@ function axisOf(path: string, workspace: Workspace, length: number, options: Rea
   const list = workspace.named("T");
   if (list) {
     const times = new Float64Array(list.read());
-    const back = times.findIndex((time, i) => !Number.isFinite(time) || time < times[i - 1]);
+    const back = firstOutOfOrder(times);
     if (back < 0) return fileAxis(times);
     throw badFile(
       path,
@@ -95,7 +94,7 @@ function axisOf(path: string, workspace: Workspace, length: number, options: Rea
   if (!Number.isFinite(startTime)) throw damaged(path, "Its Tstart is no number");
   const own = workspace.scalar("Tinterval") ?? NaN;
   const isValid = own < Infinity && (own > 0 || (own === 0 && length === 1));
-  const lack = "It is a spectrum, or a waveform with no valid Tinterval and no T";
+  const lack = "It may be a spectrum. It has no valid Tinterval and no T";
   return { length, startTime, sampleInterval: isValid ? own : givenInterval(path, options, lack) };
 }
 
@@ -106,13 +105,15 @@ export function readMat(
   options: ReadOptions,
 ): Capture {
   const workspace = new Workspace(collect(path, variables));
-  checkVersion(path, workspace.scalar("ScopekitVersion") ?? 1, NEWEST);
+  checkVersion(path, workspace.scalar("ScopekitVersion") ?? 1, VERSIONS.mat);
   const channels = channelsOf(path, workspace);
   const axis = axisOf(path, workspace, channels[0].length, options);
   const names = distinctNames(channels.map(({ name }) => name));
+  // The application's channels are in volts. Nothing is known of other programs' variables.
+  const usualUnit = workspace.named("Tinterval") ?? workspace.named("T") ? "V" : "";
   const columns = channels.map(({ name, isBytes, read }, i) => ({
     name: names[i],
-    unit: workspace.text(unitName(name)) ?? "V",
+    unit: workspace.text(unitName(name)) ?? usualUnit,
     values: read(),
     isBytes,
   }));

@@ -9,6 +9,7 @@ import type { ArrayType } from "../../wasm/memory/resident.ts";
 import { bytesOf } from "../files.ts";
 import { identifiers } from "../names.ts";
 import type { Numbers } from "../samples.ts";
+import { VERSIONS } from "../versions.ts";
 import { headerOf } from "./level4.ts";
 import { ACQUIRED_AT, RESERVED, unitName } from "./variables.ts";
 
@@ -42,9 +43,7 @@ export function* writeMat(capture: Capture<unknown>): Generator<Uint8Array> {
   yield* scalar("ExtraSamples", Int32Array, 0);
   yield* scalar("RequestedLength", Int32Array, length);
   yield* scalar("Length", Int32Array, length);
-  // A reader of version 1 would take every channel for volts.
-  const hasUnits = waveforms.some(({ unit }) => unit !== "V");
-  yield* scalar("ScopekitVersion", Int32Array, hasUnits ? 2 : 1);
+  yield* scalar("ScopekitVersion", Int32Array, VERSIONS.mat);
   if (acquiredAt) yield* text(ACQUIRED_AT, acquiredAt);
   if (!capture.even) {
     yield* column("T", Float64Array, (start, end) => {
@@ -52,6 +51,7 @@ export function* writeMat(capture: Capture<unknown>): Generator<Uint8Array> {
     });
   }
   const reserved = [...RESERVED, ACQUIRED_AT];
+  const hasUnits = waveforms.some(({ unit }) => unit !== "V");
   if (hasUnits) reserved.push(...identifiers(namesOf(capture), reserved).map(unitName));
   const names = identifiers(namesOf(capture), reserved);
   for (const waveform of waveforms) {

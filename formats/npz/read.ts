@@ -21,12 +21,12 @@ import {
 } from "../description.ts";
 import { badFile, checkVersion, type InputFile } from "../files.ts";
 import { checkChannels, checkRows } from "../limits.ts";
+import { firstOutOfOrder } from "../samples.ts";
 import { rememberTriggers } from "../triggers.ts";
+import { VERSIONS } from "../versions.ts";
 import type { Member } from "../zip/member.ts";
 import { type ArrayOf, Arrays } from "./npy.ts";
 
-/** Version 2 adds the unit of counts, and files of many captures. */
-const NEWEST = 2;
 /** A description may be this long, or else as long as the file that holds it unpacked. */
 const PACKED_DESCRIPTION = 2 ** 24;
 const MOST_DESCRIPTION = 2 ** 28;
@@ -61,6 +61,7 @@ function rowsOf(path: string, description: Json, channels: number): Json[] {
 }
 
 function axisOf(row: Json, length: number, times: Float64Array | undefined): Axis {
+  if (times && firstOutOfOrder(times) >= 0) throw invalid("times must be numbers in order.");
   return {
     length,
     sampleInterval: nonNegative("sampleInterval", row.sampleInterval),
@@ -82,13 +83,15 @@ function waveformOf(axis: Axis, channel: Json, samples: Samples): Waveform {
 }
 
 function capturesOf(path: string, description: Json, arrays: Arrays): Capture[] {
-  checkVersion(path, description.version, NEWEST);
-  const length = integer("length", description.length, 0);
+  checkVersion(path, description.version, VERSIONS.npz);
+  const length = integer("length", description.length, 1);
   const channels = records("channels", description.channels);
   checkChannels(path, channels.length);
   const rows = rowsOf(path, description, channels.length);
   const shape = { count: rows.length, length };
-  checkFits(path, rows.length * length * Math.max(1, channels.length), "Open it with NumPy.");
+  const others = ["digital", "times", "femtoseconds"].filter((name) => arrays.has(name));
+  const columns = Math.max(1, channels.length + others.length);
+  checkFits(path, rows.length * length * columns, "Open it with NumPy.");
 
   const samples = channels.map(({ array, range }): Samples[] => {
     const types = range === undefined ? ["<f4", "<f8"] as const : ["<i2"] as const;

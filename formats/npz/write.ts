@@ -9,6 +9,7 @@ import { type Json, scaledChannel } from "../description.ts";
 import { checkRows, checkUnder4GiB } from "../limits.ts";
 import { identifiers } from "../names.ts";
 import { listedTriggers } from "../triggers.ts";
+import { VERSIONS } from "../versions.ts";
 import { writeZip } from "../zip/write.ts";
 import { npy, npyText, type Type, TYPES } from "./npy.ts";
 
@@ -145,9 +146,7 @@ function archiveOf(captures: readonly Saved[], inRows: boolean): Generator<Uint8
   entries.number("sample_interval", ({ sampleInterval }) => sampleInterval);
   if (inRows) addFlags(entries, captures, keys);
 
-  // A reader of version 1 would take all counts for volts.
-  const hasUnits = first.waveforms.some((each) => hasCounts(each) && each.unit !== "V");
-  const version = inRows || hasUnits ? 2 : 1;
+  const version = VERSIONS.npz;
   const own = describeOwn(first, keys);
   const describeRow = (capture: Saved) => ({
     ...differences(describeOwn(capture, keys), own),
@@ -191,8 +190,10 @@ export function writeNpz(capture: Saved): Generator<Uint8Array> {
 /** The bytes of a .npz file whose arrays have a row for each capture. */
 export function writeNpzRows(captures: readonly Saved[]): Generator<Uint8Array> {
   checkAlike(captures);
-  const { length, waveforms } = captures[0];
-  const samples = captures.length * length * Math.max(1, waveforms.length);
+  const [first] = captures;
+  const { length, waveforms } = first;
+  const others = [first.digital, Timed.axisOf(first).times, first.femtoseconds].filter(Boolean);
+  const samples = captures.length * length * (waveforms.length + others.length);
   checkFits("The list of captures", samples, "Write it to several files.");
   checkRows("The list", captures.length, waveforms.length);
   return archiveOf(captures, true);

@@ -83,7 +83,8 @@ function axisOf(path: string, segments: Segment[], length: number, sampleInterva
 export function readForeign(recording: Recording, options: ReadOptions): Capture {
   const { path, global, datatype, lanes, data } = recording;
   const rate = global["core:sample_rate"];
-  const interval = rate === undefined
+  // Writers that know no rate leave it out, or write null or 0.
+  const interval = (rate ?? 0) === 0
     ? givenInterval(path, options, "It has no core:sample_rate")
     : positive("the interval of core:sample_rate", 1 / positive("core:sample_rate", rate));
   const segments = segmentsOf(recording);

@@ -18,11 +18,9 @@ import {
 } from "../description.ts";
 import { checkVersion } from "../files.ts";
 import { rememberTriggers } from "../triggers.ts";
+import { VERSIONS } from "../versions.ts";
 import { Dataset } from "./dataset.ts";
 import type { Recording } from "./foreign.ts";
-
-/** Version 2 adds units, and channels without counts. */
-const NEWEST = 2;
 
 function waveformOf(axis: Axis, channel: Json, dataset: Dataset, lane: number): Waveform {
   if (channel.range !== undefined) {
@@ -45,7 +43,7 @@ function waveformOf(axis: Axis, channel: Json, dataset: Dataset, lane: number): 
 /** Opens a recording that has the keys of our extension. */
 export function readOwn(recording: Recording, annotations: readonly Json[]): Capture {
   const { path, global, segments, datatype, lanes, data } = recording;
-  checkVersion(path, global["scopekit:version"], NEWEST);
+  checkVersion(path, global["scopekit:version"], VERSIONS.sigmf);
   const channels = records("channels", global["scopekit:channels"]);
   const isCounts = channels.every(({ range }) => range !== undefined);
   oneOf("core:datatype", global["core:datatype"], [isCounts ? "ri16_le" : "rf32_le"]);

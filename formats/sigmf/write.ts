@@ -9,6 +9,7 @@ import { bisect } from "../../search.ts";
 import { scaledChannel } from "../description.ts";
 import { bytesOf, utf8 } from "../files.ts";
 import { triggerTimes } from "../triggers.ts";
+import { VERSIONS } from "../versions.ts";
 
 /** The rates that SigMF's schema allows. Any other is given by our own interval alone. */
 const LOWEST_RATE = 1, HIGHEST_RATE = 1e12;
@@ -69,8 +70,7 @@ export function describeSigmf(first: Capture<unknown>, events: Events): Uint8Arr
     );
   }
   const isCounts = waveforms.every(hasCounts);
-  // A reader of version 1 knows only counts, and would take them all for volts.
-  const version = isCounts && waveforms.every(({ unit }) => unit === "V") ? 1 : 2;
+  const version = VERSIONS.sigmf;
   const rate = Number((1 / sampleInterval).toPrecision(15));
   const global = {
     "core:datatype": isCounts ? "ri16_le" : "rf32_le",

@@ -14,14 +14,13 @@ import { checkChannels, MAX_CHANNELS } from "../limits.ts";
 import { distinctNames } from "../names.ts";
 import type { ReadOptions } from "../options.ts";
 import { storedValues } from "../samples.ts";
+import { VERSIONS } from "../versions.ts";
 import type { Member } from "../zip/member.ts";
 import { readZip } from "../zip/read.ts";
 import { type Chunks, chunksIn } from "./chunks.ts";
 import { type Logic, probesToRead, wordsOf } from "./logic.ts";
 
 const NEWEST_SESSION = 2;
-/** The version of our own section. The second adds units. */
-const NEWEST_SECTION = 2;
 const MOST_METADATA = 2 ** 20;
 /** A file that unpacks to more than this stays packed, and is read piece by piece. */
 const MOST_UNPACKED_BYTES = 2 ** 27;
@@ -84,7 +83,7 @@ function axisOf(path: string, keys: Keys, length: number, options: ReadOptions):
     return { length, startTime: 0, sampleInterval };
   }
   if (!keys.has("scopekit/version")) return { length, startTime: 0, sampleInterval: 1 / rate };
-  checkVersion(path, Number(keys.get("scopekit/version")), NEWEST_SECTION);
+  checkVersion(path, Number(keys.get("scopekit/version")), VERSIONS.sigrok);
   const [startTime, sampleInterval] = ["start", "interval"].map((key) =>
     Number(keys.get(`scopekit/${key}`))
   );

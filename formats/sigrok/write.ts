@@ -7,6 +7,7 @@ import { spansOf } from "../../signal/timing.ts";
 import { valueReader } from "../../signal/waveform.ts";
 import { bytesOf, utf8 } from "../files.ts";
 import { printable, wholeRate } from "../names.ts";
+import { VERSIONS } from "../versions.ts";
 import { writeZip } from "../zip/write.ts";
 
 /** sigrok itself writes chunks of up to 4 MiB. */
@@ -33,8 +34,7 @@ export function writeSigrok(capture: Capture<unknown>): Generator<Uint8Array> {
     ...[
       "",
       "[scopekit]",
-      // A reader of version 1 would take every channel for volts.
-      `version=${units.length > 0 ? 2 : 1}`,
+      `version=${VERSIONS.sigrok}`,
       `start=${capture.startTime}`,
       `interval=${capture.sampleInterval}`,
       ...acquiredAt ? [`acquired=${escaped(acquiredAt)}`] : [],

@@ -12,6 +12,7 @@ export interface Chunk {
 
 const FIRST_CHUNK = 12, HEADER = 8;
 const MOST_CHUNKS = 1000;
+const MOST_TAG_BYTES = 2 ** 12;
 /** Writers round the largest size down by up to this, to leave room or to fit whole frames. */
 const ROUNDING = 2 ** 17;
 
@@ -23,6 +24,17 @@ export function isWav(start: string): boolean {
 /** What programs write for a size that they do not know: about the most that 31 or 32 bits hold. */
 function isPlaceholder(size: number): boolean {
   return [2 ** 31, 2 ** 32].some((most) => size <= most && size >= most - ROUNDING);
+}
+
+/** Where data of no stated size ends: before any tags that were added when the pipe was closed. */
+function endOfOpenData(file: InputFile, position: number): number {
+  const start = Math.max(position, file.size - MOST_TAG_BYTES);
+  const tail = file.read(start, file.size - start);
+  for (const { index } of String.fromCharCode(...tail).matchAll(/LIST(?=[^]{4}INFO)/g)) {
+    const size = viewOf(tail).getUint32(index + 4, true);
+    if (index + HEADER + size === tail.length) return start + index;
+  }
+  return file.size;
 }
 
 /** The chunks by id, up to where both the format and the data have been found. */
@@ -52,7 +64,7 @@ export function chunksOf(file: InputFile): { chunks: Map<string, Chunk>; isLittl
     const id = idOf(header);
     const position = at + HEADER;
     const known = id === "data" ? dataSize(sizeOf(header), position) : sizeOf(header);
-    const size = known ?? file.size - position;
+    const size = known ?? endOfOpenData(file, position) - position;
     if (position + size > file.size) {
       throw damaged(file.path, `A chunk claims ${size} bytes, more than the file holds`);
     }

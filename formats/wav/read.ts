@@ -10,11 +10,11 @@ import { badFile, checkVersion, damaged, type InputFile, viewOf } from "../files
 import { MOST_LINES } from "../given.ts";
 import { checkChannels } from "../limits.ts";
 import { packLines } from "../names.ts";
+import { VERSIONS } from "../versions.ts";
 import { type Chunk, chunksOf } from "./chunks.ts";
 import { EXTENSIBLE, SAMPLES } from "./samples.ts";
 
-const NEWEST = 1;
-const PLAIN_FORMAT = 16, EXTENDED_FORMAT = 40;
+const PLAIN_FORMAT = 16, EXTENDED_FORMAT = 40, TRUE_TAG_AT = 24;
 const MOST_NOTE = 2 ** 22;
 /** The bytes that are taken apart at a time. */
 const STEP = 2 ** 20;
@@ -28,10 +28,16 @@ function formatOf(file: InputFile, { position, size }: Chunk, isLittle: boolean)
   if (count === 0 || rate === 0) throw damaged(path, "It has no channels, or no rate");
   checkChannels(path, count);
   const bytes = Math.ceil(bits / 8);
-  const kind = tag === EXTENSIBLE && size >= EXTENDED_FORMAT ? view.getUint16(24, isLittle) : tag;
+  // In a big-endian file, writers differ on whether the true tag has 16 bits or 32.
+  const kind = tag === EXTENSIBLE && size >= EXTENDED_FORMAT
+    ? view.getUint16(TRUE_TAG_AT, isLittle) || view.getUint32(TRUE_TAG_AT, isLittle)
+    : tag;
   const sample = SAMPLES[`${kind}/${bytes}`];
   if (!sample) {
-    throw badFile(path, "Its samples are neither PCM nor floats. Save it as one of those.");
+    throw badFile(
+      path,
+      "Its samples are neither PCM of up to 32 bits nor floats. Save it as one of those.",
+    );
   }
   // Programs differ on which end of a wider place a sample takes, and the file does not say.
   if (stated > count * bytes) {
@@ -49,14 +55,12 @@ function noteOf(file: InputFile, { position, size }: Chunk) {
   const { path } = file;
   if (size > MOST_NOTE) throw damaged(path, "Its description is too long");
   return described(path, new TextDecoder().decode(file.read(position, size)), (note) => {
-    checkVersion(path, note.version, NEWEST);
+    checkVersion(path, note.version, VERSIONS.wav);
     return {
       startTime: finite("startTime", note.startTime),
       sampleInterval: positive("sampleInterval", note.sampleInterval),
       metadata: dated(note.acquiredAt),
-      lines: records("lines", note.lines).slice(0, MOST_LINES).map(({ name }) =>
-        text("name", name)
-      ),
+      lines: records("lines", note.lines, MOST_LINES).map(({ name }) => text("name", name)),
       channels: records("channels", note.channels).map(({ name, unit, rails }) => ({
         name: text("name", name),
         unit: text("unit", unit),
@@ -66,6 +70,15 @@ function noteOf(file: InputFile, { position, size }: Chunk) {
   });
 }
 
+/** The whole frames of the data. A pipe may have been closed at any byte. */
+function lengthOf(file: InputFile, { position, size, isOpen }: Chunk, frame: number): number {
+  if (!isOpen && size % frame !== 0) throw damaged(file.path, "Its data ends within a sample");
+  // A zero pads an odd number of bytes. As a sample of 8 bits it would be a spike to -1.
+  const mayBePadded = isOpen && frame === 1 && size > 0 && size % 2 === 0;
+  if (mayBePadded && file.read(position + size - 1, 1)[0] === 0) return size - 1;
+  return Math.floor(size / frame);
+}
+
 /** Reads a .wav file. One that is not ours has channels "1", "2" and so on, with no unit. */
 export function readWav(file: InputFile): Capture {
   const { path } = file;
@@ -73,10 +86,8 @@ export function readWav(file: InputFile): Capture {
   const { count, rate, bytes, sample } = formatOf(file, chunks.get("fmt ")!, isLittle);
   const data = chunks.get("data")!;
   const frame = count * bytes;
-  // A pipe may be closed at any byte.
-  const length = Math.floor(data.size / frame);
+  const length = lengthOf(file, data, frame);
   if (length === 0) throw badFile(path, "It has no samples. Record or save it again.");
-  if (data.size % frame !== 0 && !data.isOpen) throw damaged(path, "Its data ends within a sample");
   checkFits(path, length * count, "Split it.");
   const note = chunks.has("scpk") ? noteOf(file, chunks.get("scpk")!) : undefined;
   if (note && note.channels.length + note.lines.length !== count) {

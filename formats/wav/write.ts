@@ -7,9 +7,9 @@ import { hasCounts, rawStatistics, valueReader, type Waveform } from "../../sign
 import { bytesOf, utf8, viewOf } from "../files.ts";
 import { checkUnder4GiB } from "../limits.ts";
 import { wholeRate } from "../names.ts";
+import { VERSIONS } from "../versions.ts";
 import { FLOAT } from "./samples.ts";
 
-const VERSION = 1;
 const MOST_32_BITS = 2 ** 32 - 1;
 
 /** Audio programs cannot take an infinity, so over-range samples are written as these two values. */
@@ -54,7 +54,7 @@ export function* writeWav(capture: Capture<unknown>): Generator<Uint8Array> {
     rails: railsOf(waveform),
   }));
   const json = JSON.stringify({
-    version: VERSION,
+    version: VERSIONS.wav,
     startTime,
     sampleInterval,
     acquiredAt: capture.metadata.acquiredAt,

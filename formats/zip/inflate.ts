@@ -1,6 +1,13 @@
 /**
- * Unpacks a deflate stream (RFC 1951) piece by piece, and from a mark in its middle. The runtime's
- * zlib can do neither in a synchronous call, which is how samples are read.
+ * Unpacks a deflate stream (RFC 1951) piece by piece, and from a mark in its middle. A .sr of version
+ * 1 has all its samples in one stream, which `measure` and the viewer read at any place.
+ *
+ * No library does that, so this serves large members and a look at a stream's first bytes, and
+ * node:zlib all else. Measured on Deno 2.9.6 with a real stream of 1.8 MB that unpacks to 1.8 GB:
+ *
+ * - node:zlib is synchronous, as reading samples is, only for a whole stream: 1.8 GB of memory.
+ * - fflate 0.8.4 goes piece by piece, in 5.6 s against 0.74 s here. It cannot save its state, so each
+ *   step back starts again: up to 5.6 s, against 1 ms from a mark.
  */
 
 import type { InputFile } from "../files.ts";

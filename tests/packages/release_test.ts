@@ -2,15 +2,21 @@
 
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
 import { unzipSync } from "fflate";
-import { existsSync, mkdirSync, readFileSync, statSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, readFileSync, statSync } from "node:fs";
 import process from "node:process";
-import { releaseManifest, releaseReadme, repositoryUrl } from "../../scripts/npm_release.ts";
-import { DENO, scratch, succeed } from "../support/process.ts";
-import { COMPILE_ENV, copyWorkingTree, WINDOWS } from "./tools.ts";
+import {
+  COPIED,
+  releaseManifest,
+  releaseReadme,
+  repositoryUrl,
+} from "../../scripts/npm_release.ts";
+import { DENO, run, scratch, succeed } from "../support/process.ts";
+import { COMPILE_ENV, copyWorkingTree, npm, WINDOWS } from "./tools.ts";
 
 const MANIFEST = JSON.parse(readFileSync("package.json", "utf8"));
 const README = readFileSync("README.md", "utf8");
 const REPOSITORY = "https://example.com/owner/name";
+const SIGMF_EXTENSION = "scopekit.sigmf-ext.md";
 const linksOf = (text) => text.match(/(?<=\]\()[^)]+/g);
 
 Deno.test("the two npm builds offer the same entry points, command, files and dependencies", () => {
@@ -42,6 +48,18 @@ Deno.test("a release that is built elsewhere invents no repository", () => {
   assertEquals(releaseReadme(README, repositoryUrl({})), README);
 });
 
+Deno.test("the JSR and npm packages hold the definition of the SigMF extension", () => {
+  const path = `docs/${SIGMF_EXTENSION}`;
+  const { stderr } = run(DENO, ["publish", "--dry-run", "--allow-dirty", "--no-check"]);
+  assertStringIncludes(stderr, path);
+  assert(COPIED.includes("docs"));
+  using files = scratch();
+  cpSync("docs", files.path("docs"), { recursive: true });
+  // Without its scripts, so that nothing is built.
+  files.write("package.json", JSON.stringify({ ...MANIFEST, scripts: {} }));
+  assertStringIncludes(npm(files.folder, "pack", "--dry-run", "--json"), path);
+});
+
 Deno.test("an executable comes with the licences of what it contains", () => {
   using files = scratch();
   const clone = copyWorkingTree(files.folder);
@@ -62,7 +80,7 @@ Deno.test("an executable comes with the licences of what it contains", () => {
 });
 
 // The workflow packs on Linux.
-Deno.test("each archive has an executable and its notices", {
+Deno.test("each archive has an executable, its notices and the SigMF extension", {
   ignore: process.platform !== "linux",
 }, () => {
   using files = scratch();
@@ -77,6 +95,8 @@ Deno.test("each archive has an executable and its notices", {
   assertEquals(readFileSync(files.path("ps2000a"), "utf8"), "The program ps2000a-unix");
   assertEquals(readFileSync(files.path("NOTICES.txt"), "utf8"), "The notices of ps2000a-unix");
   assertEquals(statSync(files.path("ps2000a")).mode & 0o777, 0o755);
+  const definition = readFileSync(`docs/${SIGMF_EXTENSION}`, "utf8");
+  assertEquals(readFileSync(files.path(SIGMF_EXTENSION), "utf8"), definition);
 
   const members = unzipSync(readFileSync(files.path("release/ps2000a-windows.zip")));
   assertEquals(
@@ -84,6 +104,7 @@ Deno.test("each archive has an executable and its notices", {
     [
       ["ps2000a.exe", "The program ps2000a-windows"],
       ["NOTICES.txt", "The notices of ps2000a-windows"],
+      [SIGMF_EXTENSION, definition],
     ],
   );
 });
