@@ -23,6 +23,30 @@ export interface DigitalWaveform extends Timing {
   between(from: number, to: number): DigitalWaveform;
 }
 
+/** One line as 0 and 1. */
+export class LineWaveform extends ReadWaveform {
+  readonly #digital: DigitalWaveform;
+  readonly #bit: number;
+
+  constructor(digital: DigitalWaveform, { name, bit }: DigitalWaveform["lines"][number]) {
+    const words = wordReader(digital);
+    const read = (start: number, end: number) =>
+      new Float32Array(extractLine(words(start, end), bit));
+    super(Timed.axisOf(digital), name, "", read, false);
+    this.#digital = digital;
+    this.#bit = bit;
+  }
+
+  /** The lines that it is one of. */
+  get digital(): DigitalWaveform {
+    return this.#digital;
+  }
+
+  get bit(): number {
+    return this.#bit;
+  }
+}
+
 /** What words in memory and words in a file have in common. */
 abstract class Lines extends Timed implements DigitalWaveform {
   abstract readonly words: Uint16Array;
@@ -47,11 +71,7 @@ abstract class Lines extends Timed implements DigitalWaveform {
   }
 
   waveform(line: string | number): Waveform {
-    const { name, bit } = this.#find(line);
-    const words = wordReader(this);
-    const read = (start: number, end: number) =>
-      new Float32Array(extractLine(words(start, end), bit));
-    return new ReadWaveform(Timed.axisOf(this), name, "", read, false);
+    return new LineWaveform(this, this.#find(line));
   }
 
   between(from: number, to: number): DigitalWaveform {

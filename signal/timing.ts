@@ -34,6 +34,8 @@ export interface Axis {
   readonly nearlyEven?: boolean;
   /** Set if each value holds until the next time, as in a list of changes. */
   readonly held?: boolean;
+  /** Where such a list was made from even samples, their interval. */
+  readonly resolution?: number;
   /** Where the samples go on after each gap. */
   readonly resumes?: readonly { readonly index: number; readonly time: number }[];
 }

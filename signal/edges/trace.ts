@@ -87,8 +87,8 @@ export class Trace {
     this.unsure = hasUnknowns(waveform);
     this.read = this.unsure ? withoutInfinities(read) : read;
     this.span = holed || this.unsure ? this.read : span;
-    this.step = waveform.sampleInterval;
-    if (!this.times) return;
+    this.step = axis.resolution ?? waveform.sampleInterval;
+    if (!this.times || axis.resolution) return;
     const steps = stepsOf(this.times);
     this.step = (this.held ? steps[0] / HELD_RESOLUTION : quantile(steps, 0.25)) || this.step;
   }

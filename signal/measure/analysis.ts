@@ -2,6 +2,7 @@
 
 import type { Statistics } from "../../wasm/statistics.ts";
 import { FALLING, RISING } from "../../wasm/edges.ts";
+import { condensed } from "../edges/changes.ts";
 import { withoutGlitches } from "../edges/glitches.ts";
 import { type EdgeList, scanEdges, type Stretch } from "../edges/list.ts";
 import { type Survey, surveyOf } from "../edges/survey.ts";
@@ -106,7 +107,8 @@ export class Analysis {
    * With `presuming`, a waveform of counts is read only once: its extremes are taken from the survey
    * until the scan has passed them all. `presumedRightly` then tells if the sections hold.
    */
-  constructor(waveform: Waveform, presuming = false) {
+  constructor(given: Waveform, presuming = false) {
+    const waveform = condensed(given);
     this.#census = new Census(waveform);
     this.trace = new Trace(waveform, presuming ? undefined : this.rows, this.#census.read);
     this.survey = surveyOf(this.trace);
