@@ -55,6 +55,9 @@ const SHARP = 0.015;
 /** The fewest periods for which the wide band may leave pulses out. */
 const LEAST_PERIODS = 3;
 
+/** A logic line with more short pulses than this to each long one carries bursts of data. */
+const MOST_BOUNCES = 32;
+
 const TWO_SIGNALS = "Spikes and the signal under them repeat at different rates.";
 
 function periodOf({ rhythm }: Reading): number {
@@ -164,6 +167,8 @@ export class Analysis {
       },
     );
     if (!clean) return [all];
+    const isBusy = list.length > MOST_BOUNCES * clean.states.list.length;
+    if (this.trace.stepped && isBusy && !isUnbroken(clean)) return [all];
     // A pulse and a glitch make no period. Nor do a few lost pulses, among many narrow ones.
     const rests = swing.flatBase || swing.flatTop;
     const mostlyDropped = rests && 2 * clean.states.list.length < list.length;
