@@ -1,0 +1,53 @@
+/** MATLAB files that SciPy does not write. tests/tools has those that it does. */
+
+import { assertEquals } from "@std/assert";
+import { Buffer } from "node:buffer";
+import { readCapture } from "../../mod.ts";
+import { scratch } from "../support/process.ts";
+import { fails } from "../support/scopes.ts";
+import { bytesOf, compressed, mat5, valuesOf, variable5 } from "./support.ts";
+
+Deno.test("doubles that MATLAB stores as small integers are values, and no digital line", async () => {
+  using files = scratch();
+  const variables = [
+    variable5("A", Uint8Array.of(0, 1, 1)),
+    variable5("B", Int16Array.of(-300, 0, 7)),
+    variable5("Tinterval", Uint8Array.of(2)),
+    variable5("Gain", Float64Array.of(1.5)),
+  ];
+  for (const list of [variables, variables.map(compressed)]) {
+    const capture = await readCapture(files.write("a.mat", mat5(list)));
+    assertEquals(valuesOf(capture), { A: [0, 1, 1], B: [-300, 0, 7] });
+    assertEquals([capture.sampleInterval, capture.channels.A.unit], [2, "V"]);
+  }
+});
+
+Deno.test("a big-endian file of version 4 is read", async () => {
+  using files = scratch();
+  const variable = (name, ...values) => [
+    bytesOf(Int32Array.of(1000, values.length, 1, 0, name.length + 1)).swap32(),
+    Buffer.from(`${name}\0`),
+    bytesOf(Float64Array.from(values)).swap64(),
+  ];
+  const file = Buffer.concat([...variable("Tinterval", 0.5), ...variable("A", 1.5, -2)]);
+  const capture = await readCapture(files.write("a.mat", file));
+  assertEquals([capture.sampleInterval, valuesOf(capture)], [0.5, { A: [1.5, -2] }]);
+});
+
+Deno.test("variables without times take an interval, and are not said to be volts", async () => {
+  using files = scratch();
+  const path = files.write("a.mat", mat5([variable5("x", Float64Array.of(1, 2))]));
+  await fails(readCapture(path), "BAD_FILE", "Tinterval", "--interval");
+  const { sampleInterval, channels: { x } } = await readCapture(path, { interval: 1e-3 });
+  assertEquals([sampleInterval, x.unit], [1e-3, ""]);
+});
+
+Deno.test("a file of another layout or version is refused with the way out", async () => {
+  using files = scratch();
+  const read = (...parts) => readCapture(files.write("a.mat", mat5(...parts)));
+  const list = (name, ...values) => variable5(name, Float64Array.from(values));
+  await fails(read([], 0x0200), "BAD_FILE", "7.3", "-v7");
+  await fails(read([list("Tinterval", 1)]), "BAD_FILE", "no samples. Save each channel");
+  await fails(read([list("T", 0, 2, 1), list("A", 1, 2, 3)]), "BAD_FILE", "sample 3");
+  await fails(read([list("T", 0, 1, 2), list("A", 1, 2)]), "BAD_FILE", '"A" is no list of 3');
+});
