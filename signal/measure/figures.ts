@@ -97,7 +97,8 @@ export function standsOut({ states, rhythm }: Section): boolean {
 function shapelessness(section: Section): string | undefined {
   const { states: { swing, trace }, levels } = section;
   if (!trace.stepped && shorterState(section, 0.2) < LEAST_SAMPLES * trace.step) return BLIPS;
-  const rests = (swing.flatBase && levels.base.shape !== "peaked") ||
+  const isLogic = trace.stepped && swing.base === 0 && swing.top === 1;
+  const rests = isLogic || (swing.flatBase && levels.base.shape !== "peaked") ||
     (swing.flatTop && levels.top.shape !== "peaked");
   return rests ? undefined : WHY.shapeless;
 }
