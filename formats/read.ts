@@ -2,7 +2,7 @@
 
 import { invalid } from "../errors.ts";
 import type { Capture } from "../signal/capture.ts";
-import { badFile, InputFile, pathOf } from "./files.ts";
+import { badFile, damaged, InputFile, pathOf } from "./files.ts";
 import { checkOptions, checkTimesAgree, keepLines } from "./given.ts";
 import { isLevel4, level4Variables } from "./mat/level4.ts";
 import { isLevel5, level5Variables } from "./mat/level5.ts";
@@ -79,6 +79,10 @@ function readAny(file: InputFile, options: ReadOptions, forScan: boolean): Captu
     return [read(new TextFile(file), options)];
   }
   for (const capture of captures) {
+    const span = capture.timeAt(capture.length - 1) - capture.startTime;
+    if (capture.length > 0 && !Number.isFinite(span)) {
+      throw damaged(file.path, "Its times are too large to be numbers");
+    }
     checkTimesAgree(file.path, capture, options);
     if (options.lines) keepLines(file.path, capture, options.lines);
   }

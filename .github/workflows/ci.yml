@@ -45,7 +45,7 @@ jobs:
         if: runner.os == 'Linux'
         run: |
           sudo apt-get update
-          sudo apt-get install -y python3-numpy python3-scipy python3-pandas sigrok-cli
+          sudo apt-get install -y python3-numpy python3-scipy python3-pandas sigrok-cli sox
           CHROMIUM=$(command -v google-chrome) deno task test:tools
       - name: Build the native test driver
         run: |

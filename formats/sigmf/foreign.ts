@@ -1,11 +1,12 @@
 /** Reads the real-valued SigMF recordings of other programs. */
 
-import { integer, positive } from "../../check.ts";
+import { integer, positive, show } from "../../check.ts";
+import { PicoError } from "../../errors.ts";
 import { type Capture, CaptureData } from "../../signal/capture.ts";
 import type { Axis } from "../../signal/timing.ts";
 import { ReadWaveform } from "../../signal/waveform.ts";
 import { newArray } from "../../wasm/memory/pages.ts";
-import { dated, type Json } from "../description.ts";
+import { dated, type Json, records } from "../description.ts";
 import { badFile } from "../files.ts";
 import { givenInterval } from "../given.ts";
 import type { ReadOptions } from "../options.ts";
@@ -24,6 +25,22 @@ export interface Recording {
 
 /** A computer's clock strays from the samples' by this many seconds without a sample being lost. */
 const CLOCK_JITTER = 0.002;
+
+/** SigMF's own extensions, which describe a recording and leave its samples as they are. */
+const DESCRIPTIVE = ["antenna", "capture_details", "signal", "spatial", "traceability"];
+
+/** An extension that is required may make the samples something else, such as a spectrum. */
+function checkExtensions({ path, global }: Recording): void {
+  const listed = global["core:extensions"];
+  const unknown = records("core:extensions", Array.isArray(listed) ? listed : [])
+    .find(({ name, optional }) => optional === false && !DESCRIPTIVE.some((each) => each === name));
+  if (!unknown) return;
+  throw new PicoError(
+    "UNSUPPORTED",
+    `${path} requires the SigMF extension ${show(unknown.name)}, which is not known. If its ` +
+      'samples are a plain waveform, set that extension\'s "optional" to true.',
+  );
+}
 
 interface Segment {
   readonly index: number;
@@ -82,6 +99,7 @@ function axisOf(path: string, segments: Segment[], length: number, sampleInterva
 /** SigMF has no scaling and no names, so the channels are "1", "2" and so on, as they are stored. */
 export function readForeign(recording: Recording, options: ReadOptions): Capture {
   const { path, global, datatype, lanes, data } = recording;
+  checkExtensions(recording);
   const rate = global["core:sample_rate"];
   // Writers that know no rate leave it out, or write null or 0.
   const interval = (rate ?? 0) === 0

@@ -76,6 +76,15 @@ Deno.test("a recording without a rate takes an interval, and complex samples are
   await fails(opened(files, sigmf({ "core:datatype": "ci16_le" })), "UNSUPPORTED", "ri16_le");
 });
 
+Deno.test("an unknown extension is passed over only if it is optional", async () => {
+  using files = scratch();
+  const extended = (name, optional) =>
+    opened(files, sigmf({ "core:extensions": [{ name, version: "1.0.0", optional }] }));
+  await fails(extended("spectra", false), "UNSUPPORTED", '"spectra"', '"optional"');
+  assertEquals((await extended("spectra", true)).length, 4);
+  assertEquals((await extended("antenna", false)).length, 4);
+});
+
 const EXTENSION = readFileSync("docs/scopekit.sigmf-ext.md", "utf8");
 const isIndex = (value) => Number.isInteger(value) && value >= 0;
 
