@@ -2,7 +2,14 @@
 
 import type { Operand } from "../../wasm/expression.ts";
 import { hasUnknowns } from "../unknown.ts";
-import { hasCounts, rawSamples, rawStatistics, type Waveform } from "../waveform.ts";
+import {
+  hasCounts,
+  hidesClipping,
+  type RawSamples,
+  rawSamples,
+  rawStatistics,
+  type Waveform,
+} from "../waveform.ts";
 import { ANYTHING, type Interval } from "./interval.ts";
 
 /** A channel as maths reads it. */
@@ -12,9 +19,11 @@ export interface Input extends Operand {
 }
 
 /** Where the samples lie that are clipped on each side. */
-function clippedRanges(waveform: Waveform): { below: Interval; above: Interval } {
+function clippedRanges(
+  waveform: Waveform,
+  { scale, offset, rail }: RawSamples,
+): { below: Interval; above: Interval } {
   if (hasUnknowns(waveform)) return { below: ANYTHING, above: ANYTHING };
-  const { scale, offset, rail } = rawSamples(waveform);
   // Values have no rail, but one that is over range is beyond those that are not.
   const { min, max } = hasCounts(waveform) ? { min: -rail, max: rail } : rawStatistics(waveform);
   return {
@@ -23,9 +32,20 @@ function clippedRanges(waveform: Waveform): { below: Interval; above: Interval }
   };
 }
 
+/**
+ * Where averaging has hidden an overflow, the counts that are nearest to the end of the range stand
+ * for it. Otherwise a result would have no clipped sample, and a file of it would look sound.
+ */
+function samplesOf(waveform: Waveform): RawSamples {
+  const raw = rawSamples(waveform);
+  if (!hasCounts(waveform) || !hidesClipping(waveform)) return raw;
+  const { min, max } = rawStatistics(waveform);
+  return { ...raw, rail: Math.max(1, -min, max) };
+}
+
 /** A channel as an input. */
 export function inputOf(waveform: Waveform): Input {
-  const raw = rawSamples(waveform);
+  const raw = samplesOf(waveform);
   const rail = raw.rail || Infinity;
   let clipped: ReturnType<typeof clippedRanges> | undefined;
   return {
@@ -33,7 +53,7 @@ export function inputOf(waveform: Waveform): Input {
     intervalOf(sample) {
       const value = sample * raw.scale - raw.offset;
       if (Math.abs(sample) < rail) return { low: value, high: value };
-      clipped ??= clippedRanges(waveform);
+      clipped ??= clippedRanges(waveform, raw);
       return sample > 0 ? clipped.above : clipped.below;
     },
   };

@@ -87,7 +87,9 @@ Deno.test("a channel that is not used does not clip the result, and a hidden ove
   const { A } = scoped(400, { A: sine(200) }).channels;
   const axis = { length: 400, sampleInterval: 1e-6, startTime: 0 };
   const averaged = captureOf([new CountsWaveform(axis, "A", A, A.counts, true)]);
-  assertEquals(measure(calculate(averaged, "A * 2")).mean, null);
+  const doubled = calculate(averaged, "A * 2");
+  assertEquals(measure(doubled).mean, null);
+  assert(doubled.volts().includes(Infinity), "A file of it would not show the overflow.");
 });
 
 Deno.test("a sample with no result is over range, not left out", () => {
