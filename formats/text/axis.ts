@@ -6,6 +6,8 @@ import type { Timebase } from "./timebase.ts";
 /** With fewer digits than this, times with exponents were typed, not rounded by an instrument. */
 const FEWEST_DECIMALS = 2;
 
+/** No time is taken to be more exact than this share of a step. */
+const FINEST = 0.01;
 /** The seconds to which a logger rounds its clock. */
 const CLOCK_DIGIT = 1e-3;
 
@@ -20,14 +22,22 @@ function decimalsOf(cells: readonly string[]): number {
   return Math.max(0, ...cells.map((cell) => /[.,](\d*)/.exec(cell)?.[1].length ?? 0));
 }
 
-/** The even axis nearest to some times, by least squares, in which their roundings cancel. */
-function fittedAxis(times: Float64Array): Axis {
-  const { length } = times;
-  const middle = (length - 1) / 2;
-  const mean = times.reduce((sum, time) => sum + time - times[0], 0) / length + times[0];
-  const moment = times.reduce((sum, time, i) => sum + (time - mean) * (i - middle), 0);
-  const sampleInterval = moment / (length * (length ** 2 - 1) / 12);
-  return { length, startTime: mean - middle * sampleInterval, sampleInterval };
+/** What the last digit of a number is worth, if it has so many decimals before its exponent. */
+function lastDigitOf(value: number, decimals: number): number {
+  return 10 ** (Math.floor(Math.log10(Math.abs(value))) - decimals);
+}
+
+/** The even axis nearest to rounded times, by least squares. Those with finer digits weigh more. */
+function fittedAxis(times: Float64Array, decimals: number, roughStep: number): Axis {
+  const weights = times.map((time) => 1 / (lastDigitOf(time, decimals) / roughStep + FINEST) ** 2);
+  const sumOf = (term: (i: number) => number) =>
+    weights.reduce((sum, weight, i) => sum + weight * term(i), 0);
+  const total = sumOf(() => 1);
+  const middle = sumOf((i) => i) / total;
+  const mean = sumOf((i) => times[i]) / total;
+  const sampleInterval = sumOf((i) => (times[i] - mean) * (i - middle)) /
+    sumOf((i) => (i - middle) ** 2);
+  return { length: times.length, startTime: mean - middle * sampleInterval, sampleInterval };
 }
 
 /**
@@ -39,10 +49,10 @@ function unrounded(axis: Axis, times: Float64Array, cells: readonly string[]): A
   const decimals = decimalsOf(cells);
   if (axis.nearlyEven || decimals < FEWEST_DECIMALS || sampleInterval === 0) return axis;
   const largest = Math.max(-startTime, times[length - 1]);
-  const digit = 10 ** (Math.floor(Math.log10(largest)) - decimals);
+  const digit = lastDigitOf(largest, decimals);
   const isEven = times.every((time, i) => Math.abs(time - startTime - i * sampleInterval) <= digit);
   const isFine = digit < (length * sampleInterval) / 20;
-  return isEven && isFine ? fittedAxis(times) : axis;
+  return isEven && isFine ? fittedAxis(times, decimals, sampleInterval) : axis;
 }
 
 /** The axis of `length` rows. `read` has the cells of the time column, and is used up. */

@@ -73,7 +73,8 @@ function partsOf(path: string, column: Column): Part[] {
   return port.map((line, bit) => {
     const levels = new Uint8Array(words.length);
     for (let i = 0; i < words.length; i++) levels[i] = words[i] >> bit & 1;
-    return { ...column, name: `D${line}`, isLine: true, isLogic: true, values: levels };
+    const name = `D${line}`;
+    return { ...column, name, lineName: name, isLine: true, isLogic: true, values: levels };
   });
 }
 
@@ -94,18 +95,17 @@ export function captureOfTable(
     columns = columns.map((column, i) => ({ ...column, values: gapped.columns[i] }));
   }
   const unnamed = columns.flatMap((column) => partsOf(path, column));
-  const names = distinctNames(unnamed.map(({ name }) => name));
-  const parts = unnamed.map((part, i) => ({ ...part, name: names[i] }));
-
-  const isBare = parts.every(({ isLogic, unit }) => isLogic && unit === undefined);
-  const isAllLines = parts.every(({ isLogic, isLine }) => isLogic && isLine);
+  const isBare = unnamed.every(({ isLogic, lineName }) => isLogic && lineName !== undefined);
+  const isAllLines = unnamed.every(({ isLogic, isLine }) => isLogic && isLine);
   const held = axis.times !== undefined && (
     time.column?.name === HELD_TIME || ((isBare || isAllLines) && !axis.nearlyEven) ||
-    (isBare && listsChanges(parts, axis.length))
+    (isBare && listsChanges(unnamed, axis.length))
   );
   if (held) axis = { ...axis, nearlyEven: false, held };
 
   const areLines = isBare && (held || time.kind === "count");
+  const names = distinctNames(unnamed.map(({ name, lineName }) => areLines ? lineName! : name));
+  const parts = unnamed.map((part, i) => ({ ...part, name: names[i] }));
   const logic = parts.filter(({ isLogic }) => isLogic);
   const declared = logic.filter(({ isLine }) => areLines || isLine);
   const lines = options.lines

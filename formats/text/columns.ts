@@ -6,7 +6,7 @@ import { isErrorCell, isQuantity, looseNumberOf } from "./cells.ts";
 import { type Heading, headingsOf, namesRemarks, namesTime, unitAlone } from "./headings.ts";
 import { hasOnlyUnits, isValue, type Layout, placesOf } from "./layout.ts";
 import { keyOf, type Setting, settingsOf, valueFor, valuesOf } from "./settings.ts";
-import { timeUnitOf } from "./units.ts";
+import { knownUnitOf, timeUnitOf } from "./units.ts";
 
 /** A column as the file shows it. */
 export interface Headed extends Heading {
@@ -32,7 +32,7 @@ function hasNamesAbove({ headings, above }: Layout, places: readonly number[]): 
   if (above.length < Math.min(2, headings.length) || !above.some(Boolean)) return false;
   if (hasOnlyUnits(headings, places)) return true;
   if (timed < 0) return false;
-  const over = above[timed] ?? "";
+  const over = headingsOf(above)[timed]?.name ?? "";
   return /^[([]/.test(headings[timed]) || !over || namesTime(over) || /^(x|source)$/i.test(over);
 }
 
@@ -42,12 +42,19 @@ function headingsIn(layout: Layout): Heading[] {
   const own = headingsOf(headings);
   const listed = valuesOf(settings, "channels");
   if (listed.length === 0 && hasNamesAbove(layout, places)) {
+    const upper = headingsOf(above);
     return Array.from({ length: Math.max(headings.length, above.length) }, (_, place) => {
       const cell = headings[place] ?? "";
-      const unit = unitAlone(cell);
-      if (unit === undefined && own[place]?.unit !== undefined) return own[place];
-      const isUnit = cell !== "" && !/^value$/i.test(cell);
-      return { name: above[place] ?? "", unit: unit ?? (isUnit ? cell : undefined) };
+      const name = above[place] ?? "";
+      const known = unitAlone(cell);
+      if (known === undefined && own[place]?.unit !== undefined) return own[place];
+      // Over remarks, a word that is no known unit is the first of them.
+      const isRemark = !known && rows.some((cells) => cells[place]) && !places.includes(place);
+      if (isRemark || /^(|-|value)$/i.test(cell)) {
+        return knownUnitOf(upper[place]?.unit ?? "") ? upper[place] : { name };
+      }
+      const unit = known ?? cell;
+      return upper[place]?.unit === unit ? upper[place] : { name, unit };
     });
   }
   // A lone V or A may as well be a name.

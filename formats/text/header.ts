@@ -26,6 +26,8 @@ export interface Channel {
   readonly isHex: boolean;
   /** The file says that it is a digital line. */
   readonly isLine: boolean;
+  /** Its name as a line, unless it has a unit that a line cannot have. */
+  readonly lineName: string | undefined;
   /** For a port such as "D7-D0", whose cells are words: the numbers of its lines. */
   readonly port: readonly number[] | undefined;
   /** It is headed as the time is, or stands where a second block of settings has its time. */
@@ -93,6 +95,7 @@ function channelOf(layout: Layout, column: Headed, time: Headed | undefined): Ch
     optional: column.holds !== "values" && column.unit === undefined,
     isHex,
     isLine,
+    lineName: written === undefined ? name : isHex ? undefined : column.whole,
     port: column.unit && !isHex ? undefined : portOf(column.name),
     repeatsTime: repeatsTime(column, time, layout),
   };

@@ -7,6 +7,8 @@ import { knownUnitOf, LITERAL, timeUnitOf } from "./units.ts";
 export interface Heading {
   readonly name: string;
   readonly unit?: string;
+  /** All of a heading such as "TX (PA9)", whose brackets may as well be a part of the name. */
+  readonly whole?: string;
 }
 
 /** How we head the times of a table whose values hold until the next row. */
@@ -42,7 +44,7 @@ export function isFrequency({ name, unit }: Heading): boolean {
 /** The unit of a cell that has nothing else: "(mV)", "[s]" or a known one such as "Volt". */
 export function unitAlone(cell: string): string | undefined {
   if (cell.startsWith(`(${LITERAL}`) && cell.endsWith(")")) return cell.slice(1, -1);
-  const inner = /^[([]([^()[\]]*)[)\]]$/.exec(cell)?.[1].trim();
+  const inner = /^[([（]([^()[\]]*)[)\]）]$/.exec(cell)?.[1].trim();
   if (inner !== undefined) return inner;
   const isKnown = knownUnitOf(cell) || (timeUnitOf(cell) && !/^(min|h)$/i.test(cell)) ||
     /^(sequence|counter|samples|dB[a-z]{0,4}|%|°[CF]?)$/i.test(cell);
@@ -71,26 +73,31 @@ function bracketed(cell: string): Heading {
   if (probe) return probe;
   // Rigol writes "CH1V".
   if (/^CH\d[VA]$/.test(cell)) return { name: cell, unit: cell.at(-1) };
-  const open = Math.max(cell.lastIndexOf("("), cell.lastIndexOf("["));
+  const open = Math.max(...[..."([（"].map((bracket) => cell.lastIndexOf(bracket)));
   const unit = open < 0 ? undefined : unitAlone(cell.slice(open));
   const name = cell.slice(0, open).trimEnd();
   // In "average(A)" the letter is a channel, not amperes.
   if (/\w\([A-H]\)$/.test(cell)) {
     return /^(current|CH ?\d)\(A\)$/i.test(cell) ? { name: cell, unit } : { name: cell };
   }
-  const isCall = /\w/.test(cell[open - 1] ?? "") && /,|^[A-H] ?[-+*] ?[A-H]$/.test(unit ?? "");
-  return unit === undefined || isCall || /[-+*/^]$/.test(name) ? { name: cell } : { name, unit };
+  // "LowPass(A,1000)" and "D[0]" are names.
+  const isCall = /\w/.test(cell[open - 1] ?? "") &&
+    /,|^\d+$|^[A-H] ?[-+*] ?[A-H]$/.test(unit ?? "");
+  if (unit === undefined || isCall || /[-+*/^]$/.test(name)) return { name: cell };
+  return knownUnitOf(unit) || unit === "?" || !name ? { name, unit } : { name, unit, whole: cell };
 }
 
 /** Ways to put a unit after a name without brackets: "C1 in V", "t / ms", "time_s", "Time ms". */
 const SUFFIXES = [/^(|.* )in (\S+)$/i, /^(.*)\/ ?(\S+)$/, /^(.*)_([^_]+)$/, /^(.*) (\S+)$/];
 
-function suffixed(cell: string, suffix: RegExp): Required<Heading> | undefined {
+type Suffixed = Heading & { readonly unit: string };
+
+function suffixed(cell: string, suffix: RegExp): Suffixed | undefined {
   const [, name, unit] = (cell.length <= LONGEST_CELL && suffix.exec(cell)) || [];
   return unit ? { name: name.trim(), unit } : undefined;
 }
 
-function isAxis(heading: Required<Heading> | undefined): boolean {
+function isAxis(heading: Suffixed | undefined): boolean {
   if (!heading) return false;
   if (isFrequency(heading)) return !heading.name || isFrequency({ name: heading.name });
   return !!timeUnitOf(heading.unit) && (!heading.name || namesTime(heading.name));

@@ -32,9 +32,13 @@ const FEWEST_ROWS = 3;
 /** Settings beside the samples take a key, a value, and a unit or a margin. */
 const SIDE_WIDTH = 3;
 
+/** What nearly all cells are, and is quick to tell. */
+const SIMPLE_NUMBER = /^[-+]?\d{1,20}(?:[.,]\d{1,20})?(?:[eE][-+]?\d\d?)?$/;
+
 /** Whether a cell holds a sample or a time. */
 export function isValue(cell: string | undefined): boolean {
   if (!cell) return false;
+  if (SIMPLE_NUMBER.test(cell)) return true;
   return looseNumberOf(cell) !== undefined || /^0x[\da-f]{1,8}$/i.test(cell) ||
     looksLikeClock(cell);
 }
@@ -53,8 +57,12 @@ function fitOf(line: string, separator: string): number {
 
 function separatorOf(lines: readonly string[]): string {
   const last = lines.filter((line) => line.trim()).slice(-VOTING_LINES);
-  const fits = SEPARATORS.map((by) => last.reduce((sum, line) => sum + fitOf(line, by), 0));
-  return SEPARATORS[fits.indexOf(Math.max(...fits))];
+  const present = SEPARATORS.filter((by) => last.some((line) => line.includes(by)));
+  // Those that are absent all leave each line whole, so the first stands for them.
+  const absent = SEPARATORS.find((by) => !present.includes(by));
+  const tried = SEPARATORS.filter((by) => by === absent || present.includes(by));
+  const fits = tried.map((by) => last.reduce((sum, line) => sum + fitOf(line, by), 0));
+  return tried[fits.indexOf(Math.max(...fits))];
 }
 
 /** Takes out the settings that stand in columns of their own, beside the samples. */
@@ -79,21 +87,36 @@ function isHeading(cells: Cells): boolean {
     return false;
   }
   const [first, ...others] = cells.filter(Boolean);
-  return !others.every(isValue) || namesTime(first.split(/ ?[([]/)[0]);
+  // Under Rigol's names, "Sequence" may have nothing beside it but the start and the step.
+  const isCounted = others.length === 2 && /^(sequence|counter)$/i.test(first);
+  return !others.every(isValue) || isCounted || namesTime(first.split(/ ?[([]/)[0]);
+}
+
+/** The first `count` rows that pass a test, or as many as there are. */
+function firstOf(rows: readonly Cells[], count: number, test: (cells: Cells) => boolean): Cells[] {
+  const found: Cells[] = [];
+  for (const cells of rows) {
+    if (found.length === count) break;
+    if (test(cells)) found.push(cells);
+  }
+  return found;
 }
 
 /** The first line of samples, or the number of lines if there is none. */
 function firstRowOf(rows: readonly Cells[]): number {
-  const numeric = [...rows.keys()].filter((line) => rows[line].some(isValue));
-  const place = Math.min(...numeric.slice(-FEWEST_ROWS).map((i) => rows[i].findIndex(isValue)));
-  const likely = numeric.filter((line) => {
-    const cells = rows[line];
-    const isAlone = place > 0 && cells.filter(isValue).length < 2;
-    return cells.filter(Boolean).every(isValue) || (isValue(cells[place]) && !isAlone);
-  });
-  const searched = rows.slice(0, likely[FEWEST_ROWS - 1]);
+  const numeric = firstOf(rows.toReversed(), FEWEST_ROWS, (cells) => cells.some(isValue));
+  const place = Math.min(...numeric.map((cells) => cells.findIndex(isValue)));
+  const isLikely = (cells: Cells) => {
+    const count = cells.filter(isValue).length;
+    if (count === 0) return false;
+    return count === cells.filter(Boolean).length ||
+      (isValue(cells[place]) && (place === 0 || count > 1));
+  };
+  const last = firstOf(rows, FEWEST_ROWS, isLikely)[FEWEST_ROWS - 1];
+  const searched = last ? rows.slice(0, rows.indexOf(last)) : rows;
   const heading = searched.findIndex(isHeading);
-  return likely.find((line) => line > heading) ?? rows.length;
+  const first = rows.findIndex((cells, line) => line > heading && isLikely(cells));
+  return first < 0 ? rows.length : first;
 }
 
 /** Whether a line has nothing but units over the columns of numbers. */
@@ -123,6 +146,10 @@ function headingLineOf(
   const nearest = above.findLast((line) => !rows[line].some(isErrorCell));
   if (nearest === undefined || places.length === 0) return undefined;
   const cells = rows[nearest];
+  // Below "X,CH1", a line with a number is a row, even if that is spoilt.
+  const before = above.findLast((line) => line < nearest) ?? nearest;
+  const isHeaded = /^x$/i.test(rows[before][0]) && !rows[before].some(isValue);
+  if (isHeaded && isValue(cells[places.at(-1)!])) return before;
   const named = places.length > 1 && !cells[places[0]] ? places.slice(1) : places;
   const isSetting = keyOf(cells[0]) !== undefined && keyOf(cells[0]) !== "source";
   const isNames = named.every((place) => cells[place]) && !named.every((at) => isValue(cells[at]));
@@ -196,7 +223,10 @@ export function layoutOf(path: string, lines: readonly string[]): Layout {
   );
   if (heading === undefined && rows.length === 0) throw noTable(path);
   // A row that is spoilt must be reported, and not be taken for a title.
-  const spoilt = written.find((line) => joined[line].some(isErrorCell));
+  const spoilt = written.find((line) =>
+    joined[line].some(isErrorCell) ||
+    (side.length > 0 && places.some((at) => isValue(joined[line][at])))
+  );
   return {
     separator,
     lines: heading === undefined ? spoilt ?? first : heading + 1,

@@ -89,7 +89,7 @@ export class TextFile {
   *blocks(): Generator<Uint8Array> {
     const file = this.#file;
     const wide = this.#utf16 ? new TextDecoder(this.#utf16) : undefined;
-    const buffer = new Uint8Array(3 * BLOCK);
+    const buffer = new Uint8Array(3 * Math.min(BLOCK, file.size));
     let held = 0;
     for (let position = 0; position < file.size; position += BLOCK) {
       const length = Math.min(BLOCK, file.size - position);

@@ -13,8 +13,11 @@ import { noSamples } from "./layout.ts";
 import { lineEnd, type TextFile } from "./lines.ts";
 import { Rows } from "./rows.ts";
 
-/** How many lines are searched for the header. */
-const HEAD_LINES = 1000;
+/** How many lines are searched for the header, and how many that begin with a number are enough. */
+const [HEAD_LINES, ENOUGH_ROWS] = [1000, 300];
+/** Room for the last four lines. */
+const TAIL_BYTES = 2048;
+const BEGINS_WITH_NUMBER = /^[-+ ,;"]{0,9}\d+(?![a-df-z\d])/;
 /** No generator holds a thirtieth of this many values. */
 const MOST_AWG_LINES = 2 ** 20;
 
@@ -30,9 +33,12 @@ function endsShort(tail: string): boolean {
 function headerIn(text: TextFile, block: Uint8Array, options: ReadOptions) {
   const starts = [0];
   const lines = [];
-  while (lines.length < HEAD_LINES && starts.at(-1)! < block.length) {
+  let rows = 0;
+  while (lines.length < HEAD_LINES && rows < ENOUGH_ROWS && starts.at(-1)! < block.length) {
     const [end, next] = lineEnd(block, starts.at(-1)!);
-    lines.push(text.line(block, starts.at(-1)!, end));
+    const line = text.line(block, starts.at(-1)!, end);
+    if (BEGINS_WITH_NUMBER.test(line)) rows++;
+    lines.push(line);
     starts.push(next);
   }
   const header = readHeader(text.path, lines, options);
@@ -43,7 +49,7 @@ function headerIn(text: TextFile, block: Uint8Array, options: ReadOptions) {
 export function readTable(text: TextFile, options: ReadOptions): Capture {
   const { path } = text;
   let reading: { header: Header; rows: Rows } | undefined;
-  let tail = "";
+  let tail = new Uint8Array();
   for (const block of text.blocks()) {
     if (reading) reading.rows.add(block, 0);
     else {
@@ -51,12 +57,12 @@ export function readTable(text: TextFile, options: ReadOptions): Capture {
       reading = { header, rows: new Rows(text, header) };
       reading.rows.add(block, start);
     }
-    tail = text.decode(block.subarray(-2048));
+    tail = block.slice(-TAIL_BYTES);
   }
   if (!reading) throw badFile(path, "It is empty.");
   const table = reading.rows.finish();
   if (table.length === 0) throw noSamples(path);
-  if (!text.hasLastLineEnd && endsShort(tail)) {
+  if (!text.hasLastLineEnd && endsShort(text.decode(tail))) {
     throw badFile(
       path,
       "Its last line stops within a number, so the file was cut there. Remove that line.",
@@ -78,7 +84,8 @@ function onlyCell(line: string): string {
 export function readAwg(text: TextFile): Float32Array {
   const cells: string[] = [];
   for (const line of text.lines()) {
-    if (cells.push(onlyCell(line)) <= MOST_AWG_LINES) continue;
+    cells.push(onlyCell(line));
+    if (cells.length <= MOST_AWG_LINES) continue;
     throw new PicoError(
       "TOO_LARGE",
       `${text.path} has over ${MOST_AWG_LINES} lines. An AWG file needs at most 32768.`,
@@ -90,7 +97,7 @@ export function readAwg(text: TextFile): Float32Array {
     const value = numberOf(cell, mark, 0);
     const isHeading = values.length === 0 && value === undefined &&
       !/\p{N}|^#|^n\/?a$/iu.test(cell);
-    if (cell === "" || isHeading) continue;
+    if (cell === "" || isHeading || cell.startsWith("# ")) continue;
     if (!(Math.abs(value ?? NaN) <= 1)) {
       throw badFile(
         text.path,

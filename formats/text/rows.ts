@@ -192,11 +192,16 @@ export class Rows {
       for (let i = 0; i < margin; i++) if (block[p++] !== separator) break rows;
       for (let column = 0; column <= last; column++) {
         let char = block[p++];
-        while (char === SPACE) char = block[p++];
-        const negative = char === MINUS;
-        if (negative || char === PLUS) char = block[p++];
+        let negative = false;
+        if (char < ZERO) {
+          while (char === SPACE) char = block[p++];
+          negative = char === MINUS;
+          if (negative || char === PLUS) char = block[p++];
+        }
         // Two small integers are quicker to build than one double.
-        let [whole, fraction, decimals] = [0, 0, 0];
+        let whole = 0;
+        let fraction = 0;
+        let decimals = 0;
         const first = p;
         for (; (char - ZERO) >>> 0 < 10; char = block[p++]) whole = whole * 10 + char - ZERO | 0;
         const digits = p - first;
@@ -223,11 +228,13 @@ export class Rows {
         }
         // Within these bounds one division or product gives the nearest double.
         if (digits === 0 || digits > 9 || value > 2 ** 53 || power < -22 || power > 22) break rows;
-        if (column === last) {
+        if (column < last) {
+          if (char !== separator) break rows;
+        } else if (char !== LF) {
           while (char === separator || char === SPACE) char = block[p++];
           if (char !== LF && char !== CR) break rows;
           if (char === CR && block[p] === LF) p++;
-        } else if (char !== separator) break rows;
+        }
         value = power < 0 ? value / POWERS[-power] : value * POWERS[power];
         columns[column][row] = negative ? -value : value;
       }

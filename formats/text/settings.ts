@@ -11,7 +11,7 @@ import { knownUnitOf } from "./units.ts";
 const KEYS = {
   interval: /^((sampl(e|ing)|time)interval|sampl(e|ing)period|[xt]?increment|[xt]incr?|deltat|dt)$/,
   rate: /^(sampl(e|ing)(rate|frequency)|ratehz)$/,
-  start: /^(start|t0|xstart|xorigin|xzero)$/,
+  start: /^(start|t0|xstart|xorg|xorigin|xzero)$/,
   timeUnit: /^(horizontal|x)units?$/,
   unit: /^(vertical|y)units?$/,
   source: /^source$/,

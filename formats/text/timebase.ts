@@ -158,13 +158,12 @@ export function timebaseOf(
   if (!first) throw badFile(path, "It has no column of numbers.");
   const named = timeColumnOf(columns);
   if (!timeUnitOf(named?.unit ?? "")) checkWaveform(path, layout, table, named);
-  const column = named ?? first;
+  const column = named ?? columns.find(({ unit }) => unit && isCount({ name: unit })) ?? first;
   if (layout.rows.length === 0) throw noSamples(path);
   const filled = column.cells.filter(Boolean);
   const isProse = !column.unit && filled.filter(isValue).length < filled.length / 2 &&
     !filled.some(isErrorCell);
   if (isProse) throw noTable(path);
-  const step = risingStep(column);
   const stated = intervalOf(table.settings);
   const isWhole = column.cells.every((cell) => /^[-+]?\d*$/.test(cell));
   if (isCount(column) && isWhole && columns.length > 1) {
@@ -177,6 +176,7 @@ export function timebaseOf(
     ? ofColumn(path, table, options, column)
     : undefined;
   if (found) return found;
+  const step = risingStep(column);
   const counts = isWhole && step === 1 && layout.headings.length > 0;
   if (counts && (options.interval || stated) && (isUnnamed || (named && !stated))) {
     return counted(path, table, options, column);

@@ -43,7 +43,7 @@ const PREFIX = new RegExp(`^(${Object.keys(PREFIX_WORDS).join("|")}|[fpnuµμmk]
 
 function mended(written: string): string {
   // These are µ in DOS, Greek, Japanese and Chinese code pages, and in UTF-8 that was read wrongly.
-  return written.replace(/^(æ|ì|ƒÊ|¦Ì|Âµ)/, "µ")
+  return written.normalize().replace(/^(æ|ì|ƒÊ|¦Ì|Âµ)/, "µ")
     .replace(/^(мк|м|н)?(с|В)$/, (_, prefix, base) => (RUSSIAN[prefix] ?? "") + RUSSIAN[base]);
 }
 
@@ -79,7 +79,7 @@ export function timeUnitOf(written: string): TimeUnit | undefined {
  * that MV is millivolts.
  */
 export function knownUnitOf(written: string, shouted = false): Scaled | undefined {
-  if (/^(logic|bin(ary|är|aire|ario|air))$/i.test(written)) {
+  if (/^(logic|bin(ary|är|aire|ario|air))$/i.test(mended(written))) {
     return { unit: LOGIC_UNIT, exponent: 0 };
   }
   if (shouted && /^[MP][VA]$/.test(written) && written !== "PA") return caseless(written);

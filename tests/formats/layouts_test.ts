@@ -17,8 +17,8 @@ for (const [name, [content, expected, options]] of Object.entries(LAYOUTS)) {
   Deno.test(`the layout of ${name} is read, however it was saved`, async () => {
     const windows = content.replace(/\r?\n/g, "\r\n");
     const copies = [content, windows, `\ufeff${content}`, content.replace(/\r?\n$/, "")];
-    // A spreadsheet would put the comments of these in cells.
-    if (!/^[#;]|\t/.test(content)) {
+    // Comments, tabs and a single column have no form with semicolons.
+    if (!/^[#;]|\t|\n[^,]+\n$/.test(content)) {
       copies.push(content.replaceAll(",", ";").replace(/\.(?=\d)/g, ","));
     }
     for (const copy of copies) assertEquals(tableOf(await read(copy, options)), expected, copy);
@@ -96,6 +96,9 @@ Deno.test("no row and no column of samples is left out in silence", async () => 
       [lines("Time[s],A,Time[s],B", "0,1,0,0", "0.1,0,0.3,1"), "other times"],
     ]
   ) await fails(read(content), "BAD_FILE", ...texts);
+  const beside = ["Record Length,3,,x1,1.5,", "Horizontal Units,s,,0,2,", ",,,1,3,", ",,,2,3,"];
+  await fails(read(lines(beside)), "BAD_FILE", "Line 1", '"x1"');
+  await fails(read(lines("X,A", "x1,7", "1,2.5", "2,3"), SECONDS), "BAD_FILE", "Line 2", '"x1"');
   const steps = lines("time\tV(a)", "Step Information: R=1K  (Run: 1/2)", "0\t0", "1e-3\t2");
   await fails(read(steps, SECONDS), "BAD_FILE", "Line 2", "several runs");
   assertEquals(tableOf(await read(around("# the probe slipped, twice"))).time, [0, 2]);

@@ -196,7 +196,12 @@ Deno.test("a channel's name never becomes a formula or markup, and reads back", 
 
 Deno.test("an AWG file gives its values", async () => {
   using files = scratch();
-  for (const text of ["0.50000000\n-0.25000000\n1\n", '\ufeffLevel\r\n"0,5"\r\n\r\n-0,25\r\n1']) {
+  for (
+    const text of [
+      "# Run 2\n0.50000000\n-0.25000000\n1\n",
+      '\ufeffLevel\r\n"0,5"\r\n\r\n-0,25\r\n1',
+    ]
+  ) {
     assertEquals(await readAwgCsv(files.write("a.csv", text)), Float32Array.of(0.5, -0.25, 1));
   }
   await fails(readAwgCsv(files.write("a.csv", "0\n1.5\n")), "BAD_FILE", "Line 2", "-1 to 1");

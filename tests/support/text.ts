@@ -44,6 +44,10 @@ export const LAYOUTS = {
     ),
     { time, "1 [V]": [NaN, 0.0025, Infinity], "2 [A]": [NaN, -1, 3] },
   ],
+  "Keysight Infiniium": [
+    lines("Start:,0", "XInc:,1E-3", "XOrg:,-1E-3", "YUnits:,Volt", "Data", "0.5", "0.25", "0.75"),
+    { time, "Data [V]": [0.5, 0.25, 0.75] },
+  ],
   "Rohde & Schwarz": [
     lines("in s,C1 in V,C2 in mA", "-1.0E-03,1.5E+00,2", "0.0E+00,2.5E+00,4", "1.0E-03,3.5E+00,6"),
     { time, "C1 [V]": [1.5, 2.5, 3.5], "C2 [A]": [0.002, 0.004, 0.006] },
@@ -86,6 +90,14 @@ export const LAYOUTS = {
       D12: [0, 1, 0],
       D15: [0, 0, 1],
     },
+  ],
+  "Rigol, without a unit": [
+    lines("X,CH1,Start,Increment,", "Sequence,,-1e-3,1e-3", "0,1.5,", "1,2.5,", "2,3.5,"),
+    { time, "CH1 []": [1.5, 2.5, 3.5] },
+  ],
+  "Rigol, with the index last": [
+    lines("Start,Increment,CH1,X", "-2e-3,1e-3,Volt,Sequence", ",,1.5,1", ",,2.5,2", ",,3.5,3"),
+    { time, "CH1 [V]": [1.5, 2.5, 3.5] },
   ],
   "Rigol DS1000E": [
     lines("X,CH1,", "Second,Volt,", "-1.0e-03,1.5e+00, ", "0.0e+00,2.5e+00, ", "1.0e-03,3.5e+00, "),
@@ -192,6 +204,10 @@ export const LAYOUTS = {
     lines("Time [s],SCL,SDA", "0.000000,1,1", "0.000250,1,0", "0.001000,0,0", "0.004000,0,X"),
     { time: [0, 0.00025, 0.001, 0.004], SCL: [1, 1, 0, 0], SDA: [1, 0, 0, 0] },
   ],
+  "Saleae, with brackets in the names": [
+    lines("Time [s],TX (PA9),D[0]", "0.0,1,0", "0.1,0,0", "0.5,0,1"),
+    { time: [0, 0.1, 0.5], "TX (PA9)": [1, 0, 0], "D[0]": [0, 0, 1] },
+  ],
   "Saleae, with a line that never changes": [
     lines("Time [s],CS", "0.0,1", "0.5,1"),
     { time: [0, 0.5], CS: [1, 1] },
@@ -256,6 +272,14 @@ export const LAYOUTS = {
   "a spreadsheet in capitals": [
     lines("TIME (MS),CH1 (MV),NOTE", "-1,1,x", "0,2,7", "1,3,"),
     { time, "CH1 [V]": [0.001, 0.002, 0.003] },
+  ],
+  "a spreadsheet with units twice, and remarks": [
+    lines(
+      "Time (ms),A (mV),B （mV）,Status",
+      "ms,mV,-,seen",
+      time.map((t) => `${1000 * t},2,3,seen`),
+    ),
+    { time, "A [V]": [0.002, 0.002, 0.002], "B [V]": [0.003, 0.003, 0.003] },
   ],
   "NumPy": [
     lines("# t / ms, u / mV", "-1.0, 1.5", "0.0, 2.5", "1.0, 3.5"),
