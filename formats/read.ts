@@ -68,7 +68,8 @@ function readBinary(file: InputFile, head: Uint8Array, options: ReadOptions, for
   if (isTar(start)) return [readSigmfArchive(file, options)];
   const foreign = FOREIGN.find(([signature]) => signature.test(start));
   if (foreign) throw badFile(path, foreign[1]);
-  return /^[ï»¿ÿþ\s\0]*\{/.test(start) ? [readSigmf(file, options)] : undefined;
+  const isJson = /^[ï»¿ÿþ\s\0]*\{/.test(start) || (start !== "" && sigmfPaths(path));
+  return isJson ? [readSigmf(file, options)] : undefined;
 }
 
 function readAny(file: InputFile, options: ReadOptions, forScan: boolean): Capture[] {

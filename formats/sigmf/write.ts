@@ -21,7 +21,7 @@ export interface Events {
   readonly overRange: ReadonlySet<string>;
   /** The index of each trigger. */
   readonly triggers: readonly number[];
-  /** When it was taken, in ISO 8601. */
+  /** The clock at time 0, in ISO 8601. */
   readonly acquiredAt: string | undefined;
 }
 
@@ -49,8 +49,7 @@ export function describeChannel(waveform: Waveform, overRange: boolean): object 
 }
 
 function segmentsOf({ startTime, sampleInterval }: Capture<unknown>, events: Events): object[] {
-  // The clock was read at time 0 of a recording, and at about the start of a block.
-  const origin = Date.parse(events.acquiredAt ?? "") - 1000 * Math.min(0, startTime);
+  const origin = Date.parse(events.acquiredAt ?? "");
   return [{ index: 0, time: startTime }, ...events.resumes].map(({ index, time }) => ({
     "core:sample_start": index,
     "core:global_index": Math.round((time - startTime) / sampleInterval),

@@ -66,7 +66,7 @@ Deno.test("a dataset of another name is read without its header and its trailer"
   await fails(opened(files, named("../raw.bin")), "BAD_FILE", "same folder");
 });
 
-Deno.test("a recording without a rate takes an interval, and complex samples are refused", async () => {
+Deno.test("a recording without a rate takes an interval, and complex samples or bad JSON are refused", async () => {
   using files = scratch();
   for (const rate of [undefined, null, 0]) {
     const description = sigmf({ "core:sample_rate": rate });
@@ -74,6 +74,7 @@ Deno.test("a recording without a rate takes an interval, and complex samples are
     assertEquals((await opened(files, description, COUNTING, { interval: 5 })).sampleInterval, 5);
   }
   await fails(opened(files, sigmf({ "core:datatype": "ci16_le" })), "UNSUPPORTED", "ri16_le");
+  await fails(opened(files, `// A remark\n${sigmf({})}`), "BAD_FILE", "description is not valid");
 });
 
 Deno.test("an unknown extension is passed over only if it is optional", async () => {
@@ -127,6 +128,16 @@ Deno.test("a rate that the schema has no room for is left to our own interval", 
     assertEquals(conforming(path).global["core:sample_rate"], rate);
     assertEquals((await readCapture(path)).sampleInterval, sampleInterval);
   }
+});
+
+Deno.test("a segment's datetime is that of its first sample, which may precede the trigger", async () => {
+  using files = scratch();
+  const capture = captureOf([waveformOf([1, 2, 3], { sampleInterval: 1, startTime: -2 })]);
+  const acquiredAt = "2026-01-02T03:04:05.000Z";
+  const path = files.path("a.sigmf-meta");
+  await writeCapture(path, Object.assign(capture, { metadata: { acquiredAt } }));
+  assertEquals(conforming(path).captures[0]["core:datetime"], "2026-01-02T03:04:03.000Z");
+  assertEquals((await readCapture(path)).metadata.acquiredAt, acquiredAt);
 });
 
 Deno.test("a trigger is an annotation, in a block, a part, a recording and a conversion", async () => {
