@@ -34,10 +34,10 @@ interface Tally {
 function tallyAt(
   baud: number,
   excerpts: readonly Excerpt[],
-  final: boolean,
+  { final, skipsFd }: { final: boolean; skipsFd?: boolean },
 ): Tally {
   const tally = { baud, whole: 0, fd: 0, damaged: 0 };
-  const receiver = receiverOf({ baud, inverted: false }, ({ frame, isShaped }) => {
+  const receiver = receiverOf({ baud, inverted: false, skipsFd }, ({ frame, isShaped }) => {
     if (!frame.error) tally.whole++;
     else if (frame.error === "crc" && isShaped && final) tally.whole += SHAPED_WORTH;
     else if (frame.fd) tally.fd++;
@@ -122,13 +122,15 @@ export function findRate(survey: Survey, inverted: boolean): number | undefined 
   const { final } = survey;
   const excerpts = excerptsOf(survey, inverted);
   const rates = candidateRates(excerpts);
-  const tried = rates.map((baud) => tallyAt(baud, excerpts, final));
+  const classic = bestOf(rates.map((baud) => tallyAt(baud, excerpts, { final, skipsFd: true })));
+  if (classic && classic.whole >= 1) return classic.baud;
+  const tried = rates.map((baud) => tallyAt(baud, excerpts, { final }));
   const best = bestOf(tried);
   if (best && best.whole >= 1) return best.baud;
   // A CAN FD frame may not fit in an excerpt, and its fast bits may hide the rate of its head.
   const opening = openingOf(survey, inverted);
   const more = [...rates, ...ratesOfHeads(opening), ...USUAL_RATES];
-  const retried = more.map((baud) => tallyAt(baud, opening, final));
+  const retried = more.map((baud) => tallyAt(baud, opening, { final }));
   const bestOfAll = bestOf([...tried, ...retried]);
   if (bestOfAll) return bestOfAll.baud;
   // With no checksum to vouch for it, the rate must be the likeliest, or the only one that works.

@@ -12,6 +12,8 @@ interface Setup {
   /** Without it, the data rate of CAN FD is found from each frame that needs it. */
   readonly dataBaud?: number;
   readonly inverted: boolean;
+  /** Whether CAN FD frames are only named. Reading them is slow where the rate is wrong. */
+  readonly skipsFd?: boolean;
 }
 
 /** Within a frame at most 6 bits in a row are recessive. */
@@ -29,7 +31,7 @@ class Can implements FilteredSink {
   readonly #bit: number;
   readonly #invert: number;
   readonly #history: History;
-  readonly #fdReader: FdReader;
+  readonly #fdReader: FdReader | undefined;
   #edges: number[] = [];
   #isDominant = false;
   #lastEdge = 0;
@@ -48,9 +50,9 @@ class Can implements FilteredSink {
   #glitches: number[] = [];
 
   constructor(setup: Setup, history: History, emit: (parsed: Parsed) => void) {
-    const { baud, dataBaud, inverted } = setup;
+    const { baud, dataBaud, inverted, skipsFd } = setup;
     this.#history = history;
-    this.#fdReader = new FdReader(history, baud, dataBaud);
+    this.#fdReader = skipsFd ? undefined : new FdReader(history, baud, dataBaud);
     this.#emit = emit;
     this.#bit = 1 / baud;
     this.#invert = Number(inverted);
@@ -109,7 +111,7 @@ class Can implements FilteredSink {
   #endFd(isOver: (parsed: Parsed) => boolean, isCut = false): void {
     if (!this.#fd) return;
     this.#history.until = this.#now;
-    const parsed = this.#fdReader.read(this.#fd.frame.start) ?? this.#fd;
+    const parsed = this.#fdReader?.read(this.#fd.frame.start) ?? this.#fd;
     if (!isOver(parsed)) return;
     this.#fd = undefined;
     const { frame, isShaped } = parsed;
