@@ -19,6 +19,8 @@ import type { Decoding, FrameRequest, View } from "./protocol.ts";
 
 const SPECTRUM_SAMPLES = 2 ** 18;
 const [MAX_FRAMES, SHOWN_FRAMES] = [200_000, 300];
+/** The characters of a frame's text that are shown. */
+const LONGEST_TEXT = 2000;
 
 function base64(array: ArrayBufferView): string {
   return Buffer.from(array.buffer, array.byteOffset, array.byteLength).toString("base64");
@@ -169,7 +171,7 @@ export class Scene {
       frames: shown.map((frame) => ({
         start: frame.start,
         end: frame.end,
-        text: describeFrame(bus, frame).slice(0, 2000),
+        text: describeFrame(bus, frame, LONGEST_TEXT),
         bad: !!frame.error,
       })),
       note: end - first > shown.length

@@ -26,10 +26,11 @@ export function bytesText(data: readonly number[]): string {
   return data.map(byteText).join(" ");
 }
 
-/** A frame of this bus as one line. */
-export function describeFrame(bus: BusDefinition, frame: AnyFrame): string {
-  const words = bus.describe(frame).filter(Boolean);
+/** A frame of this bus as one line. It is cut after `most` characters, but keeps its error. */
+export function describeFrame(bus: BusDefinition, frame: AnyFrame, most = Infinity): string {
+  const whole = bus.describe(frame).filter(Boolean).join(" ");
+  const text = whole.length > most ? `${whole.slice(0, most)}…` : whole;
   const { error } = frame;
-  if (error) words.push(`(${bus.remarks?.[error] ?? REMARKS[error] ?? `${error} error`})`);
-  return words.join(" ");
+  if (!error) return text;
+  return `${text} (${bus.remarks?.[error] ?? REMARKS[error] ?? `${error} error`})`.trimStart();
 }
