@@ -90,8 +90,12 @@ class Can implements FilteredSink {
 
   idle(time: number): void {
     this.#now = time;
+    if (time - this.#lastEdge >= QUIET_BITS * this.#bit) this.#rest(time);
+  }
+
+  /** The line has been quiet. Within `idle`, this closure's variables would be allocated for each edge. */
+  #rest(time: number): void {
     const quiet = QUIET_BITS * this.#bit;
-    if (time - this.#lastEdge < quiet) return;
     // Bits that are too fast to pass as bits still keep the bus busy.
     const isFast = this.#glitches.length === FAST_PULSES && time - this.#glitches[0] < quiet;
     const canWait = time - this.#lastEdge < LONGEST_TAIL_BITS * this.#bit;
