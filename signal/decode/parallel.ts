@@ -26,7 +26,10 @@ export interface ParallelOptions extends LineOptions {
 
 /** One word. It starts at the clock's edge, and lasts for the clock's shorter phase. */
 export interface ParallelFrame extends Frame {
-  /** The word can be read in two ways, or the samples begin or end too near its edge. */
+  /**
+   * "uncertain": the word can be read in two ways, or words may be missing before it. "incomplete":
+   * the samples begin or end too near its edge.
+   */
   readonly error?: "uncertain" | "incomplete";
 }
 
@@ -57,6 +60,8 @@ interface Word {
   isLate: boolean;
   /** The lines on which a pulse that was taken for a glitch ended within that time after it. */
   readonly brushed: number;
+  /** Whether, since the last word, the data changed both before and after a glitch of the clock. */
+  readonly followsLoss: boolean;
 }
 
 /** When a bus's data changes, as seen from the edges on which it is read. */
@@ -68,10 +73,12 @@ class Habits {
   #words = 0;
   #early = 0;
   #late = 0;
+  #losses = 0;
   #brushed = new Float64Array(MOST_LINES);
 
-  add({ isEarly, isLate, brushed, tied }: Word): void {
+  add({ isEarly, isLate, brushed, tied, followsLoss }: Word): void {
     this.#words++;
+    this.#losses += Number(followsLoss);
     this.#early += Number(isEarly);
     this.#late += Number(isLate || tied !== 0);
     for (let line = 0; brushed >> line !== 0; line++) this.#brushed[line] += brushed >> line & 1;
@@ -79,6 +86,7 @@ class Habits {
     this.#words /= 2;
     this.#early /= 2;
     this.#late /= 2;
+    this.#losses /= 2;
     this.#brushed = this.#brushed.map((count) => count / 2);
   }
 
@@ -90,6 +98,11 @@ class Habits {
     return (isEarly && prevails(this.#late, this.#early)) ||
       (isLate && prevails(this.#early, this.#late)) ||
       (brushed !== 0 && this.#brushed.some((count, line) => count > most && brushed >> line & 1));
+  }
+
+  /** Whether what were taken for glitches of the clock may be true strobes, with their own words. */
+  get losesWords(): boolean {
+    return this.#losses >= LEAST_SEEN;
   }
 
   /** The lines whose change on an edge's sample is known to come after the edge. */
@@ -115,6 +128,11 @@ class Parallel implements FilteredSink {
   /** When the last glitch of each data line ended, and the last of all. */
   readonly #glitchTimes = new Float64Array(MOST_LINES);
   #glitchTime = -Infinity;
+  /** When the clock's latest glitches ended. They are told of before the edges around them. */
+  #clockGlitches: number[] = [];
+  /** When the data last changed, if it has since the last word. */
+  #movedAt = Infinity;
+  #hasLoss = false;
   #quietFrom = Infinity;
   /** The most that the clock's shorter phase has lasted. */
   #widestPhase = 0;
@@ -136,6 +154,9 @@ class Parallel implements FilteredSink {
     this.#habits = new Habits();
     this.#changeTime = this.#glitchTime = -Infinity;
     this.#glitchTimes.fill(-Infinity);
+    this.#clockGlitches = [];
+    this.#movedAt = Infinity;
+    this.#hasLoss = false;
     this.#widestPhase = 0;
     const { time, origin, step } = beginning;
     if (origin !== "trigger" || !this.#isActive(levels)) return;
@@ -143,7 +164,10 @@ class Parallel implements FilteredSink {
   }
 
   glitch(time: number, mask: number): void {
-    if (mask === CLOCK) return;
+    if (mask === CLOCK) {
+      if (this.#clockGlitches.push(time) > BLOCK) this.#clockGlitches.shift();
+      return;
+    }
     this.#glitchTimes[Math.log2(mask >> 1)] = time;
     this.#glitchTime = time;
   }
@@ -187,7 +211,10 @@ class Parallel implements FilteredSink {
       isEarly: setup < glitchWidth,
       isLate: false,
       brushed: this.#glitchTime < time ? 0 : this.#glitchedSince(time),
+      followsLoss: this.#hasLoss,
     });
+    this.#hasLoss = false;
+    this.#movedAt = tied === 0 ? Infinity : time;
   }
 
   #glitchedSince(time: number): number {
@@ -197,6 +224,11 @@ class Parallel implements FilteredSink {
   /** The data has changed between two edges. */
   #follow(changed: number, time: number): void {
     const { step } = this.#beginning;
+    const glitches = this.#clockGlitches;
+    while (glitches.length > 0 && glitches[0] <= time) {
+      if (glitches.shift()! > this.#movedAt + NEXT_SAMPLE * step) this.#hasLoss = true;
+    }
+    this.#movedAt = time;
     this.#changed = changed;
     this.#changeTime = time;
     const word = this.#words.at(-1);
@@ -224,7 +256,8 @@ class Parallel implements FilteredSink {
     // Of pulses that never last two samples, some may have fallen between two.
     const isSparse = this.#widestPhase > 0 && this.#widestPhase < NEXT_SAMPLE * step;
     const isTied = this.#options.tie === "auto" && (word.tied & ~this.#habits.following) !== 0;
-    return isSparse || isTied || this.#habits.isOdd(word) ? "uncertain" : undefined;
+    const followsLoss = word.followsLoss && this.#habits.losesWords;
+    return isSparse || isTied || followsLoss || this.#habits.isOdd(word) ? "uncertain" : undefined;
   }
 }
 

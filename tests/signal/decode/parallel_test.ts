@@ -128,3 +128,28 @@ Deno.test("an analog clock leaves all 16 digital lines for the data", async () =
   const capture = new CaptureData({ length, sampleInterval: 1e-6, startTime: 0 }, [clock], digital);
   assertEquals(payload(await decoded(decodeParallel, capture, { clk: "A", data })), words);
 });
+
+Deno.test("words are flagged where strobes between them were short enough to be taken for glitches", async () => {
+  // Every `slowEvery`th write has a strobe of 60 samples, and the others one of 4.
+  for (const slowEvery of [2, 3, 5]) {
+    const samples = WORDS.flatMap((word, i) => {
+      const width = i % slowEvery === 0 ? 60 : 4;
+      return [0, 1, 0].flatMap((clock) => repeated([clock, word], clock ? width : 40));
+    });
+    const lines = { CLK: samples.map(([clock]) => clock) };
+    namesOf(4).forEach((name, bit) => lines[name] = samples.map(([, word]) => word >> bit & 1));
+    const read = payload(await decoded(decodeParallel, logic(lines), OPTIONS));
+    const first = read.findIndex((word, i) => word !== WORDS[i]);
+    assertEquals(read.slice(first), repeated("uncertain", read.length - first), `${slowEvery}`);
+  }
+});
+
+Deno.test("a lone strobe, and a few far apart, are read", () => {
+  for (const count of [1, 2, 3, 7]) {
+    const capture = bus((i) => WORDS[Math.floor(i / 1000)], 1000, {
+      count,
+      spoil: ({ CLK }) => CLK.forEach((_, i) => CLK[i] &= i % 1000 < 503),
+    });
+    assertEquals(payload(decodeParallel(capture, OPTIONS)), WORDS.slice(0, count));
+  }
+});
