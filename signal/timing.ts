@@ -32,7 +32,10 @@ export interface Axis {
   readonly times?: Float64Array;
   /** Set if `times` differ from an even axis by no more than a file's rounding. */
   readonly nearlyEven?: boolean;
-  /** Set if each value holds until the next time, as in a list of changes. */
+  /**
+   * True if each value holds until the next time, as in a list of changes. False if straight lines
+   * join even zeros and ones, as in a circuit simulator's output.
+   */
   readonly held?: boolean;
   /** Where such a list was made from even samples, their interval. */
   readonly resolution?: number;

@@ -12,7 +12,7 @@ import { axisOf, withGaps } from "./axis.ts";
 import { isLogic } from "./cells.ts";
 import { instantOf } from "./clock.ts";
 import { type Header, noChannels } from "./header.ts";
-import { HELD_TIME } from "./headings.ts";
+import { HELD_TIME, namesProbe } from "./headings.ts";
 import type { Column, Table } from "./rows.ts";
 
 /** A column, or one line of a port. */
@@ -102,6 +102,9 @@ export function captureOfTable(
     (isBare && listsChanges(unnamed, axis.length))
   );
   if (held) axis = { ...axis, nearlyEven: false, held };
+  else if (!axis.nearlyEven && unnamed.every(({ name }) => namesProbe(name))) {
+    axis = { ...axis, held: false };
+  }
 
   const areLines = isBare && (held || time.kind === "count");
   const names = distinctNames(unnamed.map(({ name, lineName }) => areLines ? lineName! : name));

@@ -67,6 +67,9 @@ function probed(cell: string): Heading | undefined {
   return /^[-+ ]*$/.test(operators) && !other ? { name: cell, unit } : { name: cell };
 }
 
+/** Whether a name is that of a SPICE trace. */
+export const namesProbe = (name: string): boolean => probed(name) !== undefined;
+
 /** Splits "Time (ms)" or "(ms)". A formula such as "(A*2)/(B*5)" has no unit. */
 function bracketed(cell: string): Heading {
   const probe = probed(cell);

@@ -41,7 +41,7 @@ function axisOf(path: string, note: Note | undefined, samples: Samples): Axis {
   if (note && length !== note.length) throw damaged(path, "It has not as many samples as it says");
   if (note?.even) return { length, startTime: note.startTime, sampleInterval: note.sampleInterval };
   const times = note ? samples.times.map((time) => time + note.startTime) : samples.times;
-  return { ...unevenAxis(times), held: note?.held ?? true };
+  return { ...unevenAxis(times), held: (note?.held ?? true) || undefined };
 }
 
 function waveformOf(

@@ -79,7 +79,8 @@ export class Trace {
     this.waveform = waveform;
     this.raw = rawSamples(waveform);
     this.times = axis.nearlyEven ? undefined : axis.times;
-    this.stepped = axis.held === true || (!hasCounts(waveform) && isLogic(rows!)) ||
+    const mayBeLogic = axis.held !== false && !hasCounts(waveform);
+    this.stepped = axis.held === true || (mayBeLogic && isLogic(rows!)) ||
       (this.times !== undefined && drawsSteps(this.times, this.raw));
     this.held = this.times !== undefined && this.stepped;
     const holed = rows !== undefined && rows.count + rows.overRange < waveform.length;

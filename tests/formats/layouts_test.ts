@@ -134,6 +134,11 @@ Deno.test("a list of changes is measured as the line that it describes", async (
   assertAlmostEquals(measure(clock.digital.waveform("CLK")).frequency, 500, 1e-6);
 });
 
+Deno.test("straight lines join a SPICE trace, even one from 0 V to 1 V", async () => {
+  const triangle = lines("time\tV(a)", "0\t0", "1\t1", "4\t0", "5\t1", "8\t0");
+  assertAlmostEquals(measure((await read(triangle, SECONDS)).waveforms[0]).mean, 0.5, 1e-12);
+});
+
 Deno.test("evenly sampled zeros and ones are a channel, unless they are chosen as a line", async () => {
   const content = lines("Time (s),SDA,SCL", "0,0,1", "1,0,1", "2,1,0", "3,1,0");
   assertEquals(Object.keys(tableOf(await read(content))), ["time", "SDA []", "SCL []"]);
