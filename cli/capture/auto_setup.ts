@@ -4,8 +4,10 @@ import { autoSetup } from "../../procedures/mod.ts";
 import type { FoundSettings } from "../../procedures/auto_setup/options.ts";
 import type { Scope } from "../../scope/scope.ts";
 import type { ChannelSettings } from "../../scope/settings.ts";
+import type { Figure } from "../../signal/measure/types.ts";
 import { si } from "../../units.ts";
 import { type ChannelFlag, typedChannels } from "../acquisition.ts";
+import { parseLimit } from "../limits/options.ts";
 import { note } from "../terminal.ts";
 import { sourceOf } from "../trigger.ts";
 import type { Flags } from "./flags.ts";
@@ -21,10 +23,21 @@ interface Edge {
 
 type Channels = Readonly<Record<string, ChannelFlag | undefined>>;
 
+/** The figures that AC coupling changes. */
+const LEVELS: readonly Figure[] = ["min", "max", "mean", "rms", "top", "base"];
+
 /** A quantity as it is typed. Of the units, only these surely read back with a prefix. */
 function typed(value: number, unit = "V", digits = 4): string {
   return si(value, ["V", "A", "s"].includes(unit) ? unit : "", digits)
     .replace(" ", "").replace("µ", "u");
+}
+
+/** Whether AC coupling would falsify what is asked of a channel: a 12 V rail would pass for 0 V. */
+function needsLevels({ math, mask, limit = [] }: Flags, name: string): boolean {
+  if (math || mask) return true;
+  return limit.map(parseLimit).some(({ channel, figure }) =>
+    channel.toUpperCase() === name && LEVELS.includes(figure)
+  );
 }
 
 function channelsFor(flags: Flags, found: FoundSettings): Channels {
@@ -34,7 +47,7 @@ function channelsFor(flags: Flags, found: FoundSettings): Channels {
     const own = given[name] ?? {};
     // A typed level is meant with the typed coupling, and the range that was found may not suit that.
     const isByHand = typeof own.range === "number" || own.coupling || own.offset ||
-      sources.includes(name);
+      sources.includes(name) || (settings.coupling === "AC" && needsLevels(flags, name));
     return [name, isByHand ? { ...own, range: own.range ?? "auto" } : settings];
   });
   return Object.fromEntries(entries);

@@ -68,6 +68,17 @@ Deno.test("auto set-up keeps what was typed, and says when there is no signal", 
   assertMatch(stderr, /no signal on A/);
 });
 
+Deno.test("auto set-up shows ripple through AC coupling, but not where a level is checked", async () => {
+  const rail =
+    "capture --sim --sim-input A=sine:10kHz:100mVpp:12V --auto-setup --channel A --limit";
+  const ripple = await commandJson(rail, "A.peakToPeak=95mV..105mV");
+  assertEquals(ripple.code, 0);
+  assertMatch(ripple.stderr, /A is AC coupled/);
+  const { code, value } = await commandJson(rail, "A.max=..3.6V");
+  assertEquals(code, 3);
+  assertAlmostEquals(value.channels[0].mean, 12, 0.1);
+});
+
 Deno.test("a rapid block goes to one file, which measure reads", async () => {
   using files = scratch();
   const out = [files.path("block.npz")];
