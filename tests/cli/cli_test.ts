@@ -13,7 +13,8 @@ import { parseTrigger } from "../../cli/trigger.ts";
 import { readCapture, writeCapture } from "../../mod.ts";
 import { sampled, uart } from "../support/buses.ts";
 import { buildFixture, knownRun } from "../support/fixture.ts";
-import { CLI, cli, cliJson, DENO, run, scratch, startCli, succeed } from "../support/process.ts";
+import { CLI, cli, cliJson, DENO, run, scratch, startCli } from "../support/process.ts";
+import { shell } from "../support/shell.ts";
 import { logic } from "../support/signals.ts";
 
 Deno.test("quantities and triggers are read as engineers type them", () => {
@@ -149,12 +150,15 @@ Deno.test("capture has every mode", async () => {
   );
 });
 
-Deno.test("the manual's simulated commands run", () => {
+Deno.test("the manual's commands run", () => {
   using files = scratch();
-  const lines = readFileSync("docs/cli.md", "utf8").match(/^ps2000a .*--sim.*/gm);
+  const lines = readFileSync("docs/cli.md", "utf8").match(/^ps2000a (?:.*\\\n)*.*/gm);
   assert(lines.length > 0);
   for (const line of lines) {
-    succeed(DENO, [...CLI, ...line.split(" ").slice(1)], { cwd: files.folder });
+    const { code, stderr } = shell([DENO, ...CLI], line, files);
+    // Whether a capture meets the glitch hangs on the computer's clock.
+    assert(code === 0 || (code === 3 && line.includes("glitch")), `${line}\n${stderr}`);
+    assert(!stderr.includes("error:"), stderr);
   }
 });
 

@@ -6,7 +6,7 @@ import { readCaptures } from "../../mod.ts";
 import { run, scratch, start } from "./process.ts";
 
 /** Runs a line of bash in which `ps2000a` is `program`. It gives the exit code of its first command. */
-function shell(program, line, { folder }) {
+export function shell(program, line, { folder }) {
   const script = `program=("$@"); ps2000a() { "\${program[@]}" "$@"; }; ${line}; exit $PIPESTATUS`;
   return run("bash", ["-c", script, "bash", ...program], { cwd: folder });
 }
