@@ -25,7 +25,8 @@ function numbered(path: string, count: number): string[] {
 
 async function run(source: string, target: string, flags: Flags): Promise<void> {
   const overwrite = flags.force === true;
-  const captures = (await readParts(source, flags)).map((capture) => withMath(capture, flags));
+  const parts = await readParts(source, flags);
+  const captures = await Promise.all(parts.map((capture) => withMath(capture, flags)));
   if (target === PIPE) return await printCsv(theOnly(source, captures));
   const began = performance.now();
   const showing = (path: string) => (bytes: number) => {

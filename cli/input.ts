@@ -3,7 +3,7 @@
 import type { Command } from "commander";
 import process from "node:process";
 import { invalid, PicoError } from "../errors.ts";
-import { InputFile } from "../formats/files.ts";
+import type { InputFile } from "../formats/files.ts";
 import type { ReadOptions } from "../formats/options.ts";
 import type { Capture } from "../signal/capture.ts";
 import { count, seconds } from "./quantities.ts";
@@ -74,6 +74,7 @@ async function standardInput(): Promise<InputFile> {
       "Standard input is held in memory, up to 2 GiB, and this is more. Save it, and name the file.",
     );
   }
+  const { InputFile } = await import("../formats/files.ts");
   return InputFile.ofBytes(nameOf(PIPE), pieces);
 }
 

@@ -2,7 +2,6 @@
 
 import { type Command, InvalidArgumentError } from "commander";
 import { type Capture, namesOf } from "../signal/capture.ts";
-import { calculate, captureOf } from "../signal/math/api.ts";
 import { each, parseLate } from "./quantities.ts";
 
 /** One --math. */
@@ -36,7 +35,14 @@ export function mathOption(command: Command): Command {
 }
 
 /** The capture with a channel more for each formula. */
-export function withMath(capture: Capture<unknown>, { math = [] }: MathFlags): Capture<unknown> {
+export async function withMath(
+  capture: Capture<unknown>,
+  { math }: MathFlags,
+): Promise<Capture<unknown>> {
+  if (!math) return capture;
+  // Loaded here, so that commands without a formula start sooner.
+  const { calculate } = await import("../signal/math/calculate.ts");
+  const { captureOf } = await import("../signal/own.ts");
   let result = capture;
   for (const { text, name, expression, unit } of math) {
     result = parseLate("--math", text, () => {
@@ -47,6 +53,6 @@ export function withMath(capture: Capture<unknown>, { math = [] }: MathFlags): C
     });
   }
   // A file of many captures keeps the offsets of a rapid block.
-  const hasOffset = result !== capture && "triggerOffset" in capture;
+  const hasOffset = "triggerOffset" in capture;
   return hasOffset ? Object.assign(result, { triggerOffset: capture.triggerOffset }) : result;
 }

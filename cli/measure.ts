@@ -8,8 +8,10 @@ import type { Capture } from "../signal/capture.ts";
 import { explain } from "./flags.ts";
 import { type PartFlags, partOptions, readParts } from "./input.ts";
 import { JsonList } from "./json_list.ts";
-import { inspecting, type Inspection, type Verdict, verdictText } from "./limits/inspection.ts";
+import { inspecting } from "./limits/inspecting.ts";
+import type { Inspection } from "./limits/inspection.ts";
 import { hasLimits, type LimitFlags, limitOptions } from "./limits/options.ts";
+import { type Verdict, verdictText } from "./limits/verdict.ts";
 import { type MathFlags, mathOption, withMath } from "./math.ts";
 import { briefOf, referenceOf, type Report, reportOf, summaryOf, tableOf } from "./report.ts";
 import { Failure, isRead, note, print } from "./terminal.ts";
@@ -38,7 +40,7 @@ async function resultOf(
   flags: Flags,
   inspection: Inspection | undefined,
 ): Promise<Result> {
-  const capture = withMath(raw, flags);
+  const capture = await withMath(raw, flags);
   const reference = referenceOf(capture, flags.reference);
   const tags = [basename(origin.file).replace(/\.[\w-]+$/, ""), origin.label ?? []].flat();
   const subject = { capture, name: nameOf(origin), tags, isOneOfMany: false };
@@ -124,7 +126,7 @@ function run(files: string[], flags: Flags): Promise<void> {
       return await printWhole(await resultOf(captures[0], { file }, flags, inspection), flags);
     }
     // They are all alike, so a mistake in the flags is told once.
-    inspection?.criteria.validate(withMath(captures[0], flags));
+    inspection?.criteria.validate(await withMath(captures[0], flags));
     await measureMany(files, () => Promise.resolve(captures), flags, inspection);
   });
 }

@@ -68,7 +68,8 @@ export async function run(args: string[]): Promise<number> {
     // The default asks the environment, which would need a permission.
     .configureOutput({ getOutHasColors: () => false, getErrHasColors: () => false });
   const named = COMMANDS.get(args[0]);
-  for (const load of named ? [named] : COMMANDS.values()) (await load())(program);
+  const unnamed = args[0] === "--version" ? [] : COMMANDS.values();
+  for (const load of named ? [named] : unnamed) (await load())(program);
   // Each write hears of its own failure. With no listener, that would also end the process.
   for (const stream of [process.stdout, process.stderr]) {
     stream.off("error", ignore).on("error", ignore);

@@ -1,7 +1,9 @@
 /** The mean of the captures of --average, in memory that does not grow with their number. */
 
 import { type Capture, CaptureData } from "../../signal/capture.ts";
-import { calculate, captureOf, meanOf } from "../../signal/math/api.ts";
+import { calculate } from "../../signal/math/calculate.ts";
+import { meanOf } from "../../signal/math/mean.ts";
+import { captureOf } from "../../signal/own.ts";
 import { Timed } from "../../signal/timing.ts";
 import type { Item, Place } from "./items.ts";
 

@@ -49,8 +49,8 @@ function checkSpan({ text, mask }: ChannelMask, flags: Flags): void {
 }
 
 /** Throws the mistakes that can be known without a capture. */
-export function rehearse(flags: Flags, criteria: Criteria | undefined): void {
-  const capture = withMath(standIn(flags), flags);
+export async function rehearse(flags: Flags, criteria: Criteria | undefined): Promise<void> {
+  const capture = await withMath(standIn(flags), flags);
   referenceOf(capture, flags.reference);
   criteria?.validate(capture);
   for (const mask of criteria?.masks ?? []) checkSpan(mask, flags);

@@ -3,11 +3,10 @@
 import type { Scope } from "../../scope/scope.ts";
 import { benchOf } from "../acquisition.ts";
 import { withScopes } from "../device.ts";
-import { inspecting, type Inspection } from "../limits/inspection.ts";
+import { inspecting } from "../limits/inspecting.ts";
+import type { Inspection } from "../limits/inspection.ts";
 import { hasLimits } from "../limits/options.ts";
 import { INTERRUPTED, interruptible, note, ReaderLeft, TimedOut } from "../terminal.ts";
-import { withAutoSetup } from "./auto_setup.ts";
-import { averaged } from "./average.ts";
 import { checkTargets, Saver } from "./files.ts";
 import { capturesOf, checkFlags, type Flags, isMany, warningsOf } from "./flags.ts";
 import { type Item, tagsOf } from "./items.ts";
@@ -50,14 +49,20 @@ async function captureAll(typed: Flags, inspection: Inspection | undefined): Pro
     const subject = { capture: item.capture, name, tags, isOneOfMany: isMany(typed) };
     await display.show({ ...item, file, verdict: await inspection?.check(subject) });
   };
+  const search = async (scope: Scope, signal: AbortSignal) => {
+    watch.searching();
+    const { withAutoSetup } = await import("./auto_setup.ts");
+    const found = await withAutoSetup(scope, typed, signal);
+    await rehearse(found, inspection?.criteria);
+    return found;
+  };
   const onScope = async (scope: Scope, signal: AbortSignal) => {
     if (typed.generate) await scope.generator.start(typed.generate);
-    if (typed.autoSetup) watch.searching();
-    const found = typed.autoSetup ? await withAutoSetup(scope, typed, signal) : typed;
-    if (typed.autoSetup) rehearse(found, inspection?.criteria);
+    const found = typed.autoSetup ? await search(scope, signal) : typed;
     const flags = await withSamples(scope, found, signal);
     const items = itemsOf({ scope, flags, signal, watch });
-    for await (const item of flags.average ? averaged(items) : items) await handle(item);
+    const results = flags.average ? (await import("./average.ts")).averaged(items) : items;
+    for await (const item of results) await handle(item);
   };
   let isComplete = false;
   const onAll = async (scopes: Scope[], signal: AbortSignal) => {
@@ -86,7 +91,7 @@ export function run(flags: Flags): Promise<void> {
   return inspecting(flags, "ps2000a capture", async (inspection) => {
     checkFlags(flags);
     checkReread(flags);
-    if (!flags.autoSetup) rehearse(flags, inspection?.criteria);
+    if (!flags.autoSetup) await rehearse(flags, inspection?.criteria);
     await checkTargets(flags);
     for (const warning of warningsOf(flags)) note(warning);
     await captureAll(flags, inspection);

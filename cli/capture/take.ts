@@ -89,7 +89,7 @@ export async function* itemsOf(job: Job): AsyncGenerator<Item> {
         : place.part === undefined
         ? result
         : Reflect.get(result, place.part);
-      yield { place, capture: withMath(capture, flags), triggerOffset, reconnected };
+      yield { place, capture: await withMath(capture, flags), triggerOffset, reconnected };
     }
   }
 }

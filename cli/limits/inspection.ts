@@ -5,18 +5,11 @@ import type { Capture } from "../../signal/capture.ts";
 import { explain } from "../flags.ts";
 import { PIPE } from "../input.ts";
 import { LimitsFailed, note, Stopped } from "../terminal.ts";
-import { type Check, Criteria } from "./criteria.ts";
+import { Criteria } from "./criteria.ts";
 import { prepareFolder, saveFailure } from "./failures.ts";
 import { JUnitReport, type TestCase } from "./junit.ts";
-import { hasLimits, type LimitFlags } from "./options.ts";
-
-/** How one capture did. Its report in JSON has these keys too. */
-export interface Verdict {
-  readonly passed: boolean;
-  readonly limits: readonly Check[];
-  /** Where --save-failures put it. */
-  readonly saved?: string;
-}
+import type { LimitFlags } from "./options.ts";
+import type { Verdict } from "./verdict.ts";
 
 /** A capture to check. */
 export interface Subject {
@@ -27,13 +20,6 @@ export interface Subject {
   readonly tags: readonly string[];
   /** It is one of so many that its passes are only counted. */
   readonly isOneOfMany: boolean;
-}
-
-/** A verdict for people: a line for each check, or for each that failed. */
-export function verdictText({ limits, saved }: Verdict, which: "all" | "failed"): string {
-  const lines = limits.filter(({ passed }) => which === "all" || !passed)
-    .map(({ passed, message }) => `${passed ? "PASS" : "FAIL"}  ${message}`);
-  return [...lines, ...saved === undefined ? [] : [`Saved as ${saved}`]].join("\n");
 }
 
 /** The checks of one command. Its memory does not grow with their number. */
@@ -104,19 +90,15 @@ export class Inspection {
 }
 
 /**
- * Runs `work`, with an inspection if the flags give limits. The report is written however that
- * ends. If nothing else went wrong, a failed check ends the command with its own exit code.
+ * Runs `work` with an inspection. The report is written however that ends. If nothing else went
+ * wrong, a failed check ends the command with its own exit code.
  */
-export async function inspecting(
+export async function inspect(
   flags: LimitFlags,
   suite: string,
-  work: (inspection: Inspection | undefined) => Promise<void>,
+  work: (inspection: Inspection) => Promise<void>,
 ): Promise<void> {
   const { junit, saveFailures } = flags;
-  if (!hasLimits(flags)) {
-    if ((junit ?? saveFailures) === undefined) return await work(undefined);
-    throw invalid("--junit and --save-failures need a --limit or a --mask.");
-  }
   if (junit === PIPE || saveFailures === PIPE) {
     throw invalid("--junit and --save-failures cannot write to standard output. Give a name.");
   }
