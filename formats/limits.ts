@@ -17,13 +17,18 @@ export function checkChannels(what: string, count: number): void {
 /** The most waveforms in a file of many captures. */
 const MAX_WAVEFORMS = 2 ** 20;
 
-/** Refuses more captures than can be held, however short they are. */
-export function checkRows(what: string, captures: number, channels: number): void {
-  const most = Math.floor(MAX_WAVEFORMS / Math.max(1, channels));
+/** Each takes some kilobytes of memory, so beyond so many a file must have these bytes for each. */
+const FREE_WAVEFORMS = 2 ** 16, LEAST_WAVEFORM_BYTES = 16;
+
+/** Refuses more captures than can be held, however short they are, or than suit a file's `size`. */
+export function checkRows(what: string, captures: number, channels: number, size = Infinity): void {
+  const waveforms = Math.min(MAX_WAVEFORMS, Math.max(FREE_WAVEFORMS, size / LEAST_WAVEFORM_BYTES));
+  const most = Math.floor(waveforms / Math.max(1, channels));
   if (captures <= most) return;
   throw new PicoError(
     "TOO_LARGE",
-    `${what} has ${captures} captures, and a file may have ${most} of them. Use several files.`,
+    `${what} has ${captures} captures, and such a file may have ${most}. Use several files` +
+      `${waveforms < MAX_WAVEFORMS ? ", or save it without compression" : ""}.`,
   );
 }
 

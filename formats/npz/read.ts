@@ -42,11 +42,11 @@ function overridden(first: Json, own: Json): Json {
 }
 
 /** The whole description of each capture. */
-function rowsOf(path: string, description: Json, channels: number): Json[] {
+function rowsOf({ path, size }: InputFile, description: Json, channels: number): Json[] {
   const { captures, ...first } = description;
   if (captures === undefined) return [first];
   const rows = records("captures", captures);
-  checkRows(path, integer("the number of captures", rows.length, 1), channels);
+  checkRows(path, integer("the number of captures", rows.length, 1), channels, size);
   const keysOf = (json: Json) => Object.keys(json).length;
   const metadata = record("metadata", first.metadata ?? {});
   // What the rows share is worked through for each, so it must be short.
@@ -82,12 +82,13 @@ function waveformOf(axis: Axis, channel: Json, samples: Samples): Waveform {
   return new CountsWaveform(axis, scaling.name, scaling, samples, scaling.overRange);
 }
 
-function capturesOf(path: string, description: Json, arrays: Arrays): Capture[] {
+function capturesOf(file: InputFile, description: Json, arrays: Arrays): Capture[] {
+  const { path } = file;
   checkVersion(path, description.version, VERSIONS.npz);
   const length = integer("length", description.length, 1);
   const channels = records("channels", description.channels);
   checkChannels(path, channels.length);
-  const rows = rowsOf(path, description, channels.length);
+  const rows = rowsOf(file, description, channels.length);
   const shape = { count: rows.length, length };
   const others = ["digital", "times", "femtoseconds"].filter((name) => arrays.has(name));
   const columns = Math.max(1, channels.length + others.length);
@@ -138,6 +139,6 @@ export function readNpz(file: InputFile, members: ReadonlyMap<string, Member>): 
   }
   const most = Math.min(MOST_DESCRIPTION, Math.max(PACKED_DESCRIPTION, file.size));
   return described(path, arrays.text("description", most), (description) => {
-    return capturesOf(path, description, arrays);
+    return capturesOf(file, description, arrays);
   });
 }

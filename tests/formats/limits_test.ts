@@ -66,6 +66,12 @@ Deno.test("each format refuses more than 1024 channels", async () => {
   }
 });
 
+Deno.test("a .npz of a few kilobytes cannot have a hundred thousand captures", async () => {
+  using files = scratch();
+  const path = files.write("a.npz", npzWith({ length: 1, captures: many(1e5, () => ({})) }));
+  await fails(readCaptures(path), "TOO_LARGE", "100000 captures", "without compression");
+});
+
 Deno.test("a .npz is refused if it has over 16 lines, or times that go back", async () => {
   using files = scratch();
   const lines = many(17, (n) => ({ name: `${n}`, bit: 0 }));

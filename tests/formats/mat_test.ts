@@ -22,6 +22,14 @@ Deno.test("doubles that MATLAB stores as small integers are values, and no digit
   }
 });
 
+Deno.test("a compressed channel whose checksum is wrong is refused", async () => {
+  using files = scratch();
+  const channel = compressed(variable5("A", Float64Array.of(1, 2, 3)));
+  channel[channel.length - 1] ^= 1;
+  const file = mat5([variable5("Tinterval", Uint8Array.of(1)), channel]);
+  await fails(readCapture(files.write("a.mat", file)), "BAD_FILE", "cannot be unpacked");
+});
+
 Deno.test("a big-endian file of version 4 is read", async () => {
   using files = scratch();
   const variable = (name, ...values) => [
