@@ -15,6 +15,7 @@ import { chartText } from "./chart.ts";
 import { checkCurveFiles, type CurveFlags, curveOptions, saveCurveFiles } from "./curve_files.ts";
 import { type DeviceFlags, deviceOptions, withScope } from "./device.ts";
 import { withFlags } from "./flags.ts";
+import { readingOptions } from "./input.ts";
 import { count, each, hertz, level, peakToPeak, plain, time } from "./quantities.ts";
 import {
   Failure,
@@ -150,7 +151,9 @@ async function run(flags: Flags): Promise<void> {
   try {
     await withScope(flags, (scope) =>
       interruptible((signal) => {
-        if (flags.sim && !flags.replay) note("The simulated circuit is a 1 kHz RC low-pass.");
+        if (flags.sim && !flags.replay && !flags.simInput) {
+          note("The simulated circuit is a 1 kHz RC low-pass.");
+        }
         progress(() => `Looking for the generator's signal on ${flags.input}`);
         return frequencyResponse(scope, { ...options, onProgress, signal });
       }), benchOf(options));
@@ -182,5 +185,6 @@ export function addBode(program: Command): void {
     .option("--output <channel>", "at the circuit's output", parseChannel, "B")
     .option("--probe <spec>", "x10 on both channels, or B:x10 on one", each(parseProbe))
     .option("--coupling <AC|DC>", "AC takes a DC level off both (default: DC)", parseCoupling);
+  readingOptions(command.optionsGroup("Reading files:"));
   curveOptions(deviceOptions(command)).action(run);
 }

@@ -48,6 +48,13 @@ export function deviceOptions(command: Command): Command {
     .optionsGroup("Options:");
 }
 
+/** Refuses the simulator's flags where a real scope would be used. */
+export function checkSimFlags({ sim, replay, simInput, simNoise }: DeviceFlags): void {
+  const given = { "--replay": replay, "--sim-input": simInput, "--sim-noise": simNoise };
+  const [flag] = Object.entries(given).find(([, value]) => value !== undefined) ?? [];
+  if (flag && sim === undefined) throw invalid(`${flag} feeds the simulator. Add --sim.`);
+}
+
 async function signalsOf(flags: DeviceFlags, bench: SimulatedScope): Promise<SimulatedScope> {
   const { replay, simInput = [], simNoise: noise } = flags;
   if (replay !== undefined) {
@@ -64,10 +71,7 @@ export async function driverOf(
 ): Promise<DriverOptions> {
   const trace = flags.trace && note;
   if (flags.sim === undefined) {
-    const { replay, simInput, simNoise } = flags;
-    const given = { "--replay": replay, "--sim-input": simInput, "--sim-noise": simNoise };
-    const [flag] = Object.entries(given).find(([, value]) => value !== undefined) ?? [];
-    if (flag) throw invalid(`${flag} feeds the simulator. Add --sim.`);
+    checkSimFlags(flags);
     return { library: flags.library, trace };
   }
   const { SimulatedDriver } = await import("../sim/driver.ts");

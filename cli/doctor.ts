@@ -4,7 +4,7 @@ import { type Command, Option } from "commander";
 import process from "node:process";
 import { invalid } from "../errors.ts";
 import { VERSION } from "../version.ts";
-import { deviceOptions } from "./device.ts";
+import { checkSimFlags, deviceOptions } from "./device.ts";
 import type { DoctorFlags } from "./doctor/examine.ts";
 import type { Finding } from "./doctor/finding.ts";
 import { CHILD_FLAG, examineApart, examineHere, reportToParent } from "./doctor/isolate.ts";
@@ -28,7 +28,7 @@ async function* examine(flags: Flags): AsyncGenerator<Finding> {
 
 async function run(flags: Flags): Promise<void> {
   if (flags.simGain !== undefined && !flags.sim) throw invalid("--sim-gain needs --sim.");
-  if (flags.replay !== undefined && !flags.sim) throw invalid("--replay needs --sim.");
+  checkSimFlags(flags);
   if (flags.asChild) return await reportToParent(flags);
   const findings: Finding[] = [];
   for await (const finding of examine(flags)) {

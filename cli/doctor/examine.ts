@@ -1,6 +1,6 @@
 /** Looks at the driver and the scope, step by step. */
 
-import { messageOf, PicoError } from "../../errors.ts";
+import { PicoError } from "../../errors.ts";
 import { loadBackend } from "../../ffi/backend.ts";
 import type { Driver } from "../../ffi/driver.ts";
 import { helperFault } from "../../ffi/helper.ts";
@@ -9,6 +9,7 @@ import { traced } from "../../ffi/trace.ts";
 import { driverVersion } from "../../scope/info.ts";
 import { Scope } from "../../scope/scope.ts";
 import { type DeviceFlags, driverOf } from "../device.ts";
+import { explain } from "../flags.ts";
 import type { Finding } from "./finding.ts";
 import { observe, PROBES, RATE_PROBE } from "./observe.ts";
 import { selfTest } from "./self_test.ts";
@@ -92,6 +93,6 @@ export async function* examine(
     yield* examineScope(driver, flags);
   } catch (error) {
     if (!(error instanceof PicoError)) throw error;
-    yield { name, outcome: "failed", detail: `${messageOf(error)} [${error.code}]` };
+    yield { name, outcome: "failed", detail: `${explain(error)} [${error.code}]` };
   }
 }

@@ -144,6 +144,19 @@ Deno.test("each mistake in a setting is told by its flag", async () => {
   }
 });
 
+Deno.test("the simulator's signals are refused for a real scope", async () => {
+  for (
+    const line of [
+      "doctor --sim-input A=1V",
+      "capture --sim-noise 1mV",
+      "record --out a --replay b",
+    ]
+  ) {
+    const { code, stderr } = await command(line, "--library no/such.so");
+    assertEquals([code, stderr.includes("Add --sim")], [2, true], stderr);
+  }
+});
+
 Deno.test("what was typed, and what a file holds, is not rewritten", async () => {
   for (const path of ["sampleInterval", "my preTrigger run", "count is 3", "channels.A.range"]) {
     assertStringIncludes((await command("measure", [path])).stderr, `Cannot read ${path}:`);
