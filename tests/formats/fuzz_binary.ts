@@ -3,6 +3,7 @@
  * Usage: deno run -A tests/formats/fuzz_binary.ts SEED COUNT
  */
 
+import { readFileSync } from "node:fs";
 import process from "node:process";
 import { InputFile } from "../../formats/files.ts";
 import { readCaptures } from "../../formats/read.ts";
@@ -29,6 +30,12 @@ function secondsUsed() {
   return (user + system) / 1e6;
 }
 
+/** On Linux, `maxRSS` begins at the size of the process that started this one. */
+function peakKibibytes() {
+  if (process.platform !== "linux") return process.resourceUsage().maxRSS;
+  return Number(/VmHWM:\s*(\d+)/.exec(readFileSync("/proc/self/status", "utf8"))[1]);
+}
+
 const report = { opened: {}, failures: [], slowest: 0 };
 for (const [kind, mutant] of Object.entries(mutants(seed))) {
   report.opened[kind] = 0;
@@ -44,4 +51,4 @@ for (const [kind, mutant] of Object.entries(mutants(seed))) {
     report.slowest = Math.max(report.slowest, secondsUsed() - began);
   }
 }
-console.log(JSON.stringify({ ...report, mebibytes: process.resourceUsage().maxRSS / 1024 }));
+console.log(JSON.stringify({ ...report, mebibytes: peakKibibytes() / 1024 }));
