@@ -6,7 +6,7 @@ import { type Driver, fromCString, toCString } from "../ffi/driver.ts";
 import { PICO_STATUS, statusName } from "../ffi/status.ts";
 import { traced } from "../ffi/trace.ts";
 import { driverError } from "./failures.ts";
-import { readInfo } from "./info.ts";
+import { readInfo } from "./read_info.ts";
 import { Link } from "./link.ts";
 import { Unit } from "./unit.ts";
 

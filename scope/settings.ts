@@ -1,10 +1,10 @@
 /** The settings of each kind of acquisition. Volts are at the probe tip. */
 
 import type { Downsampling } from "../signal/downsample.ts";
+import type { ChannelName } from "./channel_name.ts";
 import type { Trigger } from "./trigger/types.ts";
 
-/** An analog channel. */
-export type ChannelName = "A" | "B" | "C" | "D";
+export type { ChannelName };
 
 /** How one analog channel is set up. */
 export interface ChannelSettings {

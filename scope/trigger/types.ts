@@ -1,6 +1,6 @@
 /** Triggers, as plain data. Levels are volts at the probe tip, and times are seconds. */
 
-import type { ChannelName } from "../settings.ts";
+import type { ChannelName } from "../channel_name.ts";
 
 /** A digital line of a mixed-signal model. */
 export type LineName = `D${0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9 | 10 | 11 | 12 | 13 | 14 | 15}`;
