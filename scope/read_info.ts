@@ -5,7 +5,6 @@ import { PICO_INFO } from "../ffi/enums.ts";
 import { findModel } from "../ffi/models.ts";
 import { PICO_STATUS } from "../ffi/status.ts";
 import { RANGES, type ScopeInfo } from "./info.ts";
-import type { ChannelName } from "./settings.ts";
 import type { Unit } from "./unit.ts";
 
 async function detailsOf(unit: Unit): Promise<Record<string, string>> {

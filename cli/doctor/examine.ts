@@ -6,7 +6,7 @@ import type { Driver } from "../../ffi/driver.ts";
 import { helperFault } from "../../ffi/helper.ts";
 import { loadNativeDriver } from "../../ffi/load.ts";
 import { traced } from "../../ffi/trace.ts";
-import { driverVersion } from "../../scope/info.ts";
+import { driverVersion } from "../../scope/read_info.ts";
 import { Scope } from "../../scope/scope.ts";
 import { type DeviceFlags, driverOf } from "../device.ts";
 import { explain } from "../flags.ts";
