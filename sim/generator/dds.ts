@@ -149,3 +149,16 @@ export function outputOf(program: Program, ticks: number | undefined, seed: numb
   }
   return voltsOf(program, value);
 }
+
+/** The most that each shape without a jump moves in a period, as a multiple of its amplitude. */
+const SLOPES = new Map([[SHAPES.sine, 2 * Math.PI], [SHAPES.triangle, 4]]);
+
+/** For how many ticks after tick `ticks` the output surely stays within `margin` volts. */
+export function calmTicks(program: Program, ticks: number, margin: number): number {
+  if (program.operation !== PS2000A_EXTRA_OPERATIONS.PS2000A_ES_OFF) return 0;
+  const { pace, end } = paceAt(program, ticks);
+  const slope = SLOPES.get(program.shape);
+  let periods = slope ? margin / (slope * program.amplitude) : 0;
+  if (program.shape === SHAPES.square) periods = 0.5 - cyclesAfter(program, ticks) % 0.5;
+  return Math.max(0, Math.min(Math.floor(periods / pace), end - ticks) - 1);
+}

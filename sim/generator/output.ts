@@ -3,7 +3,7 @@
 import { PS2000A_SIGGEN_TRIG_SOURCE, PS2000A_SIGGEN_TRIG_TYPE } from "../../ffi/enums.ts";
 import { chargeAt } from "../inputs/rc.ts";
 import { latest, meanOf, type Source } from "../inputs/source.ts";
-import { burstTicks, outputOf, periodTicks, wholeTicks } from "./dds.ts";
+import { burstTicks, calmTicks, outputOf, periodTicks, wholeTicks } from "./dds.ts";
 import { type Episode, gate, type Span, start } from "./episode.ts";
 
 const TYPE = PS2000A_SIGGEN_TRIG_TYPE;
@@ -38,11 +38,11 @@ export interface Viewpoint {
 export class Output {
   readonly source: Source = {
     at: (time) => this.#at(time),
-    until: (time) => this.#until(time, true),
+    until: (time, margin) => this.#until(time, margin),
     mean: () => meanOf({ ...this.source, mean: undefined, period: this.#period() }),
     drive: {
       at: (time) => this.#smoothAt(time),
-      steadyUntil: (time) => this.#until(time, false),
+      steadyUntil: (time) => this.#until(time),
       charge: (volts, from, to, tau) => this.#charge(volts, from, to, tau),
       // Filters on the generator begin when the scope is opened, and it is off.
       settled: () => 0,
@@ -105,15 +105,16 @@ export class Output {
     return episode && span ? episode.response.at(this.#ticks(episode, span, time)) : this.#at(time);
   }
 
-  /** A time up to which the output stays as it is. `stepped` counts a tick as such a time. */
-  #until(time: number, stepped: boolean): number {
+  /** A time up to which the output stays within `margin`. Without one, its steps are smoothed. */
+  #until(time: number, margin?: number): number {
     const { episode, span, end } = this.#locate(time);
     const change = end - this.#run.origin;
     if (!episode || !span) return isOnExt(episode) ? Math.min(change, this.#watched) : change;
     if (episode.program.amplitude === 0) return change;
-    if (!stepped) return time;
+    if (margin === undefined) return time;
     const ticks = wholeTicks(this.#ticks(episode, span, time));
-    return Math.min(change, span.start - this.#run.origin + (ticks + 1) / episode.ticksPerSecond);
+    const next = ticks + 1 + calmTicks(episode.program, ticks, margin);
+    return Math.min(change, span.start - this.#run.origin + next / episode.ticksPerSecond);
   }
 
   #charge(volts: number, from: number, to: number, tau: number): number {
