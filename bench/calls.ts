@@ -3,10 +3,20 @@
  * in a process of its own, so that it can be given one thread, or no FFI and so no huge pages.
  */
 
-import { downsample, measure, readCapture, spectrum, writeCapture } from "../mod.ts";
+import {
+  calculate,
+  captureOf,
+  checkLimits,
+  downsample,
+  maskOf,
+  measure,
+  readCapture,
+  spectrum,
+  writeCapture,
+} from "../mod.ts";
 import { rawSamples } from "../signal/waveform.ts";
 import { useOneThread } from "../wasm/threads/pool.ts";
-import { etsPasses } from "./signals.ts";
+import { etsPasses, FILTER_END, MASK, waveformOf } from "./signals.ts";
 import { best } from "./timing.ts";
 
 const [folder, threads, ...jobs] = Deno.args;
@@ -52,6 +62,22 @@ const CALLS = {
   async spectrum(length) {
     const { A } = (await open("slow")).slice(0, length).channels;
     return [() => [spectrum(A).amplitudes]];
+  },
+  async calculate(text) {
+    const capture = await open("slow");
+    // A filter's ends are a matter of choice.
+    const inner = (result) => rawSamples(result).read(FILTER_END, result.length - FILTER_END);
+    return [() => calculate(capture, text), (result) => [inner(result)]];
+  },
+  async mask(isKept) {
+    const counts = samplesOf(await open("slow"));
+    const [golden, tested] = [0, MASK.later].map((start) =>
+      waveformOf(counts.slice(start, start + MASK.length))
+    );
+    const make = () => maskOf(golden, { volts: MASK.volts, seconds: MASK.reach * 1e-6 });
+    const [kept, capture] = [make(), captureOf([tested])];
+    const work = () => checkLimits(capture, { A: { mask: isKept ? kept : make() } });
+    return [work, ({ results }) => [[results[0].value]]];
   },
   async ets(length) {
     return [etsPasses(samplesOf(await open("slow")).slice(0, length)).sort];

@@ -3,12 +3,21 @@
 import { writeCapture } from "../mod.ts";
 import { DENO, scratch, succeed } from "../tests/support/process.ts";
 import { compiled, outputFor, startPython } from "./rivals.ts";
-import { captureOf, etsPasses, MI, signal } from "./signals.ts";
+import { captureOf, etsPasses, FILTER_END, MASK, MI, signal } from "./signals.ts";
 import { best, checkSame, heading, multiple, row, time } from "./timing.ts";
 
 const LENGTH = 32 * MI;
 const SCALE = 2 / 32512;
 const RATIOS = [2, 3, 4, 10, 16, 32, 64, 100, 1000, 5000, 65536, 1e6];
+
+/** Each has its counterpart in rivals.py. */
+const FORMULAS = {
+  "(A - 0.2) / 0.1 * A": "NumPy",
+  "exp(A)": "NumPy",
+  "derivative(A)": "NumPy",
+  "integral(A)": "SciPy",
+  "lowPass(A, 10e3)": "SciPy",
+};
 
 /** The ways to run our calls: the threads, and the permissions. */
 const WAYS = [
@@ -55,6 +64,19 @@ function rowsOf({ files, samples, c, python }) {
       "SciPy",
       numpy("scipy.fft", length, SCALE),
       1e-2,
+    ]),
+    ...Object.entries(FORMULAS).map(([text, rival]) => [
+      `calculate ${text}`,
+      ["calculate", text],
+      rival,
+      numpy("calculate", LENGTH, text, SCALE, FILTER_END),
+      1e-6,
+    ]),
+    ...[false, true].map((isKept) => [
+      isKept ? "a mask of 1,000,000, each later test" : "a mask of 1,000,000, made and tested",
+      ["mask", isKept],
+      isKept ? "NumPy" : "SciPy",
+      numpy("mask", MASK.later + MASK.length, MASK, SCALE, isKept),
     ]),
     ets(MI),
     ets(10 * MI),

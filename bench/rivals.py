@@ -12,6 +12,8 @@ from functools import reduce
 import numpy as np
 import pandas as pd
 import scipy.fft
+import scipy.integrate
+import scipy.ndimage
 import scipy.signal
 
 
@@ -121,6 +123,42 @@ def spectrum(x, scale, fft, dtype):
     return [amplitudes]
 
 
+def calculate(x, text, scale, end):
+    def arithmetic(a):
+        out = a - 0.2
+        out /= 0.1
+        out *= a
+        return out
+
+    corner = np.arctan(np.tan(np.pi * 10e3 / 1e6) / (2**0.5 - 1) ** 0.25) * 1e6 / np.pi
+    sections = scipy.signal.butter(2, corner, fs=1e6, output="sos")
+    work = {
+        "(A - 0.2) / 0.1 * A": arithmetic,
+        "exp(A)": lambda a: np.exp(a, out=a),
+        "derivative(A)": lambda a: np.gradient(a, 1e-6),
+        "integral(A)": lambda a: scipy.integrate.cumulative_trapezoid(a, dx=1e-6, initial=0),
+        "lowPass(A, 10e3)": lambda a: scipy.signal.sosfiltfilt(sections, a),
+    }[text]
+    return [lambda: [work(x * scale)[end:-end]]]
+
+
+def mask(x, shape, scale, is_kept):
+    golden, tested = x[: shape["length"]], x[shape["later"] :]
+
+    def make():
+        size, volts = 2 * shape["reach"] + 1, shape["volts"]
+        lowest = scipy.ndimage.minimum_filter1d(golden, size)
+        highest = scipy.ndimage.maximum_filter1d(golden, size)
+        return lowest * scale - volts, highest * scale + volts
+
+    def test(lower, upper):
+        values = tested * scale
+        return [[np.count_nonzero((values < lower) | (values > upper))]]
+
+    kept = make()
+    return [lambda: test(*(kept if is_kept else make()))]
+
+
 def csv(_, path):
     def read():
         table = pd.read_csv(path, skiprows=[1], dtype=np.float64)
@@ -131,7 +169,7 @@ def csv(_, path):
 
 JOBS = {
     **{job.__name__: job for job in [aggregate, average, volts, statistics, ets, csv]},
-    **{job.__name__: job for job in [new_volts, times, write, read]},
+    **{job.__name__: job for job in [new_volts, times, write, read, calculate, mask]},
     "scipy.fft": lambda x, scale: spectrum(x, scale, scipy.fft.rfft, np.float32),
 }
 

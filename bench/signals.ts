@@ -7,6 +7,11 @@ import { random } from "../tests/support/random.ts";
 
 export const MI = 2 ** 20;
 
+/** The samples at each end of a result of maths that are not compared. */
+export const FILTER_END = 10_000;
+/** A mask of the first samples, which is tested on those ten cycles `later`. A few are outside. */
+export const MASK = { length: 1e6, later: 10_003, volts: 0.075, reach: 5 };
+
 /** A noisy 8-bit sine. */
 export function signal(length, perCycle = 4882) {
   const next = random(1);
