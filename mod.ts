@@ -29,7 +29,13 @@ export type * from "./scope/results.ts";
 export type * from "./scope/settings.ts";
 export type * from "./scope/trigger/types.ts";
 
-export * from "./formats/api.ts";
+export { readAwgCsv, readCapture, readCaptures, record, writeCapture } from "./formats/mod.ts";
+export type {
+  ReadOptions,
+  RecordOptions,
+  RecordProgress,
+  WriteOptions,
+} from "./formats/options.ts";
 export { writeResponse, writeSpectrum } from "./formats/curves/mod.ts";
 export type {
   ResponsePoint,
@@ -62,7 +68,6 @@ export {
   reassembleEts,
   type ReassembleOptions,
 } from "./signal/ets.ts";
-export * from "./signal/decode/api.ts";
 export { type Cycles, cycles } from "./signal/measure/cycles.ts";
 export { type EdgeOptions, edges } from "./signal/measure/edges.ts";
 export { measure } from "./signal/measure/measure.ts";
@@ -77,13 +82,42 @@ export {
 export type { Timing } from "./signal/timing.ts";
 export type { Scaling, ScopeWaveform, Waveform } from "./signal/waveform.ts";
 
+export { checkLimits } from "./signal/limits/check.ts";
+export { maskOf } from "./signal/limits/mask.ts";
+export type * from "./signal/limits/types.ts";
+export type { Figure } from "./signal/measure/types.ts";
+export { captureOf, waveformOf, type WaveformOptions } from "./signal/own.ts";
+export { calculate, type CalculateOptions } from "./signal/math/calculate.ts";
+export { meanOf } from "./signal/math/mean.ts";
+
+export { type CanFrame, type CanOptions, decodeCan } from "./signal/decode/can/can.ts";
+export type { Decoder, Frame, LineOptions } from "./signal/decode/core/decoder.ts";
+export { decodeDmx, type DmxFrame, type DmxOptions } from "./signal/decode/dmx.ts";
+export { decodeI2c, type I2cFrame, type I2cOptions } from "./signal/decode/i2c.ts";
+export { decodeLin, type LinFrame, type LinOptions } from "./signal/decode/lin/lin.ts";
+export {
+  decodeModbus,
+  type ModbusFrame,
+  type ModbusOptions,
+} from "./signal/decode/modbus/modbus.ts";
+export { decodeSpi, type SpiFrame, type SpiOptions } from "./signal/decode/spi/spi.ts";
+export { decodeUart, type UartFrame, type UartOptions } from "./signal/decode/uart/uart.ts";
+export {
+  decodeOneWire,
+  type OneWireFrame,
+  type OneWireOptions,
+} from "./signal/decode/one_wire/one_wire.ts";
+export {
+  decodeParallel,
+  type ParallelFrame,
+  type ParallelOptions,
+} from "./signal/decode/parallel.ts";
+
 export { type DdsOptions, deltaPhaseToFrequency, frequencyToDeltaPhase } from "./wasm/dds.ts";
 export { aggregate, average, decimate } from "./wasm/downsample.ts";
 export type { Samples } from "./wasm/instance.ts";
 export { type Statistics, statistics } from "./wasm/statistics.ts";
 export { countsToVolts } from "./wasm/volts.ts";
-export * from "./signal/math/api.ts";
-export * from "./signal/decode/more_api.ts";
 
 export { autoSetup, dataLog, frequencyResponse } from "./procedures/mod.ts";
 export type { AutoSetupOptions, FoundSettings } from "./procedures/auto_setup/options.ts";

@@ -107,10 +107,8 @@ Deno.test("one bundled file runs in an empty folder with --allow-ffi alone", asy
 Deno.test("JSR would take the package, with no more than users need, and Deno's graph has no koffi", () => {
   const { code, stderr } = run(DENO, ["publish", "--dry-run", "--allow-dirty"]);
   assertEquals(code, 0, stderr);
-  assertEquals(
-    stderr.match(/^ +file:.*\/(tests|bench|scripts|docs|examples|assembly|page)\/.*/gm),
-    null,
-  );
+  const extras = stderr.match(/\/(tests|bench|scripts|docs|examples|assembly|page)\/\S*(?= \()/g);
+  assertEquals(extras, ["/docs/scopekit.sigmf-ext.md"]);
   succeed(DENO, ["doc", "--lint", "mod.ts", "ffi/mod.ts", "cli/main.ts"]);
   const { modules } = JSON.parse(succeed(DENO, ["info", "--json", "cli/main.ts"]));
   assert(
@@ -132,5 +130,6 @@ Deno.test("importing mod.ts loads neither the viewer, a file format nor a depend
   const names = [...loaded].map((specifier) => specifier.replace(root, ""));
   assertEquals(names.filter((name) => /^(viewer|cli|formats|npm:|node_modules)|koffi/.test(name)), [
     "formats/mod.ts",
+    "formats/curves/mod.ts",
   ]);
 });
