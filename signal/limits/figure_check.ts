@@ -6,6 +6,7 @@ import { type Answer, isKnown, whyOverRange } from "../measure/answer.ts";
 import { FIGURES, resolutionOf } from "../measure/text.ts";
 import type { Figure } from "../measure/types.ts";
 import { rawStatistics, type Waveform } from "../waveform.ts";
+import { missingIn } from "./missing.ts";
 import type { Limit, LimitResult } from "./types.ts";
 
 const USUAL_DIGITS = 6, ALL_DIGITS = 17;
@@ -35,6 +36,13 @@ function limitText({ min, max }: Limit, text: (value: number) => string): string
   return max === undefined ? `at least ${text(min)}` : `${text(min)} to ${text(max)}`;
 }
 
+/** Whether samples that are missing could break a limit that the others meet. */
+function needsEverySample(figure: Figure, { min, max }: Limit): boolean {
+  if (figure === "min") return min !== undefined;
+  if (figure === "max" || figure === "peakToPeak") return max !== undefined;
+  return figure === "mean" || figure === "rms" || figure === "acRms";
+}
+
 /** The result for a figure's answer. */
 export function figureResult(
   { channel, figure, limit }: { channel: string; figure: Figure; limit: Limit },
@@ -57,8 +65,14 @@ export function figureResult(
   };
   if (!isKnown(answer)) return result("has no answer", false, answer);
   if (!Number.isFinite(answer)) return result("is over range", false, whyOverRange(waveform));
+  const isMet = answer >= min && answer <= max;
+  const missing = isMet && needsEverySample(figure, limit) && missingIn(waveform);
+  if (missing) {
+    const finding = "is not known for the whole capture";
+    return result(finding, false, `${missing} The others give ${text(answer)}.`);
+  }
   const bound = resolutionOf(figure, stepOf(waveform));
-  if (!(answer < bound)) return result(`is ${text(answer)}`, answer >= min && answer <= max);
+  if (!(answer < bound)) return result(`is ${text(answer)}`, isMet);
   // All that is known is that it lies between 0 and the bound.
   const finding = `is under ${text(bound)}`;
   if (min >= bound) return result(finding, false);

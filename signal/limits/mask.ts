@@ -22,6 +22,11 @@ const VALUE_ROUNDING = 1e-12;
 /** The bounds of an axis are kept for the next capture up to this many samples. */
 const MOST_KEPT = 2 ** 22;
 
+/** A capture whose step is this many times the good waveform's may step over one of its pulses. */
+const COARSER = 1.5;
+/** So many of the good waveform's samples are looked at in one go. */
+const PROBES = 2 ** 18;
+
 /** The bounds of some samples on end. */
 export interface Piece extends Bounds {
   readonly start: number;
@@ -63,6 +68,10 @@ export class Band implements Mask {
   readonly #outline: Outline;
   /** The bounds for the last even axis, which a series of captures shares. */
   #kept: { key: string; pieces: Piece[] } | undefined;
+  /** The same for `pulseBetween`. */
+  #keptPulse: { key: string; time: number | undefined } | undefined;
+  /** The good waveform's step, or 0 if that varies. */
+  readonly #step: number;
 
   constructor(golden: Waveform, volts: number, seconds: number) {
     const { min, max, count } = rawStatistics(golden);
@@ -74,6 +83,7 @@ export class Band implements Mask {
     this.unit = golden.unit;
     this.startTime = golden.timeAt(0);
     this.endTime = golden.timeAt(golden.length - 1);
+    this.#step = golden.even ? golden.sampleInterval : 0;
     const held = holdsValues(golden);
     const times = golden.times();
     const values = new Float64Array(valueReader(golden)(0, golden.length));
@@ -101,11 +111,48 @@ export class Band implements Mask {
     if (!timing.even || end - start > MOST_KEPT || Timed.axisOf(timing).times) {
       return this.#pieces(timing, start, end);
     }
-    const key = `${timing.startTime} ${timing.sampleInterval} ${start} ${end}`;
+    const key = keyOf(timing, start, end);
     if (this.#kept?.key !== key) {
       this.#kept = { key, pieces: [...this.#pieces(timing, start, end)] };
     }
     return this.#kept.pieces;
+  }
+
+  /**
+   * The time of a pulse that the mask asks for between two evenly spaced samples, if it has one. A
+   * capture that lacks this pulse would pass.
+   */
+  pulseBetween(timing: Timing, start: number, end: number): number | undefined {
+    if (timing.sampleInterval < COARSER * this.#step) return undefined;
+    const key = keyOf(timing, start, end);
+    if (this.#keptPulse?.key !== key) {
+      this.#keptPulse = { key, time: this.#pulseBetween(timing, start, end) };
+    }
+    return this.#keptPulse.time;
+  }
+
+  #pulseBetween(timing: Timing, start: number, end: number): number | undefined {
+    const outline = this.#outline;
+    const { sampleInterval } = timing;
+    const [first, last] = [timing.timeAt(start), timing.timeAt(end - 1)];
+    // A value that is held is surest halfway to the next.
+    const times = outline.held
+      ? outline.times.subarray(1).map((time, i) => (outline.times[i] + time) / 2)
+      : outline.times;
+    for (let at = 0; at < times.length; at += PROBES) {
+      const probes = times.subarray(at, at + PROBES).filter((time) => time > first && time < last);
+      if (probes.length === 0) continue;
+      const samples = probes.map((time) => time - (time - first) % sampleInterval);
+      const { lower, upper } = boundsAt(outline, probes);
+      const before = boundsAt(outline, samples);
+      const after = boundsAt(outline, samples.map((time) => time + sampleInterval));
+      const found = probes.find((_, i) =>
+        lower[i] > Math.max(before.upper[i], after.upper[i]) ||
+        upper[i] < Math.min(before.lower[i], after.lower[i])
+      );
+      if (found !== undefined) return found;
+    }
+    return undefined;
   }
 
   *#pieces(timing: Timing, start: number, end: number): Generator<Piece> {
@@ -121,6 +168,10 @@ export class Band implements Mask {
       }
     }
   }
+}
+
+function keyOf({ startTime, sampleInterval }: Timing, start: number, end: number): string {
+  return `${startTime} ${sampleInterval} ${start} ${end}`;
 }
 
 function unfit(golden: Waveform, problem: string): Error {

@@ -15,6 +15,7 @@ import {
   type Waveform,
 } from "../waveform.ts";
 import { type Band, TIME_ROUNDING } from "./mask.ts";
+import { gapText } from "./missing.ts";
 import type { LimitResult } from "./types.ts";
 
 /** The part of a result that the test decides. */
@@ -47,9 +48,7 @@ function obstacleOf(waveform: Waveform, mask: Band): string | undefined {
   const gap = gaps.find((index) =>
     waveform.timeAt(index) > mask.startTime && waveform.timeAt(index - 1) < mask.endTime
   );
-  if (gap !== undefined) {
-    return `Samples are missing ${spanText(waveform.timeAt(gap - 1), waveform.timeAt(gap))}.`;
-  }
+  if (gap !== undefined) return gapText(waveform, gap);
   return hidesClipping(waveform) ? WHY.clipped : undefined;
 }
 
@@ -88,7 +87,7 @@ function untested(channel: string, reason: string): Outcome {
   return { value: null, passed: false, message, reason };
 }
 
-function breached(channel: string, waveform: Waveform, breach: Breach, tested: number): Outcome {
+function breached(channel: string, waveform: Waveform, breach: Breach, tested: string): Outcome {
   const { count, first, worst, excess } = breach;
   const outside = {
     firstTime: waveform.timeAt(first),
@@ -96,7 +95,7 @@ function breached(channel: string, waveform: Waveform, breach: Breach, tested: n
     worstBy: excess,
   };
   const found = { value: count, passed: false, outside };
-  const start = `${channel} is outside its mask in ${count} of ${tested} samples, first at ` +
+  const start = `${channel} is outside its mask in ${count} of ${tested}, first at ` +
     `${si(outside.firstTime, "s")} and worst at ${si(outside.worstTime, "s")}`;
   if (excess < Infinity) {
     return { ...found, message: `${start}, by ${si(excess, waveform.unit, 4)}.` };
@@ -119,7 +118,13 @@ export function maskOutcome(channel: string, given: Waveform, mask: Band): Outco
     return untested(channel, "Fewer than two samples lie within the mask's time. Sample faster.");
   }
   const breach = breachWithin(waveform, mask, from, to);
-  if (breach) return breached(channel, waveform, breach, to - from);
-  const message = `${channel} is within its mask in all ${to - from} samples.`;
+  const tested = `${to - from} ${waveform === given ? "samples" : "points"}`;
+  if (breach) return breached(channel, waveform, breach, tested);
+  const unseen = given.even ? mask.pulseBetween(given, from, to) : undefined;
+  if (unseen !== undefined) {
+    const reason = `The mask's pulse at ${si(unseen, "s")} falls between two samples.`;
+    return untested(channel, `${reason} Sample faster.`);
+  }
+  const message = `${channel} is within its mask in all ${tested}.`;
   return { value: 0, passed: true, message };
 }

@@ -2,7 +2,7 @@
 
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { calculate, captureOf, checkLimits, measure } from "../../../mod.ts";
-import { scoped, series, sine, table } from "../../support/own.ts";
+import { gapped, scoped, series, sine, table } from "../../support/own.ts";
 import { fails } from "../../support/scopes.ts";
 import { logic } from "../../support/signals.ts";
 
@@ -115,4 +115,31 @@ Deno.test("a mistake in the limits is an error, never a pass", async () => {
   for (const [limits, ...texts] of mistakes) {
     await fails(() => checkLimits(PULSES, limits), "INVALID_ARGUMENT", ...texts);
   }
+});
+
+Deno.test("missing samples fail the limits that they could break", () => {
+  const level = series(100, () => 3.3);
+  const cases = [
+    [table({ A: level.with(7, NaN) }), /sample at 7 µs has no value/],
+    [table({ A: level.map((v, i) => i < 5 ? v : NaN) }), /from 5 µs to 99 µs have no value/],
+    [table({ A: level.map((v, i) => i === 99 ? v : NaN) }), /from 0 s to 98 µs have no value/],
+    [table({ A: level.map((v, i) => i % 10 || i === 50 ? NaN : v) }), /from 41 µs to 59 µs/],
+    [captureOf([gapped(level, 50)]), /missing from 49 µs to 1.05 ms/],
+  ];
+  const unsure = { min: { min: 3 }, max: { max: 4 }, peakToPeak: { max: 1 }, mean: { min: 3 } };
+  for (const [capture, reason] of cases) {
+    for (const [figure, limit] of Object.entries(unsure)) {
+      const result = only(capture, { [figure]: limit });
+      assertEquals(result.passed, false);
+      assertMatch(result.reason, reason);
+    }
+    // Whatever is missing, the signal did reach these.
+    assert(checkLimits(capture, { A: { max: { min: 3 }, min: { max: 4 } } }).passed);
+    assertEquals(only(capture, { max: { max: 3 } }).reason, undefined);
+  }
+});
+
+Deno.test("a slower channel in a faster table lacks nothing", () => {
+  const capture = table({ A: series(100, (i) => i % 10 === 3 ? 3.3 : NaN) });
+  assert(only(capture, { max: { max: 4 } }).passed);
 });

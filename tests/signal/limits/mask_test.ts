@@ -122,3 +122,16 @@ Deno.test("no mask is made of a waveform that is not whole, or without a width",
     await fails(() => maskOf(golden, options), "INVALID_ARGUMENT", text);
   }
 });
+
+Deno.test("a capture that steps over the mask's pulses does not pass without them", () => {
+  const pulses = (i) => i % 1000 >= 300 && i % 1000 < 400 ? 3.3 : 0;
+  const sampled = (step, value) =>
+    own(series(10_000 / step + 1, (i) => value(i * step)), { sampleInterval: step * 1e-6 });
+  for (const sign of [1, -1]) {
+    const mask = maskOf(sampled(1, (i) => sign * pulses(i)), { volts: 0.1, seconds: 2e-6 });
+    const dead = held(sampled(250, () => 0), mask);
+    assertEquals(dead.passed, false);
+    assertMatch(dead.reason, /pulse at 30\d µs falls between two samples/);
+    assert(held(sampled(50, (i) => sign * pulses(i)), mask).passed);
+  }
+});
