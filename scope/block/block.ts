@@ -13,6 +13,7 @@ import type { Unit } from "../unit.ts";
 import { type Extent, fitExtent } from "./extent.ts";
 import { readAll, roomFor } from "./read.ts";
 import { Readiness, type Watch } from "./readiness.ts";
+import { RunClock } from "./run_clock.ts";
 
 /** Where a read puts its count and its overflow flags. */
 export interface Outcome {
@@ -28,8 +29,8 @@ export class Block {
   /** The first sample's distance from the trigger, in samples. */
   readonly first: number;
   #readiness: Readiness;
-  /** The computer's clock when the last run was started, and when it gave data. */
-  #startedAt = 0;
+  #clock = new RunClock();
+  /** The computer's clock when the last run gave data. */
   #endedAt: number | undefined;
 
   private constructor(unit: Unit, plan: Plan, timebase: Timebase, delay: number) {
@@ -108,7 +109,7 @@ export class Block {
     const { unit, plan: { samples, preTrigger: pre }, timebase } = this;
     signal.throwIfAborted();
     this.#readiness = new Readiness(unit);
-    this.#startedAt = Date.now();
+    this.#clock = new RunClock();
     this.#endedAt = undefined;
     const ready = this.#readiness.signal;
     await unit.call("ps2000aRunBlock", pre, samples - pre, timebase.index, 0, null, 0, ready, null);
@@ -140,12 +141,27 @@ export class Block {
     this.#endedAt = this.#readiness.calledAt;
   }
 
-  /** The plan, with the clock time of the last trigger in its metadata. */
-  get stamped(): Plan {
+  /** How many of a rapid block's `most` captures are finished. Each answer helps to date them. */
+  async countFinished(most: number): Promise<number> {
+    const answer = new Uint32Array(1);
+    const status = await this.unit.status("ps2000aGetNoOfCaptures", answer);
+    // A driver with nothing to count may answer with an error.
+    const finished = status === PICO_STATUS.PICO_OK ? Math.min(answer[0], most) : 0;
+    this.#clock.saw(finished);
+    return finished;
+  }
+
+  /** The plan for each of the run's first captures, with its trigger's clock time in the metadata. */
+  stamped(count: number): Plan[] {
     const { plan, first, timebase: { nanoseconds } } = this;
-    const afterTrigger = (first + plan.samples) * nanoseconds / 1e6;
-    const ended = this.#endedAt ?? Date.now();
-    return acquiredAt(plan, Math.max(this.#startedAt, ended - afterTrigger));
+    const times = this.#clock.triggerTimes(count, {
+      ended: this.#endedAt ?? Date.now(),
+      length: plan.samples * nanoseconds / 1e6,
+      afterTrigger: (first + plan.samples) * nanoseconds / 1e6,
+    }).map(Math.floor);
+    // Thousands of captures may share a millisecond.
+    const plans = new Map([...new Set(times)].map((time) => [time, acquiredAt(plan, time)]));
+    return times.map((time) => plans.get(time)!);
   }
 
   /** Reads the first `segments` segments into the registered buffers. */
@@ -164,11 +180,12 @@ export class Block {
 
   /** One result for each segment that was read. With `copied`, the buffers can be used again. */
   results(buffers: Buffers, { count, overflow }: Outcome, copied = false): Timed[] {
-    const { stamped: plan, first, timebase: { nanoseconds } } = this;
+    const { plan, first, timebase: { nanoseconds } } = this;
+    const plans = this.stamped(overflow.length);
     const length = Math.min(count[0], Math.ceil(plan.samples / plan.reduction.ratio));
     return Array.from(overflow, (overflow, segment) => {
       const arrays = buffers.take(segment, length, copied);
-      return resultOf(plan, arrays, { first, nanoseconds, overflow });
+      return resultOf(plans[segment], arrays, { first, nanoseconds, overflow });
     });
   }
 }

@@ -112,7 +112,7 @@ async function startEts(
       overRange: (overflow[0] >> channel.index & 1) === 1,
     }));
     const pass = { times: times.subarray(0, length), channels: buffers.view(0, length)[0] };
-    return assembleCapture([pass], channels, block.stamped.metadata);
+    return assembleCapture([pass], channels, block.stamped(1)[0].metadata);
   };
 }
 

@@ -5,7 +5,6 @@
  */
 
 import { hasCode } from "../../errors.ts";
-import { PICO_STATUS } from "../../ffi/status.ts";
 import type { Timed } from "../../signal/timing.ts";
 import { secondsFor } from "../armed.ts";
 import type { Block } from "./block.ts";
@@ -38,13 +37,6 @@ interface End {
 /** How often a rapid block's progress is looked at within the time that one capture may take. */
 const LOOKS = 4;
 
-async function countFinished({ unit }: Block, most: number): Promise<number> {
-  const finished = new Uint32Array(1);
-  const status = await unit.status("ps2000aGetNoOfCaptures", finished);
-  // A driver with nothing to count may answer with an error.
-  return status === PICO_STATUS.PICO_OK ? Math.min(finished[0], most) : 0;
-}
-
 /** Waits for a run to end, and stops it if a capture's trigger is more than `seconds` late. */
 async function stopIfOverdue(
   block: Block,
@@ -60,12 +52,12 @@ async function stopIfOverdue(
   let seen = 0;
   for (let idle = 0; idle < looks;) {
     if (await block.endsWithin(patience / looks, watch)) return undefined;
-    const finished = segments > 1 ? await countFinished(block, segments) : 0;
+    const finished = segments > 1 ? await block.countFinished(segments) : 0;
     idle = finished > seen ? 0 : idle + 1;
     seen = Math.max(seen, finished);
   }
   await unit.stop();
-  const finished = segments > 1 ? await countFinished(block, segments) : 0;
+  const finished = segments > 1 ? await block.countFinished(segments) : 0;
   return { finished, overdue: finished <= seen };
 }
 
@@ -89,7 +81,9 @@ async function runOnce(
   const { segments, forced } = run;
   const check = async () => {
     await unit.ping();
-    if (onProgress) onProgress(run.before + await countFinished(block, segments));
+    if (segments === 1 && !onProgress) return;
+    const finished = await block.countFinished(segments);
+    onProgress?.(run.before + finished);
   };
   try {
     if (forceAfter !== undefined) await block.useTrigger(!forced);
@@ -108,7 +102,7 @@ async function runOnce(
   } catch (error) {
     if (!keeps(order) || error !== signal.reason) throw error;
     // Without a run of its own, the driver would count the captures of an earlier one.
-    const finished = await unit.stop() ? await countFinished(block, segments) : 0;
+    const finished = await unit.stop() ? await block.countFinished(segments) : 0;
     return { finished, overdue: false };
   }
 }
@@ -135,8 +129,9 @@ export async function takeCaptures(block: Block, order: Order): Promise<Timed[]>
       const outcome = await block.read(end.finished);
       const results = block.results(buffers, outcome, end.finished < order.count);
       if (order.offsets) await addOffsets(block, results, forced);
-      const plan = block.stamped;
+      const plans = block.stamped(results.length);
       for (const [segment, result] of results.entries()) {
+        const plan = plans[segment];
         const stored = { unit, epoch: unit.epoch, plan, segment, first, nanoseconds };
         if (order.rereadable) noteStored(result, stored);
         all.push(result);

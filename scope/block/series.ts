@@ -26,7 +26,10 @@ async function takeOverlapped(block: Block, order: Order): Promise<Timed[]> {
   await block.run(signal);
   order.onStarted?.();
   await block.announce(signal);
-  await block.wait(signal);
+  await block.wait(signal, async () => {
+    await block.unit.ping();
+    if (count > 1) await block.countFinished(count);
+  });
   if (!isWhole(outcome.count[0], samples, reduction)) outcome = await block.read(count);
   const results = block.results(buffers, outcome);
   if (order.offsets) await addOffsets(block, results);

@@ -223,3 +223,26 @@ Deno.test("a channel's unit is that of its range, its trigger and its results", 
   const trigger = { source: "A", level: 12 };
   await fails(scope.capture({ ...BASIC, channels, trigger }), "INVALID_ARGUMENT", "12 A", "10 A");
 });
+
+Deno.test("each capture of a slow rapid block has its own clock time", async () => {
+  const inputs = { A: { shape: "square", frequency: 2, peakToPeak: 2, phase: 180 } };
+  const settings = {
+    channels: { A: { range: 2 } },
+    sampleInterval: 1e-4,
+    samples: 10,
+    trigger: { source: "A", level: 0 },
+    count: 3,
+  };
+  const takers = [
+    (scope) => scope.captureRapid(settings),
+    (scope) => Array.fromAsync(scope.captureSeries({ ...settings, batch: 3 })),
+  ];
+  await Promise.all(takers.map(async (take) => {
+    await using scope = await Scope.open({ driver: new SimulatedDriver({ inputs }) });
+    const [first, second, third] = (await take(scope)).map(({ metadata }) =>
+      Date.parse(metadata.acquiredAt)
+    );
+    // The triggers are 500 ms apart. A busy computer may look late.
+    assert(second - first > 100 && third - second > 100, `${[first, second, third]}`);
+  }));
+});
