@@ -3,9 +3,12 @@
 import { assert, assertAlmostEquals, assertEquals, assertMatch } from "@std/assert";
 import { captureOf, measure, readCapture, writeCapture } from "../../mod.ts";
 import { CaptureData } from "../../signal/capture.ts";
+import { BUS_NAMES, loadBus } from "../../signal/decode/buses.ts";
 import { ValuesWaveform } from "../../signal/waveform.ts";
+import { characters, linesAt, repeated } from "../signal/decode/support.ts";
 import { viewer } from "../support/browser.ts";
 import { own, series, sine } from "../support/own.ts";
+import { linBytes } from "../support/buses.ts";
 import { scratch } from "../support/process.ts";
 import { digitised } from "../support/signals.ts";
 
@@ -158,4 +161,33 @@ Deno.test("names from a file stay text", async () => {
   ]);
   assert((await page.locator("#measurements").textContent()).includes(name));
   assertMatch(await page.locator(".badges").textContent(), /OVER RANGE/);
+});
+
+Deno.test("each bus has its own controls, and a damaged frame is marked", async () => {
+  using files = scratch();
+  const header = [...repeated(1, 20), ...repeated(0, 13), 1];
+  const frames = ["classic", "enhanced"].flatMap((checksumKind) => [
+    ...header,
+    ...characters(linBytes({ id: 0x23, data: [0x11, 0x22], checksumKind })),
+  ]);
+  const lin = [...frames, ...repeated(1, 60)];
+  const [low, high] = [0, 1].map((level) => lin.map(() => level));
+  await writeCapture(files.path("lin.sr"), linesAt(20_000, { lin, low, high }));
+  await using session = await viewer([files.path("lin.sr")]);
+  const { page } = session;
+  await shows(page, "li", "0x23 [2] 11 22 classic");
+  await page.getByLabel("Checksum").selectOption("enhanced");
+  await shows(page, "li.bad", "checksum error");
+  assertEquals(await page.locator("li.bad").count(), 1);
+
+  for (const { label, options } of await Promise.all(BUS_NAMES.map(loadBus))) {
+    await page.getByLabel("Protocol").selectOption(label);
+    for (const option of Object.values(options)) {
+      await page.getByLabel(option.label).first().waitFor();
+    }
+  }
+  // The parallel bus is the last. Its clock is the first line, and its data the next.
+  await shows(page, "li", /s00$/);
+  await page.getByLabel("DATA 1").selectOption("high");
+  await shows(page, "li", /s02$/);
 });
