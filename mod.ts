@@ -111,7 +111,7 @@ export {
   decodeParallel,
   type ParallelFrame,
   type ParallelOptions,
-} from "./signal/decode/parallel.ts";
+} from "./signal/decode/parallel/parallel.ts";
 
 export { type DdsOptions, deltaPhaseToFrequency, frequencyToDeltaPhase } from "./wasm/dds.ts";
 export { aggregate, average, decimate } from "./wasm/downsample.ts";

@@ -13,7 +13,7 @@ const BUSES: Readonly<Record<string, () => Promise<BusDefinition>>> = {
   modbus: async () => (await import("./modbus/modbus.ts")).MODBUS,
   dmx: async () => (await import("./dmx.ts")).DMX,
   onewire: async () => (await import("./one_wire/one_wire.ts")).ONE_WIRE,
-  parallel: async () => (await import("./parallel.ts")).PARALLEL,
+  parallel: async () => (await import("./parallel/parallel.ts")).PARALLEL,
 };
 
 /** The words that choose a bus. */

@@ -91,8 +91,14 @@ export function lengthsOf(bytes: readonly number[], first = 0): Lengths {
   return { request: lengthOf(FUNCTIONS[code]?.request), reply: lengthOf(FUNCTIONS[code]?.reply) };
 }
 
+/** FF FF clears the CRC, so any zeros after it would pass for a message. Registers often hold just that. */
+export function clearsCrc(bytes: readonly number[], first = 0): boolean {
+  return (bytes[first] << 8 | bytes[first + 1]) === CRC_START;
+}
+
 /** Whether a message begins at the index `first` that has its function's length and a right CRC. */
 export function beginsMessage(bytes: readonly number[], first: number): boolean {
+  if (clearsCrc(bytes, first)) return false;
   return Object.values(lengthsOf(bytes, first)).some((length) =>
     first + length <= bytes.length &&
     bytes.slice(first, first + length).reduce(crcAfter, CRC_START) === 0

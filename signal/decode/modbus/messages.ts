@@ -6,7 +6,15 @@
 
 import type { Beginning } from "../core/bus.ts";
 import { CharacterReader } from "../uart/characters.ts";
-import { beginsMessage, CRC_START, crcAfter, lengthsOf, LONGEST, SHORTEST } from "./functions.ts";
+import {
+  beginsMessage,
+  clearsCrc,
+  CRC_START,
+  crcAfter,
+  lengthsOf,
+  LONGEST,
+  SHORTEST,
+} from "./functions.ts";
 
 /** A byte as it was sent. */
 export interface Character {
@@ -167,6 +175,7 @@ export class MessageReader {
   /** The length of the first message, if its CRC is right. */
   #soundLength(): number | undefined {
     const bytes = this.#bytes;
+    if (clearsCrc(bytes)) return undefined;
     let likeliest: number | undefined;
     let crc = CRC_START;
     for (let length = 1; length <= Math.min(LONGEST, bytes.length); length++) {

@@ -104,3 +104,10 @@ Deno.test("a Modbus message that the samples cut is incomplete", () => {
     assertEquals(errorsOf(capture.slice(0, second + cut)), [undefined, "incomplete"], `to ${cut}`);
   }
 });
+
+Deno.test("registers of FFFF and 0 in a damaged Modbus message are not taken for a message", () => {
+  const registers = [0xff, 0xff, 0, 0, 0, 0];
+  const damaged = withCrc([1, 3, 6, ...registers]).with(0, 2);
+  const frames = decodeModbus(bus([even(damaged), even(registers)]), OPTIONS);
+  assertEquals(pick(frames, "error"), [["crc"], ["crc"]]);
+});
