@@ -133,6 +133,7 @@ export class FdReader {
     const bit = this.#bit;
     const burst = this.#history.burst(start - bit, start + HEAD_BITS * bit, bit);
     let best: Reading | undefined;
+    let headBit = bit;
     const tried = new Set<string>();
     for (const samplePoint of SAMPLE_POINTS) {
       const head = readHead(burst, bit, samplePoint);
@@ -141,13 +142,15 @@ export class FdReader {
       const reading = head.frame.error
         ? { frame: head.frame, bit, merit: 0 }
         : this.#readOn(head, burst);
-      if (!best || reading.merit > best.merit) best = reading;
+      if (best && reading.merit <= best.merit) continue;
+      best = reading;
+      headBit = (head.fall - head.frame.start) / (head.wire.length - 1);
       if (best.merit === Infinity) break;
     }
     if (!best) return undefined;
     const { frame } = best;
     if (frame.crc !== null) this.#readTail(frame, best.bit);
-    return { frame: { ...frame, start }, isShaped: frame.crc !== null };
+    return { frame: { ...frame, start }, isShaped: frame.crc !== null, headBit };
   }
 
   #readOn(head: Head, { edges }: Burst): Reading {
@@ -217,7 +220,10 @@ export class FdReader {
     const least = Math.max(this.#bit / MOST_RATIO, LEAST_SAMPLES * this.#history.step);
     for (let bit = this.#bit; bit >= least; bit /= RUNG) {
       const reading = this.#readFast(head, from, bit);
-      if (reading.merit === Infinity) return reading;
+      if (reading.merit !== Infinity) continue;
+      // The first rate that fits is some percent too slow, which misplaces the frame's last bits.
+      const closer = this.#readFast(head, from, reading.bit);
+      return closer.merit === Infinity ? closer : reading;
     }
     return undefined;
   }

@@ -45,6 +45,8 @@ export interface Parsed {
   readonly frame: CanFrame;
   /** Whether it had a frame's shape up to where it ended, or up to an error flag. */
   readonly isShaped: boolean;
+  /** The seconds of a nominal bit, as the head of a CAN FD frame shows it. */
+  readonly headBit?: number;
 }
 
 /** A frame that is being read. */

@@ -15,6 +15,8 @@ const LEAST_PLACE = 15, MOST_PLACE = 43;
 const REST_BITS = 7, MOST_STRAYS = 7;
 /** Two bits in a row may be measured wrongly by this share, beside a sample. */
 const SLACK = 0.06;
+/** A whole head may be measured wrongly by this share, beside a sample. */
+const HEAD_DOUBT = 0.01;
 /** Rates this near each other are the same, and no more than this many are tried. */
 const SAME = 0.008, MOST_TRIED = 24;
 /** The rates that are tried last, for pulses among which glitches hide the grid. */
@@ -29,6 +31,8 @@ interface Tally {
   /** The CAN FD frames that could not be read to their end. */
   fd: number;
   damaged: number;
+  /** The seconds of a bit in the head of each whole CAN FD frame. */
+  readonly headBits: number[];
 }
 
 function tallyAt(
@@ -36,8 +40,10 @@ function tallyAt(
   excerpts: readonly Excerpt[],
   { final, skipsFd }: { final: boolean; skipsFd?: boolean },
 ): Tally {
-  const tally = { baud, whole: 0, fd: 0, damaged: 0 };
-  const receiver = receiverOf({ baud, inverted: false, skipsFd }, ({ frame, isShaped }) => {
+  const tally: Tally = { baud, whole: 0, fd: 0, damaged: 0, headBits: [] };
+  const receiver = receiverOf({ baud, inverted: false, skipsFd }, (parsed) => {
+    const { frame, isShaped, headBit } = parsed;
+    if (!frame.error && headBit) tally.headBits.push(headBit);
     if (!frame.error) tally.whole++;
     else if (frame.error === "crc" && isShaped && final) tally.whole += SHAPED_WORTH;
     else if (frame.fd) tally.fd++;
@@ -117,22 +123,31 @@ function bestOf(tallies: readonly Tally[]): Tally | undefined {
   return most > 0 ? tallies.find(({ whole }) => whole === most) : undefined;
 }
 
+/** A head is so short that it can be read at a rate that is well off. Its own edges tell then. */
+function measuredRate({ baud, headBits }: Tally, step: number): number {
+  if (headBits.length === 0) return baud;
+  const measured = headBits.length / headBits.reduce((sum, bit) => sum + bit);
+  const doubt = HEAD_DOUBT + step * measured / LEAST_PLACE;
+  return Math.abs(baud / measured - 1) < doubt ? baud : roundedRate(measured);
+}
+
 /** The rate, of those that the pulses allow, at which whole frames come out. */
 export function findRate(survey: Survey, inverted: boolean): number | undefined {
   const { final } = survey;
   const excerpts = excerptsOf(survey, inverted);
+  const step = excerpts[0]?.beginning.step ?? 0;
   const rates = candidateRates(excerpts);
   const classic = bestOf(rates.map((baud) => tallyAt(baud, excerpts, { final, skipsFd: true })));
   if (classic && classic.whole >= 1) return classic.baud;
   const tried = rates.map((baud) => tallyAt(baud, excerpts, { final }));
   const best = bestOf(tried);
-  if (best && best.whole >= 1) return best.baud;
+  if (best && best.whole >= 1) return measuredRate(best, step);
   // A CAN FD frame may not fit in an excerpt, and its fast bits may hide the rate of its head.
   const opening = openingOf(survey, inverted);
   const more = [...rates, ...ratesOfHeads(opening), ...USUAL_RATES];
   const retried = more.map((baud) => tallyAt(baud, opening, { final }));
   const bestOfAll = bestOf([...tried, ...retried]);
-  if (bestOfAll) return bestOfAll.baud;
+  if (bestOfAll) return measuredRate(bestOfAll, step);
   // With no checksum to vouch for it, the rate must be the likeliest, or the only one that works.
   const fast = tried.filter(({ fd, damaged }) => fd > (final ? 0 : 2) && damaged === 0);
   return fast.length === 1 || fast.includes(tried[0]) ? fast[0].baud : undefined;

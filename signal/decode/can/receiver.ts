@@ -122,7 +122,10 @@ class Can implements FilteredSink {
     const end = isShaped ? frame.end : Math.max(frame.end, this.#lastEdge);
     // No data rate can fit a frame whose checksum was cut off.
     const error = isCut && frame.error === "fd" ? "incomplete" : frame.error;
-    this.#pass({ frame: { ...frame, end, ...error && { error } }, isShaped }, this.#isFdRested);
+    this.#pass({ ...parsed, frame: { ...frame, end, ...error && { error } } }, this.#isFdRested);
+    if (error || this.#lastEdge < end + this.#bit) return;
+    // Something followed without the pause that is due, and must not vanish.
+    this.#emit({ frame: { ...blankFrame(end, this.#lastEdge), error: "form" }, isShaped: false });
   }
 
   #pass(parsed: Parsed, isRested: boolean): void {

@@ -11,7 +11,7 @@ import {
   sendClassic,
   sendFd,
 } from "../../support/can_fd.ts";
-import { levelsOf } from "../../support/further_traffic.ts";
+import { furtherSignal, levelsOf } from "../../support/further_traffic.ts";
 import { collect, fails } from "../../support/scopes.ts";
 import { logic } from "../../support/signals.ts";
 import { chunked, Wire } from "../../support/wires.ts";
@@ -168,4 +168,20 @@ Deno.test("a gap cuts a CAN FD frame, and a long stream loses none", async () =>
   const long = { ...FD, data: repeated(0x55, 64) };
   const frames = await decoded(decodeCan, bus(repeated(long, 80)), options, 5000);
   assertEquals(read(frames), repeated(sound(long), 80));
+});
+
+Deno.test("rates at which a CAN FD frame can only just be read are not taken for the true ones", async () => {
+  for (const seed of [2388, 3084, 4456, 4905]) {
+    const { capture, options, sent, chunkSize } = furtherSignal("CAN FD", seed, true);
+    const frames = await collect(decodeCan(chunked(capture, chunkSize), options));
+    assertEquals(read(frames), sent.map(sound), `seed ${seed}`);
+  }
+});
+
+Deno.test("a frame that follows a CAN FD frame too soon does not vanish", () => {
+  const wire = new Wire(1);
+  const end = sendClassic(wire, sendFd(wire, 0, FD, { ratio: 4 }) + 0.5, CLASSIC);
+  const capture = logic({ RX: levelsOf(wire, 20, -12, end + 12) }, 1 / BAUD / 20);
+  const frames = decodeCan(capture, { rx: "RX", baud: BAUD });
+  assertEquals(pick(frames, "id", "error"), [[FD.id, undefined], [null, "form"]]);
 });
