@@ -162,7 +162,9 @@ export class TriggerSearch {
 
     let [event, state] = [false, false];
     for (const term of this.#terms) {
-      if (term.qualified === !(term.isEvent ? ended : running) || !holds(term)) continue;
+      // Comparing undefined with a boolean has V8 throw this method's fast code away, time and again.
+      const qualifies = term.isEvent ? ended : running;
+      if ((term.qualified ?? qualifies) !== qualifies || !holds(term)) continue;
       if (term.isEvent) event = true;
       else state = true;
     }
