@@ -29,6 +29,8 @@ import { States } from "./states.ts";
 interface Reading {
   readonly states: States;
   readonly rhythm: Answer<Rhythm>;
+  /** The edges of a logic line whose only whole pulses are the glitches that `states` leaves out. */
+  readonly withGlitches?: EdgeList;
 }
 
 /** A stretch of the waveform with a bounded number of edges. Most waveforms are one section. */
@@ -169,12 +171,14 @@ export class Analysis {
     if (!clean) return [all];
     const isBusy = list.length > MOST_BOUNCES * clean.states.list.length;
     if (this.trace.stepped && isBusy && !isUnbroken(clean)) return [all];
+    const isPulseless = this.trace.stepped && someStates(clean.states.list).length === 0;
+    const settled = isPulseless ? { ...clean, withGlitches: list } : clean;
     // A pulse and a glitch make no period. Nor do a few lost pulses, among many narrow ones.
     const rests = swing.flatBase || swing.flatTop;
     const mostlyDropped = rests && 2 * clean.states.list.length < list.length;
     return [
       hasFewPeriods(all) ? { ...all, rhythm: WHY.fewCycles } : all,
-      hasFewPeriods(clean) && mostlyDropped ? { ...clean, rhythm: WHY.irregular } : clean,
+      hasFewPeriods(clean) && mostlyDropped ? { ...clean, rhythm: WHY.irregular } : settled,
     ];
   }
 

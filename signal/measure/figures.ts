@@ -247,7 +247,7 @@ export function findingsOf(section: Section): Findings {
     shape === "peaked" && isKnown(level) ? (isKnown(span) ? doubt : span) ?? level : level;
   const figures: Figures = {
     ...noFigures(noWidths ?? ""),
-    ...noWidths ? {} : widthsOf(states.list, rhythm, states.trace.step),
+    ...noWidths ? {} : widthsOf(section.withGlitches ?? states.list, rhythm, states.trace.step),
     top: sure(levels.top),
     base: sure(levels.base),
     overshoot: isKnown(span) ? overshootFor(section, span, riseTime) : span,

@@ -17,7 +17,7 @@ const ALIKE = 0.25;
 /** Beside so many periods, one more pulse changes nothing. */
 const MANY = 10_000;
 
-const NO_PULSE = "There is no whole pulse on that side.";
+const NO_PULSE = "There is no whole pulse on that side, unless it is as short as a glitch.";
 const UNLIKE = "The pulses differ in width. cycles() gives each one.";
 
 /** The durations of the states on one side. */

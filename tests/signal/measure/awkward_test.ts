@@ -1,7 +1,7 @@
 /** Signals whose edges mislead, and files that are written oddly. */
 
 import { assertAlmostEquals, assertEquals } from "@std/assert";
-import { measure } from "../../../mod.ts";
+import { measure, waveformOf } from "../../../mod.ts";
 import { fileAxis } from "../../../signal/timing.ts";
 import { ValuesWaveform } from "../../../signal/waveform.ts";
 import { exact } from "../../support/signals.ts";
@@ -25,4 +25,15 @@ Deno.test("a trigger pulse of two samples gives the delay to its reply", () => {
   const reference = exact(5000, (i) => i === 1000 || i === 1001 ? 2 : 0);
   const reply = exact(5000, (i) => i >= 1400 && i < 2400 ? 2 : 0);
   assertAlmostEquals(measure(reply, { reference }).delay, 400e-6, 1e-6);
+});
+
+Deno.test("a logic line's short pulses have a width beside one lasting change", () => {
+  const isPulse = (i) => [1000, 3000, 7000].some((start) => i >= start && i < start + 5);
+  const line = waveformOf(
+    Array.from({ length: 20_000 }, (_, i) => Number(isPulse(i))).fill(1, 12_000),
+    { times: Array.from({ length: 20_000 }, (_, i) => i * 1e-6) },
+  );
+  const m = measure(line);
+  assertAlmostEquals(m.positiveWidth, 5e-6, 1e-9);
+  assertEquals(m.frequency, null);
 });
