@@ -9,6 +9,9 @@ export function show(value: unknown): string {
   }
   if (typeof value === "function") return "a function";
   if (typeof value === "object" && value !== null) {
+    // The classes behind captures and waveforms have names that no user knows.
+    if ("timeAt" in value && "waveforms" in value) return "a whole capture";
+    if ("timeAt" in value && "volts" in value) return "a waveform";
     const kind = value.constructor?.name ?? "Object";
     return `${/^[AEIO]/.test(kind) ? "an" : "a"} ${kind}`;
   }

@@ -192,7 +192,11 @@ const GENERAL_RULES = [
   rule(/(?<=Leave out --[\w-]+), or (?:interval|timeUnit)\b/, ""),
   rule(/`record`/, "`ps2000a record`"),
   rule(/`(threshold|baud|digital|any|[a-z]+[A-Z]\w*)`/, (_, key) => `--${kebab(key)}`),
-  rule(/capture\.slice\(\)/, "--start and --samples"),
+  rule(/(?<=No mask can be made .* with )between\(\)/, "`ps2000a convert`"),
+  rule(
+    /\b(capture\.)?slice\(\)(, or use timeAt\(\))?|(?<=with )between\(\)/,
+    "--start and --samples",
+  ),
   rule(/\bcycles\(\)/, "The SDK's cycles()"),
   rule(/Open it again with Scope\.open\(\)|close it and open it again/, "run the command again"),
   rule(

@@ -62,9 +62,15 @@ function scaled({ text, digits }: Typed, prefix: string, examples: string): numb
   return Number.isFinite(value) ? value : refuse(text, `is not a quantity such as ${examples}.`);
 }
 
+function examplesIn(unit: string): string {
+  if (unit === "") return "0.5 or 2k, with no unit";
+  // A longer unit may have a prefix already.
+  return `${unit.length === 1 ? "500m" : "0.5"}${unit} or 2${unit}`;
+}
+
 /** Parses a level in a channel's unit, such as "V" or "A". A bare number is in that unit. */
 export function amount(text: string, unit: string): number {
-  const examples = unit === "" ? "0.5 or 2k, with no unit" : `500m${unit} or 2${unit}`;
+  const examples = examplesIn(unit);
   const typed = split(text, examples);
   const { digits, suffix } = typed;
   const [, own, kind] = /^(.*[VA])[-_]?(pp|p-p|pk-?pk|pk?|rms)$/i.exec(suffix) ?? [];

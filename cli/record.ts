@@ -95,6 +95,9 @@ async function run(flags: Flags): Promise<void> {
     reconnect,
     bufferDuration,
   };
+  if (reconnect && flags.generate) {
+    note("If the scope is unplugged, --reconnect goes on recording, but the generator stays off.");
+  }
   let done: RecordProgress | undefined;
   let awaited = triggerText(flags);
   const onProgress = (latest: RecordProgress) => {
@@ -106,6 +109,10 @@ async function run(flags: Flags): Promise<void> {
     for await (const chunk of chunks) {
       if (awaited && isFirst) note(`Recording, and waiting for the trigger ${awaited}.`);
       isFirst = false;
+      if (chunk.gap?.reason === "reconnect") {
+        const generator = flags.generate ? " Its generator is off from here on." : "";
+        note(`The scope was unplugged, and records again after a gap.${generator}`);
+      }
       if (awaited && (chunk.triggerIndex !== undefined || chunk.gap?.triggered)) {
         note("The trigger came.");
         awaited = undefined;

@@ -11,7 +11,7 @@ import { type DeviceFlags, deviceOptions, withScope } from "../device.ts";
 import { seconds } from "../quantities.ts";
 import { INTERRUPTED, interruptible, note, progress, timeText, write } from "../terminal.ts";
 import { LogFile } from "./file.ts";
-import { headingLine, isClipped, pauseLine, rowLine, type Units } from "./table.ts";
+import { headingLine, isClipped, pauseLine, plainMean, rowLine, type Units } from "./table.ts";
 
 interface Flags extends DeviceFlags, ChannelFlags {
   readonly every: number;
@@ -30,7 +30,9 @@ class Watch {
   #inGap = false;
   readonly #everClipped = new Set<string>();
 
-  add({ time, gap, channels }: LogRow<string>): void {
+  /** The row that Ctrl-C cuts short is marked as a gap, but is no loss to warn of. */
+  add({ time, gap: isMarked, channels }: LogRow<string>, isCutShort: boolean): void {
+    const gap = isMarked && !isCutShort;
     const clipped = Object.keys(channels).filter((name) => isClipped(channels[name]));
     this.rows++;
     this.#gaps += Number(gap);
@@ -52,7 +54,7 @@ class Watch {
 
 function meansText({ channels }: LogRow<string>, units: Units): string {
   return [...units].map(([name, unit]) => {
-    const { mean } = channels[name];
+    const mean = plainMean(channels[name]);
     return `${name} ${mean === null ? "-" : si(mean, unit, 4)}`;
   }).join(", ");
 }
@@ -88,7 +90,7 @@ async function run(flags: Flags): Promise<void> {
     note(`Logging a row every ${timeText(every)}, ${end}.`);
     for await (const row of dataLog(scope, { ...settings, signal })) {
       await save(row);
-      watch.add(row);
+      watch.add(row, signal.aborted);
       if (file) progress(() => `${watch.text}; ${meansText(row, units)}`);
     }
   }

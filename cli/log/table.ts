@@ -29,12 +29,17 @@ function noteOf({ gap, channels }: LogRow<string>): string {
 }
 
 /** The mean has the decimals of the largest sample, so that rounding leaves no 1e-19 for zero. */
-function cellsOf({ min, mean, max }: LogFigures): Cell[] {
-  if (min === null || max === null) return [null, null, null];
+export function plainMean({ min, mean, max }: LogFigures): number | null {
+  if (min === null || mean === null || max === null) return null;
   const largest = Math.max(-min, max);
   const grain = largest > 0 ? 10 ** Math.floor(Math.log10(largest) - DIGITS) : 1;
-  const plainMean = mean === null ? null : rounded(Math.round(mean / grain) * grain, DIGITS);
-  return [rounded(min, DIGITS), plainMean, rounded(max, DIGITS)];
+  return Math.round(mean / grain) * grain;
+}
+
+function cellsOf(figures: LogFigures): Cell[] {
+  return [figures.min, plainMean(figures), figures.max].map((value) =>
+    value === null ? null : rounded(value, DIGITS)
+  );
 }
 
 /** One row's line. A figure that is not known is an empty cell. */

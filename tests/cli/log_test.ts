@@ -62,3 +62,14 @@ Deno.test("rows are in the file while the log runs, so a kill loses none", async
   const rows = rowsOf(readFileSync(path, "utf8"));
   assert(rows.length >= 4 && rows.every((row) => row.length === 5));
 });
+
+Deno.test("Ctrl-C is no loss to warn of, and a mean of zero shows as zero", async () => {
+  using folder = scratch();
+  await using log = startCli("log --sim --every 200ms --out", [folder.path("log.csv")]);
+  await log.until(/[2-9] rows; A 0 V/);
+  await delay(100);
+  log.child.kill("SIGINT");
+  const { code, stderr } = await log.ended;
+  assertEquals(code, 0);
+  assert(!/missing|gap|fV/.test(stderr), stderr);
+});

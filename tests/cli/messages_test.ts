@@ -1,6 +1,7 @@
 /** Messages name flags, never the SDK's keys or classes, and leave what was typed alone. */
 
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
+import { writeFileSync } from "node:fs";
 import { explain, withFlags } from "../../cli/flags.ts";
 import { PicoError } from "../../mod.ts";
 import { scratch } from "../support/process.ts";
@@ -174,4 +175,25 @@ Deno.test("failures that the simulator cannot show have the command's words too"
     "The scope has been closed. Run the command again.",
   );
   assertEquals(withFlags("Use fewer samples.", []), "Use fewer samples.");
+});
+
+Deno.test("advice on empty samples and on units is the command line's", async () => {
+  using files = scratch();
+  const path = files.path("holed.csv");
+  const rows = Array.from({ length: 100 }, (_, i) => `${i},${i === 50 ? "" : i % 7}`);
+  writeFileSync(path, ["Time (s),A (V)", ...rows].join("\n"));
+  const cases = [
+    [["spectrum", path], "with --start and --samples"],
+    [["measure", path, "--mask", `${path}:1V`], "with `ps2000a convert`"],
+    [["measure", path, "--math", "I=A:uA", "--limit", "I.max=..1V"], "such as 0.5uA or 2uA"],
+  ];
+  for (const [args, words] of cases) assertStringIncludes((await command(args)).stderr, words);
+});
+
+Deno.test("record warns that reconnecting leaves the generator off", async () => {
+  using files = scratch();
+  const line = "record --sim --duration 10ms --generate sine --force --out";
+  const path = files.path("a.sigmf-meta");
+  assertStringIncludes((await command(line, [path], "--reconnect")).stderr, "generator stays off");
+  assert(!(await command(line, [path])).stderr.includes("generator"));
 });

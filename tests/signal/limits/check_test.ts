@@ -143,3 +143,8 @@ Deno.test("a slower channel in a faster table lacks nothing", () => {
   const capture = table({ A: series(100, (i) => i % 10 === 3 ? 3.3 : NaN) });
   assert(only(capture, { max: { max: 4 } }).passed);
 });
+
+Deno.test("a capture and a waveform that are mixed up are called just that", async () => {
+  await fails(() => measure(PULSES), "INVALID_ARGUMENT", "but is a whole capture");
+  await fails(() => only(PULSES.channels.A, {}), "INVALID_ARGUMENT", "but got a waveform");
+});
