@@ -65,6 +65,21 @@ function bench(heading, inputs, edit = (text) => text) {
   };
 }
 
+Deno.test("the page of first use gives what it says, on the simulator", () => {
+  using files = scratch();
+  const page = readFileSync("docs/first-use.md", "utf8");
+  const options = { cwd: files.folder };
+  const [doctor, capture] = page.match(/^ps2000a .*/gm)
+    .map((line) => succeed(DENO, [...CLI, ...line.split(" ").slice(1), "--sim"], options));
+  assertStringIncludes(doctor, "All is well");
+  assertStringIncludes(capture, "frequency     1 kHz");
+  const [open] = /\{ driver: [^`]*/.exec(page);
+  const script = blocksOf(page, "ts")[0].replace("Scope }", "Scope, SimulatedDriver }")
+    .replace("../ps2000a/mod.ts", SDK).replace("open()", `open(${open})`);
+  const printed = succeed(DENO, ["run", files.write("first.ts", script)], options);
+  assertAlmostEquals(parseFloat(printed), 1e3, 1);
+});
+
 Deno.test("each recipe's script is short, and its types are right", () => {
   using files = scratch();
   files.write("deno.json", JSON.stringify({ imports: { "@scopekit/ps2000a": SDK } }));
