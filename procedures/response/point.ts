@@ -34,6 +34,11 @@ const NEAR_HUM = 1;
 /** The mains' frequencies, and the highest of their harmonics that is still reckoned with. */
 const MAINS = [50, 60], HIGHEST_HUM = 3000;
 
+/** Clocks and switchers run at round frequencies, to within this share. */
+const NEAR_ROUND = 1e-4;
+/** Only a gross error is laid to them, since the ranges of a real scope differ in gain. */
+const UNDISTURBED = 0.1;
+
 /** Why there is no answer. */
 interface Refusal {
   readonly reason: string;
@@ -46,6 +51,11 @@ const UNSETTLED: Refusal = {
 
 const HUM: Refusal = {
   reason: "Mains hum lies at this very frequency. Raise peakToPeak, or sweep a little beside it.",
+};
+
+const INTERFERENCE: Refusal = {
+  reason: "The output does not halve when the generator's signal does. Another signal may lie at " +
+    "this very frequency, so sweep a little beside it. If the circuit limits, lower peakToPeak.",
 };
 
 /** A reading of a circuit that has settled. */
@@ -82,16 +92,19 @@ export class PointMeter {
   }
 
   /**
-   * A true ratio is the same at half the drive. That tells hum from the tone, and a circuit that
+   * A true ratio is the same at half the drive. That tells hum or a clock from the tone, and a circuit that
    * clips from one that lets the generator's own harmonics through, as a notch does.
    */
   async #doubtOf(wanted: number, { ratio, pair }: Answer): Promise<Refusal | undefined> {
     const mayHum = mayMeetHum(this.#meter.frequency);
     const mayClip = hasHarmonics(pair.output);
-    if (!mayHum && !mayClip) return undefined;
+    if (!mayHum && !mayClip && !isRound(wanted)) return undefined;
     const halved = await this.#answer(wanted, 0.5);
     if (halved === UNSETTLED && mayHum) return HUM;
     if ("reason" in halved || agree(ratio, halved.ratio, LINEAR)) return undefined;
+    if (!mayHum && !mayClip) {
+      return agree(ratio, halved.ratio, UNDISTURBED) ? undefined : INTERFERENCE;
+    }
     if (!mayClip) return HUM;
     return {
       reason: `The signal on ${this.#plan.output.name} is distorted, and does not halve when the ` +
@@ -175,6 +188,10 @@ function mayMeetHum(frequency: number): boolean {
   const isNear = (mains: number) =>
     Math.abs(frequency - mains * Math.max(1, Math.round(frequency / mains))) < NEAR_HUM;
   return frequency <= HIGHEST_HUM && MAINS.some(isNear);
+}
+
+function isRound(frequency: number): boolean {
+  return Math.abs(Number(frequency.toPrecision(1)) / frequency - 1) < NEAR_ROUND;
 }
 
 function isSteady(before: Pair, after: Pair): boolean {

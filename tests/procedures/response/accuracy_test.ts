@@ -54,6 +54,16 @@ Deno.test("hum at the very frequency gives no wrong answer", async () => {
   }
 });
 
+Deno.test("a clock at a round frequency gives no wrong answer, and spoils no other", async () => {
+  for (const hertz of [8e3, 1e4, 1e5]) {
+    const B = scaled(0.01, hum(hertz, 0.02));
+    const [point] = await sweep(B, { from: hertz, to: hertz });
+    assertEquals(point.gain, null);
+    assertStringIncludes(point.reason, "this very frequency");
+    assertRight(await sweep(B, { from: 3 * hertz, to: 3 * hertz }), flat(0.01));
+  }
+});
+
 Deno.test("probes are taken into account", async () => {
   const probes = { B: 10 };
   assertRight(await sweep(scaled(50), { from: 1e4, to: 1e4, probes }, { probes }), flat(50));
