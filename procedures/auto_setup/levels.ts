@@ -12,6 +12,8 @@ export interface Levels {
   readonly max: number;
   /** Its mean, which for pulses is where it rests. */
   readonly rest: number;
+  /** It is near `rest` for most of the time, as between pulses or bursts. */
+  readonly rests: boolean;
   /** The RMS of its noise. */
   readonly noise: number;
   /** It moves by more than noise and stray pick-up do. */
@@ -28,6 +30,8 @@ const SURVEY_SECONDS = [1.237 * LONGEST_PERIOD, 1.171e-3, 1.093e-5];
 const SURVEY_SAMPLES = 10_000;
 /** A signal exceeds its noise this many times in RMS, or at its peak. */
 const RMS_OVER_NOISE = 1.5, PEAK_OVER_NOISE = 7;
+/** A signal rests if its RMS deviation is under this share of its swing. A triangle's is 0.29. */
+const RESTING = 0.2;
 /** Pulses are awaited at this interval, which takes turns among the phases of a round period. */
 const PULSE_INTERVAL = 24e-9;
 const PULSE_SAMPLES = 2000;
@@ -38,6 +42,10 @@ const FEW_STEPS = 20;
 /** The coupling capacitor has settled when the mean moves by less than these volts, or this share. */
 const SETTLED_VOLTS = 2e-3, SETTLED_SHARE = 0.2;
 const MOST_SETTLING_LOOKS = 20;
+/** A swing above this share of the level is no ripple, but a slow signal that stood still at first. */
+const SLOW_SHARE = 0.9;
+/** Such a signal is watched for this long. */
+const SLOW_SECONDS = 12.37 * LONGEST_PERIOD;
 
 /** The noise, from how far each sample lies off the line between its neighbours. */
 function noiseOf(volts: Float32Array, step: number): number {
@@ -59,7 +67,8 @@ function levelsOf(waveforms: readonly ScopeWaveform[]): Levels {
   const noise = Math.max(quietest, Math.max(...steps) / 2);
   const standsOut = figures.some(({ deviation }) => deviation > RMS_OVER_NOISE * noise) ||
     Math.max(max - rest, rest - min) > PEAK_OVER_NOISE * noise;
-  return { min, max, rest, noise, varies: standsOut && max - min >= LEAST_SIGNAL };
+  const rests = figures[0].deviation < RESTING * (max - min);
+  return { min, max, rest, rests, noise, varies: standsOut && max - min >= LEAST_SIGNAL };
 }
 
 /** Adds pulses that are too narrow for a long capture to meet. The trigger sees every sample. */
@@ -88,6 +97,7 @@ async function withPulses(inputs: Inputs, source: ChannelName, known: Levels): P
       ...levels,
       min: Math.min(min, seen.min),
       max: Math.max(max, seen.max),
+      rests: true,
       varies: true,
     };
   }
@@ -141,8 +151,16 @@ export async function findLevels(
   for (const name of lifted) inputs.of(name).coupling = "AC";
   await settle(inputs, lifted);
   for (const [name, ripple] of await survey(inputs, lifted)) {
-    if (ripple.varies) found.set(name, ripple);
-    else inputs.of(name).coupling = "DC";
+    const isSlow = ripple.max - ripple.min > SLOW_SHARE * Math.abs(found.get(name)!.rest);
+    if (ripple.varies && !isSlow) {
+      found.set(name, ripple);
+      continue;
+    }
+    inputs.of(name).coupling = "DC";
+    if (!ripple.varies) continue;
+    const slow = await inputs.takeRanged([name], { duration: SLOW_SECONDS });
+    const levels = levelsOf([slow[name]]);
+    if (levels.varies) found.set(name, levels);
   }
   return found;
 }

@@ -36,7 +36,7 @@ const PERIODS_SHOWN = 5;
 /** A pulse whose period does not fit the memory is shown in a capture this many times as long. */
 const PULSE_VIEW = 10;
 const FIRST_INTERVAL = 8e-9;
-const USUAL_SAMPLES = 10_000;
+const USUAL_SAMPLES = 10_000, FAST_SAMPLES = 2000;
 const GROWTH = 20;
 const LONGEST_LOOK = 10 * LONGEST_PERIOD;
 const SAMPLES_PER_PULSE = 4;
@@ -44,6 +44,8 @@ const SAMPLES_PER_PULSE = 4;
 const ENOUGH_EDGES = 5;
 /** Noise stays within a band of this many deviations. */
 const NOISE_BAND = 8;
+/** With a swing of so many deviations, a quarter of it is clear of the noise. */
+const CLEAR_SWING = 20;
 /** The band that an edge must cross, and the most hysteresis, as shares of the swing. */
 const LEAST_BAND = 0.3, MOST_BAND = 0.5, MOST_HYSTERESIS = 0.4;
 /** The trigger's own hysteresis, in steps. */
@@ -51,11 +53,14 @@ const DEFAULT_HYSTERESIS = 2;
 
 /** The edge with which the signal leaves its rest. Its level is rounded to what the swing shows. */
 export function middleEdge(source: ChannelName, levels: Levels, range: number): MiddleEdge {
-  const { min, max, rest, noise } = levels;
+  const { min, max, rest, rests, noise } = levels;
   const swing = max - min;
   const grain = 10 ** Math.floor(Math.log10(swing / 20));
   const round = (volts: number) => Number((Math.round(volts / grain) * grain).toPrecision(6));
-  const level = round((min + max) / 2);
+  const middle = (min + max) / 2;
+  // A burst that swings both ways rests in the middle, where its end and noise would trigger too.
+  const restsMidway = rests && Math.abs(rest - middle) < swing / 8 && swing > CLEAR_SWING * noise;
+  const level = round(restsMidway ? (rest + max) / 2 : middle);
   const direction = rest > level + swing / 4 ? "falling" : "rising";
   const hysteresis = Math.min(NOISE_BAND * noise, MOST_HYSTERESIS * swing);
   const step = range / STEPS;
@@ -82,8 +87,23 @@ function durationToShow(waveform: ScopeWaveform, times: Float64Array): number {
   return Math.max(waveform.length * waveform.sampleInterval, PERIODS_SHOWN * perPair);
 }
 
+/** The pace of a signal that is too fast for the first interval, and might stand still in it. */
+async function fastPace(inputs: Inputs, source: ChannelName, levels: Levels) {
+  const sampleInterval = await inputs.intervalFor(0);
+  const settings = { sampleInterval, samples: Math.min(FAST_SAMPLES, inputs.mostSamples) };
+  const { [source]: waveform } = await inputs.takeUnclipped([source], settings);
+  const times = edgeTimes(waveform, levels);
+  const { period } = measure(waveform);
+  if (period === null || period > SAMPLES_PER_PULSE * FIRST_INTERVAL) return undefined;
+  // Fewer edges are a burst, or a small signal on a slower one.
+  if (times.length * period < waveform.length * sampleInterval) return undefined;
+  return { duration: PERIODS_SHOWN * period, narrowest: leastStep(times), repeats: true };
+}
+
 /** The pace of a channel that varies. Its range is raised if that proves too small. */
 export async function findPace(inputs: Inputs, source: ChannelName, levels: Levels): Promise<Pace> {
+  const fast = await fastPace(inputs, source, levels);
+  if (fast) return fast;
   const most = inputs.mostSamples;
   const usual = Math.min(USUAL_SAMPLES, most);
   let sampleInterval = await inputs.intervalFor(FIRST_INTERVAL);

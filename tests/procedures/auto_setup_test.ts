@@ -115,3 +115,22 @@ Deno.test("wrong options are named, and an abort ends the search", async () => {
   const signal = AbortSignal.abort(new Error("Enough"));
   await assertRejects(() => autoSetup(scope, { signal }), Error, "Enough");
 });
+
+Deno.test("a burst that swings both ways is triggered away from its rest", async () => {
+  const A = (time) => time % 6e-3 < 2e-4 ? 1.5 * Math.sin(2 * Math.PI * 40e3 * time) : 0;
+  const { settings, A: seen } = await found({ inputs: { A } }, { channels: ["A"] });
+  assertAlmostEquals(settings.trigger.level, 0.75, 0.2);
+  assertAlmostEquals(measure(seen).frequency, 40e3, 400);
+});
+
+Deno.test("a clock that stands still at 125 MS/s is not shown as a steady level", async () => {
+  const input = wave("sine", 62.5e6, 1);
+  assertShows((await found({ inputs: { A: input } }, { channels: ["A"] })).A, input);
+});
+
+Deno.test("a slow square that is high at first is no ripple, and keeps its DC", async () => {
+  const inputs = { A: wave("square", 1, 3.3, 1.65), B: 0 };
+  const { settings } = await found({ inputs });
+  assertEquals(settings.channels.A, { range: 5, coupling: "DC" });
+  assertAlmostEquals(settings.trigger.level, 1.65, 0.2);
+});
