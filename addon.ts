@@ -24,6 +24,7 @@ export interface Koffi {
   pointer(type: unknown): unknown;
   register(fn: (...args: (number | bigint)[]) => void, type: unknown): unknown;
   address(array: ArrayBufferView): bigint;
+  decode(address: bigint, type: "uint8_t", length: number): Uint8Array;
 }
 
 /** What Deno's worker threads have. koffi's own 128 KiB is too little for an ordinary library. */

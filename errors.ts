@@ -53,6 +53,11 @@ export function invalid(message: string): PicoError {
   return new PicoError("INVALID_ARGUMENT", message);
 }
 
+/** The error for something that the model cannot do. Its message names the nearest that it can. */
+export function unsupported(message: string): PicoError {
+  return new PicoError("UNSUPPORTED", message);
+}
+
 /** Whether `error` is a {@linkcode PicoError} with this code. */
 export function hasCode(error: unknown, code: PicoErrorCode): error is PicoError {
   return error instanceof PicoError && error.code === code;

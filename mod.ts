@@ -1,5 +1,5 @@
 /**
- * Programs PicoScope 2000 Series (A API) oscilloscopes, in volts and seconds.
+ * Programs PicoScope 2000 Series oscilloscopes, in volts and seconds.
  *
  * ```ts
  * import { measure, Scope, SimulatedDriver } from "@scopekit/ps2000a";
@@ -23,6 +23,8 @@ export { PicoError, type PicoErrorCode } from "./errors.ts";
 export { Scope } from "./scope/scope.ts";
 export type { SignalGenerator } from "./scope/generator/generator.ts";
 export type * from "./scope/generator/types.ts";
+export type { Capabilities, GeneratorCapabilities } from "./ffi/capabilities.ts";
+export type { Family } from "./ffi/models.ts";
 export type { ScopeInfo } from "./scope/info.ts";
 export type { AttachedScope, DriverOptions, OpenOptions } from "./scope/open.ts";
 export type * from "./scope/results.ts";

@@ -171,7 +171,7 @@ export function addBode(program: Command): void {
   const command = program.command("bode").description("measure gain and phase over frequency")
     .optionsGroup("Sweep:")
     .option("--from <frequency>", "the first frequency (default: 100Hz)", hertz)
-    .option("--to <frequency>", "the last frequency (default: 1MHz)", hertz)
+    .option("--to <frequency>", "the last frequency (default: the generator's highest)", hertz)
     .option("--points-per-decade <count>", "how closely to measure", count, 10)
     .option(
       "--peak-to-peak <volts>",

@@ -1,10 +1,26 @@
 /** `ps2000a info`. */
 
 import type { Command } from "commander";
+import type { Capabilities } from "../ffi/capabilities.ts";
 import { sleep } from "../scope/waiting.ts";
 import { si } from "../units.ts";
 import { type DeviceFlags, deviceOptions, withScope } from "./device.ts";
 import { print, printJson, table } from "./terminal.ts";
+
+/** What most models have, and this one has not. */
+function lacksOf({ generator, ...can }: Capabilities): string[] {
+  const features = {
+    "offset": can.analogOffset,
+    "rapid block": can.rapidBlock,
+    "runt trigger": can.runtTrigger,
+    "most timed triggers": can.allTimedTriggers,
+    "bursts": generator.bursts,
+    "noise": generator.whiteNoise,
+    "PRBS": generator.prbs,
+    "generator changes during a run": generator.duringRun,
+  };
+  return Object.entries(features).filter(([, has]) => !has).map(([name]) => name);
+}
 
 /** Adds the command. */
 export function addInfo(program: Command): void {
@@ -19,6 +35,8 @@ export function addInfo(program: Command): void {
         const { info } = scope;
         const ets = info.maxEtsInterleave &&
           `interleave up to ${info.maxEtsInterleave}, ${info.maxEtsCycles} cycles`;
+        const segments = info.maxSegments > 1 ? `, in up to ${info.maxSegments} segments` : "";
+        const lacks = lacksOf(info.capabilities);
         await (flags.json ? printJson(info) : print(table([
           ["Model", info.model],
           ["Serial", info.serial],
@@ -31,14 +49,17 @@ export function addInfo(program: Command): void {
             ].join(", "),
           ],
           ["Ranges", `±${info.ranges.map((range) => si(range, "V")).join(", ")}`],
-          ["Memory", `${info.memorySamples} samples, in up to ${info.maxSegments} segments`],
+          ["Memory", `${info.memorySamples} samples${segments}`],
+          ["Generator", `up to ${si(info.capabilities.generator.maxFrequency, "Hz")}`],
+          ...lacks.length > 0 ? [["Lacks", lacks.join(", ")]] : [],
+          ["Library", info.family],
           ["ETS", ets || "limits unknown"],
           ...Object.entries(info.details).filter(([key]) =>
             key !== "variantInfo" && key !== "batchAndSerial"
           ),
         ])));
         if (!flags.flash) return;
-        await scope.flashLed(5);
+        await scope.flashLed(info.capabilities.ledFlashes ?? 5);
         // Closing would end the flashing.
         await sleep(flags.sim ? 0 : 3000);
       })

@@ -61,7 +61,7 @@ function checkSpaces(args: readonly string[]): void {
  */
 export async function run(args: string[]): Promise<number> {
   const program = new Command("ps2000a")
-    .description("PicoScope 2000 Series (A API) oscilloscopes, in volts and seconds.")
+    .description("PicoScope 2000 Series oscilloscopes, in volts and seconds.")
     .version(VERSION)
     .exitOverride()
     .showHelpAfterError("Add --help to see the options.")

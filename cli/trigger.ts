@@ -11,7 +11,7 @@ Triggers are SOURCE:KIND[:LEVEL][:TIME]. A level is in its channel's unit; a lin
   A:enter:-1V..1V               a window; also exit, enter-or-exit, inside, outside
   A:runt:0.8V..2V               also negative-runt
   A:pulse:1V:..10us             shorter than; also 10us.. (longer), 5us..10us, not:5us..10us
-                                also negative-pulse, interval, falling-interval
+                                also negative-pulse, either-pulse, interval, falling-interval
   A:dropout:1V:5ms              stays low for that long; also high-dropout`;
 
 const KINDS: Record<string, Record<string, string>> = {
@@ -31,6 +31,7 @@ const KINDS: Record<string, Record<string, string>> = {
   "negative-runt": { type: "runt", polarity: "negative" },
   pulse: { type: "pulse" },
   "negative-pulse": { type: "pulse", polarity: "negative" },
+  "either-pulse": { type: "pulse", polarity: "either" },
   interval: { type: "interval" },
   "falling-interval": { type: "interval", direction: "falling" },
   dropout: { type: "dropout" },

@@ -13,12 +13,14 @@ const INTEGERS: Record<string, [number, number]> = {
 
 const ARRAYS: Record<string, string[]> = {
   "char*": ["Uint8Array", "Int8Array"],
+  "u8*": ["Uint8Array"],
   "struct*": ["Uint8Array"],
   "i16*": ["Int16Array"],
   "i32*": ["Int32Array"],
   "u32*": ["Uint32Array"],
   "i64*": ["BigInt64Array"],
   "f32*": ["Float32Array"],
+  "f64*": ["Float64Array"],
 };
 
 /** How many elements the driver may touch in the array `name`, given the other arguments. */
@@ -70,7 +72,16 @@ export function parametersOf(fn: FunctionName): readonly { type: string; name: s
 
 /** Throws unless `args` fit the function's C signature and each array is long enough. */
 export function checkArguments(fn: FunctionName, args: readonly unknown[]): void {
-  const parameters = parametersOf(fn);
+  checkSignature(fn, parametersOf(fn), args, extent);
+}
+
+/** The same for a function of any table, whose `extent` tells how long each array must be. */
+export function checkSignature<Name extends string>(
+  fn: Name,
+  parameters: readonly { type: string; name: string }[],
+  args: readonly unknown[],
+  extent: (fn: Name, name: string, arg: (name: string) => unknown) => number,
+): void {
   if (args.length !== parameters.length) {
     const names = parameters.map(({ name }) => name).join(", ");
     throw invalid(`${fn} takes ${parameters.length} arguments (${names}), but got ${args.length}.`);

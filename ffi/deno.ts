@@ -13,14 +13,16 @@ declare const Deno: {
     definition: { parameters: string[]; result: "void" },
     fn: (...args: (number | bigint)[]) => void,
   ) => { pointer: unknown; ref(): number; unref(): number };
+  UnsafePointer: { create(address: bigint): unknown };
+  UnsafePointerView: { copyInto(pointer: unknown, into: ArrayBufferView): void };
   permissions: { querySync(descriptor: Record<string, string>): { state: string } };
   env: { get(name: string): string | undefined };
 };
 
 function denoType(type: string): string {
   if (type.endsWith("*")) return "buffer";
-  if (type.endsWith("Ready")) return "function";
-  return type === "context" ? "usize" : type;
+  if (type.endsWith("Ready") || type === "callback") return "function";
+  return type === "context" || type === "address" ? "usize" : type;
 }
 
 function granted(descriptor: Record<string, string>): boolean {
@@ -77,6 +79,10 @@ export const backend: Backend = {
         held = on;
       },
     };
+  },
+
+  read(address, into) {
+    Deno.UnsafePointerView.copyInto(Deno.UnsafePointer.create(address), into);
   },
 
   env: (variable) => granted({ name: "env", variable }) ? Deno.env.get(variable) : undefined,

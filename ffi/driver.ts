@@ -1,5 +1,6 @@
 /** The interface that the native driver and the simulator share, typed from the symbol table. */
 
+import type { Family } from "./models.ts";
 import { type FunctionName, FUNCTIONS } from "./symbols.ts";
 
 /** `ps2000aBlockReady`. `context` is the `pParameter` given with it. */
@@ -60,7 +61,7 @@ export type Signatures = { [N in FunctionName]: TypesOf<(typeof FUNCTIONS)[N]> }
 
 /** What the system shows of attached scopes, apart from what the driver says. */
 export interface UsbSurvey {
-  /** A 2204A or 2205A is attached, which needs the ps2000 driver. */
+  /** A scope is attached that needs the vendor's other library. */
   readonly needsOtherDriver: boolean;
   /** How many scopes of this family are attached, if the system tells. */
   readonly attached?: number;
@@ -68,8 +69,10 @@ export interface UsbSurvey {
   readonly forbidden: readonly string[];
 }
 
-/** The ps2000a driver, or a stand-in for it. */
+/** The ps2000a driver, or a stand-in for it: the simulator, or the adapter of the ps2000 library. */
 export interface Driver {
+  /** The vendor's library behind it. The default is "ps2000a". */
+  readonly family?: Family;
   /** Calls a driver function, and resolves with its `PICO_STATUS`. */
   call<N extends FunctionName>(name: N, ...args: Signatures[N]): Promise<number>;
   /** The time in seconds on the clock that paces the samples, from any origin. */
@@ -81,6 +84,10 @@ export interface Driver {
   timer?(handle: number, seconds: number, ring: () => void): (() => void) | undefined;
   /** Looks for the reason why no scope could be opened. */
   survey?(): Promise<UsbSurvey>;
+  /** The error behind a unit's last failed call, where that tells more than its status. */
+  reason?(handle: number): unknown;
+  /** A `call` that also describes the calls that it makes of another library, if it makes any. */
+  tracing?(write: (line: string) => void): Driver["call"] | undefined;
 }
 
 /** Every driver function under the vendor's name. Each resolves with its `PICO_STATUS`. */

@@ -17,6 +17,7 @@ const TYPES: Record<string, string> = {
   f32: "float",
   f64: "double",
   context: "uintptr_t",
+  address: "uintptr_t",
 };
 const koffiType = (type: string) => TYPES[type] ?? "void *";
 
@@ -70,6 +71,11 @@ export function koffiBackend(): Backend {
           timer = on ? setInterval(() => {}, 2 ** 30) : undefined;
         },
       };
+    },
+
+    read(address, { buffer, byteOffset, byteLength }) {
+      // A view of native memory would save a copy, but Electron allows none.
+      new Uint8Array(buffer, byteOffset).set(koffi.decode(address, "uint8_t", byteLength));
     },
 
     env: (name) => process.env[name],

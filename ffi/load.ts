@@ -9,12 +9,32 @@ import { inspectDll } from "./dll.ts";
 import type { Driver } from "./driver.ts";
 import { type Attempt, loadFailure } from "./load_failure.ts";
 import { candidates, fileNames } from "./locations.ts";
+import type { Family } from "./models.ts";
 import { NativeDriver } from "./native.ts";
+import type { Ps2000Driver } from "./ps2000/driver.ts";
+import { listedUsb, surveyUsb } from "./usb.ts";
 
 /** The environment variable that gives the library's path. */
 export const LIBRARY_VARIABLE = "PS2000A_LIBRARY";
 
-const loaded = new Map<string, NativeDriver>();
+/** A library that is loaded. */
+export interface Loaded {
+  readonly family: Family;
+  /** The path or name by which it was loaded. */
+  readonly path: string;
+  readonly driver: NativeDriver | Ps2000Driver;
+}
+
+/** A library that was looked for, and did not load. */
+export interface Missing {
+  readonly family: Family;
+  readonly error: PicoError;
+}
+
+/** In the order of the search. */
+const FAMILIES: readonly Family[] = ["ps2000a", "ps2000"];
+
+const loaded = new Map<string, Loaded>();
 
 /** Older drivers load these by bare name, which fails outside the system's own folders. */
 function preloadHelpers(backend: Backend, path: string): void {
@@ -48,36 +68,108 @@ export async function attemptOf(backend: Backend, path: string, error: unknown):
   return { path, error, header: await readHeader(backend, path) };
 }
 
-/** {@linkcode loadDriver}, with the path that the search settled on. */
-export async function loadNativeDriver(library?: string): Promise<NativeDriver> {
+function isPs2000(backend: Backend, path: string): boolean {
+  const symbol = { parameters: [], result: "i16", nonblocking: false } as const;
+  return Boolean(backend.open(path, { ps2000_open_unit: symbol }).ps2000_open_unit);
+}
+
+function bindPs2000a(backend: Backend, path: string): Loaded {
+  // Once the other library is in use, nothing but its adapter may call it.
+  const isAlone = () => [...loaded.values()].every(({ family }) => family === "ps2000a");
+  const survey = () => surveyUsb(backend, "ps2000a", isAlone() ? path : undefined);
+  return { family: "ps2000a", path, driver: new NativeDriver(backend, path, survey) };
+}
+
+async function bindPs2000(backend: Backend, path: string): Promise<Loaded> {
+  const { NativeLibrary } = await import("./ps2000/native.ts");
+  const { Ps2000Driver } = await import("./ps2000/driver.ts");
+  // Another search may have got here in the meantime, and a library has one adapter.
+  if (!loaded.has(path)) {
+    const driver = new Ps2000Driver(new NativeLibrary(backend, path));
+    loaded.set(path, { family: "ps2000", path, driver });
+  }
+  return loaded.get(path)!;
+}
+
+/** Loads whichever library is at `path`, as its symbols tell. */
+async function loadPath(backend: Backend, path: string): Promise<Loaded> {
+  if (loaded.has(path)) return loaded.get(path)!;
+  preloadHelpers(backend, path);
+  try {
+    loaded.set(path, bindPs2000a(backend, path));
+    return loaded.get(path)!;
+  } catch (error) {
+    if (error instanceof PicoError || !isPs2000(backend, path)) throw error;
+    return await bindPs2000(backend, path);
+  }
+}
+
+/** The first of `paths` that loads, or what became of each. */
+async function loadFirst(backend: Backend, paths: readonly string[]): Promise<Loaded | Attempt[]> {
+  const attempts: Attempt[] = [];
+  for (const path of paths) {
+    try {
+      return await loadPath(backend, path);
+    } catch (error) {
+      if (error instanceof PicoError) throw error;
+      attempts.push(await attemptOf(backend, path, error));
+    }
+  }
+  return attempts;
+}
+
+/** What else is known when neither library has loaded. */
+async function notesOnSearch(backend: Backend): Promise<string> {
+  const notes: string[] = [];
+  for (const family of FAMILIES) {
+    if ((await listedUsb(backend, family))?.attached) {
+      notes.push(`The USB list shows a scope that needs the ${family} driver.`);
+    }
+  }
+  if (!backend.mayReadEnv(LIBRARY_VARIABLE)) {
+    notes.push(`${LIBRARY_VARIABLE} was not read: Deno needs --allow-env=${LIBRARY_VARIABLE}.`);
+  }
+  return notes.join(" ");
+}
+
+/**
+ * The library that was asked for, or else each of the two, which is loaded only when its turn comes.
+ * It ends with an error if none loads.
+ */
+export async function* searchDrivers(library?: string): AsyncGenerator<Loaded | Missing> {
   if (library !== undefined && (typeof library !== "string" || library === "")) {
     throw invalid(`library must be the path of the driver, but is ${show(library)}.`);
   }
   const backend = await loadBackend();
   // A path that was asked for is never swapped for another driver.
   const chosen = library ?? (backend.env(LIBRARY_VARIABLE) || undefined);
-  const attempts: Attempt[] = [];
-  for (const path of chosen ? [chosen] : candidates(process.platform, backend.env)) {
-    try {
-      if (!loaded.has(path)) {
-        preloadHelpers(backend, path);
-        loaded.set(path, new NativeDriver(backend, path));
-      }
-      return loaded.get(path)!;
-    } catch (error) {
-      if (error instanceof PicoError) throw error;
-      attempts.push(await attemptOf(backend, path, error));
+  if (chosen) {
+    const result = await loadFirst(backend, [chosen]);
+    if (Array.isArray(result)) throw loadFailure(result);
+    return yield result;
+  }
+  const failures: Attempt[][] = [];
+  for (const family of FAMILIES) {
+    const result = await loadFirst(backend, candidates(process.platform, backend.env, family));
+    if (!Array.isArray(result)) yield result;
+    else {
+      const attempts = result.map((attempt) => ({ ...attempt, family }));
+      failures.push(attempts);
+      if (failures.length < FAMILIES.length) yield { family, error: loadFailure(attempts) };
     }
   }
-  const unread = !chosen && !backend.mayReadEnv(LIBRARY_VARIABLE);
-  const note = `${LIBRARY_VARIABLE} was not read: Deno needs --allow-env=${LIBRARY_VARIABLE}.`;
-  throw loadFailure(attempts, unread ? note : undefined);
+  if (failures.length < FAMILIES.length) return;
+  throw loadFailure(failures.flat(), await notesOnSearch(backend));
 }
 
 /**
  * Loads the vendor's driver: from `library`, else from `PS2000A_LIBRARY` where the environment may
- * be read, else from the vendor's folders. Each library is loaded once and stays loaded.
+ * be read, else from the vendor's folders, where ps2000a comes before ps2000. The ps2000 library
+ * answers to the ps2000a calls that its scopes can do. Each library is loaded once and stays loaded.
  */
-export function loadDriver(options: { library?: string } = {}): Promise<Driver> {
-  return loadNativeDriver(options.library);
+export async function loadDriver(options: { library?: string } = {}): Promise<Driver> {
+  for await (const found of searchDrivers(options.library)) {
+    if ("driver" in found) return found.driver;
+  }
+  throw new Error("Unreachable: a search in which nothing loads throws.");
 }

@@ -4,11 +4,14 @@ import process from "node:process";
 import { messageOf, PicoError } from "../errors.ts";
 import type { DllState } from "./dll.ts";
 import { isDll, isForeignDll, isForeignElf } from "./library_header.ts";
+import type { Family } from "./models.ts";
 
 /** One path that did not load. */
 export interface Attempt {
   readonly path: string;
   readonly error: unknown;
+  /** The library that was looked for there, unless the user gave the path. */
+  readonly family?: Family;
   /** On Linux and macOS: the file's first bytes, where it exists and may be read. */
   readonly header?: Uint8Array;
   /** On Windows: what is at the path. */
@@ -73,27 +76,32 @@ export function loadFailure(attempts: readonly Attempt[], note?: string): PicoEr
   const results = attempts.map((attempt) => ({ ...attempt, ...classify(attempt) }));
   const tried = results.map(({ path, detail }) => `\n  ${path}: ${detail}`).join("");
   const worst = results.find(({ kind }) => kind !== "absent") ?? results[0];
+  const families = [...new Set(attempts.flatMap(({ family }) => family ?? []))];
+  const driver = worst.family ? `The ${worst.family} driver` : "The driver";
+  const absent = families.length > 1
+    ? `Neither the ${families.join(" nor the ")} driver was found.`
+    : `${driver} was not found.`;
   const advice: Record<Kind, [PicoError["code"], string]> = {
-    absent: ["DRIVER_NOT_FOUND", `The ps2000a driver was not found. ${INSTALL}`],
+    absent: ["DRIVER_NOT_FOUND", `${absent} ${INSTALL}`],
     architecture: [
       "WRONG_ARCHITECTURE",
-      `The ps2000a driver is built for another architecture than this ${process.arch} process. ` +
+      `${driver} is built for another architecture than this ${process.arch} process. ` +
       "Install the PicoSDK that matches (64-bit on Windows; on Apple silicon the ARM build, or " +
       "run an Intel runtime under Rosetta).",
     ],
     dependency: [
       "DRIVER_UNUSABLE",
-      `The ps2000a driver ${worst.detail}. ` +
+      `${driver} ${worst.detail}. ` +
       (/libusb/.test(worst.detail)
         ? "Install libusb 1.0 (on Debian and Ubuntu: apt install libusb-1.0-0)."
         : "Install PicoSDK again, which brings what the driver needs."),
     ],
     refused: [
       "DRIVER_UNUSABLE",
-      "The ps2000a driver is there, but Windows did not load it. The usual cause is that a " +
+      `${driver} is there, but Windows did not load it. The usual cause is that a ` +
       "library that it needs is missing. Install PicoSDK again, which brings what the driver needs.",
     ],
-    unusable: ["DRIVER_UNUSABLE", `The ps2000a driver could not be loaded. ${INSTALL}`],
+    unusable: ["DRIVER_UNUSABLE", `${driver} could not be loaded. ${INSTALL}`],
   };
   const [code, message] = advice[worst.kind];
   const text = note ? `${message} ${note}` : message;

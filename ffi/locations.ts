@@ -1,18 +1,27 @@
 /** Where the vendor installs the driver. */
 
+import type { Family } from "./models.ts";
+
 /** The library's file name, and those of the helpers that older drivers load from beside it. */
-export function fileNames(platform: string): { driver: string; helpers: string[] } {
-  if (platform === "win32") return { driver: "ps2000a.dll", helpers: ["picoipp.dll"] };
+export function fileNames(
+  platform: string,
+  family: Family = "ps2000a",
+): { driver: string; helpers: string[] } {
+  if (platform === "win32") return { driver: `${family}.dll`, helpers: ["picoipp.dll"] };
   const extension = platform === "darwin" ? "dylib" : "so";
   return {
-    driver: `libps2000a.${extension}`,
+    driver: `lib${family}.${extension}`,
     helpers: [`libiomp5.${extension}`, `libpicoipp.${extension}`],
   };
 }
 
 /** The paths to try, in order. The bare names at the end use the system's own search. */
-export function candidates(platform: string, env: (name: string) => string | undefined): string[] {
-  const { driver } = fileNames(platform);
+export function candidates(
+  platform: string,
+  env: (name: string) => string | undefined,
+  family: Family = "ps2000a",
+): string[] {
+  const { driver } = fileNames(platform, family);
   if (platform === "win32") {
     const programs = env("ProgramFiles") ?? "C:\\Program Files";
     const vendor = ["SDK\\lib", "PicoScope 7 T&M Stable", "PicoScope 7 T&M Early Access"]
@@ -30,7 +39,7 @@ export function candidates(platform: string, env: (name: string) => string | und
       .map((edition) => `/Applications/PicoScope 7 T&M${edition}.app/Contents/Resources`);
     return [
       framework,
-      `${framework}/libps2000a`,
+      `${framework}/lib${family}`,
       ...applications,
       "/Applications/PicoScope 6.app/Contents/Resources/lib",
     ]

@@ -31,6 +31,7 @@ export type {
 } from "./driver.ts";
 export * from "./enums.ts";
 export { loadDriver } from "./load.ts";
+export type { Family } from "./models.ts";
 export { PICO_STATUS, statusName } from "./status.ts";
 export { packStructs, type Struct, type StructName, STRUCTS, unpackStructs } from "./structs.ts";
 export { type FunctionName, FUNCTIONS } from "./symbols.ts";

@@ -1,13 +1,17 @@
 /** What is known of each model and cannot be asked of the driver, or is needed to simulate it. */
 
+/** One of the vendor's two libraries for the 2000 Series. Each model works with only one. */
+export type Family = "ps2000a" | "ps2000";
+
 /** One model's facts. `null` means that no source gives the figure. */
 export interface Model {
   /** The string that the driver reports as `PICO_VARIANT_INFO`. */
   readonly variant: string;
+  readonly family: Family;
   readonly analogChannels: number;
   readonly digitalPorts: number;
   readonly extInput: boolean;
-  readonly timebaseFamily: "2205MSO" | "500MS/s" | "1GS/s";
+  readonly timebaseFamily: "2205MSO" | "500MS/s" | "1GS/s" | "100MS/s" | "200MS/s";
   /** Nominal memory. The driver reports the usable size. */
   readonly bufferSamples: number;
   /** The lowest `PS2000A_RANGE`. The highest is 20 V on every model. */
@@ -54,24 +58,37 @@ const ROWS: Row[] = [
   ["2408B", 4, 0, false, "1GS/s", 131072, 1, 500, 40, 32768, 20],
 ];
 
+const PS2000_ROWS: Row[] = [
+  ["2204A", 2, 0, false, "100MS/s", 8064 / 1024, 2, 250, 40, 4096, 48],
+  ["2205A", 2, 0, false, "200MS/s", 16256 / 1024, 2, 250, 40, 4096, 48],
+];
+
+function modelsOf(family: Family, rows: readonly Row[]): Model[] {
+  return rows.map((row) => ({
+    variant: row[0],
+    family,
+    analogChannels: row[1],
+    digitalPorts: row[2],
+    extInput: row[3],
+    timebaseFamily: row[4],
+    bufferSamples: row[5] * 1024,
+    minRange: row[6],
+    analogOffset: family === "ps2000a" && row[0] !== "2205MSO",
+    etsCycles: row[7],
+    etsInterleave: row[8],
+    awgSamples: row[9],
+    ddsFrequency: row[10] * 1e6,
+  }));
+}
+
 /** The 18 models that the ps2000a driver serves. */
-export const MODELS: readonly Model[] = ROWS.map((row) => ({
-  variant: row[0],
-  analogChannels: row[1],
-  digitalPorts: row[2],
-  extInput: row[3],
-  timebaseFamily: row[4],
-  bufferSamples: row[5] * 1024,
-  minRange: row[6],
-  analogOffset: row[0] !== "2205MSO",
-  etsCycles: row[7],
-  etsInterleave: row[8],
-  awgSamples: row[9],
-  ddsFrequency: row[10] * 1e6,
-}));
+export const MODELS: readonly Model[] = modelsOf("ps2000a", ROWS);
+
+/** Those, after the two models of the ps2000 driver that are supported. */
+export const ALL_MODELS: readonly Model[] = [...modelsOf("ps2000", PS2000_ROWS), ...MODELS];
 
 /** Finds a model by its variant or its full name, such as "PicoScope 2206B MSO". */
 export function findModel(name: string): Model | undefined {
   const variant = name.toUpperCase().replace(/PICOSCOPE|[\s_-]/g, "");
-  return MODELS.find((model) => model.variant === variant);
+  return ALL_MODELS.find((model) => model.variant === variant);
 }

@@ -2,22 +2,22 @@
 
 import { PicoError } from "../errors.ts";
 import { checkArguments, parametersOf } from "./arguments.ts";
-import type { Backend, NativeFunction, NativeSymbol } from "./runtime.ts";
+import { type Backend, type NativeFunction, type NativeSymbol, requireSymbols } from "./runtime.ts";
 import { Callbacks, type Subscription } from "./callbacks.ts";
 import type { Driver, Signatures, UsbSurvey } from "./driver.ts";
 import { pin } from "./pin.ts";
 import { PICO_STATUS } from "./status.ts";
 import { type CallbackName, type FunctionName, FUNCTIONS, IMMEDIATE, OPTIONAL } from "./symbols.ts";
-import { surveyUsb } from "./usb.ts";
 
 /** Stands for the handle in functions that take none. */
 const NO_HANDLE = 0;
 
 /** A ps2000a library in this process. It is never unloaded, since its threads may outlive a unit. */
 export class NativeDriver implements Driver {
+  readonly family = "ps2000a";
+  readonly survey: () => Promise<UsbSurvey>;
   /** The path or name by which the library was loaded. */
   readonly path: string;
-  readonly #backend: Backend;
   readonly #functions: Record<string, NativeFunction | null>;
   readonly #callbacks: Callbacks;
   /** For each handle, the arrays whose addresses the driver may still hold. */
@@ -28,7 +28,7 @@ export class NativeDriver implements Driver {
   readonly #streamed = new Set<number>();
 
   /** Loads the library, or throws the loader's error. */
-  constructor(backend: Backend, path: string) {
+  constructor(backend: Backend, path: string, survey: () => Promise<UsbSurvey>) {
     const names = Object.keys(FUNCTIONS) as FunctionName[];
     const symbols = names.map((name): [string, NativeSymbol] => [name, {
       parameters: parametersOf(name).map(({ type }) => type),
@@ -36,16 +36,10 @@ export class NativeDriver implements Driver {
       nonblocking: !IMMEDIATE.includes(name),
     }]);
     this.#functions = backend.open(path, Object.fromEntries(symbols));
-    const missing = names.filter((name) => !this.#functions[name] && !OPTIONAL.includes(name));
-    if (missing.length > 0) {
-      const others = missing.length > 1 ? ` and ${missing.length - 1} more functions` : "";
-      throw new Error(
-        `it lacks ${missing[0]}${others}, so it is too old or not the ps2000a driver`,
-      );
-    }
+    requireSymbols(this.#functions, names.filter((name) => !OPTIONAL.includes(name)));
     pin(backend, path);
     this.path = path;
-    this.#backend = backend;
+    this.survey = survey;
     this.#callbacks = new Callbacks(backend);
   }
 
@@ -97,10 +91,6 @@ export class NativeDriver implements Driver {
 
   now(): number {
     return performance.now() / 1000;
-  }
-
-  survey(): Promise<UsbSurvey> {
-    return surveyUsb(this.#backend, this.path);
   }
 
   /** Keeps each array until a later call replaces it in the driver, or the unit is closed. */

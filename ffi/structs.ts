@@ -66,9 +66,36 @@ export type Struct<N extends StructName> = Record<keyof (typeof STRUCTS)[N]["fie
 
 const ACCESSORS = { i16: "Int16", u16: "Uint16", i32: "Int32", f64: "Float64" } as const;
 
-function fieldsOf(name: StructName) {
-  const fields: Record<string, readonly [keyof typeof ACCESSORS, number]> = STRUCTS[name].fields;
-  return Object.entries(fields);
+/** A struct's size, and each field's type and offset. */
+interface Layout {
+  readonly size: number;
+  readonly fields: Readonly<Record<string, readonly [keyof typeof ACCESSORS, number]>>;
+}
+
+/** Lays out structs of any layout. */
+export function pack({ size, fields }: Layout, values: readonly object[]): Uint8Array {
+  const view = new DataView(new ArrayBuffer(size * values.length));
+  values.forEach((value, index) => {
+    for (const [field, [type, offset]] of Object.entries(fields)) {
+      view[`set${ACCESSORS[type]}`](index * size + offset, Reflect.get(value, field) ?? 0, true);
+    }
+  });
+  return new Uint8Array(view.buffer);
+}
+
+/** Reads structs of any layout. */
+export function unpack(
+  { size, fields }: Layout,
+  bytes: Uint8Array,
+  count: number,
+): Record<string, number>[] {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  return Array.from({ length: count }, (_, index) =>
+    Object.fromEntries(
+      Object.entries(fields).map((
+        [field, [type, offset]],
+      ) => [field, view[`get${ACCESSORS[type]}`](index * size + offset, true)]),
+    ));
 }
 
 /** Lays out an array of structs for the driver. A field that is left out is zero. */
@@ -76,14 +103,7 @@ export function packStructs<N extends StructName>(
   name: N,
   values: readonly Partial<Struct<N>>[],
 ): Uint8Array {
-  const { size } = STRUCTS[name];
-  const view = new DataView(new ArrayBuffer(size * values.length));
-  values.forEach((value: Partial<Record<string, number>>, index) => {
-    for (const [field, [type, offset]] of fieldsOf(name)) {
-      view[`set${ACCESSORS[type]}`](index * size + offset, value[field] ?? 0, true);
-    }
-  });
-  return new Uint8Array(view.buffer);
+  return pack(STRUCTS[name], values);
 }
 
 /** Reads `count` structs from the driver's layout. */
@@ -98,11 +118,5 @@ export function unpackStructs<N extends StructName>(
       `${count} of ${name} take ${size * count} bytes, but the array has ${bytes.length}.`,
     );
   }
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  return Array.from({ length: count }, (_, index) =>
-    Object.fromEntries(
-      fieldsOf(name).map((
-        [field, [type, offset]],
-      ) => [field, view[`get${ACCESSORS[type]}`](index * size + offset, true)]),
-    ) as Struct<N>);
+  return unpack(STRUCTS[name], bytes, count) as Struct<N>[];
 }

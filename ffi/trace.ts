@@ -19,19 +19,30 @@ function describe(type: string, value: unknown): string {
     : `${array[Symbol.toStringTag]}(${array.length})`;
 }
 
+/** A call as text. Pointers show what they hold now. */
+export function callText(
+  name: string,
+  parameters: readonly { type: string; name: string }[],
+  args: readonly unknown[],
+): string {
+  const shown = parameters.map(({ type, name }, i) => `${name}=${describe(type, args[i])}`);
+  return `${name}(${shown.join(", ")})`;
+}
+
 /** The same driver, with a line for each call. Pointers show what they hold after it. */
 export function traced(driver: Driver, write: (line: string) => void): Driver {
+  const call: Driver["call"] = driver.tracing?.(write) ??
+    ((name, ...args) => driver.call(name, ...args));
   return {
+    family: driver.family,
     now: () => driver.now(),
     timer: driver.timer?.bind(driver),
     survey: driver.survey?.bind(driver),
+    reason: driver.reason?.bind(driver),
     async call(name, ...args) {
-      const report = (outcome: string) => {
-        const shown = parametersOf(name)
-          .map(({ type, name }, i) => `${name}=${describe(type, args[i])}`);
-        write(`${name}(${shown.join(", ")}) -> ${outcome}`);
-      };
-      const status = await driver.call(name, ...args).catch((error) => {
+      const report = (outcome: string) =>
+        write(`${callText(name, parametersOf(name), args)} -> ${outcome}`);
+      const status = await call(name, ...args).catch((error) => {
         report(messageOf(error));
         throw error;
       });

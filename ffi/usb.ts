@@ -3,14 +3,14 @@
 import process from "node:process";
 import type { Backend } from "./runtime.ts";
 import type { UsbSurvey } from "./driver.ts";
+import type { Family } from "./models.ts";
 import { pin } from "./pin.ts";
 
 const PICO_VENDOR = "0ce9";
-const PS2000_PRODUCT = "1007";
-const PS2000A_PRODUCTS = ["1016", "1200"];
+const PRODUCTS: Record<Family, readonly string[]> = { ps2000a: ["1016", "1200"], ps2000: ["1007"] };
 
-/** Reads Linux's list of USB devices. `root` is the root of the file system. */
-export async function surveySysfs(root: string): Promise<UsbSurvey> {
+/** Reads Linux's list of USB devices, for one library. `root` is the root of the file system. */
+export async function surveySysfs(root: string, family: Family = "ps2000a"): Promise<UsbSurvey> {
   const { access, constants, readdir, readFile } = await import("node:fs/promises");
   const devices = `${root}/sys/bus/usb/devices`;
   const survey = { needsOtherDriver: false, attached: 0, forbidden: [] as string[] };
@@ -20,8 +20,10 @@ export async function surveySysfs(root: string): Promise<UsbSurvey> {
       readFile(`${devices}/${device}/${file}`, "utf8").then((text) => text.trim(), () => "");
     if (await read("idVendor") !== PICO_VENDOR) continue;
     const product = await read("idProduct");
-    if (product === PS2000_PRODUCT) survey.needsOtherDriver = true;
-    if (!PS2000A_PRODUCTS.includes(product)) continue;
+    if (!PRODUCTS[family].includes(product)) {
+      survey.needsOtherDriver ||= Object.values(PRODUCTS).flat().includes(product);
+      continue;
+    }
     survey.attached++;
     const [bus, number] = [await read("busnum"), await read("devnum")];
     const file = `${root}/dev/bus/usb/${bus.padStart(3, "0")}/${number.padStart(3, "0")}`;
@@ -48,15 +50,26 @@ async function otherDriverFindsScope(backend: Backend, library: string): Promise
   }
 }
 
-/** Surveys attached scopes through sysfs where it may be read, and else through the ps2000 driver. */
-export async function surveyUsb(backend: Backend, library: string): Promise<UsbSurvey> {
-  const listed = process.platform === "linux" && backend.mayRead("/sys")
-    ? await surveySysfs("").catch(() => undefined)
-    : undefined;
+/** What the system's list of USB devices shows, where there is one that may be read. */
+export async function listedUsb(backend: Backend, family: Family): Promise<UsbSurvey | undefined> {
+  if (process.platform !== "linux" || !backend.mayRead("/sys")) return undefined;
+  return await surveySysfs("", family).catch(() => undefined);
+}
+
+/**
+ * Surveys attached scopes through that list. Where it shows none, the ps2000 driver is asked that
+ * lies `beside` a ps2000a library.
+ */
+export async function surveyUsb(
+  backend: Backend,
+  family: Family,
+  beside?: string,
+): Promise<UsbSurvey> {
+  const listed = await listedUsb(backend, family);
   if (listed && (listed.needsOtherDriver || listed.attached)) return listed;
   return {
     forbidden: [],
     ...listed,
-    needsOtherDriver: await otherDriverFindsScope(backend, library),
+    needsOtherDriver: beside !== undefined && await otherDriverFindsScope(backend, beside),
   };
 }

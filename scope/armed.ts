@@ -11,9 +11,19 @@ export function secondsFor(samples: number, nanoseconds: number): number {
   return samples * nanoseconds / 1e9 * (1 + CLOCK_ERROR) + START_SECONDS;
 }
 
+/** A scope that rounds `preTrigger` is allowed to add this share of the capture. */
+const ROUNDED_SHARE = 0.01;
+
 /** The samples that the scope takes before it looks for its trigger, if it has one. */
 export function blindSamples({ trigger, preTrigger }: Plan): number {
   return trigger.terms.length > 0 ? preTrigger : 0;
+}
+
+/** The most that those come to in a block. */
+export function blindInBlock(plan: Plan): number {
+  const blind = blindSamples(plan);
+  const isExact = blind === 0 || plan.inputs.info.capabilities.exactPreTrigger;
+  return isExact ? blind : blind + Math.ceil(ROUNDED_SHARE * plan.samples);
 }
 
 /** Calls the user's `onArmed`, without letting one that never returns outlast an abort. */

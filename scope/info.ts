@@ -1,5 +1,7 @@
 /** What a scope is and can do. */
 
+import type { Capabilities } from "../ffi/capabilities.ts";
+import type { Family } from "../ffi/models.ts";
 import type { ChannelName } from "./settings.ts";
 
 /** A scope's identity and limits. `null` means that neither the driver nor a document tells. */
@@ -8,6 +10,8 @@ export interface ScopeInfo {
   readonly model: string;
   /** The batch and serial number, which `Scope.open` takes. */
   readonly serial: string;
+  /** Which of the vendor's two libraries serves it. */
+  readonly family: Family;
   /** The version of the vendor's library. */
   readonly driverVersion: string;
   /** The analog channels. */
@@ -26,6 +30,8 @@ export interface ScopeInfo {
   readonly maxEtsCycles: number | null;
   /** The highest ETS interleave. */
   readonly maxEtsInterleave: number | null;
+  /** What else sets this model apart from others. */
+  readonly capabilities: Capabilities;
   /** Every text that the driver has on the unit, such as `calDate` and `firmwareVersion1`. */
   readonly details: Readonly<Record<string, string>>;
 }

@@ -1,9 +1,8 @@
 /** Analog channels and digital ports: from volts at the probe tip to the driver's settings. */
 
 import { definedEntries, finite, object, oneOf, positive, show, unitOf } from "../check.ts";
-import { invalid, PicoError } from "../errors.ts";
+import { invalid, unsupported } from "../errors.ts";
 import { PS2000A_CONSTANTS, PS2000A_DIGITAL_PORT } from "../ffi/enums.ts";
-import { findModel } from "../ffi/models.ts";
 import type { Scaling } from "../signal/waveform.ts";
 import { si } from "../units.ts";
 import { RANGES, type ScopeInfo } from "./info.ts";
@@ -69,6 +68,14 @@ function channelOf(name: string, settings: AskedChannel, info: ScopeInfo): Chann
         "attenuates more, and give it as `probe`.",
     );
   }
+  const offset = finite(`${path}.offset`, settings.offset ?? 0);
+  // The driver may ignore the offset, and every reading would be wrong by it.
+  if (offset !== 0 && !info.capabilities.analogOffset) {
+    throw unsupported(
+      `The ${info.model} has no offset. Leave out ${path}.offset, and use a larger range or AC ` +
+        "coupling.",
+    );
+  }
   return {
     name: name as ChannelName,
     index,
@@ -76,7 +83,7 @@ function channelOf(name: string, settings: AskedChannel, info: ScopeInfo): Chann
     auto,
     probe,
     unit,
-    offset: finite(`${path}.offset`, settings.offset ?? 0),
+    offset,
     coupling: oneOf(`${path}.coupling`, settings.coupling ?? "DC", ["AC", "DC"]),
   };
 }
@@ -91,9 +98,9 @@ export function planInputs(settings: Asked, info: ScopeInfo): Inputs {
   const ports = definedEntries(digital).sort().map(([name, port]) => {
     const index = Number(name.at(-1));
     if (index >= info.digitalPorts) {
-      throw new PicoError(
-        "UNSUPPORTED",
-        `The ${info.model} has no digital inputs; only MSO models do. Leave out \`digital\`.`,
+      throw unsupported(
+        `The ${info.model} has no digital inputs; only MSO models do. Leave out \`digital\`, and ` +
+          "record the lines on analog channels.",
       );
     }
     object(`digital.${name}`, port, ["threshold"]);
@@ -115,14 +122,7 @@ export function planInputs(settings: Asked, info: ScopeInfo): Inputs {
 
 /** The offsets that a channel's range allows, in volts at the input. */
 function offsetLimits(unit: Unit, channel: Channel): Promise<{ min: number; max: number }> {
-  const { name, rangeCode, coupling } = channel;
-  // That model would ignore the offset, and every reading would be wrong by it.
-  if (findModel(unit.info.model)?.analogOffset === false) {
-    throw new PicoError(
-      "UNSUPPORTED",
-      `The 2205 MSO has no offset. Leave out channels.${name}.offset.`,
-    );
-  }
+  const { rangeCode, coupling } = channel;
   return unit.remember(`offset/${rangeCode}/${coupling}`, async () => {
     const [max, min] = [new Float32Array(1), new Float32Array(1)];
     await unit.call("ps2000aGetAnalogueOffset", rangeCode, Number(coupling === "DC"), max, min);

@@ -3,6 +3,7 @@
 import { object, optionalFunction, show } from "../check.ts";
 import { invalid, PicoError } from "../errors.ts";
 import { type Driver, fromCString, toCString } from "../ffi/driver.ts";
+import type { Missing } from "../ffi/load.ts";
 import { PICO_STATUS, statusName } from "../ffi/status.ts";
 import { traced } from "../ffi/trace.ts";
 import { driverError } from "./failures.ts";
@@ -10,9 +11,9 @@ import { readInfo } from "./read_info.ts";
 import { Link } from "./link.ts";
 import { Unit } from "./unit.ts";
 
-/** Which driver to use. By default the vendor's is looked for. */
+/** Which driver to use. By default both of the vendor's libraries are looked for. */
 export interface DriverOptions {
-  /** The path of the vendor's library. */
+  /** The path of the vendor's ps2000a or ps2000 library. Only that one is then used. */
   readonly library?: string;
   /** A driver to use in its place, such as a `SimulatedDriver`. */
   readonly driver?: Driver;
@@ -36,22 +37,39 @@ export interface AttachedScope {
 
 const { PICO_OK, PICO_NOT_FOUND } = PICO_STATUS;
 
-async function connect(options: DriverOptions, more: string[] = []): Promise<[Link, Driver]> {
+/** A driver, and what its scopes share. */
+interface Source {
+  readonly link: Link;
+  readonly driver: Driver;
+}
+
+/** Each driver to use, which is loaded only when its turn comes, and each that is not installed. */
+async function* sourcesOf(
+  options: DriverOptions,
+  more: string[] = [],
+): AsyncGenerator<Source | Missing> {
   object("options", options, ["library", "driver", "trace", ...more]);
   optionalFunction("trace", options.trace);
   const { library, driver: given, trace } = options;
+  const sourceOf = (driver: Driver) => ({
+    link: Link.of(driver),
+    driver: trace ? traced(driver, trace) : driver,
+  });
   if (given !== undefined) {
     if (library !== undefined) throw invalid("Give either library or driver, not both.");
     if (typeof given?.call !== "function" || typeof given.now !== "function") {
       throw invalid(`driver must be such as new SimulatedDriver(), but is ${show(given)}.`);
     }
+    return yield sourceOf(given);
   }
   // The loader needs node:process, which takes Deno longer to start than all the rest.
-  const driver = given ?? await (await import("../ffi/load.ts")).loadDriver({ library });
-  return [Link.of(driver), trace ? traced(driver, trace) : driver];
+  const { searchDrivers } = await import("../ffi/load.ts");
+  for await (const found of searchDrivers(library)) {
+    yield "driver" in found ? sourceOf(found.driver) : found;
+  }
 }
 
-async function enumerate(link: Link, driver: Driver): Promise<AttachedScope[]> {
+async function enumerate({ link, driver }: Source): Promise<AttachedScope[]> {
   const [count, text] = [new Int16Array(1), new Uint8Array(8192)];
   // Beginning the buffer so makes drivers add the model.
   text.set(toCString("-v"));
@@ -68,72 +86,22 @@ async function enumerate(link: Link, driver: Driver): Promise<AttachedScope[]> {
   });
 }
 
-/** The scopes that could be opened. */
+/** The scopes that could be opened. A driver's failure counts only if no scope is found at all. */
 export async function listScopes(options: DriverOptions): Promise<AttachedScope[]> {
-  return enumerate(...await connect(options));
+  const scopes: AttachedScope[] = [];
+  const failures: unknown[] = [];
+  for await (const source of sourcesOf(options)) {
+    if (!("driver" in source)) continue;
+    await enumerate(source).then((found) => scopes.push(...found), (error) => failures.push(error));
+  }
+  if (scopes.length === 0 && failures.length > 0) throw failures[0];
+  return scopes;
 }
 
-async function whyNone(
-  link: Link,
-  driver: Driver,
-  serial: string | undefined,
-): Promise<[PicoError["code"], string]> {
-  const which = serial === undefined ? "The scope" : `The scope ${serial}`;
-  if (serial === undefined ? link.open.size > 0 : link.open.has(serial)) {
-    return [
-      "SCOPE_IN_USE",
-      `${which} is already open in this program. Use that Scope, or close it.`,
-    ];
-  }
-  const free = await enumerate(link, driver).catch(() => []);
-  const listed = free.some((scope) => (serial ?? scope.serial) === scope.serial);
-  if (free.length > 0 && !listed) {
-    const serials = free.map((scope) => scope.serial).join(", ");
-    return [
-      "NO_SCOPE",
-      `No free scope has the serial ${show(serial)}. These are free: ${serials}.`,
-    ];
-  }
-  const survey = await driver.survey?.();
-  if (survey?.forbidden.length) {
-    return [
-      "PERMISSION_DENIED",
-      `A scope is attached, but this user may not open ${survey.forbidden[0]}. Put the line ` +
-      'ATTRS{idVendor}=="0ce9", MODE="0666" in /etc/udev/rules.d/95-pico.rules, and plug it in again.',
-    ];
-  }
-  // The handle is -1 with no scope too, so only a scope that is seen to be there counts as in use.
-  if (listed || (survey?.attached ?? 0) > link.open.size) {
-    return [
-      "SCOPE_IN_USE",
-      "A scope is attached but cannot be opened, most likely because another program has it. Close the " +
-      "PicoScope application and other scripts, or plug the scope in again.",
-    ];
-  }
-  if (survey?.needsOtherDriver) {
-    return [
-      "WRONG_DRIVER",
-      "The attached scope is a 2204A or 2205A. Those need the vendor's ps2000 driver, which this " +
-      "package does not support. Use the vendor's ps2000 examples for it.",
-    ];
-  }
-  return [
-    "NO_SCOPE",
-    `No scope${serial === undefined ? "" : ` with the serial ${show(serial)}`} was found. Check ` +
-    "the USB cable, and close other programs that use it. A 2204A or 2205A is never found: those " +
-    "need the ps2000 driver.",
-  ];
-}
-
-/** Opens a unit and reads what it is. */
-export async function openUnit(options: OpenOptions): Promise<Unit> {
-  const serial = options?.serial;
-  if (serial !== undefined && (typeof serial !== "string" || !/^[^\0]+$/.test(serial))) {
-    throw invalid(`serial must be text such as "AB123/0001", but is ${show(serial)}.`);
-  }
-  const [link, driver] = await connect(options, ["serial"]);
+/** Opens a unit of one driver and reads what it is, or gives the status of opening none. */
+function openOn({ link, driver }: Source, serial: string | undefined): Promise<Unit | number> {
   const handle = new Int16Array(1);
-  const result = await link.opening.run(async () => {
+  return link.opening.run(async () => {
     const status = await link.call(driver, "ps2000aOpenUnit", [
       handle,
       serial === undefined ? null : toCString(serial),
@@ -150,11 +118,36 @@ export async function openUnit(options: OpenOptions): Promise<Unit> {
     link.open.add(unit.info.serial);
     return unit;
   });
-  if (result instanceof Unit) return result;
-  if (result !== PICO_OK && result !== PICO_NOT_FOUND) throw driverError("ps2000aOpenUnit", result);
-  const [code, message] = await whyNone(link, driver, serial);
+}
+
+/** Opens a unit through the first driver that has one. */
+export async function openUnit(options: OpenOptions): Promise<Unit> {
+  const serial = options?.serial;
+  if (serial !== undefined && (typeof serial !== "string" || !/^[^\0]+$/.test(serial))) {
+    throw invalid(`serial must be text such as "AB123/0001", but is ${show(serial)}.`);
+  }
+  const tried: (Source & { status: number })[] = [];
+  let missing: Missing | undefined;
+  for await (const source of sourcesOf(options, ["serial"])) {
+    if (!("driver" in source)) missing = source;
+    else {
+      const result = await openOn(source, serial);
+      if (result instanceof Unit) return result;
+      tried.push({ ...source, status: result });
+    }
+  }
+  const failed = tried.find(({ status }) => status !== PICO_OK && status !== PICO_NOT_FOUND);
+  if (failed) throw driverError("ps2000aOpenUnit", failed.status);
+  const searched = tried.map((source) => ({
+    driver: source.driver,
+    open: source.link.open,
+    list: () => enumerate(source),
+  }));
+  const { whyNone } = await import("./why_none.ts");
+  const [code, message] = await whyNone(searched, serial, missing);
+  const [{ status }] = tried;
   throw new PicoError(code, message, {
-    status: result === PICO_OK ? undefined : statusName(result),
+    status: status === PICO_OK ? undefined : statusName(status),
     functionName: "ps2000aOpenUnit",
   });
 }

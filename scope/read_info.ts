@@ -1,5 +1,6 @@
 /** Asks a scope what it is. */
 
+import { capabilitiesOf } from "../ffi/capabilities.ts";
 import { type Driver, fromCString } from "../ffi/driver.ts";
 import { PICO_INFO } from "../ffi/enums.ts";
 import { findModel } from "../ffi/models.ts";
@@ -50,6 +51,7 @@ export async function readInfo(unit: Unit): Promise<ScopeInfo> {
   return Object.freeze({
     model,
     serial,
+    family: known?.family ?? "ps2000a",
     driverVersion: versionIn(details.driverVersion),
     channels: Object.freeze((["A", "B", "C", "D"] as const).slice(0, four ? 4 : 2)),
     ranges: Object.freeze(ranges),
@@ -59,6 +61,7 @@ export async function readInfo(unit: Unit): Promise<ScopeInfo> {
     maxSegments: segments[0],
     maxEtsCycles: known?.etsCycles ?? null,
     maxEtsInterleave: known?.etsInterleave ?? null,
+    capabilities: capabilitiesOf(known),
     details: Object.freeze(details),
   });
 }

@@ -48,10 +48,11 @@ export type SeriesResultOf<S> =
 export interface Gap {
   /**
    * "overrun": the program fell behind by more than `bufferDuration`. "clock": fewer samples came
-   * than the time implies. "reconnect": the scope was unplugged.
+   * than the time implies. "reconnect": the scope was unplugged. "lost": the driver marked each
+   * missing sample, as only that of the 2204A and 2205A does.
    */
-  readonly reason: "overrun" | "clock" | "reconnect";
-  /** How many samples are missing, estimated from the computer's clock. */
+  readonly reason: "overrun" | "clock" | "reconnect" | "lost";
+  /** How many samples are missing: exactly for "lost", and else by the computer's clock. */
   readonly estimatedSamples: number;
   /** The trigger is known to be among the missing samples. */
   readonly triggered: boolean;

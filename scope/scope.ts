@@ -31,7 +31,7 @@ import { stream } from "./stream/stream.ts";
 import type { Unit } from "./unit.ts";
 
 /**
- * A PicoScope 2000 Series (A API) oscilloscope. Each acquisition takes its whole set-up, and
+ * A PicoScope 2000 Series oscilloscope. Each acquisition takes its whole set-up, and
  * captures that are started together take turns.
  *
  * ```ts

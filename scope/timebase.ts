@@ -36,7 +36,7 @@ export class Timebases {
   readonly #unit: Unit;
   readonly #inputs: Inputs;
   readonly #key: string;
-  /** The fastest ones, of which the last two are in the part that grows in equal steps. */
+  /** All, if they double. Else the fastest, of which the last two grow in equal steps. */
   readonly #fast: Timebase[] = [];
 
   private constructor(unit: Unit, inputs: Inputs, segments: number) {
@@ -49,7 +49,11 @@ export class Timebases {
   static async of(unit: Unit, inputs: Inputs, segments: number): Promise<Timebases> {
     const timebases = new Timebases(unit, inputs, segments);
     const fast = timebases.#fast;
-    for (let index = 0; !(fast.length > 1 && fast.at(-2)!.index >= FIRST_EVEN); index++) {
+    const isComplete = (next: number) =>
+      inputs.info.capabilities.doublingIntervals
+        ? next === LAST_REFUSED
+        : fast.length > 1 && fast.at(-2)!.index >= FIRST_EVEN;
+    for (let index = 0; !isComplete(index); index++) {
       const timebase = await ask(unit, timebases.#key, index);
       if (timebase) fast.push(timebase);
     }
@@ -79,11 +83,22 @@ export class Timebases {
   async atLeast(seconds: number): Promise<Timebase> {
     const wanted = seconds * 1e9 * (1 - ROUNDING);
     return await this.#slow(wanted, Math.ceil) ??
-      this.#fast.find(({ nanoseconds }) => nanoseconds >= wanted)!;
+      this.#fast.find(({ nanoseconds }) => nanoseconds >= wanted) ?? this.#fast.at(-1)!;
+  }
+
+  /** The timebase near `seconds` for a capture that the memory does not hold, if there is one. */
+  async streamed(seconds: number, round: (steps: number) => number): Promise<Timebase | undefined> {
+    if (this.#inputs.info.capabilities.streamedCaptureSamples === 0) return undefined;
+    const { nanosecondsOf, timebaseNear } = await import("../ffi/ps2000/intervals.ts");
+    const index = timebaseNear(seconds * 1e9, round);
+    if (index === undefined) return undefined;
+    // The driver's float is not exact for the longest intervals.
+    return { ...(await ask(this.#unit, this.#key, index))!, nanoseconds: nanosecondsOf(index)! };
   }
 
   /** The timebase near `wanted` nanoseconds, if that lies beyond the fast ones. */
   async #slow(wanted: number, round: (steps: number) => number): Promise<Timebase | undefined> {
+    if (this.#inputs.info.capabilities.doublingIntervals) return undefined;
     const [before, last] = this.#fast.slice(-2);
     const step = (last.nanoseconds - before.nanoseconds) / (last.index - before.index);
     const steps = Math.min(LAST - last.index, round((wanted - last.nanoseconds) / step));

@@ -1,6 +1,6 @@
 /** One open unit: its calls in order, what it has been told, and the memory that it holds. */
 
-import { PicoError } from "../errors.ts";
+import { PicoError, unsupported } from "../errors.ts";
 import { type Driver, type Signatures, toCString } from "../ffi/driver.ts";
 import { PICO_STATUS } from "../ffi/status.ts";
 import type { FunctionName } from "../ffi/symbols.ts";
@@ -60,6 +60,7 @@ export class Unit {
     return this.#calls.run(async () => {
       if (this.#closed) throw closed();
       if (this.#handle === 0) throw disconnected(this.info.serial);
+      if (this.#running && name.startsWith("ps2000aSetSigGen")) this.#checkGeneratorInRun();
       if (name === "ps2000aRunBlock") this.#running = "block";
       if (name === "ps2000aRunStreaming") this.#running = "stream";
       const all = [this.#handle, ...args] as unknown as Signatures[N];
@@ -121,10 +122,12 @@ export class Unit {
   }
 
   /** The error for a failed call. What the driver was told is no longer trusted. */
-  async failure(name: string, status: number): Promise<PicoError> {
+  async failure(name: string, status: number): Promise<unknown> {
     this.#sent.clear();
+    const reason = this.driver.reason?.(this.#handle);
     const gone = status === PICO_NOT_RESPONDING || await this.#isGone(!BESIDE_RUN.test(name));
-    return gone ? disconnected(this.#serial, name, status) : driverError(name, status);
+    if (gone) return disconnected(this.#serial, name, status);
+    return reason ?? driverError(name, status);
   }
 
   /** Registers one buffer, or a maximum and a minimum, until {@linkcode Unit.settle}. */
@@ -174,6 +177,14 @@ export class Unit {
 
   get #serial(): string {
     return this.info?.serial ?? "that was being opened";
+  }
+
+  #checkGeneratorInRun(): void {
+    if (this.info.capabilities.generator.duringRun) return;
+    throw unsupported(
+      `The ${this.info.model} cannot change its generator during a capture or a stream. Set it ` +
+        "before that starts, or after it has ended. A sweep goes on by itself.",
+    );
   }
 
   /** Only a ping outside a run reaches the unit. */

@@ -1,18 +1,9 @@
 /** Small tools for waiting in turn, for an event, or for a while. */
 
+export { Queue } from "../queue.ts";
+
 /** The longest that one of the runtime's timers waits. */
 export const MAX_TIMER_MS = 2 ** 31 - 1;
-
-/** Runs tasks one at a time, in order. */
-export class Queue {
-  #tail: Promise<unknown> = Promise.resolve();
-
-  run<T>(task: () => Promise<T>): Promise<T> {
-    const result = this.#tail.then(task);
-    this.#tail = result.then(() => {}, () => {});
-    return result;
-  }
-}
 
 /** Lets one waiter sleep until something happens. Check the condition again after each wait. */
 export class Alarm {

@@ -3,6 +3,7 @@
 import { oneOf, show } from "../check.ts";
 import { invalid } from "../errors.ts";
 import { fromCString } from "../ffi/driver.ts";
+import type { Family } from "../ffi/models.ts";
 import { PICO_STATUS } from "../ffi/status.ts";
 import { Clock } from "./clock.ts";
 import type { Device } from "./device.ts";
@@ -13,7 +14,8 @@ import { Unit } from "./unit.ts";
 
 type Chars = Uint8Array | Int8Array | null;
 
-const MAX_UNITS = 64;
+/** The most units that either library holds. */
+export const MAX_UNITS = 64;
 
 /** The scopes, and the calls that find, open and close them. */
 export class Bus {
@@ -57,9 +59,27 @@ export class Bus {
     }
   }
 
+  /** The scopes of one library that are attached and not open. */
+  free(family: Family): Device[] {
+    const open = [...this.units.values()].filter((unit) => !unit.unplugged);
+    return this.attached.filter((device) =>
+      device.model.family === family && !open.some((unit) => unit.device === device)
+    );
+  }
+
+  /** Opens a free scope. No two units share a handle, whichever library has them. */
+  open(device: Device): Unit {
+    do this.#lastHandle = this.#lastHandle % 32767 + 1; while (this.units.has(this.#lastHandle));
+    const clock = this.#clocks.get(device) ?? new Clock(device.realTime);
+    this.#clocks.set(device, clock);
+    const unit = new Unit(device, this.#lastHandle, clock);
+    this.units.set(unit.handle, unit);
+    return unit;
+  }
+
   ps2000aEnumerateUnits(count: Int16Array | null, serials: Chars, length: Int16Array | null): void {
     need(count && (!serials || length), "PICO_NULL_PARAMETER");
-    const free = this.#free();
+    const free = this.free("ps2000a");
     count[0] = free.length;
     need(free.length > 0, "PICO_NOT_FOUND");
     const verbose = serials && fromCString(serials) === "-v";
@@ -74,15 +94,13 @@ export class Bus {
     need(handle, "PICO_NULL_PARAMETER");
     handle[0] = 0;
     need(!this.#opening, "PICO_OPEN_OPERATION_IN_PROGRESS");
-    const device = this.#free().find((device) => !serial || device.serial === fromCString(serial));
+    const device = this.free("ps2000a").find((device) =>
+      !serial || device.serial === fromCString(serial)
+    );
     handle[0] = -1;
     need(device, "PICO_NOT_FOUND");
     need(this.units.size < MAX_UNITS, "PICO_MAX_UNITS_OPENED");
-    do this.#lastHandle = this.#lastHandle % 32767 + 1; while (this.units.has(this.#lastHandle));
-    handle[0] = this.#lastHandle;
-    const clock = this.#clocks.get(device) ?? new Clock(device.realTime);
-    this.#clocks.set(device, clock);
-    this.units.set(handle[0], new Unit(device, handle[0], clock));
+    handle[0] = this.open(device).handle;
   }
 
   ps2000aOpenUnitAsync(started: Int16Array | null, serial: Chars): void {
@@ -124,10 +142,5 @@ export class Bus {
     if (serial === undefined || devices.length > 0) return devices;
     const serials = this.devices.map((device) => device.serial).join(", ");
     throw invalid(`No simulated scope has the serial ${show(serial)}. There are: ${serials}.`);
-  }
-
-  #free(): Device[] {
-    const open = [...this.units.values()].filter((unit) => !unit.unplugged);
-    return this.attached.filter((device) => !open.some((unit) => unit.device === device));
   }
 }

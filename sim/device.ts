@@ -2,12 +2,13 @@
 
 import { flag, integer, nonNegative, object, oneOf, positive, show } from "../check.ts";
 import { invalid } from "../errors.ts";
-import { findModel, type Model, MODELS } from "../ffi/models.ts";
+import { ALL_MODELS, findModel, type Model } from "../ffi/models.ts";
 import { PICO_STATUS } from "../ffi/status.ts";
 import { type Wiring, wiringOf } from "./inputs/wiring.ts";
 import type { SimulatedScope, SimulatorOptions, SimulatorQuirks } from "./options.ts";
 
-const CHOICES = {
+/** The values of each quirk, of which the first is the default. */
+export const CHOICES = {
   streamingCallback: ["inside", "after"],
   emptyPoll: ["ok", "busy", "noSamples"],
   stopCallback: ["cancelled", "ok", "none"],
@@ -24,6 +25,23 @@ const CHOICES = {
   etsTrigger: ["limited", "any"],
   pingInRun: ["busy", "asks"],
   fastStream: ["accepted", "refused"],
+  preTriggerRounding: ["nearest", "down", "percent"],
+  wholePreTrigger: ["allowed", "clamped", "refused"],
+  twoTriggers: ["replace", "simpleWins", "advancedWins"],
+  lessThanLimit: ["lower", "upper"],
+  onePolarity: ["timed", "ignored"],
+  etsLength: ["asked", "wholeCycles"],
+  callbacksPerPoll: ["one", "several"],
+  triggeredStream: ["fromStart", "fromTrigger"],
+  autoStopCounts: ["fromTrigger", "fromStart"],
+  oddStreamInterval: ["kept", "timebase"],
+  twoInputStream: ["carried", "loses", "refused"],
+  overrunFlag: ["clears", "stays"],
+  zeroSweeps: ["endless", "once"],
+  afterSweeps: ["rests", "holds"],
+  pingAcquiring: ["answers", "fails"],
+  pingUnplugged: ["fails", "answers"],
+  overlappingCalls: ["allowed", "fail"],
 } as const;
 
 /** A scope on the simulated bench, with every default filled in. */
@@ -78,7 +96,7 @@ export function devicesOf(options: SimulatorOptions): Device[] {
     if (options.scopes) object(`scopes[${index}]`, scope, SCOPE_KEYS);
     const model = findModel(String(scope.model ?? "2208BMSO"));
     if (!model) {
-      const known = MODELS.map(({ variant }) => variant).join(", ");
+      const known = ALL_MODELS.map(({ variant }) => variant).join(", ");
       throw invalid(`There is no model ${show(scope.model)} to simulate. The models are ${known}.`);
     }
     const serial = scope.serial ?? `SIM01/${String(index + 1).padStart(4, "0")}`;

@@ -10,6 +10,7 @@ import { breathe, sliceUsed } from "./clock.ts";
 import { devicesOf } from "./device.ts";
 import { need, Refusal } from "./hardware.ts";
 import type { SimulatedInput, SimulatorOptions } from "./options.ts";
+import type { Ps2000Side } from "./ps2000/side.ts";
 import type { Unit } from "./unit.ts";
 
 /** Loaded by the first call, to keep importing the package quick. */
@@ -21,6 +22,13 @@ const CONTROL =
 
 type Loose = (...args: unknown[]) => void | Promise<void>;
 
+const sides = new WeakMap<SimulatedDriver, () => Promise<Ps2000Side>>();
+
+/** The part of a simulator that stands for the ps2000 library, if it has such a scope. */
+export function ps2000SideOf(driver: Driver): Promise<Ps2000Side> | undefined {
+  return sides.get(driver as SimulatedDriver)?.();
+}
+
 /** Whether a ping is answered without asking the scope, which may be gone. */
 function answersBusy(unit: Unit): boolean {
   const running = unit.unplugged ? unit.lostInRun : unit.sampling;
@@ -28,7 +36,7 @@ function answersBusy(unit: Unit): boolean {
 }
 
 /**
- * A stand-in for the vendor's driver and any of its 18 scopes, for running bench scripts in CI.
+ * A stand-in for the vendor's drivers and any of 20 scopes, for running bench scripts in CI.
  *
  * ```ts
  * import { Scope, SimulatedDriver } from "@scopekit/ps2000a";
@@ -44,14 +52,41 @@ export class SimulatedDriver implements Driver {
   readonly #bus: Bus;
   /** The locks that calls hold: handles, or 0 for the whole driver. */
   readonly #locked = new Set<number>();
+  /** Present once a call has loaded it, if there is a 2204A or a 2205A. */
+  #side: Ps2000Side | undefined;
 
   /** Sets up a bench with one scope, or with those of `options.scopes`. */
   constructor(options: SimulatorOptions = {}) {
     this.#bus = new Bus(devicesOf(options));
+    if (this.#bus.devices.every(({ model }) => model.family === "ps2000a")) return;
+    sides.set(this, async () => {
+      if (this.#side) return this.#side;
+      const { Ps2000Side } = await import("./ps2000/side.ts");
+      return this.#side ??= new Ps2000Side(
+        this.#bus,
+        this,
+        (name, ...args) => this.#call(name, args),
+      );
+    });
   }
 
   /** Calls a driver function by the vendor's name, and resolves with its status. */
-  async call<N extends FunctionName>(name: N, ...args: Signatures[N]): Promise<number> {
+  call<N extends FunctionName>(name: N, ...args: Signatures[N]): Promise<number> {
+    return ps2000SideOf(this)?.then((side) => side.call(name, args)) ?? this.#call(name, args);
+  }
+
+  /** For a 2204A or a 2205A, a `call` that also describes the calls of the ps2000 library. */
+  tracing(write: (line: string) => void): Driver["call"] | undefined {
+    const side = sides.get(this);
+    return side && (async (name, ...args) => (await side()).call(name, args, write));
+  }
+
+  /** For a 2204A or a 2205A, the error behind its last failed call. */
+  reason(handle: number): unknown {
+    return this.#side?.adapter.reason(handle);
+  }
+
+  async #call<N extends FunctionName>(name: N, args: Signatures[N]): Promise<number> {
     checkArguments(name, args);
     const handle = FUNCTIONS[name][0] === "i16 handle" ? args[0] as number : 0;
     const unit = this.#bus.units.get(handle);

@@ -39,6 +39,8 @@ export function offsetLimit(model: Model, range: number): number {
 
 /** A timebase's sample interval in nanoseconds. */
 export function nanosecondsOf(model: Model, timebase: number): number {
+  if (model.timebaseFamily === "100MS/s") return 10 * 2 ** timebase;
+  if (model.timebaseFamily === "200MS/s") return 5 * 2 ** timebase;
   if (model.timebaseFamily === "2205MSO") return timebase === 0 ? 5 : 10 * timebase;
   const fastest = model.timebaseFamily === "1GS/s" ? 1 : 2;
   return fastest * (timebase < 3 ? 2 ** timebase : 8 * (timebase - 2));
@@ -53,6 +55,11 @@ export function allowsFastest(model: Model, channels: number[], ports: number): 
 /** Into how many parts the memory is divided. */
 export function memoryParts(channels: number, ports: number): number {
   return (channels > 0 && ports > 0) || channels > 2 ? 4 : Math.max(1, channels + ports);
+}
+
+/** The samples that sharing the memory costs: a 2204A has 8064 for one input, and 3968 for two. */
+export function sharingCost(model: Model, parts: number): number {
+  return model.family === "ps2000" && parts > 1 ? 128 : 0;
 }
 
 /** No source gives the real limit, so the simulator allows segments down to 256 samples. */

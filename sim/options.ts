@@ -47,7 +47,7 @@ export type SimulatedInput =
 
 /** One simulated scope and its signals. */
 export interface SimulatedScope {
-  /** One of the 18 models, such as "2206B". The default is "2208B MSO". */
+  /** One of the 20 models, such as "2204A" or "2206B". The default is "2208B MSO". */
   readonly model?: string;
   /** The default is "SIM01/0001", counting up. */
   readonly serial?: string;
@@ -110,6 +110,40 @@ export interface SimulatorQuirks {
   readonly unplugStatus?: string;
   /** Samples per second that USB carries, shared among the channels. The default is 31.25e6. */
   readonly maxStreamingRate?: number;
+  /** 2204A and 2205A: how the percentage before the trigger is rounded to samples. */
+  readonly preTriggerRounding?: "nearest" | "down" | "percent";
+  /** 2204A and 2205A: what becomes of a block that is more than 99% before its trigger. */
+  readonly wholePreTrigger?: "allowed" | "clamped" | "refused";
+  /** 2204A and 2205A: whether the simple and the advanced trigger replace each other, or which wins. */
+  readonly twoTriggers?: "replace" | "simpleWins" | "advancedWins";
+  /** 2204A and 2205A: the limit that a qualifier of the type "less than" reads. */
+  readonly lessThanLimit?: "lower" | "upper";
+  /** 2204A and 2205A: whether a pulse trigger can tell one polarity from the other. */
+  readonly onePolarity?: "timed" | "ignored";
+  /** 2204A and 2205A: whether ETS gives all samples, or a multiple of the interleave. */
+  readonly etsLength?: "asked" | "wholeCycles";
+  /** 2204A and 2205A: how often one streaming poll calls back. */
+  readonly callbacksPerPoll?: "one" | "several";
+  /** 2204A and 2205A: from where on a stream with the driver's own trigger gives samples. */
+  readonly triggeredStream?: "fromStart" | "fromTrigger";
+  /** 2204A and 2205A: from where such a stream counts the samples after which it stops. */
+  readonly autoStopCounts?: "fromTrigger" | "fromStart";
+  /** 2204A and 2205A: what a stream makes of an interval above 10 µs, or off the 10 ns grid. */
+  readonly oddStreamInterval?: "kept" | "timebase";
+  /** 2204A and 2205A: what becomes of a stream of two inputs at more than 500 kS/s each. */
+  readonly twoInputStream?: "carried" | "loses" | "refused";
+  /** 2204A and 2205A: whether the overrun flag clears when it is read. */
+  readonly overrunFlag?: "clears" | "stays";
+  /** 2204A and 2205A: how often the generator sweeps when it is told 0 times. */
+  readonly zeroSweeps?: "endless" | "once";
+  /** 2204A and 2205A: whether the output rests after the last sweep, or holds its frequency. */
+  readonly afterSweeps?: "rests" | "holds";
+  /** 2204A and 2205A: what a ping does during a block or a stream. */
+  readonly pingAcquiring?: "answers" | "fails";
+  /** 2204A and 2205A: what a ping does when the scope is unplugged. */
+  readonly pingUnplugged?: "fails" | "answers";
+  /** 2204A and 2205A: whether a call may begin while another is under way. */
+  readonly overlappingCalls?: "allowed" | "fail";
 }
 
 /** Options of the simulator. The scope's own options describe the only scope, unless `scopes` does. */

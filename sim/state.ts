@@ -62,6 +62,8 @@ export interface TriggerSetup {
   delay: number;
   autoMilliseconds: number;
   edgeDetect: boolean;
+  /** The qualifier may use the threshold and the direction of the trigger. */
+  sharesThresholds?: boolean;
 }
 
 /** A block, rapid-block or ETS run, as the calls see it. */

@@ -68,7 +68,8 @@ export class TriggerSearch {
     need(qualifier || !asked, "PICO_PULSE_WIDTH_QUALIFIER");
     this.#qualifierTerms = (asked ? qualifier!.conditions : []).map((term) =>
       this.#term(term, (channel) => {
-        const shared = setup.conditions.some((other) => other[ANALOG[channel]]) &&
+        const shared = !setup.sharesThresholds &&
+          setup.conditions.some((other) => other[ANALOG[channel]]) &&
           directions[channel] === qualifier!.direction;
         need(!shared || this.#analog.get(channel)!.isWindow, "PICO_PULSE_WIDTH_QUALIFIER");
         return qualifier!.direction;

@@ -3,7 +3,7 @@
 import type { Clock } from "./clock.ts";
 import type { Device } from "./device.ts";
 import { Generator } from "./generator/generator.ts";
-import { allowsFastest, memoryParts, need } from "./hardware.ts";
+import { allowsFastest, memoryParts, need, sharingCost } from "./hardware.ts";
 import { Connectors } from "./inputs/connectors.ts";
 import type { Input } from "./inputs/wiring.ts";
 import type { Block, Request, Stream, Trace, TriggerSetup } from "./state.ts";
@@ -45,6 +45,8 @@ export class Unit {
   overlapped: Request | undefined;
   block: Block | undefined;
   stream: Stream | undefined;
+  /** The stream of a 2204A or 2205A, which has other calls. */
+  fastStream: Pick<Stream, "running" | "stop"> | undefined;
   /** A cable was pulled. The handle stays dead even if it is plugged in again. */
   unplugged = false;
   /** That happened during a run, which has not been stopped since. */
@@ -61,7 +63,7 @@ export class Unit {
     this.clock = clock;
     this.generator = new Generator(model.ddsFrequency, device.seed);
     this.connectors = new Connectors(device.wiring, this.generator, device.running, clock.now());
-    const enabled = quirks.afterOpen === "on";
+    const enabled = quirks.afterOpen === "on" || model.family === "ps2000";
     this.channels = Array.from(
       { length: model.analogChannels },
       () => ({ enabled, dc: true, range: 8, offset: 0 }),
@@ -97,7 +99,8 @@ export class Unit {
   /** How many samples of each channel fit one segment. */
   get capacity(): number {
     const parts = memoryParts(this.enabledChannels.length, this.enabledPorts.length);
-    return Math.floor(this.device.model.bufferSamples / this.segments / parts);
+    const { model } = this.device;
+    return Math.floor((model.bufferSamples - sharingCost(model, parts)) / this.segments / parts);
   }
 
   /** Refuses a block that the present channels and memory do not allow. */
@@ -136,7 +139,7 @@ export class Unit {
 
   /** Connects another signal to an input, from this instant on. */
   setInput(name: string, input: Input): void {
-    const inRun = Boolean(this.block?.underWay || this.stream?.running);
+    const inRun = Boolean(this.block?.underWay || (this.stream ?? this.fastStream)?.running);
     this.connectors.change(name, input, this.clock.now(), inRun);
   }
 
@@ -144,5 +147,6 @@ export class Unit {
   stop(): void {
     this.block?.stop();
     this.stream?.stop();
+    this.fastStream?.stop();
   }
 }

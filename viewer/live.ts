@@ -77,7 +77,7 @@ function isTriggered(
   { trigger: { mode, source, level } }: Controls,
 ): boolean {
   if (mode !== "auto") return true;
-  const middle = capture.length >> 1;
+  const middle = Math.round(-capture.startTime / capture.sampleInterval);
   const { waveforms, digital } = capture.slice(Math.max(0, middle - 2), middle + 3);
   const volts = waveforms.find(({ name }) => name === source)?.volts();
   return volts
@@ -144,10 +144,15 @@ export class LiveSource extends Source {
   async #setGenerator(controls: Controls["generator"]): Promise<void> {
     const wanted = controls.on ? JSON.stringify(controls) : undefined;
     if (wanted === this.#generator) return;
-    await (controls.on
-      ? this.scope.generator.start(generatorOf(controls))
-      : this.scope.generator.stop());
-    this.#generator = wanted;
+    const { generator, info } = this.scope;
+    const paused = info.capabilities.generator.duringRun ? undefined : this.#loop;
+    if (paused) await this.#halt();
+    try {
+      await (controls.on ? generator.start(generatorOf(controls)) : generator.stop());
+      this.#generator = wanted;
+    } finally {
+      if (paused) await this.#start(paused.single);
+    }
   }
 
   async #halt(): Promise<void> {
@@ -187,7 +192,7 @@ export class LiveSource extends Source {
       signal,
     };
     const span = 10 * secondsPerDivision;
-    const room = 0.99 * this.scope.info.memorySamples /
+    const room = 0.98 * this.scope.info.memorySamples /
       (digital.on || on.length > 2 ? 4 : on.length);
     // Only the scope knows its timebases, so one sample is taken to learn the interval.
     for (let wanted = Math.max(1e-9, span / Math.min(samples, room));; wanted *= 2) {

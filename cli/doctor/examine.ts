@@ -4,14 +4,25 @@ import { PicoError } from "../../errors.ts";
 import { loadBackend } from "../../ffi/backend.ts";
 import type { Driver } from "../../ffi/driver.ts";
 import { helperFault } from "../../ffi/helper.ts";
-import { loadNativeDriver } from "../../ffi/load.ts";
+import { type Loaded, type Missing, searchDrivers } from "../../ffi/load.ts";
+import { findModel } from "../../ffi/models.ts";
+import { Ps2000Driver } from "../../ffi/ps2000/driver.ts";
+import { type Call, tracedCall } from "../../ffi/ps2000/library.ts";
 import { traced } from "../../ffi/trace.ts";
+import { listedUsb } from "../../ffi/usb.ts";
+import type { ScopeInfo } from "../../scope/info.ts";
+import type { DriverOptions } from "../../scope/open.ts";
 import { driverVersion } from "../../scope/read_info.ts";
 import { Scope } from "../../scope/scope.ts";
+import { ps2000SideOf } from "../../sim/driver.ts";
 import { type DeviceFlags, driverOf } from "../device.ts";
 import { explain } from "../flags.ts";
 import type { Finding } from "./finding.ts";
+import { loadedFinding, unusedFinding } from "./libraries.ts";
 import { observe, PROBES, RATE_PROBE } from "./observe.ts";
+import { observePs2000 } from "./ps2000/bench.ts";
+import { BLOCK_PROBES } from "./ps2000/blocks.ts";
+import * as streams from "./ps2000/streams.ts";
 import { selfTest } from "./self_test.ts";
 
 /** The command's flags. */
@@ -36,9 +47,12 @@ const UNPLUGGING: Finding = {
   detail: "not tried; pull the cable during `ps2000a generate`, whose error names the status",
 };
 
+type Trace = ((line: string) => void) | undefined;
+
 function* describe({ info }: Scope, others: readonly string[]): Generator<Finding> {
-  const { firmwareVersion1 = "unknown", usbVersion } = info.details;
-  const versions = `driver ${info.driverVersion}, firmware ${firmwareVersion1}, USB ${usbVersion}`;
+  const { firmwareVersion1, usbVersion } = info.details;
+  const firmware = firmwareVersion1 === undefined ? "" : `, firmware ${firmwareVersion1}`;
+  const versions = `driver ${info.driverVersion}${firmware}, USB ${usbVersion}`;
   yield { name: "Scope", outcome: "ok", detail: `${info.model} ${info.serial}; ${versions}` };
   if (others.length > 0) {
     yield { name: "Also attached", outcome: "seen", detail: others.join(", ") };
@@ -48,22 +62,80 @@ function* describe({ info }: Scope, others: readonly string[]): Generator<Findin
   }
 }
 
-async function* examineScope(driver: Driver, flags: DoctorFlags): AsyncGenerator<Finding | Step> {
-  const free = await Scope.list({ driver });
-  const scope = await Scope.open({ driver, serial: flags.serial?.[0] });
-  const { serial } = scope.info;
-  const others = free.map((other) => other.serial).filter((other) => other !== serial);
+/** The ps2000 library's own calls, behind its adapter or the simulator. */
+async function callsBehind(driver: Driver, trace: Trace): Promise<Call> {
+  const { library } = driver instanceof Ps2000Driver
+    ? driver
+    : (await ps2000SideOf(driver)!).adapter;
+  const call: Call = (name, ...args) => library.call(name, ...args);
+  return trace ? tracedCall(call, trace) : call;
+}
+
+/** Watches the library of a scope that has been closed, through raw calls. */
+async function* observeAll(
+  driver: Driver,
+  { family, serial }: ScopeInfo,
+  others: readonly string[],
+  { selfTest, trace }: { selfTest?: true; trace: Trace },
+): AsyncGenerator<Finding> {
+  if (family === "ps2000") {
+    const probes = {
+      ...streams.RATE_PROBE,
+      ...selfTest && { ...streams.STREAM_PROBES, ...BLOCK_PROBES },
+    };
+    yield* observePs2000(await callsBehind(driver, trace), serial, probes);
+  } else {
+    const probes = { ...RATE_PROBE, ...selfTest && PROBES };
+    yield* observe(trace ? traced(driver, trace) : driver, serial, others, probes);
+  }
+  if (selfTest) yield UNPLUGGING;
+}
+
+async function* examineScope(
+  options: DriverOptions,
+  loaded: readonly Loaded[],
+  flags: DoctorFlags,
+): AsyncGenerator<Finding | Step> {
+  const free = await Scope.list(options);
+  const scope = await Scope.open({ ...options, serial: flags.serial?.[0] });
+  const { info } = scope;
+  const others = free.filter(({ serial }) => serial !== info.serial);
   try {
-    yield* describe(scope, others);
+    yield* describe(scope, others.map(({ serial }) => serial));
     yield { step: "Checks", during: "in the check after the last one above" };
     if (flags.selfTest) yield* selfTest(scope);
   } finally {
     await scope.close();
   }
-  yield* observe(driver, serial, others, RATE_PROBE);
-  if (!flags.selfTest) return;
-  yield* observe(driver, serial, others, PROBES);
-  yield UNPLUGGING;
+  const driver = options.driver ?? loaded.find(({ family }) => family === info.family)!.driver;
+  const alike = others.filter(({ model }) => findModel(model ?? "")?.family !== "ps2000");
+  const wishes = { selfTest: flags.selfTest, trace: options.trace };
+  yield* observeAll(driver, info, alike.map(({ serial }) => serial), wishes);
+}
+
+/** Reports on both of the vendor's libraries, and gives those that are loaded. */
+async function* examineLibraries(
+  { library, trace }: DriverOptions,
+): AsyncGenerator<Finding, Loaded[]> {
+  const loaded: Loaded[] = [];
+  let missing: Missing | undefined;
+  for await (const found of searchDrivers(library)) {
+    if (!("driver" in found)) missing = found;
+    else {
+      const { family, path, driver } = found;
+      loaded.push(found);
+      yield loadedFinding(
+        family,
+        path,
+        await driverVersion(trace ? traced(driver, trace) : driver),
+      );
+    }
+  }
+  if (loaded.length > 1) return loaded;
+  const other = loaded[0].family === "ps2000" ? "ps2000a" : "ps2000";
+  const finding = unusedFinding(other, missing, await listedUsb(await loadBackend(), other));
+  if (finding) yield finding;
+  return loaded;
 }
 
 /** Every finding, each after the step that leads to it. `trace` gets the lines of --trace. */
@@ -75,22 +147,20 @@ export async function* examine(
   const lead = gain === 1
     ? "generator"
     : (time: number, generator: (time: number) => number) => gain * generator(time);
-  const options = await driverOf(flags, { inputs: { A: lead } });
+  const chosen = await driverOf(flags, { inputs: { A: lead } });
+  const options = { ...chosen, trace: flags.trace && trace };
   let name = "Driver";
   try {
     yield { step: name, during: "while it was being loaded" };
-    const native = options.driver ? undefined : await loadNativeDriver(options.library);
-    const plain = native ?? options.driver!;
-    const driver = flags.trace ? traced(plain, trace) : plain;
-    const detail = native
-      ? `${native.path}, version ${await driverVersion(driver)}`
-      : "the simulator, so nothing here is about hardware";
-    yield { name, outcome: "ok", detail };
+    const loaded = options.driver ? [] : yield* examineLibraries(options);
+    if (options.driver) {
+      yield { name, outcome: "ok", detail: "the simulator, so nothing here is about hardware" };
+    }
 
     name = "Scope";
-    const lacks = native && await helperFault(await loadBackend(), native.path);
+    const lacks = loaded[0] && await helperFault(await loadBackend(), loaded[0].path);
     yield { step: name, during: "while looking for a scope and opening it", lacks };
-    yield* examineScope(driver, flags);
+    yield* examineScope(options, loaded, flags);
   } catch (error) {
     if (!(error instanceof PicoError)) throw error;
     yield { name, outcome: "failed", detail: `${explain(error)} [${error.code}]` };

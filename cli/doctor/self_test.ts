@@ -33,21 +33,31 @@ function peaksIn(volts: Float32Array): number {
   return peaks;
 }
 
-/** Each gives its figures, or throws. */
+/** Up to 10,000 samples, as far as the scope's own memory holds them. */
+const usualSamples = ({ info }: Scope) => Math.min(10_000, info.memorySamples);
+
+async function checkSine(scope: Scope, samples: number, signal: AbortSignal): Promise<string[]> {
+  await tone(scope, 1000);
+  const { A } = (await scope.capture({ channels, sampleInterval: 2e-6, samples, signal })).channels;
+  const { acRms, mean, frequency } = measure(A);
+  return [
+    sineRms(acRms),
+    near("mean", mean, 0, "V", 0.1),
+    near("frequency", frequency, 1000, "Hz", 5),
+  ];
+}
+
+/** Each gives its figures, or none on a model that lacks the mode, or throws. */
 const CHECKS: Record<string, (scope: Scope, signal: AbortSignal) => Promise<string[]>> = {
-  async Block(scope, signal) {
-    await tone(scope, 1000);
-    const { A } =
-      (await scope.capture({ channels, sampleInterval: 2e-6, samples: 10_000, signal })).channels;
-    const { acRms, mean, frequency } = measure(A);
-    return [
-      sineRms(acRms),
-      near("mean", mean, 0, "V", 0.1),
-      near("frequency", frequency, 1000, "Hz", 5),
-    ];
+  Block: (scope, signal) => checkSine(scope, usualSamples(scope), signal),
+
+  async "Streamed capture"(scope, signal) {
+    if (scope.info.capabilities.streamedCaptureSamples === 0) return [];
+    return await checkSine(scope, 50_000, signal);
   },
 
   async "Rapid block"(scope, signal) {
+    if (!scope.info.capabilities.rapidBlock) return [];
     await tone(scope, 10_100);
     const settings = {
       channels,
@@ -76,7 +86,8 @@ const CHECKS: Record<string, (scope: Scope, signal: AbortSignal) => Promise<stri
   },
 
   async ETS(scope, signal) {
-    await tone(scope, 500e3);
+    const hertz = Math.min(500e3, scope.info.capabilities.generator.maxFrequency);
+    await tone(scope, hertz);
     const capture = await scope.captureEts({
       channels,
       samples: 8000,
@@ -87,7 +98,7 @@ const CHECKS: Record<string, (scope: Scope, signal: AbortSignal) => Promise<stri
     });
     const [times, volts] = [capture.times(), capture.channels.A.volts()];
     const squares = volts.reduce(
-      (sum, value, i) => sum + (value - Math.sin(2 * Math.PI * 500e3 * times[i])) ** 2,
+      (sum, value, i) => sum + (value - Math.sin(2 * Math.PI * hertz * times[i])) ** 2,
       0,
     );
     // The generator's steps and its bandwidth both show at this frequency.
@@ -124,8 +135,12 @@ const CHECKS: Record<string, (scope: Scope, signal: AbortSignal) => Promise<stri
   async AWG(scope, signal) {
     const shape = Float32Array.from({ length: 1024 }, (_, i) => i < 256 ? 1 : -0.5);
     const output = await scope.generator.start({ shape, frequency: 2000, peakToPeak: 2 });
-    const { A } =
-      (await scope.capture({ channels, sampleInterval: 1e-6, samples: 10_000, signal })).channels;
+    const { A } = (await scope.capture({
+      channels,
+      sampleInterval: 1e-6,
+      samples: usualSamples(scope),
+      signal,
+    })).channels;
     const { top, base, dutyCycle, frequency } = measure(A);
     return [
       near(
@@ -141,6 +156,7 @@ const CHECKS: Record<string, (scope: Scope, signal: AbortSignal) => Promise<stri
   },
 
   async Burst(scope, signal) {
+    if (!scope.info.capabilities.generator.bursts) return [];
     const burst = { shape: "sine", frequency: 1000, peakToPeak: 2, cycles: 3 } as const;
     const settings = { channels, sampleInterval: 1e-5, samples: 1000, preTrigger: 200, signal };
     await scope.generator.start({ ...burst, trigger: { source: "software" } });
@@ -168,6 +184,7 @@ const CHECKS: Record<string, (scope: Scope, signal: AbortSignal) => Promise<stri
     // The second size is the one at which a count times the ratio overflows in the driver.
     for (const [wanted, ratio] of [[10_000, 100], [2 ** 20, 4096]]) {
       const samples = ratio * Math.floor(Math.min(wanted, scope.info.memorySamples / 2) / ratio);
+      if (samples === 0) continue;
       const downsample = { ratio, mode: modes };
       const settings = { channels, sampleInterval: 1e-7, samples, downsample, signal };
       const result = await scope.capture(settings);
@@ -216,7 +233,7 @@ export async function* selfTest(scope: Scope): AsyncGenerator<Finding> {
   };
   for (const [name, check] of connected ? Object.entries(CHECKS) : []) {
     const signal = AbortSignal.timeout(10_000);
-    yield await check(scope, signal).then(
+    const finding = await check(scope, signal).then(
       (figures): Finding => ({ name, outcome: "ok", detail: figures.join("; ") }),
       (error): Finding => ({
         name,
@@ -224,6 +241,7 @@ export async function* selfTest(scope: Scope): AsyncGenerator<Finding> {
         detail: signal.aborted ? "no trigger within 10 s" : messageOf(error),
       }),
     );
+    if (finding.detail) yield finding;
   }
   await scope.generator.stop();
 }

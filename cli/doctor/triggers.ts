@@ -3,7 +3,7 @@
  * beside the true event, and each capture shows where in the pattern the scope triggered.
  */
 
-import { messageOf } from "../../errors.ts";
+import { hasCode, messageOf } from "../../errors.ts";
 import type { Scope } from "../../scope/scope.ts";
 import type { TriggerCondition } from "../../scope/trigger/types.ts";
 
@@ -49,7 +49,7 @@ async function tryCase(scope: Scope, shape: readonly number[], [, trigger, ...ex
       channels: { A: { range: 2 } },
       sampleInterval: SLOT_SECONDS / SAMPLES_PER_SLOT,
       // Each try starts to look at another place in the pattern.
-      samples: (shape.length + 1 + 9 * i) * SAMPLES_PER_SLOT,
+      duration: slots(shape.length + 1 + 9 * i),
       trigger,
       signal,
     }).catch((error) => {
@@ -72,13 +72,15 @@ function check(shape: readonly number[], ...cases: Case[]) {
       peakToPeak: 2,
     });
     const failures: string[] = [];
+    const passed: string[] = [];
     for (const one of cases) {
-      await tryCase(scope, shape, one).catch((error) =>
-        failures.push(`${one[0]}: ${messageOf(error)}`)
-      );
+      await tryCase(scope, shape, one).then(() => passed.push(one[0]), (error) => {
+        const isLacking = hasCode(error, "UNSUPPORTED") && error.status === undefined;
+        if (!isLacking) failures.push(`${one[0]}: ${messageOf(error)}`);
+      });
     }
     if (failures.length > 0) throw new Error(failures.join("; "));
-    return cases.map(([name]) => name);
+    return passed;
   };
 }
 
@@ -86,7 +88,7 @@ const pulse = { ...LEVEL, type: "pulse" } as const;
 const interval = { ...LEVEL, type: "interval" } as const;
 const window = { ...WINDOW, type: "window" } as const;
 
-/** A check for each kind of trigger. */
+/** A check for each kind of trigger. It gives the cases that the model has. */
 export const TRIGGER_CHECKS: Record<string, (scope: Scope) => Promise<string[]>> = {
   "Pulse trigger": check(
     PULSES,
@@ -94,6 +96,7 @@ export const TRIGGER_CHECKS: Record<string, (scope: Scope) => Promise<string[]>>
     ["longer", { ...pulse, width: { longerThan: slots(6) } }, 23],
     ["between", { ...pulse, width: { between: [slots(3), slots(6)] } }, 9],
     ["not between", { ...pulse, width: { notBetween: [slots(3), slots(10)] } }, 2],
+    ["either", { ...pulse, polarity: "either", width: { longerThan: slots(7) } }, 23, 0],
     [
       "negative",
       { ...pulse, polarity: "negative", width: { between: [slots(4.5), slots(9)] } },
@@ -121,6 +124,7 @@ export const TRIGGER_CHECKS: Record<string, (scope: Scope) => Promise<string[]>>
   "Timed window": check(
     STEPS,
     ["inside", { ...window, direction: "exit", width: { longerThan: slots(7) } }, 26],
+    ["staying", { ...window, direction: "inside", width: { longerThan: slots(7) } }, 25],
     ["outside", { ...window, direction: "enter", width: { longerThan: slots(4.5) } }, 18],
   ),
   "Runt trigger": check(

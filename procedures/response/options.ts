@@ -20,7 +20,7 @@ import type { ChannelName } from "../../scope/settings.ts";
 export interface ResponseOptions {
   /** The first frequency. The default is 100 Hz. */
   readonly from?: number;
-  /** The last frequency. The default is 1 MHz. */
+  /** The last frequency. The default is the generator's highest: 1 MHz, or 100 kHz. */
   readonly to?: number;
   /** The default is 10. */
   readonly pointsPerDecade?: number;
@@ -91,7 +91,7 @@ function frequenciesOf(from: number, to: number, perDecade: number): number[] {
 }
 
 /** Checks the options against a scope. The generator itself checks what it can produce. */
-export function planOf(options: ResponseOptions, { channels }: ScopeInfo): Plan {
+export function planOf(options: ResponseOptions, { channels, capabilities }: ScopeInfo): Plan {
   object("options", options, KEYS);
   const { probes = {}, onProgress, signal } = options;
   const input = oneOf("input", options.input ?? "A", channels);
@@ -108,7 +108,7 @@ export function planOf(options: ResponseOptions, { channels }: ScopeInfo): Plan 
   return {
     frequencies: frequenciesOf(
       positive("from", options.from ?? 100),
-      positive("to", options.to ?? 1e6),
+      positive("to", options.to ?? capabilities.generator.maxFrequency),
       integer("pointsPerDecade", options.pointsPerDecade ?? 10, 1, MOST_POINTS_PER_DECADE),
     ),
     input: { name: input, probe: probes[input] ?? 1 },

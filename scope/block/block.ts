@@ -3,7 +3,7 @@
 import { PicoError } from "../../errors.ts";
 import { PICO_STATUS } from "../../ffi/status.ts";
 import type { Timed } from "../../signal/timing.ts";
-import { blindSamples, notify, secondsFor } from "../armed.ts";
+import { blindInBlock, notify, secondsFor } from "../armed.ts";
 import { Buffers, resultOf } from "../buffers.ts";
 import { acquiredAt, type Plan } from "../plan.ts";
 import { setUp } from "../set_up.ts";
@@ -11,6 +11,7 @@ import type { Timebase } from "../timebase.ts";
 import { applyTrigger, planTrigger } from "../trigger/compile.ts";
 import type { Unit } from "../unit.ts";
 import { type Extent, fitExtent } from "./extent.ts";
+import { latenessOf } from "./offsets.ts";
 import { readAll, roomFor } from "./read.ts";
 import { Readiness, type Watch } from "./readiness.ts";
 import { RunClock } from "./run_clock.ts";
@@ -26,8 +27,9 @@ export class Block {
   readonly unit: Unit;
   readonly plan: Plan;
   readonly timebase: Timebase;
-  /** The first sample's distance from the trigger, in samples. */
-  readonly first: number;
+  /** The first sample's distance from the trigger, in samples: as asked, and in the last run. */
+  readonly #asked: number;
+  first: number;
   #readiness: Readiness;
   #clock = new RunClock();
   /** The computer's clock when the last run gave data. */
@@ -37,7 +39,8 @@ export class Block {
     this.unit = unit;
     this.plan = plan;
     this.timebase = timebase;
-    this.first = delay - plan.preTrigger;
+    this.#asked = delay - plan.preTrigger;
+    this.first = this.#asked;
     this.#readiness = new Readiness(unit);
   }
 
@@ -119,7 +122,7 @@ export class Block {
   async announce(signal: AbortSignal): Promise<void> {
     const { plan, timebase } = this;
     if (!plan.onArmed) return;
-    const blind = blindSamples(plan);
+    const blind = blindInBlock(plan);
     if (blind > 0) {
       await this.#readiness.within(secondsFor(blind, timebase.nanoseconds), { signal });
     }
@@ -139,6 +142,9 @@ export class Block {
   async wait(signal: AbortSignal, check?: () => Promise<void>): Promise<void> {
     await this.#readiness.wait("ps2000aBlockReady", { signal, check });
     this.#endedAt = this.#readiness.calledAt;
+    if (this.unit.info.capabilities.exactPreTrigger) return;
+    const lateness = await latenessOf(this.unit);
+    this.first = this.#asked + Math.round(lateness * 1e9 / this.timebase.nanoseconds);
   }
 
   /** How many of a rapid block's `most` captures are finished. Each answer helps to date them. */

@@ -1,7 +1,7 @@
 /** Block and rapid-block captures. Each function checks its settings at once. */
 
 import { flag, integer, object, optionalFunction } from "../../check.ts";
-import { invalid } from "../../errors.ts";
+import { invalid, unsupported } from "../../errors.ts";
 import type { Timed } from "../../signal/timing.ts";
 import type { Work } from "../operations.ts";
 import { type Plan, planOf } from "../plan.ts";
@@ -29,7 +29,13 @@ export function planBlock(
 
 /** Checks a number of captures in one run. */
 export function segmentsOf(name: string, count: unknown, unit: Unit): number {
-  const { model, maxSegments } = unit.info;
+  const { model, maxSegments, capabilities } = unit.info;
+  if (!capabilities.rapidBlock) {
+    throw unsupported(
+      `The ${model} has no rapid block. Take a series with no batch, which leaves milliseconds ` +
+        "between captures, or one long capture.",
+    );
+  }
   if (integer(name, count, 1) <= maxSegments) return count as number;
   throw invalid(
     `${name} is ${count}, but the ${model} holds at most ${maxSegments} captures in one run. ` +

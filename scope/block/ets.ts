@@ -1,7 +1,7 @@
 /** Equivalent-time captures. */
 
 import { integer, lookUp, object } from "../../check.ts";
-import { invalid, PicoError } from "../../errors.ts";
+import { invalid, PicoError, unsupported } from "../../errors.ts";
 import { PS2000A_ETS_MODE } from "../../ffi/enums.ts";
 import { assembleCapture, type EtsCapture } from "../../signal/ets.ts";
 import { Block } from "./block.ts";
@@ -22,6 +22,15 @@ const REFUSED = {
     "sampleInterval, and give it to reassembleEts for an even grid.",
 };
 
+function checkSimpleTrigger({ asked, inputs: { info } }: Plan): void {
+  const isAdvanced = /"hysteresis"|"either"/.test(JSON.stringify(asked.trigger));
+  if (!isAdvanced || info.capabilities.advancedEtsTrigger) return;
+  throw unsupported(
+    `The ${info.model} triggers ETS only on a rising or a falling edge, with a fixed hysteresis. ` +
+      "Use one of those, and leave out the hysteresis.",
+  );
+}
+
 function checkTrigger({ trigger }: Plan): void {
   const [first, ...others] = trigger.terms.flat();
   if (!first) throw invalid("ETS lines many cycles up on their trigger. Give an edge trigger.");
@@ -41,6 +50,7 @@ function planEts(settings: AutoRanged<EtsSettings>, info: ScopeInfo, more: strin
   }
   const plan = planOf(settings, info, ["interleave", "cycles", "mode", ...more]);
   checkTrigger(plan);
+  checkSimpleTrigger(plan);
   const mode = lookUp("mode", settings.mode ?? "slow", {
     fast: PS2000A_ETS_MODE.PS2000A_ETS_FAST,
     slow: PS2000A_ETS_MODE.PS2000A_ETS_SLOW,
@@ -52,11 +62,12 @@ function planEts(settings: AutoRanged<EtsSettings>, info: ScopeInfo, more: strin
     1,
     info.maxEtsInterleave ?? 6553,
   );
+  const [fewest, most] = info.capabilities.etsCyclesPerInterleave;
   const cycles = integer(
-    `cycles, which is 2 to 5 times interleave${on},`,
+    `cycles, which is ${fewest} to ${most} times interleave${on},`,
     settings.cycles ?? 2 * interleave,
-    2 * interleave,
-    Math.min(5 * interleave, info.maxEtsCycles ?? Infinity),
+    fewest * interleave,
+    Math.min(most * interleave, info.maxEtsCycles ?? Infinity),
   );
   return { plan, ets: [mode, cycles, interleave] as [number, number, number] };
 }

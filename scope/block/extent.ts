@@ -34,7 +34,7 @@ function samplesIn(duration: number, { nanoseconds }: Timebase): number {
   return Math.ceil(duration * 1e9 / nanoseconds * (1 - ROUNDING));
 }
 
-async function timebaseFor(plan: Plan, extent: Extent, timebases: Timebases): Promise<Timebase> {
+async function inMemory(plan: Plan, extent: Extent, timebases: Timebases): Promise<Timebase> {
   const { sampleInterval, duration } = extent;
   const { fastest } = timebases;
   if (sampleInterval !== undefined) return await timebases.atMost(sampleInterval);
@@ -46,6 +46,28 @@ async function timebaseFor(plan: Plan, extent: Extent, timebases: Timebases): Pr
   return await timebases.atLeast(duration / timebase.maxSamples);
 }
 
+/** A timebase of the scope's memory, or a streamed one for what only that can take. */
+async function timebaseFor(plan: Plan, extent: Extent, timebases: Timebases): Promise<Timebase> {
+  const { sampleInterval, duration } = extent;
+  const timebase = await inMemory(plan, extent, timebases);
+  if (sampleInterval === undefined && duration === undefined) return timebase;
+  const needed = duration === undefined ? 0 : samplesIn(duration, timebase);
+  const isOpen = plan.samples === Infinity;
+  const samples = isOpen ? needed : plan.samples;
+  if (needed <= samples && samples <= timebase.maxSamples) return timebase;
+  const streamed = sampleInterval === undefined
+    ? await timebases.streamed(duration! / (isOpen ? USUAL_SAMPLES : samples), Math.ceil)
+    : await timebases.streamed(sampleInterval, Math.floor);
+  return streamed ?? timebase;
+}
+
+/** How to take more samples than a timebase of the memory holds. */
+function beyondMemory({ inputs: { info: { capabilities } } }: Plan, samples: number): string {
+  const { streamedCaptureSamples, minStreamInterval } = capabilities;
+  if (samples > streamedCaptureSamples) return "stream";
+  return `a sampleInterval of ${si(minStreamInterval!, "s")} or more, at which it is streamed`;
+}
+
 /** Chooses the timebase, and with it the samples of a duration. The memory must hold them. */
 export async function fitExtent(
   asked: Plan,
@@ -55,7 +77,7 @@ export async function fitExtent(
 ): Promise<{ plan: Plan; timebase: Timebase }> {
   const timebase = await timebaseFor(asked, extent, timebases);
   const { duration } = extent;
-  const { info: { model }, summary } = asked.inputs;
+  const { info: { model, capabilities }, summary } = asked.inputs;
   const interval = () => si(timebase.nanoseconds / 1e9, "s");
   const needed = duration === undefined ? 0 : samplesIn(duration, timebase);
   if (needed > asked.samples) {
@@ -73,9 +95,14 @@ export async function fitExtent(
       : `samples is ${samples}`;
     const fewer = isOpen ? "a longer sampleInterval, fewer " : "fewer samples, ";
     const more = isOpen && segments === 1 ? "" : `${segments > 1 ? "captures " : ""}or `;
+    const isStreamed = timebase.maxSamples === capabilities.streamedCaptureSamples;
+    const holder = isStreamed ? "a streamed capture" : "the memory";
+    const isEts = extent.sampleInterval === undefined && duration === undefined;
     throw invalid(
-      `${what}, but the memory of the ${model} holds ${timebase.maxSamples}${each} with ` +
-        `${summary}. Use ${fewer}${more}channels, or stream.`,
+      `${what}, but ${holder} of the ${model} holds ${timebase.maxSamples}${each} with ` +
+        `${summary}. Use ${fewer}${more}channels, or ${
+          isEts ? "stream" : beyondMemory(asked, samples)
+        }.`,
     );
   }
   return { plan: withSamples(asked, samples), timebase };

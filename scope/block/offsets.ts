@@ -37,3 +37,10 @@ export async function triggerOffsets(unit: Unit, segments: number): Promise<numb
   for (let i = 0; present && i < segments; i++) offsets[i] = await offsetOf(unit, i);
   return offsets;
 }
+
+/** The seconds by which a scope that rounds `preTrigger` has begun its capture later than asked. */
+export async function latenessOf(unit: Unit): Promise<number> {
+  const [time, units] = [new BigInt64Array(1), new Int32Array(1)];
+  await unit.call("ps2000aGetTriggerTimeOffset64", time, units, 0);
+  return secondsOf(time[0], units[0]);
+}

@@ -114,7 +114,7 @@ function keeps({ keepOnAbort, signal }: Order): boolean {
 
 /** Takes and reads the captures of an order. */
 export async function takeCaptures(block: Block, order: Order): Promise<Timed[]> {
-  const { unit, first, timebase: { nanoseconds } } = block;
+  const { unit, timebase: { nanoseconds } } = block;
   const buffers = await block.buffers(order.count);
   const all: Timed[] = [];
   let forced = false;
@@ -129,6 +129,7 @@ export async function takeCaptures(block: Block, order: Order): Promise<Timed[]>
       const outcome = await block.read(end.finished);
       const results = block.results(buffers, outcome, end.finished < order.count);
       if (order.offsets) await addOffsets(block, results, forced);
+      const { first } = block;
       const plans = block.stamped(results.length);
       for (const [segment, result] of results.entries()) {
         const plan = plans[segment];

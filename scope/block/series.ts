@@ -44,7 +44,7 @@ export function captureSeries(
   const { plan: asked, extent } = planBlock(unit, settings, KEYS);
   const count = countOf(settings.count);
   const offsets = settings.batch !== undefined;
-  const batch = Math.min(count, segmentsOf("batch", settings.batch ?? 1, unit));
+  const batch = offsets ? Math.min(count, segmentsOf("batch", settings.batch ?? 1, unit)) : 1;
   const patience = patienceOf(settings.reconnect);
   const keeps = flag("keepOnAbort", settings.keepOnAbort);
   const marks = settings.reconnect !== undefined;

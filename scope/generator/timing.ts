@@ -1,13 +1,13 @@
 /** The generator's frequency, sweep, burst and trigger. */
 
 import { finite, integer, lookUp, object, oneOf, positive } from "../../check.ts";
-import { invalid, PicoError } from "../../errors.ts";
+import { invalid, unsupported } from "../../errors.ts";
 import { PS2000A_CONSTANTS, PS2000A_SIGGEN_TRIG_SOURCE } from "../../ffi/enums.ts";
 import { si } from "../../units.ts";
 import { deltaPhaseToFrequency, frequencyToDeltaPhase } from "../../wasm/dds.ts";
 import type { Unit } from "../unit.ts";
 import type { GeneratorOutput, GeneratorTiming, Sweep } from "./types.ts";
-import { isFirstMso, type Wave } from "./wave.ts";
+import type { Wave } from "./wave.ts";
 
 /** Checked timing, in the driver's terms. */
 export interface Timing {
@@ -38,6 +38,13 @@ function tailOf(unit: Unit, { cycles, sweeps, sweep, trigger }: GeneratorTiming)
   const limit = (name: string, count = Infinity) =>
     count === Infinity ? 0 : integer(name, count, 1, LIMITS.PS2000A_MAX_SWEEPS_SHOTS);
   const counts: [number, number] = [limit("cycles", cycles), limit("sweeps", sweeps)];
+  const { model, capabilities } = unit.info;
+  if (!capabilities.generator.bursts && (counts[0] || counts[1] || trigger !== undefined)) {
+    throw unsupported(
+      `The generator of the ${model} has no bursts and no trigger. Start and stop it instead, or ` +
+        "play a shape of your own that holds the cycles and a pause.",
+    );
+  }
   if (counts[0] && counts[1]) throw invalid("Give cycles or sweeps, not both.");
   if (counts[1] && !sweep) throw invalid("sweeps needs a sweep. For a burst, use cycles.");
   // The driver counts only from a trigger. With no source, a burst would never end.
@@ -51,8 +58,7 @@ function tailOf(unit: Unit, { cycles, sweeps, sweep, trigger }: GeneratorTiming)
   const level = finite("trigger.level", trigger.level ?? 0);
   if (Math.abs(level) > 5) throw invalid(`trigger.level is ${level} V, but EXT sees -5 V to 5 V.`);
   if (trigger.source === "EXT" && !unit.info.extInput) {
-    throw new PicoError(
-      "UNSUPPORTED",
+    throw unsupported(
       `The ${unit.info.model} has no EXT input. Use the source "scope" or "software".`,
     );
   }
@@ -60,10 +66,9 @@ function tailOf(unit: Unit, { cycles, sweeps, sweep, trigger }: GeneratorTiming)
     throw invalid("A gate decides how long the output runs. Leave out cycles and sweeps.");
   }
   if (counts[0] + counts[1] === 0) {
-    if (isFirstMso(unit)) {
-      throw new PicoError(
-        "UNSUPPORTED",
-        "The 2205 MSO cannot run on without end after a trigger. Use an edge, with cycles or sweeps.",
+    if (!capabilities.generator.endlessAfterTrigger) {
+      throw unsupported(
+        `The ${model} cannot run on without end after a trigger. Use an edge, with cycles or sweeps.`,
       );
     }
     counts[sweep ? 1 : 0] = LIMITS.PS2000A_SHOT_SWEEP_TRIGGER_CONTINUOUS_RUN;
@@ -75,9 +80,9 @@ function tailOf(unit: Unit, { cycles, sweeps, sweep, trigger }: GeneratorTiming)
 function scaleOf(unit: Unit, { table, indexMode, ddsFrequency, bufferSize }: Wave) {
   const dds = { waveformLength: table?.length ?? bufferSize, indexMode, ddsFrequency, bufferSize };
   const hertz = (deltaPhase: number) => deltaPhaseToFrequency({ ...dds, deltaPhase });
-  const [lowest, highest] = table
-    ? [hertz(1), ddsFrequency / 2]
-    : [LIMITS.PS2000A_MIN_FREQUENCY, LIMITS.PS2000A_SINE_MAX_FREQUENCY];
+  const { minFrequency, maxFrequency, fasterArbitrary } = unit.info.capabilities.generator;
+  const lowest = table ? hertz(1) : minFrequency;
+  const highest = table && fasterArbitrary ? ddsFrequency / 2 : maxFrequency;
   const delta = async (name: string, frequency: unknown) => {
     const wanted = positive(name, frequency);
     if (wanted < lowest || wanted > highest) {

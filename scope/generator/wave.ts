@@ -1,7 +1,7 @@
 /** The generator's shape and levels. */
 
 import { finite, lookUp, nonNegative, oneOf, show } from "../../check.ts";
-import { invalid, PicoError } from "../../errors.ts";
+import { invalid, unsupported } from "../../errors.ts";
 import { PS2000A_EXTRA_OPERATIONS, PS2000A_WAVE_TYPE } from "../../ffi/enums.ts";
 import { findModel } from "../../ffi/models.ts";
 import { si } from "../../units.ts";
@@ -37,11 +37,6 @@ const SHAPES: Record<GeneratorShape, [type: number, operation?: number]> = {
   prbs: [TYPE.PS2000A_SINE, PS2000A_EXTRA_OPERATIONS.PS2000A_PRBS],
 };
 const MAX_VOLTS = 2;
-
-/** Whether the model is the one whose generator has no PRBS and no endless triggered output. */
-export function isFirstMso(unit: Unit): boolean {
-  return findModel(unit.info.model)?.variant === "2205MSO";
-}
 
 function limitsOf(unit: Unit) {
   return unit.remember("generator", async () => {
@@ -96,15 +91,20 @@ export function valuesOf(shape: GeneratorSettings["shape"]): Float64Array | unde
 export async function planWave(
   unit: Unit,
   settings: GeneratorSettings,
-  values: Float64Array | undefined,
+  given: Float64Array | undefined,
 ): Promise<Wave> {
+  const mirrored = settings.indexMode === "dual" && !unit.info.capabilities.generator.mirrors;
+  const values = given && mirrored
+    ? Float64Array.from([...given, ...given.slice().reverse()])
+    : given;
   const name = values ? "arbitrary" : settings.shape as string;
   const [type, operation = 0] = values ? [0] : lookUp("shape", name, SHAPES);
-  if (name === "prbs" && isFirstMso(unit)) {
-    throw new PicoError(
-      "UNSUPPORTED",
-      "The 2205 MSO has no PRBS. Load your own bits as the shape.",
-    );
+  const { model, capabilities: { generator } } = unit.info;
+  if (name === "prbs" && !generator.prbs) {
+    throw unsupported(`The ${model} has no PRBS. Load your own bits as the shape.`);
+  }
+  if (name === "whiteNoise" && !generator.whiteNoise) {
+    throw unsupported(`The ${model} has no noise. Load random values as the shape.`);
   }
   if (name === "dc" && settings.peakToPeak) {
     throw invalid('"dc" has no peakToPeak. Give its volts as offset.');
@@ -112,7 +112,8 @@ export async function planWave(
   if (!values && settings.indexMode !== undefined) {
     throw invalid("indexMode applies only to a shape of your own values. Leave it out.");
   }
-  const indexMode = oneOf("indexMode", settings.indexMode ?? "single", ["single", "dual"]);
+  const mode = oneOf("indexMode", settings.indexMode ?? "single", ["single", "dual"]);
+  const indexMode = mirrored ? "single" : mode;
   const offset = finite("offset", settings.offset ?? 0);
   const peakToPeak = name === "dc" ? 0 : nonNegative("peakToPeak", settings.peakToPeak);
   const extremes = values
@@ -138,7 +139,7 @@ export async function planWave(
       values.length * (stretched ? Math.floor(bufferSize / values.length) || 1 : 1),
     );
   const table = values && Int16Array.from(
-    resample(values, length!),
+    resample(values, Math.max(minSize, length!)),
     (value) => Math.max(min, Math.min(max, Math.round(value * 32767))),
   );
   return {

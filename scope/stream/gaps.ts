@@ -1,6 +1,6 @@
 /**
- * Decides where a stream may have lost samples. The driver has no documented signal for that, so the
- * samples that arrive are compared with the clock.
+ * Decides where a stream may have lost samples. Only the ps2000 driver marks them, so the samples
+ * that arrive are compared with the clock.
  */
 
 import { PicoError } from "../../errors.ts";
@@ -27,6 +27,8 @@ export interface Delivery {
   /** The driver marked it as following an overrun. */
   readonly flagged: boolean;
   readonly triggered: boolean;
+  /** The driver marked each of its values as lost. */
+  readonly lost?: boolean;
 }
 
 /**
@@ -56,6 +58,10 @@ export class GapWatch {
   #discarded = 0;
   #gap: { reason: Gap["reason"]; missing: number; triggered: boolean } | undefined;
 
+  /** Since when, and in how many polls, only marks have come. */
+  #marksOnly: { since: number; polls: number } | undefined;
+
+  /** `capacity` is infinite for a driver that marks what its buffer could not hold. */
   constructor(now: number, rate: number, capacity: number, ratio: number) {
     this.#time = now;
     this.#rate = rate;
@@ -105,8 +111,10 @@ export class GapWatch {
   }
 
   /** Accounts for a delivery at `now`, and tells whether it can be trusted. */
-  arrived(now: number, { count, split, flagged, triggered }: Delivery): boolean {
+  arrived(now: number, { count, split, flagged, triggered, lost }: Delivery): boolean {
     this.#advance(now);
+    if (lost) this.#marked(now, count, triggered);
+    else this.#marksOnly = undefined;
     // While the buffer is being emptied, only a backlog that outgrows it is a new overrun.
     const limit = this.#distrusted > 0 ? this.#capacity : SAFE_SHARE * this.#capacity;
     if (flagged || this.#owed > limit) this.#overrun();
@@ -117,7 +125,7 @@ export class GapWatch {
     this.#flowing = true;
     this.#owed = Math.max(0, this.#owed - count);
     this.#discarded = this.#distrusted > 0 ? this.#discarded + count : 0;
-    if (this.#distrusted <= 0) return true;
+    if (this.#distrusted <= 0) return !lost;
     const hopeless = Math.max(HOPELESS_SECONDS * this.#rate, HOPELESS_BUFFERS * this.#capacity);
     if (this.#discarded > hopeless) {
       throw new PicoError(
@@ -130,6 +138,20 @@ export class GapWatch {
     this.#gap!.missing += count;
     this.#gap!.triggered ||= triggered;
     return false;
+  }
+
+  #marked(now: number, count: number, triggered: boolean): void {
+    this.#gap ??= { reason: "lost", missing: 0, triggered: false };
+    this.#gap.missing += count;
+    this.#gap.triggered ||= triggered;
+    const marks = this.#marksOnly ??= { since: now, polls: 0 };
+    if (this.#asked !== undefined) marks.polls++;
+    if (now - marks.since <= HOPELESS_SECONDS || marks.polls <= HOPELESS_BUFFERS) return;
+    throw new PicoError(
+      "OVERRUN",
+      "The driver keeps losing every sample. Use a longer sampleInterval, fewer channels or " +
+        "another USB port.",
+    );
   }
 
   /** Notes that the driver had nothing more to give when it was asked at `asked`. */
@@ -147,6 +169,7 @@ export class GapWatch {
     else this.#dryPolls++;
     if (this.#dryPolls < DRY_POLLS) return;
     this.#gap ??= { reason: "clock", missing: 0, triggered: false };
+    if (this.#gap.reason === "lost" && neverComing > 0) this.#gap.reason = "clock";
     this.#gap.missing += neverComing;
     this.#owed -= neverComing;
     if (horizon >= this.#overranAt) this.#distrusted = 0;

@@ -10,6 +10,7 @@ import { type Plan, planOf } from "../plan.ts";
 import { patienceOf } from "../reconnect.ts";
 import type { AutoRanged, StreamSettings } from "../settings.ts";
 import { setUp } from "../set_up.ts";
+import { ROUNDING } from "../timebase.ts";
 import { applyTrigger } from "../trigger/compile.ts";
 import type { Unit } from "../unit.ts";
 
@@ -75,6 +76,15 @@ export function planStream(settings: AutoRanged<StreamSettings>, info: ScopeInfo
     throw invalid("duration stands in for samples. Leave one of the two out.");
   }
   const interval = positive("sampleInterval", settings.sampleInterval);
+  const shortest = info.capabilities.minStreamInterval ?? 0;
+  if (interval < shortest * (1 - ROUNDING)) {
+    throw invalid(
+      `sampleInterval is ${
+        si(interval, "s")
+      }, but the shortest at which the ${info.model} streams ` +
+        `is ${si(shortest, "s")}. Use that, or capture a block.`,
+    );
+  }
   const bufferDuration = positive("bufferDuration", settings.bufferDuration ?? 2);
   return {
     ...plan,
@@ -137,7 +147,8 @@ function warnIfTooFast(unit: Unit, { inputs }: StreamPlan, nanoseconds: number):
 export async function startStream(unit: Unit, plan: StreamPlan): Promise<Running> {
   const { inputs, interval, trigger, reduction: { ratio } } = plan;
   const timebases = await setUp(unit, inputs, 1);
-  const { index, nanoseconds: expected } = await timebases.atMost(interval);
+  const { index, nanoseconds: expected } = await timebases.streamed(interval, Math.round) ??
+    await timebases.atMost(interval);
   await applyTrigger(unit, trigger, expected / 1e9);
 
   const wanted = plan.bufferDuration * 1e9 / expected;

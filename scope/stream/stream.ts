@@ -28,6 +28,8 @@ const QUIET_POLLS = 10;
 const MAX_STALLS = 25;
 /** What a queued chunk counts as at least, so that many tiny ones are bounded too. */
 const MIN_WEIGHT = 8;
+/** What a driver that marks lost samples puts in their place. It never mixes them with others. */
+const LOST = -32768;
 
 class Pump {
   readonly #unit: Unit;
@@ -68,7 +70,9 @@ class Pump {
     deadline.start();
     const { capacity, nanoseconds } = running;
     const rate = 1e9 / nanoseconds / plan.reduction.ratio;
-    const watch = new GapWatch(running.started, rate, capacity, plan.reduction.ratio);
+    const { marksLostSamples } = unit.info.capabilities;
+    const trusted = marksLostSamples ? Infinity : capacity;
+    const watch = new GapWatch(running.started, rate, trusted, plan.reduction.ratio);
     if (this.#watch) watch.resume(this.#watch);
     this.#watch = watch;
 
@@ -120,7 +124,8 @@ class Pump {
           // The calls that it makes at once go ahead of the next poll.
           await sleep(0);
         }
-        await this.#room(capacity / 4);
+        // The buffer of a driver that marks has a size of its own, so all the room is here.
+        await this.#room(marksLostSamples ? capacity : capacity / 4);
         signal.throwIfAborted();
         more = false;
         const asked = unit.driver.now();
@@ -178,8 +183,11 @@ class Pump {
     if (this.#triggered) triggerAt = undefined;
     else triggerAt = this.#withAuto(running, count, triggerAt);
     this.#triggered ||= triggerAt !== undefined;
+    const lost = unit.info.capabilities.marksLostSamples &&
+      running.buffers.view(start, 1)[0][0][0] === LOST;
     const trusted = watch.arrived(unit.driver.now(), {
       count,
+      lost,
       split: start + count === running.capacity,
       flagged: overflow === -1,
       triggered: triggerAt !== undefined,
@@ -188,7 +196,7 @@ class Pump {
       const after = Math.ceil(plan.postTrigger / ratio);
       this.#end = Math.min(this.#end, this.#delivered + (trusted ? triggerAt : 0) + after);
     }
-    if (!this.#awaitsTrigger) this.#turn.deadline.start();
+    if (!this.#awaitsTrigger && !lost) this.#turn.deadline.start();
     if (!trusted || this.#delivered >= this.#end) return;
     const gap = watch.take();
     this.#missing += gap?.estimatedSamples ?? 0;

@@ -8,6 +8,7 @@ import { si } from "../../units.ts";
 import type { Inputs } from "../inputs.ts";
 import type { Unit } from "../unit.ts";
 import { type Leaf, leafOf, type Lines, type Signal, type Width } from "./leaves.ts";
+import { checkSupport } from "./support.ts";
 import type { Trigger } from "./types.ts";
 
 /** A checked trigger. Its times stay in seconds until the sample interval is known. */
@@ -95,6 +96,8 @@ export function planTrigger(trigger: Trigger | undefined, inputs: Inputs): Trigg
   if (distinct(terms.flat().filter((leaf) => leaf.qualifier)).length > 1) {
     throw invalid("The scope has one pulse-width counter, so only one condition can have a time.");
   }
+  const waitForEdge = flag("trigger.waitForEdge", trigger?.waitForEdge, true);
+  checkSupport(terms, waitForEdge, inputs.info);
   const autoAfter = trigger?.autoAfter === undefined
     ? 0
     : positive("trigger.autoAfter", trigger.autoAfter);
@@ -109,7 +112,7 @@ export function planTrigger(trigger: Trigger | undefined, inputs: Inputs): Trigg
     // Zero would mean "never".
     autoMilliseconds: autoAfter && driverTimes ? Math.max(1, Math.round(autoAfter * 1000)) : 0,
     forceAfter: autoAfter && !driverTimes ? autoAfter : undefined,
-    waitForEdge: flag("trigger.waitForEdge", trigger?.waitForEdge, true),
+    waitForEdge,
   };
 }
 

@@ -10,7 +10,7 @@ import {
   positive,
   show,
 } from "../../check.ts";
-import { invalid, PicoError } from "../../errors.ts";
+import { invalid, unsupported } from "../../errors.ts";
 import { PS2000A_DIGITAL_DIRECTION, PS2000A_THRESHOLD_DIRECTION } from "../../ffi/enums.ts";
 import type { Struct } from "../../ffi/structs.ts";
 import { si } from "../../units.ts";
@@ -85,6 +85,11 @@ const DEFAULT_HYSTERESIS = 512;
 function lineOf(name: string, line: string, inputs: Inputs): number {
   const bit = /^D(\d|1[0-5])$/.test(line) ? Number(line.slice(1)) : NaN;
   if (Number.isNaN(bit)) throw invalid(`${name} has ${show(line)}, but the lines are D0 to D15.`);
+  if (inputs.info.digitalPorts === 0) {
+    throw unsupported(
+      `The ${inputs.info.model} has no digital inputs; only MSO models do. Trigger on a channel.`,
+    );
+  }
   if (inputs.ports.some(({ index }) => index === bit >> 3)) return bit;
   throw invalid(
     `${name} uses ${line}, which is not recorded. Add port${bit >> 3} to the digital setting.`,
@@ -94,8 +99,7 @@ function lineOf(name: string, line: string, inputs: Inputs): number {
 function propertiesOf(name: string, condition: Loose, inputs: Inputs, window: boolean) {
   const source = oneOf(`${name}.source`, condition.source, ["A", "B", "C", "D", "EXT"]);
   if (source === "EXT" && !inputs.info.extInput) {
-    throw new PicoError(
-      "UNSUPPORTED",
+    throw unsupported(
       `The ${inputs.info.model} has no EXT input. Trigger on a channel instead.`,
     );
   }
@@ -177,7 +181,7 @@ function movesOf(name: string, type: string, condition: Loose): [Move, Move?, Wi
   const moves = type === "pulse"
     ? pick<[Move, Move]>(
       "polarity",
-      { positive: [falling, rising], negative: [rising, falling] },
+      { positive: [falling, rising], negative: [rising, falling], either: ["either", "either"] },
       "positive",
     )
     : pick<[Move, Move]>(
@@ -199,12 +203,19 @@ function windowLeaf(name: string, type: string, condition: Loose, inputs: Inputs
     });
   const leaf = { source, type, signal: { properties, direction } };
   if (condition.width === undefined) return leaf;
-  const opposite = lookUp(`With a width, ${name}.direction`, condition.direction, {
+  const start = lookUp(`With a width, ${name}.direction`, condition.direction, {
     enter: WINDOW.exit,
     exit: WINDOW.enter,
+    inside: WINDOW.enter,
   });
   const width = widthOf(`${name}.width`, condition.width);
-  return { ...leaf, qualifier: { start: { properties, direction: opposite }, width } };
+  if (condition.direction === "inside" && width.kind !== "longerThan") {
+    throw invalid(
+      `A stay inside a window can only be longerThan a time. For ${width.kind}, use the ` +
+        'direction "exit".',
+    );
+  }
+  return { ...leaf, qualifier: { start: { properties, direction: start }, width } };
 }
 
 /** Checks a condition that is not `all` or `any`. `extra` are further keys that it may have. */
@@ -225,6 +236,11 @@ export function leafOf(name: string, condition: Loose, inputs: Inputs, extra: st
 
   const [fire, start, width] = movesOf(name, type, condition);
   const source = String(condition.source);
+  if (start === "either" && !inputs.info.capabilities.eitherPolarity) {
+    throw unsupported(
+      `The ${inputs.info.model} times pulses of one polarity. Use "positive" or "negative".`,
+    );
+  }
   if (/^D\d/.test(source)) {
     if (condition.level !== undefined || condition.hysteresis !== undefined) {
       throw invalid(`${source} has no level or hysteresis of its own. Set its port's threshold.`);
@@ -239,7 +255,8 @@ export function leafOf(name: string, condition: Loose, inputs: Inputs, extra: st
     throw invalid(`A ${type} trigger needs two thresholds, and EXT has one. Use a channel.`);
   }
   // The driver does not let the qualifier share a threshold, so it takes the lower one.
-  const direction = start === "rising" ? D.PS2000A_RISING_LOWER : D.PS2000A_FALLING_LOWER;
+  const lower = start === "rising" ? D.PS2000A_RISING_LOWER : D.PS2000A_FALLING_LOWER;
+  const direction = start === "either" ? UPPER.either : lower;
   const qualifier = start && { start: { properties, direction }, width: width! };
   return { source, type, signal: { properties, direction: UPPER[fire] }, qualifier };
 }

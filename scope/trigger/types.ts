@@ -40,7 +40,7 @@ export type TriggerCondition =
   | TriggerLevel & { readonly type: "level"; readonly direction: "above" | "below" }
   | TriggerLevel & {
     readonly type: "pulse";
-    readonly polarity?: "positive" | "negative";
+    readonly polarity?: "positive" | "negative" | "either";
     readonly width: TriggerWidth;
   }
   | TriggerLevel & {

@@ -13,6 +13,8 @@ const WINDOW_MOVES = {
   outside: "outside",
 };
 
+const PULSES = { positive: "positive pulse", negative: "negative pulse", either: "pulse" };
+
 function widthText(width: TriggerWidth): string {
   const time = (seconds: number) => si(seconds, "s");
   const { shorterThan, longerThan, between, notBetween } = width as
@@ -49,7 +51,7 @@ export function triggerText(condition: TriggerCondition, inputs: Inputs): string
     case "level":
       return `${source} ${condition.direction} ${threshold(condition)}`;
     case "pulse":
-      return `a ${condition.polarity ?? "positive"} pulse on ${source} through ` +
+      return `a ${PULSES[condition.polarity ?? "positive"]} on ${source} through ` +
         `${threshold(condition)}, ${widthText(condition.width)}`;
     case "interval":
       return `a time ${widthText(condition.width)} between ${condition.direction ?? "rising"} ` +

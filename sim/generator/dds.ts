@@ -28,6 +28,8 @@ export interface Program {
   readonly sweepType: number;
   readonly shots: number;
   readonly sweeps: number;
+  /** After its sweeps the output goes on at the last frequency, instead of resting. */
+  readonly holds?: boolean;
   readonly triggerType: number;
   readonly triggerSource: number;
   readonly extVolts: number;
@@ -69,11 +71,19 @@ function passOf(program: Program, pass: number): { first: number; change: number
   return down ? { first: stopDelta, change: -increment } : { first: startDelta, change: increment };
 }
 
+/** The ticks that all of a counted number of sweeps take. */
+function sweepTicks(program: Program): number {
+  return program.sweeps * passesOf(program) * stepsOf(program) * program.dwellTicks;
+}
+
 /** The periods in each tick at tick `ticks`, and the tick up to which that holds. */
 export function paceAt(program: Program, ticks: number): { pace: number; end: number } {
   const { startDelta, dwellTicks, cyclesPerDelta } = program;
   const steps = stepsOf(program);
   if (steps === 1) return { pace: startDelta * cyclesPerDelta, end: Infinity };
+  if (program.holds && ticks >= sweepTicks(program)) {
+    return { pace: paceAt(program, sweepTicks(program) - 1).pace, end: Infinity };
+  }
   const step = Math.floor(ticks / dwellTicks);
   const { first, change } = passOf(program, Math.floor(step / steps));
   return { pace: (first + change * (step % steps)) * cyclesPerDelta, end: (step + 1) * dwellTicks };
@@ -84,6 +94,8 @@ export function cyclesAfter(program: Program, ticks: number): number {
   const { startDelta, dwellTicks, cyclesPerDelta } = program;
   const steps = stepsOf(program);
   if (steps === 1) return ticks * startDelta * cyclesPerDelta;
+  const held = program.holds ? ticks - sweepTicks(program) : 0;
+  if (held > 0) return cyclesAfter(program, ticks - held) + held * paceAt(program, ticks).pace;
   const passTicks = steps * dwellTicks;
   const sumOf = (pass: number, ticks: number) => {
     const { first, change } = passOf(program, pass);
@@ -107,7 +119,7 @@ export function periodTicks(program: Program): number | undefined {
 export function burstTicks(program: Program): number {
   const { shots, sweeps } = program;
   if (shots === CONTINUOUS || sweeps === CONTINUOUS || shots + sweeps === 0) return Infinity;
-  if (sweeps > 0) return sweeps * passesOf(program) * stepsOf(program) * program.dwellTicks;
+  if (sweeps > 0) return program.holds ? Infinity : sweepTicks(program);
   let [low, high] = [0, 2 ** 53];
   while (high - low > 1) {
     const middle = low + Math.floor((high - low) / 2);

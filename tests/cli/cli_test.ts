@@ -170,7 +170,7 @@ Deno.test("a mistake exits with 2, a failure with 1, and neither prints a stack"
       [2, "capture --sim --interval 1ps", "--interval is 1 ps"],
       [2, "capture --sim --channel C:1V", "no channel C"],
       [2, "capture --sim --trigger A:up", "rising"],
-      [2, "capture --sim 2204A", "2205MSO"],
+      [2, "capture --sim 2204", "2205MSO"],
       [2, "capture --sim --out a.doc", ".npz"],
       [2, "generate --sim --peak-to-peak 5V", "clips"],
       [2, "decode uart --rx A", "Give a file"],

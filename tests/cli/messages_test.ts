@@ -45,7 +45,7 @@ const CAPTURE = {
   "--trigger A:rising --trigger B:falling:9V --channel A:1V --channel B:1V":
     "--trigger B:falling:9V",
   "--trigger A:enter:2V..1V": "The lower level of --trigger",
-  "--trigger A:inside:1V..2V:1us..": "the kind of --trigger",
+  "--trigger A:outside:1V..2V:1us..": "the kind of --trigger",
   "--trigger A:pulse:1V:5us..1us": "The width of --trigger",
   "--trigger A:pulse:1V:..1ns": "shorter --interval",
   "--trigger A:pulse:1V:..1ns --rate 1M": "higher --rate",

@@ -286,7 +286,7 @@ Deno.test("a capture replays through the simulator", async () => {
 Deno.test("the simulator's own options are checked", async () => {
   for (
     const [options, text] of [
-      [{ model: "2204A" }, "2205MSO, 2205AMSO"],
+      [{ model: "2204" }, "2204A, 2205A, 2205MSO, 2205AMSO"],
       [{ model: "2206B", inputs: { C: 1 } }, "A, B"],
       [{ inputs: { A: { shape: "sin", frequency: 1 } } }, '"sine"'],
       [{ inputs: { A: "sine" } }, "inputs.A must be"],

@@ -1,0 +1,40 @@
+/** What the doctor says of the vendor's two libraries. */
+
+import type { UsbSurvey } from "../../ffi/driver.ts";
+import type { Missing } from "../../ffi/load.ts";
+import type { Family } from "../../ffi/models.ts";
+import { needsLibrary } from "../../scope/why_none.ts";
+import type { Finding } from "./finding.ts";
+
+const SERVES: Record<Family, string> = {
+  ps2000a: "for all models but the 2204A and 2205A",
+  ps2000: "for the 2204A and 2205A",
+};
+
+/** A library that has been loaded. */
+export function loadedFinding(family: Family, path: string, version: string): Finding {
+  const detail = `${family}, ${SERVES[family]}: ${path}, version ${version}`;
+  return { name: "Driver", outcome: "ok", detail };
+}
+
+/**
+ * The library that is not in use, because it is `missing` or because a path names the other. That is
+ * a fault only where the USB list, as surveyed for it, shows a scope that needs it.
+ */
+export function unusedFinding(
+  family: Family,
+  missing: Missing | undefined,
+  survey: UsbSurvey | undefined,
+): Finding | undefined {
+  const name = "Other driver";
+  if (survey?.attached) {
+    const detail = `The USB list shows a scope that cannot be used. ${
+      needsLibrary(family, missing)
+    }`;
+    return { name, outcome: missing ? "failed" : "seen", detail };
+  }
+  if (!missing) return undefined;
+  const { code, message } = missing.error;
+  const state = code === "DRIVER_NOT_FOUND" ? "not installed" : message;
+  return { name, outcome: "seen", detail: `${family}, ${SERVES[family]}: ${state}` };
+}

@@ -1,0 +1,167 @@
+/** A freshly opened 2204A or 2205A, driven through the library's own calls. */
+
+import { messageOf } from "../../../errors.ts";
+import {
+  PS2000_CONSTANTS,
+  PS2000_RANGE,
+  PS2000_TIME_UNITS,
+  PS2000_WAVE_TYPE,
+} from "../../../ffi/ps2000/enums.ts";
+import type { Arguments, Call, Signatures } from "../../../ffi/ps2000/library.ts";
+import { search } from "../../../ffi/ps2000/opening.ts";
+import type { FunctionName } from "../../../ffi/ps2000/symbols.ts";
+import { sleep } from "../../../scope/waiting.ts";
+import type { Finding } from "../finding.ts";
+
+/** A block that is due and has not come by then never will. */
+const PATIENCE_MS = 300;
+const POLL_MS = 5;
+const { PS2000_NS } = PS2000_TIME_UNITS;
+
+/** What the polls of a stream brought. */
+export interface Flow {
+  samples: number;
+  lost: number;
+  triggered: boolean;
+  stopped: boolean;
+  /** The most callbacks in one poll. */
+  callbacks: number;
+  seconds: number;
+}
+
+/** One unit, for one probe. */
+export class Bench {
+  readonly #call: Call;
+  readonly #handle: number;
+
+  constructor(call: Call, handle: number) {
+    this.#call = call;
+    this.#handle = handle;
+  }
+
+  ask<N extends FunctionName>(name: N, ...args: Arguments<N>): Promise<number> {
+    return this.#call(name, ...[this.#handle, ...args] as unknown as Signatures[N]);
+  }
+
+  async tell<N extends FunctionName>(name: N, ...args: Arguments<N>): Promise<number> {
+    const result = await this.ask(name, ...args);
+    if (result === 0) throw new Error(`${name} failed`);
+    return result;
+  }
+
+  /** Switches on A, or A and B, on ±2 V. */
+  async inputs(count: 1 | 2): Promise<void> {
+    for (const channel of [0, 1]) {
+      await this.tell(
+        "ps2000_set_channel",
+        channel,
+        Number(channel < count),
+        1,
+        PS2000_RANGE.PS2000_2V,
+      );
+    }
+  }
+
+  /** Plays ±1 V of a built-in shape. */
+  async play(shape: number, hertz: number): Promise<void> {
+    await this.tell("ps2000_set_sig_gen_built_in", 0, 2e6, shape, hertz, hertz, 0, 0, 0, 0);
+  }
+
+  /** The fastest timebase of at least these nanoseconds, and its own. */
+  async timebase(least: number): Promise<{ index: number; nanoseconds: number }> {
+    const [interval, advice, most] = [new Int32Array(1), new Int16Array(1), new Int32Array(1)];
+    let index = 0;
+    while (interval[0] < least) {
+      await this.tell("ps2000_get_timebase", ++index, 1, interval, advice, 1, most);
+    }
+    return { index, nanoseconds: interval[0] };
+  }
+
+  /** A block of channel A, or undefined if it does not end. */
+  async block(samples: number, timebase: number, units: number = PS2000_NS) {
+    await this.tell("ps2000_run_block", samples, timebase, 1, new Int32Array(1));
+    const end = performance.now() + PATIENCE_MS;
+    let ready = 0;
+    while (ready === 0 && performance.now() < end) {
+      await sleep(POLL_MS);
+      ready = await this.ask("ps2000_ready");
+    }
+    const [times, values] = [new Int32Array(samples), new Int16Array(samples)];
+    const buffers = [times, values, null, null, null, new Int16Array(1)] as const;
+    const count = ready > 0 &&
+      await this.tell("ps2000_get_times_and_values", ...buffers, units, samples);
+    await this.tell("ps2000_stop");
+    return count
+      ? { times: times.subarray(0, count), values: values.subarray(0, count) }
+      : undefined;
+  }
+
+  /** Starts a stream, and tells whether the library took it. With a `limit` it stops by itself. */
+  async stream(nanoseconds: number, { overview = 1e6, limit = 0 } = {}): Promise<boolean> {
+    const sizes = [limit || overview, Number(limit > 0), 1, overview] as const;
+    return await this.ask("ps2000_run_streaming_ns", nanoseconds, PS2000_NS, ...sizes) !== 0;
+  }
+
+  /** Polls a stream for a while. */
+  async flow(milliseconds: number, pause = POLL_MS): Promise<Flow> {
+    const flow = {
+      samples: 0,
+      lost: 0,
+      triggered: false,
+      stopped: false,
+      callbacks: 0,
+      seconds: 0,
+    };
+    const began = performance.now();
+    while (flow.seconds * 1000 < milliseconds && !flow.stopped) {
+      await sleep(pause);
+      flow.seconds = (performance.now() - began) / 1000;
+      let callbacks = 0;
+      await this.ask(
+        "ps2000_get_streaming_last_values",
+        (copy, _flags, _at, fired, stopped, count) => {
+          flow.samples += count;
+          flow.lost += copy(0)?.filter((value) =>
+            value === PS2000_CONSTANTS.PS2000_LOST_DATA
+          ).length ?? 0;
+          flow.triggered ||= fired !== 0;
+          flow.stopped ||= stopped !== 0;
+          flow.callbacks = Math.max(flow.callbacks, ++callbacks);
+        },
+      );
+    }
+    return flow;
+  }
+}
+
+/** Watches one thing, with channel A alone switched on. */
+export type Probe = (bench: Bench) => Promise<string>;
+
+async function watch(call: Call, serial: string, probe: Probe): Promise<string> {
+  const { match } = await search(call, (found) => found.serial === serial);
+  if (!match) throw new Error("the scope did not open again");
+  const bench = new Bench(call, match.handle);
+  try {
+    await bench.inputs(1);
+    return await probe(bench);
+  } finally {
+    await bench.ask("ps2000_stop");
+    const off = PS2000_WAVE_TYPE.PS2000_DC_VOLTAGE;
+    await bench.ask("ps2000_set_sig_gen_built_in", 0, 0, off, 0, 0, 0, 0, 0, 0);
+    await bench.ask("ps2000_close_unit");
+  }
+}
+
+/** Runs each probe on the scope with this serial, which must be closed. */
+export async function* observePs2000(
+  call: Call,
+  serial: string,
+  probes: Record<string, Probe>,
+): AsyncGenerator<Finding> {
+  for (const [name, probe] of Object.entries(probes)) {
+    const detail = await watch(call, serial, probe).catch((error) =>
+      `not seen: ${messageOf(error)}`
+    );
+    yield { name, outcome: "seen", detail };
+  }
+}

@@ -1,0 +1,158 @@
+/** Watches what no document settles about the ps2000 library's blocks, triggers and generator. */
+
+import {
+  PS2000_ETS_MODE,
+  PS2000_PULSE_WIDTH_TYPE,
+  PS2000_SWEEP_TYPE,
+  PS2000_THRESHOLD_DIRECTION,
+  PS2000_TIME_UNITS,
+  PS2000_WAVE_TYPE,
+} from "../../../ffi/ps2000/enums.ts";
+import { listOf } from "../../../ffi/ps2000/structs.ts";
+import { sleep } from "../../../scope/waiting.ts";
+import { si } from "../../../units.ts";
+import type { Bench, Probe } from "./bench.ts";
+
+const D = PS2000_THRESHOLD_DIRECTION;
+const { PS2000_PW_TYPE_LESS_THAN, PS2000_PW_TYPE_GREATER_THAN } = PS2000_PULSE_WIDTH_TYPE;
+const { PS2000_SINE } = PS2000_WAVE_TYPE;
+const SAMPLES = 1000;
+/** Counts on ±2 V: a level that ±1 V never reaches, and one that it is well beyond. */
+const NEVER = 30_000, CLEAR = 4000;
+const HYSTERESIS = 512;
+/** Both models have this interval, in nanoseconds. */
+const INTERVAL = 5120;
+/** The pulses of `playPulses` are 250 µs high and 750 µs low. This many samples lie between. */
+const MIDDLE_WIDTH = Math.round(500e3 / INTERVAL);
+
+/** An advanced trigger on A passing 0 V. */
+async function advanced(bench: Bench, direction: number, qualified = false): Promise<void> {
+  const condition = { channelA: 1, pulseWidthQualifier: Number(qualified) };
+  const properties = listOf("PS2000_TRIGGER_CHANNEL_PROPERTIES", [{ hysteresis: HYSTERESIS }]);
+  const none = D.PS2000_ADV_NONE;
+  await bench.tell(
+    "ps2000SetAdvTriggerChannelConditions",
+    ...listOf("PS2000_TRIGGER_CONDITIONS", [condition]),
+  );
+  await bench.tell("ps2000SetAdvTriggerChannelDirections", direction, none, none, none, none);
+  await bench.tell("ps2000SetAdvTriggerChannelProperties", ...properties, 0);
+}
+
+async function block(bench: Bench, samples = SAMPLES) {
+  return await bench.block(samples, (await bench.timebase(INTERVAL)).index);
+}
+
+const fires = async (bench: Bench) => await block(bench) !== undefined;
+
+/** Where a block begins, in samples from its trigger. */
+async function firstSample(bench: Bench): Promise<string> {
+  const taken = await block(bench);
+  return taken ? `begins at ${Math.round(taken.times[0] / INTERVAL)}` : "does not end";
+}
+
+/** Pulses at 1 kHz that are high for a quarter of the time. */
+async function playPulses(bench: Bench): Promise<void> {
+  const values = new Uint8Array(4096).fill(255, 0, 1024);
+  const step = Math.round(1000 * 2 ** 32 / 48e6);
+  await bench.tell("ps2000_set_sig_gen_arbitrary", 0, 2e6, step, step, 0, 0, values, 4096, 0, 0);
+}
+
+async function firesTimed(
+  bench: Bench,
+  edges: { start: number; end: number },
+  ...limits: [lower: number, upper: number, type: number]
+): Promise<boolean> {
+  await advanced(bench, edges.end, true);
+  const conditions = listOf("PS2000_PWQ_CONDITIONS", [{ channelA: 1 }]);
+  await bench.tell("ps2000SetPulseWidthQualifier", ...conditions, edges.start, ...limits);
+  return await fires(bench);
+}
+
+/** What the generator does a while after it was told to sweep for 20 ms, so many times. */
+async function afterSweeping(bench: Bench, sweeps: number): Promise<string> {
+  const steps = [1000, 4000, 1000, 5e-3, PS2000_SWEEP_TYPE.PS2000_UP] as const;
+  await bench.tell("ps2000_set_sig_gen_built_in", 0, 2e6, PS2000_SINE, ...steps, sweeps);
+  await sleep(100);
+  const { values = [] } = await block(bench, 6 * SAMPLES) ?? {};
+  const rises: number[] = [];
+  let isLow = false;
+  for (const [i, value] of values.entries()) {
+    if (isLow && value > CLEAR) rises.push(i);
+    if (Math.abs(value) > CLEAR) isLow = value < 0;
+  }
+  const periods = rises.slice(1).map((rise, i) => rise - rises[i]);
+  if (periods.length === 0) return "rests";
+  return Math.max(...periods) > 2 * Math.min(...periods) ? "goes on" : "holds one frequency";
+}
+
+/** The probes. The generator must be connected to channel A. */
+export const BLOCK_PROBES: Record<string, Probe> = {
+  async "Pre-trigger"(bench) {
+    await bench.play(PS2000_SINE, 1000);
+    await advanced(bench, D.PS2000_ADV_RISING);
+    const place = async (delay: number, percent: number) =>
+      await bench.ask("ps2000SetAdvTriggerDelay", delay, percent) !== 0
+        ? await firstSample(bench)
+        : "is refused";
+    return `of ${SAMPLES} samples, -33.37% ${await place(0, -33.37)}, -100% ${await place(
+      0,
+      -100,
+    )}` +
+      `, and a delay of 500 ${await place(500, 0)}`;
+  },
+
+  async "Two triggers"(bench) {
+    await bench.play(PS2000_SINE, 1000);
+    await advanced(bench, D.PS2000_ADV_RISING);
+    await bench.tell("ps2000_set_trigger2", 0, NEVER, 0, 0, 0);
+    if (await fires(bench)) return "the advanced one wins over a later simple one";
+    await advanced(bench, D.PS2000_ADV_RISING);
+    return await fires(bench)
+      ? "the later one replaces the earlier"
+      : "the simple one wins over a later advanced one";
+  },
+
+  async "Less than"(bench) {
+    await playPulses(bench);
+    const either = { start: D.PS2000_RISING_OR_FALLING, end: D.PS2000_RISING_OR_FALLING };
+    const reads = (lower: number, upper: number) =>
+      firesTimed(bench, either, lower, upper, PS2000_PW_TYPE_LESS_THAN);
+    if (await reads(MIDDLE_WIDTH, 0)) return "reads the lower limit";
+    return await reads(0, MIDDLE_WIDTH) ? "reads the upper limit" : "never fires";
+  },
+
+  async "One polarity"(bench) {
+    await playPulses(bench);
+    const { PS2000_ADV_RISING: rising, PS2000_ADV_FALLING: falling } = D;
+    const isLong = (start: number, end: number) =>
+      firesTimed(bench, { start, end }, MIDDLE_WIDTH, 0, PS2000_PW_TYPE_GREATER_THAN);
+    if (!await isLong(falling, rising)) return "never fires";
+    return await isLong(rising, falling) ? "fires on the other polarity too" : "is timed alone";
+  },
+
+  async "ETS order"(bench) {
+    await bench.play(PS2000_SINE, 100e3);
+    const picoseconds = await bench.tell("ps2000_set_ets", PS2000_ETS_MODE.PS2000_ETS_SLOW, 8, 4);
+    await bench.tell("ps2000_set_trigger2", 0, 0, 0, -50, 0);
+    const { times } = await bench.block(SAMPLES + 2, 1, PS2000_TIME_UNITS.PS2000_PS) ?? {};
+    if (!times) throw new Error("no waveform came");
+    const sorted = times.every((time, i) => i === 0 || time >= times[i - 1]);
+    return `${sorted ? "sorted" : "not sorted"}; ${times.length} of ${SAMPLES + 2} samples, ` +
+      `${si(picoseconds / 1e12, "s")} apart at an interleave of 4`;
+  },
+
+  "Sweeps": async (bench) =>
+    `told 0 sweeps, the output ${await afterSweeping(bench, 0)}; after 1 it ${await afterSweeping(
+      bench,
+      1,
+    )}`,
+
+  async "Overlapping calls"(bench) {
+    let refused = 0;
+    for (let i = 0; i < 20; i++) {
+      const results = await Promise.all([bench.ask("ps2000PingUnit"), bench.ask("ps2000PingUnit")]);
+      refused += Number(results.includes(0));
+    }
+    return `${refused} of 20 refused`;
+  },
+};

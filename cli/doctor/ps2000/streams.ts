@@ -1,0 +1,84 @@
+/** Watches what no document settles about the ps2000 library's streams. */
+
+import { PS2000_CONSTANTS } from "../../../ffi/ps2000/enums.ts";
+import { sleep } from "../../../scope/waiting.ts";
+import { si } from "../../../units.ts";
+import type { Bench, Probe } from "./bench.ts";
+
+/** For how long a stream's rate is measured, after a while for it to start. */
+const RATE_MS = 250, START_MS = 100;
+const FASTEST = 1000, SLOWEST_KNOWN = 10_000;
+/** No signal of the self-test rises through this. */
+const NEVER = PS2000_CONSTANTS.PS2000_MAX_VALUE - 1000;
+
+async function start(bench: Bench, ...args: Parameters<Bench["stream"]>): Promise<void> {
+  if (!await bench.stream(...args)) throw new Error("the stream was refused");
+}
+
+/** What arrives of a stream, in words. */
+async function rateOf(bench: Bench, nanoseconds: number): Promise<string> {
+  const asked = `at ${si(nanoseconds / 1e9, "s")}`;
+  if (!await bench.stream(nanoseconds)) return `refused ${asked}`;
+  await bench.flow(START_MS);
+  const { samples, lost, seconds } = await bench.flow(RATE_MS);
+  await bench.tell("ps2000_stop");
+  const rate = `${si(samples / seconds, "S/s", 3)} of ${si(1e9 / nanoseconds, "S/s", 3)}`;
+  return `${rate} ${asked}, ${lost > 0 ? `${lost} marked as lost` : "none lost"}`;
+}
+
+/** What can be watched with nothing connected to the scope. */
+export const RATE_PROBE: Record<string, Probe> = {
+  async "Streaming rate"(bench) {
+    const one = await rateOf(bench, FASTEST);
+    await bench.inputs(2);
+    return `one channel: ${one}; two: ${await rateOf(bench, FASTEST)}`;
+  },
+};
+
+/** The rest, for the self-test. */
+export const STREAM_PROBES: Record<string, Probe> = {
+  "Other intervals": async (bench) =>
+    `${await rateOf(bench, 1005)}; ${await rateOf(bench, 30_000)}`,
+
+  async "Streaming callback"(bench) {
+    await start(bench, SLOWEST_KNOWN);
+    const { callbacks } = await bench.flow(START_MS * 2, START_MS / 2);
+    return `${["no callback", "one callback"][callbacks] ?? "several callbacks"} in a poll`;
+  },
+
+  async "Triggered stream"(bench) {
+    await bench.tell("ps2000_set_trigger2", 0, NEVER, 0, 0, 0);
+    await start(bench, SLOWEST_KNOWN);
+    const { samples } = await bench.flow(START_MS * 2);
+    await bench.tell("ps2000_stop");
+    await start(bench, SLOWEST_KNOWN, { limit: 1000 });
+    const waiting = await bench.flow(START_MS * 2);
+    const flows = samples > 0 ? "samples flow before the trigger" : "no samples before the trigger";
+    return `${flows}; auto_stop ${waiting.stopped ? "counts from the start" : "waits for it"}`;
+  },
+
+  async "Overrun"(bench) {
+    const flag = new Int16Array(1);
+    const read = async () => {
+      await bench.tell("ps2000_overview_buffer_status", flag);
+      return flag[0] ? "set" : "clear";
+    };
+    await start(bench, SLOWEST_KNOWN, { overview: 15_000 });
+    const atFirst = await read();
+    await sleep(3 * START_MS);
+    const { samples, lost } = await bench.flow(START_MS / 2);
+    return `after a stall, ${lost} of ${samples} samples are marked as lost; the flag is ` +
+      `${atFirst} at first, then ${await read()}, and ${await read()} once it has been read`;
+  },
+
+  async "Ping"(bench) {
+    const answer = async () => await bench.ask("ps2000PingUnit") !== 0 ? "answers" : "fails";
+    await start(bench, SLOWEST_KNOWN);
+    const inStream = await answer();
+    await bench.tell("ps2000_stop");
+    await bench.tell("ps2000_set_trigger2", 0, NEVER, 0, 0, 0);
+    const { index } = await bench.timebase(FASTEST);
+    await bench.tell("ps2000_run_block", 100, index, 1, new Int32Array(1));
+    return `${inStream} during a stream, and ${await answer()} during a block`;
+  },
+};

@@ -1,0 +1,133 @@
+/** What sets the models apart, so that no other code needs their names. */
+
+import type { Model } from "./models.ts";
+
+/** What a scope's signal generator can do. */
+export interface GeneratorCapabilities {
+  /** The lowest frequency of the built-in shapes. */
+  readonly minFrequency: number;
+  /** The highest frequency of the built-in shapes. */
+  readonly maxFrequency: number;
+  /** Whether a shape of your own can be played faster than that. */
+  readonly fasterArbitrary: boolean;
+  /** Whether the device itself plays `indexMode: "dual"`. If not, the SDK mirrors the values. */
+  readonly mirrors: boolean;
+  /** Whether it has the shape "whiteNoise". */
+  readonly whiteNoise: boolean;
+  /** Whether it has the shape "prbs". */
+  readonly prbs: boolean;
+  /** Whether it takes `cycles`, `sweeps` and a `trigger`. */
+  readonly bursts: boolean;
+  /** Whether it can run on without end after a trigger, as a gate needs. */
+  readonly endlessAfterTrigger: boolean;
+  /** Whether it can be set during a capture or a stream. */
+  readonly duringRun: boolean;
+}
+
+/** What a model can do. docs/models.md has the table. */
+export interface Capabilities {
+  /** Whether a channel takes an `offset`. */
+  readonly analogOffset: boolean;
+  /** Whether there is `captureRapid`, and `batch` in a series. */
+  readonly rapidBlock: boolean;
+  /** Whether exactly `preTrigger` samples come before time 0. If not, `startTime` tells how many. */
+  readonly exactPreTrigger: boolean;
+  /** Whether each interval of a block is twice the one before. If not, they grow in equal steps. */
+  readonly doublingIntervals: boolean;
+  /** The most samples of a capture that is too long for the memory, and is streamed instead, or 0. */
+  readonly streamedCaptureSamples: number;
+  /** The shortest interval of a stream, or null where a stream has the intervals of a block. */
+  readonly minStreamInterval: number | null;
+  /** Whether the driver marks each sample that a stream loses, so that the gap is exact. */
+  readonly marksLostSamples: boolean;
+  /** Whether there is a runt trigger. */
+  readonly runtTrigger: boolean;
+  /**
+   * Whether a trigger can have any `width`, also within `all` and `any`. If not, there are a dropout,
+   * a stay inside a window and a pulse of either polarity, each alone and `longerThan` a time.
+   */
+  readonly allTimedTriggers: boolean;
+  /** Whether a pulse trigger takes `polarity: "either"`. */
+  readonly eitherPolarity: boolean;
+  /** Whether a trigger can wait for the states of two channels to begin to hold together. */
+  readonly waitsForStates: boolean;
+  /** Whether the trigger of ETS takes a `hysteresis` and the direction "either". */
+  readonly advancedEtsTrigger: boolean;
+  /** The least and the most ETS `cycles`, as multiples of `interleave`. */
+  readonly etsCyclesPerInterleave: readonly [number, number];
+  /** The only number of times that the LED can flash, or null for any. */
+  readonly ledFlashes: number | null;
+  /** Those of the signal generator. */
+  readonly generator: GeneratorCapabilities;
+}
+
+const PS2000A: Capabilities = {
+  analogOffset: true,
+  rapidBlock: true,
+  exactPreTrigger: true,
+  doublingIntervals: false,
+  streamedCaptureSamples: 0,
+  minStreamInterval: null,
+  marksLostSamples: false,
+  runtTrigger: true,
+  allTimedTriggers: true,
+  eitherPolarity: false,
+  waitsForStates: true,
+  advancedEtsTrigger: true,
+  etsCyclesPerInterleave: Object.freeze([2, 5] as const),
+  ledFlashes: null,
+  generator: {
+    minFrequency: 0.03,
+    maxFrequency: 1e6,
+    fasterArbitrary: true,
+    mirrors: true,
+    whiteNoise: true,
+    prbs: true,
+    bursts: true,
+    endlessAfterTrigger: true,
+    duringRun: true,
+  },
+};
+
+const FIRST_MSO: Capabilities = {
+  ...PS2000A,
+  analogOffset: false,
+  generator: { ...PS2000A.generator, prbs: false, endlessAfterTrigger: false },
+};
+
+const PS2000: Capabilities = {
+  analogOffset: false,
+  rapidBlock: false,
+  exactPreTrigger: false,
+  doublingIntervals: true,
+  streamedCaptureSamples: 2 ** 24,
+  minStreamInterval: 1e-6,
+  marksLostSamples: true,
+  runtTrigger: false,
+  allTimedTriggers: false,
+  eitherPolarity: true,
+  waitsForStates: false,
+  advancedEtsTrigger: false,
+  etsCyclesPerInterleave: Object.freeze([1, 10] as const),
+  ledFlashes: 3,
+  generator: {
+    // One step of the synthesiser.
+    minFrequency: 48e6 / 2 ** 32,
+    maxFrequency: 1e5,
+    fasterArbitrary: false,
+    mirrors: false,
+    whiteNoise: false,
+    prbs: false,
+    bursts: false,
+    endlessAfterTrigger: false,
+    duringRun: false,
+  },
+};
+
+/** A model that is newer than the table is taken to be like the others of the ps2000a driver. */
+export function capabilitiesOf(model: Model | undefined): Capabilities {
+  const ofFamily = model?.family === "ps2000" ? PS2000 : PS2000A;
+  const capabilities = model?.variant === "2205MSO" ? FIRST_MSO : ofFamily;
+  Object.freeze(capabilities.generator);
+  return Object.freeze(capabilities);
+}
