@@ -10,17 +10,26 @@ import { loadBackend } from "../../ffi/backend.ts";
 import { toCString } from "../../ffi/driver.ts";
 import { fileNames } from "../../ffi/locations.ts";
 
-/** Compiles the fixture, unless that has been done for these sources, and gives its path. */
+const SOURCES = { ps2000a: "tests/native", ps2000: "tests/native/ps2000" };
+
+/** Compiles a library's fixture, unless that has been done for these sources, and gives its path. */
 export function buildFixture(
-  { flags = [], compiler = process.env.CC ?? "cc", platform = process.platform } = {},
+  {
+    flags = [],
+    compiler = process.env.CC ?? "cc",
+    platform = process.platform,
+    family = "ps2000a",
+  } = {},
 ) {
   // Tasks run from the project's root, also where this module has been bundled.
-  const files = readdirSync("tests/native").map((name) => join("tests/native", name));
+  const files = readdirSync(SOURCES[family]).filter((name) => /\.[ch]$/.test(name)).map((name) =>
+    join(SOURCES[family], name)
+  );
   const hash = createHash("sha256").update(
     [compiler, flags, ...files.map((file) => readFileSync(file))].join(),
   );
   const folder = join(tmpdir(), `ps2000a-fixture-${hash.digest("hex").slice(0, 12)}`);
-  const path = join(folder, fileNames(platform).driver);
+  const path = join(folder, fileNames(platform, family).driver);
   if (existsSync(path)) return path;
   mkdirSync(folder, { recursive: true });
   const draft = `${path}.${process.pid}`;
@@ -78,6 +87,16 @@ export async function fixture(options = {}, library = buildFixture()) {
   native.fixture_reset();
   control.set(options);
   return control;
+}
+
+/** The fixture of the ps2000 library, whose options tests/native/ps2000/fixture.h lists. */
+export function ps2000Fixture(options = {}) {
+  return fixture(options, buildFixture({ family: "ps2000" }));
+}
+
+/** That fixture's sample `index`, brought from ±32767 to ±32512. */
+export function knownRescaled(index, lane = 0) {
+  return Math.round(known(index, lane) * 32512 / 32767) + 0;
 }
 
 /** The fixture's raw sample `index` of a lane (A to D, then the ports) and a segment. */
