@@ -4,7 +4,7 @@ import process from "node:process";
 import { show } from "../check.ts";
 import { invalid, PicoError } from "../errors.ts";
 import { loadBackend } from "./backend.ts";
-import type { Backend } from "./runtime.ts";
+import { type Backend, MissingSymbols } from "./runtime.ts";
 import { inspectDll } from "./dll.ts";
 import type { Driver } from "./driver.ts";
 import { type Attempt, loadFailure } from "./load_failure.ts";
@@ -99,7 +99,7 @@ async function loadPath(backend: Backend, path: string): Promise<Loaded> {
     loaded.set(path, bindPs2000a(backend, path));
     return loaded.get(path)!;
   } catch (error) {
-    if (error instanceof PicoError || !isPs2000(backend, path)) throw error;
+    if (!(error instanceof MissingSymbols && isPs2000(backend, path))) throw error;
     return await bindPs2000(backend, path);
   }
 }

@@ -36,6 +36,9 @@ export interface Backend {
   mayRead(path: string): boolean;
 }
 
+/** A library loaded, but lacks functions. */
+export class MissingSymbols extends Error {}
+
 /** Throws unless a library that has been opened has each of these functions. */
 export function requireSymbols(
   functions: Record<string, NativeFunction | null>,
@@ -44,7 +47,7 @@ export function requireSymbols(
   const missing = names.filter((name) => !functions[name]);
   if (missing.length === 0) return;
   const others = missing.length > 1 ? ` and ${missing.length - 1} more functions` : "";
-  throw new Error(
+  throw new MissingSymbols(
     `it lacks ${
       missing[0]
     }${others}, so it is too old, or neither the ps2000a nor the ps2000 driver`,

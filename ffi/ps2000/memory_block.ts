@@ -91,6 +91,18 @@ async function readEts(unit: Unit, samples: number): Promise<Stored> {
   return { length: good.length, lanes, overflow: all.overflow, lateness: 0, picoseconds };
 }
 
+/** The library does not say whether it has left ETS, so the times must show the interval. */
+function checkInterval(times: Int32Array, units: number, nanoseconds: number): void {
+  const unit = nanosecondsIn(units);
+  const told = (times.at(-1)! - times[0]) * unit;
+  const expected = (times.length - 1) * nanoseconds;
+  if (Math.abs(told - expected) <= ROUNDED_SHARE * expected + ROUNDED_SAMPLES * unit) return;
+  const message = `The capture should last ${si(expected / 1e9, "s")}, but the driver says ` +
+    `${si(told / 1e9, "s")}, so its times are unknown. Capture again; if this stays, report the ` +
+    "output of `ps2000a doctor --self-test`.";
+  throw new Failure("PICO_INVALID_SAMPLE_INTERVAL", "DRIVER_ERROR", message, READ);
+}
+
 function wrongDelay(asked: number, told: number): Failure {
   const message = `The capture should begin ${asked} samples after the trigger, but the driver ` +
     `says ${told}, so its times are unknown. Leave out trigger.delay, and report the output of ` +
@@ -120,6 +132,7 @@ export const startInMemory: Start = async (unit, { pre, samples, timebase }) => 
     const { times, ...block } = await read(unit, samples, units);
     const missing = samples - goodIndexes(block).length;
     if (missing > 0) throw incomplete(missing, "Capture again, or use another USB port.");
+    checkInterval(times, units, nanoseconds);
     // The library rounds the percentage in a way of its own, and its times tell how.
     const asked = delay - pre;
     const first = recipe ? Math.round(times[0] * nanosecondsIn(units) / nanoseconds) : asked;

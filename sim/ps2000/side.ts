@@ -54,10 +54,10 @@ export class Ps2000Side {
     args: Signatures[N],
     trace?: (line: string) => void,
   ): Promise<number> {
+    checkArguments(name, args);
     const { adapter } = this;
     const own: Call = trace ? adapter.tracing(trace) : adapter.call.bind(adapter);
     if (name === "ps2000aEnumerateUnits") {
-      checkArguments(name, args);
       return await enumerate([this.#other, own], args as Signatures["ps2000aEnumerateUnits"]);
     }
     const unit = FUNCTIONS[name][0] === "i16 handle" && this.#bus.units.get(args[0] as number);

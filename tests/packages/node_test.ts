@@ -1,12 +1,13 @@
 /** The native tests, hazards included, on Node through koffi. */
 
 import { assertEquals, assertMatch } from "@std/assert";
+import { readFileSync } from "node:fs";
 import { bundleForNode } from "../support/node.ts";
 import { buildFixture, known } from "../support/fixture.ts";
 import { DENO, scratch, succeed } from "../support/process.ts";
 import { bun } from "./tools.ts";
 
-for (const name of ["native_binding", "native_capture", "native_stream"]) {
+for (const name of ["native_binding", "native_capture", "native_stream", "ps2000_native"]) {
   Deno.test(`${name} on Node`, () => {
     const output = succeed("node", [
       "--expose-gc",
@@ -16,6 +17,22 @@ for (const name of ["native_binding", "native_capture", "native_stream"]) {
     assertMatch(output, /# pass [1-9]\d*\r?\n# fail 0\r?\n# cancelled 0/);
   });
 }
+
+Deno.test("the README's script runs on Node and Bun with only the ps2000 library", () => {
+  using files = scratch();
+  const [, script] = /```ts[^\n]*\n([^]*?)```/.exec(readFileSync("README.md", "utf8"));
+  const code = `${script.replace("@scopekit/ps2000a", import.meta.resolve("../../mod.ts"))}
+    let streamed = 0;
+    const settings = { channels: { A: { range: 2 } }, sampleInterval: 1e-6, samples: 20_000 };
+    for await (const chunk of scope.stream(settings)) streamed += chunk.length;
+    console.log(scope.info.model, capture.length, capture.channels.A.counts[0], streamed);`;
+  const program = bundleForNode(files.write("readme_ps2000.ts", code));
+  const env = { PS2000A_LIBRARY: buildFixture({ family: "ps2000" }) };
+  for (const runtime of ["node", bun()]) {
+    // 0.5 V of 2 V is 8128 counts.
+    assertMatch(succeed(runtime, [program], { env }), /^2204A 10000 8128 20000$/m);
+  }
+});
 
 Deno.test("Node ends cleanly while a driver's thread still runs", () => {
   using files = scratch();

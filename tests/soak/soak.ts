@@ -4,28 +4,12 @@
  */
 
 import { assert, assertEquals } from "@std/assert";
-import process from "node:process";
-import { downsample, measure, PicoError, Scope } from "../../mod.ts";
+import { downsample, measure, Scope } from "../../mod.ts";
 import { firstBreak, fixture, known } from "../support/fixture.ts";
-import { random } from "../support/random.ts";
 import { block, delay } from "../support/scopes.ts";
-
-// Deno's own way out frees the callbacks first, and a late one would then hide the failure.
-process.on("uncaughtException", (error) => {
-  console.error(error);
-  process.exit(1);
-});
-
-const [total, seed] = Deno.args.map(Number);
-const next = random(seed);
-const below = (count) => Math.floor(next() * count);
-const pick = (...choices) => choices[below(choices.length)];
-const chance = (share) => next() < share;
+import { attempt, below, chance, count, dawdle, pick, soak } from "./harness.ts";
 
 const native = await fixture({ units: 2 });
-const ABORTED = new Error("Aborted");
-const tally = {};
-const count = (name) => tally[name] = (tally[name] ?? 0) + 1;
 
 function settingsOf(signal) {
   const channels = pick({ A: { range: 1 } }, { B: { range: 5 } }, {
@@ -54,12 +38,6 @@ function check(capture, length, first = 0, segment = 0) {
   if (capture.digital) {
     assertEquals(capture.digital.words[length - 1], known(first + length - 1, 4, segment) & 255);
   }
-}
-
-/** Sometimes slow, and sometimes blocking. */
-async function dawdle() {
-  if (chance(0.03)) await delay(below(6));
-  else if (chance(0.02)) block(below(12));
 }
 
 /** Large captures that are kept while others come and go, each with what to expect of it. */
@@ -187,26 +165,9 @@ const OPERATIONS = {
   ping: (scope) => scope.ping(),
 };
 
-/** One operation. Only the errors that `allowed` explains may end it. */
-async function operate(scope, allowed, mustAbort) {
+function operate(scope, allowed, mustAbort) {
   const name = pick("capture", "capture", ...Object.keys(OPERATIONS));
-  const controller = new AbortController();
-  const timer = (mustAbort || chance(0.15)) &&
-    setTimeout(() => controller.abort(ABORTED), below(4));
-  if (chance(0.03)) Promise.resolve().then(() => controller.abort(ABORTED));
-  try {
-    await OPERATIONS[name](scope, controller.signal);
-    count(name);
-  } catch (error) {
-    const explained = error === ABORTED ||
-      (error instanceof PicoError && allowed.includes(error.code));
-    if (!explained) {
-      throw new Error(`${name} failed, where only ${allowed} could`, { cause: error });
-    }
-    count(error.code ?? "aborted");
-  } finally {
-    clearTimeout(timer);
-  }
+  return attempt(name, (signal) => OPERATIONS[name](scope, signal), allowed, mustAbort);
 }
 
 /** Some operations at once, on a driver with random habits, with at most one mishap among them. */
@@ -268,34 +229,10 @@ async function round(scopes) {
   return together;
 }
 
-async function memory() {
-  kept.splice(0).forEach(checkKept);
-  for (let i = 0; i < 3; i++) await delay(20).then(() => gc());
-  const { heapUsed, external, rss } = process.memoryUsage();
-  return { held: (heapUsed + external) / 2 ** 20, rss: rss / 2 ** 20 };
-}
-
 const scopes = [
   await Scope.open({ library: native.library }),
   await Scope.open({ library: native.library }),
 ];
-let [done, seen, early] = [0, -1];
-const watchdog = setInterval(() => {
-  assert(done > seen, `A hang after ${done} operations`);
-  seen = done;
-}, 20_000);
-while (done < total) {
-  done += await round(scopes);
-  if (done >= total / 4) early ??= await memory();
-}
-clearInterval(watchdog);
-const late = await memory();
+await soak(() => round(scopes), () => kept.splice(0).forEach(checkKept));
 await Promise.all(scopes.map((scope) => scope.close()));
 assertEquals(["registered", "running", "opened", "overlaps"].map(native.get), [0, 0, 0, 0]);
-const sizes = (key) => `${early[key].toFixed(1)} to ${late[key].toFixed(1)} MiB`;
-console.log(
-  `${done} operations passed: ${JSON.stringify(tally)}; heap and buffers ${
-    sizes("held")
-  }, resident ${sizes("rss")}`,
-);
-assert(late.held < early.held + 4 && late.rss < early.rss + 150, "Memory grew");
