@@ -9,12 +9,21 @@ export interface Pace {
   low: number;
 }
 
+/** Knows from the other lines that some pulses of the clock are no glitches. */
+export interface Witness {
+  begin(): void;
+  /** Hears of each pulse, with the levels at its end. */
+  proves(levels: number, width: number): boolean;
+}
+
 /** What a protocol asks of the filter. */
 export interface ClockedLines {
   /** The pace, which is kept up to date for the sink. */
   readonly pace: Pace;
   /** A line whose last edge counts even if the samples end right after it. */
   readonly trusted?: number;
+  /** The pace is no slower than the pulses nearby that this one proves. */
+  readonly witness?: Witness;
   /** The seconds below which a pulse is a glitch, where samples are `step` apart. */
   glitchWidth(step: number): number;
 }
@@ -59,6 +68,8 @@ export class ClockFilter implements BatchSink {
   readonly #groupLows = new Float64Array(RING);
   readonly #windowHighs = new Float64Array(RING);
   readonly #windowLows = new Float64Array(RING);
+  /** A ring of each group's shortest pulse that is proven. */
+  readonly #proven = new Float64Array(RING);
   /** The place of the group that is being filled, and the pulses of the window that it ends. */
   #place = 0;
   #pulses = 0;
@@ -82,6 +93,8 @@ export class ClockFilter implements BatchSink {
     this.#quietAfter = Infinity;
     for (const groups of [this.#groupHighs, this.#groupLows]) groups.fill(0);
     for (const windows of [this.#windowHighs, this.#windowLows]) windows.fill(Infinity);
+    this.#proven.fill(Infinity);
+    this.#lines.witness?.begin();
     this.#filter.begin(levels, beginning);
   }
 
@@ -101,6 +114,7 @@ export class ClockFilter implements BatchSink {
   #hold({ levels, times, count }: Batch, start: number): number {
     const { levels: heldLevels, times: heldTimes, count: before } = this.#held;
     const places = this.#places, highs = this.#groupHighs, lows = this.#groupLows;
+    const { witness } = this.#lines;
     const end = Math.min(count, start + BATCH - before), shift = before - start;
     let lastTick = this.#lastTick, quietAfter = this.#quietAfter;
     let clock = this.#clock, place = this.#place, i = start;
@@ -115,6 +129,9 @@ export class ClockFilter implements BatchSink {
       clock ^= CLOCK;
       lastTick = time;
       if (width > longest[place]) longest[place] = width;
+      if (witness?.proves(levels[i], width) && width < this.#proven[place]) {
+        this.#proven[place] = width;
+      }
       if (!(width >= 0) || ++this.#pulses % GROUP !== 0) continue;
       this.#endGroup();
       place = this.#place;
@@ -154,6 +171,7 @@ export class ClockFilter implements BatchSink {
     }
     this.#place = place + 1 & RING - 1;
     this.#groupHighs[this.#place] = this.#groupLows[this.#place] = 0;
+    this.#proven[this.#place] = Infinity;
   }
 
   /** Passes on the edges whose pace is known, or `all`. */
@@ -194,9 +212,23 @@ export class ClockFilter implements BatchSink {
       high = Math.max(...this.#groupHighs.subarray(0, WINDOW));
       low = Math.max(...this.#groupLows.subarray(0, WINDOW));
     }
-    const { pace } = this.#lines;
+    const { pace, witness } = this.#lines;
+    if (witness) {
+      const proven = this.#provenAround(place, ahead);
+      high = Math.min(high, proven);
+      low = Math.min(low, proven);
+    }
     this.#found.high = high;
     this.#found.low = low;
     return Math.abs(high - pace.high) > SAME * high || Math.abs(low - pace.low) > SAME * low;
+  }
+
+  /** The shortest proven pulse of those windows, or of the unfinished group after them. */
+  #provenAround(place: number, ahead: number): number {
+    let shortest = Infinity;
+    for (let offset = -BEHIND - WINDOW; offset <= Math.min(ahead + 1, AHEAD); offset++) {
+      shortest = Math.min(shortest, this.#proven[place + offset & RING - 1]);
+    }
+    return shortest;
   }
 }

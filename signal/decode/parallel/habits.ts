@@ -25,6 +25,8 @@ export interface Word {
   readonly brushed: number;
   /** Whether, since the last word, the data changed both before and after a glitch of the clock. */
   readonly followsLoss: boolean;
+  /** How often the data changed since the last word, where changes on adjacent samples are one. */
+  readonly moves: number;
 }
 
 /** When a bus's data changes, as seen from the edges on which it is read. */

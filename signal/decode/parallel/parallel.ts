@@ -8,6 +8,7 @@ import { type Decoder, decoderOf } from "../core/decoder.ts";
 import type { BusDefinition, Settled } from "../core/definition.ts";
 import type { FilteredSink } from "../core/glitches.ts";
 import { bytesText } from "../core/text.ts";
+import { Bursts } from "./bursts.ts";
 import { Habits, MOST_LINES, type Word } from "./habits.ts";
 
 /** Options of {@linkcode decodeParallel}. Lines are given by the names of channels or digital lines. */
@@ -41,6 +42,8 @@ const CLOCK = 1;
 const BLOCK = 64, QUIET_PERIODS = 16;
 /** Times are whole samples apart, so this many samples lie between one and two. */
 const NEXT_SAMPLE = 1.5;
+/** Where a pulse has two words, the data changes before it, within it and after it. */
+const MOVES_AROUND_PAIR = 3;
 
 /** Reads a word at each edge, and holds it until its neighbours have shown the bus's timing. */
 class Parallel implements FilteredSink {
@@ -63,6 +66,7 @@ class Parallel implements FilteredSink {
   #clockGlitches: number[] = [];
   /** When the data last changed, if it has since the last word. */
   #movedAt = Infinity;
+  #moves = 0;
   #hasLoss = false;
   #quietFrom = Infinity;
   /** The most that the clock's shorter phase has lasted. */
@@ -87,6 +91,7 @@ class Parallel implements FilteredSink {
     this.#glitchTimes.fill(-Infinity);
     this.#clockGlitches = [];
     this.#movedAt = Infinity;
+    this.#moves = 0;
     this.#hasLoss = false;
     this.#widestPhase = 0;
     const { time, origin, step } = beginning;
@@ -143,7 +148,9 @@ class Parallel implements FilteredSink {
       isLate: false,
       brushed: this.#glitchTime < time ? 0 : this.#glitchedSince(time),
       followsLoss: this.#hasLoss,
+      moves: this.#moves,
     });
+    this.#moves = 0;
     this.#hasLoss = false;
     this.#movedAt = tied === 0 ? Infinity : time;
   }
@@ -159,6 +166,7 @@ class Parallel implements FilteredSink {
     while (glitches.length > 0 && glitches[0] <= time) {
       if (glitches.shift()! > this.#movedAt + NEXT_SAMPLE * step) this.#hasLoss = true;
     }
+    if (time - this.#changeTime > NEXT_SAMPLE * step) this.#moves++;
     this.#movedAt = time;
     this.#changed = changed;
     this.#changeTime = time;
@@ -187,7 +195,9 @@ class Parallel implements FilteredSink {
     // Of pulses that never last two samples, some may have fallen between two.
     const isSparse = this.#widestPhase > 0 && this.#widestPhase < NEXT_SAMPLE * step;
     const isTied = this.#options.tie === "auto" && (word.tied & ~this.#habits.following) !== 0;
-    const followsLoss = word.followsLoss && this.#habits.losesWords;
+    const isPairLost = this.#options.edge === "both" && word.moves >= MOVES_AROUND_PAIR;
+    const mayLose = isPairLost || this.#habits.losesWords;
+    const followsLoss = word.followsLoss && mayLose;
     return isSparse || isTied || followsLoss || this.#habits.isOdd(word) ? "uncertain" : undefined;
   }
 }
@@ -212,7 +222,8 @@ function parallelBus(options: Options): Bus<ParallelFrame> {
       const parallel = new Parallel(frames, options);
       const glitchWidth = () => parallel.glitchWidth();
       const { pace } = parallel;
-      const filter = new ClockFilter(parallel, { pace, trusted: CLOCK, glitchWidth });
+      const witness = options.edge === "both" ? new Bursts() : undefined;
+      const filter = new ClockFilter(parallel, { pace, trusted: CLOCK, witness, glitchWidth });
       let now = 0;
       const sink: BatchSink = {
         begin: (levels, beginning) => filter.begin(levels, beginning),

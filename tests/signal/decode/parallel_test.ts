@@ -153,3 +153,28 @@ Deno.test("a lone strobe, and a few far apart, are read", () => {
     assertEquals(payload(decodeParallel(capture, OPTIONS)), WORDS.slice(0, count));
   }
 });
+
+/** A clock that changes once for each word, 10 samples after the data, and rests after each burst. */
+function toggled(bursts) {
+  let count = 0;
+  const samples = bursts.flatMap((length) =>
+    Array.from({ length }, (_, i) => {
+      const [clock, word] = [count % 2, WORDS[count++]];
+      const rest = i === length - 1 ? 300 : 10;
+      return [...repeated([clock, word], 10), ...repeated([1 - clock, word], rest)];
+    }).flat()
+  );
+  samples.unshift(...repeated([0, 0], 300));
+  const lines = { CLK: samples.map(([clock]) => clock) };
+  namesOf(4).forEach((name, bit) => lines[name] = samples.map(([, word]) => word >> bit & 1));
+  return logic(lines);
+}
+
+Deno.test("on both edges, bursts are read between pauses at either level of the clock", async () => {
+  const options = { ...OPTIONS, edge: "both" };
+  const read = async (bursts) => payload(await decoded(decodeParallel, toggled(bursts), options));
+  assertEquals(await read(repeated(5, 8)), WORDS);
+  assertEquals(await read([1, 1, 1, 4, 1, 3, 1]), WORDS.slice(0, 12));
+  // Two quick words alone are a glitch, but not one that goes unmentioned.
+  assertEquals(await read([1, 1, 1, 2, 1, 1]), [...WORDS.slice(0, 3), "uncertain", WORDS[6]]);
+});
