@@ -94,7 +94,11 @@ function axisOf(path: string, workspace: Workspace, length: number, options: Rea
   if (!Number.isFinite(startTime)) throw damaged(path, "Its Tstart is no number");
   const own = workspace.scalar("Tinterval") ?? NaN;
   const isValid = own < Infinity && (own > 0 || (own === 0 && length === 1));
-  const lack = "It may be a spectrum. It has no valid Tinterval and no T";
+  const named = workspace.all.find(({ name }) => /^(t|times?)$/i.test(name));
+  const guess = named
+    ? `If ${show(named.name)} has its times, save that as T, in seconds`
+    : "It may be a spectrum";
+  const lack = `${guess}. It has no valid Tinterval and no T`;
   return { length, startTime, sampleInterval: isValid ? own : givenInterval(path, options, lack) };
 }
 

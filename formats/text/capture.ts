@@ -13,6 +13,7 @@ import { isLogic } from "./cells.ts";
 import { instantOf } from "./clock.ts";
 import { type Header, noChannels } from "./header.ts";
 import { HELD_TIME, namesProbe } from "./headings.ts";
+import { onOneAxis } from "./own_times.ts";
 import type { Column, Table } from "./rows.ts";
 
 /** A column, or one line of a port. */
@@ -27,24 +28,6 @@ function listsChanges(columns: readonly Part[], length: number): boolean {
   for (let row = 1; row < length - 1; row++) if (repeats(row)) return false;
   // Two rows that differ are as likely two samples.
   return length > 2 || (length === 2 && repeats(1));
-}
-
-/** Leaves out columns that repeat the times. One that has other times cannot share their axis. */
-function withoutTimes(path: string, { times, columns }: Table, header: Header): Column[] {
-  const { exponent } = header.time;
-  return columns.filter(({ repeatsTime, values, name, exponent: own }, index) => {
-    if (!repeatsTime || !times) return true;
-    const scale = 10 ** (exponent - own);
-    const isSame = (time: number, i: number) =>
-      Math.abs(values[i] * scale - time) <= Math.abs(time) * 1e-12;
-    if (times.every(isSame)) return false;
-    if (index === 0 || index === columns.length - 1) return true;
-    throw badFile(
-      path,
-      `The column ${show(name)} has other times than the first, so the channels were not ` +
-        "sampled together. Save each in a file of its own.",
-    );
-  });
 }
 
 /** Refuses words such as 0101 under "(Binary)", which would be read as decimal numbers. */
@@ -82,12 +65,13 @@ function partsOf(path: string, column: Column): Part[] {
 export function captureOfTable(
   path: string,
   header: Header,
-  table: Table,
+  read: Table,
   options: ReadOptions,
 ): Capture {
   const { time } = header;
+  const table = onOneAxis(path, read, time);
   let axis = axisOf(time, table.times, table.length);
-  let columns = withoutTimes(path, table, header);
+  let { columns } = table;
   if (columns.length === 0) throw noChannels(path);
   if (time.kind === "clock") {
     const gapped = withGaps(axis, columns.map(({ values }) => values));

@@ -94,6 +94,7 @@ export function numberOf(cell: string, mark: Mark, exponent: number): number | u
   let plain = cell.replace(/^'/, "").replace(/[−–]/g, "-");
   if (/^[-+]?(∞|inf(inity)?)$/i.test(plain)) return plain[0] === "-" ? -Infinity : Infinity;
   if (/^(-?nan|#n\/a|)$/i.test(plain)) return NaN;
+  if (/^(true|false)$/i.test(plain)) return Number(/^t/i.test(plain));
   const other = mark === "." ? "," : ".";
   if (GROUPED[mark].test(plain) && !(EITHER.test(plain) && plain.includes(other))) {
     plain = plain.replaceAll(other, "").replace(/[ '\u00a0\u202f]/g, "");
@@ -118,6 +119,11 @@ export function isLogic(values: ArrayLike<number>): boolean {
 export function looseNumberOf(cell: string | undefined): number | undefined {
   if (!cell || cell.endsWith(",")) return undefined;
   return numberOf(cell, ".", 0) ?? numberOf(cell, ",", 0);
+}
+
+/** Whether a cell says that it has no value, as `NaN` does. */
+export function isMissing(cell: string): boolean {
+  return Number.isNaN(looseNumberOf(cell));
 }
 
 /** Whether a cell is what a spreadsheet puts in place of a number, such as `#DIV/0!`. */

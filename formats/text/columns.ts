@@ -2,11 +2,14 @@
 
 import { show } from "../../check.ts";
 import { badFile } from "../files.ts";
-import { isErrorCell, isQuantity, looseNumberOf } from "./cells.ts";
+import { isErrorCell, isMissing, isQuantity, looseNumberOf } from "./cells.ts";
 import { type Heading, headingsOf, namesRemarks, namesTime, unitAlone } from "./headings.ts";
 import { hasOnlyUnits, isValue, type Layout, placesOf } from "./layout.ts";
 import { keyOf, type Setting, settingsOf, valueFor, valuesOf } from "./settings.ts";
 import { knownUnitOf, timeUnitOf } from "./units.ts";
+
+/** This share of a column of words may be numbers. */
+const STRAY_NUMBERS = 0.1;
 
 /** A column as the file shows it. */
 export interface Headed extends Heading {
@@ -71,7 +74,12 @@ function holdsOf({ name, unit }: Heading, cells: readonly string[]): Headed["hol
   const filled = cells.filter(Boolean);
   if (filled.length === 0) return "nothing";
   if (unit === undefined && namesRemarks(name) && !filled.every(isValue)) return "words";
-  const isMeant = filled.some((cell) => isValue(cell) || isErrorCell(cell));
+  // pandas writes NaN for a missing word too.
+  const known = filled.filter((cell) => !isMissing(cell));
+  const numbers = known.filter(isValue).length;
+  const least = unit === undefined ? STRAY_NUMBERS * known.length : 0;
+  const isMeant = known.length === 0 || numbers > least || known.some(isErrorCell) ||
+    (unit !== undefined && known.length < filled.length);
   return isMeant || filled.every(isQuantity) ? "values" : "words";
 }
 

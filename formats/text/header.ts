@@ -4,13 +4,13 @@ import { show } from "../../check.ts";
 import { badFile } from "../files.ts";
 import type { ReadOptions } from "../options.ts";
 import { decimalMarkOf, type Mark } from "./cells.ts";
-import { hasDate } from "./clock.ts";
+import { hasDate, looksLikeClock } from "./clock.ts";
 import { columnsOf, completed, type Headed } from "./columns.ts";
 import { namesRemarks } from "./headings.ts";
 import { type Layout, layoutOf } from "./layout.ts";
 import { valuesOf } from "./settings.ts";
 import { type Timebase, timebaseOf } from "./timebase.ts";
-import { isHexUnit, LITERAL, LOGIC_UNIT, valueUnitOf } from "./units.ts";
+import { isHexUnit, knownUnitOf, LITERAL, LOGIC_UNIT, valueUnitOf } from "./units.ts";
 
 /** A channel. Its cells times 10 to the `exponent` are in `unit`. */
 export interface Channel {
@@ -32,6 +32,8 @@ export interface Channel {
   readonly port: readonly number[] | undefined;
   /** It is headed as the time is, or stands where a second block of settings has its time. */
   readonly repeatsTime: boolean;
+  /** It also stands between channels, so that it has the times of those after it. */
+  readonly isOwnTime: boolean;
 }
 
 /** How to read the rows. */
@@ -51,6 +53,9 @@ export interface Header {
   readonly acquiredAt: string | undefined;
 }
 
+/** What tells "CH2 Time", "t2" or "Time_B" from the first channel's time. */
+const CHANNEL_MARK = /(?:(?:CH|C|[Cc]h(?:annel)?) ?)?(?:\d{1,2}|(?<![^ _(])[A-H](?![^ _)]))/g;
+
 function portOf(name: string): number[] | undefined {
   const ends = /^D(\d\d?) ?- ?D?(\d\d?)$/.exec(name)?.slice(1).map(Number);
   if (!ends) return undefined;
@@ -59,13 +64,15 @@ function portOf(name: string): number[] | undefined {
   return count === 8 || count === 16 ? bits : undefined;
 }
 
-function repeatsTime(column: Headed, time: Headed | undefined, layout: Layout): boolean {
+function repeatsTime(column: Headed, time: Headed | undefined, layout: Layout, isInner: boolean) {
   if (!time) return false;
   if (layout.headings.length === 0) {
     return layout.settings.some(({ place }) => place > 0 && column.place - place === time.place);
   }
-  const stem = ({ name }: Headed) => name.replace(/[ _.]?\(?(CH)?\d{1,2}\)?$/, "");
-  return column.unit === time.unit && stem(column) === stem(time) && !!(time.name || time.unit);
+  const stem = ({ name }: Headed) => name.replace(CHANNEL_MARK, "").replace(/[ _.()]/g, "");
+  const isInSeconds = isInner && knownUnitOf(column.unit ?? "")?.unit === "s";
+  return (column.unit === time.unit || isInSeconds) && stem(column) === stem(time) &&
+    !!(time.name || time.unit);
 }
 
 /** Whether a column has codes, such as a decoder's addresses, and no samples. */
@@ -73,15 +80,26 @@ function hasCodes({ name, unit, cells }: Headed): boolean {
   return !unit && !portOf(name) && cells.some((cell) => /^0x/i.test(cell));
 }
 
+/** Whether what stands as a column's unit only says what its words are, as in "Result (pass/fail)". */
+function isLabelled({ holds, unit = "" }: Headed): boolean {
+  return holds === "words" && /^(text|string|status|\p{L}{2,}\/\p{L}{2,}|y\/n)$/iu.test(unit);
+}
+
 function isChannel(column: Headed): boolean {
   const { holds, name, unit } = column;
-  if (hasCodes(column)) return false;
+  if (hasCodes(column) || (!unit && looksLikeClock(column.cells[0] ?? ""))) return false;
   // A column with no unit and no number is a margin, or holds someone's remarks.
   if (holds === "words") return unit !== undefined || (name !== "" && !namesRemarks(name));
   return holds === "values" || unit !== undefined || (holds === "nothing" && name !== "");
 }
 
-function channelOf(layout: Layout, column: Headed, time: Headed | undefined): Channel {
+function channelOf(
+  layout: Layout,
+  column: Headed,
+  time: Headed | undefined,
+  isInner: boolean,
+): Channel {
+  const repeats = repeatsTime(column, time, layout, isInner);
   const { name, unit: written } = completed(column, layout, time !== undefined);
   const shouted = /^[MUNP]?S$/.test(time?.unit ?? "");
   const isHex = isHexUnit(written ?? "");
@@ -92,12 +110,13 @@ function channelOf(layout: Layout, column: Headed, time: Headed | undefined): Ch
     unit: isLine ? "" : scaled?.unit,
     exponent: scaled?.exponent ?? 0,
     place: column.place,
-    optional: column.holds !== "values" && column.unit === undefined,
+    optional: column.holds !== "values" && (column.unit === undefined || isLabelled(column)),
     isHex,
     isLine,
     lineName: written === undefined ? name : isHex ? undefined : column.whole,
     port: column.unit && !isHex ? undefined : portOf(column.name),
-    repeatsTime: repeatsTime(column, time, layout),
+    repeatsTime: repeats,
+    isOwnTime: repeats && isInner && column.place > time!.place,
   };
 }
 
@@ -141,7 +160,9 @@ export function readHeader(path: string, lines: readonly string[], options: Read
     : undefined;
   const others = columns.filter((column) => column !== date && column !== time.column);
   checkNotFrames(path, others);
-  const channels = others.filter(isChannel).map((column) => channelOf(layout, column, time.column));
+  const channels = others.filter(isChannel).map((column, i, { length }) =>
+    channelOf(layout, column, time.column, time.kind === "time" && i > 0 && i < length - 1)
+  );
   if (channels.length === 0) throw noChannels(path);
   const numeric = columns.filter((column) =>
     column === time.column

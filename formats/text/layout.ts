@@ -1,5 +1,6 @@
 /** Finds the parts of a table among its first lines: the separator, settings, headings and rows. */
 
+import { show } from "../../check.ts";
 import { badFile } from "../files.ts";
 import { cellsOf, isComment, isErrorCell, looseNumberOf } from "./cells.ts";
 import { hasDate, looksLikeClock } from "./clock.ts";
@@ -58,8 +59,11 @@ function fitOf(line: string, separator: string): number {
 function separatorOf(lines: readonly string[]): string {
   const last = lines.filter((line) => line.trim()).slice(-VOTING_LINES);
   const present = SEPARATORS.filter((by) => last.some((line) => line.includes(by)));
-  // Those that are absent all leave each line whole, so the first stands for them.
-  const absent = SEPARATORS.find((by) => !present.includes(by));
+  // Those that are absent all leave each row whole, so one stands for them: that of the settings.
+  const unused = SEPARATORS.filter((by) => !present.includes(by));
+  const followsKey = (by: string) =>
+    by !== " " && lines.some((line) => line.includes(by) && keyOf(cellsOf(line, by)[0]));
+  const absent = unused.find(followsKey) ?? unused[0];
   const tried = SEPARATORS.filter((by) => by === absent || present.includes(by));
   const fits = tried.map((by) => last.reduce((sum, line) => sum + fitOf(line, by), 0));
   return tried[fits.indexOf(Math.max(...fits))];
@@ -222,6 +226,14 @@ export function layoutOf(path: string, lines: readonly string[]): Layout {
     headingLineOf(joined, written, places) ?? filled.findLast((line) => isHeading(joined[line]))
   );
   if (heading === undefined && rows.length === 0) throw noTable(path);
+  const unread = rows.length === 0 ? written.find((line) => line > heading!) : undefined;
+  if (unread !== undefined) {
+    throw badFile(
+      path,
+      `Line ${unread + 1} has ${show(joined[unread].find(Boolean))}, and no line has plain ` +
+        "numbers. Write them as -1.5, with their units in the headings.",
+    );
+  }
   // A row that is spoilt must be reported, and not be taken for a title.
   const spoilt = written.find((line) =>
     joined[line].some(isErrorCell) ||

@@ -11,6 +11,7 @@ import {
   isComment,
   isErrorCell,
   isLogic,
+  isMissing,
   isQuantity,
   looseNumberOf,
   type Mark,
@@ -60,6 +61,11 @@ const FREE_CELLS = 2 ** 24;
 const POWERS = Float64Array.from({ length: 23 }, (_, i) => Number(`1e${i}`));
 const [LF, CR, SPACE, PLUS, MINUS, ZERO, E] = [10, 13, 32, 43, 45, 48, 101];
 
+/** Whether a cell beyond the headings can be left out, because it is empty or begins with a word. */
+function isRemark(cell: string): boolean {
+  return cell === "" || (/^\p{L}/u.test(cell) && looseNumberOf(cell) === undefined);
+}
+
 /** The columns of a table, as its rows are added. */
 export class Rows {
   readonly #text: TextFile;
@@ -68,6 +74,8 @@ export class Rows {
   readonly #fields: readonly Field[];
   readonly #late: readonly LateColumn[];
   readonly #timed: boolean;
+  /** The places of further times. Their channels, or the first, may end before the others. */
+  readonly #ownTimes: readonly number[];
   readonly #exponents: Int32Array;
   /** Whether the fields are numbers that stand side by side, in their order. */
   readonly #plain: boolean;
@@ -94,6 +102,7 @@ export class Rows {
     this.#late = channels.filter(({ optional }) => optional)
       .map((channel) => ({ channel, numbers: 0 }));
     this.#timed = column !== undefined;
+    this.#ownTimes = channels.filter(({ isOwnTime }) => isOwnTime).map(({ place }) => place);
     this.#others = header.lines;
     this.#mark = header.mark;
     this.#plain = kind !== "clock" && !channels.some(({ isHex }) => isHex) &&
@@ -269,9 +278,9 @@ export class Rows {
         ? this.#clockIn(cells)
         : this.#levelIn(cells, i) ?? this.#numberIn(cells, field)
     );
-    if (
-      fields.some(({ place }) => place >= cells.length) || cells.findLastIndex(Boolean) >= width
-    ) {
+    const filled = cells.findLastIndex(Boolean) + 1;
+    const isShort = fields.some(({ place }) => place >= cells.length);
+    if ((isShort && !this.#ownTimes.includes(filled)) || !cells.slice(width).every(isRemark)) {
       throw this.#fail(
         `has ${cells.length} cells, but the table has ${width} columns. Correct it, or remove ` +
           "it if the file was cut there.",
@@ -290,7 +299,7 @@ export class Rows {
   #addLate(late: LateColumn, cells: readonly string[]): void {
     const { channel } = late;
     const cell = cells[channel.place];
-    if (!cell) return;
+    if (!cell || isMissing(cell)) return;
     const isWords = looseNumberOf(cell) === undefined && !isErrorCell(cell);
     if (isWords && !late.values) late.remark ??= this.#noNumber(cell, channel);
     if (late.remark) {
@@ -331,7 +340,8 @@ export class Rows {
     }
     const hex = isHex || (port && /^0x/i.test(cell));
     const value = hex ? hexOf(cell) : numberOf(cell, this.#mark ?? ".", exponent);
-    if (value === undefined || (isTime && !Number.isFinite(value))) {
+    const hasEnded = cell === "" && this.#ownTimes.some((at) => cells[at]);
+    if (value === undefined || (isTime && !Number.isFinite(value) && !hasEnded)) {
       throw this.#noNumber(cell, field);
     }
     if (Math.abs(value) === Infinity) this.#overRange.add(place);

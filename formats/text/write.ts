@@ -24,10 +24,14 @@ function heading(name: string): string {
   return /[",;|]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
-/** A unit as it must be written to be read back the same: "mV" would come back as "V". */
-function unitText(unit: string): string {
+/**
+ * A channel's unit as it must be written to be read back the same: "mV" would come back as "V", and
+ * "Time 2" in seconds as the times of the next channel.
+ */
+function unitText({ name, unit }: Waveform): string {
   if (unit === "") return "?";
-  const isSpecial = unit === LOGIC_UNIT || isHexUnit(unit) || /[()[\]]/.test(unit);
+  const isSpecial = (unit === "s" && /time/i.test(name)) || unit === LOGIC_UNIT ||
+    isHexUnit(unit) || /[()[\]]/.test(unit);
   return valueUnitOf(unit).unit === unit && !isSpecial ? unit : LITERAL + unit;
 }
 
@@ -92,7 +96,7 @@ export function* writeCsv(
   const notations = waveforms.map(notationOf);
   const steps = notations.map((notation) => notation.steps);
   const names = waveforms.map(({ name }) => /^[A-H]$/.test(name) ? `Channel ${name}` : name);
-  const units = waveforms.map(({ unit }, i) => PREFIXES[steps[i]] + unitText(unit));
+  const units = waveforms.map((each, i) => PREFIXES[steps[i]] + unitText(each));
   const holds = Timed.axisOf(capture).held && waveforms.length > 0;
   const header = [
     [holds ? HELD_TIME : "Time", ...names, ...lines.map(({ name }) => name)],

@@ -93,7 +93,10 @@ Deno.test("no row and no column of samples is left out in silence", async () => 
       [lines("Time (s),A,B", rows(400, (i) => `${i},2,${i < 350 ? "OL" : 3}`)), "Line 2", '"OL"'],
       [lines("Time,Group", "(s),(Binary)", "", "0,0101"), '"Group"', "0 and 1"],
       [lines("X,CH1,Start,Increment", "Sequence,Volt,#VALUE!,1e-6", "0,1.5", "1,3"), "#VALUE!"],
-      [lines("Time[s],A,Time[s],B", "0,1,0,0", "0.1,0,0.3,1"), "other times"],
+      [lines("Time[s],A,Time[s],B", "0,1,0.4,0", "0.1,0,0.3,1"), '"B"', "goes back"],
+      [lines("Time[s],A,Time[s],B", "0,1,0,0", ",0,0.3,1"), '"A"', "missing"],
+      [lines("Time[s],A,Time[s],B", "0,1,0,0", "0.1,0,0.3"), "Line 3", "3 cells"],
+      [lines("Time (s),A", "0 s,1.5 V", "1 s,2.5 V"), "Line 2", '"0 s"', "headings"],
     ]
   ) await fails(read(content), "BAD_FILE", ...texts);
   const beside = ["Record Length,3,,x1,1.5,", "Horizontal Units,s,,0,2,", ",,,1,3,", ",,,2,3,"];
@@ -239,4 +242,69 @@ Deno.test("a VCD keeps the time of a capture, and so does a CSV that is dated", 
     `# acquiredAt: ${acquiredAt}`,
     "Time,Channel A",
   ]);
+});
+
+Deno.test("a channel with its own column of times is read at those times", async () => {
+  const expected = {
+    time: [0, 1, 2, 3, 5],
+    "X [V]": [2, 3, 4, NaN, NaN],
+    "Y [V]": [NaN, 10, 15, 20, 40],
+  };
+  for (
+    const [first, second] of [
+      ["Time", "Time"],
+      ["CH1 Time", "CH2 Time"],
+      ["t1", "t2"],
+      ["Time A", "Time B"],
+      ["time_ch1", "time_ch2"],
+    ]
+  ) {
+    const heading = `${first} (s),X (V),${second} (ms),Y (V)`;
+    const content = lines(heading, "0,2,1000,10", "2,4,3000,20", ",,5000,40");
+    assertEquals(tableOf(await read(content)), expected, heading);
+  }
+  const other = await read(lines("Time (s),X (V),Rise time (s),Y (V)", "0,2,1,10", "2,4,3,20"));
+  assertEquals(tableOf(other)["Rise time [s]"], [1, 3]);
+});
+
+Deno.test("lines that each list their own changes hold their levels", async () => {
+  for (const end of ["", ", , "]) {
+    const rows = ["0, 1, 0, 0", "1, 0, 3, 1", `4, 1${end}`];
+    assertEquals(tableOf(await read(lines("Time[s], SCL, Time[s], SDA", rows))), {
+      time: [0, 1, 3, 4],
+      SCL: [1, 0, 0, 1],
+      SDA: [0, 0, 1, 1],
+    });
+  }
+});
+
+Deno.test("settings above one long column are split at their own separator", async () => {
+  for (const by of [",", ";", "\t"]) {
+    const settings = ["XInc:,1e-5", "XOrg:,-1e-3", "YUnits:,Volt", "Data"];
+    const content = lines(settings, rows(100, (i) => `${i}.5`)).replaceAll(",", by);
+    const { sampleInterval, startTime, waveforms: [{ unit }] } = await read(content);
+    assertEquals([sampleInterval, startTime, unit], [1e-5, -1e-3, "V"], by);
+  }
+});
+
+Deno.test("a column of True and False is one of 1 and 0", async () => {
+  const content = lines("Time (s),A (V),On", "0,1.5,True", "1,2.5,FALSE", "2,3.5,false");
+  assertEquals(tableOf(await read(content))["On []"], [1, 0, 0]);
+});
+
+Deno.test("a column of text beside the samples is left out", async () => {
+  const texts = {
+    "": () => "ok",
+    ",Result (pass/fail)": () => "pass",
+    ",Tag": (i) => i === 9 ? "7" : "abc",
+    ",Label": (i) => i % 9 === 1 ? "abc" : "NaN",
+    ",Saved": () => "2024-01-02 10:00:00",
+  };
+  const expected = { time: rows(20, (i) => i), "A [V]": rows(20, (i) => i + 0.5) };
+  for (const [heading, textOf] of Object.entries(texts)) {
+    const content = lines(`Time (s),A (V)${heading}`, rows(20, (i) => `${i},${i}.5,${textOf(i)}`));
+    assertEquals(tableOf(await read(content)), expected, heading);
+  }
+  await fails(read(lines("Time (s),A (V)", "0,1.5", "1,2,5")), "BAD_FILE", "Line 3", "3 cells");
+  await fails(read(lines("Time (s),A (V),B (V)", "0,1,OL", "1,2,OL")), "BAD_FILE", '"OL"');
 });

@@ -59,3 +59,9 @@ Deno.test("a file of another layout or version is refused with the way out", asy
   await fails(read([list("T", 0, 2, 1), list("A", 1, 2, 3)]), "BAD_FILE", "sample 3");
   await fails(read([list("T", 0, 1, 2), list("A", 1, 2)]), "BAD_FILE", '"A" is no list of 3');
 });
+
+Deno.test("a variable that may have the times is named, and no spectrum is suspected", async () => {
+  using files = scratch();
+  const variables = ["time", "v"].map((name) => variable5(name, Float64Array.of(1, 2)));
+  await fails(readCapture(files.write("a.mat", mat5(variables))), "BAD_FILE", '"time"', "as T");
+});

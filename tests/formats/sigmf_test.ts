@@ -167,3 +167,12 @@ Deno.test("a trigger is an annotation, in a block, a part, a recording and a con
   await writeCapture(files.path("b.npz"), recording);
   assertEquals(await marksOf(await readCapture(files.path("b.npz"))), [["trigger", index]]);
 });
+
+Deno.test("a recording whose names are in capitals opens by either name", async () => {
+  using files = scratch();
+  const paths = [files.write("A.SIGMF-DATA", COUNTING), files.write("A.SIGMF-META", sigmf({}))];
+  for (const path of paths) assertEquals(valuesOf(await readCapture(path)), { 1: [0, 1, 2, 3] });
+  const written = files.path("B.SIGMF-META");
+  await writeCapture(written, await readCapture(paths[0]));
+  assertStringIncludes(readFileSync(written, "utf8"), "core:datatype");
+});
