@@ -5,14 +5,12 @@ import { show } from "../check.ts";
 import { invalid, PicoError } from "../errors.ts";
 import { loadBackend } from "./backend.ts";
 import { type Backend, MissingSymbols } from "./runtime.ts";
-import { inspectDll } from "./dll.ts";
 import type { Driver } from "./driver.ts";
-import { type Attempt, loadFailure } from "./load_failure.ts";
+import type { Attempt } from "./load_failure.ts";
 import { candidates, fileNames } from "./locations.ts";
 import type { Family } from "./models.ts";
 import { NativeDriver } from "./native.ts";
 import type { Ps2000Driver } from "./ps2000/driver.ts";
-import { listedUsb, surveyUsb } from "./usb.ts";
 
 /** The environment variable that gives the library's path. */
 export const LIBRARY_VARIABLE = "PS2000A_LIBRARY";
@@ -64,8 +62,9 @@ async function readHeader(backend: Backend, path: string): Promise<Uint8Array | 
 
 /** Adds to the loader's error what the file itself tells. */
 export async function attemptOf(backend: Backend, path: string, error: unknown): Promise<Attempt> {
-  if (process.platform === "win32") return { path, error, dll: inspectDll(backend, path) };
-  return { path, error, header: await readHeader(backend, path) };
+  if (process.platform !== "win32") return { path, error, header: await readHeader(backend, path) };
+  const { inspectDll } = await import("./dll.ts");
+  return { path, error, dll: inspectDll(backend, path) };
 }
 
 function isPs2000(backend: Backend, path: string): boolean {
@@ -76,7 +75,8 @@ function isPs2000(backend: Backend, path: string): boolean {
 function bindPs2000a(backend: Backend, path: string): Loaded {
   // Once the other library is in use, nothing but its adapter may call it.
   const isAlone = () => [...loaded.values()].every(({ family }) => family === "ps2000a");
-  const survey = () => surveyUsb(backend, "ps2000a", isAlone() ? path : undefined);
+  const survey = async () =>
+    (await import("./usb.ts")).surveyUsb(backend, "ps2000a", isAlone() ? path : undefined);
   return { family: "ps2000a", path, driver: new NativeDriver(backend, path, survey) };
 }
 
@@ -118,8 +118,14 @@ async function loadFirst(backend: Backend, paths: readonly string[]): Promise<Lo
   return attempts;
 }
 
+/** The code that explains a failure is loaded only for one, to keep opening quick. */
+async function failureOf(attempts: readonly Attempt[], note?: string): Promise<PicoError> {
+  return (await import("./load_failure.ts")).loadFailure(attempts, note);
+}
+
 /** What else is known when neither library has loaded. */
 async function notesOnSearch(backend: Backend): Promise<string> {
+  const { listedUsb } = await import("./usb.ts");
   const notes: string[] = [];
   for (const family of FAMILIES) {
     if ((await listedUsb(backend, family))?.attached) {
@@ -145,7 +151,7 @@ export async function* searchDrivers(library?: string): AsyncGenerator<Loaded | 
   const chosen = library ?? (backend.env(LIBRARY_VARIABLE) || undefined);
   if (chosen) {
     const result = await loadFirst(backend, [chosen]);
-    if (Array.isArray(result)) throw loadFailure(result);
+    if (Array.isArray(result)) throw await failureOf(result);
     return yield result;
   }
   const failures: Attempt[][] = [];
@@ -155,11 +161,11 @@ export async function* searchDrivers(library?: string): AsyncGenerator<Loaded | 
     else {
       const attempts = result.map((attempt) => ({ ...attempt, family }));
       failures.push(attempts);
-      if (failures.length < FAMILIES.length) yield { family, error: loadFailure(attempts) };
+      if (failures.length < FAMILIES.length) yield { family, error: await failureOf(attempts) };
     }
   }
   if (failures.length < FAMILIES.length) return;
-  throw loadFailure(failures.flat(), await notesOnSearch(backend));
+  throw await failureOf(failures.flat(), await notesOnSearch(backend));
 }
 
 /**

@@ -2,30 +2,24 @@
 
 import { oneOf, show } from "../check.ts";
 import { invalid } from "../errors.ts";
-import { fromCString } from "../ffi/driver.ts";
 import type { Family } from "../ffi/models.ts";
 import { PICO_STATUS } from "../ffi/status.ts";
-import { Clock } from "./clock.ts";
+import type { Clock } from "./clock.ts";
 import type { Device } from "./device.ts";
-import { need, put } from "./hardware.ts";
 import { connectorsOf, inputOf } from "./inputs/wiring.ts";
 import type { SimulatedInput } from "./options.ts";
-import { Unit } from "./unit.ts";
+import type { Unit } from "./unit.ts";
 
-type Chars = Uint8Array | Int8Array | null;
-
-/** The most units that either library holds. */
-export const MAX_UNITS = 64;
-
-/** The scopes, and the calls that find, open and close them. */
+/** The scopes, their cables and their handles. */
 export class Bus {
   readonly devices: readonly Device[];
   readonly units = new Map<number, Unit>();
   readonly #detached = new Set<Device>();
   /** A scope's time begins when it is first opened, and outlasts its handle. */
-  readonly #clocks = new Map<Device, Clock>();
-  #lastHandle = 0;
-  #opening: { serial: Chars; polls: number } | undefined;
+  readonly clocks = new Map<Device, Clock>();
+  lastHandle = 0;
+  /** An open that is being polled for. */
+  opening: { serial: Uint8Array | Int8Array | null; polls: number } | undefined;
 
   constructor(devices: readonly Device[]) {
     this.devices = devices;
@@ -65,70 +59,6 @@ export class Bus {
     return this.attached.filter((device) =>
       device.model.family === family && !open.some((unit) => unit.device === device)
     );
-  }
-
-  /** Opens a free scope. No two units share a handle, whichever library has them. */
-  open(device: Device): Unit {
-    do this.#lastHandle = this.#lastHandle % 32767 + 1; while (this.units.has(this.#lastHandle));
-    const clock = this.#clocks.get(device) ?? new Clock(device.realTime);
-    this.#clocks.set(device, clock);
-    const unit = new Unit(device, this.#lastHandle, clock);
-    this.units.set(unit.handle, unit);
-    return unit;
-  }
-
-  ps2000aEnumerateUnits(count: Int16Array | null, serials: Chars, length: Int16Array | null): void {
-    need(count && (!serials || length), "PICO_NULL_PARAMETER");
-    const free = this.free("ps2000a");
-    count[0] = free.length;
-    need(free.length > 0, "PICO_NOT_FOUND");
-    const verbose = serials && fromCString(serials) === "-v";
-    const text = free.map(({ serial, model }) => verbose ? `${serial}[${model.variant}]` : serial);
-    const bytes = new TextEncoder().encode(`${text}\0`);
-    need(!serials || bytes.length <= length![0], "PICO_STRING_BUFFER_TO_SMALL");
-    serials?.set(bytes);
-    put(length, bytes.length);
-  }
-
-  ps2000aOpenUnit(handle: Int16Array | null, serial: Chars): void {
-    need(handle, "PICO_NULL_PARAMETER");
-    handle[0] = 0;
-    need(!this.#opening, "PICO_OPEN_OPERATION_IN_PROGRESS");
-    const device = this.free("ps2000a").find((device) =>
-      !serial || device.serial === fromCString(serial)
-    );
-    handle[0] = -1;
-    need(device, "PICO_NOT_FOUND");
-    need(this.units.size < MAX_UNITS, "PICO_MAX_UNITS_OPENED");
-    handle[0] = this.open(device).handle;
-  }
-
-  ps2000aOpenUnitAsync(started: Int16Array | null, serial: Chars): void {
-    put(started, Number(!this.#opening));
-    need(!this.#opening, "PICO_OPEN_OPERATION_IN_PROGRESS");
-    this.#opening = { serial: serial && serial.slice(), polls: 0 };
-  }
-
-  ps2000aOpenUnitProgress(
-    handle: Int16Array | null,
-    percent: Int16Array | null,
-    complete: Int16Array | null,
-  ): void {
-    need(handle && percent && complete, "PICO_NULL_PARAMETER");
-    need(this.#opening, "PICO_OPERATION_FAILED");
-    const { serial } = this.#opening;
-    percent[0] = 50 * ++this.#opening.polls;
-    complete[0] = Number(percent[0] === 100);
-    if (!complete[0]) return;
-    this.#opening = undefined;
-    this.ps2000aOpenUnit(handle, serial);
-  }
-
-  ps2000aCloseUnit(handle: number): void {
-    const unit = this.units.get(handle);
-    need(unit, "PICO_INVALID_HANDLE");
-    unit.stop();
-    this.units.delete(handle);
   }
 
   /** What an unplugged unit answers. */

@@ -98,9 +98,9 @@ export class SimulatedDriver implements Driver {
     this.#locked.add(lock);
     if (unit) unit.inCall = true;
     try {
-      const { HANDLERS, unitInfo } = await (calls ??= import("./calls/mod.ts"));
+      const { HANDLERS, UNITS, unitInfo } = await (calls ??= import("./calls/mod.ts"));
       if (sliceUsed()) await breathe();
-      if (!(name in HANDLERS)) (this.#bus[name as GlobalName] as Loose).apply(this.#bus, args);
+      if (!(name in HANDLERS)) (UNITS[name as GlobalName] as Loose)(this.#bus, ...args);
       else if (!unit) {
         need(name === "ps2000aGetUnitInfo", "PICO_INVALID_HANDLE");
         (unitInfo as Loose)(undefined, ...args.slice(1));

@@ -65,7 +65,7 @@ async function timebaseFor(plan: Plan, extent: Extent, timebases: Timebases): Pr
 function beyondMemory({ inputs: { info: { capabilities } } }: Plan, samples: number): string {
   const { streamedCaptureSamples, minStreamInterval } = capabilities;
   if (samples > streamedCaptureSamples) return "stream";
-  return `a sampleInterval of ${si(minStreamInterval!, "s")} or more, at which it is streamed`;
+  return `an interval of ${si(minStreamInterval!, "s")} or more, at which it is streamed`;
 }
 
 /** Chooses the timebase, and with it the samples of a duration. The memory must hold them. */

@@ -14,12 +14,12 @@ const isState = (leaf: Leaf) => directionOf(leaf) <= PS2000A_BELOW;
 function insteadOf(leaf: Leaf): string | undefined {
   const { type, qualifier } = leaf;
   if (qualifier!.width.kind !== "longerThan") {
-    return "Use longerThan, or look for the event in a long capture or a stream.";
+    return "Use a longerThan time, or look for the event in a long capture or a stream.";
   }
   if (type === "interval") return "Use a dropout, which fires when the next edge is late.";
   if (type === "window") return isState(leaf) ? undefined : 'Use the direction "inside".';
   if (type === "dropout" || directionOf(leaf) === PS2000A_RISING_OR_FALLING) return undefined;
-  return 'Use the polarity "either" (either-pulse), or a dropout for one polarity.';
+  return 'Use the polarity "either", or a dropout for one polarity.';
 }
 
 /** Throws unless the model has this OR of ANDs. */

@@ -7,6 +7,7 @@ import { SETUP } from "./setup.ts";
 import { TRIGGER } from "./trigger.ts";
 
 export { unitInfo } from "./setup.ts";
+export { UNITS } from "./units.ts";
 
 /** The handler of each. */
 export const HANDLERS: Handlers = { ...SETUP, ...TRIGGER, ...ACQUIRE, ...GENERATOR };

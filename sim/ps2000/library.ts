@@ -3,7 +3,8 @@
 import { PS2000_ERROR, PS2000_INFO } from "../../ffi/ps2000/enums.ts";
 import { checkArguments, type Library, type Signatures } from "../../ffi/ps2000/library.ts";
 import type { FunctionName } from "../../ffi/ps2000/symbols.ts";
-import { type Bus, MAX_UNITS } from "../bus.ts";
+import type { Bus } from "../bus.ts";
+import { MAX_UNITS, openDevice, UNITS } from "../calls/units.ts";
 import { breathe, sliceUsed } from "../clock.ts";
 import { Refusal } from "../hardware.ts";
 import { ACQUIRE } from "./acquire.ts";
@@ -55,7 +56,7 @@ export class SimulatedLibrary implements Library {
     const { unit } = session;
     if (name === "ps2000_close_unit") {
       this.#sessions.delete(unit.handle);
-      return this.#bus.ps2000aCloseUnit(unit.handle);
+      return UNITS.ps2000aCloseUnit(this.#bus, unit.handle);
     }
     if (unit.unplugged) {
       if (name === "ps2000_ready") return session.stream ? 0 : -1;
@@ -76,7 +77,7 @@ export class SimulatedLibrary implements Library {
     const isFull = this.#sessions.size >= MAX_UNITS;
     this.#error = !device ? PS2000_NOT_FOUND : isFull ? PS2000_MAX_UNITS_OPENED : PS2000_OK;
     if (!device || isFull) return device ? -1 : 0;
-    const unit = this.#bus.open(device);
+    const unit = openDevice(this.#bus, device);
     const advanced = {
       conditions: [],
       properties: [],

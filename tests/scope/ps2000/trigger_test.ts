@@ -146,7 +146,10 @@ Deno.test("a trigger with no recipe is refused with the nearest that has one", a
   const long = { longerThan };
   const cases = [
     [{ ...A, type: "pulse", width: long }, '"either"'],
-    [{ ...A, type: "pulse", polarity: "either", width: { shorterThan: 1e-4 } }, "Use longerThan"],
+    [
+      { ...A, type: "pulse", polarity: "either", width: { shorterThan: 1e-4 } },
+      "a longerThan time",
+    ],
     [{ ...A, type: "interval", width: long }, "Use a dropout"],
     [{ ...WINDOW, direction: "exit", width: long }, '"inside"'],
     [{ ...WINDOW, type: "runt" }, "inside a window"],
