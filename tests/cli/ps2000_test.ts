@@ -131,7 +131,7 @@ const OBSERVED = {
   "Less than": [[{}, /lower/], [{ lessThanLimit: "upper" }, /upper/]],
   "One polarity": [[{}, /alone/], [{ onePolarity: "ignored" }, /other polarity too/]],
   "ETS order": [
-    [{}, /^not sorted; 1002 of/],
+    [{}, /^not sorted; 1002 of.* 500 ps at 40/],
     [{ etsOrder: "sorted", etsLength: "wholeCycles" }, /^sorted; 1000 of/],
   ],
   "Sweeps": [
