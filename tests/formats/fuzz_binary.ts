@@ -3,12 +3,12 @@
  * Usage: deno run -A tests/formats/fuzz_binary.ts SEED COUNT
  */
 
-import { readFileSync } from "node:fs";
 import process from "node:process";
 import { InputFile } from "../../formats/files.ts";
 import { readCaptures } from "../../formats/read.ts";
 import { WRITERS } from "../../formats/write.ts";
 import { measure, PicoError } from "../../mod.ts";
+import { peakKibibytes } from "../support/peak_memory.ts";
 import { mutants } from "./mutants.ts";
 
 const [seed, count] = Deno.args.map(Number);
@@ -28,12 +28,6 @@ function use(capture) {
 function secondsUsed() {
   const { user, system } = process.cpuUsage();
   return (user + system) / 1e6;
-}
-
-/** On Linux, `maxRSS` begins at the size of the process that started this one. */
-function peakKibibytes() {
-  if (process.platform !== "linux") return process.resourceUsage().maxRSS;
-  return Number(/VmHWM:\s*(\d+)/.exec(readFileSync("/proc/self/status", "utf8"))[1]);
 }
 
 const report = { opened: {}, failures: [], slowest: 0 };

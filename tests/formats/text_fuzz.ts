@@ -9,6 +9,7 @@ import process from "node:process";
 import { InputFile } from "../../formats/files.ts";
 import { readCaptures } from "../../formats/read.ts";
 import { PicoError } from "../../mod.ts";
+import { peakKibibytes } from "../support/peak_memory.ts";
 import { random } from "../support/random.ts";
 import { LAYOUTS, lines, rows, vcd } from "../support/text.ts";
 
@@ -176,5 +177,5 @@ for (let i = 0; i < count; i++) {
   const outcome = outcomeOf(mutated(), pick(OPTIONS));
   tally[outcome] = (tally[outcome] ?? 0) + 1;
 }
-const peakBytes = 1024 * process.resourceUsage().maxRSS;
+const peakBytes = 1024 * peakKibibytes();
 console.log(JSON.stringify({ hostile: Object.fromEntries(hostile), tally, peakBytes }));

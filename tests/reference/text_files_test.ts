@@ -56,10 +56,10 @@ const OTHERS = {
   },
   "wires_not_counted.vcd"(path) {
     const script = `
-      import process from "node:process";
+      import { peakKibibytes } from "./tests/support/peak_memory.ts";
       import { readCapture } from "./mod.ts";
       const { length, digital } = await readCapture(Deno.args[0]);
-      console.log(JSON.stringify([length, digital.lines.length, process.resourceUsage().maxRSS]));`;
+      console.log(JSON.stringify([length, digital.lines.length, peakKibibytes()]));`;
     const [length, lines, kibibytes] = JSON.parse(succeed(DENO, ["eval", script, path]));
     assertEquals([length, lines], [2 ** 25, 16]);
     assert(kibibytes < 200 * 1024, `It took ${kibibytes} KiB.`);
