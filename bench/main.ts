@@ -9,7 +9,7 @@ import { memory } from "./memory.ts";
 import { viewer } from "./viewer.ts";
 
 const PARTS = { captures, kernels, memory, device, decoders, viewer };
-/** A part's name, and for `captures` perhaps a pattern for its rows, as in `captures:spectrum`. */
+/** A part's name, and for `captures` and `decoders` perhaps a pattern for its rows, as in `captures:spectrum`. */
 const chosen = (Deno.args.length > 0 ? Deno.args : Object.keys(PARTS)).map((arg) => arg.split(":"));
 const [unknown] = chosen.find(([name]) => !Object.hasOwn(PARTS, name)) ?? [];
 if (unknown) {
