@@ -5,7 +5,6 @@ import { invalid, PicoError } from "../errors.ts";
 import { type Driver, fromCString, toCString } from "../ffi/driver.ts";
 import type { Missing } from "../ffi/load.ts";
 import { PICO_STATUS, statusName } from "../ffi/status.ts";
-import { traced } from "../ffi/trace.ts";
 import { driverError } from "./failures.ts";
 import { readInfo } from "./read_info.ts";
 import { Link } from "./link.ts";
@@ -51,9 +50,9 @@ async function* sourcesOf(
   object("options", options, ["library", "driver", "trace", ...more]);
   optionalFunction("trace", options.trace);
   const { library, driver: given, trace } = options;
-  const sourceOf = (driver: Driver) => ({
+  const sourceOf = async (driver: Driver) => ({
     link: Link.of(driver),
-    driver: trace ? traced(driver, trace) : driver,
+    driver: trace ? (await import("../ffi/trace.ts")).traced(driver, trace) : driver,
   });
   if (given !== undefined) {
     if (library !== undefined) throw invalid("Give either library or driver, not both.");

@@ -3,7 +3,6 @@
 import { oneOf, show } from "../check.ts";
 import { invalid } from "../errors.ts";
 import type { Family } from "../ffi/models.ts";
-import { PICO_STATUS } from "../ffi/status.ts";
 import type { Clock } from "./clock.ts";
 import type { Device } from "./device.ts";
 import { connectorsOf, inputOf } from "./inputs/wiring.ts";
@@ -17,6 +16,8 @@ export class Bus {
   readonly #detached = new Set<Device>();
   /** A scope's time begins when it is first opened, and outlasts its handle. */
   readonly clocks = new Map<Device, Clock>();
+  /** The locks that calls of the ps2000a driver hold: handles, or 0 for the whole driver. */
+  readonly locked = new Set<number>();
   lastHandle = 0;
   /** An open that is being polled for. */
   opening: { serial: Uint8Array | Int8Array | null; polls: number } | undefined;
@@ -59,11 +60,6 @@ export class Bus {
     return this.attached.filter((device) =>
       device.model.family === family && !open.some((unit) => unit.device === device)
     );
-  }
-
-  /** What an unplugged unit answers. */
-  static unplugStatus(unit: Unit): number {
-    return PICO_STATUS[unit.device.quirks.unplugStatus as keyof typeof PICO_STATUS];
   }
 
   /** The scope with this serial, or all. */

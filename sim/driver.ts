@@ -1,38 +1,20 @@
 /** The `Driver` interface in TypeScript. */
 
-import { checkArguments } from "../ffi/arguments.ts";
 import type { Driver, Signatures, UsbSurvey } from "../ffi/driver.ts";
-import { PICO_STATUS } from "../ffi/status.ts";
-import { type FunctionName, FUNCTIONS } from "../ffi/symbols.ts";
+import type { FunctionName } from "../ffi/symbols.ts";
 import { Bus } from "./bus.ts";
-import type { GlobalName, Handlers } from "./calls/handlers.ts";
-import { breathe, sliceUsed } from "./clock.ts";
 import { devicesOf } from "./device.ts";
-import { need, Refusal } from "./hardware.ts";
 import type { SimulatedInput, SimulatorOptions } from "./options.ts";
 import type { Ps2000Side } from "./ps2000/side.ts";
-import type { Unit } from "./unit.ts";
 
 /** Loaded by the first call, to keep importing the package quick. */
-let calls: Promise<typeof import("./calls/mod.ts")> | undefined;
-
-/** The calls that the driver refuses from inside a callback. */
-const CONTROL =
-  /^ps2000a(Stop|CloseUnit|Run|SetChannel|SetEts$|MemorySegments|SetSimpleTrigger|SetTrigger(Channel|Delay)|SetPulseWidthQualifier)/;
-
-type Loose = (...args: unknown[]) => void | Promise<void>;
+let calls: typeof import("./calls/mod.ts") | undefined;
 
 const sides = new WeakMap<SimulatedDriver, () => Promise<Ps2000Side>>();
 
 /** The part of a simulator that stands for the ps2000 library, if it has such a scope. */
 export function ps2000SideOf(driver: Driver): Promise<Ps2000Side> | undefined {
   return sides.get(driver as SimulatedDriver)?.();
-}
-
-/** Whether a ping is answered without asking the scope, which may be gone. */
-function answersBusy(unit: Unit): boolean {
-  const running = unit.unplugged ? unit.lostInRun : unit.sampling;
-  return running && !unit.fault && unit.device.quirks.pingInRun === "busy";
 }
 
 /**
@@ -50,8 +32,6 @@ function answersBusy(unit: Unit): boolean {
  */
 export class SimulatedDriver implements Driver {
   readonly #bus: Bus;
-  /** The locks that calls hold: handles, or 0 for the whole driver. */
-  readonly #locked = new Set<number>();
   /** Present once a call has loaded it, if there is a 2204A or a 2205A. */
   #side: Ps2000Side | undefined;
 
@@ -87,40 +67,8 @@ export class SimulatedDriver implements Driver {
   }
 
   async #call<N extends FunctionName>(name: N, args: Signatures[N]): Promise<number> {
-    checkArguments(name, args);
-    const handle = FUNCTIONS[name][0] === "i16 handle" ? args[0] as number : 0;
-    const unit = this.#bus.units.get(handle);
-    if (unit?.inCallback && CONTROL.test(name)) return PICO_STATUS.PICO_USER_CALLBACK;
-    const lock = this.#bus.devices[0]?.quirks.lock === "process" ? 0 : handle;
-    // A read from inside a callback is allowed, and waits for the call that made the callback.
-    if (unit?.inCallback) await breathe();
-    if (this.#locked.has(lock)) return PICO_STATUS.PICO_DRIVER_FUNCTION;
-    this.#locked.add(lock);
-    if (unit) unit.inCall = true;
-    try {
-      const { HANDLERS, UNITS, unitInfo } = await (calls ??= import("./calls/mod.ts"));
-      if (sliceUsed()) await breathe();
-      if (!(name in HANDLERS)) (UNITS[name as GlobalName] as Loose)(this.#bus, ...args);
-      else if (!unit) {
-        need(name === "ps2000aGetUnitInfo", "PICO_INVALID_HANDLE");
-        (unitInfo as Loose)(undefined, ...args.slice(1));
-      } else if (name === "ps2000aPingUnit" && answersBusy(unit)) return PICO_STATUS.PICO_BUSY;
-      else if (unit.unplugged) {
-        if (name === "ps2000aStop") unit.lostInRun = false;
-        return Bus.unplugStatus(unit);
-      } else if (unit.fault && name !== "ps2000aStop") {
-        const { error } = unit.fault;
-        unit.fault = undefined;
-        throw error;
-      } else await (HANDLERS[name as keyof Handlers] as Loose)(unit, ...args.slice(1));
-      return PICO_STATUS.PICO_OK;
-    } catch (error) {
-      if (error instanceof Refusal) return error.status;
-      throw error;
-    } finally {
-      this.#locked.delete(lock);
-      if (unit) unit.inCall = false;
-    }
+    calls ??= await import("./calls/mod.ts");
+    return await calls.answer(this.#bus, name, args);
   }
 
   /** The time that paces the samples. Without `realTime` it stands still, as nothing can be late. */
