@@ -6,47 +6,58 @@ import { buildFixture } from "../tests/support/fixture.ts";
 import { scratch } from "../tests/support/process.ts";
 import { heading, row, time } from "./timing.ts";
 
+const SECONDS = 5;
+
 /** In the page: the milliseconds from a turn of the wheel until the new picture has been painted. */
 async function zoom(deltaY) {
-  const over = document.querySelector("#screen .u-over");
+  const { dataset } = document.body;
+  const before = dataset.version;
   const drawn = new Promise((resolve) =>
-    new MutationObserver(resolve).observe(document.body, { attributeFilter: ["data-frames"] })
+    new MutationObserver(() => dataset.version !== before && resolve())
+      .observe(document.body, { attributeFilter: ["data-version"] })
   );
   const began = performance.now();
-  over.dispatchEvent(new WheelEvent("wheel", { deltaY, clientX: 400, cancelable: true }));
+  const turn = new WheelEvent("wheel", { deltaY, clientX: 400, clientY: 300, cancelable: true });
+  document.querySelector("#screen").dispatchEvent(turn);
   await drawn;
   await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
   return performance.now() - began;
 }
 
-export async function viewer() {
-  heading("The viewer", "Work", "Result");
-  {
-    await using live = await open("--sim");
-    await live.page.waitForTimeout(2000);
-    const before = await live.frames();
-    await live.page.waitForTimeout(5000);
-    const rate = (await live.frames() - before) / 5;
-    row(
-      "live on the simulator, two channels",
-      `${Math.round(rate)} frames a second`,
-    );
-  }
+async function liveRates() {
+  await using user = await open("--sim");
+  const rate = async (work) => {
+    await user.page.waitForTimeout(2000);
+    const before = await user.frames();
+    await user.page.waitForTimeout(1000 * SECONDS);
+    row(work, `${Math.round((await user.frames() - before) / SECONDS)} frames a second`);
+  };
+  await rate("live on the simulator, two channels");
+  await user.page.keyboard.press("p");
+  await rate("the same with persistence");
+  await user.page.setViewportSize({ width: 1920, height: 1080 });
+  await rate("the same at 1920 × 1080");
+}
+
+async function zoomTimes() {
   using files = scratch();
   await using scope = await Scope.open({ library: buildFixture() });
   await writeCapture(
     files.path("a.npz"),
     await scope.capture({ channels: { A: { range: 2 } }, sampleInterval: 1e-9, samples: 2 ** 27 }),
   );
-  await using file = await open([files.path("a.npz")]);
-  await file.page.waitForTimeout(1000);
+  await using user = await open([files.path("a.npz")]);
+  await user.page.waitForTimeout(1000);
   const times = [];
   for (let step = 0; step < 40; step++) {
-    times.push(await file.page.evaluate(zoom, step < 20 ? -200 : 200));
+    times.push(await user.page.evaluate(zoom, step < 20 ? -400 : 400));
   }
   times.sort((a, b) => a - b);
-  row(
-    "zooming in 128 Mi samples, 40 steps",
-    `median ${time(times[20])}, worst ${time(times[39])}`,
-  );
+  row("zooming in 128 Mi samples, 40 steps", `median ${time(times[20])}, worst ${time(times[39])}`);
+}
+
+export async function viewer() {
+  heading("The viewer", "Work", "Result");
+  await liveRates();
+  await zoomTimes();
 }

@@ -14,6 +14,19 @@ const PULSE_SPREAD = 0.1;
 /** A pulse lasts for this share of the time between pulses. */
 const PULSE_DUTY = 0.1;
 
+/** The code of each signal that is a function, for a program that is to have the same. */
+const CODE = new WeakMap<object, string>();
+
+function coded(signal: Extract<SimulatedInput, CallableFunction>, code: string): SimulatedInput {
+  CODE.set(signal, code);
+  return signal;
+}
+
+/** The TypeScript of a signal that is a function. Any other is plain data. */
+export function codeOf(input: SimulatedInput): string | undefined {
+  return typeof input === "function" ? CODE.get(input) : undefined;
+}
+
 function wave(shape: SimulatedWave["shape"]): Maker {
   return (parts) => ({
     shape,
@@ -23,14 +36,31 @@ function wave(shape: SimulatedWave["shape"]): Maker {
   });
 }
 
+/** A glitch ends each period, so that a first capture is a good one. */
+function glitchTimes(periodText: string, widthText: string) {
+  const period = seconds(periodText);
+  const width = seconds(widthText);
+  if (width >= period) throw new InvalidArgumentError("A glitch must be shorter than its period.");
+  return {
+    isDue: (time: number) => time % period >= period - width,
+    code: `time % ${period} >= ${period} - ${width}`,
+  };
+}
+
 function glitch(parts: string[]): SimulatedInput {
   const rest = level(parts.shift() ?? "3.3V");
   const peak = level(parts.shift() ?? "4V");
-  const period = seconds(parts.shift() ?? "100ms");
-  const width = seconds(parts.shift() ?? "50us");
-  if (width >= period) throw new InvalidArgumentError("A glitch must be shorter than its period.");
-  // It ends each period, so that a first capture is a good one.
-  return (time) => time % period >= period - width ? peak : rest;
+  const { isDue, code } = glitchTimes(parts.shift() ?? "100ms", parts.shift() ?? "50us");
+  return coded((time) => isDue(time) ? peak : rest, `(time) => ${code} ? ${peak} : ${rest}`);
+}
+
+function glitchyGenerator(parts: string[]): SimulatedInput {
+  const height = level(parts.shift() ?? "450mV");
+  const { isDue, code } = glitchTimes(parts.shift() ?? "997.3ms", parts.shift() ?? "20us");
+  return coded(
+    (time, generator) => generator(time) + (isDue(time) ? height : 0),
+    `(time, generator) => generator(time) + (${code} ? ${height} : 0)`,
+  );
 }
 
 /** A number from 0 up to 1 that looks random. The simulator may ask for a time more than once. */
@@ -43,12 +73,25 @@ function pulses(parts: string[]): SimulatedInput {
   const frequency = hertz(parts.shift() ?? "10kHz");
   const highest = level(parts.shift() ?? "1V");
   if (frequency <= 0) throw new InvalidArgumentError("The frequency must be above zero.");
-  return (time) => {
+  const signal = (time: number) => {
     const index = Math.floor(time * frequency);
     if (time * frequency - index < 1 - PULSE_DUTY) return 0;
     const line = PULSE_LINES[Math.floor(scatter(index, 0) * PULSE_LINES.length)];
     return highest * (line + PULSE_SPREAD * (scatter(index, 1) - scatter(index, 2)));
   };
+  return coded(
+    signal,
+    `(time) => {
+  const index = Math.floor(time * ${frequency});
+  if (time * ${frequency} - index < 1 - ${PULSE_DUTY}) return 0;
+  const [pick, up, down] = [0, 1, 2].map((salt) => {
+    const mixed = Math.sin(12.9898 * index + 78.233 * salt) * 43758.5453;
+    return mixed - Math.floor(mixed);
+  });
+  const line = [${PULSE_LINES.join(", ")}][Math.floor(pick * ${PULSE_LINES.length})];
+  return ${highest} * (line + ${PULSE_SPREAD} * (up - down));
+}`,
+  );
 }
 
 const MAKERS = new Map<string, Maker>([
@@ -60,6 +103,7 @@ const MAKERS = new Map<string, Maker>([
   ["glitch", glitch],
   ["pulses", pulses],
   ["generator", () => "generator"],
+  ["glitchy-generator", glitchyGenerator],
   ["low-pass", (parts) => ({ lowPass: hertz(parts.shift() ?? "1kHz") })],
   ["high-pass", (parts) => ({ highPass: hertz(parts.shift() ?? "1kHz") })],
 ]);

@@ -5,20 +5,17 @@ import process from "node:process";
 import { integer } from "../check.ts";
 import { invalid, messageOf } from "../errors.ts";
 import { Scope } from "../scope/scope.ts";
-import type { SimulatedScope } from "../sim/options.ts";
-import { Source } from "../viewer/source.ts";
+import type { Session } from "../viewer/session.ts";
 import { type DeviceFlags, deviceOptions, driverOf } from "./device.ts";
-import { nameOf, type PartFlags, partOptions, readPart } from "./input.ts";
+import { nameOf, type PartFlags, partOptions, readParts } from "./input.ts";
 import { count } from "./quantities.ts";
 import { Failure, interruptible, note, print, until } from "./terminal.ts";
+import { BENCH_CONTROLS, benchOf, connectionOf } from "./view/bench.ts";
 
 interface Flags extends DeviceFlags, PartFlags {
   readonly port: number;
   readonly open: boolean;
 }
-
-/** The generator on A, and on B through a 1 kHz RC low-pass. */
-const BENCH: SimulatedScope = { noise: 0.006, inputs: { A: "generator", B: { lowPass: 1e3 } } };
 
 async function openBrowser(url: string): Promise<void> {
   const { spawn } = await import("node:child_process");
@@ -33,9 +30,9 @@ async function openBrowser(url: string): Promise<void> {
   }
 }
 
-async function show(source: Source, title: string, flags: Flags): Promise<void> {
-  const { serve } = await import("../viewer/server.ts");
-  const viewer = await serve(source, title, flags.port).catch((error) => {
+async function show(session: Session, flags: Flags): Promise<void> {
+  const { serve } = await import("../viewer/http/server.ts");
+  const viewer = await serve(session, flags.port).catch((error) => {
     const advice = error.name === "NotCapable"
       ? "Run again with --allow-net."
       : "Choose another with --port.";
@@ -49,38 +46,42 @@ async function show(source: Source, title: string, flags: Flags): Promise<void> 
   }).finally(viewer.close);
 }
 
-async function run(file: string | undefined, flags: Flags): Promise<void> {
-  integer("--port", flags.port, 0, 65535);
-  const { initialControls, LiveSource } = await import("../viewer/live.ts");
-  if (file !== undefined) {
-    if (flags.sim ?? flags.library ?? flags.serial) {
-      throw invalid("Give a file or a scope, not both. --replay feeds a file to --sim.");
-    }
-    const { Scene } = await import("../viewer/scene.ts");
-    const capture = await readPart(file, flags);
-    if (capture.length === 0) throw new Failure(`${nameOf(file)} has no samples.`);
-    return await show(
-      Object.assign(new Source(), { scene: new Scene(capture) }),
-      nameOf(file).split(/[\\/]/).at(-1)!,
-      flags,
-    );
+async function showFile(path: string, flags: Flags): Promise<void> {
+  if (flags.sim ?? flags.library ?? flags.serial) {
+    throw invalid("Give a file or a scope, not both. --replay feeds a file to --sim.");
   }
+  const captures = await readParts(path, flags);
+  if (captures.every(({ length }) => length === 0)) {
+    throw new Failure(`${nameOf(path)} has no samples.`);
+  }
+  const { timeUnit, interval, lines, start, samples, capture } = flags;
+  const origin = { path, options: { timeUnit, interval, lines }, start, samples, capture };
+  const { Session } = await import("../viewer/session.ts");
+  const session = await Session.of();
+  await session.open({ title: nameOf(path).split(/[\\/]/).at(-1)!, origin, captures });
+  await show(session, flags);
+}
+
+async function showScope(flags: Flags, typedInputs: string[]): Promise<void> {
   if ((flags.start ?? flags.samples) !== undefined) {
     throw invalid("--start and --samples take a part of a file. Name the file.");
   }
-  const driver = await driverOf(flags, BENCH);
+  const { Session } = await import("../viewer/session.ts");
+  const driver = await driverOf(flags, benchOf());
   const scope = await Scope.open({ ...driver, serial: flags.serial?.[0] });
   const { model, serial } = scope.info;
-  const source = new LiveSource(
+  const session = await Session.of({
     scope,
-    initialControls(scope, !!flags.sim),
-    () => Scope.open({ ...driver, serial }),
-  );
+    title: `${flags.sim ? "Simulated " : ""}PicoScope ${model} ${serial}`,
+    connection: await connectionOf(flags, typedInputs),
+    reopen: () => Scope.open({ ...driver, serial }),
+  });
   try {
-    await source.command({ action: "run" });
-    await show(source, `${flags.sim ? "Simulated " : ""}PicoScope ${model} ${serial}`, flags);
+    if (flags.sim) await session.command({ change: BENCH_CONTROLS });
+    await session.command({ action: "run" });
+    await show(session, flags);
   } finally {
-    await source.close();
+    await session.close();
   }
 }
 
@@ -92,5 +93,11 @@ export function addView(program: Command): void {
     .argument("[file]", "any file that `measure` reads")
     .option("--port <port>", "on this computer; 0 takes any that is free", count, 0)
     .option("--no-open", "only print the page's address");
-  partOptions(command.optionsGroup("Reading files:")).action(run);
+  // A copied command needs these as they were typed.
+  const typedInputs: string[] = [];
+  command.on("option:sim-input", (text) => typedInputs.push(text));
+  partOptions(command.optionsGroup("Reading files:")).action((file, flags: Flags) => {
+    integer("--port", flags.port, 0, 65535);
+    return file === undefined ? showScope(flags, typedInputs) : showFile(file, flags);
+  });
 }

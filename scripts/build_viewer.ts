@@ -1,7 +1,9 @@
 /** Bundles viewer/page into viewer/page.generated.ts, so that the viewer needs no file or network. */
 
+import { readdirSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { emit } from "./generated.ts";
+import { PAGE_PACKAGES } from "./notices.ts";
 
 const root = new URL("../", import.meta.url);
 const read = (path: string) => Deno.readTextFile(new URL(path, root));
@@ -13,24 +15,24 @@ const { success, stdout } = await new Deno.Command(Deno.execPath(), {
     "--minify",
     "--platform=browser",
     "--config=deno.json",
-    "viewer/page/main.ts",
+    "viewer/page/main.tsx",
   ],
   cwd: fileURLToPath(root),
   stderr: "inherit",
 }).output();
 if (!success) Deno.exit(1);
 
-const licence = (await read("node_modules/uplot/LICENSE")).replaceAll("\r", "");
+const licences = await Promise.all(
+  PAGE_PACKAGES.map(async (name) =>
+    `/*! Includes ${name}. ${await read(`node_modules/${name}/LICENSE`)}*/\n`
+  ),
+);
+const sheets = readdirSync(new URL("viewer/page/style", root)).sort()
+  .map((name) => read(`viewer/page/style/${name}`));
 const parts = {
   HTML: ["The page's frame.", await read("viewer/page/index.html")],
-  STYLE: [
-    "Its style, with uPlot's.",
-    await read("node_modules/uplot/dist/uPlot.min.css") + await read("viewer/page/style.css"),
-  ],
-  SCRIPT: [
-    "Its script, with uPlot.",
-    `/*! Includes uPlot. ${licence}*/\n${new TextDecoder().decode(stdout)}`,
-  ],
+  STYLE: ["Its style.", (await Promise.all(sheets)).join("")],
+  SCRIPT: ["Its script, with Preact.", licences.join("") + new TextDecoder().decode(stdout)],
 };
 if (/<\/script|<!--/i.test(parts.SCRIPT[1])) {
   throw new Error("The script cannot stand inside a page.");

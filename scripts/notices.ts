@@ -3,8 +3,11 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { run } from "./run.ts";
 
+/** What the viewer's page is built with. */
+export const PAGE_PACKAGES = ["@preact/signals", "@preact/signals-core", "preact"];
+
 /** These are in the generated modules: the kernels, the parser of maths and the viewer's page. */
-const EMBEDDED = ["assemblyscript", "jsep", "uplot"];
+const EMBEDDED = ["assemblyscript", "jsep", ...PAGE_PACKAGES];
 
 const RULE = "=".repeat(80);
 

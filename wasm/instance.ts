@@ -71,6 +71,9 @@ export interface Kernels {
     dst: N,
   ): void;
   maskTest(src: N, lower: N, upper: N, length: N, out: N): N;
+  addDensity(xs: N, lows: N, highs: N, length: N, cells: N, columns: N, rows: N): void;
+  fadeDensity(cells: N, count: N, factor: N, least: N): void;
+  shadeDensity(cells: N, count: N, faintest: N, dst: N): void;
   evaluate(program: N, count: N, first: N, length: N, dst: N, area: N): N;
   centralSlopes(src: N, length: N, factor: N, dst: N): void;
   trapezoids(src: N, length: N, factor: N, base: N, dst: N): N;

@@ -6,12 +6,12 @@ import { observePs2000 } from "../../cli/doctor/ps2000/bench.ts";
 import { BLOCK_PROBES } from "../../cli/doctor/ps2000/blocks.ts";
 import { RATE_PROBE, STREAM_PROBES } from "../../cli/doctor/ps2000/streams.ts";
 import { autoSetup, dataLog, frequencyResponse, measure, readCapture } from "../../mod.ts";
-import { Scope, SimulatedDriver } from "../../mod.ts";
+import { SimulatedDriver } from "../../mod.ts";
 import { ps2000SideOf } from "../../sim/driver.ts";
-import { initialControls, LiveSource } from "../../viewer/live.ts";
 import { DENO, scratch, startCli, succeed } from "../support/process.ts";
 import { small } from "../support/ps2000.ts";
-import { assertFollows, collect, delay, fails, halfStep } from "../support/scopes.ts";
+import { assertFollows, collect, fails, halfStep } from "../support/scopes.ts";
+import { live } from "../viewer/support.ts";
 import { command } from "./in_process.ts";
 
 async function json(...args) {
@@ -61,32 +61,25 @@ Deno.test("record writes a 2204A's stream, and info and list tell of it", async 
 });
 
 Deno.test("view shows a 2204A at any timebase, and pauses it to set the generator", async () => {
-  const driver = new SimulatedDriver({ model: "2204A", inputs: { A: "generator" } });
-  const scope = await Scope.open({ driver });
-  const controls = initialControls(scope, true);
-  const source = new LiveSource(scope, controls, () => Scope.open({ driver }));
-  const shown = async () => {
-    const before = source.scene;
-    for (let i = 0; source.scene === before && !source.problem && i < 1000; i++) await delay(5);
-    assertEquals([source.status, source.problem], ["running", undefined]);
-    return source.scene.capture;
+  await using shown = await live({ model: "2204A", inputs: { A: "generator" } });
+  const { session, change } = shown;
+  const next = async () => {
+    const { count } = session.frame().history;
+    await shown.until(({ status, history }) => status === "running" && history.count > count);
+    return session.stage.scene.capture;
   };
-  try {
-    await source.command({ action: "run" });
-    assertAlmostEquals(measure((await shown()).channels.A).frequency, 1000, 1);
-    const generator = { ...controls.generator, frequency: 5e4 };
-    // At 1.016 ms, all of the screen is just more than two channels can have at 2.56 µs.
-    for (const secondsPerDivision of [1e-8, 1.016e-3, 2e-5]) {
-      await source.command({ controls: { ...controls, generator, secondsPerDivision } });
-      assert((await shown()).length <= 3968);
-    }
-    assertAlmostEquals(measure((await shown()).channels.A).frequency, 5e4, 50);
-    const noise = { ...controls, generator: { ...generator, shape: "whiteNoise" } };
-    await fails(source.command({ controls: noise }), "UNSUPPORTED", "2204A");
-    await shown();
-  } finally {
-    await source.close();
+  await shown.act("run");
+  await change({ generator: { on: true }, channels: { B: { on: true } } });
+  assertAlmostEquals(measure((await next()).channels.A).frequency, 1000, 1);
+  await change({ generator: { frequency: 5e4 } });
+  // At 1.016 ms, all of the screen is just more than two channels can have at 2.56 µs.
+  for (const perDivision of [1e-8, 1.016e-3, 2e-5]) {
+    await change({ timebase: { perDivision } });
+    assert((await next()).length <= 3968);
   }
+  assertAlmostEquals(measure((await next()).channels.A).frequency, 5e4, 50);
+  await fails(change({ generator: { shape: "whiteNoise" } }), "UNSUPPORTED", "2204A");
+  await next();
   await using viewer = startCli("view --sim 2204A --no-open");
   await viewer.until(/http:\/\/127\.0\.0\.1/);
 });

@@ -6,6 +6,7 @@ import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { buildFixture } from "../support/fixture.ts";
 import { DENO, run, scratch, start, succeed } from "../support/process.ts";
+import { unpack } from "../../viewer/wire.ts";
 import { bun, copyWorkingTree, npm } from "./tools.ts";
 
 const program = () => readFileSync("tests/packages/user.mjs", "utf8");
@@ -35,12 +36,12 @@ function install(files, ...specifiers) {
 async function assertServes(command, args, cwd) {
   await using viewer = start(command, [...args, "view", "--sim", "--no-open"], { cwd });
   const [url] = await viewer.until(/http:\S+(?=\r?\n)/);
-  assertMatch(await (await fetch(url)).text(), /uPlot/);
+  assertMatch(await (await fetch(url)).text(), /Includes preact/);
   const frame = await fetch(url.replace("/?", "/frame?"), {
     method: "POST",
     body: '{ "columns": 10 }',
   });
-  assertEquals((await frame.json()).status, "running");
+  assertEquals(unpack(await frame.arrayBuffer()).status, "running");
 }
 
 Deno.test("the packed tarball works on Node and Bun, and its types compile without Deno's", async () => {

@@ -67,7 +67,7 @@ Deno.test("an executable comes with the licences of what it contains", () => {
   const executable = `build/ps2000a-${Deno.build.target}${WINDOWS ? ".exe" : ""}`;
   assert(readFileSync(files.path(executable)).includes("function* writeZip"));
   const notices = readFileSync(files.path("build/NOTICES.txt"), "utf8");
-  const packages = ["commander", "uplot", "assemblyscript", "jsep"];
+  const packages = ["commander", "preact", "@preact/signals", "assemblyscript", "jsep"];
   const licences = [
     ...packages.map((name) => `node_modules/${name}/LICENSE`),
     "node_modules/assemblyscript/NOTICE",

@@ -17,7 +17,9 @@ import {
   waveformOf,
   writeCapture,
 } from "../../mod.ts";
-import { Scene } from "../../viewer/scene.ts";
+import { figuresOf } from "../../viewer/scene/figures.ts";
+import { Scene } from "../../viewer/scene/scene.ts";
+import { initialState } from "../../viewer/state/initial.ts";
 import { sampled, uart } from "../support/buses.ts";
 import { gapped, own, series, sine, table, valuesOf } from "../support/own.ts";
 import { scratch } from "../support/process.ts";
@@ -143,11 +145,11 @@ Deno.test("the unit reaches the terminal plot, the picture and the viewer", asyn
   const shown = async (values, unit) => {
     const capture = table({ x: values }, { unit });
     await writeCapture(files.path("a.svg"), capture, { overwrite: true });
-    const [channel] = new Scene(capture).view({ columns: 50, spectrum: false }).channels;
+    const { headings, rows } = figuresOf(new Scene(capture), initialState());
     return {
       text: plot(capture, 80),
       svg: readFileSync(files.path("a.svg"), "utf8"),
-      max: channel.figures.find(({ heading }) => heading === "Max").text,
+      max: rows[0].figures[headings.indexOf("Max")].text,
     };
   };
   const current = await shown([0, 0.5], "A");

@@ -17,35 +17,151 @@ function findBrowser() {
   throw new Error("This needs Chromium. Install it, or name it in CHROMIUM.");
 }
 
-/** The page of a viewer with these arguments. Leaving it checks that the page had no error. */
+/** In the page: for each column of the traces' box, the rows that have about this colour. */
+function rowsIn(colour) {
+  const { left, top, width, height } = JSON.parse(document.querySelector("#screen").dataset.box);
+  const pen = document.querySelector("#screen canvas").getContext("2d");
+  const { data } = pen.getImageData(left, top, width, height);
+  const hasColour = (at) => colour.every((part, i) => Math.abs(data[at + i] - part) < 60);
+  const rows = [...Array(height).keys()];
+  return Array.from(
+    { length: width },
+    (_, x) => rows.filter((y) => hasColour(4 * (y * width + x))).map((y) => y / height),
+  );
+}
+
+/** What a user does in one tab. */
+function userOf(page) {
+  const within = (group) => group ? page.getByRole("group", { name: group, exact: true }) : page;
+  const named = (role, name, group) => within(group).getByRole(role, { name, exact: true });
+  const user = {
+    page,
+    named,
+    frames: () => page.evaluate(() => Number(document.body.dataset.frames)),
+    click: (name, group) => named("button", name, group).click(),
+    set: (name, isOn = true, group) =>
+      named("checkbox", name, group).click().then(() =>
+        named("checkbox", name, group).and(page.locator(isOn ? ":checked" : ":not(:checked)"))
+          .waitFor()
+      ),
+    choose: (name, label, group) => named("combobox", name, group).selectOption({ label }),
+    async type(name, text, group) {
+      await named("textbox", name, group).fill(text);
+      await page.keyboard.press("Enter");
+    },
+    /** Waits until some part of the page has this text. */
+    shows: (selector, text) => page.locator(selector, { hasText: text }).first().waitFor(),
+    /** Waits until a box has this text, or a list this choice. */
+    async holds(name, text, group) {
+      const control = within(group).locator(`:is(input[type=text], select)[aria-label="${name}"]`);
+      const read = (own) => own.selectedOptions?.[0].text ?? own.value;
+      await user.until(
+        () => control.evaluate(read),
+        (own) => own.match(text)?.[0] === own || own === text,
+      );
+    },
+    /** Reads something again and again until it passes a test, and gives it. */
+    async until(read, passes = Boolean) {
+      for (const began = Date.now();; await page.waitForTimeout(20)) {
+        const value = await read();
+        if (passes(value)) return value;
+        if (Date.now() - began > 30_000) {
+          throw new Error(`Never passed ${passes}: ${JSON.stringify(value)?.slice(0, 300)}`);
+        }
+      }
+    },
+    /** For each column of the screen, the heights from 0 at the top to 1 that have a colour. */
+    painted: (colour) => page.evaluate(rowsIn, colour),
+    /** The place in the window of a place on the screen, given as shares of its sides. */
+    async at(across, down) {
+      const { x, y } = await page.locator("#screen").boundingBox();
+      const box = JSON.parse(await page.locator("#screen").getAttribute("data-box"));
+      return [x + box.left + across * box.width, y + box.top + down * box.height];
+    },
+    /** Drags a handle to a place on the screen. */
+    async drag(title, across, down) {
+      const { x, y, width, height } = await page.getByTitle(title, { exact: true }).boundingBox();
+      await page.mouse.move(x + width / 2, y + height / 2);
+      await page.mouse.down();
+      await page.mouse.move(...await user.at(across, down), { steps: 3 });
+      await page.mouse.up();
+    },
+    async scroll(across, down, pixels) {
+      await page.mouse.move(...await user.at(across, down));
+      await page.mouse.wheel(0, pixels);
+    },
+    /** Saves what `start` has the browser download. */
+    async download(path, start) {
+      const [download] = await Promise.all([page.waitForEvent("download"), start()]);
+      await download.saveAs(path);
+      return path;
+    },
+    /** Opens files through the menu. */
+    async open(...paths) {
+      await user.click("File");
+      const [chooser] = await Promise.all([
+        page.waitForEvent("filechooser"),
+        user.click("Open a file…"),
+      ]);
+      await chooser.setFiles(paths);
+    },
+  };
+  return user;
+}
+
+/** The page of a viewer with these arguments. Leaving it checks that no page had an error. */
 export async function viewer(...args) {
   const executablePath = findBrowser();
   const command = startCli("view --no-open", ...args);
-  const [url] = await command.until(/http:\S+(?=\n)/);
-  const browser = await chromium.launch({
-    executablePath,
-    args: ["--disable-background-networking"],
+  const [[url], browser] = await Promise.all([
+    command.until(/http:\S+(?=\n)/),
+    chromium.launch({ executablePath, args: ["--disable-background-networking"] }),
+  ]);
+  const context = await browser.newContext({
+    viewport: { width: 1280, height: 800 },
+    permissions: ["clipboard-read", "clipboard-write"],
   });
-  const page = await browser.newPage({ viewport: { width: 1280, height: 800 } });
+
   const errors = [];
-  page.on("pageerror", (error) => errors.push(error.message));
-  page.on(
-    "request",
-    (request) =>
-      /^(blob:|data:)/.test(request.url()) || request.url().startsWith(new URL(url).origin) ||
-      errors.push(request.url()),
-  );
-  await page.goto(url);
-  await page.waitForSelector("body[data-frames]", { timeout: 120_000 });
-  const frames = () => page.evaluate(() => Number(document.body.dataset.frames));
+  context.on("weberror", (event) => errors.push(event.error().stack));
+  context.on("request", (request) => {
+    const isOwn = request.url().startsWith("data:") ||
+      request.url().startsWith(new URL(url).origin);
+    if (!isOwn) errors.push(request.url());
+  });
+  const newTab = async () => {
+    const page = await context.newPage();
+    await page.goto(url);
+    await page.waitForSelector("#screen[data-box]", { timeout: 80_000 });
+    return userOf(page);
+  };
   return {
-    page,
+    ...await newTab(),
     command,
-    frames,
+    newTab,
     async [Symbol.asyncDispose]() {
       await browser.close();
+      // Unlike a kill, this lets it remove the copies of the files that were opened.
+      await Promise.try(() => command.child.kill("SIGINT")).catch(() => {});
+      await command.ended;
       await command[Symbol.asyncDispose]();
       assertEquals(errors, []);
     },
   };
+}
+
+/** The colours of channels A and B, of the first maths channel, and of digital lines. */
+export const A = [0x58, 0xa9, 0xff], B = [0xff, 0x70, 0x70], MATHS = [0xc7, 0x92, 0xff];
+export const LINE = [0x5f, 0xd9, 0xb4];
+
+/** How many columns have an edge: far more than the one pixel that each of so many lines has. */
+export function edgesIn(columns, lines) {
+  return columns.filter(({ length }) => length > lines + 20).length;
+}
+
+/** Whether a trace passes a place on the screen, given as shares of its sides. */
+export function passes(columns, across, down) {
+  const column = Math.round(across * (columns.length - 1));
+  return columns.slice(Math.max(0, column - 1), column + 2).flat()
+    .some((row) => Math.abs(row - down) < 0.015);
 }

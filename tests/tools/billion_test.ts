@@ -6,6 +6,7 @@ import { readFileSync } from "node:fs";
 import { deflated, probes, session } from "../formats/support.ts";
 import { sampled, uart } from "../support/buses.ts";
 import { CLI, DENO, python, scratch, startCli } from "../support/process.ts";
+import { ask } from "../viewer/support.ts";
 
 /** The samples alone would take 1907 MiB. */
 const MOST_MEBIBYTES = 450;
@@ -57,10 +58,8 @@ Deno.test("view shows all of it, and single samples near its end", async () => {
   await using viewer = startCli("view --no-open", [billion(files)]);
   const [address] = await viewer.until(/http:\S+/);
   const lowestWords = async (span) => {
-    const body = JSON.stringify({ span, columns: 1000, spectrum: false });
-    const reply = await fetch(address.replace("/?", "/frame?"), { method: "POST", body });
-    const { min } = (await reply.json()).view.digital;
-    return new Uint16Array(Uint8Array.from(Buffer.from(min, "base64")).buffer);
+    await ask(address, "/command", { body: { change: { span } } });
+    return (await ask(address, "/frame", { body: { columns: 1000 } })).value.view.digital.min;
   };
   // RX dips once for each message, however short that is beside a column.
   const rx = (await lowestWords()).map((word) => word & 1);

@@ -1,56 +1,22 @@
-/** The viewer's server and its envelopes, without a browser. */
+/** The viewer's server, without a browser. */
 
-import { assert, assertEquals } from "@std/assert";
-import { Buffer } from "node:buffer";
-import { request } from "node:http";
-import fc from "fast-check";
-import { Scope, SimulatedDriver } from "../../mod.ts";
-import { CaptureData } from "../../signal/capture.ts";
-import { PackedLines } from "../../signal/digital.ts";
-import { CountsWaveform } from "../../signal/waveform.ts";
-import { initialControls, LiveSource } from "../../viewer/live.ts";
-import { Overview } from "../../viewer/overview.ts";
-import { serve } from "../../viewer/server.ts";
-import { forAll } from "../support/random.ts";
+import { assert, assertEquals, assertMatch } from "@std/assert";
+import { readFileSync } from "node:fs";
+import { captureOf, writeCapture } from "../../mod.ts";
+import { serve } from "../../viewer/http/server.ts";
+import { own } from "../support/own.ts";
+import { scratch } from "../support/process.ts";
+import { ask, live } from "./support.ts";
 
-function ask(url, path, { body, headers, token = new URL(url).searchParams.get("token") } = {}) {
-  return new Promise((resolve, reject) => {
-    const options = { method: body ? "POST" : "GET", headers, agent: false };
-    request(new URL(`${path}?token=${token}`, url), options, async (response) => {
-      resolve({
-        status: response.statusCode,
-        text: Buffer.concat(await Array.fromAsync(response)).toString(),
-      });
-    }).on("error", reject).end(typeof body === "object" ? JSON.stringify(body) : body);
-  });
-}
-
-async function live() {
-  const driver = new SimulatedDriver({ inputs: { A: "generator" } });
-  const scope = await Scope.open({ driver });
-  const source = new LiveSource(scope, initialControls(scope, false), () => Scope.open({ driver }));
-  const { url, close } = await serve(source, "Test", 0);
-  const until = async (reached) => {
-    for (let reply, tries = 0; tries < 50; tries++) {
-      reply = JSON.parse(
-        (await ask(url, "/frame", { body: { after: reply?.revision, columns: 100 } })).text,
-      );
-      if (reached(reply)) return reply;
-    }
-    assert(false, "The state was not reached");
-  };
-  return {
-    driver,
-    source,
-    url,
-    until,
-    [Symbol.asyncDispose]: () => close().then(() => source.close()),
-  };
+async function served() {
+  const { session } = await live();
+  const { url, close } = await serve(session, 0);
+  return { session, url, [Symbol.asyncDispose]: () => close().then(() => session.close()) };
 }
 
 Deno.test("requests without the token, or with a foreign Host or Origin, are refused", async () => {
-  await using viewer = await live();
-  const { url, source } = viewer;
+  await using viewer = await served();
+  const { url, session } = viewer;
   const { hostname, port, origin } = new URL(url);
   assertEquals(hostname, "127.0.0.1");
   const body = { action: "run" };
@@ -64,90 +30,62 @@ Deno.test("requests without the token, or with a foreign Host or Origin, are ref
       { headers: { Origin: "null" } },
     ]
   ) {
-    for (const path of ["/", "/setup", "/save"]) {
+    for (const path of ["/", "/setup", "/save", "/scripts"]) {
       assertEquals((await ask(url, path, options)).status, 403);
     }
-    assertEquals((await ask(url, "/command", { ...options, body })).status, 403);
+    for (const path of ["/command", "/frame", "/open"]) {
+      assertEquals((await ask(url, path, { ...options, body })).status, 403);
+    }
   }
-  assertEquals(source.status, "stopped");
-  for (const bad of ["{", "[]", { action: "explode" }, { controls: {} }, "x".repeat(70_000)]) {
-    assertEquals((await ask(url, "/command", { body: bad })).status, 400);
-  }
+  assertEquals(session.frame().status, "stopped");
   assertEquals((await ask(url, "/command", { body, headers: { Origin: origin } })).status, 200);
-  assertEquals(source.status, "running");
+  assertEquals(session.frame().status, "running");
 });
 
-Deno.test("a real scope's generator stays off, and a lost scope is shown and taken up again", async () => {
-  await using viewer = await live();
-  const { url, driver, source, until } = viewer;
-  const command = (body) => ask(url, "/command", { body });
-  await command({ action: "run" });
-  assertEquals((await until(({ view }) => view)).view.channels[0].measurements.peakToPeak, 0);
-  const clipping = await command({
-    controls: {
-      ...source.controls,
-      generator: { ...source.controls.generator, on: true, offset: 2 },
-    },
-  });
-  assertEquals([clipping.status, clipping.text.includes("clips"), source.controls.generator.on], [
-    400,
-    true,
-    false,
-  ]);
-
-  for (const action of ["run", "stop"]) {
-    await command({ action });
-    driver.unplug();
-    await until(({ status }) => status === "lost");
-    assertEquals((await command({ action: "run" })).status, 400);
-    driver.plugIn();
-    await command({ action: "run" });
-    await until(({ status, view }) => status === "running" && view);
-  }
-  await command({ action: "single" });
-  await until(({ status }) => status === "waiting");
-  await command({
-    controls: { ...source.controls, generator: { ...source.controls.generator, on: true } },
-  });
-  assertEquals(
-    Math.round(
-      (await until(({ status }) => status === "stopped")).view.channels[0].measurements.frequency,
-    ),
-    1000,
-  );
-});
-
-Deno.test("a glitch of one sample is in the envelope of every span that holds it", async () => {
-  const axis = { length: 2 ** 23 + 77, sampleInterval: 1e-9, startTime: 0 };
-  const [counts, words, at] = [
-    new Int16Array(axis.length),
-    new Uint16Array(axis.length).fill(2),
-    5_000_001,
+Deno.test("a malformed command is refused, and changes nothing", async () => {
+  await using viewer = await served();
+  const before = viewer.session.state;
+  const changes = [
+    null,
+    { colour: 1 },
+    { timebase: null },
+    { timebase: { perDivision: "1" } },
+    { channels: { A: { range: 3 } } },
+    { channels: { Z: { on: true } } },
+    { span: [2, 1] },
+    { generator: { on: 1 } },
+    { maths: { "a b": { formula: "A" } } },
+    { spectrum: { from: 10, to: 5 } },
   ];
-  [counts[at], words[at]] = [-32512, 1];
-  const waveform = new CountsWaveform(
-    axis,
-    "A",
-    { range: 2, offset: 0.5, probe: 1, coupling: "DC" },
-    counts,
-    false,
+  const bodies = ["{", "[]", "x".repeat(70_000), {}, { action: "explode" }, { show: -1 }];
+  for (const body of [...bodies, ...changes.map((change) => ({ change }))]) {
+    assertEquals((await ask(viewer.url, "/command", { body })).status, 400, JSON.stringify(body));
+  }
+  assertEquals(viewer.session.state, before);
+});
+
+Deno.test("an opened file is read by the usual readers, and is known by its own name", async () => {
+  await using viewer = await served();
+  using files = scratch();
+  const { url, session } = viewer;
+  const open = (name, body, more = "") =>
+    ask(url, `/open?name=${encodeURIComponent(name)}${more}`, { body });
+
+  const bad = await open("my samples.npz", "PK\x03\x04 and no more");
+  assertEquals(bad.status, 400);
+  assertMatch(bad.text, /^my samples\.npz: .*damaged/);
+  assertEquals(session.frame().title, "Test");
+
+  await writeCapture(files.path("a.sigmf-meta"), captureOf([own([1, 2, 3], { name: "x" })]));
+  await open("a.sigmf-data", readFileSync(files.path("a.sigmf-data")), "&more");
+  assertEquals(
+    (await open("../a.sigmf-meta", readFileSync(files.path("a.sigmf-meta")))).status,
+    200,
   );
-  const overview = new Overview(
-    new CaptureData(axis, [waveform], new PackedLines(axis, words, [])),
-  );
-  const reach = (most) =>
-    fc.double({ min: 0, max: 1, noNaN: true }).map((power) => Math.floor(most ** power));
-  await forAll(
-    [reach(at), reach(axis.length - at), fc.integer({ min: 1, max: 2000 })],
-    (before, after, columns) => {
-      const { blocks, analog: [{ min }], words } = overview.of(at - before, at + after, columns);
-      const column = Math.floor((at - blocks.start) / blocks.ratio);
-      assertEquals([...min], Array.from(min, (_, i) => i === column ? -2.5 : -0.5));
-      assertEquals([
-        words.max[column] & 1,
-        words.min[column] & 2,
-        words.max.filter((word) => word & 1).length,
-      ], [1, 0, 1]);
-    },
-  );
+  const { title, status, view } = session.frame(100);
+  assertEquals([title, status, [...view.traces[0].max]], ["../a.sigmf-meta", "file", [1, 2, 3]]);
+
+  await ask(url, "/command", { body: { change: { maths: { y: { formula: "2 * x" } } } } });
+  assert((await ask(url, "/save?what=.csv")).text.match(/3\.0*,6\.0*/));
+  assertEquals((await ask(url, "/save?what=frames&check")).status, 400);
 });

@@ -6,6 +6,7 @@ export * from "./average";
 export * from "./convert";
 export * from "./dds";
 export * from "./decimate";
+export * from "./density";
 export * from "./digital";
 export * from "./edges";
 export * from "./ets";

@@ -1,0 +1,74 @@
+/** The simulated bench of `view --sim`, and how a copied script gets the same scope. */
+
+import type { Connection } from "../../viewer/script/recipe.ts";
+import type { Patch } from "../../viewer/state/patch.ts";
+import type { State } from "../../viewer/state/state.ts";
+import type { Bench, DeviceFlags } from "../device.ts";
+import { codeOf, parseSimInput } from "../sim_inputs.ts";
+
+/**
+ * A has the generator, with a glitch about once a second: one capture of 5 ms in 200 has it. B has
+ * the generator through an RC low-pass.
+ */
+const INPUTS = ["A=glitchy-generator", "B=low-pass:1kHz"];
+const NOISE = 0.006;
+
+/** The simulated generator is the bench's signal, so it alone starts by itself. */
+export const BENCH_CONTROLS: Patch<State> = {
+  channels: { A: { range: 2 }, B: { on: true, range: 2 } },
+  generator: { on: true, peakToPeak: 3 },
+};
+
+/** What the simulator is told, unless the flags say otherwise. */
+export function benchOf(): Bench {
+  return { clock: "running", noise: NOISE, inputs: Object.fromEntries(INPUTS.map(parseSimInput)) };
+}
+
+/** The flags and the code that open the same scope. `typedInputs` are the values of --sim-input. */
+export async function connectionOf(flags: DeviceFlags, typedInputs: string[]): Promise<Connection> {
+  const { literal } = await import("../../viewer/script/typescript.ts");
+  const { readingFlags } = await import("../../viewer/script/command.ts");
+  const { sim: model, library, replay, timeUnit, lines, capture } = flags;
+  const serial = flags.serial?.[0];
+  const flag = (name: string, value?: string | number) => value ? [[name, String(value)]] : [];
+  const property = (key: string, value?: unknown) => value ? [`${key}: ${literal(value)}`] : [];
+  if (model === undefined) {
+    return {
+      flags: [...flag("--library", library), ...flag("--serial", serial)],
+      options: [...property("library", library), ...property("serial", serial)],
+    };
+  }
+
+  const noise = flags.simNoise ?? (replay ? 0 : NOISE);
+  const texts = new Map([...INPUTS, ...typedInputs].map((text) => [parseSimInput(text)[0], text]));
+  const inputs = [...texts.values()].map(parseSimInput)
+    .map(([name, input]) => `${name}: ${codeOf(input) ?? literal(input)}`);
+  const reading = literal({ timeUnit, interval: flags.interval, lines });
+  const signals = replay
+    ? `replay: (await readCaptures(${literal(replay)}, ${reading}))[${(capture ?? 1) - 1}]`
+    : `inputs: ${block(inputs)}`;
+  const properties = [
+    ...property("model", model),
+    ...property("serial", serial),
+    'clock: "running"',
+    ...property("noise", noise),
+    signals,
+  ];
+  const replayed = readingFlags({ path: "", options: { timeUnit, lines }, capture });
+  return {
+    flags: [
+      ["--sim", model],
+      ...flag("--serial", serial),
+      ...flag("--sim-noise", noise),
+      ...replay
+        ? [["--replay", replay], ...replayed]
+        : [...texts.values()].map((text) => ["--sim-input", text]),
+    ],
+    options: [`driver: new SimulatedDriver(${block(properties).replaceAll("\n", "\n  ")})`],
+  };
+}
+
+/** An object of these properties, each on its own lines. */
+function block(properties: string[]): string {
+  return `{\n${properties.map((own) => `  ${own.replaceAll("\n", "\n  ")},\n`).join("")}}`;
+}

@@ -1,0 +1,265 @@
+/** The viewer's hold on a scope. */
+
+import { assert, assertAlmostEquals, assertEquals, assertMatch, assertRejects } from "@std/assert";
+import { captureOf } from "../../mod.ts";
+import { History } from "../../viewer/scene/history.ts";
+import { directionsFor, kindsFor, sourcesFor, widthsFor } from "../../viewer/state/offers.ts";
+import { problemOf } from "../../viewer/words.ts";
+import { own } from "../support/own.ts";
+import { figureOf, live } from "./support.ts";
+
+const generatorCalls = ({ calls }) => calls.filter((line) => line.includes("SigGen"));
+const refusalOf = async (viewer, change) => {
+  return problemOf(await assertRejects(() => viewer.change(change)));
+};
+
+Deno.test("only a change of the generator itself reaches the generator", async () => {
+  await using viewer = await live();
+  const { change, act, session } = viewer;
+  const others = async () => {
+    await act("run");
+    await change({ timebase: { perDivision: session.state.timebase.perDivision / 2 } });
+    await change({ channels: { B: { on: true } }, display: { stacked: true } });
+    await act("autoSetup");
+    await viewer.single();
+    await session.command({ show: 0 });
+  };
+  await others();
+  await change({ generator: { frequency: 50 } });
+  assertEquals(generatorCalls(viewer), []);
+
+  await change({ generator: { on: true } });
+  await change({ generator: { on: false } });
+  const calls = generatorCalls(viewer);
+  assertMatch(calls.at(-1), /pkToPk=0,/);
+  await others();
+  assertEquals(generatorCalls(viewer), calls);
+
+  await change({ generator: { on: true } });
+  await session.close();
+  assertMatch(generatorCalls(viewer).at(-1), /pkToPk=0,/);
+});
+
+Deno.test("a scope that was unplugged comes back with its generator off", async () => {
+  await using viewer = await live({ inputs: { A: "generator" } });
+  const { driver, act, until, change } = viewer;
+  for (const action of ["run", "stop"]) {
+    await change({ generator: { on: true } });
+    await act(action);
+    driver.unplug();
+    assertEquals((await until(({ status }) => status === "lost")).state.generator.on, false);
+    await assertRejects(() => change({ generator: { on: true } }));
+    await assertRejects(() => act("run"));
+    driver.plugIn();
+    const calls = generatorCalls(viewer);
+    await change({ trigger: { mode: "off" } });
+    assertEquals(figureOf(await viewer.single(), "A", "Peak to peak").text, "0 V");
+    assertEquals(generatorCalls(viewer), calls);
+  }
+});
+
+Deno.test("Single waits for a true trigger, also across a change of the generator", async () => {
+  await using viewer = await live({ inputs: { A: "generator" } });
+  await viewer.change({ trigger: { first: { level: 0.5 } } });
+  await viewer.act("single");
+  assertEquals(viewer.session.frame().status, "waiting");
+  await viewer.change({ generator: { on: true } });
+  const { view } = await viewer.until(({ status }) => status === "stopped");
+  assertAlmostEquals(Math.max(...view.traces[0].max), 1, 0.05);
+});
+
+Deno.test("refusals are in the viewer's words, and leave the scope running as it was", async () => {
+  await using viewer = await live({ model: "2205MSO" });
+  await viewer.act("run");
+  const before = viewer.session.state;
+  for (
+    const [change, words] of [
+      [{ trigger: { first: { level: 1000 } } }, /^The trigger's level is 1 kV, but A sees only/],
+      [{ channels: { A: { offset: 1 } } }, /has no offset\. Set channel A's offset to 0/],
+      [{ channels: { A: { on: false } } }, /^One input must stay on/],
+      [{ digital: { on: true, threshold: 9 } }, /^The digital threshold is 9 V/],
+      [{ generator: { on: true, offset: 2 } }, /clips/],
+      [{ generator: { on: true, frequency: 1e9 } }, /^The generator's frequency is 1 GHz/],
+      [{ trigger: { first: { kind: "runt", lower: 2 } } }, /^The trigger's lower level must be/],
+      [{ trigger: { first: { kind: "pulse", time: 1e-12 } } }, /^The trigger's .* is 1 ps/],
+      [{ trigger: { hysteresis: 50 } }, /^The trigger's hysteresis/],
+    ]
+  ) {
+    const text = await refusalOf(viewer, change);
+    assertMatch(text, words);
+    assert(!/[a-z]{2}[A-Z][a-z]|\w\.[a-z]|`/.test(text), text);
+    assertEquals(viewer.session.state, before);
+  }
+  const { count } = viewer.session.frame().history;
+  await viewer.until(({ history }) => history.count > count);
+});
+
+Deno.test("each model takes every kind, direction and width that its panel offers", async () => {
+  for (const model of ["2204A", "2205MSO", "2206", "2408B"]) {
+    await using viewer = await live({ model });
+    const { session } = viewer;
+    const set = (first) => viewer.change({ trigger: { first } });
+    const condition = () => session.state.trigger.first;
+    await viewer.change({ digital: { on: session.info.digitalPorts > 0 } });
+    for (const kind of kindsFor(session.state, session.info)) {
+      await set({ kind });
+      for (const source of sourcesFor(condition(), session.state, session.info).slice(0, 2)) {
+        for (const direction of directionsFor(condition(), session.info)) {
+          await set({ source, direction });
+          for (const width of widthsFor(condition(), session.info)) await set({ width });
+          assertEquals([condition().kind, condition().direction], [kind, direction]);
+        }
+      }
+    }
+  }
+});
+
+Deno.test("the trigger follows its channel", async () => {
+  await using viewer = await live();
+  const trigger = () => viewer.session.state.trigger.first;
+  await viewer.change({ trigger: { first: { level: 3 } } });
+  await viewer.change({ channels: { A: { range: 1 } } });
+  assertEquals(trigger().level, 0.9);
+  await viewer.change({ channels: { A: { on: false }, B: { on: true } } });
+  assertEquals(trigger().source, "B");
+  await viewer.change({ digital: { on: true }, trigger: { first: { kind: "pattern" } } });
+  await viewer.change({ digital: { on: false } });
+  assertEquals([trigger().kind, trigger().source], ["edge", "B"]);
+});
+
+Deno.test("Auto locks on 1 Hz, and runs freely with no signal", async () => {
+  const inputs = { A: { shape: "square", frequency: 1, peakToPeak: 2 }, B: 1 };
+  for (const perDivision of [0.2, 0.01]) {
+    await using viewer = await live({ inputs, clock: "running", realTime: false });
+    await viewer.change({ timebase: { perDivision, samples: 500 } });
+    await viewer.act("run");
+    await viewer.until(({ status, view }) => status === "running" && view);
+    const { history } = viewer.session.stage;
+    const first = history.shots.length;
+    await viewer.until(({ history }) => history.count >= first + 8);
+    for (const { capture } of history.shots.slice(-4)) {
+      const volts = capture.channels.A.between(-perDivision / 10, perDivision / 10).volts();
+      assertEquals([Math.round(volts[0]), Math.round(volts.at(-1))], [-1, 1]);
+    }
+  }
+  await using flat = await live({ inputs: { A: 0 }, noise: 0.005 });
+  await flat.act("run");
+  await flat.until(({ status }) => status === "untriggered");
+});
+
+Deno.test("a stopped capture follows the range and the timebase", async () => {
+  await using viewer = await live();
+  await viewer.single();
+  await viewer.change({
+    channels: { A: { range: 1 } },
+    timebase: { perDivision: 1e-4, position: 0.2 },
+  });
+  const { span, traces: [{ base }], samples } = viewer.view();
+  assertEquals([span, base.perDivision, samples], [[-2e-4, 8e-4], 0.2, 5001]);
+});
+
+Deno.test("auto range goes down to a small signal, and up when it clips", async () => {
+  const sine = (peakToPeak) => ({ shape: "sine", frequency: 1e3, peakToPeak });
+  await using viewer = await live({ inputs: { A: sine(0.6) } });
+  await viewer.change({ channels: { A: { auto: true } } });
+  await viewer.act("run");
+  await viewer.until(({ state }) => state.channels.A.range === 0.5);
+  viewer.driver.setInput("A", sine(14));
+  await viewer.until(({ state, view }) =>
+    state.channels.A.range === 10 && !view.traces[0].overRange
+  );
+});
+
+Deno.test("auto set-up keeps a probe, and says so when there is no signal", async () => {
+  const inputs = { A: 0, B: { shape: "square", frequency: 2e4, peakToPeak: 3, offset: 1.5 } };
+  await using viewer = await live({ inputs, probes: { B: 10 }, realTime: false });
+  await viewer.change({ channels: { B: { probe: 10 } } });
+  await viewer.act("autoSetup");
+  const { state, view } = await viewer.until(({ view }) => view);
+  const { channels: { A, B }, timebase, trigger: { first } } = state;
+  assertEquals([A.on, B.on, B.range, first.source, timebase.perDivision], [
+    false,
+    true,
+    0.5,
+    "B",
+    2e-5,
+  ]);
+  assertAlmostEquals(first.level, 1.5, 0.1);
+  assertMatch(figureOf(view, "B", "Frequency").text, /^(20|19\.9\d*|20\.0\d*) kHz/);
+
+  await using silent = await live({ inputs: { A: 0, B: 0 }, realTime: false });
+  assertMatch((await assertRejects(() => silent.act("autoSetup"))).message, /no signal on A or B/);
+  assertEquals(silent.session.frame().status, "stopped");
+});
+
+Deno.test("a rolling trace ends at 0, and has a gap where its stream was started again", async () => {
+  await using viewer = await live({ inputs: { A: "generator" } });
+  await viewer.change({ generator: { on: true, shape: "dc", offset: 1 } });
+  await viewer.change({ timebase: { perDivision: 5 }, trigger: { mode: "off" } });
+  await viewer.act("run");
+  await viewer.until(({ status, view }) => status === "rolling" && view?.samples > 3);
+  await viewer.change({ generator: { offset: -1 } });
+  const { view, history } = await viewer.until(({ view }) => view.traces[0].min.at(-1) < -0.9);
+  assertEquals([view.span, view.breaks.length, history.count], [[-50, 0], 1, 1]);
+  assertAlmostEquals(view.times.at(-1), 0, 1e-9);
+  const levels = [...view.traces[0].max].map(Math.round);
+  assertEquals(levels, levels.map((_, i) => i < view.breaks[0] ? 1 : -1));
+});
+
+Deno.test("statistics count the captures that have a number, and start again with the settings", async () => {
+  await using viewer = await live({ inputs: { A: 0 } });
+  await viewer.change({ trigger: { mode: "off" }, measurements: { statistics: true } });
+  // These are whole steps of the ADC: 127 steps are 5 V.
+  for (const steps of [10, 20, 60, 200]) {
+    viewer.driver.setInput("A", steps * 5 / 127);
+    await viewer.single();
+  }
+  assertEquals(figureOf(viewer.view(), "A", "Max").statistics, {
+    mean: "1.181 V",
+    min: "393.7 mV",
+    max: "2.362 V",
+    deviation: "1.042 V",
+    count: "3 of 4",
+  });
+  await viewer.change({ channels: { A: { range: 10 } } });
+  assertEquals(figureOf(await viewer.single(), "A", "Max").statistics.count, "1");
+});
+
+Deno.test("a mask counts every capture, and persistence keeps one that differed", async () => {
+  await using viewer = await live({ inputs: { A: 0 } });
+  await viewer.change({ trigger: { mode: "off" }, display: { persistence: "endless" } });
+  await viewer.single();
+  await viewer.act("makeMask");
+  for (const volts of [0.2, 2.5, 0, 0]) {
+    viewer.driver.setInput("A", volts);
+    await viewer.single();
+  }
+  const assertRows = () => {
+    const { persisted, traces: [{ density: { shades, rows } }] } = viewer.view();
+    const lit = [...shades.subarray(500 * rows, 501 * rows).entries()].filter(([, shade]) => shade);
+    // 240 rows span 10 V, and 0.2 V reads as 5 steps of 39 mV.
+    assertEquals([persisted, lit.map(([row]) => row)], [5, [120, 124, 180]]);
+    assert(lit[0][1] > lit[2][1]);
+  };
+  assertRows();
+  await viewer.change({ span: [0, 1e-3] });
+  assertRows();
+  const { history, view: { mask } } = viewer.session.frame(100);
+  assertEquals([mask.tested, mask.failed, mask.failure, history.failures], [4, 1, undefined, [2]]);
+  await viewer.session.command({ show: 2 });
+  assertMatch(viewer.view().mask.failure.text, /outside its mask/);
+});
+
+Deno.test("the history is bounded, and failures outlast the captures that passed", () => {
+  const history = new History();
+  const small = captureOf([own([1, 2])]);
+  for (let i = 0; i < 700; i++) history.add({ capture: small, failed: i === 3, number: i });
+  assertEquals([history.shots.length, history.shots[0].number, history.shown.number], [
+    500,
+    3,
+    699,
+  ]);
+  const large = { length: 2 ** 24, waveforms: [0, 0, 0] };
+  history.add({ capture: large });
+  assertEquals([history.shots.length, history.shown.capture], [1, large]);
+});

@@ -1,0 +1,54 @@
+/** "Copy as script": the way from exploring to automating. */
+
+import { signal, useSignal } from "@preact/signals";
+import { MASK_FILE, type Scripts } from "../../protocol.ts";
+import { addressOf, request } from "../link/api.ts";
+import { attempt } from "../link/store.ts";
+import { Dialog, dialog } from "./dialog.tsx";
+import { save } from "./files.ts";
+
+const scripts = signal<Scripts | undefined>(undefined);
+
+/** Shows the scripts of the capture that is on the screen now. */
+export async function showScripts(): Promise<void> {
+  scripts.value = await attempt(() => request<Scripts>(addressOf("/scripts")));
+  if (scripts.value) dialog.value = "script";
+}
+
+function Code({ title, text }: { title: string; text: string }) {
+  const outcome = useSignal("");
+  const copy = async () => {
+    try {
+      await navigator.clipboard.writeText(text);
+      outcome.value = "Copied";
+    } catch {
+      outcome.value = "The browser did not allow it. Select the text, and copy that.";
+    }
+  };
+  return (
+    <section aria-label={title}>
+      <div class="bar">
+        <h3>{title}</h3>
+        <span class="note" role="status">{outcome.value}</span>
+        <button type="button" onClick={copy}>Copy</button>
+      </div>
+      <pre>{text}</pre>
+    </section>
+  );
+}
+
+export function Script() {
+  const { typescript, command } = scripts.value!;
+  return (
+    <Dialog title="Copy as script">
+      <Code title="TypeScript" text={typescript} />
+      <Code title="Command" text={command} />
+      {typescript.includes(MASK_FILE) && (
+        <div class="bar">
+          <p>Both use this very mask if {MASK_FILE} is in the folder that they run in.</p>
+          <button type="button" onClick={() => save("mask")}>Save the mask</button>
+        </div>
+      )}
+    </Dialog>
+  );
+}

@@ -1,0 +1,154 @@
+/** The table of measurements, and their statistics over many captures. */
+
+import { measureAll } from "../../signal/measure/measure.ts";
+import {
+  FIGURES,
+  figureText,
+  quantityText,
+  reasonLines,
+  resolutionOf,
+} from "../../signal/measure/text.ts";
+import type { Figure, Measurements } from "../../signal/measure/types.ts";
+import type { Waveform } from "../../signal/waveform.ts";
+import { si } from "../../units.ts";
+import type { FiguresView, FigureView } from "../protocol.ts";
+import { chosenFigures, headingOf } from "../state/figures.ts";
+import { lookOf, type Span, type State } from "../state/state.ts";
+import { attempt, inViewerWords } from "../words.ts";
+import { partBy } from "./parts.ts";
+import { samplesIn } from "./points.ts";
+import type { Scene } from "./scene.ts";
+
+const IS_REFERENCE = "The other channels are measured against this one.";
+
+interface Measured {
+  readonly name: string;
+  readonly unit: string;
+  /** Where the samples are even enough to limit what can be resolved. */
+  readonly sampleInterval?: number;
+  readonly measurements: Measurements;
+}
+
+/** The times that are measured, if not all. */
+export function gateOf({ measurements, cursors }: State): Span | undefined {
+  if (!measurements.gated || !cursors.time) return undefined;
+  return [Math.min(cursors.time1, cursors.time2), Math.max(cursors.time1, cursors.time2)];
+}
+
+function measureParts(waveforms: Waveform[], isCompared: boolean): Measured[] {
+  return measureAll(waveforms, isCompared ? waveforms[0] : undefined).map((own, i) => {
+    const { name, unit, even, gaps, sampleInterval } = waveforms[i];
+    const reasons = { ...own.reasons, ...i === 0 && { delay: IS_REFERENCE, phase: IS_REFERENCE } };
+    const isEven = even || gaps.length > 0;
+    return { name, unit, ...isEven && { sampleInterval }, measurements: { ...own, reasons } };
+  });
+}
+
+/** The shown channels' measurements, or why there are none. */
+function measured(scene: Scene, state: State): Measured[] | string {
+  const { capture } = scene;
+  const figures = chosenFigures(state);
+  const lines = state.measurements.lines ? scene.shownLines(state) : [];
+  const waveforms = [
+    ...scene.shown(state),
+    ...lines.map(({ name }) => capture.digital!.waveform(name)),
+  ];
+  if (figures.length === 0 || waveforms.length === 0) return [];
+  const gate = gateOf(state);
+  const [start, end] = gate ? samplesIn(capture, gate) : [0, capture.length];
+  if (start >= end) return "There are no samples between the cursors.";
+  const isCompared = figures.includes("delay") || figures.includes("phase");
+  const key = [waveforms.map(({ name }) => name), start, end, isCompared];
+  const work = () => measureParts(waveforms.map((own) => partBy(own, start, end)), isCompared);
+  return scene.keep("measurements", key, () => attempt(work));
+}
+
+/** The mean and the spread of one figure, by Welford's method. */
+class Tally {
+  /** The captures that were looked at, and those in which the figure had a number. */
+  #seen = 0;
+  #count = 0;
+  #mean = 0;
+  #squares = 0;
+  #min = Infinity;
+  #max = -Infinity;
+
+  add(value: number | undefined): void {
+    this.#seen++;
+    if (value === undefined) return;
+    this.#count++;
+    const distance = value - this.#mean;
+    this.#mean += distance / this.#count;
+    this.#squares += distance * (value - this.#mean);
+    this.#min = Math.min(this.#min, value);
+    this.#max = Math.max(this.#max, value);
+  }
+
+  view(format: (value: number) => string): FigureView["statistics"] {
+    const count = this.#count;
+    const text = (value: number, least = 1) => count >= least ? format(value) : "–";
+    return {
+      mean: text(this.#mean),
+      min: text(this.#min),
+      max: text(this.#max),
+      deviation: text(Math.sqrt(this.#squares / (count - 1)), 2),
+      count: count === this.#seen ? `${count}` : `${count} of ${this.#seen}`,
+    };
+  }
+}
+
+/** The statistics of every figure of every shown channel. */
+export class Statistics {
+  readonly #tallies = new Map<string, Tally>();
+
+  clear(): void {
+    this.#tallies.clear();
+  }
+
+  add(scene: Scene, state: State): void {
+    const channels = measured(scene, state);
+    if (typeof channels === "string") return;
+    for (const { name, sampleInterval, measurements } of channels) {
+      for (const figure of chosenFigures(state)) {
+        const value = measurements[figure] ?? NaN;
+        // A figure that is clipped, or only known to be small, has no number to average.
+        const isKnown = Number.isFinite(value) && !(value < resolutionOf(figure, sampleInterval));
+        this.#tallyOf(name, figure).add(isKnown ? value : undefined);
+      }
+    }
+  }
+
+  of({ name, unit }: Measured, figure: Figure): FigureView["statistics"] {
+    const own = FIGURES[figure].unit;
+    return this.#tallyOf(name, figure)
+      .view((value) => own ? quantityText(value, own) : si(value, unit, 4));
+  }
+
+  #tallyOf(name: string, figure: Figure): Tally {
+    const key = `${figure} ${name}`;
+    if (!this.#tallies.has(key)) this.#tallies.set(key, new Tally());
+    return this.#tallies.get(key)!;
+  }
+}
+
+/** The table under the screen. */
+export function figuresOf(scene: Scene, state: State, statistics?: Statistics): FiguresView {
+  const figures = chosenFigures(state);
+  const headings = figures.map(headingOf);
+  const channels = measured(scene, state);
+  if (typeof channels === "string") return { headings, rows: [], note: channels };
+  const rows = channels.map((channel) => ({
+    name: channel.name,
+    figures: figures.map((figure) => {
+      const text = figureText(channel.measurements, figure, channel);
+      const reason = text ? undefined : inViewerWords(channel.measurements.reasons[figure] ?? "");
+      return { text, reason, statistics: statistics?.of(channel, figure) };
+    }),
+  }));
+  const reasons = channels.flatMap(({ name, measurements }) =>
+    reasonLines(measurements, figures)
+      .map((line) => `${lookOf(state, name).label ?? name}: ${inViewerWords(line)}`)
+  );
+  const gate = gateOf(state) ? ["Measured between the cursors."] : [];
+  return { headings, rows, note: [...gate, ...reasons].join(" ") };
+}

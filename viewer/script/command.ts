@@ -1,0 +1,173 @@
+/** A recipe as a command line. */
+
+import type { ChannelSettings } from "../../scope/settings.ts";
+import { si } from "../../units.ts";
+import { hysteresisOf } from "../live/trigger.ts";
+import { MASK_FILE } from "../protocol.ts";
+import type { Taking } from "../scene/history.ts";
+import {
+  type Condition,
+  conditionKeys,
+  type GeneratorControls,
+  hasBand,
+  isLine,
+} from "../state/state.ts";
+import { type FileOrigin, MASK_CAPTURES, type Recipe } from "./recipe.ts";
+
+/** A flag with its value, which stay on one line. */
+type Flag = readonly string[];
+
+const WIDTH = 88;
+
+/** The command's word for each kind and direction, where it is not the direction's own. */
+const KINDS: Readonly<Record<string, string>> = {
+  "window either": "enter-or-exit",
+  "pulse positive": "pulse",
+  "pulse negative": "negative-pulse",
+  "pulse either": "either-pulse",
+  "interval rising": "interval",
+  "interval falling": "falling-interval",
+  "dropout low": "dropout",
+  "dropout high": "high-dropout",
+  "runt positive": "runt",
+  "runt negative": "negative-runt",
+};
+
+/** A word that a POSIX shell passes on as it is. */
+function quoted(word: string): string {
+  if (/^[\w=:.,+/%@-]+$/.test(word)) return word;
+  return /["$`\\!]/.test(word) ? `'${word.replaceAll("'", "'\\''")}'` : `"${word}"`;
+}
+
+/** A quantity as it is typed. Other units are left out, and so need no prefix. */
+function typed(value: number, unit: string): string {
+  const isKnown = ["V", "s", "Hz"].includes(unit);
+  // The command line takes "mHz" for a slip.
+  if (unit === "Hz" && value < 1) return `${value}Hz`;
+  return si(value, isKnown ? unit : "", 12).replace(" ", "").replace("µ", "u");
+}
+
+function channelFlag([name, own]: [string, ChannelSettings]): Flag {
+  const { range, coupling, probe, offset, unit = "V" } = own;
+  const parts = [
+    name,
+    typed(range, unit),
+    coupling,
+    probe && `x${probe}`,
+    offset && `offset=${typed(offset, unit)}`,
+    unit !== "V" && `unit=${unit}`,
+  ];
+  return ["--channel", parts.filter(Boolean).join(":")];
+}
+
+function timeText(condition: Condition): string | undefined {
+  const [time, longer] = [typed(condition.time, "s"), typed(condition.longer, "s")];
+  if (condition.kind === "dropout") return time;
+  if (condition.width === "any") return undefined;
+  if (condition.width === "between") return `${time}..${longer}`;
+  if (condition.width === "notBetween") return `not:${time}..${longer}`;
+  return condition.width === "shorterThan" ? `..${time}` : `${time}..`;
+}
+
+function conditionTexts(condition: Condition, { controls }: Taking): string[] {
+  const { kind, source, direction, level, lower, upper, pattern } = condition;
+  if (kind === "pattern") return Object.entries(pattern).map((line) => line.join(":"));
+  const unit = controls.channels[source]?.unit ?? "V";
+  const levels = (hasBand(condition) ? [lower, upper] : [level]).map((own) => typed(own, unit));
+  const word = KINDS[`${kind} ${direction}`] ?? direction;
+  const parts = [source, word, !isLine(source) && levels.join(".."), timeText(condition)];
+  return [parts.filter(Boolean).join(":")];
+}
+
+/** The flags of the trigger, or nothing if no flags can say it. */
+function triggerFlags(taking: Taking): Flag[] | undefined {
+  const { settings, controls } = taking;
+  if (!settings.trigger) return [];
+  const { trigger } = controls;
+  const texts = conditionKeys(trigger).map((key) => conditionTexts(trigger[key], taking));
+  if (trigger.join === "any" && texts.some(({ length }) => length > 1)) return undefined;
+  const { autoAfter, delay } = settings.trigger;
+  const hysteresis = hysteresisOf(controls);
+  return [
+    ...texts.flat().map((text) => ["--trigger", text]),
+    ...trigger.join === "any" ? [["--any"]] : [],
+    ...hysteresis === undefined ? [] : [["--hysteresis", typed(hysteresis, "")]],
+    ...autoAfter ? [["--auto", typed(autoAfter, "s")]] : [],
+    ...delay ? [["--delay", typed(delay, "s")]] : [],
+  ];
+}
+
+function generatorFlag({ shape, frequency, peakToPeak, offset }: GeneratorControls): Flag {
+  const parts = [
+    shape,
+    shape !== "dc" && shape !== "whiteNoise" && typed(frequency, "Hz"),
+    shape !== "dc" && `${typed(peakToPeak, "V")}pp`,
+    typed(offset, "V"),
+  ];
+  return ["--generate", parts.filter(Boolean).join(":")];
+}
+
+function settingFlags({ settings, generator }: Taking): Flag[] {
+  const { channels = {}, digital, sampleInterval, samples, preTrigger } = settings;
+  return [
+    ...Object.entries<ChannelSettings>(channels).map(channelFlag),
+    ...digital?.port0 ? [["--digital", typed(digital.port0.threshold, "V")]] : [],
+    ["--interval", typed(sampleInterval, "s")],
+    ["--samples", String(samples)],
+    ...preTrigger ? [["--pre-trigger", String(preTrigger)]] : [],
+    ...generator.on ? [generatorFlag(generator)] : [],
+  ];
+}
+
+/** The flags that say how a file is read. */
+export function readingFlags({ options = {}, start, samples, capture }: FileOrigin): Flag[] {
+  const values = {
+    "--time-unit": options.timeUnit,
+    "--interval": options.interval && typed(options.interval, "s"),
+    "--lines": options.lines?.join(","),
+    "--capture": capture,
+    "--start": start,
+    "--samples": samples,
+  };
+  return Object.entries(values).filter(([, value]) => value !== undefined)
+    .map(([flag, value]) => [flag, String(value)]);
+}
+
+function lineOf(...flags: Flag[]): string {
+  const lines = ["ps2000a"];
+  for (const flag of flags.filter(({ length }) => length > 0)) {
+    const text = flag.map(quoted).join(" ");
+    if (lines.at(-1)!.length + text.length < WIDTH) lines[lines.length - 1] += ` ${text}`;
+    else lines.push(`  ${text}`);
+  }
+  return lines.join(" \\\n");
+}
+
+/** The command, or with a mask the two that make it and use it. */
+export function commandOf(recipe: Recipe): string {
+  const maths = Object.entries(recipe.maths).map(([name, { formula, unit }]) => [
+    "--math",
+    `${name}=${formula}${unit === undefined ? "" : `:${unit}`}`,
+  ]);
+  const { mask } = recipe;
+  const masking = mask && [
+    "--mask",
+    `${mask.channel}=${MASK_FILE}:${typed(mask.volts, "")}` +
+    (mask.seconds > 0 ? `:${typed(mask.seconds, "s")}` : ""),
+  ];
+  if ("file" in recipe) {
+    const path = recipe.file.path.replace(/^-./, "./$&");
+    return lineOf(["measure", path], ...readingFlags(recipe.file), ...maths, masking ?? []);
+  }
+
+  const trigger = triggerFlags(recipe.taking);
+  if (!trigger) return '# No flags give "Either" with a pattern of several lines. Use the program.';
+  const { flags } = recipe.connection;
+  const taking = [["capture"], ...flags, ...settingFlags(recipe.taking), ...trigger];
+  if (!masking) return lineOf(...taking, ...maths);
+  const watching = [["--series"], ["--count", `${MASK_CAPTURES}`], ["--save-failures", "failures"]];
+  return [
+    `test -e ${MASK_FILE} ||\n${lineOf(...taking, ...maths, ["--out", MASK_FILE])}`,
+    lineOf(...taking, ...maths, masking, ...watching),
+  ].join("\n");
+}
