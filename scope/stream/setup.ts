@@ -147,8 +147,8 @@ function warnIfTooFast(unit: Unit, { inputs }: StreamPlan, nanoseconds: number):
 export async function startStream(unit: Unit, plan: StreamPlan): Promise<Running> {
   const { inputs, interval, trigger, reduction: { ratio } } = plan;
   const timebases = await setUp(unit, inputs, 1);
-  const { index, nanoseconds: expected } = await timebases.streamed(interval, Math.round) ??
-    await timebases.atMost(interval);
+  const streamed = await timebases.streamed(interval, Math.round);
+  const { index, nanoseconds: expected } = streamed ?? await timebases.atMost(interval);
   await applyTrigger(unit, trigger, expected / 1e9);
 
   const wanted = plan.bufferDuration * 1e9 / expected;
@@ -167,7 +167,7 @@ export async function startStream(unit: Unit, plan: StreamPlan): Promise<Running
   let started = unit.driver.now();
   const timed = trigger.terms.flat().some((leaf) => leaf.qualifier);
   // The driver rounds to its nearest timebase, so it is sent the one that widths were counted in.
-  const asked = timed || index === SLOWEST_TIMEBASE ? expected : interval * 1e9;
+  const asked = streamed || timed || index === SLOWEST_TIMEBASE ? expected : interval * 1e9;
   let nanoseconds = await runStreaming(unit, plan, asked, { capacity, kept });
   if (timed && Math.abs(nanoseconds / expected - 1) > SAME_INTERVAL) {
     await unit.stop();

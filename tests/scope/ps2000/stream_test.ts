@@ -29,6 +29,8 @@ Deno.test("a stream has the interval that it tells, whatever the driver makes of
       assertEquals(chunks.at(-1).firstSample + chunks.at(-1).length, samples);
       assertTimed(chunks);
     }
+    const [slowest] = await collect(scope.stream({ ...BASIC, sampleInterval: 5000, samples: 1 }));
+    assertEquals(slowest.sampleInterval, 1000);
     const tooFast = collect(scope.stream({ ...BASIC, sampleInterval: 999e-9 }));
     await fails(tooFast, "INVALID_ARGUMENT", "2204A", "1 µs", "capture a block");
   }
