@@ -168,14 +168,18 @@ export async function* searchDrivers(library?: string): AsyncGenerator<Loaded | 
   throw await failureOf(failures.flat(), await notesOnSearch(backend));
 }
 
+async function firstDriver(library: string | undefined): Promise<Driver> {
+  for await (const found of searchDrivers(library)) {
+    if ("driver" in found) return found.driver;
+  }
+  throw new Error("Unreachable: a search in which nothing loads throws.");
+}
+
 /**
  * Loads the vendor's driver: from `library`, else from `PS2000A_LIBRARY` where the environment may
  * be read, else from the vendor's folders, where ps2000a comes before ps2000. The ps2000 library
  * answers to the ps2000a calls that its scopes can do. Each library is loaded once and stays loaded.
  */
-export async function loadDriver(options: { library?: string } = {}): Promise<Driver> {
-  for await (const found of searchDrivers(options.library)) {
-    if ("driver" in found) return found.driver;
-  }
-  throw new Error("Unreachable: a search in which nothing loads throws.");
+export function loadDriver(options: { library?: string } = {}): Promise<Driver> {
+  return firstDriver(options.library);
 }
