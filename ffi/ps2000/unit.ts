@@ -92,6 +92,11 @@ export class Unit {
 
   /** No source says what a ping gives during a run or without a cable, so it is never alone. */
   async ping(): Promise<void> {
+    if (this.acquiring && !this.run) {
+      // It has refused to stop, and in that state nothing else tells whether it is there.
+      check(await this.ask("ps2000_stop") !== 0, "PICO_NOT_RESPONDING");
+      this.acquiring = undefined;
+    }
     const mayAsk = !this.acquiring || (this.acquiring === "stream" && this.pingsInStream);
     if (mayAsk) check(await this.ask("ps2000PingUnit") !== 0, "PICO_NOT_RESPONDING");
     await this.isReady();

@@ -132,6 +132,19 @@ Deno.test("a stream in which every sample is lost for seconds is given up", asyn
   await fails(collect(scope.stream(BASIC)), "OVERRUN", "losing every sample");
 });
 
+Deno.test("a scope that is unplugged as its stream ends is known to be gone", async () => {
+  for (const quirks of readings("pingAcquiring", "pingUnplugged")) {
+    const driver = new SimulatedDriver({ model: "2204A", quirks });
+    await using scope = await Scope.open({ driver });
+    for await (const _ of scope.stream({ ...BASIC, samples: undefined })) {
+      driver.unplug();
+      break;
+    }
+    await fails(scope.ping(), "DISCONNECTED");
+    await fails(scope.capture(BASIC), "DISCONNECTED");
+  }
+});
+
 Deno.test("a stream notices unplugging whatever a ping does, and goes on after it", async () => {
   await Promise.all(
     readings("pingAcquiring", "pingUnplugged").map(async (quirks) => {
