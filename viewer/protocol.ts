@@ -179,12 +179,12 @@ export interface Versioned {
   state: State;
 }
 
-/** The answer to a {@linkcode FrameRequest}. */
+/** The answer to a {@linkcode FrameRequest}, which is null if nothing has changed. */
 export interface FrameReply extends Versioned {
   revision: number;
   title: string;
   status: Status;
-  /** Why the scope stopped, if it failed. */
+  /** Why the scope stopped, or the capture cannot be shown. */
   problem?: string;
   /** Which capture is shown, from 0, and which of them failed the mask. */
   history: { index: number; count: number; failures: number[]; takenAt?: string };
@@ -198,8 +198,8 @@ export const ACTIONS = [
   "stop",
   "single",
   "autoSetup",
-  "makeMask",
-  "removeMask",
+  "remakeMask",
+  "showFailure",
   "keepReference",
   "removeReference",
   "reset",

@@ -24,6 +24,7 @@ import { initialState } from "./state/initial.ts";
 import { differs, type Patch, patched } from "./state/patch.ts";
 import { settle } from "./state/settle.ts";
 import type { Controls, State } from "./state/state.ts";
+import { attempt } from "./words.ts";
 
 /** A scope to show. */
 export interface Live {
@@ -132,21 +133,28 @@ export class Session {
       this.stage.history = new History(captures.map((capture) => ({ capture })));
       const protocol = suggestedBus([...this.buses], this.#names())?.name;
       const fresh = { ...this.state, ...subjectOf(initialState()) };
-      this.#adopt(this.#withLines(patched(fresh, { decoding: { protocol } })));
+      // The analog lines of a bus have the same levels, and would hide each other.
+      const stacked = (protocol && captures[0].waveforms.length > 1) || undefined;
+      this.#adopt(
+        this.#withLines(patched(fresh, { decoding: { protocol }, display: { stacked } })),
+      );
     });
   }
 
-  /** What a page of so many columns shows. Without `columns` there is no view. */
-  frame(columns?: number): FrameReply {
+  /** What a page of so many columns shows. */
+  frame(columns = 1000): FrameReply {
     const { history, reference } = this.stage;
     const instrument = this.#file ? undefined : this.#live?.instrument;
+    // A file that stays on disk may turn out to be damaged, or be gone.
+    const view = attempt(() => this.stage.view(columns, this.bus));
+    const isUnreadable = typeof view === "string";
     return {
       revision: this.revisions.current,
       version: this.version,
       state: this.state,
       title: (this.#file ?? this.#live)?.title ?? "",
       status: instrument?.status ?? "file",
-      problem: instrument?.problem,
+      problem: isUnreadable ? view : instrument?.problem,
       history: {
         index: history.index,
         count: history.shots.length,
@@ -154,7 +162,7 @@ export class Session {
         takenAt: history.shown?.capture.metadata.acquiredAt,
       },
       hasReference: reference !== undefined,
-      view: columns === undefined ? undefined : this.stage.view(columns, this.bus),
+      view: isUnreadable ? undefined : view,
     };
   }
 
@@ -201,6 +209,7 @@ export class Session {
     const next = this.#withLines(settle(asked, before, this.info));
     // Other parts may change while the scope is at work, so only these are taken over.
     const { generator, ...parts } = changedParts(before, next);
+    if (parts.mask) this.stage.followMask(parts.mask);
     if (isForScope(parts)) await this.#instrument().adjust(controlsOf(next));
     this.#adopt({ ...this.state, ...parts });
     if (!generator) return;
@@ -224,6 +233,10 @@ export class Session {
         return await this.#instrument().stop();
       case "autoSetup":
         return await this.#setUp();
+      case "showFailure":
+        // The places in the history move for as long as captures come.
+        await this.#live?.instrument.stop();
+        return await this.#show(this.stage.history.earlierFailure ?? this.stage.history.index);
       case "removeReference":
         this.stage.reference = undefined;
         return;

@@ -46,7 +46,12 @@ const RULES: readonly Rule[] = [
   [/ Load (?:your own bits|random values) as the shape\./g, " Choose another shape."],
   [/, or set waitForEdge to false[^.]*/g, ""],
   [/ (?:cycles|edges|tone)\(\)[^.]*\./g, ""],
-  [/ Take a part[^.]* with (?:between|slice)\(\)\./g, " Zoom in on a part that has none."],
+  [/Take a part without them with between\(\)/g, "Zoom in on a part without them"],
+  [/take a part with between\(\)/g, "zoom in on a part that is in range"],
+  [/Give mosi, miso/g, "Choose MOSI, MISO"],
+  [/ with capture\.slice\(\).*/g, " by zooming in."],
+  [/Give one as `threshold`/g, "Type one in Threshold"],
+  [/Give it as `baud`/g, "Type it in Baud"],
   [/, with the name option of waveformOf or calculate/g, ""],
   [/`/g, ""],
 ];

@@ -81,7 +81,10 @@ Deno.test("refusals are in the viewer's words, and leave the scope running as it
       [{ generator: { on: true, offset: 2 } }, /clips/],
       [{ generator: { on: true, frequency: 1e9 } }, /^The generator's frequency is 1 GHz/],
       [{ trigger: { first: { kind: "runt", lower: 2 } } }, /^The trigger's lower level must be/],
-      [{ trigger: { first: { kind: "pulse", time: 1e-12 } } }, /^The trigger's .* is 1 ps/],
+      [
+        { trigger: { first: { kind: "pulse", time: 1e-12 } } },
+        /longer than 1 ps\. Use a faster timebase/,
+      ],
       [{ trigger: { hysteresis: 50 } }, /^The trigger's hysteresis/],
     ]
   ) {
@@ -145,6 +148,8 @@ Deno.test("Auto locks on 1 Hz, and runs freely with no signal", async () => {
   await using flat = await live({ inputs: { A: 0 }, noise: 0.005 });
   await flat.act("run");
   await flat.until(({ status }) => status === "untriggered");
+  await flat.change({ timebase: { perDivision: 5e-9 } });
+  await flat.until(({ view }) => view.samples < 100);
 });
 
 Deno.test("a stopped capture follows the range and the timebase", async () => {
@@ -229,7 +234,7 @@ Deno.test("a mask counts every capture, and persistence keeps one that differed"
   await using viewer = await live({ inputs: { A: 0 } });
   await viewer.change({ trigger: { mode: "off" }, display: { persistence: "endless" } });
   await viewer.single();
-  await viewer.act("makeMask");
+  await viewer.change({ mask: { on: true } });
   for (const volts of [0.2, 2.5, 0, 0]) {
     viewer.driver.setInput("A", volts);
     await viewer.single();
@@ -246,8 +251,17 @@ Deno.test("a mask counts every capture, and persistence keeps one that differed"
   assertRows();
   const { history, view: { mask } } = viewer.session.frame(100);
   assertEquals([mask.tested, mask.failed, mask.failure, history.failures], [4, 1, undefined, [2]]);
-  await viewer.session.command({ show: 2 });
+  await viewer.act("showFailure");
   assertMatch(viewer.view().mask.failure.text, /outside its mask/);
+});
+
+Deno.test("a mask that cannot be made stays off", async () => {
+  await using viewer = await live({ inputs: { A: 7 } });
+  await viewer.change({ trigger: { mode: "off" } });
+  assertMatch(await refusalOf(viewer, { mask: { on: true } }), /no capture yet/);
+  await viewer.single();
+  assertMatch(await refusalOf(viewer, { mask: { on: true } }), /is clipped/);
+  assertEquals([viewer.session.state.mask.on, viewer.view().mask], [false, undefined]);
 });
 
 Deno.test("the history is bounded, and failures outlast the captures that passed", () => {

@@ -17,12 +17,13 @@ import type { Uploads } from "./uploads.ts";
 const LONG_POLL_MS = 1000;
 const MOST_COLUMNS = 8192;
 
-async function frameOf(session: Session, request: FrameRequest): Promise<FrameReply> {
+/** The next frame, or null if nothing has changed for a while. */
+async function frameOf(session: Session, request: FrameRequest): Promise<FrameReply | null> {
   object("The request", request, ["after", "columns"]);
   const columns = integer("columns", request.columns, 1, MOST_COLUMNS);
   const { revisions } = session;
   if (request.after === revisions.current) await revisions.next(LONG_POLL_MS);
-  return session.frame(request.after === revisions.current ? undefined : columns);
+  return request.after === revisions.current ? null : session.frame(columns);
 }
 
 /** The file that `what` names: "frames", "mask", or the extension of a capture's format. */

@@ -5,7 +5,7 @@ import type { Scope } from "../../scope/scope.ts";
 import type { Status } from "../protocol.ts";
 import type { Controls, GeneratorControls } from "../state/state.ts";
 import { problemOf } from "../words.ts";
-import { generatorOf, type Plan, planOf, rolls } from "./plan.ts";
+import { generatorOf, goesOnRolling, type Plan, planOf, rolls } from "./plan.ts";
 import { type Arrival, blocks, Roller } from "./runs.ts";
 
 const PING_MS = 500;
@@ -66,8 +66,9 @@ export class Instrument {
   async adjust(controls: Controls): Promise<void> {
     if (this.status === "lost") return;
     await this.#paused(async () => {
-      this.#plan = await planOf(this.scope, controls);
-      this.#roller = new Roller();
+      const plan = await planOf(this.scope, controls);
+      if (!this.#plan || !goesOnRolling(this.#plan, plan)) this.#roller = new Roller();
+      this.#plan = plan;
     });
   }
 

@@ -4,6 +4,7 @@ import { invalid } from "../../errors.ts";
 import type { GeneratorSettings } from "../../scope/generator/types.ts";
 import type { Scope } from "../../scope/scope.ts";
 import type { CaptureSettings, InputSettings } from "../../scope/settings.ts";
+import { differs } from "../state/patch.ts";
 import { DIVISIONS } from "../state/scale.ts";
 import type { Controls, GeneratorControls } from "../state/state.ts";
 import { triggerOf } from "./trigger.ts";
@@ -22,6 +23,13 @@ export interface Plan {
 /** Whether the trace rolls while the scope runs. */
 export function rolls({ timebase, trigger }: Controls): boolean {
   return timebase.roll && timebase.perDivision >= ROLLS_FROM[trigger.mode];
+}
+
+/** Whether a trace that rolls under one plan has the same samples under another. */
+export function goesOnRolling(before: Plan, next: Plan): boolean {
+  const sampling = ({ controls, settings: { channels, digital, samples } }: Plan) =>
+    rolls(controls) && [channels, digital, samples, controls.timebase.perDivision];
+  return !differs(sampling(before), sampling(next));
 }
 
 /** The generator's controls in the SDK's terms. */

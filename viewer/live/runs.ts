@@ -1,5 +1,6 @@
 /** The two ways to keep capturing: block after block, and a stream that rolls. */
 
+import { hasCode } from "../../errors.ts";
 import type { Scope } from "../../scope/scope.ts";
 import type { CaptureSettings } from "../../scope/settings.ts";
 import { sleep } from "../../scope/waiting.ts";
@@ -18,6 +19,8 @@ const PATIENCE_MS = 300;
 const AUTO_AFTER = { free: 0.1, locked: 1.5 };
 /** The samples a second that are allowed for in the time that a capture may take. */
 const TRANSFER_RATE = 2e6;
+/** A short capture at such an interval is given up so many seconds after Auto's wait has ended. */
+const FAST_INTERVAL = 0.5e-6, FAST_DURATION = 2.5e-3, GRACE = 0.3;
 const MOST_ROLLED = 100_000;
 
 /** A capture, and how it came. */
@@ -37,6 +40,16 @@ export interface Run {
   readonly report: (status: Status) => void;
 }
 
+/** The simulator looks for a trigger sample by sample, and at a fast timebase falls far behind. */
+async function takeInTime({ scope, signal }: Run, settings: CaptureSettings, timeout: number) {
+  try {
+    return await scope.capture({ ...settings, signal, timeout });
+  } catch (error) {
+    if (!hasCode(error, "TIMEOUT")) throw error;
+    return await scope.capture({ ...settings, signal, trigger: undefined });
+  }
+}
+
 /** Takes block after block. `waits` makes the Auto mode wait for a true trigger. */
 export async function* blocks(run: Run, waits: boolean): AsyncGenerator<Arrival> {
   const { scope, plan: { controls, settings: planned }, signal } = run;
@@ -51,10 +64,16 @@ export async function* blocks(run: Run, waits: boolean): AsyncGenerator<Arrival>
     const settings = isAuto ? { ...planned, trigger: { ...planned.trigger!, autoAfter } } : planned;
     const began = performance.now();
     const late = planned.trigger &&
-      setTimeout(() => run.report("waiting"), PATIENCE_MS + 1000 * (wait * +isAuto + duration));
-    const capture = await scope.capture({ ...settings, signal }).finally(() => clearTimeout(late));
+      setTimeout(
+        () => run.report("waiting"),
+        PATIENCE_MS + 1000 * ((isAuto ? wait : 0) + duration + trigger.delay),
+      );
+    const taken = isAuto && planned.sampleInterval < FAST_INTERVAL && duration < FAST_DURATION
+      ? takeInTime(run, settings, autoAfter + trigger.delay + GRACE)
+      : scope.capture({ ...settings, signal });
+    const capture = await taken.finally(() => clearTimeout(late));
     // The driver does not tell a true trigger from its own, but the clock or the samples do.
-    const isEarly = performance.now() - began < 1000 * autoAfter;
+    const isEarly = performance.now() - began < 1000 * (autoAfter + trigger.delay);
     isTriggered = !isAuto || isEarly || showsEdge(capture, controls);
     yield { capture, settings, status: isTriggered ? "running" : "untriggered", isWhole: true };
     await sleep(Math.max(0, began + FRAME_MS - performance.now() - 1), signal);

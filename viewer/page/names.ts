@@ -4,7 +4,16 @@ import { lookOf } from "../state/state.ts";
 import { inputs, state } from "./link/store.ts";
 
 /** In the order of the scope's own: blue, red, green, yellow. */
-const COLOURS = ["#58a9ff", "#ff7070", "#56d98a", "#ffd24d", "#4dd8e6", "#ff9f4d", "#b8e05a"];
+const COLOURS = [
+  "#58a9ff",
+  "#ff7070",
+  "#56d98a",
+  "#ffd24d",
+  "#4dd8e6",
+  "#ff9f4d",
+  "#b8e05a",
+  "#d9b99b",
+];
 const MATHS_COLOURS = ["#c792ff", "#ff8fc7", "#4dd8e6", "#ff9f4d"];
 export const LINE_COLOUR = "#5fd9b4";
 

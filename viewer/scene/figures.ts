@@ -131,6 +131,17 @@ export class Statistics {
   }
 }
 
+/** Why figures are missing. Channels that have the same reason share its sentence. */
+function reasonsOf(channels: Measured[], state: State): string[] {
+  const labels = new Map<string, string[]>();
+  for (const { name, measurements } of channels) {
+    for (const line of reasonLines(measurements, chosenFigures(state))) {
+      labels.set(line, [...labels.get(line) ?? [], lookOf(state, name).label ?? name]);
+    }
+  }
+  return [...labels].map(([line, names]) => `${names.join(", ")}: ${inViewerWords(line)}`);
+}
+
 /** The table under the screen. */
 export function figuresOf(scene: Scene, state: State, statistics?: Statistics): FiguresView {
   const figures = chosenFigures(state);
@@ -145,10 +156,7 @@ export function figuresOf(scene: Scene, state: State, statistics?: Statistics): 
       return { text, reason, statistics: statistics?.of(channel, figure) };
     }),
   }));
-  const reasons = channels.flatMap(({ name, measurements }) =>
-    reasonLines(measurements, figures)
-      .map((line) => `${lookOf(state, name).label ?? name}: ${inViewerWords(line)}`)
-  );
+  const reasons = reasonsOf(channels, state);
   const gate = gateOf(state) ? ["Measured between the cursors."] : [];
   return { headings, rows, note: [...gate, ...reasons].join(" ") };
 }

@@ -50,6 +50,12 @@ export class History {
     return this.shots.flatMap(({ failed }, index) => failed ? [index] : []);
   }
 
+  /** The place of the failure before the capture that is shown, and before the first of the last. */
+  get earlierFailure(): number | undefined {
+    const { failures } = this;
+    return failures.findLast((index) => index < this.index) ?? failures.at(-1);
+  }
+
   /** Adds the newest capture and shows it. A rolling trace takes the place of its last state. */
   add(shot: Shot): void {
     const { shots } = this;

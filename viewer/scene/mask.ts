@@ -4,7 +4,7 @@ import { invalid } from "../../errors.ts";
 import { checkLimits } from "../../signal/limits/check.ts";
 import { type Band, maskOf } from "../../signal/limits/mask.ts";
 import { Timed } from "../../signal/timing.ts";
-import { ValuesWaveform, type Waveform } from "../../signal/waveform.ts";
+import { emptiesIn, ValuesWaveform, type Waveform } from "../../signal/waveform.ts";
 import type { MaskView } from "../protocol.ts";
 import type { Span } from "../state/state.ts";
 import { inViewerWords } from "../words.ts";
@@ -46,6 +46,9 @@ export class MaskTest {
     if (golden.length > MOST_SAMPLES) {
       const most = MOST_SAMPLES.toLocaleString("en");
       throw invalid(`A mask can have ${most} samples. Make it of a capture that has fewer.`);
+    }
+    if (golden.gaps.length > 0 || emptiesIn(golden) > 0) {
+      throw invalid("A mask needs a capture with no gaps and no empty samples.");
     }
     this.golden = golden;
     this.tolerance = tolerance;

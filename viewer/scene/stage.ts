@@ -84,9 +84,15 @@ export class Stage {
     if (differs(conditionsOf(before), conditionsOf(next))) this.#forget();
     const counted = (state: State) => [gateOf(state), state.measurements.statistics];
     if (differs(counted(before), counted(next))) this.#statistics.clear();
-    const { volts, seconds } = next.mask;
-    if (this.mask && differs([before.mask.volts, before.mask.seconds], [volts, seconds])) {
-      this.#setMask(this.mask.golden);
+  }
+
+  /** Makes, changes or removes the mask. If it cannot be made, nothing has changed. */
+  followMask(next: State["mask"]): void {
+    const { channel, volts, seconds } = this.#state.mask;
+    if (!next.on) this.#replaceMask(undefined);
+    else if (!this.mask || next.channel !== channel) this.remakeMask(next);
+    else if (next.volts !== volts || next.seconds !== seconds) {
+      this.#setMask(this.mask.golden, next);
     }
   }
 
@@ -106,21 +112,20 @@ export class Stage {
   /** Starts the statistics, the persistence and the mask's count again. */
   reset(): void {
     this.#forget();
-    if (this.mask) this.#setMask(this.mask.golden);
+    if (this.mask) this.#replaceMask(new MaskTest(this.mask.golden, this.mask.tolerance));
   }
 
   /** Makes the mask of the capture that is shown. */
-  makeMask(): void {
+  remakeMask(controls: State["mask"] = this.#state.mask): void {
+    if (!controls.on) throw invalid("The mask is off. Switch it on first.");
     const scene = this.needScene();
+    if (this.#history.shown!.taking?.rolling) {
+      throw invalid("A rolling trace has no mask. Set the trigger to Normal, or take a Single.");
+    }
     const shown = scene.shown(this.#state);
-    const golden = shown.find(({ name }) => name === this.#state.mask.channel) ?? shown[0];
+    const golden = shown.find(({ name }) => name === controls.channel) ?? shown[0];
     if (!golden) throw invalid("A mask needs an analog channel. Switch one on.");
-    this.#setMask(golden);
-  }
-
-  removeMask(): void {
-    this.mask = undefined;
-    for (const shot of this.#history.shots) shot.failed = undefined;
+    this.#setMask(golden, controls);
   }
 
   /** Keeps the shown channels, to compare later captures with. */
@@ -186,10 +191,15 @@ export class Stage {
     return this.#scales.of(scene, waveform, this.#history.shown!.taking && this.#state);
   }
 
-  #setMask(golden: Waveform): void {
+  #replaceMask(mask: MaskTest | undefined): void {
+    this.mask = mask;
+    for (const shot of this.#history.shots) shot.failed = undefined;
+  }
+
+  #setMask(golden: Waveform, { volts, seconds }: State["mask"]): void {
     const { scene } = this;
     const shown = scene?.waveform(golden.name);
-    const { volts, seconds } = this.#state.mask;
+
     const round = (value: number) => Number(value.toPrecision(2));
     const height = shown && round(MASK_HEIGHT * this.#baseOf(scene!, shown).perDivision);
     const duration = golden.timeAt(golden.length - 1) - golden.startTime;
@@ -199,8 +209,7 @@ export class Stage {
       volts: volts ?? height ?? this.mask!.tolerance.volts,
       seconds: seconds ?? round(width),
     });
-    this.removeMask();
-    this.mask = mask;
+    this.#replaceMask(mask);
   }
 
   /** Whether persistence is shown. If its frame has moved, it is drawn again from the history. */

@@ -70,6 +70,10 @@ function measureLines({ measured, gate }: Recipe): string[] {
   );
 }
 
+function savedGolden({ channel }: NonNullable<Recipe["mask"]>): string {
+  return channelOf(`(await readCapture(${literal(MASK_FILE)}))`, channel);
+}
+
 function maskLine({ channel, volts, seconds }: NonNullable<Recipe["mask"]>, golden: string) {
   return `const mask = maskOf(${golden}, ${literal({ volts, seconds })});\n` +
     `const limits = { ${keyOf(channel)}: { mask } };`;
@@ -84,7 +88,7 @@ function watchLines(recipe: Recipe): string[] {
   return [
     "// The good waveform is the one that the viewer saved, or else the first that is captured.",
     `const golden = existsSync(${file})`,
-    `  ? (await readCapture(${file})).waveforms[0]`,
+    `  ? ${savedGolden(mask)}`,
     `  : ${taken};`,
     maskLine(mask, "golden"),
     "",
@@ -133,7 +137,7 @@ function fileLines(recipe: Recipe, file: FileOrigin): string[] {
   const checking = recipe.mask
     ? [
       `// Save ${MASK_FILE} from the viewer first.`,
-      maskLine(recipe.mask, `(await readCapture(${literal(MASK_FILE)})).waveforms[0]`),
+      maskLine(recipe.mask, savedGolden(recipe.mask)),
       "console.log(checkLimits(capture, limits).results[0].message);",
     ]
     : [];

@@ -145,6 +145,7 @@ const PARTS: Record<Exclude<keyof State, "channels">, Check> = {
   }),
   maths: record(mathsName, fields({ formula: text, unit: optional(unitOf) }), MOST_MATHS),
   mask: fields({
+    on: onOrOff,
     channel: optional(text),
     volts: optional((_, value) => nonNegative("The mask's level tolerance", value)),
     seconds: optional((_, value) => nonNegative("The mask's time tolerance", value)),

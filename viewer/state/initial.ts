@@ -46,7 +46,7 @@ export function initialState(info?: ScopeInfo): State {
       lines: false,
     },
     maths: {},
-    mask: { stop: true },
+    mask: { on: false, stop: true },
     spectrum: { on: false, window: "blackmanHarris", logarithmic: true },
     xy: { on: false },
     decoding: { options: {}, search: "", page: 0 },

@@ -135,6 +135,8 @@ export interface State extends Controls {
   };
   readonly maths: Readonly<Record<string, { readonly formula: string; readonly unit?: string }>>;
   readonly mask: {
+    /** Switching it on makes it of the capture that is shown. */
+    readonly on: boolean;
     readonly channel?: string;
     /** By default both follow the scale that the mask is made at. */
     readonly volts?: number;

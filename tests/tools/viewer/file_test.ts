@@ -113,7 +113,7 @@ Deno.test("files", async ({ step }) => {
     const values = Float32Array.of(0, Infinity);
     await open("<b>.npz", new CaptureData(short, [new ValuesWaveform(short, name, "<i>", values)]));
     await user.choose("Protocol", "UART");
-    await user.shows("#frames", "threshold");
+    await user.shows("#frames", "Type one in Threshold");
     await user.shows("#measurements", name);
     await user.shows("#legend", "Over range");
     assertEquals(await page.locator("img, h1 b, i").count(), 0);

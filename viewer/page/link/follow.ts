@@ -21,8 +21,7 @@ let frames = 0;
 function take({ view: shown, revision: _, version, state, ...rest }: FrameReply): void {
   confirm({ version, state });
   if (differs(outline.peek(), rest)) outline.value = rest;
-  if (rest.history.count === 0) view.value = undefined;
-  else if (shown) view.value = shown;
+  view.value = shown;
   const takeReading = () => {
     read = { at: performance.now(), version };
     readings.value = view.peek();
@@ -60,13 +59,14 @@ export async function follow(): Promise<void> {
     const asked = { after: document.hidden ? undefined : after, columns: columns.peek() };
     // The next frame is fetched while this one waits to be painted.
     const [reply] = await Promise.allSettled([
-      request<FrameReply>(addressOf("/frame"), asked, signal),
+      request<FrameReply | null>(addressOf("/frame"), asked, signal),
       painted(),
     ]);
     if (reply.status === "fulfilled") {
       ended.value = false;
-      batch(() => take(reply.value));
-      after = signal.aborted ? undefined : reply.value.revision;
+      const frame = reply.value;
+      if (frame) batch(() => take(frame));
+      after = signal.aborted ? undefined : frame?.revision ?? after;
       continue;
     }
     after = undefined;

@@ -25,23 +25,24 @@ export function Mask() {
       onClear={() => change({ mask: { [key]: null } })}
     />
   );
-  const choose = (channel: string) => {
-    change({ mask: { channel } });
-    if (made.value) act("makeMask");
-  };
   return (
     <Section
       title="Mask"
-      power={{ on: !!made.value, set: (on) => act(on ? "makeMask" : "removeMask") }}
+      power={{ on: mask.on, set: (on) => change({ mask: { on } }) }}
     >
       <Choice
         label="Around"
         choices={choices}
         value={made.value?.channel ?? mask.channel ?? choices[0]?.[0]}
-        onChange={choose}
+        onChange={(channel) => change({ mask: { channel } })}
       />
-      <button type="button" title="Of the capture on the screen" onClick={() => act("makeMask")}>
-        {made.value ? "Make again" : "Make mask"}
+      <button
+        type="button"
+        title="Of the capture on the screen"
+        disabled={!mask.on}
+        onClick={() => act("remakeMask")}
+      >
+        Make again
       </button>
       {tolerance("Level tolerance", "volts", made.value?.unit ?? "V")}
       {tolerance("Time tolerance", "seconds", "s")}

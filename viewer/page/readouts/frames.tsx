@@ -3,7 +3,7 @@
 import type { DecodedView } from "../../protocol.ts";
 import { showSpan } from "../actions.ts";
 import { save } from "../header/files.ts";
-import { change, glide, readings, state, steady } from "../link/store.ts";
+import { change, glide, isRunning, readings, state, steady } from "../link/store.ts";
 import { textOf } from "../plots/axis.ts";
 
 /** A frame that is zoomed to has this share of its length on each side. */
@@ -65,7 +65,7 @@ export function Frames() {
           Save CSV
         </button>
       </div>
-      <div class="scroller" key={page}>
+      <div class="scroller" key={page} hidden={rows.length === 0 && !isRunning.value}>
         <table aria-label="Decoded frames">
           <tbody>{rows.map((row) => <Row key={row.number} {...row} />)}</tbody>
         </table>

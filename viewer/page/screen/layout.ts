@@ -15,9 +15,9 @@ import { type Box, clamp, type Size, widthOf } from "../plots/pen.ts";
 export const STRIP = 22;
 const TIME_LABELS = 24;
 const BUS_HEIGHT = 30;
-const LINE_HEIGHT = { beside: 20, alone: 72 };
+const LINE_HEIGHT = { beside: 18, alone: 72 };
 /** Beside channels, the digital lines get at most this share of the height. */
-const LINES_SHARE = 0.5;
+const LINES_SHARE = 0.6;
 const MARGIN = { least: 72, most: 150, step: 14, bare: 30 };
 const MOST_TIME_DIVISIONS = 12;
 const FINEST_GRID = 12;

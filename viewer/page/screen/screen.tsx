@@ -56,9 +56,11 @@ function grab(press: PointerEvent): void {
 }
 
 const waiting = steady(() => {
-  if (view.value) return undefined;
+  if (view.value || status.value === "file") return undefined;
   return status.value === "stopped" ? "Press Run to capture." : "Waiting for the first capture…";
 });
+/** The digital lines and the bus, each of which needs some height. */
+const rows = steady(() => (view.value?.digital?.lines.length ?? 0) + (view.value?.decoded ? 2 : 0));
 /** Where the traces are, for tests. */
 const area = steady(() => layout.value?.box);
 
@@ -66,6 +68,7 @@ export function Screen() {
   return (
     <div
       id="screen"
+      style={{ "--rows": rows.value }}
       data-box={JSON.stringify(area.value)}
       onWheel={turn}
       onPointerDown={grab}
