@@ -55,7 +55,7 @@ function glitch(parts: string[]): SimulatedInput {
 }
 
 function glitchyGenerator(parts: string[]): SimulatedInput {
-  const height = level(parts.shift() ?? "450mV");
+  const height = level(parts.shift() ?? "350mV");
   const { isDue, code } = glitchTimes(parts.shift() ?? "997.3ms", parts.shift() ?? "20us");
   return coded(
     (time, generator) => generator(time) + (isDue(time) ? height : 0),

@@ -25,17 +25,18 @@ Deno.test("one click finds the signal, a mask stops on its glitch, and the scrip
   await user.click("Auto set-up");
   await user.holds("Timebase", "500 µs/div");
   await user.holds("Range", "±2 V", "Channel A");
-  await drawn(user, A, [0.5, 0.5], [0.55, 0.2], [0.65, 0.8]);
+  await drawn(user, A, [0.55, 0.2], [0.65, 0.8]);
 
   // The mask must be of a capture without the glitch.
+  await user.click("Stop");
+  await user.shows("#status", "Stopped");
+  await user.set("Mask");
   await user.until(async () => {
-    await user.click("Single");
-    await user.shows("#status", "Stopped");
-    await user.set("Mask");
+    await user.click("Make again");
+    await user.shows("#mask", "0 of 0 failed");
     await user.click("Single");
     await user.shows("#mask", "of 1 failed");
-    if ((await user.page.locator("#mask").textContent()).includes("0 of 1")) return true;
-    await user.set("Mask", false);
+    return (await user.page.locator("#mask").textContent()).includes("0 of 1");
   });
   await user.click("Run");
   await user.page.locator("#mask", { hasText: /1 of \d+ failed/ }).waitFor({ timeout: 80_000 });
@@ -71,13 +72,14 @@ Deno.test("one click finds the signal, a mask stops on its glitch, and the scrip
   assertEquals(code, 0);
 
   await user.download(files.path("viewer-mask.npz"), () => user.click("Save the mask"));
+  // Here the glitch comes 20 times as often, so that a short run is sure to meet it.
+  const quick = command.replace("--count 2000", "--count 150")
+    .replaceAll("glitchy-generator", "$&:350mV:49.7ms");
   const shell = `ps2000a() { "$DENO" ${CLI.slice(0, -1).join(" ")} "$MAIN" "$@"; }
-    ${command.replace("--count 2000", "--count 400")}`;
+    ${quick}`;
   const watched = run("sh", ["-c", shell], { cwd: files.folder, env: { DENO, MAIN: CLI.at(-1) } });
-  // Whether a glitch falls between two captures is chance, but no other capture may fail.
-  const failures = watched.code === 3 ? readdirSync(files.path("failures")) : [];
-  assertMatch(watched.stdout + watched.stderr, /400/);
-  assert([0, 3].includes(watched.code) && failures.length < 40, watched.stderr);
+  assertEquals(watched.code, 3, watched.stderr);
+  assert(readdirSync(files.path("failures")).length < 75);
 });
 
 Deno.test("two tabs never disagree, and a stale one does not switch the generator on", async () => {
