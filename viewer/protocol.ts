@@ -155,7 +155,7 @@ export interface View extends Places {
   digital?: Extremes<Uint16Array> & { lines: { name: string; bit: number }[] };
   /** The times at which samples are missing. */
   gaps: number[];
-  /** All of the capture, coarsely. */
+  /** All of the capture, whatever the zoom. */
   overview: Places & {
     traces: (Extremes & { name: string })[];
     words?: Extremes<Uint16Array>;

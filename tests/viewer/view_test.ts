@@ -56,6 +56,11 @@ Deno.test("a burst of changes stays where it is, and the level after it is its l
   assertEquals([min.at(-2), max.at(-2)], [1, 1]);
 });
 
+Deno.test("no point of the overview is wider than a column, which would draw a comb", async () => {
+  await using viewer = await opened(captureOf([own(series(100_000, (i) => i % 2))]));
+  assert(viewer.view(1900).overview.times.length >= 1900);
+});
+
 Deno.test("cursors read samples, and nothing outside the capture", async () => {
   const ramp = waveformOf(series(100_000, (i) => i % 2 ? i / 1000 : 0), {
     sampleInterval: 1e-6,

@@ -163,7 +163,7 @@ export class Stage {
       rolling: taking?.rolling ?? false,
       inputs: scene.inputs(state),
       ...tracesOf(scene, state, span, columns, dress),
-      overview: overviewOf(scene, state, whole),
+      overview: overviewOf(scene, state, whole, columns),
       reference: this.reference && referenceOf(this.reference, scene.shown(state), span, columns),
       mask: isMasked ? this.mask?.view(scene, span, columns) : undefined,
       persisted: persists ? this.#persistence.count : undefined,

@@ -7,8 +7,6 @@ import type { History } from "./history.ts";
 import { pointsOf } from "./points.ts";
 import type { Scene } from "./scene.ts";
 
-const OVERVIEW_COLUMNS = 400;
-
 /** Channels that were kept to compare with, and the captures that they were among. */
 export interface Reference {
   readonly scene: Scene;
@@ -50,11 +48,16 @@ export function tracesOf(
   };
 }
 
-/** All of the screen's time, coarsely. The digital lines stand in where there is no channel. */
-export function overviewOf(scene: Scene, state: State, whole: Span): View["overview"] {
+/** All of the screen's time, for the strip above it. The digital lines stand in where there is no channel. */
+export function overviewOf(
+  scene: Scene,
+  state: State,
+  whole: Span,
+  columns: number,
+): View["overview"] {
   const shown = scene.shown(state);
-  return scene.keep("overview", [whole, shown.map(({ name }) => name)], () => {
-    const { times, breaks, of } = pointsOf(scene.capture, whole, OVERVIEW_COLUMNS);
+  return scene.keep("overview", [whole, columns, shown.map(({ name }) => name)], () => {
+    const { times, breaks, of } = pointsOf(scene.capture, whole, columns);
     const traces = shown.map((own) => ({ name: own.name, ...of(scene.overviewOf(own)) }));
     const words = shown.length === 0 ? scene.words : undefined;
     return { times, breaks, traces, words: words && of(words) };
