@@ -1,10 +1,10 @@
 /** The library's fast streaming, at any interval of intervals.ts and on the A API's scale. */
 
-import { si } from "../../units.ts";
 import { rescale } from "./counts.ts";
 import { PS2000_TIME_UNITS } from "./enums.ts";
-import { check, Failure, refused } from "./failure.ts";
+import { check, refused } from "./failure.ts";
 import { sourceOf } from "./intervals.ts";
+import { Pace } from "./pace.ts";
 import { type Piece, splitAtLosses } from "./pieces.ts";
 import type { Samples } from "./state.ts";
 import { sendTrigger } from "./trigger.ts";
@@ -14,13 +14,14 @@ import type { Unit } from "./unit.ts";
 const OVERVIEW_SAMPLES = 1_000_000;
 /** The library samples at 100 kS/s or more, so after this long without a sample the scope is gone. */
 const SILENT_MS = 3000;
-/** Samples may seem to come early by this share of the time, and these seconds. */
-const EARLY_SHARE = 0.02, EARLY_SECONDS = 0.05;
+/** For how long a backlog is read before other calls get their turn. */
+const CATCH_UP_MS = 50;
 
 const POLL = "ps2000_get_streaming_last_values";
 
 /** A stream of the library that has no trigger and no end. */
 export class Feed {
+  readonly pace: Pace = new Pace();
   readonly #unit: Unit;
   readonly #channels: readonly number[];
   /** The library's own interval, of whose samples `every` nth is kept. */
@@ -62,23 +63,26 @@ export class Feed {
     return this.#unit.now() - this.#started;
   }
 
-  /** The seconds that the samples so far cover. */
-  get covered(): number {
-    return this.#received * this.#source.nanoseconds / 1e9;
-  }
-
-  /** What has arrived since the last poll. */
+  /** What has arrived since the last poll. No source says that one call gives all of that. */
   async poll(): Promise<Piece[]> {
     const before = this.#received;
     const arrived: Samples[] = [];
+    const until = performance.now() + CATCH_UP_MS;
+    do await this.#pollInto(arrived); while (this.pace.hasBacklog && performance.now() < until);
+    if (this.#received > before) this.#silentSince = undefined;
+    else this.#noteSilence();
+    this.pace.checkSteady();
+    return arrived.flatMap(splitAtLosses);
+  }
+
+  async #pollInto(arrived: Samples[]): Promise<void> {
+    const asked = this.elapsed;
     await this.#unit.ask(POLL, (copy, overflow, _at, _triggered, stopped, count) => {
       if (stopped) throw refused(POLL);
       if (count > 0) arrived.push(this.#take(copy, overflow, count));
     });
-    if (this.#received > before) this.#silentSince = undefined;
-    else this.#noteSilence();
-    this.#checkPace();
-    return arrived.flatMap(splitAtLosses);
+    const covered = this.#received * this.#source.nanoseconds / 1e9;
+    this.pace.note({ asked, answered: this.elapsed, covered });
   }
 
   #take(copy: (index: number) => Int16Array | null, overflow: number, count: number): Samples {
@@ -100,19 +104,5 @@ export class Feed {
   #noteSilence(): void {
     this.#silentSince ??= performance.now();
     check(performance.now() - this.#silentSince < SILENT_MS, "PICO_NOT_RESPONDING");
-  }
-
-  /** The library does not say which interval it took, so the clock must. */
-  #checkPace(): void {
-    const { elapsed, covered } = this;
-    if (elapsed === 0 || covered <= elapsed * (1 + EARLY_SHARE) + EARLY_SECONDS) return;
-    throw new Failure(
-      "PICO_STREAMING_FAILED",
-      "DRIVER_ERROR",
-      `The driver gave ${si(covered, "s", 3)} of samples in ${si(elapsed, "s", 3)}, so it does ` +
-        "not keep the interval, and their times are unknown. Use another sampleInterval, and " +
-        "report the output of `ps2000a doctor --self-test`.",
-      POLL,
-    );
   }
 }

@@ -5,7 +5,7 @@ import { rescale } from "./counts.ts";
 import { PS2000_CONSTANTS, PS2000_TIME_UNITS } from "./enums.ts";
 import { check, Failure, unsupported } from "./failure.ts";
 import { isLost } from "./pieces.ts";
-import { recipeOf } from "./recipe.ts";
+import { type Recipe, recipeOf } from "./recipe.ts";
 import type { Samples, Stored } from "./state.ts";
 import { sendTrigger } from "./trigger.ts";
 import type { Unit } from "./unit.ts";
@@ -27,6 +27,8 @@ const { PS2000_PS, PS2000_NS, PS2000_US, PS2000_MS } = PS2000_TIME_UNITS;
 const MOST_TIME = 2 ** 31 - 1;
 /** A start that is rounded to whole percent lies within this share of the block, and these samples. */
 const ROUNDED_SHARE = 0.02, ROUNDED_SAMPLES = 2;
+/** A block that waits for nothing is given up after this multiple of its time, and these seconds. */
+const OVERDUE_MULTIPLE = 2, OVERDUE_SECONDS = 5;
 
 const READ = "ps2000_get_times_and_values";
 
@@ -110,10 +112,35 @@ function wrongDelay(asked: number, told: number): Failure {
   return new Failure("PICO_DELAY", "DRIVER_ERROR", message, READ);
 }
 
+/** Whether the first sample's distance from the trigger shows that a delay was kept. */
+function keepsDelay(delay: number, first: number, samples: number): boolean {
+  const error = Math.abs(first - delay);
+  // Times that leave the delay out begin at 0, which must not pass for a rounded delay.
+  return error < delay / 2 && error <= ROUNDED_SHARE * samples + ROUNDED_SAMPLES;
+}
+
+/** The seconds after which a block must have ended, which is never if it waits for a trigger. */
+function patienceFor(recipe: Recipe | undefined, samples: number, nanoseconds: number): number {
+  if (recipe?.autoMilliseconds === 0) return Infinity;
+  const waiting = (recipe?.autoMilliseconds ?? 0) / 1e3;
+  const sampling = (samples + (recipe?.delay ?? 0)) * nanoseconds / 1e9;
+  return OVERDUE_MULTIPLE * (waiting + sampling) + OVERDUE_SECONDS;
+}
+
+function neverReady(seconds: number): Failure {
+  const message = `The capture should have ended long ago, but after ${si(seconds, "s", 3)} the ` +
+    "driver still has no data. Capture again; if this stays, plug the scope in again.";
+  return new Failure("PICO_OPERATION_FAILED", "DRIVER_ERROR", message, "ps2000_ready");
+}
+
 /** Starts a block in the scope's memory. */
 export const startInMemory: Start = async (unit, { pre, samples, timebase }) => {
-  const recipe = recipeOf(unit);
-  await sendTrigger(unit, recipe, 0 - 100 * pre / samples);
+  const wanted = recipeOf(unit);
+  // The library gets a delay or a percentage, never both, so that rounding cannot hide the delay.
+  const asked = (wanted?.delay ?? 0) - pre;
+  const delay = Math.max(0, asked);
+  const recipe = wanted && { ...wanted, delay };
+  await sendTrigger(unit, recipe, 100 * Math.min(0, asked) / samples);
   // With ETS on, the interval is no longer that of the timebase.
   const limits = unit.ets
     ? { nanoseconds: 0, maxSamples: unit.model.bufferSamples }
@@ -121,23 +148,27 @@ export const startInMemory: Start = async (unit, { pre, samples, timebase }) => 
   check(limits, "PICO_INVALID_TIMEBASE");
   check(samples <= limits.maxSamples, "PICO_TOO_MANY_SAMPLES");
   const { nanoseconds } = limits;
-  const delay = recipe?.delay ?? 0;
   const units = unit.ets ? PS2000_PS : unitsFor(delay + samples, nanoseconds, unit.model.variant);
   await unit.tell("ps2000_run_block", samples, timebase, 1, new Int32Array(1));
   unit.acquiring = "block";
+  const began = unit.now();
+  const patience = unit.ets ? Infinity : patienceFor(recipe, samples, nanoseconds);
 
   return async () => {
-    if (!await unit.isReady()) return undefined;
+    const waited = unit.now() - began;
+    if (!await unit.isReady()) {
+      // The library also says "not ready" of a run that it has dropped.
+      if (waited > patience) throw neverReady(waited);
+      return undefined;
+    }
     if (unit.ets) return await readEts(unit, samples);
     const { times, ...block } = await read(unit, samples, units);
     const missing = samples - goodIndexes(block).length;
     if (missing > 0) throw incomplete(missing, "Capture again, or use another USB port.");
     checkInterval(times, units, nanoseconds);
     // The library rounds the percentage in a way of its own, and its times tell how.
-    const asked = delay - pre;
     const first = recipe ? Math.round(times[0] * nanosecondsIn(units) / nanoseconds) : asked;
-    const isFar = Math.abs(first - asked) > ROUNDED_SHARE * samples + ROUNDED_SAMPLES;
-    if (delay > 0 && isFar) throw wrongDelay(asked, first);
+    if (delay > 0 && !keepsDelay(delay, first, samples)) throw wrongDelay(asked, first);
     return { ...block, lateness: (first - asked) * nanoseconds };
   };
 };

@@ -12,8 +12,8 @@ import type { Stored } from "./state.ts";
 
 const ADVICE = "It is too long for the scope's memory, so it was streamed. Use a longer " +
   "sampleInterval or fewer samples, or block the event loop less.";
-/** How late samples may be, and how much slower than the computer's the scope's clock may run. */
-const LATE_SECONDS = 0.5, DRIFT = 2e-4;
+/** How late samples may be, and how long a whole block waits to see them catch up. */
+const LATE_SECONDS = 0.5;
 /** One empty poll proves little. */
 const DRY_POLLS = 3;
 
@@ -59,22 +59,9 @@ class Cutter {
   }
 }
 
-/** Gives the check, for after each poll, that no samples go missing without a mark. */
-function paceOf(feed: Feed): () => void {
-  let least = Infinity;
-  let covered = 0;
-  let dryPolls = 0;
-  return () => {
-    const lag = feed.elapsed * (1 - DRIFT) - feed.covered;
-    const catchesUp = feed.covered - covered > LATE_SECONDS / 10;
-    covered = feed.covered;
-    // A stream takes a while to start.
-    if (covered > 0) least = Math.min(least, lag);
-    dryPolls = lag > least + LATE_SECONDS && !catchesUp ? dryPolls + 1 : 0;
-    if (dryPolls < DRY_POLLS || feed.elapsed === 0) return;
-    const message = `Fewer samples came than the capture's time implies. ${ADVICE}`;
-    throw new Failure("PICO_DATA_NOT_AVAILABLE", "OVERRUN", message);
-  };
+function tooFew(): Failure {
+  const message = `Fewer samples came than the capture's time implies. ${ADVICE}`;
+  return new Failure("PICO_DATA_NOT_AVAILABLE", "OVERRUN", message);
 }
 
 /** Starts a stream that ends with the block. */
@@ -84,14 +71,22 @@ export const startStreamed: Start = async (unit, args) => {
   check(args.samples <= capabilitiesOf(unit.model).streamedCaptureSamples, "PICO_TOO_MANY_SAMPLES");
   const cutter = new Cutter(args, recipeOf(unit), nanoseconds);
   const feed = await Feed.start(unit, nanoseconds);
-  const checkPace = paceOf(feed);
+  const { pace } = feed;
+  let block: Stored | undefined;
+  let wholeAt = Infinity;
+  let dryPolls = 0;
   return async () => {
-    const pieces = await feed.poll();
-    checkPace();
-    for (const piece of pieces) {
-      const block = cutter.add(piece);
-      if (block) return block;
+    for (const piece of await feed.poll()) block ??= cutter.add(piece);
+    if (block) wholeAt = Math.min(wholeAt, feed.elapsed);
+    // Samples that are late have their right times only if the stream then catches up.
+    const isMissing = !pace.hasBacklog && pace.overdue > LATE_SECONDS;
+    if (!isMissing && !pace.isLate) {
+      dryPolls = 0;
+      return block;
     }
+    if (isMissing || feed.elapsed > wholeAt + LATE_SECONDS) dryPolls++;
+    else dryPolls = 0;
+    if (dryPolls >= DRY_POLLS) throw tooFew();
     return undefined;
   };
 };

@@ -2,6 +2,7 @@
 
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import { loadDriver } from "../../ffi/mod.ts";
+import { Ps2000Driver } from "../../ffi/ps2000/driver.ts";
 import { parametersOf } from "../../ffi/ps2000/library.ts";
 import { listOf, STRUCTS } from "../../ffi/ps2000/structs.ts";
 import { FUNCTIONS, resultOf } from "../../ffi/ps2000/symbols.ts";
@@ -185,6 +186,52 @@ Deno.test("a stream that does not keep its interval, or loses without a mark, is
   }
   const long = { ...BASIC, samples: 2e6, onArmed: drop };
   await fails(scope.capture(long), "OVERRUN", "Fewer samples came");
+});
+
+Deno.test("samples that come too slowly give an error, and no wrong times", async () => {
+  const native = await ps2000Fixture({ pacePercent: 75 });
+  await using scope = await Scope.open({ library: native.library });
+  // It ends 0.2 s late, which a single delay over USB could also explain.
+  await fails(scope.capture({ ...BASIC, samples: 6e5 }), "OVERRUN", "Fewer samples came");
+  const long = scope.stream({ ...ENDLESS, sampleInterval: 1e-5, duration: 20 });
+  await fails(collect(long), "DRIVER_ERROR", "does not keep the interval");
+});
+
+Deno.test("a library that gives a little in each poll is read until it has caught up", async () => {
+  const native = await ps2000Fixture({ maxChunk: 300, oneChunk: 1 });
+  await using scope = await Scope.open({ library: native.library });
+  const { channels } = await scope.capture({ ...BASIC, sampleInterval: 1e-5, samples: 1e5 });
+  assertFollows(channels.A.counts, (i) => knownRescaled(i, 0), 0);
+});
+
+Deno.test("times that leave out a short delay are not taken for a rounded start", async () => {
+  const native = await ps2000Fixture();
+  await using scope = await Scope.open({ library: native.library });
+  // The delay is 100 samples of 640 ns.
+  const late = { ...BASIC, samples: 8000, trigger: { source: "A", delay: 64e-6 } };
+  for (const preTrigger of [0, 30, 100, 4000]) {
+    const { startTime } = await scope.capture({ ...late, preTrigger });
+    assertAlmostEquals(startTime, (100 - preTrigger) * 640e-9, 1e-12);
+  }
+  native.set({ shift: -100 });
+  await fails(scope.capture(late), "DRIVER_ERROR", "100 samples after", "says 0");
+});
+
+Deno.test("a block that is never ready is given up, unless it waits for a trigger", async () => {
+  const native = await ps2000Fixture({ hold: 1 });
+  const { library } = await loadDriver({ library: native.library });
+  // Each look at the block takes a second.
+  let seconds = 0;
+  const call = (name, ...args) => {
+    if (name === "ps2000_ready" && ++seconds === 100) native.set({ hold: 0 });
+    return library.call(name, ...args);
+  };
+  await using scope = await Scope.open({ driver: new Ps2000Driver({ call, now: () => seconds }) });
+  await fails(scope.capture(BASIC), "DRIVER_ERROR", "should have ended");
+  const automatic = scope.capture({ ...BASIC, trigger: { source: "A", autoAfter: 10 } });
+  await fails(automatic, "DRIVER_ERROR", "should have ended");
+  assert(seconds > 30);
+  assertEquals((await scope.capture({ ...BASIC, trigger: { source: "A" } })).length, 1000);
 });
 
 Deno.test("a stall shorter than the library's buffer loses nothing", async () => {

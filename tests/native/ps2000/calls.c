@@ -207,6 +207,7 @@ EXPORT int16_t ps2000_get_streaming_last_values(int16_t handle, Overview ready) 
     int64_t count = sampled - unit->next;
     if (options.maxChunk && count > options.maxChunk) count = options.maxChunk;
     call_back(unit, ready, count, sampled - unit->overview);
+    if (options.oneChunk) break;
   }
   DONE(unit->next > first);
 }

@@ -42,6 +42,7 @@ typedef struct { int32_t a, b, c, d, external; } PwqConditions;
   X(drop, 0)            /* loses this many streaming samples, once and without a mark */ \
   X(pacePercent, 100)   /* a stream runs at this share of the rate that was asked for */ \
   X(maxChunk, 0)        /* if set, a poll calls back once for each so many samples */ \
+  X(oneChunk, 0)        /* a poll ends after its first callback */ \
   X(callbackThread, 0)  /* the callback comes on a thread that the poll joins */ \
   X(pingAcquiring, 1)   /* what a ping gives during a run */ \
   X(pingUnplugged, 0)   /* and without a cable */ \
