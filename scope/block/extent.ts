@@ -62,10 +62,15 @@ async function timebaseFor(plan: Plan, extent: Extent, timebases: Timebases): Pr
 }
 
 /** How to take more samples than a timebase of the memory holds. */
-function beyondMemory({ inputs: { info: { capabilities } } }: Plan, samples: number): string {
-  const { streamedCaptureSamples, minStreamInterval } = capabilities;
-  if (samples > streamedCaptureSamples) return "stream";
-  return `an interval of ${si(minStreamInterval!, "s")} or more, at which it is streamed`;
+function beyondMemory({ inputs: { info } }: Plan, extent: Extent, samples: number): string {
+  const { streamedCaptureSamples, minStreamInterval } = info.capabilities;
+  const { sampleInterval, duration } = extent;
+  const isEts = sampleInterval === undefined && duration === undefined;
+  if (isEts || samples > streamedCaptureSamples) return "stream";
+  const streamed = `an interval of ${si(minStreamInterval!, "s")} or more, at which it is streamed`;
+  if (sampleInterval !== undefined) return streamed;
+  const most = Math.floor(duration! / minStreamInterval! * (1 + ROUNDING));
+  return `${streamed}: ${si(duration!, "s")} then has up to ${most} samples`;
 }
 
 /** Chooses the timebase, and with it the samples of a duration. The memory must hold them. */
@@ -97,12 +102,9 @@ export async function fitExtent(
     const more = isOpen && segments === 1 ? "" : `${segments > 1 ? "captures " : ""}or `;
     const isStreamed = timebase.maxSamples === capabilities.streamedCaptureSamples;
     const holder = isStreamed ? "a streamed capture" : "the memory";
-    const isEts = extent.sampleInterval === undefined && duration === undefined;
     throw invalid(
       `${what}, but ${holder} of the ${model} holds ${timebase.maxSamples}${each} with ` +
-        `${summary}. Use ${fewer}${more}channels, or ${
-          isEts ? "stream" : beyondMemory(asked, samples)
-        }.`,
+        `${summary}. Use ${fewer}${more}channels, or ${beyondMemory(asked, extent, samples)}.`,
     );
   }
   return { plan: withSamples(asked, samples), timebase };

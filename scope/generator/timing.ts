@@ -87,10 +87,8 @@ function scaleOf(unit: Unit, { table, indexMode, ddsFrequency, bufferSize }: Wav
     const wanted = positive(name, frequency);
     if (wanted < lowest || wanted > highest) {
       throw invalid(
-        `${name} is ${si(wanted, "Hz")}, but this shape can be played from ${
-          si(lowest, "Hz", 3)
-        } ` +
-          `to ${si(highest, "Hz")}.`,
+        `${name} is ${si(wanted, "Hz")}, but the ${unit.info.model} plays this shape from ` +
+          `${si(lowest, "Hz", 3)} to ${si(highest, "Hz")}.`,
       );
     }
     const phase = Uint32Array.of(frequencyToDeltaPhase({ ...dds, frequency: wanted }));

@@ -86,7 +86,9 @@ function lineOf(name: string, line: string, inputs: Inputs): number {
   const bit = /^D(\d|1[0-5])$/.test(line) ? Number(line.slice(1)) : NaN;
   if (Number.isNaN(bit)) throw invalid(`${name} has ${show(line)}, but the lines are D0 to D15.`);
   if (inputs.info.digitalPorts === 0) {
-    throw unsupported(
+    // Programs for the ps2000a driver's models rely on the code that those have always given.
+    const refusal = inputs.info.family === "ps2000a" ? invalid : unsupported;
+    throw refusal(
       `The ${inputs.info.model} has no digital inputs; only MSO models do. Trigger on a channel.`,
     );
   }
@@ -237,7 +239,7 @@ export function leafOf(name: string, condition: Loose, inputs: Inputs, extra: st
   const [fire, start, width] = movesOf(name, type, condition);
   const source = String(condition.source);
   if (start === "either" && !inputs.info.capabilities.eitherPolarity) {
-    throw unsupported(
+    throw invalid(
       `The ${inputs.info.model} times pulses of one polarity. Use "positive" or "negative".`,
     );
   }

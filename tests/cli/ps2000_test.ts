@@ -35,6 +35,21 @@ Deno.test("the README's script runs on a simulated 2204A", () => {
   assertFollows(volts, (i) => Math.sin(2 * Math.PI * i / 1000 + Math.PI / 6), 0.016);
 });
 
+Deno.test("the commands of the README and of the first two recipes run on a 2204A", async () => {
+  using files = scratch();
+  const [, ...recipes] = readFileSync("docs/recipes.md", "utf8").split(/^## /m);
+  const text = [readFileSync("README.md", "utf8"), ...recipes.slice(0, 2)].join("");
+  const lines = new Set(text.replaceAll("\\\n", "").match(/^ps2000a (capture|record|bode) .*/gm));
+  assertEquals(lines.size, 4);
+  for (const line of lines) {
+    const words = line.replace("60s", "50ms").split(/ +/).slice(1)
+      .map((word) => /\.(npz|svg|xml|sigmf-meta)$/.test(word) ? files.path(word) : word);
+    const { code, stderr } = await command(words, "--sim 2204A");
+    // The default signals are no good board.
+    assertEquals(code, line.includes("--limit") ? 3 : 0, stderr);
+  }
+});
+
 Deno.test("bode sweeps a 2204A up to its generator's limit", async () => {
   const points = await json("bode --sim 2204A --points-per-decade 1");
   assertEquals(points.map(({ frequency }) => Math.round(frequency)), [100, 1e3, 1e4, 1e5]);
@@ -43,7 +58,13 @@ Deno.test("bode sweeps a 2204A up to its generator's limit", async () => {
     assertAlmostEquals(phase, -Math.atan(frequency / 1e3) * 180 / Math.PI, 1);
   }
   await using scope = await small({ inputs: { A: "generator" } });
-  await fails(frequencyResponse(scope, { to: 1e6 }), "INVALID_ARGUMENT", "to is 1 MHz", "100 kHz");
+  await fails(
+    frequencyResponse(scope, { to: 1e6 }),
+    "INVALID_ARGUMENT",
+    "to is 1 MHz",
+    "the 2204A",
+    "100 kHz",
+  );
 });
 
 Deno.test("record writes a 2204A's stream, and info and list tell of it", async () => {

@@ -3,7 +3,7 @@
 import { assert, assertAlmostEquals, assertEquals, assertMatch } from "@std/assert";
 import { downsample, measure, Scope, SimulatedDriver } from "../../../mod.ts";
 import { libraryCalls, readings, sine, small } from "../../support/ps2000.ts";
-import { assertFollows, BASIC, collect, fails, halfStep } from "../../support/scopes.ts";
+import { assertFollows, BASIC, collect, fails, halfStep, simulated } from "../../support/scopes.ts";
 
 const BOTH = { A: { range: 2 }, B: { range: 2 } };
 const RISING = { source: "A", level: 0 };
@@ -245,5 +245,25 @@ Deno.test("onArmed causes the trigger, and a mistake in an input reaches the pro
     for (const trigger of [undefined, RISING]) {
       await fails(scope.capture({ ...BASIC, trigger }), "INVALID_ARGUMENT", "inputs.A");
     }
+  }
+});
+
+Deno.test("a duration with too many samples is told how many it can have", async () => {
+  await using scope = await small();
+  const settings = { channels: BOTH, duration: 0.02 };
+  const tooMany = scope.capture({ ...settings, samples: 100_000 });
+  await fails(tooMany, "INVALID_ARGUMENT", "2204A", "20 ms then has up to 20000 samples");
+  assertEquals((await scope.capture({ ...settings, samples: 20_000 })).sampleInterval, 1e-6);
+});
+
+Deno.test("the other library's models keep their code for triggers that they lack", async () => {
+  await using scope = await simulated({ model: "2206B" });
+  const triggers = [
+    { source: "D0" },
+    { type: "pattern", pattern: { D0: "high" } },
+    { type: "pulse", source: "A", polarity: "either", width: { longerThan: 1e-4 } },
+  ];
+  for (const trigger of triggers) {
+    await fails(() => scope.capture({ ...BASIC, trigger }), "INVALID_ARGUMENT", "2206B");
   }
 });
