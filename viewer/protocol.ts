@@ -202,7 +202,9 @@ export const ACTIONS = [
   "showFailure",
   "keepReference",
   "removeReference",
-  "reset",
+  "resetCount",
+  "resetStatistics",
+  "clearPersistence",
 ] as const;
 
 /** What the page can have the server do. `show` is a place in the history. */

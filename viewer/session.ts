@@ -228,7 +228,7 @@ export class Session {
     switch (action) {
       case "run":
       case "single":
-        return await this.#start(action);
+        return await this.#backToScope().start(action, controlsOf(this.state));
       case "stop":
         return await this.#instrument().stop();
       case "autoSetup":
@@ -250,7 +250,8 @@ export class Session {
     throw invalid("There is no scope. Start `ps2000a view` without a file to use one.");
   }
 
-  async #start(mode: "run" | "single"): Promise<void> {
+  /** Goes back from a file to what the scope showed, and gives the scope. */
+  #backToScope(): Instrument {
     const instrument = this.#instrument();
     if (this.#aside) {
       this.stage.history = this.#aside.history;
@@ -258,21 +259,19 @@ export class Session {
     }
     this.#aside = undefined;
     this.#file = undefined;
-    await instrument.start(mode, controlsOf(this.state));
+    return instrument;
   }
 
   async #setUp(): Promise<void> {
-    const instrument = this.#instrument();
+    const instrument = this.#backToScope();
     const { signal } = this.#search = new AbortController();
     const found = await instrument.search((scope) => foundSetup(scope, this.state, signal))
       .catch((error) => {
         if (!signal.aborted) throw error;
       });
     if (!found) return;
-    await instrument.stop();
-    if (this.#aside) await this.#start("run");
     await this.#change(found);
-    await this.#start("run");
+    await instrument.start("run", controlsOf(this.state));
   }
 
   #take(arrival: Arrival): boolean {

@@ -30,6 +30,26 @@ function rowsIn(colour) {
   );
 }
 
+/** In the page: the labels that collide on the screen when it is next painted. */
+async function collidingLabels() {
+  const pen = document.querySelector("#screen canvas").getContext("2d");
+  const labels = new Map();
+  await new Promise((resolve) => {
+    pen.fillText = (text, x, y) => {
+      const { actualBoundingBoxLeft: left, actualBoundingBoxRight: right } = pen.measureText(text);
+      labels.set(`${text} ${x} ${y}`, { text, left: x - left, right: x + right, y });
+      resolve();
+    };
+    // Cursors come or go, which paints it.
+    document.body.dispatchEvent(new KeyboardEvent("keydown", { key: "c", bubbles: true }));
+  });
+  delete pen.fillText;
+  document.body.dispatchEvent(new KeyboardEvent("keydown", { key: "c", bubbles: true }));
+  const all = [...labels.values()];
+  const meet = (a, b) => a !== b && a.left < b.right && b.left < a.right && Math.abs(a.y - b.y) < 9;
+  return all.filter((a) => a.left < 0 || all.some((b) => meet(a, b))).map(({ text }) => text);
+}
+
 /** What a user does in one tab. */
 function userOf(page) {
   const within = (group) => group ? page.getByRole("group", { name: group, exact: true }) : page;
@@ -72,6 +92,7 @@ function userOf(page) {
     },
     /** For each column of the screen, the heights from 0 at the top to 1 that have a colour. */
     painted: (colour) => page.evaluate(rowsIn, colour),
+    collidingLabels: () => page.evaluate(collidingLabels),
     /** The place in the window of a place on the screen, given as shares of its sides. */
     async at(across, down) {
       const { x, y } = await page.locator("#screen").boundingBox();

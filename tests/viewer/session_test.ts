@@ -253,6 +253,23 @@ Deno.test("a mask counts every capture, and persistence keeps one that differed"
   assertEquals([mask.tested, mask.failed, mask.failure, history.failures], [4, 1, undefined, [2]]);
   await viewer.act("showFailure");
   assertMatch(viewer.view().mask.failure.text, /outside its mask/);
+  await viewer.act("clearPersistence");
+  assertEquals([viewer.view().persisted, viewer.view().mask.failed], [0, 1]);
+  await viewer.act("resetCount");
+  assertEquals(viewer.view().mask.tested, 0);
+});
+
+Deno.test("a file takes the screen until Run, and leaves the scope's view as it was", async () => {
+  await using viewer = await live();
+  await viewer.single();
+  await viewer.change({ span: [0, 1e-3], looks: { A: { label: "in" } } });
+  const before = viewer.session.state;
+  const captures = [captureOf([own([1, 2, 3])])];
+  await viewer.session.open({ title: "a.npz", origin: { path: "a.npz" }, captures });
+  assertEquals([viewer.view().span, viewer.session.state.looks], [[0, 2e-6], {}]);
+  await viewer.single();
+  const { title, state, history } = viewer.session.frame();
+  assertEquals([title, state, history.count], ["Test", before, 2]);
 });
 
 Deno.test("a mask that cannot be made stays off", async () => {

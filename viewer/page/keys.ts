@@ -55,6 +55,10 @@ export function listenToKeys(): void {
   // control, which may be the generator's. One that was reached with Tab takes its keys as usual.
   let isTabbing = false;
   addEventListener("pointerdown", () => isTabbing = false, true);
+  // Any letter would otherwise choose again in a list, such as that of the generator's shapes.
+  addEventListener("change", ({ target }) => {
+    if (!isTabbing && target instanceof HTMLSelectElement) target.blur();
+  });
   addEventListener("keydown", (event) => {
     const target = event.target as HTMLElement;
     isTabbing ||= event.key === "Tab";

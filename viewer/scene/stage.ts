@@ -109,9 +109,17 @@ export class Stage {
     return shot.failed === true;
   }
 
-  /** Starts the statistics, the persistence and the mask's count again. */
-  reset(): void {
-    this.#forget();
+  resetStatistics(): void {
+    this.#statistics.clear();
+  }
+
+  clearPersistence(): void {
+    this.#persistence.clear();
+    this.#comparable = new WeakSet();
+  }
+
+  /** Starts the mask's count again. */
+  resetCount(): void {
     if (this.mask) this.#replaceMask(new MaskTest(this.mask.golden, this.mask.tolerance));
   }
 
@@ -176,9 +184,8 @@ export class Stage {
   }
 
   #forget(): void {
-    this.#statistics.clear();
-    this.#persistence.clear();
-    this.#comparable = new WeakSet();
+    this.resetStatistics();
+    this.clearPersistence();
   }
 
   /** A scope's capture follows the controls, also when it is an old one. */

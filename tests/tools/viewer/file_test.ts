@@ -96,6 +96,7 @@ Deno.test("files", async ({ step }) => {
     const late = waveformOf(series(1000, (i) => i), { sampleInterval: 1e-9, startTime: 996 });
     await open("late.npz", captureOf([late]));
     await user.shows("#timing", /^100 ns\/div/);
+    await user.until(user.collidingLabels, ({ length }) => length === 0);
     await user.set("Cursors");
     await user.shows("#cursors", /996\.0000003 s → 996\.000000699 s Δ 399 ns.*300 V → 699 V/);
   });

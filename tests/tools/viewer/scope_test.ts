@@ -215,6 +215,14 @@ Deno.test("the controls of the scope", async ({ step }) => {
     await user.until(async () => (await user.painted(LINE))[9].length >= 16);
     await user.set("Digital lines", false);
     await user.holds("Kind", "Edge");
+    await page.getByText("More").click();
+    await user.choose("Second condition", "Both must hold");
+    await user.choose("Kind", "Level", "Second condition");
+    await user.type("Level", "1.9", "Second condition");
+    await user.shows("#status", "Waiting for trigger");
+    await user.choose("Second condition", "Either is enough");
+    await user.shows("#status", "Running");
+    await user.choose("Second condition", "None");
   });
 
   await step("a slow timebase rolls in from the right", async () => {
@@ -244,9 +252,35 @@ Deno.test("the tools beside the screen", async ({ step }) => {
         [...document.querySelectorAll("html, header, #display, aside, .scroller, .heading, td")]
           .filter((part) => part.scrollWidth > part.clientWidth).map(({ outerHTML }) => outerHTML);
       await user.until(() => page.evaluate(overflowing), ({ length }) => length === 0);
+      await user.until(user.collidingLabels, ({ length }) => length === 0);
     }
     await user.choose("Range", "±2 V", "Channel B");
   });
+
+  await step(
+    "keys magnify, change the timebase and zoom, and the overview moves the zoom",
+    async () => {
+      await page.keyboard.press("ArrowUp");
+      await user.shows(".badge", "A 200 mV/div");
+      await page.keyboard.press("]");
+      await user.holds("Timebase", "1 ms/div");
+      await page.keyboard.press("[");
+      await user.shows("#timing", /^500 µs\/div/);
+      await page.keyboard.press("ArrowDown");
+      await page.keyboard.press("+");
+      const [x] = await user.at(0.35, 0);
+      await page.locator("#zoom").waitFor();
+      await page.mouse.click(x, (await page.locator("#overview").boundingBox()).y + 10);
+      // The middle is now at -0.75 ms, which is a crest.
+      await drawn(user, A, [0.5, 0.2], [0.3, 0.8]);
+      await page.keyboard.press("0");
+      await user.click("Display");
+      await user.set("Stacked");
+      await drawn(user, A, [0.55, 0.1], [0.65, 0.4]);
+      await user.until(async () => (await user.painted(B)).flat().every((row) => row > 0.5));
+      await user.set("Stacked", false);
+    },
+  );
 
   await step("cursors stay on the waveform, and gate the measurements", async () => {
     await user.set("Cursors");

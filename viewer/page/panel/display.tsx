@@ -19,7 +19,11 @@ export function Display() {
         value={persistence}
         onChange={(persistence) => change({ display: { persistence } })}
       />
-      <button type="button" disabled={persistence === "off"} onClick={() => act("reset")}>
+      <button
+        type="button"
+        disabled={persistence === "off" || !isLive.value}
+        onClick={() => act("clearPersistence")}
+      >
         Clear
       </button>
       <Switch

@@ -60,7 +60,9 @@ export function Measurements() {
             value={statistics}
             onChange={(statistics) => change({ measurements: { statistics } })}
           />
-          <button type="button" disabled={!statistics} onClick={() => act("reset")}>Reset</button>
+          <button type="button" disabled={!statistics} onClick={() => act("resetStatistics")}>
+            Reset
+          </button>
         </>
       )}
       <Switch

@@ -17,7 +17,7 @@ export function MaskCount() {
           <button type="button" class="link" onClick={() => act("showFailure")}>
             Earlier failure
           </button>
-          <button type="button" class="link" onClick={() => act("reset")}>Reset count</button>
+          <button type="button" class="link" onClick={() => act("resetCount")}>Reset count</button>
         </>
       )}
     </p>
