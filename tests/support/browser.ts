@@ -101,8 +101,8 @@ function userOf(page) {
     },
     /** Drags a handle to a place on the screen. */
     async drag(title, across, down) {
-      const { x, y, width, height } = await page.getByTitle(title, { exact: true }).boundingBox();
-      await page.mouse.move(x + width / 2, y + height / 2);
+      // This waits until the handle has come to rest.
+      await page.getByTitle(title, { exact: true }).hover();
       await page.mouse.down();
       await page.mouse.move(...await user.at(across, down), { steps: 3 });
       await page.mouse.up();

@@ -240,10 +240,11 @@ Deno.test("a mask counts every capture, and persistence keeps one that differed"
     await viewer.single();
   }
   const assertRows = () => {
-    const { persisted, traces: [{ density: { shades, rows } }] } = viewer.view();
+    const { persisted, traces: [{ density: { shades, rows, limits } }] } = viewer.view();
     const lit = [...shades.subarray(500 * rows, 501 * rows).entries()].filter(([, shade]) => shade);
-    // 240 rows span 10 V, and 0.2 V reads as 5 steps of 39 mV.
-    assertEquals([persisted, lit.map(([row]) => row)], [5, [120, 124, 180]]);
+    // 240 rows span 10 V, of which those from 0 V up are sent. 0.2 V reads as 5 steps of 39 mV.
+    assertEquals([persisted, lit.map(([row]) => row)], [5, [0, 4, 60]]);
+    assertEquals([limits[0], limits[1].toFixed(2)], [0, "2.54"]);
     assert(lit[0][1] > lit[2][1]);
   };
   assertRows();

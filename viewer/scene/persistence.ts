@@ -20,12 +20,37 @@ export interface Frame {
   readonly fades: boolean;
 }
 
+/** The lowest and the highest row that a channel has been in. */
+interface Reach {
+  low: number;
+  high: number;
+}
+
+/** Only the rows that were reached, since the page's time to draw a picture goes with its area. */
+function cropped(
+  all: Uint8Array,
+  [bottom, top]: DensityView["limits"],
+  reach: Reach,
+): DensityView | undefined {
+  const first = Math.max(0, Math.floor(reach.low));
+  const end = Math.min(ROWS, Math.floor(reach.high) + 1);
+  const rows = end - first;
+  if (rows <= 0) return undefined;
+  const shades = new Uint8Array(COLUMNS * rows);
+  for (let column = 0; column < COLUMNS; column++) {
+    shades.set(all.subarray(column * ROWS + first, column * ROWS + end), column * rows);
+  }
+  const valueAt = (row: number) => bottom + (top - bottom) * row / ROWS;
+  return { shades, columns: COLUMNS, rows, limits: [valueAt(first), valueAt(end)] };
+}
+
 /** The pictures of one frame. */
 export class Persistence {
   /** How many captures have been added. */
   count = 0;
   #frame: Frame | undefined;
   readonly #pictures: Density[] = [];
+  #reached: Reach[] = [];
 
   get frame(): Frame | undefined {
     return this.#frame;
@@ -35,6 +60,7 @@ export class Persistence {
   clear(frame?: Frame): void {
     this.#frame = frame;
     this.count = 0;
+    this.#reached = frame?.traces.map(() => ({ low: Infinity, high: -Infinity })) ?? [];
     this.#pictures.splice(frame?.traces.length ?? 0);
     for (const picture of this.#pictures) picture.fade(0);
   }
@@ -55,9 +81,12 @@ export class Persistence {
       if (!waveform || scene.holds(waveform)) continue;
       const { min: lows, max: highs } = points.of(scene.overviewOf(waveform));
       const perUnit = ROWS / (top - bottom);
+      const reach = this.#reached[place];
       for (let i = 0; i < xs.length; i++) {
         lows[i] = (lows[i] - bottom) * perUnit;
         highs[i] = (highs[i] - bottom) * perUnit;
+        if (lows[i] < reach.low) reach.low = lows[i];
+        if (highs[i] > reach.high) reach.high = highs[i];
       }
       for (let i = 1; i < stretches.length; i++) {
         picture.add(partOf({ xs, lows, highs }, stretches[i - 1], stretches[i]));
@@ -66,13 +95,13 @@ export class Persistence {
     this.count++;
   }
 
-  /** A channel's picture, which is good until the next call. */
+  /** A channel's picture, if anything is in it. */
   of(name: string): DensityView | undefined {
     const place = this.#frame?.traces.findIndex((trace) => trace.name === name) ?? -1;
     const picture = this.#pictures[place];
     if (!picture || this.count === 0) return undefined;
     const { limits } = this.#frame!.traces[place];
-    return { shades: picture.shades(), columns: COLUMNS, rows: ROWS, limits };
+    return cropped(picture.shades(), limits, this.#reached[place]);
   }
 }
 

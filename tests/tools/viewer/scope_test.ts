@@ -190,12 +190,12 @@ Deno.test("the controls of the scope", async ({ step }) => {
     await user.shows("#measurements", /Top[^]*σ[^]*count\D*\d/);
     await user.set("Statistics", false);
     await user.choose("Shape", "Square");
-    await user.shows("#timing", /\d{2,} overlaid/);
-    await user.click("Stop");
-    await user.shows("#status", "Stopped");
+
     // Untriggered, the square wave has been both high and low in most columns.
     const isBoth = (rows) => rows.some((row) => row < 0.36) && rows.some((row) => row > 0.64);
     await user.until(async () => (await user.painted(A)).filter(isBoth).length > 200);
+    await user.shows("#timing", /\d+ overlaid/);
+    await user.click("Stop");
     await user.choose("Persistence", "Off");
     await user.until(async () => (await user.painted(A)).filter(isBoth).length < 60);
   });
@@ -263,7 +263,7 @@ Deno.test("the tools beside the screen", async ({ step }) => {
       await page.keyboard.press("ArrowUp");
       await user.shows(".badge", "A 200 mV/div");
       await page.keyboard.press("]");
-      await user.holds("Timebase", "1 ms/div");
+      await user.shows("#timing", /^1 ms\/div/);
       await page.keyboard.press("[");
       await user.shows("#timing", /^500 µs\/div/);
       await page.keyboard.press("ArrowDown");

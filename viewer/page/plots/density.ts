@@ -34,27 +34,24 @@ export function drawDensity(
   colour: string,
 ): void {
   const { shades, columns, rows, limits: [bottom, top] } = density;
-  if (image.width !== columns || image.height !== rows) {
+  if (image.width !== columns || image.height < rows) {
     image = new ImageData(columns, rows);
     Object.assign(sheet.canvas, { width: columns, height: rows });
   }
   const palette = paletteOf(colour);
-  const pixels = new Uint32Array(image.data.buffer).fill(0);
+  const pixels = new Uint32Array(image.data.buffer, 0, columns * rows).fill(0);
   for (let column = 0; column < columns; column++) {
     for (let row = 0; row < rows; row++) {
       const shade = shades[column * rows + row];
       if (shade > 0) pixels[(rows - 1 - row) * columns + column] = palette[shade];
     }
   }
-  sheet.putImageData(image, 0, 0);
+  // The sheet serves every channel, and what a taller picture left on it must not show.
+  sheet.clearRect(0, rows, columns, image.height);
+  sheet.putImageData(image, 0, 0, 0, 0, columns, rows);
   // To shrink the picture without smoothing would drop the column that a glitch is in.
   pen.imageSmoothingEnabled = true;
   pen.imageSmoothingQuality = 2 * box.width * devicePixelRatio < columns ? "medium" : "low";
-  pen.drawImage(
-    sheet.canvas,
-    box.left,
-    y.pixelOf(top),
-    box.width,
-    y.pixelOf(bottom) - y.pixelOf(top),
-  );
+  const height = y.pixelOf(bottom) - y.pixelOf(top);
+  pen.drawImage(sheet.canvas, 0, 0, columns, rows, box.left, y.pixelOf(top), box.width, height);
 }
