@@ -239,7 +239,7 @@ export function leafOf(name: string, condition: Loose, inputs: Inputs, extra: st
   const [fire, start, width] = movesOf(name, type, condition);
   const source = String(condition.source);
   if (start === "either" && !inputs.info.capabilities.eitherPolarity) {
-    throw invalid(
+    throw unsupported(
       `The ${inputs.info.model} times pulses of one polarity. Use "positive" or "negative".`,
     );
   }

@@ -261,7 +261,6 @@ Deno.test("the other library's models keep their code for triggers that they lac
   const triggers = [
     { source: "D0" },
     { type: "pattern", pattern: { D0: "high" } },
-    { type: "pulse", source: "A", polarity: "either", width: { longerThan: 1e-4 } },
   ];
   for (const trigger of triggers) {
     await fails(() => scope.capture({ ...BASIC, trigger }), "INVALID_ARGUMENT", "2206B");

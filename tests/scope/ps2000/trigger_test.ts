@@ -92,7 +92,7 @@ Deno.test("a stay inside a window is timed alike on the other models", async () 
   await using scope = await simulated({ inputs: { A: signal } });
   assertEquals(await streamedTrigger(scope, trigger), expected);
   const [, either] = CASES["a long pulse"];
-  await fails(scope.capture({ ...BASIC, trigger: either }), "INVALID_ARGUMENT", '"positive"');
+  await fails(scope.capture({ ...BASIC, trigger: either }), "UNSUPPORTED", '"positive"');
   const shorter = { ...trigger, width: { shorterThan: 1e-5 } };
   await fails(scope.capture({ ...BASIC, trigger: shorter }), "INVALID_ARGUMENT", '"exit"');
 });
