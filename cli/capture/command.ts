@@ -70,6 +70,13 @@ function repeatOptions(command: Command): void {
       new Option("--forever", "a series that goes on until Ctrl-C or --timeout")
         .implies({ series: true }).conflicts(["count", "ets", "oneFile"]),
     )
+    .addOption(
+      new Option(
+        "--stop-on-failure",
+        "end a series at the first capture that fails a limit or mask",
+      )
+        .conflicts("average"),
+    )
     .option("--batch <count>", "in a series, take this many at a time, with less dead time", count)
     .option("--reconnect", "in a series, wait for an unplugged scope and go on")
     .addOption(

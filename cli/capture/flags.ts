@@ -15,6 +15,7 @@ export interface Flags extends DeviceFlags, AcquisitionFlags, MathFlags, LimitFl
   readonly count?: number;
   readonly series?: true;
   readonly forever?: true;
+  readonly stopOnFailure?: true;
   readonly batch?: number;
   readonly reconnect?: true;
   readonly average?: true;
@@ -62,6 +63,12 @@ export function checkFlags(flags: Flags): void {
   if (flags.etsMode && !flags.ets) throw invalid("--ets-mode needs --ets.");
   if ((flags.reconnect || flags.batch !== undefined) && !flags.series) {
     throw invalid(`${flags.reconnect ? "--reconnect" : "--batch"} needs --series.`);
+  }
+  if (flags.stopOnFailure && !hasLimits(flags)) {
+    throw invalid("--stop-on-failure needs a --limit or a --mask.");
+  }
+  if (flags.stopOnFailure && !flags.series) {
+    throw invalid("--stop-on-failure needs --forever, or --series with a --count.");
   }
   if (flags.reconnect && flags.generate) {
     throw invalid(

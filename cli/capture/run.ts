@@ -6,7 +6,7 @@ import { withScopes } from "../device.ts";
 import { inspecting } from "../limits/inspecting.ts";
 import type { Inspection } from "../limits/inspection.ts";
 import { hasLimits } from "../limits/options.ts";
-import { INTERRUPTED, interruptible, note, ReaderLeft, TimedOut } from "../terminal.ts";
+import { INTERRUPTED, interruptible, note, ReaderLeft, Stopped, TimedOut } from "../terminal.ts";
 import { checkTargets, Saver } from "./files.ts";
 import { capturesOf, checkFlags, type Flags, isMany, warningsOf } from "./flags.ts";
 import { type Item, tagsOf } from "./items.ts";
@@ -47,7 +47,9 @@ async function captureAll(typed: Flags, inspection: Inspection | undefined): Pro
     const tags = tagsOf(item.place);
     const name = ["capture", ...tags].join(" ");
     const subject = { capture: item.capture, name, tags, isOneOfMany: isMany(typed) };
-    await display.show({ ...item, file, verdict: await inspection?.check(subject) });
+    const verdict = await inspection?.check(subject);
+    await display.show({ ...item, file, verdict });
+    if (typed.stopOnFailure && !verdict?.passed) throw new Stopped("Stopped at the first failure.");
   };
   const search = async (scope: Scope, signal: AbortSignal) => {
     watch.searching();

@@ -164,3 +164,28 @@ Deno.test("a run that --timeout cuts short is never a pass, and a failure in it 
     0,
   );
 });
+
+Deno.test("--stop-on-failure ends a series at its first failure, and only there", async () => {
+  using files = scratch();
+  const series = "capture --sim --sim-input A=1V --channel A:2V --stop-on-failure";
+  const folder = files.path("bad");
+  const failing = await commandJson(`${series} --forever --limit A.max=..0.5V --save-failures`, [
+    folder,
+  ]);
+  assertEquals([failing.code, failing.value.checked, failing.value.failed], [3, 1, 1]);
+  assertEquals(readdirSync(folder).length, 1);
+
+  const passing = await commandJson(`${series} --series --count 5 --limit A.max=..1.5V`);
+  assertEquals([passing.code, passing.value.checked, passing.value.passed], [0, 5, true]);
+
+  for (
+    const [flags, words] of [
+      ["--forever", "needs a --limit or a --mask"],
+      ["--count 5 --limit A.max=..1V", "needs --forever, or --series"],
+    ]
+  ) {
+    const { code, stderr } = await command(series, flags);
+    assertEquals(code, 2);
+    assertStringIncludes(stderr, words);
+  }
+});

@@ -165,9 +165,11 @@ export function commandOf(recipe: Recipe): string {
   const { flags } = recipe.connection;
   const taking = [["capture"], ...flags, ...settingFlags(recipe.taking), ...trigger];
   if (!masking) return lineOf(...taking, ...maths);
-  const watching = [["--series"], ["--count", `${MASK_CAPTURES}`], ["--save-failures", "failures"]];
+  const series = mask.stop
+    ? [["--forever"], ["--stop-on-failure"]]
+    : [["--series"], ["--count", `${MASK_CAPTURES}`]];
   return [
     `test -e ${MASK_FILE} ||\n${lineOf(...taking, ...maths, ["--out", MASK_FILE])}`,
-    lineOf(...taking, ...maths, masking, ...watching),
+    lineOf(...taking, ...maths, masking, ...series, ["--save-failures", "failures"]),
   ].join("\n");
 }

@@ -72,14 +72,13 @@ Deno.test("one click finds the signal, a mask stops on its glitch, and the scrip
   assertEquals(code, 0);
 
   await user.download(files.path("viewer-mask.npz"), () => user.click("Save the mask"));
-  // Here the glitch comes 20 times as often, so that a short run is sure to meet it.
-  const quick = command.replace("--count 2000", "--count 150")
-    .replaceAll("glitchy-generator", "$&:350mV:49.7ms");
+  // Here the glitch comes 20 times as often, to keep the run short.
+  const quick = command.replaceAll("glitchy-generator", "$&:350mV:49.7ms");
   const shell = `ps2000a() { "$DENO" ${CLI.slice(0, -1).join(" ")} "$MAIN" "$@"; }
     ${quick}`;
   const watched = run("sh", ["-c", shell], { cwd: files.folder, env: { DENO, MAIN: CLI.at(-1) } });
   assertEquals(watched.code, 3, watched.stderr);
-  assert(readdirSync(files.path("failures")).length < 75);
+  assertEquals(readdirSync(files.path("failures")).length, 1);
 });
 
 Deno.test("two tabs never disagree, and a stale one does not switch the generator on", async () => {
