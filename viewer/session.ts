@@ -87,7 +87,7 @@ export class Session {
       ...live,
       autoRange: new AutoRange(live.scope.info.ranges),
       instrument: new Instrument(live.scope, live.reopen, {
-        arrived: (arrival) => this.#take(arrival),
+        arrived: (arrival, isMixed) => this.#take(arrival, isMixed),
         changed: () => this.#followScope(),
       }),
     };
@@ -274,11 +274,11 @@ export class Session {
     await instrument.start("run", controlsOf(this.state));
   }
 
-  #take(arrival: Arrival): boolean {
+  #take(arrival: Arrival, isMixed: boolean): boolean {
     const { capture, settings, status } = arrival;
     const { generator, mask } = this.state;
     const controls = controlsOf(this.state);
-    const taking = { settings, controls, generator, rolling: status === "rolling" };
+    const taking = { settings, controls, generator, rolling: status === "rolling", mixed: isMixed };
     const fails = this.stage.add({ capture, taking });
     const stops = fails && mask.stop;
     if (!stops && !this.#isRanging) this.#range(this.#live!.autoRange.after(arrival, controls));

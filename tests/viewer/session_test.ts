@@ -295,3 +295,66 @@ Deno.test("the history is bounded, and failures outlast the captures that passed
   history.add({ capture: large });
   assertEquals([history.shots.length, history.shown.capture], [1, large]);
 });
+
+const sineAt = (degrees) => (time) => Math.sin(2 * Math.PI * (1e3 * time + degrees / 360));
+const COMPARING = {
+  channels: { A: { range: 2 }, B: { on: true, range: 2 } },
+  measurements: { statistics: true, figures: { phase: true, delay: true } },
+};
+
+Deno.test("the statistics of an inverted signal stay near half a period, and not near 0", async () => {
+  await using viewer = await live({ inputs: { A: sineAt(0) } });
+  await viewer.change(COMPARING);
+  for (const degrees of [178, -178]) {
+    viewer.driver.setInput("B", sineAt(degrees));
+    await viewer.single();
+  }
+  const phase = figureOf(viewer.view(), "B", "Phase").statistics;
+  assertAlmostEquals(parseFloat(phase.mean), 180, 0.5);
+  assertAlmostEquals(parseFloat(phase.deviation), 2 * Math.SQRT2, 0.5);
+  assertAlmostEquals(parseFloat(figureOf(viewer.view(), "B", "Delay").statistics.mean), -500, 2);
+});
+
+Deno.test("phases against different channels are not averaged together", async () => {
+  const inputs = { A: sineAt(0), B: sineAt(-30), C: sineAt(-90) };
+  await using viewer = await live({ model: "2405A", inputs });
+  await viewer.change(COMPARING);
+  await viewer.change({ channels: { C: { on: true, range: 2 } } });
+  await viewer.single();
+  await viewer.change({ looks: { A: { hidden: true } } });
+  const view = await viewer.single();
+  assertAlmostEquals(parseFloat(figureOf(view, "C", "Phase").statistics.mean), -60, 0.5);
+  assertEquals(figureOf(view, "B", "Phase").statistics.mean, "–");
+});
+
+Deno.test("a capture that was under way when the generator changed is not in the statistics", async () => {
+  await using viewer = await live({ inputs: { A: "generator" } });
+  await viewer.change({
+    timebase: { perDivision: 0.05 },
+    trigger: { mode: "off" },
+    measurements: { statistics: true },
+    generator: { on: true, shape: "dc", offset: 2 },
+  });
+  await viewer.act("run");
+  await new Promise((resolve) => setTimeout(resolve, 200));
+  await viewer.change({ generator: { offset: 1 } });
+  const { view } = await viewer.until(({ history }) => history.count >= 2);
+  // The step of the ADC that is nearest to 1 V is 25 of 127 in 5 V.
+  assertEquals(figureOf(view, "A", "Max").statistics.max, "984.3 mV");
+});
+
+Deno.test("another probe leaves the trigger at the same place on the signal", async () => {
+  await using viewer = await live();
+  const levels = () => {
+    const { first: { level, lower, upper }, hysteresis } = viewer.session.state.trigger;
+    return [level, lower, upper, hysteresis];
+  };
+  await viewer.change({
+    trigger: { first: { level: 0.33, lower: -1, upper: 2 }, hysteresis: 0.7 },
+  });
+  await viewer.change({ channels: { B: { probe: 100 } } });
+  await viewer.change({ channels: { A: { probe: 10 } } });
+  assertEquals(levels(), [3.3, -10, 20, 7]);
+  await viewer.change({ channels: { A: { probe: 1 } } });
+  assertEquals(levels(), [0.33, -1, 2, 0.7]);
+});

@@ -15,8 +15,8 @@ const LOST = "The scope is not connected. Plug it in, and press Run.";
 
 /** Who hears of the scope. */
 export interface Listener {
-  /** Takes a capture, and tells whether to stop at it. */
-  arrived(arrival: Arrival): boolean;
+  /** Takes a capture, and tells whether to stop at it. The generator changed during a mixed one. */
+  arrived(arrival: Arrival, isMixed: boolean): boolean;
   /** The status has changed. */
   changed(): void;
 }
@@ -36,6 +36,8 @@ export class Instrument {
   #roller = new Roller();
   #loop: { mode: Mode; controller: AbortController; done: Promise<void> } | undefined;
   #isGenerating = false;
+  /** The generator has changed since the capture that is under way began. */
+  #isMixed = false;
 
   constructor(scope: Scope, reopen: () => Promise<Scope>, listener: Listener) {
     this.scope = scope;
@@ -80,6 +82,7 @@ export class Instrument {
     const set = async () => {
       await (controls.on ? generator.start(generatorOf(controls)) : generator.stop());
       this.#isGenerating = controls.on;
+      this.#isMixed = true;
     };
     // A capture that waits for the generator's first edge stays armed, where the model allows.
     const mustPause = this.status === "rolling" || !info.capabilities.generator.duringRun;
@@ -148,6 +151,7 @@ export class Instrument {
   }
 
   #begin(mode: Mode): void {
+    this.#isMixed = false;
     const controller = new AbortController();
     const done = this.#capture(mode, controller.signal).catch((error) => {
       this.#notice(error);
@@ -170,7 +174,8 @@ export class Instrument {
 
     for await (const arrival of isRolling ? this.#roller.run(run) : blocks(run, isSingle)) {
       signal.throwIfAborted();
-      const stops = this.#listener.arrived(arrival);
+      const stops = this.#listener.arrived(arrival, this.#isMixed);
+      this.#isMixed = false;
       if (stops || isSingle) break;
       this.#report(arrival.status);
     }

@@ -20,9 +20,13 @@ import { samplesIn } from "./points.ts";
 import type { Scene } from "./scene.ts";
 
 const IS_REFERENCE = "The other channels are measured against this one.";
+/** The figures that compare a channel with the first. */
+const COMPARED: readonly Figure[] = ["delay", "phase"];
 
 interface Measured {
   readonly name: string;
+  /** The channel that its delay and phase are against. */
+  readonly reference: string;
   readonly unit: string;
   /** Where the samples are even enough to limit what can be resolved. */
   readonly sampleInterval?: number;
@@ -40,7 +44,14 @@ function measureParts(waveforms: Waveform[], isCompared: boolean): Measured[] {
     const { name, unit, even, gaps, sampleInterval } = waveforms[i];
     const reasons = { ...own.reasons, ...i === 0 && { delay: IS_REFERENCE, phase: IS_REFERENCE } };
     const isEven = even || gaps.length > 0;
-    return { name, unit, ...isEven && { sampleInterval }, measurements: { ...own, reasons } };
+    const measurements = { ...own, reasons };
+    return {
+      name,
+      reference: waveforms[0].name,
+      unit,
+      ...isEven && { sampleInterval },
+      measurements,
+    };
   });
 }
 
@@ -57,10 +68,17 @@ function measured(scene: Scene, state: State): Measured[] | string {
   const gate = gateOf(state);
   const [start, end] = gate ? samplesIn(capture, gate) : [0, capture.length];
   if (start >= end) return "There are no samples between the cursors.";
-  const isCompared = figures.includes("delay") || figures.includes("phase");
+  const isCompared = figures.some((figure) => COMPARED.includes(figure));
   const key = [waveforms.map(({ name }) => name), start, end, isCompared];
   const work = () => measureParts(waveforms.map((own) => partBy(own, start, end)), isCompared);
   return scene.keep("measurements", key, () => attempt(work));
+}
+
+/** The step after which a figure means the same again, if there is one. */
+function turnOf(figure: Figure, { phase, period }: Measurements): number | undefined {
+  if (phase === null) return undefined;
+  if (figure === "phase") return 360;
+  return figure === "delay" ? period ?? undefined : undefined;
 }
 
 /** The mean and the spread of one figure, by Welford's method. */
@@ -73,9 +91,13 @@ class Tally {
   #min = Infinity;
   #max = -Infinity;
 
-  add(value: number | undefined): void {
+  /** A reading moves by whole turns to lie near the others: 179° and -179° do not average to 0. */
+  add(reading: number | undefined, turn?: number): void {
     this.#seen++;
-    if (value === undefined) return;
+    if (reading === undefined) return;
+    const value = turn && this.#count > 0
+      ? reading + turn * Math.round((this.#mean - reading) / turn)
+      : reading;
     this.#count++;
     const distance = value - this.#mean;
     this.#mean += distance / this.#count;
@@ -108,24 +130,28 @@ export class Statistics {
   add(scene: Scene, state: State): void {
     const channels = measured(scene, state);
     if (typeof channels === "string") return;
-    for (const { name, sampleInterval, measurements } of channels) {
+    for (const channel of channels) {
+      const { sampleInterval, measurements } = channel;
       for (const figure of chosenFigures(state)) {
         const value = measurements[figure] ?? NaN;
         // A figure that is clipped, or only known to be small, has no number to average.
         const isKnown = Number.isFinite(value) && !(value < resolutionOf(figure, sampleInterval));
-        this.#tallyOf(name, figure).add(isKnown ? value : undefined);
+        this.#tallyOf(channel, figure).add(
+          isKnown ? value : undefined,
+          turnOf(figure, measurements),
+        );
       }
     }
   }
 
-  of({ name, unit }: Measured, figure: Figure): FigureView["statistics"] {
+  of(channel: Measured, figure: Figure): FigureView["statistics"] {
     const own = FIGURES[figure].unit;
-    return this.#tallyOf(name, figure)
-      .view((value) => own ? quantityText(value, own) : si(value, unit, 4));
+    return this.#tallyOf(channel, figure)
+      .view((value) => own ? quantityText(value, own) : si(value, channel.unit, 4));
   }
 
-  #tallyOf(name: string, figure: Figure): Tally {
-    const key = `${figure} ${name}`;
+  #tallyOf({ name, reference }: Measured, figure: Figure): Tally {
+    const key = JSON.stringify([figure, name, COMPARED.includes(figure) && reference]);
     if (!this.#tallies.has(key)) this.#tallies.set(key, new Tally());
     return this.#tallies.get(key)!;
   }

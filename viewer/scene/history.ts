@@ -16,6 +16,8 @@ export interface Taking {
   readonly controls: Controls;
   readonly generator: GeneratorControls;
   readonly rolling: boolean;
+  /** The generator changed meanwhile, so some of the samples may be from before that. */
+  readonly mixed: boolean;
 }
 
 /** A capture of a scope or a file. */

@@ -103,9 +103,7 @@ export class Stage {
     if (shot.taking?.rolling) return false;
     const scene = this.scene!;
     shot.failed = this.mask?.count(scene);
-    if (this.#state.measurements.statistics) this.#statistics.add(scene, this.#state);
-    if (this.#persists(scene)) this.#persistence.add(scene);
-    this.#comparable.add(shot);
+    if (!shot.taking?.mixed) this.#gather(shot, scene);
     return shot.failed === true;
   }
 
@@ -181,6 +179,12 @@ export class Stage {
       xy: state.xy.on ? xyOf(scene, state, span) : undefined,
       decoded: bus && decodedOf(scene, bus, state, span, columns),
     };
+  }
+
+  #gather(shot: Shot, scene: Scene): void {
+    if (this.#state.measurements.statistics) this.#statistics.add(scene, this.#state);
+    if (this.#persists(scene)) this.#persistence.add(scene);
+    this.#comparable.add(shot);
   }
 
   #forget(): void {

@@ -25,6 +25,29 @@ function withinRange(own: Condition, before: Condition, { channels }: Controls):
   return { ...own, level, lower: -reach / 2 - offset, upper: reach / 2 - offset };
 }
 
+/** Another probe leaves the trigger where it was on the signal, unless that was set as well. */
+function withProbes(next: State, before: State): State {
+  if (differs(next.trigger, before.trigger)) return next;
+  const scaled = (value: number, { source }: Condition) => {
+    if (!Object.hasOwn(next.channels, source)) return value;
+    const factor = next.channels[source].probe / before.channels[source].probe;
+    return factor === 1 ? value : Number((value * factor).toPrecision(12));
+  };
+  const levelsOf = (own: Condition) => ({
+    level: scaled(own.level, own),
+    lower: scaled(own.lower, own),
+    upper: scaled(own.upper, own),
+  });
+  const { first, second, hysteresis } = next.trigger;
+  return patched(next, {
+    trigger: {
+      first: levelsOf(first),
+      second: levelsOf(second),
+      hysteresis: hysteresis && scaled(hysteresis, first),
+    },
+  });
+}
+
 function settled(key: "first" | "second", next: State, before: State, info: ScopeInfo): Condition {
   let own = next.trigger[key];
   const earlier = before.trigger[key];
@@ -54,8 +77,9 @@ function settled(key: "first" | "second", next: State, before: State, info: Scop
   return withinRange(own, earlier, next);
 }
 
-/** The state `next`, which was `before`, with what follows from the change. */
-export function settle(next: State, before: State, info?: ScopeInfo): State {
+/** The state `asked`, which was `before`, with what follows from the change. */
+export function settle(asked: State, before: State, info?: ScopeInfo): State {
+  const next = withProbes(asked, before);
   let state = next;
   const isRescaled = next.timebase.perDivision !== before.timebase.perDivision;
   if (isRescaled) state = patched(state, { span: null });
