@@ -108,6 +108,15 @@ Deno.test("files", async ({ step }) => {
     await user.shows("#measurements", /0 V2 V2 V/);
   });
 
+  await step("a long name leaves room for every figure in a small window", async () => {
+    const wave = series(2000, (i) => 0.1234 * sine(333)(i) - 0.5432);
+    await open("long.npz", captureOf([own(wave, { name: "The supply's output, under load" })]));
+    await page.setViewportSize({ width: 800, height: 600 });
+    const table = page.locator("#measurements .scroller");
+    await user.until(() => table.evaluate((own) => own.scrollWidth <= own.clientWidth));
+    await page.setViewportSize({ width: 1280, height: 800 });
+  });
+
   await step("names stay text, and a bad file says why", async () => {
     const name = '<img src=x onerror="throw 1"></script>';
     const short = { length: 2, sampleInterval: 1, startTime: 0 };

@@ -43,8 +43,14 @@ Deno.test("one click finds the signal, a mask stops on its glitch, and the scrip
   await user.shows("#status", "Stopped");
   await user.shows("#mask", "A is outside its mask");
 
+  await user.page.setViewportSize({ width: 800, height: 600 });
+  const isWhole = (own) =>
+    own.scrollWidth <= own.clientWidth && own.scrollHeight <= own.clientHeight;
+  await user.until(() => user.page.locator(".verdict").evaluate(isWhole));
+
   await user.click("File");
   await user.click("Copy as script…");
+  assert((await user.named("button", "Save the mask").boundingBox()).y < 550);
   const copy = async (name) => {
     const section = user.page.getByRole("region", { name });
     await section.getByRole("button", { name: "Copy" }).click();

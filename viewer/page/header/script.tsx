@@ -41,14 +41,17 @@ export function Script() {
   const { typescript, command } = scripts.value!;
   return (
     <Dialog title="Copy as script">
-      <Code title="TypeScript" text={typescript} />
-      <Code title="Command" text={command} />
       {typescript.includes(MASK_FILE) && (
         <div class="bar">
-          <p>Both use this very mask if {MASK_FILE} is in the folder that they run in.</p>
+          <p>
+            To use this very mask, save it as {MASK_FILE}{" "}
+            in the folder where the script runs. Replace any older file of that name.
+          </p>
           <button type="button" onClick={() => save("mask")}>Save the mask</button>
         </div>
       )}
+      <Code title="TypeScript" text={typescript} />
+      <Code title="Command" text={command} />
     </Dialog>
   );
 }
