@@ -66,6 +66,13 @@ export function flag(name: string, value: unknown, fallback = false): boolean {
   return oneOf(name, value ?? fallback, [true, false]);
 }
 
+/** Requires an AbortSignal or nothing. */
+export function optionalSignal(signal: unknown): void {
+  if (signal !== undefined && !(signal instanceof AbortSignal)) {
+    throw invalid(`signal must be an AbortSignal, but is ${show(signal)}.`);
+  }
+}
+
 /** Requires a function or nothing. */
 export function optionalFunction(name: string, value: unknown): void {
   if (value !== undefined && typeof value !== "function") {

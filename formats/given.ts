@@ -1,7 +1,7 @@
 /** What the options of `readCapture` do to a binary file: fill in, choose, or contradict it. */
 
 import { object, positive, show } from "../check.ts";
-import { invalid, PicoError } from "../errors.ts";
+import { invalid, type PicoError, unsupported } from "../errors.ts";
 import type { Capture } from "../signal/capture.ts";
 import { PackedLines, StoredLines, wordReader } from "../signal/digital.ts";
 import { Timed } from "../signal/timing.ts";
@@ -95,8 +95,7 @@ export function chosenLines<T extends Named>(
 /** The error for a file with more active lines than a word holds. */
 export function tooManyLines(path: string, active: readonly Named[]): PicoError {
   const example = active.slice(0, 2).map(({ name }) => name);
-  return new PicoError(
-    "UNSUPPORTED",
+  return unsupported(
     `${path} has ${active.length} active digital lines, and ${MOST_LINES} can be read: ` +
       `${listed(active)}. Choose some, such as with --lines ${show(example.join(","))}, or ` +
       `{ lines: [${example.map(show).join(", ")}] }.`,

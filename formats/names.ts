@@ -1,6 +1,6 @@
 /** Channel names and number lists, as each format can hold them. */
 
-import { PicoError } from "../errors.ts";
+import { unsupported } from "../errors.ts";
 import type { Capture } from "../signal/capture.ts";
 import { channelLetter } from "../signal/capture.ts";
 import { PackedLines } from "../signal/digital.ts";
@@ -70,8 +70,7 @@ export function wholeRate(capture: Capture<unknown>, format: string, highest: nu
     ? `its rate of ${si(exact, "S/s")} is no whole number up to ${si(highest, "S/s", 2)}`
     : undefined;
   if (!problem) return rate;
-  throw new PicoError(
-    "UNSUPPORTED",
+  throw unsupported(
     `${format} cannot hold this capture: ${problem}. Write .npz, .csv, .mat or .vcd, which keep its times.`,
   );
 }

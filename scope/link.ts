@@ -3,7 +3,8 @@
 import type { Driver, Signatures } from "../ffi/driver.ts";
 import { PICO_STATUS } from "../ffi/status.ts";
 import type { FunctionName } from "../ffi/symbols.ts";
-import { Queue, sleep } from "./waiting.ts";
+import { Queue } from "../queue.ts";
+import { sleep } from "./waiting.ts";
 
 const RETRIES = 20;
 const links = new WeakMap<Driver, Link>();

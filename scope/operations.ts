@@ -1,10 +1,11 @@
 /** Gives the scope to one acquisition at a time, and ends each on abort or close. */
 
-import { positive, show } from "../check.ts";
-import { hasCode, invalid, PicoError } from "../errors.ts";
+import { optionalSignal, positive } from "../check.ts";
+import { hasCode, PicoError } from "../errors.ts";
+import { Queue } from "../queue.ts";
 import { Deadline } from "./deadline.ts";
 import { closed, type Unit } from "./unit.ts";
-import { Alarm, Queue } from "./waiting.ts";
+import { Alarm } from "./waiting.ts";
 
 /** What ends an acquisition early, as its settings give it. */
 export interface Limits {
@@ -164,9 +165,7 @@ export class Operations {
   }
 
   #checkFree(signal: AbortSignal | undefined): void {
-    if (signal !== undefined && !(signal instanceof AbortSignal)) {
-      throw invalid(`signal must be an AbortSignal, but is ${show(signal)}.`);
-    }
+    optionalSignal(signal);
     this.checkOpen();
     signal?.throwIfAborted();
     // Waiting instead would deadlock a call that is made inside the loop.

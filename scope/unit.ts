@@ -4,10 +4,11 @@ import { PicoError, unsupported } from "../errors.ts";
 import { type Driver, type Signatures, toCString } from "../ffi/driver.ts";
 import { PICO_STATUS } from "../ffi/status.ts";
 import type { FunctionName } from "../ffi/symbols.ts";
+import { Queue } from "../queue.ts";
 import { disconnected, driverError } from "./failures.ts";
 import type { ScopeInfo } from "./info.ts";
 import type { Link } from "./link.ts";
-import { MAX_TIMER_MS, Queue } from "./waiting.ts";
+import { MAX_TIMER_MS } from "./waiting.ts";
 
 /** A function's arguments after the handle. */
 export type Arguments<N extends FunctionName> = Signatures[N] extends [number, ...infer Rest] ? Rest

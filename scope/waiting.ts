@@ -1,7 +1,5 @@
 /** Small tools for waiting in turn, for an event, or for a while. */
 
-export { Queue } from "../queue.ts";
-
 /** The longest that one of the runtime's timers waits. */
 export const MAX_TIMER_MS = 2 ** 31 - 1;
 

@@ -48,9 +48,12 @@ export interface Library extends Pick<Driver, "now" | "timer" | "survey"> {
   readonly call: Call;
 }
 
+const parsed = new Map<FunctionName, { type: string; name: string }[]>();
+
 /** The parameters of a function, in order. */
-export function parametersOf(name: FunctionName): { type: string; name: string }[] {
-  return FUNCTIONS[name].map(parameter);
+export function parametersOf(name: FunctionName): readonly { type: string; name: string }[] {
+  if (!parsed.has(name)) parsed.set(name, FUNCTIONS[name].map(parameter));
+  return parsed.get(name)!;
 }
 
 /** How many elements the library may touch in the array `name`, given the other arguments. */

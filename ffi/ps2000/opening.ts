@@ -1,6 +1,6 @@
 /** Finds scopes with a library that can only open the next free one. */
 
-import { PicoError } from "../../errors.ts";
+import { type PicoError, unsupported } from "../../errors.ts";
 import { fromCString } from "../driver.ts";
 import { findModel, type Model } from "../models.ts";
 import { PS2000_ERROR, PS2000_INFO } from "./enums.ts";
@@ -81,8 +81,7 @@ export function modelOf({ variant }: Found): Model | undefined {
 
 /** The error for a model that is older than those. */
 export function tooOld({ variant, serial }: Found): PicoError {
-  return new PicoError(
-    "UNSUPPORTED",
+  return unsupported(
     `The scope ${serial} is a PicoScope ${variant}. Of the ps2000 driver's models only the 2204A ` +
       "and the 2205A are supported, because too little is known of the older ones. Use the " +
       "PicoScope application or the vendor's ps2000 examples for it.",

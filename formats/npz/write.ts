@@ -1,6 +1,6 @@
 /** Writes NumPy's .npz, which keeps everything. docs/formats.md lists its arrays. */
 
-import { PicoError } from "../../errors.ts";
+import { unsupported } from "../../errors.ts";
 import type { Capture } from "../../signal/capture.ts";
 import { wordReader } from "../../signal/digital.ts";
 import { checkFits, LONG_SPAN, spansOf, Timed } from "../../signal/timing.ts";
@@ -118,8 +118,7 @@ function checkAlike(captures: readonly Saved[]): void {
     const first = JSON.stringify(of(captures[0]));
     const odd = captures.findIndex((capture) => JSON.stringify(of(capture)) !== first);
     if (odd < 0) continue;
-    throw new PicoError(
-      "UNSUPPORTED",
+    throw unsupported(
       `The captures of one .npz are the rows of its arrays, but capture ${odd + 1} differs from ` +
         `the first in its ${what}. Write it to a file of its own.`,
     );

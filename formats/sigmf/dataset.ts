@@ -1,7 +1,7 @@
 /** The samples of a SigMF recording, which stay in their file. */
 
 import { show } from "../../check.ts";
-import { invalid, PicoError } from "../../errors.ts";
+import { invalid, unsupported } from "../../errors.ts";
 import { bisect } from "../../search.ts";
 import type { ArrayType } from "../../wasm/memory/resident.ts";
 import { bytesOf, type InputFile } from "../files.ts";
@@ -31,8 +31,7 @@ export interface Datatype {
 export function datatypeOf(path: string, name: string): Datatype {
   const [, domain, type, order] = /^([rc])(f32|f64|[iu](?:32|16|8))(_le|_be)?$/.exec(name) ?? [];
   if (domain === "c") {
-    throw new PicoError(
-      "UNSUPPORTED",
+    throw unsupported(
       `${path} holds complex samples (${name}), as from a radio, and a waveform is real. To read ` +
         `I and Q as channels, describe it as r${name.slice(1)} with twice the core:num_channels.`,
     );

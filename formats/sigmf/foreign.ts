@@ -1,7 +1,7 @@
 /** Reads the real-valued SigMF recordings of other programs. */
 
 import { integer, positive, show } from "../../check.ts";
-import { PicoError } from "../../errors.ts";
+import { unsupported } from "../../errors.ts";
 import { type Capture, CaptureData } from "../../signal/capture.ts";
 import type { Axis } from "../../signal/timing.ts";
 import { ReadWaveform } from "../../signal/waveform.ts";
@@ -35,8 +35,7 @@ function checkExtensions({ path, global }: Recording): void {
   const unknown = records("core:extensions", Array.isArray(listed) ? listed : [])
     .find(({ name, optional }) => optional === false && !DESCRIPTIVE.some((each) => each === name));
   if (!unknown) return;
-  throw new PicoError(
-    "UNSUPPORTED",
+  throw unsupported(
     `${path} requires the SigMF extension ${show(unknown.name)}, which is not known. If its ` +
       'samples are a plain waveform, set that extension\'s "optional" to true.',
   );

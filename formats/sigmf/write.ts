@@ -1,6 +1,6 @@
 /** Writes SigMF recordings: interleaved samples in one file, and their description in another. */
 
-import { PicoError } from "../../errors.ts";
+import { unsupported } from "../../errors.ts";
 import type { Capture } from "../../signal/capture.ts";
 import { wordReader } from "../../signal/digital.ts";
 import { Timed } from "../../signal/timing.ts";
@@ -62,8 +62,7 @@ function segmentsOf({ startTime, sampleInterval }: Capture<unknown>, events: Eve
 export function describeSigmf(first: Capture<unknown>, events: Events): Uint8Array {
   const { sampleInterval, waveforms, digital, metadata } = first;
   if (!(first.even || first.gaps.length > 0) || !(sampleInterval > 0)) {
-    throw new PicoError(
-      "UNSUPPORTED",
+    throw unsupported(
       "SigMF cannot hold this capture: its samples are not evenly spaced. Write .npz, .csv, .mat " +
         "or .vcd, which keep its times.",
     );

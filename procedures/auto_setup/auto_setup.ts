@@ -2,10 +2,11 @@
 
 import { definedEntries, object, oneOf, positive, show, unitOf } from "../../check.ts";
 import { invalid, PicoError } from "../../errors.ts";
-import { Scope } from "../../scope/scope.ts";
+import type { Scope } from "../../scope/scope.ts";
 import type { ChannelName, ChannelSettings } from "../../scope/settings.ts";
 import type { Trigger } from "../../scope/trigger/types.ts";
 import { si } from "../../units.ts";
+import { checkScope } from "../check_scope.ts";
 import { Inputs } from "./inputs.ts";
 import { findLevels, LEAST_SIGNAL, type Levels, LONGEST_PERIOD } from "./levels.ts";
 import type { AutoSetupOptions, FoundSettings } from "./options.ts";
@@ -95,9 +96,7 @@ function atTip(volts: number, { probe = 1 }: Probe): number {
 
 /** See `autoSetup` in procedures/mod.ts. */
 export async function autoSetup(scope: Scope, options: AutoSetupOptions): Promise<FoundSettings> {
-  if (!(scope instanceof Scope)) {
-    throw invalid(`autoSetup takes the result of Scope.open(), but got ${show(scope)}.`);
-  }
+  checkScope("autoSetup", scope);
   object("options", options, ["channels", "signal"]);
   const probes = probesOf(scope, options.channels);
   const searched = [...probes.keys()].sort();

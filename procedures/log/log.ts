@@ -1,9 +1,10 @@
 /** Checks a log's settings, and runs its stream. */
 
-import { object, positive, show } from "../../check.ts";
+import { object, optionalSignal, positive } from "../../check.ts";
 import { invalid } from "../../errors.ts";
-import { Scope } from "../../scope/scope.ts";
+import type { Scope } from "../../scope/scope.ts";
 import { si } from "../../units.ts";
+import { checkScope } from "../check_scope.ts";
 import type { Now } from "./drift.ts";
 import type { LogRow, LogSettings } from "./options.ts";
 import { type Piece, Rows } from "./rows.ts";
@@ -41,9 +42,7 @@ export async function* dataLog(
   scope: Scope,
   settings: LogSettings,
 ): AsyncGenerator<LogRow<string>, void> {
-  if (!(scope instanceof Scope)) {
-    throw invalid(`dataLog takes the result of Scope.open(), but got ${show(scope)}.`);
-  }
+  checkScope("dataLog", scope);
   const keys = ["channels", "every", "sampleInterval", "duration", "reconnect", "signal"];
   object("the settings", settings, keys);
   const { channels, signal, reconnect = true, sampleInterval = USUAL_INTERVAL } = settings;
@@ -57,9 +56,7 @@ export async function* dataLog(
   }
   const { duration = Infinity } = settings;
   if (duration !== Infinity) positive("duration", duration);
-  if (signal !== undefined && !(signal instanceof AbortSignal)) {
-    throw invalid(`signal must be an AbortSignal, but is ${show(signal)}.`);
-  }
+  optionalSignal(signal);
   const late = LATE_SECONDS + LATE_SAMPLES * sampleInterval;
   const open = (signal: AbortSignal) =>
     scope.stream({ channels, sampleInterval, reconnect, signal });

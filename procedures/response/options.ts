@@ -8,8 +8,8 @@ import {
   object,
   oneOf,
   optionalFunction,
+  optionalSignal,
   positive,
-  show,
 } from "../../check.ts";
 import { invalid } from "../../errors.ts";
 import type { ResponsePoint } from "../../formats/curves/types.ts";
@@ -102,9 +102,7 @@ export function planOf(options: ResponseOptions, { channels, capabilities }: Sco
   object("probes", probes, [input, output]);
   for (const [name, probe] of definedEntries(probes)) positive(`probes.${name}`, probe);
   optionalFunction("onProgress", onProgress);
-  if (signal !== undefined && !(signal instanceof AbortSignal)) {
-    throw invalid(`signal must be an AbortSignal, but is ${show(signal)}.`);
-  }
+  optionalSignal(signal);
   return {
     frequencies: frequenciesOf(
       positive("from", options.from ?? 100),

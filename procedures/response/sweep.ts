@@ -1,9 +1,9 @@
 /** A sweep of the generator over a circuit. */
 
-import { show } from "../../check.ts";
 import { hasCode, invalid, PicoError } from "../../errors.ts";
 import type { ResponsePoint } from "../../formats/curves/types.ts";
-import { Scope } from "../../scope/scope.ts";
+import type { Scope } from "../../scope/scope.ts";
+import { checkScope } from "../check_scope.ts";
 import { Meter } from "./meter.ts";
 import { type Plan, planOf, type ResponseOptions } from "./options.ts";
 import { FIRST_CYCLES, PointMeter } from "./point.ts";
@@ -84,9 +84,7 @@ export async function frequencyResponse(
   scope: Scope,
   options: ResponseOptions,
 ): Promise<ResponsePoint[]> {
-  if (!(scope instanceof Scope)) {
-    throw invalid(`frequencyResponse takes the result of Scope.open(), but got ${show(scope)}.`);
-  }
+  checkScope("frequencyResponse", scope);
   const plan = planOf(options, scope.info);
   if (sweeping.has(scope)) {
     throw new PicoError("BUSY", "The scope is in a frequency response. Wait for its end.");

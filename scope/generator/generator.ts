@@ -2,8 +2,8 @@
 
 import { flag, object } from "../../check.ts";
 import { invalid } from "../../errors.ts";
+import { Queue } from "../../queue.ts";
 import type { Unit } from "../unit.ts";
-import { Queue } from "../waiting.ts";
 import { planTiming, type Timing, TIMING_KEYS } from "./timing.ts";
 import type { GeneratorOutput, GeneratorSettings, GeneratorTiming } from "./types.ts";
 import { planWave, valuesOf, type Wave } from "./wave.ts";

@@ -1,0 +1,11 @@
+/** The check with which each procedure begins. */
+
+import { show } from "../check.ts";
+import { invalid } from "../errors.ts";
+import { Scope } from "../scope/scope.ts";
+
+/** Requires what `Scope.open` gave. */
+export function checkScope(procedure: string, scope: unknown): void {
+  if (scope instanceof Scope) return;
+  throw invalid(`${procedure} takes the result of Scope.open(), but got ${show(scope)}.`);
+}
