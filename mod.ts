@@ -18,13 +18,13 @@
  * @module
  */
 
-export { PicoError, type PicoErrorCode } from "./errors.ts";
+export { PicoError, type PicoErrorCode } from "./internal/errors.ts";
 
 export { Scope } from "./scope/scope.ts";
 export type { SignalGenerator } from "./scope/generator/generator.ts";
 export type * from "./scope/generator/types.ts";
-export type { Capabilities, GeneratorCapabilities } from "./ffi/capabilities.ts";
-export type { Family } from "./ffi/models.ts";
+export type { Capabilities, GeneratorCapabilities } from "./drivers/capabilities.ts";
+export type { Family } from "./drivers/models.ts";
 export type { ScopeInfo } from "./scope/info.ts";
 export type { AttachedScope, DriverOptions, OpenOptions } from "./scope/open.ts";
 export type * from "./scope/results.ts";
@@ -92,28 +92,24 @@ export { captureOf, waveformOf, type WaveformOptions } from "./signal/own.ts";
 export { calculate, type CalculateOptions } from "./signal/math/calculate.ts";
 export { meanOf } from "./signal/math/mean.ts";
 
-export { type CanFrame, type CanOptions, decodeCan } from "./signal/decode/can/can.ts";
-export type { Decoder, Frame, LineOptions } from "./signal/decode/core/decoder.ts";
-export { decodeDmx, type DmxFrame, type DmxOptions } from "./signal/decode/dmx.ts";
-export { decodeI2c, type I2cFrame, type I2cOptions } from "./signal/decode/i2c.ts";
-export { decodeLin, type LinFrame, type LinOptions } from "./signal/decode/lin/lin.ts";
-export {
-  decodeModbus,
-  type ModbusFrame,
-  type ModbusOptions,
-} from "./signal/decode/modbus/modbus.ts";
-export { decodeSpi, type SpiFrame, type SpiOptions } from "./signal/decode/spi/spi.ts";
-export { decodeUart, type UartFrame, type UartOptions } from "./signal/decode/uart/uart.ts";
+export { type CanFrame, type CanOptions, decodeCan } from "./decode/can/can.ts";
+export type { Decoder, Frame, LineOptions } from "./decode/core/decoder.ts";
+export { decodeDmx, type DmxFrame, type DmxOptions } from "./decode/dmx.ts";
+export { decodeI2c, type I2cFrame, type I2cOptions } from "./decode/i2c.ts";
+export { decodeLin, type LinFrame, type LinOptions } from "./decode/lin/lin.ts";
+export { decodeModbus, type ModbusFrame, type ModbusOptions } from "./decode/modbus/modbus.ts";
+export { decodeSpi, type SpiFrame, type SpiOptions } from "./decode/spi/spi.ts";
+export { decodeUart, type UartFrame, type UartOptions } from "./decode/uart/uart.ts";
 export {
   decodeOneWire,
   type OneWireFrame,
   type OneWireOptions,
-} from "./signal/decode/one_wire/one_wire.ts";
+} from "./decode/one_wire/one_wire.ts";
 export {
   decodeParallel,
   type ParallelFrame,
   type ParallelOptions,
-} from "./signal/decode/parallel/parallel.ts";
+} from "./decode/parallel/parallel.ts";
 
 export { type DdsOptions, deltaPhaseToFrequency, frequencyToDeltaPhase } from "./wasm/dds.ts";
 export { aggregate, average, decimate } from "./wasm/downsample.ts";

@@ -1,8 +1,8 @@
 /** The options that set up channels, the trigger and the generator for an acquisition. */
 
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { show } from "../check.ts";
-import { invalid } from "../errors.ts";
+import { show } from "../internal/check.ts";
+import { invalid } from "../internal/errors.ts";
 import type { GeneratorSettings } from "../scope/generator/types.ts";
 import type { AutoRanged, ChannelSettings, InputSettings } from "../scope/settings.ts";
 import type { Downsampling } from "../signal/downsample.ts";

@@ -1,8 +1,8 @@
 /** `ps2000a bode`. */
 
 import { type Command, InvalidArgumentError } from "commander";
-import { integer, nonNegative } from "../check.ts";
-import { hasCode, invalid } from "../errors.ts";
+import { integer, nonNegative } from "../internal/check.ts";
+import { hasCode, invalid } from "../internal/errors.ts";
 import { writeResponse } from "../formats/curves/mod.ts";
 import { responseChart } from "../formats/curves/response.ts";
 import type { ResponsePoint } from "../formats/curves/types.ts";
@@ -10,7 +10,7 @@ import { frequencyResponse } from "../procedures/mod.ts";
 import { MOST_POINTS_PER_DECADE, type ResponseOptions } from "../procedures/response/options.ts";
 import type { ChannelName } from "../scope/settings.ts";
 import type { SimulatedScope } from "../sim/options.ts";
-import { si } from "../units.ts";
+import { si } from "../internal/units.ts";
 import { chartText } from "./chart.ts";
 import { checkCurveFiles, type CurveFlags, curveOptions, saveCurveFiles } from "./curve_files.ts";
 import { type DeviceFlags, deviceOptions, withScope } from "./device.ts";

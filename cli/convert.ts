@@ -2,7 +2,7 @@
 
 import type { Command } from "commander";
 import { checkTarget, holdsMany, writeCapture } from "../formats/write.ts";
-import { si } from "../units.ts";
+import { si } from "../internal/units.ts";
 import { type PartFlags, partOptions, PIPE, readParts, theOnly } from "./input.ts";
 import { type MathFlags, mathOption, withMath } from "./math.ts";
 import { printCsv } from "./print_csv.ts";

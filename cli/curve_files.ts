@@ -2,7 +2,7 @@
 
 import type { Command } from "commander";
 import { resolve } from "node:path";
-import { invalid } from "../errors.ts";
+import { invalid } from "../internal/errors.ts";
 import { checkCurveTarget } from "../formats/curves/write.ts";
 import { each } from "./quantities.ts";
 import { note } from "./terminal.ts";

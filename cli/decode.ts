@@ -1,16 +1,16 @@
 /** `ps2000a decode`. */
 
 import type { Command } from "commander";
-import { hasCode, invalid } from "../errors.ts";
+import { hasCode, invalid } from "../internal/errors.ts";
 import { type Capture, namesOf } from "../signal/capture.ts";
-import { BUS_NAMES, loadBus } from "../signal/decode/buses.ts";
-import { batchesOf } from "../signal/decode/core/decoder.ts";
-import { type AnyFrame, type BusDefinition, busOf } from "../signal/decode/core/definition.ts";
-import type { Observer } from "../signal/decode/core/learning.ts";
-import type { LineNames } from "../signal/decode/core/names.ts";
-import { streamFrames } from "../signal/decode/core/stream.ts";
-import { describeFrame } from "../signal/decode/core/text.ts";
-import { si } from "../units.ts";
+import { BUS_NAMES, loadBus } from "../decode/buses.ts";
+import { batchesOf } from "../decode/core/decoder.ts";
+import { type AnyFrame, type BusDefinition, busOf } from "../decode/core/definition.ts";
+import type { Observer } from "../decode/core/learning.ts";
+import type { LineNames } from "../decode/core/names.ts";
+import { streamFrames } from "../decode/core/stream.ts";
+import { describeFrame } from "../decode/core/text.ts";
+import { si } from "../internal/units.ts";
 import { type AcquisitionFlags, inputOptions, settingsOf } from "./acquisition.ts";
 import { chooseLines, flagOf, flagsOf, listed } from "./decode_flags.ts";
 import { type DeviceFlags, deviceOptions, withScope } from "./device.ts";

@@ -1,14 +1,10 @@
 /** The flags of `ps2000a decode`, which follow from each bus's definition. */
 
 import { InvalidArgumentError, Option } from "commander";
-import { show } from "../check.ts";
-import { invalid } from "../errors.ts";
-import type {
-  BusDefinition,
-  LineDefinition,
-  OptionDefinition,
-} from "../signal/decode/core/definition.ts";
-import { findLines, type LineNames, missingLines } from "../signal/decode/core/names.ts";
+import { show } from "../internal/check.ts";
+import { invalid } from "../internal/errors.ts";
+import type { BusDefinition, LineDefinition, OptionDefinition } from "../decode/core/definition.ts";
+import { findLines, type LineNames, missingLines } from "../decode/core/names.ts";
 import { count, plain, volts } from "./quantities.ts";
 import { note } from "./terminal.ts";
 

@@ -1,7 +1,7 @@
 /** The options that choose a driver and a scope. */
 
 import { type Command, Option } from "commander";
-import { invalid } from "../errors.ts";
+import { invalid } from "../internal/errors.ts";
 import type { DriverOptions } from "../scope/open.ts";
 import type { Scope } from "../scope/scope.ts";
 import type { SimulatedInput, SimulatedScope, SimulatorOptions } from "../sim/options.ts";

@@ -2,8 +2,8 @@
 
 import { type Command, Option } from "commander";
 import process from "node:process";
-import { invalid } from "../errors.ts";
-import { VERSION } from "../version.ts";
+import { invalid } from "../internal/errors.ts";
+import { VERSION } from "../internal/version.ts";
 import { checkSimFlags, deviceOptions } from "./device.ts";
 import type { DoctorFlags } from "./doctor/examine.ts";
 import type { Finding } from "./doctor/finding.ts";

@@ -5,8 +5,8 @@
  */
 
 import process from "node:process";
-import { messageOf, PicoError, type PicoErrorCode } from "../errors.ts";
-import { PREFIX_EXPONENTS, scaledDecimal } from "../units.ts";
+import { messageOf, PicoError, type PicoErrorCode } from "../internal/errors.ts";
+import { PREFIX_EXPONENTS, scaledDecimal } from "../internal/units.ts";
 import { timeText } from "./terminal.ts";
 
 /** The command line that a message is about. */

@@ -2,7 +2,7 @@
 
 import { type Command, InvalidArgumentError, Option } from "commander";
 import process from "node:process";
-import { invalid } from "../errors.ts";
+import { invalid } from "../internal/errors.ts";
 import { readAwgCsv } from "../formats/mod.ts";
 import type { SignalGenerator } from "../scope/generator/generator.ts";
 import type {
@@ -11,7 +11,7 @@ import type {
   GeneratorTrigger,
   Sweep,
 } from "../scope/generator/types.ts";
-import { si } from "../units.ts";
+import { si } from "../internal/units.ts";
 import { shapeOf } from "./acquisition.ts";
 import { type DeviceFlags, deviceOptions, withScope } from "./device.ts";
 import { explain } from "./flags.ts";

@@ -1,9 +1,9 @@
 /** `ps2000a info`. */
 
 import type { Command } from "commander";
-import type { Capabilities } from "../ffi/capabilities.ts";
+import type { Capabilities } from "../drivers/capabilities.ts";
 import { sleep } from "../scope/waiting.ts";
-import { si } from "../units.ts";
+import { si } from "../internal/units.ts";
 import { type DeviceFlags, deviceOptions, withScope } from "./device.ts";
 import { print, printJson, table } from "./terminal.ts";
 

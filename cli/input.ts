@@ -2,7 +2,7 @@
 
 import type { Command } from "commander";
 import process from "node:process";
-import { invalid, PicoError } from "../errors.ts";
+import { invalid, PicoError } from "../internal/errors.ts";
 import type { InputFile } from "../formats/files.ts";
 import type { ReadOptions } from "../formats/options.ts";
 import type { Capture } from "../signal/capture.ts";

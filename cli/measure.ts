@@ -2,8 +2,8 @@
 
 import type { Command } from "commander";
 import { basename } from "node:path";
-import { show } from "../check.ts";
-import { hasCode, invalid, PicoError } from "../errors.ts";
+import { show } from "../internal/check.ts";
+import { hasCode, invalid, PicoError } from "../internal/errors.ts";
 import type { Capture } from "../signal/capture.ts";
 import { explain } from "./flags.ts";
 import { type PartFlags, partOptions, readParts } from "./input.ts";

@@ -1,11 +1,11 @@
 /** Draws a capture in the terminal, with Braille dots. */
 
-import { bisect } from "../search.ts";
+import { bisect } from "../internal/search.ts";
 import type { Capture } from "../signal/capture.ts";
 import { type Blocks, blocksFor, envelopeOf, wordEnvelopeOf } from "../signal/envelope.ts";
 import { Timed, type Timing } from "../signal/timing.ts";
 import type { Waveform } from "../signal/waveform.ts";
-import { digitsBeside, si } from "../units.ts";
+import { digitsBeside, si } from "../internal/units.ts";
 import { Canvas, MARGIN, paneWidth } from "./canvas.ts";
 
 /** The block at a share of the way across. Rows that each have their own time are placed by it. */

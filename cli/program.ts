@@ -3,8 +3,8 @@
 import { Command, CommanderError } from "commander";
 import { existsSync } from "node:fs";
 import process from "node:process";
-import { hasCode, invalid, PicoError } from "../errors.ts";
-import { VERSION } from "../version.ts";
+import { hasCode, invalid, PicoError } from "../internal/errors.ts";
+import { VERSION } from "../internal/version.ts";
 import { explain } from "./flags.ts";
 import { isUnit } from "./quantities.ts";
 import { Failure, LimitsFailed, note, ReaderLeft } from "./terminal.ts";

@@ -4,8 +4,8 @@
  */
 
 import { InvalidArgumentError } from "commander";
-import { hasCode, invalid } from "../errors.ts";
-import { PREFIX_EXPONENTS, scaledDecimal } from "../units.ts";
+import { hasCode, invalid } from "../internal/errors.ts";
+import { PREFIX_EXPONENTS, scaledDecimal } from "../internal/units.ts";
 
 /** A number, and what follows it. */
 interface Typed {

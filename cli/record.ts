@@ -1,7 +1,7 @@
 /** `ps2000a record`. */
 
 import { type Command, Option } from "commander";
-import { invalid } from "../errors.ts";
+import { invalid } from "../internal/errors.ts";
 import { record } from "../formats/mod.ts";
 import type { RecordProgress } from "../formats/options.ts";
 import type { Chunk } from "../scope/results.ts";
@@ -9,7 +9,7 @@ import type { Downsampling } from "../signal/downsample.ts";
 import { type Capture, CaptureData } from "../signal/capture.ts";
 import { Timed } from "../signal/timing.ts";
 import { CountsWaveform, type ScopeWaveform } from "../signal/waveform.ts";
-import { si } from "../units.ts";
+import { si } from "../internal/units.ts";
 import {
   type AcquisitionFlags,
   acquisitionOptions,

@@ -1,7 +1,7 @@
 /** The measurements of a capture, for scripts and for people. */
 
-import { show } from "../check.ts";
-import { invalid, PicoError } from "../errors.ts";
+import { show } from "../internal/check.ts";
+import { invalid, PicoError } from "../internal/errors.ts";
 import type { Capture } from "../signal/capture.ts";
 import { answersFor, measure, measureAll, NO_REFERENCE } from "../signal/measure/measure.ts";
 import {
@@ -14,7 +14,7 @@ import {
 import type { Figure, Measurements } from "../signal/measure/types.ts";
 import { type Spectrum, spectrum } from "../signal/spectrum/spectrum.ts";
 import type { Waveform } from "../signal/waveform.ts";
-import { si } from "../units.ts";
+import { si } from "../internal/units.ts";
 import { withFlags } from "./flags.ts";
 import { note, table } from "./terminal.ts";
 

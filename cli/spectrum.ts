@@ -2,8 +2,8 @@
 
 import { type Command, InvalidArgumentError } from "commander";
 import { basename } from "node:path";
-import { nonNegative, show } from "../check.ts";
-import { invalid } from "../errors.ts";
+import { nonNegative, show } from "../internal/check.ts";
+import { invalid } from "../internal/errors.ts";
 import { writeSpectrum } from "../formats/curves/mod.ts";
 import { type Band, bandOf, spectrumChart } from "../formats/curves/spectrum.ts";
 import type { Capture } from "../signal/capture.ts";

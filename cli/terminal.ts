@@ -1,10 +1,10 @@
 /** What commands print, and how they are interrupted. */
 
 import process from "node:process";
-import { messageOf } from "../errors.ts";
+import { messageOf } from "../internal/errors.ts";
 import { printable } from "../formats/names.ts";
 import { sleep } from "../scope/waiting.ts";
-import { si } from "../units.ts";
+import { si } from "../internal/units.ts";
 
 /** A failure that needs no more than its message. */
 export class Failure extends Error {}

@@ -2,8 +2,8 @@
 
 import type { Command } from "commander";
 import process from "node:process";
-import { integer } from "../check.ts";
-import { invalid, messageOf } from "../errors.ts";
+import { integer } from "../internal/check.ts";
+import { invalid, messageOf } from "../internal/errors.ts";
 import { Scope } from "../scope/scope.ts";
 import type { Session } from "../viewer/session.ts";
 import { type DeviceFlags, deviceOptions, driverOf } from "./device.ts";

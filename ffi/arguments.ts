@@ -1,7 +1,7 @@
 /** Checks arguments against the symbol table, so that a mistake is an error and not a crash. */
 
-import { finite, integer, optionalFunction, show } from "../check.ts";
-import { invalid } from "../errors.ts";
+import { finite, integer, optionalFunction, show } from "../internal/check.ts";
+import { invalid } from "../internal/errors.ts";
 import { STRUCTS } from "./structs.ts";
 import { type FunctionName, FUNCTIONS, parameter } from "./symbols.ts";
 

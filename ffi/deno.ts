@@ -1,6 +1,6 @@
 /** The Deno back end: the only shipped code that touches the `Deno` global. */
 
-import { PicoError } from "../errors.ts";
+import { PicoError } from "../internal/errors.ts";
 import type { Backend, NativeFunction } from "./runtime.ts";
 
 // Declared here so that the npm build compiles without Deno's types.

@@ -2,9 +2,9 @@
 
 import { createRequire } from "node:module";
 import process from "node:process";
-import { messageOf } from "../errors.ts";
+import { messageOf } from "../internal/errors.ts";
 import type { Backend, NativeFunction, NativeSymbol } from "./runtime.ts";
-import { type Koffi, type KoffiFunction, loadKoffi } from "../addon.ts";
+import { type Koffi, type KoffiFunction, loadKoffi } from "../internal/addon.ts";
 
 /** That of the driver, its callbacks and Windows itself. koffi ignores it except on 32-bit x86. */
 const CONVENTION = "__stdcall";

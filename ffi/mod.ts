@@ -17,7 +17,7 @@
  * @module
  */
 
-export { bind, fromCString, toCString } from "./driver.ts";
+export { bind, fromCString, toCString } from "../drivers/driver.ts";
 export type {
   Binding,
   BlockReady,
@@ -28,10 +28,10 @@ export type {
   StreamingReady,
   TypesOf,
   UsbSurvey,
-} from "./driver.ts";
+} from "../drivers/driver.ts";
 export * from "./enums.ts";
-export { loadDriver } from "./load.ts";
-export type { Family } from "./models.ts";
+export { loadDriver } from "../drivers/loading/load.ts";
+export type { Family } from "../drivers/models.ts";
 export { PICO_STATUS, statusName } from "./status.ts";
 export { packStructs, type Struct, type StructName, STRUCTS, unpackStructs } from "./structs.ts";
 export { type FunctionName, FUNCTIONS } from "./symbols.ts";

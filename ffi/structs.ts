@@ -1,6 +1,6 @@
 /** The driver's structs, which are byte-packed and little-endian. */
 
-import { invalid } from "../errors.ts";
+import { invalid } from "../internal/errors.ts";
 
 /** Each struct's size in bytes, and each field's type and offset. */
 export const STRUCTS = {

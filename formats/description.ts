@@ -1,7 +1,7 @@
 /** Checks the JSON that our own formats carry, since a file may hold anything. */
 
-import { finite, flag, integer, object, oneOf, positive } from "../check.ts";
-import { hasCode, invalid } from "../errors.ts";
+import { finite, flag, integer, object, oneOf, positive } from "../internal/check.ts";
+import { hasCode, invalid } from "../internal/errors.ts";
 import type { CaptureMetadata } from "../signal/capture.ts";
 import type { DigitalWaveform } from "../signal/digital.ts";
 import type { UnitScaling } from "../signal/waveform.ts";

@@ -4,9 +4,9 @@ import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { link, lstat, open, realpath, rename, rm, stat } from "node:fs/promises";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { show } from "../check.ts";
-import { invalid, messageOf, PicoError } from "../errors.ts";
-import { bisect } from "../search.ts";
+import { show } from "../internal/check.ts";
+import { invalid, messageOf, PicoError } from "../internal/errors.ts";
+import { bisect } from "../internal/search.ts";
 import { newArray } from "../wasm/memory/pages.ts";
 
 const ADVICE: Readonly<Record<string, string>> = {

@@ -1,11 +1,11 @@
 /** What the options of `readCapture` do to a binary file: fill in, choose, or contradict it. */
 
-import { object, positive, show } from "../check.ts";
-import { invalid, type PicoError, unsupported } from "../errors.ts";
+import { object, positive, show } from "../internal/check.ts";
+import { invalid, type PicoError, unsupported } from "../internal/errors.ts";
 import type { Capture } from "../signal/capture.ts";
 import { PackedLines, StoredLines, wordReader } from "../signal/digital.ts";
 import { Timed } from "../signal/timing.ts";
-import { si } from "../units.ts";
+import { si } from "../internal/units.ts";
 import { badFile } from "./files.ts";
 import type { ReadOptions } from "./options.ts";
 

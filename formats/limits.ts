@@ -1,6 +1,6 @@
 /** Limits that every binary format shares, beside that on samples. */
 
-import { PicoError } from "../errors.ts";
+import { PicoError } from "../internal/errors.ts";
 
 /** Each channel costs memory and time even if it is empty. */
 export const MAX_CHANNELS = 1024;

@@ -1,11 +1,11 @@
 /** Channel names and number lists, as each format can hold them. */
 
-import { unsupported } from "../errors.ts";
+import { unsupported } from "../internal/errors.ts";
 import type { Capture } from "../signal/capture.ts";
 import { channelLetter } from "../signal/capture.ts";
 import { PackedLines } from "../signal/digital.ts";
 import type { Axis } from "../signal/timing.ts";
-import { si } from "../units.ts";
+import { si } from "../internal/units.ts";
 
 /** Makes names distinct from each other and from `reserved`, by numbering the repeats. */
 export function distinctNames(

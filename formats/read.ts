@@ -1,6 +1,6 @@
 /** Tells a file's format from its content. */
 
-import { invalid } from "../errors.ts";
+import { invalid } from "../internal/errors.ts";
 import type { Capture } from "../signal/capture.ts";
 import { badFile, damaged, InputFile, pathOf } from "./files.ts";
 import { checkOptions, checkTimesAgree, keepLines } from "./given.ts";

@@ -1,8 +1,8 @@
 /** Records a stream to disk, so that whatever ends it, what was written can be opened. */
 
 import { type FileHandle, open, rm } from "node:fs/promises";
-import { flag, object, optionalFunction, show } from "../check.ts";
-import { invalid } from "../errors.ts";
+import { flag, object, optionalFunction, show } from "../internal/check.ts";
+import { invalid } from "../internal/errors.ts";
 import { type Capture, checkCapture } from "../signal/capture.ts";
 import { checkWritable, draft, fileError, pathOf, writeAll } from "./files.ts";
 import type { RecordOptions, RecordProgress } from "./options.ts";

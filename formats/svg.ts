@@ -9,7 +9,7 @@ import {
   ticksBetween,
   wordEnvelopeOf,
 } from "../signal/envelope.ts";
-import { digitsBeside, si } from "../units.ts";
+import { digitsBeside, si } from "../internal/units.ts";
 import { utf8 } from "./files.ts";
 import { printable } from "./names.ts";
 

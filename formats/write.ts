@@ -1,8 +1,8 @@
 /** Chooses a format by a file's extension. */
 
 import { rm } from "node:fs/promises";
-import { flag, object, show } from "../check.ts";
-import { invalid } from "../errors.ts";
+import { flag, object, show } from "../internal/check.ts";
+import { invalid } from "../internal/errors.ts";
 import { type Capture, checkCapture } from "../signal/capture.ts";
 import { spansOf } from "../signal/timing.ts";
 import { checkWritable, draft, pathOf } from "./files.ts";

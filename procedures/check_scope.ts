@@ -1,7 +1,7 @@
 /** The check with which each procedure begins. */
 
-import { show } from "../check.ts";
-import { invalid } from "../errors.ts";
+import { show } from "../internal/check.ts";
+import { invalid } from "../internal/errors.ts";
 import { Scope } from "../scope/scope.ts";
 
 /** Requires what `Scope.open` gave. */

@@ -1,7 +1,7 @@
 /** The arrays that the driver fills, and the captures that are made of them. */
 
-import { integer, object } from "../check.ts";
-import { invalid } from "../errors.ts";
+import { integer, object } from "../internal/check.ts";
+import { invalid } from "../internal/errors.ts";
 import { PS2000A_RATIO_MODE } from "../ffi/enums.ts";
 import { CaptureData, type CaptureMetadata } from "../signal/capture.ts";
 import { PackedLines } from "../signal/digital.ts";

@@ -1,7 +1,7 @@
 /** The `timeout` of an acquisition. */
 
-import { PicoError } from "../errors.ts";
-import { si } from "../units.ts";
+import { PicoError } from "../internal/errors.ts";
+import { si } from "../internal/units.ts";
 import { MAX_TIMER_MS } from "./waiting.ts";
 
 /** Ends an acquisition that takes too long, with an error that says what was awaited. */

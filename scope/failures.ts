@@ -1,6 +1,6 @@
 /** Turns a driver status into an error that names the way out. */
 
-import { PicoError } from "../errors.ts";
+import { PicoError } from "../internal/errors.ts";
 import { statusName } from "../ffi/status.ts";
 
 const REPLUG = "Unplug the scope, plug it into a powered USB port, and open it again.";

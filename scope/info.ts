@@ -1,7 +1,7 @@
 /** What a scope is and can do. */
 
-import type { Capabilities } from "../ffi/capabilities.ts";
-import type { Family } from "../ffi/models.ts";
+import type { Capabilities } from "../drivers/capabilities.ts";
+import type { Family } from "../drivers/models.ts";
 import type { ChannelName } from "./settings.ts";
 
 /** A scope's identity and limits. `null` means that neither the driver nor a document tells. */

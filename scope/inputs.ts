@@ -1,10 +1,18 @@
 /** Analog channels and digital ports: from volts at the probe tip to the driver's settings. */
 
-import { definedEntries, finite, object, oneOf, positive, show, unitOf } from "../check.ts";
-import { invalid, unsupported } from "../errors.ts";
+import {
+  definedEntries,
+  finite,
+  object,
+  oneOf,
+  positive,
+  show,
+  unitOf,
+} from "../internal/check.ts";
+import { invalid, unsupported } from "../internal/errors.ts";
 import { PS2000A_CONSTANTS, PS2000A_DIGITAL_PORT } from "../ffi/enums.ts";
 import type { Scaling } from "../signal/waveform.ts";
-import { si } from "../units.ts";
+import { si } from "../internal/units.ts";
 import { RANGES, type ScopeInfo } from "./info.ts";
 import type { AutoRanged, ChannelName, InputSettings } from "./settings.ts";
 import type { Unit } from "./unit.ts";

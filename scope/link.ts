@@ -1,9 +1,9 @@
 /** What all scopes on one driver share. */
 
-import type { Driver, Signatures } from "../ffi/driver.ts";
+import type { Driver, Signatures } from "../drivers/driver.ts";
 import { PICO_STATUS } from "../ffi/status.ts";
 import type { FunctionName } from "../ffi/symbols.ts";
-import { Queue } from "../queue.ts";
+import { Queue } from "../internal/queue.ts";
 import { sleep } from "./waiting.ts";
 
 const RETRIES = 20;

@@ -1,9 +1,9 @@
 /** Finds and opens scopes, and says why when there is none. */
 
-import { object, optionalFunction, show } from "../check.ts";
-import { invalid, PicoError } from "../errors.ts";
-import { type Driver, fromCString, toCString } from "../ffi/driver.ts";
-import type { Missing } from "../ffi/load.ts";
+import { object, optionalFunction, show } from "../internal/check.ts";
+import { invalid, PicoError } from "../internal/errors.ts";
+import { type Driver, fromCString, toCString } from "../drivers/driver.ts";
+import type { Missing } from "../drivers/loading/load.ts";
 import { PICO_STATUS, statusName } from "../ffi/status.ts";
 import { driverError } from "./failures.ts";
 import { readInfo } from "./read_info.ts";
@@ -52,7 +52,7 @@ async function* sourcesOf(
   const { library, driver: given, trace } = options;
   const sourceOf = async (driver: Driver) => ({
     link: Link.of(driver),
-    driver: trace ? (await import("../ffi/trace.ts")).traced(driver, trace) : driver,
+    driver: trace ? (await import("../drivers/trace.ts")).traced(driver, trace) : driver,
   });
   if (given !== undefined) {
     if (library !== undefined) throw invalid("Give either library or driver, not both.");
@@ -62,7 +62,7 @@ async function* sourcesOf(
     return yield sourceOf(given);
   }
   // The loader needs node:process, which takes Deno longer to start than all the rest.
-  const { searchDrivers } = await import("../ffi/load.ts");
+  const { searchDrivers } = await import("../drivers/loading/load.ts");
   for await (const found of searchDrivers(library)) {
     yield "driver" in found ? sourceOf(found.driver) : found;
   }

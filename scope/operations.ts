@@ -1,8 +1,8 @@
 /** Gives the scope to one acquisition at a time, and ends each on abort or close. */
 
-import { optionalSignal, positive } from "../check.ts";
-import { hasCode, PicoError } from "../errors.ts";
-import { Queue } from "../queue.ts";
+import { optionalSignal, positive } from "../internal/check.ts";
+import { hasCode, PicoError } from "../internal/errors.ts";
+import { Queue } from "../internal/queue.ts";
 import { Deadline } from "./deadline.ts";
 import { closed, type Unit } from "./unit.ts";
 import { Alarm } from "./waiting.ts";

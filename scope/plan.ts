@@ -1,7 +1,7 @@
 /** Checks the settings that all acquisitions share, before the driver sees any. */
 
-import { integer, object, optionalFunction } from "../check.ts";
-import { invalid } from "../errors.ts";
+import { integer, object, optionalFunction } from "../internal/check.ts";
+import { invalid } from "../internal/errors.ts";
 import type { Downsampling } from "../signal/downsample.ts";
 import { type Layout, planReduction } from "./buffers.ts";
 import type { ScopeInfo } from "./info.ts";

@@ -1,9 +1,9 @@
 /** Asks a scope what it is. */
 
-import { capabilitiesOf } from "../ffi/capabilities.ts";
-import { type Driver, fromCString } from "../ffi/driver.ts";
+import { capabilitiesOf } from "../drivers/capabilities.ts";
+import { type Driver, fromCString } from "../drivers/driver.ts";
 import { PICO_INFO } from "../ffi/enums.ts";
-import { findModel } from "../ffi/models.ts";
+import { findModel } from "../drivers/models.ts";
 import { PICO_STATUS } from "../ffi/status.ts";
 import { RANGES, type ScopeInfo } from "./info.ts";
 import type { Unit } from "./unit.ts";

@@ -1,7 +1,7 @@
 /** Goes on with an acquisition after its scope was unplugged. */
 
-import { object, positive, show } from "../check.ts";
-import { hasCode, invalid } from "../errors.ts";
+import { object, positive, show } from "../internal/check.ts";
+import { hasCode, invalid } from "../internal/errors.ts";
 import type { Turn } from "./operations.ts";
 import type { StreamSettings } from "./settings.ts";
 import type { Unit } from "./unit.ts";

@@ -1,6 +1,6 @@
 /** An open oscilloscope. */
 
-import { integer } from "../check.ts";
+import { integer } from "../internal/check.ts";
 import type { EtsCapture } from "../signal/ets.ts";
 import { captureBlock, captureRapid } from "./block/capture.ts";
 import { captureEts, captureEtsSeries } from "./block/ets.ts";

@@ -1,8 +1,8 @@
 /** Chooses a timebase by asking the driver, so that no model's formula is assumed. */
 
-import { invalid } from "../errors.ts";
+import { invalid } from "../internal/errors.ts";
 import { PICO_STATUS } from "../ffi/status.ts";
-import { si } from "../units.ts";
+import { si } from "../internal/units.ts";
 import type { Inputs } from "./inputs.ts";
 import type { Unit } from "./unit.ts";
 
@@ -89,7 +89,7 @@ export class Timebases {
   /** The timebase near `seconds` for a capture that the memory does not hold, if there is one. */
   async streamed(seconds: number, round: (steps: number) => number): Promise<Timebase | undefined> {
     if (this.#inputs.info.capabilities.streamedCaptureSamples === 0) return undefined;
-    const { nanosecondsOf, timebaseNear } = await import("../ffi/ps2000/intervals.ts");
+    const { nanosecondsOf, timebaseNear } = await import("../drivers/ps2000/intervals.ts");
     const index = timebaseNear(seconds * 1e9, round);
     if (index === undefined) return undefined;
     // The driver's float is not exact for the longest intervals.

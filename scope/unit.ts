@@ -1,10 +1,10 @@
 /** One open unit: its calls in order, what it has been told, and the memory that it holds. */
 
-import { PicoError, unsupported } from "../errors.ts";
-import { type Driver, type Signatures, toCString } from "../ffi/driver.ts";
+import { PicoError, unsupported } from "../internal/errors.ts";
+import { type Driver, type Signatures, toCString } from "../drivers/driver.ts";
 import { PICO_STATUS } from "../ffi/status.ts";
 import type { FunctionName } from "../ffi/symbols.ts";
-import { Queue } from "../queue.ts";
+import { Queue } from "../internal/queue.ts";
 import { disconnected, driverError } from "./failures.ts";
 import type { ScopeInfo } from "./info.ts";
 import type { Link } from "./link.ts";

@@ -1,10 +1,10 @@
 /** Says why no scope could be opened. */
 
-import { show } from "../check.ts";
-import type { PicoErrorCode } from "../errors.ts";
-import type { Driver } from "../ffi/driver.ts";
-import type { Missing } from "../ffi/load.ts";
-import type { Family } from "../ffi/models.ts";
+import { show } from "../internal/check.ts";
+import type { PicoErrorCode } from "../internal/errors.ts";
+import type { Driver } from "../drivers/driver.ts";
+import type { Missing } from "../drivers/loading/load.ts";
+import type { Family } from "../drivers/models.ts";
 
 /** A driver that opened no scope. */
 export interface Searched {

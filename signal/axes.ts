@@ -1,6 +1,6 @@
 /** Whether two things were sampled at the same times. */
 
-import { si } from "../units.ts";
+import { si } from "../internal/units.ts";
 import { spansOf, Timed, type Timing } from "./timing.ts";
 
 /** Times within this share of a step are the same, since files round them. */

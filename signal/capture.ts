@@ -1,7 +1,7 @@
 /** A set of channels that were sampled together. */
 
-import { integer, show } from "../check.ts";
-import { invalid } from "../errors.ts";
+import { integer, show } from "../internal/check.ts";
+import { invalid } from "../internal/errors.ts";
 import { digitalPart, type DigitalWaveform } from "./digital.ts";
 import { type Part, partBetween, partOf } from "./part.ts";
 import { type Axis, Timed, type Timing } from "./timing.ts";

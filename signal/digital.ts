@@ -1,7 +1,7 @@
 /** The digital lines of a capture. */
 
-import { oneOf, show } from "../check.ts";
-import { invalid } from "../errors.ts";
+import { oneOf, show } from "../internal/check.ts";
+import { invalid } from "../internal/errors.ts";
 import { extractLine, findChanges } from "../wasm/digital.ts";
 import { type Part, partBetween } from "./part.ts";
 import { type Axis, Timed, type Timing } from "./timing.ts";

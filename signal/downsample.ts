@@ -1,7 +1,7 @@
 /** Downsampling of a whole capture, on the host. */
 
-import { integer, object, oneOf } from "../check.ts";
-import { invalid } from "../errors.ts";
+import { integer, object, oneOf } from "../internal/check.ts";
+import { invalid } from "../internal/errors.ts";
 import { aggregateWords } from "../wasm/digital.ts";
 import { decimate } from "../wasm/downsample.ts";
 import { newArray } from "../wasm/memory/pages.ts";

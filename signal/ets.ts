@@ -1,7 +1,7 @@
 /** Builds one waveform from many passes over a repetitive signal. */
 
-import { finite, object, positive, show } from "../check.ts";
-import { invalid } from "../errors.ts";
+import { finite, object, positive, show } from "../internal/check.ts";
+import { invalid } from "../internal/errors.ts";
 import { mergePasses, type Pass } from "../wasm/ets.ts";
 import { newArray } from "../wasm/memory/pages.ts";
 import { type Capture, CaptureData, type CaptureMetadata } from "./capture.ts";

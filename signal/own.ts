@@ -1,7 +1,7 @@
 /** Waveforms and captures of the user's own making. */
 
-import { finite, object, positive, show, unitOf } from "../check.ts";
-import { invalid } from "../errors.ts";
+import { finite, object, positive, show, unitOf } from "../internal/check.ts";
+import { invalid } from "../internal/errors.ts";
 import { sampleArray } from "../wasm/memory/resident.ts";
 import { axisDifference } from "./axes.ts";
 import { type Capture, CaptureData, isCapture, namesOf } from "./capture.ts";

@@ -1,9 +1,9 @@
 /** A part of a time axis, chosen by index or by time, and how to take its samples. */
 
-import { show } from "../check.ts";
-import { invalid } from "../errors.ts";
-import { bisect } from "../search.ts";
-import { si } from "../units.ts";
+import { show } from "../internal/check.ts";
+import { invalid } from "../internal/errors.ts";
+import { bisect } from "../internal/search.ts";
+import { si } from "../internal/units.ts";
 import { type Axis, checkFits, sliceAxis, Timed, type Timing, unevenAxis } from "./timing.ts";
 
 type Column = Int16Array | Uint16Array | Float32Array | Float64Array;

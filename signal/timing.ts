@@ -1,7 +1,7 @@
 /** The time axis that a capture and its waveforms share. */
 
-import { PicoError } from "../errors.ts";
-import { bisect } from "../search.ts";
+import { PicoError } from "../internal/errors.ts";
+import { bisect } from "../internal/search.ts";
 import { fillEvenly } from "../wasm/series.ts";
 import { prepareToFill } from "../wasm/memory/pages.ts";
 

@@ -1,7 +1,7 @@
 /** One analog channel's samples. */
 
-import { show } from "../check.ts";
-import { invalid } from "../errors.ts";
+import { show } from "../internal/check.ts";
+import { invalid } from "../internal/errors.ts";
 import { newArray } from "../wasm/memory/pages.ts";
 import { Held, sampleArray } from "../wasm/memory/resident.ts";
 import { type Statistics, statistics, Totals } from "../wasm/statistics.ts";

@@ -1,6 +1,6 @@
 /** A block, rapid-block or ETS run, which goes on in the background. */
 
-import type { BlockReady } from "../ffi/driver.ts";
+import type { BlockReady } from "../drivers/driver.ts";
 import { PS2000A_SIGGEN_TRIG_SOURCE } from "../ffi/enums.ts";
 import { PICO_STATUS } from "../ffi/status.ts";
 import { Activity, breathe, sliceUsed } from "./clock.ts";

@@ -1,8 +1,8 @@
 /** The simulated USB bus: which scopes are attached, and which are open. */
 
-import { oneOf, show } from "../check.ts";
-import { invalid } from "../errors.ts";
-import type { Family } from "../ffi/models.ts";
+import { oneOf, show } from "../internal/check.ts";
+import { invalid } from "../internal/errors.ts";
+import type { Family } from "../drivers/models.ts";
 import type { Clock } from "./clock.ts";
 import type { Device } from "./device.ts";
 import { connectorsOf, inputOf } from "./inputs/wiring.ts";

@@ -1,8 +1,8 @@
 /** Checks the simulator's options. */
 
-import { flag, integer, nonNegative, object, oneOf, positive, show } from "../check.ts";
-import { invalid } from "../errors.ts";
-import { ALL_MODELS, findModel, type Model } from "../ffi/models.ts";
+import { flag, integer, nonNegative, object, oneOf, positive, show } from "../internal/check.ts";
+import { invalid } from "../internal/errors.ts";
+import { ALL_MODELS, findModel, type Model } from "../drivers/models.ts";
 import { PICO_STATUS } from "../ffi/status.ts";
 import { type Wiring, wiringOf } from "./inputs/wiring.ts";
 import type { SimulatedScope, SimulatorOptions, SimulatorQuirks } from "./options.ts";

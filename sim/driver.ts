@@ -1,6 +1,6 @@
 /** The `Driver` interface in TypeScript. */
 
-import type { Driver, Signatures, UsbSurvey } from "../ffi/driver.ts";
+import type { Driver, Signatures, UsbSurvey } from "../drivers/driver.ts";
 import type { FunctionName } from "../ffi/symbols.ts";
 import { Bus } from "./bus.ts";
 import { devicesOf } from "./device.ts";

@@ -1,6 +1,6 @@
 /** The figures of each model's hardware, and how the simulated driver refuses a call. */
 
-import type { Model } from "../ffi/models.ts";
+import type { Model } from "../drivers/models.ts";
 import { PICO_STATUS } from "../ffi/status.ts";
 
 /** Ends a simulated call with a status. It never leaves the simulator. */

@@ -1,6 +1,6 @@
 /** What a unit holds from one call to the next. */
 
-import type { StreamingReady } from "../ffi/driver.ts";
+import type { StreamingReady } from "../drivers/driver.ts";
 import type { Struct } from "../ffi/structs.ts";
 
 /** Something that gives one value for each sample. */

@@ -1,6 +1,6 @@
 /** A streaming run. Samples are computed when they are polled for. */
 
-import type { StreamingReady } from "../ffi/driver.ts";
+import type { StreamingReady } from "../drivers/driver.ts";
 import { PS2000A_SIGGEN_TRIG_SOURCE } from "../ffi/enums.ts";
 import { breathe, sliceUsed } from "./clock.ts";
 import { Frontend } from "./frontend.ts";

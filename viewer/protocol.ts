@@ -1,7 +1,7 @@
 /** What the page and its server say to each other. It is private to the two. */
 
 import type { ScopeInfo } from "../scope/info.ts";
-import type { LineDefinition, OptionDefinition } from "../signal/decode/core/definition.ts";
+import type { LineDefinition, OptionDefinition } from "../decode/core/definition.ts";
 import type { Patch } from "./state/patch.ts";
 import type { Scale } from "./state/scale.ts";
 import type { Span, State } from "./state/state.ts";

@@ -1,14 +1,14 @@
 /** The one state, the scope and the captures, which every tab shares. */
 
-import { integer, object, oneOf } from "../check.ts";
-import { invalid } from "../errors.ts";
-import { Queue } from "../queue.ts";
+import { integer, object, oneOf } from "../internal/check.ts";
+import { invalid } from "../internal/errors.ts";
+import { Queue } from "../internal/queue.ts";
 import type { ScopeInfo } from "../scope/info.ts";
 import type { Scope } from "../scope/scope.ts";
 
 import { type Capture, namesOf } from "../signal/capture.ts";
-import type { BusDefinition } from "../signal/decode/core/definition.ts";
-import { suggestedBus } from "../signal/decode/core/names.ts";
+import type { BusDefinition } from "../decode/core/definition.ts";
+import { suggestedBus } from "../decode/core/names.ts";
 import { AutoRange, foundSetup } from "./live/auto.ts";
 import { Instrument } from "./live/instrument.ts";
 import type { Arrival } from "./live/runs.ts";

@@ -1,6 +1,6 @@
 /** Puts the viewer's own words into the SDK's messages. */
 
-import { messageOf, PicoError } from "../errors.ts";
+import { messageOf, PicoError } from "../internal/errors.ts";
 
 const TRIGGER_PARTS: Readonly<Record<string, string>> = {
   lower: "lower level",

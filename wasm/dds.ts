@@ -1,8 +1,8 @@
 /** The arithmetic of the generator's direct digital synthesis. */
 
-import { integer, lookUp, object, positive } from "../check.ts";
-import { invalid } from "../errors.ts";
-import { si } from "../units.ts";
+import { integer, lookUp, object, positive } from "../internal/check.ts";
+import { invalid } from "../internal/errors.ts";
+import { si } from "../internal/units.ts";
 import { sharedWindow } from "./instance.ts";
 
 /** The generator and the waveform that it plays. */

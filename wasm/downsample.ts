@@ -1,7 +1,7 @@
 /** Downsampling on the host. In each function a short last block counts as a block. */
 
-import { integer } from "../check.ts";
-import { invalid } from "../errors.ts";
+import { integer } from "../internal/check.ts";
+import { invalid } from "../internal/errors.ts";
 import { eachPiece, laneOf, type Samples, sharedWindow } from "./instance.ts";
 import { newArray } from "./memory/pages.ts";
 import { typeOf } from "./memory/resident.ts";

@@ -1,7 +1,7 @@
 /** Puts equivalent-time samples in order. Sorting may need all of them at once, so it has its own memory. */
 
-import { invalid } from "../errors.ts";
-import { si } from "../units.ts";
+import { invalid } from "../internal/errors.ts";
+import { si } from "../internal/units.ts";
 import { type Workspace, workspace } from "./instance.ts";
 import { withRegions } from "./memory/arena.ts";
 import { newArray } from "./memory/pages.ts";

@@ -3,8 +3,8 @@
  * pass through a fixed, cache-sized piece of its memory. Large captures skip that: see memory/.
  */
 
-import { show } from "../check.ts";
-import { invalid, PicoError } from "../errors.ts";
+import { show } from "../internal/check.ts";
+import { invalid, PicoError } from "../internal/errors.ts";
 import { BINARY, MEMORY_FLAGS_AT } from "./binary.generated.ts";
 import { preferHugePages } from "./memory/pages.ts";
 

@@ -1,6 +1,6 @@
 /** The band around a good waveform, and the samples that leave it. */
 
-import { bisect } from "../search.ts";
+import { bisect } from "../internal/search.ts";
 import { sharedWindow, type Workspace, workspace } from "./instance.ts";
 import type { Conversion } from "./volts.ts";
 

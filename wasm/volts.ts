@@ -1,7 +1,7 @@
 /** Counts to volts. */
 
-import { finite, object, positive, show } from "../check.ts";
-import { invalid } from "../errors.ts";
+import { finite, object, positive, show } from "../internal/check.ts";
+import { invalid } from "../internal/errors.ts";
 import { eachPiece, laneOf, type Samples, sharedWindow } from "./instance.ts";
 import { prepareToFill } from "./memory/pages.ts";
 

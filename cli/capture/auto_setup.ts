@@ -5,7 +5,7 @@ import type { FoundSettings } from "../../procedures/auto_setup/options.ts";
 import type { Scope } from "../../scope/scope.ts";
 import type { ChannelSettings } from "../../scope/settings.ts";
 import type { Figure } from "../../signal/measure/types.ts";
-import { si } from "../../units.ts";
+import { si } from "../../internal/units.ts";
 import { type ChannelFlag, typedChannels } from "../acquisition.ts";
 import { parseLimit } from "../limits/options.ts";
 import { note } from "../terminal.ts";

@@ -1,6 +1,6 @@
 /** The flags of `capture`, and which of them go together. */
 
-import { invalid } from "../../errors.ts";
+import { invalid } from "../../internal/errors.ts";
 import type { Downsampling } from "../../signal/downsample.ts";
 import type { AcquisitionFlags } from "../acquisition.ts";
 import type { DeviceFlags } from "../device.ts";

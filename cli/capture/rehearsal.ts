@@ -1,11 +1,11 @@
 /** Tries the maths and the limits on an empty capture, since a real one may not come twice. */
 
-import { show } from "../../check.ts";
-import { invalid } from "../../errors.ts";
+import { show } from "../../internal/check.ts";
+import { invalid } from "../../internal/errors.ts";
 import { type Capture, CaptureData } from "../../signal/capture.ts";
 import { PackedLines } from "../../signal/digital.ts";
 import { ValuesWaveform } from "../../signal/waveform.ts";
-import { si } from "../../units.ts";
+import { si } from "../../internal/units.ts";
 import { settingsOf } from "../acquisition.ts";
 import type { ChannelMask, Criteria } from "../limits/criteria.ts";
 import { withMath } from "../math.ts";

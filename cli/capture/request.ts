@@ -1,6 +1,6 @@
 /** From the flags to the settings of a capture. */
 
-import { invalid } from "../../errors.ts";
+import { invalid } from "../../internal/errors.ts";
 import type { Scope } from "../../scope/scope.ts";
 import type { CaptureRequest } from "../../scope/settings.ts";
 import { settingsOf } from "../acquisition.ts";

@@ -1,7 +1,7 @@
 /** How the results of `capture` are printed. */
 
 import process from "node:process";
-import { si } from "../../units.ts";
+import { si } from "../../internal/units.ts";
 import { PIPE } from "../input.ts";
 import { JsonList } from "../json_list.ts";
 import type { Inspection } from "../limits/inspection.ts";

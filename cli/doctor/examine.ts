@@ -1,15 +1,15 @@
 /** Looks at the driver and the scope, step by step. */
 
-import { PicoError } from "../../errors.ts";
+import { PicoError } from "../../internal/errors.ts";
 import { loadBackend } from "../../ffi/backend.ts";
-import type { Driver } from "../../ffi/driver.ts";
-import { helperFault } from "../../ffi/helper.ts";
-import { type Loaded, type Missing, searchDrivers } from "../../ffi/load.ts";
-import { findModel } from "../../ffi/models.ts";
-import { Ps2000Driver } from "../../ffi/ps2000/driver.ts";
-import { type Call, tracedCall } from "../../ffi/ps2000/library.ts";
-import { traced } from "../../ffi/trace.ts";
-import { listedUsb } from "../../ffi/usb.ts";
+import type { Driver } from "../../drivers/driver.ts";
+import { helperFault } from "../../drivers/loading/helper.ts";
+import { type Loaded, type Missing, searchDrivers } from "../../drivers/loading/load.ts";
+import { findModel } from "../../drivers/models.ts";
+import { Ps2000Driver } from "../../drivers/ps2000/driver.ts";
+import { type Call, tracedCall } from "../../drivers/ps2000/library.ts";
+import { traced } from "../../drivers/trace.ts";
+import { listedUsb } from "../../drivers/loading/usb.ts";
 import type { ScopeInfo } from "../../scope/info.ts";
 import type { DriverOptions } from "../../scope/open.ts";
 import { driverVersion } from "../../scope/read_info.ts";

@@ -1,6 +1,6 @@
 /** The lines of the doctor's report. */
 
-import { si } from "../../units.ts";
+import { si } from "../../internal/units.ts";
 
 /** One line of the report. "seen" is an observation, which cannot fail. */
 export interface Finding {

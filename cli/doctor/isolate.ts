@@ -2,7 +2,7 @@
 
 import process from "node:process";
 import { loadBackend } from "../../ffi/backend.ts";
-import { LIBRARY_VARIABLE } from "../../ffi/load.ts";
+import { LIBRARY_VARIABLE } from "../../drivers/loading/load.ts";
 import { unbufferOutput } from "../../ffi/output.ts";
 import { Alarm } from "../../scope/waiting.ts";
 import { note } from "../terminal.ts";

@@ -1,8 +1,8 @@
 /** What the doctor says of the vendor's two libraries. */
 
-import type { UsbSurvey } from "../../ffi/driver.ts";
-import type { Missing } from "../../ffi/load.ts";
-import type { Family } from "../../ffi/models.ts";
+import type { UsbSurvey } from "../../drivers/driver.ts";
+import type { Missing } from "../../drivers/loading/load.ts";
+import type { Family } from "../../drivers/models.ts";
 import { needsLibrary } from "../../scope/why_none.ts";
 import type { Finding } from "./finding.ts";
 

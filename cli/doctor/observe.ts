@@ -1,10 +1,10 @@
 /** Watches, through raw calls, the behaviour of the driver that no document settles. */
 
-import { messageOf } from "../../errors.ts";
-import { bind, type Binding, type Driver, toCString } from "../../ffi/driver.ts";
+import { messageOf } from "../../internal/errors.ts";
+import { bind, type Binding, type Driver, toCString } from "../../drivers/driver.ts";
 import { PICO_STATUS, statusName } from "../../ffi/status.ts";
 import { sleep } from "../../scope/waiting.ts";
-import { si } from "../../units.ts";
+import { si } from "../../internal/units.ts";
 import type { Finding } from "./finding.ts";
 
 async function ok(call: Promise<number>): Promise<void> {

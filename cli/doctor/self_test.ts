@@ -1,10 +1,10 @@
 /** Checks each mode against the scope's own generator. */
 
-import { messageOf } from "../../errors.ts";
+import { messageOf } from "../../internal/errors.ts";
 import type { Scope } from "../../scope/scope.ts";
 import { sleep } from "../../scope/waiting.ts";
 import { measure } from "../../signal/measure/measure.ts";
-import { si } from "../../units.ts";
+import { si } from "../../internal/units.ts";
 import { aggregate, average, decimate } from "../../wasm/downsample.ts";
 import { type Finding, near } from "./finding.ts";
 import { TRIGGER_CHECKS } from "./triggers.ts";

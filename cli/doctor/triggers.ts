@@ -3,7 +3,7 @@
  * beside the true event, and each capture shows where in the pattern the scope triggered.
  */
 
-import { hasCode, messageOf } from "../../errors.ts";
+import { hasCode, messageOf } from "../../internal/errors.ts";
 import type { Scope } from "../../scope/scope.ts";
 import type { TriggerCondition } from "../../scope/trigger/types.ts";
 

@@ -1,8 +1,8 @@
 /** The limits and masks of the flags, fitted to the channels that they are held against. */
 
 import { InvalidArgumentError } from "commander";
-import { show } from "../../check.ts";
-import { invalid, messageOf } from "../../errors.ts";
+import { show } from "../../internal/check.ts";
+import { invalid, messageOf } from "../../internal/errors.ts";
 import { type Capture, channelLetter, namesOf, resolveName } from "../../signal/capture.ts";
 import { checkLimits, validateLimits } from "../../signal/limits/check.ts";
 import { maskOf } from "../../signal/limits/mask.ts";

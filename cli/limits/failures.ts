@@ -2,7 +2,7 @@
 
 import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
-import { hasCode, PicoError } from "../../errors.ts";
+import { hasCode, PicoError } from "../../internal/errors.ts";
 import { draft, fileError } from "../../formats/files.ts";
 import { writeCapture } from "../../formats/mod.ts";
 import type { Capture } from "../../signal/capture.ts";

@@ -1,6 +1,6 @@
 /** Loads the checking of limits only for a command that has some, so that others start sooner. */
 
-import { invalid } from "../../errors.ts";
+import { invalid } from "../../internal/errors.ts";
 import type { Inspection } from "./inspection.ts";
 import { hasLimits, type LimitFlags } from "./options.ts";
 

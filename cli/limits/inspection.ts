@@ -1,6 +1,6 @@
 /** A run of checks: it counts the verdicts, reports them, and keeps what failed. */
 
-import { invalid } from "../../errors.ts";
+import { invalid } from "../../internal/errors.ts";
 import type { Capture } from "../../signal/capture.ts";
 import { explain } from "../flags.ts";
 import { PIPE } from "../input.ts";

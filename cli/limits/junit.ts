@@ -3,7 +3,7 @@
 import { Buffer } from "node:buffer";
 import { closeSync, ftruncateSync, mkdirSync, openSync, readSync, writeSync } from "node:fs";
 import { dirname } from "node:path";
-import { invalid } from "../../errors.ts";
+import { invalid } from "../../internal/errors.ts";
 import { fileError } from "../../formats/files.ts";
 import { printable } from "../../formats/names.ts";
 

@@ -1,11 +1,11 @@
 /** `ps2000a log`. */
 
 import { type Command, Option } from "commander";
-import { invalid } from "../../errors.ts";
+import { invalid } from "../../internal/errors.ts";
 import type { LogRow, LogSettings } from "../../procedures/log/options.ts";
 import { dataLog } from "../../procedures/mod.ts";
 import type { Scope } from "../../scope/scope.ts";
-import { si } from "../../units.ts";
+import { si } from "../../internal/units.ts";
 import { type ChannelFlags, channelOptions, channelsOf } from "../acquisition.ts";
 import { type DeviceFlags, deviceOptions, withScope } from "../device.ts";
 import { seconds } from "../quantities.ts";

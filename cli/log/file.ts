@@ -2,7 +2,7 @@
 
 import { access, constants, type FileHandle, open, truncate } from "node:fs/promises";
 import { dirname, extname } from "node:path";
-import { invalid, PicoError } from "../../errors.ts";
+import { invalid, PicoError } from "../../internal/errors.ts";
 import { checkWritable, fileError, InputFile, utf8, writeAll } from "../../formats/files.ts";
 
 /** What to do with a file that is there. */

@@ -1,7 +1,7 @@
 /** Curves with their axes, laid out for any medium. */
 
 import { ticksBetween } from "../../signal/envelope.ts";
-import { si } from "../../units.ts";
+import { si } from "../../internal/units.ts";
 
 /** A round value on an axis. */
 export interface Tick {

@@ -1,7 +1,7 @@
 /** A frequency response as a table and as a Bode plot. */
 
-import { finite, object, positive, show } from "../../check.ts";
-import { invalid } from "../../errors.ts";
+import { finite, object, positive, show } from "../../internal/check.ts";
+import { invalid } from "../../internal/errors.ts";
 import {
   type Chart,
   DECIBEL_STEPS,

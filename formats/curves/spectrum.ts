@@ -1,10 +1,10 @@
 /** A spectrum as a table and as a plot. */
 
-import { nonNegative, oneOf, show } from "../../check.ts";
-import { invalid } from "../../errors.ts";
+import { nonNegative, oneOf, show } from "../../internal/check.ts";
+import { invalid } from "../../internal/errors.ts";
 import { decibelsOf, quantityText } from "../../signal/measure/text.ts";
 import type { Spectrum } from "../../signal/spectrum/spectrum.ts";
-import { si } from "../../units.ts";
+import { si } from "../../internal/units.ts";
 import { type Chart, DECIBEL_STEPS, frequencyAxis, type Room, valueAxis } from "./chart.ts";
 import { csvOf, rounded } from "./csv.ts";
 import type { WriteSpectrumOptions } from "./types.ts";

@@ -1,7 +1,7 @@
 /** Writes a curve in the format that a file's extension names. */
 
-import { flag, object, show } from "../../check.ts";
-import { invalid } from "../../errors.ts";
+import { flag, object, show } from "../../internal/check.ts";
+import { invalid } from "../../internal/errors.ts";
 import type { Spectrum } from "../../signal/spectrum/spectrum.ts";
 import { checkWritable, draft, pathOf, utf8 } from "../files.ts";
 import type { Chart } from "./chart.ts";

@@ -1,6 +1,6 @@
 /** Reads MATLAB files with the variables that the PicoScope application writes. */
 
-import { show } from "../../check.ts";
+import { show } from "../../internal/check.ts";
 import { type Capture, CaptureData } from "../../signal/capture.ts";
 import { type Axis, checkFits, fileAxis } from "../../signal/timing.ts";
 import { ValuesWaveform } from "../../signal/waveform.ts";

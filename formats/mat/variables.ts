@@ -1,6 +1,6 @@
 /** The variables of a MATLAB file, and the names that the PicoScope application gives them. */
 
-import { PicoError } from "../../errors.ts";
+import { PicoError } from "../../internal/errors.ts";
 import { damaged } from "../files.ts";
 import { MAX_CHANNELS } from "../limits.ts";
 import type { Numbers } from "../samples.ts";

@@ -1,6 +1,6 @@
 /** Writes MATLAB 4 files, with the variables that the PicoScope application writes. */
 
-import { PicoError } from "../../errors.ts";
+import { PicoError } from "../../internal/errors.ts";
 import { type Capture, namesOf } from "../../signal/capture.ts";
 import { wordReader } from "../../signal/digital.ts";
 import { spansOf } from "../../signal/timing.ts";

@@ -1,7 +1,7 @@
 /** Reads a .npz that we wrote. */
 
-import { finite, integer, nonNegative } from "../../check.ts";
-import { invalid } from "../../errors.ts";
+import { finite, integer, nonNegative } from "../../internal/check.ts";
+import { invalid } from "../../internal/errors.ts";
 import { type Capture, CaptureData } from "../../signal/capture.ts";
 import { PackedLines } from "../../signal/digital.ts";
 import { type Axis, checkFits } from "../../signal/timing.ts";

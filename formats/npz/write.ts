@@ -1,6 +1,6 @@
 /** Writes NumPy's .npz, which keeps everything. docs/formats.md lists its arrays. */
 
-import { unsupported } from "../../errors.ts";
+import { unsupported } from "../../internal/errors.ts";
 import type { Capture } from "../../signal/capture.ts";
 import { wordReader } from "../../signal/digital.ts";
 import { checkFits, LONG_SPAN, spansOf, Timed } from "../../signal/timing.ts";

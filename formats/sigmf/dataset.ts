@@ -1,8 +1,8 @@
 /** The samples of a SigMF recording, which stay in their file. */
 
-import { show } from "../../check.ts";
-import { invalid, unsupported } from "../../errors.ts";
-import { bisect } from "../../search.ts";
+import { show } from "../../internal/check.ts";
+import { invalid, unsupported } from "../../internal/errors.ts";
+import { bisect } from "../../internal/search.ts";
 import type { ArrayType } from "../../wasm/memory/resident.ts";
 import { bytesOf, type InputFile } from "../files.ts";
 import { type Numbers, numbersOf } from "../samples.ts";

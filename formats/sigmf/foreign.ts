@@ -1,7 +1,7 @@
 /** Reads the real-valued SigMF recordings of other programs. */
 
-import { integer, positive, show } from "../../check.ts";
-import { unsupported } from "../../errors.ts";
+import { integer, positive, show } from "../../internal/check.ts";
+import { unsupported } from "../../internal/errors.ts";
 import { type Capture, CaptureData } from "../../signal/capture.ts";
 import type { Axis } from "../../signal/timing.ts";
 import { ReadWaveform } from "../../signal/waveform.ts";

@@ -1,6 +1,6 @@
 /** Reads the SigMF recordings that we wrote. docs/scopekit.sigmf-ext.md has their keys. */
 
-import { finite, flag, integer, oneOf, positive } from "../../check.ts";
+import { finite, flag, integer, oneOf, positive } from "../../internal/check.ts";
 import { type Capture, CaptureData } from "../../signal/capture.ts";
 import { StoredLines } from "../../signal/digital.ts";
 import type { Axis } from "../../signal/timing.ts";

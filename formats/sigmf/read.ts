@@ -1,8 +1,8 @@
 /** Opens a SigMF recording, whoever wrote it. */
 
 import { basename, dirname, join } from "node:path";
-import { integer, show } from "../../check.ts";
-import { invalid } from "../../errors.ts";
+import { integer, show } from "../../internal/check.ts";
+import { invalid } from "../../internal/errors.ts";
 import type { Capture } from "../../signal/capture.ts";
 import { described, type Json, record, records, text } from "../description.ts";
 import { badFile, InputFile } from "../files.ts";

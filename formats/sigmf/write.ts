@@ -1,11 +1,11 @@
 /** Writes SigMF recordings: interleaved samples in one file, and their description in another. */
 
-import { unsupported } from "../../errors.ts";
+import { unsupported } from "../../internal/errors.ts";
 import type { Capture } from "../../signal/capture.ts";
 import { wordReader } from "../../signal/digital.ts";
 import { Timed } from "../../signal/timing.ts";
 import { hasCounts, rawSamples, type Waveform } from "../../signal/waveform.ts";
-import { bisect } from "../../search.ts";
+import { bisect } from "../../internal/search.ts";
 import { scaledChannel } from "../description.ts";
 import { bytesOf, utf8 } from "../files.ts";
 import { triggerTimes } from "../triggers.ts";

@@ -1,7 +1,7 @@
 /** The data of a .sr file, which lies in numbered members, as runs of bytes that can be read anywhere. */
 
-import { show } from "../../check.ts";
-import { bisect } from "../../search.ts";
+import { show } from "../../internal/check.ts";
+import { bisect } from "../../internal/search.ts";
 import { damaged } from "../files.ts";
 import type { Member } from "../zip/member.ts";
 

@@ -4,7 +4,7 @@ import { type Capture, CaptureData } from "../../signal/capture.ts";
 import { type DigitalWaveform, PackedLines, StoredLines } from "../../signal/digital.ts";
 import type { Axis } from "../../signal/timing.ts";
 import { ValuesWaveform, type Waveform } from "../../signal/waveform.ts";
-import { scaledDecimal } from "../../units.ts";
+import { scaledDecimal } from "../../internal/units.ts";
 import { newArray } from "../../wasm/memory/pages.ts";
 import { sampleArray } from "../../wasm/memory/resident.ts";
 import { dated } from "../description.ts";

@@ -1,6 +1,6 @@
 /** Writes sigrok's .sr session files. A section of our own keeps what sigrok has no key for. */
 
-import { PicoError } from "../../errors.ts";
+import { PicoError } from "../../internal/errors.ts";
 import type { Capture } from "../../signal/capture.ts";
 import { wordReader } from "../../signal/digital.ts";
 import { spansOf } from "../../signal/timing.ts";

@@ -1,6 +1,6 @@
 /** Makes a capture of a table's columns: which are waveforms, and which are digital lines. */
 
-import { show } from "../../check.ts";
+import { show } from "../../internal/check.ts";
 import { type Capture, CaptureData } from "../../signal/capture.ts";
 import { ValuesWaveform } from "../../signal/waveform.ts";
 import { dated } from "../description.ts";

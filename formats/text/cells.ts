@@ -1,6 +1,6 @@
 /** Cells of a table, as applications and spreadsheets write them. */
 
-import { scaledDecimal } from "../../units.ts";
+import { scaledDecimal } from "../../internal/units.ts";
 
 /** A decimal mark. */
 export type Mark = "." | ",";

@@ -1,6 +1,6 @@
 /** Gives each column of a table its name and its unit, from the headings and the settings. */
 
-import { show } from "../../check.ts";
+import { show } from "../../internal/check.ts";
 import { badFile } from "../files.ts";
 import { isErrorCell, isMissing, isQuantity, looseNumberOf } from "./cells.ts";
 import { type Heading, headingsOf, namesRemarks, namesTime, unitAlone } from "./headings.ts";

@@ -1,7 +1,7 @@
 /** The options that supply what a text file does not say. They never overrule what it does say. */
 
-import { show } from "../../check.ts";
-import { invalid } from "../../errors.ts";
+import { show } from "../../internal/check.ts";
+import { invalid } from "../../internal/errors.ts";
 import type { ReadOptions } from "../options.ts";
 import { secondsIn, type TimeUnit, timeUnitOf } from "./units.ts";
 

@@ -1,6 +1,6 @@
 /** Works out from a table's first lines how to read its rows. */
 
-import { show } from "../../check.ts";
+import { show } from "../../internal/check.ts";
 import { badFile } from "../files.ts";
 import type { ReadOptions } from "../options.ts";
 import { decimalMarkOf, type Mark } from "./cells.ts";

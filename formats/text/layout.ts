@@ -1,6 +1,6 @@
 /** Finds the parts of a table among its first lines: the separator, settings, headings and rows. */
 
-import { show } from "../../check.ts";
+import { show } from "../../internal/check.ts";
 import { badFile } from "../files.ts";
 import { cellsOf, isComment, isErrorCell, looseNumberOf } from "./cells.ts";
 import { hasDate, looksLikeClock } from "./clock.ts";

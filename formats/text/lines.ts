@@ -1,6 +1,6 @@
 /** A text file as blocks of whole lines, in an encoding in which ASCII is itself. */
 
-import { PicoError } from "../../errors.ts";
+import { PicoError } from "../../internal/errors.ts";
 import { badFile, type InputFile, utf8 } from "../files.ts";
 
 /** Room for 2^28 values of 60 characters each. */

@@ -1,6 +1,6 @@
 /** Tables in which the time stands more than once, before each channel or group of channels. */
 
-import { show } from "../../check.ts";
+import { show } from "../../internal/check.ts";
 import { checkFits } from "../../signal/timing.ts";
 import { badFile } from "../files.ts";
 import { isLogic } from "./cells.ts";

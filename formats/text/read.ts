@@ -1,7 +1,7 @@
 /** Reads tables of samples, and AWG files. */
 
-import { show } from "../../check.ts";
-import { PicoError } from "../../errors.ts";
+import { show } from "../../internal/check.ts";
+import { PicoError } from "../../internal/errors.ts";
 import type { Capture } from "../../signal/capture.ts";
 import { badFile } from "../files.ts";
 import { checkTimesAgree } from "../given.ts";

@@ -1,7 +1,7 @@
 /** Reads the rows of a table into columns. Plain numbers are parsed straight from the bytes. */
 
-import { show } from "../../check.ts";
-import { PicoError } from "../../errors.ts";
+import { show } from "../../internal/check.ts";
+import { PicoError } from "../../internal/errors.ts";
 import { checkFits } from "../../signal/timing.ts";
 import { newArray } from "../../wasm/memory/pages.ts";
 import { badFile } from "../files.ts";

@@ -1,7 +1,7 @@
 /** The settings that an instrument writes above or beside its samples. */
 
-import { show } from "../../check.ts";
-import { scaledDecimal } from "../../units.ts";
+import { show } from "../../internal/check.ts";
+import { scaledDecimal } from "../../internal/units.ts";
 import { badFile } from "../files.ts";
 import { LONGEST_CELL } from "./cells.ts";
 import { hasDate, looksLikeClock } from "./clock.ts";

@@ -1,7 +1,7 @@
 /** Finds where a table's times come from: a column, a count with a step, or the user's options. */
 
-import { show } from "../../check.ts";
-import { si } from "../../units.ts";
+import { show } from "../../internal/check.ts";
+import { si } from "../../internal/units.ts";
 import { badFile } from "../files.ts";
 import type { ReadOptions } from "../options.ts";
 import { isErrorCell, looseNumberOf } from "./cells.ts";

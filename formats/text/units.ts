@@ -1,6 +1,6 @@
 /** Units as files write them: as symbols or words, in any case and in several languages. */
 
-import { PREFIX_EXPONENTS } from "../../units.ts";
+import { PREFIX_EXPONENTS } from "../../internal/units.ts";
 
 /** The unit that we write for a digital line. */
 export const LOGIC_UNIT = "logic";

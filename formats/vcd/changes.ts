@@ -1,6 +1,6 @@
 /** The body of a VCD: times, and the values that change at them. */
 
-import { show } from "../../check.ts";
+import { show } from "../../internal/check.ts";
 import { badFile, damaged } from "../files.ts";
 import type { Signal } from "./definitions.ts";
 import type { Words } from "./words.ts";

@@ -1,7 +1,7 @@
 /** The head of a VCD: its signals and its unit of time. */
 
-import { show } from "../../check.ts";
-import { PicoError } from "../../errors.ts";
+import { show } from "../../internal/check.ts";
+import { PicoError } from "../../internal/errors.ts";
 import { dated } from "../description.ts";
 import { badFile, damaged } from "../files.ts";
 import { clockTimeOf, instantOf } from "../text/clock.ts";

@@ -1,7 +1,7 @@
 /** Names the bits of a VCD's wires and buses, and chooses those that become digital lines. */
 
-import { show } from "../../check.ts";
-import { invalid } from "../../errors.ts";
+import { show } from "../../internal/check.ts";
+import { invalid } from "../../internal/errors.ts";
 import { badFile } from "../files.ts";
 import { chosenLines, linesThatFit, MOST_LINES } from "../given.ts";
 import { distinctNames } from "../names.ts";

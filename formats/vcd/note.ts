@@ -1,6 +1,6 @@
 /** The comment in which our own files keep what VCD has no place for. */
 
-import { finite, integer, nonNegative } from "../../check.ts";
+import { finite, integer, nonNegative } from "../../internal/check.ts";
 import { type Capture, namesOf } from "../../signal/capture.ts";
 import { Timed } from "../../signal/timing.ts";
 import { described, records, text } from "../description.ts";

@@ -4,7 +4,7 @@ import { type Capture, CaptureData } from "../../signal/capture.ts";
 import { PackedLines, StoredLines } from "../../signal/digital.ts";
 import { type Axis, checkFits, unevenAxis } from "../../signal/timing.ts";
 import { ReadWaveform, ValuesWaveform, type Waveform } from "../../signal/waveform.ts";
-import { si } from "../../units.ts";
+import { si } from "../../internal/units.ts";
 import { badFile, damaged } from "../files.ts";
 import { checkTimesAgree } from "../given.ts";
 import { distinctNames, numberedLines } from "../names.ts";

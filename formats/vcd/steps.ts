@@ -1,6 +1,6 @@
 /** Samples that are kept as their changes, so that memory follows the file and not its length. */
 
-import { bisect } from "../../search.ts";
+import { bisect } from "../../internal/search.ts";
 
 /** Values that each hold from one sample until the next change. */
 export class Steps<T extends Float64Array | Uint16Array> {

@@ -1,6 +1,6 @@
 /** A first reading of a VCD, which finds out what it holds before any memory is taken for that. */
 
-import { show } from "../../check.ts";
+import { show } from "../../internal/check.ts";
 import { damaged } from "../files.ts";
 import { FLOATING, HIGH, type Listener, LOW, stateOf } from "./changes.ts";
 import type { Signal } from "./definitions.ts";

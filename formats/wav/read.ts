@@ -1,6 +1,6 @@
 /** Reads WAV files. */
 
-import { finite, positive } from "../../check.ts";
+import { finite, positive } from "../../internal/check.ts";
 import { type Capture, CaptureData } from "../../signal/capture.ts";
 import { checkFits } from "../../signal/timing.ts";
 import { ValuesWaveform } from "../../signal/waveform.ts";

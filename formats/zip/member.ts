@@ -1,7 +1,7 @@
 /** One file in a zip archive. Its size and checksum are checked. */
 
 import zlib from "node:zlib";
-import type { PicoError } from "../../errors.ts";
+import type { PicoError } from "../../internal/errors.ts";
 import { badFile, damaged, type InputFile, viewOf } from "../files.ts";
 import { crc32, DEFLATED, STORED } from "./format.ts";
 import { InflateError, inflateFrom, type Mark, type Packed, START } from "./inflate.ts";

@@ -1,7 +1,7 @@
 /** Reads the directory of a zip archive, with or without the 64-bit extension. */
 
-import { show } from "../../check.ts";
-import { PicoError } from "../../errors.ts";
+import { show } from "../../internal/check.ts";
+import { PicoError } from "../../internal/errors.ts";
 import { damaged, type InputFile, viewOf } from "../files.ts";
 import { END, ENTRY, MAX_RATIO, STORED } from "./format.ts";
 import { type Entry, Member } from "./member.ts";

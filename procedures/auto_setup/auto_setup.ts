@@ -1,11 +1,11 @@
 /** Finds the settings that show an unknown signal. */
 
-import { definedEntries, object, oneOf, positive, show, unitOf } from "../../check.ts";
-import { invalid, PicoError } from "../../errors.ts";
+import { definedEntries, object, oneOf, positive, show, unitOf } from "../../internal/check.ts";
+import { invalid, PicoError } from "../../internal/errors.ts";
 import type { Scope } from "../../scope/scope.ts";
 import type { ChannelName, ChannelSettings } from "../../scope/settings.ts";
 import type { Trigger } from "../../scope/trigger/types.ts";
-import { si } from "../../units.ts";
+import { si } from "../../internal/units.ts";
 import { checkScope } from "../check_scope.ts";
 import { Inputs } from "./inputs.ts";
 import { findLevels, LEAST_SIGNAL, type Levels, LONGEST_PERIOD } from "./levels.ts";

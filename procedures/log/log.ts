@@ -1,9 +1,9 @@
 /** Checks a log's settings, and runs its stream. */
 
-import { object, optionalSignal, positive } from "../../check.ts";
-import { invalid } from "../../errors.ts";
+import { object, optionalSignal, positive } from "../../internal/check.ts";
+import { invalid } from "../../internal/errors.ts";
 import type { Scope } from "../../scope/scope.ts";
-import { si } from "../../units.ts";
+import { si } from "../../internal/units.ts";
 import { checkScope } from "../check_scope.ts";
 import type { Now } from "./drift.ts";
 import type { LogRow, LogSettings } from "./options.ts";

@@ -10,8 +10,8 @@ import {
   optionalFunction,
   optionalSignal,
   positive,
-} from "../../check.ts";
-import { invalid } from "../../errors.ts";
+} from "../../internal/check.ts";
+import { invalid } from "../../internal/errors.ts";
 import type { ResponsePoint } from "../../formats/curves/types.ts";
 import type { ScopeInfo } from "../../scope/info.ts";
 import type { ChannelName } from "../../scope/settings.ts";

@@ -1,6 +1,6 @@
 /** A sweep of the generator over a circuit. */
 
-import { hasCode, invalid, PicoError } from "../../errors.ts";
+import { hasCode, invalid, PicoError } from "../../internal/errors.ts";
 import type { ResponsePoint } from "../../formats/curves/types.ts";
 import type { Scope } from "../../scope/scope.ts";
 import { checkScope } from "../check_scope.ts";

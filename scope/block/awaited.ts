@@ -1,6 +1,6 @@
 /** What a block that timed out was waiting for. */
 
-import { si } from "../../units.ts";
+import { si } from "../../internal/units.ts";
 import type { Plan } from "../plan.ts";
 import { triggerText } from "../trigger/words.ts";
 import type { Block } from "./block.ts";

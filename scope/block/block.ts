@@ -1,6 +1,6 @@
 /** The steps that block, rapid-block, series and ETS captures share. */
 
-import { PicoError } from "../../errors.ts";
+import { PicoError } from "../../internal/errors.ts";
 import { PICO_STATUS } from "../../ffi/status.ts";
 import type { Timed } from "../../signal/timing.ts";
 import { blindInBlock, notify, secondsFor } from "../armed.ts";

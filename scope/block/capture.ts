@@ -1,7 +1,7 @@
 /** Block and rapid-block captures. Each function checks its settings at once. */
 
-import { flag, integer, object, optionalFunction } from "../../check.ts";
-import { invalid, unsupported } from "../../errors.ts";
+import { flag, integer, object, optionalFunction } from "../../internal/check.ts";
+import { invalid, unsupported } from "../../internal/errors.ts";
 import type { Timed } from "../../signal/timing.ts";
 import type { Work } from "../operations.ts";
 import { type Plan, planOf } from "../plan.ts";

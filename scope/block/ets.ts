@@ -1,7 +1,7 @@
 /** Equivalent-time captures. */
 
-import { integer, lookUp, object } from "../../check.ts";
-import { invalid, PicoError, unsupported } from "../../errors.ts";
+import { integer, lookUp, object } from "../../internal/check.ts";
+import { invalid, PicoError, unsupported } from "../../internal/errors.ts";
 import { PS2000A_ETS_MODE } from "../../ffi/enums.ts";
 import { assembleCapture, type EtsCapture } from "../../signal/ets.ts";
 import { Block } from "./block.ts";

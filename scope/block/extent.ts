@@ -1,8 +1,8 @@
 /** How long a block is: any two of its duration, its samples and their interval. */
 
-import { positive } from "../../check.ts";
-import { invalid } from "../../errors.ts";
-import { si } from "../../units.ts";
+import { positive } from "../../internal/check.ts";
+import { invalid } from "../../internal/errors.ts";
+import { si } from "../../internal/units.ts";
 import { type Plan, withSamples } from "../plan.ts";
 import { ROUNDING, type Timebase, type Timebases } from "../timebase.ts";
 

@@ -1,6 +1,6 @@
 /** Finds the smallest range that does not clip, for each channel whose range is "auto". */
 
-import { hasCode } from "../../errors.ts";
+import { hasCode } from "../../internal/errors.ts";
 import type { Capture } from "../../signal/capture.ts";
 import type { Timed } from "../../signal/timing.ts";
 import { rawStatistics, type Waveform } from "../../signal/waveform.ts";

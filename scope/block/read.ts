@@ -3,7 +3,7 @@
  * or as raw samples, and which the first kind multiplies by the ratio in 32 bits.
  */
 
-import { invalid, PicoError } from "../../errors.ts";
+import { invalid, PicoError } from "../../internal/errors.ts";
 import { PICO_STATUS } from "../../ffi/status.ts";
 import type { Reduction } from "../buffers.ts";
 import type { Unit } from "../unit.ts";

@@ -1,7 +1,7 @@
 /** Reads again what the device or the driver still stores. */
 
-import { integer, object } from "../../check.ts";
-import { invalid, PicoError } from "../../errors.ts";
+import { integer, object } from "../../internal/check.ts";
+import { invalid, PicoError } from "../../internal/errors.ts";
 import type { Timed } from "../../signal/timing.ts";
 import { readAll, roomFor } from "./read.ts";
 import { Readiness } from "./readiness.ts";

@@ -4,7 +4,7 @@
  * no trigger.
  */
 
-import { hasCode } from "../../errors.ts";
+import { hasCode } from "../../internal/errors.ts";
 import type { Timed } from "../../signal/timing.ts";
 import { secondsFor } from "../armed.ts";
 import type { Block } from "./block.ts";

@@ -1,6 +1,6 @@
 /** Block after block. */
 
-import { flag } from "../../check.ts";
+import { flag } from "../../internal/check.ts";
 import type { Timed } from "../../signal/timing.ts";
 import type { Producer } from "../operations.ts";
 import { countOf } from "../plan.ts";

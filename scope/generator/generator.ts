@@ -1,8 +1,8 @@
 /** The signal generator of one scope. */
 
-import { flag, object } from "../../check.ts";
-import { invalid } from "../../errors.ts";
-import { Queue } from "../../queue.ts";
+import { flag, object } from "../../internal/check.ts";
+import { invalid } from "../../internal/errors.ts";
+import { Queue } from "../../internal/queue.ts";
 import type { Unit } from "../unit.ts";
 import { planTiming, type Timing, TIMING_KEYS } from "./timing.ts";
 import type { GeneratorOutput, GeneratorSettings, GeneratorTiming } from "./types.ts";

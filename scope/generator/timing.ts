@@ -1,9 +1,9 @@
 /** The generator's frequency, sweep, burst and trigger. */
 
-import { finite, integer, lookUp, object, oneOf, positive } from "../../check.ts";
-import { invalid, unsupported } from "../../errors.ts";
+import { finite, integer, lookUp, object, oneOf, positive } from "../../internal/check.ts";
+import { invalid, unsupported } from "../../internal/errors.ts";
 import { PS2000A_CONSTANTS, PS2000A_SIGGEN_TRIG_SOURCE } from "../../ffi/enums.ts";
-import { si } from "../../units.ts";
+import { si } from "../../internal/units.ts";
 import { deltaPhaseToFrequency, frequencyToDeltaPhase } from "../../wasm/dds.ts";
 import type { Unit } from "../unit.ts";
 import type { GeneratorOutput, GeneratorTiming, Sweep } from "./types.ts";

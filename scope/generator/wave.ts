@@ -1,10 +1,10 @@
 /** The generator's shape and levels. */
 
-import { finite, lookUp, nonNegative, oneOf, show } from "../../check.ts";
-import { invalid, unsupported } from "../../errors.ts";
+import { finite, lookUp, nonNegative, oneOf, show } from "../../internal/check.ts";
+import { invalid, unsupported } from "../../internal/errors.ts";
 import { PS2000A_EXTRA_OPERATIONS, PS2000A_WAVE_TYPE } from "../../ffi/enums.ts";
-import { findModel } from "../../ffi/models.ts";
-import { si } from "../../units.ts";
+import { findModel } from "../../drivers/models.ts";
+import { si } from "../../internal/units.ts";
 import type { Unit } from "../unit.ts";
 import type { GeneratorSettings, GeneratorShape } from "./types.ts";
 

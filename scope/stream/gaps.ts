@@ -3,7 +3,7 @@
  * that arrive are compared with the clock.
  */
 
-import { PicoError } from "../../errors.ts";
+import { PicoError } from "../../internal/errors.ts";
 import type { Gap } from "../results.ts";
 
 /** The share of the driver's buffer that may fill before an overrun cannot be ruled out. */

@@ -1,9 +1,9 @@
 /** Checks a stream's settings, and starts the driver streaming. */
 
-import { integer, positive } from "../../check.ts";
-import { invalid, PicoError } from "../../errors.ts";
+import { integer, positive } from "../../internal/check.ts";
+import { invalid, PicoError } from "../../internal/errors.ts";
 import { PICO_STATUS } from "../../ffi/status.ts";
-import { si } from "../../units.ts";
+import { si } from "../../internal/units.ts";
 import { Buffers } from "../buffers.ts";
 import type { ScopeInfo } from "../info.ts";
 import { type Plan, planOf } from "../plan.ts";

@@ -1,6 +1,6 @@
 /** Drains a streaming driver into chunks, whatever the consumer is doing. */
 
-import type { StreamingReady } from "../../ffi/driver.ts";
+import type { StreamingReady } from "../../drivers/driver.ts";
 import { PICO_STATUS } from "../../ffi/status.ts";
 import type { Timed } from "../../signal/timing.ts";
 import { blindSamples, notify, secondsFor } from "../armed.ts";

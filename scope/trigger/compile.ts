@@ -1,10 +1,10 @@
 /** Compiles a trigger to the driver's conditions, directions, properties and qualifier. */
 
-import { flag, nonNegative, object, positive } from "../../check.ts";
-import { invalid } from "../../errors.ts";
+import { flag, nonNegative, object, positive } from "../../internal/check.ts";
+import { invalid } from "../../internal/errors.ts";
 import { PS2000A_DIGITAL_DIRECTION, PS2000A_THRESHOLD_DIRECTION } from "../../ffi/enums.ts";
 import { packStructs, type Struct } from "../../ffi/structs.ts";
-import { si } from "../../units.ts";
+import { si } from "../../internal/units.ts";
 import type { Inputs } from "../inputs.ts";
 import type { Unit } from "../unit.ts";
 import { type Leaf, leafOf, type Lines, type Signal, type Width } from "./leaves.ts";

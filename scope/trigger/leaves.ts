@@ -9,11 +9,11 @@ import {
   oneOf,
   positive,
   show,
-} from "../../check.ts";
-import { invalid, unsupported } from "../../errors.ts";
+} from "../../internal/check.ts";
+import { invalid, unsupported } from "../../internal/errors.ts";
 import { PS2000A_DIGITAL_DIRECTION, PS2000A_THRESHOLD_DIRECTION } from "../../ffi/enums.ts";
 import type { Struct } from "../../ffi/structs.ts";
-import { si } from "../../units.ts";
+import { si } from "../../internal/units.ts";
 import { FULL_SCALE } from "../../wasm/volts.ts";
 import type { Inputs } from "../inputs.ts";
 

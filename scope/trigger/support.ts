@@ -1,6 +1,6 @@
 /** Refuses the triggers that a model does not have. */
 
-import { unsupported } from "../../errors.ts";
+import { unsupported } from "../../internal/errors.ts";
 import { PS2000A_THRESHOLD_DIRECTION } from "../../ffi/enums.ts";
 import type { ScopeInfo } from "../info.ts";
 import type { Leaf } from "./leaves.ts";

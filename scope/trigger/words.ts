@@ -1,7 +1,7 @@
 /** A trigger in words, for the message of a wait that was in vain. */
 
-import { definedEntries } from "../../check.ts";
-import { si } from "../../units.ts";
+import { definedEntries } from "../../internal/check.ts";
+import { si } from "../../internal/units.ts";
 import type { Inputs } from "../inputs.ts";
 import type { TriggerCondition, TriggerLevel, TriggerWidth } from "./types.ts";
 

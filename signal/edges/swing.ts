@@ -1,6 +1,6 @@
 /** The two levels between which a signal may be switching, by the histogram method of IEEE 181. */
 
-import { bisect } from "../../search.ts";
+import { bisect } from "../../internal/search.ts";
 import type { Band } from "../../wasm/edges.ts";
 import { quantile } from "../robust.ts";
 import type { Survey } from "./survey.ts";

@@ -1,6 +1,6 @@
 /** A waveform as a function of time, whether its samples are even, uneven or a list of changes. */
 
-import { bisect } from "../../search.ts";
+import { bisect } from "../../internal/search.ts";
 import type { Statistics } from "../../wasm/statistics.ts";
 import { placeOf, quantile, sorted } from "../robust.ts";
 import { Timed } from "../timing.ts";

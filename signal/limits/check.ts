@@ -1,8 +1,8 @@
 /** Pass or fail, for a capture. */
 
-import { definedEntries, finite, object, show } from "../../check.ts";
-import { invalid } from "../../errors.ts";
-import { si } from "../../units.ts";
+import { definedEntries, finite, object, show } from "../../internal/check.ts";
+import { invalid } from "../../internal/errors.ts";
+import { si } from "../../internal/units.ts";
 import { type Capture, channelOf, checkCapture, namesOf, resolveName } from "../capture.ts";
 import { answersFor } from "../measure/measure.ts";
 import { FIGURES } from "../measure/text.ts";

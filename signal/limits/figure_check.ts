@@ -1,6 +1,6 @@
 /** Holds one figure of `measure` against its limit. */
 
-import { si } from "../../units.ts";
+import { si } from "../../internal/units.ts";
 import { Trace } from "../edges/trace.ts";
 import { type Answer, isKnown, whyOverRange } from "../measure/answer.ts";
 import { FIGURES, resolutionOf } from "../measure/text.ts";

@@ -1,8 +1,8 @@
 /** A band around a good waveform. */
 
-import { nonNegative, object, show } from "../../check.ts";
-import { invalid } from "../../errors.ts";
-import { bisect } from "../../search.ts";
+import { nonNegative, object, show } from "../../internal/check.ts";
+import { invalid } from "../../internal/errors.ts";
+import { bisect } from "../../internal/search.ts";
 import { type Bounds, boundsAt, MASK_PIECE, type Outline } from "../../wasm/mask.ts";
 import { statistics } from "../../wasm/statistics.ts";
 import { holdsValues } from "../edges/trace.ts";

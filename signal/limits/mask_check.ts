@@ -1,7 +1,7 @@
 /** Holds a waveform against a mask. */
 
-import { bisect } from "../../search.ts";
-import { si } from "../../units.ts";
+import { bisect } from "../../internal/search.ts";
+import { si } from "../../internal/units.ts";
 import { type Breach, breachOf } from "../../wasm/mask.ts";
 import { holdsValues, Trace } from "../edges/trace.ts";
 import { WHY, whyOverRange } from "../measure/answer.ts";

@@ -1,6 +1,6 @@
 /** Finds where a waveform lacks samples, which could hide anything. */
 
-import { si } from "../../units.ts";
+import { si } from "../../internal/units.ts";
 import { LONG_SPAN, spansOf } from "../timing.ts";
 import { emptiesIn, spanReader, type Waveform } from "../waveform.ts";
 

@@ -1,6 +1,6 @@
 /** Maths channels. */
 
-import { object, unitOf } from "../../check.ts";
+import { object, unitOf } from "../../internal/check.ts";
 import type { Operand } from "../../wasm/expression.ts";
 import { sampleArray } from "../../wasm/memory/resident.ts";
 import { type Capture, channelOf, checkCapture, namesOf } from "../capture.ts";

@@ -1,7 +1,7 @@
 /** The mean of many captures. */
 
-import { show } from "../../check.ts";
-import { invalid } from "../../errors.ts";
+import { show } from "../../internal/check.ts";
+import { invalid } from "../../internal/errors.ts";
 import type { Operand } from "../../wasm/expression.ts";
 import { sampleArray } from "../../wasm/memory/resident.ts";
 import { axisDifference } from "../axes.ts";

@@ -1,7 +1,7 @@
 /** From a text to an expression. The text is never run as code. */
 
-import { show } from "../../check.ts";
-import { invalid, messageOf } from "../../errors.ts";
+import { show } from "../../internal/check.ts";
+import { invalid, messageOf } from "../../internal/errors.ts";
 import { resolveName } from "../capture.ts";
 import { type Syntax, syntaxOf } from "./syntax.ts";
 import type { Expression, Operator, PlainFunction } from "./tree.ts";

@@ -1,8 +1,8 @@
 /** The functions that need the samples around each one: slopes, areas and filters. */
 
-import { show } from "../../check.ts";
-import { invalid } from "../../errors.ts";
-import { si } from "../../units.ts";
+import { show } from "../../internal/check.ts";
+import { invalid } from "../../internal/errors.ts";
+import { si } from "../../internal/units.ts";
 import { differentiate, integrate } from "../../wasm/calculus.ts";
 import { holdsValues } from "../edges/trace.ts";
 import { spansOf, Timed, type Timing } from "../timing.ts";

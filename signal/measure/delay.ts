@@ -1,6 +1,6 @@
 /** The delay and the phase from one channel's rising edges to another's. */
 
-import { bisect } from "../../search.ts";
+import { bisect } from "../../internal/search.ts";
 import { FALLING, RISING } from "../../wasm/edges.ts";
 import { mean, median, scatter, spread } from "../robust.ts";
 import type { Section } from "./analysis.ts";

@@ -1,7 +1,7 @@
 /** The times of a waveform's edges. */
 
-import { finite, nonNegative, object, oneOf } from "../../check.ts";
-import { PicoError } from "../../errors.ts";
+import { finite, nonNegative, object, oneOf } from "../../internal/check.ts";
+import { PicoError } from "../../internal/errors.ts";
 import { type Band, BREAK, FALLING, RISING } from "../../wasm/edges.ts";
 import { withoutGlitches } from "../edges/glitches.ts";
 import { EdgeList, scanEdges } from "../edges/list.ts";

@@ -1,6 +1,6 @@
 /** Measurements of one waveform. */
 
-import { object } from "../../check.ts";
+import { object } from "../../internal/check.ts";
 import { Trace } from "../edges/trace.ts";
 import { LONG_SPAN } from "../timing.ts";
 import { checkWaveform, StoredWaveform, type Waveform } from "../waveform.ts";

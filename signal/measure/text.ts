@@ -1,6 +1,6 @@
 /** Figures as people read them, on the command line and in the viewer alike. */
 
-import { si, takesPrefix } from "../../units.ts";
+import { si, takesPrefix } from "../../internal/units.ts";
 import type { Figure, Measurements } from "./types.ts";
 
 /** Each figure's name for people, and its unit where that is not the channel's. */

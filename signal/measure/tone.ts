@@ -1,8 +1,8 @@
 /** The amplitude and phase of one known frequency: the three-parameter sine fit of IEEE 1057. */
 
-import { positive } from "../../check.ts";
-import { invalid } from "../../errors.ts";
-import { si } from "../../units.ts";
+import { positive } from "../../internal/check.ts";
+import { invalid } from "../../internal/errors.ts";
+import { si } from "../../internal/units.ts";
 import { Trace } from "../edges/trace.ts";
 import { spansOf } from "../timing.ts";
 import { checkWaveform, rawStatistics, type Waveform } from "../waveform.ts";

@@ -1,6 +1,6 @@
 /** Makes a waveform's samples fit for a transform in float32. */
 
-import { invalid } from "../../errors.ts";
+import { invalid } from "../../internal/errors.ts";
 import { statistics } from "../../wasm/statistics.ts";
 import { WHY } from "../measure/answer.ts";
 import { hasUnknowns } from "../unknown.ts";

@@ -1,7 +1,7 @@
 /** The amplitude spectrum of one waveform. */
 
-import { object, oneOf } from "../../check.ts";
-import { invalid, PicoError } from "../../errors.ts";
+import { object, oneOf } from "../../internal/check.ts";
+import { invalid, PicoError } from "../../internal/errors.ts";
 import { longMagnitudes } from "../../wasm/fft/long.ts";
 import { FftPlan, MAX_FFT_LENGTH } from "../../wasm/fft/plan.ts";
 import { newArray } from "../../wasm/memory/pages.ts";

@@ -1,6 +1,6 @@
 /** The calls that start, watch and stop a run, and read its data. */
 
-import type { DataReady, StreamingReady } from "../../ffi/driver.ts";
+import type { DataReady, StreamingReady } from "../../drivers/driver.ts";
 import { BlockRun } from "../block.ts";
 import { breathe } from "../clock.ts";
 import { PORT0 } from "../frontend.ts";

@@ -1,6 +1,6 @@
 /** The shape of the functions that stand for the driver's. */
 
-import type { Signatures } from "../../ffi/driver.ts";
+import type { Signatures } from "../../drivers/driver.ts";
 import type { FunctionName } from "../../ffi/symbols.ts";
 import type { Unit } from "../unit.ts";
 

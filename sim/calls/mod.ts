@@ -1,7 +1,7 @@
 /** Every call of the ps2000a driver, and the rules that hold for them all. */
 
 import { checkArguments } from "../../ffi/arguments.ts";
-import type { Signatures } from "../../ffi/driver.ts";
+import type { Signatures } from "../../drivers/driver.ts";
 import { PICO_STATUS } from "../../ffi/status.ts";
 import { type FunctionName, FUNCTIONS } from "../../ffi/symbols.ts";
 import type { Bus } from "../bus.ts";

@@ -1,6 +1,6 @@
 /** The calls that find, open and close scopes. */
 
-import { fromCString, type Signatures } from "../../ffi/driver.ts";
+import { fromCString, type Signatures } from "../../drivers/driver.ts";
 import type { Bus } from "../bus.ts";
 import { Clock } from "../clock.ts";
 import type { Device } from "../device.ts";

@@ -1,7 +1,7 @@
 /** The signals that need nothing but the time: levels, waves, replays and functions. */
 
-import { finite, lookUp, nonNegative, object, positive, show } from "../../check.ts";
-import { invalid } from "../../errors.ts";
+import { finite, lookUp, nonNegative, object, positive, show } from "../../internal/check.ts";
+import { invalid } from "../../internal/errors.ts";
 import type { SimulatedWave } from "../options.ts";
 import { chargeAt, chargeOver, evenKnots, Polyline, Sine } from "./rc.ts";
 import { type Drive, NUDGE, type Source } from "./source.ts";

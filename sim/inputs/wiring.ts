@@ -1,8 +1,15 @@
 /** Checks what a user connects to the simulated inputs. */
 
-import { definedEntries, finite, object, optionalFunction, positive, show } from "../../check.ts";
-import { invalid } from "../../errors.ts";
-import type { Model } from "../../ffi/models.ts";
+import {
+  definedEntries,
+  finite,
+  object,
+  optionalFunction,
+  positive,
+  show,
+} from "../../internal/check.ts";
+import { invalid } from "../../internal/errors.ts";
+import type { Model } from "../../drivers/models.ts";
 import type { ReplayedWaveform, SimulatedInput, SimulatedScope } from "../options.ts";
 import type { Stage } from "./filter.ts";
 import { NUDGE, shifted, type Source } from "./source.ts";

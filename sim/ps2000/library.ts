@@ -1,7 +1,7 @@
 /** The ps2000 library in TypeScript. Like the real one, it gives 0 for any failure, and no reason. */
 
 import { PS2000_ERROR, PS2000_INFO } from "../../ffi/ps2000/enums.ts";
-import { checkArguments, type Library, type Signatures } from "../../ffi/ps2000/library.ts";
+import { checkArguments, type Library, type Signatures } from "../../drivers/ps2000/library.ts";
 import type { FunctionName } from "../../ffi/ps2000/symbols.ts";
 import type { Bus } from "../bus.ts";
 import { MAX_UNITS, openDevice, UNITS } from "../calls/units.ts";

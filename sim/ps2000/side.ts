@@ -1,8 +1,8 @@
 /** The simulated ps2000 library behind the real adapter, beside the simulated ps2000a driver. */
 
 import { checkArguments } from "../../ffi/arguments.ts";
-import { type Driver, fromCString, type Signatures, toCString } from "../../ffi/driver.ts";
-import { Ps2000Driver } from "../../ffi/ps2000/driver.ts";
+import { type Driver, fromCString, type Signatures, toCString } from "../../drivers/driver.ts";
+import { Ps2000Driver } from "../../drivers/ps2000/driver.ts";
 import { PICO_STATUS } from "../../ffi/status.ts";
 import { type FunctionName, FUNCTIONS } from "../../ffi/symbols.ts";
 import type { Bus } from "../bus.ts";

@@ -1,6 +1,6 @@
 /** What the ps2000 library holds for a unit, beyond what the hardware of all models shares. */
 
-import type { Arguments } from "../../ffi/ps2000/library.ts";
+import type { Arguments } from "../../drivers/ps2000/library.ts";
 import type { Struct } from "../../ffi/ps2000/structs.ts";
 import type { FunctionName } from "../../ffi/ps2000/symbols.ts";
 import type { Unit } from "../unit.ts";

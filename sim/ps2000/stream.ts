@@ -1,6 +1,6 @@
 /** A fast stream of the ps2000 library. Samples are computed when they are polled for. */
 
-import type { OverviewReady } from "../../ffi/ps2000/library.ts";
+import type { OverviewReady } from "../../drivers/ps2000/library.ts";
 import { breathe, sliceUsed } from "../clock.ts";
 import { Frontend } from "../frontend.ts";
 import { nanosecondsOf, need } from "../hardware.ts";

@@ -2,10 +2,10 @@
 
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
 import { writeCapture } from "../../mod.ts";
-import { BUS_NAMES, loadBus } from "../../signal/decode/buses.ts";
-import { findLines, suggestedBus } from "../../signal/decode/core/names.ts";
-import { GENERATED } from "../signal/decode/generated.ts";
-import { characters, linesAt, repeated } from "../signal/decode/support.ts";
+import { BUS_NAMES, loadBus } from "../../decode/buses.ts";
+import { findLines, suggestedBus } from "../../decode/core/names.ts";
+import { GENERATED } from "../decode/generated.ts";
+import { characters, linesAt, repeated } from "../decode/support.ts";
 import { linBytes, withCrc } from "../support/buses.ts";
 import { scratch } from "../support/process.ts";
 import { command } from "./in_process.ts";

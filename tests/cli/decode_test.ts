@@ -2,7 +2,7 @@
 
 import { assert, assertEquals } from "@std/assert";
 import { writeCapture } from "../../mod.ts";
-import { analog, HELLO } from "../signal/decode/support.ts";
+import { analog, HELLO } from "../decode/support.ts";
 import { sampled, uart } from "../support/buses.ts";
 import { CLI, DENO, run, scratch } from "../support/process.ts";
 

@@ -4,7 +4,7 @@ import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/as
 import { copyFileSync } from "node:fs";
 import process from "node:process";
 import { TRIGGER_CHECKS } from "../../cli/doctor/triggers.ts";
-import { fileNames } from "../../ffi/locations.ts";
+import { fileNames } from "../../drivers/loading/locations.ts";
 import { Scope, SimulatedDriver } from "../../mod.ts";
 import { buildFixture } from "../support/fixture.ts";
 import { CLI, cli, cliJson, DENO, run, scratch } from "../support/process.ts";

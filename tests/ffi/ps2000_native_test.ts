@@ -2,8 +2,8 @@
 
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import { loadDriver } from "../../ffi/mod.ts";
-import { Ps2000Driver } from "../../ffi/ps2000/driver.ts";
-import { parametersOf } from "../../ffi/ps2000/library.ts";
+import { Ps2000Driver } from "../../drivers/ps2000/driver.ts";
+import { parametersOf } from "../../drivers/ps2000/library.ts";
 import { listOf, STRUCTS } from "../../ffi/ps2000/structs.ts";
 import { FUNCTIONS, resultOf } from "../../ffi/ps2000/symbols.ts";
 import { Scope } from "../../mod.ts";

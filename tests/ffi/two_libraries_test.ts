@@ -4,9 +4,9 @@ import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/as
 import { copyFileSync, mkdirSync, readFileSync } from "node:fs";
 import process from "node:process";
 import { unusedFinding } from "../../cli/doctor/libraries.ts";
-import { loadFailure } from "../../ffi/load_failure.ts";
-import { candidates, fileNames } from "../../ffi/locations.ts";
-import { surveySysfs } from "../../ffi/usb.ts";
+import { loadFailure } from "../../drivers/loading/load_failure.ts";
+import { candidates, fileNames } from "../../drivers/loading/locations.ts";
+import { surveySysfs } from "../../drivers/loading/usb.ts";
 import { Scope } from "../../mod.ts";
 import { whyNone } from "../../scope/why_none.ts";
 import { buildFixture, knownRescaled } from "../support/fixture.ts";

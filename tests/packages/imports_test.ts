@@ -7,17 +7,31 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { DENO, succeed } from "../support/process.ts";
 
-/** The folders that each may import from. The files at the top, but for mod.ts, serve all. */
+/** The folders that each may import from, besides internal/. */
 const MAY_IMPORT = {
-  cli: ["viewer", "procedures", "scope", "formats", "signal", "wasm", "sim", "ffi"],
-  viewer: ["procedures", "scope", "formats", "signal", "wasm"],
+  cli: [
+    "viewer",
+    "procedures",
+    "scope",
+    "formats",
+    "decode",
+    "signal",
+    "wasm",
+    "sim",
+    "drivers",
+    "ffi",
+  ],
+  viewer: ["procedures", "scope", "formats", "decode", "signal", "wasm"],
   procedures: ["scope", "formats", "signal", "wasm"],
-  scope: ["signal", "wasm", "ffi"],
+  scope: ["signal", "wasm", "drivers", "ffi"],
   formats: ["signal", "wasm"],
+  decode: ["signal", "wasm"],
   signal: ["wasm"],
-  sim: ["ffi"],
+  sim: ["drivers", "ffi"],
+  drivers: ["ffi"],
   wasm: [],
   ffi: [],
+  internal: [],
 };
 
 /** Each of `files`, which are within `root`, with those of them that it imports. */
@@ -64,8 +78,8 @@ function breachesIn(graph) {
   const layerOf = (file) => file.includes("/") ? file.split("/")[0] : "top";
   const allowed = (from, to) => {
     if (from === "mod.ts") return !["cli", "viewer"].includes(layerOf(to));
-    if (to === "mod.ts") return false;
-    return ["top", layerOf(from), ...MAY_IMPORT[layerOf(from)] ?? []].includes(layerOf(to));
+    if (from === "ffi/mod.ts") return ["ffi", "drivers"].includes(layerOf(to));
+    return ["internal", layerOf(from), ...MAY_IMPORT[layerOf(from)] ?? []].includes(layerOf(to));
   };
   return [...graph].flatMap(([from, imported]) =>
     imported.filter((to) => !allowed(from, to)).map((to) => `${from} -> ${to}`)
@@ -98,6 +112,6 @@ Deno.test("the checks see imports of types, lazy imports and re-exports", () => 
   } finally {
     rmSync(folder, { recursive: true });
   }
-  const layered = new Map([["scope/a.ts", ["sim/b.ts", "ffi/c.ts", "check.ts"]]]);
+  const layered = new Map([["scope/a.ts", ["sim/b.ts", "drivers/c.ts", "internal/check.ts"]]]);
   assertEquals(breachesIn(layered), ["scope/a.ts -> sim/b.ts"]);
 });

@@ -4,7 +4,7 @@ import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import { cpSync, mkdirSync, readFileSync } from "node:fs";
 import { delimiter, resolve } from "node:path";
 import process from "node:process";
-import { fileNames } from "../../ffi/locations.ts";
+import { fileNames } from "../../drivers/loading/locations.ts";
 import { buildFixture, known } from "../support/fixture.ts";
 import { DENO, scratch, succeed } from "../support/process.ts";
 import { COMPILE_ENV, copyWorkingTree, NPM, WINDOWS } from "./tools.ts";

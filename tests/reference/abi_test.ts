@@ -3,7 +3,7 @@
 import { assert, assertEquals } from "@std/assert";
 import { readFileSync } from "node:fs";
 import * as enums from "../../ffi/enums.ts";
-import { MODELS } from "../../ffi/models.ts";
+import { MODELS } from "../../drivers/models.ts";
 import { PICO_STATUS } from "../../ffi/status.ts";
 import { STRUCTS } from "../../ffi/structs.ts";
 import { CALLBACKS, FUNCTIONS, OPTIONAL } from "../../ffi/symbols.ts";

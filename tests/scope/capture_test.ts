@@ -9,7 +9,7 @@ import {
   assertStrictEquals,
 } from "@std/assert";
 import fc from "fast-check";
-import { MODELS } from "../../ffi/models.ts";
+import { MODELS } from "../../drivers/models.ts";
 import { measure, Scope, SimulatedDriver } from "../../mod.ts";
 import { forAll } from "../support/random.ts";
 import {

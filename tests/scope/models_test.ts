@@ -2,8 +2,8 @@
 
 import { assertEquals } from "@std/assert";
 import { readFileSync } from "node:fs";
-import { ALL_MODELS } from "../../ffi/models.ts";
-import { si } from "../../units.ts";
+import { ALL_MODELS } from "../../drivers/models.ts";
+import { si } from "../../internal/units.ts";
 import { BASIC, simulated } from "../support/scopes.ts";
 
 const works = (action, yes = "yes", no = "no") =>

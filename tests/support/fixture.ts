@@ -7,8 +7,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import process from "node:process";
 import { loadBackend } from "../../ffi/backend.ts";
-import { toCString } from "../../ffi/driver.ts";
-import { fileNames } from "../../ffi/locations.ts";
+import { toCString } from "../../drivers/driver.ts";
+import { fileNames } from "../../drivers/loading/locations.ts";
 
 const SOURCES = { ps2000a: "tests/native", ps2000: "tests/native/ps2000" };
 

@@ -3,7 +3,7 @@
 import { Buffer } from "node:buffer";
 import { createHash } from "node:crypto";
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { invalid } from "../../errors.ts";
+import { invalid } from "../../internal/errors.ts";
 import { SCRIPT, STYLE } from "../page.generated.ts";
 
 const MAX_BODY = 2 ** 16;

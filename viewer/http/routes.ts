@@ -1,8 +1,8 @@
 /** What the server answers, once a request has been let in. */
 
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { integer, lookUp, object } from "../../check.ts";
-import { invalid } from "../../errors.ts";
+import { integer, lookUp, object } from "../../internal/check.ts";
+import { invalid } from "../../internal/errors.ts";
 import { WRITERS } from "../../formats/write.ts";
 import { captureOf } from "../../signal/own.ts";
 import { HTML, SCRIPT, STYLE } from "../page.generated.ts";

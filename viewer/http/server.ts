@@ -6,7 +6,7 @@
 import { randomBytes, timingSafeEqual } from "node:crypto";
 import { createServer, type IncomingMessage } from "node:http";
 import type { AddressInfo } from "node:net";
-import { PicoError } from "../../errors.ts";
+import { PicoError } from "../../internal/errors.ts";
 import type { Session } from "../session.ts";
 import { problemOf } from "../words.ts";
 import { digest, send } from "./replies.ts";

@@ -3,7 +3,7 @@
 import { mkdtemp, open, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { invalid, PicoError } from "../../errors.ts";
+import { invalid, PicoError } from "../../internal/errors.ts";
 import { fileError } from "../../formats/files.ts";
 import { printable } from "../../formats/names.ts";
 import type { History } from "../scene/history.ts";

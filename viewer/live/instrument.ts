@@ -1,6 +1,6 @@
 /** A scope that captures as its controls say. Its caller gives it one task at a time. */
 
-import { hasCode, invalid } from "../../errors.ts";
+import { hasCode, invalid } from "../../internal/errors.ts";
 import type { Scope } from "../../scope/scope.ts";
 import type { Status } from "../protocol.ts";
 import type { Controls, GeneratorControls } from "../state/state.ts";

@@ -1,6 +1,6 @@
 /** From the controls to the settings of a capture, which the scope is asked whether it can take. */
 
-import { invalid } from "../../errors.ts";
+import { invalid } from "../../internal/errors.ts";
 import type { GeneratorSettings } from "../../scope/generator/types.ts";
 import type { Scope } from "../../scope/scope.ts";
 import type { CaptureSettings, InputSettings } from "../../scope/settings.ts";

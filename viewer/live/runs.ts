@@ -1,6 +1,6 @@
 /** The two ways to keep capturing: block after block, and a stream that rolls. */
 
-import { hasCode } from "../../errors.ts";
+import { hasCode } from "../../internal/errors.ts";
 import type { Scope } from "../../scope/scope.ts";
 import type { CaptureSettings } from "../../scope/settings.ts";
 import { sleep } from "../../scope/waiting.ts";

@@ -3,7 +3,7 @@
 import type { Trigger, TriggerCondition, TriggerWidth } from "../../scope/trigger/types.ts";
 import type { Capture } from "../../signal/capture.ts";
 import { envelopeOf } from "../../signal/envelope.ts";
-import { bisect } from "../../search.ts";
+import { bisect } from "../../internal/search.ts";
 import { type Condition, conditionKeys, type Controls, isLine } from "../state/state.ts";
 
 /** The usual hysteresis as a share of the range. The SDK's is too little to ignore noise. */

@@ -1,8 +1,8 @@
 /** The buses, and the lines that each is first tried on. */
 
-import { BUS_NAMES, loadBus } from "../../signal/decode/buses.ts";
-import type { BusDefinition } from "../../signal/decode/core/definition.ts";
-import { findLines } from "../../signal/decode/core/names.ts";
+import { BUS_NAMES, loadBus } from "../../decode/buses.ts";
+import type { BusDefinition } from "../../decode/core/definition.ts";
+import { findLines } from "../../decode/core/names.ts";
 import type { BusControls } from "../protocol.ts";
 import type { BusOptions } from "../state/state.ts";
 

@@ -1,7 +1,7 @@
 /** Each channel's value at the time cursors. These are samples, never a column's average. */
 
 import { hasCounts, valueReader, type Waveform } from "../../signal/waveform.ts";
-import { digitsBeside, si } from "../../units.ts";
+import { digitsBeside, si } from "../../internal/units.ts";
 import type { View } from "../protocol.ts";
 import type { State } from "../state/state.ts";
 import { samplesIn } from "./points.ts";

@@ -10,7 +10,7 @@ import {
 } from "../../signal/measure/text.ts";
 import type { Figure, Measurements } from "../../signal/measure/types.ts";
 import type { Waveform } from "../../signal/waveform.ts";
-import { si } from "../../units.ts";
+import { si } from "../../internal/units.ts";
 import type { FiguresView, FigureView } from "../protocol.ts";
 import { chosenFigures, headingOf } from "../state/figures.ts";
 import { lookOf, type Span, type State } from "../state/state.ts";

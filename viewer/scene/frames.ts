@@ -1,10 +1,10 @@
 /** Decoded frames: on the screen, in a table that can be searched, and as CSV. */
 
-import { invalid } from "../../errors.ts";
-import { bisect } from "../../search.ts";
-import { framesOf } from "../../signal/decode/core/decoder.ts";
-import { type AnyFrame, type BusDefinition, busOf } from "../../signal/decode/core/definition.ts";
-import { describeFrame } from "../../signal/decode/core/text.ts";
+import { invalid } from "../../internal/errors.ts";
+import { bisect } from "../../internal/search.ts";
+import { framesOf } from "../../decode/core/decoder.ts";
+import { type AnyFrame, type BusDefinition, busOf } from "../../decode/core/definition.ts";
+import { describeFrame } from "../../decode/core/text.ts";
 import type { DecodedView, FrameView } from "../protocol.ts";
 import type { BusOptions, Span, State } from "../state/state.ts";
 import { attempt } from "../words.ts";

@@ -1,6 +1,6 @@
 /** A mask around one good capture, and the count of the captures that fail it. */
 
-import { invalid } from "../../errors.ts";
+import { invalid } from "../../internal/errors.ts";
 import { checkLimits } from "../../signal/limits/check.ts";
 import { type Band, maskOf } from "../../signal/limits/mask.ts";
 import { Timed } from "../../signal/timing.ts";

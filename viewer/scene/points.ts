@@ -1,6 +1,6 @@
 /** Divides the visible samples into points, none of which is wider than a column of the screen. */
 
-import { bisect } from "../../search.ts";
+import { bisect } from "../../internal/search.ts";
 import type { Timing } from "../../signal/timing.ts";
 import type { Extremes, Places } from "../protocol.ts";
 import type { Span } from "../state/state.ts";

@@ -1,6 +1,6 @@
 /** One capture with its maths channels, and what is worked out once for it. */
 
-import { invalid } from "../../errors.ts";
+import { invalid } from "../../internal/errors.ts";
 import { type Capture, namesOf } from "../../signal/capture.ts";
 import { holdsValues } from "../../signal/edges/trace.ts";
 import { calculate } from "../../signal/math/calculate.ts";

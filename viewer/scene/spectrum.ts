@@ -2,7 +2,7 @@
 
 import { decibelsOf, quantityText } from "../../signal/measure/text.ts";
 import { type Spectrum, spectrum } from "../../signal/spectrum/spectrum.ts";
-import { si } from "../../units.ts";
+import { si } from "../../internal/units.ts";
 import type { SpectrumView } from "../protocol.ts";
 import type { Span, State } from "../state/state.ts";
 import { attempt } from "../words.ts";

@@ -1,7 +1,7 @@
 /** The captures, what is gathered over them, and the view of the one that is shown. */
 
-import { invalid } from "../../errors.ts";
-import type { BusDefinition } from "../../signal/decode/core/definition.ts";
+import { invalid } from "../../internal/errors.ts";
+import type { BusDefinition } from "../../decode/core/definition.ts";
 import type { Waveform } from "../../signal/waveform.ts";
 import type { View } from "../protocol.ts";
 import { differs } from "../state/patch.ts";

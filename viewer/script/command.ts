@@ -1,7 +1,7 @@
 /** A recipe as a command line. */
 
 import type { ChannelSettings } from "../../scope/settings.ts";
-import { si } from "../../units.ts";
+import { si } from "../../internal/units.ts";
 import { hysteresisOf } from "../live/trigger.ts";
 import { MASK_FILE } from "../protocol.ts";
 import type { Taking } from "../scene/history.ts";

@@ -1,6 +1,6 @@
 /** "Copy as script". */
 
-import { invalid } from "../../errors.ts";
+import { invalid } from "../../internal/errors.ts";
 import type { Scripts } from "../protocol.ts";
 import { gateOf } from "../scene/figures.ts";
 import type { Stage } from "../scene/stage.ts";

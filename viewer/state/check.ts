@@ -1,9 +1,17 @@
 /** Checks a state that a page has changed. What a scope can do is for the SDK to say. */
 
-import { finite, integer, nonNegative, object, oneOf, positive, unitOf } from "../../check.ts";
-import { invalid } from "../../errors.ts";
+import {
+  finite,
+  integer,
+  nonNegative,
+  object,
+  oneOf,
+  positive,
+  unitOf,
+} from "../../internal/check.ts";
+import { invalid } from "../../internal/errors.ts";
 import type { ScopeInfo } from "../../scope/info.ts";
-import { BUS_NAMES } from "../../signal/decode/buses.ts";
+import { BUS_NAMES } from "../../decode/buses.ts";
 import { FIGURES } from "../../signal/measure/text.ts";
 import { DIRECTIONS, LINE_STATES, type State, WIDTHS } from "./state.ts";
 

@@ -3,7 +3,7 @@
  * it may outlast a test of the user's, which Deno then fails for a leak.
  */
 
-import { hostProcess } from "../../host.ts";
+import { hostProcess } from "../../internal/host.ts";
 import { LONGEST_WAIT } from "../threads/protocol.ts";
 
 /** The places in the mailbox. The first is 1 while a request waits. */

@@ -3,8 +3,8 @@
  * huge pages take most of that away. It needs FFI, which is used where allowed and never asked for.
  */
 
-import { hostProcess } from "../../host.ts";
-import { loadKoffi } from "../../addon.ts";
+import { hostProcess } from "../../internal/host.ts";
+import { loadKoffi } from "../../internal/addon.ts";
 import { adviseLater } from "./ahead.ts";
 
 /** Calls `madvise` on a view's memory, at once or on another thread. */

@@ -1,6 +1,6 @@
 /** Runs kernels over the arena on all cores, and returns when they are done. */
 
-import { hostProcess } from "../../host.ts";
+import { hostProcess } from "../../internal/host.ts";
 import { type Kernels, PAGE_BYTES } from "../instance.ts";
 import { type Arena, theArena } from "../memory/arena.ts";
 import {

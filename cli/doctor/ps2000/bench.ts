@@ -1,14 +1,14 @@
 /** A freshly opened 2204A or 2205A, driven through the library's own calls. */
 
-import { messageOf } from "../../../errors.ts";
+import { messageOf } from "../../../internal/errors.ts";
 import {
   PS2000_CONSTANTS,
   PS2000_RANGE,
   PS2000_TIME_UNITS,
   PS2000_WAVE_TYPE,
 } from "../../../ffi/ps2000/enums.ts";
-import type { Arguments, Call, Signatures } from "../../../ffi/ps2000/library.ts";
-import { search } from "../../../ffi/ps2000/opening.ts";
+import type { Arguments, Call, Signatures } from "../../../drivers/ps2000/library.ts";
+import { search } from "../../../drivers/ps2000/opening.ts";
 import type { FunctionName } from "../../../ffi/ps2000/symbols.ts";
 import { sleep } from "../../../scope/waiting.ts";
 import type { Finding } from "../finding.ts";

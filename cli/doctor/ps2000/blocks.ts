@@ -10,7 +10,7 @@ import {
 } from "../../../ffi/ps2000/enums.ts";
 import { listOf } from "../../../ffi/ps2000/structs.ts";
 import { sleep } from "../../../scope/waiting.ts";
-import { si } from "../../../units.ts";
+import { si } from "../../../internal/units.ts";
 import type { Bench, Probe } from "./bench.ts";
 
 const D = PS2000_THRESHOLD_DIRECTION;

@@ -2,7 +2,7 @@
 
 import { PS2000_CONSTANTS } from "../../../ffi/ps2000/enums.ts";
 import { sleep } from "../../../scope/waiting.ts";
-import { si } from "../../../units.ts";
+import { si } from "../../../internal/units.ts";
 import type { Bench, Probe } from "./bench.ts";
 
 /** For how long a stream's rate is measured, after a while for it to start. */

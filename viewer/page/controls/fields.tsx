@@ -1,7 +1,7 @@
 /** The controls that the panels are made of. Each tells only of what the user did to it. */
 
 import { useSignal } from "@preact/signals";
-import { PREFIX_EXPONENTS, scaledDecimal, si } from "../../../units.ts";
+import { PREFIX_EXPONENTS, scaledDecimal, si } from "../../../internal/units.ts";
 import { refusal } from "../link/store.ts";
 
 interface Field<T> {

@@ -1,6 +1,6 @@
 /** The scope's inputs. */
 
-import { si } from "../../../units.ts";
+import { si } from "../../../internal/units.ts";
 import type { Patch } from "../../state/patch.ts";
 import type { ChannelControls } from "../../state/state.ts";
 import { Choice, plain, Quantity, Select } from "../controls/fields.tsx";

@@ -1,6 +1,6 @@
 /** The controls of the bus decoder, which follow from what each bus says about itself. */
 
-import type { OptionDefinition } from "../../../signal/decode/core/definition.ts";
+import type { OptionDefinition } from "../../../decode/core/definition.ts";
 import type { BusControls } from "../../protocol.ts";
 import type { BusOptions } from "../../state/state.ts";
 import { Choice, plain, Quantity, Select, Switch } from "../controls/fields.tsx";

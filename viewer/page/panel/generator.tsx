@@ -1,7 +1,7 @@
 /** The signal generator. */
 
 import type { GeneratorShape } from "../../../scope/generator/types.ts";
-import { si } from "../../../units.ts";
+import { si } from "../../../internal/units.ts";
 import type { Patch } from "../../state/patch.ts";
 import type { GeneratorControls } from "../../state/state.ts";
 import { Choice, Quantity } from "../controls/fields.tsx";

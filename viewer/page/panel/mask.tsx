@@ -1,6 +1,6 @@
 /** The mask test. */
 
-import { si } from "../../../units.ts";
+import { si } from "../../../internal/units.ts";
 import { Choice, Quantity, Switch } from "../controls/fields.tsx";
 import { Section } from "../controls/section.tsx";
 import { act, change, isLive, state, steady, view } from "../link/store.ts";

@@ -1,6 +1,6 @@
 /** The time axis of the scope. */
 
-import { si } from "../../../units.ts";
+import { si } from "../../../internal/units.ts";
 import { roundStep } from "../../state/scale.ts";
 import { FASTEST, SLOWEST } from "../actions.ts";
 import { Choice, Quantity, Select, Switch } from "../controls/fields.tsx";

@@ -1,6 +1,6 @@
 /** From values to pixels, with round ticks whose labels never collide. */
 
-import { digitsBeside, si } from "../../../units.ts";
+import { digitsBeside, si } from "../../../internal/units.ts";
 import { roundStep } from "../../state/scale.ts";
 import { widthOf } from "./pen.ts";
 

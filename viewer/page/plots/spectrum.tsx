@@ -1,7 +1,7 @@
 /** The spectrum, under the screen. */
 
 import { signal } from "@preact/signals";
-import { si } from "../../../units.ts";
+import { si } from "../../../internal/units.ts";
 import type { SpectrumView } from "../../protocol.ts";
 import { roundStep } from "../../state/scale.ts";
 import { readings, state, view } from "../link/store.ts";

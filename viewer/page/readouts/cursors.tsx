@@ -1,6 +1,6 @@
 /** What the cursors read. */
 
-import { si } from "../../../units.ts";
+import { si } from "../../../internal/units.ts";
 import { inputs, readings, state, steady } from "../link/store.ts";
 import { colourOf, labelOf } from "../names.ts";
 

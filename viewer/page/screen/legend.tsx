@@ -1,6 +1,6 @@
 /** Each channel's scale and the timing, above the screen. */
 
-import { si } from "../../../units.ts";
+import { si } from "../../../internal/units.ts";
 import { showAll } from "../actions.ts";
 import { change, readings, state, steady } from "../link/store.ts";
 import { colourOf, labelOf } from "../names.ts";
