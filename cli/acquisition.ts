@@ -1,8 +1,8 @@
 /** The options that set up channels, the trigger and the generator for an acquisition. */
 
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { show } from "../internal/check.ts";
-import { invalid } from "../internal/errors.ts";
+import { describeValue } from "../internal/check.ts";
+import { invalidArgument } from "../internal/errors.ts";
 import type { GeneratorSettings } from "../scope/generator/types.ts";
 import type { AutoRanged, ChannelSettings, InputSettings } from "../scope/settings.ts";
 import type { Downsampling } from "../signal/downsample.ts";
@@ -129,8 +129,8 @@ export function shapeOf(text: string): GeneratorSettings["shape"] {
   const bare = (name: string) => name.toLowerCase().replace(/[-_]/g, "");
   const found = Object.entries(SHAPES).find((names) => names.map(bare).includes(bare(text)));
   if (found) return found[1];
-  throw invalid(
-    `There is no shape ${show(text)}. The shapes are ${Object.keys(SHAPES).join(", ")}.`,
+  throw invalidArgument(
+    `There is no shape ${describeValue(text)}. The shapes are ${Object.keys(SHAPES).join(", ")}.`,
   );
 }
 
@@ -211,7 +211,9 @@ function triggerOf(
     if ((hysteresis ?? delay ?? autoAfter ?? flags.any) === undefined && waitForEdge) {
       return undefined;
     }
-    throw invalid("--hysteresis, --delay, --auto, --any and --no-wait-for-edge need a --trigger.");
+    throw invalidArgument(
+      "--hysteresis, --delay, --auto, --any and --no-wait-for-edge need a --trigger.",
+    );
   }
   const all = flags.trigger.map((text) => {
     const source = sourceOf(text);
@@ -228,7 +230,9 @@ function triggerOf(
 function preTriggerOf({ preTrigger, samples }: AcquisitionFlags): number | undefined {
   if (typeof preTrigger !== "object") return preTrigger;
   if (samples !== undefined) return Math.round(preTrigger.share * samples);
-  throw invalid("--pre-trigger is a share of --samples. Add that, or give a number of samples.");
+  throw invalidArgument(
+    "--pre-trigger is a share of --samples. Add that, or give a number of samples.",
+  );
 }
 
 /** The trigger in the words that it was typed in, if there is one. */
@@ -240,7 +244,7 @@ export function triggerText({ trigger, any }: AcquisitionFlags): string | undefi
 export function typedChannels({ channel = [] }: ChannelFlags): Record<string, ChannelFlag> {
   const channels = Object.fromEntries(channel);
   if (Object.keys(channels).length === channel.length) return channels;
-  throw invalid("A channel is given twice. Keep one --channel for each.");
+  throw invalidArgument("A channel is given twice. Keep one --channel for each.");
 }
 
 /** The SDK's `channels` for the flags. Without --channel or --digital that is A at 5 V. */
@@ -250,7 +254,7 @@ export function channelsOf(
   if (!flags.channel && !flags.digital) return { A: { range: DEFAULT_RANGE } };
   const entries = Object.entries(typedChannels(flags)).map(([name, settings]) => {
     if (settings.range !== undefined) return [name, settings];
-    throw invalid(`Give --channel ${show(name)} a range, such as A:2V or A:auto.`);
+    throw invalidArgument(`Give --channel ${describeValue(name)} a range, such as A:2V or A:auto.`);
   });
   return Object.fromEntries(entries);
 }

@@ -1,8 +1,8 @@
 /** `ps2000a bode`. */
 
 import { type Command, InvalidArgumentError } from "commander";
-import { integer, nonNegative } from "../internal/check.ts";
-import { hasCode, invalid } from "../internal/errors.ts";
+import { requireInteger, requireNonNegative } from "../internal/check.ts";
+import { hasCode, invalidArgument } from "../internal/errors.ts";
 import { writeResponse } from "../formats/curves/mod.ts";
 import { responseChart } from "../formats/curves/response.ts";
 import type { ResponsePoint } from "../formats/curves/types.ts";
@@ -10,7 +10,7 @@ import { frequencyResponse } from "../procedures/mod.ts";
 import { MOST_POINTS_PER_DECADE, type ResponseOptions } from "../procedures/response/options.ts";
 import type { ChannelName } from "../scope/settings.ts";
 import type { SimulatedScope } from "../sim/options.ts";
-import { si } from "../internal/units.ts";
+import { formatSi } from "../internal/units.ts";
 import { chartText } from "./chart.ts";
 import { checkCurveFiles, type CurveFlags, curveOptions, saveCurveFiles } from "./curve_files.ts";
 import { type DeviceFlags, deviceOptions, withScope } from "./device.ts";
@@ -67,10 +67,12 @@ function probesOf({ probe = [], input, output }: Flags): Record<string, number> 
   const probes: Record<string, number> = {};
   for (const { channel, factor } of probe) {
     if (channel && channel !== input && channel !== output) {
-      throw invalid(`--probe names ${channel}, but the channels are ${input} and ${output}.`);
+      throw invalidArgument(
+        `--probe names ${channel}, but the channels are ${input} and ${output}.`,
+      );
     }
     for (const name of channel ? [channel] : [input, output]) {
-      if (name in probes) throw invalid(`--probe is given twice for ${name}. Keep one.`);
+      if (name in probes) throw invalidArgument(`--probe is given twice for ${name}. Keep one.`);
       probes[name] = factor;
     }
   }
@@ -80,10 +82,12 @@ function probesOf({ probe = [], input, output }: Flags): Record<string, number> 
 function optionsOf(flags: Flags): ResponseOptions {
   const { from, to, input, output, peakToPeak, offset, coupling } = flags;
   const { pointsPerDecade, settleTime } = flags;
-  integer("--points-per-decade", pointsPerDecade, 1, MOST_POINTS_PER_DECADE);
-  nonNegative("--settle-time", settleTime ?? 0);
+  requireInteger("--points-per-decade", pointsPerDecade, 1, MOST_POINTS_PER_DECADE);
+  requireNonNegative("--settle-time", settleTime ?? 0);
   if (input === output) {
-    throw invalid(`--input and --output are both ${input}. Give each a channel of its own.`);
+    throw invalidArgument(
+      `--input and --output are both ${input}. Give each a channel of its own.`,
+    );
   }
   const sweep = { from, to, pointsPerDecade, settleTime };
   return { ...sweep, input, output, peakToPeak, offset, coupling, probes: probesOf(flags) };
@@ -99,7 +103,7 @@ function inFlagWords(error: unknown): unknown {
   if (!hasCode(error, "INVALID_ARGUMENT")) return error;
   const message = error.message.replace(/^(from|to|input|output) /, "--$1 ")
     .replace(/^Unknown key (".") in the inputs of a (\w+)\..*/, "The $2 has no channel $1.");
-  return invalid(message);
+  return invalidArgument(message);
 }
 
 /** The points, and after them the reasons of those that have no answer. */
@@ -108,7 +112,7 @@ function tableOf(points: readonly ResponsePoint[]): string {
   const fixed = (value: number | null, digits: number, unit: string) =>
     (value === null ? "-" : `${Number(value.toFixed(digits)).toFixed(digits)}${unit}`).padStart(9);
   const rows = points.map(({ frequency, gain, phase, reason }) => [
-    si(frequency, "Hz", digitsFor(points)).padStart(12),
+    formatSi(frequency, "Hz", digitsFor(points)).padStart(12),
     fixed(gain, 2, " dB"),
     fixed(phase, 1, "°"),
     reason ? `(${reasons.indexOf(reason) + 1})` : "",
@@ -146,7 +150,7 @@ async function run(flags: Flags): Promise<void> {
   const points: ResponsePoint[] = [];
   const onProgress = (finished: number, count: number, point: ResponsePoint) => {
     points.push(point.reason ? { ...point, reason: withFlags(point.reason) } : point);
-    progress(() => `Point ${finished} of ${count}, at ${si(point.frequency, "Hz", 4)}`);
+    progress(() => `Point ${finished} of ${count}, at ${formatSi(point.frequency, "Hz", 4)}`);
   };
   try {
     await withScope(flags, (scope) =>

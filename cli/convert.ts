@@ -2,7 +2,7 @@
 
 import type { Command } from "commander";
 import { checkTarget, holdsMany, writeCapture } from "../formats/write.ts";
-import { si } from "../internal/units.ts";
+import { formatSi } from "../internal/units.ts";
 import { type PartFlags, partOptions, PIPE, readParts, theOnly } from "./input.ts";
 import { type MathFlags, mathOption, withMath } from "./math.ts";
 import { printCsv } from "./print_csv.ts";
@@ -31,7 +31,7 @@ async function run(source: string, target: string, flags: Flags): Promise<void> 
   const began = performance.now();
   const showing = (path: string) => (bytes: number) => {
     if (performance.now() - began > QUIET_MS) {
-      progress(() => `Writing ${path}: ${si(bytes, "B", 3)}`);
+      progress(() => `Writing ${path}: ${formatSi(bytes, "B", 3)}`);
     }
   };
   const samples = `${captures[0].length} samples`;

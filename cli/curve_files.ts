@@ -2,7 +2,7 @@
 
 import type { Command } from "commander";
 import { resolve } from "node:path";
-import { invalid } from "../internal/errors.ts";
+import { invalidArgument } from "../internal/errors.ts";
 import { checkCurveTarget } from "../formats/curves/write.ts";
 import { each } from "./quantities.ts";
 import { note } from "./terminal.ts";
@@ -25,7 +25,9 @@ export function curveOptions(command: Command): Command {
 /** Throws what saving would throw. */
 export async function checkCurveFiles({ out = [], force }: CurveFlags): Promise<void> {
   const twice = out.find((path, i) => out.findIndex((one) => resolve(one) === resolve(path)) < i);
-  if (twice !== undefined) throw invalid(`--out names ${JSON.stringify(twice)} twice. Keep one.`);
+  if (twice !== undefined) {
+    throw invalidArgument(`--out names ${JSON.stringify(twice)} twice. Keep one.`);
+  }
   for (const path of out) await checkCurveTarget(path, Boolean(force));
 }
 

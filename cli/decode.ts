@@ -1,7 +1,7 @@
 /** `ps2000a decode`. */
 
 import type { Command } from "commander";
-import { hasCode, invalid } from "../internal/errors.ts";
+import { hasCode, invalidArgument } from "../internal/errors.ts";
 import { type Capture, namesOf } from "../signal/capture.ts";
 import { BUS_NAMES, loadBus } from "../decode/buses.ts";
 import { batchesOf } from "../decode/core/decoder.ts";
@@ -10,7 +10,7 @@ import type { Observer } from "../decode/core/learning.ts";
 import type { LineNames } from "../decode/core/names.ts";
 import { streamFrames } from "../decode/core/stream.ts";
 import { describeFrame } from "../decode/core/text.ts";
-import { si } from "../internal/units.ts";
+import { formatSi } from "../internal/units.ts";
 import { type AcquisitionFlags, inputOptions, settingsOf } from "./acquisition.ts";
 import { chooseLines, flagOf, flagsOf, listed } from "./decode_flags.ts";
 import { type DeviceFlags, deviceOptions, withScope } from "./device.ts";
@@ -31,7 +31,7 @@ const SUSPECT_SHARE = 0.25, SUSPECT_FRAMES = 2;
 const OBSERVER: Observer = {
   learnt({ thresholds, baud }) {
     const found = [...thresholds].map(([name, { level, unit }]) =>
-      `a threshold of ${si(level, unit, 3)} on ${name}`
+      `a threshold of ${formatSi(level, unit, 3)} on ${name}`
     );
     if (baud !== undefined) found.push(`${baud} baud`);
     if (found.length > 0) note(`Found ${found.join(", ")}.`);
@@ -49,7 +49,7 @@ function jsonOf(frames: readonly AnyFrame[]): string {
 
 function textOf(bus: BusDefinition, frames: readonly AnyFrame[]): string {
   return frames.map((frame) =>
-    `${si(frame.start, "s", 7).padStart(12)}  ${describeFrame(bus, frame)}`
+    `${formatSi(frame.start, "s", 7).padStart(12)}  ${describeFrame(bus, frame)}`
   ).join("\n");
 }
 
@@ -135,7 +135,7 @@ async function decodeLive({ bus, options, lines, flags, listing }: Job): Promise
   const unused = (["timeUnit", "lines", "capture"] as const).find((key) =>
     flags[key] !== undefined
   );
-  if (unused) throw invalid(`${flagOf(unused)} is for files. Leave it out to decode live.`);
+  if (unused) throw invalidArgument(`${flagOf(unused)} is for files. Leave it out to decode live.`);
   const settings = settingsOf({ channel, digital, interval, waitForEdge: true });
   const names = [...Object.keys(settings.channels ?? {}), ...settings.digital ? DIGITAL_LINES : []];
   const decoder = busOf(bus, { ...options, ...chooseLines(bus, lines, "The stream", names) });
@@ -156,7 +156,7 @@ async function run(job: Job, file: string | undefined): Promise<void> {
   const { channel, digital, sim, serial, library } = job.flags;
   const live = (channel ?? digital ?? sim ?? serial ?? library) !== undefined;
   if (live === (file !== undefined)) {
-    throw invalid(
+    throw invalidArgument(
       live
         ? "Give a file or a scope, not both."
         : "Give a file, or decode live from a scope with --channel or --digital.",
@@ -171,7 +171,7 @@ async function* noting<T extends { gap: unknown; startTime: number }>(
 ): AsyncGenerator<T> {
   for await (const chunk of chunks) {
     if (chunk.gap) {
-      note(`Samples, and any frames in them, were lost before ${si(chunk.startTime, "s")}.`);
+      note(`Samples, and any frames in them, were lost before ${formatSi(chunk.startTime, "s")}.`);
     }
     yield chunk;
   }

@@ -1,8 +1,8 @@
 /** The flags of `ps2000a decode`, which follow from each bus's definition. */
 
 import { InvalidArgumentError, Option } from "commander";
-import { show } from "../internal/check.ts";
-import { invalid } from "../internal/errors.ts";
+import { describeValue } from "../internal/check.ts";
+import { invalidArgument } from "../internal/errors.ts";
 import type { BusDefinition, LineDefinition, OptionDefinition } from "../decode/core/definition.ts";
 import { findLines, type LineNames, missingLines } from "../decode/core/names.ts";
 import { count, plain, volts } from "./quantities.ts";
@@ -83,9 +83,9 @@ export function chooseLines(
   const lines = findLines(bus, names, given);
   const missing = missingLines(bus, lines).map((keys) => listed(keys.map(flagOf), "or"));
   if (missing.length > 0) {
-    throw invalid(
+    throw invalidArgument(
       `Say which ${missing.length > 1 ? "lines" : "line"} to decode with ` +
-        `${listed(missing, "and")}. ${source} has ${names.map(show).join(", ")}.`,
+        `${listed(missing, "and")}. ${source} has ${names.map(describeValue).join(", ")}.`,
     );
   }
   const found = Object.entries(lines).filter(([key]) => given[key] === undefined)

@@ -1,7 +1,7 @@
 /** The options that choose a driver and a scope. */
 
 import { type Command, Option } from "commander";
-import { invalid } from "../internal/errors.ts";
+import { invalidArgument } from "../internal/errors.ts";
 import type { DriverOptions } from "../scope/open.ts";
 import type { Scope } from "../scope/scope.ts";
 import type { SimulatedInput, SimulatedScope, SimulatorOptions } from "../sim/options.ts";
@@ -52,7 +52,7 @@ export function deviceOptions(command: Command): Command {
 export function checkSimFlags({ sim, replay, simInput, simNoise }: DeviceFlags): void {
   const given = { "--replay": replay, "--sim-input": simInput, "--sim-noise": simNoise };
   const [flag] = Object.entries(given).find(([, value]) => value !== undefined) ?? [];
-  if (flag && sim === undefined) throw invalid(`${flag} feeds the simulator. Add --sim.`);
+  if (flag && sim === undefined) throw invalidArgument(`${flag} feeds the simulator. Add --sim.`);
 }
 
 async function signalsOf(flags: DeviceFlags, bench: SimulatedScope): Promise<SimulatedScope> {
@@ -108,7 +108,7 @@ export function withScope<T>(
   bench?: Bench,
 ): Promise<T> {
   if ((flags.serial?.length ?? 0) > 1) {
-    throw invalid("This command takes one --serial. Run it once for each scope.");
+    throw invalidArgument("This command takes one --serial. Run it once for each scope.");
   }
   return withScopes(flags, ([scope]) => work(scope), bench);
 }

@@ -2,7 +2,7 @@
 
 import { type Command, Option } from "commander";
 import process from "node:process";
-import { invalid } from "../internal/errors.ts";
+import { invalidArgument } from "../internal/errors.ts";
 import { VERSION } from "../internal/version.ts";
 import { checkSimFlags, deviceOptions } from "./device.ts";
 import type { DoctorFlags } from "./doctor/examine.ts";
@@ -27,7 +27,7 @@ async function* examine(flags: Flags): AsyncGenerator<Finding> {
 }
 
 async function run(flags: Flags): Promise<void> {
-  if (flags.simGain !== undefined && !flags.sim) throw invalid("--sim-gain needs --sim.");
+  if (flags.simGain !== undefined && !flags.sim) throw invalidArgument("--sim-gain needs --sim.");
   checkSimFlags(flags);
   if (flags.asChild) return await reportToParent(flags);
   const findings: Finding[] = [];

@@ -5,8 +5,8 @@
  */
 
 import process from "node:process";
-import { messageOf, PicoError, type PicoErrorCode } from "../internal/errors.ts";
-import { PREFIX_EXPONENTS, scaledDecimal } from "../internal/units.ts";
+import { getMessage, PicoError, type PicoErrorCode } from "../internal/errors.ts";
+import { parseScaledDecimal, PREFIX_EXPONENTS } from "../internal/units.ts";
 import { timeText } from "./terminal.ts";
 
 /** The command line that a message is about. */
@@ -142,7 +142,7 @@ const TIMING_RULES = [
   rule(/a part of the duration/, "a part of --duration"),
   rule(
     /\b([\d.]+) ([kMG])s\b/,
-    (_, digits, prefix) => timeText(scaledDecimal(digits, PREFIX_EXPONENTS[prefix])),
+    (_, digits, prefix) => timeText(parseScaledDecimal(digits, PREFIX_EXPONENTS[prefix])),
   ),
   rule(/Use a timeout/, "Use --timeout"),
   rule(
@@ -287,7 +287,7 @@ export function withFlags(
 
 /** The message of an error, in the command line's words. */
 export function explain(error: unknown, args: readonly string[] = process.argv.slice(2)): string {
-  const message = messageOf(error);
+  const message = getMessage(error);
   const isOfFile = error instanceof PicoError && FILE_CODES.includes(error.code);
   return isOfFile ? reword(message, GENERAL_RULES, new Line(args)) : withFlags(message, args);
 }

@@ -2,7 +2,7 @@
 
 import { type Command, InvalidArgumentError, Option } from "commander";
 import process from "node:process";
-import { invalid } from "../internal/errors.ts";
+import { invalidArgument } from "../internal/errors.ts";
 import { readAwgCsv } from "../formats/mod.ts";
 import type { SignalGenerator } from "../scope/generator/generator.ts";
 import type {
@@ -11,7 +11,7 @@ import type {
   GeneratorTrigger,
   Sweep,
 } from "../scope/generator/types.ts";
-import { si } from "../internal/units.ts";
+import { formatSi } from "../internal/units.ts";
 import { shapeOf } from "./acquisition.ts";
 import { type DeviceFlags, deviceOptions, withScope } from "./device.ts";
 import { explain } from "./flags.ts";
@@ -47,11 +47,11 @@ function parseTrigger(text: string): GeneratorTrigger {
 async function settingsOf(name: string | undefined, flags: Flags): Promise<GeneratorSettings> {
   const { sweepTo: to, sweepTime: duration, step, dwell, offset, cycles, sweeps, trigger } = flags;
   if (name !== undefined && flags.awg !== undefined) {
-    throw invalid("Give a shape or --awg, not both.");
+    throw invalidArgument("Give a shape or --awg, not both.");
   }
-  if (name?.includes(".")) throw invalid("To play a file, give it as --awg.");
+  if (name?.includes(".")) throw invalidArgument("To play a file, give it as --awg.");
   if (to === undefined && (duration ?? step ?? dwell ?? flags.direction) !== undefined) {
-    throw invalid("--sweep-time, --step, --dwell and --direction need --sweep-to.");
+    throw invalidArgument("--sweep-time, --step, --dwell and --direction need --sweep-to.");
   }
   const shape = flags.awg === undefined ? shapeOf(name ?? "sine") : await readAwgCsv(flags.awg);
   const direction = flags.direction?.replace(
@@ -76,10 +76,10 @@ function describe(
   return [
     typeof shape === "string" ? shape : `${waveformLength} values`,
     frequency &&
-    si(frequency, "Hz", 9) +
-      (sweep ? ` to ${si(sweep.to, "Hz", 9)} in ${si(sweep.duration, "s")}` : ""),
-    peakToPeak !== undefined && `${si(peakToPeak, "V")} peak to peak`,
-    `offset ${si(offset, "V")}`,
+    formatSi(frequency, "Hz", 9) +
+      (sweep ? ` to ${formatSi(sweep.to, "Hz", 9)} in ${formatSi(sweep.duration, "s")}` : ""),
+    peakToPeak !== undefined && `${formatSi(peakToPeak, "V")} peak to peak`,
+    `offset ${formatSi(offset, "V")}`,
   ].filter(Boolean).join(", ");
 }
 

@@ -3,7 +3,7 @@
 import type { Command } from "commander";
 import type { Capabilities } from "../drivers/capabilities.ts";
 import { sleep } from "../scope/waiting.ts";
-import { si } from "../internal/units.ts";
+import { formatSi } from "../internal/units.ts";
 import { type DeviceFlags, deviceOptions, withScope } from "./device.ts";
 import { print, printJson, table } from "./terminal.ts";
 
@@ -48,9 +48,9 @@ export function addInfo(program: Command): void {
               ...info.digitalPorts ? ["D0-D15"] : [],
             ].join(", "),
           ],
-          ["Ranges", `±${info.ranges.map((range) => si(range, "V")).join(", ")}`],
+          ["Ranges", `±${info.ranges.map((range) => formatSi(range, "V")).join(", ")}`],
           ["Memory", `${info.memorySamples} samples${segments}`],
-          ["Generator", `up to ${si(info.capabilities.generator.maxFrequency, "Hz")}`],
+          ["Generator", `up to ${formatSi(info.capabilities.generator.maxFrequency, "Hz")}`],
           ...lacks.length > 0 ? [["Lacks", lacks.join(", ")]] : [],
           ["Library", info.family],
           ["ETS", ets || "limits unknown"],

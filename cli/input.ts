@@ -2,7 +2,7 @@
 
 import type { Command } from "commander";
 import process from "node:process";
-import { invalid, PicoError } from "../internal/errors.ts";
+import { invalidArgument, PicoError } from "../internal/errors.ts";
 import type { InputFile } from "../formats/files.ts";
 import type { ReadOptions } from "../formats/options.ts";
 import type { Capture } from "../signal/capture.ts";
@@ -60,7 +60,9 @@ let piped: Promise<InputFile> | undefined;
 
 async function standardInput(): Promise<InputFile> {
   if (process.stdin.isTTY) {
-    throw invalid("The name - stands for standard input, but nothing is piped in. Name a file.");
+    throw invalidArgument(
+      "The name - stands for standard input, but nothing is piped in. Name a file.",
+    );
   }
   const pieces: Uint8Array[] = [];
   let size = 0;
@@ -86,13 +88,13 @@ async function readChosen(path: string, flags: ReadingFlags, forScan: boolean) {
   if (capture === undefined) return captures;
   if (capture >= 1 && capture <= captures.length) return [captures[capture - 1]];
   const held = captures.length === 1 ? "only one" : `captures 1 to ${captures.length}`;
-  throw invalid(`--capture is ${capture}, but ${nameOf(path)} holds ${held}.`);
+  throw invalidArgument(`--capture is ${capture}, but ${nameOf(path)} holds ${held}.`);
 }
 
 /** The one capture of a list, for a command that takes no more. */
 export function theOnly<T>(path: string, captures: readonly T[]): T {
   if (captures.length === 1) return captures[0];
-  throw invalid(
+  throw invalidArgument(
     `${nameOf(path)} holds ${captures.length} captures. Choose one, such as with --capture 1.`,
   );
 }
@@ -102,7 +104,7 @@ function partOf(path: string, whole: FileCapture, flags: PartFlags): FileCapture
   const { start = 0, samples = length } = flags;
   if (start === 0 && samples >= length) return whole;
   if (start > length) {
-    throw invalid(`--start is ${start}, but ${nameOf(path)} has only ${length} samples.`);
+    throw invalidArgument(`--start is ${start}, but ${nameOf(path)} has only ${length} samples.`);
   }
   const part = whole.slice(start, start + samples);
   return Object.assign(part, triggerOffset !== undefined && { triggerOffset });

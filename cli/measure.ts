@@ -2,8 +2,8 @@
 
 import type { Command } from "commander";
 import { basename } from "node:path";
-import { show } from "../internal/check.ts";
-import { hasCode, invalid, PicoError } from "../internal/errors.ts";
+import { describeValue } from "../internal/check.ts";
+import { hasCode, invalidArgument, PicoError } from "../internal/errors.ts";
 import type { Capture } from "../signal/capture.ts";
 import { explain } from "./flags.ts";
 import { type PartFlags, partOptions, readParts } from "./input.ts";
@@ -110,13 +110,13 @@ async function measureMany(
   const message = `${errors.length} of ${errors.length + measured} could not be measured.`;
   // What suits no file at all is a mistake in the flags.
   const isMistake = measured === 0 && errors.every((error) => hasCode(error, "INVALID_ARGUMENT"));
-  throw isMistake ? invalid(message) : new Failure(message);
+  throw isMistake ? invalidArgument(message) : new Failure(message);
 }
 
 function run(files: string[], flags: Flags): Promise<void> {
   return inspecting(flags, "ps2000a measure", async (inspection) => {
     if (files.indexOf("-") !== files.lastIndexOf("-")) {
-      throw invalid(`Standard input can be read once. Give ${show("-")} once.`);
+      throw invalidArgument(`Standard input can be read once. Give ${describeValue("-")} once.`);
     }
     const read = (file: string) => readParts(file, flags);
     if (files.length > 1) return await measureMany(files, read, flags, inspection);

@@ -5,7 +5,7 @@ import type { Capture } from "../signal/capture.ts";
 import { type Blocks, blocksFor, envelopeOf, wordEnvelopeOf } from "../signal/envelope.ts";
 import { Timed, type Timing } from "../signal/timing.ts";
 import type { Waveform } from "../signal/waveform.ts";
-import { digitsBeside, si } from "../internal/units.ts";
+import { digitsToResolve, formatSi } from "../internal/units.ts";
 import { Canvas, MARGIN, paneWidth } from "./canvas.ts";
 
 /** The block at a share of the way across. Rows that each have their own time are placed by it. */
@@ -36,7 +36,9 @@ function pane(waveform: Waveform, width: number, rows: number): string[] {
     if (values.length > 0) canvas.column(x, rowOf(Math.max(...values)), rowOf(Math.min(...values)));
   }
   const textOf = (value: number) =>
-    Number.isFinite(value) ? si(value, waveform.unit, digitsBeside(value, high - low, 3)) : "";
+    Number.isFinite(value)
+      ? formatSi(value, waveform.unit, digitsToResolve(value, high - low, 3))
+      : "";
   const [bottom, top] = [low, high].map(textOf);
   const labels = high > low ? { 0: top, [rows - 1]: bottom } : { [rows >> 1]: top };
   // Labels that are wider than the margin would push their rows aside.
@@ -72,7 +74,7 @@ export function plot(capture: Capture<unknown>, columns: number): string {
   }
   const times = [capture.timeAt(0), capture.timeAt(length - 1)];
   const [start, end] = times.map((time) =>
-    si(time, "s", digitsBeside(time, times[1] - times[0], 4))
+    formatSi(time, "s", digitsToResolve(time, times[1] - times[0], 4))
   );
   lines.push(
     `${" ".repeat(MARGIN)}└${"─".repeat(width)}`,

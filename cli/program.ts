@@ -3,7 +3,7 @@
 import { Command, CommanderError } from "commander";
 import { existsSync } from "node:fs";
 import process from "node:process";
-import { hasCode, invalid, PicoError } from "../internal/errors.ts";
+import { hasCode, invalidArgument, PicoError } from "../internal/errors.ts";
 import { VERSION } from "../internal/version.ts";
 import { explain } from "./flags.ts";
 import { isUnit } from "./quantities.ts";
@@ -50,7 +50,7 @@ function checkSpaces(args: readonly string[]): void {
     const before = args.slice(Math.max(0, index - 2), index).join(" ");
     const [option] = /--[\w-]+[ =](\S*[^a-z\s])?\d$/i.exec(before) ?? [];
     if (option && isUnit(word) && !isFile(word)) {
-      throw invalid(`A space parts a number from its unit. Write ${option}${word}.`);
+      throw invalidArgument(`A space parts a number from its unit. Write ${option}${word}.`);
     }
   }
 }

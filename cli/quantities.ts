@@ -4,8 +4,8 @@
  */
 
 import { InvalidArgumentError } from "commander";
-import { hasCode, invalid } from "../internal/errors.ts";
-import { PREFIX_EXPONENTS, scaledDecimal } from "../internal/units.ts";
+import { hasCode, invalidArgument } from "../internal/errors.ts";
+import { parseScaledDecimal, PREFIX_EXPONENTS } from "../internal/units.ts";
 
 /** A number, and what follows it. */
 interface Typed {
@@ -58,7 +58,7 @@ function prefixOf({ suffix }: Typed, unit: string): string {
 
 function scaled({ text, digits }: Typed, prefix: string, examples: string): number {
   const known = Object.hasOwn(PREFIX_EXPONENTS, prefix);
-  const value = known ? scaledDecimal(digits, PREFIX_EXPONENTS[prefix]) : NaN;
+  const value = known ? parseScaledDecimal(digits, PREFIX_EXPONENTS[prefix]) : NaN;
   return Number.isFinite(value) ? value : refuse(text, `is not a quantity such as ${examples}.`);
 }
 
@@ -233,10 +233,10 @@ export function count(text: string): number {
 /** Parses a percentage, such as 50%, as a fraction. */
 export function fraction(text: string): number {
   const typed = split(text, "50%");
-  if (typed.suffix === "%") return scaledDecimal(typed.digits, -2);
+  if (typed.suffix === "%") return parseScaledDecimal(typed.digits, -2);
   const value = scaled(typed, typed.suffix, "50%");
   if (value === 0) return 0;
-  const asFraction = Math.abs(value) <= 1 ? [`${scaledDecimal(String(value), 2)}%`] : [];
+  const asFraction = Math.abs(value) <= 1 ? [`${parseScaledDecimal(String(value), 2)}%`] : [];
   refuse(text, `needs its % sign. Write ${[...asFraction, `${value}%`].join(", or ")}.`);
 }
 
@@ -268,6 +268,6 @@ export function parseLate<T>(flag: string, text: string, parse: (text: string) =
   } catch (error) {
     const isMistake = error instanceof InvalidArgumentError || hasCode(error, "INVALID_ARGUMENT");
     if (!isMistake) throw error;
-    throw invalid(`${flag} ${JSON.stringify(text)} is invalid. ${error.message}`);
+    throw invalidArgument(`${flag} ${JSON.stringify(text)} is invalid. ${error.message}`);
   }
 }

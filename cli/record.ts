@@ -1,7 +1,7 @@
 /** `ps2000a record`. */
 
 import { type Command, Option } from "commander";
-import { invalid } from "../internal/errors.ts";
+import { invalidArgument } from "../internal/errors.ts";
 import { record } from "../formats/mod.ts";
 import type { RecordProgress } from "../formats/options.ts";
 import type { Chunk } from "../scope/results.ts";
@@ -9,7 +9,7 @@ import type { Downsampling } from "../signal/downsample.ts";
 import { type Capture, CaptureData } from "../signal/capture.ts";
 import { Timed } from "../signal/timing.ts";
 import { CountsWaveform, type ScopeWaveform } from "../signal/waveform.ts";
-import { si } from "../internal/units.ts";
+import { formatSi } from "../internal/units.ts";
 import {
   type AcquisitionFlags,
   acquisitionOptions,
@@ -77,7 +77,7 @@ async function* limited(chunks: AsyncIterable<unknown>, duration: number): Async
 function describe({ samples, seconds, bytes, gaps, overRange }: RecordProgress): string {
   const clipped = overRange.length > 0 ? `, OVER RANGE on ${overRange.join(", ")}` : "";
   return `${seconds.toFixed(seconds < 1 ? 3 : 1)} s, ${samples} samples, ${
-    si(bytes, "B", 3)
+    formatSi(bytes, "B", 3)
   }, ${gaps} gap${gaps === 1 ? "" : "s"}${clipped}`;
 }
 
@@ -85,7 +85,9 @@ async function run(flags: Flags): Promise<void> {
   const { out, downsample, samples, postTrigger, reconnect, buffer: bufferDuration } = flags;
   const modes = [downsample?.mode ?? []].flat();
   if (modes.length > 1 || (flags.digital && modes[0] === "aggregate")) {
-    throw invalid("A recording takes one --downsample mode, and with --digital only decimate.");
+    throw invalidArgument(
+      "A recording takes one --downsample mode, and with --digital only decimate.",
+    );
   }
   const settings = {
     ...settingsOf(flags),

@@ -1,7 +1,7 @@
 /** The measurements of a capture, for scripts and for people. */
 
-import { show } from "../internal/check.ts";
-import { invalid, PicoError } from "../internal/errors.ts";
+import { describeValue } from "../internal/check.ts";
+import { invalidArgument, PicoError } from "../internal/errors.ts";
 import type { Capture } from "../signal/capture.ts";
 import { answersFor, measure, measureAll, NO_REFERENCE } from "../signal/measure/measure.ts";
 import {
@@ -14,7 +14,7 @@ import {
 import type { Figure, Measurements } from "../signal/measure/types.ts";
 import { type Spectrum, spectrum } from "../signal/spectrum/spectrum.ts";
 import type { Waveform } from "../signal/waveform.ts";
-import { si } from "../internal/units.ts";
+import { formatSi } from "../internal/units.ts";
 import { withFlags } from "./flags.ts";
 import { note, table } from "./terminal.ts";
 
@@ -47,8 +47,8 @@ export function referenceOf(capture: Capture<unknown>, name?: string): Waveform 
   const named: unknown = Reflect.get(Object(capture.channels), name);
   const reference = capture.waveforms.find((waveform) => waveform === named);
   if (reference) return reference;
-  const names = capture.waveforms.map((waveform) => show(waveform.name)).join(", ");
-  throw invalid(`--reference is ${show(name)}, but the channels are ${names}.`);
+  const names = capture.waveforms.map((waveform) => describeValue(waveform.name)).join(", ");
+  throw invalidArgument(`--reference is ${describeValue(name)}, but the channels are ${names}.`);
 }
 
 /** Measures each channel. Delay and phase are against `reference`, or else the first channel. */
@@ -115,8 +115,8 @@ export function summaryOf({ samples, sampleInterval, startTime, even, gaps }: Re
     : even
     ? ""
     : " on average (uneven)";
-  return `${samples} samples, ${si(sampleInterval, "s")} apart${spacing}, from ${
-    si(startTime, "s")
+  return `${samples} samples, ${formatSi(sampleInterval, "s")} apart${spacing}, from ${
+    formatSi(startTime, "s")
   }`;
 }
 
@@ -196,6 +196,8 @@ export function extremesOf(waveform: Waveform): string {
   const { name, unit, overRange } = waveform;
   const { min, max } = answersFor(waveform, ["min", "max"]);
   const text = (value: unknown) =>
-    typeof value === "number" && Number.isFinite(value) ? si(value, unit, 3) : "beyond the range";
+    typeof value === "number" && Number.isFinite(value)
+      ? formatSi(value, unit, 3)
+      : "beyond the range";
   return `${name} ${text(min)} to ${text(max)}${overRange ? " OVER RANGE" : ""}`;
 }

@@ -2,8 +2,8 @@
 
 import { type Command, InvalidArgumentError } from "commander";
 import { basename } from "node:path";
-import { nonNegative, show } from "../internal/check.ts";
-import { invalid } from "../internal/errors.ts";
+import { describeValue, requireNonNegative } from "../internal/check.ts";
+import { invalidArgument } from "../internal/errors.ts";
 import { writeSpectrum } from "../formats/curves/mod.ts";
 import { type Band, bandOf, spectrumChart } from "../formats/curves/spectrum.ts";
 import type { Capture } from "../signal/capture.ts";
@@ -41,13 +41,21 @@ function waveformOf({ waveforms, channels, digital }: Capture, wanted?: string):
   const names = [...waveforms.map(({ name }) => name), ...lines];
   const name = wanted ?? names[0];
   if (wanted === undefined && waveforms.length > 1) {
-    note(`This is ${show(name)}. --channel takes another of ${names.map(show).join(", ")}.`);
+    note(
+      `This is ${describeValue(name)}. --channel takes another of ${
+        names.map(describeValue).join(", ")
+      }.`,
+    );
   }
   const analog = [name, name.toUpperCase()]
     .map((key) => waveforms.find((waveform) => waveform === channels[key])).find(Boolean);
   if (analog) return analog;
   if (digital && lines.includes(name)) return digital.waveform(name);
-  throw invalid(`--channel is ${show(name)}, but the channels are ${names.map(show).join(", ")}.`);
+  throw invalidArgument(
+    `--channel is ${describeValue(name)}, but the channels are ${
+      names.map(describeValue).join(", ")
+    }.`,
+  );
 }
 
 function figuresOf({ thd, snr, sinad, sfdr, reason }: Spectrum): string {
@@ -78,8 +86,8 @@ async function printBins(name: string, { spectrum, first, last }: Band): Promise
 
 async function run(file: string, flags: Flags): Promise<void> {
   const { from, to, window } = flags;
-  nonNegative("--from", from ?? 0);
-  nonNegative("--to", to ?? 0);
+  requireNonNegative("--from", from ?? 0);
+  requireNonNegative("--to", to ?? 0);
   await checkCurveFiles(flags);
   const waveform = waveformOf(await readPart(file, flags), flags.channel);
   const result = spectrum(waveform, { window });

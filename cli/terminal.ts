@@ -1,10 +1,10 @@
 /** What commands print, and how they are interrupted. */
 
 import process from "node:process";
-import { messageOf } from "../internal/errors.ts";
+import { getMessage } from "../internal/errors.ts";
 import { printable } from "../formats/names.ts";
 import { sleep } from "../scope/waiting.ts";
-import { si } from "../internal/units.ts";
+import { formatSi } from "../internal/units.ts";
 
 /** A failure that needs no more than its message. */
 export class Failure extends Error {}
@@ -35,7 +35,7 @@ function failureOf(error: unknown): Failure {
   // Windows says EOF.
   const hasLeft = ["EPIPE", "EOF", "ERR_STREAM_DESTROYED"].includes(Object(error).code);
   if (hasLeft) return new ReaderLeft("The program that reads the output has ended.");
-  return new Failure(`Cannot write to standard output: ${messageOf(error)}.`);
+  return new Failure(`Cannot write to standard output: ${getMessage(error)}.`);
 }
 
 /** Writes to standard output as it is. It resolves once the reader has taken it. */
@@ -125,7 +125,7 @@ export function endProgress(): void {
 
 /** A length of time for people: "50 ms", "90 s" or "1 h 30 min". */
 export function timeText(seconds: number): string {
-  if (seconds < 120) return si(seconds, "s", 3);
+  if (seconds < 120) return formatSi(seconds, "s", 3);
   const minutes = Math.round(seconds / 60);
   if (minutes < 60) return `${Number((seconds / 60).toFixed(1))} min`;
   const hours = Math.floor(minutes / 60);

@@ -2,8 +2,8 @@
 
 import type { Command } from "commander";
 import process from "node:process";
-import { integer } from "../internal/check.ts";
-import { invalid, messageOf } from "../internal/errors.ts";
+import { requireInteger } from "../internal/check.ts";
+import { getMessage, invalidArgument } from "../internal/errors.ts";
 import { Scope } from "../scope/scope.ts";
 import type { Session } from "../viewer/session.ts";
 import { type DeviceFlags, deviceOptions, driverOf } from "./device.ts";
@@ -36,7 +36,7 @@ async function show(session: Session, flags: Flags): Promise<void> {
     const advice = error.name === "NotCapable"
       ? "Run again with --allow-net."
       : "Choose another with --port.";
-    throw new Failure(`Cannot listen on port ${flags.port}: ${messageOf(error)}. ${advice}`);
+    throw new Failure(`Cannot listen on port ${flags.port}: ${getMessage(error)}. ${advice}`);
   });
   await interruptible(async (signal) => {
     await print(viewer.url);
@@ -48,7 +48,7 @@ async function show(session: Session, flags: Flags): Promise<void> {
 
 async function showFile(path: string, flags: Flags): Promise<void> {
   if (flags.sim ?? flags.library ?? flags.serial) {
-    throw invalid("Give a file or a scope, not both. --replay feeds a file to --sim.");
+    throw invalidArgument("Give a file or a scope, not both. --replay feeds a file to --sim.");
   }
   const captures = await readParts(path, flags);
   if (captures.every(({ length }) => length === 0)) {
@@ -64,7 +64,7 @@ async function showFile(path: string, flags: Flags): Promise<void> {
 
 async function showScope(flags: Flags, typedInputs: string[]): Promise<void> {
   if ((flags.start ?? flags.samples) !== undefined) {
-    throw invalid("--start and --samples take a part of a file. Name the file.");
+    throw invalidArgument("--start and --samples take a part of a file. Name the file.");
   }
   const { Session } = await import("../viewer/session.ts");
   const driver = await driverOf(flags, benchOf());
@@ -97,7 +97,7 @@ export function addView(program: Command): void {
   const typedInputs: string[] = [];
   command.on("option:sim-input", (text) => typedInputs.push(text));
   partOptions(command.optionsGroup("Reading files:")).action((file, flags: Flags) => {
-    integer("--port", flags.port, 0, 65535);
+    requireInteger("--port", flags.port, 0, 65535);
     return file === undefined ? showScope(flags, typedInputs) : showFile(file, flags);
   });
 }

@@ -1,6 +1,6 @@
 /** The buses that the command line and the viewer offer, in the order of their lists. */
 
-import { lookUp } from "../internal/check.ts";
+import { requireEntry } from "../internal/check.ts";
 import type { BusDefinition } from "./core/definition.ts";
 
 /** A new bus needs its own file, and a row here. Each loads when it is used, for a quick start. */
@@ -21,5 +21,5 @@ export const BUS_NAMES: readonly string[] = Object.keys(BUSES);
 
 /** The bus of a name, which is checked. */
 export function loadBus(name: unknown): Promise<BusDefinition> {
-  return lookUp("protocol", name, BUSES)();
+  return requireEntry("protocol", name, BUSES)();
 }

@@ -1,6 +1,6 @@
 /** Describes each driver call, for bug reports. */
 
-import { messageOf } from "../internal/errors.ts";
+import { getMessage } from "../internal/errors.ts";
 import { parametersOf } from "../ffi/arguments.ts";
 import { type Driver, fromCString } from "./driver.ts";
 import { statusName } from "../ffi/status.ts";
@@ -43,7 +43,7 @@ export function traced(driver: Driver, write: (line: string) => void): Driver {
       const report = (outcome: string) =>
         write(`${callText(name, parametersOf(name), args)} -> ${outcome}`);
       const status = await call(name, ...args).catch((error) => {
-        report(messageOf(error));
+        report(getMessage(error));
         throw error;
       });
       report(statusName(status));

@@ -1,7 +1,12 @@
 /** Checks arguments against the symbol table, so that a mistake is an error and not a crash. */
 
-import { finite, integer, optionalFunction, show } from "../internal/check.ts";
-import { invalid } from "../internal/errors.ts";
+import {
+  checkOptionalFunction,
+  describeValue,
+  requireFinite,
+  requireInteger,
+} from "../internal/check.ts";
+import { invalidArgument } from "../internal/errors.ts";
 import { STRUCTS } from "./structs.ts";
 import { type FunctionName, FUNCTIONS, parameter } from "./symbols.ts";
 
@@ -64,7 +69,9 @@ const parsed = new Map<FunctionName, { type: string; name: string }[]>();
 /** The parameters of a driver function, in order. */
 export function parametersOf(fn: FunctionName): readonly { type: string; name: string }[] {
   if (!parsed.has(fn)) {
-    if (!Object.hasOwn(FUNCTIONS, fn)) throw invalid(`The driver has no function ${show(fn)}.`);
+    if (!Object.hasOwn(FUNCTIONS, fn)) {
+      throw invalidArgument(`The driver has no function ${describeValue(fn)}.`);
+    }
     parsed.set(fn, FUNCTIONS[fn].map(parameter));
   }
   return parsed.get(fn)!;
@@ -84,33 +91,37 @@ export function checkSignature<Name extends string>(
 ): void {
   if (args.length !== parameters.length) {
     const names = parameters.map(({ name }) => name).join(", ");
-    throw invalid(`${fn} takes ${parameters.length} arguments (${names}), but got ${args.length}.`);
+    throw invalidArgument(
+      `${fn} takes ${parameters.length} arguments (${names}), but got ${args.length}.`,
+    );
   }
   const named = (name: string) => args[parameters.findIndex((entry) => entry.name === name)];
   parameters.forEach(({ type, name }, index) => {
     const value = args[index];
     const label = `${fn}: ${name}`;
-    if (type in INTEGERS) integer(label, value, ...INTEGERS[type]);
-    else if (type === "f32" || type === "f64") finite(label, value);
+    if (type in INTEGERS) requireInteger(label, value, ...INTEGERS[type]);
+    else if (type === "f32" || type === "f64") requireFinite(label, value);
     else if (type === "u64") {
       if (typeof value !== "bigint") {
-        throw invalid(`${label} must be a bigint, but is ${show(value)}.`);
+        throw invalidArgument(`${label} must be a bigint, but is ${describeValue(value)}.`);
       }
     } else if (value === null || type === "context") return;
     else if (type in ARRAYS) {
       const array = value as Uint8Array | undefined;
       if (!ArrayBuffer.isView(array) || !ARRAYS[type].includes(array[Symbol.toStringTag])) {
-        throw invalid(
-          `${label} must be ${ARRAYS[type].join(" or ")} or null, but is ${show(value)}.`,
+        throw invalidArgument(
+          `${label} must be ${ARRAYS[type].join(" or ")} or null, but is ${describeValue(value)}.`,
         );
       }
       const needed = extent(fn, name, named);
       if (array.length < needed) {
-        throw invalid(`${label} needs ${needed} elements, but the array has ${array.length}.`);
+        throw invalidArgument(
+          `${label} needs ${needed} elements, but the array has ${array.length}.`,
+        );
       }
       if (name === "serial" && !array.includes(0)) {
-        throw invalid(`${label} must end in a NUL byte. Make it with toCString().`);
+        throw invalidArgument(`${label} must end in a NUL byte. Make it with toCString().`);
       }
-    } else optionalFunction(label, value ?? null);
+    } else checkOptionalFunction(label, value ?? null);
   });
 }

@@ -2,7 +2,7 @@
 
 import { createRequire } from "node:module";
 import process from "node:process";
-import { messageOf } from "../internal/errors.ts";
+import { getMessage } from "../internal/errors.ts";
 import type { Backend, NativeFunction, NativeSymbol } from "./runtime.ts";
 import { type Koffi, type KoffiFunction, loadKoffi } from "../internal/addon.ts";
 
@@ -52,7 +52,7 @@ export function koffiBackend(): Backend {
             const fn = library.func(CONVENTION, name, TYPES[symbol.result], parameters);
             return [name, wrap(koffi, fn, symbol)];
           } catch (error) {
-            if (/Cannot find function/.test(messageOf(error))) return [name, null];
+            if (/Cannot find function/.test(getMessage(error))) return [name, null];
             throw error;
           }
         }),

@@ -1,6 +1,6 @@
 /** The driver's structs, which are byte-packed and little-endian. */
 
-import { invalid } from "../internal/errors.ts";
+import { invalidArgument } from "../internal/errors.ts";
 
 /** Each struct's size in bytes, and each field's type and offset. */
 export const STRUCTS = {
@@ -114,7 +114,7 @@ export function unpackStructs<N extends StructName>(
 ): Struct<N>[] {
   const { size } = STRUCTS[name];
   if (bytes.length < size * count) {
-    throw invalid(
+    throw invalidArgument(
       `${count} of ${name} take ${size * count} bytes, but the array has ${bytes.length}.`,
     );
   }

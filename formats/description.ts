@@ -1,7 +1,14 @@
 /** Checks the JSON that our own formats carry, since a file may hold anything. */
 
-import { finite, flag, integer, object, oneOf, positive } from "../internal/check.ts";
-import { hasCode, invalid } from "../internal/errors.ts";
+import {
+  checkObject,
+  requireBoolean,
+  requireFinite,
+  requireInteger,
+  requireOneOf,
+  requirePositive,
+} from "../internal/check.ts";
+import { hasCode, invalidArgument } from "../internal/errors.ts";
 import type { CaptureMetadata } from "../signal/capture.ts";
 import type { DigitalWaveform } from "../signal/digital.ts";
 import type { UnitScaling } from "../signal/waveform.ts";
@@ -23,20 +30,20 @@ export function described<T>(path: string, text: string, read: (json: Json) => T
 
 /** Requires an object. */
 export function record(name: string, value: unknown): Json {
-  object(name, value);
+  checkObject(name, value);
   return value as Json;
 }
 
 /** Requires an array of objects, and no more of them than `most`. */
 export function records(name: string, value: unknown, most = Infinity): Json[] {
-  if (!Array.isArray(value)) throw invalid(`${name} must be a list.`);
-  if (value.length > most) throw invalid(`${name} must have at most ${most} entries.`);
+  if (!Array.isArray(value)) throw invalidArgument(`${name} must be a list.`);
+  if (value.length > most) throw invalidArgument(`${name} must have at most ${most} entries.`);
   return value.map((entry) => record(name, entry));
 }
 
 /** Requires text. */
 export function text(name: string, value: unknown): string {
-  if (typeof value !== "string") throw invalid(`${name} must be text.`);
+  if (typeof value !== "string") throw invalidArgument(`${name} must be text.`);
   return value;
 }
 
@@ -51,11 +58,11 @@ export function scaledChannel(given: object): ScaledChannel {
   const channel = given as Json;
   return {
     name: text("name", channel.name),
-    range: positive("range", channel.range),
-    offset: finite("offset", channel.offset),
-    probe: positive("probe", channel.probe),
-    coupling: oneOf("coupling", channel.coupling, ["AC", "DC"]),
-    overRange: flag("overRange", channel.overRange),
+    range: requirePositive("range", channel.range),
+    offset: requireFinite("offset", channel.offset),
+    probe: requirePositive("probe", channel.probe),
+    coupling: requireOneOf("coupling", channel.coupling, ["AC", "DC"]),
+    overRange: requireBoolean("overRange", channel.overRange),
     ...(channel.unit ?? "V") === "V" ? {} : { unit: text("unit", channel.unit) },
   };
 }
@@ -65,7 +72,7 @@ export function linesOf(value: unknown): DigitalWaveform["lines"] {
   return records("lines", value, MOST_LINES)
     .map(({ name, bit }) => ({
       name: text("name", name),
-      bit: integer("bit", bit, 0, MOST_LINES - 1),
+      bit: requireInteger("bit", bit, 0, MOST_LINES - 1),
     }));
 }
 
@@ -101,7 +108,7 @@ export function resumesOf(
 ): { index: number; time: number }[] {
   let last = 0;
   return list.map(({ index, time }) => ({
-    index: last = integer("a gap's index", index, last + 1, length - 1),
-    time: finite("a gap's time", time),
+    index: last = requireInteger("a gap's index", index, last + 1, length - 1),
+    time: requireFinite("a gap's time", time),
   }));
 }

@@ -4,8 +4,8 @@ import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { link, lstat, open, realpath, rename, rm, stat } from "node:fs/promises";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { show } from "../internal/check.ts";
-import { invalid, messageOf, PicoError } from "../internal/errors.ts";
+import { describeValue } from "../internal/check.ts";
+import { getMessage, invalidArgument, PicoError } from "../internal/errors.ts";
 import { bisect } from "../internal/search.ts";
 import { newArray } from "../wasm/memory/pages.ts";
 
@@ -28,7 +28,7 @@ const NO_FILE = "it is a pipe or a device. Name a file, or on the command line -
 export function pathOf(path: string | URL): string {
   if (path instanceof URL && path.protocol === "file:") return fileURLToPath(path);
   if (typeof path === "string" && /^[^\0]+$/.test(path)) return path;
-  throw invalid(`path must be the name of a file, but is ${show(path)}.`);
+  throw invalidArgument(`path must be the name of a file, but is ${describeValue(path)}.`);
 }
 
 /** The error for a failure of the system. Any other error is passed on as it is. */
@@ -46,7 +46,7 @@ export function fileError(action: "read" | "write", path: string, cause: unknown
   if (typeof code !== "string") return cause;
   return new PicoError(
     "FILE_ERROR",
-    `Cannot ${action} ${path}: ${ADVICE[code] ?? messageOf(cause)}`,
+    `Cannot ${action} ${path}: ${ADVICE[code] ?? getMessage(cause)}`,
     { cause },
   );
 }
@@ -69,7 +69,7 @@ export function checkVersion(path: string, version: unknown, newest: number): vo
   throw badFile(
     path,
     `its format version is ${
-      show(version)
+      describeValue(version)
     }, and this release reads up to ${newest}. Update @scopekit/ps2000a.`,
   );
 }

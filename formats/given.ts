@@ -1,11 +1,11 @@
 /** What the options of `readCapture` do to a binary file: fill in, choose, or contradict it. */
 
-import { object, positive, show } from "../internal/check.ts";
-import { invalid, type PicoError, unsupported } from "../internal/errors.ts";
+import { checkObject, describeValue, requirePositive } from "../internal/check.ts";
+import { invalidArgument, type PicoError, unsupported } from "../internal/errors.ts";
 import type { Capture } from "../signal/capture.ts";
 import { PackedLines, StoredLines, wordReader } from "../signal/digital.ts";
 import { Timed } from "../signal/timing.ts";
-import { si } from "../internal/units.ts";
+import { formatSi } from "../internal/units.ts";
 import { badFile } from "./files.ts";
 import type { ReadOptions } from "./options.ts";
 
@@ -18,24 +18,30 @@ const INTERVAL_TOLERANCE = 1e-3;
 
 /** Checks the options themselves. */
 export function checkOptions(options: ReadOptions): void {
-  object("options", options, ["timeUnit", "interval", "lines"]);
+  checkObject("options", options, ["timeUnit", "interval", "lines"]);
   const { timeUnit, interval, lines } = options;
-  if (interval !== undefined) positive("interval", interval);
+  if (interval !== undefined) requirePositive("interval", interval);
   if (
     timeUnit !== undefined &&
     !(typeof timeUnit === "string" && /^[mu\u00b5\u03bcnpf]?s$/.test(timeUnit))
   ) {
-    throw invalid(`The unit of time must be s, ms, us, ns, ps or fs, but is ${show(timeUnit)}.`);
+    throw invalidArgument(
+      `The unit of time must be s, ms, us, ns, ps or fs, but is ${describeValue(timeUnit)}.`,
+    );
   }
   if (lines === undefined) return;
   if (!Array.isArray(lines) || !lines.every((name) => typeof name === "string" && name !== "")) {
-    throw invalid(`lines must be a list of names, such as ["D0", "D1"], but is ${show(lines)}.`);
+    throw invalidArgument(
+      `lines must be a list of names, such as ["D0", "D1"], but is ${describeValue(lines)}.`,
+    );
   }
   if (lines.length === 0 || lines.length > MOST_LINES) {
-    throw invalid(`From 1 to ${MOST_LINES} lines can be chosen, but ${lines.length} are.`);
+    throw invalidArgument(`From 1 to ${MOST_LINES} lines can be chosen, but ${lines.length} are.`);
   }
   const twice = lines.find((name, i) => lines.indexOf(name) < i);
-  if (twice !== undefined) throw invalid(`The line ${show(twice)} is chosen twice.`);
+  if (twice !== undefined) {
+    throw invalidArgument(`The line ${describeValue(twice)} is chosen twice.`);
+  }
 }
 
 /** The interval for a file that lacks one. `lack` says what is missing. */
@@ -52,7 +58,7 @@ export function givenInterval(path: string, { interval }: ReadOptions, lack: str
 export function checkTimesAgree(path: string, capture: Capture, options: ReadOptions): void {
   const { timeUnit = "s", interval } = options;
   if (timeUnit !== "s") {
-    throw invalid(
+    throw invalidArgument(
       `${path} has its times in seconds, not in ${timeUnit}. Leave out --time-unit, or { timeUnit }.`,
     );
   }
@@ -60,9 +66,9 @@ export function checkTimesAgree(path: string, capture: Capture, options: ReadOpt
   const { sampleInterval, even, gaps } = capture;
   const isStepped = even || gaps.length > 0;
   if (isStepped && Math.abs(interval / sampleInterval - 1) <= INTERVAL_TOLERANCE) return;
-  const own = isStepped ? si(sampleInterval, "s") : "unevenly";
-  throw invalid(
-    `${path} says that its samples are ${own} apart, not ${si(interval, "s")}. ` +
+  const own = isStepped ? formatSi(sampleInterval, "s") : "unevenly";
+  throw invalidArgument(
+    `${path} says that its samples are ${own} apart, not ${formatSi(interval, "s")}. ` +
       "Leave out --interval, or { interval }.",
   );
 }
@@ -72,7 +78,7 @@ interface Named {
 }
 
 function listed(lines: readonly Named[]): string {
-  const names = lines.slice(0, MOST_LISTED).map(({ name }) => show(name)).join(", ");
+  const names = lines.slice(0, MOST_LISTED).map(({ name }) => describeValue(name)).join(", ");
   return lines.length > MOST_LISTED ? `${names} and ${lines.length - MOST_LISTED} more` : names;
 }
 
@@ -87,7 +93,7 @@ export function chosenLines<T extends Named>(
     const found = alike.length === 1 ? alike[0] : alike.find((line) => line.name === name);
     if (found) return found;
     const present = lines.length > 0 ? `Its lines are ${listed(lines)}.` : "It has none.";
-    throw invalid(`${path} has no digital line ${show(name)}. ${present}`);
+    throw invalidArgument(`${path} has no digital line ${describeValue(name)}. ${present}`);
   });
   return lines.filter((line) => chosen.includes(line));
 }
@@ -97,8 +103,10 @@ export function tooManyLines(path: string, active: readonly Named[]): PicoError 
   const example = active.slice(0, 2).map(({ name }) => name);
   return unsupported(
     `${path} has ${active.length} active digital lines, and ${MOST_LINES} can be read: ` +
-      `${listed(active)}. Choose some, such as with --lines ${show(example.join(","))}, or ` +
-      `{ lines: [${example.map(show).join(", ")}] }.`,
+      `${listed(active)}. Choose some, such as with --lines ${
+        describeValue(example.join(","))
+      }, or ` +
+      `{ lines: [${example.map(describeValue).join(", ")}] }.`,
   );
 }
 

@@ -5,7 +5,7 @@ import type { Capture } from "../signal/capture.ts";
 import { channelLetter } from "../signal/capture.ts";
 import { PackedLines } from "../signal/digital.ts";
 import type { Axis } from "../signal/timing.ts";
-import { si } from "../internal/units.ts";
+import { formatSi } from "../internal/units.ts";
 
 /** Makes names distinct from each other and from `reserved`, by numbering the repeats. */
 export function distinctNames(
@@ -67,7 +67,9 @@ export function wholeRate(capture: Capture<unknown>, format: string, highest: nu
   const problem = !capture.even
     ? "its samples are not evenly spaced"
     : !(Math.abs(rate / exact - 1) <= 1e-3 && rate <= highest)
-    ? `its rate of ${si(exact, "S/s")} is no whole number up to ${si(highest, "S/s", 2)}`
+    ? `its rate of ${formatSi(exact, "S/s")} is no whole number up to ${
+      formatSi(highest, "S/s", 2)
+    }`
     : undefined;
   if (!problem) return rate;
   throw unsupported(

@@ -1,6 +1,6 @@
 /** Tells a file's format from its content. */
 
-import { invalid } from "../internal/errors.ts";
+import { invalidArgument } from "../internal/errors.ts";
 import type { Capture } from "../signal/capture.ts";
 import { badFile, damaged, InputFile, pathOf } from "./files.ts";
 import { checkOptions, checkTimesAgree, keepLines } from "./given.ts";
@@ -107,7 +107,7 @@ export function readCaptures(
 
 function theOnly(source: string | URL, captures: Capture[]): Capture {
   if (captures.length === 1) return captures[0];
-  throw invalid(
+  throw invalidArgument(
     `${
       pathOf(source)
     } holds ${captures.length} captures. Read them with readCaptures(), or choose ` +

@@ -1,8 +1,13 @@
 /** Records a stream to disk, so that whatever ends it, what was written can be opened. */
 
 import { type FileHandle, open, rm } from "node:fs/promises";
-import { flag, object, optionalFunction, show } from "../internal/check.ts";
-import { invalid } from "../internal/errors.ts";
+import {
+  checkObject,
+  checkOptionalFunction,
+  describeValue,
+  requireBoolean,
+} from "../internal/check.ts";
+import { invalidArgument } from "../internal/errors.ts";
 import { type Capture, checkCapture } from "../signal/capture.ts";
 import { checkWritable, draft, fileError, pathOf, writeAll } from "./files.ts";
 import type { RecordOptions, RecordProgress } from "./options.ts";
@@ -48,7 +53,7 @@ class Recorder {
     if (chunk.gap && samples > 0) this.#resumes.push({ index: samples, time: chunk.startTime });
     const { first, layout, acquiredAt, file } = this.#start ??= await this.#begin(chunk);
     if (layoutOf(chunk) !== layout) {
-      throw invalid(
+      throw invalidArgument(
         "The chunks of a recording must all have the same channels and interval. Record one stream.",
       );
     }
@@ -113,16 +118,20 @@ export async function record(
   const path = pathOf(target);
   const paths = sigmfPaths(path);
   if (!paths) {
-    throw invalid(
-      `A recording's name must end in .sigmf-meta, but is ${show(path)}. Convert it afterwards.`,
+    throw invalidArgument(
+      `A recording's name must end in .sigmf-meta, but is ${
+        describeValue(path)
+      }. Convert it afterwards.`,
     );
   }
   if (typeof stream?.[Symbol.asyncIterator] !== "function") {
-    throw invalid(`record takes the result of scope.stream(), but got ${show(stream)}.`);
+    throw invalidArgument(
+      `record takes the result of scope.stream(), but got ${describeValue(stream)}.`,
+    );
   }
-  object("options", options, ["overwrite", "onProgress"]);
-  optionalFunction("onProgress", options.onProgress);
-  const overwrite = flag("overwrite", options.overwrite);
+  checkObject("options", options, ["overwrite", "onProgress"]);
+  checkOptionalFunction("onProgress", options.onProgress);
+  const overwrite = requireBoolean("overwrite", options.overwrite);
   for (const path of [paths.meta, paths.data]) await checkWritable(path, overwrite);
 
   const recorder = new Recorder(paths, overwrite);

@@ -9,7 +9,7 @@ import {
   ticksBetween,
   wordEnvelopeOf,
 } from "../signal/envelope.ts";
-import { digitsBeside, si } from "../internal/units.ts";
+import { digitsToResolve, formatSi } from "../internal/units.ts";
 import { utf8 } from "./files.ts";
 import { printable } from "./names.ts";
 
@@ -28,7 +28,7 @@ const LONGEST_TICK_UNIT = 4;
 
 /** The text of a value, with enough digits to tell it from others within `span`. */
 function tickText(value: number, span: number, unit: string): string {
-  return si(value, unit, digitsBeside(value, span, 4));
+  return formatSi(value, unit, digitsToResolve(value, span, 4));
 }
 
 /** The bytes of a .svg file. */
@@ -118,7 +118,7 @@ export function* writeSvg(capture: Capture<unknown>): Generator<Uint8Array> {
   }
   const title = [
     metadata.device && `PicoScope ${metadata.device.model} ${metadata.device.serial}`,
-    `${length} samples, ${si(capture.sampleInterval, "s")} apart${
+    `${length} samples, ${formatSi(capture.sampleInterval, "s")} apart${
       capture.even || gaps.length ? "" : " on average"
     }`,
     metadata.acquiredAt,

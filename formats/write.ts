@@ -1,8 +1,8 @@
 /** Chooses a format by a file's extension. */
 
 import { rm } from "node:fs/promises";
-import { flag, object, show } from "../internal/check.ts";
-import { invalid } from "../internal/errors.ts";
+import { checkObject, describeValue, requireBoolean } from "../internal/check.ts";
+import { invalidArgument } from "../internal/errors.ts";
 import { type Capture, checkCapture } from "../signal/capture.ts";
 import { spansOf } from "../signal/timing.ts";
 import { checkWritable, draft, pathOf } from "./files.ts";
@@ -38,8 +38,8 @@ function writerOf(path: string): (typeof WRITERS)[string] {
   const writer = WRITERS[/\.\w+$/.exec(path)?.[0].toLowerCase() ?? ""];
   if (writer) return writer;
   const extensions = [...Object.keys(WRITERS), ".sigmf-meta"].join(", ");
-  throw invalid(
-    `The format follows from the extension, and ${show(path)} has none of ${extensions}.`,
+  throw invalidArgument(
+    `The format follows from the extension, and ${describeValue(path)} has none of ${extensions}.`,
   );
 }
 
@@ -80,7 +80,7 @@ function checkContent(capture: Capture<unknown>): void {
   checkCapture(capture);
   checkChannels("The capture", capture.waveforms.length);
   if (capture.length === 0) {
-    throw invalid("The capture has no samples, so there is nothing to write.");
+    throw invalidArgument("The capture has no samples, so there is nothing to write.");
   }
 }
 
@@ -104,14 +104,14 @@ export async function writeCapture(
   const path = pathOf(target);
   const captures = [content].flat();
   captures.forEach(checkContent);
-  object("options", options, ["overwrite", "dated"]);
-  flag("dated", options.dated);
-  const overwrite = flag("overwrite", options.overwrite);
+  checkObject("options", options, ["overwrite", "dated"]);
+  requireBoolean("dated", options.dated);
+  const overwrite = requireBoolean("overwrite", options.overwrite);
   if (captures.length === 0) {
-    throw invalid("The list of captures is empty, so there is nothing to write.");
+    throw invalidArgument("The list of captures is empty, so there is nothing to write.");
   }
   if (captures.length > 1 && !holdsMany(path)) {
-    throw invalid(
+    throw invalidArgument(
       `Only a .npz file holds ${captures.length} captures. Name one, or write one of them at a time.`,
     );
   }

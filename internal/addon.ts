@@ -1,7 +1,7 @@
 /** Loads the koffi addon on first need, with enough stack for the driver. Deno never calls it. */
 
 import type { createRequire } from "node:module";
-import { messageOf, PicoError } from "./errors.ts";
+import { getMessage, PicoError } from "./errors.ts";
 import { hostProcess } from "./host.ts";
 
 /** A C function as koffi binds it. */
@@ -80,7 +80,7 @@ export function loadKoffi(makeRequire: typeof createRequire): Koffi {
     loaded ??= requireKoffi(makeRequire);
     return loaded;
   } catch (cause) {
-    const [reason] = messageOf(cause).split("\n");
+    const [reason] = getMessage(cause).split("\n");
     throw new PicoError(
       "DRIVER_UNUSABLE",
       `Node and Bun reach the driver through koffi, which did not load: ${reason}. ` +

@@ -1,9 +1,9 @@
 /** Checks of values that come from users, who may not be using TypeScript. */
 
-import { invalid } from "./errors.ts";
+import { invalidArgument } from "./errors.ts";
 
 /** A value as it should appear in a message. */
-export function show(value: unknown): string {
+export function describeValue(value: unknown): string {
   if (typeof value === "string") {
     return JSON.stringify(value.length > 60 ? `${value.slice(0, 60)}...` : value);
   }
@@ -19,25 +19,25 @@ export function show(value: unknown): string {
 }
 
 /** Requires a finite number. */
-export function finite(name: string, value: unknown): number {
+export function requireFinite(name: string, value: unknown): number {
   if (typeof value === "number" && Number.isFinite(value)) return value;
-  throw invalid(`${name} must be a finite number, but is ${show(value)}.`);
+  throw invalidArgument(`${name} must be a finite number, but is ${describeValue(value)}.`);
 }
 
 /** Requires a finite number above zero. */
-export function positive(name: string, value: unknown): number {
-  if (finite(name, value) > 0) return value as number;
-  throw invalid(`${name} must be greater than 0, but is ${value}.`);
+export function requirePositive(name: string, value: unknown): number {
+  if (requireFinite(name, value) > 0) return value as number;
+  throw invalidArgument(`${name} must be greater than 0, but is ${value}.`);
 }
 
 /** Requires a finite number that is zero or more. */
-export function nonNegative(name: string, value: unknown): number {
-  if (finite(name, value) >= 0) return value as number;
-  throw invalid(`${name} must be 0 or more, but is ${value}.`);
+export function requireNonNegative(name: string, value: unknown): number {
+  if (requireFinite(name, value) >= 0) return value as number;
+  throw invalidArgument(`${name} must be 0 or more, but is ${value}.`);
 }
 
 /** Requires a whole number from `min` to `max`. */
-export function integer(
+export function requireInteger(
   name: string,
   value: unknown,
   min: number,
@@ -47,36 +47,40 @@ export function integer(
     return value;
   }
   const range = max === Number.MAX_SAFE_INTEGER ? `of at least ${min}` : `from ${min} to ${max}`;
-  throw invalid(`${name} must be a whole number ${range}, but is ${show(value)}.`);
+  throw invalidArgument(`${name} must be a whole number ${range}, but is ${describeValue(value)}.`);
 }
 
 /** Requires one of `choices`. */
-export function oneOf<const T>(name: string, value: unknown, choices: readonly T[]): T {
+export function requireOneOf<const T>(name: string, value: unknown, choices: readonly T[]): T {
   if (choices.includes(value as T)) return value as T;
-  throw invalid(`${name} must be one of ${choices.map(show).join(", ")}, but is ${show(value)}.`);
+  throw invalidArgument(
+    `${name} must be one of ${choices.map(describeValue).join(", ")}, but is ${
+      describeValue(value)
+    }.`,
+  );
 }
 
 /** Requires a key of `table`, and returns its entry. */
-export function lookUp<T>(name: string, key: unknown, table: Readonly<Record<string, T>>): T {
-  return table[oneOf(name, key, Object.keys(table))];
+export function requireEntry<T>(name: string, key: unknown, table: Readonly<Record<string, T>>): T {
+  return table[requireOneOf(name, key, Object.keys(table))];
 }
 
 /** Requires `true`, `false` or nothing. */
-export function flag(name: string, value: unknown, fallback = false): boolean {
-  return oneOf(name, value ?? fallback, [true, false]);
+export function requireBoolean(name: string, value: unknown, fallback = false): boolean {
+  return requireOneOf(name, value ?? fallback, [true, false]);
 }
 
 /** Requires an AbortSignal or nothing. */
-export function optionalSignal(signal: unknown): void {
+export function checkOptionalSignal(signal: unknown): void {
   if (signal !== undefined && !(signal instanceof AbortSignal)) {
-    throw invalid(`signal must be an AbortSignal, but is ${show(signal)}.`);
+    throw invalidArgument(`signal must be an AbortSignal, but is ${describeValue(signal)}.`);
   }
 }
 
 /** Requires a function or nothing. */
-export function optionalFunction(name: string, value: unknown): void {
+export function checkOptionalFunction(name: string, value: unknown): void {
   if (value !== undefined && typeof value !== "function") {
-    throw invalid(`${name} must be a function, but is ${show(value)}.`);
+    throw invalidArgument(`${name} must be a function, but is ${describeValue(value)}.`);
   }
 }
 
@@ -84,13 +88,15 @@ export function optionalFunction(name: string, value: unknown): void {
  * Requires an object, with no keys but `known` if those are given: a misspelt setting would
  * otherwise give a plausible but wrong measurement.
  */
-export function object(name: string, value: unknown, known?: readonly string[]): void {
+export function checkObject(name: string, value: unknown, known?: readonly string[]): void {
   if (typeof value !== "object" || value === null || Array.isArray(value)) {
-    throw invalid(`${name} must be an object, but is ${show(value)}.`);
+    throw invalidArgument(`${name} must be an object, but is ${describeValue(value)}.`);
   }
   for (const [key, entry] of Object.entries(value)) {
     if (known && entry !== undefined && !known.includes(key)) {
-      throw invalid(`Unknown key ${show(key)} in ${name}. Known keys: ${known.join(", ")}.`);
+      throw invalidArgument(
+        `Unknown key ${describeValue(key)} in ${name}. Known keys: ${known.join(", ")}.`,
+      );
     }
   }
 }
@@ -103,11 +109,11 @@ export function definedEntries<T>(record: Readonly<Partial<Record<string, T>>>):
 const LONGEST_UNIT = 16;
 
 /** Requires the symbol of a unit, which may be empty for a plain number. */
-export function unitOf(name: string, value: unknown): string {
+export function requireUnit(name: string, value: unknown): string {
   const fits = typeof value === "string" && value.length <= LONGEST_UNIT;
   if (fits && value === value.trim() && !/\p{C}/u.test(value)) return value;
-  throw invalid(
+  throw invalidArgument(
     `${name} must be a symbol of at most ${LONGEST_UNIT} characters, such as "A" or "W", but is ` +
-      `${show(value)}.`,
+      `${describeValue(value)}.`,
   );
 }

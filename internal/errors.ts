@@ -49,7 +49,7 @@ export class PicoError extends Error {
 }
 
 /** The error for a wrong argument or setting. */
-export function invalid(message: string): PicoError {
+export function invalidArgument(message: string): PicoError {
   return new PicoError("INVALID_ARGUMENT", message);
 }
 
@@ -64,6 +64,6 @@ export function hasCode(error: unknown, code: PicoErrorCode): error is PicoError
 }
 
 /** The message of anything that was thrown. */
-export function messageOf(error: unknown): string {
+export function getMessage(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

@@ -12,7 +12,7 @@ export function takesPrefix(unit: string): boolean {
 }
 
 /** Formats a quantity, with an SI prefix if its unit takes one: `si(8e-9, "s")` is "8 ns". */
-export function si(value: number, unit: string, digits = 6): string {
+export function formatSi(value: number, unit: string, digits = 6): string {
   if (value === 0 || !Number.isFinite(value)) return `${value} ${unit}`.trim();
   if (!takesPrefix(unit)) return `${Number(value.toPrecision(digits))} ${unit}`.trim();
   const text = value.toExponential(digits - 1), at = text.indexOf("e");
@@ -23,12 +23,12 @@ export function si(value: number, unit: string, digits = 6): string {
 }
 
 /** The most digits of a double that all mean something. */
-const MOST_DIGITS = 15;
+const MAX_DIGITS = 15;
 
 /** The digits that tell `value` from one that is `step` away: `least`, and more for a small step. */
-export function digitsBeside(value: number, step: number, least: number): number {
+export function digitsToResolve(value: number, step: number, least: number): number {
   const more = step > 0 ? Math.floor(Math.log10(Math.abs(value) / step)) : 0;
-  return Math.min(MOST_DIGITS, least + Math.max(0, more));
+  return Math.min(MAX_DIGITS, least + Math.max(0, more));
 }
 
 /** The power of ten of each SI prefix, with every way of typing micro. */
@@ -48,7 +48,7 @@ export const PREFIX_EXPONENTS: Readonly<Record<string, number>> = {
 };
 
 /** Parses a decimal number times a power of ten with one rounding, so "8" and -9 give 8e-9. */
-export function scaledDecimal(text: string, exponent: number): number {
+export function parseScaledDecimal(text: string, exponent: number): number {
   const [mantissa, own = "0"] = text.toLowerCase().split("e");
   return Number(`${mantissa}e${Number(own) + exponent}`);
 }

@@ -1,7 +1,7 @@
 /** The arrays that the driver fills, and the captures that are made of them. */
 
-import { integer, object } from "../internal/check.ts";
-import { invalid } from "../internal/errors.ts";
+import { checkObject, requireInteger } from "../internal/check.ts";
+import { invalidArgument } from "../internal/errors.ts";
 import { PS2000A_RATIO_MODE } from "../ffi/enums.ts";
 import { CaptureData, type CaptureMetadata } from "../signal/capture.ts";
 import { PackedLines } from "../signal/digital.ts";
@@ -41,18 +41,18 @@ export function planReduction(
   samples = 2 ** 32 - 1,
 ): Reduction {
   if (downsample === undefined) return RAW;
-  object("downsample", downsample, ["ratio", "mode"]);
-  const ratio = integer("downsample.ratio", downsample.ratio, 1, samples);
+  checkObject("downsample", downsample, ["ratio", "mode"]);
+  const ratio = requireInteger("downsample.ratio", downsample.ratio, 1, samples);
   const names = modesOf("downsample.mode", downsample.mode);
   const parts = names.flatMap((name): [string, number][] => {
     const mode = MODES[name];
     return name === "aggregate" ? [["max", mode], ["min", mode]] : [[name, mode]];
   });
   if (names.includes("average") && inputs.ports.length > 0) {
-    throw invalid('Digital lines have no average. Use "aggregate" or "decimate".');
+    throw invalidArgument('Digital lines have no average. Use "aggregate" or "decimate".');
   }
   if (names.includes("aggregate") && ratio === samples) {
-    throw invalid(
+    throw invalidArgument(
       "Some drivers aggregate wrongly to a single value. Use a downsample.ratio below the " +
         `${samples} samples.`,
     );

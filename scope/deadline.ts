@@ -1,7 +1,7 @@
 /** The `timeout` of an acquisition. */
 
 import { PicoError } from "../internal/errors.ts";
-import { si } from "../internal/units.ts";
+import { formatSi } from "../internal/units.ts";
 import { MAX_TIMER_MS } from "./waiting.ts";
 
 /** Ends an acquisition that takes too long, with an error that says what was awaited. */
@@ -41,7 +41,9 @@ export class Deadline {
   }
 
   #error(): PicoError {
-    const message = `Timed out after ${si(this.#seconds, "s")}, waiting for ${this.awaited()}`;
+    const message = `Timed out after ${
+      formatSi(this.#seconds, "s")
+    }, waiting for ${this.awaited()}`;
     return new PicoError("TIMEOUT", message);
   }
 }

@@ -1,18 +1,18 @@
 /** Analog channels and digital ports: from volts at the probe tip to the driver's settings. */
 
 import {
+  checkObject,
   definedEntries,
-  finite,
-  object,
-  oneOf,
-  positive,
-  show,
-  unitOf,
+  describeValue,
+  requireFinite,
+  requireOneOf,
+  requirePositive,
+  requireUnit,
 } from "../internal/check.ts";
-import { invalid, unsupported } from "../internal/errors.ts";
+import { invalidArgument, unsupported } from "../internal/errors.ts";
 import { PS2000A_CONSTANTS, PS2000A_DIGITAL_PORT } from "../ffi/enums.ts";
 import type { Scaling } from "../signal/waveform.ts";
-import { si } from "../internal/units.ts";
+import { formatSi } from "../internal/units.ts";
 import { RANGES, type ScopeInfo } from "./info.ts";
 import type { AutoRanged, ChannelName, InputSettings } from "./settings.ts";
 import type { Unit } from "./unit.ts";
@@ -53,30 +53,32 @@ export function rangeOf(volts: number, probe: number): Pick<Channel, "range" | "
 function channelOf(name: string, settings: AskedChannel, info: ScopeInfo): Channel {
   const index = info.channels.indexOf(name as ChannelName);
   if (index < 0) {
-    throw invalid(
+    throw invalidArgument(
       `The ${info.model} has no channel ${name}. Its channels are ${info.channels.join(", ")}.`,
     );
   }
   const path = `channels.${name}`;
-  object(path, settings, ["range", "probe", "coupling", "offset", "unit"]);
-  const probe = positive(`${path}.probe`, settings.probe ?? 1);
-  const unit = unitOf(`${path}.unit`, settings.unit ?? "V");
+  checkObject(path, settings, ["range", "probe", "coupling", "offset", "unit"]);
+  const probe = requirePositive(`${path}.probe`, settings.probe ?? 1);
+  const unit = requireUnit(`${path}.unit`, settings.unit ?? "V");
   const auto = settings.range === "auto";
   if (!auto && typeof settings.range === "string") {
-    throw invalid(
-      `${path}.range must be a finite number or "auto", but is ${show(settings.range)}.`,
+    throw invalidArgument(
+      `${path}.range must be a finite number or "auto", but is ${describeValue(settings.range)}.`,
     );
   }
-  const wanted = auto ? info.ranges.at(-1)! * probe : positive(`${path}.range`, settings.range);
+  const wanted = auto
+    ? info.ranges.at(-1)! * probe
+    : requirePositive(`${path}.range`, settings.range);
   const volts = info.ranges.find((range) => range * probe >= wanted * (1 - 1e-9));
   if (volts === undefined) {
-    throw invalid(
-      `${path}.range is ${si(wanted, unit)}, but the largest range of the ${info.model} is ` +
-        `${si(info.ranges.at(-1)! * probe, unit)} with a ×${probe} probe. Use a probe that ` +
+    throw invalidArgument(
+      `${path}.range is ${formatSi(wanted, unit)}, but the largest range of the ${info.model} is ` +
+        `${formatSi(info.ranges.at(-1)! * probe, unit)} with a ×${probe} probe. Use a probe that ` +
         "attenuates more, and give it as `probe`.",
     );
   }
-  const offset = finite(`${path}.offset`, settings.offset ?? 0);
+  const offset = requireFinite(`${path}.offset`, settings.offset ?? 0);
   // The driver may ignore the offset, and every reading would be wrong by it.
   if (offset !== 0 && !info.capabilities.analogOffset) {
     throw unsupported(
@@ -92,15 +94,15 @@ function channelOf(name: string, settings: AskedChannel, info: ScopeInfo): Chann
     probe,
     unit,
     offset,
-    coupling: oneOf(`${path}.coupling`, settings.coupling ?? "DC", ["AC", "DC"]),
+    coupling: requireOneOf(`${path}.coupling`, settings.coupling ?? "DC", ["AC", "DC"]),
   };
 }
 
 /** Checks the channels and ports against the model. */
 export function planInputs(settings: Asked, info: ScopeInfo): Inputs {
   const { channels: analog = {}, digital = {} } = settings;
-  object("channels", analog);
-  object("digital", digital, ["port0", "port1"]);
+  checkObject("channels", analog);
+  checkObject("digital", digital, ["port0", "port1"]);
   const channels = definedEntries<AskedChannel>(analog)
     .map(([name, channel]) => channelOf(name, channel, info)).sort((a, b) => a.index - b.index);
   const ports = definedEntries(digital).sort().map(([name, port]) => {
@@ -111,16 +113,18 @@ export function planInputs(settings: Asked, info: ScopeInfo): Inputs {
           "record the lines on analog channels.",
       );
     }
-    object(`digital.${name}`, port, ["threshold"]);
-    const volts = finite(`digital.${name}.threshold`, port.threshold);
+    checkObject(`digital.${name}`, port, ["threshold"]);
+    const volts = requireFinite(`digital.${name}.threshold`, port.threshold);
     if (Math.abs(volts) > 5) {
-      throw invalid(`digital.${name}.threshold is ${volts} V, but must be from -5 V to 5 V.`);
+      throw invalidArgument(
+        `digital.${name}.threshold is ${volts} V, but must be from -5 V to 5 V.`,
+      );
     }
     return { index, level: Math.round(volts / 5 * PS2000A_CONSTANTS.PS2000A_MAX_LOGIC_LEVEL) };
   });
   const lanes = [...channels.map(({ index }) => index), ...ports.map(({ index }) => PORT0 + index)];
   if (lanes.length === 0) {
-    throw invalid(
+    throw invalidArgument(
       "There is nothing to record. Give a channel, such as channels: { A: { range: 2 } }.",
     );
   }
@@ -150,8 +154,8 @@ async function checkOffset(unit: Unit, channel: Channel): Promise<void> {
   if (await allowsOffset(unit, channel)) return;
   const { name, offset, probe, range } = channel;
   const { min, max } = await offsetLimits(unit, channel);
-  const text = (value: number) => si(value, channel.unit);
-  throw invalid(
+  const text = (value: number) => formatSi(value, channel.unit);
+  throw invalidArgument(
     `channels.${name}.offset is ${text(offset)}, but the ${text(range)} range allows ` +
       `${text(min * probe)} to ${text(max * probe)}. Choose a larger range.`,
   );

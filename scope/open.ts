@@ -1,7 +1,7 @@
 /** Finds and opens scopes, and says why when there is none. */
 
-import { object, optionalFunction, show } from "../internal/check.ts";
-import { invalid, PicoError } from "../internal/errors.ts";
+import { checkObject, checkOptionalFunction, describeValue } from "../internal/check.ts";
+import { invalidArgument, PicoError } from "../internal/errors.ts";
 import { type Driver, fromCString, toCString } from "../drivers/driver.ts";
 import type { Missing } from "../drivers/loading/load.ts";
 import { PICO_STATUS, statusName } from "../ffi/status.ts";
@@ -47,17 +47,19 @@ async function* sourcesOf(
   options: DriverOptions,
   more: string[] = [],
 ): AsyncGenerator<Source | Missing> {
-  object("options", options, ["library", "driver", "trace", ...more]);
-  optionalFunction("trace", options.trace);
+  checkObject("options", options, ["library", "driver", "trace", ...more]);
+  checkOptionalFunction("trace", options.trace);
   const { library, driver: given, trace } = options;
   const sourceOf = async (driver: Driver) => ({
     link: Link.of(driver),
     driver: trace ? (await import("../drivers/trace.ts")).traced(driver, trace) : driver,
   });
   if (given !== undefined) {
-    if (library !== undefined) throw invalid("Give either library or driver, not both.");
+    if (library !== undefined) throw invalidArgument("Give either library or driver, not both.");
     if (typeof given?.call !== "function" || typeof given.now !== "function") {
-      throw invalid(`driver must be such as new SimulatedDriver(), but is ${show(given)}.`);
+      throw invalidArgument(
+        `driver must be such as new SimulatedDriver(), but is ${describeValue(given)}.`,
+      );
     }
     return yield sourceOf(given);
   }
@@ -123,7 +125,9 @@ function openOn({ link, driver }: Source, serial: string | undefined): Promise<U
 export async function openUnit(options: OpenOptions): Promise<Unit> {
   const serial = options?.serial;
   if (serial !== undefined && (typeof serial !== "string" || !/^[^\0]+$/.test(serial))) {
-    throw invalid(`serial must be text such as "AB123/0001", but is ${show(serial)}.`);
+    throw invalidArgument(
+      `serial must be text such as "AB123/0001", but is ${describeValue(serial)}.`,
+    );
   }
   const tried: (Source & { status: number })[] = [];
   let missing: Missing | undefined;

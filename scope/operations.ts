@@ -1,6 +1,6 @@
 /** Gives the scope to one acquisition at a time, and ends each on abort or close. */
 
-import { optionalSignal, positive } from "../internal/check.ts";
+import { checkOptionalSignal, requirePositive } from "../internal/check.ts";
 import { hasCode, PicoError } from "../internal/errors.ts";
 import { Queue } from "../internal/queue.ts";
 import { Deadline } from "./deadline.ts";
@@ -86,7 +86,7 @@ export class Operations {
     controller: AbortController = new AbortController(),
   ): Promise<T> {
     this.#checkFree(signal);
-    const seconds = timeout === Infinity ? timeout : positive("timeout", timeout);
+    const seconds = timeout === Infinity ? timeout : requirePositive("timeout", timeout);
     const deadline = new Deadline(seconds, (error) => controller.abort(error));
     deadline.start();
     const abort = () => controller.abort(signal!.reason);
@@ -165,7 +165,7 @@ export class Operations {
   }
 
   #checkFree(signal: AbortSignal | undefined): void {
-    optionalSignal(signal);
+    checkOptionalSignal(signal);
     this.checkOpen();
     signal?.throwIfAborted();
     // Waiting instead would deadlock a call that is made inside the loop.

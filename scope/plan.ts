@@ -1,7 +1,7 @@
 /** Checks the settings that all acquisitions share, before the driver sees any. */
 
-import { integer, object, optionalFunction } from "../internal/check.ts";
-import { invalid } from "../internal/errors.ts";
+import { checkObject, checkOptionalFunction, requireInteger } from "../internal/check.ts";
+import { invalidArgument } from "../internal/errors.ts";
 import type { Downsampling } from "../signal/downsample.ts";
 import { type Layout, planReduction } from "./buffers.ts";
 import type { ScopeInfo } from "./info.ts";
@@ -42,15 +42,15 @@ export function planOf(
   more: readonly string[],
   open = false,
 ): Plan {
-  object("the settings", settings, [...SHARED, ...more]);
-  optionalFunction("onArmed", settings.onArmed);
+  checkObject("the settings", settings, [...SHARED, ...more]);
+  checkOptionalFunction("onArmed", settings.onArmed);
   const inputs = planInputs(settings, info);
   const samples = open && (settings.samples ?? Infinity) === Infinity
     ? Infinity
-    : integer("samples", settings.samples, 1);
-  const preTrigger = integer("preTrigger", settings.preTrigger ?? 0, 0);
+    : requireInteger("samples", settings.samples, 1);
+  const preTrigger = requireInteger("preTrigger", settings.preTrigger ?? 0, 0);
   if (preTrigger > samples) {
-    throw invalid(
+    throw invalidArgument(
       `preTrigger is ${preTrigger}, but it is a part of samples, which is ${samples}. Raise samples.`,
     );
   }
@@ -72,7 +72,7 @@ export function withChannels<P extends Plan>(plan: P, channels: readonly Channel
 /** The plan with the samples that its duration comes to. */
 export function withSamples(plan: Plan, samples: number): Plan {
   if (plan.preTrigger > samples) {
-    throw invalid(
+    throw invalidArgument(
       `preTrigger is ${plan.preTrigger}, but it is a part of the duration, which is ${samples} ` +
         "samples. Use a longer duration.",
     );
@@ -92,5 +92,5 @@ export function acquiredAt<L extends Layout>(layout: L, milliseconds: number): L
 
 /** A count of results that may be left out, or be infinite, for "no end". */
 export function countOf(count: number | undefined): number {
-  return (count ?? Infinity) === Infinity ? Infinity : integer("count", count, 1);
+  return (count ?? Infinity) === Infinity ? Infinity : requireInteger("count", count, 1);
 }

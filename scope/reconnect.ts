@@ -1,7 +1,7 @@
 /** Goes on with an acquisition after its scope was unplugged. */
 
-import { object, positive, show } from "../internal/check.ts";
-import { hasCode, invalid } from "../internal/errors.ts";
+import { checkObject, describeValue, requirePositive } from "../internal/check.ts";
+import { hasCode, invalidArgument } from "../internal/errors.ts";
 import type { Turn } from "./operations.ts";
 import type { StreamSettings } from "./settings.ts";
 import type { Unit } from "./unit.ts";
@@ -13,10 +13,12 @@ const RETRY_MS = 200;
 export function patienceOf(reconnect: StreamSettings["reconnect"] = false): number {
   if (typeof reconnect === "boolean") return reconnect ? Infinity : 0;
   if (typeof reconnect !== "object") {
-    throw invalid(`reconnect must be true, false or { timeout }, but is ${show(reconnect)}.`);
+    throw invalidArgument(
+      `reconnect must be true, false or { timeout }, but is ${describeValue(reconnect)}.`,
+    );
   }
-  object("reconnect", reconnect, ["timeout"]);
-  return positive("reconnect.timeout", reconnect.timeout);
+  checkObject("reconnect", reconnect, ["timeout"]);
+  return requirePositive("reconnect.timeout", reconnect.timeout);
 }
 
 /** Runs `work`, and again each time that the scope is lost and returns within `patience` seconds. */

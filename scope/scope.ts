@@ -1,6 +1,6 @@
 /** An open oscilloscope. */
 
-import { integer } from "../internal/check.ts";
+import { requireInteger } from "../internal/check.ts";
 import type { EtsCapture } from "../signal/ets.ts";
 import { captureBlock, captureRapid } from "./block/capture.ts";
 import { captureEts, captureEtsSeries } from "./block/ets.ts";
@@ -131,7 +131,7 @@ export class Scope implements AsyncDisposable {
   /** Flashes the LED, to tell scopes apart. 0 stops it, and `Infinity` goes on until a capture. */
   async flashLed(times = 3): Promise<void> {
     this.#operations.checkOpen();
-    const start = times === Infinity ? -1 : integer("times", times, 0, 32767);
+    const start = times === Infinity ? -1 : requireInteger("times", times, 0, 32767);
     await this.#unit.call("ps2000aFlashLed", start);
   }
 

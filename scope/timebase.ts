@@ -1,8 +1,8 @@
 /** Chooses a timebase by asking the driver, so that no model's formula is assumed. */
 
-import { invalid } from "../internal/errors.ts";
+import { invalidArgument } from "../internal/errors.ts";
 import { PICO_STATUS } from "../ffi/status.ts";
-import { si } from "../internal/units.ts";
+import { formatSi } from "../internal/units.ts";
 import type { Inputs } from "./inputs.ts";
 import type { Unit } from "./unit.ts";
 
@@ -69,9 +69,11 @@ export class Timebases {
     const wanted = seconds * 1e9 * (1 + ROUNDING);
     if (wanted < this.fastest.nanoseconds) {
       const { summary, lanes, info } = this.#inputs;
-      throw invalid(
-        `sampleInterval is ${si(seconds, "s")}, but the shortest that the ${info.model} has with ` +
-          `${summary} is ${si(this.fastest.nanoseconds / 1e9, "s")}. Use that` +
+      throw invalidArgument(
+        `sampleInterval is ${
+          formatSi(seconds, "s")
+        }, but the shortest that the ${info.model} has with ` +
+          `${summary} is ${formatSi(this.fastest.nanoseconds / 1e9, "s")}. Use that` +
           `${lanes.length > 1 ? ", fewer channels" : ""}, or ETS for a repetitive signal.`,
       );
     }

@@ -1,6 +1,6 @@
 /** Says why no scope could be opened. */
 
-import { show } from "../internal/check.ts";
+import { describeValue } from "../internal/check.ts";
 import type { PicoErrorCode } from "../internal/errors.ts";
 import type { Driver } from "../drivers/driver.ts";
 import type { Missing } from "../drivers/loading/load.ts";
@@ -54,7 +54,7 @@ export async function whyNone(
     const serials = free.map((scope) => scope.serial).join(", ");
     return [
       "NO_SCOPE",
-      `No free scope has the serial ${show(serial)}. These are free: ${serials}.${hint}`,
+      `No free scope has the serial ${describeValue(serial)}. These are free: ${serials}.${hint}`,
     ];
   }
   const surveys = await Promise.all(searched.map(({ driver }) => driver.survey?.()));
@@ -79,7 +79,9 @@ export async function whyNone(
   }
   return [
     "NO_SCOPE",
-    `No scope${serial === undefined ? "" : ` with the serial ${show(serial)}`} was found. Check ` +
+    `No scope${
+      serial === undefined ? "" : ` with the serial ${describeValue(serial)}`
+    } was found. Check ` +
     `the USB cable, and close other programs that use it.${hint}`,
   ];
 }

@@ -1,6 +1,6 @@
 /** Whether two things were sampled at the same times. */
 
-import { si } from "../internal/units.ts";
+import { formatSi } from "../internal/units.ts";
 import { spansOf, Timed, type Timing } from "./timing.ts";
 
 /** Times within this share of a step are the same, since files round them. */
@@ -9,7 +9,7 @@ const SAME_TIME = 0.01;
 const DIGITS = 12;
 
 function versus(own: number, other: number): string {
-  return `${si(own, "s", DIGITS)} against ${si(other, "s", DIGITS)}`;
+  return `${formatSi(own, "s", DIGITS)} against ${formatSi(other, "s", DIGITS)}`;
 }
 
 function timeDifference(own: Timing, other: Timing, index: number, step: number) {

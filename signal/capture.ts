@@ -1,7 +1,7 @@
 /** A set of channels that were sampled together. */
 
-import { integer, show } from "../internal/check.ts";
-import { invalid } from "../internal/errors.ts";
+import { describeValue, requireInteger } from "../internal/check.ts";
+import { invalidArgument } from "../internal/errors.ts";
 import { digitalPart, type DigitalWaveform } from "./digital.ts";
 import { type Part, partBetween, partOf } from "./part.ts";
 import { type Axis, Timed, type Timing } from "./timing.ts";
@@ -64,8 +64,10 @@ export function resolveName(names: readonly string[], wanted: string): string {
   const letter = channelLetter(wanted);
   const found = letter && names.find((name) => channelLetter(name) === letter);
   if (found) return found;
-  throw invalid(
-    `There is no channel ${show(wanted)}. The channels are ${names.map(show).join(", ")}.`,
+  throw invalidArgument(
+    `There is no channel ${describeValue(wanted)}. The channels are ${
+      names.map(describeValue).join(", ")
+    }.`,
   );
 }
 
@@ -98,7 +100,9 @@ function adviceFor(value: unknown): string {
 /** Requires a capture, where users are apt to pass a list of them or a downsampled result. */
 export function checkCapture(capture: Capture<unknown>): void {
   if (isCapture(capture)) return;
-  throw invalid(`A capture is needed, but got ${show(capture)}.${adviceFor(capture)}`);
+  throw invalidArgument(
+    `A capture is needed, but got ${describeValue(capture)}.${adviceFor(capture)}`,
+  );
 }
 
 /** The one implementation of {@linkcode Capture}. Names must be distinct. */
@@ -129,8 +133,8 @@ export class CaptureData extends Timed implements Capture {
   }
 
   slice(start = 0, end: number = this.length): Capture {
-    end = Math.min(integer("end", end, 0), this.length);
-    integer("start", start, 0, end);
+    end = Math.min(requireInteger("end", end, 0), this.length);
+    requireInteger("start", start, 0, end);
     return this.#part(partOf(this, start, end));
   }
 

@@ -1,7 +1,7 @@
 /** The digital lines of a capture. */
 
-import { oneOf, show } from "../internal/check.ts";
-import { invalid } from "../internal/errors.ts";
+import { describeValue, requireOneOf } from "../internal/check.ts";
+import { invalidArgument } from "../internal/errors.ts";
 import { extractLine, findChanges } from "../wasm/digital.ts";
 import { type Part, partBetween } from "./part.ts";
 import { type Axis, Timed, type Timing } from "./timing.ts";
@@ -63,7 +63,7 @@ abstract class Lines extends Timed implements DigitalWaveform {
 
   edges(line: string | number, direction: "rising" | "falling" | "either" = "either"): Uint32Array {
     const { bit } = this.#find(line);
-    oneOf("direction", direction, ["rising", "falling", "either"]);
+    requireOneOf("direction", direction, ["rising", "falling", "either"]);
     const changes = findChanges(this.words, 1 << bit);
     if (direction === "either") return changes;
     const level = direction === "rising" ? 1 : 0;
@@ -82,8 +82,8 @@ abstract class Lines extends Timed implements DigitalWaveform {
     const found = this.lines.find(({ name, bit }) => name === line || bit === line);
     if (found) return found;
     const names = this.lines.map(({ name }) => name).join(", ");
-    throw invalid(
-      `The digital line ${show(line)} was not recorded. The recorded lines are ${names}.`,
+    throw invalidArgument(
+      `The digital line ${describeValue(line)} was not recorded. The recorded lines are ${names}.`,
     );
   }
 }

@@ -1,7 +1,7 @@
 /** Downsampling of a whole capture, on the host. */
 
-import { integer, object, oneOf } from "../internal/check.ts";
-import { invalid } from "../internal/errors.ts";
+import { checkObject, requireInteger, requireOneOf } from "../internal/check.ts";
+import { invalidArgument } from "../internal/errors.ts";
 import { aggregateWords } from "../wasm/digital.ts";
 import { decimate } from "../wasm/downsample.ts";
 import { newArray } from "../wasm/memory/pages.ts";
@@ -64,8 +64,8 @@ type Column = Values | Uint16Array;
 /** The modes that the settings ask for, each once. */
 export function modesOf(name: string, mode: Downsampling["mode"]): DownsampleMode[] {
   const known = Object.keys(RESULTS) as DownsampleMode[];
-  const modes = [...new Set([mode].flat())].map((each) => oneOf(name, each, known));
-  if (modes.length === 0) throw invalid(`${name} must name at least one mode.`);
+  const modes = [...new Set([mode].flat())].map((each) => requireOneOf(name, each, known));
+  if (modes.length === 0) throw invalidArgument(`${name} must name at least one mode.`);
   return modes;
 }
 
@@ -190,14 +190,14 @@ export function downsample<Channels, Digital, const M extends DownsampleMode>(
   settings: { readonly ratio: number; readonly mode: M | readonly M[] },
 ): Downsampled<Capture<Channels, Digital>, M> {
   checkCapture(capture as Capture<unknown>);
-  object("the settings", settings, ["ratio", "mode"]);
-  const ratio = integer("ratio", settings.ratio, 1);
+  checkObject("the settings", settings, ["ratio", "mode"]);
+  const ratio = requireInteger("ratio", settings.ratio, 1);
   const modes = modesOf("mode", settings.mode);
   if (modes.includes("average") && capture.digital) {
-    throw invalid('Digital lines have no average. Use "aggregate" or "decimate".');
+    throw invalidArgument('Digital lines have no average. Use "aggregate" or "decimate".');
   }
   if (modes.includes("average") && !capture.even && capture.gaps.length === 0) {
-    throw invalid(
+    throw invalidArgument(
       "The samples are not evenly spaced, so the mean of a block of them would not be one over " +
         'time. Use "aggregate" or "decimate".',
     );

@@ -1,7 +1,7 @@
 /** Builds one waveform from many passes over a repetitive signal. */
 
-import { finite, object, positive, show } from "../internal/check.ts";
-import { invalid } from "../internal/errors.ts";
+import { checkObject, describeValue, requireFinite, requirePositive } from "../internal/check.ts";
+import { invalidArgument } from "../internal/errors.ts";
 import { mergePasses, type Pass } from "../wasm/ets.ts";
 import { newArray } from "../wasm/memory/pages.ts";
 import { type Capture, CaptureData, type CaptureMetadata } from "./capture.ts";
@@ -39,8 +39,10 @@ export interface ReassembleOptions {
 const MAX_SECONDS = 4000;
 
 function toFemtoseconds(name: string, seconds: number): bigint {
-  if (Math.abs(finite(name, seconds)) > MAX_SECONDS) {
-    throw invalid(`${name} is ${seconds} s, but femtosecond times reach only ${MAX_SECONDS} s.`);
+  if (Math.abs(requireFinite(name, seconds)) > MAX_SECONDS) {
+    throw invalidArgument(
+      `${name} is ${seconds} s, but femtosecond times reach only ${MAX_SECONDS} s.`,
+    );
   }
   return BigInt(Math.round(seconds * 1e15));
 }
@@ -74,18 +76,18 @@ function passOf(capture: AnyCapture, index: number, model: readonly ScopeWavefor
     if (waveform && hasCounts(waveform) && waveform.range === range && waveform.offset === offset) {
       return rawSamples(waveform).read(0, waveform.length) as Int16Array;
     }
-    throw invalid(
+    throw invalidArgument(
       `Pass ${index} has no channel ${name} with the range and offset of pass 0. Capture every pass with the same settings.`,
     );
   });
   if (capture.femtoseconds) return { times: capture.femtoseconds, channels };
   if (capture.triggerOffset === undefined) {
-    throw invalid(
+    throw invalidArgument(
       `Pass ${index} has no sample times and no triggerOffset. Take passes from captureEts or captureRapid.`,
     );
   }
   if (Number.isNaN(capture.triggerOffset)) {
-    throw invalid(
+    throw invalidArgument(
       `The driver gave no triggerOffset for pass ${index}, so it cannot be lined up. Capture with ` +
         "a preTrigger and without autoAfter, or leave that pass out.",
     );
@@ -118,18 +120,18 @@ export function reassembleEts(
   options: ReassembleOptions = {},
 ): EtsCapture<unknown> | EtsSamples {
   if (!Array.isArray(passes) || passes.length === 0) {
-    throw invalid(
+    throw invalidArgument(
       `passes must be an array of at least one capture, but is ${
-        Array.isArray(passes) ? "empty" : show(passes)
+        Array.isArray(passes) ? "empty" : describeValue(passes)
       }.`,
     );
   }
-  object("options", options, ["sampleInterval"]);
+  checkObject("options", options, ["sampleInterval"]);
   const step = options.sampleInterval === undefined
     ? undefined
-    : toFemtoseconds("sampleInterval", positive("sampleInterval", options.sampleInterval));
-  if (step === 0n) throw invalid("sampleInterval must be at least one femtosecond.");
-  object("Pass 0", passes[0]);
+    : toFemtoseconds("sampleInterval", requirePositive("sampleInterval", options.sampleInterval));
+  if (step === 0n) throw invalidArgument("sampleInterval must be at least one femtosecond.");
+  checkObject("Pass 0", passes[0]);
 
   if (!("waveforms" in passes[0])) {
     const raw = (passes as EtsSamples[]).map((pass, index) => {
@@ -140,7 +142,7 @@ export function reassembleEts(
       ) {
         return { times: femtoseconds, channels: [counts] };
       }
-      throw invalid(
+      throw invalidArgument(
         `Pass ${index} must have femtoseconds (BigInt64Array) and counts (Int16Array) of the same length.`,
       );
     });
@@ -150,7 +152,9 @@ export function reassembleEts(
 
   const captures = passes as AnyCapture[];
   const model = captures[0].waveforms.filter(hasCounts);
-  if (model.length === 0) throw invalid("The passes have no analog channel with ADC counts.");
+  if (model.length === 0) {
+    throw invalidArgument("The passes have no analog channel with ADC counts.");
+  }
   const all = captures.map((capture, index) => passOf(capture, index, model));
   const channels = model.map(({ name, unit, range, offset, probe, coupling }) => ({
     ...{ name, unit, range, offset, probe, coupling },

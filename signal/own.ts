@@ -1,7 +1,13 @@
 /** Waveforms and captures of the user's own making. */
 
-import { finite, object, positive, show, unitOf } from "../internal/check.ts";
-import { invalid } from "../internal/errors.ts";
+import {
+  checkObject,
+  describeValue,
+  requireFinite,
+  requirePositive,
+  requireUnit,
+} from "../internal/check.ts";
+import { invalidArgument } from "../internal/errors.ts";
 import { sampleArray } from "../wasm/memory/resident.ts";
 import { axisDifference } from "./axes.ts";
 import { type Capture, CaptureData, isCapture, namesOf } from "./capture.ts";
@@ -28,18 +34,24 @@ type Numbers = ArrayLike<number> | ArrayLike<bigint>;
 /** Requires the name of a channel. */
 export function channelName(value: unknown): string {
   if (typeof value === "string" && value.trim() !== "" && !/\p{Cc}/u.test(value)) return value;
-  throw invalid(`name must be one line of text, such as "current", but is ${show(value)}.`);
+  throw invalidArgument(
+    `name must be one line of text, such as "current", but is ${describeValue(value)}.`,
+  );
 }
 
 function checkNumbers(name: string, numbers: Numbers): void {
   if (ArrayBuffer.isView(numbers) && "length" in numbers) return;
   if (!Array.isArray(numbers)) {
-    throw invalid(`${name} must be an array or a typed array of numbers, but is ${show(numbers)}.`);
+    throw invalidArgument(
+      `${name} must be an array or a typed array of numbers, but is ${describeValue(numbers)}.`,
+    );
   }
   const wrong = numbers.findIndex((value) => typeof value !== "number");
   if (wrong < 0) return;
   const hint = name === "values" ? " Use NaN for a sample that is missing." : "";
-  throw invalid(`${name}[${wrong}] must be a number, but is ${show(numbers[wrong])}.${hint}`);
+  throw invalidArgument(
+    `${name}[${wrong}] must be a number, but is ${describeValue(numbers[wrong])}.${hint}`,
+  );
 }
 
 function holdsBigInts(numbers: Numbers): numbers is ArrayLike<bigint> {
@@ -65,18 +77,22 @@ function samplesOf(values: Numbers): Float32Array | Float64Array {
 function axisOfTimes(given: ArrayLike<number>, length: number): Axis {
   checkNumbers("times", given);
   if (given.length !== length) {
-    throw invalid(`There are ${length} values but ${given.length} times. Give one for each.`);
+    throw invalidArgument(
+      `There are ${length} values but ${given.length} times. Give one for each.`,
+    );
   }
   const times = copied(given, new Float64Array(length));
   const wrong = times.findIndex((time, i) => !Number.isFinite(time) || time < times[i - 1]);
   if (wrong >= 0) {
-    const time = finite(`times[${wrong}]`, times[wrong]);
-    throw invalid(
+    const time = requireFinite(`times[${wrong}]`, times[wrong]);
+    throw invalidArgument(
       `times must be in order, but times[${wrong}] is ${time}, after ${times[wrong - 1]}.`,
     );
   }
   if (times[length - 1] === times[0]) {
-    throw invalid("times must hold at least two different times. Otherwise give sampleInterval.");
+    throw invalidArgument(
+      "times must hold at least two different times. Otherwise give sampleInterval.",
+    );
   }
   // Clock times are so large that a double rounds them visibly.
   const latest = Math.max(-times[0], times[length - 1]);
@@ -86,18 +102,18 @@ function axisOfTimes(given: ArrayLike<number>, length: number): Axis {
 function axisFor(length: number, { sampleInterval, startTime, times }: WaveformOptions): Axis {
   if (times !== undefined) {
     if (sampleInterval === undefined && startTime === undefined) return axisOfTimes(times, length);
-    throw invalid("Give either times, or sampleInterval and startTime, but not both.");
+    throw invalidArgument("Give either times, or sampleInterval and startTime, but not both.");
   }
   if (sampleInterval === undefined) {
-    throw invalid(
+    throw invalidArgument(
       "waveformOf needs to know when the samples were taken. Give the seconds between them, as " +
         "in { sampleInterval: 1e-6 }, or each one's time as { times }.",
     );
   }
   return {
     length,
-    sampleInterval: positive("sampleInterval", sampleInterval),
-    startTime: finite("startTime", startTime ?? 0),
+    sampleInterval: requirePositive("sampleInterval", sampleInterval),
+    startTime: requireFinite("startTime", startTime ?? 0),
   };
 }
 
@@ -117,18 +133,27 @@ export function waveformOf(
   options: WaveformOptions,
 ): Waveform {
   checkNumbers("values", values);
-  if (values.length === 0) throw invalid("values is empty. A waveform needs at least one sample.");
+  if (values.length === 0) {
+    throw invalidArgument("values is empty. A waveform needs at least one sample.");
+  }
   checkFits("values", values.length, "Take a part of them.");
-  object("options", options ?? {}, ["sampleInterval", "startTime", "times", "name", "unit"]);
+  checkObject("options", options ?? {}, ["sampleInterval", "startTime", "times", "name", "unit"]);
   const axis = axisFor(values.length, options ?? {});
   const name = channelName(options.name ?? "data");
-  return new ValuesWaveform(axis, name, unitOf("unit", options.unit ?? "V"), samplesOf(values));
+  return new ValuesWaveform(
+    axis,
+    name,
+    requireUnit("unit", options.unit ?? "V"),
+    samplesOf(values),
+  );
 }
 
 type Member = Waveform | Capture<unknown>;
 
 function labelOf(member: Member): string {
-  return isCapture(member) ? `the capture of ${namesOf(member).join(", ")}` : show(member.name);
+  return isCapture(member)
+    ? `the capture of ${namesOf(member).join(", ")}`
+    : describeValue(member.name);
 }
 
 /** The axis that all members have. */
@@ -137,7 +162,7 @@ function commonAxis(members: readonly Member[], waveforms: readonly Waveform[]):
   for (const member of members) {
     const difference = axisDifference(member, first);
     if (!difference) continue;
-    throw invalid(
+    throw invalidArgument(
       `The channels of a capture share one time axis, but that of ${labelOf(member)} is not that ` +
         `of ${labelOf(first)}: ${difference}. Take matching parts with between(), or give ` +
         "waveformOf the same sampleInterval and startTime.",
@@ -146,7 +171,7 @@ function commonAxis(members: readonly Member[], waveforms: readonly Waveform[]):
   const held = members.find((member) => Timed.axisOf(member).held);
   const joined = held && waveforms.find((waveform) => !holdsValues(waveform));
   if (!held || !joined) return Timed.axisOf(held ?? first);
-  throw invalid(
+  throw invalidArgument(
     `The values of ${labelOf(held)} hold until the next change, but straight lines join those of ` +
       `${labelOf(joined)}, so they cannot share a capture. Keep them in two.`,
   );
@@ -165,8 +190,10 @@ function extrasOf(capture: object = {}): object {
  */
 export function captureOf(members: readonly (Waveform | Capture<unknown>)[]): Capture {
   if (!Array.isArray(members) || members.length === 0) {
-    const given = Array.isArray(members) ? "an empty one" : show(members);
-    throw invalid(`captureOf takes a list of waveforms, as in captureOf([w]), but got ${given}.`);
+    const given = Array.isArray(members) ? "an empty one" : describeValue(members);
+    throw invalidArgument(
+      `captureOf takes a list of waveforms, as in captureOf([w]), but got ${given}.`,
+    );
   }
   const captures = members.filter(isCapture);
   const waveforms = Array.from<Member>(members).flatMap((member, index) => {
@@ -176,7 +203,7 @@ export function captureOf(members: readonly (Waveform | Capture<unknown>)[]): Ca
   });
   const [digital, ...more] = captures.flatMap((capture) => capture.digital ?? []);
   if (more.length > 0) {
-    throw invalid(
+    throw invalidArgument(
       "Only one of the captures can bring digital lines. Of the others, list the waveforms.",
     );
   }
@@ -184,8 +211,10 @@ export function captureOf(members: readonly (Waveform | Capture<unknown>)[]): Ca
   const capture = new CaptureData(axis, waveforms, digital, captures[0]?.metadata);
   const twice = namesOf(capture).find((name, i, names) => names.indexOf(name) < i);
   if (twice !== undefined) {
-    throw invalid(
-      `Two channels are named ${show(twice)}. Give one another name, with the name option of ` +
+    throw invalidArgument(
+      `Two channels are named ${
+        describeValue(twice)
+      }. Give one another name, with the name option of ` +
         "waveformOf or calculate.",
     );
   }

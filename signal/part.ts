@@ -1,9 +1,9 @@
 /** A part of a time axis, chosen by index or by time, and how to take its samples. */
 
-import { show } from "../internal/check.ts";
-import { invalid } from "../internal/errors.ts";
+import { describeValue } from "../internal/check.ts";
+import { invalidArgument } from "../internal/errors.ts";
 import { bisect } from "../internal/search.ts";
-import { si } from "../internal/units.ts";
+import { formatSi } from "../internal/units.ts";
 import { type Axis, checkFits, sliceAxis, Timed, type Timing, unevenAxis } from "./timing.ts";
 
 type Column = Int16Array | Uint16Array | Float32Array | Float64Array;
@@ -43,19 +43,23 @@ function heldPart(times: Float64Array, from: number, to: number): Part {
 /** The samples from the time `from` up to the time `to`. */
 export function partBetween(timing: Timing, from: number, to: number): Part {
   if (typeof from !== "number" || typeof to !== "number" || !(from <= to)) {
-    throw invalid(
-      `between() takes two times in seconds, the earlier first, but got ${show(from)} and ${
-        show(to)
-      }.`,
+    throw invalidArgument(
+      `between() takes two times in seconds, the earlier first, but got ${
+        describeValue(from)
+      } and ${describeValue(to)}.`,
     );
   }
   const { length, sampleInterval, startTime } = timing;
   const lastTime = timing.timeAt(Math.max(0, length - 1));
   const slack = sampleInterval * ROUNDING;
   if (to < startTime - slack || from > lastTime + slack) {
-    throw invalid(
-      `Nothing lies between ${si(from, "s")} and ${si(to, "s")}: the samples run from ` +
-        `${si(startTime, "s")} to ${si(lastTime, "s")}. Give times in seconds within those.`,
+    throw invalidArgument(
+      `Nothing lies between ${formatSi(from, "s")} and ${
+        formatSi(to, "s")
+      }: the samples run from ` +
+        `${formatSi(startTime, "s")} to ${
+          formatSi(lastTime, "s")
+        }. Give times in seconds within those.`,
     );
   }
   const { times, held } = Timed.axisOf(timing);

@@ -1,7 +1,7 @@
 /** One analog channel's samples. */
 
-import { show } from "../internal/check.ts";
-import { invalid } from "../internal/errors.ts";
+import { describeValue } from "../internal/check.ts";
+import { invalidArgument } from "../internal/errors.ts";
 import { newArray } from "../wasm/memory/pages.ts";
 import { Held, sampleArray } from "../wasm/memory/resident.ts";
 import { type Statistics, statistics, Totals } from "../wasm/statistics.ts";
@@ -291,8 +291,10 @@ export function checkWaveform(what: string, waveform: Waveform): void {
   const hint = isNumbers(waveform)
     ? " Make a channel of your own numbers with waveformOf(values, { sampleInterval })."
     : "";
-  throw invalid(
-    `${what} must be one channel, such as capture.channels.A, but is ${show(waveform)}.${hint}`,
+  throw invalidArgument(
+    `${what} must be one channel, such as capture.channels.A, but is ${
+      describeValue(waveform)
+    }.${hint}`,
   );
 }
 

@@ -1,7 +1,7 @@
 /** The simulated USB bus: which scopes are attached, and which are open. */
 
-import { oneOf, show } from "../internal/check.ts";
-import { invalid } from "../internal/errors.ts";
+import { describeValue, requireOneOf } from "../internal/check.ts";
+import { invalidArgument } from "../internal/errors.ts";
 import type { Family } from "../drivers/models.ts";
 import type { Clock } from "./clock.ts";
 import type { Device } from "./device.ts";
@@ -45,7 +45,7 @@ export class Bus {
   setInput(name: string, given: SimulatedInput, serial: string | undefined): void {
     const devices = this.#select(serial);
     for (const { model } of devices) {
-      oneOf(`The name of an input of a ${model.variant}`, name, connectorsOf(model));
+      requireOneOf(`The name of an input of a ${model.variant}`, name, connectorsOf(model));
     }
     const input = inputOf(`inputs.${name}`, given);
     for (const device of devices) device.wiring.inputs.set(name, input);
@@ -67,6 +67,8 @@ export class Bus {
     const devices = this.devices.filter((device) => (serial ?? device.serial) === device.serial);
     if (serial === undefined || devices.length > 0) return devices;
     const serials = this.devices.map((device) => device.serial).join(", ");
-    throw invalid(`No simulated scope has the serial ${show(serial)}. There are: ${serials}.`);
+    throw invalidArgument(
+      `No simulated scope has the serial ${describeValue(serial)}. There are: ${serials}.`,
+    );
   }
 }

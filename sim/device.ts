@@ -1,7 +1,15 @@
 /** Checks the simulator's options. */
 
-import { flag, integer, nonNegative, object, oneOf, positive, show } from "../internal/check.ts";
-import { invalid } from "../internal/errors.ts";
+import {
+  checkObject,
+  describeValue,
+  requireBoolean,
+  requireInteger,
+  requireNonNegative,
+  requireOneOf,
+  requirePositive,
+} from "../internal/check.ts";
+import { invalidArgument } from "../internal/errors.ts";
 import { ALL_MODELS, findModel, type Model } from "../drivers/models.ts";
 import { PICO_STATUS } from "../ffi/status.ts";
 import { type Wiring, wiringOf } from "./inputs/wiring.ts";
@@ -58,23 +66,27 @@ export interface Device {
 }
 
 function quirksOf(given: SimulatorQuirks): Required<SimulatorQuirks> {
-  object("quirks", given, [...Object.keys(CHOICES), "unplugStatus", "maxStreamingRate"]);
+  checkObject("quirks", given, [...Object.keys(CHOICES), "unplugStatus", "maxStreamingRate"]);
   if (given.maxStreamingRate !== undefined) {
     given = { ...given, fastStream: given.fastStream ?? "refused" };
   }
   const chosen = Object.entries(CHOICES).map(([name, choices]) => [
     name,
-    oneOf<string>(`quirks.${name}`, given[name as keyof typeof CHOICES] ?? choices[0], choices),
+    requireOneOf<string>(
+      `quirks.${name}`,
+      given[name as keyof typeof CHOICES] ?? choices[0],
+      choices,
+    ),
   ]);
   const { unplugStatus = "PICO_NOT_RESPONDING", maxStreamingRate = 31.25e6 } = given;
   if (!Object.hasOwn(PICO_STATUS, unplugStatus) || unplugStatus === "PICO_OK") {
-    throw invalid(
+    throw invalidArgument(
       `quirks.unplugStatus must name a failure, such as "PICO_NOT_FOUND", but is ${
-        show(unplugStatus)
+        describeValue(unplugStatus)
       }.`,
     );
   }
-  positive("quirks.maxStreamingRate", maxStreamingRate);
+  requirePositive("quirks.maxStreamingRate", maxStreamingRate);
   return { ...Object.fromEntries(chosen), unplugStatus, maxStreamingRate };
 }
 
@@ -83,28 +95,37 @@ const SCOPE_KEYS = ["model", "serial", "inputs", "digital", "replay", "probes", 
 /** Checks the options, and describes each attached scope. */
 export function devicesOf(options: SimulatorOptions): Device[] {
   const shared = ["scopes", "realTime", "clock", "seed", "quirks"];
-  object("the simulator's options", options, options?.scopes ? shared : [...SCOPE_KEYS, ...shared]);
+  checkObject(
+    "the simulator's options",
+    options,
+    options?.scopes ? shared : [...SCOPE_KEYS, ...shared],
+  );
   if (options.scopes && !Array.isArray(options.scopes)) {
-    throw invalid(`scopes must be an array, but is ${show(options.scopes)}.`);
+    throw invalidArgument(`scopes must be an array, but is ${describeValue(options.scopes)}.`);
   }
-  const realTime = flag("realTime", options.realTime, true);
-  const running = oneOf("clock", options.clock ?? "restart", ["restart", "running"]) === "running";
-  const seed = integer("seed", options.seed ?? 0, 0);
+  const realTime = requireBoolean("realTime", options.realTime, true);
+  const running =
+    requireOneOf("clock", options.clock ?? "restart", ["restart", "running"]) === "running";
+  const seed = requireInteger("seed", options.seed ?? 0, 0);
   const quirks = quirksOf(options.quirks ?? {});
   const serials = new Set<string>();
   return (options.scopes ?? [options]).map((scope: SimulatedScope, index) => {
-    if (options.scopes) object(`scopes[${index}]`, scope, SCOPE_KEYS);
+    if (options.scopes) checkObject(`scopes[${index}]`, scope, SCOPE_KEYS);
     const model = findModel(String(scope.model ?? "2208BMSO"));
     if (!model) {
       const known = ALL_MODELS.map(({ variant }) => variant).join(", ");
-      throw invalid(`There is no model ${show(scope.model)} to simulate. The models are ${known}.`);
+      throw invalidArgument(
+        `There is no model ${describeValue(scope.model)} to simulate. The models are ${known}.`,
+      );
     }
     const serial = scope.serial ?? `SIM01/${String(index + 1).padStart(4, "0")}`;
     if (typeof serial !== "string" || !/^[\w/-]{1,32}$/.test(serial) || serials.has(serial)) {
-      throw invalid(`serial must be unique and look like "AB123/0001", but is ${show(serial)}.`);
+      throw invalidArgument(
+        `serial must be unique and look like "AB123/0001", but is ${describeValue(serial)}.`,
+      );
     }
     serials.add(serial);
-    const noise = nonNegative("noise", scope.noise ?? 0);
+    const noise = requireNonNegative("noise", scope.noise ?? 0);
     const wiring = wiringOf(scope, model);
     return { model, serial, wiring, noise, realTime, running, seed: seed + 7919 * index, quirks };
   });

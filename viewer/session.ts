@@ -1,7 +1,7 @@
 /** The one state, the scope and the captures, which every tab shares. */
 
-import { integer, object, oneOf } from "../internal/check.ts";
-import { invalid } from "../internal/errors.ts";
+import { checkObject, requireInteger, requireOneOf } from "../internal/check.ts";
+import { invalidArgument } from "../internal/errors.ts";
 import { Queue } from "../internal/queue.ts";
 import type { ScopeInfo } from "../scope/info.ts";
 import type { Scope } from "../scope/scope.ts";
@@ -109,7 +109,7 @@ export class Session {
 
   /** Carries out what a page asks. */
   async command(command: Command): Promise<void> {
-    object("The command", command, ["change", "action", "show"]);
+    checkObject("The command", command, ["change", "action", "show"]);
     // What only changes the picture need not wait for the scope.
     if ("change" in command && !isForScope(command.change)) return this.#change(command.change);
     // A search holds its turn for seconds, and must not keep the generator on meanwhile.
@@ -117,7 +117,7 @@ export class Session {
     await this.#turns.run(async () => {
       if ("change" in command) await this.#change(command.change);
       else if ("show" in command) await this.#show(command.show);
-      else await this.#act(oneOf("The action", command.action, ACTIONS));
+      else await this.#act(requireOneOf("The action", command.action, ACTIONS));
       this.revisions.advance();
     });
   }
@@ -125,7 +125,7 @@ export class Session {
   /** Shows a file. A scope stops, and comes back with Run. */
   open(file: OpenFile): Promise<void> {
     const captures = file.captures.filter(({ length }) => length > 0);
-    if (captures.length === 0) throw invalid(`${file.title} has no samples.`);
+    if (captures.length === 0) throw invalidArgument(`${file.title} has no samples.`);
     return this.#turns.run(async () => {
       await this.#live?.instrument.stop();
       this.#aside ??= { history: this.stage.history, subject: subjectOf(this.state) };
@@ -202,7 +202,7 @@ export class Session {
   }
 
   async #change(patch: Patch<State>): Promise<void> {
-    object("The change", patch);
+    checkObject("The change", patch);
     const before = this.state;
     const asked = patched(before, patch);
     checkState(asked, this.info);
@@ -218,7 +218,7 @@ export class Session {
   }
 
   async #show(index: number): Promise<void> {
-    integer("The capture's place", index, 0);
+    requireInteger("The capture's place", index, 0);
     await this.#live?.instrument.stop();
     const { history } = this.stage;
     history.index = Math.max(0, Math.min(index, history.shots.length - 1));
@@ -247,7 +247,7 @@ export class Session {
 
   #instrument(): Instrument {
     if (this.#live) return this.#live.instrument;
-    throw invalid("There is no scope. Start `ps2000a view` without a file to use one.");
+    throw invalidArgument("There is no scope. Start `ps2000a view` without a file to use one.");
   }
 
   /** Goes back from a file to what the scope showed, and gives the scope. */

@@ -1,6 +1,6 @@
 /** Puts the viewer's own words into the SDK's messages. */
 
-import { messageOf, PicoError } from "../internal/errors.ts";
+import { getMessage, PicoError } from "../internal/errors.ts";
 
 const TRIGGER_PARTS: Readonly<Record<string, string>> = {
   lower: "lower level",
@@ -72,7 +72,7 @@ export function inViewerWords(message: string): string {
 /** What to tell the user of an error. One about a file has its name, which must stay as it is. */
 export function problemOf(error: unknown): string {
   const isAboutFile = error instanceof PicoError && error.code.includes("FILE");
-  return isAboutFile ? error.message : inViewerWords(messageOf(error));
+  return isAboutFile ? error.message : inViewerWords(getMessage(error));
 }
 
 /** A result, or why the user's choice has none. */

@@ -1,8 +1,8 @@
 /** The arithmetic of the generator's direct digital synthesis. */
 
-import { integer, lookUp, object, positive } from "../internal/check.ts";
-import { invalid } from "../internal/errors.ts";
-import { si } from "../internal/units.ts";
+import { checkObject, requireEntry, requireInteger, requirePositive } from "../internal/check.ts";
+import { invalidArgument } from "../internal/errors.ts";
+import { formatSi } from "../internal/units.ts";
 import { sharedWindow } from "./instance.ts";
 
 /** The generator and the waveform that it plays. */
@@ -20,15 +20,15 @@ export interface DdsOptions {
 const MAX_DELTA_PHASE = 2 ** 32 - 1;
 
 function terms(options: DdsOptions): [period: number, ddsFrequency: number, bufferSize: number] {
-  object("options", options);
-  const bufferSize = integer("bufferSize", options.bufferSize, 1);
-  const passes = lookUp("indexMode", options.indexMode ?? "single", {
+  checkObject("options", options);
+  const bufferSize = requireInteger("bufferSize", options.bufferSize, 1);
+  const passes = requireEntry("indexMode", options.indexMode ?? "single", {
     single: 1,
     dual: 2,
     quad: 4,
   });
-  const length = integer("waveformLength", options.waveformLength, 1, bufferSize);
-  return [length * passes, positive("ddsFrequency", options.ddsFrequency), bufferSize];
+  const length = requireInteger("waveformLength", options.waveformLength, 1, bufferSize);
+  return [length * passes, requirePositive("ddsFrequency", options.ddsFrequency), bufferSize];
 }
 
 /** The deltaPhase that comes nearest to repeating the waveform `frequency` times a second. */
@@ -38,15 +38,17 @@ export function frequencyToDeltaPhase(
   const { kernels } = sharedWindow();
   const dds = terms(options);
   const deltaPhase = kernels.frequencyToDeltaPhase(
-    positive("frequency", options.frequency),
+    requirePositive("frequency", options.frequency),
     ...dds,
   );
   if (deltaPhase >= 1 && deltaPhase <= MAX_DELTA_PHASE) return deltaPhase;
   const [lowest, highest] = [1, MAX_DELTA_PHASE].map((limit) =>
-    si(kernels.deltaPhaseToFrequency(limit, ...dds), "Hz")
+    formatSi(kernels.deltaPhaseToFrequency(limit, ...dds), "Hz")
   );
-  throw invalid(
-    `frequency is ${si(options.frequency, "Hz")}, but a waveform of ${options.waveformLength} ` +
+  throw invalidArgument(
+    `frequency is ${
+      formatSi(options.frequency, "Hz")
+    }, but a waveform of ${options.waveformLength} ` +
       `samples can be played from ${lowest} to ${highest}.`,
   );
 }
@@ -57,7 +59,7 @@ export function deltaPhaseToFrequency(
 ): number {
   const dds = terms(options);
   return sharedWindow().kernels.deltaPhaseToFrequency(
-    integer("deltaPhase", options.deltaPhase, 0, MAX_DELTA_PHASE),
+    requireInteger("deltaPhase", options.deltaPhase, 0, MAX_DELTA_PHASE),
     ...dds,
   );
 }

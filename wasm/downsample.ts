@@ -1,7 +1,7 @@
 /** Downsampling on the host. In each function a short last block counts as a block. */
 
-import { integer } from "../internal/check.ts";
-import { invalid } from "../internal/errors.ts";
+import { requireInteger } from "../internal/check.ts";
+import { invalidArgument } from "../internal/errors.ts";
 import { eachPiece, laneOf, type Samples, sharedWindow } from "./instance.ts";
 import { newArray } from "./memory/pages.ts";
 import { typeOf } from "./memory/resident.ts";
@@ -18,7 +18,7 @@ export const KERNELS = {
 function outputOf<T extends Samples>(name: string, out: T, samples: T, length: number): T {
   const type = samples[Symbol.toStringTag];
   if (out?.[Symbol.toStringTag] !== type || out.length < length) {
-    throw invalid(
+    throw invalidArgument(
       `${name} must be an array of the samples' type, ${type}, with room for ${length} values.`,
     );
   }
@@ -28,7 +28,7 @@ function outputOf<T extends Samples>(name: string, out: T, samples: T, length: n
 /** What the three functions share: checks, result arrays and the walk through the window. */
 function plan<T extends Samples>(samples: T, ratio: number) {
   const lane = laneOf("samples", samples);
-  integer("ratio", ratio, 1);
+  requireInteger("ratio", ratio, 1);
   const window = sharedWindow();
   const view = window.input.of(lane);
   return {

@@ -1,7 +1,7 @@
 /** Puts equivalent-time samples in order. Sorting may need all of them at once, so it has its own memory. */
 
-import { invalid } from "../internal/errors.ts";
-import { si } from "../internal/units.ts";
+import { invalidArgument } from "../internal/errors.ts";
+import { formatSi } from "../internal/units.ts";
 import { type Workspace, workspace } from "./instance.ts";
 import { withRegions } from "./memory/arena.ts";
 import { newArray } from "./memory/pages.ts";
@@ -43,9 +43,9 @@ function borrow(sizes: number[]): Workspace {
 function gridWithin(first: bigint, last: bigint, step: bigint): { start: bigint; points: number } {
   const start = first + (step - first % step) % step;
   if (start > last) {
-    throw invalid(
-      `sampleInterval is ${si(Number(step) / 1e15, "s")}, but the samples span only ` +
-        `${si(Number(last - first) / 1e15, "s")}. Choose a shorter one.`,
+    throw invalidArgument(
+      `sampleInterval is ${formatSi(Number(step) / 1e15, "s")}, but the samples span only ` +
+        `${formatSi(Number(last - first) / 1e15, "s")}. Choose a shorter one.`,
     );
   }
   return { start, points: Number((last - start) / step) + 1 };

@@ -3,8 +3,8 @@
  * pass through a fixed, cache-sized piece of its memory. Large captures skip that: see memory/.
  */
 
-import { show } from "../internal/check.ts";
-import { invalid, PicoError } from "../internal/errors.ts";
+import { describeValue } from "../internal/check.ts";
+import { invalidArgument, PicoError } from "../internal/errors.ts";
 import { BINARY, MEMORY_FLAGS_AT } from "./binary.generated.ts";
 import { preferHugePages } from "./memory/pages.ts";
 
@@ -206,8 +206,10 @@ export type Lane = "I16" | "F32" | "F64";
 export function laneOf(name: string, samples: Samples): Lane {
   const kind = ArrayBuffer.isView(samples) ? samples[Symbol.toStringTag] as string : undefined;
   if (!kind || kind.startsWith("Big")) {
-    throw invalid(
-      `${name} must be a typed array of numbers, such as an Int16Array, but is ${show(samples)}.`,
+    throw invalidArgument(
+      `${name} must be a typed array of numbers, such as an Int16Array, but is ${
+        describeValue(samples)
+      }.`,
     );
   }
   if (kind === "Float32Array") return "F32";

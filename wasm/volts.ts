@@ -1,7 +1,7 @@
 /** Counts to volts. */
 
-import { finite, object, positive, show } from "../internal/check.ts";
-import { invalid } from "../internal/errors.ts";
+import { checkObject, describeValue, requireFinite, requirePositive } from "../internal/check.ts";
+import { invalidArgument } from "../internal/errors.ts";
 import { eachPiece, laneOf, type Samples, sharedWindow } from "./instance.ts";
 import { prepareToFill } from "./memory/pages.ts";
 
@@ -26,10 +26,10 @@ export function floatOutput(length: number, out: Float32Array | undefined): Floa
     return volts;
   }
   if (!(out instanceof Float32Array)) {
-    throw invalid(`out must be a Float32Array, but is ${show(out)}.`);
+    throw invalidArgument(`out must be a Float32Array, but is ${describeValue(out)}.`);
   }
   if (out.length < length) {
-    throw invalid(`out holds ${out.length} samples, but ${length} are needed.`);
+    throw invalidArgument(`out holds ${out.length} samples, but ${length} are needed.`);
   }
   return out.length === length ? out : out.subarray(0, length);
 }
@@ -47,9 +47,9 @@ export function countsToVolts(
   out?: Float32Array,
 ): Float32Array {
   const lane = laneOf("counts", counts);
-  object("scaling", scaling);
-  const scale = positive("range", scaling.range) / FULL_SCALE;
-  const offset = finite("offset", scaling.offset ?? 0);
+  checkObject("scaling", scaling);
+  const scale = requirePositive("range", scaling.range) / FULL_SCALE;
+  const offset = requireFinite("offset", scaling.offset ?? 0);
   const volts = floatOutput(counts.length, out);
   const { kernels, input, output } = sharedWindow();
   const kernel = kernels[KERNELS[lane]];

@@ -5,7 +5,7 @@ import type { FoundSettings } from "../../procedures/auto_setup/options.ts";
 import type { Scope } from "../../scope/scope.ts";
 import type { ChannelSettings } from "../../scope/settings.ts";
 import type { Figure } from "../../signal/measure/types.ts";
-import { si } from "../../internal/units.ts";
+import { formatSi } from "../../internal/units.ts";
 import { type ChannelFlag, typedChannels } from "../acquisition.ts";
 import { parseLimit } from "../limits/options.ts";
 import { note } from "../terminal.ts";
@@ -28,7 +28,7 @@ const LEVELS: readonly Figure[] = ["min", "max", "mean", "rms", "top", "base"];
 
 /** A quantity as it is typed. Of the units, only these surely read back with a prefix. */
 function typed(value: number, unit = "V", digits = 4): string {
-  return si(value, ["V", "A", "s"].includes(unit) ? unit : "", digits)
+  return formatSi(value, ["V", "A", "s"].includes(unit) ? unit : "", digits)
     .replace(" ", "").replace("µ", "u");
 }
 

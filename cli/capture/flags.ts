@@ -1,6 +1,6 @@
 /** The flags of `capture`, and which of them go together. */
 
-import { invalid } from "../../internal/errors.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 import type { Downsampling } from "../../signal/downsample.ts";
 import type { AcquisitionFlags } from "../acquisition.ts";
 import type { DeviceFlags } from "../device.ts";
@@ -48,45 +48,47 @@ export function modesOf({ downsample }: Flags): string[] {
 function checkOutput(flags: Flags): void {
   const { out, oneFile, serial = [], reread } = flags;
   if (oneFile && !/\.npz$/i.test(out ?? "")) {
-    throw invalid("--one-file needs an --out that ends in .npz.");
+    throw invalidArgument("--one-file needs an --out that ends in .npz.");
   }
   if (out !== PIPE) return;
   const modes = modesOf(flags);
   const hasParts = reread || modes.length > 1 || modes.includes("aggregate");
   if (isMany(flags) || serial.length > 1 || hasParts) {
-    throw invalid("--out - writes one capture, and these flags give several. Name a file.");
+    throw invalidArgument("--out - writes one capture, and these flags give several. Name a file.");
   }
 }
 
 /** Refuses flags that do not go together, where no simple conflict says so. */
 export function checkFlags(flags: Flags): void {
-  if (flags.etsMode && !flags.ets) throw invalid("--ets-mode needs --ets.");
+  if (flags.etsMode && !flags.ets) throw invalidArgument("--ets-mode needs --ets.");
   if ((flags.reconnect || flags.batch !== undefined) && !flags.series) {
-    throw invalid(`${flags.reconnect ? "--reconnect" : "--batch"} needs --series.`);
+    throw invalidArgument(`${flags.reconnect ? "--reconnect" : "--batch"} needs --series.`);
   }
   if (flags.stopOnFailure && !hasLimits(flags)) {
-    throw invalid("--stop-on-failure needs a --limit or a --mask.");
+    throw invalidArgument("--stop-on-failure needs a --limit or a --mask.");
   }
   if (flags.stopOnFailure && !flags.series) {
-    throw invalid("--stop-on-failure needs --forever, or --series with a --count.");
+    throw invalidArgument("--stop-on-failure needs --forever, or --series with a --count.");
   }
   if (flags.reconnect && flags.generate) {
-    throw invalid(
+    throw invalidArgument(
       "The generator stays off once the scope was unplugged. Leave out --reconnect or --generate.",
     );
   }
   if (flags.average && flags.digital && !flags.channel) {
-    throw invalid("--average needs a --channel, as digital lines have no mean.");
+    throw invalidArgument("--average needs a --channel, as digital lines have no mean.");
   }
   if ((flags.average || flags.oneFile) && flags.count === undefined && !flags.forever) {
-    throw invalid(`${flags.average ? "--average" : "--one-file"} needs a --count of captures.`);
+    throw invalidArgument(
+      `${flags.average ? "--average" : "--one-file"} needs a --count of captures.`,
+    );
   }
   if (flags.duration !== undefined && flags.samples !== undefined && flags.interval !== undefined) {
-    throw invalid("Give at most two of --duration, --samples, and --interval or --rate.");
+    throw invalidArgument("Give at most two of --duration, --samples, and --interval or --rate.");
   }
   // The minima and the maxima of blocks are no signal: A - B or a peak-to-peak would be wrong.
   if (modesOf(flags).includes("aggregate") && (flags.math || hasLimits(flags))) {
-    throw invalid(
+    throw invalidArgument(
       "--math, --limit and --mask need the signal, and --downsample aggregate gives only its " +
         "envelope. Leave that out, or use average or decimate.",
     );

@@ -1,11 +1,11 @@
 /** Tries the maths and the limits on an empty capture, since a real one may not come twice. */
 
-import { show } from "../../internal/check.ts";
-import { invalid } from "../../internal/errors.ts";
+import { describeValue } from "../../internal/check.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 import { type Capture, CaptureData } from "../../signal/capture.ts";
 import { PackedLines } from "../../signal/digital.ts";
 import { ValuesWaveform } from "../../signal/waveform.ts";
-import { si } from "../../internal/units.ts";
+import { formatSi } from "../../internal/units.ts";
 import { settingsOf } from "../acquisition.ts";
 import type { ChannelMask, Criteria } from "../limits/criteria.ts";
 import { withMath } from "../math.ts";
@@ -41,9 +41,12 @@ function checkSpan({ text, mask }: ChannelMask, flags: Flags): void {
   const from = -preTrigger * sampleInterval;
   const to = (samples - preTrigger) * sampleInterval;
   if (mask.startTime >= from - sampleInterval && mask.endTime <= to + sampleInterval) return;
-  const span = (start: number, end: number) => `from ${si(start, "s")} to ${si(end, "s")}`;
-  throw invalid(
-    `--mask ${show(text)} runs ${span(mask.startTime, mask.endTime)}, but the capture only ` +
+  const span = (start: number, end: number) =>
+    `from ${formatSi(start, "s")} to ${formatSi(end, "s")}`;
+  throw invalidArgument(
+    `--mask ${describeValue(text)} runs ${
+      span(mask.startTime, mask.endTime)
+    }, but the capture only ` +
       `${span(from, to)}. Give the --samples, --interval and --pre-trigger of the good capture.`,
   );
 }

@@ -1,6 +1,6 @@
 /** From the flags to the settings of a capture. */
 
-import { invalid } from "../../internal/errors.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 import type { Scope } from "../../scope/scope.ts";
 import type { CaptureRequest } from "../../scope/settings.ts";
 import { settingsOf } from "../acquisition.ts";
@@ -49,7 +49,7 @@ export async function withSamples(scope: Scope, flags: Flags, signal: AbortSigna
 export function checkReread({ reread, samples, duration }: Flags): void {
   const total = samples ?? (duration === undefined ? DEFAULT_SAMPLES : Infinity);
   if (!reread || reread[0] + reread[1] <= total) return;
-  throw invalid(
+  throw invalidArgument(
     `--reread ends at sample ${reread[0] + reread[1]}, but there are ${total}. Raise --samples.`,
   );
 }

@@ -1,7 +1,7 @@
 /** How the results of `capture` are printed. */
 
 import process from "node:process";
-import { si } from "../../internal/units.ts";
+import { formatSi } from "../../internal/units.ts";
 import { PIPE } from "../input.ts";
 import { JsonList } from "../json_list.ts";
 import type { Inspection } from "../limits/inspection.ts";
@@ -110,6 +110,6 @@ function lineOf({ place, capture, triggerOffset, file, verdict }: Outcome): stri
     return `${head}\n${verdictText(verdict, "failed")}`.replaceAll("\n", "\n  ");
   }
   const offset = triggerOffset !== undefined &&
-    `trigger offset ${Number.isNaN(triggerOffset) ? "unknown" : si(triggerOffset, "s", 3)}`;
+    `trigger offset ${Number.isNaN(triggerOffset) ? "unknown" : formatSi(triggerOffset, "s", 3)}`;
   return [label, ...capture.waveforms.map(extremesOf), offset, file].filter(Boolean).join("  ");
 }

@@ -1,6 +1,6 @@
 /** The lines of the doctor's report. */
 
-import { si } from "../../internal/units.ts";
+import { formatSi } from "../../internal/units.ts";
 
 /** One line of the report. "seen" is an observation, which cannot fail. */
 export interface Finding {
@@ -17,7 +17,9 @@ export function near(
   unit: string,
   tolerance: number,
 ): string {
-  const shown = `${what} ${value === null ? "not measurable" : si(value, unit, 4)}`;
+  const shown = `${what} ${value === null ? "not measurable" : formatSi(value, unit, 4)}`;
   if (value !== null && Math.abs(value - expected) <= tolerance) return shown;
-  throw new Error(`${shown}, but should be ${si(expected, unit, 4)} ± ${si(tolerance, unit, 2)}`);
+  throw new Error(
+    `${shown}, but should be ${formatSi(expected, unit, 4)} ± ${formatSi(tolerance, unit, 2)}`,
+  );
 }

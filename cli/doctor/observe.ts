@@ -1,10 +1,10 @@
 /** Watches, through raw calls, the behaviour of the driver that no document settles. */
 
-import { messageOf } from "../../internal/errors.ts";
+import { getMessage } from "../../internal/errors.ts";
 import { bind, type Binding, type Driver, toCString } from "../../drivers/driver.ts";
 import { PICO_STATUS, statusName } from "../../ffi/status.ts";
 import { sleep } from "../../scope/waiting.ts";
-import { si } from "../../internal/units.ts";
+import { formatSi } from "../../internal/units.ts";
 import type { Finding } from "./finding.ts";
 
 async function ok(call: Promise<number>): Promise<void> {
@@ -90,8 +90,8 @@ export const RATE_PROBE: Record<string, Probe> = {
       status = await startStream(ps, handle, nanoseconds, 2 ** 24);
       if (status !== PICO_STATUS.PICO_OK) continue;
       const { rate, failure } = await deliveredRate(ps, handle);
-      const accepted = si(1e9 / nanoseconds[0], "S/s", 4);
-      return `${si(rate, "S/s", 3)} arrive for one channel at ${accepted}, ` +
+      const accepted = formatSi(1e9 / nanoseconds[0], "S/s", 4);
+      return `${formatSi(rate, "S/s", 3)} arrive for one channel at ${accepted}, ` +
         "the fastest rate that the driver accepts" +
         (failure === undefined ? "" : `; a poll returned ${statusName(failure)}`);
     }
@@ -193,7 +193,9 @@ export const PROBES: Record<string, Probe> = {
     const sorted = times.every((time, i) => i === 0 || time >= times[i - 1]);
     return `${
       sorted ? "sorted" : "not sorted"
-    }; the first of 400, with 200 before the trigger, is at ${si(Number(times[0]) / 1e15, "s", 4)}`;
+    }; the first of 400, with 200 before the trigger, is at ${
+      formatSi(Number(times[0]) / 1e15, "s", 4)
+    }`;
   },
 };
 
@@ -214,7 +216,7 @@ export async function* observe(
     };
     const second = async () => others.length > 0 ? await open(others[0]) : undefined;
     const detail = await open(serial).then((handle) => probe(ps, handle, second)).catch((error) =>
-      `not seen: ${messageOf(error)}`
+      `not seen: ${getMessage(error)}`
     );
     for (const handle of handles) {
       await ps.ps2000aStop(handle);

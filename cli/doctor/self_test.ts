@@ -1,10 +1,10 @@
 /** Checks each mode against the scope's own generator. */
 
-import { messageOf } from "../../internal/errors.ts";
+import { getMessage } from "../../internal/errors.ts";
 import type { Scope } from "../../scope/scope.ts";
 import { sleep } from "../../scope/waiting.ts";
 import { measure } from "../../signal/measure/measure.ts";
-import { si } from "../../internal/units.ts";
+import { formatSi } from "../../internal/units.ts";
 import { aggregate, average, decimate } from "../../wasm/downsample.ts";
 import { type Finding, near } from "./finding.ts";
 import { TRIGGER_CHECKS } from "./triggers.ts";
@@ -77,7 +77,7 @@ const CHECKS: Record<string, (scope: Scope, signal: AbortSignal) => Promise<stri
         return -after / (after - before) * sampleInterval + (sign && sign * triggerOffset);
       });
       const spread = Math.max(...crossings) - Math.min(...crossings);
-      return Number.isNaN(spread) ? "unknown" : si(spread, "s", 2);
+      return Number.isNaN(spread) ? "unknown" : formatSi(spread, "s", 2);
     };
     return [
       `${captures.length} captures`,
@@ -103,7 +103,7 @@ const CHECKS: Record<string, (scope: Scope, signal: AbortSignal) => Promise<stri
     );
     // The generator's steps and its bandwidth both show at this frequency.
     return [
-      `interval ${si(capture.sampleInterval, "s", 3)}`,
+      `interval ${formatSi(capture.sampleInterval, "s", 3)}`,
       near("RMS error", Math.sqrt(squares / volts.length), 0, "V", 0.25),
     ];
   },
@@ -238,7 +238,7 @@ export async function* selfTest(scope: Scope): AsyncGenerator<Finding> {
       (error): Finding => ({
         name,
         outcome: "failed",
-        detail: signal.aborted ? "no trigger within 10 s" : messageOf(error),
+        detail: signal.aborted ? "no trigger within 10 s" : getMessage(error),
       }),
     );
     if (finding.detail) yield finding;

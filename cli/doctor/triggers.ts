@@ -3,7 +3,7 @@
  * beside the true event, and each capture shows where in the pattern the scope triggered.
  */
 
-import { hasCode, messageOf } from "../../internal/errors.ts";
+import { getMessage, hasCode } from "../../internal/errors.ts";
 import type { Scope } from "../../scope/scope.ts";
 import type { TriggerCondition } from "../../scope/trigger/types.ts";
 
@@ -76,7 +76,7 @@ function check(shape: readonly number[], ...cases: Case[]) {
     for (const one of cases) {
       await tryCase(scope, shape, one).then(() => passed.push(one[0]), (error) => {
         const isLacking = hasCode(error, "UNSUPPORTED") && error.status === undefined;
-        if (!isLacking) failures.push(`${one[0]}: ${messageOf(error)}`);
+        if (!isLacking) failures.push(`${one[0]}: ${getMessage(error)}`);
       });
     }
     if (failures.length > 0) throw new Error(failures.join("; "));

@@ -1,8 +1,8 @@
 /** The limits and masks of the flags, fitted to the channels that they are held against. */
 
 import { InvalidArgumentError } from "commander";
-import { show } from "../../internal/check.ts";
-import { invalid, messageOf } from "../../internal/errors.ts";
+import { describeValue } from "../../internal/check.ts";
+import { getMessage, invalidArgument } from "../../internal/errors.ts";
 import { type Capture, channelLetter, namesOf, resolveName } from "../../signal/capture.ts";
 import { checkLimits, validateLimits } from "../../signal/limits/check.ts";
 import { maskOf } from "../../signal/limits/mask.ts";
@@ -61,7 +61,7 @@ async function masksOf(text: string, { timeUnit, interval }: LimitFlags): Promis
     if (new Set(goldens.map(({ unit }) => unit)).size > 1) {
       throw new InvalidArgumentError(
         `Its channels differ in unit. Give each its own, as in --mask ${
-          show(`${names[0]}=${text}`)
+          describeValue(`${names[0]}=${text}`)
         }.`,
       );
     }
@@ -84,7 +84,9 @@ function maskedChannel(inputs: readonly string[], wanted: string, text: string):
     return inputNamed(inputs, wanted);
   } catch (error) {
     if (splitSource(text).channel !== undefined) throw error;
-    throw invalid(`${messageOf(error)} Say which to check, as in ${show(`${inputs[0]}=${text}`)}.`);
+    throw invalidArgument(
+      `${getMessage(error)} Say which to check, as in ${describeValue(`${inputs[0]}=${text}`)}.`,
+    );
   }
 }
 
@@ -145,7 +147,9 @@ export class Criteria {
     const names = new Map<string, string>();
     const add = (channel: string, figure: string, name: string, more: ChannelLimits) => {
       const earlier = names.get(keyOf(channel, figure));
-      if (earlier) throw invalid(`${show(earlier)} is given too. Join them, or keep one.`);
+      if (earlier) {
+        throw invalidArgument(`${describeValue(earlier)} is given too. Join them, or keep one.`);
+      }
       names.set(keyOf(channel, figure), name);
       limits.set(channel, { ...limits.get(channel), ...more });
       validateLimits({ [channel]: more }, inputs);
@@ -166,7 +170,9 @@ export class Criteria {
         const channel = maskedChannel(inputs, wanted, text);
         const unit = unitOf(channel);
         if (unit && mask.unit && unit !== mask.unit) {
-          throw invalid(`The mask is in ${mask.unit}, but ${show(channel)} is in ${unit}.`);
+          throw invalidArgument(
+            `The mask is in ${mask.unit}, but ${describeValue(channel)} is in ${unit}.`,
+          );
         }
         add(channel, "mask", `${wanted} within ${text}`, { mask });
       });
@@ -177,8 +183,10 @@ export class Criteria {
   #referenceFor(channel: string, inputs: readonly string[]): string {
     const reference = resolveName(inputs, this.#reference ?? inputs[0]);
     if (reference !== channel) return reference;
-    throw invalid(
-      `It is measured against ${show(reference)} itself. Name another channel with --reference.`,
+    throw invalidArgument(
+      `It is measured against ${
+        describeValue(reference)
+      } itself. Name another channel with --reference.`,
     );
   }
 }

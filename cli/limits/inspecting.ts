@@ -1,6 +1,6 @@
 /** Loads the checking of limits only for a command that has some, so that others start sooner. */
 
-import { invalid } from "../../internal/errors.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 import type { Inspection } from "./inspection.ts";
 import { hasLimits, type LimitFlags } from "./options.ts";
 
@@ -12,5 +12,5 @@ export async function inspecting(
 ): Promise<void> {
   if (hasLimits(flags)) return await (await import("./inspection.ts")).inspect(flags, suite, work);
   if ((flags.junit ?? flags.saveFailures) === undefined) return await work(undefined);
-  throw invalid("--junit and --save-failures need a --limit or a --mask.");
+  throw invalidArgument("--junit and --save-failures need a --limit or a --mask.");
 }

@@ -1,6 +1,6 @@
 /** A run of checks: it counts the verdicts, reports them, and keeps what failed. */
 
-import { invalid } from "../../internal/errors.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 import type { Capture } from "../../signal/capture.ts";
 import { explain } from "../flags.ts";
 import { PIPE } from "../input.ts";
@@ -100,7 +100,9 @@ export async function inspect(
 ): Promise<void> {
   const { junit, saveFailures } = flags;
   if (junit === PIPE || saveFailures === PIPE) {
-    throw invalid("--junit and --save-failures cannot write to standard output. Give a name.");
+    throw invalidArgument(
+      "--junit and --save-failures cannot write to standard output. Give a name.",
+    );
   }
   const report = junit === undefined ? undefined : new JUnitReport(junit, suite);
   let inspection: Inspection | undefined;

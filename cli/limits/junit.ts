@@ -3,7 +3,7 @@
 import { Buffer } from "node:buffer";
 import { closeSync, ftruncateSync, mkdirSync, openSync, readSync, writeSync } from "node:fs";
 import { dirname } from "node:path";
-import { invalid } from "../../internal/errors.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 import { fileError } from "../../formats/files.ts";
 import { printable } from "../../formats/names.ts";
 
@@ -65,7 +65,7 @@ function openReport(path: string): number {
   const isReport = /\.xml$/i.test(path) || start.includes("<testsuite");
   if (length === 0 || isReport) return descriptor;
   closeSync(descriptor);
-  throw invalid(
+  throw invalidArgument(
     `--junit would replace ${path}, which is no report. Name a file such as report.xml.`,
   );
 }

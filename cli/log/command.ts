@@ -1,11 +1,11 @@
 /** `ps2000a log`. */
 
 import { type Command, Option } from "commander";
-import { invalid } from "../../internal/errors.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 import type { LogRow, LogSettings } from "../../procedures/log/options.ts";
 import { dataLog } from "../../procedures/mod.ts";
 import type { Scope } from "../../scope/scope.ts";
-import { si } from "../../internal/units.ts";
+import { formatSi } from "../../internal/units.ts";
 import { type ChannelFlags, channelOptions, channelsOf } from "../acquisition.ts";
 import { type DeviceFlags, deviceOptions, withScope } from "../device.ts";
 import { seconds } from "../quantities.ts";
@@ -55,7 +55,7 @@ class Watch {
 function meansText({ channels }: LogRow<string>, units: Units): string {
   return [...units].map(([name, unit]) => {
     const mean = plainMean(channels[name]);
-    return `${name} ${mean === null ? "-" : si(mean, unit, 4)}`;
+    return `${name} ${mean === null ? "-" : formatSi(mean, unit, 4)}`;
   }).join(", ");
 }
 
@@ -64,7 +64,7 @@ async function fileOf({ out, append, force }: Flags, units: Units): Promise<LogF
     const mode = append ? "append" : force ? "replace" : "new";
     return await LogFile.prepare(out, mode, headingLine(units));
   }
-  if (append) throw invalid("--append adds to a file. Name it with --out.");
+  if (append) throw invalidArgument("--append adds to a file. Name it with --out.");
   return undefined;
 }
 

@@ -2,7 +2,7 @@
 
 import { access, constants, type FileHandle, open, truncate } from "node:fs/promises";
 import { dirname, extname } from "node:path";
-import { invalid, PicoError } from "../../internal/errors.ts";
+import { invalidArgument, PicoError } from "../../internal/errors.ts";
 import { checkWritable, fileError, InputFile, utf8, writeAll } from "../../formats/files.ts";
 
 /** What to do with a file that is there. */
@@ -28,7 +28,7 @@ function endingOf(file: InputFile, heading: string): Ending {
   const tailStart = Math.max(0, file.size - TAIL_BYTES);
   const lastBreak = file.read(tailStart, file.size - tailStart).lastIndexOf(LINE_FEED);
   if (first !== heading || lastBreak < 0) {
-    throw invalid(
+    throw invalidArgument(
       `--append needs a log of the same channels, but ${file.path} does not begin with ` +
         `${JSON.stringify(heading.trim())}. Give the same --channel flags, or another --out.`,
     );
@@ -56,7 +56,7 @@ export class LogFile {
   /** Throws now what the first row would throw, which may be an hour away. */
   static async prepare(path: string, mode: Mode, heading: string): Promise<LogFile> {
     if (extname(path).toLowerCase() !== ".csv") {
-      throw invalid(
+      throw invalidArgument(
         `A log is a .csv file, but --out is ${JSON.stringify(path)}. ` +
           "To keep every sample, use `ps2000a record`.",
       );

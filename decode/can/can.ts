@@ -1,6 +1,6 @@
 /** CAN 2.0 and CAN FD. */
 
-import { si } from "../../internal/units.ts";
+import { formatSi } from "../../internal/units.ts";
 import type { Bus, LineOptions } from "../core/bus.ts";
 import { type Decoder, decoderOf } from "../core/decoder.ts";
 import { BAUD, type BusDefinition, type Settled } from "../core/definition.ts";
@@ -65,7 +65,7 @@ export const CAN: BusDefinition<CanOptions, CanFrame, "inverted"> = {
     frame.id === null ? "?" : `0x${hex(frame.id, frame.extended ? 8 : 3)}`,
     frame.fd === true && (frame.iso === false ? "non-ISO FD" : "FD"),
     frame.brs === true && "BRS",
-    frame.dataBaud !== undefined && si(frame.dataBaud, "bit/s"),
+    frame.dataBaud !== undefined && formatSi(frame.dataBaud, "bit/s"),
     frame.esi === true && "ESI",
     frame.dlc !== null && `[${frame.fd ? FD_LENGTHS[frame.dlc] : frame.dlc}]`,
     frame.remote ? "remote" : bytesText(frame.data),

@@ -3,8 +3,14 @@
  * viewer's controls and the text of its frames all follow from this.
  */
 
-import { flag, integer, object, oneOf, positive } from "../../internal/check.ts";
-import { invalid } from "../../internal/errors.ts";
+import {
+  checkObject,
+  requireBoolean,
+  requireInteger,
+  requireOneOf,
+  requirePositive,
+} from "../../internal/check.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 import type { Bus, Frame } from "./bus.ts";
 
 /** An option that names a channel or a digital line. */
@@ -99,13 +105,13 @@ export const BAUD: OptionDefinition = {
 function valueOf(key: string, option: OptionDefinition, value: unknown): unknown {
   switch (option.kind) {
     case "rate":
-      return value === undefined ? option.default : positive(key, value);
+      return value === undefined ? option.default : requirePositive(key, value);
     case "count":
-      return integer(key, value ?? option.default, option.min, option.max);
+      return requireInteger(key, value ?? option.default, option.min, option.max);
     case "choice":
-      return oneOf(key, value ?? option.values[0], option.values);
+      return requireOneOf(key, value ?? option.values[0], option.values);
     case "switch":
-      return flag(key, value);
+      return requireBoolean(key, value);
   }
 }
 
@@ -115,7 +121,7 @@ function checkLine(key: string, { need, isList }: LineDefinition, value: unknown
   if (isList ? Array.isArray(value) && value.length > 0 && value.every(isName) : isName(value)) {
     return;
   }
-  throw invalid(
+  throw invalidArgument(
     isList
       ? `${key} must be a list of names of channels or lines, such as ["D0", "D1"].`
       : `${key} must be the name of a channel or a line, such as "A" or "D0".`,
@@ -129,7 +135,7 @@ export function busOf<Result extends AnyFrame>(
 ): Bus<Result> {
   const lines = Object.entries(definition.lines), others = Object.entries(definition.options);
   const keys = [...lines, ...others].map(([key]) => key);
-  object("options", options, [...keys, "threshold", "hysteresis"]);
+  checkObject("options", options, [...keys, "threshold", "hysteresis"]);
   const settled: Record<string, unknown> = {};
   for (const [key, line] of lines) {
     settled[key] = Reflect.get(options, key);

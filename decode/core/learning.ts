@@ -1,6 +1,6 @@
 /** Learns a bus's thresholds and rate from samples, and starts to decode. */
 
-import { invalid, type PicoError } from "../../internal/errors.ts";
+import { invalidArgument, type PicoError } from "../../internal/errors.ts";
 import type { Capture } from "../../signal/capture.ts";
 import { type Bus, type EdgeSink, type LineOptions, oneByOne } from "./bus.ts";
 import { EdgeReader } from "./lines.ts";
@@ -38,7 +38,7 @@ export interface Job<Result> {
 
 /** The error for samples that do not tell something. */
 export function refusal({ option, edges }: Lack): PicoError {
-  return invalid(
+  return invalidArgument(
     option === "threshold"
       ? "No line swings between two levels, so no threshold can be found. Give one as `threshold`."
       : `The baud rate cannot be told from ${edges} edges like these. Give it as \`baud\`.`,

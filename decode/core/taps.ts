@@ -1,7 +1,7 @@
 /** Finds a bus's lines in a capture, and the thresholds of those that are analog. */
 
-import { finite, nonNegative, show } from "../../internal/check.ts";
-import { invalid } from "../../internal/errors.ts";
+import { describeValue, requireFinite, requireNonNegative } from "../../internal/check.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 import { type Capture, namesOf } from "../../signal/capture.ts";
 import { WHY } from "../../signal/measure/answer.ts";
 import { hasUnknowns } from "../../signal/unknown.ts";
@@ -39,11 +39,15 @@ function locate(
   if (line) return { bit: line.bit };
   const channel = capture.waveforms.indexOf((capture.channels as Record<string, Waveform>)[name]);
   if (channel >= 0 && hasUnknowns(capture.waveforms[channel])) {
-    throw invalid(`${role} is ${show(name)}, which cannot be decoded. ${WHY.unknown}`);
+    throw invalidArgument(
+      `${role} is ${describeValue(name)}, which cannot be decoded. ${WHY.unknown}`,
+    );
   }
   if (channel >= 0) return { channel };
-  const names = namesOf(capture).map(show);
-  throw invalid(`${role} is ${show(name)}, but the capture has only ${names.join(", ")}.`);
+  const names = namesOf(capture).map(describeValue);
+  throw invalidArgument(
+    `${role} is ${describeValue(name)}, but the capture has only ${names.join(", ")}.`,
+  );
 }
 
 function widthOf(swing: Swing | undefined): number {
@@ -72,8 +76,8 @@ export function tapsOf(
   { threshold, hysteresis }: LineOptions,
   final: boolean,
 ): Taps | undefined {
-  if (threshold !== undefined) finite("threshold", threshold);
-  if (hysteresis !== undefined) nonNegative("hysteresis", hysteresis);
+  if (threshold !== undefined) requireFinite("threshold", threshold);
+  if (hysteresis !== undefined) requireNonNegative("hysteresis", hysteresis);
   const places = Object.entries(bus.lines).map(([role, name]) =>
     name === undefined ? undefined : locate(capture, role, name)
   );

@@ -1,7 +1,7 @@
 /** A clocked parallel bus. */
 
-import { show } from "../../internal/check.ts";
-import { invalid } from "../../internal/errors.ts";
+import { describeValue } from "../../internal/check.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 import type { BatchSink, Beginning, Bus, Frame, LineOptions } from "../core/bus.ts";
 import { ClockFilter, glitchWidthAt, type Pace } from "../core/clock.ts";
 import { type Decoder, decoderOf } from "../core/decoder.ts";
@@ -205,14 +205,14 @@ class Parallel implements FilteredSink {
 function parallelBus(options: Options): Bus<ParallelFrame> {
   const { clk, data } = options;
   if (data.length > MOST_LINES) {
-    throw invalid(
+    throw invalidArgument(
       `A parallel bus has at most ${MOST_LINES} data lines, but ${data.length} were given.`,
     );
   }
   const twice = [clk, ...data].find((name, i, all) => all.indexOf(name) !== i);
   if (twice !== undefined) {
-    throw invalid(
-      `${show(twice)} is given twice. The clock and each data bit need their own line.`,
+    throw invalidArgument(
+      `${describeValue(twice)} is given twice. The clock and each data bit need their own line.`,
     );
   }
   return {

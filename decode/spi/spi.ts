@@ -1,6 +1,6 @@
 /** SPI. */
 
-import { invalid } from "../../internal/errors.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 import type { Beginning, Bus, LineOptions } from "../core/bus.ts";
 import { ClockFilter, glitchWidthAt, type Pace } from "../core/clock.ts";
 import { type Decoder, decoderOf } from "../core/decoder.ts";
@@ -133,7 +133,7 @@ type Defaulted = "mode" | "csActive" | "bitOrder" | "bits";
 function spiBus(options: Settled<SpiOptions, Defaulted>): Bus<SpiFrame> {
   const { clk, mosi, miso, cs, mode } = options;
   if (mosi === undefined && miso === undefined) {
-    throw invalid("SPI needs a data line. Give mosi, miso or both.");
+    throw invalidArgument("SPI needs a data line. Give mosi, miso or both.");
   }
   const high = options.csActive === "high";
   const format = {

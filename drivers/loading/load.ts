@@ -1,8 +1,8 @@
 /** Finds and loads the driver. */
 
 import process from "node:process";
-import { show } from "../../internal/check.ts";
-import { invalid, PicoError } from "../../internal/errors.ts";
+import { describeValue } from "../../internal/check.ts";
+import { invalidArgument, PicoError } from "../../internal/errors.ts";
 import { loadBackend } from "../../ffi/backend.ts";
 import { type Backend, MissingSymbols } from "../../ffi/runtime.ts";
 import type { Driver } from "../driver.ts";
@@ -144,7 +144,9 @@ async function notesOnSearch(backend: Backend): Promise<string> {
  */
 export async function* searchDrivers(library?: string): AsyncGenerator<Loaded | Missing> {
   if (library !== undefined && (typeof library !== "string" || library === "")) {
-    throw invalid(`library must be the path of the driver, but is ${show(library)}.`);
+    throw invalidArgument(
+      `library must be the path of the driver, but is ${describeValue(library)}.`,
+    );
   }
   const backend = await loadBackend();
   // A path that was asked for is never swapped for another driver.

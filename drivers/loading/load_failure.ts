@@ -1,7 +1,7 @@
 /** Turns the system loader's errors into one that says what to do. */
 
 import process from "node:process";
-import { messageOf, PicoError } from "../../internal/errors.ts";
+import { getMessage, PicoError } from "../../internal/errors.ts";
 import type { DllState } from "../../ffi/dll.ts";
 import { isDll, isForeignDll, isForeignElf } from "../../ffi/library_header.ts";
 import type { Family } from "../models.ts";
@@ -56,7 +56,7 @@ function classifyOnUnix({ path, header }: Attempt, text: string): Finding {
 }
 
 function classify(attempt: Attempt): Finding {
-  const text = messageOf(attempt.error)
+  const text = getMessage(attempt.error)
     .replace(/(Could not open library|Failed to load shared library): /g, "")
     .trim();
   return attempt.dll ? classifyOnWindows(attempt.dll, text) : classifyOnUnix(attempt, text);

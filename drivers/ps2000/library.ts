@@ -1,6 +1,6 @@
 /** The interface that the ps2000 library and its simulator share, typed from the symbol table. */
 
-import { messageOf } from "../../internal/errors.ts";
+import { getMessage } from "../../internal/errors.ts";
 import { Queue } from "../../internal/queue.ts";
 import { checkSignature } from "../../ffi/arguments.ts";
 import type { Driver, NativeTypes } from "../driver.ts";
@@ -89,7 +89,7 @@ export function tracedCall(call: Call, write: (line: string) => void): Call {
     const report = (outcome: unknown) =>
       write(`  ${callText(name, parametersOf(name), args)} -> ${outcome}`);
     const result = await call(name, ...args).catch((error) => {
-      report(messageOf(error));
+      report(getMessage(error));
       throw error;
     });
     report(result);

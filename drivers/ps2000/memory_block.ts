@@ -1,6 +1,6 @@
 /** A block or an ETS waveform in the scope's own memory. */
 
-import { si } from "../../internal/units.ts";
+import { formatSi } from "../../internal/units.ts";
 import { rescale } from "./counts.ts";
 import { PS2000_CONSTANTS, PS2000_TIME_UNITS } from "../../ffi/ps2000/enums.ts";
 import { check, Failure, unsupported } from "./failure.ts";
@@ -54,7 +54,9 @@ function unitsFor(samples: number, nanoseconds: number, model: string): number {
     .find((units) => samples * nanoseconds / nanosecondsIn(units) <= MOST_TIME);
   if (units !== undefined && 2 * nanosecondsIn(units) < nanoseconds) return units;
   throw unsupported(
-    `The ${model} cannot tell the times of samples ${si(nanoseconds / 1e9, "s")} apart so long ` +
+    `The ${model} cannot tell the times of samples ${
+      formatSi(nanoseconds / 1e9, "s")
+    } apart so long ` +
       "after the trigger. Use a shorter trigger.delay, or a longer sampleInterval.",
   );
 }
@@ -99,8 +101,10 @@ function checkInterval(times: Int32Array, units: number, nanoseconds: number): v
   const told = (times.at(-1)! - times[0]) * unit;
   const expected = (times.length - 1) * nanoseconds;
   if (Math.abs(told - expected) <= ROUNDED_SHARE * expected + ROUNDED_SAMPLES * unit) return;
-  const message = `The capture should last ${si(expected / 1e9, "s")}, but the driver says ` +
-    `${si(told / 1e9, "s")}, so its times are unknown. Capture again; if this stays, report the ` +
+  const message = `The capture should last ${formatSi(expected / 1e9, "s")}, but the driver says ` +
+    `${
+      formatSi(told / 1e9, "s")
+    }, so its times are unknown. Capture again; if this stays, report the ` +
     "output of `ps2000a doctor --self-test`.";
   throw new Failure("PICO_INVALID_SAMPLE_INTERVAL", "DRIVER_ERROR", message, READ);
 }
@@ -128,7 +132,8 @@ function patienceFor(recipe: Recipe | undefined, samples: number, nanoseconds: n
 }
 
 function neverReady(seconds: number): Failure {
-  const message = `The capture should have ended long ago, but after ${si(seconds, "s", 3)} the ` +
+  const message =
+    `The capture should have ended long ago, but after ${formatSi(seconds, "s", 3)} the ` +
     "driver still has no data. Capture again; if this stays, plug the scope in again.";
   return new Failure("PICO_OPERATION_FAILED", "DRIVER_ERROR", message, "ps2000_ready");
 }

@@ -1,6 +1,6 @@
 /** Compares a stream with the clock, because the library does not say which interval it took. */
 
-import { si } from "../../internal/units.ts";
+import { formatSi } from "../../internal/units.ts";
 import { Failure } from "./failure.ts";
 
 /** Samples may seem to come early or late by this share of the time, and these seconds. */
@@ -87,7 +87,9 @@ export class Pace {
     return new Failure(
       "PICO_STREAMING_FAILED",
       "DRIVER_ERROR",
-      `The driver gave ${si(covered, "s", 3)} of samples in ${si(answered, "s", 3)}, so it does ` +
+      `The driver gave ${formatSi(covered, "s", 3)} of samples in ${
+        formatSi(answered, "s", 3)
+      }, so it does ` +
         "not keep the interval, and their times are unknown. Use another sampleInterval, and " +
         "report the output of `ps2000a doctor --self-test`.",
       "ps2000_get_streaming_last_values",

@@ -1,7 +1,7 @@
 /** Curves with their axes, laid out for any medium. */
 
 import { ticksBetween } from "../../signal/envelope.ts";
-import { si } from "../../internal/units.ts";
+import { formatSi } from "../../internal/units.ts";
 
 /** A round value on an axis. */
 export interface Tick {
@@ -52,7 +52,7 @@ export interface Room {
 
 /** Rounding must not push a tick off its axis. */
 const SLACK = 1e-9;
-const hertzText = (value: number) => si(value, "Hz", 9);
+const hertzText = (value: number) => formatSi(value, "Hz", 9);
 
 /** Ticks at 1 to 9 times each power of ten. As many get a label as there is room for. */
 function decadeTicks(low: number, high: number, labels: number) {

@@ -1,7 +1,12 @@
 /** A frequency response as a table and as a Bode plot. */
 
-import { finite, object, positive, show } from "../../internal/check.ts";
-import { invalid } from "../../internal/errors.ts";
+import {
+  checkObject,
+  describeValue,
+  requireFinite,
+  requirePositive,
+} from "../../internal/check.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 import {
   type Chart,
   DECIBEL_STEPS,
@@ -19,15 +24,19 @@ const PHASE: Scale = { steps: [1, 2, 5, 10, 15, 30, 45, 90, 180, 360], leastSpan
 /** Requires points, which may have been made or changed by the user. */
 export function checkPoints(points: readonly ResponsePoint[]): void {
   if (!Array.isArray(points)) {
-    throw invalid(`points must be the result of frequencyResponse, but is ${show(points)}.`);
+    throw invalidArgument(
+      `points must be the result of frequencyResponse, but is ${describeValue(points)}.`,
+    );
   }
-  if (points.length === 0) throw invalid("There are no points, so there is nothing to write.");
+  if (points.length === 0) {
+    throw invalidArgument("There are no points, so there is nothing to write.");
+  }
   for (const [index, point] of points.entries()) {
     const name = `points[${index}]`;
-    object(name, point);
-    positive(`${name}.frequency`, point.frequency);
-    if (point.gain !== null) finite(`${name}.gain`, point.gain);
-    if (point.phase !== null) finite(`${name}.phase`, point.phase);
+    checkObject(name, point);
+    requirePositive(`${name}.frequency`, point.frequency);
+    if (point.gain !== null) requireFinite(`${name}.gain`, point.gain);
+    if (point.phase !== null) requireFinite(`${name}.phase`, point.phase);
   }
 }
 

@@ -1,10 +1,10 @@
 /** A spectrum as a table and as a plot. */
 
-import { nonNegative, oneOf, show } from "../../internal/check.ts";
-import { invalid } from "../../internal/errors.ts";
+import { describeValue, requireNonNegative, requireOneOf } from "../../internal/check.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 import { decibelsOf, quantityText } from "../../signal/measure/text.ts";
 import type { Spectrum } from "../../signal/spectrum/spectrum.ts";
-import { si } from "../../internal/units.ts";
+import { formatSi } from "../../internal/units.ts";
 import { type Chart, DECIBEL_STEPS, frequencyAxis, type Room, valueAxis } from "./chart.ts";
 import { csvOf, rounded } from "./csv.ts";
 import type { WriteSpectrumOptions } from "./types.ts";
@@ -25,21 +25,23 @@ const SLACK = 1e-6;
 /** Checks a spectrum, and picks the bins that the options ask for. */
 export function bandOf(spectrum: Spectrum, options: WriteSpectrumOptions): Band {
   if (!(spectrum?.amplitudes instanceof Float32Array) || typeof spectrum.dBV !== "function") {
-    throw invalid(`spectrum must be the result of spectrum(), but is ${show(spectrum)}.`);
+    throw invalidArgument(
+      `spectrum must be the result of spectrum(), but is ${describeValue(spectrum)}.`,
+    );
   }
   const { binWidth, amplitudes } = spectrum;
   const top = amplitudes.length - 1;
-  const from = nonNegative("from", options.from ?? 0);
-  const to = nonNegative("to", options.to ?? top * binWidth);
+  const from = requireNonNegative("from", options.from ?? 0);
+  const to = requireNonNegative("to", options.to ?? top * binWidth);
   const first = Math.max(0, Math.ceil(from / binWidth - SLACK));
   const last = Math.min(top, Math.floor(to / binWidth + SLACK));
   if (first > last) {
-    throw invalid(
-      `There is no bin from ${si(from, "Hz")} to ${si(to, "Hz")}. The bins are ` +
-        `${si(binWidth, "Hz")} apart, and end at ${si(top * binWidth, "Hz")}.`,
+    throw invalidArgument(
+      `There is no bin from ${formatSi(from, "Hz")} to ${formatSi(to, "Hz")}. The bins are ` +
+        `${formatSi(binWidth, "Hz")} apart, and end at ${formatSi(top * binWidth, "Hz")}.`,
     );
   }
-  const log = oneOf("axis", options.axis ?? "log", ["log", "linear"]) === "log";
+  const log = requireOneOf("axis", options.axis ?? "log", ["log", "linear"]) === "log";
   return { spectrum, first, last, log: log && last > 0 };
 }
 
@@ -61,7 +63,7 @@ export function spectrumCsv({ spectrum, first, last }: Band): Iterable<Uint8Arra
 
 /** What a plot says of the whole spectrum, whichever part of it is drawn. */
 function notesOf({ peak, unit, binWidth, overRange }: Spectrum): string[] {
-  const notes = [`Bins ${si(binWidth, "Hz", 4)} apart`];
+  const notes = [`Bins ${formatSi(binWidth, "Hz", 4)} apart`];
   if (overRange) notes.push("OVER RANGE: clipping adds harmonics");
   else if (peak) {
     const level = quantityText(peak.dBV, decibelsOf(unit));

@@ -1,7 +1,7 @@
 /** Writes a curve in the format that a file's extension names. */
 
-import { flag, object, show } from "../../internal/check.ts";
-import { invalid } from "../../internal/errors.ts";
+import { checkObject, describeValue, requireBoolean } from "../../internal/check.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 import type { Spectrum } from "../../signal/spectrum/spectrum.ts";
 import { checkWritable, draft, pathOf, utf8 } from "../files.ts";
 import type { Chart } from "./chart.ts";
@@ -20,8 +20,10 @@ interface Curve {
 /** Throws what writing a curve to this path would throw, so that it can be known before a sweep. */
 export async function checkCurveTarget(path: string, overwrite: boolean): Promise<void> {
   if (!/\.(csv|svg)$/i.test(path)) {
-    throw invalid(
-      `The format follows from the extension, and ${show(path)} has neither .csv nor .svg.`,
+    throw invalidArgument(
+      `The format follows from the extension, and ${
+        describeValue(path)
+      } has neither .csv nor .svg.`,
     );
   }
   await checkWritable(path, overwrite);
@@ -29,9 +31,11 @@ export async function checkCurveTarget(path: string, overwrite: boolean): Promis
 
 async function write(target: string | URL, curve: Curve, options: WriteResponseOptions) {
   const path = pathOf(target);
-  const overwrite = flag("overwrite", options.overwrite);
+  const overwrite = requireBoolean("overwrite", options.overwrite);
   const { title = curve.title } = options;
-  if (typeof title !== "string") throw invalid(`title must be a text, but is ${show(title)}.`);
+  if (typeof title !== "string") {
+    throw invalidArgument(`title must be a text, but is ${describeValue(title)}.`);
+  }
   await checkCurveTarget(path, overwrite);
   const pieces = /\.csv$/i.test(path) ? curve.table() : [utf8(svgOf(curve.chart(), title))];
   await (await draft(path, pieces)).publish(overwrite);
@@ -43,7 +47,7 @@ export async function writeSpectrum(
   spectrum: Spectrum,
   options: WriteSpectrumOptions,
 ): Promise<void> {
-  object("options", options, ["overwrite", "title", "from", "to", "axis"]);
+  checkObject("options", options, ["overwrite", "title", "from", "to", "axis"]);
   const band = bandOf(spectrum, options);
   await write(path, {
     title: "Spectrum",
@@ -58,7 +62,7 @@ export async function writeResponse(
   points: readonly ResponsePoint[],
   options: WriteResponseOptions,
 ): Promise<void> {
-  object("options", options, ["overwrite", "title"]);
+  checkObject("options", options, ["overwrite", "title"]);
   checkPoints(points);
   await write(path, {
     title: "Frequency response",

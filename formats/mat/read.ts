@@ -1,6 +1,6 @@
 /** Reads MATLAB files with the variables that the PicoScope application writes. */
 
-import { show } from "../../internal/check.ts";
+import { describeValue } from "../../internal/check.ts";
 import { type Capture, CaptureData } from "../../signal/capture.ts";
 import { type Axis, checkFits, fileAxis } from "../../signal/timing.ts";
 import { ValuesWaveform } from "../../signal/waveform.ts";
@@ -69,7 +69,7 @@ function channelsOf(path: string, workspace: Workspace): Variable[] {
     throw badFile(
       path,
       `${
-        show(odd.name)
+        describeValue(odd.name)
       } is no list of ${length} real samples. Save each channel as one such list, ` +
         "or export one waveform from PicoScope again.",
     );
@@ -96,7 +96,7 @@ function axisOf(path: string, workspace: Workspace, length: number, options: Rea
   const isValid = own < Infinity && (own > 0 || (own === 0 && length === 1));
   const named = workspace.all.find(({ name }) => /^(t|times?)$/i.test(name));
   const guess = named
-    ? `If ${show(named.name)} has its times, save that as T, in seconds`
+    ? `If ${describeValue(named.name)} has its times, save that as T, in seconds`
     : "It may be a spectrum";
   const lack = `${guess}. It has no valid Tinterval and no T`;
   return { length, startTime, sampleInterval: isValid ? own : givenInterval(path, options, lack) };

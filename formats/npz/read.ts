@@ -1,7 +1,7 @@
 /** Reads a .npz that we wrote. */
 
-import { finite, integer, nonNegative } from "../../internal/check.ts";
-import { invalid } from "../../internal/errors.ts";
+import { requireFinite, requireInteger, requireNonNegative } from "../../internal/check.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 import { type Capture, CaptureData } from "../../signal/capture.ts";
 import { PackedLines } from "../../signal/digital.ts";
 import { type Axis, checkFits } from "../../signal/timing.ts";
@@ -46,14 +46,14 @@ function rowsOf({ path, size }: InputFile, description: Json, channels: number):
   const { captures, ...first } = description;
   if (captures === undefined) return [first];
   const rows = records("captures", captures);
-  checkRows(path, integer("the number of captures", rows.length, 1), channels, size);
+  checkRows(path, requireInteger("the number of captures", rows.length, 1), channels, size);
   const keysOf = (json: Json) => Object.keys(json).length;
   const metadata = record("metadata", first.metadata ?? {});
   // What the rows share is worked through for each, so it must be short.
-  integer("the number of keys", keysOf(first) + keysOf(metadata), 0, MOST_KEYS);
+  requireInteger("the number of keys", keysOf(first) + keysOf(metadata), 0, MOST_KEYS);
   const lists = [first.gaps, first.triggerTimes].map((list) => Array.isArray(list) ? list : []);
   const shared = lists.reduce((sum, list) => sum + list.length, 0);
-  integer("the number of gaps and triggers", rows.length * shared, 0, MOST_EVENTS);
+  requireInteger("the number of gaps and triggers", rows.length * shared, 0, MOST_EVENTS);
   return rows.map((own) => ({
     ...overridden(first, own),
     metadata: overridden(metadata, record("metadata", own.metadata ?? {})),
@@ -61,11 +61,13 @@ function rowsOf({ path, size }: InputFile, description: Json, channels: number):
 }
 
 function axisOf(row: Json, length: number, times: Float64Array | undefined): Axis {
-  if (times && firstOutOfOrder(times) >= 0) throw invalid("times must be numbers in order.");
+  if (times && firstOutOfOrder(times) >= 0) {
+    throw invalidArgument("times must be numbers in order.");
+  }
   return {
     length,
-    sampleInterval: nonNegative("sampleInterval", row.sampleInterval),
-    startTime: finite("startTime", row.startTime),
+    sampleInterval: requireNonNegative("sampleInterval", row.sampleInterval),
+    startTime: requireFinite("startTime", row.startTime),
     times,
     nearlyEven: row.nearlyEven === true,
     held: row.held === true,
@@ -85,7 +87,7 @@ function waveformOf(axis: Axis, channel: Json, samples: Samples): Waveform {
 function capturesOf(file: InputFile, description: Json, arrays: Arrays): Capture[] {
   const { path } = file;
   checkVersion(path, description.version, VERSIONS.npz);
-  const length = integer("length", description.length, 1);
+  const length = requireInteger("length", description.length, 1);
   const channels = records("channels", description.channels);
   checkChannels(path, channels.length);
   const rows = rowsOf(file, description, channels.length);
@@ -109,14 +111,17 @@ function capturesOf(file: InputFile, description: Json, arrays: Arrays): Capture
   return rows.map((row, n) => {
     const axis = axisOf(row, length, times?.[n]);
     const own = records("channels", row.channels);
-    if (own.length !== channels.length) throw invalid("the captures' channels differ");
+    if (own.length !== channels.length) throw invalidArgument("the captures' channels differ");
     const metadata = metadataOf(row.metadata);
     if (Array.isArray(row.triggerTimes)) {
-      rememberTriggers(metadata, row.triggerTimes.map((time) => finite("a trigger's time", time)));
+      rememberTriggers(
+        metadata,
+        row.triggerTimes.map((time) => requireFinite("a trigger's time", time)),
+      );
     }
     const triggerOffset = row.triggerOffset === undefined
       ? offsets?.[n]
-      : finite("triggerOffset", row.triggerOffset);
+      : requireFinite("triggerOffset", row.triggerOffset);
     const waveforms = own.map((channel, i) => waveformOf(axis, channel, samples[i][n]));
     const digital = words && new PackedLines(axis, words[n], lines);
     return Object.assign(

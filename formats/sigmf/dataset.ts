@@ -1,7 +1,7 @@
 /** The samples of a SigMF recording, which stay in their file. */
 
-import { show } from "../../internal/check.ts";
-import { invalid, unsupported } from "../../internal/errors.ts";
+import { describeValue } from "../../internal/check.ts";
+import { invalidArgument, unsupported } from "../../internal/errors.ts";
 import { bisect } from "../../internal/search.ts";
 import type { ArrayType } from "../../wasm/memory/resident.ts";
 import { bytesOf, type InputFile } from "../files.ts";
@@ -37,8 +37,8 @@ export function datatypeOf(path: string, name: string): Datatype {
     );
   }
   if (!type || (!order && TYPES[type].BYTES_PER_ELEMENT > 1)) {
-    throw invalid(
-      `core:datatype must be one such as "ri16_le" or "rf32_be", but is ${show(name)}.`,
+    throw invalidArgument(
+      `core:datatype must be one such as "ri16_le" or "rf32_be", but is ${describeValue(name)}.`,
     );
   }
   return { type: TYPES[type], isBigEndian: order === "_be" };

@@ -1,6 +1,6 @@
 /** Reads the real-valued SigMF recordings of other programs. */
 
-import { integer, positive, show } from "../../internal/check.ts";
+import { describeValue, requireInteger, requirePositive } from "../../internal/check.ts";
 import { unsupported } from "../../internal/errors.ts";
 import { type Capture, CaptureData } from "../../signal/capture.ts";
 import type { Axis } from "../../signal/timing.ts";
@@ -36,7 +36,9 @@ function checkExtensions({ path, global }: Recording): void {
     .find(({ name, optional }) => optional === false && !DESCRIPTIVE.some((each) => each === name));
   if (!unknown) return;
   throw unsupported(
-    `${path} requires the SigMF extension ${show(unknown.name)}, which is not known. If its ` +
+    `${path} requires the SigMF extension ${
+      describeValue(unknown.name)
+    }, which is not known. If its ` +
       'samples are a plain waveform, set that extension\'s "optional" to true.',
   );
 }
@@ -51,16 +53,18 @@ interface Segment {
 
 function segmentsOf({ global, segments }: Recording): Segment[] {
   // A recording that is one of a series may count its samples from the start of the series.
-  const offset = integer("core:offset", global["core:offset"] ?? 0, 0);
+  const offset = requireInteger("core:offset", global["core:offset"] ?? 0, 0);
   const origin = Number(segments[0]?.["core:sample_start"]) >= offset ? offset : 0;
   let least = origin;
   return segments.map((segment) => {
-    least = integer("core:sample_start", segment["core:sample_start"] ?? 0, least);
+    least = requireInteger("core:sample_start", segment["core:sample_start"] ?? 0, least);
     const counted = segment["core:global_index"];
     return {
       index: least - origin,
-      headerBytes: integer("core:header_bytes", segment["core:header_bytes"] ?? 0, 0),
-      globalIndex: counted === undefined ? undefined : integer("core:global_index", counted, 0),
+      headerBytes: requireInteger("core:header_bytes", segment["core:header_bytes"] ?? 0, 0),
+      globalIndex: counted === undefined
+        ? undefined
+        : requireInteger("core:global_index", counted, 0),
       datetime: dated(segment["core:datetime"]).acquiredAt,
     };
   });
@@ -103,11 +107,19 @@ export function readForeign(recording: Recording, options: ReadOptions): Capture
   // Writers that know no rate leave it out, or write null or 0.
   const interval = (rate ?? 0) === 0
     ? givenInterval(path, options, "It has no core:sample_rate")
-    : positive("the interval of core:sample_rate", 1 / positive("core:sample_rate", rate));
+    : requirePositive(
+      "the interval of core:sample_rate",
+      1 / requirePositive("core:sample_rate", rate),
+    );
   const segments = segmentsOf(recording);
   const headers = segments.filter(({ headerBytes }) => headerBytes > 0)
     .map(({ index, headerBytes }) => ({ index, bytes: headerBytes }));
-  const trailing = integer("core:trailing_bytes", global["core:trailing_bytes"] ?? 0, 0, data.size);
+  const trailing = requireInteger(
+    "core:trailing_bytes",
+    global["core:trailing_bytes"] ?? 0,
+    0,
+    data.size,
+  );
   const dataset = new Dataset({ ...data, size: data.size - trailing }, datatype, lanes, headers);
   const { length } = dataset;
   if (length === 0) throw badFile(path, "Its data has no samples. Record or copy it again.");

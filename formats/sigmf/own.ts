@@ -1,6 +1,12 @@
 /** Reads the SigMF recordings that we wrote. docs/scopekit.sigmf-ext.md has their keys. */
 
-import { finite, flag, integer, oneOf, positive } from "../../internal/check.ts";
+import {
+  requireBoolean,
+  requireFinite,
+  requireInteger,
+  requireOneOf,
+  requirePositive,
+} from "../../internal/check.ts";
 import { type Capture, CaptureData } from "../../signal/capture.ts";
 import { StoredLines } from "../../signal/digital.ts";
 import type { Axis } from "../../signal/timing.ts";
@@ -30,7 +36,7 @@ function waveformOf(axis: Axis, channel: Json, dataset: Dataset, lane: number): 
   }
   const read = (start: number, end: number) =>
     dataset.fill(lane, start, newArray(Float32Array, Math.min(end, axis.length) - start));
-  const overRange = flag("overRange", channel.overRange);
+  const overRange = requireBoolean("overRange", channel.overRange);
   return new ReadWaveform(
     axis,
     text("name", channel.name),
@@ -46,19 +52,19 @@ export function readOwn(recording: Recording, annotations: readonly Json[]): Cap
   checkVersion(path, global["scopekit:version"], VERSIONS.sigmf);
   const channels = records("channels", global["scopekit:channels"]);
   const isCounts = channels.every(({ range }) => range !== undefined);
-  oneOf("core:datatype", global["core:datatype"], [isCounts ? "ri16_le" : "rf32_le"]);
+  requireOneOf("core:datatype", global["core:datatype"], [isCounts ? "ri16_le" : "rf32_le"]);
   const lines = global["scopekit:lines"] === undefined
     ? undefined
     : linesOf(global["scopekit:lines"]);
-  oneOf("core:num_channels", lanes, [channels.length + (lines ? 1 : 0)]);
+  requireOneOf("core:num_channels", lanes, [channels.length + (lines ? 1 : 0)]);
   const dataset = new Dataset(data, datatype, lanes);
   const { length } = dataset;
   const [first, ...later] = segments
     .map((segment) => ({ index: segment["core:sample_start"], time: segment["scopekit:time"] }));
   const axis = {
     length,
-    sampleInterval: positive("sample_interval", global["scopekit:sample_interval"]),
-    startTime: finite("the first capture's time", first?.time),
+    sampleInterval: requirePositive("sample_interval", global["scopekit:sample_interval"]),
+    startTime: requireFinite("the first capture's time", first?.time),
     // A gap is described before the samples after it are written.
     resumes: resumesOf(later, Number.MAX_SAFE_INTEGER).filter(({ index }) => index < length),
   };
@@ -75,7 +81,7 @@ export function readOwn(recording: Recording, annotations: readonly Json[]): Cap
   };
   const capture = new CaptureData(axis, waveforms, digital, metadata);
   const triggers = annotations.filter((annotation) => annotation["core:label"] === "trigger")
-    .map((annotation) => integer("a trigger's index", annotation["core:sample_start"], 0));
+    .map((annotation) => requireInteger("a trigger's index", annotation["core:sample_start"], 0));
   rememberTriggers(metadata, triggers.map((index) => capture.timeAt(index)));
   return capture;
 }

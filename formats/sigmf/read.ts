@@ -1,8 +1,8 @@
 /** Opens a SigMF recording, whoever wrote it. */
 
 import { basename, dirname, join } from "node:path";
-import { integer, show } from "../../internal/check.ts";
-import { invalid } from "../../internal/errors.ts";
+import { describeValue, requireInteger } from "../../internal/check.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 import type { Capture } from "../../signal/capture.ts";
 import { described, type Json, record, records, text } from "../description.ts";
 import { badFile, InputFile } from "../files.ts";
@@ -40,8 +40,10 @@ function dataBeside({ path, isOnDisk }: InputFile, global: Json): Extent {
     const name = text("core:dataset", global["core:dataset"]);
     // A description must not reach for a file in another folder.
     if (name !== basename(name) || /[\\:\0]/.test(name)) {
-      throw invalid(
-        `core:dataset must be the name of a file in the same folder, but is ${show(name)}.`,
+      throw invalidArgument(
+        `core:dataset must be the name of a file in the same folder, but is ${
+          describeValue(name)
+        }.`,
       );
     }
     data = join(dirname(path), name);
@@ -63,7 +65,7 @@ function open(meta: Extent, options: ReadOptions, dataOf: (global: Json) => Exte
     if (global["core:metadata_only"] === true) {
       throw badFile(path, "This SigMF description says that it comes without samples.");
     }
-    const lanes = integer("core:num_channels", global["core:num_channels"] ?? 1, 1);
+    const lanes = requireInteger("core:num_channels", global["core:num_channels"] ?? 1, 1);
     // Our digital word is one more.
     checkChannels(path, lanes - (global["scopekit:lines"] ? 1 : 0));
     const segments = records("captures", description.captures ?? []);

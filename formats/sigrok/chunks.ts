@@ -1,6 +1,6 @@
 /** The data of a .sr file, which lies in numbered members, as runs of bytes that can be read anywhere. */
 
-import { show } from "../../internal/check.ts";
+import { describeValue } from "../../internal/check.ts";
 import { bisect } from "../../internal/search.ts";
 import { damaged } from "../files.ts";
 import type { Member } from "../zip/member.ts";
@@ -101,7 +101,7 @@ export function chunksIn(
   }
   const named = (name: string) => {
     const member = members.get(name);
-    if (!member) throw damaged(path, `Its member ${show(name)} is missing`);
+    if (!member) throw damaged(path, `Its member ${describeValue(name)} is missing`);
     return member;
   };
   const pieces = new Pieces();

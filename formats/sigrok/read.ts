@@ -4,7 +4,7 @@ import { type Capture, CaptureData } from "../../signal/capture.ts";
 import { type DigitalWaveform, PackedLines, StoredLines } from "../../signal/digital.ts";
 import type { Axis } from "../../signal/timing.ts";
 import { ValuesWaveform, type Waveform } from "../../signal/waveform.ts";
-import { scaledDecimal } from "../../internal/units.ts";
+import { parseScaledDecimal } from "../../internal/units.ts";
 import { newArray } from "../../wasm/memory/pages.ts";
 import { sampleArray } from "../../wasm/memory/resident.ts";
 import { dated } from "../description.ts";
@@ -73,7 +73,7 @@ function rateOf(keys: Keys): number | undefined {
   const text = keys.get("device 1/samplerate")?.replace(/\s+/, " ") ?? "";
   const [, digits = "0", prefix] = pattern.exec(text) ?? [];
   const exponent = prefix ? 3 * ("kmg".indexOf(prefix.toLowerCase()) + 1) : 0;
-  return scaledDecimal(digits, exponent) || undefined;
+  return parseScaledDecimal(digits, exponent) || undefined;
 }
 
 function axisOf(path: string, keys: Keys, length: number, options: ReadOptions): Axis {

@@ -1,6 +1,6 @@
 /** Makes a capture of a table's columns: which are waveforms, and which are digital lines. */
 
-import { show } from "../../internal/check.ts";
+import { describeValue } from "../../internal/check.ts";
 import { type Capture, CaptureData } from "../../signal/capture.ts";
 import { ValuesWaveform } from "../../signal/waveform.ts";
 import { dated } from "../description.ts";
@@ -36,7 +36,9 @@ function checkLine(path: string, { name, values }: Column): void {
   if (other < 0) return;
   throw badFile(
     path,
-    `The column ${show(name)} is headed as a digital line, but its sample ${other + 1} is ` +
+    `The column ${describeValue(name)} is headed as a digital line, but its sample ${
+      other + 1
+    } is ` +
       `${values[other]}. Export each line as a column of 0 and 1.`,
   );
 }

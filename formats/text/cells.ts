@@ -1,6 +1,6 @@
 /** Cells of a table, as applications and spreadsheets write them. */
 
-import { scaledDecimal } from "../../internal/units.ts";
+import { parseScaledDecimal } from "../../internal/units.ts";
 
 /** A decimal mark. */
 export type Mark = "." | ",";
@@ -80,7 +80,7 @@ function plainNumber(plain: string, exponent: number): number | undefined {
   const written = Number(plain);
   if (Math.abs(written) === SCPI_INFINITY) return written * Infinity;
   if (written === SCPI_NAN) return NaN;
-  const value = exponent === 0 ? written : scaledDecimal(plain, exponent);
+  const value = exponent === 0 ? written : parseScaledDecimal(plain, exponent);
   return Number.isFinite(value) ? value : undefined;
 }
 

@@ -1,6 +1,6 @@
 /** Gives each column of a table its name and its unit, from the headings and the settings. */
 
-import { show } from "../../internal/check.ts";
+import { describeValue } from "../../internal/check.ts";
 import { badFile } from "../files.ts";
 import { isErrorCell, isMissing, isQuantity, looseNumberOf } from "./cells.ts";
 import { type Heading, headingsOf, namesRemarks, namesTime, unitAlone } from "./headings.ts";
@@ -100,8 +100,8 @@ function checkNames(path: string, layout: Layout, columns: readonly Headed[]): v
   if (!spare || rows.length === 0) return;
   throw badFile(
     path,
-    `The heading ${show(spare.name)} has no cells below it from line ${lines + 1} on. ` +
-      `If a name has a ${show(separator)} in it, put that name in double quotes.`,
+    `The heading ${describeValue(spare.name)} has no cells below it from line ${lines + 1} on. ` +
+      `If a name has a ${describeValue(separator)} in it, put that name in double quotes.`,
   );
 }
 

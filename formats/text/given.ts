@@ -1,7 +1,7 @@
 /** The options that supply what a text file does not say. They never overrule what it does say. */
 
-import { show } from "../../internal/check.ts";
-import { invalid } from "../../internal/errors.ts";
+import { describeValue } from "../../internal/check.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 import type { ReadOptions } from "../options.ts";
 import { secondsIn, type TimeUnit, timeUnitOf } from "./units.ts";
 
@@ -25,8 +25,8 @@ export function checkTimeUnit(
 ): void {
   const given = givenTimeUnit(options);
   if (!given || Math.abs(secondsIn(given) / seconds - 1) < 1e-9) return;
-  throw invalid(
-    `${path} ${fact}, so the unit ${show(options.timeUnit)} contradicts it. ` +
+  throw invalidArgument(
+    `${path} ${fact}, so the unit ${describeValue(options.timeUnit)} contradicts it. ` +
       "Leave out --time-unit, or timeUnit.",
   );
 }

@@ -1,6 +1,6 @@
 /** Works out from a table's first lines how to read its rows. */
 
-import { show } from "../../internal/check.ts";
+import { describeValue } from "../../internal/check.ts";
 import { badFile } from "../files.ts";
 import type { ReadOptions } from "../options.ts";
 import { decimalMarkOf, type Mark } from "./cells.ts";
@@ -126,7 +126,9 @@ function checkNotFrames(path: string, columns: readonly Headed[]): void {
   if (!coded || columns.some(({ unit, name }) => unit || portOf(name))) return;
   throw badFile(
     path,
-    `The column ${show(coded.name)} has codes such as ${show(coded.cells.find(Boolean))}, so ` +
+    `The column ${describeValue(coded.name)} has codes such as ${
+      describeValue(coded.cells.find(Boolean))
+    }, so ` +
       "this is a list of decoded data, and no waveform. Export the samples instead.",
   );
 }

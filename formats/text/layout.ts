@@ -1,6 +1,6 @@
 /** Finds the parts of a table among its first lines: the separator, settings, headings and rows. */
 
-import { show } from "../../internal/check.ts";
+import { describeValue } from "../../internal/check.ts";
 import { badFile } from "../files.ts";
 import { cellsOf, isComment, isErrorCell, looseNumberOf } from "./cells.ts";
 import { hasDate, looksLikeClock } from "./clock.ts";
@@ -230,7 +230,9 @@ export function layoutOf(path: string, lines: readonly string[]): Layout {
   if (unread !== undefined) {
     throw badFile(
       path,
-      `Line ${unread + 1} has ${show(joined[unread].find(Boolean))}, and no line has plain ` +
+      `Line ${unread + 1} has ${
+        describeValue(joined[unread].find(Boolean))
+      }, and no line has plain ` +
         "numbers. Write them as -1.5, with their units in the headings.",
     );
   }

@@ -1,6 +1,6 @@
 /** Tables in which the time stands more than once, before each channel or group of channels. */
 
-import { show } from "../../internal/check.ts";
+import { describeValue } from "../../internal/check.ts";
 import { checkFits } from "../../signal/timing.ts";
 import { badFile } from "../files.ts";
 import { isLogic } from "./cells.ts";
@@ -50,7 +50,9 @@ function trimmed(path: string, { name, times, columns }: Group): Group {
   if (odd >= 0 || own.length === 0) {
     throw badFile(
       path,
-      `The time ${show(name)} of ${show(columns[0]?.name ?? name)} is missing, or goes back, at ` +
+      `The time ${describeValue(name)} of ${
+        describeValue(columns[0]?.name ?? name)
+      } is missing, or goes back, at ` +
         `its sample ${
           Math.max(odd, 0) + 1
         }. Correct it, or save each channel in a file of its own.`,

@@ -1,6 +1,6 @@
 /** Reads tables of samples, and AWG files. */
 
-import { show } from "../../internal/check.ts";
+import { describeValue } from "../../internal/check.ts";
 import { PicoError } from "../../internal/errors.ts";
 import type { Capture } from "../../signal/capture.ts";
 import { badFile } from "../files.ts";
@@ -101,7 +101,9 @@ export function readAwg(text: TextFile): Float32Array {
     if (!(Math.abs(value ?? NaN) <= 1)) {
       throw badFile(
         text.path,
-        `Line ${line + 1} has ${show(cell)}, but an AWG file has one number from -1 to 1 a line.`,
+        `Line ${line + 1} has ${
+          describeValue(cell)
+        }, but an AWG file has one number from -1 to 1 a line.`,
       );
     }
     values.push(value!);

@@ -1,6 +1,6 @@
 /** Reads the rows of a table into columns. Plain numbers are parsed straight from the bytes. */
 
-import { show } from "../../internal/check.ts";
+import { describeValue } from "../../internal/check.ts";
 import { PicoError } from "../../internal/errors.ts";
 import { checkFits } from "../../signal/timing.ts";
 import { newArray } from "../../wasm/memory/pages.ts";
@@ -334,7 +334,7 @@ export class Rows {
     const isTime = this.#timed && field === this.#fields[0];
     if (!this.#mark && /\d[.,]\d/.test(cell) && looseNumberOf(cell) !== undefined) {
       throw this.#fail(
-        `has ${show(cell)}, whose mark could be a decimal one or one between thousands. ` +
+        `has ${describeValue(cell)}, whose mark could be a decimal one or one between thousands. ` +
           "Save it without the latter.",
       );
     }
@@ -362,7 +362,7 @@ export class Rows {
       : isQuantity(cell)
       ? "which is no plain number. Move the unit to the heading."
       : "which is no number. Correct it, or remove the line.";
-    return this.#fail(`has ${show(cell)} under ${show(name)}, ${why}`);
+    return this.#fail(`has ${describeValue(cell)} under ${describeValue(name)}, ${why}`);
   }
 
   /** The seconds since the first row. */
@@ -377,7 +377,9 @@ export class Rows {
     const isOtherDay = !time?.hasDate && date !== this.#firstDate;
     if (seconds !== undefined && !isOtherDay) return seconds;
     throw this.#fail(
-      `has the time ${show(date ? `${date} ${cell}` : cell)} under ${show(name)}, which cannot ` +
+      `has the time ${describeValue(date ? `${date} ${cell}` : cell)} under ${
+        describeValue(name)
+      }, which cannot ` +
         "be read beyond doubt. Write all times alike, as 2025-12-31T23:59:59Z, as 23:59:59 or " +
         "in seconds.",
     );

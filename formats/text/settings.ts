@@ -1,7 +1,7 @@
 /** The settings that an instrument writes above or beside its samples. */
 
-import { show } from "../../internal/check.ts";
-import { scaledDecimal } from "../../internal/units.ts";
+import { describeValue } from "../../internal/check.ts";
+import { parseScaledDecimal } from "../../internal/units.ts";
 import { badFile } from "../files.ts";
 import { LONGEST_CELL } from "./cells.ts";
 import { hasDate, looksLikeClock } from "./clock.ts";
@@ -67,7 +67,7 @@ function quantityOf(settings: readonly Setting[], key: Key, base: string): numbe
   const beside = knownUnitOf(setting.values[1] ?? "") ? setting.values[1] : "";
   const written = own || setting.unit || beside || base;
   const unit = knownUnitOf(written.replace(/Sa?\/s$/, "Hz").replace(/S$/, "s"));
-  const value = unit?.unit === base ? scaledDecimal(digits, unit.exponent) : NaN;
+  const value = unit?.unit === base ? parseScaledDecimal(digits, unit.exponent) : NaN;
   return Number.isFinite(value) ? value : undefined;
 }
 
@@ -85,7 +85,10 @@ export function startOf(path: string, settings: readonly Setting[]): number {
   if (start !== undefined || !written || hasDate(written) || looksLikeClock(written)) {
     return start ?? 0;
   }
-  throw badFile(path, `Its start is ${show(written)}, which is no time. Write it in seconds.`);
+  throw badFile(
+    path,
+    `Its start is ${describeValue(written)}, which is no time. Write it in seconds.`,
+  );
 }
 
 /** The cells after a key, or none. */

@@ -1,7 +1,7 @@
 /** Finds where a table's times come from: a column, a count with a step, or the user's options. */
 
-import { show } from "../../internal/check.ts";
-import { si } from "../../internal/units.ts";
+import { describeValue } from "../../internal/check.ts";
+import { formatSi } from "../../internal/units.ts";
 import { badFile } from "../files.ts";
 import type { ReadOptions } from "../options.ts";
 import { isErrorCell, looseNumberOf } from "./cells.ts";
@@ -90,7 +90,12 @@ function counted(path: string, table: Columns, options: ReadOptions, column?: He
   if (stated && units.every(({ unit }) => unit?.startsWith("dB"))) {
     throw noWaveform(path, "It has levels in dB against a count");
   }
-  checkTimeUnit(path, options, 1, `has no times, but samples that are ${si(step, "s")} apart`);
+  checkTimeUnit(
+    path,
+    options,
+    1,
+    `has no times, but samples that are ${formatSi(step, "s")} apart`,
+  );
   return { column, kind: "count", exponent: 0, start: startOf(path, table.settings), step };
 }
 
@@ -115,7 +120,7 @@ function ofColumn(path: string, table: Columns, options: ReadOptions, column: He
   }
   const unit = timeUnitOf(column.unit ?? "");
   if (!unit) return unitless(path, table, options, column);
-  checkTimeUnit(path, options, secondsIn(unit), `gives its times in ${show(column.unit)}`);
+  checkTimeUnit(path, options, secondsIn(unit), `gives its times in ${describeValue(column.unit)}`);
   return inUnit(table, column, unit);
 }
 
@@ -188,10 +193,10 @@ export function timebaseOf(
     path,
     named
       ? `The numbers begin on line ${layout.lines + 1}, but nothing gives the unit of time of ` +
-        `${show(named.name)}, and it cannot be guessed. ${GIVE_TIME_UNIT}`
+        `${describeValue(named.name)}, and it cannot be guessed. ${GIVE_TIME_UNIT}`
       : `The numbers begin on line ${layout.lines + 1}, but nothing gives a unit of time or the ` +
         `time between them. Is ${
-          first.name ? show(first.name) : "the first column"
+          first.name ? describeValue(first.name) : "the first column"
         } the time? ${GIVE_TIME_UNIT} Are all columns ` +
         `samples? ${GIVE_INTERVAL}`,
   );

@@ -1,6 +1,6 @@
 /** The body of a VCD: times, and the values that change at them. */
 
-import { show } from "../../internal/check.ts";
+import { describeValue } from "../../internal/check.ts";
 import { badFile, damaged } from "../files.ts";
 import type { Signal } from "./definitions.ts";
 import type { Words } from "./words.ts";
@@ -58,7 +58,7 @@ export function readChanges(
     if (kind === "#") {
       const ticks = word.length > 1 ? Number(word.slice(1)) : NaN;
       if (!(ticks >= Math.max(now, 0) && ticks < Infinity)) {
-        throw damaged(path, `The time ${show(word)} is out of order`);
+        throw damaged(path, `The time ${describeValue(word)} is out of order`);
       }
       if (now < 0 && hasValues && ticks > 0) listener.time(0);
       listener.time(ticks);
@@ -75,7 +75,10 @@ export function readChanges(
     // A space between a level and its code is against the standard, but some programs write one.
     const signal = signals.get((isApart || word.length === 1 ? words.next() : word.slice(1)) ?? "");
     if (!signal) {
-      throw badFile(path, `${show(word)} is no value of a signal that it declares. Dump it again.`);
+      throw badFile(
+        path,
+        `${describeValue(word)} is no value of a signal that it declares. Dump it again.`,
+      );
     }
     hasValues = true;
     const value = kind === "r" || kind === "R" ? realOf(written) : undefined;
@@ -85,7 +88,10 @@ export function readChanges(
     else if (!signal.isReal && kind !== "r" && kind !== "R" && isBits(written)) {
       listener.bits(signal, written);
     } else if (signal.size > 0 || signal.isReal) {
-      throw badFile(path, `${show(word)} is no value that its signal can have. Dump it again.`);
+      throw badFile(
+        path,
+        `${describeValue(word)} is no value that its signal can have. Dump it again.`,
+      );
     }
   }
   if (now < 0 && hasValues) listener.time(0);

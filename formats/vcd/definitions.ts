@@ -1,6 +1,6 @@
 /** The head of a VCD: its signals and its unit of time. */
 
-import { show } from "../../internal/check.ts";
+import { describeValue } from "../../internal/check.ts";
 import { PicoError } from "../../internal/errors.ts";
 import { dated } from "../description.ts";
 import { badFile, damaged } from "../files.ts";
@@ -57,7 +57,7 @@ function timescaleOf(path: string, text: string): Definitions["timescale"] {
   const [, count, unit] = /^(\d{1,9}(?:\.\d{1,9})?)([a-z]{1,2})$/.exec(text.toLowerCase()) ?? [];
   const exponent = -3 * UNITS.indexOf(unit);
   if (exponent > 0 || !(Number(count) > 0)) {
-    throw badFile(path, `Its timescale is ${show(text)}. Write one such as "1 ns".`);
+    throw badFile(path, `Its timescale is ${describeValue(text)}. Write one such as "1 ns".`);
   }
   return { tick: Number(`${count}e${exponent}`), unit: Number(`1e${exponent}`) };
 }
@@ -96,7 +96,7 @@ class Declared {
     }
     const name = words.join(" ");
     if (!/^\d+$/.test(width) || code === undefined) {
-      throw damaged(this.#path, `The variable ${show(name)} has no valid size and code`);
+      throw damaged(this.#path, `The variable ${describeValue(name)} has no valid size and code`);
     }
     this.#checkLength(name);
     const isReal = type.includes("real");
@@ -116,7 +116,10 @@ class Declared {
 
   #checkLength(name: string): void {
     if (name.length <= LONGEST_PATH) return;
-    throw damaged(this.#path, `The name ${show(name)} has over ${LONGEST_PATH} characters`);
+    throw damaged(
+      this.#path,
+      `The name ${describeValue(name)} has over ${LONGEST_PATH} characters`,
+    );
   }
 }
 
@@ -129,7 +132,9 @@ export function definitionsOf(words: Words): Definitions {
   if (keyword === "META") { while (keyword && keyword[0] !== "$") keyword = words.next(); }
   // Some programs begin their values without $enddefinitions.
   for (; keyword && !/^(#|\$dump)/.test(keyword); keyword = words.next()) {
-    if (keyword[0] !== "$") throw damaged(path, `${show(keyword)} stands among its definitions`);
+    if (keyword[0] !== "$") {
+      throw damaged(path, `${describeValue(keyword)} stands among its definitions`);
+    }
     const section = keyword === "$end" ? [] : words.section();
     if (keyword === "$enddefinitions") break;
     if (keyword === "$var") declared.add(section);

@@ -1,7 +1,7 @@
 /** Names the bits of a VCD's wires and buses, and chooses those that become digital lines. */
 
-import { show } from "../../internal/check.ts";
-import { invalid } from "../../internal/errors.ts";
+import { describeValue } from "../../internal/check.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 import { badFile } from "../files.ts";
 import { chosenLines, linesThatFit, MOST_LINES } from "../given.ts";
 import { distinctNames } from "../names.ts";
@@ -67,9 +67,9 @@ function linesNamed(path: string, lines: readonly Line[], wanted: readonly strin
     return meant.length > 0 && !isOwn ? meant : chosenLines(path, lines, [name]);
   }));
   if (chosen.size <= MOST_LINES) return lines.filter((line) => chosen.has(line));
-  throw invalid(
+  throw invalidArgument(
     `The names choose ${chosen.size} lines of ${path}, and ${MOST_LINES} can be read. ` +
-      `Name single bits of a bus, such as ${show([...chosen].at(-1)!.name)}.`,
+      `Name single bits of a bus, such as ${describeValue([...chosen].at(-1)!.name)}.`,
   );
 }
 
@@ -107,7 +107,9 @@ export function linesOf(
   if (unknown) {
     throw badFile(
       path,
-      `The line ${show(unknown.name)} is x or z throughout, so it has no level. Leave it out.`,
+      `The line ${
+        describeValue(unknown.name)
+      } is x or z throughout, so it has no level. Leave it out.`,
     );
   }
   // A line that was chosen by a name of its own keeps that name, for the decoders to find.

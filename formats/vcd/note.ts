@@ -1,6 +1,6 @@
 /** The comment in which our own files keep what VCD has no place for. */
 
-import { finite, integer, nonNegative } from "../../internal/check.ts";
+import { requireFinite, requireInteger, requireNonNegative } from "../../internal/check.ts";
 import { type Capture, namesOf } from "../../signal/capture.ts";
 import { Timed } from "../../signal/timing.ts";
 import { described, records, text } from "../description.ts";
@@ -37,9 +37,9 @@ export function noteOf(path: string, json: string): Note {
   return described(path, json, (note) => {
     checkVersion(path, note.version, VERSION);
     return {
-      length: integer("length", note.length, 1),
-      startTime: finite("startTime", note.startTime),
-      sampleInterval: nonNegative("sampleInterval", note.sampleInterval),
+      length: requireInteger("length", note.length, 1),
+      startTime: requireFinite("startTime", note.startTime),
+      sampleInterval: requireNonNegative("sampleInterval", note.sampleInterval),
       even: note.even === true,
       held: note.held !== false,
       channels: records("channels", note.channels).map(({ name, unit }) => ({

@@ -4,7 +4,7 @@ import { type Capture, CaptureData } from "../../signal/capture.ts";
 import { PackedLines, StoredLines } from "../../signal/digital.ts";
 import { type Axis, checkFits, unevenAxis } from "../../signal/timing.ts";
 import { ReadWaveform, ValuesWaveform, type Waveform } from "../../signal/waveform.ts";
-import { si } from "../../internal/units.ts";
+import { formatSi } from "../../internal/units.ts";
 import { badFile, damaged } from "../files.ts";
 import { checkTimesAgree } from "../given.ts";
 import { distinctNames, numberedLines } from "../names.ts";
@@ -28,7 +28,12 @@ const FREE_SAMPLES = 2 ** 22;
 
 function tickOf(path: string, { timescale }: Definitions, options: ReadOptions): number {
   if (timescale) {
-    checkTimeUnit(path, options, timescale.unit, `has a timescale of ${si(timescale.tick, "s")}`);
+    checkTimeUnit(
+      path,
+      options,
+      timescale.unit,
+      `has a timescale of ${formatSi(timescale.tick, "s")}`,
+    );
     return timescale.tick;
   }
   const given = givenTimeUnit(options);

@@ -1,6 +1,6 @@
 /** A first reading of a VCD, which finds out what it holds before any memory is taken for that. */
 
-import { show } from "../../internal/check.ts";
+import { describeValue } from "../../internal/check.ts";
 import { damaged } from "../files.ts";
 import { FLOATING, HIGH, type Listener, LOW, stateOf } from "./changes.ts";
 import type { Signal } from "./definitions.ts";
@@ -69,7 +69,10 @@ export class Survey implements Listener {
   bits({ id, size }: Signal, digits: string): void {
     if (size === 0) return;
     if (digits.length > size && /[1h]/i.test(digits.slice(0, -size))) {
-      throw damaged(this.#path, `The value ${show(digits)} is too wide for its ${size} bits`);
+      throw damaged(
+        this.#path,
+        `The value ${describeValue(digits)} is too wide for its ${size} bits`,
+      );
     }
     this.bitCounts[id]++;
     // A wide bus with short values would cost its width each time, if filled bits were noted again.

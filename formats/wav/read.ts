@@ -1,6 +1,6 @@
 /** Reads WAV files. */
 
-import { finite, positive } from "../../internal/check.ts";
+import { requireFinite, requirePositive } from "../../internal/check.ts";
 import { type Capture, CaptureData } from "../../signal/capture.ts";
 import { checkFits } from "../../signal/timing.ts";
 import { ValuesWaveform } from "../../signal/waveform.ts";
@@ -57,8 +57,8 @@ function noteOf(file: InputFile, { position, size }: Chunk) {
   return described(path, new TextDecoder().decode(file.read(position, size)), (note) => {
     checkVersion(path, note.version, VERSIONS.wav);
     return {
-      startTime: finite("startTime", note.startTime),
-      sampleInterval: positive("sampleInterval", note.sampleInterval),
+      startTime: requireFinite("startTime", note.startTime),
+      sampleInterval: requirePositive("sampleInterval", note.sampleInterval),
       metadata: dated(note.acquiredAt),
       lines: records("lines", note.lines, MOST_LINES).map(({ name }) => text("name", name)),
       channels: records("channels", note.channels).map(({ name, unit, rails }) => ({

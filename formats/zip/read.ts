@@ -1,6 +1,6 @@
 /** Reads the directory of a zip archive, with or without the 64-bit extension. */
 
-import { show } from "../../internal/check.ts";
+import { describeValue } from "../../internal/check.ts";
 import { PicoError } from "../../internal/errors.ts";
 import { damaged, type InputFile, viewOf } from "../files.ts";
 import { END, ENTRY, MAX_RATIO, STORED } from "./format.ts";
@@ -95,7 +95,10 @@ export function readZip(file: InputFile): Map<string, Member> {
     packed += packedSize;
     const fits = Math.max(packed, offset + packedSize) <= file.size;
     if (!fits || size > packedSize * (method === STORED ? 1 : MAX_RATIO)) {
-      throw damaged(path, `Its member ${show(name)} claims ${size} bytes, more than it can hold`);
+      throw damaged(
+        path,
+        `Its member ${describeValue(name)} claims ${size} bytes, more than it can hold`,
+      );
     }
     if (size > MOST_MEMBER_BYTES) throw tooLarge("a member of over 16 GiB");
     if (members.size === MOST_MEMBERS) throw tooMany();

@@ -1,11 +1,18 @@
 /** Finds the settings that show an unknown signal. */
 
-import { definedEntries, object, oneOf, positive, show, unitOf } from "../../internal/check.ts";
-import { invalid, PicoError } from "../../internal/errors.ts";
+import {
+  checkObject,
+  definedEntries,
+  describeValue,
+  requireOneOf,
+  requirePositive,
+  requireUnit,
+} from "../../internal/check.ts";
+import { invalidArgument, PicoError } from "../../internal/errors.ts";
 import type { Scope } from "../../scope/scope.ts";
 import type { ChannelName, ChannelSettings } from "../../scope/settings.ts";
 import type { Trigger } from "../../scope/trigger/types.ts";
-import { si } from "../../internal/units.ts";
+import { formatSi } from "../../internal/units.ts";
 import { checkScope } from "../check_scope.ts";
 import { Inputs } from "./inputs.ts";
 import { findLevels, LEAST_SIGNAL, type Levels, LONGEST_PERIOD } from "./levels.ts";
@@ -29,19 +36,19 @@ const AUTO_AFTER = 1;
 function probesOf(scope: Scope, asked: AutoSetupOptions["channels"]): Map<ChannelName, Probe> {
   const given = asked ?? scope.info.channels;
   if (typeof given !== "object" || given === null) {
-    throw invalid(`channels must be a list such as ["A"], but is ${show(given)}.`);
+    throw invalidArgument(`channels must be a list such as ["A"], but is ${describeValue(given)}.`);
   }
   const entries = Array.isArray(given)
     ? given.map((name): [string, Probe] => [name, {}])
     : definedEntries(given as Record<string, Probe>);
-  if (entries.length === 0) throw invalid('channels is empty. Name one, such as ["A"].');
+  if (entries.length === 0) throw invalidArgument('channels is empty. Name one, such as ["A"].');
   return new Map(entries.map(([name, own]) => {
-    object(`channels.${name}`, own, ["probe", "unit"]);
+    checkObject(`channels.${name}`, own, ["probe", "unit"]);
     const probe = {
-      ...own.probe !== undefined && { probe: positive(`channels.${name}.probe`, own.probe) },
-      ...own.unit !== undefined && { unit: unitOf(`channels.${name}.unit`, own.unit) },
+      ...own.probe !== undefined && { probe: requirePositive(`channels.${name}.probe`, own.probe) },
+      ...own.unit !== undefined && { unit: requireUnit(`channels.${name}.unit`, own.unit) },
     };
-    return [oneOf(`A channel of the ${scope.info.model}`, name, scope.info.channels), probe];
+    return [requireOneOf(`A channel of the ${scope.info.model}`, name, scope.info.channels), probe];
   }));
 }
 
@@ -52,7 +59,9 @@ function isEmpty({ varies, rest }: Levels): boolean {
 function noSignal(names: readonly ChannelName[]): PicoError {
   return new PicoError(
     "NO_SIGNAL",
-    `There is no signal on ${names.join(" or ")}: nothing of ${si(LEAST_SIGNAL, "V")} or more at ` +
+    `There is no signal on ${names.join(" or ")}: nothing of ${
+      formatSi(LEAST_SIGNAL, "V")
+    } or more at ` +
       "the input stands out from the noise. Check the probe and the circuit. A signal that is " +
       `smaller, or comes less than ${1 / LONGEST_PERIOD} times a second, needs settings by hand.`,
   );
@@ -97,7 +106,7 @@ function atTip(volts: number, { probe = 1 }: Probe): number {
 /** See `autoSetup` in procedures/mod.ts. */
 export async function autoSetup(scope: Scope, options: AutoSetupOptions): Promise<FoundSettings> {
   checkScope("autoSetup", scope);
-  object("options", options, ["channels", "signal"]);
+  checkObject("options", options, ["channels", "signal"]);
   const probes = probesOf(scope, options.channels);
   const searched = [...probes.keys()].sort();
   const inputs = new Inputs(scope, searched, options.signal);

@@ -1,9 +1,9 @@
 /** Checks a log's settings, and runs its stream. */
 
-import { object, optionalSignal, positive } from "../../internal/check.ts";
-import { invalid } from "../../internal/errors.ts";
+import { checkObject, checkOptionalSignal, requirePositive } from "../../internal/check.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 import type { Scope } from "../../scope/scope.ts";
-import { si } from "../../internal/units.ts";
+import { formatSi } from "../../internal/units.ts";
 import { checkScope } from "../check_scope.ts";
 import type { Now } from "./drift.ts";
 import type { LogRow, LogSettings } from "./options.ts";
@@ -44,19 +44,21 @@ export async function* dataLog(
 ): AsyncGenerator<LogRow<string>, void> {
   checkScope("dataLog", scope);
   const keys = ["channels", "every", "sampleInterval", "duration", "reconnect", "signal"];
-  object("the settings", settings, keys);
+  checkObject("the settings", settings, keys);
   const { channels, signal, reconnect = true, sampleInterval = USUAL_INTERVAL } = settings;
-  const every = positive("every", settings.every);
-  const shortest = Math.max(SHORTEST_ROW, 2 * positive("sampleInterval", sampleInterval));
+  const every = requirePositive("every", settings.every);
+  const shortest = Math.max(SHORTEST_ROW, 2 * requirePositive("sampleInterval", sampleInterval));
   if (every < shortest) {
-    throw invalid(
-      `every is ${si(every, "s")}, but must be at least ${si(SHORTEST_ROW, "s")}, and twice ` +
-        `sampleInterval, which is ${si(sampleInterval, "s")}.`,
+    throw invalidArgument(
+      `every is ${formatSi(every, "s")}, but must be at least ${
+        formatSi(SHORTEST_ROW, "s")
+      }, and twice ` +
+        `sampleInterval, which is ${formatSi(sampleInterval, "s")}.`,
     );
   }
   const { duration = Infinity } = settings;
-  if (duration !== Infinity) positive("duration", duration);
-  optionalSignal(signal);
+  if (duration !== Infinity) requirePositive("duration", duration);
+  checkOptionalSignal(signal);
   const late = LATE_SECONDS + LATE_SAMPLES * sampleInterval;
   const open = (signal: AbortSignal) =>
     scope.stream({ channels, sampleInterval, reconnect, signal });

@@ -1,17 +1,17 @@
 /** The options of a frequency response, and their checks. */
 
 import {
+  checkObject,
+  checkOptionalFunction,
+  checkOptionalSignal,
   definedEntries,
-  finite,
-  integer,
-  nonNegative,
-  object,
-  oneOf,
-  optionalFunction,
-  optionalSignal,
-  positive,
+  requireFinite,
+  requireInteger,
+  requireNonNegative,
+  requireOneOf,
+  requirePositive,
 } from "../../internal/check.ts";
-import { invalid } from "../../internal/errors.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 import type { ResponsePoint } from "../../formats/curves/types.ts";
 import type { ScopeInfo } from "../../scope/info.ts";
 import type { ChannelName } from "../../scope/settings.ts";
@@ -92,29 +92,29 @@ function frequenciesOf(from: number, to: number, perDecade: number): number[] {
 
 /** Checks the options against a scope. The generator itself checks what it can produce. */
 export function planOf(options: ResponseOptions, { channels, capabilities }: ScopeInfo): Plan {
-  object("options", options, KEYS);
+  checkObject("options", options, KEYS);
   const { probes = {}, onProgress, signal } = options;
-  const input = oneOf("input", options.input ?? "A", channels);
-  const output = oneOf("output", options.output ?? "B", channels);
+  const input = requireOneOf("input", options.input ?? "A", channels);
+  const output = requireOneOf("output", options.output ?? "B", channels);
   if (input === output) {
-    throw invalid(`input and output are both ${input}. Give each a channel of its own.`);
+    throw invalidArgument(`input and output are both ${input}. Give each a channel of its own.`);
   }
-  object("probes", probes, [input, output]);
-  for (const [name, probe] of definedEntries(probes)) positive(`probes.${name}`, probe);
-  optionalFunction("onProgress", onProgress);
-  optionalSignal(signal);
+  checkObject("probes", probes, [input, output]);
+  for (const [name, probe] of definedEntries(probes)) requirePositive(`probes.${name}`, probe);
+  checkOptionalFunction("onProgress", onProgress);
+  checkOptionalSignal(signal);
   return {
     frequencies: frequenciesOf(
-      positive("from", options.from ?? 100),
-      positive("to", options.to ?? capabilities.generator.maxFrequency),
-      integer("pointsPerDecade", options.pointsPerDecade ?? 10, 1, MOST_POINTS_PER_DECADE),
+      requirePositive("from", options.from ?? 100),
+      requirePositive("to", options.to ?? capabilities.generator.maxFrequency),
+      requireInteger("pointsPerDecade", options.pointsPerDecade ?? 10, 1, MOST_POINTS_PER_DECADE),
     ),
     input: { name: input, probe: probes[input] ?? 1 },
     output: { name: output, probe: probes[output] ?? 1 },
-    peakToPeak: positive("peakToPeak", options.peakToPeak ?? 2),
-    offset: finite("offset", options.offset ?? 0),
-    coupling: oneOf("coupling", options.coupling ?? "DC", ["AC", "DC"]),
-    settleTime: nonNegative("settleTime", options.settleTime ?? 0),
+    peakToPeak: requirePositive("peakToPeak", options.peakToPeak ?? 2),
+    offset: requireFinite("offset", options.offset ?? 0),
+    coupling: requireOneOf("coupling", options.coupling ?? "DC", ["AC", "DC"]),
+    settleTime: requireNonNegative("settleTime", options.settleTime ?? 0),
     onProgress,
     signal,
   };

@@ -1,6 +1,6 @@
 /** A sweep of the generator over a circuit. */
 
-import { hasCode, invalid, PicoError } from "../../internal/errors.ts";
+import { hasCode, invalidArgument, PicoError } from "../../internal/errors.ts";
 import type { ResponsePoint } from "../../formats/curves/types.ts";
 import type { Scope } from "../../scope/scope.ts";
 import { checkScope } from "../check_scope.ts";
@@ -21,7 +21,7 @@ async function checkEnds(meter: Meter, { frequencies }: Plan): Promise<void> {
   for (const [name, frequency] of Object.entries(ends)) {
     await meter.drive(frequency).catch((error) => {
       if (!hasCode(error, "INVALID_ARGUMENT")) throw error;
-      throw invalid(error.message.replace(/^frequency\b/, name));
+      throw invalidArgument(error.message.replace(/^frequency\b/, name));
     });
   }
 }

@@ -1,6 +1,6 @@
 /** What a block that timed out was waiting for. */
 
-import { si } from "../../internal/units.ts";
+import { formatSi } from "../../internal/units.ts";
 import type { Plan } from "../plan.ts";
 import { triggerText } from "../trigger/words.ts";
 import type { Block } from "./block.ts";
@@ -16,7 +16,7 @@ export function awaitedCapture({ plan, timebase, first }: Block, finished = 0, c
   const total = count < Infinity ? ` of ${count}` : "";
   const number = count === 1 ? "" : `capture ${finished + 1}${total}`;
   const seconds = (plan.preTrigger + first + plan.samples) * timebase.nanoseconds / 1e9;
-  const takes = `takes ${si(seconds, "s", 3)}`;
+  const takes = `takes ${formatSi(seconds, "s", 3)}`;
   if (!plan.asked.trigger) {
     return `${number || "the capture"}, which ${takes}. Use a longer timeout.`;
   }

@@ -1,7 +1,12 @@
 /** Block and rapid-block captures. Each function checks its settings at once. */
 
-import { flag, integer, object, optionalFunction } from "../../internal/check.ts";
-import { invalid, unsupported } from "../../internal/errors.ts";
+import {
+  checkObject,
+  checkOptionalFunction,
+  requireBoolean,
+  requireInteger,
+} from "../../internal/check.ts";
+import { invalidArgument, unsupported } from "../../internal/errors.ts";
 import type { Timed } from "../../signal/timing.ts";
 import type { Work } from "../operations.ts";
 import { type Plan, planOf } from "../plan.ts";
@@ -21,7 +26,7 @@ export function planBlock(
   settings: CaptureRequest,
   more: readonly string[] = [],
 ): { plan: Plan; extent: Extent } {
-  object("the settings", settings);
+  checkObject("the settings", settings);
   const isOpen = settings.samples === undefined && (settings as Extent).duration !== undefined;
   const plan = planOf(settings, unit.info, [...KEYS, ...more], isOpen);
   return { plan, extent: extentOf(settings) };
@@ -36,8 +41,8 @@ export function segmentsOf(name: string, count: unknown, unit: Unit): number {
         "between captures, or one long capture.",
     );
   }
-  if (integer(name, count, 1) <= maxSegments) return count as number;
-  throw invalid(
+  if (requireInteger(name, count, 1) <= maxSegments) return count as number;
+  throw invalidArgument(
     `${name} is ${count}, but the ${model} holds at most ${maxSegments} captures in one run. ` +
       "Use fewer, or captureSeries with a smaller batch.",
   );
@@ -60,9 +65,9 @@ export function captureBlock(unit: Unit, settings: CaptureRequest): Work<Timed> 
 export function captureRapid(unit: Unit, settings: CaptureRequest<RapidSettings>): Work<Timed[]> {
   const { plan, extent } = planBlock(unit, settings, ["count", "onProgress", "keepOnAbort"]);
   const count = segmentsOf("count", settings.count, unit);
-  const keepOnAbort = flag("keepOnAbort", settings.keepOnAbort);
+  const keepOnAbort = requireBoolean("keepOnAbort", settings.keepOnAbort);
   const tell = settings.onProgress;
-  optionalFunction("onProgress", tell);
+  checkOptionalFunction("onProgress", tell);
 
   let reported = 0;
   const report = (finished: number) => {

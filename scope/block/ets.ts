@@ -1,7 +1,7 @@
 /** Equivalent-time captures. */
 
-import { integer, lookUp, object } from "../../internal/check.ts";
-import { invalid, PicoError, unsupported } from "../../internal/errors.ts";
+import { checkObject, requireEntry, requireInteger } from "../../internal/check.ts";
+import { invalidArgument, PicoError, unsupported } from "../../internal/errors.ts";
 import { PS2000A_ETS_MODE } from "../../ffi/enums.ts";
 import { assembleCapture, type EtsCapture } from "../../signal/ets.ts";
 import { Block } from "./block.ts";
@@ -33,37 +33,41 @@ function checkSimpleTrigger({ asked, inputs: { info } }: Plan): void {
 
 function checkTrigger({ trigger }: Plan): void {
   const [first, ...others] = trigger.terms.flat();
-  if (!first) throw invalid("ETS lines many cycles up on their trigger. Give an edge trigger.");
+  if (!first) {
+    throw invalidArgument("ETS lines many cycles up on their trigger. Give an edge trigger.");
+  }
   if (others.length > 0 || first.type !== "edge") {
-    throw invalid("ETS can only trigger on one edge. Use an edge trigger.");
+    throw invalidArgument("ETS can only trigger on one edge. Use an edge trigger.");
   }
   if (trigger.autoMilliseconds > 0 || trigger.forceAfter !== undefined) {
-    throw invalid("The device ignores autoAfter in ETS. Use a timeout to limit the wait.");
+    throw invalidArgument("The device ignores autoAfter in ETS. Use a timeout to limit the wait.");
   }
-  if (trigger.delay > 0) throw invalid("A trigger delay has no known unit in ETS. Leave it out.");
+  if (trigger.delay > 0) {
+    throw invalidArgument("A trigger delay has no known unit in ETS. Leave it out.");
+  }
 }
 
 function planEts(settings: AutoRanged<EtsSettings>, info: ScopeInfo, more: string[]) {
-  object("the settings", settings);
+  checkObject("the settings", settings);
   for (const [key, reason] of Object.entries(REFUSED)) {
-    if (settings[key as keyof EtsSettings] !== undefined) throw invalid(reason);
+    if (settings[key as keyof EtsSettings] !== undefined) throw invalidArgument(reason);
   }
   const plan = planOf(settings, info, ["interleave", "cycles", "mode", ...more]);
   checkTrigger(plan);
   checkSimpleTrigger(plan);
-  const mode = lookUp("mode", settings.mode ?? "slow", {
+  const mode = requireEntry("mode", settings.mode ?? "slow", {
     fast: PS2000A_ETS_MODE.PS2000A_ETS_FAST,
     slow: PS2000A_ETS_MODE.PS2000A_ETS_SLOW,
   });
   const on = ` on the ${info.model}`;
-  const interleave = integer(
+  const interleave = requireInteger(
     `interleave${on}`,
     settings.interleave,
     1,
     info.maxEtsInterleave ?? 6553,
   );
   const [fewest, most] = info.capabilities.etsCyclesPerInterleave;
-  const cycles = integer(
+  const cycles = requireInteger(
     `cycles, which is ${fewest} to ${most} times interleave${on},`,
     settings.cycles ?? 2 * interleave,
     fewest * interleave,

@@ -1,8 +1,8 @@
 /** How long a block is: any two of its duration, its samples and their interval. */
 
-import { positive } from "../../internal/check.ts";
-import { invalid } from "../../internal/errors.ts";
-import { si } from "../../internal/units.ts";
+import { requirePositive } from "../../internal/check.ts";
+import { invalidArgument } from "../../internal/errors.ts";
+import { formatSi } from "../../internal/units.ts";
 import { type Plan, withSamples } from "../plan.ts";
 import { ROUNDING, type Timebase, type Timebases } from "../timebase.ts";
 
@@ -18,15 +18,19 @@ const USUAL_SAMPLES = 10_000;
 /** Checks that the settings say how long a block is, and say it once. */
 export function extentOf(settings: Extent & { readonly samples?: number }): Extent {
   const { sampleInterval, duration, samples } = settings;
-  if (duration === undefined) return { sampleInterval: positive("sampleInterval", sampleInterval) };
+  if (duration === undefined) {
+    return { sampleInterval: requirePositive("sampleInterval", sampleInterval) };
+  }
   if (sampleInterval !== undefined && samples !== undefined) {
-    throw invalid("duration stands in for samples or sampleInterval. Leave one of the three out.");
+    throw invalidArgument(
+      "duration stands in for samples or sampleInterval. Leave one of the three out.",
+    );
   }
   return {
-    duration: positive("duration", duration),
+    duration: requirePositive("duration", duration),
     sampleInterval: sampleInterval === undefined
       ? undefined
-      : positive("sampleInterval", sampleInterval),
+      : requirePositive("sampleInterval", sampleInterval),
   };
 }
 
@@ -67,10 +71,12 @@ function beyondMemory({ inputs: { info } }: Plan, extent: Extent, samples: numbe
   const { sampleInterval, duration } = extent;
   const isEts = sampleInterval === undefined && duration === undefined;
   if (isEts || samples > streamedCaptureSamples) return "stream";
-  const streamed = `an interval of ${si(minStreamInterval!, "s")} or more, at which it is streamed`;
+  const streamed = `an interval of ${
+    formatSi(minStreamInterval!, "s")
+  } or more, at which it is streamed`;
   if (sampleInterval !== undefined) return streamed;
   const most = Math.floor(duration! / minStreamInterval! * (1 + ROUNDING));
-  return `${streamed}: ${si(duration!, "s")} then has up to ${most} samples`;
+  return `${streamed}: ${formatSi(duration!, "s")} then has up to ${most} samples`;
 }
 
 /** Chooses the timebase, and with it the samples of a duration. The memory must hold them. */
@@ -83,11 +89,11 @@ export async function fitExtent(
   const timebase = await timebaseFor(asked, extent, timebases);
   const { duration } = extent;
   const { info: { model, capabilities }, summary } = asked.inputs;
-  const interval = () => si(timebase.nanoseconds / 1e9, "s");
+  const interval = () => formatSi(timebase.nanoseconds / 1e9, "s");
   const needed = duration === undefined ? 0 : samplesIn(duration, timebase);
   if (needed > asked.samples) {
-    throw invalid(
-      `duration is ${si(duration!, "s")}, but the longest interval of the ${model} is ` +
+    throw invalidArgument(
+      `duration is ${formatSi(duration!, "s")}, but the longest interval of the ${model} is ` +
         `${interval()}. Raise samples to ${needed} or more.`,
     );
   }
@@ -96,13 +102,13 @@ export async function fitExtent(
   if (samples > timebase.maxSamples) {
     const each = segments > 1 ? ` in each of ${segments} captures` : "";
     const what = isOpen
-      ? `duration is ${si(duration!, "s")}, which is ${samples} samples of ${interval()}`
+      ? `duration is ${formatSi(duration!, "s")}, which is ${samples} samples of ${interval()}`
       : `samples is ${samples}`;
     const fewer = isOpen ? "a longer sampleInterval, fewer " : "fewer samples, ";
     const more = isOpen && segments === 1 ? "" : `${segments > 1 ? "captures " : ""}or `;
     const isStreamed = timebase.maxSamples === capabilities.streamedCaptureSamples;
     const holder = isStreamed ? "a streamed capture" : "the memory";
-    throw invalid(
+    throw invalidArgument(
       `${what}, but ${holder} of the ${model} holds ${timebase.maxSamples}${each} with ` +
         `${summary}. Use ${fewer}${more}channels, or ${beyondMemory(asked, extent, samples)}.`,
     );

@@ -3,7 +3,7 @@
  * or as raw samples, and which the first kind multiplies by the ratio in 32 bits.
  */
 
-import { invalid, PicoError } from "../../internal/errors.ts";
+import { invalidArgument, PicoError } from "../../internal/errors.ts";
 import { PICO_STATUS } from "../../ffi/status.ts";
 import type { Reduction } from "../buffers.ts";
 import type { Unit } from "../unit.ts";
@@ -74,6 +74,8 @@ async function checkRatio(
   const status = await unit.status("ps2000aGetMaxDownSampleRatio", samples, most, mode, segment);
   // Where the driver will not say, the read itself decides.
   if (status === PICO_STATUS.PICO_OK && ratio > most[0]) {
-    throw invalid(`downsample.ratio is ${ratio}, but ${samples} samples allow at most ${most[0]}.`);
+    throw invalidArgument(
+      `downsample.ratio is ${ratio}, but ${samples} samples allow at most ${most[0]}.`,
+    );
   }
 }

@@ -1,7 +1,7 @@
 /** Reads again what the device or the driver still stores. */
 
-import { integer, object } from "../../internal/check.ts";
-import { invalid, PicoError } from "../../internal/errors.ts";
+import { checkObject, requireInteger } from "../../internal/check.ts";
+import { invalidArgument, PicoError } from "../../internal/errors.ts";
 import type { Timed } from "../../signal/timing.ts";
 import { readAll, roomFor } from "./read.ts";
 import { Readiness } from "./readiness.ts";
@@ -40,12 +40,12 @@ async function storedSamples({ unit, plan, segment }: Stored): Promise<number> {
 export function reread(unit: Unit, result: object, settings: RereadSettings): Work<Timed> {
   const stored = places.get(result);
   if (stored?.unit !== unit) {
-    throw invalid(
+    throw invalidArgument(
       "reread takes a result of this scope's capture, captureRapid or stream. A series and ETS " +
         "leave nothing to read again.",
     );
   }
-  object("the settings", settings, ["start", "samples", "downsample"]);
+  checkObject("the settings", settings, ["start", "samples", "downsample"]);
   const wanted = structuredClone(settings);
   return async () => {
     if (stored.epoch !== unit.epoch) {
@@ -56,8 +56,8 @@ export function reread(unit: Unit, result: object, settings: RereadSettings): Wo
       );
     }
     const total = await storedSamples(stored);
-    const start = integer("start", wanted.start ?? 0, 0, total - 1);
-    const samples = integer("samples", wanted.samples ?? total - start, 1, total - start);
+    const start = requireInteger("start", wanted.start ?? 0, 0, total - 1);
+    const samples = requireInteger("samples", wanted.samples ?? total - start, 1, total - start);
     const reduction = planReduction(wanted.downsample, stored.plan.inputs, samples);
     const { ratio, mode } = reduction;
     const segment = stored.segment ?? 0;

@@ -1,6 +1,6 @@
 /** Block after block. */
 
-import { flag } from "../../internal/check.ts";
+import { requireBoolean } from "../../internal/check.ts";
 import type { Timed } from "../../signal/timing.ts";
 import type { Producer } from "../operations.ts";
 import { countOf } from "../plan.ts";
@@ -46,7 +46,7 @@ export function captureSeries(
   const offsets = settings.batch !== undefined;
   const batch = offsets ? Math.min(count, segmentsOf("batch", settings.batch ?? 1, unit)) : 1;
   const patience = patienceOf(settings.reconnect);
-  const keeps = flag("keepOnAbort", settings.keepOnAbort);
+  const keeps = requireBoolean("keepOnAbort", settings.keepOnAbort);
   const marks = settings.reconnect !== undefined;
   return async (pipe, turn) => {
     const { signal, deadline } = turn;

@@ -1,7 +1,7 @@
 /** The signal generator of one scope. */
 
-import { flag, object } from "../../internal/check.ts";
-import { invalid } from "../../internal/errors.ts";
+import { checkObject, requireBoolean } from "../../internal/check.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 import { Queue } from "../../internal/queue.ts";
 import type { Unit } from "../unit.ts";
 import { planTiming, type Timing, TIMING_KEYS } from "./timing.ts";
@@ -42,7 +42,13 @@ export class UnitGenerator implements SignalGenerator {
   }
 
   async start(given: GeneratorSettings): Promise<GeneratorOutput> {
-    object("the settings", given, ["shape", "peakToPeak", "offset", "indexMode", ...TIMING_KEYS]);
+    checkObject("the settings", given, [
+      "shape",
+      "peakToPeak",
+      "offset",
+      "indexMode",
+      ...TIMING_KEYS,
+    ]);
     const [settings, values] = [snapshot(given), valuesOf(given.shape)];
     return await this.#inTurn(async (unit) => {
       const wave = await planWave(unit, settings, values);
@@ -69,7 +75,7 @@ export class UnitGenerator implements SignalGenerator {
   }
 
   async update(given: GeneratorTiming): Promise<GeneratorOutput> {
-    object("the changes (use start for the shape and the levels)", given, TIMING_KEYS);
+    checkObject("the changes (use start for the shape and the levels)", given, TIMING_KEYS);
     const changes = snapshot(given);
     return await this.#inTurn(async (unit) => {
       const { wave, timing: before } = this.#running();
@@ -95,7 +101,10 @@ export class UnitGenerator implements SignalGenerator {
   gate(run: boolean): Promise<void> {
     return this.#inTurn((unit) => {
       const high = this.#software("gate", ["high", "low"]) === "high";
-      return unit.call("ps2000aSigGenSoftwareControl", Number(flag("run", run ?? "") === high));
+      return unit.call(
+        "ps2000aSigGenSoftwareControl",
+        Number(requireBoolean("run", run ?? "") === high),
+      );
     });
   }
 
@@ -126,13 +135,13 @@ export class UnitGenerator implements SignalGenerator {
 
   #running(): { wave: Wave; timing: GeneratorTiming } {
     if (this.#current?.reopened === this.#unit.reopened) return this.#current;
-    throw invalid("The generator is not running. Call generator.start() first.");
+    throw invalidArgument("The generator is not running. Call generator.start() first.");
   }
 
   #software(method: string, ons: string[]): string {
     const { source, on = "rising" } = this.#running().timing.trigger ?? {};
     if (source === "software" && ons.includes(on)) return on;
-    throw invalid(
+    throw invalidArgument(
       `generator.${method}() needs an output that was started with trigger: ` +
         `{ source: "software", on: "${ons[0]}" }.`,
     );

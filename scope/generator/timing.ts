@@ -1,9 +1,16 @@
 /** The generator's frequency, sweep, burst and trigger. */
 
-import { finite, integer, lookUp, object, oneOf, positive } from "../../internal/check.ts";
-import { invalid, unsupported } from "../../internal/errors.ts";
+import {
+  checkObject,
+  requireEntry,
+  requireFinite,
+  requireInteger,
+  requireOneOf,
+  requirePositive,
+} from "../../internal/check.ts";
+import { invalidArgument, unsupported } from "../../internal/errors.ts";
 import { PS2000A_CONSTANTS, PS2000A_SIGGEN_TRIG_SOURCE } from "../../ffi/enums.ts";
-import { si } from "../../internal/units.ts";
+import { formatSi } from "../../internal/units.ts";
 import { deltaPhaseToFrequency, frequencyToDeltaPhase } from "../../wasm/dds.ts";
 import type { Unit } from "../unit.ts";
 import type { GeneratorOutput, GeneratorTiming, Sweep } from "./types.ts";
@@ -36,7 +43,7 @@ const DIRECTIONS = ["up", "down", "upDown", "downUp"] as const;
 
 function tailOf(unit: Unit, { cycles, sweeps, sweep, trigger }: GeneratorTiming): Timing["tail"] {
   const limit = (name: string, count = Infinity) =>
-    count === Infinity ? 0 : integer(name, count, 1, LIMITS.PS2000A_MAX_SWEEPS_SHOTS);
+    count === Infinity ? 0 : requireInteger(name, count, 1, LIMITS.PS2000A_MAX_SWEEPS_SHOTS);
   const counts: [number, number] = [limit("cycles", cycles), limit("sweeps", sweeps)];
   const { model, capabilities } = unit.info;
   if (!capabilities.generator.bursts && (counts[0] || counts[1] || trigger !== undefined)) {
@@ -45,25 +52,27 @@ function tailOf(unit: Unit, { cycles, sweeps, sweep, trigger }: GeneratorTiming)
         "play a shape of your own that holds the cycles and a pause.",
     );
   }
-  if (counts[0] && counts[1]) throw invalid("Give cycles or sweeps, not both.");
-  if (counts[1] && !sweep) throw invalid("sweeps needs a sweep. For a burst, use cycles.");
+  if (counts[0] && counts[1]) throw invalidArgument("Give cycles or sweeps, not both.");
+  if (counts[1] && !sweep) throw invalidArgument("sweeps needs a sweep. For a burst, use cycles.");
   // The driver counts only from a trigger. With no source, a burst would never end.
   if (trigger === undefined) {
     return [...counts, 0, counts[0] || counts[1] ? SOURCES.software : 0, 0];
   }
 
-  object("trigger", trigger, ["source", "on", ...trigger?.source === "EXT" ? ["level"] : []]);
-  const source = lookUp("trigger.source", trigger.source, SOURCES);
-  const type = ONS.indexOf(oneOf("trigger.on", trigger.on ?? "rising", ONS));
-  const level = finite("trigger.level", trigger.level ?? 0);
-  if (Math.abs(level) > 5) throw invalid(`trigger.level is ${level} V, but EXT sees -5 V to 5 V.`);
+  checkObject("trigger", trigger, ["source", "on", ...trigger?.source === "EXT" ? ["level"] : []]);
+  const source = requireEntry("trigger.source", trigger.source, SOURCES);
+  const type = ONS.indexOf(requireOneOf("trigger.on", trigger.on ?? "rising", ONS));
+  const level = requireFinite("trigger.level", trigger.level ?? 0);
+  if (Math.abs(level) > 5) {
+    throw invalidArgument(`trigger.level is ${level} V, but EXT sees -5 V to 5 V.`);
+  }
   if (trigger.source === "EXT" && !unit.info.extInput) {
     throw unsupported(
       `The ${unit.info.model} has no EXT input. Use the source "scope" or "software".`,
     );
   }
   if (type >= 2 && counts[0] + counts[1] > 0) {
-    throw invalid("A gate decides how long the output runs. Leave out cycles and sweeps.");
+    throw invalidArgument("A gate decides how long the output runs. Leave out cycles and sweeps.");
   }
   if (counts[0] + counts[1] === 0) {
     if (!capabilities.generator.endlessAfterTrigger) {
@@ -84,11 +93,11 @@ function scaleOf(unit: Unit, { table, indexMode, ddsFrequency, bufferSize }: Wav
   const lowest = table ? hertz(1) : minFrequency;
   const highest = table && fasterArbitrary ? ddsFrequency / 2 : maxFrequency;
   const delta = async (name: string, frequency: unknown) => {
-    const wanted = positive(name, frequency);
+    const wanted = requirePositive(name, frequency);
     if (wanted < lowest || wanted > highest) {
-      throw invalid(
-        `${name} is ${si(wanted, "Hz")}, but the ${unit.info.model} plays this shape from ` +
-          `${si(lowest, "Hz", 3)} to ${si(highest, "Hz")}.`,
+      throw invalidArgument(
+        `${name} is ${formatSi(wanted, "Hz")}, but the ${unit.info.model} plays this shape from ` +
+          `${formatSi(lowest, "Hz", 3)} to ${formatSi(highest, "Hz")}.`,
       );
     }
     const phase = Uint32Array.of(frequencyToDeltaPhase({ ...dds, frequency: wanted }));
@@ -102,16 +111,18 @@ function scaleOf(unit: Unit, { table, indexMode, ddsFrequency, bufferSize }: Wav
 }
 
 async function sweepOf(unit: Unit, wave: Wave, frequency: unknown, sweep: Sweep) {
-  object("sweep", sweep, ["to", "duration", "dwell", "step", "direction"]);
+  checkObject("sweep", sweep, ["to", "duration", "dwell", "step", "direction"]);
   const { hertz, delta, lowest, highest } = scaleOf(unit, wave);
   const ends = [await delta("frequency", frequency), await delta("sweep.to", sweep.to)];
   const span = Math.abs(ends[1] - ends[0]);
-  if (span === 0) throw invalid("sweep.to must differ from frequency. Leave out sweep for a tone.");
+  if (span === 0) {
+    throw invalidArgument("sweep.to must differ from frequency. Leave out sweep for a tone.");
+  }
   if ((sweep.duration === undefined) === (sweep.dwell === undefined)) {
-    throw invalid("A sweep needs exactly one of duration and dwell.");
+    throw invalidArgument("A sweep needs exactly one of duration and dwell.");
   }
   const ticks = wave.ddsFrequency *
-    positive(
+    requirePositive(
       sweep.dwell === undefined ? "sweep.duration" : "sweep.dwell",
       sweep.dwell ?? sweep.duration,
     );
@@ -119,11 +130,13 @@ async function sweepOf(unit: Unit, wave: Wave, frequency: unknown, sweep: Sweep)
   const parts = sweep.dwell ? 1000 : Math.max(1, Math.min(1000, Math.floor(ticks / fewest) - 1));
   let increment = sweep.step === undefined
     ? Math.ceil(span / parts)
-    : Math.round(positive("sweep.step", sweep.step) / hertz(1));
+    : Math.round(requirePositive("sweep.step", sweep.step) / hertz(1));
   // The slack keeps the last frequency where rounding would just miss it.
   let steps = Math.floor(span / increment + (sweep.step === undefined ? 0.5 : 0.01));
   if (increment < 1 || steps < 1) {
-    throw invalid(`sweep.step must be from ${si(hertz(1), "Hz", 3)} to ${si(hertz(span), "Hz")}.`);
+    throw invalidArgument(
+      `sweep.step must be from ${formatSi(hertz(1), "Hz", 3)} to ${formatSi(hertz(span), "Hz")}.`,
+    );
   }
   // The sweep keeps `frequency`, and its other end may move by less than a step.
   const other = () => ends[0] + Math.sign(ends[1] - ends[0]) * steps * increment;
@@ -137,14 +150,18 @@ async function sweepOf(unit: Unit, wave: Wave, frequency: unknown, sweep: Sweep)
   const dwellTicks = Math.round(sweep.dwell ? ticks : ticks / (steps + 1));
   const dwell = dwellTicks / wave.ddsFrequency;
   if (dwellTicks < fewest || dwellTicks >= 2 ** 32) {
-    const [min, max] = [fewest, 2 ** 32 - 1].map((count) => si(count / wave.ddsFrequency, "s", 3));
-    throw invalid(
-      `The sweep would stay ${si(dwell, "s")} at each frequency, and the generator can stay from ` +
+    const [min, max] = [fewest, 2 ** 32 - 1].map((count) =>
+      formatSi(count / wave.ddsFrequency, "s", 3)
+    );
+    throw invalidArgument(
+      `The sweep would stay ${
+        formatSi(dwell, "s")
+      } at each frequency, and the generator can stay from ` +
         `${min} to ${max}. Change its time or its step.`,
     );
   }
   const natural = ends[0] < ends[1] ? "up" : "down";
-  const direction = oneOf("sweep.direction", sweep.direction ?? natural, DIRECTIONS);
+  const direction = requireOneOf("sweep.direction", sweep.direction ?? natural, DIRECTIONS);
   const [from, to] = (direction.startsWith("up") ? [low, high] : [high, low]).map(hertz);
   const step = hertz(increment);
   return {
@@ -163,7 +180,7 @@ async function sweepOf(unit: Unit, wave: Wave, frequency: unknown, sweep: Sweep)
 export async function planTiming(unit: Unit, wave: Wave, timing: GeneratorTiming): Promise<Timing> {
   if (wave.name === "dc" || wave.name === "whiteNoise") {
     const extra = TIMING_KEYS.find((key) => timing[key] !== undefined);
-    if (extra) throw invalid(`"${wave.name}" has no ${extra}. Leave it out.`);
+    if (extra) throw invalidArgument(`"${wave.name}" has no ${extra}. Leave it out.`);
     // The driver checks a frequency even where it uses none.
     const output = { frequency: null };
     return { steps: [1000, 1000, 0, 0], sweepType: 0, tail: [0, 0, 0, 0, 0], fires: false, output };

@@ -1,10 +1,16 @@
 /** The generator's shape and levels. */
 
-import { finite, lookUp, nonNegative, oneOf, show } from "../../internal/check.ts";
-import { invalid, unsupported } from "../../internal/errors.ts";
+import {
+  describeValue,
+  requireEntry,
+  requireFinite,
+  requireNonNegative,
+  requireOneOf,
+} from "../../internal/check.ts";
+import { invalidArgument, unsupported } from "../../internal/errors.ts";
 import { PS2000A_EXTRA_OPERATIONS, PS2000A_WAVE_TYPE } from "../../ffi/enums.ts";
 import { findModel } from "../../drivers/models.ts";
-import { si } from "../../internal/units.ts";
+import { formatSi } from "../../internal/units.ts";
 import type { Unit } from "../unit.ts";
 import type { GeneratorSettings, GeneratorShape } from "./types.ts";
 
@@ -73,15 +79,19 @@ function resample(values: Float64Array, length: number): Float64Array {
 export function valuesOf(shape: GeneratorSettings["shape"]): Float64Array | undefined {
   if (typeof shape === "string") return undefined;
   if (!(Array.isArray(shape) || shape instanceof Float32Array || shape instanceof Float64Array)) {
-    throw invalid(
-      `shape must be a name such as "sine", or an array of floats, but is ${show(shape)}.`,
+    throw invalidArgument(
+      `shape must be a name such as "sine", or an array of floats, but is ${describeValue(shape)}.`,
     );
   }
-  if (shape.length === 0) throw invalid("shape has no values. Give one period, from -1 to 1.");
+  if (shape.length === 0) {
+    throw invalidArgument("shape has no values. Give one period, from -1 to 1.");
+  }
   return Float64Array.from(shape, (value: unknown, i) => {
     if (typeof value === "number" && Math.abs(value) <= 1 + 1e-6) return value;
-    throw invalid(
-      `shape[${i}] is ${show(value)}, but values must be from -1 to 1. Scale them, and give the ` +
+    throw invalidArgument(
+      `shape[${i}] is ${
+        describeValue(value)
+      }, but values must be from -1 to 1. Scale them, and give the ` +
         "volts as peakToPeak.",
     );
   });
@@ -98,7 +108,7 @@ export async function planWave(
     ? Float64Array.from([...given, ...given.slice().reverse()])
     : given;
   const name = values ? "arbitrary" : settings.shape as string;
-  const [type, operation = 0] = values ? [0] : lookUp("shape", name, SHAPES);
+  const [type, operation = 0] = values ? [0] : requireEntry("shape", name, SHAPES);
   const { model, capabilities: { generator } } = unit.info;
   if (name === "prbs" && !generator.prbs) {
     throw unsupported(`The ${model} has no PRBS. Load your own bits as the shape.`);
@@ -107,23 +117,23 @@ export async function planWave(
     throw unsupported(`The ${model} has no noise. Load random values as the shape.`);
   }
   if (name === "dc" && settings.peakToPeak) {
-    throw invalid('"dc" has no peakToPeak. Give its volts as offset.');
+    throw invalidArgument('"dc" has no peakToPeak. Give its volts as offset.');
   }
   if (!values && settings.indexMode !== undefined) {
-    throw invalid("indexMode applies only to a shape of your own values. Leave it out.");
+    throw invalidArgument("indexMode applies only to a shape of your own values. Leave it out.");
   }
-  const mode = oneOf("indexMode", settings.indexMode ?? "single", ["single", "dual"]);
+  const mode = requireOneOf("indexMode", settings.indexMode ?? "single", ["single", "dual"]);
   const indexMode = mirrored ? "single" : mode;
-  const offset = finite("offset", settings.offset ?? 0);
-  const peakToPeak = name === "dc" ? 0 : nonNegative("peakToPeak", settings.peakToPeak);
+  const offset = requireFinite("offset", settings.offset ?? 0);
+  const peakToPeak = name === "dc" ? 0 : requireNonNegative("peakToPeak", settings.peakToPeak);
   const extremes = values
     ? [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))]
     : [-1, 1];
   const [low, high] = extremes.map((value) => offset + value * peakToPeak / 2);
   if (Math.max(-low, high, Math.abs(offset), peakToPeak / 2) > MAX_VOLTS + 1e-6) {
-    throw invalid(
-      `The output would span ${si(low, "V")} to ${
-        si(high, "V")
+    throw invalidArgument(
+      `The output would span ${formatSi(low, "V")} to ${
+        formatSi(high, "V")
       }, and the generator clips at ±2 V ` +
         "and 4 V peak to peak. Reduce peakToPeak or offset.",
     );

@@ -1,9 +1,9 @@
 /** Checks a stream's settings, and starts the driver streaming. */
 
-import { integer, positive } from "../../internal/check.ts";
-import { invalid, PicoError } from "../../internal/errors.ts";
+import { requireInteger, requirePositive } from "../../internal/check.ts";
+import { invalidArgument, PicoError } from "../../internal/errors.ts";
 import { PICO_STATUS } from "../../ffi/status.ts";
-import { si } from "../../internal/units.ts";
+import { formatSi } from "../../internal/units.ts";
 import { Buffers } from "../buffers.ts";
 import type { ScopeInfo } from "../info.ts";
 import { type Plan, planOf } from "../plan.ts";
@@ -65,37 +65,39 @@ export function planStream(settings: AutoRanged<StreamSettings>, info: ScopeInfo
     "reconnect",
   ];
   const plan = planOf(settings, info, keys, true);
-  integer("preTrigger", plan.preTrigger, 0, 2 ** 31 - 1);
+  requireInteger("preTrigger", plan.preTrigger, 0, 2 ** 31 - 1);
   if (plan.trigger.delay > 0) {
-    throw invalid("The device ignores trigger.delay while streaming. Leave it out.");
+    throw invalidArgument("The device ignores trigger.delay while streaming. Leave it out.");
   }
   if (settings.postTrigger !== undefined && plan.trigger.terms.length === 0) {
-    throw invalid("postTrigger needs a trigger. Without one, use samples to end the stream.");
-  }
-  if (settings.duration !== undefined && settings.samples !== undefined) {
-    throw invalid("duration stands in for samples. Leave one of the two out.");
-  }
-  const interval = positive("sampleInterval", settings.sampleInterval);
-  const shortest = info.capabilities.minStreamInterval ?? 0;
-  if (interval < shortest * (1 - ROUNDING)) {
-    throw invalid(
-      `sampleInterval is ${
-        si(interval, "s")
-      }, but the shortest at which the ${info.model} streams ` +
-        `is ${si(shortest, "s")}. Use that, or capture a block.`,
+    throw invalidArgument(
+      "postTrigger needs a trigger. Without one, use samples to end the stream.",
     );
   }
-  const bufferDuration = positive("bufferDuration", settings.bufferDuration ?? 2);
+  if (settings.duration !== undefined && settings.samples !== undefined) {
+    throw invalidArgument("duration stands in for samples. Leave one of the two out.");
+  }
+  const interval = requirePositive("sampleInterval", settings.sampleInterval);
+  const shortest = info.capabilities.minStreamInterval ?? 0;
+  if (interval < shortest * (1 - ROUNDING)) {
+    throw invalidArgument(
+      `sampleInterval is ${
+        formatSi(interval, "s")
+      }, but the shortest at which the ${info.model} streams ` +
+        `is ${formatSi(shortest, "s")}. Use that, or capture a block.`,
+    );
+  }
+  const bufferDuration = requirePositive("bufferDuration", settings.bufferDuration ?? 2);
   return {
     ...plan,
     interval,
     bufferDuration,
     duration: (settings.duration ?? Infinity) === Infinity
       ? Infinity
-      : positive("duration", settings.duration),
+      : requirePositive("duration", settings.duration),
     postTrigger: settings.postTrigger === undefined
       ? Infinity
-      : integer("postTrigger", settings.postTrigger, 1),
+      : requireInteger("postTrigger", settings.postTrigger, 1),
     patience: patienceOf(settings.reconnect),
   };
 }
@@ -116,8 +118,12 @@ async function runStreaming(
   if (status === PICO_STATUS.PICO_INVALID_SAMPLE_INTERVAL) {
     throw new PicoError(
       "INVALID_ARGUMENT",
-      `The ${unit.info.model} cannot stream ${inputs.summary} at ${si(interval, "s")} a sample ` +
-        `(${si(1 / interval, "S/s", 4)}). USB typically carries 1 to 10 MS/s, shared among the ` +
+      `The ${unit.info.model} cannot stream ${inputs.summary} at ${
+        formatSi(interval, "s")
+      } a sample ` +
+        `(${
+          formatSi(1 / interval, "S/s", 4)
+        }). USB typically carries 1 to 10 MS/s, shared among the ` +
         "channels. Use a longer sampleInterval, fewer channels, or capture a block.",
       { status: "PICO_INVALID_SAMPLE_INTERVAL", functionName: "ps2000aRunStreaming" },
     );
@@ -134,8 +140,12 @@ function warnIfTooFast(unit: Unit, { inputs }: StreamPlan, nanoseconds: number):
   return unit.remember(`warned/${inputs.summary}/${nanoseconds}`, () => {
     if (rate > most) {
       console.warn(
-        `Warning: streaming ${inputs.summary} at ${si(nanoseconds / 1e9, "s")} a sample needs ` +
-          `${si(rate, "S/s", 4)}, but USB carries at most ${si(most, "S/s", 4)}. Expect gaps. ` +
+        `Warning: streaming ${inputs.summary} at ${
+          formatSi(nanoseconds / 1e9, "s")
+        } a sample needs ` +
+          `${formatSi(rate, "S/s", 4)}, but USB carries at most ${
+            formatSi(most, "S/s", 4)
+          }. Expect gaps. ` +
           "Use a longer interval or fewer channels; `ps2000a doctor` measures what arrives.",
       );
     }
@@ -154,8 +164,10 @@ export async function startStream(unit: Unit, plan: StreamPlan): Promise<Running
   const wanted = plan.bufferDuration * 1e9 / expected;
   const capacity = Math.max(MIN_CAPACITY, Math.ceil(wanted / ratio));
   if (capacity > MAX_CAPACITY) {
-    throw invalid(
-      `A bufferDuration of ${plan.bufferDuration} s at ${si(interval, "s")} a sample needs more ` +
+    throw invalidArgument(
+      `A bufferDuration of ${plan.bufferDuration} s at ${
+        formatSi(interval, "s")
+      } a sample needs more ` +
         `than ${MAX_CAPACITY} samples. Use a shorter one, or a longer sampleInterval: USB ` +
         "typically carries 1 to 10 MS/s.",
     );

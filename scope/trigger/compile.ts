@@ -1,10 +1,15 @@
 /** Compiles a trigger to the driver's conditions, directions, properties and qualifier. */
 
-import { flag, nonNegative, object, positive } from "../../internal/check.ts";
-import { invalid } from "../../internal/errors.ts";
+import {
+  checkObject,
+  requireBoolean,
+  requireNonNegative,
+  requirePositive,
+} from "../../internal/check.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 import { PS2000A_DIGITAL_DIRECTION, PS2000A_THRESHOLD_DIRECTION } from "../../ffi/enums.ts";
 import { packStructs, type Struct } from "../../ffi/structs.ts";
-import { si } from "../../internal/units.ts";
+import { formatSi } from "../../internal/units.ts";
 import type { Inputs } from "../inputs.ts";
 import type { Unit } from "../unit.ts";
 import { type Leaf, leafOf, type Lines, type Signal, type Width } from "./leaves.ts";
@@ -34,14 +39,14 @@ const MAX_DRIVER_AUTO = 4294.967;
 
 /** Multiplies `all` and `any` out into an OR of ANDs, which is what the driver takes. */
 function termsOf(name: string, condition: unknown, inputs: Inputs, extra: string[]): Leaf[][] {
-  object(name, condition);
+  checkObject(name, condition);
   const loose = condition as Record<string, unknown>;
   const key = ["all", "any"].find((key) => loose[key] !== undefined);
   if (!key) return [[leafOf(name, loose, inputs, extra)]];
-  object(name, condition, [key, ...extra]);
+  checkObject(name, condition, [key, ...extra]);
   const list = loose[key];
   if (!Array.isArray(list) || list.length === 0) {
-    throw invalid(`${name}.${key} must be an array of at least one condition.`);
+    throw invalidArgument(`${name}.${key} must be an array of at least one condition.`);
   }
   return list.map((part, i) => termsOf(`${name}.${key}[${i}]`, part, inputs, []))
     .reduce((left, right) => {
@@ -49,7 +54,9 @@ function termsOf(name: string, condition: unknown, inputs: Inputs, extra: string
         ? [...left, ...right]
         : left.flatMap((first) => right.map((second) => [...first, ...second]));
       if (terms.length <= MAX_TERMS) return terms;
-      throw invalid(`${name} has more than ${MAX_TERMS} alternatives. Use a simpler condition.`);
+      throw invalidArgument(
+        `${name} has more than ${MAX_TERMS} alternatives. Use a simpler condition.`,
+      );
     });
 }
 
@@ -66,16 +73,18 @@ function patternOf(terms: Leaf[][]): Lines {
     ).filter((lines) => lines.length > 0),
   );
   if (patterns.length > 1) {
-    throw invalid(
+    throw invalidArgument(
       "The scope has one digital pattern, so `any` cannot choose between digital conditions.",
     );
   }
   const lines = patterns[0] ?? [];
   const twice = lines.find((line, i) => lines[i + 1]?.channel === line.channel);
-  if (twice) throw invalid(`The trigger has two conditions on D${twice.channel}. Keep one.`);
+  if (twice) {
+    throw invalidArgument(`The trigger has two conditions on D${twice.channel}. Keep one.`);
+  }
   const { PS2000A_DIGITAL_DIRECTION_RISING: firstEdge } = PS2000A_DIGITAL_DIRECTION;
   if (lines.filter(({ direction }) => direction >= firstEdge).length > 1) {
-    throw invalid(
+    throw invalidArgument(
       'A digital trigger can have an edge on one line. Use "high" or "low" for the rest.',
     );
   }
@@ -88,27 +97,31 @@ export function planTrigger(trigger: Trigger | undefined, inputs: Inputs): Trigg
   const analog = distinct(terms.flat().filter(({ signal }) => "properties" in signal));
   const twice = analog.find((leaf, i) => analog.findIndex((l) => l.source === leaf.source) !== i);
   if (twice) {
-    throw invalid(
+    throw invalidArgument(
       `The trigger has two different conditions on ${twice.source}, and the scope takes one for ` +
         'each input. A window trigger, or direction "either", may say the same.',
     );
   }
   if (distinct(terms.flat().filter((leaf) => leaf.qualifier)).length > 1) {
-    throw invalid("The scope has one pulse-width counter, so only one condition can have a time.");
+    throw invalidArgument(
+      "The scope has one pulse-width counter, so only one condition can have a time.",
+    );
   }
-  const waitForEdge = flag("trigger.waitForEdge", trigger?.waitForEdge, true);
+  const waitForEdge = requireBoolean("trigger.waitForEdge", trigger?.waitForEdge, true);
   checkSupport(terms, waitForEdge, inputs.info);
   const autoAfter = trigger?.autoAfter === undefined
     ? 0
-    : positive("trigger.autoAfter", trigger.autoAfter);
-  if (autoAfter > 2147483) throw invalid("trigger.autoAfter must be at most 2147483 seconds.");
+    : requirePositive("trigger.autoAfter", trigger.autoAfter);
+  if (autoAfter > 2147483) {
+    throw invalidArgument("trigger.autoAfter must be at most 2147483 seconds.");
+  }
   // The driver drops the time with no analog condition, and may do so beside a timed one.
   const driverTimes = analog.length > 0 && !terms.flat().some((leaf) => leaf.qualifier) &&
     autoAfter <= MAX_DRIVER_AUTO;
   return {
     terms,
     lines: patternOf(terms),
-    delay: nonNegative("trigger.delay", trigger?.delay ?? 0),
+    delay: requireNonNegative("trigger.delay", trigger?.delay ?? 0),
     // Zero would mean "never".
     autoMilliseconds: autoAfter && driverTimes ? Math.max(1, Math.round(autoAfter * 1000)) : 0,
     forceAfter: autoAfter && !driverTimes ? autoAfter : undefined,
@@ -119,11 +132,11 @@ export function planTrigger(trigger: Trigger | undefined, inputs: Inputs): Trigg
 function samplesIn(name: string, seconds: number, interval: number, most: number): number {
   const samples = Number((seconds / interval).toPrecision(12));
   if (samples <= most) return samples;
-  throw invalid(
-    `The trigger's ${name} is ${si(seconds, "s")}, but at ${
-      si(interval, "s")
+  throw invalidArgument(
+    `The trigger's ${name} is ${formatSi(seconds, "s")}, but at ${
+      formatSi(interval, "s")
     } a sample the scope ` +
-      `counts to ${si(most * interval, "s")}. Use a longer sampleInterval.`,
+      `counts to ${formatSi(most * interval, "s")}. Use a longer sampleInterval.`,
   );
 }
 
@@ -135,10 +148,12 @@ function limitsOf({ kind, limits }: Width, interval: number): [number, number, n
   const lower = kind === "longerThan" ? Math.floor(first) : Math.ceil(first);
   const upper = Math.floor(second);
   if (lower < (kind === "shorterThan" ? 2 : 1) || (second && upper <= lower)) {
-    throw invalid(
-      `The scope times the trigger in whole samples of ${si(interval, "s")}, which cannot tell ` +
+    throw invalidArgument(
+      `The scope times the trigger in whole samples of ${
+        formatSi(interval, "s")
+      }, which cannot tell ` +
         `${kind} ${
-          limits.map((limit) => si(limit, "s")).join(" and ")
+          limits.map((limit) => formatSi(limit, "s")).join(" and ")
         }. Use a shorter sampleInterval.`,
     );
   }

@@ -1,19 +1,19 @@
 /** Turns one condition on one input into the driver's terms. */
 
 import {
+  checkObject,
   definedEntries,
-  finite,
-  lookUp,
-  nonNegative,
-  object,
-  oneOf,
-  positive,
-  show,
+  describeValue,
+  requireEntry,
+  requireFinite,
+  requireNonNegative,
+  requireOneOf,
+  requirePositive,
 } from "../../internal/check.ts";
-import { invalid, unsupported } from "../../internal/errors.ts";
+import { invalidArgument, unsupported } from "../../internal/errors.ts";
 import { PS2000A_DIGITAL_DIRECTION, PS2000A_THRESHOLD_DIRECTION } from "../../ffi/enums.ts";
 import type { Struct } from "../../ffi/structs.ts";
-import { si } from "../../internal/units.ts";
+import { formatSi } from "../../internal/units.ts";
 import { FULL_SCALE } from "../../wasm/volts.ts";
 import type { Inputs } from "../inputs.ts";
 
@@ -84,22 +84,24 @@ const DEFAULT_HYSTERESIS = 512;
 
 function lineOf(name: string, line: string, inputs: Inputs): number {
   const bit = /^D(\d|1[0-5])$/.test(line) ? Number(line.slice(1)) : NaN;
-  if (Number.isNaN(bit)) throw invalid(`${name} has ${show(line)}, but the lines are D0 to D15.`);
+  if (Number.isNaN(bit)) {
+    throw invalidArgument(`${name} has ${describeValue(line)}, but the lines are D0 to D15.`);
+  }
   if (inputs.info.digitalPorts === 0) {
     // Programs for the ps2000a driver's models rely on the code that those have always given.
-    const refusal = inputs.info.family === "ps2000a" ? invalid : unsupported;
+    const refusal = inputs.info.family === "ps2000a" ? invalidArgument : unsupported;
     throw refusal(
       `The ${inputs.info.model} has no digital inputs; only MSO models do. Trigger on a channel.`,
     );
   }
   if (inputs.ports.some(({ index }) => index === bit >> 3)) return bit;
-  throw invalid(
+  throw invalidArgument(
     `${name} uses ${line}, which is not recorded. Add port${bit >> 3} to the digital setting.`,
   );
 }
 
 function propertiesOf(name: string, condition: Loose, inputs: Inputs, window: boolean) {
-  const source = oneOf(`${name}.source`, condition.source, ["A", "B", "C", "D", "EXT"]);
+  const source = requireOneOf(`${name}.source`, condition.source, ["A", "B", "C", "D", "EXT"]);
   if (source === "EXT" && !inputs.info.extInput) {
     throw unsupported(
       `The ${inputs.info.model} has no EXT input. Trigger on a channel instead.`,
@@ -107,30 +109,32 @@ function propertiesOf(name: string, condition: Loose, inputs: Inputs, window: bo
   }
   const channel = source === "EXT" ? EXT : inputs.channels.find((entry) => entry.name === source);
   if (!channel) {
-    throw invalid(`${name}.source is ${source}, which is not recorded. Add it to channels.`);
+    throw invalidArgument(
+      `${name}.source is ${source}, which is not recorded. Add it to channels.`,
+    );
   }
   const { range, offset, unit } = channel;
   const perVolt = (source === "EXT" ? EXT.fullScale : FULL_SCALE) / range;
   const counts = (key: string, fallback?: number) => {
-    const volts = finite(`${name}.${key}`, condition[key] ?? fallback);
+    const volts = requireFinite(`${name}.${key}`, condition[key] ?? fallback);
     if (Math.abs(volts + offset) <= range * (1 + 1e-9)) {
       return Math.round((volts + offset) * perVolt);
     }
-    throw invalid(
-      `${name}.${key} is ${si(volts, unit)}, but ${source} sees only ${
-        si(-range - offset, unit)
+    throw invalidArgument(
+      `${name}.${key} is ${formatSi(volts, unit)}, but ${source} sees only ${
+        formatSi(-range - offset, unit)
       } ` +
-        `to ${si(range - offset, unit)}. Choose a level within that, or a larger range.`,
+        `to ${formatSi(range - offset, unit)}. Choose a level within that, or a larger range.`,
     );
   };
   const [lower, upper] = window ? [counts("lower"), counts("upper")] : [counts("level", 0)];
-  if (lower >= upper!) throw invalid(`${name}.lower must be below ${name}.upper.`);
+  if (lower >= upper!) throw invalidArgument(`${name}.lower must be below ${name}.upper.`);
   const hysteresis = condition.hysteresis === undefined
     ? DEFAULT_HYSTERESIS
-    : Math.round(nonNegative(`${name}.hysteresis`, condition.hysteresis) * perVolt);
+    : Math.round(requireNonNegative(`${name}.hysteresis`, condition.hysteresis) * perVolt);
   if (hysteresis >= 2 * FULL_SCALE) {
-    throw invalid(
-      `${name}.hysteresis must be less than ${source}'s span of ${si(2 * range, unit)}.`,
+    throw invalidArgument(
+      `${name}.hysteresis must be less than ${source}'s span of ${formatSi(2 * range, unit)}.`,
     );
   }
   // The default must leave the signal room to re-arm the trigger.
@@ -150,29 +154,31 @@ function propertiesOf(name: string, condition: Loose, inputs: Inputs, window: bo
 
 function widthOf(name: string, width: unknown): Width {
   const kinds = ["shorterThan", "longerThan", "between", "notBetween"] as const;
-  object(name, width, kinds);
+  checkObject(name, width, kinds);
   const given = definedEntries(width as Loose);
-  if (given.length !== 1) throw invalid(`${name} needs exactly one of ${kinds.join(", ")}.`);
+  if (given.length !== 1) {
+    throw invalidArgument(`${name} needs exactly one of ${kinds.join(", ")}.`);
+  }
   const [kind, value] = given[0] as [Width["kind"], unknown];
-  if (kind.endsWith("Than")) return { kind, limits: [positive(`${name}.${kind}`, value)] };
+  if (kind.endsWith("Than")) return { kind, limits: [requirePositive(`${name}.${kind}`, value)] };
   const limits = Array.isArray(value)
-    ? value.map((limit) => positive(`${name}.${kind}`, limit))
+    ? value.map((limit) => requirePositive(`${name}.${kind}`, limit))
     : [];
   if (limits.length === 2 && limits[0] < limits[1]) return { kind, limits };
-  throw invalid(`${name}.${kind} must be two times in seconds, the shorter first.`);
+  throw invalidArgument(`${name}.${kind} must be two times in seconds, the shorter first.`);
 }
 
 /** What a condition with one threshold fires on, and what it times from. */
 function movesOf(name: string, type: string, condition: Loose): [Move, Move?, Width?] {
   const pick = <T>(key: string, table: Record<string, T>, fallback?: string) =>
-    lookUp(`${name}.${key}`, condition[key] ?? fallback, table);
+    requireEntry(`${name}.${key}`, condition[key] ?? fallback, table);
   const [rising, falling] = ["rising", "falling"] as const;
   if (type === "edge") {
     return [pick<Move>("direction", { rising, falling, either: "either" }, rising)];
   }
   if (type === "level") return [pick<Move>("direction", { above: "high", below: "low" })];
   if (type === "dropout") {
-    const limits = [positive(`${name}.longerThan`, condition.longerThan)];
+    const limits = [requirePositive(`${name}.longerThan`, condition.longerThan)];
     const moves = pick<[Move, Move]>(
       "stays",
       { low: ["low", falling], high: ["high", rising] },
@@ -195,24 +201,24 @@ function movesOf(name: string, type: string, condition: Loose): [Move, Move?, Wi
 }
 
 function windowLeaf(name: string, type: string, condition: Loose, inputs: Inputs): Leaf {
-  const source = oneOf(`${name}.source`, condition.source, ["A", "B", "C", "D"]);
+  const source = requireOneOf(`${name}.source`, condition.source, ["A", "B", "C", "D"]);
   const properties = propertiesOf(name, condition, inputs, true);
   const direction = type === "window"
-    ? lookUp(`${name}.direction`, condition.direction, WINDOW)
-    : lookUp(`${name}.polarity`, condition.polarity ?? "positive", {
+    ? requireEntry(`${name}.direction`, condition.direction, WINDOW)
+    : requireEntry(`${name}.polarity`, condition.polarity ?? "positive", {
       positive: D.PS2000A_POSITIVE_RUNT,
       negative: D.PS2000A_NEGATIVE_RUNT,
     });
   const leaf = { source, type, signal: { properties, direction } };
   if (condition.width === undefined) return leaf;
-  const start = lookUp(`With a width, ${name}.direction`, condition.direction, {
+  const start = requireEntry(`With a width, ${name}.direction`, condition.direction, {
     enter: WINDOW.exit,
     exit: WINDOW.enter,
     inside: WINDOW.enter,
   });
   const width = widthOf(`${name}.width`, condition.width);
   if (condition.direction === "inside" && width.kind !== "longerThan") {
-    throw invalid(
+    throw invalidArgument(
       `A stay inside a window can only be longerThan a time. For ${width.kind}, use the ` +
         'direction "exit".',
     );
@@ -222,17 +228,19 @@ function windowLeaf(name: string, type: string, condition: Loose, inputs: Inputs
 
 /** Checks a condition that is not `all` or `any`. `extra` are further keys that it may have. */
 export function leafOf(name: string, condition: Loose, inputs: Inputs, extra: string[]): Leaf {
-  const type = oneOf(`${name}.type`, condition.type ?? "edge", Object.keys(KEYS));
+  const type = requireOneOf(`${name}.type`, condition.type ?? "edge", Object.keys(KEYS));
   const own = type === "pattern" ? ["pattern"] : ["source", "hysteresis"];
-  object(name, condition, ["type", ...own, ...KEYS[type as keyof typeof KEYS], ...extra]);
+  checkObject(name, condition, ["type", ...own, ...KEYS[type as keyof typeof KEYS], ...extra]);
   if (type === "window" || type === "runt") return windowLeaf(name, type, condition, inputs);
   if (type === "pattern") {
-    object(`${name}.pattern`, condition.pattern);
+    checkObject(`${name}.pattern`, condition.pattern);
     const lines = definedEntries(condition.pattern as Loose).map(([line, move]) => ({
       channel: lineOf(`${name}.pattern`, line, inputs),
-      direction: lookUp(`${name}.pattern.${line}`, move, DIGITAL),
+      direction: requireEntry(`${name}.pattern.${line}`, move, DIGITAL),
     }));
-    if (lines.length === 0) throw invalid(`${name}.pattern needs a line, such as { D0: "high" }.`);
+    if (lines.length === 0) {
+      throw invalidArgument(`${name}.pattern needs a line, such as { D0: "high" }.`);
+    }
     return { source: "the digital lines", type, signal: { lines } };
   }
 
@@ -245,7 +253,9 @@ export function leafOf(name: string, condition: Loose, inputs: Inputs, extra: st
   }
   if (/^D\d/.test(source)) {
     if (condition.level !== undefined || condition.hysteresis !== undefined) {
-      throw invalid(`${source} has no level or hysteresis of its own. Set its port's threshold.`);
+      throw invalidArgument(
+        `${source} has no level or hysteresis of its own. Set its port's threshold.`,
+      );
     }
     const channel = lineOf(`${name}.source`, source, inputs);
     const on = (move: Move) => ({ lines: [{ channel, direction: DIGITAL[move] }] });
@@ -254,7 +264,9 @@ export function leafOf(name: string, condition: Loose, inputs: Inputs, extra: st
   }
   const properties = propertiesOf(name, condition, inputs, false);
   if (start && source === "EXT") {
-    throw invalid(`A ${type} trigger needs two thresholds, and EXT has one. Use a channel.`);
+    throw invalidArgument(
+      `A ${type} trigger needs two thresholds, and EXT has one. Use a channel.`,
+    );
   }
   // The driver does not let the qualifier share a threshold, so it takes the lower one.
   const lower = start === "rising" ? D.PS2000A_RISING_LOWER : D.PS2000A_FALLING_LOWER;

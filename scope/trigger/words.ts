@@ -1,7 +1,7 @@
 /** A trigger in words, for the message of a wait that was in vain. */
 
 import { definedEntries } from "../../internal/check.ts";
-import { si } from "../../internal/units.ts";
+import { formatSi } from "../../internal/units.ts";
 import type { Inputs } from "../inputs.ts";
 import type { TriggerCondition, TriggerLevel, TriggerWidth } from "./types.ts";
 
@@ -16,7 +16,7 @@ const WINDOW_MOVES = {
 const PULSES = { positive: "positive pulse", negative: "negative pulse", either: "pulse" };
 
 function widthText(width: TriggerWidth): string {
-  const time = (seconds: number) => si(seconds, "s");
+  const time = (seconds: number) => formatSi(seconds, "s");
   const { shorterThan, longerThan, between, notBetween } = width as
     & Partial<Record<"shorterThan" | "longerThan", number>>
     & Partial<Record<"between" | "notBetween", readonly number[]>>;
@@ -37,11 +37,11 @@ export function triggerText(condition: TriggerCondition, inputs: Inputs): string
   const { source } = condition;
   const unit = inputs.channels.find(({ name }) => name === source)?.unit ?? "V";
   const threshold = ({ level = 0 }: TriggerLevel) =>
-    /^D\d/.test(source) ? "its threshold" : si(level, unit);
+    /^D\d/.test(source) ? "its threshold" : formatSi(level, unit);
   switch (condition.type) {
     case "window":
     case "runt": {
-      const band = `${si(condition.lower, unit)} to ${si(condition.upper, unit)}`;
+      const band = `${formatSi(condition.lower, unit)} to ${formatSi(condition.upper, unit)}`;
       if (condition.type === "runt") {
         return `a ${condition.polarity ?? "positive"} runt on ${source}, within ${band}`;
       }
@@ -58,7 +58,7 @@ export function triggerText(condition: TriggerCondition, inputs: Inputs): string
         `edges of ${source} through ${threshold(condition)}`;
     case "dropout":
       return `${source} staying ${condition.stays === "high" ? "above" : "below"} ` +
-        `${threshold(condition)} for ${si(condition.longerThan, "s")}`;
+        `${threshold(condition)} for ${formatSi(condition.longerThan, "s")}`;
     default: {
       const { direction = "rising" } = condition;
       const move = direction === "either" ? "passing" : direction;

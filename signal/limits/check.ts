@@ -1,8 +1,8 @@
 /** Pass or fail, for a capture. */
 
-import { definedEntries, finite, object, show } from "../../internal/check.ts";
-import { invalid } from "../../internal/errors.ts";
-import { si } from "../../internal/units.ts";
+import { checkObject, definedEntries, describeValue, requireFinite } from "../../internal/check.ts";
+import { invalidArgument } from "../../internal/errors.ts";
+import { formatSi } from "../../internal/units.ts";
 import { type Capture, channelOf, checkCapture, namesOf, resolveName } from "../capture.ts";
 import { answersFor } from "../measure/measure.ts";
 import { FIGURES } from "../measure/text.ts";
@@ -30,22 +30,22 @@ function needsReference(figure: Figure): boolean {
 
 function validateLimit(channel: string, figure: Figure, limit: Limit): void {
   const name = `${channel}.${figure}`;
-  object(`the limit of ${name}`, limit, ["min", "max"]);
+  checkObject(`the limit of ${name}`, limit, ["min", "max"]);
   const { min, max } = limit;
   if (min === undefined && max === undefined) {
-    throw invalid(`The limit of ${name} is empty. Give it a min, a max or both.`);
+    throw invalidArgument(`The limit of ${name} is empty. Give it a min, a max or both.`);
   }
-  const least = min === undefined ? -Infinity : finite(`The min of ${name}`, min);
-  const most = max === undefined ? Infinity : finite(`The max of ${name}`, max);
+  const least = min === undefined ? -Infinity : requireFinite(`The min of ${name}`, min);
+  const most = max === undefined ? Infinity : requireFinite(`The max of ${name}`, max);
   if (least > most) {
-    throw invalid(
+    throw invalidArgument(
       `Nothing can meet the limit of ${name}: its min, ${min}, is above its max, ${max}.`,
     );
   }
   if (isFraction(figure) && most > LEAST_PERCENT && most < MOST_PERCENT && !(min! < 0)) {
-    throw invalid(
+    throw invalidArgument(
       `${name} is a fraction, so a max of ${most} would pass anything. For ${most}%, give ` +
-        `${si(most / 100, "")}.`,
+        `${formatSi(most / 100, "")}.`,
     );
   }
 }
@@ -55,38 +55,42 @@ function validateReference(channel: string, limits: ChannelLimits, names: readon
   if (reference === undefined) {
     const figure = figuresIn(limits).find(needsReference);
     if (!figure) return;
-    throw invalid(
+    throw invalidArgument(
       `${channel}.${figure} is measured against another channel. Name that beside it, as in ` +
         `{ reference: "A", ${figure}: { max: ... } }.`,
     );
   }
   if (typeof reference !== "string") {
-    throw invalid(
-      `The reference of ${channel} must be a channel's name, but is ${show(reference)}.`,
+    throw invalidArgument(
+      `The reference of ${channel} must be a channel's name, but is ${describeValue(reference)}.`,
     );
   }
   if (resolveName(names, reference) === resolveName(names, channel)) {
-    throw invalid(`${channel} cannot be its own reference. Name another channel.`);
+    throw invalidArgument(`${channel} cannot be its own reference. Name another channel.`);
   }
 }
 
 /** Throws what `checkLimits` would for a capture of these channels and lines, before there is one. */
 export function validateLimits(limits: Limits, names: readonly string[]): void {
-  object("limits", limits);
+  checkObject("limits", limits);
   const entries = definedEntries(limits);
   if (entries.length === 0) {
-    throw invalid("There are no limits to check. Give some, as in { A: { max: { max: 3.6 } } }.");
+    throw invalidArgument(
+      "There are no limits to check. Give some, as in { A: { max: { max: 3.6 } } }.",
+    );
   }
   for (const [channel, own] of entries) {
     resolveName(names, channel);
-    object(`the limits of ${channel}`, own, KEYS);
+    checkObject(`the limits of ${channel}`, own, KEYS);
     const figures = figuresIn(own);
     if (figures.length === 0 && own.mask === undefined) {
-      throw invalid(`The limits of ${channel} are empty. Give it a figure or a mask.`);
+      throw invalidArgument(`The limits of ${channel} are empty. Give it a figure or a mask.`);
     }
     for (const figure of figures) validateLimit(channel, figure, own[figure]!);
     if (own.mask !== undefined && !(own.mask instanceof Band)) {
-      throw invalid(`The mask of ${channel} must come from maskOf, but is ${show(own.mask)}.`);
+      throw invalidArgument(
+        `The mask of ${channel} must come from maskOf, but is ${describeValue(own.mask)}.`,
+      );
     }
     validateReference(channel, own, names);
   }

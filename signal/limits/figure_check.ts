@@ -1,6 +1,6 @@
 /** Holds one figure of `measure` against its limit. */
 
-import { si } from "../../internal/units.ts";
+import { formatSi } from "../../internal/units.ts";
 import { Trace } from "../edges/trace.ts";
 import { type Answer, isKnown, whyOverRange } from "../measure/answer.ts";
 import { FIGURES, resolutionOf } from "../measure/text.ts";
@@ -54,7 +54,7 @@ export function figureResult(
   const value = isKnown(answer) ? answer : null;
   const digits = value === null ? USUAL_DIGITS : digitsFor(value, limit);
   const text = (number: number) =>
-    si(isFraction(figure) ? 100 * number : number, shownUnit, digits);
+    formatSi(isFraction(figure) ? 100 * number : number, shownUnit, digits);
   const result = (finding: string, passed: boolean, reason?: string): LimitResult => {
     const verdict = passed ? "which meets" : reason ? "so it fails" : "which fails";
     const wanted = limitText(limit, text);

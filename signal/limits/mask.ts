@@ -1,7 +1,7 @@
 /** A band around a good waveform. */
 
-import { nonNegative, object, show } from "../../internal/check.ts";
-import { invalid } from "../../internal/errors.ts";
+import { checkObject, describeValue, requireNonNegative } from "../../internal/check.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 import { bisect } from "../../internal/search.ts";
 import { type Bounds, boundsAt, MASK_PIECE, type Outline } from "../../wasm/mask.ts";
 import { statistics } from "../../wasm/statistics.ts";
@@ -175,7 +175,7 @@ function keyOf({ startTime, sampleInterval }: Timing, start: number, end: number
 }
 
 function unfit(golden: Waveform, problem: string): Error {
-  return invalid(`No mask can be made of ${show(golden.name)}, which ${problem}.`);
+  return invalidArgument(`No mask can be made of ${describeValue(golden.name)}, which ${problem}.`);
 }
 
 /**
@@ -184,12 +184,14 @@ function unfit(golden: Waveform, problem: string): Error {
  */
 export function maskOf(golden: Waveform, options: MaskOptions): Mask {
   checkWaveform("What maskOf takes", golden);
-  object("options", options ?? {}, ["volts", "seconds"]);
+  checkObject("options", options ?? {}, ["volts", "seconds"]);
   if (options?.volts === undefined && options?.seconds === undefined) {
-    throw invalid("A mask needs a width. Give volts, seconds or both, as in { volts: 0.1 }.");
+    throw invalidArgument(
+      "A mask needs a width. Give volts, seconds or both, as in { volts: 0.1 }.",
+    );
   }
-  const volts = nonNegative("volts", options.volts ?? 0);
-  const seconds = nonNegative("seconds", options.seconds ?? 0);
+  const volts = requireNonNegative("volts", options.volts ?? 0);
+  const seconds = requireNonNegative("seconds", options.seconds ?? 0);
   if (golden.length < 2) throw unfit(golden, "has fewer than two samples");
   if (golden.overRange) throw unfit(golden, "is clipped. Capture it in a larger range");
   if (golden.gaps.length > 0) {

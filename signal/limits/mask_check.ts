@@ -1,7 +1,7 @@
 /** Holds a waveform against a mask. */
 
 import { bisect } from "../../internal/search.ts";
-import { si } from "../../internal/units.ts";
+import { formatSi } from "../../internal/units.ts";
 import { type Breach, breachOf } from "../../wasm/mask.ts";
 import { holdsValues, Trace } from "../edges/trace.ts";
 import { WHY, whyOverRange } from "../measure/answer.ts";
@@ -27,7 +27,7 @@ const SHORT = 0.99;
 const EMPTY = "Some samples have no value.";
 
 function spanText(from: number, to: number): string {
-  return `from ${si(from, "s")} to ${si(to, "s")}`;
+  return `from ${formatSi(from, "s")} to ${formatSi(to, "s")}`;
 }
 
 /** Why the waveform cannot be held against the mask, if so. */
@@ -96,9 +96,9 @@ function breached(channel: string, waveform: Waveform, breach: Breach, tested: s
   };
   const found = { value: count, passed: false, outside };
   const start = `${channel} is outside its mask in ${count} of ${tested}, first at ` +
-    `${si(outside.firstTime, "s")} and worst at ${si(outside.worstTime, "s")}`;
+    `${formatSi(outside.firstTime, "s")} and worst at ${formatSi(outside.worstTime, "s")}`;
   if (excess < Infinity) {
-    return { ...found, message: `${start}, by ${si(excess, waveform.unit, 4)}.` };
+    return { ...found, message: `${start}, by ${formatSi(excess, waveform.unit, 4)}.` };
   }
   const reason = Number.isNaN(valueReader(waveform)(worst, worst + 1)[0])
     ? EMPTY
@@ -122,7 +122,7 @@ export function maskOutcome(channel: string, given: Waveform, mask: Band): Outco
   if (breach) return breached(channel, waveform, breach, tested);
   const unseen = given.even ? mask.pulseBetween(given, from, to) : undefined;
   if (unseen !== undefined) {
-    const reason = `The mask's pulse at ${si(unseen, "s")} falls between two samples.`;
+    const reason = `The mask's pulse at ${formatSi(unseen, "s")} falls between two samples.`;
     return untested(channel, `${reason} Sample faster.`);
   }
   const message = `${channel} is within its mask in all ${tested}.`;

@@ -1,6 +1,6 @@
 /** Finds where a waveform lacks samples, which could hide anything. */
 
-import { si } from "../../internal/units.ts";
+import { formatSi } from "../../internal/units.ts";
 import { LONG_SPAN, spansOf } from "../timing.ts";
 import { emptiesIn, spanReader, type Waveform } from "../waveform.ts";
 
@@ -39,7 +39,7 @@ function holeOf(waveform: Waveform): Hole | undefined {
 
 /** A sentence that tells of the gap before the sample `index`. */
 export function gapText(waveform: Waveform, index: number): string {
-  const [from, to] = [index - 1, index].map((i) => si(waveform.timeAt(i), "s"));
+  const [from, to] = [index - 1, index].map((i) => formatSi(waveform.timeAt(i), "s"));
   return `Samples are missing from ${from} to ${to}.`;
 }
 
@@ -48,7 +48,7 @@ export function missingIn(waveform: Waveform): string | undefined {
   if (waveform.gaps.length > 0) return gapText(waveform, waveform.gaps[0]);
   const hole = emptiesIn(waveform) > 0 ? holeOf(waveform) : undefined;
   if (!hole) return undefined;
-  const [from, to] = [hole.first, hole.last].map((i) => si(waveform.timeAt(i), "s"));
+  const [from, to] = [hole.first, hole.last].map((i) => formatSi(waveform.timeAt(i), "s"));
   return hole.first === hole.last
     ? `The sample at ${from} has no value.`
     : `The samples from ${from} to ${to} have no value.`;

@@ -1,6 +1,6 @@
 /** Maths channels. */
 
-import { object, unitOf } from "../../internal/check.ts";
+import { checkObject, requireUnit } from "../../internal/check.ts";
 import type { Operand } from "../../wasm/expression.ts";
 import { sampleArray } from "../../wasm/memory/resident.ts";
 import { type Capture, channelOf, checkCapture, namesOf } from "../capture.ts";
@@ -111,11 +111,11 @@ export function calculate(
   options: CalculateOptions = {},
 ): Waveform {
   checkCapture(capture);
-  object("options", options, ["name", "unit"]);
+  checkObject("options", options, ["name", "unit"]);
   const expression = parseExpression(text, namesOf(capture));
   const name = channelName(options.name ?? text.trim().replace(/\s+/g, " "));
   const unitOfChannel = (own: string) => capture.waveforms.find((each) => each.name === own)?.unit;
-  const unit = unitOf("unit", options.unit ?? unitIn(expression, unitOfChannel));
+  const unit = requireUnit("unit", options.unit ?? unitIn(expression, unitOfChannel));
   const channels = new Map(channelsIn(expression).map((own) => [own, channelOf(capture, own)]));
   const used = [...channels.values()];
 

@@ -1,7 +1,7 @@
 /** The mean of many captures. */
 
-import { show } from "../../internal/check.ts";
-import { invalid } from "../../internal/errors.ts";
+import { describeValue } from "../../internal/check.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 import type { Operand } from "../../wasm/expression.ts";
 import { sampleArray } from "../../wasm/memory/resident.ts";
 import { axisDifference } from "../axes.ts";
@@ -56,34 +56,39 @@ function listOf(captures: Iterable<Capture<unknown>>): Capture<unknown>[] {
   const given = Object(captures);
   if (typeof captures === "string" || !(Symbol.iterator in given)) {
     const hint = Symbol.asyncIterator in given ? " Collect a series in an array first." : "";
-    throw invalid(`meanOf takes a list of captures, but got ${show(captures)}.${hint}`);
+    throw invalidArgument(
+      `meanOf takes a list of captures, but got ${describeValue(captures)}.${hint}`,
+    );
   }
   const list = [...captures];
-  if (list.length === 0) throw invalid("meanOf needs at least one capture, but the list is empty.");
+  if (list.length === 0) {
+    throw invalidArgument("meanOf needs at least one capture, but the list is empty.");
+  }
   list.forEach(checkCapture);
   return list;
 }
 
 function channelsText({ waveforms }: Capture<unknown>): string {
-  return waveforms.map(({ name, unit }) => show(name) + (unit && ` in ${unit}`)).sort().join(", ");
+  return waveforms.map(({ name, unit }) => describeValue(name) + (unit && ` in ${unit}`)).sort()
+    .join(", ");
 }
 
 function checkAlike(captures: readonly Capture<unknown>[]): void {
   const [first] = captures;
   if (first.waveforms.length === 0) {
-    throw invalid("The captures have no analog channel, and digital lines have no mean.");
+    throw invalidArgument("The captures have no analog channel, and digital lines have no mean.");
   }
   const channels = channelsText(first);
   for (const [index, capture] of captures.entries()) {
     if (channelsText(capture) !== channels) {
-      throw invalid(
+      throw invalidArgument(
         `Capture ${index} has the channels ${channelsText(capture)}, but capture 0 has ` +
           `${channels}. Take all with the same channels.`,
       );
     }
     const difference = axisDifference(capture, first);
     if (!difference) continue;
-    throw invalid(
+    throw invalidArgument(
       `The time axis of capture ${index} is not that of capture 0: ${difference}. Take all with the ` +
         "same sampleInterval, samples and preTrigger.",
     );

@@ -1,7 +1,7 @@
 /** From a text to an expression. The text is never run as code. */
 
-import { show } from "../../internal/check.ts";
-import { invalid, messageOf } from "../../internal/errors.ts";
+import { describeValue } from "../../internal/check.ts";
+import { getMessage, invalidArgument } from "../../internal/errors.ts";
 import { resolveName } from "../capture.ts";
 import { type Syntax, syntaxOf } from "./syntax.ts";
 import type { Expression, Operator, PlainFunction } from "./tree.ts";
@@ -55,15 +55,17 @@ class Reading {
     try {
       syntax = syntaxOf(this.#text);
     } catch (error) {
-      const message = messageOf(error);
+      const message = getMessage(error);
       const hint = message.includes("cannot start with a number") ? NUMBER_HINT : "";
-      throw invalid(`The expression ${show(this.#text)} cannot be read: ${message}.${hint}`);
+      throw invalidArgument(
+        `The expression ${describeValue(this.#text)} cannot be read: ${message}.${hint}`,
+      );
     }
     return this.#expression(syntax);
   }
 
   #mistake(problem: string): Error {
-    return invalid(`The expression ${show(this.#text)} ${problem}.`);
+    return invalidArgument(`The expression ${describeValue(this.#text)} ${problem}.`);
   }
 
   #expression(node: Syntax): Expression {
@@ -116,7 +118,9 @@ class Reading {
     const name = FUNCTIONS.find((known) => known === written);
     if (!name) {
       throw this.#mistake(
-        `has the unknown function ${show(written)}. The functions are ${FUNCTIONS.join(", ")}`,
+        `has the unknown function ${describeValue(written)}. The functions are ${
+          FUNCTIONS.join(", ")
+        }`,
       );
     }
     const [of, corner, ...more] = given.map((node) => this.#expression(node));
@@ -137,10 +141,12 @@ class Reading {
 /** Reads an expression of the channels and lines `names`. It needs no capture. */
 export function parseExpression(text: string, names: readonly string[]): Expression {
   if (typeof text !== "string" || text.trim() === "") {
-    throw invalid(`The expression must be text such as "A - B", but is ${show(text)}.`);
+    throw invalidArgument(
+      `The expression must be text such as "A - B", but is ${describeValue(text)}.`,
+    );
   }
   if (text.length > LONGEST) {
-    throw invalid(
+    throw invalidArgument(
       `The expression has ${text.length} characters, and the most is ${LONGEST}. Work it out in steps.`,
     );
   }

@@ -1,8 +1,8 @@
 /** The functions that need the samples around each one: slopes, areas and filters. */
 
-import { show } from "../../internal/check.ts";
-import { invalid } from "../../internal/errors.ts";
-import { si } from "../../internal/units.ts";
+import { describeValue } from "../../internal/check.ts";
+import { invalidArgument } from "../../internal/errors.ts";
+import { formatSi } from "../../internal/units.ts";
 import { differentiate, integrate } from "../../wasm/calculus.ts";
 import { holdsValues } from "../edges/trace.ts";
 import { spansOf, Timed, type Timing } from "../timing.ts";
@@ -20,16 +20,18 @@ function unevenTimes(timing: Timing): Float64Array | undefined {
 
 function checkChannel({ name }: Process, channel: Waveform): void {
   if (holdsValues(channel)) {
-    throw invalid(
-      `${name} needs samples, but ${show(channel.name)} is a list of changes, each of which ` +
+    throw invalidArgument(
+      `${name} needs samples, but ${
+        describeValue(channel.name)
+      } is a list of changes, each of which ` +
         "holds until the next. Use evenly spaced samples of it.",
     );
   }
   const empties = name === "integral" ? emptiesIn(channel) : 0;
   if (empties === 0) return;
-  throw invalid(
+  throw invalidArgument(
     `The integral needs every sample, but ${
-      show(channel.name)
+      describeValue(channel.name)
     } has ${empties} empty. Take a part ` +
       "without them.",
   );
@@ -44,26 +46,26 @@ export function checkProcess(
   const { name } = process;
   for (const channel of channels) checkChannel(process, channel);
   if (timing.length < 2) {
-    throw invalid(`${name} needs 2 samples or more, and there are ${timing.length}.`);
+    throw invalidArgument(`${name} needs 2 samples or more, and there are ${timing.length}.`);
   }
   if (name === "integral" && timing.gaps.length > 0) {
-    const time = si(timing.timeAt(timing.gaps[0] - 1), "s");
-    throw invalid(
+    const time = formatSi(timing.timeAt(timing.gaps[0] - 1), "s");
+    throw invalidArgument(
       `The integral is unknown after the gap at ${time}, where samples are missing. Take a part ` +
         "without gaps.",
     );
   }
   if (!("corner" in process)) return;
   if (unevenTimes(timing)) {
-    throw invalid(
+    throw invalidArgument(
       `${name} needs evenly spaced samples, and these are not. Take an even part, or put ETS ` +
         "captures on an even grid.",
     );
   }
   const ratio = process.corner * timing.sampleInterval;
   if (ratio >= LEAST_RATIO && ratio < 0.5 - LEAST_RATIO) return;
-  const hertz = (share: number) => si(share / timing.sampleInterval, "Hz");
-  throw invalid(
+  const hertz = (share: number) => formatSi(share / timing.sampleInterval, "Hz");
+  throw invalidArgument(
     `The frequency of ${name} must be at least ${hertz(LEAST_RATIO)} and below half the sample ` +
       `rate, ${hertz(0.5)}, but is ${hertz(ratio)}.`,
   );

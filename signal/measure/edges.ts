@@ -1,6 +1,11 @@
 /** The times of a waveform's edges. */
 
-import { finite, nonNegative, object, oneOf } from "../../internal/check.ts";
+import {
+  checkObject,
+  requireFinite,
+  requireNonNegative,
+  requireOneOf,
+} from "../../internal/check.ts";
 import { PicoError } from "../../internal/errors.ts";
 import { type Band, BREAK, FALLING, RISING } from "../../wasm/edges.ts";
 import { withoutGlitches } from "../edges/glitches.ts";
@@ -96,11 +101,11 @@ function chosenBand(analysis: Analysis, { level, hysteresis }: EdgeOptions): Ban
  */
 export function edges(waveform: Waveform, options: EdgeOptions = {}): Float64Array {
   checkWaveform("What edges takes", waveform);
-  object("options", options, ["level", "direction", "hysteresis"]);
+  checkObject("options", options, ["level", "direction", "hysteresis"]);
   const { level, hysteresis, direction = "either" } = options;
-  if (level !== undefined) finite("level", level);
-  if (hysteresis !== undefined) nonNegative("hysteresis", hysteresis);
-  oneOf("direction", direction, ["rising", "falling", "either"]);
+  if (level !== undefined) requireFinite("level", level);
+  if (hysteresis !== undefined) requireNonNegative("hysteresis", hysteresis);
+  requireOneOf("direction", direction, ["rising", "falling", "either"]);
   const analysis = new Analysis(waveform);
   const list = level === undefined && hysteresis === undefined
     ? allEdges(analysis)?.list ?? new EdgeList()

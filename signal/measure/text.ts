@@ -1,6 +1,6 @@
 /** Figures as people read them, on the command line and in the viewer alike. */
 
-import { si, takesPrefix } from "../../internal/units.ts";
+import { formatSi, takesPrefix } from "../../internal/units.ts";
 import type { Figure, Measurements } from "./types.ts";
 
 /** Each figure's name for people, and its unit where that is not the channel's. */
@@ -58,7 +58,7 @@ export function quantityText(value: number, unit: string): string {
   if (/^(°|dB)/.test(unit)) return `${value.toFixed(1)} ${unit}`;
   // A prefix on its own, as in "100 m", would read as a unit.
   if (unit === "") return `${Number(value.toPrecision(4))}`;
-  return si(value, unit, unit === "Hz" ? 5 : 4);
+  return formatSi(value, unit, unit === "Hz" ? 5 : 4);
 }
 
 /** One figure of a channel, or nothing if it has no answer. */
@@ -70,13 +70,13 @@ export function figureText(
   const value = measurements[figure];
   if (value === null) return undefined;
   const least = resolutionOf(figure, channel.sampleInterval);
-  if (value < least) return `< ${si(least, "s", 3)}`;
+  if (value < least) return `< ${formatSi(least, "s", 3)}`;
   const scale = measurements[SCALES[figure] ?? figure] ?? 0;
   const shown = Math.abs(value) < ROUNDING * scale ? 0 : value;
   const { unit } = FIGURES[figure];
   // A channel's own "%" or "°C" is no fraction and no angle, so it keeps its digits.
   if (unit === undefined && Number.isFinite(shown) && !takesPrefix(channel.unit)) {
-    return si(shown, channel.unit, 4);
+    return formatSi(shown, channel.unit, 4);
   }
   return quantityText(shown, unit ?? channel.unit);
 }

@@ -1,8 +1,8 @@
 /** The amplitude and phase of one known frequency: the three-parameter sine fit of IEEE 1057. */
 
-import { positive } from "../../internal/check.ts";
-import { invalid } from "../../internal/errors.ts";
-import { si } from "../../internal/units.ts";
+import { requirePositive } from "../../internal/check.ts";
+import { invalidArgument } from "../../internal/errors.ts";
+import { formatSi } from "../../internal/units.ts";
 import { Trace } from "../edges/trace.ts";
 import { spansOf } from "../timing.ts";
 import { checkWaveform, rawStatistics, type Waveform } from "../waveform.ts";
@@ -112,16 +112,16 @@ function noTone(reason: string): Tone {
  */
 export function tone(waveform: Waveform, frequency: number): Tone {
   checkWaveform("What tone takes", waveform);
-  positive("frequency", frequency);
+  requirePositive("frequency", frequency);
   const rows = rawStatistics(waveform);
   if (waveform.overRange) return noTone(whyOverRange(waveform));
   if (rows.count === 0) return noTone(WHY.empty);
   const trace = new Trace(waveform, rows);
   const { length, startTime, sampleInterval, name } = waveform;
   if (!trace.held && 2 * frequency * sampleInterval >= 1) {
-    throw invalid(
-      `${si(frequency, "Hz")} is not below half the sample rate of ${name}, which is ` +
-        `${si(0.5 / sampleInterval, "Hz")}. Sample faster.`,
+    throw invalidArgument(
+      `${formatSi(frequency, "Hz")} is not below half the sample rate of ${name}, which is ` +
+        `${formatSi(0.5 / sampleInterval, "Hz")}. Sample faster.`,
     );
   }
   const duration = waveform.timeAt(length - 1) - startTime + (trace.times ? 0 : sampleInterval);

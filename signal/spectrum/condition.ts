@@ -1,6 +1,6 @@
 /** Makes a waveform's samples fit for a transform in float32. */
 
-import { invalid } from "../../internal/errors.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 import { statistics } from "../../wasm/statistics.ts";
 import { WHY } from "../measure/answer.ts";
 import { hasUnknowns } from "../unknown.ts";
@@ -32,7 +32,7 @@ function refuseMissing(waveform: Waveform, missing: number): never {
     : waveform.overRange
     ? "Capture it in a larger range, or take a part with between()."
     : "Take a part without them with between().";
-  throw invalid(
+  throw invalidArgument(
     `${waveform.name} has samples that are over range or empty, ${missing} in all, so its ` +
       `spectrum is unknown. ${advice}`,
   );
@@ -47,7 +47,7 @@ export function conditioned(waveform: Waveform): Conditioned {
   if (count < samples.length) refuseMissing(waveform, samples.length - count);
   const size = Math.max(-min, max);
   if (!isWithin(size, HELD_SIZE)) {
-    throw invalid(
+    throw invalidArgument(
       `A spectrum takes values from 1e-30 to 1e30 in size, but the largest of ` +
         `${waveform.name} is ${size}. Multiply it by a factor with calculate.`,
     );

@@ -1,7 +1,7 @@
 /** The amplitude spectrum of one waveform. */
 
-import { object, oneOf } from "../../internal/check.ts";
-import { invalid, PicoError } from "../../internal/errors.ts";
+import { checkObject, requireOneOf } from "../../internal/check.ts";
+import { invalidArgument, PicoError } from "../../internal/errors.ts";
 import { longMagnitudes } from "../../wasm/fft/long.ts";
 import { FftPlan, MAX_FFT_LENGTH } from "../../wasm/fft/plan.ts";
 import { newArray } from "../../wasm/memory/pages.ts";
@@ -107,7 +107,9 @@ function planFor(length: number, window: WindowName): { plan: FftPlan; sum: numb
 
 function check(waveform: Waveform): void {
   const { name, length } = waveform;
-  if (length < 2) throw invalid(`A spectrum needs 2 samples or more, and ${name} has ${length}.`);
+  if (length < 2) {
+    throw invalidArgument(`A spectrum needs 2 samples or more, and ${name} has ${length}.`);
+  }
   if (length > MAX_FFT_LENGTH) {
     throw new PicoError(
       "TOO_LARGE",
@@ -116,7 +118,7 @@ function check(waveform: Waveform): void {
     );
   }
   if (!waveform.even) {
-    throw invalid(
+    throw invalidArgument(
       `A spectrum needs evenly spaced samples, and those of ${name} are not. Take an even part ` +
         "with capture.slice(), or put ETS captures on an even grid.",
     );
@@ -126,8 +128,12 @@ function check(waveform: Waveform): void {
 /** The spectrum of a waveform of any length, such as `capture.channels.A`. */
 export function spectrum(waveform: Waveform, options: SpectrumOptions = {}): Spectrum {
   checkWaveform("What spectrum takes", waveform);
-  object("options", options, ["window"]);
-  const window = oneOf("window", options.window ?? "hann", Object.keys(WINDOWS) as WindowName[]);
+  checkObject("options", options, ["window"]);
+  const window = requireOneOf(
+    "window",
+    options.window ?? "hann",
+    Object.keys(WINDOWS) as WindowName[],
+  );
   check(waveform);
   const { length, overRange } = waveform;
   const { samples, scale, offset, level } = conditioned(waveform);

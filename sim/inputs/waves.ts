@@ -1,7 +1,14 @@
 /** The signals that need nothing but the time: levels, waves, replays and functions. */
 
-import { finite, lookUp, nonNegative, object, positive, show } from "../../internal/check.ts";
-import { invalid } from "../../internal/errors.ts";
+import {
+  checkObject,
+  describeValue,
+  requireEntry,
+  requireFinite,
+  requireNonNegative,
+  requirePositive,
+} from "../../internal/check.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 import type { SimulatedWave } from "../options.ts";
 import { chargeAt, chargeOver, evenKnots, Polyline, Sine } from "./rc.ts";
 import { type Drive, NUDGE, type Source } from "./source.ts";
@@ -20,14 +27,14 @@ export const SHAPES = {
 
 /** A standard wave. */
 export function waveSource(name: string, wave: SimulatedWave): Source {
-  object(name, wave, ["shape", "frequency", "peakToPeak", "offset", "phase", "duty"]);
-  const shape = lookUp<typeof SHAPES.square>(`${name}.shape`, wave.shape, SHAPES as never);
-  const frequency = positive(`${name}.frequency`, wave.frequency);
-  const amplitude = nonNegative(`${name}.peakToPeak`, wave.peakToPeak ?? 2) / 2;
-  const offset = finite(`${name}.offset`, wave.offset ?? 0);
-  const start = finite(`${name}.phase`, wave.phase ?? 0) / 360 + NUDGE;
-  const duty = positive(`${name}.duty`, wave.duty ?? 0.5);
-  if (duty >= 1) throw invalid(`${name}.duty must be below 1, but is ${duty}.`);
+  checkObject(name, wave, ["shape", "frequency", "peakToPeak", "offset", "phase", "duty"]);
+  const shape = requireEntry<typeof SHAPES.square>(`${name}.shape`, wave.shape, SHAPES as never);
+  const frequency = requirePositive(`${name}.frequency`, wave.frequency);
+  const amplitude = requireNonNegative(`${name}.peakToPeak`, wave.peakToPeak ?? 2) / 2;
+  const offset = requireFinite(`${name}.offset`, wave.offset ?? 0);
+  const start = requireFinite(`${name}.phase`, wave.phase ?? 0) / 360 + NUDGE;
+  const duty = requirePositive(`${name}.duty`, wave.duty ?? 0.5);
+  if (duty >= 1) throw invalidArgument(`${name}.duty must be below 1, but is ${duty}.`);
   const phaseAt = (time: number) => {
     const cycles = time * frequency + start;
     return cycles - Math.floor(cycles);
@@ -74,7 +81,9 @@ export function loopSource(
 ): Source {
   const last = values.length - 1;
   if (last < 0 || times.length !== values.length || (last > 0 && !(times[last] > times[0]))) {
-    throw invalid(`${name} must have at least one sample, each with a time in ascending order.`);
+    throw invalidArgument(
+      `${name} must have at least one sample, each with a time in ascending order.`,
+    );
   }
   const step = last ? (times[last] - times[0]) / last : 1;
   const period = step * values.length;
@@ -107,7 +116,9 @@ export function functionSource(name: string, fn: (time: number) => number): Sour
     at(time) {
       const value = fn(time);
       if (typeof value === "number" && !Number.isNaN(value)) return value;
-      throw invalid(`${name} must return a number, but returned ${show(value)} at ${time} s.`);
+      throw invalidArgument(
+        `${name} must return a number, but returned ${describeValue(value)} at ${time} s.`,
+      );
     },
   };
 }

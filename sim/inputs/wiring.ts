@@ -1,14 +1,14 @@
 /** Checks what a user connects to the simulated inputs. */
 
 import {
+  checkObject,
+  checkOptionalFunction,
   definedEntries,
-  finite,
-  object,
-  optionalFunction,
-  positive,
-  show,
+  describeValue,
+  requireFinite,
+  requirePositive,
 } from "../../internal/check.ts";
-import { invalid } from "../../internal/errors.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 import type { Model } from "../../drivers/models.ts";
 import type { ReplayedWaveform, SimulatedInput, SimulatedScope } from "../options.ts";
 import type { Stage } from "./filter.ts";
@@ -42,22 +42,22 @@ function fixed(source: Source, stages: readonly Stage[]): Input {
 }
 
 function stageOf(name: string, filter: { lowPass?: number; highPass?: number }): Stage {
-  object(name, filter, [...FILTER_KINDS, "input"]);
+  checkObject(name, filter, [...FILTER_KINDS, "input"]);
   const kinds = FILTER_KINDS.filter((kind) => filter[kind] !== undefined);
   if (kinds.length !== 1) {
-    throw invalid(
+    throw invalidArgument(
       `${name} must have either lowPass or highPass. For both, give one as the other's input: ` +
         "{ lowPass: 10e3, input: { highPass: 100 } }.",
     );
   }
   const [kind] = kinds;
-  return { kind, corner: positive(`${name}.${kind}`, filter[kind]) };
+  return { kind, corner: requirePositive(`${name}.${kind}`, filter[kind]) };
 }
 
 /** Checks an input, which is followed by the filters `stages`. */
 export function inputOf(name: string, input: SimulatedInput, stages: readonly Stage[] = []): Input {
   if (input === "generator") return { during: (generator) => generator, generated: true, stages };
-  if (typeof input === "number") return fixed(constantSource(finite(name, input)), stages);
+  if (typeof input === "number") return fixed(constantSource(requireFinite(name, input)), stages);
   if (typeof input === "function") {
     const during: Input["during"] = (generator, epoch) => {
       const { at } = shifted(generator, -epoch);
@@ -66,19 +66,21 @@ export function inputOf(name: string, input: SimulatedInput, stages: readonly St
     return { during, generated: input.length > 1, stages };
   }
   if (typeof input !== "object" || input === null) {
-    throw invalid(
+    throw invalidArgument(
       `${name} must be volts, a wave, a channel to replay, a filter, a function or "generator", ` +
-        `but is ${show(input)}.`,
+        `but is ${describeValue(input)}.`,
     );
   }
   if ("volts" in input) return fixed(loopSource(name, input.volts(), input.times()), stages);
   if ("shape" in input) return fixed(waveSource(name, input), stages);
   if (!FILTER_KINDS.some((kind) => kind in input)) {
-    const keys = Object.keys(input).map(show).join(", ") || "no key";
-    throw invalid(`${name} must have a shape, lowPass or highPass, but has ${keys}.`);
+    const keys = Object.keys(input).map(describeValue).join(", ") || "no key";
+    throw invalidArgument(`${name} must have a shape, lowPass or highPass, but has ${keys}.`);
   }
   if (stages.length === MOST_STAGES) {
-    throw invalid(`${name} is one filter too many. An input can have ${MOST_STAGES} in a row.`);
+    throw invalidArgument(
+      `${name} is one filter too many. An input can have ${MOST_STAGES} in a row.`,
+    );
   }
   return inputOf(`${name}.input`, input.input ?? "generator", [stageOf(name, input), ...stages]);
 }
@@ -87,7 +89,7 @@ export function inputOf(name: string, input: SimulatedInput, stages: readonly St
 function replayInputs(replay: SimulatedScope["replay"], letters: string[]) {
   if (replay === undefined) return [];
   if (!Array.isArray(replay?.waveforms)) {
-    throw invalid(`replay must be a capture, but is ${show(replay)}.`);
+    throw invalidArgument(`replay must be a capture, but is ${describeValue(replay)}.`);
   }
   const own = replay.waveforms.map(({ name }) => /(?:^|\s)([A-D])$/.exec(name)?.[1] ?? "");
   const keep = new Set(own).size === own.length && own.every((name) => letters.includes(name));
@@ -114,9 +116,9 @@ export function connectorsOf(model: Model): string[] {
 export function wiringOf(scope: SimulatedScope, model: Model): Wiring {
   const letters = lettersOf(model);
   const { inputs = {}, probes = {}, digital, replay } = scope;
-  object(`the inputs of a ${model.variant}`, inputs, connectorsOf(model));
-  object("probes", probes, letters);
-  optionalFunction("digital", digital);
+  checkObject(`the inputs of a ${model.variant}`, inputs, connectorsOf(model));
+  checkObject("probes", probes, letters);
+  checkOptionalFunction("digital", digital);
   const defaults = (["sine", "square", "triangle", "rampUp"] as const)
     .map((shape, i): [string, SimulatedInput] => ["ABCD"[i], { shape, frequency: 1000 }]);
   const all: [string, SimulatedInput][] = [
@@ -131,7 +133,9 @@ export function wiringOf(scope: SimulatedScope, model: Model): Wiring {
     inputs: new Map(all.map(([name, input]) => [name, inputOf(`inputs.${name}`, input)])),
     word: digital ? functionSource("digital", digital) : replayed ?? COUNTER,
     probes: new Map(
-      definedEntries(probes).map(([name, probe]) => [name, positive(`probes.${name}`, probe)]),
+      definedEntries(probes).map((
+        [name, probe],
+      ) => [name, requirePositive(`probes.${name}`, probe)]),
     ),
   };
 }

@@ -3,7 +3,7 @@
 import { assertEquals } from "@std/assert";
 import { readFileSync } from "node:fs";
 import { ALL_MODELS } from "../../drivers/models.ts";
-import { si } from "../../internal/units.ts";
+import { formatSi } from "../../internal/units.ts";
 import { BASIC, simulated } from "../support/scopes.ts";
 
 const works = (action, yes = "yes", no = "no") =>
@@ -26,13 +26,13 @@ async function rowOf(model) {
     info.family,
     inputs.filter(Boolean).join(", "),
     memoryText(info.memorySamples),
-    si(fastest.sampleInterval, "s"),
-    si(info.ranges[0], "V"),
+    formatSi(fastest.sampleInterval, "s"),
+    formatSi(info.ranges[0], "V"),
     await works(scope.capture({ ...BASIC, channels: { A: { range: 2, offset: 0.1 } } })),
     await works(scope.captureRapid({ ...BASIC, count: 2 })),
     await works(scope.capture({ ...BASIC, trigger }), "all", "some"),
     String(info.maxEtsInterleave ?? "unknown"),
-    si(info.capabilities.generator.maxFrequency, "Hz"),
+    formatSi(info.capabilities.generator.maxFrequency, "Hz"),
     String((await generator.start({ ...tone, shape: [0, 1] })).waveformLength),
     await works(generator.start({ ...tone, cycles: 2 })),
   ];

@@ -3,7 +3,7 @@
 import { Buffer } from "node:buffer";
 import { createHash } from "node:crypto";
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { invalid } from "../../internal/errors.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 import { SCRIPT, STYLE } from "../page.generated.ts";
 
 const MAX_BODY = 2 ** 16;
@@ -75,5 +75,5 @@ export async function bodyOf(request: IncomingMessage): Promise<unknown> {
   } catch {
     // The same message serves both.
   }
-  throw invalid("The request must be JSON of at most 64 KiB.");
+  throw invalidArgument("The request must be JSON of at most 64 KiB.");
 }

@@ -1,8 +1,8 @@
 /** What the server answers, once a request has been let in. */
 
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { integer, lookUp, object } from "../../internal/check.ts";
-import { invalid } from "../../internal/errors.ts";
+import { checkObject, requireEntry, requireInteger } from "../../internal/check.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 import { WRITERS } from "../../formats/write.ts";
 import { captureOf } from "../../signal/own.ts";
 import { HTML, SCRIPT, STYLE } from "../page.generated.ts";
@@ -19,8 +19,8 @@ const MOST_COLUMNS = 8192;
 
 /** The next frame, or null if nothing has changed for a while. */
 async function frameOf(session: Session, request: FrameRequest): Promise<FrameReply | null> {
-  object("The request", request, ["after", "columns"]);
-  const columns = integer("columns", request.columns, 1, MOST_COLUMNS);
+  checkObject("The request", request, ["after", "columns"]);
+  const columns = requireInteger("columns", request.columns, 1, MOST_COLUMNS);
   const { revisions } = session;
   if (request.after === revisions.current) await revisions.next(LONG_POLL_MS);
   return request.after === revisions.current ? null : session.frame(columns);
@@ -30,14 +30,17 @@ async function frameOf(session: Session, request: FrameRequest): Promise<FrameRe
 function fileOf({ stage, bus, state }: Session, what: string | null) {
   const scene = stage.needScene();
   if (what === "frames") {
-    if (!bus) throw invalid("Nothing is decoded. Choose a protocol first.");
+    if (!bus) throw invalidArgument("Nothing is decoded. Choose a protocol first.");
     return { name: "frames.csv", pieces: framesCsv(scene, bus, state) };
   }
   if (what === "mask") {
-    if (!stage.mask) throw invalid("There is no mask. Make one first.");
+    if (!stage.mask) throw invalidArgument("There is no mask. Make one first.");
     return { name: MASK_FILE, pieces: WRITERS[".npz"](captureOf([stage.mask.golden])) };
   }
-  return { name: `capture${what}`, pieces: lookUp("The format", what, WRITERS)(scene.capture) };
+  return {
+    name: `capture${what}`,
+    pieces: requireEntry("The format", what, WRITERS)(scene.capture),
+  };
 }
 
 /** Answers one request. */

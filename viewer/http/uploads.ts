@@ -3,7 +3,7 @@
 import { mkdtemp, open, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { invalid, PicoError } from "../../internal/errors.ts";
+import { invalidArgument, PicoError } from "../../internal/errors.ts";
 import { fileError } from "../../formats/files.ts";
 import { printable } from "../../formats/names.ts";
 import type { History } from "../scene/history.ts";
@@ -44,7 +44,7 @@ export class Uploads {
   /** Takes a file, and shows it unless `more` is to follow. */
   async take(given: string, body: AsyncIterable<Uint8Array>, more: boolean): Promise<void> {
     const name = printable(given).slice(-LONGEST_NAME);
-    if (name === "") throw invalid("The file needs a name.");
+    if (name === "") throw invalidArgument("The file needs a name.");
     const extension = /\.[\w-]{1,12}$/.exec(name)?.[0] ?? "";
     let folder = this.#waiting;
     this.#waiting = undefined;

@@ -1,6 +1,6 @@
 /** A scope that captures as its controls say. Its caller gives it one task at a time. */
 
-import { hasCode, invalid } from "../../internal/errors.ts";
+import { hasCode, invalidArgument } from "../../internal/errors.ts";
 import type { Scope } from "../../scope/scope.ts";
 import type { Status } from "../protocol.ts";
 import type { Controls, GeneratorControls } from "../state/state.ts";
@@ -77,7 +77,7 @@ export class Instrument {
   /** The only way to the generator. */
   async generate(controls: GeneratorControls): Promise<void> {
     if (!controls.on && !this.#isGenerating) return;
-    if (this.status === "lost") throw invalid(LOST);
+    if (this.status === "lost") throw invalidArgument(LOST);
     const { generator, info } = this.scope;
     const set = async () => {
       await (controls.on ? generator.start(generatorOf(controls)) : generator.stop());

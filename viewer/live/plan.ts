@@ -1,6 +1,6 @@
 /** From the controls to the settings of a capture, which the scope is asked whether it can take. */
 
-import { invalid } from "../../internal/errors.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 import type { GeneratorSettings } from "../../scope/generator/types.ts";
 import type { Scope } from "../../scope/scope.ts";
 import type { CaptureSettings, InputSettings } from "../../scope/settings.ts";
@@ -52,7 +52,7 @@ function inputsOf({ channels, digital }: Controls): Pick<InputSettings, "channel
     }];
   });
   if (entries.length === 0 && !digital.on) {
-    throw invalid("One input must stay on. Switch another on first.");
+    throw invalidArgument("One input must stay on. Switch another on first.");
   }
   const port = { threshold: digital.threshold };
   return {

@@ -1,7 +1,7 @@
 /** Each channel's value at the time cursors. These are samples, never a column's average. */
 
 import { hasCounts, valueReader, type Waveform } from "../../signal/waveform.ts";
-import { digitsBeside, si } from "../../internal/units.ts";
+import { digitsToResolve, formatSi } from "../../internal/units.ts";
 import type { View } from "../protocol.ts";
 import type { State } from "../state/state.ts";
 import { samplesIn } from "./points.ts";
@@ -31,8 +31,8 @@ export function cursorsOf(scene: Scene, state: State): View["cursors"] {
     const text = (value: number) => {
       if (!Number.isFinite(value)) return Number.isNaN(value) ? "–" : "over range";
       // A small ripple on a large level needs more digits, which 8 bits do not have.
-      const digits = hasCounts(waveform) ? 4 : digitsBeside(value, Math.abs(difference), 4);
-      return si(value, waveform.unit, Math.min(7, digits));
+      const digits = hasCounts(waveform) ? 4 : digitsToResolve(value, Math.abs(difference), 4);
+      return formatSi(value, waveform.unit, Math.min(7, digits));
     };
     return {
       name: waveform.name,

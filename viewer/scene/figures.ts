@@ -10,7 +10,7 @@ import {
 } from "../../signal/measure/text.ts";
 import type { Figure, Measurements } from "../../signal/measure/types.ts";
 import type { Waveform } from "../../signal/waveform.ts";
-import { si } from "../../internal/units.ts";
+import { formatSi } from "../../internal/units.ts";
 import type { FiguresView, FigureView } from "../protocol.ts";
 import { chosenFigures, headingOf } from "../state/figures.ts";
 import { lookOf, type Span, type State } from "../state/state.ts";
@@ -147,7 +147,7 @@ export class Statistics {
   of(channel: Measured, figure: Figure): FigureView["statistics"] {
     const own = FIGURES[figure].unit;
     return this.#tallyOf(channel, figure)
-      .view((value) => own ? quantityText(value, own) : si(value, channel.unit, 4));
+      .view((value) => own ? quantityText(value, own) : formatSi(value, channel.unit, 4));
   }
 
   #tallyOf({ name, reference }: Measured, figure: Figure): Tally {

@@ -1,6 +1,6 @@
 /** Decoded frames: on the screen, in a table that can be searched, and as CSV. */
 
-import { invalid } from "../../internal/errors.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 import { bisect } from "../../internal/search.ts";
 import { framesOf } from "../../decode/core/decoder.ts";
 import { type AnyFrame, type BusDefinition, busOf } from "../../decode/core/definition.ts";
@@ -19,7 +19,7 @@ const NARROW = 4;
 
 function decode(scene: Scene, bus: BusDefinition, options: BusOptions): AnyFrame[] {
   const missing = Object.entries(bus.lines).find(([key, { need }]) => !need && !options[key]);
-  if (missing) throw invalid(`Choose a channel or a line for ${missing[0].toUpperCase()}.`);
+  if (missing) throw invalidArgument(`Choose a channel or a line for ${missing[0].toUpperCase()}.`);
   const frames = [];
   for (const frame of framesOf(busOf(bus, options), scene.capture, options)) {
     frames.push(frame);
@@ -99,7 +99,7 @@ function textCell(text: string): string {
 /** The frames that match the search, as the pieces of a CSV file. */
 export function* framesCsv(scene: Scene, bus: BusDefinition, state: State): Generator<Uint8Array> {
   const result = decoded(scene, bus, state);
-  if (typeof result === "string") throw invalid(result);
+  if (typeof result === "string") throw invalidArgument(result);
   const encoder = new TextEncoder();
   yield encoder.encode("Frame,Start (s),End (s),Content,Error\r\n");
   for (let first = 0; first < result.matches.length; first += PAGE) {

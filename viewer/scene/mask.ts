@@ -1,6 +1,6 @@
 /** A mask around one good capture, and the count of the captures that fail it. */
 
-import { invalid } from "../../internal/errors.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 import { checkLimits } from "../../signal/limits/check.ts";
 import { type Band, maskOf } from "../../signal/limits/mask.ts";
 import { Timed } from "../../signal/timing.ts";
@@ -45,10 +45,12 @@ export class MaskTest {
   constructor(golden: Waveform, tolerance: Tolerance) {
     if (golden.length > MOST_SAMPLES) {
       const most = MOST_SAMPLES.toLocaleString("en");
-      throw invalid(`A mask can have ${most} samples. Make it of a capture that has fewer.`);
+      throw invalidArgument(
+        `A mask can have ${most} samples. Make it of a capture that has fewer.`,
+      );
     }
     if (golden.gaps.length > 0 || emptiesIn(golden) > 0) {
-      throw invalid("A mask needs a capture with no gaps and no empty samples.");
+      throw invalidArgument("A mask needs a capture with no gaps and no empty samples.");
     }
     this.golden = golden;
     this.tolerance = tolerance;

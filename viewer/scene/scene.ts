@@ -1,6 +1,6 @@
 /** One capture with its maths channels, and what is worked out once for it. */
 
-import { invalid } from "../../internal/errors.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 import { type Capture, namesOf } from "../../signal/capture.ts";
 import { holdsValues } from "../../signal/edges/trace.ts";
 import { calculate } from "../../signal/math/calculate.ts";
@@ -18,10 +18,10 @@ const USUALLY_SHOWN = 8;
 
 function withFormula(capture: Capture<unknown>, name: string, own: State["maths"][string]) {
   if (namesOf(capture).includes(name) || Object.hasOwn(Object(capture.channels), name)) {
-    throw invalid(`There is a channel ${name} already. Choose another name.`);
+    throw invalidArgument(`There is a channel ${name} already. Choose another name.`);
   }
   if (capture.length > MOST_CALCULATED) {
-    throw invalid(
+    throw invalidArgument(
       `Maths takes up to ${MOST_CALCULATED.toLocaleString("en")} samples. Open a part of the ` +
         "file with --start and --samples.",
     );

@@ -2,7 +2,7 @@
 
 import { decibelsOf, quantityText } from "../../signal/measure/text.ts";
 import { type Spectrum, spectrum } from "../../signal/spectrum/spectrum.ts";
-import { si } from "../../internal/units.ts";
+import { formatSi } from "../../internal/units.ts";
 import type { SpectrumView } from "../protocol.ts";
 import type { Span, State } from "../state/state.ts";
 import { attempt } from "../words.ts";
@@ -15,7 +15,7 @@ const MOST_SAMPLES = 2 ** 18;
 function noteOf({ peak, thd, unit, reason, overRange }: Spectrum): string {
   if (!peak) return `No peak. ${reason}`;
   return [
-    si(peak.frequency, "Hz", 5),
+    formatSi(peak.frequency, "Hz", 5),
     quantityText(peak.dBV, decibelsOf(unit)),
     thd !== null && `THD ${thd.toFixed(1)} dB`,
     overRange && "clipped, which adds harmonics",

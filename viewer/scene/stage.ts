@@ -1,6 +1,6 @@
 /** The captures, what is gathered over them, and the view of the one that is shown. */
 
-import { invalid } from "../../internal/errors.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 import type { BusDefinition } from "../../decode/core/definition.ts";
 import type { Waveform } from "../../signal/waveform.ts";
 import type { View } from "../protocol.ts";
@@ -69,7 +69,7 @@ export class Stage {
 
   /** The same, where there must be one. */
   needScene(): Scene {
-    if (!this.scene) throw invalid("There is no capture yet. Press Run first.");
+    if (!this.scene) throw invalidArgument("There is no capture yet. Press Run first.");
     return this.scene;
   }
 
@@ -123,14 +123,16 @@ export class Stage {
 
   /** Makes the mask of the capture that is shown. */
   remakeMask(controls: State["mask"] = this.#state.mask): void {
-    if (!controls.on) throw invalid("The mask is off. Switch it on first.");
+    if (!controls.on) throw invalidArgument("The mask is off. Switch it on first.");
     const scene = this.needScene();
     if (this.#history.shown!.taking?.rolling) {
-      throw invalid("A rolling trace has no mask. Set the trigger to Normal, or take a Single.");
+      throw invalidArgument(
+        "A rolling trace has no mask. Set the trigger to Normal, or take a Single.",
+      );
     }
     const shown = scene.shown(this.#state);
     const golden = shown.find(({ name }) => name === controls.channel) ?? shown[0];
-    if (!golden) throw invalid("A mask needs an analog channel. Switch one on.");
+    if (!golden) throw invalidArgument("A mask needs an analog channel. Switch one on.");
     this.#setMask(golden, controls);
   }
 
@@ -138,7 +140,9 @@ export class Stage {
   keepReference(): void {
     const scene = this.needScene();
     const waveforms = scene.shown(this.#state);
-    if (waveforms.length === 0) throw invalid("A reference needs an analog channel. Show one.");
+    if (waveforms.length === 0) {
+      throw invalidArgument("A reference needs an analog channel. Show one.");
+    }
     this.reference = { scene, waveforms, history: this.#history };
   }
 

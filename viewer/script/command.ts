@@ -1,7 +1,7 @@
 /** A recipe as a command line. */
 
 import type { ChannelSettings } from "../../scope/settings.ts";
-import { si } from "../../internal/units.ts";
+import { formatSi } from "../../internal/units.ts";
 import { hysteresisOf } from "../live/trigger.ts";
 import { MASK_FILE } from "../protocol.ts";
 import type { Taking } from "../scene/history.ts";
@@ -44,7 +44,7 @@ function typed(value: number, unit: string): string {
   const isKnown = ["V", "s", "Hz"].includes(unit);
   // The command line takes "mHz" for a slip.
   if (unit === "Hz" && value < 1) return `${value}Hz`;
-  return si(value, isKnown ? unit : "", 12).replace(" ", "").replace("µ", "u");
+  return formatSi(value, isKnown ? unit : "", 12).replace(" ", "").replace("µ", "u");
 }
 
 function channelFlag([name, own]: [string, ChannelSettings]): Flag {

@@ -1,6 +1,6 @@
 /** "Copy as script". */
 
-import { invalid } from "../../internal/errors.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 import type { Scripts } from "../protocol.ts";
 import { gateOf } from "../scene/figures.ts";
 import type { Stage } from "../scene/stage.ts";
@@ -28,7 +28,9 @@ function workOf(stage: Stage, state: State): Work {
 /** The program and the command for the capture on the screen, which is from `origin`. */
 export function scriptsOf(stage: Stage, state: State, origin: Connection | FileOrigin): Scripts {
   if ("path" in origin && origin.path === "-") {
-    throw invalid("A script cannot read the same pipe again. Save the capture, and open that.");
+    throw invalidArgument(
+      "A script cannot read the same pipe again. Save the capture, and open that.",
+    );
   }
   const work = workOf(stage, state);
   const { shots, index, shown } = stage.history;

@@ -1,6 +1,6 @@
 /** A freshly opened 2204A or 2205A, driven through the library's own calls. */
 
-import { messageOf } from "../../../internal/errors.ts";
+import { getMessage } from "../../../internal/errors.ts";
 import {
   PS2000_CONSTANTS,
   PS2000_RANGE,
@@ -160,7 +160,7 @@ export async function* observePs2000(
 ): AsyncGenerator<Finding> {
   for (const [name, probe] of Object.entries(probes)) {
     const detail = await watch(call, serial, probe).catch((error) =>
-      `not seen: ${messageOf(error)}`
+      `not seen: ${getMessage(error)}`
     );
     yield { name, outcome: "seen", detail };
   }

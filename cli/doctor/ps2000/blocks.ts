@@ -10,7 +10,7 @@ import {
 } from "../../../ffi/ps2000/enums.ts";
 import { listOf } from "../../../ffi/ps2000/structs.ts";
 import { sleep } from "../../../scope/waiting.ts";
-import { si } from "../../../internal/units.ts";
+import { formatSi } from "../../../internal/units.ts";
 import type { Bench, Probe } from "./bench.ts";
 
 const D = PS2000_THRESHOLD_DIRECTION;
@@ -133,14 +133,14 @@ export const BLOCK_PROBES: Record<string, Probe> = {
   async "ETS order"(bench) {
     await bench.play(PS2000_SINE, 100e3);
     const finest = await bench.ask("ps2000_set_ets", PS2000_ETS_MODE.PS2000_ETS_SLOW, 250, 40);
-    const limit = finest ? `${si(finest / 1e12, "s")} at 40` : "40 is refused";
+    const limit = finest ? `${formatSi(finest / 1e12, "s")} at 40` : "40 is refused";
     const picoseconds = await bench.tell("ps2000_set_ets", PS2000_ETS_MODE.PS2000_ETS_SLOW, 8, 4);
     await bench.tell("ps2000_set_trigger2", 0, 0, 0, -50, 0);
     const { times } = await bench.block(SAMPLES + 2, 1, PS2000_TIME_UNITS.PS2000_PS) ?? {};
     if (!times) throw new Error("no waveform came");
     const sorted = times.every((time, i) => i === 0 || time >= times[i - 1]);
     return `${sorted ? "sorted" : "not sorted"}; ${times.length} of ${SAMPLES + 2} samples, ` +
-      `${si(picoseconds / 1e12, "s")} apart at an interleave of 4, and ${limit}`;
+      `${formatSi(picoseconds / 1e12, "s")} apart at an interleave of 4, and ${limit}`;
   },
 
   "Sweeps": async (bench) =>

@@ -2,7 +2,7 @@
 
 import { PS2000_CONSTANTS } from "../../../ffi/ps2000/enums.ts";
 import { sleep } from "../../../scope/waiting.ts";
-import { si } from "../../../internal/units.ts";
+import { formatSi } from "../../../internal/units.ts";
 import type { Bench, Probe } from "./bench.ts";
 
 /** For how long a stream's rate is measured, after a while for it to start. */
@@ -17,12 +17,14 @@ async function start(bench: Bench, ...args: Parameters<Bench["stream"]>): Promis
 
 /** What arrives of a stream, in words. */
 async function rateOf(bench: Bench, nanoseconds: number): Promise<string> {
-  const asked = `at ${si(nanoseconds / 1e9, "s")}`;
+  const asked = `at ${formatSi(nanoseconds / 1e9, "s")}`;
   if (!await bench.stream(nanoseconds)) return `refused ${asked}`;
   await bench.flow(START_MS);
   const { samples, lost, seconds } = await bench.flow(RATE_MS);
   await bench.tell("ps2000_stop");
-  const rate = `${si(samples / seconds, "S/s", 3)} of ${si(1e9 / nanoseconds, "S/s", 3)}`;
+  const rate = `${formatSi(samples / seconds, "S/s", 3)} of ${
+    formatSi(1e9 / nanoseconds, "S/s", 3)
+  }`;
   return `${rate} ${asked}, ${lost > 0 ? `${lost} marked as lost` : "none lost"}`;
 }
 

@@ -1,7 +1,7 @@
 /** The controls that the panels are made of. Each tells only of what the user did to it. */
 
 import { useSignal } from "@preact/signals";
-import { PREFIX_EXPONENTS, scaledDecimal, si } from "../../../internal/units.ts";
+import { formatSi, parseScaledDecimal, PREFIX_EXPONENTS } from "../../../internal/units.ts";
 import { refusal } from "../link/store.ts";
 
 interface Field<T> {
@@ -101,7 +101,7 @@ function parseQuantity(text: string, unit: string): number {
   const hasUnit = unit !== "" && suffix.toLowerCase().endsWith(unit.toLowerCase());
   const prefix = hasUnit ? suffix.slice(0, -unit.length) : suffix;
   if (!Object.hasOwn(PREFIX_EXPONENTS, prefix)) return NaN;
-  return scaledDecimal(digits, PREFIX_EXPONENTS[prefix]);
+  return parseScaledDecimal(digits, PREFIX_EXPONENTS[prefix]);
 }
 
 interface QuantityProps extends Omit<Field<number>, "value"> {
@@ -121,7 +121,9 @@ export function Quantity({ value, unit, onChange, onClear, ...field }: QuantityP
     const example = Object.hasOwn(EXAMPLES, unit) ? EXAMPLES[unit] : `2.5 ${unit}`.trim();
     refusal.value = `${field.label} takes a number such as ${example}, not "${text}".`;
   };
-  return <Text {...field} value={value === undefined ? "" : si(value, unit, 12)} onChange={take} />;
+  return (
+    <Text {...field} value={value === undefined ? "" : formatSi(value, unit, 12)} onChange={take} />
+  );
 }
 
 /** A switch, with no label beside it. */

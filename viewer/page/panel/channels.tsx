@@ -1,6 +1,6 @@
 /** The scope's inputs. */
 
-import { si } from "../../../internal/units.ts";
+import { formatSi } from "../../../internal/units.ts";
 import type { Patch } from "../../state/patch.ts";
 import type { ChannelControls } from "../../state/state.ts";
 import { Choice, plain, Quantity, Select } from "../controls/fields.tsx";
@@ -13,7 +13,7 @@ const PROBES = [1, 10, 20, 100, 1000];
 export function Channel({ name }: { name: string }) {
   const { on, range, auto, coupling, probe, unit, offset } = state.value.channels[name];
   const set = (patch: Patch<ChannelControls>) => change({ channels: { [name]: patch } });
-  const rangeText = (volts: number) => `±${si(volts * probe, unit)}`;
+  const rangeText = (volts: number) => `±${formatSi(volts * probe, unit)}`;
   const ranges = setup.value.info!.ranges.map((volts) => [volts, rangeText(volts)] as const);
   return (
     <Section
@@ -64,7 +64,7 @@ export function Digital() {
   return (
     <Section
       title="Digital lines"
-      summary={on && si(threshold, "V")}
+      summary={on && formatSi(threshold, "V")}
       power={{ on, set: (on) => change({ digital: { on } }) }}
     >
       <Quantity

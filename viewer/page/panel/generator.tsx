@@ -1,7 +1,7 @@
 /** The signal generator. */
 
 import type { GeneratorShape } from "../../../scope/generator/types.ts";
-import { si } from "../../../internal/units.ts";
+import { formatSi } from "../../../internal/units.ts";
 import type { Patch } from "../../state/patch.ts";
 import type { GeneratorControls } from "../../state/state.ts";
 import { Choice, Quantity } from "../controls/fields.tsx";
@@ -40,7 +40,9 @@ export function Generator() {
       title="Generator"
       colour={on ? "var(--warning)" : undefined}
       summary={on &&
-        (isTone ? `${si(own.frequency, "Hz")}, ${si(own.peakToPeak, "V")}` : SHAPES[shape])}
+        (isTone
+          ? `${formatSi(own.frequency, "Hz")}, ${formatSi(own.peakToPeak, "V")}`
+          : SHAPES[shape])}
       power={{ on, set: (on) => set({ on }) }}
     >
       <Choice

@@ -1,6 +1,6 @@
 /** The mask test. */
 
-import { si } from "../../../internal/units.ts";
+import { formatSi } from "../../../internal/units.ts";
 import { Choice, Quantity, Switch } from "../controls/fields.tsx";
 import { Section } from "../controls/section.tsx";
 import { act, change, isLive, state, steady, view } from "../link/store.ts";
@@ -20,7 +20,7 @@ export function Mask() {
       label={label}
       unit={unit}
       value={mask[key]}
-      placeholder={made.value ? si(made.value[key], unit) : "automatic"}
+      placeholder={made.value ? formatSi(made.value[key], unit) : "automatic"}
       onChange={(value) => change({ mask: { [key]: value } })}
       onClear={() => change({ mask: { [key]: null } })}
     />

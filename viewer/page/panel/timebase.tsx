@@ -1,6 +1,6 @@
 /** The time axis of the scope. */
 
-import { si } from "../../../internal/units.ts";
+import { formatSi } from "../../../internal/units.ts";
 import { roundStep } from "../../state/scale.ts";
 import { FASTEST, SLOWEST } from "../actions.ts";
 import { Choice, Quantity, Select, Switch } from "../controls/fields.tsx";
@@ -27,7 +27,7 @@ export function Timebase() {
       beside={
         <Select
           label="Timebase"
-          choices={roundValues(FASTEST, SLOWEST).map((own) => [own, `${si(own, "s")}/div`])}
+          choices={roundValues(FASTEST, SLOWEST).map((own) => [own, `${formatSi(own, "s")}/div`])}
           value={perDivision}
           onChange={(perDivision) => change({ timebase: { perDivision } })}
         />
@@ -35,7 +35,7 @@ export function Timebase() {
     >
       <Choice
         label="Samples, at most"
-        choices={roundValues(FEWEST_SAMPLES, most).map((own) => [own, si(own, "S")])}
+        choices={roundValues(FEWEST_SAMPLES, most).map((own) => [own, formatSi(own, "S")])}
         value={samples}
         onChange={(samples) => change({ timebase: { samples } })}
       />

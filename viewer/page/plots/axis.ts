@@ -1,6 +1,6 @@
 /** From values to pixels, with round ticks whose labels never collide. */
 
-import { digitsBeside, si } from "../../../internal/units.ts";
+import { digitsToResolve, formatSi } from "../../../internal/units.ts";
 import { roundStep } from "../../state/scale.ts";
 import { widthOf } from "./pen.ts";
 
@@ -65,5 +65,5 @@ export class Axis {
 
 /** A quantity with the digits that tell it from one that is `step` away. */
 export function textOf(value: number, unit: string, step: number): string {
-  return si(value, unit, digitsBeside(value, step, 2));
+  return formatSi(value, unit, digitsToResolve(value, step, 2));
 }

@@ -1,7 +1,7 @@
 /** The spectrum, under the screen. */
 
 import { signal } from "@preact/signals";
-import { si } from "../../../internal/units.ts";
+import { formatSi } from "../../../internal/units.ts";
 import type { SpectrumView } from "../../protocol.ts";
 import { roundStep } from "../../state/scale.ts";
 import { readings, state, view } from "../link/store.ts";
@@ -35,7 +35,7 @@ function decadeTicks(axis: Axis): Tick[] {
     }
   }
   return all.map((tick) =>
-    labelled.includes(tick) ? { ...tick, label: si(tick.value, "Hz") } : tick
+    labelled.includes(tick) ? { ...tick, label: formatSi(tick.value, "Hz") } : tick
   );
 }
 

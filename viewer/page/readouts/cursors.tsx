@@ -1,6 +1,6 @@
 /** What the cursors read. */
 
-import { si } from "../../../internal/units.ts";
+import { formatSi } from "../../../internal/units.ts";
 import { inputs, readings, state, steady } from "../link/store.ts";
 import { colourOf, labelOf } from "../names.ts";
 
@@ -30,15 +30,15 @@ export function CursorReadings() {
   const unit = inputs.value.find(({ name, shown }) => name === channel && shown)?.unit;
   if (!time && !level) return null;
   const seconds = apart(time1, time2);
-  const rate = seconds ? ` (${si(1 / Math.abs(seconds), "Hz", 5)})` : "";
+  const rate = seconds ? ` (${formatSi(1 / Math.abs(seconds), "Hz", 5)})` : "";
   return (
     <p id="cursors" class="readout">
       {time && (
         <Reading
           name="Time"
-          from={si(time1, "s", DIGITS)}
-          to={si(time2, "s", DIGITS)}
-          by={si(seconds, "s", 10) + rate}
+          from={formatSi(time1, "s", DIGITS)}
+          to={formatSi(time2, "s", DIGITS)}
+          by={formatSi(seconds, "s", 10) + rate}
         />
       )}
       {time &&
@@ -56,9 +56,9 @@ export function CursorReadings() {
         <Reading
           name={`Levels of ${labelOf(channel)}`}
           colour={colourOf(channel)}
-          from={si(level1, unit, DIGITS)}
-          to={si(level2, unit, DIGITS)}
-          by={si(apart(level1, level2), unit, 10)}
+          from={formatSi(level1, unit, DIGITS)}
+          to={formatSi(level2, unit, DIGITS)}
+          by={formatSi(apart(level1, level2), unit, 10)}
         />
       )}
     </p>

@@ -1,6 +1,6 @@
 /** Each channel's scale and the timing, above the screen. */
 
-import { si } from "../../../internal/units.ts";
+import { formatSi } from "../../../internal/units.ts";
 import { showAll } from "../actions.ts";
 import { change, readings, state, steady } from "../link/store.ts";
 import { colourOf, labelOf } from "../names.ts";
@@ -12,7 +12,7 @@ export const badges = steady(() =>
     name,
     label: labelOf(name),
     colour: colourOf(name),
-    scale: `${si(step, unit)}/div`,
+    scale: `${formatSi(step, unit)}/div`,
     isAc: state.value.channels[name]?.coupling === "AC" && layout.value!.view.isOfScope,
     overRange,
     isSelected: side === "left" && !state.value.display.stacked,
@@ -25,10 +25,10 @@ export const timing = steady(() => {
   const read = readings.value;
   if (!shown || !read) return "";
   const { samples, sampleInterval, even, persisted, gaps } = read;
-  const count = samples < 1e4 ? `${samples} samples` : si(samples, "S", 4);
+  const count = samples < 1e4 ? `${samples} samples` : formatSi(samples, "S", 4);
   return [
-    `${si(shown.timeStep, "s")}/div`,
-    even && sampleInterval > 0 ? `${count} at ${si(1 / sampleInterval, "S/s", 4)}` : count,
+    `${formatSi(shown.timeStep, "s")}/div`,
+    even && sampleInterval > 0 ? `${count} at ${formatSi(1 / sampleInterval, "S/s", 4)}` : count,
     persisted !== undefined && `${persisted} overlaid`,
     gaps.length > 0 && "▲ marks a gap",
   ].filter(Boolean).join(" · ");
