@@ -18,7 +18,12 @@
  * @module
  */
 
-export { PicoError, type PicoErrorCode } from "./internal/errors.ts";
+export {
+  type AllowedValues,
+  PicoError,
+  type PicoErrorCode,
+  type PicoErrorDetails,
+} from "./internal/errors.ts";
 
 export { Scope } from "./scope/scope.ts";
 export type { SignalGenerator } from "./scope/generator/generator.ts";

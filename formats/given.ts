@@ -1,6 +1,6 @@
 /** What the options of `readCapture` do to a binary file: fill in, choose, or contradict it. */
 
-import { checkObject, describeValue, requirePositive } from "../internal/check.ts";
+import { checkObject, describeValue, OPTIONS, requirePositive } from "../internal/check.ts";
 import { invalidArgument, type PicoError, unsupported } from "../internal/errors.ts";
 import type { Capture } from "../signal/capture.ts";
 import { PackedLines, StoredLines, wordReader } from "../signal/digital.ts";
@@ -18,7 +18,7 @@ const INTERVAL_TOLERANCE = 1e-3;
 
 /** Checks the options themselves. */
 export function checkOptions(options: ReadOptions): void {
-  checkObject("options", options, ["timeUnit", "interval", "lines"]);
+  checkObject(OPTIONS, options, ["timeUnit", "interval", "lines"]);
   const { timeUnit, interval, lines } = options;
   if (interval !== undefined) requirePositive("interval", interval);
   if (

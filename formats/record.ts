@@ -5,6 +5,7 @@ import {
   checkObject,
   checkOptionalFunction,
   describeValue,
+  OPTIONS,
   requireBoolean,
 } from "../internal/check.ts";
 import { invalidArgument } from "../internal/errors.ts";
@@ -129,7 +130,7 @@ export async function record(
       `record takes the result of scope.stream(), but got ${describeValue(stream)}.`,
     );
   }
-  checkObject("options", options, ["overwrite", "onProgress"]);
+  checkObject(OPTIONS, options, ["overwrite", "onProgress"]);
   checkOptionalFunction("onProgress", options.onProgress);
   const overwrite = requireBoolean("overwrite", options.overwrite);
   for (const path of [paths.meta, paths.data]) await checkWritable(path, overwrite);

@@ -1,7 +1,7 @@
 /** Chooses a format by a file's extension. */
 
 import { rm } from "node:fs/promises";
-import { checkObject, describeValue, requireBoolean } from "../internal/check.ts";
+import { checkObject, describeValue, OPTIONS, requireBoolean } from "../internal/check.ts";
 import { invalidArgument } from "../internal/errors.ts";
 import { type Capture, checkCapture } from "../signal/capture.ts";
 import { spansOf } from "../signal/timing.ts";
@@ -104,7 +104,7 @@ export async function writeCapture(
   const path = pathOf(target);
   const captures = [content].flat();
   captures.forEach(checkContent);
-  checkObject("options", options, ["overwrite", "dated"]);
+  checkObject(OPTIONS, options, ["overwrite", "dated"]);
   requireBoolean("dated", options.dated);
   const overwrite = requireBoolean("overwrite", options.overwrite);
   if (captures.length === 0) {

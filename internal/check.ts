@@ -1,44 +1,85 @@
-/** Checks of values that come from users, who may not be using TypeScript. */
+/**
+ * Run-time checks of arguments, for callers that TypeScript does not check. Each throws an
+ * `INVALID_ARGUMENT` error with the argument's path, its value and the allowed values.
+ */
 
-import { invalidArgument } from "./errors.ts";
+import { type AllowedValues, invalidArgument, type PicoError } from "./errors.ts";
+import { Message, type MessageLike, msg, setting } from "./message.ts";
+import { joinPath, type PathLike } from "./path.ts";
 
-/** A value as it should appear in a message. */
+/** What is checked: the path of a setting, or a description of something that has no path. */
+export type Subject = PathLike | Message;
+
+/** The subject for a function's whole options object. Paths start at its keys. */
+export const OPTIONS: Message = msg`options`;
+
+/** The subject for the whole settings object of an acquisition. Paths start at its keys. */
+export const SETTINGS: Message = msg`the settings`;
+
+const MAX_QUOTED_CHARACTERS = 60;
+const MAX_UNIT_CHARACTERS = 16;
+
+function describeObject(value: object): string {
+  // The classes behind captures, waveforms and streams have names that users do not know.
+  if ("timeAt" in value && "waveforms" in value) return "a whole capture";
+  if ("timeAt" in value && "volts" in value) return "a waveform";
+  if (Symbol.asyncIterator in value) return "a stream";
+  const className = value.constructor?.name || "Object";
+  return `${/^[AEIO]/.test(className) ? "an" : "a"} ${className}`;
+}
+
+/** Describes any value briefly, for a message. */
 export function describeValue(value: unknown): string {
   if (typeof value === "string") {
-    return JSON.stringify(value.length > 60 ? `${value.slice(0, 60)}...` : value);
+    const isLong = value.length > MAX_QUOTED_CHARACTERS;
+    return JSON.stringify(isLong ? `${value.slice(0, MAX_QUOTED_CHARACTERS)}...` : value);
   }
   if (typeof value === "function") return "a function";
-  if (typeof value === "object" && value !== null) {
-    // The classes behind captures and waveforms have names that no user knows.
-    if ("timeAt" in value && "waveforms" in value) return "a whole capture";
-    if ("timeAt" in value && "volts" in value) return "a waveform";
-    const kind = value.constructor?.name ?? "Object";
-    return `${/^[AEIO]/.test(kind) ? "an" : "a"} ${kind}`;
-  }
+  if (typeof value === "object" && value !== null) return describeObject(value);
   return String(value);
 }
 
-/** Requires a finite number. */
-export function requireFinite(name: string, value: unknown): number {
+function nameSubject(subject: Subject): Message {
+  return subject instanceof Message ? subject : setting(subject);
+}
+
+/** Creates the error "`subject` must be `requirement`, but is `value`." */
+export function mustBe(
+  subject: Subject,
+  requirement: MessageLike,
+  value: unknown,
+  details: { readonly allowed?: AllowedValues; readonly remedy?: MessageLike } = {},
+): PicoError {
+  const path = subject instanceof Message ? undefined : subject;
+  return invalidArgument(
+    msg`${nameSubject(subject)} must be ${requirement}, but is ${describeValue(value)}.`,
+    { path, value, ...details },
+  );
+}
+
+/** Returns `value` if it is a finite number. */
+export function requireFinite(subject: Subject, value: unknown): number {
   if (typeof value === "number" && Number.isFinite(value)) return value;
-  throw invalidArgument(`${name} must be a finite number, but is ${describeValue(value)}.`);
+  throw mustBe(subject, "a finite number", value);
 }
 
-/** Requires a finite number above zero. */
-export function requirePositive(name: string, value: unknown): number {
-  if (requireFinite(name, value) > 0) return value as number;
-  throw invalidArgument(`${name} must be greater than 0, but is ${value}.`);
+/** Returns `value` if it is a finite number greater than zero. */
+export function requirePositive(subject: Subject, value: unknown): number {
+  const number = requireFinite(subject, value);
+  if (number > 0) return number;
+  throw mustBe(subject, "greater than 0", value, { allowed: { above: 0 } });
 }
 
-/** Requires a finite number that is zero or more. */
-export function requireNonNegative(name: string, value: unknown): number {
-  if (requireFinite(name, value) >= 0) return value as number;
-  throw invalidArgument(`${name} must be 0 or more, but is ${value}.`);
+/** Returns `value` if it is a finite number that is zero or more. */
+export function requireNonNegative(subject: Subject, value: unknown): number {
+  const number = requireFinite(subject, value);
+  if (number >= 0) return number;
+  throw mustBe(subject, "0 or more", value, { allowed: { min: 0 } });
 }
 
-/** Requires a whole number from `min` to `max`. */
+/** Returns `value` if it is an integer from `min` to `max`. */
 export function requireInteger(
-  name: string,
+  subject: Subject,
   value: unknown,
   min: number,
   max = Number.MAX_SAFE_INTEGER,
@@ -46,74 +87,78 @@ export function requireInteger(
   if (typeof value === "number" && Number.isInteger(value) && value >= min && value <= max) {
     return value;
   }
-  const range = max === Number.MAX_SAFE_INTEGER ? `of at least ${min}` : `from ${min} to ${max}`;
-  throw invalidArgument(`${name} must be a whole number ${range}, but is ${describeValue(value)}.`);
+  if (max === Number.MAX_SAFE_INTEGER) {
+    throw mustBe(subject, `a whole number of at least ${min}`, value, { allowed: { min } });
+  }
+  throw mustBe(subject, `a whole number from ${min} to ${max}`, value, { allowed: { min, max } });
 }
 
-/** Requires one of `choices`. */
-export function requireOneOf<const T>(name: string, value: unknown, choices: readonly T[]): T {
+/** Returns `value` if it is one of `choices`. */
+export function requireOneOf<const T extends string | number | boolean>(
+  subject: Subject,
+  value: unknown,
+  choices: readonly T[],
+): T {
   if (choices.includes(value as T)) return value as T;
-  throw invalidArgument(
-    `${name} must be one of ${choices.map(describeValue).join(", ")}, but is ${
-      describeValue(value)
-    }.`,
-  );
+  const list = choices.map(describeValue).join(", ");
+  throw mustBe(subject, `one of ${list}`, value, { allowed: { choices: [...choices] } });
 }
 
-/** Requires a key of `table`, and returns its entry. */
-export function requireEntry<T>(name: string, key: unknown, table: Readonly<Record<string, T>>): T {
-  return table[requireOneOf(name, key, Object.keys(table))];
+/** Returns the entry of `table` for `key`, if it has one. */
+export function requireEntry<T>(
+  subject: Subject,
+  key: unknown,
+  table: Readonly<Record<string, T>>,
+): T {
+  return table[requireOneOf(subject, key, Object.keys(table))];
 }
 
-/** Requires `true`, `false` or nothing. */
-export function requireBoolean(name: string, value: unknown, fallback = false): boolean {
-  return requireOneOf(name, value ?? fallback, [true, false]);
+/** Returns `value` if it is a boolean, and `fallback` if it is absent. */
+export function requireBoolean(subject: Subject, value: unknown, fallback = false): boolean {
+  return requireOneOf(subject, value ?? fallback, [true, false]);
 }
 
-/** Requires an AbortSignal or nothing. */
+/** Returns `value` if it is the symbol of a unit. That of a dimensionless number is empty. */
+export function requireUnit(subject: Subject, value: unknown): string {
+  const isShort = typeof value === "string" && value.length <= MAX_UNIT_CHARACTERS;
+  if (isShort && value === value.trim() && !/\p{C}/u.test(value)) return value;
+  const requirement = `a symbol of at most ${MAX_UNIT_CHARACTERS} characters, such as "A" or "W"`;
+  throw mustBe(subject, requirement, value);
+}
+
+/** Checks that the option `signal` is an AbortSignal, or absent. */
 export function checkOptionalSignal(signal: unknown): void {
-  if (signal !== undefined && !(signal instanceof AbortSignal)) {
-    throw invalidArgument(`signal must be an AbortSignal, but is ${describeValue(signal)}.`);
-  }
+  if (signal === undefined || signal instanceof AbortSignal) return;
+  throw mustBe("signal", "an AbortSignal", signal);
 }
 
-/** Requires a function or nothing. */
-export function checkOptionalFunction(name: string, value: unknown): void {
-  if (value !== undefined && typeof value !== "function") {
-    throw invalidArgument(`${name} must be a function, but is ${describeValue(value)}.`);
-  }
+/** Checks that `value` is a function, or absent. */
+export function checkOptionalFunction(subject: Subject, value: unknown): void {
+  if (value === undefined || typeof value === "function") return;
+  throw mustBe(subject, "a function", value);
 }
 
 /**
- * Requires an object, with no keys but `known` if those are given: a misspelt setting would
- * otherwise give a plausible but wrong measurement.
+ * Checks that `value` is an object, and that it has only `knownKeys` if those are given. A misspelt
+ * setting would otherwise be ignored, and give a plausible but wrong measurement.
  */
-export function checkObject(name: string, value: unknown, known?: readonly string[]): void {
+export function checkObject(subject: Subject, value: unknown, knownKeys?: readonly string[]): void {
   if (typeof value !== "object" || value === null || Array.isArray(value)) {
-    throw invalidArgument(`${name} must be an object, but is ${describeValue(value)}.`);
+    throw mustBe(subject, "an object", value);
   }
+  if (!knownKeys) return;
   for (const [key, entry] of Object.entries(value)) {
-    if (known && entry !== undefined && !known.includes(key)) {
-      throw invalidArgument(
-        `Unknown key ${describeValue(key)} in ${name}. Known keys: ${known.join(", ")}.`,
-      );
-    }
+    if (entry === undefined || knownKeys.includes(key)) continue;
+    throw invalidArgument(msg`Unknown key ${describeValue(key)} in ${nameSubject(subject)}.`, {
+      path: subject instanceof Message ? [key] : joinPath(subject, key),
+      value: entry,
+      allowed: { choices: [...knownKeys] },
+      remedy: `Known keys: ${knownKeys.join(", ")}.`,
+    });
   }
 }
 
-/** The entries of a record whose value is set. */
+/** Returns the entries of a record whose values are not `undefined`. */
 export function definedEntries<T>(record: Readonly<Partial<Record<string, T>>>): [string, T][] {
   return Object.entries(record).filter((entry): entry is [string, T] => entry[1] !== undefined);
-}
-
-const LONGEST_UNIT = 16;
-
-/** Requires the symbol of a unit, which may be empty for a plain number. */
-export function requireUnit(name: string, value: unknown): string {
-  const fits = typeof value === "string" && value.length <= LONGEST_UNIT;
-  if (fits && value === value.trim() && !/\p{C}/u.test(value)) return value;
-  throw invalidArgument(
-    `${name} must be a symbol of at most ${LONGEST_UNIT} characters, such as "A" or "W", but is ` +
-      `${describeValue(value)}.`,
-  );
 }

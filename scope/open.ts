@@ -1,6 +1,6 @@
 /** Finds and opens scopes, and says why when there is none. */
 
-import { checkObject, checkOptionalFunction, describeValue } from "../internal/check.ts";
+import { checkObject, checkOptionalFunction, describeValue, OPTIONS } from "../internal/check.ts";
 import { invalidArgument, PicoError } from "../internal/errors.ts";
 import { type Driver, fromCString, toCString } from "../drivers/driver.ts";
 import type { Missing } from "../drivers/loading/load.ts";
@@ -47,7 +47,7 @@ async function* sourcesOf(
   options: DriverOptions,
   more: string[] = [],
 ): AsyncGenerator<Source | Missing> {
-  checkObject("options", options, ["library", "driver", "trace", ...more]);
+  checkObject(OPTIONS, options, ["library", "driver", "trace", ...more]);
   checkOptionalFunction("trace", options.trace);
   const { library, driver: given, trace } = options;
   const sourceOf = async (driver: Driver) => ({

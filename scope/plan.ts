@@ -1,6 +1,6 @@
 /** Checks the settings that all acquisitions share, before the driver sees any. */
 
-import { checkObject, checkOptionalFunction, requireInteger } from "../internal/check.ts";
+import { checkObject, checkOptionalFunction, requireInteger, SETTINGS } from "../internal/check.ts";
 import { invalidArgument } from "../internal/errors.ts";
 import type { Downsampling } from "../signal/downsample.ts";
 import { type Layout, planReduction } from "./buffers.ts";
@@ -42,7 +42,7 @@ export function planOf(
   more: readonly string[],
   open = false,
 ): Plan {
-  checkObject("the settings", settings, [...SHARED, ...more]);
+  checkObject(SETTINGS, settings, [...SHARED, ...more]);
   checkOptionalFunction("onArmed", settings.onArmed);
   const inputs = planInputs(settings, info);
   const samples = open && (settings.samples ?? Infinity) === Infinity

@@ -1,6 +1,6 @@
 /** Downsampling of a whole capture, on the host. */
 
-import { checkObject, requireInteger, requireOneOf } from "../internal/check.ts";
+import { checkObject, requireInteger, requireOneOf, SETTINGS } from "../internal/check.ts";
 import { invalidArgument } from "../internal/errors.ts";
 import { aggregateWords } from "../wasm/digital.ts";
 import { decimate } from "../wasm/downsample.ts";
@@ -190,7 +190,7 @@ export function downsample<Channels, Digital, const M extends DownsampleMode>(
   settings: { readonly ratio: number; readonly mode: M | readonly M[] },
 ): Downsampled<Capture<Channels, Digital>, M> {
   checkCapture(capture as Capture<unknown>);
-  checkObject("the settings", settings, ["ratio", "mode"]);
+  checkObject(SETTINGS, settings, ["ratio", "mode"]);
   const ratio = requireInteger("ratio", settings.ratio, 1);
   const modes = modesOf("mode", settings.mode);
   if (modes.includes("average") && capture.digital) {

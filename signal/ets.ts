@@ -1,6 +1,12 @@
 /** Builds one waveform from many passes over a repetitive signal. */
 
-import { checkObject, describeValue, requireFinite, requirePositive } from "../internal/check.ts";
+import {
+  checkObject,
+  describeValue,
+  OPTIONS,
+  requireFinite,
+  requirePositive,
+} from "../internal/check.ts";
 import { invalidArgument } from "../internal/errors.ts";
 import { mergePasses, type Pass } from "../wasm/ets.ts";
 import { newArray } from "../wasm/memory/pages.ts";
@@ -126,7 +132,7 @@ export function reassembleEts(
       }.`,
     );
   }
-  checkObject("options", options, ["sampleInterval"]);
+  checkObject(OPTIONS, options, ["sampleInterval"]);
   const step = options.sampleInterval === undefined
     ? undefined
     : toFemtoseconds("sampleInterval", requirePositive("sampleInterval", options.sampleInterval));

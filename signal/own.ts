@@ -3,6 +3,7 @@
 import {
   checkObject,
   describeValue,
+  OPTIONS,
   requireFinite,
   requirePositive,
   requireUnit,
@@ -137,7 +138,7 @@ export function waveformOf(
     throw invalidArgument("values is empty. A waveform needs at least one sample.");
   }
   checkFits("values", values.length, "Take a part of them.");
-  checkObject("options", options ?? {}, ["sampleInterval", "startTime", "times", "name", "unit"]);
+  checkObject(OPTIONS, options ?? {}, ["sampleInterval", "startTime", "times", "name", "unit"]);
   const axis = axisFor(values.length, options ?? {});
   const name = channelName(options.name ?? "data");
   return new ValuesWaveform(

@@ -5,7 +5,8 @@ import { invalidArgument } from "../internal/errors.ts";
 import { newArray } from "../wasm/memory/pages.ts";
 import { Held, sampleArray } from "../wasm/memory/resident.ts";
 import { type Statistics, statistics, Totals } from "../wasm/statistics.ts";
-import { type Conversion, countsToVolts, floatOutput, FULL_SCALE } from "../wasm/volts.ts";
+import { FULL_SCALE_COUNTS } from "../internal/adc.ts";
+import { type Conversion, countsToVolts, floatOutput } from "../wasm/volts.ts";
 import { type Part, partBetween } from "./part.ts";
 import { type Axis, checkFits, LONG_SPAN, spansOf, Timed, type Timing } from "./timing.ts";
 
@@ -316,9 +317,9 @@ export function rawSamples(waveform: Waveform): RawSamples {
     read: waveform instanceof Scaled
       ? (start, end) => waveform.read(start, end)
       : (start, end) => waveform.counts.subarray(start, end),
-    scale: waveform.range / FULL_SCALE,
+    scale: waveform.range / FULL_SCALE_COUNTS,
     offset: waveform.offset,
-    rail: waveform.overRange ? FULL_SCALE : 0,
+    rail: waveform.overRange ? FULL_SCALE_COUNTS : 0,
   };
 }
 

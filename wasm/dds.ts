@@ -1,6 +1,12 @@
 /** The arithmetic of the generator's direct digital synthesis. */
 
-import { checkObject, requireEntry, requireInteger, requirePositive } from "../internal/check.ts";
+import {
+  checkObject,
+  OPTIONS,
+  requireEntry,
+  requireInteger,
+  requirePositive,
+} from "../internal/check.ts";
 import { invalidArgument } from "../internal/errors.ts";
 import { formatSi } from "../internal/units.ts";
 import { sharedWindow } from "./instance.ts";
@@ -20,7 +26,7 @@ export interface DdsOptions {
 const MAX_DELTA_PHASE = 2 ** 32 - 1;
 
 function terms(options: DdsOptions): [period: number, ddsFrequency: number, bufferSize: number] {
-  checkObject("options", options);
+  checkObject(OPTIONS, options);
   const bufferSize = requireInteger("bufferSize", options.bufferSize, 1);
   const passes = requireEntry("indexMode", options.indexMode ?? "single", {
     single: 1,

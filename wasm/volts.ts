@@ -1,12 +1,10 @@
 /** Counts to volts. */
 
+import { FULL_SCALE_COUNTS } from "../internal/adc.ts";
 import { checkObject, describeValue, requireFinite, requirePositive } from "../internal/check.ts";
 import { invalidArgument } from "../internal/errors.ts";
 import { eachPiece, laneOf, type Samples, sharedWindow } from "./instance.ts";
 import { prepareToFill } from "./memory/pages.ts";
-
-/** The count at the top of every analog range. */
-export const FULL_SCALE = 32512;
 
 /** How counts become values: `value = count * scale - offset`. */
 export interface Conversion {
@@ -48,7 +46,7 @@ export function countsToVolts(
 ): Float32Array {
   const lane = laneOf("counts", counts);
   checkObject("scaling", scaling);
-  const scale = requirePositive("range", scaling.range) / FULL_SCALE;
+  const scale = requirePositive("range", scaling.range) / FULL_SCALE_COUNTS;
   const offset = requireFinite("offset", scaling.offset ?? 0);
   const volts = floatOutput(counts.length, out);
   const { kernels, input, output } = sharedWindow();

@@ -5,6 +5,7 @@
 
 import {
   checkObject,
+  OPTIONS,
   requireBoolean,
   requireInteger,
   requireOneOf,
@@ -135,7 +136,7 @@ export function busOf<Result extends AnyFrame>(
 ): Bus<Result> {
   const lines = Object.entries(definition.lines), others = Object.entries(definition.options);
   const keys = [...lines, ...others].map(([key]) => key);
-  checkObject("options", options, [...keys, "threshold", "hysteresis"]);
+  checkObject(OPTIONS, options, [...keys, "threshold", "hysteresis"]);
   const settled: Record<string, unknown> = {};
   for (const [key, line] of lines) {
     settled[key] = Reflect.get(options, key);

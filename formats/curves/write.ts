@@ -1,6 +1,6 @@
 /** Writes a curve in the format that a file's extension names. */
 
-import { checkObject, describeValue, requireBoolean } from "../../internal/check.ts";
+import { checkObject, describeValue, OPTIONS, requireBoolean } from "../../internal/check.ts";
 import { invalidArgument } from "../../internal/errors.ts";
 import type { Spectrum } from "../../signal/spectrum/spectrum.ts";
 import { checkWritable, draft, pathOf, utf8 } from "../files.ts";
@@ -47,7 +47,7 @@ export async function writeSpectrum(
   spectrum: Spectrum,
   options: WriteSpectrumOptions,
 ): Promise<void> {
-  checkObject("options", options, ["overwrite", "title", "from", "to", "axis"]);
+  checkObject(OPTIONS, options, ["overwrite", "title", "from", "to", "axis"]);
   const band = bandOf(spectrum, options);
   await write(path, {
     title: "Spectrum",
@@ -62,7 +62,7 @@ export async function writeResponse(
   points: readonly ResponsePoint[],
   options: WriteResponseOptions,
 ): Promise<void> {
-  checkObject("options", options, ["overwrite", "title"]);
+  checkObject(OPTIONS, options, ["overwrite", "title"]);
   checkPoints(points);
   await write(path, {
     title: "Frequency response",

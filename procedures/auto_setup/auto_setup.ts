@@ -4,6 +4,7 @@ import {
   checkObject,
   definedEntries,
   describeValue,
+  OPTIONS,
   requireOneOf,
   requirePositive,
   requireUnit,
@@ -106,7 +107,7 @@ function atTip(volts: number, { probe = 1 }: Probe): number {
 /** See `autoSetup` in procedures/mod.ts. */
 export async function autoSetup(scope: Scope, options: AutoSetupOptions): Promise<FoundSettings> {
   checkScope("autoSetup", scope);
-  checkObject("options", options, ["channels", "signal"]);
+  checkObject(OPTIONS, options, ["channels", "signal"]);
   const probes = probesOf(scope, options.channels);
   const searched = [...probes.keys()].sort();
   const inputs = new Inputs(scope, searched, options.signal);

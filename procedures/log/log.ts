@@ -1,6 +1,11 @@
 /** Checks a log's settings, and runs its stream. */
 
-import { checkObject, checkOptionalSignal, requirePositive } from "../../internal/check.ts";
+import {
+  checkObject,
+  checkOptionalSignal,
+  requirePositive,
+  SETTINGS,
+} from "../../internal/check.ts";
 import { invalidArgument } from "../../internal/errors.ts";
 import type { Scope } from "../../scope/scope.ts";
 import { formatSi } from "../../internal/units.ts";
@@ -44,7 +49,7 @@ export async function* dataLog(
 ): AsyncGenerator<LogRow<string>, void> {
   checkScope("dataLog", scope);
   const keys = ["channels", "every", "sampleInterval", "duration", "reconnect", "signal"];
-  checkObject("the settings", settings, keys);
+  checkObject(SETTINGS, settings, keys);
   const { channels, signal, reconnect = true, sampleInterval = USUAL_INTERVAL } = settings;
   const every = requirePositive("every", settings.every);
   const shortest = Math.max(SHORTEST_ROW, 2 * requirePositive("sampleInterval", sampleInterval));

@@ -5,6 +5,7 @@ import {
   checkOptionalFunction,
   checkOptionalSignal,
   definedEntries,
+  OPTIONS,
   requireFinite,
   requireInteger,
   requireNonNegative,
@@ -92,7 +93,7 @@ function frequenciesOf(from: number, to: number, perDecade: number): number[] {
 
 /** Checks the options against a scope. The generator itself checks what it can produce. */
 export function planOf(options: ResponseOptions, { channels, capabilities }: ScopeInfo): Plan {
-  checkObject("options", options, KEYS);
+  checkObject(OPTIONS, options, KEYS);
   const { probes = {}, onProgress, signal } = options;
   const input = requireOneOf("input", options.input ?? "A", channels);
   const output = requireOneOf("output", options.output ?? "B", channels);

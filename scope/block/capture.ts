@@ -5,6 +5,7 @@ import {
   checkOptionalFunction,
   requireBoolean,
   requireInteger,
+  SETTINGS,
 } from "../../internal/check.ts";
 import { invalidArgument, unsupported } from "../../internal/errors.ts";
 import type { Timed } from "../../signal/timing.ts";
@@ -26,7 +27,7 @@ export function planBlock(
   settings: CaptureRequest,
   more: readonly string[] = [],
 ): { plan: Plan; extent: Extent } {
-  checkObject("the settings", settings);
+  checkObject(SETTINGS, settings);
   const isOpen = settings.samples === undefined && (settings as Extent).duration !== undefined;
   const plan = planOf(settings, unit.info, [...KEYS, ...more], isOpen);
   return { plan, extent: extentOf(settings) };

@@ -1,6 +1,6 @@
 /** Equivalent-time captures. */
 
-import { checkObject, requireEntry, requireInteger } from "../../internal/check.ts";
+import { checkObject, requireEntry, requireInteger, SETTINGS } from "../../internal/check.ts";
 import { invalidArgument, PicoError, unsupported } from "../../internal/errors.ts";
 import { PS2000A_ETS_MODE } from "../../ffi/enums.ts";
 import { assembleCapture, type EtsCapture } from "../../signal/ets.ts";
@@ -48,7 +48,7 @@ function checkTrigger({ trigger }: Plan): void {
 }
 
 function planEts(settings: AutoRanged<EtsSettings>, info: ScopeInfo, more: string[]) {
-  checkObject("the settings", settings);
+  checkObject(SETTINGS, settings);
   for (const [key, reason] of Object.entries(REFUSED)) {
     if (settings[key as keyof EtsSettings] !== undefined) throw invalidArgument(reason);
   }

@@ -4,7 +4,7 @@ import { hasCode } from "../../internal/errors.ts";
 import type { Capture } from "../../signal/capture.ts";
 import type { Timed } from "../../signal/timing.ts";
 import { rawStatistics, type Waveform } from "../../signal/waveform.ts";
-import { FULL_SCALE } from "../../wasm/volts.ts";
+import { FULL_SCALE_COUNTS } from "../../internal/adc.ts";
 import { planReduction } from "../buffers.ts";
 import { allowsOffset, type Channel, rangeOf } from "../inputs.ts";
 import type { Turn } from "../operations.ts";
@@ -63,7 +63,7 @@ class Search {
 
   /** Moves to the smallest range that may hold `counts`, and tells whether that is another. */
   peaked(counts: number): boolean {
-    const peak = (counts - STEP / 2) / FULL_SCALE * this.channel.range;
+    const peak = (counts - STEP / 2) / FULL_SCALE_COUNTS * this.channel.range;
     return this.#moveTo(
       this.#choices.findIndex(({ range }, i) => i >= this.#least && range > peak),
     );
@@ -128,7 +128,7 @@ async function trials(
       const waveforms = parts.map((part: Capture) => part.waveforms[i]);
       const peak = peakOf(waveforms);
       // Where the real captures are still to come, a signal that touches the end would clip in some.
-      const clips = waveforms[0].overRange || (!trial.isResult && peak >= FULL_SCALE);
+      const clips = waveforms[0].overRange || (!trial.isResult && peak >= FULL_SCALE_COUNTS);
       return clips ? search.clipped(leap) : search.peaked(peak);
     });
     if (!moves.includes(true)) return result;

@@ -1,6 +1,6 @@
 /** Reads again what the device or the driver still stores. */
 
-import { checkObject, requireInteger } from "../../internal/check.ts";
+import { checkObject, requireInteger, SETTINGS } from "../../internal/check.ts";
 import { invalidArgument, PicoError } from "../../internal/errors.ts";
 import type { Timed } from "../../signal/timing.ts";
 import { readAll, roomFor } from "./read.ts";
@@ -45,7 +45,7 @@ export function reread(unit: Unit, result: object, settings: RereadSettings): Wo
         "leave nothing to read again.",
     );
   }
-  checkObject("the settings", settings, ["start", "samples", "downsample"]);
+  checkObject(SETTINGS, settings, ["start", "samples", "downsample"]);
   const wanted = structuredClone(settings);
   return async () => {
     if (stored.epoch !== unit.epoch) {

@@ -1,6 +1,6 @@
 /** The signal generator of one scope. */
 
-import { checkObject, requireBoolean } from "../../internal/check.ts";
+import { checkObject, requireBoolean, SETTINGS } from "../../internal/check.ts";
 import { invalidArgument } from "../../internal/errors.ts";
 import { Queue } from "../../internal/queue.ts";
 import type { Unit } from "../unit.ts";
@@ -42,7 +42,7 @@ export class UnitGenerator implements SignalGenerator {
   }
 
   async start(given: GeneratorSettings): Promise<GeneratorOutput> {
-    checkObject("the settings", given, [
+    checkObject(SETTINGS, given, [
       "shape",
       "peakToPeak",
       "offset",

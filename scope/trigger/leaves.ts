@@ -14,7 +14,7 @@ import { invalidArgument, unsupported } from "../../internal/errors.ts";
 import { PS2000A_DIGITAL_DIRECTION, PS2000A_THRESHOLD_DIRECTION } from "../../ffi/enums.ts";
 import type { Struct } from "../../ffi/structs.ts";
 import { formatSi } from "../../internal/units.ts";
-import { FULL_SCALE } from "../../wasm/volts.ts";
+import { FULL_SCALE_COUNTS } from "../../internal/adc.ts";
 import type { Inputs } from "../inputs.ts";
 
 /** Digital lines and what each must do. */
@@ -114,7 +114,7 @@ function propertiesOf(name: string, condition: Loose, inputs: Inputs, window: bo
     );
   }
   const { range, offset, unit } = channel;
-  const perVolt = (source === "EXT" ? EXT.fullScale : FULL_SCALE) / range;
+  const perVolt = (source === "EXT" ? EXT.fullScale : FULL_SCALE_COUNTS) / range;
   const counts = (key: string, fallback?: number) => {
     const volts = requireFinite(`${name}.${key}`, condition[key] ?? fallback);
     if (Math.abs(volts + offset) <= range * (1 + 1e-9)) {
@@ -132,13 +132,16 @@ function propertiesOf(name: string, condition: Loose, inputs: Inputs, window: bo
   const hysteresis = condition.hysteresis === undefined
     ? DEFAULT_HYSTERESIS
     : Math.round(requireNonNegative(`${name}.hysteresis`, condition.hysteresis) * perVolt);
-  if (hysteresis >= 2 * FULL_SCALE) {
+  if (hysteresis >= 2 * FULL_SCALE_COUNTS) {
     throw invalidArgument(
       `${name}.hysteresis must be less than ${source}'s span of ${formatSi(2 * range, unit)}.`,
     );
   }
   // The default must leave the signal room to re-arm the trigger.
-  const room = Math.min(FULL_SCALE - Math.abs(lower), window ? (upper! - lower) / 4 : Infinity);
+  const room = Math.min(
+    FULL_SCALE_COUNTS - Math.abs(lower),
+    window ? (upper! - lower) / 4 : Infinity,
+  );
   const band = condition.hysteresis === undefined
     ? Math.max(0, Math.min(hysteresis, Math.floor(room) - 1))
     : hysteresis;

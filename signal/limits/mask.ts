@@ -1,6 +1,6 @@
 /** A band around a good waveform. */
 
-import { checkObject, describeValue, requireNonNegative } from "../../internal/check.ts";
+import { checkObject, describeValue, OPTIONS, requireNonNegative } from "../../internal/check.ts";
 import { invalidArgument } from "../../internal/errors.ts";
 import { bisect } from "../../internal/search.ts";
 import { type Bounds, boundsAt, MASK_PIECE, type Outline } from "../../wasm/mask.ts";
@@ -184,7 +184,7 @@ function unfit(golden: Waveform, problem: string): Error {
  */
 export function maskOf(golden: Waveform, options: MaskOptions): Mask {
   checkWaveform("What maskOf takes", golden);
-  checkObject("options", options ?? {}, ["volts", "seconds"]);
+  checkObject(OPTIONS, options ?? {}, ["volts", "seconds"]);
   if (options?.volts === undefined && options?.seconds === undefined) {
     throw invalidArgument(
       "A mask needs a width. Give volts, seconds or both, as in { volts: 0.1 }.",

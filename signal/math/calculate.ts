@@ -1,6 +1,6 @@
 /** Maths channels. */
 
-import { checkObject, requireUnit } from "../../internal/check.ts";
+import { checkObject, OPTIONS, requireUnit } from "../../internal/check.ts";
 import type { Operand } from "../../wasm/expression.ts";
 import { sampleArray } from "../../wasm/memory/resident.ts";
 import { type Capture, channelOf, checkCapture, namesOf } from "../capture.ts";
@@ -111,7 +111,7 @@ export function calculate(
   options: CalculateOptions = {},
 ): Waveform {
   checkCapture(capture);
-  checkObject("options", options, ["name", "unit"]);
+  checkObject(OPTIONS, options, ["name", "unit"]);
   const expression = parseExpression(text, namesOf(capture));
   const name = channelName(options.name ?? text.trim().replace(/\s+/g, " "));
   const unitOfChannel = (own: string) => capture.waveforms.find((each) => each.name === own)?.unit;

@@ -2,6 +2,7 @@
 
 import {
   checkObject,
+  OPTIONS,
   requireFinite,
   requireNonNegative,
   requireOneOf,
@@ -101,7 +102,7 @@ function chosenBand(analysis: Analysis, { level, hysteresis }: EdgeOptions): Ban
  */
 export function edges(waveform: Waveform, options: EdgeOptions = {}): Float64Array {
   checkWaveform("What edges takes", waveform);
-  checkObject("options", options, ["level", "direction", "hysteresis"]);
+  checkObject(OPTIONS, options, ["level", "direction", "hysteresis"]);
   const { level, hysteresis, direction = "either" } = options;
   if (level !== undefined) requireFinite("level", level);
   if (hysteresis !== undefined) requireNonNegative("hysteresis", hysteresis);

@@ -1,6 +1,6 @@
 /** Measurements of one waveform. */
 
-import { checkObject } from "../../internal/check.ts";
+import { checkObject, OPTIONS } from "../../internal/check.ts";
 import { Trace } from "../edges/trace.ts";
 import { LONG_SPAN } from "../timing.ts";
 import { checkWaveform, StoredWaveform, type Waveform } from "../waveform.ts";
@@ -106,7 +106,7 @@ function measurementsOf(own: Examined, other?: Examined): Measurements {
  */
 export function measure(waveform: Waveform, options: MeasureOptions = {}): Measurements {
   checkWaveform("What measure takes", waveform);
-  checkObject("options", options, ["reference"]);
+  checkObject(OPTIONS, options, ["reference"]);
   const { reference } = options;
   if (reference !== undefined) checkWaveform("reference", reference);
   return measurementsOf(examineWhole(waveform), reference && examine(new Analysis(reference)));

@@ -1,6 +1,6 @@
 /** The amplitude spectrum of one waveform. */
 
-import { checkObject, requireOneOf } from "../../internal/check.ts";
+import { checkObject, OPTIONS, requireOneOf } from "../../internal/check.ts";
 import { invalidArgument, PicoError } from "../../internal/errors.ts";
 import { longMagnitudes } from "../../wasm/fft/long.ts";
 import { FftPlan, MAX_FFT_LENGTH } from "../../wasm/fft/plan.ts";
@@ -128,7 +128,7 @@ function check(waveform: Waveform): void {
 /** The spectrum of a waveform of any length, such as `capture.channels.A`. */
 export function spectrum(waveform: Waveform, options: SpectrumOptions = {}): Spectrum {
   checkWaveform("What spectrum takes", waveform);
-  checkObject("options", options, ["window"]);
+  checkObject(OPTIONS, options, ["window"]);
   const window = requireOneOf(
     "window",
     options.window ?? "hann",

@@ -4,7 +4,7 @@ import { autoSetup } from "../../procedures/mod.ts";
 import type { Scope } from "../../scope/scope.ts";
 import type { ChannelName } from "../../scope/settings.ts";
 import { hasCounts, rawStatistics } from "../../signal/waveform.ts";
-import { FULL_SCALE } from "../../wasm/volts.ts";
+import { FULL_SCALE_COUNTS } from "../../internal/adc.ts";
 import type { Patch } from "../state/patch.ts";
 import { DIVISIONS, roundStep, roundTo } from "../state/scale.ts";
 import { conditionKeys, type Controls, hasBand, type State } from "../state/state.ts";
@@ -88,7 +88,7 @@ export class AutoRange {
       const { auto, range } = controls.channels[name];
       if (!auto) return [];
       const { min, max } = rawStatistics(waveform, true);
-      const share = Math.max(Math.max(-min, max) / FULL_SCALE, triggerReach(controls, name));
+      const share = Math.max(Math.max(-min, max) / FULL_SCALE_COUNTS, triggerReach(controls, name));
       const wanted = waveform.overRange
         ? this.#larger(name, range)
         : isWhole && this.#smaller(name, range, share);

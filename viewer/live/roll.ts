@@ -3,7 +3,7 @@
 import { type Capture, CaptureData } from "../../signal/capture.ts";
 import { PackedLines, wordReader } from "../../signal/digital.ts";
 import { CountsWaveform, rawSamples, type ScopeWaveform } from "../../signal/waveform.ts";
-import { FULL_SCALE } from "../../wasm/volts.ts";
+import { FULL_SCALE_COUNTS } from "../../internal/adc.ts";
 
 /** Adds samples at the end of an array, and lets the oldest fall off its start. */
 function push(all: Int16Array | Uint16Array, added: ArrayLike<number>): void {
@@ -68,7 +68,7 @@ export class Roll {
     const axis = { length, sampleInterval, startTime, ...resumes.length > 0 && { resumes } };
     const channels = waveforms.map((waveform, i) => {
       const counts = this.#counts[i].slice(-length);
-      const isClipped = counts.some((count) => Math.abs(count) >= FULL_SCALE);
+      const isClipped = counts.some((count) => Math.abs(count) >= FULL_SCALE_COUNTS);
       return new CountsWaveform(axis, waveform.name, waveform as ScopeWaveform, counts, isClipped);
     });
     const lines = digital && new PackedLines(axis, this.#words!.slice(-length), digital.lines);

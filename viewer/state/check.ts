@@ -23,7 +23,8 @@ const MOST_KEYS = 2048;
 const MOST_SAMPLES = 1e7;
 const MOST_ZOOM = 30;
 
-const among = (...choices: unknown[]): Check => (name, value) => requireOneOf(name, value, choices);
+const among = (...choices: (string | number | boolean)[]): Check => (name, value) =>
+  requireOneOf(name, value, choices);
 const optional = (check: Check): Check => (name, value) =>
   value === undefined || check(name, value);
 const onOrOff = among(true, false);
