@@ -125,9 +125,11 @@ const PS2000: Capabilities = {
 };
 
 /** A model that is newer than the table is taken to be like the others of the ps2000a driver. */
-export function capabilitiesOf(model: Model | undefined): Capabilities {
+export function getCapabilities(model: Model | undefined): Capabilities {
   const ofFamily = model?.family === "ps2000" ? PS2000 : PS2000A;
   const capabilities = model?.variant === "2205MSO" ? FIRST_MSO : ofFamily;
   Object.freeze(capabilities.generator);
   return Object.freeze(capabilities);
 }
+
+export { getCapabilities as capabilitiesOf };

@@ -3,6 +3,8 @@
 import type { Family } from "./models.ts";
 import { type FunctionName, FUNCTIONS } from "../ffi/symbols.ts";
 
+export { fromCString, toCString } from "./pointers.ts";
+
 /** `ps2000aBlockReady`. `context` is the `pParameter` given with it. */
 export type BlockReady = (handle: number, status: number, context: unknown) => void;
 
@@ -99,15 +101,4 @@ export function bind(driver: Driver): Binding {
   return Object.fromEntries(
     names.map((name) => [name, (...args: Signatures[typeof name]) => driver.call(name, ...args)]),
   ) as Binding;
-}
-
-/** Encodes text as a NUL-terminated string. */
-export function toCString(text: string): Uint8Array {
-  return new TextEncoder().encode(`${text}\0`);
-}
-
-/** Decodes a NUL-terminated string. */
-export function fromCString(chars: Uint8Array | Int8Array): string {
-  const end = chars.indexOf(0);
-  return new TextDecoder().decode(end < 0 ? chars : chars.subarray(0, end));
 }

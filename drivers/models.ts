@@ -1,7 +1,15 @@
 /** What is known of each model and cannot be asked of the driver, or is needed to simulate it. */
 
+import type { PicoError } from "../internal/errors.ts";
+
 /** One of the vendor's two libraries for the 2000 Series. Each model works with only one. */
 export type Family = "ps2000a" | "ps2000";
+
+/** A family whose library was looked for and did not load. */
+export interface MissingLibrary {
+  readonly family: Family;
+  readonly error: PicoError;
+}
 
 /** One model's facts. `null` means that no source gives the figure. */
 export interface Model {

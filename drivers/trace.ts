@@ -30,7 +30,7 @@ export function callText(
 }
 
 /** The same driver, with a line for each call. Pointers show what they hold after it. */
-export function traced(driver: Driver, write: (line: string) => void): Driver {
+export function traceDriver(driver: Driver, write: (line: string) => void): Driver {
   const call: Driver["call"] = driver.tracing?.(write) ??
     ((name, ...args) => driver.call(name, ...args));
   return {
@@ -51,3 +51,5 @@ export function traced(driver: Driver, write: (line: string) => void): Driver {
     },
   };
 }
+
+export { traceDriver as traced };

@@ -398,6 +398,9 @@ export const PICO_STATUS = {
   PICO_SOURCE_FTD2XX_NO_FUNCTION: 536870921,
 } as const;
 
+/** The vendor's name of a status. */
+export type StatusName = keyof typeof PICO_STATUS;
+
 /** The vendor's name for a status, or its hexadecimal value if it is newer than this table. */
 export function statusName(status: number): string {
   const entry = Object.entries(PICO_STATUS).find(([, value]) => value === status);
