@@ -1,6 +1,10 @@
 /**
  * Programs PicoScope 2000 Series oscilloscopes, in volts and seconds.
  *
+ * This module exports everything. `/scope`, `/signal`, `/decode`, `/formats` and `/sim` each export
+ * one subject and load less. `/ffi` has the vendor's functions under their own names.
+ *
+ * @example Capture and measure
  * ```ts
  * import { measure, Scope, SimulatedDriver } from "@scopekit/ps2000a";
  *
@@ -25,16 +29,150 @@ export {
   type PicoErrorDetails,
 } from "./internal/errors.ts";
 
-export { Scope } from "./scope/scope.ts";
-export type { SignalGenerator } from "./scope/generator/generator.ts";
-export type * from "./scope/generator/types.ts";
-export type { Capabilities, GeneratorCapabilities } from "./drivers/capabilities.ts";
-export type { Family } from "./drivers/models.ts";
-export type { ScopeInfo } from "./scope/info.ts";
-export type { AttachedScope, DriverOptions, OpenOptions } from "./scope/open.ts";
-export type * from "./scope/results.ts";
-export type * from "./scope/settings.ts";
-export type * from "./scope/trigger/types.ts";
+export {
+  type AttachedScope,
+  type AutoRanged,
+  autoSetup,
+  type AutoSetupOptions,
+  type Capabilities,
+  type CaptureOf,
+  type CaptureRequest,
+  type CaptureSettings,
+  type ChannelName,
+  type ChannelSettings,
+  type ChannelsOf,
+  type Chunk,
+  dataLog,
+  type DdsOptions,
+  deltaPhaseToFrequency,
+  type Driver,
+  type DriverOptions,
+  type EtsSeriesSettings,
+  type EtsSettings,
+  type Family,
+  type FoundSettings,
+  frequencyResponse,
+  frequencyToDeltaPhase,
+  type Gap,
+  type GeneratorCapabilities,
+  type GeneratorOutput,
+  type GeneratorSettings,
+  type GeneratorShape,
+  type GeneratorTiming,
+  type GeneratorTrigger,
+  type InputSettings,
+  type LineName,
+  type LogFigures,
+  type LogRow,
+  type LogSettings,
+  type OpenOptions,
+  type PortSettings,
+  type RapidSettings,
+  type RereadOf,
+  type RereadSettings,
+  type ResponseOptions,
+  type ResultOf,
+  Scope,
+  type ScopeInfo,
+  type Segment,
+  type SeriesResultOf,
+  type SeriesSettings,
+  type SignalGenerator,
+  type StreamSettings,
+  type Sweep,
+  type Trigger,
+  type TriggerCondition,
+  type TriggerLevel,
+  type TriggerWidth,
+  type TriggerWindow,
+} from "./scope/mod.ts";
+
+export {
+  aggregate,
+  average,
+  calculate,
+  type CalculateOptions,
+  type Capture,
+  type CaptureMetadata,
+  captureOf,
+  type ChannelLimits,
+  checkLimits,
+  countsToVolts,
+  type Cycles,
+  cycles,
+  decimate,
+  type DigitalWaveform,
+  downsample,
+  type Downsampled,
+  type DownsampleMode,
+  type Downsampling,
+  type EdgeOptions,
+  edges,
+  type EtsCapture,
+  type EtsSamples,
+  type Figure,
+  type Limit,
+  type LimitReport,
+  type LimitResult,
+  type Limits,
+  type Mask,
+  maskOf,
+  type MaskOptions,
+  meanOf,
+  measure,
+  type Measurements,
+  type MeasureOptions,
+  reassembleEts,
+  type ReassembleOptions,
+  type Samples,
+  type Scaling,
+  type ScopeWaveform,
+  type Spectrum,
+  spectrum,
+  type SpectrumOptions,
+  type SpectrumPeak,
+  type Statistics,
+  statistics,
+  type Timing,
+  type Tone,
+  tone,
+  type Waveform,
+  waveformOf,
+  type WaveformOptions,
+} from "./signal/mod.ts";
+
+export {
+  type CanFrame,
+  type CanOptions,
+  decodeCan,
+  decodeDmx,
+  decodeI2c,
+  decodeLin,
+  decodeModbus,
+  decodeOneWire,
+  decodeParallel,
+  type Decoder,
+  decodeSpi,
+  decodeUart,
+  type DmxFrame,
+  type DmxOptions,
+  type Frame,
+  type I2cFrame,
+  type I2cOptions,
+  type LineOptions,
+  type LinFrame,
+  type LinOptions,
+  type ModbusFrame,
+  type ModbusOptions,
+  type OneWireFrame,
+  type OneWireOptions,
+  type ParallelFrame,
+  type ParallelOptions,
+  type SpiFrame,
+  type SpiOptions,
+  type UartFrame,
+  type UartOptions,
+} from "./decode/mod.ts";
 
 export { readAwgCsv, readCapture, readCaptures, record, writeCapture } from "./formats/mod.ts";
 export type {
@@ -50,79 +188,13 @@ export type {
   WriteSpectrumOptions,
 } from "./formats/curves/types.ts";
 
-export { SimulatedDriver } from "./sim/driver.ts";
-export type {
-  ReplayedWaveform,
-  SimulatedFilter,
-  SimulatedInput,
-  SimulatedScope,
-  SimulatedWave,
-  SimulatorOptions,
-  SimulatorQuirks,
-} from "./sim/options.ts";
-
-export type { Capture, CaptureMetadata } from "./signal/capture.ts";
-export type { DigitalWaveform } from "./signal/digital.ts";
 export {
-  downsample,
-  type Downsampled,
-  type DownsampleMode,
-  type Downsampling,
-} from "./signal/downsample.ts";
-export {
-  type EtsCapture,
-  type EtsSamples,
-  reassembleEts,
-  type ReassembleOptions,
-} from "./signal/ets.ts";
-export { type Cycles, cycles } from "./signal/measure/cycles.ts";
-export { type EdgeOptions, edges } from "./signal/measure/edges.ts";
-export { measure } from "./signal/measure/measure.ts";
-export { type Tone, tone } from "./signal/measure/tone.ts";
-export type { Measurements, MeasureOptions } from "./signal/measure/types.ts";
-export {
-  type Spectrum,
-  spectrum,
-  type SpectrumOptions,
-  type SpectrumPeak,
-} from "./signal/spectrum/spectrum.ts";
-export type { Timing } from "./signal/timing.ts";
-export type { Scaling, ScopeWaveform, Waveform } from "./signal/waveform.ts";
-
-export { checkLimits } from "./signal/limits/check.ts";
-export { maskOf } from "./signal/limits/mask.ts";
-export type * from "./signal/limits/types.ts";
-export type { Figure } from "./signal/measure/types.ts";
-export { captureOf, waveformOf, type WaveformOptions } from "./signal/own.ts";
-export { calculate, type CalculateOptions } from "./signal/math/calculate.ts";
-export { meanOf } from "./signal/math/mean.ts";
-
-export { type CanFrame, type CanOptions, decodeCan } from "./decode/can/can.ts";
-export type { Decoder, Frame, LineOptions } from "./decode/core/decoder.ts";
-export { decodeDmx, type DmxFrame, type DmxOptions } from "./decode/dmx.ts";
-export { decodeI2c, type I2cFrame, type I2cOptions } from "./decode/i2c.ts";
-export { decodeLin, type LinFrame, type LinOptions } from "./decode/lin/lin.ts";
-export { decodeModbus, type ModbusFrame, type ModbusOptions } from "./decode/modbus/modbus.ts";
-export { decodeSpi, type SpiFrame, type SpiOptions } from "./decode/spi/spi.ts";
-export { decodeUart, type UartFrame, type UartOptions } from "./decode/uart/uart.ts";
-export {
-  decodeOneWire,
-  type OneWireFrame,
-  type OneWireOptions,
-} from "./decode/one_wire/one_wire.ts";
-export {
-  decodeParallel,
-  type ParallelFrame,
-  type ParallelOptions,
-} from "./decode/parallel/parallel.ts";
-
-export { type DdsOptions, deltaPhaseToFrequency, frequencyToDeltaPhase } from "./wasm/dds.ts";
-export { aggregate, average, decimate } from "./wasm/downsample.ts";
-export type { Samples } from "./wasm/instance.ts";
-export { type Statistics, statistics } from "./wasm/statistics.ts";
-export { countsToVolts } from "./wasm/volts.ts";
-
-export { autoSetup, dataLog, frequencyResponse } from "./procedures/mod.ts";
-export type { AutoSetupOptions, FoundSettings } from "./procedures/auto_setup/options.ts";
-export type { LogFigures, LogRow, LogSettings } from "./procedures/log/options.ts";
-export type { ResponseOptions } from "./procedures/response/options.ts";
+  type ReplayedWaveform,
+  SimulatedDriver,
+  type SimulatedFilter,
+  type SimulatedInput,
+  type SimulatedScope,
+  type SimulatedWave,
+  type SimulatorOptions,
+  type SimulatorQuirks,
+} from "./sim/mod.ts";

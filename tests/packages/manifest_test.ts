@@ -16,7 +16,7 @@ Deno.test("the command, deno.json and package.json agree on name, version and en
   ]);
   const built = (path) => path.replace("./", "./dist/").replace(/ts$/, "js");
   const entries = Object.entries(deno.exports).map(([name, path]) => [name, built(path)]);
-  assertEquals(npm.exports, Object.fromEntries(entries));
+  assertEquals(npm.exports, { ...Object.fromEntries(entries), "./package.json": "./package.json" });
   assertEquals(`./${npm.bin.ps2000a}`, npm.exports["./cli"]);
 });
 
