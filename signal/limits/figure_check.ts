@@ -2,7 +2,8 @@
 
 import { formatSi } from "../../internal/units.ts";
 import { Trace } from "../edges/trace.ts";
-import { type Answer, isKnown, whyOverRange } from "../measure/answer.ts";
+import { type Answer, explainOverRange, isKnown } from "../measure/answer.ts";
+import { Reason, REASONS } from "../measure/reasons.ts";
 import { FIGURES, resolutionOf } from "../measure/text.ts";
 import type { Figure } from "../measure/types.ts";
 import { rawStatistics, type Waveform } from "../waveform.ts";
@@ -55,21 +56,32 @@ export function figureResult(
   const digits = value === null ? USUAL_DIGITS : digitsFor(value, limit);
   const text = (number: number) =>
     formatSi(isFraction(figure) ? 100 * number : number, shownUnit, digits);
-  const result = (finding: string, passed: boolean, reason?: string): LimitResult => {
+  const result = (finding: string, passed: boolean, reason?: Reason): LimitResult => {
     const verdict = passed ? "which meets" : reason ? "so it fails" : "which fails";
     const wanted = limitText(limit, text);
     const sentence = `${channel} ${label} ${finding}, ${verdict} the limit of ${wanted}.`;
     const unit = isFraction(figure) ? "" : shownUnit;
     const plain = { channel, figure, value, limit, unit, passed, message: sentence };
-    return reason ? { ...plain, message: `${sentence} ${reason}`, reason } : plain;
+    return reason
+      ? {
+        ...plain,
+        message: `${sentence} ${reason.text}`,
+        reason: reason.text,
+        reasonCode: reason.code,
+      }
+      : plain;
   };
   if (!isKnown(answer)) return result("has no answer", false, answer);
-  if (!Number.isFinite(answer)) return result("is over range", false, whyOverRange(waveform));
+  if (!Number.isFinite(answer)) return result("is over range", false, explainOverRange(waveform));
   const isMet = answer >= min && answer <= max;
   const missing = isMet && needsEverySample(figure, limit) && missingIn(waveform);
   if (missing) {
     const finding = "is not known for the whole capture";
-    return result(finding, false, `${missing} The others give ${text(answer)}.`);
+    return result(
+      finding,
+      false,
+      new Reason(missing.code, `${missing.text} The others give ${text(answer)}.`),
+    );
   }
   const bound = resolutionOf(figure, stepOf(waveform));
   if (!(answer < bound)) return result(`is ${text(answer)}`, isMet);
@@ -77,5 +89,5 @@ export function figureResult(
   const finding = `is under ${text(bound)}`;
   if (min >= bound) return result(finding, false);
   if (min <= 0 && max >= bound) return result(finding, true);
-  return result(finding, false, "The samples are too far apart to tell more. Sample faster.");
+  return result(finding, false, REASONS.belowResolution);
 }

@@ -4,7 +4,8 @@ import { bisect } from "../../internal/search.ts";
 import { formatSi } from "../../internal/units.ts";
 import { type Breach, breachOf } from "../../wasm/mask.ts";
 import { holdsValues, Trace } from "../edges/trace.ts";
-import { WHY, whyOverRange } from "../measure/answer.ts";
+import { explainOverRange } from "../measure/answer.ts";
+import { type Reason, REASONS } from "../measure/reasons.ts";
 import { unevenAxis } from "../timing.ts";
 import {
   hidesClipping,
@@ -19,37 +20,37 @@ import { gapText } from "./missing.ts";
 import type { LimitResult } from "./types.ts";
 
 /** The part of a result that the test decides. */
-type Outcome = Pick<LimitResult, "value" | "passed" | "message" | "reason" | "outside">;
+type Outcome = Pick<
+  LimitResult,
+  "value" | "passed" | "message" | "reason" | "reasonCode" | "outside"
+>;
 
 /** A capture is a sample short at an end if it stops this share of a step from it, or more. */
 const SHORT = 0.99;
-
-const EMPTY = "Some samples have no value.";
 
 function spanText(from: number, to: number): string {
   return `from ${formatSi(from, "s")} to ${formatSi(to, "s")}`;
 }
 
 /** Why the waveform cannot be held against the mask, if so. */
-function obstacleOf(waveform: Waveform, mask: Band): string | undefined {
+function obstacleOf(waveform: Waveform, mask: Band): Reason | undefined {
   const { unit, length, sampleInterval, gaps } = waveform;
   if (unit && mask.unit && unit !== mask.unit) {
-    return `The mask is in ${mask.unit}, but the channel is in ${unit}.`;
+    return REASONS.maskUnitDiffers(mask.unit, unit);
   }
-  if (length === 0) return WHY.empty;
+  if (length === 0) return REASONS.noSamples;
   const [first, last] = [waveform.timeAt(0), waveform.timeAt(length - 1)];
   // A list of changes ends at its last time, and has no step that may fall short.
   const slack = (holdsValues(waveform) ? TIME_ROUNDING : SHORT) * sampleInterval;
   if (first - mask.startTime > slack || mask.endTime - last > slack) {
     const [own, needed] = [spanText(first, last), spanText(mask.startTime, mask.endTime)];
-    return `The capture runs ${own}, and so does not cover the mask, which runs ${needed}. ` +
-      "Capture all of that time, or make the mask of a part.";
+    return REASONS.shorterThanMask(own, needed);
   }
   const gap = gaps.find((index) =>
     waveform.timeAt(index) > mask.startTime && waveform.timeAt(index - 1) < mask.endTime
   );
   if (gap !== undefined) return gapText(waveform, gap);
-  return hidesClipping(waveform) ? WHY.clipped : undefined;
+  return hidesClipping(waveform) ? REASONS.clipped : undefined;
 }
 
 /** Uneven rows may be far apart, so the lines between them are looked at where the mask turns. */
@@ -82,9 +83,9 @@ function breachWithin(waveform: Waveform, mask: Band, from: number, to: number) 
   return all;
 }
 
-function untested(channel: string, reason: string): Outcome {
-  const message = `${channel} cannot be held against its mask. ${reason}`;
-  return { value: null, passed: false, message, reason };
+function untested(channel: string, reason: Reason): Outcome {
+  const message = `${channel} cannot be held against its mask. ${reason.text}`;
+  return { value: null, passed: false, message, reason: reason.text, reasonCode: reason.code };
 }
 
 function breached(channel: string, waveform: Waveform, breach: Breach, tested: string): Outcome {
@@ -101,9 +102,14 @@ function breached(channel: string, waveform: Waveform, breach: Breach, tested: s
     return { ...found, message: `${start}, by ${formatSi(excess, waveform.unit, 4)}.` };
   }
   const reason = Number.isNaN(valueReader(waveform)(worst, worst + 1)[0])
-    ? EMPTY
-    : whyOverRange(waveform);
-  return { ...found, message: `${start}. ${reason}`, reason };
+    ? REASONS.emptySamples
+    : explainOverRange(waveform);
+  return {
+    ...found,
+    message: `${start}. ${reason.text}`,
+    reason: reason.text,
+    reasonCode: reason.code,
+  };
 }
 
 /** Tests the samples that lie within the mask's time. */
@@ -115,15 +121,14 @@ export function maskOutcome(channel: string, given: Waveform, mask: Band): Outco
   const from = bisect(waveform.length, (i) => waveform.timeAt(i) >= mask.startTime - slack);
   const to = bisect(waveform.length, (i) => waveform.timeAt(i) > mask.endTime + slack);
   if (to - from < 2) {
-    return untested(channel, "Fewer than two samples lie within the mask's time. Sample faster.");
+    return untested(channel, REASONS.fewSamplesInMask);
   }
   const breach = breachWithin(waveform, mask, from, to);
   const tested = `${to - from} ${waveform === given ? "samples" : "points"}`;
   if (breach) return breached(channel, waveform, breach, tested);
   const unseen = given.even ? mask.pulseBetween(given, from, to) : undefined;
   if (unseen !== undefined) {
-    const reason = `The mask's pulse at ${formatSi(unseen, "s")} falls between two samples.`;
-    return untested(channel, `${reason} Sample faster.`);
+    return untested(channel, REASONS.pulseBetweenSamples(formatSi(unseen, "s")));
   }
   const message = `${channel} is within its mask in all ${tested}.`;
   return { value: 0, passed: true, message };

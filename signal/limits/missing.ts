@@ -1,6 +1,7 @@
 /** Finds where a waveform lacks samples, which could hide anything. */
 
 import { formatSi } from "../../internal/units.ts";
+import { type Reason, REASONS } from "../measure/reasons.ts";
 import { LONG_SPAN, spansOf } from "../timing.ts";
 import { emptiesIn, spanReader, type Waveform } from "../waveform.ts";
 
@@ -38,18 +39,18 @@ function holeOf(waveform: Waveform): Hole | undefined {
 }
 
 /** A sentence that tells of the gap before the sample `index`. */
-export function gapText(waveform: Waveform, index: number): string {
+export function gapText(waveform: Waveform, index: number): Reason {
   const [from, to] = [index - 1, index].map((i) => formatSi(waveform.timeAt(i), "s"));
-  return `Samples are missing from ${from} to ${to}.`;
+  return REASONS.gapBetween(from, to);
 }
 
 /** A sentence that tells of a gap or of empty samples, if there are any. */
-export function missingIn(waveform: Waveform): string | undefined {
+export function missingIn(waveform: Waveform): Reason | undefined {
   if (waveform.gaps.length > 0) return gapText(waveform, waveform.gaps[0]);
   const hole = emptiesIn(waveform) > 0 ? holeOf(waveform) : undefined;
   if (!hole) return undefined;
   const [from, to] = [hole.first, hole.last].map((i) => formatSi(waveform.timeAt(i), "s"));
   return hole.first === hole.last
-    ? `The sample at ${from} has no value.`
-    : `The samples from ${from} to ${to} have no value.`;
+    ? REASONS.emptySampleAt(from)
+    : REASONS.emptySamplesBetween(from, to);
 }

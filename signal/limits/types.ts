@@ -1,5 +1,6 @@
 /** What `checkLimits` and `maskOf` take and give. */
 
+import type { ReasonCode } from "../measure/reasons.ts";
 import type { Figure } from "../measure/types.ts";
 
 /** The values that pass, ends included. Give one end or both. */
@@ -61,6 +62,8 @@ export interface LimitResult {
   readonly message: string;
   /** Why it failed, where that is for lack of a sure answer. The wording may change. */
   readonly reason?: string;
+  /** The stable code of `reason`. */
+  readonly reasonCode?: ReasonCode;
   /** Where samples are outside a mask. */
   readonly outside?: {
     /** The time of the first, in seconds. */

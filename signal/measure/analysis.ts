@@ -18,10 +18,11 @@ import {
 import { Trace } from "../edges/trace.ts";
 import { spread } from "../robust.ts";
 import type { Waveform } from "../waveform.ts";
-import { type Answer, isKnown, WHY } from "./answer.ts";
+import { type Answer, isKnown } from "./answer.ts";
 import { Census, type Reach } from "./census.ts";
 import { type Levels, levelsOf } from "./levels.ts";
 import { envelopeOf } from "./likeness.ts";
+import { REASONS } from "./reasons.ts";
 import { ALIKE, type Rhythm, rhythmOf, STATES_SEEN, statesOf, usualEdge } from "./rhythm.ts";
 import { States } from "./states.ts";
 
@@ -60,7 +61,10 @@ const LEAST_PERIODS = 3;
 /** A logic line with more short pulses than this to each long one carries bursts of data. */
 const MOST_BOUNCES = 32;
 
-const TWO_SIGNALS = "Spikes and the signal under them repeat at different rates.";
+function isSameSwing(a: Swing, b: Swing): boolean {
+  return a.base === b.base && a.top === b.top && a.flatBase === b.flatBase &&
+    a.flatTop === b.flatTop && a.marks === b.marks;
+}
 
 function periodOf({ rhythm }: Reading): number {
   return isKnown(rhythm) ? rhythm.train.period : NaN;
@@ -143,7 +147,9 @@ export class Analysis {
 
   /** Whether the true extremes lead to the swings that were used. */
   get presumedRightly(): boolean {
-    return JSON.stringify(swingsOf(this.survey, this.reach)) === JSON.stringify(this.#swings);
+    const swings = swingsOf(this.survey, this.reach);
+    return swings.length === this.#swings.length &&
+      swings.every((swing, i) => isSameSwing(swing, this.#swings[i]));
   }
 
   /** The sections after the first, each of which is worked out when it is asked for. */
@@ -165,7 +171,7 @@ export class Analysis {
     const [all, clean] = [...new Set([list, withoutGlitches(list, this.trace, band)])].map(
       (list) => {
         const states = new States(this.trace, this.survey, swing, list, inset);
-        return { states, rhythm: ranOver ? WHY.irregular : rhythmOf(states) };
+        return { states, rhythm: ranOver ? REASONS.irregular : rhythmOf(states) };
       },
     );
     if (!clean) return [all];
@@ -177,8 +183,8 @@ export class Analysis {
     const rests = swing.flatBase || swing.flatTop;
     const mostlyDropped = rests && 2 * clean.states.list.length < list.length;
     return [
-      hasFewPeriods(all) ? { ...all, rhythm: WHY.fewCycles } : all,
-      hasFewPeriods(clean) && mostlyDropped ? { ...clean, rhythm: WHY.irregular } : settled,
+      hasFewPeriods(all) ? { ...all, rhythm: REASONS.fewCycles } : all,
+      hasFewPeriods(clean) && mostlyDropped ? { ...clean, rhythm: REASONS.irregular } : settled,
     ];
   }
 
@@ -231,7 +237,7 @@ export class Analysis {
     const best = readings.find(repeats);
     if (!best) return readings[0];
     const rival = readings.some((other) => isUnbroken(other) && differ(other, best, SAME_SIGNAL));
-    return rival ? { ...best, rhythm: TWO_SIGNALS } : best;
+    return rival ? { ...best, rhythm: REASONS.spikesAtOtherRate } : best;
   }
 
   #section(): Section {
@@ -239,7 +245,10 @@ export class Analysis {
     const swing = refinedSwing(first);
     const { base, top } = first.states.swing;
     const moved = swing && Math.max(Math.abs(swing.base - base), Math.abs(swing.top - top));
-    if (!swing || moved! <= MOST_CORRECTION * (top - base) || first.rhythm === TWO_SIGNALS) {
+    if (
+      !swing || moved! <= MOST_CORRECTION * (top - base) ||
+      first.rhythm === REASONS.spikesAtOtherRate
+    ) {
       return recentred(first);
     }
     const second = sectionOf(this.#reading(swing));

@@ -5,9 +5,10 @@ import { aggregate } from "../../wasm/downsample.ts";
 import type { Trace } from "../edges/trace.ts";
 import { checkWaveform, type Waveform } from "../waveform.ts";
 import { Analysis } from "./analysis.ts";
-import { isKnown, WHY } from "./answer.ts";
+import { isKnown } from "./answer.ts";
 import { allEdges } from "./edges.ts";
 import { spanOf } from "./figures.ts";
+import { REASONS } from "./reasons.ts";
 import { slopeAt } from "./slopes.ts";
 import type { State, States } from "./states.ts";
 
@@ -54,7 +55,7 @@ function extremesOf(trace: Trace, from: number, to: number): { min: number; max:
 function slopesOf(analysis: Analysis, states: States) {
   const span = spanOf(analysis.first!);
   return (i: number, before: State, after: State): number => {
-    if (states.trace.stepped || span === WHY.clipped) return NaN;
+    if (states.trace.stepped || span === REASONS.clipped) return NaN;
     // Where the levels change from cycle to cycle, each edge has its own.
     const own = {
       base: Math.min(before.level, after.level),
@@ -88,7 +89,7 @@ export function cycles(waveform: Waveform): Cycles {
   if (!states) return result;
   const { list: { times }, trace } = states;
   const slope = slopesOf(analysis, states);
-  const clipped = spanOf(analysis.first!) === WHY.clipped;
+  const clipped = spanOf(analysis.first!) === REASONS.clipped;
   let low: State | undefined;
   for (let n = 0; n < entries.length; n++) {
     const i = entries[n];

@@ -5,6 +5,7 @@ import { FALLING, RISING } from "../../wasm/edges.ts";
 import { mean, median, scatter, spread } from "../robust.ts";
 import type { Section } from "./analysis.ts";
 import { type Answer, isKnown } from "./answer.ts";
+import { REASONS } from "./reasons.ts";
 import { usualEdge } from "./rhythm.ts";
 
 /** Seconds, and degrees. */
@@ -36,10 +37,6 @@ const EDGES_SEEN = 1024;
 /** So many edges may be cut off at the start of one channel, if at least so many then match. */
 const MOST_SHIFT = 2, LEAST_MATCHED = 4;
 
-const NO_PERIOD = "A phase needs two signals that repeat.";
-const OTHER_PERIOD = "The two signals have different frequencies.";
-const NO_MATCH = "The rising edges of the two signals do not pair up with one delay.";
-
 /** A signal that never rests is nearly straight within the band, so an edge's centre is its middle. */
 function timesOf({ states: { list, swing } }: Section, kind: number): Float64Array {
   const times = swing.flatBase || swing.flatTop ? list.times : list.centres;
@@ -54,7 +51,9 @@ function wrapped(seconds: number, period: number): number {
 function agreed(lags: number[], window: (usual: number) => number): Answer {
   const usual = median(lags);
   const agreeing = lags.filter((lag) => Math.abs(lag - usual) <= window(usual));
-  return lags.length > 0 && agreeing.length >= MOST_LAGS * lags.length ? mean(agreeing) : NO_MATCH;
+  return lags.length > 0 && agreeing.length >= MOST_LAGS * lags.length
+    ? mean(agreeing)
+    : REASONS.unpairedEdges;
 }
 
 /** Whether lags in their order move steadily, as between two clocks that are nearly the same. */
@@ -81,12 +80,14 @@ function nearestLag(
     // Lags near half a period must all be counted on the same side.
     if (Math.abs(lag) <= period) lags.push(lag);
   }
-  if (2 * lags.length < Math.min(own.length, other.length, EDGES_SEEN)) return NO_MATCH;
+  if (2 * lags.length < Math.min(own.length, other.length, EDGES_SEEN)) {
+    return REASONS.unpairedEdges;
+  }
   const turns = lags.map((lag) => 2 * Math.PI * lag / period);
   const centre = Math.atan2(mean(turns.map(Math.sin)), mean(turns.map(Math.cos))) / (2 * Math.PI) *
     period;
   const around = lags.map((lag) => centre + wrapped(lag - centre, period));
-  if (slides(around, period, step)) return OTHER_PERIOD;
+  if (slides(around, period, step)) return REASONS.differentFrequencies;
   const lag = agreed(around, () => Math.min(WINDOW * period, USUAL * scatter(around)) + blur);
   return isKnown(lag) ? wrapped(lag, period) : lag;
 }
@@ -113,7 +114,8 @@ function pairedLag(own: Float64Array, other: Float64Array, blur: number): Answer
   }
   const exact = matches.filter(({ exact }) => exact);
   const best = exact.length > 0 ? exact : matches;
-  return (best.length === 1 ? best[0] : best.find(({ whole }) => whole))?.lag ?? NO_MATCH;
+  return (best.length === 1 ? best[0] : best.find(({ whole }) => whole))?.lag ??
+    REASONS.unpairedEdges;
 }
 
 /** The seconds by which the converter's step and the noise may move a signal's middle crossings. */
@@ -151,11 +153,11 @@ export function lagOf(own: Section, reference: Section): Lag {
       ? nearestLag(times, others, rhythm.train.period, grain)
       : pairedLag(times, others, blur);
     const unsure = isKnown(delay) && maySlip(delay, others, delay > 0 ? own : reference);
-    return { delay: unsure ? NO_MATCH : delay, phase: NO_PERIOD };
+    return { delay: unsure ? REASONS.unpairedEdges : delay, phase: REASONS.phaseNeedsPeriod };
   }
   const { period } = reference.rhythm.train;
   if (Math.abs(own.rhythm.train.period / period - 1) > SAME_PERIOD) {
-    return { delay: OTHER_PERIOD, phase: OTHER_PERIOD };
+    return { delay: REASONS.differentFrequencies, phase: REASONS.differentFrequencies };
   }
   // A burst has a first edge, so its reply may come more than half a period later.
   const bursts = [own, reference].every(({ states }) =>

@@ -4,9 +4,10 @@ import { BREAK, FALLING, RISING } from "../../wasm/edges.ts";
 import { hasTwoStates } from "../edges/swing.ts";
 import { median, quantile, sorted, spread } from "../robust.ts";
 import type { Section } from "./analysis.ts";
-import { type Answer, isKnown, WHY } from "./answer.ts";
+import { type Answer, isKnown } from "./answer.ts";
 import type { Side } from "./levels.ts";
 import { overshootOf } from "./overshoot.ts";
+import { type Reason, REASONS } from "./reasons.ts";
 import { isBeat, keepsShape } from "./repeat.ts";
 import { MOST_ERROR, STATES_SEEN, usualEdge } from "./rhythm.ts";
 import { jumps, slopeOf, type Span } from "./slopes.ts";
@@ -29,7 +30,7 @@ export interface Figures extends Widths {
 export interface Findings {
   readonly figures: Figures;
   /** Why the edges have no sure time, if so. */
-  readonly doubt: string | undefined;
+  readonly doubt: Reason | undefined;
 }
 
 /** Irregular states of fewer samples than this, or a swing of less noise, are taken for noise. */
@@ -55,12 +56,8 @@ const TWO_SAMPLES = 1.6, CLEAR_SWING = 20;
 /** Triggers have this many samples to an edge. A fast clock has fewer, and may pair up a cycle off. */
 const SPARSE = 10;
 
-const STRUCK = "A spike or noise has moved an edge.";
-const BEAT = "Two tones beat, so there is more than one frequency.";
-const BLIPS = "The pulses are too short to tell from noise. Sample faster.";
-
 /** No figure, all for one reason. */
-export function noFigures(reason: string): Figures {
+export function noFigures(reason: Reason): Figures {
   return {
     top: reason,
     base: reason,
@@ -94,13 +91,15 @@ export function standsOut({ states, rhythm }: Section): boolean {
 }
 
 /** Why edges that do not repeat are no pulses either, if so. */
-function shapelessness(section: Section): string | undefined {
+function shapelessness(section: Section): Reason | undefined {
   const { states: { swing, trace }, levels } = section;
-  if (!trace.stepped && shorterState(section, 0.2) < LEAST_SAMPLES * trace.step) return BLIPS;
+  if (!trace.stepped && shorterState(section, 0.2) < LEAST_SAMPLES * trace.step) {
+    return REASONS.pulsesLikeNoise;
+  }
   const isLogic = trace.stepped && swing.base === 0 && swing.top === 1;
   const rests = isLogic || (swing.flatBase && levels.base.shape !== "peaked") ||
     (swing.flatTop && levels.top.shape !== "peaked");
-  return rests ? undefined : WHY.shapeless;
+  return rests ? undefined : REASONS.noStates;
 }
 
 /** Whether pulses that are too short to show their shape still have a sure time, as a trigger's do. */
@@ -115,7 +114,7 @@ function areTriggers(section: Section): boolean {
 
 /** The two levels, or why one of them is unknown. */
 export function spanOf({ levels: { base, top } }: Section): Answer<Span> {
-  if (top.level === WHY.clipped || base.level === WHY.clipped) return WHY.clipped;
+  if (top.level === REASONS.clipped || base.level === REASONS.clipped) return REASONS.clipped;
   if (!isKnown(top.level)) return top.level;
   return isKnown(base.level) ? { base: base.level, top: top.level } : base.level;
 }
@@ -126,14 +125,15 @@ function edgesSeen({ states: { list }, seen }: Section, kind: number): number[] 
   return seen.filter((i) => list.kinds[i] === kind && list.kinds[i - 1] !== BREAK);
 }
 
-function periodOf({ states, rhythm }: Section, doubt: string | undefined): Answer {
+function periodOf({ states, rhythm }: Section, doubt: Reason | undefined): Answer {
   if (!isKnown(rhythm)) return rhythm;
   const { period, entries, kind } = rhythm.train;
   // A second signal on a slow edge can move it anywhere within the band.
-  const wavy = doubt === WHY.shelf || doubt === WHY.severalLevels || doubt === WHY.droop;
+  const wavy = doubt === REASONS.nonMonotonicEdges || doubt === REASONS.severalLevels ||
+    doubt === REASONS.droop;
   const play = usualEdge(states, kind) / (entries.length * period);
   if (wavy && play > MOST_ERROR && !keepsShape(states, rhythm.train)) return doubt;
-  return !hasTwoStates(states.swing) && isBeat(states, rhythm.train) ? BEAT : period;
+  return !hasTwoStates(states.swing) && isBeat(states, rhythm.train) ? REASONS.beat : period;
 }
 
 /** Whether a slow edge took much less time than the others, as when a spike cuts it short. */
@@ -149,10 +149,10 @@ function hasStruckEdge({ list, trace }: States, { entries }: Train): boolean {
 function jitterOf({ states, rhythm }: Section): Answer {
   if (!isKnown(rhythm)) return rhythm;
   const { train, deviation } = rhythm;
-  if (train.entries.length < LEAST_PERIODS) return WHY.fewCycles;
+  if (train.entries.length < LEAST_PERIODS) return REASONS.fewCycles;
   // Centres smooth the edges' jitter, so a large one may be far larger.
   if (train.centred && deviation === train.deviation && deviation > MOST_CENTRED * train.period) {
-    return WHY.irregular;
+    return REASONS.irregular;
   }
   const { step } = states.trace;
   const edge = usualEdge(states, train.kind);
@@ -163,15 +163,15 @@ function jitterOf({ states, rhythm }: Section): Answer {
     FLOOR_PERIOD * train.period,
     FLOOR_SHARE * deviation,
   );
-  if (floor > allowed) return WHY.noisy;
+  if (floor > allowed) return REASONS.noisy;
   const matters = deviation > Math.max(step, FLOOR_PERIOD * train.period);
-  return matters && hasStruckEdge(states, train) ? STRUCK : deviation;
+  return matters && hasStruckEdge(states, train) ? REASONS.displacedEdge : deviation;
 }
 
 function overshootFor(section: Section, span: Span, riseTime: Answer): Answer {
   const { shape } = section.levels.top;
-  if (shape === "peaked") return "The signal has no flat top.";
-  if (shape === "moving") return "The top is still settling, so it is not flat.";
+  if (shape === "peaked") return REASONS.noFlatTop;
+  if (shape === "moving") return REASONS.topStillSettling;
   if (!isKnown(riseTime)) return riseTime;
   return overshootOf(section.states, edgesSeen(section, RISING), span);
 }
@@ -198,40 +198,49 @@ function averagesOut({ states: { survey, amplitude }, rhythm }: Section): boolea
 }
 
 /** Why the middle crossings are unsure, if they are. */
-function doubtOf(section: Section, span: Answer<Span>, slopes: Answer[]): string | undefined {
+function doubtOf(section: Section, span: Answer<Span>, slopes: Answer[]): Reason | undefined {
   const { states, levels } = section;
-  const jumping = span !== WHY.clipped && !hasTwoStates(states.swing) &&
+  const jumping = span !== REASONS.clipped && !hasTwoStates(states.swing) &&
     [RISING, FALLING].some((kind) => jumps(states, edgesSeen(section, kind)));
-  if (jumping) return WHY.shelf;
+  if (jumping) return REASONS.nonMonotonicEdges;
   // A lone peak whose edges cannot be followed is a spike.
   const peaked = [levels.base, levels.top].some(({ shape }) => shape === "peaked");
-  if (peaked && !isKnown(section.rhythm) && slopes.every((slope) => slope === WHY.cutOff)) {
-    return WHY.shapeless;
+  if (
+    peaked && !isKnown(section.rhythm) &&
+    slopes.every((slope) => slope === REASONS.endsBeforeSettling)
+  ) {
+    return REASONS.noStates;
   }
-  if (isKnown(span)) return slopes.includes(WHY.shelf) ? WHY.shelf : undefined;
+  if (isKnown(span)) {
+    return slopes.includes(REASONS.nonMonotonicEdges) ? REASONS.nonMonotonicEdges : undefined;
+  }
   // Clipping makes any edge look shorter, so only one of a few samples is sure.
-  if (span === WHY.clipped) {
+  if (span === REASONS.clipped) {
     return slowerEdge(section) <= SHARP_SAMPLES * states.trace.step ? undefined : span;
   }
-  if ([levels.base.level, levels.top.level].includes(WHY.severalLevels)) return WHY.severalLevels;
+  if ([levels.base.level, levels.top.level].includes(REASONS.severalLevels)) {
+    return REASONS.severalLevels;
+  }
   // In loud noise, a pause within the band can pass for a sharp edge.
-  const loud = span === WHY.noisy && states.survey.noise > LOUD / 2 * states.amplitude;
+  const loud = span === REASONS.noisy && states.survey.noise > LOUD / 2 * states.amplitude;
   if (isSharp(section) && !loud) return undefined;
-  if (span !== WHY.noisy || !peaked || !averagesOut(section)) return span;
+  if (span !== REASONS.noisy || !peaked || !averagesOut(section)) return span;
   // Noise widens the swing on both sides alike, so its middle stands.
   const rough = [RISING, FALLING].map((kind) =>
     slopeOf(states, edgesSeen(section, kind), states.swing)
   );
-  return rough.includes(WHY.shelf) ? WHY.shelf : undefined;
+  return rough.includes(REASONS.nonMonotonicEdges) ? REASONS.nonMonotonicEdges : undefined;
 }
 
 /** Works out a section's figures. */
 export function findingsOf(section: Section): Findings {
   const { states, rhythm, levels } = section;
-  if (!standsOut(section)) return { figures: noFigures(WHY.steady), doubt: WHY.steady };
+  if (!standsOut(section)) return { figures: noFigures(REASONS.noEdges), doubt: REASONS.noEdges };
   const shapeless = !isKnown(rhythm) && shapelessness(section);
   if (shapeless) {
-    const doubt = shapeless === BLIPS && areTriggers(section) ? undefined : shapeless;
+    const doubt = shapeless === REASONS.pulsesLikeNoise && areTriggers(section)
+      ? undefined
+      : shapeless;
     return { figures: { ...noFigures(shapeless), period: rhythm }, doubt };
   }
   const span = spanOf(section);
@@ -239,24 +248,28 @@ export function findingsOf(section: Section): Findings {
     isKnown(span) ? slopeOf(states, edgesSeen(section, kind), span) : span
   );
   const doubt = doubtOf(section, span, [riseTime, fallTime]);
-  const blurred = [riseTime, fallTime].includes(WHY.noisy) && !isSharp(section) &&
+  const blurred = [riseTime, fallTime].includes(REASONS.noisy) && !isSharp(section) &&
     !averagesOut(section);
-  const noWidths = span === WHY.clipped ? span : blurred ? WHY.noisy : doubt;
+  const noWidths = span === REASONS.clipped ? span : blurred ? REASONS.noisy : doubt;
   // A peak is a level only of a signal that goes straight from one to the other.
   const sure = ({ level, shape }: Side) =>
     shape === "peaked" && isKnown(level) ? (isKnown(span) ? doubt : span) ?? level : level;
+  const widths = noWidths
+    ? noFigures(noWidths)
+    : widthsOf(section.withGlitches ?? states.list, rhythm, states.trace.step);
   const figures: Figures = {
-    ...noFigures(noWidths ?? ""),
-    ...noWidths ? {} : widthsOf(section.withGlitches ?? states.list, rhythm, states.trace.step),
     top: sure(levels.top),
     base: sure(levels.base),
     overshoot: isKnown(span) ? overshootFor(section, span, riseTime) : span,
     period: periodOf(section, doubt),
     jitter: jitterOf(section),
+    dutyCycle: widths.dutyCycle,
+    positiveWidth: widths.positiveWidth,
+    negativeWidth: widths.negativeWidth,
     riseTime,
     fallTime,
   };
   // Many edges average their noise out of a delay, and one does not.
   const loud = states.survey.noise > LOUD * states.amplitude;
-  return { figures, doubt: (blurred || loud) && !isKnown(rhythm) ? WHY.noisy : doubt };
+  return { figures, doubt: (blurred || loud) && !isKnown(rhythm) ? REASONS.noisy : doubt };
 }

@@ -3,7 +3,8 @@
 import { FALLING, RISING } from "../../wasm/edges.ts";
 import { WIDE_BAND } from "../edges/swing.ts";
 import { median, midmean, quantile, scatter, sorted } from "../robust.ts";
-import { type Answer, isKnown, WHY } from "./answer.ts";
+import { type Answer, isKnown } from "./answer.ts";
+import { REASONS } from "./reasons.ts";
 import type { Course, States } from "./states.ts";
 
 /** What the states on one side show. */
@@ -65,7 +66,7 @@ function restingSide(states: States, resting: Resting[], sign: number): Side {
   const shape = Math.abs(move) > MOST_FLAT + doubt ? "moving" : "flat";
 
   const late = Math.max(...[...offsets.slice(1), end].map(Math.abs));
-  if (noise / Math.sqrt(2 * resting.length) > MOST_NOISE) return { level: WHY.noisy, shape };
+  if (noise / Math.sqrt(2 * resting.length) > MOST_NOISE) return { level: REASONS.noisy, shape };
   const edge = median(
     resting.map(({ entry }) =>
       Math.max(states.edgeDuration(entry), states.edgeDuration(entry + 1))
@@ -74,19 +75,21 @@ function restingSide(states: States, resting: Resting[], sign: number): Side {
   // Ringing that the wide band passed over belongs to the state only if it is about its level.
   const idles = states.inset === WIDE_BAND && edge < quarter &&
     -sign * offsets[0] > MOST_DISAGREEMENT;
-  if (idles) return { level: WHY.severalLevels, shape };
+  if (idles) return { level: REASONS.severalLevels, shape };
   const sinking = !dwells && shape === "moving" && move < 0;
   if (sinking || !(late <= MOST_LATE + doubt && Math.abs(offsets[0]) <= MOST_EARLY)) {
-    return { level: droops(offsets, sign) ? WHY.droop : WHY.severalLevels, shape };
+    return { level: droops(offsets, sign) ? REASONS.droop : REASONS.severalLevels, shape };
   }
   // In loud noise a slow edge looks short, and the crest of a sine then looks like a rest.
   const loud = states.survey.noise > LOUD * amplitude && edge > quarter / 4;
-  if (loud && !dwells) return { level: WHY.noisy, shape };
+  if (loud && !dwells) return { level: REASONS.noisy, shape };
   const { entry } = resting[0];
   const flicker = states.survey.quantum / amplitude / 2;
   const unseen = (dwells ? Math.abs(move) - doubt - flicker : Math.abs(move) + doubt / 4) * edge /
     quarter;
-  if (!list.isWhole(entry) && unseen > MOST_UNSEEN) return { level: WHY.cutOff, shape };
+  if (!list.isWhole(entry) && unseen > MOST_UNSEEN) {
+    return { level: REASONS.endsBeforeSettling, shape };
+  }
   const settling = move > STILL + doubt;
   const level = usual(({ level, course }) => settling ? course.reached : level) * amplitude;
   return { level, shape };
@@ -96,7 +99,7 @@ function restingSide(states: States, resting: Resting[], sign: number): Side {
 function peakOf(states: States, peaks: Float64Array, side: number, duration: number): Answer {
   const { survey, trace: { step }, amplitude } = states;
   const averaged = Math.max(1, states.peakSeconds(duration) / step);
-  if (survey.noise / Math.sqrt(averaged) > MOST_NOISE * amplitude) return WHY.noisy;
+  if (survey.noise / Math.sqrt(averaged) > MOST_NOISE * amplitude) return REASONS.noisy;
   if (duration >= FEW_SAMPLES * step) return midmean(peaks);
   return quantile(peaks, side === RISING ? 0.8 : 0.2);
 }
@@ -118,10 +121,10 @@ function sideOf(states: States, side: number, whole: readonly number[]): Side {
   const seen = tellingStates(states, side, whole)
     .map((entry) => ({ entry, ...states.after(entry) }))
     .filter(({ level }) => !Number.isNaN(level));
-  if (seen.length === 0) return { level: WHY.cutOff, shape: "peaked" };
+  if (seen.length === 0) return { level: REASONS.endsBeforeSettling, shape: "peaked" };
   const ordered = sorted(seen.map(({ level }) => level));
   const [low, high] = [quantile(ordered, 0.1), quantile(ordered, 0.9)];
-  if (!Number.isFinite(high - low)) return { level: WHY.clipped, shape: "peaked" };
+  if (!Number.isFinite(high - low)) return { level: REASONS.clipped, shape: "peaked" };
 
   const resting = seen.filter((state): state is Resting => state.course !== undefined);
   const finite = resting.filter(({ level }) => Number.isFinite(level));
@@ -131,13 +134,13 @@ function sideOf(states: States, side: number, whole: readonly number[]): Side {
     : { level: peakOf(states, ordered, side, duration), shape: "peaked" };
   const glimpsed = seen.every(({ course }) => course?.glimpsed);
   if (glimpsed && high - low > MOST_DISAGREEMENT * amplitude) {
-    return { ...found, level: WHY.cutOff };
+    return { ...found, level: REASONS.endsBeforeSettling };
   }
-  if (high - low > MOST_SPREAD * amplitude) return { ...found, level: WHY.unequal };
+  if (high - low > MOST_SPREAD * amplitude) return { ...found, level: REASONS.unequalHeights };
   const dwelt = side === RISING ? swing.flatTop && swing.top : swing.flatBase && swing.base;
   if (dwelt === false || !isKnown(found.level)) return found;
   if (Math.abs(found.level - dwelt) > MOST_DISAGREEMENT * amplitude) {
-    return { ...found, level: WHY.severalLevels };
+    return { ...found, level: REASONS.severalLevels };
   }
   // States of a few samples show no rest, though the histogram does.
   const brief = found.shape === "peaked" && duration < FEW_SAMPLES * trace.step;
@@ -147,7 +150,7 @@ function sideOf(states: States, side: number, whole: readonly number[]): Side {
 /** The levels of a list's states. `entries` are the whole states to look at, of either side. */
 export function levelsOf(states: States, entries: readonly number[]): Levels {
   if (states.swing.marks) {
-    const clipped: Side = { level: WHY.clipped, shape: "peaked" };
+    const clipped: Side = { level: REASONS.clipped, shape: "peaked" };
     return { base: clipped, top: clipped };
   }
   const of = (side: number) =>

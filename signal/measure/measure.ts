@@ -5,10 +5,11 @@ import { Trace } from "../edges/trace.ts";
 import { LONG_SPAN } from "../timing.ts";
 import { checkWaveform, StoredWaveform, type Waveform } from "../waveform.ts";
 import { Analysis } from "./analysis.ts";
-import { type Answer, isKnown, WHY } from "./answer.ts";
+import { type Answer, isKnown } from "./answer.ts";
 import { Census } from "./census.ts";
 import { type Lag, lagOf } from "./delay.ts";
 import { type Findings, findingsOf, noFigures } from "./figures.ts";
+import { type ReasonCode, REASONS } from "./reasons.ts";
 import { figuresOfAll } from "./sections.ts";
 import { overTime } from "./statistics.ts";
 import type { Figure, Measurements, MeasureOptions } from "./types.ts";
@@ -18,16 +19,16 @@ interface Examined extends Findings {
   readonly analysis: Analysis;
 }
 
-/** Why there is no delay where nobody asked for one. */
-export const NO_REFERENCE = "No reference channel was given.";
+/** @deprecated Compare `reasonCodes` with "NO_REFERENCE". */
+export const NO_REFERENCE: string = REASONS.noReference.text;
 
 function examine(analysis: Analysis): Examined {
   if (analysis.trace.unsure) {
-    return { analysis, figures: noFigures(WHY.unknown), doubt: WHY.unknown };
+    return { analysis, figures: noFigures(REASONS.invalidSamples), doubt: REASONS.invalidSamples };
   }
   if (analysis.first) return { analysis, ...findingsOf(analysis.first) };
   const { count, overRange } = analysis.rows;
-  const doubt = count > 0 ? WHY.steady : overRange > 0 ? WHY.clipped : WHY.empty;
+  const doubt = count > 0 ? REASONS.noEdges : overRange > 0 ? REASONS.clipped : REASONS.noSamples;
   return { analysis, figures: noFigures(doubt), doubt };
 }
 
@@ -44,8 +45,8 @@ function examineWhole(
 }
 
 function compare(own: Examined, other: Examined | undefined): Lag {
-  if (!other) return { delay: NO_REFERENCE, phase: NO_REFERENCE };
-  const doubt = own.doubt ?? (other.doubt && `Of the reference channel: ${other.doubt}`);
+  if (!other) return { delay: REASONS.noReference, phase: REASONS.noReference };
+  const doubt = own.doubt ?? (other.doubt && REASONS.inReference(other.doubt));
   return doubt ? { delay: doubt, phase: doubt } : lagOf(own.analysis.first!, other.analysis.first!);
 }
 
@@ -63,7 +64,11 @@ function amplitudesOf({ trace, rows, reach }: Pick<Analysis, "trace" | "rows" | 
     mean: orNull(trace.toUnit(mean)),
     rms: orNull(Math.hypot(trace.toUnit(mean), acRms)),
   };
-  const none = trace.unsure ? WHY.unknown : clipped ? WHY.clipped : WHY.empty;
+  const none = trace.unsure
+    ? REASONS.invalidSamples
+    : clipped
+    ? REASONS.clipped
+    : REASONS.noSamples;
   const unclipped = (value: number | null) => clipped ? none : value ?? none;
   const answers = {
     min: below ? -Infinity : inRange.min ?? none,
@@ -76,13 +81,12 @@ function amplitudesOf({ trace, rows, reach }: Pick<Analysis, "trace" | "rows" | 
   return { answers, inRange };
 }
 
-function measurementsOf(own: Examined, other?: Examined): Measurements {
+/** Collects the measurements that come from edges, in the order in which they are reported. */
+function collectEdgeAnswers(own: Examined, other?: Examined) {
   const { analysis, figures } = own;
-  const { answers: amplitudes, inRange } = amplitudesOf(analysis);
   const inUnit = (level: Answer) => isKnown(level) ? analysis.trace.toUnit(level) : level;
   const { top, base, overshoot, period, ...times } = figures;
-  const answers: Record<Figure, Answer> = {
-    ...amplitudes,
+  return {
     top: inUnit(top),
     base: inUnit(base),
     overshoot,
@@ -91,13 +95,22 @@ function measurementsOf(own: Examined, other?: Examined): Measurements {
     ...times,
     ...compare(own, other),
   };
+}
+
+function measurementsOf(own: Examined, other?: Examined): Measurements {
+  const { analysis } = own;
+  const { answers: amplitudes, inRange } = amplitudesOf(analysis);
+  const answers = { ...amplitudes, ...collectEdgeAnswers(own, other) };
   const values = {} as Record<Figure, number | null>;
   const reasons: Partial<Record<Figure, string>> = {};
+  const reasonCodes: Partial<Record<Figure, ReasonCode>> = {};
   for (const [name, answer] of Object.entries(answers) as [Figure, Answer][]) {
     values[name] = isKnown(answer) ? answer : null;
-    if (!isKnown(answer)) reasons[name] = answer;
+    if (isKnown(answer)) continue;
+    reasons[name] = answer.text;
+    reasonCodes[name] = answer.code;
   }
-  return { ...values, overRangeSamples: analysis.rows.overRange, inRange, reasons };
+  return { ...values, overRangeSamples: analysis.rows.overRange, inRange, reasons, reasonCodes };
 }
 
 /**
@@ -139,6 +152,7 @@ export function answersFor(
     const { rows, reach } = new Census(waveform).finish();
     return amplitudesOf({ trace: new Trace(waveform, rows), rows, reach }).answers;
   }
-  const all = measure(waveform, { reference });
-  return Object.fromEntries(figures.map((figure) => [figure, all[figure] ?? all.reasons[figure]]));
+  const own = examineWhole(waveform);
+  const other = reference && examine(new Analysis(reference));
+  return { ...amplitudesOf(own.analysis).answers, ...collectEdgeAnswers(own, other) };
 }

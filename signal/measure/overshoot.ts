@@ -2,7 +2,8 @@
 
 import type { Window } from "../edges/trace.ts";
 import { mean, median, midmean, quantile, sorted } from "../robust.ts";
-import { type Answer, WHY } from "./answer.ts";
+import { type Answer } from "./answer.ts";
+import { REASONS } from "./reasons.ts";
 import type { Span } from "./slopes.ts";
 import type { States } from "./states.ts";
 
@@ -17,8 +18,6 @@ const MOST_NOISE = 0.015, MOST_MISSED = 0.04;
 
 /** A peak counts if it is this many times the noise that is left. */
 const STANDS_OUT = 3.5;
-
-const UNRESOLVED = "The ringing is too fast for the sample rate, or differs from edge to edge.";
 
 interface Edge {
   readonly time: number;
@@ -49,13 +48,13 @@ function noiseAfter(states: States, i: number): number {
 /** The overshoot of the rising edges at `entries`, which lead to flat states, as a fraction. */
 export function overshootOf(states: States, entries: readonly number[], usual: Span): Answer {
   const { trace, list, survey } = states;
-  if (trace.stepped) return WHY.stepped;
+  if (trace.stepped) return REASONS.noEdgeShape;
   const amplitude = usual.top - usual.base;
   const flat = entries.filter((i) => {
     const { course } = states.after(i);
     return course && !course.glimpsed;
   });
-  if (flat.length === 0) return "No rising edge is followed by a flat top.";
+  if (flat.length === 0) return REASONS.noEdgeWithFlatTop;
   const duration = Math.max(median(flat.map((i) => states.edgeDuration(i))), trace.step);
   const region = REGION_EDGES * duration + REGION_SAMPLES * trace.step;
   const seconds = Math.max(
@@ -72,7 +71,7 @@ export function overshootOf(states: States, entries: readonly number[], usual: S
     return { time, level: rising ? Math.max(level, course!.reached) : level, window };
   });
   const clipped = edges.filter(({ window }) => window.values.includes(Infinity));
-  if (4 * clipped.length > edges.length) return WHY.clipped;
+  if (4 * clipped.length > edges.length) return REASONS.clipped;
 
   const { start, step } = edges[0].window;
   let peak = -Infinity;
@@ -86,7 +85,7 @@ export function overshootOf(states: States, entries: readonly number[], usual: S
   const sampleNoise = Math.max(survey.noise, median(flat.map((i) => noiseAfter(states, i))));
   const noise = sampleNoise * Math.sqrt(trace.step / step);
   const left = noise / Math.sqrt(edges.length);
-  if (!(Math.max(left, survey.quantum / 3) <= MOST_NOISE * amplitude)) return WHY.noisy;
+  if (!(Math.max(left, survey.quantum / 3) <= MOST_NOISE * amplitude)) return REASONS.noisy;
 
   // Samples that straddle a sharp peak miss it by turns, and the mean then understates it.
   const highest = edges.map(({ time, level, window }) => {
@@ -94,6 +93,6 @@ export function overshootOf(states: States, entries: readonly number[], usual: S
     return Math.max(...window.values.subarray(Math.max(0, index - 1), index + 2)) - level;
   });
   const missed = quantile(sorted(highest), 0.85) - peak - 2 * noise - survey.quantum / 2;
-  if (missed > MOST_MISSED * amplitude) return UNRESOLVED;
+  if (missed > MOST_MISSED * amplitude) return REASONS.unresolvedRinging;
   return peak > STANDS_OUT * left ? peak / amplitude : 0;
 }

@@ -3,7 +3,7 @@
 import { FALLING, RISING } from "../../wasm/edges.ts";
 import { hasTwoStates } from "../edges/swing.ts";
 import { median, spread } from "../robust.ts";
-import { type Answer, isKnown, WHY } from "./answer.ts";
+import { type Answer, isKnown } from "./answer.ts";
 import {
   dwindlingOf,
   envelopeOf,
@@ -12,6 +12,7 @@ import {
   longSides,
   ringsInPauses,
 } from "./likeness.ts";
+import { type Reason, REASONS } from "./reasons.ts";
 import { keepsShape } from "./repeat.ts";
 import type { States } from "./states.ts";
 import { type Events, hasPatternOfWidths, type Train, trainOf } from "./train.ts";
@@ -66,10 +67,6 @@ const MOSTLY = 0.5;
 /** The states that are looked at. */
 export const STATES_SEEN = 16;
 
-const TOO_ROUGH = "The edges wander too much to give the frequency to 1%. Capture for longer.";
-const SINGLE_SAMPLES = "The pulses are one sample wide, so some may be missed. Sample faster.";
-const BOUNCING = "The edges come in clusters between longer states, as in ringing or bounce.";
-
 /** The usual duration of the edges of one kind. */
 export function usualEdge(states: States, kind: number): number {
   const { list } = states;
@@ -109,9 +106,13 @@ function isSteadier(other: Train, train: Train, step: number): boolean {
 /** Where both edges are slow, a level that drifts moves them, but not the pulses' centres. */
 function byCentres(highs: Answer<Train>, lows: Answer<Train>, edges: Train[]): Answer<Train> {
   const [first, second] = [highs, lows].filter(isKnown);
-  if (!first) return highs === WHY.fewCycles && lows === WHY.fewCycles ? edges[0] : TOO_ROUGH;
+  if (!first) {
+    return highs === REASONS.fewCycles && lows === REASONS.fewCycles
+      ? edges[0]
+      : REASONS.wanderingEdges;
+  }
   if (!second) return first;
-  if (!agree(first, second, MOST_ERROR)) return TOO_ROUGH;
+  if (!agree(first, second, MOST_ERROR)) return REASONS.wanderingEdges;
   return second.entries.length > first.entries.length ? second : first;
 }
 
@@ -120,8 +121,8 @@ function steadiestOf(states: States): Answer<{ train: Train; deviation: number }
   const { list, swing, trace: { step } } = states;
   const rises = trainOf(list, RISES, step);
   // Only a switch repeats its pattern of widths on purpose. In any other the rest is an accident.
-  if (!hasTwoStates(swing) && (rises === WHY.pairs || hasPatternOfWidths(list, step))) {
-    return WHY.pattern;
+  if (!hasTwoStates(swing) && (rises === REASONS.pulsePairs || hasPatternOfWidths(list, step))) {
+    return REASONS.pulsePattern;
   }
   const [rise, fall] = [usualEdge(states, RISING), usualEdge(states, FALLING)];
   const isSlow = (edge: number, { period }: Train) => edge > Math.max(SLOW * period, 2 * step);
@@ -132,8 +133,10 @@ function steadiestOf(states: States): Answer<{ train: Train; deviation: number }
   }
   const [falls, highs, lows] = [FALLS, HIGHS, LOWS].map((events) => trainOf(list, events, step));
   // The centres of the gaps within and between pairs are evenly spaced, by symmetry.
-  const trains = [rises, falls, ...rises === WHY.pairs ? [] : [highs, lows]].filter(isKnown);
-  if (trains.length === 0) return rises === WHY.fewCycles ? falls as string : rises as string;
+  const trains = [rises, falls, ...rises === REASONS.pulsePairs ? [] : [highs, lows]].filter(
+    isKnown,
+  );
+  if (trains.length === 0) return rises === REASONS.fewCycles ? falls as Reason : rises as Reason;
   let train: Answer<Train> = trains[0];
   const sharperFall = isSlow(rise, train) && SHARPER * fall < rise && isKnown(falls);
   const rounded = isSlow(Math.min(rise, fall), train) && !hasTwoStates(swing);
@@ -146,7 +149,7 @@ function steadiestOf(states: States): Answer<{ train: Train; deviation: number }
 }
 
 /** Why a few regular periods may be an accident, or too few to go by, if so. */
-function doubtOfFew(states: States, train: Train, fills: boolean): string | undefined {
+function doubtOfFew(states: States, train: Train, fills: boolean): Reason | undefined {
   const { period, entries, deviation } = train;
   const { step } = states.trace;
   // Three gaps may be those within and between two pairs.
@@ -157,7 +160,7 @@ function doubtOfFew(states: States, train: Train, fills: boolean): string | unde
   );
   const switching = hasTwoStates(states.swing) || states.swing.marks || needles;
   if (precise && (switching || !fills) && period >= 8 * step) return undefined;
-  if (!fills) return WHY.fewCycles;
+  if (!fills) return REASONS.fewCycles;
   const { correlation, mismatch, points, overlap, clipped } = likenessOf(
     states,
     entries[0],
@@ -169,15 +172,15 @@ function doubtOfFew(states: States, train: Train, fills: boolean): string | unde
   const noisy = states.survey.noise > QUIET * states.amplitude;
   const unsure = noisy || overlap < BOTH_SLOPES * period;
   const kept = keepsShape(states, train);
-  if (slow && entries.length < (clipped && !kept ? 3 : unsure ? 2 : 1)) return WHY.fewCycles;
+  if (slow && entries.length < (clipped && !kept ? 3 : unsure ? 2 : 1)) return REASONS.fewCycles;
   const least = entries.length < 2 ? 0.97 : entries.length < 4 ? 0.9 : 0.7;
   if (!(points >= 4 && correlation >= Math.max(least, Math.min(0.99, 5 / Math.sqrt(points))))) {
-    return WHY.fewCycles;
+    return REASONS.fewCycles;
   }
   // Whatever makes one cycle differ from the next also moves a slow edge.
   const shift = mismatch * edge;
   const moved = shift / (entries.length * period) > MOST_ERROR / 2;
-  return moved && !kept ? TOO_ROUGH : undefined;
+  return moved && !kept ? REASONS.wanderingEdges : undefined;
 }
 
 /** How the edges repeat, if they do. */
@@ -187,9 +190,9 @@ export function rhythmOf(states: States): Answer<Rhythm> {
   if (!isKnown(steadiest)) return steadiest;
   const { train } = steadiest;
   const { period, entries } = train;
-  if (period > FAST * step && hasSingleSamples(list, step)) return SINGLE_SAMPLES;
+  if (period > FAST * step && hasSingleSamples(list, step)) return REASONS.oneSamplePulses;
   const sampled = train.residual <= 2 * SAMPLING * step;
-  if (!sampled && train.error > MOST_ERROR) return TOO_ROUGH;
+  if (!sampled && train.error > MOST_ERROR) return REASONS.wanderingEdges;
 
   const long = longSides(list, period);
   const clustered = (hasTwoStates(states.swing) ? long.any : long.whole) === 2;
@@ -197,25 +200,27 @@ export function rhythmOf(states: States): Answer<Rhythm> {
   const share = entries.length * period / (list.times[list.length - 1] - list.times[0]);
   const dimming = clustered && hasTwoStates(states.swing) && share > MOSTLY &&
     statesOf(train).some((i) => list.durationAfter(i) < NARROW * period);
-  if (clustered && !dimming) return BOUNCING;
+  if (clustered && !dimming) return REASONS.clusteredEdges;
   const fills = long.any === 0;
-  if (!fills && !hasTwoStates(states.swing) && ringsInPauses(states, period)) return BOUNCING;
+  if (!fills && !hasTwoStates(states.swing) && ringsInPauses(states, period)) {
+    return REASONS.clusteredEdges;
+  }
   const unbroken = fills && train.odd === 0;
   // The marks of a file tell nothing of the pulses that did not reach them.
-  if (states.swing.marks && !unbroken) return WHY.irregular;
+  if (states.swing.marks && !unbroken) return REASONS.irregular;
   const doubt = entries.length < MANY && doubtOfFew(states, train, fills);
   if (doubt) return doubt;
 
   const envelope = envelopeOf(states, statesOf(train));
   if (!unbroken && Math.max(envelope.spread, dwindlingOf(states, entries)) > ALIKE) {
-    return WHY.unequal;
+    return REASONS.unequalHeights;
   }
-  if (envelope.spread > ALIKE && hasPatternOfWidths(list, step)) return WHY.pattern;
+  if (envelope.spread > ALIKE && hasPatternOfWidths(list, step)) return REASONS.pulsePattern;
   // Two tones that have not beaten once look like one tone between them, with a bent envelope.
   const hidden = Math.sqrt(2 * envelope.bend) / (Math.PI * entries.length);
   const beating = hidden > MOST_ERROR;
   const fading = entries.length < MANY && envelope.spread > ALIKE / 2;
   return !hasTwoStates(states.swing) && (beating || fading)
-    ? WHY.unequal
+    ? REASONS.unequalHeights
     : { ...steadiest, unbroken };
 }

@@ -2,7 +2,8 @@
 
 import { RISING } from "../../wasm/edges.ts";
 import { mean, median, sorted } from "../robust.ts";
-import { type Answer, isKnown, WHY } from "./answer.ts";
+import { type Answer, isKnown } from "./answer.ts";
+import { REASONS } from "./reasons.ts";
 import type { State, States } from "./states.ts";
 
 /** The reference levels lie this far from each state level, as a share of the swing. */
@@ -32,9 +33,6 @@ const AGREEMENT = 0.3, MOST_EDGES = 0.7;
 const SLOW_SAMPLES = 6, JUMP = 0.4;
 /** The points in which a jump is looked for, and the deviations of noise that it must stand out by. */
 const JUMP_POINTS = 192, JUMP_NOISE = 4;
-
-const CREEPING = "The edges creep up to their levels, so any figure would hang on a small change.";
-const UNLIKE = "The edges differ too much from each other. cycles() gives each one.";
 
 /** Two levels in raw terms. */
 export interface Span {
@@ -116,7 +114,7 @@ export function slopeAt(
   const [start, end] = list.kinds[i] === RISING ? [usual.base, usual.top] : [usual.top, usual.base];
   const own = [localLevel(around[0], start, true), localLevel(around[1], end, false)];
   if (!(Math.abs(own[0] - start) + Math.abs(own[1] - end) <= 2 * MOST_LOCAL * amplitude)) {
-    return WHY.unequal;
+    return REASONS.unequalHeights;
   }
   // Both states move together under hum. A level of its own is only needed for that.
   const shift = (own[0] - start + own[1] - end) / 2;
@@ -127,7 +125,7 @@ export function slopeAt(
   const { course } = around[1];
   const creep = course && course.quarter > REACHES[0] * duration &&
     (course.quarters[3] - course.quarters[0]) / (to - from);
-  if (creep && creep > MOST_CREEP) return CREEPING;
+  if (creep && creep > MOST_CREEP) return REASONS.slowSettling;
   const seconds = Math.max(
     duration / MOST_POINTS,
     Math.min(states.quietSeconds, duration / LEAST_POINTS),
@@ -150,32 +148,34 @@ export function slopeAt(
     const slope = (ahead + behind - 1) * step;
     // An edge that lingers in the band for longer than it takes to pass has been there before.
     const returned = duration > 4 * trace.step && slope < duration / MOST_SKEW;
-    if (returned || hasShelf(passage, noise)) return WHY.shelf;
+    if (returned || hasShelf(passage, noise)) return REASONS.nonMonotonicEdges;
     const ends = shares[Math.ceil(middle + ahead)] + shares[Math.floor(middle + 1 - behind)];
-    if (!Number.isFinite(ends)) return WHY.clipped;
+    if (!Number.isFinite(ends)) return REASONS.clipped;
     const sharp = slope < 2 * trace.step;
     if (!sharp && (noise > MOST_NOISE || survey.quantum > MOST_QUANTUM * amplitude)) {
-      return WHY.noisy;
+      return REASONS.noisy;
     }
-    return slope > MOST_SKEW * duration ? CREEPING : slope;
+    return slope > MOST_SKEW * duration ? REASONS.slowSettling : slope;
   }
-  return WHY.cutOff;
+  return REASONS.endsBeforeSettling;
 }
 
 /** The mean duration of the edges at `entries`, if most of them agree. */
 export function slopeOf(states: States, entries: readonly number[], usual: Span): Answer {
-  if (states.trace.stepped) return WHY.stepped;
-  if (entries.length === 0) return "There is no edge in that direction.";
+  if (states.trace.stepped) return REASONS.noEdgeShape;
+  if (entries.length === 0) return REASONS.noEdgeInDirection;
   const all = entries.map((i) => slopeAt(states, i, usual, [states.after(i - 1), states.after(i)]))
-    .filter((answer) => answer !== WHY.cutOff);
-  if (all.length === 0) return WHY.cutOff;
+    .filter((answer) => answer !== REASONS.endsBeforeSettling);
+  if (all.length === 0) return REASONS.endsBeforeSettling;
   const durations = all.filter(isKnown);
   if (durations.length < MOST_EDGES * all.length) {
-    const shelves = all.filter((answer) => answer === WHY.shelf).length;
-    return 4 * shelves > all.length ? WHY.shelf : all.find((answer) => !isKnown(answer))!;
+    const shelves = all.filter((answer) => answer === REASONS.nonMonotonicEdges).length;
+    return 4 * shelves > all.length
+      ? REASONS.nonMonotonicEdges
+      : all.find((answer) => !isKnown(answer))!;
   }
   const middle = median(durations);
   const window = AGREEMENT * middle + states.trace.step;
   const agreeing = durations.filter((duration) => Math.abs(duration - middle) <= window);
-  return agreeing.length >= MOST_EDGES * all.length ? mean(agreeing) : UNLIKE;
+  return agreeing.length >= MOST_EDGES * all.length ? mean(agreeing) : REASONS.unequalEdges;
 }

@@ -6,7 +6,8 @@ import { formatSi } from "../../internal/units.ts";
 import { Trace } from "../edges/trace.ts";
 import { spansOf } from "../timing.ts";
 import { checkWaveform, rawStatistics, type Waveform } from "../waveform.ts";
-import { WHY, whyOverRange } from "./answer.ts";
+import { explainOverRange } from "./answer.ts";
+import { type Reason, type ReasonCode, REASONS } from "./reasons.ts";
 
 /** The part of a signal that is at one frequency. */
 export interface Tone {
@@ -14,8 +15,10 @@ export interface Tone {
   readonly amplitude: number | null;
   /** The degrees of a cosine at time 0, from -180 to 180. A sine has -90. */
   readonly phase: number | null;
-  /** Why the two are `null`, if they are. */
+  /** Why the two are `null`, if they are. The wording may change. */
   readonly reason?: string;
+  /** The stable code of `reason`. */
+  readonly reasonCode?: ReasonCode;
 }
 
 const TAU = 2 * Math.PI;
@@ -102,8 +105,8 @@ class Phasor {
   }
 }
 
-function noTone(reason: string): Tone {
-  return { amplitude: null, phase: null, reason };
+function noTone(reason: Reason): Tone {
+  return { amplitude: null, phase: null, reason: reason.text, reasonCode: reason.code };
 }
 
 /**
@@ -114,8 +117,8 @@ export function tone(waveform: Waveform, frequency: number): Tone {
   checkWaveform("What tone takes", waveform);
   requirePositive("frequency", frequency);
   const rows = rawStatistics(waveform);
-  if (waveform.overRange) return noTone(whyOverRange(waveform));
-  if (rows.count === 0) return noTone(WHY.empty);
+  if (waveform.overRange) return noTone(explainOverRange(waveform));
+  if (rows.count === 0) return noTone(REASONS.noSamples);
   const trace = new Trace(waveform, rows);
   const { length, startTime, sampleInterval, name } = waveform;
   if (!trace.held && 2 * frequency * sampleInterval >= 1) {
@@ -126,7 +129,7 @@ export function tone(waveform: Waveform, frequency: number): Tone {
   }
   const duration = waveform.timeAt(length - 1) - startTime + (trace.times ? 0 : sampleInterval);
   const cycles = Math.floor(frequency * (duration + trace.step / 2));
-  if (cycles < 1) return noTone("There is less than one cycle. Capture for longer.");
+  if (cycles < 1) return noTone(REASONS.underOneCycle);
 
   const fit = new SineFit(frequency, startTime, cycles);
   if (trace.times) {
@@ -135,7 +138,7 @@ export function tone(waveform: Waveform, frequency: number): Tone {
       Math.min(trace.step, 1 / frequency / LEAST_POINTS) / (trace.held ? LEAST_POINTS : 1),
     );
     if (step * frequency * LEAST_POINTS > 2) {
-      return noTone("There are too many cycles. Take a part.");
+      return noTone(REASONS.tooManyCycles);
     }
     const values = new Float64Array(PIECE);
     for (let first = startTime + step / 2; first < startTime + duration; first += PIECE * step) {
@@ -147,7 +150,7 @@ export function tone(waveform: Waveform, frequency: number): Tone {
     }
   }
   const shares = fit.solve();
-  if (!shares) return noTone("The frequency is too near half the sample rate. Sample faster.");
+  if (!shares) return noTone(REASONS.fitNearNyquist);
   return {
     amplitude: Math.hypot(shares.cosine, shares.sine) * trace.raw.scale,
     phase: Math.atan2(-shares.sine, shares.cosine) * 360 / TAU,

@@ -3,7 +3,8 @@
 import { BREAK, RISING } from "../../wasm/edges.ts";
 import type { EdgeList } from "../edges/list.ts";
 import { median, quantile, scatter, sorted, spread } from "../robust.ts";
-import { type Answer, WHY } from "./answer.ts";
+import { type Answer, isKnown } from "./answer.ts";
+import { REASONS } from "./reasons.ts";
 
 /** The events: the edges of one kind, or with `centred` the middles of the states after them. */
 export interface Events {
@@ -46,8 +47,6 @@ const LONGEST_PATTERN = 4, LEAST_PATTERN = 0.02;
 const SLOPE_ERROR = 3 * Math.sqrt(12);
 /** The periods that are looked at for the median, and for a pattern. */
 const MEDIAN_OF = 512, PATTERN_SEEN = 64;
-
-const CHANGING = "The frequency changes during the capture. cycles() gives each period.";
 
 interface Periods {
   readonly entries: Uint32Array;
@@ -98,8 +97,8 @@ function usualOf({ entries, periods }: Periods, step: number): Answer<Periods> {
   }
   const odd = periods.length - count;
   const enough = count >= Math.max(LEAST_USUAL, USUAL_PER_ODD * odd + SPARE_USUAL);
-  if (odd > 0 && !enough) return WHY.irregular;
-  if (second) return CHANGING;
+  if (odd > 0 && !enough) return REASONS.irregular;
+  if (second) return REASONS.frequencyChanges;
   return { entries: entries.subarray(0, count), periods: periods.subarray(0, count) };
 }
 
@@ -113,9 +112,9 @@ function roughnessOf(periods: Float64Array): number {
 /** Why periods that deviate this much are more than jitter, if they are. */
 function misfitOf(periods: Float64Array, period: number, deviation: number, step: number) {
   if (deviation <= Math.max(0.51 * step, LEAST_PATTERN * period)) return undefined;
-  if (deviation > MOST_DEVIATION * period) return WHY.irregular;
+  if (deviation > MOST_DEVIATION * period) return REASONS.irregular;
   if (deviation > MOST_MODULATION * period && roughnessOf(periods) < 0.7 * deviation) {
-    return CHANGING;
+    return REASONS.frequencyChanges;
   }
   return undefined;
 }
@@ -208,11 +207,11 @@ function deviationOf(periods: Float64Array): number {
 export function trainOf(list: EdgeList, events: Events, step: number): Answer<Train> {
   const all = periodsOf(list, events);
   const total = all.periods.length;
-  if (total === 0) return WHY.fewCycles;
+  if (total === 0) return REASONS.fewCycles;
   const pattern = patternOf(all.periods, step);
-  if (pattern > 0) return pattern === 2 ? WHY.pairs : WHY.pattern;
+  if (pattern > 0) return pattern === 2 ? REASONS.pulsePairs : REASONS.pulsePattern;
   const usual = usualOf(all, step);
-  if (typeof usual === "string") return usual;
+  if (!isKnown(usual)) return usual;
   const { entries, periods } = usual;
   const line = lineThrough(usual);
   const deviation = deviationOf(periods);

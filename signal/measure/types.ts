@@ -1,6 +1,7 @@
 /** What `measure` takes and gives. */
 
 import type { Waveform } from "../waveform.ts";
+import type { ReasonCode } from "./reasons.ts";
 
 /**
  * Measurements in the waveform's unit, seconds and hertz. A figure that the signal does not support
@@ -50,14 +51,16 @@ export interface Measurements {
   /** Its phase against the reference channel, in degrees from -180 to 180. A lag is negative. */
   readonly phase: number | null;
   /** For each figure that is `null`, a sentence that says why. The wording may change. */
-  readonly reasons: {
-    readonly [Name in Exclude<keyof Measurements, "overRangeSamples" | "inRange" | "reasons">]?:
-      string;
-  };
+  readonly reasons: { readonly [Name in Figure]?: string };
+  /** For each measurement that is `null`, the stable code of its reason. */
+  readonly reasonCodes: { readonly [Name in Figure]?: ReasonCode };
 }
 
 /** The name of a figure that may have no answer. */
-export type Figure = keyof Measurements["reasons"];
+export type Figure = Exclude<
+  keyof Measurements,
+  "overRangeSamples" | "inRange" | "reasons" | "reasonCodes"
+>;
 
 /** Options of {@linkcode measure}. */
 export interface MeasureOptions {

@@ -2,7 +2,8 @@
 
 import { BREAK, FALLING, RISING } from "../../wasm/edges.ts";
 import type { EdgeList } from "../edges/list.ts";
-import { type Answer, isKnown, WHY } from "./answer.ts";
+import { type Answer, isKnown } from "./answer.ts";
+import { REASONS } from "./reasons.ts";
 import type { Rhythm } from "./rhythm.ts";
 
 /** The three figures. */
@@ -16,9 +17,6 @@ export interface Widths {
 const ALIKE = 0.25;
 /** Beside so many periods, one more pulse changes nothing. */
 const MANY = 10_000;
-
-const NO_PULSE = "There is no whole pulse on that side, unless it is as short as a glitch.";
-const UNLIKE = "The pulses differ in width. cycles() gives each one.";
 
 /** The durations of the states on one side. */
 interface Tally {
@@ -50,8 +48,8 @@ function tallyOf({ kinds, times, length }: EdgeList, side: number, periods?: Uin
 
 /** The mean, if the durations are alike but for `slack`. */
 function commonWidth({ mean, furthest }: Tally, slack: number): Answer {
-  if (Number.isNaN(mean)) return NO_PULSE;
-  return furthest <= ALIKE * mean + slack ? mean : UNLIKE;
+  if (Number.isNaN(mean)) return REASONS.noWholePulse;
+  return furthest <= ALIKE * mean + slack ? mean : REASONS.unequalWidths;
 }
 
 /** The widths of all whole states, or in a broken rhythm those of its usual periods. */
@@ -77,5 +75,5 @@ export function widthsOf(list: EdgeList, rhythm: Answer<Rhythm>, step: number): 
   const slack = step + 4 * rhythm.deviation;
   const [positiveWidth, negativeWidth] = [high, low].map((tally) => commonWidth(tally, slack));
   const alike = isKnown(positiveWidth) && isKnown(negativeWidth);
-  return { positiveWidth, negativeWidth, dutyCycle: alike ? dutyCycle : WHY.irregular };
+  return { positiveWidth, negativeWidth, dutyCycle: alike ? dutyCycle : REASONS.irregular };
 }

@@ -2,7 +2,7 @@
 
 import { invalidArgument } from "../../internal/errors.ts";
 import { statistics } from "../../wasm/statistics.ts";
-import { WHY } from "../measure/answer.ts";
+import { REASONS } from "../measure/reasons.ts";
 import { hasUnknowns } from "../unknown.ts";
 import { rawSamples, type Waveform } from "../waveform.ts";
 
@@ -28,7 +28,7 @@ function isWithin(size: number, most: number): boolean {
 
 function refuseMissing(waveform: Waveform, missing: number): never {
   const advice = hasUnknowns(waveform)
-    ? WHY.unknown
+    ? REASONS.invalidSamples.text
     : waveform.overRange
     ? "Capture it in a larger range, or take a part with between()."
     : "Take a part without them with between().";

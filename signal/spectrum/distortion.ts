@@ -1,6 +1,7 @@
 /** How much else a spectrum has beside its strongest tone. */
 
-import { LOBE, type Lobe, NO_PEAK } from "./peak.ts";
+import { type Reason, REASONS } from "../measure/reasons.ts";
+import { LOBE, type Lobe } from "./peak.ts";
 
 /** The tone and the ratios in dB, which are null where they cannot be told. */
 export interface Distortion {
@@ -10,7 +11,7 @@ export interface Distortion {
   readonly sinad: number | null;
   readonly sfdr: number | null;
   /** Why some of them are null. */
-  readonly reason: string | null;
+  readonly reason: Reason | null;
 }
 
 /** The window's noise bandwidth in bins: the power of a tone's bins is its own times this. */
@@ -21,11 +22,8 @@ const CLOSE_ENOUGH = 400;
 /** A lobe whose power and top give amplitudes within this share of each other holds one tone. */
 const ALONE = 0.02;
 
-const FEW_FOR_RATIOS = "The ratios need 8 cycles of the strongest tone. Capture for longer.";
-const CROWDED = "Another tone is too near the strongest for the ratios. Capture for longer.";
-
 /** No ratios, and unless it is given no tone, for a reason. */
-export function noDistortion(reason: string, tone: Distortion["tone"] = null): Distortion {
+export function noDistortion(reason: Reason, tone: Distortion["tone"] = null): Distortion {
   return { tone, thd: null, snr: null, sinad: null, sfdr: null, reason };
 }
 
@@ -55,10 +53,10 @@ export function distortionOf(amplitudes: Float32Array, length: number, peak: Lob
   const bin = bins.reduce((total, bin) => total + bin * power(bin), 0) / signal;
   const tone = { bin, amplitude: Math.sqrt(signal / BANDWIDTH) };
   const alone = Math.abs(tone.amplitude / peak.amplitude - 1) < ALONE;
-  if (!alone && !peak.single && peak.top < CLOSE_ENOUGH) return noDistortion(NO_PEAK.merged);
+  if (!alone && !peak.single && peak.top < CLOSE_ENOUGH) return noDistortion(REASONS.mergedTones);
   // Where the second harmonic or another tone reaches into the lobe, its top alone is used.
-  if (bin < 2 * LOBE) return noDistortion(FEW_FOR_RATIOS, peak);
-  if (!alone && peak.single) return noDistortion(CROWDED, peak);
+  if (bin < 2 * LOBE) return noDistortion(REASONS.fewCyclesForRatios, peak);
+  if (!alone && peak.single) return noDistortion(REASONS.adjacentTone, peak);
   take(bins);
   take(lobe(0));
   const others = rest();

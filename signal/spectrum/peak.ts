@@ -1,5 +1,7 @@
 /** The strongest tone among Blackman-Harris amplitudes, wherever it lies between the bins. */
 
+import { type Reason, REASONS } from "../measure/reasons.ts";
+
 /** A tone's place in bins, and its peak. */
 export interface Lobe {
   /** The bin that is nearest to it. */
@@ -24,14 +26,6 @@ const LOCAL_PROMINENCE = 150, NEIGHBOURS = 50;
 const SLOW_SHARE = 0.25;
 /** Of tones within this share of each other, as a pulse's harmonics are, the lowest counts. */
 const TIE = 0.002;
-
-/** Why there is no peak. */
-export const NO_PEAK = {
-  none: "No tone stands out from the noise.",
-  slow: "The strongest tone has fewer than 4 cycles. Capture for longer.",
-  fast: "The strongest tone is too near half the sample rate. Sample faster.",
-  merged: "The peak is not one steady tone. Capture for longer, to tell the tones apart.",
-} as const;
 
 /** The top of a lobe is nearly Gaussian, so three bins give its place and its height. */
 function lobeAt(amplitudes: Float32Array, top: number): Lobe {
@@ -85,7 +79,7 @@ function strongestOf(amplitudes: Float32Array): Lobe | undefined {
 export function peakOf(
   amplitudes: Float32Array,
   isDrift: (amplitude: number) => boolean,
-): Lobe | string {
+): Lobe | Reason {
   const best = strongestOf(amplitudes);
   const slow = Math.max(
     ...amplitudes.subarray(0, LOBE).map((amplitude, bin) =>
@@ -95,9 +89,9 @@ export function peakOf(
   const hidden = best && best.top === LOBE && amplitudes[1] / SLOW_SHARE < best.amplitude;
   if (slow > (best?.amplitude ?? 0) && !hidden && !isDrift(best?.amplitude ?? 0)) {
     const noise = amplitudes.slice(LOBE, LOBE + NEIGHBOURS).sort()[NEIGHBOURS >> 2] ?? 0;
-    return (slow * SLOW_SHARE) ** 2 > PROMINENCE * noise ** 2 ? NO_PEAK.slow : NO_PEAK.none;
+    return (slow * SLOW_SHARE) ** 2 > PROMINENCE * noise ** 2 ? REASONS.toneNearDc : REASONS.noTone;
   }
-  if (!best || !standsOut(amplitudes, best.top)) return NO_PEAK.none;
+  if (!best || !standsOut(amplitudes, best.top)) return REASONS.noTone;
   // Nearer to the end, a tone overlaps its own mirror image.
-  return best.top >= amplitudes.length - LOBE ? NO_PEAK.fast : best;
+  return best.top >= amplitudes.length - LOBE ? REASONS.toneNearNyquist : best;
 }

@@ -7,6 +7,7 @@ import { FftPlan, MAX_FFT_LENGTH } from "../../wasm/fft/plan.ts";
 import { newArray } from "../../wasm/memory/pages.ts";
 import { fillEvenly } from "../../wasm/series.ts";
 import { statistics } from "../../wasm/statistics.ts";
+import { Reason, type ReasonCode, REASONS } from "../measure/reasons.ts";
 import { checkWaveform, type Waveform } from "../waveform.ts";
 import { conditioned } from "./condition.ts";
 import { type Distortion, distortionOf, noDistortion } from "./distortion.ts";
@@ -54,6 +55,8 @@ export interface Spectrum {
   readonly sfdr: number | null;
   /** Why the peak or the ratios are `null`, if they are. The wording may change. */
   readonly reason: string | null;
+  /** The stable code of `reason`. */
+  readonly reasonCode: ReasonCode | null;
   /** The frequency of each bin, in a new array. */
   frequencies(): Float64Array;
   /** The RMS of each bin in dB against 1 of `unit`, in a new array. */
@@ -84,8 +87,6 @@ function weightAt(window: WindowName, place: number): number {
   }
   return weight;
 }
-
-const CLIPPED = "The signal left the range, which adds harmonics. Capture it in a larger one.";
 
 /** Tables cost more than a transform, so the latest small ones are kept. */
 const plans = new Map<WindowName, { plan: FftPlan; sum: number }>();
@@ -167,10 +168,13 @@ export function spectrum(waveform: Waveform, options: SpectrumOptions = {}): Spe
       fine,
       (amplitude) => isStraight(samples, amplitude / scale, weightAt.bind(null, "blackmanHarris")),
     );
-    if (typeof peak === "string") return noDistortion(peak);
+    if (peak instanceof Reason) return noDistortion(peak);
     const found = distortionOf(fine, length, peak);
     if (!overRange || !found.tone) return found;
-    return noDistortion(CLIPPED, { bin: found.tone.bin, amplitude: Infinity });
+    return noDistortion(REASONS.clippingAddsHarmonics, {
+      bin: found.tone.bin,
+      amplitude: Infinity,
+    });
   };
   const distortion = () => known ??= analyse();
   return {
@@ -195,7 +199,10 @@ export function spectrum(waveform: Waveform, options: SpectrumOptions = {}): Spe
       return distortion().sfdr;
     },
     get reason() {
-      return distortion().reason;
+      return distortion().reason?.text ?? null;
+    },
+    get reasonCode() {
+      return distortion().reason?.code ?? null;
     },
     frequencies() {
       const hertz = newArray(Float64Array, amplitudes.length);

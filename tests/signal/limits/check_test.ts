@@ -26,7 +26,9 @@ Deno.test("every figure of measure passes around its true value, and fails on ei
     ...{ positiveWidth: 3e-4, negativeWidth: 7e-4, riseTime: 4e-5, fallTime: 4e-5 },
     ...{ delay: -1e-4, phase: 36 },
   };
-  const { reasons: _, inRange: __, overRangeSamples: ___, ...figures } = measure(PULSES.channels.A);
+  const { reasons: _r, reasonCodes: _c, inRange: _i, overRangeSamples: _o, ...figures } = measure(
+    PULSES.channels.A,
+  );
   assertEquals(Object.keys(truth).sort(), Object.keys(figures).sort());
   for (const [figure, value] of Object.entries(truth)) {
     const [min, max] = [-1, 1].map((side) => value + side * (0.01 * Math.abs(value) || 1e-3));
