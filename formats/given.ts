@@ -18,7 +18,7 @@ const INTERVAL_TOLERANCE = 1e-3;
 
 /** Checks the options themselves. */
 export function checkOptions(options: ReadOptions): void {
-  checkObject(OPTIONS, options, ["timeUnit", "interval", "lines"]);
+  checkObject(OPTIONS, options, ["timeUnit", "sampleInterval", "interval", "lines"]);
   const { timeUnit, interval, lines } = options;
   if (interval !== undefined) requirePositive("interval", interval);
   if (

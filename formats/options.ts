@@ -1,42 +1,67 @@
-/** Options of the functions that read and write files. */
+/** The options and results of the public functions that read and write captures. */
 
-/** Options of `readCapture`, for what a file does not say itself. */
+/** Options of `readCapture` and `readCaptures`, for what a file does not state itself. */
 export interface ReadOptions {
-  /** The unit of a time column that has none, such as "s" or "ms". */
+  /**
+   * The unit of a time column that has none: "s", "ms", "us", "ns", "ps" or "fs".
+   *
+   * @default {undefined} The file must state the unit.
+   */
   readonly timeUnit?: string;
-  /** Seconds between samples, for a file that has no times. */
+  /**
+   * The seconds between samples, for a file that has no times.
+   *
+   * @default {undefined} The file must state its times.
+   */
+  readonly sampleInterval?: number;
+  /** Another name for `sampleInterval`. If both are given, they must be equal. */
   readonly interval?: number;
-  /** The names of the digital lines to read, of which there can be 16. */
+  /**
+   * The names of the digital lines to read, at most 16.
+   *
+   * @default {undefined} All lines, or those that change if the file has more than 16.
+   */
   readonly lines?: readonly string[];
 }
 
 /** Options of `writeCapture`. */
 export interface WriteOptions {
-  /** Replaces a file that exists. By default that is an error. */
+  /**
+   * Whether to replace a file that exists, instead of throwing `FILE_EXISTS`.
+   *
+   * @default {false}
+   */
   readonly overwrite?: boolean;
   /**
-   * Begins a .csv file with a comment that has `metadata.acquiredAt`. By default it has the PicoScope
-   * application's layout, which has no place for that.
+   * Whether to begin a .csv file with a comment that holds `metadata.acquiredAt`. The PicoScope
+   * application's layout has no place for it.
+   *
+   * @default {false}
    */
   readonly dated?: boolean;
+  /** Aborts the write, which then rejects with the signal's reason and leaves any old file whole. */
+  readonly signal?: AbortSignal;
 }
 
-/** How much has been recorded. */
+/** What a recording holds. */
 export interface RecordProgress {
-  /** The samples of each channel that are in the file. */
+  /** The number of samples of each channel that are in the file. */
   readonly samples: number;
-  /** The time that they span, gaps included. */
+  /** The time that the samples span, including gaps. */
   readonly seconds: number;
   /** The size of the data file. */
   readonly bytes: number;
-  /** How many gaps there are. */
+  /** The number of gaps. */
   readonly gaps: number;
-  /** The channels that have been over range. */
+  /** The names of the channels that have been over range. */
   readonly overRange: readonly string[];
 }
 
 /** Options of `record`. */
 export interface RecordOptions extends Pick<WriteOptions, "overwrite"> {
-  /** Called after each chunk has been written. */
+  /**
+   * Called after each chunk is written. If the disk fills within a chunk, it is called for the part
+   * that was written, so the last call always describes the file.
+   */
   readonly onProgress?: (progress: RecordProgress) => void;
 }

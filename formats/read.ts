@@ -100,6 +100,8 @@ export function readCaptures(
   forScan = false,
 ): Capture[] {
   checkOptions(options);
+  const sampleInterval = options.sampleInterval ?? options.interval;
+  options = { ...options, sampleInterval, interval: sampleInterval };
   if (source instanceof InputFile) return readAny(source, options, forScan);
   const path = pathOf(source);
   return InputFile.use(sigmfPaths(path)?.meta ?? path, (file) => readAny(file, options, forScan));

@@ -1,124 +1,147 @@
-/** Chooses a format by a file's extension. */
+/** Writes captures in the format that a path's extension selects. */
 
-import { rm } from "node:fs/promises";
-import { checkObject, describeValue, OPTIONS, requireBoolean } from "../internal/check.ts";
+import {
+  checkObject,
+  checkOptionalSignal,
+  describeValue,
+  OPTIONS,
+  requireBoolean,
+} from "../internal/check.ts";
 import { invalidArgument } from "../internal/errors.ts";
 import { type Capture, checkCapture } from "../signal/capture.ts";
-import { spansOf } from "../signal/timing.ts";
-import { checkWritable, draft, pathOf } from "./files.ts";
+import { mat, svg, text, vcd } from "./adapters.ts";
+import type { FilePair, Format } from "./format.ts";
+import {
+  checkWritable,
+  Draft,
+  type DraftOptions,
+  findTarget,
+  tryToRemove,
+  writeAtomically,
+} from "./io/draft.ts";
+import { toFilePath } from "./io/path.ts";
 import { checkChannels } from "./limits.ts";
-import { writeMat } from "./mat/write.ts";
-import { writeNpz, writeNpzRows } from "./npz/write.ts";
+import { write as writeNpz } from "./npz/write.ts";
 import type { WriteOptions } from "./options.ts";
-import { sigmfPaths } from "./sigmf/paths.ts";
-import { describeSigmf, eventsOf, interleave } from "./sigmf/write.ts";
-import { writeSigrok } from "./sigrok/write.ts";
-import { writeSvg } from "./svg.ts";
-import { writeCsv } from "./text/write.ts";
-import { writeVcd } from "./vcd.ts";
-import { writeWav } from "./wav/write.ts";
+import { write as writeSigrok } from "./sigrok/write.ts";
+import { findFormat, FORMATS, listExtensions, WRITABLE_EXTENSIONS } from "./table.ts";
+import { write as writeWav } from "./wav/write.ts";
 
-/** The bytes of each format that is one file. */
+export { holdsMany } from "./table.ts";
+
+/** Use `encodePieces`. */
 export const WRITERS: Readonly<
-  Record<string, (capture: Capture<unknown>, options?: WriteOptions) => Iterable<Uint8Array>>
+  Record<string, (capture: Capture<unknown>) => Iterable<Uint8Array>>
 > = {
   ".npz": writeNpz,
-  ".csv": writeCsv,
-  ".mat": writeMat,
+  ".csv": (capture) => text.write(capture, {}),
+  ".mat": (capture) => mat.write(capture, {}),
   ".sr": writeSigrok,
-  ".vcd": writeVcd,
+  ".vcd": (capture) => vcd.write(capture, {}),
   ".wav": writeWav,
-  ".svg": writeSvg,
+  ".svg": (capture) => svg.write(capture, {}),
 };
 
-/** Hears how many bytes of a file have been written. */
-type OnBytes = (bytes: number) => void;
-
-function writerOf(path: string): (typeof WRITERS)[string] {
-  const writer = WRITERS[/\.\w+$/.exec(path)?.[0].toLowerCase() ?? ""];
-  if (writer) return writer;
-  const extensions = [...Object.keys(WRITERS), ".sigmf-meta"].join(", ");
+function requireFormat(path: string): Format {
+  const format = findFormat(path);
+  if (format) return format;
   throw invalidArgument(
-    `The format follows from the extension, and ${describeValue(path)} has none of ${extensions}.`,
+    `The format follows from the extension, and ${describeValue(path)} has none of ` +
+      `${WRITABLE_EXTENSIONS.join(", ")}.`,
+    { path: "path", value: path },
   );
 }
 
-/** Throws what writing to this path would throw, so that it can be known before capturing. */
-export async function checkTarget(path: string, overwrite: boolean): Promise<void> {
-  const pair = sigmfPaths(path);
-  if (!pair) writerOf(path);
-  for (const file of pair ? Object.values(pair) : [path]) await checkWritable(file, overwrite);
+/** Throws what a write to `path` would throw, so that a command can fail before it captures. */
+export function checkTarget(path: string, overwrite: boolean): void {
+  const pair = requireFormat(path).splitPath?.(path);
+  for (const file of pair ? [pair.meta, pair.data] : [path]) checkWritable(file, overwrite);
 }
 
-async function writeSigmf(
-  paths: { meta: string; data: string },
+/** Encodes a capture in a single-file format, without writing it to disk. */
+export async function encodePieces(
+  extension: string,
   capture: Capture<unknown>,
-  overwrite: boolean,
-  onBytes: OnBytes | undefined,
-) {
-  const meta = await draft(paths.meta, [describeSigmf(capture, eventsOf(capture))]);
-  const pieces = function* () {
-    for (const span of spansOf(capture)) yield interleave(capture, ...span);
-  };
-  try {
-    const data = await draft(paths.data, counted(pieces(), onBytes));
-    // For a moment there is no description, which is better than the wrong one.
-    if (overwrite) await rm(paths.meta, { force: true }).catch(() => {});
-    await data.publish(overwrite);
-    await meta.publish(overwrite);
-  } finally {
-    await meta.discard();
-  }
-}
-
-/** Whether a file of this name can hold a list of captures. */
-export function holdsMany(path: string): boolean {
-  return /\.npz$/i.test(path);
+): Promise<Iterable<Uint8Array>> {
+  const writer = await requireFormat(extension).loadWriter();
+  return writer.write(capture, {});
 }
 
 function checkContent(capture: Capture<unknown>): void {
   checkCapture(capture);
   checkChannels("The capture", capture.waveforms.length);
-  if (capture.length === 0) {
-    throw invalidArgument("The capture has no samples, so there is nothing to write.");
+  if (capture.length > 0) return;
+  throw invalidArgument("The capture has no samples, so there is nothing to write.", {
+    path: "capture",
+  });
+}
+
+function checkCaptureCount(path: string, count: number): void {
+  if (count === 0) {
+    throw invalidArgument("The list of captures is empty, so there is nothing to write.", {
+      path: "capture",
+    });
+  }
+  if (count === 1 || findFormat(path)?.holdsMany) return;
+  const extensions = FORMATS.filter(({ holdsMany }) => holdsMany).map(({ extension }) => extension);
+  throw invalidArgument(`Only a ${listExtensions(extensions)} file holds ${count} captures.`, {
+    path: "path",
+    value: path,
+    remedy: "Name one, or write one of them at a time.",
+  });
+}
+
+async function writeFilePair(
+  paths: FilePair,
+  pieces: { readonly meta: Iterable<Uint8Array>; readonly data: Iterable<Uint8Array> },
+  options: DraftOptions & { readonly overwrite: boolean },
+): Promise<void> {
+  const { overwrite, signal } = options;
+  const meta = new Draft(paths.meta);
+  let data: Draft | undefined;
+  try {
+    await meta.write(pieces.meta, { signal });
+    data = new Draft(paths.data);
+    await data.write(pieces.data, options);
+    // Two files cannot be replaced atomically. After a crash between these steps, missing metadata
+    // gives an error, whereas old metadata would scale the new samples wrongly.
+    const oldMeta = findTarget(paths.meta);
+    if (overwrite && !oldMeta.isSpecial) tryToRemove(oldMeta.path);
+    data.publish(overwrite);
+    meta.publish(overwrite);
+  } finally {
+    meta.discard();
+    data?.discard();
   }
 }
 
-/** Tells `onBytes` how many bytes have gone by. */
-function* counted(pieces: Iterable<Uint8Array>, onBytes?: OnBytes): Generator<Uint8Array> {
-  let bytes = 0;
-  for (const piece of pieces) {
-    yield piece;
-    bytes += piece.length;
-    onBytes?.(bytes);
-  }
-}
-
-/** See `writeCapture` in mod.ts. */
+/** Implements `writeCapture` of mod.ts. `onProgress` gets the number of bytes written so far. */
 export async function writeCapture(
   target: string | URL,
   content: Capture<unknown> | readonly Capture<unknown>[],
   options: WriteOptions,
-  onBytes?: OnBytes,
+  onProgress?: (bytes: number) => void,
 ): Promise<void> {
-  const path = pathOf(target);
+  const path = toFilePath(target);
   const captures = [content].flat();
   captures.forEach(checkContent);
-  checkObject(OPTIONS, options, ["overwrite", "dated"]);
+  checkObject(OPTIONS, options, ["overwrite", "dated", "signal"]);
   requireBoolean("dated", options.dated);
+  checkOptionalSignal(options.signal);
   const overwrite = requireBoolean("overwrite", options.overwrite);
-  if (captures.length === 0) {
-    throw invalidArgument("The list of captures is empty, so there is nothing to write.");
+  checkCaptureCount(path, captures.length);
+  checkTarget(path, overwrite);
+
+  const format = requireFormat(path);
+  const writer = await format.loadWriter();
+  const draftOptions = { overwrite, signal: options.signal, onProgress };
+  const data = Array.isArray(content) && writer.writeList
+    ? writer.writeList(captures)
+    : writer.write(captures[0], options);
+  const paths = format.splitPath?.(path);
+  if (paths && writer.writeMetadata) {
+    await writeFilePair(paths, { meta: writer.writeMetadata(captures[0]), data }, draftOptions);
+  } else {
+    await writeAtomically(path, data, draftOptions);
   }
-  if (captures.length > 1 && !holdsMany(path)) {
-    throw invalidArgument(
-      `Only a .npz file holds ${captures.length} captures. Name one, or write one of them at a time.`,
-    );
-  }
-  await checkTarget(path, overwrite);
-  const pair = sigmfPaths(path);
-  if (pair) return await writeSigmf(pair, captures[0], overwrite, onBytes);
-  const inRows = Array.isArray(content) && holdsMany(path);
-  const pieces = inRows ? writeNpzRows(captures) : writerOf(path)(captures[0], options);
-  await (await draft(path, counted(pieces, onBytes))).publish(overwrite);
 }

@@ -182,12 +182,12 @@ function addFlags(entries: Entries, captures: readonly Saved[], keys: readonly s
 }
 
 /** The bytes of a .npz file of one capture. */
-export function writeNpz(capture: Saved): Generator<Uint8Array> {
+export function write(capture: Saved): Generator<Uint8Array> {
   return archiveOf([capture], false);
 }
 
 /** The bytes of a .npz file whose arrays have a row for each capture. */
-export function writeNpzRows(captures: readonly Saved[]): Generator<Uint8Array> {
+export function writeList(captures: readonly Saved[]): Generator<Uint8Array> {
   checkAlike(captures);
   const [first] = captures;
   const { length, waveforms } = first;

@@ -48,7 +48,10 @@ function dataBeside({ path, isOnDisk }: InputFile, global: Json): Extent {
     }
     data = join(dirname(path), name);
   }
-  return InputFile.use(data, (file) => ({ file: file.lasting(), position: 0, size: file.size }));
+  return InputFile.use(
+    data,
+    (file) => ({ file: file.forLaterReads({ mayGrow: true }), position: 0, size: file.size }),
+  );
 }
 
 function open(meta: Extent, options: ReadOptions, dataOf: (global: Json) => Extent): Capture {
@@ -87,6 +90,6 @@ export function readSigmf(file: InputFile, options: ReadOptions): Capture {
 
 /** Opens the recording in a .sigmf archive. */
 export function readSigmfArchive(file: InputFile, options: ReadOptions): Capture {
-  const { meta, data } = partsOfArchive(file.lasting());
+  const { meta, data } = partsOfArchive(file.forLaterReads({ mayGrow: false }));
   return open(meta, options, () => data);
 }

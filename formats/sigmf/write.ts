@@ -3,7 +3,7 @@
 import { unsupported } from "../../internal/errors.ts";
 import type { Capture } from "../../signal/capture.ts";
 import { wordReader } from "../../signal/digital.ts";
-import { Timed } from "../../signal/timing.ts";
+import { spansOf, Timed } from "../../signal/timing.ts";
 import { hasCounts, rawSamples, type Waveform } from "../../signal/waveform.ts";
 import { bisect } from "../../internal/search.ts";
 import { scaledChannel } from "../description.ts";
@@ -109,4 +109,14 @@ export function interleave(capture: Capture<unknown>, start: number, end: number
     for (let i = 0, at = first; i < lane.length; i++, at += count) frames[at] = lane[i];
   });
   return bytesOf(frames);
+}
+
+/** Encodes the data file. */
+export function* write(capture: Capture<unknown>): Generator<Uint8Array> {
+  for (const span of spansOf(capture)) yield interleave(capture, ...span);
+}
+
+/** Encodes the metadata file. */
+export function writeMetadata(capture: Capture<unknown>): Uint8Array[] {
+  return [describeSigmf(capture, eventsOf(capture))];
 }

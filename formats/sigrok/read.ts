@@ -158,7 +158,9 @@ function waveformOf(
 export function readSigrok(open: InputFile, options: ReadOptions, forScan: boolean): Capture {
   const { path, size, isOnDisk } = open;
   const isHeld = isOnDisk && size <= MOST_HELD_BYTES;
-  const members = readZip(isHeld ? InputFile.ofBytes(path, [open.read(0, size)]) : open.lasting());
+  const members = readZip(
+    isHeld ? InputFile.ofBytes(path, [open.read(0, size)]) : open.forLaterReads({ mayGrow: false }),
+  );
   checkVersion(path, Number(textOf(path, members, "version")), NEWEST_SESSION);
   const keys = parseIni(textOf(path, members, "metadata"));
   const chunksOf = chunksIn(path, members);

@@ -14,7 +14,7 @@ import { writeZip } from "../zip/write.ts";
 const CHUNK = 2 ** 20;
 
 /** The bytes of a .sr file. */
-export function writeSigrok(capture: Capture<unknown>): Generator<Uint8Array> {
+export function write(capture: Capture<unknown>): Generator<Uint8Array> {
   const { waveforms, digital } = capture;
   const rate = wholeRate(capture, "sigrok", 2 ** 53);
   const lines = digital?.lines ?? [];

@@ -41,7 +41,7 @@ function formatOf(channels: number, rate: number): Uint8Array {
 }
 
 /** The bytes of a .wav file. Digital lines follow the analog channels, as 0 and 1. */
-export function* writeWav(capture: Capture<unknown>): Generator<Uint8Array> {
+export function* write(capture: Capture<unknown>): Generator<Uint8Array> {
   const { length, startTime, sampleInterval, waveforms, digital } = capture;
   const rate = wholeRate(capture, "WAV", MOST_32_BITS);
   const lines = digital?.lines ?? [];

@@ -1,0 +1,87 @@
+/**
+ * The table of capture formats. To add a format, write a folder whose read.ts is a `FormatReader`
+ * and whose write.ts is a `FormatWriter` (see format.ts), and add its row here. Detection, help texts
+ * and the viewer's menu follow from the table. Importing it loads no reader or writer.
+ */
+
+import type { Format } from "./format.ts";
+import { sigmfPaths } from "./sigmf/paths.ts";
+
+/** Readers are tried in this order, so the text reader, which has no signature, must be last. */
+export const FORMATS: readonly Format[] = [
+  {
+    extension: ".npz",
+    holdsMany: true,
+    loadReader: async () => (await import("./adapters.ts")).text,
+    loadWriter: () => import("./npz/write.ts"),
+  },
+  {
+    extension: ".sr",
+    loadReader: async () => (await import("./adapters.ts")).text,
+    loadWriter: () => import("./sigrok/write.ts"),
+  },
+  {
+    extension: ".wav",
+    loadReader: async () => (await import("./adapters.ts")).text,
+    loadWriter: () => import("./wav/write.ts"),
+  },
+  {
+    extension: ".mat",
+    loadReader: async () => (await import("./adapters.ts")).mat,
+    loadWriter: async () => (await import("./adapters.ts")).mat,
+  },
+  {
+    extension: ".sigmf-meta",
+    otherExtensions: [".sigmf"],
+    splitPath: sigmfPaths,
+    loadReader: async () => (await import("./adapters.ts")).text,
+    loadWriter: () => import("./sigmf/write.ts"),
+  },
+  {
+    extension: ".vcd",
+    loadReader: async () => (await import("./adapters.ts")).vcd,
+    loadWriter: async () => (await import("./adapters.ts")).vcd,
+  },
+  {
+    extension: ".csv",
+    otherExtensions: [".txt"],
+    loadReader: async () => (await import("./adapters.ts")).text,
+    loadWriter: async () => (await import("./adapters.ts")).text,
+  },
+  {
+    extension: ".svg",
+    loadWriter: async () => (await import("./adapters.ts")).svg,
+  },
+];
+
+/** The extensions that `writeCapture` takes. */
+export const WRITABLE_EXTENSIONS: readonly string[] = FORMATS.map(({ extension }) => extension);
+
+/** The extensions of the formats that are written as one file, and so can be downloaded. */
+export const SINGLE_FILE_EXTENSIONS: readonly string[] = FORMATS
+  .filter(({ splitPath }) => !splitPath)
+  .map(({ extension }) => extension);
+
+/** The usual extensions of the files that `readCapture` takes. It goes by their content. */
+export const READABLE_EXTENSIONS: readonly string[] = FORMATS
+  .filter(({ loadReader }) => loadReader)
+  .flatMap(({ extension, otherExtensions = [] }) => [extension, ...otherExtensions]);
+
+/** Lists extensions for a message or a help text: ".npz, .sr or .wav". */
+export function listExtensions(extensions: readonly string[]): string {
+  if (extensions.length === 1) return extensions[0];
+  return `${extensions.slice(0, -1).join(", ")} or ${extensions.at(-1)}`;
+}
+
+/** Finds the format that a path's extension selects for writing. A bare extension works too. */
+export function findFormat(path: string): Format | undefined {
+  const lowerCase = path.toLowerCase();
+  return FORMATS.find(({ extension, splitPath }) => {
+    return lowerCase.endsWith(extension) || splitPath?.(path) !== undefined;
+  });
+}
+
+/** Returns whether a file of this name can hold a list of captures. */
+export function holdsMany(path: string): boolean {
+  return findFormat(path)?.holdsMany === true;
+}
