@@ -1,11 +1,13 @@
-/** A set of channels that were sampled together. */
+/** A capture: channels that were sampled together, and the names by which they are found. */
 
-import { describeValue, requireInteger } from "../internal/check.ts";
+import { describeValue } from "../internal/check.ts";
 import { invalidArgument } from "../internal/errors.ts";
+import type { PathLike } from "../internal/path.ts";
 import { digitalPart, type DigitalWaveform } from "./digital.ts";
-import { type Part, partBetween, partOf } from "./part.ts";
+import { suggestCapture } from "./guards.ts";
+import { type Part, selectByIndex, selectByTime } from "./part.ts";
 import { type Axis, Timed, type Timing } from "./timing.ts";
-import { isNumbers, isWaveform, type Waveform, waveformPart } from "./waveform.ts";
+import { type Waveform, waveformPart } from "./waveform.ts";
 
 /**
  * Channels that were sampled together, from a scope or a file.
@@ -23,11 +25,43 @@ export interface Capture<
   readonly waveforms: readonly Waveform[];
   /** The digital lines, if any were recorded. */
   readonly digital: Digital;
-  /** Where it came from, as far as that is known. */
+  /** Where the capture came from, as far as that is known. */
   readonly metadata: CaptureMetadata;
-  /** The samples from `start` up to `end`, with their times. Arrays in memory are shared. */
+  /**
+   * Takes a part of every channel by index. The part shares arrays that are in memory.
+   *
+   * @param start The index of the first sample to keep. The default is 0.
+   * @param end The index before which the part ends. The default and the maximum is the length.
+   * @returns The part, whose samples keep their times.
+   * @throws {PicoError} `INVALID_ARGUMENT` if an index is negative, fractional or out of order, and
+   * `TOO_LARGE` for a part of more than 2^28 samples.
+   *
+   * @example
+   * ```ts
+   * import { captureOf, waveformOf } from "@scopekit/ps2000a";
+   *
+   * const capture = captureOf([waveformOf([1, 2, 3, 4], { sampleInterval: 0.5 })]);
+   * console.log(capture.slice(1, 3).times()); // 0.5, 1
+   * ```
+   */
   slice(start?: number, end?: number): Capture<Channels, Digital>;
-  /** The same by time: the samples from `from` up to `to`, in seconds. */
+  /**
+   * Takes a part of every channel by time. The part shares arrays that are in memory.
+   *
+   * @param from The time of the first sample to keep, in seconds.
+   * @param to The time before which the part ends, in seconds.
+   * @returns The part, whose samples keep their times.
+   * @throws {PicoError} `INVALID_ARGUMENT` if the times are out of order or outside the capture, and
+   * `TOO_LARGE` for a part of more than 2^28 samples.
+   *
+   * @example
+   * ```ts
+   * import { captureOf, waveformOf } from "@scopekit/ps2000a";
+   *
+   * const capture = captureOf([waveformOf([1, 2, 3, 4], { sampleInterval: 0.5 })]);
+   * console.log(capture.between(0.5, 1.5).times()); // 0.5, 1
+   * ```
+   */
   between(from: number, to: number): Capture<Channels, Digital>;
 }
 
@@ -45,67 +79,60 @@ export interface CaptureMetadata {
   readonly settings?: Readonly<Record<string, unknown>>;
 }
 
-/** How the PicoScope application heads a channel's column, in each of its known languages. */
+/** The heading of a channel's column in the PicoScope application, in each known language. */
 const CHANNEL_HEADING = /^(?:Channel|Kanal|Canal|Canale|Kanaal|通道)\s*([A-H])$/;
 
-/** The letter of a channel that is named "A" or "Channel A". */
+/** Returns the letter of a channel that is named like "A" or "Channel A". */
 export function channelLetter(name: string): string | undefined {
   return /^[A-H]$/.test(name) ? name : CHANNEL_HEADING.exec(name)?.[1];
 }
 
-/** The names of a capture's analog channels, then of its digital lines. */
+/** Lists the names of a capture's analog channels, then those of its digital lines. */
 export function namesOf({ waveforms, digital }: Capture<unknown>): string[] {
   return [...waveforms, ...digital?.lines ?? []].map(({ name }) => name);
 }
 
-/** The one of `names` that `wanted` means. "A" and "Channel A" stand for each other. */
-export function resolveName(names: readonly string[], wanted: string): string {
+/**
+ * Returns the element of `names` that `wanted` refers to. "A" and "Channel A" are synonyms. `path`
+ * is the argument to blame if there is none.
+ */
+export function resolveName(names: readonly string[], wanted: string, path?: PathLike): string {
   if (names.includes(wanted)) return wanted;
   const letter = channelLetter(wanted);
-  const found = letter && names.find((name) => channelLetter(name) === letter);
-  if (found) return found;
-  throw invalidArgument(
-    `There is no channel ${describeValue(wanted)}. The channels are ${
-      names.map(describeValue).join(", ")
-    }.`,
-  );
+  const synonym = letter && names.find((name) => channelLetter(name) === letter);
+  if (synonym) return synonym;
+  throw invalidArgument(`There is no channel ${describeValue(wanted)}.`, {
+    path,
+    value: wanted,
+    allowed: { choices: [...names] },
+    remedy: `The channels are ${names.map(describeValue).join(", ")}.`,
+  });
 }
 
-/** An analog channel, or a digital line as 0 and 1, by any name that it answers to. */
+/** Finds an analog channel, or a digital line as a waveform, by its name or a synonym. */
 export function channelOf(capture: Capture<unknown>, wanted: string): Waveform {
   const name = resolveName(namesOf(capture), wanted);
-  return capture.waveforms.find((each) => each.name === name) ?? capture.digital!.waveform(name);
+  const analog = capture.waveforms.find((waveform) => waveform.name === name);
+  return analog ?? capture.digital!.waveform(name);
 }
 
-/** Whether something is a capture. */
+/** Returns whether a value is a capture. */
 export function isCapture(value: unknown): value is Capture<unknown> {
   return typeof value === "object" && value !== null && "timeAt" in value &&
     "waveforms" in value && Array.isArray(value.waveforms);
 }
 
-function adviceFor(value: unknown): string {
-  if (typeof value !== "object" || value === null) return "";
-  if (isNumbers(value)) {
-    return " Make one with captureOf([waveformOf(values, { sampleInterval })]).";
-  }
-  if (Array.isArray(value)) {
-    return isWaveform(value[0]) ? " Make one with captureOf." : " Pass one of them at a time.";
-  }
-  if (isWaveform(value)) return " Make one of a waveform with captureOf([waveform]).";
-  return "sampleInterval" in value && "ratio" in value
-    ? " Pass its min, max, average or decimate."
-    : "";
-}
-
-/** Requires a capture, where users are apt to pass a list of them or a downsampled result. */
+/** Checks that an argument is a capture. */
 export function checkCapture(capture: Capture<unknown>): void {
   if (isCapture(capture)) return;
-  throw invalidArgument(
-    `A capture is needed, but got ${describeValue(capture)}.${adviceFor(capture)}`,
-  );
+  throw invalidArgument(`A capture is needed, but got ${describeValue(capture)}.`, {
+    path: "capture",
+    value: capture,
+    remedy: suggestCapture(capture),
+  });
 }
 
-/** The one implementation of {@linkcode Capture}. Names must be distinct. */
+/** The one implementation of {@linkcode Capture}. The names of its channels must be distinct. */
 export class CaptureData extends Timed implements Capture {
   readonly channels: Readonly<Record<string, Waveform>>;
   readonly waveforms: readonly Waveform[];
@@ -120,7 +147,7 @@ export class CaptureData extends Timed implements Capture {
   ) {
     super(axis);
     this.channels = Object.fromEntries(waveforms.map((waveform) => [waveform.name, waveform]));
-    // A hidden alias lets `channels.A` work on a capture that was saved and read back.
+    // A non-enumerable alias makes `channels.A` work where a file calls the channel "Channel A".
     for (const waveform of waveforms) {
       const letter = channelLetter(waveform.name);
       if (letter && !(letter in this.channels)) {
@@ -132,17 +159,15 @@ export class CaptureData extends Timed implements Capture {
     this.metadata = metadata;
   }
 
-  slice(start = 0, end: number = this.length): Capture {
-    end = Math.min(requireInteger("end", end, 0), this.length);
-    requireInteger("start", start, 0, end);
-    return this.#part(partOf(this, start, end));
+  slice(start?: number, end?: number): Capture {
+    return this.#takePart(selectByIndex(this, start, end));
   }
 
   between(from: number, to: number): Capture {
-    return this.#part(partBetween(this, from, to));
+    return this.#takePart(selectByTime(this, from, to));
   }
 
-  #part(part: Part): Capture {
+  #takePart(part: Part): Capture {
     const waveforms = this.waveforms.map((waveform) => waveformPart(waveform, part));
     const digital = this.digital && digitalPart(this.digital, part);
     return new CaptureData(part.axis, waveforms, digital, this.metadata);

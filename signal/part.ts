@@ -1,69 +1,97 @@
-/** A part of a time axis, chosen by index or by time, and how to take its samples. */
+/** Selects a part of a time axis by index or by time, for `slice` and `between`. */
 
-import { describeValue } from "../internal/check.ts";
+import { describeValue, requireInteger } from "../internal/check.ts";
 import { invalidArgument } from "../internal/errors.ts";
 import { bisect } from "../internal/search.ts";
 import { formatSi } from "../internal/units.ts";
+import type { RawArray, Reader } from "./source.ts";
 import { type Axis, checkFits, sliceAxis, Timed, type Timing, unevenAxis } from "./timing.ts";
+import { createValidity, sliceValidity, type Validity } from "./validity.ts";
 
-type Column = Int16Array | Uint16Array | Float32Array | Float64Array;
-
-/** The axis of a part, and the samples that go with it. */
+/** A selection of samples, which can be applied to each channel that shares the time axis. */
 export interface Part {
   readonly axis: Axis;
-  take<T extends Column>(read: (start: number, end: number) => T): T;
+  /** Reads the selected samples of one channel. */
+  take<T extends RawArray | Uint16Array>(read: Reader<T>): T;
+  /** Returns the validity of the selected samples, given that of the whole channel. */
+  takeValidity(validity: Validity): Validity;
 }
 
-/** A sample that is this part of a step early counts as on time, since times are rounded. */
-const ROUNDING = 1e-6;
+/** Times are rounded, so a sample that is early by this fraction of an interval is on time. */
+const TIME_TOLERANCE_INTERVALS = 1e-6;
 
-/** The samples from `start` up to `end`. */
+/** Selects the samples from `start` up to `end`, which must be valid indices. */
 export function partOf(timing: Timing, start: number, end: number): Part {
   checkFits("The part", end - start, "Take a shorter one.");
-  return { axis: sliceAxis(timing, start, end), take: (read) => read(start, end) };
+  return {
+    axis: sliceAxis(timing, start, end),
+    take: (read) => read(start, end),
+    takeValidity: (validity) => sliceValidity(validity, start, end),
+  };
 }
 
-/** Of a list of changes: the value in force at `from`, the changes after it, and an end at `to`. */
-function heldPart(times: Float64Array, from: number, to: number): Part {
+/** Checks the arguments of `slice`, and selects those samples. */
+export function selectByIndex(timing: Timing, start = 0, end: number = timing.length): Part {
+  const limitedEnd = Math.min(requireInteger("end", end, 0), timing.length);
+  requireInteger("start", start, 0, limitedEnd);
+  return partOf(timing, start, limitedEnd);
+}
+
+/**
+ * Selects from a list of changes: the value in force at `from`, the changes after it, and a closing
+ * row at `to` that repeats the last value.
+ */
+function selectChanges(times: Float64Array, from: number, to: number): Part {
   const start = bisect(times.length, (i) => times[i] > from) - 1;
   const end = Math.max(start + 1, bisect(times.length, (i) => times[i] >= to));
-  const own = times.slice(start, end + 1);
-  own[0] = from;
-  own[own.length - 1] = to;
+  const partTimes = times.slice(start, end + 1);
+  const { length } = partTimes;
+  partTimes[0] = from;
+  partTimes[length - 1] = to;
   return {
-    axis: { ...unevenAxis(own), held: true },
-    take<T extends Column>(read: (start: number, end: number) => T): T {
-      const samples = read(start, Math.min(times.length, end + 1)).slice() as T;
-      samples[samples.length - 1] = samples[end - start - 1];
+    axis: { ...unevenAxis(partTimes), held: true },
+    take<T extends RawArray | Uint16Array>(read: Reader<T>): T {
+      const samples = read(start, start + length).slice() as T;
+      samples[length - 1] = samples[end - start - 1];
       return samples;
+    },
+    takeValidity({ unknown, hasUnlocated }) {
+      const ranges = [...unknown.within(start, end)];
+      if (unknown.has(end - 1)) ranges.push({ start: length - 1, end: length });
+      return createValidity(ranges, hasUnlocated);
     },
   };
 }
 
-/** The samples from the time `from` up to the time `to`. */
-export function partBetween(timing: Timing, from: number, to: number): Part {
+function describeTimes(first: number, conjunction: string, second: number): string {
+  return `${formatSi(first, "s")} ${conjunction} ${formatSi(second, "s")}`;
+}
+
+/** Checks the arguments of `between`, and selects the samples from the time `from` up to `to`. */
+export function selectByTime(timing: Timing, from: number, to: number): Part {
   if (typeof from !== "number" || typeof to !== "number" || !(from <= to)) {
+    const given = `${describeValue(from)} and ${describeValue(to)}`;
     throw invalidArgument(
-      `between() takes two times in seconds, the earlier first, but got ${
-        describeValue(from)
-      } and ${describeValue(to)}.`,
+      `between() takes two times in seconds, the earlier first, but got ${given}.`,
     );
   }
   const { length, sampleInterval, startTime } = timing;
   const lastTime = timing.timeAt(Math.max(0, length - 1));
-  const slack = sampleInterval * ROUNDING;
-  if (to < startTime - slack || from > lastTime + slack) {
-    throw invalidArgument(
-      `Nothing lies between ${formatSi(from, "s")} and ${
-        formatSi(to, "s")
-      }: the samples run from ` +
-        `${formatSi(startTime, "s")} to ${
-          formatSi(lastTime, "s")
-        }. Give times in seconds within those.`,
-    );
+  const tolerance = sampleInterval * TIME_TOLERANCE_INTERVALS;
+  const endsTooEarly = to < startTime - tolerance;
+  if (endsTooEarly || from > lastTime + tolerance) {
+    const wanted = describeTimes(from, "and", to);
+    const available = describeTimes(startTime, "to", lastTime);
+    const fault = endsTooEarly
+      ? { path: "to", value: to, allowed: { min: startTime } }
+      : { path: "from", value: from, allowed: { max: lastTime } };
+    throw invalidArgument(`Nothing lies between ${wanted}: the samples run from ${available}.`, {
+      ...fault,
+      remedy: "Give times in seconds within those.",
+    });
   }
   const { times, held } = Timed.axisOf(timing);
-  if (times && held) return heldPart(times, Math.max(from, startTime), Math.min(to, lastTime));
-  const indexAt = (time: number) => bisect(length, (i) => timing.timeAt(i) >= time - slack);
-  return partOf(timing, indexAt(from), indexAt(to));
+  if (times && held) return selectChanges(times, Math.max(from, startTime), Math.min(to, lastTime));
+  const findIndex = (time: number) => bisect(length, (i) => timing.timeAt(i) >= time - tolerance);
+  return partOf(timing, findIndex(from), findIndex(to));
 }

@@ -1,25 +1,54 @@
-/** The time axis that a capture and its waveforms share. */
+/**
+ * The time axis that a capture and its waveforms share. An {@linkcode Axis} is the plain data, and
+ * {@linkcode Timed} presents it to users. An axis is even, even between gaps, or a list of times.
+ */
 
-import { PicoError } from "../internal/errors.ts";
+import { createError } from "../internal/errors.ts";
+import { type MessageLike, msg, term } from "../internal/message.ts";
 import { bisect } from "../internal/search.ts";
-import { fillEvenly } from "../wasm/series.ts";
 import { prepareToFill } from "../wasm/memory/pages.ts";
+import { fillEvenly } from "../wasm/series.ts";
+import { type Gap, shiftGap, type TimeGap } from "./gap.ts";
 
 /** When samples were taken. */
 export interface Timing {
   /** The number of samples. */
   readonly length: number;
-  /** Seconds between samples, as achieved. Where each has its own time, their mean step. */
+  /** Seconds between samples, as achieved. Where each has its own time, their mean interval. */
   readonly sampleInterval: number;
   /** The time of the first sample, in seconds. In a capture the trigger is time 0. */
   readonly startTime: number;
-  /** False where the samples are not equally far apart, so that their times must be asked for. */
+  /** Whether the samples are evenly spaced. If not, get their times from `timeAt` or `times`. */
   readonly even: boolean;
   /** In a recording, the index of each sample before which others may be missing. */
   readonly gaps: readonly number[];
-  /** The time of one sample in seconds. */
+  /**
+   * Returns the time of one sample.
+   *
+   * @param index The sample's index, from 0.
+   * @returns Its time in seconds.
+   *
+   * @example
+   * ```ts
+   * import { waveformOf } from "@scopekit/ps2000a";
+   *
+   * console.log(waveformOf([1, 2, 3], { sampleInterval: 0.5 }).timeAt(2)); // 1
+   * ```
+   */
   timeAt(index: number): number;
-  /** The time of each sample in seconds, in a new array. */
+  /**
+   * Returns the time of every sample.
+   *
+   * @returns The times in seconds, in a new array.
+   * @throws {PicoError} `TOO_LARGE` for more than 2^28 samples.
+   *
+   * @example
+   * ```ts
+   * import { waveformOf } from "@scopekit/ps2000a";
+   *
+   * console.log(waveformOf([1, 2, 3], { sampleInterval: 0.5 }).times()); // 0, 0.5, 1
+   * ```
+   */
   times(): Float64Array;
 }
 
@@ -30,57 +59,75 @@ export interface Axis {
   readonly startTime: number;
   /** Each sample's own time, where a file or the driver gives one. */
   readonly times?: Float64Array;
-  /** Set if `times` differ from an even axis by no more than a file's rounding. */
+  /** Whether `times` differ from an even axis by no more than a file's rounding. */
   readonly nearlyEven?: boolean;
   /**
    * True if each value holds until the next time, as in a list of changes. False if straight lines
-   * join even zeros and ones, as in a circuit simulator's output.
+   * join the values even where they are all 0 or 1, as in a circuit simulator's output.
    */
   readonly held?: boolean;
-  /** Where such a list was made from even samples, their interval. */
+  /** For a list of changes that was made from even samples, their interval in seconds. */
   readonly resolution?: number;
-  /** Where the samples go on after each gap. */
-  readonly resumes?: readonly { readonly index: number; readonly time: number }[];
+  /** The gaps between the samples, in order. Their indices are from 1 to `length - 1`. */
+  readonly gaps?: readonly TimeGap[];
+  /** The gap before the first sample, as in a chunk of a stream. Its index is 0. */
+  readonly gapBefore?: TimeGap;
+  /** @deprecated Use `gaps`. */
+  readonly resumes?: readonly TimeGap[];
 }
 
 /** The most samples, over all channels, that are held in memory: twice the largest scope's. */
-const MAX_SAMPLES = 2 ** 28;
+const MAX_SAMPLES_IN_MEMORY = 2 ** 28;
 
-/** Refuses to hold more than {@linkcode MAX_SAMPLES} at once. */
-export function checkFits(what: string, samples: number, advice: string): void {
-  if (samples <= MAX_SAMPLES) return;
-  throw new PicoError(
+/** A span of samples that gives every core enough work, and still fits their shared cache. */
+export const LONG_SPAN = 2 ** 22;
+
+/** A span of samples that fits the cache of one core. */
+const DEFAULT_SPAN = 2 ** 18;
+
+/** Times are even if each is within 1/100 of an interval of its ideal position. */
+const EVEN_PARTS_PER_INTERVAL = 100;
+
+/** Rounding can explain a larger deviation, if an interval is more than this many times as long. */
+const MIN_INTERVAL_TO_ROUNDING = 10.5;
+
+const NO_GAPS: readonly never[] = Object.freeze([]);
+
+/** Throws `TOO_LARGE` if `subject` has too many samples to hold in memory. */
+export function checkFits(subject: MessageLike, samples: number, remedy: MessageLike): void {
+  if (samples <= MAX_SAMPLES_IN_MEMORY) return;
+  throw createError(
     "TOO_LARGE",
-    `${what} has ${samples} samples, and at most ${MAX_SAMPLES} are held in memory. ${advice}`,
+    msg`${subject} has ${samples} samples, and at most ${MAX_SAMPLES_IN_MEMORY} are held in memory.`,
+    { remedy },
   );
 }
 
-/** The axis of samples that each have their own time. */
+/** Creates the axis of samples that each have their own time. */
 export function unevenAxis(times: Float64Array): Axis {
   const { length } = times;
   const sampleInterval = length > 1 ? (times[length - 1] - times[0]) / (length - 1) : 0;
   return { length, sampleInterval, startTime: times[0] ?? 0, times };
 }
 
-/** The axis of times from a file, which is even if each is within 1% of a step of its place, or within a `rounding` that is small beside the step. */
+/** Creates the axis of times that were rounded to `rounding` seconds, and detects if it is even. */
 export function fileAxis(times: Float64Array, rounding = 0): Axis {
   const axis = unevenAxis(times);
   const { startTime, sampleInterval } = axis;
-  let worst = 0;
+  let maxDeviation = 0;
   for (let i = 0; i < times.length; i++) {
-    const error = Math.abs(times[i] - startTime - i * sampleInterval);
-    if (error > worst) worst = error;
+    const deviation = Math.abs(times[i] - startTime - i * sampleInterval);
+    if (deviation > maxDeviation) maxDeviation = deviation;
   }
-  return {
-    ...axis,
-    nearlyEven:
-      worst < Math.max(sampleInterval / 100, rounding < sampleInterval / 10.5 ? rounding : 0),
-  };
+  const isRoundingSmall = rounding < sampleInterval / MIN_INTERVAL_TO_ROUNDING;
+  const tolerance = Math.max(
+    sampleInterval / EVEN_PARTS_PER_INTERVAL,
+    isRoundingSmall ? rounding : 0,
+  );
+  return { ...axis, nearlyEven: maxDeviation < tolerance };
 }
 
-const NO_GAPS: readonly number[] = Object.freeze([]);
-
-/** The base of everything that has a time axis. */
+/** The base class of everything that has a time axis. */
 export class Timed implements Timing {
   readonly length: number;
   readonly sampleInterval: number;
@@ -90,66 +137,99 @@ export class Timed implements Timing {
   readonly #axis: Axis;
 
   constructor(axis: Axis) {
+    const gaps = axis.gaps ?? axis.resumes;
+    if (axis.gaps !== axis.resumes) axis = { ...axis, gaps, resumes: gaps };
     this.length = axis.length;
     this.sampleInterval = axis.sampleInterval;
     this.startTime = axis.startTime;
-    this.gaps = axis.resumes?.map(({ index }) => index) ?? NO_GAPS;
+    this.gaps = axis.gaps?.map(({ index }) => index) ?? NO_GAPS;
     this.even = axis.times ? axis.nearlyEven === true : this.gaps.length === 0;
     this.#axis = axis;
   }
 
-  /** The axis of anything that has one, without copying it where that can be avoided. */
+  /** Returns the axis of any {@linkcode Timing}, which may be a user's own object. */
   static axisOf(timing: Timing): Axis {
     if (#axis in timing) return timing.#axis;
     const { length, sampleInterval, startTime } = timing;
-    return timing.even ? { length, sampleInterval, startTime } : unevenAxis(timing.times());
+    if (timing.even) return { length, sampleInterval, startTime };
+    if (timing.gaps.length === 0) return unevenAxis(timing.times());
+    const gaps = timing.gaps.map((index) => ({ index, time: timing.timeAt(index) }));
+    return { length, sampleInterval, startTime, gaps };
   }
 
   timeAt(index: number): number {
-    const { times, resumes } = this.#axis;
+    const { times, gaps } = this.#axis;
     if (times) return times[index];
-    const resume = resumes?.[bisect(resumes.length, (i) => resumes[i].index > index) - 1];
-    return resume
-      ? resume.time + (index - resume.index) * this.sampleInterval
-      : this.startTime + index * this.sampleInterval;
+    const previousGap = gaps?.[bisect(gaps.length, (i) => gaps[i].index > index) - 1];
+    if (!previousGap) return this.startTime + index * this.sampleInterval;
+    return previousGap.time + (index - previousGap.index) * this.sampleInterval;
   }
 
   times(): Float64Array {
-    checkFits("The time axis", this.length, "Take a part with slice(), or use timeAt().");
+    checkFits("The time axis", this.length, msg`${term("takePart")}, or use timeAt().`);
     const times = new Float64Array(this.length);
     prepareToFill(times);
-    if (this.#axis.times) times.set(this.#axis.times);
-    else {
-      for (const [start, end] of spansOf(this, Infinity)) {
-        fillEvenly(times.subarray(start, end), this.timeAt(start), this.sampleInterval);
-      }
+    if (this.#axis.times) {
+      times.set(this.#axis.times);
+      return times;
+    }
+    for (const [start, end] of spansOf(this, Infinity)) {
+      fillEvenly(times.subarray(start, end), this.timeAt(start), this.sampleInterval);
     }
     return times;
   }
 }
 
-/** The axis of the samples from `start` up to `end`. */
+/** A capture that may be a chunk of a stream. Users can make such chunks by setting `gap`. */
+type ChunkTiming = Timing & { readonly gap?: unknown };
+
+/** Returns the gaps between the samples. */
+export function getGaps(timing: Timing): readonly TimeGap[] {
+  if (timing.gaps.length === 0) return NO_GAPS;
+  return Timed.axisOf(timing).gaps ?? NO_GAPS;
+}
+
+/** Returns the gap between a chunk and the chunk before it, if there is one. */
+export function getGapBefore(chunk: ChunkTiming): TimeGap | undefined {
+  const { gapBefore } = Timed.axisOf(chunk);
+  if (gapBefore || !chunk.gap) return gapBefore;
+  const { reason, estimatedSamples, triggered } = chunk.gap as Partial<Gap>;
+  return { index: 0, time: chunk.startTime, reason, estimatedSamples, triggered };
+}
+
+/** Returns the gaps that a chunk adds to an axis of `length` samples when it is appended. */
+export function getAppendedGaps(chunk: ChunkTiming, length: number): TimeGap[] {
+  const gapBefore = length > 0 ? getGapBefore(chunk) : undefined;
+  const gaps = gapBefore ? [gapBefore, ...getGaps(chunk)] : getGaps(chunk);
+  return gaps.map((gap) => shiftGap(gap, length));
+}
+
+/** Returns the axis of the samples from `start` up to `end`. */
 export function sliceAxis(timing: Timing, start: number, end: number): Axis {
-  const { times, nearlyEven, held, resumes, sampleInterval } = Timed.axisOf(timing);
+  const { times, nearlyEven, held, gaps, sampleInterval } = Timed.axisOf(timing);
   if (times) return { ...unevenAxis(times.subarray(start, end)), nearlyEven, held };
+  const gapAtStart = start === 0 ? getGapBefore(timing) : gaps?.find((gap) => gap.index === start);
+  const gapsWithin = gaps?.filter(({ index }) => index > start && index < end);
   return {
     length: end - start,
     sampleInterval,
     startTime: timing.timeAt(start),
-    resumes: resumes?.filter(({ index }) => index > start && index < end)
-      .map(({ index, time }) => ({ index: index - start, time })),
+    gaps: gapsWithin?.map((gap) => shiftGap(gap, -start)),
+    gapBefore: gapAtStart && shiftGap(gapAtStart, -start),
   };
 }
 
-/** A span that gives every core enough to do, and still fits their common cache. */
-export const LONG_SPAN = 2 ** 22;
-
-/** Consecutive ranges of at most `size` samples, none of which spans a gap. */
-export function* spansOf(timing: Timing, size = 2 ** 18): Generator<[start: number, end: number]> {
+/** Splits all the samples into consecutive spans of at most `size`, none of which crosses a gap. */
+export function* spansOf(
+  timing: Timing,
+  size = DEFAULT_SPAN,
+): Generator<[start: number, end: number]> {
   let start = 0;
   for (const stop of [...timing.gaps, timing.length]) {
-    for (; start < stop; start = Math.min(stop, start + size)) {
-      yield [start, Math.min(stop, start + size)];
+    while (start < stop) {
+      const end = Math.min(stop, start + size);
+      yield [start, end];
+      start = end;
     }
   }
 }

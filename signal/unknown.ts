@@ -1,47 +1,29 @@
-/**
- * Samples that could be anything, such as the difference of two clipped ones. They are written as
- * infinities of each sign in turn, so that they are over range on both sides, in a file too.
- */
+/** Deprecated: detects unknown samples in waveforms that were created without a validity. */
 
+import { getSource } from "./source.ts";
 import { spansOf } from "./timing.ts";
-import { hasCounts, rawSamples, UnsureWaveform, type Waveform } from "./waveform.ts";
+import type { Waveform } from "./types.ts";
+import { findRanges, type IndexRange, IndexSet } from "./validity.ts";
 
-/** So many infinities in turn are no signal's. */
-const PATTERN = 3;
+export { hasUnknownSamples as hasUnknowns } from "./source.ts";
 
-function alternatesAround(samples: ArrayLike<number>, index: number): boolean {
-  const turns = (i: number) => Math.abs(samples[i]) === Infinity && samples[i + 1] === -samples[i];
-  for (let first = index - PATTERN + 1; first <= index; first++) {
-    if (turns(first) && turns(first + 1)) return true;
-  }
-  return false;
-}
-
-/** Whether a waveform has such samples, so that none of its infinities tells a side. */
-export function hasUnknowns(waveform: Waveform): boolean {
-  if (waveform instanceof UnsureWaveform) return true;
-  if (!waveform.overRange || hasCounts(waveform)) return false;
-  const { read } = rawSamples(waveform);
-  for (const span of spansOf(waveform)) {
-    const samples = read(...span);
-    for (let i = 0; i < samples.length; i += PATTERN) {
-      const sample = samples[i];
-      const turns = samples[i - 1] === -sample || samples[i + 1] === -sample;
-      if (turns && Math.abs(sample) === Infinity && alternatesAround(samples, i)) return true;
+/** If three infinities alternate anywhere, every infinity is unknown. */
+export function detectUnknowns(waveform: Waveform): Iterable<IndexRange> {
+  if (!waveform.overRange) return [];
+  const { read } = getSource(waveform);
+  let alternates = false;
+  function* findInfinities() {
+    for (const [first, last] of spansOf(waveform)) {
+      const samples = read(first, last);
+      const isInfinite = (i: number) => Math.abs(samples[i]) === Infinity;
+      for (const { start, end } of findRanges(samples.length, isInfinite)) {
+        for (let i = start + 2; i < end && !alternates; i++) {
+          alternates = samples[i] !== samples[i - 1] && samples[i] === samples[i - 2];
+        }
+        yield { start: first + start, end: first + end };
+      }
     }
   }
-  return false;
-}
-
-/** Gives the mark for each unknown sample of one waveform. */
-export class UnknownMarks {
-  #last = -Infinity;
-  /** Whether any was given. */
-  used = false;
-
-  next(): number {
-    this.used = true;
-    this.#last = -this.#last;
-    return this.#last;
-  }
+  const infinities = new IndexSet(findInfinities());
+  return alternates ? infinities : [];
 }

@@ -7,13 +7,8 @@ import { type Capture, channelOf, checkCapture, namesOf } from "../capture.ts";
 import { holdsValues } from "../edges/trace.ts";
 import { channelName } from "../own.ts";
 import { checkFits, Timed, type Timing } from "../timing.ts";
-import {
-  emptiesIn,
-  hidesClipping,
-  UnsureWaveform,
-  ValuesWaveform,
-  type Waveform,
-} from "../waveform.ts";
+import { emptiesIn, hidesClipping, ValuesWaveform, type Waveform } from "../waveform.ts";
+import { createValidity, type IndexSet } from "../validity.ts";
 import { emptinessOf } from "./empties.ts";
 import { type Input, inputOf, stepOperand } from "./input.ts";
 import { ANYTHING, intervalOf } from "./interval.ts";
@@ -67,7 +62,7 @@ class Calculation {
   }
 
   /** Marks the results that have no value. Tells if any of them could be anything. */
-  mark(values: Float64Array, expression: Expression): boolean {
+  mark(values: Float64Array, expression: Expression): IndexSet {
     const bound: Bounding = (ofInput) =>
       intervalOf(
         expression,
@@ -121,10 +116,10 @@ export function calculate(
 
   const calculation = new Calculation(capture, channels);
   const { values, holed } = calculation.work(expression);
-  const unknowns = holed && calculation.mark(values, expression);
+  const unknowns = holed ? calculation.mark(values, expression) : [];
 
   const held = used.length > 0 && used.every(holdsValues);
   const axis = held ? { ...Timed.axisOf(capture), held } : Timed.axisOf(capture);
-  if (unknowns || used.some(hidesClipping)) return new UnsureWaveform(axis, name, unit, values);
-  return new ValuesWaveform(axis, name, unit, values, holed ? undefined : false);
+  const validity = createValidity(unknowns, used.some(hidesClipping));
+  return new ValuesWaveform(axis, name, unit, values, holed ? undefined : false, validity);
 }

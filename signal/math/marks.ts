@@ -1,7 +1,7 @@
 /** Marks the results that have no value, so that no figure is made of the others alone. */
 
 import { statistics } from "../../wasm/statistics.ts";
-import { UnknownMarks } from "../unknown.ts";
+import { findRanges, IndexSet, writePlaceholders } from "../validity.ts";
 import type { Input } from "./input.ts";
 import type { Interval } from "./interval.ts";
 
@@ -46,9 +46,9 @@ export function markMissing(
   inputs: readonly Input[],
   bound: Bounding,
   emptiness?: Float64Array,
-): boolean {
+): IndexSet {
   const sideOf = sidesBeside(values);
-  const marks = new UnknownMarks();
+  const isUnknown = new Uint8Array(values.length);
   const places = new Map(inputs.map((input, n) => [input, n]));
   const markAt = (columns: readonly ArrayLike<number>[], i: number) => {
     if (columns.some((column) => Number.isNaN(column[i]))) return EMPTY;
@@ -65,8 +65,11 @@ export function markMissing(
       }
       columns ??= inputs.map(({ read }) => read(start, end));
       if (mark === undefined || !repeatsAt(columns, i - start)) mark = markAt(columns, i - start);
-      values[i] = mark === UNKNOWN ? marks.next() : mark;
+      if (mark === UNKNOWN) isUnknown[i] = 1;
+      else values[i] = mark;
     }
   }
-  return marks.used;
+  const unknown = new IndexSet(findRanges(values.length, (i) => isUnknown[i] === 1));
+  writePlaceholders(values, unknown);
+  return unknown;
 }

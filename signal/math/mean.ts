@@ -7,7 +7,8 @@ import { sampleArray } from "../../wasm/memory/resident.ts";
 import { axisDifference } from "../axes.ts";
 import { type Capture, CaptureData, checkCapture } from "../capture.ts";
 import { checkFits, Timed } from "../timing.ts";
-import { hidesClipping, UnsureWaveform, ValuesWaveform, type Waveform } from "../waveform.ts";
+import { hidesClipping, ValuesWaveform, type Waveform } from "../waveform.ts";
+import { createValidity } from "../validity.ts";
 import { type Input, inputOf, stepOperand } from "./input.ts";
 import { type Bounding, markMissing } from "./marks.ts";
 import { run } from "./program.ts";
@@ -47,9 +48,16 @@ function meanOfChannel(waveforms: readonly Waveform[]): Waveform {
     const isLast = done + BATCH >= inputs.length;
     holed = run(isLast ? { kind: "operator", operator: "/", left, right } : left, values);
   }
-  const unknowns = holed && markMissing(values, inputs, boundingOf(inputs));
-  const type = unknowns || waveforms.some(hidesClipping) ? UnsureWaveform : ValuesWaveform;
-  return new type(Timed.axisOf(first), first.name, first.unit, values);
+  const unknowns = holed ? markMissing(values, inputs, boundingOf(inputs)) : [];
+  const validity = createValidity(unknowns, waveforms.some(hidesClipping));
+  return new ValuesWaveform(
+    Timed.axisOf(first),
+    first.name,
+    first.unit,
+    values,
+    undefined,
+    validity,
+  );
 }
 
 function listOf(captures: Iterable<Capture<unknown>>): Capture<unknown>[] {
