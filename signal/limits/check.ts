@@ -1,122 +1,160 @@
-/** Pass or fail, for a capture. */
+/**
+ * Pass/fail testing of a capture: validates the limits, then tests each measurement and each mask.
+ * A result passes only if its value is known to be within the limit.
+ */
 
-import { checkObject, definedEntries, describeValue, requireFinite } from "../../internal/check.ts";
+import {
+  checkObject,
+  definedEntries,
+  describeValue,
+  mustBe,
+  requireFinite,
+} from "../../internal/check.ts";
 import { invalidArgument } from "../../internal/errors.ts";
+import { apiOnly, msg } from "../../internal/message.ts";
 import { formatSi } from "../../internal/units.ts";
 import { type Capture, channelOf, checkCapture, namesOf, resolveName } from "../capture.ts";
 import { answersFor } from "../measure/measure.ts";
+import { refuseOptions } from "../measure/no_options.ts";
 import { FIGURES } from "../measure/text.ts";
 import type { Figure } from "../measure/types.ts";
-import { figureResult, isFraction } from "./figure_check.ts";
 import { Band } from "./mask.ts";
-import { maskOutcome } from "./mask_check.ts";
+import { checkMask } from "./mask_check.ts";
+import { checkMeasurement, isFraction } from "./measurement_check.ts";
 import type { ChannelLimits, Limit, LimitReport, LimitResult, Limits } from "./types.ts";
 
-const KEYS = [...Object.keys(FIGURES), "mask", "reference"];
-/** A limit on a fraction that lies between these was meant as a percentage. */
-const LEAST_PERCENT = 2, MOST_PERCENT = 100;
+const CHANNEL_KEYS = [...Object.keys(FIGURES), "mask", "reference"];
 
-function isFigure(key: string): key is Figure {
+/** An upper limit on a fraction that lies between these was meant as a percentage. */
+const MIN_LIKELY_PERCENT = 2;
+const MAX_LIKELY_PERCENT = 100;
+
+function isMeasurement(key: string): key is Figure {
   return Object.hasOwn(FIGURES, key);
 }
 
-function figuresIn(limits: ChannelLimits): Figure[] {
-  return Object.keys(limits).filter(isFigure).filter((figure) => limits[figure] !== undefined);
+function listMeasurements(limits: ChannelLimits): Figure[] {
+  return Object.keys(limits).filter(isMeasurement).filter((name) => limits[name] !== undefined);
 }
 
-function needsReference(figure: Figure): boolean {
-  return figure === "delay" || figure === "phase";
+function needsReference(measurement: Figure): boolean {
+  return measurement === "delay" || measurement === "phase";
 }
 
-function validateLimit(channel: string, figure: Figure, limit: Limit): void {
-  const name = `${channel}.${figure}`;
-  checkObject(`the limit of ${name}`, limit, ["min", "max"]);
-  const { min, max } = limit;
-  if (min === undefined && max === undefined) {
-    throw invalidArgument(`The limit of ${name} is empty. Give it a min, a max or both.`);
+function validateLimit(channel: string, measurement: Figure, limit: Limit): void {
+  const path = [channel, measurement];
+  const name = `${channel}.${measurement}`;
+  checkObject(path, limit, ["min", "max"]);
+  if (limit.min === undefined && limit.max === undefined) {
+    throw invalidArgument(`The limit of ${name} is empty.`, {
+      path,
+      remedy: "Give it a min, a max or both.",
+    });
   }
-  const least = min === undefined ? -Infinity : requireFinite(`The min of ${name}`, min);
-  const most = max === undefined ? Infinity : requireFinite(`The max of ${name}`, max);
-  if (least > most) {
+  const min = limit.min === undefined ? -Infinity : requireFinite([...path, "min"], limit.min);
+  const max = limit.max === undefined ? Infinity : requireFinite([...path, "max"], limit.max);
+  if (min > max) {
     throw invalidArgument(
       `Nothing can meet the limit of ${name}: its min, ${min}, is above its max, ${max}.`,
+      { path: [...path, "min"], value: min, allowed: { max } },
     );
   }
-  if (isFraction(figure) && most > LEAST_PERCENT && most < MOST_PERCENT && !(min! < 0)) {
-    throw invalidArgument(
-      `${name} is a fraction, so a max of ${most} would pass anything. For ${most}%, give ` +
-        `${formatSi(most / 100, "")}.`,
-    );
+  // A negative lower limit marks a range that is wide on purpose.
+  const hasNegativeMin = limit.min !== undefined && limit.min < 0;
+  const looksLikePercent = max > MIN_LIKELY_PERCENT && max < MAX_LIKELY_PERCENT && !hasNegativeMin;
+  if (isFraction(measurement) && looksLikePercent) {
+    throw invalidArgument(`${name} is a fraction, so a max of ${max} would pass anything.`, {
+      path: [...path, "max"],
+      value: max,
+      remedy: `For ${max}%, give ${formatSi(max / 100, "")}.`,
+    });
   }
 }
 
 function validateReference(channel: string, limits: ChannelLimits, names: readonly string[]): void {
   const { reference } = limits;
+  const path = [channel, "reference"];
   if (reference === undefined) {
-    const figure = figuresIn(limits).find(needsReference);
-    if (!figure) return;
-    throw invalidArgument(
-      `${channel}.${figure} is measured against another channel. Name that beside it, as in ` +
-        `{ reference: "A", ${figure}: { max: ... } }.`,
-    );
+    const measurement = listMeasurements(limits).find(needsReference);
+    if (!measurement) return;
+    const example = apiOnly(`, as in { reference: "A", ${measurement}: { max: ... } }`);
+    throw invalidArgument(`${channel}.${measurement} is measured against another channel.`, {
+      path,
+      remedy: msg`Name that channel as the reference${example}.`,
+    });
   }
-  if (typeof reference !== "string") {
-    throw invalidArgument(
-      `The reference of ${channel} must be a channel's name, but is ${describeValue(reference)}.`,
-    );
-  }
+  if (typeof reference !== "string") throw mustBe(path, "a channel's name", reference);
   if (resolveName(names, reference) === resolveName(names, channel)) {
-    throw invalidArgument(`${channel} cannot be its own reference. Name another channel.`);
+    throw invalidArgument(`${channel} cannot be its own reference.`, {
+      path,
+      value: reference,
+      allowed: { choices: names.filter((name) => name !== resolveName(names, channel)) },
+      remedy: "Name another channel.",
+    });
   }
 }
 
-/** Throws what `checkLimits` would for a capture of these channels and lines, before there is one. */
+function validateChannel(channel: string, limits: ChannelLimits, names: readonly string[]): void {
+  // Throws if the capture has no such channel.
+  resolveName(names, channel);
+  checkObject([channel], limits, CHANNEL_KEYS);
+  const measurements = listMeasurements(limits);
+  if (measurements.length === 0 && limits.mask === undefined) {
+    throw invalidArgument(`The limits of ${describeValue(channel)} are empty.`, {
+      path: [channel],
+      remedy: "Give a limit on a measurement, or a mask.",
+    });
+  }
+  for (const name of measurements) validateLimit(channel, name, limits[name]!);
+  if (limits.mask !== undefined && !(limits.mask instanceof Band)) {
+    throw mustBe([channel, "mask"], "a result of maskOf", limits.mask, {
+      remedy: "To store a mask, store its golden waveform and its tolerances.",
+    });
+  }
+  validateReference(channel, limits, names);
+}
+
+/** Throws the errors that `checkLimits` would for a capture with these channel and line names. */
 export function validateLimits(limits: Limits, names: readonly string[]): void {
   checkObject("limits", limits);
-  const entries = definedEntries(limits);
-  if (entries.length === 0) {
-    throw invalidArgument(
-      "There are no limits to check. Give some, as in { A: { max: { max: 3.6 } } }.",
-    );
+  const channels = definedEntries(limits);
+  if (channels.length === 0) {
+    throw invalidArgument("There are no limits to check.", {
+      path: "limits",
+      remedy: apiOnly("Give some, as in { A: { max: { max: 3.6 } } }."),
+    });
   }
-  for (const [channel, own] of entries) {
-    resolveName(names, channel);
-    checkObject(`the limits of ${channel}`, own, KEYS);
-    const figures = figuresIn(own);
-    if (figures.length === 0 && own.mask === undefined) {
-      throw invalidArgument(`The limits of ${channel} are empty. Give it a figure or a mask.`);
-    }
-    for (const figure of figures) validateLimit(channel, figure, own[figure]!);
-    if (own.mask !== undefined && !(own.mask instanceof Band)) {
-      throw invalidArgument(
-        `The mask of ${channel} must come from maskOf, but is ${describeValue(own.mask)}.`,
-      );
-    }
-    validateReference(channel, own, names);
-  }
+  for (const [channel, channelLimits] of channels) validateChannel(channel, channelLimits, names);
 }
 
-function resultsOf(capture: Capture<unknown>, channel: string, own: ChannelLimits): LimitResult[] {
+function checkChannel(
+  capture: Capture<unknown>,
+  channel: string,
+  limits: ChannelLimits,
+): LimitResult[] {
   const waveform = channelOf(capture, channel);
-  const figures = figuresIn(own);
-  const reference = figures.some(needsReference) ? channelOf(capture, own.reference!) : undefined;
-  const answers = answersFor(waveform, figures, reference);
-  return Object.keys(own).flatMap((figure): LimitResult[] => {
-    if (figure === "mask" && own.mask instanceof Band) {
-      const outcome = maskOutcome(channel, waveform, own.mask);
-      return [{ channel, figure, limit: { max: 0 }, unit: "", ...outcome }];
+  const measurements = listMeasurements(limits);
+  const reference = measurements.some(needsReference)
+    ? channelOf(capture, limits.reference!)
+    : undefined;
+  const answers = answersFor(waveform, measurements, reference);
+  const results: LimitResult[] = [];
+  for (const key of Object.keys(limits)) {
+    if (key === "mask" && limits.mask instanceof Band) {
+      results.push(checkMask(channel, waveform, limits.mask));
+    } else if (isMeasurement(key) && limits[key]) {
+      const criterion = { channel, figure: key, limit: { ...limits[key] } };
+      results.push(checkMeasurement(criterion, answers[key]!, waveform));
     }
-    if (!isFigure(figure) || !own[figure]) return [];
-    return [
-      figureResult({ channel, figure, limit: { ...own[figure] } }, answers[figure]!, waveform),
-    ];
-  });
+  }
+  return results;
 }
 
 /**
- * Checks a capture against limits and masks. No answer, or a clipped one, is a failure with its
- * reason. A mistake in the limits throws.
+ * Tests a capture against limits and masks. A measurement that has no value, or is clipped, fails
+ * with a reason.
  *
+ * @example Check a supply rail
  * ```ts
  * import { captureOf, checkLimits, waveformOf } from "@scopekit/ps2000a";
  *
@@ -124,13 +162,27 @@ function resultsOf(capture: Capture<unknown>, channel: string, own: ChannelLimit
  * const { passed, results } = checkLimits(captureOf([rail]), {
  *   rail: { mean: { min: 3.2, max: 3.4 }, peakToPeak: { max: 0.06 } },
  * });
+ * console.log(passed); // true
+ * console.log(results[0].message); // rail mean is 3.3 V, which meets the limit of 3.2 V to 3.4 V.
  * ```
+ *
+ * @param capture The capture to test.
+ * @param limits The limits and the mask of each channel or digital line, by its name.
+ * @returns One result for each limit and mask, and whether all of them passed.
+ * @throws {PicoError} `INVALID_ARGUMENT` if a channel or a measurement is unknown, or a limit is
+ * empty, cannot be met, or is a percentage where a fraction is needed.
  */
-export function checkLimits(capture: Capture<unknown>, limits: Limits): LimitReport {
+export function checkLimits(capture: Capture<unknown>, limits: Limits): LimitReport;
+export function checkLimits(
+  capture: Capture<unknown>,
+  limits: Limits,
+  options?: unknown,
+): LimitReport {
   checkCapture(capture);
   validateLimits(limits, namesOf(capture));
-  const results = definedEntries(limits).flatMap(([channel, own]) =>
-    resultsOf(capture, channel, own)
+  refuseOptions("checkLimits", options);
+  const results = definedEntries(limits).flatMap(([channel, channelLimits]) =>
+    checkChannel(capture, channel, channelLimits)
   );
   return { passed: results.every(({ passed }) => passed), results };
 }

@@ -1,61 +1,56 @@
-/** A band around a good waveform. */
+/**
+ * Masks: tolerance bands around a golden (known good) waveform.
+ *
+ * The bounds at a time t are the minimum and the maximum of the golden waveform from t - seconds to
+ * t + seconds, widened by the vertical tolerance. A mask keeps the golden points, not the bounds,
+ * and computes the bounds at each capture's own sample times, so captures may have any sample rate.
+ * mask_ends.ts supplies the values beyond the golden waveform's ends.
+ */
 
 import { checkObject, describeValue, OPTIONS, requireNonNegative } from "../../internal/check.ts";
-import { invalidArgument } from "../../internal/errors.ts";
-import { bisect } from "../../internal/search.ts";
+import { invalidArgument, type PicoError } from "../../internal/errors.ts";
+import { type MessageLike, msg, setting, term } from "../../internal/message.ts";
 import { type Bounds, boundsAt, MASK_PIECE, type Outline } from "../../wasm/mask.ts";
-import { statistics } from "../../wasm/statistics.ts";
 import { holdsValues } from "../edges/trace.ts";
 import { sliceAxis, Timed, type Timing } from "../timing.ts";
 import {
   checkWaveform,
+  emptiesIn,
   rawSamples,
   rawStatistics,
   valueReader,
   type Waveform,
 } from "../waveform.ts";
+import { extendOutline } from "./mask_ends.ts";
+import { dropRegularEmptyRows } from "./missing_samples.ts";
 import type { Mask, MaskOptions } from "./types.ts";
 
-/** What rounding may do: to a time as a share of a step, and to a value as a share of itself. */
+/** The rounding error allowed in a time, as a fraction of the sample interval. */
 export const TIME_ROUNDING = 1e-6;
+/** The rounding error allowed in a value, as a fraction of the largest value. */
 const VALUE_ROUNDING = 1e-12;
-/** The bounds of an axis are kept for the next capture up to this many samples. */
-const MOST_KEPT = 2 ** 22;
 
-/** A capture whose step is this many times the good waveform's may step over one of its pulses. */
-const COARSER = 1.5;
-/** So many of the good waveform's samples are looked at in one go. */
-const PROBES = 2 ** 18;
+/** The bounds for a capture of up to this many samples are cached for the next capture. */
+const MAX_CACHED_SAMPLES = 2 ** 22;
+/** A capture with this many times the golden sample interval, or more, can step over a pulse. */
+const MIN_COARSE_INTERVAL_RATIO = 1.5;
+/** The golden points that are searched for a skipped pulse in one kernel call. */
+const PROBES_PER_BATCH = 2 ** 18;
 
-/** The bounds of some samples on end. */
-export interface Piece extends Bounds {
+/** The bounds of consecutive samples. */
+export interface BoundsBlock extends Bounds {
+  /** The index of the first of those samples. */
   readonly start: number;
 }
 
-type Points = Pick<Outline, "times" | "values">;
+/** A result for the most recent time axis, which all captures of a series share. */
+interface AxisCache<T> {
+  readonly axisKey: string;
+  readonly value: T;
+}
 
-/**
- * Carries a waveform on for `seconds` past each end, by turning it about the end's point. A copy that
- * is early or late shows what lies there. An edge that is turned must not open the mask to levels
- * that the waveform never has, so the values stay within its extremes.
- */
-function extended({ times, values }: Points, seconds: number): Points {
-  const last = times.length - 1;
-  const before = bisect(last, (i) => times[i] >= times[0] + seconds);
-  const after = bisect(last, (i) => times[last - i] <= times[last] - seconds);
-  const extend = (own: Float64Array) => {
-    const all = new Float64Array(before + own.length + after);
-    all.set(own, before);
-    for (let i = 1; i <= before; i++) all[before - i] = 2 * own[0] - own[i];
-    for (let i = 1; i <= after; i++) all[before + last + i] = 2 * own[last] - own[last - i];
-    return all;
-  };
-  const { min, max } = statistics(values);
-  const all = extend(values);
-  for (const end of [all.subarray(0, before), all.subarray(all.length - after)]) {
-    end.set(end.map((value) => Math.max(min, Math.min(max, value))));
-  }
-  return { times: extend(times), values: all };
+function makeAxisKey({ sampleInterval }: Timing, firstTime: number, start: number, end: number) {
+  return `${firstTime} ${sampleInterval} ${start} ${end}`;
 }
 
 /** The one implementation of {@linkcode Mask}. */
@@ -65,137 +60,179 @@ export class Band implements Mask {
   readonly unit: string;
   readonly startTime: number;
   readonly endTime: number;
+  /** The golden points, and the tolerances with their allowance for rounding. */
   readonly #outline: Outline;
-  /** The bounds for the last even axis, which a series of captures shares. */
-  #kept: { key: string; pieces: Piece[] } | undefined;
-  /** The same for `pulseBetween`. */
-  #keptPulse: { key: string; time: number | undefined } | undefined;
-  /** The good waveform's step, or 0 if that varies. */
-  readonly #step: number;
+  /** The golden sample interval, or 0 if the samples are unevenly spaced. */
+  readonly #goldenInterval: number;
+  /** The seconds that the time tolerance is widened by for rounding. */
+  readonly #timeRounding: number;
+  #cachedBounds: AxisCache<BoundsBlock[]> | undefined;
+  #cachedSkippedPulse: AxisCache<number | undefined> | undefined;
 
+  /** Copies `golden`, which must have no gaps and no empty or clipped samples. */
   constructor(golden: Waveform, volts: number, seconds: number) {
-    const { min, max, count } = rawStatistics(golden);
-    if (count < golden.length) {
-      throw unfit(golden, "has empty samples. Take a part without them with between()");
-    }
     this.volts = volts;
     this.seconds = seconds;
     this.unit = golden.unit;
     this.startTime = golden.timeAt(0);
     this.endTime = golden.timeAt(golden.length - 1);
-    this.#step = golden.even ? golden.sampleInterval : 0;
-    const held = holdsValues(golden);
-    const times = golden.times();
-    const values = new Float64Array(valueReader(golden)(0, golden.length));
+    this.#goldenInterval = golden.even ? golden.sampleInterval : 0;
+
+    const largestTime = Math.max(-this.startTime, this.endTime);
+    this.#timeRounding = Math.max(
+      TIME_ROUNDING * golden.sampleInterval,
+      Number.EPSILON * largestTime,
+    );
+    const { min, max } = rawStatistics(golden);
     const { scale, offset } = rawSamples(golden);
-    const size = Math.max(-min, max) * scale + Math.abs(offset);
-    const latest = Math.max(-this.startTime, this.endTime);
-    this.#outline = {
-      ...held ? { times, values } : extended({ times, values }, seconds),
-      held,
-      seconds: seconds + Math.max(TIME_ROUNDING * golden.sampleInterval, Number.EPSILON * latest),
-      margin: volts + VALUE_ROUNDING * size,
+    const largestValue = Math.max(-min, max) * scale + Math.abs(offset);
+    const outline: Outline = {
+      times: golden.times(),
+      values: new Float64Array(valueReader(golden)(0, golden.length)),
+      held: holdsValues(golden),
+      seconds: seconds + this.#timeRounding,
+      margin: volts + VALUE_ROUNDING * largestValue,
     };
+    this.#outline = seconds > 0 ? extendOutline(outline, golden, this.#timeRounding) : outline;
   }
 
-  /** The times at which the bounds turn or jump. Between two of them, each is straight. */
-  corners(): number[] {
+  /** Lists the times at which the bounds bend or jump. Between two of them they are straight. */
+  listCorners(): number[] {
     const { times, seconds } = this.#outline;
-    const reach = seconds + (seconds - this.seconds);
-    return Array.from(times).flatMap((time) => [time - reach, time + reach])
+    // The extra rounding puts a corner on the tight side of a jump.
+    const distance = seconds + this.#timeRounding;
+    return Array.from(times)
+      .flatMap((time) => [time - distance, time + distance])
       .filter((time) => time >= this.startTime && time <= this.endTime);
   }
 
-  /** The bounds of the samples from `start` up to `end`. */
-  piecesFor(timing: Timing, start: number, end: number): Iterable<Piece> {
-    if (!timing.even || end - start > MOST_KEPT || Timed.axisOf(timing).times) {
-      return this.#pieces(timing, start, end);
+  /** Returns the bounds of the samples from `start` up to `end`, in blocks. */
+  piecesFor(timing: Timing, start: number, end: number): Iterable<BoundsBlock> {
+    const hasRegularAxis = timing.even && !Timed.axisOf(timing).times;
+    if (!hasRegularAxis || end - start > MAX_CACHED_SAMPLES) {
+      return this.#computeBounds(timing, start, end);
     }
-    const key = keyOf(timing, start, end);
-    if (this.#kept?.key !== key) {
-      this.#kept = { key, pieces: [...this.#pieces(timing, start, end)] };
+    const axisKey = makeAxisKey(timing, timing.timeAt(start), start, end);
+    if (this.#cachedBounds?.axisKey !== axisKey) {
+      this.#cachedBounds = { axisKey, value: [...this.#computeBounds(timing, start, end)] };
     }
-    return this.#kept.pieces;
+    return this.#cachedBounds.value;
   }
 
   /**
-   * The time of a pulse that the mask asks for between two evenly spaced samples, if it has one. A
-   * capture that lacks this pulse would pass.
+   * Finds the time of a pulse that the mask requires, but that lies between two of the evenly
+   * spaced samples from `start` up to `end`. A capture that lacked such a pulse would pass.
    */
-  pulseBetween(timing: Timing, start: number, end: number): number | undefined {
-    if (timing.sampleInterval < COARSER * this.#step) return undefined;
-    const key = keyOf(timing, start, end);
-    if (this.#keptPulse?.key !== key) {
-      this.#keptPulse = { key, time: this.#pulseBetween(timing, start, end) };
+  findSkippedPulse(timing: Timing, start: number, end: number): number | undefined {
+    const { sampleInterval } = timing;
+    if (sampleInterval < MIN_COARSE_INTERVAL_RATIO * this.#goldenInterval) return undefined;
+    const firstTime = timing.timeAt(start);
+    const axisKey = makeAxisKey(timing, firstTime, start, end);
+    if (this.#cachedSkippedPulse?.axisKey !== axisKey) {
+      const value = this.#searchBetweenSamples(firstTime, timing.timeAt(end - 1), sampleInterval);
+      this.#cachedSkippedPulse = { axisKey, value };
     }
-    return this.#keptPulse.time;
+    return this.#cachedSkippedPulse.value;
   }
 
-  #pulseBetween(timing: Timing, start: number, end: number): number | undefined {
+  /** Finds a golden point whose bounds lie wholly above or below those of both nearest samples. */
+  #searchBetweenSamples(firstTime: number, lastTime: number, interval: number): number | undefined {
     const outline = this.#outline;
-    const { sampleInterval } = timing;
-    const [first, last] = [timing.timeAt(start), timing.timeAt(end - 1)];
-    // A value that is held is surest halfway to the next.
-    const times = outline.held
+    // A held value is furthest from its two edges midway between them.
+    const candidates = outline.held
       ? outline.times.subarray(1).map((time, i) => (outline.times[i] + time) / 2)
       : outline.times;
-    for (let at = 0; at < times.length; at += PROBES) {
-      const probes = times.subarray(at, at + PROBES).filter((time) => time > first && time < last);
+    for (let start = 0; start < candidates.length; start += PROBES_PER_BATCH) {
+      const probes = candidates.subarray(start, start + PROBES_PER_BATCH)
+        .filter((time) => time > firstTime && time < lastTime);
       if (probes.length === 0) continue;
-      const samples = probes.map((time) => time - (time - first) % sampleInterval);
+      const previousSamples = probes.map((time) => time - (time - firstTime) % interval);
       const { lower, upper } = boundsAt(outline, probes);
-      const before = boundsAt(outline, samples);
-      const after = boundsAt(outline, samples.map((time) => time + sampleInterval));
-      const found = probes.find((_, i) =>
-        lower[i] > Math.max(before.upper[i], after.upper[i]) ||
-        upper[i] < Math.min(before.lower[i], after.lower[i])
+      const previous = boundsAt(outline, previousSamples);
+      const next = boundsAt(outline, previousSamples.map((time) => time + interval));
+      const pulseTime = probes.find((_, i) =>
+        lower[i] > Math.max(previous.upper[i], next.upper[i]) ||
+        upper[i] < Math.min(previous.lower[i], next.lower[i])
       );
-      if (found !== undefined) return found;
+      if (pulseTime !== undefined) return pulseTime;
     }
     return undefined;
   }
 
-  *#pieces(timing: Timing, start: number, end: number): Generator<Piece> {
-    // Each round takes in the good waveform's samples on both sides, so it must outweigh them.
-    const reach = Math.min(MOST_KEPT, this.seconds / timing.sampleInterval || 0);
-    const round = MASK_PIECE * Math.ceil((2 * reach + 1) / MASK_PIECE);
-    for (let first = start; first < end; first += round) {
-      const times = new Timed(sliceAxis(timing, first, Math.min(end, first + round))).times();
+  *#computeBounds(timing: Timing, start: number, end: number): Generator<BoundsBlock> {
+    // Each kernel call also scans the time tolerance on both sides of its samples. A batch that is
+    // at least as long keeps the total work linear.
+    const toleranceSamples = Math.min(
+      MAX_CACHED_SAMPLES,
+      this.seconds / timing.sampleInterval || 0,
+    );
+    const batchLength = MASK_PIECE * Math.ceil((2 * toleranceSamples + 1) / MASK_PIECE);
+    for (let batchStart = start; batchStart < end; batchStart += batchLength) {
+      const batchEnd = Math.min(end, batchStart + batchLength);
+      const times = new Timed(sliceAxis(timing, batchStart, batchEnd)).times();
       const { lower, upper } = boundsAt(this.#outline, times);
-      for (let at = 0; at < times.length; at += MASK_PIECE) {
-        const part = (bound: Float64Array) => bound.subarray(at, at + MASK_PIECE);
-        yield { start: first + at, lower: part(lower), upper: part(upper) };
+      for (let offset = 0; offset < times.length; offset += MASK_PIECE) {
+        yield {
+          start: batchStart + offset,
+          lower: lower.subarray(offset, offset + MASK_PIECE),
+          upper: upper.subarray(offset, offset + MASK_PIECE),
+        };
       }
     }
   }
 }
 
-function keyOf({ startTime, sampleInterval }: Timing, start: number, end: number): string {
-  return `${startTime} ${sampleInterval} ${start} ${end}`;
+function unusableGolden(golden: Waveform, defect: string, remedy: MessageLike): PicoError {
+  const problem = `No mask can be made of ${describeValue(golden.name)}, which ${defect}.`;
+  return invalidArgument(problem, { path: "golden", remedy });
 }
 
-function unfit(golden: Waveform, problem: string): Error {
-  return invalidArgument(`No mask can be made of ${describeValue(golden.name)}, which ${problem}.`);
+/** Returns the samples to make a mask of. Throws if any part of the signal is unknown. */
+function requireComplete(golden: Waveform): Waveform {
+  if (golden.length < 2) {
+    throw unusableGolden(golden, "has fewer than two samples", "Use a longer capture.");
+  }
+  if (golden.overRange) throw unusableGolden(golden, "is clipped", "Capture it in a larger range.");
+  const takePart = msg`${term("takePartOfReference")}.`;
+  if (golden.gaps.length > 0) throw unusableGolden(golden, "has gaps", takePart);
+  const complete = dropRegularEmptyRows(golden);
+  if (emptiesIn(complete) > 0) throw unusableGolden(golden, "has empty samples", takePart);
+  return complete;
 }
 
 /**
- * Makes a mask for `checkLimits` around a good waveform, which is copied. A sample passes if it is
- * within `volts` of a value that the good waveform has within `seconds` of the sample's time.
+ * Makes a mask for {@linkcode checkLimits} around a golden (known good) waveform. A sample passes
+ * if it is within `volts` of a value that the golden waveform has within `seconds` of the sample's
+ * time.
+ *
+ * @example Catch a glitch
+ * ```ts
+ * import { captureOf, checkLimits, maskOf, waveformOf } from "@scopekit/ps2000a";
+ *
+ * const options = { sampleInterval: 1e-6, name: "A" };
+ * const mask = maskOf(waveformOf([0, 0, 0, 3.3, 3.3, 3.3], options), { volts: 0.2 });
+ * const tested = waveformOf([0, 0.1, 0, 3.3, 2, 3.3], options);
+ * const [result] = checkLimits(captureOf([tested]), { A: { mask } }).results;
+ * console.log(result.passed, result.outside?.worstTime, result.coverage); // false 0.000004 1
+ * ```
+ *
+ * @param golden The good waveform. Its samples are copied.
+ * @param options The vertical tolerance, the time tolerance, or both.
+ * @returns A mask that can test any number of captures.
+ * @throws {PicoError} `INVALID_ARGUMENT` if no tolerance is given or one is negative, or if
+ * `golden` is clipped, has missing samples or has fewer than two.
  */
 export function maskOf(golden: Waveform, options: MaskOptions): Mask {
   checkWaveform("What maskOf takes", golden);
   checkObject(OPTIONS, options ?? {}, ["volts", "seconds"]);
   if (options?.volts === undefined && options?.seconds === undefined) {
-    throw invalidArgument(
-      "A mask needs a width. Give volts, seconds or both, as in { volts: 0.1 }.",
-    );
+    throw invalidArgument("A mask needs a width.", {
+      path: "options",
+      remedy: msg`Give ${setting("volts")}, ${setting("seconds")} or both, as in
+        ${setting("volts", 0.1)}.`,
+    });
   }
   const volts = requireNonNegative("volts", options.volts ?? 0);
   const seconds = requireNonNegative("seconds", options.seconds ?? 0);
-  if (golden.length < 2) throw unfit(golden, "has fewer than two samples");
-  if (golden.overRange) throw unfit(golden, "is clipped. Capture it in a larger range");
-  if (golden.gaps.length > 0) {
-    throw unfit(golden, "has gaps. Take a part without them with between()");
-  }
-  return new Band(golden, volts, seconds);
+  return new Band(requireComplete(golden), volts, seconds);
 }

@@ -1,4 +1,4 @@
-/** Holds a waveform against a mask. */
+/** Tests a waveform against a mask, and words the result. */
 
 import { bisect } from "../../internal/search.ts";
 import { formatSi } from "../../internal/units.ts";
@@ -15,121 +15,201 @@ import {
   ValuesWaveform,
   type Waveform,
 } from "../waveform.ts";
+import { formatCoverage } from "./coverage.ts";
 import { type Band, TIME_ROUNDING } from "./mask.ts";
-import { gapText } from "./missing.ts";
+import { dropRegularEmptyRows, explainGap } from "./missing_samples.ts";
 import type { LimitResult } from "./types.ts";
 
-/** The part of a result that the test decides. */
-type Outcome = Pick<
-  LimitResult,
-  "value" | "passed" | "message" | "reason" | "reasonCode" | "outside"
->;
+/** The fields of a result that the test decides. */
+type MaskOutcome = Omit<LimitResult, "channel" | "figure" | "limit" | "unit">;
 
-/** A capture is a sample short at an end if it stops this share of a step from it, or more. */
-const SHORT = 0.99;
+/** The samples from `start` up to `end`. */
+interface SampleRange {
+  readonly start: number;
+  readonly end: number;
+}
 
-function spanText(from: number, to: number): string {
+/** The rounding of a file's times, as a fraction of the sample interval. */
+const FILE_TIME_ROUNDING = 1e-4;
+
+function describeTimeSpan(from: number, to: number): string {
   return `from ${formatSi(from, "s")} to ${formatSi(to, "s")}`;
 }
 
-/** Why the waveform cannot be held against the mask, if so. */
-function obstacleOf(waveform: Waveform, mask: Band): Reason | undefined {
-  const { unit, length, sampleInterval, gaps } = waveform;
-  if (unit && mask.unit && unit !== mask.unit) {
-    return REASONS.maskUnitDiffers(mask.unit, unit);
+/** Returns whether all samples are one sample interval apart, except across gaps. */
+function hasRegularSamples(waveform: Waveform): boolean {
+  return waveform.even || waveform.gaps.length > 0;
+}
+
+/**
+ * Returns the seconds by which a capture may fall short of an end of the mask: the time tolerance,
+ * plus any time in which no further sample would have been taken.
+ */
+function findAllowedShortfall(waveform: Waveform, mask: Band): number {
+  // A list of changes ends at its last time, and has no sample clock.
+  const intervals = holdsValues(waveform) ? TIME_ROUNDING : 1 - FILE_TIME_ROUNDING;
+  return mask.seconds + intervals * waveform.sampleInterval;
+}
+
+function findSamplesInMask(waveform: Waveform, mask: Band): SampleRange {
+  const rounding = TIME_ROUNDING * waveform.sampleInterval;
+  return {
+    start: bisect(waveform.length, (i) => waveform.timeAt(i) >= mask.startTime - rounding),
+    end: bisect(waveform.length, (i) => waveform.timeAt(i) > mask.endTime + rounding),
+  };
+}
+
+/** Explains which part of the mask's time the waveform has no samples for, if any. */
+function findUnsampledTime(waveform: Waveform, mask: Band): Reason | undefined {
+  const shortfall = findAllowedShortfall(waveform, mask);
+  const latestStart = mask.startTime + shortfall;
+  const earliestEnd = mask.endTime - shortfall;
+  const firstTime = waveform.timeAt(0);
+  const lastTime = waveform.timeAt(waveform.length - 1);
+  if (firstTime > latestStart || lastTime < earliestEnd) {
+    const maskSpan = describeTimeSpan(mask.startTime, mask.endTime);
+    return REASONS.shorterThanMask(describeTimeSpan(firstTime, lastTime), maskSpan);
   }
-  if (length === 0) return REASONS.noSamples;
-  const [first, last] = [waveform.timeAt(0), waveform.timeAt(length - 1)];
-  // A list of changes ends at its last time, and has no step that may fall short.
-  const slack = (holdsValues(waveform) ? TIME_ROUNDING : SHORT) * sampleInterval;
-  if (first - mask.startTime > slack || mask.endTime - last > slack) {
-    const [own, needed] = [spanText(first, last), spanText(mask.startTime, mask.endTime)];
-    return REASONS.shorterThanMask(own, needed);
-  }
-  const gap = gaps.find((index) =>
-    waveform.timeAt(index) > mask.startTime && waveform.timeAt(index - 1) < mask.endTime
+  const { start, end } = findSamplesInMask(waveform, mask);
+  // A gap across an end of the mask is like a capture that starts or stops there.
+  const gap = waveform.gaps.find((index) =>
+    (index > start && index < end) ||
+    (waveform.timeAt(index) > latestStart && waveform.timeAt(index - 1) < earliestEnd)
   );
-  if (gap !== undefined) return gapText(waveform, gap);
+  return gap === undefined ? undefined : explainGap(waveform, gap);
+}
+
+/** Explains why the waveform cannot be tested against the mask, if it cannot. */
+function findObstacle(waveform: Waveform, mask: Band): Reason | undefined {
+  const { unit } = waveform;
+  if (unit && mask.unit && unit !== mask.unit) return REASONS.maskUnitDiffers(mask.unit, unit);
+  if (waveform.length === 0) return REASONS.noSamples;
+  const unsampled = findUnsampledTime(waveform, mask);
+  if (unsampled) return unsampled;
   return hidesClipping(waveform) ? REASONS.clipped : undefined;
 }
 
-/** Uneven rows may be far apart, so the lines between them are looked at where the mask turns. */
-function withCorners(waveform: Waveform, mask: Band): Waveform {
+/**
+ * Adds interpolated points at the mask's corners. Uneven rows can be far apart, and the line
+ * between two that are within the mask can still leave it.
+ */
+function insertCornerPoints(waveform: Waveform, mask: Band): Waveform {
   const trace = new Trace(waveform, rawStatistics(waveform));
-  const own = valueReader(waveform)(0, waveform.length);
+  const rows = valueReader(waveform)(0, waveform.length);
+  const firstTime = waveform.timeAt(0);
+  const lastTime = waveform.timeAt(waveform.length - 1);
+  const corners = mask.listCorners().filter((time) => time >= firstTime && time <= lastTime);
   const points = [
-    ...Array.from(own, (value, i) => ({ time: waveform.timeAt(i), value })),
-    ...mask.corners().map((time) => ({ time, value: trace.toUnit(trace.valueAt(time)) })),
+    ...Array.from(rows, (value, i) => ({ time: waveform.timeAt(i), value })),
+    ...corners.map((time) => ({ time, value: trace.toUnit(trace.valueAt(time)) })),
   ].sort((a, b) => a.time - b.time);
   const axis = unevenAxis(Float64Array.from(points, ({ time }) => time));
   const values = Float64Array.from(points, ({ value }) => value);
   return new ValuesWaveform(axis, waveform.name, waveform.unit, values);
 }
 
-function breachWithin(waveform: Waveform, mask: Band, from: number, to: number) {
+/** Returns the fraction of the samples, or for uneven rows of the time, that the mask tests. */
+function computeCoverage(waveform: Waveform, mask: Band): number {
+  const { start, end } = findSamplesInMask(waveform, mask);
+  if (end - start === waveform.length) return 1;
+  if (hasRegularSamples(waveform)) return (end - start) / waveform.length;
+  const firstTime = waveform.timeAt(0);
+  const lastTime = waveform.timeAt(waveform.length - 1);
+  const overlap = Math.min(lastTime, mask.endTime) - Math.max(firstTime, mask.startTime);
+  return overlap > 0 ? overlap / (lastTime - firstTime) : 0;
+}
+
+/** Finds the samples outside the mask. The result's indices count from the waveform's start. */
+function findViolations(waveform: Waveform, mask: Band, range: SampleRange): Breach | undefined {
   const raw = rawSamples(waveform);
-  let all: Breach | undefined;
-  for (const piece of mask.piecesFor(waveform, from, to)) {
-    const { start, lower } = piece;
-    const found = breachOf(raw.read(start, start + lower.length), raw, piece);
-    if (!found) continue;
-    all = {
-      count: (all?.count ?? 0) + found.count,
-      first: all?.first ?? start + found.first,
-      worst: all && all.excess >= found.excess ? all.worst : start + found.worst,
-      excess: Math.max(all?.excess ?? 0, found.excess),
-    };
+  const total = { count: 0, first: 0, worst: 0, excess: 0 };
+  for (const block of mask.piecesFor(waveform, range.start, range.end)) {
+    const samples = raw.read(block.start, block.start + block.lower.length);
+    const inBlock = breachOf(samples, raw, block);
+    if (!inBlock) continue;
+    if (total.count === 0) total.first = block.start + inBlock.first;
+    total.count += inBlock.count;
+    if (inBlock.excess > total.excess) {
+      total.worst = block.start + inBlock.worst;
+      total.excess = inBlock.excess;
+    }
   }
-  return all;
+  return total.count > 0 ? total : undefined;
 }
 
-function untested(channel: string, reason: Reason): Outcome {
-  const message = `${channel} cannot be held against its mask. ${reason.text}`;
-  return { value: null, passed: false, message, reason: reason.text, reasonCode: reason.code };
+function addReason(outcome: MaskOutcome, { text, code }: Reason): MaskOutcome {
+  return { ...outcome, message: `${outcome.message} ${text}`, reason: text, reasonCode: code };
 }
 
-function breached(channel: string, waveform: Waveform, breach: Breach, tested: string): Outcome {
-  const { count, first, worst, excess } = breach;
-  const outside = {
-    firstTime: waveform.timeAt(first),
-    worstTime: waveform.timeAt(worst),
-    worstBy: excess,
-  };
-  const found = { value: count, passed: false, outside };
-  const start = `${channel} is outside its mask in ${count} of ${tested}, first at ` +
-    `${formatSi(outside.firstTime, "s")} and worst at ${formatSi(outside.worstTime, "s")}`;
-  if (excess < Infinity) {
-    return { ...found, message: `${start}, by ${formatSi(excess, waveform.unit, 4)}.` };
-  }
-  const reason = Number.isNaN(valueReader(waveform)(worst, worst + 1)[0])
-    ? REASONS.emptySamples
-    : explainOverRange(waveform);
-  return {
-    ...found,
-    message: `${start}. ${reason.text}`,
-    reason: reason.text,
-    reasonCode: reason.code,
-  };
+function reportUntested(channel: string, reason: Reason): MaskOutcome {
+  const message = `None of ${channel} could be tested against its mask.`;
+  return addReason({ value: null, passed: false, coverage: 0, message }, reason);
 }
 
-/** Tests the samples that lie within the mask's time. */
-export function maskOutcome(channel: string, given: Waveform, mask: Band): Outcome {
-  const obstacle = obstacleOf(given, mask);
-  if (obstacle) return untested(channel, obstacle);
-  const waveform = given.even || given.gaps.length > 0 ? given : withCorners(given, mask);
-  const slack = TIME_ROUNDING * waveform.sampleInterval;
-  const from = bisect(waveform.length, (i) => waveform.timeAt(i) >= mask.startTime - slack);
-  const to = bisect(waveform.length, (i) => waveform.timeAt(i) > mask.endTime + slack);
-  if (to - from < 2) {
-    return untested(channel, REASONS.fewSamplesInMask);
+/** How much of a capture was tested. */
+interface TestExtent {
+  /** The number of points in words, such as "500 samples". */
+  readonly pointsText: string;
+  readonly coverage: number;
+}
+
+function describeCoverage(coverage: number): string {
+  return `The mask covers ${formatCoverage(coverage)} of the capture.`;
+}
+
+function reportViolations(
+  channel: string,
+  waveform: Waveform,
+  { count, first, worst, excess }: Breach,
+  { pointsText, coverage }: TestExtent,
+): MaskOutcome {
+  const firstTime = waveform.timeAt(first);
+  const worstTime = waveform.timeAt(worst);
+  const isMeasurable = Number.isFinite(excess);
+  const excessText = isMeasurable ? `, by ${formatSi(excess, waveform.unit, 4)}` : "";
+  const message = `${channel} is outside its mask in ${count} of ${pointsText}, first at ` +
+    `${formatSi(firstTime, "s")} and worst at ${formatSi(worstTime, "s")}${excessText}. ` +
+    describeCoverage(coverage);
+  const outside = { firstTime, worstTime, worstBy: excess };
+  const outcome = { value: count, passed: false, coverage, outside, message };
+  if (isMeasurable) return outcome;
+  const [worstValue] = valueReader(waveform)(worst, worst + 1);
+  const reason = Number.isNaN(worstValue) ? REASONS.emptySamples : explainOverRange(waveform);
+  return addReason(outcome, reason);
+}
+
+function testWaveform(channel: string, waveform: Waveform, mask: Band): MaskOutcome {
+  const obstacle = findObstacle(waveform, mask);
+  if (obstacle) return reportUntested(channel, obstacle);
+
+  const isRegular = hasRegularSamples(waveform);
+  const points = isRegular ? waveform : insertCornerPoints(waveform, mask);
+  const range = findSamplesInMask(points, mask);
+  const pointCount = range.end - range.start;
+  const coverage = computeCoverage(waveform, mask);
+  if (pointCount < 2 || coverage === 0) return reportUntested(channel, REASONS.fewSamplesInMask);
+
+  const pointsText = `${pointCount} ${isRegular ? "samples" : "points"}`;
+  const violations = findViolations(points, mask, range);
+  if (violations) return reportViolations(channel, points, violations, { pointsText, coverage });
+
+  const pulseTime = isRegular ? mask.findSkippedPulse(waveform, range.start, range.end) : undefined;
+  if (pulseTime !== undefined) {
+    return reportUntested(channel, REASONS.pulseBetweenSamples(formatSi(pulseTime, "s")));
   }
-  const breach = breachWithin(waveform, mask, from, to);
-  const tested = `${to - from} ${waveform === given ? "samples" : "points"}`;
-  if (breach) return breached(channel, waveform, breach, tested);
-  const unseen = given.even ? mask.pulseBetween(given, from, to) : undefined;
-  if (unseen !== undefined) {
-    return untested(channel, REASONS.pulseBetweenSamples(formatSi(unseen, "s")));
+  const message = `${channel} is within its mask in all ${pointsText}. ${
+    describeCoverage(coverage)
+  }`;
+  return { value: 0, passed: true, coverage, message };
+}
+
+/** Tests the samples of `waveform` that lie within the mask's time. */
+export function checkMask(channel: string, waveform: Waveform, mask: Band): LimitResult {
+  let outcome = testWaveform(channel, waveform, mask);
+  // Looking for empty rows costs a pass over the samples, so it waits until the test meets one.
+  if (outcome.reasonCode === "MISSING_SAMPLES") {
+    const filledRows = dropRegularEmptyRows(waveform);
+    if (filledRows !== waveform) outcome = testWaveform(channel, filledRows, mask);
   }
-  const message = `${channel} is within its mask in all ${tested}.`;
-  return { value: 0, passed: true, message };
+  return { channel, figure: "mask", limit: { max: 0 }, unit: "", ...outcome };
 }

@@ -213,6 +213,8 @@ export const REASONS = {
     "UNDERSAMPLED",
     "The samples are too far apart to resolve it. Sample faster.",
   ),
+  withPartialValue: ({ code, text }: Reason, value: string) =>
+    new Reason(code, `${text} The others give ${value}.`),
   maskUnitDiffers: (maskUnit: string, unit: string) =>
     new Reason("REFERENCE_MISMATCH", `The mask is in ${maskUnit}, but the channel is in ${unit}.`),
   shorterThanMask: (captureSpan: string, maskSpan: string) =>

@@ -27,13 +27,15 @@ Deno.test("the count, the first and the worst agree with brute force, at any rat
   });
   await forAll([shape], ({ seed, length, reach, volts, step }) => {
     const next = random(seed);
-    // The ends are flat, since the definition leaves open what lies beyond them.
+    // The ends are flat and have no errors, since the definition leaves open what lies beyond them.
     const REST = 25;
     const isInside = (place) => place > REST && place < length - 1 - REST;
     const golden = series(length, (i) => isInside(i) ? sine(57)(i) + 0.2 * next() : 0);
     const padded = [...new Array(REST).fill(0), ...golden, ...new Array(REST).fill(0)];
     const count = Math.floor((length - 1) / step) + 1;
-    const values = series(count, (i) => golden[Math.round(i * step)] + (next() - 0.5) ** 3 * 8);
+    const isNearEnd = (place) => place < reach || place > length - 1 - reach;
+    const error = (place) => isNearEnd(place) ? 0 : (next() - 0.5) ** 3 * 8;
+    const values = series(count, (i) => golden[Math.round(i * step)] + error(i * step));
     const excess = values.map((value, i) =>
       distance(padded, REST + i * step, value, reach) - volts
     );
@@ -87,7 +89,7 @@ Deno.test("the line between uneven rows is tested too", () => {
   );
 });
 
-Deno.test("what cannot be held against the mask fails, with the reason", () => {
+Deno.test("what cannot be tested against the mask fails, with the reason", () => {
   const mask = maskOf(own(series(100, () => 1.9)), { volts: 5 });
   const level = series(100, () => 1.9);
   const cases = [

@@ -1,0 +1,133 @@
+/**
+ * Estimates the values of a golden waveform just beyond its two ends.
+ *
+ * A good capture may be early or late by the mask's time tolerance, so near each end it shows a
+ * part of the signal that the golden waveform did not record, which may hold an edge. If the golden
+ * waveform is periodic, that part is known from one period further in. Otherwise it may have any
+ * value that the golden waveform has anywhere, and may continue a trend such as a ramp.
+ */
+
+import { bisect } from "../../internal/search.ts";
+import { boundsAt, type Outline } from "../../wasm/mask.ts";
+import { statistics } from "../../wasm/statistics.ts";
+import { measure } from "../measure/measure.ts";
+import type { Waveform } from "../waveform.ts";
+
+/** A range of values, in the golden waveform's unit. */
+interface ValueRange {
+  readonly min: number;
+  readonly max: number;
+}
+
+/** The direction in time that leads out of the golden waveform. */
+type Outward = typeof BEFORE_START | typeof AFTER_END;
+const BEFORE_START = -1;
+const AFTER_END = 1;
+
+/** Fewer cycles than this may look periodic by chance. */
+const MIN_PERIODIC_CYCLES = 3;
+/** The cycles nearest to an end that must repeat, for the next one to be predicted. */
+const MAX_VERIFIED_CYCLES = 16;
+/** A trend may be this many times as steep beyond an end as before it. */
+const MAX_TREND_GROWTH = 2;
+/** A trend must still be present in this last fraction of the time tolerance. */
+const TREND_TAIL_FRACTION = 0.25;
+
+function getEndTime({ times }: Outline, outward: Outward): number {
+  return outward === BEFORE_START ? times[0] : times[times.length - 1];
+}
+
+/** Returns the points from `near` to `far` seconds inside one end. */
+function selectPoints(outline: Outline, outward: Outward, near: number, far: number) {
+  const { times, values } = outline;
+  const endTime = getEndTime(outline, outward);
+  const nearTime = endTime - outward * near;
+  const farTime = endTime - outward * far;
+  const start = bisect(times.length, (i) => times[i] > Math.min(nearTime, farTime));
+  const end = bisect(times.length, (i) => times[i] >= Math.max(nearTime, farTime));
+  return { times: times.subarray(start, end), values: values.subarray(start, end) };
+}
+
+/** Returns whether the cycles near one end each match the cycle further in, within the outline. */
+function repeatsNearEnd(outline: Outline, outward: Outward, period: number): boolean {
+  const duration = getEndTime(outline, AFTER_END) - getEndTime(outline, BEFORE_START);
+  if (duration < MIN_PERIODIC_CYCLES * period) return false;
+  // The comparison stops short of the other end, beyond which nothing is known either.
+  const depth = Math.min(MAX_VERIFIED_CYCLES * period, duration - period - outline.seconds);
+  if (depth < period) return false;
+  const { times, values } = selectPoints(outline, outward, 0, depth);
+  const { lower, upper } = boundsAt(outline, times.map((time) => time - outward * period));
+  return values.every((value, i) => value >= lower[i] && value <= upper[i]);
+}
+
+/** Predicts the range beyond an end from the previous cycle, if the waveform repeats there. */
+function predictFromPeriod(
+  outline: Outline,
+  outward: Outward,
+  period: number,
+  sampleInterval: number,
+): ValueRange | undefined {
+  // The period is not a whole number of samples, so an edge moves by one from cycle to cycle.
+  const cycleTolerance = outline.seconds + sampleInterval;
+  if (!repeatsNearEnd({ ...outline, seconds: cycleTolerance }, outward, period)) return undefined;
+  const previousCycle = Float64Array.of(getEndTime(outline, outward) - outward * period);
+  const search = { ...outline, seconds: outline.seconds + cycleTolerance, margin: 0 };
+  const { lower, upper } = boundsAt(search, previousCycle);
+  return { min: lower[0], max: upper[0] };
+}
+
+/**
+ * Returns the waveform's extremes, widened where it is still setting new ones as it reaches the
+ * end. A completed edge near the end also sets a new extreme, but sets none in the tail after it.
+ */
+function extrapolateExtremes(outline: Outline, outward: Outward): ValueRange {
+  const { seconds, margin, held } = outline;
+  const whole = statistics(outline.values);
+  if (held) return whole;
+  const withoutLast = (duration: number) =>
+    statistics(selectPoints(outline, outward, duration, Infinity).values);
+  const beforeTolerance = withoutLast(seconds);
+  const beforeTail = withoutLast(TREND_TAIL_FRACTION * seconds);
+  if (beforeTolerance.count === 0) return whole;
+  const extrapolate = (extreme: "min" | "max") => {
+    const growth = Math.abs(whole[extreme] - beforeTolerance[extreme]);
+    const tailGrowth = Math.abs(whole[extreme] - beforeTail[extreme]);
+    // Noise and quantization, which the margin exceeds, can hide the growth in so short a tail.
+    return MAX_TREND_GROWTH * Math.min(growth, tailGrowth / TREND_TAIL_FRACTION + 2 * margin);
+  };
+  return { min: whole.min - extrapolate("min"), max: whole.max + extrapolate("max") };
+}
+
+/**
+ * Adds the range beyond each end to the outline of `golden`. A range becomes two points just
+ * outside the end, so it widens the bounds of exactly those samples whose time tolerance reaches
+ * past the end. `rounding` is the time by which a sample at an end may be off.
+ */
+export function extendOutline(outline: Outline, golden: Waveform, rounding: number): Outline {
+  const period = golden.even ? measure(golden).period : null;
+  const findPointsBeyond = (outward: Outward, endValue: number) => {
+    const predicted = period === null
+      ? undefined
+      : predictFromPeriod(outline, outward, period, golden.sampleInterval);
+    const { min, max } = predicted ?? extrapolateExtremes(outline, outward);
+    // The first point repeats the end's value, so that rounding alone does not reach the range.
+    const values = [endValue, min, max];
+    const endTime = getEndTime(outline, outward);
+    return { values, times: values.map((_, i) => endTime + outward * (i + 2) * rounding) };
+  };
+  const before = findPointsBeyond(BEFORE_START, outline.values[0]);
+  const after = findPointsBeyond(AFTER_END, outline.values[outline.values.length - 1]);
+  return {
+    ...outline,
+    times: concatenate(before.times.toReversed(), outline.times, after.times),
+    values: concatenate(before.values.toReversed(), outline.values, after.values),
+  };
+}
+
+function concatenate(head: number[], body: Float64Array, tail: number[]): Float64Array {
+  const joined = new Float64Array(head.length + body.length + tail.length);
+  joined.set(head);
+  joined.set(body, head.length);
+  joined.set(tail, head.length + body.length);
+  return joined;
+}

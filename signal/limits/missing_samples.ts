@@ -1,0 +1,72 @@
+/**
+ * Finds missing samples, which could hide a fault: gaps in a recording, and runs of empty (NaN)
+ * samples. A slow channel in a faster table leaves rows empty at regular steps, and misses nothing.
+ */
+
+import { formatSi } from "../../internal/units.ts";
+import { type Reason, REASONS } from "../measure/reasons.ts";
+import { fileAxis, LONG_SPAN, spansOf, Timed } from "../timing.ts";
+import { emptiesIn, spanReader, valueReader, ValuesWaveform, type Waveform } from "../waveform.ts";
+
+/** Values are missing where two neighbours are this many times as far apart as the closest two. */
+const MAX_SPACING_RATIO = 1.5;
+
+/** Consecutive empty samples. */
+interface EmptyRun {
+  readonly start: number;
+  readonly length: number;
+}
+
+/** Returns the longest run of empty samples, unless the values are regularly spaced. */
+function findIrregularEmptyRun(waveform: Waveform): EmptyRun | undefined {
+  const read = spanReader(waveform);
+  let longest: EmptyRun = { start: 0, length: 0 };
+  let minSpacing = Infinity;
+  let lastValueIndex = -1;
+  const endRunAt = (index: number) => {
+    const start = lastValueIndex + 1;
+    if (index - start > longest.length) longest = { start, length: index - start };
+  };
+  for (const [start, end] of spansOf(waveform, LONG_SPAN)) {
+    const values = read(start, end);
+    for (let index = start; index < end; index++) {
+      if (Number.isNaN(values[index - start])) continue;
+      endRunAt(index);
+      if (lastValueIndex >= 0) minSpacing = Math.min(minSpacing, index - lastValueIndex);
+      lastValueIndex = index;
+    }
+  }
+  endRunAt(waveform.length);
+  const maxSpacing = longest.length + 1;
+  const isRegular = minSpacing < Infinity && maxSpacing <= MAX_SPACING_RATIO * minSpacing;
+  return isRegular ? undefined : longest;
+}
+
+function formatTimeAt(waveform: Waveform, index: number): string {
+  return formatSi(waveform.timeAt(index), "s");
+}
+
+/** Describes the gap before the sample `index`. */
+export function explainGap(waveform: Waveform, index: number): Reason {
+  return REASONS.gapBetween(formatTimeAt(waveform, index - 1), formatTimeAt(waveform, index));
+}
+
+/** Describes the first gap, or else the longest run of missing values, if there is either. */
+export function findMissingSamples(waveform: Waveform): Reason | undefined {
+  if (waveform.gaps.length > 0) return explainGap(waveform, waveform.gaps[0]);
+  const run = emptiesIn(waveform) > 0 ? findIrregularEmptyRun(waveform) : undefined;
+  if (!run) return undefined;
+  const from = formatTimeAt(waveform, run.start);
+  if (run.length === 1) return REASONS.emptySampleAt(from);
+  return REASONS.emptySamplesBetween(from, formatTimeAt(waveform, run.start + run.length - 1));
+}
+
+/** Returns a slow channel of a faster table without its empty rows, and any other unchanged. */
+export function dropRegularEmptyRows(waveform: Waveform): Waveform {
+  if (emptiesIn(waveform) === 0 || findMissingSamples(waveform)) return waveform;
+  const rows = valueReader(waveform)(0, waveform.length);
+  const times = waveform.times().filter((_, index) => !Number.isNaN(rows[index]));
+  const values = rows.filter((value) => !Number.isNaN(value));
+  const axis = { ...fileAxis(times), held: Timed.axisOf(waveform).held };
+  return new ValuesWaveform(axis, waveform.name, waveform.unit, values);
+}
