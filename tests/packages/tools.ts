@@ -15,7 +15,9 @@ function fromNpm(specifier, ...evaluate) {
   return succeed(NPM, args).trim();
 }
 
-export const bun = () => fromNpm("bun@1", "--print");
+let bunPath;
+
+export const bun = () => bunPath ??= fromNpm("bun@1", "--print");
 export const denoOf = (version) => fromNpm(`deno@${version}`, "eval", "--no-config", "--print");
 
 /** Whether `deno compile` may download its runtime, so that what it makes can be started. */

@@ -1,31 +1,36 @@
 /** Runs code that is written for Deno's test runner on Node or Bun. */
 
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, resolve } from "node:path";
-import { DENO, succeed } from "./process.ts";
+import { succeed } from "./process.ts";
 
-/** What the tests use of Deno and of newer engines, on Node 20. */
-const PRELUDE = `import { test } from "node:test";
-globalThis.Deno ??= { test: (name, fn) => test(name, () => fn()), args: process.argv.slice(2) };
-`;
+/** The part of `Deno` that the tests use. */
+const DENO_SHIM = `import { test as nodeTest } from "node:test";
+globalThis.Deno ??= { test: (name, fn) => nodeTest(name, () => fn()), args: process.argv.slice(2) };`;
 
-/** Bundles a module into build/, where koffi can be found, and gives the path. */
+/** Runs esbuild with the options in its argument. The plugin resolves imports of file: URLs. */
+const BUILD_SCRIPT = `
+const { fileURLToPath } = require("node:url");
+const setup = (build) =>
+  build.onResolve({ filter: /^file:/ }, ({ path }) => ({ path: fileURLToPath(path) }));
+const plugins = [{ name: "file URLs", setup }];
+require("esbuild").build({ ...JSON.parse(process.argv[1]), plugins }).catch(() => process.exit(1));`;
+
+/** Bundles for Node 20 with esbuild's `options`. It waits, so that tests can be synchronous. */
+export function bundle(options) {
+  const all = { bundle: true, platform: "node", target: "node20", ...options };
+  succeed("node", ["--eval", BUILD_SCRIPT, JSON.stringify(all)]);
+}
+
+/** Bundles a module into build/, from where it finds the npm packages, and returns the path. */
 export function bundleForNode(path) {
-  mkdirSync("build", { recursive: true });
-  const source = succeed(DENO, ["bundle", "--quiet", "--platform=deno", path]);
-  // The bundler leaves `await using` as it is, and Node 20 lacks it.
-  const output = resolve("build", basename(path).replace(/\.ts$/, ".mjs"));
-  const draft = output.replace(/\.mjs$/, ".mts");
-  writeFileSync(draft, source);
-  succeed("node", [
-    "node_modules/typescript/bin/tsc",
-    "--noCheck",
-    "--target",
-    "es2022",
-    "--module",
-    "nodenext",
-    draft,
-  ]);
-  writeFileSync(output, PRELUDE + readFileSync(output, "utf8"));
-  return output;
+  const outfile = resolve("build", basename(path).replace(/\.ts$/, ".mjs"));
+  bundle({
+    entryPoints: [resolve(path)],
+    outfile,
+    format: "esm",
+    packages: "external",
+    alias: { "@std/assert": "./tests/support/assert.ts" },
+    banner: { js: DENO_SHIM },
+  });
+  return outfile;
 }
