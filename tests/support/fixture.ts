@@ -1,19 +1,60 @@
-/** Builds the native test driver with the system's C compiler, and controls it. */
+/**
+ * Builds the native test drivers (the fixtures) with the system's C compiler, and controls them.
+ *
+ * A driver is compiled once, into build/fixtures. Each test file then loads a copy of its own:
+ * `deno test --parallel` runs files as threads of one process, where they would otherwise share the
+ * library's global variables.
+ */
 
 import { spawnSync } from "node:child_process";
-import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync } from "node:fs";
+import { createHash, randomUUID } from "node:crypto";
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { basename, join, resolve } from "node:path";
 import process from "node:process";
 import { loadBackend } from "../../ffi/backend.ts";
 import { toCString } from "../../drivers/driver.ts";
 import { fileNames } from "../../drivers/loading/locations.ts";
 
-const SOURCES = { ps2000a: "tests/native", ps2000: "tests/native/ps2000" };
+// Paths are relative to the project's root, where tasks run, because this module may be bundled.
+const SOURCE_FOLDERS = { ps2000a: "tests/native", ps2000: "tests/native/ps2000" };
+const CACHE_FOLDER = "build/fixtures";
 
-/** Compiles a library's fixture, unless that has been done for these sources, and gives its path. */
-export function buildFixture(
+const C_FLAGS = [
+  "-std=gnu11",
+  "-O2",
+  "-Wall",
+  "-shared",
+  "-fPIC",
+  "-pthread",
+  "-fvisibility=hidden",
+];
+
+function listFiles(folder, pattern) {
+  const names = readdirSync(folder).filter((name) => pattern.test(name));
+  return names.sort().map((name) => join(folder, name));
+}
+
+/** Returns a name that changes with the compiler's command, the processor or any C source. */
+function computeCacheKey(command) {
+  const hash = createHash("sha256").update(JSON.stringify([process.arch, command]));
+  for (const folder of Object.values(SOURCE_FOLDERS)) {
+    for (const file of listFiles(folder, /\.[ch]$/)) hash.update(readFileSync(file));
+  }
+  return hash.digest("hex").slice(0, 12);
+}
+
+/** Compiles a driver unless it is in the cache, and returns its path there. */
+export function compileFixture(
   {
     flags = [],
     compiler = process.env.CC ?? "cc",
@@ -21,31 +62,55 @@ export function buildFixture(
     family = "ps2000a",
   } = {},
 ) {
-  // Tasks run from the project's root, also where this module has been bundled.
-  const files = readdirSync(SOURCES[family]).filter((name) => /\.[ch]$/.test(name)).map((name) =>
-    join(SOURCES[family], name)
-  );
-  const hash = createHash("sha256").update(
-    [compiler, flags, ...files.map((file) => readFileSync(file))].join(),
-  );
-  const folder = join(tmpdir(), `ps2000a-fixture-${hash.digest("hex").slice(0, 12)}`);
+  const linking = platform === "win32" ? ["-static"] : [];
+  const args = [...C_FLAGS, ...linking, ...flags, ...listFiles(SOURCE_FOLDERS[family], /\.c$/)];
+  const folder = resolve(CACHE_FOLDER, computeCacheKey([compiler, ...args]));
   const path = join(folder, fileNames(platform, family).driver);
   if (existsSync(path)) return path;
+
   mkdirSync(folder, { recursive: true });
-  const draft = `${path}.${process.pid}`;
-  const result = spawnSync(compiler, [
-    ...["-std=gnu11", "-O2", "-Wall", "-shared", "-fPIC", "-pthread", "-fvisibility=hidden"],
-    ...platform === "win32" ? ["-static"] : [],
-    ...[...flags, "-o", draft, ...files.filter((file) => file.endsWith(".c"))],
-  ], { encoding: "utf8" });
+  // Another test file may be compiling too, so the library appears only when it is complete.
+  const draft = `${path}.${randomUUID()}`;
+  const result = spawnSync(compiler, [...args, "-o", draft], { encoding: "utf8" });
   if (result.status !== 0) {
     throw new Error(
       `The native test driver needs a C compiler, and "${compiler}" failed. Install gcc or clang, ` +
         `or name one in CC.\n${result.error ?? result.stderr}`,
     );
   }
-  renameSync(draft, path);
+  if (existsSync(path)) rmSync(draft);
+  else renameSync(draft, path);
   return path;
+}
+
+/** Removes a folder when this test file, or this program, ends. */
+function removeAtEnd(folder) {
+  const remove = () => {
+    try {
+      rmSync(folder, { recursive: true, force: true });
+    } catch {
+      // Windows does not delete a library that is loaded.
+    }
+  };
+  if (process.versions.deno) addEventListener("unload", remove);
+  else process.on("exit", remove);
+}
+
+/** The paths of this test file's copies, by their options as JSON. */
+const copies = new Map();
+
+/** Returns the path of this test file's copy of a driver. It takes `compileFixture`'s options. */
+export function buildFixture({ family = "ps2000a", ...options } = {}) {
+  const key = JSON.stringify({ family, ...options });
+  if (!copies.has(key)) {
+    const compiled = compileFixture({ family, ...options });
+    const folder = mkdtempSync(join(tmpdir(), "ps2000a-fixture-"));
+    removeAtEnd(folder);
+    const copy = join(folder, basename(compiled));
+    copyFileSync(compiled, copy);
+    copies.set(key, copy);
+  }
+  return copies.get(key);
 }
 
 const controls = new Map();
