@@ -122,6 +122,7 @@ export {
   measure,
   type Measurements,
   type MeasureOptions,
+  type ReasonCode,
   reassembleEts,
   type ReassembleOptions,
   type Samples,
@@ -174,19 +175,22 @@ export {
   type UartOptions,
 } from "./decode/mod.ts";
 
-export { readAwgCsv, readCapture, readCaptures, record, writeCapture } from "./formats/mod.ts";
-export type {
-  ReadOptions,
-  RecordOptions,
-  RecordProgress,
-  WriteOptions,
-} from "./formats/options.ts";
-export { writeResponse, writeSpectrum } from "./formats/curves/mod.ts";
-export type {
-  ResponsePoint,
-  WriteResponseOptions,
-  WriteSpectrumOptions,
-} from "./formats/curves/types.ts";
+export {
+  readAwgCsv,
+  readCapture,
+  readCaptures,
+  type ReadOptions,
+  record,
+  type RecordOptions,
+  type RecordProgress,
+  type ResponsePoint,
+  writeCapture,
+  type WriteOptions,
+  writeResponse,
+  type WriteResponseOptions,
+  writeSpectrum,
+  type WriteSpectrumOptions,
+} from "./formats/mod.ts";
 
 export {
   type ReplayedWaveform,

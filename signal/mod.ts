@@ -24,6 +24,7 @@ export { type EtsCapture, type EtsSamples, reassembleEts, type ReassembleOptions
 export { type Cycles, cycles } from "./measure/cycles.ts";
 export { type EdgeOptions, edges } from "./measure/edges.ts";
 export { measure } from "./measure/measure.ts";
+export type { ReasonCode } from "./measure/reasons.ts";
 export { type Tone, tone } from "./measure/tone.ts";
 export type { Figure, Measurements, MeasureOptions } from "./measure/types.ts";
 export {

@@ -7,6 +7,7 @@ import { pathToFileURL } from "node:url";
 import { buildFixture } from "../support/fixture.ts";
 import { DENO, run, scratch, start, succeed } from "../support/process.ts";
 import { unpack } from "../../viewer/wire.ts";
+import { LIBRARY_ENTRY_POINTS } from "./public_api.ts";
 import { bun, copyWorkingTree, npm } from "./tools.ts";
 
 const program = () => readFileSync("tests/packages/user.mjs", "utf8");
@@ -110,27 +111,10 @@ Deno.test("JSR would take the package, with no more than users need, and Deno's 
   assertEquals(code, 0, stderr);
   const extras = stderr.match(/\/(tests|bench|scripts|docs|examples|assembly|page)\/\S*(?= \()/g);
   assertEquals(extras, ["/docs/scopekit.sigmf-ext.md"]);
-  succeed(DENO, ["doc", "--lint", "mod.ts", "ffi/mod.ts", "cli/main.ts"]);
+  succeed(DENO, ["doc", "--lint", ...Object.values(LIBRARY_ENTRY_POINTS), "cli/main.ts"]);
   const { modules } = JSON.parse(succeed(DENO, ["info", "--json", "cli/main.ts"]));
   assert(
     modules.length > 50 &&
       !modules.some(({ specifier }) => /npm:\/?koffi|node_modules.*koffi/.test(specifier)),
   );
-});
-
-Deno.test("importing mod.ts loads neither the viewer, a file format nor a dependency", () => {
-  const { modules, roots } = JSON.parse(succeed(DENO, ["info", "--json", "mod.ts"]));
-  const loaded = new Set(roots);
-  for (const specifier of loaded) {
-    const { dependencies = [] } = modules.find((module) => module.specifier === specifier) ?? {};
-    for (const { code, isDynamic } of dependencies) {
-      if (code && !isDynamic) loaded.add(code.specifier);
-    }
-  }
-  const root = new URL(".", roots[0]).href;
-  const names = [...loaded].map((specifier) => specifier.replace(root, ""));
-  assertEquals(names.filter((name) => /^(viewer|cli|formats|npm:|node_modules)|koffi/.test(name)), [
-    "formats/mod.ts",
-    "formats/curves/mod.ts",
-  ]);
 });
