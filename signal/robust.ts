@@ -1,72 +1,85 @@
-/** Averages that a few wild values do not move. */
+/** Robust statistics, which a few outliers do not move, and sparse sampling of long arrays. */
 
 type Values = ArrayLike<number>;
 
-/** The median distance from the median of Gaussian noise, in standard deviations. */
+/** The median absolute deviation of Gaussian noise, in standard deviations. */
 export const MEDIAN_DEVIATION = 0.6745;
 
-/** The values in order, without any NaN. */
-export function sorted(values: Values): Float64Array {
-  const all = new Float64Array(values).sort();
-  let length = all.length;
-  while (length > 0 && Number.isNaN(all[length - 1])) length--;
-  return all.subarray(0, length);
+/** Multiples of the golden ratio's fractional part fill 0 to 1 evenly without repeating. */
+const GOLDEN_RATIO_FRACTION = 0.6180339887;
+
+/** Returns a copy of the values in ascending order, without any NaN. */
+export function sortWithoutNaN(values: Values): Float64Array {
+  // A typed array sorts NaN to the end.
+  const ascending = new Float64Array(values).sort();
+  let length = ascending.length;
+  while (length > 0 && Number.isNaN(ascending[length - 1])) length--;
+  return ascending.subarray(0, length);
 }
 
-/** The value below which a `share` of values in order lie. NaN if there are none. */
-export function quantile(ordered: Float64Array, share: number): number {
-  return ordered[Math.round(share * (ordered.length - 1))] ?? NaN;
+/** Returns the nearest-rank quantile of ascending values, or NaN if there are none. */
+export function quantile(ascending: Float64Array, fraction: number): number {
+  return ascending[Math.round(fraction * (ascending.length - 1))] ?? NaN;
 }
 
-/** The mean. NaN if there are no values. */
+/** Returns the arithmetic mean, or NaN if there are no values. */
 export function mean(values: Values): number {
   let sum = 0;
   for (let i = 0; i < values.length; i++) sum += values[i];
   return sum / values.length;
 }
 
-/** The middle value. */
+/** Returns the middle value, or the upper of the two middle ones. NaN values are ignored. */
 export function median(values: Values): number {
-  return quantile(sorted(values), 0.5);
+  return quantile(sortWithoutNaN(values), 0.5);
 }
 
-/** The mean of the middle half, which unlike the median can lie between a converter's steps. */
-export function midmean(values: Values): number {
-  const ordered = sorted(values);
-  const dropped = Math.floor((ordered.length + 1) / 4);
-  return mean(ordered.subarray(dropped, ordered.length - dropped));
+/** Returns the mean of the middle half. Unlike the median, it can lie between two ADC codes. */
+export function interquartileMean(values: Values): number {
+  const ascending = sortWithoutNaN(values);
+  const droppedPerSide = Math.floor((ascending.length + 1) / 4);
+  return mean(ascending.subarray(droppedPerSide, ascending.length - droppedPerSide));
 }
 
-/** The standard deviation that the middle values suggest. */
-export function scatter(values: Values, centre: number = median(values)): number {
-  const distances = new Float64Array(values);
-  for (let i = 0; i < distances.length; i++) distances[i] = Math.abs(distances[i] - centre);
-  return median(distances) / MEDIAN_DEVIATION;
+/** Estimates the standard deviation from the median absolute deviation about `centre`. */
+export function estimateDeviation(values: Values, centre: number = median(values)): number {
+  const deviations = new Float64Array(values);
+  for (let i = 0; i < deviations.length; i++) deviations[i] = Math.abs(deviations[i] - centre);
+  return median(deviations) / MEDIAN_DEVIATION;
 }
 
-const GOLDEN_RATIO = 0.6180339887;
-
-/** The `n`th of `count` places from 0 up to 1. They are uneven, so no signal is in step with them. */
-export function placeOf(n: number, count: number): number {
-  return (n + (n * GOLDEN_RATIO) % 1) / count;
+/**
+ * Returns a position within part `index` of `count` equal parts of 0 to 1. The position within each
+ * part differs, so that a periodic signal is not aliased.
+ */
+export function stratifiedPosition(index: number, count: number): number {
+  const offset = (index * GOLDEN_RATIO_FRACTION) % 1;
+  return (index + offset) / count;
 }
 
-/** All of the values, or else `most` of them from all over, in their order. */
-export function spread(values: Values, most: number): number[] {
+/** Returns at most `maxCount` of the values, taken from the whole array and in their order. */
+export function pickEvenly(values: Values, maxCount: number): number[] {
+  const keepsAll = values.length <= maxCount;
   const picked = [];
-  for (let n = 0; n < Math.min(most, values.length); n++) {
-    picked.push(values[values.length <= most ? n : Math.floor(placeOf(n, most) * values.length)]);
+  for (let n = 0; n < Math.min(maxCount, values.length); n++) {
+    const index = keepsAll ? n : Math.floor(stratifiedPosition(n, maxCount) * values.length);
+    picked.push(values[index]);
   }
   return picked;
 }
 
-/** The values with each lone one that stands more than `limit` beyond both neighbours smoothed over. */
-export function despiked(values: Float64Array, limit: number): Float64Array {
-  const smooth = values.slice();
+/**
+ * Returns a copy in which each one-sample spike is replaced by the mean of its neighbours. A spike
+ * lies more than `minHeight` above both neighbours, or that far below both.
+ */
+export function removeSpikes(values: Float64Array, minHeight: number): Float64Array {
+  const result = values.slice();
   for (let i = 1; i < values.length - 1; i++) {
-    const [before, value, after] = [values[i - 1], values[i], values[i + 1]];
-    const lone = value - Math.max(before, after) > limit || Math.min(before, after) - value > limit;
-    if (lone) smooth[i] = (before + after) / 2;
+    const previous = values[i - 1];
+    const next = values[i + 1];
+    const isAbove = values[i] - Math.max(previous, next) > minHeight;
+    const isBelow = Math.min(previous, next) - values[i] > minHeight;
+    if (isAbove || isBelow) result[i] = (previous + next) / 2;
   }
-  return smooth;
+  return result;
 }

@@ -1,6 +1,6 @@
 /** A first look at a trace: its values and its noise, from places all over it. */
 
-import { median, MEDIAN_DEVIATION, placeOf, sorted } from "../robust.ts";
+import { median, MEDIAN_DEVIATION, sortWithoutNaN, stratifiedPosition } from "../robust.ts";
 import { hasCounts } from "../waveform.ts";
 import type { Trace } from "./trace.ts";
 
@@ -46,11 +46,11 @@ function valuesOf(trace: Trace): Float64Array {
   const read = readerOf(trace);
   const samples = length <= PLACES && !trace.times
     ? trace.raw.read(0, length)
-    : new Float64Array(PLACES).map((_, n) => read(placeOf(n, PLACES), 1)[0]);
+    : new Float64Array(PLACES).map((_, n) => read(stratifiedPosition(n, PLACES), 1)[0]);
   // Counts are quicker to sort as they are.
   const ordered = samples instanceof Int16Array
     ? new Float64Array(samples.toSorted())
-    : sorted(samples);
+    : sortWithoutNaN(samples);
   return ordered.subarray(ordered.lastIndexOf(-Infinity) + 1, ordered.findLastIndex(isFinite) + 1);
 }
 
@@ -59,7 +59,7 @@ function noiseOf(trace: Trace): number {
   const read = readerOf(trace);
   const differences = DIFFERENCES.map((): number[] => []);
   for (let n = 0; n < count && !trace.stepped; n++) {
-    const samples = read(placeOf(n, count), RUN);
+    const samples = read(stratifiedPosition(n, count), RUN);
     for (let kind = 0; kind < DIFFERENCES.length; kind++) {
       const weights = DIFFERENCES[kind];
       let difference = 0;

@@ -2,7 +2,7 @@
 
 import { bisect } from "../../internal/search.ts";
 import type { Statistics } from "../../wasm/statistics.ts";
-import { placeOf, quantile, sorted } from "../robust.ts";
+import { quantile, sortWithoutNaN, stratifiedPosition } from "../robust.ts";
 import { Timed } from "../timing.ts";
 import { hasUnknowns } from "../unknown.ts";
 import {
@@ -47,10 +47,10 @@ export function stepsOf(times: Float64Array): Float64Array {
   const count = Math.min(times.length - 1, STEPS_SEEN);
   const steps = [];
   for (let n = 0; n < count; n++) {
-    const i = Math.floor(placeOf(n, count) * (times.length - 1));
+    const i = Math.floor(stratifiedPosition(n, count) * (times.length - 1));
     if (times[i + 1] > times[i]) steps.push(times[i + 1] - times[i]);
   }
-  return sorted(steps);
+  return sortWithoutNaN(steps);
 }
 
 /** Values are in the raw samples' terms, and positions count samples. */

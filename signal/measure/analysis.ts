@@ -16,7 +16,7 @@ import {
   WIDE_BAND,
 } from "../edges/swing.ts";
 import { Trace } from "../edges/trace.ts";
-import { spread } from "../robust.ts";
+import { pickEvenly } from "../robust.ts";
 import type { Waveform } from "../waveform.ts";
 import { type Answer, isKnown } from "./answer.ts";
 import { Census, type Reach } from "./census.ts";
@@ -96,7 +96,7 @@ function unbrokenOf([all, clean = all]: Reading[]): Reading | undefined {
 /** Some whole states of each side. */
 function someStates(list: EdgeList): number[] {
   return [FALLING, RISING].flatMap((kind) =>
-    spread(list.entriesOf(kind).filter((i) => list.isWhole(i)), STATES_SEEN)
+    pickEvenly(list.entriesOf(kind).filter((i) => list.isWhole(i)), STATES_SEEN)
   );
 }
 

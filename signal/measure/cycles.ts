@@ -1,4 +1,4 @@
-/** The figures of each cycle of a waveform. */
+/** The measurements of each cycle of a waveform. */
 
 import { RISING } from "../../wasm/edges.ts";
 import { aggregate } from "../../wasm/downsample.ts";
@@ -8,11 +8,12 @@ import { Analysis } from "./analysis.ts";
 import { isKnown } from "./answer.ts";
 import { allEdges } from "./edges.ts";
 import { spanOf } from "./figures.ts";
+import { refuseOptions } from "./no_options.ts";
 import { REASONS } from "./reasons.ts";
 import { slopeAt } from "./slopes.ts";
 import type { State, States } from "./states.ts";
 
-/** One element for each cycle, from a rising edge to the next. What cannot be told is NaN. */
+/** One element for each cycle, from a rising edge to the next. An unknown value is NaN. */
 export interface Cycles {
   /** The time of its rising edge, in seconds. */
   readonly start: Float64Array;
@@ -67,11 +68,29 @@ function slopesOf(analysis: Analysis, states: States) {
 }
 
 /**
- * The figures of each whole cycle, for signals that change: to follow a duty cycle, plot a sweep, or
- * find the one pulse that is wrong.
+ * Measures each whole cycle of a waveform: to follow a duty cycle, plot a sweep, or find the one
+ * pulse that is wrong.
+ *
+ * @example List the duty cycle of each period
+ * ```ts
+ * import { cycles, waveformOf } from "@scopekit/ps2000a";
+ *
+ * // A 1 kHz square wave from 0 to 3.3 V, which is high for 25% of each period.
+ * const values = Array.from({ length: 10_000 }, (_, i) => (i + 500) % 1000 < 250 ? 3.3 : 0);
+ * const square = waveformOf(values, { sampleInterval: 1e-6 });
+ * const { period, positiveWidth } = cycles(square);
+ * console.log(positiveWidth.map((width, n) => width / period[n])); // nine values of about 0.25
+ * ```
+ *
+ * @param waveform One channel, such as `capture.channels.A`.
+ * @returns Arrays with one element for each cycle. They are empty if there is no whole cycle.
+ * @throws {PicoError} `INVALID_ARGUMENT` if `waveform` is not one channel, or options are given.
+ * `TOO_LARGE` if it has more than 2^25 edges.
  */
-export function cycles(waveform: Waveform): Cycles {
+export function cycles(waveform: Waveform): Cycles;
+export function cycles(waveform: Waveform, options?: unknown): Cycles {
   checkWaveform("What cycles takes", waveform);
+  refuseOptions("cycles", options);
   const analysis = new Analysis(waveform);
   const states = allEdges(analysis);
   const entries = states?.list.entriesOf(RISING)

@@ -2,7 +2,7 @@
 
 import { bisect } from "../../internal/search.ts";
 import { FALLING, RISING } from "../../wasm/edges.ts";
-import { mean, median, scatter, spread } from "../robust.ts";
+import { estimateDeviation, mean, median, pickEvenly } from "../robust.ts";
 import type { Section } from "./analysis.ts";
 import { type Answer, isKnown } from "./answer.ts";
 import { REASONS } from "./reasons.ts";
@@ -60,7 +60,7 @@ function agreed(lags: number[], window: (usual: number) => number): Answer {
 function slides(lags: number[], period: number, step: number): boolean {
   const third = Math.ceil(lags.length / 3);
   const moved = Math.abs(median(lags.slice(-third)) - median(lags.slice(0, third)));
-  const roughness = scatter(lags.slice(1).map((lag, n) => lag - lags[n]));
+  const roughness = estimateDeviation(lags.slice(1).map((lag, n) => lag - lags[n]));
   return lags.length > 2 && moved > MOST_SLIDE * period + step + USUAL / 2 * roughness;
 }
 
@@ -72,7 +72,7 @@ function nearestLag(
   { blur, step }: Grain,
 ): Answer {
   const lags = [];
-  for (const time of spread(own, EDGES_SEEN)) {
+  for (const time of pickEvenly(own, EDGES_SEEN)) {
     const next = bisect(other.length, (i) => other[i] >= time);
     const lag = time - other[next - 1] < other[next] - time || next === other.length
       ? time - other[next - 1]
@@ -88,7 +88,10 @@ function nearestLag(
     period;
   const around = lags.map((lag) => centre + wrapped(lag - centre, period));
   if (slides(around, period, step)) return REASONS.differentFrequencies;
-  const lag = agreed(around, () => Math.min(WINDOW * period, USUAL * scatter(around)) + blur);
+  const lag = agreed(
+    around,
+    () => Math.min(WINDOW * period, USUAL * estimateDeviation(around)) + blur,
+  );
   return isKnown(lag) ? wrapped(lag, period) : lag;
 }
 
@@ -129,7 +132,7 @@ function levelPlay({ states }: Section): number {
 function maySlip(lag: number, times: Float64Array, later: Section): boolean {
   const spacings = times.subarray(1).map((time, i) => time - times[i]);
   const spacing = median(spacings);
-  const even = scatter(spacings) < WINDOW * spacing;
+  const even = estimateDeviation(spacings) < WINDOW * spacing;
   return even && Math.abs(lag) > spacing / 2 && later.states.list.durationAfter(0) < spacing;
 }
 

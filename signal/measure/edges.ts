@@ -7,7 +7,8 @@ import {
   requireNonNegative,
   requireOneOf,
 } from "../../internal/check.ts";
-import { PicoError } from "../../internal/errors.ts";
+import { createError } from "../../internal/errors.ts";
+import { msg, term } from "../../internal/message.ts";
 import { type Band, BREAK, FALLING, RISING } from "../../wasm/edges.ts";
 import { withoutGlitches } from "../edges/glitches.ts";
 import { EdgeList, scanEdges } from "../edges/list.ts";
@@ -20,13 +21,22 @@ import { States } from "./states.ts";
 
 /** Options of {@linkcode edges}. */
 export interface EdgeOptions {
-  /** The level to cross, in the waveform's unit. The default is midway from base to top. */
+  /**
+   * The level to cross, in the waveform's unit.
+   *
+   * @default Midway from base to top.
+   */
   readonly level?: number;
-  /** The default is "either". */
+  /**
+   * Which edges to list.
+   *
+   * @default {"either"}
+   */
   readonly direction?: "rising" | "falling" | "either";
   /**
-   * The width of a band around the level, which the signal must cross whole. The default is wide
-   * enough for the waveform's noise.
+   * The width of a band around the level, which the signal must cross completely.
+   *
+   * @default The larger of 10% of the swing and 8 times the noise.
    */
   readonly hysteresis?: number;
 }
@@ -40,10 +50,10 @@ function scanWhole({ trace }: Analysis, band: Band): EdgeList {
   const { length, name } = trace.waveform;
   const { list, end } = scanEdges(trace, band, { start: 0, end: length, most: MOST_EDGES });
   if (end === length) return list;
-  throw new PicoError(
-    "TOO_LARGE",
-    `${name} has more than ${MOST_EDGES} edges. Take a part of it with between().`,
-  );
+  throw createError("TOO_LARGE", `${name} has more than ${MOST_EDGES} edges.`, {
+    path: "waveform",
+    remedy: msg`${term("takePart")}.`,
+  });
 }
 
 /**
@@ -93,12 +103,24 @@ function chosenBand(analysis: Analysis, { level, hysteresis }: EdgeOptions): Ban
 }
 
 /**
- * The times, in seconds, at which a waveform crosses a level. They are interpolated between samples.
+ * Finds the times at which a waveform crosses a level, interpolated between samples.
  *
- * @example
- * ```ts ignore
- * const times = edges(capture.channels.A, { level: 1.65, direction: "rising" });
+ * @example List the rising edges
+ * ```ts
+ * import { edges, waveformOf } from "@scopekit/ps2000a";
+ *
+ * // A 1 kHz square wave from 0 to 3.3 V, which is high for 25% of each period.
+ * const values = Array.from({ length: 10_000 }, (_, i) => (i + 500) % 1000 < 250 ? 3.3 : 0);
+ * const square = waveformOf(values, { sampleInterval: 1e-6 });
+ * const times = edges(square, { level: 1.65, direction: "rising" });
+ * console.log(times.length, times[0]); // 10, and about 0.0004995
  * ```
+ *
+ * @param waveform One channel, such as `capture.channels.A`.
+ * @param options The level, the direction and the hysteresis.
+ * @returns The times in seconds, in ascending order.
+ * @throws {PicoError} `INVALID_ARGUMENT` if `waveform` is not one channel, or an option is wrong.
+ * `TOO_LARGE` if there are more than 2^25 edges.
  */
 export function edges(waveform: Waveform, options: EdgeOptions = {}): Float64Array {
   checkWaveform("What edges takes", waveform);

@@ -2,7 +2,7 @@
 
 import { BREAK, FALLING, RISING } from "../../wasm/edges.ts";
 import { hasTwoStates } from "../edges/swing.ts";
-import { median, quantile, sorted, spread } from "../robust.ts";
+import { median, pickEvenly, quantile, sortWithoutNaN } from "../robust.ts";
 import type { Section } from "./analysis.ts";
 import { type Answer, isKnown } from "./answer.ts";
 import type { Side } from "./levels.ts";
@@ -76,7 +76,7 @@ export function noFigures(reason: Reason): Figures {
 function shorterState({ states: { list }, seen }: Section, share = 0.5): number {
   const [low, high] = [FALLING, RISING].map((kind) =>
     quantile(
-      sorted(seen.filter((i) => list.kinds[i] === kind).map((i) => list.durationAfter(i))),
+      sortWithoutNaN(seen.filter((i) => list.kinds[i] === kind).map((i) => list.durationAfter(i))),
       share,
     ) || Infinity
   );
@@ -121,7 +121,7 @@ export function spanOf({ levels: { base, top } }: Section): Answer<Span> {
 
 /** Some edges of one kind: those of the states that were seen, or any if these are few. */
 function edgesSeen({ states: { list }, seen }: Section, kind: number): number[] {
-  if (list.length <= 2 * STATES_SEEN) return spread(list.entriesOf(kind), STATES_SEEN);
+  if (list.length <= 2 * STATES_SEEN) return pickEvenly(list.entriesOf(kind), STATES_SEEN);
   return seen.filter((i) => list.kinds[i] === kind && list.kinds[i - 1] !== BREAK);
 }
 
@@ -139,7 +139,7 @@ function periodOf({ states, rhythm }: Section, doubt: Reason | undefined): Answe
 /** Whether a slow edge took much less time than the others, as when a spike cuts it short. */
 function hasStruckEdge({ list, trace }: States, { entries }: Train): boolean {
   const usual = [0, 1].map((side) =>
-    median(spread(entries, STATES_SEEN).map((i) => list.transits[i + side]))
+    median(pickEvenly(entries, STATES_SEEN).map((i) => list.transits[i + side]))
   );
   const isShort = (i: number, side: number) =>
     usual[side] > SLOW_SAMPLES * trace.step && list.transits[i + side] < STRUCK_SHARE * usual[side];

@@ -2,7 +2,13 @@
 
 import { FALLING, RISING } from "../../wasm/edges.ts";
 import { WIDE_BAND } from "../edges/swing.ts";
-import { median, midmean, quantile, scatter, sorted } from "../robust.ts";
+import {
+  estimateDeviation,
+  interquartileMean,
+  median,
+  quantile,
+  sortWithoutNaN,
+} from "../robust.ts";
 import { type Answer, isKnown } from "./answer.ts";
 import { REASONS } from "./reasons.ts";
 import type { Course, States } from "./states.ts";
@@ -54,14 +60,15 @@ function droops(quarters: number[], sign: number): boolean {
 function restingSide(states: States, resting: Resting[], sign: number): Side {
   const { amplitude, list, swing } = states;
   const dwells = sign > 0 ? swing.flatTop : swing.flatBase;
-  const usual = (value: (state: Resting) => number) => midmean(resting.map(value)) / amplitude;
+  const usual = (value: (state: Resting) => number) =>
+    interquartileMean(resting.map(value)) / amplitude;
   const offsets = [0, 1, 2, 3].map((n) => usual(({ level, course }) => course.quarters[n] - level));
   const end = usual(({ level, course }) => course.reached - level);
   const moves = resting.map(({ course }) => (course.quarters[3] - course.quarters[2]) / amplitude);
-  const move = sign * midmean(moves);
+  const move = sign * interquartileMean(moves);
   const quarter = median(resting.map(({ course }) => course.quarter));
   const noise = states.survey.noise / amplitude / Math.sqrt(quarter / states.trace.step);
-  const doubt = 3 * Math.max(2 * noise, moves.length < 4 ? 0 : scatter(moves)) /
+  const doubt = 3 * Math.max(2 * noise, moves.length < 4 ? 0 : estimateDeviation(moves)) /
     Math.sqrt(resting.length);
   const shape = Math.abs(move) > MOST_FLAT + doubt ? "moving" : "flat";
 
@@ -100,7 +107,7 @@ function peakOf(states: States, peaks: Float64Array, side: number, duration: num
   const { survey, trace: { step }, amplitude } = states;
   const averaged = Math.max(1, states.peakSeconds(duration) / step);
   if (survey.noise / Math.sqrt(averaged) > MOST_NOISE * amplitude) return REASONS.noisy;
-  if (duration >= FEW_SAMPLES * step) return midmean(peaks);
+  if (duration >= FEW_SAMPLES * step) return interquartileMean(peaks);
   return quantile(peaks, side === RISING ? 0.8 : 0.2);
 }
 
@@ -122,7 +129,7 @@ function sideOf(states: States, side: number, whole: readonly number[]): Side {
     .map((entry) => ({ entry, ...states.after(entry) }))
     .filter(({ level }) => !Number.isNaN(level));
   if (seen.length === 0) return { level: REASONS.endsBeforeSettling, shape: "peaked" };
-  const ordered = sorted(seen.map(({ level }) => level));
+  const ordered = sortWithoutNaN(seen.map(({ level }) => level));
   const [low, high] = [quantile(ordered, 0.1), quantile(ordered, 0.9)];
   if (!Number.isFinite(high - low)) return { level: REASONS.clipped, shape: "peaked" };
 

@@ -2,7 +2,7 @@
 
 import { BREAK, FALLING, RISING } from "../../wasm/edges.ts";
 import type { EdgeList } from "../edges/list.ts";
-import { mean, median, quantile, sorted, spread } from "../robust.ts";
+import { mean, median, pickEvenly, quantile, sortWithoutNaN } from "../robust.ts";
 import type { States } from "./states.ts";
 
 /** How a signal compares with itself one period later. */
@@ -153,7 +153,7 @@ function heightAfter(states: States, i: number): number {
 export function envelopeOf(states: States, entries: readonly number[]): Envelope {
   const seen = entries.filter((i) => heightAfter(states, i) > 0);
   const heights = seen.map((i) => heightAfter(states, i));
-  const ordered = sorted(heights);
+  const ordered = sortWithoutNaN(heights);
   const times = seen.map((i) => states.list.times[i + 1]);
   return {
     spread: 1 - quantile(ordered, 0.1) / quantile(ordered, 0.9) || 0,
@@ -168,6 +168,6 @@ export function envelopeOf(states: States, entries: readonly number[]): Envelope
 export function dwindlingOf(states: States, entries: Uint32Array): number {
   const lasts = entries.filter((i, k) => entries[k + 1] !== i + 2);
   const heightsOf = (some: Uint32Array) =>
-    sorted(spread(some, CYCLES_SEEN).map((i) => heightAfter(states, i)));
+    sortWithoutNaN(pickEvenly(some, CYCLES_SEEN).map((i) => heightAfter(states, i)));
   return 1 - quantile(heightsOf(lasts), 0.4) / quantile(heightsOf(entries), 0.8) || 0;
 }

@@ -114,8 +114,27 @@ function measurementsOf(own: Examined, other?: Examined): Measurements {
 }
 
 /**
- * Measures a waveform, such as `capture.channels.A`. A recording is read piece by piece, so it may be
- * larger than memory.
+ * Measures a waveform's levels, frequency, pulse widths and transition times. A measurement that
+ * the signal does not support is `null`, with a reason. A recording is read piece by piece, so it
+ * may be larger than memory.
+ *
+ * @example Measure a square wave
+ * ```ts
+ * import { measure, waveformOf } from "@scopekit/ps2000a";
+ *
+ * // A 1 kHz square wave from 0 to 3.3 V, which is high for 25% of each period.
+ * const values = Array.from({ length: 10_000 }, (_, i) => (i + 500) % 1000 < 250 ? 3.3 : 0);
+ * const square = waveformOf(values, { sampleInterval: 1e-6 });
+ * const m = measure(square);
+ * console.log(m.frequency, m.dutyCycle); // about 1000 and 0.25
+ * console.log(m.delay, m.reasonCodes.delay); // null NO_REFERENCE
+ * ```
+ *
+ * @param waveform One channel, such as `capture.channels.A`.
+ * @param options The reference channel for `delay` and `phase`.
+ * @returns The measurements, with the reason for each that is `null`.
+ * @throws {PicoError} `INVALID_ARGUMENT` if `waveform` or the reference is not one channel, or an
+ * option is unknown.
  */
 export function measure(waveform: Waveform, options: MeasureOptions = {}): Measurements {
   checkWaveform("What measure takes", waveform);
@@ -141,7 +160,7 @@ export function measureAll(
 /** The figures that need no edges, and so take a fraction of the time. */
 const AMPLITUDES: readonly Figure[] = ["min", "max", "peakToPeak", "mean", "rms", "acRms"];
 
-/** The same answers as `measure` gives for some figures, with no more work than those need. */
+/** Answers as `measure` does for at least `figures`, skipping the edges if none needs them. */
 export function answersFor(
   waveform: Waveform,
   figures: readonly Figure[],

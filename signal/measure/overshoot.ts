@@ -1,7 +1,7 @@
 /** The overshoot after a rising edge, from the mean of many edges so that noise is none. */
 
 import type { Window } from "../edges/trace.ts";
-import { mean, median, midmean, quantile, sorted } from "../robust.ts";
+import { interquartileMean, mean, median, quantile, sortWithoutNaN } from "../robust.ts";
 import { type Answer } from "./answer.ts";
 import { REASONS } from "./reasons.ts";
 import type { Span } from "./slopes.ts";
@@ -78,8 +78,8 @@ export function overshootOf(states: States, entries: readonly number[], usual: S
   let peakDelay = 0;
   for (let delay = start - edges[0].time; delay < region; delay += step) {
     const excesses = edges.map((edge) => excessOf(edge, delay)).filter(Number.isFinite);
-    if (2 * excesses.length <= edges.length || !(midmean(excesses) > peak)) continue;
-    peak = midmean(excesses);
+    if (2 * excesses.length <= edges.length || !(interquartileMean(excesses) > peak)) continue;
+    peak = interquartileMean(excesses);
     peakDelay = delay;
   }
   const sampleNoise = Math.max(survey.noise, median(flat.map((i) => noiseAfter(states, i))));
@@ -92,7 +92,7 @@ export function overshootOf(states: States, entries: readonly number[], usual: S
     const index = Math.round((time + peakDelay - window.start) / window.step);
     return Math.max(...window.values.subarray(Math.max(0, index - 1), index + 2)) - level;
   });
-  const missed = quantile(sorted(highest), 0.85) - peak - 2 * noise - survey.quantum / 2;
+  const missed = quantile(sortWithoutNaN(highest), 0.85) - peak - 2 * noise - survey.quantum / 2;
   if (missed > MOST_MISSED * amplitude) return REASONS.unresolvedRinging;
   return peak > STANDS_OUT * left ? peak / amplitude : 0;
 }

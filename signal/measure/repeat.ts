@@ -1,6 +1,6 @@
 /** Tests on whole cycles, for signals whose edges have no one sure time. */
 
-import { mean, sorted } from "../robust.ts";
+import { mean, sortWithoutNaN } from "../robust.ts";
 import type { States } from "./states.ts";
 import type { Train } from "./train.ts";
 
@@ -31,7 +31,7 @@ export function keepsShape(states: States, { entries, period }: Train): boolean 
   if (entries.length < 2) return false;
   const first = cycleAt(states, entries[0], period);
   const last = cycleAt(states, entries[entries.length - 1], period);
-  const squares = sorted(first.shares.map((share, n) => (share - last.shares[n]) ** 2));
+  const squares = sortWithoutNaN(first.shares.map((share, n) => (share - last.shares[n]) ** 2));
   const mismatch = Math.sqrt(mean(squares.subarray(0, Math.ceil(MOST_POINTS * squares.length))));
   return mismatch <= Math.hypot(SAME, NOISE_MARGIN * first.noise);
 }
@@ -50,6 +50,6 @@ export function isBeat(states: States, { entries, period }: Train): boolean {
   };
   if (!(powerOf(1) < MOST_FUNDAMENTAL)) return false;
   const powers = Array.from({ length: HARMONICS }, (_, n) => powerOf(n + 1));
-  const [strongest, second] = sorted(powers).reverse();
+  const [strongest, second] = sortWithoutNaN(powers).reverse();
   return strongest + second > LEAST_TONES;
 }

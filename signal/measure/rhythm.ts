@@ -2,7 +2,7 @@
 
 import { FALLING, RISING } from "../../wasm/edges.ts";
 import { hasTwoStates } from "../edges/swing.ts";
-import { median, spread } from "../robust.ts";
+import { median, pickEvenly } from "../robust.ts";
 import { type Answer, isKnown } from "./answer.ts";
 import {
   dwindlingOf,
@@ -80,7 +80,7 @@ export function usualEdge(states: States, kind: number): number {
 
 /** The whole states of some of a train's usual periods. */
 export function statesOf({ entries }: Train): number[] {
-  return spread(entries, STATES_SEEN).flatMap((i) => [i, i + 1]);
+  return pickEvenly(entries, STATES_SEEN).flatMap((i) => [i, i + 1]);
 }
 
 function agree(a: Train, b: Train, share: number): boolean {

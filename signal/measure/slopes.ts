@@ -1,7 +1,7 @@
 /** Rise and fall times: the transition durations of IEEE 181, from 10% to 90%. */
 
 import { RISING } from "../../wasm/edges.ts";
-import { mean, median, sorted } from "../robust.ts";
+import { mean, median, sortWithoutNaN } from "../robust.ts";
 import { type Answer, isKnown } from "./answer.ts";
 import { REASONS } from "./reasons.ts";
 import type { State, States } from "./states.ts";
@@ -66,7 +66,7 @@ function hasShelf(shares: Float64Array, noise: number): boolean {
     setback = Math.max(setback, highest - shares[n]);
   }
   if (setback > SETBACK + 5 * noise) return true;
-  const ordered = setback > 0 ? sorted(shares) : shares;
+  const ordered = setback > 0 ? sortWithoutNaN(shares) : shares;
   const count = Math.ceil(PAUSE_TIME * ordered.length);
   return ordered.length > 4 &&
     ordered.some((share, n) => ordered[n + count - 1] - share < PAUSE_WIDTH);

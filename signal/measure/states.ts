@@ -5,7 +5,7 @@ import type { EdgeList } from "../edges/list.ts";
 import type { Survey } from "../edges/survey.ts";
 import type { Swing } from "../edges/swing.ts";
 import type { Trace, Window } from "../edges/trace.ts";
-import { despiked, midmean, quantile, sorted } from "../robust.ts";
+import { interquartileMean, quantile, removeSpikes, sortWithoutNaN } from "../robust.ts";
 
 /** How a state that rests goes on, once its edges are left out. */
 export interface Course {
@@ -101,7 +101,7 @@ export class States {
     if (duration < SMOOTH_SAMPLES * this.trace.step) return window;
     const noise = this.survey.noise * Math.sqrt(this.trace.step / window.step);
     const limit = SPIKE / 2 * this.amplitude + NOISE_REACH * noise;
-    return { ...window, values: despiked(window.values, limit) };
+    return { ...window, values: removeSpikes(window.values, limit) };
   }
 
   /** The state after entry `i`. */
@@ -139,7 +139,9 @@ export class States {
     const { values } = this.trace.window(from, to, (to - from) / CORE_POINTS);
     if (values.length < 4) return undefined;
     const part = (first: number, last: number) =>
-      midmean(values.subarray(Math.floor(first * values.length), Math.ceil(last * values.length)));
+      interquartileMean(
+        values.subarray(Math.floor(first * values.length), Math.ceil(last * values.length)),
+      );
     const quarters = [part(0, 0.25), part(0.25, 0.5), part(0.5, 0.75), part(0.75, 1)];
     return {
       level: part(0.5, 1),
@@ -153,7 +155,7 @@ export class States {
     const sign = list.sideAfter(i) === RISING ? 1 : -1;
     const { values } = this.trace.window(list.times[i], list.times[i + 1], seconds);
     const heights = values.map((value) => sign * value);
-    const ordered = sorted(heights);
+    const ordered = sortWithoutNaN(heights);
     const highest = quantile(ordered, 1);
     const nearly = quantile(ordered, 1 - HIGHEST_FEW);
     const spiked = ordered.length > 1 / HIGHEST_FEW && highest - nearly > SPIKE * amplitude;

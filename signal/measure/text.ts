@@ -1,9 +1,9 @@
-/** Figures as people read them, on the command line and in the viewer alike. */
+/** Formats measurements for people. The command and the viewer share these labels and rules. */
 
 import { formatSi, takesPrefix } from "../../internal/units.ts";
 import type { Figure, Measurements } from "./types.ts";
 
-/** Each figure's name for people, and its unit where that is not the channel's. */
+/** The label of each measurement, and its unit if that differs from the channel's. */
 export const FIGURES: Readonly<Record<Figure, { label: string; unit?: string }>> = {
   min: { label: "min" },
   max: { label: "max" },
@@ -26,67 +26,84 @@ export const FIGURES: Readonly<Record<Figure, { label: string; unit?: string }>>
   phase: { label: "phase", unit: "°" },
 };
 
-/** Below so many sample intervals, these figures show the sampling more than the signal. */
-const UNRESOLVED: Partial<Record<Figure, number>> = { riseTime: 2, fallTime: 2, jitter: 0.6 };
+/** Below this many sample intervals, a value reflects the sampling more than the signal. */
+const RESOLUTION_SAMPLES: Partial<Record<Figure, number>> = {
+  riseTime: 2,
+  fallTime: 2,
+  jitter: 0.6,
+};
 
-/** The seconds below which a figure is only known to be less than that. NaN for most figures. */
-export function resolutionOf(figure: Figure, sampleInterval = NaN): number {
-  return (UNRESOLVED[figure] ?? NaN) * sampleInterval;
+/** The measurement whose size sets the rounding error of one that may be zero. */
+const ROUNDING_SCALES: Partial<Record<Figure, Figure>> = {
+  mean: "rms",
+  jitter: "period",
+  delay: "period",
+};
+/** A value below this fraction of its scale is rounding error, and is shown as 0. */
+const MAX_RELATIVE_ROUNDING = 1e-10;
+
+const VALUE_DIGITS = 4;
+const FREQUENCY_DIGITS = 5;
+const BOUND_DIGITS = 3;
+const MAX_PERCENT_DECIMALS = 8;
+
+/** Returns the seconds below which a measurement is unresolved, or NaN if it has no such bound. */
+export function resolutionOf(measurement: Figure, sampleInterval = NaN): number {
+  return (RESOLUTION_SAMPLES[measurement] ?? NaN) * sampleInterval;
 }
 
-const MOST_DECIMALS = 8;
-/** A figure below this share of the one named is what rounding has left of 0. */
-const ROUNDING = 1e-10;
-const SCALES: Partial<Record<Figure, Figure>> = { mean: "rms", jitter: "period", delay: "period" };
-
-/** What decibels of an RMS level in `unit` are called. */
+/** Returns the name of the decibel unit whose reference is an RMS of 1 `unit`. */
 export function decibelsOf(unit: string): string {
-  return unit === "V" ? "dBV" : unit === "" ? "dB" : `dB re 1 ${unit}`;
+  if (unit === "V") return "dBV";
+  return unit === "" ? "dB" : `dB re 1 ${unit}`;
 }
 
-/** Has two digits of the distance from 0 or 100, so that narrow pulses do not read as none. */
-function percentText(percent: number): string {
-  const distance = Math.min(Math.abs(percent), Math.abs(100 - percent)) || 1;
+/** Keeps two digits of the distance from 0 or 100, so that a narrow pulse does not read as 0%. */
+function formatPercent(percent: number): string {
+  const distance = Math.min(Math.abs(percent), Math.abs(100 - percent));
+  if (distance === 0) return percent.toFixed(1);
   const decimals = 1 - Math.floor(Math.log10(Number(distance.toPrecision(2))));
-  return percent.toFixed(Math.max(1, Math.min(MOST_DECIMALS, decimals)));
+  return percent.toFixed(Math.max(1, Math.min(MAX_PERCENT_DECIMALS, decimals)));
 }
 
-/** A number with its unit. An infinity is a side that was clipped. */
+/** Formats a number with its unit. With "%" it is a fraction, and an infinity is over range. */
 export function quantityText(value: number, unit: string): string {
   if (!Number.isFinite(value)) return "over range";
-  if (unit === "%") return `${percentText(100 * value)} %`;
-  if (/^(°|dB)/.test(unit)) return `${value.toFixed(1)} ${unit}`;
+  if (unit === "%") return `${formatPercent(100 * value)} %`;
+  if (unit.startsWith("°") || unit.startsWith("dB")) return `${value.toFixed(1)} ${unit}`;
   // A prefix on its own, as in "100 m", would read as a unit.
-  if (unit === "") return `${Number(value.toPrecision(4))}`;
-  return formatSi(value, unit, unit === "Hz" ? 5 : 4);
+  if (unit === "") return `${Number(value.toPrecision(VALUE_DIGITS))}`;
+  return formatSi(value, unit, unit === "Hz" ? FREQUENCY_DIGITS : VALUE_DIGITS);
 }
 
-/** One figure of a channel, or nothing if it has no answer. */
+/** Formats one measurement of a channel. Returns `undefined` if it has no value. */
 export function figureText(
   measurements: Measurements,
-  figure: Figure,
+  measurement: Figure,
   channel: { readonly unit: string; readonly sampleInterval?: number },
 ): string | undefined {
-  const value = measurements[figure];
+  const value = measurements[measurement];
   if (value === null) return undefined;
-  const least = resolutionOf(figure, channel.sampleInterval);
-  if (value < least) return `< ${formatSi(least, "s", 3)}`;
-  const scale = measurements[SCALES[figure] ?? figure] ?? 0;
-  const shown = Math.abs(value) < ROUNDING * scale ? 0 : value;
-  const { unit } = FIGURES[figure];
-  // A channel's own "%" or "°C" is no fraction and no angle, so it keeps its digits.
+  const resolution = resolutionOf(measurement, channel.sampleInterval);
+  if (value < resolution) return `< ${formatSi(resolution, "s", BOUND_DIGITS)}`;
+  const scale = measurements[ROUNDING_SCALES[measurement] ?? measurement] ?? 0;
+  const shown = Math.abs(value) < MAX_RELATIVE_ROUNDING * scale ? 0 : value;
+  const { unit } = FIGURES[measurement];
+  // A channel's own "%" or "°C" is not a fraction or an angle, so it keeps its digits.
   if (unit === undefined && Number.isFinite(shown) && !takesPrefix(channel.unit)) {
-    return formatSi(shown, channel.unit, 4);
+    return formatSi(shown, channel.unit, VALUE_DIGITS);
   }
   return quantityText(shown, unit ?? channel.unit);
 }
 
-/** Why some figures have no answer: a line for each reason, after the figures that it is for. */
-export function reasonLines({ reasons }: Measurements, figures: readonly Figure[]): string[] {
-  const labels = new Map<string, string[]>();
-  for (const figure of figures) {
-    const reason = reasons[figure];
-    if (reason) labels.set(reason, [...labels.get(reason) ?? [], FIGURES[figure].label]);
+/** Lists why some measurements have no value: one line for each reason, after their labels. */
+export function reasonLines({ reasons }: Measurements, names: readonly Figure[]): string[] {
+  const labelsByReason = new Map<string, string[]>();
+  for (const name of names) {
+    const reason = reasons[name];
+    if (!reason) continue;
+    const labels = labelsByReason.get(reason) ?? [];
+    labelsByReason.set(reason, [...labels, FIGURES[name].label]);
   }
-  return [...labels].map(([reason, names]) => `no ${names.join(", ")}. ${reason}`);
+  return [...labelsByReason].map(([reason, labels]) => `no ${labels.join(", ")}. ${reason}`);
 }

@@ -7,13 +7,14 @@ import { Trace } from "../edges/trace.ts";
 import { spansOf } from "../timing.ts";
 import { checkWaveform, rawStatistics, type Waveform } from "../waveform.ts";
 import { explainOverRange } from "./answer.ts";
+import { refuseOptions } from "./no_options.ts";
 import { type Reason, type ReasonCode, REASONS } from "./reasons.ts";
 
 /** The part of a signal that is at one frequency. */
 export interface Tone {
-  /** Its peak, in the waveform's unit. */
+  /** Its peak amplitude, in the waveform's unit. */
   readonly amplitude: number | null;
-  /** The degrees of a cosine at time 0, from -180 to 180. A sine has -90. */
+  /** Its phase as a cosine at time 0, in degrees from -180 to 180. A sine has -90. */
   readonly phase: number | null;
   /** Why the two are `null`, if they are. The wording may change. */
   readonly reason?: string;
@@ -110,12 +111,30 @@ function noTone(reason: Reason): Tone {
 }
 
 /**
- * The amplitude and phase of a frequency that you know, such as the generator's. It averages over
- * the whole waveform, and so finds a tone that is far smaller than the noise.
+ * Measures the amplitude and phase at a known frequency, such as the generator's. The fit averages
+ * over the whole waveform, so it finds a tone that is far below the noise.
+ *
+ * @example Measure a square wave's third harmonic
+ * ```ts
+ * import { tone, waveformOf } from "@scopekit/ps2000a";
+ *
+ * // A 1 kHz square wave from 0 to 3.3 V, which is high for 25% of each period.
+ * const values = Array.from({ length: 10_000 }, (_, i) => (i + 500) % 1000 < 250 ? 3.3 : 0);
+ * const square = waveformOf(values, { sampleInterval: 1e-6 });
+ * console.log(tone(square, 3000).amplitude); // about 0.495
+ * ```
+ *
+ * @param waveform One channel, such as `capture.channels.A`.
+ * @param frequency The frequency in hertz.
+ * @returns The amplitude and the phase, or `null` for both with a reason.
+ * @throws {PicoError} `INVALID_ARGUMENT` if `waveform` is not one channel, `frequency` is not
+ * between 0 and half the sample rate, or options are given.
  */
-export function tone(waveform: Waveform, frequency: number): Tone {
+export function tone(waveform: Waveform, frequency: number): Tone;
+export function tone(waveform: Waveform, frequency: number, options?: unknown): Tone {
   checkWaveform("What tone takes", waveform);
   requirePositive("frequency", frequency);
+  refuseOptions("tone", options);
   const rows = rawStatistics(waveform);
   if (waveform.overRange) return noTone(explainOverRange(waveform));
   if (rows.count === 0) return noTone(REASONS.noSamples);
@@ -124,7 +143,8 @@ export function tone(waveform: Waveform, frequency: number): Tone {
   if (!trace.held && 2 * frequency * sampleInterval >= 1) {
     throw invalidArgument(
       `${formatSi(frequency, "Hz")} is not below half the sample rate of ${name}, which is ` +
-        `${formatSi(0.5 / sampleInterval, "Hz")}. Sample faster.`,
+        `${formatSi(0.5 / sampleInterval, "Hz")}.`,
+      { path: "frequency", value: frequency, remedy: "Sample faster." },
     );
   }
   const duration = waveform.timeAt(length - 1) - startTime + (trace.times ? 0 : sampleInterval);

@@ -2,7 +2,7 @@
 
 import { BREAK, RISING } from "../../wasm/edges.ts";
 import type { EdgeList } from "../edges/list.ts";
-import { median, quantile, scatter, sorted, spread } from "../robust.ts";
+import { estimateDeviation, median, pickEvenly, quantile, sortWithoutNaN } from "../robust.ts";
 import { type Answer, isKnown } from "./answer.ts";
 import { REASONS } from "./reasons.ts";
 
@@ -71,11 +71,11 @@ function periodsOf(list: EdgeList, { kind, centred }: Events): Periods {
 
 /** Keeps the usual periods, in place. */
 function usualOf({ entries, periods }: Periods, step: number): Answer<Periods> {
-  const some = spread(periods, MEDIAN_OF);
+  const some = pickEvenly(periods, MEDIAN_OF);
   const usual = median(some);
   const share = periods.length < LEAST_USUAL
     ? MOST_WINDOW
-    : USUAL_DEVIATIONS * scatter(some, usual) / usual;
+    : USUAL_DEVIATIONS * estimateDeviation(some, usual) / usual;
   const window =
     Math.max(Math.min(share, MOST_WINDOW), LEAST_WINDOW, SAMPLES_APART * step / usual) * usual;
   let count = 0;
@@ -125,7 +125,7 @@ function patternOf(periods: Float64Array, step: number): number {
   // Quartiles, so that one glitch neither makes a pattern nor hides it.
   const changeAt = (lag: number) => {
     const changes = first.subarray(lag).map((period, k) => Math.abs(period - first[k]));
-    return quantile(sorted(changes), changes.length < LEAST_USUAL ? 1 : 0.75);
+    return quantile(sortWithoutNaN(changes), changes.length < LEAST_USUAL ? 1 : 0.75);
   };
   const change = changeAt(1);
   if (!(change > Math.max(SAMPLES_APART * step, LEAST_PATTERN * median(first)))) return 0;

@@ -1,10 +1,10 @@
-/** What `measure` takes and gives. */
+/** The options and the result of `measure`. */
 
 import type { Waveform } from "../waveform.ts";
 import type { ReasonCode } from "./reasons.ts";
 
 /**
- * Measurements in the waveform's unit, seconds and hertz. A figure that the signal does not support
+ * Measurements in the waveform's unit, seconds and hertz. A value that the signal does not support
  * is `null`, and `reasons` says why. docs/measurements.md gives each one's model and tolerance.
  */
 export interface Measurements {
@@ -22,11 +22,11 @@ export interface Measurements {
   readonly acRms: number | null;
   /** How many samples were over range. */
   readonly overRangeSamples: number;
-  /** The figures of the samples that are in range. For a clipped signal they are not the signal's. */
+  /** Statistics of the samples that are in range. They do not describe a clipped signal. */
   readonly inRange: Pick<Measurements, "min" | "max" | "mean" | "rms">;
-  /** The level at which the signal rests when high, or its usual peak if it does not rest. */
+  /** The high state level, or the typical peak of a signal that does not settle. */
   readonly top: number | null;
-  /** The level at which the signal rests when low, or its usual trough if it does not rest. */
+  /** The low state level, or the typical trough of a signal that does not settle. */
   readonly base: number | null;
   /** How far a rising edge goes above a flat top, as a fraction of `top - base`. */
   readonly overshoot: number | null;
@@ -50,13 +50,13 @@ export interface Measurements {
   readonly delay: number | null;
   /** Its phase against the reference channel, in degrees from -180 to 180. A lag is negative. */
   readonly phase: number | null;
-  /** For each figure that is `null`, a sentence that says why. The wording may change. */
+  /** For each measurement that is `null`, a sentence that says why. The wording may change. */
   readonly reasons: { readonly [Name in Figure]?: string };
   /** For each measurement that is `null`, the stable code of its reason. */
   readonly reasonCodes: { readonly [Name in Figure]?: ReasonCode };
 }
 
-/** The name of a figure that may have no answer. */
+/** The name of a measurement that may be `null`. */
 export type Figure = Exclude<
   keyof Measurements,
   "overRangeSamples" | "inRange" | "reasons" | "reasonCodes"
@@ -64,6 +64,10 @@ export type Figure = Exclude<
 
 /** Options of {@linkcode measure}. */
 export interface MeasureOptions {
-  /** The channel to measure `delay` and `phase` against. */
+  /**
+   * The channel to measure `delay` and `phase` against. Without one, both are `null`.
+   *
+   * @default {undefined}
+   */
   readonly reference?: Waveform;
 }

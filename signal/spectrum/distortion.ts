@@ -1,84 +1,143 @@
-/** How much else a spectrum has beside its strongest tone. */
+/**
+ * THD, SNR, SINAD and SFDR from a Blackman-Harris spectrum. Each bin is assigned once: to the
+ * fundamental's lobe, to DC, to a harmonic's lobe, or else to noise. The ratios compare the summed
+ * power of those groups.
+ */
 
 import { type Reason, REASONS } from "../measure/reasons.ts";
-import { LOBE, type Lobe } from "./peak.ts";
+import { LOBE_HALF_WIDTH_BINS, type MainLobe } from "./peak.ts";
 
-/** The tone and the ratios in dB, which are null where they cannot be told. */
+/** The strongest tone. */
+interface Fundamental {
+  /** Its frequency, in bins. */
+  readonly bin: number;
+  /** Its peak amplitude. */
+  readonly amplitude: number;
+}
+
+/** The strongest tone and the ratios in dB. Each is null where it cannot be determined. */
 export interface Distortion {
-  readonly tone: { readonly bin: number; readonly amplitude: number } | null;
+  readonly fundamental: Fundamental | null;
   readonly thd: number | null;
   readonly snr: number | null;
   readonly sinad: number | null;
   readonly sfdr: number | null;
-  /** Why some of them are null. */
+  /** Why the fundamental or the ratios are null. */
   readonly reason: Reason | null;
 }
 
-/** The window's noise bandwidth in bins: the power of a tone's bins is its own times this. */
-const BANDWIDTH = 2.0044;
+/** The window's equivalent noise bandwidth: a lobe's bins sum to the tone's power times this. */
+const NOISE_BANDWIDTH_BINS = 2.0044;
 const LAST_HARMONIC = 10;
-/** From this bin on, tones that share a lobe are within 1% of each other, and count as one. */
-const CLOSE_ENOUGH = 400;
-/** A lobe whose power and top give amplitudes within this share of each other holds one tone. */
-const ALONE = 0.02;
+/** From this bin on, tones in one lobe are within 1% in frequency, and count as one. */
+const MIN_MERGEABLE_BIN = 400;
+/** A lobe holds one tone if its power and its top give amplitudes within this fraction. */
+const MAX_AMPLITUDE_MISMATCH = 0.02;
 
-/** No ratios, and unless it is given no tone, for a reason. */
-export function noDistortion(reason: Reason, tone: Distortion["tone"] = null): Distortion {
-  return { tone, thd: null, snr: null, sinad: null, sfdr: null, reason };
+/** The bins of a spectrum, with a record of which have been assigned to a tone. */
+class BinPool {
+  readonly #amplitudes: Float32Array;
+  readonly #isAssigned: Uint8Array;
+
+  constructor(amplitudes: Float32Array) {
+    this.#amplitudes = amplitudes;
+    this.#isAssigned = new Uint8Array(amplitudes.length);
+  }
+
+  /** Lists the unassigned bins of the lobe around `centre`. */
+  listLobe(centre: number): number[] {
+    const first = Math.max(0, Math.round(centre) - LOBE_HALF_WIDTH_BINS);
+    const last = Math.min(this.#amplitudes.length - 1, Math.round(centre) + LOBE_HALF_WIDTH_BINS);
+    const bins = [];
+    for (let bin = first; bin <= last; bin++) {
+      if (!this.#isAssigned[bin]) bins.push(bin);
+    }
+    return bins;
+  }
+
+  sumPower(bins: readonly number[]): number {
+    return bins.reduce((sum, bin) => sum + this.#amplitudes[bin] ** 2, 0);
+  }
+
+  assign(bins: readonly number[]): void {
+    for (const bin of bins) this.#isAssigned[bin] = 1;
+  }
+
+  /** Returns the power and the number of the unassigned bins, and which of them is the highest. */
+  summarizeUnassigned(): { power: number; count: number; highestBin: number } {
+    const amplitudes = this.#amplitudes;
+    const isAssigned = this.#isAssigned;
+    let power = 0;
+    let count = 0;
+    let highestBin = -1;
+    for (let bin = 0; bin < amplitudes.length; bin++) {
+      if (isAssigned[bin]) continue;
+      power += amplitudes[bin] ** 2;
+      count++;
+      if (highestBin < 0 || amplitudes[bin] > amplitudes[highestBin]) highestBin = bin;
+    }
+    return { power, count, highestBin };
+  }
 }
 
-/** Analyses the Blackman-Harris amplitudes of `length` samples whose mean has been taken off. */
-export function distortionOf(amplitudes: Float32Array, length: number, peak: Lobe): Distortion {
-  const last = amplitudes.length - 1;
-  const power = (bin: number) => amplitudes[bin] ** 2;
-  const taken = new Uint8Array(amplitudes.length);
-  const lobe = (centre: number) =>
-    Array.from({ length: 2 * LOBE + 1 }, (_, i) => Math.round(centre) - LOBE + i)
-      .filter((bin) => bin >= 0 && bin <= last && !taken[bin]);
-  const sum = (bins: number[]) => bins.reduce((total, bin) => total + power(bin), 0);
-  const take = (bins: number[]) => bins.forEach((bin) => taken[bin] = 1);
-  const rest = () => {
-    let [total, count, strongest] = [0, 0, -1];
-    for (let bin = 0; bin <= last; bin++) {
-      if (taken[bin]) continue;
-      total += power(bin);
-      count++;
-      if (strongest < 0 || amplitudes[bin] > amplitudes[strongest]) strongest = bin;
-    }
-    return { mean: total / count, count, strongest };
-  };
+/** Returns a result without ratios. */
+export function withoutRatios(reason: Reason, fundamental: Fundamental | null = null): Distortion {
+  return { fundamental, thd: null, snr: null, sinad: null, sfdr: null, reason };
+}
 
-  const bins = lobe(peak.top);
-  const signal = sum(bins);
-  const bin = bins.reduce((total, bin) => total + bin * power(bin), 0) / signal;
-  const tone = { bin, amplitude: Math.sqrt(signal / BANDWIDTH) };
-  const alone = Math.abs(tone.amplitude / peak.amplitude - 1) < ALONE;
-  if (!alone && !peak.single && peak.top < CLOSE_ENOUGH) return noDistortion(REASONS.mergedTones);
-  // Where the second harmonic or another tone reaches into the lobe, its top alone is used.
-  if (bin < 2 * LOBE) return noDistortion(REASONS.fewCyclesForRatios, peak);
-  if (!alone && peak.single) return noDistortion(REASONS.adjacentTone, peak);
-  take(bins);
-  take(lobe(0));
-  const others = rest();
+function toDecibels(powerRatio: number): number | null {
+  const decibels = 10 * Math.log10(powerRatio);
+  return Number.isFinite(decibels) ? decibels : null;
+}
 
-  const spur = sum(lobe(others.strongest));
-  let harmonics = 0;
-  for (let order = 2; order <= LAST_HARMONIC; order++) {
-    // A harmonic above half the sample rate shows at its alias.
-    const aliased = lobe(Math.abs(order * bin - length * Math.round(order * bin / length)));
-    harmonics += sum(aliased);
-    take(aliased);
+/** Returns the bin at which a frequency above half the sample rate appears. */
+function aliasBin(bin: number, sampleCount: number): number {
+  return Math.abs(bin - sampleCount * Math.round(bin / sampleCount));
+}
+
+/** Measures the distortion in the amplitudes of `sampleCount` samples whose mean was removed. */
+export function measureDistortion(
+  amplitudes: Float32Array,
+  sampleCount: number,
+  peak: MainLobe,
+): Distortion {
+  const pool = new BinPool(amplitudes);
+  const toneBins = pool.listLobe(peak.peakBin);
+  const tonePower = pool.sumPower(toneBins);
+  const centroid = toneBins.reduce((sum, bin) => sum + bin * amplitudes[bin] ** 2, 0) / tonePower;
+  const fundamental = { bin: centroid, amplitude: Math.sqrt(tonePower / NOISE_BANDWIDTH_BINS) };
+
+  const isAlone = Math.abs(fundamental.amplitude / peak.amplitude - 1) < MAX_AMPLITUDE_MISMATCH;
+  if (!isAlone && !peak.hasToneShape && peak.peakBin < MIN_MERGEABLE_BIN) {
+    return withoutRatios(REASONS.mergedTones);
   }
-  // The noise under the tones is taken to be like that beside them.
-  const noise = rest().mean;
-  const decibels = (ratio: number) =>
-    Number.isFinite(Math.log(ratio)) ? 10 * Math.log10(ratio) : null;
+  // If the second harmonic or another tone overlaps the lobe, only the lobe's top is reliable.
+  if (centroid < 2 * LOBE_HALF_WIDTH_BINS) return withoutRatios(REASONS.fewCyclesForRatios, peak);
+  if (!isAlone && peak.hasToneShape) return withoutRatios(REASONS.adjacentTone, peak);
+
+  pool.assign(toneBins);
+  pool.assign(pool.listLobe(0));
+  const noiseAndDistortion = pool.summarizeUnassigned();
+  const spurPower = pool.sumPower(pool.listLobe(noiseAndDistortion.highestBin));
+
+  let harmonicPower = 0;
+  for (let order = 2; order <= LAST_HARMONIC; order++) {
+    const harmonicBins = pool.listLobe(aliasBin(order * centroid, sampleCount));
+    harmonicPower += pool.sumPower(harmonicBins);
+    pool.assign(harmonicBins);
+  }
+
+  // The noise under the assigned lobes is taken to have the mean power of the other bins.
+  const noise = pool.summarizeUnassigned();
+  const noisePerBin = noise.count > 0 ? noise.power / noise.count : 0;
+  const acBins = amplitudes.length - 1;
+  const hiddenNoisePower = noisePerBin * (acBins - noiseAndDistortion.count);
   return {
-    tone,
-    thd: decibels(harmonics / signal),
-    snr: decibels(signal / (noise * last)),
-    sinad: decibels(signal / (others.mean * others.count + (noise || 0) * (last - others.count))),
-    sfdr: decibels(signal / spur),
+    fundamental,
+    thd: toDecibels(harmonicPower / tonePower),
+    snr: toDecibels(tonePower / (noisePerBin * acBins)),
+    sinad: toDecibels(tonePower / (noiseAndDistortion.power + hiddenNoisePower)),
+    sfdr: toDecibels(tonePower / spurPower),
     reason: null,
   };
 }

@@ -1,97 +1,142 @@
-/** The strongest tone among Blackman-Harris amplitudes, wherever it lies between the bins. */
+/**
+ * Finds the strongest tone in a Blackman-Harris spectrum without DC, and interpolates its frequency
+ * and amplitude. If the strongest tone cannot be resolved there is no peak: a weaker tone is never
+ * reported in its place.
+ */
 
-import { type Reason, REASONS } from "../measure/reasons.ts";
+import type { Answer } from "../measure/answer.ts";
+import { REASONS } from "../measure/reasons.ts";
 
-/** A tone's place in bins, and its peak. */
-export interface Lobe {
-  /** The bin that is nearest to it. */
-  readonly top: number;
+/** The main lobe of a tone. */
+export interface MainLobe {
+  /** The bin with the highest amplitude. */
+  readonly peakBin: number;
+  /** The tone's interpolated frequency, in bins. */
   readonly bin: number;
+  /** The tone's interpolated peak amplitude. */
   readonly amplitude: number;
-  /** It has the shape of one steady tone. */
-  readonly single: boolean;
+  /** Whether the top of the lobe has the shape of one steady tone. */
+  readonly hasToneShape: boolean;
 }
 
-/** How many bins a tone covers on either side under this window. */
-export const LOBE = 4;
-/** A tone midway between two bins shows at this share of its amplitude. */
-const SCALLOP = 0.9;
-/** The second difference of a lone tone's logarithms, and how far a lobe may be from that. */
-const CURVATURE = -0.762, CURVATURE_SLACK = 0.06;
-/** The strongest bin of white noise has at most about 18 times the mean power. */
-const PROMINENCE = 30;
-/** The same against the lower quartile of so many bins on either side. */
-const LOCAL_PROMINENCE = 150, NEIGHBOURS = 50;
-/** Less than two cycles show at as little as this share of their amplitude, once the mean is off. */
-const SLOW_SHARE = 0.25;
-/** Of tones within this share of each other, as a pulse's harmonics are, the lowest counts. */
-const TIE = 0.002;
+/** The half width of the window's main lobe. */
+export const LOBE_HALF_WIDTH_BINS = 4;
 
-/** The top of a lobe is nearly Gaussian, so three bins give its place and its height. */
-function lobeAt(amplitudes: Float32Array, top: number): Lobe {
-  const [a, b, c] = [-1, 0, 1].map((side) => Math.log(amplitudes[top + side]));
-  const curvature = a - 2 * b + c;
-  const shift = Math.max(-0.5, Math.min(0.5, (a - c) / curvature / 2)) || 0;
+/** Scalloping: a tone midway between two bins reads at this fraction of its amplitude. */
+const MIN_SCALLOP_GAIN = 0.9;
+/** Removing the mean leaves as little as this fraction of a tone with under two cycles. */
+const MIN_SLOW_TONE_GAIN = 0.25;
+/** The bins from 0 that this loss applies to. */
+const SLOW_TONE_BINS = 2;
+
+/** The second difference of ln(amplitude) at the top of one tone's lobe. */
+const TONE_CURVATURE = -0.762;
+const MAX_CURVATURE_ERROR = 0.06;
+
+/** A tone's power against the mean noise. The highest bin of white noise reaches about 18. */
+const MIN_POWER_OVER_MEAN_NOISE = 30;
+/** A tone's power against the lower quartile of the bins around it. */
+const MIN_POWER_OVER_LOCAL_NOISE = 150;
+/** The bins on each side of a tone that give the local noise. */
+const LOCAL_NOISE_BINS = 50;
+
+/** Of tones whose amplitudes are within this fraction, as a pulse's harmonics are, the lowest wins. */
+const MAX_TIE_DIFFERENCE = 0.002;
+
+/** Fits a parabola to the logarithms of three bins, since the top of a lobe is nearly Gaussian. */
+function interpolateLobe(amplitudes: Float32Array, peakBin: number): MainLobe {
+  const below = Math.log(amplitudes[peakBin - 1]);
+  const centre = Math.log(amplitudes[peakBin]);
+  const above = Math.log(amplitudes[peakBin + 1]);
+  const curvature = below - 2 * centre + above;
+  const vertex = (below - above) / curvature / 2;
+  // A neighbour that is zero or absent gives NaN, and then the peak bin is used as it is.
+  const offset = Number.isNaN(vertex) ? 0 : Math.max(-0.5, Math.min(0.5, vertex));
+  const amplitude = Math.exp(centre - (below - above) * offset / 4);
   return {
-    top,
-    bin: top + shift,
-    amplitude: Math.exp(b - (a - c) * shift / 4) || amplitudes[top],
-    single: Math.abs(curvature - CURVATURE) < CURVATURE_SLACK,
+    peakBin,
+    bin: peakBin + offset,
+    amplitude: amplitude > 0 ? amplitude : amplitudes[peakBin],
+    hasToneShape: Math.abs(curvature - TONE_CURVATURE) < MAX_CURVATURE_ERROR,
   };
 }
 
-function standsOut(amplitudes: Float32Array, top: number): boolean {
-  let rest = 0;
-  let count = 0;
-  for (let bin = LOBE + 1; bin < amplitudes.length; bin++) {
-    if (Math.abs(bin - top) <= LOBE) continue;
-    rest += amplitudes[bin] ** 2;
-    count++;
+function isAboveNoise(amplitudes: Float32Array, peakBin: number): boolean {
+  let noisePower = 0;
+  let noiseBins = 0;
+  for (let bin = LOBE_HALF_WIDTH_BINS + 1; bin < amplitudes.length; bin++) {
+    if (Math.abs(bin - peakBin) <= LOBE_HALF_WIDTH_BINS) continue;
+    noisePower += amplitudes[bin] ** 2;
+    noiseBins++;
   }
-  // Noise that is not white is strong somewhere, but so are the bins around that.
-  const around = amplitudes.slice(Math.max(1, top - NEIGHBOURS), top + NEIGHBOURS).sort();
-  const power = amplitudes[top] ** 2;
-  return power > PROMINENCE * rest / count &&
-    power > LOCAL_PROMINENCE * around[around.length >> 2] ** 2;
+  // Coloured noise can exceed the mean by far, but then so do the bins around it.
+  const firstNeighbour = Math.max(1, peakBin - LOCAL_NOISE_BINS);
+  const neighbours = amplitudes.slice(firstNeighbour, peakBin + LOCAL_NOISE_BINS).sort();
+  const localNoise = neighbours[Math.floor(neighbours.length / 4)];
+  const power = amplitudes[peakBin] ** 2;
+  return power > MIN_POWER_OVER_MEAN_NOISE * noisePower / noiseBins &&
+    power > MIN_POWER_OVER_LOCAL_NOISE * localNoise ** 2;
 }
 
-/** The strongest lobe that is clear of 0 Hz. */
-function strongestOf(amplitudes: Float32Array): Lobe | undefined {
-  const isTop = (bin: number) =>
-    amplitudes[bin] >= amplitudes[bin - 1] && !(amplitudes[bin] < amplitudes[bin + 1]);
+function isLocalMaximum(amplitudes: Float32Array, bin: number): boolean {
+  const isLast = bin === amplitudes.length - 1;
+  const amplitude = amplitudes[bin];
+  return amplitude >= amplitudes[bin - 1] && (isLast || amplitude >= amplitudes[bin + 1]);
+}
+
+/** Finds the strongest lobe that is clear of 0 Hz. Scalloping may put it below the highest bin. */
+function findStrongestLobe(amplitudes: Float32Array): MainLobe | undefined {
   let highest = 0;
-  for (let bin = LOBE; bin < amplitudes.length; bin++) {
-    if (amplitudes[bin] > highest && isTop(bin)) highest = amplitudes[bin];
+  for (let bin = LOBE_HALF_WIDTH_BINS; bin < amplitudes.length; bin++) {
+    if (amplitudes[bin] > highest && isLocalMaximum(amplitudes, bin)) highest = amplitudes[bin];
   }
-  let best: Lobe | undefined;
-  for (let bin = LOBE; bin < amplitudes.length; bin++) {
-    if (amplitudes[bin] <= SCALLOP * highest || !isTop(bin)) continue;
-    const lobe = lobeAt(amplitudes, bin);
-    if (!best || lobe.amplitude > (1 + TIE) * best.amplitude) best = lobe;
+  let strongest: MainLobe | undefined;
+  for (let bin = LOBE_HALF_WIDTH_BINS; bin < amplitudes.length; bin++) {
+    if (amplitudes[bin] <= MIN_SCALLOP_GAIN * highest || !isLocalMaximum(amplitudes, bin)) continue;
+    const lobe = interpolateLobe(amplitudes, bin);
+    if (!strongest || lobe.amplitude > (1 + MAX_TIE_DIFFERENCE) * strongest.amplitude) {
+      strongest = lobe;
+    }
   }
-  return best;
+  return strongest;
+}
+
+/** Returns the largest amplitude that a tone in the bins next to 0 Hz could have. */
+function boundSlowAmplitude(amplitudes: Float32Array): number {
+  const bounds = amplitudes.subarray(0, LOBE_HALF_WIDTH_BINS).map((amplitude, bin) =>
+    amplitude / (bin < SLOW_TONE_BINS ? MIN_SLOW_TONE_GAIN : MIN_SCALLOP_GAIN)
+  );
+  return Math.max(...bounds);
+}
+
+function isSlowToneAboveNoise(amplitudes: Float32Array, slowAmplitude: number): boolean {
+  const neighbours = amplitudes.slice(
+    LOBE_HALF_WIDTH_BINS,
+    LOBE_HALF_WIDTH_BINS + LOCAL_NOISE_BINS,
+  );
+  const noise = neighbours.sort()[Math.floor(LOCAL_NOISE_BINS / 4)] ?? 0;
+  return (slowAmplitude * MIN_SLOW_TONE_GAIN) ** 2 > MIN_POWER_OVER_MEAN_NOISE * noise ** 2;
 }
 
 /**
- * The strongest tone, or why it cannot be told. `isDrift` says whether the slowest part of the
- * signal is a straight line, to within an amplitude, and so no tone.
+ * Finds the strongest tone. `isDrift` is given that tone's amplitude, and returns whether the
+ * content of the lowest bins is a linear drift, which does not count as a tone.
  */
-export function peakOf(
+export function findPeak(
   amplitudes: Float32Array,
-  isDrift: (amplitude: number) => boolean,
-): Lobe | Reason {
-  const best = strongestOf(amplitudes);
-  const slow = Math.max(
-    ...amplitudes.subarray(0, LOBE).map((amplitude, bin) =>
-      amplitude / (bin < 2 ? SLOW_SHARE : SCALLOP)
-    ),
-  );
-  const hidden = best && best.top === LOBE && amplitudes[1] / SLOW_SHARE < best.amplitude;
-  if (slow > (best?.amplitude ?? 0) && !hidden && !isDrift(best?.amplitude ?? 0)) {
-    const noise = amplitudes.slice(LOBE, LOBE + NEIGHBOURS).sort()[NEIGHBOURS >> 2] ?? 0;
-    return (slow * SLOW_SHARE) ** 2 > PROMINENCE * noise ** 2 ? REASONS.toneNearDc : REASONS.noTone;
+  isDrift: (toneAmplitude: number) => boolean,
+): Answer<MainLobe> {
+  const lobe = findStrongestLobe(amplitudes);
+  const lobeAmplitude = lobe?.amplitude ?? 0;
+  const slowAmplitude = boundSlowAmplitude(amplitudes);
+  // The skirt of the lowest resolvable lobe fills the lowest bins by itself.
+  const isOwnSkirt = lobe?.peakBin === LOBE_HALF_WIDTH_BINS &&
+    amplitudes[1] / MIN_SLOW_TONE_GAIN < lobeAmplitude;
+  if (slowAmplitude > lobeAmplitude && !isOwnSkirt && !isDrift(lobeAmplitude)) {
+    return isSlowToneAboveNoise(amplitudes, slowAmplitude) ? REASONS.toneNearDc : REASONS.noTone;
   }
-  if (!best || !standsOut(amplitudes, best.top)) return REASONS.noTone;
-  // Nearer to the end, a tone overlaps its own mirror image.
-  return best.top >= amplitudes.length - LOBE ? REASONS.toneNearNyquist : best;
+  if (!lobe || !isAboveNoise(amplitudes, lobe.peakBin)) return REASONS.noTone;
+  // So near half the sample rate, a tone overlaps its own alias.
+  if (lobe.peakBin >= amplitudes.length - LOBE_HALF_WIDTH_BINS) return REASONS.toneNearNyquist;
+  return lobe;
 }

@@ -1,22 +1,36 @@
-/** The amplitude spectrum of one waveform. */
+/**
+ * The amplitude spectrum of one waveform.
+ *
+ * The amplitudes come from one FFT with the user's window (transform.ts). The peak (peak.ts) and
+ * the distortion ratios (distortion.ts) come from a second FFT, which is made only if they are
+ * read. It always has a Blackman-Harris window, since the others leak more than the quantization
+ * noise of an 8-bit ADC.
+ */
 
 import { checkObject, OPTIONS, requireOneOf } from "../../internal/check.ts";
-import { invalidArgument, PicoError } from "../../internal/errors.ts";
-import { longMagnitudes } from "../../wasm/fft/long.ts";
-import { FftPlan, MAX_FFT_LENGTH } from "../../wasm/fft/plan.ts";
+import { createError, invalidArgument } from "../../internal/errors.ts";
+import { apiOnly, msg, term } from "../../internal/message.ts";
+import { MAX_FFT_LENGTH } from "../../wasm/fft/plan.ts";
 import { newArray } from "../../wasm/memory/pages.ts";
 import { fillEvenly } from "../../wasm/series.ts";
 import { statistics } from "../../wasm/statistics.ts";
-import { Reason, type ReasonCode, REASONS } from "../measure/reasons.ts";
+import { isKnown } from "../measure/answer.ts";
+import { type ReasonCode, REASONS } from "../measure/reasons.ts";
 import { checkWaveform, type Waveform } from "../waveform.ts";
-import { conditioned } from "./condition.ts";
-import { type Distortion, distortionOf, noDistortion } from "./distortion.ts";
-import { isStraight } from "./drift.ts";
-import { peakOf } from "./peak.ts";
+import { type Distortion, measureDistortion, withoutRatios } from "./distortion.ts";
+import { isLinearDrift } from "./drift.ts";
+import { findPeak } from "./peak.ts";
+import { readScaledSamples, type ScaledSamples } from "./samples.ts";
+import { computeAmplitudes, isDcOrNyquist, transformAbout } from "./transform.ts";
+import { WINDOW_NAMES } from "./windows.ts";
 
 /** Options of {@linkcode spectrum}. */
 export interface SpectrumOptions {
-  /** The default is "hann". "flatTop" reads a tone's amplitude right wherever it lies. */
+  /**
+   * The window function. Only "flatTop" reads the amplitude of a tone between two bins correctly.
+   *
+   * @default {"hann"}
+   */
   readonly window?: "rectangular" | "hann" | "blackmanHarris" | "flatTop";
 }
 
@@ -24,7 +38,7 @@ export interface SpectrumOptions {
 export interface SpectrumPeak {
   /** Hertz, interpolated between bins. */
   readonly frequency: number;
-  /** Its peak in the channel's unit, right whatever the window. `Infinity` if that is clipped. */
+  /** Its peak amplitude in the channel's unit, whatever the window. `Infinity` if it is clipped. */
   readonly amplitude: number;
   /** Its RMS, in dB against 1 of the channel's unit: 1 V, unless the spectrum's `unit` differs. */
   readonly dBV: number;
@@ -32,26 +46,26 @@ export interface SpectrumPeak {
 
 /**
  * Amplitudes from 0 Hz to half the sample rate. The peak and the ratios do not depend on the window,
- * are worked out when first read, and are `null` where no tone stands out.
+ * are computed when first read, and are `null` where no tone stands out.
  */
 export interface Spectrum {
   /** Hertz between bins. Bin k is at `k * binWidth`. */
   readonly binWidth: number;
   /** The channel's unit, which the amplitudes are in and the decibels refer to. */
   readonly unit: string;
-  /** The peak of a sine at each bin. Bin 0 is the DC level. */
+  /** The peak amplitude of a sine at each bin. Bin 0 is the DC level. */
   readonly amplitudes: Float32Array;
   /** The waveform was clipped, which adds harmonics that the signal does not have. */
   readonly overRange: boolean;
-  /** The strongest tone, DC aside. */
+  /** The strongest tone other than DC. */
   readonly peak: SpectrumPeak | null;
-  /** Harmonics 2 to 10 against the peak, in dB. */
+  /** Total harmonic distortion: harmonics 2 to 10 against the peak, in dB. */
   readonly thd: number | null;
-  /** The peak against the noise without those harmonics, in dB. */
+  /** Signal-to-noise ratio: the peak against the noise without those harmonics, in dB. */
   readonly snr: number | null;
-  /** The peak against the noise and all harmonics, in dB. */
+  /** Signal to noise and distortion: the peak against the noise and all harmonics, in dB. */
   readonly sinad: number | null;
-  /** The peak against the strongest other tone, in dB. */
+  /** Spurious-free dynamic range: the peak against the strongest other tone, in dB. */
   readonly sfdr: number | null;
   /** Why the peak or the ratios are `null`, if they are. The wording may change. */
   readonly reason: string | null;
@@ -63,146 +77,108 @@ export interface Spectrum {
   dBV(): Float32Array;
 }
 
-type WindowName = NonNullable<SpectrumOptions["window"]>;
+const MIN_SAMPLES = 2;
 
-/** Each window is a sum of cosines of the sample's place, with these weights. */
-const WINDOWS: Record<WindowName, number[]> = {
-  rectangular: [1],
-  hann: [0.5, -0.5],
-  blackmanHarris: [0.35875, -0.48829, 0.14128, -0.01168],
-  flatTop: [0.21557895, -0.41663158, 0.277263158, -0.083578947, 0.006947368],
-};
-
-function weightAt(window: WindowName, place: number): number {
-  // Each cosine follows from the two before it.
-  const cosine = Math.cos(2 * Math.PI * place);
-  let weight = 0;
-  let term = 1;
-  let before = cosine;
-  for (const factor of WINDOWS[window]) {
-    weight += factor * term;
-    const next = 2 * cosine * term - before;
-    before = term;
-    term = next;
-  }
-  return weight;
-}
-
-/** Tables cost more than a transform, so the latest small ones are kept. */
-const plans = new Map<WindowName, { plan: FftPlan; sum: number }>();
-const KEPT_LENGTH = 2 ** 21;
-
-function planFor(length: number, window: WindowName): { plan: FftPlan; sum: number } {
-  const known = plans.get(window);
-  if (known?.plan.length === length) return known;
-  const plan = new FftPlan(length);
-  let sum = 0;
-  for (let i = 0; i < length; i++) {
-    const weight = weightAt(window, i / length);
-    plan.weights[i] = weight;
-    sum += weight;
-  }
-  if (length <= KEPT_LENGTH) plans.set(window, { plan, sum });
-  return { plan, sum };
-}
-
-function check(waveform: Waveform): void {
-  const { name, length } = waveform;
-  if (length < 2) {
-    throw invalidArgument(`A spectrum needs 2 samples or more, and ${name} has ${length}.`);
+function checkTransformable({ name, length, even }: Waveform): void {
+  const path = "waveform";
+  if (length < MIN_SAMPLES) {
+    const problem = `A spectrum needs ${MIN_SAMPLES} samples or more, and ${name} has ${length}.`;
+    throw invalidArgument(problem, { path });
   }
   if (length > MAX_FFT_LENGTH) {
-    throw new PicoError(
-      "TOO_LARGE",
-      `A spectrum takes at most ${MAX_FFT_LENGTH} samples, and ${name} has ${length}. Take a part ` +
-        "with capture.slice(), or downsample.",
-    );
+    const problem =
+      `A spectrum takes at most ${MAX_FFT_LENGTH} samples, and ${name} has ${length}.`;
+    throw createError("TOO_LARGE", problem, {
+      path,
+      remedy: msg`${term("takePart")}${apiOnly(", or downsample")}.`,
+    });
   }
-  if (!waveform.even) {
-    throw invalidArgument(
-      `A spectrum needs evenly spaced samples, and those of ${name} are not. Take an even part ` +
-        "with capture.slice(), or put ETS captures on an even grid.",
-    );
+  if (!even) {
+    throw invalidArgument(`A spectrum needs evenly spaced samples, and those of ${name} are not.`, {
+      path,
+      remedy: msg`If some of them are, ${term("takePart")}.
+        ${apiOnly("Put ETS captures on an even grid with reassembleEts.")}`,
+    });
   }
 }
 
-/** The spectrum of a waveform of any length, such as `capture.channels.A`. */
+/** Converts a sine's peak amplitude to its RMS in dB. */
+function peakToRmsDecibels(amplitude: number): number {
+  return 20 * Math.log10(amplitude * Math.SQRT1_2);
+}
+
+function analyseDistortion(input: ScaledSamples, isClipped: boolean): Distortion {
+  const amplitudes = transformAbout(input, "blackmanHarris", statistics(input.samples).mean);
+  const peak = findPeak(amplitudes, (toneAmplitude) => isLinearDrift(input, toneAmplitude));
+  if (!isKnown(peak)) return withoutRatios(peak);
+  const distortion = measureDistortion(amplitudes, input.samples.length, peak);
+  if (!isClipped || !distortion.fundamental) return distortion;
+  // Clipping leaves the frequency as it was, but not the amplitude.
+  const { bin } = distortion.fundamental;
+  return withoutRatios(REASONS.clippingAddsHarmonics, { bin, amplitude: Infinity });
+}
+
+/**
+ * Computes the amplitude spectrum of a waveform, whose length need not be a power of two.
+ *
+ * @example Find the strongest tone
+ * ```ts
+ * import { spectrum, waveformOf } from "@scopekit/ps2000a";
+ *
+ * const values = Array.from({ length: 1000 }, (_, i) => 2 * Math.sin(2 * Math.PI * i / 20));
+ * const { peak } = spectrum(waveformOf(values, { sampleInterval: 1e-6 }));
+ * console.log(peak?.frequency, peak?.amplitude); // about 50000 and 2
+ * ```
+ *
+ * @param waveform One channel with evenly spaced samples, such as `capture.channels.A`.
+ * @param options The window.
+ * @returns The amplitudes, with the strongest tone and its distortion ratios.
+ * @throws {PicoError} `INVALID_ARGUMENT` if an option is wrong, or the samples are fewer than two,
+ * unevenly spaced, empty or infinite. `TOO_LARGE` if there are more than 2^24 of them.
+ */
 export function spectrum(waveform: Waveform, options: SpectrumOptions = {}): Spectrum {
   checkWaveform("What spectrum takes", waveform);
   checkObject(OPTIONS, options, ["window"]);
-  const window = requireOneOf(
-    "window",
-    options.window ?? "hann",
-    Object.keys(WINDOWS) as WindowName[],
-  );
-  check(waveform);
-  const { length, overRange } = waveform;
-  const { samples, scale, offset, level } = conditioned(waveform);
-  const isEnd = (bin: number) => bin === 0 || 2 * bin === length;
-  const short = (window: WindowName, centre: number) => {
-    const { plan, sum } = planFor(length, window);
-    return plan.magnitudes(samples, centre, 2 * scale / sum);
-  };
-  const transform = (window: WindowName, centre: number) => {
-    // Every cosine but the first adds up to nothing over the samples.
-    const cosines = WINDOWS[window];
-    const gain = 2 * scale / (length * cosines[0]);
-    const amplitudes = longMagnitudes(samples, { centre, cosines, gain }) ?? short(window, centre);
-    // The two ends have no mirror image to share their amplitude with.
-    for (const bin of [0, amplitudes.length - 1]) if (isEnd(bin)) amplitudes[bin] /= 2;
-    return amplitudes;
-  };
-  const amplitudes = transform(window, offset / scale);
-  // A level reaches one bin for each cosine of the window. The others are more exact without it.
-  const reach = WINDOWS[window].length;
-  if (level !== undefined && reach < amplitudes.length) {
-    amplitudes.set(transform(window, level).subarray(reach), reach);
-  }
+  const window = requireOneOf("window", options.window ?? "hann", WINDOW_NAMES);
+  checkTransformable(waveform);
+
+  const { length, overRange, unit } = waveform;
+  const input = readScaledSamples(waveform);
+  const amplitudes = computeAmplitudes(input, window);
   const binWidth = 1 / (length * waveform.sampleInterval);
-  const dBV = (amplitude: number) => 20 * Math.log10(amplitude * Math.SQRT1_2);
-  let known: Distortion | undefined;
-  const analyse = (): Distortion => {
-    // Any other window leaks more than an 8-bit converter's noise.
-    const fine = transform("blackmanHarris", statistics(samples).mean);
-    const peak = peakOf(
-      fine,
-      (amplitude) => isStraight(samples, amplitude / scale, weightAt.bind(null, "blackmanHarris")),
-    );
-    if (peak instanceof Reason) return noDistortion(peak);
-    const found = distortionOf(fine, length, peak);
-    if (!overRange || !found.tone) return found;
-    return noDistortion(REASONS.clippingAddsHarmonics, {
-      bin: found.tone.bin,
-      amplitude: Infinity,
-    });
+  let distortion: Distortion | undefined;
+  const getDistortion = () => {
+    distortion ??= analyseDistortion(input, overRange);
+    return distortion;
   };
-  const distortion = () => known ??= analyse();
   return {
     binWidth,
-    unit: waveform.unit,
+    unit,
     amplitudes,
     overRange,
     get peak() {
-      const { bin, amplitude } = distortion().tone ?? {};
-      return amplitude ? { frequency: bin! * binWidth, amplitude, dBV: dBV(amplitude) } : null;
+      const { fundamental } = getDistortion();
+      if (!fundamental?.amplitude) return null;
+      const { bin, amplitude } = fundamental;
+      return { frequency: bin * binWidth, amplitude, dBV: peakToRmsDecibels(amplitude) };
     },
     get thd() {
-      return distortion().thd;
+      return getDistortion().thd;
     },
     get snr() {
-      return distortion().snr;
+      return getDistortion().snr;
     },
     get sinad() {
-      return distortion().sinad;
+      return getDistortion().sinad;
     },
     get sfdr() {
-      return distortion().sfdr;
+      return getDistortion().sfdr;
     },
     get reason() {
-      return distortion().reason?.text ?? null;
+      return getDistortion().reason?.text ?? null;
     },
     get reasonCode() {
-      return distortion().reason?.code ?? null;
+      return getDistortion().reason?.code ?? null;
     },
     frequencies() {
       const hertz = newArray(Float64Array, amplitudes.length);
@@ -212,7 +188,9 @@ export function spectrum(waveform: Waveform, options: SpectrumOptions = {}): Spe
     dBV() {
       const levels = newArray(Float32Array, amplitudes.length);
       for (let bin = 0; bin < levels.length; bin++) {
-        levels[bin] = dBV(isEnd(bin) ? amplitudes[bin] * Math.SQRT2 : amplitudes[bin]);
+        // At 0 Hz and at half the sample rate, the RMS equals the amplitude.
+        const correction = isDcOrNyquist(bin, length) ? Math.SQRT2 : 1;
+        levels[bin] = peakToRmsDecibels(amplitudes[bin] * correction);
       }
       return levels;
     },
