@@ -1,127 +1,150 @@
-/** Slopes, running sums and a filter. Each replaces evenly spaced doubles with its results. */
+/** Differentiation, integration and filtering. Each overwrites evenly spaced doubles with its result. */
 
-import { sharedWindow } from "./instance.ts";
-import { withBlock } from "./memory/arena.ts";
+import { CACHE_LINE_BYTES } from "./memory/layout.ts";
 import { isResident } from "./memory/resident.ts";
-import { runTasks, type Task } from "./threads/pool.ts";
+import { withWindow } from "./memory/window.ts";
+import { tryOverwritingJob } from "./threads/job.ts";
+import type { Task } from "./threads/pool.ts";
 
-/** So many stay in the nearest caches until they are copied out. */
-const PIECE = 2 ** 12;
-/** The fewest samples of a filter's task, and how many times its run-up it must be. */
-const LEAST_TASK = 2 ** 16, RUN_UPS_A_TASK = 16;
-/** Each task's state has a cache line. */
-const STATE_LENGTH = 8;
-/** What is left of a disturbance when doubles no longer show it. */
-const VANISHED = 1e-18;
+const DOUBLE_BYTES = 8;
+/** A chunk of this length stays in the nearest caches until it is copied out. */
+const CHUNK_SAMPLES = 2 ** 12;
 
-/** Central differences, and one-sided ones at the ends. A single sample has no slope. */
+/** Differentiates by central differences, and one-sided ones at the ends. One sample gives NaN. */
 export function differentiate(values: Float64Array, step: number): void {
-  const { kernels, input, output } = sharedWindow();
   const last = values.length - 1;
   const lastSlope = (values[last] - values[last - 1]) / step;
-  let before = values[0];
-  values[0] = (values[1] - before) / step;
-  for (let start = 1; start < last; start += PIECE) {
-    const length = Math.min(PIECE, last - start);
-    input.f64[0] = before;
-    input.f64.set(values.subarray(start, start + length + 1), 1);
-    before = values[start + length - 1];
-    kernels.centralSlopes(input.at, length, 0.5 / step, output.at);
-    values.set(output.f64.subarray(0, length), start);
-  }
+  // The sample before each chunk has already been overwritten, so its value is carried over.
+  let previous = values[0];
+  values[0] = (values[1] - previous) / step;
+  withWindow(({ kernels, input, output }) => {
+    for (let start = 1; start < last; start += CHUNK_SAMPLES) {
+      const length = Math.min(CHUNK_SAMPLES, last - start);
+      input.f64[0] = previous;
+      input.f64.set(values.subarray(start, start + length + 1), 1);
+      previous = values[start + length - 1];
+      kernels.centralSlopes(input.at, length, 0.5 / step, output.at);
+      values.set(output.f64.subarray(0, length), start);
+    }
+  });
   values[last] = lastSlope;
 }
 
-/** The area from the first sample on, by trapezoids. Rounding does not add up from piece to piece. */
+/** Integrates from the first sample by the trapezoidal rule. */
 export function integrate(values: Float64Array, step: number): void {
-  const { kernels, input, output } = sharedWindow();
-  let before = values[0];
-  let total = 0;
-  let lost = 0;
-  values[0] = Number.isNaN(before) ? NaN : 0;
-  for (let start = 1; start < values.length; start += PIECE) {
-    const piece = values.subarray(start, start + PIECE);
-    input.f64[0] = before;
-    input.f64.set(piece, 1);
-    before = piece[piece.length - 1];
-    const added = kernels.trapezoids(input.at, piece.length, step / 2, total, output.at) + lost;
-    piece.set(output.f64.subarray(0, piece.length));
-    // Kahan's summation.
-    const next = total + added;
-    lost = added - (next - total);
-    total = next;
-  }
+  let previous = values[0];
+  values[0] = Number.isNaN(previous) ? NaN : 0;
+  withWindow(({ kernels, input, output }) => {
+    // Kahan summation keeps rounding errors from accumulating across chunks.
+    let total = 0;
+    let compensation = 0;
+    for (let start = 1; start < values.length; start += CHUNK_SAMPLES) {
+      const chunk = values.subarray(start, start + CHUNK_SAMPLES);
+      input.f64[0] = previous;
+      input.f64.set(chunk, 1);
+      previous = chunk[chunk.length - 1];
+      const area = kernels.trapezoids(input.at, chunk.length, step / 2, total, output.at);
+      chunk.set(output.f64.subarray(0, chunk.length));
+      const increment = area + compensation;
+      const nextTotal = total + increment;
+      compensation = increment - (nextTotal - total);
+      total = nextTotal;
+    }
+  });
 }
 
-/** A two-pole Butterworth filter. */
+/** A second-order Butterworth filter. */
 export interface Poles {
-  /** The tangent of pi times its corner over the sample rate. */
+  /** The prewarped corner frequency: tan(pi * corner / sample rate). */
   readonly g: number;
-  /** Whether it passes what is above the corner. */
+  /** Whether it is a high-pass filter instead of a low-pass one. */
   readonly high: boolean;
 }
 
-/** After how many samples only `share` of a disturbance is left. */
-export function settlingOf({ g }: Poles, share: number): number {
-  const perSample = -Math.log1p(-2 * Math.SQRT2 * g / (1 + g * (g + Math.SQRT2))) / 2;
-  return Math.ceil(-Math.log(share) / perSample) + 1;
+/** Returns the number of samples in which a filter's transient decays to `fraction` of its size. */
+export function settlingOf({ g }: Poles, fraction: number): number {
+  // The squared radius of the poles is 1 - 2 sqrt(2) g / (1 + sqrt(2) g + g^2).
+  const decayPerSample = -Math.log1p(-2 * Math.SQRT2 * g / (1 + g * (g + Math.SQRT2))) / 2;
+  return Math.ceil(-Math.log(fraction) / decayPerSample) + 1;
 }
 
-/** One pass of a filter, forwards or backwards, over arrays that follow each other. */
+/** A transient that has decayed to this fraction is below the precision of a double. */
+const NEGLIGIBLE_TRANSIENT = 1e-18;
+const MIN_TASK_SAMPLES = 2 ** 16;
+/** A task is at least this many times as long as its warm-up, which bounds the extra work. */
+const MIN_TASK_TO_WARM_UP_RATIO = 16;
+/** Each task's filter state has a cache line to itself. */
+const TASK_STATE_LENGTH = CACHE_LINE_BYTES / DOUBLE_BYTES;
+
+/** One pass of a filter, forwards or backwards, over consecutive arrays. */
 export class FilterPass {
   readonly #poles: Poles;
-  readonly #backwards: boolean;
+  readonly #isBackwards: boolean;
+  /** The outputs of the two integrators: band-pass, then low-pass. */
   readonly #state: Float64Array;
 
-  /** It starts as if its input had always been `level`. */
+  /** The filter starts in its steady state for a constant input of `level`. */
   constructor(poles: Poles, direction: "forwards" | "backwards", level: number) {
     this.#poles = poles;
-    this.#backwards = direction === "backwards";
+    this.#isBackwards = direction === "backwards";
     this.#state = Float64Array.of(0, level);
   }
 
+  /** Filters the next array in place. */
   run(values: Float64Array): void {
-    if (isResident(values) && this.#runInPlace(values)) return;
-    const { kernels, input, scratch } = sharedWindow();
-    scratch.f64.set(this.#state);
-    for (let done = 0; done < values.length; done += PIECE) {
-      const length = Math.min(PIECE, values.length - done);
-      const start = this.#backwards ? values.length - done - length : done;
-      const copy = input.f64.subarray(0, length);
-      copy.set(values.subarray(start, start + length));
-      kernels.butterworth(...this.#argumentsFor(copy, 0, length), 1, scratch.at);
-      values.set(copy, start);
-    }
-    this.#state.set(scratch.f64.subarray(0, this.#state.length));
+    if (isResident(values) && this.#tryRunInParallel(values)) return;
+    withWindow(({ kernels, input, state }) => {
+      state.f64.set(this.#state);
+      for (let done = 0; done < values.length; done += CHUNK_SAMPLES) {
+        const length = Math.min(CHUNK_SAMPLES, values.length - done);
+        const start = this.#isBackwards ? values.length - done - length : done;
+        const copy = input.f64.subarray(0, length);
+        copy.set(values.subarray(start, start + length));
+        kernels.butterworth(...this.#getArguments(copy, 0, length, "write"), state.at);
+        values.set(copy, start);
+      }
+      this.#state.set(state.f64.subarray(0, this.#state.length));
+    });
   }
 
-  /** The kernel's first arguments for `length` samples, after `skipped` in the pass's direction. */
-  #argumentsFor(values: Float64Array, skipped: number, length: number) {
-    const first = this.#backwards ? values.length - 1 - skipped : skipped;
+  /** Returns the kernel's arguments, but for its state. `skip` counts in the pass's direction. */
+  #getArguments(values: Float64Array, skip: number, length: number, mode: "warmUp" | "write") {
+    const first = this.#isBackwards ? values.length - 1 - skip : skip;
+    const address = values.byteOffset + first * DOUBLE_BYTES;
+    const stride = this.#isBackwards ? -DOUBLE_BYTES : DOUBLE_BYTES;
     const { g, high } = this.#poles;
-    return [values.byteOffset + 8 * first, length, this.#backwards ? -8 : 8, g, +high] as const;
+    return [address, length, stride, g, Number(high), Number(mode === "write")] as const;
   }
 
-  /** Each task finds its state from a run-up, and then all of them filter at once. */
-  #runInPlace(values: Float64Array): boolean {
-    const runUp = settlingOf(this.#poles, VANISHED);
-    const each = Math.max(LEAST_TASK, RUN_UPS_A_TASK * runUp);
-    const count = Math.ceil(values.length / each);
-    return !!withBlock(8 * STATE_LENGTH * count, (at, { buffer }) => {
-      const states = new Float64Array(buffer, at, STATE_LENGTH * count).fill(0);
-      states.set(this.#state);
-      const task = (n: number, skipped: number, length: number, writes: boolean): Task => [
-        "butterworth",
-        ...this.#argumentsFor(values, skipped, length),
-        +writes,
-        at + 8 * STATE_LENGTH * n,
-      ];
-      const numbers = Array.from({ length: count }, (_, n) => n);
-      runTasks(numbers.slice(1).map((n) => task(n, n * each - runUp, runUp, false)), 0);
-      const lengthOf = (n: number) => Math.min(each, values.length - n * each);
-      runTasks(numbers.map((n) => task(n, n * each, lengthOf(n), true)), values.byteLength);
-      const last = STATE_LENGTH * (count - 1);
-      this.#state.set(states.subarray(last, last + this.#state.length));
+  /**
+   * Filters segments in parallel. Each segment but the first obtains its starting state by a warm-up
+   * over the samples before it. All warm-ups finish before any sample is overwritten.
+   */
+  #tryRunInParallel(values: Float64Array) {
+    const warmUpSamples = settlingOf(this.#poles, NEGLIGIBLE_TRANSIENT);
+    const taskSamples = Math.max(MIN_TASK_SAMPLES, MIN_TASK_TO_WARM_UP_RATIO * warmUpSamples);
+    const taskCount = Math.ceil(values.length / taskSamples);
+    return tryOverwritingJob({ states: taskCount * CACHE_LINE_BYTES }, (job) => {
+      const states = new Float64Array(job.buffer, job.at.states, taskCount * TASK_STATE_LENGTH);
+      states.fill(0).set(this.#state);
+      const warmUps: Task[] = [];
+      const segments: Task[] = [];
+      for (let index = 0; index < taskCount; index++) {
+        const start = index * taskSamples;
+        const state = job.at.states + index * CACHE_LINE_BYTES;
+        if (index > 0) {
+          const args = this.#getArguments(values, start - warmUpSamples, warmUpSamples, "warmUp");
+          warmUps.push({ kernel: "butterworth", args: [...args, state] });
+        }
+        const length = Math.min(taskSamples, values.length - start);
+        const args = this.#getArguments(values, start, length, "write");
+        segments.push({ kernel: "butterworth", args: [...args, state] });
+      }
+      job.runTasks(warmUps, 0);
+      job.runTasks(segments, values.byteLength);
+      const lastState = (taskCount - 1) * TASK_STATE_LENGTH;
+      this.#state.set(states.subarray(lastState, lastState + this.#state.length));
+      return true;
     });
   }
 }

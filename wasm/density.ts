@@ -1,59 +1,63 @@
-/** A picture of how often traces pass each place. */
+/** The image of a persistence display: a two-dimensional histogram of the cells that traces cross. */
 
-import { type Workspace, workspace } from "./instance.ts";
+import type { Workspace } from "./memory/layout.ts";
+import { createWorkspace } from "./memory/workspace.ts";
 
-/** A trace in a picture's columns and rows. Each point spans the rows from its low to its high. */
+/** A trace in the image's coordinates. Point i is in column `xs[i]`, from `lows[i]` to `highs[i]`. */
 export interface Strokes {
   readonly xs: Float32Array;
   readonly lows: Float32Array;
   readonly highs: Float32Array;
 }
 
-/** The most points of a trace. */
-export const MOST_STROKES = 2 ** 16;
-/** The shade of a single hit, however full the other cells are: a rare fault must stay visible. */
-const FAINTEST = 120;
-/** A cell that has faded to this share of one hit is cleared. */
-const FADED = 0.05;
+const MAX_TRACE_POINTS = 2 ** 16;
+/** The brightness of a single hit, however full the other cells are, so that a rare fault shows. */
+const MIN_SHADE = 120;
+/** A cell that has faded below this fraction of one hit is cleared. */
+const MIN_HITS = 0.05;
 
-/** The cells, one column after the other, each from its lowest row up. */
+/** A grid of hit counts, stored column by column, each from its lowest row upwards. */
 export class Density {
   readonly columns: number;
   readonly rows: number;
-  readonly #count: number;
-  readonly #space: Workspace;
-  readonly #at: Readonly<Record<keyof Strokes | "cells" | "shades", number>>;
+  readonly #cellCount: number;
+  readonly #workspace: Workspace<keyof Strokes | "cells" | "shades">;
 
-  /** `rows` must be a multiple of 4. */
+  /** `rows` must be a multiple of 4, the number of cells in a vector. */
   constructor(columns: number, rows: number) {
     this.columns = columns;
     this.rows = rows;
-    this.#count = columns * rows;
-    const points = 4 * MOST_STROKES;
-    this.#space = workspace([points, points, points, 4 * this.#count, this.#count]);
-    const [xs, lows, highs, cells, shades] = this.#space.at;
-    this.#at = { xs, lows, highs, cells, shades };
+    this.#cellCount = columns * rows;
+    const traceBytes = MAX_TRACE_POINTS * Float32Array.BYTES_PER_ELEMENT;
+    this.#workspace = createWorkspace({
+      xs: traceBytes,
+      lows: traceBytes,
+      highs: traceBytes,
+      cells: this.#cellCount * Float32Array.BYTES_PER_ELEMENT,
+      shades: this.#cellCount,
+    });
   }
 
-  /** Adds a trace. Nothing is drawn at or across a point that is not finite. */
-  add(strokes: Strokes): void {
-    const { kernels, buffer } = this.#space;
-    for (const part of ["xs", "lows", "highs"] as const) {
-      new Float32Array(buffer, this.#at[part], MOST_STROKES).set(strokes[part]);
+  /** Adds a trace of at most 65,536 points. Nothing is drawn at or across a non-finite point. */
+  add(trace: Strokes): void {
+    const { kernels, buffer, at } = this.#workspace;
+    for (const name of ["xs", "lows", "highs"] as const) {
+      new Float32Array(buffer, at[name], MAX_TRACE_POINTS).set(trace[name]);
     }
-    const { xs, lows, highs, cells } = this.#at;
-    kernels.addDensity(xs, lows, highs, strokes.xs.length, cells, this.columns, this.rows);
+    const { length } = trace.xs;
+    kernels.addDensity(at.xs, at.lows, at.highs, length, at.cells, this.columns, this.rows);
   }
 
-  /** Multiplies every cell by `factor`. 0 clears the picture. */
+  /** Multiplies every cell by `factor`. A factor of 0 clears the image. */
   fade(factor: number): void {
-    this.#space.kernels.fadeDensity(this.#at.cells, this.#count, factor, FADED);
+    const { kernels, at } = this.#workspace;
+    kernels.fadeDensity(at.cells, this.#cellCount, factor, MIN_HITS);
   }
 
-  /** The brightness of each cell, which is 0 where no trace went. It is good until the next call. */
+  /** Returns a new array with the brightness of each cell, which is 0 where no trace passed. */
   shades(): Uint8Array {
-    const { cells, shades } = this.#at;
-    this.#space.kernels.shadeDensity(cells, this.#count, FAINTEST, shades);
-    return new Uint8Array(this.#space.buffer, shades, this.#count);
+    const { kernels, buffer, at } = this.#workspace;
+    kernels.shadeDensity(at.cells, this.#cellCount, MIN_SHADE, at.shades);
+    return new Uint8Array(buffer, at.shades, this.#cellCount).slice();
   }
 }

@@ -1,59 +1,64 @@
-/** Digital lines, as 16-bit words in which bit n is line n. */
+/** Operations on digital lines, which are stored as 16-bit words in which bit n is line n. */
 
-import { eachPiece, sharedWindow } from "./instance.ts";
+import { copyInChunks, withWindow } from "./memory/window.ts";
+
+const ALL_LINES = 0xffff;
 
 /**
- * Joins the low bytes of two ports; one that is absent reads as zero. The words overwrite the first
- * port that is given, so a large capture needs no more memory.
+ * Joins the low bytes of two ports into words. An absent port reads as zero. The words overwrite the
+ * first port that is given, so that a large capture needs no more memory.
  */
 export function combinePorts(
   port0: Int16Array | undefined,
   port1: Int16Array | undefined,
 ): Uint16Array {
-  const { kernels, input, second, output } = sharedWindow();
-  const first = (port0 ?? port1)!;
-  const words = new Uint16Array(first.buffer, first.byteOffset, first.length);
-  eachPiece(first, input.i16, (length, start) => {
-    if (port0 && port1) second.i16.set(port1.subarray(start, start + length));
-    else second.i16.fill(0, 0, length);
-    if (port0) kernels.combinePorts(input.at, second.at, length, output.at);
-    else kernels.combinePorts(second.at, input.at, length, output.at);
-    words.set(output.u16.subarray(0, length), start);
+  const firstPort = (port0 ?? port1)!;
+  const words = new Uint16Array(firstPort.buffer, firstPort.byteOffset, firstPort.length);
+  withWindow(({ kernels, input, auxiliary, output }) => {
+    copyInChunks(firstPort, input.i16, (length, start) => {
+      if (port0 && port1) auxiliary.i16.set(port1.subarray(start, start + length));
+      else auxiliary.i16.fill(0, 0, length);
+      if (port0) kernels.combinePorts(input.at, auxiliary.at, length, output.at);
+      else kernels.combinePorts(auxiliary.at, input.at, length, output.at);
+      words.set(output.u16.subarray(0, length), start);
+    });
   });
   return words;
 }
 
-/** One line's level, 0 or 1, in each word. */
+/** Returns the level of one line, 0 or 1, in each word. */
 export function extractLine(words: Uint16Array, bit: number): Uint8Array {
-  const { kernels, input, output } = sharedWindow();
   const levels = new Uint8Array(words.length);
-  eachPiece(words, input.u16, (length, start) => {
-    kernels.extractLine(input.at, length, bit, output.at);
-    levels.set(output.u8.subarray(0, length), start);
+  withWindow(({ kernels, input, output }) => {
+    copyInChunks(words, input.u16, (length, start) => {
+      kernels.extractLine(input.at, length, bit, output.at);
+      levels.set(output.u8.subarray(0, length), start);
+    });
   });
   return levels;
 }
 
 /**
- * Gives `take` the index of each word in which a line of `mask` differs from the word before, in
- * batches. A batch is good until `take` returns, which must call no kernel.
+ * Passes to `consume`, in batches, the index of each word in which a line of `mask` differs from the
+ * previous word. A batch is a view of memory that is lent until `consume` returns.
  */
 export function eachChange(
   words: Uint16Array,
   mask: number,
-  take: (indices: Uint32Array) => void,
+  consume: (indices: Uint32Array) => void,
 ): void {
-  const { kernels, input, output } = sharedWindow();
-  // Pieces overlap by one word, so that a change between two of them is seen.
-  for (let start = 0; start < words.length - 1; start += input.u16.length - 1) {
-    const piece = words.subarray(start, start + input.u16.length);
-    input.u16.set(piece);
-    const found = kernels.findChanges(input.at, piece.length, mask, start, output.at);
-    if (found > 0) take(output.u32.subarray(0, found));
-  }
+  withWindow(({ kernels, input, output }) => {
+    // Chunks overlap by one word, so that a change at their boundary is seen.
+    for (let start = 0; start < words.length - 1; start += input.u16.length - 1) {
+      const chunk = words.subarray(start, start + input.u16.length);
+      input.u16.set(chunk);
+      const count = kernels.findChanges(input.at, chunk.length, mask, start, output.at);
+      if (count > 0) consume(output.u32.subarray(0, count));
+    }
+  });
 }
 
-/** The same indices in one array. */
+/** Returns the index of each word in which a line of `mask` differs from the previous word. */
 export function findChanges(words: Uint16Array, mask: number): Uint32Array {
   let changes = new Uint32Array(0);
   let count = 0;
@@ -69,27 +74,29 @@ export function findChanges(words: Uint16Array, mask: number): Uint32Array {
   return changes.subarray(0, count);
 }
 
-/** For each block of `ratio` words: the lines that are high in all of them, and in any. */
+/** For each block of `ratio` words, returns the lines that are high in all of them, and in any. */
 export function aggregateWords(
   words: Uint16Array,
   ratio: number,
 ): { all: Uint16Array; any: Uint16Array } {
-  const { kernels, input, output, second } = sharedWindow();
-  const length = Math.ceil(words.length / ratio);
-  const [all, any] = [new Uint16Array(length).fill(0xffff), new Uint16Array(length)];
-  for (let start = 0; start < words.length;) {
-    // A step is some whole blocks, or else a part of one.
-    const size = Math.min(ratio - start % ratio, words.length - start, input.u16.length);
-    const blocks = size < ratio
-      ? 1
-      : Math.floor(Math.min(words.length - start, input.u16.length) / ratio);
-    input.u16.set(words.subarray(start, start + blocks * size));
-    kernels.aggregateWords(input.at, blocks, size, output.at, second.at);
-    for (let i = 0, at = Math.floor(start / ratio); i < blocks; i++, at++) {
-      all[at] &= output.u16[i];
-      any[at] |= second.u16[i];
+  const blockCount = Math.ceil(words.length / ratio);
+  const all = new Uint16Array(blockCount).fill(ALL_LINES);
+  const any = new Uint16Array(blockCount);
+  withWindow(({ kernels, input, output, auxiliary }) => {
+    for (let start = 0; start < words.length;) {
+      // Each step takes as many whole blocks as fit in the window, or else a part of one block.
+      const available = Math.min(words.length - start, input.u16.length);
+      const blockLength = Math.min(ratio - start % ratio, available);
+      const blocks = blockLength < ratio ? 1 : Math.floor(available / ratio);
+      input.u16.set(words.subarray(start, start + blocks * blockLength));
+      kernels.aggregateWords(input.at, blocks, blockLength, output.at, auxiliary.at);
+      const firstBlock = Math.floor(start / ratio);
+      for (let i = 0; i < blocks; i++) {
+        all[firstBlock + i] &= output.u16[i];
+        any[firstBlock + i] |= auxiliary.u16[i];
+      }
+      start += blocks * blockLength;
     }
-    start += blocks * size;
-  }
+  });
   return { all, any };
 }

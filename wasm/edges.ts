@@ -1,9 +1,15 @@
-/** Finds the edges of analog samples, piece after piece. Measurements and decoders both use it. */
+/**
+ * Finds the edges of an analog signal with a hysteresis comparator. Measurements and decoders both
+ * use it. The scan keeps its state between calls, so its result does not depend on how the samples
+ * are divided into arrays.
+ */
 
-import { type Lane, laneOf, Region, type Samples, workspace } from "./instance.ts";
-import { withBlock } from "./memory/arena.ts";
+import { ARRAY_TYPES, type ElementType, getElementType, type Samples } from "./instance.ts";
+import type { Address } from "./kernels.ts";
 import { isResident } from "./memory/resident.ts";
-import { runTasks, type Task } from "./threads/pool.ts";
+import { withWorkspace } from "./memory/workspace.ts";
+import { tryJob } from "./threads/job.ts";
+import type { Task } from "./threads/pool.ts";
 
 /** An edge goes from `low` or below to `high` or above, or back. `low < middle < high`. */
 export interface Band {
@@ -12,151 +18,172 @@ export interface Band {
   readonly high: number;
 }
 
-/** The kinds of entry: an edge to either side, or a NaN, after which the side is unknown. */
-export const FALLING = 0, RISING = 1, BREAK = 2;
+/** The kind of a falling edge, and the side below the band. */
+export const FALLING = 0;
+/** The kind of a rising edge, and the side above the band. */
+export const RISING = 1;
+/** The kind of an entry that marks a NaN sample, after which the side is unknown. */
+export const BREAK = 2;
 
-/** Edges in order. Positions count samples, and are interpolated. */
+/** Edges in time order. Positions and durations are in samples, and are interpolated. */
 export interface Found {
+  /** `FALLING`, `RISING` or `BREAK`. */
   readonly kinds: Uint8Array;
-  /** Where it crossed the middle. After several crossings, the time on each side is kept. */
+  /** Where each edge crosses the middle. Several crossings become one with equal time on each side. */
   readonly middles: Float64Array;
-  /** Where a sharp edge of the same area within the band would be, which noise moves less. */
+  /** Where an ideal step with the same area within the band would be. Noise moves this less. */
   readonly centres: Float64Array;
-  /** For how long it was within the band. */
+  /** The time that each edge spends within the band. */
   readonly transits: Float64Array;
 }
 
-/** The samples of one call. Their edges, one for each at most, stay in the cache with them. */
-const PIECE = 2 ** 14;
-/** Of resident samples: those of a task, the edges that it has room for, and the tasks of a round. */
-const CHUNK = 2 ** 18, CHUNK_EDGES = CHUNK / 4, ROUND = 16;
-/** The places in the kernel's state, whose first three are the band. */
-const SIDE = 3, BEGAN = 4, ENTERED = 8, STATE_LENGTH = 16;
+/** Receives edges. The arrays are views of memory that is lent until it returns. */
+type EdgeConsumer = (edges: Found) => void;
+
+const KERNELS = { I16: "scanEdgesI16", F32: "scanEdgesF32", F64: "scanEdgesF64" } as const;
+const DOUBLE_BYTES = 8;
+
+/** The indices of the doubles in the kernel's state. It begins with the band's three levels. */
+const State = { SIDE: 3, TRANSITION_START: 4, FIRST_OUTSIDE_BAND: 8 } as const;
+const STATE_LENGTH = 16;
+const STATE_BYTES = STATE_LENGTH * DOUBLE_BYTES;
 const UNKNOWN = -1;
-/** Three doubles and a byte. */
-const EDGE_BYTES = 25;
-const TASK_BYTES = 8 * STATE_LENGTH + EDGE_BYTES * CHUNK_EDGES;
+/** An edge is three doubles and a byte, each in its own list. */
+const EDGE_BYTES = 3 * DOUBLE_BYTES + 1;
 
-/** The first `count` edges of the kernel's lists. */
-function foundAt(buffer: ArrayBufferLike, lists: number, capacity: number, count: number): Found {
-  const list = (n: number) => new Float64Array(buffer, lists + 8 * n * capacity, count);
-  const kinds = new Uint8Array(buffer, lists + 24 * capacity, count);
-  return { kinds, middles: list(0), centres: list(1), transits: list(2) };
+/** The samples that are copied at a time. They and their edges, at most one each, fit the cache. */
+const CHUNK_SAMPLES = 2 ** 14;
+const WORKSPACE_SIZES = {
+  input: (CHUNK_SAMPLES + 1) * DOUBLE_BYTES,
+  state: STATE_BYTES,
+  lists: CHUNK_SAMPLES * EDGE_BYTES,
+};
+
+/** The resident samples of one task. If they have too many edges, they are scanned again as copies. */
+const TASK_SAMPLES = 2 ** 18;
+const MAX_TASK_EDGES = TASK_SAMPLES / 4;
+const TASK_BYTES = STATE_BYTES + MAX_TASK_EDGES * EDGE_BYTES;
+/** A job has at most 16 tasks, which bounds the memory for their edges. */
+const JOB_SAMPLES = 16 * TASK_SAMPLES;
+
+/** Returns views of the first `count` edges in the kernel's lists. */
+function viewEdges(buffer: ArrayBuffer, lists: Address, capacity: number, count: number): Found {
+  const listBytes = capacity * DOUBLE_BYTES;
+  return {
+    kinds: new Uint8Array(buffer, lists + 3 * listBytes, count),
+    middles: new Float64Array(buffer, lists, count),
+    centres: new Float64Array(buffer, lists + listBytes, count),
+    transits: new Float64Array(buffer, lists + 2 * listBytes, count),
+  };
 }
 
-function makeWindow() {
-  const inputBytes = 8 * (PIECE + 1);
-  const { kernels, buffer, at } = workspace([inputBytes, 8 * STATE_LENGTH, EDGE_BYTES * PIECE]);
-  const state = new Float64Array(buffer, at[1], STATE_LENGTH);
-  return { kernels, buffer, input: new Region(buffer, at[0], inputBytes), state, lists: at[2] };
-}
-
-let copies: ReturnType<typeof makeWindow> | undefined;
-
-/** One signal's scan. */
+/** Scans one signal for the edges that cross a band. */
 export class EdgeScanner {
   readonly #state = new Float64Array(STATE_LENGTH);
-  /** The last sample so far, with which the next piece begins. */
-  #last: number | undefined;
+  /** The last sample so far. The kernel needs it again, to interpolate up to the next one. */
+  #lastSample: number | undefined;
 
   constructor({ low, middle, high }: Band) {
     this.#state.set([low, middle, high, UNKNOWN]);
   }
 
-  /** The side that the signal was last on, once that is known. */
+  /** The side of the band that the signal was last on, once that is known. */
   get side(): number | undefined {
-    return this.#state[SIDE] === UNKNOWN ? undefined : this.#state[SIDE];
+    const side = this.#state[State.SIDE];
+    return side === UNKNOWN ? undefined : side;
   }
 
-  /** The position after which every edge that is yet to be told lies. */
+  /** Every edge before this position has been reported. */
   get settled(): number {
-    return this.#state[BEGAN];
+    return this.#state[State.TRANSITION_START];
   }
 
-  /** Forgets the samples so far. The next one counts as coming from `side`, if that is given. */
+  /** Forgets the samples so far. If `side` is given, the signal starts on that side. */
   restart(side = UNKNOWN): void {
-    this.#state.fill(0, SIDE);
-    this.#state[SIDE] = side;
-    this.#last = undefined;
+    this.#state.fill(0, State.SIDE);
+    this.#state[State.SIDE] = side;
+    this.#lastSample = undefined;
   }
 
   /**
-   * Goes on with `samples`, of which the first has the position `first`. `take` gets the edges in
-   * batches, which are good until it returns, and must not scan. An edge is told once it has reached
-   * the far side, so its position may lie before `first`.
+   * Continues the scan with `samples`, of which the first has the position `origin`, and passes the
+   * edges to `consume` in batches. An edge is reported once it reaches the far side of the band, so
+   * its position may be before `origin`.
    */
-  scan(samples: Samples, first: number, take: (found: Found) => void): void {
-    const lane = laneOf("samples", samples);
-    const inPlace = samples.length > PIECE && isResident(samples) &&
-      withBlock(ROUND * TASK_BYTES, (at, { buffer }) => {
-        for (let start = 0; start < samples.length; start += ROUND * CHUNK) {
-          const round = samples.subarray(start, start + ROUND * CHUNK);
-          this.#scanInPlace(round, first + start, take, { buffer, at });
-        }
-      });
-    if (!inPlace) this.#scanCopies(samples, lane, first, take);
-  }
-
-  /**
-   * Scans chunks at once, each from its first sample outside the band. What comes before that depends
-   * on the chunk before, and is scanned afterwards.
-   */
-  #scanInPlace(
-    samples: Samples,
-    first: number,
-    take: (found: Found) => void,
-    { buffer, at }: { buffer: ArrayBufferLike; at: number },
-  ): void {
-    const lane = laneOf("samples", samples);
-    const chunks = Array.from({ length: Math.ceil(samples.length / CHUNK) }, (_, n) => {
-      const state = new Float64Array(buffer, at + n * TASK_BYTES, STATE_LENGTH).fill(0);
-      state.set(this.#state.subarray(0, SIDE));
-      state[SIDE] = UNKNOWN;
-      state[ENTERED] = UNKNOWN;
-      const own = samples.subarray(n * CHUNK, (n + 1) * CHUNK);
-      return { own, origin: first + n * CHUNK, state, lists: state.byteOffset + state.byteLength };
-    });
-    const tasks = chunks.map(({ own, origin, state, lists }): Task => [
-      `scanEdges${lane}`,
-      ...[own.byteOffset, own.length, origin, state.byteOffset, lists, CHUNK_EDGES],
-    ]);
-    const counts = runTasks(tasks, samples.byteLength);
-    chunks.forEach(({ own, origin, state, lists }, n) => {
-      const usable = counts[n] >= 0 && state[ENTERED] >= 0;
-      this.#scanCopies(usable ? own.subarray(0, state[ENTERED] + 1) : own, lane, origin, take);
-      if (!usable) return;
-      if (counts[n] > 0) take(foundAt(buffer, lists, CHUNK_EDGES, counts[n]));
-      this.#state.set(state);
-      this.#last = own[own.length - 1];
-    });
-  }
-
-  #scanCopies(samples: Samples, lane: Lane, first: number, take: (found: Found) => void): void {
-    copies ??= makeWindow();
-    const { kernels, buffer, state, lists } = copies;
-    const input = copies.input.of(lane);
-    const size = input.BYTES_PER_ELEMENT;
-    if (this.#last === undefined) this.#state[BEGAN] = first;
-    state.set(this.#state);
-    for (let start = 0; start < samples.length;) {
-      const carried = this.#last === undefined ? 0 : 1;
-      const piece = samples.subarray(start, start + PIECE - 1);
-      // A copy from shared memory is quick only between addresses that are aligned alike.
-      const place = Math.floor((8 + piece.byteOffset % 8) / size);
-      input[place - 1] = this.#last ?? 0;
-      input.set(piece, place);
-      const count = kernels[`scanEdges${lane}`](
-        input.byteOffset + (place - carried) * size,
-        piece.length + carried,
-        first + start - carried,
-        state.byteOffset,
-        lists,
-        PIECE,
-      );
-      start += piece.length;
-      this.#last = samples[start - 1];
-      if (count > 0) take(foundAt(buffer, lists, PIECE, count));
+  scan(samples: Samples, origin: number, consume: EdgeConsumer): void {
+    const type = getElementType("samples", samples);
+    if (samples.length <= CHUNK_SAMPLES || !isResident(samples)) {
+      return this.#scanCopies(samples, type, origin, consume);
     }
-    this.#state.set(state);
+    for (let start = 0; start < samples.length; start += JOB_SAMPLES) {
+      const part = samples.subarray(start, start + JOB_SAMPLES);
+      const isDone = this.#tryScanInPlace(part, type, origin + start, consume);
+      if (!isDone) this.#scanCopies(part, type, origin + start, consume);
+    }
+  }
+
+  /**
+   * Scans segments in parallel. A task cannot know its starting side, so it begins at its first
+   * sample outside the band. The samples up to that one are scanned afterwards, in order.
+   */
+  #tryScanInPlace(samples: Samples, type: ElementType, origin: number, consume: EdgeConsumer) {
+    const taskCount = Math.ceil(samples.length / TASK_SAMPLES);
+    return tryJob({ tasks: taskCount * TASK_BYTES }, ({ buffer, at, runTasks }) => {
+      const segments = Array.from({ length: taskCount }, (_, index) => {
+        const start = index * TASK_SAMPLES;
+        const state = new Float64Array(buffer, at.tasks + index * TASK_BYTES, STATE_LENGTH).fill(0);
+        state.set(this.#state.subarray(0, State.SIDE));
+        state[State.SIDE] = UNKNOWN;
+        state[State.FIRST_OUTSIDE_BAND] = UNKNOWN;
+        const input = samples.subarray(start, start + TASK_SAMPLES);
+        return { input, position: origin + start, state, lists: state.byteOffset + STATE_BYTES };
+      });
+      const tasks = segments.map(({ input, position, state, lists }): Task => ({
+        kernel: KERNELS[type],
+        args: [input.byteOffset, input.length, position, state.byteOffset, lists, MAX_TASK_EDGES],
+      }));
+      const edgeCounts = runTasks(tasks, samples.byteLength);
+
+      for (const [index, { input, position, state, lists }] of segments.entries()) {
+        const count = edgeCounts[index];
+        const firstOutside = state[State.FIRST_OUTSIDE_BAND];
+        const hasOverflowed = count < 0;
+        if (hasOverflowed || firstOutside === UNKNOWN) {
+          this.#scanCopies(input, type, position, consume);
+          continue;
+        }
+        this.#scanCopies(input.subarray(0, firstOutside + 1), type, position, consume);
+        if (count > 0) consume(viewEdges(buffer, lists, MAX_TASK_EDGES, count));
+        this.#state.set(state);
+        this.#lastSample = input[input.length - 1];
+      }
+      return true;
+    });
+  }
+
+  #scanCopies(samples: Samples, type: ElementType, origin: number, consume: EdgeConsumer): void {
+    withWorkspace(WORKSPACE_SIZES, ({ kernels, buffer, at }) => {
+      const kernel = kernels[KERNELS[type]];
+      const sampleBytes = ARRAY_TYPES[type].BYTES_PER_ELEMENT;
+      const input = new ARRAY_TYPES[type](buffer, at.input, WORKSPACE_SIZES.input / sampleBytes);
+      const state = new Float64Array(buffer, at.state, STATE_LENGTH);
+      if (this.#lastSample === undefined) this.#state[State.TRANSITION_START] = origin;
+      state.set(this.#state);
+      for (let start = 0; start < samples.length; start += CHUNK_SAMPLES - 1) {
+        const chunk = samples.subarray(start, start + CHUNK_SAMPLES - 1);
+        // A copy from shared memory is quick only if both addresses are equal modulo 8.
+        const chunkIndex = Math.floor((DOUBLE_BYTES + chunk.byteOffset % 8) / sampleBytes);
+        const overlap = this.#lastSample === undefined ? 0 : 1;
+        input[chunkIndex - 1] = this.#lastSample ?? 0;
+        input.set(chunk, chunkIndex);
+        const src = at.input + (chunkIndex - overlap) * sampleBytes;
+        const position = origin + start - overlap;
+        const length = chunk.length + overlap;
+        const count = kernel(src, length, position, at.state, at.lists, CHUNK_SAMPLES);
+        this.#lastSample = chunk[chunk.length - 1];
+        if (count > 0) consume(viewEdges(buffer, at.lists, CHUNK_SAMPLES, count));
+      }
+      this.#state.set(state);
+    });
   }
 }

@@ -1,11 +1,17 @@
-/** Puts equivalent-time samples in order. Sorting may need all of them at once, so it has its own memory. */
+/**
+ * Merges the passes of equivalent-time sampling (ETS) into time order, and resamples the result.
+ * Times are 64-bit femtoseconds, and are never rounded.
+ */
 
 import { invalidArgument } from "../internal/errors.ts";
+import { msg, setting } from "../internal/message.ts";
 import { formatSi } from "../internal/units.ts";
-import { type Workspace, workspace } from "./instance.ts";
-import { withRegions } from "./memory/arena.ts";
+import type { Address } from "./kernels.ts";
+import type { Workspace } from "./memory/layout.ts";
 import { newArray } from "./memory/pages.ts";
-import { canRunTasks, runTasks, type Task } from "./threads/pool.ts";
+import { withWorkspace } from "./memory/workspace.ts";
+import { tryJob } from "./threads/job.ts";
+import type { Task } from "./threads/pool.ts";
 
 /** Samples of one or more channels, with their times in femtoseconds. */
 export interface Pass {
@@ -15,153 +21,202 @@ export interface Pass {
 }
 
 /** Samples in time order. */
-interface Merged {
+interface MergedSamples {
   readonly times: BigInt64Array;
   readonly channels: Int16Array[];
 }
 
-/** So many samples are sorted within the cache. A span may have twice as many. */
-const SPAN = 2 ** 14;
-/** With more passes than this, each gives too little to a span to be worth the search. */
-const MAX_SPAN_PASSES = 1024;
-/** Sorting is about as much work as reading this many bytes for each sample. */
-const WORK_BYTES = 16;
-/** The counts in 8 bytes, and the size of a merge's description. */
-const WORD = 4, JOB_BYTES = 64;
-const EARLIEST = -(2n ** 63n), LATEST = 2n ** 63n - 1n;
+const TIME_BYTES = 8;
+const INDEX_BYTES = 4;
+const COUNT_BYTES = 2;
+const VECTOR_BYTES = 16;
+const FEMTOSECONDS_PER_SECOND = 1e15;
+const MIN_TIME = -(2n ** 63n);
+const MAX_TIME = 2n ** 63n - 1n;
 
-/** Fresh memory costs more than the sorting, so it is used again until it has been collected. */
-let last: WeakRef<Workspace> | undefined;
+/** The samples that a task should sort, within the cache. The kernel has room for twice as many. */
+const SPAN_SAMPLES = 2 ** 14;
+/** Up to this many samples are sorted on one thread. */
+const MAX_SERIAL_SAMPLES = 4 * SPAN_SAMPLES;
+/** With more passes, each contributes too few samples to a span to repay the search for them. */
+const MAX_PARALLEL_PASSES = 1024;
+/** Sorting one sample takes about as long as reading this many bytes. */
+const WORK_BYTES_PER_SAMPLE = 16;
+/** A copy to shared memory is quick only if both addresses are equal modulo 8 bytes: 4 counts. */
+const ALIGNMENT_COUNTS = 4;
+const DESCRIPTOR_BYTES = 64;
 
-function borrow(sizes: number[]): Workspace {
-  const space = workspace(sizes, last?.deref());
-  last = new WeakRef(space);
-  return space;
+function getLength(pass: Pass): number {
+  return pass.channels[0].length;
 }
 
-/** The multiples of `step` from `first` to `last`: the first of them, and how many. */
-function gridWithin(first: bigint, last: bigint, step: bigint): { start: bigint; points: number } {
-  const start = first + (step - first % step) % step;
-  if (start > last) {
-    throw invalidArgument(
-      `sampleInterval is ${formatSi(Number(step) / 1e15, "s")}, but the samples span only ` +
-        `${formatSi(Number(last - first) / 1e15, "s")}. Choose a shorter one.`,
-    );
-  }
-  return { start, points: Number((last - start) / step) + 1 };
+function writeTimes({ kernels, buffer }: Workspace<never>, pass: Pass, dst: Address): void {
+  const { times } = pass;
+  if (times instanceof BigInt64Array) new BigInt64Array(buffer, dst, times.length).set(times);
+  else kernels.fillTimes(dst, getLength(pass), times.start, times.step);
 }
 
-const lengthOf = (passes: readonly Pass[]) =>
-  passes.reduce((sum, pass) => sum + pass.channels[0].length, 0);
-
-/** Sorts passes that hold at least one sample into `out`. */
-function sortInto(out: Merged, passes: readonly Pass[]): void {
-  const length = lengthOf(passes);
-  const orderAt = 8 * length + 16;
-  const sideBytes = orderAt + 4 * length;
-  const { kernels, buffer, at } = borrow([sideBytes, sideBytes, 2 * length, 2 * length]);
-  const [side, spare, unsorted, gathered] = at;
-  const allTimes = new BigInt64Array(buffer, side, length);
-  const allCounts = new Int16Array(buffer, unsorted, length);
-
-  let offset = 0;
-  for (const { times, channels: [{ length }] } of passes) {
-    if (times instanceof BigInt64Array) allTimes.set(times, offset);
-    else kernels.fillTimes(side + 8 * offset, length, times.start, times.step);
-    offset += length;
-  }
-  const sorted = kernels.sortTimes(side, spare, orderAt, length);
-  out.times.set(new BigInt64Array(buffer, sorted, length));
-  out.channels.forEach((counts, channel) => {
-    let offset = 0;
-    for (const { channels } of passes) {
-      allCounts.set(channels[channel], offset);
-      offset += channels[channel].length;
-    }
-    kernels.gatherI16(unsorted, sorted + orderAt, length, gathered);
-    counts.set(new Int16Array(buffer, gathered, length));
-  });
-}
-
-/** The bounds of spans of time that each have about `SPAN` samples, if the passes overlap. */
-function boundsOf(passes: readonly Pass[], length: number): BigInt64Array {
-  const longest = passes.reduce((a, b) => b.channels[0].length > a.channels[0].length ? b : a);
-  const { times, channels: [own] } = longest;
-  const spans = Math.ceil(length / SPAN);
-  return new BigInt64Array(spans + 1).map((_, n) => {
-    if (n === 0 || n === spans) return n === 0 ? EARLIEST : LATEST;
-    const i = Math.floor(n * own.length / spans);
-    return times instanceof BigInt64Array ? times[i] : times.start + BigInt(i) * times.step;
-  });
-}
-
-/**
- * Sorts short spans of time on all cores, each of which stays in the cache. It gives up unless the
- * passes are each in order, and overlap.
- */
-function sortInSpans(out: Merged, passes: readonly Pass[]): boolean {
-  if (passes.length > MAX_SPAN_PASSES || !canRunTasks()) return false;
+/** Sorts all the samples at once, on this thread. */
+function sortSerially(passes: readonly Pass[], out: MergedSamples): void {
   const { length } = out.times;
-  const channels = out.channels.length;
-  const bounds = boundsOf(passes, length);
-  // A copy is quick only between addresses that are aligned alike, so each pass may begin late.
-  const room = (Math.ceil(length / WORD) + passes.length) * WORD;
-  const [timesBytes, countsBytes] = [8 * room, 2 * room * channels];
-  const sizes = [JOB_BYTES, 8 * passes.length, bounds.byteLength];
-  sizes.push(timesBytes, countsBytes, timesBytes, countsBytes);
-  return withRegions(sizes, ([job, ...regions], { buffer, kernels }) => {
-    const [extentsAt, boundsAt, timesAt, countsAt, mergedTimes, mergedCounts] = regions;
-    new Uint32Array(buffer, job, JOB_BYTES / 4).set([passes.length, channels, room, ...regions]);
-    new BigInt64Array(buffer, boundsAt, bounds.length).set(bounds);
-    const extents = new Int32Array(buffer, extentsAt, 2 * passes.length);
-    const allTimes = new BigInt64Array(buffer, timesAt, room);
-    const countsOf = (at: number, channel: number) =>
-      new Int16Array(buffer, at + 2 * room * channel, room);
+  // A sort buffer holds the times, and then the index that each had in the input.
+  const orderOffset = length * TIME_BYTES + VECTOR_BYTES;
+  const sortBytes = orderOffset + length * INDEX_BYTES;
+  const countsBytes = length * COUNT_BYTES;
+  const sizes = { times: sortBytes, spare: sortBytes, counts: countsBytes, gathered: countsBytes };
+  withWorkspace(sizes, (workspace) => {
+    const { kernels, buffer, at } = workspace;
+    const offsets: number[] = [];
     let end = 0;
-    for (const [n, { times, channels: own }] of passes.entries()) {
-      const start = end + (own[0].byteOffset / 2 - end & WORD - 1);
-      end = start + own[0].length;
-      extents.set([start, end], 2 * n);
-      if (times instanceof BigInt64Array) allTimes.set(times, start);
-      else kernels.fillTimes(timesAt + 8 * start, end - start, times.start, times.step);
-      own.forEach((counts, channel) => countsOf(countsAt, channel).set(counts, start));
+    for (const pass of passes) {
+      offsets.push(end);
+      writeTimes(workspace, pass, at.times + end * TIME_BYTES);
+      end += getLength(pass);
     }
-    const tasks = Array.from({ length: bounds.length - 1 }, (_, n): Task => ["mergeSpan", job, n]);
-    if (!runTasks(tasks, WORK_BYTES * length).every(Boolean)) return false;
-    out.times.set(new BigInt64Array(buffer, mergedTimes, length));
-    out.channels.forEach((counts, channel) =>
-      counts.set(countsOf(mergedCounts, channel).subarray(0, length))
-    );
-    return true;
-  })?.result ?? false;
+    // WebAssembly returns an address as a signed integer.
+    const sorted = kernels.sortTimes(at.times, at.spare, orderOffset, length) >>> 0;
+    out.times.set(new BigInt64Array(buffer, sorted, length));
+
+    const counts = new Int16Array(buffer, at.counts, length);
+    for (const [channel, merged] of out.channels.entries()) {
+      for (const [index, pass] of passes.entries()) {
+        counts.set(pass.channels[channel], offsets[index]);
+      }
+      kernels.gatherI16(at.counts, sorted + orderOffset, length, at.gathered);
+      merged.set(new Int16Array(buffer, at.gathered, length));
+    }
+  });
+}
+
+/** Divides time into spans of about `SPAN_SAMPLES`, assuming that all passes cover the same time. */
+function chooseSpanBoundaries(passes: readonly Pass[], totalLength: number): BigInt64Array {
+  const longest = passes.reduce((a, b) => getLength(b) > getLength(a) ? b : a);
+  const { times } = longest;
+  const spanCount = Math.ceil(totalLength / SPAN_SAMPLES);
+  const boundaries = new BigInt64Array(spanCount + 1);
+  boundaries[0] = MIN_TIME;
+  for (let span = 1; span < spanCount; span++) {
+    const index = Math.floor(span * getLength(longest) / spanCount);
+    boundaries[span] = times instanceof BigInt64Array
+      ? times[index]
+      : times.start + BigInt(index) * times.step;
+  }
+  boundaries[spanCount] = MAX_TIME;
+  return boundaries;
 }
 
 /**
- * Merges passes into time order; samples with equal times keep their order. With a `step`, they are
- * then interpolated at each multiple of it that they span.
+ * Sorts short spans of time in parallel, and returns whether that succeeded. It fails if a pass is
+ * not in time order, or if the passes overlap so little that a span has too many samples.
  */
-export function mergePasses(passes: readonly Pass[], step?: bigint): Merged {
-  const length = lengthOf(passes);
-  const times = newArray(BigInt64Array, length);
-  const out = { times, channels: passes[0].channels.map(() => newArray(Int16Array, length)) };
-  if (length === 0) return out;
-  if (length <= 4 * SPAN || !sortInSpans(out, passes)) sortInto(out, passes);
-  return step === undefined ? out : resample(times, out.channels, step);
+function trySortInParallel(passes: readonly Pass[], out: MergedSamples): boolean {
+  const { length } = out.times;
+  if (length <= MAX_SERIAL_SAMPLES || passes.length > MAX_PARALLEL_PASSES) return false;
+  const channelCount = out.channels.length;
+  const boundaries = chooseSpanBoundaries(passes, length);
+  // The elements in each array, with room to align every pass.
+  const capacity = (Math.ceil(length / ALIGNMENT_COUNTS) + passes.length) * ALIGNMENT_COUNTS;
+  const sizes = {
+    descriptor: DESCRIPTOR_BYTES,
+    extents: passes.length * 2 * INDEX_BYTES,
+    boundaries: boundaries.byteLength,
+    times: capacity * TIME_BYTES,
+    counts: channelCount * capacity * COUNT_BYTES,
+    mergedTimes: capacity * TIME_BYTES,
+    mergedCounts: channelCount * capacity * COUNT_BYTES,
+  };
+  const isSorted = tryJob(sizes, (job) => {
+    const { buffer, at } = job;
+    const viewChannel = (address: Address, channel: number) =>
+      new Int16Array(buffer, address + channel * capacity * COUNT_BYTES, capacity);
+    // The fields are in the order in which `mergeSpan` in assembly/ets_spans.ts expects them.
+    new Uint32Array(buffer, at.descriptor, DESCRIPTOR_BYTES / 4).set([
+      passes.length,
+      channelCount,
+      capacity,
+      at.extents,
+      at.boundaries,
+      at.times,
+      at.counts,
+      at.mergedTimes,
+      at.mergedCounts,
+    ]);
+    new BigInt64Array(buffer, at.boundaries, boundaries.length).set(boundaries);
+
+    const extents = new Int32Array(buffer, at.extents, 2 * passes.length);
+    let end = 0;
+    for (const [index, pass] of passes.entries()) {
+      const sourceIndex = pass.channels[0].byteOffset / COUNT_BYTES;
+      const start = end + ((sourceIndex - end) & (ALIGNMENT_COUNTS - 1));
+      end = start + getLength(pass);
+      extents.set([start, end], 2 * index);
+      writeTimes(job, pass, at.times + start * TIME_BYTES);
+      for (const [channel, counts] of pass.channels.entries()) {
+        viewChannel(at.counts, channel).set(counts, start);
+      }
+    }
+
+    const tasks = Array.from(
+      { length: boundaries.length - 1 },
+      (_, span): Task => ({ kernel: "mergeSpan", args: [at.descriptor, span] }),
+    );
+    if (!job.runTasks(tasks, WORK_BYTES_PER_SAMPLE * length).every(Boolean)) return false;
+    out.times.set(new BigInt64Array(buffer, at.mergedTimes, length));
+    for (const [channel, merged] of out.channels.entries()) {
+      merged.set(viewChannel(at.mergedCounts, channel).subarray(0, length));
+    }
+    return true;
+  });
+  return isSorted ?? false;
 }
 
-function resample(times: BigInt64Array, channels: Int16Array[], step: bigint) {
+/** Finds the multiples of `step` from `first` to `last`. Throws if there is none. */
+function findGrid(first: bigint, last: bigint, step: bigint): { start: bigint; points: number } {
+  const start = first + (step - first % step) % step;
+  if (start <= last) return { start, points: Number((last - start) / step) + 1 };
+  const interval = Number(step) / FEMTOSECONDS_PER_SECOND;
+  const duration = Number(last - first) / FEMTOSECONDS_PER_SECOND;
+  throw invalidArgument(
+    msg`${setting("sampleInterval")} is ${formatSi(interval, "s")}, but the samples span only
+      ${formatSi(duration, "s")}.`,
+    { path: "sampleInterval", value: interval, remedy: "Choose a shorter one." },
+  );
+}
+
+function resample({ times, channels }: MergedSamples, step: bigint): MergedSamples {
   const { length } = times;
-  const { start, points } = gridWithin(times[0], times[length - 1], step);
-  const { kernels, buffer, at } = borrow([8 * length, 2 * length, 8 * points, 2 * points]);
-  const [timesAt, countsAt, gridAt, resultAt] = at;
-  new BigInt64Array(buffer, timesAt, length).set(times);
-  kernels.fillTimes(gridAt, points, start, step);
-  return {
-    times: new BigInt64Array(buffer, gridAt, points).slice(),
-    channels: channels.map((counts) => {
-      new Int16Array(buffer, countsAt, length).set(counts);
-      kernels.resampleI16(timesAt, countsAt, length, start, step, points, resultAt);
-      return new Int16Array(buffer, resultAt, points).slice();
-    }),
+  const { start, points } = findGrid(times[0], times[length - 1], step);
+  const sizes = {
+    times: length * TIME_BYTES,
+    counts: length * COUNT_BYTES,
+    grid: points * TIME_BYTES,
+    resampled: points * COUNT_BYTES,
   };
+  return withWorkspace(sizes, ({ kernels, buffer, at }) => {
+    new BigInt64Array(buffer, at.times, length).set(times);
+    kernels.fillTimes(at.grid, points, start, step);
+    return {
+      times: new BigInt64Array(buffer, at.grid, points).slice(),
+      channels: channels.map((counts) => {
+        new Int16Array(buffer, at.counts, length).set(counts);
+        kernels.resampleI16(at.times, at.counts, length, start, step, points, at.resampled);
+        return new Int16Array(buffer, at.resampled, points).slice();
+      }),
+    };
+  });
+}
+
+/**
+ * Merges passes into time order. Samples with equal times keep their order. With a `step`, the
+ * result is then interpolated linearly at each multiple of `step` that the samples span.
+ */
+export function mergePasses(passes: readonly Pass[], step?: bigint): MergedSamples {
+  const length = passes.reduce((sum, pass) => sum + getLength(pass), 0);
+  const merged = {
+    times: newArray(BigInt64Array, length),
+    channels: passes[0].channels.map(() => newArray(Int16Array, length)),
+  };
+  if (length === 0) return merged;
+  if (!trySortInParallel(passes, merged)) sortSerially(passes, merged);
+  return step === undefined ? merged : resample(merged, step);
 }

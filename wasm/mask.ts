@@ -1,97 +1,116 @@
-/** The band around a good waveform, and the samples that leave it. */
+/** Mask testing: computes the limits around a reference waveform, and finds the samples outside. */
 
 import { bisect } from "../internal/search.ts";
-import { sharedWindow, type Workspace, workspace } from "./instance.ts";
+import type { KernelSamples } from "./instance.ts";
+import { withWindow } from "./memory/window.ts";
+import { withWorkspace } from "./memory/workspace.ts";
 import type { Conversion } from "./volts.ts";
 
-/** A waveform as points in time, with how far another may be from it. */
+/** A reference waveform, with its tolerances. */
 export interface Outline {
   readonly times: Float64Array;
   readonly values: Float64Array;
-  /** Each value holds until the next time. Otherwise a straight line joins the two. */
+  /** Whether each value holds until the next time. Otherwise a straight line joins the two. */
   readonly held: boolean;
+  /** The time tolerance, in either direction. */
   readonly seconds: number;
+  /** The amplitude tolerance, in either direction and in the unit of the values. */
   readonly margin: number;
 }
 
-/** The least and the most that each sample may be. */
+/** The lowest and the highest value that each sample may have. */
 export interface Bounds {
   readonly lower: Float64Array;
   readonly upper: Float64Array;
 }
 
-/** The samples that are out of bounds, by their indices. */
+/** A summary of the samples that are outside their bounds. */
 export interface Breach {
   readonly count: number;
+  /** The index of the first such sample. */
   readonly first: number;
+  /** The index of the sample that is furthest outside. */
   readonly worst: number;
-  /** How far out the worst is. Infinite if it is clipped or empty. */
+  /** How far outside the worst sample is. It is infinite if that is over range or missing. */
   readonly excess: number;
 }
 
-/** The most samples that are tested at once: their bounds fill the window's output. */
+/** The most samples that one call can test. Their two bounds fill the copy window's output. */
 export const MASK_PIECE = 2 ** 14;
-/** A workspace of up to this many bytes is kept for the next mask. */
-const KEPT_BYTES = 2 ** 24;
-/** The places in the test's result. */
-const FIRST = 0, WORST = 1, EXCESS = 2;
 
-let kept: Workspace | undefined;
+const DOUBLE_BYTES = 8;
+const INDEX_BYTES = 4;
+/** The indices of the doubles that the `maskTest` kernel writes. */
+const Result = { FIRST: 0, WORST: 1, EXCESS: 2 } as const;
 
-/** The bounds at some times, which are in order. */
-export function boundsAt(outline: Outline, wanted: Float64Array): Bounds {
-  const { times, values, held, seconds, margin } = outline;
-  const count = wanted.length;
-  const start = Math.max(0, bisect(times.length, (i) => times[i] > wanted[0] - seconds) - 1);
-  const later = bisect(times.length, (i) => times[i] > wanted[count - 1] + seconds);
-  const length = Math.min(times.length, later + 1) - start;
-  const space = workspace([8 * length, 8 * length, 4 * length, 8 * count, 8 * count], kept);
-  if (space.buffer.byteLength <= KEPT_BYTES) kept = space;
-  const { kernels, buffer, at: [timesAt, valuesAt, queue, wantedAt, dst] } = space;
-  new Float64Array(buffer, timesAt, length).set(times.subarray(start, start + length));
-  new Float64Array(buffer, valuesAt, length).set(values.subarray(start, start + length));
-  new Float64Array(buffer, wantedAt, count).set(wanted);
-  const edge = (sign: number) => {
-    kernels.maskEdge(
-      timesAt,
-      valuesAt,
-      length,
-      held,
-      wantedAt,
-      count,
-      seconds,
-      margin,
-      sign,
-      queue,
-      dst,
-    );
-    return new Float64Array(buffer, dst, count).slice();
+/**
+ * Returns the bounds at `queryTimes`, which are in ascending order: the extremes of the reference
+ * within the time tolerance, widened by the amplitude tolerance.
+ */
+export function boundsAt(reference: Outline, queryTimes: Float64Array): Bounds {
+  const { times, values, held, seconds, margin } = reference;
+  const count = queryTimes.length;
+  // Only the points within the tolerance are copied, and one more at each end for interpolation.
+  const firstInside = bisect(times.length, (i) => times[i] > queryTimes[0] - seconds);
+  const firstAfter = bisect(times.length, (i) => times[i] > queryTimes[count - 1] + seconds);
+  const start = Math.max(0, firstInside - 1);
+  const end = Math.min(times.length, firstAfter + 1);
+  const length = end - start;
+  const sizes = {
+    times: length * DOUBLE_BYTES,
+    values: length * DOUBLE_BYTES,
+    queue: length * INDEX_BYTES,
+    queryTimes: count * DOUBLE_BYTES,
+    bound: count * DOUBLE_BYTES,
   };
-  return { lower: edge(-1), upper: edge(1) };
+  return withWorkspace(sizes, ({ kernels, buffer, at }) => {
+    new Float64Array(buffer, at.times, length).set(times.subarray(start, end));
+    new Float64Array(buffer, at.values, length).set(values.subarray(start, end));
+    new Float64Array(buffer, at.queryTimes, count).set(queryTimes);
+    const computeBound = (sign: -1 | 1) => {
+      kernels.maskEdge(
+        at.times,
+        at.values,
+        length,
+        held,
+        at.queryTimes,
+        count,
+        seconds,
+        margin,
+        sign,
+        at.queue,
+        at.bound,
+      );
+      return new Float64Array(buffer, at.bound, count).slice();
+    };
+    return { lower: computeBound(-1), upper: computeBound(1) };
+  });
 }
 
-/** Tests at most `MASK_PIECE` samples. Gives nothing if all are within their bounds. */
+/** Tests at most {@linkcode MASK_PIECE} samples. Returns undefined if all are within their bounds. */
 export function breachOf(
-  samples: Int16Array | Float32Array | Float64Array,
+  samples: KernelSamples,
   { scale, offset, rail }: Conversion,
   { lower, upper }: Bounds,
 ): Breach | undefined {
-  const { kernels, input, output, second, scratch } = sharedWindow();
   const { length } = samples;
-  if (samples instanceof Int16Array) {
-    input.i16.set(samples);
-    kernels.widenI16(input.at, length, scale, offset, rail, second.at);
-  } else second.f64.set(samples);
-  output.f64.set(lower);
-  output.f64.set(upper, MASK_PIECE);
-  const count = kernels.maskTest(
-    second.at,
-    output.at,
-    output.at + 8 * MASK_PIECE,
-    length,
-    scratch.at,
-  );
-  if (count === 0) return undefined;
-  const found = scratch.f64;
-  return { count, first: found[FIRST], worst: found[WORST], excess: found[EXCESS] };
+  return withWindow(({ kernels, input, output, auxiliary: values, state: result }) => {
+    if (samples instanceof Int16Array) {
+      input.i16.set(samples);
+      kernels.widenI16(input.at, length, scale, offset, rail, values.at);
+    } else {
+      values.f64.set(samples);
+    }
+    output.f64.set(lower);
+    output.f64.set(upper, MASK_PIECE);
+    const upperAt = output.at + MASK_PIECE * DOUBLE_BYTES;
+    const count = kernels.maskTest(values.at, output.at, upperAt, length, result.at);
+    if (count === 0) return undefined;
+    return {
+      count,
+      first: result.f64[Result.FIRST],
+      worst: result.f64[Result.WORST],
+      excess: result.f64[Result.EXCESS],
+    };
+  });
 }

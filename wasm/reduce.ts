@@ -1,127 +1,185 @@
-/** Downsampling of a channel's samples: in place and on all cores, where they are resident. */
+/** Downsamples a channel: in place and on all cores if it is resident, and else as downsample.ts does. */
 
-import { aggregate, average, decimate, KERNELS } from "./downsample.ts";
-import { laneOf } from "./instance.ts";
-import { withBlock } from "./memory/arena.ts";
+import { aggregate, average, decimate, DOWNSAMPLING_KERNELS } from "./downsample.ts";
+import { getElementType, type KernelSamples } from "./instance.ts";
+import type { Address } from "./kernels.ts";
+import { CACHE_LINE_BYTES } from "./memory/layout.ts";
 import { newArray } from "./memory/pages.ts";
 import { isResident, residentArray, typeOf } from "./memory/resident.ts";
-import { runTasks, type Task } from "./threads/pool.ts";
+import { type Job, tryJob } from "./threads/job.ts";
+import type { Task } from "./threads/pool.ts";
 
-/** The ways to make one value of a block. */
-export type Mode = "aggregate" | "average" | "decimate";
-type Column = Int16Array | Float32Array | Float64Array;
+/** How a block of samples is reduced: to its minimum and maximum, its mean, or its first sample. */
+export type DownsamplingMode = "aggregate" | "average" | "decimate";
 
 /** The bytes that one task reads. */
 const TASK_BYTES = 2 ** 19;
-/** Kernels write whole vectors, so only the last task's results may end within so many. */
-const VECTOR = 16;
-/** The longest block that a kernel takes at once. */
-const LONGEST = 2 ** 16;
-/** Results that cannot stay in the arena leave it in parts of so many, which stay in the cache. */
-const PART = 2 ** 20;
+/**
+ * Kernels write their results in whole vectors. A task's block count is a multiple of this, so that
+ * it does not overwrite the results of the next task.
+ */
+const BLOCK_COUNT_MULTIPLE = 16;
+/** The longest block that a kernel reduces in one call. */
+const MAX_BLOCK_SAMPLES = 2 ** 16;
+/** Results that cannot be resident are copied out of the arena in batches that fit the cache. */
+const MAX_BATCH_BLOCKS = 2 ** 20;
 
-/** Reduces `samples` to the arrays at the addresses `outputs`. */
-function reduceTo(samples: Column, ratio: number, mode: Mode, outputs: number[]): void {
-  const kernel = KERNELS[mode][laneOf("samples", samples)];
-  const size = samples.BYTES_PER_ELEMENT;
-  const fitting = Math.floor(TASK_BYTES / size / ratio);
-  const each = fitting < VECTOR ? Math.max(1, fitting) : fitting - fitting % VECTOR;
-  // The average of doubles takes a flag to round, which is off.
+/** Reduces `samples` into the arrays at the addresses `outputs`. */
+function reduceToAddresses(
+  { runTasks }: Job<never>,
+  samples: KernelSamples,
+  ratio: number,
+  mode: DownsamplingMode,
+  outputs: readonly Address[],
+): void {
+  const kernel = DOWNSAMPLING_KERNELS[mode][getElementType("samples", samples)];
+  const sampleBytes = samples.BYTES_PER_ELEMENT;
+  // `averageF64` takes a flag to round its results, which is off for doubles.
   const flags = mode === "average" ? [0] : [];
-  const task = (first: number, blocks: number, length: number): Task => [
-    kernel,
-    samples.byteOffset + first * ratio * size,
-    blocks,
-    length,
-    ...outputs.map((at) => at + first * size),
-    ...flags,
-  ];
-  const whole = Math.floor(samples.length / ratio);
+  const createTask = (firstBlock: number, blocks: number, blockLength: number): Task => {
+    const src = samples.byteOffset + firstBlock * ratio * sampleBytes;
+    const destinations = outputs.map((address) => address + firstBlock * sampleBytes);
+    return { kernel, args: [src, blocks, blockLength, ...destinations, ...flags] };
+  };
+
+  // Blocks so long that a task has only a few are written one result at a time.
+  let blocksPerTask = Math.max(1, Math.floor(TASK_BYTES / sampleBytes / ratio));
+  if (blocksPerTask > BLOCK_COUNT_MULTIPLE) blocksPerTask -= blocksPerTask % BLOCK_COUNT_MULTIPLE;
+  const wholeBlocks = Math.floor(samples.length / ratio);
   const tasks = [];
-  for (let first = 0; first < whole; first += each) {
-    tasks.push(task(first, Math.min(each, whole - first), ratio));
+  for (let first = 0; first < wholeBlocks; first += blocksPerTask) {
+    tasks.push(createTask(first, Math.min(blocksPerTask, wholeBlocks - first), ratio));
   }
   runTasks(tasks, samples.byteLength);
-  // The short last block comes afterwards, since the task before it may write past its own end.
-  const rest = samples.length - whole * ratio;
-  if (rest > 0) runTasks([task(whole, 1, rest)], 0);
+  // A short last block runs afterwards, because the task before it may write past its own results.
+  const remainder = samples.length % ratio;
+  if (remainder > 0) runTasks([createTask(wholeBlocks, 1, remainder)], 0);
 }
 
-/** Blocks that are longer than a kernel takes are reduced piece by piece. */
-function reduceLong<T extends Column>(samples: T, ratio: number, mode: Mode): T[] | undefined {
-  const lane = laneOf("samples", samples);
+/** Reduces blocks of at most `MAX_BLOCK_SAMPLES`, into resident arrays if possible. */
+function tryReduceShortBlocks<T extends KernelSamples>(
+  samples: T,
+  ratio: number,
+  mode: DownsamplingMode,
+): T[] | undefined {
   const type = typeOf(samples);
-  const count = Math.ceil(samples.length / ratio);
-  if (mode === "decimate") return [new type(count).map((_, n) => samples[n * ratio]) as T];
-  const pieces: { block: number; src: number; length: number }[] = [];
-  for (let block = 0; block < count; block++) {
-    const end = Math.min(samples.length, (block + 1) * ratio);
-    for (let start = block * ratio; start < end; start += LONGEST) {
-      const src = samples.byteOffset + start * type.BYTES_PER_ELEMENT;
-      pieces.push({ block, src, length: Math.min(LONGEST, end - start) });
-    }
-  }
-  if (mode === "average") {
-    const tasks = pieces.map(({ src, length }): Task => [KERNELS.sum[lane], src, length]);
-    const totals = new Float64Array(count);
-    runTasks(tasks, samples.byteLength).forEach((sum, n) => totals[pieces[n].block] += sum);
-    const meanOf = (block: number) =>
-      totals[block] / Math.min(ratio, samples.length - block * ratio);
-    return [new type(count).map((_, n) => lane === "I16" ? Math.round(meanOf(n)) : meanOf(n)) as T];
-  }
-  // Each result has a cache line, of which its minimum has one half and its maximum the other.
-  const [line, half] = [64, 32];
-  return withBlock(line * pieces.length, (at, { buffer }) => {
-    const tasks = pieces.map((
-      { src, length },
-      n,
-    ): Task => [KERNELS.aggregate[lane], src, 1, length, at + line * n, at + line * n + half]);
-    runTasks(tasks, samples.byteLength);
-    const size = type.BYTES_PER_ELEMENT;
-    const found = new type(buffer as unknown as ArrayBuffer, at, line * pieces.length / size);
-    const [min, max] = [new type(count), new type(count)];
-    pieces.forEach(({ block }, n) => {
-      const [low, high] = [found[line * n / size], found[(line * n + half) / size]];
-      const isFirst = pieces[n - 1]?.block !== block;
-      min[block] = isFirst ? low : Math.min(min[block], low);
-      max[block] = isFirst ? high : Math.max(max[block], high);
+  const blockCount = Math.ceil(samples.length / ratio);
+  const outputCount = mode === "aggregate" ? 2 : 1;
+  const resident = Array.from({ length: outputCount }, () => residentArray(type, blockCount));
+  if (resident.every((array) => array !== undefined)) {
+    return tryJob({}, (job) => {
+      reduceToAddresses(job, samples, ratio, mode, resident.map((array) => array.byteOffset));
+      return resident;
     });
-    return [min, max];
-  })?.result;
-}
-
-function reduceInPlace<T extends Column>(samples: T, ratio: number, mode: Mode): T[] | undefined {
-  if (ratio > LONGEST) return reduceLong(samples, ratio, mode);
-  const type = typeOf(samples);
-  const count = Math.ceil(samples.length / ratio);
-  const parts = mode === "aggregate" ? [0, 1] : [0];
-  const resident = parts.map(() => residentArray(type, count)).filter((array) =>
-    array !== undefined
-  );
-  if (resident.length === parts.length) {
-    reduceTo(samples, ratio, mode, resident.map(({ byteOffset }) => byteOffset));
-    return resident;
   }
-  const results = parts.map(() => newArray(type, count));
-  const room = (Math.ceil(Math.min(count, PART) / VECTOR) + 1) * VECTOR * type.BYTES_PER_ELEMENT;
-  return withBlock(room * parts.length, (at, { buffer }) => {
-    const outputs = parts.map((n) => at + n * room);
-    for (let first = 0; first < count; first += PART) {
-      reduceTo(samples.subarray(first * ratio, (first + PART) * ratio), ratio, mode, outputs);
-      const length = Math.min(PART, count - first);
-      for (const n of parts) {
-        results[n].set(new type(buffer as unknown as ArrayBuffer, outputs[n], length), first);
+  const batchBytes = Math.min(blockCount, MAX_BATCH_BLOCKS) * type.BYTES_PER_ELEMENT;
+  const sizes = { output: batchBytes, maxima: mode === "aggregate" ? batchBytes : 0 };
+  return tryJob(sizes, (job) => {
+    const outputs = [job.at.output, job.at.maxima].slice(0, outputCount);
+    const results = outputs.map(() => newArray(type, blockCount));
+    for (let first = 0; first < blockCount; first += MAX_BATCH_BLOCKS) {
+      const blocks = Math.min(MAX_BATCH_BLOCKS, blockCount - first);
+      const batch = samples.subarray(first * ratio, (first + blocks) * ratio);
+      reduceToAddresses(job, batch, ratio, mode, outputs);
+      for (const [index, address] of outputs.entries()) {
+        results[index].set(new type(job.buffer, address, blocks), first);
       }
     }
     return results;
-  })?.result;
+  });
 }
 
-/** The minima and the maxima, the means, or the first samples of each block. They may be resident. */
-export function reduce<T extends Column>(samples: T, ratio: number, mode: Mode): T[] {
-  const inPlace = isResident(samples) && reduceInPlace(samples, ratio, mode);
-  if (inPlace) return inPlace;
-  if (mode !== "aggregate") return [(mode === "average" ? average : decimate)(samples, ratio)];
+/** A part of a long block, short enough for one kernel call. */
+interface Segment {
+  readonly block: number;
+  readonly src: Address;
+  readonly length: number;
+}
+
+function splitLongBlocks(samples: KernelSamples, ratio: number): Segment[] {
+  const segments = [];
+  for (let block = 0; block * ratio < samples.length; block++) {
+    const end = Math.min(samples.length, (block + 1) * ratio);
+    for (let start = block * ratio; start < end; start += MAX_BLOCK_SAMPLES) {
+      const src = samples.byteOffset + start * samples.BYTES_PER_ELEMENT;
+      segments.push({ block, src, length: Math.min(MAX_BLOCK_SAMPLES, end - start) });
+    }
+  }
+  return segments;
+}
+
+function tryAverageLongBlocks<T extends KernelSamples>(samples: T, ratio: number): T[] | undefined {
+  const elementType = getElementType("samples", samples);
+  const kernel = DOWNSAMPLING_KERNELS.sum[elementType];
+  const segments = splitLongBlocks(samples, ratio);
+  const tasks = segments.map(({ src, length }): Task => ({ kernel, args: [src, length] }));
+  const sums = tryJob({}, ({ runTasks }) => runTasks(tasks, samples.byteLength));
+  if (!sums) return undefined;
+  const totals = new Float64Array(Math.ceil(samples.length / ratio));
+  for (const [index, { block }] of segments.entries()) totals[block] += sums[index];
+  const means = new (typeOf(samples))(totals.length);
+  for (const [block, total] of totals.entries()) {
+    const mean = total / Math.min(ratio, samples.length - block * ratio);
+    means[block] = elementType === "I16" ? Math.round(mean) : mean;
+  }
+  return [means];
+}
+
+function tryAggregateLongBlocks<T extends KernelSamples>(
+  samples: T,
+  ratio: number,
+): T[] | undefined {
+  const type = typeOf(samples);
+  const kernel = DOWNSAMPLING_KERNELS.aggregate[getElementType("samples", samples)];
+  const segments = splitLongBlocks(samples, ratio);
+  // Each segment's minimum and maximum have a cache line each.
+  const resultBytes = segments.length * CACHE_LINE_BYTES;
+  return tryJob({ minima: resultBytes, maxima: resultBytes }, ({ buffer, at, runTasks }) => {
+    const tasks = segments.map(({ src, length }, index): Task => {
+      const offset = index * CACHE_LINE_BYTES;
+      return { kernel, args: [src, 1, length, at.minima + offset, at.maxima + offset] };
+    });
+    runTasks(tasks, samples.byteLength);
+    const minima = new type(buffer, at.minima, resultBytes / type.BYTES_PER_ELEMENT);
+    const maxima = new type(buffer, at.maxima, resultBytes / type.BYTES_PER_ELEMENT);
+    const blockCount = Math.ceil(samples.length / ratio);
+    const min = new type(blockCount);
+    const max = new type(blockCount);
+    for (const [index, { block }] of segments.entries()) {
+      const slot = index * CACHE_LINE_BYTES / type.BYTES_PER_ELEMENT;
+      const startsBlock = segments[index - 1]?.block !== block;
+      min[block] = startsBlock ? minima[slot] : Math.min(min[block], minima[slot]);
+      max[block] = startsBlock ? maxima[slot] : Math.max(max[block], maxima[slot]);
+    }
+    return [min, max];
+  });
+}
+
+function tryReduceInPlace<T extends KernelSamples>(
+  samples: T,
+  ratio: number,
+  mode: DownsamplingMode,
+): T[] | undefined {
+  if (ratio <= MAX_BLOCK_SAMPLES) return tryReduceShortBlocks(samples, ratio, mode);
+  if (mode === "aggregate") return tryAggregateLongBlocks(samples, ratio);
+  if (mode === "average") return tryAverageLongBlocks(samples, ratio);
+  // Decimating long blocks reads a few samples and copies none, so it needs no job.
+  return undefined;
+}
+
+/**
+ * Reduces each block of `ratio` samples. Returns the minima and the maxima for `"aggregate"`, and
+ * one array for the other modes. The results may be resident.
+ */
+export function reduce<T extends KernelSamples>(
+  samples: T,
+  ratio: number,
+  mode: DownsamplingMode,
+): T[] {
+  const results = isResident(samples) ? tryReduceInPlace(samples, ratio, mode) : undefined;
+  if (results) return results;
+  if (mode === "average") return [average(samples, ratio)];
+  if (mode === "decimate") return [decimate(samples, ratio)];
   const { min, max } = aggregate(samples, ratio);
   return [min, max];
 }

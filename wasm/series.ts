@@ -1,16 +1,17 @@
-/** Evenly spaced numbers. */
+/** Generates evenly spaced numbers, such as a time axis or a frequency axis. */
 
-import { sharedWindow } from "./instance.ts";
+import { withWindow } from "./memory/window.ts";
 
-/** So many stay in the nearest cache until they are copied out. */
-const PIECE = 2 ** 11;
+/** A chunk of this length stays in the L1 cache until it is copied out. */
+const CHUNK_LENGTH = 2 ** 11;
 
-/** Sets each element to `first + index * step`. */
+/** Sets each element of `values` to `first + index * step`. */
 export function fillEvenly(values: Float64Array, first: number, step: number): void {
-  const { kernels, output } = sharedWindow();
-  for (let start = 0; start < values.length; start += PIECE) {
-    const length = Math.min(PIECE, values.length - start);
-    kernels.fillEvenly(output.at, length, start, first, step);
-    values.set(output.f64.subarray(0, length), start);
-  }
+  withWindow(({ kernels, output }) => {
+    for (let start = 0; start < values.length; start += CHUNK_LENGTH) {
+      const length = Math.min(CHUNK_LENGTH, values.length - start);
+      kernels.fillEvenly(output.at, length, start, first, step);
+      values.set(output.f64.subarray(0, length), start);
+    }
+  });
 }

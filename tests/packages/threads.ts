@@ -9,7 +9,7 @@ import { downsample } from "../../mod.ts";
 import { CaptureData } from "../../signal/capture.ts";
 import { CountsWaveform } from "../../signal/waveform.ts";
 import { sampleArray } from "../../wasm/memory/resident.ts";
-import { tasksDoneByWorkers } from "../../wasm/threads/pool.ts";
+import { countWorkerTasks } from "../../wasm/threads/pool.ts";
 
 function work(seconds) {
   const counts = sampleArray(Int16Array, 2 ** 24).fill(7);
@@ -22,8 +22,8 @@ function work(seconds) {
   do {
     const { max } = downsample(capture, { ratio: 1000, mode: "aggregate" });
     found = max.channels.A.counts.indexOf(99);
-  } while (found === 12_345 && tasksDoneByWorkers() === 0 && performance.now() < until);
-  return `${found} ${tasksDoneByWorkers() > 0 ? "helped" : "alone"}`;
+  } while (found === 12_345 && countWorkerTasks() === 0 && performance.now() < until);
+  return `${found} ${countWorkerTasks() > 0 ? "helped" : "alone"}`;
 }
 
 if (!isMainThread) parentPort.postMessage(work(20));

@@ -13,8 +13,8 @@ import {
   tone,
   writeCapture,
 } from "../../mod.ts";
-import { rawSamples } from "../../signal/waveform.ts";
-import { theArena } from "../../wasm/memory/arena.ts";
+import { getSource } from "../../signal/source.ts";
+import { getArena } from "../../wasm/memory/arena.ts";
 import { isResident } from "../../wasm/memory/resident.ts";
 import { scratch } from "../support/process.ts";
 import { delay, fails, simulated } from "../support/scopes.ts";
@@ -22,7 +22,7 @@ import { logic } from "../support/signals.ts";
 
 const LENGTH = 600_000;
 const SETTINGS = { channels: { A: { range: 2 } }, sampleInterval: 1e-6, samples: LENGTH };
-const inWasm = (waveform) => isResident(rawSamples(waveform).read(0, waveform.length));
+const inWasm = (waveform) => isResident(getSource(waveform).read(0, waveform.length));
 const steady = () => simulated({ inputs: { A: 1 }, noise: 0 });
 
 Deno.test("counts may be kept, changed and transferred, from a scope and from a file", async () => {
@@ -60,12 +60,15 @@ Deno.test("the memory of dropped captures is used again, and kept ones stay as t
   };
   const part = (await at(-1)).slice(1000, 300_000);
   await settle();
-  const { used } = theArena();
+  const used = getArena().allocator.usedBytes;
   for (let n = 0; n < 4; n++) {
     assertAlmostEquals(measure((await at(1)).channels.A).min, 1, 0.02);
     await settle();
   }
-  assert(theArena().used <= used + 2 * 2 * LENGTH, `${theArena().used} after ${used}`);
+  assert(
+    getArena().allocator.usedBytes <= used + 2 * 2 * LENGTH,
+    `${getArena().allocator.usedBytes} after ${used}`,
+  );
   assertAlmostEquals(measure(part.channels.A).max, -1, 0.02);
 });
 

@@ -2,15 +2,15 @@
 
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import { downsample, edges, measure, spectrum } from "../../mod.ts";
-import { rawSamples } from "../../signal/waveform.ts";
-import { tasksDoneByWorkers, useOneThread } from "../../wasm/threads/pool.ts";
+import { getSource } from "../../signal/source.ts";
+import { countWorkerTasks, useOneThread } from "../../wasm/threads/pool.ts";
 import { random } from "../support/random.ts";
 import { captureOver, residentCapture } from "../support/resident.ts";
 import { assertFollows, delay } from "../support/scopes.ts";
 
 const TAU = 2 * Math.PI;
 const TYPES = [Int16Array, Float32Array, Float64Array];
-const samplesOf = ({ waveforms: [waveform] }) => rawSamples(waveform).read(0, waveform.length);
+const samplesOf = ({ waveforms: [waveform] }) => getSource(waveform).read(0, waveform.length);
 
 function noise(type, length, next = random(length)) {
   return new type(length).map(() => 65535 * next() - 32768);
@@ -164,10 +164,10 @@ Deno.test("workers take a share of the work, and the results are the same to the
   useOneThread(true);
   const alone = results();
   useOneThread(false);
-  const before = tasksDoneByWorkers();
-  for (let tries = 0; tries < 100 && tasksDoneByWorkers() < before + 50; tries++) {
+  const before = countWorkerTasks();
+  for (let tries = 0; tries < 100 && countWorkerTasks() < before + 50; tries++) {
     assertEquals(results(), alone);
     await delay(navigator.hardwareConcurrency > 1 ? 50 : 0);
   }
-  assert(tasksDoneByWorkers() > before || navigator.hardwareConcurrency === 1);
+  assert(countWorkerTasks() > before || navigator.hardwareConcurrency === 1);
 });

@@ -4,7 +4,7 @@
 import {
   ABS,
   ADD,
-  BLOCK,
+  BLOCK_SAMPLES,
   CONSTANT,
   DIVIDE,
   EXP,
@@ -15,9 +15,9 @@ import {
   LOG,
   MULTIPLY,
   NEGATE,
-  PLACE_BYTES,
   POWER,
   SQRT,
+  STACK_ENTRY_BYTES,
   SUBTRACT,
 } from "../opcodes";
 import { exp, log, notFinite, power } from "./elementary";
@@ -57,9 +57,9 @@ function combined(code: i32, a: v128, b: v128): v128 {
 /** Inlined with a constant `code`, this is a loop without a branch. */
 function combineAll(code: i32, at: usize, end: usize): void {
   for (; at < end; at += 32) {
-    v128.store(at, inline.always(combined(code, v128.load(at), v128.load(at, PLACE_BYTES))));
+    v128.store(at, inline.always(combined(code, v128.load(at), v128.load(at, STACK_ENTRY_BYTES))));
     const second = inline.always(
-      combined(code, v128.load(at, 16), v128.load(at, PLACE_BYTES + 16)),
+      combined(code, v128.load(at, 16), v128.load(at, STACK_ENTRY_BYTES + 16)),
     );
     v128.store(at, second, 16);
   }
@@ -72,7 +72,7 @@ function combine(code: i32, at: usize, end: usize): void {
   else if (code == DIVIDE) inline.always(combineAll(DIVIDE, at, end));
   else {
     for (; at < end; at += 16) {
-      v128.store(at, inline.always(power(v128.load(at), v128.load(at, PLACE_BYTES))));
+      v128.store(at, inline.always(power(v128.load(at), v128.load(at, STACK_ENTRY_BYTES))));
     }
   }
 }
@@ -130,18 +130,18 @@ export function evaluate(
   area: usize,
 ): bool {
   let lost = false;
-  for (const end = first + length; first < end; first += BLOCK) {
-    const samples = min(BLOCK, end - first);
+  for (const end = first + length; first < end; first += BLOCK_SAMPLES) {
+    const samples = min(BLOCK_SAMPLES, end - first);
     const bytes = <usize> samples << 3;
-    let top = area - PLACE_BYTES;
+    let top = area - STACK_ENTRY_BYTES;
     for (let n = 0; n < count; n++) {
       const instruction = program + <usize> (8 * INSTRUCTION_LENGTH * n);
       const code = <i32> load<f64>(instruction);
       if (code <= CONSTANT) {
-        top += PLACE_BYTES;
+        top += STACK_ENTRY_BYTES;
         push(code, instruction, first, samples, top);
       } else if (code <= POWER) {
-        top -= PLACE_BYTES;
+        top -= STACK_ENTRY_BYTES;
         combine(code, top, top + bytes);
       } else apply(code, load<f64>(instruction, 8), top, top + bytes);
     }

@@ -1,139 +1,154 @@
-/** The magnitudes of many samples' Fourier transform, on all cores and with small tables. */
+/**
+ * The magnitude spectrum of a long real signal, on all cores, by the four-step FFT.
+ *
+ * Pairs of samples form the complex points of a matrix. Step 1 windows and transforms its columns,
+ * multiplies them by twiddle factors and transposes them. Step 2 transforms the new columns. Step 3
+ * unpairs the result into magnitudes. A task works on 16 columns, which fit the cache.
+ */
 
-import { laneOf } from "../instance.ts";
-import { withRegions } from "../memory/arena.ts";
+import { getElementType, type KernelSamples } from "../instance.ts";
+import type { Address } from "../kernels.ts";
 import { newArray } from "../memory/pages.ts";
 import { isResident, typeOf } from "../memory/resident.ts";
-import { canRunTasks, runTasks, type Task } from "../threads/pool.ts";
-import { isDirect, setTurn } from "./turns.ts";
+import { tryJob } from "../threads/job.ts";
+import type { Task } from "../threads/pool.ts";
+import { GROUP_LENGTH, isKernelLength, setTwiddle } from "./twiddles.ts";
 
-/** Fewer samples fit the cache whole. */
-const LEAST_LENGTH = 2 ** 18;
-/** The columns of a task, and the longest of which two copies fit a thread's work area. */
-const WIDTH = 16, LONGEST_COLUMN = 8192;
-const FINE_TURNS = 2 ** 12;
-/** The bins of a task of the last step. */
-const BINS = 2 ** 15;
-/** A transform is about as much work as reading this many bytes for each sample. */
-const WORK_BYTES = 16;
-/** A job's description has nine 32-bit fields, then the centre and the window's polynomial. */
-const CENTRE_AT = 40, WINDOW_AT = 48, JOB_BYTES = 128;
+/** Fewer samples fit the cache whole, and plan.ts is quicker. */
+const MIN_SAMPLES = 2 ** 18;
+const TASK_COLUMNS = 16;
+/** A thread's scratch memory holds two copies of a task's columns at this length. */
+const MAX_COLUMN_LENGTH = 8192;
+/** Any twiddle factor is the product of a coarse one and one of this many fine ones. */
+const FINE_TWIDDLE_COUNT = 2 ** 12;
+/** The bins that a task of step 3 computes at each end of the spectrum. */
+const TASK_BINS = 2 ** 15;
+/** Transforming one sample takes about as long as reading this many bytes. */
+const WORK_BYTES_PER_SAMPLE = 16;
+const FLOAT_BYTES = 4;
 
-/** The shape of the table of pairs, and the turns that it needs. */
-interface Layout {
+/** The job's descriptor has nine 32-bit fields, and then these. assembly/long_fft.ts reads it. */
+const CENTRE_OFFSET = 40;
+const WINDOW_OFFSET = 48;
+const DESCRIPTOR_BYTES = 128;
+
+const TABLE_NAMES = ["rowTwiddles", "columnTwiddles", "stepTwiddles", "coarse", "fine"] as const;
+
+/** The shape of the matrix for one length, and its tables of twiddle factors. */
+interface MatrixPlan {
   readonly length: number;
   readonly rows: number;
   readonly columns: number;
-  /** In the order of the job's fields. */
-  readonly tables: readonly Float32Array[];
+  readonly tables: Readonly<Record<typeof TABLE_NAMES[number], Float32Array>>;
 }
 
-let latest: Layout | undefined;
-
-function tableOf(count: number, turn: (k: number) => number): Float32Array {
-  const table = new Float32Array(8 * Math.ceil(count / 4));
-  for (let k = 0; k < count; k++) setTurn(table, k, turn(k));
-  return table;
-}
-
-/** The squarest table whose sides are multiples of 4, if the length has one. */
-function layoutOf(length: number): Layout | undefined {
-  if (latest?.length === length) return latest;
-  const pairs = length / 2;
-  if (length < LEAST_LENGTH || !isDirect(pairs)) return undefined;
-  let rows = 4 * Math.floor(Math.sqrt(pairs) / 4);
-  while (pairs % (4 * rows) !== 0) rows -= 4;
-  const columns = pairs / rows;
-  if (columns > LONGEST_COLUMN) return undefined;
-  const tables = [
-    tableOf(rows, (k) => k / rows),
-    tableOf(columns, (k) => k / columns),
-    // The turns between the two steps, for each row, of the first columns.
-    tableOf(rows * WIDTH, (k) => Math.floor(k / WIDTH) * (k % WIDTH) / pairs),
-    tableOf(length / FINE_TURNS + 1, (k) => k * FINE_TURNS / length),
-    tableOf(FINE_TURNS, (k) => k / length),
-  ];
-  latest = { length, rows, columns, tables };
-  return latest;
-}
-
-/** A sum of up to five cosines of multiples of an angle, as a polynomial in its cosine. */
-function polynomialOf([a = 0, b = 0, c = 0, d = 0, e = 0]: readonly number[]): number[] {
-  return [a - c + e, b - 3 * d, 2 * c - 8 * e, 4 * d, 8 * e];
-}
-
-/** What is done to the samples, and to their magnitudes. */
+/** How the samples are weighted, and their magnitudes scaled. */
 export interface Weighting {
-  /** It is taken off each sample. */
+  /** Subtracted from each sample before the window is applied. */
   readonly centre: number;
-  /** The window, as the weights of the cosines of 0, 1, 2 and so on turns over the samples. */
+  /** The window, as up to five coefficients a[k] of the sum of a[k] * cos(2 pi k n / length). */
   readonly cosines: readonly number[];
+  /** Multiplies each magnitude. */
   readonly gain: number;
 }
 
-function runSteps(job: number, { length, rows, columns }: Layout, steps: {
-  first: Task[0];
-  gain: number;
-  bins: number;
-}): void {
-  const batches = (count: number, kernel: Task[0]) =>
-    Array.from({ length: Math.ceil(count / WIDTH) }, (_, n): Task => [kernel, job, n * WIDTH]);
-  runTasks(batches(columns, steps.first), WORK_BYTES * length / 2);
-  runTasks(batches(rows, "secondStep"), WORK_BYTES * length / 2);
-  // The two ends meet in the middle, where one task has to write the last bins of both.
-  const end = length / 4 + 1;
-  const count = Math.floor(end / BINS);
-  const tasks = Array.from(
-    { length: count },
-    (
-      _,
-      n,
-    ): Task => [
-      "thirdStep",
-      job,
-      n * BINS,
-      n + 1 < count ? (n + 1) * BINS : end,
-      steps.gain,
-      steps.bins,
-    ],
+let cachedPlan: MatrixPlan | undefined;
+
+function createTable(count: number, getCycles: (index: number) => number): Float32Array {
+  const table = new Float32Array(2 * GROUP_LENGTH * Math.ceil(count / GROUP_LENGTH));
+  for (let index = 0; index < count; index++) setTwiddle(table, index, getCycles(index));
+  return table;
+}
+
+/** Plans the most nearly square matrix whose sides are whole groups, if the length has one. */
+function planMatrix(length: number): MatrixPlan | undefined {
+  if (cachedPlan?.length === length) return cachedPlan;
+  const points = length / 2;
+  if (length < MIN_SAMPLES || !isKernelLength(points)) return undefined;
+  let rows = GROUP_LENGTH * Math.floor(Math.sqrt(points) / GROUP_LENGTH);
+  while (points % (GROUP_LENGTH * rows) !== 0) rows -= GROUP_LENGTH;
+  const columns = points / rows;
+  if (columns > MAX_COLUMN_LENGTH) return undefined;
+  const tables = {
+    rowTwiddles: createTable(rows, (k) => k / rows),
+    columnTwiddles: createTable(columns, (k) => k / columns),
+    // The factors between steps 1 and 2, for every row of the first task's columns.
+    stepTwiddles: createTable(
+      rows * TASK_COLUMNS,
+      (k) => Math.floor(k / TASK_COLUMNS) * (k % TASK_COLUMNS) / points,
+    ),
+    coarse: createTable(length / FINE_TWIDDLE_COUNT + 1, (k) => k * FINE_TWIDDLE_COUNT / length),
+    fine: createTable(FINE_TWIDDLE_COUNT, (k) => k / length),
+  };
+  cachedPlan = { length, rows, columns, tables };
+  return cachedPlan;
+}
+
+/** Rewrites the sum of a[k] * cos(k x) as a polynomial in cos(x), by the Chebyshev polynomials. */
+function toPolynomial([a0 = 0, a1 = 0, a2 = 0, a3 = 0, a4 = 0]: readonly number[]): number[] {
+  return [a0 - a2 + a4, a1 - 3 * a3, 2 * a2 - 8 * a4, 4 * a3, 8 * a4];
+}
+
+function createColumnTasks(kernel: Task["kernel"], descriptor: Address, columns: number): Task[] {
+  return Array.from(
+    { length: Math.ceil(columns / TASK_COLUMNS) },
+    (_, index) => ({ kernel, args: [descriptor, index * TASK_COLUMNS] }),
   );
-  runTasks(tasks, 0);
+}
+
+function createBinTasks(descriptor: Address, length: number, gain: number, dst: Address): Task[] {
+  // Tasks work inwards from both ends. The last takes the remainder, and the bins where they meet.
+  const middle = length / 4 + 1;
+  const taskCount = Math.floor(middle / TASK_BINS);
+  return Array.from({ length: taskCount }, (_, index) => {
+    const endBin = index + 1 < taskCount ? (index + 1) * TASK_BINS : middle;
+    return { kernel: "thirdStep", args: [descriptor, index * TASK_BINS, endBin, gain, dst] };
+  });
 }
 
 /**
- * The magnitudes from 0 Hz to half the sample rate. Gives nothing if the samples are few, their
- * number has a large prime factor, or there is no room.
+ * Returns the magnitudes from 0 Hz to half the sample rate. Returns undefined if there are too few
+ * samples, their number has a large prime factor, or the job cannot run. plan.ts handles those.
  */
 export function longMagnitudes(
-  samples: Int16Array | Float32Array | Float64Array,
+  samples: KernelSamples,
   { centre, cosines, gain }: Weighting,
 ): Float32Array | undefined {
-  const layout = layoutOf(samples.length);
-  if (!layout || !canRunTasks()) return undefined;
-  const { length, rows, columns, tables } = layout;
-  const count = length / 2 + 1;
-  const inPlace = isResident(samples);
-  // The bins are written once the samples have been read, so a copy of those shares their room.
-  const sizes = [
-    JOB_BYTES,
-    ...tables.map(({ byteLength }) => byteLength),
-    4 * length,
-    Math.max(4 * count, inPlace ? 0 : samples.byteLength),
-  ];
-  return withRegions(sizes, ([job, ...addresses], { buffer }) => {
-    const tablesAt = addresses.slice(0, -2);
-    const [pairs, bins] = addresses.slice(-2);
-    tables.forEach((table, n) => new Float32Array(buffer, tablesAt[n], table.length).set(table));
-    if (!inPlace) {
-      new (typeOf(samples))(buffer as unknown as ArrayBuffer, bins, length).set(samples);
+  const plan = planMatrix(samples.length);
+  if (!plan) return undefined;
+  const { length, rows, columns, tables } = plan;
+  const binCount = length / 2 + 1;
+  const isInPlace = isResident(samples);
+  const sizes = {
+    descriptor: DESCRIPTOR_BYTES,
+    rowTwiddles: tables.rowTwiddles.byteLength,
+    columnTwiddles: tables.columnTwiddles.byteLength,
+    stepTwiddles: tables.stepTwiddles.byteLength,
+    coarse: tables.coarse.byteLength,
+    fine: tables.fine.byteLength,
+    matrix: length * FLOAT_BYTES,
+    // Only step 1 reads the samples, so a copy of them can share the region of the bins.
+    bins: Math.max(binCount * FLOAT_BYTES, isInPlace ? 0 : samples.byteLength),
+  };
+  return tryJob(sizes, ({ buffer, at, runTasks }) => {
+    for (const name of TABLE_NAMES) {
+      new Float32Array(buffer, at[name], tables[name].length).set(tables[name]);
     }
-    const fields = [inPlace ? samples.byteOffset : bins, rows, columns, pairs, ...tablesAt];
-    new Uint32Array(buffer, job, fields.length).set(fields);
-    new Float64Array(buffer, job + CENTRE_AT, 1)[0] = centre;
-    new Float32Array(buffer, job + WINDOW_AT, 5).set(polynomialOf(cosines));
-    runSteps(job, layout, { first: `firstStep${laneOf("samples", samples)}`, gain, bins });
-    const magnitudes = newArray(Float32Array, count);
-    magnitudes.set(new Float32Array(buffer, bins, count));
+    if (!isInPlace) new (typeOf(samples))(buffer, at.bins, length).set(samples);
+    const src = isInPlace ? samples.byteOffset : at.bins;
+    const fields = [src, rows, columns, at.matrix, ...TABLE_NAMES.map((name) => at[name])];
+    const polynomial = toPolynomial(cosines);
+    new Uint32Array(buffer, at.descriptor, fields.length).set(fields);
+    new Float64Array(buffer, at.descriptor + CENTRE_OFFSET, 1)[0] = centre;
+    new Float32Array(buffer, at.descriptor + WINDOW_OFFSET, polynomial.length).set(polynomial);
+
+    const firstStep = `firstStep${getElementType("samples", samples)}` as const;
+    const stepBytes = WORK_BYTES_PER_SAMPLE * length / 2;
+    runTasks(createColumnTasks(firstStep, at.descriptor, columns), stepBytes);
+    runTasks(createColumnTasks("secondStep", at.descriptor, rows), stepBytes);
+    runTasks(createBinTasks(at.descriptor, length, gain, at.bins), 0);
+    const magnitudes = newArray(Float32Array, binCount);
+    magnitudes.set(new Float32Array(buffer, at.bins, binCount));
     return magnitudes;
-  })?.result;
+  });
 }

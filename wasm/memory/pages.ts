@@ -1,111 +1,130 @@
 /**
- * Advice to Linux about large arrays. The first write to new memory costs more than any kernel, and
- * huge pages take most of that away. It needs FFI, which is used where allowed and never asked for.
+ * Allocates large ordinary arrays, and advises Linux about their pages with `madvise`.
+ *
+ * The page faults of the first write to new memory cost more than any kernel, and huge pages remove
+ * most of them. The advice needs FFI, which is used if it is already permitted and never requested.
  */
 
-import { hostProcess } from "../../internal/host.ts";
 import { loadKoffi } from "../../internal/addon.ts";
-import { adviseLater } from "./ahead.ts";
+import { createError } from "../../internal/errors.ts";
+import { hostProcess } from "../../internal/host.ts";
+import { adviseLater } from "./advice_thread.ts";
+import { type DenoApi, getDeno } from "./deno.ts";
 
-/** Calls `madvise` on a view's memory, at once or on another thread. */
-type Advise = (view: ArrayBufferView, advice: number, nonblocking: boolean) => void;
+/** Calls `madvise` on the memory of a view, on this thread or in the background. */
+type Adviser = (view: ArrayBufferView, advice: number, inBackground: boolean) => void;
 
-/** The part of Deno that is used, so that this also compiles without its types. */
-interface DenoFfi {
-  build: { os: string };
-  permissions: { querySync(permission: { name: "ffi" }): { state: string } };
-  UnsafePointer: { of(view: ArrayBufferView): unknown; value(pointer: unknown): bigint };
-  dlopen(path: string, symbols: object): {
-    symbols: { madvise(address: bigint, bytes: bigint, advice: number): number };
-    close(): void;
-  };
-}
-
-const MADV_DONTNEED = 4, MADV_HUGEPAGE = 14, MADV_POPULATE_WRITE = 23;
 const LIBC = "libc.so.6";
-/** Advice starts and ends on a page. This is the largest that Linux has. */
-const PAGE = 65536n;
-/** Below this, an array may not hold one whole huge page. NumPy draws the same line. */
-const LEAST_BYTES = 4 * 2 ** 20;
+const MADV_DONTNEED = 4;
+const MADV_HUGEPAGE = 14;
+const MADV_POPULATE_WRITE = 23;
 
-/** From this size on, another thread makes pages ready ahead of the one that fills them. */
-const LEAST_AHEAD_BYTES = 32 * 2 ** 20;
+/** Advice must start on a page boundary. This is the largest base page size that Linux uses. */
+const MAX_OS_PAGE_BYTES = 65536n;
+/** A smaller array may not contain a whole 2 MiB huge page. NumPy has the same threshold. */
+const MIN_HUGE_PAGE_ARRAY_BYTES = 4 * 2 ** 20;
+/** From this size on, another thread faults pages in ahead of the thread that fills them. */
+const MIN_PREFAULT_BYTES = 32 * 2 ** 20;
+/** Prefaulting skips this fraction of an array, so that the two threads never clear the same page. */
+const PREFAULT_LEAD_FRACTION = 0.25;
 
-/** The whole pages within some bytes. */
-function pagesWithin(address: bigint, bytes: number): [address: bigint, bytes: bigint] {
-  const start = (address + PAGE - 1n) / PAGE * PAGE;
-  const end = (address + BigInt(bytes)) / PAGE * PAGE;
-  return [start, end - start];
+/** Returns the whole pages that lie within a range of addresses. */
+function findWholePages(address: bigint, bytes: number): { start: bigint; bytes: bigint } {
+  const roundDown = (value: bigint) => value - value % MAX_OS_PAGE_BYTES;
+  const start = roundDown(address + MAX_OS_PAGE_BYTES - 1n);
+  const end = roundDown(address + BigInt(bytes));
+  return { start, bytes: end > start ? end - start : 0n };
 }
 
-function denoAdvice(deno: DenoFfi): Advise {
-  return (view, advice, nonblocking) => {
+function createDenoAdviser(deno: DenoApi): Adviser {
+  return (view, advice, inBackground) => {
     if (deno.permissions.querySync({ name: "ffi" }).state !== "granted") return;
     const address = deno.UnsafePointer.value(deno.UnsafePointer.of(view));
-    const pages = pagesWithin(address, view.byteLength);
-    if (nonblocking) return adviseLater(LIBC, ...pages, advice);
-    // It is closed at once, so that a test of the user's sees no resource left open.
+    const { start, bytes } = findWholePages(address, view.byteLength);
+    if (inBackground) return adviseLater(LIBC, start, bytes, advice);
+    // The library is closed at once, since Deno fails a user's test that leaves a resource open.
     const libc = deno.dlopen(LIBC, {
       madvise: { parameters: ["usize", "usize", "i32"], result: "i32" },
     });
-    libc.symbols.madvise(...pages, advice);
+    libc.symbols.madvise(start, bytes, advice);
     libc.close();
   };
 }
 
-function koffiAdvice(): Advise {
+function createKoffiAdviser(): Adviser {
   const koffi = loadKoffi(hostProcess().getBuiltinModule("node:module").createRequire);
   const madvise = koffi.load(LIBC, { global: false })
     .func("__cdecl", "madvise", "int", ["uintptr_t", "size_t", "int"]);
-  return (view, advice, nonblocking) => {
-    const pages = pagesWithin(koffi.address(view), view.byteLength);
-    if (nonblocking) madvise.async(...pages, advice, () => {});
-    else madvise(...pages, advice);
+  return (view, advice, inBackground) => {
+    const { start, bytes } = findWholePages(koffi.address(view), view.byteLength);
+    if (inBackground) madvise.async(start, bytes, advice, () => {});
+    else madvise(start, bytes, advice);
   };
 }
 
-const NO_ADVICE: Advise = () => {};
-let chosen: Advise | undefined;
+const NO_ADVISER: Adviser = () => {};
 
-function advise(view: ArrayBufferView, advice: number, nonblocking = false): void {
-  if (view.byteLength < LEAST_BYTES) return;
+function createAdviser(): Adviser {
+  const deno = getDeno();
+  const platform = deno?.build.os ?? hostProcess().platform;
+  if (platform !== "linux") return NO_ADVISER;
+  return deno ? createDenoAdviser(deno) : createKoffiAdviser();
+}
+
+let adviser: Adviser | undefined;
+
+function advise(view: ArrayBufferView, advice: number, { inBackground = false } = {}): void {
   try {
-    const { Deno: deno } = globalThis as unknown as { Deno?: DenoFfi };
-    const system = deno?.build.os ?? hostProcess().platform;
-    chosen ??= system !== "linux" ? NO_ADVICE : deno ? denoAdvice(deno) : koffiAdvice();
-    chosen(view, advice, nonblocking);
+    adviser ??= createAdviser();
+    adviser(view, advice, inBackground);
   } catch {
-    // Without koffi or glibc, memory is only slower.
-    chosen = NO_ADVICE;
+    // Without koffi, glibc or `process`, memory is slower but works.
+    adviser = NO_ADVISER;
   }
 }
 
-/** Asks for huge pages under memory that has not been written to yet. */
+/** Asks for huge pages for a large view that has not been written to yet. */
 export function preferHugePages(view: ArrayBufferView): void {
-  advise(view, MADV_HUGEPAGE);
+  if (view.byteLength >= MIN_HUGE_PAGE_ARRAY_BYTES) advise(view, MADV_HUGEPAGE);
 }
 
-/** Lets the system have memory whose contents are not needed. It stays usable. */
-export function giveBack(view: ArrayBufferView): void {
+/** Returns a view's physical memory to the system. It stays usable, but its contents are lost. */
+export function discardPages(view: ArrayBufferView): void {
   advise(view, MADV_DONTNEED);
 }
 
-/** A new ordinary array, on huge pages if it is large. */
+/** Allocates an ordinary array of zeros, on huge pages if it is large. */
 export function newArray<T extends ArrayBufferView>(
   type: new (length: number) => T,
   length: number,
 ): T {
-  const array = new type(length);
+  const array = allocateOrExplain(type, length);
   preferHugePages(array);
   return array;
 }
 
-/** Asks for huge pages under new memory that is about to be filled whole, from its start. */
+/** Like `new type(length)`, but throws `TOO_LARGE` if there is not enough memory. */
+export function allocateOrExplain<T>(type: new (length: number) => T, length: number): T {
+  try {
+    return new type(length);
+  } catch (cause) {
+    if (!(cause instanceof RangeError) || length < 0) throw cause;
+    throw createError("TOO_LARGE", `There is not enough memory for an array of ${length} values.`, {
+      remedy: "Use fewer samples, free some memory, or raise the limit on this process's memory.",
+      cause,
+    });
+  }
+}
+
+/** Speeds up the first write to a new array that is about to be filled from start to end. */
 export function prepareToFill(view: ArrayBufferView): void {
   preferHugePages(view);
-  if (view.byteLength < LEAST_AHEAD_BYTES) return;
-  // The other thread gets a lead, so that the two do not clear the same page.
-  const lead = view.byteLength / 4 | 0;
-  const rest = new Uint8Array(view.buffer, view.byteOffset + lead, view.byteLength - lead);
-  advise(rest, MADV_POPULATE_WRITE, true);
+  if (view.byteLength < MIN_PREFAULT_BYTES) return;
+  const leadBytes = Math.floor(view.byteLength * PREFAULT_LEAD_FRACTION);
+  const ahead = new Uint8Array(
+    view.buffer,
+    view.byteOffset + leadBytes,
+    view.byteLength - leadBytes,
+  );
+  advise(ahead, MADV_POPULATE_WRITE, { inBackground: true });
 }

@@ -1,14 +1,14 @@
 /**
- * Arrays that live in the arena, where kernels work on them in place. Users never see one.
+ * Resident arrays: typed arrays in the arena, which kernels on any thread process in place.
  *
- * Each has a buffer object of its own over the arena's memory. Every view keeps that object alive, so
- * its block is freed exactly when the last view has been collected.
+ * Users never receive one, because its buffer is shared and spans the whole arena. When a user asks
+ * for the samples, their block is evicted: copied to an ordinary buffer, which replaces it for good.
  */
 
 import type { Samples } from "../instance.ts";
-import { canRunTasks } from "../threads/pool.ts";
-import { type Arena, type Block, theArena } from "./arena.ts";
-import { newArray, prepareToFill } from "./pages.ts";
+import type { Address } from "../kernels.ts";
+import { getPool } from "../threads/pool.ts";
+import { allocateOrExplain, newArray, prepareToFill } from "./pages.ts";
 
 /** The class of a typed array. */
 export interface ArrayType<T> {
@@ -17,36 +17,39 @@ export interface ArrayType<T> {
   new (buffer: ArrayBuffer, byteOffset: number, length: number): T;
 }
 
-/** Smaller arrays stay in the cache, where a copy costs little. */
+/** A smaller array fits in the cache, where a copy to the kernels' memory costs little. */
 export const LEAST_RESIDENT_BYTES = 2 ** 20;
-/** A shorter part of a resident array is not worth finding out about. */
-const LEAST_IN_PLACE = 2 ** 14;
-/** Blocks are freed between turns of the event loop, so one turn may take only about this much. */
-const TURN_BYTES = 256 * 2 ** 20;
+/** A shorter part of a resident array is quicker to copy than to set up a job for. */
+const MIN_IN_PLACE_SAMPLES = 2 ** 14;
+/**
+ * Finalizers free blocks only between turns of the event loop. Beyond this many bytes in one turn,
+ * new arrays are ordinary, so that a loop that never yields cannot fill the arena with garbage.
+ */
+const MAX_BYTES_PER_TURN = 256 * 2 ** 20;
 
-/** The class of an array. By its tag, because a Node Buffer's `constructor` is deprecated. */
+/** Returns the class of an array. It uses the tag, since a Node Buffer's constructor is deprecated. */
 export function typeOf<T extends Samples>(array: T): ArrayType<T> {
   return globalThis[array[Symbol.toStringTag]] as unknown as ArrayType<T>;
 }
 
-/** Where the samples of one block are: in the arena, until someone asks for an ordinary array. */
-class Home {
-  readonly at: number;
-  /** Its bytes in the arena, while that is where they are. */
-  resident: Uint8Array | undefined;
+/** The bytes of one resident array, before and after their eviction. */
+class Storage {
+  readonly address: Address;
+  /** The bytes in the arena, until they are evicted. */
+  resident: Uint8Array<ArrayBuffer> | undefined;
   /**
-   * Where they will move to. Until then nothing is written here, so it takes no memory, but its size
-   * tells the garbage collector how much there is to gain.
+   * The destination of the eviction. It is untouched until then, so it takes no physical memory. Its
+   * size also informs the garbage collector, which does not count the arena's blocks.
    */
   readonly ordinary: ArrayBuffer;
 
-  constructor(resident: Uint8Array) {
-    this.at = resident.byteOffset;
+  constructor(resident: Uint8Array<ArrayBuffer>, ordinary: ArrayBuffer) {
+    this.address = resident.byteOffset;
     this.resident = resident;
-    this.ordinary = new ArrayBuffer(resident.length);
+    this.ordinary = ordinary;
   }
 
-  move(): void {
+  evict(): void {
     if (!this.resident) return;
     const bytes = new Uint8Array(this.ordinary);
     prepareToFill(bytes);
@@ -55,101 +58,83 @@ class Home {
   }
 }
 
-const homes = new WeakMap<ArrayBufferLike, Home>();
-let registry: FinalizationRegistry<Block> | undefined;
-let takenThisTurn = 0;
-/** Whether a clone of the arena's buffer is another object over the same memory. */
-let clonesShare: boolean | undefined;
+/** Each resident array has a buffer object of its own, which all its views share. */
+const storageByBuffer = new WeakMap<ArrayBufferLike, Storage>();
+let bytesThisTurn = 0;
 
-function cloneOf(arena: Arena, { at }: Block): SharedArrayBuffer | undefined {
-  const clone = structuredClone(arena.buffer);
-  if (clonesShare === undefined) {
-    const [first, second] = [arena.buffer, clone].map((buffer) => new Uint8Array(buffer, at, 1));
-    first[0] ^= 1;
-    clonesShare = clone !== arena.buffer && first[0] === second[0];
-  }
-  return clonesShare ? clone : undefined;
-}
-
-function countTowardsTurn(bytes: number): void {
-  // Older Denos lack `setImmediate`, or its type.
+function countBytesThisTurn(bytes: number): void {
+  // Browsers and older versions of Deno lack `setImmediate`.
   const { setImmediate = setTimeout } = globalThis as {
-    setImmediate?: (run: () => void) => unknown;
+    setImmediate?: (callback: () => void) => unknown;
   };
-  if (takenThisTurn === 0) setImmediate(() => takenThisTurn = 0);
-  takenThisTurn += bytes;
+  if (bytesThisTurn === 0) setImmediate(() => bytesThisTurn = 0);
+  bytesThisTurn += bytes;
 }
 
-/** A resident array with leftovers in it, unless it would be small or there is no room. */
+/** Allocates a resident array with arbitrary contents, unless it is small or there is no room. */
 export function residentArray<T>(type: ArrayType<T>, length: number): T | undefined {
   const bytes = length * type.BYTES_PER_ELEMENT;
-  if (bytes < LEAST_RESIDENT_BYTES || takenThisTurn > TURN_BYTES || clonesShare === false) return;
-  const arena = canRunTasks() ? theArena() : undefined;
-  const block = arena?.reserve(bytes);
-  if (!arena || !block) return undefined;
-  const buffer = cloneOf(arena, block);
-  if (!buffer) {
-    arena.release(block);
-    return undefined;
-  }
-  registry ??= new FinalizationRegistry((freed) => arena.release(freed));
-  registry.register(buffer, block);
-  homes.set(buffer, new Home(new Uint8Array(buffer, block.at, bytes)));
-  countTowardsTurn(bytes);
-  return new type(buffer as unknown as ArrayBuffer, block.at, length);
+  if (bytes < LEAST_RESIDENT_BYTES || bytesThisTurn > MAX_BYTES_PER_TURN) return undefined;
+  const resident = getPool()?.arena.reserveCollectable(bytes);
+  if (!resident) return undefined;
+  const ordinary = allocateOrExplain(type, length) as ArrayBufferView;
+  storageByBuffer.set(resident.buffer, new Storage(resident, ordinary.buffer as ArrayBuffer));
+  countBytesThisTurn(bytes);
+  return new type(resident.buffer, resident.byteOffset, length);
 }
 
-/** An array for a channel's samples, which the caller must fill whole. It is resident if it can be. */
+/** Allocates an array for a channel's samples, resident if possible. The caller must fill all of it. */
 export function sampleArray<T extends ArrayBufferView>(type: ArrayType<T>, length: number): T {
   return residentArray(type, length) ?? newArray(type, length);
 }
 
-/** Whether kernels can work on these samples where they are. Their address is their `byteOffset`. */
+/** Returns whether a job should process `samples` in place. Their address is their `byteOffset`. */
 export function isResident(samples: Samples): boolean {
-  return samples.length >= LEAST_IN_PLACE && homes.has(samples.buffer);
+  return samples.length >= MIN_IN_PLACE_SAMPLES && storageByBuffer.has(samples.buffer);
 }
 
-/** A channel's samples, which follow their block when it moves out of the arena. */
+/** A reference to resident samples that stays valid when their block is evicted. */
 export class Held<T extends Samples> {
   readonly #type: ArrayType<T>;
-  readonly #home: Home;
-  readonly #offset: number;
+  readonly #storage: Storage;
+  /** The offset of the first sample from the start of the storage. */
+  readonly #byteOffset: number;
   readonly #length: number;
   #ordinary: T | undefined;
 
-  private constructor(samples: T, home: Home) {
+  private constructor(samples: T, storage: Storage) {
     this.#type = typeOf(samples);
-    this.#home = home;
-    this.#offset = samples.byteOffset - home.at;
+    this.#storage = storage;
+    this.#byteOffset = samples.byteOffset - storage.address;
     this.#length = samples.length;
   }
 
-  /** Holds samples that are in the arena. Gives nothing for an ordinary array. */
+  /** Returns a reference to `samples`, or undefined if they are an ordinary array. */
   static of<T extends Samples>(samples: T): Held<T> | undefined {
-    const home = registry && homes.get(samples.buffer);
-    return home && new Held(samples, home);
+    const storage = storageByBuffer.get(samples.buffer);
+    return storage && new Held(samples, storage);
   }
 
-  /** Some of the samples, where they are now. */
+  /** Returns a view of the samples from `start` up to `end`, without evicting them. */
   read(start: number, end: number): T {
-    const { resident, at } = this.#home;
+    const { resident, address } = this.#storage;
     if (!resident) return this.ordinary.subarray(start, end) as T;
     const first = Math.min(start, this.#length);
-    const address = at + this.#offset + first * this.#type.BYTES_PER_ELEMENT;
     const length = Math.max(0, Math.min(end, this.#length) - first);
-    return new this.#type(resident.buffer as ArrayBuffer, address, length);
+    const byteOffset = address + this.#byteOffset + first * this.#type.BYTES_PER_ELEMENT;
+    return new this.#type(resident.buffer, byteOffset, length);
   }
 
-  /** The samples as an ordinary array, which is where they are from then on. */
+  /** The samples as an ordinary array. Reading this evicts the whole block, for all its slices. */
   get ordinary(): T {
     if (this.#ordinary) return this.#ordinary;
-    this.#home.move();
-    const { ordinary } = this.#home;
-    // The buffer is gone if another part's array was transferred.
-    const gone = ordinary.byteLength === 0;
-    this.#ordinary = gone
+    this.#storage.evict();
+    const { ordinary } = this.#storage;
+    // Transferring the array of another slice detaches the buffer that both share.
+    const isDetached = ordinary.byteLength === 0;
+    this.#ordinary = isDetached
       ? new this.#type(0)
-      : new this.#type(ordinary, this.#offset, this.#length);
+      : new this.#type(ordinary, this.#byteOffset, this.#length);
     return this.#ordinary;
   }
 }

@@ -1,60 +1,86 @@
 /**
- * How threads share tasks. A task is one call of a kernel, written as a row of doubles. Tickets count
- * up for ever, and each thread takes the next that nobody has. So a worker that is late, or never
- * starts, holds nothing up.
+ * The task queue in shared memory, and the program of the workers that serve it.
+ *
+ * A task is one kernel call, written as a row of doubles in a ring. Tasks are numbered with tickets,
+ * which count up and wrap at 32 bits. The caller writes rows and advances `POSTED`. Every thread,
+ * the caller included, claims the next ticket by a compare-and-swap on `CLAIMED`, runs its task, and
+ * increments `FINISHED`. The caller thus waits only for tasks that a worker has already claimed.
  */
 
-/** The counters, as indices into an Int32Array. Each has a cache line to itself. */
-export const TAKEN = 0, POSTED = 16, DONE = 32, FAILED = 48, PAGES = 64;
-/** The bytes of the counters. The rows follow. */
-export const COUNTER_BYTES = 512;
-/** The rows, which tickets go round. */
-export const ROWS = 1024;
-/** The places in a row: the kernel's number, the count of arguments, those, and the result. */
-export const KERNEL = 0, COUNT = 1, ARGUMENTS = 2, RESULT = 15, ROW_LENGTH = 16;
-/** Each thread has this much memory to work in. Its address follows a task's own arguments. */
-export const AREA_BYTES = 2 * 2 ** 20 + 2 ** 12;
-/**
- * After so many idle milliseconds a worker lets its event loop turn. Only then does Deno end it, and
- * free its memory, if it belongs to a worker of the user's that has ended.
- */
-export const LONGEST_WAIT = 1000;
+import { MAX_IDLE_WAIT_MS } from "./worker.ts";
 
-/**
- * A worker's program. It is text, so that it needs no file in a bundle or an executable. Each worker
- * starts the next, because Deno holds up the thread that starts one.
- */
+/** The indices of the queue's counters in an Int32Array. Each has a cache line to itself. */
+export const Counter = {
+  CLAIMED: 0,
+  POSTED: 16,
+  FINISHED: 32,
+  /** 1 once a worker's task has thrown or trapped. */
+  FAILED: 48,
+  /** The size of the memory in pages, as the caller last saw it. */
+  PAGES: 64,
+  /** 1 once the workers should exit. */
+  STOPPED: 80,
+} as const;
+
+/** The length of the counters' array. */
+export const COUNTERS_LENGTH = 128;
+
+/** The indices of a task's fields in its row. */
+export const Field = { KERNEL: 0, ARGUMENT_COUNT: 1, ARGUMENTS: 2, RESULT: 15 } as const;
+
+/** The doubles in a row. */
+export const ROW_LENGTH = 16;
+
+/** The rows in the ring. It is a power of two, so that a ticket's low bits select its row. */
+export const ROW_COUNT = 1024;
+
+/** The size of each thread's scratch memory, whose address is the last argument of every task. */
+export const SCRATCH_BYTES = 2 * 2 ** 20 + 2 ** 12;
+
+/** A worker's program. Each worker starts the next, because starting one blocks a Deno thread. */
 export const WORKER_SOURCE = `
 const { Worker, workerData } = process.getBuiltinModule("node:worker_threads");
-const { source, options, module: compiled, memory, names, at, areas: [area, ...areas] } = workerData;
+const { source, options, module: compiled, memory, kernelNames, countersAt, rowsAt } = workerData;
+const [scratch, ...scratchAddresses] = workerData.scratchAddresses;
 try {
-  if (areas.length > 0) {
-    new Worker(source, { ...options, workerData: { ...workerData, areas } }).on("error", () => {});
+  if (scratchAddresses.length > 0) {
+    const next = new Worker(source, { ...options, workerData: { ...workerData, scratchAddresses } });
+    next.on("error", () => {});
   }
-} catch {}
+} catch {
+  // The threads that exist do the work.
+}
 const kernels = new WebAssembly.Instance(compiled, { env: { memory } }).exports;
-const counters = new Int32Array(memory.buffer, at, ${COUNTER_BYTES / 4});
-const rows = new Float64Array(memory.buffer, at + ${COUNTER_BYTES}, ${ROWS * ROW_LENGTH});
-let pages = 0;
-function work() {
-  for (;;) {
-    const ticket = Atomics.load(counters, ${TAKEN});
-    const woken = Atomics.wait(counters, ${POSTED}, ticket, ${LONGEST_WAIT});
-    if (woken === "timed-out") return setTimeout(work);
-    if (woken === "ok") continue;
-    if (Atomics.compareExchange(counters, ${TAKEN}, ticket, ticket + 1) !== ticket) continue;
+const counters = new Int32Array(memory.buffer, countersAt, ${COUNTERS_LENGTH});
+const rows = new Float64Array(memory.buffer, rowsAt, ${ROW_COUNT * ROW_LENGTH});
+let knownPages = 0;
+
+function runTask(ticket) {
+  // Growing by zero makes this thread see how far another thread has grown the memory.
+  if (knownPages < Atomics.load(counters, ${Counter.PAGES})) knownPages = memory.grow(0);
+  const row = (ticket & ${ROW_COUNT - 1}) * ${ROW_LENGTH};
+  const kernel = kernels[kernelNames[rows[row + ${Field.KERNEL}]]];
+  const first = row + ${Field.ARGUMENTS};
+  const args = rows.subarray(first, first + rows[row + ${Field.ARGUMENT_COUNT}]);
+  rows[row + ${Field.RESULT}] = kernel(...args, scratch);
+}
+
+function serve() {
+  while (Atomics.load(counters, ${Counter.STOPPED}) === 0) {
+    const ticket = Atomics.load(counters, ${Counter.CLAIMED});
+    // The wait returns "not-equal" at once if a posted task is unclaimed.
+    const outcome = Atomics.wait(counters, ${Counter.POSTED}, ticket, ${MAX_IDLE_WAIT_MS});
+    if (outcome === "timed-out") return setTimeout(serve);
+    if (outcome === "ok") continue;
+    if (Atomics.compareExchange(counters, ${Counter.CLAIMED}, ticket, ticket + 1) !== ticket) continue;
     try {
-      // This shows the thread how far the memory has grown.
-      if (pages < Atomics.load(counters, ${PAGES})) pages = memory.grow(0);
-      const row = (ticket & ${ROWS - 1}) * ${ROW_LENGTH};
-      const own = rows.subarray(row + ${ARGUMENTS}, row + ${ARGUMENTS} + rows[row + ${COUNT}]);
-      rows[row + ${RESULT}] = kernels[names[rows[row + ${KERNEL}]]](...own, area);
+      runTask(ticket);
     } catch {
-      Atomics.store(counters, ${FAILED}, 1);
+      Atomics.store(counters, ${Counter.FAILED}, 1);
     }
-    Atomics.add(counters, ${DONE}, 1);
-    Atomics.notify(counters, ${DONE});
+    Atomics.add(counters, ${Counter.FINISHED}, 1);
+    Atomics.notify(counters, ${Counter.FINISHED});
   }
 }
-work();
+serve();
 `;
