@@ -3,6 +3,7 @@
 import { assertEquals } from "@std/assert";
 import { bundleForNode } from "../support/node.ts";
 import { DENO, run, scratch, succeed } from "../support/process.ts";
+import { checkScenarios, FAULTY_WORKER, NEEDS_WORKERS } from "../wasm/faults.ts";
 import { bun } from "./tools.ts";
 
 const SOURCE = "tests/packages/threads.ts";
@@ -32,4 +33,18 @@ Deno.test("where no worker may start, the same kernels run on one thread", () =>
   const major = parseInt(succeed("node", ["--print", "process.versions.node"]));
   const forbid = [major < 22 ? "--experimental-permission" : "--permission", "--allow-fs-read=*"];
   assertEquals(succeed("node", [...forbid, program, "briefly"]).trim(), "12345 alone");
+});
+
+const FAULT_SCENARIOS = [
+  ...["throws", "traps", "exits", "terminated", "slow", "suspended"].flatMap((fault) => [
+    `${fault}:statistics`,
+    `${fault}:expression`,
+  ]),
+  ...["edges", "downsample", "ets", "spectrum", "filter"].map((job) => `suspended:${job}`),
+];
+
+Deno.test("a worker that fails in a task hangs nothing and corrupts nothing", NEEDS_WORKERS, () => {
+  const program = bundleForNode(FAULTY_WORKER);
+  checkScenarios("node", ["--expose-gc", program], FAULT_SCENARIOS);
+  checkScenarios(DENO, ["run", "-A", "--v8-flags=--expose-gc", program], FAULT_SCENARIOS);
 });

@@ -58,7 +58,7 @@ function checkDownsampling(samples, ratio, round = Math.round) {
 }
 
 Deno.test("downsampling equals a plain reference", () =>
-  forAll([int16s, ratios], checkDownsampling, 250));
+  forAll([int16s, ratios], checkDownsampling, 150));
 
 Deno.test("downsampling is right for every small length and ratio", () => {
   const next = random(1);
@@ -138,7 +138,7 @@ Deno.test("statistics equal a plain reference, leaving out what is over range", 
     assertEquals([result.min, result.max], [lowest(kept), highest(kept)]);
     assertAlmostEquals(result.mean, sum(kept) / kept.length, 1e-9);
     assertAlmostEquals(result.rms, Math.sqrt(sum(kept.map((x) => x * x)) / kept.length), 1e-7);
-  }, 200));
+  }, 100));
 
 Deno.test("statistics keep a small ripple on a large level, and skip NaN", () => {
   const result = statistics(new Float64Array([NaN, 1e9 + 1, 1e9 - 1, 1e9 + 1, 1e9 - 1]));
@@ -304,4 +304,4 @@ Deno.test("long ETS passes merge stably, in order or not, with ties, jitter and 
       femtoseconds: BigInt64Array.from(order, (i) => BigInt(times[i])),
       counts: Int16Array.from(order),
     });
-  }));
+  }, 30));

@@ -12,13 +12,37 @@ const TAU = 2 * Math.PI;
 const TYPES = [Int16Array, Float32Array, Float64Array];
 const samplesOf = ({ waveforms: [waveform] }) => getSource(waveform).read(0, waveform.length);
 
-function noise(type, length, next = random(length)) {
-  return new type(length).map(() => 65535 * next() - 32768);
+/** Like `map` on a new array, which is several times slower. */
+function generate(type, length, valueAt) {
+  const samples = new type(length);
+  for (let i = 0; i < length; i++) samples[i] = valueAt(i);
+  return samples;
 }
 
-function blockwise(samples, ratio, reduce) {
-  const blocks = new samples.constructor(Math.ceil(samples.length / ratio));
-  return blocks.map((_, n) => reduce(samples.subarray(n * ratio, (n + 1) * ratio)));
+function noise(type, length, next = random(length)) {
+  return generate(type, length, () => 65535 * next() - 32768);
+}
+
+/** The result of each mode for each block, by plain loops. */
+function reduceBlocks(samples, ratio) {
+  const type = samples.constructor;
+  const count = Math.ceil(samples.length / ratio);
+  const [min, max, average, decimate] = [0, 1, 2, 3].map(() => new type(count));
+  for (let block = 0; block < count; block++) {
+    const start = block * ratio;
+    const end = Math.min(samples.length, start + ratio);
+    let low = Infinity, high = -Infinity, sum = 0;
+    for (let i = start; i < end; i++) {
+      low = Math.min(low, samples[i]);
+      high = Math.max(high, samples[i]);
+      sum += samples[i];
+    }
+    min[block] = low;
+    max[block] = high;
+    average[block] = type === Int16Array ? Math.round(sum / (end - start)) : sum / (end - start);
+    decimate[block] = samples[start];
+  }
+  return { min, max, average, decimate };
 }
 
 Deno.test("downsampling in place equals plain loops, at any ratio and from any start", async () => {
@@ -31,26 +55,20 @@ Deno.test("downsampling in place equals plain loops, at any ratio and from any s
     for (const [n, ratio] of ratios.entries()) {
       const [capture, samples] = [whole.slice(n), all.subarray(n)];
       const result = downsample(capture, { ratio, mode: ["aggregate", "average", "decimate"] });
-      const round = type === Int16Array ? Math.round : (mean) => mean;
-      const expected = {
-        min: (block) => block.reduce((a, b) => Math.min(a, b)),
-        max: (block) => block.reduce((a, b) => Math.max(a, b)),
-        average: (block) => round(block.reduce((a, b) => a + b) / block.length),
-        decimate: (block) => block[0],
-      };
-      for (const [name, reduce] of Object.entries(expected)) {
-        const [found, right] = [samplesOf(result[name]), blockwise(samples, ratio, reduce)];
+      for (const [name, right] of Object.entries(reduceBlocks(samples, ratio))) {
+        const found = samplesOf(result[name]);
         assertEquals(found.length, right.length);
         const allowed = name === "average" && type !== Int16Array ? 0.004 : 0;
-        const wrong = found.findIndex((value, i) => !(Math.abs(value - right[i]) <= allowed));
-        assertEquals(wrong, -1, `${type.name} ${name} at ratio ${ratio}`);
+        let agreeing = 0;
+        while (Math.abs(found[agreeing] - right[agreeing]) <= allowed) agreeing++;
+        assertEquals(agreeing, right.length, `${type.name} ${name} at ratio ${ratio}`);
       }
     }
     assertEquals(samplesOf(whole).slice(), all);
   }
 });
 
-Deno.test("results are right when a loop that never yields has taken its share of memory", async () => {
+Deno.test("results are right when a loop that never yields has reached its limit of resident memory", async () => {
   const samples = noise(Int16Array, 2 ** 23);
   const capture = await residentCapture(samples);
   for (let n = 0; n < 40; n++) {
@@ -81,12 +99,12 @@ Deno.test("statistics in place are exact, and leave the samples after a part alo
   }
 });
 
-Deno.test("edges that span the threads' chunks are found once each", async () => {
-  // A triangle crosses its middle every half period. The slowest spends whole chunks in the band.
+Deno.test("edges that span two tasks are found once each", async () => {
+  // A triangle crosses its middle every half period. The slowest spends whole tasks in the band.
   for (const type of TYPES) {
     for (const half of [2, 250, 65536, 1_280_000]) {
       const triangle = (i) => Math.abs(i % (2 * half) - half) / half;
-      const samples = new type(2_600_000).map((_, i) => 32000 * triangle(i) - 16000);
+      const samples = generate(type, 2_600_000, (i) => 32000 * triangle(i) - 16000);
       const { A } = (await residentCapture(samples)).channels;
       const hysteresis = type === Int16Array ? 0.8 : 13000;
       const times = edges(A, { level: 0, hysteresis });
@@ -113,19 +131,23 @@ Deno.test("a long spectrum equals the sum that defines it, under each window", a
   for (const [length, type, window, cosines] of cases) {
     const samples = noise(type, length);
     const scale = type === Int16Array ? 2 / 32512 : 1;
-    const weighted = Float64Array.from(
-      samples,
-      (value, i) =>
-        value * cosines.reduce((sum, size, n) => sum + size * Math.cos(TAU * n * i / length), 0),
-    );
+    const [cos, sin] = [new Float64Array(length), new Float64Array(length)];
+    for (let i = 0; i < length; i++) {
+      cos[i] = Math.cos(TAU * i / length);
+      sin[i] = Math.sin(TAU * i / length);
+    }
+    const weighted = new Float64Array(length);
+    for (const [n, size] of cosines.entries()) {
+      for (let i = 0; i < length; i++) weighted[i] += samples[i] * size * cos[n * i % length];
+    }
     const amplitudeAt = (bin) => {
-      const part = (wave) =>
-        weighted.reduce(
-          (sum, value, i) => sum + value * wave(TAU * (bin * i % length) / length),
-          0,
-        );
+      let [real, imaginary] = [0, 0];
+      for (let i = 0, phase = 0; i < length; i++, phase = (phase + bin) % length) {
+        real += weighted[i] * cos[phase];
+        imaginary += weighted[i] * sin[phase];
+      }
       const sides = bin === 0 || 2 * bin === length ? 1 : 2;
-      return sides * scale * Math.hypot(part(Math.cos), part(Math.sin)) / (length * cosines[0]);
+      return sides * scale * Math.hypot(real, imaginary) / (length * cosines[0]);
     };
     const bins = [
       0,
@@ -150,9 +172,9 @@ Deno.test("a long spectrum equals the sum that defines it, under each window", a
   }
 });
 
-Deno.test("workers take a share of the work, and the results are the same to the last bit", async () => {
+Deno.test("workers do part of the work, and the results are the same to the last bit", async () => {
   const next = random(1);
-  const samples = new Float32Array(2 ** 22).map((_, i) => Math.sin(i / 50) + 0.05 * next());
+  const samples = generate(Float32Array, 2 ** 22, (i) => Math.sin(i / 50) + 0.05 * next());
   const capture = await residentCapture(samples);
   const { A } = capture.channels;
   const results = () => [

@@ -1,30 +1,25 @@
-/** The SDK's threads end with the worker that started them. */
+/** The pool survives the failure of a worker, and its threads end with the thread that started them. */
 
 import { assert, assertEquals } from "@std/assert";
-import { readdirSync, readFileSync } from "node:fs";
-import { delay } from "../support/scopes.ts";
+import { DENO, succeed } from "../support/process.ts";
+import { checkScenarios, FAULTY_WORKER, NEEDS_WORKERS } from "./faults.ts";
 
-/** The threads of this process that Deno has named as workers. */
-function workerThreads() {
-  return readdirSync("/proc/self/task").filter((id) => {
-    try {
-      return readFileSync(`/proc/self/task/${id}/comm`, "utf8").startsWith("worker");
-    } catch {
-      return false;
-    }
-  });
-}
+// tests/packages/threads_test.ts has every fault and every kind of job, on Deno and on Node.
+Deno.test(
+  "a job outlives a worker that traps, exits or is suspended in a task",
+  NEEDS_WORKERS,
+  () => {
+    const args = ["run", "-A", "--v8-flags=--expose-gc", FAULTY_WORKER];
+    checkScenarios(DENO, args, ["traps:statistics", "exits:filter", "suspended:downsample"]);
+  },
+);
 
 Deno.test("no thread is left when a user's worker is terminated", {
-  ignore: Deno.build.os !== "linux" || navigator.hardwareConcurrency < 2,
-}, async () => {
-  const before = workerThreads();
-  const added = () => workerThreads().filter((id) => !before.includes(id));
-  const worker = new Worker(new URL("own_worker.ts", import.meta.url), { type: "module" });
-  const { data } = await new Promise((resolve) => worker.onmessage = resolve);
+  ignore: Deno.build.os !== "linux" || NEEDS_WORKERS.ignore,
+}, () => {
+  const output = succeed(DENO, ["run", "-A", "tests/wasm/thread_count.ts"]);
+  const { data, during, after } = JSON.parse(output);
   assertEquals(data, { volts: [1, 1, 1], helped: [true, true] });
-  assert(added().length > 1);
-  worker.terminate();
-  for (let tries = 0; tries < 300 && added().length > 0; tries++) await delay(100);
-  assertEquals(added(), []);
+  assert(during > 1);
+  assertEquals(after, 0);
 });

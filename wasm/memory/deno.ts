@@ -12,7 +12,8 @@ export interface DenoApi {
   };
 }
 
-/** Returns the `Deno` global, or undefined on another runtime. */
+/** Returns the `Deno` global, or undefined on another runtime, even one with a shim of it. */
 export function getDeno(): DenoApi | undefined {
-  return (globalThis as unknown as { Deno?: DenoApi }).Deno;
+  const { Deno: deno } = globalThis as unknown as { Deno?: DenoApi };
+  return typeof deno?.dlopen === "function" ? deno : undefined;
 }
