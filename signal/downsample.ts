@@ -15,7 +15,7 @@ import { statistics } from "../wasm/statistics.ts";
 import { type Capture, CaptureData, checkCapture } from "./capture.ts";
 import { type DigitalWaveform, getWordSource, PackedLines } from "./digital.ts";
 import type { TimeGap } from "./gap.ts";
-import { hasHiddenClipping } from "./scan.ts";
+import { hasUnlocatedClipping } from "./scan.ts";
 import { getSource, hasCounts, type RawArray, type Storage, type ValueArray } from "./source.ts";
 import {
   type Axis,
@@ -160,7 +160,7 @@ function findDependentBlocks({ start, end }: IndexRange, { ratio, mode }: Reduct
 /** Downsamples a waveform that has no counts. A block that uses an unknown sample is unknown. */
 function reduceValues(waveform: Waveform, reduction: Reduction): Waveform[] {
   const { axis, ratio, mode } = reduction;
-  const { storage, read, validity: { unknown, hasUnlocated } } = getSource(waveform);
+  const { storage, read, validity: { unknown } } = getSource(waveform);
   let isUnknown: Uint8Array | undefined;
   const markUnknown = (start: number, end: number) => {
     isUnknown ??= new Uint8Array(axis.length);
@@ -180,7 +180,7 @@ function reduceValues(waveform: Waveform, reduction: Reduction): Waveform[] {
   });
   const validity = createValidity(
     isUnknown ? findRanges(axis.length, (block) => isUnknown![block] === 1) : [],
-    hasUnlocated || hasHiddenClipping(waveform),
+    hasUnlocatedClipping(waveform),
   );
   return results.map((values) => {
     writePlaceholders(values, validity.unknown);

@@ -1,6 +1,6 @@
-/** Recognises waveforms and captures, and explains what to do when an argument is something else. */
+/** Checks of arguments that must be waveforms or captures, with remedies for common mistakes. */
 
-import { describeValue } from "../internal/check.ts";
+import { describeValue, mustBe } from "../internal/check.ts";
 import { invalidArgument } from "../internal/errors.ts";
 import { type MessageLike, msg } from "../internal/message.ts";
 import type { PathLike } from "../internal/path.ts";
@@ -30,7 +30,8 @@ function describeStreamRemedy(argument: string): string {
     "with record() and open the file with readCapture().";
 }
 
-function suggestWaveform(value: unknown): string | undefined {
+/** Returns the remedy for a value that was passed in place of a waveform, if there is one. */
+export function suggestWaveform(value: unknown): string | undefined {
   if (isStream(value)) return describeStreamRemedy("chunk.channels.A");
   if (!isNumberArray(value)) return undefined;
   return "Make a channel of your own numbers with waveformOf(values, { sampleInterval }).";
@@ -49,6 +50,12 @@ export function suggestCapture(value: unknown): string | undefined {
   if (isWaveform(value)) return "Make one of a waveform with captureOf([waveform]).";
   const isDownsampled = "sampleInterval" in value && "ratio" in value;
   return isDownsampled ? "Pass its min, max, average or decimate." : undefined;
+}
+
+/** Returns the option `name` if it can name a channel. */
+export function requireChannelName(value: unknown): string {
+  if (typeof value === "string" && value.trim() !== "" && !/\p{Cc}/u.test(value)) return value;
+  throw mustBe("name", 'one line of text, such as "current"', value);
 }
 
 /** Checks that the argument called `subject`, which is at `path`, is one channel. */

@@ -1,115 +1,146 @@
-/** Waveforms and captures of the user's own making. */
+/** The public constructors: `waveformOf` for a user's numbers, and `captureOf` for waveforms. */
 
 import {
   checkObject,
   describeValue,
+  mustBe,
   OPTIONS,
   requireFinite,
   requirePositive,
   requireUnit,
 } from "../internal/check.ts";
 import { invalidArgument } from "../internal/errors.ts";
+import { apiOnly, msg, setting } from "../internal/message.ts";
 import { sampleArray } from "../wasm/memory/resident.ts";
-import { axisDifference } from "./axes.ts";
+import { describeAxisMismatch } from "./axis_mismatch.ts";
 import { type Capture, CaptureData, isCapture, namesOf } from "./capture.ts";
 import { holdsValues } from "./edges/trace.ts";
+import { checkWaveform, requireChannelName } from "./guards.ts";
+import type { ValueArray } from "./source.ts";
 import { type Axis, checkFits, fileAxis, Timed } from "./timing.ts";
-import { checkWaveform, ValuesWaveform, type Waveform } from "./waveform.ts";
+import { ALL_KNOWN } from "./validity.ts";
+import { type Sliceable, ValuesWaveform, type Waveform } from "./waveform.ts";
 
 /** Options of {@linkcode waveformOf}. Give either `sampleInterval` or `times`. */
 export interface WaveformOptions {
   /** The seconds between samples. */
   readonly sampleInterval?: number;
-  /** The time of the first sample in seconds, with `sampleInterval`. The default is 0. */
+  /**
+   * The time of the first sample in seconds, with `sampleInterval`.
+   *
+   * @default {0}
+   */
   readonly startTime?: number;
-  /** The time of each sample in seconds, in order, where they are not equally far apart. */
+  /** The time of each sample in seconds, in order, where they are not evenly spaced. */
   readonly times?: ArrayLike<number>;
-  /** The default is "data". */
+  /**
+   * The channel's name.
+   *
+   * @default {"data"}
+   */
   readonly name?: string;
-  /** The default is "V". Give "" for a plain number. */
+  /**
+   * The unit of the values, in at most 16 characters. Give "" for a plain number.
+   *
+   * @default {"V"}
+   */
   readonly unit?: string;
 }
 
-type Numbers = ArrayLike<number> | ArrayLike<bigint>;
+type NumberList = ArrayLike<number> | ArrayLike<bigint>;
 
-/** Requires the name of a channel. */
-export function channelName(value: unknown): string {
-  if (typeof value === "string" && value.trim() !== "" && !/\p{Cc}/u.test(value)) return value;
-  throw invalidArgument(
-    `name must be one line of text, such as "current", but is ${describeValue(value)}.`,
-  );
+/** An element of the list that `captureOf` takes. */
+type Member = Waveform | Capture<unknown>;
+
+/** Integers of up to this size are exact in a float32. */
+const MAX_FLOAT32_INTEGER_BYTES = 2;
+
+/** What rapid block and ETS captures add, and stays true when a channel is added to them. */
+const TIMING_PROPERTIES = ["triggerOffset", "femtoseconds"];
+
+function checkNumberList(name: "values" | "times", list: NumberList): void {
+  if (ArrayBuffer.isView(list) && "length" in list) return;
+  if (!Array.isArray(list)) throw mustBe(name, "an array or a typed array of numbers", list);
+  const index = list.findIndex((value) => typeof value !== "number");
+  if (index < 0) return;
+  const remedy = name === "values" ? "Use NaN for a sample that is missing." : undefined;
+  throw mustBe([name, index], "a number", list[index], { remedy });
 }
 
-function checkNumbers(name: string, numbers: Numbers): void {
-  if (ArrayBuffer.isView(numbers) && "length" in numbers) return;
-  if (!Array.isArray(numbers)) {
-    throw invalidArgument(
-      `${name} must be an array or a typed array of numbers, but is ${describeValue(numbers)}.`,
-    );
-  }
-  const wrong = numbers.findIndex((value) => typeof value !== "number");
-  if (wrong < 0) return;
-  const hint = name === "values" ? " Use NaN for a sample that is missing." : "";
-  throw invalidArgument(
-    `${name}[${wrong}] must be a number, but is ${describeValue(numbers[wrong])}.${hint}`,
-  );
+function holdsBigInts(list: NumberList): list is ArrayLike<bigint> {
+  return typeof list[0] === "bigint";
 }
 
-function holdsBigInts(numbers: Numbers): numbers is ArrayLike<bigint> {
-  return typeof numbers[0] === "bigint";
+function copyNumbers(list: NumberList, target: ValueArray): void {
+  target.set(holdsBigInts(list) ? Float64Array.from(list, Number) : list);
 }
 
-function copied<T extends Float32Array | Float64Array>(numbers: Numbers, copy: T): T {
-  copy.set(holdsBigInts(numbers) ? Float64Array.from(numbers, Number) : numbers);
+/** Copies values into the narrower of the two float types that holds them exactly. */
+function copyValues(values: NumberList): ValueArray {
+  const { length } = values;
+  const isSmallIntegers = ArrayBuffer.isView(values) &&
+    values.byteLength <= MAX_FLOAT32_INTEGER_BYTES * length;
+  const copy = values instanceof Float32Array || isSmallIntegers
+    ? sampleArray(Float32Array, length)
+    : sampleArray(Float64Array, length);
+  copyNumbers(values, copy);
   return copy;
 }
 
-/** A copy in the narrower of the two float types that holds every value exactly. */
-function samplesOf(values: Numbers): Float32Array | Float64Array {
-  const narrow = values instanceof Float32Array ||
-    (ArrayBuffer.isView(values) && values.byteLength <= 2 * values.length);
-  const { length } = values;
-  return copied(
-    values,
-    narrow ? sampleArray(Float32Array, length) : sampleArray(Float64Array, length),
-  );
+function checkTimesAscend(times: Float64Array): void {
+  const index = times.findIndex((time, i) => !Number.isFinite(time) || time < times[i - 1]);
+  if (index >= 0) {
+    const path = ["times", index];
+    const time = requireFinite(path, times[index]);
+    const previous = times[index - 1];
+    throw invalidArgument(
+      msg`${setting("times")} must be in order, but ${
+        setting(path)
+      } is ${time}, after ${previous}.`,
+      { path, value: time, allowed: { min: previous } },
+    );
+  }
+  if (times[times.length - 1] === times[0]) {
+    throw invalidArgument(msg`${setting("times")} must hold at least two different times.`, {
+      path: "times",
+      remedy: msg`Otherwise give ${setting("sampleInterval")}.`,
+    });
+  }
 }
 
-function axisOfTimes(given: ArrayLike<number>, length: number): Axis {
-  checkNumbers("times", given);
+function createAxisFromTimes(given: ArrayLike<number>, length: number): Axis {
+  checkNumberList("times", given);
   if (given.length !== length) {
-    throw invalidArgument(
-      `There are ${length} values but ${given.length} times. Give one for each.`,
-    );
+    throw invalidArgument(`There are ${length} values but ${given.length} times.`, {
+      path: "times",
+      remedy: "Give one time for each value.",
+    });
   }
-  const times = copied(given, new Float64Array(length));
-  const wrong = times.findIndex((time, i) => !Number.isFinite(time) || time < times[i - 1]);
-  if (wrong >= 0) {
-    const time = requireFinite(`times[${wrong}]`, times[wrong]);
-    throw invalidArgument(
-      `times must be in order, but times[${wrong}] is ${time}, after ${times[wrong - 1]}.`,
-    );
-  }
-  if (times[length - 1] === times[0]) {
-    throw invalidArgument(
-      "times must hold at least two different times. Otherwise give sampleInterval.",
-    );
-  }
-  // Clock times are so large that a double rounds them visibly.
-  const latest = Math.max(-times[0], times[length - 1]);
-  return fileAxis(times, 2 * Number.EPSILON * latest);
+  const times = new Float64Array(length);
+  copyNumbers(given, times);
+  checkTimesAscend(times);
+  // Unix times are so large that their rounding to doubles can look like uneven sampling.
+  const largestMagnitude = Math.max(-times[0], times[length - 1]);
+  return fileAxis(times, 2 * Number.EPSILON * largestMagnitude);
 }
 
-function axisFor(length: number, { sampleInterval, startTime, times }: WaveformOptions): Axis {
+function createAxis(length: number, { sampleInterval, startTime, times }: WaveformOptions): Axis {
   if (times !== undefined) {
-    if (sampleInterval === undefined && startTime === undefined) return axisOfTimes(times, length);
-    throw invalidArgument("Give either times, or sampleInterval and startTime, but not both.");
+    if (sampleInterval === undefined && startTime === undefined) {
+      return createAxisFromTimes(times, length);
+    }
+    throw invalidArgument("The samples' times are given twice.", {
+      path: sampleInterval === undefined ? "startTime" : "sampleInterval",
+      remedy: msg`Give either ${setting("times")}, or ${setting("sampleInterval")} and
+        ${setting("startTime")}, but not both.`,
+    });
   }
   if (sampleInterval === undefined) {
-    throw invalidArgument(
-      "waveformOf needs to know when the samples were taken. Give the seconds between them, as " +
-        "in { sampleInterval: 1e-6 }, or each one's time as { times }.",
-    );
+    throw invalidArgument("waveformOf needs to know when the samples were taken.", {
+      path: "sampleInterval",
+      remedy: msg`Give the seconds between them, as in ${setting("sampleInterval", 1e-6)}, or each
+        one's time as ${setting("times")}.`,
+    });
   }
   return {
     length,
@@ -119,105 +150,138 @@ function axisFor(length: number, { sampleInterval, startTime, times }: WaveformO
 }
 
 /**
- * Makes a waveform of your own numbers, which are copied. NaN is a missing sample, as an empty cell
- * of a file is. An infinity is a sample that is over range on that side.
+ * Makes a waveform of your own numbers.
  *
+ * @param values An array or any typed array, which is copied. NaN is an empty sample, and an
+ * infinity is a sample that is over range on that side.
+ * @param options When the samples were taken, and their name and unit.
+ * @returns A waveform, which every function that takes one accepts.
+ * @throws {PicoError} `INVALID_ARGUMENT` if `values` is empty or holds something other than numbers,
+ * or if the times are missing or out of order. `TOO_LARGE` for more than 2^28 values.
+ *
+ * @example
  * ```ts
  * import { measure, waveformOf } from "@scopekit/ps2000a";
  *
  * const current = waveformOf([0, 1, 0, -1], { sampleInterval: 1e-3, name: "I", unit: "A" });
- * console.log(measure(current).rms);
+ * console.log(measure(current).peakToPeak); // 2
  * ```
  */
 export function waveformOf(
   values: ArrayLike<number> | ArrayLike<bigint>,
   options: WaveformOptions,
-): Waveform {
-  checkNumbers("values", values);
+): Sliceable<Waveform> {
+  checkNumberList("values", values);
   if (values.length === 0) {
-    throw invalidArgument("values is empty. A waveform needs at least one sample.");
+    throw invalidArgument(msg`${setting("values")} is empty.`, {
+      path: "values",
+      remedy: "Give at least one sample.",
+    });
   }
-  checkFits("values", values.length, "Take a part of them.");
-  checkObject(OPTIONS, options ?? {}, ["sampleInterval", "startTime", "times", "name", "unit"]);
-  const axis = axisFor(values.length, options ?? {});
-  const name = channelName(options.name ?? "data");
-  return new ValuesWaveform(
-    axis,
-    name,
-    requireUnit("unit", options.unit ?? "V"),
-    samplesOf(values),
-  );
+  checkFits(setting("values"), values.length, "Take a part of them.");
+  const given = options ?? {};
+  checkObject(OPTIONS, given, ["sampleInterval", "startTime", "times", "name", "unit"]);
+  const axis = createAxis(values.length, given);
+  const name = requireChannelName(given.name ?? "data");
+  const unit = requireUnit("unit", given.unit ?? "V");
+  return new ValuesWaveform(axis, name, unit, copyValues(values), undefined, ALL_KNOWN);
 }
 
-type Member = Waveform | Capture<unknown>;
-
-function labelOf(member: Member): string {
-  return isCapture(member)
-    ? `the capture of ${namesOf(member).join(", ")}`
-    : describeValue(member.name);
+function describeMember(member: Member): string {
+  if (isCapture(member)) return `the capture of ${namesOf(member).join(", ")}`;
+  return describeValue(member.name);
 }
 
-/** The axis that all members have. */
-function commonAxis(members: readonly Member[], waveforms: readonly Waveform[]): Axis {
+function checkSameTimes(members: readonly Member[]): void {
   const [first] = members;
-  for (const member of members) {
-    const difference = axisDifference(member, first);
-    if (!difference) continue;
+  for (const [index, member] of members.entries()) {
+    const mismatch = describeAxisMismatch(member, first);
+    if (!mismatch) continue;
     throw invalidArgument(
-      `The channels of a capture share one time axis, but that of ${labelOf(member)} is not that ` +
-        `of ${labelOf(first)}: ${difference}. Take matching parts with between(), or give ` +
-        "waveformOf the same sampleInterval and startTime.",
+      msg`The channels of a capture share one time axis, but that of ${describeMember(member)} is
+        not that of ${describeMember(first)}: ${mismatch}.`,
+      {
+        path: ["members", index],
+        remedy: apiOnly(
+          "Take matching parts with between(), or give waveformOf the same sampleInterval and " +
+            "startTime.",
+        ),
+      },
     );
   }
+}
+
+/** Returns the axis for the capture. If one member is a list of changes, all must be. */
+function chooseAxis(members: readonly Member[], waveforms: readonly Waveform[]): Axis {
   const held = members.find((member) => Timed.axisOf(member).held);
-  const joined = held && waveforms.find((waveform) => !holdsValues(waveform));
-  if (!held || !joined) return Timed.axisOf(held ?? first);
+  if (!held) return Timed.axisOf(members[0]);
+  const interpolated = waveforms.find((waveform) => !holdsValues(waveform));
+  if (!interpolated) return Timed.axisOf(held);
   throw invalidArgument(
-    `The values of ${labelOf(held)} hold until the next change, but straight lines join those of ` +
-      `${labelOf(joined)}, so they cannot share a capture. Keep them in two.`,
+    msg`The values of ${describeMember(held)} hold until the next change, but straight lines join
+      those of ${describeMember(interpolated)}, so they cannot share a capture.`,
+    { path: "members", remedy: "Keep them in two." },
   );
 }
 
-/** What a rapid block and ETS add to a capture, which stays true of the same times. */
-function extrasOf(capture: object = {}): object {
-  const kept = ["triggerOffset", "femtoseconds"];
-  return Object.fromEntries(Object.entries(capture).filter(([key]) => kept.includes(key)));
+function checkDistinctNames(capture: Capture): void {
+  const duplicate = namesOf(capture).find((name, i, names) => names.indexOf(name) < i);
+  if (duplicate === undefined) return;
+  throw invalidArgument(`Two channels are named ${describeValue(duplicate)}.`, {
+    path: "members",
+    remedy: msg`Give one another name.
+      ${apiOnly("Use the name option of waveformOf or calculate.")}`,
+  });
+}
+
+function pickTimingProperties(capture: object = {}): object {
+  const entries = Object.entries(capture).filter(([key]) => TIMING_PROPERTIES.includes(key));
+  return Object.fromEntries(entries);
 }
 
 /**
- * Makes a capture of waveforms that have the same times, without copying them. A capture in the
- * list brings its channels, its digital lines and its metadata, so `captureOf([capture, power])`
- * adds a channel to one.
+ * Makes a capture of waveforms that have the same times, without copying or resampling them.
+ *
+ * @param members Waveforms with distinct names. A capture in the list brings its channels and its
+ * digital lines, so `captureOf([capture, power])` adds a channel to one.
+ * @returns A capture, with the metadata of the first capture in the list.
+ * @throws {PicoError} `INVALID_ARGUMENT` if the list is empty, the times differ by more than 1% of
+ * an interval, two channels have one name, or two captures have digital lines.
+ *
+ * @example
+ * ```ts
+ * import { captureOf, waveformOf } from "@scopekit/ps2000a";
+ *
+ * const V = waveformOf([5, 5], { sampleInterval: 1e-3, name: "V" });
+ * const I = waveformOf([1, 2], { sampleInterval: 1e-3, name: "I", unit: "A" });
+ * console.log(Object.keys(captureOf([V, I]).channels)); // [ "V", "I" ]
+ * ```
  */
 export function captureOf(members: readonly (Waveform | Capture<unknown>)[]): Capture {
   if (!Array.isArray(members) || members.length === 0) {
     const given = Array.isArray(members) ? "an empty one" : describeValue(members);
     throw invalidArgument(
       `captureOf takes a list of waveforms, as in captureOf([w]), but got ${given}.`,
+      { path: "members", value: members },
     );
   }
-  const captures = members.filter(isCapture);
+  // Array.from turns the holes of a sparse array into elements, which are then refused.
   const waveforms = Array.from<Member>(members).flatMap((member, index) => {
     if (isCapture(member)) return member.waveforms;
-    checkWaveform(`Element ${index} of the list`, member);
+    checkWaveform(`Element ${index} of the list`, member, ["members", index]);
     return [member];
   });
-  const [digital, ...more] = captures.flatMap((capture) => capture.digital ?? []);
-  if (more.length > 0) {
-    throw invalidArgument(
-      "Only one of the captures can bring digital lines. Of the others, list the waveforms.",
-    );
+  const captures = members.filter(isCapture);
+  const lineSets = captures.flatMap((capture) => capture.digital ?? []);
+  if (lineSets.length > 1) {
+    throw invalidArgument("Only one of the captures can bring digital lines.", {
+      path: "members",
+      remedy: "Of the others, list the waveforms.",
+    });
   }
-  const axis = commonAxis(members, waveforms);
-  const capture = new CaptureData(axis, waveforms, digital, captures[0]?.metadata);
-  const twice = namesOf(capture).find((name, i, names) => names.indexOf(name) < i);
-  if (twice !== undefined) {
-    throw invalidArgument(
-      `Two channels are named ${
-        describeValue(twice)
-      }. Give one another name, with the name option of ` +
-        "waveformOf or calculate.",
-    );
-  }
-  return Object.assign(capture, extrasOf(captures[0]));
+  checkSameTimes(members);
+  const axis = chooseAxis(members, waveforms);
+  const capture = new CaptureData(axis, waveforms, lineSets[0], captures[0]?.metadata);
+  checkDistinctNames(capture);
+  return Object.assign(capture, pickTimingProperties(captures[0]));
 }

@@ -31,6 +31,23 @@ export function hasHiddenClipping(waveform: Waveform): boolean {
   return waveform.overRange && computeRawStatistics(waveform).overRange === 0;
 }
 
+/** Returns whether a result that is computed from the waveform may be wrong at any sample. */
+export function hasUnlocatedClipping(waveform: Waveform): boolean {
+  return getSource(waveform).validity.hasUnlocated || hasHiddenClipping(waveform);
+}
+
+/**
+ * Returns the magnitude from which counts are treated as clipped, or 0 if none are. Where averaging
+ * has hidden the clipping, the most extreme counts stand for it. Otherwise a result would have no
+ * over-range sample, and would look valid in a file.
+ */
+export function findEffectiveRail(waveform: Waveform): number {
+  const { rail } = getSource(waveform);
+  if (rail === 0) return 0;
+  const { min, max, overRange } = computeRawStatistics(waveform);
+  return overRange > 0 ? rail : Math.max(1, -min, max);
+}
+
 /** Counts the samples that have no value (NaN). */
 export function countEmptySamples(waveform: Waveform): number {
   if (hasCounts(waveform)) return 0;

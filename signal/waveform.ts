@@ -8,6 +8,7 @@ import { newArray } from "../wasm/memory/pages.ts";
 import { Held, sampleArray } from "../wasm/memory/resident.ts";
 import { statistics, Totals } from "../wasm/statistics.ts";
 import { countsToVolts, floatOutput } from "../wasm/volts.ts";
+import { registerClippedCounts } from "./clipped_counts.ts";
 import { type Part, selectByIndex, selectByTime } from "./part.ts";
 import { createValueReader } from "./scan.ts";
 import {
@@ -59,17 +60,27 @@ function defineLazyProperty(owner: object, name: string, get: () => unknown): vo
 
 /**
  * Makes `samples` the property `name` of a waveform, and returns a reader of that property. Samples
- * in WebAssembly memory stay there until a user reads the property.
+ * in WebAssembly memory stay there until a user reads the property. `onExpose` is called with the
+ * array that users get.
  */
-function exposeSamples<T extends RawArray>(owner: object, name: string, samples: T): Reader<T> {
+function exposeSamples<T extends RawArray>(
+  owner: object,
+  name: string,
+  samples: T,
+  onExpose?: (exposed: T) => void,
+): Reader<T> {
   const properties = owner as Record<string, T>;
   const readProperty: Reader<T> = (start, end) => properties[name].subarray(start, end) as T;
   const held = Held.of(samples);
   if (!held) {
     properties[name] = samples;
+    onExpose?.(samples);
     return readProperty;
   }
-  defineLazyProperty(owner, name, () => held.ordinary);
+  defineLazyProperty(owner, name, () => {
+    onExpose?.(held.ordinary);
+    return held.ordinary;
+  });
   return (start, end) => {
     // A program without types may have assigned another array to the property.
     const isOriginal = Object.getOwnPropertyDescriptor(owner, name)?.get !== undefined;
@@ -147,7 +158,8 @@ export class CountsWaveform extends BaseCountsWaveform {
     overRange: boolean,
   ) {
     super(axis, name, scaling, overRange);
-    this.#read = exposeSamples(this, "counts", counts);
+    const onExpose = overRange ? registerClippedCounts : undefined;
+    this.#read = exposeSamples(this, "counts", counts, onExpose);
   }
 
   [CREATE_SOURCE](): SampleSource {
@@ -178,6 +190,7 @@ export class StoredWaveform extends BaseCountsWaveform {
     const read = (start: number, end: number) =>
       this.#loadInto(newArray(Int16Array, end - start), start);
     this.#counts ??= readWhole(`Channel ${this.name}`, this.length, read);
+    if (this.overRange) registerClippedCounts(this.#counts);
     return this.#counts;
   }
 

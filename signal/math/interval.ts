@@ -1,67 +1,87 @@
-/** What a formula can come to, where all that is known of its inputs is a range. */
+/** Interval arithmetic: the bounds of a formula's result, given the bounds of its inputs. */
 
-import type { Formula, Operator, PlainFunction } from "./tree.ts";
+import type { Formula, Operator, UnaryFunction } from "./tree.ts";
 
-/** The least and the most that a value can be. Both are NaN if it may have no value at all. */
+/** The bounds of a value. Both are NaN if the value may be undefined, as after a division by 0. */
 export interface Interval {
   readonly low: number;
   readonly high: number;
 }
 
-/** Nothing is known. */
-export const ANYTHING: Interval = { low: NaN, high: NaN };
+/** The interval of a value about which nothing is known. */
+export const UNKNOWN_INTERVAL: Interval = { low: NaN, high: NaN };
 
-function spanning(...ends: number[]): Interval {
-  return { low: Math.min(...ends), high: Math.max(...ends) };
+function enclose(...values: number[]): Interval {
+  return { low: Math.min(...values), high: Math.max(...values) };
 }
 
-/** Of a function that only rises or only falls. */
-function through({ low, high }: Interval, change: (x: number) => number): Interval {
-  return spanning(change(low), change(high));
+function mapMonotonic({ low, high }: Interval, monotonic: (x: number) => number): Interval {
+  return enclose(monotonic(low), monotonic(high));
 }
 
-function times(a: Interval, b: Interval): Interval {
-  return spanning(a.low * b.low, a.low * b.high, a.high * b.low, a.high * b.high);
+/** Returns the bounds of a + b. */
+export function addIntervals(a: Interval, b: Interval): Interval {
+  return { low: a.low + b.low, high: a.high + b.high };
 }
 
-function inverse(x: Interval): Interval {
-  return x.low > 0 || x.high < 0 ? through(x, (end) => 1 / end) : ANYTHING;
+function multiply(a: Interval, b: Interval): Interval {
+  return enclose(a.low * b.low, a.low * b.high, a.high * b.low, a.high * b.high);
 }
 
-const FUNCTIONS: Record<PlainFunction, (x: Interval) => Interval> = {
-  negate: (x) => through(x, (end) => -end),
-  abs: (x) => x.low < 0 && x.high > 0 ? spanning(0, -x.low, x.high) : through(x, Math.abs),
-  sqrt: (x) => through(x, Math.sqrt),
-  exp: (x) => through(x, Math.exp),
-  log: (x) => through(x, Math.log),
+function reciprocal(x: Interval): Interval {
+  const excludesZero = x.low > 0 || x.high < 0;
+  return excludesZero ? mapMonotonic(x, (bound) => 1 / bound) : UNKNOWN_INTERVAL;
+}
+
+function absolute(x: Interval): Interval {
+  const straddlesZero = x.low < 0 && x.high > 0;
+  return straddlesZero ? enclose(0, -x.low, x.high) : mapMonotonic(x, Math.abs);
+}
+
+const FUNCTIONS: Record<UnaryFunction, (x: Interval) => Interval> = {
+  negate: (x) => mapMonotonic(x, (bound) => -bound),
+  abs: absolute,
+  sqrt: (x) => mapMonotonic(x, Math.sqrt),
+  exp: (x) => mapMonotonic(x, Math.exp),
+  log: (x) => mapMonotonic(x, Math.log),
 };
 
-function power(base: Interval, exponent: Interval): Interval {
-  const { low, high } = exponent;
-  if (low !== high) return FUNCTIONS.exp(times(exponent, FUNCTIONS.log(base)));
-  if (low === 0 || (base.low < 0 && !Number.isInteger(low))) return ANYTHING;
-  const raised = through(low % 2 === 0 ? FUNCTIONS.abs(base) : base, (end) => end ** Math.abs(low));
-  return low < 0 ? inverse(raised) : raised;
+function power(base: Interval, exponents: Interval): Interval {
+  if (exponents.low !== exponents.high) {
+    return FUNCTIONS.exp(multiply(exponents, FUNCTIONS.log(base)));
+  }
+  const exponent = exponents.low;
+  if (exponent === 0 || (base.low < 0 && !Number.isInteger(exponent))) return UNKNOWN_INTERVAL;
+  // An even power is monotonic in the magnitude of its base, and any other in the base itself.
+  const monotonicBase = exponent % 2 === 0 ? absolute(base) : base;
+  const raised = mapMonotonic(monotonicBase, (bound) => bound ** Math.abs(exponent));
+  return exponent < 0 ? reciprocal(raised) : raised;
 }
 
 const OPERATORS: Record<Operator, (a: Interval, b: Interval) => Interval> = {
-  "+": (a, b) => ({ low: a.low + b.low, high: a.high + b.high }),
+  "+": addIntervals,
   "-": (a, b) => ({ low: a.low - b.high, high: a.high - b.low }),
-  "*": times,
-  "/": (a, b) => times(a, inverse(b)),
+  "*": multiply,
+  "/": (a, b) => multiply(a, reciprocal(b)),
   "^": power,
 };
 
-/** The range of a formula, given that of each leaf. */
-export function intervalOf<Leaf>(
+/** Returns the bounds of a formula, given those of each leaf. */
+export function boundFormula<Leaf>(
   formula: Formula<Leaf>,
-  ofLeaf: (leaf: Leaf) => Interval,
+  boundLeaf: (leaf: Leaf) => Interval,
 ): Interval {
-  if (formula.kind === "number") return { low: formula.value, high: formula.value };
-  if (formula.kind === "leaf") return ofLeaf(formula.leaf);
-  if (formula.kind === "function") return FUNCTIONS[formula.name](intervalOf(formula.of, ofLeaf));
-  return OPERATORS[formula.operator](
-    intervalOf(formula.left, ofLeaf),
-    intervalOf(formula.right, ofLeaf),
-  );
+  switch (formula.kind) {
+    case "number":
+      return { low: formula.value, high: formula.value };
+    case "leaf":
+      return boundLeaf(formula.leaf);
+    case "function":
+      return FUNCTIONS[formula.name](boundFormula(formula.argument, boundLeaf));
+    case "operator":
+      return OPERATORS[formula.operator](
+        boundFormula(formula.left, boundLeaf),
+        boundFormula(formula.right, boundLeaf),
+      );
+  }
 }

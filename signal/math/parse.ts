@@ -1,15 +1,20 @@
-/** From a text to an expression. The text is never run as code. */
+/** Turns text into an expression: resolves its names and folds its constants. It runs no code. */
 
 import { describeValue } from "../../internal/check.ts";
-import { getMessage, invalidArgument } from "../../internal/errors.ts";
+import { getMessage, invalidArgument, type PicoError } from "../../internal/errors.ts";
 import { resolveName } from "../capture.ts";
-import { type Syntax, syntaxOf } from "./syntax.ts";
-import type { Expression, Operator, PlainFunction } from "./tree.ts";
+import { NumberSyntaxError, parseSyntax, type SyntaxNode } from "./syntax.ts";
+import type { Expression, Operator, Process, UnaryFunction } from "./tree.ts";
 
-/** The most characters of an expression. */
-const LONGEST = 2000;
+const MAX_EXPRESSION_CHARACTERS = 2000;
 
-const FUNCTIONS = [
+/** The path of the argument in errors. */
+export const EXPRESSION_PATH = "expression";
+
+/** The name of each sample's time, unless a channel has that name. */
+const TIME_NAME = "T";
+
+const FUNCTION_NAMES = [
   "abs",
   "sqrt",
   "exp",
@@ -18,9 +23,17 @@ const FUNCTIONS = [
   "integral",
   "lowPass",
   "highPass",
+  "movingRms",
 ] as const;
 
-const ON_NUMBERS: Record<PlainFunction, (x: number) => number> = {
+/** The second argument of the functions that take one. */
+const PARAMETERS = {
+  lowPass: { unit: "hertz", example: "10e3" },
+  highPass: { unit: "hertz", example: "10e3" },
+  movingRms: { unit: "seconds", example: "0.02" },
+};
+
+const SCALAR_FUNCTIONS: Record<UnaryFunction, (x: number) => number> = {
   negate: (x) => -x,
   abs: Math.abs,
   sqrt: Math.sqrt,
@@ -28,7 +41,7 @@ const ON_NUMBERS: Record<PlainFunction, (x: number) => number> = {
   log: Math.log,
 };
 
-const ON_PAIRS: Record<Operator, (a: number, b: number) => number> = {
+const SCALAR_OPERATORS: Record<Operator, (a: number, b: number) => number> = {
   "+": (a, b) => a + b,
   "-": (a, b) => a - b,
   "*": (a, b) => a * b,
@@ -36,119 +49,142 @@ const ON_PAIRS: Record<Operator, (a: number, b: number) => number> = {
   "^": (a, b) => a ** b,
 };
 
-const NUMBER_HINT =
-  " Write 10k as 10e3, and 2A as 2*A. Put a name that starts with a digit in quotes.";
-const OPERATOR_HINT = "Join its parts with + - * / or ^, write decimals with a point, and put a " +
-  "name that has spaces or signs in quotes, as in 'Probe 1'";
+const NUMBER_REMEDY =
+  "Write 10k as 10e3, and 2A as 2*A. Put a name that starts with a digit in quotes.";
+const OPERATOR_REMEDY = "Join its parts with + - * / or ^, write decimals with a point, and put " +
+  "a name that has spaces or signs in quotes, as in 'Probe 1'.";
 
-class Reading {
+function createProcessLeaf(process: Process, argument: Expression): Expression {
+  return { kind: "leaf", leaf: { kind: "process", process, argument } };
+}
+
+/** Builds the expression of one text from its syntax tree. */
+class ExpressionBuilder {
   readonly #text: string;
-  readonly #names: readonly string[];
+  readonly #channelNames: readonly string[];
 
-  constructor(text: string, names: readonly string[]) {
+  constructor(text: string, channelNames: readonly string[]) {
     this.#text = text;
-    this.#names = names;
+    this.#channelNames = channelNames;
   }
 
-  whole(): Expression {
-    let syntax;
+  build(): Expression {
+    let root;
     try {
-      syntax = syntaxOf(this.#text);
+      root = parseSyntax(this.#text);
     } catch (error) {
-      const message = getMessage(error);
-      const hint = message.includes("cannot start with a number") ? NUMBER_HINT : "";
-      throw invalidArgument(
-        `The expression ${describeValue(this.#text)} cannot be read: ${message}.${hint}`,
-      );
+      const remedy = error instanceof NumberSyntaxError ? NUMBER_REMEDY : undefined;
+      throw this.#createError(`cannot be read: ${getMessage(error)}`, remedy);
     }
-    return this.#expression(syntax);
+    return this.#buildNode(root);
   }
 
-  #mistake(problem: string): Error {
-    return invalidArgument(`The expression ${describeValue(this.#text)} ${problem}.`);
+  #createError(problem: string, remedy?: string): PicoError {
+    return invalidArgument(`The expression ${describeValue(this.#text)} ${problem}.`, {
+      path: EXPRESSION_PATH,
+      value: this.#text,
+      remedy,
+    });
   }
 
-  #expression(node: Syntax): Expression {
+  #buildNode(node: SyntaxNode): Expression {
     switch (node.type) {
       case "Literal":
-        return typeof node.value === "string"
-          ? this.#channel(node.value)
-          : this.#number(node.value);
-      case "Identifier":
-        return this.#channel(node.name);
-      case "UnaryExpression": {
-        const argument = this.#expression(node.argument);
-        return node.operator === "-" ? this.#applied("negate", argument) : argument;
+        if (typeof node.value === "string") return this.#buildChannel(node.value);
+        return this.#buildNumber(node.value);
+      case "Identifier": {
+        const isTime = node.name === TIME_NAME && !this.#channelNames.includes(TIME_NAME);
+        return isTime ? { kind: "leaf", leaf: { kind: "time" } } : this.#buildChannel(node.name);
       }
-      case "BinaryExpression":
-        return this.#joined(
-          node.operator,
-          this.#expression(node.left),
-          this.#expression(node.right),
-        );
+      case "UnaryExpression": {
+        const argument = this.#buildNode(node.argument);
+        return node.operator === "-" ? this.#buildFunction("negate", argument) : argument;
+      }
+      case "BinaryExpression": {
+        const left = this.#buildNode(node.left);
+        const right = this.#buildNode(node.right);
+        return this.#buildOperation(node.operator, left, right);
+      }
       case "CallExpression":
-        if (node.callee.type === "Identifier") return this.#call(node.callee.name, node.arguments);
+        if (node.callee.type !== "Identifier") break;
+        return this.#buildCall(node.callee.name, node.arguments);
     }
-    throw this.#mistake(`is not one formula. ${OPERATOR_HINT}`);
+    throw this.#createError("is not one formula", OPERATOR_REMEDY);
   }
 
-  #channel(name: string): Expression {
-    return { kind: "leaf", leaf: resolveName(this.#names, name) };
+  #buildChannel(wanted: string): Expression {
+    const name = resolveName(this.#channelNames, wanted, EXPRESSION_PATH);
+    return { kind: "leaf", leaf: { kind: "channel", name } };
   }
 
-  #number(value: number): Expression {
+  #buildNumber(value: number): Expression {
     if (Number.isFinite(value)) return { kind: "number", value };
-    throw this.#mistake(`has a part made of numbers that comes to ${value}`);
+    throw this.#createError(`has a constant part that comes to ${value}`);
   }
 
-  #applied(name: PlainFunction, of: Expression): Expression {
-    if (of.kind === "number") return this.#number(ON_NUMBERS[name](of.value));
-    return { kind: "function", name, of };
+  #buildFunction(name: UnaryFunction, argument: Expression): Expression {
+    if (argument.kind !== "number") return { kind: "function", name, argument };
+    return this.#buildNumber(SCALAR_FUNCTIONS[name](argument.value));
   }
 
-  #joined(operator: Operator, left: Expression, right: Expression): Expression {
-    if (right.kind === "number") {
-      if (operator === "/" && right.value === 0) throw this.#mistake("divides by zero");
-      if (left.kind === "number") return this.#number(ON_PAIRS[operator](left.value, right.value));
+  #buildOperation(operator: Operator, left: Expression, right: Expression): Expression {
+    if (operator === "/" && right.kind === "number" && right.value === 0) {
+      throw this.#createError("divides by zero");
+    }
+    if (left.kind === "number" && right.kind === "number") {
+      return this.#buildNumber(SCALAR_OPERATORS[operator](left.value, right.value));
     }
     return { kind: "operator", operator, left, right };
   }
 
-  #call(written: string, given: readonly Syntax[]): Expression {
-    const name = FUNCTIONS.find((known) => known === written);
+  #buildCall(written: string, nodes: readonly SyntaxNode[]): Expression {
+    const name = FUNCTION_NAMES.find((known) => known === written);
     if (!name) {
-      throw this.#mistake(
-        `has the unknown function ${describeValue(written)}. The functions are ${
-          FUNCTIONS.join(", ")
-        }`,
-      );
+      const remedy = `The functions are ${FUNCTION_NAMES.join(", ")}.`;
+      throw this.#createError(`has the unknown function ${describeValue(written)}`, remedy);
     }
-    const [of, corner, ...more] = given.map((node) => this.#expression(node));
+    const args = nodes.map((node) => this.#buildNode(node));
     if (name === "lowPass" || name === "highPass") {
-      if (corner?.kind === "number" && corner.value > 0 && more.length === 0) {
-        return { kind: "leaf", leaf: { process: { name, corner: corner.value }, of } };
-      }
-      throw this.#mistake(
-        `must give ${name} a signal and a number of hertz above 0, as in ${name}(A, 10e3)`,
-      );
+      return createProcessLeaf({ name, cornerHz: this.#requireParameter(name, args) }, args[0]);
     }
-    if (!of || corner) throw this.#mistake(`must give ${name} one argument, as in ${name}(A)`);
-    if (name !== "derivative" && name !== "integral") return this.#applied(name, of);
-    return { kind: "leaf", leaf: { process: { name }, of } };
+    if (name === "movingRms") {
+      const windowSeconds = this.#requireParameter(name, args);
+      return createProcessLeaf({ name, windowSeconds }, args[0]);
+    }
+    if (args.length !== 1) {
+      throw this.#createError(`must give ${name} one argument, as in ${name}(A)`);
+    }
+    if (name === "derivative" || name === "integral") return createProcessLeaf({ name }, args[0]);
+    return this.#buildFunction(name, args[0]);
+  }
+
+  /** Returns the second of exactly two arguments, which must be a positive constant. */
+  #requireParameter(name: keyof typeof PARAMETERS, args: readonly Expression[]): number {
+    const parameter = args[1];
+    if (args.length === 2 && parameter.kind === "number" && parameter.value > 0) {
+      return parameter.value;
+    }
+    const { unit, example } = PARAMETERS[name];
+    throw this.#createError(
+      `must give ${name} a signal and a number of ${unit} above 0, as in ${name}(A, ${example})`,
+    );
   }
 }
 
-/** Reads an expression of the channels and lines `names`. It needs no capture. */
-export function parseExpression(text: string, names: readonly string[]): Expression {
+/** Parses an expression that may refer to the channels and lines in `channelNames`. */
+export function parseExpression(text: string, channelNames: readonly string[]): Expression {
+  const details = { path: EXPRESSION_PATH, value: text };
   if (typeof text !== "string" || text.trim() === "") {
     throw invalidArgument(
       `The expression must be text such as "A - B", but is ${describeValue(text)}.`,
+      details,
     );
   }
-  if (text.length > LONGEST) {
+  if (text.length > MAX_EXPRESSION_CHARACTERS) {
     throw invalidArgument(
-      `The expression has ${text.length} characters, and the most is ${LONGEST}. Work it out in steps.`,
+      `The expression has ${text.length} characters, and the limit is ${MAX_EXPRESSION_CHARACTERS}.`,
+      { ...details, remedy: "Calculate it in steps." },
     );
   }
-  return new Reading(text, names).whole();
+  return new ExpressionBuilder(text, channelNames).build();
 }

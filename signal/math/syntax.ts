@@ -1,34 +1,48 @@
-/** jsep, set up for the notation of maths. The copy is our own, so its settings reach nobody else. */
+/**
+ * The jsep parser, configured for mathematical notation. The package has its own copy of jsep, so
+ * the configuration does not affect a program that uses jsep too.
+ */
 
-import { Jsep as Untyped } from "./jsep.generated.ts";
+import { getMessage } from "../../internal/errors.ts";
+import { Jsep as UntypedJsep } from "./jsep.generated.ts";
+import type { Operator } from "./tree.ts";
 
-/** The nodes that jsep gives. Only the first five kinds mean anything here. */
-export type Syntax =
+/** A node of jsep's syntax tree. The kinds in the last line are not valid in an expression. */
+export type SyntaxNode =
   | { readonly type: "Literal"; readonly value: number | string }
   | { readonly type: "Identifier"; readonly name: string }
-  | { readonly type: "UnaryExpression"; readonly operator: "+" | "-"; readonly argument: Syntax }
+  | {
+    readonly type: "UnaryExpression";
+    readonly operator: "+" | "-";
+    readonly argument: SyntaxNode;
+  }
   | {
     readonly type: "BinaryExpression";
-    readonly operator: "+" | "-" | "*" | "/" | "^";
-    readonly left: Syntax;
-    readonly right: Syntax;
+    readonly operator: Operator;
+    readonly left: SyntaxNode;
+    readonly right: SyntaxNode;
   }
-  | { readonly type: "CallExpression"; readonly callee: Syntax; readonly arguments: Syntax[] }
+  | {
+    readonly type: "CallExpression";
+    readonly callee: SyntaxNode;
+    readonly arguments: SyntaxNode[];
+  }
   | { readonly type: "Compound" | "SequenceExpression" | "MemberExpression" | "ArrayExpression" };
 
-/** The part of jsep's class that is used. */
-interface Parser {
+/** The members of jsep's class that are used here. */
+interface JsepParser {
   index: number;
   readonly expr: string;
-  parse(): Syntax;
+  parse(): SyntaxNode;
   gobbleSpaces(): void;
-  gobbleToken(): Syntax | false;
+  gobbleToken(): SyntaxNode | false;
+  gobbleNumericLiteral(): SyntaxNode;
   throwError(message: string): never;
 }
 
-const Jsep = Untyped as unknown as new (text: string) => Parser;
+const Jsep = UntypedJsep as unknown as new (text: string) => JsepParser;
 
-// In place of JavaScript's operators and keywords.
+// These replace JavaScript's operators and keywords. A binary operator's number is its precedence.
 Object.assign(Jsep, {
   unary_ops: { "-": 1, "+": 1 },
   binary_ops: { "+": 1, "-": 1, "*": 2, "/": 2 },
@@ -41,32 +55,50 @@ Object.assign(Jsep, {
   hooks: {},
 });
 
-/** Brackets, signs and powers within each other. It bounds the kernel's stack, and ours. */
-const DEEPEST = 64;
+/** The limit on nested brackets, signs and powers. It bounds the kernel's stack and the parser's. */
+const MAX_NESTING_LEVELS = 64;
 
-/** A power is part of its token, so that it binds tighter than a sign: -A^2 is -(A^2). */
+const POWER_SIGNS = ["^", "**"];
+
+/** A syntax error within a number, as in `10k` or `2A`. */
+export class NumberSyntaxError extends Error {}
+
+/** Parses a power as part of its token, so that it binds tighter than a sign: -A^2 is -(A^2). */
 class MathsParser extends Jsep {
   #depth = 0;
 
-  override gobbleToken(): Syntax | false {
-    if (++this.#depth > DEEPEST) this.throwError(`More than ${DEEPEST} levels are nested`);
+  override gobbleToken(): SyntaxNode | false {
+    this.#depth++;
+    if (this.#depth > MAX_NESTING_LEVELS) {
+      this.throwError(`More than ${MAX_NESTING_LEVELS} levels are nested`);
+    }
     const base = super.gobbleToken();
-    const token = base && this.#raised(base);
+    const token = base && this.#gobblePower(base);
     this.#depth--;
     return token;
   }
 
-  #raised(left: Syntax): Syntax {
+  override gobbleNumericLiteral(): SyntaxNode {
+    try {
+      return super.gobbleNumericLiteral();
+    } catch (error) {
+      throw new NumberSyntaxError(getMessage(error));
+    }
+  }
+
+  /** Returns `base` raised to the exponent that follows it, if one does. */
+  #gobblePower(base: SyntaxNode): SyntaxNode {
     this.gobbleSpaces();
-    const sign = ["^", "**"].find((each) => this.expr.startsWith(each, this.index));
-    if (!sign) return left;
+    const sign = POWER_SIGNS.find((candidate) => this.expr.startsWith(candidate, this.index));
+    if (!sign) return base;
     this.index += sign.length;
-    const right = this.gobbleToken() || this.throwError(`Expected expression after ${sign}`);
-    return { type: "BinaryExpression", operator: "^", left, right };
+    const exponent = this.gobbleToken();
+    if (!exponent) return this.throwError(`Expected expression after ${sign}`);
+    return { type: "BinaryExpression", operator: "^", left: base, right: exponent };
   }
 }
 
-/** Parses a text. Throws jsep's own errors. */
-export function syntaxOf(text: string): Syntax {
+/** Parses text into a syntax tree. Throws a {@linkcode NumberSyntaxError} or jsep's own errors. */
+export function parseSyntax(text: string): SyntaxNode {
   return new MathsParser(text).parse();
 }

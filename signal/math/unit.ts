@@ -1,116 +1,142 @@
-/** The unit of an expression's result, where that is plain. */
+/** Infers the unit of an expression by dimensional analysis. Units are labels, never converted. */
 
-import { channelsIn, type Expression, type Operator, type Term } from "./tree.ts";
+import { type Expression, listChannelNames, type Process, type Term } from "./tree.ts";
 
-/** The power of each symbol. A plain number has none, and a unit that is not known is undefined. */
-type Powers = ReadonlyMap<string, number> | undefined;
+/** The exponent of each symbol in a unit. Empty if dimensionless, and `undefined` if unknown. */
+type Dimension = ReadonlyMap<string, number> | undefined;
 
-const PLAIN: Powers = new Map();
-const SECONDS: Powers = new Map([["s", 1]]);
+/** Returns a channel's unit, or `undefined` for a digital line, which is dimensionless. */
+type UnitLookup = (name: string) => string | undefined;
+
+const DIMENSIONLESS: Dimension = new Map();
+const SECONDS: Dimension = new Map([["s", 1]]);
 
 /** Units that are products of others. */
-const NAMED: ReadonlyMap<string, Powers> = new Map(
+const DERIVED_UNITS: ReadonlyMap<string, Dimension> = new Map(
   Object.entries({
     W: { V: 1, A: 1 },
     "Ω": { V: 1, A: -1 },
     J: { V: 1, A: 1, s: 1 },
     C: { A: 1, s: 1 },
     Hz: { s: -1 },
-  }).map(([name, powers]) => [name, new Map(Object.entries(powers))]),
+  }).map(([name, exponents]) => [name, new Map(Object.entries(exponents))]),
 );
 
-/** The signs of the powers that are written, from 1 up. */
+/** The power of seconds by which each process multiplies the unit of its argument. */
+const TIME_EXPONENTS: Record<Process["name"], number> = {
+  derivative: -1,
+  integral: 1,
+  lowPass: 0,
+  highPass: 0,
+  movingRms: 0,
+};
+
+/** How the exponents 1, 2 and 3 are written. A unit with any other exponent is left empty. */
 const SUPERSCRIPTS = ["", "²", "³"];
-const FACTOR = /^([\p{L}°%]+)([²³]?)$/u;
-const LONGEST = 16;
+const SYMBOL_WITH_EXPONENT = /^([\p{L}°%]+)([²³]?)$/u;
+const MAX_UNIT_CHARACTERS = 16;
 
-function product(a: Powers, b: Powers, exponent: number): Powers {
+/** Returns a · b^exponent. */
+function multiply(a: Dimension, b: Dimension, exponent = 1): Dimension {
   if (!a || !b) return undefined;
-  const powers = new Map(a);
-  for (const [symbol, power] of b) powers.set(symbol, (powers.get(symbol) ?? 0) + exponent * power);
-  return new Map([...powers].filter(([, power]) => power !== 0));
+  const product = new Map(a);
+  for (const [symbol, power] of b) {
+    const sum = (product.get(symbol) ?? 0) + exponent * power;
+    if (sum === 0) product.delete(symbol);
+    else product.set(symbol, sum);
+  }
+  return product;
 }
 
-function same(a: Powers, b: Powers): boolean {
-  return product(a, b, -1)?.size === 0;
+function raise(base: Dimension, exponent: number): Dimension {
+  return multiply(DIMENSIONLESS, base, exponent);
 }
 
-/** Reads what `textOf` writes. Any other text is one symbol. */
-function powersOf(unit: string): Powers {
+function areEqual(a: Dimension, b: Dimension): boolean {
+  return multiply(a, b, -1)?.size === 0;
+}
+
+/** Parses a unit as `formatUnit` writes it. Any other text counts as one symbol. */
+function parseUnit(unit: string): Dimension {
   if (unit === "") return undefined;
-  let powers = PLAIN;
-  for (const [index, part] of unit.split("/").entries()) {
+  let dimension = DIMENSIONLESS;
+  for (const [position, part] of unit.split("/").entries()) {
+    const sign = position === 0 ? 1 : -1;
     for (const factor of part.split("·")) {
-      const [, symbol, superscript] = FACTOR.exec(factor) ?? [];
+      const [, symbol, superscript] = SYMBOL_WITH_EXPONENT.exec(factor) ?? [];
       if (!symbol) return new Map([[unit, 1]]);
-      const power = SUPERSCRIPTS.indexOf(superscript) + 1;
-      powers = product(
-        powers,
-        NAMED.get(symbol) ?? new Map([[symbol, 1]]),
-        index > 0 ? -power : power,
-      );
+      const exponent = SUPERSCRIPTS.indexOf(superscript) + 1;
+      const base = DERIVED_UNITS.get(symbol) ?? new Map([[symbol, 1]]);
+      dimension = multiply(dimension, base, sign * exponent);
     }
   }
-  return powers;
+  return dimension;
 }
 
-function textOf(powers: Powers): string {
-  if (!powers) return "";
-  for (const [name, own] of NAMED) {
-    if (same(powers, own)) return name;
+/** Writes a unit such as "V²/s", or "" if it has no short form. */
+function formatUnit(dimension: Dimension): string {
+  if (!dimension) return "";
+  for (const [name, derived] of DERIVED_UNITS) {
+    if (areEqual(dimension, derived)) return name;
   }
-  if (same(product(powers, SECONDS, 1), NAMED.get("W"))) return "W/s";
-  const side = (sign: number) =>
-    [...powers].filter(([, power]) => sign * power > 0)
-      .map(([symbol, power]) => symbol + SUPERSCRIPTS[sign * power - 1]);
-  const [above, below] = [side(1), side(-1)];
-  const writable = [...powers.values()].every((power) => Math.abs(power) - 1 in SUPERSCRIPTS);
-  const text = [above.join("·"), ...below].join("/");
-  return writable && above.length > 0 && text.length <= LONGEST ? text : "";
-}
-
-function joined(operator: Operator, left: Powers, right: Powers): Powers {
-  if (operator === "*" || operator === "/") return product(left, right, operator === "*" ? 1 : -1);
-  if (operator === "^" || !left || !right) return undefined;
-  // A number that is added has the unit of what it is added to.
-  if (left.size === 0) return right;
-  return right.size === 0 || same(left, right) ? left : undefined;
-}
-
-/** Gives each channel's unit, and nothing for a digital line, which is a plain number. */
-type UnitOfChannel = (name: string) => string | undefined;
-
-function powersOfTerm(term: Term, unitOf: UnitOfChannel): Powers {
-  if (typeof term === "string") {
-    const unit = unitOf(term);
-    return unit === undefined ? PLAIN : powersOf(unit);
+  if (areEqual(multiply(dimension, SECONDS), DERIVED_UNITS.get("W"))) return "W/s";
+  const numerator: string[] = [];
+  const denominator: string[] = [];
+  for (const [symbol, exponent] of dimension) {
+    const superscript = SUPERSCRIPTS[Math.abs(exponent) - 1];
+    if (superscript === undefined) return "";
+    const side = exponent > 0 ? numerator : denominator;
+    side.push(symbol + superscript);
   }
-  const exponent = { derivative: -1, integral: 1, lowPass: 0, highPass: 0 }[term.process.name];
-  return product(powersIn(term.of, unitOf), SECONDS, exponent);
+  const text = [numerator.join("·"), ...denominator].join("/");
+  return numerator.length > 0 && text.length <= MAX_UNIT_CHARACTERS ? text : "";
 }
 
-function powersIn(node: Expression, unitOf: UnitOfChannel): Powers {
-  if (node.kind === "number") return PLAIN;
-  if (node.kind === "leaf") return powersOfTerm(node.leaf, unitOf);
-  if (node.kind === "function") {
-    if (node.name === "exp" || node.name === "log") return undefined;
-    return product(PLAIN, powersIn(node.of, unitOf), node.name === "sqrt" ? 0.5 : 1);
+function inferTerm(term: Term, lookUp: UnitLookup): Dimension {
+  if (term.kind === "time") return SECONDS;
+  if (term.kind === "process") {
+    return multiply(infer(term.argument, lookUp), SECONDS, TIME_EXPONENTS[term.process.name]);
   }
-  const { operator, right } = node;
-  const left = powersIn(node.left, unitOf);
-  if (operator === "^" && right.kind === "number") return product(PLAIN, left, right.value);
-  const other = powersIn(right, unitOf);
-  // Only a number may be added to a quantity. A ratio or a line may not.
-  const mixes = [node.left, right].every(({ kind }) => kind !== "number") && !same(left, other);
-  return mixes && (operator === "+" || operator === "-")
-    ? undefined
-    : joined(operator, left, other);
+  const unit = lookUp(term.name);
+  return unit === undefined ? DIMENSIONLESS : parseUnit(unit);
 }
 
-/** The unit of an expression, or "" if it has none or that is not plain. */
-export function unitIn(expression: Expression, unitOf: UnitOfChannel): string {
-  const powers = powersIn(expression, unitOf);
-  // A unit that comes through unchanged keeps its spelling.
-  const units = channelsIn(expression).map(unitOf);
-  return units.find((unit) => unit && same(powersOf(unit), powers)) ?? textOf(powers);
+function inferOperation(node: Expression & { kind: "operator" }, lookUp: UnitLookup): Dimension {
+  const left = infer(node.left, lookUp);
+  const right = infer(node.right, lookUp);
+  switch (node.operator) {
+    case "*":
+      return multiply(left, right);
+    case "/":
+      return multiply(left, right, -1);
+    case "^":
+      return node.right.kind === "number" ? raise(left, node.right.value) : undefined;
+    default:
+      // A constant takes the unit of what it is added to. A ratio or a digital line does not.
+      if (node.left.kind === "number") return right;
+      return node.right.kind === "number" || areEqual(left, right) ? left : undefined;
+  }
+}
+
+function infer(node: Expression, lookUp: UnitLookup): Dimension {
+  switch (node.kind) {
+    case "number":
+      return DIMENSIONLESS;
+    case "leaf":
+      return inferTerm(node.leaf, lookUp);
+    case "function":
+      if (node.name === "exp" || node.name === "log") return undefined;
+      return raise(infer(node.argument, lookUp), node.name === "sqrt" ? 0.5 : 1);
+    case "operator":
+      return inferOperation(node, lookUp);
+  }
+}
+
+/** Returns the unit of an expression, or "" if it has none or that cannot be inferred. */
+export function inferUnit(expression: Expression, lookUp: UnitLookup): string {
+  const dimension = infer(expression, lookUp);
+  // A unit that passes through unchanged keeps the channel's spelling.
+  const inputUnits = listChannelNames(expression).map(lookUp);
+  const unchanged = inputUnits.find((unit) => unit && areEqual(parseUnit(unit), dimension));
+  return unchanged ?? formatUnit(dimension);
 }
