@@ -4,9 +4,10 @@
  */
 
 import { eachChange } from "../../wasm/digital.ts";
-import { type DigitalWaveform, LineWaveform, StoredLines, wordReader } from "../digital.ts";
-import { spansOf, unevenAxis } from "../timing.ts";
-import { ValuesWaveform, type Waveform } from "../waveform.ts";
+import { getSource, type WordSource } from "../source.ts";
+import { spansOf, type Timing, unevenAxis } from "../timing.ts";
+import type { Waveform } from "../types.ts";
+import { ValuesWaveform } from "../waveform.ts";
 
 /** A shorter line is quick enough to walk. */
 const LEAST_SAMPLES = 2 ** 24;
@@ -17,7 +18,7 @@ const MOST_CHANGES = 2 ** 22;
 type Changes = Map<number, number[]>;
 
 /** Words that stay in their file cannot change, so their changes are found once. */
-const known = new WeakMap<DigitalWaveform, Changes>();
+const known = new WeakMap<WordSource, Changes>();
 
 function dropBusiest(changes: Changes): void {
   const lines = [...changes].sort(([, a], [, b]) => a.length - b.length);
@@ -28,10 +29,9 @@ function dropBusiest(changes: Changes): void {
   }
 }
 
-function changesOf(digital: DigitalWaveform, bits: readonly number[]): Changes {
+function changesOf(timing: Timing, { read }: WordSource, bits: readonly number[]): Changes {
   const changes: Changes = new Map(bits.map((bit) => [bit, []]));
-  const read = wordReader(digital);
-  for (const [start, end] of spansOf(digital)) {
+  for (const [start, end] of spansOf(timing)) {
     if (changes.size === 0) break;
     const first = Math.max(0, start - 1);
     const words = read(first, end);
@@ -47,25 +47,27 @@ function changesOf(digital: DigitalWaveform, bits: readonly number[]): Changes {
   return changes;
 }
 
-function changesOfLine({ digital, bit }: LineWaveform): number[] | undefined {
-  if (!(digital instanceof StoredLines)) return changesOf(digital, [bit]).get(bit);
-  const changes = known.get(digital) ?? changesOf(digital, digital.lines.map(({ bit }) => bit));
-  known.set(digital, changes);
+function changesOfLine(timing: Timing, words: WordSource, bit: number): number[] | undefined {
+  if (words.storage === "memory") return changesOf(timing, words, [bit]).get(bit);
+  const changes = known.get(words) ?? changesOf(timing, words, words.bits);
+  known.set(words, changes);
   return changes.get(bit);
 }
 
 /** A long digital line as a list of changes with the same edges and mean. Any other stays as it is. */
 export function condensed(waveform: Waveform): Waveform {
   const { name, unit, length, even, sampleInterval, startTime } = waveform;
-  if (!(waveform instanceof LineWaveform) || !even || length < LEAST_SAMPLES) return waveform;
-  const changes = changesOfLine(waveform);
+  if (!even || length < LEAST_SAMPLES) return waveform;
+  const { line, read } = getSource(waveform);
+  if (!line) return waveform;
+  const changes = changesOfLine(waveform, line.words, line.bit);
   if (!changes) return waveform;
   // A level stands for the half step on either side of its sample.
   const times = new Float64Array(changes.length + 2);
   times.set(changes, 1);
   times[times.length - 1] = length;
   for (let i = 0; i < times.length; i++) times[i] = startTime + (times[i] - 0.5) * sampleInterval;
-  const [first] = waveform.read(0, 1);
+  const [first] = read(0, 1);
   const levels = new Float32Array(times.length)
     .map((_, i) => (first + Math.min(i, changes.length)) % 2);
   const axis = { ...unevenAxis(times), held: true, resolution: sampleInterval };

@@ -1,16 +1,16 @@
 /** Bridges the empty cells of a file, where they are too few on end to hide an edge's time. */
 
-import type { RawSamples } from "../waveform.ts";
+import type { SampleSource } from "../source.ts";
 
 /** The most missing samples on end that are bridged. */
 export const LONGEST_HOLE = 3;
 
 /** Reads as `read` does, with a straight line across each short hole, or if `held` the last value. */
 export function bridged(
-  read: RawSamples["read"],
+  read: SampleSource["read"],
   length: number,
   held: boolean,
-): RawSamples["read"] {
+): SampleSource["read"] {
   return (start, end) => {
     const first = Math.max(0, start - LONGEST_HOLE);
     const samples = Float64Array.from(read(first, Math.min(length, end + LONGEST_HOLE)));
@@ -28,6 +28,6 @@ export function bridged(
 }
 
 /** Reads as `read` does, with a hole for each infinity. */
-export function withoutInfinities(read: RawSamples["read"]): RawSamples["read"] {
+export function withoutInfinities(read: SampleSource["read"]): SampleSource["read"] {
   return (start, end) => read(start, end).map((sample) => Number.isFinite(sample) ? sample : NaN);
 }

@@ -140,9 +140,10 @@ export function scanEdges(
       if (next === start + LEAST_PIECE) {
         list.reserve(Math.ceil(SPARE * Math.min(expected, MOST_RESERVED) + density * LEAST_PIECE));
       }
-      const samples = trace.span(next, Math.min(stop, next + piece));
-      scanner.scan(samples, trace.times ? next : next - first, take);
-      next += samples.length;
+      const pieceEnd = Math.min(stop, next + piece);
+      const position = trace.times ? next : next - first;
+      trace.borrow(next, pieceEnd, (samples) => scanner.scan(samples, position, take));
+      next = pieceEnd;
     }
     list.add(BREAK, trace.timeOf(next - 1));
     if (list.length >= most) break;

@@ -1,7 +1,6 @@
 /** A first look at a trace: its values and its noise, from places all over it. */
 
 import { median, MEDIAN_DEVIATION, sortWithoutNaN, stratifiedPosition } from "../robust.ts";
-import { hasCounts } from "../waveform.ts";
 import type { Trace } from "./trace.ts";
 
 /** What the places show, in raw terms. */
@@ -20,8 +19,8 @@ const NOISE_PLACES = 512;
 /** Differences leave the noise: the fourth takes out a smooth signal, and the first meets few edges. */
 const DIFFERENCES = [[1, -4, 6, -4, 1], [1, -1]];
 const RUN = DIFFERENCES[0].length;
-/** One step of the 8-bit converter, in counts. Averaged counts have finer ones. */
-const ADC_STEP = 256, AVERAGED_STEP = 64;
+/** The step that averaged counts are taken to have, as a fraction of the ADC's LSB. */
+const AVERAGED_LSB_FRACTION = 0.25;
 
 /** Reads `count` successive samples at a place from 0 up to 1, which is in time and not in rows. */
 function readerOf(trace: Trace): (place: number, count: number) => ArrayLike<number> {
@@ -77,9 +76,10 @@ function noiseOf(trace: Trace): number {
 export function surveyOf(trace: Trace): Survey {
   const values = valuesOf(trace);
   let quantum = 0;
-  if (hasCounts(trace.waveform)) {
-    const whole = trace.times || values.every((count) => count % ADC_STEP === 0);
-    quantum = whole ? ADC_STEP : AVERAGED_STEP;
+  const { lsb } = trace.raw;
+  if (lsb !== undefined) {
+    const whole = trace.times || values.every((count) => count % lsb === 0);
+    quantum = whole ? lsb : AVERAGED_LSB_FRACTION * lsb;
   }
   const noise = noiseOf(trace);
   return { values, noise, quantum };

@@ -3,16 +3,17 @@
 import { bisect } from "../../internal/search.ts";
 import type { Statistics } from "../../wasm/statistics.ts";
 import { quantile, sortWithoutNaN, stratifiedPosition } from "../robust.ts";
-import { Timed } from "../timing.ts";
-import { hasUnknowns } from "../unknown.ts";
+import { computeRawStatistics } from "../scan.ts";
 import {
+  type Borrower,
+  getSource,
   hasCounts,
-  type RawSamples,
-  rawSamples,
-  rawStatistics,
-  spanReader,
-  type Waveform,
-} from "../waveform.ts";
+  hasUnknownSamples,
+  type RawArray,
+  type SampleSource,
+} from "../source.ts";
+import { Timed } from "../timing.ts";
+import type { Waveform } from "../types.ts";
 import { bridged, withoutInfinities } from "./holes.ts";
 
 /** Values at even steps. A clipped one is an infinity. */
@@ -36,7 +37,7 @@ function isLogic({ min, max, mean, deviation }: Statistics): boolean {
 }
 
 /** Whether the values change only between rows of one time, as where a simulator draws steps. */
-function drawsSteps(times: Float64Array, raw: RawSamples): boolean {
+function drawsSteps(times: Float64Array, raw: SampleSource): boolean {
   if (!times.some((time, i) => time === times[i + 1])) return false;
   const values = raw.read(0, times.length);
   return times.every((time, i) => i === 0 || time === times[i - 1] || values[i] === values[i - 1]);
@@ -56,9 +57,9 @@ export function stepsOf(times: Float64Array): Float64Array {
 /** Values are in the raw samples' terms, and positions count samples. */
 export class Trace {
   readonly waveform: Waveform;
-  readonly raw: RawSamples;
+  readonly raw: SampleSource;
   /** Reads the raw samples, with short runs of empty cells bridged. */
-  readonly read: RawSamples["read"];
+  readonly read: SampleSource["read"];
   /** Each sample's time, where those are uneven other than by gaps. */
   readonly times: Float64Array | undefined;
   /** Each value holds until the next time. Otherwise a straight line joins the two. */
@@ -70,14 +71,14 @@ export class Trace {
   /** The seconds to which times are resolved. */
   readonly step: number;
 
-  /** The same for a scan: at most `LONG_SPAN` samples, which are good until the next are read. */
-  readonly span: RawSamples["read"];
+  /** Like `read`, for a scan: lends at most `LONG_SPAN` samples to a callback. */
+  readonly borrow: Borrower<RawArray>;
 
   /** `rows` are the statistics of its samples, which are not needed of counts. */
-  constructor(waveform: Waveform, rows: Statistics | undefined, span = spanReader(waveform)) {
+  constructor(waveform: Waveform, rows: Statistics | undefined, borrow?: Borrower<RawArray>) {
     const axis = Timed.axisOf(waveform);
     this.waveform = waveform;
-    this.raw = rawSamples(waveform);
+    this.raw = getSource(waveform);
     this.times = axis.nearlyEven ? undefined : axis.times;
     const mayBeLogic = axis.held !== false && !hasCounts(waveform);
     this.stepped = axis.held === true || (mayBeLogic && isLogic(rows!)) ||
@@ -85,9 +86,11 @@ export class Trace {
     this.held = this.times !== undefined && this.stepped;
     const holed = rows !== undefined && rows.count + rows.overRange < waveform.length;
     const read = holed ? bridged(this.raw.read, waveform.length, this.stepped) : this.raw.read;
-    this.unsure = hasUnknowns(waveform);
+    this.unsure = hasUnknownSamples(waveform);
     this.read = this.unsure ? withoutInfinities(read) : read;
-    this.span = holed || this.unsure ? this.read : span;
+    this.borrow = holed || this.unsure
+      ? (start, end, use) => use(this.read(start, end))
+      : borrow ?? this.raw.borrow;
     this.step = axis.resolution ?? waveform.sampleInterval;
     if (!this.times || axis.resolution) return;
     const steps = stepsOf(this.times);
@@ -172,5 +175,5 @@ export class Trace {
 /** Whether the times are uneven and each value holds until the next, as in a list of changes. */
 export function holdsValues(waveform: Waveform): boolean {
   if (waveform.even || waveform.gaps.length > 0) return false;
-  return new Trace(waveform, rawStatistics(waveform)).held;
+  return new Trace(waveform, computeRawStatistics(waveform)).held;
 }

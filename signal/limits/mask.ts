@@ -12,15 +12,11 @@ import { invalidArgument, type PicoError } from "../../internal/errors.ts";
 import { type MessageLike, msg, setting, term } from "../../internal/message.ts";
 import { type Bounds, boundsAt, MASK_PIECE, type Outline } from "../../wasm/mask.ts";
 import { holdsValues } from "../edges/trace.ts";
+import { checkWaveform } from "../guards.ts";
+import { computeRawStatistics, countEmptySamples, createValueReader } from "../scan.ts";
+import { getSource } from "../source.ts";
 import { sliceAxis, Timed, type Timing } from "../timing.ts";
-import {
-  checkWaveform,
-  emptiesIn,
-  rawSamples,
-  rawStatistics,
-  valueReader,
-  type Waveform,
-} from "../waveform.ts";
+import type { Waveform } from "../types.ts";
 import { extendOutline } from "./mask_ends.ts";
 import { dropRegularEmptyRows } from "./missing_samples.ts";
 import type { Mask, MaskOptions } from "./types.ts";
@@ -83,12 +79,12 @@ export class Band implements Mask {
       TIME_ROUNDING * golden.sampleInterval,
       Number.EPSILON * largestTime,
     );
-    const { min, max } = rawStatistics(golden);
-    const { scale, offset } = rawSamples(golden);
+    const { min, max } = computeRawStatistics(golden);
+    const { scale, offset } = getSource(golden);
     const largestValue = Math.max(-min, max) * scale + Math.abs(offset);
     const outline: Outline = {
       times: golden.times(),
-      values: new Float64Array(valueReader(golden)(0, golden.length)),
+      values: new Float64Array(createValueReader(golden)(0, golden.length)),
       held: holdsValues(golden),
       seconds: seconds + this.#timeRounding,
       margin: volts + VALUE_ROUNDING * largestValue,
@@ -196,7 +192,7 @@ function requireComplete(golden: Waveform): Waveform {
   const takePart = msg`${term("takePartOfReference")}.`;
   if (golden.gaps.length > 0) throw unusableGolden(golden, "has gaps", takePart);
   const complete = dropRegularEmptyRows(golden);
-  if (emptiesIn(complete) > 0) throw unusableGolden(golden, "has empty samples", takePart);
+  if (countEmptySamples(complete) > 0) throw unusableGolden(golden, "has empty samples", takePart);
   return complete;
 }
 
@@ -223,7 +219,7 @@ function requireComplete(golden: Waveform): Waveform {
  * `golden` is clipped, has missing samples or has fewer than two.
  */
 export function maskOf(golden: Waveform, options: MaskOptions): Mask {
-  checkWaveform("What maskOf takes", golden);
+  checkWaveform("What maskOf takes", golden, "golden");
   checkObject(OPTIONS, options ?? {}, ["volts", "seconds"]);
   if (options?.volts === undefined && options?.seconds === undefined) {
     throw invalidArgument("A mask needs a width.", {

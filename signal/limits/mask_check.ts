@@ -6,15 +6,11 @@ import { type Breach, breachOf } from "../../wasm/mask.ts";
 import { holdsValues, Trace } from "../edges/trace.ts";
 import { explainOverRange } from "../measure/answer.ts";
 import { type Reason, REASONS } from "../measure/reasons.ts";
+import { computeRawStatistics, createValueReader, hasHiddenClipping } from "../scan.ts";
+import { getSource } from "../source.ts";
 import { unevenAxis } from "../timing.ts";
-import {
-  hidesClipping,
-  rawSamples,
-  rawStatistics,
-  valueReader,
-  ValuesWaveform,
-  type Waveform,
-} from "../waveform.ts";
+import type { Waveform } from "../types.ts";
+import { ValuesWaveform } from "../waveform.ts";
 import { formatCoverage } from "./coverage.ts";
 import { type Band, TIME_ROUNDING } from "./mask.ts";
 import { dropRegularEmptyRows, explainGap } from "./missing_samples.ts";
@@ -86,7 +82,9 @@ function findObstacle(waveform: Waveform, mask: Band): Reason | undefined {
   if (waveform.length === 0) return REASONS.noSamples;
   const unsampled = findUnsampledTime(waveform, mask);
   if (unsampled) return unsampled;
-  return hidesClipping(waveform) ? REASONS.clipped : undefined;
+  const anySampleMayBeWrong = getSource(waveform).validity.hasUnlocated ||
+    hasHiddenClipping(waveform);
+  return anySampleMayBeWrong ? explainOverRange(waveform) : undefined;
 }
 
 /**
@@ -94,8 +92,8 @@ function findObstacle(waveform: Waveform, mask: Band): Reason | undefined {
  * between two that are within the mask can still leave it.
  */
 function insertCornerPoints(waveform: Waveform, mask: Band): Waveform {
-  const trace = new Trace(waveform, rawStatistics(waveform));
-  const rows = valueReader(waveform)(0, waveform.length);
+  const trace = new Trace(waveform, computeRawStatistics(waveform));
+  const rows = createValueReader(waveform)(0, waveform.length);
   const firstTime = waveform.timeAt(0);
   const lastTime = waveform.timeAt(waveform.length - 1);
   const corners = mask.listCorners().filter((time) => time >= firstTime && time <= lastTime);
@@ -121,7 +119,7 @@ function computeCoverage(waveform: Waveform, mask: Band): number {
 
 /** Finds the samples outside the mask. The result's indices count from the waveform's start. */
 function findViolations(waveform: Waveform, mask: Band, range: SampleRange): Breach | undefined {
-  const raw = rawSamples(waveform);
+  const raw = getSource(waveform);
   const total = { count: 0, first: 0, worst: 0, excess: 0 };
   for (const block of mask.piecesFor(waveform, range.start, range.end)) {
     const samples = raw.read(block.start, block.start + block.lower.length);
@@ -157,14 +155,16 @@ function describeCoverage(coverage: number): string {
   return `The mask covers ${formatCoverage(coverage)} of the capture.`;
 }
 
+/** Words the violations, whose indices are those of `points`, the tested form of `waveform`. */
 function reportViolations(
   channel: string,
   waveform: Waveform,
+  points: Waveform,
   { count, first, worst, excess }: Breach,
   { pointsText, coverage }: TestExtent,
 ): MaskOutcome {
-  const firstTime = waveform.timeAt(first);
-  const worstTime = waveform.timeAt(worst);
+  const firstTime = points.timeAt(first);
+  const worstTime = points.timeAt(worst);
   const isMeasurable = Number.isFinite(excess);
   const excessText = isMeasurable ? `, by ${formatSi(excess, waveform.unit, 4)}` : "";
   const message = `${channel} is outside its mask in ${count} of ${pointsText}, first at ` +
@@ -173,7 +173,7 @@ function reportViolations(
   const outside = { firstTime, worstTime, worstBy: excess };
   const outcome = { value: count, passed: false, coverage, outside, message };
   if (isMeasurable) return outcome;
-  const [worstValue] = valueReader(waveform)(worst, worst + 1);
+  const [worstValue] = createValueReader(points)(worst, worst + 1);
   const reason = Number.isNaN(worstValue) ? REASONS.emptySamples : explainOverRange(waveform);
   return addReason(outcome, reason);
 }
@@ -191,7 +191,9 @@ function testWaveform(channel: string, waveform: Waveform, mask: Band): MaskOutc
 
   const pointsText = `${pointCount} ${isRegular ? "samples" : "points"}`;
   const violations = findViolations(points, mask, range);
-  if (violations) return reportViolations(channel, points, violations, { pointsText, coverage });
+  if (violations) {
+    return reportViolations(channel, waveform, points, violations, { pointsText, coverage });
+  }
 
   const pulseTime = isRegular ? mask.findSkippedPulse(waveform, range.start, range.end) : undefined;
   if (pulseTime !== undefined) {

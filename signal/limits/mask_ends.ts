@@ -11,7 +11,7 @@ import { bisect } from "../../internal/search.ts";
 import { boundsAt, type Outline } from "../../wasm/mask.ts";
 import { statistics } from "../../wasm/statistics.ts";
 import { measure } from "../measure/measure.ts";
-import type { Waveform } from "../waveform.ts";
+import type { Waveform } from "../types.ts";
 
 /** A range of values, in the golden waveform's unit. */
 interface ValueRange {

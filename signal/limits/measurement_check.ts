@@ -6,7 +6,8 @@ import { type Answer, explainOverRange, isKnown } from "../measure/answer.ts";
 import { type Reason, REASONS } from "../measure/reasons.ts";
 import { FIGURES, resolutionOf } from "../measure/text.ts";
 import type { Figure } from "../measure/types.ts";
-import { rawStatistics, type Waveform } from "../waveform.ts";
+import { computeRawStatistics } from "../scan.ts";
+import type { Waveform } from "../types.ts";
 import { findMissingSamples } from "./missing_samples.ts";
 import type { Limit, LimitResult } from "./types.ts";
 
@@ -50,7 +51,7 @@ function chooseDigits(value: number, { min, max }: Limit): number {
 /** Returns the time resolution in seconds. For uneven rows it is finer than their mean step. */
 function findTimeResolution(waveform: Waveform): number {
   if (waveform.even || waveform.gaps.length > 0) return waveform.sampleInterval;
-  return new Trace(waveform, rawStatistics(waveform)).step;
+  return new Trace(waveform, computeRawStatistics(waveform)).step;
 }
 
 function describeLimit({ min, max }: Limit, format: ValueFormatter): string {

@@ -5,8 +5,11 @@
 
 import { formatSi } from "../../internal/units.ts";
 import { type Reason, REASONS } from "../measure/reasons.ts";
-import { fileAxis, LONG_SPAN, spansOf, Timed } from "../timing.ts";
-import { emptiesIn, spanReader, valueReader, ValuesWaveform, type Waveform } from "../waveform.ts";
+import { countEmptySamples, createValueReader, forEachSpan } from "../scan.ts";
+import { hasUnknownSamples } from "../source.ts";
+import { fileAxis, Timed } from "../timing.ts";
+import type { Waveform } from "../types.ts";
+import { ValuesWaveform } from "../waveform.ts";
 
 /** Values are missing where two neighbours are this many times as far apart as the closest two. */
 const MAX_SPACING_RATIO = 1.5;
@@ -19,7 +22,6 @@ interface EmptyRun {
 
 /** Returns the longest run of empty samples, unless the values are regularly spaced. */
 function findIrregularEmptyRun(waveform: Waveform): EmptyRun | undefined {
-  const read = spanReader(waveform);
   let longest: EmptyRun = { start: 0, length: 0 };
   let minSpacing = Infinity;
   let lastValueIndex = -1;
@@ -27,15 +29,14 @@ function findIrregularEmptyRun(waveform: Waveform): EmptyRun | undefined {
     const start = lastValueIndex + 1;
     if (index - start > longest.length) longest = { start, length: index - start };
   };
-  for (const [start, end] of spansOf(waveform, LONG_SPAN)) {
-    const values = read(start, end);
-    for (let index = start; index < end; index++) {
+  forEachSpan(waveform, (values, start) => {
+    for (let index = start; index < start + values.length; index++) {
       if (Number.isNaN(values[index - start])) continue;
       endRunAt(index);
       if (lastValueIndex >= 0) minSpacing = Math.min(minSpacing, index - lastValueIndex);
       lastValueIndex = index;
     }
-  }
+  });
   endRunAt(waveform.length);
   const maxSpacing = longest.length + 1;
   const isRegular = minSpacing < Infinity && maxSpacing <= MAX_SPACING_RATIO * minSpacing;
@@ -54,7 +55,7 @@ export function explainGap(waveform: Waveform, index: number): Reason {
 /** Describes the first gap, or else the longest run of missing values, if there is either. */
 export function findMissingSamples(waveform: Waveform): Reason | undefined {
   if (waveform.gaps.length > 0) return explainGap(waveform, waveform.gaps[0]);
-  const run = emptiesIn(waveform) > 0 ? findIrregularEmptyRun(waveform) : undefined;
+  const run = countEmptySamples(waveform) > 0 ? findIrregularEmptyRun(waveform) : undefined;
   if (!run) return undefined;
   const from = formatTimeAt(waveform, run.start);
   if (run.length === 1) return REASONS.emptySampleAt(from);
@@ -63,8 +64,10 @@ export function findMissingSamples(waveform: Waveform): Reason | undefined {
 
 /** Returns a slow channel of a faster table without its empty rows, and any other unchanged. */
 export function dropRegularEmptyRows(waveform: Waveform): Waveform {
-  if (emptiesIn(waveform) === 0 || findMissingSamples(waveform)) return waveform;
-  const rows = valueReader(waveform)(0, waveform.length);
+  if (countEmptySamples(waveform) === 0 || findMissingSamples(waveform)) return waveform;
+  // A copy would lose the record of which samples are unknown.
+  if (hasUnknownSamples(waveform)) return waveform;
+  const rows = createValueReader(waveform)(0, waveform.length);
   const times = waveform.times().filter((_, index) => !Number.isNaN(rows[index]));
   const values = rows.filter((value) => !Number.isNaN(value));
   const axis = { ...fileAxis(times), held: Timed.axisOf(waveform).held };

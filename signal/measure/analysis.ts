@@ -1,7 +1,7 @@
 /** Finds the levels and the band at which a waveform's edges make the most sense. */
 
-import type { Statistics } from "../../wasm/statistics.ts";
 import { FALLING, RISING } from "../../wasm/edges.ts";
+import type { Statistics } from "../../wasm/statistics.ts";
 import { condensed } from "../edges/changes.ts";
 import { withoutGlitches } from "../edges/glitches.ts";
 import { type EdgeList, scanEdges, type Stretch } from "../edges/list.ts";
@@ -17,7 +17,7 @@ import {
 } from "../edges/swing.ts";
 import { Trace } from "../edges/trace.ts";
 import { pickEvenly } from "../robust.ts";
-import type { Waveform } from "../waveform.ts";
+import type { Waveform } from "../types.ts";
 import { type Answer, isKnown } from "./answer.ts";
 import { Census, type Reach } from "./census.ts";
 import { type Levels, levelsOf } from "./levels.ts";
@@ -119,7 +119,7 @@ export class Analysis {
   constructor(given: Waveform, presuming = false) {
     const waveform = condensed(given);
     this.#census = new Census(waveform);
-    this.trace = new Trace(waveform, presuming ? undefined : this.rows, this.#census.read);
+    this.trace = new Trace(waveform, presuming ? undefined : this.rows, this.#census.borrow);
     this.survey = surveyOf(this.trace);
     const { values } = this.survey;
     const surveyed = {

@@ -1,7 +1,7 @@
 /** A value, or the reason why there is none. */
 
-import { hasUnknowns } from "../unknown.ts";
-import type { Waveform } from "../waveform.ts";
+import { hasUnknownSamples } from "../source.ts";
+import type { Waveform } from "../types.ts";
 import { Reason, REASONS } from "./reasons.ts";
 
 /** A result, or the reason why the signal does not support one. */
@@ -17,5 +17,5 @@ export const WHY = { unknown: REASONS.invalidSamples.text };
 
 /** Returns why a waveform is over range: it is clipped, or maths left some samples undefined. */
 export function explainOverRange(waveform: Waveform): Reason {
-  return hasUnknowns(waveform) ? REASONS.invalidSamples : REASONS.clipped;
+  return hasUnknownSamples(waveform) ? REASONS.invalidSamples : REASONS.clipped;
 }

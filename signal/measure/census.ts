@@ -2,8 +2,9 @@
 
 import { type Statistics, Totals } from "../../wasm/statistics.ts";
 import type { Extremes } from "../edges/swing.ts";
+import { type Borrower, getSource, type RawArray } from "../source.ts";
 import { LONG_SPAN, spansOf } from "../timing.ts";
-import { type RawSamples, rawSamples, spanReader, type Waveform } from "../waveform.ts";
+import type { Waveform } from "../types.ts";
 
 /** A waveform's extremes in raw terms, with clipped counts at the rail. */
 export interface Reach extends Extremes {
@@ -14,7 +15,7 @@ export interface Reach extends Extremes {
 /** Counts each sample once. A scan that reads through it saves it a pass of its own. */
 export class Census {
   readonly #waveform: Waveform;
-  readonly #read: RawSamples["read"];
+  readonly #borrow: Borrower<RawArray>;
   readonly #rail: number;
   readonly #inRange: Totals;
   /** With clipped counts, where there are any. */
@@ -24,28 +25,33 @@ export class Census {
 
   constructor(waveform: Waveform) {
     this.#waveform = waveform;
-    this.#read = spanReader(waveform);
-    this.#rail = rawSamples(waveform).rail;
+    const { borrow, rail } = getSource(waveform);
+    this.#borrow = borrow;
+    this.#rail = rail;
     this.#inRange = new Totals(this.#rail);
     this.#all = this.#rail > 0 ? new Totals() : this.#inRange;
   }
 
-  /** Reads a span, as `spanReader` does, and counts it if it is the next. */
-  readonly read: RawSamples["read"] = (start, end) => {
-    const samples = this.#read(start, end);
-    if (start !== this.#counted) return samples;
+  /** Lends a span, as the waveform's source does, and counts it if it is the next. */
+  readonly borrow: Borrower<RawArray> = (start, end, use) =>
+    this.#borrow(start, end, (samples) => {
+      if (start === this.#counted) this.#count(samples);
+      return use(samples);
+    });
+
+  #count(samples: RawArray): void {
     this.#inRange.add(samples);
     if (this.#all !== this.#inRange) this.#all.add(samples);
-    this.#counted = end;
-    return samples;
-  };
+    this.#counted += samples.length;
+  }
 
   /** Counts the rest. `rows` are the statistics of the samples that are in range. */
   finish(): { rows: Statistics; reach: Reach } {
     if (this.#result) return this.#result;
     const { length } = this.#waveform;
     while (this.#counted < length) {
-      this.read(this.#counted, Math.min(length, this.#counted + LONG_SPAN));
+      const end = Math.min(length, this.#counted + LONG_SPAN);
+      this.#borrow(this.#counted, end, (samples) => this.#count(samples));
     }
     const rows = this.#inRange.result();
     this.#result = {
@@ -84,7 +90,7 @@ export class Census {
 
   #has(value: number): boolean {
     for (const span of spansOf(this.#waveform)) {
-      if (this.#read(...span).includes(value)) return true;
+      if (this.#borrow(...span, (samples) => samples.includes(value))) return true;
     }
     return false;
   }

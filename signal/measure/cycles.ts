@@ -1,9 +1,10 @@
 /** The measurements of each cycle of a waveform. */
 
-import { RISING } from "../../wasm/edges.ts";
 import { aggregate } from "../../wasm/downsample.ts";
+import { RISING } from "../../wasm/edges.ts";
 import type { Trace } from "../edges/trace.ts";
-import { checkWaveform, type Waveform } from "../waveform.ts";
+import { checkWaveform } from "../guards.ts";
+import type { Waveform } from "../types.ts";
 import { Analysis } from "./analysis.ts";
 import { isKnown } from "./answer.ts";
 import { allEdges } from "./edges.ts";
@@ -89,7 +90,7 @@ function slopesOf(analysis: Analysis, states: States) {
  */
 export function cycles(waveform: Waveform): Cycles;
 export function cycles(waveform: Waveform, options?: unknown): Cycles {
-  checkWaveform("What cycles takes", waveform);
+  checkWaveform("What cycles takes", waveform, "waveform");
   refuseOptions("cycles", options);
   const analysis = new Analysis(waveform);
   const states = allEdges(analysis);

@@ -13,7 +13,8 @@ import { type Band, BREAK, FALLING, RISING } from "../../wasm/edges.ts";
 import { withoutGlitches } from "../edges/glitches.ts";
 import { EdgeList, scanEdges } from "../edges/list.ts";
 import { bandOf, hasTwoStates, STANDARD_BAND } from "../edges/swing.ts";
-import { checkWaveform, type Waveform } from "../waveform.ts";
+import { checkWaveform } from "../guards.ts";
+import type { Waveform } from "../types.ts";
 import { Analysis } from "./analysis.ts";
 import { isKnown } from "./answer.ts";
 import { standsOut } from "./figures.ts";
@@ -123,7 +124,7 @@ function chosenBand(analysis: Analysis, { level, hysteresis }: EdgeOptions): Ban
  * `TOO_LARGE` if there are more than 2^25 edges.
  */
 export function edges(waveform: Waveform, options: EdgeOptions = {}): Float64Array {
-  checkWaveform("What edges takes", waveform);
+  checkWaveform("What edges takes", waveform, "waveform");
   checkObject(OPTIONS, options, ["level", "direction", "hysteresis"]);
   const { level, hysteresis, direction = "either" } = options;
   if (level !== undefined) requireFinite("level", level);

@@ -1,9 +1,12 @@
 /** Measurements of one waveform. */
 
 import { checkObject, OPTIONS } from "../../internal/check.ts";
+import { setting } from "../../internal/message.ts";
 import { Trace } from "../edges/trace.ts";
+import { checkWaveform } from "../guards.ts";
+import { getSource } from "../source.ts";
 import { LONG_SPAN } from "../timing.ts";
-import { checkWaveform, StoredWaveform, type Waveform } from "../waveform.ts";
+import type { Waveform } from "../types.ts";
 import { Analysis } from "./analysis.ts";
 import { type Answer, isKnown } from "./answer.ts";
 import { Census } from "./census.ts";
@@ -32,10 +35,15 @@ function examine(analysis: Analysis): Examined {
   return { analysis, figures: noFigures(doubt), doubt };
 }
 
+function isRecording(waveform: Waveform): boolean {
+  const { kind, storage } = getSource(waveform);
+  return kind === "counts" && storage === "file";
+}
+
 /** The same with the figures of all sections. A recording is read only once, if that can be. */
 function examineWhole(
   waveform: Waveform,
-  presuming = waveform instanceof StoredWaveform,
+  presuming = isRecording(waveform),
 ): Examined {
   const analysis = new Analysis(waveform, presuming && waveform.length > LONG_SPAN);
   const examined = examine(analysis);
@@ -137,10 +145,10 @@ function measurementsOf(own: Examined, other?: Examined): Measurements {
  * option is unknown.
  */
 export function measure(waveform: Waveform, options: MeasureOptions = {}): Measurements {
-  checkWaveform("What measure takes", waveform);
+  checkWaveform("What measure takes", waveform, "waveform");
   checkObject(OPTIONS, options, ["reference"]);
   const { reference } = options;
-  if (reference !== undefined) checkWaveform("reference", reference);
+  if (reference !== undefined) checkWaveform(setting("reference"), reference, "reference");
   return measurementsOf(examineWhole(waveform), reference && examine(new Analysis(reference)));
 }
 

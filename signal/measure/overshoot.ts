@@ -2,7 +2,7 @@
 
 import type { Window } from "../edges/trace.ts";
 import { interquartileMean, mean, median, quantile, sortWithoutNaN } from "../robust.ts";
-import { type Answer } from "./answer.ts";
+import type { Answer } from "./answer.ts";
 import { REASONS } from "./reasons.ts";
 import type { Span } from "./slopes.ts";
 import type { States } from "./states.ts";

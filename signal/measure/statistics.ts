@@ -3,7 +3,7 @@
 import type { Statistics } from "../../wasm/statistics.ts";
 import { stepsOf, type Trace } from "../edges/trace.ts";
 import { quantile } from "../robust.ts";
-import { hasCounts } from "../waveform.ts";
+import { hasCounts } from "../source.ts";
 
 /** Steps that mostly differ by less than this are a steady clock's, read with some jitter. */
 const JITTERY_STEPS = 1.5;

@@ -4,8 +4,10 @@ import { requirePositive } from "../../internal/check.ts";
 import { invalidArgument } from "../../internal/errors.ts";
 import { formatSi } from "../../internal/units.ts";
 import { Trace } from "../edges/trace.ts";
+import { checkWaveform } from "../guards.ts";
+import { computeRawStatistics } from "../scan.ts";
 import { spansOf } from "../timing.ts";
-import { checkWaveform, rawStatistics, type Waveform } from "../waveform.ts";
+import type { Waveform } from "../types.ts";
 import { explainOverRange } from "./answer.ts";
 import { refuseOptions } from "./no_options.ts";
 import { type Reason, type ReasonCode, REASONS } from "./reasons.ts";
@@ -132,10 +134,10 @@ function noTone(reason: Reason): Tone {
  */
 export function tone(waveform: Waveform, frequency: number): Tone;
 export function tone(waveform: Waveform, frequency: number, options?: unknown): Tone {
-  checkWaveform("What tone takes", waveform);
+  checkWaveform("What tone takes", waveform, "waveform");
   requirePositive("frequency", frequency);
   refuseOptions("tone", options);
-  const rows = rawStatistics(waveform);
+  const rows = computeRawStatistics(waveform);
   if (waveform.overRange) return noTone(explainOverRange(waveform));
   if (rows.count === 0) return noTone(REASONS.noSamples);
   const trace = new Trace(waveform, rows);

@@ -1,6 +1,6 @@
 /** The options and the result of `measure`. */
 
-import type { Waveform } from "../waveform.ts";
+import type { Waveform } from "../types.ts";
 import type { ReasonCode } from "./reasons.ts";
 
 /**

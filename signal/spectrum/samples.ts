@@ -4,8 +4,8 @@ import { invalidArgument, type PicoError } from "../../internal/errors.ts";
 import { apiOnly, type MessageLike, msg, term } from "../../internal/message.ts";
 import { statistics } from "../../wasm/statistics.ts";
 import { REASONS } from "../measure/reasons.ts";
-import { hasUnknowns } from "../unknown.ts";
-import { rawSamples, type Waveform } from "../waveform.ts";
+import { getSource, hasUnknownSamples } from "../source.ts";
+import type { Waveform } from "../types.ts";
 
 /** Samples whose values are `sample * scale - offset`. */
 export interface ScaledSamples {
@@ -28,7 +28,7 @@ function isPeakInRange(peak: number, maxPeak: number): boolean {
 }
 
 function adviseOnInvalidSamples(waveform: Waveform): MessageLike {
-  if (hasUnknowns(waveform)) return REASONS.invalidSamples.text;
+  if (hasUnknownSamples(waveform)) return REASONS.invalidSamples.text;
   if (waveform.overRange) return msg`Capture it in a larger range, or ${term("takePart")}.`;
   return msg`To leave them out, ${term("takePart")}.`;
 }
@@ -43,7 +43,7 @@ function invalidSamplesError(waveform: Waveform, count: number): PicoError {
 
 /** Reads all samples of a waveform. Throws if one has no finite value, or cannot be scaled. */
 export function readScaledSamples(waveform: Waveform): ScaledSamples {
-  const { read, scale, offset } = rawSamples(waveform);
+  const { read, scale, offset } = getSource(waveform);
   const samples = read(0, waveform.length);
   if (samples instanceof Int16Array) return { samples, scale, offset };
 

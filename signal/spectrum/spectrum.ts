@@ -14,9 +14,10 @@ import { MAX_FFT_LENGTH } from "../../wasm/fft/plan.ts";
 import { newArray } from "../../wasm/memory/pages.ts";
 import { fillEvenly } from "../../wasm/series.ts";
 import { statistics } from "../../wasm/statistics.ts";
+import { checkWaveform } from "../guards.ts";
 import { isKnown } from "../measure/answer.ts";
 import { type ReasonCode, REASONS } from "../measure/reasons.ts";
-import { checkWaveform, type Waveform } from "../waveform.ts";
+import type { Waveform } from "../types.ts";
 import { type Distortion, measureDistortion, withoutRatios } from "./distortion.ts";
 import { isLinearDrift } from "./drift.ts";
 import { findPeak } from "./peak.ts";
@@ -137,7 +138,7 @@ function analyseDistortion(input: ScaledSamples, isClipped: boolean): Distortion
  * unevenly spaced, empty or infinite. `TOO_LARGE` if there are more than 2^24 of them.
  */
 export function spectrum(waveform: Waveform, options: SpectrumOptions = {}): Spectrum {
-  checkWaveform("What spectrum takes", waveform);
+  checkWaveform("What spectrum takes", waveform, "waveform");
   checkObject(OPTIONS, options, ["window"]);
   const window = requireOneOf("window", options.window ?? "hann", WINDOW_NAMES);
   checkTransformable(waveform);
