@@ -4,20 +4,23 @@
  * The bounds at a time t are the minimum and the maximum of the golden waveform from t - seconds to
  * t + seconds, widened by the vertical tolerance. A mask keeps the golden points, not the bounds,
  * and computes the bounds at each capture's own sample times, so captures may have any sample rate.
- * mask_ends.ts supplies the values beyond the golden waveform's ends.
+ * mask_ends.ts supplies the values beyond the golden waveform's ends, and mask_glitches.ts catches
+ * the glitches that those values would let through.
  */
 
 import { checkObject, describeValue, OPTIONS, requireNonNegative } from "../../internal/check.ts";
 import { invalidArgument, type PicoError } from "../../internal/errors.ts";
 import { type MessageLike, msg, setting, term } from "../../internal/message.ts";
-import { type Bounds, boundsAt, MASK_PIECE, type Outline } from "../../wasm/mask.ts";
+import { type Bounds, boundsAt, type Breach, MASK_PIECE, type Outline } from "../../wasm/mask.ts";
 import { holdsValues } from "../edges/trace.ts";
 import { checkWaveform } from "../guards.ts";
 import { computeRawStatistics, countEmptySamples, createValueReader } from "../scan.ts";
 import { getSource } from "../source.ts";
 import { sliceAxis, Timed, type Timing } from "../timing.ts";
 import type { Waveform } from "../types.ts";
+import type { IndexRange } from "../validity.ts";
 import { extendOutline } from "./mask_ends.ts";
+import { EndGlitchTest } from "./mask_glitches.ts";
 import { dropRegularEmptyRows } from "./missing_samples.ts";
 import type { Mask, MaskOptions } from "./types.ts";
 
@@ -45,8 +48,8 @@ interface AxisCache<T> {
   readonly value: T;
 }
 
-function makeAxisKey({ sampleInterval }: Timing, firstTime: number, start: number, end: number) {
-  return `${firstTime} ${sampleInterval} ${start} ${end}`;
+function makeAxisKey(timing: Timing, start: number, end: number): string {
+  return `${timing.timeAt(start)} ${timing.sampleInterval} ${start} ${end}`;
 }
 
 /** The one implementation of {@linkcode Mask}. */
@@ -56,6 +59,8 @@ export class Band implements Mask {
   readonly unit: string;
   readonly startTime: number;
   readonly endTime: number;
+  /** The test for glitches near the ends. Without a time tolerance, none is needed. */
+  readonly #endGlitchTest: EndGlitchTest | undefined;
   /** The golden points, and the tolerances with their allowance for rounding. */
   readonly #outline: Outline;
   /** The golden sample interval, or 0 if the samples are unevenly spaced. */
@@ -90,6 +95,12 @@ export class Band implements Mask {
       margin: volts + VALUE_ROUNDING * largestValue,
     };
     this.#outline = seconds > 0 ? extendOutline(outline, golden, this.#timeRounding) : outline;
+    if (seconds > 0) this.#endGlitchTest = new EndGlitchTest(outline, this.#outline);
+  }
+
+  /** Lists the samples in `range` that are within the bounds, but are part of a glitch at an end. */
+  findEndGlitches(waveform: Waveform, range: IndexRange): Breach[] {
+    return this.#endGlitchTest?.findGlitches(waveform, range) ?? [];
   }
 
   /** Lists the times at which the bounds bend or jump. Between two of them they are straight. */
@@ -108,7 +119,7 @@ export class Band implements Mask {
     if (!hasRegularAxis || end - start > MAX_CACHED_SAMPLES) {
       return this.#computeBounds(timing, start, end);
     }
-    const axisKey = makeAxisKey(timing, timing.timeAt(start), start, end);
+    const axisKey = makeAxisKey(timing, start, end);
     if (this.#cachedBounds?.axisKey !== axisKey) {
       this.#cachedBounds = { axisKey, value: [...this.#computeBounds(timing, start, end)] };
     }
@@ -123,7 +134,7 @@ export class Band implements Mask {
     const { sampleInterval } = timing;
     if (sampleInterval < MIN_COARSE_INTERVAL_RATIO * this.#goldenInterval) return undefined;
     const firstTime = timing.timeAt(start);
-    const axisKey = makeAxisKey(timing, firstTime, start, end);
+    const axisKey = makeAxisKey(timing, start, end);
     if (this.#cachedSkippedPulse?.axisKey !== axisKey) {
       const value = this.#searchBetweenSamples(firstTime, timing.timeAt(end - 1), sampleInterval);
       this.#cachedSkippedPulse = { axisKey, value };

@@ -10,6 +10,7 @@ import { computeRawStatistics, createValueReader, hasHiddenClipping } from "../s
 import { getSource } from "../source.ts";
 import { unevenAxis } from "../timing.ts";
 import type { Waveform } from "../types.ts";
+import type { IndexRange } from "../validity.ts";
 import { ValuesWaveform } from "../waveform.ts";
 import { formatCoverage } from "./coverage.ts";
 import { type Band, TIME_ROUNDING } from "./mask.ts";
@@ -18,12 +19,6 @@ import type { LimitResult } from "./types.ts";
 
 /** The fields of a result that the test decides. */
 type MaskOutcome = Omit<LimitResult, "channel" | "figure" | "limit" | "unit">;
-
-/** The samples from `start` up to `end`. */
-interface SampleRange {
-  readonly start: number;
-  readonly end: number;
-}
 
 /** The rounding of a file's times, as a fraction of the sample interval. */
 const FILE_TIME_ROUNDING = 1e-4;
@@ -47,7 +42,7 @@ function findAllowedShortfall(waveform: Waveform, mask: Band): number {
   return mask.seconds + intervals * waveform.sampleInterval;
 }
 
-function findSamplesInMask(waveform: Waveform, mask: Band): SampleRange {
+function findSamplesInMask(waveform: Waveform, mask: Band): IndexRange {
   const rounding = TIME_ROUNDING * waveform.sampleInterval;
   return {
     start: bisect(waveform.length, (i) => waveform.timeAt(i) >= mask.startTime - rounding),
@@ -117,22 +112,23 @@ function computeCoverage(waveform: Waveform, mask: Band): number {
   return overlap > 0 ? overlap / (lastTime - firstTime) : 0;
 }
 
+function mergeViolations(a: Breach, b: Breach): Breach {
+  const { worst, excess } = b.excess > a.excess ? b : a;
+  return { count: a.count + b.count, first: Math.min(a.first, b.first), worst, excess };
+}
+
 /** Finds the samples outside the mask. The result's indices count from the waveform's start. */
-function findViolations(waveform: Waveform, mask: Band, range: SampleRange): Breach | undefined {
-  const raw = getSource(waveform);
-  const total = { count: 0, first: 0, worst: 0, excess: 0 };
+function findViolations(waveform: Waveform, mask: Band, range: IndexRange): Breach | undefined {
+  const source = getSource(waveform);
+  const violations = mask.findEndGlitches(waveform, range);
   for (const block of mask.piecesFor(waveform, range.start, range.end)) {
-    const samples = raw.read(block.start, block.start + block.lower.length);
-    const inBlock = breachOf(samples, raw, block);
-    if (!inBlock) continue;
-    if (total.count === 0) total.first = block.start + inBlock.first;
-    total.count += inBlock.count;
-    if (inBlock.excess > total.excess) {
-      total.worst = block.start + inBlock.worst;
-      total.excess = inBlock.excess;
+    const { start } = block;
+    const found = breachOf(source.read(start, start + block.lower.length), source, block);
+    if (found) {
+      violations.push({ ...found, first: start + found.first, worst: start + found.worst });
     }
   }
-  return total.count > 0 ? total : undefined;
+  return violations.length > 0 ? violations.reduce(mergeViolations) : undefined;
 }
 
 function addReason(outcome: MaskOutcome, { text, code }: Reason): MaskOutcome {

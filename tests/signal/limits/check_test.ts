@@ -1,4 +1,4 @@
-/** Limits on the figures of `measure`. */
+/** Limits on the measurements of `measure`. */
 
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { calculate, captureOf, checkLimits, measure } from "../../../mod.ts";
@@ -17,7 +17,7 @@ const PULSES = table({
 });
 const only = (capture, limits) => checkLimits(capture, { A: limits }).results[0];
 
-Deno.test("every figure of measure passes around its true value, and fails on either side", () => {
+Deno.test("every measurement of measure passes around its true value, and fails on either side", () => {
   const meanSquare = (250 + 2 * 50 / 3) / 1000;
   const truth = {
     ...{ min: 0, max: 1, peakToPeak: 1, mean: 0.3, top: 1, base: 0, overshoot: 0 },

@@ -46,6 +46,20 @@ Deno.test("an edge beyond an end allows only the golden levels, and only within 
   }
 });
 
+Deno.test("a glitch near an end fails, unless the golden waveform has pulses as narrow", () => {
+  const step = series(5000, (i) => i < 2000 ? 0 : 3.3);
+  const mask = maskOf(own(step), TOLERANCES);
+  const spiky = step.with(1000, 3.3);
+  const spikyMask = maskOf(own(spiky), TOLERANCES);
+  for (const index of [1, 5, 9, 10, 11, 4988, 4989, 4990, 4995, 4998]) {
+    const { value, outside } = test(own(step.with(index, 3.3 - step[index])), mask);
+    assertEquals(value, 1, `sample ${index}`);
+    assertAlmostEquals(outside.worstTime, index * 1e-6, 1e-12);
+    assertAlmostEquals(outside.worstBy, 3.2, 1e-9);
+  }
+  assert(test(own(spiky.with(5, 3.3)), spikyMask).passed);
+});
+
 Deno.test("a list of changes allows an edge beyond its ends too", () => {
   const changes = (levels, times) => own(levels, { times: times.map((time) => time * 1e-6) });
   const mask = maskOf(changes([1, 0, 1, 1], [0, 298, 998, 1495]), TOLERANCES);

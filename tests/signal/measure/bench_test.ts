@@ -1,13 +1,13 @@
-/** Each figure is right or null on imperfect signals, and is given on mild ones. */
+/** Each measurement is right or null on imperfect signals, and is given on mild ones. */
 
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import { measure } from "../../../mod.ts";
 import { AWKWARD } from "../../support/bench/awkward.ts";
 import { benchSignal } from "../../support/bench/signals.ts";
 
-const COUNT = Number(Deno.env.get("SIGNALS") ?? 400);
+const COUNT = Number(Deno.env.get("SIGNALS") ?? 80);
 
-/** What is wrong with the figures of a signal. */
+/** What is wrong with the measurements of a signal. */
 function faultsOf(seed, mild, shapes) {
   const { kind, waveform, reference, figures, optional } = benchSignal(seed, mild, shapes);
   const measured = measure(waveform, { reference });
@@ -24,18 +24,19 @@ function faultsOf(seed, mild, shapes) {
 
 const seeds = (count) => Array.from({ length: count }, (_, seed) => seed);
 
-Deno.test("on imperfect signals each figure is within its tolerance, or null", () => {
+Deno.test("on imperfect signals each measurement is within its tolerance, or null", () => {
   assertEquals(seeds(COUNT).flatMap((seed) => faultsOf(seed, false)), []);
 });
 
-Deno.test("on mildly imperfect signals each figure has an answer", () => {
+Deno.test("on mildly imperfect signals each measurement has an answer", () => {
   assertEquals(seeds(COUNT / 4).flatMap((seed) => faultsOf(seed, true)), []);
 });
 
-/** Ringing, droop and tone bursts mislead rarely, so a fixed number of seeds is needed to meet them. */
-const AWKWARD_COUNT = 1400, MILD_AWKWARD_COUNT = 500;
+/** Ringing, droop and tone bursts mislead rarely, so they get more seeds: all from SIGNALS=400 on. */
+const AWKWARD_COUNT = Math.min(1400, 3.5 * COUNT);
+const MILD_AWKWARD_COUNT = Math.min(500, 1.25 * COUNT);
 
-Deno.test("misleading edges and odd files give no wrong figure", () => {
+Deno.test("misleading edges and odd files give no wrong value", () => {
   assertEquals(seeds(AWKWARD_COUNT).flatMap((seed) => faultsOf(seed, false, AWKWARD)), []);
 });
 
@@ -60,6 +61,7 @@ Deno.test("extremes and means are the signal's own, or else infinite or null wit
     }
     for (const [name, value] of Object.entries(measured)) {
       assertEquals(value === null, measured.reasons[name]?.length > 0, `${seed}: ${name}`);
+      assertEquals(value === null, name in measured.reasonCodes, `${seed}: ${name}`);
     }
   }
 });

@@ -82,7 +82,7 @@ Deno.test("a tone has its amplitude and its phase at time 0, beside DC, harmonic
   assertAlmostEquals(late.phase, -90, 4);
 });
 
-Deno.test("a tone that cannot be told is null, or refused", async () => {
+Deno.test("a tone that cannot be determined is null, or refused", async () => {
   const sine = (amplitude) => digitised(1000, (i) => amplitude * Math.sin(TAU * i / 100));
   assert(tone(sine(3), 1e4).reason.includes("left the range"));
   assertEquals([tone(sine(3), 1e4).amplitude, tone(sine(1), 900).amplitude], [null, null]);

@@ -1,4 +1,4 @@
-/** Kinds of signal on which a believable wrong figure is near at hand. */
+/** Kinds of signal on which a believable wrong value is near at hand. */
 
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import { measure, readCapture, spectrum } from "../../../mod.ts";
@@ -201,7 +201,7 @@ Deno.test("a clipped spectrum keeps its frequency alone", () => {
   assert(reason.includes("left the range"));
 });
 
-Deno.test("the command says why a figure is missing, and gives levels in the channel's unit", () => {
+Deno.test("the command says why a measurement is missing, and gives levels in the channel's unit", () => {
   using files = scratch();
   const rows = Array.from({ length: 2000 }, (_, i) => {
     const sine = Math.sin(TAU * i / 100);

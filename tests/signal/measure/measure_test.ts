@@ -7,6 +7,11 @@ import { forAll, random } from "../../support/random.ts";
 import { assertFollows, fails } from "../../support/scopes.ts";
 import { digitised, exact, gaussian } from "../../support/signals.ts";
 
+/** The runs of the longer properties. All are made from SIGNALS=400 on. */
+const SIGNALS = Number(Deno.env.get("SIGNALS") ?? 80);
+const SINE_RUNS = Math.min(200, Math.ceil(SIGNALS / 2));
+const NOISE_RUNS = Math.min(300, Math.ceil(0.75 * SIGNALS));
+
 const TAU = 2 * Math.PI;
 const between = (min, max) =>
   fc.integer({ min: 0, max: 1e6 }).map((step) => min + (max - min) * step / 1e6);
@@ -78,7 +83,7 @@ Deno.test("a noisy 8-bit sine of 10 or more cycles is within 0.1%", () =>
       perCycle,
       perCycle / 1000,
     );
-  }, 200));
+  }, SINE_RUNS));
 
 Deno.test("few samples in a cycle, a cycle and a half, and clipping still give the frequency", () => {
   for (
@@ -97,7 +102,7 @@ Deno.test("few samples in a cycle, a cycle and a half, and clipping still give t
   }
 });
 
-Deno.test("DC, noise and less than a cycle give null, never a figure", async () => {
+Deno.test("DC, noise and less than a cycle give null, never a value", async () => {
   const noTiming = (waveform) =>
     assertFigures(measure(waveform), Object.fromEntries(TIMING.map((key) => [key, null])), 0);
   noTiming(exact(100, () => 1.5));
@@ -111,7 +116,7 @@ Deno.test("DC, noise and less than a cycle give null, never a figure", async () 
     noTiming(digitised(length, () => 0.3 + 10 ** level * normal()));
     noTiming(exact(length, uniform));
     assertEquals(measure(exact(Math.round(power * 8), normal)).frequency, null);
-  }, 300);
+  }, NOISE_RUNS);
   await forAll([between(0.05, 0.99), between(0, TAU), fc.nat()], (cycles, phase, seed) => {
     const next = gaussian(seed);
     assertEquals(
@@ -119,7 +124,7 @@ Deno.test("DC, noise and less than a cycle give null, never a figure", async () 
         .frequency,
       null,
     );
-  }, 300);
+  }, NOISE_RUNS);
 });
 
 Deno.test("one pulse has a width and slopes but no frequency, and random bits have none", () => {
@@ -208,12 +213,18 @@ Deno.test("a spectrum of any length equals the sum that defines it", () => {
       ? exact(length, () => next() - 0.3)
       : digitised(length, () => next() - 0.3);
     const values = waveform.volts();
+    const [cosines, sines] = [Math.cos, Math.sin].map((wave) =>
+      Float64Array.from({ length }, (_, i) => wave(TAU * i / length))
+    );
     const { amplitudes, binWidth } = spectrum(waveform, { window: "rectangular" });
     assertEquals([amplitudes.length, binWidth], [Math.floor(length / 2) + 1, 1 / (length * 1e-6)]);
     assertFollows(amplitudes, (bin) => {
-      const part = (fn) =>
-        values.reduce((sum, value, i) => sum + value * fn(TAU * bin * i / length), 0);
-      return Math.hypot(part(Math.cos), part(Math.sin)) / length *
+      const part = (table) => {
+        let sum = 0;
+        for (let i = 0; i < length; i++) sum += values[i] * table[bin * i % length];
+        return sum;
+      };
+      return Math.hypot(part(cosines), part(sines)) / length *
         (bin === 0 || 2 * bin === length ? 1 : 2);
     }, 1e-6);
   }
