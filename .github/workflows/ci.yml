@@ -34,7 +34,7 @@ jobs:
           node-version: 20
       - run: deno install --frozen
       - run: deno fmt --check && deno lint && deno task check
-      - run: deno task build:wasm --check && deno task build:viewer --check
+      - run: deno task build:wasm --check && deno task build:viewer --check && deno task build:jsep --check
       - run: deno task test:jsr
       - run: deno task test:docs
       - run: deno task test:packages
@@ -45,11 +45,12 @@ jobs:
         if: runner.os == 'Linux'
         run: |
           sudo apt-get update
-          sudo apt-get install -y python3-numpy python3-scipy python3-pandas sigrok-cli sox
+          sudo apt-get install -y --no-install-recommends \
+            python3-numpy python3-scipy python3-pandas sigrok-cli sox octave
           CHROMIUM=$(command -v google-chrome) deno task test:tools
       - name: Build the native test driver
         run: |
-          script='console.log((await import("./tests/support/fixture.ts")).buildFixture())'
+          script='console.log((await import("./tests/support/fixture.ts")).compileFixture())'
           echo "FIXTURE=$(deno eval "$script")" >> "$GITHUB_ENV"
       - name: Build with dnt, install the result elsewhere, and capture
         run: |
@@ -111,7 +112,7 @@ jobs:
       - run: deno publish
       - name: Publish to npm, unless this version is there
         run: |
-          release=$(node -p 'const { name, version } = require("./package.json"); `${name}@${version}`')
+          release=$(node -p 'const { name, version } = require("./package.json"); name + "@" + version')
           if [ -z "$(npm view "$release" version 2>/dev/null)" ]; then
             npm publish ./build/artifacts/npm-package/*.tgz --access public
           fi
