@@ -128,6 +128,7 @@ export {
   type Samples,
   type Scaling,
   type ScopeWaveform,
+  type Sliceable,
   type Spectrum,
   spectrum,
   type SpectrumOptions,
