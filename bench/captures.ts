@@ -1,16 +1,32 @@
-/** The calls that users write, on captures of 32 Mi samples, beside C, NumPy and SciPy. */
+/**
+ * Compares the public functions on a capture of 32 Mi samples with C, NumPy and SciPy.
+ *
+ * A row has a `label`, our `job` for captures_child.ts, the `rival`'s name, a function `timeRival`,
+ * and the relative `tolerance` within which the two results must agree.
+ */
 
 import { writeCapture } from "../mod.ts";
 import { DENO, scratch, succeed } from "../tests/support/process.ts";
 import { compiled, outputFor, startPython } from "./rivals.ts";
-import { captureOf, etsPasses, FILTER_END, MASK, MI, signal } from "./signals.ts";
-import { best, checkSame, heading, multiple, row, time } from "./timing.ts";
+import {
+  captureOf,
+  etsPasses,
+  FILTER_MARGIN_SAMPLES,
+  MASK,
+  MI,
+  SAMPLE_INTERVAL,
+  signal,
+  VOLTS_PER_COUNT,
+} from "./signals.ts";
+import { best, checkSameResult, formatTimeRatio, heading, row, time } from "./timing.ts";
 
 const LENGTH = 32 * MI;
-const SCALE = 2 / 32512;
-const RATIOS = [2, 3, 4, 10, 16, 32, 64, 100, 1000, 5000, 65536, 1e6];
+const SAMPLES_PER_CYCLE = { slow: 1000.3, fast: 40.03 };
+const DOWNSAMPLING_RATIOS = [2, 3, 4, 10, 16, 32, 64, 100, 1000, 5000, 65536, 1e6];
+const SPECTRUM_LENGTHS = [1e6, 1e7, 16 * MI];
+const ETS_LENGTHS = [MI, 10 * MI];
 
-/** Each has its counterpart in rivals.py. */
+/** Each formula with the library that its counterpart in rivals.py uses. */
 const FORMULAS = {
   "(A - 0.2) / 0.1 * A": "NumPy",
   "exp(A)": "NumPy",
@@ -19,96 +35,146 @@ const FORMULAS = {
   "lowPass(A, 10e3)": "SciPy",
 };
 
-/** The ways to run our calls: the threads, and the permissions. */
-const WAYS = [
-  ["all", "-A"],
-  ["one", "-A"],
-  ["all", "--allow-read", "--allow-write", "--allow-env", "--allow-sys"],
+/** Each job runs under all of these. Asking for huge pages needs FFI, which the last one lacks. */
+const CONFIGURATIONS = [
+  { column: "All threads", threads: "all", permissions: ["-A"] },
+  { column: "One thread", threads: "one", permissions: ["-A"] },
+  {
+    column: "No huge pages",
+    threads: "all",
+    permissions: ["--allow-read", "--allow-write", "--allow-env", "--allow-sys"],
+  },
 ];
 
-/** Each row: its label, our job, the rival's name, its timing, and how far the answers may differ. */
-function rowsOf({ files, samples, c, python }) {
-  const blockwise = (mode) =>
-    RATIOS.map((ratio) => [`downsample, ${mode}, ratio ${ratio}`, [mode, ratio], "C", () => {
-      const outputs = [outputFor(samples.slow, ratio), outputFor(samples.slow, ratio)];
-      return best(() => c[mode](samples.slow, ratio, outputs));
-    }]);
-  const measuring = (name, perCycle) => [
-    `measure, ${perCycle} samples a cycle`,
-    ["measure", name],
-    "one pass in C",
-    () => best(() => c.statistics(samples[name])),
-    1e-9,
-  ];
-  const numpy = (...job) => () => python.time(...job);
-  const ets = (
-    length,
-  ) => [`ETS reassembly, ${length / MI} Mi in 20 passes`, ["ets", length], "NumPy", () => {
-    const { femtoseconds } = etsPasses(samples.slow.subarray(0, length));
-    return python.time("ets", length, files.write("times", new Uint8Array(femtoseconds.buffer)));
-  }, 1e-9];
-  const theirs = files.path("numpy.npz");
+function listRowsAgainstC(c, samples) {
+  const downsampling = ["aggregate", "average"].flatMap((mode) =>
+    DOWNSAMPLING_RATIOS.map((ratio) => ({
+      label: `downsample, ${mode}, ratio ${ratio}`,
+      job: [mode, ratio],
+      rival: "C",
+      timeRival() {
+        const outputs = [outputFor(samples.slow, ratio), outputFor(samples.slow, ratio)];
+        return best(() => c[mode](samples.slow, ratio, outputs));
+      },
+    }))
+  );
+  const measuring = Object.entries(SAMPLES_PER_CYCLE).map(([name, samplesPerCycle]) => ({
+    label: `measure, ${Math.round(samplesPerCycle)} samples a cycle`,
+    job: ["measure", name],
+    rival: "one C loop",
+    timeRival: () => best(() => c.statistics(samples[name])),
+    tolerance: 1e-9,
+  }));
+  return [...downsampling, ...measuring];
+}
+
+function listConversionAndFileRows(python, files) {
+  const writing = [false, true].map((overwrite) => ({
+    label: overwrite ? "writing over a .npz" : "writing a new .npz",
+    job: ["write", overwrite],
+    rival: "NumPy",
+    timeRival: () => python.time("write", LENGTH, files.path("numpy.npz"), overwrite),
+  }));
   return [
-    ...blockwise("aggregate"),
-    ...blockwise("average"),
-    measuring("slow", 1000),
-    measuring("fast", 40),
-    ["volts()", ["volts"], "NumPy", numpy("new_volts", LENGTH, SCALE, 0), 1e-5],
-    ["times()", ["times"], "NumPy", numpy("times", LENGTH, 1e-6, 0), 1e-9],
-    ["writing a new .npz", ["write", false], "NumPy", numpy("write", LENGTH, theirs, false)],
-    ["writing over a .npz", ["write", true], "NumPy", numpy("write", LENGTH, theirs, true)],
-    ["reading a .npz", ["read"], "NumPy", numpy("read", 0, files.path("slow.npz"))],
-    ...[1e6, 1e7, 16 * MI].map((length) => [
-      `spectrum of ${length.toLocaleString("en")}`,
-      ["spectrum", length],
-      "SciPy",
-      numpy("scipy.fft", length, SCALE),
-      1e-2,
-    ]),
-    ...Object.entries(FORMULAS).map(([text, rival]) => [
-      `calculate ${text}`,
-      ["calculate", text],
-      rival,
-      numpy("calculate", LENGTH, text, SCALE, FILTER_END),
-      1e-6,
-    ]),
-    ...[false, true].map((isKept) => [
-      isKept ? "a mask of 1,000,000, each later test" : "a mask of 1,000,000, made and tested",
-      ["mask", isKept],
-      isKept ? "NumPy" : "SciPy",
-      numpy("mask", MASK.later + MASK.length, MASK, SCALE, isKept),
-    ]),
-    ets(MI),
-    ets(10 * MI),
+    {
+      label: "volts()",
+      job: ["volts"],
+      rival: "NumPy",
+      timeRival: () => python.time("new_volts", LENGTH, VOLTS_PER_COUNT, 0),
+      tolerance: 1e-5,
+    },
+    {
+      label: "times()",
+      job: ["times"],
+      rival: "NumPy",
+      timeRival: () => python.time("times", LENGTH, SAMPLE_INTERVAL, 0),
+      tolerance: 1e-9,
+    },
+    ...writing,
+    {
+      label: "reading a .npz",
+      job: ["read"],
+      rival: "NumPy",
+      timeRival: () => python.time("read", 0, files.path("slow.npz")),
+    },
   ];
 }
 
-/** `only` is a pattern for the labels of the rows to run. */
-export async function captures(only = "") {
+function listAnalysisRows(python, files, counts) {
+  const spectra = SPECTRUM_LENGTHS.map((length) => ({
+    label: `spectrum of ${length.toLocaleString("en")}`,
+    job: ["spectrum", length],
+    rival: "SciPy",
+    timeRival: () => python.time("scipy.fft", length, VOLTS_PER_COUNT),
+    tolerance: 1e-2,
+  }));
+  const formulas = Object.entries(FORMULAS).map(([formula, rival]) => ({
+    label: `calculate ${formula}`,
+    job: ["calculate", formula],
+    rival,
+    timeRival: () =>
+      python.time("calculate", LENGTH, formula, VOLTS_PER_COUNT, FILTER_MARGIN_SAMPLES),
+    tolerance: 1e-6,
+  }));
+  const masks = [false, true].map((reusesMask) => ({
+    label: `a mask of 1,000,000, ${reusesMask ? "each later test" : "made and tested"}`,
+    job: ["mask", reusesMask],
+    rival: reusesMask ? "NumPy" : "SciPy",
+    timeRival: () =>
+      python.time("mask", MASK.testStart + MASK.length, MASK, VOLTS_PER_COUNT, reusesMask),
+  }));
+  const ets = ETS_LENGTHS.map((length) => ({
+    label: `ETS reassembly, ${length / MI} Mi in 20 passes`,
+    job: ["ets", length],
+    rival: "NumPy",
+    timeRival() {
+      const { femtoseconds } = etsPasses(counts.subarray(0, length));
+      return python.time("ets", length, files.write("times", new Uint8Array(femtoseconds.buffer)));
+    },
+    tolerance: 1e-9,
+  }));
+  return [...spectra, ...formulas, ...masks, ...ets];
+}
+
+/** Returns our timing of each row under one configuration. */
+function timeOurJobs(rows, folder, { threads, permissions }) {
+  const jobs = rows.map(({ job }) => JSON.stringify(job));
+  const command = ["run", "--v8-flags=--expose-gc", ...permissions, "bench/captures_child.ts"];
+  return JSON.parse(succeed(DENO, [...command, folder, threads, ...jobs]));
+}
+
+/** Prints the rows whose labels match `rowPattern`, with our time as a multiple of the rival's. */
+export async function captures(rowPattern = "") {
   using files = scratch();
-  const samples = { slow: signal(LENGTH, 1000.3), fast: signal(LENGTH, 40.03) };
-  for (const [name, counts] of Object.entries(samples)) {
-    await writeCapture(files.path(`${name}.npz`), captureOf(counts));
+  const samples = {};
+  for (const [name, samplesPerCycle] of Object.entries(SAMPLES_PER_CYCLE)) {
+    samples[name] = signal(LENGTH, samplesPerCycle);
+    await writeCapture(files.path(`${name}.npz`), captureOf(samples[name]));
   }
   await using python = startPython(files, samples.slow);
-  const rows = rowsOf({ files, samples, c: compiled(files), python })
-    .filter(([label]) => new RegExp(only).test(label));
-  const jobs = rows.map(([, job]) => JSON.stringify(job));
-  const ways = WAYS.map(([threads, ...permissions]) => {
-    const flags = ["run", "--v8-flags=--expose-gc", ...permissions];
-    return JSON.parse(
-      succeed(DENO, [...flags, "bench/calls.ts", files.path(""), threads, ...jobs]),
-    );
-  });
+  const rows = [
+    ...listRowsAgainstC(compiled(files), samples),
+    ...listConversionAndFileRows(python, files),
+    ...listAnalysisRows(python, files, samples.slow),
+  ].filter(({ label }) => new RegExp(rowPattern).test(label));
+  const timingsByConfiguration = CONFIGURATIONS.map((configuration) =>
+    timeOurJobs(rows, files.folder, configuration)
+  );
+
+  const columns = CONFIGURATIONS.map(({ column }) => column);
   heading(
     "Calls on a capture of 32 Mi samples",
-    ...["Call", "Our time", "Rival", "Its time", "All threads", "One thread", "No huge pages"],
+    "Call",
+    "Our time",
+    "Rival",
+    "Its time",
+    ...columns,
   );
-  for (const [n, [label, , rival, timeRival, tolerance]] of rows.entries()) {
+  for (const [index, { label, rival, timeRival, tolerance }] of rows.entries()) {
     const theirs = await timeRival();
-    const ours = ways.map((results) => results[n]);
-    for (const own of ours) checkSame(label, own, rival, theirs, tolerance);
-    const times = [time(ours[0].milliseconds), rival, time(theirs.milliseconds)];
-    row(label, ...times, ...ours.map((own) => multiple(own, theirs)));
+    const ours = timingsByConfiguration.map((timings) => timings[index]);
+    for (const timing of ours) checkSameResult(label, timing, rival, theirs, tolerance);
+    const ratios = ours.map((timing) => formatTimeRatio(timing, theirs));
+    row(label, time(ours[0].milliseconds), rival, time(theirs.milliseconds), ...ratios);
   }
 }

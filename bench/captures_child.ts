@@ -1,6 +1,9 @@
 /**
- * Times the calls that users write, on captures from files, and prints the results as JSON. It runs
- * in a process of its own, so that it can be given one thread, or no FFI and so no huge pages.
+ * The child process of captures.ts: `captures_child.ts FOLDER one|all JOB...`.
+ *
+ * It times our side of each job, and prints the timings as JSON. A job is a JSON array: a key of
+ * `JOBS`, then its arguments. A separate process can be limited to one thread, or be denied FFI and
+ * so huge pages.
  */
 
 import {
@@ -14,78 +17,128 @@ import {
   spectrum,
   writeCapture,
 } from "../mod.ts";
-import { rawSamples } from "../signal/waveform.ts";
+import { getSource } from "../signal/source.ts";
 import { useOneThread } from "../wasm/threads/pool.ts";
-import { etsPasses, FILTER_END, MASK, waveformOf } from "./signals.ts";
+import {
+  etsPasses,
+  FILTER_MARGIN_SAMPLES,
+  MASK,
+  SAMPLE_INTERVAL,
+  VOLTS_PER_COUNT,
+  waveformOf,
+} from "./signals.ts";
 import { best } from "./timing.ts";
 
 const [folder, threads, ...jobs] = Deno.args;
-useOneThread(threads === "one");
-const captures = {};
-const open = async (name) => captures[name] ??= await readCapture(`${folder}/${name}.npz`);
-/** A capture's samples for the digest, wherever they are. */
-const samplesOf = ({ waveforms: [waveform] }) => rawSamples(waveform).read(0, waveform.length);
+const openedCaptures = new Map();
 
-/** Each prepares its work, and gives it with the way from its result to arrays that can be checked. */
-const CALLS = {
+/** Reads a capture that captures.ts wrote: the "slow" sine or the "fast" one. */
+async function openCapture(name = "slow") {
+  if (!openedCaptures.has(name)) {
+    openedCaptures.set(name, await readCapture(`${folder}/${name}.npz`));
+  }
+  return openedCaptures.get(name);
+}
+
+/** Returns the first channel's samples. Reading `counts` would move them out of WASM memory. */
+function readSamples({ waveforms: [waveform] }) {
+  return getSource(waveform).read(0, waveform.length);
+}
+
+/** Each sets a job up, and returns the `work`, `toArrays` and `prepare` that `best` takes. */
+const JOBS = {
   async aggregate(ratio) {
-    const capture = await open("slow");
-    const work = () => downsample(capture, { ratio, mode: "aggregate" });
-    return [work, ({ min, max }) => [min, max].map(samplesOf)];
+    const capture = await openCapture();
+    return {
+      work: () => downsample(capture, { ratio, mode: "aggregate" }),
+      toArrays: ({ min, max }) => [min, max].map(readSamples),
+    };
   },
+
   async average(ratio) {
-    const capture = await open("slow");
-    const work = () => downsample(capture, { ratio, mode: "average" });
-    return [work, ({ average }) => [samplesOf(average)]];
+    const capture = await openCapture();
+    return {
+      work: () => downsample(capture, { ratio, mode: "average" }),
+      toArrays: ({ average }) => [readSamples(average)],
+    };
   },
+
   async measure(name) {
-    const { A } = (await open(name)).channels;
-    const counts = (volts) => volts * 32512 / A.range;
-    return [() => measure(A), ({ min, max, mean, rms }) => [[min, max, mean, rms].map(counts)]];
+    const { A } = (await openCapture(name)).channels;
+    const toCounts = (volts) => volts / VOLTS_PER_COUNT;
+    return {
+      work: () => measure(A),
+      toArrays: ({ min, max, mean, rms }) => [[min, max, mean, rms].map(toCounts)],
+    };
   },
+
   async volts() {
-    const { A } = (await open("slow")).channels;
-    return [() => [A.volts()]];
+    const { A } = (await openCapture()).channels;
+    return { work: () => [A.volts()] };
   },
+
   async times() {
-    const capture = await open("slow");
-    return [() => [capture.times()]];
+    const capture = await openCapture();
+    return { work: () => [capture.times()] };
   },
+
   async write(overwrite) {
-    const capture = await open("slow");
+    const capture = await openCapture();
     const path = `${folder}/written.npz`;
-    const remove = () => Deno.remove(path).catch(() => {});
-    const work = () => writeCapture(path, capture, { overwrite });
-    return [work, async () => [samplesOf(await readCapture(path))], overwrite ? undefined : remove];
+    const removeFile = () => Deno.remove(path).catch(() => {});
+    return {
+      work: () => writeCapture(path, capture, { overwrite }),
+      toArrays: async () => [readSamples(await readCapture(path))],
+      prepare: overwrite ? undefined : removeFile,
+    };
   },
-  read: () => [() => readCapture(`${folder}/slow.npz`), (capture) => [samplesOf(capture)]],
+
+  read() {
+    return {
+      work: () => readCapture(`${folder}/slow.npz`),
+      toArrays: (capture) => [readSamples(capture)],
+    };
+  },
+
   async spectrum(length) {
-    const { A } = (await open("slow")).slice(0, length).channels;
-    return [() => [spectrum(A).amplitudes]];
+    const { A } = (await openCapture()).slice(0, length).channels;
+    return { work: () => [spectrum(A).amplitudes] };
   },
-  async calculate(text) {
-    const capture = await open("slow");
-    // A filter's ends are a matter of choice.
-    const inner = (result) => rawSamples(result).read(FILTER_END, result.length - FILTER_END);
-    return [() => calculate(capture, text), (result) => [inner(result)]];
+
+  async calculate(formula) {
+    const capture = await openCapture();
+    const margin = FILTER_MARGIN_SAMPLES;
+    return {
+      work: () => calculate(capture, formula),
+      toArrays: (result) => [getSource(result).read(margin, result.length - margin)],
+    };
   },
-  async mask(isKept) {
-    const counts = samplesOf(await open("slow"));
-    const [golden, tested] = [0, MASK.later].map((start) =>
-      waveformOf(counts.slice(start, start + MASK.length))
-    );
-    const make = () => maskOf(golden, { volts: MASK.volts, seconds: MASK.reach * 1e-6 });
-    const [kept, capture] = [make(), captureOf([tested])];
-    const work = () => checkLimits(capture, { A: { mask: isKept ? kept : make() } });
-    return [work, ({ results }) => [[results[0].value]]];
+
+  async mask(reusesMask) {
+    const counts = readSamples(await openCapture());
+    const golden = waveformOf(counts.slice(0, MASK.length));
+    const tested = waveformOf(counts.slice(MASK.testStart, MASK.testStart + MASK.length));
+    const capture = captureOf([tested]);
+    const seconds = MASK.toleranceSamples * SAMPLE_INTERVAL;
+    const createMask = () => maskOf(golden, { volts: MASK.toleranceVolts, seconds });
+    const reusedMask = createMask();
+    return {
+      work: () => checkLimits(capture, { A: { mask: reusesMask ? reusedMask : createMask() } }),
+      toArrays: ({ results }) => [[results[0].value]],
+    };
   },
+
   async ets(length) {
-    return [etsPasses(samplesOf(await open("slow")).slice(0, length)).sort];
+    const counts = readSamples(await openCapture()).slice(0, length);
+    return { work: etsPasses(counts).sort };
   },
 };
 
-const results = [];
-for (const [name, ...args] of jobs.map((job) => JSON.parse(job))) {
-  results.push(await best(...await CALLS[name](...args)));
+useOneThread(threads === "one");
+const timings = [];
+for (const job of jobs) {
+  const [name, ...args] = JSON.parse(job);
+  const { work, toArrays, prepare } = await JOBS[name](...args);
+  timings.push(await best(work, toArrays, prepare));
 }
-console.log(JSON.stringify(results));
+console.log(JSON.stringify(timings));

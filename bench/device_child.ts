@@ -1,83 +1,130 @@
-/** One measurement through the native test driver, in a process of its own so that memory tells. */
+/**
+ * The child process of device.ts: `device_child.ts SCENARIO LIBRARY RECORDING`.
+ *
+ * It runs one scenario on the native test driver, and prints the results as JSON. Each scenario has
+ * its own process, so that the peak memory is its own.
+ */
 
 import process from "node:process";
 import { measure, readCapture, record, Scope } from "../mod.ts";
 import { firstBreak } from "../tests/support/fixture.ts";
 import { peakMemory } from "./timing.ts";
 
-const [name, library, path] = Deno.args;
-const channels = { A: { range: 2 } };
-const FASTEST = { channels, sampleInterval: 32e-9 };
+const [scenario, library, recordingPath] = Deno.args;
 
-const PROBES = {
+const channels = { A: { range: 2 } };
+/** The fastest stream of the series. */
+const STREAM_SAMPLES_PER_SECOND = 31_250_000;
+const STREAM_SETTINGS = { channels, sampleInterval: 32e-9 };
+const STREAM_SECONDS = 10;
+const RECORDING_SECONDS = 60;
+const REPEATED_CAPTURES = 5000;
+const LARGE_CAPTURE_SAMPLES = 2 ** 27;
+const READ_BYTES = 2 ** 20;
+const VERIFIED_SLICE_SAMPLES = 2 ** 20;
+
+/** Returns whether `counts` are the test driver's ramp, from its sample `start` on. */
+function isRamp(counts, start) {
+  return firstBreak(counts, start) < 0;
+}
+
+/** Returns the shorter of two runs in milliseconds, since the first may fill the page cache. */
+function timeTwice(work) {
+  let shortest = Infinity;
+  for (let run = 0; run < 2; run++) {
+    const start = performance.now();
+    work();
+    shortest = Math.min(shortest, performance.now() - start);
+  }
+  return shortest;
+}
+
+/** Starts watching the event loop. The returned function stops, and gives the longest stall in ms. */
+function watchEventLoop() {
+  let lastTick = performance.now();
+  let longestStall = 0;
+  function tick() {
+    const now = performance.now();
+    longestStall = Math.max(longestStall, now - lastTick);
+    lastTick = now;
+  }
+  const timer = setInterval(tick, 1);
+  return () => {
+    tick();
+    clearInterval(timer);
+    return longestStall;
+  };
+}
+
+function readWholeFile(path) {
+  using file = Deno.openSync(path);
+  const buffer = new Uint8Array(READ_BYTES);
+  while (file.readSync(buffer) !== null);
+}
+
+const SCENARIOS = {
   async stream(scope) {
-    const [began, used] = [performance.now(), process.cpuUsage()];
-    let [samples, lost] = [0, 0];
-    for await (
-      const { channels: { A: { counts } }, gap } of scope.stream({
-        ...FASTEST,
-        samples: 312_500_000,
-      })
-    ) {
-      // Both ends of each chunk show any loss; looking at all of it would be the consumer's time.
-      const ends = [0, counts.length - 1].map((i) =>
-        firstBreak(counts.subarray(i, i + 1), samples + i)
-      );
-      if (gap || ends.some((at) => at >= 0)) lost++;
-      samples += counts.length;
+    const startTime = performance.now();
+    const startUsage = process.cpuUsage();
+    const samples = STREAM_SECONDS * STREAM_SAMPLES_PER_SECOND;
+    let received = 0;
+    let gaps = 0;
+    for await (const chunk of scope.stream({ ...STREAM_SETTINGS, samples })) {
+      const { counts } = chunk.channels.A;
+      // A chunk's two ends reveal any loss. Checking every sample would add to the CPU time.
+      const last = counts.length - 1;
+      const hasRightEnds = isRamp(counts.subarray(0, 1), received) &&
+        isRamp(counts.subarray(last), received + last);
+      if (chunk.gap || !hasRightEnds) gaps++;
+      received += counts.length;
     }
-    const { user, system } = process.cpuUsage(used);
-    return { lost, share: (user + system) / 1000 / (performance.now() - began) };
+    const { user, system } = process.cpuUsage(startUsage);
+    const cpuMilliseconds = (user + system) / 1000;
+    return { gaps, cpuFraction: cpuMilliseconds / (performance.now() - startTime) };
   },
 
   async repeated(scope) {
     const settings = { channels, sampleInterval: 1e-6, samples: 1000, trigger: { source: "A" } };
-    const times = [];
-    for (let i = 0; i < 5000; i++) {
-      const began = performance.now();
+    const durations = [];
+    for (let i = 0; i < REPEATED_CAPTURES; i++) {
+      const start = performance.now();
       await scope.capture(settings);
-      times.push(performance.now() - began);
+      durations.push(performance.now() - start);
     }
-    return { median: times.sort((a, b) => a - b)[2500] };
+    durations.sort((a, b) => a - b);
+    return { medianMilliseconds: durations[REPEATED_CAPTURES / 2] };
   },
 
   async large(scope) {
-    await scope.capture({ channels, sampleInterval: 1e-9, samples: 1000 });
-    const before = process.memoryUsage.rss();
-    let [last, held] = [performance.now(), 0];
-    const tick = () => [held, last] = [Math.max(held, performance.now() - last), performance.now()];
-    const timer = setInterval(tick, 1);
-    const capture = await scope.capture({ channels, sampleInterval: 1e-9, samples: 2 ** 27 });
-    tick();
-    clearInterval(timer);
-    const grown = () => (peakMemory() - before) / (2 * capture.length);
-    const memory = grown();
-    const whole = firstBreak(capture.channels.A.counts, 0) < 0;
-    return { held, memory, asked: grown(), whole };
+    const settings = { channels, sampleInterval: 1e-9 };
+    // A small capture loads the code first, so that its memory is not counted.
+    await scope.capture({ ...settings, samples: 1000 });
+    const bytesBefore = process.memoryUsage.rss();
+    const sampleBytes = LARGE_CAPTURE_SAMPLES * Int16Array.BYTES_PER_ELEMENT;
+    const getMemoryRatio = () => (peakMemory() - bytesBefore) / sampleBytes;
+
+    const stopWatching = watchEventLoop();
+    const capture = await scope.capture({ ...settings, samples: LARGE_CAPTURE_SAMPLES });
+    const stallMilliseconds = stopWatching();
+    const memoryRatio = getMemoryRatio();
+    const isIntact = isRamp(capture.channels.A.counts, 0);
+    return { stallMilliseconds, memoryRatio, memoryRatioWithCounts: getMemoryRatio(), isIntact };
   },
 
   async recording(scope) {
-    const { gaps } = await record(path, scope.stream({ ...FASTEST, samples: 60 * 31_250_000 }));
-    const capture = await readCapture(path);
-    const quickest = (work) =>
-      Math.min(...[0, 1].map(() => {
-        const began = performance.now();
-        work();
-        return performance.now() - began;
-      }));
-    const reading = quickest(() => {
-      using file = Deno.openSync(path.replace(/meta$/, "data"));
-      const piece = new Uint8Array(2 ** 20);
-      while (file.readSync(piece) !== null);
-    });
-    const measuring = quickest(() => measure(capture.channels.A));
-    let whole = gaps === 0 && capture.length === 60 * 31_250_000;
-    for (let start = 0; start < capture.length; start += 2 ** 20) {
-      whole &&= firstBreak(capture.slice(start, start + 2 ** 20).channels.A.counts, start) < 0;
+    const samples = RECORDING_SECONDS * STREAM_SAMPLES_PER_SECOND;
+    const { gaps } = await record(recordingPath, scope.stream({ ...STREAM_SETTINGS, samples }));
+    const capture = await readCapture(recordingPath);
+    const readMilliseconds = timeTwice(() => readWholeFile(recordingPath.replace(/meta$/, "data")));
+    const measureMilliseconds = timeTwice(() => measure(capture.channels.A));
+    let isIntact = gaps === 0 && capture.length === samples;
+    for (let start = 0; start < capture.length; start += VERIFIED_SLICE_SAMPLES) {
+      const slice = capture.slice(start, start + VERIFIED_SLICE_SAMPLES);
+      isIntact &&= isRamp(slice.channels.A.counts, start);
     }
-    return { whole, measuring, reading, memory: peakMemory() };
+    return { isIntact, measureMilliseconds, readMilliseconds, peakBytes: peakMemory() };
   },
 };
 
 await using scope = await Scope.open({ library });
-console.log(JSON.stringify(await PROBES[name](scope)));
+console.log(JSON.stringify(await SCENARIOS[scenario](scope)));

@@ -1,24 +1,27 @@
-// The kernels as a C programmer would write them, leaving the vectors to `gcc -O3 -march=native`.
+// The kernels as a C programmer would write them, leaving vectorization to `gcc -O3 -march=native`.
 
 #include <stddef.h>
 #include <stdint.h>
 
+// The most 16-bit samples whose sum fits in 32 bits.
+#define MAX_32_BIT_RATIO 65536
+
 #define INLINE static inline __attribute__((always_inline))
 
-INLINE void extremes(const int16_t *restrict x, size_t blocks, size_t ratio, int16_t *restrict min, int16_t *restrict max) {
+INLINE void block_extremes(const int16_t *restrict x, size_t blocks, size_t ratio, int16_t *restrict min, int16_t *restrict max) {
   for (size_t block = 0; block < blocks; block++, x += ratio) {
     int16_t low = INT16_MAX, high = INT16_MIN;
     for (size_t i = 0; i < ratio; i++) {
       low = x[i] < low ? x[i] : low;
       high = x[i] > high ? x[i] : high;
     }
-    min[block] = low, max[block] = high;
+    min[block] = low;
+    max[block] = high;
   }
 }
 
-// The bias makes the sum positive, so that the division rounds a half upwards. 32 bits hold the sum
-// of 65,536 samples.
-INLINE void means(const int16_t *restrict x, size_t blocks, size_t ratio, int16_t *restrict out) {
+// A bias of 32768 a sample makes the sum positive, so that the division rounds halves upwards.
+INLINE void block_means(const int16_t *restrict x, size_t blocks, size_t ratio, int16_t *restrict out) {
   for (size_t block = 0; block < blocks; block++, x += ratio) {
     int32_t sum = 0;
     for (size_t i = 0; i < ratio; i++) sum += x[i];
@@ -27,11 +30,12 @@ INLINE void means(const int16_t *restrict x, size_t blocks, size_t ratio, int16_
 }
 
 void aggregate(const int16_t *x, size_t n, size_t ratio, int16_t *min, int16_t *max) {
-  extremes(x, n / ratio, ratio, min, max);
-  if (n % ratio) extremes(x + n - n % ratio, 1, n % ratio, min + n / ratio, max + n / ratio);
+  block_extremes(x, n / ratio, ratio, min, max);
+  if (n % ratio) block_extremes(x + n - n % ratio, 1, n % ratio, min + n / ratio, max + n / ratio);
 }
 
-static void long_means(const int16_t *x, size_t n, size_t ratio, int16_t *out) {
+// For blocks whose sum needs more than 32 bits.
+static void long_block_means(const int16_t *x, size_t n, size_t ratio, int16_t *out) {
   for (size_t start = 0; start < n; start += ratio) {
     size_t count = n - start < ratio ? n - start : ratio;
     int64_t sum = 0;
@@ -41,16 +45,16 @@ static void long_means(const int16_t *x, size_t n, size_t ratio, int16_t *out) {
 }
 
 void average(const int16_t *x, size_t n, size_t ratio, int16_t *out) {
-  if (ratio > 65536) return long_means(x, n, ratio, out);
-  means(x, n / ratio, ratio, out);
-  if (n % ratio) means(x + n - n % ratio, 1, n % ratio, out + n / ratio);
+  if (ratio > MAX_32_BIT_RATIO) return long_block_means(x, n, ratio, out);
+  block_means(x, n / ratio, ratio, out);
+  if (n % ratio) block_means(x + n - n % ratio, 1, n % ratio, out + n / ratio);
 }
 
 void volts(const int16_t *restrict x, size_t n, float scale, float offset, float *restrict out) {
   for (size_t i = 0; i < n; i++) out[i] = x[i] * scale - offset;
 }
 
-// Minimum, maximum, sum and sum of squares.
+// Writes the minimum, maximum, sum and sum of squares.
 void statistics(const int16_t *x, size_t n, double *out) {
   int16_t low = INT16_MAX, high = INT16_MIN;
   int64_t sum = 0, squares = 0;
@@ -60,5 +64,8 @@ void statistics(const int16_t *x, size_t n, double *out) {
     sum += x[i];
     squares += x[i] * x[i];
   }
-  out[0] = low, out[1] = high, out[2] = sum, out[3] = squares;
+  out[0] = low;
+  out[1] = high;
+  out[2] = sum;
+  out[3] = squares;
 }

@@ -1,13 +1,14 @@
-"""Times NumPy, SciPy and pandas. Each line of input is a job, and each line of output its result.
+"""Times NumPy, SciPy and pandas: rivals.py COUNTS_FILE.
 
-Where there are several sensible ways, all are timed and the quickest counts.
+Each line of input is a job as JSON, [name, length, *arguments], and each line of output is its
+timing. A job's function takes the first `length` counts as `x`, and returns a list of variants:
+functions that each compute the same list of arrays. All are timed, and the fastest is reported.
 """
 
 import json
 import pathlib
 import sys
 import time
-from functools import reduce
 
 import numpy as np
 import pandas as pd
@@ -16,45 +17,70 @@ import scipy.integrate
 import scipy.ndimage
 import scipy.signal
 
+# The same as in timing.ts.
+MIN_RUNS = 5
+MIN_TOTAL_SECONDS = 0.4
+CHECKSUM_PERIOD = 7
 
-def blockwise(x, ratio, ufunc, dtype):
-    """Ways to reduce each block, a short last one included."""
+# Up to this ratio, one strided pass for each position in a block beats a reduction along rows.
+MAX_STRIDED_RATIO = 16
+# At such ratios, the reduction along rows is only worth timing on fewer samples than this.
+MAX_ROWWISE_SAMPLES = 1e6
+
+
+def reduce_blocks(x, ratio, ufunc, dtype):
+    """Returns variants that reduce each block of `ratio` samples, a short last block included."""
     whole = len(x) - len(x) % ratio
+    out = np.empty(whole // ratio, dtype)
 
-    def finish(part):
-        return np.append(part, ufunc.reduce(x[whole:], dtype=dtype)) if whole < len(x) else part
-
-    kept = np.empty(whole // ratio, dtype)
+    def append_last_block(values):
+        if whole == len(x):
+            return values
+        return np.append(values, ufunc.reduce(x[whole:], dtype=dtype))
 
     def strided():
-        first = ufunc(x[0:whole:ratio], x[1:whole:ratio], dtype=dtype, out=kept)
-        return finish(reduce(lambda out, i: ufunc(out, x[i:whole:ratio], out=out), range(2, ratio), first))
+        ufunc(x[0:whole:ratio], x[1:whole:ratio], dtype=dtype, out=out)
+        for position in range(2, ratio):
+            ufunc(out, x[position:whole:ratio], out=out)
+        return append_last_block(out)
 
-    ways = [lambda: finish(ufunc.reduce(x[:whole].reshape(-1, ratio), axis=1, dtype=dtype))]
-    if ratio <= 16:
-        return [strided] + (ways if len(x) < 1e6 else [])
-    return ways + [lambda: ufunc.reduceat(x, np.arange(0, len(x), ratio), dtype=dtype)]
+    def rowwise():
+        return append_last_block(ufunc.reduce(x[:whole].reshape(-1, ratio), axis=1, dtype=dtype))
+
+    def at_indices():
+        return ufunc.reduceat(x, np.arange(0, len(x), ratio), dtype=dtype)
+
+    if ratio > MAX_STRIDED_RATIO:
+        return [rowwise, at_indices]
+    return [strided, rowwise] if len(x) < MAX_ROWWISE_SAMPLES else [strided]
 
 
 def aggregate(x, ratio):
-    pairs = zip(blockwise(x, ratio, np.minimum, np.int16), blockwise(x, ratio, np.maximum, np.int16))
-    return [lambda low=low, high=high: [low(), high()] for low, high in pairs]
+    minima = reduce_blocks(x, ratio, np.minimum, np.int16)
+    maxima = reduce_blocks(x, ratio, np.maximum, np.int16)
+    return [lambda low=low, high=high: [low(), high()] for low, high in zip(minima, maxima)]
 
 
 def average(x, ratio):
     def divide(sums):
         means = ((sums + ratio // 2) // ratio).astype(np.int16)
-        rest = len(x) % ratio
-        if rest:
-            means[-1] = (int(sums[-1]) + rest // 2) // rest
+        remainder = len(x) % ratio
+        if remainder:
+            means[-1] = (int(sums[-1]) + remainder // 2) // remainder
         return [means]
 
-    return [lambda way=way: divide(way()) for way in blockwise(x, ratio, np.add, np.int32)]
+    return [lambda add=add: divide(add()) for add in reduce_blocks(x, ratio, np.add, np.int32)]
 
 
 def volts(x, scale, offset):
     out = np.empty(len(x), np.float32)
-    return [lambda: [np.subtract(np.multiply(x, np.float32(scale), out=out), np.float32(offset), out=out)]]
+
+    def into_given_array():
+        np.multiply(x, np.float32(scale), out=out)
+        np.subtract(out, np.float32(offset), out=out)
+        return [out]
+
+    return [into_given_array]
 
 
 def new_volts(x, scale, offset):
@@ -81,7 +107,8 @@ def write(x, path, overwrite):
         np.savez(path, A_counts=x)
         return [x]
 
-    save.prepare = lambda: overwrite or pathlib.Path(path).unlink(missing_ok=True)
+    if not overwrite:
+        save.prepare = lambda: pathlib.Path(path).unlink(missing_ok=True)
     return [save]
 
 
@@ -111,25 +138,27 @@ def ets(x, path):
     return [sort]
 
 
-def spectrum(x, scale, fft, dtype):
+def spectrum(x, scale):
     window = scipy.signal.get_window("hann", len(x))
-    weights = (window * 2 * scale / window.sum()).astype(dtype)
+    weights = (window * 2 * scale / window.sum()).astype(np.float32)
 
     def amplitudes():
-        result = np.abs(fft(x * weights))
+        result = np.abs(scipy.fft.rfft(x * weights))
+        # DC and the Nyquist frequency have no negative-frequency half to add.
         result[[0, -1]] /= 2
         return [result]
 
     return [amplitudes]
 
 
-def calculate(x, text, scale, end):
+def calculate(x, formula, scale, margin):
     def arithmetic(a):
         out = a - 0.2
         out /= 0.1
         out *= a
         return out
 
+    # The filter runs forwards and backwards, so its corner is raised to put -3 dB at 10 kHz.
     corner = np.arctan(np.tan(np.pi * 10e3 / 1e6) / (2**0.5 - 1) ** 0.25) * 1e6 / np.pi
     sections = scipy.signal.butter(2, corner, fs=1e6, output="sos")
     work = {
@@ -138,25 +167,29 @@ def calculate(x, text, scale, end):
         "derivative(A)": lambda a: np.gradient(a, 1e-6),
         "integral(A)": lambda a: scipy.integrate.cumulative_trapezoid(a, dx=1e-6, initial=0),
         "lowPass(A, 10e3)": lambda a: scipy.signal.sosfiltfilt(sections, a),
-    }[text]
-    return [lambda: [work(x * scale)[end:-end]]]
+    }[formula]
+    return [lambda: [work(x * scale)[margin:-margin]]]
 
 
-def mask(x, shape, scale, is_kept):
-    golden, tested = x[: shape["length"]], x[shape["later"] :]
+def mask(x, settings, scale, reuses_mask):
+    golden = x[: settings["length"]]
+    tested = x[settings["testStart"] :]
+    window = 2 * settings["toleranceSamples"] + 1
+    tolerance = settings["toleranceVolts"]
 
-    def make():
-        size, volts = 2 * shape["reach"] + 1, shape["volts"]
-        lowest = scipy.ndimage.minimum_filter1d(golden, size)
-        highest = scipy.ndimage.maximum_filter1d(golden, size)
-        return lowest * scale - volts, highest * scale + volts
+    def create_bounds():
+        lowest = scipy.ndimage.minimum_filter1d(golden, window)
+        highest = scipy.ndimage.maximum_filter1d(golden, window)
+        return lowest * scale - tolerance, highest * scale + tolerance
 
-    def test(lower, upper):
+    reused_bounds = create_bounds()
+
+    def count_violations():
+        lower, upper = reused_bounds if reuses_mask else create_bounds()
         values = tested * scale
         return [[np.count_nonzero((values < lower) | (values > upper))]]
 
-    kept = make()
-    return [lambda: test(*(kept if is_kept else make()))]
+    return [count_violations]
 
 
 def csv(_, path):
@@ -170,26 +203,33 @@ def csv(_, path):
 JOBS = {
     **{job.__name__: job for job in [aggregate, average, volts, statistics, ets, csv]},
     **{job.__name__: job for job in [new_volts, times, write, read, calculate, mask]},
-    "scipy.fft": lambda x, scale: spectrum(x, scale, scipy.fft.rfft, np.float32),
+    "scipy.fft": spectrum,
 }
 
 
-def best(way):
-    """The same rule as in timing.ts."""
-    times, began = [], time.perf_counter()
-    while len(times) < 5 or time.perf_counter() - began < 0.4:
-        result = None
-        getattr(way, "prepare", lambda: None)()
+def time_variant(variant):
+    """Returns the shortest run in milliseconds, and the result. `variant.prepare` is not timed."""
+    durations = []
+    earliest_end = time.perf_counter() + MIN_TOTAL_SECONDS
+    while len(durations) < MIN_RUNS or time.perf_counter() < earliest_end:
+        result = None  # Frees the last result, so that this run can reuse its memory.
+        if hasattr(variant, "prepare"):
+            variant.prepare()
         start = time.perf_counter()
-        result = way()
-        times.append(time.perf_counter() - start)
-    return 1000 * min(times), result
+        result = variant()
+        durations.append(time.perf_counter() - start)
+    return 1000 * min(durations), result
 
 
-samples = np.fromfile(sys.argv[1], np.int16)
+def compute_checksum(array):
+    weights = np.arange(len(array)) % CHECKSUM_PERIOD + 1.0
+    return float(np.asarray(array, np.float64) @ weights)
+
+
+counts = np.fromfile(sys.argv[1], np.int16)
 for line in sys.stdin:
     name, length, *args = json.loads(line)
-    timed = [best(way) for way in JOBS[name](samples[:length], *args)]
-    milliseconds, arrays = min(timed, key=lambda pair: pair[0])
-    digest = [float(np.asarray(array, np.float64) @ (np.arange(len(array)) % 7 + 1.0)) for array in arrays]
+    timings = [time_variant(variant) for variant in JOBS[name](counts[:length], *args)]
+    milliseconds, arrays = min(timings, key=lambda timing: timing[0])
+    digest = [compute_checksum(array) for array in arrays]
     print(json.dumps({"milliseconds": milliseconds, "digest": digest}), flush=True)

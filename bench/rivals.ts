@@ -1,107 +1,141 @@
-/** The same work in plain JavaScript, in C and in Python. */
+/**
+ * The programs that the benchmarks compare with: plain JavaScript, C and Python.
+ *
+ * Each function returns a list of arrays, whose checksums must equal ours.
+ */
 
 import process from "node:process";
 import { createInterface } from "node:readline";
 import { Readable } from "node:stream";
 import { succeed } from "../tests/support/process.ts";
 
-export const outputFor = (x, ratio) => new Int16Array(Math.ceil(x.length / ratio));
+const INT16_MIN = -32768;
+const INT16_MAX = 32767;
 
-/** Plain loops. */
+/** Allocates one value for each block of `ratio` counts, a short last block included. */
+export function outputFor(counts, ratio) {
+  return new Int16Array(Math.ceil(counts.length / ratio));
+}
+
+/** The kernels as plain JavaScript loops. Without output arrays, they allocate their own. */
 export const plain = {
-  aggregate(x, ratio, [min, max] = [outputFor(x, ratio), outputFor(x, ratio)]) {
-    for (let block = 0, i = 0; i < x.length; block++) {
-      let [low, high] = [32767, -32768];
-      for (const end = Math.min(x.length, i + ratio); i < end; i++) {
-        if (x[i] < low) low = x[i];
-        if (x[i] > high) high = x[i];
+  aggregate(
+    counts,
+    ratio,
+    [minima, maxima] = [outputFor(counts, ratio), outputFor(counts, ratio)],
+  ) {
+    for (let block = 0, i = 0; i < counts.length; block++) {
+      const end = Math.min(counts.length, i + ratio);
+      let min = INT16_MAX;
+      let max = INT16_MIN;
+      for (; i < end; i++) {
+        if (counts[i] < min) min = counts[i];
+        if (counts[i] > max) max = counts[i];
       }
-      min[block] = low;
-      max[block] = high;
+      minima[block] = min;
+      maxima[block] = max;
     }
-    return [min, max];
+    return [minima, maxima];
   },
-  average(x, ratio, [means] = [outputFor(x, ratio)]) {
-    for (let block = 0, i = 0; i < x.length; block++) {
-      const [start, end] = [i, Math.min(x.length, i + ratio)];
+
+  average(counts, ratio, [means] = [outputFor(counts, ratio)]) {
+    for (let block = 0, i = 0; i < counts.length; block++) {
+      const start = i;
+      const end = Math.min(counts.length, start + ratio);
       let sum = 0;
-      for (; i < end; i++) sum += x[i];
+      for (; i < end; i++) sum += counts[i];
       means[block] = Math.floor(sum / (end - start) + 0.5);
     }
     return [means];
   },
-  volts(x, scale, offset, out) {
-    for (let i = 0; i < x.length; i++) out[i] = x[i] * scale - offset;
+
+  volts(counts, scale, offset, out) {
+    for (let i = 0; i < counts.length; i++) out[i] = counts[i] * scale - offset;
     return [out];
   },
-  statistics(x) {
-    let [low, high, sum, squares] = [32767, -32768, 0, 0];
-    for (let i = 0; i < x.length; i++) {
-      if (x[i] < low) low = x[i];
-      if (x[i] > high) high = x[i];
-      sum += x[i];
-      squares += x[i] * x[i];
+
+  statistics(counts) {
+    let min = INT16_MAX;
+    let max = INT16_MIN;
+    let sum = 0;
+    let sumOfSquares = 0;
+    for (let i = 0; i < counts.length; i++) {
+      if (counts[i] < min) min = counts[i];
+      if (counts[i] > max) max = counts[i];
+      sum += counts[i];
+      sumOfSquares += counts[i] * counts[i];
     }
-    return [[low, high, sum / x.length, Math.sqrt(squares / x.length)]];
+    return [[min, max, sum / counts.length, Math.sqrt(sumOfSquares / counts.length)]];
   },
 };
 
-/** bench/reference.c, compiled here. Its results are allocated as ours are. */
+/** Declares a function of reference.c. Each begins with the counts and their number. */
+function declareCFunction(...parameters) {
+  return { parameters: ["buffer", "usize", ...parameters], result: "void" };
+}
+
+/** Compiles bench/reference.c in a scratch folder, and returns the functions of `plain` in C. */
 export function compiled(files) {
-  succeed("gcc", [
-    "-O3",
-    "-march=native",
-    "-shared",
-    "-fPIC",
-    "-o",
-    files.path("reference.so"),
-    "bench/reference.c",
-  ]);
-  const of = (...parameters) => ({
-    parameters: ["buffer", "usize", ...parameters],
-    result: "void",
+  const library = files.path("reference.so");
+  succeed("gcc", ["-O3", "-march=native", "-shared", "-fPIC", "-o", library, "bench/reference.c"]);
+  const { symbols: c } = Deno.dlopen(library, {
+    aggregate: declareCFunction("usize", "buffer", "buffer"),
+    average: declareCFunction("usize", "buffer"),
+    volts: declareCFunction("f32", "f32", "buffer"),
+    statistics: declareCFunction("buffer"),
   });
-  const { symbols: c } = Deno.dlopen(files.path("reference.so"), {
-    aggregate: of("usize", "buffer", "buffer"),
-    average: of("usize", "buffer"),
-    volts: of("f32", "f32", "buffer"),
-    statistics: of("buffer"),
-  });
-  const blockwise = (fn, count) => (x, ratio, given) => {
-    const outputs = Array.from({ length: count }, (_, i) => given?.[i] ?? outputFor(x, ratio));
-    fn(x, BigInt(x.length), BigInt(ratio), ...outputs);
-    return outputs;
-  };
   return {
-    aggregate: blockwise(c.aggregate, 2),
-    average: blockwise(c.average, 1),
-    volts: (x, scale, offset, out) => (c.volts(x, BigInt(x.length), scale, offset, out), [out]),
-    statistics(x) {
+    aggregate(
+      counts,
+      ratio,
+      [minima, maxima] = [outputFor(counts, ratio), outputFor(counts, ratio)],
+    ) {
+      c.aggregate(counts, BigInt(counts.length), BigInt(ratio), minima, maxima);
+      return [minima, maxima];
+    },
+    average(counts, ratio, [means] = [outputFor(counts, ratio)]) {
+      c.average(counts, BigInt(counts.length), BigInt(ratio), means);
+      return [means];
+    },
+    volts(counts, scale, offset, out) {
+      c.volts(counts, BigInt(counts.length), scale, offset, out);
+      return [out];
+    },
+    statistics(counts) {
       const out = new Float64Array(4);
-      c.statistics(x, BigInt(x.length), out);
-      return [[out[0], out[1], out[2] / x.length, Math.sqrt(out[3] / x.length)]];
+      c.statistics(counts, BigInt(counts.length), out);
+      const [min, max, sum, sumOfSquares] = out;
+      return [[min, max, sum / counts.length, Math.sqrt(sumOfSquares / counts.length)]];
     },
   };
 }
 
-/** Starts bench/rivals.py on these samples. `time` has it run one job. */
-export function startPython(files, samples) {
-  const args = ["bench/rivals.py", files.write("samples", new Uint8Array(samples.buffer))];
-  const options = { args, stdin: "piped", stdout: "piped", env: { OPENBLAS_NUM_THREADS: "1" } };
-  const child = new Deno.Command(process.env.PYTHON ?? "/usr/bin/python3", options).spawn();
+/**
+ * Starts bench/rivals.py on `counts`. The result's `time(name, length, ...args)` has it run that job
+ * on the first `length` counts, and returns the timing.
+ */
+export function startPython(files, counts) {
+  const child = new Deno.Command(process.env.PYTHON ?? "/usr/bin/python3", {
+    args: ["bench/rivals.py", files.write("samples", new Uint8Array(counts.buffer))],
+    stdin: "piped",
+    stdout: "piped",
+    env: { OPENBLAS_NUM_THREADS: "1" },
+  }).spawn();
   const input = child.stdin.getWriter();
   const lines = createInterface({ input: Readable.fromWeb(child.stdout) })[Symbol.asyncIterator]();
   return {
     async time(...job) {
       await input.write(new TextEncoder().encode(`${JSON.stringify(job)}\n`));
-      const { value } = await lines.next();
-      if (!value) {
-        throw new Error(
-          "The benchmark needs NumPy, SciPy and pandas. docs/development.md says what to install.",
-        );
-      }
-      return JSON.parse(value);
+      const { value: line } = await lines.next();
+      if (line) return JSON.parse(line);
+      throw new Error(
+        "The benchmark needs NumPy, SciPy and pandas. docs/development.md says what to install.",
+      );
     },
-    [Symbol.asyncDispose]: () => input.close().then(() => child.status, () => {}),
+    async [Symbol.asyncDispose]() {
+      // The pipe is broken if Python has already failed.
+      await input.close().catch(() => {});
+      await child.status;
+    },
   };
 }

@@ -1,4 +1,4 @@
-/** The samples that the benchmarks work on. */
+/** The seeded test signals that the benchmarks work on. */
 
 import { reassembleEts } from "../mod.ts";
 import { CaptureData } from "../signal/capture.ts";
@@ -7,41 +7,64 @@ import { random } from "../tests/support/random.ts";
 
 export const MI = 2 ** 20;
 
-/** The samples at each end of a result of maths that are not compared. */
-export const FILTER_END = 10_000;
-/** A mask of the first samples, which is tested on those ten cycles `later`. A few are outside. */
-export const MASK = { length: 1e6, later: 10_003, volts: 0.075, reach: 5 };
+export const SAMPLE_INTERVAL = 1e-6;
+const SCALING = { range: 2, offset: 0, probe: 1, coupling: "DC" };
+export const VOLTS_PER_COUNT = SCALING.range / 32512;
 
-/** A noisy 8-bit sine. */
-export function signal(length, perCycle = 4882) {
-  const next = random(1);
-  return new Int16Array(length).map((_, i) =>
-    256 * Math.round(20 + 90 * Math.sin(2 * Math.PI * i / perCycle) + 8 * next())
-  );
+/** Programs pad a filter's input differently, so this many samples at each end are not compared. */
+export const FILTER_MARGIN_SAMPLES = 10_000;
+
+/**
+ * The mask test. The mask is made from the first `length` samples, with these tolerances. The tested
+ * samples begin at `testStart`, ten cycles later, and a few of them lie outside the mask.
+ */
+export const MASK = { length: 1e6, testStart: 10_003, toleranceVolts: 0.075, toleranceSamples: 5 };
+
+const COUNTS_PER_LSB = 256;
+/** The sine, in LSBs of an 8-bit ADC. The noise is uniform. */
+const SINE = { offset: 20, amplitude: 90, noise: 8 };
+
+/** Returns the counts of a noisy 8-bit sine. */
+export function signal(length, samplesPerCycle = 4882) {
+  const nextRandom = random(1);
+  return new Int16Array(length).map((_, i) => {
+    const clean = SINE.offset + SINE.amplitude * Math.sin(2 * Math.PI * i / samplesPerCycle);
+    return COUNTS_PER_LSB * Math.round(clean + SINE.noise * nextRandom());
+  });
 }
 
-const axisOf = (length) => ({ length, sampleInterval: 1e-6, startTime: 0 });
-const SCALING = { range: 2, offset: 0, probe: 1, coupling: "DC" };
+function createAxis(length) {
+  return { length, sampleInterval: SAMPLE_INTERVAL, startTime: 0 };
+}
 
-export const waveformOf = (counts, name = "A") =>
-  new CountsWaveform(axisOf(counts.length), name, SCALING, counts, false);
+/** Wraps counts as a channel on the 2 V range. */
+export function waveformOf(counts, name = "A") {
+  return new CountsWaveform(createAxis(counts.length), name, SCALING, counts, false);
+}
 
-/** A capture with a channel for each array. */
-export const captureOf = (...channels) =>
-  new CaptureData(
-    axisOf(channels[0].length),
-    channels.map((counts, i) => waveformOf(counts, "ABCD"[i])),
-  );
+/** Wraps arrays of counts as a capture of channels A, B and so on. */
+export function captureOf(...channels) {
+  const waveforms = channels.map((counts, index) => waveformOf(counts, "ABCD"[index]));
+  return new CaptureData(createAxis(channels[0].length), waveforms);
+}
 
-/** Twenty passes in the driver's order, each at its own phase of a 4 ns clock. */
+const ETS_PASSES = 20;
+const ETS_CLOCK_FEMTOSECONDS = 4e6;
+
+/**
+ * Cuts samples into ETS passes, each at a random phase of the sample clock. Returns all their times
+ * in the driver's order, and a function that reassembles them.
+ */
 export function etsPasses(samples) {
-  const [next, each] = [random(2), Math.ceil(samples.length / 20)];
+  const nextRandom = random(2);
+  const passLength = Math.ceil(samples.length / ETS_PASSES);
   const femtoseconds = new BigInt64Array(samples.length);
-  const passes = Array.from({ length: 20 }, (_, pass) => {
-    const [start, phase] = [pass * each, Math.floor(4e6 * next())];
-    const times = femtoseconds.subarray(start, start + each);
-    times.forEach((_, i) => times[i] = BigInt(phase + 4e6 * i));
-    return { femtoseconds: times, counts: samples.subarray(start, start + each) };
+  const passes = Array.from({ length: ETS_PASSES }, (_, pass) => {
+    const start = pass * passLength;
+    const phase = Math.floor(ETS_CLOCK_FEMTOSECONDS * nextRandom());
+    const times = femtoseconds.subarray(start, start + passLength);
+    for (let i = 0; i < times.length; i++) times[i] = BigInt(phase + ETS_CLOCK_FEMTOSECONDS * i);
+    return { femtoseconds: times, counts: samples.subarray(start, start + passLength) };
   });
   return { femtoseconds, sort: () => Object.values(reassembleEts(passes)) };
 }

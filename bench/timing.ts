@@ -1,20 +1,43 @@
-/** Timing, checking that answers agree, and printing. */
+/**
+ * Times work, checks that two programs computed the same result, and prints Markdown tables.
+ *
+ * A timing is `{ milliseconds, digest }`: the shortest of several runs, and a checksum of each array
+ * in the result. bench/rivals.py times by the same rules.
+ */
+
+const MIN_RUNS = 5;
+const MIN_TOTAL_MILLISECONDS = 400;
+/** Garbage is collected between runs that take longer than this. */
+const MIN_COLLECTED_MILLISECONDS = 1;
+/** The collector's background threads compete with the work for this long after `gc()`. */
+const COLLECTOR_PAUSE_MILLISECONDS = 10;
+/** A checksum weights the elements 1, 2, ..., 7, 1, ..., so that it depends on their order. */
+const CHECKSUM_PERIOD = 7;
+const SIGNIFICANT_DIGITS = 2;
+
+function computeChecksum(array) {
+  let sum = 0;
+  for (let i = 0; i < array.length; i++) sum += Number(array[i]) * (i % CHECKSUM_PERIOD + 1);
+  return sum;
+}
 
 /**
- * The best of at least 5 runs and 0.4 s, in milliseconds, with a weighted sum of each of the arrays
- * that `arraysOf` makes of the result. `prepare` comes before each run, and is not timed.
+ * Runs `work` repeatedly, and returns its timing.
+ *
+ * @param work The function to time. It may return a promise.
+ * @param toArrays Turns its result into the arrays to check. By default the result is those arrays.
+ * @param prepare Runs before each run, and is not timed.
  */
-export async function best(work, arraysOf = (arrays) => arrays, prepare = undefined) {
+export async function best(work, toArrays = (arrays) => arrays, prepare = undefined) {
   let milliseconds = Infinity;
   let result;
-  const began = performance.now();
-  for (let runs = 0; runs < 5 || performance.now() - began < 400; runs++) {
-    // Python frees a result at once, and the next run gets its memory. This does the same.
-    if (milliseconds > 1) {
+  const earliestEnd = performance.now() + MIN_TOTAL_MILLISECONDS;
+  for (let runs = 0; runs < MIN_RUNS || performance.now() < earliestEnd; runs++) {
+    // Python frees a result at once, so its next run reuses the memory. This gives us the same.
+    if (milliseconds > MIN_COLLECTED_MILLISECONDS) {
       result = undefined;
       gc();
-      // The collector goes on for a moment, on the core that the work needs.
-      await new Promise((resolve) => setTimeout(resolve, 10));
+      await new Promise((resolve) => setTimeout(resolve, COLLECTOR_PAUSE_MILLISECONDS));
     }
     if (prepare) await prepare();
     const start = performance.now();
@@ -22,62 +45,63 @@ export async function best(work, arraysOf = (arrays) => arrays, prepare = undefi
     if (result instanceof Promise) result = await result;
     milliseconds = Math.min(milliseconds, performance.now() - start);
   }
-  const arrays = await arraysOf(result);
-  const digest = arrays.map((array) => {
-    let sum = 0;
-    for (let i = 0; i < array.length; i++) sum += Number(array[i]) * (i % 7 + 1);
-    return sum;
-  });
-  return { milliseconds, digest };
+  const arrays = await toArrays(result);
+  return { milliseconds, digest: arrays.map(computeChecksum) };
 }
 
-/** The most bytes that this process has held. The peak that getrusage gives may be the parent's. */
-export const peakMemory = () =>
-  1024 * /VmHWM:\s*(\d+)/.exec(Deno.readTextFileSync("/proc/self/status"))[1];
+/** Returns this process's peak resident memory in bytes. getrusage may report its parent's. */
+export function peakMemory() {
+  const [, kibibytes] = /VmHWM:\s*(\d+)/.exec(Deno.readTextFileSync("/proc/self/status"));
+  return 1024 * Number(kibibytes);
+}
 
-const figure = (value) => String(Number(value.toPrecision(3)));
+/** Formats a number to the digits that a benchmark can reproduce. */
+export function formatNumber(value) {
+  return String(Number(value.toPrecision(SIGNIFICANT_DIGITS)));
+}
 
-/** A time in the unit that suits it. */
-export const time = (milliseconds) =>
-  milliseconds < 0.1 ? `${figure(1000 * milliseconds)} µs` : `${figure(milliseconds)} ms`;
+/** Formats a duration in µs or ms. */
+export function time(milliseconds) {
+  if (milliseconds < 0.1) return `${formatNumber(1000 * milliseconds)} µs`;
+  return `${formatNumber(milliseconds)} ms`;
+}
 
-/** Prints the head of a Markdown table. */
+/** Formats one timing's duration as a multiple of another's. */
+export function formatTimeRatio(numerator, denominator) {
+  return formatNumber(numerator.milliseconds / denominator.milliseconds);
+}
+
+/** Prints a table's title and its column headings. */
 export function heading(title, ...columns) {
-  console.log(`\n## ${title}\n\n| ${columns.join(" | ")} |\n|${" --- |".repeat(columns.length)}`);
+  console.log(`\n## ${title}\n`);
+  row(...columns);
+  row(...columns.map(() => "---"));
 }
 
-export const row = (...cells) => console.log(`| ${cells.join(" | ")} |`);
+/** Prints one row of a table. */
+export function row(...cells) {
+  console.log(`| ${cells.join(" | ")} |`);
+}
 
-/** Our time as a multiple of a rival's. */
-export const multiple = (ours, theirs) => figure(ours.milliseconds / theirs.milliseconds);
+/** Throws if the checksums of two timings differ by more than the relative `tolerance`. */
+export function checkSameResult(label, ours, rivalName, theirs, tolerance = 1e-12) {
+  const agrees = (sum, i) => Math.abs(sum - ours.digest[i]) <= tolerance * Math.abs(sum);
+  if (theirs.digest.length === ours.digest.length && theirs.digest.every(agrees)) return;
+  throw new Error(`${label}: ${rivalName} gives ${theirs.digest}, and we give ${ours.digest}`);
+}
 
-/** Ends the benchmark if two answers differ by more than `tolerance`. */
-export function checkSame(name, ours, rival, theirs, tolerance = 1e-12) {
-  const same = theirs.digest.length === ours.digest.length &&
-    theirs.digest.every((sum, i) => Math.abs(sum - ours.digest[i]) <= tolerance * Math.abs(sum));
-  if (!same) {
-    throw new Error(`${name}: ${rival} gives ${theirs.digest}, and we give ${ours.digest}`);
+/** Prints our time, and its ratio to each rival's. `rivals` has their timings by name. */
+export function compareTimes(label, ours, rivals, tolerance) {
+  for (const [name, theirs] of Object.entries(rivals)) {
+    checkSameResult(label, ours, name, theirs, tolerance);
   }
+  const ratios = Object.values(rivals).map((theirs) => formatTimeRatio(ours, theirs));
+  row(label, time(ours.milliseconds), ...ratios);
 }
 
-/** Prints our time, and what multiple that is of each rival's. */
-export function compareTimes(name, ours, rivals, tolerance) {
-  for (const [rival, theirs] of Object.entries(rivals)) {
-    checkSame(name, ours, rival, theirs, tolerance);
-  }
-  row(
-    name,
-    time(ours.milliseconds),
-    ...Object.values(rivals).map((theirs) => multiple(ours, theirs)),
-  );
-}
-
-/** Prints our time, and how many times as fast as each rival that is. */
-export function compare(name, ours, rivals) {
-  for (const [rival, theirs] of Object.entries(rivals)) checkSame(name, ours, rival, theirs);
-  row(
-    name,
-    time(ours.milliseconds),
-    ...Object.values(rivals).map((theirs) => `${multiple(theirs, ours)}×`),
-  );
+/** Prints our time, and our speed-up over each rival. `rivals` has their timings by name. */
+export function compare(label, ours, rivals) {
+  for (const [name, theirs] of Object.entries(rivals)) checkSameResult(label, ours, name, theirs);
+  const speedUps = Object.values(rivals).map((theirs) => `${formatTimeRatio(theirs, ours)}×`);
+  row(label, time(ours.milliseconds), ...speedUps);
 }
