@@ -1,18 +1,29 @@
 /**
- * Copies jsep into signal/math/jsep.generated.ts. As an npm import it would stop a script that
- * imports mod.ts by its path, if that has a package.json beside it or no network.
+ * Copies the expression parser jsep into signal/math/jsep.generated.ts.
+ *
+ * An `npm:` import would fail in a script that imports mod.ts by its path, if that script has a
+ * package.json beside it or no network.
  */
 
-import { emit } from "./generated.ts";
+import { writeOrCheck } from "./generated.ts";
 
-const folder = new URL("../node_modules/jsep/", import.meta.url);
-const read = async (name: string) =>
-  (await Deno.readTextFile(new URL(name, folder))).replaceAll("\r", "");
+const JSEP_FOLDER = new URL("../node_modules/jsep/", import.meta.url);
+const SOURCE_MAP_COMMENT = /^\/\/# sourceMappingURL=.*\n?/m;
 
-const { version } = JSON.parse(await read("package.json"));
-const code = (await read("dist/jsep.min.js")).replace(/^\/\/# sourceMappingURL=.*\n?/m, "");
+async function readJsepFile(name: string): Promise<string> {
+  const text = await Deno.readTextFile(new URL(name, JSEP_FOLDER));
+  return text.replaceAll("\r", "");
+}
+
+const { version } = JSON.parse(await readJsepFile("package.json"));
+const code = (await readJsepFile("dist/jsep.min.js")).replace(SOURCE_MAP_COMMENT, "");
 const body = `// @ts-nocheck: It is JavaScript. syntax.ts declares what is used of it.
 
-/*! Includes jsep ${version}. ${await read("LICENSE")}*/
+/*! Includes jsep ${version}. ${await readJsepFile("LICENSE")}*/
 ${code}`;
-await emit("signal/math/jsep.generated.ts", "build:jsep", "the package jsep", body);
+await writeOrCheck({
+  path: "signal/math/jsep.generated.ts",
+  task: "build:jsep",
+  origin: "the package jsep",
+  body,
+});

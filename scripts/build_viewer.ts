@@ -2,43 +2,49 @@
 
 import { readdirSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { emit } from "./generated.ts";
+import { writeOrCheck } from "./generated.ts";
 import { PAGE_PACKAGES } from "./notices.ts";
+import { run } from "./run.ts";
 
-const root = new URL("../", import.meta.url);
-const read = (path: string) => Deno.readTextFile(new URL(path, root));
+/** Text that would end a script element early, or change how the HTML parser reads it. */
+const UNSAFE_IN_SCRIPT_ELEMENT = /<\/script|<!--/i;
 
-const { success, stdout } = await new Deno.Command(Deno.execPath(), {
-  args: [
-    "bundle",
-    "--quiet",
-    "--minify",
-    "--platform=browser",
-    "--config=deno.json",
-    "viewer/page/main.tsx",
-  ],
-  cwd: fileURLToPath(root),
-  stderr: "inherit",
-}).output();
-if (!success) Deno.exit(1);
-
-const licences = await Promise.all(
-  PAGE_PACKAGES.map(async (name) =>
-    `/*! Includes ${name}. ${await read(`node_modules/${name}/LICENSE`)}*/\n`
-  ),
-);
-const sheets = readdirSync(new URL("viewer/page/style", root)).sort()
-  .map((name) => read(`viewer/page/style/${name}`));
-const parts = {
-  HTML: ["The page's frame.", await read("viewer/page/index.html")],
-  STYLE: ["Its style.", (await Promise.all(sheets)).join("")],
-  SCRIPT: ["Its script, with Preact.", licences.join("") + new TextDecoder().decode(stdout)],
-};
-if (/<\/script|<!--/i.test(parts.SCRIPT[1])) {
-  throw new Error("The script cannot stand inside a page.");
+/** Returns the page's script, after the licences of the packages in it. */
+async function bundleScript(): Promise<string> {
+  const flags = ["--quiet", "--minify", "--platform=browser", "--config=deno.json"];
+  const code = await run(Deno.execPath(), "bundle", ...flags, "viewer/page/main.tsx");
+  const licences = PAGE_PACKAGES.map((name) =>
+    `/*! Includes ${name}. ${Deno.readTextFileSync(`node_modules/${name}/LICENSE`)}*/\n`
+  );
+  const script = licences.join("") + code;
+  if (UNSAFE_IN_SCRIPT_ELEMENT.test(script)) {
+    throw new Error(
+      'The script contains "</script" or "<!--", so it cannot be inlined in the page.',
+    );
+  }
+  return script;
 }
-// A browser hashes the text with its line ends made plain.
-const body = Object.entries(parts).map(([name, [doc, text]]) =>
-  `/** ${doc} */\nexport const ${name}: string = ${JSON.stringify(text.replaceAll("\r", ""))};\n`
-);
-await emit("viewer/page.generated.ts", "build:viewer", "viewer/page", body.join("\n"));
+
+function joinStyleSheets(): string {
+  const names = readdirSync("viewer/page/style").sort();
+  return names.map((name) => Deno.readTextFileSync(`viewer/page/style/${name}`)).join("");
+}
+
+function declareConstant(name: string, comment: string, text: string): string {
+  // A browser turns CRLF into LF before it checks the Content-Security-Policy's hashes.
+  const literal = JSON.stringify(text.replaceAll("\r", ""));
+  return `/** ${comment} */\nexport const ${name}: string = ${literal};\n`;
+}
+
+Deno.chdir(fileURLToPath(new URL("../", import.meta.url)));
+const body = [
+  declareConstant("HTML", "The page's frame.", Deno.readTextFileSync("viewer/page/index.html")),
+  declareConstant("STYLE", "Its style.", joinStyleSheets()),
+  declareConstant("SCRIPT", "Its script, with Preact.", await bundleScript()),
+].join("\n");
+await writeOrCheck({
+  path: "viewer/page.generated.ts",
+  task: "build:viewer",
+  origin: "viewer/page",
+  body,
+});

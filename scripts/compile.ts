@@ -1,9 +1,9 @@
-/** Makes the standalone command in build/: for the targets given as arguments, or for all. */
+/** `deno task compile [TARGET...]` writes standalone executables to build/, by default for all targets. */
 
-import { notices } from "./notices.ts";
+import { createNotices } from "./notices.ts";
 import { run } from "./run.ts";
 
-const TARGETS = [
+const ALL_TARGETS = [
   "x86_64-pc-windows-msvc",
   "x86_64-unknown-linux-gnu",
   "aarch64-unknown-linux-gnu",
@@ -13,10 +13,11 @@ const TARGETS = [
 const ENTRY = "cli/main.ts";
 const BUNDLE = "build/ps2000a.js";
 
-// From the sources, Deno would pack all of node_modules, the development tools included.
+// Given the sources instead of a bundle, Deno would embed all of node_modules.
 await run(Deno.execPath(), "bundle", `--output=${BUNDLE}`, ENTRY);
-await Deno.writeTextFile("build/NOTICES.txt", await notices(ENTRY));
-for (const target of Deno.args.length > 0 ? Deno.args : TARGETS) {
+await Deno.writeTextFile("build/NOTICES.txt", await createNotices(ENTRY));
+const targets = Deno.args.length > 0 ? Deno.args : ALL_TARGETS;
+for (const target of targets) {
   await run(
     Deno.execPath(),
     "compile",

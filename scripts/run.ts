@@ -1,4 +1,6 @@
-/** Runs a program and gives its output. If it fails, so does this script. */
+/** Runs other programs from the build scripts. */
+
+/** Runs a program and returns its standard output. If the program fails, the script exits with 1. */
 export async function run(command: string, ...args: string[]): Promise<string> {
   const { success, stdout } = await new Deno.Command(command, { args, stderr: "inherit" }).output();
   if (!success) Deno.exit(1);

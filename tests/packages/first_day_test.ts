@@ -52,7 +52,7 @@ for (const [version, deno] of Object.entries(denos)) {
   });
 }
 
-Deno.test("Deno 2.2, whose crc32 has a sign, does not call a sound file damaged", () => {
+Deno.test("Deno 2.2, whose crc32 has a sign, does not call a valid file damaged", () => {
   using user = newcomer({ deno: denoOf("2.2.15") });
   user.save("first.ts", BY_PATH);
   user.save("export.csv", EXPORT);

@@ -24,7 +24,7 @@ export const SCRIPT = block("A first script", "ts");
 /** The commands under a heading. */
 export const commands = (heading) => block(heading, "sh").trim().split("\n");
 
-/** `programs` says what stands behind a command's first word. */
+/** `programs` maps a command's first word to the program to run. */
 export function newcomer(programs = {}) {
   const files = scratch();
   const clone = copyWorkingTree(files.path("ps2000a"));
@@ -42,20 +42,20 @@ export function newcomer(programs = {}) {
     DENO_TLS_CA_STORE: "mozilla,system",
     ...COMPILE_ENV,
   };
-  const behind = { deno: DENO, npm: NPM, npx: WINDOWS ? "npx.cmd" : "npx", ...programs };
+  const executables = { deno: DENO, npm: NPM, npx: WINDOWS ? "npx.cmd" : "npx", ...programs };
   let cwd = home;
   return {
     clone,
     installed: (name) => files.path(`deno/bin/${name}`),
     path: (name) => resolve(home, name),
     save: (name, content) => files.write(`my-bench/${name}`, content),
-    /** Runs commands that have no quoting, and gives the output of the last. */
+    /** Runs commands that have no quoting, and returns the output of the last. */
     type(...lines) {
       let output = "";
       for (const line of lines) {
         const [program, ...args] = line.split(" ");
         if (program === "cd") cwd = resolve(cwd, args[0]);
-        else output = succeed(behind[program] ?? program, args, { cwd, env });
+        else output = succeed(executables[program] ?? program, args, { cwd, env });
       }
       return output;
     },
@@ -86,8 +86,13 @@ export function assertMeasured(output, channels) {
   const label = ({ path, name }) => `${path} ${name}`;
   assertEquals(printed.map(label), expected.map(label), output);
   expected.forEach((channel, i) => {
-    for (const figure of ["min", "max", "mean"]) {
-      assertAlmostEquals(Number(printed[i][figure]), channel[figure], 1e-6, label(channel));
+    for (const measurement of ["min", "max", "mean"]) {
+      assertAlmostEquals(
+        Number(printed[i][measurement]),
+        channel[measurement],
+        1e-6,
+        label(channel),
+      );
     }
   });
 }

@@ -1,7 +1,7 @@
 /** The npm build: its chunks, its declarations, and users' own bundles of it. */
 
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
-import { cpSync, mkdirSync, readFileSync } from "node:fs";
+import { cpSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { buildFixture, known } from "../support/fixture.ts";
 import { bundle } from "../support/node.ts";
@@ -73,6 +73,29 @@ Deno.test("what the sources load lazily stays lazy", () => {
   assertEquals(root.filter((source) => lazy.test(source)), []);
   const otherSubjects = /^(decode|formats|sim|signal\/(measure|spectrum|math|limits))\//;
   assertEquals(listLoadedSources("scope/mod.js").filter((name) => otherSubjects.test(name)), []);
+});
+
+/** Returns the text of each script and declaration in a folder, by its path. */
+function readBuild(folder) {
+  const names = readdirSync(folder, { recursive: true }).filter((name) => /\.[jt]s$/.test(name));
+  return Object.fromEntries(names.map((name) => [name, readFileSync(join(folder, name), "utf8")]));
+}
+
+Deno.test("a folder with a compiler's own JavaScript, as dnt leaves it, is finished alike", () => {
+  using files = scratch();
+  cpSync(join(installed, "dist"), files.path("esm"), { recursive: true });
+  files.write("esm/mod.js", 'export { Scope } from "./scope/scope.js";');
+  files.write("esm/scope/scope.js", "export class Scope {}");
+  succeed("node", ["scripts/finish_npm.mjs", files.path("esm")]);
+  assertEquals(readBuild(files.path("esm")), readBuild(join(installed, "dist")));
+});
+
+Deno.test("the build leaves a folder alone that has no declarations", () => {
+  using files = scratch();
+  files.write("mine.js", "");
+  const { code, stderr } = run("node", ["scripts/finish_npm.mjs", files.folder]);
+  assertEquals([code, readdirSync(files.folder)], [1, ["mine.js"]]);
+  assertStringIncludes(stderr, "mod.d.ts is missing");
 });
 
 Deno.test("package.json is exported", () => {

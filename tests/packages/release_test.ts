@@ -5,10 +5,10 @@ import { unzipSync } from "fflate";
 import { cpSync, existsSync, mkdirSync, readFileSync, statSync } from "node:fs";
 import process from "node:process";
 import {
-  COPIED,
-  releaseManifest,
-  releaseReadme,
-  repositoryUrl,
+  COPIED_PATHS,
+  createReleaseManifest,
+  createReleaseReadme,
+  getRepositoryUrl,
 } from "../../scripts/npm_release.ts";
 import { DENO, run, scratch, succeed } from "../support/process.ts";
 import { COMPILE_ENV, copyWorkingTree, npm, WINDOWS } from "./tools.ts";
@@ -17,10 +17,10 @@ const MANIFEST = JSON.parse(readFileSync("package.json", "utf8"));
 const README = readFileSync("README.md", "utf8");
 const REPOSITORY = "https://example.com/owner/name";
 const SIGMF_EXTENSION = "scopekit.sigmf-ext.md";
-const linksOf = (text) => text.match(/(?<=\]\()[^)]+/g);
+const listLinks = (text) => text.match(/(?<=\]\()[^)]+/g);
 
 Deno.test("the two npm builds offer the same entry points, command, files and dependencies", () => {
-  const release = releaseManifest(undefined);
+  const release = createReleaseManifest(undefined);
   for (const key of ["exports", "bin", "files", "dependencies", "engines", "type"]) {
     assertEquals(
       JSON.stringify(release[key]),
@@ -30,29 +30,29 @@ Deno.test("the two npm builds offer the same entry points, command, files and de
 });
 
 Deno.test("the npm release names the repository that builds it, and its README links there", () => {
-  const repository = repositoryUrl({
+  const repository = getRepositoryUrl({
     GITHUB_SERVER_URL: "https://example.com",
     GITHUB_REPOSITORY: "owner/name",
   });
-  assertEquals(releaseManifest(repository).repository.url, `git+${REPOSITORY}.git`);
-  const expected = linksOf(README).map((link) => {
+  assertEquals(createReleaseManifest(repository).repository.url, `git+${REPOSITORY}.git`);
+  const expected = listLinks(README).map((link) => {
     if (link.startsWith("https:")) return link;
     assert(existsSync(link.split("#")[0]), link);
     return `${REPOSITORY}/${link.endsWith(".png") ? "raw" : "blob"}/v${MANIFEST.version}/${link}`;
   });
-  assertEquals(linksOf(releaseReadme(README, repository)), expected);
+  assertEquals(listLinks(createReleaseReadme(README, repository)), expected);
 });
 
 Deno.test("a release that is built elsewhere invents no repository", () => {
-  assertEquals(releaseManifest(repositoryUrl({})).repository, undefined);
-  assertEquals(releaseReadme(README, repositoryUrl({})), README);
+  assertEquals(createReleaseManifest(getRepositoryUrl({})).repository, undefined);
+  assertEquals(createReleaseReadme(README, getRepositoryUrl({})), README);
 });
 
 Deno.test("the JSR and npm packages hold the definition of the SigMF extension", () => {
   const path = `docs/${SIGMF_EXTENSION}`;
   const { stderr } = run(DENO, ["publish", "--dry-run", "--allow-dirty", "--no-check"]);
   assertStringIncludes(stderr, path);
-  assert(COPIED.includes("docs"));
+  assert(COPIED_PATHS.includes("docs"));
   using files = scratch();
   cpSync("docs", files.path("docs"), { recursive: true });
   // Without its scripts, so that nothing is built.

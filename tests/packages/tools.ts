@@ -9,16 +9,17 @@ export const WINDOWS = process.platform === "win32";
 export const NPM = WINDOWS ? "npm.cmd" : "npm";
 export const npm = (cwd, ...args) => succeed(NPM, [...args, "--no-audit", "--no-fund"], { cwd });
 
-/** The program of a runtime that is taken from npm. It is asked where it is. */
-function fromNpm(specifier, ...evaluate) {
+/** Installs a runtime from npm, and returns the path of its executable. */
+function installRuntime(specifier, ...evaluate) {
   const args = ["exec", "--yes", "--", specifier, ...evaluate, "process.execPath"];
   return succeed(NPM, args).trim();
 }
 
 let bunPath;
 
-export const bun = () => bunPath ??= fromNpm("bun@1", "--print");
-export const denoOf = (version) => fromNpm(`deno@${version}`, "eval", "--no-config", "--print");
+export const bun = () => bunPath ??= installRuntime("bun@1", "--print");
+export const denoOf = (version) =>
+  installRuntime(`deno@${version}`, "eval", "--no-config", "--print");
 
 /** Whether `deno compile` may download its runtime, so that what it makes can be started. */
 export const REAL_EXECUTABLES = Boolean(process.env.PS2000A_TEST_EXECUTABLES);

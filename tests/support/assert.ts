@@ -6,7 +6,7 @@ export function assert(value, message = "Expected a truthy value") {
   nodeAssert.ok(value, message);
 }
 
-function labelled(message, check) {
+function withMessage(message, check) {
   try {
     check();
   } catch (error) {
@@ -16,15 +16,15 @@ function labelled(message, check) {
 }
 
 export function assertEquals(actual, expected, message?) {
-  labelled(message, () => nodeAssert.deepStrictEqual(actual, expected));
+  withMessage(message, () => nodeAssert.deepStrictEqual(actual, expected));
 }
 
 export function assertNotEquals(actual, expected, message?) {
-  labelled(message, () => nodeAssert.notDeepStrictEqual(actual, expected));
+  withMessage(message, () => nodeAssert.notDeepStrictEqual(actual, expected));
 }
 
 export function assertStrictEquals(actual, expected, message?) {
-  labelled(message, () => nodeAssert.strictEqual(actual, expected));
+  withMessage(message, () => nodeAssert.strictEqual(actual, expected));
 }
 
 export function assertAlmostEquals(actual, expected, tolerance, message = "") {
@@ -43,7 +43,7 @@ export function assertMatch(actual, pattern) {
   nodeAssert.match(actual, pattern);
 }
 
-function checked(error, type, text) {
+function checkError(error, type, text) {
   if (type) {
     assert(error instanceof type, `Expected a ${type.name}, but got ${error?.stack ?? error}`);
   }
@@ -55,7 +55,7 @@ export function assertThrows(fn, type?, text?) {
   try {
     fn();
   } catch (error) {
-    return checked(error, type, text);
+    return checkError(error, type, text);
   }
   nodeAssert.fail("Expected the function to throw");
 }
@@ -63,6 +63,6 @@ export function assertThrows(fn, type?, text?) {
 export function assertRejects(fn, type?, text?) {
   return fn().then(
     () => nodeAssert.fail("Expected the function to reject"),
-    (error) => checked(error, type, text),
+    (error) => checkError(error, type, text),
   );
 }

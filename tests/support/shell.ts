@@ -5,13 +5,13 @@ import { readdirSync, readFileSync } from "node:fs";
 import { readCaptures } from "../../mod.ts";
 import { run, scratch, start } from "./process.ts";
 
-/** Runs a line of bash in which `ps2000a` is `program`. It gives the exit code of its first command. */
+/** Runs a line of bash in which `ps2000a` is `program`. The exit code is that of its first command. */
 export function shell(program, line, { folder }) {
   const script = `program=("$@"); ps2000a() { "\${program[@]}" "$@"; }; ${line}; exit $PIPESTATUS`;
   return run("bash", ["-c", script, "bash", ...program], { cwd: folder });
 }
 
-/** Each takes the words that start the command. */
+/** Tests by title. Each takes the executable and the arguments that start the command. */
 export const SHELL_CHECKS = {
   "CSV is piped out and in"(program) {
     using files = scratch();
