@@ -1,14 +1,14 @@
-/** What sets the models apart, so that no other code needs their names. */
+/** The differences between models as data, so that no other code compares model names. */
 
 import type { Model } from "./models.ts";
 
 /** What a scope's signal generator can do. */
 export interface GeneratorCapabilities {
-  /** The lowest frequency of the built-in shapes. */
+  /** The lowest frequency of the built-in shapes, in hertz. */
   readonly minFrequency: number;
-  /** The highest frequency of the built-in shapes. */
+  /** The highest frequency of the built-in shapes, in hertz. */
   readonly maxFrequency: number;
-  /** Whether a shape of your own can be played faster than that. */
+  /** Whether an arbitrary waveform can repeat faster than `maxFrequency`. */
   readonly fasterArbitrary: boolean;
   /** Whether the device itself plays `indexMode: "dual"`. If not, the SDK mirrors the values. */
   readonly mirrors: boolean;
@@ -18,7 +18,7 @@ export interface GeneratorCapabilities {
   readonly prbs: boolean;
   /** Whether it takes `cycles`, `sweeps` and a `trigger`. */
   readonly bursts: boolean;
-  /** Whether it can run on without end after a trigger, as a gate needs. */
+  /** Whether it can run continuously after a trigger, which a gate requires. */
   readonly endlessAfterTrigger: boolean;
   /** Whether it can be set during a capture or a stream. */
   readonly duringRun: boolean;
@@ -30,13 +30,13 @@ export interface Capabilities {
   readonly analogOffset: boolean;
   /** Whether there is `captureRapid`, and `batch` in a series. */
   readonly rapidBlock: boolean;
-  /** Whether exactly `preTrigger` samples come before time 0. If not, `startTime` tells how many. */
+  /** Whether exactly `preTrigger` samples come before time 0. If not, see `startTime`. */
   readonly exactPreTrigger: boolean;
   /** Whether each interval of a block is twice the one before. If not, they grow in equal steps. */
   readonly doublingIntervals: boolean;
-  /** The most samples of a capture that is too long for the memory, and is streamed instead, or 0. */
+  /** The maximum samples of a capture that exceeds the memory and is streamed instead, or 0. */
   readonly streamedCaptureSamples: number;
-  /** The shortest interval of a stream, or null where a stream has the intervals of a block. */
+  /** The shortest interval of a stream in seconds, or null if streams use the block timebases. */
   readonly minStreamInterval: number | null;
   /** Whether the driver marks each sample that a stream loses, so that the gap is exact. */
   readonly marksLostSamples: boolean;
@@ -53,11 +53,11 @@ export interface Capabilities {
   readonly waitsForStates: boolean;
   /** Whether the trigger of ETS takes a `hysteresis` and the direction "either". */
   readonly advancedEtsTrigger: boolean;
-  /** The least and the most ETS `cycles`, as multiples of `interleave`. */
+  /** The minimum and maximum ETS `cycles`, as multiples of `interleave`. */
   readonly etsCyclesPerInterleave: readonly [number, number];
   /** The only number of times that the LED can flash, or null for any. */
   readonly ledFlashes: number | null;
-  /** Those of the signal generator. */
+  /** What the signal generator can do. */
   readonly generator: GeneratorCapabilities;
 }
 
@@ -89,7 +89,8 @@ const PS2000A: Capabilities = {
   },
 };
 
-const FIRST_MSO: Capabilities = {
+/** The original 2205 MSO, not the 2205A MSO. */
+const MSO_2205: Capabilities = {
   ...PS2000A,
   analogOffset: false,
   generator: { ...PS2000A.generator, prbs: false, endlessAfterTrigger: false },
@@ -111,7 +112,7 @@ const PS2000: Capabilities = {
   etsCyclesPerInterleave: Object.freeze([1, 10] as const),
   ledFlashes: 3,
   generator: {
-    // One step of the synthesiser.
+    // The frequency resolution of a 32-bit phase accumulator at 48 MHz.
     minFrequency: 48e6 / 2 ** 32,
     maxFrequency: 1e5,
     fasterArbitrary: false,
@@ -124,10 +125,12 @@ const PS2000: Capabilities = {
   },
 };
 
-/** A model that is newer than the table is taken to be like the others of the ps2000a driver. */
+/** Returns a model's capabilities. A model that is not in the table gets the usual ps2000a ones. */
 export function getCapabilities(model: Model | undefined): Capabilities {
-  const ofFamily = model?.family === "ps2000" ? PS2000 : PS2000A;
-  const capabilities = model?.variant === "2205MSO" ? FIRST_MSO : ofFamily;
+  let capabilities = PS2000A;
+  if (model?.family === "ps2000") capabilities = PS2000;
+  if (model?.variant === "2205MSO") capabilities = MSO_2205;
+  // The objects are shared, and users receive them as `scope.info.capabilities`.
   Object.freeze(capabilities.generator);
   return Object.freeze(capabilities);
 }

@@ -1,14 +1,17 @@
-/** The interface that the native driver and the simulator share, typed from the symbol table. */
+/**
+ * The `Driver` interface, which the ps2000a library, the ps2000 adapter and the simulator all
+ * implement. Its argument types are derived from the symbol table.
+ */
 
-import type { Family } from "./models.ts";
 import { type FunctionName, FUNCTIONS } from "../ffi/symbols.ts";
+import type { Family } from "./models.ts";
 
 export { fromCString, toCString } from "./pointers.ts";
 
-/** `ps2000aBlockReady`. `context` is the `pParameter` given with it. */
+/** The callback `ps2000aBlockReady`. `context` is the `pParameter` that was passed with it. */
 export type BlockReady = (handle: number, status: number, context: unknown) => void;
 
-/** `ps2000aStreamingReady`. Copy the samples before returning. */
+/** The callback `ps2000aStreamingReady`. Copy the samples before it returns. */
 export type StreamingReady = (
   handle: number,
   noOfSamples: number,
@@ -20,7 +23,7 @@ export type StreamingReady = (
   context: unknown,
 ) => void;
 
-/** `ps2000aDataReady`. */
+/** The callback `ps2000aDataReady`. */
 export type DataReady = (
   handle: number,
   status: number,
@@ -61,44 +64,117 @@ export type TypesOf<Row extends readonly string[]> = {
 /** The arguments of each driver function. */
 export type Signatures = { [N in FunctionName]: TypesOf<(typeof FUNCTIONS)[N]> };
 
-/** What the system shows of attached scopes, apart from what the driver says. */
+/** The attached scopes as the operating system sees them, whatever the driver reports. */
 export interface UsbSurvey {
-  /** A scope is attached that needs the vendor's other library. */
+  /** Whether a scope is attached that needs the vendor's other library. */
   readonly needsOtherDriver: boolean;
-  /** How many scopes of this family are attached, if the system tells. */
+  /** The number of attached scopes of this driver's family, if the system lists its devices. */
   readonly attached?: number;
-  /** Device files of attached scopes that this user may not open. */
+  /** The device files of attached scopes that this user may not open. */
   readonly forbidden: readonly string[];
 }
 
-/** The ps2000a driver, or a stand-in for it: the simulator, or the adapter of the ps2000 library. */
+/**
+ * An implementation of the ps2000a API: the vendor's library, the adapter of the ps2000 library,
+ * the simulator, or your own. Only `call` and `now` are required.
+ *
+ * @example Wrap a driver to count its calls
+ * ```ts
+ * import { Scope, SimulatedDriver } from "@scopekit/ps2000a";
+ * import type { Driver } from "@scopekit/ps2000a/ffi";
+ *
+ * const simulator = new SimulatedDriver();
+ * let calls = 0;
+ * const driver: Driver = {
+ *   call(name, ...args) {
+ *     calls++;
+ *     return simulator.call(name, ...args);
+ *   },
+ *   now: () => simulator.now(),
+ * };
+ * await using scope = await Scope.open({ driver });
+ * console.log(scope.info.model, calls);
+ * ```
+ */
 export interface Driver {
-  /** The vendor's library behind it. The default is "ps2000a". */
+  /**
+   * The vendor's library behind this driver.
+   *
+   * @default {"ps2000a"}
+   */
   readonly family?: Family;
-  /** Calls a driver function, and resolves with its `PICO_STATUS`. */
+  /**
+   * Calls a driver function.
+   *
+   * @param name The vendor's name of the function.
+   * @param args Its arguments, in the order of the C declaration.
+   * @returns Its `PICO_STATUS`. A status other than `PICO_OK` is not thrown.
+   * @throws {PicoError} `INVALID_ARGUMENT` if an argument has the wrong type, or an array is too
+   * short. `UNSUPPORTED` if the installed library lacks the function.
+   */
   call<N extends FunctionName>(name: N, ...args: Signatures[N]): Promise<number>;
-  /** The time in seconds on the clock that paces the samples, from any origin. */
+  /**
+   * Reads the clock against which samples are produced.
+   *
+   * @returns The time in seconds, from any origin.
+   */
   now(): number;
   /**
-   * Calls `ring` once the unit has sampled for `seconds` more, and gives the function that cancels
-   * that. A driver that samples in the computer's time leaves it out, or gives undefined.
+   * Starts a timer in a unit's simulated time. A driver that runs in real time does not need it.
+   *
+   * @param handle The unit.
+   * @param seconds How much longer the unit must sample before the timer expires.
+   * @param ring Called when the timer expires.
+   * @returns A function that cancels the timer, or undefined to have a real timer used instead.
    */
   timer?(handle: number, seconds: number, ring: () => void): (() => void) | undefined;
-  /** Looks for the reason why no scope could be opened. */
+  /**
+   * Lists the attached scopes. The SDK calls it to explain why no scope could be opened.
+   *
+   * @returns What the operating system shows.
+   */
   survey?(): Promise<UsbSurvey>;
-  /** The error behind a unit's last failed call, where that tells more than its status. */
+  /**
+   * Explains a unit's last failed call.
+   *
+   * @param handle The unit.
+   * @returns The error to throw, or undefined if nothing is known beyond the status.
+   */
   reason?(handle: number): unknown;
-  /** A `call` that also describes the calls that it makes of another library, if it makes any. */
+  /**
+   * Traces the library underneath an adapter.
+   *
+   * @param write Receives one line for each call of that library.
+   * @returns A replacement for `call` that writes those lines, or undefined if there are none.
+   */
   tracing?(write: (line: string) => void): Driver["call"] | undefined;
 }
 
 /** Every driver function under the vendor's name. Each resolves with its `PICO_STATUS`. */
 export type Binding = { readonly [N in FunctionName]: (...args: Signatures[N]) => Promise<number> };
 
-/** Gives a driver the vendor's function names, for code that is ported from C. */
+/**
+ * Creates an object with a method for each driver function, for code that is ported from C.
+ *
+ * @example Open and close a unit
+ * ```ts
+ * import { SimulatedDriver } from "@scopekit/ps2000a";
+ * import { bind } from "@scopekit/ps2000a/ffi";
+ *
+ * const ps = bind(new SimulatedDriver());
+ * const handle = new Int16Array(1);
+ * await ps.ps2000aOpenUnit(handle, null);
+ * await ps.ps2000aCloseUnit(handle[0]);
+ * ```
+ *
+ * @param driver A driver from `loadDriver`, or a `SimulatedDriver`.
+ * @returns The functions, each of which behaves as {@linkcode Driver.call}.
+ */
 export function bind(driver: Driver): Binding {
   const names = Object.keys(FUNCTIONS) as FunctionName[];
-  return Object.fromEntries(
-    names.map((name) => [name, (...args: Signatures[typeof name]) => driver.call(name, ...args)]),
-  ) as Binding;
+  const methods = names.map((name) => {
+    const method = (...args: Signatures[typeof name]) => driver.call(name, ...args);
+    return [name, method];
+  });
+  return Object.fromEntries(methods) as Binding;
 }

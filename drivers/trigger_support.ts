@@ -29,7 +29,8 @@ export interface TriggerLimitation {
   readonly remedy: MessageLike;
 }
 
-const NO_RUNT: TriggerLimitation = {
+/** The limitation of a model whose `runtTrigger` is false. */
+export const NO_RUNT: TriggerLimitation = {
   problem: "has no runt trigger.",
   remedy: "Use a stay inside a window that is longer than a whole edge takes.",
 };
@@ -64,7 +65,7 @@ function hasOnlyStatesOfSeveralInputs(term: readonly ConditionSummary[]): boolea
   return term.every(isState) && term.some(({ source }) => source !== term[0].source);
 }
 
-/** Suggests what to use where `allTimedTriggers` is false. Returns undefined if nothing is amiss. */
+/** Suggests an alternative where `allTimedTriggers` is false, or none if the condition is allowed. */
 function suggestTimedAlternative(timed: ConditionSummary): MessageLike | undefined {
   const { type, direction, width } = timed;
   if (type === "dropout") return undefined;

@@ -1,40 +1,28 @@
-/** Checks arguments against the symbol table, so that a mistake is an error and not a crash. */
+/** Checks the arguments of ps2000a functions, including the length that each array needs. */
 
-import {
-  checkOptionalFunction,
-  describeValue,
-  requireFinite,
-  requireInteger,
-} from "../internal/check.ts";
+import { describeValue } from "../internal/check.ts";
 import { invalidArgument } from "../internal/errors.ts";
+import {
+  type ArgumentLookup,
+  checkSignature,
+  type Parameter,
+  parseParameters,
+} from "./signature.ts";
 import { STRUCTS } from "./structs.ts";
-import { type FunctionName, FUNCTIONS, parameter } from "./symbols.ts";
+import { type FunctionName, FUNCTIONS } from "./symbols.ts";
 
-const INTEGERS: Record<string, [number, number]> = {
-  i16: [-(2 ** 15), 2 ** 15 - 1],
-  i32: [-(2 ** 31), 2 ** 31 - 1],
-  u32: [0, 2 ** 32 - 1],
-};
+/** Reads a count that is passed by value or through a pointer. NULL counts as 0. */
+function readCount(argument: unknown): number {
+  return Number(ArrayBuffer.isView(argument) ? (argument as Int32Array)[0] : argument ?? 0);
+}
 
-const ARRAYS: Record<string, string[]> = {
-  "char*": ["Uint8Array", "Int8Array"],
-  "u8*": ["Uint8Array"],
-  "struct*": ["Uint8Array"],
-  "i16*": ["Int16Array"],
-  "i32*": ["Int32Array"],
-  "u32*": ["Uint32Array"],
-  "i64*": ["BigInt64Array"],
-  "f32*": ["Float32Array"],
-  "f64*": ["Float64Array"],
-};
-
-/** How many elements the driver may touch in the array `name`, given the other arguments. */
-function extent(fn: FunctionName, name: string, arg: (name: string) => unknown): number {
-  const count = (name: string) => {
-    const value = arg(name);
-    return Number(ArrayBuffer.isView(value) ? (value as Int32Array)[0] : value ?? 0);
-  };
-  switch (name) {
+function getMinLength(
+  functionName: FunctionName,
+  parameter: string,
+  getArgument: ArgumentLookup,
+): number {
+  const count = (name: string) => readCount(getArgument(name));
+  switch (parameter) {
     case "string":
       return count("stringLength");
     case "serials":
@@ -49,79 +37,37 @@ function extent(fn: FunctionName, name: string, arg: (name: string) => unknown):
       return count("nChannelProperties") * STRUCTS.PS2000A_TRIGGER_CHANNEL_PROPERTIES.size;
     case "scalingValues":
       return count("nChannels") * STRUCTS.PS2000A_SCALING_FACTORS_VALUES.size;
-    case "conditions":
-      return count("nConditions") *
-        (fn === "ps2000aSetPulseWidthQualifier"
-          ? STRUCTS.PS2000A_PWQ_CONDITIONS.size
-          : STRUCTS.PS2000A_TRIGGER_CONDITIONS.size);
+    case "conditions": {
+      const struct = functionName === "ps2000aSetPulseWidthQualifier"
+        ? STRUCTS.PS2000A_PWQ_CONDITIONS
+        : STRUCTS.PS2000A_TRIGGER_CONDITIONS;
+      return count("nConditions") * struct.size;
+    }
     case "noOfSamples":
       return 1;
   }
-  if (arg("bufferLth") !== undefined) return count("bufferLth");
-  if (arg("toSegmentIndex") === undefined) return 1;
-  // A range that wraps also covers the last segments, whose number only the driver knows.
-  const [from, to] = [count("fromSegmentIndex"), count("toSegmentIndex")];
-  return to >= from ? to - from + 1 : to + 2;
+  if (getArgument("bufferLth") !== undefined) return count("bufferLth");
+  if (getArgument("toSegmentIndex") === undefined) return 1;
+
+  // A bulk call writes one element for each segment.
+  const from = count("fromSegmentIndex");
+  const to = count("toSegmentIndex");
+  if (to >= from) return to - from + 1;
+  // A range that wraps covers 0 to `to`, and at least one segment at the end. Only the driver knows
+  // how many there are.
+  return to + 2;
 }
 
-const parsed = new Map<FunctionName, { type: string; name: string }[]>();
-
-/** The parameters of a driver function, in order. */
-export function parametersOf(fn: FunctionName): readonly { type: string; name: string }[] {
-  if (!parsed.has(fn)) {
-    if (!Object.hasOwn(FUNCTIONS, fn)) {
-      throw invalidArgument(`The driver has no function ${describeValue(fn)}.`);
-    }
-    parsed.set(fn, FUNCTIONS[fn].map(parameter));
-  }
-  return parsed.get(fn)!;
-}
-
-/** Throws unless `args` fit the function's C signature and each array is long enough. */
-export function checkArguments(fn: FunctionName, args: readonly unknown[]): void {
-  checkSignature(fn, parametersOf(fn), args, extent);
-}
-
-/** The same for a function of any table, whose `extent` tells how long each array must be. */
-export function checkSignature<Name extends string>(
-  fn: Name,
-  parameters: readonly { type: string; name: string }[],
-  args: readonly unknown[],
-  extent: (fn: Name, name: string, arg: (name: string) => unknown) => number,
-): void {
-  if (args.length !== parameters.length) {
-    const names = parameters.map(({ name }) => name).join(", ");
-    throw invalidArgument(
-      `${fn} takes ${parameters.length} arguments (${names}), but got ${args.length}.`,
-    );
-  }
-  const named = (name: string) => args[parameters.findIndex((entry) => entry.name === name)];
-  parameters.forEach(({ type, name }, index) => {
-    const value = args[index];
-    const label = `${fn}: ${name}`;
-    if (type in INTEGERS) requireInteger(label, value, ...INTEGERS[type]);
-    else if (type === "f32" || type === "f64") requireFinite(label, value);
-    else if (type === "u64") {
-      if (typeof value !== "bigint") {
-        throw invalidArgument(`${label} must be a bigint, but is ${describeValue(value)}.`);
-      }
-    } else if (value === null || type === "context") return;
-    else if (type in ARRAYS) {
-      const array = value as Uint8Array | undefined;
-      if (!ArrayBuffer.isView(array) || !ARRAYS[type].includes(array[Symbol.toStringTag])) {
-        throw invalidArgument(
-          `${label} must be ${ARRAYS[type].join(" or ")} or null, but is ${describeValue(value)}.`,
-        );
-      }
-      const needed = extent(fn, name, named);
-      if (array.length < needed) {
-        throw invalidArgument(
-          `${label} needs ${needed} elements, but the array has ${array.length}.`,
-        );
-      }
-      if (name === "serial" && !array.includes(0)) {
-        throw invalidArgument(`${label} must end in a NUL byte. Make it with toCString().`);
-      }
-    } else checkOptionalFunction(label, value ?? null);
+/** Returns the parameters of a ps2000a function. Throws `INVALID_ARGUMENT` for an unknown name. */
+export function getParameters(name: FunctionName): readonly Parameter[] {
+  if (Object.hasOwn(FUNCTIONS, name)) return parseParameters(FUNCTIONS[name]);
+  throw invalidArgument(`The driver has no function ${describeValue(name)}.`, {
+    path: "name",
+    value: name,
   });
+}
+
+/** Throws `INVALID_ARGUMENT` unless `args` match the C signature, and each array is long enough. */
+export function checkArguments(name: FunctionName, args: readonly unknown[]): void {
+  checkSignature(name, getParameters(name), args, getMinLength);
 }

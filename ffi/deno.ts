@@ -1,14 +1,11 @@
-/** The Deno back end: the only shipped code that touches the `Deno` global. */
+/** The FFI back end for Deno, over `Deno.dlopen` and `Deno.UnsafeCallback`. */
 
-import { PicoError } from "../internal/errors.ts";
-import type { Backend, NativeFunction } from "./runtime.ts";
+import { createError } from "../internal/errors.ts";
+import type { Backend, NativeFunctions } from "./backend_types.ts";
 
 // Declared here so that the npm build compiles without Deno's types.
 declare const Deno: {
-  dlopen(
-    path: string,
-    symbols: Record<string, unknown>,
-  ): { symbols: Record<string, NativeFunction | null> };
+  dlopen(path: string, symbols: Record<string, unknown>): { symbols: NativeFunctions };
   UnsafeCallback: new (
     definition: { parameters: string[]; result: "void" },
     fn: (...args: (number | bigint)[]) => void,
@@ -19,64 +16,68 @@ declare const Deno: {
   env: { get(name: string): string | undefined };
 };
 
-function denoType(type: string): string {
-  if (type.endsWith("*")) return "buffer";
-  if (type.endsWith("Ready") || type === "callback") return "function";
-  return type === "context" || type === "address" ? "usize" : type;
-}
+/** A declaration that only tests whether a library exports a symbol. */
+const PROBE = { parameters: [], result: "void", optional: true };
 
-function granted(descriptor: Record<string, string>): boolean {
-  return Deno.permissions.querySync(descriptor).state === "granted";
-}
-
-function explained(cause: unknown): unknown {
-  if (!(cause instanceof Error) || cause.name !== "NotCapable") return cause;
-  return new PicoError(
-    "PERMISSION_DENIED",
-    "Deno may not load the PicoScope driver. Run again with --allow-ffi, without a list of paths.",
-    { cause },
-  );
-}
-
-// A library that is garbage-collected must not be unloaded under the driver's threads.
+/** Every opened library. One that is garbage-collected would be unloaded while its threads run. */
 const libraries: unknown[] = [];
 
-/** `Deno.dlopen` and `Deno.UnsafeCallback`. */
-export const backend: Backend = {
+/** Converts a type of the symbol tables to Deno's name for it. */
+function toDenoType(type: string): string {
+  if (type.endsWith("*")) return "buffer";
+  if (type.endsWith("Ready") || type === "callback") return "function";
+  if (type === "context" || type === "address") return "usize";
+  return type;
+}
+
+function isGranted(permission: Record<string, string>): boolean {
+  return Deno.permissions.querySync(permission).state === "granted";
+}
+
+/** Runs an FFI operation, and turns a missing permission into a `PERMISSION_DENIED` error. */
+function withPermissionError<T>(operation: () => T): T {
+  try {
+    return operation();
+  } catch (cause) {
+    if (!(cause instanceof Error && cause.name === "NotCapable")) throw cause;
+    throw createError("PERMISSION_DENIED", "Deno may not load the PicoScope driver.", {
+      remedy: "Run again with --allow-ffi, without a list of paths.",
+      cause,
+    });
+  }
+}
+
+function openSymbols(path: string, definitions: Record<string, unknown>): NativeFunctions {
+  const library = withPermissionError(() => Deno.dlopen(path, definitions));
+  libraries.push(library);
+  return library.symbols;
+}
+
+/** The back end. */
+export const denoBackend: Backend = {
   open(path, symbols) {
-    const load = (definitions: [string, unknown][]) => {
-      const library = Deno.dlopen(path, Object.fromEntries(definitions));
-      libraries.push(library);
-      return library.symbols;
-    };
-    try {
-      // Deno gives a function for a missing symbol that is nonblocking, so a plain one asks first.
-      const probe = { parameters: [], result: "void", optional: true };
-      const present = load(Object.keys(symbols).map((name) => [name, probe]));
-      const definitions = Object.entries(symbols).filter(([name]) => present[name]).map((
-        [name, symbol],
-      ): [string, unknown] => [name, { ...symbol, parameters: symbol.parameters.map(denoType) }]);
-      return { ...present, ...load(definitions) };
-    } catch (cause) {
-      throw explained(cause);
+    // Deno returns a function even for a missing symbol if that is declared nonblocking, so
+    // blocking declarations find out first which symbols exist.
+    const probes = Object.fromEntries(Object.keys(symbols).map((name) => [name, PROBE]));
+    const probed = openSymbols(path, probes);
+    const definitions: Record<string, unknown> = {};
+    for (const [name, symbol] of Object.entries(symbols)) {
+      if (!probed[name]) continue;
+      definitions[name] = { ...symbol, parameters: symbol.parameters.map(toDenoType) };
     }
+    return { ...probed, ...openSymbols(path, definitions) };
   },
 
   callback(parameters, fn) {
-    const definition = { parameters: parameters.map(denoType), result: "void" } as const;
-    let callback: InstanceType<typeof Deno.UnsafeCallback>;
-    try {
-      callback = new Deno.UnsafeCallback(definition, fn);
-    } catch (cause) {
-      throw explained(cause);
-    }
-    let held = false;
+    const definition = { parameters: parameters.map(toDenoType), result: "void" } as const;
+    const callback = withPermissionError(() => new Deno.UnsafeCallback(definition, fn));
+    let isReferenced = false;
     return {
       pointer: callback.pointer,
       keepAlive(on) {
-        if (on && !held) callback.ref();
-        if (!on && held) callback.unref();
-        held = on;
+        if (on && !isReferenced) callback.ref();
+        if (!on && isReferenced) callback.unref();
+        isReferenced = on;
       },
     };
   },
@@ -85,7 +86,7 @@ export const backend: Backend = {
     Deno.UnsafePointerView.copyInto(Deno.UnsafePointer.create(address), into);
   },
 
-  env: (variable) => granted({ name: "env", variable }) ? Deno.env.get(variable) : undefined,
-  mayReadEnv: (variable) => granted({ name: "env", variable }),
-  mayRead: (path) => granted({ name: "read", path }),
+  env: (variable) => isGranted({ name: "env", variable }) ? Deno.env.get(variable) : undefined,
+  mayReadEnv: (variable) => isGranted({ name: "env", variable }),
+  mayRead: (path) => isGranted({ name: "read", path }),
 };

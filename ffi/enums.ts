@@ -1,4 +1,4 @@
-/** The driver's enums and constants, under the vendor's names. */
+/** The ps2000a library's enums and constants, under the vendor's names. */
 
 /** Slots of an application's table of minimum and maximum buffers. */
 export const PS2000A_CHANNEL_BUFFER_INDEX = {
@@ -182,7 +182,7 @@ export const PS2000A_SIGGEN_TRIG_SOURCE = {
   PS2000A_SIGGEN_SOFT_TRIG: 4,
 } as const;
 
-/** How the generator walks an arbitrary waveform. */
+/** How the generator steps through an arbitrary waveform. */
 export const PS2000A_INDEX_MODE = {
   PS2000A_SINGLE: 0,
   PS2000A_DUAL: 1,
@@ -281,7 +281,7 @@ export const PICO_INFO = {
   PICO_BOOTLOADER_VERSION: 268435457,
 } as const;
 
-/** The header's limits. Some are too small for the B models: ask the driver where it can tell. */
+/** The header's limits. Some are too small for the B models: query the driver where possible. */
 export const PS2000A_CONSTANTS = {
   PS2208_MAX_ETS_CYCLES: 500,
   PS2208_MAX_INTERLEAVE: 20,

@@ -17,7 +17,7 @@
  * @module
  */
 
-export { bind, fromCString, toCString } from "../drivers/driver.ts";
+export { bind } from "../drivers/driver.ts";
 export type {
   Binding,
   BlockReady,
@@ -59,6 +59,13 @@ export {
 } from "./enums.ts";
 export { loadDriver } from "../drivers/loading/load.ts";
 export type { Family } from "../drivers/models.ts";
+export { fromCString, toCString } from "../drivers/pointers.ts";
+export {
+  type AllowedValues,
+  PicoError,
+  type PicoErrorCode,
+  type PicoErrorDetails,
+} from "../internal/errors.ts";
 export { PICO_STATUS, statusName } from "./status.ts";
 export { packStructs, type Struct, type StructName, STRUCTS, unpackStructs } from "./structs.ts";
 export { type FunctionName, FUNCTIONS } from "./symbols.ts";

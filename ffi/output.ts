@@ -1,15 +1,18 @@
-/** What a driver prints through C's standard output. */
+/** Turns off the buffering of C's standard output, so that a driver's output survives a crash. */
 
 import { Buffer } from "node:buffer";
 import process from "node:process";
 import { loadBackend } from "./backend.ts";
 
+const NULL = 0n;
+/** glibc's handle for a search of all loaded libraries. */
+const RTLD_DEFAULT = 0n;
 /** glibc's `_IONBF`. */
 const UNBUFFERED = 2;
 
 /**
- * Has C write each character at once, since a crash loses what waits in its buffer. Node does that
- * by itself; under the others it is done where glibc is the C library.
+ * Calls `setvbuf(stdout, NULL, _IONBF, 0)` where the C library is glibc, and does nothing
+ * elsewhere. Node does the same by itself on every system.
  */
 export async function unbufferOutput(): Promise<void> {
   if (process.platform !== "linux") return;
@@ -21,9 +24,9 @@ export async function unbufferOutput(): Promise<void> {
     const { setvbuf } = backend.open("libc.so.6", {
       setvbuf: { parameters: ["u64", "u64", "i32", "u64"], result: "u32", nonblocking: false },
     });
-    const stream = dlsym?.(0n, Buffer.from("_IO_2_1_stdout_\0"));
-    if (stream) setvbuf?.(stream, 0n, UNBUFFERED, 0n);
+    const stdout = dlsym?.(RTLD_DEFAULT, Buffer.from("_IO_2_1_stdout_\0"));
+    if (stdout) setvbuf?.(stdout, NULL, UNBUFFERED, 0n);
   } catch {
-    // Only the driver's last words are at stake.
+    // The output stays buffered, which matters only if the driver crashes.
   }
 }

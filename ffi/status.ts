@@ -1,3 +1,5 @@
+/** The status codes of the ps2000a library, under the vendor's names. */
+
 /** Every status that a driver function can return. */
 export const PICO_STATUS = {
   PICO_OK: 0,
@@ -401,7 +403,19 @@ export const PICO_STATUS = {
 /** The vendor's name of a status. */
 export type StatusName = keyof typeof PICO_STATUS;
 
-/** The vendor's name for a status, or its hexadecimal value if it is newer than this table. */
+/**
+ * Returns the name of a status.
+ *
+ * @example Name the result of a call
+ * ```ts
+ * import { statusName } from "@scopekit/ps2000a/ffi";
+ *
+ * console.log(statusName(3)); // PICO_NOT_FOUND
+ * ```
+ *
+ * @param status The number that a driver function returned.
+ * @returns The vendor's name, or `PICO_STATUS_0x...` for a status that is not in the table.
+ */
 export function statusName(status: number): string {
   const entry = Object.entries(PICO_STATUS).find(([, value]) => value === status);
   return entry?.[0] ?? `PICO_STATUS_0x${status.toString(16).toUpperCase()}`;

@@ -1,6 +1,7 @@
-/** The driver's structs, which are byte-packed and little-endian. */
+/** The ps2000a library's structs, which are byte-packed and little-endian. */
 
 import { invalidArgument } from "../internal/errors.ts";
+import { pack, unpack } from "./packing.ts";
 
 /** Each struct's size in bytes, and each field's type and offset. */
 export const STRUCTS = {
@@ -64,41 +65,22 @@ export type StructName = keyof typeof STRUCTS;
 /** A struct as a plain object. */
 export type Struct<N extends StructName> = Record<keyof (typeof STRUCTS)[N]["fields"], number>;
 
-const ACCESSORS = { i16: "Int16", u16: "Uint16", i32: "Int32", f64: "Float64" } as const;
-
-/** A struct's size, and each field's type and offset. */
-interface Layout {
-  readonly size: number;
-  readonly fields: Readonly<Record<string, readonly [keyof typeof ACCESSORS, number]>>;
-}
-
-/** Lays out structs of any layout. */
-export function pack({ size, fields }: Layout, values: readonly object[]): Uint8Array {
-  const view = new DataView(new ArrayBuffer(size * values.length));
-  values.forEach((value, index) => {
-    for (const [field, [type, offset]] of Object.entries(fields)) {
-      view[`set${ACCESSORS[type]}`](index * size + offset, Reflect.get(value, field) ?? 0, true);
-    }
-  });
-  return new Uint8Array(view.buffer);
-}
-
-/** Reads structs of any layout. */
-export function unpack(
-  { size, fields }: Layout,
-  bytes: Uint8Array,
-  count: number,
-): Record<string, number>[] {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  return Array.from({ length: count }, (_, index) =>
-    Object.fromEntries(
-      Object.entries(fields).map((
-        [field, [type, offset]],
-      ) => [field, view[`get${ACCESSORS[type]}`](index * size + offset, true)]),
-    ));
-}
-
-/** Lays out an array of structs for the driver. A field that is left out is zero. */
+/**
+ * Encodes an array of structs, for a `struct *` argument.
+ *
+ * @example A trigger condition that channel A is true
+ * ```ts
+ * import { packStructs, PS2000A_TRIGGER_STATE } from "@scopekit/ps2000a/ffi";
+ *
+ * const channelA = PS2000A_TRIGGER_STATE.PS2000A_CONDITION_TRUE;
+ * const bytes = packStructs("PS2000A_TRIGGER_CONDITIONS", [{ channelA }]);
+ * console.log(bytes.length); // 32
+ * ```
+ *
+ * @param name The vendor's name of the struct.
+ * @param values The structs. A field that is left out is zero.
+ * @returns The bytes to pass to the driver.
+ */
 export function packStructs<N extends StructName>(
   name: N,
   values: readonly Partial<Struct<N>>[],
@@ -106,7 +88,24 @@ export function packStructs<N extends StructName>(
   return pack(STRUCTS[name], values);
 }
 
-/** Reads `count` structs from the driver's layout. */
+/**
+ * Decodes an array of structs.
+ *
+ * @example Read one struct
+ * ```ts
+ * import { unpackStructs } from "@scopekit/ps2000a/ffi";
+ *
+ * const bytes = Uint8Array.of(5, 0, 0, 0, 3, 0, 0, 0);
+ * console.log(unpackStructs("PS2000A_DIGITAL_CHANNEL_DIRECTIONS", bytes, 1));
+ * // [ { channel: 5, direction: 3 } ]
+ * ```
+ *
+ * @param name The vendor's name of the struct.
+ * @param bytes The structs in the driver's layout.
+ * @param count The number of structs to read.
+ * @returns Each struct as a plain object.
+ * @throws {PicoError} `INVALID_ARGUMENT` if `bytes` is too short for `count` structs.
+ */
 export function unpackStructs<N extends StructName>(
   name: N,
   bytes: Uint8Array,
@@ -116,6 +115,7 @@ export function unpackStructs<N extends StructName>(
   if (bytes.length < size * count) {
     throw invalidArgument(
       `${count} of ${name} take ${size * count} bytes, but the array has ${bytes.length}.`,
+      { path: "bytes" },
     );
   }
   return unpack(STRUCTS[name], bytes, count) as Struct<N>[];

@@ -1,5 +1,5 @@
 /**
- * The one table of the driver's functions. Both back ends, the simulator and the TypeScript
+ * The symbol table of the ps2000a library. Both back ends, the simulator and the TypeScript
  * signatures are derived from it.
  */
 
@@ -385,7 +385,7 @@ export type FunctionName = keyof typeof FUNCTIONS;
 export type CallbackName = keyof typeof CALLBACKS;
 
 /** Functions that some released drivers lack. The library loads without them. */
-export const OPTIONAL: readonly FunctionName[] = [
+export const OPTIONAL_FUNCTIONS: readonly FunctionName[] = [
   "ps2000aGetCaptureState",
   "ps2000aSetUnscaledDataBuffers",
   "ps2000aGetScalingValues",
@@ -399,7 +399,7 @@ export const OPTIONAL: readonly FunctionName[] = [
  * makes tens of thousands of them. Every other function may wait for USB, or for a driver thread
  * that is itself waiting for the event loop, and runs on a worker thread.
  */
-export const IMMEDIATE: readonly FunctionName[] = [
+export const SYNCHRONOUS_FUNCTIONS: readonly FunctionName[] = [
   "ps2000aSetDataBuffer",
   "ps2000aSetDataBuffers",
   "ps2000aSetUnscaledDataBuffers",
@@ -409,8 +409,7 @@ export const IMMEDIATE: readonly FunctionName[] = [
   "ps2000aGetValuesOverlappedBulk",
 ];
 
-/** Splits a table entry into its type and its name. */
-export function parameter(entry: string): { type: string; name: string } {
-  const [type, name] = entry.split(" ");
-  return { type, name };
+/** Returns whether a function's first parameter is the handle of an open unit. */
+export function takesHandle(name: FunctionName): boolean {
+  return FUNCTIONS[name][0] === "i16 handle";
 }

@@ -1,27 +1,29 @@
-/** The library that older drivers load when a scope is opened, and crash without. */
+/** Checks picoipp, a library that older drivers load when a scope is opened, and crash without. */
 
 import process from "node:process";
-import type { Backend } from "../../ffi/runtime.ts";
-import { attemptOf } from "./load.ts";
-import { reasonOf } from "./load_failure.ts";
-import { fileNames } from "./locations.ts";
+import type { Backend } from "../../ffi/backend_types.ts";
+import { inspectFailedLoad } from "./failed_load.ts";
+import { diagnoseLoad } from "./load_failure.ts";
+import { fileNames, getFolder } from "./locations.ts";
 
 /**
- * What is wrong with the helper, such as "libpicoipp.so was not found", if it loads neither from
- * beside the driver nor by the system's search.
+ * Tries to load picoipp from the driver's folder, then by the system's search. Returns undefined
+ * if it loads, or else a clause such as "libpicoipp.so was not found".
  */
-export async function helperFault(backend: Backend, driver: string): Promise<string | undefined> {
+export async function helperFault(
+  backend: Backend,
+  driverPath: string,
+): Promise<string | undefined> {
   const name = fileNames(process.platform).helpers.find((helper) => helper.includes("picoipp"))!;
-  const folder = /^.*[\\/]/.exec(driver)?.[0] ?? "";
-  let fault: string | undefined;
-  for (const path of [folder + name, name]) {
+  let problem: string | undefined;
+  for (const path of [getFolder(driverPath) + name, name]) {
     try {
       backend.open(path, {});
       return undefined;
     } catch (error) {
-      const reason = reasonOf(await attemptOf(backend, path, error));
-      if (reason) fault ??= `${path} did not load (${reason})`;
+      const { cause, detail } = diagnoseLoad(await inspectFailedLoad(backend, path, error));
+      if (cause !== "notFound") problem ??= `${path} did not load (${detail})`;
     }
   }
-  return fault ?? `${name} was not found`;
+  return problem ?? `${name} was not found`;
 }

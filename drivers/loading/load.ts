@@ -1,16 +1,24 @@
-/** Finds and loads the driver. */
+/**
+ * Finds and loads the vendor's libraries.
+ *
+ * A path from the user is the only one tried. Otherwise each family's usual locations are tried in
+ * order. A library is identified by its symbols, not by its name, and is loaded once. The ps2000
+ * adapter and the code that diagnoses failures are imported only when needed, to keep opening quick.
+ */
 
 import process from "node:process";
-import { describeValue } from "../../internal/check.ts";
-import { invalidArgument, PicoError } from "../../internal/errors.ts";
 import { loadBackend } from "../../ffi/backend.ts";
-import { type Backend, MissingSymbols } from "../../ffi/runtime.ts";
+import type { Backend } from "../../ffi/backend_types.ts";
+import { MissingSymbolsError } from "../../ffi/library.ts";
+import { mustBe } from "../../internal/check.ts";
+import { PicoError } from "../../internal/errors.ts";
 import type { Driver } from "../driver.ts";
-import type { Attempt } from "./load_failure.ts";
-import { candidates, fileNames } from "./locations.ts";
-import type { Family } from "../models.ts";
+import type { Family, MissingLibrary } from "../models.ts";
 import { NativeDriver } from "../ps2000a/native.ts";
-import type { Ps2000Driver } from "../ps2000/driver.ts";
+import { type FailedLoad, inspectFailedLoad } from "./failed_load.ts";
+import { fileNames, getFolder, listSearchPaths } from "./locations.ts";
+
+export type { MissingLibrary as Missing };
 
 /** The environment variable that gives the library's path. */
 export const LIBRARY_VARIABLE = "PS2000A_LIBRARY";
@@ -20,24 +28,18 @@ export interface Loaded {
   readonly family: Family;
   /** The path or name by which it was loaded. */
   readonly path: string;
-  readonly driver: NativeDriver | Ps2000Driver;
+  readonly driver: Driver;
 }
 
-/** A library that was looked for, and did not load. */
-export interface Missing {
-  readonly family: Family;
-  readonly error: PicoError;
-}
+const SEARCH_ORDER: readonly Family[] = ["ps2000a", "ps2000"];
 
-/** In the order of the search. */
-const FAMILIES: readonly Family[] = ["ps2000a", "ps2000"];
+/** Every loaded library, by path. */
+const libraries = new Map<string, Loaded>();
 
-const loaded = new Map<string, Loaded>();
-
-/** Older drivers load these by bare name, which fails outside the system's own folders. */
+/** Older drivers load their helpers by bare name, which fails outside the system's own folders. */
 function preloadHelpers(backend: Backend, path: string): void {
-  const folder = /^.*[\\/]/.exec(path)?.[0];
-  if (!folder) return;
+  const folder = getFolder(path);
+  if (folder === "") return;
   for (const helper of fileNames(process.platform).helpers) {
     try {
       backend.open(folder + helper, {});
@@ -47,130 +49,122 @@ function preloadHelpers(backend: Backend, path: string): void {
   }
 }
 
-async function readHeader(backend: Backend, path: string): Promise<Uint8Array | undefined> {
-  if (!/[\\/]/.test(path) || !backend.mayRead(path)) return undefined;
-  const { open } = await import("node:fs/promises");
-  try {
-    const file = await open(path);
-    const header = new Uint8Array(20);
-    await file.read(header, 0, header.length, 0).finally(() => file.close());
-    return header;
-  } catch {
-    return undefined;
-  }
+function isPs2000Library(backend: Backend, path: string): boolean {
+  const { ps2000_open_unit } = backend.open(path, {
+    ps2000_open_unit: { parameters: [], result: "i16", nonblocking: false },
+  });
+  return Boolean(ps2000_open_unit);
 }
 
-/** Adds to the loader's error what the file itself tells. */
-export async function attemptOf(backend: Backend, path: string, error: unknown): Promise<Attempt> {
-  if (process.platform !== "win32") return { path, error, header: await readHeader(backend, path) };
-  const { inspectDll } = await import("../../ffi/dll.ts");
-  return { path, error, dll: inspectDll(backend, path) };
+function loadPs2000a(backend: Backend, path: string): Loaded {
+  const survey = async () => {
+    const { detectScopes } = await import("./usb.ts");
+    // Once the ps2000 library is loaded, only its adapter may call it.
+    const hasAdapter = [...libraries.values()].some(({ family }) => family === "ps2000");
+    return await detectScopes(backend, "ps2000a", hasAdapter ? undefined : path);
+  };
+  const driver = new NativeDriver(backend, path, survey);
+  libraries.set(path, { family: "ps2000a", path, driver });
+  return libraries.get(path)!;
 }
 
-function isPs2000(backend: Backend, path: string): boolean {
-  const symbol = { parameters: [], result: "i16", nonblocking: false } as const;
-  return Boolean(backend.open(path, { ps2000_open_unit: symbol }).ps2000_open_unit);
-}
-
-function bindPs2000a(backend: Backend, path: string): Loaded {
-  // Once the other library is in use, nothing but its adapter may call it.
-  const isAlone = () => [...loaded.values()].every(({ family }) => family === "ps2000a");
-  const survey = async () =>
-    (await import("./usb.ts")).surveyUsb(backend, "ps2000a", isAlone() ? path : undefined);
-  return { family: "ps2000a", path, driver: new NativeDriver(backend, path, survey) };
-}
-
-async function bindPs2000(backend: Backend, path: string): Promise<Loaded> {
+async function loadPs2000(backend: Backend, path: string): Promise<Loaded> {
   const { NativeLibrary } = await import("../ps2000/native.ts");
   const { Ps2000Driver } = await import("../ps2000/driver.ts");
-  // Another search may have got here in the meantime, and a library has one adapter.
-  if (!loaded.has(path)) {
+  // Another search may have loaded it during the imports, and a library must have one adapter.
+  if (!libraries.has(path)) {
     const driver = new Ps2000Driver(new NativeLibrary(backend, path));
-    loaded.set(path, { family: "ps2000", path, driver });
+    libraries.set(path, { family: "ps2000", path, driver });
   }
-  return loaded.get(path)!;
+  return libraries.get(path)!;
 }
 
-/** Loads whichever library is at `path`, as its symbols tell. */
+/** Loads the library at `path`, whichever family it is. */
 async function loadPath(backend: Backend, path: string): Promise<Loaded> {
-  if (loaded.has(path)) return loaded.get(path)!;
+  const known = libraries.get(path);
+  if (known) return known;
   preloadHelpers(backend, path);
   try {
-    loaded.set(path, bindPs2000a(backend, path));
-    return loaded.get(path)!;
+    return loadPs2000a(backend, path);
   } catch (error) {
-    if (!(error instanceof MissingSymbols && isPs2000(backend, path))) throw error;
-    return await bindPs2000(backend, path);
+    if (!(error instanceof MissingSymbolsError && isPs2000Library(backend, path))) throw error;
+    return await loadPs2000(backend, path);
   }
 }
 
-/** The first of `paths` that loads, or what became of each. */
-async function loadFirst(backend: Backend, paths: readonly string[]): Promise<Loaded | Attempt[]> {
-  const attempts: Attempt[] = [];
+/** Loads the first of `paths` that loads. `failures` describes the paths before it. */
+async function loadFirst(
+  backend: Backend,
+  paths: readonly string[],
+  family?: Family,
+): Promise<{ loaded?: Loaded; failures: FailedLoad[] }> {
+  const failures: FailedLoad[] = [];
   for (const path of paths) {
     try {
-      return await loadPath(backend, path);
+      return { loaded: await loadPath(backend, path), failures };
     } catch (error) {
+      // A missing permission would be the same for every path.
       if (error instanceof PicoError) throw error;
-      attempts.push(await attemptOf(backend, path, error));
+      failures.push({ ...await inspectFailedLoad(backend, path, error), family });
     }
   }
-  return attempts;
+  return { failures };
 }
 
-/** The code that explains a failure is loaded only for one, to keep opening quick. */
-async function failureOf(attempts: readonly Attempt[], note?: string): Promise<PicoError> {
-  return (await import("./load_failure.ts")).loadFailure(attempts, note);
+async function explainFailures(failures: FailedLoad[], hints?: string[]): Promise<PicoError> {
+  const { createLoadError } = await import("./load_failure.ts");
+  return createLoadError(failures, hints);
 }
 
-/** What else is known when neither library has loaded. */
-async function notesOnSearch(backend: Backend): Promise<string> {
+/** Collects further hints for the error that neither library has loaded. */
+async function collectHints(backend: Backend): Promise<string[]> {
   const { listedUsb } = await import("./usb.ts");
-  const notes: string[] = [];
-  for (const family of FAMILIES) {
-    if ((await listedUsb(backend, family))?.attached) {
-      notes.push(`The USB list shows a scope that needs the ${family} driver.`);
-    }
+  const hints: string[] = [];
+  for (const family of SEARCH_ORDER) {
+    const usb = await listedUsb(backend, family);
+    if (usb?.attached) hints.push(`The USB list shows a scope that needs the ${family} driver.`);
   }
   if (!backend.mayReadEnv(LIBRARY_VARIABLE)) {
-    notes.push(`${LIBRARY_VARIABLE} was not read: Deno needs --allow-env=${LIBRARY_VARIABLE}.`);
+    hints.push(`${LIBRARY_VARIABLE} was not read: Deno needs --allow-env=${LIBRARY_VARIABLE}.`);
   }
-  return notes.join(" ");
+  return hints;
 }
 
 /**
- * The library that was asked for, or else each of the two, which is loaded only when its turn comes.
- * It ends with an error if none loads.
+ * Yields the library at `library` or `PS2000A_LIBRARY`. If neither is given, it yields each family
+ * in turn, loaded or missing, and loads the second only if the caller continues. Throws if nothing
+ * loads.
  */
-export async function* searchDrivers(library?: string): AsyncGenerator<Loaded | Missing> {
+export async function* searchDrivers(library?: string): AsyncGenerator<Loaded | MissingLibrary> {
   if (library !== undefined && (typeof library !== "string" || library === "")) {
-    throw invalidArgument(
-      `library must be the path of the driver, but is ${describeValue(library)}.`,
-    );
+    throw mustBe("library", "the path of the driver", library);
   }
   const backend = await loadBackend();
-  // A path that was asked for is never swapped for another driver.
-  const chosen = library ?? (backend.env(LIBRARY_VARIABLE) || undefined);
-  if (chosen) {
-    const result = await loadFirst(backend, [chosen]);
-    if (Array.isArray(result)) throw await failureOf(result);
-    return yield result;
+  const givenPath = library ?? backend.env(LIBRARY_VARIABLE);
+  if (givenPath) {
+    const { loaded, failures } = await loadFirst(backend, [givenPath]);
+    if (!loaded) throw await explainFailures(failures);
+    yield loaded;
+    return;
   }
-  const failures: Attempt[][] = [];
-  for (const family of FAMILIES) {
-    const result = await loadFirst(backend, candidates(process.platform, backend.env, family));
-    if (!Array.isArray(result)) yield result;
-    else {
-      const attempts = result.map((attempt) => ({ ...attempt, family }));
-      failures.push(attempts);
-      if (failures.length < FAMILIES.length) yield { family, error: await failureOf(attempts) };
+
+  const failuresByFamily: FailedLoad[][] = [];
+  for (const family of SEARCH_ORDER) {
+    const paths = listSearchPaths(process.platform, backend.env, family);
+    const { loaded, failures } = await loadFirst(backend, paths, family);
+    if (loaded) {
+      yield loaded;
+      continue;
     }
+    failuresByFamily.push(failures);
+    if (failuresByFamily.length === SEARCH_ORDER.length) {
+      throw await explainFailures(failuresByFamily.flat(), await collectHints(backend));
+    }
+    yield { family, error: await explainFailures(failures) };
   }
-  if (failures.length < FAMILIES.length) return;
-  throw await failureOf(failures.flat(), await notesOnSearch(backend));
 }
 
-async function firstDriver(library: string | undefined): Promise<Driver> {
+async function loadFirstDriver(library: string | undefined): Promise<Driver> {
   for await (const found of searchDrivers(library)) {
     if ("driver" in found) return found.driver;
   }
@@ -178,10 +172,28 @@ async function firstDriver(library: string | undefined): Promise<Driver> {
 }
 
 /**
- * Loads the vendor's driver: from `library`, else from `PS2000A_LIBRARY` where the environment may
- * be read, else from the vendor's folders, where ps2000a comes before ps2000. The ps2000 library
- * answers to the ps2000a calls that its scopes can do. Each library is loaded once and stays loaded.
+ * Loads the vendor's driver. Each library is loaded once, and stays loaded.
+ *
+ * The path comes from `options.library`, or else from `PS2000A_LIBRARY` if the environment may be
+ * read. Without either, the vendor's folders are searched, for ps2000a first and then for ps2000.
+ * The ps2000 library is wrapped in an adapter, so it takes the same calls.
+ *
+ * @example Count the attached scopes
+ * ```ts no-run
+ * import { bind, loadDriver } from "@scopekit/ps2000a/ffi";
+ *
+ * const ps = bind(await loadDriver());
+ * const count = new Int16Array(1);
+ * await ps.ps2000aEnumerateUnits(count, null, null);
+ * console.log(count[0]);
+ * ```
+ *
+ * @param options `library` is the path of a ps2000a or ps2000 library. No other is then tried.
+ * @returns The driver, for `bind` or `Scope.open`.
+ * @throws {PicoError} `DRIVER_NOT_FOUND`, `DRIVER_UNUSABLE` or `WRONG_ARCHITECTURE` if no library
+ * loads. `PERMISSION_DENIED` on Deno without `--allow-ffi`. `INVALID_ARGUMENT` if `library` is not
+ * a path.
  */
 export function loadDriver(options: { library?: string } = {}): Promise<Driver> {
-  return firstDriver(options.library);
+  return loadFirstDriver(options.library);
 }

@@ -1,25 +1,27 @@
-/** The library's counts reach ±32767, and those of the A API ±32512. */
+/**
+ * Converts ADC counts between the two libraries. Full scale is ±32767 in the ps2000 library, and
+ * ±32512 in the ps2000a API. The adapter uses the ps2000a scale except in calls to the library.
+ */
 
 import { PS2000_CONSTANTS } from "../../ffi/ps2000/enums.ts";
+import { FULL_SCALE_COUNTS } from "../../internal/adc.ts";
 
-/** The end of the range in the A API, and so in every waveform and file. */
-export const FULL_SCALE = 32512;
+/** The count that marks a lost sample, on both scales. */
+export const LOST_SAMPLE = PS2000_CONSTANTS.PS2000_LOST_DATA;
 
-/** Stands for a sample that was lost, on both scales. */
-export const LOST = PS2000_CONSTANTS.PS2000_LOST_DATA;
+const LIBRARY_FULL_SCALE = PS2000_CONSTANTS.PS2000_MAX_VALUE;
 
-const { PS2000_MAX_VALUE } = PS2000_CONSTANTS;
-
-/** Brings the library's samples to the A API's scale, in place. Lost ones stay marked. */
-export function rescale(samples: Int16Array): Int16Array {
+/** Converts the library's samples to the ps2000a scale in place, and returns the same array. */
+export function rescaleSamples(samples: Int16Array): Int16Array {
   for (let i = 0; i < samples.length; i++) {
     const count = samples[i];
-    if (count !== LOST) samples[i] = Math.round(count * FULL_SCALE / PS2000_MAX_VALUE);
+    if (count === LOST_SAMPLE) continue;
+    samples[i] = Math.round(count * FULL_SCALE_COUNTS / LIBRARY_FULL_SCALE);
   }
   return samples;
 }
 
-/** A threshold or a hysteresis of the A API on the library's scale. */
-export function toLibrary(counts: number): number {
-  return Math.round(counts * PS2000_MAX_VALUE / FULL_SCALE);
+/** Converts a threshold or a hysteresis from the ps2000a scale to the library's. */
+export function toLibraryCounts(counts: number): number {
+  return Math.round(counts * LIBRARY_FULL_SCALE / FULL_SCALE_COUNTS);
 }

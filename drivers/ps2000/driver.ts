@@ -1,50 +1,73 @@
-/** The `Driver` interface over the ps2000 library, which serves the 2204A and the 2205A. */
+/**
+ * The adapter that implements the ps2000a API on the ps2000 library, for the 2204A and the 2205A.
+ *
+ * That library has no callback for blocks, no registered buffers, no downsampling and no status
+ * codes. So each ps2000a call goes to a handler (calls/), which checks its arguments and updates
+ * the state of the `Unit`. A run then does the rest on the host:
+ *
+ * - block/ polls until a block is ready, and stores it to be read any number of times. A block that
+ *   exceeds the scope's memory is extracted from a stream.
+ * - stream/ reads the library's stream, checks its rate, and fills the registered buffers.
+ * - trigger/ translates the trigger. It is sent to the scope for a block in memory, and evaluated
+ *   in software for anything streamed.
+ *
+ * A handler fails by throwing a `StatusError`, whose status becomes the result of the call.
+ */
 
-import { Queue } from "../../internal/queue.ts";
 import { checkArguments } from "../../ffi/arguments.ts";
-import { type Driver, fromCString, type Signatures, toCString } from "../driver.ts";
 import { PICO_STATUS } from "../../ffi/status.ts";
-import { type FunctionName, FUNCTIONS } from "../../ffi/symbols.ts";
-import { ACQUIRE } from "./calls/acquire.ts";
-import { GENERATOR } from "./calls/generator.ts";
+import { type FunctionName, takesHandle } from "../../ffi/symbols.ts";
+import { unsupported } from "../../internal/errors.ts";
+import { apiOnly } from "../../internal/message.ts";
+import { Queue } from "../../internal/queue.ts";
+import type { Driver, Signatures } from "../driver.ts";
+import { fromCString, toCString } from "../pointers.ts";
+import { ACQUISITION_HANDLERS } from "./calls/acquire.ts";
+import { GENERATOR_HANDLERS } from "./calls/generator.ts";
 import type { Handlers } from "./calls/handlers.ts";
-import { SETUP, unitInfo } from "./calls/setup.ts";
-import { TRIGGER } from "./calls/trigger.ts";
-import { check, Failure, unsupported } from "./failure.ts";
-import { type Call, type Library, oneAtATime, tracedCall } from "./library.ts";
-import { type Found, modelOf, search, tooOld } from "./opening.ts";
+import { getUnitInfo, SETUP_HANDLERS } from "./calls/setup.ts";
+import { TRIGGER_HANDLERS } from "./calls/trigger.ts";
+import { ensure, notSupported, StatusError } from "./errors.ts";
+import { type Call, type Library, serializeCalls, tracedCall } from "./library.ts";
+import { findSupportedModel, NO_HANDLE, search, type UnitIdentity } from "./opening.ts";
 import { Unit } from "./unit.ts";
 
-type Handler = (unit: Unit, ...args: unknown[]) => void | Promise<void>;
+type AnyHandler = (unit: Unit, ...args: unknown[]) => void | Promise<void>;
 
-const HANDLERS: Handlers = { ...SETUP, ...TRIGGER, ...ACQUIRE, ...GENERATOR };
+const HANDLERS: Handlers = {
+  ...SETUP_HANDLERS,
+  ...TRIGGER_HANDLERS,
+  ...ACQUISITION_HANDLERS,
+  ...GENERATOR_HANDLERS,
+};
 
-/** Answers the calls of the A API that these scopes can do, and refuses the rest. */
+/** The `Driver` over a ps2000 library, whether native or simulated. */
 export class Ps2000Driver implements Driver {
   readonly family = "ps2000";
-  /** For a diagnosis, while no scope is open. */
+  /** The library itself, for diagnostics. Call it directly only while no scope is open. */
   readonly library: Library;
   readonly timer: Driver["timer"];
   readonly survey: Driver["survey"];
-  readonly #call: Call;
+  readonly #callLibrary: Call;
   readonly #units = new Map<number, Unit>();
-  /** A search holds units that another must not miss. */
-  readonly #searches = new Queue();
+  /** Opening and listing hold every free unit for a time, so they must not overlap. */
+  readonly #openingQueue = new Queue();
 
   constructor(library: Library) {
     this.library = library;
     this.timer = library.timer?.bind(library);
     this.survey = library.survey?.bind(library);
-    this.#call = oneAtATime(library);
+    this.#callLibrary = serializeCalls(library);
   }
 
   call<N extends FunctionName>(name: N, ...args: Signatures[N]): Promise<number> {
-    return this.#answer(this.#call, name, args);
+    return this.#dispatch(this.#callLibrary, name, args);
   }
 
+  /** A unit keeps the `Call` that it was opened with, so it is traced if its opening was. */
   tracing(write: (line: string) => void): Driver["call"] {
-    const call = tracedCall(this.#call, write);
-    return (name, ...args) => this.#answer(call, name, args);
+    const callLibrary = tracedCall(this.#callLibrary, write);
+    return (name, ...args) => this.#dispatch(callLibrary, name, args);
   }
 
   now(): number {
@@ -52,77 +75,107 @@ export class Ps2000Driver implements Driver {
   }
 
   reason(handle: number): unknown {
-    return this.#units.get(handle)?.reason;
+    return this.#units.get(handle)?.lastError;
   }
 
-  async #answer(call: Call, name: FunctionName, args: unknown[]): Promise<number> {
+  async #dispatch(callLibrary: Call, name: FunctionName, args: unknown[]): Promise<number> {
     checkArguments(name, args);
-    const unit = FUNCTIONS[name][0] === "i16 handle" && this.#units.get(args[0] as number);
+    const unit = takesHandle(name) ? this.#units.get(args[0] as number) : undefined;
     try {
-      if (unit) await unit.turns.run(() => this.#onUnit(unit, name, args.slice(1)));
-      else await this.#searches.run(() => this.#withoutUnit(call, name, args));
+      if (unit) await unit.queue.run(() => this.#handleUnitCall(unit, name, args.slice(1)));
+      else await this.#openingQueue.run(() => this.#handleGlobalCall(callLibrary, name, args));
       return PICO_STATUS.PICO_OK;
     } catch (error) {
-      if (!(error instanceof Failure)) throw error;
-      return unit ? unit.statusOf(error) : error.status;
+      if (!(error instanceof StatusError)) throw error;
+      return unit ? unit.recordError(error) : error.status;
     }
   }
 
-  async #onUnit(unit: Unit, name: FunctionName, args: unknown[]): Promise<void> {
-    check(this.#units.get(unit.handle) === unit, "PICO_INVALID_HANDLE");
-    if (name === "ps2000aCloseUnit") {
-      this.#units.delete(unit.handle);
-      // An unplugged unit refuses to stop, and must still be closed.
-      await unit.stop().catch(() => {});
-      await unit.tell("ps2000_close_unit");
-      return;
+  async #handleUnitCall(unit: Unit, name: FunctionName, args: unknown[]): Promise<void> {
+    // The unit may have been closed while this call was in its queue.
+    ensure(this.#units.get(unit.handle) === unit, "PICO_INVALID_HANDLE");
+    if (name === "ps2000aCloseUnit") return await this.#closeUnit(unit);
+    const handler = HANDLERS[name] as AnyHandler | undefined;
+    if (!handler) {
+      throw notSupported(
+        `The ${unit.model.variant} cannot do this, because its driver has no such function.`,
+        apiOnly("See scope.info.capabilities for what it can do."),
+      );
     }
-    const handler = HANDLERS[name] as Handler | undefined;
-    if (!handler) throw unsupported(`The ${unit.model.variant} has nothing like ${name}.`);
     await handler(unit, ...args);
   }
 
-  #withoutUnit(call: Call, name: FunctionName, args: unknown[]): Promise<void> {
-    if (name === "ps2000aOpenUnit") return this.#open(call, ...args as Signatures[typeof name]);
-    if (name === "ps2000aEnumerateUnits") {
-      return enumerate(call, ...args as Signatures[typeof name]);
+  /** Handles a call that takes no handle, or whose handle is not that of an open unit. */
+  #handleGlobalCall(callLibrary: Call, name: FunctionName, args: unknown[]): Promise<void> {
+    switch (name) {
+      case "ps2000aOpenUnit":
+        return this.#openUnit(callLibrary, ...args as Signatures[typeof name]);
+      case "ps2000aEnumerateUnits":
+        return enumerateUnits(callLibrary, ...args as Signatures[typeof name]);
+      case "ps2000aGetUnitInfo": {
+        const [_handle, ...request] = args as Signatures[typeof name];
+        return getUnitInfo(callLibrary, NO_HANDLE, ...request);
+      }
+      default:
+        ensure(!takesHandle(name), "PICO_INVALID_HANDLE");
+        throw new StatusError("PICO_NOT_SUPPORTED_BY_THIS_DEVICE");
     }
-    check(FUNCTIONS[name][0] === "i16 handle", "PICO_NOT_SUPPORTED_BY_THIS_DEVICE");
-    check(name === "ps2000aGetUnitInfo", "PICO_INVALID_HANDLE");
-    const [, ...rest] = args as Signatures[typeof name];
-    return unitInfo(call, 0, ...rest);
   }
 
-  async #open(call: Call, ...[handle, chars]: Signatures["ps2000aOpenUnit"]): Promise<void> {
-    check(handle, "PICO_NULL_PARAMETER");
-    handle[0] = 0;
-    const serial = chars && fromCString(chars);
-    const isAsked = (found: Found) => serial === null || found.serial === serial;
+  async #openUnit(
+    callLibrary: Call,
+    ...[handle, serialPointer]: Signatures["ps2000aOpenUnit"]
+  ): Promise<void> {
+    ensure(handle, "PICO_NULL_PARAMETER");
+    handle[0] = NO_HANDLE;
+    const serial = serialPointer && fromCString(serialPointer);
+    const hasSerial = (unit: UnitIdentity) => serial === null || unit.serial === serial;
     const { match, others, failure } = await search(
-      call,
-      (found) => isAsked(found) && modelOf(found) !== undefined,
+      callLibrary,
+      (unit) => hasSerial(unit) && findSupportedModel(unit) !== undefined,
     );
     if (!match) {
-      const older = others.find(isAsked);
-      throw older ? tooOld(older) : failure ?? new Failure("PICO_NOT_FOUND");
+      const olderUnit = others.find(hasSerial);
+      if (olderUnit) throw createOlderModelError(olderUnit);
+      throw failure ?? new StatusError("PICO_NOT_FOUND");
     }
-    this.#units.set(match.handle, new Unit(match.handle, modelOf(match)!, call, () => this.now()));
+    const model = findSupportedModel(match)!;
+    this.#units.set(match.handle, new Unit(match.handle, model, callLibrary, () => this.now()));
     handle[0] = match.handle;
+  }
+
+  async #closeUnit(unit: Unit): Promise<void> {
+    this.#units.delete(unit.handle);
+    // An unplugged unit fails to stop, and must still be closed.
+    await unit.stop().catch(() => {});
+    await unit.call("ps2000_close_unit");
   }
 }
 
-async function enumerate(
-  call: Call,
-  ...[count, serials, length]: Signatures["ps2000aEnumerateUnits"]
+function createOlderModelError({ variant, serial }: UnitIdentity): Error {
+  return unsupported(
+    `The scope ${serial} is a PicoScope ${variant}. Of the ps2000 driver's models only the 2204A ` +
+      "and the 2205A are supported, because too little is known of the older ones.",
+    { remedy: "Use the PicoScope application or the vendor's ps2000 examples for it." },
+  );
+}
+
+async function enumerateUnits(
+  callLibrary: Call,
+  ...[count, serials, serialsLength]: Signatures["ps2000aEnumerateUnits"]
 ): Promise<void> {
-  check(count && (!serials || length), "PICO_NULL_PARAMETER");
-  const { others: free, failure } = await search(call, () => false);
-  count[0] = free.length;
-  if (free.length === 0) throw failure ?? new Failure("PICO_NOT_FOUND");
-  const withModels = serials && fromCString(serials) === "-v";
-  const entries = free.map(({ serial, variant }) => withModels ? `${serial}[${variant}]` : serial);
-  const text = toCString(entries.join());
-  check(!serials || text.length <= length![0], "PICO_STRING_BUFFER_TO_SMALL");
-  serials?.set(text);
-  if (length) length[0] = text.length;
+  ensure(count && (!serials || serialsLength), "PICO_NULL_PARAMETER");
+  const { others: freeUnits, failure } = await search(callLibrary, () => false);
+  count[0] = freeUnits.length;
+  if (freeUnits.length === 0) throw failure ?? new StatusError("PICO_NOT_FOUND");
+
+  // As in the ps2000a library, a buffer that starts as "-v" asks for each unit's model too.
+  const isVerbose = serials !== null && fromCString(serials) === "-v";
+  const entries = freeUnits.map(({ serial, variant }) =>
+    isVerbose ? `${serial}[${variant}]` : serial
+  );
+  const list = toCString(entries.join(","));
+  ensure(!serials || list.length <= serialsLength![0], "PICO_STRING_BUFFER_TO_SMALL");
+  serials?.set(list);
+  if (serialsLength) serialsLength[0] = list.length;
 }

@@ -1,64 +1,69 @@
-/** The ps2000 library in this process. */
+/** The `Library` over the vendor's ps2000 library. */
 
 import process from "node:process";
+import type {
+  Backend,
+  NativeCallback,
+  NativeFunctions,
+  NativeSymbol,
+} from "../../ffi/backend_types.ts";
+import { callNative, openLibrary } from "../../ffi/library.ts";
+import { checkArguments } from "../../ffi/ps2000/arguments.ts";
+import { CALLBACK, type FunctionName, FUNCTIONS, getResultType } from "../../ffi/ps2000/symbols.ts";
+import { getParameterTypes } from "../../ffi/signature.ts";
 import { Queue } from "../../internal/queue.ts";
 import type { UsbSurvey } from "../driver.ts";
-import { pin } from "../../ffi/pin.ts";
-import {
-  type Backend,
-  type NativeCallback,
-  type NativeFunction,
-  type NativeSymbol,
-  requireSymbols,
-} from "../../ffi/runtime.ts";
-import { parameter } from "../../ffi/symbols.ts";
-import { surveyUsb } from "../loading/usb.ts";
-import {
-  checkArguments,
-  type Library,
-  type OverviewReady,
-  parametersOf,
-  type Signatures,
-} from "./library.ts";
-import { CALLBACK, type FunctionName, FUNCTIONS, resultOf } from "../../ffi/ps2000/symbols.ts";
+import { detectScopes } from "../loading/usb.ts";
+import type { Library, OverviewReady, Signatures } from "./library.ts";
 
-const Addresses = ["ia32", "arm"].includes(process.arch) ? Uint32Array : BigUint64Array;
+const POLL_FUNCTION = "ps2000_get_streaming_last_values";
 
-/** A loaded library. Every call runs on a worker thread, since each may wait for USB. */
+/** The typed array whose elements have the size of a pointer. */
+const PointerArray = ["ia32", "arm"].includes(process.arch) ? Uint32Array : BigUint64Array;
+
+/** A streaming poll that is in progress. */
+interface ActivePoll {
+  readonly listener: OverviewReady;
+  /** What the listener threw. An exception must not unwind through the library. */
+  readonly errors: unknown[];
+}
+
+function declareSymbols(): Record<string, NativeSymbol> {
+  const symbols: Record<string, NativeSymbol> = {};
+  for (const name of Object.keys(FUNCTIONS) as FunctionName[]) {
+    symbols[name] = {
+      parameters: getParameterTypes(FUNCTIONS[name]),
+      result: getResultType(name),
+      // Any function may wait for USB.
+      nonblocking: true,
+    };
+  }
+  return symbols;
+}
+
+/** A loaded ps2000 library. */
 export class NativeLibrary implements Library {
   readonly #backend: Backend;
-  readonly #functions: Record<string, NativeFunction | null>;
-  /** It lives for good, because a call to a freed callback kills the process. */
+  readonly #functions: NativeFunctions;
+  /** Never freed, because a call to a freed callback kills the process. */
   readonly #callback: NativeCallback;
-  /** The callback names no unit, so it belongs to the one poll that is under way. */
-  readonly #polls = new Queue();
-  #listener: OverviewReady | undefined;
-  /** What the listener threw, which must not unwind through the library. */
-  #thrown: { error: unknown } | undefined;
-  /** The arguments of calls that are under way. */
-  readonly #inFlight = new Set<unknown[]>();
+  /** The callback is given no handle, so only one poll may be in progress. */
+  readonly #pollQueue = new Queue();
+  #activePoll: ActivePoll | undefined;
 
-  /** Loads the library, or throws the loader's error. */
+  /** Loads the library. Throws the system loader's error, or a `MissingSymbolsError`. */
   constructor(backend: Backend, path: string) {
-    const names = Object.keys(FUNCTIONS) as FunctionName[];
-    const symbols = names.map((name): [string, NativeSymbol] => [name, {
-      parameters: parametersOf(name).map(({ type }) => type),
-      result: resultOf(name),
-      nonblocking: true,
-    }]);
-    this.#functions = backend.open(path, Object.fromEntries(symbols));
-    requireSymbols(this.#functions, names);
-    pin(backend, path);
     this.#backend = backend;
-    const types = CALLBACK.map((entry) => parameter(entry).type);
-    this.#callback = backend.callback(types, (...args) => this.#dispatch(args));
+    this.#functions = openLibrary(backend, path, declareSymbols());
+    const callbackTypes = getParameterTypes(CALLBACK);
+    this.#callback = backend.callback(callbackTypes, (...args) => this.#onCallback(args));
   }
 
   async call<N extends FunctionName>(name: N, ...args: Signatures[N]): Promise<number> {
     checkArguments(name, args);
-    if (name !== "ps2000_get_streaming_last_values") return await this.#invoke(name, args);
-    const [handle, listener] = args as Signatures["ps2000_get_streaming_last_values"];
-    return await this.#polls.run(() => this.#poll(handle, listener));
+    if (name !== POLL_FUNCTION) return await callNative(this.#functions[name]!, args);
+    const [handle, listener] = args as Signatures[typeof POLL_FUNCTION];
+    return await this.#pollQueue.run(() => this.#poll(handle, listener));
   }
 
   now(): number {
@@ -66,52 +71,43 @@ export class NativeLibrary implements Library {
   }
 
   survey(): Promise<UsbSurvey> {
-    return surveyUsb(this.#backend, "ps2000");
-  }
-
-  async #invoke(name: FunctionName, args: unknown[]): Promise<number> {
-    // V8 keeps a small typed array on its moving heap until its buffer is asked for.
-    for (const arg of args) if (ArrayBuffer.isView(arg)) void arg.buffer;
-    this.#inFlight.add(args);
-    try {
-      return await this.#functions[name]!(...args);
-    } finally {
-      this.#inFlight.delete(args);
-    }
+    return detectScopes(this.#backend, "ps2000");
   }
 
   async #poll(handle: number, listener: OverviewReady): Promise<number> {
-    this.#listener = listener;
+    const poll: ActivePoll = { listener, errors: [] };
+    this.#activePoll = poll;
     try {
       const args = [handle, this.#callback.pointer];
-      const result = await this.#invoke("ps2000_get_streaming_last_values", args);
-      if (this.#thrown) throw this.#thrown.error;
+      const result = await callNative(this.#functions[POLL_FUNCTION]!, args);
+      if (poll.errors.length > 0) throw poll.errors[0];
       return result;
     } finally {
-      this.#listener = undefined;
-      this.#thrown = undefined;
+      this.#activePoll = undefined;
     }
   }
 
-  #dispatch([table, ...rest]: (number | bigint)[]): void {
-    const [overflow, triggeredAt, triggered, autoStop, count] = rest.map(Number);
-    const copy = (index: number) => this.#copy(BigInt(table), index, count);
+  #onCallback([bufferTable, ...scalars]: (number | bigint)[]): void {
+    const poll = this.#activePoll;
+    if (!poll) return;
+    const [overflow, triggeredAt, triggered, autoStop, count] = scalars.map(Number);
+    const copyBuffer = (index: number) => this.#copyBuffer(BigInt(bufferTable), index, count);
     try {
-      this.#listener?.(copy, overflow, triggeredAt, triggered, autoStop, count);
+      poll.listener(copyBuffer, overflow, triggeredAt, triggered, autoStop, count);
     } catch (error) {
-      this.#thrown ??= { error };
+      poll.errors.push(error);
     }
   }
 
-  /** The values behind one of a table's pointers. */
-  #copy(table: bigint, index: number, count: number): Int16Array | null {
+  /** Copies `count` samples from `table[index]`, where `table` is an `int16_t **`. */
+  #copyBuffer(table: bigint, index: number, count: number): Int16Array | null {
     if (table === 0n) return null;
-    const pointer = new Addresses(1);
+    const pointer = new PointerArray(1);
     this.#backend.read(table + BigInt(index * pointer.byteLength), pointer);
     const address = BigInt(pointer[0]);
     if (address === 0n) return null;
-    const values = new Int16Array(count);
-    if (count > 0) this.#backend.read(address, values);
-    return values;
+    const samples = new Int16Array(count);
+    if (count > 0) this.#backend.read(address, samples);
+    return samples;
   }
 }

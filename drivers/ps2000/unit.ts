@@ -1,118 +1,190 @@
-/** One open scope of the ps2000 library, and what the A API's calls have told it. */
+/** The state of one open scope: the settings from ps2000a calls, and the run in progress. */
 
-import { Queue } from "../../internal/queue.ts";
-import type { Model } from "../models.ts";
-import { PICO_STATUS } from "../../ffi/status.ts";
-import { check, Failure, refused } from "./failure.ts";
-import type { Arguments, Call, Signatures } from "./library.ts";
-import type { BlockRun, Request, Stored, StreamRun, TriggerSetup } from "./state.ts";
 import type { FunctionName } from "../../ffi/ps2000/symbols.ts";
+import { PICO_STATUS } from "../../ffi/status.ts";
+import { Queue } from "../../internal/queue.ts";
+import { type Capabilities, getCapabilities } from "../capabilities.ts";
+import type { StreamingReady } from "../driver.ts";
+import type { Model } from "../models.ts";
+import { ensure, libraryCallFailed, StatusError } from "./errors.ts";
+import type { Arguments, Call, Signatures } from "./library.ts";
+import type { StoredCapture } from "./samples.ts";
+import type { TriggerSettings } from "./trigger/types.ts";
 
-/** The generator's shape and levels, which the library needs again with each change of timing. */
-export interface Wave {
-  readonly offset: number;
-  readonly peakToPeak: number;
-  /** A `PS2000_WAVE_TYPE`, or the user's values. */
+/** The two kinds of run. ETS is a block. */
+export type RunKind = "block" | "stream";
+
+/** A block, from `ps2000aRunBlock` until `ps2000aStop` or the next run. */
+export interface BlockRun {
+  readonly kind: "block";
+  /** Checks once whether the block has ended, and if so stores it and calls back. */
+  poll(): Promise<boolean>;
+  /** Called when the samples have been read. ETS then acquires its next waveform. */
+  onSamplesRead(): void;
+  /** Stops polling. */
+  cancel(): void;
+}
+
+/** A stream, from `ps2000aRunStreaming` until `ps2000aStop` or the next run. */
+export interface StreamRun {
+  readonly kind: "stream";
+  /** Writes new samples to the registered buffers, and calls back for them. */
+  poll(callback: StreamingReady, context: unknown): Promise<void>;
+  /** Stores the newest samples, so that they can be read again. */
+  cancel(): void;
+}
+
+/** The buffers for one channel and downsampling mode. Only aggregation uses `min`. */
+export interface BufferPair {
+  readonly max: Int16Array | null;
+  readonly min: Int16Array | null;
+}
+
+/** The arguments of any of the `ps2000aGetValues` calls. */
+export interface ReadRequest {
+  readonly start: number;
+  /** The number of samples to read, before downsampling. */
+  readonly samples: number;
+  readonly ratio: number;
+  /** A combination of `PS2000A_RATIO_MODE` bits. */
+  readonly mode: number;
+  /** Receives the number of values, after downsampling. */
+  readonly countPointer: Uint32Array;
+  /** Receives the overflow flags. */
+  readonly overflowPointer: Int16Array | null;
+}
+
+/** The generator's shape and levels. The library needs them again for each change of frequency. */
+export interface GeneratorOutput {
+  readonly offsetMicrovolts: number;
+  readonly peakToPeakMicrovolts: number;
+  /** A `PS2000_WAVE_TYPE`, or the values of an arbitrary waveform. */
   readonly shape: number | Uint8Array;
 }
 
-/** An open unit. The call handlers read and write it directly. */
+/** An open unit. The call handlers and the runs read and write its fields directly. */
 export class Unit {
   readonly handle: number;
   readonly model: Model;
-  readonly call: Call;
-  /** The time on the clock that paces the samples. */
+  readonly capabilities: Capabilities;
+  readonly callLibrary: Call;
+  /** Reads the clock against which samples are produced, in seconds. */
   readonly now: () => number;
-  /** Each call of the A API, and each look at a run, is made whole before the next. */
-  readonly turns: Queue = new Queue();
-  /** Both channels are on after opening. */
-  readonly enabled: boolean[] = [true, true];
-  readonly trigger: TriggerSetup = {
+  /** Runs the unit's ps2000a calls, and the background polls of its blocks, one at a time. */
+  readonly queue: Queue = new Queue();
+
+  /** By channel number. Both channels are on after opening. */
+  readonly isChannelEnabled: boolean[] = [true, true];
+  isEtsEnabled = false;
+  readonly trigger: TriggerSettings = {
     conditions: [],
     properties: [],
     directions: [],
     delay: 0,
-    autoMilliseconds: 0,
-    edgeDetect: true,
+    autoTriggerMs: 0,
+    waitForEdge: true,
   };
-  /** The trigger that the library is known to have. */
-  sentTrigger: string | undefined;
-  ets = false;
-  readonly buffers = new Map<string, { max: Int16Array | null; min: Int16Array | null }>();
-  etsTimes: BigInt64Array | undefined;
-  /** The read that the next run makes by itself. */
-  deferred: Request | undefined;
-  stored: Stored | undefined;
-  run: BlockRun | StreamRun | undefined;
-  lastRun: "block" | "stream" | undefined;
-  /** What the library has been told to do, until it is stopped. */
-  acquiring: "block" | "stream" | undefined;
-  /** Whether a ping is answered during a stream, as the start of that stream showed. */
-  pingsInStream = false;
-  wave: Wave | undefined;
-  /** The error behind the last failed call. */
-  reason: unknown;
+  /** Identifies the trigger that the library has. Undefined if it must be sent again. */
+  sentTriggerKey: string | undefined;
+  generatorOutput: GeneratorOutput | undefined;
 
-  constructor(handle: number, model: Model, call: Call, now: () => number) {
+  readonly #buffers = new Map<string, BufferPair>();
+  /** Receives the time of each ETS sample, in femtoseconds. */
+  etsTimeBuffer: BigInt64Array | undefined;
+  /** The read that `ps2000aGetValuesOverlapped` has scheduled for the end of the next block. */
+  overlappedRead: ReadRequest | undefined;
+  storedCapture: StoredCapture | undefined;
+
+  run: BlockRun | StreamRun | undefined;
+  lastRunKind: RunKind | undefined;
+  /** What the library is acquiring. It outlasts `run` if `ps2000_stop` fails. */
+  acquiring: RunKind | undefined;
+  /** Whether the library answered a ping at the start of the current stream. */
+  answersPingWhileStreaming = false;
+  /** The error behind the last failed call, for `Driver.reason`. */
+  lastError: unknown;
+
+  constructor(handle: number, model: Model, callLibrary: Call, now: () => number) {
     this.handle = handle;
     this.model = model;
-    this.call = call;
+    this.capabilities = getCapabilities(model);
+    this.callLibrary = callLibrary;
     this.now = now;
   }
 
-  /** The channels that are on. */
-  get channels(): number[] {
-    return this.enabled.flatMap((on, channel) => on ? [channel] : []);
+  /** The numbers of the channels that are on. */
+  get enabledChannels(): number[] {
+    return this.isChannelEnabled.flatMap((isEnabled, channel) => isEnabled ? [channel] : []);
   }
 
-  /** Calls the library, and gives its result. */
-  ask<N extends FunctionName>(name: N, ...args: Arguments<N>): Promise<number> {
-    return this.call(name, ...[this.handle, ...args] as unknown as Signatures[N]);
+  /** Returns whether the scope has a channel with this number. */
+  hasChannel(channel: number): boolean {
+    return channel >= 0 && channel < this.model.analogChannels;
   }
 
-  /** The same for a call whose 0 means failure. */
-  async tell<N extends FunctionName>(name: N, ...args: Arguments<N>): Promise<number> {
-    const result = await this.ask(name, ...args);
-    if (result === 0) throw refused(name);
+  /** Returns the buffers that are registered for a channel and one downsampling mode. */
+  getBuffers(channel: number, mode: number): BufferPair | undefined {
+    return this.#buffers.get(`${channel}/${mode}`);
+  }
+
+  /** Registers the buffers for a channel and one downsampling mode, in place of any others. */
+  setBuffers(channel: number, mode: number, buffers: BufferPair): void {
+    this.#buffers.set(`${channel}/${mode}`, buffers);
+  }
+
+  /** Calls the library with this unit's handle, and returns the result, whatever it is. */
+  tryCall<N extends FunctionName>(name: N, ...args: Arguments<N>): Promise<number> {
+    return this.callLibrary(name, ...[this.handle, ...args] as unknown as Signatures[N]);
+  }
+
+  /** Calls the library with this unit's handle, and throws if the result is 0. */
+  async call<N extends FunctionName>(name: N, ...args: Arguments<N>): Promise<number> {
+    const result = await this.tryCall(name, ...args);
+    if (result === 0) throw libraryCallFailed(name);
     return result;
   }
 
-  /** The status for an error, whose reason is kept. */
-  statusOf(error: unknown): number {
-    this.reason = error instanceof Failure ? error.reason : error;
-    return error instanceof Failure ? error.status : PICO_STATUS.PICO_OPERATION_FAILED;
+  /** Keeps an error for `Driver.reason`, and returns the status to report for it. */
+  recordError(error: unknown): number {
+    const hasStatus = error instanceof StatusError;
+    this.lastError = hasStatus ? error.reason : error;
+    return hasStatus ? error.status : PICO_STATUS.PICO_OPERATION_FAILED;
   }
 
-  /** Whether the library's block is ready. It throws for a scope that is gone. */
+  /** Returns whether the library's block is ready. Throws if the scope has been unplugged. */
   async isReady(): Promise<boolean> {
-    const ready = await this.ask("ps2000_ready");
-    check(ready >= 0, "PICO_NOT_RESPONDING");
-    return ready > 0;
+    const result = await this.tryCall("ps2000_ready");
+    ensure(result >= 0, "PICO_NOT_RESPONDING");
+    return result > 0;
   }
 
-  /** No source says what a ping gives during a run or without a cable, so it is never alone. */
+  /**
+   * Throws unless the scope is still attached. The result of `ps2000PingUnit` during a run, or
+   * without a cable, is undocumented, so `ps2000_ready` is checked as well.
+   */
   async ping(): Promise<void> {
     if (this.acquiring && !this.run) {
-      // It has refused to stop, and in that state nothing else tells whether it is there.
-      check(await this.ask("ps2000_stop") !== 0, "PICO_NOT_RESPONDING");
+      // An earlier stop failed. In that state, only another stop shows whether the scope responds.
+      ensure(await this.tryCall("ps2000_stop") !== 0, "PICO_NOT_RESPONDING");
       this.acquiring = undefined;
     }
-    const mayAsk = !this.acquiring || (this.acquiring === "stream" && this.pingsInStream);
-    if (mayAsk) check(await this.ask("ps2000PingUnit") !== 0, "PICO_NOT_RESPONDING");
+    const canPing = !this.acquiring ||
+      (this.acquiring === "stream" && this.answersPingWhileStreaming);
+    if (canPing) ensure(await this.tryCall("ps2000PingUnit") !== 0, "PICO_NOT_RESPONDING");
     await this.isReady();
   }
 
-  /** Stops the library, which then takes the generator's calls again. */
-  async halt(): Promise<void> {
+  /** Stops the library's acquisition, so that it accepts generator calls again. Keeps `run`. */
+  async stopAcquiring(): Promise<void> {
     if (!this.acquiring) return;
-    await this.tell("ps2000_stop");
+    await this.call("ps2000_stop");
     this.acquiring = undefined;
   }
 
-  /** Ends the run, and stops the library. */
+  /** Ends the run, and stops the library's acquisition. */
   async stop(): Promise<void> {
     this.run?.cancel();
     this.run = undefined;
-    await this.halt();
+    await this.stopAcquiring();
   }
 }

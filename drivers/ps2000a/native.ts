@@ -1,102 +1,95 @@
-/** The `Driver` interface over a loaded library: keeps callbacks and registered memory alive. */
+/**
+ * The `Driver` over the vendor's ps2000a library. Calls pass straight through. The work here is to
+ * keep alive whatever the library may use after a call returns: arrays and callbacks.
+ */
 
-import { PicoError } from "../../internal/errors.ts";
-import { checkArguments, parametersOf } from "../../ffi/arguments.ts";
-import {
-  type Backend,
-  type NativeFunction,
-  type NativeSymbol,
-  requireSymbols,
-} from "../../ffi/runtime.ts";
-import { Callbacks, type Subscription } from "../../ffi/callbacks.ts";
-import type { Driver, Signatures, UsbSurvey } from "../driver.ts";
-import { pin } from "../../ffi/pin.ts";
+import { checkArguments, getParameters } from "../../ffi/arguments.ts";
+import type { Backend, NativeFunctions, NativeSymbol } from "../../ffi/backend_types.ts";
+import { callNative, openLibrary } from "../../ffi/library.ts";
+import { getParameterTypes } from "../../ffi/signature.ts";
 import { PICO_STATUS } from "../../ffi/status.ts";
 import {
   type CallbackName,
   type FunctionName,
   FUNCTIONS,
-  IMMEDIATE,
-  OPTIONAL,
+  OPTIONAL_FUNCTIONS,
+  SYNCHRONOUS_FUNCTIONS,
+  takesHandle,
 } from "../../ffi/symbols.ts";
+import { unsupported } from "../../internal/errors.ts";
+import type { Driver, Signatures, UsbSurvey } from "../driver.ts";
+import { CallbackRouter, type Subscription } from "./callbacks.ts";
 
 /** Stands for the handle in functions that take none. */
 const NO_HANDLE = 0;
 
-/** A ps2000a library in this process. It is never unloaded, since its threads may outlive a unit. */
+function declareSymbols(): Record<string, NativeSymbol> {
+  const symbols: Record<string, NativeSymbol> = {};
+  for (const name of Object.keys(FUNCTIONS) as FunctionName[]) {
+    symbols[name] = {
+      parameters: getParameterTypes(FUNCTIONS[name]),
+      result: "u32",
+      nonblocking: !SYNCHRONOUS_FUNCTIONS.includes(name),
+    };
+  }
+  return symbols;
+}
+
+/**
+ * Identifies the place where the library stores a call's pointers. It has one set of data buffers
+ * for each channel, segment and downsampling mode, and one set for each other function.
+ */
+function getPointerSlot(name: FunctionName, args: readonly unknown[]): string {
+  if (!name.includes("DataBuffer")) return name;
+  const kind = name.includes("Unscaled") ? "unscaled" : "scaled";
+  const channel = args[1];
+  const segment = args.at(-2);
+  const mode = args.at(-1);
+  return `${kind}/${channel}/${segment}/${mode}`;
+}
+
+/** A loaded ps2000a library. It is never unloaded, because its threads may outlive a unit. */
 export class NativeDriver implements Driver {
   readonly family = "ps2000a";
   readonly survey: () => Promise<UsbSurvey>;
   /** The path or name by which the library was loaded. */
   readonly path: string;
-  readonly #functions: Record<string, NativeFunction | null>;
-  readonly #callbacks: Callbacks;
-  /** For each handle, the arrays whose addresses the driver may still hold. */
-  readonly #held = new Map<number, Map<string, unknown>>();
-  /** The arguments of calls that are under way on worker threads. */
-  readonly #inFlight = new Set<unknown[]>();
-  /** Handles whose last run was a streaming one. */
-  readonly #streamed = new Set<number>();
+  readonly #functions: NativeFunctions;
+  readonly #callbacks: CallbackRouter;
+  /** For each handle, the arrays whose addresses the library may still hold. */
+  readonly #retainedArrays = new Map<number, Map<string, unknown>>();
+  /** The handles whose last run was a stream. */
+  readonly #streamingHandles = new Set<number>();
 
-  /** Loads the library, or throws the loader's error. */
+  /** Loads the library. Throws the system loader's error, or a `MissingSymbolsError`. */
   constructor(backend: Backend, path: string, survey: () => Promise<UsbSurvey>) {
-    const names = Object.keys(FUNCTIONS) as FunctionName[];
-    const symbols = names.map((name): [string, NativeSymbol] => [name, {
-      parameters: parametersOf(name).map(({ type }) => type),
-      result: "u32",
-      nonblocking: !IMMEDIATE.includes(name),
-    }]);
-    this.#functions = backend.open(path, Object.fromEntries(symbols));
-    requireSymbols(this.#functions, names.filter((name) => !OPTIONAL.includes(name)));
-    pin(backend, path);
+    this.#functions = openLibrary(backend, path, declareSymbols(), OPTIONAL_FUNCTIONS);
+    this.#callbacks = new CallbackRouter(backend);
     this.path = path;
     this.survey = survey;
-    this.#callbacks = new Callbacks(backend);
   }
 
   async call<N extends FunctionName>(name: N, ...args: Signatures[N]): Promise<number> {
     checkArguments(name, args);
-    const fn = this.#functions[name];
-    if (!fn) {
-      throw new PicoError(
-        "UNSUPPORTED",
-        `The driver at ${this.path} has no ${name}. Install a newer PicoSDK.`,
-        { functionName: name },
-      );
+    const nativeFunction = this.#functions[name];
+    if (!nativeFunction) {
+      throw unsupported(`The driver at ${this.path} has no ${name}.`, {
+        remedy: "Install a newer PicoSDK.",
+        functionName: name,
+      });
     }
-    const parameters = parametersOf(name);
-    const handle = parameters[0].type === "i16" ? args[0] as number : NO_HANDLE;
-    const native: unknown[] = [...args];
-    // V8 keeps a small typed array on its moving heap until its buffer is asked for.
-    for (const arg of native) if (ArrayBuffer.isView(arg)) void arg.buffer;
-
-    // A function that takes a callback ends with it and its context.
-    let subscription: Subscription | undefined;
-    if (parameters.at(-1)!.type === "context") {
-      const [callback, context] = native.splice(-2) as [Subscription["fn"] | null, unknown];
-      const declared = parameters.at(-2)!.type as CallbackName;
-      const type = declared === "DataReady" && this.#streamed.has(handle)
-        ? "StreamingReady"
-        : declared;
-      if (callback) {
-        const waiting = declared !== "StreamingReady";
-        subscription = this.#callbacks.add({ handle, type, fn: callback, context, waiting });
-      }
-      native.push(
-        subscription ? this.#callbacks.pointer(type) : null,
-        BigInt(subscription?.token ?? 0),
-      );
-    }
-
-    let status: number | undefined;
-    this.#inFlight.add(native);
+    const handle = takesHandle(name) ? args[0] as number : NO_HANDLE;
+    const { nativeArgs, subscription } = this.#routeCallback(name, handle, args);
+    let succeeded = false;
     try {
-      status = await fn(...native);
-      if (status === PICO_STATUS.PICO_OK) this.#hold(name, handle, args);
+      const status = await callNative(nativeFunction, nativeArgs);
+      succeeded = status === PICO_STATUS.PICO_OK;
+      if (succeeded) this.#retainArrays(name, handle, args);
+      if (succeeded && name === "ps2000aRunStreaming") this.#streamingHandles.add(handle);
+      if (succeeded && name === "ps2000aRunBlock") this.#streamingHandles.delete(handle);
       return status;
     } finally {
-      this.#inFlight.delete(native);
-      this.#retire(name, handle, status === PICO_STATUS.PICO_OK, subscription);
+      this.#dropObsoleteCallbacks(name, handle, succeeded, subscription);
     }
   }
 
@@ -104,33 +97,70 @@ export class NativeDriver implements Driver {
     return performance.now() / 1000;
   }
 
-  /** Keeps each array until a later call replaces it in the driver, or the unit is closed. */
-  #hold(name: FunctionName, handle: number, args: readonly unknown[]): void {
-    if (name === "ps2000aCloseUnit") return void this.#held.delete(handle);
-    const held = this.#held.get(handle) ?? new Map<string, unknown>();
-    this.#held.set(handle, held);
-    const slot = name.includes("DataBuffer")
-      ? `${name.includes("Unscaled")}/${args[1]}/${args.at(-2)}/${args.at(-1)}`
-      : name;
-    parametersOf(name).forEach(({ type }, index) => {
+  /** Replaces a call's callback and context, if it has them, with a native pointer and a token. */
+  #routeCallback(
+    name: FunctionName,
+    handle: number,
+    args: readonly unknown[],
+  ): { nativeArgs: readonly unknown[]; subscription?: Subscription } {
+    // A callback and its context are always the last two parameters.
+    const parameters = getParameters(name);
+    if (parameters.at(-1)!.type !== "context") return { nativeArgs: args };
+    const leadingArgs = args.slice(0, -2);
+    const callback = args.at(-2) as Subscription["callback"] | null;
+    if (!callback) return { nativeArgs: [...leadingArgs, null, 0n] };
+
+    const declaredType = parameters.at(-2)!.type as CallbackName;
+    // After a stream, `ps2000aGetValuesAsync` calls back with the streaming signature.
+    const readsStream = declaredType === "DataReady" && this.#streamingHandles.has(handle);
+    const type = readsStream ? "StreamingReady" : declaredType;
+    const subscription = this.#callbacks.subscribe({
+      handle,
+      type,
+      callback,
+      context: args.at(-1),
+      // A streaming poll that finds no samples need not call back.
+      isPending: declaredType !== "StreamingReady",
+    });
+    const pointer = this.#callbacks.getPointer(type);
+    return { nativeArgs: [...leadingArgs, pointer, BigInt(subscription.token)], subscription };
+  }
+
+  /** Keeps each array until a later call replaces it in the library, or the unit is closed. */
+  #retainArrays(name: FunctionName, handle: number, args: readonly unknown[]): void {
+    if (name === "ps2000aCloseUnit") {
+      this.#retainedArrays.delete(handle);
+      return;
+    }
+    const retained = this.#retainedArrays.get(handle) ?? new Map<string, unknown>();
+    this.#retainedArrays.set(handle, retained);
+    const slot = getPointerSlot(name, args);
+    getParameters(name).forEach(({ type }, index) => {
       if (!type.endsWith("*")) return;
-      if (args[index]) held.set(`${slot}/${index}`, args[index]);
-      else held.delete(`${slot}/${index}`);
+      const key = `${slot}/${index}`;
+      if (args[index]) retained.set(key, args[index]);
+      else retained.delete(key);
     });
   }
 
-  /** Drops the callbacks that this call has made obsolete. */
-  #retire(name: FunctionName, handle: number, ok: boolean, added: Subscription | undefined): void {
-    if (ok && name === "ps2000aRunStreaming") this.#streamed.add(handle);
-    if (ok && name === "ps2000aRunBlock") this.#streamed.delete(handle);
+  /** Unsubscribes the callbacks that a finished call has made obsolete. `added` is its own. */
+  #dropObsoleteCallbacks(
+    name: FunctionName,
+    handle: number,
+    succeeded: boolean,
+    added: Subscription | undefined,
+  ): void {
+    const isEarlier = (other: Subscription) => other.handle === handle && other !== added;
     // Even a failed Stop or CloseUnit ends the wait: an unplugged unit will never call back.
-    const ends = name === "ps2000aStop" || name === "ps2000aCloseUnit" ||
-      (ok && (name === "ps2000aRunBlock" || name === "ps2000aRunStreaming"));
-    if (ends) this.#callbacks.remove((entry) => entry.handle === handle && entry !== added);
-    else if (added && !ok && added.waiting) this.#callbacks.remove((entry) => entry === added);
-    else if (added) {
-      this.#callbacks.remove((entry) =>
-        entry.handle === handle && entry.type === added.type && entry !== added && !entry.waiting
+    const endsRun = name === "ps2000aStop" || name === "ps2000aCloseUnit";
+    const startsRun = succeeded && (name === "ps2000aRunBlock" || name === "ps2000aRunStreaming");
+    if (endsRun || startsRun) {
+      this.#callbacks.unsubscribe(isEarlier);
+    } else if (added?.isPending && !succeeded) {
+      this.#callbacks.unsubscribe((other) => other === added);
+    } else if (added) {
+      this.#callbacks.unsubscribe((other) =>
+        isEarlier(other) && other.type === added.type && !other.isPending
       );
     }
   }

@@ -11,7 +11,7 @@ export const PS2000_CHANNEL = {
   PS2000_NONE: 5,
 } as const;
 
-/** Input ranges, numbered as in the A API. */
+/** Input ranges, numbered as in the ps2000a library. */
 export const PS2000_RANGE = {
   PS2000_10MV: 0,
   PS2000_20MV: 1,
@@ -103,7 +103,7 @@ export const PS2000_SWEEP_TYPE = {
   MAX_SWEEP_TYPES: 4,
 } as const;
 
-/** The generator's shapes. The last four are numbered unlike those of the A API. */
+/** The generator's shapes. The last four are numbered differently in the ps2000a library. */
 export const PS2000_WAVE_TYPE = {
   PS2000_SINE: 0,
   PS2000_SQUARE: 1,

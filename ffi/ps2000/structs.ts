@@ -1,6 +1,6 @@
 /** The ps2000 library's structs. */
 
-import { pack, unpack } from "../structs.ts";
+import { pack, unpack } from "../packing.ts";
 
 /** Each struct's size in bytes, and each field's type and offset. */
 export const STRUCTS = {
@@ -43,15 +43,15 @@ export type StructName = keyof typeof STRUCTS;
 /** A struct as a plain object. */
 export type Struct<N extends StructName> = Record<keyof (typeof STRUCTS)[N]["fields"], number>;
 
-/** Structs as a call takes them: their bytes, or NULL for none, and their number. */
+/** Encodes structs as the two arguments that a call takes. An empty list is NULL and 0. */
 export function listOf<N extends StructName>(
   name: N,
   values: readonly Partial<Struct<N>>[],
-): [Uint8Array | null, number] {
+): [pointer: Uint8Array | null, count: number] {
   return [values.length > 0 ? pack(STRUCTS[name], values) : null, values.length];
 }
 
-/** The structs that a call was given. */
+/** Decodes an argument that points to `count` structs. NULL stands for none. */
 export function structsIn<N extends StructName>(
   name: N,
   bytes: Uint8Array | null,

@@ -1,5 +1,5 @@
 /**
- * The one table of the ps2000 library's functions. Both back ends, the simulator and the TypeScript
+ * The symbol table of the ps2000 library. Both back ends, the simulator and the TypeScript
  * signatures are derived from it.
  */
 
@@ -164,10 +164,10 @@ export const FUNCTIONS = {
   ps2000PingUnit: ["i16 handle"],
 } as const;
 
-/** The name of a function of that library. */
+/** The name of a function of the ps2000 library. */
 export type FunctionName = keyof typeof FUNCTIONS;
 
-/** The parameters of the one callback, which returns nothing and is not told its unit. */
+/** The parameters of the streaming callback, which returns nothing and is given no handle. */
 export const CALLBACK = [
   "address overviewBuffers",
   "i16 overflow",
@@ -177,6 +177,7 @@ export const CALLBACK = [
   "u32 nValues",
 ] as const;
 
+/** The functions whose result is not an `int16_t`. */
 const WIDE_RESULTS: { readonly [N in FunctionName]?: "i32" | "u32" } = {
   ps2000_get_values: "i32",
   ps2000_get_times_and_values: "i32",
@@ -185,7 +186,7 @@ const WIDE_RESULTS: { readonly [N in FunctionName]?: "i32" | "u32" } = {
   ps2000_get_streaming_values_no_aggregation: "u32",
 };
 
-/** The type of a function's result. Most give 0 for any failure, and no reason. */
-export function resultOf(name: FunctionName): "i16" | "i32" | "u32" {
+/** Returns the type of a function's result. Most functions return 0 for any failure. */
+export function getResultType(name: FunctionName): "i16" | "i32" | "u32" {
   return WIDE_RESULTS[name] ?? "i16";
 }

@@ -5,9 +5,9 @@ import { Buffer } from "node:buffer";
 import { copyFileSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import process from "node:process";
-import { loadFailure } from "../../drivers/loading/load_failure.ts";
-import { candidates, fileNames } from "../../drivers/loading/locations.ts";
-import { surveySysfs } from "../../drivers/loading/usb.ts";
+import { createLoadError } from "../../drivers/loading/load_failure.ts";
+import { fileNames, listSearchPaths } from "../../drivers/loading/locations.ts";
+import { scanSysfs } from "../../drivers/loading/usb.ts";
 import { Scope, SimulatedDriver } from "../../mod.ts";
 import { buildFixture, known } from "../support/fixture.ts";
 import { DENO, run, scratch, succeed } from "../support/process.ts";
@@ -94,15 +94,15 @@ Deno.test("PS2000A_LIBRARY is used where the environment may be read", () => {
 
 Deno.test("the vendor's folders are searched on each system", () => {
   const env = (name) => ({ ProgramFiles: "D:\\Apps", PATH: "C:\\Windows;E:\\pico\\lib\\" })[name];
-  const windows = candidates("win32", env);
+  const windows = listSearchPaths("win32", env);
   assertEquals([windows[0], ...windows.slice(-2)], [
     "D:\\Apps\\Pico Technology\\SDK\\lib\\ps2000a.dll",
     "E:\\pico\\lib\\ps2000a.dll",
     "ps2000a.dll",
   ]);
-  assertEquals(candidates("linux", env)[0], "/opt/picoscope/lib/libps2000a.so");
+  assertEquals(listSearchPaths("linux", env)[0], "/opt/picoscope/lib/libps2000a.so");
   assert(
-    candidates("darwin", env).includes(
+    listSearchPaths("darwin", env).includes(
       "/Applications/PicoScope 7 T&M.app/Contents/Resources/libps2000a.dylib",
     ),
   );
@@ -129,7 +129,7 @@ Deno.test("each known failure to load is told apart", async () => {
     ]
   ) {
     await fails(
-      Promise.reject(loadFailure([{ path: "lib/driver", error: new Error(message) }])),
+      Promise.reject(createLoadError([{ path: "lib/driver", error: new Error(message) }])),
       code,
       advice,
       "lib/driver",
@@ -195,7 +195,11 @@ Deno.test("a failed load on Windows is told by the file, in whatever language it
       ]
     ) {
       const error = new Error(`Could not open library: ${text}\r\n`);
-      await fails(Promise.reject(loadFailure([{ path: "ps2000a.dll", error, dll }])), code, advice);
+      await fails(
+        Promise.reject(createLoadError([{ path: "ps2000a.dll", error, dll }])),
+        code,
+        advice,
+      );
     }
   }
 });
@@ -230,10 +234,10 @@ Deno.test(
     const source = files.write("kernel32.c", KERNEL32);
     succeed(process.env.CC ?? "cc", ["-shared", "-fPIC", "-o", files.path("kernel32.dll"), source]);
     const paths = [files.path("no.dll"), files.write("a.dll", "MZ"), files.folder, buildFixture()];
-    const code = `import { backend } from "${import.meta.resolve("../../ffi/deno.ts")}";
-    import { inspectDll } from "${import.meta.resolve("../../ffi/dll.ts")}";
+    const code = `import { denoBackend } from "${import.meta.resolve("../../ffi/deno.ts")}";
+    import { inspectDll } from "${import.meta.resolve("../../drivers/loading/dll.ts")}";
     for (const path of ${JSON.stringify(paths)}) {
-      const { state, header } = inspectDll(backend, path);
+      const { state, header } = inspectDll(denoBackend, path);
       console.log(state, header && new TextDecoder().decode(header));
     }`;
     assertEquals(script(code, ["--allow-ffi"], { LD_LIBRARY_PATH: files.folder }), {
@@ -254,7 +258,7 @@ Deno.test("a 2204A, and a scope that the user may not open, are told from no sco
     }
   };
   const driver = Object.assign(new SimulatedDriver({ scopes: [] }), {
-    survey: () => surveySysfs(files.folder),
+    survey: () => scanSysfs(files.folder),
   });
   attach("1-1", "1007");
   await fails(Scope.open({ driver }), "WRONG_DRIVER", "2204A", "ps2000 driver");

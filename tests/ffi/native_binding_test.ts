@@ -1,7 +1,7 @@
 /** The raw binding against the C fixture: marshalling, loading and held memory. */
 
 import { assert, assertEquals } from "@std/assert";
-import { parametersOf } from "../../ffi/arguments.ts";
+import { getParameters } from "../../ffi/arguments.ts";
 import { bind, FUNCTIONS, loadDriver, packStructs, STRUCTS } from "../../ffi/mod.ts";
 import { Scope } from "../../mod.ts";
 import { buildFixture, fixture, knownRun } from "../support/fixture.ts";
@@ -62,7 +62,7 @@ Deno.test("every function's arguments reach C with their types, and results come
   const ps = bind(await loadDriver(native));
   assertEquals(Object.keys(FUNCTIONS).length, 66);
   for (const fn of Object.keys(FUNCTIONS)) {
-    const args = parametersOf(fn).map((parameter, i) => argumentOf(fn, parameter, i));
+    const args = getParameters(fn).map((parameter, i) => argumentOf(fn, parameter, i));
     assertEquals(await ps[fn](...args.map(({ value }) => value)), ECHOED, fn);
     const [{ name, types, values }] = native.calls();
     assertEquals([name, types], [fn, args.map(({ type }) => type)]);

@@ -3,9 +3,9 @@
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import { loadDriver } from "../../ffi/mod.ts";
 import { Ps2000Driver } from "../../drivers/ps2000/driver.ts";
-import { parametersOf } from "../../drivers/ps2000/library.ts";
+import { getParameters } from "../../ffi/ps2000/arguments.ts";
 import { listOf, STRUCTS } from "../../ffi/ps2000/structs.ts";
-import { FUNCTIONS, resultOf } from "../../ffi/ps2000/symbols.ts";
+import { FUNCTIONS, getResultType } from "../../ffi/ps2000/symbols.ts";
 import { Scope } from "../../mod.ts";
 import { knownRescaled, ps2000Fixture } from "../support/fixture.ts";
 import { assertFollows, BASIC, block, collect, delay, fails } from "../support/scopes.ts";
@@ -68,9 +68,9 @@ Deno.test("every ps2000 function's arguments reach C with their types, and resul
   const { library } = await loadDriver(native);
   assertEquals(Object.keys(FUNCTIONS).length, 33);
   for (const fn of Object.keys(FUNCTIONS)) {
-    const args = parametersOf(fn).map((parameter, i) => argumentOf(fn, parameter, i));
+    const args = getParameters(fn).map((parameter, i) => argumentOf(fn, parameter, i));
     const result = await library.call(fn, ...args.map(({ value }) => value));
-    assertEquals(result, resultOf(fn) === "u32" ? 2 ** 32 + ECHOED : ECHOED, fn);
+    assertEquals(result, getResultType(fn) === "u32" ? 2 ** 32 + ECHOED : ECHOED, fn);
     const [{ name, types, values }] = native.calls();
     assertEquals([name, types], [fn, args.map(({ type }) => type)]);
     args.forEach(({ value, seen, written }, i) => {

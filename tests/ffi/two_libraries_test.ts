@@ -4,9 +4,9 @@ import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/as
 import { copyFileSync, mkdirSync, readFileSync } from "node:fs";
 import process from "node:process";
 import { unusedFinding } from "../../cli/doctor/libraries.ts";
-import { loadFailure } from "../../drivers/loading/load_failure.ts";
-import { candidates, fileNames } from "../../drivers/loading/locations.ts";
-import { surveySysfs } from "../../drivers/loading/usb.ts";
+import { createLoadError } from "../../drivers/loading/load_failure.ts";
+import { fileNames, listSearchPaths } from "../../drivers/loading/locations.ts";
+import { scanSysfs } from "../../drivers/loading/usb.ts";
 import { Scope } from "../../mod.ts";
 import { whyNone } from "../../scope/why_none.ts";
 import { buildFixture, knownRescaled } from "../support/fixture.ts";
@@ -84,7 +84,7 @@ Deno.test("a library is told by its symbols, whatever its name", async () => {
 });
 
 Deno.test("the ps2000 library is looked for in the vendor's folders", () => {
-  const of = (platform) => candidates(platform, () => undefined, "ps2000");
+  const of = (platform) => listSearchPaths(platform, () => undefined, "ps2000");
   assertEquals(of("linux").slice(0, 2), [
     "/opt/picoscope/lib/libps2000.so",
     "/opt/picoscope/lib/libps2000.so.2",
@@ -111,16 +111,16 @@ Deno.test("the missing library is named when the USB list shows a scope that nee
     files.write("sys/bus/usb/devices/1-1/idVendor", "0ce9\n");
     files.write("sys/bus/usb/devices/1-1/idProduct", `${product}\n`);
     const absent = { family, path: "lib", error: new Error("No such file") };
-    const missing = { family, error: loadFailure([absent]) };
-    const finding = unusedFinding(family, missing, await surveySysfs(files.folder, family));
+    const missing = { family, error: createLoadError([absent]) };
+    const finding = unusedFinding(family, missing, await scanSysfs(files.folder, family));
     assertEquals(finding.outcome, "failed");
     assertStringIncludes(finding.detail, `${family} driver, which is not installed`);
     assertEquals(
-      unusedFinding(other, undefined, await surveySysfs(files.folder, other)),
+      unusedFinding(other, undefined, await scanSysfs(files.folder, other)),
       undefined,
     );
 
-    const driver = { family: other, survey: () => surveySysfs(files.folder, other) };
+    const driver = { family: other, survey: () => scanSysfs(files.folder, other) };
     const searched = [{ driver, open: new Set(), list: () => Promise.resolve([]) }];
     const [code, message] = await whyNone(searched, undefined, missing);
     assertEquals(code, "WRONG_DRIVER");

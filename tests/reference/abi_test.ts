@@ -6,7 +6,7 @@ import * as enums from "../../ffi/enums.ts";
 import { MODELS } from "../../drivers/models.ts";
 import { PICO_STATUS } from "../../ffi/status.ts";
 import { STRUCTS } from "../../ffi/structs.ts";
-import { CALLBACKS, FUNCTIONS, OPTIONAL } from "../../ffi/symbols.ts";
+import { CALLBACKS, FUNCTIONS, OPTIONAL_FUNCTIONS } from "../../ffi/symbols.ts";
 import { BASIC, simulated } from "../support/scopes.ts";
 import { sharedJson } from "./shared.ts";
 
@@ -43,7 +43,7 @@ Deno.test("functions, callbacks and optional symbols are those of the headers", 
   assertEquals(FUNCTIONS, rowsOf(abi.functions));
   assertEquals(CALLBACKS, rowsOf(abi.callbacks, (name) => name.slice(7)));
   assert(Object.values(abi.functions).every(({ returns }) => returns === "PICO_STATUS"));
-  assertEquals([...OPTIONAL].sort(), Object.keys(abi.optionalSymbols).sort());
+  assertEquals([...OPTIONAL_FUNCTIONS].sort(), Object.keys(abi.optionalSymbols).sort());
 });
 
 Deno.test("enums, constants, structs and statuses are those of the headers", () => {

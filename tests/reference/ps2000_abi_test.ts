@@ -4,7 +4,7 @@ import { assertEquals } from "@std/assert";
 import { readFileSync } from "node:fs";
 import * as enums from "../../ffi/ps2000/enums.ts";
 import { STRUCTS } from "../../ffi/ps2000/structs.ts";
-import { CALLBACK, FUNCTIONS, resultOf } from "../../ffi/ps2000/symbols.ts";
+import { CALLBACK, FUNCTIONS, getResultType } from "../../ffi/ps2000/symbols.ts";
 import { BASIC, simulated } from "../support/scopes.ts";
 import { shared, sharedJson } from "./shared.ts";
 
@@ -28,7 +28,7 @@ const mapped = (table, change) =>
 Deno.test("the ps2000 functions, their results and the callback are those of the header", () => {
   assertEquals(FUNCTIONS, mapped(abi.functions, rowOf));
   assertEquals(
-    mapped(FUNCTIONS, (_, name) => resultOf(name)),
+    mapped(FUNCTIONS, (_, name) => getResultType(name)),
     mapped(abi.functions, ({ returns }) => typeOf(returns)),
   );
   assertEquals([CALLBACK], Object.values(abi.callbacks).map(rowOf));

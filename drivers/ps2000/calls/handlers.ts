@@ -1,17 +1,16 @@
-/** The shape of the functions that answer the A API's calls. */
+/** The types of the functions that implement ps2000a calls for an open unit. */
 
-import type { Signatures } from "../../driver.ts";
 import type { FunctionName } from "../../../ffi/symbols.ts";
+import type { Signatures } from "../../driver.ts";
 import type { Unit } from "../unit.ts";
 
-/** Each takes the unit in place of its handle. It returns for PICO_OK, and throws otherwise. */
-export type Handlers = {
-  [N in FunctionName]?: Signatures[N] extends [number, ...infer Rest]
-    ? (unit: Unit, ...args: Rest) => void | Promise<void>
-    : never;
-};
+/**
+ * The handler of one ps2000a function. It takes the unit in place of the handle. It returns for
+ * `PICO_OK`, and throws a `StatusError` for any other status.
+ */
+export type Handler<N extends FunctionName> = Signatures[N] extends [number, ...infer Rest]
+  ? (unit: Unit, ...args: Rest) => void | Promise<void>
+  : never;
 
-/** Writes a result through a pointer that may be NULL. */
-export function put<T>(pointer: { [index: number]: T } | null, value: T): void {
-  if (pointer) pointer[0] = value;
-}
+/** Handlers by function name. A function that has none is not supported. */
+export type Handlers = { [N in FunctionName]?: Handler<N> };
