@@ -44,7 +44,9 @@ const NO_EITHER_POLARITY: TriggerLimitation = {
 /** The limitation of a model whose `waitsForStates` is false. */
 export const NO_WAIT_FOR_STATES: TriggerLimitation = {
   problem: "cannot wait for the states of two channels to begin together.",
-  remedy: msg`Make one of them an edge, or set ${setting("waitForEdge")} to false to trigger as
+  remedy: msg`Make one of them an edge, or set ${
+    setting("trigger.waitForEdge")
+  } to false to trigger as
     soon as both hold.`,
 };
 
@@ -70,15 +72,15 @@ function suggestTimedAlternative(timed: ConditionSummary): MessageLike | undefin
   const { type, direction, width } = timed;
   if (type === "dropout") return undefined;
   if (width !== "longerThan") {
-    return "Use a longerThan time, or look for the event in a long capture or a stream.";
+    return 'Use a "longer than" limit, or look for the event in a long capture or a stream.';
   }
   if (type === "interval") return "Use a dropout, which fires when the next edge is late.";
   if (type === "window") {
     if (direction === "inside") return undefined;
-    return msg`Use the direction ${choice("trigger.direction", "inside")}.`;
+    return msg`Use ${choice("trigger.direction", "inside")}.`;
   }
   if (direction === "either") return undefined;
-  return msg`Use the polarity ${choice("trigger.polarity", "either")}, or a dropout for one
+  return msg`Use ${choice("trigger.polarity", "either")}, or a dropout for one
     polarity.`;
 }
 

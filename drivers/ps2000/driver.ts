@@ -46,8 +46,8 @@ export class Ps2000Driver implements Driver {
   readonly family = "ps2000";
   /** The library itself, for diagnostics. Call it directly only while no scope is open. */
   readonly library: Library;
-  readonly timer: Driver["timer"];
-  readonly survey: Driver["survey"];
+  readonly timer?: NonNullable<Driver["timer"]>;
+  readonly survey?: NonNullable<Driver["survey"]>;
   readonly #callLibrary: Call;
   readonly #units = new Map<number, Unit>();
   /** Opening and listing hold every free unit for a time, so they must not overlap. */

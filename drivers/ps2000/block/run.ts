@@ -66,7 +66,7 @@ export class PolledBlock implements BlockRun {
     // The restart waits for the first poll, so a caller that wants one waveform can stop before it.
     this.#startPolling(async () => {
       await this.#unit.stopAcquiring();
-      this.#poller = await startEtsBlock(this.#unit, this.#request);
+      this.#poller = await startBlock(this.#unit, this.#request);
       return undefined;
     });
   }
