@@ -29,7 +29,7 @@ import { assertFollows, BASIC, fails, simulated } from "../support/scopes.ts";
 const TONE = series(2000, (i) => 100 * sine(100)(i));
 const invalid = (action, ...texts) => fails(action, "INVALID_ARGUMENT", ...texts);
 
-Deno.test("every kind of array gives the figures of its signal", () => {
+Deno.test("every kind of array gives the measurements of its signal", () => {
   const whole = TONE.map(Math.round);
   const kinds = [Array, Float32Array, Float64Array, Int8Array, Int16Array, Int32Array];
   for (
@@ -187,7 +187,7 @@ Deno.test("captureOf adds a channel to a capture, and keeps its lines and metada
   assertEquals(more.slice(10, 20).channels.k.length, 10);
 });
 
-Deno.test("each mistake with own data names its cause and the way out", async () => {
+Deno.test("each mistake with own data names its cause and the remedy", async () => {
   const A = own([1, 2, 3]);
   const beside = (values, options) => () => captureOf([A, own(values, { name: "B", ...options })]);
   const mistakes = [

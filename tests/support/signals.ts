@@ -13,7 +13,7 @@ export function exact(length, volts, sampleInterval = 1e-6) {
   return new ValuesWaveform(axisOf(length, sampleInterval), "A", "V", values);
 }
 
-/** `volts(index)` as an 8-bit converter gives it in a range. */
+/** `volts(index)` as an 8-bit ADC gives it in a range. */
 export function digitised(length, volts, range = 2, sampleInterval = 1e-6) {
   const codes = Array.from({ length }, (_, i) => Math.round(volts(i) / range * 127));
   const counts = Int16Array.from(codes, (code) => 256 * Math.max(-127, Math.min(127, code)));

@@ -2,6 +2,8 @@
 
 import { assertAlmostEquals, assertEquals } from "@std/assert";
 import { calculate, captureOf, meanOf, measure } from "../../../mod.ts";
+import { MeanAccumulator } from "../../../signal/math/mean.ts";
+import { getSource } from "../../../signal/source.ts";
 import { scoped, series, sine, table, valuesOf } from "../../support/own.ts";
 import { assertFollows, BASIC, fails, halfStep, simulated } from "../../support/scopes.ts";
 import { gaussian, logic } from "../../support/signals.ts";
@@ -22,7 +24,7 @@ Deno.test("the mean is that of each sample, for any number of captures in any or
   }
 });
 
-Deno.test("noise falls with the root of the count, below one step of the converter", () => {
+Deno.test("noise falls with the root of the count, below one LSB", () => {
   const noise = gaussian(3);
   const captures = Array.from(
     { length: 400 },
@@ -80,4 +82,28 @@ Deno.test("captures that do not match are refused, by their place in the list", 
   for (const [list, ...texts] of mistakes) {
     await fails(() => meanOf(list), "INVALID_ARGUMENT", ...texts);
   }
+});
+
+Deno.test("a clipped or empty sample counts the same in whichever batch it arrives", () => {
+  const plain = table({ A: [0, 10, 10, 0, 0, 10] });
+  const faulty = table({ A: [0, Infinity, 10, -Infinity, NaN, Infinity] });
+  const opposite = table({ A: [0, 10, 10, 0, 0, -Infinity] });
+  for (const maxBatchSamples of [1, 18, Infinity]) {
+    for (const position of [0, 15, 16, 39]) {
+      const captures = new Array(40).fill(plain).with(position, faulty).with(20, opposite);
+      const accumulator = new MeanAccumulator(maxBatchSamples);
+      for (const capture of captures) accumulator.add(capture);
+      const { A } = accumulator.finish().channels;
+      assertEquals(valuesOf(A).slice(0, 5), [0, Infinity, 10, -Infinity, NaN]);
+      assertEquals([...getSource(A).validity.unknown], [{ start: 5, end: 6 }]);
+    }
+  }
+});
+
+Deno.test("a capture that is refused leaves the accumulated mean unchanged", async () => {
+  const accumulator = new MeanAccumulator();
+  accumulator.add(table({ A: [1, 2] }));
+  await fails(() => accumulator.add(table({ A: [9] })), "INVALID_ARGUMENT", "capture 1");
+  accumulator.add(table({ A: [3, 6] }));
+  assertEquals([accumulator.count, valuesOf(accumulator.finish().channels.A)], [2, [2, 4]]);
 });

@@ -1,4 +1,4 @@
-/** Clipped samples, empty ones and gaps carry through maths, so that no figure is wrong. */
+/** Clipped samples, empty ones and gaps carry through maths, so that no measurement is wrong. */
 
 import { assert, assertAlmostEquals, assertEquals, assertMatch } from "@std/assert";
 import fc from "fast-check";
@@ -45,14 +45,14 @@ const FORMULAS = [
   ...["lowPass(A, 50e3)", "highPass(A - B, 50e3)", "A - lowPass(B, 100e3)"],
 ];
 
-Deno.test("each sample and figure of a clipped result is the true one, or none", async () => {
+Deno.test("each sample and measurement of a clipped result is the true one, or none", async () => {
   const signal = fc.record({
     peak: fc.integer({ min: 30, max: 250 }),
     level: fc.integer({ min: -100, max: 100 }),
     perCycle: fc.integer({ min: 150, max: 900 }),
   });
   await forAll([fc.constantFrom(...FORMULAS), signal, signal], (text, ...signals) => {
-    // Whole steps of the converter, so that clipping is all that tells the two captures apart.
+    // Whole LSBs, so that the two captures differ only by clipping.
     const [A, B] = signals.map(({ peak, level, perCycle }) => (i) =>
       Math.round(level + peak * sine(perCycle)(i)) * 2 / 127
     );
@@ -62,11 +62,12 @@ Deno.test("each sample and figure of a clipped result is the true one, or none",
     const tolerance = 1e-5 * (expected.rms + expected.peakToPeak);
     const right = valuesOf(truth);
     for (const [i, value] of valuesOf(result).entries()) {
-      if (Math.abs(value) !== Infinity) assertAlmostEquals(value, right[i], tolerance, `at ${i}`);
+      if (Math.abs(value) === Infinity || Math.abs(value - right[i]) <= tolerance) continue;
+      assertAlmostEquals(value, right[i], tolerance, `at ${i}`);
     }
-    for (const figure of ["min", "max", "peakToPeak", "mean", "rms"]) {
-      if (!Number.isFinite(found[figure])) continue;
-      assertAlmostEquals(found[figure], expected[figure], tolerance, figure);
+    for (const name of ["min", "max", "peakToPeak", "mean", "rms"]) {
+      if (!Number.isFinite(found[name])) continue;
+      assertAlmostEquals(found[name], expected[name], tolerance, name);
     }
   }, 200);
 });
