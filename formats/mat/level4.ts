@@ -1,12 +1,24 @@
-/** The container of MATLAB 4 files, which the PicoScope application writes. */
+/**
+ * The MATLAB 4 container, which the PicoScope application writes. Each variable has five 32-bit
+ * integers (type, rows, columns, imaginary flag, name length), then its name, then its values. The
+ * decimal digits of the type are: byte order, 0, element type and kind.
+ */
 
 import { type ArrayType, sampleArray } from "../../wasm/memory/resident.ts";
-import { bytesOf, type InputFile, utf8, viewOf } from "../files.ts";
+import { encodeUtf8, toBytes, toDataView } from "../io/bytes.ts";
+import type { InputFile } from "../io/input_file.ts";
 import { type Numbers, turnRound } from "../samples.ts";
-import { claimsTooMuch, noVariable, type Variable } from "./variables.ts";
+import {
+  type ContainerWriter,
+  invalidVariableError,
+  overlongVariableError,
+  SKIPPED,
+  type SkippedVariable,
+  type Variable,
+} from "./variables.ts";
 
-/** The element types, in the order of the tens digit of a variable's type code. */
-const TYPES: readonly ArrayType<Numbers>[] = [
+/** The element types, by the tens digit of the type code. */
+const ELEMENT_TYPES: readonly ArrayType<Numbers>[] = [
   Float64Array,
   Float32Array,
   Int32Array,
@@ -14,70 +26,94 @@ const TYPES: readonly ArrayType<Numbers>[] = [
   Uint16Array,
   Uint8Array,
 ];
-/** The kinds, in the order of its last digit. */
-const KINDS = ["numbers", "text", "other"] as const;
-const HEADER = 20;
-/** One letter and its terminator. */
-const SHORTEST_NAME = 2;
-const LONGEST_NAME = 256;
-/** What a big-endian file adds to each type code. */
-const BIG_ENDIAN = 1000;
+/** The kinds, by the last digit. */
+const KINDS = ["numbers", "text", "sparse"] as const;
+const BIG_ENDIAN_CODE = 1000;
+const HEADER_BYTES = 20;
+/** A name has at least one letter and its terminating NUL. */
+const MIN_NAME_BYTES = 2;
+const MAX_NAME_BYTES = 256;
 
-/** The header of a variable, if these bytes can be one. */
-function headerIn(head: Uint8Array) {
-  if (head.length < HEADER + SHORTEST_NAME) return undefined;
-  const isBigEndian = viewOf(head).getUint32(0) >= BIG_ENDIAN && head[0] === 0;
-  const [stated, rows, columns, imaginary, nameLength] = [0, 4, 8, 12, 16]
-    .map((field) => viewOf(head).getUint32(field, !isBigEndian));
-  const code = isBigEndian ? stated - BIG_ENDIAN : stated;
-  const type = TYPES[Math.floor(code / 10)];
+/** Parses the header of a variable, or returns undefined if the bytes are not one. */
+function parseHeader(bytes: Uint8Array) {
+  if (bytes.length < HEADER_BYTES + MIN_NAME_BYTES) return undefined;
+  const view = toDataView(bytes);
+  const isBigEndian = bytes[0] === 0 && view.getUint32(0) >= BIG_ENDIAN_CODE;
+  const field = (index: number) => view.getUint32(4 * index, !isBigEndian);
+  const code = field(0) - (isBigEndian ? BIG_ENDIAN_CODE : 0);
+  const type = ELEMENT_TYPES[Math.floor(code / 10)];
   const kind = KINDS[code % 10];
-  const isValid = type && kind && imaginary <= 1 &&
-    nameLength >= SHORTEST_NAME && nameLength <= LONGEST_NAME;
-  return isValid ? { type, kind, rows, columns, imaginary, nameLength, isBigEndian } : undefined;
+  const imaginaryFlag = field(3);
+  const nameBytes = field(4);
+  if (!type || !kind || imaginaryFlag > 1) return undefined;
+  if (nameBytes < MIN_NAME_BYTES || nameBytes > MAX_NAME_BYTES) return undefined;
+  const isComplex = imaginaryFlag === 1;
+  return { type, kind, rows: field(1), columns: field(2), isComplex, nameBytes, isBigEndian };
 }
 
-/** Whether these first bytes can be the header of a variable. */
-export function isLevel4(head: Uint8Array): boolean {
-  return headerIn(head) !== undefined;
+/** Whether a file's first bytes are the header of a MATLAB 4 variable. */
+export function isLevel4(bytes: Uint8Array): boolean {
+  return parseHeader(bytes) !== undefined;
 }
 
-/** What comes before the values of a column of numbers, or of a row of text. */
-export function headerOf(
-  name: string,
-  type: ArrayType<Numbers>,
-  length: number,
-  kind: "numbers" | "text" = "numbers",
-): Uint8Array {
-  const code = 10 * TYPES.indexOf(type) + KINDS.indexOf(kind);
-  const [rows, columns] = kind === "text" ? [1, length] : [length, 1];
-  const fields = Int32Array.of(code, rows, columns, 0, name.length + 1);
-  return Uint8Array.of(...bytesOf(fields), ...utf8(`${name}\0`));
-}
-
-/** Walks through the headers. */
-export function* level4Variables(file: InputFile): Generator<Variable> {
-  for (let at = 0; at < file.size;) {
-    const header = headerIn(file.read(at, HEADER + SHORTEST_NAME, "A variable's header"));
-    if (!header) throw noVariable(file.path, at);
-    const { type, kind, rows, columns, imaginary, nameLength, isBigEndian } = header;
-    const name = new TextDecoder().decode(file.read(at + HEADER, nameLength - 1));
-    const start = at + HEADER + nameLength;
+/** Lists the variables of a file, reading only their headers. */
+export function* listLevel4Variables(file: InputFile): Generator<Variable | SkippedVariable> {
+  let position = 0;
+  while (position < file.size) {
+    const bytes = file.read(position, HEADER_BYTES + MIN_NAME_BYTES, "A variable's header");
+    const header = parseHeader(bytes);
+    if (!header) throw invalidVariableError(file.path, position);
+    const { type, kind, rows, columns, isComplex, nameBytes, isBigEndian } = header;
+    const name = new TextDecoder().decode(file.read(position + HEADER_BYTES, nameBytes - 1));
+    const dataStart = position + HEADER_BYTES + nameBytes;
     const length = rows * columns;
-    at = start + length * type.BYTES_PER_ELEMENT * (1 + imaginary);
-    if (at > file.size) throw claimsTooMuch(file.path, name, length);
+    // A sparse matrix has its imaginary parts in a column of its own, whatever the flag says.
+    const parts = isComplex && kind !== "sparse" ? 2 : 1;
+    position = dataStart + parts * length * type.BYTES_PER_ELEMENT;
+    if (position > file.size) throw overlongVariableError(file.path, name, length);
+    if (isComplex || kind === "sparse") {
+      yield SKIPPED;
+      continue;
+    }
     yield {
       name,
       kind,
       length,
-      isList: !imaginary && (rows === 1 || columns === 1),
+      isVector: rows === 1 || columns === 1,
       isBytes: type === Uint8Array,
       read() {
         const values = sampleArray(type, length);
-        const bytes = file.readInto(bytesOf(values), start);
-        if (isBigEndian) turnRound(bytes, type.BYTES_PER_ELEMENT);
+        const data = file.readInto(toBytes(values), dataStart);
+        if (isBigEndian) turnRound(data, type.BYTES_PER_ELEMENT);
         return values;
       },
     };
   }
 }
+
+function encodeHeader(
+  name: string,
+  type: ArrayType<Numbers>,
+  kind: Variable["kind"],
+  { rows, columns }: { rows: number; columns: number },
+): Uint8Array {
+  const code = 10 * ELEMENT_TYPES.indexOf(type) + KINDS.indexOf(kind);
+  const fields = Int32Array.of(code, rows, columns, 0, name.length + 1);
+  return Uint8Array.of(...toBytes(fields), ...encodeUtf8(`${name}\0`));
+}
+
+/** Writes MATLAB 4. Its text has no encoding, so other programs agree only on ASCII. */
+export const LEVEL_4_WRITER: ContainerWriter = {
+  fileHeader: new Uint8Array(),
+  *encodeColumn(name, type, length, pieces) {
+    yield encodeHeader(name, type, "numbers", { rows: length, columns: 1 });
+    yield* pieces;
+  },
+  *encodeText(name, text) {
+    yield encodeHeader(name, Float32Array, "text", { rows: 1, columns: text.length });
+    yield toBytes(Float32Array.from(encodeUtf8(text)));
+  },
+};
+
+/** @deprecated Use `read` of read.ts. */
+export const level4Variables = (file: InputFile): InputFile => file;

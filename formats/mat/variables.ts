@@ -1,12 +1,12 @@
-/** The variables of a MATLAB file, and the names that the PicoScope application gives them. */
+/** What both containers of MATLAB files have in common, and the names of PicoScope's variables. */
 
-import { PicoError } from "../../internal/errors.ts";
-import { damaged } from "../files.ts";
-import { MAX_CHANNELS } from "../limits.ts";
+import type { PicoError } from "../../internal/errors.ts";
+import type { ArrayType } from "../../wasm/memory/resident.ts";
+import { damagedFile } from "../io/errors.ts";
 import type { Numbers } from "../samples.ts";
 
-/** The variables that are no channels. */
-export const RESERVED: readonly string[] = [
+/** The variables that are not channels. */
+export const RESERVED_NAMES: readonly string[] = [
   "Tstart",
   "Tinterval",
   "ExtraSamples",
@@ -17,47 +17,56 @@ export const RESERVED: readonly string[] = [
   "Version",
 ];
 
-/** The text that tells when the capture was taken. */
-export const ACQUIRED_AT = "AcquiredAt";
+/** The text variable that holds the time of acquisition. */
+export const ACQUIRED_AT_NAME = "AcquiredAt";
 
-/** The text that holds a channel's unit, where that is not volts. */
-export function unitName(channel: string): string {
+/** Returns the name of the text variable that holds a channel's unit, if that is not volts. */
+export function getUnitVariableName(channel: string): string {
   return `${channel}_unit`;
 }
 
-/** A variable whose header has been checked, and whose values have not been read. */
+/** A real array or a text whose header has been checked. Its values are read on demand. */
 export interface Variable {
   readonly name: string;
-  /** "other" is a structure, a cell array, a sparse matrix or an object. */
-  readonly kind: "numbers" | "text" | "other";
+  readonly kind: "numbers" | "text";
   readonly length: number;
-  /** It is real, and one row or one column. */
-  readonly isList: boolean;
-  /** Its class is logical or uint8, so that it may be a digital line. */
+  /** Whether it is a single row or column. */
+  readonly isVector: boolean;
+  /** Whether its class is logical or uint8, so that it may be a digital line. */
   readonly isBytes: boolean;
+  /** Reads the numbers, or the character codes. */
   read(): Numbers;
 }
 
-/** Room for each channel with its unit, and for others. */
-const MOST_VARIABLES = 3 * MAX_CHANNELS;
-
-/** Collects the variables of a file. */
-export function collect(path: string, variables: Iterable<Variable>): Variable[] {
-  const all = [];
-  for (const variable of variables) {
-    all.push(variable);
-    if (all.length <= MOST_VARIABLES) continue;
-    throw new PicoError("TOO_LARGE", `${path} has over ${MOST_VARIABLES} variables. Save fewer.`);
-  }
-  return all;
+/** A variable of any other class: complex, sparse, cell, structure, object or function handle. */
+export interface SkippedVariable {
+  readonly kind: "skipped";
 }
 
-/** The error for bytes that begin no variable. */
-export function noVariable(path: string, position: number): PicoError {
-  return damaged(path, `There is no valid variable at byte ${position}`);
+/** The value for every {@linkcode SkippedVariable}. */
+export const SKIPPED: SkippedVariable = { kind: "skipped" };
+
+/** Encodes variables in one of the containers. */
+export interface ContainerWriter {
+  /** The bytes at the start of the file. */
+  readonly fileHeader: Uint8Array;
+  /** Encodes a column of `length` numbers, whose bytes are in `pieces`. */
+  encodeColumn(
+    name: string,
+    type: ArrayType<Numbers>,
+    length: number,
+    pieces: Iterable<Uint8Array>,
+  ): Iterable<Uint8Array>;
+  encodeText(name: string, text: string): Iterable<Uint8Array>;
 }
 
-/** The error for a variable that is longer than its place. */
-export function claimsTooMuch(path: string, name: string, length: number): PicoError {
-  return damaged(path, `${JSON.stringify(name)} claims ${length} values, more than the file holds`);
+/** Creates the error for bytes that are not the start of a variable. */
+export function invalidVariableError(path: string, position: number): PicoError {
+  return damagedFile(path, `There is no valid variable at byte ${position}`);
+}
+
+/** Creates the error for a variable that is longer than the space it has. */
+export function overlongVariableError(path: string, name: string, length: number): PicoError {
+  const evidence = `${JSON.stringify(name)} claims ${length} values, more than the file holds`;
+  return damagedFile(path, evidence);
 }

@@ -1,69 +1,91 @@
-/** Writes MATLAB 4 files, with the variables that the PicoScope application writes. */
+/**
+ * Writes a MATLAB file with the variables that the PicoScope application writes. The container is
+ * MATLAB 4, like the application's, unless a unit needs the Unicode text of MATLAB 5.
+ */
 
-import { PicoError } from "../../internal/errors.ts";
+import { createError } from "../../internal/errors.ts";
 import { type Capture, namesOf } from "../../signal/capture.ts";
 import { wordReader } from "../../signal/digital.ts";
+import { createValueReader } from "../../signal/scan.ts";
+import type { Reader } from "../../signal/source.ts";
 import { spansOf } from "../../signal/timing.ts";
-import { type Reader, valueReader } from "../../signal/waveform.ts";
 import type { ArrayType } from "../../wasm/memory/resident.ts";
-import { bytesOf } from "../files.ts";
+import { toBytes } from "../io/bytes.ts";
 import { identifiers } from "../names.ts";
 import type { Numbers } from "../samples.ts";
 import { VERSIONS } from "../versions.ts";
-import { headerOf } from "./level4.ts";
-import { ACQUIRED_AT, RESERVED, unitName } from "./variables.ts";
+import { LEVEL_4_WRITER } from "./level4.ts";
+import { LEVEL_5_WRITER } from "./level5_write.ts";
+import { ACQUIRED_AT_NAME, getUnitVariableName, RESERVED_NAMES } from "./variables.ts";
 
-function scalar(name: string, type: ArrayType<Numbers>, value: number): Uint8Array[] {
-  return [headerOf(name, type, 1), bytesOf(new type(1).fill(value))];
+/** The number of rows is a signed 32-bit integer. */
+const MAX_SAMPLES = 2 ** 31 - 1;
+const NOT_ASCII = /\P{ASCII}/u;
+
+/** Returns a distinct variable name for each waveform, and then for each line. */
+function chooseVariableNames(capture: Capture<unknown>): string[] {
+  const reserved = [...RESERVED_NAMES, ACQUIRED_AT_NAME];
+  const names = identifiers(namesOf(capture), reserved);
+  if (capture.waveforms.every(({ unit }) => unit === "V")) return names;
+  // A channel called "A_unit" must not replace the unit of channel A.
+  return identifiers(namesOf(capture), [...reserved, ...names.map(getUnitVariableName)]);
 }
 
-function text(name: string, value: string): Uint8Array[] {
-  const codes = new Float32Array(value.length).map((_, i) => value.charCodeAt(i));
-  return [headerOf(name, Float32Array, codes.length, "text"), bytesOf(codes)];
+function* readPieces(capture: Capture<unknown>, read: Reader<Numbers>): Generator<Uint8Array> {
+  for (const [start, end] of spansOf(capture)) yield toBytes(read(start, end));
 }
 
-/** The bytes of a .mat file. */
-export function* writeMat(capture: Capture<unknown>): Generator<Uint8Array> {
+/** Yields the bytes of a .mat file. */
+export function* write(capture: Capture<unknown>): Generator<Uint8Array> {
   const { length, waveforms, digital, metadata: { acquiredAt } } = capture;
-  if (length >= 2 ** 31) {
-    throw new PicoError(
-      "TOO_LARGE",
-      "A .mat file ends at 2^31 samples. Write a slice, or .sigmf-meta or .csv.",
+  if (length > MAX_SAMPLES) {
+    throw createError("TOO_LARGE", "A .mat file ends at 2^31 samples.", {
+      remedy: "Write a slice, or .sigmf-meta or .csv.",
+    });
+  }
+  const texts = [acquiredAt ?? "", ...waveforms.map(({ unit }) => unit)];
+  const container = texts.some((text) => NOT_ASCII.test(text)) ? LEVEL_5_WRITER : LEVEL_4_WRITER;
+  const encodeScalar = (name: string, type: ArrayType<Numbers>, value: number) =>
+    container.encodeColumn(name, type, 1, [toBytes(new type(1).fill(value))]);
+  const encodeSamples = (name: string, type: ArrayType<Numbers>, read: Reader<Numbers>) =>
+    container.encodeColumn(name, type, length, readPieces(capture, read));
+
+  yield container.fileHeader;
+  // An uneven capture has no Tinterval, so that no script can compute wrong times from it.
+  if (capture.even) {
+    yield* encodeScalar("Tstart", Float64Array, capture.startTime);
+    yield* encodeScalar("Tinterval", Float64Array, capture.sampleInterval);
+  }
+  yield* encodeScalar("ExtraSamples", Int32Array, 0);
+  yield* encodeScalar("RequestedLength", Int32Array, length);
+  yield* encodeScalar("Length", Int32Array, length);
+  yield* encodeScalar("ScopekitVersion", Int32Array, VERSIONS.mat);
+  if (acquiredAt) yield* container.encodeText(ACQUIRED_AT_NAME, acquiredAt);
+  if (!capture.even) {
+    const readTimes = (start: number, end: number) =>
+      new Float64Array(end - start).map((_, i) => capture.timeAt(start + i));
+    yield* encodeSamples("T", Float64Array, readTimes);
+  }
+
+  const names = chooseVariableNames(capture);
+  for (const [i, waveform] of waveforms.entries()) {
+    const { unit } = waveform;
+    const read = createValueReader(waveform);
+    if (unit !== "V") yield* container.encodeText(getUnitVariableName(names[i]), unit);
+    yield* encodeSamples(
+      names[i],
+      Float32Array,
+      (start, end) => new Float32Array(read(start, end)),
     );
   }
-  function* column(name: string, type: ArrayType<Numbers>, read: Reader<Numbers>) {
-    yield headerOf(name, type, length);
-    for (const span of spansOf(capture)) yield bytesOf(read(...span));
-  }
-  // Uneven times have no start and interval that a script could take for them.
-  if (capture.even) {
-    yield* scalar("Tstart", Float64Array, capture.startTime);
-    yield* scalar("Tinterval", Float64Array, capture.sampleInterval);
-  }
-  yield* scalar("ExtraSamples", Int32Array, 0);
-  yield* scalar("RequestedLength", Int32Array, length);
-  yield* scalar("Length", Int32Array, length);
-  yield* scalar("ScopekitVersion", Int32Array, VERSIONS.mat);
-  if (acquiredAt) yield* text(ACQUIRED_AT, acquiredAt);
-  if (!capture.even) {
-    yield* column("T", Float64Array, (start, end) => {
-      return new Float64Array(end - start).map((_, i) => capture.timeAt(start + i));
-    });
-  }
-  const reserved = [...RESERVED, ACQUIRED_AT];
-  const hasUnits = waveforms.some(({ unit }) => unit !== "V");
-  if (hasUnits) reserved.push(...identifiers(namesOf(capture), reserved).map(unitName));
-  const names = identifiers(namesOf(capture), reserved);
-  for (const waveform of waveforms) {
-    const name = names.shift()!;
-    const read = valueReader(waveform);
-    if (waveform.unit !== "V") yield* text(unitName(name), waveform.unit);
-    yield* column(name, Float32Array, (start, end) => new Float32Array(read(start, end)));
-  }
-  for (const { bit } of digital?.lines ?? []) {
-    const read = wordReader(digital!);
-    yield* column(names.shift()!, Uint8Array, (start, end) => {
-      return new Uint8Array(read(start, end).map((word) => word >> bit & 1));
-    });
+  if (!digital) return;
+  const readWords = wordReader(digital);
+  for (const [i, { bit }] of digital.lines.entries()) {
+    const readLevels = (start: number, end: number) =>
+      new Uint8Array(readWords(start, end).map((word) => word >> bit & 1));
+    yield* encodeSamples(names[waveforms.length + i], Uint8Array, readLevels);
   }
 }
+
+/** @deprecated Use `write`. */
+export const writeMat = write;

@@ -57,7 +57,7 @@ Deno.test("a file of another layout or version is refused with the way out", asy
   await fails(read([], 0x0200), "BAD_FILE", "7.3", "-v7");
   await fails(read([list("Tinterval", 1)]), "BAD_FILE", "no samples. Save each channel");
   await fails(read([list("T", 0, 2, 1), list("A", 1, 2, 3)]), "BAD_FILE", "sample 3");
-  await fails(read([list("T", 0, 1, 2), list("A", 1, 2)]), "BAD_FILE", '"A" is no list of 3');
+  await fails(read([list("T", 0, 1, 2), list("A", 1, 2)]), "BAD_FILE", '"A" is not a vector of 3');
 });
 
 Deno.test("a variable that may have the times is named, and no spectrum is suspected", async () => {

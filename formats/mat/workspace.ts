@@ -1,0 +1,65 @@
+/** The variables of a MATLAB file, looked up by name. */
+
+import { createError } from "../../internal/errors.ts";
+import { MAX_CHANNELS } from "../limits.ts";
+import type { SkippedVariable, Variable } from "./variables.ts";
+
+/** Enough for every channel with its unit, and as many others. */
+const MAX_VARIABLES = 3 * MAX_CHANNELS;
+/** A longer text is not a unit or a date. */
+const MAX_TEXT_CHARACTERS = 256;
+const MAX_CODE_POINT = 0x10ffff;
+const REPLACEMENT_CHARACTER = 0xfffd;
+
+/** Decodes character codes as the bytes of UTF-8, or returns undefined if they are not. */
+function tryDecodeUtf8(codes: readonly number[]): string | undefined {
+  if (codes.some((code) => code < -128 || code > 255)) return undefined;
+  try {
+    return new TextDecoder("utf-8", { fatal: true }).decode(Uint8Array.from(codes));
+  } catch {
+    return undefined;
+  }
+}
+
+function toCodePoint(code: number): number {
+  const isValid = Number.isInteger(code) && code >= 0 && code <= MAX_CODE_POINT;
+  return isValid ? code : REPLACEMENT_CHARACTER;
+}
+
+/** The real arrays and texts of a file. */
+export class Workspace {
+  readonly variables: Variable[] = [];
+  /** The number of variables of other classes. */
+  readonly skippedCount: number = 0;
+
+  constructor(path: string, variables: Iterable<Variable | SkippedVariable>) {
+    for (const variable of variables) {
+      if (variable.kind === "skipped") this.skippedCount++;
+      else this.variables.push(variable);
+      if (this.variables.length + this.skippedCount <= MAX_VARIABLES) continue;
+      const problem = `${path} has over ${MAX_VARIABLES} variables.`;
+      throw createError("TOO_LARGE", problem, { remedy: "Save fewer." });
+    }
+  }
+
+  /** Finds a variable by its name. */
+  find(name: string, kind: Variable["kind"] = "numbers"): Variable | undefined {
+    return this.variables.find((variable) => variable.name === name && variable.kind === kind);
+  }
+
+  /** Reads a variable, if it is a single number. */
+  readScalar(name: string): number | undefined {
+    const variable = this.find(name);
+    return variable?.length === 1 ? variable.read()[0] : undefined;
+  }
+
+  /** Reads a variable, if it is a short text. */
+  readText(name: string): string | undefined {
+    const variable = this.find(name, "text");
+    if (!variable || variable.length > MAX_TEXT_CHARACTERS) return undefined;
+    const codes = [...variable.read()];
+    // In MATLAB 4, Octave stores the bytes of UTF-8. MATLAB and this package store Unicode values.
+    const utf8 = this.find("ScopekitVersion") ? undefined : tryDecodeUtf8(codes);
+    return utf8 ?? String.fromCodePoint(...codes.map(toCodePoint));
+  }
+}
