@@ -1,137 +1,232 @@
-/** A labelled plot. Each channel has a pane of its own, drawn as an envelope. */
+/**
+ * Plots a capture as SVG, with a pane for each channel and one for the digital lines. A trace is the
+ * minimum and maximum of each block of samples, so that no glitch is lost.
+ */
 
+import { digitsToResolve, formatSi } from "../internal/units.ts";
 import type { Capture } from "../signal/capture.ts";
+import type { DigitalWaveform } from "../signal/digital.ts";
 import { holdsValues } from "../signal/edges/trace.ts";
 import {
+  type Blocks,
   blocksFor,
   type Envelope,
   envelopeOf,
   ticksBetween,
   wordEnvelopeOf,
 } from "../signal/envelope.ts";
-import { digitsToResolve, formatSi } from "../internal/units.ts";
-import { utf8 } from "./files.ts";
-import { printable } from "./names.ts";
+import type { Waveform } from "../signal/types.ts";
+import { escapeXmlText } from "./curves/markup.ts";
+import { encodeUtf8 } from "./io/bytes.ts";
 
-const [LEFT, WIDTH, RIGHT, PANE, LINE] = [90, 880, 40, 200, 26];
-const COLOURS = ["#1f66d1", "#d12f2f", "#1c8c3c", "#b8860b", "#7b3fb8", "#0b8c99"];
+// Sizes in pixels.
+const LEFT_MARGIN = 90;
+const RIGHT_MARGIN = 40;
+const TOP_MARGIN = 56;
+const PLOT_WIDTH = 880;
+const PANE_HEIGHT = 200;
+const PANE_GAP = 30;
+const LINE_HEIGHT = 26;
+const LINE_PADDING = 5;
+const LABEL_X = LEFT_MARGIN - 6;
+/** Moves the baseline of a label so that the text is centred on its tick. */
+const BASELINE_OFFSET = 4;
 
-function label(x: number, y: number, text: string, anchor: string, fill = "#333"): string {
-  const escaped = printable(text).replace(/[<>&"']/g, (char) => `&#${char.charCodeAt(0)};`);
-  return `<text x="${x.toFixed(1)}" y="${
-    y.toFixed(1)
-  }" text-anchor="${anchor}" fill="${fill}">${escaped}</text>`;
+const BLOCKS_PER_PIXEL = 2;
+const TIME_TICKS = 8;
+const VALUE_TICKS = 6;
+const MIN_TICK_DIGITS = 4;
+const MAX_MARKED_GAPS = 1000;
+/** A longer unit does not fit beside each tick, so it follows the channel's name instead. */
+const MAX_TICK_UNIT_CHARACTERS = 4;
+
+const TRACE_COLOURS = ["#1f66d1", "#d12f2f", "#1c8c3c", "#b8860b", "#7b3fb8", "#0b8c99"];
+const TEXT_COLOUR = "#333";
+const GRID_COLOUR = "#e2e2e2";
+const GAP_COLOUR = "#f0a000";
+
+/** How one trace is drawn. */
+interface TraceStyle {
+  readonly toY: (value: number) => number;
+  readonly colour: string;
+  /** Whether each value holds until the next, instead of being joined to it by a slope. */
+  readonly isHeld: boolean;
 }
 
-/** A longer unit would not fit beside each tick, so it follows the channel's name instead. */
-const LONGEST_TICK_UNIT = 4;
-
-/** The text of a value, with enough digits to tell it from others within `span`. */
-function tickText(value: number, span: number, unit: string): string {
-  return formatSi(value, unit, digitsToResolve(value, span, 4));
+function formatTick(value: number, span: number, unit: string): string {
+  return formatSi(value, unit, digitsToResolve(value, span, MIN_TICK_DIGITS));
 }
 
-/** The bytes of a .svg file. */
-export function* writeSvg(capture: Capture<unknown>): Generator<Uint8Array> {
-  const { length, waveforms, digital, startTime, gaps, metadata } = capture;
-  const blocks = blocksFor(0, length, 2 * WIDTH);
-  const span = capture.timeAt(length - 1) - startTime || 1;
-  const xOf = (time: number) => LEFT + WIDTH * (time - startTime) / span;
-  const times = ticksBetween(startTime, startTime + span, 8);
-  const parts: string[] = [];
-  const rule = (x: number, y: number, move: string, stroke = "#e2e2e2") =>
-    parts.push(`<path d="M${x.toFixed(1)} ${y.toFixed(1)}${move}" stroke="${stroke}"/>`);
-  const trace = (
-    { min, max }: Envelope,
-    yOf: (value: number) => number,
-    colour: string,
-    held: boolean,
-  ) => {
-    let [path, pen, last] = ["", "M", NaN];
-    min.forEach((low, i) => {
-      if (Number.isNaN(low)) return void (pen = "M");
-      const x = xOf(capture.timeAt(i * blocks.ratio)).toFixed(1);
-      // Beginning at the nearer end keeps a slope from looking like a saw.
-      const ends = low === max[i]
-        ? [low]
-        : last > (low + max[i]) / 2
-        ? [max[i], low]
-        : [low, max[i]];
-      for (const value of held && pen === "L" ? [last, ...ends] : ends) {
-        path += `${pen}${x} ${yOf(last = value).toFixed(1)}`;
-        pen = "L";
-      }
-    });
-    parts.push(
-      `<path d="${path}" fill="none" stroke="${colour}" stroke-width="1.2" stroke-linejoin="round"/>`,
-    );
-  };
-  const frame = (top: number, height: number) => {
-    for (const time of times) rule(xOf(time), top, `v${height}`);
-    for (const index of gaps.slice(0, 1000)) {
-      rule(xOf(capture.timeAt(index)), top, `v${height}`, "#f0a000");
-    }
-    parts.push(
-      `<rect x="${LEFT}" y="${top}" width="${WIDTH}" height="${height}" fill="none" stroke="#888"/>`,
-    );
-  };
+/** Returns a range that holds all finite values, with a margin. */
+function findValueRange(envelope: Envelope): { low: number; high: number } {
+  const finite = [...envelope.min, ...envelope.max].filter(Number.isFinite);
+  const min = finite.length > 0 ? Math.min(...finite) : 0;
+  const max = finite.length > 0 ? Math.max(...finite) : 0;
+  const margin = (max - min) / 12 || Math.abs(max) / 10 || 1;
+  return { low: min - margin, high: max + margin };
+}
 
-  let top = 56;
-  for (const [n, waveform] of waveforms.entries()) {
-    const envelope = envelopeOf(waveform, blocks);
-    const finite = [...envelope.min, ...envelope.max].filter(Number.isFinite);
-    const [lowest, highest] = finite.length > 0
-      ? [Math.min(...finite), Math.max(...finite)]
-      : [0, 0];
-    const margin = (highest - lowest) / 12 || Math.abs(highest) / 10 || 1;
-    const [low, high] = [lowest - margin, highest + margin];
-    const yOf = (value: number) =>
-      top + PANE * Math.max(0, Math.min(1, (high - value) / (high - low)));
-    const colour = COLOURS[n % COLOURS.length];
-    const { name, unit, overRange } = waveform;
-    const tickUnit = unit.length <= LONGEST_TICK_UNIT ? unit : "";
-    for (const value of ticksBetween(low, high, 6)) {
-      rule(LEFT, yOf(value), `h${WIDTH}`);
-      parts.push(label(LEFT - 6, yOf(value) + 4, tickText(value, high - low, tickUnit), "end"));
-    }
-    frame(top, PANE);
-    trace(envelope, yOf, colour, holdsValues(waveform));
-    const heading = [name, unit !== tickUnit && `(${unit})`, overRange && "(over range)"];
-    parts.push(label(LEFT, top - 7, heading.filter(Boolean).join(" "), "start", colour));
-    top += PANE + 30;
-  }
-  if (digital) {
-    const words = wordEnvelopeOf(digital, blocks);
-    frame(top, LINE * digital.lines.length);
-    for (const { name, bit } of digital.lines) {
-      const [min, max] = [words.min, words.max].map((words) =>
-        Float32Array.from(words, (word) => word >> bit & 1)
-      );
-      trace({ min, max }, (level) => top + LINE - 5 - level * (LINE - 10), "#333", true);
-      parts.push(label(LEFT - 6, top + LINE / 2 + 4, name, "end"));
-      top += LINE;
-    }
-    top += 30;
-  }
-  for (const time of times) {
-    parts.push(label(xOf(time), top - 12, tickText(time, span, "s"), "middle"));
-  }
-  const title = [
-    metadata.device && `PicoScope ${metadata.device.model} ${metadata.device.serial}`,
-    `${length} samples, ${formatSi(capture.sampleInterval, "s")} apart${
-      capture.even || gaps.length ? "" : " on average"
-    }`,
-    metadata.acquiredAt,
+/** Orders a block's extremes from the one nearer to `previous`, so that a slope is not a sawtooth. */
+function orderExtremes(min: number, max: number, previous: number): number[] {
+  if (min === max) return [min];
+  return previous > (min + max) / 2 ? [max, min] : [min, max];
+}
+
+function formatTitle({ length, sampleInterval, even, gaps, metadata }: Capture<unknown>): string {
+  const { device, acquiredAt } = metadata;
+  const qualifier = even || gaps.length > 0 ? "" : " on average";
+  const parts = [
+    device && `PicoScope ${device.model} ${device.serial}`,
+    `${length} samples, ${formatSi(sampleInterval, "s")} apart${qualifier}`,
+    acquiredAt,
     gaps.length > 0 && `${gaps.length} gaps, marked in orange`,
   ];
-  const [width, height] = [LEFT + WIDTH + RIGHT, top + 18];
-  yield utf8([
-    `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" ` +
-    'font-family="sans-serif" font-size="12" data-scopekit-version="1">',
-    '<rect width="100%" height="100%" fill="#fff"/>',
-    label(LEFT, 22, title.filter(Boolean).join(" · "), "start"),
-    ...parts,
-    label(LEFT + WIDTH / 2, top + 8, "Time", "middle"),
-    "</svg>\n",
-  ].join("\n"));
+  return parts.filter(Boolean).join(" · ");
 }
+
+/** A plot, to which panes are added from the top down. */
+class Plot {
+  readonly #capture: Capture<unknown>;
+  readonly #blocks: Blocks;
+  readonly #duration: number;
+  readonly #timeTicks: number[];
+  readonly #elements: string[] = [];
+  /** The top of the next pane. */
+  #top = TOP_MARGIN;
+
+  constructor(capture: Capture<unknown>) {
+    const { length, startTime } = capture;
+    this.#capture = capture;
+    this.#blocks = blocksFor(0, length, BLOCKS_PER_PIXEL * PLOT_WIDTH);
+    this.#duration = capture.timeAt(length - 1) - startTime || 1;
+    this.#timeTicks = ticksBetween(startTime, startTime + this.#duration, TIME_TICKS);
+    this.#addLabel(LEFT_MARGIN, 22, formatTitle(capture), "start");
+  }
+
+  addWaveform(waveform: Waveform, colour: string): void {
+    const { name, unit, overRange } = waveform;
+    const top = this.#top;
+    const envelope = envelopeOf(waveform, this.#blocks);
+    const { low, high } = findValueRange(envelope);
+    const toY = (value: number) =>
+      top + PANE_HEIGHT * Math.max(0, Math.min(1, (high - value) / (high - low)));
+    const tickUnit = unit.length <= MAX_TICK_UNIT_CHARACTERS ? unit : "";
+    for (const value of ticksBetween(low, high, VALUE_TICKS)) {
+      this.#addRule(LEFT_MARGIN, toY(value), `h${PLOT_WIDTH}`, GRID_COLOUR);
+      const text = formatTick(value, high - low, tickUnit);
+      this.#addLabel(LABEL_X, toY(value) + BASELINE_OFFSET, text, "end");
+    }
+    this.#addFrame(PANE_HEIGHT);
+    this.#addTrace(envelope, { toY, colour, isHeld: holdsValues(waveform) });
+    const heading = [name, unit !== tickUnit && `(${unit})`, overRange && "(over range)"];
+    this.#addLabel(LEFT_MARGIN, top - 7, heading.filter(Boolean).join(" "), "start", colour);
+    this.#top += PANE_HEIGHT + PANE_GAP;
+  }
+
+  addLines(digital: DigitalWaveform): void {
+    const words = wordEnvelopeOf(digital, this.#blocks);
+    this.#addFrame(LINE_HEIGHT * digital.lines.length);
+    for (const { name, bit } of digital.lines) {
+      const top = this.#top;
+      const toLevel = (word: number) => word >> bit & 1;
+      const min = Float32Array.from(words.min, toLevel);
+      const max = Float32Array.from(words.max, toLevel);
+      const toY = (level: number) =>
+        top + LINE_HEIGHT - LINE_PADDING - level * (LINE_HEIGHT - 2 * LINE_PADDING);
+      this.#addTrace({ min, max }, { toY, colour: TEXT_COLOUR, isHeld: true });
+      this.#addLabel(LABEL_X, top + LINE_HEIGHT / 2 + BASELINE_OFFSET, name, "end");
+      this.#top += LINE_HEIGHT;
+    }
+    this.#top += PANE_GAP;
+  }
+
+  /** Adds the time axis below the last pane, and returns the text of the file. */
+  finish(): string {
+    for (const time of this.#timeTicks) {
+      const text = formatTick(time, this.#duration, "s");
+      this.#addLabel(this.#toX(time), this.#top - 12, text, "middle");
+    }
+    this.#addLabel(LEFT_MARGIN + PLOT_WIDTH / 2, this.#top + 8, "Time", "middle");
+    const width = LEFT_MARGIN + PLOT_WIDTH + RIGHT_MARGIN;
+    const height = this.#top + 18;
+    return [
+      `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" ` +
+      `viewBox="0 0 ${width} ${height}" font-family="sans-serif" font-size="12" ` +
+      'data-scopekit-version="1">',
+      '<rect width="100%" height="100%" fill="#fff"/>',
+      ...this.#elements,
+      "</svg>\n",
+    ].join("\n");
+  }
+
+  #toX(time: number): number {
+    return LEFT_MARGIN + PLOT_WIDTH * (time - this.#capture.startTime) / this.#duration;
+  }
+
+  #addLabel(x: number, y: number, text: string, anchor: string, colour = TEXT_COLOUR): void {
+    const position = `x="${x.toFixed(1)}" y="${y.toFixed(1)}"`;
+    const content = escapeXmlText(text);
+    this.#elements.push(
+      `<text ${position} text-anchor="${anchor}" fill="${colour}">${content}</text>`,
+    );
+  }
+
+  /** Adds a straight line. `command` is a relative path command, such as "h880". */
+  #addRule(x: number, y: number, command: string, colour: string): void {
+    this.#elements.push(
+      `<path d="M${x.toFixed(1)} ${y.toFixed(1)}${command}" stroke="${colour}"/>`,
+    );
+  }
+
+  /** Adds the time grid, the marks of gaps and the border of the next pane. */
+  #addFrame(height: number): void {
+    const top = this.#top;
+    for (const time of this.#timeTicks) {
+      this.#addRule(this.#toX(time), top, `v${height}`, GRID_COLOUR);
+    }
+    for (const index of this.#capture.gaps.slice(0, MAX_MARKED_GAPS)) {
+      this.#addRule(this.#toX(this.#capture.timeAt(index)), top, `v${height}`, GAP_COLOUR);
+    }
+    this.#elements.push(
+      `<rect x="${LEFT_MARGIN}" y="${top}" width="${PLOT_WIDTH}" height="${height}" ` +
+        'fill="none" stroke="#888"/>',
+    );
+  }
+
+  #addTrace({ min, max }: Envelope, { toY, colour, isHeld }: TraceStyle): void {
+    let path = "";
+    let isPenDown = false;
+    let previous = NaN;
+    for (let block = 0; block < min.length; block++) {
+      if (Number.isNaN(min[block])) {
+        isPenDown = false;
+        continue;
+      }
+      const x = this.#toX(this.#capture.timeAt(block * this.#blocks.ratio)).toFixed(1);
+      const values = orderExtremes(min[block], max[block], previous);
+      if (isHeld && isPenDown) values.unshift(previous);
+      for (const value of values) {
+        path += `${isPenDown ? "L" : "M"}${x} ${toY(value).toFixed(1)}`;
+        isPenDown = true;
+        previous = value;
+      }
+    }
+    this.#elements.push(
+      `<path d="${path}" fill="none" stroke="${colour}" stroke-width="1.2" stroke-linejoin="round"/>`,
+    );
+  }
+}
+
+/** Yields the bytes of a .svg file. An empty piece after each channel lets a write be aborted. */
+export function* write(capture: Capture<unknown>): Generator<Uint8Array> {
+  const plot = new Plot(capture);
+  for (const [index, waveform] of capture.waveforms.entries()) {
+    plot.addWaveform(waveform, TRACE_COLOURS[index % TRACE_COLOURS.length]);
+    yield new Uint8Array();
+  }
+  if (capture.digital) plot.addLines(capture.digital);
+  yield encodeUtf8(plot.finish());
+}
+
+/** @deprecated Use `write`. */
+export const writeSvg = write;
