@@ -1,104 +1,127 @@
-/** Makes a table's time axis of the cells that were read. */
+/** Builds the time axis of a table from the values of its time column. */
 
 import { type Axis, fileAxis } from "../../signal/timing.ts";
+import type { Cells } from "./cells.ts";
 import type { Timebase } from "./timebase.ts";
 
-/** With fewer digits than this, times with exponents were typed, not rounded by an instrument. */
-const FEWEST_DECIMALS = 2;
+/** Times with an exponent and fewer decimals than this were typed, not rounded by an instrument. */
+const MIN_ROUNDED_DECIMALS = 2;
+/** An even axis is fitted only if the whole span is more than this many of the times' last digit. */
+const MIN_DIGITS_PER_SPAN = 20;
+/** No time is assumed to be more precise than this fraction of the interval. */
+const MIN_ERROR_FRACTION = 0.01;
+/** Loggers round their clock to a millisecond. That is allowed for at intervals over 10 ms. */
+const CLOCK_RESOLUTION_SECONDS = 1e-3;
+const MIN_INTERVAL_FOR_CLOCK_ROUNDING = 10 * CLOCK_RESOLUTION_SECONDS;
 
-/** No time is taken to be more exact than this share of a step. */
-const FINEST = 0.01;
-/** The seconds to which a logger rounds its clock. */
-const CLOCK_DIGIT = 1e-3;
-
-/** The rows between two gaps. */
-interface Run {
+/** The rows from `start` up to `end`, which have no gap among them. */
+interface Segment {
   readonly start: number;
   readonly end: number;
 }
 
-/** The most decimals that the cells have before their end or their exponent. */
-function decimalsOf(cells: readonly string[]): number {
+/** Returns the most digits that any cell has after its decimal mark. */
+function countDecimals(cells: Cells): number {
   return Math.max(0, ...cells.map((cell) => /[.,](\d*)/.exec(cell)?.[1].length ?? 0));
 }
 
-/** What the last digit of a number is worth, if it has so many decimals before its exponent. */
-function lastDigitOf(value: number, decimals: number): number {
+/** Returns the weight of the last digit of `value` in scientific notation with `decimals`. */
+function getResolution(value: number, decimals: number): number {
   return 10 ** (Math.floor(Math.log10(Math.abs(value))) - decimals);
 }
 
-/** The even axis nearest to rounded times, by least squares. Those with finer digits weigh more. */
-function fittedAxis(times: Float64Array, decimals: number, roughStep: number): Axis {
-  const weights = times.map((time) => 1 / (lastDigitOf(time, decimals) / roughStep + FINEST) ** 2);
-  const sumOf = (term: (i: number) => number) =>
+/** Fits an even axis by least squares. Each time has the weight 1 / (its rounding error)². */
+function fitEvenAxis(times: Float64Array, decimals: number, roughInterval: number): Axis {
+  const weights = times.map((time) => {
+    const error = getResolution(time, decimals) / roughInterval + MIN_ERROR_FRACTION;
+    return 1 / error ** 2;
+  });
+  const weightedSum = (term: (i: number) => number) =>
     weights.reduce((sum, weight, i) => sum + weight * term(i), 0);
-  const total = sumOf(() => 1);
-  const middle = sumOf((i) => i) / total;
-  const mean = sumOf((i) => times[i]) / total;
-  const sampleInterval = sumOf((i) => (times[i] - mean) * (i - middle)) /
-    sumOf((i) => (i - middle) ** 2);
-  return { length: times.length, startTime: mean - middle * sampleInterval, sampleInterval };
+  const totalWeight = weightedSum(() => 1);
+  const meanIndex = weightedSum((i) => i) / totalWeight;
+  const meanTime = weightedSum((i) => times[i]) / totalWeight;
+  const covariance = weightedSum((i) => (times[i] - meanTime) * (i - meanIndex));
+  const sampleInterval = covariance / weightedSum((i) => (i - meanIndex) ** 2);
+  return { length: times.length, startTime: meanTime - meanIndex * sampleInterval, sampleInterval };
 }
 
 /**
- * Instruments write a fixed number of digits with an exponent, which can be too few to tell one row's
- * time from the next. Times that are even to their last digit then give way to an even axis.
+ * Builds the axis of times in scientific notation, such as 5.62E-02, which may have too few digits
+ * to distinguish one row from the next. If they are even to their last digit, an even axis is fitted.
  */
-function unrounded(axis: Axis, times: Float64Array, cells: readonly string[]): Axis {
+function buildScientificAxis(times: Float64Array, decimals: number): Axis {
+  const axis = fileAxis(times);
   const { length, startTime, sampleInterval } = axis;
-  const decimals = decimalsOf(cells);
-  if (axis.nearlyEven || decimals < FEWEST_DECIMALS || sampleInterval === 0) return axis;
-  const largest = Math.max(-startTime, times[length - 1]);
-  const digit = lastDigitOf(largest, decimals);
-  const isEven = times.every((time, i) => Math.abs(time - startTime - i * sampleInterval) <= digit);
-  const isFine = digit < (length * sampleInterval) / 20;
-  return isEven && isFine ? fittedAxis(times, decimals, sampleInterval) : axis;
-}
-
-/** The axis of `length` rows. `read` has the cells of the time column, and is used up. */
-export function axisOf(time: Timebase, read: Float64Array | undefined, length: number): Axis {
-  const { kind, start, step, exponent, column } = time;
-  if (!read || (kind === "count" && read.every((count, i) => count === read[0] + i))) {
-    return { length, startTime: start + (read?.[0] ?? 0) * step, sampleInterval: step };
-  }
-  if (start !== 0 || step !== 1) read.forEach((value, i) => read[i] = start + value * step);
-  if (kind === "count") return fileAxis(read);
-  const cells = column?.cells ?? [];
-  if (kind === "time" && cells.some((cell) => /e/i.test(cell))) {
-    return unrounded(fileAxis(read), read, cells);
-  }
-  return fileAxis(read, step * 10 ** (exponent - decimalsOf(cells)));
-}
-
-/** The step that all runs of rows keep, if they do. Each run is a range of `times`. */
-function commonStep(times: Float64Array, runs: readonly Run[]): number | undefined {
-  const steps = times.length - runs.length;
-  const step = runs.reduce((sum, { start, end }) => sum + times[end - 1] - times[start], 0) / steps;
-  const slack = Math.max(step / 100, step > 10 * CLOCK_DIGIT ? CLOCK_DIGIT : 0);
-  const isEven = runs.every(({ start, end }) =>
-    times.subarray(start, end).every((time, i) => Math.abs(time - times[start] - i * step) < slack)
+  if (axis.nearlyEven || decimals < MIN_ROUNDED_DECIMALS || sampleInterval === 0) return axis;
+  const resolution = getResolution(Math.max(-startTime, times[length - 1]), decimals);
+  const isEven = times.every((time, i) =>
+    Math.abs(time - startTime - i * sampleInterval) <= resolution
   );
-  return isEven ? step : undefined;
+  const isResolved = resolution < (length * sampleInterval) / MIN_DIGITS_PER_SPAN;
+  return isEven && isResolved ? fitEvenAxis(times, decimals, sampleInterval) : axis;
 }
 
-/** Takes a log's rows without any sample out, and marks gaps there, if the other rows are even. */
-export function withGaps(
+/** Whether each value is one more than the previous one. */
+function isConsecutive(values: Float64Array): boolean {
+  return values.every((value, i) => value === values[0] + i);
+}
+
+/** Builds the axis of `length` rows. It converts `values`, those of the time column, in place. */
+export function buildAxis(
+  timebase: Timebase,
+  values: Float64Array | undefined,
+  length: number,
+): Axis {
+  const { kind, start, scale, exponent, column } = timebase;
+  if (!values || (kind === "index" && isConsecutive(values))) {
+    return { length, startTime: start + (values?.[0] ?? 0) * scale, sampleInterval: scale };
+  }
+  if (start !== 0 || scale !== 1) {
+    for (let i = 0; i < values.length; i++) values[i] = start + values[i] * scale;
+  }
+  if (kind === "index") return fileAxis(values);
+  const cells = column?.cells ?? [];
+  const decimals = countDecimals(cells);
+  const isScientific = kind === "time" && cells.some((cell) => /e/i.test(cell));
+  if (isScientific) return buildScientificAxis(values, decimals);
+  return fileAxis(values, scale * 10 ** (exponent - decimals));
+}
+
+/** Returns the interval that all segments of `times` have in common, if there is one. */
+function findCommonInterval(times: Float64Array, segments: readonly Segment[]): number | undefined {
+  const duration = segments.reduce((sum, { start, end }) => sum + times[end - 1] - times[start], 0);
+  const interval = duration / (times.length - segments.length);
+  const rounding = interval > MIN_INTERVAL_FOR_CLOCK_ROUNDING ? CLOCK_RESOLUTION_SECONDS : 0;
+  const tolerance = Math.max(interval * MIN_ERROR_FRACTION, rounding);
+  const isEven = segments.every(({ start, end }) =>
+    times.subarray(start, end)
+      .every((time, i) => Math.abs(time - times[start] - i * interval) < tolerance)
+  );
+  return isEven ? interval : undefined;
+}
+
+/** Replaces a log's rows that have no samples by gaps, if the other rows are evenly spaced. */
+export function convertEmptyRowsToGaps(
   axis: Axis,
   columns: readonly Float64Array[],
 ): { axis: Axis; columns: readonly Float64Array[] } {
-  const all = axis.times ?? new Float64Array();
-  const isKept = (row: number) => columns.some((values) => !Number.isNaN(values[row]));
-  const kept = Uint32Array.from(all.keys()).filter(isKept);
-  if (kept.length === 0 || kept.length === all.length) return { axis, columns };
-  const keptOf = (values: Float64Array) => Float64Array.from(kept, (row) => values[row]);
-  const times = keptOf(all);
-  const starts = kept.map((_, i) => i).filter((i) => i === 0 || kept[i] > kept[i - 1] + 1);
-  const runs = Array.from(starts, (start, i) => ({ start, end: starts[i + 1] ?? kept.length }));
-  const sampleInterval = axis.nearlyEven ? axis.sampleInterval : commonStep(times, runs);
+  const allTimes = axis.times ?? new Float64Array();
+  const hasSamples = (row: number) => columns.some((values) => !Number.isNaN(values[row]));
+  const rows = Uint32Array.from(allTimes.keys()).filter(hasSamples);
+  if (rows.length === 0 || rows.length === allTimes.length) return { axis, columns };
+
+  const selectRows = (values: Float64Array) => Float64Array.from(rows, (row) => values[row]);
+  const times = selectRows(allTimes);
+  const starts = rows.map((_, i) => i).filter((i) => i === 0 || rows[i] > rows[i - 1] + 1);
+  const segments = Array.from(starts, (start, i) => ({ start, end: starts[i + 1] ?? rows.length }));
+  const sampleInterval = axis.nearlyEven
+    ? axis.sampleInterval
+    : findCommonInterval(times, segments);
   if (sampleInterval === undefined) return { axis, columns };
-  const resumes = runs.slice(1).map(({ start }) => ({ index: start, time: times[start] }));
+  const gaps = segments.slice(1).map(({ start }) => ({ index: start, time: times[start] }));
   return {
-    axis: { length: kept.length, startTime: times[0], sampleInterval, resumes },
-    columns: columns.map(keptOf),
+    axis: { length: rows.length, startTime: times[0], sampleInterval, gaps },
+    columns: columns.map(selectRows),
   };
 }

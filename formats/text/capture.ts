@@ -1,110 +1,144 @@
-/** Makes a capture of a table's columns: which are waveforms, and which are digital lines. */
+/** Converts a table to a capture, deciding which columns are waveforms and which digital lines. */
 
 import { describeValue } from "../../internal/check.ts";
 import { type Capture, CaptureData } from "../../signal/capture.ts";
+import type { Axis } from "../../signal/timing.ts";
 import { ValuesWaveform } from "../../signal/waveform.ts";
 import { dated } from "../description.ts";
-import { badFile } from "../files.ts";
 import { chosenLines, linesThatFit } from "../given.ts";
+import { badFile } from "../io/errors.ts";
 import { distinctNames, packLines } from "../names.ts";
 import type { ReadOptions } from "../options.ts";
-import { axisOf, withGaps } from "./axis.ts";
-import { isLogic } from "./cells.ts";
-import { instantOf } from "./clock.ts";
-import { type Header, noChannels } from "./header.ts";
-import { HELD_TIME, namesProbe } from "./headings.ts";
-import { onOneAxis } from "./own_times.ts";
-import type { Column, Table } from "./rows.ts";
+import { buildAxis, convertEmptyRowsToGaps } from "./axis.ts";
+import { formatInstant } from "./clock.ts";
+import { HELD_TIME_HEADING, isSpiceName } from "./headings.ts";
+import { mergeTimeColumns } from "./merge_times.ts";
+import { hasOnlyBits } from "./numbers.ts";
+import type { ChannelData, Table } from "./rows.ts";
+import { noChannelsError, type Schema } from "./schema.ts";
+import type { Timebase } from "./timebase.ts";
 
 /** A column, or one line of a port. */
-interface Part extends Omit<Column, "values"> {
+interface Trace extends Omit<ChannelData, "values"> {
   readonly values: Float64Array | Uint8Array;
-  readonly isLogic: boolean;
+  readonly hasOnlyBits: boolean;
 }
 
-/** Whether each row differs from the one before, except the last, which may only mark the end. */
-function listsChanges(columns: readonly Part[], length: number): boolean {
-  const repeats = (row: number) => columns.every(({ values }) => values[row] === values[row - 1]);
-  for (let row = 1; row < length - 1; row++) if (repeats(row)) return false;
-  // Two rows that differ are as likely two samples.
-  return length > 2 || (length === 2 && repeats(1));
+/** Whether the values of a column confirm that it is an index or a time, as its heading suggests. */
+function isSecondAxis({ axisKind, values }: ChannelData): boolean {
+  if (axisKind === "time") return values.every((time, i) => i === 0 || time >= values[i - 1]);
+  if (axisKind !== "index" || !Number.isInteger(values[0])) return false;
+  // The step is more than 1 if the rows were decimated.
+  const step = values.length > 1 ? values[1] - values[0] : 1;
+  return Number.isInteger(step) && step > 0 &&
+    values.every((value, i) => value === values[0] + i * step);
 }
 
-/** Refuses words such as 0101 under "(Binary)", which would be read as decimal numbers. */
-function checkLine(path: string, { name, values }: Column): void {
-  const other = values.findIndex((value) => value !== 0 && value !== 1 && !Number.isNaN(value));
-  if (other < 0) return;
+/** Removes row counters and further time columns, unless the table has nothing else. */
+function removeSecondAxes(channels: readonly ChannelData[]): readonly ChannelData[] {
+  const others = channels.filter((channel) => !isSecondAxis(channel));
+  return others.length > 0 ? others : channels;
+}
+
+/** Refuses a word such as 0101 under "(Binary)", which was parsed as a decimal number. */
+function checkLineLevels(path: string, { name, values }: ChannelData): void {
+  const row = values.findIndex((value) => value !== 0 && value !== 1 && !Number.isNaN(value));
+  if (row < 0) return;
   throw badFile(
     path,
-    `The column ${describeValue(name)} is headed as a digital line, but its sample ${
-      other + 1
-    } is ` +
-      `${values[other]}. Export each line as a column of 0 and 1.`,
+    `The column ${describeValue(name)} is headed as a digital line, but its sample ${row + 1} ` +
+      `is ${values[row]}.`,
+    "Export each line as a column of 0 and 1.",
   );
 }
 
-/** A port's lines, or the column itself if it is no port. */
-function partsOf(path: string, column: Column): Part[] {
-  const { port, values, isLine } = column;
-  const isWord = (value: number) =>
-    Number.isInteger(value) && value >>> 0 === value &&
-    value >> port!.length === 0;
-  if (!port || !values.every(isWord)) {
-    const part = { ...column, isLogic: isLogic(values) };
-    if (isLine && !part.isLogic) checkLine(path, column);
-    return [part];
+/** Splits a port into its lines. Any other column is one trace. */
+function toTraces(path: string, channel: ChannelData): Trace[] {
+  const { portLines, values, isLine } = channel;
+  const wordLimit = 2 ** (portLines?.length ?? 0);
+  const isWord = (value: number) => Number.isInteger(value) && value >= 0 && value < wordLimit;
+  if (!portLines || !values.every(isWord)) {
+    const trace = { ...channel, hasOnlyBits: hasOnlyBits(values) };
+    if (isLine && !trace.hasOnlyBits) checkLineLevels(path, channel);
+    return [trace];
   }
   const words = Uint16Array.from(values);
-  return port.map((line, bit) => {
+  return portLines.map((line, bit) => {
     const levels = new Uint8Array(words.length);
     for (let i = 0; i < words.length; i++) levels[i] = words[i] >> bit & 1;
     const name = `D${line}`;
-    return { ...column, name, lineName: name, isLine: true, isLogic: true, values: levels };
+    return { ...channel, name, lineName: name, isLine: true, hasOnlyBits: true, values: levels };
   });
 }
 
-/** The capture that a table holds. */
-export function captureOfTable(
+/** Whether every row differs from the previous one. The last may repeat, to mark the end. */
+function isChangeList(traces: readonly Trace[], length: number): boolean {
+  const repeats = (row: number) => traces.every(({ values }) => values[row] === values[row - 1]);
+  for (let row = 1; row < length - 1; row++) {
+    if (repeats(row)) return false;
+  }
+  // Two rows that differ could equally be two samples.
+  return length > 2 || (length === 2 && repeats(1));
+}
+
+/** Whether every trace has only 0 and 1, and no unit. */
+function areUnitlessBits(traces: readonly Trace[]): boolean {
+  return traces.every((trace) => trace.hasOnlyBits && trace.lineName !== undefined);
+}
+
+/** Records in the axis whether values hold until the next row, or are joined by straight lines. */
+function setInterpolation(axis: Axis, timebase: Timebase, traces: readonly Trace[]): Axis {
+  const isUnitless = areUnitlessBits(traces);
+  const isLogic = isUnitless || traces.every((trace) => trace.hasOnlyBits && trace.isLine);
+  const isHeld = timebase.column?.name === HELD_TIME_HEADING ||
+    (isLogic && !axis.nearlyEven) ||
+    (isUnitless && isChangeList(traces, axis.length));
+  if (axis.times && isHeld) return { ...axis, nearlyEven: false, held: true };
+  const isSimulation = !axis.nearlyEven && traces.every(({ name }) => isSpiceName(name));
+  return isSimulation ? { ...axis, held: false } : axis;
+}
+
+/** Builds the time axis, and returns it with the channels whose samples lie on it. */
+function alignChannels(path: string, table: Table, timebase: Timebase) {
+  const merged = mergeTimeColumns(path, table, timebase);
+  const channels = removeSecondAxes(merged.channels);
+  if (channels.length === 0) throw noChannelsError(path);
+  const axis = buildAxis(timebase, merged.times, merged.length);
+  if (timebase.kind !== "clock") return { axis, channels };
+  const gapped = convertEmptyRowsToGaps(axis, channels.map(({ values }) => values));
+  return {
+    axis: gapped.axis,
+    channels: channels.map((channel, i) => ({ ...channel, values: gapped.columns[i] })),
+  };
+}
+
+/** Creates the capture that a table holds. */
+export function createCapture(
   path: string,
-  header: Header,
-  read: Table,
+  { timebase, acquiredAt }: Schema,
+  table: Table,
   options: ReadOptions,
 ): Capture {
-  const { time } = header;
-  const table = onOneAxis(path, read, time);
-  let axis = axisOf(time, table.times, table.length);
-  let { columns } = table;
-  if (columns.length === 0) throw noChannels(path);
-  if (time.kind === "clock") {
-    const gapped = withGaps(axis, columns.map(({ values }) => values));
-    axis = gapped.axis;
-    columns = columns.map((column, i) => ({ ...column, values: gapped.columns[i] }));
-  }
-  const unnamed = columns.flatMap((column) => partsOf(path, column));
-  const isBare = unnamed.every(({ isLogic, lineName }) => isLogic && lineName !== undefined);
-  const isAllLines = unnamed.every(({ isLogic, isLine }) => isLogic && isLine);
-  const held = axis.times !== undefined && (
-    time.column?.name === HELD_TIME || ((isBare || isAllLines) && !axis.nearlyEven) ||
-    (isBare && listsChanges(unnamed, axis.length))
-  );
-  if (held) axis = { ...axis, nearlyEven: false, held };
-  else if (!axis.nearlyEven && unnamed.every(({ name }) => namesProbe(name))) {
-    axis = { ...axis, held: false };
-  }
+  const aligned = alignChannels(path, table, timebase);
+  const unnamed = aligned.channels.flatMap((channel) => toTraces(path, channel));
+  const axis = setInterpolation(aligned.axis, timebase, unnamed);
 
-  const areLines = isBare && (held || time.kind === "count");
-  const names = distinctNames(unnamed.map(({ name, lineName }) => areLines ? lineName! : name));
-  const parts = unnamed.map((part, i) => ({ ...part, name: names[i] }));
-  const logic = parts.filter(({ isLogic }) => isLogic);
-  const declared = logic.filter(({ isLine }) => areLines || isLine);
+  const areAllLines = areUnitlessBits(unnamed) && (axis.held || timebase.kind === "index");
+  const names = distinctNames(
+    unnamed.map(({ name, lineName = name }) => areAllLines ? lineName : name),
+  );
+  const traces = unnamed.map((trace, i) => ({ ...trace, name: names[i] }));
+  const possibleLines = traces.filter((trace) => trace.hasOnlyBits);
+  const certainLines = possibleLines.filter(({ isLine }) => areAllLines || isLine);
   const lines = options.lines
-    ? chosenLines(path, logic, options.lines)
-    : linesThatFit(path, declared, ({ values }) => values.includes(1 - values[0]));
-  const waveforms = parts.filter((part) => !declared.includes(part) && !lines.includes(part))
-    .map(({ name, unit, values, overRange }) =>
-      // Only the lines of a port are bytes, and those are all declared.
-      new ValuesWaveform(axis, name, unit ?? "", values as Float64Array, overRange)
+    ? chosenLines(path, possibleLines, options.lines)
+    : linesThatFit(path, certainLines, ({ values }) => values.includes(1 - values[0]));
+  const waveforms = traces
+    .filter((trace) => !certainLines.includes(trace) && !lines.includes(trace))
+    // Only the lines of a port are stored as bytes, and those are certain lines.
+    .map(({ name, unit = "", values, overRange }) =>
+      new ValuesWaveform(axis, name, unit, values as Float64Array, overRange)
     );
-  const metadata = dated(instantOf(table.firstClock) ?? header.acquiredAt);
+  const metadata = dated(formatInstant(table.firstClockTime) ?? acquiredAt);
   return new CaptureData(axis, waveforms, packLines(axis, lines), metadata);
 }

@@ -1,147 +1,106 @@
-/** Cells of a table, as applications and spreadsheets write them. */
+/** Splits a line into cells, and classifies cells and lines. */
 
-import { parseScaledDecimal } from "../../internal/units.ts";
+import { looksLikeClock } from "./clock.ts";
+import { MAX_CELL_CHARACTERS, parseAnyNumber } from "./numbers.ts";
 
-/** A decimal mark. */
-export type Mark = "." | ",";
+/** The cells of one line. */
+export type Cells = readonly string[];
 
-/** No number, unit or keyword is longer. Patterns see no longer text, which bounds their time. */
-export const LONGEST_CELL = 400;
+/** The most columns that a table may have. */
+export const MAX_COLUMNS = 256;
 
-/** Where the quotes that open at `start` close, or -1. Two together stand for one. */
-function closingQuote(line: string, start: number): number {
-  let at = line.indexOf('"', start + 1);
-  while (at >= 0 && line[at + 1] === '"') at = line.indexOf('"', at + 2);
-  return at;
+/** The form of nearly all numeric cells, which is tested first for speed. */
+const SIMPLE_NUMBER = /^[-+]?\d{1,20}(?:[.,]\d{1,20})?(?:[eE][-+]?\d\d?)?$/;
+const HEX_CODE = /^0x[\da-f]{1,8}$/i;
+/** A spreadsheet's error in any language: `#DIV/0!`, `#WERT!`, `#N/A`, `Err:502`. */
+const SPREADSHEET_ERROR = /^(#[¡¿]?\p{Lu}[\p{Lu}/0_.]{1,15}[!?]|#N\/[AD]|#NV|Err:\d{3})$/u;
+/** What might be such an error in another case or script, if numbers follow it. */
+const POSSIBLE_ERROR = /^#([^\p{Ll}\s\d.+-]+|n\/a|\S{1,20}[!?])$/u;
+/** What a spreadsheet saves for a number that is too wide for its column. */
+const OVERFLOWED_NUMBER = /^#{3,}$/;
+const NUMBER_WITH_UNIT = /^[-+]?\d[\d.,]*(e[-+]?\d+)? ?[pnuµμmk]?[VAW]$/;
+/** The starts of a comment line, other than `#`. */
+const COMMENT_START = /^(\/\/|[%;] *\p{L}|META )/u;
+const COMMENT_MARKER = /^([#%;/]+|META )/;
+
+/** Returns the index of the quote that closes the one at `open`, or -1. `""` is an escaped quote. */
+function findClosingQuote(line: string, open: number): number {
+  let index = line.indexOf('"', open + 1);
+  while (index >= 0 && line[index + 1] === '"') index = line.indexOf('"', index + 2);
+  return index;
 }
 
-function afterSpaces(line: string, start: number): number {
-  let at = start;
-  while (line[at] === " ") at++;
-  return at;
+function skipSpaces(line: string, start: number): number {
+  let index = start;
+  while (line[index] === " ") index++;
+  return index;
 }
 
-/** A line's cells, without their quotes and the space around them. Spaces separate in runs. */
-export function cellsOf(whole: string, separator: string): string[] {
-  const spaced = separator === " ";
-  const line = spaced ? whole.trim() : whole;
-  if (!line.includes('"')) return line.split(spaced ? /\s+/ : separator).map((cell) => cell.trim());
-  const cells = [];
-  for (let start = 0; start <= line.length;) {
-    const first = afterSpaces(line, start);
-    const close = line[first] === '"' ? closingQuote(line, first) : -1;
-    let end = spaced ? close + 1 : afterSpaces(line, close + 1);
-    if (close >= 0 && (end === line.length || line[end] === separator)) {
-      cells.push(line.slice(first + 1, close).replaceAll('""', '"').trim());
-    } else {
-      end = line.indexOf(separator, first);
-      if (end < 0) end = line.length;
-      cells.push(line.slice(first, end).trim());
+/** Reads the cell at `start`. A quote that does not enclose the whole cell is ordinary text. */
+function readCell(line: string, start: number, separator: string): { text: string; end: number } {
+  const first = skipSpaces(line, start);
+  const close = line[first] === '"' ? findClosingQuote(line, first) : -1;
+  if (close >= 0) {
+    const end = separator === " " ? close + 1 : skipSpaces(line, close + 1);
+    if (end === line.length || line[end] === separator) {
+      return { text: line.slice(first + 1, close).replaceAll('""', '"'), end };
     }
-    start = end + 1;
+  }
+  const next = line.indexOf(separator, first);
+  const end = next < 0 ? line.length : next;
+  return { text: line.slice(first, end), end };
+}
+
+/** Splits a line into trimmed, unquoted cells. A run of spaces counts as one separator. */
+export function splitCells(line: string, separator: string): string[] {
+  const isSpaced = separator === " ";
+  const text = isSpaced ? line.trim() : line;
+  if (!text.includes('"')) {
+    return text.split(isSpaced ? /\s+/ : separator).map((cell) => cell.trim());
+  }
+  const cells = [];
+  for (let start = 0; start <= text.length;) {
+    const cell = readCell(text, start, separator);
+    cells.push(cell.text.trim());
+    start = cell.end + 1;
   }
   return cells;
 }
 
-/** What the mark in a number such as 1,234 could be: a decimal one, or one between thousands. */
-const EITHER = /^[-+]?[1-9]\d{0,2}[.,]\d{3}$/;
-
-/** The decimal mark that a cell shows beyond doubt, if it does. */
-export function markOf(cell: string): Mark | undefined {
-  if (cell.length > LONGEST_CELL) return undefined;
-  const marked = /^[-+−]?[\d., ']*[.,]\d+(e[-+]?\d+)?$/i.test(cell);
-  if (!marked || EITHER.test(cell) || /([.,])\d*\1\d*$/.test(cell)) return undefined;
-  return cell.lastIndexOf(",") > cell.lastIndexOf(".") ? "," : ".";
+/** Returns the number of cells up to the last one that is not empty. */
+export function measureWidth(cells: Cells): number {
+  return cells.findLastIndex(Boolean) + 1;
 }
 
-/**
- * The decimal mark of some columns, if they tell it. 1,250 alone has a decimal mark, but below 750 it
- * may as well have one between thousands.
- */
-export function decimalMarkOf(columns: readonly (readonly string[])[]): Mark | undefined {
-  const certain = columns.flat().find(markOf);
-  if (certain) return markOf(certain);
-  const unsure = columns.filter((cells) => cells.some((cell) => EITHER.test(cell)));
-  if (unsure.length === 0 || unsure.flat().some((cell) => /^-?\d{2,3}$/.test(cell))) {
-    return undefined;
-  }
-  return unsure[0].find((cell) => EITHER.test(cell))!.includes(",") ? "," : ".";
-}
-
-const PLAIN = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d{1,3})?$/i;
-const GROUPED = {
-  ".": /^[-+]?[1-9]\d{0,2}([, '\u00a0\u202f]\d{3})+(\.\d*)?$/,
-  ",": /^[-+]?[1-9]\d{0,2}([. '\u00a0\u202f]\d{3})+(,\d*)?$/,
-};
-/** What instruments that follow SCPI write for an infinity, and for no value. */
-const [SCPI_INFINITY, SCPI_NAN] = [9.9e37, 9.91e37];
-
-function plainNumber(plain: string, exponent: number): number | undefined {
-  const written = Number(plain);
-  if (Math.abs(written) === SCPI_INFINITY) return written * Infinity;
-  if (written === SCPI_NAN) return NaN;
-  const value = exponent === 0 ? written : parseScaledDecimal(plain, exponent);
-  return Number.isFinite(value) ? value : undefined;
-}
-
-/**
- * A cell's number times a power of ten. Over range is an infinity and an empty cell is NaN; anything
- * else that is no number gives undefined.
- */
-export function numberOf(cell: string, mark: Mark, exponent: number): number | undefined {
-  if (cell.length > LONGEST_CELL) return undefined;
-  if (mark === "." && PLAIN.test(cell)) return plainNumber(cell, exponent);
-  let plain = cell.replace(/^'/, "").replace(/[−–]/g, "-");
-  if (/^[-+]?(∞|inf(inity)?)$/i.test(plain)) return plain[0] === "-" ? -Infinity : Infinity;
-  if (/^(-?nan|#n\/a|)$/i.test(plain)) return NaN;
-  if (/^(true|false)$/i.test(plain)) return Number(/^t/i.test(plain));
-  const other = mark === "." ? "," : ".";
-  if (GROUPED[mark].test(plain) && !(EITHER.test(plain) && plain.includes(other))) {
-    plain = plain.replaceAll(other, "").replace(/[ '\u00a0\u202f]/g, "");
-  }
-  if (plain.includes(other)) return undefined;
-  plain = plain.replace(",", ".");
-  return PLAIN.test(plain) ? plainNumber(plain, exponent) : undefined;
-}
-
-/** The number in a cell of hexadecimal digits. */
-export function hexOf(cell: string): number | undefined {
-  return /^(0x)?[\da-f]{1,13}$/i.test(cell) ? parseInt(cell, 16) : undefined;
-}
-
-/** Whether a column has nothing but zeros and ones. */
-export function isLogic(values: ArrayLike<number>): boolean {
-  for (let i = 0; i < values.length; i++) if (values[i] !== 0 && values[i] !== 1) return false;
-  return true;
-}
-
-/** A cell's number, before the file's decimal mark is known. */
-export function looseNumberOf(cell: string | undefined): number | undefined {
-  if (!cell || cell.endsWith(",")) return undefined;
-  return numberOf(cell, ".", 0) ?? numberOf(cell, ",", 0);
-}
-
-/** Whether a cell says that it has no value, as `NaN` does. */
-export function isMissing(cell: string): boolean {
-  return Number.isNaN(looseNumberOf(cell));
+/** Whether a cell holds a sample or a time: a number, a hexadecimal code or a clock time. */
+export function isValue(cell: string | undefined): boolean {
+  if (!cell) return false;
+  if (SIMPLE_NUMBER.test(cell)) return true;
+  return parseAnyNumber(cell) !== undefined || HEX_CODE.test(cell) || looksLikeClock(cell);
 }
 
 /** Whether a cell is what a spreadsheet puts in place of a number, such as `#DIV/0!`. */
-export function isErrorCell(cell: string): boolean {
-  return /^(#[¡¿]?\p{Lu}[\p{Lu}/0_.]{1,15}[!?]|#N\/[AD]|#NV|Err:\d{3})$/u.test(cell);
+export function isSpreadsheetError(cell: string): boolean {
+  return SPREADSHEET_ERROR.test(cell);
 }
 
-/** Whether a cell is a number with its unit, such as "1.5V" or "20 mA". */
-export function isQuantity(cell: string): boolean {
-  return cell.length <= LONGEST_CELL && /^[-+]?\d[\d.,]*(e[-+]?\d+)? ?[pnuµμmk]?[VAW]$/.test(cell);
+/** Whether a cell is a number with a unit, such as "1.5V" or "20 mA". */
+export function isNumberWithUnit(cell: string): boolean {
+  return cell.length <= MAX_CELL_CHARACTERS && NUMBER_WITH_UNIT.test(cell);
 }
 
-/** Whether a line is a comment. A row that begins with a spreadsheet's error is none. */
-export function isComment(cells: readonly string[], line: string): boolean {
-  if (!line.startsWith("#")) return /^(\/\/|[%;] *\p{L}|META )/u.test(line) && cells[0] !== "";
+/** Whether a line is a comment. A row that starts with a spreadsheet's error is not. */
+export function isComment(line: string, cells: Cells): boolean {
+  if (!line.startsWith("#")) return COMMENT_START.test(line) && cells[0] !== "";
   const [first, ...others] = cells;
-  // A column that is too narrow for its number is saved as ####.
-  const isCell = (cell: string) => looseNumberOf(cell) !== undefined || /^#{3,}$/.test(cell);
-  const isSpoilt = /^#([^\p{Ll}\s\d.+-]+|n\/a|\S{1,20}[!?])$/u.test(first) && others.some(isCell);
-  return !isErrorCell(first) && !isSpoilt;
+  const hasNumbers = others.some((cell) =>
+    parseAnyNumber(cell) !== undefined || OVERFLOWED_NUMBER.test(cell)
+  );
+  const isDamagedRow = isSpreadsheetError(first) || (POSSIBLE_ERROR.test(first) && hasNumbers);
+  return !isDamagedRow;
+}
+
+/** Returns a comment line without the characters that mark it as one. */
+export function stripCommentMarker(line: string): string {
+  return line.replace(COMMENT_MARKER, "");
 }

@@ -1,144 +1,108 @@
-/** Gives each column of a table its name and its unit, from the headings and the settings. */
+/** Pairs each heading with the first cells below it, and classifies what the column holds. */
 
 import { describeValue } from "../../internal/check.ts";
-import { badFile } from "../files.ts";
-import { isErrorCell, isMissing, isQuantity, looseNumberOf } from "./cells.ts";
-import { type Heading, headingsOf, namesRemarks, namesTime, unitAlone } from "./headings.ts";
-import { hasOnlyUnits, isValue, type Layout, placesOf } from "./layout.ts";
-import { keyOf, type Setting, settingsOf, valueFor, valuesOf } from "./settings.ts";
-import { knownUnitOf, timeUnitOf } from "./units.ts";
+import { badFile } from "../io/errors.ts";
+import { type Cells, isNumberWithUnit, isSpreadsheetError, isValue } from "./cells.ts";
+import { type Heading, isRemarkName } from "./headings.ts";
+import type { Layout } from "./layout.ts";
+import { isMissingValue } from "./numbers.ts";
+import { findKey, parseSettings, type Setting } from "./settings.ts";
 
-/** This share of a column of words may be numbers. */
-const STRAY_NUMBERS = 0.1;
+/** A column of text may have this fraction of numbers. */
+const MAX_NUMBER_FRACTION_IN_TEXT = 0.1;
 
-/** A column as the file shows it. */
-export interface Headed extends Heading {
-  /** Which cell of a row it is. */
-  readonly place: number;
+/** A column, as the first rows show it. */
+export interface Column extends Heading {
+  /** The index of its cell in a row. */
+  readonly index: number;
   /** Its cells in the first rows. */
-  readonly cells: readonly string[];
-  /** What those hold. */
-  readonly holds: "values" | "words" | "setting" | "nothing";
+  readonly cells: Cells;
+  readonly content: "values" | "text" | "setting" | "empty";
 }
 
-/** The columns of a table, and all of its settings. */
-export interface Columns {
-  readonly columns: readonly Headed[];
-  readonly settings: readonly Setting[];
+/** A layout with its columns. Its settings include those that were found in columns. */
+export interface ColumnLayout extends Layout {
+  readonly columns: readonly Column[];
 }
 
-/** Whether the last line of the headings has the units, and the line above it the names. */
-function hasNamesAbove({ headings, above }: Layout, places: readonly number[]): boolean {
-  const timed = headings.findIndex((cell) =>
-    timeUnitOf(unitAlone(cell) ?? "") || /^(sequence|counter)$/i.test(cell)
-  );
-  if (above.length < Math.min(2, headings.length) || !above.some(Boolean)) return false;
-  if (hasOnlyUnits(headings, places)) return true;
-  if (timed < 0) return false;
-  const over = headingsOf(above)[timed]?.name ?? "";
-  return /^[([]/.test(headings[timed]) || !over || namesTime(over) || /^(x|source)$/i.test(over);
-}
-
-function headingsIn(layout: Layout): Heading[] {
-  const { headings, above, settings, rows } = layout;
-  const places = rows.length > 0 ? placesOf(rows) : [...headings.keys()];
-  const own = headingsOf(headings);
-  const listed = valuesOf(settings, "channels");
-  if (listed.length === 0 && hasNamesAbove(layout, places)) {
-    const upper = headingsOf(above);
-    return Array.from({ length: Math.max(headings.length, above.length) }, (_, place) => {
-      const cell = headings[place] ?? "";
-      const name = above[place] ?? "";
-      const known = unitAlone(cell);
-      if (known === undefined && own[place]?.unit !== undefined) return own[place];
-      // Over remarks, a word that is no known unit is the first of them.
-      const isRemark = !known && rows.some((cells) => cells[place]) && !places.includes(place);
-      if (isRemark || /^(|-|value)$/i.test(cell)) {
-        return knownUnitOf(upper[place]?.unit ?? "") ? upper[place] : { name };
-      }
-      const unit = known ?? cell;
-      return upper[place]?.unit === unit ? upper[place] : { name, unit };
-    });
-  }
-  // A lone V or A may as well be a name.
-  const isUnits = hasOnlyUnits(headings, places) &&
-    places.some((place) => headings[place]?.length > 1 && !timeUnitOf(headings[place]));
-  if (!isUnits) return own;
-  return headings.map((cell, place) => ({
-    name: listed[place - (headings.length - listed.length)] ?? "",
-    unit: unitAlone(cell),
-  }));
-}
-
-function holdsOf({ name, unit }: Heading, cells: readonly string[]): Headed["holds"] {
+function classifyContent({ name, unit }: Heading, cells: Cells): Column["content"] {
   const filled = cells.filter(Boolean);
-  if (filled.length === 0) return "nothing";
-  if (unit === undefined && namesRemarks(name) && !filled.every(isValue)) return "words";
-  // pandas writes NaN for a missing word too.
-  const known = filled.filter((cell) => !isMissing(cell));
-  const numbers = known.filter(isValue).length;
-  const least = unit === undefined ? STRAY_NUMBERS * known.length : 0;
-  const isMeant = known.length === 0 || numbers > least || known.some(isErrorCell) ||
-    (unit !== undefined && known.length < filled.length);
-  return isMeant || filled.every(isQuantity) ? "values" : "words";
+  if (filled.length === 0) return "empty";
+  const hasUnit = unit !== undefined;
+  if (!hasUnit && isRemarkName(name) && !filled.every(isValue)) return "text";
+  // pandas writes NaN for missing text too, so NaN is evidence only in a column that has a unit.
+  const present = filled.filter((cell) => !isMissingValue(cell));
+  if (present.length === 0 || (hasUnit && present.length < filled.length)) return "values";
+  const allowedNumbers = hasUnit ? 0 : MAX_NUMBER_FRACTION_IN_TEXT * present.length;
+  if (present.filter(isValue).length > allowedNumbers) return "values";
+  // These were meant as samples, and must be reported instead of skipped.
+  return present.some(isSpreadsheetError) || filled.every(isNumberWithUnit) ? "values" : "text";
 }
 
-/** Refuses names that outnumber their units and cells, since they would head the wrong columns. */
-function checkNames(path: string, layout: Layout, columns: readonly Headed[]): void {
-  const { headings, above, rows, separator, lines } = layout;
-  const width = Math.max(headings.length, ...rows.map((cells) => cells.length));
-  const last = columns.findLast(({ name }) => name);
-  // The separator that ends each row gives a name that was pushed aside a column without cells.
-  const isPushed = last?.holds === "nothing" &&
-    [above, headings].some((cells) =>
-      cells.length === last.place + 2 && cells[last.place] && !cells.at(-1)
-    ) &&
-    rows.every((cells) => cells.length === last.place + 1) &&
-    columns.every(({ place, holds }) => holds !== "nothing" || place >= last.place);
-  const spare = columns.find(({ place, name }) => place >= width && name && !namesRemarks(name)) ??
-    (isPushed && !namesRemarks(last.name) ? last : undefined);
-  if (!spare || rows.length === 0) return;
+/**
+ * Returns the settings of a column whose heading is a key, or undefined for any other column. The
+ * value is in the heading itself ("dt = 1e-6"), in place of the unit, or in the first row alone.
+ */
+function readSettingColumn(column: Column, layout: Layout): Setting[] | undefined {
+  const { name, unit = "", index, cells, content } = column;
+  const key = findKey(name.split("=")[0], layout.keys);
+  if (!key || cells.length === 0) return undefined;
+  if (content === "empty") return parseSettings([name, unit], layout.keys);
+  const hasOneValue = content === "values" && cells.length > 1 && !cells.slice(1).some(Boolean);
+  const isTiming = key === "startTime" || key === "sampleInterval";
+  return hasOneValue && isTiming ? [{ key, column: index, unit, values: [cells[0]] }] : undefined;
+}
+
+/**
+ * Whether the last name sits over the empty cell after each row's trailing separator, while its own
+ * line also has a trailing separator. That line then has one name too many.
+ */
+function isOverTrailingSeparator(last: Column, { headingRows, rows, columns }: ColumnLayout) {
+  if (last.content !== "empty" || !headingRows) return false;
+  const hasTrailingSeparator = (cells: Cells) =>
+    cells.length === last.index + 2 && cells[last.index] !== "" && cells.at(-1) === "";
+  return [headingRows.upper, headingRows.lower].some(hasTrailingSeparator) &&
+    rows.every((cells) => cells.length === last.index + 1) &&
+    columns.every(({ index, content }) => content !== "empty" || index >= last.index);
+}
+
+/** Refuses more names than there are units and cells, since they would head the wrong columns. */
+function checkNameCount(layout: ColumnLayout): void {
+  const { path, headingRows, rows, columns, separator, headerLines } = layout;
+  if (!headingRows || rows.length === 0) return;
+  const width = Math.max(headingRows.lower.length, ...rows.map((cells) => cells.length));
+  const lastNamed = columns.findLast(({ name }) => name);
+  const extra = columns.find((column) => {
+    if (!column.name || isRemarkName(column.name)) return false;
+    if (column.index >= width) return true;
+    return column === lastNamed && isOverTrailingSeparator(column, layout);
+  });
+  if (!extra) return;
   throw badFile(
     path,
-    `The heading ${describeValue(spare.name)} has no cells below it from line ${lines + 1} on. ` +
-      `If a name has a ${describeValue(separator)} in it, put that name in double quotes.`,
+    `The heading ${describeValue(extra.name)} has no cells below it from line ${headerLines + 1}.`,
+    `If a name contains ${describeValue(separator)}, put that name in double quotes.`,
   );
 }
 
-/** Names the columns of a table. */
-export function columnsOf(path: string, layout: Layout): Columns {
-  const { rows } = layout;
-  const headings = headingsIn(layout);
+/** Adds the columns to a layout. */
+export function findColumns(layout: Layout): ColumnLayout {
+  const { rows, headings } = layout;
   const width = headings.length || Math.max(...rows.map((cells) => cells.length));
   const settings = [...layout.settings];
-  const columns: Headed[] = [];
-  for (let place = 0; place < width; place++) {
-    const heading = headings[place] ?? { name: "" };
-    const cells = rows.map((cells) => cells[place] ?? "");
-    const holds = holdsOf(heading, cells);
-    // Settings may be among the headings: "Increment" over its value, or "tInc = 1e-6".
-    const key = keyOf(heading.name.split("=")[0]);
-    const isInFirstRow = (key === "start" || key === "interval") && holds === "values" &&
-      rows.length > 1 && !cells.slice(1).some(Boolean);
-    if (isInFirstRow) {
-      settings.push({ key, place, unit: heading.unit ?? "", values: [cells[0]] });
-      columns.push({ name: "", place, cells, holds: "setting" });
-    } else if (key && holds === "nothing" && rows.length > 0) {
-      settings.push(...settingsOf([heading.name, heading.unit ?? ""]));
-    } else columns.push({ ...heading, place, cells, holds });
+  const columns: Column[] = [];
+  for (let index = 0; index < width; index++) {
+    const heading = headings[index] ?? { name: "" };
+    const cells = rows.map((row) => row[index] ?? "");
+    const column = { ...heading, index, cells, content: classifyContent(heading, cells) };
+    const columnSettings = readSettingColumn(column, layout);
+    settings.push(...columnSettings ?? []);
+    if (!columnSettings) columns.push(column);
+    else if (column.content !== "empty") {
+      columns.push({ name: "", index, cells, content: "setting" });
+    }
   }
-  checkNames(path, layout, columns);
-  return { columns, settings };
-}
-
-/** A channel's heading, with what the settings add to it. */
-export function completed(column: Headed, { settings, headings }: Layout, timed: boolean): Heading {
-  const { place, cells } = column;
-  const source = headings.length === 0 ? valueFor(settings, "source", place || 1) : undefined;
-  // The apostrophe keeps a spreadsheet from taking a name for a formula.
-  const name = column.name.replace(/^'(?='*[=+\-@])/, "") || source || `Column ${place + 1}`;
-  // Whole numbers without times are the converter's counts, whatever unit the screen had.
-  const isRaw = !timed && cells.every((cell) => Number.isInteger(looseNumberOf(cell)));
-  const stated = isRaw ? undefined : valueFor(settings, "unit", place || 1, name);
-  return { name, unit: column.unit ?? stated };
+  const result = { ...layout, settings, columns };
+  checkNameCount(result);
+  return result;
 }

@@ -1,147 +1,167 @@
-/** What one heading says: a name, a unit, and whether its column is a time, a count or a frequency. */
+/** Parses column headings into names and units, and recognises those of a time or other axis. */
 
-import { LONGEST_CELL } from "./cells.ts";
-import { knownUnitOf, LITERAL, timeUnitOf } from "./units.ts";
+import type { Cells } from "./cells.ts";
+import { MAX_CELL_CHARACTERS } from "./numbers.ts";
+import { parseKnownUnit, parseTimeUnit, VERBATIM_PREFIX } from "./units.ts";
 
-/** A column's name, and its unit as it is written, if it has one. */
+/** What a file says about one column. */
 export interface Heading {
   readonly name: string;
+  /** The unit as written, if there is one. */
   readonly unit?: string;
-  /** All of a heading such as "TX (PA9)", whose brackets may as well be a part of the name. */
-  readonly whole?: string;
+  /** The whole of a heading such as "TX (PA9)", whose brackets may belong to the name. */
+  readonly fullText?: string;
+  /** Set by a dialect which knows that the column numbers the rows. */
+  readonly isIndex?: boolean;
 }
 
-/** How we head the times of a table whose values hold until the next row. */
-export const HELD_TIME = "Time of change";
+/** The heading that we give the time column when values hold until the next row. */
+export const HELD_TIME_HEADING = "Time of change";
 
-const TIME_WORDS = "time|zeit|temps|tiempo|tempo|tijd|tid|czas|čas|aika|время|时间|時間|시간";
+const TIME_WORD = "time|zeit|temps|tiempo|tempo|tijd|tid|czas|čas|aika|время|时间|時間|시간";
+const TIME_QUALIFIER = "rel(ative|\\.)?|abs(olute|\\.)?|elapsed|date|sample|utc|local|unix|epoch";
+const TIME_SUFFIX = "stamp|stempel|elapsed|utc|of change|\\d{1,2}";
 const TIME_NAME = new RegExp(
-  `^((rel(ative|\\.)?|abs(olute|\\.)?|elapsed|date|sample|utc|local)[ _/]?)?(${TIME_WORDS})` +
-    `([ _]?(stamp|stempel|elapsed|utc|of change|\\d{1,2}))?$|^(t|x[-_ ](axis|value)|elapsed)$`,
+  `^((${TIME_QUALIFIER})[ _/]?)?(${TIME_WORD})([ _]?(${TIME_SUFFIX}))?$` +
+    "|^(t|x[-_ ](axis|value)|elapsed)$",
   "i",
 );
-const COUNT_NAME =
-  /^(sequence|counter|index|idx|(sample|point)s?([ _]?(no|number|index))?|n[or]?|#)\.?$/i;
+const INDEX_NAME =
+  /^(sequence|counter|index|idx|(sample|point|row|scan)s?([ _]?(no|nr|number|index|#))?|n[or]?|#|unnamed: 0)\.?$/i;
 const FREQUENCY_NAME = /^(f|freq\.?|fr[eé][qck]u?[eê]n[a-z]{1,4}|частота|频率)([ _/]{1,3}.?hz)?$/i;
 const REMARK_NAME =
   /^(notes?|remarks?|comments?|events?|bemerkung(en)?|kommentare?|notiz(en)?|remarques?|commentaires?|notas?|comentarios?|备注)$/i;
 
+const BRACKETED_TEXT = /^[([（]([^()[\]]*)[)\]）]$/;
+/** Units that have no prefix to parse, but are recognised without brackets. */
+const OTHER_BARE_UNIT = /^(sequence|counter|samples|dB[a-z]{0,4}|%|°[CF]?)$/i;
+/** A voltage or a current in SPICE notation, such as "V(out)" or "Ix(u1:OUT)". */
+const SPICE_TRACE = /\b(V|I[a-z]?)\(([^()]+)\)/gi;
+/** "C1 in V" is the one form whose last word is a unit even if it is not a known one. */
+const UNIT_AFTER_IN = /^(|.* )in (\S+)$/i;
+/** The ways to append a unit without brackets: "C1 in V", "t / ms", "time_s" and "Time ms". */
+const UNIT_SUFFIXES = [UNIT_AFTER_IN, /^(.*)\/ ?(\S+)$/, /^(.*)_([^_]+)$/, /^(.*) (\S+)$/];
+
 /** Whether a name is a word for time. */
-export const namesTime = (name: string): boolean => TIME_NAME.test(name);
+export function isTimeName(name: string): boolean {
+  return TIME_NAME.test(name);
+}
+
 /** Whether a name is a word for remarks. */
-export const namesRemarks = (name: string): boolean => REMARK_NAME.test(name);
-
-/** Whether a heading says that its column counts the samples. */
-export function isCount({ name, unit }: Heading): boolean {
-  return COUNT_NAME.test(unit || name);
+export function isRemarkName(name: string): boolean {
+  return REMARK_NAME.test(name);
 }
 
-/** Whether a heading says that its column is a frequency. A unit counts for more than a name. */
-export function isFrequency({ name, unit }: Heading): boolean {
-  return unit ? knownUnitOf(unit)?.unit === "Hz" : FREQUENCY_NAME.test(name);
+/** Whether a heading says that its column numbers the rows. The unit decides, if there is one. */
+export function isIndexHeading({ name, unit, isIndex }: Heading): boolean {
+  return isIndex ?? INDEX_NAME.test(unit || name);
 }
 
-/** The unit of a cell that has nothing else: "(mV)", "[s]" or a known one such as "Volt". */
-export function unitAlone(cell: string): string | undefined {
-  if (cell.startsWith(`(${LITERAL}`) && cell.endsWith(")")) return cell.slice(1, -1);
-  const inner = /^[([（]([^()[\]]*)[)\]）]$/.exec(cell)?.[1].trim();
-  if (inner !== undefined) return inner;
-  const isKnown = knownUnitOf(cell) || (timeUnitOf(cell) && !/^(min|h)$/i.test(cell)) ||
-    /^(sequence|counter|samples|dB[a-z]{0,4}|%|°[CF]?)$/i.test(cell);
-  return isKnown ? cell : undefined;
+/** Whether a heading says that its column is a frequency. The unit decides, if there is one. */
+export function isFrequencyHeading({ name, unit }: Heading): boolean {
+  return unit ? parseKnownUnit(unit)?.unit === "Hz" : FREQUENCY_NAME.test(name);
 }
 
-/** SPICE's name of a voltage or a current, such as "V(out)" or "Ix(u1:OUT)". */
-const PROBE = /\b(V|I[a-z]?)\(([^()]+)\)/gi;
-
-/** The heading of a SPICE trace, which has its unit within the name, or of a formula of such. */
-function probed(cell: string): Heading | undefined {
-  const probes = cell.length <= LONGEST_CELL ? [...cell.matchAll(PROBE)] : [];
-  const operators = probes.length > 0 ? cell.replace(PROBE, "") : undefined;
-  if (operators === undefined || !/^$|^[-+]|^[^(]*[-+*/]$/.test(operators)) return undefined;
-  const [unit, other] = new Set(probes.map(([, letter]) => /v/i.test(letter) ? "V" : "A"));
-  // "I(mA)" has a unit, but "V(mv)" and "I(A)" name a node.
-  const inner = probes[0][2];
-  const isUnit = knownUnitOf(inner)?.unit === unit && !/^(A|[a-z]{1,2})$/.test(inner);
-  if (isUnit && !operators) return undefined;
-  return /^[-+ ]*$/.test(operators) && !other ? { name: cell, unit } : { name: cell };
+/** Parses a cell that holds only a unit: "(mV)", "[s]", or a known one such as "Volt". */
+export function parseUnitCell(cell: string): string | undefined {
+  if (cell.startsWith(`(${VERBATIM_PREFIX}`) && cell.endsWith(")")) return cell.slice(1, -1);
+  const bracketed = BRACKETED_TEXT.exec(cell);
+  if (bracketed) return bracketed[1].trim();
+  // Alone, "min" and "h" are more likely to be names.
+  const isTimeUnit = parseTimeUnit(cell) !== undefined && !/^(min|h)$/i.test(cell);
+  return parseKnownUnit(cell) || isTimeUnit || OTHER_BARE_UNIT.test(cell) ? cell : undefined;
 }
 
-/** Whether a name is that of a SPICE trace. */
-export const namesProbe = (name: string): boolean => probed(name) !== undefined;
+/** Parses a SPICE trace or a formula of traces. Only a sum of like traces has a unit. */
+function parseSpiceHeading(cell: string): Heading | undefined {
+  const traces = cell.length <= MAX_CELL_CHARACTERS ? [...cell.matchAll(SPICE_TRACE)] : [];
+  if (traces.length === 0) return undefined;
+  const operators = cell.replace(SPICE_TRACE, "");
+  const isFormula = /^[-+]|^[^(]*[-+*/]$/.test(operators);
+  if (operators !== "" && !isFormula) return undefined;
+  const units = new Set(traces.map(([, letter]) => /v/i.test(letter) ? "V" : "A"));
+  const [unit] = units;
+  // "I(mA)" gives a unit, but "V(mv)" and "I(A)" name a node.
+  const [, , argument] = traces[0];
+  const isUnit = parseKnownUnit(argument)?.unit === unit && !/^(A|[a-z]{1,2})$/.test(argument);
+  if (isUnit && !isFormula) return undefined;
+  const isSum = /^[-+ ]*$/.test(operators) && units.size === 1;
+  return isSum ? { name: cell, unit } : { name: cell };
+}
 
-/** Splits "Time (ms)" or "(ms)". A formula such as "(A*2)/(B*5)" has no unit. */
-function bracketed(cell: string): Heading {
-  const probe = probed(cell);
-  if (probe) return probe;
-  // Rigol writes "CH1V".
-  if (/^CH\d[VA]$/.test(cell)) return { name: cell, unit: cell.at(-1) };
-  const open = Math.max(...[..."([（"].map((bracket) => cell.lastIndexOf(bracket)));
-  const unit = open < 0 ? undefined : unitAlone(cell.slice(open));
-  const name = cell.slice(0, open).trimEnd();
-  // In "average(A)" the letter is a channel, not amperes.
+/** Whether a name is in SPICE notation. */
+export function isSpiceName(name: string): boolean {
+  return parseSpiceHeading(name) !== undefined;
+}
+
+/** Whether the brackets that open at `open` hold something other than the column's unit. */
+function isPartOfName(cell: string, open: number, content: string): boolean {
+  const before = cell.slice(0, open);
+  // "LowPass(A,1000)", "abs(A - B)" and "D[0]".
+  const isCall = /\w/.test(cell[open - 1] ?? "") && /,|^\d+$|^[A-H] ?[-+*] ?[A-H]$/.test(content);
+  // "(A*2)/(B*5)".
+  const isOperand = /[-+*/^]$/.test(before.trimEnd());
+  // "range=500(mV)", where the unit is that of the setting.
+  const isSetting = /=[-+ ]?[\d.]+$/.test(before.slice(-MAX_CELL_CHARACTERS));
+  return isCall || isOperand || isSetting;
+}
+
+/** Parses a heading whose unit, if any, is in brackets: "Time (ms)" or "(ms)". */
+function parseBracketedHeading(cell: string): Heading {
+  const trace = parseSpiceHeading(cell);
+  if (trace) return trace;
+  // In "average(A)" the letter is a channel. In "Current(A)" it is amperes.
   if (/\w\([A-H]\)$/.test(cell)) {
-    return /^(current|CH ?\d)\(A\)$/i.test(cell) ? { name: cell, unit } : { name: cell };
+    return /^(current|CH ?\d)\(A\)$/i.test(cell) ? { name: cell, unit: "A" } : { name: cell };
   }
-  // "LowPass(A,1000)" and "D[0]" are names.
-  const isCall = /\w/.test(cell[open - 1] ?? "") &&
-    /,|^\d+$|^[A-H] ?[-+*] ?[A-H]$/.test(unit ?? "");
-  if (unit === undefined || isCall || /[-+*/^]$/.test(name)) return { name: cell };
-  return knownUnitOf(unit) || unit === "?" || !name ? { name, unit } : { name, unit, whole: cell };
+  const open = Math.max(cell.lastIndexOf("("), cell.lastIndexOf("["), cell.lastIndexOf("（"));
+  const unit = open < 0 ? undefined : parseUnitCell(cell.slice(open));
+  if (unit === undefined || isPartOfName(cell, open, unit)) return { name: cell };
+  const name = cell.slice(0, open).trimEnd();
+  const isCertain = parseKnownUnit(unit) !== undefined || unit === "?" || name === "";
+  return isCertain ? { name, unit } : { name, unit, fullText: cell };
 }
 
-/** Ways to put a unit after a name without brackets: "C1 in V", "t / ms", "time_s", "Time ms". */
-const SUFFIXES = [/^(|.* )in (\S+)$/i, /^(.*)\/ ?(\S+)$/, /^(.*)_([^_]+)$/, /^(.*) (\S+)$/];
-
-type Suffixed = Heading & { readonly unit: string };
-
-function suffixed(cell: string, suffix: RegExp): Suffixed | undefined {
-  const [, name, unit] = (cell.length <= LONGEST_CELL && suffix.exec(cell)) || [];
-  return unit ? { name: name.trim(), unit } : undefined;
+function parseSuffixedHeading(cell: string, suffix: RegExp): Heading | undefined {
+  const match = cell.length <= MAX_CELL_CHARACTERS ? suffix.exec(cell) : null;
+  return match ? { name: match[1].trim(), unit: match[2] } : undefined;
 }
 
-function isAxis(heading: Suffixed | undefined): boolean {
+/** Whether a heading has a unit of time or of frequency, and no name that contradicts it. */
+function isAxisWithUnit(heading: Heading | undefined): boolean {
   if (!heading) return false;
-  if (isFrequency(heading)) return !heading.name || isFrequency({ name: heading.name });
-  return !!timeUnitOf(heading.unit) && (!heading.name || namesTime(heading.name));
+  const { name, unit } = heading;
+  if (isFrequencyHeading(heading)) return !name || isFrequencyHeading({ name });
+  return parseTimeUnit(unit) !== undefined && (!name || isTimeName(name));
 }
 
 /**
- * Reads a row whose cells have names, and perhaps units. A unit without brackets could be a part of
- * the name, so it counts only where the time has its unit in the same way.
+ * Parses a row of names, which may include units. A unit without brackets could be part of a name,
+ * so it is accepted only if the time column gives its unit in the same way.
  */
-export function headingsOf(cells: readonly string[]): Heading[] {
-  const suffix = SUFFIXES.find((suffix) => cells.some((cell) => isAxis(suffixed(cell, suffix))));
-  const first = cells.findIndex(Boolean);
-  return cells.map((cell, place) => {
-    if (place === first && timeUnitOf(unitAlone(cell) ?? "")) {
-      return { name: "", unit: unitAlone(cell) };
-    }
-    const heading = bracketed(cell);
-    const other = heading.unit === undefined && suffix ? suffixed(cell, suffix) : undefined;
-    const isUnit = other && (isAxis(other) || knownUnitOf(other.unit) || suffix === SUFFIXES[0]);
-    return isUnit ? other : heading;
+export function parseHeadingRow(cells: Cells): Heading[] {
+  const suffix = UNIT_SUFFIXES.find((pattern) =>
+    cells.some((cell) => isAxisWithUnit(parseSuffixedHeading(cell, pattern)))
+  );
+  const firstFilled = cells.findIndex(Boolean);
+  return cells.map((cell, index) => {
+    const bareUnit = index === firstFilled ? parseUnitCell(cell) : undefined;
+    if (parseTimeUnit(bareUnit)) return { name: "", unit: bareUnit };
+    const bracketed = parseBracketedHeading(cell);
+    if (bracketed.unit !== undefined || !suffix) return bracketed;
+    const suffixed = parseSuffixedHeading(cell, suffix);
+    if (!suffixed) return bracketed;
+    const hasUnit = suffix === UNIT_AFTER_IN || isAxisWithUnit(suffixed) ||
+      parseKnownUnit(suffixed.unit) !== undefined;
+    return hasUnit ? suffixed : bracketed;
   });
 }
 
-/** Whether a row heads a column of times, or of frequencies in their place. */
-export function headsAxis(cells: readonly string[]): boolean {
-  const headings = headingsOf(cells);
-  const first = headings[cells.findIndex(Boolean)];
+/** Whether a row of two or more cells has the heading of a time, an index or a frequency. */
+export function hasAxisHeading(cells: Cells): boolean {
   if (cells.filter(Boolean).length < 2) return false;
-  return isFrequency(first) || isCount(first) || !!timeUnitOf(first.unit ?? "") ||
-    headings.some(({ name, unit = "" }) => namesTime(name) || knownUnitOf(unit)?.unit === "s");
-}
-
-/** Joins again what a separator within brackets has split, as in `LowPass(A,1000)`. */
-export function rejoined(cells: readonly string[], separator: string): string[] {
-  const joined: string[] = [];
-  let depth = 0;
-  for (const cell of cells) {
-    // Between spaces, the unit of "Time (s)" is a cell of its own.
-    const isUnit = separator === " " && /^[([]/.test(cell) && !/[)\]]$/.test(joined.at(-1) ?? ")");
-    joined.push(depth > 0 || isUnit ? joined.pop() + separator + cell : cell);
-    depth = Math.max(0, depth + cell.split(/[([]/).length - cell.split(/[)\]]/).length);
-  }
-  return depth === 0 ? joined : [...cells];
+  const headings = parseHeadingRow(cells);
+  const first = headings[cells.findIndex(Boolean)];
+  if (isFrequencyHeading(first) || isIndexHeading(first) || parseTimeUnit(first.unit)) return true;
+  return headings.some(({ name, unit }) => isTimeName(name) || parseKnownUnit(unit)?.unit === "s");
 }

@@ -1,115 +1,116 @@
-/** Reads tables of samples, and AWG files. */
+/**
+ * Reads a table of samples, such as a CSV file. The steps are:
+ *
+ * 1. head.ts splits the first lines into cells, and finds where the data starts.
+ * 2. dialects/table.ts recognises an instrument by its signature. Its dialect states what generic
+ *    rules cannot know.
+ * 3. layout.ts, columns.ts, timebase.ts and schema.ts apply the generic rules, which give a schema.
+ * 4. rows.ts reads every row by that schema.
+ * 5. capture.ts makes the time axis, the waveforms and the digital lines.
+ */
 
-import { describeValue } from "../../internal/check.ts";
-import { PicoError } from "../../internal/errors.ts";
 import type { Capture } from "../../signal/capture.ts";
-import { badFile } from "../files.ts";
+import type { FileHead } from "../format.ts";
 import { checkTimesAgree } from "../given.ts";
+import { badFile } from "../io/errors.ts";
+import type { InputFile } from "../io/input_file.ts";
 import type { ReadOptions } from "../options.ts";
-import { captureOfTable } from "./capture.ts";
-import { decimalMarkOf, numberOf } from "./cells.ts";
-import { type Header, readHeader } from "./header.ts";
-import { noSamples } from "./layout.ts";
-import { lineEnd, type TextFile } from "./lines.ts";
-import { Rows } from "./rows.ts";
+import { readAwg as readAwgFile } from "./awg.ts";
+import { createCapture } from "./capture.ts";
+import { isLineEnd, isText } from "./encoding.ts";
+import { SAMPLE_ROWS } from "./head.ts";
+import { judgeLastLine } from "./last_line.ts";
+import { noSamplesError } from "./layout.ts";
+import { findLineEnd, LINE_END, TextFile } from "./lines.ts";
+import { RowReader, type Table } from "./rows.ts";
+import { inferSchema, type Schema } from "./schema.ts";
 
-/** How many lines are searched for the header, and how many that begin with a number are enough. */
-const [HEAD_LINES, ENOUGH_ROWS] = [1000, 300];
-/** Room for the last four lines. */
-const TAIL_BYTES = 2048;
-const BEGINS_WITH_NUMBER = /^[-+ ,;"]{0,9}\d+(?![a-df-z\d])/;
-/** No generator holds a thirtieth of this many values. */
-const MOST_AWG_LINES = 2 ** 20;
+/** The most lines that are searched for the header. */
+const MAX_HEAD_LINES = 1000;
+const STARTS_WITH_NUMBER = /^[-+ ,;"]{0,9}\d+(?![a-df-z\d])/;
+/** How much of the end of a file is compared with an unterminated last line. */
+const TAIL_BYTES = 2 ** 13;
 
-/** Whether the last line has fewer decimals at its end than the application's 8 of those before. */
-function endsShort(tail: string): boolean {
-  const [last, ...before] = tail.trimEnd().split(/\r\n|\n|\r/).reverse().slice(0, 4);
-  const whole = /[.,]\d{8}$/;
-  return before.length === 3 && before.every((line) => whole.test(line)) && /[\d.,-]$/.test(last) &&
-    !whole.test(last);
-}
-
-/** Reads the header from a file's first block, and tells where in that the rows begin. */
-function headerIn(text: TextFile, block: Uint8Array, options: ReadOptions) {
-  const starts = [0];
+/** Infers the schema from the first block, and finds the offset of the first row in it. */
+function readHeader(text: TextFile, block: Uint8Array, options: ReadOptions) {
   const lines = [];
-  let rows = 0;
-  while (lines.length < HEAD_LINES && rows < ENOUGH_ROWS && starts.at(-1)! < block.length) {
-    const [end, next] = lineEnd(block, starts.at(-1)!);
-    const line = text.line(block, starts.at(-1)!, end);
-    if (BEGINS_WITH_NUMBER.test(line)) rows++;
+  const lineStarts = [0];
+  let numericLines = 0;
+  while (lines.length < MAX_HEAD_LINES && numericLines < SAMPLE_ROWS) {
+    const start = lineStarts[lines.length];
+    if (start >= block.length) break;
+    const { end, next } = findLineEnd(block, start);
+    const line = text.decodeLine(block, start, end);
+    if (STARTS_WITH_NUMBER.test(line)) numericLines++;
     lines.push(line);
-    starts.push(next);
+    lineStarts.push(next);
   }
-  const header = readHeader(text.path, lines, options);
-  return { header, start: starts[header.lines] };
+  const schema = inferSchema(text.path, lines, options);
+  return { schema, dataOffset: lineStarts[schema.headerLines] };
 }
 
-/** Reads a table of samples. */
-export function readTable(text: TextFile, options: ReadOptions): Capture {
-  const { path } = text;
-  let reading: { header: Header; rows: Rows } | undefined;
-  let tail = new Uint8Array();
-  for (const block of text.blocks()) {
-    if (reading) reading.rows.add(block, 0);
-    else {
-      const { header, start } = headerIn(text, block, options);
-      reading = { header, rows: new Rows(text, header) };
-      reading.rows.add(block, start);
-    }
-    tail = block.slice(-TAIL_BYTES);
+/** Returns the last whole lines of `tail` followed by `block`, as text. */
+function extendTail(text: TextFile, tail: string, block: Uint8Array): string {
+  if (block.length <= TAIL_BYTES) return tail + text.decode(block);
+  return text.decode(block.subarray(findLineEnd(block, block.length - TAIL_BYTES).next));
+}
+
+/** Adds a file's last block, whose last line had no line end and may have been cut. */
+function addUnterminated(rows: RowReader, schema: Schema, block: Uint8Array, tail: string): void {
+  const lastLineStart = block.subarray(0, -1).findLastIndex(isLineEnd) + 1;
+  rows.addLines(block.subarray(0, lastLineStart));
+  const lines = tail.split(LINE_END).filter((line) => line.trim());
+  const verdict = lines.length > 0 ? judgeLastLine(lines, schema) : "keep";
+  if (verdict === "refuse") {
+    throw rows.lineError("stops within a number, so the file was cut there.", "Remove that line.");
   }
-  if (!reading) throw badFile(path, "It is empty.");
-  const table = reading.rows.finish();
-  if (table.length === 0) throw noSamples(path);
-  if (!text.hasLastLineEnd && endsShort(text.decode(tail))) {
+  if (verdict === "keep") rows.addLines(block.subarray(lastLineStart));
+}
+
+function readRows(text: TextFile, options: ReadOptions): { schema: Schema; table: Table } {
+  let schema: Schema | undefined;
+  let rows: RowReader | undefined;
+  let tail = "";
+  for (let block of text.blocks()) {
+    if (!schema || !rows) {
+      const header = readHeader(text, block, options);
+      schema = header.schema;
+      rows = new RowReader(text, schema);
+      block = block.subarray(header.dataOffset);
+    }
+    tail = extendTail(text, tail, block);
+    if (text.isUnterminated) addUnterminated(rows, schema, block, tail);
+    else rows.addLines(block);
+  }
+  if (!schema || !rows) throw badFile(text.path, "It is empty.");
+  return { schema, table: rows.finish() };
+}
+
+/** Returns whether a file is text. Any text is tried as a table, so this format comes last. */
+export function recognize(head: FileHead): boolean {
+  return isText(head.bytes);
+}
+
+/** Reads the one capture of a table. */
+export function read(file: InputFile, options: ReadOptions): Capture[] {
+  const { path } = file;
+  const { schema, table } = readRows(new TextFile(file), options);
+  if (table.length === 0) throw noSamplesError(path);
+  if (table.length > (schema.rowsPerCapture ?? Infinity)) {
     throw badFile(
       path,
-      "Its last line stops within a number, so the file was cut there. Remove that line.",
+      `It has ${table.length} rows, which are several captures of ${schema.rowsPerCapture}.`,
+      "Save one capture at a time.",
     );
   }
-  const capture = captureOfTable(path, reading.header, table, options);
-  checkTimesAgree(path, capture, { interval: options.interval });
-  return capture;
+  const capture = createCapture(path, schema, table, options);
+  // The unit of time has been checked against the file, which need not be in seconds.
+  checkTimesAgree(path, capture, { ...options, timeUnit: undefined });
+  return [capture];
 }
 
-/** The one cell of a line, without its quotes and the separators after it. */
-function onlyCell(line: string): string {
-  let end = line.length;
-  while (end > 0 && /[\s;,]/.test(line[end - 1])) end--;
-  return line.slice(0, end).trim().replace(/^"(.*)"$/, "$1").trim();
-}
-
-/** Reads one value a line. Words before the first are a heading. */
-export function readAwg(text: TextFile): Float32Array {
-  const cells: string[] = [];
-  for (const line of text.lines()) {
-    cells.push(onlyCell(line));
-    if (cells.length <= MOST_AWG_LINES) continue;
-    throw new PicoError(
-      "TOO_LARGE",
-      `${text.path} has over ${MOST_AWG_LINES} lines. An AWG file needs at most 32768.`,
-    );
-  }
-  const mark = decimalMarkOf([cells]) ?? ".";
-  const values: number[] = [];
-  for (const [line, cell] of cells.entries()) {
-    const value = numberOf(cell, mark, 0);
-    const isHeading = values.length === 0 && value === undefined &&
-      !/\p{N}|^#|^n\/?a$/iu.test(cell);
-    if (cell === "" || isHeading || cell.startsWith("# ")) continue;
-    if (!(Math.abs(value ?? NaN) <= 1)) {
-      throw badFile(
-        text.path,
-        `Line ${line + 1} has ${
-          describeValue(cell)
-        }, but an AWG file has one number from -1 to 1 a line.`,
-      );
-    }
-    values.push(value!);
-  }
-  if (values.length === 0) {
-    throw badFile(text.path, "It has no values. An AWG file has one number a line.");
-  }
-  return Float32Array.from(values);
-}
+/** @deprecated Use `read`. */
+export const readTable = (text: TextFile, options: ReadOptions): Capture =>
+  read(text.file, options)[0];
+/** @deprecated Use awg.ts. */
+export const readAwg = (text: TextFile): Float32Array => readAwgFile(text.file);

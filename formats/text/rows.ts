@@ -1,387 +1,281 @@
-/** Reads the rows of a table into columns. Plain numbers are parsed straight from the bytes. */
+/** Reads the rows of a table into an array for each column, following a schema. */
 
-import { describeValue } from "../../internal/check.ts";
-import { PicoError } from "../../internal/errors.ts";
+import { createError, type PicoError } from "../../internal/errors.ts";
 import { checkFits } from "../../signal/timing.ts";
 import { newArray } from "../../wasm/memory/pages.ts";
-import { badFile } from "../files.ts";
-import {
-  cellsOf,
-  hexOf,
-  isComment,
-  isErrorCell,
-  isLogic,
-  isMissing,
-  isQuantity,
-  looseNumberOf,
-  type Mark,
-  markOf,
-  numberOf,
-} from "./cells.ts";
-import { type ClockTime, clockTimeOf, secondsBetween } from "./clock.ts";
-import type { Channel, Header } from "./header.ts";
-import { namesRemarks } from "./headings.ts";
-import { lineEnd, type TextFile } from "./lines.ts";
+import { badFile } from "../io/errors.ts";
+import { CellParser, type Field } from "./cell_parser.ts";
+import { type Cells, isComment, isSpreadsheetError, measureWidth, splitCells } from "./cells.ts";
+import type { ClockTime } from "./clock.ts";
+import { isRemarkName } from "./headings.ts";
+import { findLineEnd, type TextFile } from "./lines.ts";
+import { hasOnlyBits, isMissingValue, parseAnyNumber } from "./numbers.ts";
+import { parsePlainRows, type PlainFormat } from "./plain_rows.ts";
+import type { ChannelSchema, Schema } from "./schema.ts";
 
 /** A channel with its samples. */
-export interface Column extends Channel {
+export interface ChannelData extends ChannelSchema {
   readonly values: Float64Array;
   readonly overRange: boolean;
 }
 
-/** All rows of a table. */
+/** All the rows of a table. */
 export interface Table {
   readonly length: number;
-  /** The cells of the time column, if there is one. */
+  /** The values of the timebase's column, if it has one. */
   readonly times: Float64Array | undefined;
-  readonly columns: readonly Column[];
-  /** The first row's time, if the times are those of a clock. */
-  readonly firstClock: ClockTime | undefined;
+  readonly channels: readonly ChannelData[];
+  /** The time of the first row, if the table has clock times. */
+  readonly firstClockTime: ClockTime | undefined;
 }
 
-/** A cell that each row has. */
-type Field = Pick<Channel, "name" | "place" | "exponent"> & Partial<Channel>;
-
-/** A column that began without numbers. Its first entry tells whether it has samples or remarks. */
-interface LateColumn {
-  readonly channel: Channel;
-  /** Made for its first sample. */
+/** A column that starts without numbers. Its first entry shows whether it has samples or remarks. */
+interface OptionalColumn {
+  readonly channel: ChannelSchema;
+  /** Allocated at its first sample. */
   values?: Float64Array;
-  /** The error for its first remark, should the column turn out to have samples after all. */
-  remark?: Error;
-  numbers: number;
+  /** The error for its first remark, to be thrown if it has samples after all. */
+  remarkError?: PicoError;
+  numbersAmongRemarks: number;
 }
 
-/** A remark may be a number now and then, but not this often. */
-const MOST_NUMBERS_AMONG_REMARKS = 10;
-/** Short rows fill late columns with NaN. A file may make this many of those, and one a byte. */
-const FREE_CELLS = 2 ** 24;
+const MAX_NUMBERS_AMONG_REMARKS = 10;
+/** Optional columns may take this many cells, plus one for each byte of the file. */
+const MAX_FREE_OPTIONAL_CELLS = 2 ** 24;
+const INITIAL_ROWS = 1024;
+/** The arrays grow to the estimated length of the table with a margin, and by at least a factor. */
+const ESTIMATE_MARGIN = 1.05;
+const MIN_GROWTH = 1.25;
+/** What a logic analyser writes where it has no data for a line. */
+const UNKNOWN_LEVEL = "X";
 
-/** The powers of ten that a double holds exactly. */
-const POWERS = Float64Array.from({ length: 23 }, (_, i) => Number(`1e${i}`));
-const [LF, CR, SPACE, PLUS, MINUS, ZERO, E] = [10, 13, 32, 43, 45, 48, 101];
-
-/** Whether a cell beyond the headings can be left out, because it is empty or begins with a word. */
+/** Whether a cell beyond the last column can be skipped: it is empty or starts with a word. */
 function isRemark(cell: string): boolean {
-  return cell === "" || (/^\p{L}/u.test(cell) && looseNumberOf(cell) === undefined);
+  return cell === "" || (/^\p{L}/u.test(cell) && parseAnyNumber(cell) === undefined);
 }
 
-/** The columns of a table, as its rows are added. */
-export class Rows {
+/** Collects the rows of a table, one block of lines at a time. */
+export class RowReader {
   readonly #text: TextFile;
-  readonly #header: Header;
-  /** The time, if a column has it, then the channels that each row has. */
+  readonly #schema: Schema;
+  readonly #parser: CellParser;
+  /** The cells that every row has: the time, if there is one, and then the channels. */
   readonly #fields: readonly Field[];
-  readonly #late: readonly LateColumn[];
-  readonly #timed: boolean;
-  /** The places of further times. Their channels, or the first, may end before the others. */
-  readonly #ownTimes: readonly number[];
+  readonly #optionalColumns: readonly OptionalColumn[];
+  /** The indexes of further time columns. A row may end where one of their groups starts. */
+  readonly #ownTimeIndexes: readonly number[];
+  /** Whether the fields are adjacent decimal numbers, as the fast path requires. */
+  readonly #isPlain: boolean;
   readonly #exponents: Int32Array;
-  /** Whether the fields are numbers that stand side by side, in their order. */
-  readonly #plain: boolean;
-  /** The places of the columns that have a cell that is over range. */
-  readonly #overRange = new Set<number>();
-  /** By the places of columns that have an X: the error for it, should they be no digital lines. */
-  readonly #unknowns = new Map<number, Error>();
-  #columns: Float64Array[];
-  #rows = 0;
-  #mark: Mark | undefined;
-  #firstClock: ClockTime | undefined;
-  #firstDate: string | undefined;
-  /** The lines that were no rows. */
-  #others: number;
-  #bytes = 0;
+  readonly #overRangeIndexes = new Set<number>();
+  /** For each column that has an X, the error to throw unless it is a digital line. */
+  readonly #unknownLevelErrors = new Map<Field, PicoError>();
+  /** The values of each field. */
+  #arrays: Float64Array[];
+  #rowCount = 0;
+  #skippedLines: number;
+  #bytesRead = 0;
 
-  constructor(text: TextFile, header: Header) {
-    const { time: { column, exponent, kind }, channels } = header;
-    const time = column ? [{ name: column.name || "Time", place: column.place, exponent }] : [];
-    const fields: Field[] = [...time, ...channels.filter(({ optional }) => !optional)];
+  constructor(text: TextFile, schema: Schema) {
+    const { timebase: { column, exponent, kind }, channels } = schema;
+    const fields: Field[] = channels.filter(({ isOptional }) => !isOptional);
+    if (column) {
+      fields.unshift({ name: column.name || "Time", index: column.index, exponent, isTime: true });
+    }
     this.#text = text;
-    this.#header = header;
+    this.#schema = schema;
+    this.#parser = new CellParser(schema, (problem, remedy) => this.lineError(problem, remedy));
     this.#fields = fields;
-    this.#late = channels.filter(({ optional }) => optional)
-      .map((channel) => ({ channel, numbers: 0 }));
-    this.#timed = column !== undefined;
-    this.#ownTimes = channels.filter(({ isOwnTime }) => isOwnTime).map(({ place }) => place);
-    this.#others = header.lines;
-    this.#mark = header.mark;
-    this.#plain = kind !== "clock" && !channels.some(({ isHex }) => isHex) &&
-      fields.every(({ place }, i) => place === fields[0].place + i);
-    this.#exponents = Int32Array.from(fields, ({ exponent }) => exponent);
-    this.#columns = fields.map(() => new Float64Array(1024));
+    this.#optionalColumns = channels.filter(({ isOptional }) => isOptional)
+      .map((channel) => ({ channel, numbersAmongRemarks: 0 }));
+    this.#ownTimeIndexes = channels.filter(({ isOwnTime }) => isOwnTime).map(({ index }) => index);
+    this.#isPlain = kind !== "clock" && !channels.some(({ isHex }) => isHex) &&
+      fields.every(({ index }, i) => index === fields[0].index + i);
+    this.#exponents = Int32Array.from(fields, (field) => field.exponent);
+    this.#arrays = fields.map(() => new Float64Array(INITIAL_ROWS));
+    this.#skippedLines = schema.headerLines;
   }
 
-  /** The table, once all lines have been added. */
-  finish(): Table {
-    const length = this.#rows;
-    checkFits(this.#text.path, length * this.#channelCount(), "Split it.");
-    const arrays = new Map<number, Float64Array | undefined>([
-      ...this.#fields.map(({ place }, i) => [place, this.#columns[i].subarray(0, length)] as const),
-      ...this.#late.map(({ channel, values }) =>
-        [channel.place, values?.subarray(0, length)] as const
-      ),
-    ]);
-    for (const [place, error] of this.#unknowns) {
-      if (!isLogic(arrays.get(place)!)) throw error;
-    }
-    const columns = this.#header.channels.flatMap((channel) => {
-      const values = arrays.get(channel.place);
-      return values ? [{ ...channel, values, overRange: this.#overRange.has(channel.place) }] : [];
-    });
-    const times = this.#timed ? arrays.get(this.#fields[0].place) : undefined;
-    return { length, times, columns, firstClock: this.#firstClock };
-  }
-
-  /** Adds the lines of a block from `start` on. */
-  add(block: Uint8Array, start: number): void {
-    for (let at = start; at < block.length;) {
-      if (this.#rows === this.#columns[0].length) this.#grow(this.#bytes + at - start);
-      const stopped = this.#plain ? this.#addPlain(block, at) : at;
-      if (stopped > at) at = stopped;
-      else {
-        const [end, next] = lineEnd(block, at);
-        this.#addAny(this.#text.line(block, at, end));
-        at = next;
+  /** Adds whole lines. */
+  addLines(block: Uint8Array): void {
+    let offset = 0;
+    while (offset < block.length) {
+      if (this.#rowCount === this.#arrays[0].length) this.#grow(this.#bytesRead + offset);
+      const plainEnd = this.#isPlain ? this.#addPlainRows(block, offset) : offset;
+      if (plainEnd > offset) {
+        offset = plainEnd;
+        continue;
       }
+      const { end, next } = findLineEnd(block, offset);
+      this.#addLine(this.#text.decodeLine(block, offset, end));
+      offset = next;
     }
-    this.#bytes += block.length - start;
+    this.#bytesRead += block.length;
   }
 
-  #channelCount(): number {
-    const late = this.#late.filter(({ values }) => values);
-    return Math.max(1, this.#fields.length - Number(this.#timed) + late.length);
+  /** Creates the error for the next line. `problem` completes the sentence "Line 5 ...". */
+  lineError(problem: string, remedy: string): PicoError {
+    const line = this.#skippedLines + this.#rowCount + 1;
+    return badFile(this.#text.path, `Line ${line} ${problem}`, remedy);
   }
 
-  /** Gives a late column room for as many rows as the others have. */
-  #growLate(late: LateColumn): void {
-    const { length } = this.#columns[0];
-    const count = this.#late.filter((other) => other.values || other === late).length;
-    if (count * length > FREE_CELLS + this.#text.size) {
-      throw new PicoError(
-        "TOO_LARGE",
-        `${this.#text.path} has ${count} columns that are empty in nearly all rows. Remove them.`,
-      );
+  /** Returns the table, after all its lines have been added. */
+  finish(): Table {
+    const length = this.#rowCount;
+    checkFits(this.#text.path, length * this.#countChannels(), "Split it.");
+    const arrays = new Map<Field, Float64Array>();
+    for (const [i, field] of this.#fields.entries()) {
+      arrays.set(field, this.#arrays[i].subarray(0, length));
     }
-    const grown = new Float64Array(length).fill(NaN);
-    grown.set(late.values ?? []);
-    late.values = grown;
+    for (const { channel, values } of this.#optionalColumns) {
+      if (values) arrays.set(channel, values.subarray(0, length));
+    }
+    for (const [field, error] of this.#unknownLevelErrors) {
+      if (!hasOnlyBits(arrays.get(field)!)) throw error;
+    }
+    const channels = this.#schema.channels.flatMap((channel) => {
+      const values = arrays.get(channel);
+      const overRange = this.#overRangeIndexes.has(channel.index);
+      return values ? [{ ...channel, values, overRange }] : [];
+    });
+    const times = this.#fields[0].isTime ? arrays.get(this.#fields[0]) : undefined;
+    return { length, times, channels, firstClockTime: this.#parser.firstClockTime };
   }
 
-  /** Makes room for what the rest of the file is likely to hold. */
-  #grow(bytes: number): void {
-    const channels = this.#channelCount();
-    const likely = Math.ceil(this.#rows * this.#text.size / bytes);
-    // The estimate is too high where the first rows are the shortest, so it gets some slack.
-    checkFits(
-      this.#text.path,
-      Math.max(this.#rows + 1, Math.floor(likely / 2)) * channels,
-      "Split it.",
-    );
-    const length = Math.ceil(Math.max(likely * 1.05, this.#rows * 1.25));
-    this.#columns = this.#columns.map((column) => {
+  #countChannels(): number {
+    const required = this.#fields.filter(({ isTime }) => !isTime);
+    const optional = this.#optionalColumns.filter(({ values }) => values);
+    return Math.max(1, required.length + optional.length);
+  }
+
+  /** Enlarges the arrays to the length that the rows in the first `bytesRead` bytes suggest. */
+  #grow(bytesRead: number): void {
+    const estimate = Math.ceil(this.#rowCount * this.#text.size / bytesRead);
+    // The estimate is too high if the first rows are short, so only half of it has to fit.
+    const certainRows = Math.max(this.#rowCount + 1, Math.floor(estimate / 2));
+    checkFits(this.#text.path, certainRows * this.#countChannels(), "Split it.");
+    const length = Math.ceil(Math.max(estimate * ESTIMATE_MARGIN, this.#rowCount * MIN_GROWTH));
+    this.#arrays = this.#arrays.map((array) => {
       const grown = newArray(Float64Array, length);
-      grown.set(column);
+      grown.set(array);
       return grown;
     });
-    for (const late of this.#late) if (late.values) this.#growLate(late);
-  }
-
-  /** Adds rows for as long as they hold nothing but plain numbers, and tells where it stopped. */
-  #addPlain(block: Uint8Array, at: number): number {
-    const [columns, exponents] = [this.#columns, this.#exponents];
-    const [times, last] = [columns[0], columns.length - 1];
-    const separator = this.#header.separator.charCodeAt(0);
-    const mark = this.#mark && this.#mark !== this.#header.separator
-      ? this.#mark.charCodeAt(0)
-      : -1;
-    const [margin, timed] = [this.#fields[0].place, this.#timed];
-    let row = this.#rows;
-    rows: for (; at < block.length && row < times.length; row++) {
-      let p = at;
-      for (let i = 0; i < margin; i++) if (block[p++] !== separator) break rows;
-      for (let column = 0; column <= last; column++) {
-        let char = block[p++];
-        let negative = false;
-        if (char < ZERO) {
-          while (char === SPACE) char = block[p++];
-          negative = char === MINUS;
-          if (negative || char === PLUS) char = block[p++];
-        }
-        // Two small integers are quicker to build than one double.
-        let whole = 0;
-        let fraction = 0;
-        let decimals = 0;
-        const first = p;
-        for (; (char - ZERO) >>> 0 < 10; char = block[p++]) whole = whole * 10 + char - ZERO | 0;
-        const digits = p - first;
-        if (char === mark) {
-          for (char = block[p++]; (char - ZERO) >>> 0 < 10 && decimals < 9; char = block[p++]) {
-            fraction = fraction * 10 + char - ZERO | 0;
-            decimals++;
-          }
-        }
-        let value = whole * POWERS[decimals] + fraction;
-        for (; (char - ZERO) >>> 0 < 10; char = block[p++], decimals++) {
-          value = value * 10 + (char - ZERO);
-        }
-        let power = exponents[column] - decimals;
-        if ((char | 32) === E) {
-          const sign = block[p] === MINUS ? -1 : 1;
-          if (block[p] === MINUS || block[p] === PLUS) p++;
-          let own = block[p++] - ZERO;
-          if (own >>> 0 > 9) break rows;
-          for (char = block[p++]; (char - ZERO) >>> 0 < 10; char = block[p++]) {
-            own = own * 10 + char - ZERO;
-          }
-          power += sign * own;
-        }
-        // Within these bounds one division or product gives the nearest double.
-        if (digits === 0 || digits > 9 || value > 2 ** 53 || power < -22 || power > 22) break rows;
-        if (column < last) {
-          if (char !== separator) break rows;
-        } else if (char !== LF) {
-          while (char === separator || char === SPACE) char = block[p++];
-          if (char !== LF && char !== CR) break rows;
-          if (char === CR && block[p] === LF) p++;
-        }
-        value = power < 0 ? value / POWERS[-power] : value * POWERS[power];
-        columns[column][row] = negative ? -value : value;
-      }
-      if (timed && row > 0 && times[row] < times[row - 1]) break;
-      at = p;
+    for (const column of this.#optionalColumns) {
+      if (column.values) this.#growOptional(column);
     }
-    this.#rows = row;
-    return at;
   }
 
-  #fail(problem: string): Error {
-    return badFile(this.#text.path, `Line ${this.#others + this.#rows + 1} ${problem}`);
+  /** Makes an optional column as long as the others, filled with NaN, and returns its array. */
+  #growOptional(column: OptionalColumn): Float64Array {
+    const { length } = this.#arrays[0];
+    const count = this.#optionalColumns.filter((other) => other.values || other === column).length;
+    if (count * length > MAX_FREE_OPTIONAL_CELLS + this.#text.size) {
+      const problem = `${this.#text.path} has ${count} columns that are empty in nearly all rows.`;
+      throw createError("TOO_LARGE", problem, { remedy: "Remove them." });
+    }
+    const grown = new Float64Array(length).fill(NaN);
+    grown.set(column.values ?? []);
+    column.values = grown;
+    return grown;
   }
 
-  /** Adds a row in any form that a spreadsheet gives it, or says what is wrong with it. */
-  #addAny(line: string): void {
-    const { separator, width, channels, time } = this.#header;
-    const fields = this.#fields;
-    const cells = cellsOf(line, separator);
-    const isFilled = ({ place, optional }: Field) =>
-      optional ? looseNumberOf(cells[place]) !== undefined : cells[place];
-    if (!(fields.some(isFilled) || channels.some(isFilled)) || isComment(cells, line)) {
-      this.#others++;
+  /** Adds rows by the fast path, and returns the offset at which it stopped. */
+  #addPlainRows(block: Uint8Array, offset: number): number {
+    const { separator } = this.#schema;
+    const { decimalMark } = this.#parser;
+    const format: PlainFormat = {
+      separator: separator.charCodeAt(0),
+      decimalMark: decimalMark && decimalMark !== separator ? decimalMark.charCodeAt(0) : -1,
+      leadingCells: this.#fields[0].index,
+      exponents: this.#exponents,
+      hasTimes: this.#fields[0].isTime === true,
+    };
+    const end = parsePlainRows(block, { offset, row: this.#rowCount }, format, this.#arrays);
+    this.#rowCount = end.row;
+    return end.offset;
+  }
+
+  /** Adds a line in any form, skips it if it has no data, or throws. */
+  #addLine(line: string): void {
+    const cells = splitCells(line, this.#schema.separator);
+    if (!this.#hasData(cells) || isComment(line, cells)) {
+      this.#skippedLines++;
       return;
     }
-    if (line.startsWith("Step Information")) {
-      throw this.#fail("begins one of several runs. Export one step of the simulation at a time.");
-    }
-    this.#mark ??= this.#markIn(cells);
-    const values = fields.map((field, i) =>
-      i === 0 && time.kind === "clock"
-        ? this.#clockIn(cells)
-        : this.#levelIn(cells, i) ?? this.#numberIn(cells, field)
+    this.#parser.learnDecimalMark(cells, this.#fields);
+    this.#parser.learnDecimalMark(cells, this.#schema.channels);
+    const values = this.#fields.map((field, i) =>
+      field.isTime ? this.#parseTime(cells, field) : this.#parseRequired(cells, field, i)
     );
-    const filled = cells.findLastIndex(Boolean) + 1;
-    const isShort = fields.some(({ place }) => place >= cells.length);
-    if ((isShort && !this.#ownTimes.includes(filled)) || !cells.slice(width).every(isRemark)) {
-      throw this.#fail(
-        `has ${cells.length} cells, but the table has ${width} columns. Correct it, or remove ` +
-          "it if the file was cut there.",
+    this.#checkWidth(cells);
+    if (this.#fields[0].isTime && values[0] < this.#arrays[0][this.#rowCount - 1]) {
+      throw this.lineError(
+        "goes back in time.",
+        "Sort the rows by time, or put each capture in a file of its own.",
       );
     }
-    if (this.#timed && values[0] < this.#columns[0][this.#rows - 1]) {
-      throw this.#fail(
-        "goes back in time. Sort the rows by time, or put each capture in a file of its own.",
+    for (const column of this.#optionalColumns) this.#addOptional(column, cells);
+    for (let i = 0; i < values.length; i++) this.#arrays[i][this.#rowCount] = values[i];
+    this.#rowCount++;
+  }
+
+  #hasData(cells: Cells): boolean {
+    return this.#fields.some(({ index }) => cells[index]) ||
+      this.#optionalColumns.some(({ channel }) =>
+        parseAnyNumber(cells[channel.index]) !== undefined
       );
-    }
-    for (const late of this.#late) this.#addLate(late, cells);
-    values.forEach((value, i) => this.#columns[i][this.#rows] = value);
-    this.#rows++;
   }
 
-  #addLate(late: LateColumn, cells: readonly string[]): void {
-    const { channel } = late;
-    const cell = cells[channel.place];
-    if (!cell || isMissing(cell)) return;
-    const isWords = looseNumberOf(cell) === undefined && !isErrorCell(cell);
-    if (isWords && !late.values) late.remark ??= this.#noNumber(cell, channel);
-    if (late.remark) {
-      if (!isWords && !namesRemarks(channel.name)) late.numbers++;
-      if (late.numbers > MOST_NUMBERS_AMONG_REMARKS) throw late.remark;
-      return;
-    }
-    if (!late.values) this.#growLate(late);
-    late.values![this.#rows] = this.#numberIn(cells, channel);
+  #checkWidth(cells: Cells): void {
+    const { width } = this.#schema;
+    const isShort = this.#fields.some(({ index }) => index >= cells.length) &&
+      !this.#ownTimeIndexes.includes(measureWidth(cells));
+    if (!isShort && cells.slice(width).every(isRemark)) return;
+    throw this.lineError(
+      `has ${cells.length} cells, but the table has ${width} columns.`,
+      "Correct it, or remove it if the file was cut there.",
+    );
   }
 
-  /** A logic analyser writes X where it has no data of a line, which then keeps its last level. */
-  #levelIn(cells: readonly string[], column: number): number | undefined {
-    const field = this.#fields[column];
-    const isTime = this.#timed && column === 0;
-    if (cells[field.place] !== "X" || field.unit || isTime || this.#rows === 0) return undefined;
-    if (!this.#unknowns.has(field.place)) {
-      this.#unknowns.set(field.place, this.#noNumber("X", field));
-    }
-    return this.#columns[column][this.#rows - 1];
+  #parseTime(cells: Cells, field: Field): number {
+    if (this.#schema.timebase.kind === "clock") return this.#parser.parseClock(cells, field);
+    const cell = cells[field.index] ?? "";
+    const time = this.#parser.parseValue(cell, field);
+    // The first group of channels may end before a later one does.
+    const hasEnded = cell === "" && this.#ownTimeIndexes.some((index) => cells[index]);
+    if (!Number.isFinite(time) && !hasEnded) throw this.#parser.notNumberError(cell, field);
+    return time;
   }
 
-  /** The decimal mark that a row shows, if it does. */
-  #markIn(cells: readonly string[]): Mark | undefined {
-    return [...this.#fields, ...this.#header.channels]
-      .map(({ place }) => markOf(cells[place] ?? "")).find(Boolean);
-  }
-
-  #numberIn(cells: readonly string[], field: Field): number {
-    const { place, exponent, port, isHex } = field;
-    const cell = cells[place] ?? "";
-    const isTime = this.#timed && field === this.#fields[0];
-    if (!this.#mark && /\d[.,]\d/.test(cell) && looseNumberOf(cell) !== undefined) {
-      throw this.#fail(
-        `has ${describeValue(cell)}, whose mark could be a decimal one or one between thousands. ` +
-          "Save it without the latter.",
-      );
-    }
-    const hex = isHex || (port && /^0x/i.test(cell));
-    const value = hex ? hexOf(cell) : numberOf(cell, this.#mark ?? ".", exponent);
-    const hasEnded = cell === "" && this.#ownTimes.some((at) => cells[at]);
-    if (value === undefined || (isTime && !Number.isFinite(value) && !hasEnded)) {
-      throw this.#noNumber(cell, field);
-    }
-    if (Math.abs(value) === Infinity) this.#overRange.add(place);
+  #parseSample(cell: string, field: Field): number {
+    const value = this.#parser.parseValue(cell, field);
+    if (Math.abs(value) === Infinity) this.#overRangeIndexes.add(field.index);
     return value;
   }
 
-  /** The error for a cell of the present row that cannot be read. */
-  #noNumber(cell: string, field: Field): Error {
-    const { name, exponent } = field;
-    const isTime = this.#timed && field === this.#fields[0];
-    const mark = this.#mark ?? ".";
-    const why = Number.isFinite(numberOf(cell, mark === "." ? "," : ".", exponent))
-      ? `but other numbers have "${mark}" as their decimal mark. Use one mark, and none between thousands.`
-      : !isTime && /^-?(\?|#NAME\?)/.test(cell)
-      ? "which is how a spreadsheet spoils an over-range ∞. Save it as UTF-8, or write Infinity there."
-      : isErrorCell(cell)
-      ? "which is a spreadsheet's error. Correct it, or remove the line."
-      : isQuantity(cell)
-      ? "which is no plain number. Move the unit to the heading."
-      : "which is no number. Correct it, or remove the line.";
-    return this.#fail(`has ${describeValue(cell)} under ${describeValue(name)}, ${why}`);
+  /** Parses the sample of the field at `position`. An unknown level repeats the previous one. */
+  #parseRequired(cells: Cells, field: Field, position: number): number {
+    const cell = cells[field.index] ?? "";
+    const isUnknownLevel = cell === UNKNOWN_LEVEL && !field.unit && this.#rowCount > 0;
+    if (!isUnknownLevel) return this.#parseSample(cell, field);
+    if (!this.#unknownLevelErrors.has(field)) {
+      this.#unknownLevelErrors.set(field, this.#parser.notNumberError(cell, field));
+    }
+    return this.#arrays[position][this.#rowCount - 1];
   }
 
-  /** The seconds since the first row. */
-  #clockIn(cells: readonly string[]): number {
-    const { name, place } = this.#fields[0];
-    const cell = cells[place] ?? "";
-    const date = cells[this.#header.datePlace ?? -1];
-    const time = (date && clockTimeOf(`${date} ${cell}`)) || clockTimeOf(cell);
-    this.#firstClock ??= time;
-    this.#firstDate ??= date;
-    const seconds = time && secondsBetween(this.#firstClock!, time);
-    const isOtherDay = !time?.hasDate && date !== this.#firstDate;
-    if (seconds !== undefined && !isOtherDay) return seconds;
-    throw this.#fail(
-      `has the time ${describeValue(date ? `${date} ${cell}` : cell)} under ${
-        describeValue(name)
-      }, which cannot ` +
-        "be read beyond doubt. Write all times alike, as 2025-12-31T23:59:59Z, as 23:59:59 or " +
-        "in seconds.",
-    );
+  #addOptional(column: OptionalColumn, cells: Cells): void {
+    const { channel } = column;
+    const cell = cells[channel.index];
+    if (!cell || isMissingValue(cell)) return;
+    const isText = parseAnyNumber(cell) === undefined && !isSpreadsheetError(cell);
+    if (isText && !column.values) column.remarkError ??= this.#parser.notNumberError(cell, channel);
+    if (column.remarkError) {
+      if (!isText && !isRemarkName(channel.name)) column.numbersAmongRemarks++;
+      if (column.numbersAmongRemarks > MAX_NUMBERS_AMONG_REMARKS) throw column.remarkError;
+      return;
+    }
+    const values = column.values ?? this.#growOptional(column);
+    values[this.#rowCount] = this.#parseSample(cell, channel);
   }
 }

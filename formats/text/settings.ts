@@ -1,114 +1,144 @@
-/** The settings that an instrument writes above or beside its samples. */
+/** Parses the settings that accompany a table, such as its sample interval. */
 
 import { describeValue } from "../../internal/check.ts";
 import { parseScaledDecimal } from "../../internal/units.ts";
-import { badFile } from "../files.ts";
-import { LONGEST_CELL } from "./cells.ts";
-import { hasDate, looksLikeClock } from "./clock.ts";
-import { knownUnitOf } from "./units.ts";
+import { badFile } from "../io/errors.ts";
+import type { Cells } from "./cells.ts";
+import { looksLikeClock, startsWithDate } from "./clock.ts";
+import { MAX_CELL_CHARACTERS } from "./numbers.ts";
+import { parseKnownUnit } from "./units.ts";
 
-/** The keys that are understood, without their spaces and in lower case. */
-const KEYS = {
-  interval: /^((sampl(e|ing)|time)interval|sampl(e|ing)period|[xt]?increment|[xt]incr?|deltat|dt)$/,
-  rate: /^(sampl(e|ing)(rate|frequency)|ratehz)$/,
-  start: /^(start|t0|xstart|xorg|xorigin|xzero)$/,
-  timeUnit: /^(horizontal|x)units?$/,
-  unit: /^(vertical|y)units?$/,
-  source: /^source$/,
-  channels: /^channels\d+\/\d+$/,
-  length: /^(record|memory)length$/,
-  acquiredAt: /^acquiredat$/,
-};
+/** The meanings that a setting can have. An "unused" one is only kept from becoming a heading. */
+export type SettingKey =
+  | "sampleInterval"
+  | "sampleRate"
+  | "startTime"
+  | "axisUnit"
+  | "channelNames"
+  | "channelUnits"
+  | "acquiredAt"
+  | "unused";
 
-/** What a setting is about. */
-export type Key = keyof typeof KEYS;
+/** Spellings of keys. Each is matched in lower case, without spaces, punctuation or a unit. */
+export type SettingKeys = readonly { readonly key: SettingKey; readonly spelling: RegExp }[];
 
-/** One setting. */
+/** The keys that are understood in any file. A dialect can add its own. */
+export const GENERIC_KEYS: SettingKeys = [
+  { key: "sampleInterval", spelling: /^(sampl(e|ing)(interval|period)|timeinterval)$/ },
+  { key: "sampleInterval", spelling: /^(t?increment|deltat|dt)$/ },
+  { key: "sampleRate", spelling: /^(sampl(e|ing)(rate|frequency)|ratehz)$/ },
+  { key: "startTime", spelling: /^(start|t0)$/ },
+  { key: "acquiredAt", spelling: /^acquiredat$/ },
+];
+
+/** One setting in a file. */
 export interface Setting {
-  readonly key: Key;
-  /** The unit in the key's brackets, if any. */
+  readonly key: SettingKey;
+  /** The unit in brackets after the key, or "". */
   readonly unit: string;
-  /** Which cell of its line has the key. */
-  readonly place: number;
-  /** The cells after the key. */
-  readonly values: readonly string[];
+  /** The index of the key's cell in its line. */
+  readonly column: number;
+  /** The text after the key, and the cells after that. */
+  readonly values: Cells;
 }
 
-/** What a cell is the key of, if it is one that is understood. */
-export function keyOf(cell: string | undefined): Key | undefined {
-  if (!cell || cell.length > LONGEST_CELL) return undefined;
-  const plain = cell.toLowerCase().replace(/[([][a-zµ/]*[)\]]|^meta |[\s_#;%:=()]/g, "");
-  return (Object.keys(KEYS) as Key[]).find((key) => KEYS[key].test(plain));
+const KEY_DECORATION = /[([][a-zµ/]*[)\]]|[\s_#;%:=()]/g;
+/** `key=value` or `key: number`, with nothing after the value but a unit. */
+const ASSIGNMENT =
+  /^#?\s?\p{L}[\p{L}\p{N}_ ./]*(=\s?[^\s=]+|:\s?[-+]?\d[\d.,e+-]*)\s?[([]?[\p{L}/]*[)\]]?$/u;
+/** A number and a unit. With a value for each channel, "CH1:0.002 CH2:0.002", it takes the first. */
+const QUANTITY =
+  /^(?:CH\d:)?(?<digits>[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d{1,3})?) ?(?<unit>[\p{L}/]*)(?: CH\d:.*)?$/iu;
+
+/** Returns the meaning of a cell, if it is one of `keys`. */
+export function findKey(cell: string | undefined, keys: SettingKeys): SettingKey | undefined {
+  if (!cell || cell.length > MAX_CELL_CHARACTERS) return undefined;
+  const plain = cell.toLowerCase().replace(KEY_DECORATION, "");
+  return keys.find(({ spelling }) => spelling.test(plain))?.key;
 }
 
-/** The settings in a line, as `key,value`, `key: value` or `key = value`. */
-export function settingsOf(cells: readonly string[]): Setting[] {
-  return cells.flatMap((cell, place) => {
-    const split = cell.search(/[:=]/);
-    const name = split < 0 ? cell : cell.slice(0, split);
-    const key = keyOf(name);
+/** Whether a cell has the form of a whole setting, known or not, such as "range=500(mV)". */
+export function isAssignment(cell: string): boolean {
+  if (cell.length > MAX_CELL_CHARACTERS || !ASSIGNMENT.test(cell)) return false;
+  // "Vout R=10k (mV)" is the heading of one run of a sweep: its value already has a suffix.
+  return !/[=:].*\p{L} [([]/u.test(cell);
+}
+
+/** Finds the settings in a line, written as `key,value`, `key: value` or `key = value`. */
+export function parseSettings(cells: Cells, keys: SettingKeys): Setting[] {
+  return cells.flatMap((cell, column) => {
+    const [keyText] = cell.split(/[:=]/, 1);
+    const key = findKey(keyText, keys);
     if (!key) return [];
-    const own = split < 0 ? "" : cell.slice(split + 1).trim();
-    const unit = /[([]([^()[\]]*)[)\]]/.exec(name)?.[1] ?? "";
-    return [{ key, unit, place, values: [...own ? [own] : [], ...cells.slice(place + 1)] }];
+    const unit = /[([]([^()[\]]*)[)\]]/.exec(keyText)?.[1] ?? "";
+    const inlineValue = cell.slice(keyText.length + 1).trim();
+    const following = cells.slice(column + 1);
+    return [{ key, unit, column, values: inlineValue ? [inlineValue, ...following] : following }];
   });
 }
 
-/** A setting's number in seconds or hertz. A channel's name may come first, as in "CH1:0.002". */
-function quantityOf(settings: readonly Setting[], key: Key, base: string): number | undefined {
-  const setting = settings.findLast((setting) => setting.key === key);
-  const text = setting?.values[0]?.slice(0, LONGEST_CELL).replace(",", ".") ?? "";
-  const [, digits, own] =
-    /^(?:CH\d:)?([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d{1,3})?) ?([\p{L}/]*)(?: CH\d:.*)?$/iu.exec(
-      text,
-    ) ??
-      [];
-  if (!setting || !digits) return undefined;
-  const beside = knownUnitOf(setting.values[1] ?? "") ? setting.values[1] : "";
-  const written = own || setting.unit || beside || base;
-  const unit = knownUnitOf(written.replace(/Sa?\/s$/, "Hz").replace(/S$/, "s"));
-  const value = unit?.unit === base ? parseScaledDecimal(digits, unit.exponent) : NaN;
+function findSetting(settings: readonly Setting[], key: SettingKey): Setting | undefined {
+  return settings.findLast((setting) => setting.key === key);
+}
+
+/** Returns the first value of a setting. If the key occurs twice, the later setting counts. */
+export function getSettingText(settings: readonly Setting[], key: SettingKey): string | undefined {
+  return findSetting(settings, key)?.values[0];
+}
+
+/** Converts a setting to `baseUnit`. Its unit may follow the number or the key, or be the next cell. */
+function parseQuantity(setting: Setting | undefined, baseUnit: "s" | "Hz"): number | undefined {
+  if (!setting) return undefined;
+  const [text = "", nextCell] = setting.values;
+  const groups = QUANTITY.exec(text.slice(0, MAX_CELL_CHARACTERS).replace(",", "."))?.groups;
+  if (!groups) return undefined;
+  const nextUnit = parseKnownUnit(nextCell) ? nextCell : "";
+  const written = groups.unit || setting.unit || nextUnit || baseUnit;
+  const scaled = parseKnownUnit(written.replace(/Sa?\/s$/, "Hz").replace(/S$/, "s"));
+  if (scaled?.unit !== baseUnit) return undefined;
+  const value = parseScaledDecimal(groups.digits, scaled.exponent);
   return Number.isFinite(value) ? value : undefined;
 }
 
-/** The seconds between samples, if the settings give them or a rate. */
-export function intervalOf(settings: readonly Setting[]): number | undefined {
-  const interval = quantityOf(settings, "interval", "s") ??
-    1 / (quantityOf(settings, "rate", "Hz") ?? NaN);
+/** Returns the sample interval in seconds, if the settings give a positive interval or rate. */
+export function getSampleInterval(settings: readonly Setting[]): number | undefined {
+  const rate = parseQuantity(findSetting(settings, "sampleRate"), "Hz") ?? NaN;
+  const interval = parseQuantity(findSetting(settings, "sampleInterval"), "s") ?? 1 / rate;
   return interval > 0 && interval < Infinity ? interval : undefined;
 }
 
-/** The time of sample 0, which is 0 unless the settings give another. */
-export function startOf(path: string, settings: readonly Setting[]): number {
-  const start = quantityOf(settings, "start", "s");
-  const [written] = valuesOf(settings, "start");
-  if (start !== undefined || !written || hasDate(written) || looksLikeClock(written)) {
-    return start ?? 0;
-  }
+/** Returns the time of sample 0 in seconds. It is 0 if the setting is absent or is a date. */
+export function getStartTime(path: string, settings: readonly Setting[]): number {
+  const seconds = parseQuantity(findSetting(settings, "startTime"), "s");
+  if (seconds !== undefined) return seconds;
+  const text = getSettingText(settings, "startTime");
+  if (!text || startsWithDate(text) || looksLikeClock(text)) return 0;
   throw badFile(
     path,
-    `Its start is ${describeValue(written)}, which is no time. Write it in seconds.`,
+    `Its start time is ${describeValue(text)}, which is not a time.`,
+    "Write it in seconds.",
   );
 }
 
-/** The cells after a key, or none. */
-export function valuesOf(settings: readonly Setting[], key: Key): readonly string[] {
-  return settings.findLast((setting) => setting.key === key)?.values ?? [];
-}
-
-/** What the settings say of the column at `place`, whose heading is `name`. */
-export function valueFor(
+/**
+ * Returns one channel's value of the nearest setting to its left. The setting has one value for all
+ * channels, a value above each column, or a list such as "CH1:V CH2:A".
+ */
+export function getChannelSetting(
   settings: readonly Setting[],
-  key: Key,
-  place: number,
-  name = "",
+  key: SettingKey,
+  channel: { readonly column: number; readonly name: string },
 ): string | undefined {
-  const setting = settings.findLast((setting) => setting.key === key && setting.place < place);
+  // A table without times has its samples below the keys, and their values in the next column.
+  const column = Math.max(1, channel.column);
+  const setting = settings.findLast((setting) => setting.key === key && setting.column < column);
   if (!setting) return undefined;
   const { values } = setting;
-  const listed = values.flatMap((value) => value.split(" ")).filter((item) => item.includes(":"));
-  if (listed.length > 0) {
-    return listed.find((item) => item.startsWith(`${name}:`))?.slice(name.length + 1);
+  const list = values.flatMap((value) => value.split(" ")).filter((item) => item.includes(":"));
+  if (list.length > 0) {
+    const prefix = `${channel.name}:`;
+    return list.find((item) => item.startsWith(prefix))?.slice(prefix.length);
   }
-  return values[values.length === 1 ? 0 : place - setting.place - 1] || undefined;
+  const index = values.length === 1 ? 0 : column - setting.column - 1;
+  return values[index] || undefined;
 }

@@ -1,203 +1,244 @@
-/** Finds where a table's times come from: a column, a count with a step, or the user's options. */
+/**
+ * Determines where a table's times come from: a column of times, a column of clock times, or the
+ * row's number times an interval from the settings or the options. A unit is never guessed.
+ */
 
 import { describeValue } from "../../internal/check.ts";
+import type { PicoError } from "../../internal/errors.ts";
+import { msg, term } from "../../internal/message.ts";
 import { formatSi } from "../../internal/units.ts";
-import { badFile } from "../files.ts";
+import { badFile } from "../io/errors.ts";
 import type { ReadOptions } from "../options.ts";
-import { isErrorCell, looseNumberOf } from "./cells.ts";
+import { isSpreadsheetError, isValue } from "./cells.ts";
 import { looksLikeClock } from "./clock.ts";
-import type { Columns, Headed } from "./columns.ts";
-import { checkTimeUnit, GIVE_INTERVAL, GIVE_TIME_UNIT, givenTimeUnit } from "./given.ts";
-import { isCount, isFrequency, namesTime } from "./headings.ts";
-import { isValue, type Layout, noSamples, noTable } from "./layout.ts";
-import { intervalOf, startOf, valuesOf } from "./settings.ts";
-import { knownUnitOf, secondsIn, type TimeUnit, timeUnitOf } from "./units.ts";
+import type { Column, ColumnLayout } from "./columns.ts";
+import { isFrequencyHeading, isIndexHeading, isTimeName } from "./headings.ts";
+import { noSamplesError, noTableError } from "./layout.ts";
+import { parseAnyNumber } from "./numbers.ts";
+import { getSampleInterval, getSettingText, getStartTime } from "./settings.ts";
+import { askForSampleInterval, askForTimeUnit, checkTimeUnit } from "./time_options.ts";
+import { parseKnownUnit, parseTimeUnit, type TimeUnit, toSeconds } from "./units.ts";
 
-/** A row's time is `start + step * x`, where x is its cell times 10 to the `exponent`. */
+/** A row's time is `start + scale * x`, where x is its cell in `column` times 10^exponent. */
 export interface Timebase {
-  /** Without a column, x is the number of the row. */
-  readonly column?: Headed;
-  /** What the cells are. Those of a clock are taken as seconds since the first row. */
-  readonly kind: "time" | "clock" | "count";
+  /** If there is no column, x is the number of the row, from 0. */
+  readonly column?: Column;
+  /** What x is. For clock times, it is the seconds since the first row. */
+  readonly kind: "time" | "clock" | "index";
   readonly exponent: number;
   readonly start: number;
-  readonly step: number;
+  readonly scale: number;
 }
 
-const SECONDS = { kind: "time", exponent: 0, start: 0, step: 1 } as const;
-/** Names of what is measured in seconds, but is not the time of a sample. */
-const DURATION = /period|width|\b(rise|fall)|jitter|\b(min|mean|max)\b/i;
-/** These are such names too, except in the first column. */
-const LATENCY = /delay|duration|latency|settl|skew/i;
-/** A column's step is the stated interval if it is within this share of it. */
-const SAME_STEP = 0.02;
+const IN_SECONDS = { kind: "time", exponent: 0, start: 0, scale: 1 } as const;
+/** Names of quantities that are in seconds, but are not the time of a sample. */
+const DURATION_NAME = /period|width|\b(rise|fall)|jitter|\b(min|mean|max)\b/i;
+/** Names that are durations too, except in the first column. */
+const LATENCY_NAME = /delay|duration|latency|settl|skew/i;
+/** Times without a unit are seconds if their step is within this fraction of the stated interval. */
+const INTERVAL_TOLERANCE = 0.02;
 
-function isClock({ cells }: Headed): boolean {
+function hasClockTimes({ cells }: Column): boolean {
   return looksLikeClock(cells.find(Boolean) ?? "");
 }
 
-/** The mean step of the first rows, if each is above the one before or equal to it. */
-function risingStep({ cells }: Headed): number | undefined {
-  const values = cells.map((cell) => looseNumberOf(cell) ?? NaN).filter(Number.isFinite);
-  const rises = values.every((value, i) => i === 0 || value >= values[i - 1]);
-  return rises && values.at(-1)! > values[0]
-    ? (values.at(-1)! - values[0]) / (values.length - 1)
-    : undefined;
+function hasTimeUnit(column: Column | undefined): boolean {
+  return parseTimeUnit(column?.unit) !== undefined;
 }
 
-function noWaveform(path: string, evidence: string): Error {
+function hasIntegers({ cells }: Column): boolean {
+  return cells.every((cell) => /^[-+]?\d*$/.test(cell));
+}
+
+function isInDecibels({ unit }: Column): boolean {
+  return unit?.startsWith("dB") ?? false;
+}
+
+/** Returns the mean step of the first rows, if they rise and never fall. */
+function measureStep({ cells }: Column): number | undefined {
+  const values = cells.map((cell) => parseAnyNumber(cell) ?? NaN).filter(Number.isFinite);
+  const neverFalls = values.every((value, i) => i === 0 || value >= values[i - 1]);
+  const rise = values[values.length - 1] - values[0];
+  return neverFalls && rise > 0 ? rise / (values.length - 1) : undefined;
+}
+
+function notWaveformError(path: string, evidence: string): PicoError {
   return badFile(
     path,
-    `${evidence}, so this is a spectrum export or a frequency response, and no waveform. ` +
-      "Save the samples against time. In PicoScope, switch to the scope view first.",
+    `${evidence}, so it is a spectrum export or a frequency response, and holds no waveform.`,
+    "Save the samples against time. In PicoScope, switch to the scope view first.",
   );
 }
 
-/** The column whose heading or cells say that it has the times. */
-function timeColumnOf(columns: readonly Headed[]): Headed | undefined {
+/** Finds the column whose heading or cells show that it has the times. */
+function findTimeColumn(columns: readonly Column[]): Column | undefined {
   const [first] = columns;
-  const hasUnit = ({ unit }: Headed) => timeUnitOf(unit ?? "") !== undefined;
-  if (hasUnit(first) && !DURATION.test(first.name)) return first;
-  const named = columns.filter(({ name }) => namesTime(name));
-  const found = named.find(hasUnit) ?? named.find(isClock) ??
-    // T is a temperature as often as not.
-    named.find((column) =>
-      column === first || (column.name.length > 1 && column.holds === "values")
-    );
-  if (found || isFrequency(first)) return found;
-  const inSeconds = columns.find(({ name, unit }) =>
-    knownUnitOf(unit ?? "")?.unit === "s" && !DURATION.test(name) && !LATENCY.test(name)
+  if (hasTimeUnit(first) && !DURATION_NAME.test(first.name)) return first;
+  const named = columns.filter(({ name }) => isTimeName(name));
+  // After the first column, "T" is as likely to be a temperature.
+  const isUnambiguous = (column: Column) =>
+    column === first || (column.name.length > 1 && column.content === "values");
+  const byName = named.find(hasTimeUnit) ?? named.find(hasClockTimes) ?? named.find(isUnambiguous);
+  if (byName || isFrequencyHeading(first)) return byName;
+  const byUnit = columns.find(({ name, unit }) =>
+    parseKnownUnit(unit)?.unit === "s" && !DURATION_NAME.test(name) && !LATENCY_NAME.test(name)
   );
-  return inSeconds ?? columns.find(isClock);
+  return byUnit ?? columns.find(hasClockTimes);
 }
 
-/** The times of a table that counts its samples in `column`, or has nothing but samples. */
-function counted(path: string, table: Columns, options: ReadOptions, column?: Headed): Timebase {
-  const stated = intervalOf(table.settings);
-  const step = stated ?? options.interval;
-  if (step === undefined) {
-    const alone = table.columns.filter(({ holds }) => holds === "values").length === 1;
+/** Refuses a table whose axis is a frequency. */
+function checkIsWaveform(layout: ColumnLayout, timeColumn: Column | undefined): void {
+  const { path, settings } = layout;
+  const axisUnit = getSettingText(settings, "axisUnit");
+  if (isFrequencyHeading({ name: "", unit: axisUnit })) {
+    throw notWaveformError(path, `Its horizontal unit is ${axisUnit}`);
+  }
+  const columns = layout.columns.filter(({ content }) => content !== "text");
+  const axis = timeColumn ??
+    columns.find((column) => (column.name || column.unit) && !isIndexHeading(column));
+  // A logged frequency follows an index or a time, in a file that states its interval.
+  const isLogged = axis !== columns[0] && getSampleInterval(settings) !== undefined;
+  const isFrequencyAxis = axis !== undefined && isFrequencyHeading(axis) && !isLogged &&
+    (axis === timeColumn || axis.index < 2);
+  const isSweep = !timeColumn && columns.some(isInDecibels) && columns.some(isFrequencyHeading);
+  if (isFrequencyAxis || isSweep) {
+    throw notWaveformError(path, `Line ${layout.headerLines} has a frequency in place of the time`);
+  }
+}
+
+/** Refuses prose, in which a few lines happen to start with a number. */
+function checkIsTable(path: string, { unit, cells }: Column): void {
+  const filled = cells.filter(Boolean);
+  const isMostlyWords = filled.filter(isValue).length < filled.length / 2;
+  if (!unit && isMostlyWords && !filled.some(isSpreadsheetError)) throw noTableError(path);
+}
+
+/** Creates the timebase of rows that are numbered, by `column` or else by their position. */
+function fromRowNumbers(layout: ColumnLayout, options: ReadOptions, column?: Column): Timebase {
+  const { path, settings } = layout;
+  const stated = getSampleInterval(settings);
+  const interval = stated ?? options.sampleInterval;
+  const valueColumns = layout.columns.filter(({ content }) => content === "values");
+  if (interval === undefined) {
+    const awgAdvice = valueColumns.length === 1
+      ? msg` If it is an AWG file, load it with ${term("awgReader")}.`
+      : "";
     throw badFile(
       path,
-      (column ? "It counts its samples, but gives no times. " : "It has samples, but no times. ") +
-        GIVE_INTERVAL +
-        (alone
-          ? " If it is an AWG file, play it with `ps2000a generate --awg`, or readAwgCsv."
-          : ""),
+      column ? "It numbers its samples, but gives no times." : "It has samples, but no times.",
+      msg`${askForSampleInterval()}${awgAdvice}`,
     );
   }
-  const units = table.columns.filter((other) => other !== column && other.holds === "values");
-  if (stated && units.every(({ unit }) => unit?.startsWith("dB"))) {
-    throw noWaveform(path, "It has levels in dB against a count");
+  if (stated && valueColumns.every((other) => other === column || isInDecibels(other))) {
+    throw notWaveformError(path, "It has levels in dB against an index");
   }
-  checkTimeUnit(
-    path,
-    options,
-    1,
-    `has no times, but samples that are ${formatSi(step, "s")} apart`,
-  );
-  return { column, kind: "count", exponent: 0, start: startOf(path, table.settings), step };
+  const evidence = `has no times, but samples that are ${formatSi(interval, "s")} apart`;
+  checkTimeUnit(path, options, 1, evidence);
+  const start = getStartTime(path, settings);
+  return { column, kind: "index", exponent: 0, start, scale: interval };
 }
 
-/** The times of a column whose heading gives no unit, if the settings or the options give one. */
-function unitless(path: string, table: Columns, options: ReadOptions, column: Headed) {
-  const { settings } = table;
-  const ratio = (risingStep(column) ?? NaN) / (intervalOf(settings) ?? NaN);
-  // Any other unit among the settings is that of the screen, not of the file.
-  const scale = timeUnitOf(valuesOf(settings, "timeUnit")[0] ?? "");
-  if (Math.abs(ratio - 1) < SAME_STEP || (scale?.exponent === 0 && scale.factor === 1)) {
-    checkTimeUnit(path, options, 1, "gives its times in seconds");
-    return { ...SECONDS, column };
-  }
-  const given = givenTimeUnit(options);
-  return given && inUnit(table, column, given);
+function fromColumnInUnit(layout: ColumnLayout, column: Column, unit: TimeUnit): Timebase {
+  const interval = getSampleInterval(layout.settings);
+  const correction = interval && layout.dialect?.getTimeCorrection?.(interval / toSeconds(unit));
+  return { ...IN_SECONDS, column, exponent: unit.exponent, scale: unit.factor * (correction ?? 1) };
 }
 
-function ofColumn(path: string, table: Columns, options: ReadOptions, column: Headed) {
-  if (isClock(column)) {
-    checkTimeUnit(path, options, 1, "has the times of a clock");
-    return { ...SECONDS, kind: "clock", column } as const;
-  }
-  const unit = timeUnitOf(column.unit ?? "");
-  if (!unit) return unitless(path, table, options, column);
-  checkTimeUnit(path, options, secondsIn(unit), `gives its times in ${describeValue(column.unit)}`);
-  return inUnit(table, column, unit);
+/** Whether the settings show that a column without a unit is in seconds. */
+function isStatedInSeconds({ settings }: ColumnLayout, column: Column): boolean {
+  const ratio = (measureStep(column) ?? NaN) / (getSampleInterval(settings) ?? NaN);
+  // Any other axis unit, such as "us", describes the instrument's screen and not the file.
+  const axisUnit = parseTimeUnit(getSettingText(settings, "axisUnit"));
+  return Math.abs(ratio - 1) < INTERVAL_TOLERANCE || (!!axisUnit && toSeconds(axisUnit) === 1);
 }
 
-function inUnit(table: Columns, column: Headed, unit: TimeUnit): Timebase {
-  // sigrok cuts the interval to a whole number of the unit, and adds that up.
-  const exact = (intervalOf(table.settings) ?? NaN) / secondsIn(unit);
-  const isCut = valuesOf(table.settings, "channels").length > 0 && exact > 1;
-  const whole = Math.floor(exact + 1e-9);
-  const step = isCut && exact - whole > 1e-9 ? exact / whole : unit.factor;
-  return { ...SECONDS, column, exponent: unit.exponent, step };
-}
-
-function checkWaveform(path: string, layout: Layout, table: Columns, named?: Headed): void {
-  const [scale = ""] = valuesOf(table.settings, "timeUnit");
-  if (isFrequency({ name: "", unit: scale })) {
-    throw noWaveform(path, `Its horizontal unit is ${scale}`);
-  }
-  const values = table.columns.filter(({ holds }) => holds !== "words");
-  const first = named ??
-    values.find((column) => column.name + (column.unit ?? "") && !isCount(column));
-  const hasLevels = values.some(({ unit }) => unit?.startsWith("dB"));
-  const isSwept = !named && hasLevels && values.some(isFrequency);
-  const isTimed = first !== values[0] && intervalOf(table.settings) !== undefined;
-  if (isSwept || (first && isFrequency(first) && !isTimed && (named || first.place < 2))) {
-    throw noWaveform(path, `Line ${layout.lines} has a frequency in place of the time`);
-  }
-}
-
-/** Finds the times of a table, or says which option would give them. */
-export function timebaseOf(
-  path: string,
-  layout: Layout,
-  table: Columns,
+/** Creates the timebase of a column of times, if its unit is known. */
+function fromColumn(
+  layout: ColumnLayout,
   options: ReadOptions,
-): Timebase {
-  const columns = table.columns.filter(({ holds, name, unit }) =>
-    holds === "values" || (layout.rows.length === 0 && (name || unit)) || timeUnitOf(unit ?? "")
-  );
-  const [first] = columns;
-  if (!first) throw badFile(path, "It has no column of numbers.");
-  const named = timeColumnOf(columns);
-  if (!timeUnitOf(named?.unit ?? "")) checkWaveform(path, layout, table, named);
-  const column = named ?? columns.find(({ unit }) => unit && isCount({ name: unit })) ?? first;
-  if (layout.rows.length === 0) throw noSamples(path);
-  const filled = column.cells.filter(Boolean);
-  const isProse = !column.unit && filled.filter(isValue).length < filled.length / 2 &&
-    !filled.some(isErrorCell);
-  if (isProse) throw noTable(path);
-  const stated = intervalOf(table.settings);
-  const isWhole = column.cells.every((cell) => /^[-+]?\d*$/.test(cell));
-  if (isCount(column) && isWhole && columns.length > 1) {
-    return counted(path, table, options, column);
+  column: Column,
+): Timebase | undefined {
+  const { path } = layout;
+  if (hasClockTimes(column)) {
+    checkTimeUnit(path, options, 1, "has clock times");
+    return { ...IN_SECONDS, kind: "clock", column };
   }
-  if (!named && (columns.length === 1 || first.unit)) return counted(path, table, options);
+  const unit = parseTimeUnit(column.unit);
+  if (unit) {
+    const evidence = `gives its times in ${describeValue(column.unit)}`;
+    checkTimeUnit(path, options, toSeconds(unit), evidence);
+    return fromColumnInUnit(layout, column, unit);
+  }
+  if (isStatedInSeconds(layout, column)) {
+    checkTimeUnit(path, options, 1, "gives its times in seconds");
+    return { ...IN_SECONDS, column };
+  }
+  const givenUnit = parseTimeUnit(options.timeUnit);
+  return givenUnit && fromColumnInUnit(layout, column, givenUnit);
+}
 
-  const isUnnamed = /^x?$/i.test(column.name);
-  const found = named || isUnnamed || options.timeUnit
-    ? ofColumn(path, table, options, column)
-    : undefined;
-  if (found) return found;
-  const step = risingStep(column);
-  const counts = isWhole && step === 1 && layout.headings.length > 0;
-  if (counts && (options.interval || stated) && (isUnnamed || (named && !stated))) {
-    return counted(path, table, options, column);
-  }
-  if (!named && (options.interval || (stated && !(isUnnamed && step)))) {
-    return counted(path, table, options);
+/** Creates the timebase of a table whose `column` is headed as the time. */
+function fromNamedColumn(layout: ColumnLayout, options: ReadOptions, column: Column): Timebase {
+  const timebase = fromColumn(layout, options, column);
+  if (timebase) return timebase;
+  const isStated = getSampleInterval(layout.settings) !== undefined;
+  if (options.sampleInterval && !isStated && countsByOne(layout, column)) {
+    return fromRowNumbers(layout, options, column);
   }
   throw badFile(
-    path,
-    named
-      ? `The numbers begin on line ${layout.lines + 1}, but nothing gives the unit of time of ` +
-        `${describeValue(named.name)}, and it cannot be guessed. ${GIVE_TIME_UNIT}`
-      : `The numbers begin on line ${layout.lines + 1}, but nothing gives a unit of time or the ` +
-        `time between them. Is ${
-          first.name ? describeValue(first.name) : "the first column"
-        } the time? ${GIVE_TIME_UNIT} Are all columns ` +
-        `samples? ${GIVE_INTERVAL}`,
+    layout.path,
+    `The numbers start on line ${layout.headerLines + 1}, but nothing gives the unit of time of ` +
+      `${describeValue(column.name)}.`,
+    askForTimeUnit(),
   );
+}
+
+function countsByOne(layout: ColumnLayout, column: Column): boolean {
+  return layout.headings.length > 0 && hasIntegers(column) && measureStep(column) === 1;
+}
+
+/** Creates the timebase of a table whose first column may be times, an index or samples. */
+function fromFirstColumn(layout: ColumnLayout, options: ReadOptions, column: Column): Timebase {
+  const isUnnamed = /^x?$/i.test(column.name);
+  const mayBeTimes = isUnnamed || options.timeUnit !== undefined;
+  const timebase = mayBeTimes ? fromColumn(layout, options, column) : undefined;
+  if (timebase) return timebase;
+  const isGiven = options.sampleInterval !== undefined;
+  const isStated = getSampleInterval(layout.settings) !== undefined;
+  if (isUnnamed && (isGiven || isStated) && countsByOne(layout, column)) {
+    return fromRowNumbers(layout, options, column);
+  }
+  // An unnamed column that only rises could be times in an unknown unit.
+  const looksLikeTimes = isUnnamed && measureStep(column) !== undefined;
+  if (isGiven || (isStated && !looksLikeTimes)) return fromRowNumbers(layout, options);
+  const name = column.name ? describeValue(column.name) : "the first column";
+  throw badFile(
+    layout.path,
+    `The numbers start on line ${layout.headerLines + 1}, but nothing gives a unit of time or ` +
+      "the time between them.",
+    msg`Is ${name} the time? ${askForTimeUnit()} Are all columns samples? ${askForSampleInterval()}`,
+  );
+}
+
+/** Determines the timebase of a table, or throws an error that names the option it needs. */
+export function findTimebase(layout: ColumnLayout, options: ReadOptions): Timebase {
+  const { path } = layout;
+  const hasRows = layout.rows.length > 0;
+  const columns = layout.columns.filter((column) =>
+    column.content === "values" || hasTimeUnit(column) || (!hasRows && (column.name || column.unit))
+  );
+  if (columns.length === 0) throw badFile(path, "It has no column of numbers.");
+  const timeColumn = findTimeColumn(columns);
+  if (!hasTimeUnit(timeColumn)) checkIsWaveform(layout, timeColumn);
+  if (!hasRows) throw noSamplesError(path);
+
+  const indexColumn = columns.find((column) => column.unit && isIndexHeading(column));
+  const axis = timeColumn ?? indexColumn ?? columns[0];
+  checkIsTable(path, axis);
+  if (isIndexHeading(axis) && hasIntegers(axis) && columns.length > 1) {
+    return fromRowNumbers(layout, options, axis);
+  }
+  if (timeColumn) return fromNamedColumn(layout, options, timeColumn);
+  const hasOnlySamples = columns.length === 1 || Boolean(columns[0].unit);
+  return hasOnlySamples ? fromRowNumbers(layout, options) : fromFirstColumn(layout, options, axis);
 }

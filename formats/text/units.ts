@@ -1,27 +1,33 @@
-/** Units as files write them: as symbols or words, in any case and in several languages. */
+/** Parses units as files write them: symbols or words, in any case and in several languages. */
 
 import { PREFIX_EXPONENTS } from "../../internal/units.ts";
 
-/** The unit that we write for a digital line. */
+/** The unit that marks a column as a digital line. */
 export const LOGIC_UNIT = "logic";
-/** Whether a unit says that its cells are hexadecimal. */
-export const isHexUnit = (written: string): boolean => /^hex(adecimal)?$/i.test(written);
-/** What we write before a unit that must be read as it stands, as in "(1 mV)". */
-export const LITERAL = "1 ";
+/** Written before a unit that must be read verbatim, without scaling: "(1 mV)". */
+export const VERBATIM_PREFIX = "1 ";
 
-/** A number in this unit, times 10 to the `exponent`, is in `unit`. */
-export interface Scaled {
+/** A written unit, which equals 10^exponent of `unit`. */
+export interface ScaledUnit {
   readonly unit: string;
   readonly exponent: number;
 }
 
-/** A time in this unit, times 10 to the `exponent` and times `factor`, is in seconds. */
+/** A unit of time, which equals `factor` × 10^exponent seconds. */
 export interface TimeUnit {
   readonly exponent: number;
   readonly factor: number;
 }
 
-const RUSSIAN: Readonly<Record<string, string>> = { мк: "µ", м: "m", н: "n", с: "s", В: "V" };
+const CYRILLIC_SYMBOLS: Readonly<Record<string, string>> = {
+  мк: "µ",
+  м: "m",
+  н: "n",
+  с: "s",
+  В: "V",
+};
+/** "µ" from DOS, Greek, Japanese, Chinese and UTF-8 text that was decoded as Windows-1252. */
+const MISDECODED_MICRO = /^(æ|ì|ƒÊ|¦Ì|Âµ)/;
 const PREFIX_WORDS: Readonly<Record<string, string>> = {
   femto: "f",
   pico: "p",
@@ -32,71 +38,84 @@ const PREFIX_WORDS: Readonly<Record<string, string>> = {
   kilo: "k",
   mega: "M",
 };
-const UNIT_WORDS: Readonly<Record<string, RegExp>> = {
-  s: /^(s|se[ckg]s?|second(s|es?|en|i|o)?|sekund(e|en|er)?|segundos?|秒)\.?$/,
-  V: /^(v|volts?|voltios?)$/,
-  A: /^(a|amps?|amp[eè]res?)$/,
-  W: /^(w|watts?)$/,
-  Hz: /^(hz|hertz)$/,
-};
-const PREFIX = new RegExp(`^(${Object.keys(PREFIX_WORDS).join("|")}|[fpnuµμmk])`);
+const LOWER_CASE_PREFIX = new RegExp(`^(${Object.keys(PREFIX_WORDS).join("|")}|[fpnuµμmk])`);
+const UNIT_WORDS = [
+  { unit: "s", words: /^(s|se[ckg]s?|second(s|es?|en|i|o)?|sekund(e|en|er)?|segundos?|秒)\.?$/ },
+  { unit: "V", words: /^(v|volts?|voltios?)$/ },
+  { unit: "A", words: /^(a|amps?|amp[eè]res?)$/ },
+  { unit: "W", words: /^(w|watts?)$/ },
+  { unit: "Hz", words: /^(hz|hertz)$/ },
+];
+const LONG_TIME_UNITS = [
+  { factor: 60, words: /^(mins?|minut(es?|en|os|i))$/i },
+  { factor: 3600, words: /^(h|hrs?|hours?|stunden|heures|horas)$/i },
+  { factor: 86_400, words: /^(days?|tage|jours|días)$/i },
+];
+const LOGIC_WORDS = /^(logic|bin(ary|är|aire|ario|air))$/i;
+const PREFIXED_SYMBOL = /^(.?)(s|V|A|W|Hz|Pa|Ω)$/;
+/** Symbols that mean something else in another case: S is siemens, and "pa" is not picoamperes. */
+const CASE_SENSITIVE_SYMBOL = /^(.?S|pa|PA|.?[aw])$/;
 
-function mended(written: string): string {
-  // These are µ in DOS, Greek, Japanese and Chinese code pages, and in UTF-8 that was read wrongly.
-  return written.normalize().replace(/^(æ|ì|ƒÊ|¦Ì|Âµ)/, "µ")
-    .replace(/^(мк|м|н)?(с|В)$/, (_, prefix, base) => (RUSSIAN[prefix] ?? "") + RUSSIAN[base]);
+function normalizeSymbols(written: string): string {
+  return written.normalize().replace(MISDECODED_MICRO, "µ").replace(
+    /^(мк|м|н)?(с|В)$/,
+    (_, prefix, base) => (CYRILLIC_SYMBOLS[prefix] ?? "") + CYRILLIC_SYMBOLS[base],
+  );
 }
 
-/** Reads a unit without regard to case, so that M is milli. */
-function caseless(written: string): Scaled | undefined {
-  const text = mended(written).toLowerCase();
-  for (const prefix of ["", PREFIX.exec(text)?.[0] ?? ""]) {
-    const unit = Object.keys(UNIT_WORDS).find((unit) =>
-      UNIT_WORDS[unit].test(text.slice(prefix.length))
-    );
-    if (unit) return { unit, exponent: PREFIX_EXPONENTS[PREFIX_WORDS[prefix] ?? prefix] };
+/** Parses a unit without regard to case, so that M is milli. */
+function parseIgnoringCase(written: string): ScaledUnit | undefined {
+  const text = normalizeSymbols(written).toLowerCase();
+  for (const prefix of ["", LOWER_CASE_PREFIX.exec(text)?.[0] ?? ""]) {
+    const base = UNIT_WORDS.find(({ words }) => words.test(text.slice(prefix.length)));
+    const symbol = PREFIX_WORDS[prefix] ?? prefix;
+    if (base) return { unit: base.unit, exponent: PREFIX_EXPONENTS[symbol] };
   }
   return undefined;
 }
 
-/** The seconds in a unit of time. */
-export function secondsIn({ exponent, factor }: TimeUnit): number {
+/** Returns the length of a unit of time in seconds. */
+export function toSeconds({ exponent, factor }: TimeUnit): number {
   return factor * Number(`1e${exponent}`);
 }
 
-/** The unit of a time, if it is one. */
-export function timeUnitOf(written: string): TimeUnit | undefined {
-  const found = caseless(written);
-  if (found?.unit === "s") return { exponent: found.exponent, factor: 1 };
-  if (/^(mins?|minut(es?|en|os|i))$/i.test(written)) return { exponent: 0, factor: 60 };
-  if (/^(h|hrs?|hours?|stunden|heures|horas)$/i.test(written)) return { exponent: 0, factor: 3600 };
-  if (/^(days?|tage|jours|días)$/i.test(written)) return { exponent: 0, factor: 86_400 };
-  return undefined;
+/** Parses a unit of time, from femtoseconds to days. */
+export function parseTimeUnit(written = ""): TimeUnit | undefined {
+  const scaled = parseIgnoringCase(written);
+  if (scaled?.unit === "s") return { exponent: scaled.exponent, factor: 1 };
+  const long = LONG_TIME_UNITS.find(({ words }) => words.test(written));
+  return long && { exponent: 0, factor: long.factor };
 }
 
 /**
- * A unit that is known, without its prefix. `shouted` says that the file writes all in capitals, so
- * that MV is millivolts.
+ * Parses a known unit into its base unit and prefix. `isUpperCase` says that the file is written in
+ * capitals, so that MV is millivolts.
  */
-export function knownUnitOf(written: string, shouted = false): Scaled | undefined {
-  if (/^(logic|bin(ary|är|aire|ario|air))$/i.test(mended(written))) {
-    return { unit: LOGIC_UNIT, exponent: 0 };
-  }
-  if (shouted && /^[MP][VA]$/.test(written) && written !== "PA") return caseless(written);
-  // Milliwatts and megawatts are both likely, so the unit stays as it is written.
-  if (shouted && /^M[WΩ]$/.test(written)) return { unit: written, exponent: 0 };
-  const [, prefix, base] = /^(.?)(s|V|A|W|Hz|Pa|Ω)$/.exec(mended(written)) ?? [];
+export function parseKnownUnit(written = "", isUpperCase = false): ScaledUnit | undefined {
+  const text = normalizeSymbols(written);
+  if (LOGIC_WORDS.test(text)) return { unit: LOGIC_UNIT, exponent: 0 };
+  if (isUpperCase && /^(MV|MA|PV)$/.test(text)) return parseIgnoringCase(text);
+  // Milliwatts and megawatts are both plausible, so the unit is kept as written.
+  if (isUpperCase && /^M[WΩ]$/.test(text)) return { unit: written, exponent: 0 };
+  const [, prefix, base] = PREFIXED_SYMBOL.exec(text) ?? [];
   if (base && Object.hasOwn(PREFIX_EXPONENTS, prefix)) {
     return { unit: base, exponent: PREFIX_EXPONENTS[prefix] };
   }
-  if (/^V (DC|AC)$/.test(written)) return { unit: "V", exponent: 0 };
-  if (/^MHZ$/i.test(written)) return { unit: "Hz", exponent: PREFIX_EXPONENTS.M };
-  // S is siemens, and Pa and PA are no picoamperes.
-  return /^.?S$|^pa$|^.?[aw]$/.test(written) || written === "PA" ? undefined : caseless(written);
+  if (/^V (DC|AC)$/.test(text)) return { unit: "V", exponent: 0 };
+  if (/^MHZ$/i.test(text)) return { unit: "Hz", exponent: PREFIX_EXPONENTS.M };
+  return CASE_SENSITIVE_SYMBOL.test(written) ? undefined : parseIgnoringCase(text);
 }
 
-/** The unit of a channel. One that is not known stays as it is written. */
-export function valueUnitOf(written: string, shouted = false): Scaled {
-  if (written.startsWith(LITERAL)) return { unit: written.slice(LITERAL.length), exponent: 0 };
-  return knownUnitOf(written, shouted) ?? { unit: written === "?" ? "" : written, exponent: 0 };
+/** Parses the unit of a channel. An unknown unit is kept as written, and "?" means none. */
+export function parseChannelUnit(written: string, isUpperCase = false): ScaledUnit {
+  if (written.startsWith(VERBATIM_PREFIX)) {
+    return { unit: written.slice(VERBATIM_PREFIX.length), exponent: 0 };
+  }
+  if (written === "?") return { unit: "", exponent: 0 };
+  return parseKnownUnit(written, isUpperCase) ?? { unit: written, exponent: 0 };
+}
+
+/** Whether a unit says that its column is hexadecimal. */
+export function isHexUnit(written = ""): boolean {
+  return /^hex(adecimal)?$/i.test(written);
 }

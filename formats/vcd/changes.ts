@@ -1,98 +1,117 @@
-/** The body of a VCD: times, and the values that change at them. */
+/** Parses the body of a VCD: times, and the values that change at each. */
 
 import { describeValue } from "../../internal/check.ts";
-import { badFile, damaged } from "../files.ts";
+import { badFile, damagedFile } from "../io/errors.ts";
 import type { Signal } from "./definitions.ts";
-import type { Words } from "./words.ts";
+import type { Tokenizer } from "./tokens.ts";
 
-/** The states of a bit. */
-export const [LOW, HIGH, UNKNOWN, FLOATING] = [0, 1, 2, 3];
+/** The four states of a bit: 0, 1, x and z. */
+export const LOW = 0;
+export const HIGH = 1;
+const UNKNOWN = 2;
+export const FLOATING = 3;
+export const STATE_COUNT = 4;
 const NO_STATE = 255;
 
-/** The state that each character stands for. VHDL adds weak levels, and more kinds of unknown. */
-const STATES = new Uint8Array(128).fill(NO_STATE);
-for (const [state, chars] of ["0lL", "1hH", "xXuUwW-", "zZ"].entries()) {
-  for (const char of chars) STATES[char.charCodeAt(0)] = state;
+/** VHDL adds the weak levels L and H, and the unknown states U, W and -. */
+const STATE_CHARACTERS = [
+  { state: LOW, characters: "0lL" },
+  { state: HIGH, characters: "1hH" },
+  { state: UNKNOWN, characters: "xXuUwW-" },
+  { state: FLOATING, characters: "zZ" },
+];
+const STATE_BY_CHAR_CODE = new Uint8Array(128).fill(NO_STATE);
+for (const { state, characters } of STATE_CHARACTERS) {
+  for (const character of characters) STATE_BY_CHAR_CODE[character.charCodeAt(0)] = state;
 }
 
-/** The state of a bit of a value, counted from the lowest. A short value is filled from the left. */
-export function stateOf(digits: string, bit: number): number {
-  if (bit < digits.length) return STATES[digits.charCodeAt(digits.length - 1 - bit)];
-  const first = STATES[digits.charCodeAt(0)];
-  return first === HIGH ? LOW : first;
+const DUMP_AGAIN = "Dump it again.";
+
+/** Receives the content of the body, in order. */
+export interface ChangeListener {
+  onTime(ticks: number): void;
+  onBits(signal: Signal, digits: string): void;
+  onReal(signal: Signal, value: number): void;
+  onText?(signal: Signal): void;
 }
 
-/** Takes what the body says, in its order. */
-export interface Listener {
-  time(ticks: number): void;
-  bits(signal: Signal, digits: string): void;
-  real(signal: Signal, value: number): void;
-  text?(signal: Signal): void;
+/** Returns the state of a bit, counted from the lowest. A short value is extended with 0, x or z. */
+export function getBitState(digits: string, bit: number): number {
+  if (bit < digits.length) return STATE_BY_CHAR_CODE[digits.charCodeAt(digits.length - 1 - bit)];
+  const leftmost = STATE_BY_CHAR_CODE[digits.charCodeAt(0)];
+  return leftmost === HIGH ? LOW : leftmost;
 }
 
-function isBits(digits: string): boolean {
+function isBitString(digits: string): boolean {
   for (let i = 0; i < digits.length; i++) {
-    if ((STATES[digits.charCodeAt(i)] ?? NO_STATE) === NO_STATE) return false;
+    if ((STATE_BY_CHAR_CODE[digits.charCodeAt(i)] ?? NO_STATE) === NO_STATE) return false;
   }
   return digits.length > 0;
 }
 
-function realOf(written: string): number | undefined {
-  const value = Number(written);
-  if (written && !Number.isNaN(value)) return value;
-  if (/^[-+]?inf$/i.test(written)) return written[0] === "-" ? -Infinity : Infinity;
-  return /^[-+]?nan$/i.test(written) ? NaN : undefined;
+function parseReal(text: string): number | undefined {
+  const value = Number(text);
+  if (text && !Number.isNaN(value)) return value;
+  if (/^[-+]?inf$/i.test(text)) return text[0] === "-" ? -Infinity : Infinity;
+  return /^[-+]?nan$/i.test(text) ? NaN : undefined;
 }
 
-/** Reads the rest of a file. Values that come before any time are those of time 0. */
-export function readChanges(
-  words: Words,
+/** Parses one change: a scalar such as `1!`, or a vector, real or string such as `b101 !`. */
+function parseChange(
+  token: string,
+  tokens: Tokenizer,
   signals: ReadonlyMap<string, Signal>,
-  listener: Listener,
+  listener: ChangeListener,
 ): void {
-  const { path } = words;
-  let now = -1;
+  const prefix = token[0];
+  const isScalar = !"bBrRsS".includes(prefix);
+  // PyMTL writes its vectors as b0b101.
+  const text = isScalar ? prefix : token.slice(token.startsWith("b0b") ? 3 : 1);
+  // The standard allows no space between a scalar and its code, but some programs write one.
+  const code = isScalar && token.length > 1 ? token.slice(1) : tokens.next();
+  const signal = signals.get(code ?? "");
+  if (!signal) {
+    const problem = `${describeValue(token)} is not the value of a signal that it declares.`;
+    throw badFile(tokens.path, problem, DUMP_AGAIN);
+  }
+  const isReal = prefix === "r" || prefix === "R";
+  const real = isReal ? parseReal(text) : undefined;
+  if (prefix === "s" || prefix === "S") listener.onText?.(signal);
+  else if (real !== undefined) listener.onReal(signal, real);
+  else if (signal.isReal && /^[xz]+$/i.test(text)) listener.onReal(signal, NaN);
+  else if (!signal.isReal && !isReal && isBitString(text)) listener.onBits(signal, text);
+  else if (signal.size > 0 || signal.isReal) {
+    const problem = `${describeValue(token)} is not a value that its signal can have.`;
+    throw badFile(tokens.path, problem, DUMP_AGAIN);
+  }
+}
+
+/** Parses the rest of a file. Values that precede the first time belong to time 0. */
+export function parseChanges(
+  tokens: Tokenizer,
+  signals: ReadonlyMap<string, Signal>,
+  listener: ChangeListener,
+): void {
+  let lastTicks = 0;
+  let hasTime = false;
   let hasValues = false;
-  for (let word = words.next(); word !== undefined; word = words.next()) {
-    const kind = word[0];
-    if (kind === "#") {
-      const ticks = word.length > 1 ? Number(word.slice(1)) : NaN;
-      if (!(ticks >= Math.max(now, 0) && ticks < Infinity)) {
-        throw damaged(path, `The time ${describeValue(word)} is out of order`);
+  for (let token = tokens.next(); token !== undefined; token = tokens.next()) {
+    if (token[0] === "#") {
+      const ticks = token.length > 1 ? Number(token.slice(1)) : NaN;
+      if (!(ticks >= lastTicks && ticks < Infinity)) {
+        throw damagedFile(tokens.path, `The time ${describeValue(token)} is out of order`);
       }
-      if (now < 0 && hasValues && ticks > 0) listener.time(0);
-      listener.time(ticks);
-      now = ticks;
-      continue;
-    }
-    if (kind === "$") {
-      if (word === "$comment" || word === "$attrbegin") words.section();
-      continue;
-    }
-    const isApart = "bBrRsS".includes(kind);
-    // PyMTL writes its vectors as b0b101.
-    const written = isApart ? word.slice(word.startsWith("b0b") ? 3 : 1) : kind;
-    // A space between a level and its code is against the standard, but some programs write one.
-    const signal = signals.get((isApart || word.length === 1 ? words.next() : word.slice(1)) ?? "");
-    if (!signal) {
-      throw badFile(
-        path,
-        `${describeValue(word)} is no value of a signal that it declares. Dump it again.`,
-      );
-    }
-    hasValues = true;
-    const value = kind === "r" || kind === "R" ? realOf(written) : undefined;
-    if (kind === "s" || kind === "S") listener.text?.(signal);
-    else if (value !== undefined) listener.real(signal, value);
-    else if (signal.isReal && /^[xz]+$/i.test(written)) listener.real(signal, NaN);
-    else if (!signal.isReal && kind !== "r" && kind !== "R" && isBits(written)) {
-      listener.bits(signal, written);
-    } else if (signal.size > 0 || signal.isReal) {
-      throw badFile(
-        path,
-        `${describeValue(word)} is no value that its signal can have. Dump it again.`,
-      );
+      if (!hasTime && hasValues && ticks > 0) listener.onTime(0);
+      listener.onTime(ticks);
+      lastTicks = ticks;
+      hasTime = true;
+    } else if (token[0] === "$") {
+      // Other keywords, such as $dumpvars, only enclose ordinary changes.
+      if (token === "$comment" || token === "$attrbegin") tokens.readSection();
+    } else {
+      parseChange(token, tokens, signals, listener);
+      hasValues = true;
     }
   }
-  if (now < 0 && hasValues) listener.time(0);
+  if (!hasTime && hasValues) listener.onTime(0);
 }

@@ -1,159 +1,184 @@
-/** The head of a VCD: its signals and its unit of time. */
+/** Parses the header of a VCD: its variables, its timescale and its date. */
 
 import { describeValue } from "../../internal/check.ts";
-import { PicoError } from "../../internal/errors.ts";
+import { createError, type PicoError } from "../../internal/errors.ts";
 import { dated } from "../description.ts";
-import { badFile, damaged } from "../files.ts";
-import { clockTimeOf, instantOf } from "../text/clock.ts";
-import { type Note, NOTE_MARK, noteOf } from "./note.ts";
-import type { Words } from "./words.ts";
+import { badFile, damagedFile } from "../io/errors.ts";
+import { formatInstant, parseClockTime } from "../text/clock.ts";
+import { OWN_COMMENT_MARKER, type OwnComment, parseOwnComment } from "./own_comment.ts";
+import type { Tokenizer } from "./tokens.ts";
 
-/** The units of a timescale, each a thousandth of the one before. */
-export const UNITS = ["s", "ms", "us", "ns", "ps", "fs"];
-/** The most bits of all variables together, and the longest name with its scopes. */
-const [MAX_BITS, LONGEST_PATH] = [2 ** 19, 4096];
-/** The most characters of the names of all bits together. */
-const MAX_CHARACTERS = 2 ** 26;
+/** The units of a timescale. Each is a thousandth of the previous one. */
+export const TIMESCALE_UNITS = ["s", "ms", "us", "ns", "ps", "fs"];
+/** The most bits in all variables together. */
+const MAX_BITS = 2 ** 19;
+/** The longest name or chain of scopes, and the most characters in the full names of all bits. */
+const MAX_NAME_CHARACTERS = 4096;
+const MAX_TOTAL_NAME_CHARACTERS = 2 ** 26;
+/** The start of the body, in a file that has no $enddefinitions. */
+const BODY_START = /^(#|\$dump)/;
 
-/** What changes under one code. */
+/** What one identifier code stands for. */
 export interface Signal {
-  /** Its place among the signals. */
+  /** Its index among the signals. */
   readonly id: number;
   readonly isReal: boolean;
+  /** The number of bits. It is 0 for a real or a string. */
   readonly size: number;
 }
 
-/** A name of a signal, which may have several. */
+/** A declared name. Several variables can share one signal. */
 export interface Variable {
   readonly signal: Signal;
   readonly name: string;
-  /** The scopes around it, each with a full stop after it. */
+  /** The enclosing scopes, each followed by a dot: "top.uart.". */
   readonly scope: string;
 }
 
-/** All that comes before the first value. */
+/** A timescale such as "10 ns". */
+export interface Timescale {
+  readonly tickSeconds: number;
+  readonly unitSeconds: number;
+}
+
+/** The content of the header. */
 export interface Definitions {
+  /** The signals by their identifier codes. */
   readonly signals: ReadonlyMap<string, Signal>;
   readonly variables: readonly Variable[];
-  /** The seconds of a tick, and of the unit in which it is written. */
-  readonly timescale?: { readonly tick: number; readonly unit: number };
-  readonly note?: Note;
+  readonly timescale?: Timescale;
+  readonly ownComment?: OwnComment;
   readonly acquiredAt?: string;
 }
 
-/** Whether a file's first characters are those of a VCD. sigrok-cli may put `META` lines first. */
-export function isVcd(head: string): boolean {
-  const text = head.replaceAll("\0", "").replace(/^[ï»¿ÿþ\ufeff\s]*/, "");
-  const first = text.split(/[\r\n]/).find((line) => line.trim() && !line.startsWith("META "));
-  return /^\s*\$(comment|date|version|timescale|scope|var|attrbegin)(\s|$)/.test(first ?? "");
+/** Creates the error for a file that declares more than can be held in memory. */
+export function tooManySignalsError(path: string, excess: string): PicoError {
+  return createError("TOO_LARGE", `${path} declares ${excess}.`, { remedy: "Dump fewer signals." });
 }
 
-/** A date counts if it is one of ISO 8601. Simulators write theirs in words, without a zone. */
-function dateOf(text: string): Pick<Definitions, "acquiredAt"> {
-  return dated(dated(text).acquiredAt ?? instantOf(clockTimeOf(text)));
+/** Parses a date in ISO 8601. Simulators write theirs in words and without a zone, which is ignored. */
+function parseDate(text: string): string | undefined {
+  return dated(text).acquiredAt ?? dated(formatInstant(parseClockTime(text))).acquiredAt;
 }
 
-function timescaleOf(path: string, text: string): Definitions["timescale"] {
+function parseTimescale(path: string, text: string): Timescale {
   const [, count, unit] = /^(\d{1,9}(?:\.\d{1,9})?)([a-z]{1,2})$/.exec(text.toLowerCase()) ?? [];
-  const exponent = -3 * UNITS.indexOf(unit);
-  if (exponent > 0 || !(Number(count) > 0)) {
-    throw badFile(path, `Its timescale is ${describeValue(text)}. Write one such as "1 ns".`);
+  if (!TIMESCALE_UNITS.includes(unit) || !(Number(count) > 0)) {
+    throw badFile(path, `Its timescale is ${describeValue(text)}.`, 'Write one such as "1 ns".');
   }
-  return { tick: Number(`${count}e${exponent}`), unit: Number(`1e${exponent}`) };
+  const exponent = -3 * TIMESCALE_UNITS.indexOf(unit);
+  return { tickSeconds: Number(`${count}e${exponent}`), unitSeconds: Number(`1e${exponent}`) };
 }
 
-/** The error for a file that declares more than can be held. */
-export function tooManySignals(path: string, what: string): PicoError {
-  return new PicoError("TOO_LARGE", `${path} declares ${what}. Dump fewer signals.`);
-}
-
-/** The variables of a file, as they are declared. */
-class Declared {
+/** Collects the sections of a header, and enforces the limits on its variables. */
+class DefinitionsBuilder implements Definitions {
   readonly signals = new Map<string, Signal>();
   readonly variables: Variable[] = [];
+  timescale?: Timescale;
+  ownComment?: OwnComment;
+  acquiredAt?: string;
   readonly #path: string;
+  /** The full prefix of each open scope. */
   readonly #scopes: string[] = [];
-  #bits = 0;
-  #characters = 0;
+  #bitCount = 0;
+  #nameCharacters = 0;
 
   constructor(path: string) {
     this.#path = path;
   }
 
-  enter(name: string): void {
-    const scope = (this.#scopes.at(-1) ?? "") + (name && `${name}.`);
-    this.#checkLength(scope);
+  addSection(keyword: string, tokens: readonly string[]): void {
+    switch (keyword) {
+      case "$var":
+        this.#addVariable(tokens);
+        break;
+      case "$scope":
+        this.#enterScope(tokens[1]);
+        break;
+      case "$upscope":
+        this.#scopes.pop();
+        break;
+      case "$timescale":
+        this.timescale = parseTimescale(this.#path, tokens.join(""));
+        break;
+      case "$date":
+        this.acquiredAt = parseDate(tokens.join(" ")) ?? this.acquiredAt;
+        break;
+      case "$comment":
+        if (tokens[0] !== OWN_COMMENT_MARKER) break;
+        this.ownComment = parseOwnComment(this.#path, tokens[1] ?? "");
+        break;
+    }
+  }
+
+  #enterScope(name: string | undefined): void {
+    const parent = this.#scopes.at(-1) ?? "";
+    const scope = name ? `${parent}${name}.` : parent;
+    this.#checkNameLength(scope);
     this.#scopes.push(scope);
   }
 
-  leave(): void {
-    this.#scopes.pop();
-  }
-
-  add([type, width, code, ...words]: readonly string[]): void {
+  #addVariable([type, width, code, ...nameTokens]: readonly string[]): void {
+    const path = this.#path;
     if (type === "port") {
-      throw badFile(this.#path, "It is an extended VCD, of ports. Dump it with $dumpvars instead.");
+      throw badFile(path, "It is an extended VCD, of ports.", "Dump it with $dumpvars instead.");
     }
-    const name = words.join(" ");
+    const name = nameTokens.join(" ");
     if (!/^\d+$/.test(width) || code === undefined) {
-      throw damaged(this.#path, `The variable ${describeValue(name)} has no valid size and code`);
+      throw damagedFile(path, `The variable ${describeValue(name)} has no valid size and code`);
     }
-    this.#checkLength(name);
+    this.#checkNameLength(name);
     const isReal = type.includes("real");
     const size = isReal || type === "string" ? 0 : Number(width);
     const signal = this.signals.get(code) ?? { id: this.signals.size, isReal, size };
     const scope = this.#scopes.at(-1) ?? "";
     const bits = Math.max(1, signal.size);
-    this.#bits += bits;
-    this.#characters += bits * (scope.length + name.length);
-    if (this.#bits > MAX_BITS) throw tooManySignals(this.#path, `over ${MAX_BITS} bits`);
-    if (this.#characters > MAX_CHARACTERS) {
-      throw tooManySignals(this.#path, `bits whose names have over ${MAX_CHARACTERS} characters`);
+    this.#bitCount += bits;
+    this.#nameCharacters += bits * (scope.length + name.length);
+    if (this.#bitCount > MAX_BITS) throw tooManySignalsError(path, `over ${MAX_BITS} bits`);
+    if (this.#nameCharacters > MAX_TOTAL_NAME_CHARACTERS) {
+      const excess = `bits whose names have over ${MAX_TOTAL_NAME_CHARACTERS} characters`;
+      throw tooManySignalsError(path, excess);
     }
     this.signals.set(code, signal);
     this.variables.push({ signal, name, scope });
   }
 
-  #checkLength(name: string): void {
-    if (name.length <= LONGEST_PATH) return;
-    throw damaged(
-      this.#path,
-      `The name ${describeValue(name)} has over ${LONGEST_PATH} characters`,
-    );
+  #checkNameLength(name: string): void {
+    if (name.length <= MAX_NAME_CHARACTERS) return;
+    const evidence = `The name ${describeValue(name)} has over ${MAX_NAME_CHARACTERS} characters`;
+    throw damagedFile(this.#path, evidence);
   }
 }
 
-/** Reads the definitions, and leaves `words` at the first value. */
-export function definitionsOf(words: Words): Definitions {
-  const { path } = words;
-  const declared = new Declared(path);
-  let head: Pick<Definitions, "timescale" | "note" | "acquiredAt"> = {};
-  let keyword = words.next();
-  if (keyword === "META") { while (keyword && keyword[0] !== "$") keyword = words.next(); }
-  // Some programs begin their values without $enddefinitions.
-  for (; keyword && !/^(#|\$dump)/.test(keyword); keyword = words.next()) {
+/** Returns the first keyword, after any `META` lines of sigrok-cli. */
+function readFirstKeyword(tokens: Tokenizer): string | undefined {
+  let token = tokens.next();
+  if (token !== "META") return token;
+  while (token && token[0] !== "$") token = tokens.next();
+  return token;
+}
+
+/** Parses the header, and leaves `tokens` at the start of the body. */
+export function parseDefinitions(tokens: Tokenizer): Definitions {
+  const { path } = tokens;
+  const definitions = new DefinitionsBuilder(path);
+  for (let keyword = readFirstKeyword(tokens);; keyword = tokens.next()) {
+    if (keyword === undefined) throw damagedFile(path, "It ends within its definitions");
+    if (BODY_START.test(keyword)) {
+      tokens.unread();
+      break;
+    }
     if (keyword[0] !== "$") {
-      throw damaged(path, `${describeValue(keyword)} stands among its definitions`);
+      throw damagedFile(path, `${describeValue(keyword)} is among its definitions`);
     }
-    const section = keyword === "$end" ? [] : words.section();
+    if (keyword !== "$end") definitions.addSection(keyword, tokens.readSection());
     if (keyword === "$enddefinitions") break;
-    if (keyword === "$var") declared.add(section);
-    else if (keyword === "$scope") declared.enter(section[1] ?? "");
-    else if (keyword === "$upscope") declared.leave();
-    else if (keyword === "$timescale") {
-      head = { ...head, timescale: timescaleOf(path, section.join("")) };
-    } else if (keyword === "$date") {
-      head = { ...head, ...dateOf(section.join(" ")) };
-    } else if (keyword === "$comment" && section[0] === NOTE_MARK) {
-      head = { ...head, note: noteOf(path, section[1] ?? "") };
-    }
   }
-  if (keyword === undefined) throw damaged(path, "It ends within its definitions");
-  if (keyword !== "$enddefinitions") words.back();
-  const { signals, variables } = declared;
-  if (variables.length === 0) throw badFile(path, "It declares no signal. Dump some.");
-  if (head.note && head.note.channels.length !== variables.length) {
-    throw damaged(path, "Its signals are not those described");
+  const { variables, ownComment } = definitions;
+  if (variables.length === 0) throw badFile(path, "It declares no signal.", "Dump some.");
+  if (ownComment && ownComment.channels.length !== variables.length) {
+    throw damagedFile(path, "Its signals are not those described");
   }
-  return { ...head, signals, variables };
+  return definitions;
 }

@@ -1,121 +1,152 @@
-/** Reads a value change dump. */
+/**
+ * Reads a value change dump (IEEE 1364). The first pass counts the changes of every signal, which
+ * determines the lines to read and the memory that they need. The second pass collects them. Each
+ * time in the file becomes one sample, except in our own files, whose comment gives an even axis.
+ */
 
+import { formatSi } from "../../internal/units.ts";
 import { type Capture, CaptureData } from "../../signal/capture.ts";
 import { PackedLines, StoredLines } from "../../signal/digital.ts";
 import { type Axis, checkFits, unevenAxis } from "../../signal/timing.ts";
-import { ReadWaveform, ValuesWaveform, type Waveform } from "../../signal/waveform.ts";
-import { formatSi } from "../../internal/units.ts";
-import { badFile, damaged } from "../files.ts";
+import type { Waveform } from "../../signal/types.ts";
+import { ReadWaveform, ValuesWaveform } from "../../signal/waveform.ts";
+import type { FileHead } from "../format.ts";
 import { checkTimesAgree } from "../given.ts";
+import { badFile, damagedFile } from "../io/errors.ts";
+import type { InputFile } from "../io/input_file.ts";
 import { distinctNames, numberedLines } from "../names.ts";
 import type { ReadOptions } from "../options.ts";
-import { checkTimeUnit, GIVE_TIME_UNIT, givenTimeUnit } from "../text/given.ts";
-import type { TextFile } from "../text/lines.ts";
-import { secondsIn } from "../text/units.ts";
-import { readChanges } from "./changes.ts";
-import { type Definitions, definitionsOf, tooManySignals } from "./definitions.ts";
-import { linesOf } from "./lines.ts";
-import type { Note } from "./note.ts";
-import { type Plan, Samples } from "./samples.ts";
-import type { Steps } from "./steps.ts";
-import { Survey } from "./survey.ts";
-import { Words } from "./words.ts";
+import { TextFile } from "../text/lines.ts";
+import { askForTimeUnit, checkTimeUnit } from "../text/time_options.ts";
+import { parseTimeUnit, toSeconds } from "../text/units.ts";
+import { ActivityCounter } from "./activity.ts";
+import { parseChanges } from "./changes.ts";
+import { SampleCollector, type Selection } from "./collector.ts";
+import {
+  parseDefinitions,
+  type Timescale,
+  tooManySignalsError,
+  type Variable,
+} from "./definitions.ts";
+import { selectLines } from "./lines.ts";
+import type { OwnComment } from "./own_comment.ts";
+import { Tokenizer } from "./tokens.ts";
 
 /** Each real is a channel, which costs memory even if it never changes. */
 const MAX_REALS = 2 ** 14;
-/** Reals become arrays if those have no more samples in all than this, and four for each change. */
-const FREE_SAMPLES = 2 ** 22;
+/** Reals are expanded to arrays if those hold at most this many samples, plus some for each change. */
+const MAX_EXPANDED_SAMPLES = 2 ** 22;
+const EXPANDED_SAMPLES_PER_CHANGE = 4;
+/** White space and any byte-order mark, at one character for each byte. */
+const LEADING_BYTES = /^[ï»¿ÿþ\ufeff\s]*/;
+const FIRST_KEYWORD = /^\s*\$(comment|date|version|timescale|scope|var|attrbegin)(\s|$)/;
 
-function tickOf(path: string, { timescale }: Definitions, options: ReadOptions): number {
+function getTickSeconds(path: string, timescale: Timescale | undefined, options: ReadOptions) {
   if (timescale) {
-    checkTimeUnit(
-      path,
-      options,
-      timescale.unit,
-      `has a timescale of ${formatSi(timescale.tick, "s")}`,
-    );
-    return timescale.tick;
+    const evidence = `has a timescale of ${formatSi(timescale.tickSeconds, "s")}`;
+    checkTimeUnit(path, options, timescale.unitSeconds, evidence);
+    return timescale.tickSeconds;
   }
-  const given = givenTimeUnit(options);
-  if (given) return secondsIn(given);
-  throw badFile(path, `It has no $timescale, so its times have no unit. ${GIVE_TIME_UNIT}`);
+  const givenUnit = parseTimeUnit(options.timeUnit);
+  if (givenUnit) return toSeconds(givenUnit);
+  throw badFile(path, "It has no $timescale, so its times have no unit.", askForTimeUnit());
 }
 
-function axisOf(path: string, note: Note | undefined, samples: Samples): Axis {
-  const length = note?.even ? samples.index : samples.times.length;
-  if (note && length !== note.length) throw damaged(path, "It has not as many samples as it says");
-  if (note?.even) return { length, startTime: note.startTime, sampleInterval: note.sampleInterval };
-  const times = note ? samples.times.map((time) => time + note.startTime) : samples.times;
-  return { ...unevenAxis(times), held: (note?.held ?? true) || undefined };
-}
-
-function waveformOf(
-  axis: Axis,
-  { name, unit }: { name: string; unit: string },
-  steps: Steps<Float64Array>,
-  isSparse: boolean,
-): Waveform {
-  return isSparse
-    ? new ReadWaveform(axis, name, unit, steps.read.bind(steps), steps.hasInfinity())
-    : new ValuesWaveform(axis, name, unit, steps.read(0, axis.length));
-}
-
-function collect(file: TextFile, plan: Plan, survey: Survey): Samples {
-  const words = new Words(file);
-  const samples = new Samples(plan, survey);
-  readChanges(words, definitionsOf(words).signals, samples);
+function collectSamples(text: TextFile, selection: Selection, activity: ActivityCounter) {
+  const tokens = new Tokenizer(text);
+  const samples = new SampleCollector(selection, activity);
+  parseChanges(tokens, parseDefinitions(tokens).signals, samples);
   return samples;
 }
 
-/** Reads a .vcd file. Unless it is ours and even, each of its times becomes one sample. */
-export function readVcd(file: TextFile, options: ReadOptions): Capture {
-  const { path } = file;
-  const words = new Words(file);
-  const definitions = definitionsOf(words);
-  const { signals, note, acquiredAt } = definitions;
-  const tick = tickOf(path, definitions, options);
-  const survey = new Survey(path, [...signals.values()]);
-  readChanges(words, signals, survey);
-  if (survey.times === 0) throw damaged(path, "It has no values after its definitions");
+function buildAxis(path: string, comment: OwnComment | undefined, samples: SampleCollector): Axis {
+  if (!comment) return { ...unevenAxis(samples.times), held: true };
+  const { length, startTime, sampleInterval, even, held } = comment;
+  // An even file ends with the time that follows its last sample.
+  if (length !== (even ? samples.sampleIndex : samples.times.length)) {
+    throw damagedFile(path, "It has not as many samples as it says");
+  }
+  if (even) return { length, startTime, sampleInterval };
+  return { ...unevenAxis(samples.times.map((time) => time + startTime)), held: held || undefined };
+}
 
-  const variables = definitions.variables.map((variable, i) => ({
+function buildWaveforms(
+  axis: Axis,
+  reals: readonly (Variable & { readonly unit: string })[],
+  samples: SampleCollector,
+  activity: ActivityCounter,
+): Waveform[] {
+  const changeCount = activity.realChanges.reduce((sum, count) => sum + count, 0);
+  const maxSamples = MAX_EXPANDED_SAMPLES + EXPANDED_SAMPLES_PER_CHANGE * changeCount;
+  const isExpanded = reals.length * axis.length <= maxSamples;
+  return reals.map(({ signal, name, unit }) => {
+    const changes = samples.reals[signal.id]!;
+    if (isExpanded) return new ValuesWaveform(axis, name, unit, changes.read(0, axis.length));
+    return new ReadWaveform(axis, name, unit, changes.read.bind(changes), changes.hasInfinity());
+  });
+}
+
+function buildDigital(
+  axis: Axis,
+  lines: { name: string; bit: number }[],
+  { words }: SampleCollector,
+) {
+  if (lines.length === 0) return undefined;
+  if (words.isSparse(axis.length)) return new StoredLines(axis, words.read.bind(words), lines);
+  return new PackedLines(axis, words.read(0, axis.length), lines);
+}
+
+/** Returns whether a file starts with a keyword of VCD. sigrok-cli may put `META` lines first. */
+export function recognize(head: FileHead): boolean {
+  // Removing the NULs converts UTF-16 well enough.
+  const lines = head.text.replaceAll("\0", "").replace(LEADING_BYTES, "").split(/[\r\n]/);
+  return FIRST_KEYWORD.test(lines.find((line) => line.trim() && !line.startsWith("META ")) ?? "");
+}
+
+/** Reads the one capture of a .vcd file. */
+export function read(file: InputFile, options: ReadOptions): Capture[] {
+  const { path } = file;
+  const text = new TextFile(file);
+  const tokens = new Tokenizer(text);
+  const { signals, variables, timescale, ownComment, acquiredAt } = parseDefinitions(tokens);
+  const tickSeconds = getTickSeconds(path, timescale, options);
+  const activity = new ActivityCounter(path, [...signals.values()]);
+  parseChanges(tokens, signals, activity);
+  if (activity.timeCount === 0) throw damagedFile(path, "It has no values after its definitions");
+
+  const channels = variables.map((variable, i) => ({
     ...variable,
     unit: "",
-    ...note?.channels[i],
+    ...ownComment?.channels[i],
   }));
-  const reals = variables.filter(({ signal }) => survey.kindOf(signal) === "real");
-  const wires = variables.filter(({ signal }) => survey.kindOf(signal) === "bits");
-  if (reals.length > MAX_REALS) throw tooManySignals(path, `over ${MAX_REALS} reals`);
-  const names = distinctNames(reals.map(({ name }) => name));
-  const chosen = linesOf(path, wires, survey, options.lines, names);
-  const lines = numberedLines(chosen.map(({ name }) => name));
+  const reals = channels.filter(({ signal }) => activity.getKind(signal) === "real");
+  const wires = channels.filter(({ signal }) => activity.getKind(signal) === "bits");
+  if (reals.length > MAX_REALS) throw tooManySignalsError(path, `over ${MAX_REALS} reals`);
+  const realNames = distinctNames(reals.map(({ name }) => name));
+  const selected = selectLines(path, wires, activity, options.lines, realNames);
+  const lines = numberedLines(selected.map(({ name }) => name));
   if (reals.length + lines.length === 0) {
     throw badFile(path, "None of its signals ever has a level or a number: all are x, z or text.");
   }
-  const grid = note?.even ? note : undefined;
-  const columns = reals.length + Math.min(1, lines.length);
-  checkFits(path, (grid?.length ?? survey.times) * columns, "Dump fewer signals, or split it.");
+  const evenAxis = ownComment?.even ? ownComment : undefined;
+  const length = evenAxis?.length ?? activity.timeCount;
+  // The lines share one array of words.
+  const arrayCount = reals.length + Math.min(1, lines.length);
+  checkFits(path, length * arrayCount, "Dump fewer signals, or split it.");
 
-  const samples = collect(file, {
+  const samples = collectSamples(text, {
     path,
-    tick,
-    grid,
+    tickSeconds,
+    evenAxis,
     reals: reals.map(({ signal }) => signal),
-    lines: chosen.map((line, i) => ({ ...line, mask: 1 << lines[i].bit })),
-  }, survey);
-  const axis = axisOf(path, note, samples);
-  const changes = survey.realCounts.reduce((sum, count) => sum + count, 0);
-  const isSparse = reals.length * axis.length > FREE_SAMPLES + 4 * changes;
-  const waveforms = reals.map(({ signal, unit }, i) =>
-    waveformOf(axis, { name: names[i], unit }, samples.reals[signal.id]!, isSparse)
-  );
-  const read = samples.words.read.bind(samples.words);
-  const digital = lines.length === 0
-    ? undefined
-    : samples.words.isSparseIn(axis.length)
-    ? new StoredLines(axis, read, lines)
-    : new PackedLines(axis, read(0, axis.length), lines);
+    lines: selected.map((line, i) => ({ ...line, mask: 1 << lines[i].bit })),
+  }, activity);
+  const axis = buildAxis(path, ownComment, samples);
+  const namedReals = reals.map((real, i) => ({ ...real, name: realNames[i] }));
+  const waveforms = buildWaveforms(axis, namedReals, samples, activity);
+  const digital = buildDigital(axis, lines, samples);
   const capture = new CaptureData(axis, waveforms, digital, acquiredAt ? { acquiredAt } : {});
-  checkTimesAgree(path, capture, { interval: options.interval });
-  return capture;
+  // The unit of time has been checked against the file, which need not be in seconds.
+  checkTimesAgree(path, capture, { ...options, timeUnit: undefined });
+  return [capture];
 }

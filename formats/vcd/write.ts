@@ -1,70 +1,83 @@
-/** Writes a value change dump: digital lines as wires, analog channels as reals. */
+/** Writes a value change dump: analog channels as reals, and digital lines as wires. */
 
 import { type Capture, namesOf } from "../../signal/capture.ts";
 import { wordReader } from "../../signal/digital.ts";
+import { createValueReader } from "../../signal/scan.ts";
 import { spansOf } from "../../signal/timing.ts";
-import { valueReader } from "../../signal/waveform.ts";
 import { dated } from "../description.ts";
-import { utf8 } from "../files.ts";
+import { encodeUtf8 } from "../io/bytes.ts";
 import { identifiers } from "../names.ts";
-import { UNITS } from "./definitions.ts";
-import { NOTE_MARK, noteFor } from "./note.ts";
+import { TIMESCALE_UNITS } from "./definitions.ts";
+import { formatOwnComment, OWN_COMMENT_MARKER } from "./own_comment.ts";
 
-/** The coarsest tick, as a negative power of ten, that divides the interval or gives it 4 digits. */
-function decimalsOf({ sampleInterval, even }: Capture<unknown>): number {
-  for (let decimals = 0; decimals < 15; decimals++) {
+/** The finest tick is 10^-15 s. */
+const MAX_TICK_DECIMALS = 15;
+/** An interval that no tick divides gets at least this many ticks. */
+const MIN_TICKS_PER_INTERVAL = 1e4;
+const WHOLE_TICK_TOLERANCE = 1e-9;
+const SAMPLES_PER_PIECE = 2 ** 14;
+
+/** Chooses the tick, 10^-decimals s: the coarsest that divides the interval or resolves it well. */
+function chooseTickDecimals({ sampleInterval, even }: Capture<unknown>): number {
+  for (let decimals = 0; decimals < MAX_TICK_DECIMALS; decimals++) {
     const ticks = sampleInterval * 10 ** decimals;
-    if (ticks >= 1e4 || (even && ticks > 0.5 && Math.abs(ticks - Math.round(ticks)) < 1e-9)) {
-      return decimals;
-    }
+    const isWhole = ticks > 0.5 && Math.abs(ticks - Math.round(ticks)) < WHOLE_TICK_TOLERANCE;
+    if ((even && isWhole) || ticks >= MIN_TICKS_PER_INTERVAL) return decimals;
   }
-  return 15;
+  return MAX_TICK_DECIMALS;
 }
 
-/** The bytes of a .vcd file. A comment keeps the names, the start and the interval. */
-export function* writeVcd(capture: Capture<unknown>): Generator<Uint8Array> {
-  const { length, startTime, sampleInterval, even, waveforms, digital } = capture;
-  const lines = digital?.lines ?? [];
-  const decimals = decimalsOf(capture);
-  const unit = Math.ceil(decimals / 3);
-  const names = namesOf(capture);
-  const codes = names.map((_, i) => `s${i}`);
+/** `codes` are the identifier codes of the waveforms and then of the lines. */
+function formatHeader(capture: Capture<unknown>, decimals: number, codes: string[]): string {
+  const unitIndex = Math.ceil(decimals / 3);
   const { acquiredAt } = dated(capture.metadata?.acquiredAt);
-  yield utf8([
-    `$comment ${NOTE_MARK} ${noteFor(capture)} $end`,
+  const variables = identifiers(namesOf(capture)).map((name, i) => {
+    const type = i < capture.waveforms.length ? "real 64" : "wire 1";
+    return `$var ${type} ${codes[i]} ${name} $end`;
+  });
+  return [
+    `$comment ${OWN_COMMENT_MARKER} ${formatOwnComment(capture)} $end`,
     ...acquiredAt ? [`$date ${acquiredAt} $end`] : [],
-    `$timescale ${10 ** (3 * unit - decimals)} ${UNITS[unit]} $end`,
+    `$timescale ${10 ** (3 * unitIndex - decimals)} ${TIMESCALE_UNITS[unitIndex]} $end`,
     "$scope module scope $end",
-    ...identifiers(names).map((name, i) =>
-      `$var ${i < waveforms.length ? "real 64" : "wire 1"} ${codes[i]} ${name} $end`
-    ),
+    ...variables,
     "$upscope $end",
     "$enddefinitions $end\n",
-  ].join("\n"));
+  ].join("\n");
+}
 
-  const ticks = (seconds: number) => BigInt(Math.round(seconds * 10 ** decimals));
-  const readers = waveforms.map(valueReader);
-  const last: number[] = [];
-  for (const [start, end] of spansOf(capture, 2 ** 14)) {
+/** Yields the bytes of a .vcd file. Its times count from the first sample. */
+export function* write(capture: Capture<unknown>): Generator<Uint8Array> {
+  const { length, startTime, sampleInterval, even, waveforms, digital } = capture;
+  const lines = digital?.lines ?? [];
+  const decimals = chooseTickDecimals(capture);
+  const codes = namesOf(capture).map((_, i) => `s${i}`);
+  yield encodeUtf8(formatHeader(capture, decimals, codes));
+
+  const formatTime = (seconds: number) => `#${BigInt(Math.round(seconds * 10 ** decimals))}\n`;
+  const readers = waveforms.map(createValueReader);
+  const previous: number[] = [];
+  for (const [start, end] of spansOf(capture, SAMPLES_PER_PIECE)) {
     const columns = readers.map((read) => read(start, end));
-    const words = digital && wordReader(digital)(start, end);
+    const words = digital ? wordReader(digital)(start, end) : new Uint16Array();
     let text = "";
     for (let i = 0; i < end - start; i++) {
       let changes = "";
-      for (let n = 0; n < codes.length; n++) {
-        const value = n < columns.length
-          ? columns[n][i]
-          : words![i] >> lines[n - columns.length].bit & 1;
-        if (Object.is(value, last[n])) continue;
-        last[n] = value;
-        changes += n < columns.length
-          ? `r${String(value).replace("Infinity", "inf")} ${codes[n]}\n`
-          : `${value}${codes[n]}\n`;
+      for (let signal = 0; signal < codes.length; signal++) {
+        const isReal = signal < columns.length;
+        const value = isReal
+          ? columns[signal][i]
+          : words[i] >> lines[signal - columns.length].bit & 1;
+        if (Object.is(value, previous[signal])) continue;
+        previous[signal] = value;
+        const valueText = isReal ? `r${String(value).replace("Infinity", "inf")} ` : value;
+        changes += `${valueText}${codes[signal]}\n`;
       }
-      const seconds = even ? (start + i) * sampleInterval : capture.timeAt(start + i) - startTime;
-      if (changes || !even) text += `#${ticks(seconds)}\n${changes}`;
+      // An uneven capture needs every time, even one at which nothing changes.
+      if (!even) text += formatTime(capture.timeAt(start + i) - startTime) + changes;
+      else if (changes) text += formatTime((start + i) * sampleInterval) + changes;
     }
-    yield utf8(text);
+    yield encodeUtf8(text);
   }
-  if (even) yield utf8(`#${ticks(length * sampleInterval)}\n`);
+  if (even) yield encodeUtf8(formatTime(length * sampleInterval));
 }

@@ -28,11 +28,11 @@ for (const [name, [content, expected, options]] of Object.entries(LAYOUTS)) {
 Deno.test("a file without a unit or without times names the option that gives them", async () => {
   for (const [content, , options] of Object.values(LAYOUTS)) {
     if (!options) continue;
-    const names = options.timeUnit ? ["--time-unit", "timeUnit"] : ["--interval", "{ interval"];
+    const names = options.timeUnit ? ["{ timeUnit"] : ["{ sampleInterval"];
     await fails(read(content), "BAD_FILE", ...names);
   }
-  await fails(read(lines("0.0,1.5", "0.1,2.5")), "BAD_FILE", "--time-unit", "--interval");
-  await fails(read(lines("Index,A (V)", "5,1.5", "6,2.5")), "BAD_FILE", "--interval");
+  await fails(read(lines("0.0,1.5", "0.1,2.5")), "BAD_FILE", "{ timeUnit", "{ sampleInterval");
+  await fails(read(lines("Index,A (V)", "5,1.5", "6,2.5")), "BAD_FILE", "{ sampleInterval");
   const counted = await read(lines("Index,A (V)", "5,1.5", "6,2.5"), { interval: 2 });
   assertEquals(tableOf(counted), { time: [10, 12], "A [V]": [1.5, 2.5] });
 
@@ -46,7 +46,7 @@ Deno.test("a file without a unit or without times names the option that gives th
 Deno.test("an option never overrules the file", async () => {
   const content = lines("Time (ms),A (V)", "0,1.5", "2,2.5");
   assertEquals((await read(content, { timeUnit: "ms", interval: 0.002 })).sampleInterval, 0.002);
-  await fails(read(content, SECONDS), "INVALID_ARGUMENT", '"ms"', "--time-unit");
+  await fails(read(content, SECONDS), "INVALID_ARGUMENT", '"ms"', "timeUnit");
   await fails(read(content, { interval: 1 }), "INVALID_ARGUMENT", "--interval");
   await fails(read(content.replace("ms", "days"), SECONDS), "INVALID_ARGUMENT", '"days"');
 });

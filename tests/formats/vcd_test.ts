@@ -91,9 +91,9 @@ Deno.test("a long VCD whose reals seldom change gives each sample", async () => 
 Deno.test("what is wrong with a VCD is named", async () => {
   const wire = ["wire 1 ! a"];
   const untimed = vcd(wire, "#0 0! #2 1!", "$version made up $end");
-  await fails(read(untimed), "BAD_FILE", "$timescale", "--time-unit");
+  await fails(read(untimed), "BAD_FILE", "$timescale", "timeUnit");
   assertEquals((await table(untimed, { timeUnit: "ms" })).time, [0, 0.002]);
-  await fails(read(vcd(wire, "#0 0!"), { timeUnit: "s" }), "INVALID_ARGUMENT", "--time-unit");
+  await fails(read(vcd(wire, "#0 0!"), { timeUnit: "s" }), "INVALID_ARGUMENT", "timeUnit");
   for (
     const [content, ...texts] of [
       [vcd(wire, "#5 0! #1 1!"), '"#1"', "out of order"],
