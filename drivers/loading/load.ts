@@ -179,13 +179,15 @@ async function loadFirstDriver(library: string | undefined): Promise<Driver> {
  * The ps2000 library is wrapped in an adapter, so it takes the same calls.
  *
  * @example Count the attached scopes
- * ```ts no-run
+ * ```ts
  * import { bind, loadDriver } from "@scopekit/ps2000a/ffi";
  *
- * const ps = bind(await loadDriver());
- * const count = new Int16Array(1);
- * await ps.ps2000aEnumerateUnits(count, null, null);
- * console.log(count[0]);
+ * async function countScopes(): Promise<number> {
+ *   const ps = bind(await loadDriver());
+ *   const count = new Int16Array(1);
+ *   await ps.ps2000aEnumerateUnits(count, null, null);
+ *   return count[0];
+ * }
  * ```
  *
  * @param options `library` is the path of a ps2000a or ps2000 library. No other is then tried.

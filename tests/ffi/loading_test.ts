@@ -108,7 +108,7 @@ Deno.test("the vendor's folders are searched on each system", () => {
   );
 });
 
-Deno.test("each known failure to load is told apart", async () => {
+Deno.test("each known failure to load gets its own code and remedy", async () => {
   for (
     const [message, code, advice] of [
       [
@@ -174,7 +174,7 @@ function dllHeader(machine) {
   return header;
 }
 
-Deno.test("a failed load on Windows is told by the file, in whatever language it is reported", async () => {
+Deno.test("a failed load on Windows is diagnosed from the file, in whatever language it is reported", async () => {
   const native = dllHeader({ x64: 0x8664, arm64: 0xaa64 }[process.arch]);
   const refused = (header) => ({ state: "refused", header });
   const texts = [
@@ -227,7 +227,7 @@ const KERNEL32 = `#include <fcntl.h>
   }`;
 
 Deno.test(
-  "Deno looks at a DLL with --allow-ffi alone",
+  "Deno inspects a DLL with --allow-ffi alone",
   { ignore: process.platform !== "linux" },
   () => {
     using files = scratch();
@@ -248,7 +248,7 @@ Deno.test(
   },
 );
 
-Deno.test("a 2204A, and a scope that the user may not open, are told from no scope", async () => {
+Deno.test("a 2204A, and a scope that the user may not open, are distinguished from no scope", async () => {
   using files = scratch();
   const attach = (name, product) => {
     mkdirSync(files.path(`sys/bus/usb/devices/${name}`), { recursive: true });

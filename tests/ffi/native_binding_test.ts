@@ -127,7 +127,7 @@ Deno.test("a driver without the optional functions works until one is needed", a
   assertEquals((await scope.capture({ ...BASIC, trigger })).channels.A.counts, knownRun(0, 1000));
 });
 
-Deno.test("opening tells no scope, a scope in use and a driver's failure apart", async () => {
+Deno.test("opening distinguishes no scope, a scope in use and a driver's failure", async () => {
   const native = await fixture({ units: 0 });
   const { library } = native;
   assertEquals(await Scope.list({ library }), []);
@@ -149,7 +149,7 @@ Deno.test("opening tells no scope, a scope in use and a driver's failure apart",
   assertEquals(await Scope.list({ library }), [{ serial: "TEST1/0001", model: undefined }]);
 });
 
-Deno.test("a unit that fails while it is being asked is closed again", async () => {
+Deno.test("a unit that fails while its info is read is closed again", async () => {
   const native = await fixture({ ps2000aGetMaxSegments: 6 });
   await fails(Scope.open({ library: native.library }), "DRIVER_ERROR", "PICO_OPERATION_FAILED");
   assertEquals(native.get("opened"), 0);

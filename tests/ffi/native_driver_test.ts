@@ -51,7 +51,7 @@ Deno.test("autoAfter ends the wait for a digital or a timed trigger, in every mo
     assertEquals([native.get("registered"), native.get("running")], [0, 0]);
   }));
 
-Deno.test("a downsampled read is whole whatever its count means, also past 32 bits", async () => {
+Deno.test("a downsampled read is complete whatever its count means, also past 32 bits", async () => {
   for (const countsValues of [0, 1, 2]) {
     await withScope({ countsValues }, async (scope) => {
       for (const [samples, ratio] of [[2 ** 20, 4096], [1000, 7], [2 ** 20, 2 ** 19], [9, 9]]) {
@@ -69,7 +69,7 @@ Deno.test("a downsampled read is whole whatever its count means, also past 32 bi
   }
 });
 
-Deno.test("a rapid block is kept when some or all trigger offsets cannot be had", async () => {
+Deno.test("a rapid block is kept when some or all trigger offsets are unavailable", async () => {
   for (const [noOffsets, expected] of [[1, [NaN, NaN, NaN]], [2, [1e-12, NaN, 3e-12]]]) {
     await withScope({ noOffsets }, async (scope) => {
       const captures = await scope.captureRapid({ ...BASIC, count: 3, trigger: { source: "A" } });
@@ -124,7 +124,7 @@ Deno.test("ETS explains a refused trigger, and asks for no timebase while it is 
     assertEquals((await scope.captureEts({ ...ets, channels })).length, 100);
   }));
 
-Deno.test("a series works whether or not a run uses its overlapped request up", async () => {
+Deno.test("a series works whether or not a run consumes its overlapped request", async () => {
   for (const clearsDeferred of [0, 1]) {
     await withScope({ clearsDeferred }, async (scope) => {
       const captures = await collect(scope.captureSeries({ ...BASIC, count: 3 }));

@@ -43,7 +43,7 @@ Deno.test("10 MS/s loses nothing while the consumer blocks the event loop for a 
     assertEquals(samples, 25e6);
   }));
 
-Deno.test("a stream is whole however the driver calls back, across the ring's end", async () => {
+Deno.test("a stream is complete however the driver calls back, across the ring's end", async () => {
   for (
     const [streamThread, emptyStatus, maxChunk] of [[0, 39, 0], [1, 37, 0], [2, 0, 0], [0, 0, 5000]]
   ) {

@@ -50,8 +50,8 @@ function argumentOf(fn, { type, name }, i) {
   return { value, type, seen: fields.map(([, value]) => value).join() };
 }
 
-/** Expects chunks to hold the known sequence at their own times, and gives the gaps' sizes. */
-function gapsOfKnown(chunks) {
+/** Expects chunks to hold the known sequence at their own times, and returns the gaps' sizes. */
+function checkKnownSequence(chunks) {
   for (const chunk of chunks) {
     const first = Math.round(chunk.startTime / chunk.sampleInterval);
     for (const { name, counts } of chunk.waveforms) {
@@ -83,7 +83,7 @@ Deno.test("every ps2000 function's arguments reach C with their types, and resul
   assertEquals(native.calls(), []);
 });
 
-Deno.test("a ps2000 library is told by its symbols, and a block follows the guide's order", async () => {
+Deno.test("a ps2000 library is identified by its symbols, and a block follows the guide's order", async () => {
   const native = await ps2000Fixture({ shift: 3, overflow: 2 });
   await using scope = await Scope.open({ library: native.library });
   const { model, serial, family, driverVersion, details } = scope.info;
@@ -144,16 +144,16 @@ Deno.test("a block whose samples or times cannot be trusted gives a reason inste
 });
 
 Deno.test("the callback's samples are copied in time, on any thread, and marks become gaps", async () => {
-  for (const habit of [{}, { callbackThread: 1 }, { maxChunk: 777 }]) {
+  for (const behaviour of [{}, { callbackThread: 1 }, { maxChunk: 777 }]) {
     const native = await ps2000Fixture({
-      ...habit,
+      ...behaviour,
       loseAt: 5000,
       loseCount: 123,
       loseEvery: 20_000,
     });
     await using scope = await Scope.open({ library: native.library });
     const chunks = await collect(scope.stream({ ...BASIC, channels: BOTH, samples: 50_000 }));
-    assertEquals(gapsOfKnown(chunks), ["lost 123", "lost 123", "lost 123"]);
+    assertEquals(checkKnownSequence(chunks), ["lost 123", "lost 123", "lost 123"]);
     assertEquals(idle(native), [0, 0]);
   }
 });
@@ -165,7 +165,7 @@ Deno.test("the callback names no unit, and still each stream gets its own sample
     await delay(7 * i);
     const channels = [{ A: BOTH.A }, { B: BOTH.B }, BOTH][i];
     assertEquals(
-      gapsOfKnown(await collect(scope.stream({ ...BASIC, channels, samples: 1e5 }))),
+      checkKnownSequence(await collect(scope.stream({ ...BASIC, channels, samples: 1e5 }))),
       [],
     );
     await scope.close();
@@ -173,11 +173,11 @@ Deno.test("the callback names no unit, and still each stream gets its own sample
   assertEquals([native.get("opened"), ...idle(native)], [0, 0, 0]);
 });
 
-Deno.test("a stream that does not keep its interval, or loses without a mark, is found out", async () => {
-  const native = await ps2000Fixture({ pacePercent: 200 });
+Deno.test("a stream that does not keep its interval, or loses without a mark, is detected", async () => {
+  const native = await ps2000Fixture({ ratePercent: 200 });
   await using scope = await Scope.open({ library: native.library });
   await fails(collect(scope.stream(ENDLESS)), "DRIVER_ERROR", "does not keep the interval");
-  native.set({ pacePercent: 100 });
+  native.set({ ratePercent: 100 });
   const drop = () => delay(60).then(() => native.set({ drop: 700_000 }));
   for await (const { gap } of scope.stream({ ...ENDLESS, onArmed: drop })) {
     if (!gap) continue;
@@ -189,7 +189,7 @@ Deno.test("a stream that does not keep its interval, or loses without a mark, is
 });
 
 Deno.test("samples that come too slowly give an error, and no wrong times", async () => {
-  const native = await ps2000Fixture({ pacePercent: 75 });
+  const native = await ps2000Fixture({ ratePercent: 75 });
   await using scope = await Scope.open({ library: native.library });
   // It ends 0.2 s late, which a single delay over USB could also explain.
   await fails(scope.capture({ ...BASIC, samples: 6e5 }), "OVERRUN", "Fewer samples came");
@@ -197,7 +197,7 @@ Deno.test("samples that come too slowly give an error, and no wrong times", asyn
   await fails(collect(long), "DRIVER_ERROR", "does not keep the interval");
 });
 
-Deno.test("a library that gives a little in each poll is read until it has caught up", async () => {
+Deno.test("a library that delivers few samples in each poll is read until it has caught up", async () => {
   const native = await ps2000Fixture({ maxChunk: 300, oneChunk: 1 });
   await using scope = await Scope.open({ library: native.library });
   const { channels } = await scope.capture({ ...BASIC, sampleInterval: 1e-5, samples: 1e5 });
@@ -217,10 +217,10 @@ Deno.test("times that leave out a short delay are not taken for a rounded start"
   await fails(scope.capture(late), "DRIVER_ERROR", "100 samples after", "says 0");
 });
 
-Deno.test("a block that is never ready is given up, unless it waits for a trigger", async () => {
+Deno.test("a block that is never ready times out, unless it waits for a trigger", async () => {
   const native = await ps2000Fixture({ hold: 1 });
   const { library } = await loadDriver({ library: native.library });
-  // Each look at the block takes a second.
+  // Each poll of the block takes a second.
   let seconds = 0;
   const call = (name, ...args) => {
     if (name === "ps2000_ready" && ++seconds === 100) native.set({ hold: 0 });
@@ -241,7 +241,7 @@ Deno.test("a stall shorter than the library's buffer loses nothing", async () =>
   for await (const chunk of scope.stream({ ...BASIC, samples: 3e5, bufferDuration: 0.01 })) {
     if (chunks.push(chunk) === 1) block(200);
   }
-  assertEquals(gapsOfKnown(chunks), []);
+  assertEquals(checkKnownSequence(chunks), []);
 });
 
 Deno.test("abort, closing and unplugging end each kind of run, and leave nothing behind", async () => {

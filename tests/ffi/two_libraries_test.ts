@@ -44,7 +44,7 @@ Deno.test("either library alone is enough, and with both the scopes of both are 
   assertMatch(installed([], LIST_AND_OPEN).stderr, /Neither the ps2000a nor the ps2000 driver/);
 });
 
-Deno.test("opening an A API scope does not even load the other library", () => {
+Deno.test("opening a ps2000a scope does not even load the other library", () => {
   const code = `const { dlopen } = Deno;
     const paths = [];
     Deno.dlopen = (path, symbols) => (paths.push(path), dlopen(path, symbols));
@@ -74,7 +74,7 @@ Deno.test("the README's script and a stream run through the ps2000 library, and 
   assertFollows(streamed, (i) => knownRescaled(i), 0);
 });
 
-Deno.test("a library is told by its symbols, whatever its name", async () => {
+Deno.test("a library is identified by its symbols, whatever its name", async () => {
   using files = scratch();
   const library = files.path(fileNames(process.platform, "ps2000a").driver);
   copyFileSync(buildFixture({ family: "ps2000" }), library);

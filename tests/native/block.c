@@ -1,6 +1,6 @@
 // Buffers, the known sequence, and block runs.
 //
-// Raw sample i of lane L (A to D, then the ports) in segment s is
+// Raw sample i of input L (A to D, then the ports) in segment s is
 // (i + 1000 L + 17 s) % 65003 - 32501. A downsampled value is its block's first sample, plus 1 for
 // an average, plus 2 for a maximum and minus 2 for a minimum. ETS sample i is at i * 100 ps + 7 fs.
 
@@ -25,7 +25,7 @@ static void write_run(int16_t *out, int64_t first, uint32_t count, uint32_t rati
 
 static int uses(int32_t modes, int mode) { return mode ? mode != 3 && modes & mode : !modes; }
 
-// Writes to every registered buffer, enabled or not, so that a stale address does harm.
+// Writes to every registered buffer, enabled or not, so that a stale address is detected.
 int16_t fill(Unit *unit, uint32_t segment, int32_t modes, uint32_t ratio, int64_t first, uint32_t at,
              uint32_t count) {
   for (int lane = 0; lane < LANES; lane++) {
@@ -60,7 +60,7 @@ static uint32_t transfer(Unit *unit, Request request) {
   for (uint32_t segment = request.from; segment <= request.to; segment++) {
     if (room(unit, segment, request.mode) < count) return BUFFERS_NOT_SET;
     int16_t flags = fill(unit, segment, request.mode, ratio, request.start, 0, count);
-    // Only odd segments of a rapid block are flagged, so that a mix-up shows.
+    // Only odd segments of a rapid block are flagged, so that swapped segments are detected.
     request.overflow[segment - request.from] = request.to == request.from || segment % 2 ? flags : 0;
   }
   for (uint32_t i = 0; unit->ets && i < count && i < (uint32_t) unit->timesLength; i++) {
@@ -196,7 +196,7 @@ API ps2000aGetValuesBulk(int16_t handle, uint32_t *count, uint32_t from, uint32_
   DONE(transfer(unit, (Request) { 0, *count, count, ratio, mode, from, to, overflow }));
 }
 
-// By default an overlapped request stays for every later run: the harder of the two readings.
+// By default an overlapped request stays for every later run: the stricter of the two possibilities.
 API ps2000aGetValuesOverlapped(int16_t handle, uint32_t start, uint32_t *count, uint32_t ratio, int32_t mode,
                                uint32_t segment, int16_t *overflow) {
   ENTER(handle, start, count, ratio, mode, segment, overflow);

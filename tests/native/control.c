@@ -82,7 +82,7 @@ API fixture_reset(void) {
   return OK;
 }
 
-// Hands over the calls since the last time, one a line.
+// Returns the calls since the previous request, one per line.
 API fixture_record(char *text) {
   pthread_mutex_lock(&lock);
   uint32_t length = (uint32_t) recorded;

@@ -1,5 +1,5 @@
 // A stand-in for the vendor's library, to test the real FFI. It is a fixture, not a simulator: it
-// records its arguments, calls back from its own threads, and gives a known sequence of samples.
+// records its arguments, calls back from its own threads, and returns a known sequence of samples.
 
 #include <pthread.h>
 #include <stdint.h>
@@ -43,10 +43,10 @@ typedef struct { int32_t channel, range; int16_t offset; double factor; } Scalin
 
 // What a test can set with fixture_set or FIXTURE_OPTIONS, and read with fixture_get.
 #define OPTIONS(X) \
-  X(echo, 0)            /* record the arguments, add 1 through each pointer, and do no more */ \
+  X(echo, 0)            /* record the arguments, add 1 through each pointer, and do nothing else */ \
   X(units, 1) \
   X(model, 0)           /* 2208BMSO, 2408B, or one that is not in the table */ \
-  X(heldElsewhere, 0)   /* another program has the units; 2: they are listed all the same */ \
+  X(heldElsewhere, 0)   /* another program has the units; 2: they are still listed */ \
   X(openEnds, 0)        /* opening prints, then 1: faults, 2: aborts, 3: exits with 0 */ \
   X(openMs, 0) \
   X(restless, 0)        /* opening starts a thread that never ends */ \
@@ -57,13 +57,13 @@ typedef struct { int32_t channel, range; int16_t offset; double factor; } Scalin
   X(busyPing, 1)        /* a ping during a run says BUSY, even if the unit is gone */ \
   X(countsValues, 1)    /* a downsampled read counts 0: raw samples, 1: values, 2: and so does a deferred one */ \
   X(noOffsets, 0)       /* trigger offsets are refused for 1: every segment, 2: odd ones */ \
-  X(clearsDeferred, 0)  /* a run uses an overlapped request up */ \
+  X(clearsDeferred, 0)  /* a run consumes an overlapped request */ \
   X(streamStep, 8)      /* a stream's interval is rounded to this many nanoseconds */ \
   X(usbRate, 0)         /* if set, a stream silently loses what is above this rate */ \
-  X(finished, 0)        /* the rapid captures that are complete while it does not */ \
+  X(finished, 0)        /* the rapid captures that are complete while the run is held */ \
   X(triggerUs, 0) \
   X(blockStatus, 0) \
-  X(stopStatus, 58)     /* with which Stop fires a pending callback; -1 for none */ \
+  X(stopStatus, 58)     /* the status with which Stop fires a pending callback; -1 for none */ \
   X(stopJoins, 1) \
   X(lateMs, 0)          /* the delay of that callback, and of a streaming one from a thread */ \
   X(guardCallbacks, 0)  /* Stop and RunBlock are refused while a callback runs */ \
@@ -98,7 +98,7 @@ typedef struct {
   int enabled[LANES];
   // The trigger: whether there is one, its first analog input or -1, and whether it is timed.
   int triggers, analog, timed, autoMs;
-  // The cycles or sweeps that each software trigger gives.
+  // The cycles or sweeps that each software trigger starts.
   uint32_t burst;
   uint32_t generation, segments, captures, finished, samples;
   Buffer (*buffers)[LANES][MODES];

@@ -1,4 +1,4 @@
-// Opening, asking and setting. Most setters only record their arguments.
+// Opening, queries and settings. Most setters only record their arguments.
 
 #include "fixture.h"
 
@@ -15,7 +15,7 @@ static void *wander(void *argument) {
   return argument;
 }
 
-// As the vendor's library does without its helper. Standard output is left in its buffer.
+// Crashes as the vendor's library does without picoipp. Standard output is left in its buffer.
 static void end_process(void) {
   printf("fixture: opening\n");
   fprintf(stderr, "fixture: giving up\n");
@@ -26,7 +26,7 @@ static void end_process(void) {
 
 static uint32_t open_unit(int16_t *handle, const char *serial) {
   static int16_t last;
-  // Not on the heap, where 12 MB for each opening would blur what the soak measures.
+  // Not on the heap, where 12 MB for each opening would distort the soak's memory measurement.
   static Buffer tables[UNITS][SEGMENTS][LANES][MODES];
   char own[32];
   pause_us(options.openMs * 1000);
@@ -35,7 +35,7 @@ static uint32_t open_unit(int16_t *handle, const char *serial) {
   for (int i = 0; i < UNITS && !options.heldElsewhere; i++) {
     serial_of(i, own);
     if (!is_free(i) || (serial && strcmp(serial, own))) continue;
-    // Threads of the unit's last life may still be on their way out.
+    // Threads from before the unit was last closed may still be exiting.
     Unit *unit = &units[i];
     *unit = (Unit) { .threads = unit->threads, .generation = unit->generation, .segments = 1, .captures = 1, .analog = -1 };
     unit->buffers = tables[i];

@@ -1,5 +1,5 @@
-// A function that needs as much stack as it is told to. The vendor's driver is written for a
-// thread's usual stack, and an FFI that lends it less crashes the process.
+// A function that needs a given amount of stack. The vendor's driver is written for a
+// thread's usual stack, and an FFI that provides less crashes the process.
 
 #include <stdint.h>
 
@@ -9,7 +9,7 @@
 #define EXPORT __attribute__((visibility("default")))
 #endif
 
-// Takes one KiB a level, so that no guard page is stepped over. Gives the number of levels.
+// Takes one KiB a level, so that no guard page is stepped over. Returns the number of levels.
 __attribute__((noinline)) EXPORT uint32_t fixture_use_stack(uint32_t kibibytes) {
   volatile uint8_t frame[1024];
   if (kibibytes == 0) return 0;

@@ -51,7 +51,7 @@ static void *deliver_from_thread(void *argument) {
   return NULL;
 }
 
-// How many values can be delivered in one piece, once those that did not fit are dropped.
+// Returns how many contiguous values can be delivered, after those that did not fit are dropped.
 static int64_t waiting(Unit *unit) {
   int64_t sampled = (int64_t) ((now() - unit->started) * unit->rate);
   if (options.usbRate && unit->rate > options.usbRate) {

@@ -1,4 +1,4 @@
-/** The tables of ffi/ against the vendor's headers and the models' figures. */
+/** The tables of ffi/ against the vendor's headers and the models' specifications. */
 
 import { assert, assertEquals } from "@std/assert";
 import { readFileSync } from "node:fs";
@@ -71,7 +71,7 @@ Deno.test("the manual's table has each of the guide's 63 functions", () => {
   assertEquals([guide.length, guide.filter((name) => !table.includes(`| \`${name}\``))], [63, []]);
 });
 
-Deno.test("each simulated model has its documented figures", async () => {
+Deno.test("each simulated model has its documented specifications", async () => {
   const { models } = sharedJson("reference/models.json");
   assertEquals(MODELS.map(({ variant }) => variant), models.map(({ variant }) => variant));
   for (const model of models) {

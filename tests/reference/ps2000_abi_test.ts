@@ -44,7 +44,7 @@ Deno.test("the ps2000 enums, constants and structs are those of the header", () 
   );
 });
 
-Deno.test("the simulated 2204A and 2205A have the figures of the reference's table", async () => {
+Deno.test("the simulated 2204A and 2205A have the specifications of the reference's table", async () => {
   const table = readFileSync(shared("reference/ps2000/behaviour.md"), "utf8");
   for (const model of ["2204A", "2205A"]) {
     const row = new RegExp(`^\\| ${model} (.*)`, "m").exec(table)[1];

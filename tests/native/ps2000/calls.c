@@ -30,7 +30,7 @@ EXPORT int16_t ps2000_open_unit(void) {
   if (options.openError) DONE(-1);
   for (int i = 0; i < options.units && !options.unplugged; i++) {
     if (units[i].handle) continue;
-    // Handles that are in use differ, since they are in step with the unit's number.
+    // Open handles are distinct, because each is derived from its unit's number.
     last = last % 8000 + 1;
     units[i] = (Unit) { .handle = UNITS * last + i, .enabled = { 1, 1 } };
     options.opened++;
@@ -162,7 +162,7 @@ EXPORT int16_t ps2000_run_streaming_ns(int16_t handle, uint32_t interval, int32_
                                        int16_t autoStop, uint32_t aggregate, uint32_t overview) {
   ENTER(handle, interval, timeUnits, samples, autoStop, aggregate, overview);
   if (timeUnits != NS || aggregate != 1 || overview > 1000000 || unit->ets) DONE(0);
-  start(unit, interval * 100.0 / options.pacePercent);
+  start(unit, interval * 100.0 / options.ratePercent);
   unit->streaming = 1;
   unit->overview = overview;
   unit->next = 0;
@@ -177,7 +177,7 @@ static void *deliver(void *argument) {
   return NULL;
 }
 
-// The buffers are spoilt and freed after the callback, so that a late copy shows.
+// The buffers are overwritten and freed after the callback, so that a late copy is detected.
 static void call_back(Unit *unit, Overview ready, int64_t count, int64_t keptFrom) {
   Delivery delivery = { ready, { NULL }, options.overflow, count };
   for (int lane = 0; lane < 2; lane++) {

@@ -62,7 +62,7 @@ EXPORT uint32_t fixture_reset(void) {
   return 0;
 }
 
-// Hands over the calls since the last time, one a line.
+// Returns the calls since the previous request, one per line.
 EXPORT uint32_t fixture_record(char *text) {
   pthread_mutex_lock(&lock);
   uint32_t length = recorded;
@@ -122,7 +122,7 @@ void begin(const char *name) {
   ADD("%s", name);
 }
 
-// Ends the call's line, finds its unit, and tells whether it may go on.
+// Ends the call's record, finds its unit, and returns whether the call may proceed.
 int admit(const char *name, int16_t handle, Unit **unit) {
   ADD("\n");
   pause_us(options.callUs);
@@ -130,7 +130,7 @@ int admit(const char *name, int16_t handle, Unit **unit) {
     if (handle > 0 && units[i].handle == handle) *unit = &units[i];
   }
   if (!strcmp(name, failing)) return failing[0] = 0;
-  // A failure of these would be taken for "off" or for "closed", and nothing could tell.
+  // A failure of these cannot be distinguished from "off" or from "closed".
   int spared = !strcmp(name, "ps2000_close_unit") || !strcmp(name, "ps2000_set_ets");
   dice = dice * 1664525 + 1013904223;
   if (options.failEvery && !spared && (dice >> 8) % options.failEvery == 0) return 0;

@@ -1,5 +1,5 @@
 // A stand-in for the vendor's ps2000 library, to test the real FFI. It is a fixture, not a
-// simulator: it records its arguments, and gives the same known sequence as the other fixture.
+// simulator: it records its arguments, and returns the same known sequence as the other fixture.
 
 #include <pthread.h>
 #include <stdint.h>
@@ -26,10 +26,10 @@ typedef struct { int32_t a, b, c, d, external; } PwqConditions;
 
 // What a test can set with fixture_set or PS2000_FIXTURE_OPTIONS, and read with fixture_get.
 #define OPTIONS(X) \
-  X(echo, 0)            /* record the arguments, add 1 through each pointer, and give ECHOED */ \
+  X(echo, 0)            /* record the arguments, add 1 through each pointer, and return ECHOED */ \
   X(units, 1) \
-  X(older, 0)           /* this many of the first units are a 2204, and the rest a 2204A */ \
-  X(openError, 0)       /* opening gives -1, and this on info line 6 */ \
+  X(older, 0)           /* this many of the first units are a 2204, and the others a 2204A */ \
+  X(openError, 0)       /* opening returns -1, with this error code on info line 6 */ \
   X(openMs, 0) \
   X(callUs, 0)          /* the time that each call takes */ \
   X(hold, 0)            /* no block ends */ \
@@ -40,12 +40,12 @@ typedef struct { int32_t a, b, c, d, external; } PwqConditions;
   X(loseCount, 0) \
   X(loseEvery, 0)       /* if set, the loss repeats after this many samples */ \
   X(drop, 0)            /* loses this many streaming samples, once and without a mark */ \
-  X(pacePercent, 100)   /* a stream runs at this share of the rate that was asked for */ \
-  X(maxChunk, 0)        /* if set, a poll calls back once for each so many samples */ \
+  X(ratePercent, 100)   /* a stream runs at this percentage of the requested rate */ \
+  X(maxChunk, 0)        /* if set, the maximum number of samples in one callback */ \
   X(oneChunk, 0)        /* a poll ends after its first callback */ \
   X(callbackThread, 0)  /* the callback comes on a thread that the poll joins */ \
-  X(pingAcquiring, 1)   /* what a ping gives during a run */ \
-  X(pingUnplugged, 0)   /* and without a cable */ \
+  X(pingAcquiring, 1)   /* the result of a ping during a run */ \
+  X(pingUnplugged, 0)   /* the result of a ping without a cable */ \
   X(unplugged, 0) \
   X(failEvery, 0)       /* about one call in this many fails */ \
   X(overlaps, 0)        /* counted: calls that began while another was under way */ \
@@ -60,7 +60,7 @@ typedef struct {
   int dead, running, streaming, ets, simple, advanced, enabled[2];
   float percent;
   uint32_t delay;
-  // A block has `samples` from `first` on. A stream has given those before `next`.
+  // A block has `samples` from `first` on. A stream has delivered those before `next`.
   int64_t first, samples, next, overview;
   double started, nanoseconds;
 } Unit;
@@ -98,7 +98,7 @@ int64_t leave(int64_t result);
   begin(__func__); \
   EACH(__VA_ARGS__) \
   if (!admit(__func__, handle, &unit)) DONE(options.echo ? ECHOED : 0)
-// The same for a call that fails without a unit that answers.
+// The same, for a call that fails unless its unit responds.
 #define ENTER(...) BEGIN(handle, __VA_ARGS__); if (!unit || unit->dead) DONE(0)
 #define DONE(result) return leave(result)
 #define PUT(pointer, value) do { if (pointer) *(pointer) = (value); } while (0)
