@@ -202,8 +202,9 @@ function requireComplete(golden: Waveform): Waveform {
   if (golden.overRange) throw unusableGolden(golden, "is clipped", "Capture it in a larger range.");
   const takePart = msg`${term("takePartOfReference")}.`;
   if (golden.gaps.length > 0) throw unusableGolden(golden, "has gaps", takePart);
+  if (countEmptySamples(golden) === 0) return golden;
   const complete = dropRegularEmptyRows(golden);
-  if (countEmptySamples(complete) > 0) throw unusableGolden(golden, "has empty samples", takePart);
+  if (complete === golden) throw unusableGolden(golden, "has empty samples", takePart);
   return complete;
 }
 

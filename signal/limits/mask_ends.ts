@@ -19,6 +19,8 @@ interface ValueRange {
   readonly max: number;
 }
 
+type Points = Pick<Outline, "times" | "values">;
+
 /** The direction in time that leads out of the golden waveform. */
 type Outward = typeof BEFORE_START | typeof AFTER_END;
 const BEFORE_START = -1;
@@ -33,19 +35,25 @@ const MAX_TREND_GROWTH = 2;
 /** A trend must still be present in this last fraction of the time tolerance. */
 const TREND_TAIL_FRACTION = 0.25;
 
-function getEndTime({ times }: Outline, outward: Outward): number {
+function getEndTime({ times }: Pick<Points, "times">, outward: Outward): number {
   return outward === BEFORE_START ? times[0] : times[times.length - 1];
 }
 
-/** Returns the points from `near` to `far` seconds inside one end. */
-function selectPoints(outline: Outline, outward: Outward, near: number, far: number) {
-  const { times, values } = outline;
-  const endTime = getEndTime(outline, outward);
-  const nearTime = endTime - outward * near;
-  const farTime = endTime - outward * far;
-  const start = bisect(times.length, (i) => times[i] > Math.min(nearTime, farTime));
-  const end = bisect(times.length, (i) => times[i] >= Math.max(nearTime, farTime));
-  return { times: times.subarray(start, end), values: values.subarray(start, end) };
+/** Splits the points into those within `depth` seconds of one end, and the others. */
+function splitAtDepth({ times, values }: Points, outward: Outward, depth: number) {
+  const splitTime = getEndTime({ times }, outward) - outward * depth;
+  const index = bisect(times.length, (i) => times[i] >= splitTime);
+  const earlier = { times: times.subarray(0, index), values: values.subarray(0, index) };
+  const later = { times: times.subarray(index), values: values.subarray(index) };
+  if (outward === BEFORE_START) return { outer: earlier, inner: later };
+  return { outer: later, inner: earlier };
+}
+
+/** Returns the smallest range that contains `range` and all the points. */
+function widenRange(range: ValueRange, { values }: Points): ValueRange {
+  if (values.length === 0) return range;
+  const { min, max } = statistics(values);
+  return { min: Math.min(range.min, min), max: Math.max(range.max, max) };
 }
 
 /** Returns whether the cycles near one end each match the cycle further in, within the outline. */
@@ -55,7 +63,7 @@ function repeatsNearEnd(outline: Outline, outward: Outward, period: number): boo
   // The comparison stops short of the other end, beyond which nothing is known either.
   const depth = Math.min(MAX_VERIFIED_CYCLES * period, duration - period - outline.seconds);
   if (depth < period) return false;
-  const { times, values } = selectPoints(outline, outward, 0, depth);
+  const { times, values } = splitAtDepth(outline, outward, depth).outer;
   const { lower, upper } = boundsAt(outline, times.map((time) => time - outward * period));
   return values.every((value, i) => value >= lower[i] && value <= upper[i]);
 }
@@ -82,13 +90,12 @@ function predictFromPeriod(
  */
 function extrapolateExtremes(outline: Outline, outward: Outward): ValueRange {
   const { seconds, margin, held } = outline;
-  const whole = statistics(outline.values);
-  if (held) return whole;
-  const withoutLast = (duration: number) =>
-    statistics(selectPoints(outline, outward, duration, Infinity).values);
-  const beforeTolerance = withoutLast(seconds);
-  const beforeTail = withoutLast(TREND_TAIL_FRACTION * seconds);
-  if (beforeTolerance.count === 0) return whole;
+  const { inner, outer } = splitAtDepth(outline, outward, seconds);
+  if (held || inner.values.length === 0) return statistics(outline.values);
+  const tail = splitAtDepth(outer, outward, TREND_TAIL_FRACTION * seconds);
+  const beforeTolerance = statistics(inner.values);
+  const beforeTail = widenRange(beforeTolerance, tail.inner);
+  const whole = widenRange(beforeTail, tail.outer);
   const extrapolate = (extreme: "min" | "max") => {
     const growth = Math.abs(whole[extreme] - beforeTolerance[extreme]);
     const tailGrowth = Math.abs(whole[extreme] - beforeTail[extreme]);
