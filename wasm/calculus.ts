@@ -1,4 +1,7 @@
-/** Differentiation, integration and filtering. Each overwrites evenly spaced doubles with its result. */
+/**
+ * Differentiation, integration and filtering. Each overwrites evenly spaced doubles with its
+ * result.
+ */
 
 import { CACHE_LINE_BYTES } from "./memory/layout.ts";
 import { isResident } from "./memory/resident.ts";
@@ -117,8 +120,8 @@ export class FilterPass {
   }
 
   /**
-   * Filters segments in parallel. Each segment but the first obtains its starting state by a warm-up
-   * over the samples before it. All warm-ups finish before any sample is overwritten.
+   * Filters segments in parallel. Each segment but the first obtains its starting state by a
+   * warm-up over the samples before it. All warm-ups finish before any sample is overwritten.
    */
   #tryRunInParallel(values: Float64Array) {
     const warmUpSamples = settlingOf(this.#poles, NEGLIGIBLE_TRANSIENT);

@@ -1,9 +1,13 @@
-/** The image of a persistence display: a two-dimensional histogram of the cells that traces cross. */
+/**
+ * The image of a persistence display: a two-dimensional histogram of the cells that traces cross.
+ */
 
 import type { Workspace } from "./memory/layout.ts";
 import { createWorkspace } from "./memory/workspace.ts";
 
-/** A trace in the image's coordinates. Point i is in column `xs[i]`, from `lows[i]` to `highs[i]`. */
+/**
+ * A trace in the image's coordinates. Point i is in column `xs[i]`, from `lows[i]` to `highs[i]`.
+ */
 export interface Strokes {
   readonly xs: Float32Array;
   readonly lows: Float32Array;

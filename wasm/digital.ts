@@ -5,8 +5,8 @@ import { copyInChunks, withWindow } from "./memory/window.ts";
 const ALL_LINES = 0xffff;
 
 /**
- * Joins the low bytes of two ports into words. An absent port reads as zero. The words overwrite the
- * first port that is given, so that a large capture needs no more memory.
+ * Joins the low bytes of two ports into words. An absent port reads as zero. The words overwrite
+ * the first port that is given, so that a large capture needs no more memory.
  */
 export function combinePorts(
   port0: Int16Array | undefined,
@@ -39,8 +39,8 @@ export function extractLine(words: Uint16Array, bit: number): Uint8Array {
 }
 
 /**
- * Passes to `consume`, in batches, the index of each word in which a line of `mask` differs from the
- * previous word. A batch is a view of memory that is lent until `consume` returns.
+ * Passes to `consume`, in batches, the index of each word in which a line of `mask` differs from
+ * the previous word. A batch is a view of memory that is lent until `consume` returns.
  */
 export function eachChange(
   words: Uint16Array,

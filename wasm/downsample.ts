@@ -55,7 +55,9 @@ function getBlock(samples: Samples, ratio: number, index: number): Samples {
   return samples.subarray(index * ratio, (index + 1) * ratio);
 }
 
-/** Copies whole blocks into the window's `input`, and calls `reduce` on each batch of equal blocks. */
+/**
+ * Copies whole blocks into the window's `input`, and calls `reduce` on each batch of equal blocks.
+ */
 function copyInBlocks(
   samples: Samples,
   ratio: number,
@@ -88,7 +90,8 @@ function copyInBlocks(
  *
  * @param samples Any typed array of numbers.
  * @param ratio The samples in a block. The last block may be shorter.
- * @param out Arrays of the samples' type to fill. At small ratios, allocating takes most of the time.
+ * @param out Arrays of the samples' type to fill. At small ratios, allocating takes most of the
+ * time.
  * @returns Two arrays of the samples' type. A block that contains NaN gives NaN in both.
  * @throws {PicoError} `INVALID_ARGUMENT` if an argument is invalid or `out` is too short, and
  * `TOO_LARGE` if there is not enough memory.

@@ -29,7 +29,9 @@ export const BREAK = 2;
 export interface Found {
   /** `FALLING`, `RISING` or `BREAK`. */
   readonly kinds: Uint8Array;
-  /** Where each edge crosses the middle. Several crossings become one with equal time on each side. */
+  /**
+   * Where each edge crosses the middle. Several crossings become one with equal time on each side.
+   */
   readonly middles: Float64Array;
   /** Where an ideal step with the same area within the band would be. Noise moves this less. */
   readonly centres: Float64Array;
@@ -59,7 +61,9 @@ const WORKSPACE_SIZES = {
   lists: CHUNK_SAMPLES * EDGE_BYTES,
 };
 
-/** The resident samples of one task. If they have too many edges, they are scanned again as copies. */
+/**
+ * The resident samples of one task. If they have too many edges, they are scanned again as copies.
+ */
 const TASK_SAMPLES = 2 ** 18;
 const MAX_TASK_EDGES = TASK_SAMPLES / 4;
 const TASK_BYTES = STATE_BYTES + MAX_TASK_EDGES * EDGE_BYTES;

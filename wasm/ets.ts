@@ -88,7 +88,9 @@ function sortSerially(passes: readonly Pass[], out: MergedSamples): void {
   });
 }
 
-/** Divides time into spans of about `SPAN_SAMPLES`, assuming that all passes cover the same time. */
+/**
+ * Divides time into spans of about `SPAN_SAMPLES`, assuming that all passes cover the same time.
+ */
 function chooseSpanBoundaries(passes: readonly Pass[], totalLength: number): BigInt64Array {
   const longest = passes.reduce((a, b) => getLength(b) > getLength(a) ? b : a);
   const { times } = longest;

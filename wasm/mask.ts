@@ -87,7 +87,9 @@ export function boundsAt(reference: Outline, queryTimes: Float64Array): Bounds {
   });
 }
 
-/** Tests at most {@linkcode MASK_PIECE} samples. Returns undefined if all are within their bounds. */
+/**
+ * Tests at most {@linkcode MASK_PIECE} samples. Returns undefined if all are within their bounds.
+ */
 export function breachOf(
   samples: KernelSamples,
   { scale, offset, rail }: Conversion,

@@ -1,4 +1,7 @@
-/** Downsamples a channel: in place and on all cores if it is resident, and else as downsample.ts does. */
+/**
+ * Downsamples a channel: in place and on all cores if it is resident, and else as downsample.ts
+ * does.
+ */
 
 import { aggregate, average, decimate, DOWNSAMPLING_KERNELS } from "./downsample.ts";
 import { getElementType, type KernelSamples } from "./instance.ts";

@@ -1,7 +1,7 @@
 /**
- * Makes a worker fail in the middle of a task, and prints what the caller then gets. It runs on Deno
- * and on Node, and each argument is a scenario, FAULT:OPERATION. Each scenario runs in a thread of
- * its own, so that it has its own arena and pool.
+ * Makes a worker fail in the middle of a task, and prints what the caller then gets. It runs on
+ * Deno and on Node, and each argument is a scenario, FAULT:OPERATION. Each scenario runs in a
+ * thread of its own, so that it has its own arena and pool.
  */
 
 import { Buffer } from "node:buffer";
@@ -26,7 +26,7 @@ const [READY, ARMED, IN_TASK, RESUME, RESUMED] = [0, 1, 2, 3, 4];
 /** What the worker does in place of its kernel call, `run()`. */
 const FAULTS = {
   throws: `throw new Error("injected");`,
-  traps: `real.sumF64(-64, 1000);`,
+  traps: `real.statisticsI16(2 ** 32 - 64, 1, 0, 0);`,
   exits: `process.exit(1);`,
   terminated: `for (;;) Atomics.load(flags, ${RESUME});`,
   slow: `Atomics.wait(flags, ${RESUME}, 0); return run();`,

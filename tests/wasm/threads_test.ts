@@ -1,4 +1,6 @@
-/** The pool survives the failure of a worker, and its threads end with the thread that started them. */
+/**
+ * The pool survives the failure of a worker, and its threads end with the thread that started them.
+ */
 
 import { assert, assertEquals } from "@std/assert";
 import { DENO, succeed } from "../support/process.ts";

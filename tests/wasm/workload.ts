@@ -1,4 +1,6 @@
-/** Calls every kind of kernel through the public API, on any runtime, with results known in advance. */
+/**
+ * Calls every kind of kernel through the public API, on any runtime, with results known in advance.
+ */
 
 import {
   calculate,
@@ -25,7 +27,10 @@ export const EXPECTED = {
 
 const round = (value) => Number(value.toPrecision(3));
 
-/** `length` is a multiple of 1000. From 1,000,000 on, the samples are resident where that is possible. */
+/**
+ * `length` is a multiple of 1000. From 1,000,000 on, the samples are resident where that is
+ * possible.
+ */
 export function runWorkload(length) {
   const values = new Float32Array(length).map((_, i) => 2 * Math.sin(2 * Math.PI * i / 1000));
   const A = waveformOf(values, { name: "A", sampleInterval: 1e-6 });

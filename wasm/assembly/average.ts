@@ -1,90 +1,99 @@
-// Mean of each block.
+// The mean of each block of samples.
 
-import { addPairs32, firstLanes16, total32, total64 } from "./lanes";
+import { addPairs32, maskFirstLanes16, sumLanes32, sumLanes64 } from "./lanes";
 
-/** Sums of neighbouring samples, as four 32-bit lanes. */
-function pairs(samples: v128): v128 {
+/** Adding 1.5 * 2^52 to a double rounds it to an integer, which is left in its low bits. */
+const ROUND_F64: f64 = 6755399441055744.0;
+/** The same for a float: 1.5 * 2^23. */
+const ROUND_F32: f32 = 12582912.0;
+/** Added to a sum, this makes a tie round up, and outweighs the error of the reciprocal. */
+const TIE_BIAS: f32 = 0.25;
+
+/** Returns the sums of adjacent int16 samples, as four 32-bit lanes. */
+function sumPairs(samples: v128): v128 {
   return i32x4.extadd_pairwise_i16x8_s(samples);
 }
 
-/** A block's sum, spread over four lanes. `tail` is 1 in the lanes of its last, partial vector. */
-function blockSum(src: usize, whole: usize, tail: v128): v128 {
-  const end = src + whole;
-  let sum = i32x4.dot_i16x8_s(v128.load(end), tail);
-  // Seven vectors and the tail make the common ratio of 64 one turn.
+/** Returns four partial sums of a block. `tailWeights` selects the samples of its last vector. */
+function sumBlock(src: usize, leadingBytes: usize, tailWeights: v128): v128 {
+  const end = src + leadingBytes;
+  let sum = i32x4.dot_i16x8_s(v128.load(end), tailWeights);
+  // Seven vectors and the tail cover the common ratio of 64 in one iteration.
   for (; src + 112 <= end; src += 112) {
     const front = i32x4.add(
-      i32x4.add(pairs(v128.load(src)), pairs(v128.load(src, 16))),
-      i32x4.add(pairs(v128.load(src, 32)), pairs(v128.load(src, 48))),
+      i32x4.add(sumPairs(v128.load(src)), sumPairs(v128.load(src, 16))),
+      i32x4.add(sumPairs(v128.load(src, 32)), sumPairs(v128.load(src, 48))),
     );
     const back = i32x4.add(
-      i32x4.add(pairs(v128.load(src, 64)), pairs(v128.load(src, 80))),
-      pairs(v128.load(src, 96)),
+      i32x4.add(sumPairs(v128.load(src, 64)), sumPairs(v128.load(src, 80))),
+      sumPairs(v128.load(src, 96)),
     );
     sum = i32x4.add(sum, i32x4.add(front, back));
   }
-  for (; src < end; src += 16) sum = i32x4.add(sum, pairs(v128.load(src)));
+  for (; src < end; src += 16) sum = i32x4.add(sum, sumPairs(v128.load(src)));
   return sum;
 }
 
-/** The bytes of a block that come before its last vector. */
-function wholeBytes(ratio: i32): usize {
+/** Returns the bytes of a block that come before its last vector. */
+function countLeadingBytes(ratio: i32): usize {
   return <usize> ((ratio - 1) & ~7) << 1;
 }
 
-function tailWeights(ratio: i32): v128 {
-  return i16x8.neg(firstLanes16(((ratio - 1) & 7) + 1));
+/** Returns 1 in each lane of a block's last vector that belongs to the block, and else 0. */
+function getTailWeights(ratio: i32): v128 {
+  return i16x8.neg(maskFirstLanes16(((ratio - 1) & 7) + 1));
 }
 
-/** The sum of 1 to 65,536 int16 samples, which always fits 32 bits. */
+/** Returns the sum of 1 to 65,536 int16 samples, which always fits in 32 bits. */
 export function sumI16(src: usize, length: i32): i32 {
-  return total32(blockSum(src, wholeBytes(length), tailWeights(length)));
+  return sumLanes32(sumBlock(src, countLeadingBytes(length), getTailWeights(length)));
 }
 
-/** Divides the two low sums by a multiplication, and leaves the quotients in the low words. */
-function divide(sums: v128, bias: v128, inverse: v128): v128 {
-  const quotient = f64x2.mul(f64x2.add(f64x2.convert_low_i32x4_s(sums), bias), inverse);
-  // Adding 1.5 * 2^52 rounds to a whole number, and moves it to the low bits.
-  return f64x2.add(quotient, f64x2.splat(6755399441055744.0));
+/** Divides the first two sums, and returns each quotient in the low bits of a 64-bit lane. */
+function divideAndRound(sums: v128, bias: v128, reciprocal: v128): v128 {
+  const quotient = f64x2.mul(f64x2.add(f64x2.convert_low_i32x4_s(sums), bias), reciprocal);
+  return f64x2.add(quotient, f64x2.splat(ROUND_F64));
 }
 
-/** A block of up to 16 samples, weighted by `front` and `back`, as four 32-bit lanes. */
-function shortSum(src: usize, front: v128, back: v128): v128 {
+/** Returns four partial sums of a block of up to 16 samples, weighted by `front` and `back`. */
+function sumShortBlock(src: usize, front: v128, back: v128): v128 {
   return i32x4.add(
     i32x4.dot_i16x8_s(v128.load(src), front),
     i32x4.dot_i16x8_s(v128.load(src, 16), back),
   );
 }
 
-/** Averages blocks of up to 16 samples, four at a time. Their sums are exact in single floats. */
-function averageShort(src: usize, ratio: i32, dst: usize, end: usize): void {
-  const bytes = <usize> ratio << 1;
-  const front = i16x8.neg(firstLanes16(ratio)), back = i16x8.neg(firstLanes16(ratio - 8));
-  const bias = f32x4.splat(0.25), inverse = f32x4.splat(1.0 / <f32> ratio);
-  // Adding 1.5 * 2^23 rounds to a whole number, and moves it to the low bits.
-  const rounder = f32x4.splat(12582912.0);
+/** Averages blocks of up to 16 samples, four at a time. Their sums are exact as floats. */
+function averageShortBlocks(src: usize, ratio: i32, dst: usize, end: usize): void {
+  const blockBytes = <usize> ratio << 1;
+  const front = i16x8.neg(maskFirstLanes16(ratio));
+  const back = i16x8.neg(maskFirstLanes16(ratio - 8));
+  const bias = f32x4.splat(TIE_BIAS);
+  const reciprocal = f32x4.splat(1.0 / <f32> ratio);
+  const rounder = f32x4.splat(ROUND_F32);
   const lowHalves = i8x16(0, 1, 4, 5, 8, 9, 12, 13, 0, 0, 0, 0, 0, 0, 0, 0);
-  for (; dst < end; dst += 8, src += bytes << 2) {
-    const a = inline.always(shortSum(src, front, back));
-    const b = inline.always(shortSum(src + bytes, front, back));
-    const c = inline.always(shortSum(src + 2 * bytes, front, back));
-    const d = inline.always(shortSum(src + 3 * bytes, front, back));
+  for (; dst < end; dst += 8, src += blockBytes << 2) {
+    const a = inline.always(sumShortBlock(src, front, back));
+    const b = inline.always(sumShortBlock(src + blockBytes, front, back));
+    const c = inline.always(sumShortBlock(src + 2 * blockBytes, front, back));
+    const d = inline.always(sumShortBlock(src + 3 * blockBytes, front, back));
     const sums = f32x4.convert_i32x4_s(addPairs32(addPairs32(a, b), addPairs32(c, d)));
-    const means = f32x4.add(f32x4.mul(f32x4.add(sums, bias), inverse), rounder);
+    const means = f32x4.add(f32x4.mul(f32x4.add(sums, bias), reciprocal), rounder);
     v128.store64_lane(dst, i8x16.swizzle(means, lowHalves), 0);
   }
 }
 
-/** Averages blocks of at most 65,536 int16 samples, to the nearest count; a half rounds up. */
+/** Averages blocks of at most 65,536 int16 samples, to the nearest count. A half rounds up. */
 export function averageI16(src: usize, blocks: i32, ratio: i32, dst: usize): void {
   const end = dst + (<usize> blocks << 1);
   if (ratio == 2 || ratio == 4) {
     const half = i32x4.splat(ratio >> 1);
     for (; dst < end; dst += 16, src += <usize> ratio << 4) {
-      let a = pairs(v128.load(src)), b = pairs(v128.load(src, 16));
+      let a = sumPairs(v128.load(src));
+      let b = sumPairs(v128.load(src, 16));
       if (ratio == 4) {
         a = addPairs32(a, b);
-        b = addPairs32(pairs(v128.load(src, 32)), pairs(v128.load(src, 48)));
+        b = addPairs32(sumPairs(v128.load(src, 32)), sumPairs(v128.load(src, 48)));
       }
       a = i32x4.shr_s(i32x4.add(a, half), ratio >> 1);
       b = i32x4.shr_s(i32x4.add(b, half), ratio >> 1);
@@ -92,39 +101,39 @@ export function averageI16(src: usize, blocks: i32, ratio: i32, dst: usize): voi
     }
     return;
   }
-  const bytes = <usize> ratio << 1;
+  const blockBytes = <usize> ratio << 1;
   if (ratio <= 16) {
-    const fours = <usize> (blocks & ~3);
-    averageShort(src, ratio, dst, dst + (fours << 1));
-    src += fours * bytes, dst += fours << 1;
+    const shortBlocks = <usize> (blocks & ~3);
+    averageShortBlocks(src, ratio, dst, dst + (shortBlocks << 1));
+    src += shortBlocks * blockBytes;
+    dst += shortBlocks << 1;
   }
-  const whole = wholeBytes(ratio);
-  const tail = tailWeights(ratio);
-  // A quarter breaks ties upwards, and outweighs the error of the inverse.
-  const bias = f64x2.splat(0.25);
-  const inverse = f64x2.splat(1.0 / <f64> ratio);
-  for (; dst + 8 <= end; dst += 8, src += bytes << 2) {
-    const a = inline.always(blockSum(src, whole, tail));
-    const b = inline.always(blockSum(src + bytes, whole, tail));
-    const c = inline.always(blockSum(src + 2 * bytes, whole, tail));
-    const d = inline.always(blockSum(src + 3 * bytes, whole, tail));
+  const leadingBytes = countLeadingBytes(ratio);
+  const tailWeights = getTailWeights(ratio);
+  const bias = f64x2.splat(TIE_BIAS);
+  const reciprocal = f64x2.splat(1.0 / <f64> ratio);
+  for (; dst + 8 <= end; dst += 8, src += blockBytes << 2) {
+    const a = inline.always(sumBlock(src, leadingBytes, tailWeights));
+    const b = inline.always(sumBlock(src + blockBytes, leadingBytes, tailWeights));
+    const c = inline.always(sumBlock(src + 2 * blockBytes, leadingBytes, tailWeights));
+    const d = inline.always(sumBlock(src + 3 * blockBytes, leadingBytes, tailWeights));
     const sums = addPairs32(addPairs32(a, b), addPairs32(c, d));
-    const low = divide(sums, bias, inverse);
-    const high = divide(v128.shuffle<i32>(sums, sums, 2, 3, 0, 1), bias, inverse);
+    const low = divideAndRound(sums, bias, reciprocal);
+    const high = divideAndRound(v128.shuffle<i32>(sums, sums, 2, 3, 0, 1), bias, reciprocal);
     const means = v128.shuffle<i32>(low, high, 0, 2, 4, 6);
     v128.store64_lane(dst, i16x8.narrow_i32x4_s(means, means), 0);
   }
-  for (; dst < end; dst += 2, src += bytes) {
-    v128.store16_lane(dst, divide(i32x4.splat(sumI16(src, ratio)), bias, inverse), 0);
+  for (; dst < end; dst += 2, src += blockBytes) {
+    v128.store16_lane(dst, divideAndRound(i32x4.splat(sumI16(src, ratio)), bias, reciprocal), 0);
   }
 }
 
-/** The sum of `length` doubles. */
+/** Returns the sum of `length` doubles. */
 export function sumF64(src: usize, length: i32): f64 {
   const end = src + (<usize> (length & ~1) << 3);
   let sum = f64x2(length & 1 ? load<f64>(end) : 0, 0);
   for (; src < end; src += 16) sum = f64x2.add(sum, v128.load(src));
-  return total64(sum);
+  return sumLanes64(sum);
 }
 
 /** Averages blocks of doubles, to the nearest whole number if `round` is set. */
@@ -135,15 +144,16 @@ export function averageF64(src: usize, blocks: i32, ratio: i32, dst: usize, roun
   }
 }
 
-/** The sum of `length` floats, in double precision. */
+/** Returns the sum of `length` floats, in double precision. */
 export function sumF32(src: usize, length: i32): f64 {
   const end = src + (<usize> length << 2);
-  let front = f64x2.splat(0), back = front;
+  let front = f64x2.splat(0);
+  let back = front;
   for (; src + 16 <= end; src += 16) {
     front = f64x2.add(front, f64x2.promote_low_f32x4(v128.load64_zero(src)));
     back = f64x2.add(back, f64x2.promote_low_f32x4(v128.load64_zero(src, 8)));
   }
-  let sum = total64(f64x2.add(front, back));
+  let sum = sumLanes64(f64x2.add(front, back));
   for (; src < end; src += 4) sum += <f64> load<f32>(src);
   return sum;
 }

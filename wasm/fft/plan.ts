@@ -16,7 +16,9 @@ import { GROUP_LENGTH, isKernelLength, LENGTH_MULTIPLE, setTwiddle } from "./twi
 /** The longest transform. A length with a large prime factor needs the most memory: 1.3 GiB. */
 export const MAX_FFT_LENGTH = 2 ** 24;
 
-/** Bluestein's algorithm can pad to any length, so it chooses one with only the quickest radices. */
+/**
+ * Bluestein's algorithm can pad to any length, so it chooses one with only the quickest radices.
+ */
 const QUICK_RADICES = [2, 3, 5];
 const MIN_PAIRED_SAMPLES = 16;
 const FLOAT_BYTES = 4;
@@ -43,7 +45,9 @@ export class FftPlan {
   readonly #isPaired: boolean;
   /** The number of complex points to transform. */
   readonly #points: number;
-  /** The length at which the kernel runs. It exceeds the points if Bluestein's algorithm is used. */
+  /**
+   * The length at which the kernel runs. It exceeds the points if Bluestein's algorithm is used.
+   */
   readonly #kernelLength: number;
 
   constructor(length: number) {

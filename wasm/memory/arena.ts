@@ -16,7 +16,9 @@ const MAX_PAGES = 2 ** 16;
 /** A shared memory reserves its maximum at once, so under a limit it takes only this fraction. */
 const MAX_ADDRESS_SPACE_FRACTION = 0.25;
 
-/** Returns whether a clone of `buffer` is a new object over the same memory. Overwrites one byte. */
+/**
+ * Returns whether a clone of `buffer` is a new object over the same memory. Overwrites one byte.
+ */
 function clonesShareMemory(buffer: ArrayBuffer, testAddress: Address): boolean {
   try {
     const clone = structuredClone(buffer);
@@ -28,7 +30,9 @@ function clonesShareMemory(buffer: ArrayBuffer, testAddress: Address): boolean {
   }
 }
 
-/** A shared memory with its kernels and allocator. It never shrinks or moves, so views stay valid. */
+/**
+ * A shared memory with its kernels and allocator. It never shrinks or moves, so views stay valid.
+ */
 export class Arena {
   readonly memory: WebAssembly.Memory;
   readonly module: WebAssembly.Module;
@@ -53,15 +57,17 @@ export class Arena {
     });
   }
 
-  /** The whole memory at its present size. It is a SharedArrayBuffer, which views accept equally. */
+  /**
+   * The whole memory at its present size. It is a SharedArrayBuffer, which views accept equally.
+   */
   get buffer(): ArrayBuffer {
     return this.memory.buffer as ArrayBuffer;
   }
 
   /**
-   * Reserves `bytes` with arbitrary contents, which the garbage collector frees. The result is a view
-   * with a buffer object of its own over the whole memory. Every view that is derived from it keeps
-   * that object alive, so the block is released only once no view of it remains.
+   * Reserves `bytes` with arbitrary contents, which the garbage collector frees. The result is a
+   * view with a buffer object of its own over the whole memory. Every view that is derived from it
+   * keeps that object alive, so the block is released only once no view of it remains.
    */
   reserveCollectable(bytes: number): Uint8Array<ArrayBuffer> | undefined {
     if (this.#canAlias === false) return undefined;

@@ -25,7 +25,9 @@ const MAX_OS_PAGE_BYTES = 65536n;
 const MIN_HUGE_PAGE_ARRAY_BYTES = 4 * 2 ** 20;
 /** From this size on, another thread faults pages in ahead of the thread that fills them. */
 const MIN_PREFAULT_BYTES = 32 * 2 ** 20;
-/** Prefaulting skips this fraction of an array, so that the two threads never clear the same page. */
+/**
+ * Prefaulting skips this fraction of an array, so that the two threads never clear the same page.
+ */
 const PREFAULT_LEAD_FRACTION = 0.25;
 
 /** Returns the whole pages that lie within a range of addresses. */

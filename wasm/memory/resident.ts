@@ -2,7 +2,8 @@
  * Resident arrays: typed arrays in the arena, which kernels on any thread process in place.
  *
  * Users never receive one, because its buffer is shared and spans the whole arena. When a user asks
- * for the samples, their block is evicted: copied to an ordinary buffer, which replaces it for good.
+ * for the samples, their block is evicted: copied to an ordinary buffer, which replaces it for
+ * good.
  */
 
 import type { Samples } from "../instance.ts";
@@ -27,7 +28,9 @@ const MIN_IN_PLACE_SAMPLES = 2 ** 14;
  */
 const MAX_BYTES_PER_TURN = 256 * 2 ** 20;
 
-/** Returns the class of an array. It uses the tag, since a Node Buffer's constructor is deprecated. */
+/**
+ * Returns the class of an array. It uses the tag, since a Node Buffer's constructor is deprecated.
+ */
 export function typeOf<T extends Samples>(array: T): ArrayType<T> {
   return globalThis[array[Symbol.toStringTag]] as unknown as ArrayType<T>;
 }
@@ -38,8 +41,8 @@ class Storage {
   /** The bytes in the arena, until they are evicted. */
   resident: Uint8Array<ArrayBuffer> | undefined;
   /**
-   * The destination of the eviction. It is untouched until then, so it takes no physical memory. Its
-   * size also informs the garbage collector, which does not count the arena's blocks.
+   * The destination of the eviction. It is untouched until then, so it takes no physical memory.
+   * Its size also informs the garbage collector, which does not count the arena's blocks.
    */
   readonly ordinary: ArrayBuffer;
 
@@ -83,7 +86,9 @@ export function residentArray<T>(type: ArrayType<T>, length: number): T | undefi
   return new type(resident.buffer, resident.byteOffset, length);
 }
 
-/** Allocates an array for a channel's samples, resident if possible. The caller must fill all of it. */
+/**
+ * Allocates an array for a channel's samples, resident if possible. The caller must fill all of it.
+ */
 export function sampleArray<T extends ArrayBufferView>(type: ArrayType<T>, length: number): T {
   return residentArray(type, length) ?? newArray(type, length);
 }

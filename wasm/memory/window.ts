@@ -1,11 +1,15 @@
-/** The copy window: a workspace with a fixed layout, through which arrays pass a chunk at a time. */
+/**
+ * The copy window: a workspace with a fixed layout, through which arrays pass a chunk at a time.
+ */
 
 import type { ElementType, KernelSamples, Samples } from "../instance.ts";
 import type { Address, Kernels } from "../kernels.ts";
 import { placeRegions, sumRegions } from "./layout.ts";
 import { type KernelMemory, withMemory } from "./workspace.ts";
 
-/** 65,536 int16 samples: the most whose sum fits in 32 bits, and few enough to stay in the cache. */
+/**
+ * 65,536 int16 samples: the most whose sum fits in 32 bits, and few enough to stay in the cache.
+ */
 const INPUT_BYTES = 128 * 1024;
 const SIZES = { input: INPUT_BYTES, output: 2 * INPUT_BYTES, auxiliary: INPUT_BYTES, state: 256 };
 const TOTAL_BYTES = sumRegions(SIZES);

@@ -69,15 +69,19 @@ function explainFailure(bytes: number, cause: unknown): PicoError {
       cause,
     });
   }
-  const problem = `Cannot allocate ${Math.ceil(bytes / MEBIBYTE)} MiB of WebAssembly memory.`;
-  const isLimited = readFreeAddressSpace() !== Infinity;
-  const addressSpaceAdvice = "raise `ulimit -v`, or start Node with --disable-wasm-trap-handler " +
-    "(also accepted in NODE_OPTIONS), which stops it reserving 10 GiB of addresses for each memory";
-  const explanation = isLimited ? " The address space of this process is limited." : "";
-  const remedy = isLimited
-    ? `Either ${addressSpaceAdvice}.`
-    : `Free some memory, or use fewer samples. If the address space is limited, ${addressSpaceAdvice}.`;
-  return createError("TOO_LARGE", problem + explanation, { remedy, cause });
+  const problem = `Cannot allocate ${Math.ceil(bytes / MEBIBYTE)} MiB of WebAssembly memory`;
+  if (readFreeAddressSpace() === Infinity) {
+    return createError("TOO_LARGE", `${problem}.`, {
+      remedy: "Free some memory, or use fewer samples. If the address space is limited, raise " +
+        "the limit, or start Node with --disable-wasm-trap-handler.",
+      cause,
+    });
+  }
+  return createError("TOO_LARGE", `${problem}: the address space of this process is limited.`, {
+    remedy: "Raise `ulimit -v`, or start Node with --disable-wasm-trap-handler, which also works " +
+      "in NODE_OPTIONS. Without it, each WebAssembly memory reserves about 10 GiB of addresses.",
+    cause,
+  });
 }
 
 /** Allocates memory that is filled with zeros, from whichever source can provide it. */
@@ -127,7 +131,8 @@ function roundUpSize(bytes: number): number {
 
 /**
  * Lends at least `bytes` of memory, with arbitrary contents, to `work` until it returns. The loan
- * is exclusive: if `work` calls other kernels, directly or through a callback, they get other memory.
+ * is exclusive: if `work` calls other kernels, directly or through a callback, they get other
+ * memory.
  */
 export function withMemory<T>(bytes: number, work: (memory: KernelMemory) => T): T {
   const memory = takeIdle(bytes) ?? allocate(roundUpSize(bytes));

@@ -9,7 +9,9 @@ import { getPool, type Task, WorkerFailure } from "./pool.ts";
 
 /** A job's temporary regions in the arena, which have arbitrary contents, and its task runner. */
 export interface Job<Name extends string> extends Workspace<Name> {
-  /** Runs independent tasks, and returns their results. `workBytes` is roughly how much they read. */
+  /**
+   * Runs independent tasks, and returns their results. `workBytes` is roughly how much they read.
+   */
   runTasks(tasks: readonly Task[], workBytes: number): number[];
 }
 
@@ -50,8 +52,9 @@ export function tryJob<Name extends string, T extends NonNullable<unknown>>(
 }
 
 /**
- * Runs a job that overwrites one of the caller's arrays. Returns undefined if the arena has no room.
- * If a worker fails, the array is partly overwritten and the work cannot be repeated, so this throws.
+ * Runs a job that overwrites one of the caller's arrays. Returns undefined if the arena has no
+ * room. If a worker fails, the array is partly overwritten and the work cannot be repeated, so this
+ * throws.
  */
 export function tryOverwritingJob<Name extends string, T extends NonNullable<unknown>>(
   sizes: RegionSizes<Name>,

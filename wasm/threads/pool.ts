@@ -28,7 +28,9 @@ export interface Task {
   readonly args: readonly number[];
 }
 
-/** Thrown by {@linkcode Pool.run} when a worker left a task incomplete. threads/job.ts handles it. */
+/**
+ * Thrown by {@linkcode Pool.run} when a worker left a task incomplete. threads/job.ts handles it.
+ */
 export class WorkerFailure extends Error {}
 
 /** Memory bandwidth limits the kernels well before this many threads. */

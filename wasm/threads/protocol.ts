@@ -1,10 +1,11 @@
 /**
  * The task queue in shared memory, and the program of the workers that serve it.
  *
- * A task is one kernel call, written as a row of doubles in a ring. Tasks are numbered with tickets,
- * which count up and wrap at 32 bits. The caller writes rows and advances `POSTED`. Every thread,
- * the caller included, claims the next ticket by a compare-and-swap on `CLAIMED`, runs its task, and
- * increments `FINISHED`. The caller thus waits only for tasks that a worker has already claimed.
+ * A task is one kernel call, written as a row of doubles in a ring. Tasks are numbered with
+ * tickets, which count up and wrap at 32 bits. The caller writes rows and advances `POSTED`. Every
+ * thread, the caller included, claims the next ticket by a compare-and-swap on `CLAIMED`, runs its
+ * task, and increments `FINISHED`. The caller thus waits only for tasks that a worker has already
+ * claimed.
  */
 
 import { MAX_IDLE_WAIT_MS } from "./worker.ts";
@@ -44,8 +45,8 @@ const { source, options, module: compiled, memory, kernelNames, countersAt, rows
 const [scratch, ...scratchAddresses] = workerData.scratchAddresses;
 try {
   if (scratchAddresses.length > 0) {
-    const next = new Worker(source, { ...options, workerData: { ...workerData, scratchAddresses } });
-    next.on("error", () => {});
+    const nextData = { ...workerData, scratchAddresses };
+    new Worker(source, { ...options, workerData: nextData }).on("error", () => {});
   }
 } catch {
   // The threads that exist do the work.
@@ -72,7 +73,8 @@ function serve() {
     const outcome = Atomics.wait(counters, ${Counter.POSTED}, ticket, ${MAX_IDLE_WAIT_MS});
     if (outcome === "timed-out") return setTimeout(serve);
     if (outcome === "ok") continue;
-    if (Atomics.compareExchange(counters, ${Counter.CLAIMED}, ticket, ticket + 1) !== ticket) continue;
+    const claimed = Atomics.compareExchange(counters, ${Counter.CLAIMED}, ticket, ticket + 1);
+    if (claimed !== ticket) continue;
     try {
       runTask(ticket);
     } catch {
