@@ -1,7 +1,8 @@
-/** Checks the JSON that our own formats carry, since a file may hold anything. */
+/** Validates the JSON descriptions in our own formats, since a file may hold anything. */
 
 import {
   checkObject,
+  mustBe,
   requireBoolean,
   requireFinite,
   requireInteger,
@@ -9,53 +10,70 @@ import {
   requirePositive,
 } from "../internal/check.ts";
 import { hasCode, invalidArgument } from "../internal/errors.ts";
+import { msg } from "../internal/message.ts";
 import type { CaptureMetadata } from "../signal/capture.ts";
 import type { DigitalWaveform } from "../signal/digital.ts";
+import type { TimeGap } from "../signal/gap.ts";
 import type { UnitScaling } from "../signal/waveform.ts";
-import { damaged } from "./files.ts";
 import { MOST_LINES } from "./given.ts";
+import { badFile } from "./io/errors.ts";
 
-/** Parsed JSON, not yet trusted. */
+/** A parsed JSON object whose values have not been checked. */
 export type Json = Readonly<Record<string, unknown>>;
 
-/** Parses a description and lets `read` check it. What is wrong with it is wrong with the file. */
-export function described<T>(path: string, text: string, read: (json: Json) => T): T {
+const ISO_8601 = /^\d{4}-\d\d-\d\dT\d\d:\d\d(:\d\d(\.\d{1,30})?)?(Z|[+-]\d\d:?\d\d)?$/;
+
+/**
+ * Parses a description and passes it to `interpret`. That function can use the checks for
+ * arguments: an `INVALID_ARGUMENT` error from it is reported as `BAD_FILE`.
+ */
+export function described<T>(path: string, json: string, interpret: (description: Json) => T): T {
+  const invalid = (reason: string) =>
+    badFile(path, `Its description is not valid: ${reason}`, "Copy or save the file again.");
   try {
-    return read(record("The description", JSON.parse(text)));
+    return interpret(requireObject("the description", JSON.parse(json)));
   } catch (error) {
-    if (!(error instanceof SyntaxError) && !hasCode(error, "INVALID_ARGUMENT")) throw error;
-    throw damaged(path, `Its description is not valid (${error.message.replace(/\.$/, "")})`);
+    if (error instanceof SyntaxError) throw invalid(`${error.message}.`);
+    throw hasCode(error, "INVALID_ARGUMENT") ? invalid(error.message) : error;
   }
 }
 
-/** Requires an object. */
-export function record(name: string, value: unknown): Json {
-  checkObject(name, value);
+/** Returns `value` if it is an object. */
+export function requireObject(key: string, value: unknown): Json {
+  checkObject(msg`${key}`, value);
   return value as Json;
 }
 
-/** Requires an array of objects, and no more of them than `most`. */
-export function records(name: string, value: unknown, most = Infinity): Json[] {
-  if (!Array.isArray(value)) throw invalidArgument(`${name} must be a list.`);
-  if (value.length > most) throw invalidArgument(`${name} must have at most ${most} entries.`);
-  return value.map((entry) => record(name, entry));
+/** Returns `value` if it is a list of at most `maxLength` objects. */
+export function records(key: string, value: unknown, maxLength = Infinity): Json[] {
+  if (!Array.isArray(value)) throw mustBe(msg`${key}`, "a list", value);
+  if (value.length > maxLength) {
+    throw invalidArgument(`${key} must have at most ${maxLength} entries.`);
+  }
+  return value.map((entry) => requireObject(key, entry));
 }
 
-/** Requires text. */
-export function text(name: string, value: unknown): string {
-  if (typeof value !== "string") throw invalidArgument(`${name} must be text.`);
-  return value;
+/** Returns `value` if it is a string. */
+export function text(key: string, value: unknown): string {
+  if (typeof value === "string") return value;
+  throw mustBe(msg`${key}`, "text", value);
 }
 
-/** A channel with counts, as the formats describe it. */
-export interface ScaledChannel extends UnitScaling {
+/** Returns `value` if it is a string or absent. */
+export function requireOptionalString(key: string, value: unknown): string | undefined {
+  return value === undefined ? undefined : text(key, value);
+}
+
+/** The description of a channel of ADC counts. */
+export interface CountsChannel extends UnitScaling {
   readonly name: string;
   readonly overRange: boolean;
 }
 
-/** Checks such a channel. Given a waveform, it picks what describes it. */
-export function scaledChannel(given: object): ScaledChannel {
-  const channel = given as Json;
+/** Picks and checks the fields of a channel of counts, from a description or from a waveform. */
+export function toCountsChannel(source: object): CountsChannel {
+  const channel = source as Json;
+  const unit = text("unit", channel.unit ?? "V");
   return {
     name: text("name", channel.name),
     range: requirePositive("range", channel.range),
@@ -63,52 +81,52 @@ export function scaledChannel(given: object): ScaledChannel {
     probe: requirePositive("probe", channel.probe),
     coupling: requireOneOf("coupling", channel.coupling, ["AC", "DC"]),
     overRange: requireBoolean("overRange", channel.overRange),
-    ...(channel.unit ?? "V") === "V" ? {} : { unit: text("unit", channel.unit) },
+    ...(unit !== "V" && { unit }),
   };
 }
 
 /** Checks a list of digital lines. */
-export function linesOf(value: unknown): DigitalWaveform["lines"] {
-  return records("lines", value, MOST_LINES)
-    .map(({ name, bit }) => ({
-      name: text("name", name),
-      bit: requireInteger("bit", bit, 0, MOST_LINES - 1),
-    }));
+export function parseLines(value: unknown): DigitalWaveform["lines"] {
+  return records("lines", value, MOST_LINES).map(({ name, bit }) => ({
+    name: text("name", name),
+    bit: requireInteger("bit", bit, 0, MOST_LINES - 1),
+  }));
 }
 
-const ISO_8601 = /^\d{4}-\d\d-\d\dT\d\d:\d\d(:\d\d(\.\d{1,30})?)?(Z|[+-]\d\d:?\d\d)?$/;
-
-/** The metadata of a capture that was taken at this time. What is no time is left out. */
+/** Returns metadata with `value` as the time of acquisition, or none if it is no ISO 8601 time. */
 export function dated(value: unknown): Pick<CaptureMetadata, "acquiredAt"> {
   const isTime = typeof value === "string" && ISO_8601.test(value) && !isNaN(Date.parse(value));
   return isTime ? { acquiredAt: value } : {};
 }
 
-/** Checks where a capture came from. */
-export function metadataOf(value: unknown): CaptureMetadata {
-  const { device, settings, acquiredAt } = record("metadata", value ?? {});
-  const field = (key: string) => text(key, record("device", device)[key]);
+function parseDevice(value: unknown): NonNullable<CaptureMetadata["device"]> {
+  const { model, serial, driverVersion } = requireObject("device", value);
   return {
-    ...device === undefined ? {} : {
-      device: {
-        model: field("model"),
-        serial: field("serial"),
-        driverVersion: field("driverVersion"),
-      },
-    },
-    ...dated(acquiredAt),
-    ...settings === undefined ? {} : { settings: record("settings", settings) },
+    model: text("model", model),
+    serial: text("serial", serial),
+    driverVersion: text("driverVersion", driverVersion),
   };
 }
 
-/** Checks that gaps are in order and within `length` samples. */
-export function resumesOf(
-  list: readonly Json[],
-  length: number,
-): { index: number; time: number }[] {
-  let last = 0;
-  return list.map(({ index, time }) => ({
-    index: last = requireInteger("a gap's index", index, last + 1, length - 1),
-    time: requireFinite("a gap's time", time),
-  }));
+/** Checks a capture's metadata. */
+export function parseMetadata(value: unknown): CaptureMetadata {
+  const { device, settings, acquiredAt } = requireObject("metadata", value ?? {});
+  return {
+    ...(device !== undefined && { device: parseDevice(device) }),
+    ...dated(acquiredAt),
+    ...(settings !== undefined && { settings: requireObject("settings", settings) }),
+  };
+}
+
+/** Checks that gaps are in order, and lie between two of `length` samples. */
+export function parseGaps(list: readonly Json[], length: number): TimeGap[] {
+  const gaps: TimeGap[] = [];
+  for (const { index, time } of list) {
+    const previousIndex = gaps.at(-1)?.index ?? 0;
+    gaps.push({
+      index: requireInteger(msg`a gap's index`, index, previousIndex + 1, length - 1),
+      time: requireFinite(msg`a gap's time`, time),
+    });
+  }
+  return gaps;
 }

@@ -1,117 +1,148 @@
-/** What the options of `readCapture` do to a binary file: fill in, choose, or contradict it. */
+/** The options of `readCapture`: checking them, and applying them to what a file states. */
 
-import { checkObject, describeValue, OPTIONS, requirePositive } from "../internal/check.ts";
+import { checkObject, describeValue, mustBe, OPTIONS, requirePositive } from "../internal/check.ts";
 import { invalidArgument, type PicoError, unsupported } from "../internal/errors.ts";
-import type { Capture } from "../signal/capture.ts";
-import { PackedLines, StoredLines, wordReader } from "../signal/digital.ts";
-import { Timed } from "../signal/timing.ts";
+import { msg, setting } from "../internal/message.ts";
 import { formatSi } from "../internal/units.ts";
-import { badFile } from "./files.ts";
+import type { Capture } from "../signal/capture.ts";
+import { getWordSource, PackedLines, StoredLines } from "../signal/digital.ts";
+import { Timed } from "../signal/timing.ts";
+import { badFile } from "./io/errors.ts";
 import type { ReadOptions } from "./options.ts";
 
-/** The lines of one word. */
+/** The most digital lines in a capture: the bits of one word. */
 export const MOST_LINES = 16;
-/** A message lists no more names than this. */
-const MOST_LISTED = 64;
-/** A typed interval is rounded, and may differ from the file's by this part. */
+const MAX_NAMES_IN_MESSAGE = 64;
+/** A user types a rounded interval, so it may differ from the file's by this fraction. */
 const INTERVAL_TOLERANCE = 1e-3;
 
-/** Checks the options themselves. */
-export function checkOptions(options: ReadOptions): void {
-  checkObject(OPTIONS, options, ["timeUnit", "sampleInterval", "interval", "lines"]);
-  const { timeUnit, interval, lines } = options;
-  if (interval !== undefined) requirePositive("interval", interval);
-  if (
-    timeUnit !== undefined &&
-    !(typeof timeUnit === "string" && /^[mu\u00b5\u03bcnpf]?s$/.test(timeUnit))
-  ) {
-    throw invalidArgument(
-      `The unit of time must be s, ms, us, ns, ps or fs, but is ${describeValue(timeUnit)}.`,
-    );
+const TIME_UNITS = ["s", "ms", "us", "ns", "ps", "fs"];
+/** The micro sign and the Greek letter mu. */
+const MICRO_PREFIX = /^[\u00b5\u03bc]/;
+
+function checkTimeUnit(timeUnit: unknown): void {
+  if (timeUnit === undefined) return;
+  if (typeof timeUnit === "string" && TIME_UNITS.includes(timeUnit.replace(MICRO_PREFIX, "u"))) {
+    return;
   }
+  throw mustBe("timeUnit", "s, ms, us, ns, ps or fs", timeUnit, {
+    allowed: { choices: [...TIME_UNITS] },
+  });
+}
+
+function checkLineNames(lines: unknown): void {
   if (lines === undefined) return;
   if (!Array.isArray(lines) || !lines.every((name) => typeof name === "string" && name !== "")) {
-    throw invalidArgument(
-      `lines must be a list of names, such as ["D0", "D1"], but is ${describeValue(lines)}.`,
-    );
+    throw mustBe("lines", "a list of names", lines, {
+      remedy: msg`Give it as in ${setting("lines", ["D0", "D1"])}.`,
+    });
   }
   if (lines.length === 0 || lines.length > MOST_LINES) {
-    throw invalidArgument(`From 1 to ${MOST_LINES} lines can be chosen, but ${lines.length} are.`);
+    throw invalidArgument(`From 1 to ${MOST_LINES} lines can be chosen, but ${lines.length} are.`, {
+      path: "lines",
+    });
   }
-  const twice = lines.find((name, i) => lines.indexOf(name) < i);
-  if (twice !== undefined) {
-    throw invalidArgument(`The line ${describeValue(twice)} is chosen twice.`);
-  }
+  const repeat = lines.findIndex((name, index) => lines.indexOf(name) < index);
+  if (repeat < 0) return;
+  throw invalidArgument(`The line ${describeValue(lines[repeat])} is chosen twice.`, {
+    path: ["lines", repeat],
+    value: lines[repeat],
+  });
 }
 
-/** The interval for a file that lacks one. `lack` says what is missing. */
-export function givenInterval(path: string, { interval }: ReadOptions, lack: string): number {
-  if (interval !== undefined) return interval;
-  throw badFile(
-    path,
-    `${lack}, so its times are unknown. Give --interval 1us, or { interval: 1e-6 }, with the ` +
-      "time between its samples.",
-  );
-}
-
-/** Refuses options that say something else about a capture's times than its file does. */
-export function checkTimesAgree(path: string, capture: Capture, options: ReadOptions): void {
-  const { timeUnit = "s", interval } = options;
-  if (timeUnit !== "s") {
+/** Checks the options, and returns them with `sampleInterval` set from either of its names. */
+export function resolveReadOptions(options: ReadOptions): ReadOptions {
+  checkObject(OPTIONS, options, ["timeUnit", "sampleInterval", "interval", "lines"]);
+  const { interval, sampleInterval = interval } = options;
+  checkTimeUnit(options.timeUnit);
+  checkLineNames(options.lines);
+  if (interval !== undefined) requirePositive("interval", interval);
+  if (sampleInterval === undefined) return options;
+  requirePositive("sampleInterval", sampleInterval);
+  if (interval !== undefined && interval !== sampleInterval) {
     throw invalidArgument(
-      `${path} has its times in seconds, not in ${timeUnit}. Leave out --time-unit, or { timeUnit }.`,
+      msg`${setting("sampleInterval")} is ${sampleInterval}, but its other name,
+        ${setting("interval")}, is ${interval}.`,
+      { path: "interval", value: interval, remedy: msg`Give only ${setting("sampleInterval")}.` },
     );
   }
-  if (interval === undefined) return;
-  const { sampleInterval, even, gaps } = capture;
-  const isStepped = even || gaps.length > 0;
-  if (isStepped && Math.abs(interval / sampleInterval - 1) <= INTERVAL_TOLERANCE) return;
-  const own = isStepped ? formatSi(sampleInterval, "s") : "unevenly";
+  return { ...options, sampleInterval, interval: sampleInterval };
+}
+
+/** Returns the user's sample interval, for a file that states none. `lack` says what is missing. */
+export function givenInterval(path: string, options: ReadOptions, lack: string): number {
+  if (options.sampleInterval !== undefined) return options.sampleInterval;
+  const remedy = msg`Give the time between its samples, as in ${setting("sampleInterval", 1e-6)}.`;
+  throw badFile(path, `${lack}, so its times are unknown.`, remedy);
+}
+
+/** Throws if the options contradict the times that a file states in seconds. */
+export function checkTimesAgree(path: string, capture: Capture, options: ReadOptions): void {
+  const { timeUnit = "s", sampleInterval = options.interval } = options;
+  if (timeUnit !== "s") {
+    throw invalidArgument(`${path} has its times in seconds, not in ${timeUnit}.`, {
+      path: "timeUnit",
+      value: timeUnit,
+      remedy: msg`Leave out ${setting("timeUnit")}.`,
+    });
+  }
+  if (sampleInterval === undefined) return;
+  const hasFixedInterval = capture.even || capture.gaps.length > 0;
+  const deviation = Math.abs(sampleInterval / capture.sampleInterval - 1);
+  if (hasFixedInterval && deviation <= INTERVAL_TOLERANCE) return;
+  const stated = hasFixedInterval ? formatSi(capture.sampleInterval, "s") : "unevenly";
   throw invalidArgument(
-    `${path} says that its samples are ${own} apart, not ${formatSi(interval, "s")}. ` +
-      "Leave out --interval, or { interval }.",
+    `${path} says that its samples are ${stated} apart, not ${formatSi(sampleInterval, "s")}.`,
+    {
+      path: "sampleInterval",
+      value: sampleInterval,
+      remedy: msg`Leave out ${setting("sampleInterval")}.`,
+    },
   );
 }
 
-interface Named {
+/** A digital line as any format has it. */
+interface NamedLine {
   readonly name: string;
 }
 
-function listed(lines: readonly Named[]): string {
-  const names = lines.slice(0, MOST_LISTED).map(({ name }) => describeValue(name)).join(", ");
-  return lines.length > MOST_LISTED ? `${names} and ${lines.length - MOST_LISTED} more` : names;
+function listNames(lines: readonly NamedLine[]): string {
+  const listed = lines.slice(0, MAX_NAMES_IN_MESSAGE).map(({ name }) => describeValue(name));
+  const omitted = lines.length - listed.length;
+  return listed.join(", ") + (omitted > 0 ? ` and ${omitted} more` : "");
 }
 
-/** The lines with these names, in the file's order. A name in another case does, if it is clear. */
-export function chosenLines<T extends Named>(
+/** Selects lines by name, in the file's order. Letter case matters only to settle an ambiguity. */
+export function chosenLines<T extends NamedLine>(
   path: string,
   lines: readonly T[],
   names: readonly string[],
 ): T[] {
-  const chosen = names.map((name) => {
-    const alike = lines.filter((line) => line.name.toLowerCase() === name.toLowerCase());
-    const found = alike.length === 1 ? alike[0] : alike.find((line) => line.name === name);
-    if (found) return found;
-    const present = lines.length > 0 ? `Its lines are ${listed(lines)}.` : "It has none.";
-    throw invalidArgument(`${path} has no digital line ${describeValue(name)}. ${present}`);
+  const selected = names.map((name, index) => {
+    const matches = lines.filter((line) => line.name.toLowerCase() === name.toLowerCase());
+    const match = matches.length === 1 ? matches[0] : matches.find((line) => line.name === name);
+    if (match) return match;
+    throw invalidArgument(`${path} has no digital line ${describeValue(name)}.`, {
+      path: ["lines", index],
+      value: name,
+      allowed: { choices: lines.map((line) => line.name) },
+      remedy: lines.length > 0 ? `Its lines are ${listNames(lines)}.` : "It has none.",
+    });
   });
-  return lines.filter((line) => chosen.includes(line));
+  return lines.filter((line) => selected.includes(line));
 }
 
-/** The error for a file with more active lines than a word holds. */
-export function tooManyLines(path: string, active: readonly Named[]): PicoError {
+function tooManyLines(path: string, active: readonly NamedLine[]): PicoError {
   const example = active.slice(0, 2).map(({ name }) => name);
   return unsupported(
     `${path} has ${active.length} active digital lines, and ${MOST_LINES} can be read: ` +
-      `${listed(active)}. Choose some, such as with --lines ${
-        describeValue(example.join(","))
-      }, or ` +
-      `{ lines: [${example.map(describeValue).join(", ")}] }.`,
+      `${listNames(active)}.`,
+    { path: "lines", remedy: msg`Choose some, as in ${setting("lines", example)}.` },
   );
 }
 
-/** The lines to read where none are chosen: all, or beyond 16 of them those that change. */
-export function linesThatFit<T extends Named>(
+/** Selects lines where the user has not: all of them, or those that change if there are over 16. */
+export function linesThatFit<T extends NamedLine>(
   path: string,
   lines: readonly T[],
   isActive: (line: T) => boolean,
@@ -122,18 +153,17 @@ export function linesThatFit<T extends Named>(
   return active.length > 0 ? active : lines.slice(0, MOST_LINES);
 }
 
-/** Takes from a capture that was just read the digital lines that were not chosen. */
-export function keepLines(path: string, capture: Capture, names: readonly string[]): void {
+/** Removes all digital lines but `names` from a capture that was just read. */
+export function removeOtherLines(path: string, capture: Capture, names: readonly string[]): void {
   const { digital } = capture;
   const lines = chosenLines(path, digital?.lines ?? [], names);
   if (!digital || lines.length === digital.lines.length) return;
-  const mask = lines.reduce((mask, { bit }) => mask | 1 << bit, 0);
-  const all = wordReader(digital);
-  const read = (start: number, end: number) => all(start, end).map((word) => word & mask);
+  const mask = lines.reduce((bits, { bit }) => bits | (1 << bit), 0);
+  const source = getWordSource(digital);
+  const read = (start: number, end: number) => source.read(start, end).map((word) => word & mask);
   const axis = Timed.axisOf(digital);
-  Object.assign(capture, {
-    digital: digital instanceof StoredLines
-      ? new StoredLines(axis, read, lines)
-      : new PackedLines(axis, read(0, axis.length), lines),
-  });
+  const selected = source.storage === "file"
+    ? new StoredLines(axis, read, lines)
+    : new PackedLines(axis, read(0, axis.length), lines);
+  Object.assign(capture, { digital: selected });
 }

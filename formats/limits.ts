@@ -1,45 +1,46 @@
-/** Limits that every binary format shares, beside that on samples. */
+/** The size limits that the binary formats share. signal/timing.ts has the limit on samples. */
 
-import { PicoError } from "../internal/errors.ts";
+import { createError } from "../internal/errors.ts";
 
-/** Each channel costs memory and time even if it is empty. */
+/** The most channels in a file. Each costs memory and time even if it has no samples. */
 export const MAX_CHANNELS = 1024;
 
-/** Refuses more channels than any instrument has. */
-export function checkChannels(what: string, count: number): void {
-  if (count <= MAX_CHANNELS) return;
-  throw new PicoError(
-    "TOO_LARGE",
-    `${what} has ${count} channels, and a file may have ${MAX_CHANNELS}. Save fewer.`,
-  );
-}
-
-/** The most waveforms in a file of many captures. */
+/** The most waveforms (captures times channels) in a file. Each takes some kilobytes of memory. */
 const MAX_WAVEFORMS = 2 ** 20;
+/** Beyond this many waveforms, a file needs a minimum size, so a tiny one cannot fill the memory. */
+const MAX_WAVEFORMS_IN_ANY_FILE = 2 ** 16;
+const MIN_FILE_BYTES_PER_WAVEFORM = 16;
 
-/** Each takes some kilobytes of memory, so beyond so many a file must have these bytes for each. */
-const FREE_WAVEFORMS = 2 ** 16, LEAST_WAVEFORM_BYTES = 16;
+/** What a 32-bit size can hold, less some room for headers. */
+const MAX_32_BIT_FILE_BYTES = 2 ** 32 - 2 ** 24;
 
-/** Refuses more captures than can be held, however short they are, or than suit a file's `size`. */
-export function checkRows(what: string, captures: number, channels: number, size = Infinity): void {
-  const waveforms = Math.min(MAX_WAVEFORMS, Math.max(FREE_WAVEFORMS, size / LEAST_WAVEFORM_BYTES));
-  const most = Math.floor(waveforms / Math.max(1, channels));
-  if (captures <= most) return;
-  throw new PicoError(
-    "TOO_LARGE",
-    `${what} has ${captures} captures, and such a file may have ${most}. Use several files` +
-      `${waveforms < MAX_WAVEFORMS ? ", or save it without compression" : ""}.`,
-  );
+/** Throws `TOO_LARGE` if `subject` has more channels than a file may. */
+export function checkChannels(subject: string, count: number): void {
+  if (count <= MAX_CHANNELS) return;
+  const problem = `${subject} has ${count} channels, and a file may have ${MAX_CHANNELS}.`;
+  throw createError("TOO_LARGE", problem, { remedy: "Save fewer." });
 }
 
-/** What a 32-bit size can hold, with room for headers. */
-const MAX_32_BIT_BYTES = 2 ** 32 - 2 ** 24;
+/** Throws `TOO_LARGE` if `subject` has too many captures, however short they are. */
+export function checkCaptureCount(
+  subject: string,
+  counts: { readonly captures: number; readonly channels: number; readonly fileBytes?: number },
+): void {
+  const { captures, channels, fileBytes = Infinity } = counts;
+  const maxForSize = Math.max(MAX_WAVEFORMS_IN_ANY_FILE, fileBytes / MIN_FILE_BYTES_PER_WAVEFORM);
+  const maxCaptures = Math.floor(Math.min(MAX_WAVEFORMS, maxForSize) / Math.max(1, channels));
+  if (captures <= maxCaptures) return;
+  const problem = `${subject} has ${captures} captures, and such a file may have ${maxCaptures}.`;
+  const remedy = maxForSize < MAX_WAVEFORMS
+    ? "Use several files, or save it without compression."
+    : "Use several files.";
+  throw createError("TOO_LARGE", problem, { remedy });
+}
 
-/** Refuses at once what would not fit a 32-bit size. */
+/** Throws `TOO_LARGE` if a file would be too long for a format with 32-bit sizes. */
 export function checkUnder4GiB(bytes: number): void {
-  if (bytes <= MAX_32_BIT_BYTES) return;
-  throw new PicoError(
-    "TOO_LARGE",
-    "This format ends at 4 GiB. Write a slice, or .sigmf-meta or .csv, which have no limit.",
-  );
+  if (bytes <= MAX_32_BIT_FILE_BYTES) return;
+  throw createError("TOO_LARGE", "This format ends at 4 GiB.", {
+    remedy: "Write a slice, or .sigmf-meta or .csv, which have no limit.",
+  });
 }

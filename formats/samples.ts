@@ -1,14 +1,12 @@
-/** Numbers as other programs store them. */
+/** Arrays of samples as other programs store them. */
 
 import { Buffer } from "node:buffer";
-import type { Axis } from "../signal/timing.ts";
-import { rawStatistics, type Reader, ReadWaveform, type Waveform } from "../signal/waveform.ts";
 import type { ArrayType } from "../wasm/memory/resident.ts";
 
 /** An array of either precision. */
 export type Floats = Float32Array | Float64Array;
 
-/** An array of any type that converts to those as it is. */
+/** Any typed array whose elements are numbers. */
 export type Numbers =
   | Floats
   | Int8Array
@@ -18,36 +16,22 @@ export type Numbers =
   | Int32Array
   | Uint32Array;
 
-/** Reverses the order of bytes within each number of `size` bytes. */
-export function turnRound(bytes: Uint8Array, size: number): void {
+/** Reverses the byte order of each element of `elementBytes` bytes, in place. */
+export function turnRound(bytes: Uint8Array, elementBytes: number): void {
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-  if (size === 2) buffer.swap16();
-  else if (size === 4) buffer.swap32();
-  else if (size === 8) buffer.swap64();
+  if (elementBytes === 2) buffer.swap16();
+  else if (elementBytes === 4) buffer.swap32();
+  else if (elementBytes === 8) buffer.swap64();
 }
 
-/** Bytes as numbers, which must be aligned. Big-endian ones are turned round where they are. */
+/** Views aligned bytes as numbers. Big-endian bytes are swapped in place first. */
 export function numbersOf<T>(type: ArrayType<T>, bytes: Uint8Array, isBigEndian: boolean): T {
-  const size = type.BYTES_PER_ELEMENT;
-  if (isBigEndian) turnRound(bytes, size);
-  return new type(bytes.buffer as ArrayBuffer, bytes.byteOffset, bytes.length / size);
+  const elementBytes = type.BYTES_PER_ELEMENT;
+  if (isBigEndian) turnRound(bytes, elementBytes);
+  return new type(bytes.buffer as ArrayBuffer, bytes.byteOffset, bytes.length / elementBytes);
 }
 
-/** The index of the first time that is no number or goes back, or -1. */
+/** Returns the index of the first time that is not finite or is before the previous one, or -1. */
 export function firstOutOfOrder(times: Float64Array): number {
-  return times.findIndex((time, i) => !Number.isFinite(time) || time < times[i - 1]);
-}
-
-/** Values that stay in their file. Whether one is infinite is found out only if that is asked. */
-export function storedValues(
-  axis: Axis,
-  name: string,
-  unit: string,
-  read: Reader<Floats>,
-): Waveform {
-  const waveform = new ReadWaveform(axis, name, unit, read, false);
-  let overRange: boolean | undefined;
-  return Object.defineProperty(waveform, "overRange", {
-    get: () => overRange ??= rawStatistics(waveform).overRange > 0,
-  });
+  return times.findIndex((time, index) => !Number.isFinite(time) || time < times[index - 1]);
 }

@@ -5,24 +5,24 @@
  */
 
 import type { Format } from "./format.ts";
-import { sigmfPaths } from "./sigmf/paths.ts";
+import { splitSigmfPath } from "./sigmf/paths.ts";
 
 /** Readers are tried in this order, so the text reader, which has no signature, must be last. */
 export const FORMATS: readonly Format[] = [
   {
     extension: ".npz",
     holdsMany: true,
-    loadReader: async () => (await import("./adapters.ts")).text,
+    loadReader: () => import("./npz/read.ts"),
     loadWriter: () => import("./npz/write.ts"),
   },
   {
     extension: ".sr",
-    loadReader: async () => (await import("./adapters.ts")).text,
+    loadReader: () => import("./sigrok/read.ts"),
     loadWriter: () => import("./sigrok/write.ts"),
   },
   {
     extension: ".wav",
-    loadReader: async () => (await import("./adapters.ts")).text,
+    loadReader: () => import("./wav/read.ts"),
     loadWriter: () => import("./wav/write.ts"),
   },
   {
@@ -33,8 +33,8 @@ export const FORMATS: readonly Format[] = [
   {
     extension: ".sigmf-meta",
     otherExtensions: [".sigmf"],
-    splitPath: sigmfPaths,
-    loadReader: async () => (await import("./adapters.ts")).text,
+    splitPath: splitSigmfPath,
+    loadReader: () => import("./sigmf/read.ts"),
     loadWriter: () => import("./sigmf/write.ts"),
   },
   {

@@ -1,23 +1,27 @@
-/** When a capture was triggered, for the formats that mark it. */
+/**
+ * The times of a capture's triggers, for the formats that store them. A block's trigger is at time
+ * 0. A chunk of a stream has a `triggerIndex`, and a recording lists its triggers in its file.
+ */
 
 import type { Capture, CaptureMetadata } from "../signal/capture.ts";
 
-/** By metadata, because the parts of a capture share that with it. */
-const known = new WeakMap<CaptureMetadata, readonly number[]>();
+/** The key is the metadata object, because a capture's slices share it with the capture. */
+const listedInFiles = new WeakMap<CaptureMetadata, readonly number[]>();
 
-/** Notes the times of the triggers that a file lists. In a recording they are not at time 0. */
-export function rememberTriggers(metadata: CaptureMetadata, times: readonly number[]): void {
-  known.set(metadata, times);
+/** Attaches the trigger times that a file lists to the metadata of the capture read from it. */
+export function setListedTriggers(metadata: CaptureMetadata, times: readonly number[]): void {
+  listedInFiles.set(metadata, times);
 }
 
-/** The times of the triggers, unless the rule holds that a capture's trigger is time 0. */
-export function listedTriggers(capture: Capture<unknown>): readonly number[] | undefined {
-  if (!("firstSample" in capture)) return known.get(capture.metadata);
+/** Returns the trigger times of a chunk or a recording, and undefined for a block. */
+export function getListedTriggers(capture: Capture<unknown>): readonly number[] | undefined {
+  const isChunk = "firstSample" in capture;
+  if (!isChunk) return listedInFiles.get(capture.metadata);
   const index = "triggerIndex" in capture ? capture.triggerIndex : undefined;
   return typeof index === "number" ? [capture.timeAt(index)] : [];
 }
 
-/** The times of a capture's triggers, which may lie outside it. */
-export function triggerTimes(capture: Capture<unknown>): readonly number[] {
-  return listedTriggers(capture) ?? (capture.metadata.settings?.trigger ? [0] : []);
+/** Returns the trigger times of any capture. In a slice they may lie outside its samples. */
+export function getTriggerTimes(capture: Capture<unknown>): readonly number[] {
+  return getListedTriggers(capture) ?? (capture.metadata.settings?.trigger ? [0] : []);
 }

@@ -76,7 +76,7 @@ function checkContent(capture: Capture<unknown>): void {
   });
 }
 
-function checkCaptureCount(path: string, count: number): void {
+function checkListFits(path: string, count: number): void {
   if (count === 0) {
     throw invalidArgument("The list of captures is empty, so there is nothing to write.", {
       path: "capture",
@@ -129,7 +129,7 @@ export async function writeCapture(
   requireBoolean("dated", options.dated);
   checkOptionalSignal(options.signal);
   const overwrite = requireBoolean("overwrite", options.overwrite);
-  checkCaptureCount(path, captures.length);
+  checkListFits(path, captures.length);
   checkTarget(path, overwrite);
 
   const format = requireFormat(path);

@@ -150,3 +150,10 @@ export class InputFile {
     );
   }
 }
+
+/** A range of bytes in a file. */
+export interface FileRange {
+  readonly file: InputFile;
+  readonly position: number;
+  readonly length: number;
+}

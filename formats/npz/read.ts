@@ -1,9 +1,11 @@
-/** Reads a .npz that we wrote. */
+/** Reads a .npz file that we wrote. write.ts explains its layout. */
 
-import { requireFinite, requireInteger, requireNonNegative } from "../../internal/check.ts";
+import { requireFinite, requireInteger } from "../../internal/check.ts";
 import { invalidArgument } from "../../internal/errors.ts";
-import { type Capture, CaptureData } from "../../signal/capture.ts";
+import { msg } from "../../internal/message.ts";
+import { type Capture, CaptureData, type CaptureMetadata } from "../../signal/capture.ts";
 import { PackedLines } from "../../signal/digital.ts";
+import type { RawArray } from "../../signal/source.ts";
 import { type Axis, checkFits } from "../../signal/timing.ts";
 import { CountsWaveform, ValuesWaveform, type Waveform } from "../../signal/waveform.ts";
 import { newArray } from "../../wasm/memory/pages.ts";
@@ -11,139 +13,180 @@ import { sampleArray } from "../../wasm/memory/resident.ts";
 import {
   described,
   type Json,
-  linesOf,
-  metadataOf,
-  record,
+  parseGaps,
+  parseLines,
+  parseMetadata,
   records,
-  resumesOf,
-  scaledChannel,
+  requireObject,
+  requireOptionalString,
   text,
+  toCountsChannel,
 } from "../description.ts";
-import { badFile, checkVersion, type InputFile } from "../files.ts";
-import { checkChannels, checkRows } from "../limits.ts";
+import type { FileHead } from "../format.ts";
+import { badFile, checkVersion } from "../io/errors.ts";
+import type { InputFile } from "../io/input_file.ts";
+import { checkCaptureCount, checkChannels } from "../limits.ts";
 import { firstOutOfOrder } from "../samples.ts";
-import { rememberTriggers } from "../triggers.ts";
+import { setListedTriggers } from "../triggers.ts";
+import { restoreValidity } from "../validity.ts";
 import { VERSIONS } from "../versions.ts";
-import type { Member } from "../zip/member.ts";
-import { type ArrayOf, Arrays } from "./npy.ts";
+import { isZip } from "../zip/format.ts";
+import { readZip } from "../zip/read.ts";
+import { NpzArrays, type Shape } from "./npy.ts";
 
-/** A description may be this long, or else as long as the file that holds it unpacked. */
-const PACKED_DESCRIPTION = 2 ** 24;
-const MOST_DESCRIPTION = 2 ** 28;
-const MOST_KEYS = 32;
-const MOST_EVENTS = 2 ** 22;
+const MAX_DESCRIPTION_BYTES = 2 ** 28;
+/** A description that is longer than its compressed file may expand to no more than this. */
+const MAX_EXPANDED_DESCRIPTION_BYTES = 2 ** 25;
+/** What the captures share is processed once for each of them, so it is limited. */
+const MAX_SHARED_KEYS = 32;
+const MAX_INHERITED_ENTRIES = 2 ** 22;
 
-type Samples = ArrayOf<"<i2" | "<f4" | "<f8">;
+/** The arrays besides the channels that have a value for each sample. */
+const OTHER_SAMPLE_ARRAYS = ["digital", "times", "femtoseconds"];
 
-/** `first` with the keys of `own`, and without those that are null there. */
-function overridden(first: Json, own: Json): Json {
-  const entries = Object.entries({ ...first, ...own });
+/** Applies a merge patch one level deep: a key whose value is null is removed. */
+function applyPatch(base: Json, patch: Json): Json {
+  const entries = Object.entries({ ...base, ...patch });
   return Object.fromEntries(entries.filter(([, value]) => value !== null));
 }
 
-/** The whole description of each capture. */
-function rowsOf({ path, size }: InputFile, description: Json, channels: number): Json[] {
-  const { captures, ...first } = description;
-  if (captures === undefined) return [first];
-  const rows = records("captures", captures);
-  checkRows(path, requireInteger("the number of captures", rows.length, 1), channels, size);
-  const keysOf = (json: Json) => Object.keys(json).length;
-  const metadata = record("metadata", first.metadata ?? {});
-  // What the rows share is worked through for each, so it must be short.
-  requireInteger("the number of keys", keysOf(first) + keysOf(metadata), 0, MOST_KEYS);
-  const lists = [first.gaps, first.triggerTimes].map((list) => Array.isArray(list) ? list : []);
-  const shared = lists.reduce((sum, list) => sum + list.length, 0);
-  requireInteger("the number of gaps and triggers", rows.length * shared, 0, MOST_EVENTS);
-  return rows.map((own) => ({
-    ...overridden(first, own),
-    metadata: overridden(metadata, record("metadata", own.metadata ?? {})),
+function countEntries(list: unknown): number {
+  return Array.isArray(list) ? list.length : 0;
+}
+
+/** Returns the full description of each capture. */
+function expandRows(file: InputFile, description: Json, channels: readonly Json[]): Json[] {
+  const { captures, ...shared } = description;
+  if (captures === undefined) return [shared];
+  const patches = records("captures", captures);
+  checkCaptureCount(file.path, {
+    captures: requireInteger(msg`the number of captures`, patches.length, 1),
+    channels: channels.length,
+    fileBytes: file.size,
+  });
+  const metadata = requireObject("metadata", shared.metadata ?? {});
+  const keyCount = Object.keys(shared).length + Object.keys(metadata).length;
+  requireInteger(msg`the number of keys`, keyCount, 0, MAX_SHARED_KEYS);
+  const eventCount = patches.length *
+    (countEntries(shared.gaps) + countEntries(shared.triggerTimes));
+  requireInteger(msg`the number of gaps and triggers`, eventCount, 0, MAX_INHERITED_ENTRIES);
+  const unknownLength = channels.reduce(
+    (sum, { unknown }) => sum + String(unknown ?? "").length,
+    0,
+  );
+  const heirCount = patches.filter((patch) => patch.channels === undefined).length;
+  const inheritedLength = heirCount * unknownLength;
+  requireInteger(msg`the list of unknown samples`, inheritedLength, 0, MAX_DESCRIPTION_BYTES);
+  return patches.map((patch) => ({
+    ...applyPatch(shared, patch),
+    metadata: applyPatch(metadata, requireObject("metadata", patch.metadata ?? {})),
   }));
 }
 
-function axisOf(row: Json, length: number, times: Float64Array | undefined): Axis {
+function parseAxis(row: Json, length: number, times: Float64Array | undefined): Axis {
   if (times && firstOutOfOrder(times) >= 0) {
     throw invalidArgument("times must be numbers in order.");
   }
   return {
     length,
-    sampleInterval: requireNonNegative("sampleInterval", row.sampleInterval),
+    sampleInterval: requireFinite("sampleInterval", row.sampleInterval),
     startTime: requireFinite("startTime", row.startTime),
     times,
     nearlyEven: row.nearlyEven === true,
     held: row.held === true,
-    resumes: resumesOf(records("gaps", row.gaps ?? []), length),
+    gaps: parseGaps(records("gaps", row.gaps ?? []), length),
   };
 }
 
-function waveformOf(axis: Axis, channel: Json, samples: Samples): Waveform {
-  if (!(samples instanceof Int16Array)) {
-    const unit = text("unit", channel.unit);
-    return new ValuesWaveform(axis, text("name", channel.name), unit, samples);
+function parseRowMetadata(row: Json): CaptureMetadata {
+  const metadata = parseMetadata(row.metadata);
+  if (Array.isArray(row.triggerTimes)) {
+    const times = row.triggerTimes.map((time) => requireFinite(msg`a trigger's time`, time));
+    setListedTriggers(metadata, times);
   }
-  const scaling = scaledChannel(channel);
-  return new CountsWaveform(axis, scaling.name, scaling, samples, scaling.overRange);
+  return metadata;
 }
 
-function capturesOf(file: InputFile, description: Json, arrays: Arrays): Capture[] {
+function createWaveform(
+  origin: { readonly path: string; readonly version: number },
+  axis: Axis,
+  channel: Json,
+  samples: RawArray,
+): Waveform {
+  if (samples instanceof Int16Array) {
+    const scaling = toCountsChannel(channel);
+    return new CountsWaveform(axis, scaling.name, scaling, samples, scaling.overRange);
+  }
+  const name = text("name", channel.name);
+  const waveform = new ValuesWaveform(axis, name, text("unit", channel.unit), samples);
+  const unknown = requireOptionalString("unknown", channel.unknown);
+  return restoreValidity(waveform, { ...origin, unknown });
+}
+
+function readChannelRows(arrays: NpzArrays, channel: Json, shape: Shape): RawArray[] {
+  const dtypes = channel.range === undefined ? ["<f4", "<f8"] as const : ["<i2"] as const;
+  return arrays.readRows(text("array", channel.array), dtypes, shape, sampleArray);
+}
+
+function readRows(file: InputFile, description: Json, arrays: NpzArrays): Capture[] {
   const { path } = file;
-  checkVersion(path, description.version, VERSIONS.npz);
+  const version = checkVersion(path, description.version, VERSIONS.npz);
   const length = requireInteger("length", description.length, 1);
   const channels = records("channels", description.channels);
   checkChannels(path, channels.length);
-  const rows = rowsOf(file, description, channels.length);
-  const shape = { count: rows.length, length };
-  const others = ["digital", "times", "femtoseconds"].filter((name) => arrays.has(name));
-  const columns = Math.max(1, channels.length + others.length);
-  checkFits(path, rows.length * length * columns, "Open it with NumPy.");
+  const rows = expandRows(file, description, channels);
+  const shape = { rows: rows.length, columns: length };
+  const otherCount = OTHER_SAMPLE_ARRAYS.filter((name) => arrays.has(name)).length;
+  const arrayCount = Math.max(1, channels.length + otherCount);
+  checkFits(path, rows.length * length * arrayCount, "Open it with NumPy.");
 
-  const samples = channels.map(({ array, range }): Samples[] => {
-    const types = range === undefined ? ["<f4", "<f8"] as const : ["<i2"] as const;
-    return arrays.rows(text("array", array), types, shape, sampleArray);
-  });
-  const lines = description.lines === undefined ? undefined : linesOf(description.lines);
-  const words = lines && arrays.rows("digital", ["<u2"], shape, newArray);
-  const optional = <T extends "<f8" | "<i8">(name: string, type: T, size = shape) =>
-    arrays.has(name) ? arrays.rows(name, [type], size, newArray) : undefined;
-  const times = optional("times", "<f8");
-  const femtoseconds = optional("femtoseconds", "<i8");
-  const offsets = optional("trigger_offset", "<f8", { count: 1, length: rows.length })?.[0];
+  const samples = channels.map((channel) => readChannelRows(arrays, channel, shape));
+  const lines = description.lines === undefined ? undefined : parseLines(description.lines);
+  const words = lines && arrays.readRows("digital", ["<u2"], shape, newArray);
+  const readOptional = <T extends "<f8" | "<i8">(name: string, dtype: T, arrayShape: Shape) =>
+    arrays.has(name) ? arrays.readRows(name, [dtype], arrayShape, newArray) : undefined;
+  const times = readOptional("times", "<f8", shape);
+  const femtoseconds = readOptional("femtoseconds", "<i8", shape);
+  const [triggerOffsets] =
+    readOptional("trigger_offset", "<f8", { rows: 1, columns: rows.length }) ??
+      [];
 
-  return rows.map((row, n) => {
-    const axis = axisOf(row, length, times?.[n]);
-    const own = records("channels", row.channels);
-    if (own.length !== channels.length) throw invalidArgument("the captures' channels differ");
-    const metadata = metadataOf(row.metadata);
-    if (Array.isArray(row.triggerTimes)) {
-      rememberTriggers(
-        metadata,
-        row.triggerTimes.map((time) => requireFinite("a trigger's time", time)),
-      );
+  return rows.map((row, rowIndex) => {
+    const axis = parseAxis(row, length, times?.[rowIndex]);
+    const rowChannels = records("channels", row.channels);
+    if (rowChannels.length !== channels.length) {
+      throw invalidArgument("the captures' channels differ.");
     }
+    const waveforms = rowChannels.map((channel, index) => {
+      return createWaveform({ path, version }, axis, channel, samples[index][rowIndex]);
+    });
+    const digital = words && new PackedLines(axis, words[rowIndex], lines);
     const triggerOffset = row.triggerOffset === undefined
-      ? offsets?.[n]
+      ? triggerOffsets?.[rowIndex]
       : requireFinite("triggerOffset", row.triggerOffset);
-    const waveforms = own.map((channel, i) => waveformOf(axis, channel, samples[i][n]));
-    const digital = words && new PackedLines(axis, words[n], lines);
     return Object.assign(
-      new CaptureData(axis, waveforms, digital, metadata),
+      new CaptureData(axis, waveforms, digital, parseRowMetadata(row)),
       triggerOffset !== undefined && { triggerOffset },
-      femtoseconds && { femtoseconds: femtoseconds[n] },
+      femtoseconds && { femtoseconds: femtoseconds[rowIndex] },
     );
   });
 }
 
-/** Reads all the captures of a .npz. */
-export function readNpz(file: InputFile, members: ReadonlyMap<string, Member>): Capture[] {
-  const { path } = file;
-  const arrays = new Arrays(path, members);
+/** Recognises a zip archive that holds a NumPy array. */
+export function recognize(head: FileHead, file: InputFile): boolean {
+  return isZip(head.text) && [...readZip(file).keys()].some((name) => name.endsWith(".npy"));
+}
+
+/** Reads all the captures of a .npz file. */
+export function read(file: InputFile): Capture[] {
+  const { path, size } = file;
+  const arrays = new NpzArrays(path, readZip(file));
   if (!arrays.has("description")) {
-    throw badFile(
-      path,
-      "This .npz was written by another program, so its scaling and times are unknown. Save it as CSV.",
-    );
+    const problem =
+      "This .npz was written by another program, so its scaling and times are unknown.";
+    throw badFile(path, problem, "Save it as CSV.");
   }
-  const most = Math.min(MOST_DESCRIPTION, Math.max(PACKED_DESCRIPTION, file.size));
-  return described(path, arrays.text("description", most), (description) => {
-    return capturesOf(file, description, arrays);
-  });
+  const maxBytes = Math.min(MAX_DESCRIPTION_BYTES, Math.max(MAX_EXPANDED_DESCRIPTION_BYTES, size));
+  const json = arrays.readString("description", maxBytes);
+  return described(path, json, (description) => readRows(file, description, arrays));
 }

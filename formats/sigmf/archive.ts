@@ -1,72 +1,94 @@
-/** A .sigmf archive, which is a tar file with both parts of a recording. */
+/** Reads a .sigmf archive, which is a tar file that holds both files of a recording. */
 
-import { badFile, damaged, type InputFile } from "../files.ts";
-import type { Extent } from "./dataset.ts";
-import { sigmfPaths } from "./paths.ts";
+import { badFile, damagedFile } from "../io/errors.ts";
+import type { FileRange, InputFile } from "../io/input_file.ts";
+import { splitSigmfPath } from "./paths.ts";
 
-const BLOCK = 512;
-const MOST_ENTRIES = 10_000;
-/** A longer header of extended attributes has more than a name and a size. */
-const MOST_ATTRIBUTES = 2 ** 16;
-/** Where a header has each field. */
+const BLOCK_BYTES = 512;
+const MAX_ENTRIES = 10_000;
+/** Only a name and a size are needed from an extended header, so no more than this is read. */
+const MAX_EXTENDED_HEADER_BYTES = 2 ** 16;
+
+/** The fields of an entry's header. */
 const FIELDS = {
   name: { start: 0, end: 100 },
   size: { start: 124, end: 136 },
-  kind: { start: 156, end: 157 },
+  type: { start: 156, end: 157 },
 };
-/** The kinds of entry that give the next one's attributes, and its long name. */
-const ATTRIBUTES = "x", LONG_NAME = "L";
+const MAGIC_OFFSET = 257;
 
-/** Whether these first bytes are those of a tar file. */
-export function isTar(start: string): boolean {
-  return start.startsWith("ustar", 257) && start.includes("\0");
+/** The types of entry whose content describes the next entry. */
+const PAX_HEADER = "x";
+const GNU_LONG_NAME = "L";
+
+/** The attributes of macOS, which its tar stores beside each file. */
+const APPLE_DOUBLE_NAME = /(^|\/)\._/;
+
+/** Returns whether a file's first bytes are a tar header. */
+export function isTar(head: string): boolean {
+  return head.startsWith("ustar", MAGIC_OFFSET) && head.includes("\0");
 }
 
-function textOf(bytes: Uint8Array): string {
+function decodeCString(bytes: Uint8Array): string {
   return new TextDecoder().decode(bytes).split("\0")[0];
 }
 
-/** A size is octal text, or a big-endian number if its first bit is set. */
-function sizeOf(field: Uint8Array): number {
-  if (field[0] < 0x80) return parseInt(textOf(field), 8);
+/** A size is octal text, or a big-endian number if the field's first bit is set. */
+function parseSize(field: Uint8Array): number {
+  if (field[0] < 0x80) return parseInt(decodeCString(field), 8);
   return field.subarray(1).reduce((size, byte) => 256 * size + byte, 0);
 }
 
-function entriesOf(file: InputFile): Map<string, Extent> {
-  const entries = new Map<string, Extent>();
-  let next: { name?: string; size?: string } = {};
-  for (let at = 0, seen = 0; at < file.size; seen++) {
-    const header = file.read(at, BLOCK, "An entry's header");
+/** What an extended header overrides in the next entry. */
+interface Overrides {
+  readonly name?: string | undefined;
+  readonly size?: string | undefined;
+}
+
+function parsePaxHeader(text: string): Overrides {
+  return { name: /^\d+ path=(.*)/m.exec(text)?.[1], size: /^\d+ size=(\d+)/m.exec(text)?.[1] };
+}
+
+function listEntries(file: InputFile): Map<string, FileRange> {
+  const entries = new Map<string, FileRange>();
+  let overrides: Overrides = {};
+  for (let offset = 0, count = 0; offset < file.size; count++) {
+    const header = file.read(offset, BLOCK_BYTES, "An entry's header");
     if (header.every((byte) => byte === 0)) break;
     const field = (key: keyof typeof FIELDS) => header.subarray(FIELDS[key].start, FIELDS[key].end);
-    const position = at + BLOCK;
-    const size = next.size === undefined ? sizeOf(field("size")) : Number(next.size);
-    if (!(size >= 0 && position + size <= file.size) || seen > MOST_ENTRIES) {
-      throw damaged(file.path, `There is no valid entry at byte ${at}`);
+    const position = offset + BLOCK_BYTES;
+    const length = overrides.size === undefined ? parseSize(field("size")) : Number(overrides.size);
+    if (!(length >= 0 && position + length <= file.size) || count > MAX_ENTRIES) {
+      throw damagedFile(file.path, `There is no valid entry at byte ${offset}`);
     }
-    const kind = textOf(field("kind"));
-    const content = () => textOf(file.read(position, Math.min(size, MOST_ATTRIBUTES)));
-    if (kind === LONG_NAME) next = { name: content() };
-    else if (kind === ATTRIBUTES) {
-      const text = content();
-      next = { name: /^\d+ path=(.*)/m.exec(text)?.[1], size: /^\d+ size=(\d+)/m.exec(text)?.[1] };
+    const readText = () =>
+      decodeCString(file.read(position, Math.min(length, MAX_EXTENDED_HEADER_BYTES)));
+    const type = decodeCString(field("type"));
+    if (type === GNU_LONG_NAME) {
+      overrides = { name: readText() };
+    } else if (type === PAX_HEADER) {
+      overrides = parsePaxHeader(readText());
     } else {
-      entries.set(next.name ?? textOf(field("name")), { file, position, size });
-      next = {};
+      entries.set(overrides.name ?? decodeCString(field("name")), { file, position, length });
+      overrides = {};
     }
-    at = position + BLOCK * Math.ceil(size / BLOCK);
+    offset = position + BLOCK_BYTES * Math.ceil(length / BLOCK_BYTES);
   }
   return entries;
 }
 
-/** The two parts of the archive's one recording. */
-export function partsOfArchive(file: InputFile): { meta: Extent; data: Extent } {
-  const entries = entriesOf(file);
-  // macOS puts a file of attributes beside each one.
-  const names = [...entries.keys()]
-    .filter((name) => sigmfPaths(name)?.meta === name && !/(^|\/)\._/.test(name));
-  const data = names.length === 1 && entries.get(sigmfPaths(names[0])!.data);
-  if (data) return { meta: entries.get(names[0])!, data };
-  const found = names.length > 1 ? `${names.length} SigMF recordings` : "no whole SigMF recording";
-  throw badFile(file.path, `This tar archive holds ${found}. Unpack it, and name a file.`);
+/** Finds the metadata and the dataset of an archive's one recording. */
+export function findRecordingInArchive(file: InputFile): { meta: FileRange; data: FileRange } {
+  const entries = listEntries(file);
+  const recordings = [...entries].flatMap(([name, meta]) => {
+    const paths = splitSigmfPath(name);
+    const isMeta = paths?.meta === name && !APPLE_DOUBLE_NAME.test(name);
+    return isMeta ? [{ meta, data: entries.get(paths.data) }] : [];
+  });
+  const { meta, data } = recordings[0] ?? {};
+  if (recordings.length === 1 && data) return { meta, data };
+  const found = recordings.length > 1
+    ? `${recordings.length} SigMF recordings`
+    : "no whole SigMF recording";
+  throw badFile(file.path, `This tar archive holds ${found}.`, "Unpack it, and name a file.");
 }

@@ -1,13 +1,19 @@
-/** The samples of a SigMF recording, which stay in their file. */
+/**
+ * Reads the samples of a SigMF dataset on demand. A dataset is a series of frames, each with one
+ * sample of every channel.
+ */
 
-import { describeValue } from "../../internal/check.ts";
-import { invalidArgument, unsupported } from "../../internal/errors.ts";
+import { mustBe } from "../../internal/check.ts";
+import { unsupported } from "../../internal/errors.ts";
+import { msg } from "../../internal/message.ts";
 import { bisect } from "../../internal/search.ts";
 import type { ArrayType } from "../../wasm/memory/resident.ts";
-import { bytesOf, type InputFile } from "../files.ts";
+import type { Json } from "../description.ts";
+import { toBytes } from "../io/bytes.ts";
+import type { FileRange, InputFile } from "../io/input_file.ts";
 import { type Numbers, numbersOf } from "../samples.ts";
 
-const TYPES: Readonly<Record<string, ArrayType<Numbers>>> = {
+const ARRAY_TYPES: Readonly<Record<string, ArrayType<Numbers>>> = {
   f32: Float32Array,
   f64: Float64Array,
   i32: Int32Array,
@@ -18,8 +24,8 @@ const TYPES: Readonly<Record<string, ArrayType<Numbers>>> = {
   u8: Uint8Array,
 };
 
-/** The bytes that are taken apart at a time. */
-const STEP = 2 ** 19;
+/** Frames are deinterleaved in blocks that fit the CPU's cache. */
+const BLOCK_BYTES = 2 ** 19;
 
 /** How a sample is stored. */
 export interface Datatype {
@@ -27,92 +33,110 @@ export interface Datatype {
   readonly isBigEndian: boolean;
 }
 
+/** What the metadata of every recording states, whoever wrote it, and where its dataset is. */
+export interface Recording {
+  readonly path: string;
+  readonly global: Json;
+  /** The entries of `captures`. */
+  readonly segments: readonly Json[];
+  readonly datatype: Datatype;
+  readonly channelCount: number;
+  readonly data: FileRange;
+}
+
 /** Parses `core:datatype`. */
-export function datatypeOf(path: string, name: string): Datatype {
-  const [, domain, type, order] = /^([rc])(f32|f64|[iu](?:32|16|8))(_le|_be)?$/.exec(name) ?? [];
+export function parseDatatype(path: string, name: string): Datatype {
+  const [, domain, element, order] = /^([rc])(f32|f64|[iu](?:32|16|8))(_le|_be)?$/.exec(name) ?? [];
   if (domain === "c") {
     throw unsupported(
-      `${path} holds complex samples (${name}), as from a radio, and a waveform is real. To read ` +
-        `I and Q as channels, describe it as r${name.slice(1)} with twice the core:num_channels.`,
+      `${path} holds complex samples (${name}), as from a radio, and a waveform is real.`,
+      {
+        remedy: `To read I and Q as channels, describe it as r${name.slice(1)} with twice the ` +
+          "core:num_channels.",
+      },
     );
   }
-  if (!type || (!order && TYPES[type].BYTES_PER_ELEMENT > 1)) {
-    throw invalidArgument(
-      `core:datatype must be one such as "ri16_le" or "rf32_be", but is ${describeValue(name)}.`,
-    );
+  const type = ARRAY_TYPES[element];
+  if (type && (order || type.BYTES_PER_ELEMENT === 1)) {
+    return { type, isBigEndian: order === "_be" };
   }
-  return { type: TYPES[type], isBigEndian: order === "_be" };
+  throw mustBe(msg`core:datatype`, 'one such as "ri16_le" or "rf32_be"', name);
 }
 
-/** Where the data of a recording lies in a file. */
-export interface Extent {
-  readonly file: InputFile;
-  readonly position: number;
-  readonly size: number;
-}
-
-/** Bytes that are no samples, and lie before the frame at `index`. */
-export interface Header {
+/** Bytes that are not samples, and that precede the frame at `index`. */
+export interface DatasetHeader {
   readonly index: number;
   readonly bytes: number;
 }
 
-/** Frames of one sample for each lane. */
+/** Consecutive frames with no header between them. */
+interface FrameRun {
+  /** The index of the first frame. */
+  readonly index: number;
+  /** Its offset in the file. */
+  readonly position: number;
+}
+
+/** The frames of a recording. */
 export class Dataset {
-  /** The whole frames that there are, so a recording that was cut off opens too. */
+  /** The number of whole frames. A partial frame at the end, as after a crash, is ignored. */
   readonly length: number;
   readonly #file: InputFile;
   readonly #datatype: Datatype;
-  readonly #lanes: number;
+  readonly #channelCount: number;
   readonly #frameBytes: number;
-  /** The runs of frames between headers. */
-  readonly #runs: { index: number; position: number }[];
-  #frames: Uint8Array | undefined;
+  readonly #runs: FrameRun[];
+  #block: Uint8Array | undefined;
 
-  constructor(extent: Extent, datatype: Datatype, lanes: number, headers: readonly Header[] = []) {
-    const frame = lanes * datatype.type.BYTES_PER_ELEMENT;
-    const end = extent.position + extent.size;
-    this.#file = extent.file;
+  constructor(
+    { data, datatype, channelCount }: Pick<Recording, "data" | "datatype" | "channelCount">,
+    headers: readonly DatasetHeader[] = [],
+  ) {
+    const frameBytes = channelCount * datatype.type.BYTES_PER_ELEMENT;
+    this.#file = data.file;
     this.#datatype = datatype;
-    this.#lanes = lanes;
-    this.#frameBytes = frame;
-    let last = { index: 0, position: extent.position };
-    this.#runs = [last];
+    this.#channelCount = channelCount;
+    this.#frameBytes = frameBytes;
+
+    const end = data.position + data.length;
+    let run: FrameRun = { index: 0, position: data.position };
+    this.#runs = [run];
     for (const { index, bytes } of headers) {
-      const position = last.position + (index - last.index) * frame;
-      if (position >= end) break;
-      last = { index, position: position + bytes };
-      this.#runs.push(last);
+      const headerPosition = run.position + (index - run.index) * frameBytes;
+      if (headerPosition >= end) break;
+      run = { index, position: headerPosition + bytes };
+      this.#runs.push(run);
     }
-    this.length = last.index + Math.max(0, Math.floor((end - last.position) / frame));
+    this.length = run.index + Math.max(0, Math.floor((end - run.position) / frameBytes));
   }
 
-  /** Fills `samples` with those of one lane from `start` on. */
-  fill<T extends Numbers>(lane: number, start: number, samples: T): T {
+  /** Fills `samples` with those of one channel from the index `start` on, and returns them. */
+  fill<T extends Numbers>(channel: number, start: number, samples: T): T {
     const runs = this.#runs;
     for (let done = 0; done < samples.length;) {
-      const first = start + done;
-      const after = bisect(runs.length, (i) => runs[i].index > first);
-      const { index, position } = runs[after - 1];
-      const part = samples.subarray(done, (runs[after]?.index ?? Infinity) - start);
-      done += this.#fillSome(lane, position + (first - index) * this.#frameBytes, part);
+      const index = start + done;
+      const nextRun = bisect(runs.length, (i) => runs[i].index > index);
+      const run = runs[nextRun - 1];
+      const runEnd = runs[nextRun]?.index ?? Infinity;
+      const position = run.position + (index - run.index) * this.#frameBytes;
+      done += this.#readBlock(channel, position, samples.subarray(done, runEnd - start));
     }
     return samples;
   }
 
-  /** Fills the start of `samples` from the frames at `position`, and tells how many it filled. */
-  #fillSome(lane: number, position: number, samples: Numbers): number {
+  /** Fills the start of `samples` from the frames at `position`, and returns the count filled. */
+  #readBlock(channel: number, position: number, samples: Numbers): number {
     const { type, isBigEndian } = this.#datatype;
-    const lanes = this.#lanes;
-    if (lanes === 1 && samples.constructor === type && !isBigEndian) {
-      this.#file.readInto(bytesOf(samples), position);
+    const stride = this.#channelCount;
+    if (stride === 1 && samples.constructor === type && !isBigEndian) {
+      this.#file.readInto(toBytes(samples), position);
       return samples.length;
     }
-    this.#frames ??= new Uint8Array(STEP);
-    const count = Math.min(samples.length, Math.floor(STEP / this.#frameBytes));
-    const bytes = this.#file.readInto(this.#frames.subarray(0, count * this.#frameBytes), position);
+    this.#block ??= new Uint8Array(BLOCK_BYTES);
+    const count = Math.min(samples.length, Math.floor(BLOCK_BYTES / this.#frameBytes));
+    const bytes = this.#file.readInto(this.#block.subarray(0, count * this.#frameBytes), position);
     const frames = numbersOf(type, bytes, isBigEndian);
-    for (let i = 0, at = lane; i < count; i++, at += lanes) samples[i] = frames[at];
+    for (let i = 0, source = channel; i < count; i++, source += stride) samples[i] = frames[source];
     return count;
   }
 }

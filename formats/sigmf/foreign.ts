@@ -2,145 +2,173 @@
 
 import { describeValue, requireInteger, requirePositive } from "../../internal/check.ts";
 import { unsupported } from "../../internal/errors.ts";
+import { msg } from "../../internal/message.ts";
 import { type Capture, CaptureData } from "../../signal/capture.ts";
+import type { TimeGap } from "../../signal/gap.ts";
 import type { Axis } from "../../signal/timing.ts";
-import { ReadWaveform } from "../../signal/waveform.ts";
+import { ReadWaveform, type Waveform } from "../../signal/waveform.ts";
 import { newArray } from "../../wasm/memory/pages.ts";
 import { dated, type Json, records } from "../description.ts";
-import { badFile } from "../files.ts";
 import { givenInterval } from "../given.ts";
+import { badFile } from "../io/errors.ts";
 import type { ReadOptions } from "../options.ts";
-import { type Floats, storedValues } from "../samples.ts";
-import { Dataset, type Datatype, type Extent } from "./dataset.ts";
+import { createUnflaggedWaveform } from "../over_range.ts";
+import type { Floats } from "../samples.ts";
+import { Dataset, type Datatype, type Recording } from "./dataset.ts";
 
-/** A description, as far as it is the same for every writer. */
-export interface Recording {
-  readonly path: string;
-  readonly global: Json;
-  readonly segments: readonly Json[];
-  readonly datatype: Datatype;
-  readonly lanes: number;
-  readonly data: Extent;
-}
+/** A segment's timestamp can be this late through jitter alone, with no sample lost. */
+const MAX_TIMESTAMP_JITTER_SECONDS = 0.002;
 
-/** A computer's clock strays from the samples' by this many seconds without a sample being lost. */
-const CLOCK_JITTER = 0.002;
+/** SigMF's own extensions that only describe a recording, and do not redefine its samples. */
+const DESCRIPTIVE_EXTENSIONS: readonly unknown[] = [
+  "antenna",
+  "capture_details",
+  "signal",
+  "spatial",
+  "traceability",
+];
 
-/** SigMF's own extensions, which describe a recording and leave its samples as they are. */
-const DESCRIPTIVE = ["antenna", "capture_details", "signal", "spatial", "traceability"];
-
-/** An extension that is required may make the samples something else, such as a spectrum. */
-function checkExtensions({ path, global }: Recording): void {
-  const listed = global["core:extensions"];
-  const unknown = records("core:extensions", Array.isArray(listed) ? listed : [])
-    .find(({ name, optional }) => optional === false && !DESCRIPTIVE.some((each) => each === name));
-  if (!unknown) return;
-  throw unsupported(
-    `${path} requires the SigMF extension ${
-      describeValue(unknown.name)
-    }, which is not known. If its ` +
-      'samples are a plain waveform, set that extension\'s "optional" to true.',
-  );
-}
-
+/** One entry of `captures`. */
 interface Segment {
+  /** The index of its first sample in the dataset. */
   readonly index: number;
   readonly headerBytes: number;
-  /** Its index in the stream that was recorded, lost samples included. */
+  /** The index of that sample in the original stream, which counts lost samples too. */
   readonly globalIndex: number | undefined;
   readonly datetime: string | undefined;
 }
 
-function segmentsOf({ global, segments }: Recording): Segment[] {
+/** A required extension may redefine the samples, for example as a spectrum. */
+function checkExtensions({ path, global }: Recording): void {
+  const listed = global["core:extensions"];
+  const unknown = records("core:extensions", Array.isArray(listed) ? listed : [])
+    .find(({ name, optional }) => optional === false && !DESCRIPTIVE_EXTENSIONS.includes(name));
+  if (!unknown) return;
+  throw unsupported(
+    `${path} requires the SigMF extension ${describeValue(unknown.name)}, which is not known.`,
+    { remedy: 'If its samples are a plain waveform, set that extension\'s "optional" to true.' },
+  );
+}
+
+function findSampleInterval({ path, global }: Recording, options: ReadOptions): number {
+  // A writer that does not know the rate leaves it out, or writes null or 0.
+  const rate = global["core:sample_rate"] ?? 0;
+  if (rate === 0) return givenInterval(path, options, "It has no core:sample_rate");
+  const interval = 1 / requirePositive("core:sample_rate", rate);
+  return requirePositive(msg`the interval of core:sample_rate`, interval);
+}
+
+/** Returns a key whose value is a count, and is 0 by default. */
+function getCount(object: Json, key: string, min = 0, max?: number): number {
+  return requireInteger(key, object[key] ?? 0, min, max);
+}
+
+function parseSegments({ global, segments }: Recording): Segment[] {
   // A recording that is one of a series may count its samples from the start of the series.
-  const offset = requireInteger("core:offset", global["core:offset"] ?? 0, 0);
+  const offset = getCount(global, "core:offset");
   const origin = Number(segments[0]?.["core:sample_start"]) >= offset ? offset : 0;
-  let least = origin;
+  let previousStart = origin;
   return segments.map((segment) => {
-    least = requireInteger("core:sample_start", segment["core:sample_start"] ?? 0, least);
-    const counted = segment["core:global_index"];
+    const start = getCount(segment, "core:sample_start", previousStart);
+    previousStart = start;
+    const hasGlobalIndex = segment["core:global_index"] !== undefined;
     return {
-      index: least - origin,
-      headerBytes: requireInteger("core:header_bytes", segment["core:header_bytes"] ?? 0, 0),
-      globalIndex: counted === undefined
-        ? undefined
-        : requireInteger("core:global_index", counted, 0),
+      index: start - origin,
+      headerBytes: getCount(segment, "core:header_bytes"),
+      globalIndex: hasGlobalIndex
+        ? requireInteger("core:global_index", segment["core:global_index"], 0)
+        : undefined,
       datetime: dated(segment["core:datetime"]).acquiredAt,
     };
   });
 }
 
-/** The seconds that are missing between two segments. */
-function lostBetween(before: Segment, after: Segment, interval: number): number {
-  const kept = after.index - before.index;
+/** Returns the value of a timestamp's last digit, in seconds. */
+function getResolution(datetime: string): number {
+  const decimals = /\.(\d+)/.exec(datetime)?.[1].length ?? 0;
+  return 10 ** -decimals;
+}
+
+/** Returns the seconds lost between two segments, by their global indices or else their clocks. */
+function findLostTime(before: Segment, after: Segment, sampleInterval: number): number {
+  const storedSamples = after.index - before.index;
   if (after.globalIndex !== undefined) {
-    return (after.globalIndex - (before.globalIndex ?? before.index) - kept) * interval;
+    const streamedSamples = after.globalIndex - (before.globalIndex ?? before.index);
+    return (streamedSamples - storedSamples) * sampleInterval;
   }
   if (!before.datetime || !after.datetime) return 0;
-  const late = (Date.parse(after.datetime) - Date.parse(before.datetime)) / 1000 - kept * interval;
-  const lastDigit = (datetime: string) => 10 ** -(/\.(\d+)/.exec(datetime)?.[1].length ?? 0);
-  const doubt = Math.max(lastDigit(before.datetime), lastDigit(after.datetime), CLOCK_JITTER);
-  return late > Math.max(doubt, interval / 2) ? late : 0;
-}
-
-function axisOf(path: string, segments: Segment[], length: number, sampleInterval: number): Axis {
-  const resumes = new Map<number, { index: number; time: number }>();
-  let lost = 0;
-  segments.forEach((segment, i) => {
-    const { index } = segment;
-    if (i === 0 || index === 0 || index >= length) return;
-    const missing = lostBetween(segments[i - 1], segment, sampleInterval);
-    if (missing < 0) {
-      throw badFile(path, `Its core:global_index goes back at sample ${index}. Split it there.`);
-    }
-    lost += missing;
-    if (missing > 0) resumes.set(index, { index, time: index * sampleInterval + lost });
-  });
-  return { length, sampleInterval, startTime: 0, resumes: [...resumes.values()] };
-}
-
-/** SigMF has no scaling and no names, so the channels are "1", "2" and so on, as they are stored. */
-export function readForeign(recording: Recording, options: ReadOptions): Capture {
-  const { path, global, datatype, lanes, data } = recording;
-  checkExtensions(recording);
-  const rate = global["core:sample_rate"];
-  // Writers that know no rate leave it out, or write null or 0.
-  const interval = (rate ?? 0) === 0
-    ? givenInterval(path, options, "It has no core:sample_rate")
-    : requirePositive(
-      "the interval of core:sample_rate",
-      1 / requirePositive("core:sample_rate", rate),
-    );
-  const segments = segmentsOf(recording);
-  const headers = segments.filter(({ headerBytes }) => headerBytes > 0)
-    .map(({ index, headerBytes }) => ({ index, bytes: headerBytes }));
-  const trailing = requireInteger(
-    "core:trailing_bytes",
-    global["core:trailing_bytes"] ?? 0,
-    0,
-    data.size,
+  const elapsed = (Date.parse(after.datetime) - Date.parse(before.datetime)) / 1000;
+  const delay = elapsed - storedSamples * sampleInterval;
+  const uncertainty = Math.max(
+    getResolution(before.datetime),
+    getResolution(after.datetime),
+    MAX_TIMESTAMP_JITTER_SECONDS,
+    sampleInterval / 2,
   );
-  const dataset = new Dataset({ ...data, size: data.size - trailing }, datatype, lanes, headers);
-  const { length } = dataset;
-  if (length === 0) throw badFile(path, "Its data has no samples. Record or copy it again.");
-  const axis = axisOf(path, segments, length, interval);
+  return delay > uncertainty ? delay : 0;
+}
 
-  const { type } = datatype;
-  const isFloat = type === Float32Array || type === Float64Array;
-  const fitsSingle = type === Float32Array || type.BYTES_PER_ELEMENT <= 2;
-  const waveforms = Array.from({ length: lanes }, (_, lane) => {
-    const name = String(lane + 1);
-    const read = (start: number, end: number) => {
-      const count = Math.min(end, length) - start;
-      return dataset.fill(
-        lane,
-        start,
-        newArray<Floats>(fitsSingle ? Float32Array : Float64Array, count),
-      );
-    };
-    return isFloat
-      ? storedValues(axis, name, "", read)
-      : new ReadWaveform(axis, name, "", read, false);
-  });
+function findGaps(path: string, segments: readonly Segment[], axis: Axis): TimeGap[] {
+  const { length, sampleInterval } = axis;
+  // Several segments may start at one sample, and then make one gap.
+  const gaps = new Map<number, TimeGap>();
+  let totalLostTime = 0;
+  for (let i = 1; i < segments.length; i++) {
+    const { index } = segments[i];
+    if (index === 0 || index >= length) continue;
+    const lostTime = findLostTime(segments[i - 1], segments[i], sampleInterval);
+    if (lostTime < 0) {
+      throw badFile(path, `Its core:global_index goes back at sample ${index}.`, "Split it there.");
+    }
+    totalLostTime += lostTime;
+    if (lostTime > 0) gaps.set(index, { index, time: index * sampleInterval + totalLostTime });
+  }
+  return [...gaps.values()];
+}
+
+function openDataset(recording: Recording, segments: readonly Segment[]): Dataset {
+  const { global, data } = recording;
+  const headers = segments
+    .filter(({ headerBytes }) => headerBytes > 0)
+    .map(({ index, headerBytes }) => ({ index, bytes: headerBytes }));
+  const length = data.length - getCount(global, "core:trailing_bytes", 0, data.length);
+  return new Dataset({ ...recording, data: { ...data, length } }, headers);
+}
+
+/** SigMF has no names and no scaling, so channels are "1", "2" and so on, with the stored numbers. */
+function createWaveform(
+  axis: Axis,
+  dataset: Dataset,
+  { type }: Datatype,
+  channel: number,
+): Waveform {
+  const name = String(channel + 1);
+  const fitsFloat32 = type === Float32Array || type.BYTES_PER_ELEMENT <= 2;
+  const read = (start: number, end: number) => {
+    const count = Math.min(end, axis.length) - start;
+    const values = newArray<Floats>(fitsFloat32 ? Float32Array : Float64Array, count);
+    return dataset.fill(channel, start, values);
+  };
+  const canBeInfinite = type === Float32Array || type === Float64Array;
+  if (canBeInfinite) return createUnflaggedWaveform(axis, name, "", read);
+  return new ReadWaveform(axis, name, "", read, false);
+}
+
+/** Opens a recording that lacks the keys of our extension. */
+export function readForeignRecording(recording: Recording, options: ReadOptions): Capture {
+  const { path, datatype, channelCount } = recording;
+  checkExtensions(recording);
+  const sampleInterval = findSampleInterval(recording, options);
+  const segments = parseSegments(recording);
+  const dataset = openDataset(recording, segments);
+  if (dataset.length === 0) {
+    throw badFile(path, "Its data has no samples.", "Record or copy it again.");
+  }
+  const evenAxis = { length: dataset.length, sampleInterval, startTime: 0 };
+  const axis = { ...evenAxis, gaps: findGaps(path, segments, evenAxis) };
+  const waveforms = Array.from(
+    { length: channelCount },
+    (_, channel) => createWaveform(axis, dataset, datatype, channel),
+  );
   return new CaptureData(axis, waveforms, undefined, dated(segments[0]?.datetime));
 }

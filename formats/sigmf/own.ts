@@ -1,4 +1,4 @@
-/** Reads the SigMF recordings that we wrote. docs/scopekit.sigmf-ext.md has their keys. */
+/** Reads the SigMF recordings that we wrote. docs/scopekit.sigmf-ext.md defines their keys. */
 
 import {
   requireBoolean,
@@ -7,6 +7,7 @@ import {
   requireOneOf,
   requirePositive,
 } from "../../internal/check.ts";
+import { msg } from "../../internal/message.ts";
 import { type Capture, CaptureData } from "../../signal/capture.ts";
 import { StoredLines } from "../../signal/digital.ts";
 import type { Axis } from "../../signal/timing.ts";
@@ -15,73 +16,89 @@ import { newArray } from "../../wasm/memory/pages.ts";
 import {
   dated,
   type Json,
-  linesOf,
-  metadataOf,
+  parseGaps,
+  parseLines,
+  parseMetadata,
   records,
-  resumesOf,
-  scaledChannel,
+  requireOptionalString,
   text,
+  toCountsChannel,
 } from "../description.ts";
-import { checkVersion } from "../files.ts";
-import { rememberTriggers } from "../triggers.ts";
+import { checkVersion } from "../io/errors.ts";
+import { setListedTriggers } from "../triggers.ts";
+import { restoreValidity } from "../validity.ts";
 import { VERSIONS } from "../versions.ts";
-import { Dataset } from "./dataset.ts";
-import type { Recording } from "./foreign.ts";
+import { Dataset, type Recording } from "./dataset.ts";
 
-function waveformOf(axis: Axis, channel: Json, dataset: Dataset, lane: number): Waveform {
-  if (channel.range !== undefined) {
-    const scaling = scaledChannel(channel);
-    const fill = (start: number, counts: Int16Array) => dataset.fill(lane, start, counts);
-    return new StoredWaveform(axis, scaling.name, scaling, fill, scaling.overRange);
+function holdsCounts(channel: Json): boolean {
+  return channel.range !== undefined;
+}
+
+function parseAxis({ global, segments }: Recording, length: number): Axis {
+  const [first, ...later] = segments.map((segment) => ({
+    index: segment["core:sample_start"],
+    time: segment["scopekit:time"],
+  }));
+  return {
+    length,
+    sampleInterval: requirePositive("sample_interval", global["scopekit:sample_interval"]),
+    startTime: requireFinite(msg`the first capture's time`, first?.time),
+    // A recorder describes a gap before it writes the samples after it, so those may be missing.
+    gaps: parseGaps(later, Number.MAX_SAFE_INTEGER).filter(({ index }) => index < length),
+  };
+}
+
+function createWaveform(axis: Axis, channel: Json, dataset: Dataset, index: number): Waveform {
+  if (holdsCounts(channel)) {
+    const scaling = toCountsChannel(channel);
+    const load = (start: number, counts: Int16Array) => dataset.fill(index, start, counts);
+    return new StoredWaveform(axis, scaling.name, scaling, load, scaling.overRange);
   }
   const read = (start: number, end: number) =>
-    dataset.fill(lane, start, newArray(Float32Array, Math.min(end, axis.length) - start));
-  const overRange = requireBoolean("overRange", channel.overRange);
-  return new ReadWaveform(
-    axis,
-    text("name", channel.name),
-    text("unit", channel.unit),
-    read,
-    overRange,
-  );
+    dataset.fill(index, start, newArray(Float32Array, Math.min(end, axis.length) - start));
+  const name = text("name", channel.name);
+  const unit = text("unit", channel.unit);
+  return new ReadWaveform(axis, name, unit, read, requireBoolean("overRange", channel.overRange));
+}
+
+function parseTriggerIndices(annotations: readonly Json[]): number[] {
+  return annotations
+    .filter((annotation) => annotation["core:label"] === "trigger")
+    .map((trigger) => requireInteger(msg`a trigger's index`, trigger["core:sample_start"], 0));
 }
 
 /** Opens a recording that has the keys of our extension. */
-export function readOwn(recording: Recording, annotations: readonly Json[]): Capture {
-  const { path, global, segments, datatype, lanes, data } = recording;
-  checkVersion(path, global["scopekit:version"], VERSIONS.sigmf);
+export function readOwnRecording(recording: Recording, annotations: readonly Json[]): Capture {
+  const { path, global, segments, channelCount } = recording;
+  const version = checkVersion(path, global["scopekit:version"], VERSIONS.sigmf);
   const channels = records("channels", global["scopekit:channels"]);
-  const isCounts = channels.every(({ range }) => range !== undefined);
-  requireOneOf("core:datatype", global["core:datatype"], [isCounts ? "ri16_le" : "rf32_le"]);
-  const lines = global["scopekit:lines"] === undefined
-    ? undefined
-    : linesOf(global["scopekit:lines"]);
-  requireOneOf("core:num_channels", lanes, [channels.length + (lines ? 1 : 0)]);
-  const dataset = new Dataset(data, datatype, lanes);
-  const { length } = dataset;
-  const [first, ...later] = segments
-    .map((segment) => ({ index: segment["core:sample_start"], time: segment["scopekit:time"] }));
-  const axis = {
-    length,
-    sampleInterval: requirePositive("sample_interval", global["scopekit:sample_interval"]),
-    startTime: requireFinite("the first capture's time", first?.time),
-    // A gap is described before the samples after it are written.
-    resumes: resumesOf(later, Number.MAX_SAFE_INTEGER).filter(({ index }) => index < length),
-  };
-  const waveforms = channels.map((channel, lane) => waveformOf(axis, channel, dataset, lane));
+  const datatype = channels.every(holdsCounts) ? "ri16_le" : "rf32_le";
+  requireOneOf("core:datatype", global["core:datatype"], [datatype]);
+  const hasLines = global["scopekit:lines"] !== undefined;
+  const lines = hasLines ? parseLines(global["scopekit:lines"]) : undefined;
+  requireOneOf("core:num_channels", channelCount, [channels.length + Number(hasLines)]);
+
+  const dataset = new Dataset(recording);
+  const axis = parseAxis(recording, dataset.length);
+  const waveforms = channels.map((channel, index) => {
+    const waveform = createWaveform(axis, channel, dataset, index);
+    if (holdsCounts(channel)) return waveform;
+    const unknown = requireOptionalString("unknown", channel.unknown);
+    return restoreValidity(waveform, { path, version, unknown });
+  });
   const readWords = (start: number, end: number) => {
     const words = newArray(Uint16Array, end - start);
+    // A view of the dataset's own type lets it read without a conversion.
     dataset.fill(channels.length, start, new Int16Array(words.buffer));
     return words;
   };
   const digital = lines && new StoredLines(axis, readWords, lines);
   const metadata = {
     ...dated(segments[0]["core:datetime"]),
-    ...metadataOf(global["scopekit:metadata"]),
+    ...parseMetadata(global["scopekit:metadata"]),
   };
   const capture = new CaptureData(axis, waveforms, digital, metadata);
-  const triggers = annotations.filter((annotation) => annotation["core:label"] === "trigger")
-    .map((annotation) => requireInteger("a trigger's index", annotation["core:sample_start"], 0));
-  rememberTriggers(metadata, triggers.map((index) => capture.timeAt(index)));
+  const triggerTimes = parseTriggerIndices(annotations).map((index) => capture.timeAt(index));
+  setListedTriggers(metadata, triggerTimes);
   return capture;
 }

@@ -1,10 +1,19 @@
-/** The names of a SigMF recording. */
+/** The two paths of a SigMF recording. */
 
-/** The two files of a recording, from the name of either. The other takes that one's letter case. */
-export function sigmfPaths(path: string): { meta: string; data: string } | undefined {
-  const [, base, part] = /^(.*\.sigmf-)(meta|data)$/is.exec(path) ?? [];
-  if (!part) return undefined;
-  const nameOf = (word: string) =>
-    base + word.replace(/./g, (letter, i) => /[A-Z]/.test(part[i]) ? letter.toUpperCase() : letter);
-  return { meta: nameOf("meta"), data: nameOf("data") };
+import type { FilePair } from "../format.ts";
+
+/** Returns `word` with capitals wherever `model` has them. */
+function matchCase(word: string, model: string): string {
+  const letters = [...word].map((letter, i) =>
+    /[A-Z]/.test(model[i]) ? letter.toUpperCase() : letter
+  );
+  return letters.join("");
+}
+
+/** Returns both paths from either, in its letter case, or undefined if `path` is neither. */
+export function splitSigmfPath(path: string): FilePair | undefined {
+  const match = /^(.*\.sigmf-)(meta|data)$/is.exec(path);
+  if (!match) return undefined;
+  const [, stem, ending] = match;
+  return { meta: stem + matchCase("meta", ending), data: stem + matchCase("data", ending) };
 }

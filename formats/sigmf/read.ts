@@ -1,95 +1,123 @@
-/** Opens a SigMF recording, whoever wrote it. */
+/**
+ * Opens a SigMF recording, from its JSON metadata or from an archive. The samples stay on disk.
+ * own.ts interprets the metadata that we wrote, and foreign.ts that of other programs.
+ */
 
 import { basename, dirname, join } from "node:path";
-import { describeValue, requireInteger } from "../../internal/check.ts";
-import { invalidArgument } from "../../internal/errors.ts";
+import { mustBe, requireInteger } from "../../internal/check.ts";
+import { msg } from "../../internal/message.ts";
 import type { Capture } from "../../signal/capture.ts";
-import { described, type Json, record, records, text } from "../description.ts";
-import { badFile, InputFile } from "../files.ts";
+import { described, type Json, records, requireObject, text } from "../description.ts";
+import type { FileHead } from "../format.ts";
+import { decodeLatin1 } from "../io/bytes.ts";
+import { badFile } from "../io/errors.ts";
+import { type FileRange, InputFile } from "../io/input_file.ts";
 import { checkChannels } from "../limits.ts";
 import type { ReadOptions } from "../options.ts";
-import { partsOfArchive } from "./archive.ts";
-import { datatypeOf, type Extent } from "./dataset.ts";
-import { readForeign } from "./foreign.ts";
-import { readOwn } from "./own.ts";
-import { sigmfPaths } from "./paths.ts";
+import { findRecordingInArchive, isTar } from "./archive.ts";
+import { parseDatatype, type Recording } from "./dataset.ts";
+import { readForeignRecording } from "./foreign.ts";
+import { readOwnRecording } from "./own.ts";
+import { splitSigmfPath } from "./paths.ts";
 
-const MOST_DESCRIPTION = 2 ** 27;
+const MAX_METADATA_BYTES = 2 ** 28;
+const TAR_HEADER_BYTES = 512;
 
-/** JSON is UTF-8, but Windows' own programs save it as UTF-16. Its first character is ASCII. */
-function jsonOf({ file, position, size }: Extent): string {
-  if (size > MOST_DESCRIPTION) {
+/** An opening brace after any byte order mark and white space, in UTF-8 or UTF-16. */
+const JSON_START = /^[\xef\xbb\xbf\xff\xfe\s\0]*\{/;
+
+/** JSON should be UTF-8, but Windows programs also save UTF-16. Its first character is ASCII. */
+function detectEncoding(bytes: Uint8Array): string {
+  if (bytes[0] === 0xfe || bytes[0] === 0) return "utf-16be";
+  if (bytes[0] === 0xff || bytes[1] === 0) return "utf-16le";
+  return "utf-8";
+}
+
+function readText(file: InputFile, position = 0, length = file.size): string {
+  if (length > MAX_METADATA_BYTES) {
     throw badFile(file.path, "It is too long for the description of a recording.");
   }
-  const bytes = file.read(position, size);
-  const isBig = bytes[0] === 0xfe || bytes[0] === 0;
-  const isLittle = bytes[0] === 0xff || bytes[1] === 0;
-  return new TextDecoder(isBig ? "utf-16be" : isLittle ? "utf-16le" : "utf-8").decode(bytes);
+  const bytes = file.read(position, length);
+  return new TextDecoder(detectEncoding(bytes)).decode(bytes);
 }
 
-/** The data file beside a description. */
-function dataBeside({ path, isOnDisk }: InputFile, global: Json): Extent {
-  if (!isOnDisk) {
-    throw badFile(
-      path,
-      "This describes a SigMF recording, whose samples are in another file. Name the file.",
-    );
+/** Checks the keys that do not depend on who wrote the recording. */
+function parseCore(path: string, metadata: Json): Omit<Recording, "data"> {
+  if (metadata.global === undefined) {
+    const problem = "This is JSON, but describes no SigMF recording.";
+    throw badFile(path, problem, "Save the samples as CSV.");
   }
-  let data = sigmfPaths(path)?.data ?? `${path.replace(/\.[^./\\]*$/, "")}.sigmf-data`;
-  if (global["core:dataset"] !== undefined) {
-    const name = text("core:dataset", global["core:dataset"]);
-    // A description must not reach for a file in another folder.
-    if (name !== basename(name) || /[\\:\0]/.test(name)) {
-      throw invalidArgument(
-        `core:dataset must be the name of a file in the same folder, but is ${
-          describeValue(name)
-        }.`,
-      );
-    }
-    data = join(dirname(path), name);
+  const global = requireObject("global", metadata.global);
+  const datatype = parseDatatype(path, text("core:datatype", global["core:datatype"]));
+  if (global["core:metadata_only"] === true) {
+    throw badFile(path, "This SigMF description says that it comes without samples.");
   }
-  return InputFile.use(
-    data,
-    (file) => ({ file: file.forLaterReads({ mayGrow: true }), position: 0, size: file.size }),
-  );
+  const channelCount = requireInteger("core:num_channels", global["core:num_channels"] ?? 1, 1);
+  // Our digital word does not count towards the limit.
+  checkChannels(path, global["scopekit:lines"] ? channelCount - 1 : channelCount);
+  const segments = records("captures", metadata.captures ?? []);
+  return { path, global, segments, datatype, channelCount };
 }
 
-function open(meta: Extent, options: ReadOptions, dataOf: (global: Json) => Extent): Capture {
-  const { path } = meta.file;
-  return described(path, jsonOf(meta), (description) => {
-    if (description.global === undefined) {
-      throw badFile(
-        path,
-        "This is JSON, but describes no SigMF recording. Save the samples as CSV.",
-      );
+function openRecording(
+  path: string,
+  metadata: Json,
+  data: FileRange,
+  options: ReadOptions,
+): Capture {
+  const recording = { ...parseCore(path, metadata), data };
+  if (recording.global["scopekit:version"] === undefined) {
+    return readForeignRecording(recording, options);
+  }
+  return readOwnRecording(recording, records("annotations", metadata.annotations ?? []));
+}
+
+function findDatasetPath(metaPath: string, global: Json): string {
+  if (global["core:dataset"] === undefined) {
+    return splitSigmfPath(metaPath)?.data ?? `${metaPath.replace(/\.[^./\\]*$/, "")}.sigmf-data`;
+  }
+  const name = text("core:dataset", global["core:dataset"]);
+  // A file from elsewhere must not be able to make us read any file on this computer.
+  if (name === basename(name) && !/[\\:\0]/.test(name)) return join(dirname(metaPath), name);
+  throw mustBe(msg`core:dataset`, "the name of a file in the same folder", name);
+}
+
+function readFilePair(meta: InputFile, options: ReadOptions): Capture {
+  const { path } = meta;
+  const json = readText(meta);
+  return described(path, json, (metadata) => {
+    const { global } = parseCore(path, metadata);
+    if (!meta.isOnDisk) {
+      const problem = "This describes a SigMF recording, whose samples are in another file.";
+      throw badFile(path, problem, "Name the file.");
     }
-    const global = record("global", description.global);
-    const datatype = datatypeOf(path, text("core:datatype", global["core:datatype"]));
-    if (global["core:metadata_only"] === true) {
-      throw badFile(path, "This SigMF description says that it comes without samples.");
-    }
-    const lanes = requireInteger("core:num_channels", global["core:num_channels"] ?? 1, 1);
-    // Our digital word is one more.
-    checkChannels(path, lanes - (global["scopekit:lines"] ? 1 : 0));
-    const segments = records("captures", description.captures ?? []);
-    const recording = { path, global, segments, datatype, lanes, data: dataOf(global) };
-    return global["scopekit:version"] === undefined
-      ? readForeign(recording, options)
-      : readOwn(recording, records("annotations", description.annotations ?? []));
+    const data = InputFile.use(findDatasetPath(path, global), (file) => {
+      return { file: file.forLaterReads({ mayGrow: true }), position: 0, length: file.size };
+    });
+    // A recorder writes metadata before the samples that it describes. So only metadata that is
+    // read after the dataset's size is sure to have all its gaps, and to belong to this dataset.
+    const open = (latest: Json) => openRecording(path, latest, data, options);
+    const latestJson = InputFile.use(path, (file) => readText(file));
+    return latestJson === json ? open(metadata) : described(path, latestJson, open);
   });
 }
 
-/** Opens a recording by its description. */
-export function readSigmf(file: InputFile, options: ReadOptions): Capture {
-  return open(
-    { file, position: 0, size: file.size },
-    options,
-    (global) => dataBeside(file, global),
-  );
+function readArchive(archive: InputFile, options: ReadOptions): Capture {
+  const { meta, data } = findRecordingInArchive(archive);
+  const file = archive.forLaterReads({ mayGrow: false });
+  return described(archive.path, readText(archive, meta.position, meta.length), (metadata) => {
+    return openRecording(archive.path, metadata, { ...data, file }, options);
+  });
 }
 
-/** Opens the recording in a .sigmf archive. */
-export function readSigmfArchive(file: InputFile, options: ReadOptions): Capture {
-  const { meta, data } = partsOfArchive(file.forLaterReads({ mayGrow: false }));
-  return open(meta, options, () => data);
+/** Recognises a tar file or JSON. Any other file of SigMF's name gets an error about its JSON. */
+export function recognize(head: FileHead, file: InputFile): boolean {
+  if (isTar(head.text) || JSON_START.test(head.text)) return true;
+  return file.size > 0 && splitSigmfPath(file.path) !== undefined;
+}
+
+/** Opens a recording. */
+export function read(file: InputFile, options: ReadOptions): Capture[] {
+  const head = decodeLatin1(file.read(0, Math.min(file.size, TAR_HEADER_BYTES)));
+  return [isTar(head) ? readArchive(file, options) : readFilePair(file, options)];
 }

@@ -1,114 +1,125 @@
-/** The data of a .sr file, which lies in numbered members, as runs of bytes that can be read anywhere. */
+/**
+ * sigrok splits each channel, and the logic data, into numbered zip members called chunks. This
+ * module joins them into streams of bytes that can be read at any offset, through a shared cache.
+ */
 
 import { describeValue } from "../../internal/check.ts";
 import { bisect } from "../../internal/search.ts";
-import { damaged } from "../files.ts";
-import type { Member } from "../zip/member.ts";
+import { damagedFile } from "../io/errors.ts";
+import type { ZipMember } from "../zip/member.ts";
+import type { ZipMembers } from "../zip/read.ts";
 
-/** What each run may keep unpacked: enough to read back and forth across two of sigrok's chunks. */
-const KEPT_BYTES = 24 * 2 ** 20;
-/** The same for all the runs of a file together. */
-const MOST_KEPT_BYTES = 256 * 2 ** 20;
-const MOST_KEPT_PIECES = 4096;
+/** Enough for reading back and forth across two of sigrok's chunks. */
+const CACHE_BYTES_PER_STREAM = 24 * 2 ** 20;
+const MAX_CACHE_BYTES = 256 * 2 ** 20;
+const MAX_CACHED_PIECES = 4096;
 
-/** The pieces of a file that were unpacked last. */
-class Pieces {
-  readonly #kept = new Map<string, Uint8Array>();
+/** Keeps the decompressed pieces that were used most recently. */
+class PieceCache {
+  /** In order of use, oldest first. */
+  readonly #pieces = new Map<string, Uint8Array>();
   #bytes = 0;
-  #room = 0;
+  #capacity = 0;
 
-  /** Makes room for one more run. */
-  widen(): void {
-    this.#room = Math.min(MOST_KEPT_BYTES, this.#room + KEPT_BYTES);
+  addStream(): void {
+    this.#capacity = Math.min(MAX_CACHE_BYTES, this.#capacity + CACHE_BYTES_PER_STREAM);
   }
 
-  get(key: string, unpack: () => Uint8Array): Uint8Array {
-    const piece = this.#kept.get(key) ?? unpack();
-    if (!this.#kept.delete(key)) this.#bytes += piece.length;
-    this.#kept.set(key, piece);
-    for (const [oldest, { length }] of this.#kept) {
-      if (this.#bytes <= this.#room && this.#kept.size <= MOST_KEPT_PIECES) break;
-      this.#kept.delete(oldest);
-      this.#bytes -= length;
+  get(key: string, decompress: () => Uint8Array): Uint8Array {
+    const cached = this.#pieces.get(key);
+    const piece = cached ?? decompress();
+    if (cached) this.#pieces.delete(key);
+    else this.#bytes += piece.length;
+    this.#pieces.set(key, piece);
+    for (const [oldestKey, oldest] of this.#pieces) {
+      if (this.#bytes <= this.#capacity && this.#pieces.size <= MAX_CACHED_PIECES) break;
+      this.#pieces.delete(oldestKey);
+      this.#bytes -= oldest.length;
     }
     return piece;
   }
 }
 
-/** The members of one channel, or of the logic data, end to end. */
-export class Chunks {
+/** The chunks of one channel, or of the logic data, end to end. */
+export class ChunkStream {
+  /** The length in bytes. */
   readonly size: number;
-  readonly #base: string;
-  readonly #members: readonly Member[];
-  readonly #starts = [0];
-  readonly #pieces: Pieces;
-  #checksFirst = false;
+  readonly #name: string;
+  readonly #chunks: readonly ZipMember[];
+  /** The offset of each chunk in the stream, followed by the stream's size. */
+  readonly #offsets = [0];
+  readonly #cache: PieceCache;
+  #verifiesBeforeReading = false;
 
-  constructor(base: string, members: readonly Member[], pieces: Pieces) {
-    for (const { size } of members) this.#starts.push(this.#starts.at(-1)! + size);
-    this.size = this.#starts.at(-1)!;
-    this.#base = base;
-    this.#members = members;
-    this.#pieces = pieces;
-    pieces.widen();
+  constructor(name: string, chunks: readonly ZipMember[], cache: PieceCache) {
+    for (const [index, { size }] of chunks.entries()) {
+      this.#offsets.push(this.#offsets[index] + size);
+    }
+    this.size = this.#offsets[chunks.length];
+    this.#name = name;
+    this.#chunks = chunks;
+    this.#cache = cache;
+    cache.addStream();
   }
 
-  /** From now on gives no byte of a large member until all of that has been checked. */
-  checkFirst(): void {
-    this.#checksFirst = true;
+  /** Makes later reads check the CRC of a large chunk before they return any of its bytes. */
+  verifyBeforeReading(): void {
+    this.#verifiesBeforeReading = true;
   }
 
-  /** Checks the large members that were not read to their end. */
-  check(): void {
-    for (const member of this.#members) member.check();
+  /** Checks the CRC of each large chunk that has not been read to its end. */
+  verify(): void {
+    for (const chunk of this.#chunks) chunk.verify();
   }
 
-  /** Gives `take` the bytes from `start` up to `end`, in parts, with each one's place among them. */
-  each(start: number, end: number, take: (bytes: Uint8Array, at: number) => void): void {
-    for (let position = start; position < end;) {
-      const index = bisect(this.#members.length, (i) => this.#starts[i + 1] > position);
-      const member = this.#members[index];
-      const within = position - this.#starts[index];
-      const number = Math.floor(within / member.pieceSize);
-      if (this.#checksFirst) member.check();
-      const piece = this.#pieces.get(
-        `${this.#base}/${index}/${number}`,
-        () => member.piece(number),
-      );
-      const from = within % member.pieceSize;
-      const part = piece.subarray(from, from + end - position);
-      take(part, position - start);
-      position += part.length;
+  /** Fills `target` with one element for each byte from the offset `start` on. */
+  readInto(target: Uint8Array | Uint16Array, start: number): void {
+    for (let done = 0; done < target.length;) {
+      const part = this.#readToEndOfPiece(start + done).subarray(0, target.length - done);
+      target.set(part, done);
+      done += part.length;
     }
   }
 
-  /** Fills `target` with one element for each byte from `start` on. */
-  readInto<T extends Uint8Array | Uint16Array>(target: T, start: number): T {
-    this.each(start, start + target.length, (bytes, at) => target.set(bytes, at));
-    return target;
+  #readToEndOfPiece(offset: number): Uint8Array {
+    const chunkIndex = bisect(this.#chunks.length, (i) => this.#offsets[i + 1] > offset);
+    const chunk = this.#chunks[chunkIndex];
+    if (this.#verifiesBeforeReading) chunk.verify();
+    const offsetInChunk = offset - this.#offsets[chunkIndex];
+    const pieceIndex = Math.floor(offsetInChunk / chunk.pieceSize);
+    const key = `${this.#name}/${chunkIndex}/${pieceIndex}`;
+    const piece = this.#cache.get(key, () => chunk.readPiece(pieceIndex));
+    return piece.subarray(offsetInChunk % chunk.pieceSize);
   }
 }
 
-/** Gives what finds the member `base`, or else `base-1` and on. */
-export function chunksIn(
-  path: string,
-  members: ReadonlyMap<string, Member>,
-): (base: string) => Chunks {
-  const counts = new Map<string, number>();
-  for (const name of members.keys()) {
-    const base = name.slice(0, Math.max(0, name.lastIndexOf("-")));
-    counts.set(base, (counts.get(base) ?? 0) + 1);
+/** The streams of one file. */
+export class ChunkStreams {
+  readonly #path: string;
+  readonly #members: ZipMembers;
+  /** The number of members that are called NAME-1, NAME-2 and so on, by NAME. */
+  readonly #chunkCounts = new Map<string, number>();
+  readonly #cache = new PieceCache();
+
+  constructor(path: string, members: ZipMembers) {
+    this.#path = path;
+    this.#members = members;
+    for (const memberName of members.keys()) {
+      const name = memberName.slice(0, Math.max(0, memberName.lastIndexOf("-")));
+      this.#chunkCounts.set(name, (this.#chunkCounts.get(name) ?? 0) + 1);
+    }
   }
-  const named = (name: string) => {
-    const member = members.get(name);
-    if (!member) throw damaged(path, `Its member ${describeValue(name)} is missing`);
-    return member;
-  };
-  const pieces = new Pieces();
-  return (base) => {
-    const names = members.has(base)
-      ? [base]
-      : Array.from({ length: counts.get(base) ?? 1 }, (_, i) => `${base}-${i + 1}`);
-    return new Chunks(base, names.map(named), pieces);
-  };
+
+  /** Opens the member `name` as in version 1 of the format, or else its numbered chunks. */
+  open(name: string): ChunkStream {
+    const chunkNames = this.#members.has(name)
+      ? [name]
+      : Array.from({ length: this.#chunkCounts.get(name) ?? 1 }, (_, i) => `${name}-${i + 1}`);
+    const chunks = chunkNames.map((chunkName) => {
+      const chunk = this.#members.get(chunkName);
+      if (chunk) return chunk;
+      throw damagedFile(this.#path, `Its member ${describeValue(chunkName)} is missing`);
+    });
+    return new ChunkStream(name, chunks, this.#cache);
+  }
 }

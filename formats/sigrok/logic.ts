@@ -1,9 +1,9 @@
-/** The logic samples of a .sr file, which may have any number of probes, as words of 16 lines. */
+/** Converts the logic samples of a .sr file, which may have any number of probes, to 16-bit words. */
 
 import type { DigitalWaveform } from "../../signal/digital.ts";
-import { bytesOf } from "../files.ts";
-import { chosenLines, MOST_LINES, tooManyLines } from "../given.ts";
-import type { Chunks } from "./chunks.ts";
+import { chosenLines, linesThatFit, MOST_LINES } from "../given.ts";
+import { toBytes } from "../io/bytes.ts";
+import type { ChunkStream } from "./chunks.ts";
 
 /** A named bit of the file's samples. */
 export interface Probe {
@@ -12,103 +12,122 @@ export interface Probe {
 }
 
 /** The logic data of a file. */
-export interface Logic {
-  readonly chunks: Chunks;
-  /** The bytes of a sample. */
-  readonly unit: number;
+export interface LogicData {
+  readonly stream: ChunkStream;
+  /** The size of one sample, which sigrok calls `unitsize`. */
+  readonly sampleBytes: number;
   readonly probes: readonly Probe[];
 }
 
-/** Fills `words` with the samples from `start` on. */
-export type Fill = (start: number, words: Uint16Array) => void;
+/** Fills `words` with the samples from the index `start` on. */
+type WordLoader = (start: number, words: Uint16Array) => void;
 
-/** The samples that are worked on at a time, so that they stay in the cache. */
-const STEP = 2 ** 16;
+/** Samples are processed in blocks that fit the CPU's cache. */
+const BLOCK_SAMPLES = 2 ** 16;
+/** Four samples of n bytes are n 32-bit integers, so such groups can be compared quickly. */
+const GROUP_SAMPLES = 4;
 
-/** The probes that change somewhere in the first `length` samples. */
-function activeProbes({ chunks, unit, probes }: Logic, length: number): Probe[] {
-  // Four samples are a whole number of 32-bit words, whatever their size.
-  const first = new Int32Array(unit);
-  for (let i = 0; i < 4; i++) chunks.readInto(bytesOf(first).subarray(i * unit, (i + 1) * unit), 0);
-  const changed = new Int32Array(unit);
-  const step = new Int32Array(unit * STEP / 4);
-  // Where the last step is short, what is left of the one before must not look like a change.
-  for (let at = 0; at < step.length; at += unit) step.set(first, at);
-  for (let start = 0; start < length; start += STEP) {
-    chunks.readInto(bytesOf(step).subarray(0, (length - start) * unit), start * unit);
-    for (let word = 0; word < unit; word++) {
-      let differs = 0;
-      for (let at = word; at < step.length; at += unit) differs |= step[at] ^ first[word];
-      changed[word] |= differs;
+/** Returns a sample in which each bit is set that changes within the first `length` samples. */
+function findChangingBits({ stream, sampleBytes }: LogicData, length: number): Uint8Array {
+  const groupInts = sampleBytes;
+  const firstSamples = new Int32Array(groupInts);
+  for (let i = 0; i < GROUP_SAMPLES; i++) {
+    stream.readInto(toBytes(firstSamples).subarray(i * sampleBytes, (i + 1) * sampleBytes), 0);
+  }
+  const block = new Int32Array(groupInts * BLOCK_SAMPLES / GROUP_SAMPLES);
+  // Any part of the block that a short file leaves unfilled must not look like a change.
+  for (let i = 0; i < block.length; i += groupInts) block.set(firstSamples, i);
+
+  const groupChanges = new Int32Array(groupInts);
+  for (let start = 0; start < length; start += BLOCK_SAMPLES) {
+    stream.readInto(
+      toBytes(block).subarray(0, (length - start) * sampleBytes),
+      start * sampleBytes,
+    );
+    for (let offset = 0; offset < groupInts; offset++) {
+      const reference = firstSamples[offset];
+      let changes = 0;
+      for (let i = offset; i < block.length; i += groupInts) changes |= block[i] ^ reference;
+      groupChanges[offset] |= changes;
     }
   }
-  const bytes = bytesOf(changed);
-  const hasChanged = (bit: number) =>
-    [0, 1, 2, 3].some((sample) => bytes[sample * unit + (bit >> 3)] >> bit % 8 & 1);
-  return probes.filter(({ bit }) => hasChanged(bit));
+  const changingBits = new Uint8Array(sampleBytes);
+  for (const [i, byte] of toBytes(groupChanges).entries()) changingBits[i % sampleBytes] |= byte;
+  return changingBits;
 }
 
-/** The probes to read: those chosen, or all, or beyond 16 of them those that change. */
-export function probesToRead(
+/** Selects the probes that the user named, or else all, or those that change if there are over 16. */
+export function selectProbes(
   path: string,
-  logic: Logic,
+  logic: LogicData,
   length: number,
   names: readonly string[] | undefined,
 ): readonly Probe[] {
   if (names) return chosenLines(path, logic.probes, names);
-  if (logic.probes.length <= MOST_LINES) return logic.probes;
-  const active = activeProbes(logic, length);
-  if (active.length > MOST_LINES) throw tooManyLines(path, active);
-  return active.length > 0 ? active : logic.probes.slice(0, MOST_LINES);
+  let changingBits: Uint8Array | undefined;
+  return linesThatFit(path, logic.probes, ({ bit }) => {
+    changingBits ??= findChangingBits(logic, length);
+    return (changingBits[bit >> 3] & (1 << (bit & 7))) !== 0;
+  });
 }
 
-function keepOnly(mask: number, words: Uint16Array): void {
+/** Clears the bits outside `mask`, two words at a time. */
+function applyMask(words: Uint16Array, mask: number): void {
   const pairs = new Int32Array(words.buffer, words.byteOffset, words.length >> 1);
-  const both = mask | mask << 16;
-  for (let i = 0; i < pairs.length; i++) pairs[i] &= both;
+  const pairMask = mask | (mask << 16);
+  for (let i = 0; i < pairs.length; i++) pairs[i] &= pairMask;
   words[words.length - 1] &= mask;
 }
 
-/** For samples that are words already, or their low bytes. */
-function copying({ chunks, unit, probes }: Logic, clearsOthers: boolean): Fill {
-  const mask = probes.reduce((mask, { bit }) => mask | 1 << bit, 0);
+/** Creates a loader for samples of one or two bytes, whose bits stay where they are. */
+function createNarrowLoader(logic: LogicData, clearsOtherBits: boolean): WordLoader {
+  const { stream, sampleBytes, probes } = logic;
+  const mask = probes.reduce((bits, { bit }) => bits | (1 << bit), 0);
+  const needsMask = clearsOtherBits && probes.length < 8 * sampleBytes;
   return (start, words) => {
-    if (unit === 1) chunks.readInto(words, start);
-    else chunks.readInto(bytesOf(words), 2 * start);
-    if (clearsOthers && probes.length < 8 * unit) keepOnly(mask, words);
+    stream.readInto(sampleBytes === 1 ? words : toBytes(words), sampleBytes * start);
+    if (needsMask) applyMask(words, mask);
   };
 }
 
-/** For wider samples: each byte that has a probe gives its lines through a table. */
-function gathering({ chunks, unit, probes }: Logic, lines: DigitalWaveform["lines"]): Fill {
+/** Creates a loader for wider samples. A table for each byte maps its probes to their lines. */
+function createWideLoader(logic: LogicData, lines: DigitalWaveform["lines"]): WordLoader {
+  const { stream, sampleBytes, probes } = logic;
   const tables = new Map<number, Uint16Array>();
-  probes.forEach(({ bit }, i) => {
+  for (const [index, { bit }] of probes.entries()) {
     const table = tables.get(bit >> 3) ?? new Uint16Array(256);
-    for (let byte = 0; byte < 256; byte++) table[byte] |= (byte >> bit % 8 & 1) << lines[i].bit;
     tables.set(bit >> 3, table);
-  });
-  const bytes = new Uint8Array(unit * STEP);
+    for (let byte = 0; byte < table.length; byte++) {
+      if (byte & (1 << (bit & 7))) table[byte] |= 1 << lines[index].bit;
+    }
+  }
+  const bytes = new Uint8Array(sampleBytes * BLOCK_SAMPLES);
   return (start, words) => {
-    chunks.readInto(bytes.subarray(0, unit * words.length), unit * start);
+    stream.readInto(bytes.subarray(0, sampleBytes * words.length), sampleBytes * start);
     words.fill(0);
-    for (const [byte, table] of tables) {
-      for (let i = 0; i < words.length; i++) words[i] |= table[bytes[i * unit + byte]];
+    for (const [offset, table] of tables) {
+      for (let i = 0; i < words.length; i++) words[i] |= table[bytes[i * sampleBytes + offset]];
     }
   };
 }
 
-/** The lines that the probes become, and how to read them. Probes keep their bits if all can. */
-export function wordsOf(
-  logic: Logic,
-  clearsOthers: boolean,
-): { lines: DigitalWaveform["lines"]; fill: Fill } {
-  const keepBits = logic.probes.every(({ bit }) => bit < MOST_LINES);
-  const lines = logic.probes.map(({ name, bit }, i) => ({ name, bit: keepBits ? bit : i }));
-  const fillStep = logic.unit <= 2 ? copying(logic, clearsOthers) : gathering(logic, lines);
-  const fill: Fill = (start, words) => {
-    for (let at = 0; at < words.length; at += STEP) {
-      fillStep(start + at, words.subarray(at, at + STEP));
+/** Assigns a line to each probe, and creates their loader. Probes keep their bits if all can. */
+export function createWordLoader(
+  logic: LogicData,
+  clearsOtherBits: boolean,
+): { lines: DigitalWaveform["lines"]; load: WordLoader } {
+  const keepsBits = logic.probes.every(({ bit }) => bit < MOST_LINES);
+  const lines = logic.probes.map(({ name, bit }, index) => ({
+    name,
+    bit: keepsBits ? bit : index,
+  }));
+  const loadBlock = logic.sampleBytes <= 2
+    ? createNarrowLoader(logic, clearsOtherBits)
+    : createWideLoader(logic, lines);
+  const load: WordLoader = (start, words) => {
+    for (let done = 0; done < words.length; done += BLOCK_SAMPLES) {
+      loadBlock(start + done, words.subarray(done, done + BLOCK_SAMPLES));
     }
   };
-  return { lines, fill };
+  return { lines, load };
 }

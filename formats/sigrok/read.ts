@@ -1,193 +1,184 @@
-/** Reads sigrok's .sr session files, versions 1 and 2. */
+/**
+ * Reads sigrok's .sr session files, versions 1 and 2: a zip of metadata and raw samples. A file of
+ * one megabyte can hold a billion samples, so a long session stays compressed and is read on demand.
+ */
 
 import { type Capture, CaptureData } from "../../signal/capture.ts";
 import { type DigitalWaveform, PackedLines, StoredLines } from "../../signal/digital.ts";
 import type { Axis } from "../../signal/timing.ts";
 import { ValuesWaveform, type Waveform } from "../../signal/waveform.ts";
-import { parseScaledDecimal } from "../../internal/units.ts";
 import { newArray } from "../../wasm/memory/pages.ts";
 import { sampleArray } from "../../wasm/memory/resident.ts";
 import { dated } from "../description.ts";
-import { badFile, bytesOf, checkVersion, damaged, InputFile } from "../files.ts";
+import type { FileHead } from "../format.ts";
 import { givenInterval } from "../given.ts";
-import { checkChannels, MAX_CHANNELS } from "../limits.ts";
-import { distinctNames } from "../names.ts";
+import { toBytes } from "../io/bytes.ts";
+import { badFile, checkVersion, damagedFile } from "../io/errors.ts";
+import { InputFile } from "../io/input_file.ts";
+import { MAX_CHANNELS } from "../limits.ts";
 import type { ReadOptions } from "../options.ts";
-import { storedValues } from "../samples.ts";
+import { createUnflaggedWaveform } from "../over_range.ts";
+import { matchesRate } from "../sample_rate.ts";
+import { restoreValidity } from "../validity.ts";
 import { VERSIONS } from "../versions.ts";
-import type { Member } from "../zip/member.ts";
-import { readZip } from "../zip/read.ts";
-import { type Chunks, chunksIn } from "./chunks.ts";
-import { type Logic, probesToRead, wordsOf } from "./logic.ts";
+import { isZip } from "../zip/format.ts";
+import { readZip, type ZipMembers } from "../zip/read.ts";
+import { type ChunkStream, ChunkStreams } from "./chunks.ts";
+import { createWordLoader, type LogicData, selectProbes } from "./logic.ts";
+import { listChannels, parseKeyFile, parseSampleRate, type SessionKeys } from "./metadata.ts";
 
-const NEWEST_SESSION = 2;
-const MOST_METADATA = 2 ** 20;
-/** A file that unpacks to more than this stays packed, and is read piece by piece. */
-const MOST_UNPACKED_BYTES = 2 ** 27;
-/** A file up to this size is kept in memory as it is, so that it may be deleted or replaced. */
-const MOST_HELD_BYTES = 2 ** 26;
+const NEWEST_SESSION_VERSION = 2;
+const MAX_METADATA_BYTES = 2 ** 23;
+/** A session whose samples take more memory than this stays compressed. */
+const MAX_DECOMPRESSED_BYTES = 2 ** 27;
+/** A file of up to this size is copied to memory, so that later changes to it do not matter. */
+const MAX_COPIED_FILE_BYTES = 2 ** 26;
 
-type Keys = ReadonlyMap<string, string>;
+const VALUE_BYTES = Float32Array.BYTES_PER_ELEMENT;
+const WORD_BYTES = Uint16Array.BYTES_PER_ELEMENT;
 
-/** The keys of each section, as "section/key". */
-function parseIni(text: string): Keys {
-  const keys = new Map<string, string>();
-  let section = "";
-  for (const line of text.split(/\r?\n/).map((line) => line.trim())) {
-    const equals = line.indexOf("=");
-    if (line.startsWith("[")) section = line.slice(1, -1);
-    else if (equals > 0) {
-      const value = line.slice(equals + 1).trim().replace(
-        /\\(.)/g,
-        (_, char) => /[stnr]/.test(char) ? " " : char,
-      );
-      keys.set(`${section}/${line.slice(0, equals).trim()}`, value);
-    }
-  }
-  return keys;
+/** Whether samples are decompressed at once, or on demand for random or sequential access. */
+type Access = "immediate" | "random" | "sequential";
+
+interface AnalogChannel {
+  readonly number: number;
+  readonly name: string;
+  readonly unit: string;
+  readonly stream: ChunkStream;
 }
 
-function textOf(path: string, members: ReadonlyMap<string, Member>, name: string): string {
+/** Returns a file whose members can still be read after `read` has returned. */
+function retain(file: InputFile): InputFile {
+  if (!file.isOnDisk) return file;
+  if (file.size > MAX_COPIED_FILE_BYTES) return file.forLaterReads({ mayGrow: false });
+  return InputFile.ofBytes(file.path, [file.read(0, file.size)]);
+}
+
+function readTextMember(path: string, members: ZipMembers, name: string): string {
   const member = members.get(name);
-  if (!member || member.size > MOST_METADATA) {
-    throw damaged(path, `Its member "${name}" is missing or too long`);
-  }
-  return new TextDecoder().decode(member.read());
+  if (member && member.size <= MAX_METADATA_BYTES) return new TextDecoder().decode(member.read());
+  throw damagedFile(path, `Its member "${name}" is missing or too long`);
 }
 
-/** The channels of a kind in the order of their numbers, with distinct names. */
-function channelsOf(path: string, keys: Keys, kind: "probe" | "analog") {
-  const pattern = new RegExp(`^device 1/${kind}([1-9]\\d{0,3})$`);
-  const channels = [...keys].flatMap(([key, name]) => {
-    const number = pattern.exec(key)?.[1];
-    return number ? [{ number: Number(number), name }] : [];
-  }).sort((a, b) => a.number - b.number);
-  checkChannels(path, channels.length);
-  const names = distinctNames(channels.map(({ name }) => name));
-  return channels.map(({ number }, i) => ({ number, name: names[i] }));
+/** Returns the version of our own section, or undefined if another program wrote the file. */
+function parseOwnVersion(path: string, keys: SessionKeys): number | undefined {
+  const version = keys.get("scopekit/version");
+  return version === undefined ? undefined : checkVersion(path, Number(version), VERSIONS.sigrok);
 }
 
-function rateOf(keys: Keys): number | undefined {
-  // sigrok ignores the case, so "2 mHz" is megahertz.
-  const pattern = /^(\d{1,30}(?:\.\d{0,30})?) ?([kmg])?(?:hz)?$/i;
-  const text = keys.get("device 1/samplerate")?.replace(/\s+/, " ") ?? "";
-  const [, digits = "0", prefix] = pattern.exec(text) ?? [];
-  const exponent = prefix ? 3 * ("kmg".indexOf(prefix.toLowerCase()) + 1) : 0;
-  return parseScaledDecimal(digits, exponent) || undefined;
-}
-
-function axisOf(path: string, keys: Keys, length: number, options: ReadOptions): Axis {
-  const rate = rateOf(keys);
+function parseAxis(path: string, keys: SessionKeys, length: number, options: ReadOptions): Axis {
+  const rate = parseSampleRate(keys);
   if (rate === undefined) {
     const sampleInterval = givenInterval(path, options, "It has no sample rate");
     return { length, startTime: 0, sampleInterval };
   }
   if (!keys.has("scopekit/version")) return { length, startTime: 0, sampleInterval: 1 / rate };
-  checkVersion(path, Number(keys.get("scopekit/version")), VERSIONS.sigrok);
-  const [startTime, sampleInterval] = ["start", "interval"].map((key) =>
-    Number(keys.get(`scopekit/${key}`))
-  );
-  if (Number.isFinite(startTime) && Math.abs(sampleInterval * rate - 1) < 0.01) {
+  const startTime = Number(keys.get("scopekit/start"));
+  const sampleInterval = Number(keys.get("scopekit/interval"));
+  if (Number.isFinite(startTime) && matchesRate(sampleInterval, rate)) {
     return { length, startTime, sampleInterval };
   }
-  throw damaged(path, "Its start and interval do not fit its sample rate");
+  throw damagedFile(path, "Its start and interval do not fit its sample rate");
 }
 
-function logicOf(path: string, keys: Keys, chunksOf: (base: string) => Chunks): Logic | undefined {
-  const unit = Number(keys.get("device 1/unitsize") ?? 1);
-  const named = channelsOf(path, keys, "probe");
-  if (named.length === 0) return undefined;
-  if (!Number.isInteger(unit) || unit < 1 || 8 * unit > MAX_CHANNELS) {
-    throw damaged(path, "Its unitsize is not valid");
+function openLogic(path: string, keys: SessionKeys, streams: ChunkStreams): LogicData | undefined {
+  const channels = listChannels(path, keys, "probe");
+  if (channels.length === 0) return undefined;
+  const sampleBytes = Number(keys.get("device 1/unitsize") ?? 1);
+  const sampleBits = 8 * sampleBytes;
+  if (!Number.isInteger(sampleBytes) || sampleBytes < 1 || sampleBits > MAX_CHANNELS) {
+    throw damagedFile(path, "Its unitsize is not valid");
   }
-  const probes = named.filter(({ number }) => number <= 8 * unit)
+  const probes = channels
+    .filter(({ number }) => number <= sampleBits)
     .map(({ number, name }) => ({ name, bit: number - 1 }));
   if (probes.length === 0) return undefined;
-  return { chunks: chunksOf(keys.get("device 1/capturefile") ?? "logic-1"), unit, probes };
+  const stream = streams.open(keys.get("device 1/capturefile") ?? "logic-1");
+  return { stream, sampleBytes, probes };
 }
 
-/** How samples are held: all unpacked, packed, or packed for one walk from start to end. */
-type Holding = "unpacked" | "packed" | "scanned";
+/** Logic and analog acquisition stop separately, so the capture ends with the shortest stream. */
+function findLength(path: string, analog: readonly AnalogChannel[], logic?: LogicData): number {
+  const lengths = analog.map(({ stream }) => stream.size / VALUE_BYTES);
+  if (logic) lengths.push(logic.stream.size / logic.sampleBytes);
+  if (lengths.length === 0 || lengths.includes(0)) {
+    throw badFile(path, "It has no samples.", "Capture and save it again.");
+  }
+  if (!lengths.every(Number.isInteger)) throw damagedFile(path, "Its data ends within a sample");
+  return Math.min(...lengths);
+}
 
-function digitalOf(axis: Axis, logic: Logic, holding: Holding): DigitalWaveform {
-  const { lines, fill } = wordsOf(logic, holding !== "scanned");
-  const readerOn = (make: (length: number) => Uint16Array) => (start: number, end: number) => {
-    const words = make(Math.min(end, axis.length) - start);
-    fill(start, words);
+function createDigital(axis: Axis, logic: LogicData, access: Access): DigitalWaveform {
+  const { lines, load } = createWordLoader(logic, access !== "sequential");
+  let reused = new Uint16Array(0);
+  const allocate = (length: number) => {
+    if (access !== "sequential") return newArray(Uint16Array, length);
+    if (reused.length < length) reused = new Uint16Array(length);
+    return reused.subarray(0, length);
+  };
+  const readWords = (start: number, end: number) => {
+    const words = allocate(Math.min(end, axis.length) - start);
+    load(start, words);
     return words;
   };
-  const read = readerOn((length) => newArray(Uint16Array, length));
-  if (holding === "unpacked") {
-    const words = read(0, axis.length);
-    logic.chunks.check();
-    return new PackedLines(axis, words, lines);
-  }
-  if (holding === "packed") {
-    logic.chunks.checkFirst();
-    return new StoredLines(axis, read, lines);
-  }
-  let lent = new Uint16Array(0);
-  const lend = readerOn((length) => {
-    if (lent.length < length) lent = new Uint16Array(length);
-    return lent.subarray(0, length);
-  });
-  return new StoredLines(axis, lend, lines);
+  if (access === "random") logic.stream.verifyBeforeReading();
+  if (access !== "immediate") return new StoredLines(axis, readWords, lines);
+  const words = readWords(0, axis.length);
+  logic.stream.verify();
+  return new PackedLines(axis, words, lines);
 }
 
-function waveformOf(
-  axis: Axis,
-  { name, unit, chunks }: { name: string; unit: string; chunks: Chunks },
-  holding: Holding,
-): Waveform {
-  const read = (start: number, end: number) => {
-    const make = holding === "unpacked" ? sampleArray : newArray;
-    const values = make(Float32Array, Math.min(end, axis.length) - start);
-    chunks.readInto(bytesOf(values), 4 * start);
+function createWaveform(axis: Axis, channel: AnalogChannel, access: Access): Waveform {
+  const { name, unit, stream } = channel;
+  const allocate = access === "immediate" ? sampleArray : newArray;
+  const readValues = (start: number, end: number) => {
+    const values = allocate(Float32Array, Math.min(end, axis.length) - start);
+    stream.readInto(toBytes(values), VALUE_BYTES * start);
     return values;
   };
-  if (holding !== "unpacked") {
-    chunks.checkFirst();
-    return storedValues(axis, name, unit, read);
+  if (access !== "immediate") {
+    stream.verifyBeforeReading();
+    return createUnflaggedWaveform(axis, name, unit, readValues);
   }
-  const values = read(0, axis.length);
-  chunks.check();
+  const values = readValues(0, axis.length);
+  stream.verify();
   return new ValuesWaveform(axis, name, unit, values);
 }
 
-/** Reads a .sr file. See `readForScan` in read.ts for `forScan`. */
-export function readSigrok(open: InputFile, options: ReadOptions, forScan: boolean): Capture {
-  const { path, size, isOnDisk } = open;
-  const isHeld = isOnDisk && size <= MOST_HELD_BYTES;
-  const members = readZip(
-    isHeld ? InputFile.ofBytes(path, [open.read(0, size)]) : open.forLaterReads({ mayGrow: false }),
-  );
-  checkVersion(path, Number(textOf(path, members, "version")), NEWEST_SESSION);
-  const keys = parseIni(textOf(path, members, "metadata"));
-  const chunksOf = chunksIn(path, members);
-  const logic = logicOf(path, keys, chunksOf);
-  const analog = channelsOf(path, keys, "analog").map(({ number, name }) => ({
+/** Recognises a zip archive that has either of a session's fixed members. */
+export function recognize(head: FileHead, file: InputFile): boolean {
+  if (!isZip(head.text)) return false;
+  const members = readZip(file);
+  return members.has("metadata") || members.has("version");
+}
+
+/** Reads a .sr file. */
+export function read(file: InputFile, options: ReadOptions, isSequential: boolean): Capture[] {
+  const { path } = file;
+  const members = readZip(retain(file));
+  checkVersion(path, Number(readTextMember(path, members, "version")), NEWEST_SESSION_VERSION);
+  const keys = parseKeyFile(readTextMember(path, members, "metadata"));
+  const version = parseOwnVersion(path, keys);
+  const streams = new ChunkStreams(path, members);
+  const logic = openLogic(path, keys, streams);
+  const analog = listChannels(path, keys, "analog").map(({ number, name }) => ({
+    number,
     name,
     unit: keys.get(`scopekit/unit${number}`) ?? "V",
-    chunks: chunksOf(`analog-1-${number}`),
+    stream: streams.open(`analog-1-${number}`),
   }));
+  const length = findLength(path, analog, logic);
+  const axis = parseAxis(path, keys, length, options);
 
-  const lengths = analog.map(({ chunks }) => chunks.size / 4);
-  if (logic) lengths.push(logic.chunks.size / logic.unit);
-  // Logic and analog data are stopped separately, so one may run on a little.
-  const length = Math.min(...lengths);
-  if (length === 0 || lengths.length === 0) {
-    throw badFile(path, "It has no samples. Capture and save it again.");
-  }
-  if (!lengths.every(Number.isInteger)) throw damaged(path, "Its data ends within a sample");
-  const axis = axisOf(path, keys, length, options);
-
-  const bytes = length * (4 * analog.length + (logic ? 2 : 0));
-  const holding = bytes <= MOST_UNPACKED_BYTES ? "unpacked" : "packed";
-  const digital = logic && digitalOf(
-    axis,
-    { ...logic, probes: probesToRead(path, logic, length, options.lines) },
-    forScan ? "scanned" : holding,
-  );
-  const waveforms = analog.map((channel) => waveformOf(axis, channel, holding));
-  return new CaptureData(axis, waveforms, digital, dated(keys.get("scopekit/acquired")));
+  const bytes = length * (VALUE_BYTES * analog.length + (logic ? WORD_BYTES : 0));
+  const access = bytes <= MAX_DECOMPRESSED_BYTES ? "immediate" : "random";
+  const selected = logic && { ...logic, probes: selectProbes(path, logic, length, options.lines) };
+  const digital = selected && createDigital(axis, selected, isSequential ? "sequential" : access);
+  const waveforms = analog.map((channel) => {
+    const waveform = createWaveform(axis, channel, access);
+    if (version === undefined) return waveform;
+    const unknown = keys.get(`scopekit/unknown${channel.number}`);
+    return restoreValidity(waveform, { path, version, unknown });
+  });
+  return [new CaptureData(axis, waveforms, digital, dated(keys.get("scopekit/acquired")))];
 }

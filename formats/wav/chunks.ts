@@ -1,75 +1,99 @@
-/** The chunks of a WAV file, also of one that was written to a pipe. */
+/** Finds the RIFF chunks of a WAV file, including one that was written to a pipe and has no sizes. */
 
-import { damaged, type InputFile, viewOf } from "../files.ts";
+import { decodeLatin1, toDataView } from "../io/bytes.ts";
+import { damagedFile } from "../io/errors.ts";
+import type { InputFile } from "../io/input_file.ts";
 
-/** Where a chunk's content is. */
-export interface Chunk {
+/** The location of a chunk's content. */
+export interface RiffChunk {
   readonly position: number;
   readonly size: number;
-  /** Its writer could not go back to say how long it is, so it runs to the end of the file. */
-  readonly isOpen: boolean;
+  /** False if the writer could not seek back to state the size, so that it was inferred. */
+  readonly hasStatedSize: boolean;
 }
 
-const FIRST_CHUNK = 12, HEADER = 8;
-const MOST_CHUNKS = 1000;
-const MOST_TAG_BYTES = 2 ** 12;
-/** Writers round the largest size down by up to this, to leave room or to fit whole frames. */
-const ROUNDING = 2 ** 17;
-
-/** Whether these first bytes are those of a WAV file: plain, big-endian or with 64-bit sizes. */
-export function isWav(start: string): boolean {
-  return /^(RIFF|RIFX|RF64|BW64)[^]{4}WAVE/.test(start);
+/** The structure of a WAV file. */
+export interface RiffLayout {
+  readonly format: RiffChunk;
+  readonly data: RiffChunk;
+  /** Our own chunk. */
+  readonly note: RiffChunk | undefined;
+  readonly isLittleEndian: boolean;
 }
 
-/** What programs write for a size that they do not know: about the most that 31 or 32 bits hold. */
+/** The ID of our own chunk. */
+export const NOTE_ID = "scpk";
+
+/** A chunk's header is a four-character ID and a 32-bit size. */
+const ID_BYTES = 4;
+const HEADER_BYTES = 8;
+/** The first chunk follows the RIFF header and the form type "WAVE". */
+const FIRST_CHUNK_OFFSET = HEADER_BYTES + ID_BYTES;
+/** The offset of the 64-bit data size in RF64's ds64 chunk. */
+const DS64_DATA_SIZE_OFFSET = 8;
+
+const MAX_CHUNKS = 1000;
+const MAX_TRAILING_TAG_BYTES = 2 ** 12;
+/** Writers lower a placeholder size by up to this, to leave room for headers or fit whole frames. */
+const MAX_PLACEHOLDER_SHORTFALL_BYTES = 2 ** 17;
+
+/** Returns whether a size is what programs write for an unknown one: just under 2^31 or 2^32. */
 function isPlaceholder(size: number): boolean {
-  return [2 ** 31, 2 ** 32].some((most) => size <= most && size >= most - ROUNDING);
+  return [2 ** 31, 2 ** 32].some((limit) => {
+    return size <= limit && size >= limit - MAX_PLACEHOLDER_SHORTFALL_BYTES;
+  });
 }
 
-/** Where data of no stated size ends: before any tags that were added when the pipe was closed. */
-function endOfOpenData(file: InputFile, position: number): number {
-  const start = Math.max(position, file.size - MOST_TAG_BYTES);
-  const tail = file.read(start, file.size - start);
-  for (const { index } of String.fromCharCode(...tail).matchAll(/LIST(?=[^]{4}INFO)/g)) {
-    const size = viewOf(tail).getUint32(index + 4, true);
-    if (index + HEADER + size === tail.length) return start + index;
+/** Finds where data of no stated size ends: at the end of the file, or at a final chunk of tags. */
+function findEndOfData(file: InputFile, position: number): number {
+  const tailStart = Math.max(position, file.size - MAX_TRAILING_TAG_BYTES);
+  const tail = file.read(tailStart, file.size - tailStart);
+  for (const { index } of decodeLatin1(tail).matchAll(/LIST(?=[^]{4}INFO)/g)) {
+    const size = toDataView(tail).getUint32(index + ID_BYTES, true);
+    if (index + HEADER_BYTES + size === tail.length) return tailStart + index;
   }
   return file.size;
 }
 
-/** The chunks by id, up to where both the format and the data have been found. */
-export function chunksOf(file: InputFile): { chunks: Map<string, Chunk>; isLittle: boolean } {
-  const headerAt = (at: number) => file.read(at, HEADER, "A chunk's header");
-  const idOf = (header: Uint8Array) => String.fromCharCode(...header.subarray(0, 4));
-  const isLittle = idOf(headerAt(0)) !== "RIFX";
-  const sizeOf = (header: Uint8Array) => viewOf(header).getUint32(4, isLittle);
-  const claimedEnd = HEADER + sizeOf(headerAt(0));
-  const chunks = new Map<string, Chunk>();
+/** Reads the chunk headers up to where both the format and the data have been found. */
+export function readRiffLayout(file: InputFile): RiffLayout {
+  const isLittleEndian = decodeLatin1(file.read(0, ID_BYTES)) !== "RIFX";
+  const readHeader = (offset: number) => {
+    const bytes = file.read(offset, HEADER_BYTES, "A chunk's header");
+    const size = toDataView(bytes).getUint32(ID_BYTES, isLittleEndian);
+    return { id: decodeLatin1(bytes.subarray(0, ID_BYTES)), size };
+  };
+  const riffSize = readHeader(0).size;
+  const chunks = new Map<string, RiffChunk>();
 
-  const dataSize = (claimed: number, position: number): number | undefined => {
-    const wide = chunks.get("ds64");
-    if (wide && isPlaceholder(claimed)) {
-      return Number(viewOf(file.read(wide.position + 8, 8)).getBigUint64(0, true)) || undefined;
+  /** Returns the size of the data, or undefined if the file does not state it. */
+  const resolveDataSize = (headerSize: number, position: number): number | undefined => {
+    if (isPlaceholder(headerSize)) {
+      const ds64 = chunks.get("ds64");
+      if (!ds64) return undefined;
+      const field = file.read(ds64.position + DS64_DATA_SIZE_OFFSET, 8);
+      return Number(toDataView(field).getBigUint64(0, true)) || undefined;
     }
-    // Others leave the sizes as they were before the first sample.
-    const isUnset = claimed === 0 && (claimedEnd <= position || isPlaceholder(claimedEnd - HEADER));
-    return isUnset || isPlaceholder(claimed) ? undefined : claimed;
+    // Some writers leave both sizes as they were before the first sample.
+    const isRiffSizeUnset = HEADER_BYTES + riffSize <= position || isPlaceholder(riffSize);
+    return headerSize === 0 && isRiffSizeUnset ? undefined : headerSize;
   };
 
-  for (let at = FIRST_CHUNK, seen = 0; !(chunks.has("data") && chunks.has("fmt ")); seen++) {
-    if (at >= file.size || seen > MOST_CHUNKS) {
-      throw damaged(file.path, `It has no ${chunks.has("data") ? "format" : "data"} chunk`);
-    }
-    const header = headerAt(at);
-    const id = idOf(header);
-    const position = at + HEADER;
-    const known = id === "data" ? dataSize(sizeOf(header), position) : sizeOf(header);
-    const size = known ?? endOfOpenData(file, position) - position;
+  let offset = FIRST_CHUNK_OFFSET;
+  for (let count = 0; count <= MAX_CHUNKS && offset < file.size; count++) {
+    const header = readHeader(offset);
+    const position = offset + HEADER_BYTES;
+    const statedSize = header.id === "data" ? resolveDataSize(header.size, position) : header.size;
+    const size = statedSize ?? findEndOfData(file, position) - position;
     if (position + size > file.size) {
-      throw damaged(file.path, `A chunk claims ${size} bytes, more than the file holds`);
+      throw damagedFile(file.path, `A chunk claims ${size} bytes, more than the file holds`);
     }
-    chunks.set(id, { position, size, isOpen: known === undefined });
-    at = position + size + size % 2;
+    chunks.set(header.id, { position, size, hasStatedSize: statedSize !== undefined });
+    const format = chunks.get("fmt ");
+    const data = chunks.get("data");
+    if (format && data) return { format, data, note: chunks.get(NOTE_ID), isLittleEndian };
+    // A chunk of odd size is followed by a padding byte.
+    offset = position + size + size % 2;
   }
-  return { chunks, isLittle };
+  throw damagedFile(file.path, `It has no ${chunks.has("data") ? "format" : "data"} chunk`);
 }

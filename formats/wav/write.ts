@@ -1,96 +1,136 @@
-/** Writes WAV files: values as 32-bit floats, and a chunk of our own with the names and the start. */
+/**
+ * Writes WAV files of 32-bit floats. Digital lines follow the analog channels, as 0 and 1. A JSON
+ * chunk of our own has the names, the units and the exact times.
+ *
+ * Audio programs cannot take an infinity. So over-range samples are written as one of two finite
+ * values, the channel's `rails`, which our chunk lists so that the reader can undo this.
+ */
 
 import type { Capture } from "../../signal/capture.ts";
-import { wordReader } from "../../signal/digital.ts";
+import { getWordSource } from "../../signal/digital.ts";
+import { createValueReader } from "../../signal/scan.ts";
+import { hasCounts } from "../../signal/source.ts";
 import { spansOf } from "../../signal/timing.ts";
-import { hasCounts, rawStatistics, valueReader, type Waveform } from "../../signal/waveform.ts";
-import { bytesOf, utf8, viewOf } from "../files.ts";
+import type { Waveform } from "../../signal/waveform.ts";
+import { encodeUtf8, toBytes, toDataView } from "../io/bytes.ts";
 import { checkUnder4GiB } from "../limits.ts";
-import { wholeRate } from "../names.ts";
+import { computeStatisticsInSteps, isOverRangeInSteps } from "../over_range.ts";
+import { requireIntegerRate } from "../sample_rate.ts";
+import { encodeValidity } from "../validity.ts";
 import { VERSIONS } from "../versions.ts";
-import { FLOAT } from "./samples.ts";
+import { NOTE_ID } from "./chunks.ts";
+import { FORMAT_BYTES, FORMAT_FIELDS, FORMAT_TAGS } from "./samples.ts";
 
-const MOST_32_BITS = 2 ** 32 - 1;
+const MAX_UINT32 = 2 ** 32 - 1;
+const SAMPLE_BYTES = Float32Array.BYTES_PER_ELEMENT;
+const BLOCK_FRAMES = 2 ** 16;
+/** The rails of a channel that has no ADC range, as a multiple of its largest finite magnitude. */
+const RAIL_TO_PEAK = 1.01;
 
-/** Audio programs cannot take an infinity, so over-range samples are written as these two values. */
-function railsOf(waveform: Waveform): number[] | undefined {
-  if (!waveform.overRange) return undefined;
-  const { min, max } = rawStatistics(waveform);
-  const [range, offset] = hasCounts(waveform)
-    ? [waveform.range, waveform.offset]
-    : [1.01 * Math.max(-min, max) || 1, 0];
-  return [-range - offset, range - offset].map(Math.fround);
+interface Rails {
+  readonly low: number;
+  readonly high: number;
 }
 
-function chunkHeader(id: string, size: number): Uint8Array {
-  return Uint8Array.of(...utf8(id), ...bytesOf(Uint32Array.of(size)));
+/** Returns the rails of a channel that is over range, yielding empty pieces while it looks. */
+function* findRails(waveform: Waveform): Generator<Uint8Array, Rails | undefined> {
+  if (!(yield* isOverRangeInSteps(waveform))) return undefined;
+  if (hasCounts(waveform)) {
+    const { range, offset } = waveform;
+    return { low: Math.fround(-range - offset), high: Math.fround(range - offset) };
+  }
+  const { min, max } = yield* computeStatisticsInSteps(waveform);
+  const high = Math.fround(RAIL_TO_PEAK * Math.max(-min, max) || 1);
+  return { low: -high, high };
 }
 
-/** The format chunk's content. Any format but PCM ends with the size of its extension, here 0. */
-function formatOf(channels: number, rate: number): Uint8Array {
-  const frame = 4 * channels;
-  const bytes = new Uint8Array(18);
-  const view = viewOf(bytes);
-  view.setUint16(0, FLOAT, true);
-  view.setUint16(2, channels, true);
-  view.setUint32(4, rate, true);
-  view.setUint32(8, Math.min(frame * rate, MOST_32_BITS), true);
-  view.setUint16(12, frame, true);
-  view.setUint16(14, 32, true);
+function encodeChunkHeader(id: string, size: number): Uint8Array {
+  return Uint8Array.of(...encodeUtf8(id), ...toBytes(Uint32Array.of(size)));
+}
+
+function encodeChunk(id: string, content: Uint8Array): Uint8Array[] {
+  return [encodeChunkHeader(id, content.length), content];
+}
+
+/** Encodes the format chunk. Any format but PCM ends with the size of its extension, here 0. */
+function encodeFormat(channelCount: number, sampleRate: number): Uint8Array {
+  const frameBytes = SAMPLE_BYTES * channelCount;
+  const bytes = new Uint8Array(FORMAT_BYTES.extended);
+  const view = toDataView(bytes);
+  view.setUint16(FORMAT_FIELDS.tag, FORMAT_TAGS.float, true);
+  view.setUint16(FORMAT_FIELDS.channels, channelCount, true);
+  view.setUint32(FORMAT_FIELDS.sampleRate, sampleRate, true);
+  view.setUint32(FORMAT_FIELDS.byteRate, Math.min(frameBytes * sampleRate, MAX_UINT32), true);
+  view.setUint16(FORMAT_FIELDS.frameBytes, frameBytes, true);
+  view.setUint16(FORMAT_FIELDS.sampleBits, 8 * SAMPLE_BYTES, true);
   return bytes;
 }
 
-/** The bytes of a .wav file. Digital lines follow the analog channels, as 0 and 1. */
-export function* write(capture: Capture<unknown>): Generator<Uint8Array> {
-  const { length, startTime, sampleInterval, waveforms, digital } = capture;
-  const rate = wholeRate(capture, "WAV", MOST_32_BITS);
-  const lines = digital?.lines ?? [];
-  const count = waveforms.length + lines.length;
-  const bytes = 4 * count * length;
-  checkUnder4GiB(bytes);
-  const channels = waveforms.map((waveform) => ({
-    name: waveform.name,
-    unit: waveform.unit,
-    rails: railsOf(waveform),
-  }));
+function encodeNote(capture: Capture<unknown>, rails: readonly (Rails | undefined)[]): Uint8Array {
+  const { startTime, sampleInterval, waveforms, digital, metadata } = capture;
   const json = JSON.stringify({
     version: VERSIONS.wav,
     startTime,
     sampleInterval,
-    acquiredAt: capture.metadata.acquiredAt,
-    channels,
-    lines: lines.map(({ name }) => ({ name })),
+    acquiredAt: metadata.acquiredAt,
+    channels: waveforms.map((waveform, index) => ({
+      name: waveform.name,
+      unit: waveform.unit,
+      rails: rails[index] && [rails[index].low, rails[index].high],
+      unknown: encodeValidity(waveform, waveforms.length),
+    })),
+    lines: (digital?.lines ?? []).map(({ name }) => ({ name })),
   });
-  // Spaces bring the samples to a multiple of four bytes, for programs that map the file.
-  const note = utf8(json + " ".repeat(2 - utf8(json).length & 3));
-  const chunks = {
-    "fmt ": formatOf(count, rate),
-    fact: bytesOf(Uint32Array.of(length)),
-    scpk: note,
-  };
-  const head = [
-    utf8("WAVE"),
-    ...Object.entries(chunks).flatMap((
-      [id, content],
-    ) => [chunkHeader(id, content.length), content]),
-    chunkHeader("data", bytes),
-  ];
-  yield chunkHeader("RIFF", head.reduce((sum, piece) => sum + piece.length, bytes));
-  yield* head;
+  // Spaces align the samples, for programs that map the file. The format is the other odd chunk.
+  const excess = (FORMAT_BYTES.extended + encodeUtf8(json).length) % SAMPLE_BYTES;
+  return encodeUtf8(json + " ".repeat((SAMPLE_BYTES - excess) % SAMPLE_BYTES));
+}
 
-  for (const [start, end] of spansOf(capture, 2 ** 16)) {
-    const frames = new Float32Array((end - start) * count);
-    waveforms.forEach((waveform, channel) => {
-      const values = valueReader(waveform)(start, end);
-      const [low, high] = channels[channel].rails ?? [-Infinity, Infinity];
+function* encodeFrames(
+  capture: Capture<unknown>,
+  rails: readonly (Rails | undefined)[],
+): Generator<Uint8Array> {
+  const { waveforms, digital } = capture;
+  const readers = waveforms.map(createValueReader);
+  const stride = waveforms.length + (digital?.lines.length ?? 0);
+  for (const [start, end] of spansOf(capture, BLOCK_FRAMES)) {
+    const frames = new Float32Array((end - start) * stride);
+    readers.forEach((read, column) => {
+      const values = read(start, end);
+      const { low, high } = rails[column] ?? { low: -Infinity, high: Infinity };
       for (let i = 0; i < values.length; i++) {
-        frames[i * count + channel] = Math.max(low, Math.min(high, values[i]));
+        frames[i * stride + column] = Math.max(low, Math.min(high, values[i]));
       }
     });
-    const words = digital && wordReader(digital)(start, end);
-    lines.forEach(({ bit }, line) =>
-      words!.forEach((word, i) => frames[i * count + waveforms.length + line] = word >> bit & 1)
-    );
-    yield bytesOf(frames);
+    if (digital) {
+      const words = getWordSource(digital).read(start, end);
+      digital.lines.forEach(({ bit }, line) => {
+        const column = waveforms.length + line;
+        for (let i = 0; i < words.length; i++) frames[i * stride + column] = (words[i] >> bit) & 1;
+      });
+    }
+    yield toBytes(frames);
   }
+}
+
+/** Encodes a .wav file. */
+export function* write(capture: Capture<unknown>): Generator<Uint8Array> {
+  const { length, waveforms, digital } = capture;
+  const sampleRate = requireIntegerRate(capture, "WAV", MAX_UINT32);
+  const channelCount = waveforms.length + (digital?.lines.length ?? 0);
+  const dataBytes = SAMPLE_BYTES * channelCount * length;
+  checkUnder4GiB(dataBytes);
+  const rails: (Rails | undefined)[] = [];
+  for (const waveform of waveforms) rails.push(yield* findRails(waveform));
+
+  const beforeData = [
+    encodeUtf8("WAVE"),
+    ...encodeChunk("fmt ", encodeFormat(channelCount, sampleRate)),
+    ...encodeChunk("fact", toBytes(Uint32Array.of(length))),
+    ...encodeChunk(NOTE_ID, encodeNote(capture, rails)),
+    encodeChunkHeader("data", dataBytes),
+  ];
+  yield encodeChunkHeader("RIFF", beforeData.reduce((sum, piece) => sum + piece.length, dataBytes));
+  yield* beforeData;
+  yield* encodeFrames(capture, rails);
 }

@@ -1,190 +1,207 @@
-/** One file in a zip archive. Its size and checksum are checked. */
+/**
+ * Reads one member of a zip archive, and checks its size and CRC. A small member is decompressed
+ * whole by zlib. A large one is read in pieces, each of which starts from a saved checkpoint.
+ */
 
 import zlib from "node:zlib";
 import type { PicoError } from "../../internal/errors.ts";
-import { badFile, damaged, type InputFile, viewOf } from "../files.ts";
-import { crc32, DEFLATED, STORED } from "./format.ts";
-import { InflateError, inflateFrom, type Mark, type Packed, START } from "./inflate.ts";
+import { toDataView } from "../io/bytes.ts";
+import { crc32 } from "../io/crc32.ts";
+import { badFile, damagedFile } from "../io/errors.ts";
+import type { FileRange, InputFile } from "../io/input_file.ts";
+import { METHODS } from "./format.ts";
+import { type Checkpoint, type Inflated, InflateError, inflateFrom, START } from "./inflate.ts";
 
-/** A member up to this size is unpacked in one piece. sigrok's chunks have up to 10 MiB. */
-const WHOLE_BYTES = 2 ** 24;
-/** A larger one is unpacked in pieces of this size. */
+/** The largest member that is one piece. sigrok's chunks have up to 10 MiB. */
+const MAX_SINGLE_PIECE_BYTES = 2 ** 24;
+/** The size of the pieces of a larger member. */
 const PIECE_BYTES = 2 ** 22;
-/** So many bytes are checked at a time, while they are still in the cache. */
-const CHECKED_BYTES = 2 ** 19;
-const LOCAL_HEADER = 30;
+/** A stored member is read in blocks that are still in the CPU's cache when their CRC is taken. */
+const CRC_BLOCK_BYTES = 2 ** 19;
+/** The fixed length of a local header in bytes, and the offsets of its fields. */
+const LOCAL_HEADER = { length: 30, nameLength: 26, extraLength: 28 };
+/** The smallest `chunkSize` that zlib accepts. */
+const MIN_ZLIB_CHUNK_BYTES = 64;
 
-/** What the archive's directory says of a member. */
-export interface Entry {
+/** What the central directory states about a member. */
+export interface DirectoryEntry {
   readonly name: string;
   readonly method: number;
   readonly isEncrypted: boolean;
   readonly crc: number;
   readonly size: number;
-  readonly packedSize: number;
-  /** Where its header is. */
-  readonly offset: number;
+  readonly compressedSize: number;
+  readonly headerOffset: number;
 }
 
-/** Unpacks a whole stream of at most `size` bytes with one of zlib's functions. */
+/** Decompresses a whole stream of at most `size` bytes with one of zlib's functions. */
 export function inflateWhole(
   inflate: typeof zlib.inflateSync,
-  packed: Uint8Array,
+  compressed: Uint8Array,
   size: number,
 ): Uint8Array {
-  let bytes;
+  let buffer: Uint8Array;
   try {
-    bytes = inflate(packed, { chunkSize: Math.max(size + 1, 64), maxOutputLength: size || 1 });
+    // With a chunk that is longer than the result, zlib need not join chunks.
+    const chunkSize = Math.max(size + 1, MIN_ZLIB_CHUNK_BYTES);
+    buffer = inflate(compressed, { chunkSize, maxOutputLength: Math.max(size, 1) });
   } catch {
     throw new InflateError();
   }
-  // A small Buffer may lie anywhere in a shared pool.
-  return bytes.byteOffset ? new Uint8Array(bytes) : new Uint8Array(bytes.buffer, 0, bytes.length);
+  // A small Buffer may lie at any offset in Node's pool, and callers need aligned bytes.
+  if (buffer.byteOffset > 0) return new Uint8Array(buffer);
+  return new Uint8Array(buffer.buffer, 0, buffer.length);
 }
 
-/** A member, which is unpacked as it is asked for. */
-export class Member {
-  /** Its size, which the archive has been checked to be able to hold. */
+/** A member of an archive, which is decompressed on demand. */
+export class ZipMember {
+  /** The decompressed size in bytes. */
   readonly size: number;
   /** The size of each piece but the last. */
   readonly pieceSize: number;
   readonly #file: InputFile;
-  readonly #entry: Entry;
-  readonly #isWhole: boolean;
-  /** Where each piece begins that has been reached, and the checksum of those before the last. */
-  readonly #marks: Mark[] = [START];
-  #crc = 0;
-  #isChecked = false;
+  readonly #entry: DirectoryEntry;
+  readonly #isSinglePiece: boolean;
+  /** The checkpoint at the start of each piece that has been reached. */
+  readonly #checkpoints: Checkpoint[] = [START];
+  /** The CRC of the data before the last checkpoint. */
+  #partialCrc = 0;
+  #isVerified = false;
 
-  constructor(file: InputFile, entry: Entry) {
+  constructor(file: InputFile, entry: DirectoryEntry) {
     this.#file = file;
     this.#entry = entry;
     this.size = entry.size;
-    this.#isWhole = Math.max(entry.size, entry.packedSize) <= WHOLE_BYTES;
-    this.pieceSize = this.#isWhole ? WHOLE_BYTES : PIECE_BYTES;
+    this.#isSinglePiece = Math.max(entry.size, entry.compressedSize) <= MAX_SINGLE_PIECE_BYTES;
+    this.pieceSize = this.#isSinglePiece ? MAX_SINGLE_PIECE_BYTES : PIECE_BYTES;
   }
 
-  /** Its first bytes, unchecked. */
+  /** Reads up to `length` bytes from the start, without checking the CRC. */
   peek(length: number): Uint8Array {
-    return this.#unpacking(() => this.#from(START, 0, Math.min(length, this.size)).bytes);
+    return this.#withInflateErrors(() => {
+      return this.#readFrom(START, 0, Math.min(length, this.size)).bytes;
+    });
   }
 
-  /** All of it. */
+  /** Reads the whole member. */
   read(): Uint8Array {
     const bytes = new Uint8Array(this.size);
     this.readInto([bytes]);
     return bytes;
   }
 
-  /** Fills `parts` in turn, which together must have its size. */
-  readInto(parts: readonly Uint8Array[]): void {
-    if (this.#entry.method === STORED) return this.#copyInto(parts);
-    let held = this.piece(0);
-    let next = 1;
-    for (const part of parts) {
-      for (let at = 0; at < part.length;) {
-        if (held.length === 0) held = this.piece(next++);
-        const count = Math.min(held.length, part.length - at);
-        part.set(held.subarray(0, count), at);
-        held = held.subarray(count);
-        at += count;
+  /** Fills each of `targets` in turn. Their lengths must add up to the member's size. */
+  readInto(targets: readonly Uint8Array[]): void {
+    if (this.#entry.method === METHODS.stored) return this.#readStoredInto(targets);
+    let pieceIndex = 0;
+    let unread = this.readPiece(pieceIndex);
+    for (const target of targets) {
+      for (let done = 0; done < target.length;) {
+        if (unread.length === 0) unread = this.readPiece(++pieceIndex);
+        const count = Math.min(unread.length, target.length - done);
+        target.set(unread.subarray(0, count), done);
+        unread = unread.subarray(count);
+        done += count;
       }
     }
   }
 
-  /** One piece. The checksum covers them all, so damage may show only in the last. */
-  piece(index: number): Uint8Array {
-    return this.#unpacking(() => {
-      if (this.#isWhole) return this.#whole();
-      while (this.#marks.length <= index) this.#pieceAtMark(this.#marks.length - 1);
-      return this.#pieceAtMark(index);
+  /** Reads one piece. One CRC covers all pieces, so damage may be reported only at the last. */
+  readPiece(index: number): Uint8Array {
+    return this.#withInflateErrors(() => {
+      if (this.#isSinglePiece) return this.#readSinglePiece();
+      while (this.#checkpoints.length <= index) this.#readReached(this.#checkpoints.length - 1);
+      return this.#readReached(index);
     });
   }
 
-  /** Makes sure that no piece will have given wrong bytes before the last shows it. */
-  check(): void {
-    if (this.#isWhole || this.#isChecked) return;
-    this.piece(Math.max(0, Math.ceil(this.size / PIECE_BYTES) - 1));
+  /** Checks the CRC of a member of several pieces. A single piece is checked when it is read. */
+  verify(): void {
+    if (this.#isSinglePiece || this.#isVerified) return;
+    this.readPiece(Math.max(0, Math.ceil(this.size / PIECE_BYTES) - 1));
   }
 
-  #whole(): Uint8Array {
-    const { file, position, length } = this.#packed();
-    const packed = file.read(position, length);
-    const isStored = this.#entry.method === STORED;
-    const bytes = isStored ? packed : inflateWhole(zlib.inflateRawSync, packed, this.size);
-    // What is in memory cannot change between one reading and the next.
-    if (file.isOnDisk || !this.#isChecked) this.#checkSum(bytes.length, crc32(bytes));
+  #readSinglePiece(): Uint8Array {
+    const { file, position, length } = this.#locateData();
+    const data = file.read(position, length);
+    const isStored = this.#entry.method === METHODS.stored;
+    const bytes = isStored ? data : inflateWhole(zlib.inflateRawSync, data, this.size);
+    // Bytes in memory cannot change, so they are checked only once.
+    if (file.isOnDisk || !this.#isVerified) this.#checkSizeAndCrc(bytes.length, crc32(bytes));
     return bytes;
   }
 
-  #pieceAtMark(index: number): Uint8Array {
+  /** Reads a piece that has a checkpoint. Reading the last such piece adds the next checkpoint. */
+  #readReached(index: number): Uint8Array {
     const start = index * PIECE_BYTES;
     const length = Math.min(PIECE_BYTES, this.size - start);
-    const { bytes, next } = this.#from(this.#marks[index], start, length);
-    if (bytes.length < length) throw this.#mismatch();
-    if (index < this.#marks.length - 1) return bytes;
-    const crc = crc32(bytes, this.#crc);
-    if (start + length === this.size) this.#checkSum(this.size, crc);
-    this.#crc = crc;
-    this.#marks.push(next);
+    const { bytes, next } = this.#readFrom(this.#checkpoints[index], start, length);
+    if (bytes.length < length) throw this.#mismatchError();
+    if (index < this.#checkpoints.length - 1) return bytes;
+    const crc = crc32(bytes, this.#partialCrc);
+    if (start + length === this.size) this.#checkSizeAndCrc(this.size, crc);
+    this.#partialCrc = crc;
+    this.#checkpoints.push(next);
     return bytes;
   }
 
-  #from(mark: Mark, start: number, length: number): { bytes: Uint8Array; next: Mark } {
-    const packed = this.#packed();
-    if (this.#entry.method === DEFLATED) return inflateFrom(packed, mark, length);
-    return { bytes: packed.file.read(packed.position + start, length), next: mark };
+  /** Reads from the decompressed offset `start`, which is where `checkpoint` was saved. */
+  #readFrom(checkpoint: Checkpoint, start: number, length: number): Inflated {
+    const data = this.#locateData();
+    if (this.#entry.method === METHODS.deflated) return inflateFrom(data, checkpoint, length);
+    return { bytes: data.file.read(data.position + start, length), next: checkpoint };
   }
 
-  /** Reads a stored member straight to where it is wanted. */
-  #copyInto(parts: readonly Uint8Array[]): void {
-    const { file, position: start, length } = this.#packed();
-    let position = start;
+  #readStoredInto(targets: readonly Uint8Array[]): void {
+    const data = this.#locateData();
+    let { position } = data;
     let crc = 0;
-    for (const part of parts) {
-      for (let at = 0; at < part.length; at += CHECKED_BYTES) {
-        crc = crc32(file.readInto(part.subarray(at, at + CHECKED_BYTES), position + at), crc);
+    for (const target of targets) {
+      for (let start = 0; start < target.length; start += CRC_BLOCK_BYTES) {
+        const block = target.subarray(start, start + CRC_BLOCK_BYTES);
+        this.#file.readInto(block, position);
+        crc = crc32(block, crc);
+        position += block.length;
       }
-      position += part.length;
     }
-    this.#checkSum(length, crc);
+    this.#checkSizeAndCrc(data.length, crc);
   }
 
-  #packed(): Packed {
+  /** Finds the compressed data, which follows the local header's name and extra fields. */
+  #locateData(): FileRange {
     const file = this.#file;
-    const { method, isEncrypted, offset, packedSize } = this.#entry;
-    if ((method !== STORED && method !== DEFLATED) || isEncrypted) {
-      throw badFile(
-        file.path,
-        `${this.#label} is encrypted or packed in an unknown way. Save it again.`,
-      );
+    const { method, isEncrypted, headerOffset, compressedSize } = this.#entry;
+    if (isEncrypted || (method !== METHODS.stored && method !== METHODS.deflated)) {
+      const problem = `${this.#subject} is encrypted or compressed in an unknown way.`;
+      throw badFile(file.path, problem, "Save it again.");
     }
-    const header = viewOf(file.read(offset, LOCAL_HEADER, this.#label));
-    const nameAndExtra = header.getUint16(26, true) + header.getUint16(28, true);
-    const position = offset + LOCAL_HEADER + nameAndExtra;
-    if (position + packedSize > file.size) throw this.#mismatch();
-    return { file, position, length: packedSize };
+    const header = toDataView(file.read(headerOffset, LOCAL_HEADER.length, this.#subject));
+    const position = headerOffset + LOCAL_HEADER.length +
+      header.getUint16(LOCAL_HEADER.nameLength, true) +
+      header.getUint16(LOCAL_HEADER.extraLength, true);
+    if (position + compressedSize > file.size) throw this.#mismatchError();
+    return { file, position, length: compressedSize };
   }
 
-  #unpacking<T>(work: () => T): T {
+  #withInflateErrors<T>(work: () => T): T {
     try {
       return work();
     } catch (error) {
       if (!(error instanceof InflateError)) throw error;
-      throw damaged(this.#file.path, `${this.#label} cannot be unpacked`);
+      throw damagedFile(this.#file.path, `${this.#subject} cannot be decompressed`);
     }
   }
 
-  #checkSum(size: number, crc: number): void {
-    if (size !== this.size || crc !== this.#entry.crc) throw this.#mismatch();
-    this.#isChecked = true;
+  #checkSizeAndCrc(size: number, crc: number): void {
+    if (size !== this.size || crc !== this.#entry.crc) throw this.#mismatchError();
+    this.#isVerified = true;
   }
 
-  #mismatch(): PicoError {
-    return damaged(this.#file.path, `${this.#label} does not match its size and checksum`);
+  #mismatchError(): PicoError {
+    return damagedFile(this.#file.path, `${this.#subject} does not match its size and checksum`);
   }
 
-  get #label(): string {
+  get #subject(): string {
     return `Its member ${JSON.stringify(this.#entry.name)}`;
   }
 }

@@ -1,60 +1,117 @@
-/** Writes zip archives, on the runtime's zlib. */
+/** Writes a zip archive in one pass, with each member's CRC and sizes after its data. */
 
 import { Buffer } from "node:buffer";
 import zlib from "node:zlib";
-import { utf8 } from "../files.ts";
+import { encodeUtf8 } from "../io/bytes.ts";
+import { crc32 } from "../io/crc32.ts";
 import { checkUnder4GiB } from "../limits.ts";
-import { crc32, DEFLATED, DESCRIPTOR, END, ENTRY, LOCAL, STORED } from "./format.ts";
+import { METHODS, SIGNATURES } from "./format.ts";
 
-const ZIP_VERSION = 20;
-/** The sizes follow the data, and the name is UTF-8. */
-const WRITTEN_FLAGS = 0x0808;
-/** 1 January 1980, so that equal captures give equal files. */
-const FIRST_DATE = 0x0021_0000;
-
-/** Little-endian numbers, each given with its size in bytes. */
-function fields(...list: (readonly [size: 2 | 4, value: number])[]): number[] {
-  return list.flatMap(([size, value]) =>
-    Array.from({ length: size }, (_, byte) => value >>> 8 * byte & 0xff)
-  );
+/** A member to write. */
+export interface NewMember {
+  readonly name: string;
+  readonly pieces: Iterable<Uint8Array>;
 }
 
-/** The bytes of an archive of these members. One that is deflated is held in memory whole. */
+/** Version 2.0, which introduced deflate. */
+const ZIP_VERSION = 20;
+const DATA_DESCRIPTOR_FLAG = 0x0008;
+const UTF8_NAME_FLAG = 0x0800;
+/** 1 January 1980 as an MS-DOS time and date. It is fixed so that equal captures give equal files. */
+const TIMESTAMP = 0x0021_0000;
+
+function uint16(value: number): number[] {
+  return [value & 0xff, (value >>> 8) & 0xff];
+}
+
+function uint32(value: number): number[] {
+  return [...uint16(value), ...uint16(value >>> 16)];
+}
+
+/** The fields that a local header and a directory entry have in common. */
+interface MemberFields {
+  readonly name: Uint8Array;
+  readonly method: number;
+  readonly crc: number;
+  readonly compressedSize: number;
+  readonly size: number;
+}
+
+function encodeSums({ crc, compressedSize, size }: MemberFields): number[] {
+  return [...uint32(crc), ...uint32(compressedSize), ...uint32(size)];
+}
+
+function encodeCommonFields(fields: MemberFields): number[] {
+  return [
+    ...uint16(ZIP_VERSION),
+    ...uint16(DATA_DESCRIPTOR_FLAG | UTF8_NAME_FLAG),
+    ...uint16(fields.method),
+    ...uint32(TIMESTAMP),
+    ...encodeSums(fields),
+    ...uint16(fields.name.length),
+    ...uint16(0), // The length of the extra fields
+  ];
+}
+
+function encodeDirectoryEntry(fields: MemberFields, headerOffset: number): number[] {
+  return [
+    ...uint32(SIGNATURES.directoryEntry),
+    ...uint16(ZIP_VERSION),
+    ...encodeCommonFields(fields),
+    ...uint16(0), // The length of the comment
+    ...uint16(0), // The disk number
+    ...uint16(0), // The internal attributes
+    ...uint32(0), // The external attributes
+    ...uint32(headerOffset),
+    ...fields.name,
+  ];
+}
+
+function encodeDirectoryEnd(count: number, length: number, offset: number): number[] {
+  return [
+    ...uint32(SIGNATURES.directoryEnd),
+    ...uint32(0), // The numbers of this disk and of the directory's disk
+    ...uint16(count), // The entries on this disk
+    ...uint16(count), // The entries in all
+    ...uint32(length),
+    ...uint32(offset),
+    ...uint16(0), // The length of the comment
+  ];
+}
+
+/** Encodes an archive. A member that is deflated is held in memory whole, so keep those short. */
 export function* writeZip(
-  members: Iterable<[name: string, pieces: Iterable<Uint8Array>]>,
-  deflate: boolean,
+  members: Iterable<NewMember>,
+  method: keyof typeof METHODS,
 ): Generator<Uint8Array> {
+  const isDeflated = method === "deflated";
   const directory: number[] = [];
-  let at = 0, count = 0;
-  const counted = (bytes: Uint8Array) => {
-    at += bytes.length;
-    checkUnder4GiB(at);
-    return bytes;
-  };
-  const method = deflate ? DEFLATED : STORED;
-  const kind = fields([2, ZIP_VERSION], [2, WRITTEN_FLAGS], [2, method], [4, FIRST_DATE]);
-  for (const [text, pieces] of members) {
-    const name = utf8(text), offset = at;
-    const lengths = fields([2, name.length], [2, 0]);
-    const unknown = fields([4, 0], [4, 0], [4, 0]);
-    yield counted(Uint8Array.of(...fields([4, LOCAL]), ...kind, ...unknown, ...lengths, ...name));
-    const start = at;
-    let crc = 0, size = 0;
-    for (const piece of deflate ? [Buffer.concat([...pieces])] : pieces) {
-      crc = crc32(piece, crc);
-      size += piece.length;
-      yield counted(deflate ? zlib.deflateRawSync(piece) : piece);
+  let count = 0;
+  let offset = 0;
+  function* emit(bytes: Uint8Array) {
+    offset += bytes.length;
+    checkUnder4GiB(offset);
+    yield bytes;
+  }
+
+  for (const member of members) {
+    const headerOffset = offset;
+    const name = encodeUtf8(member.name);
+    const fields = { name, method: METHODS[method], crc: 0, compressedSize: 0, size: 0 };
+    yield* emit(
+      Uint8Array.of(...uint32(SIGNATURES.localHeader), ...encodeCommonFields(fields), ...name),
+    );
+    for (const piece of isDeflated ? [Buffer.concat([...member.pieces])] : member.pieces) {
+      const compressed = isDeflated ? zlib.deflateRawSync(piece) : piece;
+      fields.crc = crc32(piece, fields.crc);
+      fields.size += piece.length;
+      fields.compressedSize += compressed.length;
+      yield* emit(compressed);
     }
-    const sums = fields([4, crc], [4, at - start], [4, size]);
-    yield counted(Uint8Array.of(...fields([4, DESCRIPTOR]), ...sums));
-    // No comment, the first disk, and no attributes.
-    const place = fields([2, 0], [2, 0], [2, 0], [4, 0], [4, offset]);
-    directory.push(...fields([4, ENTRY], [2, ZIP_VERSION]), ...kind, ...sums);
-    directory.push(...lengths, ...place, ...name);
+    yield* emit(Uint8Array.of(...uint32(SIGNATURES.dataDescriptor), ...encodeSums(fields)));
+    directory.push(...encodeDirectoryEntry(fields, headerOffset));
     count++;
   }
   yield Uint8Array.from(directory);
-  yield Uint8Array.from(
-    fields([4, END], [4, 0], [2, count], [2, count], [4, directory.length], [4, at], [2, 0]),
-  );
+  yield Uint8Array.from(encodeDirectoryEnd(count, directory.length, offset));
 }
