@@ -4,9 +4,9 @@
  */
 
 import process from "node:process";
-import { InputFile } from "../../formats/files.ts";
+import { InputFile } from "../../formats/io/input_file.ts";
 import { readCaptures } from "../../formats/read.ts";
-import { WRITERS } from "../../formats/write.ts";
+import { write as writeNpz } from "../../formats/npz/write.ts";
 import { measure, PicoError } from "../../mod.ts";
 import { peakKibibytes } from "../support/peak_memory.ts";
 import { mutants } from "./mutants.ts";
@@ -21,7 +21,7 @@ function use(capture) {
     measure(waveform);
   }
   if (!capture.times().every(Number.isFinite)) throw new Error("A time is no number.");
-  Array.from(WRITERS[".npz"](capture.slice(length >> 1)));
+  Array.from(writeNpz(capture.slice(length >> 1)));
 }
 
 /** Time on the processor, which a busy machine does not stretch. */
@@ -37,7 +37,7 @@ for (const [kind, mutant] of Object.entries(mutants(seed))) {
     const file = InputFile.ofBytes("mutant", [mutant()]);
     const began = secondsUsed();
     try {
-      readCaptures(file).forEach(use);
+      (await readCaptures(file)).forEach(use);
       report.opened[kind]++;
     } catch (error) {
       if (!(error instanceof PicoError)) report.failures.push(`${kind} ${n}: ${error.stack}`);

@@ -4,7 +4,7 @@ import { assert, assertEquals } from "@std/assert";
 import { Buffer } from "node:buffer";
 import zlib from "node:zlib";
 import fc from "fast-check";
-import { InputFile } from "../../formats/files.ts";
+import { InputFile } from "../../formats/io/input_file.ts";
 import { InflateError, inflateFrom, START } from "../../formats/zip/inflate.ts";
 import { forAll, random } from "../support/random.ts";
 

@@ -70,7 +70,7 @@ Deno.test("a recording without a rate takes an interval, and complex samples or 
   using files = scratch();
   for (const rate of [undefined, null, 0]) {
     const description = sigmf({ "core:sample_rate": rate });
-    await fails(opened(files, description), "BAD_FILE", "--interval");
+    await fails(opened(files, description), "BAD_FILE", "{ sampleInterval: 1e-6 }");
     assertEquals((await opened(files, description, COUNTING, { interval: 5 })).sampleInterval, 5);
   }
   await fails(opened(files, sigmf({ "core:datatype": "ci16_le" })), "UNSUPPORTED", "ri16_le");

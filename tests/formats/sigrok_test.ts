@@ -92,7 +92,7 @@ Deno.test("a session without a rate takes an interval, and one with a rate refus
   const data = { "logic-1": repeated(20_000) };
   for (const rate of [{}, { samplerate: "0 Hz" }]) {
     const path = files.write("a.sr", session({ ...rate, probe1: "PWM" }, data));
-    await fails(readCapture(path), "BAD_FILE", "no sample rate", "--interval");
+    await fails(readCapture(path), "BAD_FILE", "no sample rate", "{ sampleInterval: 1e-6 }");
     assertEquals((await readCapture(path, { interval: 2e-6 })).sampleInterval, 2e-6);
     const { stdout } = await command("measure --json --interval 2us", [path]);
     assertAlmostEquals(JSON.parse(stdout).lines[0].frequency, 500, 1e-6);
@@ -118,7 +118,7 @@ Deno.test("of over 16 probes those that change are read, or else those that are 
   assertEquals(levelsOf(await readCapture(few)), { P0: [1, 1, 0], P39: [0, 1, 1] });
 
   const many = wide([0, 0, 0, 0, 0], [255, 255, 1, 0, 0], [0, 0, 0, 0, 64]);
-  await fails(readCapture(many), "UNSUPPORTED", "18 active", '"P38"', "--lines");
+  await fails(readCapture(many), "UNSUPPORTED", "18 active", '"P38"', '{ lines: ["P0", "P1"] }');
   assertEquals(
     levelsOf(await readCapture(many, { lines: ["p38", "P16", "P20"] })),
     { P16: [0, 1, 0], P20: [0, 0, 0], P38: [0, 0, 1] },
