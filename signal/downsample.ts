@@ -28,7 +28,12 @@ import {
   type Timing,
   unevenAxis,
 } from "./timing.ts";
-import { createValidity, findRanges, type IndexRange, writePlaceholders } from "./validity.ts";
+import {
+  createValidity,
+  findFlaggedRanges,
+  type IndexRange,
+  writePlaceholders,
+} from "./validity.ts";
 import { CountsWaveform, ValuesWaveform, type Waveform } from "./waveform.ts";
 
 /** How each block of samples is reduced: to its minimum and maximum, its mean, or its first sample. */
@@ -179,7 +184,7 @@ function reduceValues(waveform: Waveform, reduction: Reduction): Waveform[] {
     return parts as ValueArray[];
   });
   const validity = createValidity(
-    isUnknown ? findRanges(axis.length, (block) => isUnknown![block] === 1) : [],
+    isUnknown ? findFlaggedRanges(isUnknown) : [],
     hasUnlocatedClipping(waveform),
   );
   return results.map((values) => {

@@ -126,6 +126,17 @@ export function* findRanges(
   }
 }
 
+/** Yields each range of consecutive ones in an array of zeros and ones. */
+export function* findFlaggedRanges(flags: Uint8Array): Generator<IndexRange> {
+  let start = flags.indexOf(1);
+  while (start >= 0) {
+    const nextZero = flags.indexOf(0, start);
+    const end = nextZero < 0 ? flags.length : nextZero;
+    yield { start, end };
+    start = flags.indexOf(1, end);
+  }
+}
+
 /** Writes the placeholders of unknown samples: `Infinity` and `-Infinity` in turn. */
 export function writePlaceholders(
   values: Float32Array | Float64Array,

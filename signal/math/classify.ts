@@ -4,7 +4,7 @@
  */
 
 import { statistics } from "../../wasm/statistics.ts";
-import { findRanges, IndexSet, writePlaceholders } from "../validity.ts";
+import { findFlaggedRanges, IndexSet, writePlaceholders } from "../validity.ts";
 import type { BoundsReader } from "./input.ts";
 
 /**
@@ -37,7 +37,7 @@ export function classifyNans(values: Float64Array, readBounds: BoundsReader): In
     }
   }
   if (!isUnknown) return new IndexSet();
-  const unknown = new IndexSet(findRanges(values.length, (i) => isUnknown[i] === 1));
+  const unknown = new IndexSet(findFlaggedRanges(isUnknown));
   writePlaceholders(values, unknown);
   return unknown;
 }

@@ -5,7 +5,7 @@ import fc from "fast-check";
 import { calculate, captureOf, checkLimits, downsample, meanOf, measure } from "../../mod.ts";
 import { getSource, hasUnknownSamples } from "../../signal/source.ts";
 import { unevenAxis } from "../../signal/timing.ts";
-import { createValidity, findRanges, IndexSet } from "../../signal/validity.ts";
+import { createValidity, findFlaggedRanges, findRanges, IndexSet } from "../../signal/validity.ts";
 import {
   CountsWaveform,
   ReadWaveform,
@@ -34,6 +34,7 @@ Deno.test("an index set agrees with an array of flags", () =>
       const set = new IndexSet(findRanges(flags.length, (i) => flags[i]));
       const listTrue = (list) => list.flatMap((flag, i) => flag ? [i] : []);
       assertEquals(listIndices(set), listTrue(flags));
+      assertEquals([...findFlaggedRanges(Uint8Array.from(flags))], [...set]);
       assertEquals(flags.map((_, i) => set.has(i)), flags);
       assertEquals(
         listIndices(set.within(start, start + size)),
