@@ -12,7 +12,7 @@ import {
   type WordSource,
 } from "./source.ts";
 import { type Axis, Timed, type Timing } from "./timing.ts";
-import { BaseValuesWaveform, readWhole, type Sliceable, type Waveform } from "./waveform.ts";
+import { BaseValuesWaveform, readWhole, type Waveform } from "./waveform.ts";
 
 /**
  * Up to 16 digital lines that were sampled together.
@@ -61,6 +61,16 @@ export interface DigitalWaveform extends Timing {
    * @throws {PicoError} `INVALID_ARGUMENT` if the line was not recorded.
    */
   waveform(line: string | number): Waveform;
+  /**
+   * Takes a part by index. The part shares arrays that are in memory.
+   *
+   * @param start The index of the first sample to keep. The default is 0.
+   * @param end The index before which the part ends. The default and the maximum is the length.
+   * @returns The part, whose samples keep their times.
+   * @throws {PicoError} `INVALID_ARGUMENT` if an index is negative, fractional or out of order, and
+   * `TOO_LARGE` for a part of more than 2^28 samples.
+   */
+  slice(start?: number, end?: number): DigitalWaveform;
   /**
    * Takes a part by time. The part shares arrays that are in memory.
    *
@@ -145,15 +155,15 @@ abstract class BaseLines extends Timed implements DigitalWaveform {
     return changes.filter((index) => ((words[index] >> bit) & 1) === levelAfter);
   }
 
-  waveform(line: string | number): Sliceable {
+  waveform(line: string | number): Waveform {
     return new LineWaveform(this, this.#findLine(line));
   }
 
-  slice(start?: number, end?: number): Sliceable<DigitalWaveform> {
+  slice(start?: number, end?: number): DigitalWaveform {
     return digitalPart(this, selectByIndex(this, start, end));
   }
 
-  between(from: number, to: number): Sliceable<DigitalWaveform> {
+  between(from: number, to: number): DigitalWaveform {
     return digitalPart(this, selectByTime(this, from, to));
   }
 
@@ -206,6 +216,6 @@ export function wordReader(digital: DigitalWaveform): Reader<Uint16Array> {
 }
 
 /** Takes a part of any digital lines. */
-export function digitalPart(digital: DigitalWaveform, part: Part): Sliceable<DigitalWaveform> {
+export function digitalPart(digital: DigitalWaveform, part: Part): DigitalWaveform {
   return new PackedLines(part.axis, part.take(wordReader(digital)), digital.lines);
 }

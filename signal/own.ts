@@ -19,7 +19,7 @@ import { checkWaveform, requireChannelName } from "./guards.ts";
 import type { ValueArray } from "./source.ts";
 import { type Axis, checkFits, fileAxis, Timed } from "./timing.ts";
 import { ALL_KNOWN } from "./validity.ts";
-import { type Sliceable, ValuesWaveform, type Waveform } from "./waveform.ts";
+import { ValuesWaveform, type Waveform } from "./waveform.ts";
 
 /** Options of {@linkcode waveformOf}. Give either `sampleInterval` or `times`. */
 export interface WaveformOptions {
@@ -170,7 +170,7 @@ function createAxis(length: number, { sampleInterval, startTime, times }: Wavefo
 export function waveformOf(
   values: ArrayLike<number> | ArrayLike<bigint>,
   options: WaveformOptions,
-): Sliceable<Waveform> {
+): Waveform {
   checkNumberList("values", values);
   if (values.length === 0) {
     throw invalidArgument(msg`${setting("values")} is empty.`, {

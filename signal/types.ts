@@ -30,6 +30,24 @@ export interface Waveform extends Timing {
    */
   volts(out?: Float32Array): Float32Array;
   /**
+   * Takes a part by index. The part shares arrays that are in memory.
+   *
+   * @param start The index of the first sample to keep. The default is 0.
+   * @param end The index before which the part ends. The default and the maximum is the length.
+   * @returns The part, whose samples keep their times.
+   * @throws {PicoError} `INVALID_ARGUMENT` if an index is negative, fractional or out of order, and
+   * `TOO_LARGE` for a part of more than 2^28 samples.
+   *
+   * @example
+   * ```ts
+   * import { waveformOf } from "@scopekit/ps2000a";
+   *
+   * const part = waveformOf([1, 2, 3, 4], { sampleInterval: 0.5 }).slice(1, 3);
+   * console.log(part.startTime, part.volts()); // 0.5, and 2, 3
+   * ```
+   */
+  slice(start?: number, end?: number): Waveform;
+  /**
    * Takes a part by time. The part shares arrays that are in memory.
    *
    * @param from The time of the first sample to keep, in seconds.
@@ -60,39 +78,36 @@ export interface Scaling {
   readonly coupling: "AC" | "DC";
 }
 
-/** A channel as the scope digitised it. */
+/**
+ * A channel as the scope digitised it.
+ *
+ * @example
+ * ```ts
+ * import { Scope, SimulatedDriver } from "@scopekit/ps2000a";
+ *
+ * await using scope = await Scope.open({ driver: new SimulatedDriver() });
+ * const channels = { A: { range: 2 } };
+ * const { A } = (await scope.capture({ channels, sampleInterval: 1e-6, samples: 100 })).channels;
+ * console.log(A.slice(0, 10).counts, A.between(0, 5e-6).range);
+ * ```
+ */
 export interface ScopeWaveform extends Waveform, Scaling {
   /** The ADC's counts, from -32512 to 32512. The array is yours to keep. */
   readonly counts: Int16Array;
-  /** Takes a part by time, with its counts and scaling. See {@linkcode Waveform.between}. */
-  between(from: number, to: number): ScopeWaveform;
-}
-
-/**
- * A waveform that the package made, which has `slice`. The method is not a member of
- * {@linkcode Waveform}, so an object of your own can implement that interface without it.
- *
- * @typeParam W `Waveform`, `ScopeWaveform` or `DigitalWaveform`.
- */
-export type Sliceable<W = Waveform> = {
   /**
-   * Takes a part by index. The part shares arrays that are in memory.
+   * Takes a part by index, as {@linkcode Waveform.slice} does.
    *
    * @param start The index of the first sample to keep. The default is 0.
    * @param end The index before which the part ends. The default and the maximum is the length.
-   * @returns The part, whose samples keep their times.
-   * @throws {PicoError} `INVALID_ARGUMENT` if an index is negative, fractional or out of order, and
-   * `TOO_LARGE` for a part of more than 2^28 samples.
-   *
-   * @example
-   * ```ts
-   * import { waveformOf } from "@scopekit/ps2000a";
-   *
-   * const part = waveformOf([1, 2, 3, 4], { sampleInterval: 0.5 }).slice(1, 3);
-   * console.log(part.startTime, part.volts()); // 0.5, and 2, 3
-   * ```
+   * @returns The part, with its counts and scaling.
    */
-  slice(start?: number, end?: number): Sliceable<W>;
-  /** Takes a part by time. See {@linkcode Waveform.between}. */
-  between(from: number, to: number): Sliceable<W>;
-} & W;
+  slice(start?: number, end?: number): ScopeWaveform;
+  /**
+   * Takes a part by time, as {@linkcode Waveform.between} does.
+   *
+   * @param from The time of the first sample to keep, in seconds.
+   * @param to The time before which the part ends, in seconds.
+   * @returns The part, with its counts and scaling.
+   */
+  between(from: number, to: number): ScopeWaveform;
+}

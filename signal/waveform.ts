@@ -25,7 +25,7 @@ import {
 } from "./source.ts";
 import { withSpanBuffer } from "./span_buffer.ts";
 import { type Axis, checkFits, LONG_SPAN, Timed } from "./timing.ts";
-import type { Scaling, ScopeWaveform, Sliceable, Waveform } from "./types.ts";
+import type { Scaling, ScopeWaveform, Waveform } from "./types.ts";
 import { detectUnknowns } from "./unknown.ts";
 import {
   createValidity,
@@ -38,7 +38,7 @@ import {
 
 export { checkWaveform, isWaveform } from "./guards.ts";
 export { hasCounts, type Reader } from "./source.ts";
-export type { Scaling, ScopeWaveform, Sliceable, Waveform } from "./types.ts";
+export type { Scaling, ScopeWaveform, Waveform } from "./types.ts";
 
 /** A scaling, with the unit of its values where that is not volts. */
 export type UnitScaling = Scaling & { readonly unit?: string };
@@ -111,12 +111,12 @@ abstract class BaseWaveform<W extends Waveform> extends Timed implements SourceP
 
   abstract volts(out?: Float32Array): Float32Array;
 
-  slice(start?: number, end?: number): Sliceable<W> {
-    return waveformPart(this, selectByIndex(this, start, end)) as Sliceable<W>;
+  slice(start?: number, end?: number): W {
+    return waveformPart(this, selectByIndex(this, start, end)) as W;
   }
 
-  between(from: number, to: number): Sliceable<W> {
-    return waveformPart(this, selectByTime(this, from, to)) as Sliceable<W>;
+  between(from: number, to: number): W {
+    return waveformPart(this, selectByTime(this, from, to)) as W;
   }
 }
 
@@ -305,7 +305,7 @@ export class ReadWaveform extends BaseValuesWaveform {
 export function withValidity(
   waveform: Waveform,
   validity: Validity | (() => Iterable<IndexRange>),
-): Sliceable {
+): Waveform {
   const { name, unit, length } = waveform;
   const axis = Timed.axisOf(waveform);
   const read = createValueReader(waveform);
@@ -328,7 +328,7 @@ export function withValidity(
 }
 
 /** Takes a part of any waveform. The part is over range only if its own samples are. */
-export function waveformPart(waveform: Waveform, part: Part): Sliceable {
+export function waveformPart(waveform: Waveform, part: Part): Waveform {
   const { name, unit } = waveform;
   const { read, rail, validity } = getSource(waveform);
   const samples = part.take(read);
@@ -345,6 +345,7 @@ export function waveformPart(waveform: Waveform, part: Part): Sliceable {
 }
 
 // Deprecated names.
+export type Sliceable<W = Waveform> = W;
 export { getSource as rawSamples, type SampleSource as RawSamples } from "./source.ts";
 export {
   computeRawStatistics as rawStatistics,

@@ -15,7 +15,7 @@ import { requireChannelName } from "../guards.ts";
 import { countEmptySamples, hasUnlocatedClipping } from "../scan.ts";
 import { checkFits, Timed, type Timing } from "../timing.ts";
 import { IndexSet } from "../validity.ts";
-import { type Sliceable, ValuesWaveform, type Waveform } from "../waveform.ts";
+import { ValuesWaveform, type Waveform } from "../waveform.ts";
 import { classifyNans } from "./classify.ts";
 import { createBoundsReader, createInput, type Input } from "./input.ts";
 import { boundFormula, UNKNOWN_INTERVAL } from "./interval.ts";
@@ -186,7 +186,7 @@ export function calculate(
   capture: Capture<unknown>,
   expression: string,
   options: CalculateOptions = {},
-): Sliceable<Waveform> {
+): Waveform {
   checkCapture(capture);
   checkObject(OPTIONS, options, ["name", "unit"]);
   const parsed = parseExpression(expression, namesOf(capture));

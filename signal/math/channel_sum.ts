@@ -9,10 +9,10 @@ import { sampleArray } from "../../wasm/memory/resident.ts";
 import { hasUnlocatedClipping } from "../scan.ts";
 import { Timed } from "../timing.ts";
 import { IndexSet } from "../validity.ts";
-import { type Sliceable, ValuesWaveform, type Waveform } from "../waveform.ts";
+import { ValuesWaveform, type Waveform } from "../waveform.ts";
 import { classifyNans } from "./classify.ts";
 import { type BoundsReader, createBoundsReader, createInput, type Input } from "./input.ts";
-import { addIntervals } from "./interval.ts";
+import { addIntervals, sumIntervals } from "./interval.ts";
 import { createArrayOperand, evaluateFormula } from "./program.ts";
 import type { Formula } from "./tree.ts";
 
@@ -55,7 +55,7 @@ export class ChannelSum {
   }
 
   /** Adds a last batch, which must not be empty, and returns the mean. It is labelled like `model`. */
-  finish(batch: readonly Waveform[], model: Waveform): Sliceable {
+  finish(batch: readonly Waveform[], model: Waveform): Waveform {
     const inputs = this.#accept(batch);
     const count = this.#count;
     const mean = this.#spare ?? sampleArray(Float64Array, this.#length);
@@ -87,7 +87,7 @@ export class ChannelSum {
 
   /** Returns a reader of the bounds of the sum so far plus `inputs`. */
   #createBoundsReader(inputs: readonly Input[]): BoundsReader {
-    const readBatch = createBoundsReader(inputs, this.#length, (all) => all.reduce(addIntervals));
+    const readBatch = createBoundsReader(inputs, this.#length, sumIntervals);
     const sum = this.#sum;
     if (!sum) return readBatch;
     return (index) => {

@@ -24,6 +24,17 @@ export function addIntervals(a: Interval, b: Interval): Interval {
   return { low: a.low + b.low, high: a.high + b.high };
 }
 
+/** Returns the bounds of the sum of all terms. */
+export function sumIntervals(terms: readonly Interval[]): Interval {
+  let low = 0;
+  let high = 0;
+  for (const term of terms) {
+    low += term.low;
+    high += term.high;
+  }
+  return { low, high };
+}
+
 function multiply(a: Interval, b: Interval): Interval {
   return enclose(a.low * b.low, a.low * b.high, a.high * b.low, a.high * b.high);
 }

@@ -6,7 +6,7 @@ import { msg, setting } from "../../internal/message.ts";
 import { describeAxisMismatch } from "../axis_mismatch.ts";
 import { type Capture, CaptureData, checkCapture } from "../capture.ts";
 import { checkFits, Timed } from "../timing.ts";
-import type { Sliceable, Waveform } from "../types.ts";
+import type { Waveform } from "../types.ts";
 import { ChannelSum } from "./channel_sum.ts";
 
 /** The most captures that are added in one pass over the sum. */
@@ -153,7 +153,7 @@ function checkIterable(captures: unknown): void {
  */
 export function meanOf<Channels>(
   captures: Iterable<Capture<Channels>>,
-): Capture<{ readonly [Name in keyof Channels]: Sliceable<Waveform> }, undefined>;
+): Capture<{ readonly [Name in keyof Channels]: Waveform }, undefined>;
 export function meanOf(captures: Iterable<Capture<unknown>>): Capture<unknown> {
   checkIterable(captures);
   const accumulator = new MeanAccumulator();

@@ -18,7 +18,7 @@ function createRecording(length, count) {
   return new StoredWaveform(evenAxis(length), "A", SCALING, load, false);
 }
 
-/** An object with only the members of the `Waveform` interface. */
+/** A user's own waveform, which has no `slice`. */
 function createPlainWaveform(values, changes = {}) {
   return {
     ...evenAxis(values.length),
