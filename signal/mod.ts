@@ -53,7 +53,7 @@ export { meanOf } from "./math/mean.ts";
 
 export { aggregate, average, decimate } from "../wasm/downsample.ts";
 export type { Samples } from "../wasm/instance.ts";
-export { type Statistics, statistics } from "../wasm/statistics.ts";
+export { type Statistics, statistics } from "./statistics.ts";
 export { countsToVolts } from "../wasm/volts.ts";
 
 // What the signatures above refer to, so that this entry point can be used alone.
