@@ -150,3 +150,16 @@ export function writePlaceholders(
     }
   }
 }
+
+/** Writes a placeholder for each unknown sample that is not an infinity already. */
+export function ensurePlaceholders(
+  values: Float32Array | Float64Array,
+  unknown: Iterable<IndexRange>,
+): void {
+  for (const { start, end } of unknown) {
+    for (let i = start; i < end; i++) {
+      if (Math.abs(values[i]) === Infinity) continue;
+      values[i] = (i - start) % 2 === 0 ? Infinity : -Infinity;
+    }
+  }
+}

@@ -30,10 +30,10 @@ import { detectUnknowns } from "./unknown.ts";
 import {
   createValidity,
   deferValidity,
+  ensurePlaceholders,
   type IndexRange,
   isAllKnown,
   type Validity,
-  writePlaceholders,
 } from "./validity.ts";
 
 export { checkWaveform, isWaveform } from "./guards.ts";
@@ -298,7 +298,7 @@ export class ReadWaveform extends BaseValuesWaveform {
 /**
  * Gives a validity to a waveform that was just read from a file, and returns the waveform to use.
  *
- * @param waveform The samples. If they are in memory, placeholders are written into them.
+ * @param waveform The samples. If they are in memory, any missing placeholders are written into them.
  * @param validity The validity that the file states, or a function that finds which infinite
  * samples are unknown. For samples in a file, the function is not called until its result is needed.
  */
@@ -312,7 +312,7 @@ export function withValidity(
   if (getSource(waveform).storage === "memory") {
     const values = read(0, length);
     const found = typeof validity === "function" ? createValidity(validity()) : validity;
-    writePlaceholders(values, found.unknown);
+    ensurePlaceholders(values, found.unknown);
     return new ValuesWaveform(axis, name, unit, values, waveform.overRange, found);
   }
   if (typeof validity === "function" || isAllKnown(validity)) {
@@ -321,7 +321,7 @@ export function withValidity(
   }
   const readWithPlaceholders = (start: number, end: number) => {
     const values = read(start, end).slice();
-    writePlaceholders(values, validity.unknown.within(start, end));
+    ensurePlaceholders(values, validity.unknown.within(start, end));
     return values;
   };
   return new ReadWaveform(axis, name, unit, readWithPlaceholders, true, validity);

@@ -131,6 +131,11 @@ Deno.test("a validity from a file is enforced on its samples, in memory or not",
   }
 });
 
+Deno.test("the infinities that a file holds for unknown samples keep their signs", () => {
+  const values = [-Infinity, -Infinity, Infinity];
+  assertEquals(valuesOf(withValidity(own(values), () => [{ start: 0, end: 3 }])), values);
+});
+
 Deno.test("a file is searched for unknown samples once, and only if the answer is needed", () => {
   const read = (start, end) => Float32Array.of(1, 2, Infinity).subarray(start, end);
   let searches = 0;
