@@ -1,127 +1,144 @@
-/** Curves with their axes, laid out for any medium. */
+/**
+ * Lays out curves over frequency for any medium, such as SVG or a terminal. Every position is a
+ * fraction of its axis, from 0 at the low end to 1 at the high end.
+ */
 
-import { ticksBetween } from "../../signal/envelope.ts";
 import { formatSi } from "../../internal/units.ts";
+import { ticksBetween } from "../../signal/envelope.ts";
 
-/** A round value on an axis. */
+/** A mark at a round value of an axis. */
 export interface Tick {
-  /** From 0 at the axis' low end to 1 at its high end. */
+  /** Its position on the axis. */
   readonly place: number;
-  /** Empty where the tick has no label. */
+  /** Its label, or "" if it has none. */
   readonly text: string;
 }
 
 /** A scale with its ticks. */
 export interface Axis {
-  /** From 0 at the low end to 1 at the high end. */
-  placeOf(value: number): number;
+  /** Converts a value to a position. */
+  toPosition(value: number): number;
   readonly ticks: readonly Tick[];
 }
 
-/** A point as places on the two axes. `y` is NaN where there is no answer. */
+/** A point, as positions on the two axes. `y` is NaN where there is no measurement. */
 export interface Dot {
   readonly x: number;
   readonly y: number;
 }
 
-/** One curve. */
+/** One curve with its vertical axis. */
 export interface Pane {
   readonly name: string;
   readonly axis: Axis;
-  /** From left to right. */
+  /** The points, from left to right. */
   readonly dots: readonly Dot[];
 }
 
-/** Panes over one frequency axis. */
+/** Panes that share one frequency axis. */
 export interface Chart {
   readonly axis: Axis;
   readonly panes: readonly Pane[];
-  /** What a reader must know besides. */
+  /** Remarks to print with the chart. */
   readonly notes: readonly string[];
 }
 
-/** How much a medium can show. */
+/** How much detail a medium can show. */
 export interface Room {
-  /** The points across it that can be told apart. */
+  /** The number of distinct horizontal positions. */
   readonly columns: number;
-  /** The most labels across it. */
+  /** The most labels on the frequency axis. */
   readonly labels: number;
-  /** The most steps between labels up a pane. */
+  /** The most intervals between labels on a vertical axis. */
   readonly steps: number;
 }
 
-/** Rounding must not push a tick off its axis. */
-const SLACK = 1e-9;
-const hertzText = (value: number) => formatSi(value, "Hz", 9);
+/** How a quantity is labelled on a vertical axis. */
+export interface ValueScale {
+  /** The possible intervals between labels, in ascending order. */
+  readonly steps: readonly number[];
+  /** The smallest span of the axis, which keeps the noise of a flat curve from filling the pane. */
+  readonly minSpan: number;
+  /** The text after each number. */
+  readonly suffix: string;
+}
 
-/** Ticks at 1 to 9 times each power of ten. As many get a label as there is room for. */
-function decadeTicks(low: number, high: number, labels: number) {
+/** Round intervals in decibels. */
+export const DECIBEL_STEPS = [0.5, 1, 2, 5, 10, 20, 40, 50, 100];
+
+const LABEL_DIGITS = 9;
+/** A logarithmic axis extends by this fraction of its span, to include a round value at its end. */
+const LOG_MARGIN_FRACTION = 0.005;
+/** A single frequency is centred in an axis that extends by this factor each way. */
+const SINGLE_FREQUENCY_MARGIN = 2;
+/** A value may exceed its axis by this fraction of a step, with rounding, before a step is added. */
+const MAX_OVERHANG_STEPS = 0.02 + 1e-9;
+
+function formatHertz(value: number): string {
+  return formatSi(value, "Hz", LABEL_DIGITS);
+}
+
+/** Lists ticks at 1 to 9 times each power of ten, and labels as many as fit. */
+function listDecadeTicks(low: number, high: number, maxLabels: number) {
   const decades = Math.log10(high / low);
-  const labelled = 3 * decades < labels ? [1, 2, 5] : [1];
-  const every = Math.ceil(decades / labels);
+  const labelledDigits = 3 * decades < maxLabels ? [1, 2, 5] : [1];
+  const decadesPerLabel = Math.ceil(decades / maxLabels);
   const ticks = [];
   for (let power = Math.floor(Math.log10(low)); 10 ** power <= high; power++) {
     for (let digit = 1; digit <= 9; digit++) {
       const value = digit * 10 ** power;
-      const text = labelled.includes(digit) && power % every === 0 ? hertzText(value) : "";
-      if (value >= low && value <= high) ticks.push({ value, text });
+      if (value < low || value > high) continue;
+      const isLabelled = labelledDigits.includes(digit) && power % decadesPerLabel === 0;
+      ticks.push({ value, text: isLabelled ? formatHertz(value) : "" });
     }
   }
   return ticks;
 }
 
-/** A logarithmic axis reaches this share of its span beyond its values, to take in a round one. */
-const LOG_MARGIN = 0.005;
-
-/** An axis of frequencies. A single frequency lies in its middle. */
-export function frequencyAxis(first: number, last: number, log: boolean, room: Room): Axis {
-  const margin = first === last ? 2 : log ? (last / first) ** LOG_MARGIN : 1;
-  const [low, high] = [first / margin, last * margin || 1];
-  const placeOf = (value: number) =>
-    log ? Math.log(value / low) / Math.log(high / low) : (value - low) / (high - low);
-  // Within less than a decade, even steps give more round values.
-  const ticks = log && high >= 10 * low
-    ? decadeTicks(low, high, room.labels)
-    : ticksBetween(low, high, room.labels - 1).map((value) => ({ value, text: hertzText(value) }));
-  return { placeOf, ticks: ticks.map(({ value, text }) => ({ place: placeOf(value), text })) };
-}
-
-/** The steps between labels that suit a quantity, in ascending order. */
-export interface Scale {
-  readonly steps: readonly number[];
-  /** The axis spans at least this, so that a flat curve is not drawn as its noise. */
-  readonly leastSpan: number;
-  /** Follows each number. */
-  readonly suffix: string;
-}
-
-/** Values may pass an end of their axis by this share of a step, rather than add a whole one. */
-const OVERHANG = 0.02;
-
-/** An axis that holds the finite ones of `values`, and begins and ends at a label. */
-export function valueAxis(values: readonly number[], scale: Scale, room: Room): Axis {
-  const finite = values.filter(Number.isFinite);
-  const least = finite.reduce((a, b) => Math.min(a, b), finite[0] ?? 0);
-  const most = finite.reduce((a, b) => Math.max(a, b), least);
-  const pad = Math.max(0, scale.leastSpan - (most - least)) / 2;
-  const endsFor = (step: number) => ({
-    step,
-    first: Math.floor((least - pad) / step + OVERHANG + SLACK),
-    last: Math.ceil((most + pad) / step - OVERHANG - SLACK),
-  });
-  const coarsest = scale.steps[scale.steps.length - 1];
-  const { step, first, last } =
-    scale.steps.map(endsFor).find(({ first, last }) => last - first <= room.steps) ??
-      endsFor(coarsest * Math.ceil((most - least) / coarsest));
-  const count = Math.max(1, last - first);
+/** Creates the axis of frequencies from `first` to `last`. */
+export function createFrequencyAxis(first: number, last: number, isLog: boolean, room: Room): Axis {
+  let margin = isLog ? (last / first) ** LOG_MARGIN_FRACTION : 1;
+  if (first === last) margin = SINGLE_FREQUENCY_MARGIN;
+  const low = first / margin;
+  // DC alone still needs an axis of some width.
+  const high = last * margin || 1;
+  const toPosition = (value: number) =>
+    isLog ? Math.log(value / low) / Math.log(high / low) : (value - low) / (high - low);
+  // Within less than a decade, linear ticks give more round values.
+  const ticks = isLog && high >= 10 * low
+    ? listDecadeTicks(low, high, room.labels)
+    : ticksBetween(low, high, room.labels - 1).map((value) => ({
+      value,
+      text: formatHertz(value),
+    }));
   return {
-    placeOf: (value) => Math.max(0, Math.min(1, (value / step - first) / count)),
-    ticks: Array.from({ length: count + 1 }, (_, i) => ({
-      place: i / count,
-      text: `${Number(((first + i) * step).toPrecision(9))}${scale.suffix}`,
-    })),
+    toPosition,
+    ticks: ticks.map(({ value, text }) => ({ place: toPosition(value), text })),
   };
 }
 
-/** Round steps of decibels. */
-export const DECIBEL_STEPS = [0.5, 1, 2, 5, 10, 20, 40, 50, 100];
+/** Creates an axis that holds all the finite `values`, and starts and ends at a label. */
+export function createValueAxis(values: readonly number[], scale: ValueScale, room: Room): Axis {
+  const finite = values.filter(Number.isFinite);
+  const min = finite.reduce((a, b) => Math.min(a, b), finite[0] ?? 0);
+  const max = finite.reduce((a, b) => Math.max(a, b), min);
+  const padding = Math.max(0, scale.minSpan - (max - min)) / 2;
+  // The ends of the axis are counted in steps.
+  const fitEnds = (step: number) => ({
+    step,
+    first: Math.floor((min - padding) / step + MAX_OVERHANG_STEPS),
+    last: Math.ceil((max + padding) / step - MAX_OVERHANG_STEPS),
+  });
+  const largestStep = scale.steps[scale.steps.length - 1];
+  const finest = scale.steps.map(fitEnds).find(({ first, last }) => last - first <= room.steps);
+  const { step, first, last } = finest ??
+    fitEnds(largestStep * Math.ceil((max - min) / largestStep));
+  const count = Math.max(1, last - first);
+  return {
+    toPosition: (value) => Math.max(0, Math.min(1, (value / step - first) / count)),
+    ticks: Array.from({ length: count + 1 }, (_, i) => ({
+      place: i / count,
+      text: `${Number(((first + i) * step).toPrecision(LABEL_DIGITS))}${scale.suffix}`,
+    })),
+  };
+}

@@ -1,39 +1,38 @@
-/** Tables of numbers with one row of headings. */
+/** Writes CSV tables that have one row of headings. */
 
-import { utf8 } from "../files.ts";
-import { printable } from "../names.ts";
+import { encodeUtf8 } from "../io/bytes.ts";
+import { quoteCsvCell } from "../text/quote.ts";
 
-/** A number, a text, or nothing. */
+/** A number, a text, or an empty cell. */
 export type Cell = number | string | null | undefined;
 
 const ROWS_PER_PIECE = 8192;
 
-function cellOf(cell: Cell): string {
-  if (typeof cell !== "string") return String(cell ?? "");
-  // A spreadsheet may split at a semicolon too, and must find no formula after it.
-  const text = printable(cell).replace(/(^|;)(?=[\s"']*[=+\-@])/g, "$1'");
-  return /[",;]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+function formatCell(cell: Cell): string {
+  return typeof cell === "string" ? quoteCsvCell(cell) : String(cell ?? "");
 }
 
-/** One row, with its line break. */
+/** Formats one row, with its line end. */
 export function lineOf(cells: readonly Cell[]): string {
-  return `${cells.map(cellOf).join(",")}\n`;
+  return `${cells.map(formatCell).join(",")}\n`;
 }
 
-/** The bytes of a .csv file of `length` rows. */
-export function* csvOf(
+/** Yields the bytes of a .csv file that has `length` rows below its headings. */
+export function* encodeCsv(
   headings: readonly string[],
   length: number,
-  rowAt: (index: number) => readonly Cell[],
+  getRow: (index: number) => readonly Cell[],
 ): Generator<Uint8Array> {
-  yield utf8(lineOf(headings));
+  yield encodeUtf8(lineOf(headings));
   for (let start = 0; start < length; start += ROWS_PER_PIECE) {
-    const rows = { length: Math.min(ROWS_PER_PIECE, length - start) };
-    yield utf8(Array.from(rows, (_, i) => lineOf(rowAt(start + i))).join(""));
+    const end = Math.min(start + ROWS_PER_PIECE, length);
+    let text = "";
+    for (let index = start; index < end; index++) text += lineOf(getRow(index));
+    yield encodeUtf8(text);
   }
 }
 
-/** A number without the digits that mean nothing. */
+/** Rounds a number to a count of significant digits. */
 export function rounded(value: number, digits: number): number {
   return Number(value.toPrecision(digits));
 }

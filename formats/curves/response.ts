@@ -1,82 +1,80 @@
-/** A frequency response as a table and as a Bode plot. */
+/** Presents a frequency response as a table and as a Bode plot. */
 
-import {
-  checkObject,
-  describeValue,
-  requireFinite,
-  requirePositive,
-} from "../../internal/check.ts";
+import { checkObject, mustBe, requireFinite, requirePositive } from "../../internal/check.ts";
 import { invalidArgument } from "../../internal/errors.ts";
 import {
   type Chart,
+  createFrequencyAxis,
+  createValueAxis,
   DECIBEL_STEPS,
-  frequencyAxis,
+  type Pane,
   type Room,
-  type Scale,
-  valueAxis,
+  type ValueScale,
 } from "./chart.ts";
-import { csvOf, rounded } from "./csv.ts";
+import { encodeCsv, rounded } from "./csv.ts";
 import type { ResponsePoint } from "./types.ts";
 
-const GAIN: Scale = { steps: DECIBEL_STEPS, leastSpan: 2, suffix: " dB" };
-const PHASE: Scale = { steps: [1, 2, 5, 10, 15, 30, 45, 90, 180, 360], leastSpan: 10, suffix: "°" };
+const DEGREE_STEPS = [1, 2, 5, 10, 15, 30, 45, 90, 180, 360];
+const GAIN_SCALE: ValueScale = { steps: DECIBEL_STEPS, minSpan: 2, suffix: " dB" };
+const PHASE_SCALE: ValueScale = { steps: DEGREE_STEPS, minSpan: 10, suffix: "°" };
+const FREQUENCY_DIGITS = 10;
+const VALUE_DECIMALS = 3;
 
-/** Requires points, which may have been made or changed by the user. */
+/** Checks points that the user may have made or changed. */
 export function checkPoints(points: readonly ResponsePoint[]): void {
-  if (!Array.isArray(points)) {
-    throw invalidArgument(
-      `points must be the result of frequencyResponse, but is ${describeValue(points)}.`,
-    );
-  }
+  if (!Array.isArray(points)) throw mustBe("points", "the result of frequencyResponse", points);
   if (points.length === 0) {
-    throw invalidArgument("There are no points, so there is nothing to write.");
+    throw invalidArgument("There are no points, so there is nothing to write.", { path: "points" });
   }
   for (const [index, point] of points.entries()) {
-    const name = `points[${index}]`;
-    checkObject(name, point);
-    requirePositive(`${name}.frequency`, point.frequency);
-    if (point.gain !== null) requireFinite(`${name}.gain`, point.gain);
-    if (point.phase !== null) requireFinite(`${name}.phase`, point.phase);
+    checkObject(["points", index], point);
+    requirePositive(["points", index, "frequency"], point.frequency);
+    if (point.gain !== null) requireFinite(["points", index, "gain"], point.gain);
+    if (point.phase !== null) requireFinite(["points", index, "phase"], point.phase);
   }
 }
 
-/** The bytes of a .csv file. A point with no answer has empty cells, and its reason. */
-export function responseCsv(points: readonly ResponsePoint[]): Iterable<Uint8Array> {
-  const figure = (value: number | null) => value === null ? null : Number(value.toFixed(3));
-  return csvOf(["Frequency (Hz)", "Gain (dB)", "Phase (deg)", "Reason"], points.length, (index) => {
+/** Yields the bytes of a .csv file. A point that was not measured has empty cells and its reason. */
+export function encodeResponseCsv(points: readonly ResponsePoint[]): Iterable<Uint8Array> {
+  const round = (value: number | null) =>
+    value === null ? null : Number(value.toFixed(VALUE_DECIMALS));
+  const headings = ["Frequency (Hz)", "Gain (dB)", "Phase (deg)", "Reason"];
+  return encodeCsv(headings, points.length, (index) => {
     const { frequency, gain, phase, reason } = points[index];
-    return [rounded(frequency, 10), figure(gain), figure(phase), String(reason ?? "")];
+    return [rounded(frequency, FREQUENCY_DIGITS), round(gain), round(phase), String(reason ?? "")];
   });
 }
 
-/** Each phase within half a turn of the one before, so that the curve does not jump at ±180°. */
-function unwrapped(points: readonly ResponsePoint[]): number[] {
-  let last: number | undefined;
+/** Adds whole turns to each phase, so that the curve does not jump at ±180°. */
+function unwrapPhases(points: readonly ResponsePoint[]): number[] {
+  let previous: number | undefined;
   return points.map(({ phase }) => {
     if (phase === null) return NaN;
-    last = phase + 360 * Math.round(((last ?? phase) - phase) / 360);
-    return last;
+    const turns = Math.round(((previous ?? phase) - phase) / 360);
+    previous = phase + 360 * turns;
+    return previous;
   });
 }
 
-/** Gain and phase over a logarithmic axis. */
-export function responseChart(given: readonly ResponsePoint[], room: Room): Chart {
-  const points = [...given].sort((a, b) => a.frequency - b.frequency);
-  const across = frequencyAxis(points[0].frequency, points.at(-1)!.frequency, true, room);
-  const pane = (name: string, values: number[], scale: Scale) => {
-    const axis = valueAxis(values, scale, room);
+/** Lays out gain and phase over a logarithmic frequency axis. */
+export function responseChart(unsorted: readonly ResponsePoint[], room: Room): Chart {
+  const points = unsorted.toSorted((a, b) => a.frequency - b.frequency);
+  const highest = points[points.length - 1].frequency;
+  const frequencyAxis = createFrequencyAxis(points[0].frequency, highest, true, room);
+  const createPane = (name: string, values: number[], scale: ValueScale): Pane => {
+    const axis = createValueAxis(values, scale, room);
     const dots = points.map(({ frequency }, i) => ({
-      x: across.placeOf(frequency),
-      y: axis.placeOf(values[i]),
+      x: frequencyAxis.toPosition(frequency),
+      y: axis.toPosition(values[i]),
     }));
     return { name, axis, dots };
   };
   const missing = points.filter(({ gain }) => gain === null).length;
   return {
-    axis: across,
+    axis: frequencyAxis,
     panes: [
-      pane("Gain", points.map(({ gain }) => gain ?? NaN), GAIN),
-      pane("Phase", unwrapped(points), PHASE),
+      createPane("Gain", points.map(({ gain }) => gain ?? NaN), GAIN_SCALE),
+      createPane("Phase", unwrapPhases(points), PHASE_SCALE),
     ],
     notes: missing > 0 ? [`× marks no answer, at ${missing} of ${points.length} points`] : [],
   };

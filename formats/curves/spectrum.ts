@@ -1,15 +1,22 @@
-/** A spectrum as a table and as a plot. */
+/** Presents a spectrum as a table and as a plot. */
 
-import { describeValue, requireNonNegative, requireOneOf } from "../../internal/check.ts";
+import { mustBe, requireNonNegative, requireOneOf } from "../../internal/check.ts";
 import { invalidArgument } from "../../internal/errors.ts";
+import { formatSi } from "../../internal/units.ts";
 import { decibelsOf, quantityText } from "../../signal/measure/text.ts";
 import type { Spectrum } from "../../signal/spectrum/spectrum.ts";
-import { formatSi } from "../../internal/units.ts";
-import { type Chart, DECIBEL_STEPS, frequencyAxis, type Room, valueAxis } from "./chart.ts";
-import { csvOf, rounded } from "./csv.ts";
+import {
+  type Chart,
+  createFrequencyAxis,
+  createValueAxis,
+  DECIBEL_STEPS,
+  type Room,
+  type ValueScale,
+} from "./chart.ts";
+import { encodeCsv, rounded } from "./csv.ts";
 import type { WriteSpectrumOptions } from "./types.ts";
 
-/** The bins from `first` to `last` of a spectrum, and the axis for them. */
+/** The bins of a spectrum from `first` to `last` inclusive, and whether their axis is logarithmic. */
 export interface Band {
   readonly spectrum: Spectrum;
   readonly first: number;
@@ -17,52 +24,62 @@ export interface Band {
   readonly log: boolean;
 }
 
-/** A plot reaches this many dB below its highest level. Bins of a pure signal go down without end. */
-const DEPTH = 120;
-/** A limit that is this share of a bin away from one takes it in. */
-const SLACK = 1e-6;
+/** A plot extends this far below its highest level, since a synthetic signal has no noise floor. */
+const DYNAMIC_RANGE_DB = 120;
+/** A limit that misses a bin by less than this fraction of its width still includes it. */
+const BIN_TOLERANCE = 1e-6;
+const LEVEL_SCALE: ValueScale = { steps: DECIBEL_STEPS, minSpan: 20, suffix: "" };
+const SIGNIFICANT_DIGITS = { frequency: 12, amplitude: 7, level: 6 };
 
-/** Checks a spectrum, and picks the bins that the options ask for. */
+/** Checks a spectrum, and selects the bins that the options ask for. */
 export function bandOf(spectrum: Spectrum, options: WriteSpectrumOptions): Band {
   if (!(spectrum?.amplitudes instanceof Float32Array) || typeof spectrum.dBV !== "function") {
-    throw invalidArgument(
-      `spectrum must be the result of spectrum(), but is ${describeValue(spectrum)}.`,
-    );
+    throw mustBe("spectrum", "the result of spectrum()", spectrum);
   }
   const { binWidth, amplitudes } = spectrum;
-  const top = amplitudes.length - 1;
+  const lastBin = amplitudes.length - 1;
+  const highest = lastBin * binWidth;
   const from = requireNonNegative("from", options.from ?? 0);
-  const to = requireNonNegative("to", options.to ?? top * binWidth);
-  const first = Math.max(0, Math.ceil(from / binWidth - SLACK));
-  const last = Math.min(top, Math.floor(to / binWidth + SLACK));
+  const to = requireNonNegative("to", options.to ?? highest);
+  const first = Math.max(0, Math.ceil(from / binWidth - BIN_TOLERANCE));
+  const last = Math.min(lastBin, Math.floor(to / binWidth + BIN_TOLERANCE));
   if (first > last) {
     throw invalidArgument(
-      `There is no bin from ${formatSi(from, "Hz")} to ${formatSi(to, "Hz")}. The bins are ` +
-        `${formatSi(binWidth, "Hz")} apart, and end at ${formatSi(top * binWidth, "Hz")}.`,
+      `There is no bin from ${formatSi(from, "Hz")} to ${formatSi(to, "Hz")}.`,
+      {
+        remedy: `The bins are ${formatSi(binWidth, "Hz")} apart, and end at ${
+          formatSi(highest, "Hz")
+        }.`,
+      },
     );
   }
-  const log = requireOneOf("axis", options.axis ?? "log", ["log", "linear"]) === "log";
-  return { spectrum, first, last, log: log && last > 0 };
+  const isLog = requireOneOf("axis", options.axis ?? "log", ["log", "linear"]) === "log";
+  return { spectrum, first, last, log: isLog && last > 0 };
 }
 
-/** The bytes of a .csv file, with a row for each bin. */
-export function spectrumCsv({ spectrum, first, last }: Band): Iterable<Uint8Array> {
+/** Yields the bytes of a .csv file, with a row for each bin. */
+export function encodeSpectrumCsv({ spectrum, first, last }: Band): Iterable<Uint8Array> {
   const { unit, binWidth, amplitudes, overRange } = spectrum;
   const levels = spectrum.dBV();
   const warning = overRange ? " OVER RANGE" : "";
+  const amplitudeUnit = `${unit} peak`.trim();
   const headings = [
     "Frequency (Hz)",
-    `Amplitude (${`${unit} peak`.trim()})${warning}`,
+    `Amplitude (${amplitudeUnit})${warning}`,
     `Level (${decibelsOf(unit)})${warning}`,
   ];
-  return csvOf(headings, last - first + 1, (index) => {
+  return encodeCsv(headings, last - first + 1, (index) => {
     const bin = first + index;
-    return [rounded(bin * binWidth, 12), rounded(amplitudes[bin], 7), rounded(levels[bin], 6)];
+    return [
+      rounded(bin * binWidth, SIGNIFICANT_DIGITS.frequency),
+      rounded(amplitudes[bin], SIGNIFICANT_DIGITS.amplitude),
+      rounded(levels[bin], SIGNIFICANT_DIGITS.level),
+    ];
   });
 }
 
-/** What a plot says of the whole spectrum, whichever part of it is drawn. */
-function notesOf({ peak, unit, binWidth, overRange }: Spectrum): string[] {
+/** Describes the whole spectrum, whichever band is drawn. */
+function listNotes({ peak, unit, binWidth, overRange }: Spectrum): string[] {
   const notes = [`Bins ${formatSi(binWidth, "Hz", 4)} apart`];
   if (overRange) notes.push("OVER RANGE: clipping adds harmonics");
   else if (peak) {
@@ -72,25 +89,37 @@ function notesOf({ peak, unit, binWidth, overRange }: Spectrum): string[] {
   return notes;
 }
 
-/** The level over frequency. Each column shows its highest bin, so that no tone is lost. */
-export function spectrumChart({ spectrum, last, log, ...band }: Band, room: Room): Chart {
-  const { binWidth, unit } = spectrum;
-  const first = log ? Math.max(1, band.first) : band.first;
-  const across = frequencyAxis(first * binWidth, last * binWidth, log, room);
-  const levels = spectrum.dBV();
-  const columns: { x: number; level: number }[] = [];
+/** Returns the highest bin in each of about `columns` equal parts of the axis, so no tone is lost. */
+function findPeakBins(levels: ArrayLike<number>, { first, last, log }: Band, columns: number) {
+  const bins = [];
   for (let start = first; start <= last;) {
-    const width = log ? start * Math.log(last / first) : last - first;
-    const end = Math.min(last + 1, start + Math.max(1, Math.floor(width / room.columns)));
+    // On a logarithmic axis, the number of bins in a column is proportional to the frequency.
+    const binsPerAxis = log ? start * Math.log(last / first) : last - first;
+    const end = Math.min(last + 1, start + Math.max(1, Math.floor(binsPerAxis / columns)));
     let highest = start;
-    for (let bin = start; bin < end; bin++) if (levels[bin] > levels[highest]) highest = bin;
-    columns.push({ x: across.placeOf(highest * binWidth), level: levels[highest] });
+    for (let bin = start; bin < end; bin++) {
+      if (levels[bin] > levels[highest]) highest = bin;
+    }
+    bins.push(highest);
     start = end;
   }
-  const floor = columns.reduce((most, { level }) => Math.max(most, level), -Infinity) - DEPTH;
-  const shown = columns.map(({ level }) => Math.max(floor, level));
-  const axis = valueAxis(shown, { steps: DECIBEL_STEPS, leastSpan: 20, suffix: "" }, room);
-  const dots = columns.map(({ x, level }) => ({ x, y: axis.placeOf(level) }));
+  return bins;
+}
+
+/** Lays out the level over frequency. */
+export function spectrumChart(band: Band, room: Room): Chart {
+  const { spectrum, last, log } = band;
+  const { binWidth, unit } = spectrum;
+  const first = log ? Math.max(1, band.first) : band.first;
+  const frequencyAxis = createFrequencyAxis(first * binWidth, last * binWidth, log, room);
+  const levels = spectrum.dBV();
+  const bins = findPeakBins(levels, { ...band, first }, room.columns);
+  const floor = bins.reduce((max, bin) => Math.max(max, levels[bin]), -Infinity) - DYNAMIC_RANGE_DB;
+  const axis = createValueAxis(bins.map((bin) => Math.max(floor, levels[bin])), LEVEL_SCALE, room);
+  const dots = bins.map((bin) => ({
+    x: frequencyAxis.toPosition(bin * binWidth),
+    y: axis.toPosition(levels[bin]),
+  }));
   const pane = { name: `Level (${decibelsOf(unit)})`, axis, dots };
-  return { axis: across, panes: [pane], notes: notesOf(spectrum) };
+  return { axis: frequencyAxis, panes: [pane], notes: listNotes(spectrum) };
 }

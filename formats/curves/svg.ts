@@ -1,76 +1,105 @@
 /** Draws a chart as SVG. */
 
-import { printable } from "../names.ts";
 import type { Chart, Dot, Pane, Room } from "./chart.ts";
+import { escapeXmlText } from "./markup.ts";
 
-const LEFT = 80, WIDTH = 880, RIGHT = 50;
-/** The heading, the panes of a chart together, the gap above each, and the frequency axis. */
-const HEAD = 30, PLOTS = 480, GAP = 36, FOOT = 52;
-const COLOURS = ["#1f66d1", "#d12f2f"];
-/** Each point gets a mark, if there are no more than this. */
-const MOST_MARKED = 120;
+// Sizes in pixels.
+const LEFT_MARGIN = 80;
+const RIGHT_MARGIN = 50;
+const PLOT_WIDTH = 880;
+const TITLE_HEIGHT = 30;
+const TOTAL_PANE_HEIGHT = 480;
+const PANE_GAP = 36;
+const FOOTER_HEIGHT = 52;
 
-/** What an SVG can show. */
-export const SVG_ROOM: Room = { columns: WIDTH, labels: 10, steps: 8 };
+const CURVE_COLOURS = ["#1f66d1", "#d12f2f"];
+/** A curve of up to this many points has a marker at each. */
+const MAX_MARKED_POINTS = 120;
+const CENTRED = 'text-anchor="middle"';
+const RIGHT_ALIGNED = 'text-anchor="end"';
 
-const number = (value: number) => Number(value.toFixed(1));
-const xOf = (place: number) => number(LEFT + WIDTH * place);
+/** How much detail an SVG file shows. */
+export const SVG_ROOM: Room = { columns: PLOT_WIDTH, labels: 10, steps: 8 };
 
-function text(x: number, y: number, content: string, attributes: string): string {
-  const escaped = printable(content).replaceAll("&", "&amp;").replaceAll("<", "&lt;")
-    .replaceAll(">", "&gt;");
-  return `<text x="${number(x)}" y="${number(y)}" ${attributes}>${escaped}</text>`;
+function roundPixels(value: number): number {
+  return Number(value.toFixed(1));
 }
 
-function paneOf(chart: Chart, pane: Pane, top: number, colour: string): string[] {
-  const height = PLOTS / chart.panes.length;
-  const yOf = (place: number) => number(top + height * (1 - place));
-  const grid = (path: string, strong: boolean) =>
-    `<path d="${path}" stroke="${strong ? "#d0d0d0" : "#eee"}"/>`;
-  const answered = (dot: Dot | undefined) => dot !== undefined && !Number.isNaN(dot.y);
-  const { dots, axis } = pane;
-  const line = dots.map((dot, i) =>
-    answered(dot) ? `${answered(dots[i - 1]) ? "L" : "M"}${xOf(dot.x)} ${yOf(dot.y)}` : ""
-  );
-  const marks = dots.flatMap((dot, i) => {
-    if (!answered(dot)) {
-      return text(xOf(dot.x), yOf(0) - 4, "×", 'text-anchor="middle" fill="#c07000"');
+function toX(position: number): number {
+  return roundPixels(LEFT_MARGIN + PLOT_WIDTH * position);
+}
+
+function isMeasured(dot: Dot | undefined): boolean {
+  return dot !== undefined && !Number.isNaN(dot.y);
+}
+
+function drawText(x: number, y: number, text: string, attributes: string): string {
+  const position = `x="${roundPixels(x)}" y="${roundPixels(y)}"`;
+  return `<text ${position} ${attributes}>${escapeXmlText(text)}</text>`;
+}
+
+function drawGridLine(path: string, isMajor: boolean): string {
+  return `<path d="${path}" stroke="${isMajor ? "#d0d0d0" : "#eee"}"/>`;
+}
+
+/** Draws a curve, which is broken and marked with × wherever a point was not measured. */
+function drawCurve(dots: readonly Dot[], toY: (position: number) => number, colour: string) {
+  let path = "";
+  const markers = [];
+  for (const [i, dot] of dots.entries()) {
+    if (!isMeasured(dot)) {
+      markers.push(drawText(toX(dot.x), toY(0) - 4, "×", `${CENTRED} fill="#c07000"`));
+      continue;
     }
-    const alone = !answered(dots[i - 1]) && !answered(dots[i + 1]);
-    if (dots.length > MOST_MARKED && !alone) return [];
-    return `<circle cx="${xOf(dot.x)}" cy="${yOf(dot.y)}" r="2.2" fill="${colour}"/>`;
-  });
+    const isJoined = isMeasured(dots[i - 1]);
+    path += `${isJoined ? "L" : "M"}${toX(dot.x)} ${toY(dot.y)}`;
+    const isIsolated = !isJoined && !isMeasured(dots[i + 1]);
+    if (isIsolated || dots.length <= MAX_MARKED_POINTS) {
+      markers.push(`<circle cx="${toX(dot.x)}" cy="${toY(dot.y)}" r="2.2" fill="${colour}"/>`);
+    }
+  }
+  const style = `fill="none" stroke="${colour}" stroke-width="1.4" stroke-linejoin="round"`;
+  return [`<path d="${path}" ${style}/>`, ...markers];
+}
+
+function drawPane(chart: Chart, { name, axis, dots }: Pane, top: number, colour: string): string[] {
+  const height = TOTAL_PANE_HEIGHT / chart.panes.length;
+  const toY = (position: number) => roundPixels(top + height * (1 - position));
   return [
-    ...chart.axis.ticks.map((tick) => grid(`M${xOf(tick.place)} ${top}v${height}`, !!tick.text)),
-    ...axis.ticks.map(({ place }) => grid(`M${LEFT} ${yOf(place)}h${WIDTH}`, true)),
-    ...axis.ticks.map((tick) =>
-      text(LEFT - 7, yOf(tick.place) + 4, tick.text, 'text-anchor="end"')
+    ...chart.axis.ticks.map(({ place, text }) =>
+      drawGridLine(`M${toX(place)} ${top}v${height}`, text !== "")
     ),
-    `<rect x="${LEFT}" y="${top}" width="${WIDTH}" height="${height}" fill="none" stroke="#888"/>`,
-    `<path d="${line.join("")}" fill="none" stroke="${colour}" stroke-width="1.4" ` +
-    'stroke-linejoin="round"/>',
-    ...marks,
-    text(LEFT, top - 8, pane.name, `fill="${colour}"`),
+    ...axis.ticks.map(({ place }) =>
+      drawGridLine(`M${LEFT_MARGIN} ${toY(place)}h${PLOT_WIDTH}`, true)
+    ),
+    ...axis.ticks.map(({ place, text }) =>
+      drawText(LEFT_MARGIN - 7, toY(place) + 4, text, RIGHT_ALIGNED)
+    ),
+    `<rect x="${LEFT_MARGIN}" y="${top}" width="${PLOT_WIDTH}" height="${height}" ` +
+    'fill="none" stroke="#888"/>',
+    ...drawCurve(dots, toY, colour),
+    drawText(LEFT_MARGIN, top - 8, name, `fill="${colour}"`),
   ];
 }
 
-/** The text of a .svg file. */
-export function svgOf(chart: Chart, title: string): string {
+/** Returns the text of a .svg file. */
+export function drawChart(chart: Chart, title: string): string {
   const { panes, axis, notes } = chart;
-  const topOf = (index: number) => HEAD + GAP + index * (GAP + PLOTS / panes.length);
-  const bottom = topOf(panes.length) - GAP;
-  const [width, height] = [LEFT + WIDTH + RIGHT, bottom + FOOT];
-  const centred = 'text-anchor="middle"';
+  const paneSpacing = PANE_GAP + TOTAL_PANE_HEIGHT / panes.length;
+  const getPaneTop = (index: number) => TITLE_HEIGHT + PANE_GAP + index * paneSpacing;
+  const bottom = getPaneTop(panes.length) - PANE_GAP;
+  const width = LEFT_MARGIN + PLOT_WIDTH + RIGHT_MARGIN;
+  const height = bottom + FOOTER_HEIGHT;
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" ` +
     `viewBox="0 0 ${width} ${height}" font-family="sans-serif" font-size="12" fill="#333">`,
     `<rect width="${width}" height="${height}" fill="#fff"/>`,
-    text(LEFT, HEAD, title, 'font-size="15"'),
-    text(LEFT + WIDTH, topOf(0) - 8, notes.join(", "), 'text-anchor="end"'),
-    ...panes.flatMap((pane, i) => paneOf(chart, pane, topOf(i), COLOURS[i])),
-    ...axis.ticks.filter((tick) => tick.text)
-      .map((tick) => text(xOf(tick.place), bottom + 18, tick.text, centred)),
-    text(xOf(0.5), bottom + 38, "Frequency", centred),
+    drawText(LEFT_MARGIN, TITLE_HEIGHT, title, 'font-size="15"'),
+    drawText(LEFT_MARGIN + PLOT_WIDTH, getPaneTop(0) - 8, notes.join(", "), RIGHT_ALIGNED),
+    ...panes.flatMap((pane, i) => drawPane(chart, pane, getPaneTop(i), CURVE_COLOURS[i])),
+    ...axis.ticks.filter(({ text }) => text)
+      .map(({ place, text }) => drawText(toX(place), bottom + 18, text, CENTRED)),
+    drawText(toX(0.5), bottom + 38, "Frequency", CENTRED),
     "</svg>\n",
   ].join("\n");
 }

@@ -1,72 +1,84 @@
-/** Writes a curve in the format that a file's extension names. */
+/** Writes a curve in the format that a file's extension selects. */
 
-import { checkObject, describeValue, OPTIONS, requireBoolean } from "../../internal/check.ts";
+import {
+  checkObject,
+  checkOptionalSignal,
+  describeValue,
+  mustBe,
+  OPTIONS,
+  requireBoolean,
+} from "../../internal/check.ts";
 import { invalidArgument } from "../../internal/errors.ts";
 import type { Spectrum } from "../../signal/spectrum/spectrum.ts";
-import { checkWritable, draft, pathOf, utf8 } from "../files.ts";
+import { encodeUtf8 } from "../io/bytes.ts";
+import { checkWritable, writeAtomically } from "../io/draft.ts";
+import { toFilePath } from "../io/path.ts";
 import type { Chart } from "./chart.ts";
-import { checkPoints, responseChart, responseCsv } from "./response.ts";
-import { bandOf, spectrumChart, spectrumCsv } from "./spectrum.ts";
-import { SVG_ROOM, svgOf } from "./svg.ts";
+import { checkPoints, encodeResponseCsv, responseChart } from "./response.ts";
+import { bandOf, encodeSpectrumCsv, spectrumChart } from "./spectrum.ts";
+import { drawChart, SVG_ROOM } from "./svg.ts";
 import type { ResponsePoint, WriteResponseOptions, WriteSpectrumOptions } from "./types.ts";
 
-/** A curve in both forms. */
+/** A curve that can be written in either format. */
 interface Curve {
-  readonly title: string;
-  table(): Iterable<Uint8Array>;
-  chart(): Chart;
+  readonly defaultTitle: string;
+  encodeCsv(): Iterable<Uint8Array>;
+  layOut(): Chart;
 }
 
-/** Throws what writing a curve to this path would throw, so that it can be known before a sweep. */
-export async function checkCurveTarget(path: string, overwrite: boolean): Promise<void> {
+const COMMON_OPTIONS = ["overwrite", "signal", "title"];
+
+/** Throws if a curve cannot be written to `path`. Call it before a long sweep. */
+export function checkCurveTarget(path: string, overwrite: boolean): void {
   if (!/\.(csv|svg)$/i.test(path)) {
     throw invalidArgument(
       `The format follows from the extension, and ${
         describeValue(path)
       } has neither .csv nor .svg.`,
+      { path: "path", value: path },
     );
   }
-  await checkWritable(path, overwrite);
+  checkWritable(path, overwrite);
 }
 
-async function write(target: string | URL, curve: Curve, options: WriteResponseOptions) {
-  const path = pathOf(target);
+async function writeCurve(target: string | URL, curve: Curve, options: WriteResponseOptions) {
+  const path = toFilePath(target);
   const overwrite = requireBoolean("overwrite", options.overwrite);
-  const { title = curve.title } = options;
-  if (typeof title !== "string") {
-    throw invalidArgument(`title must be a text, but is ${describeValue(title)}.`);
-  }
-  await checkCurveTarget(path, overwrite);
-  const pieces = /\.csv$/i.test(path) ? curve.table() : [utf8(svgOf(curve.chart(), title))];
-  await (await draft(path, pieces)).publish(overwrite);
+  const { title = curve.defaultTitle, signal } = options;
+  if (typeof title !== "string") throw mustBe("title", "a text", title);
+  checkOptionalSignal(signal);
+  checkCurveTarget(path, overwrite);
+  const isCsv = /\.csv$/i.test(path);
+  const pieces = isCsv ? curve.encodeCsv() : [encodeUtf8(drawChart(curve.layOut(), title))];
+  await writeAtomically(path, pieces, { overwrite, signal });
 }
 
-/** See `writeSpectrum` in mod.ts. */
+/** Implements `writeSpectrum` of mod.ts. */
 export async function writeSpectrum(
   path: string | URL,
   spectrum: Spectrum,
   options: WriteSpectrumOptions,
 ): Promise<void> {
-  checkObject(OPTIONS, options, ["overwrite", "title", "from", "to", "axis"]);
+  checkObject(OPTIONS, options, [...COMMON_OPTIONS, "from", "to", "axis"]);
   const band = bandOf(spectrum, options);
-  await write(path, {
-    title: "Spectrum",
-    table: () => spectrumCsv(band),
-    chart: () => spectrumChart(band, SVG_ROOM),
+  await writeCurve(path, {
+    defaultTitle: "Spectrum",
+    encodeCsv: () => encodeSpectrumCsv(band),
+    layOut: () => spectrumChart(band, SVG_ROOM),
   }, options);
 }
 
-/** See `writeResponse` in mod.ts. */
+/** Implements `writeResponse` of mod.ts. */
 export async function writeResponse(
   path: string | URL,
   points: readonly ResponsePoint[],
   options: WriteResponseOptions,
 ): Promise<void> {
-  checkObject(OPTIONS, options, ["overwrite", "title"]);
+  checkObject(OPTIONS, options, COMMON_OPTIONS);
   checkPoints(points);
-  await write(path, {
-    title: "Frequency response",
-    table: () => responseCsv(points),
-    chart: () => responseChart(points, SVG_ROOM),
+  await writeCurve(path, {
+    defaultTitle: "Frequency response",
+    encodeCsv: () => encodeResponseCsv(points),
+    layOut: () => responseChart(points, SVG_ROOM),
   }, options);
 }
