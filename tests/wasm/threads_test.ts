@@ -12,7 +12,7 @@ Deno.test(
   NEEDS_WORKERS,
   () => {
     const args = ["run", "-A", "--v8-flags=--expose-gc", FAULTY_WORKER];
-    checkScenarios(DENO, args, ["traps:statistics", "exits:filter", "suspended:downsample"]);
+    checkScenarios(DENO, args, ["traps:statistics", "exits:filter", "suspended:statistics"]);
   },
 );
 
