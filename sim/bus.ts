@@ -1,11 +1,11 @@
 /** The simulated USB bus: which scopes are attached, and which are open. */
 
-import { describeValue, requireOneOf } from "../internal/check.ts";
+import { describeValue } from "../internal/check.ts";
 import { invalidArgument } from "../internal/errors.ts";
 import type { Family } from "../drivers/models.ts";
 import type { Clock } from "./clock.ts";
 import type { Device } from "./device.ts";
-import { connectorsOf, inputOf } from "./inputs/wiring.ts";
+import { checkInputName, parseInput } from "./inputs/wiring.ts";
 import type { SimulatedInput } from "./options.ts";
 import type { Unit } from "./unit.ts";
 
@@ -45,9 +45,9 @@ export class Bus {
   setInput(name: string, given: SimulatedInput, serial: string | undefined): void {
     const devices = this.#select(serial);
     for (const { model } of devices) {
-      requireOneOf(`The name of an input of a ${model.variant}`, name, connectorsOf(model));
+      checkInputName(["inputs"], name, model);
     }
-    const input = inputOf(`inputs.${name}`, given);
+    const input = parseInput(["inputs", name], given);
     for (const device of devices) device.wiring.inputs.set(name, input);
     for (const unit of this.units.values()) {
       if (devices.includes(unit.device)) unit.setInput(name, input);
@@ -66,9 +66,15 @@ export class Bus {
   #select(serial: string | undefined): Device[] {
     const devices = this.devices.filter((device) => (serial ?? device.serial) === device.serial);
     if (serial === undefined || devices.length > 0) return devices;
-    const serials = this.devices.map((device) => device.serial).join(", ");
+    const serials = this.devices.map((device) => device.serial);
     throw invalidArgument(
-      `No simulated scope has the serial ${describeValue(serial)}. There are: ${serials}.`,
+      `No simulated scope has the serial ${describeValue(serial)}.`,
+      {
+        path: "serial",
+        value: serial,
+        allowed: { choices: serials },
+        remedy: `There are: ${serials.join(", ")}.`,
+      },
     );
   }
 }

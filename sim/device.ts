@@ -1,8 +1,11 @@
-/** Checks the simulator's options. */
+/** Checks the simulator's options, and turns them into a description of each simulated scope. */
 
+import { ALL_MODELS, type Model } from "../drivers/models.ts";
+import { findModel, PICO_STATUS } from "../drivers/mod.ts";
 import {
   checkObject,
   describeValue,
+  mustBe,
   requireBoolean,
   requireInteger,
   requireNonNegative,
@@ -10,12 +13,12 @@ import {
   requirePositive,
 } from "../internal/check.ts";
 import { invalidArgument } from "../internal/errors.ts";
-import { ALL_MODELS, findModel, type Model } from "../drivers/models.ts";
-import { PICO_STATUS } from "../ffi/status.ts";
-import { type Wiring, wiringOf } from "./inputs/wiring.ts";
+import { msg } from "../internal/message.ts";
+import type { Path } from "../internal/path.ts";
+import { parseWiring, type Wiring } from "./inputs/wiring.ts";
 import type { SimulatedScope, SimulatorOptions, SimulatorQuirks } from "./options.ts";
 
-/** The values of each quirk, of which the first is the default. */
+/** The values of each quirk that is a choice. The first is the default. */
 export const CHOICES = {
   streamingCallback: ["inside", "after"],
   emptyPoll: ["ok", "busy", "noSamples"],
@@ -52,81 +55,94 @@ export const CHOICES = {
   overlappingCalls: ["allowed", "fail"],
 } as const;
 
-/** A scope on the simulated bench, with every default filled in. */
+const SCOPE_KEYS = ["model", "serial", "inputs", "digital", "replay", "probes", "noise"];
+const SHARED_KEYS = ["scopes", "realTime", "clock", "seed", "quirks"];
+
+const DEFAULT_MODEL = "2208BMSO";
+/** In samples per second. */
+const DEFAULT_MAX_STREAMING_RATE = 31.25e6;
+const SERIAL_PATTERN = /^[\w/-]{1,32}$/;
+/** The difference between the seeds of consecutive scopes, so that their noise is independent. */
+const SEED_STRIDE = 7919;
+
+/** One simulated scope, with every default filled in. It exists whether or not it is open. */
 export interface Device {
   readonly model: Model;
   readonly serial: string;
   readonly wiring: Wiring;
+  /** In volts RMS. */
   readonly noise: number;
   readonly realTime: boolean;
-  /** Whether the inputs' time goes on from run to run. */
-  readonly running: boolean;
+  /** Whether the inputs' time continues from run to run, instead of restarting at 0. */
+  readonly hasRunningClock: boolean;
   readonly seed: number;
   readonly quirks: Required<SimulatorQuirks>;
 }
 
-function quirksOf(given: SimulatorQuirks): Required<SimulatorQuirks> {
+function parseQuirks(given: SimulatorQuirks): Required<SimulatorQuirks> {
   checkObject("quirks", given, [...Object.keys(CHOICES), "unplugStatus", "maxStreamingRate"]);
-  if (given.maxStreamingRate !== undefined) {
-    given = { ...given, fastStream: given.fastStream ?? "refused" };
-  }
-  const chosen = Object.entries(CHOICES).map(([name, choices]) => [
-    name,
-    requireOneOf<string>(
-      `quirks.${name}`,
-      given[name as keyof typeof CHOICES] ?? choices[0],
-      choices,
-    ),
-  ]);
-  const { unplugStatus = "PICO_NOT_RESPONDING", maxStreamingRate = 31.25e6 } = given;
+  const values = { ...given };
+  if (given.maxStreamingRate !== undefined) values.fastStream ??= "refused";
+  const chosen = Object.entries(CHOICES).map(([name, choices]) => {
+    const value = values[name as keyof typeof CHOICES] ?? choices[0];
+    return [name, requireOneOf<string>(["quirks", name], value, choices)];
+  });
+
+  const { unplugStatus = "PICO_NOT_RESPONDING", maxStreamingRate = DEFAULT_MAX_STREAMING_RATE } =
+    given;
   if (!Object.hasOwn(PICO_STATUS, unplugStatus) || unplugStatus === "PICO_OK") {
-    throw invalidArgument(
-      `quirks.unplugStatus must name a failure, such as "PICO_NOT_FOUND", but is ${
-        describeValue(unplugStatus)
-      }.`,
-    );
+    const requirement = 'the name of an error status, such as "PICO_NOT_FOUND"';
+    throw mustBe("quirks.unplugStatus", requirement, unplugStatus);
   }
   requirePositive("quirks.maxStreamingRate", maxStreamingRate);
   return { ...Object.fromEntries(chosen), unplugStatus, maxStreamingRate };
 }
 
-const SCOPE_KEYS = ["model", "serial", "inputs", "digital", "replay", "probes", "noise"];
-
-/** Checks the options, and describes each attached scope. */
-export function devicesOf(options: SimulatorOptions): Device[] {
-  const shared = ["scopes", "realTime", "clock", "seed", "quirks"];
-  checkObject(
-    "the simulator's options",
-    options,
-    options?.scopes ? shared : [...SCOPE_KEYS, ...shared],
-  );
-  if (options.scopes && !Array.isArray(options.scopes)) {
-    throw invalidArgument(`scopes must be an array, but is ${describeValue(options.scopes)}.`);
-  }
-  const realTime = requireBoolean("realTime", options.realTime, true);
-  const running =
-    requireOneOf("clock", options.clock ?? "restart", ["restart", "running"]) === "running";
-  const seed = requireInteger("seed", options.seed ?? 0, 0);
-  const quirks = quirksOf(options.quirks ?? {});
-  const serials = new Set<string>();
-  return (options.scopes ?? [options]).map((scope: SimulatedScope, index) => {
-    if (options.scopes) checkObject(`scopes[${index}]`, scope, SCOPE_KEYS);
-    const model = findModel(String(scope.model ?? "2208BMSO"));
-    if (!model) {
-      const known = ALL_MODELS.map(({ variant }) => variant).join(", ");
-      throw invalidArgument(
-        `There is no model ${describeValue(scope.model)} to simulate. The models are ${known}.`,
-      );
-    }
-    const serial = scope.serial ?? `SIM01/${String(index + 1).padStart(4, "0")}`;
-    if (typeof serial !== "string" || !/^[\w/-]{1,32}$/.test(serial) || serials.has(serial)) {
-      throw invalidArgument(
-        `serial must be unique and look like "AB123/0001", but is ${describeValue(serial)}.`,
-      );
-    }
-    serials.add(serial);
-    const noise = requireNonNegative("noise", scope.noise ?? 0);
-    const wiring = wiringOf(scope, model);
-    return { model, serial, wiring, noise, realTime, running, seed: seed + 7919 * index, quirks };
+function requireModel(path: Path, name: unknown): Model {
+  const model = findModel(String(name));
+  if (model) return model;
+  const choices = ALL_MODELS.map(({ variant }) => variant);
+  throw invalidArgument(`There is no model ${describeValue(name)} to simulate.`, {
+    path,
+    value: name,
+    allowed: { choices },
+    remedy: `The models are ${choices.join(", ")}.`,
   });
+}
+
+function requireSerial(path: Path, serial: unknown, others: readonly Device[]): string {
+  const isWellFormed = typeof serial === "string" && SERIAL_PATTERN.test(serial);
+  if (isWellFormed && others.every((other) => other.serial !== serial)) return serial;
+  throw mustBe(path, 'unique and look like "AB123/0001"', serial);
+}
+
+/** Checks the options, and returns the scopes that they describe. */
+export function parseDevices(options: SimulatorOptions): Device[] {
+  const keys = options?.scopes ? SHARED_KEYS : [...SCOPE_KEYS, ...SHARED_KEYS];
+  checkObject(msg`the simulator's options`, options, keys);
+  const scopes: readonly SimulatedScope[] = options.scopes ?? [options];
+  if (!Array.isArray(options.scopes ?? [])) throw mustBe("scopes", "an array", scopes);
+  const realTime = requireBoolean("realTime", options.realTime, true);
+  const clock = requireOneOf("clock", options.clock ?? "restart", ["restart", "running"]);
+  const seed = requireInteger("seed", options.seed ?? 0, 0);
+  const quirks = parseQuirks(options.quirks ?? {});
+
+  const devices: Device[] = [];
+  for (const [index, scope] of scopes.entries()) {
+    const path = options.scopes ? ["scopes", index] : [];
+    if (options.scopes) checkObject(path, scope, SCOPE_KEYS);
+    const model = requireModel([...path, "model"], scope.model ?? DEFAULT_MODEL);
+    const defaultSerial = `SIM01/${String(index + 1).padStart(4, "0")}`;
+    devices.push({
+      model,
+      serial: requireSerial([...path, "serial"], scope.serial ?? defaultSerial, devices),
+      noise: requireNonNegative([...path, "noise"], scope.noise ?? 0),
+      wiring: parseWiring(path, scope, model),
+      realTime,
+      hasRunningClock: clock === "running",
+      seed: seed + SEED_STRIDE * index,
+      quirks,
+    });
+  }
+  return devices;
 }

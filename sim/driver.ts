@@ -3,7 +3,7 @@
 import type { Driver, Signatures, UsbSurvey } from "../drivers/driver.ts";
 import type { FunctionName } from "../ffi/symbols.ts";
 import { Bus } from "./bus.ts";
-import { devicesOf } from "./device.ts";
+import { parseDevices } from "./device.ts";
 import type { SimulatedInput, SimulatorOptions } from "./options.ts";
 import type { Ps2000Side } from "./ps2000/side.ts";
 
@@ -37,7 +37,7 @@ export class SimulatedDriver implements Driver {
 
   /** Sets up a bench with one scope, or with those of `options.scopes`. */
   constructor(options: SimulatorOptions = {}) {
-    this.#bus = new Bus(devicesOf(options));
+    this.#bus = new Bus(parseDevices(options));
     if (this.#bus.devices.every(({ model }) => model.family === "ps2000a")) return;
     sides.set(this, async () => {
       if (this.#side) return this.#side;

@@ -108,7 +108,7 @@ export class StreamRun implements Stream {
     } else if (this.#search && this.#next < this.#args.pre) {
       // Stopping where the scope can first trigger gives the program its turn to cause that.
       waiting = Math.ceil((this.#args.pre - this.#next) / ratio);
-    } else if (unit.device.running && this.#next < this.#args.post) {
+    } else if (unit.device.hasRunningClock && this.#next < this.#args.post) {
       // A program is likely to stop there, and samples beyond would move the next run's time.
       waiting = Math.ceil((this.#args.post - this.#next) / ratio);
     }

@@ -62,7 +62,12 @@ export class Unit {
     this.handle = handle;
     this.clock = clock;
     this.generator = new Generator(model.ddsFrequency, device.seed);
-    this.connectors = new Connectors(device.wiring, this.generator, device.running, clock.now());
+    this.connectors = new Connectors(
+      device.wiring,
+      this.generator,
+      device.hasRunningClock,
+      clock.now(),
+    );
     const enabled = quirks.afterOpen === "on" || model.family === "ps2000";
     this.channels = Array.from(
       { length: model.analogChannels },

@@ -111,7 +111,7 @@ export class Signals {
 
   #connect(name: string, input: Input, start: Start): Source {
     const { epoch, interval } = this.#timing;
-    const signal = input.during(this.#generator.source, epoch);
+    const signal = input.createSource(this.#generator.source, epoch);
     const source = input.stages.length > 0
       ? new Filter(networkOf(input.stages), signal, interval, start)
       : signal;
@@ -153,7 +153,7 @@ export class Connectors {
 
   /** The signals of a run that starts at `origin` on the unit's clock. */
   begin(origin: number, interval: number): Signals {
-    const charges = this.#signals.handOver(origin, (input) => this.#running || input.generated);
+    const charges = this.#signals.handOver(origin, (input) => this.#running || input.usesGenerator);
     this.#signals = this.#signalsFrom(origin, interval, charges);
     return this.#signals;
   }

@@ -3,12 +3,15 @@
 import {
   checkObject,
   describeValue,
+  mustBe,
   requireEntry,
   requireFinite,
   requireNonNegative,
   requirePositive,
 } from "../../internal/check.ts";
 import { invalidArgument } from "../../internal/errors.ts";
+import { msg, setting } from "../../internal/message.ts";
+import type { Path } from "../../internal/path.ts";
 import type { SimulatedWave } from "../options.ts";
 import { chargeAt, chargeOver, evenKnots, Polyline, Sine } from "./rc.ts";
 import { type Drive, NUDGE, type Source } from "./source.ts";
@@ -26,15 +29,15 @@ export const SHAPES = {
 };
 
 /** A standard wave. */
-export function waveSource(name: string, wave: SimulatedWave): Source {
-  checkObject(name, wave, ["shape", "frequency", "peakToPeak", "offset", "phase", "duty"]);
-  const shape = requireEntry<typeof SHAPES.square>(`${name}.shape`, wave.shape, SHAPES as never);
-  const frequency = requirePositive(`${name}.frequency`, wave.frequency);
-  const amplitude = requireNonNegative(`${name}.peakToPeak`, wave.peakToPeak ?? 2) / 2;
-  const offset = requireFinite(`${name}.offset`, wave.offset ?? 0);
-  const start = requireFinite(`${name}.phase`, wave.phase ?? 0) / 360 + NUDGE;
-  const duty = requirePositive(`${name}.duty`, wave.duty ?? 0.5);
-  if (duty >= 1) throw invalidArgument(`${name}.duty must be below 1, but is ${duty}.`);
+export function waveSource(path: Path, wave: SimulatedWave): Source {
+  checkObject(path, wave, ["shape", "frequency", "peakToPeak", "offset", "phase", "duty"]);
+  const shape = requireEntry<typeof SHAPES.square>([...path, "shape"], wave.shape, SHAPES as never);
+  const frequency = requirePositive([...path, "frequency"], wave.frequency);
+  const amplitude = requireNonNegative([...path, "peakToPeak"], wave.peakToPeak ?? 2) / 2;
+  const offset = requireFinite([...path, "offset"], wave.offset ?? 0);
+  const start = requireFinite([...path, "phase"], wave.phase ?? 0) / 360 + NUDGE;
+  const duty = requirePositive([...path, "duty"], wave.duty ?? 0.5);
+  if (duty >= 1) throw mustBe([...path, "duty"], "below 1", duty);
   const phaseAt = (time: number) => {
     const cycles = time * frequency + start;
     return cycles - Math.floor(cycles);
@@ -74,7 +77,7 @@ export function constantSource(level: number): Source {
 
 /** Plays samples in a loop. Analog values are joined by straight lines; words are held. */
 export function loopSource(
-  name: string,
+  path: Path,
   values: ArrayLike<number>,
   times: ArrayLike<number>,
   hold = false,
@@ -82,7 +85,8 @@ export function loopSource(
   const last = values.length - 1;
   if (last < 0 || times.length !== values.length || (last > 0 && !(times[last] > times[0]))) {
     throw invalidArgument(
-      `${name} must have at least one sample, each with a time in ascending order.`,
+      msg`${setting(path)} must have at least one sample, each with a time in ascending order.`,
+      { path },
     );
   }
   const step = last ? (times[last] - times[0]) / last : 1;
@@ -110,14 +114,17 @@ export function loopSource(
 }
 
 /** A user's function, whose results are checked. */
-export function functionSource(name: string, fn: (time: number) => number): Source {
+export function functionSource(path: Path, fn: (time: number) => number): Source {
   return {
     until: (time) => time,
     at(time) {
       const value = fn(time);
       if (typeof value === "number" && !Number.isNaN(value)) return value;
       throw invalidArgument(
-        `${name} must return a number, but returned ${describeValue(value)} at ${time} s.`,
+        msg`${setting(path)} must return a number, but returned ${
+          describeValue(value)
+        } at ${time} s.`,
+        { path, value },
       );
     },
   };

@@ -1,141 +1,205 @@
-/** Checks what a user connects to the simulated inputs. */
+/** Checks what a user connects to a simulated scope's inputs, and fills in the default signals. */
 
+import type { Model } from "../../drivers/mod.ts";
 import {
   checkObject,
   checkOptionalFunction,
   definedEntries,
   describeValue,
+  mustBe,
   requireFinite,
   requirePositive,
 } from "../../internal/check.ts";
 import { invalidArgument } from "../../internal/errors.ts";
-import type { Model } from "../../drivers/models.ts";
+import { apiOnly, msg, setting } from "../../internal/message.ts";
+import type { Path } from "../../internal/path.ts";
 import type { ReplayedWaveform, SimulatedInput, SimulatedScope } from "../options.ts";
 import type { Stage } from "./filter.ts";
 import { NUDGE, shifted, type Source } from "./source.ts";
 import { constantSource, functionSource, loopSource, waveSource } from "./waves.ts";
 
-/** A checked input: a signal, and the filters that it passes. */
+/** A checked input: a signal, and the filters that it passes through. */
 export interface Input {
-  /** The signal in the time of a run that begins at the inputs' time `epoch`. */
-  readonly during: (generator: Source, epoch: number) => Source;
-  /** Whether it follows the generator, which never restarts. */
-  readonly generated: boolean;
+  /** Returns the unfiltered signal in the time of a run that starts at the inputs' time `epoch`. */
+  readonly createSource: (generator: Source, epoch: number) => Source;
+  /** Whether the signal depends on the generator, whose time never restarts. */
+  readonly usesGenerator: boolean;
   readonly stages: readonly Stage[];
 }
 
-/** What is connected to a scope. */
+/** Everything that is connected to one scope. */
 export interface Wiring {
-  /** `setInput` changes it. */
+  /** The inputs by name. `setInput` replaces entries. */
   readonly inputs: Map<string, Input>;
-  /** The digital lines that have no input of their own, as a word. */
+  /** The digital lines that have no entry in `inputs`, as a word in which bit n is Dn. */
   readonly word: Source;
+  /** The attenuation of the probes, by channel name. */
   readonly probes: ReadonlyMap<string, number>;
 }
 
-/** More equal stages than this would lose their digits in partial fractions. */
-const MOST_STAGES = 4;
+/** The names of the analog channels, in the order of `PS2000A_CHANNEL`. */
+export const CHANNEL_NAMES: readonly string[] = ["A", "B", "C", "D"];
+/** The number of digital lines in a port. */
+export const LINES_PER_PORT = 8;
+
+/** With more equal stages, the partial fractions would lose their precision. */
+const MAX_FILTER_STAGES = 4;
 const FILTER_KINDS = ["lowPass", "highPass"] as const;
 
-function fixed(source: Source, stages: readonly Stage[]): Input {
-  return { during: (_, epoch) => shifted(source, epoch), generated: false, stages };
-}
-
-function stageOf(name: string, filter: { lowPass?: number; highPass?: number }): Stage {
-  checkObject(name, filter, [...FILTER_KINDS, "input"]);
-  const kinds = FILTER_KINDS.filter((kind) => filter[kind] !== undefined);
-  if (kinds.length !== 1) {
-    throw invalidArgument(
-      `${name} must have either lowPass or highPass. For both, give one as the other's input: ` +
-        "{ lowPass: 10e3, input: { highPass: 100 } }.",
-    );
-  }
-  const [kind] = kinds;
-  return { kind, corner: requirePositive(`${name}.${kind}`, filter[kind]) };
-}
-
-/** Checks an input, which is followed by the filters `stages`. */
-export function inputOf(name: string, input: SimulatedInput, stages: readonly Stage[] = []): Input {
-  if (input === "generator") return { during: (generator) => generator, generated: true, stages };
-  if (typeof input === "number") return fixed(constantSource(requireFinite(name, input)), stages);
-  if (typeof input === "function") {
-    const during: Input["during"] = (generator, epoch) => {
-      const { at } = shifted(generator, -epoch);
-      return shifted(functionSource(name, (time) => input(time, at)), epoch);
-    };
-    return { during, generated: input.length > 1, stages };
-  }
-  if (typeof input !== "object" || input === null) {
-    throw invalidArgument(
-      `${name} must be volts, a wave, a channel to replay, a filter, a function or "generator", ` +
-        `but is ${describeValue(input)}.`,
-    );
-  }
-  if ("volts" in input) return fixed(loopSource(name, input.volts(), input.times()), stages);
-  if ("shape" in input) return fixed(waveSource(name, input), stages);
-  if (!FILTER_KINDS.some((kind) => kind in input)) {
-    const keys = Object.keys(input).map(describeValue).join(", ") || "no key";
-    throw invalidArgument(`${name} must have a shape, lowPass or highPass, but has ${keys}.`);
-  }
-  if (stages.length === MOST_STAGES) {
-    throw invalidArgument(
-      `${name} is one filter too many. An input can have ${MOST_STAGES} in a row.`,
-    );
-  }
-  return inputOf(`${name}.input`, input.input ?? "generator", [stageOf(name, input), ...stages]);
-}
-
-/** A replayed channel keeps its letter where all have one that the model has. */
-function replayInputs(replay: SimulatedScope["replay"], letters: string[]) {
-  if (replay === undefined) return [];
-  if (!Array.isArray(replay?.waveforms)) {
-    throw invalidArgument(`replay must be a capture, but is ${describeValue(replay)}.`);
-  }
-  const own = replay.waveforms.map(({ name }) => /(?:^|\s)([A-D])$/.exec(name)?.[1] ?? "");
-  const keep = new Set(own).size === own.length && own.every((name) => letters.includes(name));
-  return letters.map((letter, i): [string, ReplayedWaveform | 0] => [
-    letter,
-    replay.waveforms[keep ? own.indexOf(letter) : i] ?? 0,
-  ]);
-}
-
-const COUNTER: Source = {
-  at: (time) => Math.floor(time * 1e5 + NUDGE) % 65536,
-  until: (time) => Math.floor(time * 1e5 + NUDGE + 1) / 1e5,
+const DEFAULT_FREQUENCY_HZ = 1000;
+const DEFAULT_INPUTS: Readonly<Record<string, SimulatedInput>> = {
+  A: { shape: "sine", frequency: DEFAULT_FREQUENCY_HZ },
+  B: { shape: "square", frequency: DEFAULT_FREQUENCY_HZ },
+  C: { shape: "triangle", frequency: DEFAULT_FREQUENCY_HZ },
+  D: { shape: "rampUp", frequency: DEFAULT_FREQUENCY_HZ },
+  EXT: 0,
 };
 
-const lettersOf = (model: Model) => [..."ABCD"].slice(0, model.analogChannels);
+const COUNTER_RATE_HZ = 1e5;
+/** The default digital signal: a 16-bit binary counter. */
+const COUNTER: Source = {
+  at: (time) => Math.floor(time * COUNTER_RATE_HZ + NUDGE) % 2 ** 16,
+  until: (time) => Math.floor(time * COUNTER_RATE_HZ + NUDGE + 1) / COUNTER_RATE_HZ,
+};
 
-/** The names of a model's inputs. */
-export function connectorsOf(model: Model): string[] {
-  const lines = Array.from({ length: 8 * model.digitalPorts }, (_, bit) => `D${bit}`);
-  return [...lettersOf(model), ...model.extInput ? ["EXT"] : [], ...lines];
+/** The channel letter that ends a waveform's name, as in "A" or "Channel A". */
+const TRAILING_CHANNEL_LETTER = /(?:^|\s)([A-D])$/;
+
+/** Creates an unfiltered input that does not depend on the generator. */
+function toInput(source: Source): Input {
+  return { createSource: (_, epoch) => shifted(source, epoch), usesGenerator: false, stages: [] };
 }
 
-/** Checks a scope's signals against its model's connectors. */
-export function wiringOf(scope: SimulatedScope, model: Model): Wiring {
-  const letters = lettersOf(model);
-  const { inputs = {}, probes = {}, digital, replay } = scope;
-  checkObject(`the inputs of a ${model.variant}`, inputs, connectorsOf(model));
-  checkObject("probes", probes, letters);
-  checkOptionalFunction("digital", digital);
-  const defaults = (["sine", "square", "triangle", "rampUp"] as const)
-    .map((shape, i): [string, SimulatedInput] => ["ABCD"[i], { shape, frequency: 1000 }]);
-  const all: [string, SimulatedInput][] = [
-    ...defaults,
-    ["EXT", 0],
-    ...replayInputs(replay, letters),
-    ...definedEntries(inputs),
-  ];
-  const replayed = replay?.digital &&
-    loopSource("replay.digital", replay.digital.words, replay.digital.times(), true);
+function parseFunction(path: Path, compute: Extract<SimulatedInput, CallableFunction>): Input {
   return {
-    inputs: new Map(all.map(([name, input]) => [name, inputOf(`inputs.${name}`, input)])),
-    word: digital ? functionSource("digital", digital) : replayed ?? COUNTER,
-    probes: new Map(
-      definedEntries(probes).map((
-        [name, probe],
-      ) => [name, requirePositive(`probes.${name}`, probe)]),
-    ),
+    createSource(generator, epoch) {
+      // The user's function works in the inputs' time, and `generator` in the run's.
+      const generatorAt = shifted(generator, -epoch).at;
+      return shifted(functionSource(path, (time) => compute(time, generatorAt)), epoch);
+    },
+    usesGenerator: compute.length > 1,
+    stages: [],
   };
+}
+
+function parseWaveform(path: Path, waveform: ReplayedWaveform): Input {
+  if (typeof waveform.volts !== "function" || typeof waveform.times !== "function") {
+    throw mustBe(path, "a channel to replay, with the methods volts() and times()", waveform);
+  }
+  return toInput(loopSource(path, waveform.volts(), waveform.times()));
+}
+
+function parseStage(path: Path, filter: { lowPass?: number; highPass?: number }): Stage {
+  checkObject(path, filter, [...FILTER_KINDS, "input"]);
+  const kinds = FILTER_KINDS.filter((kind) => filter[kind] !== undefined);
+  if (kinds.length !== 1) {
+    throw invalidArgument(msg`${setting(path)} must have either lowPass or highPass.`, {
+      path,
+      remedy: apiOnly(
+        "For both, give one as the other's input: { lowPass: 10e3, input: { highPass: 100 } }.",
+      ),
+    });
+  }
+  const [kind] = kinds;
+  return { kind, corner: requirePositive([...path, kind], filter[kind]) };
+}
+
+/** Checks an input. `depth` is the number of filters that it is nested in. */
+export function parseInput(path: Path, input: SimulatedInput, depth = 0): Input {
+  if (input === "generator") {
+    return { createSource: (generator) => generator, usesGenerator: true, stages: [] };
+  }
+  if (typeof input === "number") return toInput(constantSource(requireFinite(path, input)));
+  if (typeof input === "function") return parseFunction(path, input);
+  if (typeof input !== "object" || input === null) {
+    const requirement = 'volts, a wave, a channel to replay, a filter, a function or "generator"';
+    throw mustBe(path, requirement, input);
+  }
+  if ("volts" in input) return parseWaveform(path, input);
+  if ("shape" in input) return toInput(waveSource(path, input));
+  if (!FILTER_KINDS.some((kind) => kind in input)) {
+    const keys = Object.keys(input).map(describeValue).join(", ") || "no key";
+    const problem = msg`${setting(path)} must have a shape, lowPass or highPass, but has ${keys}.`;
+    throw invalidArgument(problem, { path });
+  }
+  if (depth === MAX_FILTER_STAGES) {
+    throw invalidArgument(msg`${setting(path)} is one filter too many.`, {
+      path,
+      remedy: `An input can have ${MAX_FILTER_STAGES} in a row.`,
+    });
+  }
+  const stage = parseStage(path, input);
+  const inner = parseInput([...path, "input"], input.input ?? "generator", depth + 1);
+  return { ...inner, stages: [...inner.stages, stage] };
+}
+
+function listChannelNames(model: Model): string[] {
+  return CHANNEL_NAMES.slice(0, model.analogChannels);
+}
+
+/** Checks that a model has the input `name`, which is a key of the option at `path`. */
+export function checkInputName(path: Path, name: string, model: Model): void {
+  const analog = listChannelNames(model);
+  if (model.extInput) analog.push("EXT");
+  const lines = Array.from({ length: LINES_PER_PORT * model.digitalPorts }, (_, bit) => `D${bit}`);
+  const choices = [...analog, ...lines];
+  if (choices.includes(name)) return;
+  const summary = lines.length > 0 ? [...analog, `D0 to ${lines.at(-1)}`] : analog;
+  throw invalidArgument(`The ${model.variant} has no input ${describeValue(name)}.`, {
+    path: [...path, String(name)],
+    allowed: { choices },
+    remedy: `Its inputs are ${summary.join(", ")}.`,
+  });
+}
+
+/**
+ * Assigns a capture's waveforms to channels: by name if each names a different channel of the
+ * model, and otherwise in order. The remaining channels get 0 V.
+ */
+function parseReplay(
+  path: Path,
+  replay: NonNullable<SimulatedScope["replay"]>,
+  channels: readonly string[],
+): [string, Input][] {
+  if (!Array.isArray(replay?.waveforms)) throw mustBe(path, "a capture", replay);
+  const letters = replay.waveforms.map(({ name }) => TRAILING_CHANNEL_LETTER.exec(name)?.[1] ?? "");
+  const areDistinct = new Set(letters).size === letters.length;
+  const matchesByName = areDistinct && letters.every((letter) => channels.includes(letter));
+  return channels.map((channel, position) => {
+    const index = matchesByName ? letters.indexOf(channel) : position;
+    return [channel, parseInput([...path, "waveforms", index], replay.waveforms[index] ?? 0)];
+  });
+}
+
+function parseWord(path: Path, { digital, replay }: SimulatedScope): Source {
+  checkOptionalFunction([...path, "digital"], digital);
+  if (digital) return functionSource([...path, "digital"], digital);
+  if (!replay?.digital) return COUNTER;
+  const { words } = replay.digital;
+  return loopSource([...path, "replay", "digital"], words, replay.digital.times(), true);
+}
+
+/** Checks the signals of the scope whose options are at `path`. */
+export function parseWiring(path: Path, scope: SimulatedScope, model: Model): Wiring {
+  const { inputs: givenInputs = {}, probes: givenProbes = {}, replay } = scope;
+  const channels = listChannelNames(model);
+
+  const inputs = new Map<string, Input>();
+  for (const [name, input] of Object.entries(DEFAULT_INPUTS)) {
+    inputs.set(name, parseInput([], input));
+  }
+  const replayed = replay === undefined ? [] : parseReplay([...path, "replay"], replay, channels);
+  for (const [name, input] of replayed) inputs.set(name, input);
+  checkObject([...path, "inputs"], givenInputs);
+  for (const [name, input] of definedEntries(givenInputs)) {
+    checkInputName([...path, "inputs"], name, model);
+    inputs.set(name, parseInput([...path, "inputs", name], input));
+  }
+
+  const probes = new Map<string, number>();
+  checkObject([...path, "probes"], givenProbes, channels);
+  for (const [name, attenuation] of definedEntries(givenProbes)) {
+    probes.set(name, requirePositive([...path, "probes", name], attenuation));
+  }
+  return { inputs, word: parseWord(path, scope), probes };
 }
