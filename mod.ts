@@ -128,7 +128,6 @@ export {
   type Samples,
   type Scaling,
   type ScopeWaveform,
-  type Sliceable,
   type Spectrum,
   spectrum,
   type SpectrumOptions,

@@ -34,4 +34,4 @@ export {
 export type { Capture, CaptureMetadata } from "../signal/capture.ts";
 export type { DigitalWaveform } from "../signal/digital.ts";
 export type { Timing } from "../signal/timing.ts";
-export type { Scaling, ScopeWaveform, Sliceable, Waveform } from "../signal/waveform.ts";
+export type { Scaling, ScopeWaveform, Waveform } from "../signal/waveform.ts";

@@ -87,6 +87,6 @@ export type { ResponsePoint } from "../formats/curves/types.ts";
 export type { Capture, CaptureMetadata } from "../signal/capture.ts";
 export type { DigitalWaveform } from "../signal/digital.ts";
 export type { Timing } from "../signal/timing.ts";
-export type { Scaling, ScopeWaveform, Sliceable, Waveform } from "../signal/waveform.ts";
+export type { Scaling, ScopeWaveform, Waveform } from "../signal/waveform.ts";
 export type { Downsampled, DownsampleMode, Downsampling } from "../signal/downsample.ts";
 export type { EtsCapture, EtsSamples } from "../signal/ets.ts";

@@ -34,7 +34,7 @@ export {
   type SpectrumPeak,
 } from "./spectrum/spectrum.ts";
 export type { Timing } from "./timing.ts";
-export type { Scaling, ScopeWaveform, Sliceable, Waveform } from "./waveform.ts";
+export type { Scaling, ScopeWaveform, Waveform } from "./waveform.ts";
 
 export { checkLimits } from "./limits/check.ts";
 export { maskOf } from "./limits/mask.ts";

@@ -141,7 +141,7 @@ for (const specifier of SPECIFIERS) {
   });
 }
 
-/** Loads koffi, the lazy file formats and, with so many samples, the worker threads. */
+/** Loads koffi, the lazy file formats and the worker threads. */
 const BUNDLED_PROGRAM = `
 import { measure, PicoError, readCapture, writeCapture } from "${PACKAGE}";
 import { Scope } from "${PACKAGE}/scope";
@@ -159,6 +159,8 @@ async function main() {
   let streamed = 0;
   for await (const chunk of scope.stream({ ...settings, samples: 1000 })) streamed += chunk.length;
   await scope.close();
+  // Workers start only once there has been much to do.
+  for (let i = 0; i < 16; i++) measure(capture.channels.A);
   const max = Math.round(measure(capture.channels.A).max / 2 * 32512);
   await writeCapture("a.npz", capture, { overwrite: true });
   const { counts } = (await readCapture("a.npz")).channels.A;
