@@ -65,3 +65,36 @@ Deno.test("a variable that may have the times is named, and no spectrum is suspe
   const variables = ["time", "v"].map((name) => variable5(name, Float64Array.of(1, 2)));
   await fails(readCapture(files.write("a.mat", mat5(variables))), "BAD_FILE", '"time"', "as T");
 });
+
+Deno.test("objects and function handles are skipped without parsing their content", async () => {
+  using files = scratch();
+  const [MATRIX, UINT32, OBJECT, FUNCTION_HANDLE, OPAQUE] = [14, 6, 3, 16, 17];
+  const others = [OBJECT, FUNCTION_HANDLE, OPAQUE].map((matrixClass) =>
+    bytesOf(Uint32Array.of(MATRIX, 24, UINT32, 8, matrixClass, 0, 0xffffffff, 0xffffffff))
+  );
+  const interval = variable5("Tinterval", Uint8Array.of(1));
+  const file = mat5([...others, interval, variable5("A", Float64Array.of(1, 2))]);
+  assertEquals(valuesOf(await readCapture(files.write("a.mat", file))), { A: [1, 2] });
+  // A setting beside skipped variables must not become a capture of one sample.
+  const noChannel = mat5([...others, interval, variable5("Gain", Float64Array.of(2))]);
+  await fails(readCapture(files.write("a.mat", noChannel)), "BAD_FILE", "no vector");
+});
+
+Deno.test("units that MATLAB 4 files hold as UTF-16 code units are read", async () => {
+  using files = scratch();
+  const variable = (name, code, values) => [
+    bytesOf(Int32Array.of(code, 1, values.length, 0, name.length + 1)),
+    Buffer.from(`${name}\0`),
+    bytesOf(Float32Array.from(values)),
+  ];
+  const [NUMBERS, TEXT] = [10, 11];
+  for (const unit of ["Ω", "µA", "Âµ", "𝛀"]) {
+    const file = Buffer.concat([
+      ...variable("Tinterval", NUMBERS, [1]),
+      ...variable("ScopekitVersion", NUMBERS, [2]),
+      ...variable("A_unit", TEXT, unit.split("").map((half) => half.charCodeAt(0))),
+      ...variable("A", NUMBERS, [1, 2]),
+    ]);
+    assertEquals((await readCapture(files.write("a.mat", file))).channels.A.unit, unit);
+  }
+});

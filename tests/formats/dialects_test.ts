@@ -1,0 +1,213 @@
+/** Instruments' dialects, and the generic rules that keep settings and axes out of the channels. */
+
+import { assertEquals } from "@std/assert";
+import { captureOf, readCapture, waveformOf, writeCapture } from "../../mod.ts";
+import { scratch } from "../support/process.ts";
+import { fails } from "../support/scopes.ts";
+import { lines, readText, rows, tableOf } from "../support/text.ts";
+
+const read = (content, options) => readText(content, "file.csv", options);
+const readTable = async (content, options) => tableOf(await read(content, options));
+const SECONDS = { timeUnit: "s" };
+
+/** The header of a Yokogawa DLM with two traces. `changes` replaces the values of some keys. */
+function yokogawaHeader(changes = {}) {
+  const settings = {
+    "Header Size": "15",
+    "Model Name": '"DLM0000       "',
+    "Comment": '"          "',
+    "BlockNumber": "1,1",
+    "TraceName": '"CH1           ","CH3           "',
+    "BlockSize": "3     ,3",
+    "VUnit": '"V             ","A             "',
+    "SampleRate": "1000.0,1000.0",
+    "HResolution": "1.000000E-03,1.000000E-03",
+    "HOffset": "-1.000000E-03,-1.000000E-03",
+    "HUnit": '"s             ","s             "',
+    "DisplayPointNo.": "1,1",
+    "Date": '"2020/01/02","2020/01/02"',
+    "Time": '"10:00:00.123456700    ","10:00:00.123456700    "',
+    ...changes,
+  };
+  return [...Object.entries(settings).map(([key, value]) => `"${key}"    ,${value}`), ""];
+}
+
+const UNTIMED_ROWS = rows(3, (i) => `,   ${i}.500E+00,   250.00E-03,`);
+
+Deno.test("Yokogawa's traces get their names, units and times, with or without a time column", async () => {
+  const expected = {
+    time: [-0.001, 0, 0.001],
+    "CH1 [V]": [0.5, 1.5, 2.5],
+    "CH3 [A]": [0.25, 0.25, 0.25],
+  };
+  const timedRows = UNTIMED_ROWS.map((row, i) => `  ${i - 1}.0000E-03${row}`);
+  for (const data of [timedRows, UNTIMED_ROWS]) {
+    const content = lines(yokogawaHeader(), data);
+    const resaved = content.replaceAll('"', "").replaceAll(",", ";").replace(/\.(?=\d)/g, ",");
+    for (const copy of [content, resaved]) assertEquals(await readTable(copy), expected, copy);
+  }
+});
+
+Deno.test("Yokogawa's SL and early DL layouts are read", async () => {
+  const recorder = lines(
+    ['"Model","SL0000"', '"BlockNumber","1"', '"TraceName","Load",', "BlockSize,3,"],
+    ["Date,2020/01/02,", "Time,10:00:00.5,", "VUnit,mV,", "HResolution,2.0e-003,", "HUnit,s,"],
+    [",-1", ",0", ",2"],
+  );
+  assertEquals(await readTable(recorder), {
+    time: [0, 0.002, 0.004],
+    "Load [V]": [-0.001, 0, 0.002],
+  });
+  const early = lines(
+    ['"Model", "DL0000"', '"BlockSize", 2', '"BlockNumber", 1', '"SampleRate", 2,"kHz"'],
+    ['"TraceName", "Ch1","Ch2"', '"Unit", "V","V"', '"EndPointNo.", 2'],
+    ["1.000e+00, -2.000e+00", "3.000e+00, -4.000e+00"],
+  );
+  assertEquals(await readTable(early), {
+    time: [0, 0.0005],
+    "Ch1 [V]": [1, 3],
+    "Ch2 [V]": [-2, -4],
+  });
+});
+
+Deno.test("a Yokogawa file that one time axis cannot describe is refused", async () => {
+  const refuses = (changes, data, text) =>
+    fails(read(lines(yokogawaHeader(changes), data)), "BAD_FILE", text);
+  await refuses({ HResolution: "1E-03,2E-03" }, UNTIMED_ROWS, "differ in HResolution");
+  await refuses({ HOffset: "0,1E-03" }, UNTIMED_ROWS, "differ in HOffset");
+  await refuses({ BlockNumber: "2,2" }, [...UNTIMED_ROWS, ...UNTIMED_ROWS], "several captures");
+  await refuses({ HUnit: '"Hz","Hz"' }, UNTIMED_ROWS, "no waveform");
+  await refuses({ HUnit: '"Hz","Hz"' }, UNTIMED_ROWS.map((row, i) => i + row), "no waveform");
+  await refuses({}, [], "no samples");
+});
+
+Deno.test("a Yokogawa file with a column removed gives no trace another's name", async () => {
+  const content = lines(yokogawaHeader(), "-1.0E-03,5.5", "0.0E+00,6.5");
+  assertEquals(await readTable(content), { time: [-0.001, 0], "Column 2 []": [5.5, 6.5] });
+});
+
+Deno.test("Hantek's screen settings give the samples no unit", async () => {
+  for (const scale of ["500000(uV)", "500000(mv/100)"]) {
+    const header = ["#timebase=400000000(ps)", `,#voltbase=${scale}`, "#size=2"];
+    assertEquals(await readTable(lines(header, "1.00E-04,0.000", "2.00E-04,1640.000")), {
+      time: [1e-4, 2e-4],
+      "Column 2 []": [0, 1640],
+    });
+  }
+});
+
+Deno.test("Scopy's sample numbers are not a channel, even if rows were removed", async () => {
+  const header = [";Scopy version,1", ";Sample rate,1000", "Sample,Time(S),CH1(V)"];
+  assertEquals(await readTable(lines(header, "0,0,1.5", "1,0.001,2.5", "3,0.003,3.5")), {
+    time: [0, 0.001, 0.003],
+    "CH1 [V]": [1.5, 2.5, 3.5],
+  });
+});
+
+Deno.test("Owon's index and interval give the times", async () => {
+  const content = lines(
+    ["Channel\t\t  :,CH1", "Frequency\t  :,F=2.000kHz", "PK-PK\t\t  :,Vpp=1.000V"],
+    ["Voltage per ADC value:,20.00mV", "Time interval\t  :,0.50uS", ""],
+    ["index,CH1_Voltage(mV)", "0,-500.00", "1,-520.00", "2,480.00"],
+  );
+  assertEquals(await readTable(content), {
+    time: [0, 5e-7, 1e-6],
+    "CH1_Voltage [V]": [-0.5, -0.52, 0.48],
+  });
+});
+
+Deno.test("a comment or a setting is never a heading or a unit", async () => {
+  const data = ["0.5,3280", "1.5,3300", "2.5,3320"];
+  const time = [0.5, 1.5, 2.5];
+  for (
+    const line of [
+      ",#scale=1000(uV)",
+      ",# range (mV)",
+      ",range=500(mV)",
+      "gain=10,range = 500 (mV)",
+      "time=5(ms),range=500(mV)",
+      "Probe,range: 500 (mV)",
+      "#gain=10,range (mV)",
+    ]
+  ) {
+    const expected = { time, "Column 2 []": [3280, 3300, 3320] };
+    assertEquals(await readTable(lines(line, data), SECONDS), expected, line);
+    if (line.startsWith("Probe")) continue;
+    const aboveUnits = await readTable(lines(line, "(s),(V)", data));
+    assertEquals(Object.keys(aboveUnits), ["time", "Column 2 [V]"], line);
+  }
+  const amongUnits = await readTable(lines("Time,A", "(s),range=500(mV)", data));
+  assertEquals(amongUnits, { time, "A []": [3280, 3300, 3320] });
+  const amongNames = await readTable(lines("Time (s),range=500(mV)", data));
+  assertEquals(amongNames, { time, "range=500(mV) []": [3280, 3300, 3320] });
+  const sweep = await readTable(lines("Time (s),Vout R=10k (mV)", data));
+  assertEquals(sweep, { time, "Vout R=10k [V]": [3.28, 3.3, 3.32] });
+});
+
+Deno.test("an index or a second time is never a channel", async () => {
+  const expected = { time: [0, 0.5, 1, 1.5], "A [V]": [7, 5, 7, 5] };
+  const counter = (i) => i + 1;
+  for (
+    const [heading, valueAt] of [
+      ["Sample", counter],
+      ["Sample #", counter],
+      ["Index", (i) => 10 * i],
+      ["Unnamed: 0", counter],
+      ["Time (ms)", (i) => 500 * i],
+      ["Elapsed (min)", (i) => i / 120],
+      ["Timestamp", (i) => 1.7e9 + i / 2],
+    ]
+  ) {
+    const last = lines(
+      `Time (s),A (V),${heading}`,
+      rows(4, (i) => `${i / 2},${7 - i % 2 * 2},${valueAt(i)}`),
+    );
+    assertEquals(await readTable(last), expected, last);
+  }
+  for (const heading of ["", "id", "Sample", "Timestamp"]) {
+    const first = lines(
+      `${heading},Time (s),A (V)`,
+      rows(4, (i) => `${i},${i / 2},${7 - i % 2 * 2}`),
+    );
+    assertEquals(await readTable(first), expected, first);
+  }
+});
+
+Deno.test("a column that only resembles an axis stays a channel", async () => {
+  for (
+    const [heading, valueAt, key] of [
+      ["Counter", (i) => i % 350, "Counter []"],
+      ["Sample (V)", (i) => i, "Sample [V]"],
+      ["Ramp", (i) => i, "Ramp []"],
+      ["T", (i) => 20 + i, "T []"],
+    ]
+  ) {
+    const content = lines(`Time (s),A (V),${heading}`, rows(400, (i) => `${i},1.5,${valueAt(i)}`));
+    assertEquals((await readTable(content))[key], rows(400, valueAt), heading);
+  }
+});
+
+Deno.test("our own channels read back, even those named like an axis", async () => {
+  using files = scratch();
+  const ramp = (name, unit) => waveformOf([0, 1, 2], { sampleInterval: 0.5, name, unit });
+  const capture = captureOf([ramp("A", "V"), ramp("T", "s"), ramp("Index", "samples")]);
+  await writeCapture(files.path("a.csv"), capture);
+  assertEquals(tableOf(await readCapture(files.path("a.csv"))), tableOf(capture));
+});
+
+Deno.test("Octave's text format is refused, with or without an interval", async () => {
+  const content = lines(
+    ["# name: A", "# type: matrix", "# rows: 2", "# columns: 1", " 1", " 2", "", ""],
+    ["# name: Tinterval", "# type: scalar", "0.001"],
+  );
+  for (const options of [{}, { sampleInterval: 1e-3 }]) {
+    await fails(read(content, options), "BAD_FILE", "Octave", "-v7");
+  }
+});
+
+Deno.test("a sample interval of 0 is refused", async () => {
+  await fails(read(lines("Time (s),A (V)", "1,1.5", "1,2.5", "1,3.5")), "BAD_FILE");
+  await fails(read(lines("Sample Interval,0", "A (V)", "1.5", "2.5")), "BAD_FILE", "no times");
+  const rigol = lines("X,CH1,Start,Increment", "Sequence,Volt,0,0", "0,1.5", "1,2.5");
+  await fails(read(rigol), "BAD_FILE", "no times");
+});
