@@ -17,6 +17,7 @@ import { distinctNames, packLines } from "../names.ts";
 import type { ReadOptions } from "../options.ts";
 import { firstOutOfOrder, type Floats, type Numbers } from "../samples.ts";
 import { hasOnlyBits } from "../text/numbers.ts";
+import { restoreValidity } from "../validity.ts";
 import { VERSIONS } from "../versions.ts";
 import { isLevel4, listLevel4Variables } from "./level4.ts";
 import { isLevel5, listLevel5Variables } from "./level5.ts";
@@ -24,6 +25,7 @@ import { FILE_HEADER_BYTES } from "./level5_format.ts";
 import {
   ACQUIRED_AT_NAME,
   getUnitVariableName,
+  getUnknownVariableName,
   RESERVED_NAMES,
   type Variable,
 } from "./variables.ts";
@@ -115,7 +117,9 @@ export function read(file: InputFile, options: ReadOptions): Capture[] {
   const start = file.read(0, Math.min(file.size, FILE_HEADER_BYTES));
   const listVariables = isLevel4(start) ? listLevel4Variables : listLevel5Variables;
   const workspace = new Workspace(path, listVariables(file));
-  checkVersion(path, workspace.readScalar("ScopekitVersion") ?? 1, VERSIONS.mat);
+  // Only our own files have a version.
+  const version = workspace.readScalar("ScopekitVersion");
+  checkVersion(path, version ?? 1, VERSIONS.mat);
   const variables = findChannels(path, workspace);
   const axis = readAxis(path, workspace, variables[0].length, options);
   const names = distinctNames(variables.map(({ name }) => name));
@@ -124,6 +128,7 @@ export function read(file: InputFile, options: ReadOptions): Capture[] {
   const channels = variables.map((variable, i) => ({
     name: names[i],
     unit: workspace.readText(getUnitVariableName(variable.name)) ?? defaultUnit,
+    unknown: workspace.readAscii(getUnknownVariableName(variable.name)),
     values: variable.read(),
     isBytes: variable.isBytes,
   }));
@@ -135,7 +140,10 @@ export function read(file: InputFile, options: ReadOptions): Capture[] {
   // Lines beyond the 16th stay waveforms of 0 and 1, unless the user chose others.
   const notWaveforms = options.lines ? logic : lines;
   const waveforms = channels.filter((channel) => !notWaveforms.includes(channel))
-    .map(({ name, unit, values }) => new ValuesWaveform(axis, name, unit, toFloats(values)));
+    .map(({ name, unit, values, unknown }) => {
+      const waveform = new ValuesWaveform(axis, name, unit, toFloats(values));
+      return version ? restoreValidity(waveform, { path, version, unknown }) : waveform;
+    });
   const metadata = dated(workspace.readText(ACQUIRED_AT_NAME));
   return [new CaptureData(axis, waveforms, packLines(axis, lines), metadata)];
 }

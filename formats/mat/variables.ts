@@ -25,6 +25,11 @@ export function getUnitVariableName(channel: string): string {
   return `${channel}_unit`;
 }
 
+/** Returns the name of the text variable that lists a channel's unknown samples, if it has any. */
+export function getUnknownVariableName(channel: string): string {
+  return `${channel}_unknown`;
+}
+
 /** A real array or a text whose header has been checked. Its values are read on demand. */
 export interface Variable {
   readonly name: string;

@@ -4,8 +4,8 @@ import { createError } from "../../internal/errors.ts";
 import { MAX_CHANNELS } from "../limits.ts";
 import type { SkippedVariable, Variable } from "./variables.ts";
 
-/** Enough for every channel with its unit, and as many others. */
-const MAX_VARIABLES = 3 * MAX_CHANNELS;
+/** Enough for every channel with its unit and its unknown samples, and as many others. */
+const MAX_VARIABLES = 4 * MAX_CHANNELS;
 /** A longer text is not a unit or a date. */
 const MAX_TEXT_CHARACTERS = 256;
 const MAX_CODE_POINT = 0x10ffff;
@@ -51,6 +51,12 @@ export class Workspace {
   readScalar(name: string): number | undefined {
     const variable = this.find(name);
     return variable?.length === 1 ? variable.read()[0] : undefined;
+  }
+
+  /** Reads a variable, if it is a text. It may be long, and must be ASCII. */
+  readAscii(name: string): string | undefined {
+    const codes = this.find(name, "text")?.read();
+    return codes && new TextDecoder().decode(new Uint8Array(codes));
   }
 
   /** Reads a variable, if it is a short text. */

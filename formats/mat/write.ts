@@ -13,10 +13,16 @@ import type { ArrayType } from "../../wasm/memory/resident.ts";
 import { toBytes } from "../io/bytes.ts";
 import { identifiers } from "../names.ts";
 import type { Numbers } from "../samples.ts";
+import { encodeValidity } from "../validity.ts";
 import { VERSIONS } from "../versions.ts";
 import { LEVEL_4_WRITER } from "./level4.ts";
 import { LEVEL_5_WRITER } from "./level5_write.ts";
-import { ACQUIRED_AT_NAME, getUnitVariableName, RESERVED_NAMES } from "./variables.ts";
+import {
+  ACQUIRED_AT_NAME,
+  getUnitVariableName,
+  getUnknownVariableName,
+  RESERVED_NAMES,
+} from "./variables.ts";
 
 /** The number of rows is a signed 32-bit integer. */
 const MAX_SAMPLES = 2 ** 31 - 1;
@@ -26,9 +32,12 @@ const NOT_ASCII = /\P{ASCII}/u;
 function chooseVariableNames(capture: Capture<unknown>): string[] {
   const reserved = [...RESERVED_NAMES, ACQUIRED_AT_NAME];
   const names = identifiers(namesOf(capture), reserved);
-  if (capture.waveforms.every(({ unit }) => unit === "V")) return names;
   // A channel called "A_unit" must not replace the unit of channel A.
-  return identifiers(namesOf(capture), [...reserved, ...names.map(getUnitVariableName)]);
+  reserved.push(...names.map(getUnknownVariableName));
+  if (capture.waveforms.some(({ unit }) => unit !== "V")) {
+    reserved.push(...names.map(getUnitVariableName));
+  }
+  return identifiers(namesOf(capture), reserved);
 }
 
 function* readPieces(capture: Capture<unknown>, read: Reader<Numbers>): Generator<Uint8Array> {
@@ -72,6 +81,8 @@ export function* write(capture: Capture<unknown>): Generator<Uint8Array> {
     const { unit } = waveform;
     const read = createValueReader(waveform);
     if (unit !== "V") yield* container.encodeText(getUnitVariableName(names[i]), unit);
+    const unknown = encodeValidity(waveform, waveforms.length);
+    if (unknown) yield* container.encodeText(getUnknownVariableName(names[i]), unknown);
     yield* encodeSamples(
       names[i],
       Float32Array,

@@ -9,6 +9,7 @@ import { chosenLines, linesThatFit } from "../given.ts";
 import { badFile } from "../io/errors.ts";
 import { distinctNames, packLines } from "../names.ts";
 import type { ReadOptions } from "../options.ts";
+import { restoreValidity } from "../validity.ts";
 import { buildAxis, convertEmptyRowsToGaps } from "./axis.ts";
 import { formatInstant } from "./clock.ts";
 import { HELD_TIME_HEADING, isSpiceName } from "./headings.ts";
@@ -17,6 +18,9 @@ import { hasOnlyBits } from "./numbers.ts";
 import type { ChannelData, Table } from "./rows.ts";
 import { noChannelsError, type Schema } from "./schema.ts";
 import type { Timebase } from "./timebase.ts";
+
+/** CSV has no place for a list of unknown samples, so it keeps the pattern of this version. */
+const PATTERN_VERSION = 2;
 
 /** A column, or one line of a port. */
 interface Trace extends Omit<ChannelData, "values"> {
@@ -115,7 +119,7 @@ function alignChannels(path: string, table: Table, timebase: Timebase) {
 /** Creates the capture that a table holds. */
 export function createCapture(
   path: string,
-  { timebase, acquiredAt }: Schema,
+  { timebase, acquiredAt, marksUnknownSamples }: Schema,
   table: Table,
   options: ReadOptions,
 ): Capture {
@@ -135,10 +139,12 @@ export function createCapture(
     : linesThatFit(path, certainLines, ({ values }) => values.includes(1 - values[0]));
   const waveforms = traces
     .filter((trace) => !certainLines.includes(trace) && !lines.includes(trace))
-    // Only the lines of a port are stored as bytes, and those are certain lines.
-    .map(({ name, unit = "", values, overRange }) =>
-      new ValuesWaveform(axis, name, unit, values as Float64Array, overRange)
-    );
+    .map(({ name, unit = "", values, overRange }) => {
+      // Only the lines of a port are stored as bytes, and those are certain lines.
+      const waveform = new ValuesWaveform(axis, name, unit, values as Float64Array, overRange);
+      if (!marksUnknownSamples) return waveform;
+      return restoreValidity(waveform, { path, version: PATTERN_VERSION, unknown: undefined });
+    });
   const metadata = dated(formatInstant(table.firstClockTime) ?? acquiredAt);
   return new CaptureData(axis, waveforms, packLines(axis, lines), metadata);
 }

@@ -66,6 +66,8 @@ export interface Schema {
   readonly acquiredAt: string | undefined;
   /** The most rows, in a file that may hold several captures. */
   readonly rowsPerCapture: number | undefined;
+  /** Whether infinities of alternating sign stand for unknown samples. */
+  readonly marksUnknownSamples: boolean;
 }
 
 /** The part of "CH2 Time", "t2" or "Time_B" that identifies the channel. */
@@ -247,5 +249,6 @@ export function inferSchema(path: string, lines: readonly string[], options: Rea
     channels,
     acquiredAt: getSettingText(settings, "acquiredAt"),
     rowsPerCapture,
+    marksUnknownSamples: layout.dialect?.marksUnknownSamples ?? false,
   };
 }

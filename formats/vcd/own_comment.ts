@@ -1,27 +1,40 @@
-/** The JSON comment in which our own files keep what VCD cannot: exact names, units and the axis. */
+/** The JSON comment in which our own files keep what VCD cannot: names, units, validity and the axis. */
 
 import { requireFinite, requireInteger, requireNonNegative } from "../../internal/check.ts";
 import { type Capture, namesOf } from "../../signal/capture.ts";
 import { Timed } from "../../signal/timing.ts";
 import { described, records, text } from "../description.ts";
 import { checkVersion } from "../io/errors.ts";
+import { encodeValidity } from "../validity.ts";
 
-const VERSION = 1;
+/** Version 3 adds unknown samples. It follows version 1, to match the numbers of the other formats. */
+const VERSION = 3;
+/** The comment must fit one line of 256 KiB, which is this many times less than a binary file allows. */
+const UNKNOWN_LIST_DIVISOR = 64;
 /** White space, `$` and anything but ASCII, which would break the comment's one token. */
 const UNSAFE_CHARACTER = /[^!-#%-~]/g;
 
 /** The first token of the comment. */
 export const OWN_COMMENT_MARKER = "scopekit";
 
+/** What the comment says about one variable. */
+export interface OwnChannel {
+  readonly name: string;
+  readonly unit: string;
+  /** The result of `encodeValidity`. */
+  readonly unknown: string | undefined;
+}
+
 /** The content of the comment. */
 export interface OwnComment {
+  readonly version: number;
   readonly length: number;
   readonly startTime: number;
   readonly sampleInterval: number;
   readonly even: boolean;
   /** Whether uneven values hold until the next time. They do unless the comment says false. */
   readonly held: boolean;
-  readonly channels: readonly { readonly name: string; readonly unit: string }[];
+  readonly channels: readonly OwnChannel[];
 }
 
 function escapeInJson(character: string): string {
@@ -31,7 +44,11 @@ function escapeInJson(character: string): string {
 /** Formats the comment for a capture, as one token. */
 export function formatOwnComment(capture: Capture<unknown>): string {
   const { length, startTime, sampleInterval, even, waveforms } = capture;
-  const channels = namesOf(capture).map((name, i) => ({ name, unit: waveforms[i]?.unit }));
+  const channels = namesOf(capture).map((name, i) => ({
+    name,
+    unit: waveforms[i]?.unit,
+    unknown: waveforms[i] && encodeValidity(waveforms[i], waveforms.length * UNKNOWN_LIST_DIVISOR),
+  }));
   const held = even || Timed.axisOf(capture).held ? undefined : false;
   const comment = { version: VERSION, length, startTime, sampleInterval, even, held, channels };
   return JSON.stringify(comment).replace(UNSAFE_CHARACTER, escapeInJson);
@@ -40,16 +57,17 @@ export function formatOwnComment(capture: Capture<unknown>): string {
 /** Parses and checks the comment of a file. */
 export function parseOwnComment(path: string, json: string): OwnComment {
   return described(path, json, (comment) => {
-    checkVersion(path, comment.version, VERSION);
     return {
+      version: checkVersion(path, comment.version, VERSION),
       length: requireInteger("length", comment.length, 1),
       startTime: requireFinite("startTime", comment.startTime),
       sampleInterval: requireNonNegative("sampleInterval", comment.sampleInterval),
       even: comment.even === true,
       held: comment.held !== false,
-      channels: records("channels", comment.channels).map(({ name, unit }) => ({
+      channels: records("channels", comment.channels).map(({ name, unit, unknown }) => ({
         name: text("name", name),
         unit: text("unit", unit ?? ""),
+        unknown: unknown === undefined ? undefined : text("unknown", unknown),
       })),
     };
   });

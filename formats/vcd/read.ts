@@ -19,6 +19,7 @@ import type { ReadOptions } from "../options.ts";
 import { TextFile } from "../text/lines.ts";
 import { askForTimeUnit, checkTimeUnit } from "../text/time_options.ts";
 import { parseTimeUnit, toSeconds } from "../text/units.ts";
+import { restoreValidity } from "../validity.ts";
 import { ActivityCounter } from "./activity.ts";
 import { parseChanges } from "./changes.ts";
 import { SampleCollector, type Selection } from "./collector.ts";
@@ -117,6 +118,7 @@ export function read(file: InputFile, options: ReadOptions): Capture[] {
   const channels = variables.map((variable, i) => ({
     ...variable,
     unit: "",
+    unknown: undefined,
     ...ownComment?.channels[i],
   }));
   const reals = channels.filter(({ signal }) => activity.getKind(signal) === "real");
@@ -143,7 +145,11 @@ export function read(file: InputFile, options: ReadOptions): Capture[] {
   }, activity);
   const axis = buildAxis(path, ownComment, samples);
   const namedReals = reals.map((real, i) => ({ ...real, name: realNames[i] }));
-  const waveforms = buildWaveforms(axis, namedReals, samples, activity);
+  const waveforms = buildWaveforms(axis, namedReals, samples, activity).map((waveform, i) => {
+    if (!ownComment) return waveform;
+    const { version } = ownComment;
+    return restoreValidity(waveform, { path, version, unknown: reals[i].unknown });
+  });
   const digital = buildDigital(axis, lines, samples);
   const capture = new CaptureData(axis, waveforms, digital, acquiredAt ? { acquiredAt } : {});
   // The unit of time has been checked against the file, which need not be in seconds.

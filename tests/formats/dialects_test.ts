@@ -190,7 +190,7 @@ Deno.test("a column that only resembles an axis stays a channel", async () => {
 Deno.test("our own channels read back, even those named like an axis", async () => {
   using files = scratch();
   const ramp = (name, unit) => waveformOf([0, 1, 2], { sampleInterval: 0.5, name, unit });
-  const capture = captureOf([ramp("A", "V"), ramp("T", "s"), ramp("Index", "samples")]);
+  const capture = captureOf([ramp("U", "V"), ramp("T", "s"), ramp("Index", "samples")]);
   await writeCapture(files.path("a.csv"), capture);
   assertEquals(tableOf(await readCapture(files.path("a.csv"))), tableOf(capture));
 });

@@ -47,7 +47,7 @@ Deno.test("an option never overrules the file", async () => {
   const content = lines("Time (ms),A (V)", "0,1.5", "2,2.5");
   assertEquals((await read(content, { timeUnit: "ms", interval: 0.002 })).sampleInterval, 0.002);
   await fails(read(content, SECONDS), "INVALID_ARGUMENT", '"ms"', "timeUnit");
-  await fails(read(content, { interval: 1 }), "INVALID_ARGUMENT", "--interval");
+  await fails(read(content, { interval: 1 }), "INVALID_ARGUMENT", "sampleInterval");
   await fails(read(content.replace("ms", "days"), SECONDS), "INVALID_ARGUMENT", '"days"');
 });
 
@@ -157,7 +157,7 @@ Deno.test("of more than 16 lines, those that change or are chosen are read", asy
       [0, 1, 5].map((time, row) => `${time},${names.map((_, i) => i >= active ? 1 : row % 2)}`),
     );
   assertEquals(Object.keys(tableOf(await read(table(2)))), ["time", "L0", "L1"]);
-  await fails(read(table(17)), "UNSUPPORTED", "17 active", "--lines", '"L16"');
+  await fails(read(table(17)), "UNSUPPORTED", "17 active", "{ lines", '"L16"');
   assertEquals(tableOf(await read(table(17), { lines: ["L19", "L16"] })), {
     time: [0, 1, 5],
     L16: [0, 1, 0],

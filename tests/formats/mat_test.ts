@@ -45,7 +45,7 @@ Deno.test("a big-endian file of version 4 is read", async () => {
 Deno.test("variables without times take an interval, and are not said to be volts", async () => {
   using files = scratch();
   const path = files.write("a.mat", mat5([variable5("x", Float64Array.of(1, 2))]));
-  await fails(readCapture(path), "BAD_FILE", "Tinterval", "--interval");
+  await fails(readCapture(path), "BAD_FILE", "Tinterval", "{ sampleInterval");
   const { sampleInterval, channels: { x } } = await readCapture(path, { interval: 1e-3 });
   assertEquals([sampleInterval, x.unit], [1e-3, ""]);
 });

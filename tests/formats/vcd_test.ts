@@ -59,7 +59,7 @@ Deno.test("lines are chosen by their own name, their bus or their scope", async 
     "$upscope $end",
     "$upscope $end",
   ], `#0 0a b0 b b10 c 1d #1 1a b${"1".repeat(32)} b 0d`);
-  await fails(read(content), "UNSUPPORTED", "34 active", "--lines", '"data[0]"');
+  await fails(read(content), "UNSUPPORTED", "34 active", "{ lines", '"data[0]"');
   assertEquals(await table(content, { lines: ["top.uart.clock", "data[31]", "mode", "TX"] }), {
     time: [0, 1e-6],
     "top.uart.clock": [0, 1],

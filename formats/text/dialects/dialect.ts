@@ -36,6 +36,8 @@ export interface Dialect {
   getTimeCorrection?(interval: number): number;
   /** Set if a column is a channel even when it looks like an index or a second time. */
   readonly hasOnlyChannels?: boolean;
+  /** Set if infinities of alternating sign stand for unknown samples. */
+  readonly marksUnknownSamples?: boolean;
 }
 
 /** Returns the lines above the data, comments included, with their cells joined by commas. */

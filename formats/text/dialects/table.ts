@@ -68,6 +68,7 @@ const PICOSCOPE: Dialect = {
   name: "PicoScope",
   matches: headerHas(/^Time( of change)?,/, /^\(.?s\),\(/),
   hasOnlyChannels: true,
+  marksUnknownSamples: true,
 };
 
 const KEYSIGHT: Dialect = {

@@ -15,6 +15,7 @@ import { badFile } from "../../io/errors.ts";
 import { type Cells, isValue, measureWidth } from "../cells.ts";
 import { getSampleRows, measureTableWidth, type TableHead } from "../head.ts";
 import type { Heading } from "../headings.ts";
+import { noSamplesError } from "../layout.ts";
 import { parseAnyNumber } from "../numbers.ts";
 import type { Dialect } from "./dialect.ts";
 
@@ -76,8 +77,9 @@ export const YOKOGAWA: Dialect = {
     const traces = readTraceHeadings(head);
     const firstRow = findDataStart(head);
     const rows = getSampleRows({ ...head, firstRow });
+    if (rows.length === 0) throw noSamplesError(head.path);
     const width = measureTableWidth(rows);
-    const firstCell = rows[0]?.[0] ?? "";
+    const firstCell = rows[0][0];
     // The DLM series, whose files start with "Header Size", always has a column for the times.
     const hasTimeColumn = width > traces.length || getValues(head, "Header Size").length > 0;
     const hasTimes = hasTimeColumn && firstCell !== "";
