@@ -55,6 +55,11 @@ export interface Format {
   readonly holdsMany?: boolean;
   /** For a format of two files: returns both paths from either, or undefined for any other path. */
   readonly splitPath?: (path: string) => FilePair | undefined;
+  /**
+   * Whether the reader applies all of `ReadOptions` itself, as it must if times can have any unit.
+   * For other formats, read.ts checks the options against the result, and selects the lines.
+   */
+  readonly appliesReadOptions?: boolean;
   /** Absent if the format cannot be read. */
   readonly loadReader?: () => Promise<FormatReader>;
   readonly loadWriter: () => Promise<FormatWriter>;

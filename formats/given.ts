@@ -66,7 +66,7 @@ export function resolveReadOptions(options: ReadOptions): ReadOptions {
       { path: "interval", value: interval, remedy: msg`Give only ${setting("sampleInterval")}.` },
     );
   }
-  return { ...options, sampleInterval, interval: sampleInterval };
+  return { ...options, sampleInterval };
 }
 
 /** Returns the user's sample interval, for a file that states none. `lack` says what is missing. */
@@ -78,7 +78,7 @@ export function givenInterval(path: string, options: ReadOptions, lack: string):
 
 /** Throws if the options contradict the times that a file states in seconds. */
 export function checkTimesAgree(path: string, capture: Capture, options: ReadOptions): void {
-  const { timeUnit = "s", sampleInterval = options.interval } = options;
+  const { timeUnit = "s", sampleInterval } = options;
   if (timeUnit !== "s") {
     throw invalidArgument(`${path} has its times in seconds, not in ${timeUnit}.`, {
       path: "timeUnit",

@@ -2,10 +2,12 @@
  * Reads and writes captures, recordings, spectra and frequency responses. The code of each format
  * loads on first use.
  *
- * ```ts no-run
+ * ```ts
  * import { readCapture, writeCapture } from "@scopekit/ps2000a/formats";
  *
- * await writeCapture("bus.vcd", await readCapture("bus.sr"));
+ * async function convert(source: string, target: string) {
+ *   await writeCapture(target, await readCapture(source));
+ * }
  * ```
  *
  * @module
@@ -33,11 +35,13 @@ export type { ReadOptions, RecordOptions, RecordProgress, WriteOptions } from ".
  * the file has been changed or deleted by then, reading them throws `BAD_FILE` or `FILE_ERROR`.
  *
  * @example Measure a channel of an export
- * ```ts no-run
+ * ```ts
  * import { measure, readCapture } from "@scopekit/ps2000a";
  *
- * const capture = await readCapture("export.csv");
- * console.log(measure(capture.waveforms[0]).frequency);
+ * async function printFrequency(path: string) {
+ *   const capture = await readCapture(path);
+ *   console.log(measure(capture.waveforms[0]).frequency);
+ * }
  * ```
  *
  * @param path The file's path or `file:` URL.
@@ -56,11 +60,11 @@ export async function readCapture(path: string | URL, options: ReadOptions = {})
  * capture of any other file.
  *
  * @example List the captures of a rapid block
- * ```ts no-run
+ * ```ts
  * import { readCaptures } from "@scopekit/ps2000a";
  *
- * for (const capture of await readCaptures("pulses.npz")) {
- *   console.log(capture.length, capture.triggerOffset);
+ * async function listOffsets(path: string) {
+ *   for (const capture of await readCaptures(path)) console.log(capture.triggerOffset);
  * }
  * ```
  *
@@ -80,11 +84,12 @@ export async function readCaptures(
  * Reads an arbitrary waveform file of the PicoScope application, which has one value on each line.
  *
  * @example Play the waveform
- * ```ts no-run
- * import { readAwgCsv, Scope } from "@scopekit/ps2000a";
+ * ```ts
+ * import { readAwgCsv, type Scope } from "@scopekit/ps2000a";
  *
- * await using scope = await Scope.open();
- * await scope.generate({ shape: await readAwgCsv("pulse.csv"), frequency: 1e3, peakToPeak: 2 });
+ * async function play(scope: Scope, path: string) {
+ *   await scope.generator.start({ shape: await readAwgCsv(path), frequency: 1e3, peakToPeak: 2 });
+ * }
  * ```
  *
  * @param path The file's path or `file:` URL.
@@ -101,12 +106,13 @@ export async function readAwgCsv(path: string | URL): Promise<Float32Array> {
  * A write that fails or is aborted leaves any existing file whole.
  *
  * @example Save a capture for NumPy
- * ```ts no-run
- * import { Scope, SimulatedDriver, writeCapture } from "@scopekit/ps2000a";
+ * ```ts
+ * import { type Scope, writeCapture } from "@scopekit/ps2000a";
  *
- * await using scope = await Scope.open({ driver: new SimulatedDriver() });
- * const settings = { channels: { A: { range: 2 } }, sampleInterval: 1e-6, samples: 1000 };
- * await writeCapture("a.npz", await scope.capture(settings), { overwrite: true });
+ * async function save(scope: Scope) {
+ *   const settings = { channels: { A: { range: 2 } }, sampleInterval: 1e-6, samples: 1000 };
+ *   await writeCapture("a.npz", await scope.capture(settings), { overwrite: true });
+ * }
  * ```
  *
  * @param path The file's path or `file:` URL.
@@ -130,12 +136,14 @@ export async function writeCapture(
  * opened while it grows, and after any failure or crash.
  *
  * @example Record one second
- * ```ts no-run
- * import { record, Scope, SimulatedDriver } from "@scopekit/ps2000a";
+ * ```ts
+ * import { record, type Scope } from "@scopekit/ps2000a";
  *
- * await using scope = await Scope.open({ driver: new SimulatedDriver() });
- * const settings = { channels: { A: { range: 2 } }, sampleInterval: 1e-6, samples: 1e6 };
- * const { samples, gaps } = await record("run.sigmf-meta", scope.stream(settings));
+ * async function recordSecond(scope: Scope) {
+ *   const settings = { channels: { A: { range: 2 } }, sampleInterval: 1e-6, samples: 1e6 };
+ *   const { samples, gaps } = await record("run.sigmf-meta", scope.stream(settings));
+ *   console.log(`${samples} samples, ${gaps} gaps`);
+ * }
  * ```
  *
  * @param path The path of the metadata file, such as "run.sigmf-meta".

@@ -3,7 +3,9 @@
 import { invalidArgument } from "../internal/errors.ts";
 import { apiOnly } from "../internal/message.ts";
 import type { Capture } from "../signal/capture.ts";
-import { mat, text, vcd } from "./adapters.ts";
+import * as mat from "./mat/read.ts";
+import * as text from "./text/read.ts";
+import * as vcd from "./vcd/read.ts";
 import type { FileHead, FormatReader } from "./format.ts";
 import { checkTimesAgree, removeOtherLines, resolveReadOptions } from "./given.ts";
 import { decodeLatin1 } from "./io/bytes.ts";
@@ -15,8 +17,7 @@ import type { ReadOptions } from "./options.ts";
 import * as sigmf from "./sigmf/read.ts";
 import * as sigrok from "./sigrok/read.ts";
 import { findFormat } from "./table.ts";
-import { TextFile } from "./text/lines.ts";
-import { readAwg } from "./text/read.ts";
+import { readAwg } from "./text/awg.ts";
 import { refuseUnreadable, unknownFormat } from "./unreadable.ts";
 import * as wav from "./wav/read.ts";
 
@@ -84,5 +85,5 @@ export function readCapture(source: string | URL, options: ReadOptions): Capture
 
 /** Implements `readAwgCsv` of mod.ts. */
 export function readAwgCsv(source: string | URL): Float32Array {
-  return InputFile.use(toFilePath(source), (file) => readAwg(new TextFile(file)));
+  return InputFile.use(toFilePath(source), readAwg);
 }

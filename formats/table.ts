@@ -27,8 +27,8 @@ export const FORMATS: readonly Format[] = [
   },
   {
     extension: ".mat",
-    loadReader: async () => (await import("./adapters.ts")).mat,
-    loadWriter: async () => (await import("./adapters.ts")).mat,
+    loadReader: () => import("./mat/read.ts"),
+    loadWriter: () => import("./mat/write.ts"),
   },
   {
     extension: ".sigmf-meta",
@@ -39,18 +39,20 @@ export const FORMATS: readonly Format[] = [
   },
   {
     extension: ".vcd",
-    loadReader: async () => (await import("./adapters.ts")).vcd,
-    loadWriter: async () => (await import("./adapters.ts")).vcd,
+    appliesReadOptions: true,
+    loadReader: () => import("./vcd/read.ts"),
+    loadWriter: () => import("./vcd/write.ts"),
   },
   {
     extension: ".csv",
     otherExtensions: [".txt"],
-    loadReader: async () => (await import("./adapters.ts")).text,
-    loadWriter: async () => (await import("./adapters.ts")).text,
+    appliesReadOptions: true,
+    loadReader: () => import("./text/read.ts"),
+    loadWriter: () => import("./text/write.ts"),
   },
   {
     extension: ".svg",
-    loadWriter: async () => (await import("./adapters.ts")).svg,
+    loadWriter: () => import("./svg.ts"),
   },
 ];
 

@@ -9,7 +9,10 @@ import {
 } from "../internal/check.ts";
 import { invalidArgument } from "../internal/errors.ts";
 import { type Capture, checkCapture } from "../signal/capture.ts";
-import { mat, svg, text, vcd } from "./adapters.ts";
+import * as mat from "./mat/write.ts";
+import * as svg from "./svg.ts";
+import * as text from "./text/write.ts";
+import * as vcd from "./vcd/write.ts";
 import type { FilePair, Format } from "./format.ts";
 import {
   checkWritable,
@@ -35,11 +38,11 @@ export const WRITERS: Readonly<
 > = {
   ".npz": writeNpz,
   ".csv": (capture) => text.write(capture, {}),
-  ".mat": (capture) => mat.write(capture, {}),
+  ".mat": mat.write,
   ".sr": writeSigrok,
-  ".vcd": (capture) => vcd.write(capture, {}),
+  ".vcd": vcd.write,
   ".wav": writeWav,
-  ".svg": (capture) => svg.write(capture, {}),
+  ".svg": svg.write,
 };
 
 function requireFormat(path: string): Format {

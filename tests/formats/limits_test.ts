@@ -1,7 +1,7 @@
 /** The limits of the binary formats, and files that are known only to be refused. */
 
 import { Buffer } from "node:buffer";
-import { readFileSync, truncateSync } from "node:fs";
+import { truncateSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { unzipSync } from "fflate";
 import { readCapture, readCaptures } from "../../mod.ts";
@@ -12,37 +12,30 @@ import {
   chunk,
   mat5,
   npyText,
+  npzWith,
   session,
   sigmf,
-  textOfNpy,
   variable5,
   wav,
   zip,
 } from "./support.ts";
 
-const MOST_SAMPLES = 2 ** 28;
+const MAX_SAMPLES = 2 ** 28;
 const many = (count, make) => Array.from({ length: count }, (_, i) => make(i + 1));
-
-/** A stored .npz with other keys in its description. */
-function npzWith(keys) {
-  const members = unzipSync(readFileSync("tests/stored/version2.npz"));
-  const description = { ...JSON.parse(textOfNpy(members["description.npy"])), ...keys };
-  return zip({ ...members, "description.npy": npyText(JSON.stringify(description)) });
-}
 
 Deno.test("each format that is held in memory refuses too many samples before it reads any", async () => {
   using files = scratch();
-  const refuses = (path) => fails(readCaptures(path), "TOO_LARGE", `${MOST_SAMPLES}`);
+  const refuses = (path) => fails(readCaptures(path), "TOO_LARGE", `${MAX_SAMPLES}`);
   // Two channels are within the limit, and the digital word takes it beyond.
-  await refuses(files.write("a.npz", npzWith({ length: MOST_SAMPLES / 2 })));
+  await refuses(files.write("a.npz", npzWith({ length: MAX_SAMPLES / 2 })));
   await refuses(files.write("a.npz", npzWith({ length: 2 ** 20, captures: many(90, () => ({})) })));
 
   // Files with holes take no room on the disk.
   const piped = files.write("a.wav", wav({ bits: 8 }, chunk("data", Buffer.alloc(0), 2 ** 32 - 1)));
-  truncateSync(piped, MOST_SAMPLES + 100);
+  truncateSync(piped, MAX_SAMPLES + 100);
   await refuses(piped);
 
-  const length = MOST_SAMPLES + 8;
+  const length = MAX_SAMPLES + 8;
   const variable = variable5("A", new Uint8Array(0), length);
   variable.writeUint32LE(variable.length - 8 + length, 4);
   variable.writeUint32LE(length, variable.length - 4);
@@ -93,6 +86,11 @@ Deno.test("a file that cannot be read is known by its first bytes, whatever its 
     [gzipSync("Time,A\n"), "Unpack it"],
     [npyText("a"), "NumPy", "CSV"],
     [Buffer.from("fLaC\0\0\0\x22"), "WAV"],
+    [Buffer.from("Octave-1-L\0"), "Octave", "-v7"],
+    [Buffer.from("\x89HDF\r\n\x1a\n", "latin1"), "HDF5", "-v7"],
+    [zip({ "xl/workbook.xml": "" }), "spreadsheet"],
+    [zip({ "a.csv": "" }), "Unpack it"],
+    [Buffer.of(1, 0, 2, 0xff, 0, 0, 0xff), "no format", ".npz", ".vcd"],
     [zip({ "a.npy": npyText("a") }), "another program"],
   ];
   for (const [content, ...texts] of known) {

@@ -1,15 +1,17 @@
 /** Recording, and what is left when it is cut off. */
 
 import { assert, assertAlmostEquals, assertEquals, assertStringIncludes } from "@std/assert";
-import { appendFileSync, readFileSync, statSync, truncateSync } from "node:fs";
+import { appendFileSync, readdirSync, readFileSync, statSync, truncateSync } from "node:fs";
 import process from "node:process";
 import {
+  captureOf,
   measure,
   readCapture,
   record,
   Scope,
   SimulatedDriver,
   spectrum,
+  waveformOf,
   writeCapture,
 } from "../../mod.ts";
 import { buildFixture, firstBreak, known } from "../support/fixture.ts";
@@ -184,8 +186,77 @@ Deno.test("after kill -9, Ctrl-C and a full disk, a recording has what was repor
   ]);
   assertEquals(code, 1, stderr);
   assertStringIncludes(stderr, "holds what was recorded");
+  const length = await assertKnown(files.path("full.sigmf-meta"), 250_000);
+  assertEquals(4 * length, statSync(files.path("full.sigmf-data")).size);
+  assertStringIncludes(stderr, `${length} samples`);
+});
+
+/** A chunk of values at 1 S/s, with the fields that a stream adds. */
+function createChunk(startTime, values, fields = {}) {
+  const capture = captureOf([waveformOf(values, { name: "X", sampleInterval: 1, startTime })]);
+  return Object.assign(capture, fields);
+}
+
+const GAP = { gap: { reason: "overrun", estimatedSamples: 8, triggered: false } };
+
+Deno.test("the metadata is whole after every gap, and takes linear work to keep so", async () => {
+  using files = scratch();
+  const path = files.path("a.sigmf-meta");
+  const count = 1500;
+  // The total size of the metadata files that were written whole
+  let rewrittenBytes = 0;
+  let previous;
+  async function* chunks() {
+    for (let n = 0; n < count; n++) {
+      yield createChunk(10 * n, [n, n], { ...GAP, triggerIndex: n % 3 === 0 ? 1 : undefined });
+      const status = statSync(path);
+      if (status.ino !== previous?.ino) rewrittenBytes += status.size;
+      previous = status;
+      if (n > 40 && n % 211 !== 0) continue;
+      // The files are now as a crash would leave them.
+      const capture = await readCapture(path);
+      assertEquals([capture.length, capture.gaps.length], [2 * n + 2, n]);
+      assertEquals([capture.timeAt(2 * n), capture.channels.X.volts().at(-1)], [10 * n, n]);
+      const { annotations } = JSON.parse(readFileSync(path, "utf8"));
+      assertEquals(annotations.length, Math.floor(n / 3) + 1);
+    }
+  }
+  assertEquals((await record(path, chunks())).gaps, count - 1);
+  // A file for each gap would add up to 750 times the final size.
+  assert(rewrittenBytes < 10 * statSync(path).size, `${rewrittenBytes} bytes`);
   assertEquals(
-    await assertKnown(files.path("full.sigmf-meta"), 250_000),
-    Math.floor(statSync(files.path("full.sigmf-data")).size / 4),
+    (await readCapture(path)).gaps,
+    Array.from({ length: count - 1 }, (_, n) => 2 * n + 2),
   );
+  assertEquals(readdirSync(files.folder).sort(), ["a.sigmf-data", "a.sigmf-meta"]);
+});
+
+Deno.test("gaps within a chunk and before an empty chunk are recorded", async () => {
+  using files = scratch();
+  const recordTimes = async (name, chunks) => {
+    await record(files.path(name), ReadableStream.from(chunks));
+    const capture = await readCapture(files.path(name));
+    return { capture, times: [...capture.times()] };
+  };
+  const empty = Object.assign(createChunk(5, [0]).slice(0, 0), GAP);
+  const first = await recordTimes("a.sigmf-meta", [
+    createChunk(0, [1, 2]),
+    empty,
+    empty,
+    createChunk(5, [3, 4]),
+  ]);
+  assertEquals(first.times, [0, 1, 5, 6]);
+  const second = await recordTimes("b.sigmf-meta", [createChunk(-1, [0]), first.capture]);
+  assertEquals(second.times, [-1, 0, 1, 5, 6]);
+});
+
+Deno.test("a recorder does not overwrite the metadata of a recording that replaced it", async () => {
+  using files = scratch();
+  const path = files.path("a.sigmf-meta");
+  async function* interrupted() {
+    yield createChunk(0, [1, 2]);
+    await record(path, ReadableStream.from([createChunk(7, [3])]), { overwrite: true });
+  }
+  await record(path, interrupted());
+  assertEquals([...(await readCapture(path)).times()], [7]);
 });

@@ -1,7 +1,9 @@
 /** Binary files as their specifications lay them out, written without the code under test. */
 
 import { Buffer } from "node:buffer";
+import { readFileSync } from "node:fs";
 import { crc32, deflateRawSync, deflateSync } from "node:zlib";
+import { unzipSync } from "fflate";
 
 export const bytesOf = (array) => Buffer.from(array.buffer, array.byteOffset, array.byteLength);
 const u16 = (...values) => bytesOf(Uint16Array.from(values));
@@ -103,3 +105,23 @@ export function npyText(text) {
 /** The text of such an array. */
 export const textOfNpy = (bytes) =>
   String.fromCodePoint(...new Uint32Array(bytes.slice(128).buffer));
+
+/** A tar file of these entries, with only the header fields that locate them. */
+export function tar(entries) {
+  return Buffer.concat(
+    Object.entries(entries).flatMap(([name, content]) => {
+      const header = Buffer.alloc(512);
+      header.write(name, 0);
+      header.write(content.length.toString(8).padStart(11, "0"), 124);
+      header.write("ustar", 257);
+      return [header, content, Buffer.alloc(-content.length & 511)];
+    }),
+  );
+}
+
+/** A stored .npz with other keys in its description. */
+export function npzWith(keys) {
+  const members = unzipSync(readFileSync("tests/stored/version2.npz"));
+  const description = { ...JSON.parse(textOfNpy(members["description.npy"])), ...keys };
+  return zip({ ...members, "description.npy": npyText(JSON.stringify(description)) });
+}

@@ -57,3 +57,11 @@ Deno.test("a unit reaches every file, and the time of acquisition all but CSV", 
     for (const text of [`${unit}<`, acquiredAt]) assertStringIncludes(picture, text);
   }
 });
+
+Deno.test("a .mat file whose units are not ASCII opens with them", async () => {
+  const { waveforms } = await readCapture("tests/stored/version2.unicode.mat");
+  assertEquals(
+    waveforms.map((waveform) => [waveform.name, waveform.unit, [...waveform.volts()]]),
+    [["R", "Ω", [1, 2, 3]], ["I", "µA", [4, 5, 6]]],
+  );
+});
