@@ -67,6 +67,8 @@ export class InputFile {
   readonly #source: ByteSource;
   /** Set for a file that {@linkcode InputFile.use} has opened. */
   #opened: { readonly descriptor: number; readonly status: Stats } | undefined;
+  /** Set by `forLaterReads`. It runs after a read, to find a change during the read as well. */
+  #checkUnchanged: ((start: number, end: number) => void) | undefined;
 
   private constructor(path: string, size: number, isOnDisk: boolean, source: ByteSource) {
     this.path = path;
@@ -120,20 +122,41 @@ export class InputFile {
     const { path, size } = this;
     const absolutePath = resolve(path);
     const snapshot = new Snapshot(this.#opened.descriptor, this.#opened.status, mayGrow);
-    return new InputFile(path, size, true, (bytes, position) => {
-      withFileErrors("read", path, () => {
-        const descriptor = openOnDemand(snapshot, absolutePath, path);
-        readFully(path, descriptor, bytes, position);
-        // The check follows the read, so that it also finds a change made during the read.
-        if (snapshot.isUnchanged(descriptor, position, position + bytes.length)) return;
+    const withDescriptor = (work: (descriptor: number) => void) =>
+      withFileErrors("read", path, () => work(openOnDemand(snapshot, absolutePath, path)));
+    const file = new InputFile(path, size, true, (bytes, position) => {
+      withDescriptor((descriptor) => readFully(path, descriptor, bytes, position));
+    });
+    file.#checkUnchanged = (start, end) => {
+      withDescriptor((descriptor) => {
+        if (snapshot.isUnchanged(descriptor, start, end)) return;
         throw fileChanged(path, "been changed or replaced");
       });
-    });
+    };
+    return file;
+  }
+
+  /**
+   * Reads `length` bytes at `position` through `buffer`, and passes each block to `consume`. It is
+   * faster than a `readInto` for each block, but what was consumed is valid only once it returns.
+   */
+  readBlocks(
+    { position, length }: Omit<FileRange, "file">,
+    buffer: Uint8Array,
+    consume: (block: Uint8Array) => void,
+  ): void {
+    for (let done = 0; done < length; done += buffer.length) {
+      const block = buffer.subarray(0, length - done);
+      this.#source(block, position + done);
+      consume(block);
+    }
+    this.#checkUnchanged?.(position, position + length);
   }
 
   /** Fills `bytes` from `position`, and returns them. */
   readInto(bytes: Uint8Array, position: number): Uint8Array {
     this.#source(bytes, position);
+    this.#checkUnchanged?.(position, position + bytes.length);
     return bytes;
   }
 

@@ -7,7 +7,7 @@
  *
  * - In a file of up to 16 MiB the windows cover every byte. A read is valid if the windows that it
  *   touches are unchanged.
- * - A larger file would take too long to open, so the windows are 16 KiB each, spread evenly from
+ * - A larger file would take too long to open, so the windows are 4 KiB each, spread evenly from
  *   its first byte to its last. A read is valid if it is still the same file, all the windows are
  *   unchanged, and it has either not been written to, or has grown and is of a kind that may grow.
  */
@@ -18,9 +18,9 @@ import { readAt } from "./descriptor.ts";
 
 const WINDOW_COUNT = 64;
 const MAX_FULLY_COVERED_BYTES = 2 ** 24;
-const SPARSE_WINDOW_BYTES = 2 ** 14;
+const SPARSE_WINDOW_BYTES = 2 ** 12;
 
-/** The resolution of file times: a kernel tick on most file systems, and 2 s on FAT. */
+/** File times mostly advance with the kernel's tick. FAT's and Deno's `ctime` are whole seconds. */
 const FINE_TIME_RESOLUTION_MS = 20;
 const COARSE_TIME_RESOLUTION_MS = 2000;
 
@@ -32,14 +32,16 @@ interface Window {
   verifiedRevision: string | undefined;
 }
 
-/**
- * Returns a key that any change to the file alters. There is none just after a write, because a
- * second write within the resolution of file times would leave the status the same.
- */
-function getRevision(status: Stats): string | undefined {
-  const { dev, ino, size, mtimeMs, ctimeMs } = status;
-  const resolution = mtimeMs % 1000 === 0 ? COARSE_TIME_RESOLUTION_MS : FINE_TIME_RESOLUTION_MS;
-  if (Math.abs(Date.now() - mtimeMs) <= resolution) return undefined;
+/** Returns whether a change at this moment could get the same file time as an earlier one has. */
+function isRecent(timeMs: number): boolean {
+  const isCoarse = timeMs % 1000 === 0;
+  const resolution = isCoarse ? COARSE_TIME_RESOLUTION_MS : FINE_TIME_RESOLUTION_MS;
+  return Math.abs(Date.now() - timeMs) <= resolution;
+}
+
+/** Returns a key that any later change to the file alters. Just after a change there is none. */
+function getRevision({ dev, ino, size, mtimeMs, ctimeMs }: Stats): string | undefined {
+  if (isRecent(mtimeMs) || isRecent(ctimeMs)) return undefined;
   return `${dev} ${ino} ${size} ${mtimeMs} ${ctimeMs}`;
 }
 

@@ -77,6 +77,12 @@ interface FrameRun {
   readonly position: number;
 }
 
+/** Fills `target` with every `stride`-th element of `source`. */
+function copyColumn(source: Numbers, stride: number, target: Numbers): void {
+  const { length } = target;
+  for (let i = 0, j = 0; i < length; i++, j += stride) target[i] = source[j];
+}
+
 /** The frames of a recording. */
 export class Dataset {
   /** The number of whole frames. A partial frame at the end, as after a crash, is ignored. */
@@ -119,24 +125,29 @@ export class Dataset {
       const run = runs[nextRun - 1];
       const runEnd = runs[nextRun]?.index ?? Infinity;
       const position = run.position + (index - run.index) * this.#frameBytes;
-      done += this.#readBlock(channel, position, samples.subarray(done, runEnd - start));
+      const part = samples.subarray(done, runEnd - start);
+      this.#readFrames(channel, position, part);
+      done += part.length;
     }
     return samples;
   }
 
-  /** Fills the start of `samples` from the frames at `position`, and returns the count filled. */
-  #readBlock(channel: number, position: number, samples: Numbers): number {
+  /** Fills `samples` from consecutive frames at `position`. */
+  #readFrames(channel: number, position: number, samples: Numbers): void {
     const { type, isBigEndian } = this.#datatype;
     const stride = this.#channelCount;
     if (stride === 1 && samples.constructor === type && !isBigEndian) {
       this.#file.readInto(toBytes(samples), position);
-      return samples.length;
+      return;
     }
-    this.#block ??= new Uint8Array(BLOCK_BYTES);
-    const count = Math.min(samples.length, Math.floor(BLOCK_BYTES / this.#frameBytes));
-    const bytes = this.#file.readInto(this.#block.subarray(0, count * this.#frameBytes), position);
-    const frames = numbersOf(type, bytes, isBigEndian);
-    for (let i = 0, source = channel; i < count; i++, source += stride) samples[i] = frames[source];
-    return count;
+    this.#block ??= new Uint8Array(BLOCK_BYTES - BLOCK_BYTES % this.#frameBytes);
+    const length = samples.length * this.#frameBytes;
+    let done = 0;
+    this.#file.readBlocks({ position, length }, this.#block, (block) => {
+      const frames = numbersOf(type, block, isBigEndian);
+      const count = frames.length / stride;
+      copyColumn(frames.subarray(channel), stride, samples.subarray(done, done + count));
+      done += count;
+    });
   }
 }

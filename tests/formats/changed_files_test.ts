@@ -1,11 +1,11 @@
 /** Samples that are read on demand are the original ones, or an error, whatever befalls the file. */
 
-import { assert, assertEquals } from "@std/assert";
+import { assertEquals } from "@std/assert";
 import { Buffer } from "node:buffer";
 import fs from "node:fs";
 import process from "node:process";
 import { measure, readCapture, record, writeCapture } from "../../mod.ts";
-import { DENO, scratch, succeed } from "../support/process.ts";
+import { scratch } from "../support/process.ts";
 import { BASIC, fails, simulated } from "../support/scopes.ts";
 import { bytesOf, deflated, session, sigmf, tar } from "./support.ts";
 
@@ -139,20 +139,30 @@ Deno.test("a recording that grows keeps the samples that it had", async () => {
   }
 });
 
+/** The files that this process has open. Other test files run in it too. */
+function listOpenFiles() {
+  return fs.readdirSync("/proc/self/fd").flatMap((descriptor) => {
+    try {
+      return fs.readlinkSync(`/proc/self/fd/${descriptor}`);
+    } catch {
+      return [];
+    }
+  });
+}
+
 Deno.test(
-  "open recordings hold no file descriptors",
-  { ignore: process.platform === "win32" },
-  () => {
+  "open recordings hold no descriptors",
+  { ignore: process.platform !== "linux" },
+  async () => {
     using files = scratch();
-    files.write("a.sigmf-data", filled(100, 1));
-    const script = `
-    import { readCapture } from "${import.meta.resolve("../../formats/mod.ts")}";
-    const captures = [];
-    for (let i = 0; i < 300; i++) captures.push(await readCapture(Deno.args[0]));
-    console.log(captures.reduce((sum, { waveforms }) => sum + waveforms[0].volts()[0], 0));`;
-    const args = [DENO, files.write("open.mjs", script), files.write("a.sigmf-meta", sigmf({}))];
-    // The hard limit must be low too, because Deno raises the soft one.
-    const output = succeed("sh", ["-c", 'ulimit -n 100; exec "$0" run -A "$@"', ...args]);
-    assert(output.includes("300"), output);
+    const data = fs.realpathSync(files.write("a.sigmf-data", filled(100, 1)));
+    const meta = files.write("a.sigmf-meta", sigmf({}));
+    const countOpen = () => listOpenFiles().filter((path) => path === data).length;
+    const captures = await Promise.all(Array.from({ length: 20 }, () => readCapture(meta)));
+    assertEquals(countOpen(), 0);
+    captures.forEach(lastSample);
+    assertEquals(countOpen(), 1);
+    await Promise.resolve();
+    assertEquals(countOpen(), 0);
   },
 );
