@@ -102,7 +102,7 @@ export function getWordSource(digital: DigitalWaveform): WordSource {
 }
 
 /** One digital line as a waveform of 0 and 1. */
-export class LineWaveform extends BaseValuesWaveform {
+class LineWaveform extends BaseValuesWaveform {
   readonly #digital: DigitalWaveform;
   readonly #bit: number;
 
@@ -118,16 +118,6 @@ export class LineWaveform extends BaseValuesWaveform {
     const read = (start: number, end: number) =>
       new Float32Array(extractLine(words.read(start, end), bit));
     return { ...createValuesSource(words.storage, read), kind: "logic", line: { words, bit } };
-  }
-
-  /** @deprecated Use `getSource(waveform).line`. */
-  get digital(): DigitalWaveform {
-    return this.#digital;
-  }
-
-  /** @deprecated Use `getSource(waveform).line`. */
-  get bit(): number {
-    return this.#bit;
   }
 }
 

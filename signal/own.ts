@@ -18,7 +18,6 @@ import { holdsValues } from "./edges/trace.ts";
 import { checkWaveform, requireChannelName } from "./guards.ts";
 import type { ValueArray } from "./source.ts";
 import { type Axis, checkFits, fileAxis, Timed } from "./timing.ts";
-import { ALL_KNOWN } from "./validity.ts";
 import { ValuesWaveform, type Waveform } from "./waveform.ts";
 
 /** Options of {@linkcode waveformOf}. Give either `sampleInterval` or `times`. */
@@ -184,7 +183,7 @@ export function waveformOf(
   const axis = createAxis(values.length, given);
   const name = requireChannelName(given.name ?? "data");
   const unit = requireUnit("unit", given.unit ?? "V");
-  return new ValuesWaveform(axis, name, unit, copyValues(values), undefined, ALL_KNOWN);
+  return new ValuesWaveform(axis, name, unit, copyValues(values));
 }
 
 function describeMember(member: Member): string {

@@ -26,8 +26,8 @@ import {
 import { withSpanBuffer } from "./span_buffer.ts";
 import { type Axis, checkFits, LONG_SPAN, Timed } from "./timing.ts";
 import type { Scaling, ScopeWaveform, Waveform } from "./types.ts";
-import { detectUnknowns } from "./unknown.ts";
 import {
+  ALL_KNOWN,
   createValidity,
   deferValidity,
   ensurePlaceholders,
@@ -241,11 +241,6 @@ export abstract class BaseValuesWaveform extends BaseWaveform<Waveform> implemen
     volts.set(values);
     return volts;
   }
-
-  /** @deprecated Use `getSource(waveform).read`. */
-  read(start: number, end: number): RawArray {
-    return getSource(this).read(start, end);
-  }
 }
 
 /** Values in memory, at the precision of their array. Unknown ones must hold placeholders. */
@@ -260,11 +255,11 @@ export class ValuesWaveform extends BaseValuesWaveform {
     unit: string,
     values: ValueArray,
     overRange: boolean = statistics(values).overRange > 0,
-    validity?: Validity,
+    validity: Validity = ALL_KNOWN,
   ) {
-    super(axis, name, unit, overRange || (validity !== undefined && !isAllKnown(validity)));
+    super(axis, name, unit, overRange || !isAllKnown(validity));
     this.#read = exposeSamples(this, "values", values);
-    this.#validity = validity ?? deferValidity(() => detectUnknowns(this));
+    this.#validity = validity;
   }
 
   [CREATE_SOURCE](): SampleSource {
@@ -283,11 +278,11 @@ export class ReadWaveform extends BaseValuesWaveform {
     unit: string,
     read: Reader<ValueArray>,
     overRange: OverRangeFlag,
-    validity?: Validity,
+    validity: Validity = ALL_KNOWN,
   ) {
     super(axis, name, unit, overRange);
     this.#read = read;
-    this.#validity = validity ?? deferValidity(() => detectUnknowns(this));
+    this.#validity = validity;
   }
 
   [CREATE_SOURCE](): SampleSource {
@@ -298,7 +293,7 @@ export class ReadWaveform extends BaseValuesWaveform {
 /**
  * Gives a validity to a waveform that was just read from a file, and returns the waveform to use.
  *
- * @param waveform The samples. If they are in memory, any missing placeholders are written into them.
+ * @param waveform The samples. Those in memory are given any placeholders that they lack.
  * @param validity The validity that the file states, or a function that finds which infinite
  * samples are unknown. For samples in a file, the function is not called until its result is needed.
  */
@@ -345,19 +340,12 @@ export function waveformPart(waveform: Waveform, part: Part): Waveform {
 }
 
 // Deprecated names.
-export type Sliceable<W = Waveform> = W;
-export { getSource as rawSamples, type SampleSource as RawSamples } from "./source.ts";
+export { getSource as rawSamples } from "./source.ts";
 export {
   computeRawStatistics as rawStatistics,
   countEmptySamples as emptiesIn,
   createValueReader as valueReader,
-  hasHiddenClipping as hidesClipping,
 } from "./scan.ts";
-
-/** @deprecated Use `getSource(waveform).borrow`, or `forEachSpan`. */
-export function spanReader(waveform: Waveform): Reader<RawArray> {
-  return getSource(waveform).read;
-}
 
 /** @deprecated Use `hasUnknownSamples`. */
 export class UnsureWaveform {
