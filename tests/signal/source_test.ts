@@ -145,3 +145,18 @@ Deno.test("a stream in place of a waveform or a capture is refused with a remedy
     assert(remedy.includes("for await") && remedy.includes("record()"), remedy);
   }
 });
+
+Deno.test("separate results share no buffer, so transferring one leaves the others", () => {
+  const lines = logic({ D0: [0, 1, 1, 0] });
+  const capture = captureOf([digitised(4, () => 1), own([1, 2, 3, 4], { name: "B" }), lines]);
+  const results = [capture, meanOf([capture]), captureOf([calculate(capture, "B")])];
+  for (const ratio of [1, 2]) {
+    const { min, max, decimate } = downsample(capture, { ratio, mode: ["aggregate", "decimate"] });
+    results.push(min, max, decimate);
+  }
+  const buffers = results.flatMap(({ waveforms, digital }) => [
+    ...waveforms.map(({ counts, values }) => (counts ?? values).buffer),
+    ...digital ? [digital.words.buffer] : [],
+  ]);
+  assertEquals(new Set(buffers).size, buffers.length);
+});

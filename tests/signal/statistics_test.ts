@@ -1,8 +1,7 @@
 /** `statistics` of waveforms, of ADC counts and of other arrays. */
 
 import { assertAlmostEquals, assertEquals } from "@std/assert";
-import { calculate, captureOf } from "../../mod.ts";
-import { statistics } from "../../signal/statistics.ts";
+import { calculate, captureOf, statistics } from "../../mod.ts";
 import { LONG_SPAN } from "../../signal/timing.ts";
 import { CountsWaveform, StoredWaveform } from "../../signal/waveform.ts";
 import { sampleArray } from "../../wasm/memory/resident.ts";
