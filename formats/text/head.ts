@@ -31,6 +31,8 @@ export interface TableHead {
 export const SAMPLE_ROWS = 300;
 /** Fewer lines of numbers than this, above the headings, are part of the title. */
 const MIN_TABLE_ROWS = 3;
+/** The start of a comment after empty cells. "#1" and "% duty" are headings. */
+const INDENTED_COMMENT = /^(# |#\p{L}\p{Ll}|;|\/\/)/u;
 
 /** Returns the indexes of the first `count` lines that pass `test`. */
 function findLines(
@@ -81,7 +83,7 @@ function isAnnotation(line: string, cells: Cells, separator: string): boolean {
   if (isComment(line, cells)) return true;
   const filled = cells.filter(Boolean);
   if (filled.length === 0) return false;
-  const isIndentedComment = /^#( |\p{L}\p{Ll})/u.test(filled[0]) && isComment(filled[0], filled);
+  const isIndentedComment = INDENTED_COMMENT.test(filled[0]) && isComment(filled[0], filled);
   return isIndentedComment || filled.every(isAssignment);
 }
 

@@ -1,10 +1,11 @@
 /** The dialect of `sigrok-cli -O csv`, which lists the names of the channels in a comment. */
 
+import { measureWidth } from "../cells.ts";
 import { isUnitRow } from "../heading_rows.ts";
 import { parseUnitCell } from "../headings.ts";
 import { type Dialect, findPreviousLine, getHeaderLines, headerHas } from "./dialect.ts";
 
-const CHANNEL_LIST = /^;? ?Channels \(\d+\/\d+\):/;
+const CHANNEL_LIST = /^[,; ]*Channels \(\d+\/\d+\):/i;
 /** Allows for rounding error in an interval that is a whole number. */
 const EPSILON = 1e-9;
 
@@ -24,7 +25,7 @@ export const SIGROK: Dialect = {
     const unitLine = findPreviousLine(head, firstRow);
     const units = cells[unitLine] ?? [];
     if (units.join() === names.join() || !isUnitRow(units, [...units.keys()])) return {};
-    const timeColumns = units.length - names.length;
+    const timeColumns = measureWidth(units) - names.length;
     const headings = units.map((cell, column) => ({
       name: names[column - timeColumns] ?? "",
       unit: parseUnitCell(cell),

@@ -48,7 +48,7 @@ const LTSPICE_STEPPED: Dialect = {
  */
 const HANTEK: Dialect = {
   name: "Hantek DSO5000",
-  matches: headerHas(/^#?timebase=\d/, /#(voltbase|threshold)=/),
+  matches: headerHas(/^,*#?timebase=\d/i, /(voltbase|threshold)=/i),
   readHeader: () => ({ headings: [{ name: "Time", unit: "s" }, { name: "" }] }),
 };
 
