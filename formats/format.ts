@@ -57,7 +57,7 @@ export interface Format {
   readonly splitPath?: (path: string) => FilePair | undefined;
   /**
    * Whether the reader applies all of `ReadOptions` itself, as it must if times can have any unit.
-   * For other formats, read.ts checks the options against the result, and selects the lines.
+   * For other formats, read_capture.ts checks the options against the result, and selects the lines.
    */
   readonly appliesReadOptions?: boolean;
   /** Absent if the format cannot be read. */

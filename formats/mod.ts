@@ -52,7 +52,7 @@ export type { ReadOptions, RecordOptions, RecordProgress, WriteOptions } from ".
  * held; `INVALID_ARGUMENT` if an option contradicts the file, or if it holds several captures.
  */
 export async function readCapture(path: string | URL, options: ReadOptions = {}): Promise<Capture> {
-  return (await import("./read.ts")).readCapture(path, options);
+  return (await import("./read_capture.ts")).readCapture(path, options);
 }
 
 /**
@@ -77,7 +77,7 @@ export async function readCaptures(
   path: string | URL,
   options: ReadOptions = {},
 ): Promise<(Capture & { readonly triggerOffset?: number })[]> {
-  return (await import("./read.ts")).readCaptures(path, options);
+  return (await import("./read_capture.ts")).readCaptures(path, options);
 }
 
 /**
@@ -98,7 +98,7 @@ export async function readCaptures(
  * it is not one column of values.
  */
 export async function readAwgCsv(path: string | URL): Promise<Float32Array> {
-  return (await import("./read.ts")).readAwgCsv(path);
+  return (await import("./read_capture.ts")).readAwgCsv(path);
 }
 
 /**
@@ -128,7 +128,7 @@ export async function writeCapture(
   capture: Capture<unknown> | readonly Capture<unknown>[],
   options: WriteOptions = {},
 ): Promise<void> {
-  return (await import("./write.ts")).writeCapture(path, capture, options);
+  return (await import("./write_capture.ts")).writeCapture(path, capture, options);
 }
 
 /**

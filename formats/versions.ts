@@ -3,4 +3,4 @@
  * says what each version added, and tests/stored has a file of each.
  */
 
-export const VERSIONS = { npz: 3, sigmf: 3, sigrok: 3, mat: 2, wav: 3 } as const;
+export const VERSIONS = { npz: 3, sigmf: 3, sigrok: 3, mat: 3, wav: 3 } as const;

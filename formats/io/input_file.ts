@@ -6,7 +6,14 @@ import { createError, type PicoError } from "../../internal/errors.ts";
 import { bisect } from "../../internal/search.ts";
 import { newArray } from "../../wasm/memory/pages.ts";
 import { readAt } from "./descriptor.ts";
-import { badFile, damagedFile, getSystemCode, systemError, withFileErrors } from "./errors.ts";
+import {
+  badFile,
+  damagedFile,
+  fileError,
+  getSystemCode,
+  systemError,
+  withFileErrors,
+} from "./errors.ts";
 import { Snapshot } from "./snapshot.ts";
 
 /** Fills `bytes` with the content at `position`, or throws. */
@@ -65,7 +72,7 @@ export class InputFile {
   /** False for bytes in memory. */
   readonly isOnDisk: boolean;
   readonly #source: ByteSource;
-  /** Set for a file that {@linkcode InputFile.use} has opened. */
+  /** Set for a file that `use` or `useAsync` has opened. */
   #opened: { readonly descriptor: number; readonly status: Stats } | undefined;
   /** Set by `forLaterReads`. It runs after a read, to find a change during the read as well. */
   #checkUnchanged: ((start: number, end: number) => void) | undefined;
@@ -77,22 +84,39 @@ export class InputFile {
     this.#source = source;
   }
 
+  /** Wraps an open descriptor, which the caller closes. */
+  static #fromDescriptor(path: string, descriptor: number): InputFile {
+    const status = fstatSync(descriptor);
+    checkRegularFile(path, status);
+    const file = new InputFile(path, status.size, true, (bytes, position) => {
+      readFully(path, descriptor, bytes, position);
+    });
+    file.#opened = { descriptor, status };
+    return file;
+  }
+
   /** Opens a file for as long as the synchronous function `work` runs. */
   static use<T>(path: string, work: (file: InputFile) => T): T {
     return withFileErrors("read", path, () => {
       const descriptor = openSync(path, "r");
       try {
-        const status = fstatSync(descriptor);
-        checkRegularFile(path, status);
-        const file = new InputFile(path, status.size, true, (bytes, position) => {
-          readFully(path, descriptor, bytes, position);
-        });
-        file.#opened = { descriptor, status };
-        return work(file);
+        return work(InputFile.#fromDescriptor(path, descriptor));
       } finally {
         closeSync(descriptor);
       }
     });
+  }
+
+  /** Opens a file until the promise that `work` returns has settled. */
+  static async useAsync<T>(path: string, work: (file: InputFile) => Promise<T>): Promise<T> {
+    const descriptor = withFileErrors("read", path, () => openSync(path, "r"));
+    try {
+      return await work(InputFile.#fromDescriptor(path, descriptor));
+    } catch (error) {
+      throw fileError("read", path, error);
+    } finally {
+      closeSync(descriptor);
+    }
   }
 
   /** Makes a file whose content is `pieces`, end to end. */

@@ -5,7 +5,7 @@
 
 import process from "node:process";
 import { InputFile } from "../../formats/io/input_file.ts";
-import { readCaptures } from "../../formats/read.ts";
+import { readCaptures } from "../../formats/read_capture.ts";
 import { write as writeNpz } from "../../formats/npz/write.ts";
 import { measure, PicoError } from "../../mod.ts";
 import { peakKibibytes } from "../support/peak_memory.ts";

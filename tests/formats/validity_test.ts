@@ -17,7 +17,7 @@ import { withValidity } from "../../signal/waveform.ts";
 import { scratch } from "../support/process.ts";
 import { fails } from "../support/scopes.ts";
 
-const EXTENSIONS = ["npz", "sigmf-meta", "sr", "wav"];
+const EXTENSIONS = ["npz", "sigmf-meta", "sr", "wav", "mat"];
 const INF = Infinity;
 
 const listUnknown = (waveform) =>
@@ -31,7 +31,7 @@ function createWaveform(name, values, unknown = [], { hasUnlocated, startTime } 
 
 Deno.test("in our files of version 2, alternating infinities make every infinity unknown", async () => {
   // X is A - B, where both are clipped at the indices 1 to 4, and A alone at 7.
-  for (const extension of [...EXTENSIONS, "mat"]) {
+  for (const extension of EXTENSIONS) {
     const { X } = (await readCapture(`tests/stored/version2.unknown.${extension}`)).channels;
     assertEquals(listUnknown(X), [[1, 5], [7, 8]], extension);
     assertEquals([0, 5, 6].map((index) => X.volts()[index]), [1, 2, 3], extension);
