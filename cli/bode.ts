@@ -7,7 +7,7 @@ import { writeResponse } from "../formats/curves/mod.ts";
 import { responseChart } from "../formats/curves/response.ts";
 import type { ResponsePoint } from "../formats/curves/types.ts";
 import { frequencyResponse } from "../procedures/mod.ts";
-import { MOST_POINTS_PER_DECADE, type ResponseOptions } from "../procedures/response/options.ts";
+import { MAX_POINTS_PER_DECADE, type ResponseOptions } from "../procedures/response/options.ts";
 import type { ChannelName } from "../scope/settings.ts";
 import type { SimulatedScope } from "../sim/options.ts";
 import { formatSi } from "../internal/units.ts";
@@ -82,7 +82,7 @@ function probesOf({ probe = [], input, output }: Flags): Record<string, number> 
 function optionsOf(flags: Flags): ResponseOptions {
   const { from, to, input, output, peakToPeak, offset, coupling } = flags;
   const { pointsPerDecade, settleTime } = flags;
-  requireInteger("--points-per-decade", pointsPerDecade, 1, MOST_POINTS_PER_DECADE);
+  requireInteger("--points-per-decade", pointsPerDecade, 1, MAX_POINTS_PER_DECADE);
   requireNonNegative("--settle-time", settleTime ?? 0);
   if (input === output) {
     throw invalidArgument(

@@ -2,7 +2,7 @@
 
 import type { Command } from "commander";
 import type { Capabilities } from "../drivers/capabilities.ts";
-import { sleep } from "../scope/waiting.ts";
+import { sleep } from "../internal/wait.ts";
 import { formatSi } from "../internal/units.ts";
 import { type DeviceFlags, deviceOptions, withScope } from "./device.ts";
 import { print, printJson, table } from "./terminal.ts";

@@ -3,7 +3,7 @@
 import process from "node:process";
 import { getMessage } from "../internal/errors.ts";
 import { printable } from "../formats/names.ts";
-import { sleep } from "../scope/waiting.ts";
+import { sleep } from "../internal/wait.ts";
 import { formatSi } from "../internal/units.ts";
 
 /** A failure that needs no more than its message. */

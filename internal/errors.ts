@@ -25,7 +25,8 @@ export type PicoErrorCode =
   | "FILE_ERROR"
   | "FILE_EXISTS"
   | "BAD_FILE"
-  | "TOO_LARGE";
+  | "TOO_LARGE"
+  | "WORKER_FAILED";
 
 /** The values that an argument may take: a list of choices, or a range. */
 export interface AllowedValues {

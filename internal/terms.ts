@@ -18,6 +18,10 @@ export const API_TERMS = {
   awgReader: () => "readAwgCsv",
   /** The way to play arbitrary waveform values. */
   arbitraryShape: () => "a shape of your own values",
+  /** A remedy for a shape that the model lacks. `values` says what to play instead. */
+  playValues: (values: string) => `load ${values} as the shape`,
+  /** A remedy for a rapid block on a model that has none. */
+  plainSeries: () => "take a series with no batch",
   /** The way to stream to a file. */
   recorder: () => "`record`",
   /** The way to acquire more samples than the scope's memory holds. */

@@ -1,4 +1,7 @@
-/** The name that settings and triggers share. */
+/** The type that both the settings and the triggers refer to. */
 
-/** An analog channel. */
+/** The name of an analog channel. */
 export type ChannelName = "A" | "B" | "C" | "D";
+
+/** Every channel name, in the order of the driver's `PS2000A_CHANNEL`. */
+export const CHANNEL_NAMES: readonly ChannelName[] = ["A", "B", "C", "D"];

@@ -1,22 +1,28 @@
-/** Finds and opens scopes, and says why when there is none. */
+/** Lists and opens scopes, through either of the vendor's libraries or a given driver. */
 
-import { checkObject, checkOptionalFunction, describeValue, OPTIONS } from "../internal/check.ts";
-import { invalidArgument, PicoError } from "../internal/errors.ts";
-import { type Driver, fromCString, toCString } from "../drivers/driver.ts";
-import type { Missing } from "../drivers/loading/load.ts";
-import { PICO_STATUS, statusName } from "../ffi/status.ts";
-import { driverError } from "./failures.ts";
-import { readInfo } from "./read_info.ts";
-import { Link } from "./link.ts";
-import { Unit } from "./unit.ts";
+import {
+  type Driver,
+  fromCString,
+  type MissingLibrary,
+  PICO_STATUS,
+  statusName,
+  toCString,
+} from "../drivers/mod.ts";
+import { checkObject, checkOptionalFunction, mustBe, OPTIONS } from "../internal/check.ts";
+import { createError, invalidArgument } from "../internal/errors.ts";
+import { msg, setting } from "../internal/message.ts";
+import { Device } from "./device/device.ts";
+import { driverError } from "./device/errors.ts";
+import { readInfo } from "./device/read_info.ts";
+import { DriverSession } from "./device/session.ts";
 
-/** Which driver to use. By default both of the vendor's libraries are looked for. */
+/** Which driver to use. By default both of the vendor's libraries are searched for. */
 export interface DriverOptions {
-  /** The path of the vendor's ps2000a or ps2000 library. Only that one is then used. */
+  /** The path of the vendor's ps2000a or ps2000 library. Only that library is then used. */
   readonly library?: string;
-  /** A driver to use in its place, such as a `SimulatedDriver`. */
+  /** A driver to use in place of the vendor's, such as a `SimulatedDriver`. */
   readonly driver?: Driver;
-  /** Gets a line for each driver call, with its arguments and status. */
+  /** Receives one line for each driver call, with its arguments and status. */
   readonly trace?: (line: string) => void;
 }
 
@@ -30,126 +36,143 @@ export interface OpenOptions extends DriverOptions {
 export interface AttachedScope {
   /** The serial number, which `Scope.open` takes. */
   readonly serial: string;
-  /** The model, where the driver tells it without opening the scope. */
+  /** The model, if the driver reports it without opening the scope. */
   readonly model: string | undefined;
 }
 
 const { PICO_OK, PICO_NOT_FOUND } = PICO_STATUS;
+const DRIVER_KEYS = ["library", "driver", "trace"];
+const MAX_LIST_BYTES = 8192;
 
-/** A driver, and what its scopes share. */
-interface Source {
-  readonly link: Link;
+/** A driver that is ready for calls. */
+interface Connection {
+  readonly session: DriverSession;
+  /** The driver, wrapped for tracing if that was asked for. */
   readonly driver: Driver;
 }
 
-/** Each driver to use, which is loaded only when its turn comes, and each that is not installed. */
-async function* sourcesOf(
-  options: DriverOptions,
-  more: string[] = [],
-): AsyncGenerator<Source | Missing> {
-  checkObject(OPTIONS, options, ["library", "driver", "trace", ...more]);
-  checkOptionalFunction("trace", options.trace);
-  const { library, driver: given, trace } = options;
-  const sourceOf = async (driver: Driver) => ({
-    link: Link.of(driver),
-    driver: trace ? (await import("../drivers/trace.ts")).traced(driver, trace) : driver,
-  });
-  if (given !== undefined) {
-    if (library !== undefined) throw invalidArgument("Give either library or driver, not both.");
-    if (typeof given?.call !== "function" || typeof given.now !== "function") {
-      throw invalidArgument(
-        `driver must be such as new SimulatedDriver(), but is ${describeValue(given)}.`,
-      );
-    }
-    return yield sourceOf(given);
-  }
-  // The loader needs node:process, which takes Deno longer to start than all the rest.
-  const { searchDrivers } = await import("../drivers/loading/load.ts");
-  for await (const found of searchDrivers(library)) {
-    yield "driver" in found ? sourceOf(found.driver) : found;
-  }
+// Imported on demand, so that a program on the simulator does not load it.
+const importLoader = () => import("../drivers/load.ts");
+
+async function connect(driver: Driver, trace: DriverOptions["trace"]): Promise<Connection> {
+  const session = DriverSession.for(driver);
+  if (!trace) return { session, driver };
+  const { traceDriver } = await importLoader();
+  return { session, driver: traceDriver(driver, trace) };
 }
 
-async function enumerate({ link, driver }: Source): Promise<AttachedScope[]> {
-  const [count, text] = [new Int16Array(1), new Uint8Array(8192)];
-  // Beginning the buffer so makes drivers add the model.
-  text.set(toCString("-v"));
-  const status = await link.opening.run(() =>
-    link.call(driver, "ps2000aEnumerateUnits", [count, text, Int16Array.of(text.length)])
-  );
-  if (status !== PICO_OK && status !== PICO_NOT_FOUND) {
-    throw driverError("ps2000aEnumerateUnits", status);
+/** Yields each driver to try, or why it did not load. A library is loaded only when reached. */
+async function* connectDrivers(
+  options: DriverOptions,
+): AsyncGenerator<Connection | MissingLibrary> {
+  checkOptionalFunction("trace", options.trace);
+  const { library, driver, trace } = options;
+  if (driver === undefined) {
+    const { findDrivers } = await importLoader();
+    for await (const found of findDrivers(library)) {
+      yield "driver" in found ? connect(found.driver, trace) : found;
+    }
+    return;
   }
-  if (status === PICO_NOT_FOUND || count[0] <= 0) return [];
+  if (library !== undefined) {
+    throw invalidArgument(
+      msg`Give either ${setting("library")} or ${setting("driver")}, not both.`,
+    );
+  }
+  if (typeof driver?.call !== "function" || typeof driver.now !== "function") {
+    throw mustBe("driver", "such as new SimulatedDriver()", driver);
+  }
+  yield connect(driver, trace);
+}
+
+async function enumerateScopes({ session, driver }: Connection): Promise<AttachedScope[]> {
+  const count = new Int16Array(1);
+  const text = new Uint8Array(MAX_LIST_BYTES);
+  // With "-v" in the buffer, the driver lists "serial[model]" instead of "serial".
+  text.set(toCString("-v"));
+  const status = await session.openQueue.run(() =>
+    session.call(driver, "ps2000aEnumerateUnits", [count, text, Int16Array.of(text.length)])
+  );
+  if (status === PICO_NOT_FOUND) return [];
+  if (status !== PICO_OK) throw driverError(driver.family, "ps2000aEnumerateUnits", status);
+  if (count[0] <= 0) return [];
   return fromCString(text).split(",").map((entry) => {
     const [serial, model] = entry.trim().split(/[[\]]/);
     return { serial, model: model || undefined };
   });
 }
 
-/** The scopes that could be opened. A driver's failure counts only if no scope is found at all. */
+/** Lists the free scopes of all drivers. A driver's failure is thrown only if none is found. */
 export async function listScopes(options: DriverOptions): Promise<AttachedScope[]> {
+  checkObject(OPTIONS, options, DRIVER_KEYS);
   const scopes: AttachedScope[] = [];
   const failures: unknown[] = [];
-  for await (const source of sourcesOf(options)) {
-    if (!("driver" in source)) continue;
-    await enumerate(source).then((found) => scopes.push(...found), (error) => failures.push(error));
+  for await (const found of connectDrivers(options)) {
+    if (!("driver" in found)) continue;
+    try {
+      scopes.push(...await enumerateScopes(found));
+    } catch (error) {
+      failures.push(error);
+    }
   }
   if (scopes.length === 0 && failures.length > 0) throw failures[0];
   return scopes;
 }
 
-/** Opens a unit of one driver and reads what it is, or gives the status of opening none. */
-function openOn({ link, driver }: Source, serial: string | undefined): Promise<Unit | number> {
+/** Opens a scope through one driver. Returns the driver's status if it gave no handle. */
+function tryOpen(
+  { session, driver }: Connection,
+  serial: string | undefined,
+): Promise<Device | number> {
   const handle = new Int16Array(1);
-  return link.opening.run(async () => {
-    const status = await link.call(driver, "ps2000aOpenUnit", [
-      handle,
-      serial === undefined ? null : toCString(serial),
-    ]);
+  const serialText = serial === undefined ? null : toCString(serial);
+  return session.openQueue.run(async () => {
+    const status = await session.call(driver, "ps2000aOpenUnit", [handle, serialText]);
     if (handle[0] <= 0) return status;
-    const unit = new Unit(link, driver, handle[0]);
+    const device = new Device(session, driver, handle[0]);
     try {
-      if (status !== PICO_OK) throw driverError("ps2000aOpenUnit", status);
-      unit.info = await readInfo(unit);
+      if (status !== PICO_OK) throw driverError(driver.family, "ps2000aOpenUnit", status);
+      device.info = await readInfo(device);
     } catch (error) {
-      await unit.close();
+      await device.close();
       throw error;
     }
-    link.open.add(unit.info.serial);
-    return unit;
+    session.openSerials.add(device.info.serial);
+    return device;
   });
 }
 
-/** Opens a unit through the first driver that has one. */
-export async function openUnit(options: OpenOptions): Promise<Unit> {
-  const serial = options?.serial;
+/** Opens a scope through the first driver that finds one. */
+export async function openDevice(options: OpenOptions): Promise<Device> {
+  checkObject(OPTIONS, options, [...DRIVER_KEYS, "serial"]);
+  const { serial } = options;
   if (serial !== undefined && (typeof serial !== "string" || !/^[^\0]+$/.test(serial))) {
-    throw invalidArgument(
-      `serial must be text such as "AB123/0001", but is ${describeValue(serial)}.`,
-    );
+    throw mustBe("serial", 'text such as "AB123/0001"', serial);
   }
-  const tried: (Source & { status: number })[] = [];
-  let missing: Missing | undefined;
-  for await (const source of sourcesOf(options, ["serial"])) {
-    if (!("driver" in source)) missing = source;
-    else {
-      const result = await openOn(source, serial);
-      if (result instanceof Unit) return result;
-      tried.push({ ...source, status: result });
+  const attempts: (Connection & { status: number })[] = [];
+  let missing: MissingLibrary | undefined;
+  for await (const found of connectDrivers(options)) {
+    if (!("driver" in found)) {
+      missing = found;
+      continue;
     }
+    const result = await tryOpen(found, serial);
+    if (result instanceof Device) return result;
+    attempts.push({ ...found, status: result });
   }
-  const failed = tried.find(({ status }) => status !== PICO_OK && status !== PICO_NOT_FOUND);
-  if (failed) throw driverError("ps2000aOpenUnit", failed.status);
-  const searched = tried.map((source) => ({
-    driver: source.driver,
-    open: source.link.open,
-    list: () => enumerate(source),
+
+  const failed = attempts.find(({ status }) => status !== PICO_OK && status !== PICO_NOT_FOUND);
+  if (failed) throw driverError(failed.driver.family, "ps2000aOpenUnit", failed.status);
+  const tried = attempts.map((attempt) => ({
+    driver: attempt.driver,
+    openSerials: attempt.session.openSerials,
+    listFreeScopes: () => enumerateScopes(attempt),
   }));
-  const { whyNone } = await import("./why_none.ts");
-  const [code, message] = await whyNone(searched, serial, missing);
-  const [{ status }] = tried;
-  throw new PicoError(code, message, {
+  const { diagnoseOpenFailure } = await import("./device/open_failure.ts");
+  const { code, problem, remedy } = await diagnoseOpenFailure(tried, serial, missing);
+  const [{ status }] = attempts;
+  throw createError(code, problem, {
+    remedy,
     status: status === PICO_OK ? undefined : statusName(status),
     functionName: "ps2000aOpenUnit",
   });

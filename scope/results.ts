@@ -3,18 +3,21 @@
 import type { Capture } from "../signal/capture.ts";
 import type { DigitalWaveform } from "../signal/digital.ts";
 import type { Downsampled } from "../signal/downsample.ts";
-import type { ScopeWaveform } from "../signal/waveform.ts";
+import type { Gap } from "../signal/gap.ts";
+import type { ScopeWaveform, Sliceable } from "../signal/waveform.ts";
+
+export type { Gap };
 
 /** The channels that the settings `S` switch on. */
 export type ChannelsOf<S> = "channels" extends keyof S
-  ? { readonly [C in keyof NonNullable<S["channels"]>]: ScopeWaveform }
+  ? { readonly [C in keyof NonNullable<S["channels"]>]: Sliceable<ScopeWaveform> }
   : Record<never, never>;
 
 /** The capture that the settings `S` give without downsampling. */
 export type CaptureOf<S> = Capture<
   ChannelsOf<S>,
-  S extends { readonly digital: object } ? DigitalWaveform
-    : "digital" extends keyof S ? DigitalWaveform | undefined
+  S extends { readonly digital: object } ? Sliceable<DigitalWaveform>
+    : "digital" extends keyof S ? Sliceable<DigitalWaveform> | undefined
     : undefined
 >;
 
@@ -33,7 +36,7 @@ export type RereadOf<R> = R extends Capture<infer Channels, infer Digital>
 export interface Segment {
   /**
    * Seconds to add to the capture's times to line its threshold crossing up with time 0. It is NaN
-   * where the driver does not tell, as may be after an auto-trigger or with no `preTrigger`.
+   * where the driver does not report it, as may happen after an auto-trigger or with no `preTrigger`.
    */
   readonly triggerOffset: number;
 }
@@ -43,20 +46,6 @@ export type SeriesResultOf<S> =
   & ResultOf<S>
   & (S extends { batch: number } ? Segment : unknown)
   & ("reconnect" extends keyof S ? { readonly reconnected: boolean } : unknown);
-
-/** A place in a stream where samples may be missing. */
-export interface Gap {
-  /**
-   * "overrun": the program fell behind by more than `bufferDuration`. "clock": fewer samples came
-   * than the time implies. "reconnect": the scope was unplugged. "lost": the driver marked each
-   * missing sample, as only that of the 2204A and 2205A does.
-   */
-  readonly reason: "overrun" | "clock" | "reconnect" | "lost";
-  /** How many samples are missing: exactly for "lost", and else by the computer's clock. */
-  readonly estimatedSamples: number;
-  /** The trigger is known to be among the missing samples. */
-  readonly triggered: boolean;
-}
 
 /** What a chunk of a stream adds. Its times count from the start of the stream, gaps included. */
 export interface Chunk {

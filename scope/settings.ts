@@ -8,17 +8,24 @@ export type { ChannelName };
 
 /** How one analog channel is set up. */
 export interface ChannelSettings {
-  /** The smallest range that holds plus and minus this many volts is chosen. */
+  /** The largest volts to measure, of either sign. The smallest range that covers it is used. */
   readonly range: number;
-  /** The probe's attenuation, such as 10. The default is 1. */
+  /**
+   * The probe's attenuation, such as 10.
+   * @default {1}
+   */
   readonly probe?: number;
-  /** The default is "DC". */
+  /**
+   * The input coupling.
+   * @default {"DC"}
+   */
   readonly coupling?: "AC" | "DC";
-  /** Volts added before the ADC: -3 centres the range on 3 V. Results have it taken off again. */
+  /** Volts added before the ADC: -3 centres the range on 3 V. Results have it subtracted again. */
   readonly offset?: number;
   /**
    * What the channel measures, such as "A" for a current clamp. `probe` is then the units for each
-   * volt, and `range`, `offset` and trigger levels are in this unit. The default is "V".
+   * volt, and `range`, `offset` and trigger levels are in this unit.
+   * @default {"V"}
    */
   readonly unit?: string;
 }
@@ -29,20 +36,23 @@ export interface PortSettings {
   readonly threshold: number;
 }
 
-/** What every acquisition takes. Nothing is left over from an earlier one. */
+/** The settings of every acquisition. Nothing is kept from an earlier one. */
 export interface InputSettings {
   /** The analog channels to record. The others are switched off. */
   readonly channels?: { readonly [C in ChannelName]?: ChannelSettings };
   /** The digital ports to record: port0 is D0 to D7, and port1 is D8 to D15. */
   readonly digital?: { readonly port0?: PortSettings; readonly port1?: PortSettings };
-  /** What to wait for. Without one the acquisition begins at once. */
+  /** The event to wait for. Without one the acquisition begins at once. */
   readonly trigger?: Trigger;
-  /** How many of the samples come before the trigger. The default is 0. */
+  /**
+   * How many of the samples come before the trigger.
+   * @default {0}
+   */
   readonly preTrigger?: number;
   /** Ends the acquisition, which then rejects with the signal's reason. */
   readonly signal?: AbortSignal;
   /**
-   * Seconds after which the acquisition rejects with `TIMEOUT`, and says what it awaited. A series
+   * Seconds after which the acquisition rejects with `TIMEOUT`, and says what it was waiting for. A series
    * has this long for each run, and a stream for its trigger and for each chunk.
    */
   readonly timeout?: number;
@@ -54,9 +64,9 @@ export interface InputSettings {
 export interface CaptureSettings extends InputSettings {
   /** Seconds between samples. The slowest timebase that is at least this fast is chosen. */
   readonly sampleInterval: number;
-  /** The samples of each channel in all, those before the trigger included. */
+  /** The number of samples of each channel, including those before the trigger. */
   readonly samples: number;
-  /** Has the device reduce the samples before it sends them. */
+  /** Downsamples in the device, before the transfer. */
   readonly downsample?: Downsampling;
 }
 
@@ -88,8 +98,8 @@ export type AutoRanged<S> = Omit<S, "channels"> & {
   readonly channels?: {
     readonly [C in ChannelName]?: Omit<ChannelSettings, "range"> & {
       /**
-       * The smallest range that holds plus and minus this many volts is chosen. "auto" finds the
-       * smallest that does not clip by trial captures, so it needs a signal that repeats.
+       * The largest volts to measure, of either sign. "auto" finds the smallest range that does
+       * not clip by trial captures, so it needs a signal that repeats.
        */
       readonly range: number | "auto";
     };
@@ -102,7 +112,7 @@ export type CaptureRequest<S extends CaptureSettings = CaptureSettings> =
   & (
     | Pick<S, "samples" | "sampleInterval">
     | Partial<Pick<S, "samples" | "sampleInterval">> & {
-      /** At least this many seconds. It stands in for `samples`, `sampleInterval`, or both. */
+      /** At least this many seconds. It replaces `samples`, `sampleInterval`, or both. */
       readonly duration: number;
     }
   );
@@ -117,7 +127,10 @@ export interface EtsSettings extends Omit<InputSettings, "digital"> {
   readonly interleave: number;
   /** How many cycles those are chosen from: 2 to 5 times `interleave`. The default is twice. */
   readonly cycles?: number;
-  /** "slow", the default, uses only new cycles for each waveform. "fast" reuses older ones. */
+  /**
+   * "slow" uses only new cycles for each waveform. "fast" reuses older ones.
+   * @default {"slow"}
+   */
   readonly mode?: "fast" | "slow";
 }
 
@@ -129,17 +142,20 @@ export interface EtsSeriesSettings extends EtsSettings {
 
 /** Settings of a stream. Samples flow from the start, whatever the trigger. */
 export interface StreamSettings extends InputSettings {
-  /** Seconds between samples. Chunks tell the interval that the driver chose. */
+  /** Seconds between samples. Chunks have the interval that the driver chose. */
   readonly sampleInterval: number;
   /** Ends the stream after this many samples of each channel. By default it has no end. */
   readonly samples?: number;
-  /** Ends the stream after this many seconds, gaps included. It stands in for `samples`. */
+  /** Ends the stream after this many seconds, gaps included. It replaces `samples`. */
   readonly duration?: number;
   /** Ends the stream this many samples after the trigger. */
   readonly postTrigger?: number;
-  /** For how many seconds the program may stall before samples are lost. The default is 2. */
+  /**
+   * For how many seconds the program may stall before samples are lost.
+   * @default {2}
+   */
   readonly bufferDuration?: number;
-  /** Has the device reduce the samples before it sends them. */
+  /** Downsamples in the device, before the transfer. */
   readonly downsample?: Downsampling;
   /** Waits for an unplugged scope to return, for ever or for `timeout` seconds, and goes on. */
   readonly reconnect?: boolean | { readonly timeout: number };
@@ -147,10 +163,13 @@ export interface StreamSettings extends InputSettings {
 
 /** Which stored samples to read again. */
 export interface RereadSettings {
-  /** The index of the first raw sample. The default is 0. */
+  /**
+   * The index of the first raw sample.
+   * @default {0}
+   */
   readonly start?: number;
   /** How many raw samples. The default is all from `start` on. */
   readonly samples?: number;
-  /** Has the device reduce the samples before it sends them. */
+  /** Downsamples in the device, before the transfer. */
   readonly downsample?: Downsampling;
 }

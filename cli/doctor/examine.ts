@@ -12,7 +12,7 @@ import { traced } from "../../drivers/trace.ts";
 import { listedUsb } from "../../drivers/loading/usb.ts";
 import type { ScopeInfo } from "../../scope/info.ts";
 import type { DriverOptions } from "../../scope/open.ts";
-import { driverVersion } from "../../scope/read_info.ts";
+import { readDriverVersion } from "../../scope/device/read_info.ts";
 import { Scope } from "../../scope/scope.ts";
 import { ps2000SideOf } from "../../sim/driver.ts";
 import { type DeviceFlags, driverOf } from "../device.ts";
@@ -127,7 +127,7 @@ async function* examineLibraries(
       yield loadedFinding(
         family,
         path,
-        await driverVersion(trace ? traced(driver, trace) : driver),
+        await readDriverVersion(trace ? traced(driver, trace) : driver),
       );
     }
   }

@@ -4,7 +4,7 @@ import process from "node:process";
 import { loadBackend } from "../../ffi/backend.ts";
 import { LIBRARY_VARIABLE } from "../../drivers/loading/load.ts";
 import { unbufferOutput } from "../../ffi/output.ts";
-import { Alarm } from "../../scope/waiting.ts";
+import { Notifier } from "../../internal/wait.ts";
 import { note } from "../terminal.ts";
 import { type Child, type Exit, startSelf } from "./child.ts";
 import { type DoctorFlags, examine, type Step } from "./examine.ts";
@@ -46,19 +46,19 @@ async function eachLine(stream: AsyncIterable<Uint8Array>, take: (line: string) 
 /** The child's messages, until it ends. Whatever else it writes goes to `printed`. */
 async function* messagesOf(child: Child, printed: string[], onHang: () => void) {
   const queue: Message[] = [];
-  const alarm = new Alarm();
+  const alarm = new Notifier();
   const take = (line: string) => {
     const [own, message] = line.split(MARK);
     if (own.trim()) printed.push(own);
     if (printed.length > PRINTED_LINES) printed.shift();
     // A crash may cut the last message short.
     if (message?.endsWith("}")) queue.push(JSON.parse(message));
-    if (queue.length > 0) alarm.ring();
+    if (queue.length > 0) alarm.notify();
   };
   let open = true;
   Promise.allSettled([eachLine(child.stdout, take), eachLine(child.stderr, take)]).then(() => {
     open = false;
-    alarm.ring();
+    alarm.notify();
   });
   while (open || queue.length > 0) {
     if (queue.length === 0) await alarm.wait(undefined, SILENCE_SECONDS * 1000);

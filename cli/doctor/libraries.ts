@@ -3,7 +3,7 @@
 import type { UsbSurvey } from "../../drivers/driver.ts";
 import type { Missing } from "../../drivers/loading/load.ts";
 import type { Family } from "../../drivers/models.ts";
-import { needsLibrary } from "../../scope/why_none.ts";
+import { describeMissingLibrary } from "../../scope/device/open_failure.ts";
 import type { Finding } from "./finding.ts";
 
 const SERVES: Record<Family, string> = {
@@ -29,7 +29,7 @@ export function unusedFinding(
   const name = "Other driver";
   if (survey?.attached) {
     const detail = `The USB list shows a scope that cannot be used. ${
-      needsLibrary(family, missing)
+      describeMissingLibrary(family, missing)
     }`;
     return { name, outcome: missing ? "failed" : "seen", detail };
   }

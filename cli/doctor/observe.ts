@@ -3,7 +3,7 @@
 import { getMessage } from "../../internal/errors.ts";
 import { bind, type Binding, type Driver, toCString } from "../../drivers/driver.ts";
 import { PICO_STATUS, statusName } from "../../ffi/status.ts";
-import { sleep } from "../../scope/waiting.ts";
+import { sleep } from "../../internal/wait.ts";
 import { formatSi } from "../../internal/units.ts";
 import type { Finding } from "./finding.ts";
 

@@ -2,7 +2,7 @@
 
 import { getMessage } from "../../internal/errors.ts";
 import type { Scope } from "../../scope/scope.ts";
-import { sleep } from "../../scope/waiting.ts";
+import { sleep } from "../../internal/wait.ts";
 import { measure } from "../../signal/measure/measure.ts";
 import { formatSi } from "../../internal/units.ts";
 import { aggregate, average, decimate } from "../../wasm/downsample.ts";

@@ -15,10 +15,10 @@ import type { ChannelName, ChannelSettings } from "../../scope/settings.ts";
 import type { Trigger } from "../../scope/trigger/types.ts";
 import { formatSi } from "../../internal/units.ts";
 import { checkScope } from "../check_scope.ts";
-import { Inputs } from "./inputs.ts";
+import { Inputs } from "./trial_scope.ts";
 import { findLevels, LEAST_SIGNAL, type Levels, LONGEST_PERIOD } from "./levels.ts";
 import type { AutoSetupOptions, FoundSettings } from "./options.ts";
-import { BEFORE_TRIGGER, findPace, LEAST_PER_PULSE, middleEdge, type Pace } from "./pace.ts";
+import { BEFORE_TRIGGER, findPace, LEAST_PER_PULSE, middleEdge, type Pace } from "./timescale.ts";
 
 type Probe = Pick<ChannelSettings, "probe" | "unit">;
 type Extent = Pick<FoundSettings, "sampleInterval" | "samples">;

@@ -4,7 +4,7 @@ import type { ChannelName } from "../../scope/settings.ts";
 import { median, MEDIAN_DEVIATION } from "../../signal/robust.ts";
 import type { ScopeWaveform } from "../../signal/waveform.ts";
 import { statistics } from "../../wasm/statistics.ts";
-import { type Inputs, STEPS } from "./inputs.ts";
+import { type Inputs, STEPS } from "./trial_scope.ts";
 
 /** What was seen on a channel, in volts. */
 export interface Levels {

@@ -13,7 +13,7 @@ import { checkScope } from "../check_scope.ts";
 import type { Now } from "./drift.ts";
 import type { LogRow, LogSettings } from "./options.ts";
 import { type Piece, Rows } from "./rows.ts";
-import { withSilences } from "./silences.ts";
+import { withSilences } from "./heartbeat.ts";
 
 const USUAL_INTERVAL = 1e-5;
 /** A row's time is given in milliseconds. */
@@ -22,7 +22,7 @@ const SHORTEST_ROW = 1e-3;
 const LATE_SECONDS = 1, LATE_SAMPLES = 1024;
 
 /** The rows of chunks, among which `undefined` tells that none came for `late` seconds. */
-export async function* rowsOf(
+export async function* reduceToRows(
   chunks: AsyncIterable<Piece | undefined>,
   { every, duration, late }: { every: number; duration: number; late: number },
   now: () => Now = () => ({ wall: Date.now(), steady: performance.now() }),
@@ -67,5 +67,5 @@ export async function* dataLog(
   const late = LATE_SECONDS + LATE_SAMPLES * sampleInterval;
   const open = (signal: AbortSignal) =>
     scope.stream({ channels, sampleInterval, reconnect, signal });
-  yield* rowsOf(withSilences(open, late, signal), { every, duration, late });
+  yield* reduceToRows(withSilences(open, late, signal), { every, duration, late });
 }

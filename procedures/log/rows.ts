@@ -3,7 +3,7 @@
 import type { Chunk } from "../../scope/results.ts";
 import type { Capture } from "../../signal/capture.ts";
 import { Drift, leapt, type Now } from "./drift.ts";
-import { Interval } from "./interval.ts";
+import { Interval } from "./row_accumulator.ts";
 import type { LogRow } from "./options.ts";
 
 /** A piece of a stream. */

@@ -78,7 +78,7 @@ const KEYS: readonly (keyof ResponseOptions)[] = [
 ];
 
 /** Enough to follow the resonance of a crystal. */
-export const MOST_POINTS_PER_DECADE = 1e6;
+export const MAX_POINTS_PER_DECADE = 1e6;
 /** A step that ends within this share of a step from the last frequency is left out. */
 const NEAR_END = 0.05;
 
@@ -108,7 +108,7 @@ export function planOf(options: ResponseOptions, { channels, capabilities }: Sco
     frequencies: frequenciesOf(
       requirePositive("from", options.from ?? 100),
       requirePositive("to", options.to ?? capabilities.generator.maxFrequency),
-      requireInteger("pointsPerDecade", options.pointsPerDecade ?? 10, 1, MOST_POINTS_PER_DECADE),
+      requireInteger("pointsPerDecade", options.pointsPerDecade ?? 10, 1, MAX_POINTS_PER_DECADE),
     ),
     input: { name: input, probe: probes[input] ?? 1 },
     output: { name: output, probe: probes[output] ?? 1 },

@@ -1,10 +1,10 @@
 /** Measures one frequency: waits until readings agree, averages them, and judges the result. */
 
 import type { ResponsePoint } from "../../formats/curves/types.ts";
-import type { Clipped, Meter, Pair } from "./meter.ts";
+import type { Clipped, Meter, Pair } from "./analyzer.ts";
 import type { Plan } from "./options.ts";
 import { agree, meanOf, type Ratio, ratioOf, sizeOf } from "./ratio.ts";
-import { hasHarmonics, isCoarse, standsOut } from "./reading.ts";
+import { hasHarmonics, isCoarse, standsOut } from "./tone_estimate.ts";
 
 /** The cycles of the first reading. Each later one has twice as many, which parts hum from the tone. */
 export const FIRST_CYCLES = 5;

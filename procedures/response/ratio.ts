@@ -1,6 +1,6 @@
 /** The output over the input, as a complex number with its uncertainty. */
 
-import type { Pair } from "./meter.ts";
+import type { Pair } from "./analyzer.ts";
 
 /** A gain and a phase. */
 export interface Ratio {

@@ -4,10 +4,10 @@ import { hasCode, invalidArgument, PicoError } from "../../internal/errors.ts";
 import type { ResponsePoint } from "../../formats/curves/types.ts";
 import type { Scope } from "../../scope/scope.ts";
 import { checkScope } from "../check_scope.ts";
-import { Meter } from "./meter.ts";
+import { Meter } from "./analyzer.ts";
 import { type Plan, planOf, type ResponseOptions } from "./options.ts";
 import { FIRST_CYCLES, PointMeter } from "./point.ts";
-import { standsOut } from "./reading.ts";
+import { standsOut } from "./tone_estimate.ts";
 
 /** Two sweeps would take the generator from each other. */
 const sweeping = new WeakSet<Scope>();

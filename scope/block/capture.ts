@@ -1,4 +1,4 @@
-/** Block and rapid-block captures. Each function checks its settings at once. */
+/** Block and rapid-block captures. Each function validates its settings, and returns the task. */
 
 import {
   checkObject,
@@ -8,80 +8,103 @@ import {
   SETTINGS,
 } from "../../internal/check.ts";
 import { invalidArgument, unsupported } from "../../internal/errors.ts";
+import { msg, setting, term } from "../../internal/message.ts";
 import type { Timed } from "../../signal/timing.ts";
-import type { Work } from "../operations.ts";
-import { type Plan, planOf } from "../plan.ts";
+import { type AcquisitionPlan, planAcquisition } from "../acquisition/plan.ts";
+import type { Device } from "../device/device.ts";
+import type { ScopeInfo } from "../info.ts";
+import type { Task } from "../scheduling/scheduler.ts";
 import type { CaptureRequest, RapidSettings } from "../settings.ts";
-import type { Unit } from "../unit.ts";
-import { awaitedCapture } from "./awaited.ts";
-import { Block } from "./block.ts";
-import { type Extent, extentOf } from "./extent.ts";
-import { needsRanging, ranged, rangedCapture } from "./ranging.ts";
+import { BlockAcquisition } from "./block_acquisition.ts";
+import { planTiming, type TimingRequest } from "./record_length.ts";
 import { takeCaptures } from "./runs.ts";
+import { captureAutoRanged, hasAutoRange, resolveAutoRanges } from "./trial_captures.ts";
 
-const KEYS = ["sampleInterval", "duration", "downsample"];
+const BLOCK_KEYS = ["sampleInterval", "duration", "downsample"];
+const RAPID_KEYS = ["count", "onProgress", "keepOnAbort"];
 
-/** Checks the settings of a block, which may also have the keys `more`. */
+/** Validates the settings of a block, which may also have the keys `extraKeys`. */
 export function planBlock(
-  unit: Unit,
   settings: CaptureRequest,
-  more: readonly string[] = [],
-): { plan: Plan; extent: Extent } {
+  info: ScopeInfo,
+  extraKeys: readonly string[] = [],
+): { plan: AcquisitionPlan; timing: TimingRequest } {
   checkObject(SETTINGS, settings);
-  const isOpen = settings.samples === undefined && (settings as Extent).duration !== undefined;
-  const plan = planOf(settings, unit.info, [...KEYS, ...more], isOpen);
-  return { plan, extent: extentOf(settings) };
+  const hasDuration = (settings as TimingRequest).duration !== undefined;
+  const plan = planAcquisition(settings, info, {
+    extraKeys: [...BLOCK_KEYS, ...extraKeys],
+    areSamplesOptional: hasDuration && settings.samples === undefined,
+  });
+  return { plan, timing: planTiming(settings) };
 }
 
-/** Checks a number of captures in one run. */
-export function segmentsOf(name: string, count: unknown, unit: Unit): number {
-  const { model, maxSegments, capabilities } = unit.info;
+/** Validates the number of captures in one run, which is the setting at `path`. */
+export function requireSegmentCount(path: string, value: unknown, info: ScopeInfo): number {
+  const { model, maxSegments, capabilities } = info;
   if (!capabilities.rapidBlock) {
-    throw unsupported(
-      `The ${model} has no rapid block. Take a series with no batch, which leaves milliseconds ` +
-        "between captures, or one long capture.",
-    );
+    throw unsupported(`The ${model} has no rapid block.`, {
+      path,
+      value,
+      remedy: msg`${term("plainSeries")}, which leaves milliseconds between captures, or take one
+        long capture.`,
+    });
   }
-  if (requireInteger(name, count, 1) <= maxSegments) return count as number;
+  const count = requireInteger(path, value, 1);
+  if (count <= maxSegments) return count;
   throw invalidArgument(
-    `${name} is ${count}, but the ${model} holds at most ${maxSegments} captures in one run. ` +
-      "Use fewer, or captureSeries with a smaller batch.",
+    msg`${setting(path)} is ${count}, but the ${model} holds at most ${maxSegments} captures in one
+      run.`,
+    {
+      path,
+      value,
+      allowed: { min: 1, max: maxSegments },
+      remedy: msg`Use fewer, or ${term("smallerBatches")}.`,
+    },
   );
 }
 
-/** One block. */
-export function captureBlock(unit: Unit, settings: CaptureRequest): Work<Timed> {
-  const { plan, extent } = planBlock(unit, settings);
-  return async (turn) => {
-    if (needsRanging(plan)) return await rangedCapture(unit, plan, extent, turn);
-    const { signal, deadline } = turn;
-    const block = await Block.prepare(unit, plan, extent);
-    deadline.awaited = () => awaitedCapture(block);
-    const [capture] = await takeCaptures(block, { count: 1, signal, rereadable: true });
+/** Plans one block. */
+export function planCapture(device: Device, settings: CaptureRequest): Task<Timed> {
+  const { plan, timing } = planBlock(settings, device.info);
+  return async (context) => {
+    if (hasAutoRange(plan)) return await captureAutoRanged(device, plan, timing, context);
+    const { signal, deadline } = context;
+    const block = await BlockAcquisition.configure(device, plan, timing);
+    deadline.describeWait = () => block.describeWait();
+    const [capture] = await takeCaptures(block, { count: 1, signal, isRereadable: true });
     return capture;
   };
 }
 
-/** Many blocks in one run. */
-export function captureRapid(unit: Unit, settings: CaptureRequest<RapidSettings>): Work<Timed[]> {
-  const { plan, extent } = planBlock(unit, settings, ["count", "onProgress", "keepOnAbort"]);
-  const count = segmentsOf("count", settings.count, unit);
+/** Plans many blocks in one run. */
+export function planRapidCapture(
+  device: Device,
+  settings: CaptureRequest<RapidSettings>,
+): Task<Timed[]> {
+  const { plan, timing } = planBlock(settings, device.info, RAPID_KEYS);
+  const count = requireSegmentCount("count", settings.count, device.info);
   const keepOnAbort = requireBoolean("keepOnAbort", settings.keepOnAbort);
-  const tell = settings.onProgress;
-  checkOptionalFunction("onProgress", tell);
+  const { onProgress } = settings;
+  checkOptionalFunction("onProgress", onProgress);
 
-  let reported = 0;
-  const report = (finished: number) => {
-    if (finished <= reported) return;
-    reported = finished;
-    tell?.(finished, count);
+  let finished = 0;
+  const trackProgress = (newCount: number) => {
+    if (newCount <= finished) return;
+    finished = newCount;
+    onProgress?.(finished, count);
   };
-  return async (turn) => {
-    const { signal, deadline } = turn;
-    const block = await Block.prepare(unit, await ranged(unit, plan, extent, turn), extent, count);
-    deadline.awaited = () => awaitedCapture(block, reported, count);
-    const onProgress = tell || deadline.isSet ? report : undefined;
-    const order = { count, signal, keepOnAbort, onProgress, offsets: true, rereadable: true };
-    return await takeCaptures(block, order);
+  return async (context) => {
+    const { signal, deadline } = context;
+    const rangedPlan = await resolveAutoRanges(device, plan, timing, context);
+    const block = await BlockAcquisition.configure(device, rangedPlan, timing, { segments: count });
+    deadline.describeWait = () => block.describeWait({ finished, count });
+    return await takeCaptures(block, {
+      count,
+      signal,
+      keepOnAbort,
+      onProgress: onProgress || deadline.isFinite ? trackProgress : undefined,
+      withOffsets: true,
+      isRereadable: true,
+    });
   };
 }

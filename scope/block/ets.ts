@@ -1,155 +1,211 @@
-/** Equivalent-time captures. */
+/** Equivalent-time sampling (ETS): many triggered cycles, interleaved into one waveform. */
 
-import { checkObject, requireEntry, requireInteger, SETTINGS } from "../../internal/check.ts";
+import { PS2000A_ETS_MODE } from "../../drivers/mod.ts";
+import { checkObject, mustBe, requireEntry, SETTINGS } from "../../internal/check.ts";
 import { invalidArgument, PicoError, unsupported } from "../../internal/errors.ts";
-import { PS2000A_ETS_MODE } from "../../ffi/enums.ts";
+import { apiOnly, type Message, msg, setting } from "../../internal/message.ts";
 import { assembleCapture, type EtsCapture } from "../../signal/ets.ts";
-import { Block } from "./block.ts";
-import { awaitedTrigger } from "./awaited.ts";
-import { ranged } from "./ranging.ts";
-import type { Producer, Turn, Work } from "../operations.ts";
+import { isOverRange } from "../acquisition/build_result.ts";
+import { type AcquisitionPlan, planAcquisition, resolveCount } from "../acquisition/plan.ts";
+import { describeTriggerWait } from "../acquisition/waits.ts";
+import type { Device } from "../device/device.ts";
 import type { ScopeInfo } from "../info.ts";
-import { countOf, type Plan, planOf } from "../plan.ts";
+import type { Producer, Task, TaskContext } from "../scheduling/scheduler.ts";
 import type { AutoRanged, EtsSeriesSettings, EtsSettings } from "../settings.ts";
-import type { Unit } from "../unit.ts";
+import { BlockAcquisition, type EtsPlan } from "./block_acquisition.ts";
+import { resolveAutoRanges } from "./trial_captures.ts";
 
-/** Settings of other captures that the device does not allow with ETS, and why. */
-const REFUSED = {
-  digital: "The device cannot sample its digital ports in ETS. Leave out `digital`.",
-  downsample: "The device cannot aggregate in ETS. Use reassembleEts with a sampleInterval.",
-  duration: "In ETS the device sets the interval from `interleave`. Give samples, not a duration.",
-  sampleInterval: "In ETS the device sets the interval from `interleave`. Leave out " +
-    "sampleInterval, and give it to reassembleEts for an even grid.",
+/** Validated ETS settings. */
+interface EtsAcquisitionPlan extends AcquisitionPlan {
+  readonly ets: EtsPlan;
+}
+
+const MODES = { fast: PS2000A_ETS_MODE.PS2000A_ETS_FAST, slow: PS2000A_ETS_MODE.PS2000A_ETS_SLOW };
+const DEFAULT_CYCLES_PER_INTERLEAVE = 2;
+/** For a model with no known limit: five times this many cycles still fit the driver's 16 bits. */
+const MAX_INTERLEAVE = 6553;
+
+const FIXED_INTERVAL = msg`In ETS the device sets the interval from ${setting("interleave")}.`;
+
+/** The settings of other captures that ETS does not allow. */
+const FORBIDDEN_SETTINGS: Readonly<Record<string, { problem: Message; remedy: Message }>> = {
+  digital: {
+    problem: msg`The device cannot sample its digital ports in ETS.`,
+    remedy: msg`Leave out ${setting("digital")}.`,
+  },
+  downsample: {
+    problem: msg`The device cannot aggregate in ETS.`,
+    remedy: msg`Leave out ${setting("downsample")}${
+      apiOnly(", and use reassembleEts with a sampleInterval")
+    }.`,
+  },
+  duration: { problem: FIXED_INTERVAL, remedy: msg`Give ${setting("samples")}, not a duration.` },
+  sampleInterval: {
+    problem: FIXED_INTERVAL,
+    remedy: msg`Leave out ${setting("sampleInterval")}${
+      apiOnly(", and give it to reassembleEts for an even grid")
+    }.`,
+  },
 };
 
-function checkSimpleTrigger({ asked, inputs: { info } }: Plan): void {
-  const isAdvanced = /"hysteresis"|"either"/.test(JSON.stringify(asked.trigger));
-  if (!isAdvanced || info.capabilities.advancedEtsTrigger) return;
-  throw unsupported(
-    `The ${info.model} triggers ETS only on a rising or a falling edge, with a fixed hysteresis. ` +
-      "Use one of those, and leave out the hysteresis.",
-  );
-}
-
-function checkTrigger({ trigger }: Plan): void {
-  const [first, ...others] = trigger.terms.flat();
-  if (!first) {
-    throw invalidArgument("ETS lines many cycles up on their trigger. Give an edge trigger.");
+function checkEtsTrigger({ trigger, inputs: { info } }: AcquisitionPlan): void {
+  const [condition, ...others] = trigger.terms.flat();
+  const needsEdge = { path: "trigger", remedy: msg`Give an edge as ${setting("trigger")}.` };
+  if (!condition) throw invalidArgument("ETS aligns many cycles on their trigger.", needsEdge);
+  if (others.length > 0 || condition.type !== "edge") {
+    throw invalidArgument("ETS can only trigger on one edge.", needsEdge);
   }
-  if (others.length > 0 || first.type !== "edge") {
-    throw invalidArgument("ETS can only trigger on one edge. Use an edge trigger.");
-  }
-  if (trigger.autoMilliseconds > 0 || trigger.forceAfter !== undefined) {
-    throw invalidArgument("The device ignores autoAfter in ETS. Use a timeout to limit the wait.");
+  if (trigger.driverAutoMs > 0 || trigger.softwareAutoAfter !== undefined) {
+    throw invalidArgument(msg`The device ignores ${setting("trigger.autoAfter")} in ETS.`, {
+      path: "trigger.autoAfter",
+      remedy: msg`Use ${setting("timeout")} to limit the wait.`,
+    });
   }
   if (trigger.delay > 0) {
-    throw invalidArgument("A trigger delay has no known unit in ETS. Leave it out.");
+    throw invalidArgument("A trigger delay has no known unit in ETS.", {
+      path: "trigger.delay",
+      value: trigger.delay,
+      remedy: "Leave it out.",
+    });
   }
-}
-
-function planEts(settings: AutoRanged<EtsSettings>, info: ScopeInfo, more: string[]) {
-  checkObject(SETTINGS, settings);
-  for (const [key, reason] of Object.entries(REFUSED)) {
-    if (settings[key as keyof EtsSettings] !== undefined) throw invalidArgument(reason);
-  }
-  const plan = planOf(settings, info, ["interleave", "cycles", "mode", ...more]);
-  checkTrigger(plan);
-  checkSimpleTrigger(plan);
-  const mode = requireEntry("mode", settings.mode ?? "slow", {
-    fast: PS2000A_ETS_MODE.PS2000A_ETS_FAST,
-    slow: PS2000A_ETS_MODE.PS2000A_ETS_SLOW,
-  });
-  const on = ` on the ${info.model}`;
-  const interleave = requireInteger(
-    `interleave${on}`,
-    settings.interleave,
-    1,
-    info.maxEtsInterleave ?? 6553,
-  );
-  const [fewest, most] = info.capabilities.etsCyclesPerInterleave;
-  const cycles = requireInteger(
-    `cycles, which is ${fewest} to ${most} times interleave${on},`,
-    settings.cycles ?? 2 * interleave,
-    fewest * interleave,
-    Math.min(most * interleave, info.maxEtsCycles ?? Infinity),
-  );
-  return { plan, ets: [mode, cycles, interleave] as [number, number, number] };
-}
-
-/** Starts a run, and says what a refused trigger means in ETS. */
-async function arm(block: Block, signal: AbortSignal): Promise<void> {
-  try {
-    await block.run(signal);
-  } catch (error) {
-    if (!(error instanceof PicoError) || error.status !== "PICO_TRIGGER_ERROR") throw error;
-    const { source } = block.plan.trigger.terms[0][0];
-    if (source === "A") throw error;
-    throw new PicoError(
-      "UNSUPPORTED",
-      `The ${block.unit.info.model} refuses to trigger ETS on ${source}. Most models can use only ` +
-        "channel A for that, and none can use EXT. Move the trigger signal to channel A.",
-      { status: error.status, functionName: error.functionName },
+  const isAdvanced = condition.hasHysteresis || condition.direction === "either";
+  if (isAdvanced && !info.capabilities.advancedEtsTrigger) {
+    throw unsupported(
+      `The ${info.model} triggers ETS only on a rising or a falling edge, with a fixed hysteresis.`,
+      { path: "trigger", remedy: "Use one of those, and leave out the hysteresis." },
     );
   }
-  await block.announce(signal);
 }
 
-/** Starts a run, and gives the function that waits for and reads each waveform. */
+/** Like `requireInteger`, with the origin of the limits in the message. */
+function requireWithin(
+  path: string,
+  value: unknown,
+  { min, max, origin }: { min: number; max: number; origin: string },
+): number {
+  const isValid = typeof value === "number" && Number.isInteger(value);
+  if (isValid && value >= min && value <= max) return value;
+  const requirement = `a whole number from ${min} to ${max} ${origin}`;
+  throw mustBe(path, requirement, value, { allowed: { min, max } });
+}
+
+function planEts(
+  settings: AutoRanged<EtsSettings>,
+  info: ScopeInfo,
+  extraKeys: readonly string[],
+): EtsAcquisitionPlan {
+  checkObject(SETTINGS, settings);
+  for (const [key, { problem, remedy }] of Object.entries(FORBIDDEN_SETTINGS)) {
+    const value = settings[key as keyof EtsSettings];
+    if (value !== undefined) throw invalidArgument(problem, { path: key, value, remedy });
+  }
+  const plan = planAcquisition(settings, info, {
+    extraKeys: ["interleave", "cycles", "mode", ...extraKeys],
+  });
+  checkEtsTrigger(plan);
+  const mode = requireEntry("mode", settings.mode ?? "slow", MODES);
+  const interleave = requireWithin("interleave", settings.interleave, {
+    min: 1,
+    max: info.maxEtsInterleave ?? MAX_INTERLEAVE,
+    origin: `on the ${info.model}`,
+  });
+  const [minFactor, maxFactor] = info.capabilities.etsCyclesPerInterleave;
+  const requestedCycles = settings.cycles ?? DEFAULT_CYCLES_PER_INTERLEAVE * interleave;
+  const cycles = requireWithin("cycles", requestedCycles, {
+    min: minFactor * interleave,
+    max: Math.min(maxFactor * interleave, info.maxEtsCycles ?? Infinity),
+    origin: `(${minFactor} to ${maxFactor} times the interleave on the ${info.model})`,
+  });
+  return { ...plan, ets: { mode, cycles, interleave } };
+}
+
+/** Starts a run, and explains a trigger source that the driver refuses. */
+async function arm(block: BlockAcquisition, signal: AbortSignal): Promise<void> {
+  try {
+    await block.start(signal);
+  } catch (error) {
+    const { source } = block.plan.trigger.terms[0][0];
+    const isRefused = error instanceof PicoError && error.status === "PICO_TRIGGER_ERROR";
+    if (!isRefused || source === "A") throw error;
+    throw unsupported(
+      `The ${block.device.info.model} refuses to trigger ETS on ${source}. Most models can use ` +
+        "only channel A for that, and none can use EXT.",
+      {
+        path: "trigger.source",
+        value: source,
+        remedy: "Move the trigger signal to channel A.",
+        status: error.status,
+        functionName: error.functionName,
+      },
+    );
+  }
+  await block.notifyArmed(signal);
+}
+
+/** Starts ETS, and returns a function that waits for the next waveform and reads it. */
 async function startEts(
-  unit: Unit,
-  planned: ReturnType<typeof planEts>,
-  turn: Turn,
-) {
-  const { signal, deadline } = turn;
-  const plan = await ranged(unit, planned.plan, {}, turn);
-  const block = await Block.prepare(unit, plan, {}, 1, planned.ets);
-  deadline.awaited = () => awaitedTrigger(plan, " of each ETS cycle");
-  const buffers = await block.buffers(1);
-  // NULL may not unregister this one, so the native layer holds it until it is replaced.
+  device: Device,
+  requestedPlan: EtsAcquisitionPlan,
+  context: TaskContext,
+): Promise<() => Promise<EtsCapture>> {
+  const { signal, deadline } = context;
+  const plan = await resolveAutoRanges(device, requestedPlan, {}, context);
+  const block = await BlockAcquisition.configure(device, plan, {}, { ets: plan.ets });
+  deadline.describeWait = () => describeTriggerWait(plan, "each ETS cycle");
+  const buffers = await block.createBuffers(1);
+  // NULL may not unregister this buffer, so the native layer holds it until it is replaced.
   const times = new BigInt64Array(plan.samples);
-  await unit.call("ps2000aSetEtsTimeBuffer", times, times.length);
-  // An overlapped request would have the driver write each later waveform over the one being
-  // copied. Where there may be one, it asks for whole waveforms, and each has a run of its own.
-  const restarts = block.mustDefer;
-  if (!restarts) await arm(block, signal);
-  return async (): Promise<EtsCapture> => {
-    const deferred = restarts ? await block.defer(1) : undefined;
-    if (restarts) await arm(block, signal);
-    await block.wait(signal);
+  await device.call("ps2000aSetEtsTimeBuffer", times, times.length);
+  // An overlapped read would let the driver write the next waveform over the one being copied.
+  // Where one may be pending, it is made to cover the waveform, and each has a run of its own.
+  const isRunPerWaveform = block.needsOverlappedRead;
+  if (!isRunPerWaveform) await arm(block, signal);
+
+  return async () => {
+    const overlapped = isRunPerWaveform ? await block.requestOverlappedRead(1) : undefined;
+    if (isRunPerWaveform) await arm(block, signal);
+    await block.waitForData({ signal });
     deadline.stop();
-    const { count, overflow } = await block.read(1);
-    if (restarts) await unit.stop();
-    overflow[0] |= deferred?.overflow[0] ?? 0;
+    const output = await block.read(1);
+    if (isRunPerWaveform) await device.stop();
     signal.throwIfAborted();
-    const length = Math.min(count[0], plan.samples);
+    const overflow = output.overflow[0] | (overlapped?.overflow[0] ?? 0);
+    const length = Math.min(output.count[0], plan.samples);
     const channels = plan.inputs.channels.map((channel) => ({
       ...channel,
-      overRange: (overflow[0] >> channel.index & 1) === 1,
+      overRange: isOverRange(overflow, channel),
     }));
     const pass = { times: times.subarray(0, length), channels: buffers.view(0, length)[0] };
-    return assembleCapture([pass], channels, block.stamped(1)[0].metadata);
+    const [{ metadata }] = block.timestampPlans(1);
+    return assembleCapture([pass], channels, metadata);
   };
 }
 
-/** One waveform. */
-export function captureEts(unit: Unit, settings: AutoRanged<EtsSettings>): Work<EtsCapture> {
-  const planned = planEts(settings, unit.info, []);
-  return async (turn) => (await startEts(unit, planned, turn))();
+/** Validates the settings of one ETS waveform, and returns its task. */
+export function planEtsCapture(
+  device: Device,
+  settings: AutoRanged<EtsSettings>,
+): Task<EtsCapture> {
+  const plan = planEts(settings, device.info, []);
+  return async (context) => {
+    const readWaveform = await startEts(device, plan, context);
+    return await readWaveform();
+  };
 }
 
-/** Waveform after waveform from one run. */
-export function captureEtsSeries(
-  unit: Unit,
+/** Validates the settings of a series of ETS waveforms, and returns its producer. */
+export function planEtsSeries(
+  device: Device,
   settings: AutoRanged<EtsSeriesSettings>,
 ): Producer<EtsCapture> {
-  const planned = planEts(settings, unit.info, ["count"]);
-  const count = countOf(settings.count);
-  return async (pipe, turn) => {
-    const next = await startEts(unit, planned, turn);
+  const plan = planEts(settings, device.info, ["count"]);
+  const count = resolveCount("count", settings.count);
+  return async (queue, context) => {
+    const readWaveform = await startEts(device, plan, context);
     for (let taken = 0; taken < count; taken++) {
-      await pipe.room(1, turn.signal);
-      turn.deadline.start();
-      pipe.push(await next());
+      await queue.waitForSpace(1, context.signal);
+      context.deadline.restart();
+      queue.push(await readWaveform());
     }
   };
 }

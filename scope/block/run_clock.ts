@@ -1,35 +1,41 @@
-/** Dates the captures of a run. The driver tells only how many are finished, not since when. */
+/**
+ * Estimates when each capture of a run triggered. The driver reports only how many captures are
+ * finished, so the times at which that number was seen to grow give an upper bound for each.
+ */
 
-/** So many captures were first seen to be finished at this time. */
-interface Sighting {
+/** The time at which a number of captures was first seen to be finished. */
+interface Progress {
   readonly finished: number;
-  readonly at: number;
+  readonly seenAt: number;
 }
 
-/** What the computer's clock saw of one run. All times are in milliseconds. */
+/** The timing of a run, in milliseconds. */
+interface RunTiming {
+  readonly endedAt: number;
+  /** The length of one capture. */
+  readonly captureMs: number;
+  /** The part of that which follows the trigger. */
+  readonly postTriggerMs: number;
+}
+
+/** The progress of one run on the computer's clock, as `Date.now()` gives it. */
 export class RunClock {
   readonly #startedAt = Date.now();
-  readonly #sightings: Sighting[] = [];
+  readonly #progress: Progress[] = [];
 
-  /** Notes how many captures are finished by now. */
-  saw(finished: number): void {
-    if (finished <= (this.#sightings.at(-1)?.finished ?? 0)) return;
-    this.#sightings.push({ finished, at: Date.now() });
+  /** Records how many captures are finished by now. */
+  recordProgress(finished: number): void {
+    if (finished <= (this.#progress.at(-1)?.finished ?? 0)) return;
+    this.#progress.push({ finished, seenAt: Date.now() });
   }
 
-  /**
-   * The latest time at which each of `count` captures can have triggered, in a run that `ended`. A
-   * capture takes `length`, of which `afterTrigger` follows its trigger.
-   */
-  triggerTimes(
-    count: number,
-    { ended, length, afterTrigger }: { ended: number; length: number; afterTrigger: number },
-  ): number[] {
+  /** Returns the latest time at which each of the first `count` captures can have triggered. */
+  estimateTriggerTimes(count: number, { endedAt, captureMs, postTriggerMs }: RunTiming): number[] {
     const times: number[] = [];
-    for (const { finished, at } of [...this.#sightings, { finished: count, at: ended }]) {
+    for (const { finished, seenAt } of [...this.#progress, { finished: count, seenAt: endedAt }]) {
       while (times.length < Math.min(finished, count)) {
-        const later = finished - times.length - 1;
-        const latest = Math.min(at, ended) - later * length - afterTrigger;
+        const laterCaptures = finished - times.length - 1;
+        const latest = Math.min(seenAt, endedAt) - laterCaptures * captureMs - postTriggerMs;
         times.push(Math.max(times.at(-1) ?? this.#startedAt, latest));
       }
     }

@@ -1,149 +1,168 @@
 /**
- * Takes a number of captures. That is one run, unless the SDK times the auto-trigger: the driver
- * cannot be made to trigger, so a run that waits too long is stopped, and one capture is taken with
- * no trigger.
+ * Takes a number of captures. That is one run, unless the SDK times the auto-trigger. The driver
+ * cannot be forced to trigger, so a run that waits too long is then stopped, one capture is taken
+ * with the trigger off, and a new run takes the others.
  */
 
 import { hasCode } from "../../internal/errors.ts";
 import type { Timed } from "../../signal/timing.ts";
-import { secondsFor } from "../armed.ts";
-import type { Block } from "./block.ts";
-import { triggerOffsets } from "./offsets.ts";
-import type { Watch } from "./readiness.ts";
-import { noteStored } from "./reread.ts";
+import { estimateFillTime } from "../acquisition/arming.ts";
+import type { BlockAcquisition } from "./block_acquisition.ts";
+import type { WaitOptions } from "./ready_callback.ts";
+import { allowReread } from "./reread.ts";
+import { readTriggerOffsets } from "./trigger_offsets.ts";
 
-/** What to take, and whom to tell. */
-export interface Order {
+/** How many captures to take, and how. */
+export interface BatchRequest {
   readonly count: number;
   readonly signal: AbortSignal;
-  /** Each capture gets its `triggerOffset`. */
-  readonly offsets?: boolean;
-  /** An abort gives the finished captures, instead of rejecting. */
+  /** Whether each capture gets its `triggerOffset`. */
+  readonly withOffsets?: boolean;
+  /** Whether an abort returns the finished captures, instead of rejecting. */
   readonly keepOnAbort?: boolean;
-  /** The captures can be read again. */
-  readonly rereadable?: boolean;
-  /** Called when the first run has been started. */
+  /** Whether `reread` accepts the captures. */
+  readonly isRereadable?: boolean;
+  /** Called when the first run has started. */
   readonly onStarted?: () => void;
   readonly onProgress?: (finished: number) => void;
 }
 
-/** How a run ended. */
-interface End {
-  readonly finished: number;
-  /** It was stopped because no trigger came. */
-  readonly overdue: boolean;
+/** One run within a batch. */
+interface RunRequest {
+  readonly segments: number;
+  /** The captures of the batch that earlier runs finished. */
+  readonly finishedBefore: number;
+  readonly isFirst: boolean;
+  /** Whether it runs with the trigger off, as the software auto-trigger. */
+  readonly isForced: boolean;
 }
 
-/** How often a rapid block's progress is looked at within the time that one capture may take. */
-const LOOKS = 4;
+/** How a run ended. */
+interface RunResult {
+  readonly finished: number;
+  /** Whether it was stopped because no trigger came within the auto-trigger time. */
+  readonly isOverdue: boolean;
+}
 
-/** Waits for a run to end, and stops it if a capture's trigger is more than `seconds` late. */
+/** How often a rapid block's progress is polled within the time allowed for one capture. */
+const POLLS_PER_CAPTURE = 4;
+
+/** Stops a run once one capture has waited `seconds` for its trigger. Undefined if it ends first. */
 async function stopIfOverdue(
-  block: Block,
+  block: BlockAcquisition,
   segments: number,
   seconds: number,
-  watch: Watch,
-): Promise<End | undefined> {
-  const { plan, first, timebase, unit } = block;
-  // A trigger at the last moment must have the time to fill its capture.
-  const patience = seconds +
-    secondsFor(plan.samples + plan.preTrigger + first, timebase.nanoseconds);
-  const looks = segments > 1 ? LOOKS : 1;
-  let seen = 0;
-  for (let idle = 0; idle < looks;) {
-    if (await block.endsWithin(patience / looks, watch)) return undefined;
-    const finished = segments > 1 ? await block.countFinished(segments) : 0;
-    idle = finished > seen ? 0 : idle + 1;
-    seen = Math.max(seen, finished);
+  options: WaitOptions,
+): Promise<RunResult | undefined> {
+  // A trigger at the last moment must have time to fill its capture.
+  const allowedSeconds = seconds +
+    estimateFillTime(block.elapsedSamples, block.timebase.intervalNs);
+  const polls = segments > 1 ? POLLS_PER_CAPTURE : 1;
+  const countFinished = async () => segments > 1 ? await block.countFinished(segments) : 0;
+  let lastFinished = 0;
+  let idlePolls = 0;
+  while (idlePolls < polls) {
+    if (await block.endsWithin(allowedSeconds / polls, options)) return undefined;
+    const finished = await countFinished();
+    idlePolls = finished > lastFinished ? 0 : idlePolls + 1;
+    lastFinished = Math.max(lastFinished, finished);
   }
-  await unit.stop();
-  const finished = segments > 1 ? await block.countFinished(segments) : 0;
-  return { finished, overdue: finished <= seen };
+  await block.device.stop();
+  const finished = await countFinished();
+  return { finished, isOverdue: finished <= lastFinished };
 }
 
-/** Gives each of the first segments' results its `triggerOffset`. */
-export async function addOffsets(block: Block, results: Timed[], forced = false): Promise<void> {
-  const triggered = block.plan.trigger.terms.length > 0;
-  const offsets = triggered && !forced
-    ? await triggerOffsets(block.unit, results.length)
-    : results.map(() => forced ? NaN : 0);
+/** Sets the `triggerOffset` of each result: 0 with no trigger, and NaN for a forced capture. */
+export async function addTriggerOffsets(
+  block: BlockAcquisition,
+  results: Timed[],
+  { isForced = false } = {},
+): Promise<void> {
+  const offsets = block.plan.trigger.isEnabled && !isForced
+    ? await readTriggerOffsets(block.device, results.length)
+    : results.map(() => isForced ? NaN : 0);
   results.forEach((result, i) => Object.assign(result, { triggerOffset: offsets[i] }));
 }
 
-/** One run of `segments` captures, which follows `before` finished ones. */
-async function runOnce(
-  block: Block,
-  order: Order,
-  run: { segments: number; before: number; isFirst: boolean; forced: boolean },
-): Promise<End> {
-  const { unit, plan: { trigger: { forceAfter } } } = block;
-  const { signal, onProgress } = order;
-  const { segments, forced } = run;
-  const check = async () => {
-    await unit.ping();
-    if (segments === 1 && !onProgress) return;
-    const finished = await block.countFinished(segments);
-    onProgress?.(run.before + finished);
-  };
-  try {
-    if (forceAfter !== undefined) await block.useTrigger(!forced);
-    await unit.set("ps2000aSetNoOfCaptures", segments);
-    await block.start(segments, signal);
-    if (run.isFirst) {
-      order.onStarted?.();
-      await block.announce(signal);
-    }
-    if (forceAfter !== undefined && !forced) {
-      const stopped = await stopIfOverdue(block, segments, forceAfter, { signal, check });
-      if (stopped) return stopped;
-    }
-    await block.wait(signal, check);
-    return { finished: segments, overdue: false };
-  } catch (error) {
-    if (!keeps(order) || error !== signal.reason) throw error;
-    // Without a run of its own, the driver would count the captures of an earlier one.
-    const finished = await unit.stop() ? await block.countFinished(segments) : 0;
-    return { finished, overdue: false };
-  }
-}
-
-/** Whether the order has been aborted, and wants what is finished. */
-function keeps({ keepOnAbort, signal }: Order): boolean {
+/** Returns whether the batch was aborted, and its finished captures are wanted. */
+function isKeepingAfterAbort({ keepOnAbort, signal }: BatchRequest): boolean {
   return keepOnAbort === true && signal.aborted && !hasCode(signal.reason, "CLOSED");
 }
 
-/** Takes and reads the captures of an order. */
-export async function takeCaptures(block: Block, order: Order): Promise<Timed[]> {
-  const { unit, timebase: { nanoseconds } } = block;
-  const buffers = await block.buffers(order.count);
-  const all: Timed[] = [];
-  let forced = false;
-  for (let isFirst = true; all.length < order.count && !keeps(order); isFirst = false) {
-    const before = all.length;
-    const segments = forced ? 1 : order.count - before;
-    // Each run takes the place of the one before in the scope's memory.
-    unit.epoch++;
-    const end: End = await runOnce(block, order, { segments, before, isFirst, forced });
-    if (end.finished > 0) {
-      order.onProgress?.(before + end.finished);
-      const outcome = await block.read(end.finished);
-      const results = block.results(buffers, outcome, end.finished < order.count);
-      if (order.offsets) await addOffsets(block, results, forced);
-      const { first } = block;
-      const plans = block.stamped(results.length);
-      for (const [segment, result] of results.entries()) {
-        const plan = plans[segment];
-        const stored = { unit, epoch: unit.epoch, plan, segment, first, nanoseconds };
-        if (order.rereadable) noteStored(result, stored);
-        all.push(result);
-      }
+async function executeRun(
+  block: BlockAcquisition,
+  batch: BatchRequest,
+  { segments, finishedBefore, isFirst, isForced }: RunRequest,
+): Promise<RunResult> {
+  const { device } = block;
+  const { softwareAutoAfter } = block.plan.trigger;
+  const { signal, onProgress } = batch;
+  const poll = async () => {
+    await device.ping();
+    if (segments === 1 && !onProgress) return;
+    const finished = await block.countFinished(segments);
+    onProgress?.(finishedBefore + finished);
+  };
+  try {
+    if (softwareAutoAfter !== undefined) await block.setTriggerEnabled(!isForced);
+    await device.set("ps2000aSetNoOfCaptures", segments);
+    await block.startForRead(segments, signal);
+    if (isFirst) {
+      batch.onStarted?.();
+      await block.notifyArmed(signal);
     }
-    // The trigger cannot be changed under a run.
-    if (all.length < order.count) await unit.stop();
-    forced = end.overdue;
+    if (softwareAutoAfter !== undefined && !isForced) {
+      const stopped = await stopIfOverdue(block, segments, softwareAutoAfter, { signal, poll });
+      if (stopped) return stopped;
+    }
+    await block.waitForData({ signal, poll });
+    return { finished: segments, isOverdue: false };
+  } catch (error) {
+    if (!isKeepingAfterAbort(batch) || error !== signal.reason) throw error;
+    // If this run never started, the driver would count the captures of an earlier one.
+    const wasRunning = await device.stop();
+    return { finished: wasRunning ? await block.countFinished(segments) : 0, isOverdue: false };
   }
-  // A timeout during the transfer is no reason to throw the samples away.
-  const isLate = hasCode(order.signal.reason, "TIMEOUT");
-  if (!order.keepOnAbort && !isLate) order.signal.throwIfAborted();
-  return all;
+}
+
+function allowRereadOfRun(block: BlockAcquisition, results: readonly Timed[]): void {
+  const { device, firstSample } = block;
+  const shared = { device, generation: device.memoryGeneration, firstSample };
+  const { intervalNs } = block.timebase;
+  const plans = block.timestampPlans(results.length);
+  for (const [segment, result] of results.entries()) {
+    allowReread(result, { ...shared, intervalNs, plan: plans[segment], segment });
+  }
+}
+
+/** Takes and reads a batch of captures. */
+export async function takeCaptures(block: BlockAcquisition, batch: BatchRequest): Promise<Timed[]> {
+  const { device } = block;
+  const { count, signal } = batch;
+  const buffers = await block.createBuffers(count);
+  let captures: Timed[] = [];
+  let isFirst = true;
+  let isForced = false;
+  while (captures.length < count && !isKeepingAfterAbort(batch)) {
+    const finishedBefore = captures.length;
+    const segments = isForced ? 1 : count - finishedBefore;
+    device.memoryGeneration++;
+    const run = await executeRun(block, batch, { segments, finishedBefore, isFirst, isForced });
+    if (run.finished > 0) {
+      batch.onProgress?.(finishedBefore + run.finished);
+      const output = await block.read(run.finished);
+      const results = block.buildResults(buffers, output, { copy: run.finished < count });
+      if (batch.withOffsets) await addTriggerOffsets(block, results, { isForced });
+      if (batch.isRereadable) allowRereadOfRun(block, results);
+      captures = captures.concat(results);
+    }
+    // The trigger cannot be changed while the scope is running.
+    if (captures.length < count) await device.stop();
+    isFirst = false;
+    isForced = run.isOverdue;
+  }
+  // Samples whose transfer was under way at the timeout are still returned.
+  const hasTimedOut = hasCode(signal.reason, "TIMEOUT");
+  if (!batch.keepOnAbort && !hasTimedOut) signal.throwIfAborted();
+  return captures;
 }

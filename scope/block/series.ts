@@ -1,91 +1,102 @@
-/** Block after block. */
+/** A series: one block or rapid block after another, re-armed before the results are delivered. */
 
 import { requireBoolean } from "../../internal/check.ts";
 import type { Timed } from "../../signal/timing.ts";
-import type { Producer } from "../operations.ts";
-import { countOf } from "../plan.ts";
-import { patienceOf, reconnecting } from "../reconnect.ts";
+import { resolveCount } from "../acquisition/plan.ts";
+import type { Device } from "../device/device.ts";
+import { resolveReconnectTimeout, runWithReconnect } from "../scheduling/reconnect.ts";
+import type { Producer } from "../scheduling/scheduler.ts";
 import type { CaptureRequest, SeriesSettings } from "../settings.ts";
-import type { Unit } from "../unit.ts";
-import { awaitedCapture } from "./awaited.ts";
-import { Block } from "./block.ts";
-import { planBlock, segmentsOf } from "./capture.ts";
-import { ranged } from "./ranging.ts";
-import { isWhole } from "./read.ts";
-import { addOffsets, type Order, takeCaptures } from "./runs.ts";
+import { BlockAcquisition } from "./block_acquisition.ts";
+import { planBlock, requireSegmentCount } from "./capture.ts";
+import { isReadComplete } from "./read.ts";
+import { addTriggerOffsets, type BatchRequest, takeCaptures } from "./runs.ts";
+import { resolveAutoRanges } from "./trial_captures.ts";
 
-const KEYS = ["count", "batch", "reconnect", "keepOnAbort"];
+const SERIES_KEYS = ["count", "batch", "reconnect", "keepOnAbort"];
 
-/** Takes the captures of an order in one run, which transfers them by itself. */
-async function takeOverlapped(block: Block, order: Order): Promise<Timed[]> {
-  const { count, signal } = order;
-  const { samples, reduction } = block.plan;
-  await block.unit.set("ps2000aSetNoOfCaptures", count);
-  const buffers = await block.buffers(count);
-  let outcome = await block.defer(count);
-  await block.run(signal);
-  order.onStarted?.();
-  await block.announce(signal);
-  await block.wait(signal, async () => {
-    await block.unit.ping();
+/** Takes a batch in one run with an overlapped read, which saves a round trip to the scope. */
+async function takeOverlapped(block: BlockAcquisition, batch: BatchRequest): Promise<Timed[]> {
+  const { count, signal } = batch;
+  const { samples, downsampling } = block.plan;
+  await block.device.set("ps2000aSetNoOfCaptures", count);
+  const buffers = await block.createBuffers(count);
+  let output = await block.requestOverlappedRead(count);
+  await block.start(signal);
+  batch.onStarted?.();
+  await block.notifyArmed(signal);
+  const poll = async () => {
+    await block.device.ping();
     if (count > 1) await block.countFinished(count);
-  });
-  if (!isWhole(outcome.count[0], samples, reduction)) outcome = await block.read(count);
-  const results = block.results(buffers, outcome);
-  if (order.offsets) await addOffsets(block, results);
+  };
+  await block.waitForData({ signal, poll });
+  if (!isReadComplete(output.count[0], samples, downsampling)) output = await block.read(count);
+  const results = block.buildResults(buffers, output);
+  if (batch.withOffsets) await addTriggerOffsets(block, results);
   return results;
 }
 
-/** Checks the settings at once, and gives the work. */
-export function captureSeries(
-  unit: Unit,
+/** Validates the settings of a series, and returns its producer. */
+export function planSeries(
+  device: Device,
   settings: CaptureRequest<SeriesSettings>,
 ): Producer<Timed> {
-  const { plan: asked, extent } = planBlock(unit, settings, KEYS);
-  const count = countOf(settings.count);
-  const offsets = settings.batch !== undefined;
-  const batch = offsets ? Math.min(count, segmentsOf("batch", settings.batch ?? 1, unit)) : 1;
-  const patience = patienceOf(settings.reconnect);
-  const keeps = requireBoolean("keepOnAbort", settings.keepOnAbort);
-  const marks = settings.reconnect !== undefined;
-  return async (pipe, turn) => {
-    const { signal, deadline } = turn;
-    const plan = await ranged(unit, asked, extent, turn);
-    // A batch that is cut short still gives what it has, which an overlapped run cannot.
-    const keepOnAbort = (keeps || deadline.isSet) && batch > 1;
-    // A transfer within the run would pass for a trigger that is late.
-    const overlaps = plan.trigger.forceAfter === undefined && !keepOnAbort;
-    const take = overlaps ? takeOverlapped : takeCaptures;
+  const { plan: requestedPlan, timing } = planBlock(settings, device.info, SERIES_KEYS);
+  const count = resolveCount("count", settings.count);
+  const isBatched = settings.batch !== undefined;
+  const segments = isBatched
+    ? Math.min(count, requireSegmentCount("batch", settings.batch ?? 1, device.info))
+    : 1;
+  const reconnectTimeout = resolveReconnectTimeout(settings.reconnect);
+  const keepsOnUserAbort = requireBoolean("keepOnAbort", settings.keepOnAbort);
+  const marksReconnection = settings.reconnect !== undefined;
+
+  return async (queue, context) => {
+    const { signal, deadline } = context;
+    const plan = await resolveAutoRanges(device, requestedPlan, timing, context);
+    const keepOnAbort = (keepsOnUserAbort || deadline.isFinite) && segments > 1;
+    // An overlapped read returns no partial batch, and its transfer would look like a late trigger.
+    const canOverlap = !keepOnAbort && plan.trigger.softwareAutoAfter === undefined;
+    const takeBatch = canOverlap ? takeOverlapped : takeCaptures;
     let taken = 0;
-    let done: Timed[] = [];
-    const hand = () => {
-      for (const result of done.splice(0)) pipe.push(result);
+    // Results are held until the scope is armed again, since the consumer may block the thread.
+    let held: Timed[] = [];
+    const deliverHeld = () => {
+      for (const result of held.splice(0)) queue.push(result);
     };
-    await reconnecting(unit, patience, turn, async (isAgain) => {
-      const block = await Block.prepare(unit, plan, extent, batch);
-      let inRun = 0;
-      const onProgress = keepOnAbort ? (finished: number) => inRun = finished : undefined;
-      deadline.awaited = () => awaitedCapture(block, taken + inRun, count);
-      let reconnected = isAgain;
+
+    await runWithReconnect(device, reconnectTimeout, context, async (isReconnected) => {
+      const block = await BlockAcquisition.configure(device, plan, timing, { segments });
+      let finishedInRun = 0;
+      const trackProgress = (finished: number) => {
+        finishedInRun = finished;
+      };
+      deadline.describeWait = () => block.describeWait({ finished: taken + finishedInRun, count });
+      let reconnected = isReconnected;
       try {
         while (taken < count) {
           signal.throwIfAborted();
-          deadline.start();
-          // The scope is armed again before the consumer gets, and works on, the last captures.
-          const order = { signal, offsets, keepOnAbort, onProgress, onStarted: hand };
-          const results = await take(block, { ...order, count: Math.min(batch, count - taken) });
+          deadline.restart();
+          const results = await takeBatch(block, {
+            count: Math.min(segments, count - taken),
+            signal,
+            withOffsets: isBatched,
+            keepOnAbort,
+            onProgress: keepOnAbort ? trackProgress : undefined,
+            onStarted: deliverHeld,
+          });
           deadline.stop();
-          for (const result of marks ? results : []) {
+          for (const result of marksReconnection ? results : []) {
             Object.assign(result, { reconnected });
             reconnected = false;
           }
-          done = done.concat(results);
+          held = held.concat(results);
           taken += results.length;
-          inRun = 0;
-          await pipe.room(1, signal);
+          finishedInRun = 0;
+          await queue.waitForSpace(1, signal);
         }
       } finally {
-        hand();
+        deliverHeld();
       }
     });
   };

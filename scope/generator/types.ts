@@ -1,6 +1,6 @@
 /** Settings of the signal generator, in volts, seconds and hertz. */
 
-/** An output that the generator makes by itself. */
+/** A built-in waveform. */
 export type GeneratorShape =
   | "sine"
   | "square"
@@ -24,7 +24,7 @@ export interface Sweep {
   readonly dwell?: number;
   /** Hertz between neighbouring frequencies. The default divides the span into up to 1000. */
   readonly step?: number;
-  /** The default goes from `frequency` to `to`, and starts again. */
+  /** The order of the frequencies. By default it runs from `frequency` to `to`, and repeats. */
   readonly direction?: "up" | "down" | "upDown" | "downUp";
 }
 
@@ -32,9 +32,15 @@ export interface Sweep {
 export interface GeneratorTrigger {
   /** `generator.trigger()` and `generator.gate()`, the scope's own trigger, or the EXT input. */
   readonly source: "software" | "scope" | "EXT";
-  /** An edge starts the output; a level lets it run while it lasts. The default is "rising". */
+  /**
+   * An edge starts the output; a level lets it run while it lasts.
+   * @default {"rising"}
+   */
   readonly on?: "rising" | "falling" | "high" | "low";
-  /** The threshold of EXT. The default is 0. */
+  /**
+   * The threshold of EXT.
+   * @default {0}
+   */
   readonly level?: number;
 }
 
@@ -44,11 +50,11 @@ export interface GeneratorTiming {
   readonly frequency?: number;
   /** Varies the frequency. */
   readonly sweep?: Sweep;
-  /** Stops after this many periods, each time it is started. By default it goes on. */
+  /** Stops after this many periods, each time it is started. By default there is no limit. */
   readonly cycles?: number;
-  /** Stops after this many sweeps, each time it is started. By default it goes on. */
+  /** Stops after this many sweeps, each time it is started. By default there is no limit. */
   readonly sweeps?: number;
-  /** Waits for this. By default the output starts at once. */
+  /** The event that starts the output. By default the output starts at once. */
   readonly trigger?: GeneratorTrigger;
 }
 
@@ -56,9 +62,12 @@ export interface GeneratorTiming {
 export interface GeneratorSettings extends GeneratorTiming {
   /** A built-in shape, or one period of your own as values from -1 to 1. */
   readonly shape: GeneratorShape | Float32Array | Float64Array | readonly number[];
-  /** The volts from -1 to 1 of the shape. "dc" has none. */
+  /** The volts between the shape's -1 and its 1. "dc" has none. */
   readonly peakToPeak?: number;
-  /** The volts at the shape's 0. The default is 0. */
+  /**
+   * The volts at the shape's 0.
+   * @default {0}
+   */
   readonly offset?: number;
   /** "dual" plays your own values forwards and then backwards in each period. */
   readonly indexMode?: "single" | "dual";

@@ -1,226 +1,181 @@
-/** Compiles a trigger to the driver's conditions, directions, properties and qualifier. */
+/** Validates a whole trigger, and expands it to the sum of products that the driver takes. */
 
+import { checkTriggerSupport, PS2000A_DIGITAL_DIRECTION } from "../../drivers/mod.ts";
 import {
   checkObject,
+  mustBe,
   requireBoolean,
   requireNonNegative,
   requirePositive,
 } from "../../internal/check.ts";
 import { invalidArgument } from "../../internal/errors.ts";
-import { PS2000A_DIGITAL_DIRECTION, PS2000A_THRESHOLD_DIRECTION } from "../../ffi/enums.ts";
-import { packStructs, type Struct } from "../../ffi/structs.ts";
-import { formatSi } from "../../internal/units.ts";
-import type { Inputs } from "../inputs.ts";
-import type { Unit } from "../unit.ts";
-import { type Leaf, leafOf, type Lines, type Signal, type Width } from "./leaves.ts";
-import { checkSupport } from "./support.ts";
+import { choice, msg, setting } from "../../internal/message.ts";
+import type { InputPlan } from "../acquisition/inputs.ts";
+import { type ConditionPlan, type DigitalPattern, planCondition } from "./conditions.ts";
+import type { UncheckedCondition } from "./thresholds.ts";
 import type { Trigger } from "./types.ts";
 
-/** A checked trigger. Its times stay in seconds until the sample interval is known. */
+/** An OR of ANDs: the scope triggers when all the conditions of any one term hold. */
+type Terms = readonly (readonly ConditionPlan[])[];
+
+/** A validated trigger. Its times stay in seconds until the sample interval is known. */
 export interface TriggerPlan {
-  /** Any one of these lists triggers, once all of its conditions hold. Empty for no trigger. */
-  readonly terms: readonly (readonly Leaf[])[];
-  readonly lines: Lines;
+  /** False for an acquisition with no trigger. */
+  readonly isEnabled: boolean;
+  /** Whether a condition uses the pulse-width counter. */
+  readonly isTimed: boolean;
+  readonly terms: Terms;
+  /** The scope's one digital pattern. */
+  readonly pattern: DigitalPattern;
   readonly delay: number;
-  /** The auto-trigger that the driver is asked for, or 0. */
-  readonly autoMilliseconds: number;
-  /** The seconds of an auto-trigger that the driver cannot be trusted with, which the SDK times. */
-  readonly forceAfter: number | undefined;
+  /** The auto-trigger time that the driver is given, or 0 for none. */
+  readonly driverAutoMs: number;
+  /** The auto-trigger time in seconds, where the SDK must time it in place of the driver. */
+  readonly softwareAutoAfter: number | undefined;
   readonly waitForEdge: boolean;
 }
 
-const OPTIONS = ["delay", "autoAfter", "waitForEdge"];
-const FIELDS = ["channelA", "channelB", "channelC", "channelD", "external"] as const;
+/** The keys that only the outermost condition may have. */
+const TRIGGER_KEYS = ["delay", "autoAfter", "waitForEdge"];
 const MAX_TERMS = 32;
-/** The most samples of a delay, and of a width. The driver does not check the second. */
-const MAX_DELAY = 2 ** 32 - 1, MAX_WIDTH = 2 ** 24 - 1;
-/** The driver counts its auto-trigger in 32 bits of microseconds. */
-const MAX_DRIVER_AUTO = 4294.967;
+/** The driver counts its auto-trigger time in 32 bits of microseconds. */
+const MAX_DRIVER_AUTO_SECONDS = 4294.967;
+/** The SDK's timer counts in 31 bits of milliseconds. */
+const MAX_AUTO_SECONDS = 2147483;
 
-/** Multiplies `all` and `any` out into an OR of ANDs, which is what the driver takes. */
-function termsOf(name: string, condition: unknown, inputs: Inputs, extra: string[]): Leaf[][] {
-  checkObject(name, condition);
-  const loose = condition as Record<string, unknown>;
-  const key = ["all", "any"].find((key) => loose[key] !== undefined);
-  if (!key) return [[leafOf(name, loose, inputs, extra)]];
-  checkObject(name, condition, [key, ...extra]);
-  const list = loose[key];
-  if (!Array.isArray(list) || list.length === 0) {
-    throw invalidArgument(`${name}.${key} must be an array of at least one condition.`);
+/** Applies the distributive law to nested `all` and `any`. */
+function expandToTerms(
+  path: string,
+  given: unknown,
+  inputs: InputPlan,
+  extraKeys: readonly string[],
+): Terms {
+  checkObject(path, given);
+  const condition = given as UncheckedCondition;
+  const operator = ["all", "any"].find((key) => condition[key] !== undefined);
+  if (!operator) return [[planCondition(path, condition, inputs, extraKeys)]];
+  checkObject(path, condition, [operator, ...extraKeys]);
+  const operands = condition[operator];
+  if (!Array.isArray(operands) || operands.length === 0) {
+    throw mustBe(`${path}.${operator}`, "an array of at least one condition", operands);
   }
-  return list.map((part, i) => termsOf(`${name}.${key}[${i}]`, part, inputs, []))
-    .reduce((left, right) => {
-      const terms = key === "any"
-        ? [...left, ...right]
-        : left.flatMap((first) => right.map((second) => [...first, ...second]));
-      if (terms.length <= MAX_TERMS) return terms;
-      throw invalidArgument(
-        `${name} has more than ${MAX_TERMS} alternatives. Use a simpler condition.`,
-      );
+  const combine = (left: Terms, right: Terms): Terms => {
+    const terms = operator === "any"
+      ? [...left, ...right]
+      : left.flatMap((first) => right.map((second) => [...first, ...second]));
+    if (terms.length <= MAX_TERMS) return terms;
+    throw invalidArgument(msg`${setting(path)} has more than ${MAX_TERMS} alternatives.`, {
+      path,
+      remedy: "Use a simpler condition.",
     });
+  };
+  return operands
+    .map((operand, i) => expandToTerms(`${path}.${operator}[${i}]`, operand, inputs, []))
+    .reduce(combine);
 }
 
-function distinct<T>(values: readonly T[]): T[] {
+/** Removes the values that are structurally equal to an earlier one. */
+export function distinct<T>(values: readonly T[]): T[] {
   return [...new Map(values.map((value) => [JSON.stringify(value), value])).values()];
 }
 
-/** The device has one digital pattern, which each term uses whole or not at all. */
-function patternOf(terms: Leaf[][]): Lines {
-  const patterns = distinct(
-    terms.map((term) =>
-      distinct(term.flatMap(({ signal }) => "lines" in signal ? signal.lines : []))
-        .sort((a, b) => a.channel - b.channel)
-    ).filter((lines) => lines.length > 0),
-  );
+/** Returns the one digital pattern, which each term must use whole or not at all. */
+function mergePatterns(terms: Terms): DigitalPattern {
+  const collectPattern = (term: Terms[number]) =>
+    distinct(term.flatMap(({ event }) => "pattern" in event ? event.pattern : []))
+      .sort((a, b) => a.channel - b.channel);
+  const patterns = distinct(terms.map(collectPattern).filter((lines) => lines.length > 0));
   if (patterns.length > 1) {
     throw invalidArgument(
-      "The scope has one digital pattern, so `any` cannot choose between digital conditions.",
+      msg`The scope has one digital pattern, so ${setting("trigger.any")} cannot choose between
+        digital conditions.`,
+      { path: "trigger" },
     );
   }
-  const lines = patterns[0] ?? [];
-  const twice = lines.find((line, i) => lines[i + 1]?.channel === line.channel);
-  if (twice) {
-    throw invalidArgument(`The trigger has two conditions on D${twice.channel}. Keep one.`);
+  const pattern = patterns[0] ?? [];
+  const repeated = pattern.find((line, i) => pattern[i + 1]?.channel === line.channel);
+  if (repeated) {
+    throw invalidArgument(`The trigger has two conditions on D${repeated.channel}.`, {
+      path: "trigger",
+      remedy: "Keep one.",
+    });
   }
-  const { PS2000A_DIGITAL_DIRECTION_RISING: firstEdge } = PS2000A_DIGITAL_DIRECTION;
-  if (lines.filter(({ direction }) => direction >= firstEdge).length > 1) {
-    throw invalidArgument(
-      'A digital trigger can have an edge on one line. Use "high" or "low" for the rest.',
-    );
+  // The enum lists the states first, and then the edges.
+  const firstEdge = PS2000A_DIGITAL_DIRECTION.PS2000A_DIGITAL_DIRECTION_RISING;
+  if (pattern.filter(({ direction }) => direction >= firstEdge).length > 1) {
+    throw invalidArgument("A digital trigger can have an edge on one line.", {
+      path: "trigger",
+      remedy: 'Use "high" or "low" for the others.',
+    });
   }
-  return lines;
+  return pattern;
 }
 
-/** Checks a trigger against the inputs that it may use. */
-export function planTrigger(trigger: Trigger | undefined, inputs: Inputs): TriggerPlan {
-  const terms = trigger === undefined ? [] : termsOf("trigger", trigger, inputs, OPTIONS);
-  const analog = distinct(terms.flat().filter(({ signal }) => "properties" in signal));
-  const twice = analog.find((leaf, i) => analog.findIndex((l) => l.source === leaf.source) !== i);
-  if (twice) {
+/** Checks that the conditions need only one comparator for each input, and one counter. */
+function checkResources(terms: Terms): void {
+  const conditions = distinct(
+    terms.flat().map(({ source, event, qualifier }) => ({ source, event, qualifier })),
+  );
+  const sources = conditions.filter(({ event }) => "thresholds" in event).map((c) => c.source);
+  const repeated = sources.find((source, i) => sources.indexOf(source) !== i);
+  if (repeated) {
     throw invalidArgument(
-      `The trigger has two different conditions on ${twice.source}, and the scope takes one for ` +
-        'each input. A window trigger, or direction "either", may say the same.',
+      `The trigger has two different conditions on ${repeated}, and the scope takes one for ` +
+        "each input.",
+      {
+        path: "trigger",
+        remedy: msg`A window trigger, or ${
+          choice("trigger.direction", "either")
+        }, may do the same.`,
+      },
     );
   }
-  if (distinct(terms.flat().filter((leaf) => leaf.qualifier)).length > 1) {
+  if (conditions.filter(({ qualifier }) => qualifier).length > 1) {
     throw invalidArgument(
       "The scope has one pulse-width counter, so only one condition can have a time.",
+      { path: "trigger" },
     );
   }
+}
+
+/** Returns the auto-trigger time in seconds, or 0 for none. */
+function resolveAutoAfter(autoAfter: unknown): number {
+  if (autoAfter === undefined) return 0;
+  const path = "trigger.autoAfter";
+  const seconds = requirePositive(path, autoAfter);
+  if (seconds <= MAX_AUTO_SECONDS) return seconds;
+  const allowed = { above: 0, max: MAX_AUTO_SECONDS };
+  throw mustBe(path, `at most ${MAX_AUTO_SECONDS} seconds`, seconds, { allowed });
+}
+
+/** Validates a trigger against the enabled inputs and the model's capabilities. */
+export function planTrigger(trigger: Trigger | undefined, inputs: InputPlan): TriggerPlan {
+  const terms = trigger === undefined
+    ? []
+    : expandToTerms("trigger", trigger, inputs, TRIGGER_KEYS);
+  checkResources(terms);
   const waitForEdge = requireBoolean("trigger.waitForEdge", trigger?.waitForEdge, true);
-  checkSupport(terms, waitForEdge, inputs.info);
-  const autoAfter = trigger?.autoAfter === undefined
-    ? 0
-    : requirePositive("trigger.autoAfter", trigger.autoAfter);
-  if (autoAfter > 2147483) {
-    throw invalidArgument("trigger.autoAfter must be at most 2147483 seconds.");
-  }
-  // The driver drops the time with no analog condition, and may do so beside a timed one.
-  const driverTimes = analog.length > 0 && !terms.flat().some((leaf) => leaf.qualifier) &&
-    autoAfter <= MAX_DRIVER_AUTO;
+  const summaries = terms.map((term) =>
+    term.map((condition) => ({ ...condition, width: condition.qualifier?.width.kind }))
+  );
+  checkTriggerSupport(inputs.info, summaries, waitForEdge);
+
+  const isTimed = terms.flat().some(({ qualifier }) => qualifier);
+  const hasAnalog = terms.flat().some(({ event }) => "thresholds" in event);
+  const autoAfter = resolveAutoAfter(trigger?.autoAfter);
+  // The driver ignores its auto-trigger with no analog condition, and may do so with a timed one.
+  const isDriverReliable = hasAnalog && !isTimed && autoAfter <= MAX_DRIVER_AUTO_SECONDS;
+  const usesDriverAuto = autoAfter > 0 && isDriverReliable;
+  const usesSoftwareAuto = autoAfter > 0 && !isDriverReliable;
   return {
+    isEnabled: terms.length > 0,
+    isTimed,
     terms,
-    lines: patternOf(terms),
+    pattern: mergePatterns(terms),
     delay: requireNonNegative("trigger.delay", trigger?.delay ?? 0),
-    // Zero would mean "never".
-    autoMilliseconds: autoAfter && driverTimes ? Math.max(1, Math.round(autoAfter * 1000)) : 0,
-    forceAfter: autoAfter && !driverTimes ? autoAfter : undefined,
+    // A time that rounds to 0 would mean "never".
+    driverAutoMs: usesDriverAuto ? Math.max(1, Math.round(autoAfter * 1000)) : 0,
+    softwareAutoAfter: usesSoftwareAuto ? autoAfter : undefined,
     waitForEdge,
   };
-}
-
-function samplesIn(name: string, seconds: number, interval: number, most: number): number {
-  const samples = Number((seconds / interval).toPrecision(12));
-  if (samples <= most) return samples;
-  throw invalidArgument(
-    `The trigger's ${name} is ${formatSi(seconds, "s")}, but at ${
-      formatSi(interval, "s")
-    } a sample the scope ` +
-      `counts to ${formatSi(most * interval, "s")}. Use a longer sampleInterval.`,
-  );
-}
-
-/** The qualifier's lower limit, upper limit and type. Widths are whole samples. */
-function limitsOf({ kind, limits }: Width, interval: number): [number, number, number] {
-  const [first, second = 0] = limits.map((seconds) =>
-    samplesIn("width", seconds, interval, MAX_WIDTH)
-  );
-  const lower = kind === "longerThan" ? Math.floor(first) : Math.ceil(first);
-  const upper = Math.floor(second);
-  if (lower < (kind === "shorterThan" ? 2 : 1) || (second && upper <= lower)) {
-    throw invalidArgument(
-      `The scope times the trigger in whole samples of ${
-        formatSi(interval, "s")
-      }, which cannot tell ` +
-        `${kind} ${
-          limits.map((limit) => formatSi(limit, "s")).join(" and ")
-        }. Use a shorter sampleInterval.`,
-    );
-  }
-  return [lower, upper, ["shorterThan", "longerThan", "between", "notBetween"].indexOf(kind) + 1];
-}
-
-function conditionOf(signals: readonly Signal[]): Partial<Struct<"PS2000A_PWQ_CONDITIONS">> {
-  return Object.fromEntries(
-    signals.map((signal) => ["lines" in signal ? "digital" : FIELDS[signal.properties.channel], 1]),
-  );
-}
-
-function packed<N extends Parameters<typeof packStructs>[0]>(
-  name: N,
-  values: readonly Partial<Struct<N>>[],
-): [Uint8Array | null, number] {
-  return [values.length > 0 ? packStructs(name, values) : null, values.length];
-}
-
-/** Sends a trigger to the driver, and gives its delay in samples. */
-export async function applyTrigger(
-  unit: Unit,
-  plan: TriggerPlan,
-  interval: number,
-): Promise<number> {
-  const leaves = plan.terms.flat();
-  const analog = distinct(leaves.flatMap(({ signal }) => "properties" in signal ? [signal] : []));
-  const { start, width } = leaves.find((leaf) => leaf.qualifier)?.qualifier ?? {};
-  const limits: [number, number, number] = width ? limitsOf(width, interval) : [0, 0, 0];
-  const delay = Math.round(samplesIn("delay", plan.delay, interval, MAX_DELAY));
-  const { PS2000A_NONE } = PS2000A_THRESHOLD_DIRECTION;
-  const of = (channel: number) =>
-    analog.find(({ properties }) => properties.channel === channel)?.direction ?? PS2000A_NONE;
-  const conditions = plan.terms.map((term) => ({
-    ...conditionOf(term.map(({ signal }) => signal)),
-    pulseWidthQualifier: Number(term.some((leaf) => leaf.qualifier)),
-  }));
-
-  await unit.set(
-    "ps2000aSetTriggerChannelProperties",
-    ...packed("PS2000A_TRIGGER_CHANNEL_PROPERTIES", analog.map(({ properties }) => properties)),
-    0,
-    plan.autoMilliseconds,
-  );
-  await unit.set(
-    "ps2000aSetTriggerChannelConditions",
-    ...packed("PS2000A_TRIGGER_CONDITIONS", conditions),
-  );
-  await unit.set("ps2000aSetTriggerChannelDirections", of(0), of(1), of(2), of(3), of(4), of(5));
-  await unit.set("ps2000aSetTriggerDelay", delay);
-  await unit.set(
-    "ps2000aSetPulseWidthQualifier",
-    ...packed("PS2000A_PWQ_CONDITIONS", start ? [conditionOf([start])] : []),
-    start && "direction" in start ? start.direction : PS2000A_NONE,
-    ...limits,
-  );
-  const lines = (lines: Lines) => packed("PS2000A_DIGITAL_CHANNEL_DIRECTIONS", lines);
-  if (unit.info.digitalPorts > 0) {
-    await unit.set("ps2000aSetTriggerDigitalPortProperties", ...lines(plan.lines));
-  }
-  // Old drivers lack these two, so they are called only once a trigger has needed them.
-  const timed = start && "lines" in start ? start.lines : [];
-  if (timed.length > 0 || unit.hasCalled("ps2000aSetPulseWidthDigitalPortProperties")) {
-    await unit.set("ps2000aSetPulseWidthDigitalPortProperties", ...lines(timed));
-  }
-  if (!plan.waitForEdge || unit.hasCalled("ps2000aSetOutputEdgeDetect")) {
-    await unit.set("ps2000aSetOutputEdgeDetect", Number(plan.waitForEdge));
-  }
-  return delay;
 }

@@ -5,7 +5,12 @@ import type { ChannelName } from "../channel_name.ts";
 /** A digital line of a mixed-signal model. */
 export type LineName = `D${0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9 | 10 | 11 | 12 | 13 | 14 | 15}`;
 
-/** How long something must last. */
+/** Returns whether a source has the form of a digital line's name: D and a number. */
+export function isLineName(source: string): boolean {
+  return /^D\d/.test(source);
+}
+
+/** A limit on a pulse width or another duration, in seconds. */
 export type TriggerWidth =
   | { readonly shorterThan: number }
   | { readonly longerThan: number }
@@ -16,9 +21,12 @@ export type TriggerWidth =
 export interface TriggerLevel {
   /** A channel or line that the acquisition records, or the EXT input. */
   readonly source: ChannelName | "EXT" | LineName;
-  /** The default is 0. A digital line takes none: its port has the threshold. */
+  /**
+   * The threshold. A digital line takes none, since its port has the threshold.
+   * @default {0}
+   */
   readonly level?: number;
-  /** How far the signal must go back before it can trigger again. The default is 2 ADC steps. */
+  /** How far the signal must move back past a threshold to re-arm it. The default is 2 LSB. */
   readonly hysteresis?: number;
 }
 
@@ -30,11 +38,11 @@ export interface TriggerWindow {
   readonly lower: number;
   /** The upper threshold. */
   readonly upper: number;
-  /** How far the signal must go back before it can trigger again. The default is 2 ADC steps. */
+  /** How far the signal must move back past a threshold to re-arm it. The default is 2 LSB. */
   readonly hysteresis?: number;
 }
 
-/** What must happen. docs/triggers.md explains each kind. */
+/** The event to trigger on. docs/triggers.md explains each kind. */
 export type TriggerCondition =
   | TriggerLevel & { readonly type?: "edge"; readonly direction?: "rising" | "falling" | "either" }
   | TriggerLevel & { readonly type: "level"; readonly direction: "above" | "below" }
@@ -68,12 +76,18 @@ export type TriggerCondition =
   | { readonly all: readonly TriggerCondition[] }
   | { readonly any: readonly TriggerCondition[] };
 
-/** A condition, and what the scope does about it. */
+/** A condition, with the options that apply to the whole trigger. */
 export type Trigger = TriggerCondition & {
-  /** Moves the capture this much later. The trigger stays time 0. */
+  /**
+   * Moves the capture this many seconds later. The trigger stays at time 0.
+   * @default {0}
+   */
   readonly delay?: number;
-  /** Triggers anyway after this long. The driver does not tell whether it did. */
+  /** Triggers automatically after this many seconds. The driver does not report whether it did. */
   readonly autoAfter?: number;
-  /** False lets a level that already holds trigger at once. The default waits for it to begin. */
+  /**
+   * Whether a level condition must first be false. Otherwise one that is true triggers at once.
+   * @default {true}
+   */
   readonly waitForEdge?: boolean;
 };

@@ -2,7 +2,7 @@
 
 import { assert, assertAlmostEquals, assertEquals, assertRejects } from "@std/assert";
 import { captureOf, dataLog, Scope, SimulatedDriver, waveformOf } from "../../mod.ts";
-import { rowsOf } from "../../procedures/log/log.ts";
+import { reduceToRows } from "../../procedures/log/log.ts";
 import { collect, fails, halfStep, simulated } from "../support/scopes.ts";
 
 const A = { range: 2 };
@@ -25,7 +25,7 @@ function rowsFrom(arrivals, settings) {
       yield chunk;
     }
   }
-  return collect(rowsOf(chunks(), { duration: Infinity, late: 1, ...settings }, () => clock));
+  return collect(reduceToRows(chunks(), { duration: Infinity, late: 1, ...settings }, () => clock));
 }
 
 Deno.test("each row has the minimum, mean and maximum of its own interval", async () => {

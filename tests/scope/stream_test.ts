@@ -9,7 +9,7 @@ import {
   assertThrows,
 } from "@std/assert";
 import { Scope, SimulatedDriver } from "../../mod.ts";
-import { GapWatch } from "../../scope/stream/gaps.ts";
+import { GapDetector } from "../../scope/stream/gap_detector.ts";
 import {
   assertFollows,
   BASIC,
@@ -97,10 +97,10 @@ Deno.test("a stream uses the driver's interval, and refuses what cannot be strea
 
 Deno.test("a stream that can never be trusted fails, and does not wait for ever", () => {
   // Polls every 0.2 s find a buffer of 0.1 s full, so 50 of them throw away 5 s.
-  const watch = new GapWatch(0, 1e4, 1000, 1);
+  const detector = new GapDetector({ startTime: 0, rate: 1e4, capacity: 1000, ratio: 1 });
   const poll = (turn) => {
-    watch.asking(turn / 5);
-    return watch.arrived(turn / 5, { count: 1000, split: true });
+    detector.recordPoll(turn / 5);
+    return detector.recordDelivery(turn / 5, { count: 1000, endsAtWrap: true });
   };
   for (let turn = 1; turn <= 50; turn++) assertEquals(poll(turn), false);
   assertEquals(assertThrows(() => poll(51)).code, "OVERRUN");
@@ -111,20 +111,20 @@ Deno.test("a driver that starts late, drifts and delivers in packets gives no fa
   for (const start of [0, 0.3, 3]) {
     for (const packet of [1, 16_000, 250_000]) {
       for (const speed of [1 - 1e-4, 1 + 1e-4]) {
-        const watch = new GapWatch(0, rate, capacity, 1);
+        const detector = new GapDetector({ startTime: 0, rate, capacity, ratio: 1 });
         // An hour of polls, 20 ms apart.
         for (let now = 0, sent = 0; now < 3600; now += 0.02) {
-          watch.asking(now);
+          detector.recordPoll(now);
           const sampled = Math.max(0, now - start) * rate * speed;
           for (let left = Math.floor(sampled / packet) * packet - sent; left > 0;) {
             const count = Math.min(left, capacity - sent % capacity);
             [sent, left] = [sent + count, left - count];
-            assert(watch.arrived(now, { count, split: sent % capacity === 0 }));
-            watch.asking(now);
+            assert(detector.recordDelivery(now, { count, endsAtWrap: sent % capacity === 0 }));
+            detector.recordPoll(now);
           }
-          watch.drained(now);
+          detector.recordDrained(now);
         }
-        assertEquals(watch.take(), undefined, `${[start, packet, speed]}`);
+        assertEquals(detector.takeGap(), undefined, `${[start, packet, speed]}`);
       }
     }
   }

@@ -3,7 +3,7 @@
 import { hasCode } from "../../internal/errors.ts";
 import type { Scope } from "../../scope/scope.ts";
 import type { CaptureSettings } from "../../scope/settings.ts";
-import { sleep } from "../../scope/waiting.ts";
+import { sleep } from "../../internal/wait.ts";
 import type { Capture } from "../../signal/capture.ts";
 import type { Status } from "../protocol.ts";
 import { DIVISIONS } from "../state/scale.ts";

@@ -10,7 +10,7 @@ import {
 import type { Arguments, Call, Signatures } from "../../../drivers/ps2000/library.ts";
 import { search } from "../../../drivers/ps2000/opening.ts";
 import type { FunctionName } from "../../../ffi/ps2000/symbols.ts";
-import { sleep } from "../../../scope/waiting.ts";
+import { sleep } from "../../../internal/wait.ts";
 import type { Finding } from "../finding.ts";
 
 /** A block that is due and has not come by then never will. */

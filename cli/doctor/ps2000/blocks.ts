@@ -9,7 +9,7 @@ import {
   PS2000_WAVE_TYPE,
 } from "../../../ffi/ps2000/enums.ts";
 import { listOf } from "../../../ffi/ps2000/structs.ts";
-import { sleep } from "../../../scope/waiting.ts";
+import { sleep } from "../../../internal/wait.ts";
 import { formatSi } from "../../../internal/units.ts";
 import type { Bench, Probe } from "./bench.ts";
 

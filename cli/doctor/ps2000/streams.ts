@@ -1,7 +1,7 @@
 /** Watches what no document settles about the ps2000 library's streams. */
 
 import { PS2000_CONSTANTS } from "../../../ffi/ps2000/enums.ts";
-import { sleep } from "../../../scope/waiting.ts";
+import { sleep } from "../../../internal/wait.ts";
 import { formatSi } from "../../../internal/units.ts";
 import type { Bench, Probe } from "./bench.ts";
 
