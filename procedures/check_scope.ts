@@ -1,13 +1,14 @@
-/** The check with which each procedure begins. */
+/** The argument check with which each procedure begins. */
 
 import { describeValue } from "../internal/check.ts";
 import { invalidArgument } from "../internal/errors.ts";
 import { Scope } from "../scope/scope.ts";
 
-/** Requires what `Scope.open` gave. */
+/** Checks that the first argument of `procedure` is an open scope. */
 export function checkScope(procedure: string, scope: unknown): void {
   if (scope instanceof Scope) return;
   throw invalidArgument(
     `${procedure} takes the result of Scope.open(), but got ${describeValue(scope)}.`,
+    { path: "scope", value: scope },
   );
 }

@@ -4,20 +4,20 @@ import type { Capture } from "../signal/capture.ts";
 import type { DigitalWaveform } from "../signal/digital.ts";
 import type { Downsampled } from "../signal/downsample.ts";
 import type { Gap } from "../signal/gap.ts";
-import type { ScopeWaveform, Sliceable } from "../signal/waveform.ts";
+import type { ScopeWaveform } from "../signal/waveform.ts";
 
 export type { Gap };
 
 /** The channels that the settings `S` switch on. */
 export type ChannelsOf<S> = "channels" extends keyof S
-  ? { readonly [C in keyof NonNullable<S["channels"]>]: Sliceable<ScopeWaveform> }
+  ? { readonly [C in keyof NonNullable<S["channels"]>]: ScopeWaveform }
   : Record<never, never>;
 
 /** The capture that the settings `S` give without downsampling. */
 export type CaptureOf<S> = Capture<
   ChannelsOf<S>,
-  S extends { readonly digital: object } ? Sliceable<DigitalWaveform>
-    : "digital" extends keyof S ? Sliceable<DigitalWaveform> | undefined
+  S extends { readonly digital: object } ? DigitalWaveform
+    : "digital" extends keyof S ? DigitalWaveform | undefined
     : undefined
 >;
 

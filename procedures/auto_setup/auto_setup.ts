@@ -1,153 +1,174 @@
-/** Finds the settings that show an unknown signal. */
+/**
+ * The auto set-up. It finds each channel's levels (levels.ts) and time scale (timescale.ts), chooses
+ * one timebase for all, and triggers on the slowest repetitive signal (trigger.ts).
+ */
 
 import {
   checkObject,
   definedEntries,
-  describeValue,
+  mustBe,
   OPTIONS,
   requireOneOf,
   requirePositive,
   requireUnit,
 } from "../../internal/check.ts";
-import { invalidArgument, PicoError } from "../../internal/errors.ts";
+import { createError, invalidArgument, type PicoError } from "../../internal/errors.ts";
+import { apiOnly, msg, setting } from "../../internal/message.ts";
+import { formatSi } from "../../internal/units.ts";
 import type { Scope } from "../../scope/scope.ts";
 import type { ChannelName, ChannelSettings } from "../../scope/settings.ts";
 import type { Trigger } from "../../scope/trigger/types.ts";
-import { formatSi } from "../../internal/units.ts";
 import { checkScope } from "../check_scope.ts";
-import { Inputs } from "./trial_scope.ts";
-import { findLevels, LEAST_SIGNAL, type Levels, LONGEST_PERIOD } from "./levels.ts";
+import {
+  findLevels,
+  getPeak,
+  MAX_PERIOD_SECONDS,
+  MIN_SIGNAL_VOLTS,
+  type SignalLevels,
+} from "./levels.ts";
 import type { AutoSetupOptions, FoundSettings } from "./options.ts";
-import { BEFORE_TRIGGER, findPace, LEAST_PER_PULSE, middleEdge, type Pace } from "./timescale.ts";
+import { findTimescale, MIN_SAMPLES_PER_PULSE, type Timescale } from "./timescale.ts";
+import { TrialScope } from "./trial_scope.ts";
+import { chooseTrigger, type EdgeTrigger, PRE_TRIGGER_FRACTION } from "./trigger.ts";
 
 type Probe = Pick<ChannelSettings, "probe" | "unit">;
-type Extent = Pick<FoundSettings, "sampleInterval" | "samples">;
 
-/** A range is this much more than the peak, so that later captures fit too. */
-const HEADROOM = 1.03;
-const USUAL_SAMPLES = 5000, LEAST_SAMPLES = 100;
+const DEFAULT_SAMPLES = 5000;
+const MIN_SAMPLES = 100;
 const SAMPLES_PER_PULSE = 25;
-/** Steady levels are shown for this long. */
-const STEADY: Pace = { duration: 0.02, narrowest: Infinity, repeats: false };
-/** Signals whose durations are within this factor are equally slow. */
-const ALIKE = 1.1;
-/** How long a trigger that may never come is awaited. */
-const AUTO_AFTER = 1;
+/** The time scale for channels that have only a DC level. */
+const DC_TIMESCALE: Timescale = { duration: 0.02, minPulseWidth: Infinity, isRepetitive: false };
+/** Times within this factor of each other count as equal. */
+const TIME_TOLERANCE_FACTOR = 1.1;
+/** The auto-trigger time, for a trigger that may never come. */
+const AUTO_AFTER_SECONDS = 1;
 
-function probesOf(scope: Scope, asked: AutoSetupOptions["channels"]): Map<ChannelName, Probe> {
-  const given = asked ?? scope.info.channels;
-  if (typeof given !== "object" || given === null) {
-    throw invalidArgument(`channels must be a list such as ["A"], but is ${describeValue(given)}.`);
+function resolveProbes(scope: Scope, given: AutoSetupOptions["channels"]): Map<ChannelName, Probe> {
+  const { model, channels } = scope.info;
+  const requested = given ?? channels;
+  if (typeof requested !== "object") throw mustBe("channels", 'a list such as ["A"]', requested);
+  const entries = Array.isArray(requested)
+    ? requested.map((name): [string, Probe] => [name, {}])
+    : definedEntries(requested as Record<string, Probe>);
+  if (entries.length === 0) {
+    throw invalidArgument(msg`${setting("channels")} is empty.`, {
+      path: "channels",
+      remedy: apiOnly('Name one, such as ["A"].'),
+    });
   }
-  const entries = Array.isArray(given)
-    ? given.map((name): [string, Probe] => [name, {}])
-    : definedEntries(given as Record<string, Probe>);
-  if (entries.length === 0) throw invalidArgument('channels is empty. Name one, such as ["A"].');
-  return new Map(entries.map(([name, own]) => {
-    checkObject(`channels.${name}`, own, ["probe", "unit"]);
-    const probe = {
-      ...own.probe !== undefined && { probe: requirePositive(`channels.${name}.probe`, own.probe) },
-      ...own.unit !== undefined && { unit: requireUnit(`channels.${name}.unit`, own.unit) },
-    };
-    return [requireOneOf(`A channel of the ${scope.info.model}`, name, scope.info.channels), probe];
+  return new Map(entries.map(([name, probe]) => {
+    const path = ["channels", String(name)];
+    checkObject(path, probe, ["probe", "unit"]);
+    if (probe.probe !== undefined) requirePositive([...path, "probe"], probe.probe);
+    if (probe.unit !== undefined) requireUnit([...path, "unit"], probe.unit);
+    const channel = requireOneOf(msg`A channel of the ${model}`, name, channels);
+    return [channel, Object.fromEntries(definedEntries(probe))];
   }));
 }
 
-function isEmpty({ varies, rest }: Levels): boolean {
-  return !varies && Math.abs(rest) < LEAST_SIGNAL;
+function hasSignal({ isActive, mean }: SignalLevels): boolean {
+  return isActive || Math.abs(mean) >= MIN_SIGNAL_VOLTS;
 }
 
-function noSignal(names: readonly ChannelName[]): PicoError {
-  return new PicoError(
+function noSignalError(names: readonly ChannelName[]): PicoError {
+  return createError(
     "NO_SIGNAL",
-    `There is no signal on ${names.join(" or ")}: nothing of ${
-      formatSi(LEAST_SIGNAL, "V")
-    } or more at ` +
-      "the input stands out from the noise. Check the probe and the circuit. A signal that is " +
-      `smaller, or comes less than ${1 / LONGEST_PERIOD} times a second, needs settings by hand.`,
+    `There is no signal on ${names.join(" or ")}: nothing of ${formatSi(MIN_SIGNAL_VOLTS, "V")} ` +
+      "or more at the input stands out from the noise.",
+    {
+      remedy: "Check the probe and the circuit. A signal that is smaller, or comes less than " +
+        `${1 / MAX_PERIOD_SECONDS} times a second, needs settings by hand.`,
+    },
   );
 }
 
-/** Long enough for the slowest signal, unless that would lose the pulses of the fastest. */
-async function extentOf(inputs: Inputs, paces: readonly Pace[]): Promise<Extent> {
-  const most = inputs.mostSamples;
-  const duration = Math.max(...paces.map((pace) => pace.duration));
-  const narrowest = Math.min(...paces.map((pace) => pace.narrowest));
-  const fine = Math.min(duration / USUAL_SAMPLES, narrowest / SAMPLES_PER_PULSE);
-  const fitting = Math.min(Math.max(fine, duration / most), narrowest / LEAST_PER_PULSE);
-  const sampleInterval = await inputs.intervalFor(roundDown(fitting, duration / most));
-  const samples = twoDigits(Math.max(LEAST_SAMPLES, duration / sampleInterval));
-  return { sampleInterval, samples: Math.min(most, samples) };
+/** Rounds down to 1, 2 or 5 times a power of ten, unless that is below `min`. */
+function roundDownTo125(value: number, min: number): number {
+  const limit = value * TIME_TOLERANCE_FACTOR;
+  const decade = 10 ** Math.floor(Math.log10(limit));
+  const rounded = [5, 2, 1].find((digit) => digit * decade <= limit)! * decade;
+  return rounded >= min ? rounded : value;
 }
 
-/** The next lower of 1, 2 and 5 times a power of ten, unless that is below `least`. */
-function roundDown(value: number, least: number): number {
-  const power = 10 ** Math.floor(Math.log10(value * ALIKE));
-  const round = [5, 2, 1].find((digit) => digit * power <= value * ALIKE)! * power;
-  return round >= least ? round : value;
+/** Chooses a capture that is long enough for the slowest signal, if it still resolves the fastest. */
+async function chooseTiming(
+  trials: TrialScope,
+  timescales: readonly Timescale[],
+): Promise<Pick<FoundSettings, "sampleInterval" | "samples">> {
+  const { maxSamples } = trials;
+  const duration = Math.max(...timescales.map((each) => each.duration));
+  const pulseWidth = Math.min(...timescales.map((each) => each.minPulseWidth));
+  const preferred = Math.min(duration / DEFAULT_SAMPLES, pulseWidth / SAMPLES_PER_PULSE);
+  const fitsMemory = duration / maxSamples;
+  const interval = Math.min(Math.max(preferred, fitsMemory), pulseWidth / MIN_SAMPLES_PER_PULSE);
+  const sampleInterval = await trials.findInterval(roundDownTo125(interval, fitsMemory));
+  const samples = Number(Math.max(MIN_SAMPLES, duration / sampleInterval).toPrecision(2));
+  return { sampleInterval, samples: Math.min(maxSamples, samples) };
 }
 
-/** The nearest count with two significant digits. */
-function twoDigits(count: number): number {
-  return Number(count.toPrecision(2));
-}
-
-/** The slowest signal that repeats: those that are in step with it then stand still too. */
-function sourceOf(paces: ReadonlyMap<ChannelName, Pace>): ChannelName | undefined {
-  const repeating = [...paces].filter(([, { repeats }]) => repeats);
-  const candidates = repeating.length > 0 ? repeating : [...paces];
+/** Chooses the slowest repetitive signal, since those synchronous with it are then stable too. */
+function chooseSource(timescales: ReadonlyMap<ChannelName, Timescale>): ChannelName | undefined {
+  const repetitive = [...timescales].filter(([, { isRepetitive }]) => isRepetitive);
+  const candidates = repetitive.length > 0 ? repetitive : [...timescales];
   const longest = Math.max(...candidates.map(([, { duration }]) => duration));
-  return candidates.find(([, { duration }]) => duration * ALIKE >= longest)?.[0];
+  return candidates.find(([, { duration }]) => duration * TIME_TOLERANCE_FACTOR >= longest)?.[0];
 }
 
-function atTip(volts: number, { probe = 1 }: Probe): number {
+function toProbeTip(volts: number, { probe = 1 }: Probe): number {
   return Number((volts * probe).toPrecision(12));
 }
 
-/** See `autoSetup` in procedures/mod.ts. */
-export async function autoSetup(scope: Scope, options: AutoSetupOptions): Promise<FoundSettings> {
+function toTriggerSetting(edge: EdgeTrigger, probe: Probe, { isRepetitive }: Timescale): Trigger {
+  return {
+    ...edge,
+    level: toProbeTip(edge.level, probe),
+    ...edge.hysteresis !== undefined && { hysteresis: toProbeTip(edge.hysteresis, probe) },
+    ...!isRepetitive && { autoAfter: AUTO_AFTER_SECONDS },
+  };
+}
+
+/** Implements `autoSetup` of procedures/mod.ts. */
+export async function findSettings(
+  scope: Scope,
+  options: AutoSetupOptions,
+): Promise<FoundSettings> {
   checkScope("autoSetup", scope);
   checkObject(OPTIONS, options, ["channels", "signal"]);
-  const probes = probesOf(scope, options.channels);
+  const probes = resolveProbes(scope, options.channels);
   const searched = [...probes.keys()].sort();
-  const inputs = new Inputs(scope, searched, options.signal);
-  const levels = await findLevels(inputs, searched);
-  if ([...levels.values()].every(isEmpty)) throw noSignal(searched);
+  const trials = new TrialScope(scope, searched, options.signal);
+  const levels = await findLevels(trials, searched);
+  if (![...levels.values()].some(hasSignal)) throw noSignalError(searched);
 
-  const names = searched.filter((name) => options.channels || !isEmpty(levels.get(name)!));
-  for (const [name, { min, max }] of levels) {
-    if (names.includes(name)) inputs.hold(name, HEADROOM * Math.max(-min, max));
-    else inputs.drop(name);
+  const names = searched.filter((name) => options.channels || hasSignal(levels.get(name)!));
+  for (const [name, channelLevels] of levels) {
+    if (names.includes(name)) trials.fitRange(name, getPeak(channelLevels));
+    else trials.disable(name);
   }
-  const paces = new Map<ChannelName, Pace>();
-  for (const [name, own] of levels) {
-    if (own.varies) paces.set(name, await findPace(inputs, name, own));
+  const timescales = new Map<ChannelName, Timescale>();
+  for (const [name, channelLevels] of levels) {
+    if (!channelLevels.isActive) continue;
+    timescales.set(name, await findTimescale(trials, name, channelLevels));
   }
-  const extent = await extentOf(inputs, paces.size > 0 ? [...paces.values()] : [STEADY]);
-  const source = sourceOf(paces);
-  const rangeOf = (name: ChannelName) => inputs.of(name).range as number;
-  const edge = source && middleEdge(source, levels.get(source)!, rangeOf(source));
-  const timing = {
-    ...extent,
-    ...edge && { preTrigger: Math.round(BEFORE_TRIGGER * extent.samples) },
-  };
-  await inputs.takeUnclipped(names, {
-    ...timing,
-    trigger: edge && { ...edge, autoAfter: AUTO_AFTER },
-  });
+  const length = await chooseTiming(
+    trials,
+    timescales.size > 0 ? [...timescales.values()] : [DC_TIMESCALE],
+  );
+  const source = chooseSource(timescales);
+  const edge = source &&
+    chooseTrigger(source, levels.get(source)!, trials.getChannel(source).range);
+  const preTrigger = Math.round(PRE_TRIGGER_FRACTION * length.samples);
+  const timing = edge ? { ...length, preTrigger } : length;
+  // One capture with the final settings raises any range that still clips.
+  const trialTrigger = edge && { ...edge, autoAfter: AUTO_AFTER_SECONDS };
+  await trials.captureUnclipped({ ...timing, trigger: trialTrigger }, names);
 
   const channels = Object.fromEntries(names.map((name) => {
     const probe = probes.get(name)!;
-    const { coupling } = inputs.of(name);
-    return [name, { range: atTip(rangeOf(name), probe), coupling, ...probe }];
+    const { range, coupling } = trials.getChannel(name);
+    return [name, { range: toProbeTip(range, probe), coupling, ...probe }];
   }));
   if (!edge) return { channels, ...timing };
-  const probe = probes.get(edge.source)!;
-  const trigger: Trigger = {
-    ...edge,
-    level: atTip(edge.level, probe),
-    ...edge.hysteresis !== undefined && { hysteresis: atTip(edge.hysteresis, probe) },
-    ...!paces.get(edge.source)!.repeats && { autoAfter: AUTO_AFTER },
-  };
+  const trigger = toTriggerSetting(edge, probes.get(edge.source)!, timescales.get(edge.source)!);
   return { channels, ...timing, trigger };
 }

@@ -1,166 +1,219 @@
-/** Finds between which levels each signal moves, and the coupling that shows it best. */
+/**
+ * Finds the voltages between which each signal moves, and the coupling that shows it best.
+ *
+ * 1. Untriggered captures at three timebases give the extremes and the noise.
+ * 2. A window trigger just outside those extremes catches pulses that the captures missed.
+ * 3. A channel with a large DC level and a small swing is examined again with AC coupling.
+ */
 
+import { computeLsb } from "../../scope/auto_range.ts";
 import type { ChannelName } from "../../scope/settings.ts";
 import { median, MEDIAN_DEVIATION } from "../../signal/robust.ts";
 import type { ScopeWaveform } from "../../signal/waveform.ts";
 import { statistics } from "../../wasm/statistics.ts";
-import { type Inputs, STEPS } from "./trial_scope.ts";
+import type { TrialScope } from "./trial_scope.ts";
 
-/** What was seen on a channel, in volts. */
-export interface Levels {
+/** The levels of one channel, in volts. */
+export interface SignalLevels {
   readonly min: number;
   readonly max: number;
-  /** Its mean, which for pulses is where it rests. */
-  readonly rest: number;
-  /** It is near `rest` for most of the time, as between pulses or bursts. */
-  readonly rests: boolean;
-  /** The RMS of its noise. */
-  readonly noise: number;
-  /** It moves by more than noise and stray pick-up do. */
-  readonly varies: boolean;
+  /** For pulses or bursts, this is close to the idle level. */
+  readonly mean: number;
+  /** Whether it is near `mean` for most of the time, as between pulses or bursts. */
+  readonly isMostlyIdle: boolean;
+  readonly noiseRms: number;
+  /** Whether it varies by more than noise and stray pick-up do. */
+  readonly isActive: boolean;
 }
 
-/** The least swing, and the least steady level, that count as a signal. */
-export const LEAST_SIGNAL = 0.02;
-/** The slowest signal that is sure to be found has this period. */
-export const LONGEST_PERIOD = 0.1;
+/** The smallest swing, and the smallest DC level, that count as a signal. */
+export const MIN_SIGNAL_VOLTS = 0.02;
+/** The longest period that is certain to be found. */
+export const MAX_PERIOD_SECONDS = 0.1;
+/** How long a trial waits for its trigger: a little over the longest period. */
+export const TRIGGER_WAIT_SECONDS = 1.1 * MAX_PERIOD_SECONDS;
 
-/** What one of these aliases, a shorter one shows. They are in step with no round frequency. */
-const SURVEY_SECONDS = [1.237 * LONGEST_PERIOD, 1.171e-3, 1.093e-5];
-const SURVEY_SAMPLES = 10_000;
-/** A signal exceeds its noise this many times in RMS, or at its peak. */
-const RMS_OVER_NOISE = 1.5, PEAK_OVER_NOISE = 7;
-/** A signal rests if its RMS deviation is under this share of its swing. A triangle's is 0.29. */
-const RESTING = 0.2;
-/** Pulses are awaited at this interval, which takes turns among the phases of a round period. */
-const PULSE_INTERVAL = 24e-9;
+/**
+ * The durations of the first captures. A shorter one shows what a longer one aliases, and the odd
+ * values keep the sample rates from being multiples of a round frequency.
+ */
+const SCAN_SECONDS = [1.237 * MAX_PERIOD_SECONDS, 1.171e-3, 1.093e-5];
+const SCAN_SAMPLES = 10_000;
+/** A signal's standard deviation, or else its peak, exceeds the RMS noise by this factor. */
+const MIN_DEVIATION_TO_NOISE = 1.5;
+const MIN_PEAK_TO_NOISE = 7;
+/** A mostly idle signal has a deviation below this fraction of its swing. A triangle's is 0.29. */
+const MAX_IDLE_DEVIATION = 0.2;
+
+/** The interval of the pulse search, which does not divide a round period. */
+const PULSE_INTERVAL_SECONDS = 24e-9;
 const PULSE_SAMPLES = 2000;
-/** A pulse must pass what is known by this share of the swing, and by these steps or deviations. */
-const PULSE_SHARE = 0.25, PULSE_MARGIN = 4;
-/** A swing of fewer steps than this is better seen without its DC level. */
-const FEW_STEPS = 20;
-/** The coupling capacitor has settled when the mean moves by less than these volts, or this share. */
-const SETTLED_VOLTS = 2e-3, SETTLED_SHARE = 0.2;
-const MOST_SETTLING_LOOKS = 20;
-/** A swing above this share of the level is no ripple, but a slow signal that stood still at first. */
-const SLOW_SHARE = 0.9;
-/** Such a signal is watched for this long. */
-const SLOW_SECONDS = 12.37 * LONGEST_PERIOD;
+/** A pulse must exceed the known extremes by this fraction of the swing. */
+const MIN_PULSE_FRACTION = 0.25;
+/** It must also exceed them by this many LSB, and this many times the RMS noise. */
+const MIN_PULSE_MARGIN = 4;
 
-/** The noise, from how far each sample lies off the line between its neighbours. */
-function noiseOf(volts: Float32Array, step: number): number {
-  const bends = volts.subarray(2).map((value, i) => Math.abs(value - 2 * volts[i + 1] + volts[i]));
-  // Edges swell the RMS, and the median is good only to a step.
-  const typical = (median(Float64Array.from(bends)) + step / 2) / MEDIAN_DEVIATION;
-  return Math.min(typical, statistics(bends).rms) / Math.sqrt(6);
+/** A swing of fewer LSB than this is better seen without its DC level. */
+const MIN_DC_COUPLED_LSB = 20;
+/** AC coupling has settled when the mean moves by less than this, or this fraction of the swing. */
+const MAX_SETTLED_VOLTS = 2e-3;
+const MAX_SETTLED_FRACTION = 0.2;
+const MAX_SETTLING_CAPTURES = 20;
+/** A swing above this fraction of the DC level is not ripple, but a slow signal. */
+const MAX_RIPPLE_FRACTION = 0.9;
+/** The duration of the capture that shows such a signal. */
+const SLOW_SIGNAL_SECONDS = 12.37 * MAX_PERIOD_SECONDS;
+
+/** Returns the peak of a signal: its largest distance from 0 V. */
+export function getPeak({ min, max }: SignalLevels): number {
+  return Math.max(-min, max);
 }
 
-/** The levels of one channel's captures, of which the first is the longest. */
-function levelsOf(waveforms: readonly ScopeWaveform[]): Levels {
-  const samples = waveforms.map((waveform) => waveform.volts());
-  const steps = waveforms.map(({ range }) => range / STEPS);
-  const figures = samples.map((volts) => statistics(volts));
-  const min = Math.min(...figures.map(({ min }) => min));
-  const max = Math.max(...figures.map(({ max }) => max));
-  const rest = figures[0].mean;
-  const quietest = Math.min(...samples.map((volts, i) => noiseOf(volts, steps[i])));
-  const noise = Math.max(quietest, Math.max(...steps) / 2);
-  const standsOut = figures.some(({ deviation }) => deviation > RMS_OVER_NOISE * noise) ||
-    Math.max(max - rest, rest - min) > PEAK_OVER_NOISE * noise;
-  const rests = figures[0].deviation < RESTING * (max - min);
-  return { min, max, rest, rests, noise, varies: standsOut && max - min >= LEAST_SIGNAL };
+/** Estimates the RMS noise from the second difference, whose RMS is √6 times that of white noise. */
+function estimateNoise(volts: Float32Array, lsb: number): number {
+  const differences = volts.subarray(2)
+    .map((value, i) => Math.abs(value - 2 * volts[i + 1] + volts[i]));
+  // Edges inflate the RMS, and quantization can hide half an LSB from the median.
+  const robustRms = (median(Float64Array.from(differences)) + lsb / 2) / MEDIAN_DEVIATION;
+  return Math.min(robustRms, statistics(differences).rms) / Math.sqrt(6);
 }
 
-/** Adds pulses that are too narrow for a long capture to meet. The trigger sees every sample. */
-async function withPulses(inputs: Inputs, source: ChannelName, known: Levels): Promise<Levels> {
-  const sampleInterval = await inputs.intervalFor(PULSE_INTERVAL);
-  for (let levels = known;;) {
-    const { min, max, noise } = levels;
-    const least = Math.max(LEAST_SIGNAL / 2, PULSE_SHARE * (max - min), PULSE_MARGIN * noise);
-    const range = inputs.hold(source, Math.max(-min, max) + least);
-    const step = range / STEPS;
-    const margin = Math.max(least, PULSE_MARGIN * step);
-    const lower = Math.max(min - margin, step - range);
-    const upper = Math.min(max + margin, range - step);
-    if (lower >= min || upper <= max) return levels;
-    const autoAfter = 1.1 * LONGEST_PERIOD;
-    const { [source]: waveform } = await inputs.take({
-      sampleInterval,
-      samples: PULSE_SAMPLES,
-      preTrigger: PULSE_SAMPLES / 2,
-      trigger: { type: "window", direction: "exit", source, lower, upper, autoAfter },
-    });
-    const seen = statistics(waveform.volts());
-    if (seen.min > lower + step && seen.max < upper - step) return levels;
-    if (seen.min >= min && seen.max <= max) return levels;
-    levels = {
-      ...levels,
-      min: Math.min(min, seen.min),
-      max: Math.max(max, seen.max),
-      rests: true,
-      varies: true,
-    };
+/** Combines the captures of one channel. The first must be the longest. */
+function measureLevels(waveforms: readonly ScopeWaveform[]): SignalLevels {
+  const captures = waveforms.map((waveform) => {
+    const volts = waveform.volts();
+    const lsb = computeLsb(waveform.range);
+    return { ...statistics(volts), lsb, noise: estimateNoise(volts, lsb) };
+  });
+  const min = Math.min(...captures.map((each) => each.min));
+  const max = Math.max(...captures.map((each) => each.max));
+  const [{ mean, deviation }] = captures;
+  const quantizationNoise = Math.max(...captures.map(({ lsb }) => lsb)) / 2;
+  const noiseRms = Math.max(Math.min(...captures.map(({ noise }) => noise)), quantizationNoise);
+  const exceedsNoise =
+    captures.some((each) => each.deviation > MIN_DEVIATION_TO_NOISE * noiseRms) ||
+    Math.max(max - mean, mean - min) > MIN_PEAK_TO_NOISE * noiseRms;
+  return {
+    min,
+    max,
+    mean,
+    noiseRms,
+    isMostlyIdle: deviation < MAX_IDLE_DEVIATION * (max - min),
+    isActive: exceedsNoise && max - min >= MIN_SIGNAL_VOLTS,
+  };
+}
+
+/** Returns the extremes of a pulse beyond the known levels, if one triggers the scope. */
+async function findPulse(
+  trials: TrialScope,
+  source: ChannelName,
+  levels: SignalLevels,
+  sampleInterval: number,
+): Promise<{ min: number; max: number } | undefined> {
+  const { min, max, noiseRms } = levels;
+  const minHeight = Math.max(
+    MIN_SIGNAL_VOLTS / 2,
+    MIN_PULSE_FRACTION * (max - min),
+    MIN_PULSE_MARGIN * noiseRms,
+  );
+  const range = trials.fitRange(source, getPeak(levels) + minHeight);
+  const lsb = computeLsb(range);
+  const margin = Math.max(minHeight, MIN_PULSE_MARGIN * lsb);
+  const lower = Math.max(min - margin, lsb - range);
+  const upper = Math.min(max + margin, range - lsb);
+  if (lower >= min || upper <= max) return undefined;
+  const window = { type: "window", direction: "exit", source, lower, upper } as const;
+  const { [source]: waveform } = await trials.capture({
+    sampleInterval,
+    samples: PULSE_SAMPLES,
+    preTrigger: PULSE_SAMPLES / 2,
+    trigger: { ...window, autoAfter: TRIGGER_WAIT_SECONDS },
+  });
+  const seen = statistics(waveform.volts());
+  const reachesWindow = seen.min <= lower + lsb || seen.max >= upper - lsb;
+  const exceedsKnown = seen.min < min || seen.max > max;
+  return reachesWindow && exceedsKnown ? seen : undefined;
+}
+
+/** Widens the levels by pulses that are too narrow for a long capture. A trigger misses none. */
+async function includePulses(
+  trials: TrialScope,
+  source: ChannelName,
+  initial: SignalLevels,
+): Promise<SignalLevels> {
+  const sampleInterval = await trials.findInterval(PULSE_INTERVAL_SECONDS);
+  let levels = initial;
+  while (true) {
+    const pulse = await findPulse(trials, source, levels, sampleInterval);
+    if (!pulse) return levels;
+    const min = Math.min(levels.min, pulse.min);
+    const max = Math.max(levels.max, pulse.max);
+    levels = { ...levels, min, max, isMostlyIdle: true, isActive: true };
   }
 }
 
-async function survey(
-  inputs: Inputs,
+/** Steps 1 and 2, in the channels' current coupling. */
+async function scanLevels(
+  trials: TrialScope,
   names: readonly ChannelName[],
-): Promise<Map<ChannelName, Levels>> {
+): Promise<Map<ChannelName, SignalLevels>> {
+  const samples = Math.min(SCAN_SAMPLES, trials.maxSamples);
   const captures = [];
-  const samples = Math.min(SURVEY_SAMPLES, inputs.mostSamples);
-  for (const duration of SURVEY_SECONDS) {
-    captures.push(await inputs.takeRanged(names, { duration, samples }));
+  for (const duration of SCAN_SECONDS) {
+    captures.push(await trials.capture({ duration, samples }, names));
   }
-  const found = new Map<ChannelName, Levels>();
+  const found = new Map<ChannelName, SignalLevels>();
   for (const name of names) {
-    const levels = levelsOf(captures.map((capture) => capture[name]));
-    found.set(name, await withPulses(inputs, name, levels));
+    const levels = measureLevels(captures.map((capture) => capture[name]));
+    found.set(name, await includePulses(trials, name, levels));
   }
   return found;
 }
 
-/** Waits for the coupling capacitors to take up the DC level. */
-async function settle(inputs: Inputs, names: readonly ChannelName[]): Promise<void> {
-  let means: number[] = [];
-  for (let look = 0; look < MOST_SETTLING_LOOKS; look++) {
-    const capture = await inputs.takeRanged(names, { duration: SURVEY_SECONDS[0] });
-    const figures = names.map((name) => statistics(capture[name].volts()));
-    const settled = figures.every(({ min, max, mean }, i) =>
-      Math.abs(mean - means[i]) <= Math.max(SETTLED_VOLTS, SETTLED_SHARE * (max - min))
-    );
-    if (settled) return;
-    means = figures.map(({ mean }) => mean);
+/** Waits until the AC coupling capacitors have charged to the DC level. */
+async function waitForCoupling(trials: TrialScope, names: readonly ChannelName[]): Promise<void> {
+  let previousMeans = names.map(() => NaN);
+  for (let attempt = 0; attempt < MAX_SETTLING_CAPTURES; attempt++) {
+    const capture = await trials.capture({ duration: SCAN_SECONDS[0] }, names);
+    const results = names.map((name) => statistics(capture[name].volts()));
+    const hasSettled = results.every(({ min, max, mean }, i) => {
+      const tolerance = Math.max(MAX_SETTLED_VOLTS, MAX_SETTLED_FRACTION * (max - min));
+      return Math.abs(mean - previousMeans[i]) <= tolerance;
+    });
+    if (hasSettled) return;
+    previousMeans = results.map(({ mean }) => mean);
   }
 }
 
-/** Whether a DC level is there, and takes up so much of the range that it may hide a signal. */
-function mayHideRipple(inputs: Inputs, { min, max, rest }: Levels): boolean {
-  const step = inputs.rangeFor(Math.max(-min, max)) / STEPS;
-  return Math.abs(rest) >= LEAST_SIGNAL && max - min < FEW_STEPS * step;
+/** Returns whether a DC level needs so large a range that ripple on it could be hidden. */
+function mayHideRipple(trials: TrialScope, levels: SignalLevels): boolean {
+  const { min, max, mean } = levels;
+  const lsb = computeLsb(trials.selectRange(getPeak(levels)));
+  return Math.abs(mean) >= MIN_SIGNAL_VOLTS && max - min < MIN_DC_COUPLED_LSB * lsb;
 }
 
-/** The levels of each channel, which is left in the coupling that they were seen with. */
+/** Returns the levels of each channel, and leaves it in the coupling that they apply to. */
 export async function findLevels(
-  inputs: Inputs,
+  trials: TrialScope,
   names: readonly ChannelName[],
-): Promise<Map<ChannelName, Levels>> {
-  const found = await survey(inputs, names);
-  const lifted = names.filter((name) => mayHideRipple(inputs, found.get(name)!));
-  if (lifted.length === 0) return found;
-  for (const name of lifted) inputs.of(name).coupling = "AC";
-  await settle(inputs, lifted);
-  for (const [name, ripple] of await survey(inputs, lifted)) {
-    const isSlow = ripple.max - ripple.min > SLOW_SHARE * Math.abs(found.get(name)!.rest);
-    if (ripple.varies && !isSlow) {
+): Promise<Map<ChannelName, SignalLevels>> {
+  const found = await scanLevels(trials, names);
+  const acCoupled = names.filter((name) => mayHideRipple(trials, found.get(name)!));
+  if (acCoupled.length === 0) return found;
+
+  for (const name of acCoupled) trials.getChannel(name).coupling = "AC";
+  await waitForCoupling(trials, acCoupled);
+  for (const [name, ripple] of await scanLevels(trials, acCoupled)) {
+    const isSlow = ripple.max - ripple.min > MAX_RIPPLE_FRACTION * Math.abs(found.get(name)!.mean);
+    if (ripple.isActive && !isSlow) {
       found.set(name, ripple);
       continue;
     }
-    inputs.of(name).coupling = "DC";
-    if (!ripple.varies) continue;
-    const slow = await inputs.takeRanged([name], { duration: SLOW_SECONDS });
-    const levels = levelsOf([slow[name]]);
-    if (levels.varies) found.set(name, levels);
+    trials.getChannel(name).coupling = "DC";
+    if (!ripple.isActive) continue;
+    const capture = await trials.capture({ duration: SLOW_SIGNAL_SECONDS }, [name]);
+    const levels = measureLevels([capture[name]]);
+    if (levels.isActive) found.set(name, levels);
   }
   return found;
 }

@@ -1,12 +1,12 @@
-/** What `autoSetup` takes and gives. */
+/** The options and the result of `autoSetup`. */
 
 import type { CaptureSettings, ChannelName, ChannelSettings } from "../../scope/settings.ts";
 
 /** Options of `autoSetup`. */
 export interface AutoSetupOptions<C extends ChannelName = ChannelName> {
   /**
-   * The channels to set up: a list, or each with its `probe` and `unit`. By default all are looked
-   * at, and those with nothing on them are left out.
+   * The channels to set up: a list, or each with its `probe` and `unit`. By default all are examined,
+   * and those with no signal are left out.
    */
   readonly channels?:
     | readonly C[]
@@ -15,7 +15,7 @@ export interface AutoSetupOptions<C extends ChannelName = ChannelName> {
   readonly signal?: AbortSignal;
 }
 
-/** Settings for `capture`, which surely have the channels `C`. */
+/** Settings for `capture`, which are certain to have the channels `C`. */
 export interface FoundSettings<C extends ChannelName = never>
   extends Pick<CaptureSettings, "sampleInterval" | "samples" | "preTrigger" | "trigger"> {
   /** The range and coupling of each channel. */

@@ -1,142 +1,135 @@
 /**
- * Finds how fast a signal is. Captures grow from the shortest, and each is sampled finely enough for
- * what the one before showed, so no alias is ever taken for the signal.
+ * Finds a signal's time scale. The captures grow from the shortest, and each is sampled fast enough
+ * for the narrowest pulse seen so far, so that an alias is never taken for the signal.
  */
 
 import type { ChannelName } from "../../scope/settings.ts";
 import { edges } from "../../signal/measure/edges.ts";
 import { measure } from "../../signal/measure/measure.ts";
 import type { ScopeWaveform } from "../../signal/waveform.ts";
-import { type Inputs, STEPS } from "./trial_scope.ts";
-import { type Levels, LONGEST_PERIOD } from "./levels.ts";
+import { MAX_PERIOD_SECONDS, type SignalLevels, TRIGGER_WAIT_SECONDS } from "./levels.ts";
+import type { TrialScope } from "./trial_scope.ts";
+import { chooseTrigger, NOISE_PEAK_TO_PEAK, PRE_TRIGGER_FRACTION } from "./trigger.ts";
 
-/** What a capture needs to show a signal, in seconds. */
-export interface Pace {
+/** What a capture needs in order to show a signal, in seconds. */
+export interface Timescale {
   readonly duration: number;
   /** The shortest time between two edges. */
-  readonly narrowest: number;
-  /** Whether edges came again and again, so that a trigger will surely come. */
-  readonly repeats: boolean;
+  readonly minPulseWidth: number;
+  /** Whether edges recur, so that a trigger is certain to come. */
+  readonly isRepetitive: boolean;
 }
 
-/** A trigger on the middle of a signal's swing. */
-export interface MiddleEdge {
-  readonly source: ChannelName;
-  readonly level: number;
-  readonly direction: "rising" | "falling";
-  readonly hysteresis?: number;
-}
+/** A pulse with fewer samples than this may fall between two of them. */
+export const MIN_SAMPLES_PER_PULSE = 2;
 
-/** The share of a capture that lies before its trigger. */
-export const BEFORE_TRIGGER = 0.1;
-/** A pulse with fewer samples than this may fall between two. */
-export const LEAST_PER_PULSE = 2;
-
+const SAMPLES_PER_PULSE = 4;
 const PERIODS_SHOWN = 5;
 /** A pulse whose period does not fit the memory is shown in a capture this many times as long. */
-const PULSE_VIEW = 10;
-const FIRST_INTERVAL = 8e-9;
-const USUAL_SAMPLES = 10_000, FAST_SAMPLES = 2000;
-const GROWTH = 20;
-const LONGEST_LOOK = 10 * LONGEST_PERIOD;
-const SAMPLES_PER_PULSE = 4;
+const SINGLE_PULSE_FACTOR = 10;
+/** The same for a burst of pulses. */
+const BURST_FACTOR = 2;
+const FIRST_INTERVAL_SECONDS = 8e-9;
+const DEFAULT_SAMPLES = 10_000;
+const FASTEST_CAPTURE_SAMPLES = 2000;
+/** Each capture is this many times as long as the one before. */
+const GROWTH_FACTOR = 20;
+const MAX_DURATION_SECONDS = 10 * MAX_PERIOD_SECONDS;
 /** The edges of two whole periods. */
-const ENOUGH_EDGES = 5;
-/** Noise stays within a band of this many deviations. */
-const NOISE_BAND = 8;
-/** With a swing of so many deviations, a quarter of it is clear of the noise. */
-const CLEAR_SWING = 20;
-/** The band that an edge must cross, and the most hysteresis, as shares of the swing. */
-const LEAST_BAND = 0.3, MOST_BAND = 0.5, MOST_HYSTERESIS = 0.4;
-/** The trigger's own hysteresis, in steps. */
-const DEFAULT_HYSTERESIS = 2;
+const MIN_REPETITIVE_EDGES = 5;
+/** The limits of the edge detector's hysteresis, as fractions of the swing. */
+const MIN_HYSTERESIS = 0.3;
+const MAX_HYSTERESIS = 0.5;
 
-/** The edge with which the signal leaves its rest. Its level is rounded to what the swing shows. */
-export function middleEdge(source: ChannelName, levels: Levels, range: number): MiddleEdge {
-  const { min, max, rest, rests, noise } = levels;
+function findEdges(waveform: ScopeWaveform, { min, max, noiseRms }: SignalLevels): Float64Array {
   const swing = max - min;
-  const grain = 10 ** Math.floor(Math.log10(swing / 20));
-  const round = (volts: number) => Number((Math.round(volts / grain) * grain).toPrecision(6));
-  const middle = (min + max) / 2;
-  // A burst that swings both ways rests in the middle, where its end and noise would trigger too.
-  const restsMidway = rests && Math.abs(rest - middle) < swing / 8 && swing > CLEAR_SWING * noise;
-  const level = round(restsMidway ? (rest + max) / 2 : middle);
-  const direction = rest > level + swing / 4 ? "falling" : "rising";
-  const hysteresis = Math.min(NOISE_BAND * noise, MOST_HYSTERESIS * swing);
-  const step = range / STEPS;
-  const isNoisy = noise > step / 2 && hysteresis > DEFAULT_HYSTERESIS * step;
-  return { source, level, direction, ...isNoisy && { hysteresis: round(hysteresis) } };
-}
-
-function edgeTimes(waveform: ScopeWaveform, { min, max, noise }: Levels): Float64Array {
-  const swing = max - min;
-  const hysteresis = Math.max(LEAST_BAND * swing, Math.min(MOST_BAND * swing, NOISE_BAND * noise));
+  const noiseBand = Math.min(MAX_HYSTERESIS * swing, NOISE_PEAK_TO_PEAK * noiseRms);
+  const hysteresis = Math.max(MIN_HYSTERESIS * swing, noiseBand);
   return edges(waveform, { level: (min + max) / 2, hysteresis });
 }
 
-function leastStep(times: Float64Array): number {
-  return times.subarray(1).reduce((least, time, i) => Math.min(least, time - times[i]), Infinity);
+function findMinSpacing(times: Float64Array): number {
+  return times.subarray(1).reduce((min, time, i) => Math.min(min, time - times[i]), Infinity);
 }
 
-/** Five periods. Without a period, what was captured, or else room for five pairs of edges. */
-function durationToShow(waveform: ScopeWaveform, times: Float64Array): number {
+/** Returns five periods. With no period, the capture's duration, or five pairs of edges if longer. */
+function chooseDuration(waveform: ScopeWaveform, times: Float64Array): number {
   const { period } = measure(waveform);
   if (period !== null) return PERIODS_SHOWN * period;
   const pairs = Math.floor((times.length - 1) / 2);
-  const perPair = (times[2 * pairs] - times[0]) / pairs;
-  return Math.max(waveform.length * waveform.sampleInterval, PERIODS_SHOWN * perPair);
+  const secondsPerPair = (times[2 * pairs] - times[0]) / pairs;
+  return Math.max(waveform.length * waveform.sampleInterval, PERIODS_SHOWN * secondsPerPair);
 }
 
-/** The pace of a signal that is too fast for the first interval, and might stand still in it. */
-async function fastPace(inputs: Inputs, source: ChannelName, levels: Levels) {
-  const sampleInterval = await inputs.intervalFor(0);
-  const settings = { sampleInterval, samples: Math.min(FAST_SAMPLES, inputs.mostSamples) };
-  const { [source]: waveform } = await inputs.takeUnclipped([source], settings);
-  const times = edgeTimes(waveform, levels);
+/** Returns the time scale of a signal that the first interval would alias, if this is one. */
+async function findFastTimescale(
+  trials: TrialScope,
+  source: ChannelName,
+  levels: SignalLevels,
+): Promise<Timescale | undefined> {
+  const sampleInterval = await trials.findInterval(0);
+  const samples = Math.min(FASTEST_CAPTURE_SAMPLES, trials.maxSamples);
+  const { [source]: waveform } = await trials.captureUnclipped({ sampleInterval, samples }, [
+    source,
+  ]);
+  const times = findEdges(waveform, levels);
   const { period } = measure(waveform);
-  if (period === null || period > SAMPLES_PER_PULSE * FIRST_INTERVAL) return undefined;
-  // Fewer edges are a burst, or a small signal on a slower one.
+  if (period === null || period > SAMPLES_PER_PULSE * FIRST_INTERVAL_SECONDS) return undefined;
+  // Fewer edges than periods mean a burst, or a small signal on a slower one.
   if (times.length * period < waveform.length * sampleInterval) return undefined;
-  return { duration: PERIODS_SHOWN * period, narrowest: leastStep(times), repeats: true };
+  const minPulseWidth = findMinSpacing(times);
+  return { duration: PERIODS_SHOWN * period, minPulseWidth, isRepetitive: true };
 }
 
-/** The pace of a channel that varies. Its range is raised if that proves too small. */
-export async function findPace(inputs: Inputs, source: ChannelName, levels: Levels): Promise<Pace> {
-  const fast = await fastPace(inputs, source, levels);
+/** Returns the duration that shows one pulse or burst, from a capture of `duration` seconds. */
+function chooseEventDuration(times: Float64Array, duration: number): number {
+  if (times.length < 2) return duration;
+  const factor = times.length > 2 ? BURST_FACTOR : SINGLE_PULSE_FACTOR;
+  return Math.min(duration, factor * (times.at(-1)! - times[0]));
+}
+
+/** Finds the time scale of an active channel. Its range is raised if that proves too small. */
+export async function findTimescale(
+  trials: TrialScope,
+  source: ChannelName,
+  levels: SignalLevels,
+): Promise<Timescale> {
+  const fast = await findFastTimescale(trials, source, levels);
   if (fast) return fast;
-  const most = inputs.mostSamples;
-  const usual = Math.min(USUAL_SAMPLES, most);
-  let sampleInterval = await inputs.intervalFor(FIRST_INTERVAL);
-  let samples = usual;
-  let narrowest = Infinity;
+  const { maxSamples } = trials;
+  const defaultSamples = Math.min(DEFAULT_SAMPLES, maxSamples);
+  let sampleInterval = await trials.findInterval(FIRST_INTERVAL_SECONDS);
+  let samples = defaultSamples;
+  let minPulseWidth = Infinity;
   while (true) {
-    const edge = middleEdge(source, levels, inputs.of(source).range as number);
-    const { [source]: waveform } = await inputs.takeUnclipped([source], {
+    const edge = chooseTrigger(source, levels, trials.getChannel(source).range);
+    const { [source]: waveform } = await trials.captureUnclipped({
       sampleInterval,
       samples,
-      preTrigger: Math.round(BEFORE_TRIGGER * samples),
-      trigger: { ...edge, autoAfter: 1.1 * LONGEST_PERIOD },
-    });
+      preTrigger: Math.round(PRE_TRIGGER_FRACTION * samples),
+      trigger: { ...edge, autoAfter: TRIGGER_WAIT_SECONDS },
+    }, [source]);
     const duration = samples * sampleInterval;
-    const times = edgeTimes(waveform, levels);
-    narrowest = Math.min(narrowest, leastStep(times));
-    const repeats = times.length >= ENOUGH_EDGES;
-    // Edges that end early are a burst, or the ringing of something slower.
-    if (repeats && times.at(-1)! - times[0] > duration / 2) {
-      return { duration: durationToShow(waveform, times), narrowest, repeats };
+    const times = findEdges(waveform, levels);
+    minPulseWidth = Math.min(minPulseWidth, findMinSpacing(times));
+    const isRepetitive = times.length >= MIN_REPETITIVE_EDGES;
+    // Edges that end in the first half are a burst, or the ringing of something slower.
+    if (isRepetitive && times.at(-1)! - times[0] > duration / 2) {
+      return { duration: chooseDuration(waveform, times), minPulseWidth, isRepetitive };
     }
-    if (duration >= LONGEST_LOOK) return { duration, narrowest, repeats };
+    if (duration >= MAX_DURATION_SECONDS) return { duration, minPulseWidth, isRepetitive };
 
-    const longer = Math.min(GROWTH * duration, LONGEST_LOOK);
-    const feature = Math.min(narrowest, duration);
-    const fine = Math.min(longer / usual, feature / SAMPLES_PER_PULSE);
-    const fitting = Math.min(Math.max(fine, longer / most), feature / LEAST_PER_PULSE);
-    sampleInterval = await inputs.intervalFor(fitting);
-    samples = Math.min(most, Math.ceil(longer / sampleInterval));
-    if (samples * sampleInterval > duration) continue;
-    // The memory holds no more at an interval that sees the pulse.
-    const burst = times.length > 1 ? times.at(-1)! - times[0] : duration;
-    const view = times.length > 2 ? 2 * burst : PULSE_VIEW * burst;
-    return { duration: Math.min(duration, view), narrowest, repeats: times.length > 1 };
+    const nextDuration = Math.min(GROWTH_FACTOR * duration, MAX_DURATION_SECONDS);
+    const pulseWidth = Math.min(minPulseWidth, duration);
+    const preferred = Math.min(nextDuration / defaultSamples, pulseWidth / SAMPLES_PER_PULSE);
+    const fitsMemory = Math.max(preferred, nextDuration / maxSamples);
+    const resolvesPulse = pulseWidth / MIN_SAMPLES_PER_PULSE;
+    sampleInterval = await trials.findInterval(Math.min(fitsMemory, resolvesPulse));
+    samples = Math.min(maxSamples, Math.ceil(nextDuration / sampleInterval));
+    if (samples * sampleInterval <= duration) {
+      // The memory holds no longer capture at an interval that resolves the pulse.
+      const eventDuration = chooseEventDuration(times, duration);
+      return { duration: eventDuration, minPulseWidth, isRepetitive: times.length > 1 };
+    }
   }
 }

@@ -1,111 +1,115 @@
-/** The channels that are being searched, in volts at the scope's own inputs. */
+/** Trial captures for the auto set-up. All voltages are at the scope's inputs, before any probe. */
 
+import { selectRange } from "../../scope/auto_range.ts";
 import type { Scope } from "../../scope/scope.ts";
 import type { CaptureRequest, ChannelName } from "../../scope/settings.ts";
 import type { ScopeWaveform } from "../../signal/waveform.ts";
 
-/** The steps of the 8-bit ADC from zero to the end of a range. */
-export const STEPS = 127;
-
-/** The most samples that a channel is given, so that a capture stays quick. */
-const MOST_SAMPLES = 4e6;
-/** The driver keeps a part of the memory for itself. */
+/** Limits the samples of each channel, so that a capture stays quick. */
+const MAX_SAMPLES = 4e6;
+/** The fraction of the memory that is left beside the driver's overhead. */
 const USABLE_MEMORY = 0.9;
-const FEW_SAMPLES = 16;
+/** The length of a capture that only finds out a sample interval. */
+const PROBE_SAMPLES = 16;
 
-/** How one channel is set for now. */
-export interface Input {
-  range: number | "auto";
+/** The current settings of one channel. */
+interface TrialChannel {
+  range: number;
   coupling: "AC" | "DC";
 }
 
-/** A scope's channels. All stay on in each trial, so that no coupling capacitor settles twice. */
-export class Inputs {
+/** The waveforms of one trial. */
+export type TrialCapture = Record<ChannelName, ScopeWaveform>;
+
+/**
+ * A scope with the channel settings found so far. Every channel stays enabled in every trial, so
+ * that no AC coupling capacitor has to settle twice.
+ */
+export class TrialScope {
   readonly #scope: Scope;
   readonly #signal: AbortSignal | undefined;
-  readonly #inputs: Map<ChannelName, Input>;
+  readonly #channels = new Map<ChannelName, TrialChannel>();
 
   constructor(scope: Scope, names: readonly ChannelName[], signal: AbortSignal | undefined) {
     this.#scope = scope;
     this.#signal = signal;
-    this.#inputs = new Map(names.map((name) => [name, { range: Infinity, coupling: "DC" }]));
-    for (const name of names) this.hold(name, Infinity);
+    for (const name of names) this.#channels.set(name, { range: this.#maxRange, coupling: "DC" });
   }
 
-  get largestRange(): number {
-    return this.#scope.info.ranges.at(-1)!;
-  }
-
-  /** The samples that each channel can have. Three channels get a quarter of the memory each. */
-  get mostSamples(): number {
-    const shares = 2 ** Math.ceil(Math.log2(this.#inputs.size));
+  /** The samples that each channel can have. The memory is divided by a power of two. */
+  get maxSamples(): number {
+    const divisor = 2 ** Math.ceil(Math.log2(this.#channels.size));
     const memory = this.#scope.info.memorySamples * USABLE_MEMORY;
-    return Math.min(MOST_SAMPLES, Math.floor(memory / shares));
+    return Math.min(MAX_SAMPLES, Math.floor(memory / divisor));
   }
 
-  /** The setting of a channel, which the caller may change. */
-  of(name: ChannelName): Input {
-    return this.#inputs.get(name)!;
+  /** Returns the settings of a channel, which the caller may change. */
+  getChannel(name: ChannelName): TrialChannel {
+    return this.#channels.get(name)!;
   }
 
-  /** Switches a channel off for good. */
-  drop(name: ChannelName): void {
-    this.#inputs.delete(name);
+  /** Disables a channel in all later trials. */
+  disable(name: ChannelName): void {
+    this.#channels.delete(name);
   }
 
-  /** The smallest range that is more than `volts`, or else the largest. */
-  rangeFor(volts: number): number {
-    return this.#scope.info.ranges.find((range) => range > volts) ?? this.largestRange;
+  /** Returns the range for a peak voltage. */
+  selectRange(peak: number): number {
+    return selectRange(this.#scope.info.ranges, peak);
   }
 
-  /** Gives a channel that range, and tells which it is. */
-  hold(name: ChannelName, volts: number): number {
-    const range = this.rangeFor(volts);
-    this.of(name).range = range;
+  /** Gives a channel the range for a peak voltage, and returns it. */
+  fitRange(name: ChannelName, peak: number): number {
+    const range = this.selectRange(peak);
+    this.getChannel(name).range = range;
     return range;
   }
 
-  /** One capture of all channels. */
-  async take(settings: CaptureRequest): Promise<Record<ChannelName, ScopeWaveform>> {
-    const channels = Object.fromEntries(this.#inputs);
-    const capture = await this.#scope.capture({ ...settings, channels, signal: this.#signal });
-    return capture.channels as Record<ChannelName, ScopeWaveform>;
-  }
-
-  /** The same with the ranges of `names` found anew, and left as found. */
-  async takeRanged(
-    names: readonly ChannelName[],
+  /** Captures all channels. Those in `autoRanged` get a new range, which they keep. */
+  async capture(
     settings: CaptureRequest,
-  ): Promise<Record<ChannelName, ScopeWaveform>> {
-    for (const name of names) this.of(name).range = "auto";
-    const waveforms = await this.take(settings);
-    for (const name of names) this.of(name).range = waveforms[name].range;
+    autoRanged: readonly ChannelName[] = [],
+  ): Promise<TrialCapture> {
+    const channels = Object.fromEntries(
+      [...this.#channels].map(([name, channel]) => [
+        name,
+        autoRanged.includes(name) ? { ...channel, range: "auto" as const } : channel,
+      ]),
+    );
+    const capture = await this.#scope.capture({ ...settings, channels, signal: this.#signal });
+    const waveforms = capture.channels as TrialCapture;
+    for (const name of autoRanged) this.getChannel(name).range = waveforms[name].range;
     return waveforms;
   }
 
-  /** The same, taken again in larger ranges for as long as one of `names` clips. */
-  async takeUnclipped(
-    names: readonly ChannelName[],
+  /** Captures all channels, and again in the next larger range while one of `names` clips. */
+  async captureUnclipped(
     settings: CaptureRequest,
-  ): Promise<Record<ChannelName, ScopeWaveform>> {
+    names: readonly ChannelName[],
+  ): Promise<TrialCapture> {
     while (true) {
-      const waveforms = await this.take(settings);
+      const waveforms = await this.capture(settings);
       const clipped = names.filter((name) =>
-        waveforms[name].overRange && waveforms[name].range < this.largestRange
+        waveforms[name].overRange && waveforms[name].range < this.#maxRange
       );
       if (clipped.length === 0) return waveforms;
-      for (const name of clipped) this.hold(name, waveforms[name].range);
+      for (const name of clipped) this.fitRange(name, waveforms[name].range);
     }
   }
 
-  /** The interval that the scope takes when it is asked for this one, or else its fastest. */
-  async intervalFor(seconds: number): Promise<number> {
-    const fastest = await this.#intervalOf({ duration: Number.MIN_VALUE, samples: FEW_SAMPLES });
-    if (seconds <= fastest) return fastest;
-    return await this.#intervalOf({ sampleInterval: seconds, samples: FEW_SAMPLES });
+  /** Returns the interval that the scope uses when asked for `seconds`, or else its shortest. */
+  async findInterval(seconds: number): Promise<number> {
+    const shortest = await this.#measureInterval({ duration: Number.MIN_VALUE });
+    if (seconds <= shortest) return shortest;
+    return await this.#measureInterval({ sampleInterval: seconds });
   }
 
-  async #intervalOf(settings: CaptureRequest): Promise<number> {
-    return Object.values(await this.take(settings))[0].sampleInterval;
+  get #maxRange(): number {
+    return this.#scope.info.ranges.at(-1)!;
+  }
+
+  async #measureInterval(timing: { duration: number } | { sampleInterval: number }) {
+    const waveforms = await this.capture({ ...timing, samples: PROBE_SAMPLES });
+    return Object.values(waveforms)[0].sampleInterval;
   }
 }

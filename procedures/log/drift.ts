@@ -1,56 +1,62 @@
-/** Keeps a stream's times on the computer's clock. The two drift apart by seconds a day. */
+/**
+ * Keeps a stream's times on the computer's clock. The scope's crystal and the computer's differ by
+ * seconds a day. As in NTP, a small difference is slewed away, and a large one is stepped.
+ */
 
-/** The clocks are compared over this many seconds, by the chunk that came soonest. */
-const WINDOW = 10;
-/** Samples may take this long to arrive, so a smaller difference is none. */
-const LATENCY = 0.25;
-/** A larger difference is no drift: the computer slept, or its clock was set. */
-const JUMP = 5;
-/** Seconds of correction for each second, which is well above a crystal's error. */
-const SLEW = 1e-3;
+/** The clocks are compared over windows of this length, by the chunk with the least latency. */
+const WINDOW_SECONDS = 10;
+/** Samples may take this long to arrive, so a smaller difference is not drift. */
+const MAX_LATENCY_SECONDS = 0.25;
+/** A larger difference is not drift either: the computer slept, or its clock was set. */
+const STEP_THRESHOLD_SECONDS = 5;
+/** Seconds of correction per second, well above the error of any crystal. */
+const MAX_SLEW_RATE = 1e-3;
 
 /** One instant on the computer's two clocks, in milliseconds. */
-export interface Now {
-  /** As `Date.now()`. */
+export interface ClockReading {
+  /** As `Date.now()` gives it. */
   readonly wall: number;
-  /** As `performance.now()`, which is never set, and may stand still while the computer sleeps. */
+  /** As `performance.now()` gives it. It is never set, and may stop while the computer sleeps. */
   readonly steady: number;
 }
 
-/** Whether the computer slept between two instants, or its clock was set ahead. */
-export function leapt(before: Now, after: Now): boolean {
-  return (after.wall - before.wall) - (after.steady - before.steady) > 1000 * JUMP;
+/** Returns whether the computer slept between two readings, or its clock was set forward. */
+export function hasClockJumped(before: ClockReading, after: ClockReading): boolean {
+  const excessMs = (after.wall - before.wall) - (after.steady - before.steady);
+  return excessMs > 1000 * STEP_THRESHOLD_SECONDS;
 }
 
-/** What to add to a stream's times. */
-export class Drift {
-  /** The correction for the newest chunk, in seconds. */
+/** Tracks the offset to add to a stream's times. */
+export class DriftCorrector {
+  /** The offset for the newest chunk, in seconds. */
   correction = 0;
   #target = 0;
-  #time = 0;
-  #windowEnd = WINDOW;
-  #leastLag = Infinity;
+  #streamTime = 0;
+  #windowEnd = WINDOW_SECONDS;
+  #minLag = Infinity;
 
   /**
-   * Notes that the samples up to the stream's `time` were here at `clock`, both in seconds from its
-   * start. It tells whether the correction has jumped ahead.
+   * Records that the samples up to `streamTime` had arrived at `clockTime`, both in seconds from the
+   * start. Returns whether the correction was stepped forward.
    */
-  note(time: number, clock: number, afterGap: boolean): boolean {
-    const reach = SLEW * (time - this.#time);
-    this.correction += Math.max(-reach, Math.min(reach, this.#target - this.correction));
-    this.#time = time;
-    const lag = clock - time;
-    // What came before a gap says nothing of the clocks after it.
-    this.#leastLag = afterGap ? lag : Math.min(this.#leastLag, lag);
-    if (time < this.#windowEnd && !afterGap) return false;
-    const difference = this.#leastLag - this.correction;
-    const jumps = difference > JUMP;
-    if (jumps) this.correction = this.#leastLag;
-    // Rows cannot go back in time, and a simulator may outrun the clock.
-    const drifted = !afterGap && Math.abs(difference) > LATENCY && difference > -JUMP;
-    if (jumps || drifted) this.#target = this.#leastLag;
-    this.#leastLag = Infinity;
-    this.#windowEnd = time + WINDOW;
-    return jumps;
+  update(streamTime: number, clockTime: number, followsGap: boolean): boolean {
+    const maxChange = MAX_SLEW_RATE * (streamTime - this.#streamTime);
+    this.correction += Math.max(-maxChange, Math.min(maxChange, this.#target - this.correction));
+    this.#streamTime = streamTime;
+    const lag = clockTime - streamTime;
+    // The lag before a gap says nothing about the clocks after it.
+    this.#minLag = followsGap ? lag : Math.min(this.#minLag, lag);
+    if (streamTime < this.#windowEnd && !followsGap) return false;
+
+    const error = this.#minLag - this.correction;
+    const needsStep = error > STEP_THRESHOLD_SECONDS;
+    // A large negative error is ignored: rows cannot go back, and a simulator may outrun the clock.
+    const needsSlew = !followsGap && Math.abs(error) > MAX_LATENCY_SECONDS &&
+      error > -STEP_THRESHOLD_SECONDS;
+    if (needsStep) this.correction = this.#minLag;
+    if (needsStep || needsSlew) this.#target = this.#minLag;
+    this.#minLag = Infinity;
+    this.#windowEnd = streamTime + WINDOW_SECONDS;
+    return needsStep;
   }
 }

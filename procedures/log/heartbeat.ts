@@ -1,31 +1,28 @@
-/** Tells when a stream has gone quiet, as it does while its scope is unplugged. */
+/** Lets a loop go on while its stream is silent, as it is while the scope is unplugged. */
 
-/** The items of the stream that `open` starts, and `undefined` after each `seconds` without one. */
-export async function* withSilences<T>(
+import { Notifier } from "../../internal/wait.ts";
+
+/** Yields the items of the stream that `open` starts, and `undefined` after `seconds` with none. */
+export async function* withHeartbeat<T>(
   open: (signal: AbortSignal) => AsyncIterable<T>,
   seconds: number,
   signal: AbortSignal | undefined,
 ): AsyncGenerator<T | undefined, void> {
-  const leaving = new AbortController();
-  const both = signal ? AbortSignal.any([signal, leaving.signal]) : leaving.signal;
-  const iterator = open(both)[Symbol.asyncIterator]();
-  let timer: ReturnType<typeof setTimeout> | undefined;
+  const onExit = new AbortController();
+  const combinedSignal = signal ? AbortSignal.any([signal, onExit.signal]) : onExit.signal;
+  const iterator = open(combinedSignal)[Symbol.asyncIterator]();
+  const notifier = new Notifier();
   try {
     while (true) {
-      let wake = () => {};
       let isSettled = false;
-      const settle = () => {
+      const onSettled = () => {
         isSettled = true;
-        wake();
+        notifier.notify();
       };
       const next = iterator.next();
-      next.then(settle, settle);
+      next.then(onSettled, onSettled);
       while (!isSettled) {
-        await new Promise<void>((resolve) => {
-          wake = resolve;
-          timer = setTimeout(resolve, 1000 * seconds);
-        });
-        clearTimeout(timer);
+        await notifier.wait(undefined, 1000 * seconds);
         if (!isSettled) yield undefined;
       }
       const { done, value } = await next;
@@ -33,8 +30,8 @@ export async function* withSilences<T>(
       yield value;
     }
   } finally {
-    // A stream that waits for its scope cannot be left in any other way.
-    leaving.abort();
+    // `return` alone would queue behind a `next` that is waiting for the scope.
+    onExit.abort();
     await iterator.return?.();
   }
 }

@@ -1,4 +1,4 @@
-/** Checks a log's settings, and runs its stream. */
+/** Validates a log's settings, and reduces its stream to rows. */
 
 import {
   checkObject,
@@ -7,65 +7,79 @@ import {
   SETTINGS,
 } from "../../internal/check.ts";
 import { invalidArgument } from "../../internal/errors.ts";
-import type { Scope } from "../../scope/scope.ts";
+import { msg, setting } from "../../internal/message.ts";
 import { formatSi } from "../../internal/units.ts";
+import type { Scope } from "../../scope/scope.ts";
+import type { Capture } from "../../signal/capture.ts";
 import { checkScope } from "../check_scope.ts";
-import type { Now } from "./drift.ts";
+import type { ClockReading } from "./drift.ts";
+import { withHeartbeat } from "./heartbeat.ts";
 import type { LogRow, LogSettings } from "./options.ts";
-import { type Piece, Rows } from "./rows.ts";
-import { withSilences } from "./heartbeat.ts";
+import { RowSplitter } from "./rows.ts";
 
-const USUAL_INTERVAL = 1e-5;
-/** A row's time is given in milliseconds. */
-const SHORTEST_ROW = 1e-3;
-/** Samples that are this late are given up. A driver may gather many before it sends any. */
-const LATE_SECONDS = 1, LATE_SAMPLES = 1024;
+const LOG_KEYS = ["channels", "every", "sampleInterval", "duration", "reconnect", "signal"];
+const DEFAULT_SAMPLE_INTERVAL = 1e-5;
+/** A row's time has a resolution of one millisecond. */
+const MIN_ROW_SECONDS = 1e-3;
+/** Samples count as missing once they are later than the sum of this time and this count. */
+const MAX_LATENCY_SECONDS = 1;
+const MAX_LATENCY_SAMPLES = 1024;
 
-/** The rows of chunks, among which `undefined` tells that none came for `late` seconds. */
+function readClock(): ClockReading {
+  return { wall: Date.now(), steady: performance.now() };
+}
+
+/** Reduces chunks to rows. `undefined` in `chunks` means that none came for `maxLatency` seconds. */
 export async function* reduceToRows(
-  chunks: AsyncIterable<Piece | undefined>,
-  { every, duration, late }: { every: number; duration: number; late: number },
-  now: () => Now = () => ({ wall: Date.now(), steady: performance.now() }),
+  chunks: AsyncIterable<Capture<unknown> | undefined>,
+  { every, duration, maxLatency }: { every: number; duration: number; maxLatency: number },
+  now: () => ClockReading = readClock,
 ): AsyncGenerator<LogRow<string>, void> {
-  let rows: Rows | undefined;
+  let rows: RowSplitter | undefined;
   try {
     for await (const chunk of chunks) {
       if (chunk) {
-        rows ??= new Rows(chunk, every, duration);
+        rows ??= new RowSplitter(chunk, every, duration);
         yield* rows.add(chunk, now());
-      } else if (rows) yield* rows.giveUp(now().wall - 1000 * late);
+      } else if (rows) {
+        yield* rows.expire(now().wall - 1000 * maxLatency);
+      }
       if (rows?.isDone) return;
     }
   } catch (error) {
-    if (rows) yield* rows.cutShort();
+    if (rows) yield* rows.flush();
     throw error;
   }
 }
 
-/** See `dataLog` in procedures/mod.ts. */
-export async function* dataLog(
+function requireRowSeconds(value: unknown, sampleInterval: number): number {
+  const every = requirePositive("every", value);
+  const min = Math.max(MIN_ROW_SECONDS, 2 * sampleInterval);
+  if (every >= min) return every;
+  throw invalidArgument(
+    msg`${setting("every")} is ${formatSi(every, "s")}, but must be at least
+      ${formatSi(MIN_ROW_SECONDS, "s")}, and twice ${setting("sampleInterval")}, which is
+      ${formatSi(sampleInterval, "s")}.`,
+    { path: "every", value, allowed: { min } },
+  );
+}
+
+/** Implements `dataLog` of procedures/mod.ts. */
+export async function* runLog(
   scope: Scope,
   settings: LogSettings,
 ): AsyncGenerator<LogRow<string>, void> {
   checkScope("dataLog", scope);
-  const keys = ["channels", "every", "sampleInterval", "duration", "reconnect", "signal"];
-  checkObject(SETTINGS, settings, keys);
-  const { channels, signal, reconnect = true, sampleInterval = USUAL_INTERVAL } = settings;
-  const every = requirePositive("every", settings.every);
-  const shortest = Math.max(SHORTEST_ROW, 2 * requirePositive("sampleInterval", sampleInterval));
-  if (every < shortest) {
-    throw invalidArgument(
-      `every is ${formatSi(every, "s")}, but must be at least ${
-        formatSi(SHORTEST_ROW, "s")
-      }, and twice ` +
-        `sampleInterval, which is ${formatSi(sampleInterval, "s")}.`,
-    );
-  }
-  const { duration = Infinity } = settings;
+  checkObject(SETTINGS, settings, LOG_KEYS);
+  const { channels, reconnect = true, duration = Infinity } = settings;
+  const { sampleInterval = DEFAULT_SAMPLE_INTERVAL } = settings;
+  requirePositive("sampleInterval", sampleInterval);
+  const every = requireRowSeconds(settings.every, sampleInterval);
   if (duration !== Infinity) requirePositive("duration", duration);
-  checkOptionalSignal(signal);
-  const late = LATE_SECONDS + LATE_SAMPLES * sampleInterval;
-  const open = (signal: AbortSignal) =>
+  checkOptionalSignal(settings.signal);
+  const maxLatency = MAX_LATENCY_SECONDS + MAX_LATENCY_SAMPLES * sampleInterval;
+  const openStream = (signal: AbortSignal) =>
     scope.stream({ channels, sampleInterval, reconnect, signal });
-  yield* reduceToRows(withSilences(open, late, signal), { every, duration, late });
+  const chunks = withHeartbeat(openStream, maxLatency, settings.signal);
+  yield* reduceToRows(chunks, { every, duration, maxLatency });
 }

@@ -1,4 +1,4 @@
-/** What `dataLog` takes and gives. */
+/** The settings and the results of `dataLog`. */
 
 import type { AutoRanged, ChannelName, StreamSettings } from "../../scope/settings.ts";
 
@@ -7,11 +7,14 @@ export interface LogSettings
   extends AutoRanged<Pick<StreamSettings, "channels" | "duration" | "reconnect" | "signal">> {
   /** The seconds that each row covers. */
   readonly every: number;
-  /** Seconds between samples. A shorter spike may be missed. The default is 10 µs. */
+  /**
+   * Seconds between samples. A shorter spike may be missed.
+   * @default {1e-5}
+   */
   readonly sampleInterval?: number;
 }
 
-/** One channel over one interval. With no samples at all, each figure is `null`. */
+/** One channel over one interval. With no samples at all, each value is `null`. */
 export interface LogFigures {
   /** The lowest sample, or `-Infinity` if the signal was clipped below. */
   readonly min: number | null;
@@ -25,8 +28,8 @@ export interface LogFigures {
 export interface LogRow<C extends string = ChannelName> {
   /** When the interval began, by the computer's clock, in ISO 8601. */
   readonly time: string;
-  /** The figures of each channel, in its unit. */
+  /** The statistics of each channel, in its unit. */
   readonly channels: { readonly [Name in C]: LogFigures };
-  /** Samples of this interval are missing, so the figures are those of the rest. */
+  /** Samples of this interval are missing, so the statistics cover only the others. */
   readonly gap: boolean;
 }

@@ -1,70 +1,77 @@
-/** Gathers the samples of one row. */
+/** Accumulates the minimum, mean and maximum of one row of a log. */
 
 import type { Capture } from "../../signal/capture.ts";
-import { rawSamples, type Waveform } from "../../signal/waveform.ts";
+import { getSource } from "../../signal/source.ts";
+import type { Waveform } from "../../signal/waveform.ts";
 import { Totals } from "../../wasm/statistics.ts";
 import type { LogFigures, LogRow } from "./options.ts";
 
-const NOTHING: LogFigures = { min: null, mean: null, max: null };
+const NO_SAMPLES: LogFigures = { min: null, mean: null, max: null };
 
-/** One channel's counts so far. */
-class Tally {
+/** The running statistics of one channel, in its unit. */
+class ChannelAccumulator {
   #min = Infinity;
   #max = -Infinity;
   #sum = 0;
   #count = 0;
-  #clippedBelow = false;
-  #clippedAbove = false;
+  #isClippedBelow = false;
+  #isClippedAbove = false;
 
   add(waveform: Waveform, start: number, end: number): void {
-    const { read, scale, offset, rail } = rawSamples(waveform);
+    const { read, scale, offset, rail } = getSource(waveform);
     const { min, max, mean, count } = new Totals().add(read(start, end)).result();
-    this.#clippedBelow ||= rail > 0 && min <= -rail;
-    this.#clippedAbove ||= rail > 0 && max >= rail;
+    this.#isClippedBelow ||= rail > 0 && min <= -rail;
+    this.#isClippedAbove ||= rail > 0 && max >= rail;
     this.#min = Math.min(this.#min, min * scale - offset);
     this.#max = Math.max(this.#max, max * scale - offset);
     this.#sum += (mean * scale - offset) * count;
     this.#count += count;
   }
 
-  get figures(): LogFigures {
-    if (this.#count === 0) return NOTHING;
-    const [below, above] = [this.#clippedBelow, this.#clippedAbove];
-    // Where every sample is at one end of the range, the other extreme lies beyond it too.
-    const allAlike = this.#min === this.#max;
+  getResult(): LogFigures {
+    if (this.#count === 0) return NO_SAMPLES;
+    if (!this.#isClippedBelow && !this.#isClippedAbove) {
+      return { min: this.#min, mean: this.#sum / this.#count, max: this.#max };
+    }
+    if (this.#min === this.#max) {
+      // Every sample is at one end of the range, so both extremes lie beyond it.
+      const beyond = this.#isClippedAbove ? Infinity : -Infinity;
+      return { min: beyond, mean: null, max: beyond };
+    }
     return {
-      min: below ? -Infinity : above && allAlike ? Infinity : this.#min,
-      mean: below || above ? null : this.#sum / this.#count,
-      max: above ? Infinity : below && allAlike ? -Infinity : this.#max,
+      min: this.#isClippedBelow ? -Infinity : this.#min,
+      mean: null,
+      max: this.#isClippedAbove ? Infinity : this.#max,
     };
   }
 }
 
 /** The row that is being filled. */
-export class Interval {
-  gap = false;
+export class RowAccumulator {
+  /** Whether samples of this row are missing. */
+  hasGap = false;
   isEmpty = true;
-  readonly #tallies: Map<string, Tally>;
+  readonly #channels: Map<string, ChannelAccumulator>;
 
   constructor(names: readonly string[]) {
-    this.#tallies = new Map(names.map((name) => [name, new Tally()]));
+    this.#channels = new Map(names.map((name) => [name, new ChannelAccumulator()]));
   }
 
   /** Adds a chunk's samples from `start` up to `end`. */
   add(chunk: Capture<unknown>, start: number, end: number): void {
     for (const waveform of chunk.waveforms) {
-      this.#tallies.get(waveform.name)!.add(waveform, start, end);
+      this.#channels.get(waveform.name)!.add(waveform, start, end);
     }
     this.isEmpty = false;
   }
 
-  /** The row, which began at these milliseconds of the computer's clock. */
-  row(milliseconds: number): LogRow<string> {
-    const channels = [...this.#tallies].map(([name, { figures }]) => [name, figures]);
+  /** Returns the row. `startMs` is when it began, as `Date.now()` gives it. */
+  toRow(startMs: number): LogRow<string> {
+    const channels = [...this.#channels].map(([name, channel]) => [name, channel.getResult()]);
     return {
-      time: new Date(Math.round(milliseconds)).toISOString(),
+      time: new Date(Math.round(startMs)).toISOString(),
       channels: Object.fromEntries(channels),
-      gap: this.gap || this.isEmpty,
+      gap: this.hasGap || this.isEmpty,
     };
   }
 }

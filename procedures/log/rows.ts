@@ -1,91 +1,95 @@
-/** Reduces a stream to one row for each interval of the computer's clock. */
+/** Divides a stream into rows of equal length on the computer's clock. */
 
-import type { Chunk } from "../../scope/results.ts";
 import type { Capture } from "../../signal/capture.ts";
-import { Drift, leapt, type Now } from "./drift.ts";
-import { Interval } from "./row_accumulator.ts";
+import { getGapBefore } from "../../signal/timing.ts";
+import { type ClockReading, DriftCorrector, hasClockJumped } from "./drift.ts";
 import type { LogRow } from "./options.ts";
+import { RowAccumulator } from "./row_accumulator.ts";
 
-/** A piece of a stream. */
-export type Piece = Capture<unknown> & Chunk;
+/** The fraction of a sample or of a row that is ignored as a rounding error. */
+const ROUNDING_TOLERANCE = 1e-6;
 
-/** A part of a sample or of a row that is only rounding. */
-const NUDGE = 1e-6;
-
-/** The rows of one log. All times are seconds from its first sample. */
-export class Rows {
-  readonly #every: number;
+/** The rows of one log. Times are in seconds from its first sample. */
+export class RowSplitter {
+  readonly #rowSeconds: number;
   readonly #duration: number;
   readonly #names: readonly string[];
-  /** The milliseconds of the computer's clock at time 0. */
-  readonly #origin: number;
-  readonly #drift = new Drift();
-  #interval: Interval;
-  #index = 0;
-  /** Rows up to this time were given out as missing. */
-  #givenUp = -Infinity;
-  #lastArrival: Now | undefined;
+  /** `Date.now()` at time 0. */
+  readonly #originMs: number;
+  readonly #drift = new DriftCorrector();
+  #row: RowAccumulator;
+  #rowIndex = 0;
+  /** The rows up to this time were already yielded as missing, so late samples are dropped. */
+  #expiredUntil = -Infinity;
+  #lastArrival: ClockReading | undefined;
 
-  constructor(first: Piece, every: number, duration: number) {
-    this.#every = every;
+  constructor(firstChunk: Capture<unknown>, rowSeconds: number, duration: number) {
+    this.#rowSeconds = rowSeconds;
     this.#duration = duration;
-    this.#names = first.waveforms.map(({ name }) => name);
-    this.#origin = Date.parse(first.metadata.acquiredAt!);
-    this.#interval = new Interval(this.#names);
+    this.#names = firstChunk.waveforms.map(({ name }) => name);
+    this.#originMs = Date.parse(firstChunk.metadata.acquiredAt!);
+    this.#row = new RowAccumulator(this.#names);
   }
 
-  /** Whether the row that holds the end of the duration has been given. */
+  /** Whether the row that holds the end of the duration has been yielded. */
   get isDone(): boolean {
-    return this.#index >= this.#duration / this.#every - NUDGE;
+    return this.#rowIndex >= this.#duration / this.#rowSeconds - ROUNDING_TOLERANCE;
   }
 
   get #rowEnd(): number {
-    return Math.min((this.#index + 1) * this.#every, this.#duration);
+    return Math.min((this.#rowIndex + 1) * this.#rowSeconds, this.#duration);
   }
 
-  /** The rows that a chunk completes, which has come just now. */
-  *add(chunk: Piece, now: Now): Generator<LogRow<string>> {
+  /** Adds a chunk that arrived `now`, and yields the rows that it completes. */
+  *add(chunk: Capture<unknown>, now: ClockReading): Generator<LogRow<string>> {
     const { length, sampleInterval, startTime } = chunk;
-    const afterGap = chunk.gap !== undefined || leapt(this.#lastArrival ?? now, now);
+    const followsGap = getGapBefore(chunk) !== undefined ||
+      hasClockJumped(this.#lastArrival ?? now, now);
     this.#lastArrival = now;
-    const end = startTime + length * sampleInterval;
-    const jumped = this.#drift.note(end, (now.wall - this.#origin) / 1000, afterGap);
-    const indexAt = (time: number) =>
-      Math.ceil((time - this.#drift.correction - startTime) / sampleInterval - NUDGE);
-    let missing = afterGap || jumped;
-    let start = Math.max(0, indexAt(this.#givenUp));
+    const endTime = startTime + length * sampleInterval;
+    const wasStepped = this.#drift.update(endTime, this.#toLogTime(now.wall), followsGap);
+    const findIndex = (time: number) =>
+      Math.ceil((time - this.#drift.correction - startTime) / sampleInterval - ROUNDING_TOLERANCE);
+
+    // A gap marks every row up to and including the one that gets the next sample.
+    let isInGap = followsGap || wasStepped;
+    let start = Math.max(0, findIndex(this.#expiredUntil));
     while (start < length && !this.isDone) {
-      this.#interval.gap ||= missing;
-      const reach = indexAt(this.#rowEnd);
-      if (reach > start) {
-        this.#interval.add(chunk, start, Math.min(length, reach));
-        start = reach;
-        missing = false;
+      this.#row.hasGap ||= isInGap;
+      const rowEndIndex = findIndex(this.#rowEnd);
+      if (rowEndIndex > start) {
+        this.#row.add(chunk, start, Math.min(length, rowEndIndex));
+        start = rowEndIndex;
+        isInGap = false;
       }
-      if (reach <= length) yield this.#finish();
+      if (rowEndIndex <= length) yield this.#finishRow();
     }
   }
 
-  /** The rows that ended before `now` milliseconds, and whose samples have not come. */
-  *giveUp(now: number): Generator<LogRow<string>> {
-    while (this.#rowEnd < (now - this.#origin) / 1000 && !this.isDone) {
-      this.#givenUp = this.#rowEnd;
-      this.#interval.gap = true;
-      yield this.#finish();
+  /** Yields the rows that ended before the clock time `epochMs`, as incomplete. */
+  *expire(epochMs: number): Generator<LogRow<string>> {
+    while (this.#rowEnd < this.#toLogTime(epochMs) && !this.isDone) {
+      this.#expiredUntil = this.#rowEnd;
+      this.#row.hasGap = true;
+      yield this.#finishRow();
     }
   }
 
-  /** The row that is begun, if any. An hour's row may hold the very spike that was looked for. */
-  *cutShort(): Generator<LogRow<string>> {
-    if (this.#interval.isEmpty) return;
-    this.#interval.gap = true;
-    yield this.#finish();
+  /** Yields the unfinished row, if it has samples. It may hold the event that was looked for. */
+  *flush(): Generator<LogRow<string>> {
+    if (this.#row.isEmpty) return;
+    this.#row.hasGap = true;
+    yield this.#finishRow();
   }
 
-  #finish(): LogRow<string> {
-    const row = this.#interval.row(this.#origin + 1000 * this.#every * this.#index);
-    this.#index++;
-    this.#interval = new Interval(this.#names);
+  #toLogTime(epochMs: number): number {
+    return (epochMs - this.#originMs) / 1000;
+  }
+
+  #finishRow(): LogRow<string> {
+    const row = this.#row.toRow(this.#originMs + 1000 * this.#rowSeconds * this.#rowIndex);
+    this.#rowIndex++;
+    this.#row = new RowAccumulator(this.#names);
     return row;
   }
 }

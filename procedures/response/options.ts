@@ -1,4 +1,4 @@
-/** The options of a frequency response, and their checks. */
+/** The options of a frequency response, and their validation. */
 
 import {
   checkObject,
@@ -13,31 +13,59 @@ import {
   requirePositive,
 } from "../../internal/check.ts";
 import { invalidArgument } from "../../internal/errors.ts";
+import { msg, setting } from "../../internal/message.ts";
 import type { ResponsePoint } from "../../formats/curves/types.ts";
 import type { ScopeInfo } from "../../scope/info.ts";
 import type { ChannelName } from "../../scope/settings.ts";
 
 /** Options of `frequencyResponse`. */
 export interface ResponseOptions {
-  /** The first frequency. The default is 100 Hz. */
+  /**
+   * The first frequency, in hertz.
+   * @default {100}
+   */
   readonly from?: number;
   /** The last frequency. The default is the generator's highest: 1 MHz, or 100 kHz. */
   readonly to?: number;
-  /** The default is 10. */
+  /**
+   * The number of frequencies in each decade.
+   * @default {10}
+   */
   readonly pointsPerDecade?: number;
-  /** The channel at the circuit's input. The default is "A". */
+  /**
+   * The channel at the circuit's input.
+   * @default {"A"}
+   */
   readonly input?: ChannelName;
-  /** The channel at the circuit's output. The default is "B". */
+  /**
+   * The channel at the circuit's output.
+   * @default {"B"}
+   */
   readonly output?: ChannelName;
-  /** The volts of the generator's sine. The default is 2. */
+  /**
+   * The peak-to-peak voltage of the generator's sine.
+   * @default {2}
+   */
   readonly peakToPeak?: number;
-  /** The volts that the generator adds to it. The default is 0. */
+  /**
+   * The DC offset of the sine, in volts.
+   * @default {0}
+   */
   readonly offset?: number;
-  /** The attenuation of each channel's probe, such as `{ B: 10 }`. The default is 1. */
+  /**
+   * The attenuation of each channel's probe, such as `{ B: 10 }`.
+   * @default {1}
+   */
   readonly probes?: { readonly [C in ChannelName]?: number };
-  /** Of both channels, so that its effect cancels. The default is "DC". */
+  /**
+   * The coupling of both channels, so that its effect cancels.
+   * @default {"DC"}
+   */
   readonly coupling?: "AC" | "DC";
-  /** The least seconds to wait at each frequency. It waits in any case until readings agree. */
+  /**
+   * The minimum seconds to wait at each frequency, before waiting for readings to agree.
+   * @default {0}
+   */
   readonly settleTime?: number;
   /** Called with each point once it is measured, and awaited. */
   readonly onProgress?: (finished: number, count: number, point: ResponsePoint) => unknown;
@@ -45,17 +73,17 @@ export interface ResponseOptions {
   readonly signal?: AbortSignal;
 }
 
-/** A channel, and the probe before it. */
-export interface Tap {
+/** A channel, and the attenuation of its probe. */
+export interface ProbedChannel {
   readonly name: ChannelName;
   readonly probe: number;
 }
 
-/** Checked options. */
-export interface Plan extends Pick<ResponseOptions, "onProgress" | "signal"> {
+/** Validated options. */
+export interface SweepPlan extends Pick<ResponseOptions, "onProgress" | "signal"> {
   readonly frequencies: readonly number[];
-  readonly input: Tap;
-  readonly output: Tap;
+  readonly input: ProbedChannel;
+  readonly output: ProbedChannel;
   readonly peakToPeak: number;
   readonly offset: number;
   readonly coupling: "AC" | "DC";
@@ -77,35 +105,42 @@ const KEYS: readonly (keyof ResponseOptions)[] = [
   "signal",
 ];
 
-/** Enough to follow the resonance of a crystal. */
+/** Enough to resolve the resonance of a crystal. */
 export const MAX_POINTS_PER_DECADE = 1e6;
-/** A step that ends within this share of a step from the last frequency is left out. */
-const NEAR_END = 0.05;
+/** A point within this fraction of a step from the last frequency is left out. */
+const MIN_LAST_STEP = 0.05;
 
-/** Equal steps on a logarithmic axis, up or down. The last may be shorter. */
-function frequenciesOf(from: number, to: number, perDecade: number): number[] {
+/** Lists equal steps on a logarithmic axis, up or down. The last step may be shorter. */
+function listFrequencies(from: number, to: number, perDecade: number): number[] {
   if (from === to) return [from];
   const decades = Math.log10(to) - Math.log10(from);
-  const length = Math.max(1, Math.ceil(Math.abs(decades) * perDecade - NEAR_END));
+  const length = Math.max(1, Math.ceil(Math.abs(decades) * perDecade - MIN_LAST_STEP));
   const step = Math.sign(decades) / perDecade;
   return [...Array.from({ length }, (_, i) => from * 10 ** (i * step)), to];
 }
 
-/** Checks the options against a scope. The generator itself checks what it can produce. */
-export function planOf(options: ResponseOptions, { channels, capabilities }: ScopeInfo): Plan {
+/** Validates the options against a scope. The generator validates the frequencies and levels. */
+export function planSweep(
+  options: ResponseOptions,
+  { channels, capabilities }: ScopeInfo,
+): SweepPlan {
   checkObject(OPTIONS, options, KEYS);
   const { probes = {}, onProgress, signal } = options;
   const input = requireOneOf("input", options.input ?? "A", channels);
   const output = requireOneOf("output", options.output ?? "B", channels);
   if (input === output) {
-    throw invalidArgument(`input and output are both ${input}. Give each a channel of its own.`);
+    throw invalidArgument(msg`${setting("input")} and ${setting("output")} are both ${input}.`, {
+      path: "output",
+      value: output,
+      remedy: "Give each a channel of its own.",
+    });
   }
   checkObject("probes", probes, [input, output]);
   for (const [name, probe] of definedEntries(probes)) requirePositive(`probes.${name}`, probe);
   checkOptionalFunction("onProgress", onProgress);
   checkOptionalSignal(signal);
   return {
-    frequencies: frequenciesOf(
+    frequencies: listFrequencies(
       requirePositive("from", options.from ?? 100),
       requirePositive("to", options.to ?? capabilities.generator.maxFrequency),
       requireInteger("pointsPerDecade", options.pointsPerDecade ?? 10, 1, MAX_POINTS_PER_DECADE),

@@ -1,201 +1,180 @@
-/** Measures one frequency: waits until readings agree, averages them, and judges the result. */
+/**
+ * Measures one frequency:
+ *
+ * 1. Waits until two successive ratios agree, doubling the time between them.
+ * 2. Averages ratios until their standard error is small.
+ * 3. Where interference or clipping is possible, repeats both at half the amplitude. The ratio of a
+ *    linear circuit does not change.
+ */
 
 import type { ResponsePoint } from "../../formats/curves/types.ts";
-import type { Clipped, Meter, Pair } from "./analyzer.ts";
-import type { Plan } from "./options.ts";
-import { agree, meanOf, type Ratio, ratioOf, sizeOf } from "./ratio.ts";
-import { hasHarmonics, isCoarse, standsOut } from "./tone_estimate.ts";
+import { Reason } from "../../signal/measure/reasons.ts";
+import type { Analyzer, TonePair } from "./analyzer.ts";
+import type { SweepPlan } from "./options.ts";
+import { areConsistent, averageRatios, computeRatio, getMagnitude, type Ratio } from "./ratio.ts";
+import {
+  explainClipping,
+  explainDistortion,
+  explainMissingInput,
+  explainSmallOutput,
+  HUM,
+  INTERFERENCE,
+  UNSETTLED,
+} from "./reasons.ts";
+import { hasHarmonics, isQuantizationLimited, isTonePresent } from "./tone_estimate.ts";
 
-/** The cycles of the first reading. Each later one has twice as many, which parts hum from the tone. */
+/** The cycles of the first capture. Each later one doubles them, which resolves nearby hum. */
 export const FIRST_CYCLES = 5;
-/** The seconds before the first reading, and between readings, at the least. */
-const LEAST_WAIT = 0.01;
-/** A circuit has settled once doubling the time moves its ratio by less than this share. */
-const SETTLED = 0.001;
-/** It is given the longest of these: seconds, cycles, and times the user's `settleTime`. */
-const PATIENCE = { seconds: 10, cycles: 200, settleTimes: 4 };
-/** The next point waits this share of the cycles that the last one waited, before it reads. */
-const CARRIED = 0.25;
-/** A clipped channel, or an input with no tone, is looked at this often before it counts. */
-const LOOKS = 3;
 
-/** Readings are averaged until the deviation is this share of the ratio, which is 0.14°. */
-const PRECISE = 0.0025;
-const MOST_READINGS = 8;
-/** With a deviation of more than this share, an error of 1 dB is no longer out of the question. */
-const LOST = 0.025;
-/** Halving the drive may move a linear circuit's ratio by this share, through the scope's ranges. */
-const LINEAR = 0.03;
-/** A DC level of this many steps is what has chosen the range. */
-const LARGE_DC_STEPS = 32;
+const MIN_WAIT_SECONDS = 0.01;
+/** A circuit has settled once doubling the time changes its ratio by less than this fraction. */
+const SETTLING_TOLERANCE = 0.001;
+/** Settling is given up after the longest of these. The last is a multiple of `settleTime`. */
+const MAX_SETTLING = { seconds: 10, cycles: 200, settleTimes: 4 };
+/** The next frequency begins by waiting this fraction of the cycles that the last one waited. */
+const WAIT_CARRY_OVER = 0.25;
+/** Clipping, or an input with no tone, must be seen this often to count. */
+const MAX_FAILED_CAPTURES = 3;
 
-/** Hum this close to the tone, in hertz, beats too slowly for readings to disagree. */
-const NEAR_HUM = 1;
-/** The mains' frequencies, and the highest of their harmonics that is still reckoned with. */
-const MAINS = [50, 60], HIGHEST_HUM = 3000;
+/** Ratios are averaged until their relative standard error is this, which is 0.14°. */
+const TARGET_ERROR = 0.0025;
+const MAX_AVERAGES = 8;
+/** With a larger relative standard error, the gain could be wrong by 1 dB. */
+const MAX_ERROR = 0.025;
+/** A DC level of this many LSB is what determined the range. */
+const LARGE_DC_LSB = 32;
 
-/** Clocks and switchers run at round frequencies, to within this share. */
-const NEAR_ROUND = 1e-4;
-/** Only a gross error is laid to them, since the ranges of a real scope differ in gain. */
-const UNDISTURBED = 0.1;
+/** The change of a linear circuit's ratio at half the amplitude that the ranges' gains explain. */
+const LINEARITY_TOLERANCE = 0.03;
+/** The same where only a round frequency is suspect, so that only a gross change counts. */
+const INTERFERENCE_TOLERANCE = 0.1;
+const MAINS_HZ = [50, 60];
+const MAX_MAINS_HARMONIC_HZ = 3000;
+/** Hum within this distance of the tone beats too slowly for successive ratios to disagree. */
+const MAX_HUM_OFFSET_HZ = 1;
+/** Clocks and switching regulators run within this fraction of a round frequency. */
+const ROUND_FREQUENCY_TOLERANCE = 1e-4;
 
-/** Why there is no answer. */
-interface Refusal {
-  readonly reason: string;
-}
-
-const UNSETTLED: Refusal = {
-  reason: "The readings keep changing. Raise `settleTime` if the circuit is slow, or look for " +
-    "interference near this frequency.",
-};
-
-const HUM: Refusal = {
-  reason: "Mains hum lies at this very frequency. Raise peakToPeak, or sweep a little beside it.",
-};
-
-const INTERFERENCE: Refusal = {
-  reason: "The output does not halve when the generator's signal does. Another signal may lie at " +
-    "this very frequency, so sweep a little beside it. If the circuit limits, lower peakToPeak.",
-};
-
-/** A reading of a circuit that has settled. */
-interface Settled {
-  readonly pair: Pair;
-  readonly cycles: number;
-}
-
-/** A ratio that can be trusted, and one of its readings. */
-interface Answer {
+/** A valid ratio, and one of the captures behind it. */
+interface RatioResult {
   readonly ratio: Ratio;
-  readonly pair: Pair;
+  readonly tones: TonePair;
 }
 
-/** Measures point after point, and learns from each how long the circuit takes. */
-export class PointMeter {
-  readonly #meter: Meter;
-  readonly #plan: Plan;
-  #waitCycles = 0;
+function isNearMainsHarmonic(frequency: number): boolean {
+  const isNear = (mains: number) => {
+    const harmonic = mains * Math.max(1, Math.round(frequency / mains));
+    return Math.abs(frequency - harmonic) < MAX_HUM_OFFSET_HZ;
+  };
+  return frequency <= MAX_MAINS_HARMONIC_HZ && MAINS_HZ.some(isNear);
+}
 
-  constructor(meter: Meter, plan: Plan) {
-    this.#meter = meter;
+function isRoundFrequency(frequency: number): boolean {
+  return Math.abs(Number(frequency.toPrecision(1)) / frequency - 1) < ROUND_FREQUENCY_TOLERANCE;
+}
+
+function hasSettled(before: TonePair, after: TonePair): boolean {
+  // A range that became smaller means that a transient is still decaying.
+  if (after.output.lsb < before.output.lsb) return false;
+  return areConsistent(computeRatio(before), computeRatio(after), SETTLING_TOLERANCE);
+}
+
+/** Measures one point after another, and carries the circuit's settling time between them. */
+export class PointMeter {
+  readonly #analyzer: Analyzer;
+  readonly #plan: SweepPlan;
+  #initialWaitCycles = 0;
+
+  constructor(analyzer: Analyzer, plan: SweepPlan) {
+    this.#analyzer = analyzer;
     this.#plan = plan;
   }
 
-  async measure(wanted: number): Promise<ResponsePoint> {
-    const answer = await this.#answer(wanted, 1);
-    const { frequency } = this.#meter;
-    const result = "reason" in answer ? answer : await this.#doubtOf(wanted, answer) ?? answer;
-    if ("reason" in result) return { frequency, gain: null, phase: null, reason: result.reason };
-    const { ratio } = result;
+  /** Measures the point at, or as near as the generator gets to, `requested` hertz. */
+  async measure(requested: number): Promise<ResponsePoint> {
+    const result = await this.#measureRatio(requested, 1);
+    const { frequency } = this.#analyzer;
+    const checked = result instanceof Reason
+      ? result
+      : await this.#checkLinearity(requested, result);
+    if (checked instanceof Reason) {
+      return { frequency, gain: null, phase: null, reason: checked.text, reasonCode: checked.code };
+    }
+    const { ratio } = checked;
     const phase = Math.atan2(ratio.imaginary, ratio.real) * 180 / Math.PI;
-    return { frequency, gain: 20 * Math.log10(sizeOf(ratio)), phase };
+    return { frequency, gain: 20 * Math.log10(getMagnitude(ratio)), phase };
   }
 
-  /**
-   * A true ratio is the same at half the drive. That tells hum or a clock from the tone, and a circuit that
-   * clips from one that lets the generator's own harmonics through, as a notch does.
-   */
-  async #doubtOf(wanted: number, { ratio, pair }: Answer): Promise<Refusal | undefined> {
-    const mayHum = mayMeetHum(this.#meter.frequency);
-    const mayClip = hasHarmonics(pair.output);
-    if (!mayHum && !mayClip && !isRound(wanted)) return undefined;
-    const halved = await this.#answer(wanted, 0.5);
-    if (halved === UNSETTLED && mayHum) return HUM;
-    if ("reason" in halved || agree(ratio, halved.ratio, LINEAR)) return undefined;
-    if (!mayHum && !mayClip) {
-      return agree(ratio, halved.ratio, UNDISTURBED) ? undefined : INTERFERENCE;
+  /** Step 3. Harmonics alone prove nothing, since a notch passes those of the generator. */
+  async #checkLinearity(requested: number, result: RatioResult): Promise<RatioResult | Reason> {
+    const mayBeHum = isNearMainsHarmonic(this.#analyzer.frequency);
+    const mayBeClipping = hasHarmonics(result.tones.output);
+    if (!mayBeHum && !mayBeClipping && !isRoundFrequency(requested)) return result;
+    const halved = await this.#measureRatio(requested, 0.5);
+    if (halved instanceof Reason) return halved === UNSETTLED && mayBeHum ? HUM : result;
+    const tolerance = mayBeHum || mayBeClipping ? LINEARITY_TOLERANCE : INTERFERENCE_TOLERANCE;
+    if (areConsistent(result.ratio, halved.ratio, tolerance)) return result;
+    if (mayBeClipping) return explainDistortion(this.#plan.output.name);
+    return mayBeHum ? HUM : INTERFERENCE;
+  }
+
+  /** Steps 1 and 2, at a fraction `level` of the amplitude. */
+  async #measureRatio(frequency: number, level: number): Promise<RatioResult | Reason> {
+    await this.#analyzer.drive(frequency, level);
+    const settled = await this.#waitUntilSettled();
+    if (settled instanceof Reason) return settled;
+    const { tones, cycles } = settled;
+    const { name } = this.#plan.output;
+    const hasLargeDc = Math.abs(tones.output.mean) > LARGE_DC_LSB * tones.output.lsb;
+    if (isQuantizationLimited(tones.output)) {
+      return explainSmallOutput(name, "quantization", hasLargeDc);
     }
-    if (!mayClip) return HUM;
-    return {
-      reason: `The signal on ${this.#plan.output.name} is distorted, and does not halve when the ` +
-        "generator's does. If the circuit clips, lower peakToPeak.",
-    };
-  }
 
-  async #answer(wanted: number, share: number): Promise<Answer | Refusal> {
-    await this.#meter.drive(wanted, share);
-    const settled = await this.#settle();
-    if ("reason" in settled) return settled;
-    const { pair, cycles } = settled;
-    if (isCoarse(pair.output)) return this.#tooSmall(pair, "too small for the steps of its range");
-
-    const ratios = [ratioOf(pair)];
+    const ratios = [computeRatio(tones)];
     let ratio = ratios[0];
-    while (ratio.deviation > PRECISE * sizeOf(ratio) && ratios.length < MOST_READINGS) {
-      const next = this.#usable(await this.#meter.read(cycles));
-      if ("reason" in next) return next;
-      ratios.push(ratioOf(next));
-      ratio = meanOf(ratios);
+    const isWithin = (error: number) => ratio.standardError <= error * getMagnitude(ratio);
+    while (!isWithin(TARGET_ERROR) && ratios.length < MAX_AVERAGES) {
+      const next = await this.#measureTones(cycles);
+      if (next instanceof Reason) return next;
+      ratios.push(computeRatio(next));
+      ratio = averageRatios(ratios);
     }
-    return ratio.deviation <= LOST * sizeOf(ratio)
-      ? { ratio, pair }
-      : this.#tooSmall(pair, "lost in noise");
+    return isWithin(MAX_ERROR) ? { ratio, tones } : explainSmallOutput(name, "noise", hasLargeDc);
   }
 
-  /**
-   * The time between readings doubles. Were it fixed, a slow circuit would move too little between
-   * two of them to be noticed.
-   */
-  async #settle(): Promise<Settled | Refusal> {
-    const meter = this.#meter;
+  /** Step 1. With a fixed wait, a slow circuit would change too little between two captures. */
+  async #waitUntilSettled(): Promise<{ tones: TonePair; cycles: number } | Reason> {
+    const analyzer = this.#analyzer;
+    const { frequency } = analyzer;
     const { settleTime } = this.#plan;
-    const patience = Math.max(
-      PATIENCE.seconds,
-      PATIENCE.cycles / meter.frequency,
-      PATIENCE.settleTimes * settleTime,
+    const maxSeconds = Math.max(
+      MAX_SETTLING.seconds,
+      MAX_SETTLING.cycles / frequency,
+      MAX_SETTLING.settleTimes * settleTime,
     );
-    let wait = Math.max(LEAST_WAIT, settleTime, this.#waitCycles / meter.frequency);
-    let before: Pair | undefined;
-    for (let cycles = FIRST_CYCLES, refusals = 0;; cycles *= 2) {
-      await meter.wait(wait);
-      const pair = this.#usable(await meter.read(cycles));
-      if ("reason" in pair) {
-        if (++refusals === LOOKS) return pair;
-      } else if (before && isSteady(before, pair)) {
-        this.#waitCycles = CARRIED * wait * meter.frequency;
-        return { pair, cycles };
+    let wait = Math.max(MIN_WAIT_SECONDS, settleTime, this.#initialWaitCycles / frequency);
+    let previous: TonePair | undefined;
+    let failures = 0;
+    for (let cycles = FIRST_CYCLES;; cycles *= 2) {
+      await analyzer.wait(wait);
+      const tones = await this.#measureTones(cycles);
+      if (tones instanceof Reason) {
+        failures++;
+        if (failures === MAX_FAILED_CAPTURES) return tones;
+      } else if (previous && hasSettled(previous, tones)) {
+        this.#initialWaitCycles = WAIT_CARRY_OVER * wait * frequency;
+        return { tones, cycles };
       }
-      if (meter.elapsed > patience && before) return UNSETTLED;
-      before = "reason" in pair ? undefined : pair;
-      // The next reading is longer than this one, and so does a part of the doubling.
-      wait = Math.max(LEAST_WAIT, meter.elapsed - cycles / meter.frequency);
+      if (analyzer.elapsed > maxSeconds && previous) return UNSETTLED;
+      previous = tones instanceof Reason ? undefined : tones;
+      // The next capture is longer than this one, and so provides a part of the doubling.
+      wait = Math.max(MIN_WAIT_SECONDS, analyzer.elapsed - cycles / frequency);
     }
   }
 
-  #usable(result: Pair | Clipped): Pair | Refusal {
-    if ("clipped" in result) {
-      return {
-        reason: `The signal on ${result.clipped} is clipped even in the largest range. Lower ` +
-          "peakToPeak, or use a probe that attenuates more.",
-      };
-    }
-    if (standsOut(result.input)) return result;
-    return {
-      reason: `The generator's signal is missing on ${this.#plan.input.name}, or too small. ` +
-        "Check the wiring, or raise peakToPeak.",
-    };
+  async #measureTones(cycles: number): Promise<TonePair | Reason> {
+    const result = await this.#analyzer.measure(cycles);
+    if ("clipped" in result) return explainClipping(result.clipped);
+    return isTonePresent(result.input) ? result : explainMissingInput(this.#plan.input.name);
   }
-
-  #tooSmall({ output }: Pair, how: string): Refusal {
-    const advice = Math.abs(output.mean) > LARGE_DC_STEPS * output.step
-      ? "Its DC level needs a large range, so use AC coupling."
-      : "Raise peakToPeak, or check the wiring.";
-    return { reason: `The signal on ${this.#plan.output.name} is ${how}. ${advice}` };
-  }
-}
-
-function mayMeetHum(frequency: number): boolean {
-  const isNear = (mains: number) =>
-    Math.abs(frequency - mains * Math.max(1, Math.round(frequency / mains))) < NEAR_HUM;
-  return frequency <= HIGHEST_HUM && MAINS.some(isNear);
-}
-
-function isRound(frequency: number): boolean {
-  return Math.abs(Number(frequency.toPrecision(1)) / frequency - 1) < NEAR_ROUND;
-}
-
-function isSteady(before: Pair, after: Pair): boolean {
-  // A range that shrinks tells of a transient that is dying away.
-  const shrank = after.output.step < before.output.step;
-  return !shrank && agree(ratioOf(before), ratioOf(after), SETTLED);
 }

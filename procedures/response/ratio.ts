@@ -1,50 +1,59 @@
-/** The output over the input, as a complex number with its uncertainty. */
+/** The ratio of output to input, as a complex number with its standard error. */
 
-import type { Pair } from "./analyzer.ts";
+import type { TonePair } from "./analyzer.ts";
 
-/** A gain and a phase. */
-export interface Ratio {
+interface Complex {
   readonly real: number;
   readonly imaginary: number;
-  /** The standard deviation of each of the two. */
-  readonly deviation: number;
 }
 
-/** The ratio that one capture gives. Its input must have a tone. */
-export function ratioOf({ input, output }: Pair): Ratio {
-  const size = output.amplitude / input.amplitude;
+/** A complex gain. */
+export interface Ratio extends Complex {
+  /** The standard error of each of the two parts. */
+  readonly standardError: number;
+}
+
+/** Noise separates two estimates by more than this many σ once in 500: exp(-3.5² / 2). */
+const MAX_NOISE_SIGMA = 3.5;
+
+/** Computes the ratio of one capture, whose input must have a tone. */
+export function computeRatio({ input, output }: TonePair): Ratio {
+  const magnitude = output.amplitude / input.amplitude;
   const angle = output.phase - input.phase;
+  const errorAtOutput = Math.hypot(output.standardError, magnitude * input.standardError);
   return {
-    real: size * Math.cos(angle),
-    imaginary: size * Math.sin(angle),
-    deviation: Math.hypot(output.deviation, size * input.deviation) / input.amplitude,
+    real: magnitude * Math.cos(angle),
+    imaginary: magnitude * Math.sin(angle),
+    standardError: errorAtOutput / input.amplitude,
   };
 }
 
-/** The gain as a plain factor. */
-export function sizeOf({ real, imaginary }: Ratio): number {
+/** Returns the gain as a linear factor. */
+export function getMagnitude({ real, imaginary }: Complex): number {
   return Math.hypot(real, imaginary);
 }
 
-function distance(a: Ratio, b: Pick<Ratio, "real" | "imaginary">): number {
+function getDistance(a: Complex, b: Complex): number {
   return Math.hypot(a.real - b.real, a.imaginary - b.imaginary);
 }
 
-/** Noise parts two ratios by more than this many deviations once in 500 times. */
-const CHANCE = 3.5;
-
-/** Whether two ratios differ by no more than noise and a `share` of their size. */
-export function agree(a: Ratio, b: Ratio, share: number): boolean {
-  return distance(a, b) <= share * sizeOf(b) + CHANCE * Math.hypot(a.deviation, b.deviation);
+/** Returns whether two ratios differ by no more than noise plus a fraction `tolerance`. */
+export function areConsistent(a: Ratio, b: Ratio, tolerance: number): boolean {
+  const noise = MAX_NOISE_SIGMA * Math.hypot(a.standardError, b.standardError);
+  return getDistance(a, b) <= tolerance * getMagnitude(b) + noise;
 }
 
-/** The mean. Its deviation follows from the ratios' own, or from their scatter if that is more. */
-export function meanOf(ratios: readonly Ratio[]): Ratio {
+/** Averages ratios. The error is propagated from theirs, or taken from their scatter if larger. */
+export function averageRatios(ratios: readonly Ratio[]): Ratio {
   const count = ratios.length;
-  const average = (of: (ratio: Ratio) => number) =>
-    ratios.reduce((sum, ratio) => sum + of(ratio), 0) / count;
-  const mean = { real: average(({ real }) => real), imaginary: average((r) => r.imaginary) };
-  const stated = average(({ deviation }) => deviation ** 2) / count;
-  const scatter = average((ratio) => distance(ratio, mean) ** 2) / (2 * Math.max(1, count - 1));
-  return { ...mean, deviation: Math.sqrt(Math.max(stated, scatter)) };
+  const average = (select: (ratio: Ratio) => number) =>
+    ratios.reduce((sum, ratio) => sum + select(ratio), 0) / count;
+  const mean = {
+    real: average(({ real }) => real),
+    imaginary: average(({ imaginary }) => imaginary),
+  };
+  const propagatedVariance = average(({ standardError }) => standardError ** 2) / count;
+  const meanSquareDistance = average((ratio) => getDistance(ratio, mean) ** 2);
+  const scatterVariance = meanSquareDistance / (2 * Math.max(1, count - 1));
+  return { ...mean, standardError: Math.sqrt(Math.max(propagatedVariance, scatterVariance)) };
 }

@@ -1,104 +1,103 @@
-/** A sweep of the generator over a circuit. */
+/** A stepped-sine sweep of a circuit, with the checks before it and the clean-up after it. */
 
-import { hasCode, invalidArgument, PicoError } from "../../internal/errors.ts";
 import type { ResponsePoint } from "../../formats/curves/types.ts";
+import { createError, hasCode, invalidArgument } from "../../internal/errors.ts";
+import { msg, setting } from "../../internal/message.ts";
+import { formatSi } from "../../internal/units.ts";
+import { awaitUnlessAborted } from "../../internal/wait.ts";
 import type { Scope } from "../../scope/scope.ts";
 import { checkScope } from "../check_scope.ts";
-import { Meter } from "./analyzer.ts";
-import { type Plan, planOf, type ResponseOptions } from "./options.ts";
+import { Analyzer } from "./analyzer.ts";
+import { planSweep, type ResponseOptions, type SweepPlan } from "./options.ts";
 import { FIRST_CYCLES, PointMeter } from "./point.ts";
-import { standsOut } from "./tone_estimate.ts";
+import { isTonePresent } from "./tone_estimate.ts";
 
-/** Two sweeps would take the generator from each other. */
-const sweeping = new WeakSet<Scope>();
+/** The scopes with a sweep in progress. Two sweeps would compete for the generator. */
+const sweepingScopes = new WeakSet<Scope>();
 
-/** When the generator's signal is halved, the input must fall below this share. */
-const FOLLOWS = 0.75;
+/** When the generator's amplitude is halved, the input's must fall below this fraction. */
+const MAX_HALVED_AMPLITUDE = 0.75;
 
-/** Has the generator refuse an end that it cannot produce now, and not at the end of the sweep. */
-async function checkEnds(meter: Meter, { frequencies }: Plan): Promise<void> {
-  const ends = { from: frequencies[0], to: frequencies[frequencies.length - 1] };
-  for (const [name, frequency] of Object.entries(ends)) {
-    await meter.drive(frequency).catch((error) => {
-      if (!hasCode(error, "INVALID_ARGUMENT")) throw error;
-      throw invalidArgument(error.message.replace(/^frequency\b/, name));
-    });
+/** Tries both ends on the generator, so that a sweep out of its range fails before it starts. */
+async function checkEndFrequencies(analyzer: Analyzer, { frequencies }: SweepPlan): Promise<void> {
+  const ends = { from: frequencies[0], to: frequencies.at(-1)! };
+  for (const [path, value] of Object.entries(ends)) {
+    try {
+      await analyzer.drive(value);
+    } catch (error) {
+      if (!hasCode(error, "INVALID_ARGUMENT") || error.path?.[0] !== "frequency") throw error;
+      const { allowed } = error;
+      throw invalidArgument(
+        msg`${setting(path)} is ${formatSi(value, "Hz")}, but the generator produces
+          ${formatSi(allowed!.min!, "Hz", 3)} to ${formatSi(allowed!.max!, "Hz")}.`,
+        { path, value, allowed, cause: error },
+      );
+    }
   }
 }
 
-/** Whether the input has the generator's tone, and not one of its own at the same frequency. */
-async function inputFollows(meter: Meter, frequency: number): Promise<boolean> {
-  await meter.drive(frequency);
-  const full = await meter.read(FIRST_CYCLES);
-  // The points will tell of the clipping.
+/** Returns whether the input has the generator's tone, and not another at the same frequency. */
+async function isInputDriven(analyzer: Analyzer, frequency: number): Promise<boolean> {
+  await analyzer.drive(frequency);
+  const full = await analyzer.measure(FIRST_CYCLES);
+  // Clipping is reported later, with each point.
   if ("clipped" in full) return true;
-  if (!standsOut(full.input)) return false;
-  await meter.drive(frequency, 0.5);
-  const half = await meter.read(FIRST_CYCLES);
-  return "clipped" in half || half.input.amplitude < FOLLOWS * full.input.amplitude;
+  if (!isTonePresent(full.input)) return false;
+  await analyzer.drive(frequency, 0.5);
+  const half = await analyzer.measure(FIRST_CYCLES);
+  return "clipped" in half || half.input.amplitude < MAX_HALVED_AMPLITUDE * full.input.amplitude;
 }
 
-/** Throws unless the input has the generator's signal somewhere. High frequencies are quickest. */
-async function checkInput(meter: Meter, { frequencies, input }: Plan): Promise<void> {
-  const places = [0, frequencies.length >> 1, frequencies.length - 1];
-  const tried = new Set(places.map((place) => frequencies[place]).sort((a, b) => b - a));
-  for (const frequency of tried) if (await inputFollows(meter, frequency)) return;
-  throw new PicoError(
-    "NO_SIGNAL",
-    `Channel ${input.name} does not see the generator's signal. Connect the generator's output ` +
-      `both to the circuit's input and to channel ${input.name}. If it is, raise peakToPeak.`,
-  );
-}
-
-/** Waits for a result, without letting one that never comes keep the generator on. */
-async function unlessAborted(result: unknown, signal: AbortSignal | undefined): Promise<void> {
-  let wake = () => {};
-  const aborted = new Promise<void>((resolve) => wake = resolve);
-  if (signal?.aborted) wake();
-  signal?.addEventListener("abort", wake);
-  try {
-    await Promise.race([result, aborted]);
-  } finally {
-    signal?.removeEventListener("abort", wake);
+/** Throws unless the input sees the generator at an end or in the middle of the sweep. */
+async function checkWiring(analyzer: Analyzer, { frequencies, input }: SweepPlan): Promise<void> {
+  const middle = frequencies[Math.floor(frequencies.length / 2)];
+  // A high frequency is the quickest to measure.
+  const highestFirst = [frequencies[0], middle, frequencies.at(-1)!].sort((a, b) => b - a);
+  for (const frequency of new Set(highestFirst)) {
+    if (await isInputDriven(analyzer, frequency)) return;
   }
-  signal?.throwIfAborted();
+  throw createError("NO_SIGNAL", `Channel ${input.name} does not see the generator's signal.`, {
+    remedy: msg`Connect the generator's output both to the circuit's input and to channel
+      ${input.name}. If it is, raise ${setting("peakToPeak")}.`,
+  });
 }
 
-async function sweep(scope: Scope, plan: Plan): Promise<ResponsePoint[]> {
+async function measurePoints(scope: Scope, plan: SweepPlan): Promise<ResponsePoint[]> {
   const { frequencies, onProgress, signal } = plan;
-  const meter = new Meter(scope, plan);
-  await checkEnds(meter, plan);
-  await checkInput(meter, plan);
-  const pointMeter = new PointMeter(meter, plan);
+  const analyzer = new Analyzer(scope, plan);
+  await checkEndFrequencies(analyzer, plan);
+  await checkWiring(analyzer, plan);
+  const meter = new PointMeter(analyzer, plan);
   const points: ResponsePoint[] = [];
   for (const frequency of frequencies) {
-    const point = await pointMeter.measure(frequency);
+    const point = await meter.measure(frequency);
     points.push(point);
-    await unlessAborted(onProgress?.(points.length, frequencies.length, point), signal);
+    // A callback that never resolves must not keep the generator on after an abort.
+    await awaitUnlessAborted(() => onProgress?.(points.length, frequencies.length, point), signal);
+    signal?.throwIfAborted();
   }
   return points;
 }
 
-/** See `frequencyResponse` in procedures/mod.ts. */
-export async function frequencyResponse(
-  scope: Scope,
-  options: ResponseOptions,
-): Promise<ResponsePoint[]> {
+/** Implements `frequencyResponse` of procedures/mod.ts. */
+export async function runSweep(scope: Scope, options: ResponseOptions): Promise<ResponsePoint[]> {
   checkScope("frequencyResponse", scope);
-  const plan = planOf(options, scope.info);
-  if (sweeping.has(scope)) {
-    throw new PicoError("BUSY", "The scope is in a frequency response. Wait for its end.");
+  const plan = planSweep(options, scope.info);
+  if (sweepingScopes.has(scope)) {
+    throw createError("BUSY", "The scope is in a frequency response.", {
+      remedy: "Wait for its end.",
+    });
   }
-  sweeping.add(scope);
+  sweepingScopes.add(scope);
   try {
-    const points = await sweep(scope, plan).catch(async (error) => {
-      // The first error tells more. A scope that cannot be reached has no output.
+    const points = await measurePoints(scope, plan).catch(async (error) => {
+      // The first error is the informative one, and an unplugged scope has no output anyway.
       await scope.generator.stop().catch(() => {});
       throw error;
     });
     await scope.generator.stop();
     return points;
   } finally {
-    sweeping.delete(scope);
+    sweepingScopes.delete(scope);
   }
 }

@@ -25,7 +25,9 @@ function rowsFrom(arrivals, settings) {
       yield chunk;
     }
   }
-  return collect(reduceToRows(chunks(), { duration: Infinity, late: 1, ...settings }, () => clock));
+  return collect(
+    reduceToRows(chunks(), { duration: Infinity, maxLatency: 1, ...settings }, () => clock),
+  );
 }
 
 Deno.test("each row has the minimum, mean and maximum of its own interval", async () => {

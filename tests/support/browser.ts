@@ -7,7 +7,7 @@ import process from "node:process";
 import { chromium } from "playwright-core";
 import { startCli } from "./process.ts";
 
-function findBrowser() {
+export function findBrowser() {
   const folders = process.env.PATH.split(delimiter);
   const found = process.env.CHROMIUM ??
     ["chromium", "chromium-browser", "google-chrome"].flatMap((name) =>
