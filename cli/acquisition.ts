@@ -24,7 +24,7 @@ import {
   unitIn,
 } from "./quantities.ts";
 import { readingOptions } from "./input.ts";
-import { parseCondition, sourceOf, TRIGGER_HELP } from "./trigger.ts";
+import { getTriggerSource, parseTrigger, TRIGGER_HELP } from "./trigger.ts";
 
 /** One --channel. Only --auto-setup lets the range be left out. */
 export type ChannelFlag = Omit<ChannelSettings, "range"> & { readonly range?: number | "auto" };
@@ -216,9 +216,9 @@ function triggerOf(
     );
   }
   const all = flags.trigger.map((text) => {
-    const source = sourceOf(text);
+    const source = getTriggerSource(text);
     const unit = channels[source]?.unit ?? "V";
-    const condition = parseLate("--trigger", text, () => parseCondition(text, unit));
+    const condition = parseLate("--trigger", text, () => parseTrigger(text, unit));
     if (hysteresis === undefined || /^D\d/.test(source)) return condition;
     const distance = parseLate("--hysteresis", hysteresis, () => amount(hysteresis, unit));
     return { ...condition, hysteresis: distance };

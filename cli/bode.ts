@@ -2,7 +2,7 @@
 
 import { type Command, InvalidArgumentError } from "commander";
 import { requireInteger, requireNonNegative } from "../internal/check.ts";
-import { hasCode, invalidArgument } from "../internal/errors.ts";
+import { invalidArgument } from "../internal/errors.ts";
 import { writeResponse } from "../formats/curves/mod.ts";
 import { responseChart } from "../formats/curves/response.ts";
 import type { ResponsePoint } from "../formats/curves/types.ts";
@@ -14,19 +14,11 @@ import { formatSi } from "../internal/units.ts";
 import { chartText } from "./chart.ts";
 import { checkCurveFiles, type CurveFlags, curveOptions, saveCurveFiles } from "./curve_files.ts";
 import { type DeviceFlags, deviceOptions, withScope } from "./device.ts";
-import { withFlags } from "./flags.ts";
 import { readingOptions } from "./input.ts";
 import { count, each, hertz, level, peakToPeak, plain, time } from "./quantities.ts";
-import {
-  Failure,
-  INTERRUPTED,
-  interruptible,
-  note,
-  print,
-  printJson,
-  progress,
-  table,
-} from "./terminal.ts";
+import { Failure, note, print, printJson, progress, table } from "./terminal.ts";
+import { INTERRUPTED, interruptible } from "./shutdown/shutdown.ts";
+import { withGeneratorStopped } from "./shutdown/generator.ts";
 
 /** A probe on one channel, or on both. */
 interface Probe {
@@ -98,14 +90,6 @@ function benchOf({ input = "A", output = "B", probes }: ResponseOptions): Simula
   return { noise: 0.001, probes, inputs: { [input]: "generator", [output]: { lowPass: 1e3 } } };
 }
 
-/** Puts flags into the errors that only the scope can find. */
-function inFlagWords(error: unknown): unknown {
-  if (!hasCode(error, "INVALID_ARGUMENT")) return error;
-  const message = error.message.replace(/^(from|to|input|output) /, "--$1 ")
-    .replace(/^Unknown key (".") in the inputs of a (\w+)\..*/, "The $2 has no channel $1.");
-  return invalidArgument(message);
-}
-
 /** The points, and after them the reasons of those that have no answer. */
 function tableOf(points: readonly ResponsePoint[]): string {
   const reasons = [...new Set(points.flatMap(({ reason }) => reason ?? []))];
@@ -149,7 +133,7 @@ async function run(flags: Flags): Promise<void> {
   await checkCurveFiles(flags);
   const points: ResponsePoint[] = [];
   const onProgress = (finished: number, count: number, point: ResponsePoint) => {
-    points.push(point.reason ? { ...point, reason: withFlags(point.reason) } : point);
+    points.push(point);
     progress(() => `Point ${finished} of ${count}, at ${formatSi(point.frequency, "Hz", 4)}`);
   };
   try {
@@ -159,10 +143,11 @@ async function run(flags: Flags): Promise<void> {
           note("The simulated circuit is a 1 kHz RC low-pass.");
         }
         progress(() => `Looking for the generator's signal on ${flags.input}`);
-        return frequencyResponse(scope, { ...options, onProgress, signal });
+        return withGeneratorStopped(scope, () =>
+          frequencyResponse(scope, { ...options, onProgress, signal }));
       }), benchOf(options));
   } catch (error) {
-    if (error !== INTERRUPTED || points.length === 0) throw inFlagWords(error);
+    if (error !== INTERRUPTED || points.length === 0) throw error;
     throw new Failure(`Interrupted after ${points.length} of the points, which are kept.`);
   } finally {
     if (points.length > 0) await report(points, flags);

@@ -1,12 +1,15 @@
 /** `ps2000a convert`. */
 
 import type { Command } from "commander";
-import { checkTarget, holdsMany, writeCapture } from "../formats/write.ts";
+import { checkTarget, writeCapture } from "../formats/write.ts";
 import { formatSi } from "../internal/units.ts";
 import { type PartFlags, partOptions, PIPE, readParts, theOnly } from "./input.ts";
 import { type MathFlags, mathOption, withMath } from "./math.ts";
 import { printCsv } from "./print_csv.ts";
 import { endProgress, note, progress } from "./terminal.ts";
+import { holdsMany, listExtensions, WRITABLE_EXTENSIONS } from "../formats/table.ts";
+import { type Capture } from "../signal/capture.ts";
+import { withShutdownHandlers } from "./shutdown/shutdown.ts";
 
 interface Flags extends PartFlags, MathFlags {
   readonly force?: true;
@@ -28,6 +31,14 @@ async function run(source: string, target: string, flags: Flags): Promise<void> 
   const parts = await readParts(source, flags);
   const captures = await Promise.all(parts.map((capture) => withMath(capture, flags)));
   if (target === PIPE) return await printCsv(theOnly(source, captures));
+  await withShutdownHandlers(() => save(captures, target, overwrite));
+}
+
+async function save(
+  captures: Capture<unknown>[],
+  target: string,
+  overwrite: boolean,
+): Promise<void> {
   const began = performance.now();
   const showing = (path: string) => (bytes: number) => {
     if (performance.now() - began > QUIET_MS) {
@@ -45,7 +56,7 @@ async function run(source: string, target: string, flags: Flags): Promise<void> 
     return note(`Wrote ${target}: ${summary}`);
   }
   const paths = numbered(target, captures.length);
-  for (const path of paths) await checkTarget(path, overwrite);
+  for (const path of paths) checkTarget(path, overwrite);
   for (const [i, path] of paths.entries()) {
     await writeCapture(path, captures[i], { overwrite }, showing(path));
   }
@@ -58,7 +69,7 @@ export function addConvert(program: Command): void {
     .argument("<in>", "any file that `measure` reads, or - for standard input")
     .argument(
       "<out>",
-      ".npz, .csv, .mat, .sr, .vcd, .wav, .svg or .sigmf-meta, or - to print CSV. " +
+      `${listExtensions(WRITABLE_EXTENSIONS)}, or - to print CSV. ` +
         "Many captures go to one .npz, or else to numbered files.",
     )
     .option("--force", "replace a file that exists")

@@ -6,6 +6,7 @@ import { invalidArgument } from "../internal/errors.ts";
 import { checkCurveTarget } from "../formats/curves/write.ts";
 import { each } from "./quantities.ts";
 import { note } from "./terminal.ts";
+import { withShutdownHandlers } from "./shutdown/shutdown.ts";
 
 /** The values of those options. */
 export interface CurveFlags {
@@ -37,7 +38,7 @@ export async function saveCurveFiles(
   write: (path: string, overwrite: boolean) => Promise<void>,
 ): Promise<void> {
   for (const path of out) {
-    await write(path, Boolean(force));
+    await withShutdownHandlers(() => write(path, Boolean(force)));
     note(`Saved ${path}.`);
   }
 }

@@ -16,7 +16,8 @@ import { chooseLines, flagOf, flagsOf, listed } from "./decode_flags.ts";
 import { type DeviceFlags, deviceOptions, withScope } from "./device.ts";
 import { type ReadingFlags, readingOptions, readToScan } from "./input.ts";
 import { seconds } from "./quantities.ts";
-import { INTERRUPTED, interruptible, note, print } from "./terminal.ts";
+import { note, print } from "./terminal.ts";
+import { INTERRUPTED, interruptible } from "./shutdown/shutdown.ts";
 
 interface Flags
   extends DeviceFlags, ReadingFlags, Pick<AcquisitionFlags, "channel" | "digital" | "interval"> {

@@ -9,6 +9,7 @@ import { readAside, type ReadingFlags, theOnly } from "./input.ts";
 import { each, volts } from "./quantities.ts";
 import { parseSimInput } from "./sim_inputs.ts";
 import { note } from "./terminal.ts";
+import { withCleanup } from "./shutdown/shutdown.ts";
 
 /** The values of those options. */
 export interface DeviceFlags extends ReadingFlags {
@@ -90,15 +91,19 @@ export async function withScopes<T>(
   const driver = await driverOf(flags, bench);
   // A command that reads a file starts sooner without it.
   const { Scope } = await import("../scope/scope.ts");
-  const scopes: Scope[] = [];
-  try {
+  const openings: Promise<Scope>[] = [];
+  // A scope that is still being opened when the command is ended must be closed too.
+  const closeAll = () =>
+    Promise.all(openings.map((opening) => opening.then((scope) => scope.close(), () => {})));
+  return await withCleanup(closeAll, async () => {
+    const scopes: Scope[] = [];
     for (const serial of flags.serial ?? [undefined]) {
-      scopes.push(await Scope.open({ ...driver, serial }));
+      const opening = Scope.open({ ...driver, serial });
+      openings.push(opening);
+      scopes.push(await opening);
     }
     return await work(scopes);
-  } finally {
-    await Promise.all(scopes.map((scope) => scope.close()));
-  }
+  });
 }
 
 /** The same for a command that takes one scope. */

@@ -14,9 +14,11 @@ import type {
 import { formatSi } from "../internal/units.ts";
 import { shapeOf } from "./acquisition.ts";
 import { type DeviceFlags, deviceOptions, withScope } from "./device.ts";
-import { explain } from "./flags.ts";
 import { count, hertz, level, peakToPeak, seconds } from "./quantities.ts";
-import { interruptible, note, print, printJson, until } from "./terminal.ts";
+import { note, print, printJson } from "./terminal.ts";
+import { interruptible, waitForInterrupt } from "./shutdown/shutdown.ts";
+import { reportError } from "./error_report.ts";
+import { withGeneratorStopped } from "./shutdown/generator.ts";
 
 interface Flags extends
   DeviceFlags,
@@ -93,31 +95,36 @@ function listen(generator: SignalGenerator, { on = "rising" }: GeneratorTrigger)
       (gated ? generator.gate(running = !running) : generator.trigger())
         .then(
           () => note(gated ? running ? "Running." : "Held." : "Fired."),
-          (error) => note(`error: ${explain(error)}`),
+          reportError,
         );
     }
   };
-  process.stdin.on("data", act);
+  // A terminal that has closed gives an error, and also the signal that ends the command.
+  process.stdin.on("data", act).on("error", () => {});
   return () => void process.stdin.off("data", act);
 }
 
 async function run(name: string | undefined, flags: Flags): Promise<void> {
   const settings = await settingsOf(name, flags);
-  await withScope(flags, (scope) =>
-    interruptible(async (signal) => {
-      const output = await scope.generator.start(settings);
-      await (flags.json ? printJson(output) : print(describe(settings, output)));
-      if (flags.duration === undefined) note("The output lasts until Ctrl-C.");
-      const { trigger } = settings;
-      const unlisten = trigger?.source === "software"
-        ? listen(scope.generator, trigger)
-        : undefined;
-      if (trigger && !unlisten) {
-        note(`The output waits for the trigger ${trigger.source}:${trigger.on ?? "rising"}.`);
-      }
-      await until(signal, flags.duration, () => scope.ping()).finally(unlisten);
-      await scope.generator.stop();
-    }));
+  await withScope(
+    flags,
+    (scope) =>
+      interruptible((signal) =>
+        withGeneratorStopped(scope, async () => {
+          const output = await scope.generator.start(settings);
+          await (flags.json ? printJson(output) : print(describe(settings, output)));
+          if (flags.duration === undefined) note("The output lasts until Ctrl-C.");
+          const { trigger } = settings;
+          const unlisten = trigger?.source === "software"
+            ? listen(scope.generator, trigger)
+            : undefined;
+          if (trigger && !unlisten) {
+            note(`The output waits for the trigger ${trigger.source}:${trigger.on ?? "rising"}.`);
+          }
+          await waitForInterrupt(signal, flags.duration, () => scope.ping()).finally(unlisten);
+        })
+      ),
+  );
 }
 
 /** Adds the command. */

@@ -3,7 +3,7 @@
 import type { Command } from "commander";
 import process from "node:process";
 import { invalidArgument, PicoError } from "../internal/errors.ts";
-import type { InputFile } from "../formats/files.ts";
+import type { InputFile } from "../formats/io/input_file.ts";
 import type { ReadOptions } from "../formats/options.ts";
 import type { Capture } from "../signal/capture.ts";
 import { count, seconds } from "./quantities.ts";
@@ -76,7 +76,7 @@ async function standardInput(): Promise<InputFile> {
       "Standard input is held in memory, up to 2 GiB, and this is more. Save it, and name the file.",
     );
   }
-  const { InputFile } = await import("../formats/files.ts");
+  const { InputFile } = await import("../formats/io/input_file.ts");
   return InputFile.ofBytes(nameOf(PIPE), pieces);
 }
 
@@ -84,7 +84,11 @@ async function readChosen(path: string, flags: ReadingFlags, forScan: boolean) {
   const { timeUnit, interval, lines, capture } = flags;
   const { readCaptures } = await import("../formats/read.ts");
   const source = path === PIPE ? await (piped ??= standardInput()) : path;
-  const captures = readCaptures(source, { timeUnit, interval, lines }, forScan);
+  const captures = await readCaptures(
+    source,
+    { timeUnit, sampleInterval: interval, lines },
+    forScan,
+  );
   if (capture === undefined) return captures;
   if (capture >= 1 && capture <= captures.length) return [captures[capture - 1]];
   const held = captures.length === 1 ? "only one" : `captures 1 to ${captures.length}`;

@@ -5,7 +5,6 @@ import { basename } from "node:path";
 import { describeValue } from "../internal/check.ts";
 import { hasCode, invalidArgument, PicoError } from "../internal/errors.ts";
 import type { Capture } from "../signal/capture.ts";
-import { explain } from "./flags.ts";
 import { type PartFlags, partOptions, readParts } from "./input.ts";
 import { JsonList } from "./json_list.ts";
 import { inspecting } from "./limits/inspecting.ts";
@@ -15,6 +14,8 @@ import { type Verdict, verdictText } from "./limits/verdict.ts";
 import { type MathFlags, mathOption, withMath } from "./math.ts";
 import { briefOf, referenceOf, type Report, reportOf, summaryOf, tableOf } from "./report.ts";
 import { Failure, isRead, note, print } from "./terminal.ts";
+import { reportError } from "./error_report.ts";
+import { explainError } from "./wording.ts";
 
 interface Flags extends PartFlags, MathFlags, LimitFlags {
   readonly spectrum?: true;
@@ -82,9 +83,10 @@ async function measureMany(
       await work();
     } catch (error) {
       if (!(error instanceof PicoError || error instanceof RangeError)) throw error;
-      const message = explain(error);
+      const message = explainError(error);
       errors.push(error);
-      note(`error: ${message.includes(origin.file) ? "" : `${nameOf(origin)}: `}${message}`);
+      const namesFile = hasCode(error, "BAD_FILE") || hasCode(error, "FILE_ERROR");
+      reportError(error, namesFile ? undefined : nameOf(origin));
       inspection?.noteError(nameOf(origin), message);
       await list?.add({ ...origin, error: message });
     }

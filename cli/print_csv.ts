@@ -1,6 +1,6 @@
 /** What the name `-` does as an output. */
 
-import { writeCsv } from "../formats/text/write.ts";
+import { write as writeCsv } from "../formats/text/write.ts";
 import type { Capture } from "../signal/capture.ts";
 import { write } from "./terminal.ts";
 

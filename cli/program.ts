@@ -5,9 +5,10 @@ import { existsSync } from "node:fs";
 import process from "node:process";
 import { hasCode, invalidArgument, PicoError } from "../internal/errors.ts";
 import { VERSION } from "../internal/version.ts";
-import { explain } from "./flags.ts";
 import { isUnit } from "./quantities.ts";
-import { Failure, LimitsFailed, note, ReaderLeft } from "./terminal.ts";
+import { Failure, LimitsFailed, ReaderLeft } from "./terminal.ts";
+import { reportError } from "./error_report.ts";
+import { CommandLine, setCommandLine } from "./wording.ts";
 
 /** What adds each command. Loading them all takes longer than many a command's work. */
 const COMMANDS = new Map<string, () => Promise<(program: Command) => void>>([
@@ -60,13 +61,19 @@ function checkSpaces(args: readonly string[]): void {
  * a limit or a mask that failed.
  */
 export async function run(args: string[]): Promise<number> {
+  const line = new CommandLine(args);
+  const isJson = line.has("--json");
+  setCommandLine(line);
   const program = new Command("ps2000a")
     .description("PicoScope 2000 Series oscilloscopes, in volts and seconds.")
     .version(VERSION)
     .exitOverride()
-    .showHelpAfterError("Add --help to see the options.")
+    .showHelpAfterError(!isJson && "Add --help to see the options.")
+    .hook("preAction", (_, command) => setCommandLine(new CommandLine(args, command)))
     // The default asks the environment, which would need a permission.
     .configureOutput({ getOutHasColors: () => false, getErrHasColors: () => false });
+  // With --json, the parser's errors are printed below, like all others.
+  if (isJson) program.configureOutput({ outputError: ignore });
   const named = COMMANDS.get(args[0]);
   const unnamed = args[0] === "--version" ? [] : COMMANDS.values();
   for (const load of named ? [named] : unnamed) (await load())(program);
@@ -79,11 +86,15 @@ export async function run(args: string[]): Promise<number> {
     await program.parseAsync(args.map(withModel), { from: "user" });
     return 0;
   } catch (error) {
-    if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+    if (error instanceof CommanderError) {
+      if (error.exitCode === 0) return 0;
+      if (isJson) reportError(error);
+      return 2;
+    }
     if (error instanceof ReaderLeft) return 0;
     if (error instanceof LimitsFailed) return 3;
     if (error instanceof Failure || error instanceof PicoError || error instanceof RangeError) {
-      note(`error: ${error instanceof Failure ? error.message : explain(error, args)}`);
+      reportError(error);
       return hasCode(error, "INVALID_ARGUMENT") ? 2 : 1;
     }
     throw error;

@@ -4,7 +4,7 @@
  */
 
 import { InvalidArgumentError } from "commander";
-import { hasCode, invalidArgument } from "../internal/errors.ts";
+import { amendError, hasCode, invalidArgument } from "../internal/errors.ts";
 import { parseScaledDecimal, PREFIX_EXPONENTS } from "../internal/units.ts";
 
 /** A number, and what follows it. */
@@ -266,8 +266,9 @@ export function parseLate<T>(flag: string, text: string, parse: (text: string) =
   try {
     return parse(text);
   } catch (error) {
-    const isMistake = error instanceof InvalidArgumentError || hasCode(error, "INVALID_ARGUMENT");
-    if (!isMistake) throw error;
-    throw invalidArgument(`${flag} ${JSON.stringify(text)} is invalid. ${error.message}`);
+    const context = `${flag} ${JSON.stringify(text)} is invalid. `;
+    if (hasCode(error, "INVALID_ARGUMENT")) throw amendError(error, { context });
+    if (!(error instanceof InvalidArgumentError)) throw error;
+    throw invalidArgument(context + error.message, { path: [flag], value: text });
   }
 }

@@ -20,7 +20,9 @@ import {
 } from "./acquisition.ts";
 import { type DeviceFlags, deviceOptions, withScope } from "./device.ts";
 import { count, seconds } from "./quantities.ts";
-import { INTERRUPTED, interruptible, note, print, printJson, progress } from "./terminal.ts";
+import { note, print, printJson, progress } from "./terminal.ts";
+import { INTERRUPTED, interruptible } from "./shutdown/shutdown.ts";
+import { withGenerator } from "./shutdown/generator.ts";
 
 interface Flags extends DeviceFlags, AcquisitionFlags {
   readonly out: string;
@@ -123,15 +125,20 @@ async function run(flags: Flags): Promise<void> {
     }
   }
   try {
-    await withScope(flags, (scope) =>
-      interruptible(async (signal) => {
-        if (flags.generate) await scope.generator.start(flags.generate);
-        const chunks = limited(
-          watched(scope.stream({ ...settings, signal })),
-          flags.duration ?? Infinity,
-        );
-        await record(out, chunks, { overwrite: flags.force, onProgress });
-      }), benchOf(flags));
+    await withScope(
+      flags,
+      (scope) =>
+        interruptible((signal) =>
+          withGenerator(scope, flags.generate, async () => {
+            const chunks = limited(
+              watched(scope.stream({ ...settings, signal })),
+              flags.duration ?? Infinity,
+            );
+            await record(out, chunks, { overwrite: flags.force, onProgress });
+          })
+        ),
+      benchOf(flags),
+    );
   } catch (error) {
     if (done && error !== INTERRUPTED) {
       note(`${out} holds what was recorded until then: ${describe(done)}`);

@@ -3,7 +3,7 @@
 import { describeValue } from "../internal/check.ts";
 import { invalidArgument, PicoError } from "../internal/errors.ts";
 import type { Capture } from "../signal/capture.ts";
-import { answersFor, measure, measureAll, NO_REFERENCE } from "../signal/measure/measure.ts";
+import { answersFor, measure, measureAll } from "../signal/measure/measure.ts";
 import {
   decibelsOf,
   FIGURES,
@@ -15,8 +15,8 @@ import type { Figure, Measurements } from "../signal/measure/types.ts";
 import { type Spectrum, spectrum } from "../signal/spectrum/spectrum.ts";
 import type { Waveform } from "../signal/waveform.ts";
 import { formatSi } from "../internal/units.ts";
-import { withFlags } from "./flags.ts";
 import { note, table } from "./terminal.ts";
+import { explainError } from "./wording.ts";
 
 interface Channel extends Measurements {
   readonly name: string;
@@ -64,11 +64,11 @@ export function reportOf(
     const figures = { name, unit, overRange, ...measurements[i] };
     if (!options.spectrum) return figures;
     try {
-      const { peak, thd, snr, sinad, sfdr, reason } = spectrum(waveform);
-      return { ...figures, spectrum: { peak, thd, snr, sinad, sfdr, reason } };
+      const { peak, thd, snr, sinad, sfdr, reason, reasonCode } = spectrum(waveform);
+      return { ...figures, spectrum: { peak, thd, snr, sinad, sfdr, reason, reasonCode } };
     } catch (error) {
       if (!(error instanceof PicoError)) throw error;
-      note(withFlags(error.message));
+      note(explainError(error));
       return { ...figures, spectrum: null };
     }
   });
@@ -146,12 +146,12 @@ function columnsOf(report: Report, channels: readonly Channel[], figures: Figure
 function reasonsOf(channels: readonly Channel[], figures: Figure[]): string {
   const names = new Map<string, string[]>();
   for (const channel of channels) {
-    const asked = figures.filter((figure) => channel.reasons[figure] !== NO_REFERENCE);
+    const asked = figures.filter((figure) => channel.reasonCodes[figure] !== "NO_REFERENCE");
     const lines = reasonLines(channel, asked);
     if (channel.spectrum?.reason) lines.push(`spectrum. ${channel.spectrum.reason}`);
     for (const line of lines) names.set(line, [...names.get(line) ?? [], channel.name]);
   }
-  return [...names].map(([line, owners]) => `${owners.join(", ")}: ${withFlags(line)}`).join("\n");
+  return [...names].map(([line, owners]) => `${owners.join(", ")}: ${line}`).join("\n");
 }
 
 /** The tables of the channels and the digital lines, each with the reasons for what it lacks. */

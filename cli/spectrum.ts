@@ -12,7 +12,6 @@ import { type Spectrum, spectrum, type SpectrumOptions } from "../signal/spectru
 import type { Waveform } from "../signal/waveform.ts";
 import { chartText } from "./chart.ts";
 import { checkCurveFiles, type CurveFlags, curveOptions, saveCurveFiles } from "./curve_files.ts";
-import { withFlags } from "./flags.ts";
 import { type PartFlags, partOptions, readPart } from "./input.ts";
 import { hertz } from "./quantities.ts";
 import { note, print, table, write } from "./terminal.ts";
@@ -61,12 +60,24 @@ function waveformOf({ waveforms, channels, digital }: Capture, wanted?: string):
 function figuresOf({ thd, snr, sinad, sfdr, reason }: Spectrum): string {
   const rows = Object.entries({ THD: thd, SNR: snr, SINAD: sinad, SFDR: sfdr })
     .flatMap(([label, value]) => value === null ? [] : [[label, quantityText(value, "dB")]]);
-  return [rows.length > 0 && table(rows), reason && withFlags(reason)].filter(Boolean).join("\n");
+  return [rows.length > 0 && table(rows), reason].filter(Boolean).join("\n");
 }
 
 async function printBins(name: string, { spectrum, first, last }: Band): Promise<void> {
-  const { unit, binWidth, overRange, peak, thd, snr, sinad, sfdr, reason } = spectrum;
-  const figures = { name, unit, binWidth, overRange, peak, thd, snr, sinad, sfdr, reason };
+  const { unit, binWidth, overRange, peak, thd, snr, sinad, sfdr, reason, reasonCode } = spectrum;
+  const figures = {
+    name,
+    unit,
+    binWidth,
+    overRange,
+    peak,
+    thd,
+    snr,
+    sinad,
+    sfdr,
+    reason,
+    reasonCode,
+  };
   const arrays = {
     frequencies: spectrum.frequencies(),
     amplitudes: spectrum.amplitudes,

@@ -3,8 +3,6 @@
 import process from "node:process";
 import { getMessage } from "../internal/errors.ts";
 import { printable } from "../formats/names.ts";
-import { sleep } from "../internal/wait.ts";
-import { formatSi } from "../internal/units.ts";
 
 /** A failure that needs no more than its message. */
 export class Failure extends Error {}
@@ -89,10 +87,6 @@ export function printJson(value: unknown): Promise<void> {
 const PAUSE = { terminal: 100, least: 1000, most: 60_000 };
 /** In a log, the pause grows to this share of the time so far, so that a night's log stays short. */
 const PAUSE_SHARE = 0.1;
-/** The longest wait that a timer takes, in milliseconds. */
-const LONGEST_TIMER = 2 ** 31 - 1;
-/** Within so many milliseconds a signal is the same Ctrl-C again, as npx and `timeout` pass it on. */
-const SAME_INTERRUPT = 500;
 
 let progressShown = false;
 let progressAt = -Infinity;
@@ -123,73 +117,10 @@ export function endProgress(): void {
   progressShown = false;
 }
 
-/** A length of time for people: "50 ms", "90 s" or "1 h 30 min". */
-export function timeText(seconds: number): string {
-  if (seconds < 120) return formatSi(seconds, "s", 3);
-  const minutes = Math.round(seconds / 60);
-  if (minutes < 60) return `${Number((seconds / 60).toFixed(1))} min`;
-  const hours = Math.floor(minutes / 60);
-  if (hours >= 48) return `${Number((hours / 24).toFixed(1))} days`;
-  return `${hours} h${minutes % 60 > 0 ? ` ${minutes % 60} min` : ""}`;
-}
-
 /** Lines up rows in columns. */
 export function table(rows: readonly (readonly string[])[]): string {
   const widths = rows[0].map((_, i) => Math.max(...rows.map((row) => row[i].length)));
   return rows.map((row) =>
     row.map((cell, i) => printable(cell).padEnd(widths[i])).join("  ").trimEnd()
   ).join("\n");
-}
-
-/** The reason of a signal that Ctrl-C aborted. */
-export const INTERRUPTED: Failure = new Failure("Interrupted.");
-
-/** The reason of a signal that the end of --timeout aborted. */
-export class TimedOut extends Failure {}
-
-/** Runs `work` with a signal that Ctrl-C aborts, and so does the end of `timeout` seconds. */
-export async function interruptible<T>(
-  work: (signal: AbortSignal) => Promise<T>,
-  timeout?: number,
-): Promise<T> {
-  const controller = new AbortController();
-  let interruptedAt: number | undefined;
-  const interrupt = () => {
-    interruptedAt ??= performance.now();
-    controller.abort(INTERRUPTED);
-    // A second Ctrl-C does not wait for the clean-up.
-    if (performance.now() - interruptedAt > SAME_INTERRUPT) process.exit(1);
-  };
-  let timer: ReturnType<typeof setTimeout> | undefined;
-  const wait = (milliseconds: number) => {
-    const next = milliseconds > LONGEST_TIMER
-      ? () => wait(milliseconds - LONGEST_TIMER)
-      : () => controller.abort(new TimedOut(`--timeout ran out after ${timeText(timeout!)}.`));
-    timer = setTimeout(next, Math.min(milliseconds, LONGEST_TIMER));
-  };
-  if (timeout) wait(timeout * 1000);
-  const signals = process.platform === "win32"
-    ? ["SIGINT"] as const
-    : ["SIGINT", "SIGTERM"] as const;
-  for (const name of signals) process.on(name, interrupt);
-  try {
-    return await work(controller.signal);
-  } finally {
-    clearTimeout(timer);
-    for (const name of signals) process.off(name, interrupt);
-    endProgress();
-  }
-}
-
-/** Waits until the signal is aborted, or for some seconds. It keeps the process alive. */
-export async function until(
-  signal: AbortSignal,
-  seconds = Infinity,
-  each?: () => Promise<void>,
-): Promise<void> {
-  const end = performance.now() + seconds * 1000;
-  while (!signal.aborted && performance.now() < end) {
-    await sleep(Math.min(100, end - performance.now()));
-    await each?.();
-  }
 }

@@ -9,8 +9,9 @@ import type { Session } from "../viewer/session.ts";
 import { type DeviceFlags, deviceOptions, driverOf } from "./device.ts";
 import { nameOf, type PartFlags, partOptions, readParts } from "./input.ts";
 import { count } from "./quantities.ts";
-import { Failure, interruptible, note, print, until } from "./terminal.ts";
+import { Failure, note, print } from "./terminal.ts";
 import { BENCH_CONTROLS, benchOf, connectionOf } from "./view/bench.ts";
+import { interruptible, waitForInterrupt, withCleanup } from "./shutdown/shutdown.ts";
 
 interface Flags extends DeviceFlags, PartFlags {
   readonly port: number;
@@ -38,12 +39,13 @@ async function show(session: Session, flags: Flags): Promise<void> {
       : "Choose another with --port.";
     throw new Failure(`Cannot listen on port ${flags.port}: ${getMessage(error)}. ${advice}`);
   });
-  await interruptible(async (signal) => {
-    await print(viewer.url);
-    note("Ctrl-C ends the viewer.");
-    if (flags.open) await openBrowser(viewer.url);
-    await until(signal);
-  }).finally(viewer.close);
+  await withCleanup(viewer.close, () =>
+    interruptible(async (signal) => {
+      await print(viewer.url);
+      note("Ctrl-C ends the viewer.");
+      if (flags.open) await openBrowser(viewer.url);
+      await waitForInterrupt(signal);
+    }));
 }
 
 async function showFile(path: string, flags: Flags): Promise<void> {
@@ -68,21 +70,24 @@ async function showScope(flags: Flags, typedInputs: string[]): Promise<void> {
   }
   const { Session } = await import("../viewer/session.ts");
   const driver = await driverOf(flags, benchOf());
-  const scope = await Scope.open({ ...driver, serial: flags.serial?.[0] });
-  const { model, serial } = scope.info;
-  const session = await Session.of({
-    scope,
-    title: `${flags.sim ? "Simulated " : ""}PicoScope ${model} ${serial}`,
-    connection: await connectionOf(flags, typedInputs),
-    reopen: () => Scope.open({ ...driver, serial }),
-  });
-  try {
+  const connection = await connectionOf(flags, typedInputs);
+  let starting: Promise<Session> | undefined;
+  const startSession = async () => {
+    const scope = await Scope.open({ ...driver, serial: flags.serial?.[0] });
+    const { model, serial } = scope.info;
+    const title = `${flags.sim ? "Simulated " : ""}PicoScope ${model} ${serial}`;
+    const reopen = () => Scope.open({ ...driver, serial });
+    return await Session.of({ scope, title, connection, reopen });
+  };
+  // Closing the session switches the generator off, and closes the scope.
+  const closeSession = () => starting?.then((session) => session.close(), () => {});
+  await withCleanup(closeSession, async () => {
+    starting = startSession();
+    const session = await starting;
     if (flags.sim) await session.command({ change: BENCH_CONTROLS });
     await session.command({ action: "run" });
     await show(session, flags);
-  } finally {
-    await session.close();
-  }
+  });
 }
 
 /** Adds the command. */

@@ -4,7 +4,7 @@
  */
 
 import { type PicoError, unsupported } from "../internal/errors.ts";
-import { choice, type MessageLike, msg, setting } from "../internal/message.ts";
+import { choice, type MessageLike, msg, term } from "../internal/message.ts";
 import type { Capabilities } from "./capabilities.ts";
 
 /** The parts of a trigger condition that decide whether a model supports it. */
@@ -44,10 +44,8 @@ const NO_EITHER_POLARITY: TriggerLimitation = {
 /** The limitation of a model whose `waitsForStates` is false. */
 export const NO_WAIT_FOR_STATES: TriggerLimitation = {
   problem: "cannot wait for the states of two channels to begin together.",
-  remedy: msg`Make one of them an edge, or set ${
-    setting("trigger.waitForEdge")
-  } to false to trigger as
-    soon as both hold.`,
+  remedy: msg`Make one of them an edge, or ${term("skipWaitForEdge")} to trigger as soon
+    as both hold.`,
 };
 
 const FEW_TIMED_TRIGGERS = "times only a dropout, a stay inside a window and a pulse of either " +

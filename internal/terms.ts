@@ -22,6 +22,8 @@ export const API_TERMS = {
   playValues: (values: string) => `load ${values} as the shape`,
   /** A remedy for a rapid block on a model that has none. */
   plainSeries: () => "take a series with no batch",
+  /** A remedy for a trigger that cannot wait for its condition to become true. */
+  skipWaitForEdge: () => "set waitForEdge to false",
   /** The way to stream to a file. */
   recorder: () => "`record`",
   /** The way to acquire more samples than the scope's memory holds. */
@@ -31,7 +33,7 @@ export const API_TERMS = {
   /** The way to use equivalent-time sampling. */
   ets: () => "ETS",
   /** The way to take more captures than the scope's memory holds. */
-  smallerBatches: () => "use captureSeries with a smaller batch",
+  smallerBatches: () => "captureSeries with a smaller batch",
   /** A lower sample rate. */
   longerInterval: () => "a longer sampleInterval",
   /** A higher sample rate. */

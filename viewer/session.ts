@@ -9,7 +9,7 @@ import type { Scope } from "../scope/scope.ts";
 import { type Capture, namesOf } from "../signal/capture.ts";
 import type { BusDefinition } from "../decode/core/definition.ts";
 import { suggestedBus } from "../decode/core/names.ts";
-import { AutoRange, foundSetup } from "./live/auto.ts";
+import { foundSetup, RangeTracker } from "./live/auto.ts";
 import { Instrument } from "./live/instrument.ts";
 import type { Arrival } from "./live/runs.ts";
 import { ACTIONS, type Command, type FrameReply, type Scripts } from "./protocol.ts";
@@ -24,7 +24,7 @@ import { initialState } from "./state/initial.ts";
 import { differs, type Patch, patched } from "./state/patch.ts";
 import { settle } from "./state/settle.ts";
 import type { Controls, State } from "./state/state.ts";
-import { attempt } from "./words.ts";
+import { attempt } from "./wording.ts";
 
 /** A scope to show. */
 export interface Live {
@@ -72,7 +72,7 @@ export class Session {
   /** Counts the changes to the state. */
   version = 0;
   readonly #turns = new Queue();
-  readonly #live: (Live & { instrument: Instrument; autoRange: AutoRange }) | undefined;
+  readonly #live: (Live & { instrument: Instrument; autoRange: RangeTracker }) | undefined;
   #file: OpenFile | undefined;
   /** What the scope showed before a file was opened. */
   #aside: { history: History; subject: ReturnType<typeof subjectOf> } | undefined;
@@ -85,7 +85,7 @@ export class Session {
     this.stage = new Stage(this.state);
     this.#live = live && {
       ...live,
-      autoRange: new AutoRange(live.scope.info.ranges),
+      autoRange: new RangeTracker(live.scope.info.ranges),
       instrument: new Instrument(live.scope, live.reopen, {
         arrived: (arrival, isMixed) => this.#take(arrival, isMixed),
         changed: () => this.#followScope(),

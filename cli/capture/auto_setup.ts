@@ -9,7 +9,7 @@ import { formatSi } from "../../internal/units.ts";
 import { type ChannelFlag, typedChannels } from "../acquisition.ts";
 import { parseLimit } from "../limits/options.ts";
 import { note } from "../terminal.ts";
-import { sourceOf } from "../trigger.ts";
+import { getTriggerSource } from "../trigger.ts";
 import type { Flags } from "./flags.ts";
 
 /** The only kind of trigger that `autoSetup` finds. */
@@ -42,7 +42,7 @@ function needsLevels({ math, mask, limit = [] }: Flags, name: string): boolean {
 
 function channelsFor(flags: Flags, found: FoundSettings): Channels {
   const given = typedChannels(flags);
-  const sources = flags.trigger?.map(sourceOf) ?? [];
+  const sources = flags.trigger?.map(getTriggerSource) ?? [];
   const entries = Object.entries<ChannelSettings>(found.channels).map(([name, settings]) => {
     const own = given[name] ?? {};
     // A typed level is meant with the typed coupling, and the range that was found may not suit that.

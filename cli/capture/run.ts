@@ -6,7 +6,7 @@ import { withScopes } from "../device.ts";
 import { inspecting } from "../limits/inspecting.ts";
 import type { Inspection } from "../limits/inspection.ts";
 import { hasLimits } from "../limits/options.ts";
-import { INTERRUPTED, interruptible, note, ReaderLeft, Stopped, TimedOut } from "../terminal.ts";
+import { note, ReaderLeft, Stopped } from "../terminal.ts";
 import { checkTargets, Saver } from "./files.ts";
 import { capturesOf, checkFlags, type Flags, isMany, warningsOf } from "./flags.ts";
 import { type Item, tagsOf } from "./items.ts";
@@ -15,6 +15,8 @@ import { checkReread, withSamples } from "./request.ts";
 import { Display } from "./show.ts";
 import { itemsOf } from "./take.ts";
 import { Watch } from "./watch.ts";
+import { INTERRUPTED, interruptible, TimedOut } from "../shutdown/shutdown.ts";
+import { withGenerator } from "../shutdown/generator.ts";
 
 /** Runs `work` on each scope. If one fails, the others are stopped and waited for. */
 async function onEach(
@@ -58,14 +60,14 @@ async function captureAll(typed: Flags, inspection: Inspection | undefined): Pro
     await rehearse(found, inspection?.criteria);
     return found;
   };
-  const onScope = async (scope: Scope, signal: AbortSignal) => {
-    if (typed.generate) await scope.generator.start(typed.generate);
-    const found = typed.autoSetup ? await search(scope, signal) : typed;
-    const flags = await withSamples(scope, found, signal);
-    const items = itemsOf({ scope, flags, signal, watch });
-    const results = flags.average ? (await import("./average.ts")).averaged(items) : items;
-    for await (const item of results) await handle(item);
-  };
+  const onScope = (scope: Scope, signal: AbortSignal) =>
+    withGenerator(scope, typed.generate, async () => {
+      const found = typed.autoSetup ? await search(scope, signal) : typed;
+      const flags = await withSamples(scope, found, signal);
+      const items = itemsOf({ scope, flags, signal, watch });
+      const results = flags.average ? (await import("./average.ts")).averaged(items) : items;
+      for await (const item of results) await handle(item);
+    });
   let isComplete = false;
   const onAll = async (scopes: Scope[], signal: AbortSignal) => {
     try {

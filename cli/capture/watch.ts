@@ -2,17 +2,11 @@
 
 import { triggerText } from "../acquisition.ts";
 import type { Inspection } from "../limits/inspection.ts";
-import {
-  INTERRUPTED,
-  note,
-  progress,
-  ReaderLeft,
-  Stopped,
-  TimedOut,
-  timeText,
-} from "../terminal.ts";
+import { note, progress, ReaderLeft, Stopped } from "../terminal.ts";
 import { capturesOf, type Flags } from "./flags.ts";
 import { lengthOf } from "./request.ts";
+import { INTERRUPTED, TimedOut } from "../shutdown/shutdown.ts";
+import { formatDuration } from "../../internal/units.ts";
 
 /** A wait of so many seconds is worth a word. */
 const NOTICEABLE = 1;
@@ -68,7 +62,7 @@ export class Watch {
     const trigger = triggerText(flags);
     const length = lengthOf(flags);
     if (trigger) note(`Waiting for the trigger ${trigger} (Ctrl-C gives up)`);
-    if (length > 2 * NOTICEABLE) note(`A capture takes about ${timeText(length)}.`);
+    if (length > 2 * NOTICEABLE) note(`A capture takes about ${formatDuration(length)}.`);
   }
 
   /** Counts captures that are finished. */
@@ -80,7 +74,7 @@ export class Watch {
 
   /** The error for a run that was cut short from outside, which says how far it got. */
   explained(error: unknown): unknown {
-    const timeout = timeText(this.#flags.timeout ?? 0);
+    const timeout = formatDuration(this.#flags.timeout ?? 0);
     const stopped = `Stopped after ${this.#count()}`;
     if (error instanceof ReaderLeft) return new Stopped(`${stopped}, as the output was closed.`);
     if (error === INTERRUPTED && this.taken > 0) return new Stopped(`Interrupted. ${stopped}.`);
@@ -102,7 +96,7 @@ export class Watch {
     const length = lengthOf(this.#flags);
     const advice = trigger && length < timeout && this.#stage !== "opening"
       ? `The trigger ${trigger} did not come. Check it, or add --auto.`
-      : `A capture takes about ${timeText(length)}. Raise --timeout.`;
+      : `A capture takes about ${formatDuration(length)}. Raise --timeout.`;
     if (!channel.some(([, { range }]) => range === "auto")) return advice;
     return `${advice} A range of auto takes trial captures, so it needs a signal that repeats.`;
   }
@@ -129,7 +123,7 @@ export class Watch {
       const failures = this.#inspection ? `, ${this.#inspection.failed} failed` : "";
       return [
         isMany && this.#count() + failures,
-        idle >= NOTICEABLE && `${this.#awaited()} for ${timeText(Math.round(idle))}`,
+        idle >= NOTICEABLE && `${this.#awaited()} for ${formatDuration(Math.round(idle))}`,
       ].filter(Boolean).join(". ");
     });
   }

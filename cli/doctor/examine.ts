@@ -16,7 +16,6 @@ import { readDriverVersion } from "../../scope/device/read_info.ts";
 import { Scope } from "../../scope/scope.ts";
 import { ps2000SideOf } from "../../sim/driver.ts";
 import { type DeviceFlags, driverOf } from "../device.ts";
-import { explain } from "../flags.ts";
 import type { Finding } from "./finding.ts";
 import { loadedFinding, unusedFinding } from "./libraries.ts";
 import { observe, PROBES, RATE_PROBE } from "./observe.ts";
@@ -24,6 +23,7 @@ import { observePs2000 } from "./ps2000/bench.ts";
 import { BLOCK_PROBES } from "./ps2000/blocks.ts";
 import * as streams from "./ps2000/streams.ts";
 import { selfTest } from "./self_test.ts";
+import { explainError } from "../wording.ts";
 
 /** The command's flags. */
 export interface DoctorFlags extends DeviceFlags {
@@ -163,6 +163,6 @@ export async function* examine(
     yield* examineScope(options, loaded, flags);
   } catch (error) {
     if (!(error instanceof PicoError)) throw error;
-    yield { name, outcome: "failed", detail: `${explain(error)} [${error.code}]` };
+    yield { name, outcome: "failed", detail: `${explainError(error)} [${error.code}]` };
   }
 }

@@ -9,7 +9,6 @@ import { maskOf } from "../../signal/limits/mask.ts";
 import type { ChannelLimits, LimitResult, Mask } from "../../signal/limits/types.ts";
 import { FIGURES } from "../../signal/measure/text.ts";
 import type { Waveform } from "../../signal/waveform.ts";
-import { withFlags } from "../flags.ts";
 import { readAside } from "../input.ts";
 import { amount, parseLate } from "../quantities.ts";
 import { boundsOf, type LimitFlags, parseLimit, parseMask, type TypedLimit } from "./options.ts";
@@ -129,7 +128,6 @@ export class Criteria {
     return checkLimits(capture, limits).results.map((result) => ({
       name: names.get(keyOf(result.channel, result.figure))!,
       ...result,
-      ...result.reason && { message: withFlags(result.message), reason: withFlags(result.reason) },
     }));
   }
 

@@ -3,9 +3,11 @@
 import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
 import { hasCode, PicoError } from "../../internal/errors.ts";
-import { draft, fileError } from "../../formats/files.ts";
 import { writeCapture } from "../../formats/mod.ts";
 import type { Capture } from "../../signal/capture.ts";
+import { Draft } from "../../formats/io/draft.ts";
+import { fileError } from "../../formats/io/errors.ts";
+import { withShutdownHandlers } from "../shutdown/shutdown.ts";
 
 /** Makes the folder and tries it, since the first failure may come hours later, and only once. */
 export async function prepareFolder(folder: string): Promise<void> {
@@ -13,7 +15,7 @@ export async function prepareFolder(folder: string): Promise<void> {
     if (error.code !== "EEXIST") throw fileError("write", folder, error);
     throw new PicoError("FILE_ERROR", `--save-failures needs a folder, and ${folder} is a file.`);
   });
-  await (await draft(join(folder, "failure.npz"), [])).discard();
+  new Draft(join(folder, "failure.npz")).discard();
 }
 
 /** Saves a capture under its clock time and its tags, with a name that no file has yet. */
@@ -27,7 +29,7 @@ export async function saveFailure(
   for (let copy = 1;; copy++) {
     const path = join(folder, `${name}${copy > 1 ? `_${copy}` : ""}.npz`);
     try {
-      await writeCapture(path, capture);
+      await withShutdownHandlers(() => writeCapture(path, capture));
       return path;
     } catch (error) {
       if (!hasCode(error, "FILE_EXISTS")) throw error;

@@ -2,7 +2,6 @@
 
 import { invalidArgument } from "../../internal/errors.ts";
 import type { Capture } from "../../signal/capture.ts";
-import { explain } from "../flags.ts";
 import { PIPE } from "../input.ts";
 import { LimitsFailed, note, Stopped } from "../terminal.ts";
 import { Criteria } from "./criteria.ts";
@@ -10,6 +9,7 @@ import { prepareFolder, saveFailure } from "./failures.ts";
 import { JUnitReport, type TestCase } from "./junit.ts";
 import type { LimitFlags } from "./options.ts";
 import type { Verdict } from "./verdict.ts";
+import { explainError } from "../wording.ts";
 
 /** A capture to check. */
 export interface Subject {
@@ -113,7 +113,7 @@ export async function inspect(
     await work(inspection);
   } catch (error) {
     // Errors that were reported one by one end the command with no more than their number.
-    if (!inspection?.errors) report?.addEarlyEnd(explain(error));
+    if (!inspection?.errors) report?.addEarlyEnd(explainError(error));
     if (!(error instanceof Stopped && inspection?.failed)) throw error;
     // The captures that were not taken could not have undone a failure.
     note(error.message);

@@ -1,11 +1,13 @@
 /** A JUnit report, written as it grows. It is a valid file after every test case. */
 
 import { Buffer } from "node:buffer";
-import { closeSync, ftruncateSync, mkdirSync, openSync, readSync, writeSync } from "node:fs";
+import { closeSync, fstatSync, ftruncateSync, mkdirSync, openSync, readSync } from "node:fs";
 import { dirname } from "node:path";
 import { invalidArgument } from "../../internal/errors.ts";
-import { fileError } from "../../formats/files.ts";
 import { printable } from "../../formats/names.ts";
+import { withFileErrors } from "../../formats/io/errors.ts";
+import { writeAllSync } from "../../formats/io/descriptor.ts";
+import { tryToRemove } from "../../formats/io/draft.ts";
 
 /** One test case. */
 export interface TestCase {
@@ -30,7 +32,10 @@ const END = "    <system-out/>\n    <system-err/>\n  </testsuite>\n</testsuites>
 const UNFINISHED: TestCase = {
   subject: "ps2000a",
   name: "runs to its end",
-  problem: { kind: "error", message: "The command is still running, or was killed." },
+  problem: {
+    kind: "error",
+    message: "The command is still running, was killed, or could not write this report.",
+  },
 };
 
 function escaped(text: string): string {
@@ -79,6 +84,8 @@ export class JUnitReport {
   #counts: Counts = { tests: 0, failures: 0, errors: 0 };
   /** Where the next test case goes. */
   #position: number;
+  /** Whether a write has failed. The report then stays as it was, marked as unfinished. */
+  #hasFailed = false;
 
   constructor(path: string, suite: string) {
     this.#path = path;
@@ -88,15 +95,31 @@ export class JUnitReport {
       `  <testsuite name="${escaped(suite)}" package="ps2000a" id="0" hostname="localhost" ` +
       `timestamp="${timestamp}"`;
     this.#position = Buffer.byteLength(this.#head(this.#counts));
-    this.#descriptor = this.#attempt(() => openReport(path));
-    this.add([]);
+    this.#descriptor = withFileErrors("write", path, () => openReport(path));
+    try {
+      this.#write(elementOf(UNFINISHED), counted(this.#counts, UNFINISHED));
+    } catch (error) {
+      // Neither an empty file nor an earlier run's report may be taken for this run's.
+      const isOrdinaryFile = fstatSync(this.#descriptor).isFile();
+      closeSync(this.#descriptor);
+      if (isOrdinaryFile) tryToRemove(path);
+      throw error;
+    }
   }
 
   /** Adds test cases. */
   add(cases: readonly TestCase[]): void {
+    if (this.#hasFailed) return;
     const text = cases.map(elementOf).join("");
     const counts = cases.reduce(counted, this.#counts);
-    this.#write(text + elementOf(UNFINISHED), counted(counts, UNFINISHED));
+    try {
+      this.#write(text + elementOf(UNFINISHED), counted(counts, UNFINISHED));
+    } catch (error) {
+      this.#hasFailed = true;
+      // The previous ending fits the space that the file already had, even on a full disk.
+      this.#write(elementOf(UNFINISHED), counted(this.#counts, UNFINISHED));
+      throw error;
+    }
     this.#counts = counts;
     this.#position += Buffer.byteLength(text);
   }
@@ -109,7 +132,7 @@ export class JUnitReport {
   /** Marks the run as ended. */
   close(): void {
     try {
-      this.#write("", this.#counts);
+      if (!this.#hasFailed) this.#write("", this.#counts);
     } finally {
       closeSync(this.#descriptor);
     }
@@ -122,7 +145,7 @@ export class JUnitReport {
   }
 
   #write(cases: string, counts: Counts): void {
-    this.#attempt(() => {
+    withFileErrors("write", this.#path, () => {
       ftruncateSync(this.#descriptor, this.#writeAt(this.#position, cases + END));
       this.#writeAt(0, this.#head(counts));
     });
@@ -131,17 +154,7 @@ export class JUnitReport {
   /** Writes text, and gives the position after it. */
   #writeAt(position: number, text: string): number {
     const bytes = Buffer.from(text);
-    for (let done = 0; done < bytes.length;) {
-      done += writeSync(this.#descriptor, bytes, done, bytes.length - done, position + done);
-    }
+    writeAllSync(this.#descriptor, bytes, position);
     return position + bytes.length;
-  }
-
-  #attempt<T>(work: () => T): T {
-    try {
-      return work();
-    } catch (error) {
-      throw fileError("write", this.#path, error);
-    }
   }
 }

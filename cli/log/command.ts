@@ -5,13 +5,14 @@ import { invalidArgument } from "../../internal/errors.ts";
 import type { LogRow, LogSettings } from "../../procedures/log/options.ts";
 import { dataLog } from "../../procedures/mod.ts";
 import type { Scope } from "../../scope/scope.ts";
-import { formatSi } from "../../internal/units.ts";
+import { formatDuration, formatSi } from "../../internal/units.ts";
 import { type ChannelFlags, channelOptions, channelsOf } from "../acquisition.ts";
 import { type DeviceFlags, deviceOptions, withScope } from "../device.ts";
 import { seconds } from "../quantities.ts";
-import { INTERRUPTED, interruptible, note, progress, timeText, write } from "../terminal.ts";
+import { note, progress, write } from "../terminal.ts";
 import { LogFile } from "./file.ts";
 import { headingLine, isClipped, pauseLine, plainMean, rowLine, type Units } from "./table.ts";
+import { INTERRUPTED, interruptible } from "../shutdown/shutdown.ts";
 
 interface Flags extends DeviceFlags, ChannelFlags {
   readonly every: number;
@@ -86,8 +87,8 @@ async function run(flags: Flags): Promise<void> {
   }
 
   async function log(scope: Scope, signal: AbortSignal): Promise<void> {
-    const end = duration === undefined ? "until Ctrl-C" : `for ${timeText(duration)}`;
-    note(`Logging a row every ${timeText(every)}, ${end}.`);
+    const end = duration === undefined ? "until Ctrl-C" : `for ${formatDuration(duration)}`;
+    note(`Logging a row every ${formatDuration(every)}, ${end}.`);
     for await (const row of dataLog(scope, { ...settings, signal })) {
       await save(row);
       watch.add(row, signal.aborted);
@@ -100,7 +101,7 @@ async function run(flags: Flags): Promise<void> {
   } catch (error) {
     if (error !== INTERRUPTED || watch.rows === 0) throw error;
   } finally {
-    await file?.close();
+    file?.close();
     if (file && watch.rows > 0) note(`Wrote ${flags.out}: ${watch.text}.`);
   }
 }

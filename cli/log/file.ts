@@ -1,9 +1,14 @@
 /** A log's file, which holds each row as soon as it is written. */
 
-import { access, constants, type FileHandle, open, truncate } from "node:fs/promises";
+import { access, constants } from "node:fs/promises";
 import { dirname, extname } from "node:path";
 import { invalidArgument, PicoError } from "../../internal/errors.ts";
-import { checkWritable, fileError, InputFile, utf8, writeAll } from "../../formats/files.ts";
+import { closeSync, openSync, truncateSync } from "node:fs";
+import { encodeUtf8 } from "../../formats/io/bytes.ts";
+import { append, flush } from "../../formats/io/descriptor.ts";
+import { checkWritable, tryToRemove } from "../../formats/io/draft.ts";
+import { fileError } from "../../formats/io/errors.ts";
+import { InputFile } from "../../formats/io/input_file.ts";
 
 /** What to do with a file that is there. */
 export type Mode = "new" | "replace" | "append";
@@ -23,7 +28,7 @@ interface Ending {
 
 function endingOf(file: InputFile, heading: string): Ending {
   if (file.size === 0) return { wholeBytes: 0, hasRows: false };
-  const { length } = utf8(heading);
+  const { length } = encodeUtf8(heading);
   const first = new TextDecoder().decode(file.read(0, Math.min(file.size, length)));
   const tailStart = Math.max(0, file.size - TAIL_BYTES);
   const lastBreak = file.read(tailStart, file.size - tailStart).lastIndexOf(LINE_FEED);
@@ -43,7 +48,9 @@ export class LogFile {
   readonly #mode: Mode;
   readonly #heading: string;
   readonly #ending: Ending | undefined;
-  #handle: FileHandle | undefined;
+  #descriptor: number | undefined;
+  /** The bytes of the whole lines in the file. */
+  #size: number;
   #syncedAt = -Infinity;
 
   private constructor(path: string, mode: Mode, heading: string, ending: Ending | undefined) {
@@ -51,6 +58,7 @@ export class LogFile {
     this.#mode = mode;
     this.#heading = heading;
     this.#ending = ending;
+    this.#size = ending?.wholeBytes ?? 0;
   }
 
   /** Throws now what the first row would throw, which may be an hour away. */
@@ -61,7 +69,7 @@ export class LogFile {
           "To keep every sample, use `ps2000a record`.",
       );
     }
-    await checkWritable(path, true);
+    checkWritable(path, true);
     const exists = await access(path).then(() => true, () => false);
     if (exists && mode === "new") {
       throw new PicoError(
@@ -82,29 +90,40 @@ export class LogFile {
     return this.#ending?.hasRows ?? false;
   }
 
-  /** Adds whole lines. The disk is synced at most once a second. */
+  /** Adds whole lines, or nothing if that fails. The disk is synced at most once a second. */
   async write(lines: string): Promise<void> {
     try {
-      const handle = this.#handle ?? await this.#open();
-      await writeAll(handle, utf8(lines));
+      this.#descriptor ??= this.#open();
+      const bytes = encodeUtf8(this.#size === 0 ? this.#heading + lines : lines);
+      await append(this.#descriptor, bytes);
+      this.#size += bytes.length;
       if (performance.now() - this.#syncedAt < SYNC_MILLISECONDS) return;
       this.#syncedAt = performance.now();
-      await handle.datasync();
+      await flush(this.#descriptor);
     } catch (error) {
+      this.#removePartialLine();
       throw fileError("write", this.#path, error);
     }
   }
 
-  async #open(): Promise<FileHandle> {
-    // Half a number would read as a believable other one.
-    if (this.#ending) await truncate(this.#path, this.#ending.wholeBytes);
-    this.#handle = await open(this.#path, OPEN_FLAGS[this.#mode]);
-    if (!this.#ending?.wholeBytes) await writeAll(this.#handle, utf8(this.#heading));
-    return this.#handle;
+  /** Closes the file, if it was opened. */
+  close(): void {
+    if (this.#descriptor !== undefined) closeSync(this.#descriptor);
   }
 
-  /** Closes the file, if it was opened. */
-  async close(): Promise<void> {
-    await this.#handle?.close();
+  #open(): number {
+    // A number that was cut short would read as a plausible other one.
+    if (this.#ending) truncateSync(this.#path, this.#size);
+    return openSync(this.#path, OPEN_FLAGS[this.#mode]);
+  }
+
+  #removePartialLine(): void {
+    if (this.#descriptor === undefined) return;
+    try {
+      truncateSync(this.#path, this.#size);
+      if (this.#size === 0) tryToRemove(this.#path);
+    } catch {
+      // The write's error is reported. A reader and --append both drop a partial last line.
+    }
   }
 }

@@ -50,7 +50,10 @@ const FORBIDDEN_SETTINGS: Readonly<Record<string, { problem: Message; remedy: Me
 
 function checkEtsTrigger({ trigger, inputs: { info } }: AcquisitionPlan): void {
   const [condition, ...others] = trigger.terms.flat();
-  const needsEdge = { path: "trigger", remedy: msg`Give an edge as ${setting("trigger")}.` };
+  const needsEdge = {
+    path: "trigger",
+    remedy: msg`Give an edge as ${setting("trigger")}.`,
+  };
   if (!condition) throw invalidArgument("ETS aligns many cycles on their trigger.", needsEdge);
   if (others.length > 0 || condition.type !== "edge") {
     throw invalidArgument("ETS can only trigger on one edge.", needsEdge);

@@ -3,7 +3,7 @@
 import { requirePositive } from "../../internal/check.ts";
 import { invalidArgument, type PicoError } from "../../internal/errors.ts";
 import { joinMessages, type MessageLike, msg, setting, term } from "../../internal/message.ts";
-import { formatSi } from "../../internal/units.ts";
+import { formatDuration, formatSi } from "../../internal/units.ts";
 import { type AcquisitionPlan, withSamples } from "../acquisition/plan.ts";
 import { TIME_TOLERANCE, type Timebase, type TimebaseTable } from "../acquisition/timebase.ts";
 
@@ -96,7 +96,7 @@ function memoryExceededError(
   const { maxSamples, intervalNs } = timebase;
   const isDuration = plan.samples === Infinity;
   const subject = isDuration
-    ? msg`${setting("duration")} is ${formatSi(request.duration!, "s")}, which is ${samples}
+    ? msg`${setting("duration")} is ${formatDuration(request.duration!, 6)}, which is ${samples}
         samples of ${formatSi(intervalNs / 1e9, "s")}`
     : msg`${setting("samples")} is ${samples}`;
   const isStreamed = maxSamples === info.capabilities.streamedCaptureSamples;

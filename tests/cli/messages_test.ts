@@ -1,9 +1,9 @@
 /** Messages name flags, never the SDK's keys or classes, and leave what was typed alone. */
 
-import { assert, assertEquals, assertStringIncludes } from "@std/assert";
+import { assert, assertEquals, assertRejects, assertStringIncludes } from "@std/assert";
 import { writeFileSync } from "node:fs";
-import { explain, withFlags } from "../../cli/flags.ts";
-import { PicoError } from "../../mod.ts";
+import { explainError } from "../../cli/wording.ts";
+import { PicoError, Scope, SimulatedDriver } from "../../mod.ts";
 import { scratch } from "../support/process.ts";
 import { command } from "./in_process.ts";
 
@@ -45,7 +45,7 @@ const CAPTURE = {
   "--trigger A:rising --trigger B:falling:9V --channel A:1V --channel B:1V":
     "--trigger B:falling:9V",
   "--trigger A:enter:2V..1V": "The lower level of --trigger",
-  "--trigger A:outside:1V..2V:1us..": "the kind of --trigger",
+  "--trigger A:outside:1V..2V:1us..": "The kind of --trigger",
   "--trigger A:pulse:1V:5us..1us": "The width of --trigger",
   "--trigger A:pulse:1V:..1ns": "shorter --interval",
   "--trigger A:pulse:1V:..1ns --rate 1M": "higher --rate",
@@ -90,7 +90,7 @@ const CAPTURE = {
   "--math I=A/": '--math "I=A/"',
   "--math 2*A": "Give a name",
   "--sim-input A=wobble": "The signals are sine",
-  "--sim-input C=1V": '--sim-input names "C"',
+  "--sim-input C=1V": 'has no input "C". Its inputs are A, B',
   "--sim-input A=sine:0Hz": "The frequency of --sim-input A",
   "--sim-input A=generator:1V": "one part too many",
   "--sim-noise=-1V": "--sim-noise must",
@@ -162,19 +162,47 @@ Deno.test("what was typed, and what a file holds, is not rewritten", async () =>
   for (const path of ["sampleInterval", "my preTrigger run", "count is 3", "channels.A.range"]) {
     assertStringIncludes((await command("measure", [path])).stderr, `Cannot read ${path}:`);
     assertStringIncludes((await command("capture --sim --out", [path])).stderr, `"${path}"`);
-    const message = `${path} has 1 sample. Use a shorter sampleInterval than that.`;
-    assert(withFlags(message, ["measure", path]).startsWith(`${path} has`));
   }
   const damaged = new PicoError("BAD_FILE", "a.npz: sampleInterval must be 0 or more, but is -1.");
-  assertEquals(explain(damaged, []), damaged.message);
+  assertEquals(explainError(damaged), damaged.message);
 });
 
-Deno.test("failures that the simulator cannot show have the command's words too", () => {
-  assertEquals(
-    withFlags("The scope has been closed. Open it again with Scope.open().", []),
-    "The scope has been closed. Run the command again.",
-  );
-  assertEquals(withFlags("Use fewer samples.", []), "Use fewer samples.");
+Deno.test("advice for a script is worded for the command line", async () => {
+  const scope = await Scope.open({ driver: new SimulatedDriver() });
+  await scope.close();
+  const error = await assertRejects(() => scope.ping());
+  assertEquals(error.message, "The scope has been closed. Open it again with Scope.open().");
+  assertEquals(explainError(error), "The scope has been closed. Run the command again.");
+});
+
+Deno.test("a list of allowed values is not mistaken for settings", async () => {
+  const { stderr } = await command("capture --sim --limit A.vpp=..1");
+  assertStringIncludes(stderr, "peakToPeak");
+  assert(!stderr.includes("--peak-to-peak"), stderr);
+});
+
+Deno.test("with --json, an error is one line of JSON on standard error", async () => {
+  const errorOf = async (line) => {
+    const { code, stdout, stderr } = await command(line, "--json");
+    assertEquals(stdout, "");
+    return { exitCode: code, ...JSON.parse(stderr).error };
+  };
+  const { message, remedy, ...fields } = await errorOf("capture --sim --channel A:500V");
+  assertEquals(fields, {
+    exitCode: 2,
+    code: "INVALID_ARGUMENT",
+    path: ["channels", "A", "range"],
+    flag: "--channel",
+    value: 500,
+    allowed: { max: 20 },
+  });
+  assert(message.startsWith("The range of --channel A") && message.endsWith(remedy), message);
+  for (const line of ["capture --sim --bogus", "capture --sim --samples many", "measure"]) {
+    const { exitCode, code } = await errorOf(line);
+    assertEquals([exitCode, code], [2, "INVALID_ARGUMENT"], line);
+  }
+  const { exitCode, code } = await errorOf("measure no-such-file.npz");
+  assertEquals([exitCode, code], [1, "FILE_ERROR"]);
 });
 
 Deno.test("advice on empty samples and on units is the command line's", async () => {

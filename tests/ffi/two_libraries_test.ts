@@ -8,7 +8,7 @@ import { createLoadError } from "../../drivers/loading/load_failure.ts";
 import { fileNames, listSearchPaths } from "../../drivers/loading/locations.ts";
 import { scanSysfs } from "../../drivers/loading/usb.ts";
 import { Scope } from "../../mod.ts";
-import { whyNone } from "../../scope/why_none.ts";
+import { diagnoseOpenFailure } from "../../scope/device/open_failure.ts";
 import { buildFixture, knownRescaled } from "../support/fixture.ts";
 import { CLI, DENO, run, scratch } from "../support/process.ts";
 import { assertFollows, fails } from "../support/scopes.ts";
@@ -121,9 +121,13 @@ Deno.test("the missing library is named when the USB list shows a scope that nee
     );
 
     const driver = { family: other, survey: () => scanSysfs(files.folder, other) };
-    const searched = [{ driver, open: new Set(), list: () => Promise.resolve([]) }];
-    const [code, message] = await whyNone(searched, undefined, missing);
+    const searched = [{
+      driver,
+      openSerials: new Set(),
+      listFreeScopes: () => Promise.resolve([]),
+    }];
+    const { code, remedy } = await diagnoseOpenFailure(searched, undefined, missing);
     assertEquals(code, "WRONG_DRIVER");
-    assertStringIncludes(message, `package lib${family}.`);
+    assertStringIncludes(String(remedy), `package lib${family}.`);
   }
 });

@@ -21,9 +21,9 @@ const MAY_IMPORT = {
     "drivers",
     "ffi",
   ],
-  viewer: ["procedures", "scope", "formats", "decode", "signal", "wasm"],
+  viewer: ["procedures", "scope", "formats", "decode", "signal", "wasm", "drivers"],
   procedures: ["scope", "formats", "signal", "wasm"],
-  scope: ["signal", "wasm", "drivers", "ffi"],
+  scope: ["signal", "wasm", "drivers"],
   formats: ["signal", "wasm"],
   decode: ["signal", "wasm"],
   signal: ["wasm"],
@@ -33,6 +33,9 @@ const MAY_IMPORT = {
   ffi: [],
   internal: [],
 };
+
+/** All that scope/ may know of drivers/. */
+const DRIVER_INTERFACE = ["drivers/mod.ts", "drivers/load.ts"];
 
 /** Each of `files`, which are within `root`, with those of them that it imports. */
 function graphOf(root, files) {
@@ -78,7 +81,12 @@ function breachesIn(graph) {
   const layerOf = (file) => file.includes("/") ? file.split("/")[0] : "top";
   const allowed = (from, to) => {
     if (from === "mod.ts") return !["cli", "viewer"].includes(layerOf(to));
-    if (from === "ffi/mod.ts") return ["ffi", "drivers"].includes(layerOf(to));
+    // The public entry points gather what their signatures refer to.
+    if (from === "ffi/mod.ts") return ["ffi", "drivers", "internal"].includes(layerOf(to));
+    if (from === "scope/mod.ts") return !["cli", "viewer", "sim", "decode"].includes(layerOf(to));
+    if (layerOf(from) === "scope" && layerOf(to) === "drivers") {
+      return DRIVER_INTERFACE.includes(to);
+    }
     return ["internal", layerOf(from), ...MAY_IMPORT[layerOf(from)] ?? []].includes(layerOf(to));
   };
   return [...graph].flatMap(([from, imported]) =>
@@ -112,6 +120,6 @@ Deno.test("the checks see imports of types, lazy imports and re-exports", () => 
   } finally {
     rmSync(folder, { recursive: true });
   }
-  const layered = new Map([["scope/a.ts", ["sim/b.ts", "drivers/c.ts", "internal/check.ts"]]]);
+  const layered = new Map([["scope/a.ts", ["sim/b.ts", "drivers/mod.ts", "internal/check.ts"]]]);
   assertEquals(breachesIn(layered), ["scope/a.ts -> sim/b.ts"]);
 });

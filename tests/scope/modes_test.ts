@@ -185,11 +185,34 @@ Deno.test("10,000 segments take memory in proportion", async () => {
     trigger: { source: "A", level: 0.5 },
     count: 10_000,
   });
-  assertEquals([captures.length, captures[9999].channels.A.counts.buffer.byteLength], [
-    10_000,
-    200_000,
-  ]);
+  const buffers = new Set(captures.map(({ channels }) => channels.A.counts.buffer));
+  const bytes = [...buffers].reduce((sum, buffer) => sum + buffer.byteLength, 0);
+  assertEquals([captures.length, bytes], [10_000, 200_000]);
   assert(captures.every(({ channels }) => channels.A.counts[0] === 32 * 256));
+});
+
+Deno.test("transferring one array of a result leaves every other array whole", async () => {
+  await using scope = await simulated({ inputs: { A: 1, B: -1 } });
+  const inputs = {
+    channels: { A: { range: 2 }, B: { range: 2 } },
+    digital: { port0: { threshold: 1 } },
+  };
+  const settings = { ...BASIC, ...inputs, samples: 100, count: 3 };
+  const downsample = { ratio: 10, mode: ["aggregate", "decimate"] };
+  const reduced = await scope.captureRapid({ ...settings, downsample });
+  const captures = [
+    ...await scope.captureRapid(settings),
+    ...await scope.captureRapid({ ...settings, samples: 600_000, count: 2, sampleInterval: 1e-8 }),
+    ...await collect(scope.captureSeries({ ...settings, batch: 3 })),
+    ...reduced.flatMap(({ min, max, decimate }) => [min, max, decimate]),
+  ];
+  for (const { length, channels, digital } of captures) {
+    for (const read of [() => channels.A.counts, () => channels.B.counts, () => digital.words]) {
+      const array = read();
+      assertEquals([array.length, array.buffer.byteLength], [length, 2 * length]);
+      structuredClone(array, { transfer: [array.buffer] });
+    }
+  }
 });
 
 Deno.test("a series is armed again before each capture is yielded", async () => {
@@ -251,7 +274,7 @@ Deno.test("the guide's restrictions on ETS are refused with the reason", async (
   const ets = { channels: BASIC.channels, samples: 100, trigger: EDGE, interleave: 10 };
   for (
     const [change, text] of [
-      [{ trigger: undefined }, "edge trigger"],
+      [{ trigger: undefined }, "Give an edge as trigger"],
       [{ trigger: { type: "level", source: "A", direction: "above" } }, "one edge"],
       [{ trigger: { ...EDGE, autoAfter: 1 } }, "ignores autoAfter"],
       [{ digital: { port0: PORT } }, "digital ports"],

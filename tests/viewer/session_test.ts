@@ -4,13 +4,13 @@ import { assert, assertAlmostEquals, assertEquals, assertMatch, assertRejects } 
 import { captureOf } from "../../mod.ts";
 import { History } from "../../viewer/scene/history.ts";
 import { directionsFor, kindsFor, sourcesFor, widthsFor } from "../../viewer/state/offers.ts";
-import { problemOf } from "../../viewer/words.ts";
+import { explainError } from "../../viewer/wording.ts";
 import { own } from "../support/own.ts";
 import { figureOf, live } from "./support.ts";
 
 const generatorCalls = ({ calls }) => calls.filter((line) => line.includes("SigGen"));
 const refusalOf = async (viewer, change) => {
-  return problemOf(await assertRejects(() => viewer.change(change)));
+  return explainError(await assertRejects(() => viewer.change(change)));
 };
 
 Deno.test("only a change of the generator itself reaches the generator", async () => {

@@ -13,7 +13,7 @@ function getExpectedResult(scenario) {
   if (fault === "slow") return true;
   if (operation === "spectrum") return "declined";
   const overwritesInput = operation === "expression" || operation === "filter";
-  return overwritesInput ? "PicoError TIMEOUT" : true;
+  return overwritesInput ? "PicoError WORKER_FAILED" : true;
 }
 
 export function checkScenarios(runtime, args, scenarios) {

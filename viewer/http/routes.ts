@@ -1,9 +1,10 @@
 /** What the server answers, once a request has been let in. */
 
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { checkObject, requireEntry, requireInteger } from "../../internal/check.ts";
+import { checkObject, requireInteger, requireOneOf } from "../../internal/check.ts";
 import { invalidArgument } from "../../internal/errors.ts";
-import { WRITERS } from "../../formats/write.ts";
+import { SINGLE_FILE_EXTENSIONS } from "../../formats/table.ts";
+import { encodePieces } from "../../formats/write.ts";
 import { captureOf } from "../../signal/own.ts";
 import { HTML, SCRIPT, STYLE } from "../page.generated.ts";
 import { type Command, type FrameReply, type FrameRequest, MASK_FILE } from "../protocol.ts";
@@ -13,6 +14,7 @@ import type { Session } from "../session.ts";
 import { pack } from "../wire.ts";
 import { bodyOf, send, sendFile } from "./replies.ts";
 import type { Uploads } from "./uploads.ts";
+import { msg } from "../../internal/message.ts";
 
 const LONG_POLL_MS = 1000;
 const MOST_COLUMNS = 8192;
@@ -27,7 +29,7 @@ async function frameOf(session: Session, request: FrameRequest): Promise<FrameRe
 }
 
 /** The file that `what` names: "frames", "mask", or the extension of a capture's format. */
-function fileOf({ stage, bus, state }: Session, what: string | null) {
+async function fileOf({ stage, bus, state }: Session, what: string | null) {
   const scene = stage.needScene();
   if (what === "frames") {
     if (!bus) throw invalidArgument("Nothing is decoded. Choose a protocol first.");
@@ -35,11 +37,14 @@ function fileOf({ stage, bus, state }: Session, what: string | null) {
   }
   if (what === "mask") {
     if (!stage.mask) throw invalidArgument("There is no mask. Make one first.");
-    return { name: MASK_FILE, pieces: WRITERS[".npz"](captureOf([stage.mask.golden])) };
+    return { name: MASK_FILE, pieces: await encodePieces(".npz", captureOf([stage.mask.golden])) };
   }
   return {
     name: `capture${what}`,
-    pieces: requireEntry("The format", what, WRITERS)(scene.capture),
+    pieces: await encodePieces(
+      requireOneOf(msg`The format`, what, SINGLE_FILE_EXTENSIONS),
+      scene.capture,
+    ),
   };
 }
 
@@ -59,7 +64,7 @@ export async function answer(
     }
     case "GET /setup": {
       const buses = session.buses.map(controlsOf);
-      return reply({ info: session.info, buses, formats: Object.keys(WRITERS) });
+      return reply({ info: session.info, buses, formats: SINGLE_FILE_EXTENSIONS });
     }
     case "POST /frame":
       return reply(await frameOf(session, await bodyOf(request) as FrameRequest));
@@ -69,7 +74,7 @@ export async function answer(
     case "GET /scripts":
       return reply(session.scripts());
     case "GET /save": {
-      const { name, pieces } = fileOf(session, searchParams.get("what"));
+      const { name, pieces } = await fileOf(session, searchParams.get("what"));
       if (!searchParams.has("check")) return await sendFile(response, name, pieces);
       // A browser shows no reason for a download that fails, so the page asks first.
       for (const _ of pieces) break;

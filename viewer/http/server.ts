@@ -8,7 +8,7 @@ import { createServer, type IncomingMessage } from "node:http";
 import type { AddressInfo } from "node:net";
 import { PicoError } from "../../internal/errors.ts";
 import type { Session } from "../session.ts";
-import { problemOf } from "../words.ts";
+import { explainError } from "../wording.ts";
 import { digest, send } from "./replies.ts";
 import { answer } from "./routes.ts";
 import { Uploads } from "./uploads.ts";
@@ -44,7 +44,12 @@ export async function serve(session: Session, port: number): Promise<Viewer> {
     }
     answer(session, uploads, url, request, response).catch((error) => {
       if (response.headersSent) response.destroy();
-      else send(response, error instanceof PicoError ? 400 : 500, "text/plain", problemOf(error));
+      else {send(
+          response,
+          error instanceof PicoError ? 400 : 500,
+          "text/plain",
+          explainError(error),
+        );}
     });
   });
   await new Promise<void>((resolve, reject) =>

@@ -4,7 +4,7 @@ import { mkdtemp, open, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { invalidArgument, PicoError } from "../../internal/errors.ts";
-import { fileError } from "../../formats/files.ts";
+import { fileError } from "../../formats/io/errors.ts";
 import { printable } from "../../formats/names.ts";
 import type { History } from "../scene/history.ts";
 import type { Session } from "../session.ts";
@@ -71,7 +71,11 @@ export class Uploads {
 
   async #show(name: string, path: string, folder: string): Promise<void> {
     const { readCaptures } = await import("../../formats/read.ts");
-    await this.#session.open({ title: name, origin: { path: name }, captures: readCaptures(path) });
+    await this.#session.open({
+      title: name,
+      origin: { path: name },
+      captures: await readCaptures(path),
+    });
     const { history, reference, mask } = this.#session.stage;
     this.#folders.set(folder, history);
     // A mask's good capture may be in any of them.

@@ -3,18 +3,17 @@
 import { autoSetup } from "../../procedures/mod.ts";
 import type { Scope } from "../../scope/scope.ts";
 import type { ChannelName } from "../../scope/settings.ts";
-import { hasCounts, rawStatistics } from "../../signal/waveform.ts";
-import { FULL_SCALE_COUNTS } from "../../internal/adc.ts";
 import type { Patch } from "../state/patch.ts";
 import { DIVISIONS, roundStep, roundTo } from "../state/scale.ts";
 import { conditionKeys, type Controls, hasBand, type State } from "../state/state.ts";
 import type { Arrival } from "./runs.ts";
+import { hasCounts } from "../../signal/source.ts";
+import { AutoRanger, readRangeUse } from "../../scope/auto_range.ts";
 
 /** A timebase this much shorter than the one that was found is near enough. */
 const NEAR = 0.8;
-/** A smaller range is taken once the signal has stayed within this share of it for so long. */
-const HEADROOM = 0.85;
-const CALM_MS = 1000;
+/** A smaller range is taken only after the peak has been held for this long. */
+const PEAK_HOLD_MS = 1000;
 
 /** Looks for signals on all channels, and gives the changes that show them. */
 export async function foundSetup(
@@ -72,42 +71,36 @@ function triggerReach({ trigger, channels }: Controls, name: string): number {
 }
 
 /** Lets ranges follow the signal: up as soon as it clips, and down once it has stayed small. */
-export class AutoRange {
+export class RangeTracker {
   readonly #ranges: readonly number[];
-  /** For each channel, its largest share of the range since a time. */
-  readonly #peaks = new Map<string, { since: number; peak: number }>();
+  /** For each channel, the largest fraction of its range that it has used since a time. */
+  readonly #peaks = new Map<string, { since: number; fill: number }>();
 
   constructor(ranges: readonly number[]) {
     this.#ranges = ranges;
   }
 
-  /** The change that a capture calls for, if any. */
+  /** Returns the change of ranges that a capture calls for, if any. */
   after({ capture, isWhole }: Arrival, controls: Controls): Patch<State> | undefined {
     const changes = capture.waveforms.filter(hasCounts).flatMap((waveform) => {
       const { name } = waveform;
       const { auto, range } = controls.channels[name];
-      if (!auto) return [];
-      const { min, max } = rawStatistics(waveform, true);
-      const share = Math.max(Math.max(-min, max) / FULL_SCALE_COUNTS, triggerReach(controls, name));
-      const wanted = waveform.overRange
-        ? this.#larger(name, range)
-        : isWhole && this.#smaller(name, range, share);
-      return wanted ? [[name, { range: wanted }]] : [];
+      if (!auto || !(isWhole || waveform.overRange)) return [];
+      const { fill, isClipped } = readRangeUse(waveform);
+      const held = this.#holdPeak(name, Math.max(fill, triggerReach(controls, name)));
+      if (!isClipped && performance.now() - held.since < PEAK_HOLD_MS) return [];
+      this.#peaks.delete(name);
+      const ranger = new AutoRanger(this.#ranges, { initial: range });
+      const outcome = ranger.update({ fill: held.fill, isClipped });
+      return outcome === "changed" ? [[name, { range: ranger.range }]] : [];
     });
     return changes.length > 0 ? { channels: Object.fromEntries(changes) } : undefined;
   }
 
-  #larger(name: string, range: number): number | undefined {
-    this.#peaks.delete(name);
-    return this.#ranges.find((other) => other > range);
-  }
-
-  #smaller(name: string, range: number, share: number): number | undefined {
-    const { since = performance.now(), peak: earlier = 0 } = this.#peaks.get(name) ?? {};
-    const peak = Math.max(earlier, share);
-    this.#peaks.set(name, { since, peak });
-    if (performance.now() - since < CALM_MS) return undefined;
-    this.#peaks.delete(name);
-    return this.#ranges.find((other) => other < range && HEADROOM * other >= peak * range);
+  #holdPeak(name: string, fill: number): { since: number; fill: number } {
+    const earlier = this.#peaks.get(name) ?? { since: performance.now(), fill };
+    const held = { since: earlier.since, fill: Math.max(earlier.fill, fill) };
+    this.#peaks.set(name, held);
+    return held;
   }
 }

@@ -4,7 +4,7 @@ import { hasCode, invalidArgument } from "../../internal/errors.ts";
 import type { Scope } from "../../scope/scope.ts";
 import type { Status } from "../protocol.ts";
 import type { Controls, GeneratorControls } from "../state/state.ts";
-import { problemOf } from "../words.ts";
+import { explainError } from "../wording.ts";
 import { generatorOf, goesOnRolling, type Plan, planOf, rolls } from "./plan.ts";
 import { type Arrival, blocks, Roller } from "./runs.ts";
 
@@ -156,7 +156,7 @@ export class Instrument {
     const done = this.#capture(mode, controller.signal).catch((error) => {
       this.#notice(error);
       const isExpected = controller.signal.aborted || this.status === "lost";
-      if (!isExpected) this.#report("stopped", problemOf(error));
+      if (!isExpected) this.#report("stopped", explainError(error));
     }).finally(() => {
       this.#loop = undefined;
     });

@@ -14,7 +14,7 @@ import { formatSi } from "../../internal/units.ts";
 import type { FiguresView, FigureView } from "../protocol.ts";
 import { chosenFigures, headingOf } from "../state/figures.ts";
 import { lookOf, type Span, type State } from "../state/state.ts";
-import { attempt, inViewerWords } from "../words.ts";
+import { attempt } from "../wording.ts";
 import { partBy } from "./parts.ts";
 import { samplesIn } from "./points.ts";
 import type { Scene } from "./scene.ts";
@@ -165,7 +165,7 @@ function reasonsOf(channels: Measured[], state: State): string[] {
       labels.set(line, [...labels.get(line) ?? [], lookOf(state, name).label ?? name]);
     }
   }
-  return [...labels].map(([line, names]) => `${names.join(", ")}: ${inViewerWords(line)}`);
+  return [...labels].map(([line, names]) => `${names.join(", ")}: ${line}`);
 }
 
 /** The table under the screen. */
@@ -178,7 +178,7 @@ export function figuresOf(scene: Scene, state: State, statistics?: Statistics): 
     name: channel.name,
     figures: figures.map((figure) => {
       const text = figureText(channel.measurements, figure, channel);
-      const reason = text ? undefined : inViewerWords(channel.measurements.reasons[figure] ?? "");
+      const reason = text ? undefined : channel.measurements.reasons[figure] ?? "";
       return { text, reason, statistics: statistics?.of(channel, figure) };
     }),
   }));

@@ -7,7 +7,7 @@ import { type AnyFrame, type BusDefinition, busOf } from "../../decode/core/defi
 import { describeFrame } from "../../decode/core/text.ts";
 import type { DecodedView, FrameView } from "../protocol.ts";
 import type { BusOptions, Span, State } from "../state/state.ts";
-import { attempt } from "../words.ts";
+import { attempt } from "../wording.ts";
 import type { Scene } from "./scene.ts";
 
 const MOST_FRAMES = 200_000;

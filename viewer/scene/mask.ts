@@ -7,7 +7,6 @@ import { Timed } from "../../signal/timing.ts";
 import { emptiesIn, ValuesWaveform, type Waveform } from "../../signal/waveform.ts";
 import type { MaskView } from "../protocol.ts";
 import type { Span } from "../state/state.ts";
-import { inViewerWords } from "../words.ts";
 import { Overview } from "./overview.ts";
 import { pointsOf } from "./points.ts";
 import type { Scene } from "./scene.ts";
@@ -84,6 +83,6 @@ export class MaskTest {
     if (!scene.waveform(name)) return { text: `This capture has no channel ${name} to test.` };
     const [result] = checkLimits(scene.capture, { [name]: { mask: this.#band } }).results;
     if (result.passed) return undefined;
-    return { text: inViewerWords(result.message), time: result.outside?.worstTime };
+    return { text: result.message, time: result.outside?.worstTime };
   }
 }

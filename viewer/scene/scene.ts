@@ -8,7 +8,7 @@ import { captureOf } from "../../signal/own.ts";
 import type { Waveform } from "../../signal/waveform.ts";
 import type { InputView } from "../protocol.ts";
 import { lookOf, type Span, type State } from "../state/state.ts";
-import { attempt } from "../words.ts";
+import { attempt } from "../wording.ts";
 import { Overview } from "./overview.ts";
 
 /** A maths channel takes 8 bytes a sample, so a longer capture has none. */

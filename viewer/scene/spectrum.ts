@@ -5,7 +5,7 @@ import { type Spectrum, spectrum } from "../../signal/spectrum/spectrum.ts";
 import { formatSi } from "../../internal/units.ts";
 import type { SpectrumView } from "../protocol.ts";
 import type { Span, State } from "../state/state.ts";
-import { attempt } from "../words.ts";
+import { attempt } from "../wording.ts";
 import { partBy } from "./parts.ts";
 import { samplesIn } from "./points.ts";
 import type { Scene } from "./scene.ts";

@@ -5,33 +5,14 @@ import { formatSi } from "../../internal/units.ts";
 import { hysteresisOf } from "../live/trigger.ts";
 import { MASK_FILE } from "../protocol.ts";
 import type { Taking } from "../scene/history.ts";
-import {
-  type Condition,
-  conditionKeys,
-  type GeneratorControls,
-  hasBand,
-  isLine,
-} from "../state/state.ts";
+import { type GeneratorControls } from "../state/state.ts";
 import { type FileOrigin, MASK_CAPTURES, type Recipe } from "./recipe.ts";
+import { formatConditions } from "../../scope/trigger/syntax.ts";
 
 /** A flag with its value, which stay on one line. */
 type Flag = readonly string[];
 
 const WIDTH = 88;
-
-/** The command's word for each kind and direction, where it is not the direction's own. */
-const KINDS: Readonly<Record<string, string>> = {
-  "window either": "enter-or-exit",
-  "pulse positive": "pulse",
-  "pulse negative": "negative-pulse",
-  "pulse either": "either-pulse",
-  "interval rising": "interval",
-  "interval falling": "falling-interval",
-  "dropout low": "dropout",
-  "dropout high": "high-dropout",
-  "runt positive": "runt",
-  "runt negative": "negative-runt",
-};
 
 /** A word that a POSIX shell passes on as it is. */
 function quoted(word: string): string {
@@ -60,36 +41,21 @@ function channelFlag([name, own]: [string, ChannelSettings]): Flag {
   return ["--channel", parts.filter(Boolean).join(":")];
 }
 
-function timeText(condition: Condition): string | undefined {
-  const [time, longer] = [typed(condition.time, "s"), typed(condition.longer, "s")];
-  if (condition.kind === "dropout") return time;
-  if (condition.width === "any") return undefined;
-  if (condition.width === "between") return `${time}..${longer}`;
-  if (condition.width === "notBetween") return `not:${time}..${longer}`;
-  return condition.width === "shorterThan" ? `..${time}` : `${time}..`;
-}
-
-function conditionTexts(condition: Condition, { controls }: Taking): string[] {
-  const { kind, source, direction, level, lower, upper, pattern } = condition;
-  if (kind === "pattern") return Object.entries(pattern).map((line) => line.join(":"));
-  const unit = controls.channels[source]?.unit ?? "V";
-  const levels = (hasBand(condition) ? [lower, upper] : [level]).map((own) => typed(own, unit));
-  const word = KINDS[`${kind} ${direction}`] ?? direction;
-  const parts = [source, word, !isLine(source) && levels.join(".."), timeText(condition)];
-  return [parts.filter(Boolean).join(":")];
-}
-
 /** The flags of the trigger, or nothing if no flags can say it. */
 function triggerFlags(taking: Taking): Flag[] | undefined {
   const { settings, controls } = taking;
   if (!settings.trigger) return [];
   const { trigger } = controls;
-  const texts = conditionKeys(trigger).map((key) => conditionTexts(trigger[key], taking));
-  if (trigger.join === "any" && texts.some(({ length }) => length > 1)) return undefined;
+  const texts = formatConditions(settings.trigger, {
+    formatLevel: (level, source) => typed(level, controls.channels[source]?.unit ?? "V"),
+    formatTime: (seconds) => typed(seconds, "s"),
+  });
+  // --any would also apply between the lines of a pattern, which must all hold.
+  if ("any" in settings.trigger && texts.length > settings.trigger.any.length) return undefined;
   const { autoAfter, delay } = settings.trigger;
   const hysteresis = hysteresisOf(controls);
   return [
-    ...texts.flat().map((text) => ["--trigger", text]),
+    ...texts.map((text) => ["--trigger", text]),
     ...trigger.join === "any" ? [["--any"]] : [],
     ...hysteresis === undefined ? [] : [["--hysteresis", typed(hysteresis, "")]],
     ...autoAfter ? [["--auto", typed(autoAfter, "s")]] : [],

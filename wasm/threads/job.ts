@@ -64,7 +64,7 @@ export function tryOverwritingJob<Name extends string, T extends NonNullable<unk
     return runIfRoom(sizes, body);
   } catch (cause) {
     if (!(cause instanceof WorkerFailure)) throw cause;
-    throw createError("TIMEOUT", `${cause.message} during the calculation.`, {
+    throw createError("WORKER_FAILED", `${cause.message} during the calculation.`, {
       remedy: "The input is unchanged. Repeat the calculation, which will then run on one thread.",
       cause,
     });
