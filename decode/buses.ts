@@ -3,7 +3,7 @@
 import { requireEntry } from "../internal/check.ts";
 import type { BusDefinition } from "./core/definition.ts";
 
-/** A new bus needs its own file, and a row here. Each loads when it is used, for a quick start. */
+/** Each bus is imported only when it is used, which shortens the command's start-up. */
 const BUSES: Readonly<Record<string, () => Promise<BusDefinition>>> = {
   uart: async () => (await import("./uart/uart.ts")).UART,
   i2c: async () => (await import("./i2c.ts")).I2C,
@@ -16,10 +16,10 @@ const BUSES: Readonly<Record<string, () => Promise<BusDefinition>>> = {
   parallel: async () => (await import("./parallel/parallel.ts")).PARALLEL,
 };
 
-/** The words that choose a bus. */
+/** The name of each bus, as the command line takes it. */
 export const BUS_NAMES: readonly string[] = Object.keys(BUSES);
 
-/** The bus of a name, which is checked. */
+/** Imports the definition of a bus. Throws `INVALID_ARGUMENT` if there is none of that name. */
 export function loadBus(name: unknown): Promise<BusDefinition> {
   return requireEntry("protocol", name, BUSES)();
 }

@@ -1,49 +1,70 @@
-/** CAN 2.0 and CAN FD. */
+/** The CAN bus: CAN 2.0 and CAN FD. receiver.ts finds the frames, and rate.ts the bit rate. */
 
 import { formatSi } from "../../internal/units.ts";
-import type { Bus, LineOptions } from "../core/bus.ts";
-import { type Decoder, decoderOf } from "../core/decoder.ts";
-import { BAUD, type BusDefinition, type Settled } from "../core/definition.ts";
-import { bytesText, hex } from "../core/text.ts";
-import { FD_LENGTHS } from "./fd_fields.ts";
+import { type Bus, type LineOptions, listLines, type ThresholdPolicy } from "../core/bus.ts";
+import { createDecoder, type Decoder } from "../core/decoder.ts";
+import { BAUD_OPTION, type BusDefinition, type ResolvedOptions } from "../core/definition.ts";
+import { formatHex, formatWords } from "../core/text.ts";
+import { FD_DATA_BYTES } from "./fd_fields.ts";
 import type { CanFrame } from "./frame.ts";
-import { findRate } from "./rate.ts";
-import { receiverOf } from "./receiver.ts";
+import { findCanBaud } from "./rate.ts";
+import { createCanReceiver } from "./receiver.ts";
 
 export type { CanFrame };
 
 /** Options of {@linkcode decodeCan}. */
 export interface CanOptions extends LineOptions {
-  /** The name of the channel or line: a transceiver's RX, or CAN_L. */
+  /** The name of the channel or digital line: a transceiver's RX, or CAN_L. */
   readonly rx: string;
-  /** Bits per second. By default it is found from the pulses. */
+  /**
+   * The nominal bit rate, in bits per second.
+   *
+   * @default found from the signal
+   */
   readonly baud?: number;
-  /** Bits per second after CAN FD's rate switch. By default it is the rate that a checksum proves. */
+  /**
+   * The bits per second after CAN FD's rate switch.
+   *
+   * @default the rate at which a frame's CRC is valid
+   */
   readonly dataBaud?: number;
-  /** Dominant is high, as on CAN_H. */
+  /**
+   * Whether dominant is high, as on CAN_H.
+   *
+   * @default {false}
+   */
   readonly inverted?: boolean;
 }
 
-/** As shares of the swing from recessive: a weak node's least level, and the threshold's greatest. */
-const WEAKEST = 0.25, NEAREST = 0.38;
+/** The weakest node's dominant level is at least this fraction of the swing from recessive. */
+const MIN_DOMINANT_FRACTION = 0.25;
+/** The threshold stays within this fraction of recessive, in case a weaker node has yet to send. */
+const MAX_THRESHOLD_FRACTION = 0.38;
 
-function canBus(options: Settled<CanOptions, "inverted">): Bus<CanFrame> {
-  const { baud: given, dataBaud, inverted } = options;
+function getCanThresholdPolicy(inverted: boolean): ThresholdPolicy {
+  if (inverted) return { pivot: MIN_DOMINANT_FRACTION, max: MAX_THRESHOLD_FRACTION };
+  return { pivot: 1 - MIN_DOMINANT_FRACTION, min: 1 - MAX_THRESHOLD_FRACTION };
+}
+
+function createCanBus(options: ResolvedOptions<CanOptions, "inverted">): Bus<CanFrame> {
+  const { rx, dataBaud, inverted } = options;
   return {
-    lines: { rx: options.rx },
-    startLine: options.rx,
-    parting: () =>
-      inverted ? { pivot: WEAKEST, highest: NEAREST } : { pivot: 1 - WEAKEST, lowest: 1 - NEAREST },
-    start(frames, survey) {
-      const baud = given ?? findRate(survey, inverted);
+    lines: listLines({ rx }),
+    startLine: rx,
+    thresholdPolicy: () => getCanThresholdPolicy(inverted),
+    createReceiver(frames, source) {
+      const baud = options.baud ?? findCanBaud(source, inverted);
       if (baud === undefined) return undefined;
-      const sink = receiverOf({ baud, dataBaud, inverted }, ({ frame }) => frames.push(frame));
-      return { sink, baud: given ? undefined : baud };
+      const sink = createCanReceiver(
+        { baud, dataBaud, inverted },
+        ({ frame }) => frames.push(frame),
+      );
+      return { sink, baud: options.baud ? undefined : baud };
     },
   };
 }
 
-/** CAN as a bus. */
+/** The definition of the CAN bus. */
 export const CAN: BusDefinition<CanOptions, CanFrame, "inverted"> = {
   name: "can",
   label: "CAN",
@@ -51,7 +72,7 @@ export const CAN: BusDefinition<CanOptions, CanFrame, "inverted"> = {
     rx: { help: "RX or CAN_L", names: [/^CAN[-_ ]?(RX|L)/i, /^CAN/i], otherNames: [/^RX/i] },
   },
   options: {
-    baud: BAUD,
+    baud: BAUD_OPTION,
     dataBaud: {
       kind: "rate",
       label: "Data baud",
@@ -60,18 +81,18 @@ export const CAN: BusDefinition<CanOptions, CanFrame, "inverted"> = {
     },
     inverted: { kind: "switch", label: "Inverted", help: "dominant is high, as on CAN_H" },
   },
-  make: canBus,
+  create: createCanBus,
   describe: (frame) => [
-    frame.id === null ? "?" : `0x${hex(frame.id, frame.extended ? 8 : 3)}`,
+    frame.id === null ? "?" : `0x${formatHex(frame.id, frame.extended ? 8 : 3)}`,
     frame.fd === true && (frame.iso === false ? "non-ISO FD" : "FD"),
     frame.brs === true && "BRS",
     frame.dataBaud !== undefined && formatSi(frame.dataBaud, "bit/s"),
     frame.esi === true && "ESI",
-    frame.dlc !== null && `[${frame.fd ? FD_LENGTHS[frame.dlc] : frame.dlc}]`,
-    frame.remote ? "remote" : bytesText(frame.data),
+    frame.dlc !== null && `[${frame.fd ? FD_DATA_BYTES[frame.dlc] : frame.dlc}]`,
+    frame.remote ? "remote" : formatWords(frame.data),
     frame.crc !== null && !frame.ack && "no ACK",
   ],
-  remarks: { fd: "no data rate fits: give the data baud rate" },
+  errorLabels: { fd: "no data rate fits: give the data baud rate" },
   suspicion: {
     errors: ["fd", "crc", "stuffing", "form"],
     frames: "frames",
@@ -79,5 +100,25 @@ export const CAN: BusDefinition<CanOptions, CanFrame, "inverted"> = {
   },
 };
 
-/** Decodes CAN 2.0A, CAN 2.0B and CAN FD frames. */
-export const decodeCan: Decoder<CanOptions, CanFrame> = decoderOf(CAN);
+/**
+ * Decodes CAN 2.0A, CAN 2.0B and CAN FD frames.
+ *
+ * @example Read a frame with one byte
+ * ```ts
+ * import { captureOf, decodeCan, waveformOf } from "@scopekit/ps2000a";
+ *
+ * const frame = "0001001000110000010100101010000010011110010110";
+ * const bits = "1".repeat(12) + frame + "1".repeat(12);
+ * const volts = [...bits].flatMap((bit) => Array(8).fill(3.3 * Number(bit)));
+ * const capture = captureOf([waveformOf(volts, { name: "RX", sampleInterval: 0.25e-6 })]);
+ * const [{ id, data }] = decodeCan(capture, { rx: "RX", baud: 500_000 });
+ * console.log(id, data); // 291 [ 42 ]
+ * ```
+ *
+ * @param source A capture, a recording or a stream.
+ * @param options The line, its polarity and its bit rates.
+ * @returns An array of frames, or for a stream an async generator of them.
+ * @throws {PicoError} `INVALID_ARGUMENT` if an option is wrong, the line is missing, or a threshold or
+ * baud rate is neither given nor found.
+ */
+export const decodeCan: Decoder<CanOptions, CanFrame> = createDecoder(CAN);

@@ -1,112 +1,122 @@
-/** The fields of a CAN FD frame, from the bits on its wire. */
+/**
+ * The fields of a CAN FD frame (ISO 11898-1:2015).
+ *
+ *     header:      SOF | arbitration field | FDF | res
+ *     data phase:  BRS | ESI | DLC | data | stuff count | CRC (17 or 21) | delimiter
+ *
+ * Up to the end of the data, bits are stuffed as in classic CAN, and the CRC covers the stuff bits too.
+ * After it, a fixed stuff bit comes before every four bits. Non-ISO CAN FD has no stuff count.
+ */
 
-import { type Bits, type Draft, STUFF_AFTER } from "./frame.ts";
+import { type BitSampler, MAX_EQUAL_BITS, RECESSIVE } from "./bits.ts";
+import { DLC_BITS, type DraftFrame, type FieldReader, readDataField } from "./frame.ts";
 
-/** The bytes that each data length code stands for. */
-export const FD_LENGTHS = [0, 1, 2, 3, 4, 5, 6, 7, 8, 12, 16, 20, 24, 32, 48, 64];
-const CRC_17 = { width: 17, polynomial: 0x1685b }, CRC_21 = { width: 21, polynomial: 0x102899 };
-const MOST_BYTES_OF_CRC_17 = 16;
-/** In the checksum's field, a stuff bit comes before each group of this many bits. */
-const GROUP = 4;
-/** The stuff count is three bits of Gray code, and their parity. */
-const COUNT_BITS = 4,
-  COUNT_CODES = [0b0000, 0b0011, 0b0110, 0b0101, 0b1100, 0b1111, 0b1010, 0b1001];
+/** The number of data bytes for each data length code. */
+export const FD_DATA_BYTES = [0, 1, 2, 3, 4, 5, 6, 7, 8, 12, 16, 20, 24, 32, 48, 64];
 
-/** Takes fields from the wire, whose bits so far it keeps for the checksum. */
-export class Fields {
-  /** Once this is set, every field reads as 0. */
-  fault: "stuffing" | "form" | "incomplete" | undefined;
+interface CrcFormat {
+  readonly bits: number;
+  readonly polynomial: number;
+}
+
+const CRC_17: CrcFormat = { bits: 17, polynomial: 0x1685b };
+const CRC_21: CrcFormat = { bits: 21, polynomial: 0x102899 };
+const MAX_CRC_17_BYTES = 16;
+const BITS_PER_FIXED_STUFF_BIT = 4;
+const STUFF_COUNT_BITS = 4;
+/** The number of stuff bits modulo 8, as three bits of Gray code and a parity bit. */
+const STUFF_COUNT_CODES = [0b0000, 0b0011, 0b0110, 0b0101, 0b1100, 0b1111, 0b1010, 0b1001];
+
+/** Removes the stuff bits of a CAN FD frame, and keeps the bits on the wire for its CRC. */
+export class FdFieldReader implements FieldReader {
+  error: "stuffing" | "form" | "incomplete" | undefined;
   /** The bits so far, with their stuff bits. */
-  readonly wire: number[] = [];
-  stuffed = 0;
-  /** The bits of the checksum's field among them. */
-  fixed = 0;
-  readonly #bits: Bits;
-  /** The bits that come before those of `#bits`. */
-  readonly #known: readonly number[];
-  #run = 0;
+  readonly wireBits: number[] = [];
+  dynamicStuffBits = 0;
+  /** The bits so far that were read with fixed stuffing. */
+  fixedFieldBits = 0;
+  readonly #prefix: readonly number[];
+  readonly #sampler: BitSampler;
+  #equalBits = 0;
 
-  constructor(known: readonly number[], bits: Bits) {
-    this.#known = known;
-    this.#bits = bits;
+  /** Reads the wire bits in `prefix`, and then those of `sampler`. */
+  constructor(prefix: readonly number[], sampler: BitSampler) {
+    this.#prefix = prefix;
+    this.#sampler = sampler;
   }
 
-  /** A number, without its stuff bits. */
-  field(width: number): number {
+  read(bits: number): number {
     let value = 0;
-    for (let taken = 0; taken < width && !this.fault; taken++) {
-      if (this.#run === STUFF_AFTER) {
-        this.stuffed++;
-        if (!this.#changes()) this.fault ??= "stuffing";
+    for (let i = 0; i < bits && !this.error; i++) {
+      if (this.#equalBits === MAX_EQUAL_BITS) {
+        this.dynamicStuffBits++;
+        if (!this.#readStuffBit()) this.error ??= "stuffing";
       }
-      value = value << 1 | this.#next();
+      value = (value << 1) | this.#readWireBit();
     }
-    return this.fault ? 0 : value;
+    return this.error ? 0 : value;
   }
 
-  /** A number with fixed stuff bits, of which the first comes before it. */
-  fixedField(width: number): number {
+  /** Reads a field with fixed stuff bits, of which the first comes before the field. */
+  readFixedStuffed(bits: number): number {
     let value = 0;
-    for (let taken = 0; taken < width && !this.fault; taken++) {
-      if (taken % GROUP === 0 && !this.#changes()) this.fault ??= "form";
-      this.fixed++;
-      value = value << 1 | this.#next();
+    for (let i = 0; i < bits && !this.error; i++) {
+      if (i % BITS_PER_FIXED_STUFF_BIT === 0 && !this.#readStuffBit()) this.error ??= "form";
+      this.fixedFieldBits++;
+      value = (value << 1) | this.#readWireBit();
     }
-    return this.fault ? 0 : value;
+    return this.error ? 0 : value;
   }
 
-  /** The next bit on the wire. */
-  #next(): number {
-    const { wire } = this;
-    const bit = wire.length < this.#known.length ? this.#known[wire.length] : this.#bits.raw();
-    this.fault ??= this.#bits.fault;
-    this.#run = bit === wire[wire.length - 1] ? this.#run + 1 : 1;
-    wire.push(bit);
+  #readWireBit(): number {
+    const { wireBits } = this;
+    const index = wireBits.length;
+    const bit = index < this.#prefix.length ? this.#prefix[index] : this.#sampler.sample();
+    if (this.#sampler.isExhausted) this.error ??= "incomplete";
+    this.#equalBits = bit === wireBits[index - 1] ? this.#equalBits + 1 : 1;
+    wireBits.push(bit);
     return bit;
   }
 
-  /** Takes a bit, and tells whether it is unlike the one before. */
-  #changes(): boolean {
-    this.#next();
-    return this.#run === 1;
+  /** Reads a bit, and returns whether it differs from the one before, as a stuff bit must. */
+  #readStuffBit(): boolean {
+    this.#readWireBit();
+    return this.#equalBits === 1;
   }
 }
 
-function crcOf(
-  bits: readonly number[],
-  { width, polynomial }: typeof CRC_17,
-  first: number,
-): number {
-  const mask = (1 << width) - 1;
-  return bits.reduce(
-    (crc, bit) => crc << 1 & mask ^ (crc >> width - 1 ^ bit ? polynomial : 0),
-    first,
-  );
+function computeCrc(message: readonly number[], format: CrcFormat, iso: boolean): number {
+  const topBit = format.bits - 1;
+  const mask = (1 << format.bits) - 1;
+  let crc = iso ? 1 << topBit : 0;
+  for (const bit of message) {
+    const feedback = (crc >> topBit) ^ bit;
+    crc = ((crc << 1) & mask) ^ (feedback ? format.polynomial : 0);
+  }
+  return crc;
 }
 
-/** Reads a frame from its error state to the end of its checksum, and sets its error. */
-export function readDataPhase(fields: Fields, frame: Draft, iso: boolean): void {
-  const esi = fields.field(1), dlc = fields.field(4);
-  if (!fields.fault) {
-    frame.esi = esi === 1;
+/** Reads the fields from ESI to the end of the CRC into `frame`, and sets its error. */
+export function readDataPhaseFields(fields: FdFieldReader, frame: DraftFrame, iso: boolean): void {
+  const esi = fields.read(1);
+  const dlc = fields.read(DLC_BITS);
+  if (!fields.error) {
+    frame.esi = esi === RECESSIVE;
     frame.dlc = dlc;
   }
-  for (let left = FD_LENGTHS[dlc]; left > 0; left--) {
-    const byte = fields.field(8);
-    if (!fields.fault) frame.data.push(byte);
-  }
-  const covered = [...fields.wire];
-  const count = iso ? fields.fixedField(COUNT_BITS) : undefined;
-  if (iso) covered.push(...fields.wire.slice(-COUNT_BITS));
-  const crc = FD_LENGTHS[dlc] > MOST_BYTES_OF_CRC_17 ? CRC_21 : CRC_17;
-  const sent = fields.fixedField(crc.width);
-  if (fields.fault) {
-    frame.error = fields.fault;
+  readDataField(fields, frame, FD_DATA_BYTES[dlc]);
+  const coveredBits = [...fields.wireBits];
+  const stuffCount = iso ? fields.readFixedStuffed(STUFF_COUNT_BITS) : undefined;
+  if (iso) coveredBits.push(...fields.wireBits.slice(-STUFF_COUNT_BITS));
+  const crcFormat = FD_DATA_BYTES[dlc] > MAX_CRC_17_BYTES ? CRC_21 : CRC_17;
+  const crc = fields.readFixedStuffed(crcFormat.bits);
+  if (fields.error) {
+    frame.error = fields.error;
     return;
   }
-  frame.crc = sent;
+  frame.crc = crc;
   frame.iso = iso;
-  const isMiscounted = iso && count !== COUNT_CODES[fields.stuffed % COUNT_CODES.length];
-  if (sent !== crcOf(covered, crc, iso ? 1 << crc.width - 1 : 0)) frame.error = "crc";
-  else if (isMiscounted) frame.error = "stuffing";
+  const expectedStuffCount = STUFF_COUNT_CODES[fields.dynamicStuffBits % STUFF_COUNT_CODES.length];
+  if (crc !== computeCrc(coveredBits, crcFormat, iso)) frame.error = "crc";
+  else if (iso && stuffCount !== expectedStuffCount) frame.error = "stuffing";
 }

@@ -1,24 +1,30 @@
-/** Reads one CAN frame from the edges of its line. */
+/**
+ * The fields of a classic CAN frame (ISO 11898-1). Bits are stuffed from SOF to the end of the CRC.
+ *
+ *     SOF | ID (11) | RTR | IDE | FDF | DLC | data | CRC (15) | delimiter | ACK | delimiter | EOF
+ *     SOF | ID (11) | SRR | IDE | ID (18) | RTR | FDF | r0 | DLC | ...             when extended
+ */
 
 import type { Frame } from "../core/bus.ts";
+import { BitSampler, DOMINANT, type EdgeTrain, MAX_EQUAL_BITS, RECESSIVE } from "./bits.ts";
 
 /** One frame. After an error, the fields that were not reached are null. */
 export interface CanFrame extends Frame {
-  /** The identifier of 11 or 29 bits. */
+  /** The identifier, of 11 or 29 bits. */
   readonly id: number | null;
-  /** Whether it has 29. */
+  /** Whether the identifier has 29 bits. */
   readonly extended: boolean;
-  /** Whether it asks for data instead of carrying it. */
+  /** Whether the frame asks for data instead of carrying it. */
   readonly remote: boolean;
   /** The data length code. On CAN FD, 9 to 15 stand for 12 to 64 bytes. */
   readonly dlc: number | null;
-  /** The checksum that was sent. */
+  /** The CRC that was sent. */
   readonly crc: number | null;
-  /** Whether a receiver acknowledged it. */
+  /** Whether a receiver acknowledged the frame. */
   readonly ack: boolean;
-  /** Whether it is a CAN FD frame. A classic frame has neither this nor the next four. */
+  /** Whether it is a CAN FD frame. A classic frame has neither this field nor the next four. */
   readonly fd?: boolean;
-  /** Whether it switched to the data rate. */
+  /** Whether it switched to the data bit rate. */
   readonly brs?: boolean;
   /** Whether its sender is error passive. */
   readonly esi?: boolean;
@@ -27,103 +33,85 @@ export interface CanFrame extends Frame {
   /** The bits per second after the switch, as given or found. */
   readonly dataBaud?: number;
   /**
-   * A wrong checksum, six equal bits or a wrong stuff count, a wrong bit in a fixed place, samples
-   * that begin or end within the frame, or "fd" for a CAN FD frame that no data rate fits.
+   * What is wrong with the frame.
+   *
+   * - "crc": the CRC is wrong.
+   * - "stuffing": six bits are equal, or the stuff count is wrong.
+   * - "form": a fixed bit has the wrong level, or the bus had activity that is no frame.
+   * - "incomplete": the samples began or ended within the frame.
+   * - "fd": it is a CAN FD frame that no data bit rate fits.
    */
   readonly error?: "crc" | "stuffing" | "form" | "incomplete" | "fd";
 }
 
-/** Edges that take turns to go dominant and recessive. The first goes dominant. */
-export interface Burst {
-  readonly edges: readonly number[];
-  /** The level is not known from this time on. */
-  readonly until: number;
-}
+/** A frame whose fields are being filled in. */
+export type DraftFrame = { -readonly [K in keyof CanFrame]: CanFrame[K] } & { data: number[] };
 
-/** A frame as it was read. */
-export interface Parsed {
+/** A frame, and what the receiver needs to know about its reading. */
+export interface ParsedFrame {
   readonly frame: CanFrame;
-  /** Whether it had a frame's shape up to where it ended, or up to an error flag. */
-  readonly isShaped: boolean;
-  /** The seconds of a nominal bit, as the head of a CAN FD frame shows it. */
-  readonly headBit?: number;
+  /** Whether it had a frame's structure up to its end, or up to an error flag. */
+  readonly isWellFormed: boolean;
+  /** The nominal bit time, as measured over the header of a CAN FD frame. */
+  readonly headerBitTime?: number;
 }
 
-/** A frame that is being read. */
-export type Draft = { -readonly [K in keyof CanFrame]: CanFrame[K] } & { data: number[] };
+/** Reads fields without their stuff bits. After an error, every field reads as 0. */
+export interface FieldReader {
+  readonly error: CanFrame["error"];
+  read(bits: number): number;
+}
 
-const CRC_POLYNOMIAL = 0x4599, CRC_BITS = 15;
-/** After this many equal bits comes one of the other level. */
-export const STUFF_AFTER = 5;
-/** Where in each bit it is read: the usual place, then those for long and short dominant bits. */
-export const SAMPLE_POINTS = [0.55, 0.75, 0.38];
-/** After the checksum: a delimiter, the acknowledgement, a delimiter, and the end but its last bit. */
-const TAIL_BITS = 9, ACK_PLACE = 1;
-const MOST_BYTES = 8;
+/** The width of the data length code. */
+export const DLC_BITS = 4;
+const BASE_ID_BITS = 11;
+const ID_EXTENSION_BITS = 18;
+const MAX_DATA_BYTES = 8;
+const CRC_BITS = 15;
+const CRC_MASK = (1 << CRC_BITS) - 1;
+const CRC_POLYNOMIAL = 0x4599;
+/** The CRC delimiter, the ACK slot, its delimiter, and EOF but for its last bit, which may be dominant. */
+const TRAILER_BITS = 9;
+const ACK_SLOT_INDEX = 1;
 
-/** Takes bits from a burst. Each edge to dominant sets the bit clock again. */
-export class Bits {
-  /** Once this is set, every field reads as 0. */
-  fault: "stuffing" | "incomplete" | undefined;
+/** Removes the stuff bits of a classic frame, and computes its CRC. */
+class ClassicFieldReader implements FieldReader {
   crc = 0;
-  /** When the last bit ended, and its level. */
-  end: number;
-  last = 1;
-  /** Whether the last bit began with an edge to dominant. */
-  hasFallen = false;
-  readonly #burst: Burst;
-  readonly #bit: number;
-  readonly #delay: number;
-  #edge: number;
-  #next: number;
-  #run = 0;
+  lastBit = RECESSIVE;
+  readonly sampler: BitSampler;
+  #hasStuffError = false;
+  #equalBits = 0;
 
-  constructor(burst: Burst, first: number, bit: number, samplePoint: number) {
-    this.#burst = burst;
-    this.#bit = bit;
-    this.#delay = samplePoint * bit;
-    this.#edge = first;
-    this.#next = this.end = burst.edges[first];
+  constructor(sampler: BitSampler) {
+    this.sampler = sampler;
   }
 
-  /** The next bit on the wire. */
-  raw(): number {
-    const { edges, until } = this.#burst;
-    this.hasFallen = false;
-    while (this.#edge < edges.length && edges[this.#edge] <= this.#next + this.#delay) {
-      if (this.#edge % 2 === 0) {
-        this.#next = edges[this.#edge];
-        this.hasFallen = true;
-      }
-      this.#edge++;
-    }
-    if (this.#next + this.#delay >= until) this.fault = "incomplete";
-    else this.end = this.#next + this.#bit;
-    this.#next += this.#bit;
-    return 1 - this.#edge % 2;
+  get error(): "incomplete" | "stuffing" | undefined {
+    if (this.sampler.isExhausted) return "incomplete";
+    return this.#hasStuffError ? "stuffing" : undefined;
   }
 
-  /** A number, without its stuff bits. */
-  field(width: number): number {
+  read(bits: number): number {
+    const sampler = this.sampler;
     let value = 0;
-    for (let taken = 0; taken < width && !this.fault; taken++) {
-      const bit = this.raw();
-      value = value << 1 | bit;
-      const feedback = this.crc >> CRC_BITS - 1 ^ bit;
-      this.crc = (this.crc << 1 & (1 << CRC_BITS) - 1) ^ (feedback ? CRC_POLYNOMIAL : 0);
-      this.#run = bit === this.last ? this.#run + 1 : 1;
-      this.last = bit;
-      if (this.#run < STUFF_AFTER) continue;
-      this.last = this.raw();
-      this.#run = 1;
-      if (this.last === bit) this.fault ??= "stuffing";
+    for (let i = 0; i < bits && !sampler.isExhausted && !this.#hasStuffError; i++) {
+      const bit = sampler.sample();
+      value = (value << 1) | bit;
+      const feedback = (this.crc >> (CRC_BITS - 1)) ^ bit;
+      this.crc = ((this.crc << 1) & CRC_MASK) ^ (feedback ? CRC_POLYNOMIAL : 0);
+      this.#equalBits = bit === this.lastBit ? this.#equalBits + 1 : 1;
+      this.lastBit = bit;
+      if (this.#equalBits < MAX_EQUAL_BITS) continue;
+      this.lastBit = sampler.sample();
+      this.#equalBits = 1;
+      if (this.lastBit === bit) this.#hasStuffError = true;
     }
-    return this.fault ? 0 : value;
+    return this.error ? 0 : value;
   }
 }
 
-/** A frame of which nothing is known but its time. */
-export function blankFrame(start: number, end: number): Draft {
+/** Creates a frame of which nothing is known but its time. */
+export function createBlankFrame(start: number, end: number): DraftFrame {
   return {
     start,
     end,
@@ -137,75 +125,85 @@ export function blankFrame(start: number, end: number): Draft {
   };
 }
 
-/** What gives fields without their stuff bits, until it has a fault. */
-interface FieldSource {
-  readonly fault: string | undefined;
-  field(width: number): number;
-}
-
-/** Reads the identifier and its flags. */
-export function readArbitration(bits: FieldSource, frame: Draft): void {
-  let id = bits.field(11);
-  let remote = bits.field(1);
-  const extended = bits.field(1) === 1;
+/** Reads the identifier, RTR and IDE into `frame`. */
+export function readArbitrationField(fields: FieldReader, frame: DraftFrame): void {
+  let id = fields.read(BASE_ID_BITS);
+  let rtr = fields.read(1);
+  const extended = fields.read(1) === RECESSIVE;
   if (extended) {
-    id = id << 18 | bits.field(18);
-    remote = bits.field(1);
+    id = (id << ID_EXTENSION_BITS) | fields.read(ID_EXTENSION_BITS);
+    rtr = fields.read(1);
   }
-  if (bits.fault) return;
+  if (fields.error) return;
   frame.id = id;
   frame.extended = extended;
-  frame.remote = remote === 1;
+  frame.remote = rtr === RECESSIVE;
 }
 
-/** Reads a classic frame from its length code on, and tells whether it had its shape. */
-function readClassic(bits: Bits, frame: Draft): boolean {
-  const dlc = bits.field(4);
-  if (!bits.fault) frame.dlc = dlc;
-  for (let left = frame.remote ? 0 : Math.min(MOST_BYTES, dlc); left > 0; left--) {
-    const byte = bits.field(8);
-    if (!bits.fault) frame.data.push(byte);
+/** Reads `byteCount` bytes into `frame`, or as many as come before an error. */
+export function readDataField(fields: FieldReader, frame: DraftFrame, byteCount: number): void {
+  for (let i = 0; i < byteCount; i++) {
+    const byte = fields.read(8);
+    if (!fields.error) frame.data.push(byte);
   }
-  const expected = bits.crc;
-  const sent = bits.field(CRC_BITS);
-  if (!bits.fault) frame.crc = sent;
-  for (let place = 0; place < TAIL_BITS && !bits.fault; place++) {
-    const bit = bits.raw();
-    if (bits.fault) break;
-    // No checksum covers the acknowledgement, so one that is over before it is read still counts.
-    if (place === ACK_PLACE) frame.ack = bit === 0 || bits.hasFallen;
-    else if (bit === 0) {
-      frame.error = sent === expected ? "form" : "crc";
-      return sent === expected;
+}
+
+/** Reads the ACK slot, and returns whether the fixed bits around it are recessive, as far as known. */
+function readTrailer(sampler: BitSampler, frame: DraftFrame): boolean {
+  for (let i = 0; i < TRAILER_BITS; i++) {
+    const bit = sampler.sample();
+    if (sampler.isExhausted) break;
+    // No CRC covers the ACK, so one that ends before the sample point still counts.
+    if (i === ACK_SLOT_INDEX) frame.ack = bit === DOMINANT || sampler.hasResynchronised;
+    else if (bit === DOMINANT) return false;
+  }
+  return true;
+}
+
+/** Reads a classic frame from its DLC on, and returns whether it is well formed. */
+function readClassicBody(fields: ClassicFieldReader, frame: DraftFrame): boolean {
+  const dlc = fields.read(DLC_BITS);
+  if (!fields.error) frame.dlc = dlc;
+  readDataField(fields, frame, frame.remote ? 0 : Math.min(MAX_DATA_BYTES, dlc));
+  const expectedCrc = fields.crc;
+  const crc = fields.read(CRC_BITS);
+  if (!fields.error) {
+    frame.crc = crc;
+    if (!readTrailer(fields.sampler, frame)) {
+      frame.error = crc === expectedCrc ? "form" : "crc";
+      return crc === expectedCrc;
     }
   }
-  if (bits.fault) frame.error = bits.fault;
-  else if (sent !== expected) frame.error = "crc";
-  return bits.fault !== "stuffing" || bits.last === 0;
+  if (fields.error) frame.error = fields.error;
+  else if (crc !== expectedCrc) frame.error = "crc";
+  // Six dominant bits are an error flag. Six recessive ones mean that this was no frame.
+  return fields.error !== "stuffing" || fields.lastBit === DOMINANT;
 }
 
 /**
- * Reads the frame that starts at the edge `first`, or nothing if that is no start bit. Of a CAN FD
- * frame it reads only the identifier, and gives the error "fd".
+ * Reads the frame that starts at the edge with the index `first`, unless that is no start bit. A CAN FD
+ * frame is read only up to its FDF bit, and gets the error "fd".
  */
 export function parseFrame(
-  burst: Burst,
+  train: EdgeTrain,
   first: number,
-  bit: number,
+  bitTime: number,
   samplePoint: number,
-): Parsed | undefined {
-  const bits = new Bits(burst, first, bit, samplePoint);
-  if (bits.field(1) === 1 || bits.fault) return undefined;
-  const frame = blankFrame(burst.edges[first], 0);
-  readArbitration(bits, frame);
-  const isFd = bits.field(1) === 1;
-  const { end } = bits;
-  if (frame.extended) bits.field(1);
-  const isShaped = readClassic(bits, frame);
-  frame.end = bits.end;
-  // CAN 2.0 lets a frame set the bit that now marks CAN FD, so a sound one is taken as it is.
-  if (!isFd || !frame.error) return { frame, isShaped };
+): ParsedFrame | undefined {
+  const sampler = new BitSampler(train, first, bitTime, samplePoint);
+  const fields = new ClassicFieldReader(sampler);
+  const startOfFrame = fields.read(1);
+  if (startOfFrame !== DOMINANT || fields.error) return undefined;
+  const frame = createBlankFrame(train.edges[first], 0);
+  readArbitrationField(fields, frame);
+  const isFd = fields.read(1) === RECESSIVE;
+  const headerEnd = sampler.end;
+  if (frame.extended) fields.read(1); // r0
+  const isWellFormed = readClassicBody(fields, frame);
+  frame.end = sampler.end;
+  // CAN 2.0 reserves the FDF bit and allows either level, so a valid classic frame is taken as such.
+  if (!isFd || !frame.error) return { frame, isWellFormed };
   const { start, id, extended } = frame;
-  const head = { ...blankFrame(start, end), id, extended, fd: true };
-  return { frame: { ...head, error: "fd" }, isShaped: false };
+  const header = { ...createBlankFrame(start, headerEnd), id, extended, fd: true };
+  return { frame: { ...header, error: "fd" }, isWellFormed: false };
 }

@@ -1,33 +1,36 @@
-/** The latest edges of a CAN line as they came, since the fast bits of CAN FD look like glitches. */
+/**
+ * Keeps a CAN line's latest unfiltered edges. At the nominal bit rate the fast bits of CAN FD look like
+ * glitches, so they are filtered again from here at the data bit rate.
+ */
 
 import { bisect } from "../../internal/search.ts";
-import type { Batch } from "../core/bus.ts";
-import { GLITCH_BITS, GlitchFilter } from "../core/glitches.ts";
-import type { Burst } from "./frame.ts";
+import { createEdgeListener, type EdgeBatch } from "../core/bus.ts";
+import { GLITCH_WIDTH_BITS, GlitchFilter } from "../core/glitches.ts";
+import { DOMINANT, type EdgeTrain, RECESSIVE } from "./bits.ts";
 
-/** At least half of this many are kept, which is far more than a frame and a batch have. */
-const ROOM = 2 ** 14;
+/** At least half of these are kept, which is far more than a frame and a batch have together. */
+const CAPACITY_EDGES = 2 ** 14;
 
-/** Edges that take turns to go dominant and recessive. */
-export class History {
-  /** The seconds between samples. */
-  step = 0;
+/** A bounded list of edge times. */
+export class EdgeHistory {
+  sampleInterval = 0;
   /** The level is not known from this time on. */
   until = 0;
-  /** Those at even places go dominant. */
-  readonly #times = new Float64Array(ROOM);
+  /** The edges at even indices go dominant. */
+  readonly #times = new Float64Array(CAPACITY_EDGES);
   #count = 0;
 
-  /** A run of samples begins. */
-  begin(isDominant: boolean, time: number, step: number): void {
-    this.#times[0] = this.until = time;
+  /** Begins a segment. If it begins dominant, its first sample counts as an edge. */
+  begin(isDominant: boolean, time: number, sampleInterval: number): void {
+    this.#times[0] = time;
     this.#count = Number(isDominant);
-    this.step = step;
+    this.until = time;
+    this.sampleInterval = sampleInterval;
   }
 
-  add({ times, count }: Pick<Batch, "times" | "count">): void {
-    if (this.#count + count > ROOM) {
-      const dropped = ROOM / 2;
+  add({ times, count }: Pick<EdgeBatch, "times" | "count">): void {
+    if (this.#count + count > CAPACITY_EDGES) {
+      const dropped = CAPACITY_EDGES / 2;
       this.#times.copyWithin(0, dropped, this.#count);
       this.#count -= dropped;
     }
@@ -35,37 +38,36 @@ export class History {
     this.#count += count;
   }
 
-  /** The time of the edge before the one at this time. */
-  edgeBefore(time: number): number {
-    return this.#times[this.#placeAfter(time) - 2];
+  /** Returns the time of the edge before the one at `time`. */
+  findPreviousEdge(time: number): number {
+    return this.#times[this.#findIndexAfter(time) - 2];
   }
 
-  /** How many edges there are after `from`, up to `to`. */
-  countWithin(from: number, to: number): number {
-    return this.#placeAfter(to) - this.#placeAfter(from);
+  /** Counts the edges after `from`, up to and including `to`. */
+  countEdges(from: number, to: number): number {
+    return this.#findIndexAfter(to) - this.#findIndexAfter(from);
   }
 
   /**
-   * The edges from `from` up to `to`, without what is a glitch beside bits of `bit` seconds. The
-   * line is taken as recessive before, so a dominant level at `from` gives an edge there.
+   * Returns the edges from `from` up to `to`, filtered for bits of `bitTime`. The line is taken to be
+   * recessive before, so a dominant level at `from` gives an edge there.
    */
-  burst(from: number, to: number, bit: number): Burst {
+  extractTrain(from: number, to: number, bitTime: number): EdgeTrain {
     const edges: number[] = [];
-    const edge = (_levels: number, time: number) => edges.push(time);
-    const filter = new GlitchFilter(
-      { begin() {}, edge, idle() {}, finish() {} },
-      GLITCH_BITS * bit,
-    );
+    const listener = createEdgeListener((_levels, time) => edges.push(time));
+    const filter = new GlitchFilter(listener, GLITCH_WIDTH_BITS * bitTime);
     const until = Math.min(to, this.until);
-    const first = this.#placeAfter(from), last = this.#placeAfter(until);
-    filter.begin(1, { time: from, origin: "arbitrary", step: this.step });
-    if (first % 2 === 1) filter.edge(0, from);
-    for (let i = first; i < last; i++) filter.edge(i % 2, this.#times[i]);
-    filter.idle(until);
+    const first = this.#findIndexAfter(from);
+    const end = this.#findIndexAfter(until);
+    const { sampleInterval } = this;
+    filter.begin(RECESSIVE, { time: from, origin: "arbitrary", sampleInterval });
+    if (first % 2 === 1) filter.edge(DOMINANT, from);
+    for (let i = first; i < end; i++) filter.edge(i % 2, this.#times[i]);
+    filter.advance(until);
     return { edges, until };
   }
 
-  #placeAfter(time: number): number {
+  #findIndexAfter(time: number): number {
     return bisect(this.#count, (i) => this.#times[i] > time);
   }
 }

@@ -1,154 +1,190 @@
-/** Finds the nominal rate of a CAN line. */
+/**
+ * Finds the nominal bit rate of a CAN line, by decoding it at candidate rates and counting valid frames.
+ *
+ * The candidates come from the pulse widths. A fast CAN FD data phase can hide the nominal rate from
+ * those, so further candidates come from anything that parses as a CAN FD header, and the usual rates.
+ */
 
-import type { Survey } from "../core/bus.ts";
-import { candidateRates } from "../rate/baud.ts";
-import { Excerpt, excerptsOf } from "../rate/excerpts.ts";
-import { isFdHead, roundedRate } from "./fd.ts";
-import { History } from "./history.ts";
-import { receiverOf } from "./receiver.ts";
+import type { EdgeSource } from "../core/bus.ts";
+import { findCandidateRates } from "../rate/baud.ts";
+import { collectExcerpts, Excerpt } from "../rate/excerpts.ts";
+import { hasFdHeaderAt, roundRate } from "./fd.ts";
+import { EdgeHistory } from "./history.ts";
+import { createCanReceiver } from "./receiver.ts";
 
-/** The first edges of a line, among which are a few of the longest frames. */
-const OPENING_EDGES = 3000;
-/** On the wire, the reserved bit of CAN FD comes from this many to that many bits after the start. */
-const LEAST_PLACE = 15, MOST_PLACE = 43;
-/** The line rests for this many bits before a frame, but for so many edges of glitches. */
-const REST_BITS = 7, MOST_STRAYS = 7;
-/** Two bits in a row may be measured wrongly by this share, beside a sample. */
-const SLACK = 0.06;
-/** A whole head may be measured wrongly by this share, beside a sample. */
-const HEAD_DOUBT = 0.01;
-/** Rates this near each other are the same, and no more than this many are tried. */
-const SAME = 0.008, MOST_TRIED = 24;
-/** The rates that are tried last, for pulses among which glitches hide the grid. */
+/** Enough edges for a few of the longest CAN FD frames. */
+const MAX_LEADING_EDGES = 3000;
+/** The range of the res bit's index among the wire bits of a CAN FD frame. */
+const MIN_RES_INDEX = 15;
+const MAX_RES_INDEX = 43;
+/** The bus is idle for this many bits before a frame, apart from this many edges of glitches. */
+const MIN_IDLE_BITS = 7;
+const MAX_IDLE_EDGES = 7;
+/** The relative errors, besides sampling, of a bit time measured over two bits and over a header. */
+const TWO_BIT_TOLERANCE = 0.06;
+const HEADER_TOLERANCE = 0.01;
+/** Rates from headers that are within this fraction of each other are the same. */
+const SAME_RATE_TOLERANCE = 0.008;
+const MAX_HEADER_RATES = 24;
 const USUAL_RATES = [125e3, 250e3, 500e3, 1e6];
-/** What a frame counts for that has a frame's shape but a wrong checksum. */
-const SHAPED_WORTH = 0.1;
+/** What a well-formed frame with a wrong CRC scores, beside 1 for a valid frame. */
+const WRONG_CRC_SCORE = 0.1;
+/** While more samples may come, a rate that no CRC confirms needs this many CAN FD headers. */
+const MIN_EARLY_FD_HEADERS = 3;
 
-/** What came out at one rate. */
-interface Tally {
+/** The result of decoding at one rate. */
+interface Trial {
   readonly baud: number;
-  whole: number;
+  score: number;
   /** The CAN FD frames that could not be read to their end. */
-  fd: number;
-  damaged: number;
-  /** The seconds of a bit in the head of each whole CAN FD frame. */
-  readonly headBits: number[];
+  unreadFdFrames: number;
+  damagedFrames: number;
+  /** The nominal bit time that each valid CAN FD frame had. */
+  readonly headerBitTimes: number[];
 }
 
-function tallyAt(
+function runTrial(
   baud: number,
   excerpts: readonly Excerpt[],
-  { final, skipsFd }: { final: boolean; skipsFd?: boolean },
-): Tally {
-  const tally: Tally = { baud, whole: 0, fd: 0, damaged: 0, headBits: [] };
-  const receiver = receiverOf({ baud, inverted: false, skipsFd }, (parsed) => {
-    const { frame, isShaped, headBit } = parsed;
-    if (!frame.error && headBit) tally.headBits.push(headBit);
-    if (!frame.error) tally.whole++;
-    else if (frame.error === "crc" && isShaped && final) tally.whole += SHAPED_WORTH;
-    else if (frame.fd) tally.fd++;
-    else if (frame.error !== "incomplete") tally.damaged++;
+  { isFinal, skipsFd }: { isFinal: boolean; skipsFd?: boolean },
+): Trial {
+  const trial: Trial = { baud, score: 0, unreadFdFrames: 0, damagedFrames: 0, headerBitTimes: [] };
+  const receiver = createCanReceiver({ baud, inverted: false, skipsFd }, (parsed) => {
+    const { frame, isWellFormed, headerBitTime } = parsed;
+    if (!frame.error) {
+      trial.score++;
+      if (headerBitTime) trial.headerBitTimes.push(headerBitTime);
+    } else if (frame.error === "crc" && isWellFormed && isFinal) trial.score += WRONG_CRC_SCORE;
+    else if (frame.fd) trial.unreadFdFrames++;
+    else if (frame.error !== "incomplete") trial.damagedFrames++;
   });
-  for (const { firstLevel, beginning, edges, end } of excerpts) {
-    receiver.begin(firstLevel, beginning);
-    const levels = Int32Array.from(edges, (_, i) => (firstLevel + i + 1) % 2);
+  for (const excerpt of excerpts) {
+    const { edges } = excerpt;
+    const levels = Int32Array.from(edges, (_, i) => excerpt.getLevelAfter(i));
+    receiver.begin(excerpt.firstLevel, excerpt.segment);
     receiver.edges({ levels, times: Float64Array.from(edges), count: edges.length });
-    receiver.idle(end);
+    receiver.advance(excerpt.end);
     receiver.finish();
   }
-  return tally;
+  return trial;
 }
 
-/** The first edges of the samples, in runs without a gap. */
-function openingOf(survey: Survey, inverted: boolean): Excerpt[] {
+/** Returns the first edges of a source, with one excerpt for each segment. */
+function collectLeadingEdges(source: EdgeSource, inverted: boolean): Excerpt[] {
   const excerpts: Excerpt[] = [];
-  let room = OPENING_EDGES;
-  survey.replay({
-    begin(levels, beginning) {
-      if (room > 0) excerpts.push(new Excerpt(levels ^ Number(inverted), beginning));
+  let edgeCount = 0;
+  source.replay({
+    begin(levels, segment) {
+      if (edgeCount >= MAX_LEADING_EDGES) return;
+      excerpts.push(new Excerpt(levels ^ Number(inverted), segment));
     },
     edge(_levels, time) {
-      if (room-- > 0) excerpts[excerpts.length - 1].edges.push(time);
+      edgeCount++;
+      if (edgeCount > MAX_LEADING_EDGES) return;
+      const excerpt = excerpts[excerpts.length - 1];
+      excerpt.edges.push(time);
+      excerpt.end = time;
     },
-    idle(time) {
-      if (room >= 0) excerpts[excerpts.length - 1].end = time;
+    advance(time) {
+      if (edgeCount <= MAX_LEADING_EDGES) excerpts[excerpts.length - 1].end = time;
     },
     finish() {},
   });
-  for (const excerpt of excerpts) excerpt.end = Math.max(excerpt.end, ...excerpt.edges.slice(-1));
   return excerpts.filter(({ edges }) => edges.length > 0);
 }
 
-/** The rates at which a CAN FD frame's head runs from the edge `first` to the edge `fall`. */
-function* ratesOfHead(history: History, edges: readonly number[], first: number, fall: number) {
-  const start = edges[first], span = edges[fall] - start;
-  // Before a rate switch, a head ends in one recessive and one dominant bit.
-  const bit = (edges[fall + 1] - edges[fall - 1]) / 2;
-  const slack = SLACK + history.step / bit / 2;
-  const least = Math.max(LEAST_PLACE, Math.ceil(span / bit * (1 - slack)));
-  const most = Math.min(MOST_PLACE, span / bit * (1 + slack));
-  if (least > most || history.countWithin(start - REST_BITS * bit, start) > MOST_STRAYS) return;
-  for (let place = least; place <= most; place++) {
-    if (isFdHead(history, start, place, span / place)) yield place / span;
+/** Yields the rates at which a CAN FD header has SOF and res at the edges with these indices. */
+function* findHeaderRates(
+  history: EdgeHistory,
+  edges: readonly number[],
+  sof: number,
+  res: number,
+) {
+  const start = edges[sof];
+  const span = edges[res] - start;
+  // FDF and res are a single recessive and, before a rate switch, a single dominant bit.
+  const bitTime = (edges[res + 1] - edges[res - 1]) / 2;
+  const tolerance = TWO_BIT_TOLERANCE + history.sampleInterval / bitTime / 2;
+  const minIndex = Math.max(MIN_RES_INDEX, Math.ceil(span / bitTime * (1 - tolerance)));
+  const maxIndex = Math.min(MAX_RES_INDEX, span / bitTime * (1 + tolerance));
+  if (minIndex > maxIndex) return;
+  if (history.countEdges(start - MIN_IDLE_BITS * bitTime, start) > MAX_IDLE_EDGES) return;
+  for (let index = minIndex; index <= maxIndex; index++) {
+    if (hasFdHeaderAt(history, start, index, span / index)) yield index / span;
   }
 }
 
-/** The rates that heads of CAN FD frames suggest, the commonest first. */
-function ratesOfHeads(excerpts: readonly Excerpt[]): number[] {
-  const groups: number[][] = [];
-  const history = new History();
-  for (const { firstLevel, beginning, edges: changes, end } of excerpts) {
-    const edges = firstLevel === 0 ? [beginning.time, ...changes] : changes;
-    history.begin(false, beginning.time, beginning.step);
-    history.add({ times: Float64Array.from(edges), count: edges.length });
-    history.until = end;
-    for (let first = 0; first < edges.length; first += 2) {
-      const last = Math.min(first + MOST_PLACE, edges.length - 2);
-      for (let fall = first + 2; fall <= last; fall += 2) {
-        for (const rate of ratesOfHead(history, edges, first, fall)) {
-          const group = groups.find(([other]) => Math.abs(rate / other - 1) < SAME);
-          if (group) group.push(rate);
-          else groups.push([rate]);
-        }
-      }
+/** Yields the rate of everything in an excerpt that parses as a CAN FD header. */
+function* scanForHeaders({ firstLevel, segment, edges: changes, end }: Excerpt): Generator<number> {
+  const edges = firstLevel === 0 ? [segment.time, ...changes] : changes;
+  const history = new EdgeHistory();
+  history.begin(false, segment.time, segment.sampleInterval);
+  history.add({ times: Float64Array.from(edges), count: edges.length });
+  history.until = end;
+  for (let sof = 0; sof < edges.length; sof += 2) {
+    const lastRes = Math.min(sof + MAX_RES_INDEX, edges.length - 2);
+    for (let res = sof + 2; res <= lastRes; res += 2) {
+      yield* findHeaderRates(history, edges, sof, res);
     }
   }
-  return groups.sort((a, b) => b.length - a.length).slice(0, MOST_TRIED)
-    .map((rates) => roundedRate(rates.reduce((sum, rate) => sum + rate) / rates.length));
 }
 
-/** The first of the rates that give the most whole frames, unless none gives any. */
-function bestOf(tallies: readonly Tally[]): Tally | undefined {
-  const most = Math.max(...tallies.map(({ whole }) => whole));
-  return most > 0 ? tallies.find(({ whole }) => whole === most) : undefined;
+function computeMean(values: readonly number[]): number {
+  return values.reduce((sum, value) => sum + value) / values.length;
 }
 
-/** A head is so short that it can be read at a rate that is well off. Its own edges tell then. */
-function measuredRate({ baud, headBits }: Tally, step: number): number {
-  if (headBits.length === 0) return baud;
-  const measured = headBits.length / headBits.reduce((sum, bit) => sum + bit);
-  const doubt = HEAD_DOUBT + step * measured / LEAST_PLACE;
-  return Math.abs(baud / measured - 1) < doubt ? baud : roundedRate(measured);
+/** Returns the rates that CAN FD headers suggest, the commonest first. */
+function rankHeaderRates(excerpts: readonly Excerpt[]): number[] {
+  const clusters: number[][] = [];
+  for (const rate of excerpts.flatMap((excerpt) => [...scanForHeaders(excerpt)])) {
+    const cluster = clusters.find(([first]) => Math.abs(rate / first - 1) < SAME_RATE_TOLERANCE);
+    if (cluster) cluster.push(rate);
+    else clusters.push([rate]);
+  }
+  return clusters.sort((a, b) => b.length - a.length)
+    .slice(0, MAX_HEADER_RATES)
+    .map((rates) => roundRate(computeMean(rates)));
 }
 
-/** The rate, of those that the pulses allow, at which whole frames come out. */
-export function findRate(survey: Survey, inverted: boolean): number | undefined {
-  const { final } = survey;
-  const excerpts = excerptsOf(survey, inverted);
-  const step = excerpts[0]?.beginning.step ?? 0;
-  const rates = candidateRates(excerpts);
-  const classic = bestOf(rates.map((baud) => tallyAt(baud, excerpts, { final, skipsFd: true })));
-  if (classic && classic.whole >= 1) return classic.baud;
-  const tried = rates.map((baud) => tallyAt(baud, excerpts, { final }));
-  const best = bestOf(tried);
-  if (best && best.whole >= 1) return measuredRate(best, step);
-  // A CAN FD frame may not fit in an excerpt, and its fast bits may hide the rate of its head.
-  const opening = openingOf(survey, inverted);
-  const more = [...rates, ...ratesOfHeads(opening), ...USUAL_RATES];
-  const retried = more.map((baud) => tallyAt(baud, opening, { final }));
-  const bestOfAll = bestOf([...tried, ...retried]);
-  if (bestOfAll) return measuredRate(bestOfAll, step);
-  // With no checksum to vouch for it, the rate must be the likeliest, or the only one that works.
-  const fast = tried.filter(({ fd, damaged }) => fd > (final ? 0 : 2) && damaged === 0);
-  return fast.length === 1 || fast.includes(tried[0]) ? fast[0].baud : undefined;
+/** Returns the first trial with the highest score, unless that is 0. */
+function findBestTrial(trials: readonly Trial[]): Trial | undefined {
+  const bestScore = Math.max(...trials.map(({ score }) => score));
+  return bestScore > 0 ? trials.find(({ score }) => score === bestScore) : undefined;
+}
+
+/** A header is so short that it parses at a rate that is well off, so its own edges correct the rate. */
+function refineRate({ baud, headerBitTimes }: Trial, sampleInterval: number): number {
+  if (headerBitTimes.length === 0) return baud;
+  const measured = 1 / computeMean(headerBitTimes);
+  const tolerance = HEADER_TOLERANCE + sampleInterval * measured / MIN_RES_INDEX;
+  return Math.abs(baud / measured - 1) < tolerance ? baud : roundRate(measured);
+}
+
+/** Returns the nominal bit rate, or `undefined` if no candidate gives frames. */
+export function findCanBaud(source: EdgeSource, inverted: boolean): number | undefined {
+  const { isFinal } = source;
+  const excerpts = collectExcerpts(source, inverted);
+  const sampleInterval = excerpts[0]?.segment.sampleInterval ?? 0;
+  const rates = findCandidateRates(excerpts);
+  const classicTrials = rates.map((baud) => runTrial(baud, excerpts, { isFinal, skipsFd: true }));
+  const bestClassic = findBestTrial(classicTrials);
+  if (bestClassic && bestClassic.score >= 1) return bestClassic.baud;
+
+  const fdTrials = rates.map((baud) => runTrial(baud, excerpts, { isFinal }));
+  const bestFd = findBestTrial(fdTrials);
+  if (bestFd && bestFd.score >= 1) return refineRate(bestFd, sampleInterval);
+
+  // A CAN FD frame may be longer than an excerpt.
+  const leading = collectLeadingEdges(source, inverted);
+  const widerTrials = [...rates, ...rankHeaderRates(leading), ...USUAL_RATES]
+    .map((baud) => runTrial(baud, leading, { isFinal }));
+  const best = findBestTrial([...fdTrials, ...widerTrials]);
+  if (best) return refineRate(best, sampleInterval);
+
+  // Without a valid CRC, headers suffice if the rate is the likeliest one or the only one that works.
+  const minHeaders = isFinal ? 1 : MIN_EARLY_FD_HEADERS;
+  const withHeaders = fdTrials
+    .filter((trial) => trial.unreadFdFrames >= minHeaders && trial.damagedFrames === 0);
+  const isUnambiguous = withHeaders.length === 1 || withHeaders.includes(fdTrials[0]);
+  return isUnambiguous ? withHeaders[0].baud : undefined;
 }

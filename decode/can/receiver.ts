@@ -1,209 +1,267 @@
-/** Finds the frames on a CAN line. */
+/**
+ * Finds the frames on a CAN line.
+ *
+ * Filtered edges are collected until the bus is idle, and are then parsed, so that each frame can be
+ * tried at several sample points. A CAN FD frame is only recognised here. It stays pending until its
+ * fast bits are over, and is then read from the unfiltered edges by fd.ts.
+ */
 
-import type { BatchSink, Beginning, Origin } from "../core/bus.ts";
-import { type FilteredSink, GLITCH_BITS, GlitchFilter } from "../core/glitches.ts";
+import type { BatchSink, SegmentOrigin, SegmentStart } from "../core/bus.ts";
+import { type FilteredSink, GLITCH_WIDTH_BITS, GlitchFilter } from "../core/glitches.ts";
+import { type EdgeTrain, SAMPLE_POINTS } from "./bits.ts";
 import { FdReader } from "./fd.ts";
-import { blankFrame, type Burst, type Parsed, parseFrame, SAMPLE_POINTS } from "./frame.ts";
-import { History } from "./history.ts";
+import { type CanFrame, createBlankFrame, type ParsedFrame, parseFrame } from "./frame.ts";
+import { EdgeHistory } from "./history.ts";
 
-/** How a bus is set up. */
-interface Setup {
+/** How one bus is read. */
+export interface CanFormat {
   readonly baud: number;
-  /** Without it, the data rate of CAN FD is found from each frame that needs it. */
+  /** Without this, the data bit rate of CAN FD is found from each frame that needs it. */
   readonly dataBaud?: number;
   readonly inverted: boolean;
-  /** Whether CAN FD frames are only named. Reading them is slow where the rate is wrong. */
+  /** Whether CAN FD frames are only recognised. Reading them at a wrong nominal rate is slow. */
   readonly skipsFd?: boolean;
 }
 
-/** Within a frame at most 6 bits in a row are recessive. */
-const IDLE_BITS = 6.5;
-/** The bits without an edge that part two frames, and that may end one that nobody acknowledges. */
-const QUIET_BITS = 9.6, LONGEST_TAIL_BITS = 15;
+/** A start bit follows more recessive bits than this. Within a frame there are at most 6. */
+const MIN_BITS_BEFORE_START = 6.5;
+/** The bus is idle after this many bits without an edge. */
+const MIN_IDLE_BITS = 9.6;
+/** A frame that nobody acknowledges may end with this many bits without an edge. */
+const MAX_TRAILING_BITS = 15;
 /** More than any frame has. */
-const MOST_EDGES = 2048;
-/** This many short pulses within a quiet time are the fast bits of CAN FD. */
-const FAST_PULSES = 3;
+const MAX_HELD_EDGES = 2048;
+/** This many removed pulses within the idle time are taken for the data phase of CAN FD. */
+const MIN_DATA_PHASE_PULSES = 3;
+/** Bit stuffing keeps a frame at each level for at least a sixth of the time. Spikes fill far less. */
+const MIN_FRAME_DUTY = 1 / 8;
 
-/** Gathers edges up to a quiet time, and reads the frames in them. */
-class Can implements FilteredSink {
-  readonly #emit: (parsed: Parsed) => void;
-  readonly #bit: number;
-  readonly #invert: number;
-  readonly #history: History;
+/** A pulse that the glitch filter removed. */
+interface RemovedPulse {
+  readonly start: number;
+  readonly end: number;
+}
+
+class CanReceiver implements FilteredSink {
+  readonly #emit: (parsed: ParsedFrame) => void;
+  readonly #bitTime: number;
+  readonly #idleTime: number;
+  /** The value of the levels while the bus is dominant. */
+  readonly #dominantLevel: number;
+  readonly #history: EdgeHistory;
   readonly #fdReader: FdReader | undefined;
+  #origin: SegmentOrigin = "arbitrary";
+  /** The edges that have not been parsed. The first goes dominant. */
   #edges: number[] = [];
+  /** Since when the bus was recessive before the first of them. */
+  #recessiveSince = 0;
   #isDominant = false;
   #lastEdge = 0;
   #now = 0;
-  #origin: Origin = "arbitrary";
-  /** Since when the line was recessive before the first of the edges. */
-  #restingSince = 0;
-  /** Whether the samples may have begun within the frame that comes first. */
-  #mayBeCut = false;
-  /** Whether they have had a sound frame. */
-  #isInStep = false;
-  /** A CAN FD frame that has not ended yet. */
-  #fd: Parsed | undefined;
-  /** Whether the line had rested before it. */
-  #isFdRested = false;
-  #glitches: number[] = [];
+  /** Whether no frame has been found yet, so that the segment may have begun within one. */
+  #awaitsFirstFrame = false;
+  #hasSeenValidFrame = false;
+  #pendingFd: ParsedFrame | undefined;
+  #pendingFdFollowsIdle = false;
+  #latestGlitches: RemovedPulse[] = [];
+  /** The time of the last burst that may be a faster frame, and of one that no frame covers yet. */
+  #lastBurst = -Infinity;
+  #unexplainedBurst: number | undefined;
 
-  constructor(setup: Setup, history: History, emit: (parsed: Parsed) => void) {
-    const { baud, dataBaud, inverted, skipsFd } = setup;
+  constructor(format: CanFormat, history: EdgeHistory, emit: (parsed: ParsedFrame) => void) {
+    const { baud, dataBaud, inverted, skipsFd } = format;
     this.#history = history;
     this.#fdReader = skipsFd ? undefined : new FdReader(history, baud, dataBaud);
     this.#emit = emit;
-    this.#bit = 1 / baud;
-    this.#invert = Number(inverted);
+    this.#bitTime = 1 / baud;
+    this.#idleTime = MIN_IDLE_BITS * this.#bitTime;
+    this.#dominantLevel = Number(inverted);
   }
 
-  begin(levels: number, { time, origin }: Beginning): void {
-    this.#isDominant = levels === this.#invert;
+  begin(levels: number, { time, origin }: SegmentStart): void {
+    this.#isDominant = levels === this.#dominantLevel;
     this.#edges = this.#isDominant ? [time] : [];
-    this.#lastEdge = this.#now = this.#restingSince = time;
+    this.#lastEdge = time;
+    this.#now = time;
+    this.#recessiveSince = time;
     this.#origin = origin;
-    this.#mayBeCut = true;
-    this.#isInStep = false;
-    this.#glitches = [];
-  }
-
-  glitch(time: number): void {
-    // The bus may have been quiet up to here, whether or not a chunk has ended there to say so.
-    if (time - this.#lastEdge >= QUIET_BITS * this.#bit) this.idle(this.#history.edgeBefore(time));
-    if (this.#glitches.push(time) > FAST_PULSES) this.#glitches.shift();
+    this.#awaitsFirstFrame = true;
+    this.#hasSeenValidFrame = false;
+    this.#latestGlitches = [];
+    this.#lastBurst = -Infinity;
   }
 
   edge(levels: number, time: number): void {
-    this.idle(time);
-    const isDominant = levels === this.#invert;
-    if (this.#fd && isDominant && time - this.#lastEdge >= QUIET_BITS * this.#bit) {
-      // Glitches on a resting bus look like fast bits, but not to a frame that has its checksum.
-      this.#endFd(({ isShaped }) => isShaped);
+    this.advance(time);
+    const isDominant = levels === this.#dominantLevel;
+    if (this.#pendingFd && isDominant && time - this.#lastEdge >= this.#idleTime) {
+      // Glitches on an idle bus resemble a data phase, but not if the frame has reached its CRC.
+      this.#endPendingFd(({ isWellFormed }) => isWellFormed);
     }
-    if (isDominant && this.#edges.length >= MOST_EDGES) this.#read(false);
+    if (isDominant && this.#edges.length >= MAX_HELD_EDGES) this.#parseEdges(false);
     if (isDominant || this.#edges.length > 0) this.#edges.push(time);
-    else this.#restingSince = time;
+    else this.#recessiveSince = time;
     this.#isDominant = isDominant;
     this.#lastEdge = time;
   }
 
-  idle(time: number): void {
+  advance(time: number): void {
     this.#now = time;
-    if (time - this.#lastEdge >= QUIET_BITS * this.#bit) this.#rest(time);
+    if (time - this.#lastEdge >= this.#idleTime) this.#onIdle(time);
   }
 
-  /** The line has been quiet. Within `idle`, this closure's variables would be allocated for each edge. */
-  #rest(time: number): void {
-    const quiet = QUIET_BITS * this.#bit;
-    // Bits that are too fast to pass as bits still keep the bus busy.
-    const isFast = this.#glitches.length === FAST_PULSES && time - this.#glitches[0] < quiet;
-    const canWait = time - this.#lastEdge < LONGEST_TAIL_BITS * this.#bit;
-    this.#read(canWait);
-    if (!isFast && !this.#isDominant) {
-      this.#endFd(({ frame }) => !canWait || frame.error !== "incomplete");
-    }
+  glitch(start: number, end: number): void {
+    // The bus may have been idle up to this pulse, whether or not a chunk ended there to show it.
+    if (end - this.#lastEdge >= this.#idleTime) this.advance(this.#history.findPreviousEdge(end));
+    this.#latestGlitches.push({ start, end });
+    if (this.#latestGlitches.length > MIN_DATA_PHASE_PULSES) this.#latestGlitches.shift();
+  }
+
+  /** Within a frame the CRC decides whether a burst mattered. Elsewhere it may be a faster frame. */
+  burst(time: number): void {
+    const glitches = this.#latestGlitches;
+    const removedTime = glitches.reduce((sum, { start, end }) => sum + end - start, 0);
+    const duty = removedTime / (glitches[glitches.length - 1].end - glitches[0].start);
+    if (this.#pendingFd || duty < MIN_FRAME_DUTY) return;
+    const continuesBurst = time - this.#lastBurst < this.#idleTime;
+    this.#lastBurst = time;
+    if (continuesBurst) return;
+    this.#unexplainedBurst = time;
+    if (this.#edges.length === 0) this.#reportUnexplainedBurst();
+  }
+
+  #reportUnexplainedBurst(): void {
+    const time = this.#unexplainedBurst;
+    if (time === undefined) return;
+    this.#unexplainedBurst = undefined;
+    this.#emitBlank(time, time + this.#bitTime, this.#awaitsFirstFrame ? "incomplete" : "form");
   }
 
   finish(): void {
-    this.#read(false);
-    const isBusy = this.#history.countWithin(this.#now - IDLE_BITS * this.#bit, Infinity) > 0;
-    this.#endFd(() => true, isBusy);
+    this.#parseEdges(false);
+    const recently = this.#now - MIN_BITS_BEFORE_START * this.#bitTime;
+    const isBusy = this.#history.countEdges(recently, Infinity) > 0;
+    this.#endPendingFd(() => true, isBusy);
   }
 
-  /** Ends the CAN FD frame that waits, if what can be read of it so far `isOver`. */
-  #endFd(isOver: (parsed: Parsed) => boolean, isCut = false): void {
-    if (!this.#fd) return;
+  /** This is apart from `advance`, where its closure's variables would be allocated for each edge. */
+  #onIdle(time: number): void {
+    const isInDataPhase = this.#latestGlitches.length === MIN_DATA_PHASE_PULSES &&
+      time - this.#latestGlitches[0].end < this.#idleTime;
+    const mayContinue = time - this.#lastEdge < MAX_TRAILING_BITS * this.#bitTime;
+    this.#parseEdges(mayContinue);
+    if (isInDataPhase || this.#isDominant) return;
+    this.#endPendingFd(({ frame }) => !mayContinue || frame.error !== "incomplete");
+  }
+
+  /** Reads the pending CAN FD frame as far as it has come, and emits it if `hasEnded` agrees. */
+  #endPendingFd(hasEnded: (parsed: ParsedFrame) => boolean, isCut = false): void {
+    if (!this.#pendingFd) return;
     this.#history.until = this.#now;
-    const parsed = this.#fdReader?.read(this.#fd.frame.start) ?? this.#fd;
-    if (!isOver(parsed)) return;
-    this.#fd = undefined;
-    const { frame, isShaped } = parsed;
-    const end = isShaped ? frame.end : Math.max(frame.end, this.#lastEdge);
-    // No data rate can fit a frame whose checksum was cut off.
+    const parsed = this.#fdReader?.read(this.#pendingFd.frame.start) ?? this.#pendingFd;
+    if (!hasEnded(parsed)) return;
+    this.#pendingFd = undefined;
+    const { frame, isWellFormed } = parsed;
+    const end = isWellFormed ? frame.end : Math.max(frame.end, this.#lastEdge);
+    // No data bit rate can fit a frame whose CRC was cut off.
     const error = isCut && frame.error === "fd" ? "incomplete" : frame.error;
-    this.#pass({ ...parsed, frame: { ...frame, end, ...error && { error } } }, this.#isFdRested);
-    if (error || this.#lastEdge < end + this.#bit) return;
-    // Something followed without the pause that is due, and must not vanish.
-    this.#emit({ frame: { ...blankFrame(end, this.#lastEdge), error: "form" }, isShaped: false });
+    const ended = { ...frame, end, ...error && { error } };
+    this.#emitFrame({ ...parsed, frame: ended }, this.#pendingFdFollowsIdle);
+    // Activity that followed without an interframe space must not vanish.
+    if (!error && this.#lastEdge >= end + this.#bitTime) {
+      this.#emitBlank(end, this.#lastEdge, "form");
+    }
   }
 
-  #pass(parsed: Parsed, isRested: boolean): void {
-    if (!parsed.frame.error) this.#isInStep = true;
-    if (isRested || this.#isBelievable(parsed)) return this.#emit(parsed);
-    const frame = blankFrame(parsed.frame.start, Math.min(parsed.frame.end, this.#lastEdge));
-    this.#emit({ frame: { ...frame, error: "incomplete" }, isShaped: false });
+  #emitBlank(start: number, end: number, error: CanFrame["error"]): void {
+    this.#emit({ frame: { ...createBlankFrame(start, end), error }, isWellFormed: false });
   }
 
-  /** Whether what seemed a rest before this time was the data phase of a frame that was cut off. */
-  #followsFastBits(time: number): boolean {
-    return !this.#isInStep &&
-      this.#history.countWithin(time - IDLE_BITS * this.#bit, time) > 2 * FAST_PULSES;
+  #emitFrame(parsed: ParsedFrame, followsIdle: boolean): void {
+    const { start, end, error } = parsed.frame;
+    if (!error) this.#hasSeenValidFrame = true;
+    if (followsIdle || !this.#mayBeTailOfCutFrame(parsed)) this.#emit(parsed);
+    else this.#emitBlank(start, Math.min(end, this.#lastEdge), "incomplete");
   }
 
-  /** Reads the edges so far. If it `canWait`, it keeps those of a frame that has not ended. */
-  #read(canWait: boolean): void {
+  /** Whether a frame at the start of a segment may look damaged only because its front is missing. */
+  #mayBeTailOfCutFrame({ frame, isWellFormed }: ParsedFrame): boolean {
+    if (!frame.error) return false;
+    if (frame.fd && !isWellFormed) return this.#origin !== "trigger";
+    return !isWellFormed || this.#origin === "arbitrary";
+  }
+
+  /** Whether the apparent idle time before `time` was the data phase of a frame that was cut off. */
+  #followsDataPhase(time: number): boolean {
+    if (this.#hasSeenValidFrame) return false;
+    const edgeCount = this.#history.countEdges(time - MIN_BITS_BEFORE_START * this.#bitTime, time);
+    return edgeCount > 2 * MIN_DATA_PHASE_PULSES;
+  }
+
+  /** Parses the collected edges. If the last frame `mayContinue` and is incomplete, its edges stay. */
+  #parseEdges(mayContinue: boolean): void {
     const edges = this.#edges;
     if (edges.length === 0) return;
-    const burst = { edges, until: this.#now };
-    let end = -Infinity;
-    for (let first = 0; first < edges.length && !this.#fd; first += 2) {
-      const rest = edges[first] - (edges[first - 1] ?? this.#restingSince);
-      const seemsRested = rest > IDLE_BITS * this.#bit;
-      if (edges[first] < end || !(seemsRested || this.#mayBeCut)) continue;
-      const parsed = this.#parse(burst, first);
+    const train = { edges, until: this.#now };
+    let earliestStart = -Infinity;
+    for (let first = 0; first < edges.length && !this.#pendingFd; first += 2) {
+      const start = edges[first];
+      const recessiveSince = edges[first - 1] ?? this.#recessiveSince;
+      const followsRecessive = start - recessiveSince > MIN_BITS_BEFORE_START * this.#bitTime;
+      if (start < earliestStart || !(followsRecessive || this.#awaitsFirstFrame)) continue;
+      const parsed = this.#parseAtBestSamplePoint(train, first);
       if (!parsed) continue;
-      if (canWait && parsed.frame.error === "incomplete") {
-        this.#restingSince = edges[first] - rest;
+      const { error, end } = parsed.frame;
+      if (mayContinue && error === "incomplete") {
+        this.#recessiveSince = recessiveSince;
         this.#edges = edges.slice(first);
         return;
       }
-      this.#mayBeCut = false;
-      end = parsed.frame.end - this.#bit;
-      const isRested = seemsRested && !(parsed.frame.error && this.#followsFastBits(edges[first]));
-      if (parsed.frame.error === "fd") {
-        this.#fd = parsed;
-        this.#isFdRested = isRested;
-      } else this.#pass(parsed, isRested);
+      this.#awaitsFirstFrame = false;
+      if (error || end > (this.#unexplainedBurst ?? Infinity)) this.#unexplainedBurst = undefined;
+      earliestStart = end - this.#bitTime;
+      const followsIdle = followsRecessive && !(error && this.#followsDataPhase(start));
+      if (error === "fd") {
+        this.#pendingFd = parsed;
+        this.#pendingFdFollowsIdle = followsIdle;
+      } else this.#emitFrame(parsed, followsIdle);
     }
-    this.#restingSince = this.#lastEdge;
+    this.#recessiveSince = this.#lastEdge;
     this.#edges = [];
+    this.#reportUnexplainedBurst();
   }
 
-  /** The checksum tells which sample point suits the frame. */
-  #parse(burst: Burst, first: number): Parsed | undefined {
-    let best: Parsed | undefined;
+  /** Prefers a valid frame, then a well-formed one at the usual sample point, then a CAN FD header. */
+  #parseAtBestSamplePoint(train: EdgeTrain, first: number): ParsedFrame | undefined {
+    let best: ParsedFrame | undefined;
     for (const samplePoint of SAMPLE_POINTS) {
-      const parsed = parseFrame(burst, first, this.#bit, samplePoint);
+      const parsed = parseFrame(train, first, this.#bitTime, samplePoint);
       if (parsed && !parsed.frame.error) return parsed;
       if (samplePoint === SAMPLE_POINTS[0]) best = parsed;
-      else if (best && !best.isShaped && parsed?.frame.error === "fd") best = parsed;
+      else if (best && !best.isWellFormed && parsed?.frame.error === "fd") best = parsed;
     }
     return best;
   }
-
-  /** The rest of a frame that was cut off must not pass for a damaged one. */
-  #isBelievable({ frame, isShaped }: Parsed): boolean {
-    if (!frame.error) return true;
-    if (frame.fd && !isShaped) return this.#origin === "trigger";
-    return isShaped && this.#origin !== "arbitrary";
-  }
 }
 
-/** What takes the edges of a CAN line, and emits its frames. */
-export function receiverOf(setup: Setup, emit: (parsed: Parsed) => void): BatchSink {
-  const history = new History();
-  const filter = new GlitchFilter(new Can(setup, history, emit), GLITCH_BITS / setup.baud);
+/** Creates a sink that takes the unfiltered edges of a CAN line, and emits its frames. */
+export function createCanReceiver(
+  format: CanFormat,
+  emit: (parsed: ParsedFrame) => void,
+): BatchSink {
+  const history = new EdgeHistory();
+  const receiver = new CanReceiver(format, history, emit);
+  const filter = new GlitchFilter(receiver, GLITCH_WIDTH_BITS / format.baud);
   return {
-    begin(levels, beginning) {
-      history.begin(levels === Number(setup.inverted), beginning.time, beginning.step);
-      filter.begin(levels, beginning);
+    begin(levels, segment) {
+      history.begin(levels === Number(format.inverted), segment.time, segment.sampleInterval);
+      filter.begin(levels, segment);
     },
     edges(batch) {
       history.add(batch);
       filter.edges(batch);
     },
-    idle: (time) => filter.idle(time),
+    advance: (time) => filter.advance(time),
     finish: () => filter.finish(),
   };
 }

@@ -1,107 +1,155 @@
-/** What a protocol is given, and what it gives back. */
+/**
+ * The contract between the decoder framework and a bus.
+ *
+ * The framework turns samples into edges: it finds thresholds (inputs.ts) and merges the lines into
+ * one ordered list of changes (edge_reader.ts). A glitch filter (glitches.ts, or clock.ts for a
+ * clocked bus) removes short pulses and reports them. The bus is a state machine, an `EdgeSink`,
+ * that turns what is left into frames, and decides whether a removed pulse puts a frame in doubt.
+ */
 
 /** What every decoded frame has. */
 export interface Frame {
-  /** When it began, in seconds. */
+  /** The time at which the frame began, in seconds. */
   readonly start: number;
-  /** When it ended. */
+  /** The time at which it ended, in seconds. */
   readonly end: number;
   /** The payload. */
   readonly data: readonly number[];
 }
 
-/** How analog channels are turned into levels. Digital lines need neither. */
+/** How analog channels are turned into logic levels. Digital lines need neither option. */
 export interface LineOptions {
-  /** The volts between low and high. By default it is found from each line's levels. */
+  /**
+   * The voltage between low and high.
+   *
+   * @default found from each line's levels
+   */
   readonly threshold?: number;
-  /** The volts around the threshold in which a level is kept. The default is a fifth of the swing. */
+  /**
+   * The width of the band around the threshold within which a line keeps its level, in volts.
+   *
+   * @default a fifth of the swing
+   */
   readonly hysteresis?: number;
 }
 
 /**
- * Why the samples begin where they do. "trigger": on an edge of the line that starts a frame.
- * "unknown": at time 0 of samples that do not say how they were taken. "arbitrary": by chance.
+ * Why a segment begins where it does.
+ *
+ * - "trigger": on an edge of the line that starts a frame.
+ * - "unknown": at time 0 of a file that does not record its trigger.
+ * - "arbitrary": at a moment that has nothing to do with the traffic.
  */
-export type Origin = "trigger" | "unknown" | "arbitrary";
+export type SegmentOrigin = "trigger" | "unknown" | "arbitrary";
 
-/** The first of a run of samples without a gap. */
-export interface Beginning {
+/** The first sample of a segment, which is a run of samples without a gap. */
+export interface SegmentStart {
   readonly time: number;
-  readonly origin: Origin;
-  /** The seconds between samples, or 0 where each has its own time. */
-  readonly step: number;
+  readonly origin: SegmentOrigin;
+  /** The seconds between samples, or 0 if each sample has its own time. */
+  readonly sampleInterval: number;
 }
 
-/** What follows the lines. Bit n of `levels` is the n-th of them. */
+/** The value of a state machine's `SegmentStart` before its first segment. */
+export const NO_SEGMENT: SegmentStart = { time: 0, origin: "arbitrary", sampleInterval: 0 };
+
+/**
+ * A consumer of edges. Bit n of `levels` is the level of the bus's line n.
+ *
+ * How often `advance` is called depends on the chunks of a stream, so it may only do early what
+ * the next `edge` would do anyway.
+ */
 export interface EdgeSink {
-  /** A run of samples begins. */
-  begin(levels: number, beginning: Beginning): void;
-  /** One or more of the lines changed. */
+  /** Begins a segment. */
+  begin(levels: number, segment: SegmentStart): void;
+  /** Takes a change of one or more lines. */
   edge(levels: number, time: number): void;
-  /** Nothing more has changed before this time. */
-  idle(time: number): void;
-  /** The run of samples ends, at a gap or for good. */
+  /** Learns that there are no more edges before `time`. */
+  advance(time: number): void;
+  /** Ends the segment, at a gap or at the end of the samples. */
   finish(): void;
 }
 
-/** Edges in order: the levels after each, and its time. The arrays may be longer than `count`. */
-export interface Batch {
+/** Creates a sink that ignores everything but the edges. */
+export function createEdgeListener(edge: EdgeSink["edge"]): EdgeSink {
+  return { begin() {}, edge, advance() {}, finish() {} };
+}
+
+/** Edges in order of time, with the levels after each. The arrays may be longer than `count`. */
+export interface EdgeBatch {
   readonly levels: Int32Array;
   readonly times: Float64Array;
   count: number;
 }
 
-/** What takes edges from the lines. A call for each edge costs as much as a decoder's own work. */
-export interface BatchSink extends Omit<EdgeSink, "edge"> {
-  /** The batch is good until this returns. */
-  edges(batch: Batch): void;
+/** Creates an empty batch. */
+export function createEdgeBatch(capacity: number): EdgeBatch {
+  return { levels: new Int32Array(capacity), times: new Float64Array(capacity), count: 0 };
 }
 
-/** Hands batches to a sink that takes one edge at a time. */
-export function oneByOne(sink: EdgeSink): BatchSink {
+/** A consumer of batches. A call for each edge would cost as much as the decoding itself. */
+export interface BatchSink extends Omit<EdgeSink, "edge"> {
+  /** Takes a batch, which is valid only during the call. */
+  edges(batch: EdgeBatch): void;
+}
+
+/** Adapts a sink that takes one edge at a time. */
+export function toBatchSink(sink: EdgeSink): BatchSink {
   return {
-    begin: (levels, beginning) => sink.begin(levels, beginning),
+    begin: (levels, segment) => sink.begin(levels, segment),
     edges({ levels, times, count }) {
       for (let i = 0; i < count; i++) sink.edge(levels[i], times[i]);
     },
-    idle: (time) => sink.idle(time),
+    advance: (time) => sink.advance(time),
     finish: () => sink.finish(),
   };
 }
 
-/** The samples so far, for a protocol that must first learn from them. */
-export interface Survey {
-  /** Shows their edges to a sink. */
+/** The edges of the samples so far, from which a bus can find its bit rate. */
+export interface EdgeSource {
+  /** Sends all the edges to a sink. It may be called more than once. */
   replay(sink: EdgeSink): void;
-  /** Whether to make do with them. If not, more will come, and only ample evidence counts. */
-  readonly final: boolean;
+  /** Whether these are all the samples. If more will come, it is better to wait than to guess. */
+  readonly isFinal: boolean;
 }
 
-/** A protocol that is ready for edges. */
-export interface Started {
-  /** It puts frames into the list that it was made with. */
+/** A bus's state machine, ready for edges. */
+export interface Receiver {
   readonly sink: BatchSink;
-  /** The bits per second, if they were found from the signal. */
+  /** The bit rate, if it was found from the signal. */
   readonly baud?: number;
 }
 
-/** Where in an analog line's swing to part low from high, from 0 at the bottom to 1 at the top. */
-export interface Parting {
-  /** A level between the outer two counts as low if it lies below this. */
+/** Where to put an analog line's threshold, in fractions of the swing above its lowest level. */
+export interface ThresholdPolicy {
+  /** An intermediate level counts as low if it is below this fraction. */
   readonly pivot: number;
-  /** The threshold's bounds, which leave room for a level that has not been seen yet. */
-  readonly lowest?: number;
-  readonly highest?: number;
+  /** Bounds on the threshold, which leave room for a level that has not been seen yet. */
+  readonly min?: number;
+  readonly max?: number;
 }
 
-/** What a protocol makes of its options. */
+/** A line of a bus, as the user chose it. */
+export interface BusLine {
+  /** The option that names the line, such as `["rx"]` or `["data", 3]`. */
+  readonly path: readonly (string | number)[];
+  /** The name of the channel or digital line. An optional line that was left out reads as low. */
+  readonly name: string | undefined;
+}
+
+/** Lists lines that each have an option of their own, in the order of the keys. */
+export function listLines(names: Readonly<Record<string, string | undefined>>): BusLine[] {
+  return Object.entries(names).map(([option, name]) => ({ path: [option], name }));
+}
+
+/** A bus with its options applied. */
 export interface Bus<Result> {
-  /** The name of each line, by its role. Their order is that of the bits that the sink gets. */
-  readonly lines: Readonly<Record<string, string | undefined>>;
+  /** The lines, in the order of their bits in `levels`. */
+  readonly lines: readonly BusLine[];
   /** The name of the line whose edge starts a frame. */
   readonly startLine: string | undefined;
-  /** The default is the middle. Unless the samples are `final`, more levels may come. */
-  parting?(final: boolean): Parting;
-  /** Starts the protocol, or gives nothing if the survey does not tell its rate. */
-  start(frames: Result[], survey: Survey): Started | undefined;
+  /** The default puts the threshold midway. Unless `isFinal`, more levels may yet appear. */
+  thresholdPolicy?(isFinal: boolean): ThresholdPolicy;
+  /** Creates a receiver that appends to `frames`. Returns `undefined` if it finds no bit rate. */
+  createReceiver(frames: Result[], source: EdgeSource): Receiver | undefined;
 }

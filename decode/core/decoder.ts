@@ -1,23 +1,23 @@
-/** What the decoders share: one way to run over a capture, a recording or a live stream. */
+/** Runs a bus over a capture, a recording or a stream, and creates each bus's public function. */
 
 import { type Capture, checkCapture } from "../../signal/capture.ts";
 import type { Bus, LineOptions } from "./bus.ts";
 import { type AnyFrame, type BusDefinition, busOf } from "./definition.ts";
-import { learn, type Observer, refusal } from "./learning.ts";
-import { EdgeReader } from "./lines.ts";
+import { EdgeReader } from "./edge_reader.ts";
+import { createUndetectedError, type Observer, tryStartDecoding } from "./learning.ts";
 import { streamFrames } from "./stream.ts";
 
 export type { Frame, LineOptions } from "./bus.ts";
 
-/** A decoder, which takes a capture or a stream. After a gap it starts afresh. */
+/** A decoder, which takes a capture or a stream. It starts afresh after a gap in the samples. */
 export interface Decoder<Options, Result> {
-  /** Decodes a capture or a recording. */
+  /** Decodes a capture or a recording, and returns its frames in order. */
   (capture: Capture<unknown>, options: Options): Result[];
-  /** Decodes a stream, and yields each frame once it is whole. */
+  /** Decodes a stream, and yields each frame once it is complete. */
   (stream: AsyncIterable<Capture<unknown>>, options: Options): AsyncGenerator<Result, void>;
 }
 
-/** The frames of a capture, in batches as they are found. */
+/** Decodes a capture piece by piece, and yields the frames of each piece. */
 export function* batchesOf<Result>(
   bus: Bus<Result>,
   capture: Capture<unknown>,
@@ -26,14 +26,14 @@ export function* batchesOf<Result>(
 ): Generator<Result[]> {
   checkCapture(capture);
   const frames: Result[] = [];
-  const reader = learn({ bus, options, observer, frames }, capture, true);
-  if (!(reader instanceof EdgeReader)) throw refusal(reader);
-  for (const _ of reader.read(capture)) yield frames.splice(0);
+  const reader = tryStartDecoding({ bus, options, observer, frames }, capture, true);
+  if (!(reader instanceof EdgeReader)) throw createUndetectedError(reader);
+  for (const _piece of reader.read(capture)) yield frames.splice(0);
   reader.finish();
   yield frames;
 }
 
-/** The same frames, one by one. */
+/** Decodes a capture, but only as far as its frames are taken. */
 export function* framesOf<Result>(
   bus: Bus<Result>,
   capture: Capture<unknown>,
@@ -42,14 +42,20 @@ export function* framesOf<Result>(
   for (const batch of batchesOf(bus, capture, options)) yield* batch;
 }
 
-/** The public function of a protocol. */
-export function decoderOf<Options extends LineOptions, Result extends AnyFrame>(
+type CaptureOrStream = Capture<unknown> | AsyncIterable<Capture<unknown>>;
+
+function isStream(source: CaptureOrStream): source is AsyncIterable<Capture<unknown>> {
+  return Symbol.asyncIterator in Object(source);
+}
+
+/** Creates the public function of a bus. */
+export function createDecoder<Options extends LineOptions, Result extends AnyFrame>(
   definition: BusDefinition<object, Result>,
 ): Decoder<Options, Result> {
-  return ((source: Capture<unknown> | AsyncIterable<Capture<unknown>>, options: Options) => {
+  function decode(source: CaptureOrStream, options: Options) {
     const bus = busOf(definition, options);
-    return Symbol.asyncIterator in Object(source)
-      ? streamFrames(bus, source as AsyncIterable<Capture<unknown>>, options)
-      : [...framesOf(bus, source as Capture<unknown>, options)];
-  }) as Decoder<Options, Result>;
+    if (isStream(source)) return streamFrames(bus, source, options);
+    return [...framesOf(bus, source, options)];
+  }
+  return decode as Decoder<Options, Result>;
 }

@@ -1,91 +1,184 @@
-/** Takes the glitches out of a bus's edges, as a receiver's input filter does. */
+/**
+ * Removes short pulses from a bus's edges, as a receiver's input filter does, and reports them.
+ *
+ * Width alone cannot separate a noise spike from a real pulse of a faster or non-conforming sender.
+ * So the filter only reports what it removed, and each decoder judges whether that affects a frame.
+ */
 
-import type { Batch, BatchSink, Beginning, EdgeSink } from "./bus.ts";
+import type { BatchSink, EdgeBatch, EdgeSink, SegmentStart } from "./bus.ts";
 
-/** On a line without a clock, a pulse shorter than this share of a bit is a glitch. */
-export const GLITCH_BITS = 0.3;
+/** On a bus without a clock, a pulse shorter than this fraction of a bit is removed. */
+export const GLITCH_WIDTH_BITS = 0.3;
 
-/** A sink that may want to know what was kept from it. */
+/** A sink that may ask for the removed pulses. `line` is the index of a bit in the levels. */
 export interface FilteredSink extends EdgeSink {
-  glitch?(time: number, mask: number): void;
+  /**
+   * Takes a removed pulse as soon as it ends. Edges are delayed by the filter's width, so a pulse
+   * may be reported before edges that came slightly earlier.
+   */
+  glitch?(start: number, end: number, line: number): void;
+  /**
+   * Learns that the removed pulse at `time` belongs to a burst: several pulses close together,
+   * which are not the bounce of an edge. That is what faster traffic looks like, and noise seldom.
+   */
+  burst?(time: number, line: number): void;
 }
 
-const MOST_LINES = 32;
+const MAX_LINES = 32;
+const MIN_BURST_PULSES = 3;
+/** The longest gap within a burst, in filter widths. It is 2.4 bits, or 1.3 clock periods. */
+const MAX_BURST_GAP_WIDTHS = 8;
 
-function lowestLine(lines: number): number {
-  return 31 - Math.clz32(lines & -lines);
+function findLowestLine(mask: number): number {
+  return 31 - Math.clz32(mask & -mask);
+}
+
+/** The removed pulses that one line has had in quick succession since its last edge. */
+interface PulseGroup {
+  count: number;
+  firstStart: number;
+  lastStart: number;
+  lastEnd: number;
 }
 
 /**
- * A line changes once it has spent `width` seconds at the new level. The count starts again if it
- * goes back for longer than it had been away. So a clean edge keeps its time, and a glitch beside an
- * edge moves it by no more than its own length.
+ * Groups removed pulses into bursts. A group that outlasts the filter's width is a burst at once. A
+ * shorter one may be the bounce of an edge, so it waits for one width to see whether an edge follows.
  */
-export class GlitchFilter implements EdgeSink, BatchSink {
-  width: number;
+class BurstDetector {
+  /** The mask of the lines whose group is waiting. */
+  waiting = 0;
   readonly #sink: FilteredSink;
-  /** A line whose last edge counts even if the samples end too soon to prove it. */
-  readonly #trusted: number;
-  #input = 0;
-  #output = 0;
-  #told = 0;
-  /** For a line that differs from the output: when its edge will have been, if it lasts. */
-  readonly #since = new Float64Array(MOST_LINES);
-  /** For a line that came back: how long it had been away, and when that is forgotten. */
-  readonly #away = new Float64Array(MOST_LINES);
-  readonly #calm = new Float64Array(MOST_LINES);
-  #allCalm = -Infinity;
-  #earliest = Infinity;
+  readonly #groups: (PulseGroup | undefined)[] = [];
 
-  constructor(sink: FilteredSink, width: number, trusted = 0) {
+  constructor(sink: FilteredSink) {
     this.#sink = sink;
-    this.width = width;
-    this.#trusted = trusted;
   }
 
-  begin(levels: number, beginning: Beginning): void {
-    this.#input = this.#output = levels;
-    this.#told = beginning.time;
-    this.#calm.fill(-Infinity);
-    this.#allCalm = -Infinity;
-    this.#earliest = Infinity;
-    this.#sink.begin(levels, beginning);
+  addPulse(start: number, end: number, line: number, width: number): void {
+    let group = this.#groups[line];
+    if (!group || start - group.lastEnd > MAX_BURST_GAP_WIDTHS * width) {
+      group = { count: 0, firstStart: start, lastStart: start, lastEnd: end };
+      this.#groups[line] = group;
+    }
+    group.count++;
+    group.lastStart = start;
+    group.lastEnd = end;
+    if (group.count < MIN_BURST_PULSES) return;
+    if (end - group.firstStart > width) this.#report(line, group);
+    else this.waiting |= 1 << line;
+  }
+
+  /** Forgets the group of a line that has had an edge. */
+  clear(line: number): void {
+    this.#groups[line] = undefined;
+    this.waiting &= ~(1 << line);
+  }
+
+  clearAll(): void {
+    this.#groups.length = 0;
+    this.waiting = 0;
+  }
+
+  /** Reports the waiting groups that ended by `time`, except on lines that may be changing. */
+  reportEnded(time: number, pendingLines: number): void {
+    for (let mask = this.waiting & ~pendingLines; mask !== 0; mask &= mask - 1) {
+      const line = findLowestLine(mask);
+      const group = this.#groups[line]!;
+      if (group.lastEnd <= time) this.#report(line, group);
+    }
+  }
+
+  /** Returns the earliest time that a waiting group could be reported with. */
+  findEarliestReport(): number {
+    let earliest = Infinity;
+    for (let mask = this.waiting; mask !== 0; mask &= mask - 1) {
+      earliest = Math.min(earliest, this.#groups[findLowestLine(mask)]!.lastStart);
+    }
+    return earliest;
+  }
+
+  #report(line: number, group: PulseGroup): void {
+    this.waiting &= ~(1 << line);
+    this.#sink.burst?.(group.lastStart, line);
+  }
+}
+
+/**
+ * Passes on an edge once its line has spent `width` seconds at the new level. The time at that level
+ * accumulates across returns to the old level, unless a return lasts longer than the time so far. So
+ * a clean edge keeps its time, and a glitch beside an edge moves it by at most its own length.
+ */
+export class GlitchFilter implements EdgeSink, BatchSink {
+  /** Pulses shorter than this many seconds are removed. It may change between edges. */
+  width: number;
+  readonly #sink: FilteredSink;
+  readonly #bursts: BurstDetector;
+  readonly #trustedMask: number;
+  /** A line on which these two differ has a pending edge. */
+  #input = 0;
+  #output = 0;
+  #lastOutputTime = 0;
+  /** For each line with a pending edge, the time that the edge will get. */
+  readonly #pendingTimes = new Float64Array(MAX_LINES);
+  #earliestPending = Infinity;
+  /** For each line that returned to its old level, the time it had accumulated, and its expiry. */
+  readonly #credits = new Float64Array(MAX_LINES);
+  readonly #creditExpiries = new Float64Array(MAX_LINES);
+  /** Until this time a removed pulse can affect an edge, so the fast path is closed. */
+  #slowPathUntil = -Infinity;
+
+  /** The last edge of the line in `trustedMask` passes even if the samples end right after it. */
+  constructor(sink: FilteredSink, width: number, trustedMask = 0) {
+    this.#sink = sink;
+    this.#bursts = new BurstDetector(sink);
+    this.width = width;
+    this.#trustedMask = trustedMask;
+  }
+
+  begin(levels: number, segment: SegmentStart): void {
+    this.#input = levels;
+    this.#output = levels;
+    this.#lastOutputTime = segment.time;
+    this.#creditExpiries.fill(-Infinity);
+    this.#slowPathUntil = -Infinity;
+    this.#earliestPending = Infinity;
+    this.#bursts.clearAll();
+    this.#sink.begin(levels, segment);
   }
 
   edge(levels: number, time: number): void {
-    this.#pass(time - this.width);
+    this.#confirmUntil(time - this.width);
     const changed = levels ^ this.#input;
-    this.#input = levels;
     const pending = levels ^ this.#output;
-    for (let rest = changed; rest !== 0; rest &= rest - 1) {
-      const line = lowestLine(rest);
-      if (pending >> line & 1) {
-        const since = this.#calm[line] > time ? time - this.#away[line] : time;
-        this.#since[line] = since;
-        if (since < this.#earliest) this.#earliest = since;
-      } else {
-        this.#away[line] = time - this.#since[line];
-        this.#calm[line] = time + this.#away[line];
-        this.#allCalm = Math.max(this.#allCalm, this.#calm[line]);
-        this.#sink.glitch?.(time, 1 << line);
-      }
+    this.#input = levels;
+    for (let mask = changed; mask !== 0; mask &= mask - 1) {
+      const line = findLowestLine(mask);
+      if (pending >> line & 1) this.#beginPending(line, time);
+      else this.#removePulse(line, time);
     }
-    if (changed & ~pending) this.#findEarliest();
+    if (changed & ~pending) this.#updateEarliestPending();
   }
 
-  /** Takes a batch's edges from `start` up to `end`. Those that stand alone need no waiting. */
-  edges({ levels, times, count }: Batch, start = 0, end = count): void {
-    const sink = this.#sink, width = this.width;
+  /** Takes the edges of a batch from index `start` up to `end`. */
+  edges({ levels, times, count }: EdgeBatch, start = 0, end = count): void {
+    const sink = this.#sink;
+    const width = this.width;
     const last = Math.min(end, count - 1);
-    for (let i = start; i < end;) {
-      if (this.#input !== this.#output) this.#pass(times[i] - width);
+    let i = start;
+    while (i < end) {
+      if (this.#input !== this.#output || this.#bursts.waiting !== 0) {
+        this.#confirmUntil(times[i] - width);
+      }
       const first = i;
-      if (this.#input === this.#output && times[i] >= this.#allCalm) {
+      if (this.#input === this.#output && times[i] >= this.#slowPathUntil) {
+        // The fast path: an edge is confirmed if no other follows within the filter's width.
         for (; i < last && times[i + 1] - times[i] >= width; i++) sink.edge(levels[i], times[i]);
       }
       if (i > first) {
-        this.#input = this.#output = levels[i - 1];
-        this.#told = times[i - 1];
+        this.#input = levels[i - 1];
+        this.#output = levels[i - 1];
+        this.#lastOutputTime = times[i - 1];
       } else {
         this.edge(levels[i], times[i]);
         i++;
@@ -93,44 +186,65 @@ export class GlitchFilter implements EdgeSink, BatchSink {
     }
   }
 
-  idle(time: number): void {
-    this.#pass(time - this.width);
-    let known = Math.min(time, this.#earliest);
-    for (let line = 0; line < MOST_LINES && time < this.#allCalm; line++) {
-      if (this.#calm[line] > time) known = Math.min(known, time - this.#away[line]);
+  advance(time: number): void {
+    this.#confirmUntil(time - this.width);
+    let known = Math.min(time, this.#earliestPending, this.#bursts.findEarliestReport());
+    for (let line = 0; line < MAX_LINES && time < this.#slowPathUntil; line++) {
+      if (this.#creditExpiries[line] > time) known = Math.min(known, time - this.#credits[line]);
     }
-    this.#sink.idle(Math.max(known, this.#told));
+    this.#sink.advance(Math.max(known, this.#lastOutputTime));
   }
 
   finish(): void {
-    const waiting = this.#trusted & (this.#input ^ this.#output);
-    if (waiting !== 0) this.#pass(this.#since[lowestLine(waiting)]);
+    const trusted = this.#trustedMask & (this.#input ^ this.#output);
+    if (trusted !== 0) this.#confirmUntil(this.#pendingTimes[findLowestLine(trusted)]);
     this.#sink.finish();
   }
 
-  /** Passes on the edges that began by `until`. */
-  #pass(until: number): void {
-    while (this.#earliest <= until) {
-      const time = this.#earliest;
-      let next = Infinity;
-      for (let rest = this.#input ^ this.#output; rest !== 0; rest &= rest - 1) {
-        const line = lowestLine(rest);
-        const since = this.#since[line];
-        if (since === time) {
-          this.#output ^= 1 << line;
-          this.#calm[line] = -Infinity;
-        } else if (since < next) next = since;
-      }
-      this.#earliest = next;
-      if (time > this.#told) this.#told = time;
-      this.#sink.edge(this.#output, this.#told);
-    }
+  #beginPending(line: number, time: number): void {
+    const edgeTime = this.#creditExpiries[line] > time ? time - this.#credits[line] : time;
+    this.#pendingTimes[line] = edgeTime;
+    if (edgeTime < this.#earliestPending) this.#earliestPending = edgeTime;
   }
 
-  #findEarliest(): void {
-    this.#earliest = Infinity;
-    for (let rest = this.#input ^ this.#output; rest !== 0; rest &= rest - 1) {
-      this.#earliest = Math.min(this.#earliest, this.#since[lowestLine(rest)]);
+  #removePulse(line: number, end: number): void {
+    const start = this.#pendingTimes[line];
+    this.#credits[line] = end - start;
+    this.#creditExpiries[line] = end + (end - start);
+    this.#slowPathUntil = Math.max(this.#slowPathUntil, end + MAX_BURST_GAP_WIDTHS * this.width);
+    this.#sink.glitch?.(start, end, line);
+    if (this.#sink.burst) this.#bursts.addPulse(start, end, line, this.width);
+  }
+
+  /** Passes on the pending edges, and the waiting bursts, up to the time `until`. */
+  #confirmUntil(until: number): void {
+    const bursts = this.#bursts;
+    while (this.#earliestPending <= until) {
+      const time = this.#earliestPending;
+      const pending = this.#input ^ this.#output;
+      if (bursts.waiting !== 0) bursts.reportEnded(time, pending);
+      let next = Infinity;
+      for (let mask = pending; mask !== 0; mask &= mask - 1) {
+        const line = findLowestLine(mask);
+        const edgeTime = this.#pendingTimes[line];
+        if (edgeTime === time) {
+          this.#output ^= 1 << line;
+          this.#creditExpiries[line] = -Infinity;
+          if (time < this.#slowPathUntil) bursts.clear(line);
+        } else if (edgeTime < next) next = edgeTime;
+      }
+      this.#earliestPending = next;
+      if (time > this.#lastOutputTime) this.#lastOutputTime = time;
+      this.#sink.edge(this.#output, this.#lastOutputTime);
     }
+    if (bursts.waiting !== 0) bursts.reportEnded(until, this.#input ^ this.#output);
+  }
+
+  #updateEarliestPending(): void {
+    let earliest = Infinity;
+    for (let mask = this.#input ^ this.#output; mask !== 0; mask &= mask - 1) {
+      earliest = Math.min(earliest, this.#pendingTimes[findLowestLine(mask)]);
+    }
+    this.#earliestPending = earliest;
   }
 }

@@ -1,79 +1,109 @@
-/** Learns a bus's thresholds and rate from samples, and starts to decode. */
+/** Detects the thresholds and the bit rate that the options leave out, and starts the decoding. */
 
 import { invalidArgument, type PicoError } from "../../internal/errors.ts";
+import { msg, setting } from "../../internal/message.ts";
 import type { Capture } from "../../signal/capture.ts";
-import { type Bus, type EdgeSink, type LineOptions, oneByOne } from "./bus.ts";
-import { EdgeReader } from "./lines.ts";
-import { type Taps, tapsOf } from "./taps.ts";
+import {
+  type Bus,
+  createEdgeListener,
+  type EdgeSink,
+  type LineOptions,
+  toBatchSink,
+} from "./bus.ts";
+import { EdgeReader } from "./edge_reader.ts";
+import { type LineInputs, resolveInputs } from "./inputs.ts";
 
-/** What was found from the signal, because the options did not give it. */
-export interface Learnt {
-  /** By the name of the line, each in its channel's unit. */
-  readonly thresholds: ReadonlyMap<string, { readonly level: number; readonly unit: string }>;
+/** A threshold, in the unit of its channel. */
+export interface DetectedThreshold {
+  readonly level: number;
+  readonly unit: string;
+}
+
+/** The settings that were found from the signal. */
+export interface DetectedSettings {
+  /** By the name of the line. */
+  readonly thresholds: ReadonlyMap<string, DetectedThreshold>;
   readonly baud: number | undefined;
 }
 
-/** What the samples do not tell. */
-export interface Lack {
+/** A setting that cannot be found from the samples. */
+export interface UndetectedSetting {
   readonly option: "threshold" | "baud";
-  /** How many edges they have. */
+  /** The number of edges in those samples. */
   readonly edges: number;
 }
 
-/** Who is told how the learning goes. */
+/** Receives the progress of the detection. */
 export interface Observer {
-  learnt?(learnt: Learnt): void;
-  /** A stream has gone on for some time without telling this. */
-  waiting?(lack: Lack): void;
+  /** Is called once, when the decoding starts. */
+  learnt?(settings: DetectedSettings): void;
+  /** Is called when a stream has run for some time without revealing a setting. */
+  waiting?(setting: UndetectedSetting): void;
 }
 
-/** Everything that a run of a decoder needs but the samples. */
-export interface Job<Result> {
+/** Everything that one run of a decoder needs, except the samples. */
+export interface DecodeJob<Result> {
   readonly bus: Bus<Result>;
   readonly options: LineOptions;
   readonly observer: Observer;
-  /** Where the frames go. */
+  /** The bus appends its frames here. */
   readonly frames: Result[];
 }
 
-/** The error for samples that do not tell something. */
-export function refusal({ option, edges }: Lack): PicoError {
-  return invalidArgument(
-    option === "threshold"
-      ? "No line swings between two levels, so no threshold can be found. Give one as `threshold`."
-      : `The baud rate cannot be told from ${edges} edges like these. Give it as \`baud\`.`,
-  );
-}
-
-function thresholdsOf(bus: Bus<unknown>, taps: Taps, { waveforms }: Capture<unknown>) {
-  return Object.values(bus.lines).flatMap((name, line) => {
-    const tap = taps[line];
-    if (name === undefined || !tap || !("channel" in tap)) return [];
-    return [[name, { level: tap.threshold, unit: waveforms[tap.channel].unit }] as const];
+/** Creates the error for a setting that was neither given nor found. */
+export function createUndetectedError({ option, edges }: UndetectedSetting): PicoError {
+  if (option === "threshold") {
+    return invalidArgument("No line swings between two levels, so no threshold can be found.", {
+      path: option,
+      remedy: msg`Check the probes, or set ${setting(option)}.`,
+    });
+  }
+  return invalidArgument(`Cannot determine the baud rate from ${edges} edges.`, {
+    path: option,
+    remedy: msg`Capture more traffic, or set ${setting(option)}.`,
   });
 }
 
-/** A reader that decodes, or what is lacking. Unless `final`, more samples can be waited for. */
-export function learn<Result>(
-  { bus, options, observer, frames }: Job<Result>,
+function listThresholds(
+  bus: Bus<unknown>,
+  inputs: LineInputs,
+  { waveforms }: Capture<unknown>,
+): Map<string, DetectedThreshold> {
+  const thresholds = new Map<string, DetectedThreshold>();
+  for (const [line, { name }] of bus.lines.entries()) {
+    const input = inputs[line];
+    if (name === undefined || input?.kind !== "analog") continue;
+    thresholds.set(name, { level: input.threshold, unit: waveforms[input.channel].unit });
+  }
+  return thresholds;
+}
+
+/**
+ * Returns a reader that decodes the samples it is given, or else the setting that `capture` does not
+ * reveal. Unless `isFinal`, more samples can be waited for, so stronger evidence is required.
+ */
+export function tryStartDecoding<Result>(
+  { bus, options, observer, frames }: DecodeJob<Result>,
   capture: Capture<unknown>,
-  final: boolean,
-): EdgeReader | Lack {
-  const taps = tapsOf(capture, bus, options, final);
-  if (!taps) return { option: "threshold", edges: 0 };
+  isFinal: boolean,
+): EdgeReader | UndetectedSetting {
+  const inputs = resolveInputs(capture, bus, options, isFinal);
+  if (!inputs) return { option: "threshold", edges: 0 };
   const replay = (sink: EdgeSink) => {
-    const reader = new EdgeReader(taps, bus.startLine, oneByOne(sink));
-    const pieces = reader.read(capture);
-    while (!pieces.next().done);
+    const reader = new EdgeReader(inputs, bus.startLine, toBatchSink(sink));
+    for (const _piece of reader.read(capture)) continue;
     reader.finish();
   };
-  const started = bus.start(frames, { replay, final });
-  if (!started) {
+  const receiver = bus.createReceiver(frames, { replay, isFinal });
+  if (!receiver) {
     let edges = 0;
-    replay({ begin() {}, edge: () => edges++, idle() {}, finish() {} });
+    replay(createEdgeListener(() => edges++));
     return { option: "baud", edges };
   }
-  const thresholds = options.threshold === undefined ? thresholdsOf(bus, taps, capture) : [];
-  observer.learnt?.({ thresholds: new Map(thresholds), baud: started.baud });
-  return new EdgeReader(taps, bus.startLine, started.sink);
+  const isThresholdGiven = options.threshold !== undefined;
+  observer.learnt?.({
+    thresholds: isThresholdGiven ? new Map() : listThresholds(bus, inputs, capture),
+    baud: receiver.baud,
+  });
+  return new EdgeReader(inputs, bus.startLine, receiver.sink);
 }

@@ -1,126 +1,153 @@
-/** Decodes a stream, which is held back until there is enough of it to learn from. */
+/** Decodes a stream. Its chunks are held until the thresholds and the bit rate can be found. */
 
 import { type Capture, CaptureData, checkCapture } from "../../signal/capture.ts";
 import { PackedLines } from "../../signal/digital.ts";
-import { CountsWaveform, hasCounts, ValuesWaveform } from "../../signal/waveform.ts";
+import type { TimeGap } from "../../signal/gap.ts";
+import { hasCounts, hasUnknownSamples } from "../../signal/source.ts";
+import { type Axis, getAppendedGaps } from "../../signal/timing.ts";
+import type { Waveform } from "../../signal/types.ts";
+import { createValidity } from "../../signal/validity.ts";
+import { CountsWaveform, ValuesWaveform } from "../../signal/waveform.ts";
 import type { Bus, LineOptions } from "./bus.ts";
-import { type Job, type Lack, learn, type Observer, refusal } from "./learning.ts";
-import { type Chunk, EdgeReader } from "./lines.ts";
+import { EdgeReader } from "./edge_reader.ts";
+import {
+  createUndetectedError,
+  type DecodeJob,
+  type Observer,
+  tryStartDecoding,
+  type UndetectedSetting,
+} from "./learning.ts";
 
-/** No more samples than this are held. */
-const MOST_HELD = 2 ** 24;
-/** Each try costs all the samples that are held, so the next waits for this many times as many. */
-const GROWTH = 1.25;
-/** After this many seconds of samples the observer is told what is being waited for. */
-const PATIENCE = 2;
-/** The stream fails once it has twice dropped edges that told no rate, and this many in all. */
-const MOST_DROPPED_EDGES = 64;
-/** A flat stream of fewer samples than this has not shown that there is anything to find. */
-const FEWEST_TO_JUDGE = 256;
+const MAX_HELD_SAMPLES = 2 ** 24;
+/** When the backlog is full, this many of the latest samples stay, as a frame may have just begun. */
+const RETAINED_SAMPLES = MAX_HELD_SAMPLES / 4;
+/** Each attempt reads the whole backlog, so the next waits until it has grown by this ratio. */
+const RETRY_GROWTH_RATIO = 1.25;
+/** After this much signal, the observer learns which setting is being waited for. */
+const WAITING_NOTICE_SECONDS = 2;
+/** The stream fails when it has to drop edges a second time, if they come to this many in all. */
+const MAX_DROPPED_EDGES = 64;
+/** A shorter stream that is flat gives no frames, instead of an error about the threshold. */
+const MIN_SAMPLES_FOR_THRESHOLD_ERROR = 256;
 
-function join<T extends Int16Array | Uint16Array | Float32Array>(arrays: T[], into: T): T {
-  let at = 0;
-  for (const array of arrays) {
-    into.set(array, at);
-    at += array.length;
+function joinArrays<T extends Int16Array | Uint16Array | Float32Array>(parts: T[], target: T): T {
+  let offset = 0;
+  for (const part of parts) {
+    target.set(part, offset);
+    offset += part.length;
   }
-  return into;
+  return target;
 }
 
-/** Chunks end to end, with their gaps. */
-function concatenate(chunks: readonly Chunk[]): Capture<unknown> {
-  const [first] = chunks;
-  const resumes: { index: number; time: number }[] = [];
+function joinAxes(chunks: readonly Capture<unknown>[]): Axis {
+  const gaps: TimeGap[] = [];
   let length = 0;
   for (const chunk of chunks) {
-    if (chunk.gap && length > 0) resumes.push({ index: length, time: chunk.startTime });
+    gaps.push(...getAppendedGaps(chunk, length));
     length += chunk.length;
   }
-  const times = chunks.some(({ even, gaps }) => !even && gaps.length === 0)
+  const hasOwnTimes = chunks.some((chunk) => !chunk.even && chunk.gaps.length === 0);
+  const times = hasOwnTimes
     ? Float64Array.from(chunks.flatMap((chunk) => Array.from(chunk.times())))
     : undefined;
-  const { sampleInterval, startTime } = first;
-  const axis = { length, sampleInterval, startTime, resumes, times };
-  const waveforms = first.waveforms.map((waveform, i) => {
-    const parts = chunks.map(({ waveforms }) => waveforms[i]);
-    if (hasCounts(waveform)) {
-      const counts = join(parts.map(({ counts }) => counts!), new Int16Array(length));
-      return new CountsWaveform(axis, waveform.name, waveform, counts, false);
-    }
-    const values = join(parts.map((part) => part.volts()), new Float32Array(length));
-    return new ValuesWaveform(axis, waveform.name, waveform.unit, values);
-  });
-  const words = first.digital &&
-    join(chunks.map(({ digital }) => digital!.words), new Uint16Array(length));
-  const lines = words && new PackedLines(axis, words, first.digital!.lines);
-  return new CaptureData(axis, waveforms, lines, first.metadata);
+  const [{ sampleInterval, startTime }] = chunks;
+  return { length, sampleInterval, startTime, gaps, times };
 }
 
-/** The chunks that wait, and the tries to learn from them. */
+function joinWaveforms(axis: Axis, parts: readonly Waveform[]): Waveform {
+  const [first] = parts;
+  if (hasCounts(first)) {
+    const counts = joinArrays(parts.map(({ counts }) => counts!), new Int16Array(axis.length));
+    return new CountsWaveform(axis, first.name, first, counts, false);
+  }
+  const values = joinArrays(parts.map((part) => part.volts()), new Float32Array(axis.length));
+  // A line with unknown samples is refused, so it does not matter where they are.
+  const validity = createValidity([], parts.some(hasUnknownSamples));
+  return new ValuesWaveform(axis, first.name, first.unit, values, undefined, validity);
+}
+
+function joinChunks(chunks: readonly Capture<unknown>[]): Capture<unknown> {
+  const [first] = chunks;
+  const axis = joinAxes(chunks);
+  const waveforms = first.waveforms.map((_, channel) =>
+    joinWaveforms(axis, chunks.map((chunk) => chunk.waveforms[channel]))
+  );
+  if (!first.digital) return new CaptureData(axis, waveforms, undefined, first.metadata);
+  const parts = chunks.map(({ digital }) => digital!.words);
+  const words = joinArrays(parts, new Uint16Array(axis.length));
+  const digital = new PackedLines(axis, words, first.digital.lines);
+  return new CaptureData(axis, waveforms, digital, first.metadata);
+}
+
+/** The chunks that have not been decoded yet, and the attempts to start decoding them. */
 class Backlog<Result> {
-  readonly chunks: Chunk[] = [];
-  readonly #job: Job<Result>;
-  #held = 0;
-  #tried = 0;
-  #seconds = 0;
-  #told: Lack["option"] | undefined;
+  readonly chunks: Capture<unknown>[] = [];
+  readonly #job: DecodeJob<Result>;
+  #heldSamples = 0;
+  #samplesAtLastAttempt = 0;
+  #totalSeconds = 0;
+  /** The setting that the observer was last notified of. */
+  #awaitedOption: UndetectedSetting["option"] | undefined;
   #droppedEdges = 0;
 
-  constructor(job: Job<Result>) {
+  constructor(job: DecodeJob<Result>) {
     this.#job = job;
   }
 
-  /** Holds a chunk, and gives a reader once there is enough. */
-  add(chunk: Chunk): EdgeReader | undefined {
+  /** Holds a chunk, and returns a reader once the settings have been found. */
+  add(chunk: Capture<unknown>): EdgeReader | undefined {
     this.chunks.push(chunk);
-    this.#held += chunk.length;
-    this.#seconds += chunk.length * chunk.sampleInterval;
-    const isFull = this.#held >= MOST_HELD;
-    if (this.#held < GROWTH * this.#tried && !isFull) return undefined;
-    this.#tried = this.#held;
-    const capture = concatenate(this.chunks);
-    let result = learn(this.#job, capture, false);
-    // Spikes alone must never set a threshold, but a rate may make do with what there is.
+    this.#heldSamples += chunk.length;
+    this.#totalSeconds += chunk.length * chunk.sampleInterval;
+    const isFull = this.#heldSamples >= MAX_HELD_SAMPLES;
+    const hasGrown = this.#heldSamples >= RETRY_GROWTH_RATIO * this.#samplesAtLastAttempt;
+    if (!hasGrown && !isFull) return undefined;
+
+    this.#samplesAtLastAttempt = this.#heldSamples;
+    const capture = joinChunks(this.chunks);
+    let result = tryStartDecoding(this.#job, capture, false);
+    // A full backlog accepts weaker evidence for a rate, but spikes must never set a threshold.
     if (isFull && !(result instanceof EdgeReader) && result.option === "baud") {
-      result = learn(this.#job, capture, true);
+      result = tryStartDecoding(this.#job, capture, true);
     }
     if (result instanceof EdgeReader) return result;
-    if ((isFull || this.#seconds >= PATIENCE) && this.#told !== result.option) {
-      this.#told = result.option;
+
+    const isOverdue = isFull || this.#totalSeconds >= WAITING_NOTICE_SECONDS;
+    if (isOverdue && this.#awaitedOption !== result.option) {
+      this.#awaitedOption = result.option;
       this.#job.observer.waiting?.(result);
     }
-    if (isFull) this.#drop(result);
+    if (isFull) this.#dropOldChunks(result);
     return undefined;
   }
 
-  /** The stream has ended. This gives nothing if it was plainly silent. */
-  last(): EdgeReader | undefined {
+  /** Makes the last attempt, at the end of the stream. Returns `undefined` if the line was silent. */
+  finish(): EdgeReader | undefined {
     if (this.chunks.length === 0) return undefined;
-    const result = learn(this.#job, concatenate(this.chunks), true);
+    const result = tryStartDecoding(this.#job, joinChunks(this.chunks), true);
     if (result instanceof EdgeReader) return result;
     const edges = result.edges + this.#droppedEdges;
     const isSilent = result.option === "baud"
       ? edges === 0
-      : this.#held < FEWEST_TO_JUDGE && this.#told === undefined;
+      : this.#heldSamples < MIN_SAMPLES_FOR_THRESHOLD_ERROR && this.#awaitedOption === undefined;
     if (isSilent) return undefined;
-    throw refusal({ ...result, edges });
+    throw createUndetectedError({ ...result, edges });
   }
 
-  /** Makes room. The latest chunks stay, since a frame may have just begun. */
-  #drop(lack: Lack): void {
-    const edges = this.#droppedEdges + lack.edges;
-    if (this.#droppedEdges > 0 && lack.edges > 0 && edges >= MOST_DROPPED_EDGES) {
-      throw refusal({ ...lack, edges });
+  #dropOldChunks(undetected: UndetectedSetting): void {
+    const edges = this.#droppedEdges + undetected.edges;
+    if (this.#droppedEdges > 0 && undetected.edges > 0 && edges >= MAX_DROPPED_EDGES) {
+      throw createUndetectedError({ ...undetected, edges });
     }
     this.#droppedEdges = edges;
-    while (this.#held > MOST_HELD / 4 && this.chunks.length > 1) {
-      this.#held -= this.chunks.shift()!.length;
+    while (this.#heldSamples > RETAINED_SAMPLES && this.chunks.length > 1) {
+      this.#heldSamples -= this.chunks.shift()!.length;
     }
-    this.#tried = this.#held;
+    this.#samplesAtLastAttempt = this.#heldSamples;
   }
 }
 
-/** The frames of a stream, as they are found. */
+/** Decodes a stream, and yields each frame as soon as it is complete. */
 export async function* streamFrames<Result>(
   bus: Bus<Result>,
   stream: AsyncIterable<Capture<unknown>>,
@@ -129,21 +156,22 @@ export async function* streamFrames<Result>(
 ): AsyncGenerator<Result, void> {
   const frames: Result[] = [];
   const backlog = new Backlog({ bus, options, observer, frames });
-  let reader: EdgeReader | undefined;
-  function* drain(reader: EdgeReader) {
+  function* decodeBacklog(reader: EdgeReader) {
     for (const chunk of backlog.chunks.splice(0)) {
-      for (const _ of reader.read(chunk)) yield* frames.splice(0);
+      for (const _piece of reader.read(chunk)) yield* frames.splice(0);
     }
   }
+
+  let reader: EdgeReader | undefined;
   for await (const chunk of stream) {
     checkCapture(chunk);
     if (reader) backlog.chunks.push(chunk);
     else reader = backlog.add(chunk);
-    if (reader) yield* drain(reader);
+    if (reader) yield* decodeBacklog(reader);
   }
-  reader ??= backlog.last();
+  reader ??= backlog.finish();
   if (!reader) return;
-  yield* drain(reader);
+  yield* decodeBacklog(reader);
   reader.finish();
   yield* frames;
 }

@@ -1,36 +1,34 @@
-/** Frames as text for people. */
+/** Formats frames as text, for the command and the viewer. */
 
 import type { AnyFrame, BusDefinition } from "./definition.ts";
 
-/** The flags that are no fault of the sender's. */
-const REMARKS: Readonly<Record<string, string>> = {
-  incomplete: "incomplete",
-  uncertain: "uncertain",
-};
+/** These flags describe the capture and not the sender, so they are not called errors. */
+const CAPTURE_FLAGS = ["incomplete", "uncertain"];
 
-/** A number in upper-case hexadecimal, with no prefix. */
-export function hex(value: number, digits = 2): string {
+/** Formats a number in upper-case hexadecimal, with no prefix. */
+export function formatHex(value: number, digits = 2): string {
   return value.toString(16).toUpperCase().padStart(digits, "0");
 }
 
-/** Long captures have millions of bytes to show. */
-const BYTES = Array.from({ length: 256 }, (_, byte) => hex(byte));
+/** A long capture has millions of bytes to format. */
+const HEX_BYTES = Array.from({ length: 256 }, (_, byte) => formatHex(byte));
 
-/** A byte or a longer word in hexadecimal. */
-export function byteText(value: number): string {
-  return BYTES[value] ?? hex(value);
+/** Formats a byte or a longer word in hexadecimal. */
+export function formatWord(value: number): string {
+  return HEX_BYTES[value] ?? formatHex(value);
 }
 
-/** Bytes or longer words in hexadecimal, with spaces between. */
-export function bytesText(data: readonly number[]): string {
-  return data.map(byteText).join(" ");
+/** Formats bytes or longer words in hexadecimal, separated by spaces. */
+export function formatWords(data: readonly number[]): string {
+  return data.map(formatWord).join(" ");
 }
 
-/** A frame of this bus as one line. It is cut after `most` characters, but keeps its error. */
-export function describeFrame(bus: BusDefinition, frame: AnyFrame, most = Infinity): string {
-  const whole = bus.describe(frame).filter(Boolean).join(" ");
-  const text = whole.length > most ? `${whole.slice(0, most)}…` : whole;
+/** Formats a frame as one line. The content is cut at `maxLength` characters, but never the error. */
+export function describeFrame(bus: BusDefinition, frame: AnyFrame, maxLength = Infinity): string {
+  const content = bus.describe(frame).filter(Boolean).join(" ");
+  const text = content.length > maxLength ? `${content.slice(0, maxLength)}…` : content;
   const { error } = frame;
   if (!error) return text;
-  return `${text} (${bus.remarks?.[error] ?? REMARKS[error] ?? `${error} error`})`.trimStart();
+  const defaultLabel = CAPTURE_FLAGS.includes(error) ? error : `${error} error`;
+  return `${text} (${bus.errorLabels?.[error] ?? defaultLabel})`.trimStart();
 }

@@ -1,68 +1,85 @@
-/** Finds a LIN bus's rate from its sync fields. */
+/** Finds a LIN bus's bit rate as a slave node does, by timing the sync field after each break. */
 
-import type { Survey } from "../core/bus.ts";
-import { GLITCH_BITS } from "../core/glitches.ts";
-import { type Excerpt, excerptsOf } from "../rate/excerpts.ts";
+import type { EdgeSource } from "../core/bus.ts";
+import { GLITCH_WIDTH_BITS } from "../core/glitches.ts";
+import { collectExcerpts, type Excerpt } from "../rate/excerpts.ts";
 
-/** A receiver takes 11 bits at the start level for a break. No character has more than 9. */
-export const BREAK_BITS = 10.5;
+/** A receiver takes 11 dominant bits for a break. No character has more than 9. */
+export const MIN_BREAK_BITS = 10.5;
 
-const STANDARD = [1200, 2400, 4800, 9600, 10_417, 19_200, 20_000, 38_400, 57_600, 115_200];
-/** A rate this near a standard one is that one. */
-const SNAP = 0.01;
-/** The sync field is 0x55: it has ten edges, and eight bits from the first fall or rise to the last. */
-const SYNC_EDGES = 10, SYNC_BITS = 8;
-/** How far from two bits it may be from each edge to the next like one, beside a sample. */
-const SLACK_BITS = 0.3;
-/** Fields are measured until they span this many samples, which gives the rate to a part in that many. */
-const AMPLE_SAMPLES = 150;
-/** The widths of glitch that are tried, in seconds: each is twice the last, from 3 Mbaud to 300 baud. */
-const GLITCH_WIDTHS = Array.from({ length: 14 }, (_, i) => 1e-7 * 2 ** i);
+const STANDARD_RATES = [1200, 2400, 4800, 9600, 10_417, 19_200, 20_000, 38_400, 57_600, 115_200];
+/** A rate within this fraction of a standard one, plus the measurement's error, becomes that one. */
+const SNAP_TOLERANCE = 0.01;
+/** The sync field, 0x55, has ten edges. Its first and last fall, or rise, are eight bits apart. */
+const SYNC_EDGES = 10;
+const SYNC_SPAN_BITS = 8;
+/** Each edge comes two bits after the last one of its direction, within this plus one sample. */
+const EDGE_TOLERANCE_BITS = 0.3;
+/** Sync fields are averaged until they span this many samples, for an error of 1 part in as many. */
+const MIN_MEASURED_SAMPLES = 150;
+/** The glitch widths that are tried while the rate is unknown, for 3 Mbaud down to 300 baud. */
+const TRIAL_GLITCH_SECONDS = Array.from({ length: 14 }, (_, i) => 1e-7 * 2 ** i);
 
-/** The seconds of a bit, if a sync field begins with the fall at `first` and a break came before it. */
-function bitAt(edges: readonly number[], first: number, step: number): number | undefined {
+/** Returns the bit time, if a break ends before the fall at index `first` and a sync field follows. */
+function measureSyncField(
+  edges: readonly number[],
+  first: number,
+  sampleInterval: number,
+): number | undefined {
   const field = edges.slice(first, first + SYNC_EDGES);
-  const falls = field[SYNC_BITS] - field[0], rises = field[SYNC_BITS + 1] - field[1];
-  const bit = (falls + rises) / 2 / SYNC_BITS;
-  if (!(edges[first - 1] - edges[first - 2] >= BREAK_BITS * bit)) return undefined;
-  const isEven = field.slice(2).every((time, i) =>
-    Math.abs(time - field[i] - 2 * bit) <= SLACK_BITS * bit + step
-  );
-  return isEven ? bit : undefined;
+  const fallSpan = field[SYNC_SPAN_BITS] - field[0];
+  const riseSpan = field[SYNC_SPAN_BITS + 1] - field[1];
+  const bitTime = (fallSpan + riseSpan) / 2 / SYNC_SPAN_BITS;
+  const hasBreak = edges[first - 1] - edges[first - 2] >= MIN_BREAK_BITS * bitTime;
+  if (!hasBreak) return undefined;
+  const tolerance = EDGE_TOLERANCE_BITS * bitTime + sampleInterval;
+  const isRegular = field.slice(2)
+    .every((time, i) => Math.abs(time - field[i] - 2 * bitTime) <= tolerance);
+  return isRegular ? bitTime : undefined;
 }
 
-/** The bit of each sync field that shows once glitches are taken out. */
-function bitsOf(excerpts: readonly Excerpt[], glitchWidth: number): number[] {
+/** Returns the bit time of each sync field that appears once glitches are removed. */
+function measureSyncFields(excerpts: readonly Excerpt[], glitchWidth: number): number[] {
   return excerpts.flatMap((excerpt) => {
-    const { time, step } = excerpt.beginning;
-    const edges = excerpt.cleaned(glitchWidth);
+    const { time, sampleInterval } = excerpt.segment;
+    const edges = excerpt.filterGlitches(glitchWidth);
     // Samples that were triggered by a break begin after its fall.
-    const rise = excerpt.edges.findLast((edge) => edge < edges[0]);
-    if (excerpt.firstLevel === 0 && rise !== undefined) edges.unshift(time, rise);
-    const bits: number[] = [];
+    const firstRise = excerpt.edges.findLast((edge) => edge < edges[0]);
+    if (excerpt.firstLevel === 0 && firstRise !== undefined) edges.unshift(time, firstRise);
+    const bitTimes: number[] = [];
     for (let first = 2; first + SYNC_EDGES <= edges.length; first += 2) {
-      const bit = bitAt(edges, first, step);
-      if (bit !== undefined && glitchWidth < bit / 2) bits.push(bit);
+      const bitTime = measureSyncField(edges, first, sampleInterval);
+      if (bitTime !== undefined && glitchWidth < bitTime / 2) bitTimes.push(bitTime);
     }
-    return bits;
+    return bitTimes;
   });
 }
 
-/** The rate of the first sync fields, or nothing if there are none, or too few while more may come. */
-export function findSyncRate(survey: Survey, inverted: boolean): number | undefined {
-  const excerpts = excerptsOf(survey, inverted);
-  const most = GLITCH_WIDTHS.map((width) => bitsOf(excerpts, width))
-    .reduce((best, bits) => bits.length >= best.length ? bits : best);
-  if (most.length === 0) return undefined;
-  const rough = most.sort((a, b) => a - b)[most.length >> 1];
-  const { step } = excerpts[0].beginning;
-  const wanted = Math.max(1, Math.ceil(AMPLE_SAMPLES * step / (SYNC_BITS * rough)));
-  const bits = bitsOf(excerpts, GLITCH_BITS * rough)
-    .filter((bit) => Math.abs(bit - rough) * SYNC_BITS < SLACK_BITS * rough + 2 * step)
-    .slice(0, wanted);
-  if (bits.length < (survey.final ? 1 : wanted)) return undefined;
-  const rate = bits.length / bits.reduce((sum, bit) => sum + bit);
-  const doubt = SNAP + step * rate / SYNC_BITS / bits.length / 2;
-  const nearest = STANDARD.reduce((a, b) => Math.abs(b - rate) < Math.abs(a - rate) ? b : a);
-  return Math.abs(nearest / rate - 1) < doubt ? nearest : Math.round(rate);
+/** Returns the median bit time at the glitch width that reveals the most sync fields. */
+function estimateBitTime(excerpts: readonly Excerpt[]): number | undefined {
+  const bitTimes = TRIAL_GLITCH_SECONDS.map((width) => measureSyncFields(excerpts, width))
+    .reduce((best, found) => found.length >= best.length ? found : best)
+    .sort((a, b) => a - b);
+  return bitTimes.at(Math.floor(bitTimes.length / 2));
+}
+
+/** Returns the bit rate, unless there is no sync field, or too few while more samples may come. */
+export function findLinBaud(source: EdgeSource, inverted: boolean): number | undefined {
+  const excerpts = collectExcerpts(source, inverted);
+  const estimate = estimateBitTime(excerpts);
+  if (estimate === undefined) return undefined;
+
+  const { sampleInterval } = excerpts[0].segment;
+  const measuredTime = MIN_MEASURED_SAMPLES * sampleInterval;
+  const wantedFields = Math.max(1, Math.ceil(measuredTime / (SYNC_SPAN_BITS * estimate)));
+  const spanTolerance = EDGE_TOLERANCE_BITS * estimate + 2 * sampleInterval;
+  const bitTimes = measureSyncFields(excerpts, GLITCH_WIDTH_BITS * estimate)
+    .filter((bitTime) => Math.abs(bitTime - estimate) * SYNC_SPAN_BITS < spanTolerance)
+    .slice(0, wantedFields);
+  if (bitTimes.length < (source.isFinal ? 1 : wantedFields)) return undefined;
+
+  const rate = bitTimes.length / bitTimes.reduce((sum, bitTime) => sum + bitTime);
+  const relativeError = sampleInterval * rate / SYNC_SPAN_BITS / bitTimes.length / 2;
+  const nearest = STANDARD_RATES.reduce((a, b) => Math.abs(b - rate) < Math.abs(a - rate) ? b : a);
+  return Math.abs(nearest / rate - 1) < SNAP_TOLERANCE + relativeError ? nearest : Math.round(rate);
 }

@@ -1,38 +1,56 @@
-/** What Modbus says about the bytes of a message: its CRC, and the length that each function has. */
+/**
+ * The byte format of a Modbus RTU message, and the length that each function gives it.
+ *
+ *     address | function | data | CRC (low byte first)
+ */
 
-/** The bytes of the shortest and the longest message, with the address, the function and the CRC. */
-export const SHORTEST = 4, LONGEST = 256;
-/** A reply sets this bit of the function to report an exception. */
+/** The bytes of a message without data. */
+export const MIN_MESSAGE_BYTES = 4;
+/** The standard's limit, with the address and the CRC. */
+export const MAX_MESSAGE_BYTES = 256;
+/** A reply sets this bit of the function code to report an exception. */
 export const EXCEPTION_BIT = 0x80;
 
 /** The CRC before any byte. After a message and its own CRC, it is 0. */
-export const CRC_START = 0xffff;
+export const INITIAL_CRC = 0xffff;
+/** x^16 + x^15 + x^2 + 1, lowest bit first. */
 const CRC_POLYNOMIAL = 0xa001;
 
-/** The CRC after one more byte. */
-export function crcAfter(crc: number, byte: number): number {
-  crc ^= byte;
-  for (let bit = 0; bit < 8; bit++) crc = crc >> 1 ^ (crc & 1 ? CRC_POLYNOMIAL : 0);
-  return crc;
+/** Returns the CRC after one more byte. */
+export function updateCrc(crc: number, byte: number): number {
+  let register = crc ^ byte;
+  for (let bit = 0; bit < 8; bit++) {
+    register = (register >> 1) ^ (register & 1 ? CRC_POLYNOMIAL : 0);
+  }
+  return register;
 }
 
-/** A message has `fixed` bytes, and as many more as the byte at the index `countAt` says. */
-interface Shape {
-  readonly fixed: number;
-  readonly countAt?: number;
-  /** The count is of the bytes of registers, and so it is even. */
-  readonly isEven?: boolean;
+/** Returns whether there are `length` bytes from the index `first` on, and they end with their CRC. */
+export function hasValidCrc(bytes: readonly number[], first: number, length: number): boolean {
+  return first + length <= bytes.length &&
+    bytes.slice(first, first + length).reduce(updateCrc, INITIAL_CRC) === 0;
+}
+
+/** A message has `fixedBytes` bytes, plus the byte count at `countIndex` if it has one. */
+interface MessageLayout {
+  readonly fixedBytes: number;
+  readonly countIndex?: number;
+  /** Whether the count covers 16-bit registers, and so must be even. */
+  readonly isCountEven?: boolean;
 }
 
 interface ModbusFunction {
   readonly name: string;
-  readonly request?: Shape;
-  readonly reply?: Shape;
+  readonly request?: MessageLayout;
+  readonly reply?: MessageLayout;
 }
 
-const BARE = { fixed: SHORTEST }, ONE_BYTE = { fixed: 5 }, TWO_WORDS = { fixed: 8 };
-const COUNTED = { fixed: 5, countAt: 2 }, WRITTEN = { fixed: 9, countAt: 6 };
-const REGISTERS = { ...COUNTED, isEven: true };
+const NO_DATA = { fixedBytes: MIN_MESSAGE_BYTES };
+const ONE_BYTE = { fixedBytes: 5 };
+const TWO_WORDS = { fixedBytes: 8 };
+const COUNTED = { fixedBytes: 5, countIndex: 2 };
+const REGISTERS = { ...COUNTED, isCountEven: true };
+const WRITE_MULTIPLE = { fixedBytes: 9, countIndex: 6 };
 
 const FUNCTIONS: Readonly<Record<number, ModbusFunction>> = {
   1: { name: "read coils", request: TWO_WORDS, reply: COUNTED },
@@ -41,22 +59,30 @@ const FUNCTIONS: Readonly<Record<number, ModbusFunction>> = {
   4: { name: "read input registers", request: TWO_WORDS, reply: REGISTERS },
   5: { name: "write coil", request: TWO_WORDS, reply: TWO_WORDS },
   6: { name: "write register", request: TWO_WORDS, reply: TWO_WORDS },
-  7: { name: "read exception status", request: BARE, reply: ONE_BYTE },
+  7: { name: "read exception status", request: NO_DATA, reply: ONE_BYTE },
   8: { name: "diagnostics", request: TWO_WORDS, reply: TWO_WORDS },
-  11: { name: "get event counter", request: BARE, reply: TWO_WORDS },
-  12: { name: "get event log", request: BARE, reply: COUNTED },
-  15: { name: "write coils", request: WRITTEN, reply: TWO_WORDS },
-  16: { name: "write registers", request: WRITTEN, reply: TWO_WORDS },
-  17: { name: "report server id", request: BARE, reply: COUNTED },
+  11: { name: "get event counter", request: NO_DATA, reply: TWO_WORDS },
+  12: { name: "get event log", request: NO_DATA, reply: COUNTED },
+  15: { name: "write coils", request: WRITE_MULTIPLE, reply: TWO_WORDS },
+  16: { name: "write registers", request: WRITE_MULTIPLE, reply: TWO_WORDS },
+  17: { name: "report server id", request: NO_DATA, reply: COUNTED },
   20: { name: "read file record", request: COUNTED, reply: COUNTED },
   21: { name: "write file record", request: COUNTED, reply: COUNTED },
-  22: { name: "mask write register", request: { fixed: 10 }, reply: { fixed: 10 } },
-  23: { name: "read and write registers", request: { fixed: 13, countAt: 10 }, reply: REGISTERS },
-  24: { name: "read FIFO queue", request: { fixed: 6 }, reply: { fixed: 6, countAt: 3 } },
+  22: { name: "mask write register", request: { fixedBytes: 10 }, reply: { fixedBytes: 10 } },
+  23: {
+    name: "read and write registers",
+    request: { fixedBytes: 13, countIndex: 10 },
+    reply: REGISTERS,
+  },
+  24: {
+    name: "read FIFO queue",
+    request: { fixedBytes: 6 },
+    reply: { fixedBytes: 6, countIndex: 3 },
+  },
   43: { name: "encapsulated interface" },
 };
 
-const EXCEPTIONS: Readonly<Record<number, string>> = {
+const EXCEPTION_NAMES: Readonly<Record<number, string>> = {
   1: "illegal function",
   2: "illegal data address",
   3: "illegal data value",
@@ -68,39 +94,42 @@ const EXCEPTIONS: Readonly<Record<number, string>> = {
   11: "gateway target did not respond",
 };
 
-/** The name of a function that the standard has. */
-export const functionName = (code: number): string | undefined => FUNCTIONS[code]?.name;
+/** Returns the name of a standard function. */
+export function getFunctionName(code: number): string | undefined {
+  return FUNCTIONS[code]?.name;
+}
 
-/** The name of an exception that the standard has. */
-export const exceptionName = (code: number): string | undefined => EXCEPTIONS[code];
+/** Returns the name of a standard exception. */
+export function getExceptionName(code: number): string | undefined {
+  return EXCEPTION_NAMES[code];
+}
 
-/** The lengths that a message would have as a request and as a reply, or NaN where there is none. */
-export interface Lengths {
+/** The bytes that a message would have as a request and as a reply. NaN means that none is known. */
+export interface ExpectedLengths {
   readonly request: number;
   readonly reply: number;
 }
 
-/** The lengths of the message that begins at the index `first`. */
-export function lengthsOf(bytes: readonly number[], first = 0): Lengths {
+/** Returns the lengths that its function gives to the message at the index `first`. */
+export function getExpectedLengths(bytes: readonly number[], first = 0): ExpectedLengths {
   const code = bytes[first + 1];
-  if (code > EXCEPTION_BIT) return { request: NaN, reply: ONE_BYTE.fixed };
-  const lengthOf = ({ fixed, countAt, isEven }: Shape = { fixed: NaN }) => {
-    const count = countAt === undefined ? 0 : bytes[first + countAt];
-    return isEven && count % 2 !== 0 ? NaN : fixed + count;
+  if (code > EXCEPTION_BIT) return { request: NaN, reply: ONE_BYTE.fixedBytes };
+  const getLength = (layout: MessageLayout | undefined) => {
+    if (!layout) return NaN;
+    const count = layout.countIndex === undefined ? 0 : bytes[first + layout.countIndex];
+    return layout.isCountEven && count % 2 !== 0 ? NaN : layout.fixedBytes + count;
   };
-  return { request: lengthOf(FUNCTIONS[code]?.request), reply: lengthOf(FUNCTIONS[code]?.reply) };
+  return { request: getLength(FUNCTIONS[code]?.request), reply: getLength(FUNCTIONS[code]?.reply) };
 }
 
-/** FF FF clears the CRC, so any zeros after it would pass for a message. Registers often hold just that. */
-export function clearsCrc(bytes: readonly number[], first = 0): boolean {
-  return (bytes[first] << 8 | bytes[first + 1]) === CRC_START;
+/** FF FF makes the CRC 0, so any zeros after it would pass for a message. Registers often hold that. */
+export function cancelsInitialCrc(bytes: readonly number[], first = 0): boolean {
+  return ((bytes[first] << 8) | bytes[first + 1]) === INITIAL_CRC;
 }
 
-/** Whether a message begins at the index `first` that has its function's length and a right CRC. */
-export function beginsMessage(bytes: readonly number[], first: number): boolean {
-  if (clearsCrc(bytes, first)) return false;
-  return Object.values(lengthsOf(bytes, first)).some((length) =>
-    first + length <= bytes.length &&
-    bytes.slice(first, first + length).reduce(crcAfter, CRC_START) === 0
-  );
+/** Returns whether a message with its function's length and a valid CRC begins at the index `first`. */
+export function beginsStandardMessage(bytes: readonly number[], first: number): boolean {
+  if (cancelsInitialCrc(bytes, first)) return false;
+  const { request, reply } = getExpectedLengths(bytes, first);
+  return hasValidCrc(bytes, first, request) || hasValidCrc(bytes, first, reply);
 }

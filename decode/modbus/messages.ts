@@ -1,251 +1,302 @@
 /**
- * Cuts one line's characters into Modbus messages. The standard parts them by silence alone, but real
- * senders pause within a message and reply too soon. So the CRC and the function's length decide, and
- * silence does where they cannot.
+ * Divides one line's characters into Modbus messages.
+ *
+ * The standard separates messages by silence alone (t3.5), but real devices pause within a message and
+ * reply too soon. So characters are queued, and a message ends where its CRC is valid and either its
+ * function's length or a silence agrees. Damaged bytes run up to a silence or a valid message.
  */
 
-import type { Beginning } from "../core/bus.ts";
+import type { SegmentStart } from "../core/bus.ts";
 import { CharacterReader } from "../uart/characters.ts";
 import {
-  beginsMessage,
-  clearsCrc,
-  CRC_START,
-  crcAfter,
-  lengthsOf,
-  LONGEST,
-  SHORTEST,
+  beginsStandardMessage,
+  cancelsInitialCrc,
+  getExpectedLengths,
+  hasValidCrc,
+  INITIAL_CRC,
+  MAX_MESSAGE_BYTES,
+  MIN_MESSAGE_BYTES,
+  updateCrc,
 } from "./functions.ts";
 
-/** A byte as it was sent. */
-export interface Character {
+/** One byte as it was sent. */
+export interface ModbusCharacter {
   readonly start: number;
   readonly byte: number;
-  /** The bit after the byte: its parity, or without parity its stop bit. */
-  readonly ninth: number;
-  /** Whether the line stayed at the start level through the tenth bit too. */
+  /** The bit after the byte: its parity bit, or without parity its stop bit. */
+  readonly ninthBit: number;
+  /** Whether the line stayed low through the ninth and the tenth bit. */
   lacksStop: boolean;
 }
 
-/** Characters that belong together. */
-export interface Message {
+/** The characters of one message. There are none if it was cut off, or too fast to read. */
+export interface RawMessage {
   readonly start: number;
-  readonly characters: readonly Character[];
-  /** Whether it ends with a right CRC. */
-  readonly isChecked: boolean;
+  readonly characters: readonly ModbusCharacter[];
+  readonly isCrcValid: boolean;
   /** Whether it has a longer pause than the standard allows. */
   readonly isPaused: boolean;
-  /** The end of it at which the samples may have cut it. */
+  /** The end of the message that may lie outside the segment. */
   readonly cut?: "front" | "back";
 }
 
-/** The standard counts time in characters of this many bits. */
+/** The standard counts time in characters of 11 bits, with fixed minimums above 19200 baud. */
 const CHARACTER_BITS = 11;
-/** In characters, and at least in seconds: the longest pause in a message, and the least between two. */
-const PAUSE = 1.5, PAUSE_SECONDS = 750e-6, SILENCE = 3.5, SILENCE_SECONDS = 1750e-6;
-/** A rest of this many characters ends a message that nothing else speaks for. Senders cut 3.5 fine. */
-const REST = 3;
-/** No message goes on after this many characters and seconds. A USB adapter can pause for 16 ms. */
-const LAPSE = 16, LAPSE_SECONDS = 0.02;
-/** The middles of the ninth bit and the tenth, in bits from the start. */
-const NINTH_BIT = 9.5, TENTH_BIT = 10.5;
+/** t1.5: the longest legal pause within a message. */
+const MAX_PAUSE = { characters: 1.5, minSeconds: 750e-6 };
+/** t3.5: the shortest legal silence between messages. */
+const SILENCE = { characters: 3.5, minSeconds: 1750e-6 };
+/** A gap that separates messages in practice, since senders time t3.5 inexactly. */
+const SEPARATION = { characters: 3, minSeconds: 0 };
+/** No message continues after this. A USB adapter can pause for 16 ms. */
+const TIMEOUT = { characters: 16, minSeconds: 0.02 };
+/** The sample points of the ninth and the tenth bit, in bits after the start edge. */
+const NINTH_BIT_POSITION = 9.5;
+const TENTH_BIT_POSITION = 10.5;
+/** With this many characters in the queue, no later one can change the first message. */
+const MAX_QUEUED_CHARACTERS = 2 * MAX_MESSAGE_BYTES;
 
-/** Follows a line whose idle level is 1. */
+/** Reads the messages of one segment of a line that idles at 1. */
 export class MessageReader {
   readonly #baud: number;
-  readonly #emit: (message: Message) => void;
+  readonly #emit: (message: RawMessage) => void;
   readonly #reader: CharacterReader;
-  readonly #beginning: Beginning;
-  /** The seconds of a character, and of the pauses above. */
-  readonly #character: number;
-  readonly #pause: number;
-  readonly #rest: number;
+  readonly #segment: SegmentStart;
+  readonly #characterTime: number;
+  readonly #maxPause: number;
+  readonly #separation: number;
   readonly #silence: number;
-  readonly #lapse: number;
-  /** The characters that wait, and their bytes alone. */
-  readonly #queue: Character[] = [];
+  readonly #timeout: number;
+  readonly #queue: ModbusCharacter[] = [];
+  /** The byte of each queued character. */
   readonly #bytes: number[] = [];
-  /** Up to when the line is known to have rested after them. */
-  #restedUntil: number;
-  /** Whether they have been looked at since the line fell silent. */
-  #isTried = false;
+  /** The line is known to have idled from the last character up to this time. */
+  #idleUntil: number;
+  /** Whether the queue has been searched since the line fell silent. */
+  #isQueueSearched = false;
   #isLow = false;
   #lastFall = 0;
-  /** What starts before this time may be the rest of a message that was cut off. */
-  #frontUntil: number;
+  /** A message that starts before this time may be the tail of one that was cut off. */
+  #cutMessageEnd: number;
+  /** The time of the last burst of removed pulses, and of one that waits for the queue to empty. */
+  #lastBurst = -Infinity;
+  #unreportedBurst: number | undefined;
 
-  constructor(baud: number, level: number, beginning: Beginning, emit: (message: Message) => void) {
+  constructor(
+    baud: number,
+    level: number,
+    segment: SegmentStart,
+    emit: (message: RawMessage) => void,
+  ) {
     this.#baud = baud;
     this.#emit = emit;
-    this.#beginning = beginning;
-    this.#character = CHARACTER_BITS / baud;
-    this.#pause = Math.max(PAUSE * this.#character, PAUSE_SECONDS);
-    this.#rest = REST * this.#character;
-    this.#silence = Math.max(SILENCE * this.#character, SILENCE_SECONDS);
-    this.#lapse = Math.max(LAPSE * this.#character, LAPSE_SECONDS);
-    this.#restedUntil = beginning.time;
-    this.#frontUntil = beginning.time + this.#rest;
+    this.#segment = segment;
+    this.#characterTime = CHARACTER_BITS / baud;
+    const toSeconds = ({ characters, minSeconds }: typeof SILENCE) =>
+      Math.max(characters * this.#characterTime, minSeconds);
+    this.#maxPause = toSeconds(MAX_PAUSE);
+    this.#separation = toSeconds(SEPARATION);
+    this.#silence = toSeconds(SILENCE);
+    this.#timeout = toSeconds(TIMEOUT);
+    this.#idleUntil = segment.time;
+    this.#cutMessageEnd = segment.time + this.#separation;
     // Nine bits and no stop bit read every format, whatever its parity.
     const format = { baud, bits: 9, parity: "none", stopBits: 0 } as const;
-    this.#reader = new CharacterReader(format, beginning.step, ({ start, data: [word] }) => {
-      // A pulse that is too short for a start bit has no word, and a receiver ignores it.
-      if (word !== undefined) {
-        this.#add({ start, byte: word & 0xff, ninth: word >> 8, lacksStop: false });
-      }
-    });
-    if (level === 0) this.edge(0, beginning.time);
+    this.#reader = new CharacterReader(
+      format,
+      segment.sampleInterval,
+      ({ start, data: [word] }) => {
+        // A false start has no word, and a receiver ignores it.
+        if (word === undefined) return;
+        this.#enqueue({ start, byte: word & 0xff, ninthBit: word >> 8, lacksStop: false });
+      },
+    );
+    if (level === 0) this.edge(0, segment.time);
   }
 
-  /** When the first message that has not been given yet starts, if any has begun. */
+  /** The start of the first message that has not been emitted, if one has begun. */
   get start(): number | undefined {
     return this.#queue[0]?.start ?? this.#reader.start;
   }
 
   edge(level: number, time: number): void {
-    this.idle(time);
+    this.advance(time);
     const last = this.#queue.at(-1);
     if (level === 0) this.#lastFall = time;
-    else if (last && time > last.start + TENTH_BIT / this.#baud) {
-      last.lacksStop ||= this.#lastFall < last.start + NINTH_BIT / this.#baud;
+    else if (last && time > last.start + TENTH_BIT_POSITION / this.#baud) {
+      last.lacksStop ||= this.#lastFall < last.start + NINTH_BIT_POSITION / this.#baud;
     }
     this.#isLow = level === 0;
     this.#reader.edge(level, time);
   }
 
-  idle(time: number): void {
-    this.#reader.idle(time);
-    this.#restedUntil = this.#reader.start ?? time;
+  advance(time: number): void {
+    this.#reader.advance(time);
+    this.#idleUntil = this.#reader.start ?? time;
     if (this.#queue.length === 0) return;
-    const rest = this.#restAfter(this.#queue.length);
-    if (rest >= this.#silence && !this.#isTried) {
-      this.#isTried = true;
-      this.#queue[this.#queue.length - 1].lacksStop ||= this.#isLow &&
-        this.#reader.start === undefined;
-      this.#takeSound();
+    const idleTime = this.#getGapAfter(this.#queue.length);
+    if (idleTime >= this.#silence && !this.#isQueueSearched) {
+      this.#isQueueSearched = true;
+      const isStuckLow = this.#isLow && this.#reader.start === undefined;
+      if (isStuckLow) this.#queue[this.#queue.length - 1].lacksStop = true;
+      this.#emitValidMessages();
     }
-    while (rest >= this.#lapse && this.#queue.length > 0) this.#takeNext();
+    while (idleTime >= this.#timeout && this.#queue.length > 0) this.#emitNextMessage();
   }
 
-  /** The samples end. */
+  /**
+   * Takes a burst of removed pulses. Within a message the CRC decides whether it mattered. Between
+   * messages it may be a message at a much higher rate, which is emitted with no characters.
+   */
+  burst(time: number): void {
+    this.advance(time);
+    if (this.#reader.start !== undefined) return;
+    const continuesBurst = time - this.#lastBurst < this.#separation;
+    this.#lastBurst = time;
+    if (continuesBurst) return;
+    this.#unreportedBurst ??= time;
+    this.#reportBurst();
+  }
+
+  /** Emits what is left at the end of the segment. */
   finish(): void {
-    const isBegun = this.#reader.start !== undefined;
-    let isCut = false;
-    while (this.#queue.length > 0) isCut = this.#takeNext(true);
-    if (!isBegun || isCut) return;
-    const start = this.#restedUntil;
-    this.#emit({ start, characters: [], isChecked: false, isPaused: false, cut: "back" });
+    const isWithinCharacter = this.#reader.start !== undefined;
+    let isLastCut = false;
+    while (this.#queue.length > 0) isLastCut = this.#emitNextMessage(true);
+    if (isWithinCharacter && !isLastCut) this.#emitEmptyMessage(this.#idleUntil, "back");
   }
 
-  #add(character: Character): void {
-    // With two of the longest messages in view, the first can be told.
-    if (this.#queue.length > 2 * LONGEST) this.#takeNext();
+  #emitEmptyMessage(start: number, cut?: "back"): void {
+    this.#emit({ start, characters: [], isCrcValid: false, isPaused: false, cut });
+  }
+
+  /** Emits the waiting burst, once everything before it has been emitted. */
+  #reportBurst(): void {
+    const time = this.#unreportedBurst;
+    if (time === undefined || this.#queue[0]?.start < time) return;
+    this.#unreportedBurst = undefined;
+    this.#emitEmptyMessage(time);
+  }
+
+  #enqueue(character: ModbusCharacter): void {
+    if (this.#queue.length > MAX_QUEUED_CHARACTERS) this.#emitNextMessage();
     this.#queue.push(character);
     this.#bytes.push(character.byte);
-    this.#isTried = false;
+    this.#isQueueSearched = false;
   }
 
-  /** The seconds for which the line rested after the first `count` characters. */
-  #restAfter(count: number): number {
-    const next = this.#queue[count]?.start ?? this.#restedUntil;
-    return next - this.#queue[count - 1].start - this.#character;
+  /** Returns the seconds for which the line idled after the first `count` characters. */
+  #getGapAfter(count: number): number {
+    const nextStart = this.#queue[count]?.start ?? this.#idleUntil;
+    return nextStart - this.#queue[count - 1].start - this.#characterTime;
   }
 
-  #longestPause(count: number): number {
+  #findLongestGapWithin(count: number): number {
     let longest = 0;
-    for (let i = 1; i < count; i++) longest = Math.max(longest, this.#restAfter(i));
+    for (let i = 1; i < count; i++) longest = Math.max(longest, this.#getGapAfter(i));
     return longest;
   }
 
-  /** Whether the character at an index is a break, as an RS-485 pair can give when it is let go. */
+  /** An RS-485 pair can give a break when its driver is switched off. */
   #isBreak(index: number): boolean {
     return this.#bytes[index] === 0 && this.#queue[index].lacksStop;
   }
 
-  #fits(length: number): boolean {
-    const { request, reply } = lengthsOf(this.#bytes);
+  #isExpectedLength(length: number): boolean {
+    const { request, reply } = getExpectedLengths(this.#bytes);
     return length === request || length === reply;
   }
 
-  /** A CRC that ends in 0 is also right without that byte, as one in 256 is. */
-  #goesOnWithZero(length: number): boolean {
+  /** One CRC in 256 ends in a zero byte, and the message then also checks without that byte. */
+  #continuesWithZero(length: number): boolean {
     if (this.#bytes[length] !== 0 || this.#isBreak(length)) return false;
-    if (beginsMessage(this.#bytes, length)) return false;
-    return this.#fits(length + 1) || (!this.#fits(length) && this.#restAfter(length) < this.#rest);
+    if (beginsStandardMessage(this.#bytes, length)) return false;
+    if (this.#isExpectedLength(length + 1)) return true;
+    return !this.#isExpectedLength(length) && this.#getGapAfter(length) < this.#separation;
   }
 
-  /** The length of the first message, if its CRC is right. */
-  #soundLength(): number | undefined {
+  /** Whether such a zero byte may still come, after the last character in the queue. */
+  #mayContinueWithZero(length: number): boolean {
+    return length === this.#queue.length && this.#isExpectedLength(length + 1);
+  }
+
+  /** Returns the length of the first message in the queue, if it has a valid CRC. */
+  #findValidLength(): number | undefined {
     const bytes = this.#bytes;
-    if (clearsCrc(bytes)) return undefined;
-    let likeliest: number | undefined;
-    let crc = CRC_START;
-    for (let length = 1; length <= Math.min(LONGEST, bytes.length); length++) {
-      crc = crcAfter(crc, bytes[length - 1]);
-      if (crc !== 0 || length < SHORTEST || this.#goesOnWithZero(length)) continue;
-      const fits = this.#fits(length), rest = this.#restAfter(length);
-      if (!fits && this.#longestPause(length) >= this.#silence) continue;
-      if (rest >= this.#rest || this.#isBreak(length) || beginsMessage(bytes, length)) {
-        return length;
-      }
-      if (fits) return this.#longerLength(length) ?? length;
-      if (rest >= this.#character) likeliest ??= length;
+    if (cancelsInitialCrc(bytes)) return undefined;
+    let fallback: number | undefined;
+    let crc = INITIAL_CRC;
+    for (let length = 1; length <= Math.min(MAX_MESSAGE_BYTES, bytes.length); length++) {
+      crc = updateCrc(crc, bytes[length - 1]);
+      if (crc !== 0 || length < MIN_MESSAGE_BYTES || this.#continuesWithZero(length)) continue;
+      const isExpected = this.#isExpectedLength(length);
+      if (!isExpected && this.#findLongestGapWithin(length) >= this.#silence) continue;
+      const gap = this.#getGapAfter(length);
+      const isDelimited = gap >= this.#separation || this.#isBreak(length) ||
+        beginsStandardMessage(bytes, length);
+      if (isDelimited) return length;
+      if (isExpected) return this.#findLongerValidLength(length) ?? length;
+      if (gap >= this.#characterTime) fallback ??= length;
     }
-    return likeliest;
+    return fallback;
   }
 
-  /** A long message's first bytes can have a right CRC by chance. This is its true length then. */
-  #longerLength(length: number): number | undefined {
-    return Object.values(lengthsOf(this.#bytes)).find((longer) =>
-      longer > length + 1 && longer <= this.#bytes.length &&
-      this.#bytes.slice(0, longer).reduce(crcAfter, CRC_START) === 0
-    );
+  /** The first bytes of a long message can have a valid CRC by chance. */
+  #findLongerValidLength(length: number): number | undefined {
+    const { request, reply } = getExpectedLengths(this.#bytes);
+    return [request, reply]
+      .find((longer) => longer > length + 1 && hasValidCrc(this.#bytes, 0, longer));
   }
 
-  /** Damage lasts up to a rest, or up to a sound message. */
-  #damagedLength(): number {
-    const most = Math.min(LONGEST, this.#queue.length);
-    for (let length = 1; length < most; length++) {
-      if (this.#restAfter(length) >= this.#rest || beginsMessage(this.#bytes, length)) {
-        return length;
-      }
+  #findDamagedLength(): number {
+    const maxLength = Math.min(MAX_MESSAGE_BYTES, this.#queue.length);
+    for (let length = 1; length < maxLength; length++) {
+      const isDelimited = this.#getGapAfter(length) >= this.#separation ||
+        beginsStandardMessage(this.#bytes, length);
+      if (isDelimited) return length;
     }
-    return most;
+    return maxLength;
   }
 
-  /** Whether the first characters are all that there is, and a 0 could still end their message. */
-  #mayGoOn(length: number): boolean {
-    return length === this.#queue.length && this.#fits(length + 1);
-  }
-
-  /** Gives the messages that no later character can change, so that a stream need not wait. */
-  #takeSound(): void {
+  /** Emits the messages that no later character can change, so that a stream need not wait. */
+  #emitValidMessages(): void {
     while (this.#queue.length > 0) {
-      const length = this.#soundLength();
-      if (length === undefined || this.#mayGoOn(length)) return;
-      this.#take(length, true);
+      const length = this.#findValidLength();
+      if (length === undefined || this.#mayContinueWithZero(length)) return;
+      this.#emitMessage(length, true);
     }
   }
 
-  /** Gives the first message, and says whether the end of the samples cut it. */
-  #takeNext(isEnding = false): boolean {
-    const sound = this.#soundLength();
-    const length = sound ?? this.#damagedLength();
-    const isOpen = isEnding && length === this.#queue.length &&
-      this.#restAfter(length) < this.#rest;
-    const isCut = isOpen && (sound === undefined || this.#mayGoOn(length));
-    this.#take(length, sound !== undefined, isCut);
+  /** Emits the first message, valid or not. Returns whether the end of the segment cut it. */
+  #emitNextMessage(isSegmentEnding = false): boolean {
+    const validLength = this.#findValidLength();
+    const length = validLength ?? this.#findDamagedLength();
+    const reachesEnd = isSegmentEnding && length === this.#queue.length &&
+      this.#getGapAfter(length) < this.#separation;
+    const isCut = reachesEnd && (validLength === undefined || this.#mayContinueWithZero(length));
+    this.#emitMessage(length, validLength !== undefined, isCut);
     return isCut;
   }
 
-  #take(length: number, isChecked: boolean, isCut = false): void {
+  #emitMessage(length: number, isCrcValid: boolean, isCutAtBack = false): void {
     const [{ start }] = this.#queue;
-    const isPaused = this.#longestPause(length) > this.#pause;
-    // Of all the tails that chance cuts, one in 65,536 has a right CRC, so more must speak for it.
-    const { time, origin } = this.#beginning;
-    const isVouched = isChecked &&
-      (origin !== "arbitrary" || this.#fits(length) || start - time > this.#character);
-    const cut = !isVouched && start < this.#frontUntil ? "front" : isCut ? "back" : undefined;
-    this.#frontUntil = -Infinity;
+    const isPaused = this.#findLongestGapWithin(length) > this.#maxPause;
+    // One arbitrary tail in 65,536 has a valid CRC, so at an arbitrary origin the CRC is not enough.
+    const { time, origin } = this.#segment;
+    const isStartCertain = isCrcValid &&
+      (origin !== "arbitrary" || this.#isExpectedLength(length) ||
+        start - time > this.#characterTime);
+    let cut: RawMessage["cut"];
+    if (!isStartCertain && start < this.#cutMessageEnd) cut = "front";
+    else if (isCutAtBack) cut = "back";
+    this.#cutMessageEnd = -Infinity;
     this.#bytes.splice(0, length);
-    this.#emit({ start, characters: this.#queue.splice(0, length), isChecked, isPaused, cut });
+    const characters = this.#queue.splice(0, length);
+    this.#emit({ start, characters, isCrcValid, isPaused, cut });
+
+    if (this.#unreportedBurst === undefined) return;
+    const end = characters[length - 1].start + this.#characterTime;
+    if (this.#unreportedBurst < end) this.#unreportedBurst = undefined;
+    this.#reportBurst();
   }
 }

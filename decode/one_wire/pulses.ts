@@ -1,180 +1,207 @@
-/** The low pulses of a 1-Wire line, without its glitches. */
+/**
+ * The timing of 1-Wire, and a glitch filter for its low pulses.
+ *
+ * A real pulse may last a sixtieth of a slot, so width alone does not identify a glitch. Each pulse is
+ * held until the next. If the two cannot both be real, the shortest of them and their gap is removed.
+ */
 
-import type { Beginning, EdgeSink } from "../core/bus.ts";
+import type { EdgeSink, SegmentStart } from "../core/bus.ts";
 
-/** The times of one speed, in seconds. Most leave some room around the specification's. */
-export interface Speed {
-  /** A pulse that is shorter than this is too short for any master. */
-  readonly tiny: number;
-  /** A pulse up to this long is a glitch, if it comes where no true one can. */
-  readonly brief: number;
+/** The times of one speed, in seconds. Most have a margin around those of the specification. */
+export interface SpeedTiming {
+  /** A shorter pulse or gap is always a glitch. */
+  readonly minPulse: number;
+  /** A pulse or gap up to this long is a glitch if it comes where no real one can. */
+  readonly maxGlitch: number;
   /** A slot reads as 1 if the line is high again by this time. */
   readonly samplePoint: number;
-  /** The least time from one slot to the next. */
-  readonly slot: number;
-  /** The longest low of a slot, and the shortest of a reset. */
-  readonly longestZero: number;
-  readonly leastReset: number;
-  /** A presence pulse begins within `latestPresence` after a reset, and lasts `leastPresence`. */
-  readonly latestPresence: number;
-  readonly leastPresence: number;
+  /** The shortest time from the start of one slot to the next. */
+  readonly minSlot: number;
+  /** The longest low time of a slot. */
+  readonly maxZero: number;
+  readonly minReset: number;
+  /** The longest time from the end of a reset to a presence pulse, and that pulse's least width. */
+  readonly maxPresenceDelay: number;
+  readonly minPresence: number;
 }
 
 /** The speed of every device after a long reset. */
-export const STANDARD: Speed = {
-  tiny: 0.8e-6,
-  brief: 3.5e-6,
+export const STANDARD: SpeedTiming = {
+  minPulse: 0.8e-6,
+  maxGlitch: 3.5e-6,
   samplePoint: 15e-6,
-  slot: 58e-6,
-  longestZero: 135e-6,
-  leastReset: 300e-6,
-  latestPresence: 75e-6,
-  leastPresence: 30e-6,
+  minSlot: 58e-6,
+  maxZero: 135e-6,
+  minReset: 300e-6,
+  maxPresenceDelay: 75e-6,
+  minPresence: 30e-6,
 };
 
 /** The speed after an overdrive command. */
-export const OVERDRIVE: Speed = {
-  tiny: 0.2e-6,
-  brief: 0.55e-6,
+export const OVERDRIVE: SpeedTiming = {
+  minPulse: 0.2e-6,
+  maxGlitch: 0.55e-6,
   samplePoint: 2e-6,
-  slot: 5.8e-6,
-  longestZero: 20e-6,
-  leastReset: 36e-6,
-  latestPresence: 9e-6,
-  leastPresence: 4e-6,
+  minSlot: 5.8e-6,
+  maxZero: 20e-6,
+  minReset: 36e-6,
+  maxPresenceDelay: 9e-6,
+  minPresence: 4e-6,
 };
 
-/** A standard reset that is shorter than this may have lost its front to a glitch. */
-const FULL_RESET = 470e-6;
-/** Times are compared in this many steps a second. */
-const TICKS = 1e10;
+/** A standard reset lasts 480 µs. A shorter one may have had its front cut off by a glitch. */
+const MIN_WHOLE_RESET_SECONDS = 470e-6;
+/** Durations are rounded to 0.1 ns, because rounding errors of times differ from chunk to chunk. */
+const TICKS_PER_SECOND = 1e10;
 
 /** A time for which the line was low. */
 export interface Pulse {
   readonly fall: number;
   readonly rise: number;
-  /** Whether the next pulse came far too soon, and neither looks like a glitch. */
+  /** Whether the next pulse came within half a slot, although neither looks like a glitch. */
   readonly isCrowded?: boolean;
 }
 
-/** What takes the pulses. */
+/** A consumer of filtered pulses. */
 export interface PulseSink {
   /** The speed at which the next pulse is expected. */
-  readonly speed: Speed;
-  begin(beginning: Beginning): void;
+  readonly speed: SpeedTiming;
+  begin(segment: SegmentStart): void;
   pulse(pulse: Pulse): void;
-  /** The samples end at `time`. If the line is low then, it has been since `fall`. */
+  /** Learns of a removed pulse or gap, and whether a slot could have begun there. */
+  glitch(mayBeSlot: boolean): void;
+  /** The segment ends at `time`. If the line is low then, it has been since `fall`. */
   finish(time: number, fall: number | undefined): void;
 }
 
-/** The seconds from one time to another, without the rounding errors that differ from chunk to chunk. */
-export function between(from: number, to: number): number {
-  return Math.round((to - from) * TICKS) / TICKS;
+/** Returns the seconds from one time to another. */
+export function measureDuration(from: number, to: number): number {
+  return Math.round((to - from) * TICKS_PER_SECOND) / TICKS_PER_SECOND;
 }
 
-/** The seconds for which a pulse was low. */
-export function widthOf({ fall, rise }: Pulse): number {
-  return between(fall, rise);
+/** Returns the seconds for which a pulse was low. */
+export function measureWidth({ fall, rise }: Pulse): number {
+  return measureDuration(fall, rise);
 }
 
-/**
- * A true pulse may be a sixtieth of a bit, so length alone does not tell a glitch. Each pulse waits
- * for the next. If the two cannot both be true, the shortest of them and their gap is the glitch.
- */
+/** Turns edges into low pulses, and removes the glitches. */
 export class PulseFilter implements EdgeSink {
   readonly #sink: PulseSink;
   #held: Pulse | undefined;
-  /** When the line fell, while it is low. */
+  /** While the line is low, when it fell. */
   #fall: number | undefined;
-  #step = 0;
+  #sampleInterval = 0;
   #now = 0;
 
   constructor(sink: PulseSink) {
     this.#sink = sink;
   }
 
-  begin(levels: number, beginning: Beginning): void {
-    this.#fall = levels === 0 ? beginning.time : undefined;
-    this.#step = beginning.step;
-    this.#now = beginning.time;
-    this.#sink.begin(beginning);
+  begin(levels: number, segment: SegmentStart): void {
+    this.#fall = levels === 0 ? segment.time : undefined;
+    this.#sampleInterval = segment.sampleInterval;
+    this.#now = segment.time;
+    this.#sink.begin(segment);
   }
 
   edge(levels: number, time: number): void {
     this.#now = time;
     if (levels === 0) this.#fall = time;
     else if (this.#fall !== undefined) {
-      this.#take({ fall: this.#fall, rise: time });
+      this.#addPulse({ fall: this.#fall, rise: time });
       this.#fall = undefined;
     }
   }
 
-  idle(time: number): void {
+  advance(time: number): void {
     this.#now = time;
-    const held = this.#held;
-    if (held && (this.#fall ?? time) - held.rise > STANDARD.slot) this.#release();
+    if (!this.#held) return;
+    const highTime = (this.#fall ?? time) - this.#held.rise;
+    if (highTime > STANDARD.minSlot) this.#releaseHeld();
   }
 
   finish(): void {
     const held = this.#held;
     let fall = this.#fall;
-    // What follows a brief gap within a slot may be the rest of the same pulse.
-    if (held && fall !== undefined && between(held.rise, fall) <= this.#sink.speed.brief) {
-      if (this.#clashes(held, { fall, rise: this.#now })) {
+    if (held && fall !== undefined) {
+      // The low at the end may be the rest of the held pulse, after a glitch.
+      const isGapShort = measureDuration(held.rise, fall) <= this.#sink.speed.maxGlitch;
+      if (isGapShort && this.#conflicts(held, { fall, rise: this.#now })) {
         fall = held.fall;
         this.#held = undefined;
       }
     }
-    this.#release();
-    const isGlitch = fall !== undefined && this.#isTiny(between(fall, this.#now));
+    this.#releaseHeld();
+    const isGlitch = fall !== undefined && this.#isTooShort(measureDuration(fall, this.#now));
     this.#sink.finish(this.#now, isGlitch ? undefined : fall);
   }
 
-  #isTiny(width: number): boolean {
-    return width + this.#step / 2 < this.#sink.speed.tiny;
+  #isTooShort(seconds: number): boolean {
+    return seconds + this.#sampleInterval / 2 < this.#sink.speed.minPulse;
   }
 
-  #release(): void {
+  #releaseHeld(): void {
     const held = this.#held;
     this.#held = undefined;
-    if (held && !this.#isTiny(widthOf(held))) this.#sink.pulse(held);
+    if (!held) return;
+    // The held pulse conflicts with neither neighbour, so only its width speaks against it.
+    if (this.#isTooShort(measureWidth(held))) this.#sink.glitch(true);
+    else this.#sink.pulse(held);
   }
 
-  /** Whether a brief gap has cut a standard reset in two. That may come at either speed. */
+  /** Whether a glitch has cut a standard reset in two. Such a reset may come at either speed. */
   #isSplitReset(held: Pulse, next: Pulse): boolean {
-    const { tiny, brief, longestZero } = STANDARD;
-    const gap = between(held.rise, next.fall);
-    if (gap > Math.min(brief, widthOf(held), widthOf(next))) return false;
-    const lacksFront = widthOf(next) < FULL_RESET || gap + this.#step / 2 < tiny;
-    return widthOf(held) > longestZero || (widthOf(next) > longestZero && lacksFront);
+    const { minPulse, maxGlitch, maxZero } = STANDARD;
+    const gap = measureDuration(held.rise, next.fall);
+    const heldWidth = measureWidth(held);
+    const nextWidth = measureWidth(next);
+    if (gap > Math.min(maxGlitch, heldWidth, nextWidth)) return false;
+    const isNextIncomplete = nextWidth < MIN_WHOLE_RESET_SECONDS ||
+      gap + this.#sampleInterval / 2 < minPulse;
+    return heldWidth > maxZero || (nextWidth > maxZero && isNextIncomplete);
   }
 
-  /** Whether the two cannot both be true pulses. */
-  #clashes(held: Pulse, next: Pulse): boolean {
-    const { slot, brief, longestZero } = this.#sink.speed;
-    const gap = between(held.rise, next.fall);
-    return between(held.fall, next.fall) + this.#step < slot || this.#isTiny(gap) ||
-      (gap <= brief && widthOf(held) > longestZero);
+  #isWithinSlot(held: Pulse, next: Pulse): boolean {
+    return measureDuration(held.fall, next.fall) + this.#sampleInterval < this.#sink.speed.minSlot;
   }
 
-  #take(next: Pulse): void {
+  /** Whether the two cannot both be real pulses. */
+  #conflicts(held: Pulse, next: Pulse): boolean {
+    const { maxGlitch, maxZero } = this.#sink.speed;
+    const gap = measureDuration(held.rise, next.fall);
+    const splitsLongPulse = gap <= maxGlitch && measureWidth(held) > maxZero;
+    return this.#isWithinSlot(held, next) || this.#isTooShort(gap) || splitsLongPulse;
+  }
+
+  #addPulse(next: Pulse): void {
     const held = this.#held;
     if (held && this.#isSplitReset(held, next)) {
       this.#held = { fall: held.fall, rise: next.rise };
+      this.#sink.glitch(false);
       return;
     }
-    if (held && this.#clashes(held, next)) {
-      const { brief, slot } = this.#sink.speed;
-      const gap = between(held.rise, next.fall);
-      const shortest = Math.min(widthOf(held), gap, widthOf(next));
-      if (shortest <= brief) {
-        if (shortest === widthOf(next)) return;
-        this.#held = shortest === gap ? { fall: held.fall, rise: next.rise } : next;
-        return;
-      }
-      this.#held = { ...held, isCrowded: between(held.fall, next.fall) < slot / 2 };
+    if (held && this.#conflicts(held, next)) {
+      if (this.#removeShortest(held, next)) return;
+      const isCrowded = measureDuration(held.fall, next.fall) < this.#sink.speed.minSlot / 2;
+      this.#held = { ...held, isCrowded };
     }
-    this.#release();
+    this.#releaseHeld();
     this.#held = next;
+  }
+
+  /** Removes the shortest of two pulses and their gap, and returns whether that was short enough. */
+  #removeShortest(held: Pulse, next: Pulse): boolean {
+    const { maxGlitch, maxZero } = this.#sink.speed;
+    const gap = measureDuration(held.rise, next.fall);
+    const nextWidth = measureWidth(next);
+    const shortest = Math.min(measureWidth(held), gap, nextWidth);
+    if (shortest > maxGlitch) return false;
+    const removesGap = shortest === gap && shortest !== nextWidth;
+    if (removesGap) this.#held = { fall: held.fall, rise: next.rise };
+    else if (shortest !== nextWidth) this.#held = next;
+    // A gap after a whole zero may be a recovery time that is too short, before a real slot.
+    const mayBeRecovery = !this.#isWithinSlot(held, next) && measureWidth(held) <= maxZero;
+    this.#sink.glitch(removesGap && mayBeRecovery);
+    return true;
   }
 }

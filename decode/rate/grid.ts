@@ -1,234 +1,209 @@
 /**
- * Fits a grid of bits to a line's edges, and weighs the evidence for it. Within a cell, which begins
- * with a fall, each edge lies a whole number of bits from that fall, and each rise late by one skew.
+ * Fits a grid of bits to a line's edges by least squares, and scores it by a likelihood ratio: how
+ * much more probable the edges are if they scatter around the grid than if they are uniformly random.
  */
 
-/** A grid, in seconds. */
-export interface Grid {
-  readonly bit: number;
-  /** By how much pulses at the start level are too long. */
-  readonly skew: number;
-}
+import { type BitGrid, CellCursor, type EdgeRuns, isRise } from "./cells.ts";
 
-/** A grid with what speaks for it. */
-export interface Fit extends Grid {
-  /** The natural logarithm of how much likelier the edges are on this grid than at random. */
-  readonly evidence: number;
-  /** How many edges it was fitted to. */
-  readonly edges: number;
+/** A grid, with its score and the properties that choose between grids. */
+export interface GridFit extends BitGrid {
+  /** The natural logarithm of the likelihood ratio. */
+  readonly score: number;
+  readonly edgeCount: number;
   /** Whether every cell fits, without a skew. */
-  readonly isPlain: boolean;
-  /** Whether any pulse is one bit long. If none is, the grid may be a fraction of the true one. */
-  readonly hasSingles: boolean;
-  /** The greatest number of bits of which every pulse is a multiple. */
-  readonly divisor: number;
-  /** Whether the pulses of each level all have one length, as those of a tone do. */
-  readonly isMonotone: boolean;
+  readonly isExact: boolean;
+  /** Whether any pulse is one bit long. If none is, the real bit may be a multiple of this one. */
+  readonly hasSingleBits: boolean;
+  /** The greatest common divisor of the pulses' lengths in bits. */
+  readonly commonDivisor: number;
+  /** Whether all the pulses of each level have one length, as those of a tone do. */
+  readonly isTone: boolean;
 }
 
-/** The edges, and how they make cells. */
-export interface Cells {
-  /** Runs of edges, each of which begins with a fall. */
-  readonly runs: readonly (readonly number[])[];
-  /** The seconds between samples. */
-  readonly step: number;
-  /** The bits before a character's stop bit. Without it, each fall begins a cell, as on CAN. */
-  readonly character?: number;
-}
+/** An edge further than this from the grid is an outlier, and is left out of the fit. */
+const MAX_INLIER_BITS = 0.3;
+/** Each pass of the fit reaches further from the fall, so that a rough guess miscounts no bits. */
+const PASS_REACH_BITS = [2, 3, 5, Infinity, Infinity];
+/** A weight that pulls the skew toward 0 where the edges do not determine it. */
+const SKEW_REGULARISATION = 0.1;
+/** Two grids are the same if their bit times, and their skews, differ by less than these. */
+const SAME_BIT_TIME_BITS = 0.004;
+const SAME_SKEW_BITS = 0.02;
 
-/** The longest time between falls within a CAN frame, in bits. */
-const LONGEST_PERIOD = 10;
-/** An edge further than this from the grid takes no part in the fit. */
-const CAPTURE_BITS = 0.3;
-/** A cell fits if all its edges are this near the grid, give or take a sample. */
-const FITTING_BITS = 0.15;
-const MOST_SKEW_BITS = 0.42;
-/** A skew that pulses of one length alone suggest may as well be a pause. */
-const FREE_SKEW_BITS = 0.08;
-/** The scatter that is always allowed for, and the share of edges that may be anywhere. */
-const LEAST_SCATTER_BITS = 0.03, STRAYS = 0.05;
-/** A cell that comes more often than this says nothing new. */
-const MOST_REPEATS = 4;
-/** What it costs to have fitted the bit, and the skew. */
-const FITTING_COST = 3;
+/** The model: residuals are Gaussian, except for a fraction of outliers that may be anywhere. */
+const MIN_SCATTER_BITS = 0.03;
+const OUTLIER_FRACTION = 0.05;
+/** The score that is deducted for each parameter that was fitted. */
+const PARAMETER_PENALTY = 3;
+/** Further repeats of the same character add nothing to the score. */
+const MAX_SCORED_REPEATS = 4;
+const MAX_NEGLIGIBLE_SKEW_BITS = 0.08;
+const MAX_SKEW_BITS = 0.42;
 /**
- * Noise keeps to the grid of the samples. So with few samples a bit, runs that have this share of
- * open cells give only so much evidence in all.
+ * Noise lies on the grid of the samples, which resembles a grid of very short bits. So with few
+ * samples a bit, the runs in which many cells lack a stop bit share a limited score.
  */
-const COARSE_SAMPLES = 4, MOST_OPEN = 0.25, MOST_UNFRAMED = 30;
-/** Grids are alike if their bits, and their skews, differ by less than these shares of a bit. */
-const ALIKE_BITS = 0.004, ALIKE_SKEWS = 0.02;
-/** The fit takes in ever later edges, so that a rough guess does not miscount them. */
-const REACHES = [2, 3, 5, Infinity, Infinity];
+const MIN_RESOLVED_SAMPLES_PER_BIT = 4;
+const MAX_MISSING_STOP_FRACTION = 0.25;
+const MAX_UNFRAMED_SCORE = 30;
 
-/** The edges of one cell after its fall. The first is a rise, and the others take turns. */
-class Cell {
-  count = 0;
-  /** For each edge: whole bits and seconds from the fall, and how far off the grid it is in bits. */
-  readonly bits: number[] = [];
-  readonly seconds: number[] = [];
-  readonly offs: number[] = [];
-  /** Whether the line did not come back in time. */
-  isOpen = false;
-  /** Whether the line was high for just the stop bit before the next cell. */
-  hasLoneStop = false;
-  /** How many of the edges an earlier cell had too. */
-  shared = 0;
-  readonly #edges: readonly number[];
-  readonly #grid: Grid;
-  readonly #character: number | undefined;
-  readonly #tolerance: number;
-  #first = 0;
-  #lastTaken = 0;
-
-  constructor(edges: readonly number[], grid: Grid, { character, step }: Cells) {
-    this.#edges = edges;
-    this.#grid = grid;
-    this.#character = character;
-    this.#tolerance = FITTING_BITS + step / grid.bit;
-  }
-
-  /** Becomes the next cell of the run, if there is one. */
-  advance(): boolean {
-    const edges = this.#edges, first = this.#first, character = this.#character;
-    if (first >= edges.length - 1) return false;
-    const { bit, skew } = this.#grid;
-    const reach = (character ?? LONGEST_PERIOD) + 0.5;
-    const end = character ? edges.length : Math.min(edges.length, first + 3);
-    let count = 0, bits = 0, fits = true;
-    for (; first + 1 + count < end; count++) {
-      const seconds = edges[first + 1 + count] - edges[first];
-      const place = (count % 2 === 0 ? seconds - skew : seconds) / bit;
-      if (place > reach) break;
-      bits = Math.max(Math.floor(place + 0.5), bits + 1);
-      this.bits[count] = bits;
-      this.seconds[count] = seconds;
-      this.offs[count] = place - bits;
-      if (Math.abs(place - bits) > this.#tolerance) fits = false;
-    }
-    this.count = count;
-    this.shared = this.#lastTaken - first;
-    this.#lastTaken = Math.max(this.#lastTaken, first + count);
-    this.isOpen = character ? count % 2 === 0 && first + 1 + count < end : count === 0;
-    this.hasLoneStop = bits === character && count % 2 === 1 &&
-      Math.abs((edges[first + 1 + count] - edges[first]) / bit - bits - 1) <= this.#tolerance;
-    // A character that does not fit may have been begun at a fall that was no start.
-    this.#first += character && fits && !this.isOpen ? count + 2 - count % 2 : 2;
-    return true;
-  }
-}
-
-/** The least-squares grid of the edges that are near this one, within `reach` bits of their fall. */
-function refine(cells: Cells, grid: Grid, reach: number): Grid | undefined {
-  const capture = CAPTURE_BITS + cells.step / grid.bit / 2;
-  let squares = 0, riseBits = 0, rises = 0, products = 0, riseSeconds = 0;
-  for (const run of cells.runs) {
-    for (const cell = new Cell(run, grid, cells); cell.advance();) {
+/** Solves seconds = bits * bitTime (+ skew for a rise) over the inliers within `reach` bits. */
+function refineGrid(edges: EdgeRuns, grid: BitGrid, reach: number): BitGrid | undefined {
+  const maxResidual = MAX_INLIER_BITS + edges.sampleInterval / grid.bitTime / 2;
+  let sumBitsSquared = 0;
+  let sumBitsTimesSeconds = 0;
+  let riseCount = 0;
+  let sumRiseBits = 0;
+  let sumRiseSeconds = 0;
+  for (const run of edges.runs) {
+    const cell = new CellCursor(run, grid, edges);
+    while (cell.next()) {
       for (let i = 0; i < cell.count && cell.bits[i] <= reach; i++) {
-        if (Math.abs(cell.offs[i]) > capture) continue;
-        const bits = cell.bits[i], seconds = cell.seconds[i];
-        squares += bits * bits;
-        products += bits * seconds;
-        if (i % 2 === 1) continue;
-        rises++;
-        riseBits += bits;
-        riseSeconds += seconds;
+        if (Math.abs(cell.residuals[i]) > maxResidual) continue;
+        const bits = cell.bits[i];
+        const seconds = cell.seconds[i];
+        sumBitsSquared += bits * bits;
+        sumBitsTimesSeconds += bits * seconds;
+        if (!isRise(i)) continue;
+        riseCount++;
+        sumRiseBits += bits;
+        sumRiseSeconds += seconds;
       }
     }
   }
-  if (squares === 0) return reach < Infinity ? grid : undefined;
-  // A slight pull toward no skew decides where the edges do not.
-  rises += 0.1;
-  const determinant = squares * rises - riseBits * riseBits;
-  const bit = (products * rises - riseBits * riseSeconds) / determinant;
-  return bit > 0 ? { bit, skew: (riseSeconds - riseBits * bit) / rises } : undefined;
+  if (sumBitsSquared === 0) return reach < Infinity ? grid : undefined;
+  const riseWeight = riseCount + SKEW_REGULARISATION;
+  const determinant = sumBitsSquared * riseWeight - sumRiseBits * sumRiseBits;
+  const bitTime = (sumBitsTimesSeconds * riseWeight - sumRiseBits * sumRiseSeconds) / determinant;
+  if (!(bitTime > 0)) return undefined;
+  return { bitTime, skew: (sumRiseSeconds - sumRiseBits * bitTime) / riseWeight };
 }
 
-/** The RMS distance from the grid, in bits, of the edges that are near it. */
-function scatterOf(cells: Cells, grid: Grid): number {
-  let squares = 0, count = 0;
-  for (const run of cells.runs) {
-    for (const cell = new Cell(run, grid, cells); cell.advance();) {
+/** Returns the RMS residual of the inliers, in bits. */
+function measureScatter(edges: EdgeRuns, grid: BitGrid): number {
+  let sumSquares = 0;
+  let count = 0;
+  for (const run of edges.runs) {
+    const cell = new CellCursor(run, grid, edges);
+    while (cell.next()) {
       for (let i = 0; i < cell.count; i++) {
-        if (Math.abs(cell.offs[i]) > CAPTURE_BITS) continue;
-        squares += cell.offs[i] ** 2;
+        if (Math.abs(cell.residuals[i]) > MAX_INLIER_BITS) continue;
+        sumSquares += cell.residuals[i] ** 2;
         count++;
       }
     }
   }
-  // Each of two edges is anywhere within its sample.
-  const sampling = cells.step / grid.bit / Math.sqrt(6);
-  return Math.max(Math.sqrt(squares / (count || 1)), sampling, LEAST_SCATTER_BITS);
+  // The difference of two times, each uniform within a sample, has a variance of 1/6 sample².
+  const samplingScatter = edges.sampleInterval / grid.bitTime / Math.sqrt(6);
+  return Math.max(Math.sqrt(sumSquares / (count || 1)), samplingScatter, MIN_SCATTER_BITS);
 }
 
-function greatestDivisor(a: number, b: number): number {
-  return b === 0 ? a : greatestDivisor(b, a % b);
+/** Returns the log likelihood ratio of one cell. */
+function scoreCell(cell: CellCursor, scatter: number): number {
+  const peakDensity = (1 - OUTLIER_FRACTION) / (scatter * Math.sqrt(2 * Math.PI));
+  let likelihoodRatio = cell.lacksStop ? OUTLIER_FRACTION : 1;
+  for (let i = 0; i < cell.count; i++) {
+    const sigmas = cell.residuals[i] / scatter;
+    const ratio = OUTLIER_FRACTION + peakDensity * Math.exp(-0.5 * sigmas * sigmas);
+    // An edge may count against the grid twice, but for it only once.
+    likelihoodRatio *= i < cell.reusedCount ? Math.min(1, ratio) : ratio;
+  }
+  return Math.log(likelihoodRatio);
 }
 
-function weigh(cells: Cells, grid: Grid): Fit {
-  const scatter = scatterOf(cells, grid);
-  const peak = (1 - STRAYS) / (scatter * Math.sqrt(2 * Math.PI));
-  const isCoarse = grid.bit < COARSE_SAMPLES * cells.step;
-  const repeats = new Map<number, number>();
-  const lows = new Set<number>(), highs = new Set<number>();
-  let framed = 0, unframed = 0, misfits = 0, loneStops = 0;
-  for (const run of cells.runs) {
-    // Only the best stretch of a run counts, so that noise beside it does no harm.
-    let sum = 0, best = 0, count = 0, open = 0;
-    for (const cell = new Cell(run, grid, cells); cell.advance(); count++) {
-      let likelihood = cell.isOpen ? STRAYS : 1;
-      let pattern = 0;
-      for (let i = 0; i < cell.count; i++) {
-        const deviations = cell.offs[i] / scatter;
-        const ratio = STRAYS + peak * Math.exp(-0.5 * deviations * deviations);
-        // No edge speaks for the grid twice.
-        likelihood *= i < cell.shared ? Math.min(1, ratio) : ratio;
-        pattern |= 1 << cell.bits[i];
-      }
-      let gain = Math.log(likelihood);
-      if (cell.isOpen) open++;
-      if (gain < 0) misfits++;
-      else {
-        if (cell.hasLoneStop) loneStops++;
-        const seen = repeats.get(pattern) ?? 0;
-        repeats.set(pattern, seen + 1);
-        if (cells.character && seen >= MOST_REPEATS) gain = 0;
-        for (let i = 0; i < cell.count && seen === 0; i++) {
-          const length = cell.bits[i] - (i > 0 ? cell.bits[i - 1] : 0);
-          (i % 2 === 0 ? lows : highs).add(length);
-        }
-      }
-      sum = Math.max(0, sum + gain);
-      best = Math.max(best, sum);
+/** Statistics of the cells that fit a grid. */
+class PatternStatistics {
+  /** The lengths of the low and the high pulses, in bits. */
+  readonly lowLengths = new Set<number>();
+  readonly highLengths = new Set<number>();
+  loneStops = 0;
+  readonly #repeats = new Map<number, number>();
+
+  /** Adds a cell, and returns how often its pattern of edges has come before. */
+  add(cell: CellCursor): number {
+    if (cell.hasLoneStop) this.loneStops++;
+    let pattern = 0;
+    for (let i = 0; i < cell.count; i++) pattern |= 1 << cell.bits[i];
+    const repeats = this.#repeats.get(pattern) ?? 0;
+    this.#repeats.set(pattern, repeats + 1);
+    if (repeats > 0) return repeats;
+    for (let i = 0; i < cell.count; i++) {
+      const lengths = isRise(i) ? this.lowLengths : this.highLengths;
+      lengths.add(cell.bits[i] - (i > 0 ? cell.bits[i - 1] : 0));
     }
-    if (isCoarse && open > MOST_OPEN * count) unframed += Math.max(0, best - FITTING_COST);
-    else framed += Math.max(0, best - FITTING_COST);
+    return 0;
   }
-  const skew = Math.abs(grid.skew) / grid.bit;
-  const isMonotone = lows.size < 2 && highs.size < 2;
-  const isSkewed = skew > FREE_SKEW_BITS + cells.step / grid.bit / 4;
-  // Lone pulses of one length are any number of bits.
-  const isBlind = skew > MOST_SKEW_BITS || (isMonotone && (isSkewed || highs.size === 0));
-  const evidence = framed + Math.min(unframed, MOST_UNFRAMED) - (isSkewed ? FITTING_COST : 0);
-  const hasSingles = lows.has(1) || highs.has(1) || (loneStops > 1 && misfits === 0);
-  const divisor = [...lows, ...highs].reduce(greatestDivisor, 0);
-  const isPlain = misfits === 0 && !isSkewed;
-  const edges = cells.runs.reduce((sum, run) => sum + run.length, 0);
-  const traits = { edges, isPlain, hasSingles, divisor, isMonotone };
-  return { ...grid, ...traits, evidence: isBlind ? 0 : evidence };
 }
 
-function isAlike(a: Grid, b: Grid): boolean {
-  return Math.abs(a.bit - b.bit) < ALIKE_BITS * a.bit &&
-    Math.abs(a.skew - b.skew) < ALIKE_SKEWS * a.bit;
+function findGreatestCommonDivisor(a: number, b: number): number {
+  return b === 0 ? a : findGreatestCommonDivisor(b, a % b);
 }
 
-/** The grids that guesses lead to. Those that come together are followed as one. */
-export function fitGrids(cells: Cells, guesses: readonly Grid[]): Fit[] {
+/** Adds up the scores of the runs, and counts the cells that do not fit. */
+function scoreRuns(edges: EdgeRuns, grid: BitGrid, patterns: PatternStatistics) {
+  const scatter = measureScatter(edges, grid);
+  const isUnresolved = grid.bitTime < MIN_RESOLVED_SAMPLES_PER_BIT * edges.sampleInterval;
+  let framedScore = 0;
+  let unframedScore = 0;
+  let misfits = 0;
+  for (const run of edges.runs) {
+    // Only a run's best stretch counts (the maximum subarray), so that noise beside it is harmless.
+    let stretchScore = 0;
+    let bestScore = 0;
+    let cells = 0;
+    let missingStops = 0;
+    const cell = new CellCursor(run, grid, edges);
+    while (cell.next()) {
+      cells++;
+      if (cell.lacksStop) missingStops++;
+      let score = scoreCell(cell, scatter);
+      if (score < 0) misfits++;
+      else {
+        const repeats = patterns.add(cell);
+        if (edges.bitsBeforeStop && repeats >= MAX_SCORED_REPEATS) score = 0;
+      }
+      stretchScore = Math.max(0, stretchScore + score);
+      bestScore = Math.max(bestScore, stretchScore);
+    }
+    const runScore = Math.max(0, bestScore - PARAMETER_PENALTY);
+    if (isUnresolved && missingStops > MAX_MISSING_STOP_FRACTION * cells) unframedScore += runScore;
+    else framedScore += runScore;
+  }
+  return { score: framedScore + Math.min(unframedScore, MAX_UNFRAMED_SCORE), misfits };
+}
+
+function evaluateGrid(edges: EdgeRuns, grid: BitGrid): GridFit {
+  const patterns = new PatternStatistics();
+  const { score, misfits } = scoreRuns(edges, grid, patterns);
+  const { lowLengths, highLengths, loneStops } = patterns;
+  const skewBits = Math.abs(grid.skew) / grid.bitTime;
+  const isSkewed = skewBits > MAX_NEGLIGIBLE_SKEW_BITS + edges.sampleInterval / grid.bitTime / 4;
+  const isTone = lowLengths.size < 2 && highLengths.size < 2;
+  // Pulses of one length fit any grid, if they stand alone or a skew may be chosen freely.
+  const isArbitrary = skewBits > MAX_SKEW_BITS || (isTone && (isSkewed || highLengths.size === 0));
+  const skewPenalty = isSkewed ? PARAMETER_PENALTY : 0;
+  return {
+    ...grid,
+    score: isArbitrary ? 0 : score - skewPenalty,
+    edgeCount: edges.runs.reduce((sum, run) => sum + run.length, 0),
+    isExact: misfits === 0 && !isSkewed,
+    hasSingleBits: lowLengths.has(1) || highLengths.has(1) || (loneStops > 1 && misfits === 0),
+    commonDivisor: [...lowLengths, ...highLengths].reduce(findGreatestCommonDivisor, 0),
+    isTone,
+  };
+}
+
+function isSameGrid(a: BitGrid, b: BitGrid): boolean {
+  return Math.abs(a.bitTime - b.bitTime) < SAME_BIT_TIME_BITS * a.bitTime &&
+    Math.abs(a.skew - b.skew) < SAME_SKEW_BITS * a.bitTime;
+}
+
+/** Refines each guess, and scores the distinct grids that result. */
+export function fitGrids(edges: EdgeRuns, guesses: readonly BitGrid[]): GridFit[] {
   let grids = guesses;
-  for (const reach of REACHES) {
-    grids = grids.flatMap((grid) => refine(cells, grid, reach) ?? [])
-      .filter((grid, i, all) => all.findIndex((other) => isAlike(grid, other)) === i);
+  for (const reach of PASS_REACH_BITS) {
+    grids = grids.flatMap((grid) => refineGrid(edges, grid, reach) ?? [])
+      .filter((grid, index, all) => all.findIndex((other) => isSameGrid(grid, other)) === index);
   }
-  return grids.map((grid) => weigh(cells, grid));
+  return grids.map((grid) => evaluateGrid(edges, grid));
 }

@@ -1,16 +1,19 @@
 /**
- * Judges blinks: pulses on SPI's chip select that are as short as a glitch, but come while the clock
- * pauses between words. Software can release a slow bus that briefly.
+ * Judges short releases: pulses that the glitch filter removed from SPI's chip select between two
+ * words, while the clock paused. On a slow bus, software can release the chip that briefly.
+ *
+ * - They are real if they recur, and come only in the clock's longest pauses.
+ * - They are glitches if one also came within a word, or if a lone one explains no pause.
+ * - Otherwise the words on both sides are uncertain.
  */
 
 import type { SpiFrame } from "./words.ts";
 
-/** Pauses within this ratio are alike. */
-const ALIKE = 1.25;
-/** No more parts than this wait for the end of a selection. */
-const MOST_PARTS = 64;
+/** Pauses within this ratio of each other are equally long. */
+const SAME_PAUSE_RATIO = 1.25;
+const MAX_HELD_PARTS = 64;
 
-function joined(parts: readonly SpiFrame[]): SpiFrame {
+function joinParts(parts: readonly SpiFrame[]): SpiFrame {
   const error = parts.find((part) => part.error)?.error;
   return {
     start: parts[0].start,
@@ -21,58 +24,66 @@ function joined(parts: readonly SpiFrame[]): SpiFrame {
   };
 }
 
-/** Holds the parts of a selection until it is clear whether the blinks between them were releases. */
-export class Releases {
-  /** The words between one blink and the next. */
+/** Holds the parts of a selection until it is known whether they are separate selections. */
+export class ShortReleaseJudge {
+  /** The words from one short release to the next. The receiver appends to this. */
   readonly parts: SpiFrame[] = [];
   readonly #frames: SpiFrame[];
-  /** The pause of the clock around each blink, and the longest between words that had none. */
-  #pauses: number[] = [];
-  #longestPlain = 0;
-  #verdict: "releases" | "glitches" | undefined;
+  /** The length of the clock's pause around each short release. */
+  #releasePauses: number[] = [];
+  #longestOtherPause = 0;
+  #verdict: "real" | "glitches" | undefined;
 
   constructor(frames: SpiFrame[]) {
     this.#frames = frames;
   }
 
-  /** The clock took `pause` seconds from one word to the next, without a blink. */
-  plain(pause: number): void {
-    if (pause > this.#longestPlain) this.#longestPlain = pause;
+  /** Takes the time from one word to the next, where there was no short release. */
+  addPause(seconds: number): void {
+    if (seconds > this.#longestOtherPause) this.#longestOtherPause = seconds;
   }
 
-  /** The chip select had such a pulse within a word, where it can be no release. */
-  glitch(): void {
+  /** Takes a removed pulse that came within a word, where it cannot be a release. */
+  addPulseWithinWord(): void {
     this.#verdict ??= "glitches";
   }
 
-  /** A part has ended with a blink, in a pause of `pause` seconds. */
-  blink(pause: number): void {
-    const count = this.#pauses.push(pause);
-    // Glitches would not pick out just the longest pauses, time after time.
-    if (count > 1 && Math.min(...this.#pauses) > this.#longestPlain) this.#verdict ??= "releases";
-    if (this.#verdict === "releases") this.#pass();
-    else if (count === MOST_PARTS) {
-      this.#pass();
-      // The part that follows is in doubt too.
-      this.#pauses = [pause];
+  /** Takes a short release that has ended a part, and the length of the pause around it. */
+  addRelease(pauseSeconds: number): void {
+    const pauses = this.#releasePauses;
+    pauses.push(pauseSeconds);
+    const hasOnlyLongestPauses = Math.min(...pauses) > this.#longestOtherPause;
+    if (pauses.length > 1 && hasOnlyLongestPauses) this.#verdict ??= "real";
+    if (this.#verdict === "real") this.#emitParts();
+    else if (pauses.length === MAX_HELD_PARTS) {
+      this.#emitParts();
+      // The part after this release is uncertain too.
+      this.#releasePauses = [pauseSeconds];
     }
   }
 
-  /** The selection has ended. */
-  end(): void {
-    this.#pass();
-    this.#longestPlain = 0;
+  /** Emits what is held, at the end of a selection. */
+  endSelection(): void {
+    this.#emitParts();
+    this.#longestOtherPause = 0;
     this.#verdict = undefined;
   }
 
-  #pass(): void {
-    const parts = this.parts.splice(0), pauses = this.#pauses;
-    // The clock pauses as long without a release, so a lone blink explains nothing.
-    const isIdle = pauses.length === 1 && pauses[0] <= ALIKE * this.#longestPlain;
-    this.#pauses = [];
-    if (pauses.length === 0 || this.#verdict === "releases") this.#frames.push(...parts);
-    else if (parts.length < pauses.length + 1 || !(isIdle || this.#verdict === "glitches")) {
-      for (const part of parts) this.#frames.push({ ...part, error: part.error ?? "uncertain" });
-    } else this.#frames.push(joined(parts));
+  #emitParts(): void {
+    const parts = this.parts.splice(0);
+    const pauses = this.#releasePauses;
+    this.#releasePauses = [];
+    if (pauses.length === 0 || this.#verdict === "real") {
+      this.#frames.push(...parts);
+      return;
+    }
+    const explainsNoPause = pauses.length === 1 &&
+      pauses[0] <= SAME_PAUSE_RATIO * this.#longestOtherPause;
+    const hasAllParts = parts.length > pauses.length;
+    if (hasAllParts && (explainsNoPause || this.#verdict === "glitches")) {
+      this.#frames.push(joinParts(parts));
+      return;
+    }
+    for (const part of parts) this.#frames.push({ ...part, error: part.error ?? "uncertain" });
   }
 }

@@ -1,15 +1,15 @@
-/** SPI. */
+/** The SPI bus. selected.ts reads it with a chip select, and unselected.ts without one. */
 
 import { invalidArgument } from "../../internal/errors.ts";
-import type { Beginning, Bus, LineOptions } from "../core/bus.ts";
-import { ClockFilter, glitchWidthAt, type Pace } from "../core/clock.ts";
-import { type Decoder, decoderOf } from "../core/decoder.ts";
-import type { BusDefinition, Settled } from "../core/definition.ts";
-import type { FilteredSink } from "../core/glitches.ts";
-import { bytesText } from "../core/text.ts";
-import { SpiBursts } from "./bursts.ts";
-import { Releases } from "./releases.ts";
-import { CLK, CS, type SpiFrame, type WordFormat, Words } from "./words.ts";
+import { msg, setting } from "../../internal/message.ts";
+import { type Bus, type LineOptions, listLines } from "../core/bus.ts";
+import { ClockFilter, getDefaultGlitchWidth } from "../core/clock.ts";
+import { createDecoder, type Decoder } from "../core/decoder.ts";
+import type { BusDefinition, ResolvedOptions } from "../core/definition.ts";
+import { formatWords } from "../core/text.ts";
+import { SelectedReceiver } from "./selected.ts";
+import { UnselectedReceiver } from "./unselected.ts";
+import { CS_MASK, type SpiFrame, type WordFormat } from "./words.ts";
 
 export type { SpiFrame };
 
@@ -21,144 +21,70 @@ export interface SpiOptions extends LineOptions {
   readonly mosi?: string;
   /** The peripheral's data. */
   readonly miso?: string;
-  /** The chip select. Without one, pauses of the clock show where words begin. */
+  /** The chip select. Without one, the clock's pauses show where words begin. */
   readonly cs?: string;
-  /** Twice the clock's idle level, plus 1 if bits are read on its second edge. The default is 0. */
+  /**
+   * 2 × CPOL + CPHA. CPOL is the clock's idle level, and CPHA is 1 if its second edge samples.
+   *
+   * @default {0}
+   */
   readonly mode?: 0 | 1 | 2 | 3;
-  /** The level at which the chip is selected. The default is "low". */
+  /**
+   * The level at which the chip is selected.
+   *
+   * @default {"low"}
+   */
   readonly csActive?: "low" | "high";
-  /** Which bit comes first. The default is "msb". */
+  /**
+   * Which bit of a word comes first.
+   *
+   * @default {"msb"}
+   */
   readonly bitOrder?: "msb" | "lsb";
-  /** Bits in a word, from 1 to 32. The default is 8. */
+  /**
+   * Bits in a word, from 1 to 32.
+   *
+   * @default {8}
+   */
   readonly bits?: number;
-}
-
-/** A selection that never ends is given in parts of this many words, so that memory is bounded. */
-const MAX_WORDS = 2 ** 16;
-/** A bit that comes this many periods after the last has broken the clock's rhythm. */
-const LATE_PERIODS = 1.08;
-
-/** SPI with a chip select. */
-class SpiSelections implements FilteredSink {
-  readonly #format: WordFormat;
-  /** The chip select's bit when it is active. */
-  readonly #selected: number;
-  readonly #pace: Pace;
-  readonly #releases: Releases;
-  readonly #words: Words;
-  #levels = 0;
-  #lastBit = 0;
-  /** When the chip select last had a pulse as short as a glitch. */
-  #blink = -Infinity;
-  /** The selection began before the samples, which had no reason to begin with it. */
-  #isCut = false;
-
-  constructor(frames: SpiFrame[], format: WordFormat, selected: number, pace: Pace) {
-    this.#format = format;
-    this.#selected = selected;
-    this.#pace = pace;
-    this.#releases = new Releases(frames);
-    this.#words = new Words(format, this.#releases.parts);
-  }
-
-  begin(levels: number, { origin }: Beginning): void {
-    this.#levels = levels;
-    this.#isCut = origin === "arbitrary" && (levels & CS) === this.#selected;
-  }
-
-  glitch(time: number, mask: number): void {
-    if (mask === CS) this.#blink = time;
-  }
-
-  edge(levels: number, time: number): void {
-    const before = this.#levels;
-    const isBit = ((levels ^ before) & CLK) !== 0 && (levels & CLK) === this.#format.clock;
-    this.#levels = levels;
-    if ((levels & CS) === this.#selected) {
-      if (isBit) this.#takeBit(levels, time);
-    } else if ((before & CS) === this.#selected) {
-      // The last edge of a word may share a sample with the release, when the data lines let go.
-      if (isBit && this.#endsWord()) this.#takeBit(before, time);
-      this.#close();
-    }
-  }
-
-  idle(): void {}
-
-  finish(): void {
-    // While the chip is selected, more words might have followed.
-    this.#words.close("incomplete");
-    this.#releases.end();
-  }
-
-  #endsWord(): boolean {
-    return this.#words.bits === this.#format.bits - 1 && this.#words.bits + this.#words.count > 0;
-  }
-
-  #takeBit(levels: number, time: number): void {
-    const hasBlinked = this.#blink > this.#lastBit && this.#blink <= time;
-    if (this.#words.bits > 0) {
-      if (hasBlinked) this.#releases.glitch();
-    } else if (this.#words.count > 0) this.#beginWord(time - this.#lastBit, hasBlinked);
-    this.#lastBit = time;
-    this.#words.add(levels, time);
-    if (this.#words.count < MAX_WORDS) return;
-    this.#words.close(this.#isCut ? "incomplete" : undefined);
-    this.#releases.end();
-  }
-
-  /** A true release can be as short as a glitch, but then it comes between words, which wait for it. */
-  #beginWord(pause: number, hasBlinked: boolean): void {
-    const period = this.#pace.high + this.#pace.low;
-    if (hasBlinked && pause > LATE_PERIODS * period) {
-      this.#releases.plain(period);
-      this.#closePart();
-      this.#releases.blink(pause);
-    } else this.#releases.plain(pause);
-  }
-
-  #closePart(): void {
-    this.#words.close(this.#isCut ? "incomplete" : this.#words.bits > 0 ? "framing" : undefined);
-    this.#isCut = false;
-  }
-
-  #close(): void {
-    this.#closePart();
-    this.#releases.end();
-  }
 }
 
 type Defaulted = "mode" | "csActive" | "bitOrder" | "bits";
 
-function spiBus(options: Settled<SpiOptions, Defaulted>): Bus<SpiFrame> {
+function createSpiBus(options: ResolvedOptions<SpiOptions, Defaulted>): Bus<SpiFrame> {
   const { clk, mosi, miso, cs, mode } = options;
   if (mosi === undefined && miso === undefined) {
-    throw invalidArgument("SPI needs a data line. Give mosi, miso or both.");
+    throw invalidArgument("SPI needs a data line.", {
+      path: "mosi",
+      remedy: msg`Give ${setting("mosi")}, ${setting("miso")} or both.`,
+    });
   }
-  const high = options.csActive === "high";
-  const format = {
+  const cpol = mode >> 1;
+  const cpha = mode & 1;
+  const format: WordFormat = {
     bits: options.bits,
     lsbFirst: options.bitOrder === "lsb",
-    clock: Number(mode === 0 || mode === 3),
-    idle: mode >> 1,
+    samplingLevel: Number(cpol === cpha),
+    idleLevel: cpol,
     hasMosi: mosi !== undefined,
     hasMiso: miso !== undefined,
   };
+  const selectedLevel = options.csActive === "high" ? CS_MASK : 0;
   return {
-    lines: { clk, mosi, miso, cs },
+    lines: listLines({ clk, mosi, miso, cs }),
     startLine: cs ?? clk,
-    start(frames) {
-      const pace = { high: 0, low: 0 };
-      const spi = cs === undefined
-        ? new SpiBursts(frames, format, pace)
-        : new SpiSelections(frames, format, high ? CS : 0, pace);
-      const glitchWidth = () => glitchWidthAt(pace);
-      return { sink: new ClockFilter(spi, { pace, trusted: CS, glitchWidth }) };
+    createReceiver(frames) {
+      const timing = { high: 0, low: 0 };
+      const receiver = cs === undefined
+        ? new UnselectedReceiver(frames, format, timing)
+        : new SelectedReceiver(frames, format, selectedLevel, timing);
+      const getGlitchWidth = () => getDefaultGlitchWidth(timing);
+      return { sink: new ClockFilter(receiver, { timing, trustedMask: CS_MASK, getGlitchWidth }) };
     },
   };
 }
 
-/** SPI as a bus. */
+/** The definition of the SPI bus. */
 export const SPI: BusDefinition<SpiOptions, SpiFrame, Defaulted> = {
   name: "spi",
   label: "SPI",
@@ -179,12 +105,39 @@ export const SPI: BusDefinition<SpiOptions, SpiFrame, Defaulted> = {
     bitOrder: { kind: "choice", label: "First bit", help: "the first bit", values: ["msb", "lsb"] },
     bits: { kind: "count", label: "Bits", help: "bits in a word", min: 1, max: 32, default: 8 },
   },
-  make: spiBus,
+  create: createSpiBus,
   describe: ({ data, miso }) => [
-    data.length > 0 && `MOSI ${bytesText(data)}`,
-    miso.length > 0 && `MISO ${bytesText(miso)}`,
+    data.length > 0 && `MOSI ${formatWords(data)}`,
+    miso.length > 0 && `MISO ${formatWords(miso)}`,
   ],
 };
 
-/** Decodes SPI. A frame lasts from its first clock edge to its last. */
-export const decodeSpi: Decoder<SpiOptions, SpiFrame> = decoderOf(SPI);
+/**
+ * Decodes SPI, with one frame for each selection, or for each word if there is no chip select. A frame
+ * lasts from its first sampling edge to its last.
+ *
+ * @example Read one word of four bits
+ * ```ts
+ * import { captureOf, decodeSpi, waveformOf } from "@scopekit/ps2000a";
+ *
+ * const line = (name: string, levels: string) =>
+ *   waveformOf([...levels].flatMap((level) => Array(4).fill(3.3 * Number(level))), {
+ *     name,
+ *     sampleInterval: 1e-7,
+ *   });
+ * const capture = captureOf([
+ *   line("CLK", "00101010100"),
+ *   line("MOSI", "01100111100"),
+ *   line("CS", "10000000001"),
+ * ]);
+ * const [frame] = decodeSpi(capture, { clk: "CLK", mosi: "MOSI", cs: "CS", bits: 4 });
+ * console.log(frame.data); // [ 11 ]
+ * ```
+ *
+ * @param source A capture, a recording or a stream.
+ * @param options The lines and the word format.
+ * @returns An array of frames, or for a stream an async generator of them.
+ * @throws {PicoError} `INVALID_ARGUMENT` if an option is wrong, a line is missing, or a threshold is
+ * neither given nor found.
+ */
+export const decodeSpi: Decoder<SpiOptions, SpiFrame> = createDecoder(SPI);

@@ -1,253 +1,293 @@
 /**
- * Finds where a UART's characters start, when the samples begin among them. Each fall that could be
- * the first start is followed as a reading of its own, until the readings agree or one is left.
+ * Finds where a UART's characters start, when the samples begin in the middle of traffic.
+ *
+ * Any fall within the first character time could be a start bit. Each is followed as a candidate,
+ * with a reader of its own, until the candidates converge or the line idles. The candidate with the
+ * fewest errors wins, and even spacing breaks a tie. A character is flagged "uncertain" if an equally
+ * good candidate reads it differently. The search begins again after a missing stop bit.
  */
 
-import type { Beginning, EdgeSink, Origin } from "../core/bus.ts";
+import type { SegmentOrigin, SegmentStart } from "../core/bus.ts";
+import type { FilteredSink } from "../core/glitches.ts";
 import {
-  bitsBeforeStop,
   type CharacterFormat,
   CharacterReader,
+  countBitsBeforeStop,
   type UartFrame,
 } from "./characters.ts";
 
-/** The characters that follow from one choice of the first start. */
-interface Reading {
+/** The characters that follow from one choice of the first start bit. */
+interface Candidate {
   readonly reader: CharacterReader;
   readonly frames: UartFrame[];
 }
 
-/** Readings are weighed at the latest after this many characters. */
-const ROUND = 24;
-/** This many characters at even spacing show a sender's rhythm. */
-const RHYTHM = 4;
-/** How far the first rise may be from a whole bit if the samples begin on a start edge. */
-const OFF_GRID_BITS = 0.4, ON_GRID_BITS = 0.05;
-/** Starts are evenly spaced, or characters back to back, within this many bits and a sample. */
-const SPACING_BITS = 0.1;
+/** The candidates are ranked after this many characters at the latest. */
+const MAX_HELD_CHARACTERS = 24;
+/** This many characters at equal intervals count as evenly spaced. */
+const MIN_EVENLY_SPACED_CHARACTERS = 4;
+/** The tolerance of those intervals, in addition to one sample. */
+const SPACING_TOLERANCE_BITS = 0.1;
+/** The first sample may be a start edge if the first rise is this near a whole number of bits later. */
+const POSSIBLE_START_TOLERANCE_BITS = 0.4;
+/** It probably is one if the rise is this near. */
+const LIKELY_START_TOLERANCE_BITS = 0.05;
 
-function faultsOf({ frames }: Reading): number {
+function countErrors({ frames }: Candidate): number {
   return frames.filter(({ error }) => error === "framing" || error === "parity").length;
 }
 
-/** The UART on the first line, which the buses that sit on a UART share. */
-export class Uart implements EdgeSink {
+/** Reads the characters of the first line, and emits them once their alignment is known. */
+export class AlignedUart implements FilteredSink {
   readonly #format: CharacterFormat;
-  readonly #invert: number;
+  readonly #invertMask: number;
   readonly #emit: (frame: UartFrame) => void;
-  readonly #bit: number;
-  /** The seconds up to the stop bit, and of a whole character. */
-  readonly #body: number;
-  readonly #character: number;
-  #step = 0;
-  /** The only reader, once the alignment is known. */
-  #aligned: CharacterReader | undefined;
-  #readings: Reading[] = [];
+  readonly #bitTime: number;
+  readonly #timeToStopBit: number;
+  readonly #characterTime: number;
+  #sampleInterval = 0;
   #level = 1;
   #lastEdge = 0;
-  /** Since when the alignment has been sought, and why. */
-  #began = 0;
-  #origin: Origin = "arbitrary";
-  /** A character that was cut off has reached its stop bit by then. */
-  #tailEnd = 0;
+
+  /** The only reader, once the alignment is known. */
+  #aligned: CharacterReader | undefined;
+  #lastCharacterStart = -Infinity;
+  /** Whether the last character lacked its stop bit, and may have hidden the next start edge. */
+  #mayHaveMissedStart = false;
+
+  #candidates: Candidate[] = [];
+  #searchStart = 0;
+  #searchOrigin: SegmentOrigin = "arbitrary";
+  /** A character that began before the search has reached its stop bit by this time. */
+  #cutCharacterEnd = 0;
   #awaitsFirstRise = false;
-  /** Whether the first reading begins where a triggered capture or an idle line would have it. */
-  #hasNaturalStart = false;
-  #lastStart = -Infinity;
-  #isLost = false;
+  /** Whether the first candidate starts where a trigger or an idle line suggests. */
+  #isFirstCandidateLikely = false;
 
   constructor(format: CharacterFormat, inverted: boolean, emit: (frame: UartFrame) => void) {
     this.#format = format;
-    this.#invert = Number(inverted);
+    this.#invertMask = Number(inverted);
     this.#emit = emit;
-    this.#bit = 1 / format.baud;
-    this.#body = bitsBeforeStop(format) * this.#bit;
-    this.#character = this.#body + format.stopBits * this.#bit;
+    this.#bitTime = 1 / format.baud;
+    this.#timeToStopBit = countBitsBeforeStop(format) * this.#bitTime;
+    this.#characterTime = this.#timeToStopBit + format.stopBits * this.#bitTime;
   }
 
-  begin(levels: number, { time, origin, step }: Beginning): void {
-    this.#step = step;
-    this.#level = levels ^ this.#invert;
+  begin(levels: number, { time, origin, sampleInterval }: SegmentStart): void {
+    this.#sampleInterval = sampleInterval;
+    this.#level = levels ^ this.#invertMask;
     this.#lastEdge = time;
-    this.#seek(time, origin);
+    this.#beginSearch(time, origin);
     this.#awaitsFirstRise = this.#level === 0;
-    this.#hasNaturalStart = this.#level === 1;
-    if (this.#level === 1) this.#tailEnd -= this.#bit;
+    this.#isFirstCandidateLikely = this.#level === 1;
+    // On a high line, the start bit of a cut character is already over.
+    if (this.#level === 1) this.#cutCharacterEnd -= this.#bitTime;
   }
 
   edge(levels: number, time: number): void {
-    const level = levels ^ this.#invert;
-    this.idle(time);
+    const level = levels ^ this.#invertMask;
+    this.advance(time);
     if (this.#aligned) this.#aligned.edge(level, time);
-    else this.#follow(level, time);
+    else this.#feedCandidates(level, time);
     this.#level = level;
     this.#lastEdge = time;
   }
 
-  idle(time: number): void {
+  advance(time: number): void {
     if (this.#aligned) {
-      this.#aligned.idle(time);
-      if (!this.#isLost) return;
-      this.#seek(this.#lastStart + this.#character, "arbitrary");
+      this.#aligned.advance(time);
+      if (!this.#mayHaveMissedStart || this.#aligned.start !== undefined) return;
+      this.#beginSearch(this.#lastCharacterStart + this.#characterTime, "arbitrary");
     }
-    for (const { reader } of this.#readings) reader.idle(time);
-    // After a character's time without an edge, every reading waits for the same start.
-    if (time <= this.#tailEnd || time - this.#lastEdge <= this.#character + this.#bit) return;
-    // Whether a lone character is a tail depends on what follows it.
-    if (this.#isPresumed() && this.#lastEdge <= this.#tailEnd) return;
-    this.#weigh();
+    for (const { reader } of this.#candidates) reader.advance(time);
+    // After a character time without an edge, every candidate waits for the same start bit.
+    const hasIdled = time - this.#lastEdge > this.#characterTime + this.#bitTime;
+    if (time <= this.#cutCharacterEnd || !hasIdled) return;
+    // Whether a lone first character is the tail of a cut one depends on what follows it.
+    if (this.#assumesStartAtTimeZero() && this.#lastEdge <= this.#cutCharacterEnd) return;
+    this.#emitBestCandidate();
     this.#align(undefined);
   }
 
+  glitch(start: number, end: number): void {
+    this.advance(start);
+    this.#aligned?.glitch(start, end);
+    for (const { reader } of this.#candidates) reader.glitch(start, end);
+  }
+
+  burst(time: number): void {
+    this.advance(time);
+    if (!this.#aligned && this.#candidates.length === 0) this.#addCandidate(undefined);
+    this.#aligned?.burst(time);
+    for (const { reader } of this.#candidates) reader.burst(time);
+    // Bursts alone bring no edge that would end the search.
+    if (this.#candidates[0]?.frames.length >= MAX_HELD_CHARACTERS) this.#emitBestCandidate();
+  }
+
   finish(): void {
-    if (!this.#aligned) this.#weigh();
+    if (!this.#aligned) this.#emitBestCandidate();
   }
 
-  #seek(time: number, origin: Origin): void {
+  #beginSearch(time: number, origin: SegmentOrigin): void {
     this.#aligned = undefined;
-    this.#readings = [];
-    this.#began = time;
-    this.#origin = origin;
-    this.#tailEnd = time + this.#body + this.#bit / 2;
-    this.#awaitsFirstRise = this.#hasNaturalStart = this.#isLost = false;
-    this.#lastStart = -Infinity;
+    this.#candidates = [];
+    this.#searchStart = time;
+    this.#searchOrigin = origin;
+    this.#cutCharacterEnd = time + this.#timeToStopBit + this.#bitTime / 2;
+    this.#awaitsFirstRise = false;
+    this.#isFirstCandidateLikely = false;
+    this.#mayHaveMissedStart = false;
+    this.#lastCharacterStart = -Infinity;
   }
 
-  /** Goes on with one reader, or with a new one that waits for a start. */
+  /** Ends the search with a candidate's reader, or with a new one that waits for a start bit. */
   #align(reader: CharacterReader | undefined): void {
-    this.#readings = [];
-    this.#aligned = reader ?? new CharacterReader(this.#format, this.#step, (f) => this.#pass(f));
+    this.#candidates = [];
+    this.#aligned = reader ??
+      new CharacterReader(this.#format, this.#sampleInterval, (frame) => this.#emitAligned(frame));
   }
 
-  /** A missing stop bit among back-to-back characters may have hidden the next start. */
-  #pass(frame: UartFrame): void {
-    const isPacked = frame.start - this.#lastStart < this.#character + this.#bit / 2;
-    this.#lastStart = frame.start;
-    this.#isLost = frame.error === "framing" && isPacked && this.#level === 0;
+  #emitAligned(frame: UartFrame): void {
+    const spacing = frame.start - this.#lastCharacterStart;
+    const isBackToBack = spacing < this.#characterTime + this.#bitTime / 2;
+    this.#lastCharacterStart = frame.start;
+    this.#mayHaveMissedStart = frame.error === "framing" && isBackToBack && this.#level === 0;
     this.#emit(frame);
   }
 
-  #addReading(start: number | undefined): void {
+  /** Adds a candidate whose first start edge is at `start`, or else is still to come. */
+  #addCandidate(start: number | undefined): void {
     const frames: UartFrame[] = [];
-    const reader: CharacterReader = new CharacterReader(this.#format, this.#step, (frame) => {
-      if (reader === this.#aligned) this.#pass(frame);
+    const onFrame = (frame: UartFrame): void => {
+      if (reader === this.#aligned) this.#emitAligned(frame);
       else frames.push(frame);
-    });
+    };
+    const reader = new CharacterReader(this.#format, this.#sampleInterval, onFrame);
     if (start !== undefined) reader.edge(0, start);
-    this.#readings.push({ reader, frames });
+    this.#candidates.push({ reader, frames });
   }
 
-  #follow(level: number, time: number): void {
-    if (this.#awaitsFirstRise) this.#tryFirstSample(time);
-    for (const { reader } of this.#readings) reader.edge(level, time);
-    if (level === 0 && (this.#lastEdge <= this.#tailEnd || this.#readings.length === 0)) {
-      this.#addReading(time);
-    }
-    if (time <= this.#tailEnd || this.#readings.length === 0) return;
-    const [{ reader, frames }] = this.#readings;
-    // The rhythm is evidence too, so even readings that agree wait for a few characters.
-    const agree = frames.length >= RHYTHM &&
-      this.#readings.every((other) => other.reader.start === reader.start);
-    if (level === 1 || !(agree || frames.length >= ROUND)) return;
-    this.#weigh();
-    if (this.#readings.length === 1) this.#align(this.#readings[0].reader);
+  #feedCandidates(level: number, time: number): void {
+    if (this.#awaitsFirstRise) this.#tryStartAtFirstSample(time);
+    for (const { reader } of this.#candidates) reader.edge(level, time);
+    const mayBeFirstStart = this.#lastEdge <= this.#cutCharacterEnd ||
+      this.#candidates.length === 0;
+    if (level === 0 && mayBeFirstStart) this.#addCandidate(time);
+    if (level === 1 || time <= this.#cutCharacterEnd) return;
+
+    // Even spacing is evidence too, so candidates that have converged still wait for it.
+    const [{ reader, frames }] = this.#candidates;
+    const hasConverged = frames.length >= MIN_EVENLY_SPACED_CHARACTERS &&
+      this.#candidates.every((other) => other.reader.start === reader.start);
+    if (!hasConverged && frames.length < MAX_HELD_CHARACTERS) return;
+    this.#emitBestCandidate();
+    if (this.#candidates.length === 1) this.#align(this.#candidates[0].reader);
   }
 
-  /** Takes the first sample as a start edge, if the first rise comes whole bits after it. */
-  #tryFirstSample(rise: number): void {
+  /** The samples began low. Adds a candidate that starts there, if the first rise allows it. */
+  #tryStartAtFirstSample(rise: number): void {
     this.#awaitsFirstRise = false;
-    const start = this.#began;
-    const bits = (rise - start) / this.#bit;
-    const off = Math.abs(bits - Math.max(1, Math.round(bits)));
-    const slack = this.#step / this.#bit;
-    const isTriggered = this.#origin === "trigger";
-    if (rise > this.#tailEnd || off > OFF_GRID_BITS + (isTriggered ? slack : 0)) return;
-    // Coarse samples cannot show that a cut by chance fell on the start edge.
-    const isTelling = this.#origin === "unknown" || slack <= SPACING_BITS;
-    this.#hasNaturalStart = isTriggered || (isTelling && off <= ON_GRID_BITS + slack);
-    // On the grid, a start that came earlier did so by a whole bit.
-    if (this.#isPresumed()) this.#tailEnd -= this.#bit;
-    this.#addReading(start);
+    const bits = (rise - this.#searchStart) / this.#bitTime;
+    const offGridBits = Math.abs(bits - Math.max(1, Math.round(bits)));
+    const sampleBits = this.#sampleInterval / this.#bitTime;
+    const isTriggered = this.#searchOrigin === "trigger";
+    const tolerance = POSSIBLE_START_TOLERANCE_BITS + (isTriggered ? sampleBits : 0);
+    if (rise > this.#cutCharacterEnd || offGridBits > tolerance) return;
+
+    // With coarse samples, an arbitrary cut is on the grid too often for that to mean anything.
+    const isGridSignificant = this.#searchOrigin === "unknown" ||
+      sampleBits <= SPACING_TOLERANCE_BITS;
+    const isOnGrid = offGridBits <= LIKELY_START_TOLERANCE_BITS + sampleBits;
+    this.#isFirstCandidateLikely = isTriggered || (isGridSignificant && isOnGrid);
+    // A cut character that shares this grid began at least a whole bit earlier.
+    if (this.#assumesStartAtTimeZero()) this.#cutCharacterEnd -= this.#bitTime;
+    this.#addCandidate(this.#searchStart);
   }
 
-  /** Whether only the samples' beginning at time 0 speaks for the first reading's start. */
-  #isPresumed(): boolean {
-    return this.#hasNaturalStart && this.#origin === "unknown" && this.#began > -this.#bit;
+  /** Whether the first candidate is likely only because a file without a trigger begins at time 0. */
+  #assumesStartAtTimeZero(): boolean {
+    return this.#isFirstCandidateLikely && this.#searchOrigin === "unknown" &&
+      this.#searchStart > -this.#bitTime;
   }
 
   /**
-   * Whether the first character may be the tail of one that was cut off. It is not if the next
-   * follows at once, or in a rhythm, and samples that hold nothing else were taken for its sake.
+   * Whether such a file's first character may be the tail of a cut one. It is taken as whole if the
+   * next follows back to back or at even spacing, or if it is the only character in the file.
    */
-  #mayBeTail(): boolean {
-    const [first, ...others] = this.#readings;
-    if (!this.#isPresumed() || first.frames.length === 0 || this.#hasRhythm(first)) return false;
-    const next = first.frames[1]?.start ?? first.reader.start;
-    if (next === undefined) return false;
-    // The sender may use one more stop bit than was asked for.
-    if (next - first.frames[0].end <= this.#bit + this.#step) return false;
-    return others.some(({ frames, reader }) => (frames[0]?.start ?? reader.start) === next);
+  #mayFirstCharacterBeTail(): boolean {
+    const [first, ...others] = this.#candidates;
+    if (!this.#assumesStartAtTimeZero() || first.frames.length === 0) return false;
+    if (this.#isEvenlySpaced(first)) return false;
+    const nextStart = first.frames[1]?.start ?? first.reader.start;
+    if (nextStart === undefined) return false;
+    // The sender may use one more stop bit than the options say.
+    if (nextStart - first.frames[0].end <= this.#bitTime + this.#sampleInterval) return false;
+    return others.some(({ frames, reader }) => (frames[0]?.start ?? reader.start) === nextStart);
   }
 
-  /** Whether the characters come at even spacing, right from where the search began. */
-  #hasRhythm({ frames }: Reading): boolean {
-    if (frames.length < RHYTHM) return false;
-    // A start on the first sample cannot be placed between two, as the later ones are.
-    const steps = frames[0].start === this.#began ? 1.5 : 1;
-    const slack = SPACING_BITS * this.#bit + steps * this.#step;
+  /** Whether a candidate's first characters come at equal intervals from the start of the search. */
+  #isEvenlySpaced({ frames }: Candidate): boolean {
+    if (frames.length < MIN_EVENLY_SPACED_CHARACTERS) return false;
+    // A start on the first sample cannot be interpolated between two, as the later ones are.
+    const toleranceSamples = frames[0].start === this.#searchStart ? 1.5 : 1;
+    const tolerance = SPACING_TOLERANCE_BITS * this.#bitTime +
+      toleranceSamples * this.#sampleInterval;
     const spacing = frames[1].start - frames[0].start;
-    if (frames[0].start - this.#began > spacing + slack) return false;
-    return frames.slice(1, RHYTHM).every(({ start }, i) =>
-      Math.abs(start - frames[i].start - spacing) <= slack
-    );
+    if (frames[0].start - this.#searchStart > spacing + tolerance) return false;
+    return frames.slice(1, MIN_EVENLY_SPACED_CHARACTERS)
+      .every(({ start }, i) => Math.abs(start - frames[i].start - spacing) <= tolerance);
   }
 
-  /** Passes on the best reading's characters, and keeps the readings that are still as good. */
-  #weigh(): void {
-    const readings = this.#readings;
-    if (readings.length === 0) return;
-    // All edges so far may be the rest of a character that was cut off.
-    if (this.#level === 1 && this.#lastEdge <= this.#tailEnd) this.#addReading(undefined);
-    const fewest = Math.min(...readings.map(faultsOf));
-    const contenders = readings.filter((reading) => faultsOf(reading) === fewest);
-    const rhythmic = contenders.filter((reading) => this.#hasRhythm(reading));
-    const isTrusted = this.#trustsFirst(contenders, rhythmic);
-    const best = isTrusted ? readings[0] : rhythmic[0] ?? contenders[0];
-    const rivals = isTrusted ? [] : contenders.filter((reading) => reading !== best);
-    const tail = this.#mayBeTail() ? readings[0].frames[0] : undefined;
+  /** Emits the best candidate's characters, and keeps the candidates that are as good as it. */
+  #emitBestCandidate(): void {
+    const candidates = this.#candidates;
+    if (candidates.length === 0) return;
+    // All the edges so far may belong to a cut character.
+    if (this.#level === 1 && this.#lastEdge <= this.#cutCharacterEnd) this.#addCandidate(undefined);
+    const minErrors = Math.min(...candidates.map(countErrors));
+    const contenders = candidates.filter((candidate) => countErrors(candidate) === minErrors);
+    const evenlySpaced = contenders.filter((candidate) => this.#isEvenlySpaced(candidate));
+    const firstWins = this.#doesFirstWinOutright(contenders, evenlySpaced);
+    const best = firstWins ? candidates[0] : evenlySpaced[0] ?? contenders[0];
+    const rivals = firstWins ? [] : contenders.filter((candidate) => candidate !== best);
+    const possibleTail = this.#mayFirstCharacterBeTail() ? candidates[0].frames[0] : undefined;
     for (const frame of best.frames) {
-      const isConfirmed = frame !== tail && rivals.every((rival) => this.#confirms(rival, frame));
-      const isSure = frame.error || isConfirmed;
-      this.#emit(isSure ? frame : { ...frame, error: "uncertain" });
+      const isConfirmed = frame !== possibleTail &&
+        rivals.every((rival) => this.#readsSameCharacter(rival, frame));
+      this.#emit(frame.error || isConfirmed ? frame : { ...frame, error: "uncertain" });
     }
-    this.#readings = [best, ...rivals].filter(({ reader }, i, all) =>
-      all.findIndex((other) => other.reader.start === reader.start) === i
+
+    // Candidates that have reached the same start bit are the same from here on.
+    this.#candidates = [best, ...rivals].filter(({ reader }, index, all) =>
+      all.findIndex((other) => other.reader.start === reader.start) === index
     );
-    for (const reading of this.#readings) reading.frames.length = 0;
-    this.#hasNaturalStart = false;
-    this.#tailEnd = -Infinity;
+    for (const candidate of this.#candidates) candidate.frames.length = 0;
+    this.#isFirstCandidateLikely = false;
+    this.#cutCharacterEnd = -Infinity;
   }
 
-  /** Whether the natural start can be taken at its word, though others would do as well. */
-  #trustsFirst(contenders: readonly Reading[], rhythmic: readonly Reading[]): boolean {
-    if (!this.#hasNaturalStart) return false;
-    const [first] = this.#readings;
-    const others = rhythmic.filter(({ frames }) =>
-      !first.frames.some(({ start }) => start === frames[0].start)
+  /** Whether the first candidate's likely start outweighs rivals that have no more errors. */
+  #doesFirstWinOutright(
+    contenders: readonly Candidate[],
+    evenlySpaced: readonly Candidate[],
+  ): boolean {
+    if (!this.#isFirstCandidateLikely) return false;
+    const [first] = this.#candidates;
+    const isFirstEven = evenlySpaced[0] === first;
+    const hasEvenRival = evenlySpaced.some(({ frames }) =>
+      first.frames.every(({ start }) => start !== frames[0].start)
     );
-    if (this.#origin === "arbitrary") return rhythmic[0] === first && others.length === 0;
-    if (contenders[0] === first) {
-      const rivals = this.#origin === "trigger" ? others : rhythmic;
-      return rhythmic[0] === first || rivals.length === 0;
-    }
-    // Faults that come after a sound start, in a rhythm, are the sender's.
-    return this.#hasRhythm(first) && others.length === 0;
+    if (this.#searchOrigin === "arbitrary") return isFirstEven && !hasEvenRival;
+    // If the first candidate is evenly spaced in spite of its errors, they are the sender's.
+    if (contenders[0] !== first) return this.#isEvenlySpaced(first) && !hasEvenRival;
+    if (this.#searchOrigin === "trigger") return isFirstEven || !hasEvenRival;
+    return isFirstEven || evenlySpaced.length === 0;
   }
 
-  /** Whether a rival has the same character there. A square wave is "U" wherever it starts. */
-  #confirms({ frames }: Reading, { start, data }: UartFrame): boolean {
+  /** Whether a rival has the same character there. A square wave reads as "U" from any start. */
+  #readsSameCharacter({ frames }: Candidate, { start, data }: UartFrame): boolean {
     if (frames.some((other) => other.start === start)) return true;
-    const near = frames.filter((other) => Math.abs(other.start - start) < this.#character);
-    return near.length > 0 && near.every((other) => other.data[0] === data[0]);
+    const nearby = frames.filter((other) => Math.abs(other.start - start) < this.#characterTime);
+    return nearby.length > 0 && nearby.every((other) => other.data[0] === data[0]);
   }
 }

@@ -1,14 +1,21 @@
-/** Reads the characters of a UART, once it is known where one starts. */
+/**
+ * The UART receiver that UART, LIN, Modbus RTU and DMX512 share. As in hardware, a falling edge starts
+ * a character, and each bit is sampled at its middle: start, data (lowest first), parity and stop.
+ */
 
-import type { Frame } from "../core/bus.ts";
+import type { Frame, ThresholdPolicy } from "../core/bus.ts";
 
-/** One character. `data` is empty where a start bit ended too soon. */
+/** One character. `data` is empty if there was activity on the line but no character in it. */
 export interface UartFrame extends Frame {
-  /** The rate that it was read at. */
+  /** The bit rate that it was read at. */
   readonly baud: number;
   /**
-   * What is wrong with it. A "break" is a whole character's time at the start level. "uncertain":
-   * the signal can also be read as something else.
+   * What is wrong with the character.
+   *
+   * - "framing": the start bit or a stop bit is short or missing.
+   * - "parity": the parity bit is wrong.
+   * - "break": the line stayed at the start level for a whole character.
+   * - "uncertain": the signal can also be read as something else.
    */
   readonly error?: "framing" | "parity" | "break" | "uncertain";
 }
@@ -18,118 +25,183 @@ export interface CharacterFormat {
   readonly baud: number;
   readonly bits: number;
   readonly parity: "none" | "even" | "odd";
-  /** With 0 a character ends at its last bit, and no stop bit or break is looked for. */
+  /** With 0, a character ends at its last bit, and neither a stop bit nor a break is checked. */
   readonly stopBits: number;
 }
 
-/** The bits before the stop bit, with the start bit. */
-export function bitsBeforeStop({ bits, parity }: Omit<CharacterFormat, "baud">): number {
+/** Counts the start bit, the data bits and the parity bit. */
+export function countBitsBeforeStop({ bits, parity }: Omit<CharacterFormat, "baud">): number {
   return 1 + bits + Number(parity !== "none");
 }
 
-/** With this many samples a bit or fewer, a bit's middle cannot be told from its neighbour. */
-const TOO_FEW_SAMPLES = 1.99;
-/** An edge this near the middle of a bit could belong to either end, where samples are closer. */
-const GUARD_BITS = 0.05, GUARDED_SAMPLES = 4;
-/** A pulse shorter than this is no bit, and was too long to be taken out as a glitch. */
-const RUNT_BITS = 0.45;
-const LEAST_STOP_BITS = 0.2;
+/** An undriven RS-485 pair is biased to near the middle of its swing, and that must read as idle. */
+const IDLE_PIVOT = 0.38;
 
-/** Follows a line whose idle level is 1. */
+/** Returns the threshold policy of a line that may be an RS-485 pair. */
+export function getSerialThresholdPolicy(inverted: boolean, isFinal: boolean): ThresholdPolicy {
+  const pivot = inverted ? 1 - IDLE_PIVOT : IDLE_PIVOT;
+  if (isFinal) return { pivot };
+  return inverted ? { pivot, min: pivot } : { pivot, max: pivot };
+}
+
+/** With fewer samples, the sample nearest a bit's middle may belong to its neighbour. */
+const MIN_SAMPLES_PER_BIT = 1.99;
+/** An edge this near a sample point makes the bit uncertain, given enough samples to show it. */
+const GUARD_BITS = 0.05;
+const MIN_SAMPLES_PER_BIT_FOR_GUARD = 4;
+/** A pulse that passed the glitch filter, but is shorter than this, is a runt. */
+const MIN_PULSE_BITS = 0.45;
+/** A falling edge this far into the stop bit is the next start bit. */
+const MIN_STOP_BITS = 0.2;
+
+/** Reads the characters of a line that idles at 1. It takes any fall on an idle line as a start. */
 export class CharacterReader {
   readonly #format: CharacterFormat;
   readonly #emit: (frame: UartFrame) => void;
-  /** When each bit is looked at, in seconds from the start edge. */
-  readonly #points: number[];
-  readonly #firstStop: number;
-  readonly #bit: number;
-  readonly #guard: number;
-  readonly #isCoarse: boolean;
+  /** The sample point of each bit, in seconds after the start edge. */
+  readonly #samplePoints: number[];
+  readonly #firstStopBit: number;
+  readonly #bitTime: number;
+  readonly #guardTime: number;
+  readonly #isUndersampled: boolean;
   #level = 1;
   #lastEdge = 0;
   #start = 0;
-  /** When the next bit is looked at, which is never between characters. */
-  #next = Infinity;
-  #taken = 0;
-  #word = 0;
-  #isDoubtful = false;
+  /** The time of the next sample point, or Infinity between characters. */
+  #nextSample = Infinity;
+  /** The bits sampled so far, with the start bit lowest. */
+  #shiftRegister = 0;
+  #sampledBits = 0;
+  #isUncertain = false;
+  /** The end of the last removed pulse that lay where a stop bit belongs. */
+  #shortStopEnd = -Infinity;
+  /** The end of the last frame that was emitted for a burst. */
+  #burstFrameEnd = -Infinity;
 
-  constructor(format: CharacterFormat, step: number, emit: (frame: UartFrame) => void) {
+  constructor(format: CharacterFormat, sampleInterval: number, emit: (frame: UartFrame) => void) {
     const { baud, stopBits } = format;
     this.#format = format;
     this.#emit = emit;
-    this.#bit = 1 / baud;
-    this.#firstStop = bitsBeforeStop(format);
-    const length = this.#firstStop + Math.min(1, stopBits);
-    this.#points = Array.from({ length }, (_, bit) => (bit + 0.5) / baud);
-    if (stopBits > 1) this.#points.push((this.#firstStop + (1 + stopBits) / 2) / baud);
-    this.#guard = step * GUARDED_SAMPLES <= this.#bit ? GUARD_BITS * this.#bit : -Infinity;
-    this.#isCoarse = step * TOO_FEW_SAMPLES > this.#bit;
+    this.#bitTime = 1 / baud;
+    this.#firstStopBit = countBitsBeforeStop(format);
+    const length = this.#firstStopBit + Math.min(1, stopBits);
+    this.#samplePoints = Array.from({ length }, (_, bit) => (bit + 0.5) / baud);
+    // A second stop bit may be half a bit long. It too is sampled at its middle.
+    if (stopBits > 1) this.#samplePoints.push((this.#firstStopBit + (1 + stopBits) / 2) / baud);
+    const canGuard = sampleInterval * MIN_SAMPLES_PER_BIT_FOR_GUARD <= this.#bitTime;
+    this.#guardTime = canGuard ? GUARD_BITS * this.#bitTime : -Infinity;
+    this.#isUndersampled = sampleInterval * MIN_SAMPLES_PER_BIT > this.#bitTime;
   }
 
-  /** When the character that is being read started, if one is. */
+  /** The start of the character that is being read, if there is one. */
   get start(): number | undefined {
-    return this.#next < Infinity ? this.#start : undefined;
+    return this.#nextSample < Infinity ? this.#start : undefined;
   }
 
   edge(level: number, time: number): void {
-    this.idle(time);
+    this.advance(time);
     this.#level = level;
-    if (this.#next < Infinity) {
-      // A fall within the stop bits is the next start, which must not be missed.
-      const earliest = this.#start + (this.#firstStop + LEAST_STOP_BITS) * this.#bit;
-      if (level === 0 && time > earliest) this.#close();
-      else this.#checkEdge(time);
+    if (this.#nextSample < Infinity) {
+      const earliestNextStart = this.#start + (this.#firstStopBit + MIN_STOP_BITS) * this.#bitTime;
+      if (level === 0 && time > earliestNextStart) this.#endCharacter();
+      else this.#checkEdgeTiming(time);
     }
     this.#lastEdge = time;
-    if (this.#next < Infinity || level === 1) return;
-    this.#start = time;
-    this.#next = time + this.#points[0];
-    this.#taken = this.#word = 0;
-    this.#isDoubtful = this.#isCoarse;
+    if (this.#nextSample === Infinity && level === 0) this.#beginCharacter(time);
   }
 
-  idle(time: number): void {
-    while (this.#next < time) {
-      this.#word |= this.#level << this.#taken;
-      this.#taken++;
-      if (this.#word & 1 || this.#taken === this.#points.length) this.#close();
-      else this.#next = this.#start + this.#points[this.#taken];
+  /** Samples the bits whose sample points lie before `time`. */
+  advance(time: number): void {
+    while (this.#nextSample < time) {
+      this.#shiftRegister |= this.#level << this.#sampledBits;
+      this.#sampledBits++;
+      const isFalseStart = (this.#shiftRegister & 1) === 1;
+      if (this.#shortStopEnd > this.#start && this.#isStopBitMissing()) this.#restartAtShortStop();
+      else if (isFalseStart || this.#sampledBits === this.#samplePoints.length) {
+        this.#endCharacter();
+      } else this.#nextSample = this.#start + this.#samplePoints[this.#sampledBits];
     }
   }
 
-  #checkEdge(time: number): void {
-    const before = this.#taken > 0 ? this.#start + this.#points[this.#taken - 1] : -Infinity;
-    const margin = Math.min(this.#next - time, time - before);
-    if (margin < this.#guard || time - this.#lastEdge < RUNT_BITS * this.#bit) {
-      this.#isDoubtful = true;
+  /** Takes a removed pulse. It matters if it is all that there is of a stop bit. */
+  glitch(start: number, end: number): void {
+    this.advance(start);
+    const awaitsStopBit = this.#nextSample < Infinity && this.#sampledBits === this.#firstStopBit;
+    if (awaitsStopBit && this.#level === 0) this.#shortStopEnd = end;
+  }
+
+  /**
+   * Takes a burst of removed pulses, which may be characters at a much higher rate. A character
+   * that it touches is uncertain. On an idle line it gives one empty frame for each character time.
+   */
+  burst(time: number): void {
+    this.advance(time);
+    if (this.#nextSample < Infinity) this.#isUncertain = true;
+    else if (time >= this.#burstFrameEnd) {
+      const end = this.#getCharacterEnd(time);
+      this.#burstFrameEnd = end;
+      this.#emit({ start: time, end, data: [], baud: this.#format.baud, error: "uncertain" });
     }
   }
 
-  #close(): void {
-    const { baud, bits, stopBits } = this.#format;
+  #beginCharacter(start: number): void {
+    this.#start = start;
+    this.#nextSample = start + this.#samplePoints[0];
+    this.#shiftRegister = 0;
+    this.#sampledBits = 0;
+    this.#isUncertain = this.#isUndersampled || start < this.#burstFrameEnd;
+  }
+
+  #isStopBitMissing(): boolean {
+    return this.#level === 0 && this.#sampledBits === this.#firstStopBit + 1;
+  }
+
+  /** The removed pulse was probably a short stop bit, so the next character began at its end. */
+  #restartAtShortStop(): void {
+    this.#endCharacter();
+    this.#beginCharacter(this.#shortStopEnd);
+    this.#isUncertain = true;
+  }
+
+  #checkEdgeTiming(time: number): void {
+    const lastSample = this.#sampledBits > 0
+      ? this.#start + this.#samplePoints[this.#sampledBits - 1]
+      : -Infinity;
+    const margin = Math.min(this.#nextSample - time, time - lastSample);
+    const isRunt = time - this.#lastEdge < MIN_PULSE_BITS * this.#bitTime;
+    if (margin < this.#guardTime || isRunt) this.#isUncertain = true;
+  }
+
+  #getCharacterEnd(start: number): number {
+    return start + (this.#firstStopBit + this.#format.stopBits) / this.#format.baud;
+  }
+
+  #endCharacter(): void {
+    const { baud, bits } = this.#format;
     const start = this.#start;
-    this.#next = Infinity;
-    if (this.#word & 1) {
-      this.#emit({ start, end: start + this.#bit, data: [], baud, error: "framing" });
+    this.#nextSample = Infinity;
+    if (this.#shiftRegister & 1) {
+      this.#emit({ start, end: start + this.#bitTime, data: [], baud, error: "framing" });
       return;
     }
-    const end = start + (this.#firstStop + stopBits) / baud;
-    const data = [this.#word >> 1 & (1 << bits) - 1];
-    const error = this.#error();
+    const end = this.#getCharacterEnd(start);
+    const data = [(this.#shiftRegister >> 1) & ((1 << bits) - 1)];
+    const error = this.#findError();
     this.#emit(error ? { start, end, data, baud, error } : { start, end, data, baud });
   }
 
-  #error(): UartFrame["error"] {
+  #findError(): UartFrame["error"] {
     const { parity, stopBits } = this.#format;
-    const word = this.#word;
-    if (word === 0 && stopBits > 0 && this.#taken === this.#points.length) return "break";
-    if (word >> this.#firstStop !== (stopBits > 1 ? 0b11 : stopBits)) return "framing";
+    const register = this.#shiftRegister;
+    const isComplete = this.#sampledBits === this.#samplePoints.length;
+    if (register === 0 && stopBits > 0 && isComplete) return "break";
+    const expectedStopBits = stopBits > 1 ? 0b11 : stopBits;
+    if (register >> this.#firstStopBit !== expectedStopBits) return "framing";
     if (parity !== "none") {
-      let ones = 0;
-      for (let bit = 1; bit < this.#firstStop; bit++) ones ^= word >> bit & 1;
-      if (ones !== Number(parity === "odd")) return "parity";
+      let oddness = 0;
+      for (let bit = 1; bit < this.#firstStopBit; bit++) oddness ^= (register >> bit) & 1;
+      if (oddness !== Number(parity === "odd")) return "parity";
     }
-    return this.#isDoubtful ? "uncertain" : undefined;
+    return this.#isUncertain ? "uncertain" : undefined;
   }
 }

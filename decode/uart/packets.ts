@@ -1,46 +1,76 @@
-/** Gathers a UART's characters into packets that each begin with a break, as on LIN and DMX512. */
+/**
+ * Groups UART characters into packets that each begin with a break, as on LIN and DMX512:
+ *
+ *     break (low) | mark (high) | character | character | ... | the next break, or a timeout
+ *
+ * The break shows where the characters start, so no alignment has to be searched for.
+ */
 
-import type { Beginning, EdgeSink, Origin } from "../core/bus.ts";
+import { NO_SEGMENT, type SegmentOrigin, type SegmentStart } from "../core/bus.ts";
+import type { FilteredSink } from "../core/glitches.ts";
 import { type CharacterFormat, CharacterReader, type UartFrame } from "./characters.ts";
 
-/** How a bus sends its packets. Times are in bits. */
+/** How a bus sends its packets. */
 export interface PacketFormat extends CharacterFormat {
   readonly inverted: boolean;
-  /** The line is at the start level for this long or longer in a break. */
-  readonly breakBits: number;
-  /** A packet has ended after this long without an edge. */
-  readonly silenceBits: number;
+  /** A low of at least this many bits is a break. */
+  readonly minBreakBits: number;
+  /** A packet has ended once the line has idled for this many bits. */
+  readonly timeoutBits: number;
   /** A packet is cut at this many characters, so that memory is bounded. */
-  readonly mostCharacters: number;
+  readonly maxCharacters: number;
+  /** Low pulses that follow this many idle bits are listed in `isolatedPulses`. */
+  readonly isolationBits?: number;
 }
 
-/** A break and the characters after it, or characters that no break came before. */
-export interface Packet {
+/** A time for which the line was low. */
+export interface LowPulse {
   readonly start: number;
   readonly end: number;
-  readonly hasBreak: boolean;
-  /** When the break ended, if there was one and it did. */
-  readonly breakEnd: number | undefined;
-  /** Without a break, nothing shows that they are read from their true starts. */
-  readonly characters: readonly UartFrame[];
-  /** If the samples may have begun within it: why they begin where they do. */
-  readonly origin: Origin | undefined;
-  /** If the samples ended before anything showed that it had. */
-  readonly cut: Cut | undefined;
 }
 
-/** What followed a packet's last character, up to the end of the samples. */
-export interface Cut {
-  /** The bits for which the line rested. */
-  readonly restBits: number;
+/** What followed a packet's last character, up to the end of the segment. */
+export interface Truncation {
+  /** The bits for which the line idled. */
+  readonly idleBits: number;
   /** Whether another character, or a break, had begun. */
   readonly isBusy: boolean;
 }
 
-type Draft = Pick<Packet, "start" | "hasBreak" | "origin"> & { breakEnd?: number };
+/** A break and the characters after it, or characters with no break before them. */
+export interface Packet {
+  readonly start: number;
+  readonly end: number;
+  readonly hasBreak: boolean;
+  /** The end of the break, if there was one and it ended. */
+  readonly breakEnd: number | undefined;
+  /** Without a break, nothing shows that these were read from their real start bits. */
+  readonly characters: readonly UartFrame[];
+  /** The segment's origin, if the segment may have begun within the packet. */
+  readonly origin: SegmentOrigin | undefined;
+  /** Present if the segment ended before a break or a timeout ended the packet. */
+  readonly truncation: Truncation | undefined;
+  /**
+   * The other reading of a break that had a pulse removed from it. If that pulse was a very short
+   * mark, then this valid character followed it, and `characters` lacks it or is misaligned.
+   */
+  readonly hiddenCharacter: UartFrame | undefined;
+  /** Whether the line has so many other glitches that such a pulse is probably one more. */
+  readonly isNoisy: boolean;
+  readonly isolatedPulses: readonly LowPulse[];
+}
 
-/** The bits of the longest pause between characters. */
-export function longestPause(characters: readonly UartFrame[]): number {
+/** The packet that is being read. */
+interface OpenPacket extends Pick<Packet, "start" | "hasBreak" | "origin"> {
+  breakEnd?: number;
+  hiddenCharacter?: UartFrame;
+}
+
+/** A line is noisy from one glitch in this many bits, measured over two packets. */
+const MAX_BITS_PER_GLITCH_IF_NOISY = 100;
+
+/** Returns the longest pause between consecutive characters, in bits. */
+export function findLongestPause(characters: readonly UartFrame[]): number {
   let longest = 0;
   for (let i = 1; i < characters.length; i++) {
     const { start, baud } = characters[i];
@@ -49,117 +79,214 @@ export function longestPause(characters: readonly UartFrame[]): number {
   return longest;
 }
 
-/** The worst that is wrong with any of a packet's characters. */
-export function faultOf(characters: readonly UartFrame[]): "framing" | "uncertain" | undefined {
+/** Returns the worst error among a packet's characters. */
+export function findCharacterError(
+  characters: readonly UartFrame[],
+): "framing" | "uncertain" | undefined {
   if (characters.every(({ error }) => !error)) return undefined;
   return characters.some(({ error }) => error && error !== "uncertain") ? "framing" : "uncertain";
 }
 
-/** Follows the first line. Each break shows where characters start, so no alignment is sought. */
-export class PacketReader implements EdgeSink {
+/** Measures how often a line has glitches, over the present packet and the one before. */
+class GlitchRate {
+  count = 0;
+  #since: number;
+  #previousCount = 0;
+  #previousSince: number;
+
+  constructor(time: number) {
+    this.#since = time;
+    this.#previousSince = time;
+  }
+
+  /** Ends a packet at `time`, and returns the glitches per second. */
+  endPacket(time: number): number {
+    const rate = (this.#previousCount + this.count) / (time - this.#previousSince);
+    this.#previousCount = this.count;
+    this.#previousSince = this.#since;
+    this.count = 0;
+    this.#since = time;
+    return rate;
+  }
+}
+
+/** Reads the packets of the first line. */
+export class PacketReader implements FilteredSink {
   readonly #format: PacketFormat;
   readonly #emit: (packet: Packet) => void;
-  readonly #break: number;
-  readonly #silence: number;
-  #beginning: Beginning = { time: 0, origin: "arbitrary", step: 0 };
+  readonly #minBreakTime: number;
+  readonly #timeout: number;
+  readonly #isolationTime: number;
+  #segment = NO_SEGMENT;
   #reader: CharacterReader;
-  #open: Draft | undefined;
+  /** Each reads the character that would follow if a pulse removed from the break was the mark. */
+  #trialReaders: CharacterReader[] = [];
+  #glitchRate = new GlitchRate(0);
+  #open: OpenPacket | undefined;
   #characters: UartFrame[] = [];
+  #isolatedPulses: LowPulse[] = [];
   #isLow = false;
   #isInBreak = false;
   #lastFall = 0;
   #lastRise = 0;
+  /** The time of the last rise or burst. */
+  #idleSince = 0;
   #now = 0;
-  /** Whether no packet has ended yet since the samples began. */
-  #isFirst = true;
+  /** Whether neither a break nor a timeout has come since the segment began. */
+  #mayBeCutAtFront = true;
 
   constructor(format: PacketFormat, emit: (packet: Packet) => void) {
     this.#format = format;
     this.#emit = emit;
-    this.#break = format.breakBits / format.baud;
-    this.#silence = format.silenceBits / format.baud;
-    this.#reader = this.#newReader();
+    this.#minBreakTime = format.minBreakBits / format.baud;
+    this.#timeout = format.timeoutBits / format.baud;
+    this.#isolationTime = (format.isolationBits ?? Infinity) / format.baud;
+    this.#reader = this.#createReader();
   }
 
-  begin(levels: number, beginning: Beginning): void {
-    this.#beginning = beginning;
-    this.#reader = this.#newReader();
-    this.#isLow = this.#isInBreak = false;
-    this.#isFirst = true;
-    this.#lastRise = this.#now = beginning.time;
-    if (levels === Number(this.#format.inverted)) this.edge(levels, beginning.time);
+  begin(levels: number, segment: SegmentStart): void {
+    this.#segment = segment;
+    this.#reader = this.#createReader();
+    this.#glitchRate = new GlitchRate(segment.time);
+    this.#isLow = false;
+    this.#isInBreak = false;
+    this.#mayBeCutAtFront = true;
+    this.#lastRise = segment.time;
+    this.#idleSince = segment.time;
+    this.#now = segment.time;
+    if (levels === Number(this.#format.inverted)) this.edge(levels, segment.time);
   }
 
   edge(levels: number, time: number): void {
-    this.idle(time);
-    this.#isLow = levels === Number(this.#format.inverted);
-    if (this.#isLow) this.#fall(time);
-    else this.#rise(time);
-    this.#reader.edge(Number(!this.#isLow), time);
+    this.advance(time);
+    const level = levels ^ Number(this.#format.inverted);
+    this.#isLow = level === 0;
+    if (this.#isLow) this.#onFall(time);
+    else this.#onRise(time);
+    this.#reader.edge(level, time);
+    if (this.#trialReaders.length === 0) return;
+    for (const reader of this.#trialReaders) reader.edge(level, time);
   }
 
-  idle(time: number): void {
+  advance(time: number): void {
     this.#now = time;
-    this.#reader.idle(time);
+    this.#reader.advance(time);
+    if (this.#trialReaders.length > 0) this.#advanceTrials(time);
     if (!this.#isLow) {
-      if (time - this.#lastRise > this.#silence) this.#close();
-    } else if (!this.#isInBreak && time - this.#lastFall >= this.#break) this.#beginBreak();
+      if (time - this.#idleSince > this.#timeout) this.#closePacket();
+    } else if (!this.#isInBreak && time - this.#lastFall >= this.#minBreakTime) this.#beginBreak();
+  }
+
+  glitch(start: number, end: number): void {
+    this.advance(start);
+    this.#glitchRate.count++;
+    if (this.#isInBreak) this.#beginTrial(end);
+    else this.#reader.glitch(start, end);
+  }
+
+  burst(time: number): void {
+    this.advance(time);
+    if (this.#isInBreak) return;
+    if (!this.#isLow) this.#ensureOpenPacket(time);
+    this.#idleSince = time;
+    this.#reader.burst(time);
   }
 
   finish(): void {
-    const { baud } = this.#format;
-    if (this.#isLow) this.#dropLastFall();
-    const next = this.#reader.start ?? (this.#isLow ? this.#lastFall : undefined);
-    const restBits = Math.max(0, (next ?? this.#now) - this.#end()) * baud;
-    this.#close({ restBits, isBusy: next !== undefined });
+    if (this.#isLow) this.#dropCharactersOfLastLow();
+    const nextStart = this.#reader.start ?? (this.#isLow ? this.#lastFall : undefined);
+    const idleTime = Math.max(0, (nextStart ?? this.#now) - this.#findEnd());
+    this.#closePacket({ idleBits: idleTime * this.#format.baud, isBusy: nextStart !== undefined });
   }
 
-  #newReader(): CharacterReader {
+  #createReader(): CharacterReader {
     const keep = (character: UartFrame) => this.#characters.push(character);
-    return new CharacterReader(this.#format, this.#beginning.step, keep);
+    return new CharacterReader(this.#format, this.#segment.sampleInterval, keep);
   }
 
-  #fall(time: number): void {
-    if (this.#characters.length >= this.#format.mostCharacters) this.#close();
-    this.#lastFall = time;
-    const origin = this.#isFirst ? this.#beginning.origin : undefined;
+  #beginTrial(start: number): void {
+    const reader = new CharacterReader(this.#format, this.#segment.sampleInterval, (character) => {
+      const isValid = !character.error || character.error === "uncertain";
+      if (isValid && this.#open) this.#open.hiddenCharacter ??= character;
+    });
+    reader.edge(0, start);
+    this.#trialReaders.push(reader);
+  }
+
+  #advanceTrials(time: number): void {
+    for (const reader of this.#trialReaders) reader.advance(time);
+    // A trial covers one character, which began within the break.
+    const breakEnd = this.#open?.breakEnd ?? Infinity;
+    this.#trialReaders = this.#trialReaders.filter(({ start }) => (start ?? Infinity) < breakEnd);
+  }
+
+  #ensureOpenPacket(time: number): void {
+    if (this.#characters.length >= this.#format.maxCharacters) this.#closePacket();
+    const origin = this.#mayBeCutAtFront ? this.#segment.origin : undefined;
     this.#open ??= { start: time, hasBreak: false, origin };
   }
 
-  #rise(time: number): void {
-    this.#lastRise = time;
-    if (this.#isInBreak && this.#open) this.#open.breakEnd = time;
-    this.#isInBreak = false;
+  #onFall(time: number): void {
+    this.#ensureOpenPacket(time);
+    this.#lastFall = time;
   }
 
-  /** The first bits of a break were read as a character. */
-  #dropLastFall(): void {
-    if (this.#characters.at(-1)?.start === this.#lastFall) this.#characters.pop();
+  #onRise(time: number): void {
+    if (this.#isInBreak) {
+      if (this.#open) this.#open.breakEnd = time;
+    } else if (this.#lastFall - this.#lastRise >= this.#isolationTime) {
+      this.#isolatedPulses.push({ start: this.#lastFall, end: time });
+    }
+    this.#isInBreak = false;
+    this.#lastRise = time;
+    this.#idleSince = time;
+  }
+
+  /** The first bits of a break are read as a character before the break is recognised. */
+  #dropCharactersOfLastLow(): void {
+    while ((this.#characters.at(-1)?.start ?? -Infinity) >= this.#lastFall) this.#characters.pop();
   }
 
   #beginBreak(): void {
     const start = this.#lastFall;
-    this.#dropLastFall();
+    this.#dropCharactersOfLastLow();
     if (this.#open?.start === start) this.#open = undefined;
-    this.#close();
-    const origin = start === this.#beginning.time ? this.#beginning.origin : undefined;
+    this.#closePacket();
+    const origin = start === this.#segment.time ? this.#segment.origin : undefined;
     this.#open = { start, hasBreak: true, origin };
-    this.#reader = this.#newReader();
+    this.#reader = this.#createReader();
     this.#isInBreak = true;
   }
 
-  #end(): number {
-    const last = this.#characters.at(-1)?.end ?? this.#open?.breakEnd;
-    return last ?? (this.#isInBreak ? this.#now : Math.max(this.#lastRise, this.#open?.start ?? 0));
+  #findEnd(): number {
+    const end = this.#characters.at(-1)?.end ?? this.#open?.breakEnd;
+    if (end !== undefined) return end;
+    return this.#isInBreak ? this.#now : Math.max(this.#lastRise, this.#open?.start ?? 0);
   }
 
-  #close(cut?: Cut): void {
-    this.#isFirst = false;
+  #closePacket(truncation?: Truncation): void {
+    this.#mayBeCutAtFront = false;
     if (!this.#open) return;
-    const { start, hasBreak, breakEnd, origin } = this.#open;
-    const characters = this.#characters;
-    this.#emit({ start, end: this.#end(), hasBreak, breakEnd, characters, origin, cut });
+    const { start, hasBreak, breakEnd, origin, hiddenCharacter } = this.#open;
+    const end = this.#findEnd();
+    // The pulse in question is no evidence of noise.
+    if (hiddenCharacter) this.#glitchRate.count--;
+    const glitchesPerBit = this.#glitchRate.endPacket(end) / this.#format.baud;
+    this.#emit({
+      start,
+      end,
+      hasBreak,
+      breakEnd,
+      characters: this.#characters,
+      origin,
+      truncation,
+      hiddenCharacter,
+      isNoisy: glitchesPerBit * MAX_BITS_PER_GLITCH_IF_NOISY >= 1,
+      isolatedPulses: this.#isolatedPulses,
+    });
     this.#open = undefined;
     this.#characters = [];
+    this.#isolatedPulses = [];
+    this.#trialReaders = [];
   }
 }

@@ -77,7 +77,7 @@ Deno.test("the baud rate is found, for a capture and for a stream", async () => 
   await fails(
     () => decodeUart(logic({ RX: [1, 1, 0, 1] }), { rx: "RX" }),
     "INVALID_ARGUMENT",
-    "`baud`",
+    "set baud",
   );
   await fails(
     () => decodeUart(logic({ RX: [1] }), { rx: "TX" }),
@@ -291,6 +291,6 @@ Deno.test("noisy analog lines are decoded live, with the threshold found or give
   await fails(
     () => decodeUart(capture, { rx: "B", baud: 9600 }),
     "INVALID_ARGUMENT",
-    "`threshold`",
+    "set threshold",
   );
 });

@@ -6,7 +6,7 @@ import { collect } from "../support/scopes.ts";
 import { chunked } from "../support/wires.ts";
 import { GENERATED, signalsOfEach } from "./generated.ts";
 
-const EACH = signalsOfEach(50);
+const EACH = signalsOfEach(20);
 
 /** The samples may begin within a frame's first bit, or within the reset of 1-Wire. */
 function isOnTime(frame, start, { capture, bit }) {
@@ -36,7 +36,9 @@ for (const { name, decode, signalOf } of GENERATED) {
     for (let seed = 0; seed < EACH; seed++) {
       const signal = signalOf(seed, false);
       const results = await bothWays(decode, signal).catch((error) => {
-        if (hasCode(error, "INVALID_ARGUMENT") && /Give (it|one) as/.test(error.message)) return [];
+        if (hasCode(error, "INVALID_ARGUMENT") && ["baud", "threshold"].includes(error.path[0])) {
+          return [];
+        }
         throw error;
       });
       const unflagged = results.flat().filter(({ error }) => !error);

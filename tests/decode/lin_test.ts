@@ -2,8 +2,9 @@
 
 import { assert, assertEquals } from "@std/assert";
 import { decodeLin } from "../../mod.ts";
-import { linBytes } from "../support/buses.ts";
+import { linBytes, sampled } from "../support/buses.ts";
 import { fails } from "../support/scopes.ts";
+import { logic } from "../support/signals.ts";
 import { characters, decoded, linesAt, pick, repeated } from "./support.ts";
 
 const OPTIONS = { rx: "LIN", baud: 19_200 };
@@ -88,4 +89,35 @@ Deno.test("LIN's rate is found from one sync field, and never guessed without on
     "INVALID_ARGUMENT",
     "baud",
   );
+});
+
+Deno.test("a wake-up pulse of any legal length is reported as a break, at any rate", async () => {
+  const frame = bitsOf(linBytes(FRAME));
+  for (const baud of [1000, 1200, 2400, 9600, 19_200]) {
+    for (const seconds of [250e-6, 400e-6, 520e-6, 1e-3, 5e-3]) {
+      const sampleInterval = 0.05 / baud;
+      const hold = (level, time) => repeated(level, Math.round(time / sampleInterval));
+      // A node that gets no answer repeats its pulse after 150 ms.
+      const wakeUp = [...hold(1, 0.15), ...hold(0, seconds)];
+      const bits = [...sampled(frame, 20)];
+      const LIN = [wakeUp, wakeUp, hold(1, 0.1), bits, wakeUp, hold(1, 0.1)].flat();
+      const frames = await decoded(
+        decodeLin,
+        logic({ LIN }, sampleInterval),
+        { rx: "LIN", baud },
+        997,
+      );
+      const errors = frames.map(({ error }) => error);
+      assertEquals(errors, ["break", "break", undefined, "break"], `${seconds} s at ${baud} baud`);
+      assertEquals(frames[2].data, FRAME.data);
+    }
+  }
+});
+
+Deno.test("a lone character that is no wake-up pulse is a framing error", () => {
+  // At 19200 baud, 0xFF is low for 52 µs. 0x70 begins like a wake-up, but has a second pulse.
+  for (const byte of [0xff, 0x70]) {
+    const capture = bus([repeated(1, 300), characters([byte]), repeated(1, 300)]);
+    assertEquals(pick(decodeLin(capture, OPTIONS), "error"), [["framing"]]);
+  }
 });

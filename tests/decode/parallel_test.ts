@@ -106,7 +106,7 @@ Deno.test("a parallel bus refuses lines that cannot be one", async () => {
       [{ data: [] }, "list of names"],
       [{ data: ["D0", "D0"] }, '"D0" is given twice'],
       [{ data: ["CLK"] }, '"CLK" is given twice'],
-      [{ data: ["D0", "D9"] }, 'data bit 1 is "D9"'],
+      [{ data: ["D0", "D9"] }, 'data[1] is "D9"'],
       [{ edge: "up" }, "edge"],
     ]
   ) {

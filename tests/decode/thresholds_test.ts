@@ -57,9 +57,9 @@ Deno.test("noise and hum give no threshold, and a stream of them says so", async
   const hum = (volts) => (i) => 2 + volts * Math.sin(i / 97);
   for (const volts of [() => 2, () => 2 + 0.3 * noise(), hum(0.1), hum(0.2), hum(0.35), hum(2)]) {
     const capture = analog(Array.from({ length: 20_000 }, (_, i) => volts(i)));
-    await fails(() => decodeUart(capture, UART), "INVALID_ARGUMENT", "`threshold`");
+    await fails(() => decodeUart(capture, UART), "INVALID_ARGUMENT", "set threshold");
     const streamed = () => collect(decodeUart(chunked(capture, 100), UART));
-    await fails(streamed, "INVALID_ARGUMENT", "`threshold`");
+    await fails(streamed, "INVALID_ARGUMENT", "set threshold");
   }
 });
 

@@ -170,9 +170,9 @@ Deno.test("pulses that do not tell the rate are refused, in a capture and in a s
   ];
   for (const levels of signals) {
     const capture = logic({ RX: [...IDLE, ...levels, ...IDLE] });
-    await fails(() => decodeUart(capture, { rx: "RX" }), "INVALID_ARGUMENT", "`baud`");
+    await fails(() => decodeUart(capture, { rx: "RX" }), "INVALID_ARGUMENT", "set baud");
     const streamed = () => collect(decodeUart(chunked(capture, 5000), { rx: "RX" }));
-    await fails(streamed, "INVALID_ARGUMENT", "`baud`");
+    await fails(streamed, "INVALID_ARGUMENT", "set baud");
   }
 });
 
@@ -185,7 +185,7 @@ Deno.test("an endless stream that tells no rate fails, and one that is silent go
   await fails(
     () => collect(decodeUart(endless(pulse, Infinity), { rx: "RX" })),
     "INVALID_ARGUMENT",
-    "`baud`",
+    "set baud",
   );
   assertEquals(await collect(decodeUart(endless(pulse.fill(1), 70), { rx: "RX" })), []);
 });
