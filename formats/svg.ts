@@ -227,6 +227,3 @@ export function* write(capture: Capture<unknown>): Generator<Uint8Array> {
   if (capture.digital) plot.addLines(capture.digital);
   yield encodeUtf8(plot.finish());
 }
-
-/** @deprecated Use `write`. */
-export const writeSvg = write;

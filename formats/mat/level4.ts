@@ -114,6 +114,3 @@ export const LEVEL_4_WRITER: ContainerWriter = {
     yield toBytes(Float32Array.from(encodeUtf8(text)));
   },
 };
-
-/** @deprecated Use `read` of read.ts. */
-export const level4Variables = (file: InputFile): InputFile => file;

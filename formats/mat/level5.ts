@@ -217,6 +217,3 @@ class Level5Parser {
 export function listLevel5Variables(file: InputFile): Generator<Variable | SkippedVariable> {
   return new Level5Parser(file).listVariables();
 }
-
-/** @deprecated Use `read` of read.ts. */
-export const level5Variables = (file: InputFile): InputFile => file;

@@ -147,7 +147,3 @@ export function read(file: InputFile, options: ReadOptions): Capture[] {
   const metadata = dated(workspace.readText(ACQUIRED_AT_NAME));
   return [new CaptureData(axis, waveforms, packLines(axis, lines), metadata)];
 }
-
-/** @deprecated Use `read`. */
-export const readMat = (_path: string, file: InputFile, options: ReadOptions): Capture =>
-  read(file, options)[0];

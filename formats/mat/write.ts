@@ -97,6 +97,3 @@ export function* write(capture: Capture<unknown>): Generator<Uint8Array> {
     yield* encodeSamples(names[waveforms.length + i], Uint8Array, readLevels);
   }
 }
-
-/** @deprecated Use `write`. */
-export const writeMat = write;

@@ -57,7 +57,7 @@ export class TextFile {
   readonly size: number;
   /** Becomes true as the last block is yielded, if the file does not end in a line end. */
   isUnterminated = false;
-  readonly file: InputFile;
+  readonly #file: InputFile;
   readonly #utf16: string | undefined;
   readonly #decoder: TextDecoder;
 
@@ -70,7 +70,7 @@ export class TextFile {
     const sample = file.read(0, Math.min(file.size, ENCODING_SAMPLE_BYTES));
     const signature = sample.subarray(0, SIGNATURE_BYTES);
     this.path = file.path;
-    this.file = file;
+    this.#file = file;
     this.#utf16 = detectUtf16(signature);
     this.size = this.#utf16 ? file.size / 2 : file.size;
     this.#decoder = new TextDecoder(this.#utf16 ? "utf-8" : detectByteEncoding(sample));
@@ -89,7 +89,7 @@ export class TextFile {
 
   /** Yields blocks that each end in a line end. A block is valid until the next is requested. */
   *blocks(): Generator<Uint8Array> {
-    const { size } = this.file;
+    const { size } = this.#file;
     const utf16Decoder = this.#utf16 ? new TextDecoder(this.#utf16) : undefined;
     // An unfinished line, and one read that grows by half from UTF-16 to UTF-8.
     const buffer = new Uint8Array(3 * Math.min(BLOCK_BYTES, size));
@@ -119,10 +119,10 @@ export class TextFile {
 
   /** Reads one block into `target`, and returns the number of bytes stored. */
   #readInto(target: Uint8Array, position: number, utf16Decoder?: TextDecoder): number {
-    const length = Math.min(BLOCK_BYTES, this.file.size - position);
-    if (!utf16Decoder) return this.file.readInto(target.subarray(0, length), position).length;
+    const length = Math.min(BLOCK_BYTES, this.#file.size - position);
+    if (!utf16Decoder) return this.#file.readInto(target.subarray(0, length), position).length;
     const bytes = encodeUtf8(
-      utf16Decoder.decode(this.file.read(position, length), { stream: true }),
+      utf16Decoder.decode(this.#file.read(position, length), { stream: true }),
     );
     target.set(bytes);
     return bytes.length;

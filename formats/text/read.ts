@@ -15,7 +15,6 @@ import { checkTimesAgree } from "../given.ts";
 import { badFile } from "../io/errors.ts";
 import type { InputFile } from "../io/input_file.ts";
 import type { ReadOptions } from "../options.ts";
-import { readAwg as readAwgFile } from "./awg.ts";
 import { createCapture } from "./capture.ts";
 import { isLineEnd, isText } from "./encoding.ts";
 import { SAMPLE_ROWS } from "./head.ts";
@@ -108,9 +107,3 @@ export function read(file: InputFile, options: ReadOptions): Capture[] {
   checkTimesAgree(path, capture, { ...options, timeUnit: undefined });
   return [capture];
 }
-
-/** @deprecated Use `read`. */
-export const readTable = (text: TextFile, options: ReadOptions): Capture =>
-  read(text.file, options)[0];
-/** @deprecated Use awg.ts. */
-export const readAwg = (text: TextFile): Float32Array => readAwgFile(text.file);

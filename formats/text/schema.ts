@@ -75,8 +75,8 @@ const CHANNEL_LABEL = /(?:(?:CH|C|[Cc]h(?:annel)?) ?)?(?:\d{1,2}|(?<![^ _(])[A-H
 /** Text in brackets that describes a column of words, as in "Result (pass/fail)". */
 const TEXT_LABEL = /^(text|string|status|\p{L}{2,}\/\p{L}{2,}|y\/n)$/iu;
 const UPPER_CASE_TIME_UNIT = /^[MUNP]?S$/;
-/** An unnamed counter is recognised only from this many rows on. Two rows could be a bit's 0 and 1. */
-const MIN_ROWS_OF_UNNAMED_INDEX = 3;
+/** Before the time column, these names also suggest a row counter. pandas gives its index none. */
+const WEAK_INDEX_NAME = /^(|id|line|[ikx])$/i;
 
 /** Parses the name of an 8-bit or 16-bit port, such as "D7-D0", into the numbers of its lines. */
 function parsePortName(name: string): number[] | undefined {
@@ -117,10 +117,10 @@ function isHeadedLikeTime(layout: ColumnLayout, column: Column, time: Column, is
 /** Recognises the heading of a second axis: a row counter, or the time in another form. */
 function findAxisKind(layout: ColumnLayout, column: Column, time: Column | undefined) {
   if (layout.dialect?.hasOnlyChannels) return undefined;
-  const { name, unit, index, cells } = column;
-  const isBeforeTime = time !== undefined && index < time.index && !unit &&
-    cells.length >= MIN_ROWS_OF_UNNAMED_INDEX;
-  if (isIndexHeading(column) || isBeforeTime && !isTimeName(name)) return "index";
+  const { name, unit, index } = column;
+  const isBeforeTime = time !== undefined && index < time.index;
+  const isWeakIndex = isBeforeTime && !unit && WEAK_INDEX_NAME.test(name);
+  if (isIndexHeading(column) || isWeakIndex) return "index";
   // Without a unit, "T" may be a temperature.
   const hasTimeHeading = isTimeName(name) && (unit ? parseTimeUnit(unit) : name.length > 1);
   return time && hasTimeHeading ? "time" : undefined;
@@ -233,6 +233,7 @@ export function inferSchema(path: string, lines: readonly string[], options: Rea
   });
 
   const required = candidates.filter((_, i) => !channels[i].isOptional);
+  if (!time && required.length === 0) throw noChannelsError(path);
   const numeric = columns.filter((column) =>
     column === time ? !isClock : required.includes(column)
   );

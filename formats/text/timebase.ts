@@ -235,7 +235,7 @@ export function findTimebase(layout: ColumnLayout, options: ReadOptions): Timeba
   const indexColumn = columns.find((column) => column.unit && isIndexHeading(column));
   const axis = timeColumn ?? indexColumn ?? columns[0];
   checkIsTable(path, axis);
-  if (isIndexHeading(axis) && hasIntegers(axis) && columns.length > 1) {
+  if (isIndexHeading(axis) && hasIntegers(axis) && (axis.isIndex || columns.length > 1)) {
     return fromRowNumbers(layout, options, axis);
   }
   if (timeColumn) return fromNamedColumn(layout, options, timeColumn);

@@ -181,6 +181,3 @@ export function* write(
     yield bytes.subarray(0, offset);
   }
 }
-
-/** @deprecated Use `write`. */
-export const writeCsv = write;

@@ -187,6 +187,16 @@ Deno.test("a column that only resembles an axis stays a channel", async () => {
   }
 });
 
+Deno.test("a swept setting before the time stays a channel", async () => {
+  const content = lines("DAC code,Time (s),A (V)", rows(4, (i) => `${i},${i / 2},1.5`));
+  assertEquals((await readTable(content))["DAC code []"], [0, 1, 2, 3]);
+});
+
+Deno.test("Rigol's start and increment give the times if the index was cleared", async () => {
+  const content = lines("X,CH1,Start,Increment,", ",Volt,-1e-3,1e-3,", ",1.5,,,", ",2.5,,,");
+  assertEquals(await readTable(content), { time: [-0.001, 0], "CH1 [V]": [1.5, 2.5] });
+});
+
 Deno.test("our own channels read back, even those named like an axis", async () => {
   using files = scratch();
   const ramp = (name, unit) => waveformOf([0, 1, 2], { sampleInterval: 0.5, name, unit });

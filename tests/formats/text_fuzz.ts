@@ -6,8 +6,8 @@
 import { Buffer } from "node:buffer";
 import { readFileSync } from "node:fs";
 import process from "node:process";
-import { InputFile } from "../../formats/files.ts";
-import { readCaptures } from "../../formats/read.ts";
+import { InputFile } from "../../formats/io/input_file.ts";
+import { readCaptures } from "../../formats/read_capture.ts";
 import { PicoError } from "../../mod.ts";
 import { peakKibibytes } from "../support/peak_memory.ts";
 import { random } from "../support/random.ts";
@@ -138,7 +138,7 @@ function mutated() {
 }
 
 /** Throws unless the times are finite and in order, and each channel has a sample for each. */
-function checkSound(capture) {
+function checkValid(capture) {
   const { length, startTime, sampleInterval, waveforms, digital } = capture;
   const times = [startTime, ...capture.slice(0, 1000).times(), capture.timeAt(length - 1)];
   const isOrdered = times.every((time, i) => Number.isFinite(time) && !(time < times[i - 1]));
@@ -146,14 +146,14 @@ function checkSound(capture) {
   const isWhole = length > 0 && parts.length > 0 && parts.every((part) => part.length === length);
   if (isOrdered && isWhole && Number.isFinite(sampleInterval)) return;
   throw new Error(
-    `Unsound: ${parts.length} channels, step ${sampleInterval}, times ${times.slice(0, 9)}`,
+    `Invalid: ${parts.length} channels, step ${sampleInterval}, times ${times.slice(0, 9)}`,
   );
 }
 
 /** "read", or the code of a PicoError. Anything else ends the process. */
-function outcomeOf(bytes, options = {}) {
+async function readOutcome(bytes, options = {}) {
   try {
-    readCaptures(InputFile.ofBytes("input", [bytes]), options).forEach(checkSound);
+    (await readCaptures(InputFile.ofBytes("input", [bytes]), options)).forEach(checkValid);
     return "read";
   } catch (error) {
     if (error instanceof PicoError) return error.code;
@@ -164,17 +164,18 @@ function outcomeOf(bytes, options = {}) {
   }
 }
 
-const hostile = Object.entries(HOSTILE).map((
-  [name, make],
-) => [name, outcomeOf(Buffer.from(make()))]);
+const hostile = [];
+for (const [name, make] of Object.entries(HOSTILE)) {
+  hostile.push([name, await readOutcome(Buffer.from(make()))]);
+}
 for (const run of RUNS) {
   const long = run.repeat(LONG / 2 / run.length);
-  outcomeOf(Buffer.from(lines(`Time (s),${long}x`, "0,1")));
-  outcomeOf(Buffer.from(lines(`Sample Interval,${long}x`, "Time,A", `0,${long}x`)));
+  await readOutcome(Buffer.from(lines(`Time (s),${long}x`, "0,1")));
+  await readOutcome(Buffer.from(lines(`Sample Interval,${long}x`, "Time,A", `0,${long}x`)));
 }
 const tally = {};
 for (let i = 0; i < count; i++) {
-  const outcome = outcomeOf(mutated(), pick(OPTIONS));
+  const outcome = await readOutcome(mutated(), pick(OPTIONS));
   tally[outcome] = (tally[outcome] ?? 0) + 1;
 }
 const peakBytes = 1024 * peakKibibytes();

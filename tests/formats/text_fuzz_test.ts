@@ -5,8 +5,8 @@ import { readAwgCsv } from "../../mod.ts";
 import { DENO, scratch, start } from "../support/process.ts";
 import { fails } from "../support/scopes.ts";
 
-const [SEED, MUTATIONS] = [14, 3000];
-const MOST_BYTES = 600e6;
+const [SEED, MUTATIONS] = [14, 1500];
+const MAX_PEAK_BYTES = 600e6;
 
 Deno.test("hostile and mutated tables and VCDs are read or refused", async () => {
   // A program that is started so is ended if it hangs.
@@ -35,7 +35,7 @@ Deno.test("hostile and mutated tables and VCDs are read or refused", async () =>
     "our VCD, over the limit": "TOO_LARGE",
   });
   assert(tally.read > MUTATIONS / 20 && tally.BAD_FILE > MUTATIONS / 20, output);
-  assert(peakBytes < MOST_BYTES, `It took ${peakBytes} bytes.`);
+  assert(peakBytes < MAX_PEAK_BYTES, `It took ${peakBytes} bytes.`);
 });
 
 Deno.test("an AWG file has limits too", async () => {

@@ -18,6 +18,10 @@ Deno.test("the alternating infinities of released files are unknown samples", as
   }
 });
 
+Deno.test("a stored VCD of version 3 has its unknown samples", async () => {
+  assertEquals(listUnknown(await readCapture("tests/stored/version3.unknown.vcd")), ["1:5", "7:8"]);
+});
+
 Deno.test("a VCD lists its unknown samples, and takes no others for unknown", async () => {
   using files = scratch();
   const values = [1, 0, 2, Infinity, -Infinity, Infinity];

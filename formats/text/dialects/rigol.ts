@@ -3,21 +3,27 @@
 import { type Cells, isValue, measureWidth } from "../cells.ts";
 import { getSampleRows, type TableHead } from "../head.ts";
 import { combineNamesAndUnits, isAxisRow } from "../heading_rows.ts";
+import { parseUnitCell } from "../headings.ts";
 import { findKey, type Setting } from "../settings.ts";
 import { type Dialect, findPreviousLine, headerHas } from "./dialect.ts";
 
 const INDEX_UNIT = /^(sequence|counter)$/i;
 const NAME_WITH_UNIT = /^CH\d([VA])$/;
 
-/** Finds the row of units, which has "Sequence" or "Counter" under the name "X". Returns -1 if none. */
+/** Whether `units` has "Sequence" under the name "X", or has units and the value of "Increment". */
+function isUnitRowBelow(names: Cells, units: Cells): boolean {
+  const hasIndex = units.some((cell, i) => INDEX_UNIT.test(cell) && /^x$/i.test(names[i] ?? ""));
+  const hasIncrement = names.some((name, i) => /^increment$/i.test(name) && isValue(units[i])) &&
+    !names.some(isValue);
+  return hasIndex || (hasIncrement && units.some((cell) => parseUnitCell(cell) !== undefined));
+}
+
+/** Returns the index of the row of units, or -1. */
 function findUnitRow(head: TableHead): number {
   // With a start and an increment in it, that row can pass for the first row of data.
-  return head.cells.slice(0, head.firstRow + 1).findIndex((cells, line) => {
-    const column = cells.findIndex((cell) => INDEX_UNIT.test(cell));
-    if (column < 0) return false;
-    const names: Cells = head.cells[findPreviousLine(head, line)] ?? [];
-    return /^x$/i.test(names[column] ?? "") || names.some((name) => /^increment$/i.test(name));
-  });
+  return head.cells.slice(0, head.firstRow + 1).findIndex((cells, line) =>
+    isUnitRowBelow(head.cells[findPreviousLine(head, line)] ?? [], cells)
+  );
 }
 
 /**
