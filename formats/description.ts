@@ -17,6 +17,7 @@ import type { TimeGap } from "../signal/gap.ts";
 import type { UnitScaling } from "../signal/waveform.ts";
 import { MOST_LINES } from "./given.ts";
 import { badFile } from "./io/errors.ts";
+import { printable } from "./names.ts";
 
 /** A parsed JSON object whose values have not been checked. */
 export type Json = Readonly<Record<string, unknown>>;
@@ -33,7 +34,8 @@ export function described<T>(path: string, json: string, interpret: (description
   try {
     return interpret(requireObject("the description", JSON.parse(json)));
   } catch (error) {
-    if (error instanceof SyntaxError) throw invalid(`${error.message}.`);
+    // The parser quotes the file, which may hold line breaks and control characters.
+    if (error instanceof SyntaxError) throw invalid(`${printable(error.message)}.`);
     throw hasCode(error, "INVALID_ARGUMENT") ? invalid(error.message) : error;
   }
 }

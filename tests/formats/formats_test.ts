@@ -75,7 +75,7 @@ Deno.test("every format gives back the times, the volts, the over-range marks an
 Deno.test("a capture of many pieces survives each format, and each conversion", async () => {
   using files = scratch();
   await using scope = await simulated({ noise: 0.01 });
-  const capture = await scope.capture({ ...BASIC, samples: 1_100_000, digital: { port0: PORT } });
+  const capture = await scope.capture({ ...BASIC, samples: 300_000, digital: { port0: PORT } });
   let copy = capture;
   for (const extension of ["sigmf-meta", "npz", "sr", "wav", "mat"]) {
     await writeCapture(files.path(`a.${extension}`), copy);

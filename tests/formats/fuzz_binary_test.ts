@@ -5,7 +5,7 @@ import { DENO, start } from "../support/process.ts";
 
 const SEED = 2000, COUNT = 600;
 /** The caps are far above what any input needs, and far below what a false size would take. */
-const MOST_SECONDS = 2, MOST_MEBIBYTES = 400;
+const MAX_SECONDS = 2, MAX_MEBIBYTES = 400;
 
 Deno.test("seeded mutants of every binary format are read or refused, within caps", async () => {
   // In a process of its own, which is ended if it hangs.
@@ -15,8 +15,8 @@ Deno.test("seeded mutants of every binary format are read or refused, within cap
   assertEquals(code, 0, output);
   const { opened, failures, slowest, mebibytes } = JSON.parse(output);
   assertEquals(failures, []);
-  assert(slowest < MOST_SECONDS, `One input took ${slowest} s.`);
-  assert(mebibytes < MOST_MEBIBYTES, `The process took ${mebibytes} MiB.`);
+  assert(slowest < MAX_SECONDS, `One input took ${slowest} s.`);
+  assert(mebibytes < MAX_MEBIBYTES, `The process took ${mebibytes} MiB.`);
   // Mutants that all failed at the first check, or all passed, would show nothing.
   for (const [kind, count] of Object.entries(opened)) {
     assert(count > COUNT / 50 && count < 0.9 * COUNT, `${count} mutants of ${kind} opened.`);

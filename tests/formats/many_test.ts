@@ -3,7 +3,8 @@
 import { assertEquals, assertStringIncludes } from "@std/assert";
 import { readdirSync, readFileSync } from "node:fs";
 import { readCapture, readCaptures, writeCapture } from "../../mod.ts";
-import { CLI, cli, DENO, scratch } from "../support/process.ts";
+import { command } from "../cli/in_process.ts";
+import { CLI, DENO, scratch } from "../support/process.ts";
 import { BASIC, fails, simulated } from "../support/scopes.ts";
 
 const RAPID = {
@@ -59,21 +60,27 @@ Deno.test("convert gives many captures one .npz or numbered files, or takes one"
   const source = files.path("a.npz");
   await writeCapture(source, captures);
 
-  assertEquals(cli("convert --start 5 --samples 7", [source, files.path("b.npz")]).code, 0);
+  assertEquals(
+    (await command("convert --start 5 --samples 7", [source, files.path("b.npz")])).code,
+    0,
+  );
   assertEquals(
     (await readCaptures(files.path("b.npz"))).map((
       each,
     ) => [each.triggerOffset, each.channels.A.counts]),
     captures.map((each) => [each.triggerOffset, each.channels.A.counts.slice(5, 12)]),
   );
-  assertEquals(cli("convert", [source, files.path("c.csv")]).code, 0);
+  assertEquals((await command("convert", [source, files.path("c.csv")])).code, 0);
   assertEquals(readdirSync(files.folder).filter((name) => /^c\.\d\d\.csv$/.test(name)).length, 12);
   assertEquals(
-    cli("convert --capture 3", [source, "-"]).stdout,
+    (await command("convert --capture 3", [source, "-"])).stdout,
     readFileSync(files.path("c.03.csv"), "utf8"),
   );
-  assertStringIncludes(cli("convert", [source, "-"]).stderr, "--capture 1");
-  assertStringIncludes(cli("convert --capture 13", [source, "-"]).stderr, "captures 1 to 12");
+  assertStringIncludes((await command("convert", [source, "-"])).stderr, "--capture 1");
+  assertStringIncludes(
+    (await command("convert --capture 13", [source, "-"])).stderr,
+    "captures 1 to 12",
+  );
 });
 
 Deno.test("- reads any format from a pipe, with no permission", async () => {
@@ -93,7 +100,7 @@ Deno.test("- reads any format from a pipe, with no permission", async () => {
   for (const extension of ["csv", "npz", "wav"]) {
     const path = files.path(`a.${extension}`);
     await writeCapture(path, capture);
-    assertEquals(await piped(path), cli("convert", [path, "-"]).stdout, extension);
+    assertEquals(await piped(path), (await command("convert", [path, "-"])).stdout, extension);
   }
   assertStringIncludes(await piped(files.write("empty", "")), "Standard input");
 });

@@ -9,7 +9,7 @@ import { CLI, DENO, python, scratch, startCli } from "../support/process.ts";
 import { ask } from "../viewer/support.ts";
 
 /** The samples alone would take 1907 MiB. */
-const MOST_MEBIBYTES = 450;
+const MAX_MEBIBYTES = 450;
 const CHUNKS = 250, CHUNK = 4e6;
 
 /** At 1 MS/s, RX sends "OK" every 4 s, and PWM is high for a quarter of each 0.1 s. */
@@ -33,7 +33,7 @@ print(json.dumps({"stdout": stdout, "kibibytes": resource.getrusage(resource.RUS
     ...CLI,
     ...args,
   );
-  assert(kibibytes / 1024 < MOST_MEBIBYTES, `${args[0]} took ${kibibytes / 1024} MiB.`);
+  assert(kibibytes / 1024 < MAX_MEBIBYTES, `${args[0]} took ${kibibytes / 1024} MiB.`);
   return stdout;
 }
 
@@ -67,5 +67,5 @@ Deno.test("view shows all of it, and single samples near its end", async () => {
   // The last start bit of an "O" falls at 996.0003 s, while PWM is high.
   assertEquals([...await lowestWords([996.0002985, 996.0003005])], [3, 3, 2, 2]);
   const [, kibibytes] = /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${viewer.child.pid}/status`));
-  assert(kibibytes / 1024 < MOST_MEBIBYTES, `view took ${kibibytes / 1024} MiB.`);
+  assert(kibibytes / 1024 < MAX_MEBIBYTES, `view took ${kibibytes / 1024} MiB.`);
 });
