@@ -6,7 +6,7 @@ import { History } from "../../viewer/scene/history.ts";
 import { directionsFor, kindsFor, sourcesFor, widthsFor } from "../../viewer/state/offers.ts";
 import { explainError } from "../../viewer/wording.ts";
 import { own } from "../support/own.ts";
-import { figureOf, live } from "./support.ts";
+import { findCell, live } from "./support.ts";
 
 const generatorCalls = ({ calls }) => calls.filter((line) => line.includes("SigGen"));
 const refusalOf = async (viewer, change) => {
@@ -53,7 +53,7 @@ Deno.test("a scope that was unplugged comes back with its generator off", async 
     driver.plugIn();
     const calls = generatorCalls(viewer);
     await change({ trigger: { mode: "off" } });
-    assertEquals(figureOf(await viewer.single(), "A", "Peak to peak").text, "0 V");
+    assertEquals(findCell(await viewer.single(), "A", "Peak to peak").text, "0 V");
     assertEquals(generatorCalls(viewer), calls);
   }
 });
@@ -75,7 +75,7 @@ Deno.test("refusals are in the viewer's words, and leave the scope running as it
   for (
     const [change, words] of [
       [{ trigger: { first: { level: 1000 } } }, /^The trigger's level is 1 kV, but A sees only/],
-      [{ channels: { A: { offset: 1 } } }, /has no offset\. Set channel A's offset to 0/],
+      [{ channels: { A: { offset: 1 } } }, /has no offset\. Leave out channel A's offset/],
       [{ channels: { A: { on: false } } }, /^One input must stay on/],
       [{ digital: { on: true, threshold: 9 } }, /^The digital threshold is 9 V/],
       [{ generator: { on: true, offset: 2 } }, /clips/],
@@ -190,7 +190,7 @@ Deno.test("auto set-up keeps a probe, and says so when there is no signal", asyn
     2e-5,
   ]);
   assertAlmostEquals(first.level, 1.5, 0.1);
-  assertMatch(figureOf(view, "B", "Frequency").text, /^(20|19\.9\d*|20\.0\d*) kHz/);
+  assertMatch(findCell(view, "B", "Frequency").text, /^(20|19\.9\d*|20\.0\d*) kHz/);
 
   await using silent = await live({ inputs: { A: 0, B: 0 }, realTime: false });
   assertMatch((await assertRejects(() => silent.act("autoSetup"))).message, /no signal on A or B/);
@@ -219,7 +219,7 @@ Deno.test("statistics count the captures that have a number, and start again wit
     viewer.driver.setInput("A", steps * 5 / 127);
     await viewer.single();
   }
-  assertEquals(figureOf(viewer.view(), "A", "Max").statistics, {
+  assertEquals(findCell(viewer.view(), "A", "Max").statistics, {
     mean: "1.181 V",
     min: "393.7 mV",
     max: "2.362 V",
@@ -227,7 +227,7 @@ Deno.test("statistics count the captures that have a number, and start again wit
     count: "3 of 4",
   });
   await viewer.change({ channels: { A: { range: 10 } } });
-  assertEquals(figureOf(await viewer.single(), "A", "Max").statistics.count, "1");
+  assertEquals(findCell(await viewer.single(), "A", "Max").statistics.count, "1");
 });
 
 Deno.test("a mask counts every capture, and persistence keeps one that differed", async () => {
@@ -309,10 +309,10 @@ Deno.test("the statistics of an inverted signal stay near half a period, and not
     viewer.driver.setInput("B", sineAt(degrees));
     await viewer.single();
   }
-  const phase = figureOf(viewer.view(), "B", "Phase").statistics;
+  const phase = findCell(viewer.view(), "B", "Phase").statistics;
   assertAlmostEquals(parseFloat(phase.mean), 180, 0.5);
   assertAlmostEquals(parseFloat(phase.deviation), 2 * Math.SQRT2, 0.5);
-  assertAlmostEquals(parseFloat(figureOf(viewer.view(), "B", "Delay").statistics.mean), -500, 2);
+  assertAlmostEquals(parseFloat(findCell(viewer.view(), "B", "Delay").statistics.mean), -500, 2);
 });
 
 Deno.test("phases against different channels are not averaged together", async () => {
@@ -323,8 +323,8 @@ Deno.test("phases against different channels are not averaged together", async (
   await viewer.single();
   await viewer.change({ looks: { A: { hidden: true } } });
   const view = await viewer.single();
-  assertAlmostEquals(parseFloat(figureOf(view, "C", "Phase").statistics.mean), -60, 0.5);
-  assertEquals(figureOf(view, "B", "Phase").statistics.mean, "–");
+  assertAlmostEquals(parseFloat(findCell(view, "C", "Phase").statistics.mean), -60, 0.5);
+  assertEquals(findCell(view, "B", "Phase").statistics.mean, "–");
 });
 
 Deno.test("a capture that was under way when the generator changed is not in the statistics", async () => {
@@ -340,7 +340,7 @@ Deno.test("a capture that was under way when the generator changed is not in the
   await viewer.change({ generator: { offset: 1 } });
   const { view } = await viewer.until(({ history }) => history.count >= 2);
   // The step of the ADC that is nearest to 1 V is 25 of 127 in 5 V.
-  assertEquals(figureOf(view, "A", "Max").statistics.max, "984.3 mV");
+  assertEquals(findCell(view, "A", "Max").statistics.max, "984.3 mV");
 });
 
 Deno.test("another probe leaves the trigger at the same place on the signal", async () => {

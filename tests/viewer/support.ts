@@ -51,6 +51,8 @@ function driven(session) {
     until,
     single,
     view,
+    frame: (columns) => session.frame(columns),
+    capture: () => session.stage.scene.capture,
     [Symbol.asyncDispose]: () => session.close(),
   };
 }
@@ -72,6 +74,6 @@ export async function opened(...captures) {
 }
 
 /** The cell of the table of measurements. */
-export function figureOf({ figures: { headings, rows } }, name, heading) {
+export function findCell({ figures: { headings, rows } }, name, heading) {
   return rows.find((row) => row.name === name).figures[headings.indexOf(heading)];
 }

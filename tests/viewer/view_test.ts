@@ -13,7 +13,7 @@ import { roundStep } from "../../viewer/state/scale.ts";
 import { pack, unpack } from "../../viewer/wire.ts";
 import { own, series } from "../support/own.ts";
 import { forAll } from "../support/random.ts";
-import { figureOf, opened } from "./support.ts";
+import { findCell, opened } from "./support.ts";
 
 const SCALING = { range: 2, offset: 0.5, probe: 1, coupling: "DC" };
 
@@ -79,13 +79,13 @@ Deno.test("a gate measures only its part, however long, and clipping outside it 
   const counts = new Int16Array(axis.length).fill(16256).fill(32512, 0, 10);
   const waveform = new CountsWaveform(axis, "A", SCALING, counts, true);
   await using viewer = await opened(new CaptureData(axis, [waveform]));
-  assertEquals(figureOf(viewer.view(), "A", "Max").text, "over range");
+  assertEquals(findCell(viewer.view(), "A", "Max").text, "over range");
   for (const time1 of [0.01, 8]) {
     await viewer.change({
       cursors: { time: true, time1, time2: 1e-3 },
       measurements: { gated: true },
     });
-    assertEquals(figureOf(viewer.view(), "A", "Max").text, "500 mV");
+    assertEquals(findCell(viewer.view(), "A", "Max").text, "500 mV");
   }
   await viewer.change({ cursors: { time1: -1, time2: -2 } });
   assertMatch(viewer.view().figures.note, /no samples between the cursors/);

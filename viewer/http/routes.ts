@@ -4,7 +4,7 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import { checkObject, requireInteger, requireOneOf } from "../../internal/check.ts";
 import { invalidArgument } from "../../internal/errors.ts";
 import { SINGLE_FILE_EXTENSIONS } from "../../formats/table.ts";
-import { encodePieces } from "../../formats/write.ts";
+import { encodePieces } from "../../formats/write_capture.ts";
 import { captureOf } from "../../signal/own.ts";
 import { HTML, SCRIPT, STYLE } from "../page.generated.ts";
 import { type Command, type FrameReply, type FrameRequest, MASK_FILE } from "../protocol.ts";

@@ -70,7 +70,7 @@ export class Uploads {
   }
 
   async #show(name: string, path: string, folder: string): Promise<void> {
-    const { readCaptures } = await import("../../formats/read.ts");
+    const { readCaptures } = await import("../../formats/read_capture.ts");
     await this.#session.open({
       title: name,
       origin: { path: name },
