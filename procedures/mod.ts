@@ -3,6 +3,7 @@
 import type { ResponsePoint } from "../formats/curves/types.ts";
 import type { Scope } from "../scope/scope.ts";
 import type { ChannelName } from "../scope/settings.ts";
+import type { Checked, Widened } from "../scope/settings_types.ts";
 import type { AutoSetupOptions, FoundSettings } from "./auto_setup/options.ts";
 import type { LogRow, LogSettings } from "./log/options.ts";
 import type { ResponseOptions } from "./response/options.ts";
@@ -51,12 +52,12 @@ export async function autoSetup<const C extends ChannelName = never>(
  * @returns One row for each interval. Leaving the loop stops the scope.
  * @throws {PicoError} `INVALID_ARGUMENT` for a wrong setting, or an error of `scope.stream`.
  */
-export async function* dataLog<const S extends LogSettings>(
+export async function* dataLog<const S extends Widened<LogSettings>>(
   scope: Scope,
-  settings: S,
+  settings: Checked<S, LogSettings>,
 ): AsyncGenerator<LogRow<keyof NonNullable<S["channels"]> & string>, void> {
   const { runLog } = await import("./log/log.ts");
-  yield* runLog(scope, settings);
+  yield* runLog(scope, settings as LogSettings);
 }
 
 /**

@@ -28,6 +28,7 @@ import type {
   SeriesSettings,
   StreamSettings,
 } from "./settings.ts";
+import type { Checked, Widened } from "./settings_types.ts";
 import { planStreaming } from "./stream/stream.ts";
 
 /** The argument of `ps2000aFlashLed` that flashes until the next capture. */
@@ -107,7 +108,9 @@ export class Scope implements AsyncDisposable {
    * @returns The capture, or with `downsample` one capture for each result.
    * @throws {PicoError} See {@linkcode Scope}.
    */
-  capture<const S extends CaptureRequest>(settings: S): Promise<ResultOf<S>> {
+  capture<const S extends Widened<CaptureRequest>>(
+    settings: Checked<S, CaptureRequest>,
+  ): Promise<ResultOf<S>> {
     return this.#run(planCapture, settings);
   }
 
@@ -133,8 +136,8 @@ export class Scope implements AsyncDisposable {
    * @returns The captures in order, each with its `triggerOffset`.
    * @throws {PicoError} See {@linkcode Scope}. `UNSUPPORTED` on a 2204A or 2205A.
    */
-  captureRapid<const S extends CaptureRequest<RapidSettings>>(
-    settings: S,
+  captureRapid<const S extends Widened<CaptureRequest<RapidSettings>>>(
+    settings: Checked<S, CaptureRequest<RapidSettings>>,
   ): Promise<(ResultOf<S> & Segment)[]> {
     return this.#run(planRapidCapture, settings);
   }
@@ -155,8 +158,8 @@ export class Scope implements AsyncDisposable {
    * @returns The captures. Leaving the loop stops the scope.
    * @throws {PicoError} See {@linkcode Scope}. Errors are thrown inside the loop.
    */
-  captureSeries<const S extends CaptureRequest<SeriesSettings>>(
-    settings: S,
+  captureSeries<const S extends Widened<CaptureRequest<SeriesSettings>>>(
+    settings: Checked<S, CaptureRequest<SeriesSettings>>,
   ): AsyncGenerator<SeriesResultOf<S>, void> {
     return this.#iterate("a series", planSeries, settings);
   }
@@ -182,8 +185,8 @@ export class Scope implements AsyncDisposable {
    * @returns The capture, in which each sample has its own time.
    * @throws {PicoError} See {@linkcode Scope}.
    */
-  captureEts<const S extends AutoRanged<EtsSettings>>(
-    settings: S,
+  captureEts<const S extends Widened<AutoRanged<EtsSettings>>>(
+    settings: Checked<S, AutoRanged<EtsSettings>>,
   ): Promise<EtsCapture<ChannelsOf<S>>> {
     return this.#run(planEtsCapture, settings);
   }
@@ -195,8 +198,8 @@ export class Scope implements AsyncDisposable {
    * @returns The waveforms. Leaving the loop stops the scope.
    * @throws {PicoError} See {@linkcode Scope}. Errors are thrown inside the loop.
    */
-  captureEtsSeries<const S extends AutoRanged<EtsSeriesSettings>>(
-    settings: S,
+  captureEtsSeries<const S extends Widened<AutoRanged<EtsSeriesSettings>>>(
+    settings: Checked<S, AutoRanged<EtsSeriesSettings>>,
   ): AsyncGenerator<EtsCapture<ChannelsOf<S>>, void> {
     return this.#iterate("an ETS series", planEtsSeries, settings);
   }
@@ -217,8 +220,8 @@ export class Scope implements AsyncDisposable {
    * @returns The chunks. One that follows lost samples has a `gap`. Leaving the loop stops the scope.
    * @throws {PicoError} See {@linkcode Scope}. `OVERRUN` if every sample keeps being lost.
    */
-  stream<const S extends AutoRanged<StreamSettings>>(
-    settings: S,
+  stream<const S extends Widened<AutoRanged<StreamSettings>>>(
+    settings: Checked<S, AutoRanged<StreamSettings>>,
   ): AsyncGenerator<ResultOf<S> & Chunk, void> {
     return this.#iterate("a stream", planStreaming, settings);
   }
@@ -247,11 +250,14 @@ export class Scope implements AsyncDisposable {
    * @returns A new capture.
    * @throws {PicoError} `DATA_REPLACED` after a later acquisition.
    */
-  reread<R extends object, const S extends RereadSettings>(
+  reread<R extends object, const S extends Widened<RereadSettings> = Record<never, never>>(
     result: R,
-    settings: S = {} as S,
+    settings?: Checked<S, RereadSettings>,
   ): Promise<ResultOf<S, RereadOf<R>>> {
-    return this.#run((device) => planReread(device, result, settings), {});
+    return this.#run(
+      (device) => planReread(device, result, (settings ?? {}) as RereadSettings),
+      {},
+    );
   }
 
   /**
