@@ -36,8 +36,6 @@ import {
   type Validity,
 } from "./validity.ts";
 
-export { checkWaveform, isWaveform } from "./guards.ts";
-export { hasCounts, type Reader } from "./source.ts";
 export type { Scaling, ScopeWaveform, Waveform } from "./types.ts";
 
 /** A scaling, with the unit of its values where that is not volts. */
@@ -340,7 +338,7 @@ export function waveformPart(waveform: Waveform, part: Part): Waveform {
 }
 
 // Deprecated names.
-export { getSource as rawSamples } from "./source.ts";
+export { getSource as rawSamples, hasCounts } from "./source.ts";
 export {
   computeRawStatistics as rawStatistics,
   countEmptySamples as emptiesIn,

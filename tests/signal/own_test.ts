@@ -17,13 +17,11 @@ import {
   waveformOf,
   writeCapture,
 } from "../../mod.ts";
-import { figuresOf } from "../../viewer/scene/figures.ts";
-import { Scene } from "../../viewer/scene/scene.ts";
-import { initialState } from "../../viewer/state/initial.ts";
 import { sampled, uart } from "../support/buses.ts";
 import { gapped, own, series, sine, table, valuesOf } from "../support/own.ts";
 import { scratch } from "../support/process.ts";
 import { assertFollows, BASIC, fails, simulated } from "../support/scopes.ts";
+import { findCell, opened } from "../viewer/support.ts";
 
 /** Twenty cycles of 10 kHz, with a peak of 100. */
 const TONE = series(2000, (i) => 100 * sine(100)(i));
@@ -145,11 +143,11 @@ Deno.test("the unit reaches the terminal plot, the picture and the viewer", asyn
   const shown = async (values, unit) => {
     const capture = table({ x: values }, { unit });
     await writeCapture(files.path("a.svg"), capture, { overwrite: true });
-    const { headings, rows } = figuresOf(new Scene(capture), initialState());
+    await using viewer = await opened(capture);
     return {
       text: plot(capture, 80),
       svg: readFileSync(files.path("a.svg"), "utf8"),
-      max: rows[0].figures[headings.indexOf("Max")].text,
+      max: findCell(viewer.view(), "x", "Max").text,
     };
   };
   const current = await shown([0, 0.5], "A");

@@ -1,3 +1,0 @@
-/** Deprecated: use `hasUnknownSamples` of source.ts. */
-
-export { hasUnknownSamples as hasUnknowns } from "./source.ts";
