@@ -13,7 +13,7 @@ import process from "node:process";
 import { removeDrafts } from "../../formats/io/draft.ts";
 import { setLongTimeout, sleep } from "../../internal/wait.ts";
 import { endProgress, Failure, note } from "../terminal.ts";
-import { listEndingSignals } from "./signals.ts";
+import { getSignalPolicy, type SignalPolicy } from "./signals.ts";
 import { formatDuration } from "../../internal/units.ts";
 
 /** The reason of an abort by Ctrl-C or another signal. */
@@ -72,14 +72,13 @@ function handleUncaught(error: unknown): void {
   if (!isExiting) cleanUpAndExit(1);
 }
 
-/** With a listener, a file that reaches its size limit gives an error instead of a crash. */
 function ignoreSignal(): void {}
 
 /** Installs the handlers, and returns a function that removes them. */
-function installHandlers(signals: Awaited<ReturnType<typeof listEndingSignals>>): () => void {
+function installHandlers({ ending, ignored }: SignalPolicy): () => void {
   const listeners: [event: string, listener: (error: unknown) => void][] = [
-    ...signals.map(({ name, number }): [string, () => void] => [name, () => handleSignal(number)]),
-    ["SIGXFSZ", ignoreSignal],
+    ...ending.map(({ name, number }): [string, () => void] => [name, () => handleSignal(number)]),
+    ...ignored.map((name): [string, () => void] => [name, ignoreSignal]),
     ["uncaughtException", handleUncaught],
     ["unhandledRejection", handleUncaught],
     ["exit", removeDrafts],
@@ -100,10 +99,10 @@ function installHandlers(signals: Awaited<ReturnType<typeof listEndingSignals>>)
 
 /** Runs `work` with the handlers installed. Unfinished output files are removed on any ending. */
 export async function withShutdownHandlers<T>(work: () => Promise<T>): Promise<T> {
-  const signals = await listEndingSignals();
+  const policy = await getSignalPolicy();
   if (handlerUsers === 0) {
     firstSignalAt = undefined;
-    removeHandlers = installHandlers(signals);
+    removeHandlers = installHandlers(policy);
   }
   handlerUsers++;
   try {

@@ -3,6 +3,14 @@
 import { Buffer } from "node:buffer";
 import process from "node:process";
 
+/** How the command treats signals while it has something to clean up. */
+export interface SignalPolicy {
+  /** The signals that end it, after the clean-up. */
+  readonly ending: readonly EndingSignal[];
+  /** The signals that it survives. Deno needs a listener for each, even if it was ignored before. */
+  readonly ignored: readonly NodeJS.Signals[];
+}
+
 /** A signal whose default action ends the process. */
 export interface EndingSignal {
   readonly name: NodeJS.Signals;
@@ -48,21 +56,23 @@ async function isHangUpIgnored(): Promise<boolean> {
     sigaction!(SIGHUP.number, 0n, action);
     return action.readBigUInt64LE(0) === BigInt(SIG_IGN);
   } catch {
-    // Without FFI no real scope is open, so it is safe to leave the signal as it is.
-    return true;
+    // Without FFI there is no way to ask.
+    return false;
   }
 }
 
-let signalsToCatch: Promise<readonly EndingSignal[]> | undefined;
-
-async function chooseSignals(): Promise<readonly EndingSignal[]> {
-  if (process.platform === "win32") return WINDOWS_SIGNALS;
-  // A handler would replace the ignoring, and end a log that was meant to outlive its terminal.
-  return await isHangUpIgnored() ? POSIX_SIGNALS : [SIGHUP, ...POSIX_SIGNALS];
+async function choosePolicy(): Promise<SignalPolicy> {
+  if (process.platform === "win32") return { ending: WINDOWS_SIGNALS, ignored: [] };
+  // With SIGXFSZ ignored, a file that reaches its size limit gives an error instead of a crash.
+  return await isHangUpIgnored()
+    ? { ending: POSIX_SIGNALS, ignored: ["SIGXFSZ", "SIGHUP"] }
+    : { ending: [SIGHUP, ...POSIX_SIGNALS], ignored: ["SIGXFSZ"] };
 }
 
-/** Lists the signals to catch. The choice is made once, before any handler is installed. */
-export function listEndingSignals(): Promise<readonly EndingSignal[]> {
-  signalsToCatch ??= chooseSignals();
-  return signalsToCatch;
+let policy: Promise<SignalPolicy> | undefined;
+
+/** Returns the policy. It is chosen once, since installing a handler hides what was inherited. */
+export function getSignalPolicy(): Promise<SignalPolicy> {
+  policy ??= choosePolicy();
+  return policy;
 }

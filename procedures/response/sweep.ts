@@ -19,7 +19,11 @@ const sweepingScopes = new WeakSet<Scope>();
 const MAX_HALVED_AMPLITUDE = 0.75;
 
 /** Tries both ends on the generator, so that a sweep out of its range fails before it starts. */
-async function checkEndFrequencies(analyzer: Analyzer, { frequencies }: SweepPlan): Promise<void> {
+async function checkEndFrequencies(
+  analyzer: Analyzer,
+  { frequencies }: SweepPlan,
+  model: string,
+): Promise<void> {
   const ends = { from: frequencies[0], to: frequencies.at(-1)! };
   for (const [path, value] of Object.entries(ends)) {
     try {
@@ -28,7 +32,7 @@ async function checkEndFrequencies(analyzer: Analyzer, { frequencies }: SweepPla
       if (!hasCode(error, "INVALID_ARGUMENT") || error.path?.[0] !== "frequency") throw error;
       const { allowed } = error;
       throw invalidArgument(
-        msg`${setting(path)} is ${formatSi(value, "Hz")}, but the generator produces
+        msg`${setting(path)} is ${formatSi(value, "Hz")}, but the ${model} generates
           ${formatSi(allowed!.min!, "Hz", 3)} to ${formatSi(allowed!.max!, "Hz")}.`,
         { path, value, allowed, cause: error },
       );
@@ -65,7 +69,7 @@ async function checkWiring(analyzer: Analyzer, { frequencies, input }: SweepPlan
 async function measurePoints(scope: Scope, plan: SweepPlan): Promise<ResponsePoint[]> {
   const { frequencies, onProgress, signal } = plan;
   const analyzer = new Analyzer(scope, plan);
-  await checkEndFrequencies(analyzer, plan);
+  await checkEndFrequencies(analyzer, plan, scope.info.model);
   await checkWiring(analyzer, plan);
   const meter = new PointMeter(analyzer, plan);
   const points: ResponsePoint[] = [];
