@@ -28,7 +28,8 @@ export interface FormatReader {
 
 /**
  * The exports of a format's write.ts. A writer yields the file in pieces, each of which takes a few
- * milliseconds to compute, because a write can be aborted only between pieces. A piece may be empty.
+ * milliseconds to compute, because a write can be aborted only between pieces. A piece may be
+ * empty.
  */
 export interface FormatWriter {
   /** Encodes one capture. For a format with `splitPath`, this is the data file. */
@@ -57,7 +58,8 @@ export interface Format {
   readonly splitPath?: (path: string) => FilePair | undefined;
   /**
    * Whether the reader applies all of `ReadOptions` itself, as it must if times can have any unit.
-   * For other formats, read_capture.ts checks the options against the result, and selects the lines.
+   * For other formats, read_capture.ts checks the options against the result, and selects the
+   * lines.
    */
   readonly appliesReadOptions?: boolean;
   /** Absent if the format cannot be read. */

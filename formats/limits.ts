@@ -7,7 +7,9 @@ export const MAX_CHANNELS = 1024;
 
 /** The most waveforms (captures times channels) in a file. Each takes some kilobytes of memory. */
 const MAX_WAVEFORMS = 2 ** 20;
-/** Beyond this many waveforms, a file needs a minimum size, so a tiny one cannot fill the memory. */
+/**
+ * Beyond this many waveforms, a file needs a minimum size, so a tiny one cannot fill the memory.
+ */
 const MAX_WAVEFORMS_IN_ANY_FILE = 2 ** 16;
 const MIN_FILE_BYTES_PER_WAVEFORM = 16;
 

@@ -39,7 +39,9 @@ export interface WriteOptions {
    * @default {false}
    */
   readonly dated?: boolean;
-  /** Aborts the write, which then rejects with the signal's reason and leaves any old file whole. */
+  /**
+   * Aborts the write, which then rejects with the signal's reason and leaves any old file whole.
+   */
   readonly signal?: AbortSignal;
 }
 

@@ -1,6 +1,7 @@
 /**
  * Finds over-range values in a file that has no flag for them. That takes a pass over the file, so
- * it is put off until it is needed, and a writer can run it in steps between which it may be aborted.
+ * it is put off until it is needed, and a writer can run it in steps between which it may be
+ * aborted.
  */
 
 import { getSource, type Reader, type ValueArray } from "../signal/source.ts";

@@ -53,7 +53,9 @@ export function finishCapture(
   if (options.lines) removeOtherLines(path, capture, options.lines);
 }
 
-/** The readers that have been loaded. Importing a module again is slow beside reading a short file. */
+/**
+ * The readers that have been loaded. Importing a module again is slow beside reading a short file.
+ */
 const loadedReaders = new Map<Format, FormatReader>();
 
 /** Loads the readers in the order of the table, until one recognises the file. */

@@ -1,7 +1,7 @@
 /**
  * The table of capture formats. To add a format, write a folder whose read.ts is a `FormatReader`
- * and whose write.ts is a `FormatWriter` (see format.ts), and add its row here. Detection, help texts
- * and the viewer's menu follow from the table. Importing it loads no reader or writer.
+ * and whose write.ts is a `FormatWriter` (see format.ts), and add its row here. Detection, help
+ * texts and the viewer's menu follow from the table. Importing it loads no reader or writer.
  */
 
 import type { Format } from "./format.ts";

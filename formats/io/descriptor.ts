@@ -5,7 +5,9 @@ import fs from "node:fs";
 /** The most bytes that are passed to one system call. */
 const MAX_CALL_BYTES = 2 ** 28;
 
-/** Fills `bytes` from `position`, and returns the count read. It is short only at the file's end. */
+/**
+ * Fills `bytes` from `position`, and returns the count read. It is short only at the file's end.
+ */
 export function readAt(descriptor: number, bytes: Uint8Array, position: number): number {
   let done = 0;
   while (done < bytes.length) {

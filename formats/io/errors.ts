@@ -113,7 +113,9 @@ export function badFile(path: string, problem: MessageLike, remedy?: MessageLike
   return createError("BAD_FILE", msg`${path}: ${problem}`, { remedy });
 }
 
-/** Creates the error for a truncated or corrupt file. `evidence` is a sentence with no full stop. */
+/**
+ * Creates the error for a truncated or corrupt file. `evidence` is a sentence with no full stop.
+ */
 export function damagedFile(path: string, evidence: MessageLike): PicoError {
   const problem = msg`${evidence}, so the file is cut short or damaged.`;
   return badFile(path, problem, "Copy or save it again.");

@@ -19,7 +19,9 @@ import { Snapshot } from "./snapshot.ts";
 /** Fills `bytes` with the content at `position`, or throws. */
 type ByteSource = (bytes: Uint8Array, position: number) => void;
 
-/** The one descriptor that is kept open between on-demand reads, and the snapshot that it serves. */
+/**
+ * The one descriptor that is kept open between on-demand reads, and the snapshot that it serves.
+ */
 let cached: { readonly owner: Snapshot; readonly descriptor: number } | undefined;
 
 function closeCachedDescriptor(): void {
@@ -65,42 +67,47 @@ function checkRegularFile(path: string, status: Stats): void {
 
 /** A file that is open for reading, or bytes that stand for one. */
 export class InputFile {
-  /** The name for messages. For bytes in memory, it is not a path. */
+  /** The name for messages, which need not be where the file is. */
   readonly path: string;
+  /** The path on disk, or undefined for bytes in memory. */
+  readonly location: string | undefined;
   /** The size in bytes when the file was opened. */
   readonly size: number;
-  /** False for bytes in memory. */
-  readonly isOnDisk: boolean;
   readonly #source: ByteSource;
   /** Set for a file that `use` or `useAsync` has opened. */
   #opened: { readonly descriptor: number; readonly status: Stats } | undefined;
   /** Set by `forLaterReads`. It runs after a read, to find a change during the read as well. */
   #checkUnchanged: ((start: number, end: number) => void) | undefined;
 
-  private constructor(path: string, size: number, isOnDisk: boolean, source: ByteSource) {
+  private constructor(
+    path: string,
+    size: number,
+    location: string | undefined,
+    source: ByteSource,
+  ) {
     this.path = path;
     this.size = size;
-    this.isOnDisk = isOnDisk;
+    this.location = location;
     this.#source = source;
   }
 
   /** Wraps an open descriptor, which the caller closes. */
-  static #fromDescriptor(path: string, descriptor: number): InputFile {
+  static #fromDescriptor(path: string, location: string, descriptor: number): InputFile {
     const status = fstatSync(descriptor);
     checkRegularFile(path, status);
-    const file = new InputFile(path, status.size, true, (bytes, position) => {
+    const file = new InputFile(path, status.size, location, (bytes, position) => {
       readFully(path, descriptor, bytes, position);
     });
     file.#opened = { descriptor, status };
     return file;
   }
 
-  /** Opens a file for as long as the synchronous function `work` runs. */
-  static use<T>(path: string, work: (file: InputFile) => T): T {
-    return withFileErrors("read", path, () => {
+  /** Opens a file for as long as the synchronous function `work` runs. Messages use `name`. */
+  static use<T>(path: string, work: (file: InputFile) => T, name = path): T {
+    return withFileErrors("read", name, () => {
       const descriptor = openSync(path, "r");
       try {
-        return work(InputFile.#fromDescriptor(path, descriptor));
+        return work(InputFile.#fromDescriptor(name, path, descriptor));
       } finally {
         closeSync(descriptor);
       }
@@ -108,12 +115,16 @@ export class InputFile {
   }
 
   /** Opens a file until the promise that `work` returns has settled. */
-  static async useAsync<T>(path: string, work: (file: InputFile) => Promise<T>): Promise<T> {
-    const descriptor = withFileErrors("read", path, () => openSync(path, "r"));
+  static async useAsync<T>(
+    path: string,
+    work: (file: InputFile) => Promise<T>,
+    name = path,
+  ): Promise<T> {
+    const descriptor = withFileErrors("read", name, () => openSync(path, "r"));
     try {
-      return await work(InputFile.#fromDescriptor(path, descriptor));
+      return await work(InputFile.#fromDescriptor(name, path, descriptor));
     } catch (error) {
-      throw fileError("read", path, error);
+      throw fileError("read", name, error);
     } finally {
       closeSync(descriptor);
     }
@@ -123,7 +134,7 @@ export class InputFile {
   static ofBytes(name: string, pieces: readonly Uint8Array[]): InputFile {
     const starts = [0];
     for (const [index, piece] of pieces.entries()) starts.push(starts[index] + piece.length);
-    return new InputFile(name, starts[pieces.length], false, (bytes, position) => {
+    return new InputFile(name, starts[pieces.length], undefined, (bytes, position) => {
       let index = bisect(pieces.length, (i) => starts[i + 1] > position);
       for (let done = 0; done < bytes.length; index++) {
         if (index === pieces.length) throw damagedFile(name, "It ends early");
@@ -142,13 +153,13 @@ export class InputFile {
    * @param mayGrow Whether another program may still be appending to the file.
    */
   forLaterReads({ mayGrow }: { readonly mayGrow: boolean }): InputFile {
-    if (!this.#opened) return this;
-    const { path, size } = this;
-    const absolutePath = resolve(path);
+    const { path, size, location } = this;
+    if (!this.#opened || location === undefined) return this;
+    const absolutePath = resolve(location);
     const snapshot = new Snapshot(this.#opened.descriptor, this.#opened.status, mayGrow);
     const withDescriptor = (work: (descriptor: number) => void) =>
       withFileErrors("read", path, () => work(openOnDemand(snapshot, absolutePath, path)));
-    const file = new InputFile(path, size, true, (bytes, position) => {
+    const file = new InputFile(path, size, location, (bytes, position) => {
       withDescriptor((descriptor) => readFully(path, descriptor, bytes, position));
     });
     file.#checkUnchanged = (start, end) => {

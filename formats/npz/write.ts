@@ -1,7 +1,7 @@
 /**
- * Writes NumPy's .npz format, an uncompressed zip of arrays, which keeps everything about a capture.
- * Our reader uses the arrays of samples and the JSON of describe.ts. The small arrays repeat parts
- * of that JSON for NumPy's users. docs/formats.md lists them all.
+ * Writes NumPy's .npz format, an uncompressed zip of arrays, which keeps everything about a
+ * capture. Our reader uses the arrays of samples and the JSON of describe.ts. The small arrays
+ * repeat parts of that JSON for NumPy's users. docs/formats.md lists them all.
  */
 
 import { unsupported } from "../../internal/errors.ts";
@@ -151,7 +151,9 @@ export function write(capture: SavedCapture): Generator<Uint8Array> {
   return encodeArchive([capture], false);
 }
 
-/** Encodes a list of captures, with a row for each. It refuses a list that could not be read back. */
+/**
+ * Encodes a list of captures, with a row for each. It refuses a list that could not be read back.
+ */
 export function writeList(captures: readonly SavedCapture[]): Generator<Uint8Array> {
   checkAlike(captures);
   const [first] = captures;

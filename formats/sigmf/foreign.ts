@@ -135,7 +135,9 @@ function openDataset(recording: Recording, segments: readonly Segment[]): Datase
   return new Dataset({ ...recording, data: { ...data, length } }, headers);
 }
 
-/** SigMF has no names and no scaling, so channels are "1", "2" and so on, with the stored numbers. */
+/**
+ * SigMF has no names and no scaling, so channels are "1", "2" and so on, with the stored numbers.
+ */
 function createWaveform(
   axis: Axis,
   dataset: Dataset,

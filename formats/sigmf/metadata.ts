@@ -1,4 +1,6 @@
-/** Builds the JSON metadata of our SigMF recordings. docs/scopekit.sigmf-ext.md defines the keys. */
+/**
+ * Builds the JSON metadata of our SigMF recordings. docs/scopekit.sigmf-ext.md defines the keys.
+ */
 
 import type { Capture } from "../../signal/capture.ts";
 import type { TimeGap } from "../../signal/gap.ts";

@@ -82,22 +82,28 @@ function findDatasetPath(metaPath: string, global: Json): string {
   throw mustBe(msg`core:dataset`, "the name of a file in the same folder", name);
 }
 
+function retainDataset(file: InputFile): FileRange {
+  return { file: file.forLaterReads({ mayGrow: true }), position: 0, length: file.size };
+}
+
 function readFilePair(meta: InputFile, options: ReadOptions): Capture {
-  const { path } = meta;
+  const { path, location } = meta;
   const json = readText(meta);
   return described(path, json, (metadata) => {
     const { global } = parseCore(path, metadata);
-    if (!meta.isOnDisk) {
+    if (location === undefined) {
       const problem = "This describes a SigMF recording, whose samples are in another file.";
       throw badFile(path, problem, "Name the file.");
     }
-    const data = InputFile.use(findDatasetPath(path, global), (file) => {
-      return { file: file.forLaterReads({ mayGrow: true }), position: 0, length: file.size };
-    });
+    const data = InputFile.use(
+      findDatasetPath(location, global),
+      retainDataset,
+      findDatasetPath(path, global),
+    );
     // A recorder writes metadata before the samples that it describes. So only metadata that is
     // read after the dataset's size is sure to have all its gaps, and to belong to this dataset.
     const open = (latest: Json) => openRecording(path, latest, data, options);
-    const latestJson = InputFile.use(path, (file) => readText(file));
+    const latestJson = InputFile.use(location, (file) => readText(file), path);
     return latestJson === json ? open(metadata) : described(path, latestJson, open);
   });
 }

@@ -177,7 +177,9 @@ export class Recorder {
     };
   }
 
-  /** After a failed write, counts the whole frames that reached the file and drops a partial one. */
+  /**
+   * After a failed write, counts the whole frames that reached the file and drops a partial one.
+   */
   #keepWholeFrames(chunk: StreamChunk, frameBytes: number): void {
     if (this.#isSpecial) return;
     try {

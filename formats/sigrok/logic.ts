@@ -1,4 +1,6 @@
-/** Converts the logic samples of a .sr file, which may have any number of probes, to 16-bit words. */
+/**
+ * Converts the logic samples of a .sr file, which may have any number of probes, to 16-bit words.
+ */
 
 import type { DigitalWaveform } from "../../signal/digital.ts";
 import { chosenLines, linesThatFit, MOST_LINES } from "../given.ts";
@@ -56,7 +58,9 @@ function findChangingBits({ stream, sampleBytes }: LogicData, length: number): U
   return changingBits;
 }
 
-/** Selects the probes that the user named, or else all, or those that change if there are over 16. */
+/**
+ * Selects the probes that the user named, or else all, or those that change if there are over 16.
+ */
 export function selectProbes(
   path: string,
   logic: LogicData,

@@ -1,6 +1,7 @@
 /**
  * Reads sigrok's .sr session files, versions 1 and 2: a zip of metadata and raw samples. A file of
- * one megabyte can hold a billion samples, so a long session stays compressed and is read on demand.
+ * one megabyte can hold a billion samples, so a long session stays compressed and is read on
+ * demand.
  */
 
 import { type Capture, CaptureData } from "../../signal/capture.ts";
@@ -49,7 +50,7 @@ interface AnalogChannel {
 
 /** Returns a file whose members can still be read after `read` has returned. */
 function retain(file: InputFile): InputFile {
-  if (!file.isOnDisk) return file;
+  if (file.location === undefined) return file;
   if (file.size > MAX_COPIED_FILE_BYTES) return file.forLaterReads({ mayGrow: false });
   return InputFile.ofBytes(file.path, [file.read(0, file.size)]);
 }

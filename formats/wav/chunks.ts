@@ -1,4 +1,6 @@
-/** Finds the RIFF chunks of a WAV file, including one that was written to a pipe and has no sizes. */
+/**
+ * Finds the RIFF chunks of a WAV file, including one that was written to a pipe and has no sizes.
+ */
 
 import { decodeLatin1, toDataView } from "../io/bytes.ts";
 import { damagedFile } from "../io/errors.ts";
@@ -34,7 +36,9 @@ const DS64_DATA_SIZE_OFFSET = 8;
 
 const MAX_CHUNKS = 1000;
 const MAX_TRAILING_TAG_BYTES = 2 ** 12;
-/** Writers lower a placeholder size by up to this, to leave room for headers or fit whole frames. */
+/**
+ * Writers lower a placeholder size by up to this, to leave room for headers or fit whole frames.
+ */
 const MAX_PLACEHOLDER_SHORTFALL_BYTES = 2 ** 17;
 
 /** Returns whether a size is what programs write for an unknown one: just under 2^31 or 2^32. */

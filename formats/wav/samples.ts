@@ -52,7 +52,9 @@ function decodePcm24(view: DataView, offset: number, isLittleEndian: boolean): n
   return (high + low / 256) / FULL_SCALE_16;
 }
 
-/** The decoders by format tag, and then by the bytes of a sample. Narrower PCM is left-justified. */
+/**
+ * The decoders by format tag, and then by the bytes of a sample. Narrower PCM is left-justified.
+ */
 const DECODERS: Readonly<Record<number, Readonly<Record<number, SampleDecoder>>>> = {
   [FORMAT_TAGS.float]: {
     4: (view, offset, isLittleEndian) => view.getFloat32(offset, isLittleEndian),

@@ -3,9 +3,11 @@
  * file of version 1 has all its samples in one stream, which `measure` and the viewer seek in.
  *
  * No library can do that, so this module serves large members and a look at a stream's first bytes.
- * node:zlib does everything else. On Deno 2.9.6, with a real stream that expands from 1.8 MB to 1.8 GB:
+ * node:zlib does everything else. On Deno 2.9.6, with a real stream that expands from 1.8 MB to 1.8
+ * GB:
  *
- * - node:zlib is synchronous, as reading samples must be, only for a whole stream: 1.8 GB of memory.
+ * - node:zlib is synchronous, as reading samples must be, only for a whole stream: 1.8 GB of
+ *   memory.
  * - fflate 0.8.4 works in pieces, but takes 5.6 s against 0.74 s here. It cannot save its state, so
  *   a backward seek starts again and takes up to 5.6 s, against 1 ms from a checkpoint.
  */

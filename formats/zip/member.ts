@@ -127,7 +127,8 @@ export class ZipMember {
     const isStored = this.#entry.method === METHODS.stored;
     const bytes = isStored ? data : inflateWhole(zlib.inflateRawSync, data, this.size);
     // Bytes in memory cannot change, so they are checked only once.
-    if (file.isOnDisk || !this.#isVerified) this.#checkSizeAndCrc(bytes.length, crc32(bytes));
+    const mayHaveChanged = file.location !== undefined;
+    if (mayHaveChanged || !this.#isVerified) this.#checkSizeAndCrc(bytes.length, crc32(bytes));
     return bytes;
   }
 

@@ -17,7 +17,9 @@ export interface NewMember {
 const ZIP_VERSION = 20;
 const DATA_DESCRIPTOR_FLAG = 0x0008;
 const UTF8_NAME_FLAG = 0x0800;
-/** 1 January 1980 as an MS-DOS time and date. It is fixed so that equal captures give equal files. */
+/**
+ * 1 January 1980 as an MS-DOS time and date. It is fixed so that equal captures give equal files.
+ */
 const TIMESTAMP = 0x0021_0000;
 
 function uint16(value: number): number[] {

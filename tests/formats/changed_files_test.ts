@@ -4,6 +4,8 @@ import { assertEquals } from "@std/assert";
 import { Buffer } from "node:buffer";
 import fs from "node:fs";
 import process from "node:process";
+import { InputFile } from "../../formats/io/input_file.ts";
+import { readCaptures } from "../../formats/read_capture.ts";
 import { measure, readCapture, record, writeCapture } from "../../mod.ts";
 import { scratch } from "../support/process.ts";
 import { BASIC, fails, simulated } from "../support/scopes.ts";
@@ -166,3 +168,14 @@ Deno.test(
     assertEquals(countOpen(), 0);
   },
 );
+
+Deno.test("a file that was opened under a display name has that name in later errors", async () => {
+  using files = scratch();
+  const data = files.write("a.sigmf-data", filled(100, 1));
+  const meta = files.write("a.sigmf-meta", sigmf({}));
+  const [capture] = await InputFile.useAsync(meta, (file) => readCaptures(file), "mine.sigmf-meta");
+  assertEquals(lastSample(capture), 1);
+  fs.writeFileSync(data, filled(100, 2));
+  const { message } = await fails(() => lastSample(capture), "BAD_FILE");
+  assertEquals(message.split(":")[0], "mine.sigmf-data");
+});
