@@ -1,6 +1,6 @@
 /**
- * The DMX512 bus (ANSI E1.11). A packet is a break, a mark, a start code and up to 512 slots, sent as
- * 8N2 characters. rdm.ts has the framing of the RDM packets that share the line.
+ * The DMX512 bus (ANSI E1.11). A packet is a break, a mark, a start code and up to 512 slots, sent
+ * as 8N2 characters. rdm.ts has the framing of the RDM packets that share the line.
  */
 
 import { type Bus, type Frame, type LineOptions, listLines } from "./core/bus.ts";
@@ -38,7 +38,9 @@ export interface DmxFrame extends Frame {
   readonly breakTime: number | null;
   /** The length of the mark after the break in seconds, or null if it was not seen whole. */
   readonly markTime: number | null;
-  /** Present on an RDM discovery reply, which has no break and no start code. `data` has all of it. */
+  /**
+   * Present on an RDM discovery reply, which has no break and no start code. `data` has all of it.
+   */
   readonly discoveryReply?: true;
   /**
    * What is wrong with the packet.
@@ -106,8 +108,8 @@ function splitPacket(packet: Packet, count: number): { first: Packet; remainder?
 }
 
 /**
- * With the wrong polarity, the idle time reads as a break, the break as a long mark, and the mark as
- * a start code of one low pulse (0x80, 0xC0, ... 0xFF). All the slots may then be valid.
+ * With the wrong polarity, the idle time reads as a break, the break as a long mark, and the mark
+ * as a start code of one low pulse (0x80, 0xC0, ... 0xFF). All the slots may then be valid.
  */
 function mayBeInverted({ breakEnd = 0, characters: [first] }: Packet): boolean {
   const [code] = first.data;
@@ -204,8 +206,8 @@ class DmxFramer {
 
   /**
    * Judges a pulse that was removed from the break, and after which a valid start code can be read.
-   * It is dismissed as noise only if the line is noisy anyway, the start code without it is a common
-   * one, and the previous break had no pulse in the same place.
+   * It is dismissed as noise only if the line is noisy anyway, the start code without it is a
+   * common one, and the previous break had no pulse in the same place.
    */
   #mayHaveHiddenMark({ hiddenCharacter, breakEnd = NaN, isNoisy }: Packet, code: number): boolean {
     const previousBits = this.#lastHiddenMarkBits;
@@ -216,7 +218,9 @@ class DmxFramer {
     return !isNoisy || recurs || !COMMON_START_CODES.includes(code);
   }
 
-  /** A DMX packet does not give its length, so a short one at the end of a segment needs evidence. */
+  /**
+   * A DMX packet does not give its length, so a short one at the end of a segment needs evidence.
+   */
   #hasEnded({ characters, truncation }: Packet): boolean {
     if (!truncation || characters.length > MAX_SLOTS) return true;
     if (characters.length === 0 || truncation.isBusy) return false;

@@ -88,7 +88,7 @@ export const I2C: BusDefinition<I2cOptions, I2cFrame> = {
  * @param source A capture, a recording or a stream.
  * @param options The two lines.
  * @returns An array of frames, or for a stream an async generator of them.
- * @throws {PicoError} `INVALID_ARGUMENT` if an option is wrong, a line is missing, or a threshold is
- * neither given nor found.
+ * @throws {PicoError} `INVALID_ARGUMENT` if an option is wrong, a line is missing, or a threshold
+ * is neither given nor found.
  */
 export const decodeI2c: Decoder<I2cOptions, I2cFrame> = createDecoder(I2C);

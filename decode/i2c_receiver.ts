@@ -3,9 +3,9 @@
  *
  *     START | address, R/W | ACK | data | ACK | ... | STOP, or a repeated START
  *
- * SDA is sampled when SCL rises. While SCL is high, a fall of SDA is a START and a rise is a STOP. But
- * data may change just before a slow edge of SCL crosses its threshold, so such a change is held until
- * it is known whether SCL falls right after it.
+ * SDA is sampled when SCL rises. While SCL is high, a fall of SDA is a START and a rise is a STOP.
+ * But data may change just before a slow edge of SCL crosses its threshold, so such a change is
+ * held until it is known whether SCL falls right after it.
  */
 
 import { type Frame, NO_SEGMENT, type SegmentStart } from "./core/bus.ts";
@@ -193,9 +193,10 @@ export class I2cReceiver implements FilteredSink {
   }
 
   /**
-   * Whether removed pulses may have changed the transfer without a framing error. A removed pulse of
-   * SCL takes away a bit. One of SDA under a high SCL may be a quick STOP and START, whose set-up clock
-   * then counts as an extra bit. Either goes unnoticed only if the count of bits still fits.
+   * Whether removed pulses may have changed the transfer without a framing error. A removed pulse
+   * of SCL takes away a bit. One of SDA under a high SCL may be a quick STOP and START, whose
+   * set-up clock then counts as an extra bit. Either goes unnoticed only if the count of bits still
+   * fits.
    */
   #judgeRemovedPulses(): boolean {
     const lostClocks = this.#lostClocks;
@@ -258,7 +259,9 @@ export class I2cReceiver implements FilteredSink {
     this.#emit(transfer, end, error ?? (transfer.isUncertain ? "uncertain" : undefined));
   }
 
-  /** Returns the 10-bit address of a transfer, which is 11110, A9, A8, R/W, and in a write A7 to A0. */
+  /**
+   * Returns the 10-bit address of a transfer, which is 11110, A9, A8, R/W, and in a write A7 to A0.
+   */
   #readTenBitAddress([first, second]: readonly number[], read: boolean): number | undefined {
     const topBits = (first >> 1) & 0b11;
     if (!read) this.#lastTenBitAddress = second === undefined ? undefined : (topBits << 8) | second;

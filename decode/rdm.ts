@@ -10,7 +10,9 @@
 
 const START_CODE = 0xcc;
 const SUB_START_CODE = 0x01;
-/** The length field counts from the start code up to the checksum. The header alone has 24 bytes. */
+/**
+ * The length field counts from the start code up to the checksum. The header alone has 24 bytes.
+ */
 const MIN_MESSAGE_LENGTH = 24;
 const CHECKSUM_BYTES = 2;
 
@@ -41,7 +43,9 @@ export function isValidMessage(bytes: readonly number[]): boolean {
   return sum(bytes.slice(0, length)) === (high << 8 | low);
 }
 
-/** Returns the size of the discovery reply that `bytes` begin with, with its preamble, if they do. */
+/**
+ * Returns the size of the discovery reply that `bytes` begin with, with its preamble, if they do.
+ */
 export function findDiscoveryReplySize(bytes: readonly number[]): number | undefined {
   const preambleBytes = bytes.findIndex((byte) => byte !== PREAMBLE);
   if (preambleBytes > MAX_PREAMBLE_BYTES || bytes[preambleBytes] !== PREAMBLE_SEPARATOR) {

@@ -118,7 +118,7 @@ export const CAN: BusDefinition<CanOptions, CanFrame, "inverted"> = {
  * @param source A capture, a recording or a stream.
  * @param options The line, its polarity and its bit rates.
  * @returns An array of frames, or for a stream an async generator of them.
- * @throws {PicoError} `INVALID_ARGUMENT` if an option is wrong, the line is missing, or a threshold or
- * baud rate is neither given nor found.
+ * @throws {PicoError} `INVALID_ARGUMENT` if an option is wrong, the line is missing, or a threshold
+ * or baud rate is neither given nor found.
  */
 export const decodeCan: Decoder<CanOptions, CanFrame> = createDecoder(CAN);

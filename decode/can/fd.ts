@@ -3,8 +3,8 @@
  *
  * The bit rate switches at the sample points of BRS and of the CRC delimiter, which only the nodes
  * know. So the header, the data phase and the trailer are each timed from an edge of their own. The
- * first dominant edge of the data phase can be one of several bits; each is tried, and the CRC decides.
- * If the data bit rate is not given, rates are tried in turn until a CRC is valid.
+ * first dominant edge of the data phase can be one of several bits; each is tried, and the CRC
+ * decides. If the data bit rate is not given, rates are tried in turn until a CRC is valid.
  */
 
 import {
@@ -73,7 +73,9 @@ interface Attempt {
   readonly score: number;
 }
 
-/** Rounds a measured rate to two significant digits if it is near such a rate, and else to three. */
+/**
+ * Rounds a measured rate to two significant digits if it is near such a rate, and else to three.
+ */
 export function roundRate(rate: number): number {
   const round = Number(rate.toPrecision(2));
   return Math.abs(round / rate - 1) < SNAP_TOLERANCE ? round : Number(rate.toPrecision(3));
@@ -115,8 +117,8 @@ export function hasFdHeaderAt(
 }
 
 /**
- * Ranks attempts, from best to worst: a valid CRC, no error up to the end of the samples, a wrong CRC,
- * and an earlier error. Within a rank, more bits are better.
+ * Ranks attempts, from best to worst: a valid CRC, no error up to the end of the samples, a wrong
+ * CRC, and an earlier error. Within a rank, more bits are better.
  */
 function scoreAttempt({ crc, error }: DraftFrame, bitCount: number): number {
   if (error === "incomplete") return 2 * MAX_DATA_PHASE_BITS + bitCount;
@@ -257,7 +259,8 @@ export class FdReader {
         if (iso.score > best.score) best = iso;
         // The two variants differ only after the data.
         if (iso.frame.crc === null && iso.frame.error === "stuffing") continue;
-        // A non-ISO reading counts only if valid, since it also fits the front of any ISO CRC field.
+        // A non-ISO reading counts only if valid, since it also fits the front of any ISO CRC
+        // field.
         const nonIso = readDataPhase(header, train, { prefix, bitTime, samplePoint, iso: false });
         if (nonIso.score === VALID_SCORE) return nonIso;
       }

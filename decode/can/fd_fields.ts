@@ -4,8 +4,8 @@
  *     header:      SOF | arbitration field | FDF | res
  *     data phase:  BRS | ESI | DLC | data | stuff count | CRC (17 or 21) | delimiter
  *
- * Up to the end of the data, bits are stuffed as in classic CAN, and the CRC covers the stuff bits too.
- * After it, a fixed stuff bit comes before every four bits. Non-ISO CAN FD has no stuff count.
+ * Up to the end of the data, bits are stuffed as in classic CAN, and the CRC covers the stuff bits
+ * too. After it, a fixed stuff bit comes before every four bits. Non-ISO CAN FD has no stuff count.
  */
 
 import { type BitSampler, MAX_EQUAL_BITS, RECESSIVE } from "./bits.ts";

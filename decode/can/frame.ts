@@ -70,7 +70,10 @@ const MAX_DATA_BYTES = 8;
 const CRC_BITS = 15;
 const CRC_MASK = (1 << CRC_BITS) - 1;
 const CRC_POLYNOMIAL = 0x4599;
-/** The CRC delimiter, the ACK slot, its delimiter, and EOF but for its last bit, which may be dominant. */
+/**
+ * The CRC delimiter, the ACK slot, its delimiter, and EOF but for its last bit, which may be
+ * dominant.
+ */
 const TRAILER_BITS = 9;
 const ACK_SLOT_INDEX = 1;
 
@@ -148,7 +151,9 @@ export function readDataField(fields: FieldReader, frame: DraftFrame, byteCount:
   }
 }
 
-/** Reads the ACK slot, and returns whether the fixed bits around it are recessive, as far as known. */
+/**
+ * Reads the ACK slot, and returns whether the fixed bits around it are recessive, as far as known.
+ */
 function readTrailer(sampler: BitSampler, frame: DraftFrame): boolean {
   for (let i = 0; i < TRAILER_BITS; i++) {
     const bit = sampler.sample();
@@ -181,8 +186,8 @@ function readClassicBody(fields: ClassicFieldReader, frame: DraftFrame): boolean
 }
 
 /**
- * Reads the frame that starts at the edge with the index `first`, unless that is no start bit. A CAN FD
- * frame is read only up to its FDF bit, and gets the error "fd".
+ * Reads the frame that starts at the edge with the index `first`, unless that is no start bit. A
+ * CAN FD frame is read only up to its FDF bit, and gets the error "fd".
  */
 export function parseFrame(
   train: EdgeTrain,
@@ -201,7 +206,8 @@ export function parseFrame(
   if (frame.extended) fields.read(1); // r0
   const isWellFormed = readClassicBody(fields, frame);
   frame.end = sampler.end;
-  // CAN 2.0 reserves the FDF bit and allows either level, so a valid classic frame is taken as such.
+  // CAN 2.0 reserves the FDF bit and allows either level, so a valid classic frame is taken as
+  // such.
   if (!isFd || !frame.error) return { frame, isWellFormed };
   const { start, id, extended } = frame;
   const header = { ...createBlankFrame(start, headerEnd), id, extended, fd: true };

@@ -1,6 +1,6 @@
 /**
- * Keeps a CAN line's latest unfiltered edges. At the nominal bit rate the fast bits of CAN FD look like
- * glitches, so they are filtered again from here at the data bit rate.
+ * Keeps a CAN line's latest unfiltered edges. At the nominal bit rate the fast bits of CAN FD look
+ * like glitches, so they are filtered again from here at the data bit rate.
  */
 
 import { bisect } from "../../internal/search.ts";
@@ -49,8 +49,8 @@ export class EdgeHistory {
   }
 
   /**
-   * Returns the edges from `from` up to `to`, filtered for bits of `bitTime`. The line is taken to be
-   * recessive before, so a dominant level at `from` gives an edge there.
+   * Returns the edges from `from` up to `to`, filtered for bits of `bitTime`. The line is taken to
+   * be recessive before, so a dominant level at `from` gives an edge there.
    */
   extractTrain(from: number, to: number, bitTime: number): EdgeTrain {
     const edges: number[] = [];

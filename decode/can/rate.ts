@@ -1,8 +1,10 @@
 /**
- * Finds the nominal bit rate of a CAN line, by decoding it at candidate rates and counting valid frames.
+ * Finds the nominal bit rate of a CAN line, by decoding it at candidate rates and counting valid
+ * frames.
  *
- * The candidates come from the pulse widths. A fast CAN FD data phase can hide the nominal rate from
- * those, so further candidates come from anything that parses as a CAN FD header, and the usual rates.
+ * The candidates come from the pulse widths. A fast CAN FD data phase can hide the nominal rate
+ * from those, so further candidates come from anything that parses as a CAN FD header, and the
+ * usual rates.
  */
 
 import type { EdgeSource } from "../core/bus.ts";
@@ -20,7 +22,9 @@ const MAX_RES_INDEX = 43;
 /** The bus is idle for this many bits before a frame, apart from this many edges of glitches. */
 const MIN_IDLE_BITS = 7;
 const MAX_IDLE_EDGES = 7;
-/** The relative errors, besides sampling, of a bit time measured over two bits and over a header. */
+/**
+ * The relative errors, besides sampling, of a bit time measured over two bits and over a header.
+ */
 const TWO_BIT_TOLERANCE = 0.06;
 const HEADER_TOLERANCE = 0.01;
 /** Rates from headers that are within this fraction of each other are the same. */
@@ -152,7 +156,10 @@ function findBestTrial(trials: readonly Trial[]): Trial | undefined {
   return bestScore > 0 ? trials.find(({ score }) => score === bestScore) : undefined;
 }
 
-/** A header is so short that it parses at a rate that is well off, so its own edges correct the rate. */
+/**
+ * A header is so short that it parses at a rate that is well off, so its own edges correct the
+ * rate.
+ */
 function refineRate({ baud, headerBitTimes }: Trial, sampleInterval: number): number {
   if (headerBitTimes.length === 0) return baud;
   const measured = 1 / computeMean(headerBitTimes);
@@ -181,7 +188,8 @@ export function findCanBaud(source: EdgeSource, inverted: boolean): number | und
   const best = findBestTrial([...fdTrials, ...widerTrials]);
   if (best) return refineRate(best, sampleInterval);
 
-  // Without a valid CRC, headers suffice if the rate is the likeliest one or the only one that works.
+  // Without a valid CRC, headers suffice if the rate is the likeliest one or the only one that
+  // works.
   const minHeaders = isFinal ? 1 : MIN_EARLY_FD_HEADERS;
   const withHeaders = fdTrials
     .filter((trial) => trial.unreadFdFrames >= minHeaders && trial.damagedFrames === 0);

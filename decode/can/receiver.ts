@@ -1,9 +1,9 @@
 /**
  * Finds the frames on a CAN line.
  *
- * Filtered edges are collected until the bus is idle, and are then parsed, so that each frame can be
- * tried at several sample points. A CAN FD frame is only recognised here. It stays pending until its
- * fast bits are over, and is then read from the unfiltered edges by fd.ts.
+ * Filtered edges are collected until the bus is idle, and are then parsed, so that each frame can
+ * be tried at several sample points. A CAN FD frame is only recognised here. It stays pending until
+ * its fast bits are over, and is then read from the unfiltered edges by fd.ts.
  */
 
 import type { BatchSink, SegmentOrigin, SegmentStart } from "../core/bus.ts";
@@ -33,7 +33,9 @@ const MAX_TRAILING_BITS = 15;
 const MAX_HELD_EDGES = 2048;
 /** This many removed pulses within the idle time are taken for the data phase of CAN FD. */
 const MIN_DATA_PHASE_PULSES = 3;
-/** Bit stuffing keeps a frame at each level for at least a sixth of the time. Spikes fill far less. */
+/**
+ * Bit stuffing keeps a frame at each level for at least a sixth of the time. Spikes fill far less.
+ */
 const MIN_FRAME_DUTY = 1 / 8;
 
 /** A pulse that the glitch filter removed. */
@@ -117,7 +119,9 @@ class CanReceiver implements FilteredSink {
     if (this.#latestGlitches.length > MIN_DATA_PHASE_PULSES) this.#latestGlitches.shift();
   }
 
-  /** Within a frame the CRC decides whether a burst mattered. Elsewhere it may be a faster frame. */
+  /**
+   * Within a frame the CRC decides whether a burst mattered. Elsewhere it may be a faster frame.
+   */
   burst(time: number): void {
     const glitches = this.#latestGlitches;
     const removedTime = glitches.reduce((sum, { start, end }) => sum + end - start, 0);
@@ -144,7 +148,9 @@ class CanReceiver implements FilteredSink {
     this.#endPendingFd(() => true, isBusy);
   }
 
-  /** This is apart from `advance`, where its closure's variables would be allocated for each edge. */
+  /**
+   * This is apart from `advance`, where its closure's variables would be allocated for each edge.
+   */
   #onIdle(time: number): void {
     const isInDataPhase = this.#latestGlitches.length === MIN_DATA_PHASE_PULSES &&
       time - this.#latestGlitches[0].end < this.#idleTime;
@@ -184,21 +190,27 @@ class CanReceiver implements FilteredSink {
     else this.#emitBlank(start, Math.min(end, this.#lastEdge), "incomplete");
   }
 
-  /** Whether a frame at the start of a segment may look damaged only because its front is missing. */
+  /**
+   * Whether a frame at the start of a segment may look damaged only because its front is missing.
+   */
   #mayBeTailOfCutFrame({ frame, isWellFormed }: ParsedFrame): boolean {
     if (!frame.error) return false;
     if (frame.fd && !isWellFormed) return this.#origin !== "trigger";
     return !isWellFormed || this.#origin === "arbitrary";
   }
 
-  /** Whether the apparent idle time before `time` was the data phase of a frame that was cut off. */
+  /**
+   * Whether the apparent idle time before `time` was the data phase of a frame that was cut off.
+   */
   #followsDataPhase(time: number): boolean {
     if (this.#hasSeenValidFrame) return false;
     const edgeCount = this.#history.countEdges(time - MIN_BITS_BEFORE_START * this.#bitTime, time);
     return edgeCount > 2 * MIN_DATA_PHASE_PULSES;
   }
 
-  /** Parses the collected edges. If the last frame `mayContinue` and is incomplete, its edges stay. */
+  /**
+   * Parses the collected edges. If the last frame `mayContinue` and is incomplete, its edges stay.
+   */
   #parseEdges(mayContinue: boolean): void {
     const edges = this.#edges;
     if (edges.length === 0) return;
@@ -231,7 +243,9 @@ class CanReceiver implements FilteredSink {
     this.#reportUnexplainedBurst();
   }
 
-  /** Prefers a valid frame, then a well-formed one at the usual sample point, then a CAN FD header. */
+  /**
+   * Prefers a valid frame, then a well-formed one at the usual sample point, then a CAN FD header.
+   */
   #parseAtBestSamplePoint(train: EdgeTrain, first: number): ParsedFrame | undefined {
     let best: ParsedFrame | undefined;
     for (const samplePoint of SAMPLE_POINTS) {

@@ -63,8 +63,8 @@ export class AnalogLine {
   }
 
   /**
-   * Scans the samples from `start` up to `end`, of which the first has the given `position`. Returns
-   * the position up to which all changes are known.
+   * Scans the samples from `start` up to `end`, of which the first has the given `position`.
+   * Returns the position up to which all changes are known.
    */
   scan(capture: Capture<unknown>, start: number, end: number, position: number): number {
     const { read } = getSource(capture.waveforms[this.#channel]);

@@ -1,9 +1,10 @@
 /**
  * The glitch filter of a clocked bus. Its width follows the clock, whose speed may change.
  *
- * The clock's pulses are counted in groups, and consecutive groups form a sliding window. The longest
- * high and the longest low pulse of a window are real phases even if every edge bounces. An edge is
- * filtered at the timing of the fastest window near it, so edges are held until those are known.
+ * The clock's pulses are counted in groups, and consecutive groups form a sliding window. The
+ * longest high and the longest low pulse of a window are real phases even if every edge bounces. An
+ * edge is filtered at the timing of the fastest window near it, so edges are held until those are
+ * known.
  */
 
 import { type BatchSink, createEdgeBatch, type EdgeBatch, type SegmentStart } from "./bus.ts";
@@ -14,7 +15,9 @@ export const CLOCK_LINE = 0;
 /** Its bit in the levels. */
 export const CLOCK_MASK = 1 << CLOCK_LINE;
 
-/** The seconds for which the clock is high and low around the present edge. Both are 0 if unknown. */
+/**
+ * The seconds for which the clock is high and low around the present edge. Both are 0 if unknown.
+ */
 export interface ClockTiming {
   high: number;
   low: number;
@@ -144,8 +147,9 @@ export class ClockFilter implements BatchSink {
   }
 
   /**
-   * Holds the edges from index `start` on, and measures the clock's pulses, until the clock idles or
-   * the buffer is full. Returns the index of the next edge. Fields are copied to locals for speed.
+   * Holds the edges from index `start` on, and measures the clock's pulses, until the clock idles
+   * or the buffer is full. Returns the index of the next edge. Fields are copied to locals for
+   * speed.
    */
   #hold({ levels, times, count }: EdgeBatch, start: number): number {
     const { levels: heldLevels, times: heldTimes, count: heldCount } = this.#held;

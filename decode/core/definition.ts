@@ -20,7 +20,9 @@ export interface LineDefinition {
   readonly help: string;
   /** Without this, the line is required. Of the lines marked "either", at least one is. */
   readonly need?: "optional" | "either";
-  /** Whether the option is a list of names, lowest bit first. Matched names are sorted by number. */
+  /**
+   * Whether the option is a list of names, lowest bit first. Matched names are sorted by number.
+   */
   readonly isList?: boolean;
   /** The line's usual names, the likeliest first. The viewer suggests a bus by them. */
   readonly names: readonly RegExp[];
@@ -70,7 +72,9 @@ export interface AnyFrame extends Frame {
   readonly error?: string;
 }
 
-/** The hint for a user who gets many damaged frames, which usually means that an option is wrong. */
+/**
+ * The hint for a user who gets many damaged frames, which usually means that an option is wrong.
+ */
 export interface WrongOptionHint {
   /** The errors that count as damage. */
   readonly errors: readonly string[];
@@ -78,7 +82,9 @@ export interface WrongOptionHint {
   readonly frames: string;
   /** The options to check. */
   readonly options: readonly string[];
-  /** Whether the bus lacks a checksum, so that wrong options also give wrong frames with no error. */
+  /**
+   * Whether the bus lacks a checksum, so that wrong options also give wrong frames with no error.
+   */
   readonly isUnchecked?: boolean;
 }
 

@@ -43,7 +43,8 @@ interface PulseGroup {
 
 /**
  * Groups removed pulses into bursts. A group that outlasts the filter's width is a burst at once. A
- * shorter one may be the bounce of an edge, so it waits for one width to see whether an edge follows.
+ * shorter one may be the bounce of an edge, so it waits for one width to see whether an edge
+ * follows.
  */
 class BurstDetector {
   /** The mask of the lines whose group is waiting. */
@@ -105,9 +106,10 @@ class BurstDetector {
 }
 
 /**
- * Passes on an edge once its line has spent `width` seconds at the new level. The time at that level
- * accumulates across returns to the old level, unless a return lasts longer than the time so far. So
- * a clean edge keeps its time, and a glitch beside an edge moves it by at most its own length.
+ * Passes on an edge once its line has spent `width` seconds at the new level. The time at that
+ * level accumulates across returns to the old level, unless a return lasts longer than the time so
+ * far. So a clean edge keeps its time, and a glitch beside an edge moves it by at most its own
+ * length.
  */
 export class GlitchFilter implements EdgeSink, BatchSink {
   /** Pulses shorter than this many seconds are removed. It may change between edges. */

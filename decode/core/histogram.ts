@@ -20,7 +20,9 @@ function sumNeighbourhood(values: Float64Array, bin: number): number {
   return (values[bin - 1] ?? 0) + values[bin] + (values[bin + 1] ?? 0);
 }
 
-/** Returns the lowest height between `bin` and the next higher bin, or 0 if there is no higher one. */
+/**
+ * Returns the lowest height between `bin` and the next higher bin, or 0 if there is no higher one.
+ */
 function findSaddle(heights: Float64Array, bin: number, direction: number): number {
   let lowest = heights[bin];
   for (let i = bin + direction; i >= 0 && i < heights.length; i += direction) {

@@ -79,8 +79,8 @@ function listThresholds(
 }
 
 /**
- * Returns a reader that decodes the samples it is given, or else the setting that `capture` does not
- * reveal. Unless `isFinal`, more samples can be waited for, so stronger evidence is required.
+ * Returns a reader that decodes the samples it is given, or else the setting that `capture` does
+ * not reveal. Unless `isFinal`, more samples can be waited for, so stronger evidence is required.
  */
 export function tryStartDecoding<Result>(
   { bus, options, observer, frames }: DecodeJob<Result>,

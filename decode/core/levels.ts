@@ -1,9 +1,9 @@
 /**
- * Finds the logic levels of an analog line. There may be more than two, as with a biased RS-485 pair
- * or CAN nodes of different strength.
+ * Finds the logic levels of an analog line. There may be more than two, as with a biased RS-485
+ * pair or CAN nodes of different strength.
  *
- * The levels are the peaks of a histogram. Noise and hum have peaks too, so two levels count only if
- * the signal between them looks like logic: few samples lie midway, and the levels are smooth.
+ * The levels are the peaks of a histogram. Noise and hum have peaks too, so two levels count only
+ * if the signal between them looks like logic: few samples lie midway, and the levels are smooth.
  */
 
 import { getSource } from "../../signal/source.ts";
@@ -43,7 +43,9 @@ const MIN_LEVEL_SEPARATION = 0.12;
 /** The transition band, in fractions of the distance between two levels. */
 const BAND_BOTTOM = 0.35;
 const BAND_TOP = 0.65;
-/** The transition ratio is the samples in that band over those on its emptier side. A sine has 0.48. */
+/**
+ * The transition ratio is the samples in that band over those on its emptier side. A sine has 0.48.
+ */
 const MAX_TRANSITION_RATIO = 0.38;
 /** A sample at a level is noisy if it differs from the last by this fraction of the distance. */
 const MIN_NOISY_JUMP = 0.2;

@@ -1,9 +1,9 @@
 /**
  * Judges whether pulses that the glitch filter removed from a clock were real clock cycles.
  *
- * A spike on the clock leaves the data alone. A real cycle has data of its own, so it coincides with
- * a value that no accepted clock edge sampled. A sender that is much faster than the accepted clock
- * also shows as a burst of removed pulses, and a missing cycle as a gap in a steady clock.
+ * A spike on the clock leaves the data alone. A real cycle has data of its own, so it coincides
+ * with a value that no accepted clock edge sampled. A sender that is much faster than the accepted
+ * clock also shows as a burst of removed pulses, and a missing cycle as a gap in a steady clock.
  */
 
 import { CLOCK_LINE } from "./clock.ts";
@@ -24,14 +24,18 @@ const MIN_GAP_PERIODS = 1.4;
 const MAX_GAP_PERIODS = 2.6;
 /** Clocks pause anyway, so fewer removed pulses in such gaps are no evidence. */
 const MIN_FILLED_GAPS = 3;
-/** A removed pulse is under 1/6 period. A cycle this few of its widths long shows a faster clock. */
+/**
+ * A removed pulse is under 1/6 period. A cycle this few of its widths long shows a faster clock.
+ */
 const MAX_FAST_PERIOD_WIDTHS = 5;
 /** That cycle must follow the pulse within this many of its own periods. */
 const MAX_FAST_CYCLE_DELAY_PERIODS = 4;
 /** Enough for the longest SPI word. */
 const MAX_KEPT_PULSES = 32;
 
-/** Collects the evidence. A decoder passes on the filter's reports, and its own view of the edges. */
+/**
+ * Collects the evidence. A decoder passes on the filter's reports, and its own view of the edges.
+ */
 export class LostClockDetector {
   /** The clock pulses that were removed since the last `clear`. */
   removedCount = 0;

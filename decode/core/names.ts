@@ -10,7 +10,10 @@ function compareByNumber(a: string, b: string): number {
   return extractNumber(a) - extractNumber(b);
 }
 
-/** Completes `given`. Each missing line takes the unused names that its first fitting pattern matches. */
+/**
+ * Completes `given`. Each missing line takes the unused names that its first fitting pattern
+ * matches.
+ */
 function addMatchingLines(
   bus: BusDefinition,
   names: readonly string[],
@@ -30,7 +33,9 @@ function addMatchingLines(
   return lines;
 }
 
-/** Returns the lines that a bus still needs. Each entry lists options of which one must be given. */
+/**
+ * Returns the lines that a bus still needs. Each entry lists options of which one must be given.
+ */
 export function missingLines(bus: BusDefinition, lines: LineNames): string[][] {
   const keys = Object.keys(bus.lines);
   const required = keys.filter((key) => bus.lines[key].need === undefined);
@@ -46,8 +51,8 @@ function matchCase(name: string, names: readonly string[]): string {
 }
 
 /**
- * Resolves the `given` lines, in any letter case. If the bus needs more, they are looked for by their
- * usual names. A bus of one line also takes a capture's only line, whatever its name.
+ * Resolves the `given` lines, in any letter case. If the bus needs more, they are looked for by
+ * their usual names. A bus of one line also takes a capture's only line, whatever its name.
  */
 export function findLines(
   bus: BusDefinition,
@@ -72,7 +77,9 @@ export function findLines(
   return lines;
 }
 
-/** Returns the bus with the most lines among `names`. In a tie the later, more specific bus wins. */
+/**
+ * Returns the bus with the most lines among `names`. In a tie the later, more specific bus wins.
+ */
 export function suggestedBus(
   buses: readonly BusDefinition[],
   names: readonly string[],

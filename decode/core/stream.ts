@@ -19,7 +19,9 @@ import {
 } from "./learning.ts";
 
 const MAX_HELD_SAMPLES = 2 ** 24;
-/** When the backlog is full, this many of the latest samples stay, as a frame may have just begun. */
+/**
+ * When the backlog is full, this many of the latest samples stay, as a frame may have just begun.
+ */
 const RETAINED_SAMPLES = MAX_HELD_SAMPLES / 4;
 /** Each attempt reads the whole backlog, so the next waits until it has grown by this ratio. */
 const RETRY_GROWTH_RATIO = 1.25;
@@ -121,7 +123,9 @@ class Backlog<Result> {
     return undefined;
   }
 
-  /** Makes the last attempt, at the end of the stream. Returns `undefined` if the line was silent. */
+  /**
+   * Makes the last attempt, at the end of the stream. Returns `undefined` if the line was silent.
+   */
   finish(): EdgeReader | undefined {
     if (this.chunks.length === 0) return undefined;
     const result = tryStartDecoding(this.#job, joinChunks(this.chunks), true);

@@ -23,7 +23,9 @@ export function formatWords(data: readonly number[]): string {
   return data.map(formatWord).join(" ");
 }
 
-/** Formats a frame as one line. The content is cut at `maxLength` characters, but never the error. */
+/**
+ * Formats a frame as one line. The content is cut at `maxLength` characters, but never the error.
+ */
 export function describeFrame(bus: BusDefinition, frame: AnyFrame, maxLength = Infinity): string {
   const content = bus.describe(frame).filter(Boolean).join(" ");
   const text = content.length > maxLength ? `${content.slice(0, maxLength)}…` : content;

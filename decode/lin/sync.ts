@@ -8,19 +8,25 @@ import { collectExcerpts, type Excerpt } from "../rate/excerpts.ts";
 export const MIN_BREAK_BITS = 10.5;
 
 const STANDARD_RATES = [1200, 2400, 4800, 9600, 10_417, 19_200, 20_000, 38_400, 57_600, 115_200];
-/** A rate within this fraction of a standard one, plus the measurement's error, becomes that one. */
+/**
+ * A rate within this fraction of a standard one, plus the measurement's error, becomes that one.
+ */
 const SNAP_TOLERANCE = 0.01;
 /** The sync field, 0x55, has ten edges. Its first and last fall, or rise, are eight bits apart. */
 const SYNC_EDGES = 10;
 const SYNC_SPAN_BITS = 8;
 /** Each edge comes two bits after the last one of its direction, within this plus one sample. */
 const EDGE_TOLERANCE_BITS = 0.3;
-/** Sync fields are averaged until they span this many samples, for an error of 1 part in as many. */
+/**
+ * Sync fields are averaged until they span this many samples, for an error of 1 part in as many.
+ */
 const MIN_MEASURED_SAMPLES = 150;
 /** The glitch widths that are tried while the rate is unknown, for 3 Mbaud down to 300 baud. */
 const TRIAL_GLITCH_SECONDS = Array.from({ length: 14 }, (_, i) => 1e-7 * 2 ** i);
 
-/** Returns the bit time, if a break ends before the fall at index `first` and a sync field follows. */
+/**
+ * Returns the bit time, if a break ends before the fall at index `first` and a sync field follows.
+ */
 function measureSyncField(
   edges: readonly number[],
   first: number,

@@ -19,7 +19,9 @@ export interface ModbusFrame extends Frame {
   readonly address: number | null;
   /** The function code, without the bit that marks an exception, or null if it was not seen. */
   readonly function: number | null;
-  /** Which of the two it is, or null if its length fits both or neither, as when a reply is an echo. */
+  /**
+   * Which of the two it is, or null if its length fits both or neither, as when a reply is an echo.
+   */
   readonly kind: "request" | "reply" | null;
   /** The exception code that a reply reports, or null. */
   readonly exception: number | null;

@@ -25,7 +25,9 @@ export function updateCrc(crc: number, byte: number): number {
   return register;
 }
 
-/** Returns whether there are `length` bytes from the index `first` on, and they end with their CRC. */
+/**
+ * Returns whether there are `length` bytes from the index `first` on, and they end with their CRC.
+ */
 export function hasValidCrc(bytes: readonly number[], first: number, length: number): boolean {
   return first + length <= bytes.length &&
     bytes.slice(first, first + length).reduce(updateCrc, INITIAL_CRC) === 0;
@@ -104,7 +106,9 @@ export function getExceptionName(code: number): string | undefined {
   return EXCEPTION_NAMES[code];
 }
 
-/** The bytes that a message would have as a request and as a reply. NaN means that none is known. */
+/**
+ * The bytes that a message would have as a request and as a reply. NaN means that none is known.
+ */
 export interface ExpectedLengths {
   readonly request: number;
   readonly reply: number;
@@ -122,12 +126,16 @@ export function getExpectedLengths(bytes: readonly number[], first = 0): Expecte
   return { request: getLength(FUNCTIONS[code]?.request), reply: getLength(FUNCTIONS[code]?.reply) };
 }
 
-/** FF FF makes the CRC 0, so any zeros after it would pass for a message. Registers often hold that. */
+/**
+ * FF FF makes the CRC 0, so any zeros after it would pass for a message. Registers often hold that.
+ */
 export function cancelsInitialCrc(bytes: readonly number[], first = 0): boolean {
   return ((bytes[first] << 8) | bytes[first + 1]) === INITIAL_CRC;
 }
 
-/** Returns whether a message with its function's length and a valid CRC begins at the index `first`. */
+/**
+ * Returns whether a message with its function's length and a valid CRC begins at the index `first`.
+ */
 export function beginsStandardMessage(bytes: readonly number[], first: number): boolean {
   if (cancelsInitialCrc(bytes, first)) return false;
   const { request, reply } = getExpectedLengths(bytes, first);

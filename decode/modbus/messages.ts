@@ -1,9 +1,10 @@
 /**
  * Divides one line's characters into Modbus messages.
  *
- * The standard separates messages by silence alone (t3.5), but real devices pause within a message and
- * reply too soon. So characters are queued, and a message ends where its CRC is valid and either its
- * function's length or a silence agrees. Damaged bytes run up to a silence or a valid message.
+ * The standard separates messages by silence alone (t3.5), but real devices pause within a message
+ * and reply too soon. So characters are queued, and a message ends where its CRC is valid and
+ * either its function's length or a silence agrees. Damaged bytes run up to a silence or a valid
+ * message.
  */
 
 import type { SegmentStart } from "../core/bus.ts";
@@ -281,7 +282,8 @@ export class MessageReader {
   #emitMessage(length: number, isCrcValid: boolean, isCutAtBack = false): void {
     const [{ start }] = this.#queue;
     const isPaused = this.#findLongestGapWithin(length) > this.#maxPause;
-    // One arbitrary tail in 65,536 has a valid CRC, so at an arbitrary origin the CRC is not enough.
+    // One arbitrary tail in 65,536 has a valid CRC, so at an arbitrary origin the CRC is not
+    // enough.
     const { time, origin } = this.#segment;
     const isStartCertain = isCrcValid &&
       (origin !== "arbitrary" || this.#isExpectedLength(length) ||

@@ -236,7 +236,7 @@ export const MODBUS: BusDefinition<ModbusOptions, ModbusFrame, Defaulted> = {
  * @param source A capture, a recording or a stream.
  * @param options The lines, and how to read them.
  * @returns An array of frames, or for a stream an async generator of them.
- * @throws {PicoError} `INVALID_ARGUMENT` if an option is wrong, a line is missing, or a threshold or
- * baud rate is neither given nor found.
+ * @throws {PicoError} `INVALID_ARGUMENT` if an option is wrong, a line is missing, or a threshold
+ * or baud rate is neither given nor found.
  */
 export const decodeModbus: Decoder<ModbusOptions, ModbusFrame> = createDecoder(MODBUS);

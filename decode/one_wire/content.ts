@@ -108,7 +108,9 @@ function readSearch(slots: readonly number[]): number[] | "noDevice" | "inconsis
   return isUnanswered || (hasNoDeviceLeft && idBits.length === ID_BITS) ? "noDevice" : idBits;
 }
 
-/** Whether the bits are a function that is polled, and then zeros while it is busy, and then ones. */
+/**
+ * Whether the bits are a function that is polled, and then zeros while it is busy, and then ones.
+ */
 function isPolling(bits: readonly number[], [functionCode]: readonly number[]): boolean {
   return POLLED_FUNCTIONS.includes(functionCode) &&
     bits.every((bit, i) => i <= BYTE_BITS || bit >= bits[i - 1]);

@@ -1,4 +1,6 @@
-/** The 1-Wire bus. It splits the filtered pulses into transactions, at standard or overdrive speed. */
+/**
+ * The 1-Wire bus. It splits the filtered pulses into transactions, at standard or overdrive speed.
+ */
 
 import { type LineOptions, listLines, type SegmentStart, toBatchSink } from "../core/bus.ts";
 import { createDecoder, type Decoder } from "../core/decoder.ts";
@@ -24,7 +26,9 @@ export interface OneWireOptions extends LineOptions {
   readonly line: string;
 }
 
-/** A transaction that never ends is emitted in parts of this many slots, so that memory is bounded. */
+/**
+ * A transaction that never ends is emitted in parts of this many slots, so that memory is bounded.
+ */
 const MAX_FRAME_SLOTS = BYTE_BITS * 2 ** 16;
 /** Before the first reset, overdrive is possible, but only with pulses within its specification. */
 const UNKNOWN_SPEED: SpeedTiming = {
@@ -114,8 +118,8 @@ class OneWireReceiver implements PulseSink {
   }
 
   /**
-   * Takes a pulse before the first certain reset. An overdrive reset is as long as a standard zero, so
-   * it counts only if a presence pulse and a known command at overdrive speed follow it.
+   * Takes a pulse before the first certain reset. An overdrive reset is as long as a standard zero,
+   * so it counts only if a presence pulse and a known command at overdrive speed follow it.
    */
   #addLeadingPulse(pulse: Pulse): void {
     const width = measureWidth(pulse);
@@ -195,7 +199,7 @@ export const ONE_WIRE: BusDefinition<OneWireOptions, OneWireFrame> = {
  * @param source A capture, a recording or a stream.
  * @param options The line.
  * @returns An array of frames, or for a stream an async generator of them.
- * @throws {PicoError} `INVALID_ARGUMENT` if an option is wrong, the line is missing, or a threshold is
- * neither given nor found.
+ * @throws {PicoError} `INVALID_ARGUMENT` if an option is wrong, the line is missing, or a threshold
+ * is neither given nor found.
  */
 export const decodeOneWire: Decoder<OneWireOptions, OneWireFrame> = createDecoder(ONE_WIRE);

@@ -1,8 +1,9 @@
 /**
  * The timing of 1-Wire, and a glitch filter for its low pulses.
  *
- * A real pulse may last a sixtieth of a slot, so width alone does not identify a glitch. Each pulse is
- * held until the next. If the two cannot both be real, the shortest of them and their gap is removed.
+ * A real pulse may last a sixtieth of a slot, so width alone does not identify a glitch. Each pulse
+ * is held until the next. If the two cannot both be real, the shortest of them and their gap is
+ * removed.
  */
 
 import type { EdgeSink, SegmentStart } from "../core/bus.ts";
@@ -189,7 +190,9 @@ export class PulseFilter implements EdgeSink {
     this.#held = next;
   }
 
-  /** Removes the shortest of two pulses and their gap, and returns whether that was short enough. */
+  /**
+   * Removes the shortest of two pulses and their gap, and returns whether that was short enough.
+   */
   #removeShortest(held: Pulse, next: Pulse): boolean {
     const { maxGlitch, maxZero } = this.#sink.speed;
     const gap = measureDuration(held.rise, next.fall);

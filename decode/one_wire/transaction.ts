@@ -30,7 +30,9 @@ interface Slot extends Pulse {
 const MIN_PULSE_SECONDS = 1e-6;
 /** Times that differ by less than this fraction differ only by rounding. */
 const ROUNDING_TOLERANCE = 0.01;
-/** A rise within this fraction of the sample point, or within one sample, can be read either way. */
+/**
+ * A rise within this fraction of the sample point, or within one sample, can be read either way.
+ */
 const SAMPLE_POINT_GUARD_FRACTION = 1 / 15;
 /** A pulse that is shorter than this has a single sample. */
 const SINGLE_SAMPLE_LIMIT = 1.5;
@@ -55,7 +57,9 @@ function readSlots(slots: readonly Slot[]): TransactionContent {
   return readContent(slots.map(({ bit }) => bit));
 }
 
-/** Finds the few ones that are much shorter than the others. A glitch between slots looks like that. */
+/**
+ * Finds the few ones that are much shorter than the others. A glitch between slots looks like that.
+ */
 function findRunts(slots: readonly Slot[], sampleInterval: number): Slot[] {
   const speeds = new Set(slots.map(({ speed }) => speed));
   return [...speeds].flatMap((speed) => {
@@ -155,7 +159,10 @@ export class Transaction {
     return frame;
   }
 
-  /** Returns the frames when the segment ends at `time`. If the line is low, it has been since `fall`. */
+  /**
+   * Returns the frames when the segment ends at `time`. If the line is low, it has been since
+   * `fall`.
+   */
   endAtSegmentEnd(time: number, fall: number | undefined): OneWireFrame[] {
     if (fall === undefined && this.#hasMasterStopped(time)) {
       return [this.#createCompleteFrame(true)];

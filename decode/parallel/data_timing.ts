@@ -1,17 +1,24 @@
-/** Learns the typical setup and hold of a parallel bus, so that a word which departs from it is flagged. */
+/**
+ * Learns the typical setup and hold of a parallel bus, so that a word which departs from it is
+ * flagged.
+ */
 
 /** The most data lines that a parallel bus can have. */
 export const MAX_DATA_LINES = 16;
 /** After this many words the counts are halved, so that old words weigh less. */
 const MAX_COUNTED_WORDS = 256;
-/** A timing is typical once it has come this often, and this many times as often as its opposite. */
+/**
+ * A timing is typical once it has come this often, and this many times as often as its opposite.
+ */
 const MIN_TYPICAL_WORDS = 2;
 const MIN_TYPICAL_RATIO = 3;
 /** By chance, a line's glitches cover the edges of at most this fraction of words, or this many. */
 const MAX_CHANCE_GLITCH_FRACTION = 0.25;
 const MAX_CHANCE_GLITCHES = 3;
 
-/** A word that has been sampled but not yet judged. Sets of data lines are masks, like its value. */
+/**
+ * A word that has been sampled but not yet judged. Sets of data lines are masks, like its value.
+ */
 export interface SampledWord {
   /** The time of the sampling edge. */
   readonly time: number;
@@ -71,8 +78,8 @@ export class DataTiming {
   }
 
   /**
-   * Whether a pulse that was removed at the edge may have been the data. It may if that happens to its
-   * line too often for noise, or if other lines changed unusually near the edge too.
+   * Whether a pulse that was removed at the edge may have been the data. It may if that happens to
+   * its line too often for noise, or if other lines changed unusually near the edge too.
    */
   mayHaveRemovedData({ glitchedLines, hasShortSetup, hasShortHold }: SampledWord): boolean {
     if (glitchedLines === 0) return false;

@@ -1,8 +1,9 @@
 /**
  * Separates quick words from bounces, on a bus that is sampled on both edges of its clock.
  *
- * Such a clock may pause at either level, so its longest pulses can all be pauses, and would set the
- * glitch filter far too wide. A run of similar pulses that each bring a new word is real, however short.
+ * Such a clock may pause at either level, so its longest pulses can all be pauses, and would set
+ * the glitch filter far too wide. A run of similar pulses that each bring a new word is real,
+ * however short.
  */
 
 import type { PulseValidator } from "../core/clock.ts";

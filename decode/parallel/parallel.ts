@@ -11,7 +11,9 @@ import { type ParallelFrame, ParallelReceiver } from "./receiver.ts";
 
 export type { ParallelFrame };
 
-/** Options of {@linkcode decodeParallel}. Lines are given by the names of channels or digital lines. */
+/**
+ * Options of {@linkcode decodeParallel}. Lines are given by the names of channels or digital lines.
+ */
 export interface ParallelOptions extends LineOptions {
   /** The clock or strobe. */
   readonly clk: string;
@@ -24,8 +26,9 @@ export interface ParallelOptions extends LineOptions {
    */
   readonly edge?: "rising" | "falling" | "both";
   /**
-   * Whether a line that changes on the same sample as that edge is read "before" or "after" its change.
-   * "auto" reads it before, and flags the word unless other words show that the line follows the clock.
+   * Whether a line that changes on the same sample as that edge is read "before" or "after" its
+   * change. "auto" reads it before, and flags the word unless other words show that the line
+   * follows the clock.
    *
    * @default {"auto"}
    */
@@ -120,7 +123,7 @@ export const PARALLEL: BusDefinition<ParallelOptions, ParallelFrame, Defaulted> 
  * @param source A capture, a recording or a stream.
  * @param options The lines, and when to sample them.
  * @returns An array of frames, or for a stream an async generator of them.
- * @throws {PicoError} `INVALID_ARGUMENT` if an option is wrong, a line is missing or is given twice, or
- * a threshold is neither given nor found.
+ * @throws {PicoError} `INVALID_ARGUMENT` if an option is wrong, a line is missing or is given
+ * twice, or a threshold is neither given nor found.
  */
 export const decodeParallel: Decoder<ParallelOptions, ParallelFrame> = createDecoder(PARALLEL);

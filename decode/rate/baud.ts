@@ -1,9 +1,9 @@
 /**
  * Finds the bit rate of a line from its edges.
  *
- * The pulse widths suggest bit times on a logarithmic scale. For each, the edges are filtered, and a
- * grid is fitted and scored (grid.ts). A UART takes the best grid if no other comes close. A bus with
- * a checksum tries the best few, and takes the rate that gives valid frames.
+ * The pulse widths suggest bit times on a logarithmic scale. For each, the edges are filtered, and
+ * a grid is fitted and scored (grid.ts). A UART takes the best grid if no other comes close. A bus
+ * with a checksum tries the best few, and takes the rate that gives valid frames.
  */
 
 import type { EdgeSource } from "../core/bus.ts";
@@ -25,7 +25,9 @@ const MIN_INTEGER_BAUD = 100;
 /** The ratio between consecutive guesses at the bit time. */
 const GUESS_RATIO = 1.2;
 const SKEW_GUESSES_BITS = [0, 0.28, -0.28];
-/** A guess needs more than this fraction of the pulses to be short, which is up to this many bits. */
+/**
+ * A guess needs more than this fraction of the pulses to be short, which is up to this many bits.
+ */
 const MIN_SHORT_PULSE_FRACTION = 0.01;
 const MAX_SHORT_PULSE_BITS = 2.5;
 const MIN_SAMPLES_PER_BIT = 1.9;

@@ -1,9 +1,9 @@
 /**
  * Divides a line's edges into cells, and places each edge on a grid of bits.
  *
- * A cell begins with a fall, on which a receiver would synchronise: it is a character on a UART, and
- * runs to the next fall on CAN. Its edges lie a whole number of bits after that fall, except that
- * every rise is late by the same skew.
+ * A cell begins with a fall, on which a receiver would synchronise: it is a character on a UART,
+ * and runs to the next fall on CAN. Its edges lie a whole number of bits after that fall, except
+ * that every rise is late by the same skew.
  */
 
 /** A grid of bits, in seconds. */

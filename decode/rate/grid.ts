@@ -1,6 +1,7 @@
 /**
  * Fits a grid of bits to a line's edges by least squares, and scores it by a likelihood ratio: how
- * much more probable the edges are if they scatter around the grid than if they are uniformly random.
+ * much more probable the edges are if they scatter around the grid than if they are uniformly
+ * random.
  */
 
 import { type BitGrid, CellCursor, type EdgeRuns, isRise } from "./cells.ts";

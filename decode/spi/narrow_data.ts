@@ -1,7 +1,7 @@
 /**
  * Detects data that is valid only briefly around the sampling edge, as when software sets a line,
- * toggles the clock and clears the line. The glitch filter removes such pulses. Noise seldom covers a
- * sampling edge, so they are taken for data if most of the removed pulses do.
+ * toggles the clock and clears the line. The glitch filter removes such pulses. Noise seldom covers
+ * a sampling edge, so they are taken for data if most of the removed pulses do.
  */
 
 const MIN_COVERING_PULSES = 2;

@@ -16,7 +16,9 @@ import {
   type WordFormat,
 } from "./words.ts";
 
-/** A selection that never ends is emitted in parts of this many words, so that memory is bounded. */
+/**
+ * A selection that never ends is emitted in parts of this many words, so that memory is bounded.
+ */
 const MAX_FRAME_WORDS = 2 ** 16;
 /** The clock has paused if the next bit comes this many periods after the last. */
 const MIN_PAUSE_PERIODS = 1.08;

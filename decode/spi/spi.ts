@@ -113,8 +113,8 @@ export const SPI: BusDefinition<SpiOptions, SpiFrame, Defaulted> = {
 };
 
 /**
- * Decodes SPI, with one frame for each selection, or for each word if there is no chip select. A frame
- * lasts from its first sampling edge to its last.
+ * Decodes SPI, with one frame for each selection, or for each word if there is no chip select. A
+ * frame lasts from its first sampling edge to its last.
  *
  * @example Read one word of four bits
  * ```ts
@@ -137,7 +137,7 @@ export const SPI: BusDefinition<SpiOptions, SpiFrame, Defaulted> = {
  * @param source A capture, a recording or a stream.
  * @param options The lines and the word format.
  * @returns An array of frames, or for a stream an async generator of them.
- * @throws {PicoError} `INVALID_ARGUMENT` if an option is wrong, a line is missing, or a threshold is
- * neither given nor found.
+ * @throws {PicoError} `INVALID_ARGUMENT` if an option is wrong, a line is missing, or a threshold
+ * is neither given nor found.
  */
 export const decodeSpi: Decoder<SpiOptions, SpiFrame> = createDecoder(SPI);

@@ -1,8 +1,8 @@
 /**
  * The SPI receiver for a bus without a chip select. A frame is one word.
  *
- * Only the clock's pauses show where words begin. Bits are held until a pause comes a whole number of
- * words after a known word boundary or after an earlier pause. Pauses within a word, as from an
+ * Only the clock's pauses show where words begin. Bits are held until a pause comes a whole number
+ * of words after a known word boundary or after an earlier pause. Pauses within a word, as from an
  * interrupt, are tolerated if they are shorter than those around it.
  */
 
@@ -51,7 +51,9 @@ const MIN_ENDING_PAUSE_RATIO: Readonly<Record<Alignment, number>> = {
 };
 const MAX_HELD_BITS = 2 ** 14;
 const MAX_HELD_PAUSES = 64;
-/** A gap is a delay too short for a pause, but longer than this ratio of the usual plus a sample. */
+/**
+ * A gap is a delay too short for a pause, but longer than this ratio of the usual plus a sample.
+ */
 const MIN_GAP_RATIO = 1.2;
 /** Gaps show the word boundaries once this many have come, one word apart. */
 const MIN_ALIGNING_GAPS = 3;
@@ -76,7 +78,9 @@ export class UnselectedReceiver implements FilteredSink {
   #heldTimes: number[] = [];
   #heldLevels: number[] = [];
   #pauses: Pause[] = [];
-  /** Whether a removed pulse may be a cycle of the held bits. A count of whole words refutes that. */
+  /**
+   * Whether a removed pulse may be a cycle of the held bits. A count of whole words refutes that.
+   */
   #mayLackCycle = false;
   /** Whether the held bits may lack whole words, or data pulses. Nothing refutes that. */
   #mayLackData = false;
@@ -291,7 +295,9 @@ export class UnselectedReceiver implements FilteredSink {
     this.#emitBits(this.#heldTimes.length, error, "incomplete");
   }
 
-  /** Emits the first `count` held bits as words with `error`, and any left over with `tailError`. */
+  /**
+   * Emits the first `count` held bits as words with `error`, and any left over with `tailError`.
+   */
   #emitBits(count: number, error: SpiError, tailError?: SpiError): void {
     const words = this.#words;
     const wordError = error ?? (this.#mayLackData ? "uncertain" : undefined);

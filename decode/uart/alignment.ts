@@ -3,8 +3,8 @@
  *
  * Any fall within the first character time could be a start bit. Each is followed as a candidate,
  * with a reader of its own, until the candidates converge or the line idles. The candidate with the
- * fewest errors wins, and even spacing breaks a tie. A character is flagged "uncertain" if an equally
- * good candidate reads it differently. The search begins again after a missing stop bit.
+ * fewest errors wins, and even spacing breaks a tie. A character is flagged "uncertain" if an
+ * equally good candidate reads it differently. The search begins again after a missing stop bit.
  */
 
 import type { SegmentOrigin, SegmentStart } from "../core/bus.ts";
@@ -28,7 +28,9 @@ const MAX_HELD_CHARACTERS = 24;
 const MIN_EVENLY_SPACED_CHARACTERS = 4;
 /** The tolerance of those intervals, in addition to one sample. */
 const SPACING_TOLERANCE_BITS = 0.1;
-/** The first sample may be a start edge if the first rise is this near a whole number of bits later. */
+/**
+ * The first sample may be a start edge if the first rise is this near a whole number of bits later.
+ */
 const POSSIBLE_START_TOLERANCE_BITS = 0.4;
 /** It probably is one if the rise is this near. */
 const LIKELY_START_TOLERANCE_BITS = 0.05;
@@ -204,7 +206,9 @@ export class AlignedUart implements FilteredSink {
     this.#addCandidate(this.#searchStart);
   }
 
-  /** Whether the first candidate is likely only because a file without a trigger begins at time 0. */
+  /**
+   * Whether the first candidate is likely only because a file without a trigger begins at time 0.
+   */
   #assumesStartAtTimeZero(): boolean {
     return this.#isFirstCandidateLikely && this.#searchOrigin === "unknown" &&
       this.#searchStart > -this.#bitTime;
@@ -225,7 +229,9 @@ export class AlignedUart implements FilteredSink {
     return others.some(({ frames, reader }) => (frames[0]?.start ?? reader.start) === nextStart);
   }
 
-  /** Whether a candidate's first characters come at equal intervals from the start of the search. */
+  /**
+   * Whether a candidate's first characters come at equal intervals from the start of the search.
+   */
   #isEvenlySpaced({ frames }: Candidate): boolean {
     if (frames.length < MIN_EVENLY_SPACED_CHARACTERS) return false;
     // A start on the first sample cannot be interpolated between two, as the later ones are.

@@ -1,6 +1,7 @@
 /**
- * The UART receiver that UART, LIN, Modbus RTU and DMX512 share. As in hardware, a falling edge starts
- * a character, and each bit is sampled at its middle: start, data (lowest first), parity and stop.
+ * The UART receiver that UART, LIN, Modbus RTU and DMX512 share. As in hardware, a falling edge
+ * starts a character, and each bit is sampled at its middle: start, data (lowest first), parity and
+ * stop.
  */
 
 import type { Frame, ThresholdPolicy } from "../core/bus.ts";
@@ -34,7 +35,9 @@ export function countBitsBeforeStop({ bits, parity }: Omit<CharacterFormat, "bau
   return 1 + bits + Number(parity !== "none");
 }
 
-/** An undriven RS-485 pair is biased to near the middle of its swing, and that must read as idle. */
+/**
+ * An undriven RS-485 pair is biased to near the middle of its swing, and that must read as idle.
+ */
 const IDLE_PIVOT = 0.38;
 
 /** Returns the threshold policy of a line that may be an RS-485 pair. */

@@ -68,7 +68,7 @@ Deno.test("lines are found by their usual names in any letter case, and suggest 
   }
 });
 
-Deno.test("decode says which lines it took, and lists the file's when it cannot tell", async () => {
+Deno.test("decode says which lines it took, and lists the file's when no name fits", async () => {
   using files = scratch();
   const bits = [1, 1, ...repeated(0, 13), 1, ...characters(linBytes({ id: 0x23, data: [1, 2] }))];
   const line = [...bits, ...bits.with(-3, 1 - bits.at(-3)), ...repeated(1, 60)];

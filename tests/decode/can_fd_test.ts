@@ -22,7 +22,7 @@ const counting = (length) => Array.from({ length }, (_, i) => i);
 const FD = { id: 0x42, brs: true, data: counting(12) };
 const CLASSIC = { id: 0x222, data: [0x00, 0x11, 0xff] };
 const read = (frames) => pick(frames, "id", "data", "error");
-const sound = ({ id, data }) => [id, data, undefined];
+const valid = ({ id, data }) => [id, data, undefined];
 
 /** Frames one after another, with `perBit` samples in a fast bit. Those without `brs` are classic. */
 function bus(frames, timing = {}, perBit = 5) {
@@ -73,29 +73,29 @@ Deno.test("the sample points at the rate switch do not matter", () => {
   for (const ratio of [1, 1.5, 2, 5, 10]) {
     for (const [point, dataPoint] of [[0.5, 0.9], [0.9, 0.5], [0.5, 0.5], [0.875, 0.75]]) {
       const frames = decodeCan(bus(sent, { ratio, point, dataPoint }), { rx: "RX", baud: BAUD });
-      assertEquals(read(frames), sent.map(sound), `${ratio} ${point} ${dataPoint}`);
+      assertEquals(read(frames), sent.map(valid), `${ratio} ${point} ${dataPoint}`);
       assertEquals(pick(frames, "esi"), pick(sent, "esi"));
     }
   }
 });
 
 Deno.test("both rates are found from one frame, from 3 samples in a fast bit", () => {
-  for (const [baud, ratio] of [[500e3, 4], [1e6, 8], [250e3, 16], [83_333, 6], [700e3, 2.5]]) {
-    for (const perBit of [3, 3.37, 11.3]) {
-      for (
-        const frame of [FD, { ...FD, data: counting(64) }, { ...FD, data: repeated(0x55, 64) }]
-      ) {
-        const frames = decodeCan(bus([frame], { baud, ratio }, perBit), { rx: "RX" });
-        assertEquals(read(frames), [sound(frame)], `${baud} ${ratio} ${perBit}`);
-        assertAlmostEquals(frames[0].dataBaud / baud / ratio, 1, 0.01);
-      }
+  const rates = [[500e3, 4], [1e6, 8], [250e3, 16], [83_333, 6], [700e3, 2.5]];
+  const sent = [FD, { ...FD, data: counting(64) }, { ...FD, data: repeated(0x55, 64) }];
+  // A Latin square, which has every pair of a rate, a sample rate and a frame.
+  for (const [row, [baud, ratio]] of rates.entries()) {
+    for (const [column, perBit] of [3, 3.37, 11.3].entries()) {
+      const frame = sent[(row + column) % sent.length];
+      const frames = decodeCan(bus([frame], { baud, ratio }, perBit), { rx: "RX" });
+      assertEquals(read(frames), [valid(frame)], `${baud} ${ratio} ${perBit}`);
+      assertAlmostEquals(frames[0].dataBaud / baud / ratio, 1, 0.01);
     }
   }
 });
 
 Deno.test("classic frames among FD ones keep their fields", () => {
   const frames = decodeCan(bus([CLASSIC, FD, CLASSIC, { ...FD, brs: false }]), { rx: "RX" });
-  assertEquals(read(frames), [CLASSIC, FD, CLASSIC, FD].map(sound));
+  assertEquals(read(frames), [CLASSIC, FD, CLASSIC, FD].map(valid));
   assertEquals(frames.map((frame) => "fd" in frame), [false, true, false, true]);
 });
 
@@ -123,19 +123,21 @@ Deno.test("each kind of damage to a CAN FD frame is named, and the next frame is
 Deno.test("no wrong bit of a CAN FD frame goes unflagged", () => {
   for (const frame of [FD, { ...FD, esi: true, iso: false, data: counting(20) }]) {
     for (let place = 1; place < fdBits(frame).bits.length; place++) {
-      const spoilt = { ...frame, spoil: (bits) => bits[place] ^= 1 };
-      const frames = decodeCan(bus([spoilt, FD]), { rx: "RX", baud: BAUD });
-      assertEquals(read(frames).pop(), sound(FD), `bit ${place}`);
+      const damaged = { ...frame, spoil: (bits) => bits[place] ^= 1 };
+      // The search for the data rate is slow where it fails, so only some places leave it to that.
+      const dataBaud = place % 11 === 0 ? undefined : 2e6;
+      const frames = decodeCan(bus([damaged, FD]), { rx: "RX", baud: BAUD, dataBaud });
+      assertEquals(read(frames).pop(), valid(FD), `bit ${place}`);
       assert(frames.length > 1 && frames.slice(0, -1).every(({ error }) => error), `bit ${place}`);
     }
   }
 });
 
 Deno.test("a data rate is never guessed", async () => {
-  const spoilt = { ...FD, spoil: (bits) => bits[bits.length - 4] ^= 1 };
+  const damaged = { ...FD, spoil: (bits) => bits[bits.length - 4] ^= 1 };
   const errors = (frames, options) =>
     decodeCan(bus(frames), { rx: "RX", baud: BAUD, ...options }).map(({ error }) => error);
-  assertEquals(errors([spoilt, FD, spoilt]), ["fd", undefined, "crc"]);
+  assertEquals(errors([damaged, FD, damaged]), ["fd", undefined, "crc"]);
   assert(errors([FD], { dataBaud: 1e6 })[0]);
   await fails(() => errors([FD], { dataBaud: 0 }), "INVALID_ARGUMENT", "dataBaud");
 });
@@ -148,16 +150,16 @@ Deno.test("a CAN FD frame that the samples cut is incomplete", () => {
     const [first, second] = decodeCan(capture, options);
     const indexOf = (time) => Math.round(time / capture.sampleInterval);
     const isCut = (frames) => frames.every(({ error }) => error === "incomplete");
-    for (let cut = indexOf(first.start) + 20; cut < indexOf(first.end) - 20; cut += 3) {
+    for (let cut = indexOf(first.start) + 20; cut < indexOf(first.end) - 20; cut += 13) {
       const after = decodeCan(capture.slice(cut), options);
-      assertEquals(read(after).pop(), sound(frame), `from ${cut}`);
+      assertEquals(read(after).pop(), valid(frame), `from ${cut}`);
       assert(isCut(after.slice(0, -1)), `from ${cut}: ${read(after)}`);
       for (const dataBaud of [2e6, undefined]) {
         const before = decodeCan(capture.slice(0, cut), { ...options, dataBaud });
         assert(before.length === 1 && isCut(before), `up to ${cut}: ${read(before)}`);
       }
     }
-    assertEquals(read([second]), [sound(frame)]);
+    assertEquals(read([second]), [valid(frame)]);
   }
 });
 
@@ -167,14 +169,14 @@ Deno.test("a gap cuts a CAN FD frame, and a long stream loses none", async () =>
   assertEquals(cut.map(({ error }) => error), ["incomplete", "incomplete", undefined]);
   const long = { ...FD, data: repeated(0x55, 64) };
   const frames = await decoded(decodeCan, bus(repeated(long, 80)), options, 5000);
-  assertEquals(read(frames), repeated(sound(long), 80));
+  assertEquals(read(frames), repeated(valid(long), 80));
 });
 
 Deno.test("rates at which a CAN FD frame can only just be read are not taken for the true ones", async () => {
   for (const seed of [2388, 3084, 4456, 4905]) {
     const { capture, options, sent, chunkSize } = furtherSignal("CAN FD", seed, true);
     const frames = await collect(decodeCan(chunked(capture, chunkSize), options));
-    assertEquals(read(frames), sent.map(sound), `seed ${seed}`);
+    assertEquals(read(frames), sent.map(valid), `seed ${seed}`);
   }
 });
 

@@ -21,7 +21,7 @@ Deno.test("CAN decodes from 2.5 samples a bit, with the rate given or found", ()
   }
 });
 
-Deno.test("the rest of a frame that was cut off is incomplete, and never a damaged one", () => {
+Deno.test("the tail of a frame that was cut off is incomplete, and never a damaged one", () => {
   const first = sampled(can(FRAME), 8);
   const capture = logic({ RX: [...first, ...sampled([...can(FRAME), ...IDLE], 8)] });
   for (let cut = first.indexOf(0) + 8; cut < first.length; cut++) {

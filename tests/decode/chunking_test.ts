@@ -5,31 +5,31 @@ import { captureOf, waveformOf } from "../../mod.ts";
 import { loadBus } from "../../decode/buses.ts";
 import { collect } from "../support/scopes.ts";
 import { logic } from "../support/signals.ts";
-import { chunked, dice } from "../support/wires.ts";
+import { chunked, createRandom } from "../support/wires.ts";
 import { GENERATED, signalsOfEach } from "./generated.ts";
 
 const EACH = signalsOfEach(8);
 
 /** A line from 0 to 1, with a few stretches that are stuck, upside down or noise. */
-function damaged(roll, values, perBit) {
+function damaged(rng, values, perBit) {
   const low = values.reduce((a, b) => Math.min(a, b));
   const high = values.reduce((a, b) => Math.max(a, b));
   const levels = Float64Array.from(values, (value) => (value - low) / (high - low || 1));
-  for (let count = roll.whole(0, 4); count > 0; count--) {
-    const first = roll.whole(0, levels.length);
-    const end = Math.min(levels.length, first + perBit * roll.scaled(0.2, 60));
-    const spoil = roll.pick(() => 0, () => 1, (level) => 1 - level, () => roll.whole(0, 1));
+  for (let count = rng.whole(0, 4); count > 0; count--) {
+    const first = rng.whole(0, levels.length);
+    const end = Math.min(levels.length, first + perBit * rng.scaled(0.2, 60));
+    const spoil = rng.pick(() => 0, () => 1, (level) => 1 - level, () => rng.whole(0, 1));
     for (let i = first; i < end; i++) levels[i] = spoil(levels[i]);
   }
   return levels;
 }
 
-function damagedCapture(roll, { capture, bit }) {
+function damagedCapture(rng, { capture, bit }) {
   const { sampleInterval, digital } = capture;
   const waveforms = digital?.lines.map(({ name }) => digital.waveform(name)) ?? capture.waveforms;
   const lines = waveforms.map((
     line,
-  ) => [line.name, damaged(roll, line.volts(), bit / sampleInterval)]);
+  ) => [line.name, damaged(rng, line.volts(), bit / sampleInterval)]);
   if (digital) return logic(Object.fromEntries(lines), sampleInterval);
   return captureOf(lines.map(([name, levels]) => waveformOf(levels, { name, sampleInterval })));
 }
@@ -49,13 +49,13 @@ for (const { name, word, decode, signalOf } of GENERATED) {
     const hasRate = "baud" in (await loadBus(word)).options;
     let flagged = 0;
     for (let seed = 0; seed < EACH; seed++) {
-      const roll = dice(seed), signal = signalOf(seed, false);
-      const capture = damagedCapture(roll, signal);
+      const rng = createRandom(seed), signal = signalOf(seed, false);
+      const capture = damagedCapture(rng, signal);
       const rate = hasRate ? { baud: 1 / signal.bit } : {};
       const options = { ...signal.options, ...rate, threshold: 0.5, hysteresis: 0.1 };
       const frames = decode(capture, options);
       flagged += frames.filter(({ error }) => error).length;
-      for (const count of [roll.scaled(2, 20), roll.scaled(100, 1000)]) {
+      for (const count of [rng.scaled(2, 20), rng.scaled(100, 1000)]) {
         const size = Math.ceil(capture.length / count);
         const streamed = await collect(decode(chunked(capture, size), options));
         assertSame(streamed, frames, capture.sampleInterval, `seed ${seed}, chunks of ${size}`);

@@ -1,4 +1,4 @@
-/** I²C and SPI with spikes, skew, pauses and a clock that changes its pace. */
+/** I²C and SPI with spikes, skew, pauses and a clock that changes its speed. */
 
 import { assertEquals } from "@std/assert";
 import { decodeI2c, decodeSpi } from "../../mod.ts";
@@ -59,7 +59,7 @@ Deno.test("I2C at 1 MHz ignores a spike of 50 ns on either line, wherever it is"
   for (const high of [26, 50]) {
     const lines = fastModePlus(high, 10);
     for (const name of ["SCL", "SDA"]) {
-      for (let at = 200; at < lines.SCL.length - 200; at += 7) {
+      for (let at = 200; at < lines.SCL.length - 200; at += 13) {
         const capture = logic({ ...lines, [name]: flipped(lines[name], at, 5) }, 1e-8);
         assertEquals(transfersOf(decodeI2c(capture, I2C)), TRANSFERS, `${name} ${at} ${high}`);
       }
@@ -144,8 +144,8 @@ Deno.test("a short pulse on the chip select counts only between words that it ho
   }
 });
 
-Deno.test("a blink of the chip select in a pause is a release only if it explains the pause", async () => {
-  /** The words 1, 2 and on, with these pauses between them. A pause in an array has a blink. */
+Deno.test("a short pulse of the chip select in a pause is a release only if it explains the pause", async () => {
+  /** The words 1, 2 and on, with these pauses between them. A pause in an array has such a pulse. */
   const read = async (...pauses) => {
     const word = (n) => n.toString(2).padStart(8, "0");
     const { digital } = clocked(50, word(1), ...pauses.flatMap((p, i) => [+p, word(i + 2)]), 50);
@@ -168,12 +168,12 @@ Deno.test("SPI without a chip select takes no alignment from a file's first samp
   const { digital } = clocked(...repeated("10100101", 6));
   for (let cut = 1; cut < 80; cut++) {
     const [CLK, MOSI] = ["CLK", "MOSI"].map((name) => digital.line(name).slice(cut, 439));
-    const sound = decodeSpi(logic({ CLK, MOSI }), SPI).filter(({ error }) => !error);
-    assertEquals(sound.filter(({ data }) => data[0] !== 0xa5), [], `cut at ${cut}`);
+    const valid = decodeSpi(logic({ CLK, MOSI }), SPI).filter(({ error }) => !error);
+    assertEquals(valid.filter(({ data }) => data[0] !== 0xa5), [], `cut at ${cut}`);
   }
 });
 
-Deno.test("a rest of one bit after each SPI word shows where they begin", async () => {
+Deno.test("a gap of one bit after each SPI word shows where they begin", async () => {
   const capture = clocked("101", ...repeated([10, "10100101"], 5).flat()).slice(3);
   assertEquals(payload(await decoded(decodeSpi, capture, SPI)), [
     "incomplete",

@@ -4,7 +4,8 @@ import { assert, assertEquals, assertStringIncludes } from "@std/assert";
 import { readFileSync } from "node:fs";
 import { strToU8, zipSync } from "fflate";
 import { sampled, uart } from "../support/buses.ts";
-import { cli, scratch } from "../support/process.ts";
+import { command } from "../cli/in_process.ts";
+import { scratch } from "../support/process.ts";
 import { codesOf, repeated } from "./support.ts";
 
 const CODES = codesOf("The quick brown fox. ".repeat(150));
@@ -25,21 +26,21 @@ function session(unit, chunkBytes) {
   return zipSync(members, { level: 0 });
 }
 
-Deno.test("decode reads a .sr file whatever its samples' and its chunks' sizes", () => {
+Deno.test("decode reads a .sr file whatever its samples' and its chunks' sizes", async () => {
   using files = scratch();
   for (const [unit, chunkBytes] of [[1, 70_001], [2, 70_002], [2, 70_001], [1, 2 ** 22]]) {
     const path = files.write("a.sr", session(unit, chunkBytes));
-    const { stdout, stderr } = cli("decode uart", [path], "--rx RX --json");
+    const { stdout, stderr } = await command("decode uart", [path], "--rx RX --json");
     assertEquals(stderr, "Found 100000 baud.\n");
     assertEquals(stdout.trim().split("\n").flatMap((line) => JSON.parse(line).data), CODES);
   }
 });
 
-Deno.test("decode fails at a damaged chunk, and prints nothing from it", () => {
+Deno.test("decode fails at a damaged chunk, and prints nothing from it", async () => {
   using files = scratch();
   const zip = readFileSync(files.write("a.sr", session(1, 2 ** 18)));
   zip[zip.indexOf("logic-1-2") + 100] ^= 128;
-  const { code, stdout, stderr } = cli(
+  const { code, stdout, stderr } = await command(
     "decode uart",
     [files.write("a.sr", zip)],
     "--rx RX --baud 1e5",
@@ -49,9 +50,9 @@ Deno.test("decode fails at a damaged chunk, and prints nothing from it", () => {
   assert(stdout.trim().split("\n").length <= 2 ** 18 / 100);
 });
 
-Deno.test("decode warns of the other characters when a wrong rate damages many", () => {
+Deno.test("decode warns of the other characters when a wrong rate damages many", async () => {
   using files = scratch();
-  const { stderr } = cli(
+  const { stderr } = await command(
     "decode uart",
     [files.write("a.sr", session(1, 2 ** 22))],
     "--rx RX --baud 2e5",

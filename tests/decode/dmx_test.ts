@@ -51,7 +51,7 @@ Deno.test("a DMX packet that the samples cut is incomplete", () => {
   }
 });
 
-Deno.test("Data- is read with `inverted`, and gives no sound packet without", () => {
+Deno.test("Data- is read with `inverted`, and gives no valid packet without", () => {
   const packets = repeated([...packet(repeated(0, 24)), ...repeated(1, 30)], 3);
   const capture = linesAt(250e3, { DMX: bitsOf(packets).map((bit) => 1 - bit) });
   const frames = decodeDmx(capture, { ...OPTIONS, inverted: true });

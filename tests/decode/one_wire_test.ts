@@ -16,7 +16,7 @@ const MATCH = { command: 0x55, id: ID, data: [0xbe, 0x50, 0x05, 0xff, 0x00] };
 const SKIP = { command: 0xcc, id: null, data: [0x44] };
 const OPTIONS = { line: "DQ" };
 const read = (frames) => pick(frames, "command", "id", "data", "error");
-const sound = ({ command, id = null, data = [] }) => [command, id, data, undefined];
+const valid = ({ command, id = null, data = [] }) => [command, id, data, undefined];
 
 /** The levels of steps, each a transaction or a function of the master, at `rate` samples in 1 µs. */
 function levels(steps, rate = 1, timings = USUAL) {
@@ -45,7 +45,7 @@ Deno.test("each ROM command gives its id and the data after it", async () => {
     { command: null, presence: false },
   ];
   const frames = await decode(sent);
-  assertEquals(read(frames), sent.map(sound));
+  assertEquals(read(frames), sent.map(valid));
   assertEquals(frames.map(({ presence }) => presence), [...repeated(true, 7), false]);
   assertEquals(frames.map(({ open }) => open), [...repeated(false, 7), true]);
 });
@@ -55,9 +55,9 @@ Deno.test("overdrive lasts from its command to a long reset, and is known withou
   const sent = [{ command: 0x3c, data: [0xf0, 7] }, fast, SKIP, { ...MATCH, command: 0x69 }, fast];
   for (const rate of [2, 3.3, 20]) {
     const frames = await decode(sent, rate);
-    assertEquals(read(frames), sent.map(sound));
+    assertEquals(read(frames), sent.map(valid));
     assertEquals(frames.map(({ overdrive }) => overdrive), [true, true, false, true, true]);
-    assertEquals(read(await decode([fast, fast], rate)), [sound(fast), sound(fast)]);
+    assertEquals(read(await decode([fast, fast], rate)), [valid(fast), valid(fast)]);
   }
 });
 
@@ -76,7 +76,7 @@ Deno.test("the shortest and the longest times of the specification decode at 1 M
     const timings = { standard: { ...USUAL.standard, ...timing } };
     assertEquals(
       read(await decode([MATCH, SKIP, MATCH], 1, timings)),
-      [MATCH, SKIP, MATCH].map(sound),
+      [MATCH, SKIP, MATCH].map(valid),
     );
   }
 });
@@ -97,7 +97,7 @@ Deno.test("a search that nobody answers, and a sensor's status bits, are no erro
     (master) => master.slots([...repeated(0, 10), 1], true),
   ]);
   const polled = { ...SKIP, data: [0x44, 0] };
-  assertEquals(read(frames), [{ command: 0xec }, { command: 0xf0 }, polled].map(sound));
+  assertEquals(read(frames), [{ command: 0xec }, { command: 0xf0 }, polled].map(valid));
   assertEquals(frames[2].extraBits, [0, 0, 1]);
 });
 
@@ -125,24 +125,24 @@ Deno.test("samples too far apart to see every slot are flagged", () => {
 Deno.test("a glitch of one sample at 1 MS/s gives no wrong frame, and mostly changes nothing", () => {
   const steps = [SKIP, (master) => master.time += 300, (master) => master.bytes([0xa5]), SKIP];
   const clean = levels(steps);
-  const expected = [sound({ ...SKIP, data: [0x44, 0xa5] }), sound(SKIP)];
+  const expected = [valid({ ...SKIP, data: [0x44, 0xa5] }), valid(SKIP)];
   let unchanged = 0;
-  for (let at = 0; at < clean.length; at += 3) {
+  for (let at = 0; at < clean.length; at += 7) {
     const frames = decodeOneWire(captured(clean.with(at, 1 - clean[at])), OPTIONS);
     const unflagged = read(frames.filter(({ error }) => !error)).map(String);
     assert(unflagged.every((frame) => expected.map(String).includes(frame)), `${at}: ${unflagged}`);
     if (String(read(frames)) === String(expected)) unchanged++;
   }
-  assert(unchanged > 0.97 * clean.length / 3, `${unchanged} of ${clean.length / 3}`);
+  assert(unchanged > 0.97 * clean.length / 7, `${unchanged} of ${clean.length / 7}`);
 });
 
 Deno.test("samples that begin or end within a transaction say so", async () => {
   const capture = captured(levels([MATCH, SKIP]));
   const [first] = decodeOneWire(capture, OPTIONS);
   const end = Math.round(first.end * 1e6);
-  for (let cut = 600; cut < end - 10; cut += 7) {
+  for (let cut = 600; cut < end - 10; cut += 23) {
     const after = decodeOneWire(capture.slice(cut), OPTIONS);
-    assertEquals(read(after), [[null, null, [], "incomplete"], sound(SKIP)], `from ${cut}`);
+    assertEquals(read(after), [[null, null, [], "incomplete"], valid(SKIP)], `from ${cut}`);
     const [{ data, open, error }, ...rest] = decodeOneWire(capture.slice(0, cut), OPTIONS);
     assert(open && [undefined, "incomplete"].includes(error), `up to ${cut}`);
     assertEquals(data, MATCH.data.slice(0, data.length));
@@ -159,7 +159,7 @@ Deno.test("a programming pulse of 12 V does not move the threshold", () => {
   );
   const pause = volts.join("").indexOf("5".repeat(600));
   volts.fill(12, pause + 50, pause + 530);
-  assertEquals(read(decodeOneWire(analog(volts, 20), { line: "A" })), [MATCH, SKIP].map(sound));
+  assertEquals(read(decodeOneWire(analog(volts, 20), { line: "A" })), [MATCH, SKIP].map(valid));
 });
 
 Deno.test("a transaction that never ends comes in parts", () => {

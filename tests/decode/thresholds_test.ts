@@ -35,7 +35,7 @@ Deno.test("CAN nodes of unlike strength are all read, whichever comes first", as
   }
 });
 
-Deno.test("RS-485 that rests at a bias is idle there", async () => {
+Deno.test("the bias level of an undriven RS-485 pair reads as idle", async () => {
   for (const [bias, sign] of [[0.2, 1], [0, 1], [0.2, -1]]) {
     const rest = wire(repeated(0, 300), [sign * bias]);
     const message = wire(uart(HELLO).slice(3, -3), [-2 * sign, 2 * sign]);

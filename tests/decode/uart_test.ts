@@ -67,11 +67,11 @@ Deno.test("samples that begin anywhere in back-to-back text give no wrong charac
     for (
       const [capture, shift] of [[logic({ RX }).slice(cut), 0], [logic({ RX: RX.slice(cut) }), cut]]
     ) {
-      const sound = (await decoded(decodeUart, capture, GIVEN, 997)).filter(({ error }) => !error);
-      for (const { start, data } of sound) {
+      const valid = (await decoded(decodeUart, capture, GIVEN, 997)).filter(({ error }) => !error);
+      for (const { start, data } of valid) {
         assertEquals(data, [codes[Math.round((start * 1e6 + shift) / 10) / 10]], `cut at ${cut}`);
       }
-      assert(sound.length >= codes.length - cut / 100 - 8, `${sound.length} after a cut at ${cut}`);
+      assert(valid.length >= codes.length - cut / 100 - 8, `${valid.length} after a cut at ${cut}`);
     }
   }
 });
@@ -119,11 +119,11 @@ Deno.test("a stop bit that is lost among back-to-back characters leads to no wro
   const codes = [...TEXT.slice(0, 20), 1, 0x50, ...TEXT];
   for (let lost = 5; lost < 30; lost++) {
     const RX = [...IDLE, ...spaced(codes), ...IDLE].fill(0, 290 + 100 * lost, 300 + 100 * lost);
-    const sound = decodeUart(logic({ RX }), GIVEN).filter(({ error }) => !error);
-    for (const { start, data } of sound) {
+    const valid = decodeUart(logic({ RX }), GIVEN).filter(({ error }) => !error);
+    for (const { start, data } of valid) {
       assertEquals(data, [codes[Math.round(start * 1e5 - 20) / 10]], `stop bit ${lost}`);
     }
-    assert(sound.length > lost);
+    assert(valid.length > lost);
   }
 });
 
@@ -161,7 +161,7 @@ Deno.test("the rate is found in spite of stretched bits, odd pauses, noise and g
   }
 });
 
-Deno.test("pulses that do not tell the rate are refused, in a capture and in a stream", async () => {
+Deno.test("pulses that do not determine the rate are refused, in a capture and in a stream", async () => {
   const next = random(3);
   const signals = [
     spaced(repeated(0, 100), 57),
@@ -176,7 +176,7 @@ Deno.test("pulses that do not tell the rate are refused, in a capture and in a s
   }
 });
 
-Deno.test("an endless stream that tells no rate fails, and one that is silent goes on", async () => {
+Deno.test("an endless stream that shows no rate fails, and one that is silent goes on", async () => {
   async function* endless(levels, chunks) {
     const chunk = logic({ RX: levels });
     for (let i = 0; i < chunks; i++) yield chunk;

@@ -41,7 +41,7 @@ const CORRECTIONS = {
   },
 };
 
-async function soundFramesOf(bus, path, flags) {
+async function decodeValidFrames(bus, path, flags) {
   const { code, stdout, stderr } = await command(["decode", bus, path, ...flags, "--json"]);
   assertEquals(code, 0, stderr);
   return stdout.trim().split("\n").map((line) => JSON.parse(line)).filter(({ error }) => !error);
@@ -54,9 +54,9 @@ for (const { name, decode, data } of sharedJson("data/buses/manifest.json").file
   const [bus, ...flags] = decode.split(" ");
   Deno.test(`decode ${decode} gives the payload of ${name}, also with fewer flags`, async () => {
     const path = shared(`data/buses/${name}`);
-    const all = await soundFramesOf(bus, path, flags);
+    const all = await decodeValidFrames(bus, path, flags);
     const [frames, expected] = await CORRECTIONS[name]?.(all, data, path) ?? [all, data];
     assertEquals(frames.flatMap((frame) => frame.data), expected);
-    assertEquals(await soundFramesOf(bus, path, NEEDED[bus] ?? []), all);
+    assertEquals(await decodeValidFrames(bus, path, NEEDED[bus] ?? []), all);
   });
 }

@@ -82,45 +82,45 @@ export function sendClassic(wire, start, frame) {
 }
 
 /** FD frames of every kind among classic ones. Times are in fast bits, the shortest pulses. */
-export function fdTraffic(roll, perBit) {
-  const ratio = roll.pick(2, 2, 4, 5, 8, roll.between(1, 10));
+export function fdTraffic(rng, perBit) {
+  const ratio = rng.pick(2, 2, 4, 5, 8, rng.between(1, 10));
   const room = perBit >= 12 ? 1 : perBit >= 6 ? 0.3 : 0;
   const timing = {
     ratio,
-    point: roll.between(0.6, 0.9),
-    dataPoint: roll.between(0.55, 0.85),
-    skew: room * roll.between(-0.15, 0.15) / ratio,
-    speed: 1 + room * roll.between(-0.005, 0.005),
+    point: rng.between(0.6, 0.9),
+    dataPoint: rng.between(0.55, 0.85),
+    skew: room * rng.between(-0.15, 0.15) / ratio,
+    speed: 1 + room * rng.between(-0.005, 0.005),
   };
-  const iso = roll.chance(0.85);
+  const iso = rng.chance(0.85);
   const wire = new Wire(1), truth = [];
   let time = 0;
-  for (let count = roll.whole(1, 3); count > 0; count--) {
-    const isFd = roll.chance(0.8), extended = roll.chance(0.3);
-    const dlc = roll.whole(0, isFd ? 15 : 8);
-    const draw = roll.pick(() => roll.whole(0, 255), () => roll.pick(0, 255, roll.whole(0, 255)));
+  for (let count = rng.whole(1, 3); count > 0; count--) {
+    const isFd = rng.chance(0.8), extended = rng.chance(0.3);
+    const dlc = rng.whole(0, isFd ? 15 : 8);
+    const draw = rng.pick(() => rng.whole(0, 255), () => rng.pick(0, 255, rng.whole(0, 255)));
     const frame = {
-      id: roll.whole(0, 2 ** (extended ? 29 : 11) - 1),
+      id: rng.whole(0, 2 ** (extended ? 29 : 11) - 1),
       extended,
       dlc,
       data: Array.from({ length: LENGTHS[dlc] }, draw),
-      ack: roll.chance(0.9),
-      ...(isFd ? { fd: true, brs: roll.chance(0.75), esi: roll.chance(0.3), iso } : {}),
+      ack: rng.chance(0.9),
+      ...(isFd ? { fd: true, brs: rng.chance(0.75), esi: rng.chance(0.3), iso } : {}),
     };
-    const answer = { ackDelay: roll.pick(0, roll.between(0, 0.9)), ackBits: roll.pick(1, 1, 2) };
+    const answer = { ackDelay: rng.pick(0, rng.between(0, 0.9)), ackBits: rng.pick(1, 1, 2) };
     const start = time;
     time = isFd
       ? sendFd(wire, time, frame, { ...timing, ...answer })
       : sendClassic(wire, time, frame);
     truth.push({ start: start * ratio, end: time * ratio, ...frame });
-    time += roll.pick(3, 3, roll.between(3, 40));
+    time += rng.pick(3, 3, rng.between(3, 40));
   }
-  const inverted = roll.chance(0.5);
+  const inverted = rng.chance(0.5);
   const steps = wire.steps.map(([at, level]) => [at * ratio, inverted ? 1 - level : level]);
-  const baud = roll.pick(125e3, 500e3, 1e6, roll.scaled(5e4, 1e6));
+  const baud = rng.pick(125e3, 500e3, 1e6, rng.scaled(5e4, 1e6));
   // Several glitches in each nominal bit can hide a rate that is not a usual one.
   const mayOmit = ratio <= 4 || baud % 125e3 === 0;
-  const rates = roll.pick(mayOmit ? {} : { baud }, { baud }, { baud, dataBaud: baud * ratio });
+  const rates = rng.pick(mayOmit ? {} : { baud }, { baud }, { baud, dataBaud: baud * ratio });
   return {
     wires: { A: { steps } },
     options: { rx: "A", inverted, ...rates },

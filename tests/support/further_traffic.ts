@@ -2,42 +2,42 @@
 
 import { fdTraffic } from "./can_fd.ts";
 import { oneWireTraffic } from "./one_wire.ts";
-import { dice, faultsOf, record, Wire } from "./wires.ts";
+import { createRandom, drawFaults, record, Wire } from "./wires.ts";
 
 /** Words in bursts, on a clock or a strobe. Times are in the clock's shorter phase. */
-function parallelTraffic(roll, _perUnit, mild) {
-  const edge = roll.pick("rising", "falling", "both");
-  const idle = roll.whole(0, 1);
-  const [active, rest] = edge === "both" ? [1, 1] : roll.pick([1, 1], [1, roll.between(1, 6)]);
+function parallelTraffic(rng, _perUnit, mild) {
+  const edge = rng.pick("rising", "falling", "both");
+  const idle = rng.whole(0, 1);
+  const [active, rest] = edge === "both" ? [1, 1] : rng.pick([1, 1], [1, rng.between(1, 6)]);
   const clock = new Wire(idle);
-  const lines = Array.from({ length: roll.pick(4, 8, roll.whole(1, 15)) }, () => new Wire(0));
+  const lines = Array.from({ length: rng.pick(4, 8, rng.whole(1, 15)) }, () => new Wire(0));
   // Data moves midway, or as on a synchronous bus: on the heels of the edge that reads the word before.
-  const hold = mild || roll.chance(0.5) ? roll.between(0.45, 0.55) : roll.between(0.07, 0.3);
+  const hold = mild || rng.chance(0.5) ? rng.between(0.45, 0.55) : rng.between(0.07, 0.3);
   const truth = [];
   let time = 0, moves = -1;
   const tick = (level, length) => {
     clock.set(time, level);
     if (edge === "both" || level === Number(edge === "rising")) {
-      const word = roll.whole(0, 2 ** lines.length - 1);
+      const word = rng.whole(0, 2 ** lines.length - 1);
       lines.forEach((line, bit) => line.set(moves, word >> bit & 1));
       truth.push({ start: time, end: time + 1, data: [word] });
       moves = time + hold;
     }
     time += length;
   };
-  for (let bursts = roll.whole(1, 3); bursts > 0; bursts--) {
-    for (let count = roll.whole(8, 30); count > 0; count--) {
+  for (let bursts = rng.whole(1, 3); bursts > 0; bursts--) {
+    for (let count = rng.whole(8, 30); count > 0; count--) {
       tick(1 - idle, active);
       tick(idle, rest);
     }
-    time += roll.between(0, 20);
+    time += rng.between(0, 20);
   }
   const data = lines.map((_, bit) => `D${bit}`);
   return {
     wires: { A: clock, ...Object.fromEntries(data.map((name, bit) => [name, lines[bit]])) },
     options: { clk: "A", data, edge },
     truth,
-    rate: roll.scaled(1e3, 1e7),
+    rate: rng.scaled(1e3, 1e7),
     bit: 1,
   };
 }
@@ -51,26 +51,26 @@ const BUSES = {
 
 /** The signal of a seed, as `busSignal` gives it for the other buses. */
 export function furtherSignal(bus, seed, mild) {
-  const roll = dice(seed);
+  const rng = createRandom(seed);
   const { traffic, least, most } = BUSES[bus];
-  const perBit = roll.scaled(mild ? 2 * least : least, most);
-  const { wires, options, truth, rate, bit, rest = 0 } = traffic(roll, perBit, mild);
-  const faults = faultsOf(roll, mild ? 0.5 : 1, 1, perBit);
+  const perBit = rng.scaled(mild ? 2 * least : least, most);
+  const { wires, options, truth, rate, bit, rest = 0 } = traffic(rng, perBit, mild);
+  const faults = drawFaults(rng, mild ? 0.5 : 1, 1, perBit);
   if (perBit < 2 * least) faults.jitter = faults.lag = 0;
   const last = truth.at(-1).end;
-  const from = mild || roll.chance(0.5) ? -roll.between(14, 30) * bit : roll.between(0, 0.7 * last);
-  const isWhole = mild || roll.chance(0.6);
+  const from = mild || rng.chance(0.5) ? -rng.between(14, 30) * bit : rng.between(0, 0.7 * last);
+  const isWhole = mild || rng.chance(0.6);
   const to = isWhole
-    ? last + rest + roll.between(5, 20) * bit
-    : roll.between(Math.max(from, 0) + 9, last);
+    ? last + rest + rng.between(5, 20) * bit
+    : rng.between(Math.max(from, 0) + 9, last);
   const length = Math.max(2, Math.floor((to - from) * perBit));
   const window = { from, length, perBit, baud: rate, startTime: from / rate, settings: {} };
   return {
-    capture: record(roll, wires, faults, { ...window, firstGlitch: Number(mild) }),
+    capture: record(rng, wires, faults, { ...window, firstGlitch: Number(mild) }),
     options,
     sent: truth.map(({ start, end: _end, ...fields }) => ({ start: start / rate, ...fields })),
     bit: bit / rate,
-    chunkSize: Math.ceil(roll.scaled(length / 100, length)),
+    chunkSize: Math.ceil(rng.scaled(length / 100, length)),
     about: { perBit, from, to, faults, options },
   };
 }

@@ -87,42 +87,42 @@ export class Master {
   }
 }
 
-function timingsOf(roll) {
-  const zero = roll.between(60, 115), fastZero = roll.between(6, 15);
+function timingsOf(rng) {
+  const zero = rng.between(60, 115), fastZero = rng.between(6, 15);
   const standard = {
-    ...{ one: roll.between(3, 11), readOne: roll.between(3, 11), readZero: roll.between(20, 58) },
-    ...{ zero, slot: zero + roll.between(3, 20), reset: roll.between(480, 900) },
-    ...{ wait: roll.between(15, 60), presence: roll.between(60, 240), resetHigh: 480 },
+    ...{ one: rng.between(3, 11), readOne: rng.between(3, 11), readZero: rng.between(20, 58) },
+    ...{ zero, slot: zero + rng.between(3, 20), reset: rng.between(480, 900) },
+    ...{ wait: rng.between(15, 60), presence: rng.between(60, 240), resetHigh: 480 },
   };
   const overdrive = {
-    ...{ one: roll.between(1, 1.3), readOne: roll.between(1, 1.3), readZero: roll.between(3, 5.8) },
-    ...{ zero: fastZero, slot: fastZero + roll.between(1, 4), reset: roll.between(48, 80) },
-    ...{ wait: roll.between(2, 6), presence: roll.between(8, 24), resetHigh: 48 },
+    ...{ one: rng.between(1, 1.3), readOne: rng.between(1, 1.3), readZero: rng.between(3, 5.8) },
+    ...{ zero: fastZero, slot: fastZero + rng.between(1, 4), reset: rng.between(48, 80) },
+    ...{ wait: rng.between(2, 6), presence: rng.between(8, 24), resetHigh: 48 },
   };
   return { standard, overdrive };
 }
 
 /** Transactions of every kind. Times are in the shortest pulse that the traffic can have. */
-export function oneWireTraffic(roll) {
-  const mayBeFast = roll.chance(0.3);
-  const master = new Master(timingsOf(roll));
-  master.pause = roll.pick(() => 0, () => roll.between(0, 150));
-  const bytes = (length) => Array.from({ length }, () => roll.pick(0, 255, roll.whole(0, 255)));
+export function oneWireTraffic(rng) {
+  const mayBeFast = rng.chance(0.3);
+  const master = new Master(timingsOf(rng));
+  master.pause = rng.pick(() => 0, () => rng.between(0, 150));
+  const bytes = (length) => Array.from({ length }, () => rng.pick(0, 255, rng.whole(0, 255)));
   const anyId = () => idOf([0x28, ...bytes(6)]);
   const truth = [];
-  let isFast = mayBeFast && roll.chance(0.3);
-  for (let count = roll.whole(1, 3); count > 0; count--) {
+  let isFast = mayBeFast && rng.chance(0.3);
+  for (let count = rng.whole(1, 3); count > 0; count--) {
     const command = mayBeFast && !isFast
-      ? roll.pick(0x3c, 0x69)
-      : roll.pick(0x33, 0x55, 0xcc, 0xcc, 0xa5, 0xcc, roll.pick(0xf0, 0xec));
+      ? rng.pick(0x3c, 0x69)
+      : rng.pick(0x33, 0x55, 0xcc, 0xcc, 0xa5, 0xcc, rng.pick(0xf0, 0xec));
     const id = [0xcc, 0xa5, 0x3c].includes(command) ? null : anyId();
-    const frame = { command, id, data: bytes(roll.whole(0, 4)), presence: true };
+    const frame = { command, id, data: bytes(rng.whole(0, 4)), presence: true };
     const start = master.time;
     master.send({ ...frame, isFast, others: [anyId()] });
     const overdrive = master.timing === master.timings.overdrive;
     truth.push({ start, end: master.time, ...frame, overdrive });
-    isFast = overdrive && roll.chance(0.7);
-    master.time += roll.between(0, 200);
+    isFast = overdrive && rng.chance(0.7);
+    master.time += rng.between(0, 200);
   }
   const unit = mayBeFast ? 1 : 3;
   return {

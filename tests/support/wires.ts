@@ -5,8 +5,8 @@ import { PackedLines } from "../../signal/digital.ts";
 import { CountsWaveform, ValuesWaveform } from "../../signal/waveform.ts";
 import { random } from "./random.ts";
 
-/** Seeded choices. */
-export function dice(seed) {
+/** Creates a seeded random generator. */
+export function createRandom(seed) {
   const next = random(Math.imul(seed ^ seed >>> 7, 0x9e3779b1));
   for (let i = 0; i < 3; i++) next();
   const between = (low, high) => low + (high - low) * next();
@@ -14,7 +14,7 @@ export function dice(seed) {
   return {
     between,
     whole,
-    chance: (share) => next() < share,
+    chance: (probability) => next() < probability,
     pick: (...choices) => choices[whole(0, choices.length - 1)],
     /** Evenly on a logarithmic scale. */
     scaled: (low, high) => low * (high / low) ** next(),
@@ -34,14 +34,14 @@ export class Wire {
 }
 
 /**
- * Draws the faults of a signal, in bits and in shares of the swing. `severity` 1 is the most that
+ * Draws the faults of a signal, in bits and in fractions of the swing. `severity` 1 is the most that
  * the decoders are documented to take. `unit` is the shortest true pulse in bits.
  */
-export function faultsOf(roll, severity, unit, perBit) {
-  const some = (most) => roll.chance(0.5) ? roll.between(0, most * severity) : 0;
-  const isAnalog = roll.chance(0.7);
+export function drawFaults(rng, severity, unit, perBit) {
+  const some = (most) => rng.chance(0.5) ? rng.between(0, most * severity) : 0;
+  const isAnalog = rng.chance(0.7);
   return {
-    kind: isAnalog ? roll.pick("counts", "counts", "volts") : "digital",
+    kind: isAnalog ? rng.pick("counts", "counts", "volts") : "digital",
     jitter: some(0.03) * unit,
     // A glitch is at least one sample long, so it is short only where there are enough of them.
     glitch: perBit * unit >= 8 ? some(0.12) * unit : 0,
@@ -49,26 +49,26 @@ export function faultsOf(roll, severity, unit, perBit) {
     hum: some(0.04),
     drift: some(0.04),
     ringing: some(0.25),
-    ringPeriod: roll.between(0.15, 0.4) * unit,
+    ringPeriod: rng.between(0.15, 0.4) * unit,
     lag: some(0.15) * unit,
-    isClipped: roll.chance(0.15),
+    isClipped: rng.chance(0.15),
   };
 }
 
-/** The level at each sample, with jitter and glitches, before the wire has had its say. */
-function drive(roll, { steps, hasNoGlitches }, { jitter, glitch }, window) {
+/** The level at each sample, with jitter and glitches, before any analog distortion. */
+function drive(rng, { steps, hasNoGlitches }, { jitter, glitch }, window) {
   const { from, length, perBit, firstGlitch = 0 } = window;
   const levels = new Float64Array(length);
   steps.forEach(([time, level]) => {
-    const first = Math.ceil((time + roll.between(-jitter, jitter) - from) * perBit);
+    const first = Math.ceil((time + rng.between(-jitter, jitter) - from) * perBit);
     if (first < length) levels.fill(level, Math.max(0, first));
   });
   if (glitch === 0 || hasNoGlitches) return levels;
   const width = Math.max(1, Math.floor(glitch * perBit));
   for (
-    let at = roll.between(firstGlitch, 30) * perBit;
+    let at = rng.between(firstGlitch, 30) * perBit;
     at < length;
-    at += roll.between(3, 30) * perBit
+    at += rng.between(3, 30) * perBit
   ) {
     const first = Math.floor(at);
     levels.fill(levels[first] > 0.5 ? 0 : 1, first, first + width);
@@ -77,11 +77,11 @@ function drive(roll, { steps, hasNoGlitches }, { jitter, glitch }, window) {
 }
 
 /** Adds slow edges, ringing, hum, drift and noise. */
-function distort(roll, levels, { lag, ringing, ringPeriod, hum, drift, noise }, perBit) {
+function distort(rng, levels, { lag, ringing, ringPeriod, hum, drift, noise }, perBit) {
   const keep = lag > 0 ? Math.exp(-1 / (lag * perBit)) : 0;
   const turn = 2 * Math.PI / (ringPeriod * perBit);
   const decay = Math.exp(-1 / (ringPeriod * perBit));
-  const humTurn = 2 * Math.PI * roll.scaled(0.5, 20) / levels.length;
+  const humTurn = 2 * Math.PI * rng.scaled(0.5, 20) / levels.length;
   let slow = levels[0], real = 0, imaginary = 0;
   return levels.map((level, i) => {
     slow = keep * slow + (1 - keep) * level;
@@ -89,7 +89,7 @@ function distort(roll, levels, { lag, ringing, ringPeriod, hum, drift, noise }, 
     imaginary = decay * (real * Math.sin(turn) + imaginary * Math.cos(turn));
     real = decay * turned + ringing * (level - (levels[i - 1] ?? level));
     const wander = hum * Math.sin(humTurn * i) + drift * (2 * i / levels.length - 1);
-    return slow + real + wander + noise * roll.normal();
+    return slow + real + wander + noise * rng.normal();
   });
 }
 
@@ -97,10 +97,10 @@ function distort(roll, levels, { lag, ringing, ringPeriod, hum, drift, noise }, 
  * Records wires, by name, from the bit time `window.from` on.
  * A digital input takes what lies above `window.logicLevel` as high.
  */
-export function record(roll, wires, faults, window) {
+export function record(rng, wires, faults, window) {
   const { length, perBit, baud, startTime, settings, logicLevel = 0.5 } = window;
   const axis = { length, sampleInterval: 1 / baud / perBit, startTime };
-  const driven = Object.values(wires).map((wire) => drive(roll, wire, faults, window));
+  const driven = Object.values(wires).map((wire) => drive(rng, wire, faults, window));
   const names = Object.keys(wires);
   if (faults.kind === "digital") {
     const words = new Uint16Array(length).map((_, i) =>
@@ -109,10 +109,10 @@ export function record(roll, wires, faults, window) {
     const lines = new PackedLines(axis, words, names.map((name, bit) => ({ name, bit })));
     return new CaptureData(axis, [], lines, { settings });
   }
-  const [low, high] = roll.pick([0, 3.3], [0, 5], [0, 1.8], [-6, 6], [1.5, 2.5]);
-  const range = Math.max(-low, high) * (faults.isClipped ? 0.95 : roll.between(1.3, 2.5));
+  const [low, high] = rng.pick([0, 3.3], [0, 5], [0, 1.8], [-6, 6], [1.5, 2.5]);
+  const range = Math.max(-low, high) * (faults.isClipped ? 0.95 : rng.between(1.3, 2.5));
   const waveforms = driven.map((levels, i) => {
-    const volts = distort(roll, levels, faults, perBit).map((level) => low + (high - low) * level);
+    const volts = distort(rng, levels, faults, perBit).map((level) => low + (high - low) * level);
     if (faults.kind === "volts") return new ValuesWaveform(axis, names[i], "V", volts);
     const counts = Int16Array.from(
       volts,
