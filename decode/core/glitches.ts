@@ -49,6 +49,8 @@ interface PulseGroup {
 class BurstDetector {
   /** The mask of the lines whose group is waiting. */
   waiting = 0;
+  /** The mask of the lines that have a group. */
+  active = 0;
   readonly #sink: FilteredSink;
   readonly #groups: (PulseGroup | undefined)[] = [];
 
@@ -58,9 +60,11 @@ class BurstDetector {
 
   addPulse(start: number, end: number, line: number, width: number): void {
     let group = this.#groups[line];
-    if (!group || start - group.lastEnd > MAX_BURST_GAP_WIDTHS * width) {
+    const isActive = (this.active >> line & 1) === 1;
+    if (!group || !isActive || start - group.lastEnd > MAX_BURST_GAP_WIDTHS * width) {
       group = { count: 0, firstStart: start, lastStart: start, lastEnd: end };
       this.#groups[line] = group;
+      this.active |= 1 << line;
     }
     group.count++;
     group.lastStart = start;
@@ -70,15 +74,10 @@ class BurstDetector {
     else this.waiting |= 1 << line;
   }
 
-  /** Forgets the group of a line that has had an edge. */
-  clear(line: number): void {
-    this.#groups[line] = undefined;
-    this.waiting &= ~(1 << line);
-  }
-
-  clearAll(): void {
-    this.#groups.length = 0;
-    this.waiting = 0;
+  /** Forgets the groups of the lines in `mask`, which have had an edge. */
+  clear(mask: number): void {
+    this.active &= ~mask;
+    this.waiting &= ~mask;
   }
 
   /** Reports the waiting groups that ended by `time`, except on lines that may be changing. */
@@ -127,7 +126,7 @@ export class GlitchFilter implements EdgeSink, BatchSink {
   /** For each line that returned to its old level, the time it had accumulated, and its expiry. */
   readonly #credits = new Float64Array(MAX_LINES);
   readonly #creditExpiries = new Float64Array(MAX_LINES);
-  /** Until this time a removed pulse can affect an edge, so the fast path is closed. */
+  /** The latest of those expiries. Until then the fast path is closed. */
   #slowPathUntil = -Infinity;
 
   /** The last edge of the line in `trustedMask` passes even if the samples end right after it. */
@@ -145,7 +144,7 @@ export class GlitchFilter implements EdgeSink, BatchSink {
     this.#creditExpiries.fill(-Infinity);
     this.#slowPathUntil = -Infinity;
     this.#earliestPending = Infinity;
-    this.#bursts.clearAll();
+    this.#bursts.clear(this.#bursts.active);
     this.#sink.begin(levels, segment);
   }
 
@@ -178,6 +177,7 @@ export class GlitchFilter implements EdgeSink, BatchSink {
         for (; i < last && times[i + 1] - times[i] >= width; i++) sink.edge(levels[i], times[i]);
       }
       if (i > first) {
+        this.#clearBursts(levels, first, i);
         this.#input = levels[i - 1];
         this.#output = levels[i - 1];
         this.#lastOutputTime = times[i - 1];
@@ -203,6 +203,12 @@ export class GlitchFilter implements EdgeSink, BatchSink {
     this.#sink.finish();
   }
 
+  /** Ends the groups of the lines that the fast path changed, from index `start` up to `end`. */
+  #clearBursts(levels: Int32Array, start: number, end: number): void {
+    const bursts = this.#bursts;
+    for (let i = start; i < end && bursts.active !== 0; i++) bursts.clear(levels[i] ^ this.#output);
+  }
+
   #beginPending(line: number, time: number): void {
     const edgeTime = this.#creditExpiries[line] > time ? time - this.#credits[line] : time;
     this.#pendingTimes[line] = edgeTime;
@@ -213,7 +219,7 @@ export class GlitchFilter implements EdgeSink, BatchSink {
     const start = this.#pendingTimes[line];
     this.#credits[line] = end - start;
     this.#creditExpiries[line] = end + (end - start);
-    this.#slowPathUntil = Math.max(this.#slowPathUntil, end + MAX_BURST_GAP_WIDTHS * this.width);
+    this.#slowPathUntil = Math.max(this.#slowPathUntil, this.#creditExpiries[line]);
     this.#sink.glitch?.(start, end, line);
     if (this.#sink.burst) this.#bursts.addPulse(start, end, line, this.width);
   }
@@ -232,7 +238,7 @@ export class GlitchFilter implements EdgeSink, BatchSink {
         if (edgeTime === time) {
           this.#output ^= 1 << line;
           this.#creditExpiries[line] = -Infinity;
-          if (time < this.#slowPathUntil) bursts.clear(line);
+          bursts.clear(1 << line);
         } else if (edgeTime < next) next = edgeTime;
       }
       this.#earliestPending = next;

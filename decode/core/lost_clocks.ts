@@ -24,12 +24,10 @@ const MIN_GAP_PERIODS = 1.4;
 const MAX_GAP_PERIODS = 2.6;
 /** Clocks pause anyway, so fewer removed pulses in such gaps are no evidence. */
 const MIN_FILLED_GAPS = 3;
-/**
- * A removed pulse is under 1/6 period. A cycle this few of its widths long shows a faster clock.
- */
-const MAX_FAST_PERIOD_WIDTHS = 5;
-/** That cycle must follow the pulse within this many of its own periods. */
-const MAX_FAST_CYCLE_DELAY_PERIODS = 4;
+/** The filter removes pulses under a third of a phase. A phase this short shows a faster clock. */
+const MAX_FAST_PHASE_WIDTHS = 1.5;
+/** An edge can be related to a removed pulse up to this many of its widths later. */
+const MAX_RELATED_DELAY_WIDTHS = 16;
 /** Enough for the longest SPI word. */
 const MAX_KEPT_PULSES = 32;
 
@@ -49,6 +47,9 @@ export class LostClockDetector {
   #unsampledSince = Infinity;
   /** The width of the latest removed clock pulse. */
   #lastWidth = 0;
+  /** Edges before this time may be related to that pulse. */
+  #relatedUntil = -Infinity;
+  #lastEdge = -Infinity;
   #lastSample = -Infinity;
   /** The last two times between samples that had no removed pulse. The shorter is the period. */
   #lastCleanInterval = Infinity;
@@ -69,6 +70,7 @@ export class LostClockDetector {
     this.removedCount++;
     this.lastRemovedAt = end;
     this.#lastWidth = end - start;
+    this.#relatedUntil = end + MAX_RELATED_DELAY_WIDTHS * this.#lastWidth;
     this.#pulses.push({ start, end, isBounce: false });
     if (this.#pulses.length > MAX_KEPT_PULSES) this.#pulses.shift();
   }
@@ -80,10 +82,17 @@ export class LostClockDetector {
 
   /** Takes an accepted edge of the clock. */
   addClockEdge(time: number, samplesData: boolean): void {
-    if (samplesData) this.#addSample(time);
-    else if (this.lastRemovedAt + this.#getMaxBounceGap(this.#lastWidth) >= time) {
-      this.#markBounces(time);
+    if (time < this.#relatedUntil) this.#checkEdgeNearPulse(time, samplesData);
+    this.#lastEdge = time;
+    if (!samplesData) return;
+    const interval = time - this.#lastSample;
+    if (this.lastRemovedAt > this.#lastSample) this.#checkGap(interval);
+    else {
+      this.#previousCleanInterval = this.#lastCleanInterval;
+      this.#lastCleanInterval = interval;
     }
+    this.#lastSample = time;
+    this.#unsampledSince = Infinity;
   }
 
   /** Takes an accepted change of the data, or the end of the segment. */
@@ -117,30 +126,19 @@ export class LostClockDetector {
     this.#filledGaps = 0;
   }
 
-  #addSample(time: number): void {
-    const interval = time - this.#lastSample;
-    if (this.lastRemovedAt > this.#lastSample) {
-      const periods = interval / Math.min(this.#lastCleanInterval, this.#previousCleanInterval);
-      if (periods >= MIN_GAP_PERIODS && periods <= MAX_GAP_PERIODS) this.#filledGaps++;
-    } else {
-      this.#previousCleanInterval = this.#lastCleanInterval;
-      this.#lastCleanInterval = interval;
-    }
-    const isCycleAsShort = interval < MAX_FAST_PERIOD_WIDTHS * this.#lastWidth &&
-      time - this.lastRemovedAt < MAX_FAST_CYCLE_DELAY_PERIODS * interval;
-    if (isCycleAsShort) this.lostAt = Math.max(this.lostAt, this.lastRemovedAt);
-    this.#lastSample = time;
-    this.#unsampledSince = Infinity;
+  #checkGap(interval: number): void {
+    const periods = interval / Math.min(this.#lastCleanInterval, this.#previousCleanInterval);
+    if (periods >= MIN_GAP_PERIODS && periods <= MAX_GAP_PERIODS) this.#filledGaps++;
   }
 
-  #getMaxBounceGap(width: number): number {
-    return MAX_BOUNCE_GAP_WIDTHS * width + SIMULTANEOUS_SAMPLES * this.#sampleInterval;
-  }
-
-  #markBounces(edgeTime: number): void {
+  #checkEdgeNearPulse(time: number, samplesData: boolean): void {
+    const isPhaseAsShort = time - this.#lastEdge < MAX_FAST_PHASE_WIDTHS * this.#lastWidth;
+    if (isPhaseAsShort) this.lostAt = Math.max(this.lostAt, this.lastRemovedAt);
+    if (samplesData) return;
+    const margin = SIMULTANEOUS_SAMPLES * this.#sampleInterval;
     for (const pulse of this.#pulses) {
-      const gap = Math.max(edgeTime - pulse.end, pulse.start - edgeTime);
-      if (gap <= this.#getMaxBounceGap(pulse.end - pulse.start)) pulse.isBounce = true;
+      const gap = Math.max(time - pulse.end, pulse.start - time);
+      if (gap <= MAX_BOUNCE_GAP_WIDTHS * (pulse.end - pulse.start) + margin) pulse.isBounce = true;
     }
   }
 

@@ -34,6 +34,8 @@ export interface SampledWord {
   hasShortHold: boolean;
   /** The lines from which a pulse was removed that ended within that width after the edge. */
   readonly glitchedLines: number;
+  /** Whether such a pulse covered the edge, and lasted for more than one sample. */
+  readonly isCoveredByGlitch: boolean;
   /** Whether a real strobe may have been removed since the previous word. */
   readonly mayFollowLostWord: boolean;
 }
@@ -81,11 +83,13 @@ export class DataTiming {
    * Whether a pulse that was removed at the edge may have been the data. It may if that happens to
    * its line too often for noise, or if other lines changed unusually near the edge too.
    */
-  mayHaveRemovedData({ glitchedLines, hasShortSetup, hasShortHold }: SampledWord): boolean {
+  mayHaveRemovedData(word: SampledWord): boolean {
+    const { glitchedLines, isCoveredByGlitch, hasShortSetup, hasShortHold } = word;
     if (glitchedLines === 0) return false;
     const maxByChance = Math.max(MAX_CHANCE_GLITCHES, MAX_CHANCE_GLITCH_FRACTION * this.#words);
-    if (hasShortSetup && this.#shortSetups <= maxByChance) return true;
-    if (hasShortHold && this.#shortHolds <= maxByChance) return true;
+    const hasUnusualChange = (hasShortSetup && this.#shortSetups <= maxByChance) ||
+      (hasShortHold && this.#shortHolds <= maxByChance);
+    if (isCoveredByGlitch && hasUnusualChange) return true;
     return this.#glitchesByLine.some((count, line) =>
       count > maxByChance && ((glitchedLines >> line) & 1) === 1
     );

@@ -65,6 +65,7 @@ class WordSampler implements FilteredSink {
   /** The end of the last removed pulse of each data line, and of any. */
   readonly #glitchEnds = new Float64Array(MAX_DATA_LINES);
   #lastGlitchEnd = -Infinity;
+  #lastGlitchStart = -Infinity;
   /** The greatest length that the clock's shorter phase has had. */
   #widestPhase = 0;
 
@@ -112,6 +113,7 @@ class WordSampler implements FilteredSink {
     this.#lostClocks.addGlitch(start, end, line);
     if (line === CLOCK_LINE) return;
     this.#glitchEnds[line - 1] = end;
+    this.#lastGlitchStart = start;
     this.#lastGlitchEnd = end;
   }
 
@@ -161,6 +163,8 @@ class WordSampler implements FilteredSink {
       hasShortSetup: setupTime < glitchWidth,
       hasShortHold: false,
       glitchedLines: this.#lastGlitchEnd < time ? 0 : this.#findLinesGlitchedSince(time),
+      isCoveredByGlitch: this.#lastGlitchEnd >= time && this.#lastGlitchStart < time &&
+        this.#lastGlitchEnd - this.#lastGlitchStart > ADJACENT_SAMPLES * sampleInterval,
       mayFollowLostWord,
     });
   }
