@@ -17,6 +17,10 @@ interface RemovedPulse {
 
 /** Changes that are closer together than this are simultaneous. */
 const SIMULTANEOUS_SAMPLES = 1.5;
+/**
+ * A real value lasts for a cycle of at least 4 samples. A shorter one is skew between the lines.
+ */
+const MIN_VALUE_SAMPLES = 3.5;
 /** A pulse within this many of its own widths of a clock edge is that edge's bounce. */
 const MAX_BOUNCE_GAP_WIDTHS = 1;
 /** The time between two samples has room for one missing cycle if it is this many periods. */
@@ -144,9 +148,9 @@ export class LostClockDetector {
 
   #checkUnsampledValue(from: number, to: number): void {
     const margin = SIMULTANEOUS_SAMPLES * this.#sampleInterval;
-    if (to - from <= margin) return;
+    if (to - from < MIN_VALUE_SAMPLES * this.#sampleInterval) return;
     for (const { start, end, isBounce } of this.#pulses) {
-      const overlaps = end >= from && start <= to;
+      const overlaps = end > from && start <= to;
       const isCrosstalk = Math.abs(start - from) <= margin && Math.abs(end - to) <= margin;
       if (overlaps && !isBounce && !isCrosstalk) this.lostAt = Math.max(this.lostAt, start);
     }
