@@ -32,8 +32,10 @@ async function bothWays(decode, { capture, options, chunkSize }) {
 
 for (const { name, decode, signalOf } of GENERATED) {
   Deno.test(`each ${name} frame of a harsh signal is right or flagged`, async () => {
+    // Only a little over half of the harsh 1-Wire signals give a frame, so more are tried.
+    const count = name === "1-Wire" ? signalsOfEach(50) : EACH;
     let right = 0;
-    for (let seed = 0; seed < EACH; seed++) {
+    for (let seed = 0; seed < count; seed++) {
       const signal = signalOf(seed, false);
       const results = await bothWays(decode, signal).catch((error) => {
         if (hasCode(error, "INVALID_ARGUMENT") && ["baud", "threshold"].includes(error.path[0])) {
@@ -46,7 +48,7 @@ for (const { name, decode, signalOf } of GENERATED) {
       assertEquals(wrong, [], `seed ${seed}: ${JSON.stringify(signal.about)}`);
       if (unflagged.length > 0) right++;
     }
-    assert(right > 0.5 * EACH, `Only ${right} of ${EACH} signals gave any frame`);
+    assert(right > 0.5 * count, `Only ${right} of ${count} signals gave any frame`);
   });
 
   Deno.test(`a mildly imperfect ${name} signal decodes whole`, async () => {
