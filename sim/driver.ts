@@ -1,108 +1,243 @@
-/** The `Driver` interface in TypeScript. */
+/**
+ * `SimulatedDriver`, a model of the vendor's libraries and scopes behind the `Driver` interface.
+ *
+ * Every input is a function of time (inputs/, generator/). A run searches those functions for the
+ * trigger (trigger/), and stores only which samples each capture covers (acquisition/). The samples
+ * are computed when they are read (frontend.ts), with noise that depends only on the seed and the
+ * sample's number. So a capture takes no memory, and reading it again gives the same values. The
+ * libraries' functions are in calls/ and ps2000/, which are loaded by the first call.
+ */
 
-import type { Driver, Signatures, UsbSurvey } from "../drivers/driver.ts";
-import type { FunctionName } from "../ffi/symbols.ts";
+import type { Driver, FunctionName, Signatures, UsbSurvey } from "../drivers/mod.ts";
 import { Bus } from "./bus.ts";
 import { parseDevices } from "./device.ts";
 import type { SimulatedInput, SimulatorOptions } from "./options.ts";
-import type { Ps2000Side } from "./ps2000/side.ts";
+import type { LibraryRouter } from "./ps2000/router.ts";
 
-/** Loaded by the first call, to keep importing the package quick. */
-let calls: typeof import("./calls/mod.ts") | undefined;
+/** Loaded on first use, to keep importing the package quick. */
+let ps2000aLibrary: typeof import("./calls/mod.ts") | undefined;
 
-const sides = new WeakMap<SimulatedDriver, () => Promise<Ps2000Side>>();
+/** For each simulator that has a 2204A or 2205A. This keeps the router out of the public API. */
+const routerLoaders = new WeakMap<Driver, () => Promise<LibraryRouter>>();
 
-/** The part of a simulator that stands for the ps2000 library, if it has such a scope. */
-export function ps2000SideOf(driver: Driver): Promise<Ps2000Side> | undefined {
-  return sides.get(driver as SimulatedDriver)?.();
+/** Loads the router, and with it the ps2000 adapter, of a simulator that has a 2204A or 2205A. */
+export function ps2000SideOf(driver: Driver): Promise<LibraryRouter> | undefined {
+  return routerLoaders.get(driver)?.();
 }
 
 /**
- * A stand-in for the vendor's drivers and any of 20 scopes, for running bench scripts in CI.
+ * Simulates the vendor's drivers and any of the 20 supported models, so that a program can run
+ * without a scope. Pass it to `Scope.open` as `driver`.
  *
+ * @example Capture a simulated square wave
  * ```ts
- * import { Scope, SimulatedDriver } from "@scopekit/ps2000a";
+ * import { measure, Scope, SimulatedDriver } from "@scopekit/ps2000a";
  *
  * const driver = new SimulatedDriver({
  *   model: "2206B",
+ *   realTime: false,
  *   inputs: { A: { shape: "square", frequency: 50, peakToPeak: 3.3, offset: 1.65 } },
  * });
  * await using scope = await Scope.open({ driver });
+ * const capture = await scope.capture({ channels: { A: { range: 5 } }, duration: 0.1 });
+ * console.log(measure(capture.channels.A).frequency); // About 50
  * ```
  */
 export class SimulatedDriver implements Driver {
   readonly #bus: Bus;
-  /** Present once a call has loaded it, if there is a 2204A or a 2205A. */
-  #side: Ps2000Side | undefined;
+  #router: LibraryRouter | undefined;
 
-  /** Sets up a bench with one scope, or with those of `options.scopes`. */
+  /**
+   * Creates a simulator with one scope, or with those of `options.scopes`.
+   *
+   * @param options The scopes, their signals, and how time passes.
+   * @throws {PicoError} `INVALID_ARGUMENT` if an option is unknown or wrong, or if the model lacks
+   * an input. The error's `path` locates the option.
+   */
   constructor(options: SimulatorOptions = {}) {
     this.#bus = new Bus(parseDevices(options));
-    if (this.#bus.devices.every(({ model }) => model.family === "ps2000a")) return;
-    sides.set(this, async () => {
-      if (this.#side) return this.#side;
-      const { Ps2000Side } = await import("./ps2000/side.ts");
-      return this.#side ??= new Ps2000Side(
-        this.#bus,
-        this,
-        (name, ...args) => this.#call(name, args),
-      );
-    });
+    if (this.#bus.devices.some(({ model }) => model.family === "ps2000")) {
+      routerLoaders.set(this, () => this.#loadRouter());
+    }
   }
 
-  /** Calls a driver function by the vendor's name, and resolves with its status. */
+  /**
+   * Calls a function of the vendor's ps2000a API.
+   *
+   * @example Open and close a unit
+   * ```ts
+   * import { SimulatedDriver } from "@scopekit/ps2000a";
+   *
+   * const driver = new SimulatedDriver();
+   * const handle = new Int16Array(1);
+   * console.log(await driver.call("ps2000aOpenUnit", handle, null)); // 0, which is PICO_OK
+   * await driver.call("ps2000aCloseUnit", handle[0]);
+   * ```
+   *
+   * @param name The vendor's name of the function.
+   * @param args Its arguments, in the order of the C declaration.
+   * @returns Its `PICO_STATUS`. A status other than `PICO_OK` is not thrown.
+   * @throws {PicoError} `INVALID_ARGUMENT` if an argument has the wrong type, an array is too
+   * short, or an input function returns something other than a number.
+   */
   call<N extends FunctionName>(name: N, ...args: Signatures[N]): Promise<number> {
-    return ps2000SideOf(this)?.then((side) => side.call(name, args)) ?? this.#call(name, args);
+    const router = ps2000SideOf(this);
+    if (!router) return this.#callPs2000a(name, args);
+    return router.then((loaded) => loaded.call(name, args));
   }
 
-  /** For a 2204A or a 2205A, a `call` that also describes the calls of the ps2000 library. */
+  /**
+   * Traces the simulated ps2000 library. `Scope.open` uses it for its `trace` option.
+   *
+   * @example Print the calls that open a 2204A
+   * ```ts
+   * import { Scope, SimulatedDriver } from "@scopekit/ps2000a";
+   *
+   * const driver = new SimulatedDriver({ model: "2204A" });
+   * await using scope = await Scope.open({ driver, trace: console.log });
+   * ```
+   *
+   * @param write Receives one line for each call of that library.
+   * @returns A replacement for `call` that writes those lines, or undefined if no scope is a 2204A
+   * or 2205A.
+   */
   tracing(write: (line: string) => void): Driver["call"] | undefined {
-    const side = sides.get(this);
-    return side && (async (name, ...args) => (await side()).call(name, args, write));
+    if (!routerLoaders.has(this)) return undefined;
+    return async (name, ...args) => {
+      const router = await this.#loadRouter();
+      return router.call(name, args, write);
+    };
   }
 
-  /** For a 2204A or a 2205A, the error behind its last failed call. */
+  /**
+   * Explains the last failed call of a 2204A or 2205A. `Scope` uses it for its errors.
+   *
+   * @param handle The unit.
+   * @returns The error to throw, or undefined if nothing is known beyond the status.
+   */
   reason(handle: number): unknown {
-    return this.#side?.adapter.reason(handle);
+    return this.#router?.adapter.reason(handle);
   }
 
-  async #call<N extends FunctionName>(name: N, args: Signatures[N]): Promise<number> {
-    calls ??= await import("./calls/mod.ts");
-    return await calls.answer(this.#bus, name, args);
-  }
-
-  /** The time that paces the samples. Without `realTime` it stands still, as nothing can be late. */
+  /**
+   * Reads the clock against which `Scope` checks a stream for lost samples.
+   *
+   * @returns The time in seconds. Without `realTime` it is always 0, since no sample can be late.
+   */
   now(): number {
     return this.#bus.devices[0]?.realTime ? performance.now() / 1000 : 0;
   }
 
-  /** Without `realTime`, a run's timer follows the samples and not the computer's clock. */
+  /**
+   * Starts a timer in a unit's virtual time. `Scope` uses it for a trigger's `autoAfter`.
+   *
+   * @param handle The unit.
+   * @param seconds How much longer the unit must sample before the timer expires.
+   * @param ring Called when the timer expires.
+   * @returns A function that cancels the timer, or undefined with `realTime` or an unknown handle.
+   */
   timer(handle: number, seconds: number, ring: () => void): (() => void) | undefined {
-    const unit = this.#bus.units.get(handle);
-    return unit && !unit.clock.realTime ? unit.clock.timer(seconds, ring) : undefined;
+    const clock = this.#bus.units.get(handle)?.clock;
+    return clock && !clock.realTime ? clock.startTimer(seconds, ring) : undefined;
   }
 
-  /** Tells how many simulated scopes are attached. */
+  /**
+   * Counts the simulated scopes that are plugged in.
+   *
+   * @example Count two scopes
+   * ```ts
+   * import { SimulatedDriver } from "@scopekit/ps2000a";
+   *
+   * const driver = new SimulatedDriver({ scopes: [{ model: "2204A" }, { model: "2408B" }] });
+   * console.log((await driver.survey()).attached); // 2
+   * ```
+   *
+   * @returns The count as `attached`. The simulator has no problems of USB access to report.
+   */
   survey(): Promise<UsbSurvey> {
     const attached = this.#bus.attached.length;
     return Promise.resolve({ needsOtherDriver: false, forbidden: [], attached });
   }
 
   /**
-   * Connects another signal to an input of the scope with this serial, or of all, from this instant
-   * on. Earlier samples keep the old one. Call it in `onArmed` to cause a trigger.
+   * Connects another signal to an input, from the present time on. Earlier samples keep the old
+   * one.
+   *
+   * @example Cause a trigger once the scope is armed
+   * ```ts
+   * import { Scope, SimulatedDriver } from "@scopekit/ps2000a";
+   *
+   * const driver = new SimulatedDriver({ realTime: false, inputs: { A: 0 } });
+   * await using scope = await Scope.open({ driver });
+   * await scope.capture({
+   *   channels: { A: { range: 5 } },
+   *   duration: 0.001,
+   *   trigger: { source: "A", level: 1 },
+   *   onArmed: () => driver.setInput("A", 3.3),
+   * });
+   * ```
+   *
+   * @param name "A" to "D", "EXT", or "D0" to "D15".
+   * @param input The signal.
+   * @param serial The serial number of the scope. By default, every scope is changed.
+   * @throws {PicoError} `INVALID_ARGUMENT` if a scope lacks the input, the signal is wrong, or no
+   * scope has the serial number.
    */
   setInput(name: string, input: SimulatedInput, serial?: string): void {
     this.#bus.setInput(name, input, serial);
   }
 
-  /** Pulls the cable of the scope with this serial, or of all. An open handle stays dead. */
+  /**
+   * Unplugs a scope. If it is open, its calls fail from then on, even after {@linkcode plugIn}.
+   *
+   * @example Test how a program handles a lost scope
+   * ```ts
+   * import { Scope, SimulatedDriver } from "@scopekit/ps2000a";
+   *
+   * const driver = new SimulatedDriver();
+   * await using scope = await Scope.open({ driver });
+   * driver.unplug();
+   * await scope.capture({ channels: { A: { range: 2 } }, duration: 0.001 })
+   *   .catch((error) => console.log(error.code)); // DISCONNECTED
+   * ```
+   *
+   * @param serial The serial number of the scope. By default, every scope is unplugged.
+   * @throws {PicoError} `INVALID_ARGUMENT` if no scope has the serial number.
+   */
   unplug(serial?: string): void {
-    this.#bus.setAttached(serial, false);
+    this.#bus.unplug(serial);
   }
 
-  /** Plugs the scope with this serial in again, or all. */
+  /**
+   * Plugs a scope in again, so that it can be opened.
+   *
+   * @example Open a scope that was unplugged
+   * ```ts
+   * import { Scope, SimulatedDriver } from "@scopekit/ps2000a";
+   *
+   * const driver = new SimulatedDriver();
+   * driver.unplug();
+   * driver.plugIn();
+   * await using scope = await Scope.open({ driver });
+   * ```
+   *
+   * @param serial The serial number of the scope. By default, every scope is plugged in.
+   * @throws {PicoError} `INVALID_ARGUMENT` if no scope has the serial number.
+   */
   plugIn(serial?: string): void {
-    this.#bus.setAttached(serial, true);
+    this.#bus.plugIn(serial);
+  }
+
+  async #callPs2000a<N extends FunctionName>(name: N, args: Signatures[N]): Promise<number> {
+    ps2000aLibrary ??= await import("./calls/mod.ts");
+    return await ps2000aLibrary.dispatch(this.#bus, name, args);
+  }
+
+  async #loadRouter(): Promise<LibraryRouter> {
+    if (this.#router) return this.#router;
+    const { LibraryRouter } = await import("./ps2000/router.ts");
+    // Another call may have created the router during the import.
+    this.#router ??= new LibraryRouter(this.#bus, () => this.now());
+    return this.#router;
   }
 }

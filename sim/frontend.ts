@@ -1,148 +1,196 @@
-/** From signals to counts: coupling, offset, noise, the 8-bit ADC and the digital comparators. */
+/** Converts signals to counts: probes, coupling, offset, noise, the ADCs and the digital ports. */
 
-import { hash, RANGE_VOLTS } from "./hardware.ts";
-import { LOGIC_HIGH, type Signals } from "./inputs/connectors.ts";
-import { meanOf, type Source } from "./inputs/source.ts";
-import type { Lane } from "./state.ts";
+import {
+  type AdcFormat,
+  CHANNEL_ADC,
+  EXT_CHANNEL,
+  FIRST_PORT,
+  RANGE_VOLTS,
+  THRESHOLD_ADC,
+  THRESHOLD_RANGE_VOLTS,
+  thresholdToVolts,
+} from "./hardware.ts";
+import { LOGIC_HIGH_VOLTS, type RunSignals, type WiredLine } from "./inputs/connectors.ts";
+import { computeMean, type Source } from "./inputs/source.ts";
+import { CHANNEL_NAMES, LINES_PER_PORT } from "./inputs/wiring.ts";
+import { hash } from "./random.ts";
+import type { Sampler } from "./state.ts";
 import type { Unit } from "./unit.ts";
 
-/** The `PS2000A_CHANNEL` of the EXT input, and the `PS2000A_DIGITAL_PORT` of the first port. */
-export const EXT = 4, PORT0 = 0x80;
+// Noise is the sum of four random bytes. It is nearly Gaussian, and its bound lets the trigger
+// search skip ahead. The sum's mean is 4 * 127.5, and its variance is 4 * (256 ** 2 - 1) / 12.
+const BYTE_SUM_MEAN = 510;
+const BYTE_SUM_DEVIATION = 147.8;
 
-/** Noise is the sum of four random bytes, which is nearly Gaussian and has a bound. */
-const NOISE_MIDDLE = 510, NOISE_RMS = 147.8;
+interface AdcSettings {
+  readonly rangeVolts: number;
+  /** Added after the probe: the analog offset, less the mean if the input is AC coupled. */
+  readonly offsetVolts: number;
+  readonly attenuation: number;
+  readonly noiseVolts: number;
+  readonly seed: number;
+}
 
-/** An analog input and its converter. */
-export class Converter implements Lane {
+const EXT_SETTINGS: AdcSettings = {
+  rangeVolts: THRESHOLD_RANGE_VOLTS,
+  offsetVolts: 0,
+  attenuation: 1,
+  noiseVolts: 0,
+  seed: 0,
+};
+
+/** An analog input and its ADC. */
+export class Adc implements Sampler {
   clipped = false;
   readonly source: Source;
-  /** Codes per volt of the source. */
-  readonly #gain: number;
-  /** Codes that are added to each sample. */
-  readonly #shift: number;
-  readonly #noise: number;
+  /** The most that noise can add or subtract, in the source's volts. */
+  readonly maxNoiseVolts: number;
+  readonly #format: AdcFormat;
+  readonly #codesPerSourceVolt: number;
+  readonly #offsetCodes: number;
+  /** The codes per unit of the byte sum. */
+  readonly #noiseScale: number;
   readonly #seed: number;
-  readonly #top: number;
-  readonly #countsPerCode: number;
 
-  constructor(
-    source: Source,
-    setup: { volts: number; shift: number; probe: number; noise: number; seed: number },
-    bits: 8 | 16,
-  ) {
-    [this.#top, this.#countsPerCode] = bits === 8 ? [127, 256] : [32767, 1];
-    const perVolt = this.#top / setup.volts;
+  constructor(source: Source, format: AdcFormat, settings: AdcSettings) {
+    const codesPerVolt = format.maxCode / settings.rangeVolts;
     this.source = source;
-    this.#gain = perVolt / setup.probe;
-    this.#shift = setup.shift * perVolt;
-    this.#noise = setup.noise * perVolt / NOISE_RMS;
-    this.#seed = setup.seed;
+    this.#format = format;
+    this.#codesPerSourceVolt = codesPerVolt / settings.attenuation;
+    this.#offsetCodes = settings.offsetVolts * codesPerVolt;
+    this.#noiseScale = settings.noiseVolts * codesPerVolt / BYTE_SUM_DEVIATION;
+    this.#seed = settings.seed;
+    this.maxNoiseVolts = BYTE_SUM_MEAN * this.#noiseScale / this.#codesPerSourceVolt;
   }
 
   sample(time: number, index: number): number {
-    let level = this.source.at(time) * this.#gain + this.#shift;
-    if (this.#noise) {
+    let level = this.source.at(time) * this.#codesPerSourceVolt + this.#offsetCodes;
+    if (this.#noiseScale) {
       const bits = hash(this.#seed, index);
-      const sum = (bits & 255) + (bits >> 8 & 255) + (bits >> 16 & 255) + (bits >>> 24);
-      level += (sum - NOISE_MIDDLE) * this.#noise;
+      const byteSum = (bits & 0xff) + (bits >> 8 & 0xff) + (bits >> 16 & 0xff) + (bits >>> 24);
+      level += (byteSum - BYTE_SUM_MEAN) * this.#noiseScale;
     }
+    const { maxCode, countsPerCode } = this.#format;
     const code = Math.floor(level + 0.5);
-    if (code <= this.#top && code >= -this.#top) return code * this.#countsPerCode;
+    if (code <= maxCode && code >= -maxCode) return code * countsPerCode;
     this.clipped = true;
-    return Math.sign(code) * this.#top * this.#countsPerCode;
+    return Math.sign(code) * maxCode * countsPerCode;
   }
 
-  /** The source's volts from which samples are at least `counts`. */
-  boundary(counts: number): number {
-    return (Math.ceil(counts / this.#countsPerCode) - 0.5 - this.#shift) / this.#gain;
-  }
-
-  /** The most that noise can add, in the source's volts. */
-  get noiseBound(): number {
-    return NOISE_MIDDLE * this.#noise / this.#gain;
+  /** Returns the lowest voltage of the source that, without noise, gives at least `counts`. */
+  findTransitionVolts(counts: number): number {
+    const code = Math.ceil(counts / this.#format.countsPerCode);
+    return (code - 0.5 - this.#offsetCodes) / this.#codesPerSourceVolt;
   }
 }
 
 /** Eight digital lines and their comparators. */
-export class Port implements Lane {
+export class DigitalPort implements Sampler {
   clipped = false;
   readonly #word: Source;
-  readonly #shift: number;
-  readonly #threshold: number;
-  /** The lines of both ports that have an input of their own. */
-  readonly #own: Signals["lines"];
+  /** The lines of both ports that have their own input. */
+  readonly #wiredLines: readonly WiredLine[];
+  readonly #firstLine: number;
+  readonly #thresholdVolts: number;
 
-  constructor({ word, lines }: Signals, index: number, threshold: number) {
-    this.#word = word;
-    this.#shift = 8 * index;
-    this.#threshold = threshold;
-    this.#own = lines;
+  constructor(signals: RunSignals, portIndex: number, thresholdVolts: number) {
+    this.#word = signals.word;
+    this.#wiredLines = signals.wiredLines;
+    this.#firstLine = LINES_PER_PORT * portIndex;
+    this.#thresholdVolts = thresholdVolts;
   }
 
-  /** The lines in the low byte, and junk in the high one, which the guide leaves undefined. */
+  /**
+   * Returns the lines in the low byte. The guide leaves the high byte undefined, so it is random.
+   */
   sample(time: number, index: number): number {
-    let bits = this.#word.at(time) >> this.#shift & 255;
-    if (this.#threshold < 0 || this.#threshold >= LOGIC_HIGH) bits = this.#threshold < 0 ? 255 : 0;
-    for (const { bit, source } of this.#own) {
-      const place = this.#maskOf(bit);
-      if (place) bits = source.at(time) > this.#threshold ? bits | place : bits & ~place;
-    }
-    return hash(this.#shift, index) << 24 >> 16 | bits;
+    const signedHighByte = hash(this.#firstLine, index) << 24 >> 16;
+    return signedHighByte | this.readLines(time);
   }
 
-  /** A time up to which the lines of `mask` surely stay as they are at `time`. */
-  until(time: number, mask: number): number {
-    let until = Infinity;
-    for (const { bit, source } of this.#own) {
-      if (!(mask & this.#maskOf(bit))) continue;
-      mask &= ~this.#maskOf(bit);
-      until = Math.min(until, source.until(time, Math.abs(source.at(time) - this.#threshold)));
+  /** Returns the levels of the eight lines as a byte. */
+  readLines(time: number): number {
+    let byte = this.#word.at(time) >> this.#firstLine & 0xff;
+    if (this.#thresholdVolts < 0) byte = 0xff;
+    else if (this.#thresholdVolts >= LOGIC_HIGH_VOLTS) byte = 0;
+    for (const { bit, source } of this.#wiredLines) {
+      const mask = this.selectByte(1 << bit);
+      if (mask === 0) continue;
+      byte = source.at(time) > this.#thresholdVolts ? byte | mask : byte & ~mask;
     }
-    return mask ? Math.min(until, this.#word.until(time, 0)) : until;
+    return byte;
   }
 
-  /** A line's bit in this port's byte, or 0 if it is in the other port. */
-  #maskOf(line: number): number {
-    return 1 << line >> this.#shift & 255;
+  /** Returns a time up to which this port's lines in the 16-bit mask `lines` do not change. */
+  stableUntil(time: number, lines: number): number {
+    let linesFromWord = this.selectByte(lines);
+    let end = Infinity;
+    for (const { bit, source } of this.#wiredLines) {
+      const mask = this.selectByte(1 << bit);
+      if (!(linesFromWord & mask)) continue;
+      linesFromWord &= ~mask;
+      const margin = Math.abs(source.at(time) - this.#thresholdVolts);
+      end = Math.min(end, source.stableUntil(time, margin));
+    }
+    return linesFromWord ? Math.min(end, this.#word.stableUntil(time, 0)) : end;
+  }
+
+  /** Returns this port's byte of a 16-bit mask of lines. */
+  selectByte(lines: number): number {
+    return lines >> this.#firstLine & 0xff;
   }
 }
 
-/** The channels and ports as they were set when a run began. Later settings wait for the next run. */
+/** The inputs as they were set at the start of a run. Later settings apply to the next run. */
 export class Frontend {
-  /** When the run began, on the unit's clock. */
+  /** The start of the run on the unit's clock. */
   readonly origin: number;
+  /** The seed of this run's noise. */
   readonly seed: number;
-  readonly signals: Signals;
+  readonly signals: RunSignals;
   /** The enabled channels and EXT, by `PS2000A_CHANNEL`. */
-  readonly converters = new Map<number, Converter>();
+  readonly adcs = new Map<number, Adc>();
   /** The enabled ports, by `PS2000A_DIGITAL_PORT`. */
-  readonly ports = new Map<number, Port>();
-  /** All that is recorded: the channels and the ports. */
-  readonly lanes = new Map<number, Lane>();
+  readonly ports = new Map<number, DigitalPort>();
+  /** The inputs that are recorded: the enabled channels and ports. */
+  readonly samplers = new Map<number, Sampler>();
 
+  /** Begins a run of `unit` at the present time. */
   constructor(unit: Unit, interval: number) {
-    const { wiring, noise, model } = unit.device;
     this.origin = unit.clock.now();
-    this.seed = hash(unit.device.seed, unit.runs++);
-    this.signals = unit.connectors.begin(this.origin, interval);
+    this.seed = hash(unit.device.seed, unit.runCount);
+    unit.runCount++;
+    this.signals = unit.connectors.beginRun(this.origin, interval);
 
-    for (const index of unit.enabledChannels) {
-      const { range, offset, dc } = unit.channels[index];
-      const source = this.signals.input("ABCD"[index]);
-      const probe = wiring.probes.get("ABCD"[index]) ?? 1;
-      const shift = offset - (dc ? 0 : meanOf(source) / probe);
-      const setup = { volts: RANGE_VOLTS[range], shift, probe, noise, seed: this.seed + index };
-      this.converters.set(index, new Converter(source, setup, 8));
-      this.lanes.set(index, this.converters.get(index)!);
+    for (const channel of unit.enabledChannels) {
+      const adc = this.#createChannelAdc(unit, channel);
+      this.adcs.set(channel, adc);
+      this.samplers.set(channel, adc);
     }
-    if (model.extInput) {
-      const setup = { volts: 5, shift: 0, probe: 1, noise: 0, seed: 0 };
-      this.converters.set(EXT, new Converter(this.signals.input("EXT"), setup, 16));
+    if (unit.device.model.extInput) {
+      const source = this.signals.getSource("EXT");
+      this.adcs.set(EXT_CHANNEL, new Adc(source, THRESHOLD_ADC, EXT_SETTINGS));
     }
     for (const index of unit.enabledPorts) {
-      const port = new Port(this.signals, index, unit.ports[index].level / 32767 * 5);
-      this.ports.set(PORT0 + index, port);
-      this.lanes.set(PORT0 + index, port);
+      const thresholdVolts = thresholdToVolts(unit.ports[index].thresholdCounts);
+      const port = new DigitalPort(this.signals, index, thresholdVolts);
+      this.ports.set(FIRST_PORT + index, port);
+      this.samplers.set(FIRST_PORT + index, port);
     }
+  }
+
+  #createChannelAdc({ channels, device }: Unit, channel: number): Adc {
+    const { range, offsetVolts, isDcCoupled } = channels[channel];
+    const name = CHANNEL_NAMES[channel];
+    const source = this.signals.getSource(name);
+    const attenuation = device.wiring.probes.get(name) ?? 1;
+    const blockedVolts = isDcCoupled ? 0 : computeMean(source) / attenuation;
+    return new Adc(source, CHANNEL_ADC, {
+      rangeVolts: RANGE_VOLTS[range],
+      offsetVolts: offsetVolts - blockedVolts,
+      attenuation,
+      noiseVolts: device.noise,
+      seed: this.seed + channel,
+    });
   }
 }

@@ -1,157 +1,188 @@
-/** The state of one open simulated scope. */
+/** The state of one open simulated scope, which both simulated libraries share. */
 
+import { PS2000A_RANGE } from "../drivers/mod.ts";
 import type { Clock } from "./clock.ts";
 import type { Device } from "./device.ts";
 import { Generator } from "./generator/generator.ts";
-import { allowsFastest, memoryParts, need, sharingCost } from "./hardware.ts";
+import { allowsTimebaseZero, countMemoryParts, getUsableSamples } from "./hardware.ts";
 import { Connectors } from "./inputs/connectors.ts";
 import type { Input } from "./inputs/wiring.ts";
-import type { Block, Request, Stream, Trace, TriggerSetup } from "./state.ts";
+import type {
+  Block,
+  EtsSettings,
+  ReadRequest,
+  StoppableStream,
+  StoredCapture,
+  Stream,
+} from "./state.ts";
+import { ensure } from "./status.ts";
+import { createTriggerSetup, type TriggerSetup } from "./trigger/setup.ts";
 
-/** Memory that was registered for one channel or port, segment and mode. */
-export interface Registration {
+interface ChannelSettings {
+  enabled: boolean;
+  isDcCoupled: boolean;
+  /** A `PS2000A_RANGE`. */
+  range: number;
+  offsetVolts: number;
+}
+
+interface PortSettings {
+  enabled: boolean;
+  thresholdCounts: number;
+}
+
+/** The user's buffers for one input, segment and downsampling mode. Only aggregation uses `min`. */
+interface RegisteredBuffers {
   readonly max: Int16Array | null;
   readonly min: Int16Array | null;
 }
 
-/** An open unit. The call handlers read and write it directly. */
+function listEnabled(inputs: readonly { enabled: boolean }[]): number[] {
+  return [...inputs.keys()].filter((index) => inputs[index].enabled);
+}
+
+/** An open unit. The call handlers read and write its fields directly. */
 export class Unit {
   readonly device: Device;
   readonly handle: number;
   readonly clock: Clock;
   readonly generator: Generator;
   readonly connectors: Connectors;
-  readonly channels: { enabled: boolean; dc: boolean; range: number; offset: number }[];
-  readonly ports: { enabled: boolean; level: number }[];
-  readonly trigger: TriggerSetup = {
-    conditions: [],
-    properties: [],
-    directions: [2, 2, 2, 2, 2],
-    lines: [],
-    qualifierLines: [],
-    delay: 0,
-    autoMilliseconds: 0,
-    edgeDetect: true,
-  };
-  readonly buffers = new Map<string, Registration>();
-  /** What each segment holds. */
-  readonly stored = new Map<number, Trace>();
-  segments = 1;
-  captures = 1;
-  runs = 0;
-  ets: { fast: boolean; cycles: number; interleave: number } | undefined;
-  /** Stores one ETS time in the user's buffer, of either kind. */
-  putEtsTime: ((index: number, femtoseconds: bigint) => void) | undefined;
-  overlapped: Request | undefined;
+
+  readonly channels: ChannelSettings[];
+  readonly ports: PortSettings[];
+  readonly trigger: TriggerSetup = createTriggerSetup();
+  segmentCount = 1;
+  capturesPerRun = 1;
+  ets: EtsSettings | undefined;
+
+  /** By the key from `getBufferKey`. */
+  readonly buffers = new Map<string, RegisteredBuffers>();
+  /** Stores one ETS time in the buffer or buffers that the user registered. */
+  writeEtsTime: ((index: number, femtoseconds: bigint) => void) | undefined;
+  overlappedRead: ReadRequest | undefined;
+  /** The scope's memory, by segment. */
+  readonly captures = new Map<number, StoredCapture>();
+
+  /** The number of runs so far. It gives each run different noise. */
+  runCount = 0;
   block: Block | undefined;
   stream: Stream | undefined;
-  /** The stream of a 2204A or 2205A, which has other calls. */
-  fastStream: Pick<Stream, "running" | "stop"> | undefined;
-  /** A cable was pulled. The handle stays dead even if it is plugged in again. */
-  unplugged = false;
-  /** That happened during a run, which has not been stopped since. */
-  lostInRun = false;
-  inCall = false;
-  inCallback = false;
-  /** What a user's input function threw in the background, for the next call to throw. */
-  fault: { error: unknown } | undefined;
+  ps2000Stream: StoppableStream | undefined;
+
+  /** Stays true if the scope is plugged in again, since the old handle does not recover. */
+  isUnplugged = false;
+  /** Whether the scope was unplugged during a run that has not been stopped since. */
+  wasUnpluggedInRun = false;
+  isInCall = false;
+  isInCallback = false;
+  /** What a user's input function threw in the background. A later call throws it. */
+  pendingError: { error: unknown } | undefined;
 
   constructor(device: Device, handle: number, clock: Clock) {
-    const { model, quirks } = device;
+    const { model, quirks, wiring, hasRunningClock } = device;
     this.device = device;
     this.handle = handle;
     this.clock = clock;
     this.generator = new Generator(model.ddsFrequency, device.seed);
-    this.connectors = new Connectors(
-      device.wiring,
-      this.generator,
-      device.hasRunningClock,
-      clock.now(),
-    );
-    const enabled = quirks.afterOpen === "on" || model.family === "ps2000";
-    this.channels = Array.from(
-      { length: model.analogChannels },
-      () => ({ enabled, dc: true, range: 8, offset: 0 }),
-    );
-    this.ports = Array.from({ length: model.digitalPorts }, () => ({ enabled: false, level: 0 }));
+    this.connectors = new Connectors(wiring, this.generator, hasRunningClock, clock.now());
+    this.channels = Array.from({ length: model.analogChannels }, () => ({
+      enabled: quirks.afterOpen === "on" || model.family === "ps2000",
+      isDcCoupled: true,
+      range: PS2000A_RANGE.PS2000A_5V,
+      offsetVolts: 0,
+    }));
+    this.ports = Array.from({ length: model.digitalPorts }, () => ({
+      enabled: false,
+      thresholdCounts: 0,
+    }));
   }
 
+  /** The indices of the enabled channels. */
   get enabledChannels(): number[] {
-    return this.channels.flatMap(({ enabled }, index) => enabled ? [index] : []);
+    return listEnabled(this.channels);
   }
 
+  /** The indices of the enabled digital ports. */
   get enabledPorts(): number[] {
-    return this.ports.flatMap(({ enabled }, index) => enabled ? [index] : []);
+    return listEnabled(this.ports);
   }
 
-  /** Whether a run is under way. */
-  get sampling(): boolean {
-    return Boolean(this.block?.sampling || this.stream?.running);
+  /** Whether a block is pending or a stream is running, so that stored data cannot be read. */
+  get isSampling(): boolean {
+    return Boolean(this.block?.isPending || this.stream?.isRunning);
   }
 
-  /** The samples of `nanoseconds` each after which the scope triggers by itself. */
-  autoSamples(nanoseconds: number): number {
-    const { autoMilliseconds, properties, qualifier } = this.trigger;
-    const limited = this.device.quirks.autoTrigger === "plainAnalog";
-    if (autoMilliseconds === 0 || (limited && (properties.length === 0 || qualifier))) {
-      return Infinity;
-    }
-    // The driver counts microseconds in 32 bits.
-    const microseconds = limited ? autoMilliseconds * 1000 % 2 ** 32 : autoMilliseconds * 1000;
-    return Math.ceil(microseconds * 1000 / nanoseconds);
+  /** The number of samples of each enabled input that fit in one segment. */
+  get segmentCapacity(): number {
+    const parts = countMemoryParts(this.enabledChannels.length, this.enabledPorts.length);
+    return Math.floor(getUsableSamples(this.device.model, parts) / this.segmentCount / parts);
   }
 
-  /** How many samples of each channel fit one segment. */
-  get capacity(): number {
-    const parts = memoryParts(this.enabledChannels.length, this.enabledPorts.length);
-    const { model } = this.device;
-    return Math.floor((model.bufferSamples - sharingCost(model, parts)) / this.segments / parts);
-  }
-
-  /** Refuses a block that the present channels and memory do not allow. */
+  /** Fails the call unless the enabled inputs and the memory allow such a block. */
   checkBlock(timebase: number, samples: number, segment: number): void {
-    const [channels, ports] = [this.enabledChannels, this.enabledPorts.length];
-    need(segment < this.segments, "PICO_SEGMENT_OUT_OF_RANGE");
-    need(channels.length + ports > 0, "PICO_INVALID_CHANNEL");
-    need(
-      timebase > 0 || allowsFastest(this.device.model, channels, ports),
-      "PICO_INVALID_TIMEBASE",
-    );
-    need(samples <= this.capacity, "PICO_TOO_MANY_SAMPLES");
+    const channels = this.enabledChannels;
+    const ports = this.enabledPorts.length;
+    this.checkSegment(segment);
+    ensure(channels.length + ports > 0, "PICO_INVALID_CHANNEL");
+    const hasTimebase = timebase > 0 || allowsTimebaseZero(this.device.model, channels, ports);
+    ensure(hasTimebase, "PICO_INVALID_TIMEBASE");
+    ensure(samples <= this.segmentCapacity, "PICO_TOO_MANY_SAMPLES");
   }
 
-  /** The segments from one to another, which may wrap round the end. */
-  segmentRange(from: number, to: number): number[] {
-    need(from < this.segments && to < this.segments, "PICO_SEGMENT_OUT_OF_RANGE");
-    const length = (to - from + this.segments) % this.segments + 1;
-    return Array.from({ length }, (_, i) => (from + i) % this.segments);
+  /** Fails the call unless the memory has this segment. */
+  checkSegment(segment: number): void {
+    ensure(segment < this.segmentCount, "PICO_SEGMENT_OUT_OF_RANGE");
   }
 
-  /** Runs a user's callback, during which control calls are refused. */
-  callBack(callback: () => void): void {
-    this.inCallback = true;
+  /** Lists the segments from `from` to `to` inclusive. The range may wrap around the last one. */
+  listSegments(from: number, to: number): number[] {
+    this.checkSegment(from);
+    this.checkSegment(to);
+    const length = (to - from + this.segmentCount) % this.segmentCount + 1;
+    return Array.from({ length }, (_, i) => (from + i) % this.segmentCount);
+  }
+
+  /** Returns the contents of a segment, or fails the call if it is empty. */
+  requireCapture(segment: number): StoredCapture {
+    const capture = this.captures.get(segment);
+    ensure(capture, "PICO_NO_SAMPLES_AVAILABLE");
+    return capture;
+  }
+
+  /** Runs a user's callback. Calls that control the unit fail until it returns. */
+  runCallback(callback: () => void): void {
+    this.isInCallback = true;
     try {
       callback();
     } catch (error) {
-      // As with the native driver, the exception does not unwind through the call.
+      // As with the native driver, the exception is uncaught, and does not fail the driver's call.
       setTimeout(() => {
         throw error;
       });
     } finally {
-      this.inCallback = false;
+      this.isInCallback = false;
     }
   }
 
-  /** Connects another signal to an input, from this instant on. */
-  setInput(name: string, input: Input): void {
-    const inRun = Boolean(this.block?.underWay || (this.stream ?? this.fastStream)?.running);
-    this.connectors.change(name, input, this.clock.now(), inRun);
+  /** Throws and clears the error from the background, if there is one. */
+  throwPendingError(): void {
+    const pending = this.pendingError;
+    this.pendingError = undefined;
+    if (pending) throw pending.error;
   }
 
-  /** Ends whatever is running. */
+  /** Connects another signal to an input, from the present time on. */
+  setInput(name: string, input: Input): void {
+    const stream = this.stream ?? this.ps2000Stream;
+    const isRunning = Boolean(this.block?.isRunning || stream?.isRunning);
+    this.connectors.change(name, input, this.clock.now(), isRunning);
+  }
+
+  /** Stops any run. */
   stop(): void {
     this.block?.stop();
     this.stream?.stop();
-    this.fastStream?.stop();
+    this.ps2000Stream?.stop();
   }
 }

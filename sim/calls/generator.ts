@@ -1,174 +1,232 @@
-/** The calls that program the generator. */
+/** The ps2000a functions that program the signal generator. */
 
-import { PS2000A_CONSTANTS, PS2000A_SIGGEN_TRIG_SOURCE } from "../../ffi/enums.ts";
-import { BUILT_IN, type Program } from "../generator/dds.ts";
-import { need, put, within } from "../hardware.ts";
+import {
+  type Model,
+  PS2000A_CONSTANTS,
+  PS2000A_EXTRA_OPERATIONS,
+  PS2000A_INDEX_MODE,
+  PS2000A_SIGGEN_TRIG_SOURCE as SOURCE,
+  PS2000A_SIGGEN_TRIG_TYPE,
+  PS2000A_SWEEP_TYPE,
+  PS2000A_WAVE_TYPE,
+  writeResult,
+} from "../../drivers/mod.ts";
+import { convertSweep, type FrequencySweep, requireLevels } from "../generator/arguments.ts";
+import {
+  ACCUMULATOR_SIZE,
+  BUILT_IN_SHAPES,
+  CONTINUOUS_RUN,
+  type Sweep,
+  type Wave,
+} from "../generator/dds.ts";
+import { isGate } from "../generator/playback.ts";
+import { thresholdToVolts } from "../hardware.ts";
+import type { Shape } from "../inputs/signals.ts";
+import { ensure, isBetween, isMember } from "../status.ts";
 import type { Unit } from "../unit.ts";
-import type { Handlers } from "./handlers.ts";
+import type { UnitHandlers } from "./handlers.ts";
 
-const SOURCE = PS2000A_SIGGEN_TRIG_SOURCE;
-const {
-  PS2000A_SHOT_SWEEP_TRIGGER_CONTINUOUS_RUN: CONTINUOUS,
-  PS2000A_MAX_SWEEPS_SHOTS,
-  PS2000A_MIN_DWELL_COUNT,
-  PS2000A_MIN_FREQUENCY,
-  PS2000A_SINE_MAX_FREQUENCY,
-} = PS2000A_CONSTANTS;
-const ACCUMULATOR = 2 ** 32;
+const { PS2000A_ES_OFF, PS2000A_WHITENOISE, PS2000A_PRBS } = PS2000A_EXTRA_OPERATIONS;
+const { PS2000A_MAX_SWEEPS_SHOTS, PS2000A_MIN_DWELL_COUNT } = PS2000A_CONSTANTS;
 
-type Wave = Pick<
-  Program,
-  "offset" | "amplitude" | "shape" | "arbitrary" | "tableLength" | "operation" | "cyclesPerDelta"
->;
-/** Start, stop, increment and dwell: in hertz and seconds, or in deltaPhase and ticks. */
-type Sweep = [number, number, number, number];
-/** The arguments that end every call: shots, sweeps, trigger type, source and EXT threshold. */
-type Tail = [number, number, number, number, number];
+/** The header's limit is a float, which is slightly below 0.03. */
+const MIN_FREQUENCY_HZ = Math.fround(PS2000A_CONSTANTS.PS2000A_MIN_FREQUENCY);
+const MAX_FREQUENCY_HZ = PS2000A_CONSTANTS.PS2000A_SINE_MAX_FREQUENCY;
+const MIN_ARBITRARY_VALUE = -32768;
+const MAX_ARBITRARY_VALUE = 32767;
 
-function levelsOf(unit: Unit, microvolts: number, peakToPeak: number, operation: number) {
-  need(Math.abs(microvolts) <= 2e6, "PICO_SIGGEN_OFFSET_VOLTAGE");
-  need(peakToPeak <= 4e6, "PICO_SIGGEN_PK_TO_PK");
-  need(within(operation, 0, 2), "PICO_SIG_GEN_PARAM");
-  need(operation !== 2 || unit.device.model.variant !== "2205MSO", "PICO_SIG_GEN_PARAM");
-  return { offset: microvolts / 1e6, amplitude: peakToPeak / 2e6, operation };
+const SHAPES_BY_TYPE: Readonly<Record<number, Shape | undefined>> = {
+  [PS2000A_WAVE_TYPE.PS2000A_SINE]: BUILT_IN_SHAPES.sine,
+  [PS2000A_WAVE_TYPE.PS2000A_SQUARE]: BUILT_IN_SHAPES.square,
+  [PS2000A_WAVE_TYPE.PS2000A_TRIANGLE]: BUILT_IN_SHAPES.triangle,
+  [PS2000A_WAVE_TYPE.PS2000A_RAMP_UP]: BUILT_IN_SHAPES.rampUp,
+  [PS2000A_WAVE_TYPE.PS2000A_RAMP_DOWN]: BUILT_IN_SHAPES.rampDown,
+  [PS2000A_WAVE_TYPE.PS2000A_SINC]: BUILT_IN_SHAPES.sinc,
+  [PS2000A_WAVE_TYPE.PS2000A_GAUSSIAN]: BUILT_IN_SHAPES.gaussian,
+  [PS2000A_WAVE_TYPE.PS2000A_HALF_SINE]: BUILT_IN_SHAPES.halfSine,
+  [PS2000A_WAVE_TYPE.PS2000A_DC_VOLTAGE]: BUILT_IN_SHAPES.dc,
+};
+
+/** The last five arguments of every function that programs the generator. */
+type BurstArguments = [
+  shots: number,
+  sweeps: number,
+  triggerType: number,
+  triggerSource: number,
+  extThreshold: number,
+];
+
+/** Returns whether a model has PRBS and continuous triggered runs. The 2205 MSO has neither. */
+function hasFullGenerator(model: Model): boolean {
+  return model.variant !== "2205MSO";
 }
 
-function load(unit: Unit, wave: Wave, sweep: Sweep, sweepType: number, tail: Tail): void {
-  const [startDelta, stopDelta, increment, dwellTicks] = sweep;
-  const [askedShots, askedSweeps, triggerType, triggerSource, extThreshold] = tail;
+function hasTriggerSource(model: Model, source: number): boolean {
+  if (source === SOURCE.PS2000A_SIGGEN_EXT_IN) return model.extInput;
+  return isMember(source, SOURCE) && source !== SOURCE.PS2000A_SIGGEN_AUX_IN;
+}
+
+function checkOperation(model: Model, operation: number): void {
+  ensure(isMember(operation, PS2000A_EXTRA_OPERATIONS), "PICO_SIG_GEN_PARAM");
+  ensure(operation !== PS2000A_PRBS || hasFullGenerator(model), "PICO_SIG_GEN_PARAM");
+}
+
+function checkSweep({ startDelta, stopDelta, increment, dwellTicks, sweepType }: Sweep): void {
+  const isConstant = startDelta === stopDelta || increment === 0;
+  ensure(isBetween(sweepType, 0, PS2000A_SWEEP_TYPE.PS2000A_DOWNUP), "PICO_SIG_GEN_PARAM");
+  ensure(startDelta <= stopDelta, "PICO_SIG_GEN_PARAM");
+  ensure(isConstant || dwellTicks >= PS2000A_MIN_DWELL_COUNT, "PICO_SIG_GEN_PARAM");
+}
+
+/** Checks the sweep and the burst, and starts the new program. */
+function programGenerator(unit: Unit, wave: Wave, sweep: Sweep, burst: BurstArguments): void {
+  const [givenShots, givenSweeps, triggerType, triggerSource, extThreshold] = burst;
   const { model, quirks } = unit.device;
-  const triggered = triggerSource !== SOURCE.PS2000A_SIGGEN_NONE;
-  const [shots, sweeps] = triggered || quirks.untriggeredBurst === "counted" ? tail : [0, 0];
+  checkSweep(sweep);
+  ensure(isMember(triggerType, PS2000A_SIGGEN_TRIG_TYPE), "PICO_SIG_GEN_PARAM");
+  ensure(hasTriggerSource(model, triggerSource), "PICO_SIGGEN_TRIGGER_SOURCE");
+
+  const isTriggered = triggerSource !== SOURCE.PS2000A_SIGGEN_NONE;
+  const isCounted = isTriggered || quirks.untriggeredBurst === "counted";
+  const shots = isCounted ? givenShots : 0;
+  const sweeps = isCounted ? givenSweeps : 0;
   const count = shots + sweeps;
-  need(within(sweepType, 0, 3) && within(triggerType, 0, 3), "PICO_SIG_GEN_PARAM");
-  need(startDelta <= stopDelta, "PICO_SIG_GEN_PARAM");
-  need(
-    startDelta === stopDelta || increment === 0 || dwellTicks >= PS2000A_MIN_DWELL_COUNT,
-    "PICO_SIG_GEN_PARAM",
-  );
-  need(
-    [0, 1, 4].includes(triggerSource) || (triggerSource === 3 && model.extInput),
-    "PICO_SIGGEN_TRIGGER_SOURCE",
-  );
-  need(!(askedShots && askedSweeps) && (count > 0 || !triggered), "PICO_SHOTS_SWEEPS_WARNING");
-  need(
-    count === CONTINUOUS
-      ? model.variant !== "2205MSO"
-      : count <= PS2000A_MAX_SWEEPS_SHOTS && !(triggered && triggerType >= 2),
-    "PICO_SIG_GEN_PARAM",
-  );
-  unit.generator.set(unit.clock.now(), {
+  ensure(givenShots === 0 || givenSweeps === 0, "PICO_SHOTS_SWEEPS_WARNING");
+  ensure(count > 0 || !isTriggered, "PICO_SHOTS_SWEEPS_WARNING");
+  if (count === CONTINUOUS_RUN) {
+    ensure(hasFullGenerator(model), "PICO_SIG_GEN_PARAM");
+  } else {
+    ensure(count <= PS2000A_MAX_SWEEPS_SHOTS, "PICO_SIG_GEN_PARAM");
+    ensure(!(isTriggered && isGate(triggerType)), "PICO_SIG_GEN_PARAM");
+  }
+
+  unit.generator.setProgram(unit.clock.now(), {
     ...wave,
-    ...{ startDelta, stopDelta, increment, dwellTicks, sweepType },
-    ...{ shots, sweeps, triggerType, triggerSource, extVolts: extThreshold / 32767 * 5 },
+    ...sweep,
+    shots,
+    sweeps,
+    triggerType,
+    triggerSource,
+    extThresholdVolts: thresholdToVolts(extThreshold),
   });
 }
 
-/** Turns hertz and seconds into what the DDS counts in. */
-function sweepOf(unit: Unit, wave: Wave, [start, stop, increment, dwell]: Sweep): Sweep {
-  const { ddsFrequency } = unit.device.model;
-  if (wave.operation === 1 || (wave.operation === 0 && wave.shape === BUILT_IN[8])) {
-    return [1, 1, 0, 0];
+/** Checks and converts the frequencies of a built-in shape. White noise and DC ignore them. */
+function requireSweep(model: Model, wave: Wave, sweep: FrequencySweep): Sweep {
+  const isDc = wave.operation === PS2000A_ES_OFF && wave.shape === BUILT_IN_SHAPES.dc;
+  if (isDc || wave.operation === PS2000A_WHITENOISE) {
+    return { startDelta: 1, stopDelta: 1, increment: 0, dwellTicks: 0, sweepType: sweep.sweepType };
   }
-  for (const hertz of [start, stop]) {
-    const allowed = within(hertz, Math.fround(PS2000A_MIN_FREQUENCY), PS2000A_SINE_MAX_FREQUENCY);
-    need(allowed && increment >= 0 && dwell >= 0, "PICO_SIG_GEN_PARAM");
-  }
-  const delta = (hertz: number) => Math.round(hertz / ddsFrequency * ACCUMULATOR);
-  return [delta(start), delta(stop), delta(increment), Math.round(dwell * ddsFrequency)];
+  ensure(isBetween(sweep.start, MIN_FREQUENCY_HZ, MAX_FREQUENCY_HZ), "PICO_SIG_GEN_PARAM");
+  ensure(isBetween(sweep.stop, MIN_FREQUENCY_HZ, MAX_FREQUENCY_HZ), "PICO_SIG_GEN_PARAM");
+  ensure(sweep.increment >= 0 && sweep.dwell >= 0, "PICO_SIG_GEN_PARAM");
+  return convertSweep(sweep, model.ddsFrequency);
 }
 
-const builtIn: Handlers["ps2000aSetSigGenBuiltInV2"] = (
-  unit,
-  offset,
-  peakToPeak,
-  type,
-  ...rest
-) => {
-  const [start, stop, increment, dwell, sweepType, operation, ...tail] = rest;
-  need(BUILT_IN[type], "PICO_SIG_GEN_PARAM");
-  const wave = {
-    ...levelsOf(unit, offset, peakToPeak, operation),
-    shape: BUILT_IN[type],
-    arbitrary: false,
-    cyclesPerDelta: 1 / ACCUMULATOR,
-  };
-  load(unit, wave, sweepOf(unit, wave, [start, stop, increment, dwell]), sweepType, tail);
+const setBuiltIn: UnitHandlers["ps2000aSetSigGenBuiltInV2"] = (unit, ...args) => {
+  const [offset, peakToPeak, waveType, ...rest] = args;
+  const [start, stop, increment, dwell, sweepType, operation, ...burst] = rest;
+  const { model } = unit.device;
+  const shape = SHAPES_BY_TYPE[waveType];
+  ensure(shape, "PICO_SIG_GEN_PARAM");
+  const levels = requireLevels(offset, peakToPeak);
+  checkOperation(model, operation);
+  const wave = { ...levels, shape, operation, cyclesPerDelta: 1 / ACCUMULATOR_SIZE };
+  const sweep = requireSweep(model, wave, { start, stop, increment, dwell, sweepType });
+  programGenerator(unit, wave, sweep, burst);
 };
 
-/** The samples that one period plays, or a refusal. */
-function periodOf(unit: Unit, length: number, indexMode: number): number {
-  need(within(length, 1, unit.device.model.awgSamples), "PICO_SIG_GEN_PARAM");
-  need(within(indexMode, 0, 2), "PICO_SIG_GEN_PARAM");
-  return length * 2 ** indexMode;
+/** Returns the number of values in a period: 1, 2 or 4 passes over the table, by the index mode. */
+function requirePeriodLength(model: Model, tableLength: number, indexMode: number): number {
+  ensure(isBetween(tableLength, 1, model.awgSamples), "PICO_SIG_GEN_PARAM");
+  ensure(isBetween(indexMode, 0, PS2000A_INDEX_MODE.PS2000A_QUAD), "PICO_SIG_GEN_PARAM");
+  return tableLength * 2 ** indexMode;
 }
 
-function current(unit: Unit, arbitrary: boolean): Program {
+/** Plays a table. The second and fourth pass are reversed, and the third and fourth inverted. */
+function createArbitraryShape(table: Int16Array, periodLength: number): Shape {
+  return (phase) => {
+    const position = Math.floor(phase * periodLength);
+    const pass = Math.floor(position / table.length);
+    const step = position % table.length;
+    const value = table[pass % 2 === 0 ? step : table.length - 1 - step] / MAX_ARBITRARY_VALUE;
+    return pass < 2 ? value : -value;
+  };
+}
+
+/** Returns the waveform that is playing, or fails the call if it is not of the given kind. */
+function requireCurrentWave(unit: Unit, kind: "builtIn" | "arbitrary"): Wave {
   const { program } = unit.generator;
-  need(program?.arbitrary === arbitrary, "PICO_SIG_GEN_PARAM");
+  ensure(program, "PICO_SIG_GEN_PARAM");
+  const currentKind = program.arbitraryLength === undefined ? "builtIn" : "arbitrary";
+  ensure(currentKind === kind, "PICO_SIG_GEN_PARAM");
   return program;
 }
 
-/** The handlers of those calls. */
-export const GENERATOR = {
-  ps2000aSetSigGenBuiltInV2: builtIn,
+/** The handlers of this file's functions. */
+export const GENERATOR_HANDLERS = {
+  ps2000aSetSigGenBuiltInV2: setBuiltIn,
 
-  ps2000aSetSigGenBuiltIn(unit, ...args) {
-    for (const float of [3, 4, 5, 6]) args[float] = Math.fround(args[float]);
-    return builtIn(unit, ...args);
+  // The first version takes the sweep as 32-bit floats.
+  ps2000aSetSigGenBuiltIn(unit, offset, peakToPeak, type, start, stop, increment, dwell, ...rest) {
+    const { fround } = Math;
+    const sweep = [fround(start), fround(stop), fround(increment), fround(dwell)] as const;
+    return setBuiltIn(unit, offset, peakToPeak, type, ...sweep, ...rest);
   },
 
-  ps2000aSetSigGenArbitrary(unit, offset, peakToPeak, start, stop, increment, dwell, ...rest) {
-    const [waveform, length, sweepType, operation, indexMode, ...tail] = rest;
-    need(!unit.stream?.running, "PICO_BUSY");
-    need(waveform && start > 0, "PICO_SIG_GEN_PARAM");
-    const period = periodOf(unit, length, indexMode);
-    const table = waveform.slice(0, length);
+  ps2000aSetSigGenArbitrary(unit, offset, peakToPeak, startDelta, stopDelta, increment, ...rest) {
+    const [dwellTicks, values, length, sweepType, operation, indexMode, ...burst] = rest;
+    const { model } = unit.device;
+    ensure(!unit.stream?.isRunning, "PICO_BUSY");
+    ensure(values && startDelta > 0, "PICO_SIG_GEN_PARAM");
+    const periodLength = requirePeriodLength(model, length, indexMode);
+    const levels = requireLevels(offset, peakToPeak);
+    checkOperation(model, operation);
     const wave = {
-      ...levelsOf(unit, offset, peakToPeak, operation),
-      arbitrary: true,
-      tableLength: period,
-      // The accumulator's top bits index the whole buffer, of which the waveform is a part.
-      cyclesPerDelta: unit.device.model.awgSamples / period / ACCUMULATOR,
-      shape(phase: number) {
-        const index = Math.floor(phase * period);
-        const [pass, at] = [Math.floor(index / length), index % length];
-        return table[pass % 2 ? length - 1 - at : at] / (pass < 2 ? 32767 : -32767);
-      },
+      ...levels,
+      shape: createArbitraryShape(values.slice(0, length), periodLength),
+      arbitraryLength: periodLength,
+      operation,
+      // The accumulator's top bits index the whole buffer, of which the table may be only a part.
+      cyclesPerDelta: model.awgSamples / periodLength / ACCUMULATOR_SIZE,
     };
-    load(unit, wave, [start, stop, increment, dwell], sweepType, tail);
+    const sweep = { startDelta, stopDelta, increment, dwellTicks, sweepType };
+    programGenerator(unit, wave, sweep, burst);
   },
 
-  ps2000aSetSigGenPropertiesArbitrary(unit, start, stop, increment, dwell, sweepType, ...tail) {
-    need(start > 0, "PICO_SIG_GEN_PARAM");
-    load(unit, current(unit, true), [start, stop, increment, dwell], sweepType, tail);
+  ps2000aSetSigGenPropertiesArbitrary(unit, startDelta, stopDelta, increment, ...rest) {
+    const [dwellTicks, sweepType, ...burst] = rest;
+    ensure(startDelta > 0, "PICO_SIG_GEN_PARAM");
+    const sweep = { startDelta, stopDelta, increment, dwellTicks, sweepType };
+    programGenerator(unit, requireCurrentWave(unit, "arbitrary"), sweep, burst);
   },
 
-  ps2000aSetSigGenPropertiesBuiltIn(unit, start, stop, increment, dwell, sweepType, ...tail) {
-    const wave = current(unit, false);
-    load(unit, wave, sweepOf(unit, wave, [start, stop, increment, dwell]), sweepType, tail);
+  ps2000aSetSigGenPropertiesBuiltIn(unit, start, stop, increment, dwell, sweepType, ...burst) {
+    const { model } = unit.device;
+    const wave = requireCurrentWave(unit, "builtIn");
+    const sweep = requireSweep(model, wave, { start, stop, increment, dwell, sweepType });
+    programGenerator(unit, wave, sweep, burst);
   },
 
-  ps2000aSigGenFrequencyToPhase(unit, frequency, indexMode, length, phase) {
-    const { ddsFrequency, awgSamples } = unit.device.model;
-    need(phase, "PICO_NULL_PARAMETER");
-    const share = periodOf(unit, length, indexMode) / awgSamples;
-    const delta = Math.round(frequency / ddsFrequency * share * ACCUMULATOR);
-    need(within(delta, 1, ACCUMULATOR - 1), "PICO_SIGGEN_FREQUENCY_OUT_OF_RANGE");
+  ps2000aSigGenFrequencyToPhase({ device: { model } }, frequency, indexMode, length, phase) {
+    ensure(phase, "PICO_NULL_PARAMETER");
+    const bufferFraction = requirePeriodLength(model, length, indexMode) / model.awgSamples;
+    const delta = Math.round(frequency / model.ddsFrequency * bufferFraction * ACCUMULATOR_SIZE);
+    ensure(isBetween(delta, 1, ACCUMULATOR_SIZE - 1), "PICO_SIGGEN_FREQUENCY_OUT_OF_RANGE");
     phase[0] = delta;
   },
 
   ps2000aSigGenArbitraryMinMaxValues(unit, minValue, maxValue, minSize, maxSize) {
-    need(minValue || maxValue || minSize || maxSize, "PICO_NULL_PARAMETER");
-    put(minValue, -32768);
-    put(maxValue, 32767);
-    put(minSize, 1);
-    put(maxSize, unit.device.model.awgSamples);
+    ensure(minValue || maxValue || minSize || maxSize, "PICO_NULL_PARAMETER");
+    writeResult(minValue, MIN_ARBITRARY_VALUE);
+    writeResult(maxValue, MAX_ARBITRARY_VALUE);
+    writeResult(minSize, 1);
+    writeResult(maxSize, unit.device.model.awgSamples);
   },
 
-  ps2000aSigGenSoftwareControl(unit, state) {
+  ps2000aSigGenSoftwareControl({ generator, clock }, state) {
     const source = SOURCE.PS2000A_SIGGEN_SOFT_TRIG;
-    need(unit.generator.program?.triggerSource === source, "PICO_SIGGEN_TRIGGER_SOURCE");
-    unit.generator.trigger(source, unit.clock.now(), state !== 0);
+    ensure(generator.program?.triggerSource === source, "PICO_SIGGEN_TRIGGER_SOURCE");
+    generator.trigger(source, clock.now(), state !== 0);
   },
-} satisfies Partial<Handlers>;
+} satisfies Partial<UnitHandlers>;

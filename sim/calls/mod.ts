@@ -1,73 +1,114 @@
-/** Every call of the ps2000a driver, and the rules that hold for them all. */
+/**
+ * Dispatches each call of the simulated ps2000a library to its handler, and applies the rules that
+ * all calls share: locking, calls from a callback, and unplugged units.
+ */
 
+import { type FunctionName, PICO_STATUS, type Signatures } from "../../drivers/mod.ts";
 import { checkArguments } from "../../ffi/arguments.ts";
-import type { Signatures } from "../../drivers/driver.ts";
-import { PICO_STATUS } from "../../ffi/status.ts";
-import { type FunctionName, FUNCTIONS } from "../../ffi/symbols.ts";
+import { FUNCTIONS } from "../../ffi/symbols.ts";
 import type { Bus } from "../bus.ts";
-import { breathe, sliceUsed } from "../clock.ts";
-import { need, Refusal } from "../hardware.ts";
+import { isTimeSliceOver, yieldToEventLoop } from "../event_loop.ts";
+import { ensure, type Status, StatusError } from "../status.ts";
 import type { Unit } from "../unit.ts";
-import { ACQUIRE } from "./acquire.ts";
-import { GENERATOR } from "./generator.ts";
-import type { GlobalName, Handlers } from "./handlers.ts";
-import { SETUP, unitInfo } from "./setup.ts";
-import { TRIGGER } from "./trigger.ts";
-import { UNITS } from "./units.ts";
+import { GENERATOR_HANDLERS } from "./generator.ts";
+import type { BusFunctionName, UnitHandlers } from "./handlers.ts";
+import { OPEN_HANDLERS } from "./open.ts";
+import { READ_HANDLERS } from "./read.ts";
+import { RUN_HANDLERS } from "./run.ts";
+import { getUnitInfo, SETUP_HANDLERS } from "./setup.ts";
+import { TRIGGER_HANDLERS } from "./trigger.ts";
 
-/** The handler of each call that takes a handle. */
-const HANDLERS: Handlers = { ...SETUP, ...TRIGGER, ...ACQUIRE, ...GENERATOR };
+const UNIT_HANDLERS: UnitHandlers = {
+  ...SETUP_HANDLERS,
+  ...TRIGGER_HANDLERS,
+  ...RUN_HANDLERS,
+  ...READ_HANDLERS,
+  ...GENERATOR_HANDLERS,
+};
 
-/** The calls that the driver refuses from inside a callback. */
-const CONTROL =
-  /^ps2000a(Stop|CloseUnit|Run|SetChannel|SetEts$|MemorySegments|SetSimpleTrigger|SetTrigger(Channel|Delay)|SetPulseWidthQualifier)/;
+/** The functions that fail with `PICO_USER_CALLBACK` when a callback calls them. */
+const FORBIDDEN_IN_CALLBACK: ReadonlySet<FunctionName> = new Set([
+  "ps2000aCloseUnit",
+  "ps2000aMemorySegments",
+  "ps2000aRunBlock",
+  "ps2000aRunStreaming",
+  "ps2000aSetChannel",
+  "ps2000aSetEts",
+  "ps2000aSetPulseWidthQualifier",
+  "ps2000aSetSimpleTrigger",
+  "ps2000aSetTriggerChannelConditions",
+  "ps2000aSetTriggerChannelDirections",
+  "ps2000aSetTriggerChannelProperties",
+  "ps2000aSetTriggerDelay",
+  "ps2000aStop",
+]);
 
-type Loose = (...args: unknown[]) => void | Promise<void>;
+/** No unit has this handle. It is also the key of the lock on the whole library. */
+const NO_HANDLE = 0;
 
-/** Whether a ping is answered without asking the scope, which may be gone. */
-function answersBusy(unit: Unit): boolean {
-  const running = unit.unplugged ? unit.lostInRun : unit.sampling;
-  return running && !unit.fault && unit.device.quirks.pingInRun === "busy";
+/** A handler whose arguments have been checked at run time. */
+type AnyHandler = (...args: unknown[]) => void | Promise<void>;
+
+/** Returns the handle that a call refers to, or 0 if the function takes none. */
+export function getHandle(name: FunctionName, args: readonly unknown[]): number {
+  return FUNCTIONS[name][0] === "i16 handle" ? args[0] as number : NO_HANDLE;
 }
 
-/** Answers a call of the simulated ps2000a driver with its status. */
-export async function answer<N extends FunctionName>(
+/** Returns whether a ping answers `PICO_BUSY` without contacting the scope, which may be gone. */
+function isPingBusy(unit: Unit): boolean {
+  const isInRun = unit.isUnplugged ? unit.wasUnpluggedInRun : unit.isSampling;
+  return isInRun && !unit.pendingError && unit.device.quirks.pingInRun === "busy";
+}
+
+function runUnitHandler(unit: Unit, name: keyof UnitHandlers, args: unknown[]) {
+  ensure(!(name === "ps2000aPingUnit" && isPingBusy(unit)), "PICO_BUSY");
+  if (unit.isUnplugged) {
+    if (name === "ps2000aStop") unit.wasUnpluggedInRun = false;
+    throw new StatusError(unit.device.quirks.unplugStatus as Status);
+  }
+  if (name !== "ps2000aStop") unit.throwPendingError();
+  return (UNIT_HANDLERS[name] as AnyHandler)(unit, ...args);
+}
+
+function runHandler(bus: Bus, unit: Unit | undefined, name: FunctionName, args: unknown[]) {
+  if (name in OPEN_HANDLERS) {
+    return (OPEN_HANDLERS[name as BusFunctionName] as AnyHandler)(bus, ...args);
+  }
+  if (unit) return runUnitHandler(unit, name as keyof UnitHandlers, args.slice(1));
+  ensure(name === "ps2000aGetUnitInfo", "PICO_INVALID_HANDLE");
+  return (getUnitInfo as AnyHandler)(undefined, ...args.slice(1));
+}
+
+/** Calls a function of the simulated ps2000a library, and resolves with its status. */
+export async function dispatch<N extends FunctionName>(
   bus: Bus,
   name: N,
   args: Signatures[N],
 ): Promise<number> {
   checkArguments(name, args);
-  const handle = FUNCTIONS[name][0] === "i16 handle" ? args[0] as number : 0;
+  const handle = getHandle(name, args);
   const unit = bus.units.get(handle);
-  if (unit?.inCallback && CONTROL.test(name)) return PICO_STATUS.PICO_USER_CALLBACK;
-  const lock = bus.devices[0]?.quirks.lock === "process" ? 0 : handle;
-  // A read from inside a callback is allowed, and waits for the call that made the callback.
-  if (unit?.inCallback) await breathe();
-  if (bus.locked.has(lock)) return PICO_STATUS.PICO_DRIVER_FUNCTION;
-  bus.locked.add(lock);
-  if (unit) unit.inCall = true;
+  if (unit?.isInCallback) {
+    if (FORBIDDEN_IN_CALLBACK.has(name)) return PICO_STATUS.PICO_USER_CALLBACK;
+    // Other calls wait for the end of the call that ran the callback.
+    await yieldToEventLoop();
+  }
+
+  const lock = bus.devices[0]?.quirks.lock === "process" ? NO_HANDLE : handle;
+  if (bus.heldLocks.has(lock)) return PICO_STATUS.PICO_DRIVER_FUNCTION;
+  bus.heldLocks.add(lock);
+  if (unit) unit.isInCall = true;
   try {
-    // A call takes time, in which another may find it under way.
-    await (sliceUsed() ? breathe() : undefined);
-    if (!(name in HANDLERS)) (UNITS[name as GlobalName] as Loose)(bus, ...args);
-    else if (!unit) {
-      need(name === "ps2000aGetUnitInfo", "PICO_INVALID_HANDLE");
-      (unitInfo as Loose)(undefined, ...args.slice(1));
-    } else if (name === "ps2000aPingUnit" && answersBusy(unit)) return PICO_STATUS.PICO_BUSY;
-    else if (unit.unplugged) {
-      if (name === "ps2000aStop") unit.lostInRun = false;
-      return PICO_STATUS[unit.device.quirks.unplugStatus as keyof typeof PICO_STATUS];
-    } else if (unit.fault && name !== "ps2000aStop") {
-      const { error } = unit.fault;
-      unit.fault = undefined;
-      throw error;
-    } else await (HANDLERS[name as keyof Handlers] as Loose)(unit, ...args.slice(1));
+    // Every call awaits with the lock held, so that an overlapping call fails as on the real
+    // driver.
+    await (isTimeSliceOver() ? yieldToEventLoop() : undefined);
+    await runHandler(bus, unit, name, args);
     return PICO_STATUS.PICO_OK;
   } catch (error) {
-    if (error instanceof Refusal) return error.status;
+    if (error instanceof StatusError) return error.status;
     throw error;
   } finally {
-    bus.locked.delete(lock);
-    if (unit) unit.inCall = false;
+    bus.heldLocks.delete(lock);
+    if (unit) unit.isInCall = false;
   }
 }

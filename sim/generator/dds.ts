@@ -1,176 +1,223 @@
-/** The generator's direct digital synthesis: from ticks of its clock to volts. */
+/**
+ * The signal generator's direct digital synthesis (DDS). On each tick of its clock, the hardware
+ * adds `deltaPhase` to a 32-bit phase accumulator, whose top bits index the waveform. A sweep
+ * changes `deltaPhase` after each dwell. Here the accumulator is computed in closed form, so that
+ * the output at any tick can be read directly.
+ */
 
 import {
   PS2000A_CONSTANTS,
   PS2000A_EXTRA_OPERATIONS,
   PS2000A_SWEEP_TYPE,
-} from "../../ffi/enums.ts";
-import { hash } from "../hardware.ts";
-import { SHAPES } from "../inputs/waves.ts";
+} from "../../drivers/mod.ts";
+import { toPhase } from "../inputs/rc.ts";
+import { type Shape, SHAPES } from "../inputs/signals.ts";
+import { hash } from "../random.ts";
 
-/** What the generator was told, in the driver's terms. */
-export interface Program {
+const { PS2000A_DOWN, PS2000A_UPDOWN, PS2000A_DOWNUP } = PS2000A_SWEEP_TYPE;
+const { PS2000A_ES_OFF, PS2000A_WHITENOISE, PS2000A_PRBS } = PS2000A_EXTRA_OPERATIONS;
+
+/** The number of values of the phase accumulator. */
+export const ACCUMULATOR_SIZE = 2 ** 32;
+/** The output is clipped to plus or minus this voltage. */
+export const MAX_OUTPUT_VOLTS = 2;
+/** The count of shots or sweeps that means "without end". */
+export const CONTINUOUS_RUN = PS2000A_CONSTANTS.PS2000A_SHOT_SWEEP_TRIGGER_CONTINUOUS_RUN;
+
+/** Added so that rounding cannot put a time that falls on a tick before that tick. */
+const TICK_EPSILON = 1e-6;
+
+/** The waveform that the generator plays. */
+export interface Wave {
+  /** In volts. */
   readonly offset: number;
+  /** Half of the peak-to-peak voltage. */
   readonly amplitude: number;
-  /** One period, from -1 to 1, over a phase from 0 to 1. */
-  readonly shape: (phase: number) => number;
-  /** Whether the shape is the user's. It then rests at its first sample. */
-  readonly arbitrary: boolean;
-  /** How many values the user's shape has in a period. */
-  readonly tableLength?: number;
+  readonly shape: Shape;
+  /** The number of values in one period of an arbitrary waveform. Absent for a built-in shape. */
+  readonly arbitraryLength?: number;
+  /** A `PS2000A_EXTRA_OPERATIONS`: white noise or PRBS in place of the shape. */
   readonly operation: number;
-  /** The part of a period that a deltaPhase of 1 covers in one tick. */
+  /** The cycles per tick at a `deltaPhase` of 1. */
   readonly cyclesPerDelta: number;
+}
+
+/** The frequency or the sweep, as values of `deltaPhase`. */
+export interface Sweep {
   readonly startDelta: number;
   readonly stopDelta: number;
   readonly increment: number;
   readonly dwellTicks: number;
+  /** A `PS2000A_SWEEP_TYPE`. */
   readonly sweepType: number;
-  readonly shots: number;
-  readonly sweeps: number;
-  /** After its sweeps the output goes on at the last frequency, instead of resting. */
-  readonly holds?: boolean;
-  readonly triggerType: number;
-  readonly triggerSource: number;
-  readonly extVolts: number;
 }
 
-/** The built-in shapes by `PS2000A_WAVE_TYPE`. The widths of sinc and Gaussian are our own. */
-export const BUILT_IN: readonly ((phase: number) => number)[] = [
-  SHAPES.sine,
-  SHAPES.square,
-  SHAPES.triangle,
-  SHAPES.rampUp,
-  SHAPES.rampDown,
-  (phase) => {
+/** All of the generator's settings. */
+export interface Program extends Wave, Sweep {
+  /** The number of cycles in a burst, or 0. */
+  readonly shots: number;
+  /** The number of sweeps in a burst, or 0. */
+  readonly sweeps: number;
+  /** Whether the output continues at the last frequency after its sweeps, instead of going idle. */
+  readonly holdsLastFrequency?: boolean;
+  /** A `PS2000A_SIGGEN_TRIG_TYPE`. */
+  readonly triggerType: number;
+  /** A `PS2000A_SIGGEN_TRIG_SOURCE`. */
+  readonly triggerSource: number;
+  readonly extThresholdVolts: number;
+}
+
+/**
+ * The built-in shapes. No source gives the widths of the sinc and the Gaussian, so they are
+ * assumed.
+ */
+export const BUILT_IN_SHAPES = {
+  ...SHAPES,
+  sinc(phase: number): number {
     const x = 20 * Math.PI * (phase - 0.5);
     return x === 0 ? 1 : Math.sin(x) / x;
   },
-  (phase) => 2 * Math.exp(-50 * (phase - 0.5) ** 2) - 1,
-  (phase) => 2 * Math.sin(Math.PI * phase) - 1,
-  () => 0,
-];
+  gaussian: (phase: number): number => 2 * Math.exp(-50 * (phase - 0.5) ** 2) - 1,
+  halfSine: (phase: number): number => 2 * Math.sin(Math.PI * phase) - 1,
+  dc: (): number => 0,
+};
 
-const { PS2000A_DOWN, PS2000A_UPDOWN, PS2000A_DOWNUP } = PS2000A_SWEEP_TYPE;
-const CONTINUOUS = PS2000A_CONSTANTS.PS2000A_SHOT_SWEEP_TRIGGER_CONTINUOUS_RUN;
+/** The maximum slope of the continuous shapes, in amplitudes per cycle. */
+const MAX_SLOPES = new Map([[SHAPES.sine, 2 * Math.PI], [SHAPES.triangle, 4]]);
 
-/** How many frequencies one pass of a sweep visits. */
-function stepsOf({ startDelta, stopDelta, increment }: Program): number {
+/** Returns the number of complete ticks in a fractional number of ticks. */
+export function toWholeTicks(ticks: number): number {
+  return Math.floor(ticks + TICK_EPSILON);
+}
+
+/** Returns the number of frequencies in one pass from the start to the stop frequency. */
+function countSteps({ startDelta, stopDelta, increment }: Program): number {
   return increment > 0 ? Math.floor((stopDelta - startDelta) / increment) + 1 : 1;
 }
 
-function passesOf({ sweepType }: Program): number {
+/** Returns the number of passes in one sweep. */
+function countPasses({ sweepType }: Program): number {
   return sweepType === PS2000A_UPDOWN || sweepType === PS2000A_DOWNUP ? 2 : 1;
 }
 
-/** The deltaPhase with which a pass of a sweep begins, and what each step adds to it. */
-function passOf(program: Program, pass: number): { first: number; change: number } {
+/** Returns the first `deltaPhase` of a pass, and its change at each step. */
+function describePass(program: Program, pass: number): { first: number; change: number } {
   const { startDelta, stopDelta, increment, sweepType } = program;
-  const down = (sweepType === PS2000A_DOWN || sweepType === PS2000A_DOWNUP) !==
-    (pass % passesOf(program) === 1);
-  return down ? { first: stopDelta, change: -increment } : { first: startDelta, change: increment };
+  const startsDown = sweepType === PS2000A_DOWN || sweepType === PS2000A_DOWNUP;
+  const isReturnPass = pass % countPasses(program) === 1;
+  if (startsDown === isReturnPass) return { first: startDelta, change: increment };
+  return { first: stopDelta, change: -increment };
 }
 
-/** The ticks that all of a counted number of sweeps take. */
-function sweepTicks(program: Program): number {
-  return program.sweeps * passesOf(program) * stepsOf(program) * program.dwellTicks;
+/** Returns the duration of all the sweeps of a burst. */
+function countSweepTicks(program: Program): number {
+  return program.sweeps * countPasses(program) * countSteps(program) * program.dwellTicks;
 }
 
-/** The periods in each tick at tick `ticks`, and the tick up to which that holds. */
-export function paceAt(program: Program, ticks: number): { pace: number; end: number } {
+/** A time of constant frequency. */
+interface Dwell {
+  readonly cyclesPerTick: number;
+  readonly endTick: number;
+}
+
+/** Returns the frequency after `ticks` ticks, and the tick at which it next changes. */
+export function findDwell(program: Program, ticks: number): Dwell {
   const { startDelta, dwellTicks, cyclesPerDelta } = program;
-  const steps = stepsOf(program);
-  if (steps === 1) return { pace: startDelta * cyclesPerDelta, end: Infinity };
-  if (program.holds && ticks >= sweepTicks(program)) {
-    return { pace: paceAt(program, sweepTicks(program) - 1).pace, end: Infinity };
+  const steps = countSteps(program);
+  if (steps === 1) return { cyclesPerTick: startDelta * cyclesPerDelta, endTick: Infinity };
+  if (program.holdsLastFrequency && ticks >= countSweepTicks(program)) {
+    const { cyclesPerTick } = findDwell(program, countSweepTicks(program) - 1);
+    return { cyclesPerTick, endTick: Infinity };
   }
   const step = Math.floor(ticks / dwellTicks);
-  const { first, change } = passOf(program, Math.floor(step / steps));
-  return { pace: (first + change * (step % steps)) * cyclesPerDelta, end: (step + 1) * dwellTicks };
+  const { first, change } = describePass(program, Math.floor(step / steps));
+  const deltaPhase = first + change * (step % steps);
+  return { cyclesPerTick: deltaPhase * cyclesPerDelta, endTick: (step + 1) * dwellTicks };
 }
 
-/** The periods played in the first `ticks` ticks, which is the accumulator without its wrapping. */
-export function cyclesAfter(program: Program, ticks: number): number {
+/** Returns the sum of `deltaPhase` over the first `ticks` ticks of a pass: an arithmetic series. */
+function accumulatePass(program: Program, pass: number, ticks: number): number {
+  const { dwellTicks } = program;
+  const { first, change } = describePass(program, pass);
+  const steps = Math.floor(ticks / dwellTicks);
+  const inWholeSteps = dwellTicks * steps * (steps - 1) / 2;
+  const inLastStep = steps * (ticks - steps * dwellTicks);
+  return first * ticks + change * (inWholeSteps + inLastStep);
+}
+
+/** Returns the cycles played in the first `ticks` ticks: the accumulator, without wrapping. */
+export function countCycles(program: Program, ticks: number): number {
   const { startDelta, dwellTicks, cyclesPerDelta } = program;
-  const steps = stepsOf(program);
+  const steps = countSteps(program);
   if (steps === 1) return ticks * startDelta * cyclesPerDelta;
-  const held = program.holds ? ticks - sweepTicks(program) : 0;
-  if (held > 0) return cyclesAfter(program, ticks - held) + held * paceAt(program, ticks).pace;
+  const heldTicks = program.holdsLastFrequency ? ticks - countSweepTicks(program) : 0;
+  if (heldTicks > 0) {
+    const heldCycles = heldTicks * findDwell(program, ticks).cyclesPerTick;
+    return countCycles(program, ticks - heldTicks) + heldCycles;
+  }
   const passTicks = steps * dwellTicks;
-  const sumOf = (pass: number, ticks: number) => {
-    const { first, change } = passOf(program, pass);
-    const whole = Math.floor(ticks / dwellTicks);
-    const changes = dwellTicks * whole * (whole - 1) / 2 + whole * (ticks - whole * dwellTicks);
-    return first * ticks + change * changes;
-  };
   const pass = Math.floor(ticks / passTicks);
-  const earlier = Math.ceil(pass / 2) * sumOf(0, passTicks) +
-    Math.floor(pass / 2) * sumOf(1, passTicks);
-  return (earlier + sumOf(pass, ticks - pass * passTicks)) * cyclesPerDelta;
+  const evenPasses = Math.ceil(pass / 2) * accumulatePass(program, 0, passTicks);
+  const oddPasses = Math.floor(pass / 2) * accumulatePass(program, 1, passTicks);
+  const currentPass = accumulatePass(program, pass, ticks - pass * passTicks);
+  return (evenPasses + oddPasses + currentPass) * cyclesPerDelta;
 }
 
-/** The ticks after which the output repeats, unless it is a sweep or random. */
-export function periodTicks(program: Program): number | undefined {
-  const plain = program.operation === PS2000A_EXTRA_OPERATIONS.PS2000A_ES_OFF;
-  return plain && stepsOf(program) === 1 ? 1 / paceAt(program, 0).pace : undefined;
+/** Returns the output's period in ticks, or undefined for a sweep, noise or PRBS. */
+export function getPeriodTicks(program: Program): number | undefined {
+  if (program.operation !== PS2000A_ES_OFF || countSteps(program) !== 1) return undefined;
+  return 1 / findDwell(program, 0).cyclesPerTick;
 }
 
-/** How many ticks the output runs once started. */
-export function burstTicks(program: Program): number {
+/** Returns the number of ticks for which the output runs once it has started. */
+export function countBurstTicks(program: Program): number {
   const { shots, sweeps } = program;
-  if (shots === CONTINUOUS || sweeps === CONTINUOUS || shots + sweeps === 0) return Infinity;
-  if (sweeps > 0) return program.holds ? Infinity : sweepTicks(program);
-  let [low, high] = [0, 2 ** 53];
+  const isEndless = shots === CONTINUOUS_RUN || sweeps === CONTINUOUS_RUN || shots + sweeps === 0;
+  if (isEndless) return Infinity;
+  if (sweeps > 0) return program.holdsLastFrequency ? Infinity : countSweepTicks(program);
+  // Bisect for the first tick at which all shots are complete.
+  let low = 0;
+  let high = 2 ** 53;
   while (high - low > 1) {
     const middle = low + Math.floor((high - low) / 2);
-    if (cyclesAfter(program, middle) < shots) low = middle;
+    if (countCycles(program, middle) < shots) low = middle;
     else high = middle;
   }
   return high;
 }
 
-/** The ticks that are over. Rounding must not put a time that falls on a tick before it. */
-export function wholeTicks(ticks: number): number {
-  return Math.floor(ticks + 1e-6);
+/** Scales a value from -1 to 1 to the output voltage. */
+export function toOutputVolts({ offset, amplitude }: Program, value: number): number {
+  return Math.max(-MAX_OUTPUT_VOLTS, Math.min(MAX_OUTPUT_VOLTS, offset + amplitude * value));
 }
 
-/** The output cannot go beyond this many volts. */
-export const RAIL = 2;
-
-/** The volts for a value of the shape. */
-export function voltsOf({ offset, amplitude }: Program, value: number): number {
-  return Math.max(-RAIL, Math.min(RAIL, offset + amplitude * value));
-}
-
-/** The value of a pseudo-random bit, which is -1 or 1. */
-export function bitOf(seed: number, cycles: number): number {
+/** Returns the PRBS value, -1 or 1. Each cycle is one bit. */
+export function getPrbsValue(seed: number, cycles: number): number {
   return (hash(seed, Math.floor(cycles)) & 2) - 1;
 }
 
-/** The output `ticks` ticks after the start, or at rest if that is undefined. */
-export function outputOf(program: Program, ticks: number | undefined, seed: number): number {
-  let value: number;
-  if (ticks === undefined) value = program.arbitrary ? program.shape(0) : 0;
-  else if (program.operation === PS2000A_EXTRA_OPERATIONS.PS2000A_WHITENOISE) {
-    value = hash(seed, ticks) / 2 ** 31 - 1;
-  } else {
-    const cycles = cyclesAfter(program, ticks);
-    value = program.operation === PS2000A_EXTRA_OPERATIONS.PS2000A_PRBS
-      ? bitOf(seed, cycles)
-      : program.shape(cycles - Math.floor(cycles));
-  }
-  return voltsOf(program, value);
+/** Returns the output voltage between bursts. An arbitrary waveform idles at its first value. */
+export function getIdleVolts(program: Program): number {
+  return toOutputVolts(program, program.arbitraryLength === undefined ? 0 : program.shape(0));
 }
 
-/** The most that each shape without a jump moves in a period, as a multiple of its amplitude. */
-const SLOPES = new Map([[SHAPES.sine, 2 * Math.PI], [SHAPES.triangle, 4]]);
+/** Returns the output voltage `ticks` ticks after the start of a burst. */
+export function computeOutput(program: Program, ticks: number, seed: number): number {
+  if (program.operation === PS2000A_WHITENOISE) {
+    return toOutputVolts(program, hash(seed, ticks) / 2 ** 31 - 1);
+  }
+  const cycles = countCycles(program, ticks);
+  if (program.operation === PS2000A_PRBS) return toOutputVolts(program, getPrbsValue(seed, cycles));
+  return toOutputVolts(program, program.shape(toPhase(cycles)));
+}
 
-/** For how many ticks after tick `ticks` the output surely stays within `margin` volts. */
-export function calmTicks(program: Program, ticks: number, margin: number): number {
-  if (program.operation !== PS2000A_EXTRA_OPERATIONS.PS2000A_ES_OFF) return 0;
-  const { pace, end } = paceAt(program, ticks);
-  const slope = SLOPES.get(program.shape);
-  let periods = slope ? margin / (slope * program.amplitude) : 0;
-  if (program.shape === SHAPES.square) periods = 0.5 - cyclesAfter(program, ticks) % 0.5;
-  return Math.max(0, Math.min(Math.floor(periods / pace), end - ticks) - 1);
+/** Returns a number of ticks after `ticks` for which the output stays within `margin` volts. */
+export function countStableTicks(program: Program, ticks: number, margin: number): number {
+  if (program.operation !== PS2000A_ES_OFF) return 0;
+  const { cyclesPerTick, endTick } = findDwell(program, ticks);
+  const maxSlope = MAX_SLOPES.get(program.shape);
+  let cycles = 0;
+  if (maxSlope) cycles = margin / (maxSlope * program.amplitude);
+  else if (program.shape === SHAPES.square) cycles = 0.5 - countCycles(program, ticks) % 0.5;
+  return Math.max(0, Math.min(Math.floor(cycles / cyclesPerTick), endTick - ticks) - 1);
 }

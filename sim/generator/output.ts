@@ -1,187 +1,211 @@
-/** The generator's output from the start of one run, in that run's time. */
+/**
+ * The generator's output as a signal for one run. A `time` counts from the start of the run, and a
+ * `clockTime` is on the unit's clock. If EXT triggers the generator, that input is scanned on
+ * demand, as far as the output is read.
+ */
 
-import { PS2000A_SIGGEN_TRIG_SOURCE, PS2000A_SIGGEN_TRIG_TYPE } from "../../ffi/enums.ts";
-import { chargeAt } from "../inputs/rc.ts";
-import { latest, meanOf, type Source } from "../inputs/source.ts";
-import { burstTicks, calmTicks, outputOf, periodTicks, wholeTicks } from "./dds.ts";
-import { type Episode, gate, type Span, start } from "./episode.ts";
+import { PS2000A_SIGGEN_TRIG_TYPE } from "../../drivers/mod.ts";
+import { chargeByLevel } from "../inputs/rc.ts";
+import { computeMean, findLastStarted, type Source } from "../inputs/source.ts";
+import {
+  computeOutput,
+  countStableTicks,
+  getIdleVolts,
+  getPeriodTicks,
+  toWholeTicks,
+} from "./dds.ts";
+import {
+  applyGate,
+  type Burst,
+  findBurstEnd,
+  isGate,
+  type Playback,
+  startBurst,
+  usesExt,
+} from "./playback.ts";
 
-const TYPE = PS2000A_SIGGEN_TRIG_TYPE;
-
-const sinceOf = ({ since }: Episode) => since;
-const startOf = ({ start }: Span) => start;
-
-/** Whether the EXT input starts or gates an episode. */
-export function isOnExt(episode: Episode | undefined): boolean {
-  return episode?.program.triggerSource === PS2000A_SIGGEN_TRIG_SOURCE.PS2000A_SIGGEN_EXT_IN;
+/** What the output needs to know about its run. */
+export interface RunContext {
+  /** The start of the run on the unit's clock. */
+  readonly origin: number;
+  /** The sample interval, at which EXT is scanned. */
+  readonly interval: number;
+  readonly getExt: () => Source;
 }
 
-/** What the generator does at some time. */
-interface Place {
-  readonly episode?: Episode;
-  /** Present while the output runs. */
-  readonly span?: Span;
-  /** When that changes, on the unit's clock, as far as is known. */
+/** The generator's state at one time. */
+interface OutputState {
+  /** Undefined if the generator has not been programmed. */
+  readonly playback: Playback | undefined;
+  /** Undefined if the output is idle. */
+  readonly burst: Burst | undefined;
+  /** The next known change of state, on the unit's clock. */
   readonly end: number;
 }
 
-/** The run that sees an output. */
-export interface Viewpoint {
-  /** Its start on the unit's clock. */
-  readonly origin: number;
-  /** The EXT input, which is looked at every `step` seconds. */
-  readonly ext: () => Source;
-  readonly step: number;
-}
-
-/** Reads a history of episodes, which grows until the next run. */
-export class Output {
+/** Reads the generator's history, which continues to grow until the next run. */
+export class GeneratorOutput {
   readonly source: Source = {
-    at: (time) => this.#at(time),
-    until: (time, margin) => this.#until(time, margin),
-    mean: () => meanOf({ ...this.source, mean: undefined, period: this.#period() }),
-    drive: {
-      at: (time) => this.#smoothAt(time),
-      steadyUntil: (time) => this.#until(time),
+    at: (time) => this.#readSteppedVolts(time),
+    stableUntil: (time, margin) => this.#findStableEnd(time, margin),
+    mean: () => computeMean({ ...this.source, mean: undefined, period: this.#findPeriod() }),
+    rcDrive: {
+      at: (time) => this.#readSmoothedVolts(time),
+      constantUntil: (time) => this.#findStableEnd(time, undefined),
       charge: (volts, from, to, tau) => this.#charge(volts, from, to, tau),
-      // Filters on the generator begin when the scope is opened, and it is off.
-      settled: () => 0,
+      // A filter on the generator starts when the scope is opened, and the generator is off.
+      steadyState: () => 0,
     },
   };
-  readonly #history: readonly Episode[];
+  readonly #history: readonly Playback[];
   readonly #seed: number;
-  readonly #run: Viewpoint;
-  /** The time up to which EXT has been looked at, and whether it was high. */
-  #watched = 0;
-  #wasHigh: boolean | undefined;
+  readonly #run: RunContext;
+  #extScannedUntil = 0;
+  #wasExtHigh: boolean | undefined;
 
-  constructor(history: readonly Episode[], seed: number, run: Viewpoint) {
+  constructor(history: readonly Playback[], seed: number, run: RunContext) {
     this.#history = history;
     this.#seed = seed;
     this.#run = run;
   }
 
-  /** Takes back what was foreseen of EXT after `time`, at which that input has been changed. */
-  watchAgain(time: number): void {
-    const episode = this.#history.at(-1);
-    if (!episode || !isOnExt(episode) || this.#watched <= time) return;
-    const { spans, program, ticksPerSecond } = episode;
-    const now = this.#run.origin + time;
-    spans.length = latest(spans, startOf, now) + 1;
-    const last = spans.at(-1);
-    if (last && last.end > now) last.end = last.start + burstTicks(program) / ticksPerSecond;
-    this.#watched = time;
-    this.#wasHigh = undefined;
+  /** Undoes the scan of EXT beyond `time`, at which another signal was connected to it. */
+  rescanExtFrom(time: number): void {
+    const playback = this.#history.at(-1);
+    if (!playback || !usesExt(playback) || this.#extScannedUntil <= time) return;
+    const { bursts } = playback;
+    const clockTime = this.#run.origin + time;
+    bursts.length = findLastStarted(bursts, clockTime) + 1;
+    const last = bursts.at(-1);
+    if (last && last.end > clockTime) last.end = findBurstEnd(playback, last.start);
+    this.#extScannedUntil = time;
+    this.#wasExtHigh = undefined;
   }
 
-  /** Does `work` without looking further at EXT, which would take long between runs. */
-  unwatched(work: () => void): void {
-    const watched = this.#watched;
-    this.#watched = Infinity;
+  /** Calls `read` with the scan of EXT suspended. Scanning the time between runs would be slow. */
+  withoutScanningExt(read: () => void): void {
+    const scannedUntil = this.#extScannedUntil;
+    this.#extScannedUntil = Infinity;
     try {
-      work();
+      read();
     } finally {
-      this.#watched = watched;
+      this.#extScannedUntil = scannedUntil;
     }
   }
 
-  /** The period of an output that repeats from the start of the run on. */
-  #period(): number | undefined {
-    const { episode, span } = this.#placeOf(this.#run.origin);
-    if (!episode || span?.end !== Infinity) return undefined;
-    const ticks = periodTicks(episode.program);
-    return ticks && ticks / episode.ticksPerSecond;
+  /** Returns the period in seconds, if the output is periodic from the start of the run on. */
+  #findPeriod(): number | undefined {
+    const { playback, burst } = this.#lookUpState(this.#run.origin);
+    if (!playback || burst?.end !== Infinity) return undefined;
+    const ticks = getPeriodTicks(playback.program);
+    return ticks && ticks / playback.ticksPerSecond;
   }
 
-  #at(time: number): number {
-    const { episode, span } = this.#locate(time);
-    if (!episode) return 0;
-    const ticks = span && wholeTicks(this.#ticks(episode, span, time));
-    return outputOf(episode.program, ticks, this.#seed);
+  /** Returns the DAC's output, which holds each value for one tick. */
+  #readSteppedVolts(time: number): number {
+    const { playback, burst } = this.#findState(time);
+    if (!playback) return 0;
+    if (!burst) return getIdleVolts(playback.program);
+    const ticks = toWholeTicks(this.#toTicks(playback, burst, time));
+    return computeOutput(playback.program, ticks, this.#seed);
   }
 
-  #smoothAt(time: number): number {
-    const { episode, span } = this.#locate(time);
-    return episode && span ? episode.response.at(this.#ticks(episode, span, time)) : this.#at(time);
+  /** Returns the voltage that a filter receives, which has no DAC steps. */
+  #readSmoothedVolts(time: number): number {
+    const { playback, burst } = this.#findState(time);
+    if (!playback || !burst) return this.#readSteppedVolts(time);
+    return playback.rcResponse.at(this.#toTicks(playback, burst, time));
   }
 
-  /** A time up to which the output stays within `margin`. Without one, its steps are smoothed. */
-  #until(time: number, margin?: number): number {
-    const { episode, span, end } = this.#locate(time);
-    const change = end - this.#run.origin;
-    if (!episode || !span) return isOnExt(episode) ? Math.min(change, this.#watched) : change;
-    if (episode.program.amplitude === 0) return change;
+  /**
+   * Returns a time up to which the stepped output stays within `margin`, or with no margin, up to
+   * which the smoothed output is constant.
+   */
+  #findStableEnd(time: number, margin: number | undefined): number {
+    const { playback, burst, end } = this.#findState(time);
+    const stateEnd = end - this.#run.origin;
+    if (!playback || !burst) {
+      return usesExt(playback) ? Math.min(stateEnd, this.#extScannedUntil) : stateEnd;
+    }
+    if (playback.program.amplitude === 0) return stateEnd;
     if (margin === undefined) return time;
-    const ticks = wholeTicks(this.#ticks(episode, span, time));
-    const next = ticks + 1 + calmTicks(episode.program, ticks, margin);
-    return Math.min(change, span.start - this.#run.origin + next / episode.ticksPerSecond);
+    const ticks = toWholeTicks(this.#toTicks(playback, burst, time));
+    const endTick = ticks + 1 + countStableTicks(playback.program, ticks, margin);
+    return Math.min(stateEnd, burst.start - this.#run.origin + endTick / playback.ticksPerSecond);
   }
 
+  /** Charges a capacitor through each state of the generator between two times. */
   #charge(volts: number, from: number, to: number, tau: number): number {
     const { origin } = this.#run;
-    // This finds all that EXT sets off on the way.
-    if (isOnExt(this.#history.at(-1))) this.#locate(to);
-    for (let time = from, now = origin + from; time < to;) {
-      const { episode, span, end } = this.#placeOf(now);
+    // Finding the final state scans EXT, and so records every burst on the way.
+    if (usesExt(this.#history.at(-1))) this.#findState(to);
+    let time = from;
+    let clockTime = origin + from;
+    while (time < to) {
+      const { playback, burst, end } = this.#lookUpState(clockTime);
       const next = Math.max(time, Math.min(to, end - origin));
-      if (episode && span && episode.program.amplitude > 0) {
-        const first = Math.max(0, this.#ticks(episode, span, time));
-        const last = this.#ticks(episode, span, next);
-        volts = episode.response.charge(volts, first, last, tau * episode.ticksPerSecond);
+      if (playback && burst && playback.program.amplitude > 0) {
+        const fromTick = Math.max(0, this.#toTicks(playback, burst, time));
+        const toTick = this.#toTicks(playback, burst, next);
+        volts = playback.rcResponse.charge(volts, fromTick, toTick, tau * playback.ticksPerSecond);
       } else {
-        const rest = episode ? outputOf(episode.program, undefined, this.#seed) : 0;
-        volts = chargeAt(volts, rest, (next - time) / tau);
+        const level = playback ? getIdleVolts(playback.program) : 0;
+        volts = chargeByLevel(volts, level, (next - time) / tau);
       }
       time = next;
-      now = end;
+      clockTime = end;
     }
     return volts;
   }
 
-  #ticks(episode: Episode, span: Span, time: number): number {
-    return (this.#run.origin - span.start + time) * episode.ticksPerSecond;
+  #toTicks(playback: Playback, burst: Burst, time: number): number {
+    return (this.#run.origin - burst.start + time) * playback.ticksPerSecond;
   }
 
-  #locate(time: number): Place {
-    const now = this.#run.origin + time;
-    const place = this.#placeOf(now);
-    if (!place.episode || !isOnExt(place.episode) || this.#watched > time) return place;
-    this.#watch(place.episode, time);
-    return this.#placeOf(now);
+  /** Returns the state at a time of the run, after scanning EXT up to it if necessary. */
+  #findState(time: number): OutputState {
+    const clockTime = this.#run.origin + time;
+    const state = this.#lookUpState(clockTime);
+    if (!state.playback || !usesExt(state.playback) || this.#extScannedUntil > time) return state;
+    this.#scanExt(state.playback, time);
+    return this.#lookUpState(clockTime);
   }
 
-  /** The place at a time of the unit's clock. The episode that a run finds reaches into its past. */
-  #placeOf(now: number): Place {
+  /** Returns the recorded state. The program at the start of the run also applies before it. */
+  #lookUpState(clockTime: number): OutputState {
     const history = this.#history;
-    const index = Math.max(0, latest(history, sinceOf, now));
-    const episode: Episode | undefined = history[index];
-    if (!episode || episode.since > Math.max(now, this.#run.origin)) {
-      return { episode: undefined, span: undefined, end: episode?.since ?? Infinity };
+    const index = history.length > 1 ? Math.max(0, findLastStarted(history, clockTime)) : 0;
+    const playback: Playback | undefined = history[index];
+    if (!playback || playback.start > Math.max(clockTime, this.#run.origin)) {
+      return { playback: undefined, burst: undefined, end: playback?.start ?? Infinity };
     }
-    const { spans } = episode;
-    const at = latest(spans, startOf, now);
-    const span = at >= 0 && now < spans[at].end ? spans[at] : undefined;
-    const edge = span ? span.end : spans[at + 1]?.start ?? Infinity;
-    const replaced = index + 1 < history.length ? history[index + 1].since : Infinity;
-    return { episode, span, end: Math.min(edge, replaced) };
+    const playbackEnd = index + 1 < history.length ? history[index + 1].start : Infinity;
+    const { bursts } = playback;
+    const burstIndex = findLastStarted(bursts, clockTime);
+    const isRunning = burstIndex >= 0 && clockTime < bursts[burstIndex].end;
+    const burst = isRunning ? bursts[burstIndex] : undefined;
+    const nextEdge = burst ? burst.end : bursts[burstIndex + 1]?.start ?? Infinity;
+    return { playback, burst, end: Math.min(nextEdge, playbackEnd) };
   }
 
-  #watch(episode: Episode, time: number): void {
-    const { origin, ext, step } = this.#run;
-    const { extVolts, triggerType } = episode.program;
-    this.#watched = Math.max(this.#watched, episode.since - origin);
-    while (this.#watched <= time) {
-      // The cursor moves first, in case EXT is wired to this very output.
-      const at = this.#watched;
-      this.#watched += step;
-      const volts = ext().at(at);
-      const high = volts >= extVolts;
-      if (triggerType >= TYPE.PS2000A_SIGGEN_GATE_HIGH) gate(episode, origin + at, high);
-      else if (this.#wasHigh === !high && high === (triggerType === TYPE.PS2000A_SIGGEN_RISING)) {
-        start(episode, origin + at);
-      }
-      this.#wasHigh = high;
-      this.#watched = Math.max(this.#watched, ext().until(at, Math.abs(volts - extVolts)));
+  /** Records the bursts that EXT starts and ends up to the time `until`. */
+  #scanExt(playback: Playback, until: number): void {
+    const { origin, interval, getExt } = this.#run;
+    const { extThresholdVolts, triggerType } = playback.program;
+    const triggersOnRise = triggerType === PS2000A_SIGGEN_TRIG_TYPE.PS2000A_SIGGEN_RISING;
+    this.#extScannedUntil = Math.max(this.#extScannedUntil, playback.start - origin);
+    while (this.#extScannedUntil <= until) {
+      const time = this.#extScannedUntil;
+      // Advancing first prevents endless recursion if EXT is wired to this output.
+      this.#extScannedUntil += interval;
+      const volts = getExt().at(time);
+      const isHigh = volts >= extThresholdVolts;
+      const isEdge = this.#wasExtHigh === !isHigh;
+      if (isGate(triggerType)) applyGate(playback, origin + time, isHigh);
+      else if (isEdge && isHigh === triggersOnRise) startBurst(playback, origin + time);
+      this.#wasExtHigh = isHigh;
+      const stableEnd = getExt().stableUntil(time, Math.abs(volts - extThresholdVolts));
+      this.#extScannedUntil = Math.max(this.#extScannedUntil, stableEnd);
     }
   }
 }

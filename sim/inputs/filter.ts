@@ -1,32 +1,57 @@
-/** RC filters, whose output can be asked for at any time and in any order. */
+/**
+ * Cascaded RC filters whose output can be read at any time, in any order.
+ *
+ * The cascade's transfer function is expanded into partial fractions: a multiple of the input, plus
+ * one weighted low-pass of the input for each stage. Each low-pass is then solved on its own.
+ */
 
-import { chargeAlong, MEMORY } from "./rc.ts";
-import { type Drive, latest, meanOf, type Source } from "./source.ts";
+import { chargeByRamp } from "./rc.ts";
+import { computeMean, findLastStarted, type RcDrive, type Source } from "./source.ts";
 
-/** One RC stage, which does not load the one before it. */
+/** One RC stage. It does not load the stage before it. */
 export interface Stage {
   readonly kind: "lowPass" | "highPass";
+  /** The -3 dB frequency in hertz. */
   readonly corner: number;
 }
 
-/** Stages in a row, as a sum: a share of the input, and of a low-pass of it for each stage. */
-export interface Network {
-  readonly direct: number;
-  readonly poles: readonly { readonly tau: number; readonly weight: number }[];
+/** One term of the partial fractions: `weight / (1 + s * tau)`. */
+interface Pole {
+  readonly tau: number;
+  readonly weight: number;
 }
 
-/** Partial fractions need distinct corners, so equal ones are moved apart by this share. */
-const APART = 1e-3;
+/** The state of a filter when it is connected. */
+export interface InitialState {
+  readonly time: number;
+  /** The voltage of each pole's capacitor. By default the filter is in its steady state. */
+  readonly capacitorVolts?: readonly number[];
+}
 
-/** Splits the product of the stages' transfer functions into partial fractions. */
-export function networkOf(stages: readonly Stage[]): Network {
+/** Partial fractions need distinct poles, so equal ones are moved apart by this fraction. */
+const POLE_SEPARATION = 1e-3;
+/** After 36 time constants, exp(-36) of a voltage remains, which is below a double's precision. */
+const SETTLING_TIME_CONSTANTS = 36;
+
+const INTEGRATION_STEPS_PER_SAMPLE = 16;
+const MAX_INTEGRATION_STEPS = 2 ** 18;
+/** An over-range sample of a replay is infinite, and would never decay from the capacitor. */
+const MAX_INPUT_VOLTS = 1e3;
+
+const READS_PER_CHECKPOINT = 256;
+const MAX_CHECKPOINTS = 1024;
+
+function expandIntoPoles(stages: readonly Stage[]): Pole[] {
   const taus: number[] = [];
   for (const { corner } of stages) {
     let tau = 1 / (2 * Math.PI * corner);
-    while (taus.some((other) => Math.abs(tau / other - 1) < APART / 2)) tau *= 1 + APART;
+    while (taus.some((other) => Math.abs(tau / other - 1) < POLE_SEPARATION / 2)) {
+      tau *= 1 + POLE_SEPARATION;
+    }
     taus.push(tau);
   }
-  const poles = taus.map((tau, i) => {
+  // Each weight is the product of the other factors of the transfer function at s = -1 / tau.
+  return taus.map((tau, i) => {
     let weight = 1;
     for (const [j, other] of taus.entries()) {
       if (stages[j].kind === "highPass") weight *= -other / tau;
@@ -34,29 +59,25 @@ export function networkOf(stages: readonly Stage[]): Network {
     }
     return { tau, weight };
   });
-  return { direct: Number(stages.every(({ kind }) => kind === "highPass")), poles };
 }
 
-/** A signal of unknown form is read so many times for each sample, and at most so often in one go. */
-const STEPS_PER_SAMPLE = 16, MOST_STEPS = 2 ** 18;
-/** An over-range sample of a replay is infinite, and would stay in the capacitor for good. */
-const MOST_VOLTS = 1e3;
-
-/** Joins points of a signal of unknown form by straight lines. */
-function sampledDrive(source: Source, interval: number): Drive {
-  const at = (time: number) => Math.max(-MOST_VOLTS, Math.min(MOST_VOLTS, source.at(time)));
+/** Drives a filter from a signal with no closed form, by joining its values with short ramps. */
+function createNumericalDrive(source: Source, sampleInterval: number): RcDrive {
+  const at = (time: number) =>
+    Math.max(-MAX_INPUT_VOLTS, Math.min(MAX_INPUT_VOLTS, source.at(time)));
   return {
     at,
-    steadyUntil: (time) => source.until(time, 0),
-    settled: at,
+    constantUntil: (time) => source.stableUntil(time, 0),
+    // The past is unknown, so the capacitor starts at the input's voltage.
+    steadyState: at,
     charge(volts, from, to, tau) {
-      const wanted = Math.round((to - from) / interval * STEPS_PER_SAMPLE);
-      const steps = Math.max(1, Math.min(MOST_STEPS, wanted));
+      const idealSteps = Math.round((to - from) / sampleInterval * INTEGRATION_STEPS_PER_SAMPLE);
+      const steps = Math.max(1, Math.min(MAX_INTEGRATION_STEPS, idealSteps));
       const step = (to - from) / steps;
       let first = at(from);
-      for (let left = steps - 1; left >= 0; left--) {
-        const last = at(to - left * step);
-        volts = chargeAlong(volts, first, last, step / tau);
+      for (let remaining = steps - 1; remaining >= 0; remaining--) {
+        const last = at(to - remaining * step);
+        volts = chargeByRamp(volts, first, last, step / tau);
         first = last;
       }
       return volts;
@@ -64,104 +85,104 @@ function sampledDrive(source: Source, interval: number): Drive {
   };
 }
 
-interface Mark {
-  readonly time: number;
+/** A capacitor's voltage at the time `start`, from which its solution can be resumed. */
+interface Checkpoint {
+  readonly start: number;
   readonly volts: number;
 }
 
-const timeOf = ({ time }: Mark) => time;
-const STEPS_PER_MARK = 256, MOST_MARKS = 1024;
-
-/** A capacitor that goes on from the last time asked for, and goes back by way of marks. */
+/** One pole's low-pass. It continues from the last time read, or from a checkpoint to go back. */
 class Capacitor {
   readonly tau: number;
   readonly weight: number;
-  readonly #drive: Drive;
-  #marks: Mark[];
+  readonly #drive: RcDrive;
+  #checkpoints: Checkpoint[];
   #time: number;
   #volts: number;
-  #steps = 0;
+  #reads = 0;
 
-  constructor(drive: Drive, pole: Network["poles"][number], start: Mark) {
+  constructor(drive: RcDrive, pole: Pole, initial: Checkpoint) {
     this.tau = pole.tau;
     this.weight = pole.weight;
     this.#drive = drive;
-    this.#marks = [start];
-    this.#time = start.time;
-    this.#volts = start.volts;
+    this.#checkpoints = [initial];
+    this.#time = initial.start;
+    this.#volts = initial.volts;
   }
 
   at(time: number): number {
-    if (time < this.#time) {
-      const mark = this.#marks[Math.max(0, latest(this.#marks, timeOf, time))];
-      this.#time = mark.time;
-      this.#volts = mark.volts;
-    }
+    if (time < this.#time) this.#rewind(time);
     if (time <= this.#time) return this.#volts;
-    const from = Math.max(this.#time, time - MEMORY * this.tau);
+    const from = Math.max(this.#time, time - SETTLING_TIME_CONSTANTS * this.tau);
     this.#volts = this.#drive.charge(this.#volts, from, time, this.tau);
     this.#time = time;
-    if (++this.#steps % STEPS_PER_MARK === 0) this.#mark();
+    this.#reads++;
+    if (this.#reads % READS_PER_CHECKPOINT === 0) this.#saveCheckpoint();
     return this.#volts;
   }
 
-  #mark(): void {
-    if (this.#time <= this.#marks.at(-1)!.time) return;
-    if (this.#marks.length >= MOST_MARKS) this.#marks = this.#marks.filter((_, i) => i % 2 === 0);
-    this.#marks.push({ time: this.#time, volts: this.#volts });
+  #rewind(time: number): void {
+    const checkpoint = this.#checkpoints[Math.max(0, findLastStarted(this.#checkpoints, time))];
+    this.#time = checkpoint.start;
+    this.#volts = checkpoint.volts;
+  }
+
+  #saveCheckpoint(): void {
+    if (this.#time <= this.#checkpoints.at(-1)!.start) return;
+    if (this.#checkpoints.length >= MAX_CHECKPOINTS) {
+      this.#checkpoints = this.#checkpoints.filter((_, i) => i % 2 === 0);
+    }
+    this.#checkpoints.push({ start: this.#time, volts: this.#volts });
   }
 }
 
-/** How a filter begins. */
-export interface Start {
-  readonly time: number;
-  /** The volts of each pole. Without them the filter has settled. */
-  readonly charges?: readonly number[];
-}
-
-/** A network's output, from its start on. */
+/** The output of a cascade of stages, from the time of its initial state on. */
 export class Filter implements Source {
   readonly #input: Source;
-  readonly #drive: Drive;
-  readonly #direct: number;
+  readonly #drive: RcDrive;
+  /** The gain at infinite frequency: 1 if every stage is a high-pass, and otherwise 0. */
+  readonly #feedthrough: number;
   readonly #capacitors: Capacitor[];
 
-  constructor(network: Network, input: Source, interval: number, { time, charges }: Start) {
-    const drive = input.drive ?? sampledDrive(input, interval);
+  constructor(stages: readonly Stage[], input: Source, interval: number, initial: InitialState) {
+    const drive = input.rcDrive ?? createNumericalDrive(input, interval);
     this.#input = input;
     this.#drive = drive;
-    this.#direct = network.direct;
-    this.#capacitors = network.poles.map((pole, i) =>
-      new Capacitor(drive, pole, { time, volts: charges?.[i] ?? drive.settled(time, pole.tau) })
-    );
+    this.#feedthrough = stages.every(({ kind }) => kind === "highPass") ? 1 : 0;
+    this.#capacitors = expandIntoPoles(stages).map((pole, i) => {
+      const volts = initial.capacitorVolts?.[i] ?? drive.steadyState(initial.time, pole.tau);
+      return new Capacitor(drive, pole, { start: initial.time, volts });
+    });
   }
 
   at(time: number): number {
-    let volts = this.#direct ? this.#drive.at(time) : 0;
+    let volts = this.#feedthrough ? this.#drive.at(time) : 0;
     for (const capacitor of this.#capacitors) volts += capacitor.weight * capacitor.at(time);
     return volts;
   }
 
-  until(time: number, margin: number): number {
-    const steady = this.#drive.steadyUntil(time);
-    if (steady <= time) return time;
+  stableUntil(time: number, margin: number): number {
+    const inputChange = this.#drive.constantUntil(time);
+    if (inputChange <= time) return time;
+    // With a constant input each pole decays towards it, and its slope only gets smaller.
     const level = this.#drive.at(time);
-    let [left, slope] = [0, 0];
+    let maxChange = 0;
+    let maxSlope = 0;
     for (const capacitor of this.#capacitors) {
       const distance = Math.abs(capacitor.weight * (level - capacitor.at(time)));
-      left += distance;
-      slope += distance / capacitor.tau;
+      maxChange += distance;
+      maxSlope += distance / capacitor.tau;
     }
-    return left <= margin ? steady : Math.min(steady, time + margin / slope);
+    return maxChange <= margin ? inputChange : Math.min(inputChange, time + margin / maxSlope);
   }
 
   mean(): number {
-    const gain = this.#capacitors.reduce((sum, { weight }) => sum + weight, this.#direct);
-    return gain * meanOf(this.#input);
+    const dcGain = this.#capacitors.reduce((sum, { weight }) => sum + weight, this.#feedthrough);
+    return dcGain * computeMean(this.#input);
   }
 
-  /** The volts of each pole, from which a later filter can go on. */
-  charges(time: number): number[] {
+  /** Returns the voltage of each capacitor, as the initial state of a later filter. */
+  readCapacitors(time: number): number[] {
     return this.#capacitors.map((capacitor) => capacitor.at(time));
   }
 }

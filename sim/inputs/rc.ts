@@ -1,47 +1,58 @@
-/** The exact response of a resistor and a capacitor to levels, ramps and periodic signals. */
+/**
+ * Closed-form responses of an RC low-pass filter, `tau * dv/dt = input - v`, to a constant, a ramp
+ * and a periodic signal. A `duration` is measured in time constants.
+ */
 
-import { latest } from "./source.ts";
+import { findLastStarted } from "./source.ts";
 
-/** After this many time constants, nothing that a double can hold is left of an earlier charge. */
-export const MEMORY = 36;
+/** Below this duration, a Taylor series is more accurate than the closed form of a ramp. */
+const MAX_SERIES_DURATION = 1e-4;
+/** A shape is evaluated this fraction of a segment inside its ends, at which it may jump. */
+const SEGMENT_INSET = 1e-9;
+/** Enough for four filter stages on four channels. A sweep would otherwise grow the cache. */
+const MAX_CACHED_TABLES = 16;
 
-/** Below this many time constants, a series is more exact than the closed form. */
-const SHORT = 1e-4;
-/** A shape is read this part of a segment away from its ends, where it may jump. */
-const INSIDE = 1e-9;
-
-/** The capacitor's volts after `spans` time constants at `level`. */
-export function chargeAt(volts: number, level: number, spans: number): number {
-  return volts - (level - volts) * Math.expm1(-spans);
+/** Returns the capacitor's voltage after a constant input `level`. */
+export function chargeByLevel(volts: number, level: number, duration: number): number {
+  return volts - (level - volts) * Math.expm1(-duration);
 }
 
-/** The capacitor's volts after a ramp from `first` to `last` that takes `spans` time constants. */
-export function chargeAlong(volts: number, first: number, last: number, spans: number): number {
-  const reached = -Math.expm1(-spans);
-  const followed = spans < SHORT ? spans / 2 - spans ** 2 / 6 : 1 - reached / spans;
-  return volts + (first - volts) * reached + (last - first) * followed;
+/** Returns the capacitor's voltage after a linear ramp from `first` to `last`. */
+export function chargeByRamp(volts: number, first: number, last: number, duration: number): number {
+  const stepResponse = -Math.expm1(-duration);
+  const rampResponse = duration < MAX_SERIES_DURATION
+    ? duration / 2 - duration ** 2 / 6
+    : 1 - stepResponse / duration;
+  return volts + (first - volts) * stepResponse + (last - first) * rampResponse;
 }
 
-/** A periodic signal. Places in it count periods, and `decay` is a period in time constants. */
+/** A periodic signal as a function of the number of cycles since its start. */
 export interface Periodic {
   at(cycles: number): number;
-  /** The capacitor's volts once every transient has died away. */
-  steady(cycles: number, decay: number): number;
+  /** Returns the capacitor's voltage after all transients have decayed. */
+  steadyState(cycles: number, periodOverTau: number): number;
 }
 
-/** The capacitor's volts at the place `to` of a periodic signal, if it had `volts` at `from`. */
-export function chargeOver(
-  signal: Periodic,
-  volts: number,
-  { from, to, decay }: { from: number; to: number; decay: number },
-): number {
-  const transient = volts - signal.steady(from, decay);
-  return signal.steady(to, decay) + transient * Math.exp((from - to) * decay);
+/** A part of a periodic signal, in cycles, with the ratio of its period to the time constant. */
+export interface CycleRange {
+  readonly from: number;
+  readonly to: number;
+  readonly periodOverTau: number;
 }
 
-const angleOf = (cycles: number) => 2 * Math.PI * (cycles - Math.floor(cycles));
+/** Returns the capacitor's voltage after `range`: the steady state plus a decaying transient. */
+export function chargeByPeriodic(signal: Periodic, volts: number, range: CycleRange): number {
+  const { from, to, periodOverTau } = range;
+  const transient = volts - signal.steadyState(from, periodOverTau);
+  return signal.steadyState(to, periodOverTau) + transient * Math.exp((from - to) * periodOverTau);
+}
 
-/** A sine that rises through `offset` at place 0. */
+/** Returns the fractional part of a number of cycles, from 0 to below 1. */
+export function toPhase(cycles: number): number {
+  return cycles - Math.floor(cycles);
+}
+
+/** A sine that rises through `offset` at phase 0. */
 export class Sine implements Periodic {
   readonly #offset: number;
   readonly #amplitude: number;
@@ -52,18 +63,18 @@ export class Sine implements Periodic {
   }
 
   at(cycles: number): number {
-    return this.#offset + this.#amplitude * Math.sin(angleOf(cycles));
+    return this.#offset + this.#amplitude * Math.sin(2 * Math.PI * toPhase(cycles));
   }
 
-  steady(cycles: number, decay: number): number {
-    const angle = angleOf(cycles);
-    const ratio = 2 * Math.PI / decay;
-    const wave = (Math.sin(angle) - ratio * Math.cos(angle)) / (1 + ratio * ratio);
-    return this.#offset + this.#amplitude * wave;
+  steadyState(cycles: number, periodOverTau: number): number {
+    const angle = 2 * Math.PI * toPhase(cycles);
+    const omegaTau = 2 * Math.PI / periodOverTau;
+    const response = (Math.sin(angle) - omegaTau * Math.cos(angle)) / (1 + omegaTau * omegaTau);
+    return this.#offset + this.#amplitude * response;
   }
 }
 
-/** A straight part of a period. */
+/** A linear part of a period. `start` and `width` are phases, and `first` and `last` are volts. */
 interface Segment {
   readonly start: number;
   readonly width: number;
@@ -71,60 +82,58 @@ interface Segment {
   readonly last: number;
 }
 
-const startOf = ({ start }: Segment) => start;
-/** Enough for every stage of the filters on four channels. A sweep needs ever new tables. */
-const MOST_TABLES = 16;
+function interpolate({ start, width, first, last }: Segment, phase: number): number {
+  return first + (last - first) * (phase - start) / width;
+}
 
-/** The phases that divide a period into `count` equal parts, from 0 to 1. */
-export function evenKnots(count: number): number[] {
+/** Returns the phases, from 0 to 1, that divide a period into `count` equal segments. */
+export function dividePeriod(count: number): number[] {
   return Array.from({ length: count + 1 }, (_, i) => i / count);
 }
 
-/** A shape that is straight between its knots, and may jump at them. */
-export class Polyline implements Periodic {
+/** A periodic signal that is linear between its breakpoints, and may jump at them. */
+export class PiecewiseLinear implements Periodic {
   readonly #segments: Segment[];
-  /** For each decay, the steady volts at the start of each segment. */
+  /** For each `periodOverTau`, the steady-state voltage at the start of each segment. */
   readonly #tables = new Map<number, Float64Array>();
 
-  constructor(shape: (phase: number) => number, knots: readonly number[]) {
-    this.#segments = knots.slice(0, -1).map((start, i) => {
-      const width = knots[i + 1] - start;
-      const first = shape(start + width * INSIDE);
-      return { start, width, first, last: shape(start + width * (1 - INSIDE)) };
+  constructor(shape: (phase: number) => number, breakpoints: readonly number[]) {
+    this.#segments = breakpoints.slice(0, -1).map((start, i) => {
+      const width = breakpoints[i + 1] - start;
+      const first = shape(start + width * SEGMENT_INSET);
+      const last = shape(start + width * (1 - SEGMENT_INSET));
+      return { start, width, first, last };
     });
   }
 
   at(cycles: number): number {
-    const phase = cycles - Math.floor(cycles);
-    return valueIn(this.#segments[latest(this.#segments, startOf, phase)], phase);
+    const phase = toPhase(cycles);
+    return interpolate(this.#segments[findLastStarted(this.#segments, phase)], phase);
   }
 
-  steady(cycles: number, decay: number): number {
-    const phase = cycles - Math.floor(cycles);
-    const index = latest(this.#segments, startOf, phase);
+  steadyState(cycles: number, periodOverTau: number): number {
+    const phase = toPhase(cycles);
+    const index = findLastStarted(this.#segments, phase);
     const segment = this.#segments[index];
-    const table = this.#tables.get(decay) ?? this.#tabulate(decay);
-    const spans = (phase - segment.start) * decay;
-    return chargeAlong(table[index], segment.first, valueIn(segment, phase), spans);
+    const table = this.#tables.get(periodOverTau) ?? this.#tabulate(periodOverTau);
+    const duration = (phase - segment.start) * periodOverTau;
+    return chargeByRamp(table[index], segment.first, interpolate(segment, phase), duration);
   }
 
-  #tabulate(decay: number): Float64Array {
+  #tabulate(periodOverTau: number): Float64Array {
     const table = new Float64Array(this.#segments.length);
-    const period = (volts: number) => {
+    const chargeByOnePeriod = (volts: number) => {
       for (const [i, { first, last, width }] of this.#segments.entries()) {
         table[i] = volts;
-        volts = chargeAlong(volts, first, last, width * decay);
+        volts = chargeByRamp(volts, first, last, width * periodOverTau);
       }
       return volts;
     };
-    // What one period leaves in an empty capacitor, summed over all earlier periods.
-    period(period(0) / -Math.expm1(-decay));
-    if (this.#tables.size >= MOST_TABLES) this.#tables.clear();
-    this.#tables.set(decay, table);
+    // The steady state is the geometric series of what each earlier period leaves behind.
+    const steadyStart = chargeByOnePeriod(0) / -Math.expm1(-periodOverTau);
+    chargeByOnePeriod(steadyStart);
+    if (this.#tables.size >= MAX_CACHED_TABLES) this.#tables.clear();
+    this.#tables.set(periodOverTau, table);
     return table;
   }
-}
-
-function valueIn({ start, width, first, last }: Segment, phase: number): number {
-  return first + (last - first) * (phase - start) / width;
 }

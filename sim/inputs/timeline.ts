@@ -1,61 +1,60 @@
-/** An input that is changed during a run. */
+/** The history of one input during a run, through the calls of `setInput`. */
 
-import { latest, meanOf, type Source } from "./source.ts";
+import { computeMean, findLastStarted, type Source } from "./source.ts";
 
-interface Piece {
-  readonly since: number;
+/** A source, and the time at which it was connected. */
+interface Entry {
+  readonly start: number;
   readonly source: Source;
 }
 
-const sinceOf = ({ since }: Piece) => since;
-
 /**
- * One source after another. A sample at the very time of a change has the old value, so that a
- * change at the start of a run is an edge that can trigger.
+ * A sequence of sources. A sample at the exact time of a change has the old value, so that a change
+ * at the start of a run is an edge that can trigger.
  */
 export class Timeline implements Source {
-  readonly #pieces: Piece[];
-  readonly #interval: number;
-  #last: Piece;
+  readonly #entries: Entry[];
+  readonly #sampleInterval: number;
+  #newest: Entry;
 
-  constructor(source: Source, interval: number) {
-    this.#last = { since: -Infinity, source };
-    this.#pieces = [this.#last];
-    this.#interval = interval;
+  constructor(source: Source, sampleInterval: number) {
+    this.#newest = { start: -Infinity, source };
+    this.#entries = [this.#newest];
+    this.#sampleInterval = sampleInterval;
   }
 
   at(time: number): number {
-    const piece = time > this.#last.since ? this.#last : this.#pieces[this.#indexAt(time)];
-    return piece.source.at(time);
+    const entry = time > this.#newest.start ? this.#newest : this.#entries[this.#findIndex(time)];
+    return entry.source.at(time);
   }
 
-  until(time: number, margin: number): number {
-    const index = this.#indexAt(time);
-    const change = this.#pieces[index + 1]?.since ?? Infinity;
-    return Math.min(change, this.#pieces[index].source.until(time, margin));
+  stableUntil(time: number, margin: number): number {
+    const index = this.#findIndex(time);
+    const nextChange = this.#entries[index + 1]?.start ?? Infinity;
+    return Math.min(nextChange, this.#entries[index].source.stableUntil(time, margin));
   }
 
   mean(): number {
-    return meanOf(this.#last.source);
+    return computeMean(this.#newest.source);
   }
 
-  /** Goes on with `source` after `since`. A piece that no sample falls in is dropped. */
-  change(since: number, source: Source): void {
-    const sampleOf = (time: number) => Math.floor(time / this.#interval);
-    if (sampleOf(since) === sampleOf(this.#last.since)) this.#pieces.pop();
-    this.#last = { since, source };
-    this.#pieces.push(this.#last);
+  /** Switches to `source` after `time`. The previous entry is dropped if no sample falls in it. */
+  change(time: number, source: Source): void {
+    const sample = Math.floor(time / this.#sampleInterval);
+    if (sample === Math.floor(this.#newest.start / this.#sampleInterval)) this.#entries.pop();
+    this.#newest = { start: time, source };
+    this.#entries.push(this.#newest);
   }
 
-  /** Drops the pieces that lie wholly between two times, which will not be asked for again. */
-  forget(from: number, to: number): void {
-    if (this.#pieces.length < 3) return;
-    const first = this.#indexAt(from) + 1;
-    this.#pieces.splice(first, this.#indexAt(to) - first);
+  /** Frees the entries that lie wholly between two times, which will not be read again. */
+  discard(from: number, to: number): void {
+    if (this.#entries.length < 3) return;
+    const first = this.#findIndex(from) + 1;
+    this.#entries.splice(first, this.#findIndex(to) - first);
   }
 
-  #indexAt(time: number): number {
-    const index = latest(this.#pieces, sinceOf, time);
-    return index > 0 && this.#pieces[index].since === time ? index - 1 : index;
+  #findIndex(time: number): number {
+    const index = findLastStarted(this.#entries, time);
+    return index > 0 && this.#entries[index].start === time ? index - 1 : index;
   }
 }

@@ -15,8 +15,8 @@ import { apiOnly, msg, setting } from "../../internal/message.ts";
 import type { Path } from "../../internal/path.ts";
 import type { ReplayedWaveform, SimulatedInput, SimulatedScope } from "../options.ts";
 import type { Stage } from "./filter.ts";
-import { NUDGE, shifted, type Source } from "./source.ts";
-import { constantSource, functionSource, loopSource, waveSource } from "./waves.ts";
+import { EDGE_EPSILON, shiftSource, type Source } from "./source.ts";
+import { createConstant, createFunctionSource, createReplay, createWave } from "./signals.ts";
 
 /** A checked input: a signal, and the filters that it passes through. */
 export interface Input {
@@ -58,8 +58,8 @@ const DEFAULT_INPUTS: Readonly<Record<string, SimulatedInput>> = {
 const COUNTER_RATE_HZ = 1e5;
 /** The default digital signal: a 16-bit binary counter. */
 const COUNTER: Source = {
-  at: (time) => Math.floor(time * COUNTER_RATE_HZ + NUDGE) % 2 ** 16,
-  until: (time) => Math.floor(time * COUNTER_RATE_HZ + NUDGE + 1) / COUNTER_RATE_HZ,
+  at: (time) => Math.floor(time * COUNTER_RATE_HZ + EDGE_EPSILON) % 2 ** 16,
+  stableUntil: (time) => Math.floor(time * COUNTER_RATE_HZ + EDGE_EPSILON + 1) / COUNTER_RATE_HZ,
 };
 
 /** The channel letter that ends a waveform's name, as in "A" or "Channel A". */
@@ -67,15 +67,19 @@ const TRAILING_CHANNEL_LETTER = /(?:^|\s)([A-D])$/;
 
 /** Creates an unfiltered input that does not depend on the generator. */
 function toInput(source: Source): Input {
-  return { createSource: (_, epoch) => shifted(source, epoch), usesGenerator: false, stages: [] };
+  return {
+    createSource: (_, epoch) => shiftSource(source, epoch),
+    usesGenerator: false,
+    stages: [],
+  };
 }
 
 function parseFunction(path: Path, compute: Extract<SimulatedInput, CallableFunction>): Input {
   return {
     createSource(generator, epoch) {
       // The user's function works in the inputs' time, and `generator` in the run's.
-      const generatorAt = shifted(generator, -epoch).at;
-      return shifted(functionSource(path, (time) => compute(time, generatorAt)), epoch);
+      const generatorAt = shiftSource(generator, -epoch).at;
+      return shiftSource(createFunctionSource(path, (time) => compute(time, generatorAt)), epoch);
     },
     usesGenerator: compute.length > 1,
     stages: [],
@@ -86,7 +90,7 @@ function parseWaveform(path: Path, waveform: ReplayedWaveform): Input {
   if (typeof waveform.volts !== "function" || typeof waveform.times !== "function") {
     throw mustBe(path, "a channel to replay, with the methods volts() and times()", waveform);
   }
-  return toInput(loopSource(path, waveform.volts(), waveform.times()));
+  return toInput(createReplay(path, waveform.volts(), waveform.times(), "linear"));
 }
 
 function parseStage(path: Path, filter: { lowPass?: number; highPass?: number }): Stage {
@@ -109,14 +113,14 @@ export function parseInput(path: Path, input: SimulatedInput, depth = 0): Input 
   if (input === "generator") {
     return { createSource: (generator) => generator, usesGenerator: true, stages: [] };
   }
-  if (typeof input === "number") return toInput(constantSource(requireFinite(path, input)));
+  if (typeof input === "number") return toInput(createConstant(requireFinite(path, input)));
   if (typeof input === "function") return parseFunction(path, input);
   if (typeof input !== "object" || input === null) {
     const requirement = 'volts, a wave, a channel to replay, a filter, a function or "generator"';
     throw mustBe(path, requirement, input);
   }
   if ("volts" in input) return parseWaveform(path, input);
-  if ("shape" in input) return toInput(waveSource(path, input));
+  if ("shape" in input) return toInput(createWave(path, input));
   if (!FILTER_KINDS.some((kind) => kind in input)) {
     const keys = Object.keys(input).map(describeValue).join(", ") || "no key";
     const problem = msg`${setting(path)} must have a shape, lowPass or highPass, but has ${keys}.`;
@@ -173,10 +177,10 @@ function parseReplay(
 
 function parseWord(path: Path, { digital, replay }: SimulatedScope): Source {
   checkOptionalFunction([...path, "digital"], digital);
-  if (digital) return functionSource([...path, "digital"], digital);
+  if (digital) return createFunctionSource([...path, "digital"], digital);
   if (!replay?.digital) return COUNTER;
   const { words } = replay.digital;
-  return loopSource([...path, "replay", "digital"], words, replay.digital.times(), true);
+  return createReplay([...path, "replay", "digital"], words, replay.digital.times(), "hold");
 }
 
 /** Checks the signals of the scope whose options are at `path`. */

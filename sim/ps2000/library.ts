@@ -1,29 +1,70 @@
-/** The ps2000 library in TypeScript. Like the real one, it gives 0 for any failure, and no reason. */
+/**
+ * The simulated ps2000 library, for the 2204A and 2205A. It translates that library's calls to the
+ * same simulated hardware as the other models use. Like the real one, it returns 0 for a failure.
+ */
 
-import { PS2000_ERROR, PS2000_INFO } from "../../ffi/ps2000/enums.ts";
+import { PICO_INFO, toCString } from "../../drivers/mod.ts";
 import { checkArguments, type Library, type Signatures } from "../../drivers/ps2000/library.ts";
+import { PS2000_ERROR, PS2000_INFO } from "../../ffi/ps2000/enums.ts";
 import type { FunctionName } from "../../ffi/ps2000/symbols.ts";
 import type { Bus } from "../bus.ts";
-import { MAX_UNITS, openDevice, UNITS } from "../calls/units.ts";
-import { breathe, sliceUsed } from "../clock.ts";
-import { Refusal } from "../hardware.ts";
-import { ACQUIRE } from "./acquire.ts";
-import { GENERATOR } from "./generator.ts";
-import type { Handlers, Session } from "./state.ts";
-import { TRIGGER } from "./trigger.ts";
+import { closeUnit, MAX_OPEN_UNITS, openUnit } from "../calls/open.ts";
+import { describeDevice } from "../calls/setup.ts";
+import { isTimeSliceOver, yieldToEventLoop } from "../event_loop.ts";
+import { StatusError } from "../status.ts";
+import { ACQUIRE_HANDLERS } from "./acquire.ts";
+import { GENERATOR_HANDLERS } from "./generator.ts";
+import {
+  createSession,
+  type HandlerResult,
+  type Session,
+  type SessionHandlers,
+} from "./session.ts";
+import { TRIGGER_HANDLERS } from "./trigger.ts";
 
-type Handler = (session: Session, ...args: unknown[]) => number | void | Promise<number | void>;
+/** A handler whose arguments have been checked at run time. */
+type AnyHandler = (session: Session, ...args: unknown[]) => HandlerResult;
 
-/** The functions that the adapter has no use for are not modelled, and fail. */
-const HANDLERS: Handlers = { ...ACQUIRE, ...TRIGGER, ...GENERATOR };
+const FAILURE = 0;
+const SUCCESS = 1;
+/**
+ * From `ps2000_open_unit` for a scope that does not open, and `ps2000_ready` for one that is gone.
+ */
+const DEVICE_ERROR = -1;
 
-/** The library, with the bus's 2204A and 2205A scopes. */
+/** The functions that the adapter does not use have no handler, and fail. */
+const HANDLERS: SessionHandlers = {
+  ...ACQUIRE_HANDLERS,
+  ...TRIGGER_HANDLERS,
+  ...GENERATOR_HANDLERS,
+};
+
+/** The `PICO_INFO` that corresponds to each `PS2000_INFO`. */
+const INFO_LINES: Readonly<Record<number, number>> = {
+  [PS2000_INFO.PS2000_DRIVER_VERSION]: PICO_INFO.PICO_DRIVER_VERSION,
+  [PS2000_INFO.PS2000_USB_VERSION]: PICO_INFO.PICO_USB_VERSION,
+  [PS2000_INFO.PS2000_HARDWARE_VERSION]: PICO_INFO.PICO_HARDWARE_VERSION,
+  [PS2000_INFO.PS2000_VARIANT_INFO]: PICO_INFO.PICO_VARIANT_INFO,
+  [PS2000_INFO.PS2000_BATCH_AND_SERIAL]: PICO_INFO.PICO_BATCH_AND_SERIAL,
+  [PS2000_INFO.PS2000_CAL_DATE]: PICO_INFO.PICO_CAL_DATE,
+  [PS2000_INFO.PS2000_KERNEL_DRIVER_VERSION]: PICO_INFO.PICO_KERNEL_VERSION,
+};
+
+function getUnpluggedResult({ unit, stream }: Session, name: FunctionName): number {
+  if (name === "ps2000_ready" && !stream) return DEVICE_ERROR;
+  if (name === "ps2000PingUnit" && unit.device.quirks.pingUnplugged === "answers") return SUCCESS;
+  return FAILURE;
+}
+
+/** The library, with the 2204A and 2205A scopes of a bus. */
 export class SimulatedLibrary implements Library {
   readonly now: () => number;
   readonly #bus: Bus;
+  /** By handle. */
   readonly #sessions = new Map<number, Session>();
-  #error: number = PS2000_ERROR.PS2000_OK;
-  #callsUnderWay = 0;
+  /** The `PS2000_ERROR` of the latest attempt to open a unit. */
+  #openError: number = PS2000_ERROR.PS2000_OK;
+  #callsInProgress = 0;
 
   constructor(bus: Bus, now: () => number) {
     this.#bus = bus;
@@ -32,81 +73,65 @@ export class SimulatedLibrary implements Library {
 
   async call<N extends FunctionName>(name: N, ...args: Signatures[N]): Promise<number> {
     checkArguments(name, args);
-    const overlaps = this.#callsUnderWay > 0;
-    if (overlaps && this.#bus.devices[0].quirks.overlappingCalls === "fail") return 0;
+    const isOverlapping = this.#callsInProgress > 0;
+    if (isOverlapping && this.#bus.devices[0].quirks.overlappingCalls === "fail") return FAILURE;
     const session = this.#sessions.get(args[0] as number);
-    this.#callsUnderWay++;
-    if (session) session.unit.inCall = true;
+    this.#callsInProgress++;
+    if (session) session.unit.isInCall = true;
     try {
-      if (sliceUsed()) await breathe();
-      return await this.#answer(name, session, args) ?? 1;
+      if (isTimeSliceOver()) await yieldToEventLoop();
+      return await this.#runHandler(name, session, args) ?? SUCCESS;
     } catch (error) {
-      if (error instanceof Refusal) return 0;
+      if (error instanceof StatusError) return FAILURE;
       throw error;
     } finally {
-      this.#callsUnderWay--;
-      if (session) session.unit.inCall = false;
+      this.#callsInProgress--;
+      if (session) session.unit.isInCall = false;
     }
   }
 
-  #answer(name: FunctionName, session: Session | undefined, args: unknown[]): ReturnType<Handler> {
+  #runHandler(name: FunctionName, session: Session | undefined, args: unknown[]): HandlerResult {
     if (name === "ps2000_open_unit") return this.#open();
-    if (name === "ps2000_get_unit_info") return this.#info(...args as Signatures[typeof name]);
-    if (!session) return 0;
+    if (name === "ps2000_get_unit_info") return this.#getInfo(...args as Signatures[typeof name]);
+    if (!session) return FAILURE;
     const { unit } = session;
     if (name === "ps2000_close_unit") {
       this.#sessions.delete(unit.handle);
-      return UNITS.ps2000aCloseUnit(this.#bus, unit.handle);
+      closeUnit(this.#bus, unit.handle);
+      return SUCCESS;
     }
-    if (unit.unplugged) {
-      if (name === "ps2000_ready") return session.stream ? 0 : -1;
-      return Number(name === "ps2000PingUnit" && unit.device.quirks.pingUnplugged === "answers");
-    }
-    if (unit.fault && name === "ps2000_get_times_and_values") {
-      const { error } = unit.fault;
-      unit.fault = undefined;
-      throw error;
-    }
-    const handler = HANDLERS[name] as Handler | undefined;
-    return handler ? handler(session, ...args.slice(1)) : 0;
+    if (unit.isUnplugged) return getUnpluggedResult(session, name);
+    if (name === "ps2000_get_times_and_values") unit.throwPendingError();
+    const handler = HANDLERS[name] as AnyHandler | undefined;
+    return handler ? handler(session, ...args.slice(1)) : FAILURE;
   }
 
   #open(): number {
-    const [device] = this.#bus.free("ps2000");
-    const { PS2000_OK, PS2000_NOT_FOUND, PS2000_MAX_UNITS_OPENED } = PS2000_ERROR;
-    const isFull = this.#sessions.size >= MAX_UNITS;
-    this.#error = !device ? PS2000_NOT_FOUND : isFull ? PS2000_MAX_UNITS_OPENED : PS2000_OK;
-    if (!device || isFull) return device ? -1 : 0;
-    const unit = openDevice(this.#bus, device);
-    const advanced = {
-      conditions: [],
-      properties: [],
-      directions: [],
-      delay: 0,
-      percent: 0,
-      autoMilliseconds: 0,
-    };
-    this.#sessions.set(unit.handle, { unit, advanced, acquiring: false, first: 0 });
+    const [device] = this.#bus.listAvailable("ps2000");
+    if (!device) {
+      this.#openError = PS2000_ERROR.PS2000_NOT_FOUND;
+      return FAILURE;
+    }
+    if (this.#sessions.size >= MAX_OPEN_UNITS) {
+      this.#openError = PS2000_ERROR.PS2000_MAX_UNITS_OPENED;
+      return DEVICE_ERROR;
+    }
+    this.#openError = PS2000_ERROR.PS2000_OK;
+    const unit = openUnit(this.#bus, device);
+    this.#sessions.set(unit.handle, createSession(unit));
     return unit.handle;
   }
 
-  #info(...[handle, string, length, line]: Signatures["ps2000_get_unit_info"]): number {
+  /** Writes one line of information, and returns its length. */
+  #getInfo(...[handle, string, length, line]: Signatures["ps2000_get_unit_info"]): number {
     const device = this.#sessions.get(handle)?.unit.device;
-    const lines: Record<number, string | undefined> = {
-      [PS2000_INFO.PS2000_DRIVER_VERSION]: "Simulator 1.0",
-      [PS2000_INFO.PS2000_ERROR_CODE]: String(device ? PS2000_ERROR.PS2000_OK : this.#error),
-      ...device && {
-        [PS2000_INFO.PS2000_USB_VERSION]: "2.0",
-        [PS2000_INFO.PS2000_HARDWARE_VERSION]: "1",
-        [PS2000_INFO.PS2000_VARIANT_INFO]: device.model.variant,
-        [PS2000_INFO.PS2000_BATCH_AND_SERIAL]: device.serial,
-        [PS2000_INFO.PS2000_CAL_DATE]: "01Jan26",
-        [PS2000_INFO.PS2000_KERNEL_DRIVER_VERSION]: "1.0",
-      },
-    };
-    const text = lines[line]?.slice(0, length - 1);
-    if (!text || !string || length < 1) return 0;
-    string.set(new TextEncoder().encode(`${text}\0`));
+    const errorCode = device ? PS2000_ERROR.PS2000_OK : this.#openError;
+    const fullText = line === PS2000_INFO.PS2000_ERROR_CODE
+      ? String(errorCode)
+      : describeDevice(device)[INFO_LINES[line]];
+    const text = fullText?.slice(0, length - 1);
+    if (!text || !string || length < 1) return FAILURE;
+    string.set(toCString(text));
     return text.length;
   }
 }

@@ -1,16 +1,19 @@
-/** The simulated converter counts in steps of 256 up to 32512, and this library up to 32767. */
+/**
+ * Converts between the simulated ADC's counts (up to 32512) and the ps2000 library's (up to 32767).
+ */
 
-const STEP = 256, STEPS = 127, FULL_SCALE = 32767;
+import { PS2000_CONSTANTS } from "../../ffi/ps2000/enums.ts";
+import { CHANNEL_ADC } from "../hardware.ts";
 
-/** Stands in a stream for a sample that was lost. */
-export const LOST_DATA = -32768;
+const { maxCode, countsPerCode } = CHANNEL_ADC;
+const { PS2000_MAX_VALUE } = PS2000_CONSTANTS;
 
-/** A sample of the converter as the library gives it. */
-export function outOf(sample: number): number {
-  return Math.round(sample / STEP * FULL_SCALE / STEPS);
+/** Converts a sample of the ADC to the library's scale. */
+export function toLibraryCounts(adcCounts: number): number {
+  return Math.round(adcCounts / countsPerCode * PS2000_MAX_VALUE / maxCode);
 }
 
-/** A level of the library as the simulated comparators take it. */
-export function into(level: number): number {
-  return Math.round(level / FULL_SCALE * STEPS * STEP);
+/** Converts a threshold or a hysteresis from the library's scale to the ADC's. */
+export function toAdcCounts(libraryCounts: number): number {
+  return Math.round(libraryCounts / PS2000_MAX_VALUE * maxCode * countsPerCode);
 }

@@ -1,169 +1,215 @@
-/** A fast stream of the ps2000 library. Samples are computed when they are polled for. */
+/**
+ * Fast streaming with the ps2000 library. Each poll computes the samples that have arrived. Unlike
+ * the ps2000a library, this one delivers a lost sample in its place, as `PS2000_LOST_DATA`.
+ */
 
 import type { OverviewReady } from "../../drivers/ps2000/library.ts";
-import { breathe, sliceUsed } from "../clock.ts";
+import { PS2000_CONSTANTS } from "../../ffi/ps2000/enums.ts";
+import { fillBuffers } from "../acquisition/readout.ts";
+import { isTimeSliceOver, yieldToEventLoop } from "../event_loop.ts";
 import { Frontend } from "../frontend.ts";
-import { nanosecondsOf, need } from "../hardware.ts";
-import { fill } from "../readout.ts";
-import type { Stream } from "../state.ts";
-import { isEnabled, TriggerSearch } from "../trigger.ts";
+import { getIntervalNs } from "../hardware.ts";
+import type { StoppableStream } from "../state.ts";
+import { ensure } from "../status.ts";
+import { createTriggerSearch, type TriggerSearch } from "../trigger/search.ts";
 import type { Unit } from "../unit.ts";
-import { LOST_DATA, outOf } from "./scale.ts";
-import type { FastStream } from "./state.ts";
+import { toLibraryCounts } from "./scale.ts";
+
+/** The scope's streaming rate, in samples per second. */
+const MAX_SCOPE_RATE = 1e6;
+// The library is known to keep an interval that is a multiple of the step, up to the maximum.
+const KNOWN_INTERVAL_STEP_NS = 10;
+const MAX_KNOWN_INTERVAL_NS = 10_000;
+/** Samples that exceed the bandwidth are lost at the end of each period of this length. */
+const LOSS_PERIOD_SAMPLES = 1000;
+// In virtual time, each poll delivers twice as many samples as the one before, up to the maximum.
+const FIRST_POLL_SAMPLES = 2 ** 10;
+const MAX_POLL_SAMPLES = 2 ** 18;
+/** The limit for one callback, with the quirk `callbacksPerPoll: "several"`. */
+const MAX_SPLIT_CALLBACK_SAMPLES = 1500;
+/** The callback has a maximum and a minimum buffer for each channel. */
+const BUFFERS_PER_CHANNEL = 2;
 
 /** The arguments of `ps2000_run_streaming_ns`. */
-export interface FastArguments {
-  readonly nanoseconds: number;
-  /** The samples after which it stops by itself. */
-  readonly limit: number;
-  readonly overview: number;
+interface StreamArguments {
+  readonly intervalNs: number;
+  /** The number of samples after which the run stops by itself, or Infinity. */
+  readonly autoStopSamples: number;
+  /** The number of samples that the library can hold between polls. */
+  readonly overviewSize: number;
 }
 
-/** The samples a second that one input can stream. */
-const INPUT_RATE = 1e6;
-/** The intervals that the library is known to keep: multiples of the first, up to the second. */
-const TICK_NANOSECONDS = 10, LONGEST_KNOWN = 10_000;
-/** What USB cannot carry is lost at the end of each stretch of this many samples. */
-const STRETCH = 1000;
-/** Without real time, polls bring twice as much each, between these. */
-const FIRST_POLL = 2 ** 10, LARGEST_POLL = 2 ** 18;
-/** Where a poll calls back several times, each has this many samples at most. */
-const PART = 1500;
-
-function intervalOf({ device: { model, quirks } }: Unit, nanoseconds: number): number {
-  const isKnown = nanoseconds % TICK_NANOSECONDS === 0 && nanoseconds <= LONGEST_KNOWN;
-  if (isKnown || quirks.oddStreamInterval === "kept") return nanoseconds;
-  return nanosecondsOf(model, Math.round(Math.log2(nanoseconds / nanosecondsOf(model, 0))));
+function getActualIntervalNs({ device: { model, quirks } }: Unit, requestedNs: number): number {
+  const isKnown = requestedNs % KNOWN_INTERVAL_STEP_NS === 0 &&
+    requestedNs <= MAX_KNOWN_INTERVAL_NS;
+  if (isKnown || quirks.oddStreamInterval === "kept") return requestedNs;
+  const nearestTimebase = Math.round(Math.log2(requestedNs / getIntervalNs(model, 0)));
+  return getIntervalNs(model, nearestTimebase);
 }
 
-/** The share of the samples that arrives, or a refusal. */
-function carriedShare({ device: { quirks }, enabledChannels }: Unit, nanoseconds: number): number {
-  const inputs = enabledChannels.length;
-  const rate = inputs * 1e9 / nanoseconds;
-  const ofScope = INPUT_RATE * (quirks.twoInputStream === "carried" ? inputs : 1);
-  need(rate <= ofScope || inputs === 1 || quirks.twoInputStream !== "refused", "PICO_BUSY");
-  need(rate <= quirks.maxStreamingRate || quirks.fastStream === "accepted", "PICO_BUSY");
-  return Math.min(1, ofScope / rate, quirks.maxStreamingRate / rate);
+/**
+ * Returns the fraction of the samples that arrive, or fails the call if a quirk refuses the rate.
+ */
+function requireDeliveredFraction(unit: Unit, intervalNs: number): number {
+  const { twoInputStream, maxStreamingRate, fastStream } = unit.device.quirks;
+  const channels = unit.enabledChannels.length;
+  const rate = channels * 1e9 / intervalNs;
+  const maxScopeRate = MAX_SCOPE_RATE * (twoInputStream === "carried" ? channels : 1);
+  ensure(rate <= maxScopeRate || channels === 1 || twoInputStream !== "refused", "PICO_BUSY");
+  ensure(rate <= maxStreamingRate || fastStream === "accepted", "PICO_BUSY");
+  return Math.min(1, maxScopeRate / rate, maxStreamingRate / rate);
 }
 
-/** One run from `ps2000_run_streaming_ns` to `ps2000_stop`. */
-export class FastRun implements FastStream, Pick<Stream, "running" | "stop"> {
-  running = true;
+/**
+ * One run, from `ps2000_run_streaming_ns` to `ps2000_stop`. Sample numbers count from its start.
+ */
+export class Ps2000Stream implements StoppableStream {
+  isRunning = true;
+
   readonly #unit: Unit;
-  readonly #args: FastArguments;
+  readonly #args: StreamArguments;
   readonly #interval: number;
   readonly #frontend: Frontend;
-  /** How many samples of each stretch arrive. */
-  readonly #carried: number;
-  /** Present until the trigger has been found. */
+  readonly #deliveredPerLossPeriod: number;
+  /** Undefined once the trigger has been found. */
   #search: TriggerSearch | undefined;
-  #next = 0;
-  #end: number;
-  #pollSamples = FIRST_POLL;
-  /** The samples before this one no longer fit the buffer. */
-  #keptFrom = 0;
-  /** The first check of a stream was seen to show a false overrun. */
-  #overran = true;
+  #nextSample = 0;
+  #autoStopSample: number;
+  #virtualPollSamples = FIRST_POLL_SAMPLES;
+  /** Undelivered samples before this one were overwritten in the library's buffer. */
+  #oldestKeptSample = 0;
+  /** Starts as true, since the first check of a real stream is reported to show a false overrun. */
+  #overrunFlag = true;
 
-  /** Refuses a run that the library would refuse, and otherwise starts it. */
-  constructor(unit: Unit, args: FastArguments) {
-    need(unit.enabledChannels.length > 0 && args.nanoseconds > 0, "PICO_INVALID_PARAMETER");
-    const nanoseconds = intervalOf(unit, args.nanoseconds);
-    this.#carried = Math.floor(STRETCH * carriedShare(unit, nanoseconds));
+  /** Starts a run, or fails the call if the settings do not allow it. */
+  constructor(unit: Unit, args: StreamArguments) {
+    ensure(unit.enabledChannels.length > 0 && args.intervalNs > 0, "PICO_INVALID_PARAMETER");
+    const intervalNs = getActualIntervalNs(unit, args.intervalNs);
+    const deliveredFraction = requireDeliveredFraction(unit, intervalNs);
+    this.#deliveredPerLossPeriod = Math.floor(LOSS_PERIOD_SAMPLES * deliveredFraction);
     this.#unit = unit;
     this.#args = args;
-    this.#interval = nanoseconds / 1e9;
+    this.#interval = intervalNs / 1e9;
     this.#frontend = new Frontend(unit, this.#interval);
-    this.#search = isEnabled(unit.trigger)
-      ? new TriggerSearch(unit.trigger, this.#frontend, this.#interval)
-      : undefined;
-    const waits = this.#search && unit.device.quirks.autoStopCounts === "fromTrigger";
-    this.#end = waits ? Infinity : args.limit;
+    this.#search = createTriggerSearch(unit.trigger, this.#frontend, this.#interval);
+    const countsFromTrigger = this.#search && unit.device.quirks.autoStopCounts === "fromTrigger";
+    this.#autoStopSample = countsFromTrigger ? Infinity : args.autoStopSamples;
     unit.block = undefined;
-    unit.stored.clear();
-    unit.fastStream = this;
+    unit.captures.clear();
+    unit.ps2000Stream = this;
   }
 
   stop(): void {
-    this.running = false;
+    this.isRunning = false;
   }
 
-  readOverrun(): boolean {
-    const overran = this.#overran;
-    const stays = this.#keptFrom > 0 && this.#unit.device.quirks.overrunFlag === "stays";
-    this.#overran = stays;
-    return overran;
+  /** Returns whether the library's buffer has overrun, and by default clears the flag. */
+  readOverrunFlag(): boolean {
+    const flag = this.#overrunFlag;
+    const hasEverOverrun = this.#oldestKeptSample > 0;
+    this.#overrunFlag = hasEverOverrun && this.#unit.device.quirks.overrunFlag === "stays";
+    return flag;
   }
 
+  /** Delivers the samples since the last poll, and returns whether there were any. */
   async poll(callback: OverviewReady): Promise<boolean> {
     const { device: { quirks }, clock } = this.#unit;
-    const taken = Math.min(this.#end, this.#taken());
-    clock.advance(this.#frontend.origin + taken * this.#interval);
-    const trigger = await this.#findTrigger(taken);
-    const withholds = quirks.triggeredStream === "fromTrigger";
-    if (withholds && (this.#search || trigger !== undefined)) this.#next = trigger ?? taken;
-    const [first, end] = [this.#next, Math.min(taken, this.#end)];
-    const most = quirks.callbacksPerPoll === "several" ? PART : Infinity;
-    while (this.#next < end) {
-      const start = this.#next;
-      const count = Math.min(most, end - start);
-      const { buffers, overflow } = await this.#samples(start, count);
-      this.#next += count;
-      const at = (trigger ?? -1) - start;
-      const marks: [number, number] = at >= 0 && at < count ? [at, 1] : [0, 0];
-      const copy = (index: number) => buffers[index >> 1]?.slice() ?? null;
-      callback(copy, overflow, ...marks, Number(this.#next >= this.#end), count);
+    const available = clock.realTime ? this.#planRealTimePoll() : this.#planVirtualPoll();
+    const taken = Math.min(this.#autoStopSample, available);
+    clock.advanceTo(this.#frontend.origin + taken * this.#interval);
+    const triggerSample = await this.#findTrigger(taken);
+
+    const startsAtTrigger = quirks.triggeredStream === "fromTrigger";
+    const isWithholding = startsAtTrigger && this.#search !== undefined;
+    if (isWithholding) this.#nextSample = taken;
+    if (startsAtTrigger && triggerSample !== undefined) this.#nextSample = triggerSample;
+
+    // Finding the trigger may have moved the automatic stop.
+    const end = Math.min(taken, this.#autoStopSample);
+    const hasSamples = this.#nextSample < end;
+    const maxCount = quirks.callbacksPerPoll === "several" ? MAX_SPLIT_CALLBACK_SAMPLES : Infinity;
+    while (this.#nextSample < end) {
+      await this.#deliver(callback, Math.min(maxCount, end - this.#nextSample), triggerSample);
     }
-    if (withholds && this.#search && taken >= this.#end) callback(() => null, 0, 0, 0, 1, 0);
-    this.#frontend.signals.forget(0, this.#next - 1);
-    return end > first;
+    // A run that ends before its trigger reports only the automatic stop.
+    if (isWithholding && taken >= this.#autoStopSample) callback(() => null, 0, 0, 0, 1, 0);
+    this.#frontend.signals.discard(0, this.#nextSample - 1);
+    return hasSamples;
   }
 
-  /** The sample up to which this poll reaches. */
-  #taken(): number {
-    const { clock } = this.#unit;
-    const { overview } = this.#args;
-    const sampled = Math.floor((clock.horizon - this.#frontend.origin) / this.#interval);
-    if (clock.realTime) {
-      if (sampled - Math.max(this.#next, this.#keptFrom) > overview) {
-        this.#keptFrom = sampled - overview;
-        this.#overran = true;
-      }
-      return Math.min(sampled, this.#next + Math.min(overview, LARGEST_POLL));
-    }
-    if (sampled <= this.#next && clock.ringTimer()) return this.#next;
-    const taken = Math.min(sampled, this.#next + Math.min(overview, this.#pollSamples));
-    this.#pollSamples = Math.min(LARGEST_POLL, 2 * this.#pollSamples);
-    return taken;
+  #countClockSamples(): number {
+    return Math.floor((this.#unit.clock.samplingLimit - this.#frontend.origin) / this.#interval);
   }
 
+  /** Records any overrun, and returns the sample at which this poll ends. */
+  #planRealTimePoll(): number {
+    const { overviewSize } = this.#args;
+    const sampled = this.#countClockSamples();
+    const backlog = sampled - Math.max(this.#nextSample, this.#oldestKeptSample);
+    if (backlog > overviewSize) {
+      this.#oldestKeptSample = sampled - overviewSize;
+      this.#overrunFlag = true;
+    }
+    return Math.min(sampled, this.#nextSample + Math.min(overviewSize, MAX_POLL_SAMPLES));
+  }
+
+  /** Fires a timer that the run has reached, and returns the sample at which this poll ends. */
+  #planVirtualPoll(): number {
+    const sampled = this.#countClockSamples();
+    if (sampled <= this.#nextSample && this.#unit.clock.fireNextTimer()) return this.#nextSample;
+    const count = Math.min(this.#args.overviewSize, this.#virtualPollSamples);
+    this.#virtualPollSamples = Math.min(MAX_POLL_SAMPLES, 2 * this.#virtualPollSamples);
+    return Math.min(sampled, this.#nextSample + count);
+  }
+
+  /** Returns the trigger sample if it comes before `end` and has not been reported yet. */
   async #findTrigger(end: number): Promise<number | undefined> {
     const search = this.#search;
-    let index: number | undefined;
-    while (search && index === undefined && search.position < end) {
-      index = search.scan(0, end, 8192);
-      if (sliceUsed()) await breathe();
+    if (!search) return undefined;
+    let triggerSample: number | undefined;
+    while (triggerSample === undefined && search.position < end) {
+      triggerSample = search.scan(0, end);
+      if (isTimeSliceOver()) await yieldToEventLoop();
     }
-    if (index === undefined) return undefined;
+    if (triggerSample === undefined) return undefined;
     this.#search = undefined;
-    this.#end = Math.min(this.#end, index + this.#args.limit);
-    return index;
+    const stopAfterTrigger = triggerSample + this.#args.autoStopSamples;
+    this.#autoStopSample = Math.min(this.#autoStopSample, stopAfterTrigger);
+    return triggerSample;
   }
 
-  async #samples(start: number, count: number) {
-    const lost = Math.max(0, Math.min(count, this.#keptFrom - start));
-    const targets = [...this.#frontend.lanes]
-      .map(([id, lane]) => ({ id, lane, first: new Int16Array(count), room: count }));
-    const span = { start: start + lost, samples: count - lost, ratio: 1, at: lost };
-    const overflow = await fill({ first: 0, interval: this.#interval }, targets, span);
-    const buffers: (Int16Array | undefined)[] = [];
-    for (const { id, first: values } of targets) {
+  /** Passes the next `count` samples to the callback. */
+  async #deliver(callback: OverviewReady, count: number, triggerSample?: number): Promise<void> {
+    const start = this.#nextSample;
+    const { channels, overflow } = await this.#computeSamples(start, count);
+    this.#nextSample += count;
+    const triggerIndex = (triggerSample ?? -1) - start;
+    const hasTrigger = triggerIndex >= 0 && triggerIndex < count;
+    const hasStopped = this.#nextSample >= this.#autoStopSample;
+    const copyBuffer = (index: number) =>
+      channels.get(Math.floor(index / BUFFERS_PER_CHANNEL))?.slice() ?? null;
+    const triggeredAt = hasTrigger ? triggerIndex : 0;
+    callback(copyBuffer, overflow, triggeredAt, Number(hasTrigger), Number(hasStopped), count);
+  }
+
+  /** Returns each channel's samples on the library's scale, with the lost ones marked. */
+  async #computeSamples(start: number, count: number) {
+    const overwritten = Math.max(0, Math.min(count, this.#oldestKeptSample - start));
+    const targets = [...this.#frontend.samplers]
+      .map(([id, sampler]) => ({ id, sampler, values: new Int16Array(count) }));
+    const overflow = await fillBuffers({ firstSample: 0, interval: this.#interval }, targets, {
+      start: start + overwritten,
+      samples: count - overwritten,
+      ratio: 1,
+      bufferIndex: overwritten,
+    });
+    for (const { values } of targets) {
       for (let i = 0; i < count; i++) {
-        const arrives = i >= lost && (start + i) % STRETCH < this.#carried;
-        values[i] = arrives ? outOf(values[i]) : LOST_DATA;
+        const exceedsBandwidth = (start + i) % LOSS_PERIOD_SAMPLES >= this.#deliveredPerLossPeriod;
+        const isLost = i < overwritten || exceedsBandwidth;
+        values[i] = isLost ? PS2000_CONSTANTS.PS2000_LOST_DATA : toLibraryCounts(values[i]);
       }
-      buffers[id] = values;
     }
-    return { buffers, overflow };
+    return { channels: new Map(targets.map(({ id, values }) => [id, values])), overflow };
   }
 }

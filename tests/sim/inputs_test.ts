@@ -3,7 +3,7 @@
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import { Scope, SimulatedDriver } from "../../mod.ts";
 import { Timeline } from "../../sim/inputs/timeline.ts";
-import { constantSource } from "../../sim/inputs/waves.ts";
+import { createConstant } from "../../sim/inputs/signals.ts";
 import {
   assertFollows,
   block,
@@ -183,14 +183,14 @@ Deno.test("setInput picks a scope by its serial, and refuses mistakes", async ()
   }
 });
 
-Deno.test("a timeline forgets only what lies between the two times", () => {
-  const timeline = new Timeline(constantSource(0), 1);
-  for (let time = 1; time <= 9; time++) timeline.change(time, constantSource(time));
-  timeline.forget(2.5, 7.5);
+Deno.test("a timeline.discards only what lies between the two times", () => {
+  const timeline = new Timeline(createConstant(0), 1);
+  for (let time = 1; time <= 9; time++) timeline.change(time, createConstant(time));
+  timeline.discard(2.5, 7.5);
   assertEquals([1.5, 2.5, 5.5, 7.5, 9, 9.5].map((time) => timeline.at(time)), [1, 2, 2, 7, 8, 9]);
 });
 
-Deno.test("inputs that were replaced are let go, between runs and in a long wait", async () => {
+Deno.test("inputs that were replaced are freed, between runs and in a long wait", async () => {
   const { driver, scope } = await bench({ inputs: { A: 0 } });
   const references = [];
   const replace = () => {
