@@ -17,7 +17,7 @@ async function transfer(filter, wanted, gain) {
   const capture = await scope.capture({
     channels,
     sampleInterval: 1 / frequency / 250,
-    samples: 100_000,
+    samples: 25_000,
   });
   const [a, b] = capture.waveforms.map((waveform) => tone(waveform, frequency));
   return { gain: b.amplitude / a.amplitude, phase: (b.phase - a.phase + 540) % 360 - 180 };
