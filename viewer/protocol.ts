@@ -1,35 +1,40 @@
-/** What the page and its server say to each other. It is private to the two. */
+/** The messages between the page and its server. They are private, and may change. */
 
-import type { ScopeInfo } from "../scope/info.ts";
 import type { LineDefinition, OptionDefinition } from "../decode/core/definition.ts";
+import type { ScopeInfo } from "../scope/info.ts";
 import type { Patch } from "./state/patch.ts";
-import type { Scale } from "./state/scale.ts";
-import type { Span, State } from "./state/state.ts";
+import type { Interval, VerticalScale } from "./state/scale.ts";
+import type { State } from "./state/state.ts";
 
-/** What the controls of a bus are made from. */
-export interface BusControls {
+/** The serializable part of a bus definition, from which the page builds the decoder's controls. */
+export interface BusDescription {
   protocol: string;
   label: string;
   lines: ({ key: string } & Pick<LineDefinition, "need" | "isList">)[];
   options: Record<string, OptionDefinition>;
 }
 
-/** What the page is told once. */
+/** What the page fetches once, when it loads. */
 export interface Setup {
   /** Present if there is a scope. */
   info?: ScopeInfo;
-  buses: BusControls[];
-  formats: string[];
+  buses: BusDescription[];
+  /** The extensions under which a capture can be saved. */
+  formats: readonly string[];
 }
 
-/** What the page asks for. It asks again only when it has drawn the answer, so nothing queues up. */
+/** The widest display that a page may ask for, in device pixels. */
+export const MAX_COLUMNS = 8192;
+
+/** A request for the next display frame. */
 export interface FrameRequest {
-  /** The answer waits a while for a revision other than this. */
+  /** The revision that the page has. The server delays its reply until there is another. */
   after?: number;
+  /** The width of the display, in device pixels. */
   columns: number;
 }
 
-/** What the viewer is doing. */
+/** What the viewer is doing. "acquiring" is a slow capture, and "waiting" waits for a trigger. */
 export type Status =
   | "file"
   | "running"
@@ -39,185 +44,229 @@ export type Status =
   | "waiting"
   | "searching"
   | "stopped"
-  | "lost";
+  | "disconnected";
 
-/** Where points are. Each is one sample, or a block that is no wider than a column. */
-export interface Places {
+/** The times of the points to draw. A point is one sample, or a block at most one column wide. */
+export interface PointTimes {
   times: Float64Array;
-  /** The points before which samples are missing. */
+  /** The indices of the points that follow a gap. */
   breaks: number[];
 }
 
-/** The lowest and the highest value at each point. */
-export interface Extremes<Values = Float32Array> {
+/** The minimum and maximum at each point. For digital words, their bitwise AND and OR. */
+export interface Envelope<Values = Float32Array> {
   min: Values;
   max: Values;
 }
 
-/** A picture of persistence: a byte for each cell, one column after the other, each from the bottom. */
-export interface DensityView {
+/** A persistence image: one byte for each cell, column by column, each from the bottom up. */
+export interface PersistenceImage {
   shades: Uint8Array;
   columns: number;
   rows: number;
-  limits: [bottom: number, top: number];
+  /** The channel's values at the bottom and the top of the image. */
+  limits: Interval;
 }
 
-/** One analog channel that is shown. */
-export interface TraceView extends Extremes {
+/** One visible analog or maths channel. */
+export interface TraceView extends Envelope {
   name: string;
   unit: string;
   overRange: boolean;
-  /** Each value holds until the next. Otherwise straight lines join them. */
+  /** Whether each value holds until the next. Otherwise straight lines join them. */
   held: boolean;
-  /** Its scale before the user's zoom and shift. */
-  base: Scale;
-  density?: DensityView;
+  /** The scale before the user's zoom and shift. */
+  baseScale: VerticalScale;
+  persistence?: PersistenceImage;
 }
 
-/** A channel or a line, whether it is shown or not. */
+/** A channel or a digital line, whether visible or not. */
 export interface InputView {
   name: string;
   unit: string;
   kind: "analog" | "maths" | "line";
-  shown: boolean;
-  /** Why a maths channel has no values. */
+  visible: boolean;
+  /** Why a maths channel could not be calculated. */
   problem?: string;
 }
 
-/** One figure of one channel: its text, or the reason why it has none. */
-export interface FigureView {
+/** The formatted statistics of one measurement over many captures. */
+export type StatisticsView = Record<"mean" | "min" | "max" | "deviation" | "count", string>;
+
+/** One measurement of one channel: its formatted value, or the reason why it has none. */
+export interface MeasurementCell {
   text?: string;
   reason?: string;
-  statistics?: Record<"mean" | "min" | "max" | "deviation" | "count", string>;
+  statistics?: StatisticsView;
 }
 
-/** The table of measurements. */
-export interface FiguresView {
+/** The measurement table, with a row for each channel. */
+export interface MeasurementTable {
   headings: string[];
-  rows: { name: string; figures: FigureView[] }[];
-  /** What was measured, and why figures are missing. */
+  rows: { name: string; cells: MeasurementCell[] }[];
+  /** Says whether the measurements are gated, and why any are missing. */
   note: string;
 }
 
-/** The highest level of each channel around each frequency, in the decibels that `unit` names. */
+/** The spectra of the visible channels, reduced to the highest bin of each column. */
 export interface SpectrumView {
-  band: Span;
-  hertz: Float64Array;
+  /** The frequencies at the two ends of the plot, in hertz. */
+  band: Interval;
+  frequencies: Float64Array;
   traces: { name: string; levels?: Float32Array; note: string }[];
+  /** The decibel unit of the levels. */
   unit: string;
   note: string;
 }
 
-/** A decoded frame. On the screen, frames that are too narrow to tell apart are one with no text. */
-export interface FrameView {
+/** A decoded bus frame. On the screen, adjacent narrow frames merge into one with no text. */
+export interface BusFrameView {
   start: number;
   end: number;
   text: string;
-  bad: boolean;
+  hasError: boolean;
 }
 
-/** The frames on the screen, and a page of those that match the search. */
+/** The decoder's output. */
 export interface DecodedView {
-  lane: FrameView[];
-  rows: (FrameView & { number: number })[];
+  /** The frames to draw under the traces. */
+  lane: BusFrameView[];
+  /** One page of the frames that match the search. */
+  rows: (BusFrameView & { number: number })[];
   page: number;
-  pages: number;
+  pageCount: number;
   note: string;
 }
 
-/** The band of the mask, and how the captures have fared. */
-export interface MaskView extends Places, Extremes {
-  channel: string;
-  unit: string;
-  volts: number;
-  seconds: number;
-  tested: number;
-  failed: number;
-  /** Why the capture on the screen fails, and where. */
+/** The result of testing one capture against the mask. */
+export interface MaskVerdict {
+  /** The fraction of the capture that the mask tested. */
+  coverage: number;
+  /** Why the capture failed, and the time of its worst sample. */
   failure?: { text: string; time?: number };
 }
 
-/** The visible part of a capture. */
-export interface View extends Places {
-  /** The times that fill the screen without zoom, and those that do now. */
-  whole: Span;
-  span: Span;
+/** The mask's bounds, its counts, and its verdict on the displayed capture. */
+export interface MaskView extends PointTimes, Envelope, MaskVerdict {
+  channel: string;
+  unit: string;
+  /** The level tolerance. */
+  volts: number;
+  /** The time tolerance. */
+  seconds: number;
+  tested: number;
+  failed: number;
+}
+
+/** The whole capture at a low resolution, for the strip above the screen. */
+export interface OverviewView extends PointTimes {
+  traces: (Envelope & { name: string })[];
+  /** The digital lines, if no channel is visible. */
+  words?: Envelope<Uint16Array>;
+}
+
+/** The reference traces. Each is drawn at the scale of the live channel `scaleChannel`. */
+export interface ReferenceView extends PointTimes {
+  traces: (Envelope & { name: string; scaleChannel: string; held: boolean })[];
+}
+
+/** One channel's formatted values at the two time cursors. */
+export interface CursorReadout {
+  name: string;
+  first: string;
+  second: string;
+  difference: string;
+}
+
+/** The samples of the XY plot, and the names of its two channels. */
+export interface XyView {
+  x: string;
+  y: string;
+  xValues: Float32Array;
+  yValues: Float32Array;
+  note: string;
+}
+
+/** Everything that the page draws of one capture. */
+export interface View extends PointTimes {
+  /** The times that fill the screen without zoom. */
+  fullSpan: Interval;
+  /** The times on the screen. */
+  span: Interval;
   samples: number;
   sampleInterval: number;
-  even: boolean;
-  /** The scope took it, so its controls apply. */
-  isOfScope: boolean;
-  /** Time 0 is the newest sample, and no trigger. */
-  rolling: boolean;
+  /** Whether the samples are `sampleInterval` apart, except at gaps. */
+  hasSampleRate: boolean;
+  /** Whether the scope took the capture, so that its controls apply. */
+  isFromScope: boolean;
+  /** In roll mode, time 0 is the newest sample. */
+  isRolling: boolean;
   inputs: InputView[];
   traces: TraceView[];
-  /** At each point, the lines that are always high and those that ever are. */
-  digital?: Extremes<Uint16Array> & { lines: { name: string; bit: number }[] };
-  /** The times at which samples are missing. */
+  digital?: Envelope<Uint16Array> & { lines: { name: string; bit: number }[] };
+  /** The times at which samples resume after a gap. */
   gaps: number[];
-  /** All of the capture, whatever the zoom. */
-  overview: Places & {
-    traces: (Extremes & { name: string })[];
-    words?: Extremes<Uint16Array>;
-  };
-  /** `on` is the channel whose scale it is drawn at. */
-  reference?: Places & { traces: (Extremes & { name: string; on: string; held: boolean })[] };
+  overview: OverviewView;
+  reference?: ReferenceView;
   mask?: MaskView;
-  /** How many captures persistence shows. */
-  persisted?: number;
-  /** Each channel's value at the time cursors, as text. */
-  cursors?: { name: string; first: string; second: string; difference: string }[];
-  figures: FiguresView;
+  /** How many captures the persistence images hold. */
+  persistenceCount?: number;
+  cursors?: CursorReadout[];
+  measurements: MeasurementTable;
   spectrum?: SpectrumView;
-  xy?: { x: string; y: string; xs: Float32Array; ys: Float32Array; note: string };
+  xy?: XyView;
   decoded?: DecodedView;
 }
 
-/** The state, with a number that grows with each change. */
-export interface Versioned {
+/** The state, with a number that grows with each change of it. */
+export interface VersionedState {
   version: number;
   state: State;
 }
 
-/** The answer to a {@linkcode FrameRequest}, which is null if nothing has changed. */
-export interface FrameReply extends Versioned {
-  revision: number;
+/** What the page shows outside the display. */
+export interface SessionSummary {
   title: string;
   status: Status;
-  /** Why the scope stopped, or the capture cannot be shown. */
+  /** Why the scope stopped, or why the capture cannot be displayed. */
   problem?: string;
-  /** Which capture is shown, from 0, and which of them failed the mask. */
-  history: { index: number; count: number; failures: number[]; takenAt?: string };
+  /** The index of the displayed capture, and the indices of those that failed the mask. */
+  history: { index: number; count: number; failures: number[]; acquiredAt?: string };
   hasReference: boolean;
+}
+
+/** The reply to a {@linkcode FrameRequest}. The server replies null if nothing has changed. */
+export interface FrameReply extends VersionedState, SessionSummary {
+  revision: number;
   view?: View;
 }
 
-/** What a button does. */
+/** The buttons that do more than change the state. */
 export const ACTIONS = [
   "run",
   "stop",
   "single",
   "autoSetup",
-  "remakeMask",
+  "recreateMask",
   "showFailure",
-  "keepReference",
+  "resetMaskCounts",
+  "saveReference",
   "removeReference",
-  "resetCount",
   "resetStatistics",
   "clearPersistence",
 ] as const;
 
-/** What the page can have the server do. `show` is a place in the history. */
-export type Command =
-  | { change: Patch<State> }
-  | { action: (typeof ACTIONS)[number] }
-  | { show: number };
+/** One of {@linkcode ACTIONS}. */
+export type Action = (typeof ACTIONS)[number];
 
-/** The program and the command that take the capture on the screen. */
+/** A request to change the state, to perform an action, or to show a capture of the history. */
+export type Command = { change: Patch<State> } | { action: Action } | { show: number };
+
+/** A program and a shell command that each repeat the displayed capture. */
 export interface Scripts {
   typescript: string;
   command: string;
 }
 
-/** The file in which a script looks for the mask's good capture. */
+/** The file in which a script looks for the mask's golden waveform. */
 export const MASK_FILE = "viewer-mask.npz";

@@ -1,23 +1,26 @@
-/** Counts the changes to what is shown, and lets requests wait for the next. */
-export class Revisions {
-  current = 0;
-  readonly #waiting = new Set<() => void>();
+/** The counter on which the page's long polling waits. */
 
+/** Counts the changes to anything that the page shows. */
+export class RevisionCounter {
+  current = 0;
+  readonly #waiters = new Set<() => void>();
+
+  /** Records a change, and wakes every waiter. */
   advance(): void {
     this.current++;
-    for (const done of this.#waiting) done();
+    for (const wake of this.#waiters) wake();
   }
 
-  /** Resolves at the next change, or after `milliseconds`. */
-  next(milliseconds: number): Promise<void> {
+  /** Resolves at the next change, or after `timeoutMs`. */
+  waitForNext(timeoutMs: number): Promise<void> {
     return new Promise((resolve) => {
-      const done = () => {
+      const wake = () => {
         clearTimeout(timer);
-        this.#waiting.delete(done);
+        this.#waiters.delete(wake);
         resolve();
       };
-      const timer = setTimeout(done, milliseconds);
-      this.#waiting.add(done);
+      const timer = setTimeout(wake, timeoutMs);
+      this.#waiters.add(wake);
     });
   }
 }

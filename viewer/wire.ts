@@ -1,49 +1,56 @@
-/** JSON with typed arrays, which follow it as their own bytes. A picture is too large for base64. */
+/**
+ * The encoding of the server's replies: JSON, followed by the raw bytes of its typed arrays. The
+ * layout is an 8-byte header with the JSON's length, the JSON with a placeholder for each array, and
+ * the arrays. Each part is padded so that the page can view an array without copying it.
+ */
 
-const KINDS = { Uint8Array, Uint16Array, Float32Array, Float64Array };
-/** The text's length comes first, and every array starts on a multiple of this. */
-const ALIGNMENT = 8;
+const ARRAY_TYPES = { Uint8Array, Uint16Array, Float32Array, Float64Array };
+const ALIGNMENT_BYTES = 8;
+const HEADER_BYTES = 8;
 
-interface Placeholder {
-  readonly $array: keyof typeof KINDS;
-  readonly at: number;
+interface ArrayPlaceholder {
+  readonly $array: keyof typeof ARRAY_TYPES;
+  /** Bytes from the start of the first array. */
+  readonly offset: number;
   readonly length: number;
 }
 
-const aligned = (bytes: number) => Math.ceil(bytes / ALIGNMENT) * ALIGNMENT;
+function align(byteCount: number): number {
+  return Math.ceil(byteCount / ALIGNMENT_BYTES) * ALIGNMENT_BYTES;
+}
 
-/** The bytes of a value. */
+/** Encodes JSON data that may contain typed arrays. */
 export function pack(value: unknown): Uint8Array {
-  const arrays = new Map<number, Uint8Array>();
-  let size = 0;
-  const json = JSON.stringify(value, (_, part) => {
+  const arrays: { offset: number; bytes: Uint8Array }[] = [];
+  let arrayBytes = 0;
+  const json = JSON.stringify(value, (_key, part) => {
     if (!ArrayBuffer.isView(part) || part instanceof DataView) return part;
-    const at = size;
-    arrays.set(at, new Uint8Array(part.buffer, part.byteOffset, part.byteLength));
-    size += aligned(Math.max(1, part.byteLength));
-    return { $array: part.constructor.name, at, length: Reflect.get(part, "length") };
+    const offset = arrayBytes;
+    arrays.push({ offset, bytes: new Uint8Array(part.buffer, part.byteOffset, part.byteLength) });
+    arrayBytes += align(part.byteLength);
+    return { $array: part.constructor.name, offset, length: Reflect.get(part, "length") };
   });
-  const text = new TextEncoder().encode(json);
-  const start = ALIGNMENT + aligned(text.length);
-  const bytes = new Uint8Array(start + size);
-  new DataView(bytes.buffer).setUint32(0, text.length);
-  bytes.set(text, ALIGNMENT);
-  for (const [at, array] of arrays) bytes.set(array, start + at);
-  return bytes;
+  const jsonBytes = new TextEncoder().encode(json);
+  const arraysStart = HEADER_BYTES + align(jsonBytes.length);
+  const packed = new Uint8Array(arraysStart + arrayBytes);
+  new DataView(packed.buffer).setUint32(0, jsonBytes.length);
+  packed.set(jsonBytes, HEADER_BYTES);
+  for (const { offset, bytes } of arrays) packed.set(bytes, arraysStart + offset);
+  return packed;
 }
 
-function isPlaceholder(part: unknown): part is Placeholder {
-  return typeof (part as Placeholder | null)?.$array === "string" &&
-    Object.hasOwn(KINDS, (part as Placeholder).$array);
+function isPlaceholder(part: unknown): part is ArrayPlaceholder {
+  const type = (part as ArrayPlaceholder | null)?.$array;
+  return typeof type === "string" && Object.hasOwn(ARRAY_TYPES, type);
 }
 
-/** The value of those bytes. Its arrays are views of them. */
+/** Decodes the result of {@linkcode pack}. Its typed arrays are views of `buffer`. */
 export function unpack<T>(buffer: ArrayBuffer): T {
-  const length = new DataView(buffer).getUint32(0);
-  const start = ALIGNMENT + aligned(length);
-  return JSON.parse(
-    new TextDecoder().decode(new Uint8Array(buffer, ALIGNMENT, length)),
-    (_, part) =>
-      isPlaceholder(part) ? new KINDS[part.$array](buffer, start + part.at, part.length) : part,
-  );
+  const jsonLength = new DataView(buffer).getUint32(0);
+  const json = new TextDecoder().decode(new Uint8Array(buffer, HEADER_BYTES, jsonLength));
+  const arraysStart = HEADER_BYTES + align(jsonLength);
+  return JSON.parse(json, (_key, part) => {
+    if (!isPlaceholder(part)) return part;
+    return new ARRAY_TYPES[part.$array](buffer, arraysStart + part.offset, part.length);
+  });
 }

@@ -1,54 +1,61 @@
-/** How the viewer names the library's settings: by the labels of its controls. */
+/**
+ * Words errors for the page. A message refers to settings by path, which is either a path in the
+ * library's options or one in the viewer's state. Both are named by the labels of the controls.
+ */
 
-import { describeError, PicoError } from "../internal/errors.ts";
-import type { Wording } from "../internal/message.ts";
+import { describeError } from "../internal/errors.ts";
+import type { Example, Wording } from "../internal/message.ts";
 import { formatPath, type Path } from "../internal/path.ts";
 import type { Terms } from "../internal/terms.ts";
 
-/** The settings whose label is not their own name in words. */
-const LABELS: Readonly<Record<string, string>> = {
+/** The names of settings, by their formatted paths. */
+export type Labels = Readonly<Record<string, string>>;
+
+/** The settings whose label is not their own path in words. */
+const LABELS: Labels = {
+  // The library's options.
   digital: "the digital lines",
   expression: "the formula",
   frequency: "the generator's frequency",
-  peakToPeak: "peak to peak",
+  offset: "the generator's offset",
+  peakToPeak: "the generator's peak to peak",
   preTrigger: "the trigger's position",
   seconds: "the mask's time tolerance",
-  "trigger.any": '"Either"',
+  shape: "the generator's shape",
+  "trigger.any": '"Either is enough"',
   "trigger.autoAfter": "the Auto trigger mode",
   volts: "the mask's level tolerance",
+  // The viewer's state.
+  "mask.seconds": "the mask's time tolerance",
+  "mask.volts": "the mask's level tolerance",
+  maths: "the maths channels",
+  span: "the zoom",
+  "spectrum.from": "the spectrum's start",
+  "spectrum.to": "the spectrum's end",
+  "timebase.perDivision": "the timebase",
+  "timebase.position": "the trigger's position",
+  "timebase.samples": "the number of samples",
 };
 
-const TRIGGER_PARTS: Readonly<Record<string, string>> = {
+/** The fields of a trigger condition whose label is not their own name. */
+const CONDITION_LABELS: Labels = {
   between: "times",
   longerThan: "time",
   lower: "lower level",
   notBetween: "times",
   shorterThan: "time",
+  type: "kind",
   upper: "upper level",
+  upperTime: "second time",
   width: "time",
 };
 
-/** Turns "stopBits" into "stop bits". */
-function toWords(name: string): string {
-  return name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
-}
-
-function nameTriggerPart(keys: Path): string {
-  const isOperand = typeof keys[1] === "number";
-  const owner = isOperand && keys[1] === 1 ? "the second condition" : "the trigger";
-  const key = keys.slice(isOperand ? 2 : 0).at(-1);
-  return key === undefined ? owner : `${owner}'s ${TRIGGER_PARTS[key] ?? key}`;
-}
-
-function nameSetting(path: Path): string {
-  const name = formatPath(path);
-  const [root, ...keys] = path;
-  if (Object.hasOwn(LABELS, name)) return LABELS[name];
-  if (root === "trigger") return nameTriggerPart(keys);
-  if (root === "channels" && keys.length === 2) return `channel ${keys[0]}'s ${keys[1]}`;
-  if (root === "digital") return "the digital threshold";
-  return /^[a-z]\w*$/.test(name) ? `the ${toWords(name)}` : name;
-}
+/** The page has no controls for reading a file, so these options name the command's flags. */
+const READ_FLAGS: Labels = {
+  lines: "--lines",
+  sampleInterval: "--interval",
+  timeUnit: "--time-unit",
+};
 
 const TERMS: Terms = {
   allowOverwrite: () => "remove it",
@@ -75,24 +82,50 @@ const TERMS: Terms = {
   takePartOfReference: () => "zoom in on a part without them",
 };
 
-const VIEWER_WORDING: Wording = {
-  nameSetting,
-  nameChoice: (_path, value) => JSON.stringify(toWords(value)),
-  terms: TERMS,
-  showsApiAdvice: false,
-};
-
-/** Returns the message of an error, with the viewer's labels in place of settings. */
-export function explainError(error: unknown): string {
-  return describeError(error, VIEWER_WORDING);
+function lookUp(labels: Labels, key: string | number): string | undefined {
+  return Object.hasOwn(labels, key) ? labels[key] : undefined;
 }
 
-/** Returns the result of `work`, or the explanation of the `PicoError` that it throws. */
-export function attempt<T>(work: () => T): T | string {
-  try {
-    return work();
-  } catch (error) {
-    if (error instanceof PicoError) return explainError(error);
-    throw error;
-  }
+/** Turns "stopBits" into "stop bits". */
+function toWords(key: string | number): string {
+  return String(key).replace(/(?<=[a-z])[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
+}
+
+/** `keys` are such as ["all", 1, "level"] in the library, and ["second", "level"] in the state. */
+function nameTriggerSetting(keys: Path): string {
+  const isOperand = typeof keys[1] === "number";
+  const isSecond = keys[0] === "second" || (isOperand && keys[1] === 1);
+  const owner = isSecond ? "the second condition" : "the trigger";
+  const fieldKeys = keys.slice(isOperand ? 2 : 0).filter((key) => typeof key === "string");
+  const field = fieldKeys.at(-1);
+  if (field === undefined || field === "first" || field === "second") return owner;
+  return `${owner}'s ${lookUp(CONDITION_LABELS, field) ?? toWords(field)}`;
+}
+
+function nameSetting(path: Path, example?: Example): string {
+  const [root, ...keys] = path;
+  const readFlag = lookUp(READ_FLAGS, root);
+  if (readFlag && example !== undefined) return `\`ps2000a view FILE ${readFlag} ${example}\``;
+  const label = lookUp(LABELS, formatPath(path));
+  if (label) return label;
+  if (keys.length === 0) return `the ${toWords(root)}`;
+  if (root === "trigger") return nameTriggerSetting(keys);
+  if (root === "digital") return "the digital threshold";
+
+  const isPerChannel = root === "channels" || root === "maths" || root === "appearance";
+  if (!isPerChannel) return `the ${toWords(root)}'s ${keys.map(toWords).join(" ")}`;
+  const [channel, field] = keys;
+  if (field === undefined) return `channel ${channel}`;
+  return `channel ${channel}'s ${field === "offset" ? "input offset" : toWords(field)}`;
+}
+
+/** Returns an error's message for the page. `labels` name settings that only the caller knows. */
+export function explainError(error: unknown, labels: Labels = {}): string {
+  const wording: Wording = {
+    nameSetting: (path, example) => lookUp(labels, formatPath(path)) ?? nameSetting(path, example),
+    nameChoice: (_path, value) => JSON.stringify(toWords(value)),
+    terms: TERMS,
+    showsApiAdvice: false,
+  };
+  return describeError(error, wording);
 }

@@ -63,19 +63,25 @@ const SETUPS = [
     generator: { on: true, shape: "whiteNoise" },
     ...first({ direction: "falling", level: -0.3 }, { delay: 1e-4, hysteresis: 0.2 }),
   },
-  first({ kind: "level", direction: "below" }, { mode: "normal" }),
-  first({ kind: "window", direction: "either" }),
-  first({ kind: "window", direction: "exit", width: "shorterThan" }),
-  first({ kind: "pulse", direction: "negative", width: "between", time: 1e-4, longer: 2e-3 }),
-  first({ kind: "interval", direction: "falling", width: "notBetween", time: 1e-5, longer: 2e-5 }),
-  first({ kind: "dropout", direction: "high", time: 2e-4 }),
-  first({ kind: "runt", direction: "negative", lower: -2, upper: 0.5 }),
-  { ...digital, ...first({ kind: "pattern", pattern: { D1: "high", D3: "rising", D4: "low" } }) },
-  { ...digital, ...first({ kind: "pulse", source: "D3", time: 2e-5 }) },
-  { channels: { B: { on: true } }, ...first({}, { join: "any", second: { level: 0.2 } }) },
+  first({ type: "level", direction: "below" }, { mode: "normal" }),
+  first({ type: "window", direction: "either" }),
+  first({ type: "window", direction: "exit", width: "shorterThan" }),
+  first({ type: "pulse", direction: "negative", width: "between", time: 1e-4, upperTime: 2e-3 }),
+  first({
+    type: "interval",
+    direction: "falling",
+    width: "notBetween",
+    time: 1e-5,
+    upperTime: 2e-5,
+  }),
+  first({ type: "dropout", direction: "high", time: 2e-4 }),
+  first({ type: "runt", direction: "negative", lower: -2, upper: 0.5 }),
+  { ...digital, ...first({ type: "pattern", pattern: { D1: "high", D3: "rising", D4: "low" } }) },
+  { ...digital, ...first({ type: "pulse", source: "D3", time: 2e-5 }) },
+  { channels: { B: { on: true } }, ...first({}, { operator: "any", second: { level: 0.2 } }) },
   {
     ...digital,
-    ...first({}, { join: "all", second: { kind: "level", source: "D9", direction: "below" } }),
+    ...first({}, { operator: "all", second: { type: "level", source: "D9", direction: "below" } }),
   },
 ];
 
@@ -90,7 +96,7 @@ Deno.test("both scripts set the scope up as the viewer did, with every kind of t
     // The viewer went on after the capture on the screen, with a longer patience.
     const end = viewer.calls.findLastIndex((line) => line.startsWith("ps2000aGetValues"));
     const expected = setUpIn(viewer.calls.slice(0, end));
-    const scripts = viewer.session.scripts();
+    const scripts = viewer.session.createScripts();
 
     globalThis.traced = [];
     await runProgram(files, place, scripts.typescript);
@@ -105,7 +111,7 @@ Deno.test("the script is of the capture on the screen, and not of later controls
   await using viewer = await live({}, CONNECTION);
   await viewer.single();
   await viewer.change({ channels: { A: { range: 1 } }, generator: { on: true } });
-  const { typescript, command } = viewer.session.scripts();
+  const { typescript, command } = viewer.session.createScripts();
   assertMatch(command, /--channel A:5V/);
   assert(!/generat/.test(typescript + command));
 });
@@ -120,7 +126,7 @@ Deno.test("the scripts of a file run, with names that a shell or a program could
   await session.open({ title: "Test", origin: { path }, captures });
   await session.command({ show: 1 });
   await session.command({ change: { maths: { P: { formula: `'${name}'^2`, unit: "W" } } } });
-  const scripts = session.scripts();
+  const scripts = session.createScripts();
 
   const logged = await runProgram(files, "file", scripts.typescript);
   assertEquals(logged.map(([own, { mean }]) => [own, mean]), [[name, 3], ["P", 9]]);

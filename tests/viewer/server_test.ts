@@ -37,9 +37,9 @@ Deno.test("requests without the token, or with a foreign Host or Origin, are ref
       assertEquals((await ask(url, path, { ...options, body })).status, 403);
     }
   }
-  assertEquals(session.frame().status, "stopped");
+  assertEquals(session.renderFrame().status, "stopped");
   assertEquals((await ask(url, "/command", { body, headers: { Origin: origin } })).status, 200);
-  assertEquals(session.frame().status, "running");
+  assertEquals(session.renderFrame().status, "running");
 });
 
 Deno.test("a malformed command is refused, and changes nothing", async () => {
@@ -74,7 +74,9 @@ Deno.test("an opened file is read by the usual readers, and is known by its own 
   const bad = await open("my samples.npz", "PK\x03\x04 and no more");
   assertEquals(bad.status, 400);
   assertMatch(bad.text, /^my samples\.npz: .*damaged/);
-  assertEquals(session.frame().title, "Test");
+  assertEquals(session.renderFrame().title, "Test");
+  const untimed = await open("levels.csv", "1\n2\n3\n");
+  assertMatch(untimed.text, /^levels\.csv.*`ps2000a view FILE --interval /);
 
   await writeCapture(files.path("a.sigmf-meta"), captureOf([own([1, 2, 3], { name: "x" })]));
   await open("a.sigmf-data", readFileSync(files.path("a.sigmf-data")), "&more");
@@ -82,7 +84,7 @@ Deno.test("an opened file is read by the usual readers, and is known by its own 
     (await open("../a.sigmf-meta", readFileSync(files.path("a.sigmf-meta")))).status,
     200,
   );
-  const { title, status, view } = session.frame(100);
+  const { title, status, view } = session.renderFrame(100);
   assertEquals([title, status, [...view.traces[0].max]], ["../a.sigmf-meta", "file", [1, 2, 3]]);
 
   await ask(url, "/command", { body: { change: { maths: { y: { formula: "2 * x" } } } } });

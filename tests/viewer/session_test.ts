@@ -2,8 +2,13 @@
 
 import { assert, assertAlmostEquals, assertEquals, assertMatch, assertRejects } from "@std/assert";
 import { captureOf } from "../../mod.ts";
-import { History } from "../../viewer/scene/history.ts";
-import { directionsFor, kindsFor, sourcesFor, widthsFor } from "../../viewer/state/offers.ts";
+import { History } from "../../viewer/view/history.ts";
+import {
+  listDirections,
+  listSources,
+  listTypes,
+  listWidthModes,
+} from "../../viewer/state/trigger_choices.ts";
 import { explainError } from "../../viewer/wording.ts";
 import { own } from "../support/own.ts";
 import { findCell, live } from "./support.ts";
@@ -47,7 +52,10 @@ Deno.test("a scope that was unplugged comes back with its generator off", async 
     await change({ generator: { on: true } });
     await act(action);
     driver.unplug();
-    assertEquals((await until(({ status }) => status === "lost")).state.generator.on, false);
+    assertEquals(
+      (await until(({ status }) => status === "disconnected")).state.generator.on,
+      false,
+    );
     await assertRejects(() => change({ generator: { on: true } }));
     await assertRejects(() => act("run"));
     driver.plugIn();
@@ -62,7 +70,7 @@ Deno.test("Single waits for a true trigger, also across a change of the generato
   await using viewer = await live({ inputs: { A: "generator" } });
   await viewer.change({ trigger: { first: { level: 0.5 } } });
   await viewer.act("single");
-  assertEquals(viewer.session.frame().status, "waiting");
+  assertEquals(viewer.session.renderFrame().status, "waiting");
   await viewer.change({ generator: { on: true } });
   const { view } = await viewer.until(({ status }) => status === "stopped");
   assertAlmostEquals(Math.max(...view.traces[0].max), 1, 0.05);
@@ -75,17 +83,28 @@ Deno.test("refusals are in the viewer's words, and leave the scope running as it
   for (
     const [change, words] of [
       [{ trigger: { first: { level: 1000 } } }, /^The trigger's level is 1 kV, but A sees only/],
-      [{ channels: { A: { offset: 1 } } }, /has no offset\. Leave out channel A's offset/],
+      [{ channels: { A: { offset: 1 } } }, /has no offset\. Leave out channel A's input offset/],
       [{ channels: { A: { on: false } } }, /^One input must stay on/],
       [{ digital: { on: true, threshold: 9 } }, /^The digital threshold is 9 V/],
       [{ generator: { on: true, offset: 2 } }, /clips/],
       [{ generator: { on: true, frequency: 1e9 } }, /^The generator's frequency is 1 GHz/],
-      [{ trigger: { first: { kind: "runt", lower: 2 } } }, /^The trigger's lower level must be/],
+      [{ trigger: { first: { type: "runt", lower: 2 } } }, /^The trigger's lower level must be/],
       [
-        { trigger: { first: { kind: "pulse", time: 1e-12 } } },
+        { trigger: { first: { type: "pulse", time: 1e-12 } } },
         /longer than 1 ps\. Use a faster timebase/,
       ],
       [{ trigger: { hysteresis: 50 } }, /^The trigger's hysteresis/],
+      [{ trigger: { operator: "all", second: { level: 99 } } }, /^The second condition's level is/],
+      [
+        { trigger: { second: { time: -1 } } },
+        /^The second condition's time must be greater than 0/,
+      ],
+      [{ trigger: { delay: -1 } }, /^The trigger's delay must be 0 or more/],
+      [{ channels: { B: { probe: 0 } } }, /^Channel B's probe must be from/],
+      [{ timebase: { perDivision: 0 } }, /^The timebase must be from/],
+      [{ generator: { peakToPeak: -1 } }, /^The generator's peak to peak must be 0 or more/],
+      [{ mask: { volts: -1 } }, /^The mask's level tolerance must be 0 or more/],
+      [{ spectrum: { from: 10, to: 5 } }, /^The spectrum's start must be below its end/],
     ]
   ) {
     const text = await refusalOf(viewer, change);
@@ -93,7 +112,7 @@ Deno.test("refusals are in the viewer's words, and leave the scope running as it
     assert(!/[a-z]{2}[A-Z][a-z]|\w\.[a-z]|`/.test(text), text);
     assertEquals(viewer.session.state, before);
   }
-  const { count } = viewer.session.frame().history;
+  const { count } = viewer.session.renderFrame().history;
   await viewer.until(({ history }) => history.count > count);
 });
 
@@ -104,17 +123,34 @@ Deno.test("each model takes every kind, direction and width that its panel offer
     const set = (first) => viewer.change({ trigger: { first } });
     const condition = () => session.state.trigger.first;
     await viewer.change({ digital: { on: session.info.digitalPorts > 0 } });
-    for (const kind of kindsFor(session.state, session.info)) {
-      await set({ kind });
-      for (const source of sourcesFor(condition(), session.state, session.info).slice(0, 2)) {
-        for (const direction of directionsFor(condition(), session.info)) {
+    for (const type of listTypes(session.state, session.info)) {
+      await set({ type });
+      for (const source of listSources(type, session.state, session.info).slice(0, 2)) {
+        for (const direction of listDirections(type, session.info)) {
           await set({ source, direction });
-          for (const width of widthsFor(condition(), session.info)) await set({ width });
-          assertEquals([condition().kind, condition().direction], [kind, direction]);
+          for (const width of listWidthModes(condition(), session.info)) await set({ width });
+          assertEquals([condition().type, condition().direction], [type, direction]);
         }
       }
     }
   }
+});
+
+Deno.test("a 2204A is offered only the timed triggers that it has", async () => {
+  await using viewer = await live({ model: "2204A" });
+  const { state, info } = viewer.session;
+  assertEquals(listTypes(state, info), ["edge", "level", "window", "pulse", "dropout"]);
+  assertEquals(listDirections("pulse", info), ["either"]);
+  const widths = (type, direction) => listWidthModes({ type, direction }, info);
+  assertEquals(widths("pulse", "either"), ["longerThan"]);
+  assertEquals(widths("window", "inside"), ["any", "longerThan"]);
+  assertEquals(widths("window", "enter"), ["any"]);
+});
+
+Deno.test("a refused change has the path of its field", async () => {
+  await using viewer = await live();
+  const error = await assertRejects(() => viewer.change({ channels: { B: { probe: 0 } } }));
+  assertEquals([error.path, error.value], [["channels", "B", "probe"], 0]);
 });
 
 Deno.test("the trigger follows its channel", async () => {
@@ -125,9 +161,9 @@ Deno.test("the trigger follows its channel", async () => {
   assertEquals(trigger().level, 0.9);
   await viewer.change({ channels: { A: { on: false }, B: { on: true } } });
   assertEquals(trigger().source, "B");
-  await viewer.change({ digital: { on: true }, trigger: { first: { kind: "pattern" } } });
+  await viewer.change({ digital: { on: true }, trigger: { first: { type: "pattern" } } });
   await viewer.change({ digital: { on: false } });
-  assertEquals([trigger().kind, trigger().source], ["edge", "B"]);
+  assertEquals([trigger().type, trigger().source], ["edge", "B"]);
 });
 
 Deno.test("Auto locks on 1 Hz, and runs freely with no signal", async () => {
@@ -137,10 +173,10 @@ Deno.test("Auto locks on 1 Hz, and runs freely with no signal", async () => {
     await viewer.change({ timebase: { perDivision, samples: 500 } });
     await viewer.act("run");
     await viewer.until(({ status, view }) => status === "running" && view);
-    const { history } = viewer.session.stage;
-    const first = history.shots.length;
+    const { history } = viewer.session.display;
+    const first = history.entries.length;
     await viewer.until(({ history }) => history.count >= first + 8);
-    for (const { capture } of history.shots.slice(-4)) {
+    for (const { capture } of history.entries.slice(-4)) {
       const volts = capture.channels.A.between(-perDivision / 10, perDivision / 10).volts();
       assertEquals([Math.round(volts[0]), Math.round(volts.at(-1))], [-1, 1]);
     }
@@ -159,14 +195,14 @@ Deno.test("a stopped capture follows the range and the timebase", async () => {
     channels: { A: { range: 1 } },
     timebase: { perDivision: 1e-4, position: 0.2 },
   });
-  const { span, traces: [{ base }], samples } = viewer.view();
-  assertEquals([span, base.perDivision, samples], [[-2e-4, 8e-4], 0.2, 5001]);
+  const { span, traces: [{ baseScale }], samples } = viewer.view();
+  assertEquals([span, baseScale.perDivision, samples], [[-2e-4, 8e-4], 0.2, 5001]);
 });
 
 Deno.test("auto range goes down to a small signal, and up when it clips", async () => {
   const sine = (peakToPeak) => ({ shape: "sine", frequency: 1e3, peakToPeak });
   await using viewer = await live({ inputs: { A: sine(0.6) } });
-  await viewer.change({ channels: { A: { auto: true } } });
+  await viewer.change({ channels: { A: { autoRange: true } } });
   await viewer.act("run");
   await viewer.until(({ state }) => state.channels.A.range === 0.5);
   viewer.driver.setInput("A", sine(14));
@@ -194,7 +230,7 @@ Deno.test("auto set-up keeps a probe, and says so when there is no signal", asyn
 
   await using silent = await live({ inputs: { A: 0, B: 0 }, realTime: false });
   assertMatch((await assertRejects(() => silent.act("autoSetup"))).message, /no signal on A or B/);
-  assertEquals(silent.session.frame().status, "stopped");
+  assertEquals(silent.session.renderFrame().status, "stopped");
 });
 
 Deno.test("a rolling trace ends at 0, and has a gap where its stream was started again", async () => {
@@ -240,36 +276,36 @@ Deno.test("a mask counts every capture, and persistence keeps one that differed"
     await viewer.single();
   }
   const assertRows = () => {
-    const { persisted, traces: [{ density: { shades, rows, limits } }] } = viewer.view();
+    const { persistenceCount, traces: [{ persistence: { shades, rows, limits } }] } = viewer.view();
     const lit = [...shades.subarray(500 * rows, 501 * rows).entries()].filter(([, shade]) => shade);
     // 240 rows span 10 V, of which those from 0 V up are sent. 0.2 V reads as 5 steps of 39 mV.
-    assertEquals([persisted, lit.map(([row]) => row)], [5, [0, 4, 60]]);
+    assertEquals([persistenceCount, lit.map(([row]) => row)], [5, [0, 4, 60]]);
     assertEquals([limits[0], limits[1].toFixed(2)], [0, "2.54"]);
     assert(lit[0][1] > lit[2][1]);
   };
   assertRows();
   await viewer.change({ span: [0, 1e-3] });
   assertRows();
-  const { history, view: { mask } } = viewer.session.frame(100);
+  const { history, view: { mask } } = viewer.session.renderFrame(100);
   assertEquals([mask.tested, mask.failed, mask.failure, history.failures], [4, 1, undefined, [2]]);
   await viewer.act("showFailure");
   assertMatch(viewer.view().mask.failure.text, /outside its mask/);
   await viewer.act("clearPersistence");
-  assertEquals([viewer.view().persisted, viewer.view().mask.failed], [0, 1]);
-  await viewer.act("resetCount");
+  assertEquals([viewer.view().persistenceCount, viewer.view().mask.failed], [0, 1]);
+  await viewer.act("resetMaskCounts");
   assertEquals(viewer.view().mask.tested, 0);
 });
 
 Deno.test("a file takes the screen until Run, and leaves the scope's view as it was", async () => {
   await using viewer = await live();
   await viewer.single();
-  await viewer.change({ span: [0, 1e-3], looks: { A: { label: "in" } } });
+  await viewer.change({ span: [0, 1e-3], appearance: { A: { label: "in" } } });
   const before = viewer.session.state;
   const captures = [captureOf([own([1, 2, 3])])];
   await viewer.session.open({ title: "a.npz", origin: { path: "a.npz" }, captures });
-  assertEquals([viewer.view().span, viewer.session.state.looks], [[0, 2e-6], {}]);
+  assertEquals([viewer.view().span, viewer.session.state.appearance], [[0, 2e-6], {}]);
   await viewer.single();
-  const { title, state, history } = viewer.session.frame();
+  const { title, state, history } = viewer.session.renderFrame();
   assertEquals([title, state, history.count], ["Test", before, 2]);
 });
 
@@ -285,21 +321,21 @@ Deno.test("a mask that cannot be made stays off", async () => {
 Deno.test("the history is bounded, and failures outlast the captures that passed", () => {
   const history = new History();
   const small = captureOf([own([1, 2])]);
-  for (let i = 0; i < 700; i++) history.add({ capture: small, failed: i === 3, number: i });
-  assertEquals([history.shots.length, history.shots[0].number, history.shown.number], [
+  for (let i = 0; i < 700; i++) history.add({ capture: small, failedMask: i === 3, number: i });
+  assertEquals([history.entries.length, history.entries[0].number, history.current.number], [
     500,
     3,
     699,
   ]);
   const large = { length: 2 ** 24, waveforms: [0, 0, 0] };
   history.add({ capture: large });
-  assertEquals([history.shots.length, history.shown.capture], [1, large]);
+  assertEquals([history.entries.length, history.current.capture], [1, large]);
 });
 
 const sineAt = (degrees) => (time) => Math.sin(2 * Math.PI * (1e3 * time + degrees / 360));
 const COMPARING = {
   channels: { A: { range: 2 }, B: { on: true, range: 2 } },
-  measurements: { statistics: true, figures: { phase: true, delay: true } },
+  measurements: { statistics: true, selected: { phase: true, delay: true } },
 };
 
 Deno.test("the statistics of an inverted signal stay near half a period, and not near 0", async () => {
@@ -321,7 +357,7 @@ Deno.test("phases against different channels are not averaged together", async (
   await viewer.change(COMPARING);
   await viewer.change({ channels: { C: { on: true, range: 2 } } });
   await viewer.single();
-  await viewer.change({ looks: { A: { hidden: true } } });
+  await viewer.change({ appearance: { A: { hidden: true } } });
   const view = await viewer.single();
   assertAlmostEquals(parseFloat(findCell(view, "C", "Phase").statistics.mean), -60, 0.5);
   assertEquals(findCell(view, "B", "Phase").statistics.mean, "–");

@@ -33,17 +33,21 @@ function driven(session) {
   const change = (change) => session.command({ change });
   const act = (action) => session.command({ action });
   const until = async (reached) => {
-    for (const began = Date.now(); Date.now() - began < 30_000; await session.revisions.next(100)) {
-      const frame = session.frame(1000);
+    for (
+      const began = Date.now();
+      Date.now() - began < 30_000;
+      await session.revisions.waitForNext(100)
+    ) {
+      const frame = session.renderFrame(1000);
       if (reached(frame)) return frame;
     }
-    throw new Error(`Never ${reached}. The status is ${session.frame().status}.`);
+    throw new Error(`Never ${reached}. The status is ${session.renderFrame().status}.`);
   };
   const single = async () => {
     await act("single");
     return (await until(({ status }) => status === "stopped")).view;
   };
-  const view = (columns = 1000) => session.frame(columns).view;
+  const view = (columns = 1000) => session.renderFrame(columns).view;
   return {
     session,
     change,
@@ -51,8 +55,8 @@ function driven(session) {
     until,
     single,
     view,
-    frame: (columns) => session.frame(columns),
-    capture: () => session.stage.scene.capture,
+    frame: (columns) => session.renderFrame(columns),
+    capture: () => session.display.displayed.capture,
     [Symbol.asyncDispose]: () => session.close(),
   };
 }
@@ -74,6 +78,6 @@ export async function opened(...captures) {
 }
 
 /** The cell of the table of measurements. */
-export function findCell({ figures: { headings, rows } }, name, heading) {
-  return rows.find((row) => row.name === name).figures[headings.indexOf(heading)];
+export function findCell({ measurements: { headings, rows } }, name, heading) {
+  return rows.find((row) => row.name === name).cells[headings.indexOf(heading)];
 }

@@ -1,57 +1,71 @@
-/** What the server answers, once a request has been let in. */
+/** The server's routes. server.ts has already checked each request's token and origin. */
 
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { checkObject, requireInteger, requireOneOf } from "../../internal/check.ts";
-import { invalidArgument } from "../../internal/errors.ts";
 import { SINGLE_FILE_EXTENSIONS } from "../../formats/table.ts";
 import { encodePieces } from "../../formats/write_capture.ts";
+import { checkObject, requireInteger, requireOneOf } from "../../internal/check.ts";
+import { invalidArgument } from "../../internal/errors.ts";
+import { msg } from "../../internal/message.ts";
 import { captureOf } from "../../signal/own.ts";
 import { HTML, SCRIPT, STYLE } from "../page.generated.ts";
-import { type Command, type FrameReply, type FrameRequest, MASK_FILE } from "../protocol.ts";
-import { controlsOf } from "../scene/buses.ts";
-import { framesCsv } from "../scene/frames.ts";
+import {
+  type Command,
+  type FrameReply,
+  type FrameRequest,
+  MASK_FILE,
+  MAX_COLUMNS,
+} from "../protocol.ts";
 import type { Session } from "../session.ts";
+import { describeBus } from "../view/buses.ts";
+import { encodeFramesAsCsv } from "../view/decoding.ts";
 import { pack } from "../wire.ts";
-import { bodyOf, send, sendFile } from "./replies.ts";
-import type { Uploads } from "./uploads.ts";
-import { msg } from "../../internal/message.ts";
+import { readJson, send, sendDownload } from "./messages.ts";
+import type { UploadStore } from "./uploads.ts";
 
 const LONG_POLL_MS = 1000;
-const MOST_COLUMNS = 8192;
 
-/** The next frame, or null if nothing has changed for a while. */
-async function frameOf(session: Session, request: FrameRequest): Promise<FrameReply | null> {
-  checkObject("The request", request, ["after", "columns"]);
-  const columns = requireInteger("columns", request.columns, 1, MOST_COLUMNS);
-  const { revisions } = session;
-  if (request.after === revisions.current) await revisions.next(LONG_POLL_MS);
-  return request.after === revisions.current ? null : session.frame(columns);
+interface Download {
+  readonly name: string;
+  readonly pieces: Iterable<Uint8Array>;
 }
 
-/** The file that `what` names: "frames", "mask", or the extension of a capture's format. */
-async function fileOf({ stage, bus, state }: Session, what: string | null) {
-  const scene = stage.needScene();
+/** Returns the next display frame, or null if nothing changes during one long poll. */
+async function pollFrame(session: Session, request: FrameRequest): Promise<FrameReply | null> {
+  checkObject(msg`The request`, request, ["after", "columns"]);
+  const columns = requireInteger("columns", request.columns, 1, MAX_COLUMNS);
+  const { revisions } = session;
+  if (request.after === revisions.current) await revisions.waitForNext(LONG_POLL_MS);
+  return request.after === revisions.current ? null : session.renderFrame(columns);
+}
+
+/** Prepares "frames", "mask", or the capture in the format of an extension. */
+async function createDownload(session: Session, what: string | null): Promise<Download> {
+  const { display, bus, state } = session;
+  const displayed = display.requireDisplayed();
   if (what === "frames") {
-    if (!bus) throw invalidArgument("Nothing is decoded. Choose a protocol first.");
-    return { name: "frames.csv", pieces: framesCsv(scene, bus, state) };
+    if (!bus) throw invalidArgument("Nothing is decoded.", { remedy: "Choose a protocol first." });
+    return { name: "frames.csv", pieces: encodeFramesAsCsv(displayed, bus, state) };
   }
   if (what === "mask") {
-    if (!stage.mask) throw invalidArgument("There is no mask. Make one first.");
-    return { name: MASK_FILE, pieces: await encodePieces(".npz", captureOf([stage.mask.golden])) };
+    if (!display.mask) throw invalidArgument("There is no mask.", { remedy: "Make one first." });
+    const golden = captureOf([display.mask.golden]);
+    return { name: MASK_FILE, pieces: await encodePieces(".npz", golden) };
   }
-  return {
-    name: `capture${what}`,
-    pieces: await encodePieces(
-      requireOneOf(msg`The format`, what, SINGLE_FILE_EXTENSIONS),
-      scene.capture,
-    ),
-  };
+  const extension = requireOneOf("format", what, SINGLE_FILE_EXTENSIONS);
+  return { name: `capture${extension}`, pieces: await encodePieces(extension, displayed.capture) };
+}
+
+/** Encodes only the first piece, which throws if the writer refuses the content. */
+function checkDownload({ pieces }: Download): void {
+  const iterator = pieces[Symbol.iterator]();
+  iterator.next();
+  iterator.return?.();
 }
 
 /** Answers one request. */
-export async function answer(
+export async function route(
   session: Session,
-  uploads: Uploads,
+  uploads: UploadStore,
   { pathname, searchParams }: URL,
   request: IncomingMessage,
   response: ServerResponse,
@@ -63,25 +77,27 @@ export async function answer(
       return send(response, 200, "text/html", page);
     }
     case "GET /setup": {
-      const buses = session.buses.map(controlsOf);
+      const buses = session.buses.map(describeBus);
       return reply({ info: session.info, buses, formats: SINGLE_FILE_EXTENSIONS });
     }
     case "POST /frame":
-      return reply(await frameOf(session, await bodyOf(request) as FrameRequest));
+      return reply(await pollFrame(session, await readJson(request) as FrameRequest));
     case "POST /command":
-      await session.command(await bodyOf(request) as Command);
+      await session.command(await readJson(request) as Command);
       return reply({ version: session.version, state: session.state });
     case "GET /scripts":
-      return reply(session.scripts());
+      return reply(session.createScripts());
     case "GET /save": {
-      const { name, pieces } = await fileOf(session, searchParams.get("what"));
-      if (!searchParams.has("check")) return await sendFile(response, name, pieces);
-      // A browser shows no reason for a download that fails, so the page asks first.
-      for (const _ of pieces) break;
-      return reply({ name });
+      const download = await createDownload(session, searchParams.get("what"));
+      if (!searchParams.has("check")) {
+        return await sendDownload(response, download.name, download.pieces);
+      }
+      // A browser shows no reason for a download that fails, so the page checks first.
+      checkDownload(download);
+      return reply({ name: download.name });
     }
     case "POST /open":
-      await uploads.take(searchParams.get("name") ?? "", request, searchParams.has("more"));
+      await uploads.receive(searchParams.get("name") ?? "", request, searchParams.has("more"));
       return reply({});
     default:
       return send(response, 404, "text/plain", "There is no such page.");

@@ -1,92 +1,118 @@
-/** Files that a page opens. They go to a temporary folder, so that a large one needs no memory. */
+/**
+ * Files that are opened in the page. Each is copied to its own temporary folder, so that a large one
+ * can be read on demand. The folder is removed once nothing displays its samples.
+ */
 
 import { mkdtemp, open, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { invalidArgument, PicoError } from "../../internal/errors.ts";
+import { addAbortSignal, type Readable } from "node:stream";
 import { fileError } from "../../formats/io/errors.ts";
+import { InputFile } from "../../formats/io/input_file.ts";
 import { printable } from "../../formats/names.ts";
-import type { History } from "../scene/history.ts";
+import { readCaptures } from "../../formats/read_capture.ts";
+import { createError, invalidArgument } from "../../internal/errors.ts";
 import type { Session } from "../session.ts";
+import type { History } from "../view/history.ts";
 
-const MOST_BYTES = 2 ** 33;
-const LONGEST_NAME = 255;
-/** Of a file's name, only the extension reaches the disk. */
-const STEM = "opened";
+const MAX_UPLOAD_BYTES = 2 ** 33;
+const MAX_NAME_CHARACTERS = 255;
+const EXTENSION = /\.[\w-]{1,12}$/;
 
-async function store(path: string, body: AsyncIterable<Uint8Array>): Promise<void> {
+/** The name of every copy. Of the name that the page gives, only the extension reaches the disk. */
+const COPY_STEM = "opened";
+
+async function writeCopy(path: string, body: Readable, signal: AbortSignal): Promise<void> {
   const file = await open(path, "w");
-  let size = 0;
+  let byteCount = 0;
   try {
-    for await (const piece of body) {
-      size += piece.length;
-      if (size <= MOST_BYTES) await file.writeFile(piece);
+    signal.throwIfAborted();
+    // A body that is too long is still read to its end, so that the page receives the refusal.
+    for await (const chunk of addAbortSignal(signal, body)) {
+      byteCount += chunk.length;
+      if (byteCount <= MAX_UPLOAD_BYTES) await file.writeFile(chunk);
     }
   } finally {
     await file.close();
   }
-  if (size <= MOST_BYTES) return;
-  throw new PicoError("TOO_LARGE", "The page opens up to 8 GiB. Run `ps2000a view FILE` instead.");
+  if (byteCount <= MAX_UPLOAD_BYTES) return;
+  throw createError("TOO_LARGE", "The page opens files of up to 8 GiB.", {
+    remedy: "Run `ps2000a view FILE` instead.",
+  });
 }
 
-/** The folders of one viewer. */
-export class Uploads {
+/** The temporary folders of one server. */
+export class UploadStore {
   readonly #session: Session;
-  /** The captures in each folder, which are read from it as they are shown. */
+  /** Each folder, with the history that reads from it once it has been opened. */
   readonly #folders = new Map<string, History | undefined>();
-  /** The folder that has the data of a SigMF recording, and waits for its description. */
-  #waiting: string | undefined;
+  /** The folder that has the dataset of a SigMF recording, and awaits its metadata. */
+  #incompleteFolder: string | undefined;
+  readonly #inProgress = new Set<Promise<void>>();
+  readonly #closing = new AbortController();
 
   constructor(session: Session) {
     this.#session = session;
   }
 
-  /** Takes a file, and shows it unless `more` is to follow. */
-  async take(given: string, body: AsyncIterable<Uint8Array>, more: boolean): Promise<void> {
-    const name = printable(given).slice(-LONGEST_NAME);
+  /** Stores a file and shows it. If `hasMore`, it waits instead for the file that goes with it. */
+  async receive(givenName: string, body: Readable, hasMore: boolean): Promise<void> {
+    this.#closing.signal.throwIfAborted();
+    const name = printable(givenName).slice(-MAX_NAME_CHARACTERS);
     if (name === "") throw invalidArgument("The file needs a name.");
-    const extension = /\.[\w-]{1,12}$/.exec(name)?.[0] ?? "";
-    let folder = this.#waiting;
-    this.#waiting = undefined;
+    const upload = this.#store(name, body, hasMore);
+    this.#inProgress.add(upload);
     try {
-      folder ??= await mkdtemp(join(tmpdir(), "ps2000a-view-"));
-      this.#folders.set(folder, undefined);
-      const path = join(folder, STEM + extension);
-      await store(path, body);
-      if (more) this.#waiting = folder;
-      else await this.#show(name, path, folder);
-    } catch (cause) {
-      if (folder) await this.#remove(folder);
-      const error = fileError("write", "a temporary copy of the file", cause);
-      if (!(error instanceof PicoError) || !folder) throw error;
-      const stem = name.slice(0, name.length - extension.length);
-      throw new PicoError("BAD_FILE", error.message.replaceAll(join(folder, STEM), () => stem));
+      await upload;
+    } finally {
+      this.#inProgress.delete(upload);
     }
   }
 
-  /** Removes every folder. */
+  /** Aborts the uploads in progress, and removes every folder. */
   async close(): Promise<void> {
+    this.#closing.abort();
+    // An upload may still be creating its folder, and Windows cannot remove a file that is open.
+    await Promise.allSettled(this.#inProgress);
     for (const folder of this.#folders.keys()) await this.#remove(folder);
   }
 
-  async #show(name: string, path: string, folder: string): Promise<void> {
-    const { readCaptures } = await import("../../formats/read_capture.ts");
-    await this.#session.open({
-      title: name,
-      origin: { path: name },
-      captures: await readCaptures(path),
-    });
-    const { history, reference, mask } = this.#session.stage;
-    this.#folders.set(folder, history);
-    // A mask's good capture may be in any of them.
-    if (mask) return;
-    for (const [other, held] of this.#folders) {
-      if (held && held !== history && held !== reference?.history) await this.#remove(other);
+  async #store(name: string, body: Readable, hasMore: boolean): Promise<void> {
+    let folder = this.#incompleteFolder;
+    this.#incompleteFolder = undefined;
+    try {
+      folder ??= await mkdtemp(join(tmpdir(), "ps2000a-view-"));
+      this.#folders.set(folder, undefined);
+      const path = join(folder, COPY_STEM + (EXTENSION.exec(name)?.[0] ?? ""));
+      await writeCopy(path, body, this.#closing.signal);
+      if (hasMore) this.#incompleteFolder = folder;
+      else await this.#show(name, path, folder);
+    } catch (error) {
+      if (folder) await this.#remove(folder);
+      throw fileError("write", `a temporary copy of ${name}`, error);
     }
   }
 
+  async #show(name: string, path: string, folder: string): Promise<void> {
+    const captures = await InputFile.useAsync(path, (file) => readCaptures(file), name);
+    await this.#session.open({ title: name, origin: { path: name }, captures });
+    this.#folders.set(folder, this.#session.display.history);
+    await this.#removeUnused();
+  }
+
+  async #removeUnused(): Promise<void> {
+    const { history, reference, mask } = this.#session.display;
+    // The mask's golden waveform may be in any of the folders.
+    if (mask) return;
+    for (const [folder, reader] of this.#folders) {
+      const isUnused = reader && reader !== history && reader !== reference?.history;
+      if (isUnused) await this.#remove(folder);
+    }
+  }
+
+  /** A folder that cannot be removed stays listed, so that `close` tries it again. */
   async #remove(folder: string): Promise<void> {
-    this.#folders.delete(folder);
-    await rm(folder, { recursive: true, force: true }).catch(() => {});
+    const removal = rm(folder, { recursive: true, force: true });
+    await removal.then(() => this.#folders.delete(folder), () => {});
   }
 }

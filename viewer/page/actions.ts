@@ -1,113 +1,142 @@
-/** What a button, a key or the pointer does to the view. */
+/** The operations on the view that buttons, keys and the pointer have in common. */
 
 import { computed } from "@preact/signals";
 import type { TraceView } from "../protocol.ts";
-import { DIVISIONS, roundStep, roundTo, shownScale } from "../state/scale.ts";
-import { lookOf, type Span } from "../state/state.ts";
 import {
-  act,
+  clamp,
+  DIVISIONS,
+  type Interval,
+  roundToResolution,
+  roundUpTo125,
+  zoomScale,
+} from "../state/scale.ts";
+import { getAppearance, MAX_ZOOM_STEPS } from "../state/state.ts";
+import {
   change,
-  glide,
+  changeCoalesced,
   historyIndex,
-  isLive,
   isRunning,
-  outline,
+  perform,
+  sessionSummary,
   showCapture,
+  showsScope,
   state,
   view,
-} from "./link/store.ts";
+} from "./client/store.ts";
 
-export const FASTEST = 5e-9, SLOWEST = 50;
-/** Zoom ends at this many samples on the screen, or where a double runs out of digits. */
-const FEWEST_SAMPLES = 4;
-const FINEST_SHARE = 1e-12;
-const MOST_ZOOM = 30;
+/** The fastest timebase that is offered. */
+export const MIN_SECONDS_PER_DIVISION = 5e-9;
+
+/** The slowest timebase that is offered. */
+export const MAX_SECONDS_PER_DIVISION = 50;
+
+const MIN_VISIBLE_SAMPLES = 4;
+
+/** A zoom narrower than this fraction of the times themselves would exhaust a double's digits. */
+const MIN_RELATIVE_DURATION = 1e-12;
+
+/** A zoom this close to the full span is no zoom. */
+const FULL_SPAN_TOLERANCE = 1e-9;
 
 /** The channel that has the left axis. */
-export const selected = computed(() => {
+export const selectedTrace = computed(() => {
   const traces = view.value?.traces ?? [];
   return traces.find(({ name }) => name === state.value.display.selected) ?? traces.at(0);
 });
 
-/** The times on the screen, with a zoom that is still on its way. */
-export function currentSpan(): Span {
-  return state.peek().span ?? view.peek()?.whole ?? [0, 1];
+function getFullSpan(): Interval {
+  return view.peek()?.fullSpan ?? [0, 1];
 }
 
-/** Shows these times, as far as they are within the whole. */
-export function showSpan(from: number, length: number): void {
-  const [first, last] = view.peek()?.whole ?? [0, 1];
-  if (length >= (last - first) * (1 - 1e-9)) return glide({ span: null });
-  const start = Math.max(first, Math.min(last - length, from));
-  glide({ span: [start, start + length] });
+/** Returns the times on the screen, including a zoom that the server has yet to confirm. */
+export function getCurrentSpan(): Interval {
+  return state.peek().span ?? getFullSpan();
 }
 
-/** Zooms in by `factor`, and keeps the time that is at this share of the screen in its place. */
-export function zoomTime(factor: number, share = 0.5): void {
-  const shown = view.peek();
-  if (!shown) return;
-  const [from, to] = currentSpan();
-  const least = Math.max(
-    shown.even ? FEWEST_SAMPLES * shown.sampleInterval : 0,
-    FINEST_SHARE * Math.max(...shown.whole.map(Math.abs)),
+/** Zooms to `duration` seconds from `from`, moved if necessary to lie within the full span. */
+export function showSpan(from: number, duration: number): void {
+  const [first, last] = getFullSpan();
+  if (duration >= (last - first) * (1 - FULL_SPAN_TOLERANCE)) {
+    return changeCoalesced({ span: null });
+  }
+  const start = clamp(from, first, last - duration);
+  changeCoalesced({ span: [start, start + duration] });
+}
+
+/** Zooms in by `factor`. The time at the fraction `anchor` of the screen stays in place. */
+export function zoomTime(factor: number, anchor = 0.5): void {
+  const current = view.peek();
+  if (!current) return;
+  const [from, to] = getCurrentSpan();
+  const duration = to - from;
+  const minDuration = Math.max(
+    current.hasSampleRate ? MIN_VISIBLE_SAMPLES * current.sampleInterval : 0,
+    MIN_RELATIVE_DURATION * Math.max(...current.fullSpan.map(Math.abs)),
   );
-  const length = Math.max(Math.min(least, to - from), (to - from) / factor);
-  showSpan(from + share * (to - from - length), length);
+  const nextDuration = Math.max(Math.min(minDuration, duration), duration / factor);
+  showSpan(from + anchor * (duration - nextDuration), nextDuration);
 }
 
-/** Moves the view by a share of its width. */
-export function pan(share: number): void {
-  const [from, to] = currentSpan();
-  showSpan(from + share * (to - from), to - from);
+/** Moves the zoom later by a fraction of its width. */
+export function pan(fraction: number): void {
+  const [from, to] = getCurrentSpan();
+  showSpan(from + fraction * (to - from), to - from);
 }
 
-/** Magnifies a channel by steps of 1, 2 and 5, about a height in divisions from the middle. */
-export function zoomLevels(trace: TraceView | undefined, steps: number, height = 0): void {
+/** Magnifies a trace by 1-2-5 steps. The level `anchor` divisions above the middle stays in place. */
+export function zoomVertically(trace: TraceView | undefined, steps: number, anchor = 0): void {
   if (!trace) return;
-  const look = lookOf(state.peek(), trace.name);
-  const zoom = Math.max(-MOST_ZOOM, Math.min(MOST_ZOOM, (look.zoom ?? 0) + steps));
-  const before = shownScale(trace.base, look);
-  const { perDivision } = shownScale(trace.base, { zoom });
-  const kept = before.centre + height * before.perDivision;
-  const shift = roundTo(height - (kept - trace.base.centre) / perDivision, 0.01);
-  glide({ looks: { [trace.name]: { zoom, shift } } });
+  const { name, baseScale } = trace;
+  const appearance = getAppearance(state.peek(), name);
+  const zoom = clamp((appearance.zoom ?? 0) + steps, -MAX_ZOOM_STEPS, MAX_ZOOM_STEPS);
+  const previous = zoomScale(baseScale, appearance);
+  const anchorLevel = previous.centre + anchor * previous.perDivision;
+  const { perDivision } = zoomScale(baseScale, { zoom });
+  const shift = roundToResolution(anchor - (anchorLevel - baseScale.centre) / perDivision, 0.01);
+  changeCoalesced({ appearance: { [name]: { zoom, shift } } });
 }
 
 /** Undoes every zoom and shift. */
-export function showAll(): void {
-  const names = Object.keys(state.peek().looks);
-  const looks = Object.fromEntries(names.map((name) => [name, { zoom: null, shift: null }]));
-  change({ span: null, looks });
+export function resetZoom(): void {
+  const names = Object.keys(state.peek().appearance);
+  const appearance = Object.fromEntries(names.map((name) => [name, { zoom: null, shift: null }]));
+  change({ span: null, appearance });
 }
 
+/** Makes the timebase slower by 1-2-5 steps. */
 export function stepTimebase(steps: number): void {
-  if (!isLive.peek()) return;
-  const perDivision = roundStep(state.peek().timebase.perDivision, steps);
-  if (perDivision >= FASTEST && perDivision <= SLOWEST) glide({ timebase: { perDivision } });
+  if (!showsScope.peek()) return;
+  const perDivision = roundUpTo125(state.peek().timebase.perDivision, steps);
+  if (perDivision < MIN_SECONDS_PER_DIVISION || perDivision > MAX_SECONDS_PER_DIVISION) return;
+  changeCoalesced({ timebase: { perDivision } });
 }
 
+/** Shows a later capture of the history, or an earlier one if `steps` is negative. */
 export function stepHistory(steps: number): void {
-  const { count } = outline.peek().history;
   const index = historyIndex.peek() + steps;
-  if (index >= 0 && index < count) showCapture(index);
+  if (index >= 0 && index < sessionSummary.peek().history.count) showCapture(index);
 }
 
-export function runOrStop(): void {
-  act(isRunning.peek() ? "stop" : "run");
+/** Runs a stopped scope, and stops a running one. */
+export function toggleRun(): void {
+  perform(isRunning.peek() ? "stop" : "run");
 }
 
-/** Switches the time cursors. They come on where they can be seen. */
+/** Switches the time cursors. They appear at 30% and 70% of the screen. */
 export function setTimeCursors(on: boolean): void {
   if (!on) return change({ cursors: { time: false } });
-  const [from, to] = currentSpan();
-  const at = (share: number) => roundTo(from + share * (to - from), (to - from) / 100);
-  change({ cursors: { time: true, time1: at(0.3), time2: at(0.7) } });
+  const [from, to] = getCurrentSpan();
+  const timeAt = (fraction: number) =>
+    roundToResolution(from + fraction * (to - from), (to - from) / 100);
+  change({ cursors: { time: true, time1: timeAt(0.3), time2: timeAt(0.7) } });
 }
 
-/** The same for the level cursors, on a channel. */
-export function setLevelCursors(on: boolean, trace = selected.peek()): void {
+/** Switches the level cursors. They appear on `trace`, at 30% and 70% of the screen. */
+export function setLevelCursors(on: boolean, trace = selectedTrace.peek()): void {
   if (!on || !trace) return change({ cursors: { level: false } });
-  const { centre, perDivision } = shownScale(trace.base, lookOf(state.peek(), trace.name));
-  const at = (share: number) => roundTo(centre + share * DIVISIONS * perDivision, perDivision / 10);
-  change({ cursors: { level: true, channel: trace.name, level1: at(-0.2), level2: at(0.2) } });
+  const channel = trace.name;
+  const { centre, perDivision } = zoomScale(trace.baseScale, getAppearance(state.peek(), channel));
+  const levelAt = (fraction: number) =>
+    roundToResolution(centre + (fraction - 0.5) * DIVISIONS * perDivision, perDivision / 10);
+  change({ cursors: { level: true, channel, level1: levelAt(0.3), level2: levelAt(0.7) } });
 }

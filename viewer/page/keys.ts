@@ -1,46 +1,50 @@
-/** The keyboard. */
+/** The keyboard shortcuts. None of them changes the generator. */
 
 import {
   pan,
-  runOrStop,
-  selected,
+  resetZoom,
+  selectedTrace,
   setTimeCursors,
-  showAll,
   stepHistory,
   stepTimebase,
-  zoomLevels,
+  toggleRun,
   zoomTime,
+  zoomVertically,
 } from "./actions.ts";
+import { change, perform, setup, state } from "./client/store.ts";
 import { dialog } from "./header/dialog.tsx";
-import { act, change, setup, state } from "./link/store.ts";
 
-const PAN = 0.1;
+const PAN_FRACTION = 0.1;
 
-const withScope = (work: () => void) => () => {
-  if (setup.peek().info) work();
-};
-const sideways = (way: number) => () => state.peek().span ? pan(way * PAN) : stepHistory(way);
+function ifScopeExists(action: () => void): void {
+  if (setup.peek().info) action();
+}
+
+function panOrStepHistory(direction: 1 | -1): void {
+  if (state.peek().span) pan(direction * PAN_FRACTION);
+  else stepHistory(direction);
+}
 
 function togglePersistence(): void {
   const isOff = state.peek().display.persistence === "off";
   change({ display: { persistence: isOff ? "endless" : "off" } });
 }
 
-/** No key reaches the generator. */
-const KEYS: Readonly<Record<string, () => void>> = {
-  " ": withScope(runOrStop),
-  s: withScope(() => act("single")),
-  a: withScope(() => act("autoSetup")),
-  arrowleft: sideways(-1),
-  arrowright: sideways(1),
-  arrowup: () => zoomLevels(selected.peek(), 1),
-  arrowdown: () => zoomLevels(selected.peek(), -1),
+/** By `event.key` in lower case. */
+const SHORTCUTS: Readonly<Record<string, () => void>> = {
+  " ": () => ifScopeExists(toggleRun),
+  s: () => ifScopeExists(() => perform("single")),
+  a: () => ifScopeExists(() => perform("autoSetup")),
+  arrowleft: () => panOrStepHistory(-1),
+  arrowright: () => panOrStepHistory(1),
+  arrowup: () => zoomVertically(selectedTrace.peek(), 1),
+  arrowdown: () => zoomVertically(selectedTrace.peek(), -1),
   pageup: () => stepHistory(-1),
   pagedown: () => stepHistory(1),
   "+": () => zoomTime(2),
   "=": () => zoomTime(2),
   "-": () => zoomTime(1 / 2),
-  "0": showAll,
+  "0": resetZoom,
   "[": () => stepTimebase(-1),
   "]": () => stepTimebase(1),
   c: () => setTimeCursors(!state.peek().cursors.time),
@@ -49,26 +53,28 @@ const KEYS: Readonly<Record<string, () => void>> = {
   "?": () => dialog.value = "help",
 };
 
-/** Listens for the keys. */
+/** Installs the shortcuts. */
 export function listenToKeys(): void {
-  // A control that was clicked keeps the focus. Space must then stop the scope, and not switch that
-  // control, which may be the generator's. One that was reached with Tab takes its keys as usual.
+  // A clicked control keeps the focus. Space must then stop the scope, and not toggle that control,
+  // which may be the generator's. Only a control that was reached with Tab receives keys.
   let isTabbing = false;
   addEventListener("pointerdown", () => isTabbing = false, true);
-  // Any letter would otherwise choose again in a list, such as that of the generator's shapes.
+  // In a list that kept the focus, a letter would select another entry.
   addEventListener("change", ({ target }) => {
     if (!isTabbing && target instanceof HTMLSelectElement) target.blur();
   });
   addEventListener("keydown", (event) => {
     const target = event.target as HTMLElement;
     isTabbing ||= event.key === "Tab";
-    const isTaken = target.matches("input[type=text], input[type=search]") ||
+    const isForControl = target.matches("input[type=text], input[type=search]") ||
       (isTabbing && target.matches("button, input, select, summary"));
+    // Ctrl and Alt together are AltGr, which some layouts need for the brackets.
     const hasModifier = event.metaKey || event.ctrlKey !== event.altKey;
-    const work = KEYS[event.key.toLowerCase()];
-    if (!work || isTaken || hasModifier || dialog.peek()) return;
+    const shortcut = SHORTCUTS[event.key.toLowerCase()];
+    if (!shortcut || isForControl || hasModifier || dialog.peek()) return;
     event.preventDefault();
     target.blur();
-    if (!(event.repeat && event.key === " ")) work();
+    const isHeldSpace = event.repeat && event.key === " ";
+    if (!isHeldSpace) shortcut();
   });
 }

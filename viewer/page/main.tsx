@@ -1,6 +1,10 @@
 /// <reference lib="dom" />
 /// <reference lib="dom.iterable" />
-/** The page. */
+/**
+ * The viewer's page, in Preact. client/ mirrors the server's state and view in signals. Components
+ * and canvases read those signals, and so redraw when they change. A control never sets the state
+ * itself: it sends a patch to the server.
+ */
 
 import { render } from "preact";
 import { dialog } from "./header/dialog.tsx";
@@ -9,42 +13,50 @@ import { Header } from "./header/header.tsx";
 import { Help } from "./header/help.tsx";
 import { Script } from "./header/script.tsx";
 import { listenToKeys } from "./keys.ts";
-import { follow } from "./link/follow.ts";
-import { ended, inputs, outline, refusal, state, status, steady } from "./link/store.ts";
+import { pollServer } from "./client/poll.ts";
+import {
+  computedByValue,
+  errorMessage,
+  hasServerEnded,
+  inputs,
+  sessionSummary,
+  state,
+  status,
+} from "./client/store.ts";
 import { Panel } from "./panel/panel.tsx";
 import { SpectrumPlot } from "./plots/spectrum.tsx";
 import { XyPlot } from "./plots/xy.tsx";
-import { CursorReadings } from "./readouts/cursors.tsx";
-import { Figures } from "./readouts/figures.tsx";
-import { Frames } from "./readouts/frames.tsx";
-import { MaskCount } from "./readouts/mask.tsx";
+import { CursorsReadout } from "./readouts/cursors.tsx";
+import { MeasurementsReadout } from "./readouts/measurements.tsx";
+import { FramesReadout } from "./readouts/frames.tsx";
+import { MaskReadout } from "./readouts/mask.tsx";
 import { Legend } from "./screen/legend.tsx";
 import { Overview } from "./screen/overview.tsx";
 import { Screen } from "./screen/screen.tsx";
 
-const problem = steady(() => {
-  if (ended.value) {
+const problem = computedByValue(() => {
+  if (hasServerEnded.value) {
     return "The viewer has ended. Start `ps2000a view` again, and open its new address.";
   }
-  return refusal.value ?? outline.value.problem;
+  return errorMessage.value ?? sessionSummary.value.problem;
 });
-const isReady = steady(() => outline.value.title !== "");
-const panes = steady(() => {
+const isReady = computedByValue(() => sessionSummary.value.title !== "");
+const panes = computedByValue(() => {
   const hasChannels = inputs.value.some(({ kind }) => kind !== "line");
   const { spectrum, xy } = state.value;
   return { spectrum: hasChannels && spectrum.on, xy: hasChannels && xy.on };
 });
 
-function Problem() {
+function ProblemBanner() {
   if (!problem.value) return null;
   return (
     <div id="problem" role="alert">
       <span>{problem.value}</span>
-      {refusal.value && (
+      {errorMessage.value && (
         <button
           type="button"
           class="link"
-          onClick={() => refusal.value = undefined}
+          onClick={() => errorMessage.value = undefined}
         >
           Dismiss
         </button>
@@ -56,25 +68,28 @@ function Problem() {
 function Display() {
   const { spectrum, xy } = panes.value;
   return (
-    <div id="display" class={ended.value || status.value === "lost" ? "stale" : ""}>
+    <div
+      id="display"
+      class={hasServerEnded.value || status.value === "disconnected" ? "stale" : ""}
+    >
       <Legend />
       <Overview />
       <Screen />
       {(spectrum || xy) && <div id="panes">{spectrum && <SpectrumPlot />}{xy && <XyPlot />}</div>}
-      <CursorReadings />
-      <MaskCount />
-      <Frames />
-      <Figures />
+      <CursorsReadout />
+      <MaskReadout />
+      <FramesReadout />
+      <MeasurementsReadout />
     </div>
   );
 }
 
 function Page() {
-  if (!isReady.value) return <Problem />;
+  if (!isReady.value) return <ProblemBanner />;
   return (
     <>
       <Header />
-      <Problem />
+      <ProblemBanner />
       <main>
         <Display />
         <Panel />
@@ -88,4 +103,4 @@ function Page() {
 render(<Page />, document.getElementById("app")!);
 listenToKeys();
 listenToDrops();
-follow();
+pollServer();

@@ -1,141 +1,170 @@
-/** A recipe as a command line. */
+/** Writes a script as a `ps2000a` command for a POSIX shell. */
 
-import type { ChannelSettings } from "../../scope/settings.ts";
 import { formatSi } from "../../internal/units.ts";
-import { hysteresisOf } from "../live/trigger.ts";
-import { MASK_FILE } from "../protocol.ts";
-import type { Taking } from "../scene/history.ts";
-import { type GeneratorControls } from "../state/state.ts";
-import { type FileOrigin, MASK_CAPTURES, type Recipe } from "./recipe.ts";
+import type { GeneratorSettings } from "../../scope/generator/types.ts";
+import type { CaptureSettings, ChannelSettings } from "../../scope/settings.ts";
 import { formatConditions } from "../../scope/trigger/syntax.ts";
+import { MASK_FILE } from "../protocol.ts";
+import { listSourceConditions } from "../state/trigger_form.ts";
+import type { CaptureSetup } from "../view/history.ts";
+import {
+  type AnalysisSpec,
+  type FileOrigin,
+  MASK_TEST_CAPTURES,
+  type MaskSpec,
+  type ScopeScriptSpec,
+  type ScriptSpec,
+} from "./recipe.ts";
 
-/** A flag with its value, which stay on one line. */
+/** A flag and its value, which are kept on one line. */
 type Flag = readonly string[];
 
-const WIDTH = 88;
+const MAX_LINE_CHARACTERS = 88;
 
-/** A word that a POSIX shell passes on as it is. */
-function quoted(word: string): string {
+/** The units that the command parses. A quantity in any other is written without its unit. */
+const COMMAND_UNITS = ["V", "s", "Hz"];
+
+function quoteForShell(word: string): string {
   if (/^[\w=:.,+/%@-]+$/.test(word)) return word;
-  return /["$`\\!]/.test(word) ? `'${word.replaceAll("'", "'\\''")}'` : `"${word}"`;
+  const expandsInDoubleQuotes = /["$`\\!]/.test(word);
+  return expandsInDoubleQuotes ? `'${word.replaceAll("'", "'\\''")}'` : `"${word}"`;
 }
 
-/** A quantity as it is typed. Other units are left out, and so need no prefix. */
-function typed(value: number, unit: string): string {
-  const isKnown = ["V", "s", "Hz"].includes(unit);
-  // The command line takes "mHz" for a slip.
+/** Formats a quantity as the command parses it, such as "500us". */
+function formatQuantity(value: number, unit: string): string {
+  // The command refuses "mHz" as a likely mistake for "MHz".
   if (unit === "Hz" && value < 1) return `${value}Hz`;
-  return formatSi(value, isKnown ? unit : "", 12).replace(" ", "").replace("µ", "u");
+  const text = formatSi(value, COMMAND_UNITS.includes(unit) ? unit : "", 12);
+  return text.replace(" ", "").replace("µ", "u");
 }
 
-function channelFlag([name, own]: [string, ChannelSettings]): Flag {
-  const { range, coupling, probe, offset, unit = "V" } = own;
-  const parts = [
-    name,
-    typed(range, unit),
-    coupling,
-    probe && `x${probe}`,
-    offset && `offset=${typed(offset, unit)}`,
-    unit !== "V" && `unit=${unit}`,
-  ];
-  return ["--channel", parts.filter(Boolean).join(":")];
+function formatChannelFlag(name: string, channel: ChannelSettings): Flag {
+  const { range, coupling, probe, offset, unit = "V" } = channel;
+  const parts = [name, formatQuantity(range, unit)];
+  if (coupling) parts.push(coupling);
+  if (probe) parts.push(`x${probe}`);
+  if (offset) parts.push(`offset=${formatQuantity(offset, unit)}`);
+  if (unit !== "V") parts.push(`unit=${unit}`);
+  return ["--channel", parts.join(":")];
 }
 
-/** The flags of the trigger, or nothing if no flags can say it. */
-function triggerFlags(taking: Taking): Flag[] | undefined {
-  const { settings, controls } = taking;
-  if (!settings.trigger) return [];
-  const { trigger } = controls;
-  const texts = formatConditions(settings.trigger, {
-    formatLevel: (level, source) => typed(level, controls.channels[source]?.unit ?? "V"),
-    formatTime: (seconds) => typed(seconds, "s"),
-  });
-  // --any would also apply between the lines of a pattern, which must all hold.
-  if ("any" in settings.trigger && texts.length > settings.trigger.any.length) return undefined;
-  const { autoAfter, delay } = settings.trigger;
-  const hysteresis = hysteresisOf(controls);
-  return [
-    ...texts.map((text) => ["--trigger", text]),
-    ...trigger.join === "any" ? [["--any"]] : [],
-    ...hysteresis === undefined ? [] : [["--hysteresis", typed(hysteresis, "")]],
-    ...autoAfter ? [["--auto", typed(autoAfter, "s")]] : [],
-    ...delay ? [["--delay", typed(delay, "s")]] : [],
-  ];
+function formatGeneratorFlag({ shape, frequency, peakToPeak, offset }: GeneratorSettings): Flag {
+  const parts = [String(shape)];
+  if (frequency !== undefined) parts.push(formatQuantity(frequency, "Hz"));
+  if (peakToPeak !== undefined) parts.push(`${formatQuantity(peakToPeak, "V")}pp`);
+  if (offset !== undefined) parts.push(formatQuantity(offset, "V"));
+  return ["--generate", parts.join(":")];
 }
 
-function generatorFlag({ shape, frequency, peakToPeak, offset }: GeneratorControls): Flag {
-  const parts = [
-    shape,
-    shape !== "dc" && shape !== "whiteNoise" && typed(frequency, "Hz"),
-    shape !== "dc" && `${typed(peakToPeak, "V")}pp`,
-    typed(offset, "V"),
-  ];
-  return ["--generate", parts.filter(Boolean).join(":")];
-}
-
-function settingFlags({ settings, generator }: Taking): Flag[] {
+function formatSetupFlags({ settings, generator }: CaptureSetup): Flag[] {
   const { channels = {}, digital, sampleInterval, samples, preTrigger } = settings;
-  return [
-    ...Object.entries<ChannelSettings>(channels).map(channelFlag),
-    ...digital?.port0 ? [["--digital", typed(digital.port0.threshold, "V")]] : [],
-    ["--interval", typed(sampleInterval, "s")],
-    ["--samples", String(samples)],
-    ...preTrigger ? [["--pre-trigger", String(preTrigger)]] : [],
-    ...generator.on ? [generatorFlag(generator)] : [],
-  ];
+  const flags = Object.entries<ChannelSettings>(channels)
+    .map(([name, channel]) => formatChannelFlag(name, channel));
+  if (digital?.port0) flags.push(["--digital", formatQuantity(digital.port0.threshold, "V")]);
+  flags.push(["--interval", formatQuantity(sampleInterval!, "s")], ["--samples", String(samples)]);
+  if (preTrigger) flags.push(["--pre-trigger", String(preTrigger)]);
+  if (generator) flags.push(formatGeneratorFlag(generator));
+  return flags;
 }
 
-/** The flags that say how a file is read. */
+/** Returns the trigger's flags, or undefined if the command cannot express the trigger. */
+function formatTriggerFlags({ trigger, channels = {} }: CaptureSettings): Flag[] | undefined {
+  if (!trigger) return [];
+  const channelsByName: Partial<Record<string, ChannelSettings>> = channels;
+  const conditions = formatConditions(trigger, {
+    formatLevel: (level, source) => formatQuantity(level, channelsByName[source]?.unit ?? "V"),
+    formatTime: (seconds) => formatQuantity(seconds, "s"),
+  });
+  const flags = conditions.map((condition) => ["--trigger", condition]);
+  if ("any" in trigger) {
+    // --any would also apply between the lines of a pattern, which must all hold.
+    if (conditions.length > trigger.any.length) return undefined;
+    flags.push(["--any"]);
+  }
+  // The viewer gives all its analog conditions the same hysteresis.
+  const hysteresis = listSourceConditions(trigger)
+    .find((condition) => condition.hysteresis !== undefined)?.hysteresis;
+  if (hysteresis !== undefined) flags.push(["--hysteresis", formatQuantity(hysteresis, "")]);
+  if (trigger.autoAfter) flags.push(["--auto", formatQuantity(trigger.autoAfter, "s")]);
+  if (trigger.delay) flags.push(["--delay", formatQuantity(trigger.delay, "s")]);
+  return flags;
+}
+
+function formatMathsFlags({ maths }: AnalysisSpec): Flag[] {
+  return Object.entries(maths).map(([name, { formula, unit }]) => {
+    const unitSuffix = unit === undefined ? "" : `:${unit}`;
+    return ["--math", `${name}=${formula}${unitSuffix}`];
+  });
+}
+
+function formatMaskFlag({ channel, volts, seconds }: MaskSpec): Flag {
+  const parts = [`${channel}=${MASK_FILE}`, formatQuantity(volts, "")];
+  if (seconds > 0) parts.push(formatQuantity(seconds, "s"));
+  return ["--mask", parts.join(":")];
+}
+
+/** Returns the flags that say how to read a file. */
 export function readingFlags({ options = {}, start, samples, capture }: FileOrigin): Flag[] {
+  const interval = options.sampleInterval ?? options.interval;
   const values = {
     "--time-unit": options.timeUnit,
-    "--interval": options.interval && typed(options.interval, "s"),
+    "--interval": interval && formatQuantity(interval, "s"),
     "--lines": options.lines?.join(","),
     "--capture": capture,
     "--start": start,
     "--samples": samples,
   };
-  return Object.entries(values).filter(([, value]) => value !== undefined)
+  return Object.entries(values)
+    .filter(([, value]) => value !== undefined)
     .map(([flag, value]) => [flag, String(value)]);
 }
 
-function lineOf(...flags: Flag[]): string {
-  const lines = ["ps2000a"];
-  for (const flag of flags.filter(({ length }) => length > 0)) {
-    const text = flag.map(quoted).join(" ");
-    if (lines.at(-1)!.length + text.length < WIDTH) lines[lines.length - 1] += ` ${text}`;
-    else lines.push(`  ${text}`);
+/** Joins flags into one command, with continuation lines where it is long. */
+function formatCommand(flags: readonly Flag[]): string {
+  const lines = [];
+  let line = "ps2000a";
+  for (const flag of flags) {
+    const text = flag.map(quoteForShell).join(" ");
+    if (line.length + text.length < MAX_LINE_CHARACTERS) {
+      line += ` ${text}`;
+    } else {
+      lines.push(line);
+      line = `  ${text}`;
+    }
   }
-  return lines.join(" \\\n");
+  return [...lines, line].join(" \\\n");
 }
 
-/** The command, or with a mask the two that make it and use it. */
-export function commandOf(recipe: Recipe): string {
-  const maths = Object.entries(recipe.maths).map(([name, { formula, unit }]) => [
-    "--math",
-    `${name}=${formula}${unit === undefined ? "" : `:${unit}`}`,
-  ]);
-  const { mask } = recipe;
-  const masking = mask && [
-    "--mask",
-    `${mask.channel}=${MASK_FILE}:${typed(mask.volts, "")}` +
-    (mask.seconds > 0 ? `:${typed(mask.seconds, "s")}` : ""),
-  ];
-  if ("file" in recipe) {
-    const path = recipe.file.path.replace(/^-./, "./$&");
-    return lineOf(["measure", path], ...readingFlags(recipe.file), ...maths, masking ?? []);
+function writeCaptureCommand(spec: ScopeScriptSpec): string {
+  const { connection, setup, mask } = spec;
+  const triggerFlags = formatTriggerFlags(setup.settings);
+  if (!triggerFlags) {
+    return '# No flags give "Either" with a pattern of several lines. Use the program.';
   }
-
-  const trigger = triggerFlags(recipe.taking);
-  if (!trigger) return '# No flags give "Either" with a pattern of several lines. Use the program.';
-  const { flags } = recipe.connection;
-  const taking = [["capture"], ...flags, ...settingFlags(recipe.taking), ...trigger];
-  if (!masking) return lineOf(...taking, ...maths);
-  const series = mask.stop
+  const capture = [
+    ["capture"],
+    ...connection.flags,
+    ...formatSetupFlags(setup),
+    ...triggerFlags,
+    ...formatMathsFlags(spec),
+  ];
+  if (!mask) return formatCommand(capture);
+  const repeat = mask.stopOnFailure
     ? [["--forever"], ["--stop-on-failure"]]
-    : [["--series"], ["--count", `${MASK_CAPTURES}`]];
+    : [["--series"], ["--count", `${MASK_TEST_CAPTURES}`]];
   return [
-    `test -e ${MASK_FILE} ||\n${lineOf(...taking, ...maths, ["--out", MASK_FILE])}`,
-    lineOf(...taking, ...maths, masking, ...series, ["--save-failures", "failures"]),
+    `test -e ${MASK_FILE} ||`,
+    formatCommand([...capture, ["--out", MASK_FILE]]),
+    formatCommand([...capture, formatMaskFlag(mask), ...repeat, ["--save-failures", "failures"]]),
   ].join("\n");
+}
+
+/** Writes the command. A scope with a mask gets two: one saves the golden capture if it is missing. */
+export function writeCommand(spec: ScriptSpec): string {
+  if (!("file" in spec)) return writeCaptureCommand(spec);
+  // A path that begins with a dash would be taken for a flag.
+  const path = spec.file.path.replace(/^-./, "./$&");
+  const flags = [["measure", path], ...readingFlags(spec.file), ...formatMathsFlags(spec)];
+  if (spec.mask) flags.push(formatMaskFlag(spec.mask));
+  return formatCommand(flags);
 }

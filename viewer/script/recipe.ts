@@ -1,41 +1,59 @@
-/** What a script must do to take the capture on the screen again. */
+/** The description of a copied script, from which both the program and the command are written. */
 
 import type { ReadOptions } from "../../formats/options.ts";
-import type { Taking } from "../scene/history.ts";
-import type { Tolerance } from "../scene/mask.ts";
-import type { Span, State } from "../state/state.ts";
+import type { Interval } from "../state/scale.ts";
+import type { State } from "../state/state.ts";
+import type { CaptureSetup } from "../view/history.ts";
+import type { MaskTolerance } from "../view/mask.ts";
 
-/** How a script gets at the scope that the viewer has. */
+/** How a script opens the same scope as the viewer. */
 export interface Connection {
-  /** The flags of the command, each with its value. */
+  /** The command's flags, each with its value. */
   readonly flags: readonly (readonly string[])[];
-  /** The properties of the options of `Scope.open`, each as code. */
+  /** The properties of the options of `Scope.open`, each as source code. */
   readonly options: readonly string[];
 }
 
-/** How a script gets at a file. */
+/** How a script reads the same file as the viewer. */
 export interface FileOrigin {
   readonly path: string;
   readonly options?: ReadOptions;
-  /** The part that was taken. */
+  /** The first sample and the length of the part that was read. */
   readonly start?: number;
   readonly samples?: number;
-  /** Which of the file's captures is meant, from 1, if it has several. */
+  /** Which capture to read, from 1, if the file has several. */
   readonly capture?: number;
 }
 
-/** What is done with a capture, wherever it comes from. */
-export interface Work {
-  /** The maths channels that have values. */
-  readonly maths: State["maths"];
-  /** The channels to measure, and the times. */
-  readonly measured: readonly string[];
-  readonly gate?: Span;
-  readonly mask?: Tolerance & { readonly channel: string; readonly stop: boolean };
+/** The mask test of a script. */
+export interface MaskSpec extends MaskTolerance {
+  readonly channel: string;
+  readonly stopOnFailure: boolean;
 }
 
-/** All that a script needs. */
-export type Recipe = Work & ({ connection: Connection; taking: Taking } | { file: FileOrigin });
+/** What a script does with a capture, wherever it comes from. */
+export interface AnalysisSpec {
+  /** The maths channels that could be calculated. */
+  readonly maths: State["maths"];
+  readonly measuredChannels: readonly string[];
+  /** The times to measure, if not all. */
+  readonly gate?: Interval;
+  readonly mask?: MaskSpec;
+}
 
-/** How many captures are held against a mask, where nothing else ends the run. */
-export const MASK_CAPTURES = 2000;
+/** A script that captures from a scope. */
+export interface ScopeScriptSpec extends AnalysisSpec {
+  readonly connection: Connection;
+  readonly setup: CaptureSetup;
+}
+
+/** A script that reads a file. */
+export interface FileScriptSpec extends AnalysisSpec {
+  readonly file: FileOrigin;
+}
+
+/** Everything that a script needs. */
+export type ScriptSpec = ScopeScriptSpec | FileScriptSpec;
+
+/** How many captures a script tests against a mask, if it does not stop at a failure. */
+export const MASK_TEST_CAPTURES = 2000;

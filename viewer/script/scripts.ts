@@ -1,41 +1,51 @@
-/** "Copy as script". */
+/** "Copy as script": describes the displayed capture, and writes it as a program and a command. */
 
 import { invalidArgument } from "../../internal/errors.ts";
 import type { Scripts } from "../protocol.ts";
-import { gateOf } from "../scene/figures.ts";
-import type { Stage } from "../scene/stage.ts";
+import { getGate } from "../state/measurements.ts";
 import type { State } from "../state/state.ts";
-import { commandOf } from "./command.ts";
-import type { Connection, FileOrigin, Recipe, Work } from "./recipe.ts";
-import { typescriptOf } from "./typescript.ts";
+import type { Display } from "../view/display.ts";
+import { writeCommand } from "./command.ts";
+import type { AnalysisSpec, Connection, FileOrigin, ScriptSpec } from "./recipe.ts";
+import { writeProgram } from "./typescript.ts";
 
-function workOf(stage: Stage, state: State): Work {
-  const scene = stage.needScene();
-  const working = scene.inputs(state).filter(({ kind, problem }) => kind === "maths" && !problem);
-  const { mask } = stage;
-  const isTested = mask && scene.waveform(mask.golden.name) &&
-    !stage.history.shown!.taking?.rolling;
-  return {
-    maths: Object.fromEntries(working.map(({ name }) => [name, state.maths[name]])),
-    measured: scene.shown(state).map(({ name }) => name),
-    gate: gateOf(state),
-    mask: isTested
-      ? { ...mask.tolerance, channel: mask.golden.name, stop: state.mask.stop }
-      : undefined,
+function describeAnalysis(display: Display, state: State): AnalysisSpec {
+  const displayed = display.requireDisplayed();
+  const validMaths = displayed.listInputs(state)
+    .filter(({ kind, problem }) => kind === "maths" && !problem);
+  const analysis = {
+    maths: Object.fromEntries(validMaths.map(({ name }) => [name, state.maths[name]])),
+    measuredChannels: displayed.listVisibleWaveforms(state).map(({ name }) => name),
+    gate: getGate(state),
   };
+  const { mask, setup } = display;
+  if (!mask || !displayed.findWaveform(mask.golden.name) || setup?.isRolling) return analysis;
+  const { stopOnFailure } = state.mask;
+  return { ...analysis, mask: { ...mask.tolerance, channel: mask.golden.name, stopOnFailure } };
 }
 
-/** The program and the command for the capture on the screen, which is from `origin`. */
-export function scriptsOf(stage: Stage, state: State, origin: Connection | FileOrigin): Scripts {
-  if ("path" in origin && origin.path === "-") {
-    throw invalidArgument(
-      "A script cannot read the same pipe again. Save the capture, and open that.",
-    );
+function describeScript(
+  display: Display,
+  state: State,
+  origin: Connection | FileOrigin,
+): ScriptSpec {
+  const analysis = describeAnalysis(display, state);
+  if (!("path" in origin)) return { ...analysis, connection: origin, setup: display.setup! };
+  if (origin.path === "-") {
+    throw invalidArgument("A script cannot read the same pipe again.", {
+      remedy: "Save the capture, and open that.",
+    });
   }
-  const work = workOf(stage, state);
-  const { shots, index, shown } = stage.history;
-  const recipe: Recipe = "path" in origin
-    ? { ...work, file: shots.length > 1 ? { ...origin, capture: index + 1 } : origin }
-    : { ...work, connection: origin, taking: shown!.taking! };
-  return { typescript: typescriptOf(recipe), command: commandOf(recipe) };
+  const { entries, index } = display.history;
+  return { ...analysis, file: entries.length > 1 ? { ...origin, capture: index + 1 } : origin };
+}
+
+/** Writes the scripts for the displayed capture, which came from `origin`. */
+export function createScripts(
+  display: Display,
+  state: State,
+  origin: Connection | FileOrigin,
+): Scripts {
+  const spec = describeScript(display, state, origin);
+  return { typescript: writeProgram(spec), command: writeCommand(spec) };
 }

@@ -1,13 +1,22 @@
-/** A recipe as a TypeScript program. */
+/** Writes a script as a TypeScript program. Text from a user or a file only ever becomes a string. */
 
-import { generatorOf } from "../live/plan.ts";
 import { MASK_FILE } from "../protocol.ts";
-import type { Taking } from "../scene/history.ts";
-import { type Connection, type FileOrigin, MASK_CAPTURES, type Recipe } from "./recipe.ts";
+import {
+  type AnalysisSpec,
+  type FileOrigin,
+  type FileScriptSpec,
+  MASK_TEST_CAPTURES,
+  type MaskSpec,
+  type ScopeScriptSpec,
+  type ScriptSpec,
+} from "./recipe.ts";
 
-const WIDTH = 72;
-/** The names that a program may use, of which those that it does are imported. */
-const EXPORTS = [
+const MAX_LITERAL_CHARACTERS = 72;
+const IDENTIFIER = /^[A-Za-z_]\w*$/;
+const STRING_OR_COMMENT = /"(?:[^"\\]|\\.)*"|\/\/.*/g;
+
+/** The package's exports that a program may use. It imports only those that it does use. */
+const IMPORTABLE = [
   "calculate",
   "type Capture",
   "captureOf",
@@ -20,145 +29,168 @@ const EXPORTS = [
   "SimulatedDriver",
 ];
 
-/** A name as the key of an object. Written plainly, "__proto__" would be no key. */
-function keyOf(name: string): string {
+/** Formats a key of an object literal. Unless it is computed, "__proto__" sets the prototype. */
+function formatKey(name: string): string {
   if (name === "__proto__") return '["__proto__"]';
-  return /^[A-Za-z_]\w*$/.test(name) ? name : JSON.stringify(name);
+  return IDENTIFIER.test(name) ? name : JSON.stringify(name);
 }
 
-/** Plain data as code. Text from a user or a file only ever becomes a string in it. */
+/** Formats plain data as source code, on several lines if it is long. */
 export function literal(value: unknown, indent = ""): string {
   if (typeof value === "number") return String(Number(value.toPrecision(15)));
   if (typeof value !== "object" || value === null) return JSON.stringify(value);
-  const inner = `${indent}  `;
-  const isList = Array.isArray(value);
-  const parts = Object.entries(value).filter(([, part]) => part !== undefined)
-    .map(([key, part]) => `${isList ? "" : `${keyOf(key)}: `}${literal(part, inner)}`);
-  if (parts.length === 0) return isList ? "[]" : "{}";
-  const line = isList ? `[${parts.join(", ")}]` : `{ ${parts.join(", ")} }`;
-  if (indent.length + line.length <= WIDTH && !line.includes("\n")) return line;
-  const body = parts.map((part) => `${inner}${part},\n`).join("");
-  return isList ? `[\n${body}${indent}]` : `{\n${body}${indent}}`;
+  const innerIndent = `${indent}  `;
+  const isArray = Array.isArray(value);
+  const items = Object.entries(value).filter(([, item]) => item !== undefined).map(
+    ([key, item]) => {
+      const code = literal(item, innerIndent);
+      return isArray ? code : `${formatKey(key)}: ${code}`;
+    },
+  );
+  if (items.length === 0) return isArray ? "[]" : "{}";
+  const oneLine = isArray ? `[${items.join(", ")}]` : `{ ${items.join(", ")} }`;
+  const fits = indent.length + oneLine.length <= MAX_LITERAL_CHARACTERS;
+  if (fits && !oneLine.includes("\n")) return oneLine;
+  const body = items.map((item) => `${innerIndent}${item},\n`).join("");
+  return isArray ? `[\n${body}${indent}]` : `{\n${body}${indent}}`;
 }
 
-const channelOf = (capture: string, name: string) =>
-  `${capture}.channels${keyOf(name) === name ? `.${name}` : `[${JSON.stringify(name)}]`}`;
+/** Parenthesizes an `await`, so that a member of its result can be accessed. */
+function toOperand(expression: string): string {
+  return expression.startsWith("await ") ? `(${expression})` : expression;
+}
 
-function mathsLines({ maths }: Recipe): string[] {
-  const steps = Object.entries(maths).map(([name, { formula, unit }]) => {
+function accessChannel(captureCode: string, name: string): string {
+  const member = formatKey(name) === name ? `.${name}` : `[${JSON.stringify(name)}]`;
+  return `${toOperand(captureCode)}.channels${member}`;
+}
+
+function applyMaths({ maths }: AnalysisSpec, captureCode: string): string {
+  return Object.keys(maths).length > 0 ? `withMaths(${captureCode})` : captureCode;
+}
+
+function writeMathsFunction({ maths }: AnalysisSpec): string[] {
+  const statements = Object.entries(maths).map(([name, { formula, unit }]) => {
     const waveform = `calculate(capture, ${literal(formula)}, ${literal({ name, unit })})`;
     return `  capture = captureOf([capture, ${waveform}]);`;
   });
-  if (steps.length === 0) return [];
+  if (statements.length === 0) return [];
   return [
     "function withMaths(capture: Capture): Capture {",
-    ...steps,
+    ...statements,
     "  return capture;",
     "}",
     "",
   ];
 }
 
-const withMaths = ({ maths }: Recipe, capture: string) =>
-  Object.keys(maths).length > 0 ? `withMaths(${capture})` : capture;
-
-function measureLines({ measured, gate }: Recipe): string[] {
-  if (measured.length === 0) return ["console.log(capture.length, capture.digital?.lines);"];
-  const part = gate ? `.between(${gate.map((time) => literal(time)).join(", ")})` : "";
-  return measured.map((name) =>
-    `console.log(${literal(name)}, measure(${channelOf("capture", name)}${part}));`
-  );
+/** Writes the statements that define `capture` and measure it. */
+function writeMeasurement(spec: AnalysisSpec, captureCode: string): string[] {
+  const { measuredChannels, gate } = spec;
+  const lines = [`const capture = ${applyMaths(spec, captureCode)};`];
+  const gating = gate ? `.between(${literal(gate[0])}, ${literal(gate[1])})` : "";
+  for (const name of measuredChannels) {
+    lines.push(
+      `console.log(${literal(name)}, measure(${accessChannel("capture", name)}${gating}));`,
+    );
+  }
+  if (measuredChannels.length === 0) {
+    lines.push("console.log(capture.length, capture.digital?.lines);");
+  }
+  return lines;
 }
 
-function savedGolden({ channel }: NonNullable<Recipe["mask"]>): string {
-  return channelOf(`(await readCapture(${literal(MASK_FILE)}))`, channel);
+function readSavedGolden({ channel }: MaskSpec): string {
+  return accessChannel(`await readCapture(${literal(MASK_FILE)})`, channel);
 }
 
-function maskLine({ channel, volts, seconds }: NonNullable<Recipe["mask"]>, golden: string) {
-  return `const mask = maskOf(${golden}, ${literal({ volts, seconds })});\n` +
-    `const limits = { ${keyOf(channel)}: { mask } };`;
+function writeLimits({ channel, volts, seconds }: MaskSpec, goldenCode: string): string[] {
+  return [
+    `const mask = maskOf(${goldenCode}, ${literal({ volts, seconds })});`,
+    `const limits = { ${formatKey(channel)}: { mask } };`,
+  ];
 }
 
-function watchLines(recipe: Recipe): string[] {
-  const mask = recipe.mask!;
-  const file = literal(MASK_FILE);
-  const taken = channelOf(withMaths(recipe, "await scope.capture(settings)"), mask.channel)
-    .replace(/^await scope\.capture\(settings\)/, "($&)");
-  const series = mask.stop ? "settings" : `{ ...settings, count: ${MASK_CAPTURES} }`;
+function writeMaskLoop(spec: AnalysisSpec, mask: MaskSpec): string[] {
+  const firstCapture = applyMaths(spec, "await scope.capture(settings)");
+  const series = mask.stopOnFailure ? "settings" : `{ ...settings, count: ${MASK_TEST_CAPTURES} }`;
   return [
     "// The good waveform is the one that the viewer saved, or else the first that is captured.",
-    `const golden = existsSync(${file})`,
-    `  ? ${savedGolden(mask)}`,
-    `  : ${taken};`,
-    maskLine(mask, "golden"),
+    `const golden = existsSync(${literal(MASK_FILE)})`,
+    `  ? ${readSavedGolden(mask)}`,
+    `  : ${accessChannel(firstCapture, mask.channel)};`,
+    ...writeLimits(mask, "golden"),
     "",
     "let count = 0;",
     `for await (const capture of scope.captureSeries(${series})) {`,
     "  count++;",
-    `  const { passed, results } = checkLimits(${withMaths(recipe, "capture")}, limits);`,
+    `  const { passed, results } = checkLimits(${applyMaths(spec, "capture")}, limits);`,
     "  if (passed) continue;",
     "  console.log(`Capture ${count} fails: ${results[0].message}`);",
-    ...mask.stop ? ["  break;"] : [],
+    ...mask.stopOnFailure ? ["  break;"] : [],
     "}",
   ];
 }
 
-function scopeLines(recipe: Recipe, { options }: Connection, taking: Taking): string[] {
-  const opening = options.length > 0 ? `{\n${options.map((own) => `  ${own},\n`).join("")}}` : "";
-  const work = recipe.mask ? watchLines(recipe) : [
-    `const capture = ${withMaths(recipe, "await scope.capture(settings)")};`,
-    ...measureLines(recipe),
+function writeScopeStatements(spec: ScopeScriptSpec): string[] {
+  const { connection, setup, mask } = spec;
+  const properties = connection.options.map((property) => `  ${property},\n`).join("");
+  const opening = [
+    `await using scope = await Scope.open(${properties && `{\n${properties}}`});`,
+    `const settings = ${literal(setup.settings)} as const;`,
+    "",
   ];
-  const generating = [
-    `await scope.generator.start(${literal(generatorOf(taking.generator))});`,
+  const work = mask
+    ? writeMaskLoop(spec, mask)
+    : writeMeasurement(spec, "await scope.capture(settings)");
+  if (!setup.generator) return [...opening, ...work];
+  return [
+    ...opening,
+    `await scope.generator.start(${literal(setup.generator)});`,
     "try {",
-    ...work.join("\n").split("\n").map((line) => line && `  ${line}`),
+    ...work.map((line) => line && `  ${line}`),
     "} finally {",
     "  await scope.generator.stop();",
     "}",
   ];
+}
+
+function writeReadExpression({ path, options = {}, start, samples, capture }: FileOrigin): string {
+  const optionsCode = literal(options);
+  const args = optionsCode === "{}" ? literal(path) : `${literal(path)}, ${optionsCode}`;
+  const whole = capture
+    ? `(await readCaptures(${args}))[${capture - 1}]`
+    : `await readCapture(${args})`;
+  if (start === undefined && samples === undefined) return whole;
+  const first = start ?? 0;
+  const bounds = samples === undefined ? `${first}` : `${first}, ${first + samples}`;
+  return `${toOperand(whole)}.slice(${bounds})`;
+}
+
+function writeFileStatements(spec: FileScriptSpec): string[] {
+  const measurement = writeMeasurement(spec, writeReadExpression(spec.file));
+  if (!spec.mask) return measurement;
   return [
-    `await using scope = await Scope.open(${opening});`,
-    `const settings = ${literal(taking.settings)} as const;`,
-    "",
-    ...taking.generator.on ? generating : work,
+    ...measurement,
+    `// Save ${MASK_FILE} from the viewer first.`,
+    ...writeLimits(spec.mask, readSavedGolden(spec.mask)),
+    "console.log(checkLimits(capture, limits).results[0].message);",
   ];
 }
 
-function fileLines(recipe: Recipe, file: FileOrigin): string[] {
-  const { path, options = {}, start, samples, capture } = file;
-  const given = [literal(path), literal(options)].filter((text) => text !== "{}").join(", ");
-  const whole = capture
-    ? `(await readCaptures(${given}))[${capture - 1}]`
-    : `(await readCapture(${given}))`;
-  const end = samples === undefined ? "" : `, ${(start ?? 0) + samples}`;
-  const isPart = (start ?? samples) !== undefined;
-  const part = isPart ? `${whole}.slice(${start ?? 0}${end})` : whole.replace(/^\((.*)\)$/s, "$1");
-  const checking = recipe.mask
-    ? [
-      `// Save ${MASK_FILE} from the viewer first.`,
-      maskLine(recipe.mask, savedGolden(recipe.mask)),
-      "console.log(checkLimits(capture, limits).results[0].message);",
-    ]
-    : [];
-  return [`const capture = ${withMaths(recipe, part)};`, ...measureLines(recipe), ...checking];
+function writeImports(body: string): string[] {
+  const code = body.replace(STRING_OR_COMMENT, "");
+  // A name directly after a backtick is the first word of a template string.
+  const isUsed = (name: string) =>
+    new RegExp(`(?<!\`)\\b${name.replace("type ", "")}\\b`).test(code);
+  const imports = [`import { ${IMPORTABLE.filter(isUsed).join(", ")} } from "@scopekit/ps2000a";`];
+  if (isUsed("existsSync")) imports.unshift('import { existsSync } from "node:fs";');
+  return imports;
 }
 
-/** The program. */
-export function typescriptOf(recipe: Recipe): string {
-  const body = [
-    ...mathsLines(recipe),
-    ..."file" in recipe
-      ? fileLines(recipe, recipe.file)
-      : scopeLines(recipe, recipe.connection, recipe.taking),
-  ].join("\n");
-  const code = body.replace(/"(?:[^"\\]|\\.)*"|\/\/.*/g, "");
-  const uses = (name: string) => new RegExp(`(?<!\`)\\b${name.replace("type ", "")}\\b`).test(code);
-  return [
-    ...uses("existsSync") ? ['import { existsSync } from "node:fs";'] : [],
-    `import { ${EXPORTS.filter(uses).join(", ")} } from "@scopekit/ps2000a";`,
-    "",
-    body,
-    "",
-  ].join("\n");
+/** Writes the program. */
+export function writeProgram(spec: ScriptSpec): string {
+  const statements = "file" in spec ? writeFileStatements(spec) : writeScopeStatements(spec);
+  const body = [...writeMathsFunction(spec), ...statements].join("\n");
+  return [...writeImports(body), "", body, ""].join("\n");
 }

@@ -1,185 +1,222 @@
-/** Checks a state that a page has changed. What a scope can do is for the SDK to say. */
+/**
+ * Checks the shape and the types of a state that a page has changed. Whether the scope can use the
+ * values is for the library to decide. Errors carry the path of the field, which wording.ts labels.
+ */
 
+import { BUS_NAMES } from "../../decode/buses.ts";
 import {
   checkObject,
+  mustBe,
   requireFinite,
   requireInteger,
   requireNonNegative,
   requireOneOf,
   requirePositive,
   requireUnit,
+  SETTINGS,
 } from "../../internal/check.ts";
 import { invalidArgument } from "../../internal/errors.ts";
+import { msg, setting } from "../../internal/message.ts";
+import type { Path } from "../../internal/path.ts";
 import type { ScopeInfo } from "../../scope/info.ts";
-import { BUS_NAMES } from "../../decode/buses.ts";
-import { FIGURES } from "../../signal/measure/text.ts";
-import { DIRECTIONS, LINE_STATES, type State, WIDTHS } from "./state.ts";
+import { ALL_MEASUREMENTS } from "./measurements.ts";
+import { MAX_SCREEN_SAMPLES, MAX_ZOOM_STEPS, type State } from "./state.ts";
+import { DIRECTIONS, LINE_STATES, WIDTH_MODES } from "./trigger_form.ts";
 
-type Check = (name: string, value: unknown) => unknown;
+/** Throws unless `value` is valid for the field at `path`. */
+type Check = (path: Path, value: unknown) => unknown;
 
-const LONGEST_TEXT = 2000;
-const MOST_MATHS = 8;
-const MOST_KEYS = 2048;
-const MOST_SAMPLES = 1e7;
-const MOST_ZOOM = 30;
+const MAX_TEXT_CHARACTERS = 2000;
+const MAX_MATHS_CHANNELS = 8;
+const MAX_RECORD_ENTRIES = 2048;
+const MAX_BUS_OPTIONS = 32;
 
-const among = (...choices: (string | number | boolean)[]): Check => (name, value) =>
-  requireOneOf(name, value, choices);
-const optional = (check: Check): Check => (name, value) =>
-  value === undefined || check(name, value);
-const onOrOff = among(true, false);
+/** The names that `--math` accepts, so that a copied command runs. */
+const MATHS_NAME = /^[A-Za-z_]\w{0,31}$/;
 
-const within = (min: number, max: number): Check => (name, value) => {
-  const number = requireFinite(name, value);
-  if (number < min || number > max) throw invalidArgument(`${name} must be from ${min} to ${max}.`);
-};
-
-const text: Check = (name, value) => {
-  if (typeof value === "string" && value.length <= LONGEST_TEXT) return;
-  throw invalidArgument(`${name} must be text of at most ${LONGEST_TEXT} characters.`);
-};
-
-/** "timebase" and "perDivision" become "timebase per division". */
-function fieldName(owner: string, key: string): string {
-  return `${owner} ${key.replace(/\B[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)}`;
+function oneOf(choices: readonly (string | number | boolean)[]): Check {
+  return (path, value) => requireOneOf(path, value, choices);
 }
 
-const fields = (checks: Record<string, Check>): Check => (name, value) => {
-  checkObject(name, value, Object.keys(checks));
-  for (const [key, check] of Object.entries(checks)) {
-    check(fieldName(name, key), Reflect.get(Object(value), key));
-  }
-};
+function optional(check: Check): Check {
+  return (path, value) => {
+    if (value !== undefined) check(path, value);
+  };
+}
 
-const record = (checkKey: Check, check: Check, most = MOST_KEYS): Check => (name, value) => {
-  checkObject(name, value);
-  const entries = Object.entries(Object(value));
-  if (entries.length > most) throw invalidArgument(`${name} can have ${most} entries. Remove one.`);
-  for (const [key, entry] of entries) {
-    checkKey(name, key);
-    check(name, entry);
-  }
-};
+function integerIn(min: number, max?: number): Check {
+  return (path, value) => requireInteger(path, value, min, max);
+}
 
-const span: Check = (name, value) => {
+function numberIn(min: number, max: number): Check {
+  return (path, value) => {
+    const number = requireFinite(path, value);
+    if (number >= min && number <= max) return;
+    throw mustBe(path, `from ${min} to ${max}`, value, { allowed: { min, max } });
+  };
+}
+
+/** An object with exactly these fields. */
+function objectWith(fields: Record<string, Check>): Check {
+  return (path, value) => {
+    checkObject(path.length > 0 ? path : SETTINGS, value, Object.keys(fields));
+    for (const [key, check] of Object.entries(fields)) {
+      check([...path, key], Reflect.get(Object(value), key));
+    }
+  };
+}
+
+/** An object whose keys the user chooses. */
+function recordWith(checkKey: Check, checkValue: Check, maxEntries = MAX_RECORD_ENTRIES): Check {
+  return (path, value) => {
+    checkObject(path, value);
+    const entries = Object.entries(Object(value));
+    if (entries.length > maxEntries) {
+      const problem = msg`${setting(path)} cannot number more than ${maxEntries}.`;
+      throw invalidArgument(problem, { path, remedy: "Remove one." });
+    }
+    for (const [key, entry] of entries) {
+      checkKey(path, key);
+      checkValue([...path, key], entry);
+    }
+  };
+}
+
+const checkBoolean = oneOf([true, false]);
+
+function checkText(path: Path, value: unknown): void {
+  if (typeof value === "string" && value.length <= MAX_TEXT_CHARACTERS) return;
+  throw mustBe(path, `text of at most ${MAX_TEXT_CHARACTERS} characters`, value);
+}
+
+function checkInterval(path: Path, value: unknown): void {
   const [from, to] = Array.isArray(value) && value.length === 2 ? value : [];
-  if (requireFinite(name, from) < requireFinite(name, to) && Number.isFinite(to - from)) return;
-  throw invalidArgument(`${name} must be two times in order.`);
-};
+  if (requireFinite(path, from) < requireFinite(path, to) && Number.isFinite(to - from)) return;
+  throw invalidArgument(msg`${setting(path)} must be two times in increasing order.`, { path });
+}
 
-/** The names that `--math` takes, so that a copied command runs. */
-const mathsName: Check = (_, value) => {
-  if (/^[A-Za-z_]\w{0,31}$/.test(String(value))) return;
-  throw invalidArgument("Name a maths channel with letters and digits, beginning with a letter.");
-};
+function checkMathsName(path: Path, name: unknown): void {
+  if (MATHS_NAME.test(String(name))) return;
+  throw invalidArgument(`A maths channel cannot be named ${JSON.stringify(name)}.`, {
+    path,
+    value: name,
+    remedy: "Use letters and digits, beginning with a letter.",
+  });
+}
 
-const condition = fields({
-  kind: among(...Object.keys(DIRECTIONS)),
-  source: text,
-  direction: text,
+const checkCondition = objectWith({
+  type: oneOf(Object.keys(DIRECTIONS)),
+  source: checkText,
+  direction: checkText,
   level: requireFinite,
   lower: requireFinite,
   upper: requireFinite,
-  width: among(...WIDTHS),
+  width: oneOf(WIDTH_MODES),
   time: requirePositive,
-  longer: requirePositive,
-  pattern: record(text, among(...LINE_STATES)),
+  upperTime: requirePositive,
+  pattern: recordWith(checkText, oneOf(LINE_STATES)),
 });
 
-function channels(info?: ScopeInfo): Check {
-  const channel = fields({
-    on: onOrOff,
-    range: among(...info?.ranges ?? []),
-    auto: onOrOff,
-    coupling: among("AC", "DC"),
-    probe: within(1e-3, 1e6),
+function channelsWith(names: readonly string[], ranges: readonly number[]): Check {
+  const checkChannel = objectWith({
+    on: checkBoolean,
+    range: oneOf(ranges),
+    autoRange: checkBoolean,
+    coupling: oneOf(["AC", "DC"]),
+    probe: numberIn(1e-3, 1e6),
     unit: requireUnit,
     offset: requireFinite,
   });
-  return fields(Object.fromEntries(info?.channels.map((name) => [name, channel]) ?? []));
+  return objectWith(Object.fromEntries(names.map((name) => [name, checkChannel])));
 }
 
-const PARTS: Record<Exclude<keyof State, "channels">, Check> = {
-  digital: fields({ on: onOrOff, threshold: requireFinite }),
-  timebase: fields({
-    perDivision: within(1e-9, 1000),
-    samples: (name, value) => requireInteger(name, value, 2, MOST_SAMPLES),
-    position: within(0, 1),
-    roll: onOrOff,
+/** The checks of the sections that are the same for every model. */
+const SECTIONS: Record<Exclude<keyof State, "channels">, Check> = {
+  digital: objectWith({ on: checkBoolean, threshold: requireFinite }),
+  timebase: objectWith({
+    perDivision: numberIn(1e-9, 1000),
+    samples: integerIn(2, MAX_SCREEN_SAMPLES),
+    position: numberIn(0, 1),
+    roll: checkBoolean,
   }),
-  trigger: fields({
-    mode: among("auto", "normal", "off"),
-    first: (_, value) => condition("The trigger's", value),
-    join: among("none", "all", "any"),
-    second: (_, value) => condition("The second condition's", value),
+  trigger: objectWith({
+    mode: oneOf(["auto", "normal", "off"]),
+    first: checkCondition,
+    operator: oneOf(["none", "all", "any"]),
+    second: checkCondition,
     hysteresis: optional(requireNonNegative),
     delay: requireNonNegative,
   }),
-  generator: fields({
-    on: onOrOff,
-    shape: text,
+  generator: objectWith({
+    on: checkBoolean,
+    shape: checkText,
     frequency: requirePositive,
     peakToPeak: requireNonNegative,
     offset: requireFinite,
   }),
-  span: optional(span),
-  looks: record(
-    text,
-    fields({
-      hidden: optional(onOrOff),
-      label: optional(text),
-      zoom: optional((name, value) => requireInteger(name, value, -MOST_ZOOM, MOST_ZOOM)),
+  span: optional(checkInterval),
+  appearance: recordWith(
+    checkText,
+    objectWith({
+      hidden: optional(checkBoolean),
+      label: optional(checkText),
+      zoom: optional(integerIn(-MAX_ZOOM_STEPS, MAX_ZOOM_STEPS)),
       shift: optional(requireFinite),
     }),
   ),
-  display: fields({
-    stacked: onOrOff,
-    selected: optional(text),
-    persistence: among("off", "fading", "endless"),
+  display: objectWith({
+    stacked: checkBoolean,
+    selected: optional(checkText),
+    persistence: oneOf(["off", "fading", "endless"]),
   }),
-  cursors: fields({
-    time: onOrOff,
+  cursors: objectWith({
+    time: checkBoolean,
     time1: requireFinite,
     time2: requireFinite,
-    level: onOrOff,
-    channel: text,
+    level: checkBoolean,
+    channel: checkText,
     level1: requireFinite,
     level2: requireFinite,
   }),
-  measurements: fields({
-    figures: record(among(...Object.keys(FIGURES)), onOrOff),
-    statistics: onOrOff,
-    gated: onOrOff,
-    lines: onOrOff,
+  measurements: objectWith({
+    selected: recordWith(oneOf(ALL_MEASUREMENTS), checkBoolean),
+    statistics: checkBoolean,
+    gated: checkBoolean,
+    lines: checkBoolean,
   }),
-  maths: record(mathsName, fields({ formula: text, unit: optional(requireUnit) }), MOST_MATHS),
-  mask: fields({
-    on: onOrOff,
-    channel: optional(text),
-    volts: optional((_, value) => requireNonNegative("The mask's level tolerance", value)),
-    seconds: optional((_, value) => requireNonNegative("The mask's time tolerance", value)),
-    stop: onOrOff,
+  maths: recordWith(
+    checkMathsName,
+    objectWith({ formula: checkText, unit: optional(requireUnit) }),
+    MAX_MATHS_CHANNELS,
+  ),
+  mask: objectWith({
+    on: checkBoolean,
+    channel: optional(checkText),
+    volts: optional(requireNonNegative),
+    seconds: optional(requireNonNegative),
+    stopOnFailure: checkBoolean,
   }),
-  spectrum: fields({
-    on: onOrOff,
-    window: among("rectangular", "hann", "blackmanHarris", "flatTop"),
-    logarithmic: onOrOff,
-    from: optional((_, value) => requireNonNegative("The spectrum's start", value)),
-    to: optional((_, value) => requirePositive("The spectrum's end", value)),
+  spectrum: objectWith({
+    on: checkBoolean,
+    window: oneOf(["rectangular", "hann", "blackmanHarris", "flatTop"]),
+    logarithmic: checkBoolean,
+    from: optional(requireNonNegative),
+    to: optional(requirePositive),
   }),
-  xy: fields({ on: onOrOff, x: optional(text), y: optional(text) }),
-  decoding: fields({
-    protocol: optional(among(...BUS_NAMES)),
-    // Each decoder checks its own.
-    options: record(among(...BUS_NAMES), record(text, () => {}, 32)),
-    search: text,
-    page: (name, value) => requireInteger(name, value, 0),
+  xy: objectWith({ on: checkBoolean, x: optional(checkText), y: optional(checkText) }),
+  decoding: objectWith({
+    protocol: optional(oneOf(BUS_NAMES)),
+    // Each decoder checks the values of its options.
+    options: recordWith(oneOf(BUS_NAMES), recordWith(checkText, () => {}, MAX_BUS_OPTIONS)),
+    search: checkText,
+    page: integerIn(0),
   }),
 };
 
-/** Throws if any part is missing, unknown or of the wrong kind. */
+/** Throws `INVALID_ARGUMENT` if any field is missing, unknown or of the wrong type. */
 export function checkState(state: State, info?: ScopeInfo): void {
-  fields({ channels: channels(info), ...PARTS })("The", state);
+  const channels = channelsWith(info?.channels ?? [], info?.ranges ?? []);
+  objectWith({ channels, ...SECTIONS })([], state);
   const { from = 0, to = Infinity } = state.spectrum;
-  if (from >= to) throw invalidArgument("The spectrum must start below its end.");
+  if (from >= to) throw mustBe("spectrum.from", "below its end", from);
 }

@@ -1,61 +1,72 @@
-/** Round scales, which the server and the page work out alike. */
+/** The arithmetic of the graticule, which the server and the page share. */
 
-import type { Controls, Look, Span } from "./state.ts";
-
-/** The screen has this many divisions each way. */
+/** The number of divisions across the screen, and up it. */
 export const DIVISIONS = 10;
 
-const DIGITS = [1, 2, 5];
+const MANTISSAS = [1, 2, 5];
 
-/** The value in the middle of the screen, and the height of a division. */
-export interface Scale {
+/** A value within this fraction of a step counts as that step, despite rounding errors. */
+const STEP_TOLERANCE = 1e-9;
+
+/** A fitted scale leaves at least this many divisions free. */
+const FIT_MARGIN_DIVISIONS = 1.5;
+
+/** A range of times, frequencies or levels, with the lower end first. */
+export type Interval = readonly [from: number, to: number];
+
+/** The value in the middle of the screen, and the height of one division. */
+export interface VerticalScale {
   readonly centre: number;
   readonly perDivision: number;
 }
 
-/** The least of 1, 2 and 5 times a power of ten that is at least `value`, or one `steps` from it. */
-export function roundStep(value: number, steps = 0): number {
-  const power = Math.floor(Math.log10(value));
-  const below = DIGITS.filter((digit) => digit * 10 ** power < value * (1 - 1e-9)).length;
-  const place = DIGITS.length * power + below + steps;
-  const exponent = Math.floor(place / DIGITS.length);
-  return Number(`${DIGITS[place - DIGITS.length * exponent]}e${exponent}`);
+/** Limits `value` to the range from `min` to `max`. */
+export function clamp(value: number, min: number, max: number): number {
+  return Math.max(min, Math.min(max, value));
 }
 
-/** `value` without the digits that are finer than `step`. */
-export function roundTo(value: number, step: number): number {
-  const power = 10 ** Math.floor(Math.log10(step));
-  return Number((Math.round(value / power) * power).toPrecision(15));
+/** Rounds up to 1, 2 or 5 times a power of ten, and then moves `steps` along that sequence. */
+export function roundUpTo125(value: number, steps = 0): number {
+  const decade = Math.floor(Math.log10(value));
+  const threshold = value * (1 - STEP_TOLERANCE);
+  const stepsBelow = MANTISSAS.filter((mantissa) => mantissa * 10 ** decade < threshold).length;
+  const position = MANTISSAS.length * decade + stepsBelow + steps;
+  const exponent = Math.floor(position / MANTISSAS.length);
+  const mantissa = MANTISSAS[position - MANTISSAS.length * exponent];
+  // Parsing gives the nearest double, which multiplying by a power of ten does not.
+  return Number(`${mantissa}e${exponent}`);
 }
 
-/** The scale that holds an input's range. */
-export function rangeScale(range: number, offset: number): Scale {
-  return { centre: -offset, perDivision: roundStep(2 * range / DIVISIONS) };
+/** Rounds `value` to the largest power of ten that is at most `resolution`. */
+export function roundToResolution(value: number, resolution: number): number {
+  const unit = 10 ** Math.floor(Math.log10(resolution));
+  return Number((Math.round(value / unit) * unit).toPrecision(15));
 }
 
-/** A scale that holds some values, with room to spare. */
-export function fittedScale(min: number, max: number): Scale {
+/** Returns the scale that shows an input range of ±`range` with an analog offset. */
+export function fitScaleToRange(range: number, offset: number): VerticalScale {
+  return { centre: -offset, perDivision: roundUpTo125(2 * range / DIVISIONS) };
+}
+
+/** Returns a scale that shows the values from `min` to `max` with a margin. */
+export function fitScaleToValues(min: number, max: number): VerticalScale {
   if (!(min <= max)) return { centre: 0, perDivision: 1 };
-  const perDivision = roundStep((max - min || Math.abs(max) || 1) / (DIVISIONS - 1.5));
+  const height = max - min || Math.abs(max) || 1;
+  const perDivision = roundUpTo125(height / (DIVISIONS - FIT_MARGIN_DIVISIONS));
   return { centre: Math.round((min + max) / 2 / perDivision) * perDivision, perDivision };
 }
 
-/** A channel's scale after the user's zoom and shift. */
-export function shownScale(base: Scale, { zoom = 0, shift = 0 }: Look): Scale {
-  const perDivision = roundStep(base.perDivision, -zoom);
+/** Applies the user's zoom, in 1-2-5 steps, and shift, in divisions, to a scale. */
+export function zoomScale(
+  base: VerticalScale,
+  { zoom = 0, shift = 0 }: { readonly zoom?: number; readonly shift?: number },
+): VerticalScale {
+  const perDivision = roundUpTo125(base.perDivision, -zoom);
   return { centre: base.centre - shift * perDivision, perDivision };
 }
 
-/** The values at the bottom and the top of the screen. */
-export function limitsOf({ centre, perDivision }: Scale): [bottom: number, top: number] {
-  const half = perDivision * DIVISIONS / 2;
-  return [centre - half, centre + half];
-}
-
-/** The times that a scope's controls put on the screen. A rolling trace ends at 0. */
-export function screenSpan({ timebase, trigger }: Controls, isRolling: boolean): Span {
-  const length = DIVISIONS * timebase.perDivision;
-  if (isRolling) return [-length, 0];
-  const from = (trigger.mode === "off" ? 0 : trigger.delay) - timebase.position * length;
-  return [from, from + length];
+/** Returns the values at the bottom and the top of the screen. */
+export function getScaleLimits({ centre, perDivision }: VerticalScale): Interval {
+  const halfHeight = perDivision * DIVISIONS / 2;
+  return [centre - halfHeight, centre + halfHeight];
 }

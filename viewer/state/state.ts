@@ -1,72 +1,43 @@
-/** The one state that the server holds and every tab follows. It is plain JSON. */
+/** The viewer's settings, as plain JSON. The server holds them, and every tab has a copy. */
 
 import type { GeneratorShape } from "../../scope/generator/types.ts";
 import type { Figure } from "../../signal/measure/types.ts";
 import type { SpectrumOptions } from "../../signal/spectrum/spectrum.ts";
+import type { Interval } from "./scale.ts";
+import type { TriggerForm } from "./trigger_form.ts";
 
-/** Two times in seconds, the earlier first. */
-export type Span = readonly [from: number, to: number];
+/** The most samples that a capture may be asked to have. */
+export const MAX_SCREEN_SAMPLES = 1e7;
 
-/** One channel of the scope. */
+/** The largest magnitude of {@linkcode Appearance.zoom}. */
+export const MAX_ZOOM_STEPS = 30;
+
+/** The controls of one analog channel. */
 export interface ChannelControls {
   readonly on: boolean;
   /** Volts at the scope's input, before the probe's factor. */
   readonly range: number;
-  /** The range follows the signal. */
-  readonly auto: boolean;
+  readonly autoRange: boolean;
   readonly coupling: "AC" | "DC";
   readonly probe: number;
   readonly unit: string;
-  /** Added before the ADC, at the probe tip. */
+  /** The analog offset, at the probe tip. */
   readonly offset: number;
 }
 
-/** The directions of each kind of trigger, the default first. */
-export const DIRECTIONS = {
-  edge: ["rising", "falling", "either"],
-  level: ["above", "below"],
-  window: ["enter", "exit", "either", "inside", "outside"],
-  pulse: ["positive", "negative"],
-  interval: ["rising", "falling"],
-  dropout: ["low", "high"],
-  runt: ["positive", "negative"],
-  pattern: ["rising"],
-} as const;
-
-/** How a time is held against its limits. With "any" it is not. */
-export const WIDTHS = ["any", "longerThan", "shorterThan", "between", "notBetween"] as const;
-
-/** What a pattern can ask of a line. */
-export const LINE_STATES = ["high", "low", "rising", "falling", "either"] as const;
-
-/** One condition of the trigger. It has the fields of all kinds, and each kind reads its own. */
-export interface Condition {
-  readonly kind: keyof typeof DIRECTIONS;
-  readonly source: string;
-  readonly direction: string;
-  readonly level: number;
-  readonly lower: number;
-  readonly upper: number;
-  readonly width: (typeof WIDTHS)[number];
-  readonly time: number;
-  /** The longer limit of "between" and "notBetween". */
-  readonly longer: number;
-  readonly pattern: Readonly<Record<string, (typeof LINE_STATES)[number]>>;
+/** The controls of the horizontal axis. */
+export interface TimebaseControls {
+  /** Seconds in one division. */
+  readonly perDivision: number;
+  /** The most samples on the screen. */
+  readonly samples: number;
+  /** The fraction of the screen that lies before the trigger. */
+  readonly position: number;
+  /** Whether slow timebases use roll mode. */
+  readonly roll: boolean;
 }
 
-/** The trigger. */
-export interface TriggerControls {
-  readonly mode: "auto" | "normal" | "off";
-  readonly first: Condition;
-  /** Whether the second condition counts, and how. */
-  readonly join: "none" | "all" | "any";
-  readonly second: Condition;
-  /** By default it follows the range. */
-  readonly hysteresis?: number;
-  readonly delay: number;
-}
-
-/** The generator. */
+/** The controls of the signal generator. */
 export interface GeneratorControls {
   readonly on: boolean;
   readonly shape: GeneratorShape;
@@ -75,109 +46,106 @@ export interface GeneratorControls {
   readonly offset: number;
 }
 
-/** What decides how the scope captures. */
-export interface Controls {
+/** The sections of the state that decide how the scope captures. */
+export interface ScopeControls {
   readonly channels: Readonly<Record<string, ChannelControls>>;
   readonly digital: { readonly on: boolean; readonly threshold: number };
-  readonly timebase: {
-    readonly perDivision: number;
-    /** The most samples on the screen. */
-    readonly samples: number;
-    /** The share of the screen that lies before the trigger. */
-    readonly position: number;
-    readonly roll: boolean;
-  };
-  readonly trigger: TriggerControls;
+  readonly timebase: TimebaseControls;
+  readonly trigger: TriggerForm;
 }
 
-/** How a channel or a line is shown. */
-export interface Look {
+/** How a channel or a digital line is displayed. */
+export interface Appearance {
   readonly hidden?: boolean;
+  /** The user's name for it. */
   readonly label?: string;
-  /** Steps of 1, 2 and 5 by which it is magnified. */
+  /** The vertical magnification, in steps of the 1-2-5 sequence. */
   readonly zoom?: number;
-  /** Divisions by which it is moved up. */
+  /** Divisions by which the trace is moved up. */
   readonly shift?: number;
 }
 
-/** The options of a decoder, by the SDK's names. */
+/** The definition of a maths channel. */
+export interface MathsChannel {
+  readonly formula: string;
+  readonly unit?: string;
+}
+
+/** The controls of the mask test. */
+export interface MaskControls {
+  /** Switching it on creates the mask from the displayed capture. */
+  readonly on: boolean;
+  readonly channel?: string;
+  /** The level tolerance. The default depends on the vertical scale. */
+  readonly volts?: number;
+  /** The time tolerance. The default depends on the capture's duration. */
+  readonly seconds?: number;
+  readonly stopOnFailure: boolean;
+}
+
+/** The options of a decoder, by the library's names. */
 export type BusOptions = Readonly<Record<string, string | readonly string[] | number | boolean>>;
 
 /** Everything that can be set. */
-export interface State extends Controls {
+export interface State extends ScopeControls {
   readonly generator: GeneratorControls;
-  /** The times that are zoomed in on. By default, all. */
-  readonly span?: Span;
-  readonly looks: Readonly<Record<string, Look>>;
+  /** The times that are zoomed in on. Absent without a zoom. */
+  readonly span?: Interval;
+  /** By channel or line name. Read it with {@linkcode getAppearance}. */
+  readonly appearance: Readonly<Record<string, Appearance>>;
   readonly display: {
     readonly stacked: boolean;
-    /** The channel that has the left axis and the level cursors. By default, the first. */
+    /** The channel that has the left axis. The default is the first. */
     readonly selected?: string;
     readonly persistence: "off" | "fading" | "endless";
   };
   readonly cursors: {
+    /** Whether the time cursors are on. */
     readonly time: boolean;
     readonly time1: number;
     readonly time2: number;
+    /** Whether the level cursors are on. */
     readonly level: boolean;
-    /** The channel whose values the levels are. */
+    /** The channel that the level cursors measure. */
     readonly channel: string;
     readonly level1: number;
     readonly level2: number;
   };
   readonly measurements: {
-    readonly figures: Readonly<Partial<Record<Figure, boolean>>>;
+    readonly selected: Readonly<Partial<Record<Figure, boolean>>>;
     readonly statistics: boolean;
-    /** Only the samples between the time cursors count. */
+    /** Whether only the samples between the time cursors are measured. */
     readonly gated: boolean;
-    /** Digital lines are measured too. */
+    /** Whether digital lines are measured too. */
     readonly lines: boolean;
   };
-  readonly maths: Readonly<Record<string, { readonly formula: string; readonly unit?: string }>>;
-  readonly mask: {
-    /** Switching it on makes it of the capture that is shown. */
-    readonly on: boolean;
-    readonly channel?: string;
-    /** By default both follow the scale that the mask is made at. */
-    readonly volts?: number;
-    readonly seconds?: number;
-    readonly stop: boolean;
-  };
+  readonly maths: Readonly<Record<string, MathsChannel>>;
+  readonly mask: MaskControls;
   readonly spectrum: {
     readonly on: boolean;
     readonly window: NonNullable<SpectrumOptions["window"]>;
     readonly logarithmic: boolean;
+    /** The frequencies at the two ends of the plot. The default is all bins. */
     readonly from?: number;
     readonly to?: number;
   };
   readonly xy: { readonly on: boolean; readonly x?: string; readonly y?: string };
   readonly decoding: {
     readonly protocol?: string;
-    /** Each protocol keeps its own. */
+    /** By protocol, so that each keeps its options while another is chosen. */
     readonly options: Readonly<Record<string, BusOptions>>;
     readonly search: string;
-    /** The page of the table, from 0. */
+    /** The page of the frame table, from 0. */
     readonly page: number;
   };
 }
 
-/** Whether a source of the trigger is a digital line. */
-export function isLine(source: string): boolean {
-  return /^D\d/.test(source);
+/** Returns only the sections that decide how the scope captures. */
+export function pickScopeControls({ channels, digital, timebase, trigger }: State): ScopeControls {
+  return { channels, digital, timebase, trigger };
 }
 
-/** Whether a kind of trigger has a lower and an upper level. */
-export function hasBand({ kind }: Pick<Condition, "kind">): boolean {
-  return kind === "window" || kind === "runt";
-}
-
-/** The conditions that count, by their keys. */
-export function conditionKeys({ mode, join }: TriggerControls): ("first" | "second")[] {
-  if (mode === "off") return [];
-  return join === "none" ? ["first"] : ["first", "second"];
-}
-
-/** How a channel is shown. A file may call one "constructor". */
-export function lookOf({ looks }: Pick<State, "looks">, name: string): Look {
-  return Object.hasOwn(looks, name) ? looks[name] : {};
+/** Returns a channel's appearance. A file may use a name such as "constructor". */
+export function getAppearance({ appearance }: State, name: string): Appearance {
+  return Object.hasOwn(appearance, name) ? appearance[name] : {};
 }

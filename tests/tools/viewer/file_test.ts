@@ -108,6 +108,17 @@ Deno.test("files", async ({ step }) => {
     await user.shows("#measurements", /0 V2 V2 V/);
   });
 
+  await step("a mask that covers a part of the capture says how much", async () => {
+    const flat = (length) => captureOf([own(series(length, () => 1))]);
+    await open("lengths.npz", [flat(5000), flat(20_000)]);
+    await user.set("Mask");
+    await user.shows("#mask", "This capture passes.");
+    assertEquals(await page.locator("#mask .coverage").count(), 0);
+    await user.click("Later capture");
+    await user.shows("#mask", /Covers 25(\.\d)?% of the capture\s*This capture passes/);
+    await user.set("Mask", false);
+  });
+
   await step("a long name leaves room for every figure in a small window", async () => {
     const wave = series(2000, (i) => 0.1234 * sine(333)(i) - 0.5432);
     await open("long.npz", captureOf([own(wave, { name: "The supply's output, under load" })]));

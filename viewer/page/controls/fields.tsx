@@ -1,41 +1,43 @@
-/** The controls that the panels are made of. Each tells only of what the user did to it. */
+/** The form controls of the panels. Each calls `onChange` only for the user's own input. */
 
 import { useSignal } from "@preact/signals";
 import { formatSi, parseScaledDecimal, PREFIX_EXPONENTS } from "../../../internal/units.ts";
-import { refusal } from "../link/store.ts";
+import { errorMessage } from "../client/store.ts";
 
-interface Field<T> {
+interface FieldProps<T> {
   label: string;
   value: T;
   onChange: (value: T) => void;
-  /** It takes the whole row. */
+  /** Whether it takes a whole row of the panel. */
   wide?: boolean;
 }
 
 type Choices<T> = readonly (readonly [value: T, text: string])[];
 
-/** Choices that are shown as they are. */
-export function plain<T extends string | number>(values: readonly T[]): Choices<T> {
+/** Makes choices whose text is their value. */
+export function toChoices<T extends string | number>(values: readonly T[]): Choices<T> {
   return values.map((value) => [value, String(value)]);
 }
 
-/** A list of choices, with no label beside it. */
-export function Select<T>({ label, choices, value, onChange }: Field<T> & { choices: Choices<T> }) {
-  const place = choices.findIndex(([own]) => own === value);
+/** A drop-down list without a visible label. */
+export function Select<T>(
+  { label, choices, value, onChange }: FieldProps<T> & { choices: Choices<T> },
+) {
+  const index = choices.findIndex(([choice]) => choice === value);
   return (
     <select
       aria-label={label}
-      value={place}
+      value={index}
       onChange={(event) => onChange(choices[Number(event.currentTarget.value)][0])}
     >
-      {place < 0 && <option value={place} disabled>{String(value ?? "")}</option>}
+      {index < 0 && <option value={index} disabled>{String(value ?? "")}</option>}
       {choices.map(([, text], i) => <option key={text} value={i}>{text}</option>)}
     </select>
   );
 }
 
-/** A labelled list of choices. */
-export function Choice<T>(props: Field<T> & { choices: Choices<T> }) {
+/** A drop-down list with a label. */
+export function SelectField<T>(props: FieldProps<T> & { choices: Choices<T> }) {
   return (
     <label class={props.wide ? "field wide" : "field"}>
       <span>{props.label}</span>
@@ -44,8 +46,8 @@ export function Choice<T>(props: Field<T> & { choices: Choices<T> }) {
   );
 }
 
-/** A box for text. What is being typed stays until Enter, Escape or the focus leaves. */
-export function TextBox(props: Field<string> & { placeholder?: string }) {
+/** A text box without a visible label. Enter or leaving it commits, and Escape discards. */
+export function TextInput(props: FieldProps<string> & { placeholder?: string }) {
   const draft = useSignal<string | undefined>(undefined);
   const commit = () => {
     const typed = draft.value;
@@ -62,7 +64,7 @@ export function TextBox(props: Field<string> & { placeholder?: string }) {
       value={draft.value ?? props.value}
       onInput={(event) => draft.value = event.currentTarget.value}
       onBlur={() => {
-        // Going to another tab or window is no request to apply a half-typed voltage.
+        // Switching to another tab or window must not apply a half-typed voltage.
         if (document.hasFocus()) commit();
         else draft.value = undefined;
       }}
@@ -75,12 +77,12 @@ export function TextBox(props: Field<string> & { placeholder?: string }) {
   );
 }
 
-/** A labelled box for text. */
-export function Text(props: Field<string> & { placeholder?: string }) {
+/** A text box with a label. */
+export function TextField(props: FieldProps<string> & { placeholder?: string }) {
   return (
     <label class={props.wide ? "field wide" : "field"}>
       <span>{props.label}</span>
-      <TextBox {...props} />
+      <TextInput {...props} />
     </label>
   );
 }
@@ -93,7 +95,7 @@ const EXAMPLES: Readonly<Record<string, string>> = {
   "%": "50 %",
 };
 
-/** The number in "1.5k" or "1.5 kHz". NaN if the text is no quantity in this unit. */
+/** Parses text such as "1.5k" or "1.5 kHz". Returns NaN unless it is a quantity in `unit`. */
 function parseQuantity(text: string, unit: string): number {
   const [, digits, suffix] =
     /^([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(.*)$/i.exec(text.replace("−", "-")) ?? [];
@@ -104,30 +106,34 @@ function parseQuantity(text: string, unit: string): number {
   return parseScaledDecimal(digits, PREFIX_EXPONENTS[prefix]);
 }
 
-interface QuantityProps extends Omit<Field<number>, "value"> {
+interface QuantityProps extends Omit<FieldProps<number>, "value"> {
   value: number | undefined;
   unit: string;
-  /** With these it may be left empty. */
+  /** With `onClear`, the field may be left empty, and then shows `placeholder`. */
   placeholder?: string;
   onClear?: () => void;
 }
 
-/** A labelled box for a quantity such as "1 kHz". */
-export function Quantity({ value, unit, onChange, onClear, ...field }: QuantityProps) {
-  const take = (text: string) => {
+/** A labelled text box for a quantity such as "1 kHz". */
+export function QuantityField({ value, unit, onChange, onClear, ...field }: QuantityProps) {
+  const commit = (text: string) => {
     if (text === "" && onClear) return onClear();
     const number = parseQuantity(text, unit);
     if (Number.isFinite(number)) return onChange(number);
     const example = Object.hasOwn(EXAMPLES, unit) ? EXAMPLES[unit] : `2.5 ${unit}`.trim();
-    refusal.value = `${field.label} takes a number such as ${example}, not "${text}".`;
+    errorMessage.value = `${field.label} takes a number such as ${example}, not "${text}".`;
   };
   return (
-    <Text {...field} value={value === undefined ? "" : formatSi(value, unit, 12)} onChange={take} />
+    <TextField
+      {...field}
+      value={value === undefined ? "" : formatSi(value, unit, 12)}
+      onChange={commit}
+    />
   );
 }
 
-/** A switch, with no label beside it. */
-export function Check({ label, value, onChange }: Field<boolean>) {
+/** A checkbox without a visible label. */
+export function Checkbox({ label, value, onChange }: FieldProps<boolean>) {
   return (
     <input
       type="checkbox"
@@ -138,11 +144,11 @@ export function Check({ label, value, onChange }: Field<boolean>) {
   );
 }
 
-/** A labelled switch. */
-export function Switch(props: Field<boolean>) {
+/** A checkbox with a label. */
+export function CheckboxField(props: FieldProps<boolean>) {
   return (
     <label class={props.wide ? "switch wide" : "switch"}>
-      <Check {...props} />
+      <Checkbox {...props} />
       <span>{props.label}</span>
     </label>
   );

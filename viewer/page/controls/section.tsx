@@ -1,49 +1,52 @@
-/** A group of controls that folds away. Which are open is each tab's own affair. */
+/** A collapsible group of controls. Each tab remembers which of its sections are open. */
 
 import { signal } from "@preact/signals";
 import type { ComponentChildren } from "preact";
-import { Check } from "./fields.tsx";
+import { Checkbox } from "./fields.tsx";
 
-const KEY = "sections";
+const STORAGE_KEY = "sections";
 
-function stored(): Record<string, boolean> {
+function loadOpenSections(): Record<string, boolean> {
   try {
-    return JSON.parse(sessionStorage.getItem(KEY) ?? "{}");
+    return JSON.parse(sessionStorage.getItem(STORAGE_KEY) ?? "{}");
   } catch {
     return {};
   }
 }
 
-const opened = signal(stored());
+const openSections = signal(loadOpenSections());
 
 /** Opens or closes a section. */
 export function setOpen(title: string, isOpen: boolean): void {
-  opened.value = { ...opened.peek(), [title]: isOpen };
+  openSections.value = { ...openSections.peek(), [title]: isOpen };
   try {
-    sessionStorage.setItem(KEY, JSON.stringify(opened.peek()));
+    sessionStorage.setItem(STORAGE_KEY, JSON.stringify(openSections.peek()));
   } catch {
-    // A browser that stores nothing opens the usual sections after a reload.
+    // Without storage, a reload opens the default sections.
   }
 }
 
 interface Props {
   title: string;
-  /** What it is set to, in a few words, for while it is closed. */
+  /** A few words on its settings, shown while it is closed. */
   summary?: string | false;
   startsOpen?: boolean;
   colour?: string;
-  /** A switch in its heading, which also opens it. */
-  power?: { on: boolean; set: (on: boolean) => void };
-  /** Controls that stay in its heading. */
-  beside?: ComponentChildren;
+  /** A checkbox in the heading. Checking it opens a section that has no `headingControl`. */
+  toggle?: { on: boolean; set: (on: boolean) => void };
+  /** A control that stays visible while the section is closed. */
+  headingControl?: ComponentChildren;
   children: ComponentChildren;
 }
 
-export function Section({ title, summary, startsOpen, colour, power, beside, children }: Props) {
-  const isOpen = opened.value[title] ?? startsOpen ?? false;
-  const setPower = (on: boolean) => {
-    power!.set(on);
-    if (on && !beside) setOpen(title, true);
+/** A titled section of the panel. */
+export function Section(
+  { title, summary, startsOpen, colour, toggle, headingControl, children }: Props,
+) {
+  const isOpen = openSections.value[title] ?? startsOpen ?? false;
+  const setToggle = (on: boolean) => {
+    toggle!.set(on);
+    if (on && !headingControl) setOpen(title, true);
   };
   return (
     <section role="group" aria-label={title} style={{ "--tint": colour }}>
@@ -52,8 +55,8 @@ export function Section({ title, summary, startsOpen, colour, power, beside, chi
           <strong>{title}</strong>
           {!isOpen && summary && <small aria-hidden="true">{summary}</small>}
         </button>
-        {beside}
-        {power && <Check label={title} value={power.on} onChange={setPower} />}
+        {headingControl}
+        {toggle && <Checkbox label={title} value={toggle.on} onChange={setToggle} />}
       </div>
       {isOpen && <div class="fields">{children}</div>}
     </section>

@@ -1,12 +1,13 @@
-/** A window over the page. */
+/** Modal dialogs. */
 
 import { signal } from "@preact/signals";
 import type { ComponentChildren } from "preact";
 import { useEffect, useRef } from "preact/hooks";
 
-/** The one that is open. */
+/** Which dialog is open, if any. */
 export const dialog = signal<"help" | "script" | undefined>(undefined);
 
+/** A modal dialog, which closes on Escape or a click outside it. */
 export function Dialog({ title, children }: { title: string; children: ComponentChildren }) {
   const element = useRef<HTMLDialogElement>(null);
   const close = () => dialog.value = undefined;

@@ -1,14 +1,22 @@
-/** The bar at the top: what the viewer is doing, and the buttons that are always needed. */
+/** The bar at the top: the status, the history, the run buttons and the File menu. */
 
 import type { Status } from "../../protocol.ts";
-import { runOrStop, stepHistory } from "../actions.ts";
-import { act, historyIndex, isRunning, outline, setup, status, steady } from "../link/store.ts";
+import { stepHistory, toggleRun } from "../actions.ts";
+import {
+  computedByValue,
+  historyIndex,
+  isRunning,
+  perform,
+  sessionSummary,
+  setup,
+  status,
+} from "../client/store.ts";
 import { dialog } from "./dialog.tsx";
-import { chooseFile, opening, save } from "./files.ts";
+import { chooseFile, save, uploadingName } from "./files.ts";
 import { savePicture } from "./picture.ts";
 import { showScripts } from "./script.tsx";
 
-const STATUS: Readonly<Record<Status, string>> = {
+const STATUS_LABELS: Readonly<Record<Status, string>> = {
   file: "File",
   running: "Running",
   untriggered: "Not triggered",
@@ -17,15 +25,15 @@ const STATUS: Readonly<Record<Status, string>> = {
   waiting: "Waiting for trigger",
   searching: "Searching",
   stopped: "Stopped",
-  lost: "Unplugged",
+  disconnected: "Unplugged",
 };
 
-const title = steady(() => outline.value.title);
-/** While the scope runs there is nothing to count, and the page is left alone. */
-const history = steady(() => isRunning.value ? undefined : outline.value.history);
+const title = computedByValue(() => sessionSummary.value.title);
+/** Hidden while the scope runs, so that the header is not rendered again for each capture. */
+const history = computedByValue(() => isRunning.value ? undefined : sessionSummary.value.history);
 
-function History() {
-  const { count = 0, failures = [], takenAt } = history.value ?? {};
+function HistoryStepper() {
+  const { count = 0, failures = [], acquiredAt } = history.value ?? {};
   if (count < 2) return null;
   const index = historyIndex.value;
   return (
@@ -38,7 +46,10 @@ function History() {
       >
         ‹
       </button>
-      <span class={failures.includes(index) ? "bad" : ""} title={takenAt && `Taken at ${takenAt}`}>
+      <span
+        class={failures.includes(index) ? "bad" : ""}
+        title={acquiredAt && `Taken at ${acquiredAt}`}
+      >
         {index + 1} / {count}
       </span>
       <button
@@ -78,18 +89,19 @@ function FileMenu() {
   );
 }
 
+/** The top bar. */
 export function Header() {
   document.title = title.value || "ps2000a";
   return (
     <header>
       <h1 title={title.value}>{title.value}</h1>
       <span id="status" role="status" class={status.value}>
-        {opening.value ? "Opening…" : STATUS[status.value]}
+        {uploadingName.value ? "Opening…" : STATUS_LABELS[status.value]}
       </span>
-      <History />
+      <HistoryStepper />
       {setup.value.info && (
         <>
-          <button type="button" title="Find the signal (A)" onClick={() => act("autoSetup")}>
+          <button type="button" title="Find the signal (A)" onClick={() => perform("autoSetup")}>
             Auto set-up
           </button>
           <button
@@ -97,11 +109,11 @@ export function Header() {
             id="run"
             class={isRunning.value ? "" : "go"}
             title="Space"
-            onClick={runOrStop}
+            onClick={toggleRun}
           >
             {isRunning.value ? "Stop" : "Run"}
           </button>
-          <button type="button" title="One capture (S)" onClick={() => act("single")}>
+          <button type="button" title="One capture (S)" onClick={() => perform("single")}>
             Single
           </button>
         </>

@@ -1,4 +1,4 @@
-/** What the keys and the pointer do. */
+/** The help dialog. */
 
 import { Dialog } from "./dialog.tsx";
 
@@ -25,20 +25,21 @@ const POINTER = [
   ["Drop a file", "Open it"],
 ];
 
+/** Lists the keyboard shortcuts and the pointer gestures. */
 export function Help() {
   return (
     <Dialog title="Keys and pointer">
       <dl>
-        {KEYS.map(([keys, does]) => (
+        {KEYS.map(([keys, effect]) => (
           <div key={keys}>
             <dt>{keys.split(" ").map((key) => <kbd key={key}>{key}</kbd>)}</dt>
-            <dd>{does}</dd>
+            <dd>{effect}</dd>
           </div>
         ))}
-        {POINTER.map(([move, does]) => (
-          <div key={move}>
-            <dt>{move}</dt>
-            <dd>{does}</dd>
+        {POINTER.map(([gesture, effect]) => (
+          <div key={gesture}>
+            <dt>{gesture}</dt>
+            <dd>{effect}</dd>
           </div>
         ))}
       </dl>

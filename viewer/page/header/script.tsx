@@ -1,21 +1,21 @@
-/** "Copy as script": the way from exploring to automating. */
+/** The "Copy as script" dialog. */
 
 import { signal, useSignal } from "@preact/signals";
 import { MASK_FILE, type Scripts } from "../../protocol.ts";
-import { addressOf, request } from "../link/api.ts";
-import { attempt } from "../link/store.ts";
+import { request, toUrl } from "../client/api.ts";
+import { reportErrors } from "../client/store.ts";
 import { Dialog, dialog } from "./dialog.tsx";
 import { save } from "./files.ts";
 
 const scripts = signal<Scripts | undefined>(undefined);
 
-/** Shows the scripts of the capture that is on the screen now. */
+/** Fetches the scripts for the displayed capture, and opens the dialog. */
 export async function showScripts(): Promise<void> {
-  scripts.value = await attempt(() => request<Scripts>(addressOf("/scripts")));
+  scripts.value = await reportErrors(() => request<Scripts>(toUrl("/scripts")));
   if (scripts.value) dialog.value = "script";
 }
 
-function Code({ title, text }: { title: string; text: string }) {
+function CopyableCode({ title, text }: { title: string; text: string }) {
   const outcome = useSignal("");
   const copy = async () => {
     try {
@@ -37,6 +37,7 @@ function Code({ title, text }: { title: string; text: string }) {
   );
 }
 
+/** Shows the program and the command, each with a Copy button. */
 export function Script() {
   const { typescript, command } = scripts.value!;
   return (
@@ -44,14 +45,14 @@ export function Script() {
       {typescript.includes(MASK_FILE) && (
         <div class="bar">
           <p>
-            To use this very mask, save it as {MASK_FILE}{" "}
+            To use this same mask, save it as {MASK_FILE}{" "}
             in the folder where the script runs. Replace any older file of that name.
           </p>
           <button type="button" onClick={() => save("mask")}>Save the mask</button>
         </div>
       )}
-      <Code title="TypeScript" text={typescript} />
-      <Code title="Command" text={command} />
+      <CopyableCode title="TypeScript" text={typescript} />
+      <CopyableCode title="Command" text={command} />
     </Dialog>
   );
 }

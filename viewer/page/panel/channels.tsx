@@ -1,55 +1,59 @@
-/** The scope's inputs. */
+/** The controls of the scope's analog channels and digital lines. */
 
 import { formatSi } from "../../../internal/units.ts";
 import type { Patch } from "../../state/patch.ts";
 import type { ChannelControls } from "../../state/state.ts";
-import { Choice, plain, Quantity, Select } from "../controls/fields.tsx";
+import { QuantityField, Select, SelectField, toChoices } from "../controls/fields.tsx";
 import { Section } from "../controls/section.tsx";
-import { change, setup, state } from "../link/store.ts";
-import { colourOf } from "../names.ts";
+import { change, setup, state } from "../client/store.ts";
+import { getColour } from "../channels.ts";
 
-const PROBES = [1, 10, 20, 100, 1000];
+const PROBE_FACTORS = [1, 10, 20, 100, 1000];
 
+/** The section of one analog channel. */
 export function Channel({ name }: { name: string }) {
-  const { on, range, auto, coupling, probe, unit, offset } = state.value.channels[name];
+  const { on, range, autoRange, coupling, probe, unit, offset } = state.value.channels[name];
   const set = (patch: Patch<ChannelControls>) => change({ channels: { [name]: patch } });
-  const rangeText = (volts: number) => `±${formatSi(volts * probe, unit)}`;
-  const ranges = setup.value.info!.ranges.map((volts) => [volts, rangeText(volts)] as const);
+  const formatRange = (volts: number) => `±${formatSi(volts * probe, unit)}`;
+  const ranges = setup.value.info!.ranges.map((volts) => [volts, formatRange(volts)] as const);
   return (
     <Section
       title={`Channel ${name}`}
-      colour={colourOf(name)}
-      power={{ on, set: (on) => set({ on }) }}
-      beside={
+      colour={getColour(name)}
+      toggle={{ on, set: (on) => set({ on }) }}
+      headingControl={
         <Select<number | "auto">
           label="Range"
-          choices={[["auto", auto ? `Auto ${rangeText(range)}` : "Auto"], ...ranges]}
-          value={auto ? "auto" : range}
-          onChange={(range) => set(range === "auto" ? { auto: true } : { range, auto: false })}
+          choices={[["auto", autoRange ? `Auto ${formatRange(range)}` : "Auto"], ...ranges]}
+          value={autoRange ? "auto" : range}
+          onChange={(range) =>
+            set(range === "auto" ? { autoRange: true } : { range, autoRange: false })}
         />
       }
     >
-      <Choice
+      <SelectField
         label="Coupling"
-        choices={plain(["DC", "AC"] as const)}
+        choices={toChoices(["DC", "AC"] as const)}
         value={coupling}
         onChange={(coupling) => set({ coupling })}
       />
-      <Choice
+      <SelectField
         label="Probe"
-        choices={PROBES.map((factor) => [factor, unit === "V" ? `×${factor}` : `${factor} A/V`])}
+        choices={PROBE_FACTORS.map((
+          factor,
+        ) => [factor, unit === "V" ? `×${factor}` : `${factor} A/V`])}
         value={probe}
         onChange={(factor) => set({ probe: factor, offset: offset / probe * factor })}
       />
       {setup.value.info!.capabilities.analogOffset && (
-        <Quantity
+        <QuantityField
           label="Input offset"
           unit={unit}
           value={offset}
           onChange={(offset) => set({ offset })}
         />
       )}
-      <Choice
+      <SelectField
         label="Measures"
         choices={[["V", "Volts"], ["A", "Amperes"]]}
         value={unit}
@@ -59,15 +63,16 @@ export function Channel({ name }: { name: string }) {
   );
 }
 
+/** The section of the digital lines. */
 export function Digital() {
   const { on, threshold } = state.value.digital;
   return (
     <Section
       title="Digital lines"
       summary={on && formatSi(threshold, "V")}
-      power={{ on, set: (on) => change({ digital: { on } }) }}
+      toggle={{ on, set: (on) => change({ digital: { on } }) }}
     >
-      <Quantity
+      <QuantityField
         label="Threshold"
         unit="V"
         value={threshold}

@@ -1,106 +1,131 @@
-/** The controls of the bus decoder, which follow from what each bus says about itself. */
+/** The controls of the bus decoder, which are generated from each bus's definition. */
 
 import type { OptionDefinition } from "../../../decode/core/definition.ts";
-import type { BusControls } from "../../protocol.ts";
+import type { BusDescription } from "../../protocol.ts";
 import type { BusOptions } from "../../state/state.ts";
-import { Choice, plain, Quantity, Select, Switch } from "../controls/fields.tsx";
+import {
+  CheckboxField,
+  QuantityField,
+  Select,
+  SelectField,
+  toChoices,
+} from "../controls/fields.tsx";
 import { Section, setOpen } from "../controls/section.tsx";
-import { change, inputs, setup, state } from "../link/store.ts";
-import { labelOf } from "../names.ts";
+import { change, inputs, setup, state } from "../client/store.ts";
+import { getLabel } from "../channels.ts";
 
 type Value = BusOptions[string] | null;
 
-interface Props {
+/** The value of one decoder option, and the function that changes it. `null` unsets it. */
+interface Binding {
   value: Value | undefined;
   set: (value: Value) => void;
 }
 
-function Amount({ value, set, ...field }: Props & { label: string; unit: string; usual?: number }) {
+interface NumberOptionProps extends Binding {
+  label: string;
+  unit: string;
+  defaultValue?: number;
+}
+
+function NumberOption({ value, set, defaultValue, ...field }: NumberOptionProps) {
   return (
-    <Quantity
+    <QuantityField
       {...field}
       value={typeof value === "number" ? value : undefined}
-      placeholder={field.usual?.toString() ?? "automatic"}
+      placeholder={defaultValue?.toString() ?? "automatic"}
       onChange={set}
       onClear={() => set(null)}
     />
   );
 }
 
-function Option({ option, value, set }: Props & { option: OptionDefinition }) {
-  const choice = (values: readonly (string | number)[], usual: Value) => (
-    <Choice<Value>
+function Option({ option, value, set }: Binding & { option: OptionDefinition }) {
+  const renderList = (values: readonly (string | number)[], defaultValue: Value) => (
+    <SelectField<Value>
       label={option.label}
-      choices={plain(values)}
-      value={value ?? usual}
+      choices={toChoices(values)}
+      value={value ?? defaultValue}
       onChange={set}
     />
   );
   switch (option.kind) {
     case "rate":
-      return <Amount label={option.label} unit="" usual={option.default} value={value} set={set} />;
+      return (
+        <NumberOption
+          label={option.label}
+          unit=""
+          defaultValue={option.default}
+          value={value}
+          set={set}
+        />
+      );
     case "count": {
       const length = option.max - option.min + 1;
-      return choice(Array.from({ length }, (_, i) => option.min + i), option.default);
+      return renderList(Array.from({ length }, (_, i) => option.min + i), option.default);
     }
     case "choice":
-      return choice(option.values, option.values[0]);
+      return renderList(option.values, option.values[0]);
     case "switch":
-      return <Switch wide label={option.label} value={value === true} onChange={set} />;
+      return <CheckboxField wide label={option.label} value={value === true} onChange={set} />;
   }
 }
 
-/** A choice for a line. A list has one for each of its lines, and one more to add the next. */
+/** Chooses the input of a line. A list of lines ends with an empty field, which adds one. */
 function Line(
-  { line: { key, isList }, value, set }: Props & { line: BusControls["lines"][number] },
+  { line: { key, isList }, value, set }: Binding & { line: BusDescription["lines"][number] },
 ) {
   const label = key.toUpperCase();
   const choices: [string | null, string][] = [
     [null, "None"],
-    ...inputs.value.map(({ name }): [string, string] => [name, labelOf(name)]),
+    ...inputs.value.map(({ name }): [string, string] => [name, getLabel(name)]),
   ];
   if (!isList) {
-    return <Choice<Value> label={label} choices={choices} value={value ?? null} onChange={set} />;
+    return (
+      <SelectField<Value> label={label} choices={choices} value={value ?? null} onChange={set} />
+    );
   }
-  const places: (string | null)[] = [...Array.isArray(value) ? value : [], null];
+  const slots: (string | null)[] = [...Array.isArray(value) ? value : [], null];
   return (
     <>
-      {places.map((name, place) => (
-        <Choice
-          key={place}
-          label={`${label} ${place}`}
+      {slots.map((name, slot) => (
+        <SelectField
+          key={slot}
+          label={`${label} ${slot}`}
           choices={choices}
           value={name}
-          onChange={(chosen) =>
-            set(places.flatMap((kept, i) => (i === place ? chosen : kept) ?? []))}
+          onChange={(chosen) => set(slots.flatMap((kept, i) => (i === slot ? chosen : kept) ?? []))}
         />
       ))}
     </>
   );
 }
 
-function Bus({ bus }: { bus: BusControls }) {
+function Bus({ bus }: { bus: BusDescription }) {
   const options = state.value.decoding.options[bus.protocol] ?? {};
-  const bound = (key: string): Props => ({
+  const bind = (key: string): Binding => ({
     value: options[key],
     set: (value) => change({ decoding: { options: { [bus.protocol]: { [key]: value } } } }),
   });
-  const used = bus.lines.flatMap(({ key }) => options[key] ?? []);
-  const analog = inputs.value.filter(({ name, kind }) => kind !== "line" && used.includes(name));
-  const unit = analog.every((own) => own.unit === analog[0].unit) ? analog[0]?.unit : "";
+  const usedNames = bus.lines.flatMap(({ key }) => options[key] ?? []);
+  const analog = inputs.value.filter(({ name, kind }) =>
+    kind !== "line" && usedNames.includes(name)
+  );
+  const unit = analog.every((input) => input.unit === analog[0].unit) ? analog[0]?.unit : "";
   return (
     <>
-      {bus.lines.map((line) => <Line key={line.key} line={line} {...bound(line.key)} />)}
+      {bus.lines.map((line) => <Line key={line.key} line={line} {...bind(line.key)} />)}
       {(analog.length > 0 || "threshold" in options) && (
-        <Amount label="Threshold" unit={unit ?? "V"} {...bound("threshold")} />
+        <NumberOption label="Threshold" unit={unit ?? "V"} {...bind("threshold")} />
       )}
       {Object.entries(bus.options).map(([key, option]) => (
-        <Option key={key} option={option} {...bound(key)} />
+        <Option key={key} option={option} {...bind(key)} />
       ))}
     </>
   );
 }
 
+/** The section that chooses a protocol, and sets its lines and options. */
 export function Decode() {
   const { buses } = setup.value;
   const bus = buses.find(({ protocol }) => protocol === state.value.decoding.protocol);
@@ -111,10 +136,13 @@ export function Decode() {
   return (
     <Section
       title="Decode"
-      beside={
+      headingControl={
         <Select<string | null>
           label="Protocol"
-          choices={[[null, "Off"], ...buses.map((own) => [own.protocol, own.label] as const)]}
+          choices={[
+            [null, "Off"],
+            ...buses.map(({ protocol, label }) => [protocol, label] as const),
+          ]}
           value={bus?.protocol ?? null}
           onChange={choose}
         />

@@ -1,19 +1,20 @@
-/** How the traces are drawn, which of them are, and what they are called. */
+/** The sections Display, "Show and name" and XY. */
 
-import { lookOf, type State } from "../../state/state.ts";
-import { showAll } from "../actions.ts";
-import { Check, Choice, Switch, TextBox } from "../controls/fields.tsx";
+import { getAppearance, type State } from "../../state/state.ts";
+import { resetZoom } from "../actions.ts";
+import { Checkbox, CheckboxField, SelectField, TextInput } from "../controls/fields.tsx";
 import { Section } from "../controls/section.tsx";
-import { act, change, inputs, isLive, outline, state } from "../link/store.ts";
-import { channelChoices, colourOf } from "../names.ts";
+import { change, inputs, perform, sessionSummary, showsScope, state } from "../client/store.ts";
+import { getColour, listChannelChoices } from "../channels.ts";
 
+/** The controls of persistence, stacking and the reference. */
 export function Display() {
   const { stacked, persistence } = state.value.display;
-  const { hasReference } = outline.value;
+  const { hasReference } = sessionSummary.value;
   const parts = [persistence !== "off" && "persistence", hasReference && "reference"];
   return (
     <Section title="Display" summary={parts.filter(Boolean).join(", ")}>
-      <Choice<State["display"]["persistence"]>
+      <SelectField<State["display"]["persistence"]>
         label="Persistence"
         choices={[["off", "Off"], ["fading", "Fading"], ["endless", "Endless"]]}
         value={persistence}
@@ -21,48 +22,49 @@ export function Display() {
       />
       <button
         type="button"
-        disabled={persistence === "off" || !isLive.value}
-        onClick={() => act("clearPersistence")}
+        disabled={persistence === "off" || !showsScope.value}
+        onClick={() => perform("clearPersistence")}
       >
         Clear
       </button>
-      <Switch
+      <CheckboxField
         label="Stacked"
         value={stacked}
         onChange={(stacked) => change({ display: { stacked } })}
       />
-      <button type="button" onClick={showAll}>Undo zoom</button>
-      <button type="button" onClick={() => act("keepReference")}>Keep reference</button>
-      <button type="button" disabled={!hasReference} onClick={() => act("removeReference")}>
+      <button type="button" onClick={resetZoom}>Undo zoom</button>
+      <button type="button" onClick={() => perform("saveReference")}>Keep reference</button>
+      <button type="button" disabled={!hasReference} onClick={() => perform("removeReference")}>
         Drop reference
       </button>
     </Section>
   );
 }
 
+/** The controls that hide and rename each channel and line. */
 export function Names() {
-  const hidden = inputs.value.filter(({ shown, problem }) => !shown && !problem).length;
+  const hiddenCount = inputs.value.filter(({ visible, problem }) => !visible && !problem).length;
   return (
     <Section
       title="Show and name"
-      summary={hidden > 0 && `${hidden} hidden`}
-      startsOpen={!isLive.value}
+      summary={hiddenCount > 0 && `${hiddenCount} hidden`}
+      startsOpen={!showsScope.value}
     >
-      {inputs.value.filter(({ problem }) => !problem).map(({ name, shown }) => (
+      {inputs.value.filter(({ problem }) => !problem).map(({ name, visible }) => (
         <div key={name} class="name wide">
-          <Check
+          <Checkbox
             label={`Show ${name}`}
-            value={!(lookOf(state.value, name).hidden ?? !shown)}
+            value={!(getAppearance(state.value, name).hidden ?? !visible)}
             onChange={(isShown) =>
-              change({ looks: { [name]: { hidden: !isShown } } })}
+              change({ appearance: { [name]: { hidden: !isShown } } })}
           />
-          <span title={name} style={{ color: colourOf(name) }}>{name}</span>
-          <TextBox
+          <span title={name} style={{ color: getColour(name) }}>{name}</span>
+          <TextInput
             label={`Name of ${name}`}
             placeholder="name"
-            value={lookOf(state.value, name).label ?? ""}
+            value={getAppearance(state.value, name).label ?? ""}
             onChange={(label) =>
-              change({ looks: { [name]: { label: label || null } } })}
+              change({ appearance: { [name]: { label: label || null } } })}
           />
         </div>
       ))}
@@ -70,23 +72,29 @@ export function Names() {
   );
 }
 
+/** The controls of the XY plot. */
 export function Xy() {
   const { on, x, y } = state.value.xy;
-  const choices = channelChoices();
+  const choices = listChannelChoices();
   const names = choices.map(([name]) => name);
-  const across = names.find((name) => name === x) ?? names[0];
-  const up = names.find((name) => name === y) ?? names.find((name) => name !== across);
+  const xName = names.find((name) => name === x) ?? names[0];
+  const yName = names.find((name) => name === y) ?? names.find((name) => name !== xName);
   return (
-    <Section title="XY" power={{ on, set: (on) => change({ xy: { on } }) }}>
-      {up === undefined ? <p class="wide">This needs two channels.</p> : (
+    <Section title="XY" toggle={{ on, set: (on) => change({ xy: { on } }) }}>
+      {yName === undefined ? <p class="wide">This needs two channels.</p> : (
         <>
-          <Choice
+          <SelectField
             label="X"
             choices={choices}
-            value={across}
+            value={xName}
             onChange={(x) => change({ xy: { x } })}
           />
-          <Choice label="Y" choices={choices} value={up} onChange={(y) => change({ xy: { y } })} />
+          <SelectField
+            label="Y"
+            choices={choices}
+            value={yName}
+            onChange={(y) => change({ xy: { y } })}
+          />
         </>
       )}
     </Section>

@@ -1,14 +1,14 @@
-/** The signal generator. */
+/** The signal generator's controls. */
 
 import type { GeneratorShape } from "../../../scope/generator/types.ts";
 import { formatSi } from "../../../internal/units.ts";
 import type { Patch } from "../../state/patch.ts";
 import type { GeneratorControls } from "../../state/state.ts";
-import { Choice, Quantity } from "../controls/fields.tsx";
+import { QuantityField, SelectField } from "../controls/fields.tsx";
 import { Section } from "../controls/section.tsx";
-import { change, setup, state } from "../link/store.ts";
+import { change, setup, state } from "../client/store.ts";
 
-const SHAPES: Readonly<Record<GeneratorShape, string>> = {
+const SHAPE_LABELS: Readonly<Record<GeneratorShape, string>> = {
   sine: "Sine",
   square: "Square",
   triangle: "Triangle",
@@ -22,36 +22,42 @@ const SHAPES: Readonly<Record<GeneratorShape, string>> = {
   prbs: "PRBS",
 };
 
+/** The generator's section. It offers only the shapes that the model has. */
 export function Generator() {
-  const own = state.value.generator;
-  const { on, shape } = own;
+  const controls = state.value.generator;
+  const { on, shape } = controls;
   const set = (generator: Patch<GeneratorControls>) => change({ generator });
   const field = (label: string, key: "frequency" | "peakToPeak" | "offset", unit: string) => (
-    <Quantity label={label} unit={unit} value={own[key]} onChange={(to) => set({ [key]: to })} />
+    <QuantityField
+      label={label}
+      unit={unit}
+      value={controls[key]}
+      onChange={(value) => set({ [key]: value })}
+    />
   );
   const { whiteNoise, prbs } = setup.value.info!.capabilities.generator;
-  const lacked = [!whiteNoise && "whiteNoise", !prbs && "prbs"];
-  const shapes = (Object.entries(SHAPES) as [GeneratorShape, string][]).filter(([name]) =>
-    !lacked.includes(name)
+  const unsupported = [!whiteNoise && "whiteNoise", !prbs && "prbs"];
+  const shapes = (Object.entries(SHAPE_LABELS) as [GeneratorShape, string][]).filter(([name]) =>
+    !unsupported.includes(name)
   );
-  const isTone = shape !== "dc" && shape !== "whiteNoise";
+  const hasFrequency = shape !== "dc" && shape !== "whiteNoise";
   return (
     <Section
       title="Generator"
       colour={on ? "var(--warning)" : undefined}
       summary={on &&
-        (isTone
-          ? `${formatSi(own.frequency, "Hz")}, ${formatSi(own.peakToPeak, "V")}`
-          : SHAPES[shape])}
-      power={{ on, set: (on) => set({ on }) }}
+        (hasFrequency
+          ? `${formatSi(controls.frequency, "Hz")}, ${formatSi(controls.peakToPeak, "V")}`
+          : SHAPE_LABELS[shape])}
+      toggle={{ on, set: (on) => set({ on }) }}
     >
-      <Choice
+      <SelectField
         label="Shape"
         choices={shapes}
         value={shape}
         onChange={(shape) => set({ shape })}
       />
-      {isTone && field("Frequency", "frequency", "Hz")}
+      {hasFrequency && field("Frequency", "frequency", "Hz")}
       {shape !== "dc" && field("Peak to peak", "peakToPeak", "V")}
       {field("Offset", "offset", "V")}
     </Section>

@@ -1,26 +1,28 @@
-/** The mask test. */
+/** The mask test's controls. */
 
 import { formatSi } from "../../../internal/units.ts";
-import { Choice, Quantity, Switch } from "../controls/fields.tsx";
+import { CheckboxField, QuantityField, SelectField } from "../controls/fields.tsx";
 import { Section } from "../controls/section.tsx";
-import { act, change, isLive, state, steady, view } from "../link/store.ts";
-import { channelChoices } from "../names.ts";
+import { change, computedByValue, perform, showsScope, state, view } from "../client/store.ts";
+import { listChannelChoices } from "../channels.ts";
 
-const made = steady(() => {
+/** The channel and the tolerances of the existing mask, with the defaults filled in. */
+const activeMask = computedByValue(() => {
   const mask = view.value?.mask;
   return mask &&
     { channel: mask.channel, unit: mask.unit, volts: mask.volts, seconds: mask.seconds };
 });
 
+/** The mask's section. */
 export function Mask() {
   const { mask } = state.value;
-  const choices = channelChoices();
+  const choices = listChannelChoices();
   const tolerance = (label: string, key: "volts" | "seconds", unit: string) => (
-    <Quantity
+    <QuantityField
       label={label}
       unit={unit}
       value={mask[key]}
-      placeholder={made.value ? formatSi(made.value[key], unit) : "automatic"}
+      placeholder={activeMask.value ? formatSi(activeMask.value[key], unit) : "automatic"}
       onChange={(value) => change({ mask: { [key]: value } })}
       onClear={() => change({ mask: { [key]: null } })}
     />
@@ -28,30 +30,30 @@ export function Mask() {
   return (
     <Section
       title="Mask"
-      power={{ on: mask.on, set: (on) => change({ mask: { on } }) }}
+      toggle={{ on: mask.on, set: (on) => change({ mask: { on } }) }}
     >
-      <Choice
+      <SelectField
         label="Around"
         choices={choices}
-        value={made.value?.channel ?? mask.channel ?? choices[0]?.[0]}
+        value={activeMask.value?.channel ?? mask.channel ?? choices[0]?.[0]}
         onChange={(channel) => change({ mask: { channel } })}
       />
       <button
         type="button"
         title="Of the capture on the screen"
         disabled={!mask.on}
-        onClick={() => act("remakeMask")}
+        onClick={() => perform("recreateMask")}
       >
         Make again
       </button>
-      {tolerance("Level tolerance", "volts", made.value?.unit ?? "V")}
+      {tolerance("Level tolerance", "volts", activeMask.value?.unit ?? "V")}
       {tolerance("Time tolerance", "seconds", "s")}
-      {isLive.value && (
-        <Switch
+      {showsScope.value && (
+        <CheckboxField
           wide
           label="Stop on failure"
-          value={mask.stop}
-          onChange={(stop) => change({ mask: { stop } })}
+          value={mask.stopOnFailure}
+          onChange={(stopOnFailure) => change({ mask: { stopOnFailure } })}
         />
       )}
     </Section>

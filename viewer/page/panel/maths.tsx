@@ -1,15 +1,15 @@
-/** Channels that are worked out from others. */
+/** The controls of the maths channels. */
 
-import { Text } from "../controls/fields.tsx";
+import { TextField } from "../controls/fields.tsx";
 import { Section } from "../controls/section.tsx";
-import { change, inputs, state } from "../link/store.ts";
-import { colourOf } from "../names.ts";
+import { change, inputs, state } from "../client/store.ts";
+import { getColour } from "../channels.ts";
 
-/** A new channel, with a formula that works and shows how to write one. */
-function add(): void {
-  const taken = [...inputs.peek().map(({ name }) => name), ...Object.keys(state.peek().maths)];
+/** Adds a channel with a valid formula, which serves as an example. */
+function addChannel(): void {
+  const usedNames = [...inputs.peek().map(({ name }) => name), ...Object.keys(state.peek().maths)];
   let number = 1;
-  while (taken.includes(`M${number}`)) number++;
+  while (usedNames.includes(`M${number}`)) number++;
   const [first = "0", second] = inputs.peek().filter(({ kind }) => kind !== "maths")
     .map(({ name }) => /^[A-Za-z_]\w*$/.test(name) ? name : JSON.stringify(name));
   change({ maths: { [`M${number}`]: { formula: second ? `${first} - ${second}` : `-${first}` } } });
@@ -17,16 +17,16 @@ function add(): void {
 
 function Formula({ name }: { name: string }) {
   const { formula, unit } = state.value.maths[name];
-  const input = inputs.value.find((own) => own.name === name && own.kind === "maths");
+  const input = inputs.value.find((input) => input.name === name && input.kind === "maths");
   return (
-    <div class="formula wide" role="group" aria-label={name} style={{ "--tint": colourOf(name) }}>
-      <Text
+    <div class="formula wide" role="group" aria-label={name} style={{ "--tint": getColour(name) }}>
+      <TextField
         label={`${name} =`}
         value={formula}
         onChange={(formula) =>
           change({ maths: { [name]: { formula } } })}
       />
-      <Text
+      <TextField
         label="Unit"
         value={unit ?? ""}
         placeholder={input?.unit}
@@ -46,12 +46,13 @@ function Formula({ name }: { name: string }) {
   );
 }
 
+/** The section that lists the formulas. */
 export function Maths() {
   const names = Object.keys(state.value.maths);
   return (
     <Section title="Maths" summary={names.join(", ")}>
       {names.map((name) => <Formula key={name} name={name} />)}
-      <button type="button" class="wide" onClick={add}>Add a maths channel</button>
+      <button type="button" class="wide" onClick={addChannel}>Add a maths channel</button>
       <p class="wide">
         Use + - * / ^, abs, sqrt, exp, log, derivative, integral, lowPass(A, 1e3) and highPass.
       </p>

@@ -1,43 +1,44 @@
-/** Cursors, and the choice of measurements. */
+/** The sections Cursors and Measurements. */
 
-import { ALL_FIGURES, headingOf } from "../../state/figures.ts";
+import { ALL_MEASUREMENTS, getHeading } from "../../state/measurements.ts";
 import { setLevelCursors, setTimeCursors } from "../actions.ts";
-import { Choice, Quantity, Switch } from "../controls/fields.tsx";
+import { CheckboxField, QuantityField, SelectField } from "../controls/fields.tsx";
 import { Section } from "../controls/section.tsx";
-import { act, change, inputs, isLive, state, view } from "../link/store.ts";
-import { channelChoices } from "../names.ts";
+import { change, inputs, perform, showsScope, state, view } from "../client/store.ts";
+import { listChannelChoices } from "../channels.ts";
 
+/** The controls of the time and level cursors. */
 export function Cursors() {
   const { cursors } = state.value;
   const unit = inputs.value.find(({ name }) => name === cursors.channel)?.unit ?? "V";
   const field = (label: string, key: "time1" | "time2" | "level1" | "level2", unit: string) => (
-    <Quantity
+    <QuantityField
       label={label}
       unit={unit}
       value={cursors[key]}
       onChange={(value) => change({ cursors: { [key]: value } })}
     />
   );
-  const setBoth = (on: boolean) => {
+  const setCursors = (on: boolean) => {
     setTimeCursors(on);
     if (!on) setLevelCursors(false);
   };
-  const moveTo = (channel: string) =>
+  const setLevelChannel = (channel: string) =>
     setLevelCursors(true, view.peek()?.traces.find(({ name }) => name === channel));
   return (
-    <Section title="Cursors" power={{ on: cursors.time || cursors.level, set: setBoth }}>
-      <Switch label="Times" value={cursors.time} onChange={setTimeCursors} />
-      <Switch label="Levels" value={cursors.level} onChange={(on) => setLevelCursors(on)} />
+    <Section title="Cursors" toggle={{ on: cursors.time || cursors.level, set: setCursors }}>
+      <CheckboxField label="Times" value={cursors.time} onChange={setTimeCursors} />
+      <CheckboxField label="Levels" value={cursors.level} onChange={(on) => setLevelCursors(on)} />
       {cursors.time && <>{field("Time 1", "time1", "s")}{field("Time 2", "time2", "s")}</>}
       {cursors.level && (
         <>
           {field("Level 1", "level1", unit)}
           {field("Level 2", "level2", unit)}
-          <Choice
+          <SelectField
             label="Levels of"
-            choices={channelChoices()}
+            choices={listChannelChoices()}
             value={cursors.channel}
-            onChange={moveTo}
+            onChange={setLevelChannel}
           />
         </>
       )}
@@ -45,34 +46,35 @@ export function Cursors() {
   );
 }
 
+/** The controls of the measurement table. */
 export function Measurements() {
-  const { measurements: { figures, statistics, gated, lines }, cursors } = state.value;
+  const { measurements: { selected, statistics, gated, lines }, cursors } = state.value;
   const setGated = (gated: boolean) => {
     if (gated && !cursors.time) setTimeCursors(true);
     change({ measurements: { gated } });
   };
   return (
     <Section title="Measurements" summary={gated && cursors.time && "gated"}>
-      {isLive.value && (
+      {showsScope.value && (
         <>
-          <Switch
+          <CheckboxField
             label="Statistics"
             value={statistics}
             onChange={(statistics) => change({ measurements: { statistics } })}
           />
-          <button type="button" disabled={!statistics} onClick={() => act("resetStatistics")}>
+          <button type="button" disabled={!statistics} onClick={() => perform("resetStatistics")}>
             Reset
           </button>
         </>
       )}
-      <Switch
+      <CheckboxField
         wide
         label="Only between the cursors"
         value={gated && cursors.time}
         onChange={setGated}
       />
       {inputs.value.some(({ kind }) => kind === "line") && (
-        <Switch
+        <CheckboxField
           wide
           label="Digital lines too"
           value={lines}
@@ -80,12 +82,12 @@ export function Measurements() {
         />
       )}
       <hr class="wide" />
-      {ALL_FIGURES.map((figure) => (
-        <Switch
-          key={figure}
-          label={headingOf(figure)}
-          value={figures[figure] ?? false}
-          onChange={(on) => change({ measurements: { figures: { [figure]: on } } })}
+      {ALL_MEASUREMENTS.map((measurement) => (
+        <CheckboxField
+          key={measurement}
+          label={getHeading(measurement)}
+          value={selected[measurement] ?? false}
+          onChange={(on) => change({ measurements: { selected: { [measurement]: on } } })}
         />
       ))}
     </Section>

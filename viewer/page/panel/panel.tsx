@@ -1,6 +1,6 @@
-/** The controls beside the screen: the common ones in view, and the rest one click away. */
+/** The panel of controls beside the screen. */
 
-import { inputs, isLive, setup } from "../link/store.ts";
+import { inputs, setup, showsScope } from "../client/store.ts";
 import { Channel, Digital } from "./channels.tsx";
 import { Decode } from "./decode.tsx";
 import { Display, Names, Xy } from "./display.tsx";
@@ -12,6 +12,7 @@ import { Spectrum } from "./spectrum.tsx";
 import { Timebase } from "./timebase.tsx";
 import { Trigger } from "./trigger.tsx";
 
+/** Lays out the sections that apply to the scope or the file. */
 export function Panel() {
   const { info } = setup.value;
   const hasChannels = inputs.value.some(({ kind }) => kind !== "line");
@@ -19,7 +20,7 @@ export function Panel() {
     <aside>
       {info && (
         <div class="card">
-          {isLive.value && (
+          {showsScope.value && (
             <>
               {info.channels.map((name) => <Channel key={name} name={name} />)}
               {info.digitalPorts > 0 && <Digital />}

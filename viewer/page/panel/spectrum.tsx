@@ -1,10 +1,10 @@
-/** The spectrum's window and span. */
+/** The spectrum's controls. */
 
 import type { Patch } from "../../state/patch.ts";
 import type { State } from "../../state/state.ts";
-import { Choice, Quantity, Switch } from "../controls/fields.tsx";
+import { CheckboxField, QuantityField, SelectField } from "../controls/fields.tsx";
 import { Section } from "../controls/section.tsx";
-import { change, state } from "../link/store.ts";
+import { change, state } from "../client/store.ts";
 
 const WINDOWS = [
   ["blackmanHarris", "Blackman-Harris"],
@@ -13,34 +13,35 @@ const WINDOWS = [
   ["rectangular", "Rectangular"],
 ] as const;
 
+/** The section that sets the spectrum's window and frequency axis. */
 export function Spectrum() {
-  const own = state.value.spectrum;
+  const controls = state.value.spectrum;
   const set = (spectrum: Patch<State["spectrum"]>) => change({ spectrum });
-  const end = (label: string, key: "from" | "to", placeholder: string) => (
-    <Quantity
+  const frequencyField = (label: string, key: "from" | "to", placeholder: string) => (
+    <QuantityField
       label={label}
       unit="Hz"
-      value={own[key]}
+      value={controls[key]}
       placeholder={placeholder}
       onChange={(hertz) => set({ [key]: hertz })}
       onClear={() => set({ [key]: null })}
     />
   );
   return (
-    <Section title="Spectrum" power={{ on: own.on, set: (on) => set({ on }) }}>
-      <Choice<typeof own.window>
+    <Section title="Spectrum" toggle={{ on: controls.on, set: (on) => set({ on }) }}>
+      <SelectField<typeof controls.window>
         wide
         label="Window"
         choices={WINDOWS}
-        value={own.window}
+        value={controls.window}
         onChange={(window) => set({ window })}
       />
-      {end("From", "from", "lowest")}
-      {end("To", "to", "highest")}
-      <Switch
+      {frequencyField("From", "from", "lowest")}
+      {frequencyField("To", "to", "highest")}
+      <CheckboxField
         wide
         label="Logarithmic frequency"
-        value={own.logarithmic}
+        value={controls.logarithmic}
         onChange={(logarithmic) => set({ logarithmic })}
       />
     </Section>

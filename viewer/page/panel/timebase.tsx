@@ -1,52 +1,57 @@
-/** The time axis of the scope. */
+/** The controls of the scope's time axis. */
 
 import { formatSi } from "../../../internal/units.ts";
-import { roundStep } from "../../state/scale.ts";
-import { FASTEST, SLOWEST } from "../actions.ts";
-import { Choice, Quantity, Select, Switch } from "../controls/fields.tsx";
+import { clamp, roundUpTo125 } from "../../state/scale.ts";
+import { MAX_SCREEN_SAMPLES } from "../../state/state.ts";
+import { MAX_SECONDS_PER_DIVISION, MIN_SECONDS_PER_DIVISION } from "../actions.ts";
+import { CheckboxField, QuantityField, Select, SelectField } from "../controls/fields.tsx";
 import { Section } from "../controls/section.tsx";
-import { change, setup, state } from "../link/store.ts";
+import { change, setup, state } from "../client/store.ts";
 
-const FEWEST_SAMPLES = 500, MOST_SAMPLES = 1e7;
+const MIN_SCREEN_SAMPLES = 500;
 
-function roundValues(from: number, to: number): number[] {
+function list125Steps(from: number, to: number): number[] {
   const values = [];
-  for (let value = from; value <= to; value = roundStep(value, 1)) values.push(value);
+  for (let value = from; value <= to; value = roundUpTo125(value, 1)) values.push(value);
   return values;
 }
 
+/** The timebase's section. */
 export function Timebase() {
   const { perDivision, samples, position, roll } = state.value.timebase;
-  const most = Math.max(
+  const maxSamples = Math.max(
     samples,
-    Math.min(MOST_SAMPLES, roundStep(setup.value.info!.memorySamples)),
+    Math.min(MAX_SCREEN_SAMPLES, roundUpTo125(setup.value.info!.memorySamples)),
   );
   return (
     <Section
       title="Timebase"
-      beside={
+      headingControl={
         <Select
           label="Timebase"
-          choices={roundValues(FASTEST, SLOWEST).map((own) => [own, `${formatSi(own, "s")}/div`])}
+          choices={list125Steps(MIN_SECONDS_PER_DIVISION, MAX_SECONDS_PER_DIVISION).map((
+            seconds,
+          ) => [seconds, `${formatSi(seconds, "s")}/div`])}
           value={perDivision}
           onChange={(perDivision) => change({ timebase: { perDivision } })}
         />
       }
     >
-      <Choice
+      <SelectField
         label="Samples, at most"
-        choices={roundValues(FEWEST_SAMPLES, most).map((own) => [own, formatSi(own, "S")])}
+        choices={list125Steps(MIN_SCREEN_SAMPLES, maxSamples).map((
+          count,
+        ) => [count, formatSi(count, "S")])}
         value={samples}
         onChange={(samples) => change({ timebase: { samples } })}
       />
-      <Quantity
+      <QuantityField
         label="Before trigger"
         unit="%"
         value={100 * position}
-        onChange={(percent) =>
-          change({ timebase: { position: Math.max(0, Math.min(1, percent / 100)) } })}
+        onChange={(percent) => change({ timebase: { position: clamp(percent / 100, 0, 1) } })}
       />
-      <Switch
+      <CheckboxField
         wide
         label="Roll at slow timebases"
         value={roll}

@@ -1,53 +1,65 @@
-/** The trigger, of any kind that the SDK has. */
+/** The trigger's form. It shows only the fields that the chosen type of condition uses. */
 
 import type { Patch } from "../../state/patch.ts";
-import { directionsFor, kindsFor, sourcesFor, widthsFor } from "../../state/offers.ts";
+import { isLineName } from "../../../scope/trigger/types.ts";
 import {
-  type Condition,
-  hasBand,
-  isLine,
+  listDirections,
+  listSources,
+  listTypes,
+  listWidthModes,
+} from "../../state/trigger_choices.ts";
+import {
+  type ConditionForm,
+  type ConditionKey,
+  type ConditionType,
+  hasTwoLevels,
   LINE_STATES,
-  type TriggerControls,
-} from "../../state/state.ts";
-import { Choice, Quantity, Select } from "../controls/fields.tsx";
+  type TriggerForm,
+} from "../../state/trigger_form.ts";
+import { QuantityField, Select, SelectField } from "../controls/fields.tsx";
 import { Section } from "../controls/section.tsx";
-import { change, setup, state } from "../link/store.ts";
-import { labelOf } from "../names.ts";
+import { change, setup, state } from "../client/store.ts";
+import { getLabel } from "../channels.ts";
 
-const WORDS: Readonly<Record<string, string>> = {
+const CHOICE_LABELS: Readonly<Record<string, string>> = {
   any: "Any time",
   shorterThan: "Shorter than",
   longerThan: "Longer than",
   notBetween: "Not between",
 };
-const DIRECTION_LABELS: Partial<Record<Condition["kind"], string>> = {
+const DIRECTION_LABELS: Partial<Record<ConditionType, string>> = {
   pulse: "Polarity",
   runt: "Polarity",
   dropout: "Stays",
 };
 
-function worded<T extends string>(values: readonly T[]): [T, string][] {
-  return values.map((own) => [own, WORDS[own] ?? own[0].toUpperCase() + own.slice(1)]);
+function labelChoices<T extends string>(values: readonly T[]): [T, string][] {
+  return values.map((
+    value,
+  ) => [value, CHOICE_LABELS[value] ?? value[0].toUpperCase() + value.slice(1)]);
 }
 
 interface Props {
-  condition: Condition;
-  set: (patch: Patch<Condition>) => void;
+  condition: ConditionForm;
+  set: (patch: Patch<ConditionForm>) => void;
 }
 
-const sourcesOf = (condition: Pick<Condition, "kind">) =>
-  sourcesFor(condition, state.value, setup.value.info!);
+function listSourcesFor({ type }: ConditionForm): string[] {
+  return listSources(type, state.value, setup.value.info!);
+}
 
-const unitOf = ({ source }: Condition) => state.value.channels[source]?.unit ?? "V";
+function getUnit({ source }: ConditionForm): string {
+  return state.value.channels[source]?.unit ?? "V";
+}
 
 function Pattern({ condition, set }: Props) {
-  const choices = [[null, "–"] as const, ...worded(LINE_STATES)];
+  const choices = [[null, "–"] as const, ...labelChoices(LINE_STATES)];
   return (
     <div class="pattern wide">
-      {sourcesOf(condition).map((line) => (
-        <Choice<Condition["pattern"][string] | null>
+      {listSourcesFor(condition).map((line) => (
+        <SelectField<ConditionForm["pattern"][string] | null>
           key={line}
-          label={labelOf(line)}
+          label={getLabel(line)}
           choices={choices}
           value={condition.pattern[line] ?? null}
           onChange={(wanted) => set({ pattern: { [line]: wanted } })}
@@ -59,70 +71,70 @@ function Pattern({ condition, set }: Props) {
 
 function Levels({ condition, set }: Props) {
   const field = (label: string, key: "level" | "lower" | "upper") => (
-    <Quantity
+    <QuantityField
       label={label}
-      unit={unitOf(condition)}
+      unit={getUnit(condition)}
       value={condition[key]}
       onChange={(value) => set({ [key]: value })}
     />
   );
-  if (isLine(condition.source)) return null;
-  if (!hasBand(condition)) return field("Level", "level");
+  if (isLineName(condition.source)) return null;
+  if (!hasTwoLevels(condition.type)) return field("Level", "level");
   return <>{field("Lower level", "lower")}{field("Upper level", "upper")}</>;
 }
 
 function Times({ condition, set }: Props) {
-  const { kind, width } = condition;
-  const field = (label: string, key: "time" | "longer") => (
-    <Quantity
+  const { type, width } = condition;
+  const field = (label: string, key: "time" | "upperTime") => (
+    <QuantityField
       label={label}
       unit="s"
       value={condition[key]}
-      onChange={(own) => set({ [key]: own })}
+      onChange={(value) => set({ [key]: value })}
     />
   );
-  if (kind === "dropout") return field("For", "time");
-  const widths = widthsFor(condition, setup.value.info!);
-  if (widths.length === 0) return null;
+  if (type === "dropout") return field("For", "time");
+  const widths = listWidthModes(condition, setup.value.info!);
+  if (widths.every((mode) => mode === "any")) return null;
   const isRange = width === "between" || width === "notBetween";
   return (
     <>
-      <Choice
+      <SelectField
         label="Lasting"
-        choices={worded(widths)}
+        choices={labelChoices(widths)}
         value={width}
         onChange={(width) => set({ width })}
       />
       {width !== "any" && field(isRange ? "From" : "Time", "time")}
-      {isRange && field("To", "longer")}
+      {isRange && field("To", "upperTime")}
     </>
   );
 }
 
-function ConditionFields({ which }: { which: "first" | "second" }) {
-  const condition = state.value.trigger[which];
-  const { kind, source, direction } = condition;
-  const set: Props["set"] = (patch) => change({ trigger: { [which]: patch } });
+function ConditionFields({ conditionKey }: { conditionKey: ConditionKey }) {
+  const condition = state.value.trigger[conditionKey];
+  const { type, source, direction } = condition;
+  const set: Props["set"] = (patch) => change({ trigger: { [conditionKey]: patch } });
   const info = setup.value.info!;
   return (
     <>
-      <Choice
+      <SelectField
         label="Kind"
-        choices={worded(kindsFor(state.value, info))}
-        value={kind}
-        onChange={(kind) => set({ kind })}
+        choices={labelChoices(listTypes(state.value, info))}
+        value={type}
+        onChange={(type) => set({ type })}
       />
-      {kind === "pattern" ? <Pattern condition={condition} set={set} /> : (
+      {type === "pattern" ? <Pattern condition={condition} set={set} /> : (
         <>
-          <Choice
+          <SelectField
             label="Source"
-            choices={sourcesOf(condition).map((name) => [name, labelOf(name)])}
+            choices={listSourcesFor(condition).map((name) => [name, getLabel(name)])}
             value={source}
             onChange={(source) => set({ source })}
           />
-          <Choice<string>
-            label={DIRECTION_LABELS[kind] ?? "Direction"}
-            choices={worded(directionsFor(condition, info))}
+          <SelectField<string>
+            label={DIRECTION_LABELS[type] ?? "Direction"}
+            choices={labelChoices(listDirections(type, info))}
             value={direction}
             onChange={(direction) => set({ direction })}
           />
@@ -134,49 +146,50 @@ function ConditionFields({ which }: { which: "first" | "second" }) {
   );
 }
 
-function More() {
-  const { first, join, hysteresis, delay } = state.value.trigger;
-  const set = (trigger: Patch<TriggerControls>) => change({ trigger });
+function AdvancedFields() {
+  const { first, operator, hysteresis, delay } = state.value.trigger;
+  const set = (trigger: Patch<TriggerForm>) => change({ trigger });
   return (
-    <details class="wide" open={join !== "none" || undefined}>
+    <details class="wide" open={operator !== "none" || undefined}>
       <summary>More</summary>
       <div class="fields">
-        <Quantity
+        <QuantityField
           label="Hysteresis"
-          unit={unitOf(first)}
+          unit={getUnit(first)}
           value={hysteresis}
           placeholder="automatic"
           onChange={(hysteresis) => set({ hysteresis })}
           onClear={() => set({ hysteresis: null })}
         />
-        <Quantity label="Delay" unit="s" value={delay} onChange={(delay) => set({ delay })} />
-        <Choice<TriggerControls["join"]>
+        <QuantityField label="Delay" unit="s" value={delay} onChange={(delay) => set({ delay })} />
+        <SelectField<TriggerForm["operator"]>
           wide
           label="Second condition"
           choices={[["none", "None"], ["all", "Both must hold"], ["any", "Either is enough"]]}
-          value={join}
-          onChange={(join) => set({ join })}
+          value={operator}
+          onChange={(operator) => set({ operator })}
         />
       </div>
-      {join !== "none" && (
+      {operator !== "none" && (
         <div class="fields" role="group" aria-label="Second condition">
-          <ConditionFields which="second" />
+          <ConditionFields conditionKey="second" />
         </div>
       )}
     </details>
   );
 }
 
+/** The trigger's section. */
 export function Trigger() {
   const { mode } = state.value.trigger;
   return (
     <Section
       title="Trigger"
       startsOpen
-      beside={
+      headingControl={
         <Select
           label="Mode"
-          choices={worded(["auto", "normal", "off"] as const)}
+          choices={labelChoices(["auto", "normal", "off"] as const)}
           value={mode}
           onChange={(mode) => change({ trigger: { mode } })}
         />
@@ -184,8 +197,8 @@ export function Trigger() {
     >
       {mode === "off" ? <p class="wide">The scope captures without waiting.</p> : (
         <>
-          <ConditionFields which="first" />
-          <More />
+          <ConditionFields conditionKey="first" />
+          <AdvancedFields />
         </>
       )}
     </Section>

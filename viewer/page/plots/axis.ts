@@ -1,16 +1,21 @@
-/** From values to pixels, with round ticks whose labels never collide. */
+/** Linear axes: the mapping between values and pixels, and ticks whose labels do not overlap. */
 
 import { digitsToResolve, formatSi } from "../../../internal/units.ts";
-import { roundStep } from "../../state/scale.ts";
-import { widthOf } from "./pen.ts";
+import { type Interval, roundUpTo125 } from "../../state/scale.ts";
+import { measureText } from "./draw.ts";
 
-const MOST_TICKS = 200;
-const LABEL_HEIGHT = 16, LABEL_GAP = 14;
+const MAX_TICKS = 200;
+const LABEL_HEIGHT_PX = 16;
+const LABEL_GAP_PX = 14;
 
+/** A tick this far outside the axis, in steps, is on its end despite rounding errors. */
+const TICK_TOLERANCE = 1e-6;
+
+/** A grid line of an axis. */
 export interface Tick {
   readonly value: number;
   readonly pixel: number;
-  /** Not every tick has room for one. */
+  /** Absent if there is no room for it. */
   readonly label?: string;
 }
 
@@ -18,52 +23,61 @@ export interface Tick {
 export class Axis {
   readonly from: number;
   readonly to: number;
-  readonly #start: number;
-  readonly #length: number;
+  readonly #startPixel: number;
+  readonly #lengthPixels: number;
 
-  /** `from` is at the pixel `start`, and `to` is `length` pixels on. Upwards, that is negative. */
-  constructor([from, to]: readonly [number, number], start: number, length: number) {
+  /** `from` is at `startPixel`. A vertical axis runs upwards, and so has a negative length. */
+  constructor([from, to]: Interval, startPixel: number, lengthPixels: number) {
     this.from = from;
     this.to = to;
-    this.#start = start;
-    this.#length = length;
+    this.#startPixel = startPixel;
+    this.#lengthPixels = lengthPixels;
   }
 
-  /** The values in one pixel. */
+  /** The difference in value between adjacent pixels. */
   get perPixel(): number {
-    return (this.to - this.from) / Math.abs(this.#length);
+    return (this.to - this.from) / Math.abs(this.#lengthPixels);
   }
 
-  pixelOf(value: number): number {
-    return this.#start + this.#length * (value - this.from) / (this.to - this.from);
+  /** Converts a value to a pixel coordinate. */
+  toPixel(value: number): number {
+    return this.#startPixel + this.#lengthPixels * (value - this.from) / (this.to - this.from);
   }
 
-  valueAt(pixel: number): number {
-    return this.from + (this.to - this.from) * (pixel - this.#start) / this.#length;
+  /** Converts a pixel coordinate to a value. */
+  toValue(pixel: number): number {
+    return this.from + (this.to - this.from) * (pixel - this.#startPixel) / this.#lengthPixels;
   }
 
-  /** `step`, or the next round one whose ticks are at least so many pixels apart. */
-  stepFrom(step: number, pixels: number): number {
-    return Math.max(step, roundStep(pixels * this.perPixel));
+  /** Returns `step`, or a larger 1-2-5 step if ticks would be less than `minPixels` apart. */
+  widenStep(step: number, minPixels: number): number {
+    return Math.max(step, roundUpTo125(minPixels * this.perPixel));
   }
 
-  /** The multiples of `step`. Zero is always among those that have a label. */
-  ticks(step: number, unit: string): Tick[] {
-    const first = Math.ceil(this.from / step - 1e-6);
-    const length = Math.min(MOST_TICKS, Math.floor(this.to / step + 1e-6) - first + 1);
-    const ticks = Array.from({ length }, (_, i) => {
+  /** Lists the multiples of `step`. If only some have room for a label, zero is one of them. */
+  listTicks(step: number, unit: string): Tick[] {
+    const first = Math.ceil(this.from / step - TICK_TOLERANCE);
+    const last = Math.floor(this.to / step + TICK_TOLERANCE);
+    const ticks = Array.from({ length: Math.min(MAX_TICKS, last - first + 1) }, (_, i) => {
+      // `|| 0` replaces a negative zero.
       const value = (first + i) * step || 0;
-      return { value, pixel: this.pixelOf(value), label: textOf(value, unit, step) };
+      return { value, pixel: this.toPixel(value), label: formatAtResolution(value, unit, step) };
     });
-    const room = this.#length < 0
-      ? LABEL_HEIGHT
-      : LABEL_GAP + Math.max(0, ...ticks.map(({ label }) => widthOf(label)));
-    const every = roundStep(Math.max(1, room * this.perPixel / step));
-    return ticks.map((tick, i) => (first + i) % every === 0 ? tick : { ...tick, label: undefined });
+    const isVertical = this.#lengthPixels < 0;
+    const labelPixels = isVertical ? LABEL_HEIGHT_PX : LABEL_GAP_PX + measureWidestLabel(ticks);
+    const stride = roundUpTo125(Math.max(1, labelPixels * this.perPixel / step));
+    return ticks.map((tick, i) =>
+      (first + i) % stride === 0 ? tick : { ...tick, label: undefined }
+    );
   }
 }
 
-/** A quantity with the digits that tell it from one that is `step` away. */
-export function textOf(value: number, unit: string, step: number): string {
-  return formatSi(value, unit, digitsToResolve(value, step, 2));
+/** Returns the width of the widest label. */
+export function measureWidestLabel(ticks: readonly Tick[]): number {
+  return Math.max(0, ...ticks.map(({ label }) => measureText(label ?? "")));
+}
+
+/** Formats a quantity with enough digits to distinguish it from one that is `resolution` away. */
+export function formatAtResolution(value: number, unit: string, resolution: number): string {
+  return formatSi(value, unit, digitsToResolve(value, resolution, 2));
 }

@@ -1,38 +1,50 @@
-/** The labels of axes. */
+/** Draws the labels of axes. */
 
 import type { Tick } from "./axis.ts";
-import { type Box, clamp, type Pen, widthOf, write } from "./pen.ts";
+import { type Box, type Context, drawText, measureText } from "./draw.ts";
 
-const HALF_HEIGHT = 6;
+const HALF_LABEL_HEIGHT_PX = 6;
+const X_LABEL_OFFSET_PX = 12;
 
-/** Writes labels under a box. One that would leave the canvas is left out. */
-export function labelAcross(pen: Pen, ticks: readonly Tick[], box: Box, colour?: string): void {
-  const right = pen.canvas.width / devicePixelRatio;
-  for (const { label, pixel } of ticks) {
-    if (label === undefined) continue;
-    const half = widthOf(label) / 2;
-    if (pixel - half < 0 || pixel + half > right) continue;
-    write(pen, label, pixel, box.top + box.height + 12, "center", colour);
-  }
-}
+/** The usual distance from a box to the labels on its left. */
+export const Y_LABEL_OFFSET_PX = 8;
 
-/** Writes labels beside a box, at `x`. `inside` keeps them from those of a box above or below. */
-export function labelDown(
-  pen: Pen,
+/** Draws labels under a box, except any that would run off the canvas. */
+export function drawXLabels(
+  context: Context,
   ticks: readonly Tick[],
   box: Box,
-  x: number,
   colour?: string,
-  inside = false,
 ): void {
-  const margin = inside ? HALF_HEIGHT : -1;
+  const canvasWidth = context.canvas.width / devicePixelRatio;
   for (const { label, pixel } of ticks) {
-    const fits = clamp(pixel, box.top + margin, box.top + box.height - margin) === pixel;
-    if (label && fits) write(pen, label, x, pixel, x < box.left ? "right" : "left", colour);
+    if (label === undefined) continue;
+    const halfWidth = measureText(label) / 2;
+    if (pixel - halfWidth < 0 || pixel + halfWidth > canvasWidth) continue;
+    drawText(context, label, pixel, box.top + box.height + X_LABEL_OFFSET_PX, "center", colour);
   }
 }
 
-/** The width of the widest label. */
-export function widestOf(ticks: readonly Tick[]): number {
-  return Math.max(0, ...ticks.map(({ label }) => widthOf(label ?? "")));
+/** The options of {@linkcode drawYLabels}. */
+export interface YLabelOptions {
+  /** Where the labels are aligned. The default is just left of the box. */
+  readonly x?: number;
+  readonly colour?: string;
+  /** Whether to omit labels that overhang the box, because another box is above or below it. */
+  readonly avoidsOverhang?: boolean;
+}
+
+/** Draws labels beside a box. */
+export function drawYLabels(
+  context: Context,
+  ticks: readonly Tick[],
+  box: Box,
+  { x = box.left - Y_LABEL_OFFSET_PX, colour, avoidsOverhang }: YLabelOptions = {},
+): void {
+  const inset = avoidsOverhang ? HALF_LABEL_HEIGHT_PX : -1;
+  const align = x < box.left ? "right" : "left";
+  for (const { label, pixel } of ticks) {
+    const fits = pixel >= box.top + inset && pixel <= box.top + box.height - inset;
+    if (label && fits) drawText(context, label, x, pixel, align, colour);
+  }
 }

@@ -1,52 +1,65 @@
-/** Draws a digital line. Each edge is drawn once, in the column that it is in. */
+/** Draws a digital line. Each edge is drawn once, in the column where it lies. */
 
-import type { Extremes, Places } from "../../protocol.ts";
+import type { Envelope, PointTimes } from "../../protocol.ts";
+import { clamp } from "../../state/scale.ts";
 import type { Axis } from "./axis.ts";
-import { type Box, clamp, type Pen } from "./pen.ts";
+import type { Box, Context } from "./draw.ts";
 
-const MARGIN = 0.2;
-/** How strongly the time for which a line is high is shaded. */
-const SHADE = 0.14;
+/** The space above and below the line, as a fraction of its box. */
+const MARGIN_FRACTION = 0.2;
 
-export function drawLine(
-  pen: Pen,
-  { times, breaks, min: always, max: ever }: Places & Extremes<Uint16Array>,
+/** The opacity of the area under a high level. */
+const HIGH_FILL_ALPHA = 0.14;
+
+/** Points beyond the box are moved to this far outside it, where they are clipped. */
+const OVERSCAN_PX = 2;
+
+/** Draws one bit of decimated words. */
+export function drawDigitalLine(
+  context: Context,
+  { times, breaks, min: alwaysHigh, max: everHigh }: PointTimes & Envelope<Uint16Array>,
   bit: number,
   box: Box,
   axis: Axis,
   colour: string,
 ): void {
-  const high = Math.round(box.top + MARGIN * box.height);
-  const low = Math.round(box.top + (1 - MARGIN) * box.height) - 1;
-  const columnOf = (i: number) =>
-    Math.floor(clamp(axis.pixelOf(times[i]), box.left - 2, box.left + box.width + 2));
-  /** 0 or 1, or nothing where the line changes within the point. */
-  const levelOf = (i: number) => (always[i] ^ ever[i]) >> bit & 1 ? undefined : ever[i] >> bit & 1;
-  const hold = (level: number, from: number, to: number) => {
-    pen.fillRect(from, level ? high : low, to - from + 1, 1);
-    if (!level) return;
-    pen.globalAlpha = SHADE;
-    pen.fillRect(from, high, to - from, low - high + 1);
-    pen.globalAlpha = 1;
+  const highY = Math.round(box.top + MARGIN_FRACTION * box.height);
+  const lowY = Math.round(box.top + (1 - MARGIN_FRACTION) * box.height) - 1;
+  const height = lowY - highY + 1;
+  const minX = box.left - OVERSCAN_PX;
+  const maxX = box.left + box.width + OVERSCAN_PX;
+  const getX = (i: number) => Math.floor(clamp(axis.toPixel(times[i]), minX, maxX));
+  /** Returns 0 or 1, or undefined if the line changes within the point. */
+  const getLevel = (i: number) => {
+    const level = everHigh[i] >> bit & 1;
+    return level === (alwaysHigh[i] >> bit & 1) ? level : undefined;
   };
-  const resumed = new Set(breaks);
-  pen.fillStyle = colour;
+  const drawEdge = (x: number) => context.fillRect(x, highY, 1, height);
+  const drawLevel = (level: number, fromX: number, toX: number) => {
+    context.fillRect(fromX, level ? highY : lowY, toX - fromX + 1, 1);
+    if (!level) return;
+    context.globalAlpha = HIGH_FILL_ALPHA;
+    context.fillRect(fromX, highY, toX - fromX, height);
+    context.globalAlpha = 1;
+  };
+  const followsGap = new Set(breaks);
+  context.fillStyle = colour;
 
-  let since = columnOf(0);
+  let levelStartX = getX(0);
   for (let i = 0; i < times.length; i++) {
-    const level = levelOf(i);
-    const column = columnOf(i);
-    const isJoined = i + 1 < times.length && !resumed.has(i + 1);
-    const next = isJoined ? levelOf(i + 1) : undefined;
+    const level = getLevel(i);
+    const x = getX(i);
+    const joinsNext = i + 1 < times.length && !followsGap.has(i + 1);
+    const nextLevel = joinsNext ? getLevel(i + 1) : undefined;
     if (level === undefined) {
-      pen.fillRect(column, high, 1, low - high + 1);
-      since = isJoined ? column : columnOf(i + 1);
-    } else if (next !== level) {
-      const end = isJoined ? columnOf(i + 1) : column;
-      hold(level, since, end);
-      // An edge within the next point is that point's to draw.
-      if (next !== undefined) pen.fillRect(end, high, 1, low - high + 1);
-      since = columnOf(i + 1);
+      drawEdge(x);
+      levelStartX = joinsNext ? x : getX(i + 1);
+    } else if (nextLevel !== level) {
+      const endX = joinsNext ? getX(i + 1) : x;
+      drawLevel(level, levelStartX, endX);
+      // If the next point contains the edge, the next iteration draws it.
+      if (nextLevel !== undefined) drawEdge(endX);
+      levelStartX = getX(i + 1);
     }
   }
 }

@@ -1,118 +1,150 @@
-/** Draws an analog channel. It joins neighbouring samples, and nothing else. */
+/**
+ * Draws an analog trace. Sparse samples are a polyline. Dense or decimated ones are a vertical bar
+ * in each pixel column, from the minimum to the maximum. Nothing is drawn across a gap.
+ */
 
-import type { Extremes, Places } from "../../protocol.ts";
+import type { Envelope, PointTimes } from "../../protocol.ts";
+import { clamp } from "../../state/scale.ts";
 import type { Axis } from "./axis.ts";
-import { type Box, clamp, INK, type Pen } from "./pen.ts";
+import { type Box, COLOURS, type Context } from "./draw.ts";
 
-/** From so many pixels between samples, each gets a dot. */
-const DOTTED = 9;
-const THICKNESS = 1.4;
-/** Far enough out for any slope to look right, and near enough for a canvas. */
-const FAR = 1e6;
+const LINE_WIDTH_PX = 1.4;
+const DOT_SIZE_PX = 3;
 
-export interface Curve extends Places, Extremes {
+/** Samples that are further apart than this are each marked with a dot. */
+const MIN_DOT_SPACING_PX = 9;
+
+/** Far enough outside a box for any slope to look right, and within what a canvas can draw. */
+const MAX_COORDINATE_PX = 1e6;
+
+/** The step of a held value is moved to at most this far outside the box, where it is clipped. */
+const OVERSCAN_PX = 2;
+
+const OVER_RANGE_MARK_PX = { width: 2, height: 3 };
+
+/** The points of a trace. */
+export interface Curve extends PointTimes, Envelope {
+  /** Whether to draw steps instead of straight lines. */
   readonly held?: boolean;
 }
 
+/** A box with its two axes. */
 export interface Plot {
   readonly box: Box;
   readonly x: Axis;
   readonly y: Axis;
 }
 
+/** A point in pixels. `top` and `bottom` are equal for a single sample. */
 interface Point {
   readonly x: number;
   readonly top: number;
   readonly bottom: number;
 }
 
-/** Calls `visit` for each point that has a value, with the one before it if the two are joined. */
-function walk(curve: Curve, { x, y }: Plot, visit: (point: Point, before?: Point) => void): void {
-  const { times, min, max } = curve;
-  const breaks = new Set(curve.breaks);
-  const heightOf = (value: number) => clamp(y.pixelOf(value), -FAR, FAR);
-  let before: Point | undefined;
+/** Visits each point that has a finite value, with the previous point if the two are joined. */
+function forEachPoint(
+  { times, breaks, min, max }: Curve,
+  { x, y }: Plot,
+  visit: (point: Point, previous?: Point) => void,
+): void {
+  const followsGap = new Set(breaks);
+  const toY = (value: number) => clamp(y.toPixel(value), -MAX_COORDINATE_PX, MAX_COORDINATE_PX);
+  let previous: Point | undefined;
   for (let i = 0; i < times.length; i++) {
-    // Where no sample is known, only the mark of `drawClipping` is drawn.
-    const isKnown = Number.isFinite(min[i]) || Number.isFinite(max[i]);
-    const point = { x: x.pixelOf(times[i]), top: heightOf(max[i]), bottom: heightOf(min[i]) };
-    if (isKnown) visit(point, breaks.has(i) ? undefined : before);
-    before = isKnown ? point : undefined;
+    if (!Number.isFinite(min[i]) && !Number.isFinite(max[i])) {
+      previous = undefined;
+      continue;
+    }
+    const point = { x: x.toPixel(times[i]), top: toY(max[i]), bottom: toY(min[i]) };
+    visit(point, followsGap.has(i) ? undefined : previous);
+    previous = point;
   }
 }
 
-function drawSamples(pen: Pen, curve: Curve, plot: Plot): void {
+function drawPolyline(context: Context, curve: Curve, plot: Plot): void {
   const { left, width } = plot.box;
   const line = new Path2D();
   const dots = new Path2D();
-  const isDotted = curve.times.length * DOTTED < width;
-  walk(curve, plot, ({ x, top: y }, before) => {
-    if (isDotted || !before) dots.rect(x - 1.5, y - 1.5, 3, 3);
-    if (!before) return line.moveTo(x, y);
+  const hasDots = curve.times.length * MIN_DOT_SPACING_PX < width;
+  forEachPoint(curve, plot, ({ x, top: y }, previous) => {
+    // Without a dot, an isolated sample would be invisible.
+    if (hasDots || !previous) {
+      dots.rect(x - DOT_SIZE_PX / 2, y - DOT_SIZE_PX / 2, DOT_SIZE_PX, DOT_SIZE_PX);
+    }
+    if (!previous) return line.moveTo(x, y);
     if (!curve.held) return line.lineTo(x, y);
-    const edge = clamp(x, left - 2, left + width + 2);
-    line.lineTo(edge, before.top);
-    line.lineTo(edge, y);
+    const stepX = clamp(x, left - OVERSCAN_PX, left + width + OVERSCAN_PX);
+    line.lineTo(stepX, previous.top);
+    line.lineTo(stepX, y);
   });
-  Object.assign(pen, { lineWidth: THICKNESS, lineJoin: "round" });
-  pen.stroke(line);
-  pen.fill(dots);
+  context.lineWidth = LINE_WIDTH_PX;
+  context.lineJoin = "round";
+  context.stroke(line);
+  context.fill(dots);
 }
 
-/** Fills, in each of the display's columns, from the highest to the lowest that the trace reaches. */
-function drawColumns(pen: Pen, curve: Curve, plot: Plot): void {
+function drawColumnBars(context: Context, curve: Curve, plot: Plot): void {
   const { left, width } = plot.box;
-  const scale = devicePixelRatio;
-  const tops = new Float32Array(Math.ceil(width * scale)).fill(Infinity);
-  const bottoms = new Float32Array(tops.length).fill(-Infinity);
-  const reach = (column: number, y: number) => {
+  const pixelRatio = devicePixelRatio;
+  const columnCount = Math.ceil(width * pixelRatio);
+  const tops = new Float32Array(columnCount).fill(Infinity);
+  const bottoms = new Float32Array(columnCount).fill(-Infinity);
+  // A typed array ignores a column that is outside the box.
+  const extendBar = (column: number, y: number) => {
     tops[column] = Math.min(tops[column], y);
     bottoms[column] = Math.max(bottoms[column], y);
   };
-  walk(curve, plot, (point, before) => {
-    const end = (point.x - left) * scale;
-    const column = Math.floor(end);
-    reach(column, point.top);
-    reach(column, point.bottom);
-    if (!before) return;
-    // The shortest line from one to the other adds nothing that lies outside both.
-    const from = clamp(point.top, before.top, before.bottom);
-    const to = clamp(from, point.top, point.bottom);
-    const start = (before.x - left) * scale;
-    const last = Math.min(column, tops.length);
-    for (let edge = Math.max(0, Math.floor(start) + 1); edge <= last; edge++) {
-      const y = curve.held ? from : from + (to - from) * (edge - start) / (end - start);
-      reach(edge - 1, y);
-      reach(edge, y);
+  forEachPoint(curve, plot, (point, previous) => {
+    const endX = (point.x - left) * pixelRatio;
+    const column = Math.floor(endX);
+    extendBar(column, point.top);
+    extendBar(column, point.bottom);
+    if (!previous) return;
+    // The two bars are joined by the shortest line, which adds no level that lies outside both.
+    const startY = clamp(point.top, previous.top, previous.bottom);
+    const endY = clamp(startY, point.top, point.bottom);
+    const startX = (previous.x - left) * pixelRatio;
+    const lastBoundary = Math.min(column, columnCount);
+    for (let boundary = Math.max(0, Math.floor(startX) + 1); boundary <= lastBoundary; boundary++) {
+      const progress = curve.held ? 0 : (boundary - startX) / (endX - startX);
+      const y = startY + (endY - startY) * progress;
+      extendBar(boundary - 1, y);
+      extendBar(boundary, y);
     }
   });
-  for (let column = 0; column < tops.length; column++) {
-    const height = bottoms[column] - tops[column] + THICKNESS;
-    if (height > 0) {
-      pen.fillRect(
-        left + (column + 0.5) / scale - THICKNESS / 2,
-        tops[column] - THICKNESS / 2,
-        THICKNESS,
-        height,
-      );
-    }
+  for (let column = 0; column < columnCount; column++) {
+    const height = bottoms[column] - tops[column] + LINE_WIDTH_PX;
+    if (!(height > 0)) continue;
+    const x = left + (column + 0.5) / pixelRatio;
+    context.fillRect(
+      x - LINE_WIDTH_PX / 2,
+      tops[column] - LINE_WIDTH_PX / 2,
+      LINE_WIDTH_PX,
+      height,
+    );
   }
 }
 
-/** Marks the edge of the box where samples are beyond any value. */
-function drawClipping(pen: Pen, { times, min, max }: Curve, { box, x }: Plot): void {
-  pen.fillStyle = INK.bad;
+/** Marks the top or the bottom of the box wherever a sample is over range. */
+function drawOverRangeMarks(context: Context, { times, min, max }: Curve, { box, x }: Plot): void {
+  const { width, height } = OVER_RANGE_MARK_PX;
+  const drawMark = (time: number, top: number) =>
+    context.fillRect(x.toPixel(time) - width / 2, top, width, height);
+  context.fillStyle = COLOURS.error;
   for (let i = 0; i < times.length; i++) {
-    if (max[i] === Infinity) pen.fillRect(x.pixelOf(times[i]) - 1, box.top, 2, 3);
-    if (min[i] === -Infinity) pen.fillRect(x.pixelOf(times[i]) - 1, box.top + box.height - 3, 2, 3);
+    if (max[i] === Infinity) drawMark(times[i], box.top);
+    if (min[i] === -Infinity) drawMark(times[i], box.top + box.height - height);
   }
 }
 
-export function drawTrace(pen: Pen, curve: Curve, plot: Plot, colour: string): void {
-  Object.assign(pen, { strokeStyle: colour, fillStyle: colour });
+/** Draws a trace. The caller clips it to the plot's box. */
+export function drawTrace(context: Context, curve: Curve, plot: Plot, colour: string): void {
+  context.strokeStyle = colour;
+  context.fillStyle = colour;
   const { times, min, max } = curve;
   const isSparse = times.length < plot.box.width && !min.some((low, i) => low < max[i]);
-  if (isSparse) drawSamples(pen, curve, plot);
-  else drawColumns(pen, curve, plot);
-  drawClipping(pen, curve, plot);
+  if (isSparse) drawPolyline(context, curve, plot);
+  else drawColumnBars(context, curve, plot);
+  drawOverRangeMarks(context, curve, plot);
 }

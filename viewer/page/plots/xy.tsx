@@ -1,66 +1,90 @@
-/** One channel against another, each at the scale that it has on the screen. */
+/** The XY plot: one channel against another, each at the scale that it has on the screen. */
 
 import { signal } from "@preact/signals";
-import { limitsOf, shownScale } from "../../state/scale.ts";
-import { lookOf } from "../../state/state.ts";
-import { readings, state, view } from "../link/store.ts";
-import { colourOf, labelOf } from "../names.ts";
+import type { XyView } from "../../protocol.ts";
+import { getScaleLimits, zoomScale } from "../../state/scale.ts";
+import { getAppearance } from "../../state/state.ts";
+import { getColour, getLabel } from "../channels.ts";
+import { readoutView, state, view } from "../client/store.ts";
 import { Axis } from "./axis.ts";
 import { Canvas } from "./canvas.tsx";
-import { labelAcross, labelDown } from "./labels.ts";
-import { across, down, frame, INK, type Pen, type Size, within } from "./pen.ts";
+import {
+  COLOURS,
+  type Context,
+  drawBorder,
+  drawClipped,
+  drawHorizontalLine,
+  drawVerticalLine,
+  getGridColour,
+  type Size,
+} from "./draw.ts";
+import { drawXLabels, drawYLabels } from "./labels.ts";
 
-const MARGIN = { left: 72, right: 24, top: 8, bottom: 24 };
-/** So few samples are drawn larger. None are joined, since the way between them is not known. */
-const FEW = 1000;
+const MARGINS_PX = { left: 72, right: 24, top: 8, bottom: 24 };
+const MIN_GRID_SPACING_PX = 10;
+const DOT_SIZE_PX = { sparse: 2.5, dense: 1.5 };
+const MIN_DENSE_SAMPLES = 1000;
 
 const size = signal<Size>({ width: 0, height: 0 });
 
-function axisOf(name: string, start: number, length: number) {
-  const { base, unit } = view.value!.traces.find((trace) => trace.name === name)!;
-  const scale = shownScale(base, lookOf(state.value, name));
-  const axis = new Axis(limitsOf(scale), start, length);
-  return { axis, ticks: axis.ticks(axis.stepFrom(scale.perDivision, 10), unit) };
+function createChannelAxis(name: string, startPixel: number, lengthPixels: number) {
+  const { baseScale, unit } = view.value!.traces.find((trace) => trace.name === name)!;
+  const scale = zoomScale(baseScale, getAppearance(state.value, name));
+  const axis = new Axis(getScaleLimits(scale), startPixel, lengthPixels);
+  const step = axis.widenStep(scale.perDivision, MIN_GRID_SPACING_PX);
+  return { axis, ticks: axis.listTicks(step, unit) };
 }
 
-function paint(pen: Pen, { width, height }: Size): void {
+/** Draws each pixel once. Samples are not joined, since the path between them is unknown. */
+function drawDots(context: Context, xy: XyView, xAxis: Axis, yAxis: Axis, width: number): void {
+  const { xValues, yValues } = xy;
+  const dotSize = xValues.length < MIN_DENSE_SAMPLES ? DOT_SIZE_PX.sparse : DOT_SIZE_PX.dense;
+  const drawnPixels = new Set<number>();
+  context.fillStyle = COLOURS.bright;
+  for (let i = 0; i < xValues.length; i++) {
+    const x = Math.round(xAxis.toPixel(xValues[i]));
+    const y = Math.round(yAxis.toPixel(yValues[i]));
+    const pixel = y * width + x;
+    if (x < 0 || x >= width || drawnPixels.has(pixel)) continue;
+    drawnPixels.add(pixel);
+    context.fillRect(x - dotSize / 2, y - dotSize / 2, dotSize, dotSize);
+  }
+}
+
+function paint(context: Context, { width, height }: Size): void {
   const xy = view.value?.xy;
-  const side = Math.min(width - MARGIN.left - MARGIN.right, height - MARGIN.top - MARGIN.bottom);
+  const { left, right, top, bottom } = MARGINS_PX;
+  const side = Math.min(width - left - right, height - top - bottom);
   if (!xy || side <= 0) return;
-  const box = { left: MARGIN.left, top: MARGIN.top, width: side, height: side };
-  const x = axisOf(xy.x, box.left, side);
-  const y = axisOf(xy.y, box.top + side, -side);
-  for (const { value, pixel } of x.ticks) down(pen, box, pixel, value ? INK.grid : INK.zero);
-  for (const { value, pixel } of y.ticks) across(pen, box, pixel, value ? INK.grid : INK.zero);
-  labelAcross(pen, x.ticks, box, colourOf(xy.x));
-  labelDown(pen, y.ticks, box, box.left - 8, colourOf(xy.y));
-  frame(pen, box);
-  within(pen, box, () => {
-    const dot = xy.xs.length < FEW ? 2.5 : 1.5;
-    const drawn = new Set<number>();
-    pen.fillStyle = INK.bright;
-    for (let i = 0; i < xy.xs.length; i++) {
-      const left = Math.round(x.axis.pixelOf(xy.xs[i]));
-      const top = Math.round(y.axis.pixelOf(xy.ys[i]));
-      const place = top * width + left;
-      if (left < 0 || left >= width || drawn.has(place)) continue;
-      drawn.add(place);
-      pen.fillRect(left - dot / 2, top - dot / 2, dot, dot);
-    }
-  });
+  const box = { left, top, width: side, height: side };
+  const x = createChannelAxis(xy.x, left, side);
+  const y = createChannelAxis(xy.y, top + side, -side);
+  for (const { value, pixel } of x.ticks) {
+    drawVerticalLine(context, box, pixel, getGridColour(value));
+  }
+  for (const { value, pixel } of y.ticks) {
+    drawHorizontalLine(context, box, pixel, getGridColour(value));
+  }
+  drawXLabels(context, x.ticks, box, getColour(xy.x));
+  drawYLabels(context, y.ticks, box, { colour: getColour(xy.y) });
+  drawBorder(context, box);
+  drawClipped(context, box, () => drawDots(context, xy, x.axis, y.axis, width));
 }
 
 function Caption() {
-  const xy = readings.value?.xy;
-  const name = (own: string) => <strong style={{ color: colourOf(own) }}>{labelOf(own)}</strong>;
+  const xy = readoutView.value?.xy;
+  const label = (name: string) => (
+    <strong style={{ color: getColour(name) }}>{getLabel(name)}</strong>
+  );
   return (
     <p class="caption">
-      {xy ? <span>{name(xy.y)} against {name(xy.x)}</span> : <span>XY needs two channels.</span>}
+      {xy ? <span>{label(xy.y)} against {label(xy.x)}</span> : <span>XY needs two channels.</span>}
       {xy?.note && <span>{xy.note}</span>}
     </p>
   );
 }
 
+/** The plot and its caption. */
 export function XyPlot() {
   return (
     <div id="xy" class="pane">

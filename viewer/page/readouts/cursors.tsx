@@ -1,64 +1,67 @@
-/** What the cursors read. */
+/** The cursors' readout under the screen. */
 
 import { formatSi } from "../../../internal/units.ts";
-import { inputs, readings, state, steady } from "../link/store.ts";
-import { colourOf, labelOf } from "../names.ts";
+import { computedByValue, inputs, readoutView, state } from "../client/store.ts";
+import { getColour, getLabel } from "../channels.ts";
 
-/** Enough digits for any place that a cursor was dragged or typed to. */
+/** Enough digits for any position that a cursor was dragged or typed to. */
 const DIGITS = 14;
 
-/** The difference, without what rounding has left beyond the digits of the two. */
-function apart(first: number, second: number): number {
-  const size = Math.max(Math.abs(first), Math.abs(second)) || 1;
-  const power = 10 ** (Math.floor(Math.log10(size)) - DIGITS + 1);
-  return Math.round((second - first) / power) * power;
+/** Returns `second - first`, without the rounding error beyond the operands' digits. */
+function subtractRounded(first: number, second: number): number {
+  const magnitude = Math.max(Math.abs(first), Math.abs(second)) || 1;
+  const resolution = 10 ** (Math.floor(Math.log10(magnitude)) - DIGITS + 1);
+  return Math.round((second - first) / resolution) * resolution;
 }
 
-function Reading(props: { name: string; colour?: string; from: string; to: string; by: string }) {
+function CursorPair(
+  props: { name: string; colour?: string; from: string; to: string; delta: string },
+) {
   return (
     <span>
       <strong style={{ color: props.colour }}>{props.name}</strong> {props.from} → {props.to}{" "}
-      <b>Δ {props.by}</b>
+      <b>Δ {props.delta}</b>
     </span>
   );
 }
 
-const values = steady(() => readings.value?.cursors ?? []);
+const channelReadouts = computedByValue(() => readoutView.value?.cursors ?? []);
 
-export function CursorReadings() {
+/** The cursors' positions, and each channel's values at them. */
+export function CursorsReadout() {
   const { time, time1, time2, level, level1, level2, channel } = state.value.cursors;
-  const unit = inputs.value.find(({ name, shown }) => name === channel && shown)?.unit;
+  const unit = inputs.value.find(({ name, visible }) => name === channel && visible)?.unit;
   if (!time && !level) return null;
-  const seconds = apart(time1, time2);
-  const rate = seconds ? ` (${formatSi(1 / Math.abs(seconds), "Hz", 5)})` : "";
+  const seconds = subtractRounded(time1, time2);
+  const frequency = seconds ? ` (${formatSi(1 / Math.abs(seconds), "Hz", 5)})` : "";
   return (
     <p id="cursors" class="readout">
       {time && (
-        <Reading
+        <CursorPair
           name="Time"
           from={formatSi(time1, "s", DIGITS)}
           to={formatSi(time2, "s", DIGITS)}
-          by={formatSi(seconds, "s", 10) + rate}
+          delta={formatSi(seconds, "s", 10) + frequency}
         />
       )}
       {time &&
-        values.value.map(({ name, first, second, difference }) => (
-          <Reading
+        channelReadouts.value.map(({ name, first, second, difference }) => (
+          <CursorPair
             key={name}
-            name={labelOf(name)}
-            colour={colourOf(name)}
+            name={getLabel(name)}
+            colour={getColour(name)}
             from={first}
             to={second}
-            by={difference}
+            delta={difference}
           />
         ))}
       {level && unit !== undefined && (
-        <Reading
-          name={`Levels of ${labelOf(channel)}`}
-          colour={colourOf(channel)}
+        <CursorPair
+          name={`Levels of ${getLabel(channel)}`}
+          colour={getColour(channel)}
           from={formatSi(level1, unit, DIGITS)}
           to={formatSi(level2, unit, DIGITS)}
-          by={formatSi(apart(level1, level2), unit, 10)}
+          delta={formatSi(subtractRounded(level1, level2), unit, 10)}
         />
       )}
     </p>

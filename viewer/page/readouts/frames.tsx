@@ -3,44 +3,53 @@
 import type { DecodedView } from "../../protocol.ts";
 import { showSpan } from "../actions.ts";
 import { save } from "../header/files.ts";
-import { change, glide, isRunning, readings, state, steady } from "../link/store.ts";
-import { textOf } from "../plots/axis.ts";
+import {
+  change,
+  changeCoalesced,
+  computedByValue,
+  isRunning,
+  readoutView,
+  state,
+} from "../client/store.ts";
+import { formatAtResolution } from "../plots/axis.ts";
 
-/** A frame that is zoomed to has this share of its length on each side. */
-const MARGIN = 0.1;
+/** The margin on each side of a frame that is zoomed to, as a fraction of its duration. */
+const ZOOM_MARGIN = 0.1;
 
-const table = steady(() => {
-  const decoded = readings.value?.decoded;
+const table = computedByValue(() => {
+  const decoded = readoutView.value?.decoded;
   return decoded && { ...decoded, lane: undefined };
 });
 
-function Row({ number, start, end, text, bad }: DecodedView["rows"][number]) {
+function Row({ number, start, end, text, hasError }: DecodedView["rows"][number]) {
   const { span } = state.value;
-  const length = end - start || readings.peek()!.sampleInterval;
+  const duration = end - start || readoutView.peek()!.sampleInterval;
   const isShown = span && end >= span[0] && start <= span[1];
   return (
     <tr
-      class={`${bad ? "bad" : ""} ${isShown ? "shown" : ""}`}
-      onPointerDown={() => showSpan(start - MARGIN * length, (1 + 2 * MARGIN) * length)}
+      class={`${hasError ? "bad" : ""} ${isShown ? "shown" : ""}`}
+      onPointerDown={() =>
+        showSpan(start - ZOOM_MARGIN * duration, (1 + 2 * ZOOM_MARGIN) * duration)}
     >
       <td>{number}</td>
-      <td>{textOf(start, "s", length / 100)}</td>
+      <td>{formatAtResolution(start, "s", duration / 100)}</td>
       <td>{text}</td>
     </tr>
   );
 }
 
-export function Frames() {
+/** The table, with its search box and its pager. */
+export function FramesReadout() {
   if (!table.value) return null;
-  const { rows, page, pages, note } = table.value;
-  const turn = (label: string, sign: string, to: number) => (
+  const { rows, page, pageCount, note } = table.value;
+  const pageButton = (label: string, symbol: string, target: number) => (
     <button
       type="button"
       aria-label={label}
-      disabled={to < 0 || to >= pages}
-      onClick={() => change({ decoding: { page: to } })}
+      disabled={target < 0 || target >= pageCount}
+      onClick={() => change({ decoding: { page: target } })}
     >
-      {sign}
+      {symbol}
     </button>
   );
   return (
@@ -51,14 +60,14 @@ export function Frames() {
           aria-label="Search frames"
           placeholder="Search frames"
           value={state.value.decoding.search}
-          onInput={(event) => glide({ decoding: { search: event.currentTarget.value } })}
+          onInput={(event) => changeCoalesced({ decoding: { search: event.currentTarget.value } })}
         />
         <span class="note" title={note}>{note}</span>
-        {pages > 1 && (
+        {pageCount > 1 && (
           <>
-            {turn("Previous page", "‹", page - 1)}
-            <span>{page + 1} / {pages}</span>
-            {turn("Next page", "›", page + 1)}
+            {pageButton("Previous page", "‹", page - 1)}
+            <span>{page + 1} / {pageCount}</span>
+            {pageButton("Next page", "›", page + 1)}
           </>
         )}
         <button type="button" disabled={rows.length === 0} onClick={() => save("frames")}>

@@ -1,21 +1,21 @@
-/** Dragging with the pointer. */
+/** Pointer helpers. */
 
-/** Follows the pointer from a press until its release, with the pixels that it has moved. */
-export function drag(press: PointerEvent, moved: (right: number, down: number) => void): void {
+/** Follows a press of the main button until its release, reporting the pixels moved since it. */
+export function trackDrag(press: PointerEvent, onMove: (dx: number, dy: number) => void): void {
   if (press.button !== 0) return;
   press.stopPropagation();
-  const released = new AbortController();
-  const options = { signal: released.signal };
+  const release = new AbortController();
+  const options = { signal: release.signal };
   (press.currentTarget as Element).setPointerCapture(press.pointerId);
   addEventListener("pointermove", ({ clientX, clientY }) => {
-    moved(clientX - press.clientX, clientY - press.clientY);
+    onMove(clientX - press.clientX, clientY - press.clientY);
   }, options);
-  addEventListener("pointerup", () => released.abort(), options);
-  addEventListener("pointercancel", () => released.abort(), options);
+  addEventListener("pointerup", () => release.abort(), options);
+  addEventListener("pointercancel", () => release.abort(), options);
 }
 
-/** Where a pointer is within the element that listens to it. */
-export function placeOf({ currentTarget, clientX, clientY }: MouseEvent): { x: number; y: number } {
-  const { left, top } = (currentTarget as Element).getBoundingClientRect();
-  return { x: clientX - left, y: clientY - top };
+/** Returns the pointer's position within the element that handles the event. */
+export function getLocalPosition(event: MouseEvent): { x: number; y: number } {
+  const { left, top } = (event.currentTarget as Element).getBoundingClientRect();
+  return { x: event.clientX - left, y: event.clientY - top };
 }

@@ -1,58 +1,62 @@
-/** The handles of the markers. They lie beside the traces, and never on them. */
+/** The draggable handles of the markers. They are HTML elements beside the traces. */
 
-import { steady } from "../link/store.ts";
-import { clamp } from "../plots/pen.ts";
-import { drag } from "./drag.ts";
-import { endsOf, type Marker, markers } from "./markers.ts";
+import { computedByValue } from "../client/store.ts";
+import { trackDrag } from "./drag.ts";
+import { clampToScreen, type Marker, markers } from "./markers.ts";
 
-/** A handle this near to one on top of it steps back, so that it can still be seen and held. */
-const CLOSE = 6;
+/** A handle this close to a later one is offset, so that it can still be seen and grabbed. */
+const OVERLAP_DISTANCE_PX = 6;
 
-const placeOf = (marker: Marker) => Math.round(clamp(marker.pixel, ...endsOf(marker)));
+function getHandlePixel(marker: Marker): number {
+  return Math.round(clampToScreen(marker, marker.pixel));
+}
 
-/** The markers as plain data, so that a frame that moves none of them leaves the page alone. */
-const handles = steady(() =>
+/** The element spans the marker's line, if it has one, so that the line can be dragged too. */
+function getHandleStyle(marker: Marker): Record<string, string> {
+  const { side, box, line, colour } = marker;
+  const position = `${getHandlePixel(marker)}px`;
+  const toLength = (pixels: number) => line === "none" ? "0px" : `${pixels}px`;
+  if (side === "top") {
+    return { left: position, top: `${box.top}px`, height: toLength(box.height), "--tint": colour };
+  }
+  return { left: `${box.left}px`, top: position, width: toLength(box.width), "--tint": colour };
+}
+
+/** Plain data, so that a frame in which no marker moves does not render the handles again. */
+const handles = computedByValue(() =>
   markers.value.map((marker, index, all) => {
-    const { label, tag, colour, side, box, line } = marker;
-    const at = placeOf(marker);
-    const covers = (other: Marker) => other.side === side && Math.abs(placeOf(other) - at) < CLOSE;
-    const isCovered = all.slice(index + 1).some(covers);
-    const isAway = Math.abs(at - marker.pixel) > 1;
-    const place = side === "top"
-      ? { left: at, top: box.top, height: line === "none" ? 0 : box.height }
-      : { left: box.left, top: at, width: line === "none" ? 0 : box.width };
-    const style = Object.entries(place).map(([key, pixels]) => [key, `${pixels}px`]);
-    return {
-      label,
-      tag,
-      side,
-      isAway,
-      isCovered,
-      style: { ...Object.fromEntries(style), "--tint": colour },
-    };
+    const { label, tag, side } = marker;
+    const pixel = getHandlePixel(marker);
+    const overlaps = (other: Marker) =>
+      other.side === side && Math.abs(getHandlePixel(other) - pixel) < OVERLAP_DISTANCE_PX;
+    const classes = ["handle", side];
+    if (Math.abs(pixel - marker.pixel) > 1) classes.push("away");
+    if (all.slice(index + 1).some(overlaps)) classes.push("covered");
+    return { label, tag, className: classes.join(" "), style: getHandleStyle(marker) };
   })
 );
 
-function grab(press: PointerEvent, label: string): void {
-  const marker: Marker | undefined = markers.peek().find((own) => own.label === label);
+function startDrag(press: PointerEvent, label: string): void {
+  const marker = markers.peek().find((each) => each.label === label);
   if (!marker) return;
-  const ends = endsOf(marker);
-  const start = clamp(marker.pixel, ...ends);
-  marker.press?.();
-  drag(press, (right, down) => {
-    marker.move(clamp(start + (marker.side === "top" ? right : down), ...ends));
+  const start = clampToScreen(marker, marker.pixel);
+  marker.onPress?.();
+  trackDrag(press, (dx, dy) => {
+    const distance = marker.side === "top" ? dx : dy;
+    marker.moveTo(clampToScreen(marker, start + distance));
   });
 }
 
+/** The handles of all markers. */
 export function Handles() {
   return (
     <>
-      {handles.value.map(({ label, tag, side, isAway, isCovered, style }) => (
+      {handles.value.map(({ label, tag, className, style }) => (
         <div
           key={label}
-          class={`handle ${side} ${isAway ? "away" : ""} ${isCovered ? "covered" : ""}`}
+          class={className}
           style={style}
-          onPointerDown={(press) => grab(press, label)}
+          onPointerDown={(press) => startDrag(press, label)}
         >
           <span title={label}>{tag}</span>
         </div>

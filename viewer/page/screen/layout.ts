@@ -1,43 +1,49 @@
-/** Where everything is on the screen. */
+/** Lays out the screen: from the top, the analog lanes, the digital lines and the decoded bus. */
 
 import { computed, signal } from "@preact/signals";
 import type { TraceView, View } from "../../protocol.ts";
-import { limitsOf, roundStep, shownScale } from "../../state/scale.ts";
-import { lookOf } from "../../state/state.ts";
-import { selected } from "../actions.ts";
-import { state, view } from "../link/store.ts";
-import { labelOf } from "../names.ts";
-import { Axis, type Tick } from "../plots/axis.ts";
-import { widestOf } from "../plots/labels.ts";
-import { type Box, clamp, type Size, widthOf } from "../plots/pen.ts";
+import { clamp, getScaleLimits, roundUpTo125, zoomScale } from "../../state/scale.ts";
+import { getAppearance } from "../../state/state.ts";
+import { selectedTrace } from "../actions.ts";
+import { getLabel } from "../channels.ts";
+import { state, view } from "../client/store.ts";
+import { Axis, measureWidestLabel, type Tick } from "../plots/axis.ts";
+import { type Box, measureText, type Size } from "../plots/draw.ts";
+import { Y_LABEL_OFFSET_PX } from "../plots/labels.ts";
 
-/** The strips beside and above the traces, which hold the handles. */
-export const STRIP = 22;
-const TIME_LABELS = 24;
-const BUS_HEIGHT = 30;
-const LINE_HEIGHT = { beside: 18, alone: 72 };
-/** Beside channels, the digital lines get at most this share of the height. */
-const LINES_SHARE = 0.6;
-const MARGIN = { least: 72, most: 150, step: 14, bare: 30 };
-const MOST_TIME_DIVISIONS = 12;
-const FINEST_GRID = 12;
-const LANE_GAP = 6;
+/** The width of the strips beside and above the traces, which hold the handles. */
+export const HANDLE_STRIP_PX = 22;
 
-/** One channel's place. Unless they are stacked, all have the same box. */
+const TIME_LABELS_HEIGHT_PX = 24;
+const BUS_HEIGHT_PX = 30;
+const LANE_GAP_PX = 6;
+const MIN_PLOT_SIZE_PX = 40;
+const MIN_GRID_SPACING_PX = 12;
+const MAX_TIME_DIVISIONS = 12;
+const MAX_LINE_HEIGHT_PX = { withAnalog: 18, alone: 72 };
+
+/** With analog channels, the digital lines get at most this fraction of the height. */
+const MAX_DIGITAL_FRACTION = 0.6;
+
+/** A side margin grows in steps, so that it does not jitter as its labels change. */
+const SIDE_MARGIN_PX = { min: 72, max: 150, step: 14, unlabelled: 30 };
+
+/** The area of one analog channel. Unless the channels are stacked, all have the same box. */
 export interface Lane {
   readonly trace: TraceView;
   readonly box: Box;
   readonly y: Axis;
-  /** The height of a division as it is drawn. */
+  /** The difference in value between grid lines. */
   readonly step: number;
   readonly ticks: readonly Tick[];
-  /** Where its labels are. The one on the left also has the grid. */
-  readonly side?: "left" | "right";
+  /** Where its labels are, if it has any. A lane with labels on the left also draws the grid. */
+  readonly labelSide?: "left" | "right";
 }
 
+/** The positions of everything on the screen. */
 export interface Layout {
   readonly view: View;
-  /** All that shares the time axis. */
+  /** The box around everything that has the time axis. */
   readonly box: Box;
   readonly x: Axis;
   readonly timeStep: number;
@@ -46,66 +52,90 @@ export interface Layout {
   readonly bus?: Box;
 }
 
+/** A lane before the margins are known, since they depend on its labels. */
+type VerticalLane = Omit<Lane, "box"> & Pick<Box, "top" | "height">;
+
+/** The size of the screen's canvas. */
 export const screenSize = signal<Size>({ width: 0, height: 0 });
 
-function lanesIn(traces: readonly TraceView[], top: number, height: number) {
+function chooseLabelSide(trace: TraceView, traces: readonly TraceView[]): Lane["labelSide"] {
+  if (state.value.display.stacked || trace === selectedTrace.value) return "left";
+  const firstUnselected = traces.find((each) => each !== selectedTrace.value);
+  return trace === firstUnselected ? "right" : undefined;
+}
+
+function layOutLanes(traces: readonly TraceView[], totalHeight: number): VerticalLane[] {
   const { stacked } = state.value.display;
-  const other = traces.find((trace) => trace !== selected.value);
-  const pitch = stacked ? (height + LANE_GAP) / traces.length : 0;
-  return traces.map((trace, place) => {
-    const own = {
-      top: Math.round(top + place * pitch),
-      height: Math.max(1, stacked ? Math.round(pitch - LANE_GAP) : height),
-    };
-    const scale = shownScale(trace.base, lookOf(state.value, trace.name));
-    const y = new Axis(limitsOf(scale), own.top + own.height, -own.height);
-    const step = y.stepFrom(scale.perDivision, FINEST_GRID);
-    const isLeft = stacked || trace === selected.value;
-    const side: Lane["side"] = isLeft ? "left" : trace === other ? "right" : undefined;
-    return { trace, own, y, step, ticks: y.ticks(step, trace.unit), side };
+  const pitch = stacked ? (totalHeight + LANE_GAP_PX) / traces.length : 0;
+  const height = Math.max(1, stacked ? Math.round(pitch - LANE_GAP_PX) : totalHeight);
+  return traces.map((trace, i) => {
+    const top = Math.round(HANDLE_STRIP_PX + i * pitch);
+    const scale = zoomScale(trace.baseScale, getAppearance(state.value, trace.name));
+    const y = new Axis(getScaleLimits(scale), top + height, -height);
+    const step = y.widenStep(scale.perDivision, MIN_GRID_SPACING_PX);
+    const ticks = y.listTicks(step, trace.unit);
+    return { trace, top, height, y, step, ticks, labelSide: chooseLabelSide(trace, traces) };
   });
 }
 
-/** Room for labels, in steps so that it does not twitch. */
-function marginFor(widths: number[]): number {
-  if (widths.length === 0) return MARGIN.bare;
-  const needed = Math.max(...widths) + STRIP + 8;
-  return clamp(Math.ceil(needed / MARGIN.step) * MARGIN.step, MARGIN.least, MARGIN.most);
+function getSideMargin(labelWidths: number[]): number {
+  const { min, max, step, unlabelled } = SIDE_MARGIN_PX;
+  if (labelWidths.length === 0) return unlabelled;
+  const needed = Math.max(...labelWidths) + HANDLE_STRIP_PX + Y_LABEL_OFFSET_PX;
+  return clamp(Math.ceil(needed / step) * step, min, max);
 }
 
-function layoutOf(view: View, size: Size): Layout {
+function createLayout(view: View, size: Size): Layout {
   const { traces, digital, decoded, span } = view;
   const lines = digital?.lines ?? [];
-  const busHeight = decoded ? BUS_HEIGHT : 0;
-  const room = Math.max(40, size.height - STRIP - TIME_LABELS - busHeight);
+  const busHeight = decoded ? BUS_HEIGHT_PX : 0;
+  const reservedHeight = HANDLE_STRIP_PX + TIME_LABELS_HEIGHT_PX + busHeight;
+  const freeHeight = Math.max(MIN_PLOT_SIZE_PX, size.height - reservedHeight);
   const lineHeight = traces.length > 0
-    ? Math.min(LINE_HEIGHT.beside, LINES_SHARE * room / lines.length)
-    : Math.min(LINE_HEIGHT.alone, room / lines.length);
-  const linesHeight = Math.round(lines.length * lineHeight);
-  const lanesHeight = traces.length > 0 || lines.length === 0 ? room - linesHeight : 0;
-  const lanes = lanesIn(traces, STRIP, lanesHeight);
+    ? Math.min(MAX_LINE_HEIGHT_PX.withAnalog, MAX_DIGITAL_FRACTION * freeHeight / lines.length)
+    : Math.min(MAX_LINE_HEIGHT_PX.alone, freeHeight / lines.length);
+  const digitalHeight = Math.round(lines.length * lineHeight);
+  const isDigitalOnly = traces.length === 0 && lines.length > 0;
+  const analogHeight = isDigitalOnly ? 0 : freeHeight - digitalHeight;
+  const lanes = layOutLanes(traces, analogHeight);
 
-  const widthsOn = (side: Lane["side"]) =>
-    lanes.filter((lane) => lane.side === side).map(({ ticks }) => widestOf(ticks));
-  const names = lines.map(({ name }) => widthOf(labelOf(name)) - STRIP / 2);
-  const left = marginFor([0, ...widthsOn("left"), ...names]);
-  const width = Math.max(40, size.width - left - marginFor(widthsOn("right")));
-  const boxAt = (top: number, height: number) => ({ left, top, width, height });
-  const linesTop = STRIP + lanesHeight;
+  const measureLabels = (side: Lane["labelSide"]) =>
+    lanes.filter(({ labelSide }) => labelSide === side).map(({ ticks }) =>
+      measureWidestLabel(ticks)
+    );
+  // A digital line has no handle, so its name can extend into the strip.
+  const nameWidths = lines.map(({ name }) => measureText(getLabel(name)) - HANDLE_STRIP_PX / 2);
+  const left = getSideMargin([0, ...measureLabels("left"), ...nameWidths]);
+  const right = getSideMargin(measureLabels("right"));
+  const width = Math.max(MIN_PLOT_SIZE_PX, size.width - left - right);
+  const toBox = (top: number, height: number) => ({ left, top, width, height });
+  const digitalTop = HANDLE_STRIP_PX + analogHeight;
   return {
     view,
-    box: boxAt(STRIP, lanesHeight + linesHeight + busHeight),
+    box: toBox(HANDLE_STRIP_PX, analogHeight + digitalHeight + busHeight),
     x: new Axis(span, left, width),
-    timeStep: roundStep((span[1] - span[0]) / MOST_TIME_DIVISIONS),
-    lanes: lanes.map(({ own, ...lane }) => ({ ...lane, box: boxAt(own.top, own.height) })),
-    lines: lines.map((line, i) => ({ ...line, box: boxAt(linesTop + i * lineHeight, lineHeight) })),
-    bus: decoded && boxAt(linesTop + linesHeight, busHeight),
+    timeStep: roundUpTo125((span[1] - span[0]) / MAX_TIME_DIVISIONS),
+    lanes: lanes.map(({ top, height, ...lane }) => ({ ...lane, box: toBox(top, height) })),
+    lines: lines.map((line, i) => ({
+      ...line,
+      box: toBox(digitalTop + i * lineHeight, lineHeight),
+    })),
+    bus: decoded && toBox(digitalTop + digitalHeight, busHeight),
   };
 }
 
-export const layout = computed(() => view.value && layoutOf(view.value, screenSize.value));
+/** The layout of the current view, unless there is no capture. */
+export const screenLayout = computed(() =>
+  view.value && createLayout(view.value, screenSize.value)
+);
 
-/** The lane of a channel, if it is shown. */
-export function laneOf({ lanes }: Layout, name: string): Lane | undefined {
+/** Returns a channel's lane, if it is visible. */
+export function findLane({ lanes }: Layout, name: string): Lane | undefined {
   return lanes.find(({ trace }) => trace.name === name);
+}
+
+/** Lists the lanes in drawing order. The selected channel is last, and so on top. */
+export function listLanesBackToFront({ lanes }: Layout): Lane[] {
+  const getDepth = ({ labelSide }: Lane) => labelSide === "left" ? 1 : 0;
+  return lanes.toSorted((a, b) => getDepth(a) - getDepth(b));
 }

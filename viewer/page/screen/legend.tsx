@@ -1,42 +1,47 @@
-/** Each channel's scale and the timing, above the screen. */
+/** The legend above the screen: each channel's scale, the timebase and the sample rate. */
 
 import { formatSi } from "../../../internal/units.ts";
-import { showAll } from "../actions.ts";
-import { change, readings, state, steady } from "../link/store.ts";
-import { colourOf, labelOf } from "../names.ts";
-import { layout } from "./layout.ts";
+import { resetZoom } from "../actions.ts";
+import { getColour, getLabel } from "../channels.ts";
+import { change, computedByValue, readoutView, state } from "../client/store.ts";
+import { screenLayout } from "./layout.ts";
 
-/** What each channel's badge says. */
-export const badges = steady(() =>
-  layout.value?.lanes.map(({ trace: { name, unit, overRange }, step, side }) => ({
+/** From this many on, a count of samples is written with an SI prefix. */
+const MIN_PREFIXED_SAMPLES = 1e4;
+
+/** The content of each channel's badge. */
+export const badges = computedByValue(() => {
+  const layout = screenLayout.value;
+  return layout?.lanes.map(({ trace: { name, unit, overRange }, step, labelSide }) => ({
     name,
-    label: labelOf(name),
-    colour: colourOf(name),
+    label: getLabel(name),
+    colour: getColour(name),
     scale: `${formatSi(step, unit)}/div`,
-    isAc: state.value.channels[name]?.coupling === "AC" && layout.value!.view.isOfScope,
+    isAc: layout.view.isFromScope && state.value.channels[name]?.coupling === "AC",
     overRange,
-    isSelected: side === "left" && !state.value.display.stacked,
-  })) ?? []
-);
-
-/** The time of a division, and the samples. */
-export const timing = steady(() => {
-  const shown = layout.value;
-  const read = readings.value;
-  if (!shown || !read) return "";
-  const { samples, sampleInterval, even, persisted, gaps } = read;
-  const count = samples < 1e4 ? `${samples} samples` : formatSi(samples, "S", 4);
-  return [
-    `${formatSi(shown.timeStep, "s")}/div`,
-    even && sampleInterval > 0 ? `${count} at ${formatSi(1 / sampleInterval, "S/s", 4)}` : count,
-    persisted !== undefined && `${persisted} overlaid`,
-    gaps.length > 0 && "▲ marks a gap",
-  ].filter(Boolean).join(" · ");
+    isSelected: labelSide === "left" && !state.value.display.stacked,
+  })) ?? [];
 });
 
+/** The time per division, the number of samples and their rate. */
+export const timingText = computedByValue(() => {
+  const layout = screenLayout.value;
+  if (!layout || !readoutView.value) return "";
+  const { samples, sampleInterval, hasSampleRate, persistenceCount, gaps } = readoutView.value;
+  let sampling = samples < MIN_PREFIXED_SAMPLES ? `${samples} samples` : formatSi(samples, "S", 4);
+  if (hasSampleRate && sampleInterval > 0) {
+    sampling += ` at ${formatSi(1 / sampleInterval, "S/s", 4)}`;
+  }
+  const parts = [`${formatSi(layout.timeStep, "s")}/div`, sampling];
+  if (persistenceCount !== undefined) parts.push(`${persistenceCount} overlaid`);
+  if (gaps.length > 0) parts.push("▲ marks a gap");
+  return parts.join(" · ");
+});
+
+/** The badges, which select a channel, and the timing. */
 export function Legend() {
-  const { span, looks } = state.value;
-  const isZoomed = span || Object.values(looks).some(({ zoom, shift }) => zoom || shift);
+  const { span, appearance } = state.value;
+  const isZoomed = span || Object.values(appearance).some(({ zoom, shift }) => zoom || shift);
   return (
     <div id="legend">
       {badges.value.map(({ name, label, colour, scale, isAc, overRange, isSelected }) => (
@@ -54,8 +59,8 @@ export function Legend() {
           {overRange && <em>Over range</em>}
         </button>
       ))}
-      <span id="timing">{timing.value}</span>
-      {isZoomed && <button type="button" class="link" onClick={showAll}>Show all</button>}
+      <span id="timing">{timingText.value}</span>
+      {isZoomed && <button type="button" class="link" onClick={resetZoom}>Show all</button>}
     </div>
   );
 }

@@ -1,161 +1,161 @@
-/** What can be dragged on the screen: cursors, the trigger, and each channel's position. */
+/** The draggable markers: cursors, the trigger's levels and position, and each channel's position. */
 
 import { computed } from "@preact/signals";
-import { DIVISIONS, roundTo } from "../../state/scale.ts";
-import { conditionKeys, hasBand, lookOf } from "../../state/state.ts";
-import { glide, isLive, state } from "../link/store.ts";
-import { colourOf, labelOf } from "../names.ts";
-import { type Box, clamp, INK } from "../plots/pen.ts";
-import { type Lane, laneOf, type Layout, layout } from "./layout.ts";
+import { clamp, DIVISIONS, roundToResolution } from "../../state/scale.ts";
+import { getAppearance } from "../../state/state.ts";
+import { type ConditionKey, hasTwoLevels, listActiveConditions } from "../../state/trigger_form.ts";
+import { findChannelLetter, getColour, getLabel } from "../channels.ts";
+import { changeCoalesced, showsScope, state } from "../client/store.ts";
+import type { Axis } from "../plots/axis.ts";
+import { type Box, COLOURS } from "../plots/draw.ts";
+import { findLane, type Lane, type Layout, listLanesBackToFront, screenLayout } from "./layout.ts";
 
-/** A trigger level stays within this share of its range. */
-const REACH = 0.98;
-/** A channel that is dragged this near to a grid line, in divisions, lands on it. */
-const SNAP = 0.12;
+/** A dragged trigger level stays within this fraction of the input range. */
+const MAX_LEVEL_FRACTION = 0.98;
 
+/** The two levels of a window stay at least this fraction of the range apart. */
+const MIN_WINDOW_FRACTION = 0.05;
+
+/** A channel that is dragged this close to a grid line snaps to it. */
+const SNAP_DIVISIONS = 0.12;
+
+/** A position on one axis of the screen that the user can drag. */
 export interface Marker {
-  /** Its name for people. */
+  /** A unique name, which is also the handle's tooltip. */
   readonly label: string;
-  /** What its handle says. */
+  /** The character on the handle. */
   readonly tag: string;
   readonly colour: string;
-  /** The side of the box that has its handle. */
+  /** The side of the box that has the handle. A marker on top moves horizontally. */
   readonly side: "top" | "left" | "right";
   readonly box: Box;
-  /** It may lie outside the box, and its handle then waits at the edge. */
+  /** If it lies outside the box, the handle stays at the edge. */
   readonly pixel: number;
   readonly line: "dashed" | "dotted" | "none";
-  /** Moves it to a pixel. */
-  readonly move: (pixel: number) => void;
-  readonly press?: () => void;
+  readonly moveTo: (pixel: number) => void;
+  readonly onPress?: () => void;
 }
 
-function timeCursors({ box, x }: Layout): Marker[] {
-  const { cursors } = state.value;
-  if (!cursors.time) return [];
-  return (["time1", "time2"] as const).map((key, i) => ({
-    label: `Time cursor ${i + 1}`,
-    tag: `${i + 1}`,
-    colour: INK.bright,
-    side: "top",
-    box,
-    pixel: x.pixelOf(cursors[key]),
-    line: "dashed",
-    move: (pixel) => glide({ cursors: { [key]: roundTo(x.valueAt(pixel), x.perPixel) } }),
-  }));
-}
-
-function levelCursors(layout: Layout): Marker[] {
-  const { cursors } = state.value;
-  const lane = cursors.level && laneOf(layout, cursors.channel);
-  if (!lane) return [];
-  const { box, y } = lane;
-  return (["level1", "level2"] as const).map((key, i) => ({
-    label: `Level cursor ${i + 1}`,
-    tag: `${i + 1}`,
-    colour: INK.bright,
-    side: "right",
-    box,
-    pixel: y.pixelOf(cursors[key]),
-    line: "dashed",
-    move: (pixel) => glide({ cursors: { [key]: roundTo(y.valueAt(pixel), y.perPixel) } }),
-  }));
-}
-
-function triggerLevels(layout: Layout, which: "first" | "second"): Marker[] {
-  const condition = state.value.trigger[which];
-  const lane = condition.kind !== "pattern" && laneOf(layout, condition.source);
-  const channel = state.value.channels[condition.source];
-  if (!lane || !channel) return [];
-  const { box, y } = lane;
-  const reach = REACH * channel.range * channel.probe;
-  const apart = reach / 20;
-  const keys = hasBand(condition) ? ["lower", "upper"] as const : ["level"] as const;
-  return keys.map((key) => {
-    const least = key === "upper" ? condition.lower + apart : -reach - channel.offset;
-    const most = key === "lower" ? condition.upper - apart : reach - channel.offset;
-    const valueAt = (pixel: number) =>
-      roundTo(clamp(y.valueAt(pixel), least, most), Math.min(3 * y.perPixel, reach / 100));
-    const owner = which === "first" ? "Trigger" : "Second trigger";
+function createCursorPair(kind: "time" | "level", box: Box, axis: Axis): Marker[] {
+  return ([1, 2] as const).map((number) => {
+    const key = `${kind}${number}` as const;
     return {
-      label: `${owner} ${key === "level" ? key : `${key} level`}`,
-      tag: "T",
-      colour: colourOf(condition.source),
-      side: "right",
+      label: `${kind === "time" ? "Time" : "Level"} cursor ${number}`,
+      tag: `${number}`,
+      colour: COLOURS.bright,
+      side: kind === "time" ? "top" : "right",
       box,
-      pixel: y.pixelOf(condition[key]),
-      line: "dotted",
-      move: (pixel) => glide({ trigger: { [which]: { [key]: valueAt(pixel) } } }),
+      pixel: axis.toPixel(state.value.cursors[key]),
+      line: "dashed",
+      moveTo(pixel) {
+        const value = roundToResolution(axis.toValue(pixel), axis.perPixel);
+        changeCoalesced({ cursors: { [key]: value } });
+      },
     };
   });
 }
 
-function triggerPosition({ box, x, view }: Layout): Marker {
+function createTriggerLevels(layout: Layout, conditionKey: ConditionKey): Marker[] {
+  const condition = state.value.trigger[conditionKey];
+  const lane = findLane(layout, condition.source);
+  const channel = state.value.channels[condition.source];
+  if (condition.type === "pattern" || !lane || !channel) return [];
+  const { box, y } = lane;
+  const limit = MAX_LEVEL_FRACTION * channel.range * channel.probe;
+  const minWindow = MIN_WINDOW_FRACTION * limit;
+  // A few pixels of resolution give round levels.
+  const resolution = Math.min(3 * y.perPixel, limit / 100);
+  const owner = conditionKey === "first" ? "Trigger" : "Second trigger";
+  const keys = hasTwoLevels(condition.type) ? ["lower", "upper"] as const : ["level"] as const;
+  return keys.map((key) => ({
+    label: key === "level" ? `${owner} level` : `${owner} ${key} level`,
+    tag: "T",
+    colour: getColour(condition.source),
+    side: "right",
+    box,
+    pixel: y.toPixel(condition[key]),
+    line: "dotted",
+    moveTo(pixel) {
+      const min = key === "upper" ? condition.lower + minWindow : -limit - channel.offset;
+      const max = key === "lower" ? condition.upper - minWindow : limit - channel.offset;
+      const level = roundToResolution(clamp(y.toValue(pixel), min, max), resolution);
+      changeCoalesced({ trigger: { [conditionKey]: { [key]: level } } });
+    },
+  }));
+}
+
+/** Without a zoom, dragging it sets the pre-trigger fraction. With one, it pans the zoom. */
+function createTriggerPosition({ box, x, view }: Layout): Marker {
   const { timebase, trigger, span } = state.value;
-  const length = DIVISIONS * timebase.perDivision;
-  const shareAt = (pixel: number) => (pixel - box.left) / box.width;
-  const zoomed = (pixel: number) => {
-    // The capture stays as it is, and the zoom moves over it.
-    const width = view.span[1] - view.span[0];
-    const from = trigger.delay - shareAt(pixel) * width;
-    const start = clamp(from, view.whole[0], view.whole[1] - width);
-    glide({ span: [start, start + width] });
+  const toFraction = (pixel: number) => (pixel - box.left) / box.width;
+  const panZoom = (pixel: number) => {
+    const duration = view.span[1] - view.span[0];
+    const from = trigger.delay - toFraction(pixel) * duration;
+    const start = clamp(from, view.fullSpan[0], view.fullSpan[1] - duration);
+    changeCoalesced({ span: [start, start + duration] });
   };
-  const whole = (pixel: number) => glide({ timebase: { position: roundTo(shareAt(pixel), 0.01) } });
-  const isPlaced = !span && Math.abs(x.to - x.from - length) < length * 1e-6;
+  const setPosition = (pixel: number) => {
+    changeCoalesced({ timebase: { position: roundToResolution(toFraction(pixel), 0.01) } });
+  };
+  // Placing it by the state, where possible, lets it follow a drag before the next frame arrives.
+  const screenSeconds = DIVISIONS * timebase.perDivision;
+  const showsFullScreen = !span && Math.abs(x.to - x.from - screenSeconds) < screenSeconds * 1e-6;
   return {
     label: "Trigger position",
     tag: trigger.delay > 0 ? "D" : "T",
-    colour: INK.warning,
+    colour: COLOURS.warning,
     side: "top",
     box,
-    pixel: isPlaced ? box.left + timebase.position * box.width : x.pixelOf(trigger.delay),
+    pixel: showsFullScreen ? box.left + timebase.position * box.width : x.toPixel(trigger.delay),
     line: "none",
-    move: span ? zoomed : whole,
+    moveTo: span ? panZoom : setPosition,
   };
 }
 
-/** A channel's handle is at its zero, or at its middle if zero is far from its values. */
-function position({ trace, box, y }: Lane): Marker {
-  const { name, base } = trace;
-  const perPixel = DIVISIONS / box.height;
-  const hasZero = Math.abs(base.centre) <= base.perDivision * DIVISIONS / 2;
-  const pixel = y.pixelOf(hasZero ? 0 : base.centre);
-  const shown = clamp(pixel, box.top, box.top + box.height);
-  const { shift: before = 0 } = lookOf(state.value, name);
-  const shiftAt = (to: number) => {
-    const shift = before + (shown - to) * perPixel;
-    return Math.abs(shift - Math.round(shift)) < SNAP ? Math.round(shift) : roundTo(shift, 0.01);
-  };
+/** The handle is at the channel's zero, or at the middle of its scale if that excludes zero. */
+function createChannelPosition({ trace, box, y }: Lane): Marker {
+  const { name, baseScale } = trace;
+  const includesZero = Math.abs(baseScale.centre) <= baseScale.perDivision * DIVISIONS / 2;
+  const pixel = y.toPixel(includesZero ? 0 : baseScale.centre);
+  const startPixel = clamp(pixel, box.top, box.top + box.height);
+  const { shift: startShift = 0 } = getAppearance(state.value, name);
   return {
     label: `Position of ${name}`,
-    tag: /(?:^|\s)([A-H])$/.exec(name)?.[1] ?? [...labelOf(name)][0],
-    colour: colourOf(name),
+    tag: findChannelLetter(name) ?? [...getLabel(name)][0],
+    colour: getColour(name),
     side: "left",
     box,
     pixel,
     line: "none",
-    move: (to) => glide({ looks: { [name]: { shift: shiftAt(to) } } }),
-    press: () => glide({ display: { selected: name } }),
+    moveTo(target) {
+      const exact = startShift + (startPixel - target) * DIVISIONS / box.height;
+      const snaps = Math.abs(exact - Math.round(exact)) < SNAP_DIVISIONS;
+      const shift = snaps ? Math.round(exact) : roundToResolution(exact, 0.01);
+      changeCoalesced({ appearance: { [name]: { shift } } });
+    },
+    onPress: () => changeCoalesced({ display: { selected: name } }),
   };
 }
 
-/** All of them, the topmost last. */
+/** All markers, from back to front. */
 export const markers = computed((): Marker[] => {
-  const shown = layout.value;
-  if (!shown) return [];
-  const keys = isLive.value && !shown.view.rolling ? conditionKeys(state.value.trigger) : [];
-  const isBehind = ({ side }: Lane) => Number(side !== "left");
-  return [
-    ...shown.lanes.toSorted((a, b) => isBehind(b) - isBehind(a)).map(position),
-    ...keys.flatMap((which) => triggerLevels(shown, which)),
-    ...keys.length > 0 ? [triggerPosition(shown)] : [],
-    ...levelCursors(shown),
-    ...timeCursors(shown),
-  ];
+  const layout = screenLayout.value;
+  if (!layout) return [];
+  const { trigger, cursors } = state.value;
+  const all = listLanesBackToFront(layout).map(createChannelPosition);
+  const conditions = showsScope.value && !layout.view.isRolling
+    ? listActiveConditions(trigger)
+    : [];
+  for (const key of conditions) all.push(...createTriggerLevels(layout, key));
+  if (conditions.length > 0) all.push(createTriggerPosition(layout));
+  const cursorLane = cursors.level && findLane(layout, cursors.channel);
+  if (cursorLane) all.push(...createCursorPair("level", cursorLane.box, cursorLane.y));
+  if (cursors.time) all.push(...createCursorPair("time", layout.box, layout.x));
+  return all;
 });
 
-/** The pixels between which a marker is on the screen. */
-export function endsOf({ side, box }: Marker): [number, number] {
-  return side === "top" ? [box.left, box.left + box.width] : [box.top, box.top + box.height];
+/** Limits a pixel on a marker's axis to the marker's box. */
+export function clampToScreen({ side, box }: Marker, pixel: number): number {
+  if (side === "top") return clamp(pixel, box.left, box.left + box.width);
+  return clamp(pixel, box.top, box.top + box.height);
 }

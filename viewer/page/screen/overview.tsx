@@ -1,73 +1,83 @@
-/** All of the capture in a strip, which shows where the zoom is and moves it. */
+/** The strip above the screen, which shows the whole capture and the position of the zoom. */
 
 import { signal } from "@preact/signals";
-import { limitsOf } from "../../state/scale.ts";
-import { currentSpan, showSpan } from "../actions.ts";
-import { state, steady } from "../link/store.ts";
-import { colourOf, LINE_COLOUR } from "../names.ts";
+import { clamp, getScaleLimits } from "../../state/scale.ts";
+import { getCurrentSpan, showSpan } from "../actions.ts";
+import { getColour, LINE_COLOUR } from "../channels.ts";
+import { computedByValue, state } from "../client/store.ts";
 import { Axis } from "../plots/axis.ts";
 import { Canvas } from "../plots/canvas.tsx";
-import { drawLine } from "../plots/logic.ts";
-import { clamp, frame, type Pen, type Size, within } from "../plots/pen.ts";
+import { type Context, drawBorder, drawClipped, type Size } from "../plots/draw.ts";
+import { drawDigitalLine } from "../plots/logic.ts";
 import { drawTrace } from "../plots/trace.ts";
-import { drag, placeOf } from "./drag.ts";
-import { type Layout, layout } from "./layout.ts";
+import { getLocalPosition, trackDrag } from "./drag.ts";
+import { type Layout, screenLayout } from "./layout.ts";
 
-const MOST_LINES = 4;
-const NARROWEST = 3;
+const MAX_DIGITAL_LINES = 4;
+const MIN_ZOOM_WIDTH_PX = 3;
+const TRACE_ALPHA = 0.6;
 
 const size = signal<Size>({ width: 0, height: 0 });
 
-const axisOf = ({ view, box }: Layout) => new Axis(view.whole, box.left, box.width);
+function createTimeAxis({ view, box }: Layout): Axis {
+  return new Axis(view.fullSpan, box.left, box.width);
+}
 
-function paint(pen: Pen, { height }: Size): void {
-  const shown = layout.value;
-  if (!shown) return;
-  const { overview, traces } = shown.view;
-  const box = { ...shown.box, top: 1, height: height - 2 };
-  const x = axisOf(shown);
-  frame(pen, box);
-  within(pen, box, () => {
-    pen.globalAlpha = 0.6;
-    for (const [place, trace] of overview.traces.entries()) {
-      const y = new Axis(limitsOf(traces[place].base), box.top + box.height, -box.height);
-      const curve = { ...overview, ...trace, held: traces[place].held };
-      drawTrace(pen, curve, { box, x, y }, colourOf(trace.name));
+function paint(context: Context, { height }: Size): void {
+  const layout = screenLayout.value;
+  if (!layout) return;
+  const { overview, traces } = layout.view;
+  const { times, breaks, words } = overview;
+  const box = { ...layout.box, top: 1, height: height - 2 };
+  const x = createTimeAxis(layout);
+  drawBorder(context, box);
+  drawClipped(context, box, () => {
+    context.globalAlpha = TRACE_ALPHA;
+    for (const [i, { name, min, max }] of overview.traces.entries()) {
+      const { baseScale, held } = traces[i];
+      const y = new Axis(getScaleLimits(baseScale), box.top + box.height, -box.height);
+      drawTrace(context, { times, breaks, min, max, held }, { box, x, y }, getColour(name));
     }
-    const lines = overview.words ? shown.lines.slice(0, MOST_LINES) : [];
-    for (const [place, { bit }] of lines.entries()) {
-      const pitch = box.height / lines.length;
-      const row = { ...box, top: box.top + place * pitch, height: pitch };
-      drawLine(pen, { ...overview, ...overview.words! }, bit, row, x, LINE_COLOUR);
+    if (!words) return;
+    const lines = layout.lines.slice(0, MAX_DIGITAL_LINES);
+    const rowHeight = box.height / lines.length;
+    for (const [i, { bit }] of lines.entries()) {
+      const row = { ...box, top: box.top + i * rowHeight, height: rowHeight };
+      drawDigitalLine(context, { times, breaks, ...words }, bit, row, x, LINE_COLOUR);
     }
   });
 }
 
-function grab(press: PointerEvent): void {
-  const shown = layout.peek();
-  if (!shown || !state.peek().span) return;
-  const [from, to] = currentSpan();
-  const { x } = placeOf(press);
-  const centre = (right: number) =>
-    showSpan(axisOf(shown).valueAt(x + right) - (to - from) / 2, to - from);
-  centre(0);
-  drag(press, centre);
+/** Centres the zoom on the pointer for as long as it is pressed. */
+function startDrag(press: PointerEvent): void {
+  const layout = screenLayout.peek();
+  if (!layout || !state.peek().span) return;
+  const [from, to] = getCurrentSpan();
+  const duration = to - from;
+  const { x } = getLocalPosition(press);
+  const centreZoom = (dx: number) => {
+    showSpan(createTimeAxis(layout).toValue(x + dx) - duration / 2, duration);
+  };
+  centreZoom(0);
+  trackDrag(press, centreZoom);
 }
 
-const zoomed = steady(() => {
-  const shown = layout.value;
+const zoomStyle = computedByValue(() => {
+  const layout = screenLayout.value;
   const { span } = state.value;
-  if (!shown || !span) return undefined;
-  const { left, width } = shown.box;
-  const [from, to] = span.map((time) => clamp(axisOf(shown).pixelOf(time), left, left + width));
-  return { left: `${from}px`, width: `${Math.max(NARROWEST, to - from)}px` };
+  if (!layout || !span) return undefined;
+  const { left, width } = layout.box;
+  const axis = createTimeAxis(layout);
+  const [from, to] = span.map((time) => clamp(axis.toPixel(time), left, left + width));
+  return { left: `${from}px`, width: `${Math.max(MIN_ZOOM_WIDTH_PX, to - from)}px` };
 });
 
+/** The overview strip. */
 export function Overview() {
   return (
-    <div id="overview" onPointerDown={grab}>
+    <div id="overview" onPointerDown={startDrag}>
       <Canvas label="All of the capture" size={size} paint={paint} />
-      {zoomed.value && <div id="zoom" style={zoomed.value} />}
+      {zoomStyle.value && <div id="zoom" style={zoomStyle.value} />}
     </div>
   );
 }

@@ -1,155 +1,187 @@
-/** Paints the screen. */
+/** Paints the screen: the grid, the mask, the traces, the decoded bus and the markers' lines. */
 
-import type { FrameView, MaskView } from "../../protocol.ts";
-import { state } from "../link/store.ts";
-import { colourOf, labelOf, LINE_COLOUR } from "../names.ts";
+import type { BusFrameView, MaskView } from "../../protocol.ts";
+import { clamp } from "../../state/scale.ts";
+import { getColour, getLabel, LINE_COLOUR } from "../channels.ts";
+import { state } from "../client/store.ts";
 import type { Axis } from "../plots/axis.ts";
-import { drawDensity } from "../plots/density.ts";
-import { labelAcross, labelDown } from "../plots/labels.ts";
-import { drawLine } from "../plots/logic.ts";
 import {
-  across,
   type Box,
-  clamp,
-  down,
-  frame,
-  INK,
-  type Pen,
-  shortened,
-  within,
-  write,
-} from "../plots/pen.ts";
+  COLOURS,
+  type Context,
+  drawBorder,
+  drawClipped,
+  drawHorizontalLine,
+  drawText,
+  drawVerticalLine,
+  getGridColour,
+  truncateText,
+} from "../plots/draw.ts";
+import { drawXLabels, drawYLabels, Y_LABEL_OFFSET_PX } from "../plots/labels.ts";
+import { drawDigitalLine } from "../plots/logic.ts";
+import { drawPersistence } from "../plots/persistence.ts";
 import { drawTrace, type Plot } from "../plots/trace.ts";
-import { laneOf, type Layout, layout, STRIP } from "./layout.ts";
-import { endsOf, type Marker, markers } from "./markers.ts";
+import {
+  findLane,
+  HANDLE_STRIP_PX,
+  type Layout,
+  listLanesBackToFront,
+  screenLayout,
+} from "./layout.ts";
+import { clampToScreen, type Marker, markers } from "./markers.ts";
 
-const DASHES = { dashed: [5, 4], dotted: [1, 4] };
+const DASH_PATTERNS = { dashed: [5, 4], dotted: [1, 4] };
+const MARKER_ALPHA = 0.7;
 const REFERENCE_ALPHA = 0.4;
-const FORBIDDEN = { passing: "#8494ad1f", failing: "#ff8a8a1a" };
-const FRAME_COLOURS = { good: "#23598a", bad: "#a32a2a" };
-const LEAST_LABELLED_LINE = 10;
+const MASK_COLOURS = { passing: "#8494ad1f", failing: "#ff8a8a1a" };
+const BUS_COLOURS = { valid: "#23598a", error: "#a32a2a", text: "#fff" };
+const BUS_FRAME_PX = { inset: 5, radius: 3, minLabelledWidth: 16 };
+const TEXT_PADDING_PX = 4;
+const MIN_LABEL_SPACING_PX = 10;
 
-function paintGrid(pen: Pen, { box, x, timeStep, lanes }: Layout): void {
-  const times = x.ticks(timeStep, "s");
-  for (const { value, pixel } of times) down(pen, box, pixel, value === 0 ? INK.zero : INK.grid);
-  labelAcross(pen, times, box);
-  const { stacked } = state.value.display;
-  for (const { trace, box: own, ticks, side } of lanes) {
-    if (!side) continue;
-    const at = side === "left" ? own.left - STRIP - 4 : own.left + own.width + STRIP + 4;
-    const isCrowded = stacked || own.height < box.height;
-    labelDown(pen, ticks, own, at, colourOf(trace.name), isCrowded);
-    if (side === "right") continue;
-    for (const { value, pixel } of ticks) {
-      across(pen, own, pixel, value === 0 ? INK.zero : INK.grid);
-    }
-    frame(pen, own);
+/** A number that is cut to fewer characters, with the ellipsis, would read as another number. */
+const MIN_TRUNCATED_CHARACTERS = 4;
+
+function paintGrid(context: Context, { box, x, timeStep, lanes }: Layout): void {
+  const timeTicks = x.listTicks(timeStep, "s");
+  for (const { value, pixel } of timeTicks) {
+    drawVerticalLine(context, box, pixel, getGridColour(value));
   }
-  frame(pen, box);
+  drawXLabels(context, timeTicks, box);
+  const labelOffset = HANDLE_STRIP_PX + TEXT_PADDING_PX;
+  for (const lane of lanes) {
+    if (!lane.labelSide) continue;
+    const isLeft = lane.labelSide === "left";
+    drawYLabels(context, lane.ticks, lane.box, {
+      x: isLeft ? box.left - labelOffset : box.left + box.width + labelOffset,
+      colour: getColour(lane.trace.name),
+      avoidsOverhang: state.value.display.stacked || lane.box.height < box.height,
+    });
+    if (!isLeft) continue;
+    for (const { value, pixel } of lane.ticks) {
+      drawHorizontalLine(context, lane.box, pixel, getGridColour(value));
+    }
+    drawBorder(context, lane.box);
+  }
+  drawBorder(context, box);
 }
 
-/** Shades where the trace must not go. */
-function paintMask(pen: Pen, mask: MaskView, { box, x, y }: Plot): void {
-  const { times, failure } = mask;
+/** Shades the areas above the mask's upper bound and below its lower bound. */
+function paintMask(context: Context, mask: MaskView, { box, x, y }: Plot): void {
+  const { times } = mask;
   const bottom = box.top + box.height;
-  pen.fillStyle = failure ? FORBIDDEN.failing : FORBIDDEN.passing;
-  for (const [values, edge] of [[mask.max, box.top], [mask.min, bottom]] as const) {
-    pen.beginPath();
-    pen.moveTo(x.pixelOf(times[0]), edge);
+  const fillFromBound = (bound: Float32Array, edgeY: number) => {
+    context.beginPath();
+    context.moveTo(x.toPixel(times[0]), edgeY);
     for (let i = 0; i < times.length; i++) {
-      pen.lineTo(x.pixelOf(times[i]), clamp(y.pixelOf(values[i]), box.top, bottom));
+      context.lineTo(x.toPixel(times[i]), clamp(y.toPixel(bound[i]), box.top, bottom));
     }
-    pen.lineTo(x.pixelOf(times.at(-1)!), edge);
-    pen.fill();
-  }
-}
-
-function paintLanes(pen: Pen, shown: Layout): void {
-  const { view, x, lanes } = shown;
-  const inLane = (name: string, draw: (plot: Plot) => void) => {
-    const lane = laneOf(shown, name);
-    if (lane) within(pen, lane.box, () => draw({ box: lane.box, x, y: lane.y }));
+    context.lineTo(x.toPixel(times.at(-1)!), edgeY);
+    context.fill();
   };
-  const { mask, reference } = view;
-  if (mask) inLane(mask.channel, (plot) => paintMask(pen, mask, plot));
+  context.fillStyle = mask.failure ? MASK_COLOURS.failing : MASK_COLOURS.passing;
+  fillFromBound(mask.max, box.top);
+  fillFromBound(mask.min, bottom);
+}
+
+function paintAnalogLanes(context: Context, layout: Layout): void {
+  const { times, breaks, mask, reference } = layout.view;
+  const drawInLane = (name: string, draw: (plot: Plot) => void) => {
+    const lane = findLane(layout, name);
+    if (lane) drawClipped(context, lane.box, () => draw({ box: lane.box, x: layout.x, y: lane.y }));
+  };
+  if (mask) drawInLane(mask.channel, (plot) => paintMask(context, mask, plot));
   for (const trace of reference?.traces ?? []) {
-    inLane(trace.on, (plot) => {
-      pen.globalAlpha = REFERENCE_ALPHA;
-      drawTrace(pen, { ...reference!, ...trace }, plot, INK.bright);
+    drawInLane(trace.scaleChannel, (plot) => {
+      context.globalAlpha = REFERENCE_ALPHA;
+      drawTrace(context, { ...reference!, ...trace }, plot, COLOURS.bright);
     });
   }
-  // The selected channel comes last, and so lies on top.
-  const ordered = lanes.toSorted((a, b) => Number(a.side === "left") - Number(b.side === "left"));
-  for (const { trace } of ordered) {
-    const colour = colourOf(trace.name);
-    inLane(trace.name, (plot) => {
-      if (trace.density) drawDensity(pen, trace.density, plot, colour);
-      drawTrace(pen, { times: view.times, breaks: view.breaks, ...trace }, plot, colour);
+  for (const { trace } of listLanesBackToFront(layout)) {
+    const colour = getColour(trace.name);
+    drawInLane(trace.name, (plot) => {
+      if (trace.persistence) drawPersistence(context, trace.persistence, plot, colour);
+      drawTrace(context, { times, breaks, ...trace }, plot, colour);
     });
   }
 }
 
-function paintLines(pen: Pen, { view, x, lines }: Layout): void {
-  for (const [place, { name, bit, box }] of lines.entries()) {
-    const hasRoom = place % Math.ceil(LEAST_LABELLED_LINE / box.height) === 0;
-    const label = shortened(labelOf(name), box.left - 12);
-    if (hasRoom) write(pen, label, box.left - 8, box.top + box.height / 2, "right", LINE_COLOUR);
-    const words = { times: view.times, breaks: view.breaks, ...view.digital! };
-    within(pen, box, () => drawLine(pen, words, bit, box, x, LINE_COLOUR));
+function paintRowLabel(context: Context, text: string, box: Box, colour?: string): void {
+  const right = box.left - Y_LABEL_OFFSET_PX;
+  const label = truncateText(text, right - TEXT_PADDING_PX);
+  drawText(context, label, right, box.top + box.height / 2, "right", colour);
+}
+
+function paintDigitalLines(context: Context, { view, x, lines }: Layout): void {
+  if (!view.digital) return;
+  const words = { times: view.times, breaks: view.breaks, ...view.digital };
+  for (const [i, { name, bit, box }] of lines.entries()) {
+    const labelStride = Math.ceil(MIN_LABEL_SPACING_PX / box.height);
+    if (i % labelStride === 0) paintRowLabel(context, getLabel(name), box, LINE_COLOUR);
+    drawClipped(context, box, () => drawDigitalLine(context, words, bit, box, x, LINE_COLOUR));
   }
 }
 
-function paintFrames(pen: Pen, frames: readonly FrameView[], box: Box, x: Axis): void {
-  const at = (time: number) => clamp(x.pixelOf(time), box.left, box.left + box.width);
-  for (const { start, end, text, bad } of frames) {
-    const room = Math.max(1, at(end) - at(start) - 1);
-    pen.fillStyle = bad ? FRAME_COLOURS.bad : FRAME_COLOURS.good;
-    pen.beginPath();
-    pen.roundRect(at(start), box.top + 5, room, box.height - 10, 3);
-    pen.fill();
-    const label = room > 16 ? shortened(text, room - 4) : "";
-    // One character of a number would read as another number.
-    if (label === text || label.length > 3) {
-      write(pen, label, at(start) + room / 2, box.top + box.height / 2, "center", "#fff");
-    }
+function paintBus(context: Context, frames: readonly BusFrameView[], box: Box, x: Axis): void {
+  const { inset, radius, minLabelledWidth } = BUS_FRAME_PX;
+  const toX = (time: number) => clamp(x.toPixel(time), box.left, box.left + box.width);
+  paintRowLabel(context, "Bus", box);
+  for (const { start, end, text, hasError } of frames) {
+    const left = toX(start);
+    const width = Math.max(1, toX(end) - left - 1);
+    context.fillStyle = hasError ? BUS_COLOURS.error : BUS_COLOURS.valid;
+    context.beginPath();
+    context.roundRect(left, box.top + inset, width, box.height - 2 * inset, radius);
+    context.fill();
+    if (width <= minLabelledWidth) continue;
+    const label = truncateText(text, width - TEXT_PADDING_PX);
+    if (label !== text && label.length < MIN_TRUNCATED_CHARACTERS) continue;
+    drawText(
+      context,
+      label,
+      left + width / 2,
+      box.top + box.height / 2,
+      "center",
+      BUS_COLOURS.text,
+    );
   }
 }
 
-/** A small triangle under the box, which points at a time. */
-function paintPointer(pen: Pen, { box, x }: Layout, time: number, colour: string): void {
-  const at = x.pixelOf(time);
-  if (at < box.left || at > box.left + box.width) return;
-  const y = box.top + box.height;
-  pen.fillStyle = colour;
-  pen.fill(new Path2D(`M${at} ${y - 3}l5 8h-10z`));
+/** Draws a small triangle under the screen, which points at a time. */
+function paintArrow(context: Context, { box, x }: Layout, time: number, colour: string): void {
+  const tipX = x.toPixel(time);
+  if (tipX < box.left || tipX > box.left + box.width) return;
+  context.fillStyle = colour;
+  context.fill(new Path2D(`M${tipX} ${box.top + box.height - 3}l5 8h-10z`));
 }
 
-function paintMarker(pen: Pen, marker: Marker): void {
+function paintMarkerLine(context: Context, marker: Marker): void {
   const { box, pixel, line, colour, side } = marker;
-  if (line === "none" || clamp(pixel, ...endsOf(marker)) !== pixel) return;
-  const at = Math.round(pixel - 0.5) + 0.5;
+  if (line === "none" || clampToScreen(marker, pixel) !== pixel) return;
+  const pixelCentre = Math.round(pixel - 0.5) + 0.5;
   const path = side === "top"
-    ? `M${at} ${box.top}v${box.height}`
-    : `M${box.left} ${at}h${box.width}`;
-  pen.save();
-  Object.assign(pen, { strokeStyle: colour, lineWidth: 1, globalAlpha: 0.7 });
-  pen.setLineDash(DASHES[line]);
-  pen.stroke(new Path2D(path));
-  pen.restore();
+    ? `M${pixelCentre} ${box.top}v${box.height}`
+    : `M${box.left} ${pixelCentre}h${box.width}`;
+  context.save();
+  context.strokeStyle = colour;
+  context.lineWidth = 1;
+  context.globalAlpha = MARKER_ALPHA;
+  context.setLineDash(DASH_PATTERNS[line]);
+  context.stroke(new Path2D(path));
+  context.restore();
 }
 
-export function paintScreen(pen: Pen): void {
-  const shown = layout.value;
-  if (!shown) return;
-  const { view: { decoded, gaps, mask }, bus, x } = shown;
-  paintGrid(pen, shown);
-  paintLanes(pen, shown);
-  paintLines(pen, shown);
-  if (bus) {
-    write(pen, "Bus", bus.left - 8, bus.top + bus.height / 2, "right");
-    paintFrames(pen, decoded!.lane, bus, x);
-  }
-  for (const time of gaps) paintPointer(pen, shown, time, INK.warning);
-  if (mask?.failure?.time !== undefined) paintPointer(pen, shown, mask.failure.time, INK.bad);
-  for (const marker of markers.value) paintMarker(pen, marker);
+/** Paints the current view. */
+export function paintScreen(context: Context): void {
+  const layout = screenLayout.value;
+  if (!layout) return;
+  const { decoded, gaps, mask } = layout.view;
+  paintGrid(context, layout);
+  paintAnalogLanes(context, layout);
+  paintDigitalLines(context, layout);
+  if (decoded && layout.bus) paintBus(context, decoded.lane, layout.bus, layout.x);
+  for (const time of gaps) paintArrow(context, layout, time, COLOURS.warning);
+  const failureTime = mask?.failure?.time;
+  if (failureTime !== undefined) paintArrow(context, layout, failureTime, COLOURS.error);
+  for (const marker of markers.value) paintMarkerLine(context, marker);
 }

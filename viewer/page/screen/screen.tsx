@@ -1,82 +1,96 @@
-/** The screen, and what the pointer does on it. */
+/** The screen, with its wheel, drag and double-click gestures. */
 
 import { effect } from "@preact/signals";
-import { DIVISIONS } from "../../state/scale.ts";
-import { currentSpan, showAll, showSpan, zoomLevels, zoomTime } from "../actions.ts";
-import { columns } from "../link/follow.ts";
-import { state, status, steady, view } from "../link/store.ts";
+import { MAX_COLUMNS } from "../../protocol.ts";
+import { clamp, DIVISIONS } from "../../state/scale.ts";
+import { getCurrentSpan, resetZoom, showSpan, zoomTime, zoomVertically } from "../actions.ts";
+import { columns } from "../client/poll.ts";
+import { computedByValue, state, status, view } from "../client/store.ts";
 import { Canvas } from "../plots/canvas.tsx";
-import { clamp } from "../plots/pen.ts";
-import { drag, placeOf } from "./drag.ts";
+import { getLocalPosition, trackDrag } from "./drag.ts";
 import { Handles } from "./handles.tsx";
-import { layout, screenSize } from "./layout.ts";
+import { screenLayout, screenSize } from "./layout.ts";
 import { paintScreen } from "./paint.ts";
 
-/** The pixels of a wheel's turn that halve the time, and that make one vertical step. */
-const TIME_TURN = 400, LEVEL_TURN = 100;
-const LINE_PIXELS = 33;
-const MOST_COLUMNS = 8192;
+/** The wheel travel that zooms time by a factor of two, and a channel by one 1-2-5 step. */
+const TIME_ZOOM_WHEEL_PX = 400;
+const VERTICAL_ZOOM_WHEEL_PX = 100;
+
+/** The pixels in one line, for a browser that reports the wheel in lines. */
+const WHEEL_LINE_PX = 33;
+
+/** The decoded bus needs about the height of this many digital lines. */
+const BUS_ROWS = 2;
 
 effect(() => {
-  // The canvas is wider than the traces, so that no point is wider than a pixel.
+  // The canvas is wider than the traces, so no point is wider than a device pixel.
   const width = Math.ceil(screenSize.value.width * devicePixelRatio);
-  if (width > 0) columns.value = Math.min(MOST_COLUMNS, width);
+  if (width > 0) columns.value = Math.min(MAX_COLUMNS, width);
 });
 
-let turned = 0;
+/** A touchpad sends many small movements, which add up to one vertical step. */
+let pendingWheelPixels = 0;
 
-function turn(event: WheelEvent): void {
-  const shown = layout.peek();
-  if (!shown) return;
+/** Zooms time. Over an axis or with Shift, it magnifies the channel of that axis. */
+function onWheel(event: WheelEvent): void {
+  const layout = screenLayout.peek();
+  if (!layout) return;
   event.preventDefault();
-  const { box, lanes } = shown;
-  const { x, y } = placeOf(event);
-  const pixels = (event.deltaY || event.deltaX) * (event.deltaMode === 0 ? 1 : LINE_PIXELS);
+  const { box, lanes } = layout;
+  const { x, y } = getLocalPosition(event);
+  const unitPixels = event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : WHEEL_LINE_PX;
+  const pixels = (event.deltaY || event.deltaX) * unitPixels;
   const side = x > box.left + box.width ? "right" : "left";
-  const isOnAxis = side === "right" || x < box.left;
-  if (!event.shiftKey && !isOnAxis) {
-    return zoomTime(2 ** (-pixels / TIME_TURN), (x - box.left) / box.width);
+  const isOverAxis = side === "right" || x < box.left;
+  if (!event.shiftKey && !isOverAxis) {
+    return zoomTime(2 ** (-pixels / TIME_ZOOM_WHEEL_PX), (x - box.left) / box.width);
   }
-  const lane = lanes.find(({ side: own, box }) =>
-    own === side && y >= box.top && y <= box.top + box.height
+  const lane = lanes.find(({ labelSide, box }) =>
+    labelSide === side && y >= box.top && y <= box.top + box.height
   );
-  // A touchpad sends many small turns.
-  turned += pixels;
-  if (!lane || Math.abs(turned) < LEVEL_TURN) return;
-  const height = DIVISIONS * (0.5 - clamp((y - lane.box.top) / lane.box.height, 0, 1));
-  zoomLevels(lane.trace, -Math.sign(turned), height);
-  turned = 0;
+  pendingWheelPixels += pixels;
+  if (!lane || Math.abs(pendingWheelPixels) < VERTICAL_ZOOM_WHEEL_PX) return;
+  const anchor = DIVISIONS * (0.5 - clamp((y - lane.box.top) / lane.box.height, 0, 1));
+  zoomVertically(lane.trace, -Math.sign(pendingWheelPixels), anchor);
+  pendingWheelPixels = 0;
 }
 
-function grab(press: PointerEvent): void {
-  const box = layout.peek()?.box;
+function startPan(press: PointerEvent): void {
+  const box = screenLayout.peek()?.box;
   if (!box || !state.peek().span) return;
-  const [from, to] = currentSpan();
-  drag(press, (right) => showSpan(from - right / box.width * (to - from), to - from));
+  const [from, to] = getCurrentSpan();
+  const duration = to - from;
+  trackDrag(press, (dx) => showSpan(from - dx / box.width * duration, duration));
 }
 
-const waiting = steady(() => {
+const placeholder = computedByValue(() => {
   if (view.value || status.value === "file") return undefined;
   return status.value === "stopped" ? "Press Run to capture." : "Waiting for the first capture…";
 });
-/** The digital lines and the bus, each of which needs some height. */
-const rows = steady(() => (view.value?.digital?.lines.length ?? 0) + (view.value?.decoded ? 2 : 0));
-/** Where the traces are, for tests. */
-const area = steady(() => layout.value?.box);
 
+/** The style sheet makes the screen taller for each digital line, and for the bus. */
+const rowCount = computedByValue(() => {
+  const lineCount = view.value?.digital?.lines.length ?? 0;
+  return view.value?.decoded ? lineCount + BUS_ROWS : lineCount;
+});
+
+/** The browser tests find the traces by this box. */
+const traceBox = computedByValue(() => screenLayout.value?.box);
+
+/** The main canvas and the handles over it. */
 export function Screen() {
   return (
     <div
       id="screen"
-      style={{ "--rows": rows.value }}
-      data-box={JSON.stringify(area.value)}
-      onWheel={turn}
-      onPointerDown={grab}
-      onDblClick={showAll}
+      style={{ "--rows": rowCount.value }}
+      data-box={JSON.stringify(traceBox.value)}
+      onWheel={onWheel}
+      onPointerDown={startPan}
+      onDblClick={resetZoom}
     >
       <Canvas label="The traces" size={screenSize} paint={paintScreen} />
       <Handles />
-      {waiting.value && <p>{waiting.value}</p>}
+      {placeholder.value && <p>{placeholder.value}</p>}
     </div>
   );
 }
