@@ -1,4 +1,4 @@
-// Finds a glitch in an overview that the device reduces, and reads only the samples around it.
+// Finds a glitch in a downsampled overview, and reads only the samples around it.
 
 import { Scope, SimulatedDriver } from "@scopekit/ps2000a";
 

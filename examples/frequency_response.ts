@@ -1,4 +1,4 @@
-// Measures a filter: the generator drives it, A sees its input, and B its output.
+// Measures a filter: the generator drives it, A measures its input, and B its output.
 
 import { frequencyResponse, Scope, SimulatedDriver } from "@scopekit/ps2000a";
 

@@ -1,4 +1,4 @@
-// Streams through a pulled cable, and is told of the gap.
+// Resumes a stream after the scope is unplugged, and reports the gap.
 
 import { Scope, SimulatedDriver } from "@scopekit/ps2000a";
 

@@ -1,4 +1,4 @@
-// Captures on every attached scope at once, and carries on when one is unplugged.
+// Captures on every attached scope at once, and continues when one is unplugged.
 
 import { measure, PicoError, Scope, SimulatedDriver } from "@scopekit/ps2000a";
 
