@@ -16,7 +16,7 @@ import { CLI, DENO, run, scratch, succeed } from "../support/process.ts";
 
 const SECTIONS = readFileSync("docs/recipes.md", "utf8").split(/^## /m).slice(1);
 const SDK = pathToFileURL(resolve("mod.ts")).href;
-const MOST_LINES = 15;
+const MAX_LINES = 15;
 
 function blocksOf(section, language) {
   const blocks = section.matchAll(new RegExp(`\`\`\`${language}.*\\n([^]*?)\`\`\``, "g"));
@@ -84,7 +84,7 @@ Deno.test("each recipe's script is short, and its types are right", () => {
   using files = scratch();
   files.write("deno.json", JSON.stringify({ imports: { "@scopekit/ps2000a": SDK } }));
   const scripts = SECTIONS.flatMap((section) => blocksOf(section, "ts"));
-  for (const script of scripts) assert(script.trim().split("\n").length <= MOST_LINES, script);
+  for (const script of scripts) assert(script.trim().split("\n").length <= MAX_LINES, script);
   const paths = scripts.map((script, i) => files.write(i === 0 ? "board.ts" : `${i}.ts`, script));
   succeed(DENO, ["check", ...paths], { cwd: files.folder });
 });
@@ -152,7 +152,7 @@ Deno.test("the day's log has a row for each second", () => {
   assertEquals(readFileSync(recipe.path("log.csv"), "utf8").trim().split("\n").length, 3);
 });
 
-Deno.test("the histogram has the two heights, in their shares", async () => {
+Deno.test("the histogram has the two heights, in the right proportion", async () => {
   // A pulse every 8 µs, of which every fourth is 0.8 V and the others are 0.3 V.
   const A = (time) => time / 8e-6 % 1 > 0.1 ? 0 : time / 32e-6 % 1 < 0.25 ? 0.8 : 0.3;
   using recipe = bench("A histogram", { A });

@@ -2,7 +2,7 @@
 
 import { assert, assertAlmostEquals, assertEquals, assertRejects } from "@std/assert";
 import { autoSetup, measure } from "../../mod.ts";
-import { fails, simulated } from "../support/scopes.ts";
+import { fails, quickOrFull, simulated } from "../support/scopes.ts";
 
 const RANGES = [0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20];
 const BENCH = { noise: 0.001, clock: "running" };
@@ -29,22 +29,29 @@ function assertShows(waveform, { frequency, peakToPeak }) {
   assert(periods > 2 && periods < 12, `${what} has ${periods} periods`);
 }
 
-Deno.test("waves from 10 Hz to 10 MHz and 40 mV to 20 V get the least range", async () => {
+Deno.test("waves from 40 mV to 20 V get the smallest range that leaves a 5% margin", async () => {
   const waves = [
     wave("sine", 10, 0.04),
     wave("square", 10, 20),
     wave("triangle", 333, 3),
     wave("rampUp", 47e3, 0.7),
-    wave("square", 1e6, 3.3, 1.65),
-    wave("sine", 1e7, 0.04),
-    wave("sine", 1e7, 19),
+    wave("square", 1e5, 3.3, 1.65),
+    // Peaks just below and just above 95% of the 10 V range.
+    wave("sine", 1e3, 18.6),
+    wave("sine", 1e3, 19.4),
+    // The simulator takes seconds to search 0.1 s of a fast wave for a trigger.
+    ...quickOrFull([], [
+      wave("square", 1e6, 3.3, 1.65),
+      wave("sine", 1e7, 0.04),
+      wave("sine", 1e7, 18.6),
+    ]),
   ];
   for (const input of waves) {
     const { settings, A } = await found({ inputs: { A: input, B: 0 } });
     assertShows(A, input);
     const peak = input.offset + input.peakToPeak / 2;
     assertEquals(settings.channels, {
-      A: { range: RANGES.find((range) => range > peak), coupling: "DC" },
+      A: { range: RANGES.find((range) => 0.95 * range > peak), coupling: "DC" },
     });
     assertAlmostEquals(settings.trigger.level, input.offset, input.peakToPeak / 10);
   }
@@ -52,7 +59,12 @@ Deno.test("waves from 10 Hz to 10 MHz and 40 mV to 20 V get the least range", as
 
 Deno.test("narrow pulses are found, and sampled finely enough for their width", async () => {
   for (const [frequency, width, height] of [[1e3, 1e-6, 3], [1e4, 1e-7, -2], [100, 2e-5, 0.5]]) {
-    const A = (t) => t * frequency % 1 < width * frequency ? height : 0;
+    // The simulator skips ahead between the edges of a square, but must step through a function.
+    const duty = height > 0 ? width * frequency : 1 - width * frequency;
+    const A = quickOrFull(
+      { ...wave("square", frequency, Math.abs(height), height / 2), duty },
+      (t) => t * frequency % 1 < width * frequency ? height : 0,
+    );
     const { settings, A: waveform } = await found({ inputs: { A } }, { channels: ["A"] });
     assertShows(waveform, { frequency, peakToPeak: Math.abs(height) });
     const m = measure(waveform);
@@ -68,14 +80,14 @@ Deno.test("ripple on a rail is shown without the rail", async () => {
   assertShows(A, ripple);
 });
 
-Deno.test("a steady level keeps its DC, and needs no trigger", async () => {
+Deno.test("a DC level stays DC-coupled, and has no trigger", async () => {
   const { settings, A } = await found({ inputs: { A: 3.3, B: 0 } });
   assertEquals(settings.channels, { A: { range: 5, coupling: "DC" } });
   assertEquals(settings.trigger, undefined);
   assertAlmostEquals(measure(A).mean, 3.3, 0.03);
 });
 
-Deno.test("of two signals the slower triggers, and the faster is no alias", async () => {
+Deno.test("of two signals the slower triggers, and the faster is not aliased", async () => {
   const inputs = { A: wave("square", 2e5, 5), B: wave("sine", 1e3, 0.3) };
   const { settings, A, B } = await found({ inputs });
   assertEquals(settings.trigger.source, "B");
@@ -85,7 +97,7 @@ Deno.test("of two signals the slower triggers, and the faster is no alias", asyn
 
 Deno.test("scopes with a small memory or four channels find a signal too", async () => {
   for (const model of ["2205 MSO", "2206", "2405A", "2408B"]) {
-    for (const input of [wave("sine", 10, 1), wave("sine", 1e7, 1)]) {
+    for (const input of [wave("sine", 10, 1), wave("sine", quickOrFull(1e4, 1e7), 1)]) {
       const { B } = await found({ model, inputs: { A: 0, B: input } }, { channels: ["B"] });
       assertShows(B, input);
     }
@@ -100,7 +112,7 @@ Deno.test("a probe and a unit scale the range and the trigger", async () => {
   assertShows(A, { frequency: 50, peakToPeak: 15 });
 });
 
-Deno.test("noise and faint hum are no signal", async () => {
+Deno.test("noise and faint hum do not count as a signal", async () => {
   for (const [noise, A] of [[0, 0], [0.004, 0], [0.001, wave("sine", 50, 0.005)]]) {
     await fails(found({ noise, inputs: { A, B: 0 } }), "NO_SIGNAL", "A or B");
   }
@@ -116,19 +128,19 @@ Deno.test("wrong options are named, and an abort ends the search", async () => {
   await assertRejects(() => autoSetup(scope, { signal }), Error, "Enough");
 });
 
-Deno.test("a burst that swings both ways is triggered away from its rest", async () => {
+Deno.test("a bipolar burst is triggered away from its idle level", async () => {
   const A = (time) => time % 6e-3 < 2e-4 ? 1.5 * Math.sin(2 * Math.PI * 40e3 * time) : 0;
   const { settings, A: seen } = await found({ inputs: { A } }, { channels: ["A"] });
   assertAlmostEquals(settings.trigger.level, 0.75, 0.2);
   assertAlmostEquals(measure(seen).frequency, 40e3, 400);
 });
 
-Deno.test("a clock that stands still at 125 MS/s is not shown as a steady level", async () => {
+Deno.test("a clock that aliases at 125 MS/s is not shown as a DC level", async () => {
   const input = wave("sine", 62.5e6, 1);
   assertShows((await found({ inputs: { A: input } }, { channels: ["A"] })).A, input);
 });
 
-Deno.test("a slow square that is high at first is no ripple, and keeps its DC", async () => {
+Deno.test("a slow square that is high at first is not taken for ripple", async () => {
   const inputs = { A: wave("square", 1, 3.3, 1.65), B: 0 };
   const { settings } = await found({ inputs });
   assertEquals(settings.channels.A, { range: 5, coupling: "DC" });

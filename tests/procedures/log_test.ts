@@ -64,7 +64,7 @@ Deno.test("every row that lost samples is marked, and no other", async () => {
   assertEquals(rows.map((row) => [secondsOf(row), row.channels.A.mean, row.gap]), expected);
 });
 
-Deno.test("samples that come after their row was given up go into no later row", async () => {
+Deno.test("samples that come after their row has expired go into no later row", async () => {
   const rows = await rowsFrom([
     [chunkOf(0, Array(5).fill(1)), 0.5],
     [undefined, 2.5],
@@ -125,7 +125,7 @@ Deno.test("a log ends at its duration although the scope never returns", async (
   assertEquals([gaps.length, gaps[0], gaps.at(-1)], [30, false, true]);
 });
 
-Deno.test("an abort gives the row that was begun, marked, and then its reason", async () => {
+Deno.test("an abort yields the unfinished row as a gap, and then throws its reason", async () => {
   const controller = new AbortController();
   const A = (time) => {
     if (time > 2) controller.abort(new Error("Enough"));
@@ -133,7 +133,7 @@ Deno.test("an abort gives the row that was begun, marked, and then its reason", 
   };
   await using scope = await simulated({ inputs: { A } });
   const settings = { channels: { A: { range: 2 } }, every: 3600, signal: controller.signal };
-  const log = dataLog(scope, settings);
+  const log = dataLog(scope, { ...settings, sampleInterval: 1e-3 });
   const { value: row } = await log.next();
   assertEquals(row.gap, true);
   assertAlmostEquals(row.channels.A.mean, 1, halfStep(2));

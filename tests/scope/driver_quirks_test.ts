@@ -108,7 +108,7 @@ Deno.test("an autoAfter beyond the driver's 4294.967 s is not cut short", async 
   assertAlmostEquals(channels.A.volts()[1], 1, 0.01);
 });
 
-Deno.test("an average of all samples is that, whatever the count means", async () => {
+Deno.test("averaging covers all samples, however the driver interprets the count", async () => {
   for (const downsampleCount of ["values", "raw"]) {
     const A = (time) => time < 2 ** 15 * 1e-6 ? 0 : 1.9;
     await using scope = await simulated({ inputs: { A }, quirks: { downsampleCount } });
@@ -164,7 +164,7 @@ Deno.test("a capture whose trigger offset is unknown is kept and saved, but not 
   assertEquals([length, triggerOffset], [1000, undefined]);
 });
 
-Deno.test("widths that the counter cannot tell or hold are refused", async () => {
+Deno.test("widths that the counter cannot resolve or hold are refused", async () => {
   await using scope = await simulated();
   const refuses = (width, text) => {
     const trigger = { type: "pulse", source: "A", width };

@@ -225,7 +225,7 @@ Deno.test("output that would clip, and settings that cannot work, are refused", 
       [{ sweep: { to: 2000 } }, "sweep.duration and sweep.dwell"],
       [{ sweep: { to: 2000, dwell: 1e-8 } }, "150 ns"],
       [{ sweep: { to: 2000, dwell: 1, step: 5000 } }, "sweep.step"],
-      [{ sweeps: 2 }, "needs a sweep"],
+      [{ sweeps: 2 }, "sweeps needs sweep"],
       [{ cycles: 2, trigger: { source: "software", on: "high" } }, "A gate decides"],
     ]
   ) await fails(scope.generator.start({ ...TONE, ...change }), "INVALID_ARGUMENT", text);

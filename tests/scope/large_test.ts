@@ -107,7 +107,7 @@ Deno.test("an array that is assigned to counts becomes the samples, at any size"
   }
 });
 
-Deno.test("a part of a recording has counts of its own, also after the whole's were read", async () => {
+Deno.test("a part of a recording has counts of its own, even after the recording's were read", async () => {
   using files = scratch();
   await using scope = await steady();
   const taken = await scope.capture(SETTINGS);
@@ -121,7 +121,7 @@ Deno.test("a part of a recording has counts of its own, also after the whole's w
   assertEquals([counts.length, counts[10], measure(recording.channels.A).min], [LENGTH, 16256, 1]);
 });
 
-Deno.test("no call of the SDK's own takes a capture out of WASM memory", async () => {
+Deno.test("no SDK function takes a capture out of WASM memory", async () => {
   using files = scratch();
   await using scope = await simulated({ noise: 0 });
   const trigger = { source: "A", level: 0 };

@@ -18,6 +18,7 @@ import {
   fails,
   halfStep,
   joined,
+  quickOrFull,
   simulated,
 } from "../support/scopes.ts";
 
@@ -191,7 +192,7 @@ Deno.test("10,000 segments take memory in proportion", async () => {
   assert(captures.every(({ channels }) => channels.A.counts[0] === 32 * 256));
 });
 
-Deno.test("transferring one array of a result leaves every other array whole", async () => {
+Deno.test("transferring one array of a result leaves every other array intact", async () => {
   await using scope = await simulated({ inputs: { A: 1, B: -1 } });
   const inputs = {
     channels: { A: { range: 2 }, B: { range: 2 } },
@@ -276,7 +277,7 @@ Deno.test("the guide's restrictions on ETS are refused with the reason", async (
     const [change, text] of [
       [{ trigger: undefined }, "Give an edge as trigger"],
       [{ trigger: { type: "level", source: "A", direction: "above" } }, "one edge"],
-      [{ trigger: { ...EDGE, autoAfter: 1 } }, "ignores autoAfter"],
+      [{ trigger: { ...EDGE, autoAfter: 1 } }, "ignores trigger.autoAfter"],
       [{ digital: { port0: PORT } }, "digital ports"],
       [{ downsample: { ratio: 2, mode: "aggregate" } }, "cannot aggregate"],
       [{ sampleInterval: 1e-10 }, "sets the interval"],
@@ -331,6 +332,7 @@ Deno.test("any sequence of modes on one scope gives what each gives on a fresh o
   const two = { A: { range: 1, offset: 0.2 }, B: { range: 5, coupling: "AC" } };
   const pulse = { type: "pulse", source: "B", level: 0, width: { longerThan: 1e-5 } };
   const small = { ...BASIC, samples: 200 };
+  const streamed = { ...small, bufferDuration: 0.01 };
   const ets = { channels: BASIC.channels, samples: 40, trigger: EDGE, interleave: 4 };
   const modes = [
     (scope) => scope.capture({ ...small, sampleInterval: 1e-9 }),
@@ -359,8 +361,8 @@ Deno.test("any sequence of modes on one scope gives what each gives on a fresh o
     // The sampling phases of ETS are random, so only their number repeats.
     async (scope) => (await scope.captureEts(ets)).length,
     async (scope) => (await collect(scope.captureEtsSeries({ ...ets, count: 2 }))).length,
-    (scope) => collect(scope.stream({ ...small, digital: { port1: PORT }, trigger: EDGE })),
-    (scope) => collect(scope.stream({ ...small, downsample: { ratio: 4, mode: "aggregate" } })),
+    (scope) => collect(scope.stream({ ...streamed, digital: { port1: PORT }, trigger: EDGE })),
+    (scope) => collect(scope.stream({ ...streamed, downsample: { ratio: 4, mode: "aggregate" } })),
     (scope) =>
       scope.captureRapid({ ...small, count: 1e5, samples: 1e6 }).catch(({ message }) => message),
     (scope) =>
@@ -398,5 +400,6 @@ Deno.test("any sequence of modes on one scope gives what each gives on a fresh o
         assertEquals(withoutClock(await modes[index](scope)), fresh[index]);
       }
     },
+    quickOrFull(20, 100),
   );
 });

@@ -23,7 +23,7 @@ Deno.test("an automatic range is the smallest that holds the peak", async () => 
   }
 });
 
-Deno.test("a signal beyond the largest range is given in that, and marked", async () => {
+Deno.test("a signal beyond the largest range is captured in that range, and flagged", async () => {
   await using scope = await simulated({ inputs: { A: sine(30) } });
   const { A } = (await scope.capture(AUTO)).channels;
   assertEquals([A.range, A.overRange], [20, true]);
@@ -106,7 +106,7 @@ Deno.test("a duration is met, with the samples or the interval that is left out"
   assertEquals(chunks.reduce((sum, { length }) => sum + length, 0), 25_000);
 });
 
-Deno.test("a duration that cannot be is refused in its own terms", async () => {
+Deno.test("an impossible duration is refused in terms of duration", async () => {
   await using scope = await simulated({ model: "2206" });
   const { channels } = BASIC;
   const refused = (settings, ...texts) =>
@@ -118,7 +118,7 @@ Deno.test("a duration that cannot be is refused in its own terms", async () => {
   await refused({ duration: 1e-4, sampleInterval: 1e-6, preTrigger: 200 }, "longer duration");
 });
 
-Deno.test("a timeout says what was awaited, and the scope works afterwards", async () => {
+Deno.test("a timeout says what it was waiting for, and the scope works afterwards", async () => {
   await using scope = await Scope.open({ driver: new SimulatedDriver({ inputs: { A: 0 } }) });
   const timeout = 0.05;
   const late = (settings, ...texts) =>
@@ -148,7 +148,7 @@ Deno.test("a timeout says what was awaited, and the scope works afterwards", asy
 const three = (time) => time < 0.035 && time % 0.01 > 0.008 ? 1.8 : 0;
 const SLOW = { ...BASIC, sampleInterval: 1e-5, samples: 100, trigger: NEVER, timeout: 0.5 };
 
-Deno.test("a rapid block or a batch that times out tells and can keep what it has", async () => {
+Deno.test("a rapid block or a batch that times out reports its progress, and can keep its captures", async () => {
   await using scope = await Scope.open({ driver: new SimulatedDriver({ inputs: { A: three } }) });
   await fails(scope.captureRapid({ ...SLOW, count: 5 }), "TIMEOUT", "capture 4 of 5");
   assertEquals((await scope.captureRapid({ ...SLOW, count: 5, keepOnAbort: true })).length, 3);

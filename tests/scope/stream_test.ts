@@ -18,10 +18,11 @@ import {
   fails,
   halfStep,
   joined,
+  quickOrFull,
   simulated,
 } from "../support/scopes.ts";
 
-Deno.test("a stream is continuous under each of the driver's possible habits", async () => {
+Deno.test("a stream is continuous under each possible behaviour of the driver", async () => {
   for (
     const quirks of [{}, { streamingCallback: "after" }, { emptyPoll: "busy" }, {
       emptyPoll: "noSamples",
@@ -95,7 +96,7 @@ Deno.test("a stream uses the driver's interval, and refuses what cannot be strea
   assertStrictEquals(await assertRejects(endless), signal.reason);
 });
 
-Deno.test("a stream that can never be trusted fails, and does not wait for ever", () => {
+Deno.test("a stream that keeps overrunning fails, and does not wait for ever", () => {
   // Polls every 0.2 s find a buffer of 0.1 s full, so 50 of them throw away 5 s.
   const detector = new GapDetector({ startTime: 0, rate: 1e4, capacity: 1000, ratio: 1 });
   const poll = (turn) => {
@@ -108,12 +109,13 @@ Deno.test("a stream that can never be trusted fails, and does not wait for ever"
 
 Deno.test("a driver that starts late, drifts and delivers in packets gives no false gap", () => {
   const [rate, capacity] = [1e6, 2e6];
+  const seconds = quickOrFull(300, 3600);
   for (const start of [0, 0.3, 3]) {
     for (const packet of [1, 16_000, 250_000]) {
       for (const speed of [1 - 1e-4, 1 + 1e-4]) {
         const detector = new GapDetector({ startTime: 0, rate, capacity, ratio: 1 });
-        // An hour of polls, 20 ms apart.
-        for (let now = 0, sent = 0; now < 3600; now += 0.02) {
+        // Polls are 20 ms apart.
+        for (let now = 0, sent = 0; now < seconds; now += 0.02) {
           detector.recordPoll(now);
           const sampled = Math.max(0, now - start) * rate * speed;
           for (let left = Math.floor(sampled / packet) * packet - sent; left > 0;) {

@@ -7,20 +7,20 @@ import { BASIC, collect, fails, simulated } from "../support/scopes.ts";
 const steps = (...points) => (time) =>
   points.findLast(([from]) => from <= time * 1e6 + 0.5)?.[1] ?? points[0][1];
 
-/** A signal that rests at 0, with a pulse for each [start, width, height]. */
+/** A signal that idles at 0, with a pulse for each [start, width, height]. */
 const pulses = (...list) =>
   steps([0, 0], ...list.flatMap(([at, width, height = 1]) => [[at, height], [at + width, 0]]));
 const inverted = (signal) => (time) => -signal(time);
 
 const PORTS = { port0: { threshold: 0.5 }, port1: { threshold: 0.5 } };
 
-/** When the trigger comes, in microseconds. A stream tells it, and a block must agree. */
+/** When the trigger comes, in microseconds. A stream reports it, and a block must agree. */
 async function triggerTime(inputs, trigger, model = "2208BMSO") {
   const digital = model.endsWith("MSO") ? PORTS : undefined;
   const channels = { A: { range: 2 }, B: { range: 2 } };
   const settings = { channels, digital, sampleInterval: 1e-6, trigger };
   await using scope = await simulated({ model, inputs, digital: () => 0 });
-  const chunks = await collect(scope.stream({ ...settings, samples: 3000 }));
+  const chunks = await collect(scope.stream({ ...settings, samples: 3000, bufferDuration: 0.01 }));
   const chunk = chunks.find(({ triggerIndex }) => triggerIndex !== undefined);
   if (!chunk) return undefined;
   const at = chunk.firstSample + chunk.triggerIndex;

@@ -1,11 +1,17 @@
 /** Shortcuts that many tests share. */
 
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
+import process from "node:process";
 import { PicoError, Scope, SimulatedDriver } from "../../mod.ts";
 
 /** A simulated scope that does not wait for real time. */
 export function simulated(options = {}) {
   return Scope.open({ driver: new SimulatedDriver({ realTime: false, ...options }) });
+}
+
+/** Chooses between a test's quick set of cases and its full set, which any value of SIGNALS selects. */
+export function quickOrFull(quick, full) {
+  return process.env.SIGNALS ? full : quick;
 }
 
 /** The simplest settings that work. */
@@ -28,14 +34,14 @@ export async function fails(action, code, ...texts) {
   return error;
 }
 
-/** All that an async iterator yields. */
+/** Returns everything that an async iterator yields. */
 export async function collect(iterator) {
   const items = [];
   for await (const item of iterator) items.push(item);
   return items;
 }
 
-/** Typed arrays end to end. */
+/** Concatenates typed arrays. */
 export function joined(arrays) {
   const all = new arrays[0].constructor(arrays.reduce((sum, array) => sum + array.length, 0));
   arrays.reduce((at, array) => (all.set(array, at), at + array.length), 0);
@@ -49,7 +55,7 @@ export function assertFollows(values, expected, tolerance) {
   assert(at < 0, `Value ${at} is ${values[at]}, but should be ${at < 0 || expected(at)}`);
 }
 
-/** Half a step of the 8-bit ADC in a range, and a little for float32. */
+/** Half an LSB in a range, with a margin for float32 rounding. */
 export function halfStep(range) {
   return range / 127 / 2 * 1.001;
 }
@@ -58,12 +64,12 @@ export function delay(milliseconds) {
   return new Promise((resolve) => setTimeout(resolve, milliseconds));
 }
 
-/** Holds the event loop. */
+/** Blocks the event loop. */
 export function block(milliseconds) {
   for (const end = performance.now() + milliseconds; performance.now() < end;);
 }
 
-/** What `work` warns of. */
+/** Returns the warnings that `work` prints. */
 export async function warningsOf(work) {
   const [warnings, warn] = [[], console.warn];
   console.warn = (text) => warnings.push(text);

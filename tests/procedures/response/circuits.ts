@@ -2,7 +2,7 @@
 
 import { assert } from "@std/assert";
 import { frequencyResponse } from "../../../mod.ts";
-import { simulated } from "../../support/scopes.ts";
+import { quickOrFull, simulated } from "../../support/scopes.ts";
 
 const TURN = 2 * Math.PI;
 
@@ -81,6 +81,8 @@ export function resonator(centre, q) {
 /** Sweeps a circuit on B, with 1 mV of noise. `bench` adds to the simulator's options. */
 export async function sweep(B, options, { A = "generator", attach, ...bench } = {}) {
   await using scope = await simulated({
+    // A small memory makes each capture shorter, and so cheaper to simulate.
+    model: quickOrFull("2206", "2208BMSO"),
     clock: "running",
     noise: 1e-3,
     inputs: { A, B },
@@ -100,7 +102,7 @@ export function errorOf({ frequency, gain, phase }, response) {
   };
 }
 
-/** Expects each answer within 0.2 dB and 1° down to -40 dB, and within 1 dB and 6° below that. */
+/** Expects each point within 0.2 dB and 1° down to -40 dB, and within 1 dB and 6° below that. */
 export function assertNoneWrong(points, response) {
   assert(points.length > 0, "There are no points");
   for (const point of points) {
@@ -116,7 +118,7 @@ export function assertNoneWrong(points, response) {
   }
 }
 
-/** The same, and that each point has an answer. */
+/** The same, and that each point has a result. */
 export function assertRight(points, response) {
   for (const { frequency, reason } of points) assert(!reason, `At ${frequency} Hz: ${reason}`);
   assertNoneWrong(points, response);

@@ -2,11 +2,16 @@
 
 import { assertAlmostEquals, assertEquals, assertRejects } from "@std/assert";
 import { frequencyResponse, measure } from "../../../mod.ts";
-import { BASIC, fails, simulated } from "../../support/scopes.ts";
+import { BASIC, fails, quickOrFull, simulated } from "../../support/scopes.ts";
 import { hum, sweep } from "./circuits.ts";
 
 const SHORT = { from: 1e4, to: 1e5, pointsPerDecade: 2 };
-const bench = () => simulated({ clock: "running", inputs: { A: "generator", B: "generator" } });
+const bench = () =>
+  simulated({
+    model: quickOrFull("2206", "2208BMSO"),
+    clock: "running",
+    inputs: { A: "generator", B: "generator" },
+  });
 
 async function assertOff(scope) {
   const { min, max } = measure((await scope.capture(BASIC)).channels.A);

@@ -120,7 +120,7 @@ Deno.test("a capture with lost samples is refused, and the scope works afterward
   assertEquals((await scope.capture({ ...settings, sampleInterval: 2e-6 })).length, 10_000);
 });
 
-Deno.test("downsampling and reread give what the host's own downsampling gives", async () => {
+Deno.test("downsampling and reread give what downsampling on the host gives", async () => {
   await using scope = await small({ noise: 0.05 });
   const mode = ["aggregate", "average", "decimate"];
   for (const [samples, ratio] of [[3000, 7], [3000, 1500], [12_000, 100]]) {
@@ -248,7 +248,7 @@ Deno.test("onArmed causes the trigger, and a mistake in an input reaches the pro
   }
 });
 
-Deno.test("a duration with too many samples is told how many it can have", async () => {
+Deno.test("a duration with too many samples is refused with the maximum", async () => {
   await using scope = await small();
   const settings = { channels: BOTH, duration: 0.02 };
   const tooMany = scope.capture({ ...settings, samples: 100_000 });

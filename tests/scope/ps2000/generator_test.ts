@@ -39,7 +39,7 @@ Deno.test("each of the nine shapes is the one that the other models give", async
   }
 });
 
-Deno.test("the frequency that is returned is a step of the synthesiser, up to 100 kHz", async () => {
+Deno.test("the frequency that is returned is a step of the DDS, up to 100 kHz", async () => {
   await using scope = await looped();
   for (const wanted of [0.02, 1234.5, 99_999.99, 1e5]) {
     const { frequency } = await scope.generator.start({ ...TONE, frequency: wanted });
@@ -68,7 +68,7 @@ Deno.test("a shape of any length fills the table, also mirrored, and is sent aga
   }
 });
 
-Deno.test("a sweep goes on, whatever the driver makes of 0 sweeps", async () => {
+Deno.test("a sweep repeats, however the driver interprets 0 sweeps", async () => {
   for (const quirks of readings("zeroSweeps", "afterSweeps")) {
     for (const shape of ["sine", [1, 1, -1, -1]]) {
       await using scope = await looped({ quirks });

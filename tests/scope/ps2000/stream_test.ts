@@ -18,7 +18,7 @@ function assertTimed(chunks) {
   }
 }
 
-Deno.test("a stream has the interval that it tells, whatever the driver makes of odd ones", async () => {
+Deno.test("a stream has the interval that it reports, however the driver interprets odd ones", async () => {
   for (const quirks of readings("oddStreamInterval", "callbacksPerPoll", "overrunFlag")) {
     await using scope = await small({ quirks });
     const intervals = [[1e-6, 1e-6], [1.004e-6, 1e-6], [1 / 48e3, 20.8e-6], [997e-6, 997e-6]];
@@ -65,7 +65,7 @@ Deno.test("a downsampled value is lost if any of its samples is", async () => {
   }
 });
 
-Deno.test("no edge is seen across a gap, and a trigger in a lost value is told", async () => {
+Deno.test("no edge is seen across a gap, and a trigger in a lost value is reported", async () => {
   const step = (at) => ({ A: (time) => time * 1e6 > at - 0.5 ? 1 : -1 });
   const settings = { ...BASIC, samples: 3000, trigger: { source: "A" } };
   await using hidden = await small({ quirks: LOSSY, inputs: step(950) });
@@ -116,7 +116,7 @@ Deno.test("in real time a stall beyond the driver's buffer leaves an exact gap",
   assertTimed(chunks);
 });
 
-Deno.test("a stream in which every sample is lost for seconds is given up", async () => {
+Deno.test("a stream in which every sample is lost for seconds fails", async () => {
   const simulator = new SimulatedDriver({
     model: "2204A",
     realTime: false,
@@ -132,7 +132,7 @@ Deno.test("a stream in which every sample is lost for seconds is given up", asyn
   await fails(collect(scope.stream(BASIC)), "OVERRUN", "losing every sample");
 });
 
-Deno.test("a scope that is unplugged as its stream ends is known to be gone", async () => {
+Deno.test("a scope that is unplugged as its stream ends is reported as disconnected", async () => {
   for (const quirks of readings("pingAcquiring", "pingUnplugged")) {
     const driver = new SimulatedDriver({ model: "2204A", quirks });
     await using scope = await Scope.open({ driver });

@@ -76,8 +76,11 @@ for (const [name, [signal, trigger, expected]] of Object.entries(CASES)) {
     const unknowns = ["twoTriggers", "lessThanLimit", "onePolarity", "triggeredStream"];
     for (const quirks of readings(...unknowns, "autoStopCounts")) {
       await using scope = await small({ inputs: { A: signal, B }, quirks });
-      assertEquals(await streamedTrigger(scope, trigger, { preTrigger }), expected);
-      // B falls at sample 600, which tells where a block began.
+      assertEquals(
+        await streamedTrigger(scope, trigger, { preTrigger, bufferDuration: 0.01 }),
+        expected,
+      );
+      // B falls at sample 600, which shows where a block began.
       for (const samples of [1000, 4000]) {
         const settings = { channels, sampleInterval: TICK, samples, preTrigger, trigger };
         const fall = (await scope.capture(settings)).channels.B.counts.findIndex((c) => c < 0);
@@ -141,14 +144,14 @@ Deno.test("timed triggers are sent as the vendor's examples send them", async ()
   assertEquals(await qualifierOf("a dropout"), ["000001", "2", "2,45,0,2"]);
 });
 
-Deno.test("a trigger with no recipe is refused with the nearest that has one", async () => {
+Deno.test("a trigger that the model lacks is refused with the nearest alternative", async () => {
   await using scope = await small();
   const long = { longerThan };
   const cases = [
     [{ ...A, type: "pulse", width: long }, '"either"'],
     [
       { ...A, type: "pulse", polarity: "either", width: { shorterThan: 1e-4 } },
-      "a longerThan time",
+      'a "longer than" limit',
     ],
     [{ ...A, type: "interval", width: long }, "Use a dropout"],
     [{ ...WINDOW, direction: "exit", width: long }, '"inside"'],
