@@ -1,7 +1,7 @@
 /** `ps2000a convert`. */
 
 import type { Command } from "commander";
-import { checkTarget, writeCapture } from "../formats/write.ts";
+import { checkTarget, writeCapture } from "../formats/write_capture.ts";
 import { formatSi } from "../internal/units.ts";
 import { type PartFlags, partOptions, PIPE, readParts, theOnly } from "./input.ts";
 import { type MathFlags, mathOption, withMath } from "./math.ts";

@@ -21,9 +21,13 @@ function runtime(): string {
   return `ps2000a ${VERSION} on ${name}, ${process.platform} ${process.arch}`;
 }
 
-async function* examine(flags: Flags): AsyncGenerator<Finding> {
-  yield { name: "System", outcome: "ok", detail: runtime() };
-  yield* flags.sim ? examineHere(flags) : examineApart(flags);
+const OUTCOME_WIDTH = 8;
+const NAME_WIDTH = 20;
+
+function formatFinding({ outcome, name, detail }: Finding): string {
+  const mark = outcome === "failed" ? "FAILED" : outcome;
+  const indented = detail.replaceAll("\n", `\n${" ".repeat(OUTCOME_WIDTH + NAME_WIDTH)}`);
+  return mark.padEnd(OUTCOME_WIDTH) + name.padEnd(NAME_WIDTH) + indented;
 }
 
 async function run(flags: Flags): Promise<void> {
@@ -31,16 +35,13 @@ async function run(flags: Flags): Promise<void> {
   checkSimFlags(flags);
   if (flags.asChild) return await reportToParent(flags);
   const findings: Finding[] = [];
-  for await (const finding of examine(flags)) {
+  const addFinding = async (finding: Finding) => {
     findings.push(finding);
-    const { outcome, name, detail } = finding;
-    const mark = outcome === "failed" ? "FAILED" : outcome;
-    if (!flags.json) {
-      await print(
-        `${mark.padEnd(8)}${name.padEnd(20)}${detail.replaceAll("\n", `\n${" ".repeat(28)}`)}`,
-      );
-    }
-  }
+    if (!flags.json) await print(formatFinding(finding));
+  };
+  await addFinding({ name: "System", outcome: "ok", detail: runtime() });
+  if (flags.sim) await examineHere(flags, addFinding);
+  else await examineApart(flags, addFinding);
   const failed = findings.filter(({ outcome }) => outcome === "failed").map(({ name }) => name);
   if (flags.json) await printJson({ ok: failed.length === 0, findings });
   if (failed.length > 0) throw new Failure(`These checks failed: ${failed.join(", ")}.`);

@@ -82,7 +82,7 @@ async function standardInput(): Promise<InputFile> {
 
 async function readChosen(path: string, flags: ReadingFlags, forScan: boolean) {
   const { timeUnit, interval, lines, capture } = flags;
-  const { readCaptures } = await import("../formats/read.ts");
+  const { readCaptures } = await import("../formats/read_capture.ts");
   const source = path === PIPE ? await (piped ??= standardInput()) : path;
   const captures = await readCaptures(
     source,
@@ -124,7 +124,7 @@ export async function readPart(path: string, flags: PartFlags): Promise<FileCapt
   return theOnly(path, await readParts(path, flags));
 }
 
-/** Reads one capture for a decoder. See `readForScan` in formats/read.ts. */
+/** Reads one capture for a decoder. See `FormatReader` in formats/format.ts. */
 export async function readToScan(path: string, flags: ReadingFlags): Promise<Capture> {
   return theOnly(path, await readChosen(path, flags, true));
 }

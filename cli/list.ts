@@ -4,15 +4,17 @@ import type { Command } from "commander";
 import { Scope } from "../scope/scope.ts";
 import { type DeviceFlags, deviceOptions, driverOf } from "./device.ts";
 import { note, print, printJson, table } from "./terminal.ts";
+import { finishBeforeExit } from "./uninterrupted.ts";
 
 /** Adds the command. */
 export function addList(program: Command): void {
   deviceOptions(program.command("list").description("list the scopes that are attached and free"))
     .option("--json", "print JSON")
     .action(async (flags: DeviceFlags) => {
-      const scopes = (await Scope.list(await driverOf(flags))).filter(({ serial }) =>
-        flags.serial?.includes(serial) ?? true
-      );
+      const options = await driverOf(flags);
+      // The ps2000 library can only list a unit by opening it.
+      const free = await finishBeforeExit(() => Scope.list(options));
+      const scopes = free.filter(({ serial }) => flags.serial?.includes(serial) ?? true);
       if (flags.json) {
         await printJson(scopes.map(({ serial, model }) => ({ serial, model: model ?? null })));
       } else if (scopes.length > 0) {

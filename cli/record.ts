@@ -7,7 +7,7 @@ import type { RecordProgress } from "../formats/options.ts";
 import type { Chunk } from "../scope/results.ts";
 import type { Downsampling } from "../signal/downsample.ts";
 import { type Capture, CaptureData } from "../signal/capture.ts";
-import { Timed } from "../signal/timing.ts";
+import { Timed, type Timing } from "../signal/timing.ts";
 import { CountsWaveform, type ScopeWaveform } from "../signal/waveform.ts";
 import { formatSi } from "../internal/units.ts";
 import {
@@ -35,44 +35,39 @@ interface Flags extends DeviceFlags, AcquisitionFlags {
   readonly force?: true;
 }
 
-/** A downsampled chunk as one capture. Aggregation gives two channels for each. */
-function flatten(
-  chunk: Chunk & Partial<Record<"min" | "max" | "average" | "decimate", Capture>>,
-): Capture {
-  const { min, max, gap, triggerIndex } = chunk;
-  const only = chunk.average ?? chunk.decimate;
-  if (!min || !max) {
-    return only ? Object.assign(only, { gap, triggerIndex }) : chunk as unknown as Capture;
-  }
+/** A chunk as the stream yields it: raw samples, or one capture for each downsampled part. */
+type StreamChunk =
+  & Chunk
+  & Timing
+  & Partial<Record<"min" | "max" | "average" | "decimate", Capture>>;
+
+/** Returns the samples of a chunk as one capture. Aggregation gives two channels for each input. */
+function flatten(chunk: StreamChunk): Capture {
+  const { min, max } = chunk;
+  if (!min || !max) return chunk.average ?? chunk.decimate ?? chunk as unknown as Capture;
   const axis = Timed.axisOf(min);
   const waveforms = Object.entries({ min, max }).flatMap(([part, { waveforms }]) =>
-    (waveforms as ScopeWaveform[]).map((own) =>
-      new CountsWaveform(axis, `${own.name} ${part}`, own, own.counts, own.overRange)
+    (waveforms as ScopeWaveform[]).map((source) =>
+      new CountsWaveform(axis, `${source.name} ${part}`, source, source.counts, source.overRange)
     )
   );
-  return Object.assign(new CaptureData(axis, waveforms, undefined, min.metadata), {
-    gap,
-    triggerIndex,
-  });
+  return new CaptureData(axis, waveforms, undefined, min.metadata);
 }
 
-/** The chunks of the first `duration` seconds, by the interval that the driver chose. */
-async function* limited(chunks: AsyncIterable<unknown>, duration: number): AsyncGenerator<Capture> {
-  let start: number | undefined;
-  for await (const raw of chunks) {
-    const chunk = flatten(raw as Chunk);
-    const left = Math.round(
-      (duration - (chunk.startTime - (start ??= chunk.startTime))) / chunk.sampleInterval,
-    );
-    if (left > chunk.length) yield chunk;
-    else {
-      const { gap, triggerIndex = Infinity } = raw as Chunk;
-      const marks = { gap, triggerIndex: triggerIndex < left ? triggerIndex : undefined };
-      if (left > 0 || chunk.startTime === start) {
-        yield Object.assign(chunk.slice(0, Math.max(1, left)), marks);
-      }
-      return;
-    }
+/** Yields the first `duration` seconds, measured with the interval that the driver chose. */
+async function* limited(chunks: AsyncIterable<Chunk>, duration: number): AsyncGenerator<Capture> {
+  let firstTime: number | undefined;
+  for await (const chunk of chunks) {
+    const capture = flatten(chunk as StreamChunk);
+    const { startTime, sampleInterval, length } = capture;
+    firstTime ??= startTime;
+    const remaining = Math.round((duration - (startTime - firstTime)) / sampleInterval);
+    if (remaining <= 0 && startTime !== firstTime) return;
+    // The time axis carries the chunk's gap, so a slice keeps it.
+    const kept = remaining > length ? capture : capture.slice(0, Math.max(1, remaining));
+    const hasTrigger = (chunk.triggerIndex ?? Infinity) < remaining;
+    yield Object.assign(kept, { triggerIndex: hasTrigger ? chunk.triggerIndex : undefined });
+    if (remaining <= length) return;
   }
 }
 

@@ -8,6 +8,7 @@ import { mathOption } from "../math.ts";
 import { count, seconds } from "../quantities.ts";
 import { DEFAULT_SAMPLES } from "./request.ts";
 import { run } from "./run.ts";
+import { listExtensions, WRITABLE_EXTENSIONS } from "../../formats/table.ts";
 
 function counts(least: number, example: string): (text: string) => number[] {
   return (text) => {
@@ -96,7 +97,7 @@ export function addCapture(program: Command): void {
   mathOption(command.optionsGroup("Results:"))
     .option(
       "--out <file>",
-      "save as .npz, .csv, .mat, .sr, .vcd, .wav, .svg or .sigmf-meta; - is CSV on standard output",
+      `save as ${listExtensions(WRITABLE_EXTENSIONS)}; - is CSV on standard output`,
     )
     .addOption(new Option("--one-file", "save all the captures in one .npz").conflicts("ets"))
     .option("--force", "replace a file that exists")

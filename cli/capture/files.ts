@@ -21,7 +21,7 @@ function pathFor(flags: Flags, place: Place): string {
 /** Throws what saving would, since a capture may not be repeatable. */
 export async function checkTargets(flags: Flags): Promise<void> {
   if (flags.out === undefined || flags.out === PIPE) return;
-  const { checkTarget } = await import("../../formats/write.ts");
+  const { checkTarget } = await import("../../formats/write_capture.ts");
   const files = isMany(flags) && !flags.oneFile ? capturesOf(flags) : 1;
   const checked = files === Infinity ? 1 : Math.min(files, MOST_CHECKED);
   for (const serial of flags.serial ?? [""]) {

@@ -7,6 +7,7 @@ import type { DeviceFlags } from "../device.ts";
 import { PIPE } from "../input.ts";
 import { hasLimits, type LimitFlags } from "../limits/options.ts";
 import type { MathFlags } from "../math.ts";
+import { holdsMany } from "../../formats/table.ts";
 
 /** Their values. */
 export interface Flags extends DeviceFlags, AcquisitionFlags, MathFlags, LimitFlags {
@@ -47,7 +48,7 @@ export function modesOf({ downsample }: Flags): string[] {
 
 function checkOutput(flags: Flags): void {
   const { out, oneFile, serial = [], reread } = flags;
-  if (oneFile && !/\.npz$/i.test(out ?? "")) {
+  if (oneFile && !holdsMany(out ?? "")) {
     throw invalidArgument("--one-file needs an --out that ends in .npz.");
   }
   if (out !== PIPE) return;

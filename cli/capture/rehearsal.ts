@@ -40,7 +40,9 @@ function checkSpan({ text, mask }: ChannelMask, flags: Flags): void {
   const { samples = 0, sampleInterval = 0, preTrigger = 0 } = requestOf(flags);
   const from = -preTrigger * sampleInterval;
   const to = (samples - preTrigger) * sampleInterval;
-  if (mask.startTime >= from - sampleInterval && mask.endTime <= to + sampleInterval) return;
+  // A capture may fall short of each end by the mask's time tolerance.
+  const slack = sampleInterval + mask.seconds;
+  if (mask.startTime >= from - slack && mask.endTime <= to + slack) return;
   const span = (start: number, end: number) =>
     `from ${formatSi(start, "s")} to ${formatSi(end, "s")}`;
   throw invalidArgument(

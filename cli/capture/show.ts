@@ -63,8 +63,8 @@ export class Display {
 
   /** Ends the output. `isComplete` tells whether all captures were taken. */
   async end(isComplete: boolean): Promise<void> {
-    const { checked = 0, failed = 0 } = this.#inspection ?? {};
-    await this.#list?.end({ checked, failed, passed: isComplete && failed === 0 });
+    const { checked = 0, failed = 0, minCoverage } = this.#inspection ?? {};
+    await this.#list?.end({ checked, failed, passed: isComplete && failed === 0, minCoverage });
     if (!this.#sifts || checked === 0) return;
     const summary = this.#inspection!.summary();
     await (this.#flags.json ? note(summary) : this.#say(summary));

@@ -10,6 +10,7 @@ declare const Deno: {
   permissions: { querySync(descriptor: { name: string }): { state: string } };
   Command: new (program: string, options: Record<string, unknown>) => {
     spawn(): Pick<Child, "stdout" | "stderr"> & {
+      stdin: WritableStream;
       status: Promise<Exit>;
       kill(signal: string): void;
     };
@@ -27,6 +28,8 @@ export interface Child {
   readonly stdout: AsyncIterable<Uint8Array>;
   readonly stderr: AsyncIterable<Uint8Array>;
   readonly status: Promise<Exit>;
+  /** Closes its standard input, which asks it to clean up and exit. */
+  requestExit(): void;
   kill(): void;
 }
 
@@ -42,21 +45,29 @@ function startDeno(args: readonly string[]): Child | undefined {
   const script = Deno.build.standalone
     ? []
     : ["run", "--quiet", "--no-prompt", ...allowed, Deno.mainModule];
-  const options = { args: [...script, ...args], stdin: "null", stdout: "piped", stderr: "piped" };
+  const options = { args: [...script, ...args], stdin: "piped", stdout: "piped", stderr: "piped" };
   const child = new Deno.Command(Deno.execPath(), options).spawn();
   const { stdout, stderr, status } = child;
-  return { stdout, stderr, status, kill: () => child.kill("SIGKILL") };
+  const requestExit = () => void child.stdin.close().catch(() => {});
+  return { stdout, stderr, status, requestExit, kill: () => child.kill("SIGKILL") };
 }
 
 async function startNode(args: readonly string[]): Promise<Child> {
   const { spawn } = await import("node:child_process");
   const all = [...process.execArgv, process.argv[1], ...args];
-  const child = spawn(process.execPath, all, { stdio: ["ignore", "pipe", "pipe"] });
+  const child = spawn(process.execPath, all, { stdio: "pipe" });
   const status = new Promise<Exit>((resolve) => {
     child.on("exit", (code, signal) => resolve({ code, signal }));
     child.on("error", () => resolve({ code: null, signal: null }));
   });
-  return { stdout: child.stdout, stderr: child.stderr, status, kill: () => child.kill("SIGKILL") };
+  const requestExit = () => void child.stdin.destroy();
+  return {
+    stdout: child.stdout,
+    stderr: child.stderr,
+    status,
+    requestExit,
+    kill: () => child.kill("SIGKILL"),
+  };
 }
 
 /** Runs this program with other arguments, or gives undefined where it may not start a process. */

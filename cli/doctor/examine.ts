@@ -4,11 +4,11 @@ import { PicoError } from "../../internal/errors.ts";
 import { loadBackend } from "../../ffi/backend.ts";
 import type { Driver } from "../../drivers/driver.ts";
 import { helperFault } from "../../drivers/loading/helper.ts";
-import { type Loaded, type Missing, searchDrivers } from "../../drivers/loading/load.ts";
-import { findModel } from "../../drivers/models.ts";
+import { type Loaded, searchDrivers } from "../../drivers/loading/load.ts";
+import { findModel, type MissingLibrary } from "../../drivers/models.ts";
 import { Ps2000Driver } from "../../drivers/ps2000/driver.ts";
 import { type Call, tracedCall } from "../../drivers/ps2000/library.ts";
-import { traced } from "../../drivers/trace.ts";
+import { traceDriver } from "../../drivers/load.ts";
 import { listedUsb } from "../../drivers/loading/usb.ts";
 import type { ScopeInfo } from "../../scope/info.ts";
 import type { DriverOptions } from "../../scope/open.ts";
@@ -16,7 +16,7 @@ import { readDriverVersion } from "../../scope/device/read_info.ts";
 import { Scope } from "../../scope/scope.ts";
 import { ps2000SideOf } from "../../sim/driver.ts";
 import { type DeviceFlags, driverOf } from "../device.ts";
-import type { Finding } from "./finding.ts";
+import type { Finding, FindingSink } from "./finding.ts";
 import { loadedFinding, unusedFinding } from "./libraries.ts";
 import { observe, PROBES, RATE_PROBE } from "./observe.ts";
 import { observePs2000 } from "./ps2000/bench.ts";
@@ -24,6 +24,9 @@ import { BLOCK_PROBES } from "./ps2000/blocks.ts";
 import * as streams from "./ps2000/streams.ts";
 import { selfTest } from "./self_test.ts";
 import { explainError } from "../wording.ts";
+import { withGeneratorStopped } from "../shutdown/generator.ts";
+import { withCleanup } from "../shutdown/shutdown.ts";
+import { finishBeforeExit } from "../uninterrupted.ts";
 
 /** The command's flags. */
 export interface DoctorFlags extends DeviceFlags {
@@ -46,6 +49,15 @@ const UNPLUGGING: Finding = {
   outcome: "seen",
   detail: "not tried; pull the cable during `ps2000a generate`, whose error names the status",
 };
+
+/** Where an examination sends its results, and what stops it. */
+export interface ExaminationContext {
+  /** Receives each finding, and each step before it is tried. */
+  readonly report: (message: Finding | Step) => Promise<void>;
+  /** Receives the lines of `--trace`. */
+  readonly trace: (line: string) => void;
+  readonly signal: AbortSignal;
+}
 
 type Trace = ((line: string) => void) | undefined;
 
@@ -86,63 +98,72 @@ async function* observeAll(
     yield* observePs2000(await callsBehind(driver, trace), serial, probes);
   } else {
     const probes = { ...RATE_PROBE, ...selfTest && PROBES };
-    yield* observe(trace ? traced(driver, trace) : driver, serial, others, probes);
+    yield* observe(trace ? traceDriver(driver, trace) : driver, serial, others, probes);
   }
   if (selfTest) yield UNPLUGGING;
 }
 
-async function* examineScope(
+async function examineScope(
   options: DriverOptions,
   loaded: readonly Loaded[],
   flags: DoctorFlags,
-): AsyncGenerator<Finding | Step> {
-  const free = await Scope.list(options);
-  const scope = await Scope.open({ ...options, serial: flags.serial?.[0] });
-  const { info } = scope;
-  const others = free.filter(({ serial }) => serial !== info.serial);
-  try {
-    yield* describe(scope, others.map(({ serial }) => serial));
-    yield { step: "Checks", during: "in the check after the last one above" };
-    if (flags.selfTest) yield* selfTest(scope);
-  } finally {
-    await scope.close();
-  }
+  { report, signal }: ExaminationContext,
+): Promise<void> {
+  const free = await finishBeforeExit(() => Scope.list(options));
+  signal.throwIfAborted();
+  const listOthers = (info: ScopeInfo) => free.filter(({ serial }) => serial !== info.serial);
+  let opening: Promise<Scope> | undefined;
+  const close = () => opening?.then((scope) => scope.close(), () => {});
+  const info = await withCleanup(close, async () => {
+    opening = Scope.open({ ...options, serial: flags.serial?.[0] });
+    const scope = await opening;
+    const otherSerials = listOthers(scope.info).map(({ serial }) => serial);
+    for (const finding of describe(scope, otherSerials)) await report(finding);
+    await report({ step: "Checks", during: "in the check after the last one above" });
+    if (flags.selfTest) await withGeneratorStopped(scope, () => selfTest(scope, report, signal));
+    return scope.info;
+  });
   const driver = options.driver ?? loaded.find(({ family }) => family === info.family)!.driver;
-  const alike = others.filter(({ model }) => findModel(model ?? "")?.family !== "ps2000");
-  const wishes = { selfTest: flags.selfTest, trace: options.trace };
-  yield* observeAll(driver, info, alike.map(({ serial }) => serial), wishes);
+  const ps2000aSerials = listOthers(info)
+    .filter(({ model }) => findModel(model ?? "")?.family !== "ps2000")
+    .map(({ serial }) => serial);
+  const probeOptions = { selfTest: flags.selfTest, trace: options.trace };
+  for await (const finding of observeAll(driver, info, ps2000aSerials, probeOptions)) {
+    await report(finding);
+  }
 }
 
 /** Reports on both of the vendor's libraries, and gives those that are loaded. */
-async function* examineLibraries(
+async function examineLibraries(
   { library, trace }: DriverOptions,
-): AsyncGenerator<Finding, Loaded[]> {
+  report: FindingSink,
+): Promise<Loaded[]> {
   const loaded: Loaded[] = [];
-  let missing: Missing | undefined;
+  let missing: MissingLibrary | undefined;
   for await (const found of searchDrivers(library)) {
     if (!("driver" in found)) missing = found;
     else {
       const { family, path, driver } = found;
       loaded.push(found);
-      yield loadedFinding(
-        family,
-        path,
-        await readDriverVersion(trace ? traced(driver, trace) : driver),
-      );
+      const version = await readDriverVersion(trace ? traceDriver(driver, trace) : driver);
+      await report(loadedFinding(family, path, version));
     }
   }
   if (loaded.length > 1) return loaded;
   const other = loaded[0].family === "ps2000" ? "ps2000a" : "ps2000";
   const finding = unusedFinding(other, missing, await listedUsb(await loadBackend(), other));
-  if (finding) yield finding;
+  if (finding) await report(finding);
   return loaded;
 }
 
-/** Every finding, each after the step that leads to it. `trace` gets the lines of --trace. */
-export async function* examine(
-  flags: DoctorFlags,
-  trace: (line: string) => void,
-): AsyncGenerator<Finding | Step> {
+/** Examines the libraries, and then the scope. After an abort it throws before the next step. */
+export async function examine(flags: DoctorFlags, context: ExaminationContext): Promise<void> {
+  const { trace, signal } = context;
+  const report = async (message: Finding | Step) => {
+    signal.throwIfAborted();
+    await context.report(message);
+    signal.throwIfAborted();
+  };
   const gain = flags.simGain ?? 1;
   const lead = gain === 1
     ? "generator"
@@ -151,18 +172,22 @@ export async function* examine(
   const options = { ...chosen, trace: flags.trace && trace };
   let name = "Driver";
   try {
-    yield { step: name, during: "while it was being loaded" };
-    const loaded = options.driver ? [] : yield* examineLibraries(options);
+    await report({ step: name, during: "while it was being loaded" });
+    const loaded = options.driver ? [] : await examineLibraries(options, report);
     if (options.driver) {
-      yield { name, outcome: "ok", detail: "the simulator, so nothing here is about hardware" };
+      await report({
+        name,
+        outcome: "ok",
+        detail: "the simulator, so nothing here is about hardware",
+      });
     }
 
     name = "Scope";
     const lacks = loaded[0] && await helperFault(await loadBackend(), loaded[0].path);
-    yield { step: name, during: "while looking for a scope and opening it", lacks };
-    yield* examineScope(options, loaded, flags);
+    await report({ step: name, during: "while looking for a scope and opening it", lacks });
+    await examineScope(options, loaded, flags, { ...context, report });
   } catch (error) {
     if (!(error instanceof PicoError)) throw error;
-    yield { name, outcome: "failed", detail: `${explainError(error)} [${error.code}]` };
+    await report({ name, outcome: "failed", detail: `${explainError(error)} [${error.code}]` });
   }
 }

@@ -9,7 +9,10 @@ export interface Finding {
   readonly detail: string;
 }
 
-/** Describes a figure, and throws if it is too far from what is expected. */
+/** Receives each finding as soon as it is made. */
+export type FindingSink = (finding: Finding) => Promise<void>;
+
+/** Formats a measurement, and throws if it is not within `tolerance` of `expected`. */
 export function near(
   what: string,
   value: number | null,

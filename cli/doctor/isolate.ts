@@ -1,4 +1,9 @@
-/** Examines the driver in a child process, so that a crash of the driver becomes a finding. */
+/**
+ * Examines the driver in a child process, so that a crash of the driver becomes a finding.
+ *
+ * The child reports on standard output. When its standard input closes, it switches the generator
+ * off, closes the unit and exits. Unlike a signal, that works on Windows and if the parent is killed.
+ */
 
 import process from "node:process";
 import { loadBackend } from "../../ffi/backend.ts";
@@ -8,28 +13,45 @@ import { Notifier } from "../../internal/wait.ts";
 import { note } from "../terminal.ts";
 import { type Child, type Exit, startSelf } from "./child.ts";
 import { type DoctorFlags, examine, type Step } from "./examine.ts";
-import type { Finding } from "./finding.ts";
+import type { Finding, FindingSink } from "./finding.ts";
+import { INTERRUPTED, interruptible, withCleanup } from "../shutdown/shutdown.ts";
 
 /** The flag that makes `doctor` the child. */
 export const CHILD_FLAG = "--as-child";
 
 /** What the child says. The driver may write to the same stream, so each message is marked. */
-type Message = Finding | Step | { readonly trace: string } | { readonly done: true };
+type Message = Finding | Step | { readonly trace: string } | { readonly ending: Ending };
+type Ending = "complete" | "interrupted";
 const MARK = "<ps2000a-doctor>";
 
 /** A driver that is silent for this long hangs. Loading firmware takes several seconds. */
 const SILENCE_SECONDS = 60;
 /** How much of what the driver printed is shown. */
 const PRINTED_LINES = 20;
+/** How long the child may take to clean up. It is less than the parent allows its own clean-ups. */
+const MAX_CHILD_EXIT_MS = 8000;
 
-/** The child's part: examines, and reports to its parent. */
+/** Runs the examination in the child, and sends each result to the parent. */
 export async function reportToParent(flags: DoctorFlags): Promise<void> {
-  // A message must have left before the driver is called again.
+  // A message must be written before the next driver call, which may crash.
   const send = (message: Message) =>
-    new Promise((sent) => process.stdout.write(`${MARK}${JSON.stringify(message)}\n`, sent));
+    new Promise<void>((resolve) => {
+      process.stdout.write(`${MARK}${JSON.stringify(message)}\n`, () => resolve());
+    });
+  const parentRequest = new AbortController();
+  const abort = () => parentRequest.abort(INTERRUPTED);
+  process.stdin.on("end", abort).on("error", abort).resume();
   await unbufferOutput();
-  for await (const message of examine(flags, (trace) => void send({ trace }))) await send(message);
-  await send({ done: true });
+  await interruptible(async (interrupt) => {
+    const signal = AbortSignal.any([interrupt, parentRequest.signal]);
+    try {
+      await examine(flags, { report: send, trace: (trace) => void send({ trace }), signal });
+      await send({ ending: "complete" });
+    } catch (error) {
+      if (!signal.aborted) throw error;
+      await send({ ending: "interrupted" });
+    }
+  });
 }
 
 async function eachLine(stream: AsyncIterable<Uint8Array>, take: (line: string) => void) {
@@ -90,15 +112,15 @@ function crashOf({ step, during, lacks }: Step, how: string, printed: readonly s
 }
 
 /** Examines within this process. What would explain a crash is said before it could happen. */
-export async function* examineHere(flags: DoctorFlags): AsyncGenerator<Finding> {
-  for await (const message of examine(flags, note)) {
-    if ("outcome" in message) yield message;
-    else if (message.lacks) {
-      const remedy = process.versions.deno ? " With --allow-run, it survives a crash." : "";
-      const detail = `Only if this command now ends with no result: ${helperAdvice(message.lacks)}`;
-      yield { name: "Helper library", outcome: "seen", detail: detail + remedy };
-    }
-  }
+export function examineHere(flags: DoctorFlags, sink: FindingSink): Promise<void> {
+  const report = async (message: Finding | Step) => {
+    if ("outcome" in message) return await sink(message);
+    if (!message.lacks) return;
+    const remedy = process.versions.deno ? " With --allow-run, it survives a crash." : "";
+    const detail = `Only if this command now ends with no result: ${helperAdvice(message.lacks)}`;
+    await sink({ name: "Helper library", outcome: "seen", detail: detail + remedy });
+  };
+  return interruptible((signal) => examine(flags, { report, trace: note, signal }));
 }
 
 /** Deno's permission to read a single variable does not pass to the child, so it is read here. */
@@ -107,40 +129,75 @@ async function libraryOfEnvironment(): Promise<string | undefined> {
   return (await loadBackend()).env(LIBRARY_VARIABLE) || undefined;
 }
 
-/** Examines in a child process, or within this one where no child can be started. */
-export async function* examineApart(flags: DoctorFlags): AsyncGenerator<Finding> {
+async function startChild(flags: DoctorFlags): Promise<Child | undefined> {
+  const args = ["doctor", CHILD_FLAG];
   const library = flags.library ?? await libraryOfEnvironment();
-  const child = await startSelf([
-    "doctor",
-    CHILD_FLAG,
-    ...library === undefined ? [] : [`--library=${library}`],
-    ...flags.serial?.map((serial) => `--serial=${serial}`) ?? [],
-    ...flags.selfTest ? ["--self-test"] : [],
-    ...flags.trace ? ["--trace"] : [],
-  ]);
-  if (!child) return yield* examineHere(flags);
+  if (library !== undefined) args.push(`--library=${library}`);
+  for (const serial of flags.serial ?? []) args.push(`--serial=${serial}`);
+  if (flags.selfTest) args.push("--self-test");
+  if (flags.trace) args.push("--trace");
+  return await startSelf(args);
+}
+
+/** Asks the child to clean up and exit, and kills it if a hung driver keeps it from that. */
+async function stopChild(child: Child): Promise<void> {
+  child.requestExit();
+  const timer = setTimeout(() => {
+    note("The driver does not answer, so the generator may still be on. Unplug the scope.");
+    child.kill();
+  }, MAX_CHILD_EXIT_MS);
+  await child.status;
+  clearTimeout(timer);
+}
+
+/** Passes on what the child reports. Returns false if it never began the examination. */
+async function followChild(child: Child, sink: FindingSink): Promise<boolean> {
   const printed: string[] = [];
   let step: Step | undefined;
-  let [done, hung] = [false, false];
+  let ending: Ending | undefined;
+  let hasHung = false;
   const onHang = () => {
-    hung = true;
+    hasHung = true;
     child.kill();
   };
   for await (const message of messagesOf(child, printed, onHang)) {
-    if ("outcome" in message) yield message;
+    if ("outcome" in message) await sink(message);
     else if ("step" in message) step = message;
     else if ("trace" in message) note(message.trace);
-    else done = true;
+    else ending = message.ending;
   }
+  // A pending read of standard input could delay the child's exit.
+  child.requestExit();
   const exit = await child.status;
-  // A child that never began was not started as this program was, and has not seen the driver.
-  if (!step) return yield* examineHere(flags);
-  if (done && exit.code === 0) {
-    if (printed.length > 0) {
-      yield { name: "Driver's output", outcome: "seen", detail: printed.join("\n") };
-    }
-    return;
+  if (ending === "interrupted") throw INTERRUPTED;
+  if (!step) return false;
+  if (ending !== "complete" || exit.code !== 0) {
+    const lastStep = ending ? { step: "Ending", during: "as the process ended" } : step;
+    await sink(crashOf(lastStep, howItEnded(exit, hasHung), printed));
+  } else if (printed.length > 0) {
+    await sink({ name: "Driver's output", outcome: "seen", detail: printed.join("\n") });
   }
-  const last = done ? { step: "Ending", during: "as the process ended" } : step;
-  yield crashOf(last, howItEnded(exit, hung), printed);
+  return true;
+}
+
+/** Examines in a child process, or within this one where no child can be started. */
+export async function examineApart(flags: DoctorFlags, sink: FindingSink): Promise<void> {
+  const hasExamined = await interruptible(async (signal) => {
+    const child = await startChild(flags);
+    if (!child) return false;
+    let stopping: Promise<void> | undefined;
+    const stop = () => stopping ??= stopChild(child);
+    signal.addEventListener("abort", stop);
+    // After an interrupt, the child's ending is no finding about the driver.
+    const sinkUntilAborted: FindingSink = async (finding) => {
+      if (!signal.aborted) await sink(finding);
+    };
+    const hasBegun = await withCleanup(stop, () => {
+      if (signal.aborted) stop();
+      return followChild(child, sinkUntilAborted);
+    });
+    signal.throwIfAborted();
+    return hasBegun;
+  });
+  if (!hasExamined) await examineHere(flags, sink);
 }

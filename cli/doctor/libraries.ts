@@ -1,8 +1,7 @@
 /** What the doctor says of the vendor's two libraries. */
 
 import type { UsbSurvey } from "../../drivers/driver.ts";
-import type { Missing } from "../../drivers/loading/load.ts";
-import type { Family } from "../../drivers/models.ts";
+import type { Family, MissingLibrary } from "../../drivers/models.ts";
 import { describeMissingLibrary } from "../../scope/device/open_failure.ts";
 import type { Finding } from "./finding.ts";
 
@@ -23,7 +22,7 @@ export function loadedFinding(family: Family, path: string, version: string): Fi
  */
 export function unusedFinding(
   family: Family,
-  missing: Missing | undefined,
+  missing: MissingLibrary | undefined,
   survey: UsbSurvey | undefined,
 ): Finding | undefined {
   const name = "Other driver";

@@ -1,11 +1,12 @@
 /** Watches, through raw calls, the behaviour of the driver that no document settles. */
 
 import { getMessage } from "../../internal/errors.ts";
-import { bind, type Binding, type Driver, toCString } from "../../drivers/driver.ts";
-import { PICO_STATUS, statusName } from "../../ffi/status.ts";
+import { bind, type Binding, type Driver } from "../../drivers/driver.ts";
+import { PICO_STATUS, PS2000A_WAVE_TYPE, statusName, toCString } from "../../drivers/mod.ts";
 import { sleep } from "../../internal/wait.ts";
 import { formatSi } from "../../internal/units.ts";
 import type { Finding } from "./finding.ts";
+import { finishBeforeExit } from "../uninterrupted.ts";
 
 async function ok(call: Promise<number>): Promise<void> {
   const status = await call;
@@ -187,8 +188,7 @@ export const PROBES: Record<string, Probe> = {
     const status = ready
       ? await ps.ps2000aGetValues(handle, 0, Uint32Array.of(400), 1, 0, 0, new Int16Array(1))
       : undefined;
-    await ps.ps2000aStop(handle);
-    await ps.ps2000aSetSigGenBuiltInV2(handle, 0, 0, 8, 1000, 1000, 0, 0, 0, 0, 0, 0, 0, 0, 0);
+
     if (status !== PICO_STATUS.PICO_OK) throw new Error("no waveform came");
     const sorted = times.every((time, i) => i === 0 || time >= times[i - 1]);
     return `${
@@ -199,6 +199,37 @@ export const PROBES: Record<string, Probe> = {
   },
 };
 
+async function releaseUnit(ps: Binding, handle: number): Promise<void> {
+  await ps.ps2000aStop(handle);
+  const dc = PS2000A_WAVE_TYPE.PS2000A_DC_VOLTAGE;
+  await ps.ps2000aSetSigGenBuiltInV2(handle, 0, 0, dc, 1000, 1000, 0, 0, 0, 0, 0, 0, 0, 0, 0);
+  await ps.ps2000aCloseUnit(handle);
+}
+
+/** Runs a probe on a freshly opened unit, and leaves that closed with its generator off. */
+async function runProbe(
+  ps: Binding,
+  serial: string,
+  otherSerial: string | undefined,
+  probe: Probe,
+): Promise<string> {
+  const handles: number[] = [];
+  const open = async (serial: string) => {
+    const handle = new Int16Array(1);
+    await ok(ps.ps2000aOpenUnit(handle, toCString(serial)));
+    handles.push(handle[0]);
+    return handle[0];
+  };
+  const openSecond = async () => otherSerial === undefined ? undefined : await open(otherSerial);
+  try {
+    return await probe(ps, await open(serial), openSecond);
+  } catch (error) {
+    return `not seen: ${getMessage(error)}`;
+  } finally {
+    for (const handle of handles) await releaseUnit(ps, handle);
+  }
+}
+
 /** Runs each probe on the scope with this serial, which must be closed. */
 export async function* observe(
   driver: Driver,
@@ -208,20 +239,7 @@ export async function* observe(
 ): AsyncGenerator<Finding> {
   const ps = bind(driver);
   for (const [name, probe] of Object.entries(probes)) {
-    const handles: number[] = [];
-    const open = async (serial: string) => {
-      const handle = new Int16Array(1);
-      await ok(ps.ps2000aOpenUnit(handle, toCString(serial)));
-      return handles[handles.push(handle[0]) - 1];
-    };
-    const second = async () => others.length > 0 ? await open(others[0]) : undefined;
-    const detail = await open(serial).then((handle) => probe(ps, handle, second)).catch((error) =>
-      `not seen: ${getMessage(error)}`
-    );
-    for (const handle of handles) {
-      await ps.ps2000aStop(handle);
-      await ps.ps2000aCloseUnit(handle);
-    }
+    const detail = await finishBeforeExit(() => runProbe(ps, serial, others[0], probe));
     yield { name, outcome: "seen", detail };
   }
 }

@@ -6,15 +6,17 @@ import { sleep } from "../../internal/wait.ts";
 import { measure } from "../../signal/measure/measure.ts";
 import { formatSi } from "../../internal/units.ts";
 import { aggregate, average, decimate } from "../../wasm/downsample.ts";
-import { type Finding, near } from "./finding.ts";
+import { type Finding, type FindingSink, near } from "./finding.ts";
 import { TRIGGER_CHECKS } from "./triggers.ts";
+import { LSB_COUNTS } from "../../internal/adc.ts";
 
 /** The generator and the input together may be off by this much. */
 const GAIN_TOLERANCE = 0.06;
 /** The time that the generator's output is given to settle. */
 const SETTLE_MS = 50;
-/** The counts of one step of the 8-bit converter. */
-const ADC_STEP = 256;
+/** Below this gain, channel A is not connected to the generator. */
+const MIN_CONNECTED_GAIN = 0.03;
+const MAX_CHECK_SECONDS = 10;
 const channels = { A: { range: 2 } };
 const trigger = { source: "A", level: 0 } as const;
 
@@ -198,7 +200,13 @@ const CHECKS: Record<string, (scope: Scope, signal: AbortSignal) => Promise<stri
         const { counts } = result[part].channels.A;
         near(`the length of ${part}`, counts.length, samples / ratio, "", 0);
         const errors = Array.from(counts, (count, i) => Math.abs(count - expected[part][i]));
-        near(`${part} differs from the raw samples by`, Math.max(...errors), 0, "counts", ADC_STEP);
+        near(
+          `${part} differs from the raw samples by`,
+          Math.max(...errors),
+          0,
+          "counts",
+          LSB_COUNTS,
+        );
       }
       figures.push(`${samples} samples at ratio ${ratio}`);
     }
@@ -208,40 +216,54 @@ const CHECKS: Record<string, (scope: Scope, signal: AbortSignal) => Promise<stri
   ...TRIGGER_CHECKS,
 };
 
-/** Runs the checks. The generator is off afterwards. */
-export async function* selfTest(scope: Scope): AsyncGenerator<Finding> {
-  const levels = [];
-  for (const offset of [-1, 1]) {
+/** Measures the gain from the generator to channel A, as the slope between -1 V and 1 V. */
+async function measureGain(scope: Scope, signal: AbortSignal): Promise<number> {
+  const measureLevel = async (offset: number) => {
     await scope.generator.start({ shape: "dc", offset });
-    await sleep(SETTLE_MS);
-    levels.push(
-      measure((await scope.capture({ channels, sampleInterval: 1e-6, samples: 1000 })).channels.A)
-        .mean ?? NaN,
-    );
-  }
-  const gain = (levels[1] - levels[0]) / 2;
-  const connected = !(Math.abs(gain) < 0.03);
-  const right = Math.abs(gain - 1) <= GAIN_TOLERANCE;
-  yield {
-    name: "Lead and gain",
-    outcome: right ? "ok" : "failed",
-    detail: !connected
-      ? "Channel A does not follow the generator. Connect the AWG output to it with a plain lead."
-      : `gain ${gain.toFixed(3)}${
-        right ? "" : ", but should be 1. Use a plain lead or a ×1 probe, with no load."
-      }`,
+    await sleep(SETTLE_MS, signal);
+    const capture = await scope.capture({ channels, sampleInterval: 1e-6, samples: 1000, signal });
+    return measure(capture.channels.A).mean ?? NaN;
   };
-  for (const [name, check] of connected ? Object.entries(CHECKS) : []) {
-    const signal = AbortSignal.timeout(10_000);
-    const finding = await check(scope, signal).then(
-      (figures): Finding => ({ name, outcome: "ok", detail: figures.join("; ") }),
-      (error): Finding => ({
-        name,
-        outcome: "failed",
-        detail: signal.aborted ? "no trigger within 10 s" : getMessage(error),
-      }),
+  const low = await measureLevel(-1);
+  const high = await measureLevel(1);
+  return (high - low) / 2;
+}
+
+/** Runs every check that the model supports. The caller switches the generator off. */
+export async function selfTest(
+  scope: Scope,
+  report: FindingSink,
+  signal: AbortSignal,
+): Promise<void> {
+  const gain = await measureGain(scope, signal);
+  const reportGain = (outcome: Finding["outcome"], detail: string) =>
+    report({ name: "Lead and gain", outcome, detail });
+  if (Math.abs(gain) < MIN_CONNECTED_GAIN) {
+    return await reportGain(
+      "failed",
+      "Channel A does not follow the generator. Connect the AWG output to it with a plain lead.",
     );
-    if (finding.detail) yield finding;
   }
-  await scope.generator.stop();
+  const gainText = `gain ${gain.toFixed(3)}`;
+  if (Math.abs(gain - 1) <= GAIN_TOLERANCE) await reportGain("ok", gainText);
+  else {await reportGain(
+      "failed",
+      `${gainText}, but should be 1. Use a plain lead or a ×1 probe, with no load.`,
+    );}
+
+  for (const [name, check] of Object.entries(CHECKS)) {
+    const timeout = AbortSignal.timeout(MAX_CHECK_SECONDS * 1000);
+    let finding: Finding;
+    try {
+      const results = await check(scope, AbortSignal.any([signal, timeout]));
+      finding = { name, outcome: "ok", detail: results.join("; ") };
+    } catch (error) {
+      const detail = timeout.aborted
+        ? `no trigger within ${MAX_CHECK_SECONDS} s`
+        : getMessage(error);
+      finding = { name, outcome: "failed", detail };
+    }
+    signal.throwIfAborted();
+    if (finding.detail) await report(finding);
+  }
 }

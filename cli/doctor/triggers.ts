@@ -42,8 +42,16 @@ function slotOf(shape: readonly number[], volts: Float32Array, perSlot: number):
   return shape.findIndex((_, first) => fitsFrom(first));
 }
 
-async function tryCase(scope: Scope, shape: readonly number[], [, trigger, ...expected]: Case) {
-  const signal = AbortSignal.timeout(PATIENCE_MS * TRIES);
+async function tryCase(
+  scope: Scope,
+  shape: readonly number[],
+  [, trigger, ...expected]: Case,
+  interrupt?: AbortSignal,
+) {
+  const signal = AbortSignal.any([
+    AbortSignal.timeout(PATIENCE_MS * TRIES),
+    ...interrupt ? [interrupt] : [],
+  ]);
   for (let i = 0; i < TRIES; i++) {
     const capture = await scope.capture({
       channels: { A: { range: 2 } },
@@ -64,7 +72,7 @@ async function tryCase(scope: Scope, shape: readonly number[], [, trigger, ...ex
 }
 
 function check(shape: readonly number[], ...cases: Case[]) {
-  return async (scope: Scope): Promise<string[]> => {
+  return async (scope: Scope, signal?: AbortSignal): Promise<string[]> => {
     await scope.generator.start({
       // A longer table is played at a more exact frequency.
       shape: shape.flatMap((volts) => new Array<number>(200).fill(volts)),
@@ -74,7 +82,7 @@ function check(shape: readonly number[], ...cases: Case[]) {
     const failures: string[] = [];
     const passed: string[] = [];
     for (const one of cases) {
-      await tryCase(scope, shape, one).then(() => passed.push(one[0]), (error) => {
+      await tryCase(scope, shape, one, signal).then(() => passed.push(one[0]), (error) => {
         const isLacking = hasCode(error, "UNSUPPORTED") && error.status === undefined;
         if (!isLacking) failures.push(`${one[0]}: ${getMessage(error)}`);
       });
@@ -89,7 +97,10 @@ const interval = { ...LEVEL, type: "interval" } as const;
 const window = { ...WINDOW, type: "window" } as const;
 
 /** A check for each kind of trigger. It gives the cases that the model has. */
-export const TRIGGER_CHECKS: Record<string, (scope: Scope) => Promise<string[]>> = {
+export const TRIGGER_CHECKS: Record<
+  string,
+  (scope: Scope, signal?: AbortSignal) => Promise<string[]>
+> = {
   "Pulse trigger": check(
     PULSES,
     ["shorter", { ...pulse, width: { shorterThan: slots(3) } }, 2],

@@ -10,6 +10,7 @@ import { JUnitReport, type TestCase } from "./junit.ts";
 import type { LimitFlags } from "./options.ts";
 import type { Verdict } from "./verdict.ts";
 import { explainError } from "../wording.ts";
+import { formatCoverage } from "../../signal/limits/coverage.ts";
 
 /** A capture to check. */
 export interface Subject {
@@ -33,6 +34,8 @@ export class Inspection {
   readonly #report: JUnitReport | undefined;
   /** For each check, how many of a long run's captures passed it. */
   readonly #passes = new Map<string, number>();
+  /** For each mask, the smallest fraction of a capture that it tested. */
+  readonly #coverages = new Map<string, number>();
 
   constructor(criteria: Criteria, folder: string | undefined, report: JUnitReport | undefined) {
     this.criteria = criteria;
@@ -46,6 +49,10 @@ export class Inspection {
     const passed = limits.every((check) => check.passed);
     this.checked++;
     if (!passed) this.failed++;
+    for (const { name, coverage } of limits) {
+      if (coverage === undefined) continue;
+      this.#coverages.set(name, Math.min(coverage, this.#coverages.get(name) ?? 1));
+    }
     for (const check of isOneOfMany ? limits : []) {
       if (check.passed) this.#passes.set(check.name, (this.#passes.get(check.name) ?? 0) + 1);
     }
@@ -70,14 +77,27 @@ export class Inspection {
     this.#report?.add([{ subject, name: "can be measured", problem: { kind: "error", message } }]);
   }
 
-  /** The outcome in a line. */
+  /** The smallest coverage of any mask on any capture, if a mask was tested. */
+  get minCoverage(): number | undefined {
+    return this.#coverages.size > 0 ? Math.min(...this.#coverages.values()) : undefined;
+  }
+
+  /** Returns a line for each mask, with its smallest coverage. */
+  describeCoverages(): string[] {
+    return [...this.#coverages].map(([name, coverage]) => {
+      const percent = formatCoverage(coverage);
+      const extent = this.checked > 1 ? `at least ${percent} of each` : `${percent} of the`;
+      return `${name}: the mask covers ${extent} capture.`;
+    });
+  }
+
+  /** Returns the totals, and the coverage of each mask. */
   summary(): string {
     const { checked, failed } = this;
-    const where = failed > 0 && this.#folder !== undefined
-      ? ` Failures are in ${this.#folder}`
-      : "";
-    return `Checked ${checked} capture${checked === 1 ? "" : "s"}: ${checked - failed} passed, ` +
-      `${failed} failed.${where}`;
+    const captures = checked === 1 ? "1 capture" : `${checked} captures`;
+    let totals = `Checked ${captures}: ${checked - failed} passed, ${failed} failed.`;
+    if (failed > 0 && this.#folder !== undefined) totals += ` Failures are in ${this.#folder}`;
+    return [totals, ...this.describeCoverages()].join("\n");
   }
 
   /** Reports the passes that were only counted. */
@@ -119,7 +139,7 @@ export async function inspect(
     note(error.message);
   } finally {
     inspection?.finish();
-    report?.close();
+    report?.close(inspection?.describeCoverages().join("\n"));
   }
   if (inspection.failed > 0) throw new LimitsFailed();
 }

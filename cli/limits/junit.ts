@@ -15,6 +15,7 @@ export interface TestCase {
   readonly subject: string;
   /** What it was tested for. */
   readonly name: string;
+
   /** A failure is a limit that was missed. An error kept the test from being made. */
   readonly problem?: { readonly kind: "failure" | "error"; readonly message: string };
 }
@@ -27,7 +28,7 @@ interface Counts {
 
 /** The room for the suite's counts and time, which are written anew as they grow. */
 const COUNTS_WIDTH = 100;
-const END = "    <system-out/>\n    <system-err/>\n  </testsuite>\n</testsuites>\n";
+const END = "    <system-err/>\n  </testsuite>\n</testsuites>\n";
 /** Stands last until the report is closed, so that a run that is killed cannot look like a pass. */
 const UNFINISHED: TestCase = {
   subject: "ps2000a",
@@ -129,10 +130,10 @@ export class JUnitReport {
     this.add([{ ...UNFINISHED, problem: { kind: "error", message } }]);
   }
 
-  /** Marks the run as ended. */
-  close(): void {
+  /** Marks the run as ended. `output` goes in the suite's `system-out` element. */
+  close(output = ""): void {
     try {
-      if (!this.#hasFailed) this.#write("", this.#counts);
+      if (!this.#hasFailed) this.#write("", this.#counts, output);
     } finally {
       closeSync(this.#descriptor);
     }
@@ -144,9 +145,10 @@ export class JUnitReport {
     return `${this.#opening}${counts.padEnd(COUNTS_WIDTH)}>\n    <properties/>\n`;
   }
 
-  #write(cases: string, counts: Counts): void {
+  #write(cases: string, counts: Counts, output = ""): void {
+    const ending = `    <system-out>${escaped(output)}</system-out>\n${END}`;
     withFileErrors("write", this.#path, () => {
-      ftruncateSync(this.#descriptor, this.#writeAt(this.#position, cases + END));
+      ftruncateSync(this.#descriptor, this.#writeAt(this.#position, cases + ending));
       this.#writeAt(0, this.#head(counts));
     });
   }

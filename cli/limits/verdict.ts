@@ -12,7 +12,10 @@ export interface Verdict {
 
 /** A verdict for people: a line for each check, or for each that failed. */
 export function verdictText({ limits, saved }: Verdict, which: "all" | "failed"): string {
-  const lines = limits.filter(({ passed }) => which === "all" || !passed)
+  // A mask that passed is always listed, because its message states its coverage.
+  const lines = limits.filter(({ passed, coverage }) =>
+    which === "all" || !passed || coverage !== undefined
+  )
     .map(({ passed, message }) => `${passed ? "PASS" : "FAIL"}  ${message}`);
   return [...lines, ...saved === undefined ? [] : [`Saved as ${saved}`]].join("\n");
 }

@@ -39,7 +39,7 @@ Deno.test("quantities and triggers are read as engineers type them", () => {
   ]);
   assertEquals(
     ["b:falling:-1V", "D3:pulse:not:1us..2us", "A:exit:-1V..1V:5us..", "A:high-dropout:1V:5ms"].map(
-      parseTrigger,
+      (text) => parseTrigger(text),
     ),
     [
       { source: "B", direction: "falling", level: -1 },

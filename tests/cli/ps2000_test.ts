@@ -83,11 +83,11 @@ Deno.test("record writes a 2204A's stream, and info and list tell of it", async 
 
 Deno.test("view shows a 2204A at any timebase, and pauses it to set the generator", async () => {
   await using shown = await live({ model: "2204A", inputs: { A: "generator" } });
-  const { session, change } = shown;
+  const { change } = shown;
   const next = async () => {
-    const { count } = session.frame().history;
+    const { count } = shown.frame().history;
     await shown.until(({ status, history }) => status === "running" && history.count > count);
-    return session.stage.scene.capture;
+    return shown.capture();
   };
   await shown.act("run");
   await change({ generator: { on: true }, channels: { B: { on: true } } });

@@ -12,6 +12,7 @@ import { search } from "../../../drivers/ps2000/opening.ts";
 import type { FunctionName } from "../../../ffi/ps2000/symbols.ts";
 import { sleep } from "../../../internal/wait.ts";
 import type { Finding } from "../finding.ts";
+import { finishBeforeExit } from "../../uninterrupted.ts";
 
 /** A block that is due and has not come by then never will. */
 const PATIENCE_MS = 300;
@@ -159,7 +160,7 @@ export async function* observePs2000(
   probes: Record<string, Probe>,
 ): AsyncGenerator<Finding> {
   for (const [name, probe] of Object.entries(probes)) {
-    const detail = await watch(call, serial, probe).catch((error) =>
+    const detail = await finishBeforeExit(() => watch(call, serial, probe)).catch((error) =>
       `not seen: ${getMessage(error)}`
     );
     yield { name, outcome: "seen", detail };
