@@ -1,6 +1,6 @@
 /** The options that set up channels, the trigger and the generator for an acquisition. */
 
-import { type Command, InvalidArgumentError, Option } from "commander";
+import { type Command, Option } from "commander";
 import { describeValue } from "../internal/check.ts";
 import { invalidArgument } from "../internal/errors.ts";
 import type { GeneratorSettings } from "../scope/generator/types.ts";
@@ -60,7 +60,7 @@ function channelPart(part: string): [key: string, text: string] {
   if (/^([x×][\d.,]+k?|[\d.,]+k?[x×])$/i.test(part)) return ["probe", part.replace(/[x×]/i, "")];
   const [, key, text] = /^(offset|unit)=(.*)$/s.exec(part) ?? [];
   if (key) return [key, text];
-  throw new InvalidArgumentError(
+  throw invalidArgument(
     `${JSON.stringify(part)} is none of AC, DC, x10, offset=1V and unit=A.`,
   );
 }
@@ -72,7 +72,7 @@ function parseChannel(text: string): [string, ChannelFlag] {
   const parts = new Map<string, string>();
   for (const [key, value] of rest.map(channelPart)) {
     if ((parts.get(key) ?? value) !== value) {
-      throw new InvalidArgumentError(`It gives the ${key} twice. Keep one.`);
+      throw invalidArgument(`It gives the ${key} twice.`, { remedy: "Keep one." });
     }
     parts.set(key, value);
   }
@@ -90,7 +90,7 @@ function parsePreTrigger(text: string): AcquisitionFlags["preTrigger"] {
   if (!text.includes("%")) return count(text);
   const share = fraction(text);
   if (share >= 0 && share <= 1) return { share };
-  throw new InvalidArgumentError("A share must be from 0% to 100%.");
+  throw invalidArgument("A share must be from 0% to 100%.");
 }
 
 function parseDigital(text: string): InputSettings["digital"] {
@@ -104,7 +104,7 @@ function parseDigital(text: string): InputSettings["digital"] {
 export function parseDownsample(text: string): Downsampling {
   const [modes, ratio, ...extra] = text.split(":");
   if (ratio === undefined || extra.length > 0) {
-    throw new InvalidArgumentError("Give the mode and the ratio, such as aggregate:100.");
+    throw invalidArgument("Give the mode and the ratio, such as aggregate:100.");
   }
   return { mode: modes.split("+") as Downsampling["mode"], ratio: count(ratio) };
 }
@@ -129,9 +129,9 @@ export function shapeOf(text: string): GeneratorSettings["shape"] {
   const bare = (name: string) => name.toLowerCase().replace(/[-_]/g, "");
   const found = Object.entries(SHAPES).find((names) => names.map(bare).includes(bare(text)));
   if (found) return found[1];
-  throw invalidArgument(
-    `There is no shape ${describeValue(text)}. The shapes are ${Object.keys(SHAPES).join(", ")}.`,
-  );
+  throw invalidArgument(`There is no shape ${describeValue(text)}.`, {
+    remedy: `The shapes are ${Object.keys(SHAPES).join(", ")}.`,
+  });
 }
 
 function parseGenerate(text: string): GeneratorSettings {
@@ -143,7 +143,7 @@ function parseGenerate(text: string): GeneratorSettings {
   const swing = shape === "dc" ? undefined : peakToPeak(rest.shift() ?? "2V");
   const offset = level(rest.shift() ?? "0V");
   if (rest.length === 0) return { shape, frequency, peakToPeak: swing, offset };
-  throw new InvalidArgumentError("Give it as sine:1kHz:2Vpp:0V, noise:2Vpp:0V or dc:1V.");
+  throw invalidArgument("Give it as sine:1kHz:2Vpp:0V, noise:2Vpp:0V or dc:1V.");
 }
 
 /**
@@ -213,6 +213,7 @@ function triggerOf(
     }
     throw invalidArgument(
       "--hysteresis, --delay, --auto, --any and --no-wait-for-edge need a --trigger.",
+      { path: ["--trigger"] },
     );
   }
   const all = flags.trigger.map((text) => {
@@ -230,9 +231,10 @@ function triggerOf(
 function preTriggerOf({ preTrigger, samples }: AcquisitionFlags): number | undefined {
   if (typeof preTrigger !== "object") return preTrigger;
   if (samples !== undefined) return Math.round(preTrigger.share * samples);
-  throw invalidArgument(
-    "--pre-trigger is a share of --samples. Add that, or give a number of samples.",
-  );
+  throw invalidArgument("--pre-trigger is a share of --samples.", {
+    path: ["--pre-trigger"],
+    remedy: "Add that, or give a number of samples.",
+  });
 }
 
 /** The trigger in the words that it was typed in, if there is one. */
@@ -244,7 +246,10 @@ export function triggerText({ trigger, any }: AcquisitionFlags): string | undefi
 export function typedChannels({ channel = [] }: ChannelFlags): Record<string, ChannelFlag> {
   const channels = Object.fromEntries(channel);
   if (Object.keys(channels).length === channel.length) return channels;
-  throw invalidArgument("A channel is given twice. Keep one --channel for each.");
+  throw invalidArgument("A channel is given twice.", {
+    path: ["--channel"],
+    remedy: "Keep one --channel for each.",
+  });
 }
 
 /** The SDK's `channels` for the flags. Without --channel or --digital that is A at 5 V. */
@@ -254,7 +259,10 @@ export function channelsOf(
   if (!flags.channel && !flags.digital) return { A: { range: DEFAULT_RANGE } };
   const entries = Object.entries(typedChannels(flags)).map(([name, settings]) => {
     if (settings.range !== undefined) return [name, settings];
-    throw invalidArgument(`Give --channel ${describeValue(name)} a range, such as A:2V or A:auto.`);
+    throw invalidArgument(
+      `Give --channel ${describeValue(name)} a range, such as A:2V or A:auto.`,
+      { path: ["--channel"], value: name },
+    );
   });
   return Object.fromEntries(entries);
 }

@@ -1,6 +1,6 @@
 /** `ps2000a bode`. */
 
-import { type Command, InvalidArgumentError } from "commander";
+import type { Command } from "commander";
 import { requireInteger, requireNonNegative } from "../internal/check.ts";
 import { invalidArgument } from "../internal/errors.ts";
 import { writeResponse } from "../formats/curves/mod.ts";
@@ -38,19 +38,19 @@ function parseChannel(text: string): ChannelName {
   const name = CHANNELS.find((name) => name === text.toUpperCase());
   if (name) return name;
   const hint = text.includes(".") ? " A file is named with --out." : "";
-  throw new InvalidArgumentError(`It must be a channel: A, B, C or D.${hint}`);
+  throw invalidArgument(`It must be a channel: A, B, C or D.${hint}`);
 }
 
 function parseCoupling(text: string): string {
   if (/^(AC|DC)$/i.test(text)) return text.toUpperCase();
-  throw new InvalidArgumentError("It must be AC or DC.");
+  throw invalidArgument("It must be AC or DC.");
 }
 
 /** Parses `x10` or `B:x10`. */
 function parseProbe(text: string): Probe {
   const [, channel, factor] = /^(?:([A-D]):)?[x×]?([\d.]+k?)[x×]?$/i.exec(text) ?? [];
   if (!factor || !(plain(factor) > 0)) {
-    throw new InvalidArgumentError("Write x10 for both channels, or B:x10 for one.");
+    throw invalidArgument("Write x10 for both channels, or B:x10 for one.");
   }
   return { channel: channel ? parseChannel(channel) : undefined, factor: plain(factor) };
 }
@@ -61,10 +61,17 @@ function probesOf({ probe = [], input, output }: Flags): Record<string, number> 
     if (channel && channel !== input && channel !== output) {
       throw invalidArgument(
         `--probe names ${channel}, but the channels are ${input} and ${output}.`,
+        { path: ["--probe"], value: channel },
       );
     }
     for (const name of channel ? [channel] : [input, output]) {
-      if (name in probes) throw invalidArgument(`--probe is given twice for ${name}. Keep one.`);
+      if (name in probes) {
+        throw invalidArgument(`--probe is given twice for ${name}.`, {
+          path: ["--probe"],
+          value: name,
+          remedy: "Keep one.",
+        });
+      }
       probes[name] = factor;
     }
   }
@@ -74,12 +81,14 @@ function probesOf({ probe = [], input, output }: Flags): Record<string, number> 
 function optionsOf(flags: Flags): ResponseOptions {
   const { from, to, input, output, peakToPeak, offset, coupling } = flags;
   const { pointsPerDecade, settleTime } = flags;
-  requireInteger("--points-per-decade", pointsPerDecade, 1, MAX_POINTS_PER_DECADE);
+  requireInteger(["--points-per-decade"], pointsPerDecade, 1, MAX_POINTS_PER_DECADE);
   requireNonNegative("--settle-time", settleTime ?? 0);
   if (input === output) {
-    throw invalidArgument(
-      `--input and --output are both ${input}. Give each a channel of its own.`,
-    );
+    throw invalidArgument(`--input and --output are both ${input}.`, {
+      path: ["--output"],
+      value: output,
+      remedy: "Give each a channel of its own.",
+    });
   }
   const sweep = { from, to, pointsPerDecade, settleTime };
   return { ...sweep, input, output, peakToPeak, offset, coupling, probes: probesOf(flags) };

@@ -27,7 +27,11 @@ export function curveOptions(command: Command): Command {
 export async function checkCurveFiles({ out = [], force }: CurveFlags): Promise<void> {
   const twice = out.find((path, i) => out.findIndex((one) => resolve(one) === resolve(path)) < i);
   if (twice !== undefined) {
-    throw invalidArgument(`--out names ${JSON.stringify(twice)} twice. Keep one.`);
+    throw invalidArgument(`--out names ${JSON.stringify(twice)} twice.`, {
+      path: ["--out"],
+      value: twice,
+      remedy: "Keep one.",
+    });
   }
   for (const path of out) await checkCurveTarget(path, Boolean(force));
 }

@@ -136,7 +136,12 @@ async function decodeLive({ bus, options, lines, flags, listing }: Job): Promise
   const unused = (["timeUnit", "lines", "capture"] as const).find((key) =>
     flags[key] !== undefined
   );
-  if (unused) throw invalidArgument(`${flagOf(unused)} is for files. Leave it out to decode live.`);
+  if (unused) {
+    throw invalidArgument(`${flagOf(unused)} is for files.`, {
+      path: [flagOf(unused)],
+      remedy: "Leave it out to decode live.",
+    });
+  }
   const settings = settingsOf({ channel, digital, interval, waitForEdge: true });
   const names = [...Object.keys(settings.channels ?? {}), ...settings.digital ? DIGITAL_LINES : []];
   const decoder = busOf(bus, { ...options, ...chooseLines(bus, lines, "The stream", names) });

@@ -1,16 +1,17 @@
 /** The flags of `ps2000a decode`, which follow from each bus's definition. */
 
-import { InvalidArgumentError, Option } from "commander";
+import { Option } from "commander";
 import { describeValue } from "../internal/check.ts";
 import { invalidArgument } from "../internal/errors.ts";
 import type { BusDefinition, LineDefinition, OptionDefinition } from "../decode/core/definition.ts";
 import { findLines, type LineNames, missingLines } from "../decode/core/names.ts";
 import { count, plain, volts } from "./quantities.ts";
 import { note } from "./terminal.ts";
+import { toKebabCase } from "./wording.ts";
 
 /** The flag of one of the SDK's options. */
 export function flagOf(key: string): string {
-  return `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+  return `--${toKebabCase(key)}`;
 }
 
 /** Words as "a, b or c". */
@@ -22,7 +23,7 @@ export function listed(words: readonly (string | number)[], last: "and" | "or"):
 function nameList(text: string): string[] {
   const names = text.split(",").map((name) => name.trim());
   if (!names.includes("")) return names;
-  throw new InvalidArgumentError("Give names with commas between them, such as D4,D5,D6,D7.");
+  throw invalidArgument("Give names with commas between them, such as D4,D5,D6,D7.");
 }
 
 function lineFlag(key: string, { help, isList }: LineDefinition): Option {
@@ -54,7 +55,9 @@ function optionFlag(key: string, option: OptionDefinition): Option {
       return choice.argParser((text) => {
         const value = typeof values[0] === "number" ? plain(text) : text;
         if (values.includes(value)) return value;
-        throw new InvalidArgumentError(`Allowed choices are ${values.join(", ")}.`);
+        throw invalidArgument(`Allowed choices are ${values.join(", ")}.`, {
+          allowed: { choices: values },
+        });
       });
     }
     case "switch":
@@ -83,10 +86,12 @@ export function chooseLines(
   const lines = findLines(bus, names, given);
   const missing = missingLines(bus, lines).map((keys) => listed(keys.map(flagOf), "or"));
   if (missing.length > 0) {
-    throw invalidArgument(
-      `Say which ${missing.length > 1 ? "lines" : "line"} to decode with ` +
-        `${listed(missing, "and")}. ${source} has ${names.map(describeValue).join(", ")}.`,
-    );
+    const noun = missing.length > 1 ? "lines" : "line";
+    throw invalidArgument(`${source} has ${names.map(describeValue).join(", ")}.`, {
+      path: [flagOf(missingLines(bus, lines)[0][0])],
+      allowed: { choices: names },
+      remedy: `Say which ${noun} to decode with ${listed(missing, "and")}.`,
+    });
   }
   const found = Object.entries(lines).filter(([key]) => given[key] === undefined)
     .map(([key, name]) => `${flagOf(key)} ${name}`);

@@ -53,7 +53,9 @@ export function deviceOptions(command: Command): Command {
 export function checkSimFlags({ sim, replay, simInput, simNoise }: DeviceFlags): void {
   const given = { "--replay": replay, "--sim-input": simInput, "--sim-noise": simNoise };
   const [flag] = Object.entries(given).find(([, value]) => value !== undefined) ?? [];
-  if (flag && sim === undefined) throw invalidArgument(`${flag} feeds the simulator. Add --sim.`);
+  if (flag && sim === undefined) {
+    throw invalidArgument(`${flag} feeds the simulator.`, { path: [flag], remedy: "Add --sim." });
+  }
 }
 
 async function signalsOf(flags: DeviceFlags, bench: SimulatedScope): Promise<SimulatedScope> {
@@ -113,7 +115,10 @@ export function withScope<T>(
   bench?: Bench,
 ): Promise<T> {
   if ((flags.serial?.length ?? 0) > 1) {
-    throw invalidArgument("This command takes one --serial. Run it once for each scope.");
+    throw invalidArgument("This command takes one --serial.", {
+      path: ["--serial"],
+      remedy: "Run it once for each scope.",
+    });
   }
   return withScopes(flags, ([scope]) => work(scope), bench);
 }

@@ -31,7 +31,12 @@ function formatFinding({ outcome, name, detail }: Finding): string {
 }
 
 async function run(flags: Flags): Promise<void> {
-  if (flags.simGain !== undefined && !flags.sim) throw invalidArgument("--sim-gain needs --sim.");
+  if (flags.simGain !== undefined && !flags.sim) {
+    throw invalidArgument("--sim-gain needs --sim.", {
+      path: ["--sim-gain"],
+      value: flags.simGain,
+    });
+  }
   checkSimFlags(flags);
   if (flags.asChild) return await reportToParent(flags);
   const findings: Finding[] = [];

@@ -1,6 +1,6 @@
 /** `ps2000a generate`. */
 
-import { type Command, InvalidArgumentError, Option } from "commander";
+import { type Command, Option } from "commander";
 import process from "node:process";
 import { invalidArgument } from "../internal/errors.ts";
 import { readAwgCsv } from "../formats/mod.ts";
@@ -38,7 +38,7 @@ interface Flags extends
 
 function parseTrigger(text: string): GeneratorTrigger {
   const [source, on, threshold, ...extra] = text.split(":");
-  if (extra.length > 0) throw new InvalidArgumentError("Give it as EXT:rising:1V.");
+  if (extra.length > 0) throw invalidArgument("Give it as EXT:rising:1V.");
   return {
     source: /^ext$/i.test(source) ? "EXT" : source,
     on,
@@ -49,11 +49,16 @@ function parseTrigger(text: string): GeneratorTrigger {
 async function settingsOf(name: string | undefined, flags: Flags): Promise<GeneratorSettings> {
   const { sweepTo: to, sweepTime: duration, step, dwell, offset, cycles, sweeps, trigger } = flags;
   if (name !== undefined && flags.awg !== undefined) {
-    throw invalidArgument("Give a shape or --awg, not both.");
+    throw invalidArgument("Give a shape or --awg, not both.", {
+      path: ["--awg"],
+      value: flags.awg,
+    });
   }
   if (name?.includes(".")) throw invalidArgument("To play a file, give it as --awg.");
   if (to === undefined && (duration ?? step ?? dwell ?? flags.direction) !== undefined) {
-    throw invalidArgument("--sweep-time, --step, --dwell and --direction need --sweep-to.");
+    throw invalidArgument("--sweep-time, --step, --dwell and --direction need --sweep-to.", {
+      path: ["--sweep-to"],
+    });
   }
   const shape = flags.awg === undefined ? shapeOf(name ?? "sine") : await readAwgCsv(flags.awg);
   const direction = flags.direction?.replace(

@@ -2,7 +2,7 @@
 
 import type { Command } from "commander";
 import process from "node:process";
-import { invalidArgument, PicoError } from "../internal/errors.ts";
+import { createError, invalidArgument } from "../internal/errors.ts";
 import type { InputFile } from "../formats/io/input_file.ts";
 import type { ReadOptions } from "../formats/options.ts";
 import type { Capture } from "../signal/capture.ts";
@@ -60,9 +60,9 @@ let piped: Promise<InputFile> | undefined;
 
 async function standardInput(): Promise<InputFile> {
   if (process.stdin.isTTY) {
-    throw invalidArgument(
-      "The name - stands for standard input, but nothing is piped in. Name a file.",
-    );
+    throw invalidArgument("The name - stands for standard input, but nothing is piped in.", {
+      remedy: "Name a file.",
+    });
   }
   const pieces: Uint8Array[] = [];
   let size = 0;
@@ -71,9 +71,10 @@ async function standardInput(): Promise<InputFile> {
     pieces.push(new Uint8Array(piece));
     size += piece.length;
     if (size <= MOST_PIPED_BYTES) continue;
-    throw new PicoError(
+    throw createError(
       "TOO_LARGE",
-      "Standard input is held in memory, up to 2 GiB, and this is more. Save it, and name the file.",
+      "Standard input is held in memory, up to 2 GiB, and this is more.",
+      { remedy: "Save it, and name the file." },
     );
   }
   const { InputFile } = await import("../formats/io/input_file.ts");
@@ -92,15 +93,19 @@ async function readChosen(path: string, flags: ReadingFlags, forScan: boolean) {
   if (capture === undefined) return captures;
   if (capture >= 1 && capture <= captures.length) return [captures[capture - 1]];
   const held = captures.length === 1 ? "only one" : `captures 1 to ${captures.length}`;
-  throw invalidArgument(`--capture is ${capture}, but ${nameOf(path)} holds ${held}.`);
+  throw invalidArgument(`--capture is ${capture}, but ${nameOf(path)} holds ${held}.`, {
+    path: ["--capture"],
+    value: capture,
+  });
 }
 
 /** The one capture of a list, for a command that takes no more. */
 export function theOnly<T>(path: string, captures: readonly T[]): T {
   if (captures.length === 1) return captures[0];
-  throw invalidArgument(
-    `${nameOf(path)} holds ${captures.length} captures. Choose one, such as with --capture 1.`,
-  );
+  throw invalidArgument(`${nameOf(path)} holds ${captures.length} captures.`, {
+    path: ["--capture"],
+    remedy: "Choose one, such as with --capture 1.",
+  });
 }
 
 function partOf(path: string, whole: FileCapture, flags: PartFlags): FileCapture {
@@ -108,7 +113,10 @@ function partOf(path: string, whole: FileCapture, flags: PartFlags): FileCapture
   const { start = 0, samples = length } = flags;
   if (start === 0 && samples >= length) return whole;
   if (start > length) {
-    throw invalidArgument(`--start is ${start}, but ${nameOf(path)} has only ${length} samples.`);
+    throw invalidArgument(`--start is ${start}, but ${nameOf(path)} has only ${length} samples.`, {
+      path: ["--start"],
+      value: start,
+    });
   }
   const part = whole.slice(start, start + samples);
   return Object.assign(part, triggerOffset !== undefined && { triggerOffset });

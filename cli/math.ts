@@ -1,8 +1,9 @@
 /** The channels that --math adds. */
 
-import { type Command, InvalidArgumentError } from "commander";
+import type { Command } from "commander";
 import { type Capture, namesOf } from "../signal/capture.ts";
 import { each, parseLate } from "./quantities.ts";
+import { invalidArgument } from "../internal/errors.ts";
 
 /** One --math. */
 export interface Formula {
@@ -22,7 +23,7 @@ function parseFormula(text: string): Formula {
   const [, name, expression, unit] = /^\s*([A-Za-z_]\w*)\s*=(.+?)(?::([^:"']*))?$/s.exec(text) ??
     [];
   if (name !== undefined) return { text, name, expression, unit: unit?.trim() };
-  throw new InvalidArgumentError('Give a name, a formula and perhaps a unit: "I=(A-B)/0.1:A".');
+  throw invalidArgument('Give a name, a formula and perhaps a unit: "I=(A-B)/0.1:A".');
 }
 
 /** Adds the option to a command. */
@@ -47,7 +48,9 @@ export async function withMath(
   for (const { text, name, expression, unit } of math) {
     result = parseLate("--math", text, () => {
       if (Object.hasOwn(Object(result.channels), name) || namesOf(result).includes(name)) {
-        throw new InvalidArgumentError(`There is a channel ${name} already. Choose another name.`);
+        throw invalidArgument(`There is a channel ${name} already.`, {
+          remedy: "Choose another name.",
+        });
       }
       return captureOf([result, calculate(result, expression, { name, unit })]);
     });

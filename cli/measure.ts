@@ -118,7 +118,9 @@ async function measureMany(
 function run(files: string[], flags: Flags): Promise<void> {
   return inspecting(flags, "ps2000a measure", async (inspection) => {
     if (files.indexOf("-") !== files.lastIndexOf("-")) {
-      throw invalidArgument(`Standard input can be read once. Give ${describeValue("-")} once.`);
+      throw invalidArgument("Standard input can be read once.", {
+        remedy: `Give ${describeValue("-")} once.`,
+      });
     }
     const read = (file: string) => readParts(file, flags);
     if (files.length > 1) return await measureMany(files, read, flags, inspection);

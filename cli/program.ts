@@ -1,16 +1,35 @@
 /** Puts the commands together, and turns their outcome into an exit code. */
 
-import { Command, CommanderError } from "commander";
+import { Command, CommanderError, type Option } from "commander";
 import { existsSync } from "node:fs";
 import process from "node:process";
 import { hasCode, invalidArgument, PicoError } from "../internal/errors.ts";
 import { VERSION } from "../internal/version.ts";
-import { isUnit } from "./quantities.ts";
+import { isUnit, parseLate } from "./quantities.ts";
 import { Failure, LimitsFailed, ReaderLeft } from "./terminal.ts";
 import { reportError } from "./error_report.ts";
 import { CommandLine, setCommandLine } from "./wording.ts";
 
-/** What adds each command. Loading them all takes longer than many a command's work. */
+/** A command whose parsers throw errors that carry the flag and the text that was typed. */
+class FlagCommand extends Command {
+  override createCommand(name?: string): Command {
+    return new FlagCommand(name);
+  }
+
+  override addOption(option: Option): this {
+    const { long, parseArg } = option;
+    if (long && parseArg) {
+      option.argParser((text, previous) =>
+        parseLate(long, text, () => parseArg.call(option, text, previous))
+      );
+    }
+    return super.addOption(option);
+  }
+}
+
+const EXIT_CODES = { success: 0, failure: 1, badArguments: 2, limitFailed: 3 } as const;
+
+/** Loads each command on demand, because loading them all takes longer than many commands run. */
 const COMMANDS = new Map<string, () => Promise<(program: Command) => void>>([
   ["list", async () => (await import("./list.ts")).addList],
   ["info", async () => (await import("./info.ts")).addInfo],
@@ -29,9 +48,8 @@ const COMMANDS = new Map<string, () => Promise<(program: Command) => void>>([
 
 /** Keeps `--sim square` from taking the shape for a model. */
 function withModel(arg: string, index: number, args: string[]): string {
-  return arg === "--sim" && !/^(picoscope\s*)?\d{4}/i.test(args[index + 1])
-    ? "--sim=2208BMSO"
-    : arg;
+  const isModelNext = /^(picoscope\s*)?\d{4}/i.test(args[index + 1]);
+  return arg === "--sim" && !isModelNext ? "--sim=2208BMSO" : arg;
 }
 
 function ignore(): void {}
@@ -51,7 +69,10 @@ function checkSpaces(args: readonly string[]): void {
     const before = args.slice(Math.max(0, index - 2), index).join(" ");
     const [option] = /--[\w-]+[ =](\S*[^a-z\s])?\d$/i.exec(before) ?? [];
     if (option && isUnit(word) && !isFile(word)) {
-      throw invalidArgument(`A space parts a number from its unit. Write ${option}${word}.`);
+      throw invalidArgument("There is a space between a number and its unit.", {
+        path: [option.split(/[ =]/)[0]],
+        remedy: `Write ${option}${word}.`,
+      });
     }
   }
 }
@@ -64,7 +85,7 @@ export async function run(args: string[]): Promise<number> {
   const line = new CommandLine(args);
   const isJson = line.has("--json");
   setCommandLine(line);
-  const program = new Command("ps2000a")
+  const program = new FlagCommand("ps2000a")
     .description("PicoScope 2000 Series oscilloscopes, in volts and seconds.")
     .version(VERSION)
     .exitOverride()
@@ -77,26 +98,31 @@ export async function run(args: string[]): Promise<number> {
   const named = COMMANDS.get(args[0]);
   const unnamed = args[0] === "--version" ? [] : COMMANDS.values();
   for (const load of named ? [named] : unnamed) (await load())(program);
-  // Each write hears of its own failure. With no listener, that would also end the process.
+  // Each write handles its own error. Without a listener, the error would also end the process.
   for (const stream of [process.stdout, process.stderr]) {
     stream.off("error", ignore).on("error", ignore);
   }
   try {
     checkSpaces(args);
     await program.parseAsync(args.map(withModel), { from: "user" });
-    return 0;
+    return EXIT_CODES.success;
   } catch (error) {
-    if (error instanceof CommanderError) {
-      if (error.exitCode === 0) return 0;
-      if (isJson) reportError(error);
-      return 2;
-    }
-    if (error instanceof ReaderLeft) return 0;
-    if (error instanceof LimitsFailed) return 3;
-    if (error instanceof Failure || error instanceof PicoError || error instanceof RangeError) {
-      reportError(error);
-      return hasCode(error, "INVALID_ARGUMENT") ? 2 : 1;
-    }
-    throw error;
+    return handleError(error, isJson);
   }
+}
+
+/** Reports the error that ended a command, and returns the exit code. A bug is thrown again. */
+function handleError(error: unknown, isJson: boolean): number {
+  if (error instanceof CommanderError) {
+    if (error.exitCode === 0) return EXIT_CODES.success;
+    if (isJson) reportError(error);
+    return EXIT_CODES.badArguments;
+  }
+  if (error instanceof ReaderLeft) return EXIT_CODES.success;
+  if (error instanceof LimitsFailed) return EXIT_CODES.limitFailed;
+  const isExpected = error instanceof Failure || error instanceof PicoError ||
+    error instanceof RangeError;
+  if (!isExpected && !isJson) throw error;
+  reportError(error);
+  return hasCode(error, "INVALID_ARGUMENT") ? EXIT_CODES.badArguments : EXIT_CODES.failure;
 }

@@ -29,12 +29,12 @@ const LEAST_MILLIHERTZ = 4e-3;
 /** The units that a range can be written in with no `unit=`. */
 const SENSOR_UNITS = ["V", "A", "W", "Pa", "bar", "psi", "N", "Nm", "T", "Ω", "°C", "°F", "rpm"];
 
-function refuse(text: string, problem: string): never {
-  throw new InvalidArgumentError(`${JSON.stringify(text)} ${problem}`);
+function refuse(text: string, problem: string, remedy?: string): never {
+  throw invalidArgument(`${JSON.stringify(text)} ${problem}`, { value: text, remedy });
 }
 
 function ambiguous(text: string, ...spellings: string[]): never {
-  refuse(text, `is ambiguous. Write ${spellings.join(", or ")}.`);
+  refuse(text, "is ambiguous.", `Write ${spellings.join(", or ")}.`);
 }
 
 function split(text: string, examples: string): Typed {
@@ -43,7 +43,7 @@ function split(text: string, examples: string): Typed {
   }
   if (/\d,\d/.test(text)) {
     const isDecimal = /^[^,.]*,[^,.]*$/.test(text);
-    refuse(text, `has a comma. Write ${text.replaceAll(",", isDecimal ? "." : "")}.`);
+    refuse(text, "has a comma.", `Write ${text.replaceAll(",", isDecimal ? "." : "")}.`);
   }
   const [, digits, suffix] = QUANTITY.exec(text) ?? [];
   if (digits === undefined) refuse(text, `is not a quantity such as ${examples}.`);
@@ -77,12 +77,12 @@ export function amount(text: string, unit: string): number {
   if (own) {
     const half = `${Number(digits) / 2}${own}`;
     const hint = /^p.*p/i.test(kind) ? ` A swing of ${text} reaches ${half} each way.` : "";
-    refuse(text, `is the size of a wave, and a plain level is needed: ${examples}.${hint}`);
+    refuse(text, `is an amplitude, and a plain level is needed: ${examples}.${hint}`);
   }
   const prefix = prefixOf(typed, unit);
   // No input sees megavolts or mega-amperes: these were typed in capitals.
   if ((unit === "V" || unit === "A") && (prefix === "M" || prefix === "G")) {
-    refuse(text, `is beyond any probe. Write ${digits}m${unit} for milli, or ${digits}${unit}.`);
+    refuse(text, "is beyond any probe.", `Write ${digits}m${unit} for milli, or ${digits}${unit}.`);
   }
   return scaled(typed, prefix, examples);
 }
@@ -102,10 +102,10 @@ export function peakToPeak(text: string, unit = "V"): number {
   const [, own, kind] = /^(.*[VA])[-_]?(pk?|rms)$/i.exec(suffix) ?? [];
   const times = (factor: number) => Number((factor * Number(digits)).toPrecision(4));
   if (kind?.toLowerCase() === "rms") {
-    refuse(text, `is not peak to peak. For a sine, write ${times(2 * Math.SQRT2)}${own}pp.`);
+    refuse(text, "is not peak to peak.", `For a sine, write ${times(2 * Math.SQRT2)}${own}pp.`);
   }
   if (own || text.includes("±")) {
-    refuse(text, `is not peak to peak. Write ${times(2)}${own ?? (suffix || unit)}pp.`);
+    refuse(text, "is not peak to peak.", `Write ${times(2)}${own ?? (suffix || unit)}pp.`);
   }
   return amount(text.replace(/(?<=\D)[-_]?(pp|p-p|pk-?pk)\s*$/i, ""), unit);
 }
@@ -139,7 +139,7 @@ export function rate(text: string): number {
   const { digits, suffix } = typed;
   const prefix = suffix.replace(RATE_UNIT, "");
   if (/^[pnuµμm]?s$/.test(suffix)) {
-    refuse(text, `is a time. Write --interval ${text}, or a rate such as ${examples}.`);
+    refuse(text, "is a time.", `Write --interval ${text}, or a rate such as ${examples}.`);
   }
   if (prefix === "m" || /^mS$/i.test(suffix)) {
     ambiguous(text, `${digits}MS/s`, `--interval ${digits}ms`);
@@ -197,13 +197,13 @@ export function time(text: string): number {
 export function seconds(text: string): number {
   const value = time(text);
   if (value > 0) return value;
-  throw new InvalidArgumentError("The time must be above zero.");
+  throw invalidArgument("The time must be above zero.");
 }
 
 /** Parses the time between samples, in whose place people are apt to give the rate. */
 export function interval(text: string): number {
   const [, digits, suffix = ""] = QUANTITY.exec(text) ?? [];
-  if (RATE_UNIT.test(suffix)) refuse(text, `is a rate. Write --rate ${text}.`);
+  if (RATE_UNIT.test(suffix)) refuse(text, "is a rate.", `Write --rate ${text}.`);
   if (/^([kKMG]S?|[MG]s)$/.test(suffix)) {
     const asTime = suffix[0] === "M"
       ? `${digits}ms`
@@ -218,7 +218,7 @@ export function count(text: string): number {
   const examples = "500 or 10k";
   const typed = split(text, examples);
   const { digits, suffix } = typed;
-  if (suffix === "m") refuse(text, `would be thousandths. Write ${digits}M for millions.`);
+  if (suffix === "m") refuse(text, "would be thousandths.", `Write ${digits}M for millions.`);
   // In much of the world the point parts thousands.
   if (suffix === "" && /^[1-9]\d{0,2}\.\d{3}$/.test(digits)) {
     const whole = Number.isInteger(Number(digits)) ? [String(Number(digits))] : [];
@@ -237,7 +237,7 @@ export function fraction(text: string): number {
   const value = scaled(typed, typed.suffix, "50%");
   if (value === 0) return 0;
   const asFraction = Math.abs(value) <= 1 ? [`${parseScaledDecimal(String(value), 2)}%`] : [];
-  refuse(text, `needs its % sign. Write ${[...asFraction, `${value}%`].join(", or ")}.`);
+  refuse(text, "needs its % sign.", `Write ${[...asFraction, `${value}%`].join(", or ")}.`);
 }
 
 /** Parses degrees. */
@@ -261,14 +261,18 @@ export function each<T>(
   return (text, earlier = []) => [...earlier, parse(text)];
 }
 
-/** Parses a flag's value whose meaning hangs on other flags, and so is read after them all. */
+/**
+ * Calls `parse` on the value of a flag, and attributes a mistake in it to that flag. A value whose
+ * meaning depends on other flags is parsed this way after they are all known.
+ */
 export function parseLate<T>(flag: string, text: string, parse: (text: string) => T): T {
   try {
     return parse(text);
   } catch (error) {
+    // Commander's own check of a list of choices throws its own class of error.
+    const cause = error instanceof InvalidArgumentError ? invalidArgument(error.message) : error;
+    if (!hasCode(cause, "INVALID_ARGUMENT")) throw error;
     const context = `${flag} ${JSON.stringify(text)} is invalid. `;
-    if (hasCode(error, "INVALID_ARGUMENT")) throw amendError(error, { context });
-    if (!(error instanceof InvalidArgumentError)) throw error;
-    throw invalidArgument(context + error.message, { path: [flag], value: text });
+    throw amendError(cause, { context, path: [flag], value: text });
   }
 }

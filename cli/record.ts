@@ -84,6 +84,7 @@ async function run(flags: Flags): Promise<void> {
   if (modes.length > 1 || (flags.digital && modes[0] === "aggregate")) {
     throw invalidArgument(
       "A recording takes one --downsample mode, and with --digital only decimate.",
+      { path: ["--downsample"] },
     );
   }
   const settings = {

@@ -48,7 +48,10 @@ export function referenceOf(capture: Capture<unknown>, name?: string): Waveform 
   const reference = capture.waveforms.find((waveform) => waveform === named);
   if (reference) return reference;
   const names = capture.waveforms.map((waveform) => describeValue(waveform.name)).join(", ");
-  throw invalidArgument(`--reference is ${describeValue(name)}, but the channels are ${names}.`);
+  throw invalidArgument(`--reference is ${describeValue(name)}, but the channels are ${names}.`, {
+    path: ["--reference"],
+    value: name,
+  });
 }
 
 /** Measures each channel. Delay and phase are against `reference`, or else the first channel. */

@@ -1,8 +1,8 @@
 /** The signals that --sim-input connects to the simulator. */
 
-import { InvalidArgumentError } from "commander";
 import type { SimulatedInput, SimulatedWave } from "../sim/options.ts";
 import { hertz, level, peakToPeak, seconds } from "./quantities.ts";
+import { invalidArgument } from "../internal/errors.ts";
 
 /** Makes a signal of the parts that follow its name, and takes those that it uses from the list. */
 type Maker = (parts: string[]) => SimulatedInput;
@@ -40,7 +40,7 @@ function wave(shape: SimulatedWave["shape"]): Maker {
 function glitchTimes(periodText: string, widthText: string) {
   const period = seconds(periodText);
   const width = seconds(widthText);
-  if (width >= period) throw new InvalidArgumentError("A glitch must be shorter than its period.");
+  if (width >= period) throw invalidArgument("A glitch must be shorter than its period.");
   return {
     isDue: (time: number) => time % period >= period - width,
     code: `time % ${period} >= ${period} - ${width}`,
@@ -72,7 +72,7 @@ function scatter(index: number, salt: number): number {
 function pulses(parts: string[]): SimulatedInput {
   const frequency = hertz(parts.shift() ?? "10kHz");
   const highest = level(parts.shift() ?? "1V");
-  if (frequency <= 0) throw new InvalidArgumentError("The frequency must be above zero.");
+  if (frequency <= 0) throw invalidArgument("The frequency must be above zero.");
   const signal = (time: number) => {
     const index = Math.floor(time * frequency);
     if (time * frequency - index < 1 - PULSE_DUTY) return 0;
@@ -114,11 +114,11 @@ export function parseSimInput(text: string): [name: string, input: SimulatedInpu
   const [kind, ...parts] = signal.split(":");
   const make = /^[-+±.\d]/.test(kind) ? () => level(kind) : MAKERS.get(kind.toLowerCase());
   if (!make) {
-    throw new InvalidArgumentError(
+    throw invalidArgument(
       `Give it as A=3.3V or A=sine:1kHz:2Vpp:0V. The signals are ${[...MAKERS.keys()].join(", ")}.`,
     );
   }
   const input = make(parts);
   if (parts.length === 0) return [name.toUpperCase(), input];
-  throw new InvalidArgumentError(`${JSON.stringify(parts.join(":"))} is one part too many.`);
+  throw invalidArgument(`${JSON.stringify(parts.join(":"))} is one part too many.`);
 }

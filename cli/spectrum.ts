@@ -1,6 +1,6 @@
 /** `ps2000a spectrum`. */
 
-import { type Command, InvalidArgumentError } from "commander";
+import type { Command } from "commander";
 import { basename } from "node:path";
 import { describeValue, requireNonNegative } from "../internal/check.ts";
 import { invalidArgument } from "../internal/errors.ts";
@@ -32,7 +32,7 @@ function parseWindow(text: string): SpectrumOptions["window"] {
   const typed = text.toLowerCase().replace(/[-_]/g, "");
   const window = WINDOWS.find((name) => name.toLowerCase() === typed);
   if (window) return window;
-  throw new InvalidArgumentError(`It must be ${WINDOW_WORDS}.`);
+  throw invalidArgument(`It must be ${WINDOW_WORDS}.`);
 }
 
 function waveformOf({ waveforms, channels, digital }: Capture, wanted?: string): Waveform {
@@ -51,9 +51,9 @@ function waveformOf({ waveforms, channels, digital }: Capture, wanted?: string):
   if (analog) return analog;
   if (digital && lines.includes(name)) return digital.waveform(name);
   throw invalidArgument(
-    `--channel is ${describeValue(name)}, but the channels are ${
-      names.map(describeValue).join(", ")
-    }.`,
+    `--channel is ${describeValue(name)}, but the channels are ` +
+      `${names.map(describeValue).join(", ")}.`,
+    { path: ["--channel"], value: name },
   );
 }
 

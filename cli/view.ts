@@ -66,7 +66,10 @@ async function showFile(path: string, flags: Flags): Promise<void> {
 
 async function showScope(flags: Flags, typedInputs: string[]): Promise<void> {
   if ((flags.start ?? flags.samples) !== undefined) {
-    throw invalidArgument("--start and --samples take a part of a file. Name the file.");
+    throw invalidArgument("--start and --samples take a part of a file.", {
+      path: [flags.start === undefined ? "--samples" : "--start"],
+      remedy: "Name the file.",
+    });
   }
   const { Session } = await import("../viewer/session.ts");
   const driver = await driverOf(flags, benchOf());

@@ -36,7 +36,9 @@ export class CommandLine {
 
   /** Returns whether the command has a flag. */
   accepts(flag: string): boolean {
-    return this.#command?.options.some(({ long }) => long === flag) ?? false;
+    // Until the flags are parsed, only one that was typed is known to exist.
+    if (!this.#command) return this.has(flag);
+    return this.#command.options.some(({ long }) => long === flag);
   }
 }
 
@@ -102,7 +104,8 @@ const TRIGGER_PARTS: Readonly<Record<string, string>> = {
   upper: "upper level",
 };
 
-function toKebabCase(name: string): string {
+/** Converts a name such as `preTrigger` to `pre-trigger`. */
+export function toKebabCase(name: string): string {
   return name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 }
 
@@ -137,7 +140,7 @@ export function findFlag(path: Path, line: CommandLine): FlagReference | undefin
   const name = formatPath(path);
   const alternative = ALTERNATIVE_FLAGS[name]?.find(({ flag }) => line.has(flag));
   const listed = alternative ?? FLAGS[name];
-  if (listed) return listed;
+  if (listed) return line.accepts(listed.flag) ? listed : undefined;
   if (root === "trigger") return findTriggerFlag(keys, line);
   // A command's own checks give the flag itself as the path.
   const flag = name.startsWith("--") ? name : `--${toKebabCase(String(root))}`;
@@ -180,7 +183,10 @@ function createTerms(line: CommandLine): Terms {
     awgReader: () => "`ps2000a generate --awg`",
     blockCapture: () => "`ps2000a capture`",
     consumeFaster: () => "a faster disk",
-    declareProbe: () => "give it in --channel, such as A:200V:x10",
+    declareProbe: () =>
+      line.accepts("--probe")
+        ? "give it as --probe x10"
+        : "give it in --channel, such as A:200V:x10",
     enableAnyChannel: () => "give a channel, such as --channel A:2V",
     enableChannel: () => "add a --channel for it",
     enablePort: (port) => `add --digital ${port}:1.5V`,
@@ -195,7 +201,8 @@ function createTerms(line: CommandLine): Terms {
     skipWaitForEdge: () => "add --no-wait-for-edge",
     smallerBatches: () => line.has("--batch") ? "a smaller --batch" : "add --series",
     streaming: () => "`ps2000a record`",
-    takePart: () => "take a part with --start and --samples",
+    takePart: () =>
+      line.accepts("--start") ? "take a part with --start and --samples" : "take fewer samples",
     takePartOfReference: () => "take a part without them with `ps2000a convert`",
   };
 }

@@ -1,6 +1,6 @@
 /** `ps2000a capture`. */
 
-import { type Command, InvalidArgumentError, Option } from "commander";
+import { type Command, Option } from "commander";
 import { acquisitionOptions, parseDownsample } from "../acquisition.ts";
 import { deviceOptions } from "../device.ts";
 import { limitOptions } from "../limits/options.ts";
@@ -9,12 +9,13 @@ import { count, seconds } from "../quantities.ts";
 import { DEFAULT_SAMPLES } from "./request.ts";
 import { run } from "./run.ts";
 import { listExtensions, WRITABLE_EXTENSIONS } from "../../formats/table.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 
 function counts(least: number, example: string): (text: string) => number[] {
   return (text) => {
     const parts = text.split(":");
     if (parts.length >= least && parts.length <= 2) return parts.map(count);
-    throw new InvalidArgumentError(`Give it as ${example}.`);
+    throw invalidArgument(`Give it as ${example}.`);
   };
 }
 

@@ -49,40 +49,61 @@ export function modesOf({ downsample }: Flags): string[] {
 function checkOutput(flags: Flags): void {
   const { out, oneFile, serial = [], reread } = flags;
   if (oneFile && !holdsMany(out ?? "")) {
-    throw invalidArgument("--one-file needs an --out that ends in .npz.");
+    throw invalidArgument("--one-file needs an --out that ends in .npz.", { path: ["--one-file"] });
   }
   if (out !== PIPE) return;
   const modes = modesOf(flags);
   const hasParts = reread || modes.length > 1 || modes.includes("aggregate");
   if (isMany(flags) || serial.length > 1 || hasParts) {
-    throw invalidArgument("--out - writes one capture, and these flags give several. Name a file.");
+    throw invalidArgument("--out - writes one capture, and these flags give several.", {
+      path: ["--out"],
+      value: out,
+      remedy: "Name a file.",
+    });
   }
 }
 
 /** Refuses flags that do not go together, where no simple conflict says so. */
 export function checkFlags(flags: Flags): void {
-  if (flags.etsMode && !flags.ets) throw invalidArgument("--ets-mode needs --ets.");
-  if ((flags.reconnect || flags.batch !== undefined) && !flags.series) {
-    throw invalidArgument(`${flags.reconnect ? "--reconnect" : "--batch"} needs --series.`);
+  if (flags.etsMode && !flags.ets) {
+    throw invalidArgument("--ets-mode needs --ets.", {
+      path: ["--ets-mode"],
+      value: flags.etsMode,
+    });
+  }
+  if (flags.reconnect && !flags.series) {
+    throw invalidArgument("--reconnect needs --series.", { path: ["--reconnect"] });
+  }
+  if (flags.batch !== undefined && !flags.series) {
+    throw invalidArgument("--batch needs --series.", { path: ["--batch"], value: flags.batch });
   }
   if (flags.stopOnFailure && !hasLimits(flags)) {
-    throw invalidArgument("--stop-on-failure needs a --limit or a --mask.");
+    throw invalidArgument("--stop-on-failure needs a --limit or a --mask.", {
+      path: ["--stop-on-failure"],
+    });
   }
   if (flags.stopOnFailure && !flags.series) {
-    throw invalidArgument("--stop-on-failure needs --forever, or --series with a --count.");
+    throw invalidArgument("--stop-on-failure needs --forever, or --series with a --count.", {
+      path: ["--stop-on-failure"],
+    });
   }
   if (flags.reconnect && flags.generate) {
-    throw invalidArgument(
-      "The generator stays off once the scope was unplugged. Leave out --reconnect or --generate.",
-    );
+    throw invalidArgument("The generator stays off once the scope was unplugged.", {
+      path: ["--reconnect"],
+      remedy: "Leave out --reconnect or --generate.",
+    });
   }
   if (flags.average && flags.digital && !flags.channel) {
-    throw invalidArgument("--average needs a --channel, as digital lines have no mean.");
+    throw invalidArgument("--average needs a --channel, as digital lines have no mean.", {
+      path: ["--average"],
+    });
   }
-  if ((flags.average || flags.oneFile) && flags.count === undefined && !flags.forever) {
-    throw invalidArgument(
-      `${flags.average ? "--average" : "--one-file"} needs a --count of captures.`,
-    );
+  const hasCount = flags.count !== undefined || flags.forever;
+  if (flags.average && !hasCount) {
+    throw invalidArgument("--average needs a --count of captures.", { path: ["--average"] });
+  }
+  if (flags.oneFile && !hasCount) {
+    throw invalidArgument("--one-file needs a --count of captures.", { path: ["--one-file"] });
   }
   if (flags.duration !== undefined && flags.samples !== undefined && flags.interval !== undefined) {
     throw invalidArgument("Give at most two of --duration, --samples, and --interval or --rate.");
@@ -90,8 +111,9 @@ export function checkFlags(flags: Flags): void {
   // The minima and the maxima of blocks are no signal: A - B or a peak-to-peak would be wrong.
   if (modesOf(flags).includes("aggregate") && (flags.math || hasLimits(flags))) {
     throw invalidArgument(
-      "--math, --limit and --mask need the signal, and --downsample aggregate gives only its " +
-        "envelope. Leave that out, or use average or decimate.",
+      "--math, --limit and --mask need the signal, and --downsample aggregate gives " +
+        "only its envelope.",
+      { path: ["--downsample"], remedy: "Leave that out, or use average or decimate." },
     );
   }
   checkOutput(flags);

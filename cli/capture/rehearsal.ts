@@ -46,10 +46,13 @@ function checkSpan({ text, mask }: ChannelMask, flags: Flags): void {
   const span = (start: number, end: number) =>
     `from ${formatSi(start, "s")} to ${formatSi(end, "s")}`;
   throw invalidArgument(
-    `--mask ${describeValue(text)} runs ${
-      span(mask.startTime, mask.endTime)
-    }, but the capture only ` +
-      `${span(from, to)}. Give the --samples, --interval and --pre-trigger of the good capture.`,
+    `--mask ${describeValue(text)} runs ${span(mask.startTime, mask.endTime)}, but ` +
+      `the capture only ${span(from, to)}.`,
+    {
+      path: ["--mask"],
+      value: text,
+      remedy: "Give the --samples, --interval and --pre-trigger of the good capture.",
+    },
   );
 }
 

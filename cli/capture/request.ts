@@ -50,6 +50,7 @@ export function checkReread({ reread, samples, duration }: Flags): void {
   const total = samples ?? (duration === undefined ? DEFAULT_SAMPLES : Infinity);
   if (!reread || reread[0] + reread[1] <= total) return;
   throw invalidArgument(
-    `--reread ends at sample ${reread[0] + reread[1]}, but there are ${total}. Raise --samples.`,
+    `--reread ends at sample ${reread[0] + reread[1]}, but there are ${total}.`,
+    { path: ["--reread"], value: reread.join(":"), remedy: "Raise --samples." },
   );
 }

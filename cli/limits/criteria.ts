@@ -1,8 +1,7 @@
 /** The limits and masks of the flags, fitted to the channels that they are held against. */
 
-import { InvalidArgumentError } from "commander";
 import { describeValue } from "../../internal/check.ts";
-import { getMessage, invalidArgument } from "../../internal/errors.ts";
+import { amendError, hasCode, invalidArgument } from "../../internal/errors.ts";
 import { type Capture, channelLetter, namesOf, resolveName } from "../../signal/capture.ts";
 import { checkLimits, validateLimits } from "../../signal/limits/check.ts";
 import { maskOf } from "../../signal/limits/mask.ts";
@@ -48,21 +47,19 @@ async function masksOf(text: string, { timeUnit, interval }: LimitFlags): Promis
   const [{ waveforms }, ...others] = await readAside(path, { timeUnit, interval });
   return parseLate("--mask", text, () => {
     if (others.length > 0) {
-      throw new InvalidArgumentError(
-        "The file holds many captures. Take one out with `ps2000a convert` and --capture 1.",
-      );
+      throw invalidArgument("The file holds many captures.", {
+        remedy: "Take one out with `ps2000a convert` and --capture 1.",
+      });
     }
-    if (waveforms.length === 0) throw new InvalidArgumentError("The file has no analog channel.");
+    if (waveforms.length === 0) throw invalidArgument("The file has no analog channel.");
     const names = waveforms.map(({ name }) => name);
     const isMeant = ({ name }: Waveform) =>
       channel === undefined || waveforms.length === 1 || name === resolveName(names, channel);
     const goldens = waveforms.filter(isMeant);
     if (new Set(goldens.map(({ unit }) => unit)).size > 1) {
-      throw new InvalidArgumentError(
-        `Its channels differ in unit. Give each its own, as in --mask ${
-          describeValue(`${names[0]}=${text}`)
-        }.`,
-      );
+      throw invalidArgument("Its channels differ in unit.", {
+        remedy: `Give each its own, as in --mask ${describeValue(`${names[0]}=${text}`)}.`,
+      });
     }
     return goldens.map((golden) => ({
       text,
@@ -83,9 +80,11 @@ function maskedChannel(inputs: readonly string[], wanted: string, text: string):
     return inputNamed(inputs, wanted);
   } catch (error) {
     if (splitSource(text).channel !== undefined) throw error;
-    throw invalidArgument(
-      `${getMessage(error)} Say which to check, as in ${describeValue(`${inputs[0]}=${text}`)}.`,
-    );
+    if (!hasCode(error, "INVALID_ARGUMENT")) throw error;
+    const example = describeValue(`${inputs[0]}=${text}`);
+    throw amendError(error, {
+      remedy: `Its channels are ${inputs.join(", ")}. Say which to check, as in ${example}.`,
+    });
   }
 }
 
@@ -146,7 +145,9 @@ export class Criteria {
     const add = (channel: string, figure: string, name: string, more: ChannelLimits) => {
       const earlier = names.get(keyOf(channel, figure));
       if (earlier) {
-        throw invalidArgument(`${describeValue(earlier)} is given too. Join them, or keep one.`);
+        throw invalidArgument(`${describeValue(earlier)} is given too.`, {
+          remedy: "Join them, or keep one.",
+        });
       }
       names.set(keyOf(channel, figure), name);
       limits.set(channel, { ...limits.get(channel), ...more });
@@ -181,10 +182,8 @@ export class Criteria {
   #referenceFor(channel: string, inputs: readonly string[]): string {
     const reference = resolveName(inputs, this.#reference ?? inputs[0]);
     if (reference !== channel) return reference;
-    throw invalidArgument(
-      `It is measured against ${
-        describeValue(reference)
-      } itself. Name another channel with --reference.`,
-    );
+    throw invalidArgument(`It is measured against ${describeValue(reference)} itself.`, {
+      remedy: "Name another channel with --reference.",
+    });
   }
 }

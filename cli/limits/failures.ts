@@ -2,7 +2,7 @@
 
 import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
-import { hasCode, PicoError } from "../../internal/errors.ts";
+import { createError, hasCode } from "../../internal/errors.ts";
 import { writeCapture } from "../../formats/mod.ts";
 import type { Capture } from "../../signal/capture.ts";
 import { Draft } from "../../formats/io/draft.ts";
@@ -13,7 +13,10 @@ import { withShutdownHandlers } from "../shutdown/shutdown.ts";
 export async function prepareFolder(folder: string): Promise<void> {
   await mkdir(folder, { recursive: true }).catch((error) => {
     if (error.code !== "EEXIST") throw fileError("write", folder, error);
-    throw new PicoError("FILE_ERROR", `--save-failures needs a folder, and ${folder} is a file.`);
+    throw createError("FILE_ERROR", `--save-failures needs a folder, and ${folder} is a file.`, {
+      path: ["--save-failures"],
+      value: folder,
+    });
   });
   new Draft(join(folder, "failure.npz")).discard();
 }

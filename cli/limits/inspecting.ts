@@ -12,5 +12,7 @@ export async function inspecting(
 ): Promise<void> {
   if (hasLimits(flags)) return await (await import("./inspection.ts")).inspect(flags, suite, work);
   if ((flags.junit ?? flags.saveFailures) === undefined) return await work(undefined);
-  throw invalidArgument("--junit and --save-failures need a --limit or a --mask.");
+  throw invalidArgument("--junit and --save-failures need a --limit or a --mask.", {
+    path: ["--limit"],
+  });
 }

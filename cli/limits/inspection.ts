@@ -120,9 +120,11 @@ export async function inspect(
 ): Promise<void> {
   const { junit, saveFailures } = flags;
   if (junit === PIPE || saveFailures === PIPE) {
-    throw invalidArgument(
-      "--junit and --save-failures cannot write to standard output. Give a name.",
-    );
+    throw invalidArgument("--junit and --save-failures cannot write to standard output.", {
+      path: [junit === PIPE ? "--junit" : "--save-failures"],
+      value: PIPE,
+      remedy: "Give a name.",
+    });
   }
   const report = junit === undefined ? undefined : new JUnitReport(junit, suite);
   let inspection: Inspection | undefined;

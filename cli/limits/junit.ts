@@ -71,9 +71,11 @@ function openReport(path: string): number {
   const isReport = /\.xml$/i.test(path) || start.includes("<testsuite");
   if (length === 0 || isReport) return descriptor;
   closeSync(descriptor);
-  throw invalidArgument(
-    `--junit would replace ${path}, which is no report. Name a file such as report.xml.`,
-  );
+  throw invalidArgument(`--junit would replace ${path}, which is no report.`, {
+    path: ["--junit"],
+    value: path,
+    remedy: "Name a file such as report.xml.",
+  });
 }
 
 /** The report of one run, as one test suite. */

@@ -1,11 +1,12 @@
 /** The flags of limits and masks, and how they are read. */
 
-import { type Command, InvalidArgumentError } from "commander";
+import type { Command } from "commander";
 import type { ReadOptions } from "../../formats/options.ts";
 import type { Limit } from "../../signal/limits/types.ts";
 import { FIGURES } from "../../signal/measure/text.ts";
 import type { Figure } from "../../signal/measure/types.ts";
 import { degrees, each, fraction, hertz, level, peakToPeak, time } from "../quantities.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 
 /** The values of those flags. Limits are read late, since their units hang on the channels. */
 export interface LimitFlags extends Pick<ReadOptions, "timeUnit" | "interval"> {
@@ -65,18 +66,18 @@ export function hasLimits({ limit, mask }: LimitFlags): boolean {
 export function parseLimit(text: string): TypedLimit {
   const [, channel, name, bounds] = /^(.+)\.([\w-]+)\s*=([^=]*)$/s.exec(text) ?? [];
   if (channel === undefined) {
-    throw new InvalidArgumentError("Give it as A.frequency=990..1010 or A.peakToPeak=..60mV.");
+    throw invalidArgument("Give it as A.frequency=990..1010 or A.peakToPeak=..60mV.");
   }
   const bare = (word: string) => word.toLowerCase().replace(/[-_]/g, "");
   const figure = NAMES.find((known) => bare(known) === bare(name === "duty" ? "dutyCycle" : name));
   if (!figure) {
-    throw new InvalidArgumentError(
-      `There is no figure ${JSON.stringify(name)}. The figures are ${NAMES.join(", ")}.`,
-    );
+    throw invalidArgument(`There is no figure ${JSON.stringify(name)}.`, {
+      remedy: `The figures are ${NAMES.join(", ")}.`,
+    });
   }
   const ends = bounds.split("..").map((end) => end.trim());
   if (ends.length !== 2 || ends.join("") === "" || bounds.includes("...")) {
-    throw new InvalidArgumentError("Give the bounds as MIN..MAX, ..MAX or MIN.., with two dots.");
+    throw invalidArgument("Give the bounds as MIN..MAX, ..MAX or MIN.., with two dots.");
   }
   return { text, channel, figure, min: ends[0], max: ends[1] };
 }
@@ -101,11 +102,11 @@ export function boundsOf(limit: TypedLimit, unit: string): Limit {
   const [min, max] = [low, limit.max].map((end) => end === "" ? undefined : read(end));
   if (min === undefined || max === undefined) return { min, max };
   if (isBare && read(shared) !== min && read(shared) <= max) {
-    throw new InvalidArgumentError(
-      `It is unclear whether ${limit.min} means ${shared}. Give both ends their unit.`,
-    );
+    throw invalidArgument(`It is unclear whether ${limit.min} means ${shared}.`, {
+      remedy: "Give both ends their unit.",
+    });
   }
-  if (min > max) throw new InvalidArgumentError("The lower bound must come first.");
+  if (min > max) throw invalidArgument("The lower bound must come first.");
   return { min, max };
 }
 
@@ -119,10 +120,10 @@ export function parseMask(text: string): TypedMask {
   while (quantities.length < 2 && endsInQuantity()) quantities.unshift(parts.pop()!);
   const [tolerance, slack = "0"] = quantities;
   if (tolerance === undefined) {
-    throw new InvalidArgumentError("Give it as golden.npz:100mV or golden.npz:100mV:1us.");
+    throw invalidArgument("Give it as golden.npz:100mV or golden.npz:100mV:1us.");
   }
   if (quantities.some((quantity) => quantity.startsWith("-"))) {
-    throw new InvalidArgumentError("A tolerance cannot be below zero.");
+    throw invalidArgument("A tolerance cannot be below zero.");
   }
   return { source: parts.join(":"), tolerance, seconds: time(slack) };
 }

@@ -65,7 +65,12 @@ async function fileOf({ out, append, force }: Flags, units: Units): Promise<LogF
     const mode = append ? "append" : force ? "replace" : "new";
     return await LogFile.prepare(out, mode, headingLine(units));
   }
-  if (append) throw invalidArgument("--append adds to a file. Name it with --out.");
+  if (append) {
+    throw invalidArgument("--append adds to a file.", {
+      path: ["--append"],
+      remedy: "Name it with --out.",
+    });
+  }
   return undefined;
 }
 

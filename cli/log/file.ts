@@ -2,7 +2,7 @@
 
 import { access, constants } from "node:fs/promises";
 import { dirname, extname } from "node:path";
-import { invalidArgument, PicoError } from "../../internal/errors.ts";
+import { createError, invalidArgument } from "../../internal/errors.ts";
 import { closeSync, openSync, truncateSync } from "node:fs";
 import { encodeUtf8 } from "../../formats/io/bytes.ts";
 import { append, flush } from "../../formats/io/descriptor.ts";
@@ -34,8 +34,9 @@ function endingOf(file: InputFile, heading: string): Ending {
   const lastBreak = file.read(tailStart, file.size - tailStart).lastIndexOf(LINE_FEED);
   if (first !== heading || lastBreak < 0) {
     throw invalidArgument(
-      `--append needs a log of the same channels, but ${file.path} does not begin with ` +
-        `${JSON.stringify(heading.trim())}. Give the same --channel flags, or another --out.`,
+      `--append needs a log of the same channels, but ${file.path} does not begin ` +
+        `with ${JSON.stringify(heading.trim())}.`,
+      { path: ["--append"], remedy: "Give the same --channel flags, or another --out." },
     );
   }
   const wholeBytes = tailStart + lastBreak + 1;
@@ -64,18 +65,20 @@ export class LogFile {
   /** Throws now what the first row would throw, which may be an hour away. */
   static async prepare(path: string, mode: Mode, heading: string): Promise<LogFile> {
     if (extname(path).toLowerCase() !== ".csv") {
-      throw invalidArgument(
-        `A log is a .csv file, but --out is ${JSON.stringify(path)}. ` +
-          "To keep every sample, use `ps2000a record`.",
-      );
+      throw invalidArgument(`A log is a .csv file, but --out is ${JSON.stringify(path)}.`, {
+        path: ["--out"],
+        value: path,
+        remedy: "To keep every sample, use `ps2000a record`.",
+      });
     }
     checkWritable(path, true);
     const exists = await access(path).then(() => true, () => false);
     if (exists && mode === "new") {
-      throw new PicoError(
-        "FILE_EXISTS",
-        `${path} exists. Choose another name, add to it with --append, or replace it with --force.`,
-      );
+      throw createError("FILE_EXISTS", `${path} exists.`, {
+        path: ["--out"],
+        value: path,
+        remedy: "Choose another name, add to it with --append, or replace it with --force.",
+      });
     }
     await access(exists ? path : dirname(path), constants.W_OK).catch((error) => {
       throw fileError("write", path, error);

@@ -1,21 +1,16 @@
-/** The command line, run as a program. */
+/** The command line, with each command. */
 
-import {
-  assert,
-  assertAlmostEquals,
-  assertEquals,
-  assertMatch,
-  assertStringIncludes,
-} from "@std/assert";
-import { readdirSync, readFileSync } from "node:fs";
+import { assertAlmostEquals, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
+import { readdirSync } from "node:fs";
 import { count, hertz, seconds, volts } from "../../cli/quantities.ts";
 import { parseTrigger } from "../../cli/trigger.ts";
 import { readCapture, writeCapture } from "../../mod.ts";
 import { sampled, uart } from "../support/buses.ts";
 import { buildFixture, knownRun } from "../support/fixture.ts";
-import { CLI, cli, cliJson, DENO, run, scratch, startCli } from "../support/process.ts";
-import { shell } from "../support/shell.ts";
+import { DENO, run, scratch, startCli } from "../support/process.ts";
+
 import { logic } from "../support/signals.ts";
+import { command, succeedWithJson } from "./in_process.ts";
 
 Deno.test("quantities and triggers are read as engineers type them", () => {
   assertEquals(["8ns", "2µs", "2 us", "1.5", "1e-3s", "10ms", "2min", "1h"].map(seconds), [
@@ -57,9 +52,12 @@ Deno.test("quantities and triggers are read as engineers type them", () => {
   );
 });
 
-Deno.test("list and info, with the simulator and with --allow-ffi alone", () => {
-  assertEquals(cliJson("list --sim 2405A"), [{ serial: "SIM01/0001", model: "2405A" }]);
-  assertEquals(cliJson("info --sim 2207 --flash").channels, ["A", "B"]);
+Deno.test("list and info, with the simulator and with --allow-ffi alone", async () => {
+  assertEquals(await succeedWithJson("list --sim 2405A"), [{
+    serial: "SIM01/0001",
+    model: "2405A",
+  }]);
+  assertEquals((await succeedWithJson("info --sim 2207 --flash")).channels, ["A", "B"]);
   for (
     const [command, text] of [["info", /Serial +TEST1\/0001/], ["capture", /1000 samples/], [
       "doctor",
@@ -79,19 +77,28 @@ Deno.test("list and info, with the simulator and with --allow-ffi alone", () => 
   }
 });
 
-Deno.test("capture plots, measures and saves, and measure and convert read that", () => {
+Deno.test("capture plots, measures and saves, and measure and convert read that", async () => {
   using files = scratch();
   const out = [files.path("a.csv")];
   const line =
     "capture --sim --channel A:2V --channel B:20V:AC:x10 --interval 1us --samples 10k --pre-trigger 1k --trigger A:rising:0.5V --out";
-  const { code, stdout } = cli(line, out);
+  const { code, stdout } = await command(line, out);
   assertEquals(code, 0);
   assertMatch(stdout, /^Simulated 2208BMSO.*10000 samples[^]*[⠁-⣿][^]*frequency +1 kHz +1 kHz/);
-  assertEquals([cli(line, out).code, cli(line, out, "--force").code], [1, 0]);
-  assertEquals(cli("convert", out, [files.path("a.mat")], "--start 1k --samples 5k").code, 0);
-  const { samples, sampleInterval, startTime, channels: [A, B] } = cliJson("measure --spectrum", [
-    files.path("a.mat"),
+  assertEquals([(await command(line, out)).code, (await command(line, out, "--force")).code], [
+    1,
+    0,
   ]);
+  assertEquals(
+    (await command("convert", out, [files.path("a.mat")], "--start 1k --samples 5k")).code,
+    0,
+  );
+  const { samples, sampleInterval, startTime, channels: [A, B] } = await succeedWithJson(
+    "measure --spectrum",
+    [
+      files.path("a.mat"),
+    ],
+  );
   assertEquals([samples, startTime, A.name, A.unit, A.overRangeSamples, A.delay], [
     5000,
     0,
@@ -108,30 +115,34 @@ Deno.test("capture plots, measures and saves, and measure and convert read that"
 
 Deno.test("capture has every mode", async () => {
   using files = scratch();
-  const rapid = cliJson("capture --sim --trigger A:pulse:0V:400us.. --count 3 --out", [
-    files.path("r.npz"),
-  ]);
+  const rapid = await succeedWithJson(
+    "capture --sim --trigger A:pulse:0V:400us.. --count 3 --out",
+    [
+      files.path("r.npz"),
+    ],
+  );
   assertEquals(rapid.map(({ label, triggerOffset }) => [label, triggerOffset <= 1e-6]), [
     ["1", true],
     ["2", true],
     ["3", true],
   ]);
   assertEquals(
-    cliJson("capture --sim --series --count 2 --digital port1:1.5V").map(({ digital }) =>
-      digital[0]
-    ),
+    (await succeedWithJson("capture --sim --series --count 2 --digital port1:1.5V")).map((
+      { digital },
+    ) => digital[0]),
     ["D8", "D8"],
   );
   assertEquals(
-    cliJson("capture --sim --serial X/1 --serial X/2").map(({ label }) => label).sort(),
+    (await succeedWithJson("capture --sim --serial X/1 --serial X/2")).map(({ label }) => label)
+      .sort(),
     ["X/1", "X/2"],
   );
-  const ets = cliJson(
+  const ets = await succeedWithJson(
     "capture --sim --generate square:1MHz:2V --trigger A:rising --ets 10:30 --count 2 --interval 500ps",
   );
   assertEquals([ets.sampleInterval, ets.even], [5e-10, true]);
 
-  cliJson("capture --downsample aggregate:10 --reread 500:20 --library", [
+  await succeedWithJson("capture --downsample aggregate:10 --reread 500:20 --library", [
     buildFixture(),
     "--out",
     files.path("d.npz"),
@@ -150,19 +161,7 @@ Deno.test("capture has every mode", async () => {
   );
 });
 
-Deno.test("the manual's commands run", () => {
-  using files = scratch();
-  const lines = readFileSync("docs/cli.md", "utf8").match(/^ps2000a (?:.*\\\n)*.*/gm);
-  assert(lines.length > 0);
-  for (const line of lines) {
-    const { code, stderr } = shell([DENO, ...CLI], line, files);
-    // Whether a capture meets the glitch hangs on the computer's clock.
-    assert(code === 0 || (code === 3 && line.includes("glitch")), `${line}\n${stderr}`);
-    assert(!stderr.includes("error:"), stderr);
-  }
-});
-
-Deno.test("a mistake exits with 2, a failure with 1, and neither prints a stack", () => {
+Deno.test("a mistake exits with 2, a failure with 1, and neither prints a stack", async () => {
   for (
     const [code, line, text] of [
       [2, "captur", "capture"],
@@ -180,7 +179,7 @@ Deno.test("a mistake exits with 2, a failure with 1, and neither prints a stack"
       [1, "measure README.md", "no table"],
     ]
   ) {
-    const result = cli(line);
+    const result = await command(line);
     assertEquals(
       [result.code, result.stdout, /\n\s+at /.test(result.stderr)],
       [code, "", false],
@@ -192,20 +191,23 @@ Deno.test("a mistake exits with 2, a failure with 1, and neither prints a stack"
 
 Deno.test("generate tells what it produces, and takes a software trigger from Enter", async () => {
   using files = scratch();
-  assertEquals(cliJson("generate --sim ramp-up --frequency 1kHz --offset -1V --duration 1ms"), {
-    frequency: 214748 * 20e6 / 2 ** 32,
-  });
-  const { waveformLength, sweep } = cliJson(
+  assertEquals(
+    await succeedWithJson("generate --sim ramp-up --frequency 1kHz --offset -1V --duration 1ms"),
+    {
+      frequency: 214748 * 20e6 / 2 ** 32,
+    },
+  );
+  const { waveformLength, sweep } = await succeedWithJson(
     "generate --sim --duration 1ms --dual --sweep-to 5kHz --direction down-up --awg",
     [files.write("a.csv", "0\n1\n".repeat(2048))],
   );
   assertEquals([waveformLength, sweep.direction, Math.round(sweep.to)], [4096, "downUp", 1000]);
-  await using command = startCli(
+  await using program = startCli(
     "generate --sim --cycles 3 --trigger software --duration 1s --trace",
   );
-  await command.until(/Enter fires/);
-  await command.type("\n");
-  const { code, output } = await command.ended;
+  await program.until(/Enter fires/);
+  await program.type("\n");
+  const { code, output } = await program.ended;
   assertEquals(code, 0);
   assertMatch(output, /SoftwareControl\(handle=1, state=1\) -> PICO_OK[^]*pkToPk=0/);
 });
@@ -226,7 +228,7 @@ Deno.test("decode prints one JSON object a line, from a file and live", async ()
     "2.8ms",
   ];
   for (const source of [[files.path("a.sr")], live]) {
-    const { stdout } = cli("decode uart --rx D0 --baud 10k --parity odd --json", source);
+    const { stdout } = await command("decode uart --rx D0 --baud 10k --parity odd --json", source);
     assertEquals(
       stdout.trim().split("\n").map((line) => JSON.parse(line)).map((
         { start, data },

@@ -7,16 +7,17 @@ import { TRIGGER_CHECKS } from "../../cli/doctor/triggers.ts";
 import { fileNames } from "../../drivers/loading/locations.ts";
 import { Scope, SimulatedDriver } from "../../mod.ts";
 import { buildFixture } from "../support/fixture.ts";
-import { CLI, cli, cliJson, DENO, run, scratch } from "../support/process.ts";
+import { CLI, DENO, run, scratch } from "../support/process.ts";
+import { command, succeedWithJson } from "./in_process.ts";
 
 const doctor = (options, library = buildFixture(), ...more) =>
   run(DENO, [...CLI, "doctor", "--library", library, ...more], {
     env: { FIXTURE_OPTIONS: options },
   });
 
-Deno.test("the self-test passes on the simulator, and fails with a wrong gain or a cut lead", () => {
+Deno.test("the self-test passes on the simulator, and fails with a wrong gain or a cut lead", async () => {
   for (const model of ["2208BMSO", "2206"]) {
-    const { ok, findings } = cliJson("doctor --self-test --sim", model);
+    const { ok, findings } = await succeedWithJson("doctor --self-test --sim", model);
     assert(ok);
     assertEquals(
       findings.filter(({ outcome }) => outcome === "ok").slice(4).map(({ name }) => name).join(),
@@ -31,7 +32,7 @@ Deno.test("the self-test passes on the simulator, and fails with a wrong gain or
       /FAILED.*does not follow the generator/,
     ]]
   ) {
-    const { code, stdout } = cli("doctor --self-test --sim --sim-gain", gain);
+    const { code, stdout } = await command("doctor --self-test --sim --sim-gain", gain);
     assertEquals(code, 1);
     assertMatch(stdout, text);
   }

@@ -29,3 +29,10 @@ export async function commandJson(...args) {
   if (result.stdout === "") throw new Error(`Nothing was printed.\n${result.stderr}`);
   return { ...result, value: JSON.parse(result.stdout) };
 }
+
+/** Runs a command that must succeed with --json, and returns its output. */
+export async function succeedWithJson(...args) {
+  const { code, value, stdout, stderr } = await commandJson(...args);
+  if (code !== 0) throw new Error(`The exit code is ${code}.\n${stdout}${stderr}`);
+  return value;
+}

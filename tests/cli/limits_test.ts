@@ -189,3 +189,23 @@ Deno.test("--stop-on-failure ends a series at its first failure, and only there"
     assertStringIncludes(stderr, words);
   }
 });
+
+Deno.test("a passing mask states its coverage in text, in JSON and in JUnit", async () => {
+  using files = scratch();
+  const golden = files.path("golden.npz");
+  const report = files.path("r.xml");
+  const capture = "capture --sim --sim-input A=1V --samples";
+  await command(capture, "500 --out", [golden]);
+  // The mask's 500 samples are half of each capture.
+  const flags = ["--mask", `${golden}:100mV`, "--junit", report];
+  assertMatch((await command(capture, "1000", flags)).stdout, /^PASS.*covers 50%/m);
+  assertMatch(readFileSync(report, "utf8"), /<system-out>.*covers 50% of the capture/);
+  const { value, stderr } = await commandJson(capture, "1000 --series --count 3", flags);
+  assertEquals([value.passed, value.minCoverage.toFixed(2)], [true, "0.50"]);
+  assertStringIncludes(stderr, "at least 50% of each capture");
+  assertStringIncludes(readFileSync(report, "utf8"), "at least 50% of each capture");
+
+  // 480 samples fall 20 µs short of the mask's end.
+  const runShort = (time) => command(capture, "480", ["--mask", `${golden}:100mV:${time}`]);
+  assertEquals([(await runShort("25us")).code, (await runShort("10us")).code], [0, 2]);
+});

@@ -201,6 +201,20 @@ Deno.test("with --json, an error is one line of JSON on standard error", async (
     const { exitCode, code } = await errorOf(line);
     assertEquals([exitCode, code], [2, "INVALID_ARGUMENT"], line);
   }
+  for (
+    const [line, expected] of [
+      ["capture --sim --samples 1m", ["--samples", "1m", "Write 1M for millions."]],
+      ["capture --sim --ets-mode quick", ["--ets-mode", "quick", undefined]],
+      ["decode uart --baud 1m", ["--baud", "1m", "Write 1M, or 0.001."]],
+      ["capture --sim --reread 999:2", ["--reread", "999:2", "Raise --samples."]],
+      ["capture --sim --math I=A/", ["--math", "I=A/", undefined]],
+      ["capture --sim --batch 3", ["--batch", 3, undefined]],
+    ]
+  ) {
+    const { flag, path, value, remedy } = await errorOf(line);
+    assertEquals([flag, value, expected[2] && remedy], expected, line);
+    assertEquals(path, [flag]);
+  }
   const { exitCode, code } = await errorOf("measure no-such-file.npz");
   assertEquals([exitCode, code], [1, "FILE_ERROR"]);
 });

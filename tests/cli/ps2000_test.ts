@@ -12,13 +12,7 @@ import { DENO, scratch, startCli, succeed } from "../support/process.ts";
 import { small } from "../support/ps2000.ts";
 import { assertFollows, collect, fails, halfStep } from "../support/scopes.ts";
 import { live } from "../viewer/support.ts";
-import { command } from "./in_process.ts";
-
-async function json(...args) {
-  const { code, stdout, stderr } = await command(...args, "--json");
-  assertEquals(code, 0, stdout + stderr);
-  return JSON.parse(stdout);
-}
+import { command, succeedWithJson } from "./in_process.ts";
 
 Deno.test("the README's script runs on a simulated 2204A", () => {
   using files = scratch();
@@ -51,7 +45,7 @@ Deno.test("the commands of the README and of the first two recipes run on a 2204
 });
 
 Deno.test("bode sweeps a 2204A up to its generator's limit", async () => {
-  const points = await json("bode --sim 2204A --points-per-decade 1");
+  const points = await succeedWithJson("bode --sim 2204A --points-per-decade 1");
   assertEquals(points.map(({ frequency }) => Math.round(frequency)), [100, 1e3, 1e4, 1e5]);
   for (const { frequency, gain, phase } of points) {
     assertAlmostEquals(gain, -10 * Math.log10(1 + (frequency / 1e3) ** 2), 0.2);
@@ -71,12 +65,15 @@ Deno.test("record writes a 2204A's stream, and info and list tell of it", async 
   using files = scratch();
   const out = files.path("run.sigmf-meta");
   const flags = "--channel A:2V --channel B:5V --interval 1us --duration 50ms --out";
-  const { samples, gaps } = await json("record --sim 2204A", flags, [out]);
+  const { samples, gaps } = await succeedWithJson("record --sim 2204A", flags, [out]);
   assertEquals([samples, gaps], [50_000, 0]);
   const { channels, metadata } = await readCapture(out);
   assertEquals(metadata.device.model, "2204A");
   assertAlmostEquals(measure(channels.A).frequency, 1000, 0.1);
-  assertEquals(await json("list --sim 2204A"), [{ serial: "SIM01/0001", model: "2204A" }]);
+  assertEquals(await succeedWithJson("list --sim 2204A"), [{
+    serial: "SIM01/0001",
+    model: "2204A",
+  }]);
   const { stdout } = await command("info --flash --sim 2205A");
   assertMatch(stdout, /Memory +16256 samples\n[^]*100 kHz[^]*Lacks +offset, rapid block/);
 });
@@ -121,7 +118,7 @@ Deno.test("autoSetup and dataLog work on a 2204A", async () => {
 });
 
 Deno.test("the self-test passes on a 2204A, with the checks that it has", async () => {
-  const { findings } = await json("doctor --self-test --sim 2204A");
+  const { findings } = await succeedWithJson("doctor --self-test --sim 2204A");
   assertEquals(
     findings.filter(({ outcome }) => outcome === "ok").slice(4).map(({ name }) => name).join(),
     "Block,Streamed capture,ETS,Streaming,AWG,Downsampling,Pulse trigger,Dropout trigger," +
