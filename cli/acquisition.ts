@@ -37,12 +37,12 @@ export interface ChannelFlags {
   readonly interval?: number;
 }
 
-/** The values of all those options. */
+/** The values of the input, trigger and generator flags. */
 export interface AcquisitionFlags extends ChannelFlags {
-  /** A number of samples, or a share of them all. */
+  /** A number of samples, or a fraction of the capture. */
   readonly preTrigger?: number | { readonly share: number };
   readonly samples?: number;
-  /** As typed, since the unit of a level hangs on its --channel. */
+  /** Unparsed, because the unit of a level depends on its --channel. */
   readonly trigger?: string[];
   readonly any?: true;
   readonly hysteresis?: string;
@@ -54,7 +54,7 @@ export interface AcquisitionFlags extends ChannelFlags {
 
 const DEFAULT_RANGE = 5;
 
-/** What a part after a channel's range sets, and its text. */
+/** Parses one of the parts after a channel's range into its key and value. */
 function channelPart(part: string): [key: string, text: string] {
   if (/^(AC|DC)$/i.test(part)) return ["coupling", part.toUpperCase()];
   if (/^([x×][\d.,]+k?|[\d.,]+k?[x×])$/i.test(part)) return ["probe", part.replace(/[x×]/i, "")];
@@ -124,7 +124,7 @@ const SHAPES = {
   prbs: "prbs",
 } as const;
 
-/** A shape's name in the SDK, from any way of typing it. */
+/** Parses a shape's name, ignoring case, hyphens and underscores. */
 export function shapeOf(text: string): GeneratorSettings["shape"] {
   const bare = (name: string) => name.toLowerCase().replace(/[-_]/g, "");
   const found = Object.entries(SHAPES).find((names) => names.map(bare).includes(bare(text)));
@@ -137,7 +137,7 @@ export function shapeOf(text: string): GeneratorSettings["shape"] {
 function parseGenerate(text: string): GeneratorSettings {
   const [name, ...rest] = text.split(":");
   const shape = shapeOf(name);
-  // These two have no frequency, and the first has no swing either.
+  // DC and noise have no frequency, and DC has no amplitude.
   const isTone = shape !== "dc" && shape !== "whiteNoise";
   const frequency = isTone ? hertz(rest.shift() ?? "1kHz") : undefined;
   const swing = shape === "dc" ? undefined : peakToPeak(rest.shift() ?? "2V");
@@ -170,7 +170,7 @@ export function channelOptions(command: Command, defaultInterval: string): Comma
   return readingOptions(command.optionsGroup("Reading files:")).optionsGroup("Inputs:");
 }
 
-/** Adds the options of the inputs alone to a command. */
+/** Adds the flags for analog and digital inputs. */
 export function inputOptions(command: Command): Command {
   return channelOptions(command, "1us").option(
     "--digital <spec>",
@@ -179,7 +179,7 @@ export function inputOptions(command: Command): Command {
   );
 }
 
-/** Adds them all to a command. */
+/** Adds the flags for the inputs, the generator and the trigger. */
 export function acquisitionOptions(command: Command): Command {
   return inputOptions(command)
     .option(
@@ -237,12 +237,12 @@ function preTriggerOf({ preTrigger, samples }: AcquisitionFlags): number | undef
   });
 }
 
-/** The trigger in the words that it was typed in, if there is one. */
+/** Returns the trigger as it was typed, if there is one. */
 export function triggerText({ trigger, any }: AcquisitionFlags): string | undefined {
   return trigger?.join(any ? " or " : " and ");
 }
 
-/** Each --channel by its name, as it was typed. */
+/** Returns each --channel by name, and throws if one is repeated. */
 export function typedChannels({ channel = [] }: ChannelFlags): Record<string, ChannelFlag> {
   const channels = Object.fromEntries(channel);
   if (Object.keys(channels).length === channel.length) return channels;
@@ -267,7 +267,7 @@ export function channelsOf(
   return Object.fromEntries(entries);
 }
 
-/** The settings that the flags give. The SDK checks them. */
+/** Converts the flags to acquisition settings, which the library validates. */
 export function settingsOf(
   flags: AcquisitionFlags,
 ): AutoRanged<InputSettings> & { sampleInterval: number } {

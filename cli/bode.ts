@@ -1,4 +1,4 @@
-/** `ps2000a bode`. */
+/** `ps2000a bode`: measures gain and phase over frequency. */
 
 import type { Command } from "commander";
 import { requireInteger, requireNonNegative } from "../internal/check.ts";
@@ -99,7 +99,7 @@ function benchOf({ input = "A", output = "B", probes }: ResponseOptions): Simula
   return { noise: 0.001, probes, inputs: { [input]: "generator", [output]: { lowPass: 1e3 } } };
 }
 
-/** The points, and after them the reasons of those that have no answer. */
+/** Formats the points as a table, with a footnote for each reason for a missing value. */
 function tableOf(points: readonly ResponsePoint[]): string {
   const reasons = [...new Set(points.flatMap(({ reason }) => reason ?? []))];
   const fixed = (value: number | null, digits: number, unit: string) =>
@@ -115,7 +115,7 @@ function tableOf(points: readonly ResponsePoint[]): string {
   return `${table([headings, ...rows])}\n\n${notes}`.trimEnd();
 }
 
-/** Enough digits to tell neighbouring frequencies apart. */
+/** Returns enough significant digits to distinguish neighbouring frequencies. */
 function digitsFor([first, second]: readonly ResponsePoint[]): number {
   const step = second ? Math.abs(second.frequency / first.frequency - 1) : 1;
   return Math.min(8, Math.max(4, Math.ceil(2 - Math.log10(step))));
@@ -125,7 +125,7 @@ async function report(points: readonly ResponsePoint[], flags: Flags): Promise<v
   const title = `${
     flags.sim ? "Simulated response" : "Response"
   } from ${flags.input} to ${flags.output}`;
-  // Were the files written last, a reader that leaves early would end the command without them.
+  // The files are written first, because a closed output pipe ends the command.
   try {
     await saveCurveFiles(
       flags,
@@ -164,7 +164,7 @@ async function run(flags: Flags): Promise<void> {
   if (points.every(({ gain }) => gain === null)) throw new Failure("No point has an answer.");
 }
 
-/** Adds the command. */
+/** Adds the `bode` command to the program. */
 export function addBode(program: Command): void {
   const command = program.command("bode").description("measure gain and phase over frequency")
     .optionsGroup("Sweep:")

@@ -4,7 +4,7 @@ import process from "node:process";
 import type { Axis, Chart, Dot, Pane, Room } from "../formats/curves/chart.ts";
 import { Canvas, MARGIN, paneWidth } from "./canvas.ts";
 
-/** The rows of all panes together, roughly, and the most steps between labels in each. */
+/** The approximate total height in rows, and the most tick intervals in a pane. */
 const ROWS = 18, STEPS = 6;
 /** The characters that a frequency's label needs, with the space around it. */
 const LABEL_WIDTH = 10;
@@ -31,7 +31,7 @@ function paneLines({ name, axis, dots }: Pane, width: number, wantedRows: number
   return [" ".repeat(MARGIN) + name, ...canvas.lines(labelOf)];
 }
 
-/** The frame's lower edge, with a cross under each point that has no answer, and the labels. */
+/** Draws the frequency axis and its labels, with a cross under each unmeasured point. */
 function axisLines({ ticks }: Axis, dots: readonly Dot[], width: number): string[] {
   const columnOf = (place: number) => Math.round(place * (2 * width - 1)) >> 1;
   const edge = Array.from({ length: width }, () => "─");

@@ -1,4 +1,4 @@
-/** `ps2000a convert`. */
+/** `ps2000a convert`: writes a file in another format. */
 
 import type { Command } from "commander";
 import { checkTarget, writeCapture } from "../formats/write_capture.ts";
@@ -15,7 +15,7 @@ interface Flags extends PartFlags, MathFlags {
   readonly force?: true;
 }
 
-/** A conversion that is done sooner shows no progress. */
+/** Progress is shown only after this long. */
 const QUIET_MS = 1000;
 
 /** The names of `count` files: a.csv gives a.01.csv, a.02.csv and so on, as with `capture`. */
@@ -63,7 +63,7 @@ async function save(
   note(`Wrote ${paths[0]} to ${paths.at(-1)}: ${summary}`);
 }
 
-/** Adds the command. */
+/** Adds the `convert` command to the program. */
 export function addConvert(program: Command): void {
   mathOption(partOptions(program.command("convert").description("write a file in another format")))
     .argument("<in>", "any file that `measure` reads, or - for standard input")

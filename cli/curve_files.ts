@@ -8,14 +8,14 @@ import { each } from "./quantities.ts";
 import { note } from "./terminal.ts";
 import { withShutdownHandlers } from "./shutdown/shutdown.ts";
 
-/** The values of those options. */
+/** The values of the flags that save a curve. */
 export interface CurveFlags {
   readonly out?: readonly string[];
   readonly force?: true;
   readonly json?: true;
 }
 
-/** Adds them to a command. */
+/** Adds --out, --force and --json. */
 export function curveOptions(command: Command): Command {
   return command
     .option("--out <file>", "save a .csv table or a .svg plot; may be repeated", each(String))
@@ -23,7 +23,7 @@ export function curveOptions(command: Command): Command {
     .option("--json", "print JSON");
 }
 
-/** Throws what saving would throw. */
+/** Checks that the output files can be written, before anything is measured. */
 export async function checkCurveFiles({ out = [], force }: CurveFlags): Promise<void> {
   const twice = out.find((path, i) => out.findIndex((one) => resolve(one) === resolve(path)) < i);
   if (twice !== undefined) {

@@ -1,4 +1,4 @@
-/** `ps2000a decode`. */
+/** `ps2000a decode`: decodes a bus from a file or from a live stream. */
 
 import type { Command } from "commander";
 import { hasCode, invalidArgument } from "../internal/errors.ts";
@@ -25,10 +25,10 @@ interface Flags
   readonly [option: string]: unknown;
 }
 
-/** With this share of frames damaged, and this many, the options are likelier wrong than the bus. */
+/** A wrong option is suspected when at least this fraction and number of frames have errors. */
 const SUSPECT_SHARE = 0.25, SUSPECT_FRAMES = 2;
 
-/** Says what was found from the signal, so that it can be checked, and given next time. */
+/** Prints the detected settings, so that the user can check them and reuse them. */
 const OBSERVER: Observer = {
   learnt({ thresholds, baud }) {
     const found = [...thresholds].map(([name, { level, unit }]) =>
@@ -43,7 +43,7 @@ const OBSERVER: Observer = {
   },
 };
 
-/** One call for all is twice as fast as one for each. No frame has an object within it. */
+/** Formats JSON lines. One `stringify` is twice as fast as many, and no frame nests an object. */
 function jsonOf(frames: readonly AnyFrame[]): string {
   return JSON.stringify(frames).slice(1, -1).replaceAll("},{", "}\n{");
 }
@@ -54,7 +54,7 @@ function textOf(bus: BusDefinition, frames: readonly AnyFrame[]): string {
   ).join("\n");
 }
 
-/** Prints frames, and in the end says what their number and their damage suggest. */
+/** Prints frames, and finally a hint if there were none or many had errors. */
 class Listing {
   readonly #bus: BusDefinition;
   readonly #isJson: boolean;
@@ -102,8 +102,8 @@ interface Job {
 }
 
 /**
- * Reads a file. Of one with over 16 lines a reader keeps those that change, and refuses it if they
- * are still too many. The lines that were given are then asked for by name.
+ * Reads a file. If it has over 16 lines, a reader keeps only those that change, or refuses it when
+ * too many do. In either case the file is read again with the decoder's lines named.
  */
 async function readFor({ lines, flags }: Job, file: string): Promise<Capture> {
   const given = [...new Set(Object.values(lines).flatMap((names) => names ?? []))];
@@ -183,7 +183,7 @@ async function* noting<T extends { gap: unknown; startTime: number }>(
   }
 }
 
-/** Gives a bus's command its flags and its work. */
+/** Adds the flags and the action of one bus's subcommand. */
 function define(command: Command, bus: BusDefinition): void {
   const own = flagsOf(bus);
   // "I²C" becomes "I2C", which any terminal shows.
@@ -204,7 +204,7 @@ function define(command: Command, bus: BusDefinition): void {
   );
 }
 
-/** Adds the command. */
+/** Adds the `decode` command to the program. */
 export function addDecode(program: Command): void {
   const decode = program.command("decode").description("decode a bus from a file or live");
   const commands = BUS_NAMES.map((name) =>
@@ -213,7 +213,7 @@ export function addDecode(program: Command): void {
       "any file that `measure` reads, or -; without one, a scope's stream is decoded",
     )
   );
-  // Loading every bus takes longer than many a file does, so only help loads them all.
+  // Loading every bus takes longer than decoding a small file, so only the help loads them all.
   program.hook("preSubcommand", async ({ args: [, word] }, chosen) => {
     if (chosen !== decode) return;
     const named = commands.filter((command) => command.name() === word);

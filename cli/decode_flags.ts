@@ -9,12 +9,12 @@ import { count, plain, volts } from "./quantities.ts";
 import { note } from "./terminal.ts";
 import { toKebabCase } from "./wording.ts";
 
-/** The flag of one of the SDK's options. */
+/** Returns the flag for a decoder's option. */
 export function flagOf(key: string): string {
   return `--${toKebabCase(key)}`;
 }
 
-/** Words as "a, b or c". */
+/** Joins words as "a, b or c". */
 export function listed(words: readonly (string | number)[], last: "and" | "or"): string {
   return [words.slice(0, -1).join(", "), words.at(-1)].filter((part) => part !== "")
     .join(` ${last} `);
@@ -76,7 +76,7 @@ export function flagsOf(bus: BusDefinition): Option[] {
   ];
 }
 
-/** A bus's lines among the `names` that `source` has. It says which it found by itself. */
+/** Assigns a bus's lines from the `names` in `source`, and notes those that were not given. */
 export function chooseLines(
   bus: BusDefinition,
   given: LineNames,

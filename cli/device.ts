@@ -11,7 +11,7 @@ import { parseSimInput } from "./sim_inputs.ts";
 import { note } from "./terminal.ts";
 import { withCleanup } from "./shutdown/shutdown.ts";
 
-/** The values of those options. */
+/** The values of the device flags. */
 export interface DeviceFlags extends ReadingFlags {
   readonly sim?: string;
   readonly simInput?: [string, SimulatedInput][];
@@ -23,10 +23,10 @@ export interface DeviceFlags extends ReadingFlags {
   readonly json?: true;
 }
 
-/** What a command tells the simulator. */
+/** The simulator options that a command supplies by default. */
 export type Bench = SimulatedScope & Pick<SimulatorOptions, "clock">;
 
-/** Adds them to a command. */
+/** Adds the flags that choose a driver and a scope. */
 export function deviceOptions(command: Command): Command {
   return command.optionsGroup("Device:")
     .option("--serial <serial>", "the scope to use, from `list`", each(String))
@@ -67,7 +67,7 @@ async function signalsOf(flags: DeviceFlags, bench: SimulatedScope): Promise<Sim
   return { ...bench, inputs, noise: noise ?? bench.noise };
 }
 
-/** The driver that the flags choose. `bench` adds to what the simulator is told. */
+/** Creates the driver options for the flags. `bench` has the simulator's defaults. */
 export async function driverOf(
   flags: DeviceFlags,
   { clock, ...bench }: Bench = {},
@@ -91,7 +91,7 @@ export async function withScopes<T>(
   bench?: Bench,
 ): Promise<T> {
   const driver = await driverOf(flags, bench);
-  // A command that reads a file starts sooner without it.
+  // Imported on demand, so that commands that only read a file start sooner.
   const { Scope } = await import("../scope/scope.ts");
   const openings: Promise<Scope>[] = [];
   // A scope that is still being opened when the command is ended must be closed too.
@@ -108,7 +108,7 @@ export async function withScopes<T>(
   });
 }
 
-/** The same for a command that takes one scope. */
+/** Opens one scope for as long as `work` runs. */
 export function withScope<T>(
   flags: DeviceFlags,
   work: (scope: Scope) => Promise<T>,

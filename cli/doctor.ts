@@ -1,4 +1,4 @@
-/** `ps2000a doctor`. */
+/** `ps2000a doctor`: diagnoses the installation, and runs the self-test. */
 
 import { type Command, Option } from "commander";
 import process from "node:process";
@@ -58,7 +58,7 @@ async function run(flags: Flags): Promise<void> {
   );
 }
 
-/** Adds the command. */
+/** Adds the `doctor` command to the program. */
 export function addDoctor(program: Command): void {
   deviceOptions(
     program.command("doctor").description(

@@ -1,4 +1,4 @@
-/** `ps2000a generate`. */
+/** `ps2000a generate`: runs the signal generator. */
 
 import { type Command, Option } from "commander";
 import process from "node:process";
@@ -90,7 +90,7 @@ function describe(
   ].filter(Boolean).join(", ");
 }
 
-/** Has each line on standard input fire or gate the output, and gives what undoes that. */
+/** Fires or gates the output for each line on standard input. Returns a function that stops. */
 function listen(generator: SignalGenerator, { on = "rising" }: GeneratorTrigger): () => void {
   const gated = on === "high" || on === "low";
   let running = on === "low";
@@ -132,7 +132,7 @@ async function run(name: string | undefined, flags: Flags): Promise<void> {
   );
 }
 
-/** Adds the command. */
+/** Adds the `generate` command to the program. */
 export function addGenerate(program: Command): void {
   deviceOptions(
     program.command("generate").description("run the signal generator, until Ctrl-C or for a time"),

@@ -1,4 +1,4 @@
-/** `ps2000a info`. */
+/** `ps2000a info`: prints a scope's identity and capabilities. */
 
 import type { Command } from "commander";
 import type { Capabilities } from "../drivers/capabilities.ts";
@@ -7,7 +7,7 @@ import { formatSi } from "../internal/units.ts";
 import { type DeviceFlags, deviceOptions, withScope } from "./device.ts";
 import { print, printJson, table } from "./terminal.ts";
 
-/** What most models have, and this one has not. */
+/** Lists the common features that this model lacks. */
 function lacksOf({ generator, ...can }: Capabilities): string[] {
   const features = {
     "offset": can.analogOffset,
@@ -22,7 +22,7 @@ function lacksOf({ generator, ...can }: Capabilities): string[] {
   return Object.entries(features).filter(([, has]) => !has).map(([name]) => name);
 }
 
-/** Adds the command. */
+/** Adds the `info` command to the program. */
 export function addInfo(program: Command): void {
   deviceOptions(
     program.command("info").description("check that a scope answers, and show what it can do"),

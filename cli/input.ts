@@ -1,4 +1,4 @@
-/** How commands read a file: the options for what it does not say, and those that take a part. */
+/** Reading input files: the flags for what a file does not state, and those that select a part. */
 
 import type { Command } from "commander";
 import process from "node:process";
@@ -14,7 +14,7 @@ export interface ReadingFlags extends ReadOptions {
   readonly capture?: number;
 }
 
-/** The same, and those that take a part. */
+/** The reading flags, and those that select a range of samples. */
 export interface PartFlags extends ReadingFlags {
   readonly start?: number;
   readonly samples?: number;
@@ -45,13 +45,13 @@ export function readingOptions(command: Command): Command {
     .option("--capture <number>", "read only this capture of a file of many, from 1", count);
 }
 
-/** Adds those, and the options that take a part. */
+/** Adds the reading flags, and --start and --samples. */
 export function partOptions(command: Command): Command {
   return readingOptions(command).option("--start <index>", "begin at this sample", count)
     .option("--samples <count>", "take only this many", count);
 }
 
-/** What messages call a file. */
+/** Returns the name of a file in messages. */
 export function nameOf(path: string): string {
   return path === PIPE ? "Standard input" : path;
 }
@@ -99,7 +99,7 @@ async function readChosen(path: string, flags: ReadingFlags, forScan: boolean) {
   });
 }
 
-/** The one capture of a list, for a command that takes no more. */
+/** Returns the only capture, and throws if the file has several. */
 export function theOnly<T>(path: string, captures: readonly T[]): T {
   if (captures.length === 1) return captures[0];
   throw invalidArgument(`${nameOf(path)} holds ${captures.length} captures.`, {
@@ -127,7 +127,7 @@ export async function readParts(path: string, flags: PartFlags): Promise<FileCap
   return (await readChosen(path, flags, false)).map((whole) => partOf(path, whole, flags));
 }
 
-/** The same for a command that takes one capture. */
+/** Reads the selected part of a file that must have one capture. */
 export async function readPart(path: string, flags: PartFlags): Promise<FileCapture> {
   return theOnly(path, await readParts(path, flags));
 }
@@ -138,8 +138,8 @@ export async function readToScan(path: string, flags: ReadingFlags): Promise<Cap
 }
 
 /**
- * Reads a file that is not the command's subject, as that of --mask or --replay. --time-unit and
- * --interval may then be meant for something else, so they count only where the file needs them.
+ * Reads the file of --mask or --replay. --time-unit and --interval may be meant for the main
+ * input, so they are applied only if the file cannot be read without them.
  */
 export async function readAside(path: string, flags: ReadingFlags): Promise<FileCapture[]> {
   const { timeUnit, interval, lines, capture } = flags;

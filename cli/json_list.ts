@@ -1,4 +1,4 @@
-/** A list in JSON that is printed as it grows, so that a long run keeps none of it. */
+/** A JSON array that is printed as it grows, so that a long run uses constant memory. */
 
 const INDENT = "  ";
 

@@ -1,4 +1,4 @@
-/** `ps2000a list`. */
+/** `ps2000a list`: lists the attached scopes that are free. */
 
 import type { Command } from "commander";
 import { Scope } from "../scope/scope.ts";
@@ -6,7 +6,7 @@ import { type DeviceFlags, deviceOptions, driverOf } from "./device.ts";
 import { note, print, printJson, table } from "./terminal.ts";
 import { finishBeforeExit } from "./uninterrupted.ts";
 
-/** Adds the command. */
+/** Adds the `list` command to the program. */
 export function addList(program: Command): void {
   deviceOptions(program.command("list").description("list the scopes that are attached and free"))
     .option("--json", "print JSON")

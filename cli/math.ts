@@ -13,7 +13,7 @@ export interface Formula {
   readonly unit: string | undefined;
 }
 
-/** The value of that option. */
+/** The value of --math. */
 export interface MathFlags {
   readonly math?: Formula[];
 }
@@ -26,7 +26,7 @@ function parseFormula(text: string): Formula {
   throw invalidArgument('Give a name, a formula and perhaps a unit: "I=(A-B)/0.1:A".');
 }
 
-/** Adds the option to a command. */
+/** Adds --math. */
 export function mathOption(command: Command): Command {
   return command.option(
     "--math <formula>",
@@ -35,7 +35,7 @@ export function mathOption(command: Command): Command {
   );
 }
 
-/** The capture with a channel more for each formula. */
+/** Returns the capture with a calculated channel for each formula. */
 export async function withMath(
   capture: Capture<unknown>,
   { math }: MathFlags,

@@ -1,4 +1,4 @@
-/** `ps2000a measure`. */
+/** `ps2000a measure`: measures files, and checks them against limits. */
 
 import type { Command } from "commander";
 import { basename } from "node:path";
@@ -50,7 +50,7 @@ async function resultOf(
   return { report, verdict };
 }
 
-/** Under limits the work goes on when the reader has left, so that the exit code is the verdict. */
+/** Prints a result. With limits, a closed pipe is ignored, so that the exit code is the verdict. */
 async function say(text: string, flags: Flags): Promise<void> {
   await (hasLimits(flags) ? isRead(print(text)) : print(text));
 }
@@ -68,7 +68,7 @@ function briefText(origin: Origin, { report, verdict }: Result): string {
   return lines.join("\n").replaceAll("\n", "\n  ");
 }
 
-/** Measures several captures. What goes wrong with one is told, and the rest are still measured. */
+/** Measures several captures. An error in one is reported, and the others are still measured. */
 async function measureMany(
   files: readonly string[],
   read: (file: string) => Promise<readonly Capture[]>,
@@ -110,7 +110,7 @@ async function measureMany(
   if (inspection) await (list ? note(inspection.summary()) : say(inspection.summary(), flags));
   if (errors.length === 0) return;
   const message = `${errors.length} of ${errors.length + measured} could not be measured.`;
-  // What suits no file at all is a mistake in the flags.
+  // If every file gave an argument error, the flags are at fault.
   const isMistake = measured === 0 && errors.every((error) => hasCode(error, "INVALID_ARGUMENT"));
   throw isMistake ? invalidArgument(message) : new Failure(message);
 }
@@ -129,13 +129,13 @@ function run(files: string[], flags: Flags): Promise<void> {
     if (captures.length === 1) {
       return await printWhole(await resultOf(captures[0], { file }, flags, inspection), flags);
     }
-    // They are all alike, so a mistake in the flags is told once.
+    // The captures have the same channels, so a mistake in the flags is reported once.
     inspection?.criteria.validate(await withMath(captures[0], flags));
     await measureMany(files, () => Promise.resolve(captures), flags, inspection);
   });
 }
 
-/** Adds the command. */
+/** Adds the `measure` command to the program. */
 export function addMeasure(program: Command): void {
   const command = program.command("measure")
     .description("measure each channel and digital line of files, and check limits")

@@ -8,7 +8,7 @@ import type { Waveform } from "../signal/waveform.ts";
 import { digitsToResolve, formatSi } from "../internal/units.ts";
 import { Canvas, MARGIN, paneWidth } from "./canvas.ts";
 
-/** The block at a share of the way across. Rows that each have their own time are placed by it. */
+/** Returns the block at a fraction of the width. Uneven samples are placed by their times. */
 function blockAt(timing: Timing, { ratio }: Blocks, share: number): number {
   const count = Math.ceil(timing.length / ratio);
   const { times } = Timed.axisOf(timing);
@@ -29,7 +29,7 @@ function pane(waveform: Waveform, width: number, rows: number): string[] {
   };
   const canvas = new Canvas(width, rows);
   for (let x = 0; x < 2 * width; x++) {
-    // Each column reaches to its neighbour's first block, so that an edge is a line.
+    // Each column includes the next column's first block, so that an edge is drawn unbroken.
     const [from, to] = [x, x + 1].map((edge) => blockAt(waveform, blocks, edge / (2 * width)));
     const values = [...min.subarray(from, to + 1), ...max.subarray(from, to + 1)]
       .filter((value) => !Number.isNaN(value));

@@ -1,4 +1,4 @@
-/** What the name `-` does as an output. */
+/** Writing a capture to standard output, for the file name `-`. */
 
 import { write as encodeCsv } from "../formats/text/write.ts";
 import type { Capture } from "../signal/capture.ts";

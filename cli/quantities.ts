@@ -1,13 +1,10 @@
-/**
- * Quantities as engineers type them: 8ns, 500mV, 1MHz, 10k, 1h30min. A spelling with two readings
- * is refused, and the message gives a spelling for each.
- */
+/** Parsers for quantities such as 8ns, 500mV, 10k and 1h30min. Ambiguous text is refused. */
 
 import { InvalidArgumentError } from "commander";
 import { amendError, hasCode, invalidArgument } from "../internal/errors.ts";
 import { parseScaledDecimal, PREFIX_EXPONENTS } from "../internal/units.ts";
 
-/** A number, and what follows it. */
+/** A quantity, split into its number and the prefix and unit that follow. */
 interface Typed {
   readonly text: string;
   readonly digits: string;
@@ -22,9 +19,9 @@ const SECONDS_IN: Readonly<Record<string, number>> = {
   ...Object.fromEntries(["min", "mins", "minute", "minutes"].map((name) => [name, 60])),
   ...Object.fromEntries(["sec", "secs", "second", "seconds"].map((name) => [name, 1])),
 };
-/** Within 1h30m or 1m30s, the neighbours tell what m is. */
+/** In a compound time such as 1h30m, "m" can only mean minutes. */
 const SECONDS_IN_PART: Readonly<Record<string, number>> = { ...SECONDS_IN, m: 60, s: 1, ms: 1e-3 };
-/** The generator's finest step. So few millihertz are more likely a slip for megahertz. */
+/** The generator's resolution. A lower frequency in mHz is probably a mistyped MHz. */
 const LEAST_MILLIHERTZ = 4e-3;
 /** The units that a range can be written in with no `unit=`. */
 const SENSOR_UNITS = ["V", "A", "W", "Pa", "bar", "psi", "N", "Nm", "T", "Ω", "°C", "°F", "rpm"];
@@ -50,7 +47,7 @@ function split(text: string, examples: string): Typed {
   return { text, digits: digits.replace("±", ""), suffix };
 }
 
-/** What stands before the unit, which may be left out. Only V, s and Hz may be in either case. */
+/** Returns the SI prefix before the optional unit. Only V, s and Hz ignore case. */
 function prefixOf({ suffix }: Typed, unit: string): string {
   const fold = (text: string) => ["V", "s", "Hz"].includes(unit) ? text.toLowerCase() : text;
   return unit !== "" && fold(suffix).endsWith(fold(unit)) ? suffix.slice(0, -unit.length) : suffix;
@@ -80,7 +77,7 @@ export function amount(text: string, unit: string): number {
     refuse(text, `is an amplitude, and a plain level is needed: ${examples}.${hint}`);
   }
   const prefix = prefixOf(typed, unit);
-  // No input sees megavolts or mega-amperes: these were typed in capitals.
+  // Megavolts and mega-amperes are milli that was typed in capitals.
   if ((unit === "V" || unit === "A") && (prefix === "M" || prefix === "G")) {
     refuse(text, "is beyond any probe.", `Write ${digits}m${unit} for milli, or ${digits}${unit}.`);
   }
@@ -90,7 +87,7 @@ export function amount(text: string, unit: string): number {
 /** Parses volts. */
 export const volts = (text: string): number => amount(text, "V");
 
-/** Parses a level on one side of zero, where ± would leave the side open. */
+/** Parses a signed level. "±" is refused as ambiguous. */
 export function level(text: string, unit = "V"): number {
   if (text.includes("±")) ambiguous(text, text.replace("±", ""), text.replace("±", "-"));
   return amount(text, unit);
@@ -124,7 +121,7 @@ export function hertz(text: string): number {
   const typed = split(text, examples);
   const prefix = prefixOf(typed, "Hz");
   const value = scaled(typed, prefix, examples);
-  // Who writes "hz" may not mind the case of the m either.
+  // If the unit's case is wrong, as in "mhz", the prefix's case is unreliable too.
   const careless = typed.suffix !== "mHz" && typed.suffix !== "m";
   if (prefix === "m" && (careless || Math.abs(value) < LEAST_MILLIHERTZ)) {
     ambiguous(text, `${typed.digits}MHz`, `${value}Hz`);
@@ -156,7 +153,7 @@ export function plain(text: string): number {
   return typed.suffix === "m" ? ambiguous(text, `${typed.digits}M`, String(value)) : value;
 }
 
-/** The seconds of a time in several parts, the largest first, such as 1h30min. */
+/** Parses a time such as 1h30min, whose parts must be in descending order of unit. */
 function compoundTime(text: string): number | undefined {
   if (!/^\s*(\d+(\.\d+)?\s*[a-z]+\s*){2,}$/.test(text)) return undefined;
   let total = 0;
@@ -200,7 +197,7 @@ export function seconds(text: string): number {
   throw invalidArgument("The time must be above zero.");
 }
 
-/** Parses the time between samples, in whose place people are apt to give the rate. */
+/** Parses a sample interval, and detects a sample rate that was typed in its place. */
 export function interval(text: string): number {
   const [, digits, suffix = ""] = QUANTITY.exec(text) ?? [];
   if (RATE_UNIT.test(suffix)) refuse(text, "is a rate.", `Write --rate ${text}.`);
@@ -219,7 +216,7 @@ export function count(text: string): number {
   const typed = split(text, examples);
   const { digits, suffix } = typed;
   if (suffix === "m") refuse(text, "would be thousandths.", `Write ${digits}M for millions.`);
-  // In much of the world the point parts thousands.
+  // Many locales use a point as the thousands separator.
   if (suffix === "" && /^[1-9]\d{0,2}\.\d{3}$/.test(digits)) {
     const whole = Number.isInteger(Number(digits)) ? [String(Number(digits))] : [];
     ambiguous(text, digits.replace(".", ""), ...whole);
@@ -248,7 +245,7 @@ export function degrees(text: string): number {
   return isDegrees ? scaled(typed, "", examples) : refuse(text, `is not an angle: ${examples}.`);
 }
 
-/** Whether a word is a unit alone, as the shell makes of `10 ms`. */
+/** Returns whether an argument is only a unit, as the shell splits from `10 ms`. */
 export function isUnit(word: string): boolean {
   return /^([pnuµμmkKMG]?(s|S|[vV](pp|rms)?|A|[hH][zZ]|Sa?\/s|sps)|[kKmM%])$/.test(word) ||
     Object.hasOwn(SECONDS_IN, word);

@@ -1,4 +1,4 @@
-/** `ps2000a record`. */
+/** `ps2000a record`: streams samples to a SigMF recording. */
 
 import { type Command, Option } from "commander";
 import { invalidArgument } from "../internal/errors.ts";
@@ -146,7 +146,7 @@ async function run(flags: Flags): Promise<void> {
     : print(`Wrote ${out}: ${describe(done!)}`));
 }
 
-/** Adds the command. */
+/** Adds the `record` command to the program. */
 export function addRecord(program: Command): void {
   acquisitionOptions(
     deviceOptions(

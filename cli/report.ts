@@ -90,7 +90,7 @@ export function reportOf(
 }
 
 const ALL_FIGURES = Object.keys(FIGURES) as Figure[];
-/** The figures that mean something for a digital line. */
+/** The measurements that apply to a digital line. */
 const LINE_FIGURES: Figure[] = [
   "frequency",
   "period",
@@ -111,7 +111,7 @@ const SPECTRAL_ROWS: [string, (channel: Channel) => [number | null | undefined, 
 ];
 const NO_ANSWER = "-";
 
-/** The timing in a line. */
+/** Formats the time axis in one line. */
 export function summaryOf({ samples, sampleInterval, startTime, even, gaps }: Report): string {
   const spacing = gaps > 0
     ? `, with ${gaps} gap${gaps > 1 ? "s" : ""}`
@@ -123,7 +123,7 @@ export function summaryOf({ samples, sampleInterval, startTime, even, gaps }: Re
   }`;
 }
 
-/** A column for each channel. Rows without any answer are left out. */
+/** Formats a table with a column for each channel. Rows without any value are omitted. */
 function columnsOf(report: Report, channels: readonly Channel[], figures: Figure[]): string {
   const sampleInterval = report.even || report.gaps > 0 ? report.sampleInterval : undefined;
   const rows = figures.map((figure) => [
@@ -145,7 +145,7 @@ function columnsOf(report: Report, channels: readonly Channel[], figures: Figure
   return answered.length > 0 ? table([["", ...channels.map(({ name }) => name)], ...answered]) : "";
 }
 
-/** Why figures are missing. Channels that lack the same ones for the same reason share a line. */
+/** Lists the reasons for missing values. Channels with the same reason are listed together. */
 function reasonsOf(channels: readonly Channel[], figures: Figure[]): string {
   const names = new Map<string, string[]>();
   for (const channel of channels) {
@@ -157,7 +157,9 @@ function reasonsOf(channels: readonly Channel[], figures: Figure[]): string {
   return [...names].map(([line, owners]) => `${owners.join(", ")}: ${line}`).join("\n");
 }
 
-/** The tables of the channels and the digital lines, each with the reasons for what it lacks. */
+/**
+ * Formats the tables of the channels and the digital lines, with the reasons for missing values.
+ */
 export function tableOf(report: Report): string {
   const { channels, digital, lines = [] } = report;
   return [
@@ -169,7 +171,7 @@ export function tableOf(report: Report): string {
   ].filter(Boolean).join("\n\n");
 }
 
-/** The figures of a short result, for a channel and for a digital line. */
+/** The measurements of a one-line result, for a channel and for a digital line. */
 const BRIEF_FIGURES: Figure[] = ["min", "max", "mean", "rms", "frequency"];
 const BRIEF_LINE_FIGURES: Figure[] = ["frequency", "dutyCycle"];
 
@@ -186,7 +188,7 @@ function briefLine(channel: Channel, figures: readonly Figure[]): string[] {
   return all.length > 0 ? [`${channel.name}: ${all.join(", ")}`] : [];
 }
 
-/** The main figures, in a line for each channel. */
+/** Formats the main measurements, in one line for each channel. */
 export function briefOf({ channels, lines = [] }: Report): string {
   return [
     ...channels.flatMap((channel) => briefLine(channel, BRIEF_FIGURES)),
@@ -194,7 +196,7 @@ export function briefOf({ channels, lines = [] }: Report): string {
   ].join("\n");
 }
 
-/** A channel's lowest and highest value, in a few words. */
+/** Formats a channel's minimum and maximum. */
 export function extremesOf(waveform: Waveform): string {
   const { name, unit, overRange } = waveform;
   const { min, max } = answersFor(waveform, ["min", "max"]);

@@ -4,17 +4,17 @@ import type { SimulatedInput, SimulatedWave } from "../sim/options.ts";
 import { hertz, level, peakToPeak, seconds } from "./quantities.ts";
 import { invalidArgument } from "../internal/errors.ts";
 
-/** Makes a signal of the parts that follow its name, and takes those that it uses from the list. */
+/** Creates a signal from the parts after its name, and removes those that it uses. */
 type Maker = (parts: string[]) => SimulatedInput;
 
-/** The height of a pulse is one of these shares of the highest, as of a detector with two lines. */
+/** The two pulse heights as fractions of the maximum, like a detector with two spectral lines. */
 const PULSE_LINES = [0.35, 0.8];
-/** The height lies at most this share of the highest from its line. */
+/** The largest deviation from such a height, as a fraction of the maximum. */
 const PULSE_SPREAD = 0.1;
-/** A pulse lasts for this share of the time between pulses. */
+/** The duty cycle of the pulses. */
 const PULSE_DUTY = 0.1;
 
-/** The code of each signal that is a function, for a program that is to have the same. */
+/** The source code of each function signal, for the scripts that the viewer exports. */
 const CODE = new WeakMap<object, string>();
 
 function coded(signal: Extract<SimulatedInput, CallableFunction>, code: string): SimulatedInput {
@@ -22,7 +22,7 @@ function coded(signal: Extract<SimulatedInput, CallableFunction>, code: string):
   return signal;
 }
 
-/** The TypeScript of a signal that is a function. Any other is plain data. */
+/** Returns the TypeScript source of a function signal, or `undefined` for plain data. */
 export function codeOf(input: SimulatedInput): string | undefined {
   return typeof input === "function" ? CODE.get(input) : undefined;
 }
@@ -63,7 +63,7 @@ function glitchyGenerator(parts: string[]): SimulatedInput {
   );
 }
 
-/** A number from 0 up to 1 that looks random. The simulator may ask for a time more than once. */
+/** Hashes an index to [0, 1). It is stateless, since the simulator may sample a time twice. */
 function scatter(index: number, salt: number): number {
   const mixed = Math.sin(12.9898 * index + 78.233 * salt) * 43758.5453;
   return mixed - Math.floor(mixed);

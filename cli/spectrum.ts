@@ -1,4 +1,4 @@
-/** `ps2000a spectrum`. */
+/** `ps2000a spectrum`: plots and saves the spectrum of a file's channel. */
 
 import type { Command } from "commander";
 import { basename } from "node:path";
@@ -25,7 +25,7 @@ interface Flags extends PartFlags, CurveFlags, SpectrumOptions {
 
 const WINDOWS = ["hann", "rectangular", "blackmanHarris", "flatTop"] as const;
 const WINDOW_WORDS = "hann, rectangular, blackman-harris or flat-top";
-/** JSON is printed so many bins at a time, as all of them may not fit one string. */
+/** JSON is printed in pieces, because all the bins might exceed the maximum string length. */
 const BINS_PER_PIECE = 2 ** 16;
 
 function parseWindow(text: string): SpectrumOptions["window"] {
@@ -113,7 +113,7 @@ async function run(file: string, flags: Flags): Promise<void> {
   await print(`${chartText((room) => spectrumChart(band, room))}\n\n${figuresOf(result)}`);
 }
 
-/** Adds the command. */
+/** Adds the `spectrum` command to the program. */
 export function addSpectrum(program: Command): void {
   const command = program.command("spectrum")
     .description("plot a file's spectrum, and save it if asked")

@@ -1,4 +1,4 @@
-/** What commands print, and how they are interrupted. */
+/** Output for all commands: results on standard output, notes and progress on standard error. */
 
 import process from "node:process";
 import { getMessage } from "../internal/errors.ts";
@@ -7,7 +7,7 @@ import { printable } from "../formats/names.ts";
 /** A failure that needs no more than its message. */
 export class Failure extends Error {}
 
-/** The reader of standard output has left early, as `head` does. In itself that is no failure. */
+/** Standard output was closed by its reader, as `head` does. That alone is not a failure. */
 export class ReaderLeft extends Failure {}
 
 /** A run was cut short from outside: by Ctrl-C, by --timeout, or by its reader. */
@@ -16,7 +16,7 @@ export class Stopped extends Failure {}
 /** Ends a command that has reported a limit or a mask as failed. */
 export class LimitsFailed extends Error {}
 
-/** Names from files and devices must not act on the terminal. */
+/** Removes control characters, so that names from files cannot inject terminal commands. */
 function safe(text: string): string {
   return /[^\n -~µ]/.test(text) ? text.split("\n").map(printable).join("\n") : text;
 }
@@ -26,11 +26,11 @@ export function print(text: string): Promise<void> {
   return write(`${safe(text)}\n`);
 }
 
-/** Why standard output takes no more, once it does not. */
+/** The first failure of standard output. Every later write throws it again. */
 let outputFailure: Failure | undefined;
 
 function failureOf(error: unknown): Failure {
-  // Windows says EOF.
+  // A closed pipe gives EOF on Windows.
   const hasLeft = ["EPIPE", "EOF", "ERR_STREAM_DESTROYED"].includes(Object(error).code);
   if (hasLeft) return new ReaderLeft("The program that reads the output has ended.");
   return new Failure(`Cannot write to standard output: ${getMessage(error)}.`);
@@ -49,7 +49,7 @@ export async function write(data: string | Uint8Array): Promise<void> {
   }
 }
 
-/** Waits for what is printed, and tells whether anyone still reads it. */
+/** Awaits a write, and returns false if the reader has closed the pipe. */
 export async function isRead(printing: Promise<void>): Promise<boolean> {
   try {
     await printing;
@@ -60,7 +60,7 @@ export async function isRead(printing: Promise<void>): Promise<boolean> {
   }
 }
 
-/** Whether standard error has failed. Remarks are then dropped, and the work goes on. */
+/** Whether standard error has failed. Notes are then dropped, and the command continues. */
 let isMute = false;
 
 function remark(text: string, done?: () => void): void {
@@ -72,7 +72,7 @@ function remark(text: string, done?: () => void): void {
   done?.();
 }
 
-/** Waits until both streams have taken all that they will. */
+/** Waits until both output streams are flushed, or have failed. */
 export async function flush(): Promise<void> {
   await write("").catch(() => {});
   await new Promise<void>((done) => remark("", done));
@@ -85,19 +85,19 @@ export function printJson(value: unknown): Promise<void> {
 
 /** The milliseconds between lines of progress. */
 const PAUSE = { terminal: 100, least: 1000, most: 60_000 };
-/** In a log, the pause grows to this share of the time so far, so that a night's log stays short. */
+/** Off a terminal, the interval is this fraction of the run time, to keep long logs short. */
 const PAUSE_SHARE = 0.1;
 
 let progressShown = false;
 let progressAt = -Infinity;
 
-/** Prints a remark or an error. */
+/** Prints a note or an error on standard error. */
 export function note(text: string): void {
   remark(`${progressShown ? "\r\x1b[K" : ""}${safe(text)}\n`);
   progressShown = false;
 }
 
-/** Shows how far a command is: in place on a terminal, and else in ever rarer lines. */
+/** Shows progress: in place on a terminal, and otherwise as lines at growing intervals. */
 export function progress(text: () => string): void {
   const { isTTY } = process.stderr;
   const now = performance.now();
@@ -105,19 +105,19 @@ export function progress(text: () => string): void {
   if (now - progressAt < (isTTY ? PAUSE.terminal : inLog)) return;
   progressAt = now;
   if (!isTTY) return note(text());
-  // A line that wraps could not be taken away again.
+  // A wrapped line could not be erased.
   const line = safe(text()).slice(0, (process.stderr.columns || Infinity) - 1);
   remark(`\r\x1b[K${line}`);
   progressShown = true;
 }
 
-/** Takes the progress line away. */
+/** Erases the progress line. */
 export function endProgress(): void {
   if (progressShown) remark("\r\x1b[K");
   progressShown = false;
 }
 
-/** Lines up rows in columns. */
+/** Formats rows as left-aligned columns. */
 export function table(rows: readonly (readonly string[])[]): string {
   const widths = rows[0].map((_, i) => Math.max(...rows.map((row) => row[i].length)));
   return rows.map((row) =>

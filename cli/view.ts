@@ -1,4 +1,4 @@
-/** `ps2000a view`. */
+/** `ps2000a view`: serves the viewer for a scope or a file. */
 
 import type { Command } from "commander";
 import process from "node:process";
@@ -93,7 +93,7 @@ async function showScope(flags: Flags, typedInputs: string[]): Promise<void> {
   });
 }
 
-/** Adds the command. */
+/** Adds the `view` command to the program. */
 export function addView(program: Command): void {
   const command = deviceOptions(
     program.command("view").description("see a scope, the simulator or a file in a browser"),

@@ -23,10 +23,10 @@ interface Edge {
 
 type Channels = Readonly<Record<string, ChannelFlag | undefined>>;
 
-/** The figures that AC coupling changes. */
+/** The measurements that AC coupling changes. */
 const LEVELS: readonly Figure[] = ["min", "max", "mean", "rms", "top", "base"];
 
-/** A quantity as it is typed. Of the units, only these surely read back with a prefix. */
+/** Formats a quantity as a flag's value. Only V, A and s are sure to parse with a prefix. */
 function typed(value: number, unit = "V", digits = 4): string {
   return formatSi(value, ["V", "A", "s"].includes(unit) ? unit : "", digits)
     .replace(" ", "").replace("µ", "u");
@@ -66,7 +66,7 @@ function triggerFor(flags: Flags, found: FoundSettings, channels: Channels): Par
   };
 }
 
-/** What is typed of the length, the samples and the interval stays. The length is the next to stay. */
+/** Keeps the duration, samples and interval that were typed, and then the detected duration. */
 function extentFor({ duration, samples, interval }: Flags, found: FoundSettings): Partial<Flags> {
   const given = [duration, samples, interval].filter((value) => value !== undefined).length;
   if (given === 0) return { samples: found.samples, interval: found.sampleInterval };
@@ -104,7 +104,7 @@ function flagsText(flags: Flags): string {
   ].filter(Boolean).join(" ");
 }
 
-/** Searches for the signal, says what was found, and gives the flags with that added. */
+/** Runs auto set-up, prints the result, and returns the flags with that result added. */
 export async function withAutoSetup(
   scope: Scope,
   flags: Flags,

@@ -1,4 +1,4 @@
-/** `ps2000a capture`. */
+/** `ps2000a capture`: the definitions of its flags. run.ts does the work. */
 
 import { type Command, Option } from "commander";
 import { acquisitionOptions, parseDownsample } from "../acquisition.ts";
@@ -88,7 +88,7 @@ function repeatOptions(command: Command): void {
     .option("--timeout-each <time>", "give up when one capture of a series has", seconds);
 }
 
-/** Adds the command. */
+/** Adds the `capture` command to the program. */
 export function addCapture(program: Command): void {
   const command = program.command("capture")
     .description("capture, plot and measure; check limits and save if asked");

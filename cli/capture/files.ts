@@ -7,7 +7,7 @@ import { isRead, note } from "../terminal.ts";
 import { capturesOf, type Flags, isMany } from "./flags.ts";
 import { type Item, type Place, placesOf, tagsOf } from "./items.ts";
 
-/** The names of so many captures are looked at beforehand. */
+/** The most file names that are checked before a run. */
 const MOST_CHECKED = 1e5;
 
 function pathFor(flags: Flags, place: Place): string {
@@ -18,7 +18,7 @@ function pathFor(flags: Flags, place: Place): string {
   );
 }
 
-/** Throws what saving would, since a capture may not be repeatable. */
+/** Checks that the files can be written, since a capture may not be repeatable. */
 export async function checkTargets(flags: Flags): Promise<void> {
   if (flags.out === undefined || flags.out === PIPE) return;
   const { checkTarget } = await import("../../formats/write_capture.ts");
@@ -42,7 +42,7 @@ export class Saver {
     this.#flags = flags;
   }
 
-  /** Saves a capture if the flags say so, and gives the name of its file. */
+  /** Saves a capture if --out is given, and returns the path. */
   async save({ place, capture }: Item): Promise<string | undefined> {
     const { out, oneFile, force } = this.#flags;
     if (out === undefined) return undefined;

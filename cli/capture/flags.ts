@@ -9,7 +9,7 @@ import { hasLimits, type LimitFlags } from "../limits/options.ts";
 import type { MathFlags } from "../math.ts";
 import { holdsMany } from "../../formats/table.ts";
 
-/** Their values. */
+/** The values of the flags of `capture`. */
 export interface Flags extends DeviceFlags, AcquisitionFlags, MathFlags, LimitFlags {
   readonly duration?: number;
   readonly autoSetup?: true;
@@ -36,7 +36,7 @@ export function capturesOf({ count = 1, forever, ets }: Flags): number {
   return forever ? Infinity : ets ? 1 : count;
 }
 
-/** Whether each scope gives many results, which then get a line each. */
+/** Returns whether each scope produces many results, which are then printed a line each. */
 export function isMany(flags: Flags): boolean {
   return capturesOf(flags) > 1 && !flags.average;
 }
@@ -63,7 +63,7 @@ function checkOutput(flags: Flags): void {
   }
 }
 
-/** Refuses flags that do not go together, where no simple conflict says so. */
+/** Refuses combinations of flags that commander's `conflicts` cannot express. */
 export function checkFlags(flags: Flags): void {
   if (flags.etsMode && !flags.ets) {
     throw invalidArgument("--ets-mode needs --ets.", {
@@ -108,7 +108,7 @@ export function checkFlags(flags: Flags): void {
   if (flags.duration !== undefined && flags.samples !== undefined && flags.interval !== undefined) {
     throw invalidArgument("Give at most two of --duration, --samples, and --interval or --rate.");
   }
-  // The minima and the maxima of blocks are no signal: A - B or a peak-to-peak would be wrong.
+  // An envelope is not a signal: A - B or a peak-to-peak value of its bounds would be wrong.
   if (modesOf(flags).includes("aggregate") && (flags.math || hasLimits(flags))) {
     throw invalidArgument(
       "--math, --limit and --mask need the signal, and --downsample aggregate gives " +
@@ -119,7 +119,7 @@ export function checkFlags(flags: Flags): void {
   checkOutput(flags);
 }
 
-/** What is allowed, but will hardly give what was meant. */
+/** Lists warnings for valid flags that are probably not what the user meant. */
 export function warningsOf(flags: Flags): string[] {
   const { series, count, forever, average, trigger, autoSetup, mask } = flags;
   const isAligned = trigger !== undefined || autoSetup;

@@ -1,9 +1,9 @@
-/** The captures that a command gives, and what tells them apart. */
+/** The captures that `capture` produces, and the labels that identify them. */
 
 import type { Capture } from "../../signal/capture.ts";
 import { capturesOf, type Flags, isMany, modesOf } from "./flags.ts";
 
-/** Which capture something is. Each key is there only where the command gives several of its kind. */
+/** Identifies a capture. Each key is present only if the command produces several of its kind. */
 export interface Place {
   readonly serial?: string;
   readonly number?: string;
@@ -25,12 +25,12 @@ export interface Item {
 /** The digits of a capture's number in a series with no end. */
 const ENDLESS_DIGITS = 6;
 
-/** The words of a place, for a label or a file's name. */
+/** Lists the parts of a label, for display or for a file name. */
 export function tagsOf({ serial, number, part }: Place): string[] {
   return [serial, number, part].filter((tag) => tag !== undefined);
 }
 
-/** The place of each part of a scope's capture `index`. */
+/** Returns the label of each part of a scope's capture number `index`. */
 export function placesOf(flags: Flags, serial: string, index: number): Place[] {
   const digits = flags.forever ? ENDLESS_DIGITS : String(capturesOf(flags)).length;
   const shared = {

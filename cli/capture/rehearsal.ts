@@ -1,4 +1,4 @@
-/** Tries the maths and the limits on an empty capture, since a real one may not come twice. */
+/** Validates formulas and limits on a dummy capture, since the real event may not repeat. */
 
 import { describeValue } from "../../internal/check.ts";
 import { invalidArgument } from "../../internal/errors.ts";
@@ -14,7 +14,7 @@ import type { Flags } from "./flags.ts";
 import { requestOf } from "./request.ts";
 
 const LINES_IN_PORT = 8;
-/** No scope samples faster, so a filter that this refuses suits no capture. */
+/** Faster than any scope, so a filter that is refused at this rate is invalid for all. */
 const STAND_IN_AXIS = { length: 16, startTime: 0, sampleInterval: 1e-11 };
 
 function standIn(flags: Flags): Capture {

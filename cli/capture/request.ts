@@ -8,12 +8,12 @@ import type { Flags } from "./flags.ts";
 
 /** The samples of a capture whose length no flag gives. */
 export const DEFAULT_SAMPLES = 1000;
-/** The samples that a share of a lone --duration is taken of. */
+/** The approximate number of samples when only --duration is given. */
 const SAMPLES_OF_DURATION = 10_000;
-/** What rounding may add to a whole number of samples, as a share of it. */
+/** The relative rounding error that is ignored when a duration is converted to samples. */
 const ROUNDING = 1e-9;
 
-/** The settings that the flags give. The SDK checks them. */
+/** Converts the flags to capture settings, which the library validates. */
 export function requestOf(flags: Flags): CaptureRequest {
   const { duration, downsample, interval, timeoutEach: timeout } = flags;
   const samples = flags.samples ?? (duration === undefined ? DEFAULT_SAMPLES : undefined);
@@ -22,14 +22,14 @@ export function requestOf(flags: Flags): CaptureRequest {
   return { ...shared, duration, samples, sampleInterval: interval };
 }
 
-/** The most seconds that one capture spans, as far as the flags tell. */
+/** Estimates the duration of one capture from the flags, in seconds. */
 export function lengthOf(flags: Flags): number {
   return flags.duration ?? (flags.samples ?? DEFAULT_SAMPLES) * (flags.interval ?? 1e-6);
 }
 
 /**
- * Turns --duration into samples where --pre-trigger is a share of them. They hang on the interval
- * that the scope has, which a capture of one sample tells.
+ * Converts --duration to samples when --pre-trigger is a percentage. That needs the scope's actual
+ * interval, which a capture of one sample reveals.
  */
 export async function withSamples(scope: Scope, flags: Flags, signal: AbortSignal): Promise<Flags> {
   const { duration, interval, samples, preTrigger } = flags;

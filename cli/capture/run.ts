@@ -32,7 +32,7 @@ async function onEach(
   failed.signal.throwIfAborted();
 }
 
-/** Whether what stopped a run leaves nothing undone that was asked for. */
+/** Returns whether the run was stopped with none of its requested work left undone. */
 function isProperEnd(reason: unknown, flags: Flags): boolean {
   const hasLeft = reason instanceof ReaderLeft;
   // A series with no end has no other way to finish.
@@ -90,7 +90,7 @@ async function captureAll(typed: Flags, inspection: Inspection | undefined): Pro
   );
 }
 
-/** Does what the flags say. */
+/** Validates the flags, and then runs the captures. */
 export function run(flags: Flags): Promise<void> {
   return inspecting(flags, "ps2000a capture", async (inspection) => {
     checkFlags(flags);

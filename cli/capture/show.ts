@@ -12,7 +12,7 @@ import { endProgress, isRead, note, print, ReaderLeft } from "../terminal.ts";
 import { type Flags, isMany } from "./flags.ts";
 import { type Item, tagsOf } from "./items.ts";
 
-/** A capture, with what became of it. */
+/** A capture, with its file and its verdict. */
 export interface Outcome extends Item {
   readonly file: string | undefined;
   readonly verdict: Verdict | undefined;
@@ -53,7 +53,7 @@ export class Display {
     if (this.#list) await this.#list.add(this.#jsonOf(outcome));
     else if (this.#flags.json) await this.#say(JSON.stringify(this.#jsonOf(outcome), null, 2));
     else if (isMany(this.#flags)) {
-      // One file is summed up when it is written.
+      // With --one-file, a summary is printed when the file is written.
       if (outcome.verdict || !this.#flags.oneFile) await this.#say(lineOf(outcome));
     } else {
       await this.#say(this.#pageOf(outcome));
@@ -61,7 +61,7 @@ export class Display {
     }
   }
 
-  /** Ends the output. `isComplete` tells whether all captures were taken. */
+  /** Ends the output. `isComplete` is whether all captures were taken. */
   async end(isComplete: boolean): Promise<void> {
     const { checked = 0, failed = 0, minCoverage } = this.#inspection ?? {};
     await this.#list?.end({ checked, failed, passed: isComplete && failed === 0, minCoverage });

@@ -10,7 +10,7 @@ import { type Item, placesOf } from "./items.ts";
 import { requestOf } from "./request.ts";
 import type { Watch } from "./watch.ts";
 
-/** A scope, with what it is to do and whom it tells. */
+/** One scope's part of the run. */
 export interface Job {
   readonly scope: Scope;
   readonly flags: Flags;
@@ -77,7 +77,7 @@ async function* resultsOf(job: Job): AsyncGenerator<object> {
   }
 }
 
-/** Each part of each capture, with the channels of --math. */
+/** Yields each part of each capture, with the channels of --math. */
 export async function* itemsOf(job: Job): AsyncGenerator<Item> {
   const { scope, flags } = job;
   let index = 0;

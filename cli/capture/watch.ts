@@ -1,4 +1,4 @@
-/** Tells what a capture waits for, how far a long run is, and how far it got. */
+/** Progress of `capture`: what it waits for, how many it has taken, and why it stopped. */
 
 import { triggerText } from "../acquisition.ts";
 import type { Inspection } from "../limits/inspection.ts";
@@ -8,7 +8,7 @@ import { lengthOf } from "./request.ts";
 import { INTERRUPTED, TimedOut } from "../shutdown/shutdown.ts";
 import { formatDuration } from "../../internal/units.ts";
 
-/** A wait of so many seconds is worth a word. */
+/** Progress is shown once a wait is this long. */
 const NOTICEABLE = 1;
 const TICK_MILLISECONDS = 200;
 
@@ -46,14 +46,14 @@ export class Watch {
     this.#stage = "searching";
   }
 
-  /** The same as `armed`, but a moment later, by when a mistake in the settings has shown. */
+  /** Calls `noteArmed` at the next tick, by when invalid settings will have thrown. */
   arming(flags: Flags): void {
     if (this.#stage === "armed") return;
     this.#stage = "arming";
     this.#flags = flags;
   }
 
-  /** Says, once, what the scope waits for. `flags` has what --auto-setup found. */
+  /** Prints, once, what the scope waits for. `flags` includes the results of --auto-setup. */
   armed(flags: Flags): void {
     if (this.#stage === "armed") return;
     this.#stage = "armed";
@@ -72,7 +72,7 @@ export class Watch {
     this.#show();
   }
 
-  /** The error for a run that was cut short from outside, which says how far it got. */
+  /** Converts an interrupt, a timeout or a closed pipe to an error that gives the progress. */
   explained(error: unknown): unknown {
     const timeout = formatDuration(this.#flags.timeout ?? 0);
     const stopped = `Stopped after ${this.#count()}`;

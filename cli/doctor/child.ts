@@ -70,7 +70,7 @@ async function startNode(args: readonly string[]): Promise<Child> {
   };
 }
 
-/** Runs this program with other arguments, or gives undefined where it may not start a process. */
+/** Starts this program with other arguments. Returns `undefined` if that is not permitted. */
 export async function startSelf(args: readonly string[]): Promise<Child | undefined> {
   try {
     return process.versions.deno ? startDeno(args) : await startNode(args);

@@ -1,4 +1,4 @@
-/** Looks at the driver and the scope, step by step. */
+/** The steps of `doctor`: load the libraries, open the scope, run the self-test and the probes. */
 
 import { PicoError } from "../../internal/errors.ts";
 import { loadBackend } from "../../ffi/backend.ts";
@@ -83,7 +83,7 @@ async function callsBehind(driver: Driver, trace: Trace): Promise<Call> {
   return trace ? tracedCall(call, trace) : call;
 }
 
-/** Watches the library of a scope that has been closed, through raw calls. */
+/** Runs the raw probes on a scope that has been closed. */
 async function* observeAll(
   driver: Driver,
   { family, serial }: ScopeInfo,
@@ -133,7 +133,7 @@ async function examineScope(
   }
 }
 
-/** Reports on both of the vendor's libraries, and gives those that are loaded. */
+/** Reports on both of the vendor's libraries, and returns those that loaded. */
 async function examineLibraries(
   { library, trace }: DriverOptions,
   report: FindingSink,

@@ -19,12 +19,12 @@ import { INTERRUPTED, interruptible, withCleanup } from "../shutdown/shutdown.ts
 /** The flag that makes `doctor` the child. */
 export const CHILD_FLAG = "--as-child";
 
-/** What the child says. The driver may write to the same stream, so each message is marked. */
+/** A message from the child. It has a prefix, because the driver may write to the same stream. */
 type Message = Finding | Step | { readonly trace: string } | { readonly ending: Ending };
 type Ending = "complete" | "interrupted";
 const MARK = "<ps2000a-doctor>";
 
-/** A driver that is silent for this long hangs. Loading firmware takes several seconds. */
+/** A driver that is silent for this long has hung. Loading firmware takes several seconds. */
 const SILENCE_SECONDS = 60;
 /** How much of what the driver printed is shown. */
 const PRINTED_LINES = 20;
@@ -97,7 +97,7 @@ function helperAdvice(fault: string): string {
 function howItEnded({ code, signal }: Exit, hung: boolean): string {
   if (hung) return `did not answer for ${SILENCE_SECONDS} s`;
   if (signal) return `crashed with ${signal}`;
-  // Windows tells a crash by an exit code such as 0xC0000005.
+  // Windows reports a crash as an exit code such as 0xC0000005.
   if (code! < 0 || code! > 255) return `crashed with 0x${(code! >>> 0).toString(16).toUpperCase()}`;
   return `ended the process with exit code ${code}`;
 }

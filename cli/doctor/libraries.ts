@@ -1,4 +1,4 @@
-/** What the doctor says of the vendor's two libraries. */
+/** The findings about the vendor's two libraries. */
 
 import type { UsbSurvey } from "../../drivers/driver.ts";
 import type { Family, MissingLibrary } from "../../drivers/models.ts";

@@ -1,4 +1,4 @@
-/** Watches, through raw calls, the behaviour of the driver that no document settles. */
+/** Probes undocumented behaviour of the ps2000a driver, through raw calls. */
 
 import { getMessage } from "../../internal/errors.ts";
 import { bind, type Binding, type Driver } from "../../drivers/driver.ts";
@@ -42,7 +42,7 @@ async function startStream(
   );
 }
 
-/** Gets a freshly opened unit. `second` opens another, if one is attached. */
+/** Describes one behaviour of a freshly opened unit. `second` opens another, if one is attached. */
 type Probe = (
   ps: Binding,
   handle: number,
@@ -52,7 +52,7 @@ type Probe = (
 /** For how long a stream's rate is measured, after as long again for it to start. */
 const RATE_MS = 250;
 
-/** What a poll of a sound stream may return. */
+/** The statuses that a poll of a working stream may return. */
 const SOUND_POLLS: readonly number[] = [
   PICO_STATUS.PICO_OK,
   PICO_STATUS.PICO_BUSY,
@@ -82,7 +82,7 @@ async function deliveredRate(
   return { rate, failure };
 }
 
-/** What can be watched with nothing connected to the scope. */
+/** The probe that needs nothing connected to the scope. */
 export const RATE_PROBE: Record<string, Probe> = {
   async "Streaming rate"(ps, handle) {
     let status: number = PICO_STATUS.PICO_OK;
@@ -100,7 +100,7 @@ export const RATE_PROBE: Record<string, Probe> = {
   },
 };
 
-/** The rest, for the self-test. */
+/** The further probes of the self-test. */
 export const PROBES: Record<string, Probe> = {
   async "After opening"(ps, handle) {
     const [total, each] = [new Int32Array(1), new Int32Array(1)];

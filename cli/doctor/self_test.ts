@@ -10,7 +10,7 @@ import { type Finding, type FindingSink, near } from "./finding.ts";
 import { TRIGGER_CHECKS } from "./triggers.ts";
 import { LSB_COUNTS } from "../../internal/adc.ts";
 
-/** The generator and the input together may be off by this much. */
+/** The combined gain error that is allowed for the generator and the input. */
 const GAIN_TOLERANCE = 0.06;
 /** The time that the generator's output is given to settle. */
 const SETTLE_MS = 50;
@@ -49,7 +49,7 @@ async function checkSine(scope: Scope, samples: number, signal: AbortSignal): Pr
   ];
 }
 
-/** Each gives its figures, or none on a model that lacks the mode, or throws. */
+/** Each check returns its results, or none if the model lacks the mode. It throws on failure. */
 const CHECKS: Record<string, (scope: Scope, signal: AbortSignal) => Promise<string[]>> = {
   Block: (scope, signal) => checkSine(scope, usualSamples(scope), signal),
 
@@ -72,7 +72,7 @@ const CHECKS: Record<string, (scope: Scope, signal: AbortSignal) => Promise<stri
     };
     const captures = await scope.captureRapid(settings);
     const spread = (sign: number) => {
-      // Near its crossing the sine is a line, so each capture tells when it crossed.
+      // The sine is linear near zero, so interpolation gives the time of the crossing.
       const crossings = captures.map(({ channels: { A }, sampleInterval, triggerOffset }) => {
         const [before, after] = A.volts().subarray(49, 51);
         near("the first sample after the trigger", after, 0.12, "V", 0.25);

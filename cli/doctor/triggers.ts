@@ -11,7 +11,7 @@ import type { TriggerCondition } from "../../scope/trigger/types.ts";
 const SLOT_SECONDS = 1e-4, SAMPLES_PER_SLOT = 10;
 /** Each trigger is tried this often, so that it does not pass by luck. */
 const TRIES = 4;
-/** A trigger that has not come by then never will. */
+/** How long each try waits for its trigger. */
 const PATIENCE_MS = 1000;
 /** How far a sample may be from the pattern, whose levels are 1 V apart. */
 const TOLERANCE_VOLTS = 0.3;
@@ -96,7 +96,7 @@ const pulse = { ...LEVEL, type: "pulse" } as const;
 const interval = { ...LEVEL, type: "interval" } as const;
 const window = { ...WINDOW, type: "window" } as const;
 
-/** A check for each kind of trigger. It gives the cases that the model has. */
+/** A check for each kind of trigger. It returns the names of the cases that the model supports. */
 export const TRIGGER_CHECKS: Record<
   string,
   (scope: Scope, signal?: AbortSignal) => Promise<string[]>

@@ -1,4 +1,4 @@
-/** The limits and masks of the flags, fitted to the channels that they are held against. */
+/** The limits and masks from the flags, resolved against the channels of a capture. */
 
 import { describeValue } from "../../internal/check.ts";
 import { amendError, hasCode, invalidArgument } from "../../internal/errors.ts";
@@ -29,7 +29,7 @@ export interface ChannelMask {
 /** The criteria for one set of channels. */
 interface Fitted {
   readonly limits: Record<string, ChannelLimits>;
-  /** The name of each check, by its channel and figure. */
+  /** The name of each check, by its channel and measurement. */
   readonly names: Map<string, string>;
 }
 
@@ -121,7 +121,7 @@ export class Criteria {
     this.#fittedTo(capture);
   }
 
-  /** Holds a capture against them. */
+  /** Checks a capture against every limit and mask. */
   check(capture: Capture<unknown>): Check[] {
     const { limits, names } = this.#fittedTo(capture);
     return checkLimits(capture, limits).results.map((result) => ({

@@ -9,7 +9,7 @@ import { Draft } from "../../formats/io/draft.ts";
 import { fileError } from "../../formats/io/errors.ts";
 import { withShutdownHandlers } from "../shutdown/shutdown.ts";
 
-/** Makes the folder and tries it, since the first failure may come hours later, and only once. */
+/** Creates the folder and tests it, since the first failure may come hours later. */
 export async function prepareFolder(folder: string): Promise<void> {
   await mkdir(folder, { recursive: true }).catch((error) => {
     if (error.code !== "EEXIST") throw fileError("write", folder, error);

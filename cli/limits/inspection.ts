@@ -17,9 +17,9 @@ export interface Subject {
   readonly capture: Capture<unknown>;
   /** Its name in the JUnit report. */
   readonly name: string;
-  /** What tells its file from those of other failures. */
+  /** The parts of its file name under --save-failures. */
   readonly tags: readonly string[];
-  /** It is one of so many that its passes are only counted. */
+  /** Whether it is part of a series, whose passes are counted but not listed. */
   readonly isOneOfMany: boolean;
 }
 
@@ -134,10 +134,10 @@ export async function inspect(
     inspection = new Inspection(criteria, saveFailures, report);
     await work(inspection);
   } catch (error) {
-    // Errors that were reported one by one end the command with no more than their number.
+    // Errors that are already in the report need no second entry.
     if (!inspection?.errors) report?.addEarlyEnd(explainError(error));
     if (!(error instanceof Stopped && inspection?.failed)) throw error;
-    // The captures that were not taken could not have undone a failure.
+    // A failed check is the result, even though the run was cut short.
     note(error.message);
   } finally {
     inspection?.finish();

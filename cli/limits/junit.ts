@@ -26,10 +26,10 @@ interface Counts {
   readonly errors: number;
 }
 
-/** The room for the suite's counts and time, which are written anew as they grow. */
+/** The characters reserved for the suite's counts and time, which are rewritten in place. */
 const COUNTS_WIDTH = 100;
 const END = "    <system-err/>\n  </testsuite>\n</testsuites>\n";
-/** Stands last until the report is closed, so that a run that is killed cannot look like a pass. */
+/** The last test case until the report is closed, so that a killed run is never a pass. */
 const UNFINISHED: TestCase = {
   subject: "ps2000a",
   name: "runs to its end",
@@ -155,7 +155,7 @@ export class JUnitReport {
     });
   }
 
-  /** Writes text, and gives the position after it. */
+  /** Writes text, and returns the position after it. */
   #writeAt(position: number, text: string): number {
     const bytes = Buffer.from(text);
     writeAllSync(this.#descriptor, bytes, position);

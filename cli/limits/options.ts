@@ -8,7 +8,7 @@ import type { Figure } from "../../signal/measure/types.ts";
 import { degrees, each, fraction, hertz, level, peakToPeak, time } from "../quantities.ts";
 import { invalidArgument } from "../../internal/errors.ts";
 
-/** The values of those flags. Limits are read late, since their units hang on the channels. */
+/** The values of the limit flags. They are parsed late, since units depend on the channels. */
 export interface LimitFlags extends Pick<ReadOptions, "timeUnit" | "interval"> {
   readonly limit?: string[];
   readonly mask?: string[];
@@ -41,7 +41,7 @@ A limit is CHANNEL.FIGURE=MIN..MAX, and one end may be left out. The exit code i
 The figures are ${NAMES.slice(0, 10).join(", ")},
   ${NAMES.slice(10).join(", ")}.`;
 
-/** Adds them to a command. */
+/** Adds the flags for limits, masks and their reports. */
 export function limitOptions(command: Command): Command {
   return command.optionsGroup("Limits:")
     .option("--limit <spec>", "such as A.frequency=990..1010; see below", each(String))
@@ -82,7 +82,7 @@ export function parseLimit(text: string): TypedLimit {
   return { text, channel, figure, min: ends[0], max: ends[1] };
 }
 
-/** Reads a value of a figure, on a channel whose unit is `unit`. */
+/** Returns the parser for a bound of a measurement, on a channel whose unit is `unit`. */
 function readerOf(figure: Figure, unit: string): (text: string) => number {
   const own = FIGURES[figure].unit;
   if (own) return { "%": fraction, Hz: hertz, s: time, "°": degrees }[own]!;

@@ -2,7 +2,7 @@
 
 import type { Check } from "./criteria.ts";
 
-/** How one capture did. Its report in JSON has these keys too. */
+/** The result of checking one capture. Its JSON report has these keys too. */
 export interface Verdict {
   readonly passed: boolean;
   readonly limits: readonly Check[];
@@ -10,7 +10,7 @@ export interface Verdict {
   readonly saved?: string;
 }
 
-/** A verdict for people: a line for each check, or for each that failed. */
+/** Formats a verdict, with a line for every check or only for failures and masks. */
 export function verdictText({ limits, saved }: Verdict, which: "all" | "failed"): string {
   // A mask that passed is always listed, because its message states its coverage.
   const lines = limits.filter(({ passed, coverage }) =>

@@ -1,4 +1,4 @@
-/** `ps2000a log`. */
+/** `ps2000a log`: writes the minimum, mean and maximum of each interval as CSV. */
 
 import { type Command, Option } from "commander";
 import { invalidArgument } from "../../internal/errors.ts";
@@ -23,7 +23,7 @@ interface Flags extends DeviceFlags, ChannelFlags {
   readonly reconnect: boolean;
 }
 
-/** Counts the rows, and remarks on the first of each run of bad ones. */
+/** Counts the rows, and warns at the start of each gap and of each channel's first clipping. */
 class Watch {
   rows = 0;
   #gaps = 0;
@@ -31,7 +31,7 @@ class Watch {
   #inGap = false;
   readonly #everClipped = new Set<string>();
 
-  /** The row that Ctrl-C cuts short is marked as a gap, but is no loss to warn of. */
+  /** Counts a row. The last row before Ctrl-C is marked as a gap, but needs no warning. */
   add({ time, gap: isMarked, channels }: LogRow<string>, isCutShort: boolean): void {
     const gap = isMarked && !isCutShort;
     const clipped = Object.keys(channels).filter((name) => isClipped(channels[name]));
@@ -86,7 +86,7 @@ async function run(flags: Flags): Promise<void> {
     const isFirst = watch.rows === 0;
     const line = rowLine(row, units);
     if (!file) return await write(isFirst ? headingLine(units) + line : line);
-    // The row before this run's first stands for all the time in which no log ran.
+    // A gap row marks the time between the previous run and this one.
     const before = new Date(Date.parse(row.time) - 1).toISOString();
     await file.write(isFirst && file.continues ? pauseLine(before, units) + line : line);
   }
@@ -111,7 +111,7 @@ async function run(flags: Flags): Promise<void> {
   }
 }
 
-/** Adds the command. */
+/** Adds the `log` command to the program. */
 export function addLog(program: Command): void {
   const command = program.command("log")
     .description("write the minimum, mean and maximum of each interval, until Ctrl-C");

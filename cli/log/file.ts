@@ -10,7 +10,7 @@ import { checkWritable, tryToRemove } from "../../formats/io/draft.ts";
 import { fileError } from "../../formats/io/errors.ts";
 import { InputFile } from "../../formats/io/input_file.ts";
 
-/** What to do with a file that is there. */
+/** How an existing file is treated. */
 export type Mode = "new" | "replace" | "append";
 
 const OPEN_FLAGS = { new: "wx", replace: "w", append: "a" } as const;
@@ -43,7 +43,7 @@ function endingOf(file: InputFile, heading: string): Ending {
   return { wholeBytes, hasRows: wholeBytes > length };
 }
 
-/** Takes a log's lines. The file is not touched before the first of them. */
+/** The output file of a log. It is not created or changed until the first row is written. */
 export class LogFile {
   readonly #path: string;
   readonly #mode: Mode;
@@ -62,7 +62,7 @@ export class LogFile {
     this.#size = ending?.wholeBytes ?? 0;
   }
 
-  /** Throws now what the first row would throw, which may be an hour away. */
+  /** Checks that the file can be written, since the first row may be an hour away. */
   static async prepare(path: string, mode: Mode, heading: string): Promise<LogFile> {
     if (extname(path).toLowerCase() !== ".csv") {
       throw invalidArgument(`A log is a .csv file, but --out is ${JSON.stringify(path)}.`, {

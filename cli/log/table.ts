@@ -1,4 +1,4 @@
-/** A log's rows as CSV and as words. */
+/** The CSV lines of a log. `lineOf` quotes each text cell with `quoteCsvCell`. */
 
 import { type Cell, lineOf, rounded } from "../../formats/curves/csv.ts";
 import type { LogFigures, LogRow } from "../../procedures/log/options.ts";
@@ -7,10 +7,10 @@ import type { LogFigures, LogRow } from "../../procedures/log/options.ts";
 export type Units = ReadonlyMap<string, string>;
 
 const FIGURES = ["min", "mean", "max"] as const;
-/** A mean of many 8-bit samples has no more than these. */
+/** The significant digits of a value, which are enough for a mean of many 8-bit samples. */
 const DIGITS = 6;
 
-/** The first line. */
+/** Formats the row of headings. */
 export function headingLine(units: Units): string {
   const columns = [...units].flatMap(([name, unit]) =>
     FIGURES.map((figure) => `${name} ${figure} (${unit})`)
@@ -28,7 +28,7 @@ function noteOf({ gap, channels }: LogRow<string>): string {
   return [...gap ? ["gap"] : [], ...clipped.map((name) => `${name} over range`)].join(" and ");
 }
 
-/** The mean has the decimals of the largest sample, so that rounding leaves no 1e-19 for zero. */
+/** Rounds the mean relative to the largest sample, so that zero is not printed as 1e-19. */
 export function plainMean({ min, mean, max }: LogFigures): number | null {
   if (min === null || mean === null || max === null) return null;
   const largest = Math.max(-min, max);
@@ -42,7 +42,7 @@ function cellsOf(figures: LogFigures): Cell[] {
   );
 }
 
-/** One row's line. A figure that is not known is an empty cell. */
+/** Formats one row. An unknown value is an empty cell. */
 export function rowLine(row: LogRow<string>, units: Units): string {
   const cells = [...units.keys()].flatMap((name) => cellsOf(row.channels[name]));
   return lineOf([row.time, ...cells, noteOf(row)]);

@@ -13,13 +13,13 @@ import { codeOf, parseSimInput } from "../sim_inputs.ts";
 const INPUTS = ["A=glitchy-generator", "B=low-pass:1kHz"];
 const NOISE = 0.006;
 
-/** The simulated generator is the bench's signal, so it alone starts by itself. */
+/** The simulated bench needs its generator for a signal. A real generator never starts unasked. */
 export const BENCH_CONTROLS: Patch<State> = {
   channels: { A: { range: 2 }, B: { on: true, range: 2 } },
   generator: { on: true, peakToPeak: 3 },
 };
 
-/** What the simulator is told, unless the flags say otherwise. */
+/** Returns the simulator's default signals for the viewer. */
 export function benchOf(): Bench {
   return { clock: "running", noise: NOISE, inputs: Object.fromEntries(INPUTS.map(parseSimInput)) };
 }
@@ -68,7 +68,7 @@ export async function connectionOf(flags: DeviceFlags, typedInputs: string[]): P
   };
 }
 
-/** An object of these properties, each on its own lines. */
+/** Formats an object literal, with one property a line. */
 function block(properties: string[]): string {
   return `{\n${properties.map((own) => `  ${own.replaceAll("\n", "\n  ")},\n`).join("")}}`;
 }

@@ -14,12 +14,12 @@ import { sleep } from "../../../internal/wait.ts";
 import type { Finding } from "../finding.ts";
 import { finishBeforeExit } from "../../uninterrupted.ts";
 
-/** A block that is due and has not come by then never will. */
+/** How long a probe waits for a block before it concludes that no trigger came. */
 const PATIENCE_MS = 300;
 const POLL_MS = 5;
 const { PS2000_NS } = PS2000_TIME_UNITS;
 
-/** What the polls of a stream brought. */
+/** The totals from polling a stream. */
 export interface Flow {
   samples: number;
   lost: number;
@@ -68,7 +68,7 @@ export class Bench {
     await this.tell("ps2000_set_sig_gen_built_in", 0, 2e6, shape, hertz, hertz, 0, 0, 0, 0);
   }
 
-  /** The fastest timebase of at least these nanoseconds, and its own. */
+  /** Finds the fastest timebase whose interval is at least the given nanoseconds. */
   async timebase(least: number): Promise<{ index: number; nanoseconds: number }> {
     const [interval, advice, most] = [new Int32Array(1), new Int16Array(1), new Int32Array(1)];
     let index = 0;
@@ -97,7 +97,9 @@ export class Bench {
       : undefined;
   }
 
-  /** Starts a stream, and tells whether the library took it. With a `limit` it stops by itself. */
+  /**
+   * Starts a stream, and returns whether the library accepted it. It stops after `limit` samples.
+   */
   async stream(nanoseconds: number, { overview = 1e6, limit = 0 } = {}): Promise<boolean> {
     const sizes = [limit || overview, Number(limit > 0), 1, overview] as const;
     return await this.ask("ps2000_run_streaming_ns", nanoseconds, PS2000_NS, ...sizes) !== 0;
@@ -135,7 +137,7 @@ export class Bench {
   }
 }
 
-/** Watches one thing, with channel A alone switched on. */
+/** Describes one behaviour of a unit that has only channel A switched on. */
 export type Probe = (bench: Bench) => Promise<string>;
 
 async function watch(call: Call, serial: string, probe: Probe): Promise<string> {

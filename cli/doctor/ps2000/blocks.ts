@@ -1,4 +1,4 @@
-/** Watches what no document settles about the ps2000 library's blocks, triggers and generator. */
+/** Probes undocumented behaviour of the ps2000 library's blocks, triggers and generator. */
 
 import {
   PS2000_ETS_MODE,
@@ -22,7 +22,7 @@ const NEVER = 30_000, CLEAR = 4000;
 const HYSTERESIS = 512;
 /** Both models have this interval, in nanoseconds. */
 const INTERVAL = 5120;
-/** The pulses of `playPulses` are 250 µs high and 750 µs low. This many samples lie between. */
+/** A width in samples between the 250 µs high and the 750 µs low of `playPulses`. */
 const MIDDLE_WIDTH = Math.round(500e3 / INTERVAL);
 
 /** An advanced trigger on A passing 0 V. */
@@ -68,7 +68,7 @@ async function firesTimed(
   return await fires(bench);
 }
 
-/** What the generator does a while after it was told to sweep for 20 ms, so many times. */
+/** Describes the output 100 ms after starting `sweeps` sweeps of 20 ms each. */
 async function afterSweeping(bench: Bench, sweeps: number): Promise<string> {
   const steps = [1000, 4000, 1000, 5e-3, PS2000_SWEEP_TYPE.PS2000_UP] as const;
   await bench.tell("ps2000_set_sig_gen_built_in", 0, 2e6, PS2000_SINE, ...steps, sweeps);

@@ -1,4 +1,4 @@
-/** Watches what no document settles about the ps2000 library's streams. */
+/** Probes undocumented behaviour of the ps2000 library's streams. */
 
 import { PS2000_CONSTANTS } from "../../../ffi/ps2000/enums.ts";
 import { sleep } from "../../../internal/wait.ts";
@@ -15,7 +15,7 @@ async function start(bench: Bench, ...args: Parameters<Bench["stream"]>): Promis
   if (!await bench.stream(...args)) throw new Error("the stream was refused");
 }
 
-/** What arrives of a stream, in words. */
+/** Describes the delivered rate of a stream, and its lost samples. */
 async function rateOf(bench: Bench, nanoseconds: number): Promise<string> {
   const asked = `at ${formatSi(nanoseconds / 1e9, "s")}`;
   if (!await bench.stream(nanoseconds)) return `refused ${asked}`;
@@ -28,7 +28,7 @@ async function rateOf(bench: Bench, nanoseconds: number): Promise<string> {
   return `${rate} ${asked}, ${lost > 0 ? `${lost} marked as lost` : "none lost"}`;
 }
 
-/** What can be watched with nothing connected to the scope. */
+/** The probe that needs nothing connected to the scope. */
 export const RATE_PROBE: Record<string, Probe> = {
   async "Streaming rate"(bench) {
     const one = await rateOf(bench, FASTEST);
@@ -37,7 +37,7 @@ export const RATE_PROBE: Record<string, Probe> = {
   },
 };
 
-/** The rest, for the self-test. */
+/** The further probes of the self-test. */
 export const STREAM_PROBES: Record<string, Probe> = {
   "Other intervals": async (bench) =>
     `${await rateOf(bench, 1005)}; ${await rateOf(bench, 30_000)}`,
