@@ -39,10 +39,10 @@ const LABELS: Labels = {
 
 /** The fields of a trigger condition whose label is not their own name. */
 const CONDITION_LABELS: Labels = {
-  between: "times",
+  between: "limits",
   longerThan: "time",
   lower: "lower level",
-  notBetween: "times",
+  notBetween: "limits",
   shorterThan: "time",
   type: "kind",
   upper: "upper level",

@@ -7,6 +7,7 @@ import process from "node:process";
 import { chromium } from "playwright-core";
 import { startCli } from "./process.ts";
 
+/** Returns the path of Chromium, or throws. */
 export function findBrowser() {
   const folders = process.env.PATH.split(delimiter);
   const found = process.env.CHROMIUM ??
@@ -18,10 +19,10 @@ export function findBrowser() {
 }
 
 /** In the page: for each column of the traces' box, the rows that have about this colour. */
-function rowsIn(colour) {
+function findRowsWithColour(colour) {
   const { left, top, width, height } = JSON.parse(document.querySelector("#screen").dataset.box);
-  const pen = document.querySelector("#screen canvas").getContext("2d");
-  const { data } = pen.getImageData(left, top, width, height);
+  const context = document.querySelector("#screen canvas").getContext("2d");
+  const { data } = context.getImageData(left, top, width, height);
   const hasColour = (at) => colour.every((part, i) => Math.abs(data[at + i] - part) < 60);
   const rows = [...Array(height).keys()];
   return Array.from(
@@ -32,18 +33,20 @@ function rowsIn(colour) {
 
 /** In the page: the labels that collide on the screen when it is next painted. */
 async function collidingLabels() {
-  const pen = document.querySelector("#screen canvas").getContext("2d");
+  const context = document.querySelector("#screen canvas").getContext("2d");
   const labels = new Map();
   await new Promise((resolve) => {
-    pen.fillText = (text, x, y) => {
-      const { actualBoundingBoxLeft: left, actualBoundingBoxRight: right } = pen.measureText(text);
+    context.fillText = (text, x, y) => {
+      const { actualBoundingBoxLeft: left, actualBoundingBoxRight: right } = context.measureText(
+        text,
+      );
       labels.set(`${text} ${x} ${y}`, { text, left: x - left, right: x + right, y });
       resolve();
     };
-    // Cursors come or go, which paints it.
+    // Toggling the cursors forces a paint.
     document.body.dispatchEvent(new KeyboardEvent("keydown", { key: "c", bubbles: true }));
   });
-  delete pen.fillText;
+  delete context.fillText;
   document.body.dispatchEvent(new KeyboardEvent("keydown", { key: "c", bubbles: true }));
   const all = [...labels.values()];
   const meet = (a, b) => a !== b && a.left < b.right && b.left < a.right && Math.abs(a.y - b.y) < 9;
@@ -51,7 +54,7 @@ async function collidingLabels() {
 }
 
 /** What a user does in one tab. */
-function userOf(page) {
+function createUser(page) {
   const within = (group) => group ? page.getByRole("group", { name: group, exact: true }) : page;
   const named = (role, name, group) => within(group).getByRole(role, { name, exact: true });
   const user = {
@@ -74,13 +77,13 @@ function userOf(page) {
     /** Waits until a box has this text, or a list this choice. */
     async holds(name, text, group) {
       const control = within(group).locator(`:is(input[type=text], select)[aria-label="${name}"]`);
-      const read = (own) => own.selectedOptions?.[0].text ?? own.value;
+      const read = (element) => element.selectedOptions?.[0].text ?? element.value;
       await user.until(
         () => control.evaluate(read),
-        (own) => own.match(text)?.[0] === own || own === text,
+        (value) => value.match(text)?.[0] === value || value === text,
       );
     },
-    /** Reads something again and again until it passes a test, and gives it. */
+    /** Polls `read` until its result passes a test, and returns that result. */
     async until(read, passes = Boolean) {
       for (const began = Date.now();; await page.waitForTimeout(20)) {
         const value = await read();
@@ -91,9 +94,9 @@ function userOf(page) {
       }
     },
     /** For each column of the screen, the heights from 0 at the top to 1 that have a colour. */
-    painted: (colour) => page.evaluate(rowsIn, colour),
+    painted: (colour) => page.evaluate(findRowsWithColour, colour),
     collidingLabels: () => page.evaluate(collidingLabels),
-    /** The place in the window of a place on the screen, given as shares of its sides. */
+    /** The place in the window of a place on the screen, given as fractions of its sides. */
     async at(across, down) {
       const { x, y } = await page.locator("#screen").boundingBox();
       const box = JSON.parse(await page.locator("#screen").getAttribute("data-box"));
@@ -101,7 +104,7 @@ function userOf(page) {
     },
     /** Drags a handle to a place on the screen. */
     async drag(title, across, down) {
-      // This waits until the handle has come to rest.
+      // This waits until the handle has stopped moving.
       await page.getByTitle(title, { exact: true }).hover();
       await page.mouse.down();
       await page.mouse.move(...await user.at(across, down), { steps: 3 });
@@ -154,7 +157,7 @@ export async function viewer(...args) {
     const page = await context.newPage();
     await page.goto(url);
     await page.waitForSelector("#screen[data-box]", { timeout: 80_000 });
-    return userOf(page);
+    return createUser(page);
   };
   return {
     ...await newTab(),
@@ -175,12 +178,12 @@ export async function viewer(...args) {
 export const A = [0x58, 0xa9, 0xff], B = [0xff, 0x70, 0x70], MATHS = [0xc7, 0x92, 0xff];
 export const LINE = [0x5f, 0xd9, 0xb4];
 
-/** How many columns have an edge: far more than the one pixel that each of so many lines has. */
+/** Counts the columns with an edge, which have far more than one pixel for each digital line. */
 export function edgesIn(columns, lines) {
   return columns.filter(({ length }) => length > lines + 20).length;
 }
 
-/** Whether a trace passes a place on the screen, given as shares of its sides. */
+/** Whether a trace passes a place on the screen, given as fractions of its sides. */
 export function passes(columns, across, down) {
   const column = Math.round(across * (columns.length - 1));
   return columns.slice(Math.max(0, column - 1), column + 2).flat()

@@ -1,4 +1,4 @@
-/** "Copy as script": the program and the command must tell the driver what the viewer told it. */
+/** "Copy as script": the program and the command must make the same driver calls as the viewer. */
 
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { pathToFileURL } from "node:url";
@@ -93,7 +93,7 @@ Deno.test("both scripts set the scope up as the viewer did, with every kind of t
     await viewer.act("run");
     await viewer.until(({ view }) => view);
     await viewer.act("stop");
-    // The viewer went on after the capture on the screen, with a longer patience.
+    // The viewer went on after the capture on the screen, with a longer auto-trigger time.
     const end = viewer.calls.findLastIndex((line) => line.startsWith("ps2000aGetValues"));
     const expected = setUpIn(viewer.calls.slice(0, end));
     const scripts = viewer.session.createScripts();

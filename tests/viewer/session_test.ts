@@ -1,4 +1,4 @@
-/** The viewer's hold on a scope. */
+/** The viewer's session with a simulated scope. */
 
 import { assert, assertAlmostEquals, assertEquals, assertMatch, assertRejects } from "@std/assert";
 import { captureOf } from "../../mod.ts";

@@ -6,7 +6,7 @@ import { Scope, SimulatedDriver } from "../../mod.ts";
 import { Session } from "../../viewer/session.ts";
 import { unpack } from "../../viewer/wire.ts";
 
-/** Gives the status, the text and, where it is no refusal or file, the value. */
+/** Makes a request, and returns the reply's status, its text and its unpacked value. */
 export function ask(
   url,
   path,
@@ -29,7 +29,7 @@ export function ask(
   });
 }
 
-function driven(session) {
+function createControls(session) {
   const change = (change) => session.command({ change });
   const act = (action) => session.command({ action });
   const until = async (reached) => {
@@ -61,23 +61,23 @@ function driven(session) {
   };
 }
 
-/** A stopped session with a simulated scope. `calls` gathers what its driver is told. */
+/** A stopped session with a simulated scope. `calls` collects the trace of its driver. */
 export async function live(options = {}, connection = { flags: [], options: [] }) {
   const driver = new SimulatedDriver(options);
   const calls = [];
   const reopen = () => Scope.open({ driver, trace: (line) => calls.push(line) });
   const session = await Session.of({ scope: await reopen(), title: "Test", connection, reopen });
-  return { ...driven(session), driver, calls };
+  return { ...createControls(session), driver, calls };
 }
 
 /** A session that shows these captures as a file's. */
 export async function opened(...captures) {
   const session = await Session.of();
   await session.open({ title: "Test", origin: { path: "test.npz" }, captures });
-  return driven(session);
+  return createControls(session);
 }
 
-/** The cell of the table of measurements. */
+/** Returns one cell of the measurement table. */
 export function findCell({ measurements: { headings, rows } }, name, heading) {
   return rows.find((row) => row.name === name).cells[headings.indexOf(heading)];
 }

@@ -7,12 +7,6 @@
  */
 
 import { render } from "preact";
-import { dialog } from "./header/dialog.tsx";
-import { listenToDrops } from "./header/files.ts";
-import { Header } from "./header/header.tsx";
-import { Help } from "./header/help.tsx";
-import { Script } from "./header/script.tsx";
-import { listenToKeys } from "./keys.ts";
 import { pollServer } from "./client/poll.ts";
 import {
   computedByValue,
@@ -23,13 +17,19 @@ import {
   state,
   status,
 } from "./client/store.ts";
+import { dialog } from "./header/dialog.tsx";
+import { listenToDrops } from "./header/files.ts";
+import { Header } from "./header/header.tsx";
+import { Help } from "./header/help.tsx";
+import { Script } from "./header/script.tsx";
+import { listenToKeys } from "./keys.ts";
 import { Panel } from "./panel/panel.tsx";
 import { SpectrumPlot } from "./plots/spectrum.tsx";
 import { XyPlot } from "./plots/xy.tsx";
 import { CursorsReadout } from "./readouts/cursors.tsx";
-import { MeasurementsReadout } from "./readouts/measurements.tsx";
 import { FramesReadout } from "./readouts/frames.tsx";
 import { MaskReadout } from "./readouts/mask.tsx";
+import { MeasurementsReadout } from "./readouts/measurements.tsx";
 import { Legend } from "./screen/legend.tsx";
 import { Overview } from "./screen/overview.tsx";
 import { Screen } from "./screen/screen.tsx";

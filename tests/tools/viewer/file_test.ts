@@ -110,16 +110,16 @@ Deno.test("files", async ({ step }) => {
 
   await step("a mask that covers a part of the capture says how much", async () => {
     const flat = (length) => captureOf([own(series(length, () => 1))]);
-    await open("lengths.npz", [flat(5000), flat(20_000)]);
+    await open("golden.npz", flat(5000));
     await user.set("Mask");
     await user.shows("#mask", "This capture passes.");
     assertEquals(await page.locator("#mask .coverage").count(), 0);
-    await user.click("Later capture");
+    await open("longer.npz", flat(20_000));
     await user.shows("#mask", /Covers 25(\.\d)?% of the capture\s*This capture passes/);
     await user.set("Mask", false);
   });
 
-  await step("a long name leaves room for every figure in a small window", async () => {
+  await step("a long name leaves room for every measurement in a small window", async () => {
     const wave = series(2000, (i) => 0.1234 * sine(333)(i) - 0.5432);
     await open("long.npz", captureOf([own(wave, { name: "The supply's output, under load" })]));
     await page.setViewportSize({ width: 800, height: 600 });
@@ -134,7 +134,7 @@ Deno.test("files", async ({ step }) => {
     const values = Float32Array.of(0, Infinity);
     await open("<b>.npz", new CaptureData(short, [new ValuesWaveform(short, name, "<i>", values)]));
     await user.choose("Protocol", "UART");
-    await user.shows("#frames", "Type one in Threshold");
+    await user.shows("#frames", "Check the probes, or set Threshold.");
     await user.shows("#measurements", name);
     await user.shows("#legend", "Over range");
     assertEquals(await page.locator("img, h1 b, i").count(), 0);

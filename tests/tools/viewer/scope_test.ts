@@ -130,7 +130,7 @@ Deno.test("the controls of the scope", async ({ step }) => {
   await using user = await viewer(STEADY);
   const { page } = user;
 
-  await step("refusals and slips are explained in the panel's words", async () => {
+  await step("refusals and typing mistakes are explained in the panel's words", async () => {
     await user.click("Generator");
     await user.type("Peak to peak", "5 V");
     await user.shows("#problem", "clips at ±2 V");
@@ -310,7 +310,7 @@ Deno.test("the tools beside the screen", async ({ step }) => {
     await page.keyboard.press("0");
   });
 
-  await step("channels are worked out, named and hidden", async () => {
+  await step("channels are calculated, named and hidden", async () => {
     await user.click("Maths");
     await user.click("Add a maths channel");
     await user.type("M1 =", "A +");

@@ -87,6 +87,9 @@ export function TextField(props: FieldProps<string> & { placeholder?: string }) 
   );
 }
 
+const QUANTITY = /^([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(.*)$/i;
+
+/** What a field suggests when its text is not a quantity, by unit. */
 const EXAMPLES: Readonly<Record<string, string>> = {
   V: "1.5 V or 200 mV",
   A: "2 A or 500 mA",
@@ -97,8 +100,7 @@ const EXAMPLES: Readonly<Record<string, string>> = {
 
 /** Parses text such as "1.5k" or "1.5 kHz". Returns NaN unless it is a quantity in `unit`. */
 function parseQuantity(text: string, unit: string): number {
-  const [, digits, suffix] =
-    /^([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(.*)$/i.exec(text.replace("−", "-")) ?? [];
+  const [, digits, suffix] = QUANTITY.exec(text.replace("−", "-")) ?? [];
   if (digits === undefined) return NaN;
   const hasUnit = unit !== "" && suffix.toLowerCase().endsWith(unit.toLowerCase());
   const prefix = hasUnit ? suffix.slice(0, -unit.length) : suffix;

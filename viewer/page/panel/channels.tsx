@@ -3,10 +3,10 @@
 import { formatSi } from "../../../internal/units.ts";
 import type { Patch } from "../../state/patch.ts";
 import type { ChannelControls } from "../../state/state.ts";
+import { getColour } from "../channels.ts";
+import { change, setup, state } from "../client/store.ts";
 import { QuantityField, Select, SelectField, toChoices } from "../controls/fields.tsx";
 import { Section } from "../controls/section.tsx";
-import { change, setup, state } from "../client/store.ts";
-import { getColour } from "../channels.ts";
 
 const PROBE_FACTORS = [1, 10, 20, 100, 1000];
 

@@ -3,6 +3,8 @@
 import type { OptionDefinition } from "../../../decode/core/definition.ts";
 import type { BusDescription } from "../../protocol.ts";
 import type { BusOptions } from "../../state/state.ts";
+import { getLabel } from "../channels.ts";
+import { change, inputs, setup, state } from "../client/store.ts";
 import {
   CheckboxField,
   QuantityField,
@@ -11,8 +13,6 @@ import {
   toChoices,
 } from "../controls/fields.tsx";
 import { Section, setOpen } from "../controls/section.tsx";
-import { change, inputs, setup, state } from "../client/store.ts";
-import { getLabel } from "../channels.ts";
 
 type Value = BusOptions[string] | null;
 
@@ -40,7 +40,7 @@ function NumberOption({ value, set, defaultValue, ...field }: NumberOptionProps)
   );
 }
 
-function Option({ option, value, set }: Binding & { option: OptionDefinition }) {
+function OptionField({ option, value, set }: Binding & { option: OptionDefinition }) {
   const renderList = (values: readonly (string | number)[], defaultValue: Value) => (
     <SelectField<Value>
       label={option.label}
@@ -72,7 +72,7 @@ function Option({ option, value, set }: Binding & { option: OptionDefinition }) 
 }
 
 /** Chooses the input of a line. A list of lines ends with an empty field, which adds one. */
-function Line(
+function LineField(
   { line: { key, isList }, value, set }: Binding & { line: BusDescription["lines"][number] },
 ) {
   const label = key.toUpperCase();
@@ -86,6 +86,9 @@ function Line(
     );
   }
   const slots: (string | null)[] = [...Array.isArray(value) ? value : [], null];
+  // Choosing "None" removes the line from the list.
+  const setSlot = (slot: number, name: string | null) =>
+    set(slots.with(slot, name).filter((each) => each !== null));
   return (
     <>
       {slots.map((name, slot) => (
@@ -94,14 +97,14 @@ function Line(
           label={`${label} ${slot}`}
           choices={choices}
           value={name}
-          onChange={(chosen) => set(slots.flatMap((kept, i) => (i === slot ? chosen : kept) ?? []))}
+          onChange={(chosen) => setSlot(slot, chosen)}
         />
       ))}
     </>
   );
 }
 
-function Bus({ bus }: { bus: BusDescription }) {
+function BusFields({ bus }: { bus: BusDescription }) {
   const options = state.value.decoding.options[bus.protocol] ?? {};
   const bind = (key: string): Binding => ({
     value: options[key],
@@ -114,12 +117,12 @@ function Bus({ bus }: { bus: BusDescription }) {
   const unit = analog.every((input) => input.unit === analog[0].unit) ? analog[0]?.unit : "";
   return (
     <>
-      {bus.lines.map((line) => <Line key={line.key} line={line} {...bind(line.key)} />)}
+      {bus.lines.map((line) => <LineField key={line.key} line={line} {...bind(line.key)} />)}
       {(analog.length > 0 || "threshold" in options) && (
         <NumberOption label="Threshold" unit={unit ?? "V"} {...bind("threshold")} />
       )}
       {Object.entries(bus.options).map(([key, option]) => (
-        <Option key={key} option={option} {...bind(key)} />
+        <OptionField key={key} option={option} {...bind(key)} />
       ))}
     </>
   );
@@ -148,7 +151,7 @@ export function Decode() {
         />
       }
     >
-      {bus ? <Bus bus={bus} /> : <p class="wide">Choose a protocol.</p>}
+      {bus ? <BusFields bus={bus} /> : <p class="wide">Choose a protocol.</p>}
     </Section>
   );
 }

@@ -2,10 +2,10 @@
 
 import { getAppearance, type State } from "../../state/state.ts";
 import { resetZoom } from "../actions.ts";
+import { getColour, listChannelChoices } from "../channels.ts";
+import { change, inputs, perform, sessionSummary, showsScope, state } from "../client/store.ts";
 import { Checkbox, CheckboxField, SelectField, TextInput } from "../controls/fields.tsx";
 import { Section } from "../controls/section.tsx";
-import { change, inputs, perform, sessionSummary, showsScope, state } from "../client/store.ts";
-import { getColour, listChannelChoices } from "../channels.ts";
 
 /** The controls of persistence, stacking and the reference. */
 export function Display() {

@@ -1,12 +1,12 @@
 /** The signal generator's controls. */
 
-import type { GeneratorShape } from "../../../scope/generator/types.ts";
 import { formatSi } from "../../../internal/units.ts";
+import type { GeneratorShape } from "../../../scope/generator/types.ts";
 import type { Patch } from "../../state/patch.ts";
 import type { GeneratorControls } from "../../state/state.ts";
+import { change, setup, state } from "../client/store.ts";
 import { QuantityField, SelectField } from "../controls/fields.tsx";
 import { Section } from "../controls/section.tsx";
-import { change, setup, state } from "../client/store.ts";
 
 const SHAPE_LABELS: Readonly<Record<GeneratorShape, string>> = {
   sine: "Sine",
@@ -22,7 +22,16 @@ const SHAPE_LABELS: Readonly<Record<GeneratorShape, string>> = {
   prbs: "PRBS",
 };
 
-/** The generator's section. It offers only the shapes that the model has. */
+/** Lists the shapes that the model has. Only noise and PRBS depend on the model. */
+function listShapeChoices(): [GeneratorShape, string][] {
+  const { generator } = setup.value.info!.capabilities;
+  const choices = Object.entries(SHAPE_LABELS) as [GeneratorShape, string][];
+  return choices.filter(([shape]) =>
+    shape === "whiteNoise" || shape === "prbs" ? generator[shape] : true
+  );
+}
+
+/** The generator's section. */
 export function Generator() {
   const controls = state.value.generator;
   const { on, shape } = controls;
@@ -35,25 +44,20 @@ export function Generator() {
       onChange={(value) => set({ [key]: value })}
     />
   );
-  const { whiteNoise, prbs } = setup.value.info!.capabilities.generator;
-  const unsupported = [!whiteNoise && "whiteNoise", !prbs && "prbs"];
-  const shapes = (Object.entries(SHAPE_LABELS) as [GeneratorShape, string][]).filter(([name]) =>
-    !unsupported.includes(name)
-  );
   const hasFrequency = shape !== "dc" && shape !== "whiteNoise";
+  const summary = hasFrequency
+    ? `${formatSi(controls.frequency, "Hz")}, ${formatSi(controls.peakToPeak, "V")}`
+    : SHAPE_LABELS[shape];
   return (
     <Section
       title="Generator"
       colour={on ? "var(--warning)" : undefined}
-      summary={on &&
-        (hasFrequency
-          ? `${formatSi(controls.frequency, "Hz")}, ${formatSi(controls.peakToPeak, "V")}`
-          : SHAPE_LABELS[shape])}
+      summary={on && summary}
       toggle={{ on, set: (on) => set({ on }) }}
     >
       <SelectField
         label="Shape"
-        choices={shapes}
+        choices={listShapeChoices()}
         value={shape}
         onChange={(shape) => set({ shape })}
       />

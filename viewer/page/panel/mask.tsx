@@ -1,10 +1,10 @@
 /** The mask test's controls. */
 
 import { formatSi } from "../../../internal/units.ts";
+import { listChannelChoices } from "../channels.ts";
+import { change, computedByValue, perform, showsScope, state, view } from "../client/store.ts";
 import { CheckboxField, QuantityField, SelectField } from "../controls/fields.tsx";
 import { Section } from "../controls/section.tsx";
-import { change, computedByValue, perform, showsScope, state, view } from "../client/store.ts";
-import { listChannelChoices } from "../channels.ts";
 
 /** The channel and the tolerances of the existing mask, with the defaults filled in. */
 const activeMask = computedByValue(() => {

@@ -1,18 +1,24 @@
 /** The controls of the maths channels. */
 
+import { getColour } from "../channels.ts";
+import { change, inputs, state } from "../client/store.ts";
 import { TextField } from "../controls/fields.tsx";
 import { Section } from "../controls/section.tsx";
-import { change, inputs, state } from "../client/store.ts";
-import { getColour } from "../channels.ts";
+
+/** A formula must quote a name that is not an identifier. */
+function toOperand(name: string): string {
+  return /^[A-Za-z_]\w*$/.test(name) ? name : JSON.stringify(name);
+}
 
 /** Adds a channel with a valid formula, which serves as an example. */
 function addChannel(): void {
   const usedNames = [...inputs.peek().map(({ name }) => name), ...Object.keys(state.peek().maths)];
   let number = 1;
   while (usedNames.includes(`M${number}`)) number++;
-  const [first = "0", second] = inputs.peek().filter(({ kind }) => kind !== "maths")
-    .map(({ name }) => /^[A-Za-z_]\w*$/.test(name) ? name : JSON.stringify(name));
-  change({ maths: { [`M${number}`]: { formula: second ? `${first} - ${second}` : `-${first}` } } });
+  const sources = inputs.peek().filter(({ kind }) => kind !== "maths");
+  const [first = "0", second] = sources.map(({ name }) => toOperand(name));
+  const formula = second ? `${first} - ${second}` : `-${first}`;
+  change({ maths: { [`M${number}`]: { formula } } });
 }
 
 function Formula({ name }: { name: string }) {
@@ -54,7 +60,8 @@ export function Maths() {
       {names.map((name) => <Formula key={name} name={name} />)}
       <button type="button" class="wide" onClick={addChannel}>Add a maths channel</button>
       <p class="wide">
-        Use + - * / ^, abs, sqrt, exp, log, derivative, integral, lowPass(A, 1e3) and highPass.
+        Use + - * / ^, abs, sqrt, exp, log, derivative, integral, lowPass(A, 1e3), highPass and
+        movingRms(A, 0.02).
       </p>
     </Section>
   );

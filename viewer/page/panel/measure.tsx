@@ -2,10 +2,10 @@
 
 import { ALL_MEASUREMENTS, getHeading } from "../../state/measurements.ts";
 import { setLevelCursors, setTimeCursors } from "../actions.ts";
+import { listChannelChoices } from "../channels.ts";
+import { change, inputs, perform, showsScope, state, view } from "../client/store.ts";
 import { CheckboxField, QuantityField, SelectField } from "../controls/fields.tsx";
 import { Section } from "../controls/section.tsx";
-import { change, inputs, perform, showsScope, state, view } from "../client/store.ts";
-import { listChannelChoices } from "../channels.ts";
 
 /** The controls of the time and level cursors. */
 export function Cursors() {

@@ -2,9 +2,9 @@
 
 import type { Patch } from "../../state/patch.ts";
 import type { State } from "../../state/state.ts";
+import { change, state } from "../client/store.ts";
 import { CheckboxField, QuantityField, SelectField } from "../controls/fields.tsx";
 import { Section } from "../controls/section.tsx";
-import { change, state } from "../client/store.ts";
 
 const WINDOWS = [
   ["blackmanHarris", "Blackman-Harris"],

@@ -4,9 +4,9 @@ import { formatSi } from "../../../internal/units.ts";
 import { clamp, roundUpTo125 } from "../../state/scale.ts";
 import { MAX_SCREEN_SAMPLES } from "../../state/state.ts";
 import { MAX_SECONDS_PER_DIVISION, MIN_SECONDS_PER_DIVISION } from "../actions.ts";
+import { change, setup, state } from "../client/store.ts";
 import { CheckboxField, QuantityField, Select, SelectField } from "../controls/fields.tsx";
 import { Section } from "../controls/section.tsx";
-import { change, setup, state } from "../client/store.ts";
 
 const MIN_SCREEN_SAMPLES = 500;
 

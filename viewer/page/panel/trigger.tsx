@@ -1,7 +1,7 @@
 /** The trigger's form. It shows only the fields that the chosen type of condition uses. */
 
-import type { Patch } from "../../state/patch.ts";
 import { isLineName } from "../../../scope/trigger/types.ts";
+import type { Patch } from "../../state/patch.ts";
 import {
   listDirections,
   listSources,
@@ -16,10 +16,10 @@ import {
   LINE_STATES,
   type TriggerForm,
 } from "../../state/trigger_form.ts";
+import { getLabel } from "../channels.ts";
+import { change, setup, state } from "../client/store.ts";
 import { QuantityField, Select, SelectField } from "../controls/fields.tsx";
 import { Section } from "../controls/section.tsx";
-import { change, setup, state } from "../client/store.ts";
-import { getLabel } from "../channels.ts";
 
 const CHOICE_LABELS: Readonly<Record<string, string>> = {
   any: "Any time",
@@ -34,9 +34,8 @@ const DIRECTION_LABELS: Partial<Record<ConditionType, string>> = {
 };
 
 function labelChoices<T extends string>(values: readonly T[]): [T, string][] {
-  return values.map((
-    value,
-  ) => [value, CHOICE_LABELS[value] ?? value[0].toUpperCase() + value.slice(1)]);
+  const capitalize = (word: string) => word[0].toUpperCase() + word.slice(1);
+  return values.map((value) => [value, CHOICE_LABELS[value] ?? capitalize(value)]);
 }
 
 interface Props {
@@ -52,7 +51,7 @@ function getUnit({ source }: ConditionForm): string {
   return state.value.channels[source]?.unit ?? "V";
 }
 
-function Pattern({ condition, set }: Props) {
+function PatternFields({ condition, set }: Props) {
   const choices = [[null, "–"] as const, ...labelChoices(LINE_STATES)];
   return (
     <div class="pattern wide">
@@ -69,7 +68,7 @@ function Pattern({ condition, set }: Props) {
   );
 }
 
-function Levels({ condition, set }: Props) {
+function LevelFields({ condition, set }: Props) {
   const field = (label: string, key: "level" | "lower" | "upper") => (
     <QuantityField
       label={label}
@@ -83,7 +82,7 @@ function Levels({ condition, set }: Props) {
   return <>{field("Lower level", "lower")}{field("Upper level", "upper")}</>;
 }
 
-function Times({ condition, set }: Props) {
+function TimeFields({ condition, set }: Props) {
   const { type, width } = condition;
   const field = (label: string, key: "time" | "upperTime") => (
     <QuantityField
@@ -124,7 +123,7 @@ function ConditionFields({ conditionKey }: { conditionKey: ConditionKey }) {
         value={type}
         onChange={(type) => set({ type })}
       />
-      {type === "pattern" ? <Pattern condition={condition} set={set} /> : (
+      {type === "pattern" ? <PatternFields condition={condition} set={set} /> : (
         <>
           <SelectField
             label="Source"
@@ -138,8 +137,8 @@ function ConditionFields({ conditionKey }: { conditionKey: ConditionKey }) {
             value={direction}
             onChange={(direction) => set({ direction })}
           />
-          <Levels condition={condition} set={set} />
-          <Times condition={condition} set={set} />
+          <LevelFields condition={condition} set={set} />
+          <TimeFields condition={condition} set={set} />
         </>
       )}
     </>

@@ -1,8 +1,8 @@
 /** The cursors' readout under the screen. */
 
 import { formatSi } from "../../../internal/units.ts";
-import { computedByValue, inputs, readoutView, state } from "../client/store.ts";
 import { getColour, getLabel } from "../channels.ts";
+import { computedByValue, inputs, readoutView, state } from "../client/store.ts";
 
 /** Enough digits for any position that a cursor was dragged or typed to. */
 const DIGITS = 14;

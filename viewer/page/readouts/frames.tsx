@@ -2,7 +2,6 @@
 
 import type { DecodedView } from "../../protocol.ts";
 import { showSpan } from "../actions.ts";
-import { save } from "../header/files.ts";
 import {
   change,
   changeCoalesced,
@@ -11,6 +10,7 @@ import {
   readoutView,
   state,
 } from "../client/store.ts";
+import { save } from "../header/files.ts";
 import { formatAtResolution } from "../plots/axis.ts";
 
 /** The margin on each side of a frame that is zoomed to, as a fraction of its duration. */

@@ -1,8 +1,8 @@
 /** The table of measurements. */
 
 import type { MeasurementTable } from "../../protocol.ts";
-import { computedByValue, readoutView } from "../client/store.ts";
 import { getColour, getLabel } from "../channels.ts";
+import { computedByValue, readoutView } from "../client/store.ts";
 
 const STATISTICS_ROWS = [
   ["mean", "mean"],
