@@ -43,13 +43,14 @@ export interface Capabilities {
   /** Whether there is a runt trigger. */
   readonly runtTrigger: boolean;
   /**
-   * Whether a trigger can have any `width`, also within `all` and `any`. If not, there are a dropout,
-   * a stay inside a window and a pulse of either polarity, each alone and `longerThan` a time.
+   * Whether a trigger can have any `width`, also within `all` and `any`. If not, the only timed
+   * triggers are a dropout, inside a window, and a pulse of either polarity, each as the only
+   * condition and with a minimum width.
    */
   readonly allTimedTriggers: boolean;
   /** Whether a pulse trigger takes `polarity: "either"`. */
   readonly eitherPolarity: boolean;
-  /** Whether a trigger can wait for the states of two channels to begin to hold together. */
+  /** Whether a trigger can wait until level conditions on two channels both become true. */
   readonly waitsForStates: boolean;
   /** Whether the trigger of ETS takes a `hysteresis` and the direction "either". */
   readonly advancedEtsTrigger: boolean;
@@ -134,5 +135,3 @@ export function getCapabilities(model: Model | undefined): Capabilities {
   Object.freeze(capabilities.generator);
   return Object.freeze(capabilities);
 }
-
-export { getCapabilities as capabilitiesOf };

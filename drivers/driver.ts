@@ -124,10 +124,10 @@ export interface Driver {
    *
    * @param handle The unit.
    * @param seconds How much longer the unit must sample before the timer expires.
-   * @param ring Called when the timer expires.
+   * @param onExpire Called when the timer expires.
    * @returns A function that cancels the timer, or undefined to have a real timer used instead.
    */
-  timer?(handle: number, seconds: number, ring: () => void): (() => void) | undefined;
+  timer?(handle: number, seconds: number, onExpire: () => void): (() => void) | undefined;
   /**
    * Lists the attached scopes. The SDK calls it to explain why no scope could be opened.
    *

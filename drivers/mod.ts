@@ -1,6 +1,6 @@
 /**
- * The `Driver` interface, and the vocabulary of its calls. This is the entry to drivers/ for the
- * rest of the package. It is not a public export.
+ * The `Driver` interface, and the vocabulary of its calls. This is the entry to drivers/ for
+ * scope/ and sim/. It is not a public export.
  *
  * Every driver speaks the vendor's ps2000a API: the ps2000a library itself (ps2000a/), the adapter
  * of the ps2000 library (ps2000/) and the simulator. Differences between models are data, in
@@ -46,6 +46,7 @@ export type {
 } from "./driver.ts";
 export { type Family, findModel, type MissingLibrary, type Model } from "./models.ts";
 export { fromCString, readStructs, toCString, writeResult } from "./pointers.ts";
+export { LOST_SAMPLE, MAX_CLOCK_DRIFT, OVERRUN_FLAG } from "./streaming.ts";
 export { findStreamedTimebase, type StreamedTimebase } from "./streamed_timebases.ts";
 export {
   checkTriggerSupport,

@@ -8,6 +8,7 @@
  *     interval = mantissa × 10^decade × 10 ns
  */
 
+import { roundToDigits } from "../internal/units.ts";
 import type { Capabilities } from "./capabilities.ts";
 
 /** The number of the first streamed timebase. The ps2000 library's own timebases end at 23. */
@@ -29,11 +30,6 @@ export interface StreamedTimebase {
   readonly nanoseconds: number;
 }
 
-/** Removes binary rounding error, so that 1.23e-6 s counts as exactly 123 ticks. */
-function roundOffFloatError(value: number): number {
-  return Number(value.toPrecision(12));
-}
-
 /** Returns the interval of a streamed timebase in nanoseconds, or undefined if there is none. */
 export function getStreamedInterval(timebase: number): number | undefined {
   const offset = timebase - FIRST_STREAMED_TIMEBASE;
@@ -52,10 +48,10 @@ export function findStreamedTimebase(
   nanoseconds: number,
   round: (mantissa: number) => number,
 ): StreamedTimebase | undefined {
-  const ticks = roundOffFloatError(nanoseconds / STREAM_TICK_NS);
+  const ticks = roundToDigits(nanoseconds / STREAM_TICK_NS);
   if (capabilities.streamedCaptureSamples === 0 || ticks < MIN_MANTISSA) return undefined;
   const decade = Math.floor(Math.log10(ticks / MIN_MANTISSA));
-  const mantissa = round(roundOffFloatError(ticks / 10 ** decade));
+  const mantissa = round(roundToDigits(ticks / 10 ** decade));
   const offset = decade * TIMEBASES_PER_DECADE + mantissa - MIN_MANTISSA;
   const index = FIRST_STREAMED_TIMEBASE + Math.min(MAX_OFFSET, offset);
   return { index, nanoseconds: getStreamedInterval(index)! };

@@ -14,6 +14,8 @@
  * await ps.ps2000aCloseUnit(handle[0]);
  * ```
  *
+ * This entry point sits above drivers/. The other files of this folder sit below it.
+ *
  * @module
  */
 

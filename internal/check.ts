@@ -17,7 +17,8 @@ export const OPTIONS: Message = msg`options`;
 export const SETTINGS: Message = msg`the settings`;
 
 const MAX_QUOTED_CHARACTERS = 60;
-const MAX_UNIT_CHARACTERS = 16;
+/** The length of the longest symbol of a unit. */
+export const MAX_UNIT_CHARACTERS = 16;
 
 function describeObject(value: object): string {
   // The classes behind captures, waveforms and streams have names that users do not know.
@@ -77,12 +78,13 @@ export function requireNonNegative(subject: Subject, value: unknown): number {
   throw mustBe(subject, "0 or more", value, { allowed: { min: 0 } });
 }
 
-/** Returns `value` if it is an integer from `min` to `max`. */
+/** Returns `value` if it is an integer from `min` to `max`. `origin` explains those limits. */
 export function requireInteger(
   subject: Subject,
   value: unknown,
   min: number,
   max = Number.MAX_SAFE_INTEGER,
+  origin = "",
 ): number {
   if (typeof value === "number" && Number.isInteger(value) && value >= min && value <= max) {
     return value;
@@ -90,7 +92,8 @@ export function requireInteger(
   if (max === Number.MAX_SAFE_INTEGER) {
     throw mustBe(subject, `a whole number of at least ${min}`, value, { allowed: { min } });
   }
-  throw mustBe(subject, `a whole number from ${min} to ${max}`, value, { allowed: { min, max } });
+  const requirement = `a whole number from ${min} to ${max} ${origin}`.trim();
+  throw mustBe(subject, requirement, value, { allowed: { min, max } });
 }
 
 /** Returns `value` if it is one of `choices`. */

@@ -55,6 +55,11 @@ export function formatDuration(seconds: number, digits = 3): string {
   return minutes % 60 > 0 ? `${hours} h ${minutes % 60} min` : `${hours} h`;
 }
 
+/** Rounds to `digits` significant digits. The default removes only binary rounding error. */
+export function roundToDigits(value: number, digits = 12): number {
+  return Number(value.toPrecision(digits));
+}
+
 /** Returns the significant digits, at least `minDigits`, that resolve a `step` near `value`. */
 export function digitsToResolve(value: number, step: number, minDigits: number): number {
   const extraDigits = step > 0 ? Math.floor(Math.log10(Math.abs(value) / step)) : 0;

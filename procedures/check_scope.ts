@@ -4,7 +4,7 @@ import { describeValue } from "../internal/check.ts";
 import { invalidArgument } from "../internal/errors.ts";
 import { Scope } from "../scope/scope.ts";
 
-/** Checks that the first argument of `procedure` is an open scope. */
+/** Checks that the first argument of `procedure` is a `Scope`. */
 export function checkScope(procedure: string, scope: unknown): void {
   if (scope instanceof Scope) return;
   throw invalidArgument(

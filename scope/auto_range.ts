@@ -4,12 +4,15 @@
  * - A channel that clipped moves up, and the ranges that clipped are not tried again.
  * - Otherwise it moves down to the smallest range that its peak fits.
  *
- * It never moves up without clipping, which is the hysteresis that keeps it from oscillating.
+ * It never moves up without clipping, which is the hysteresis that keeps it from oscillating. A
+ * peak fits if it is within {@linkcode MAX_FILL} of the range. Only `range: "auto"` lets it fill the
+ * whole range, since that promises the smallest range that does not clip.
  */
 
 import { FULL_SCALE_COUNTS, LSB_COUNTS } from "../internal/adc.ts";
 import { computeRawStatistics } from "../signal/scan.ts";
 import type { ScopeWaveform } from "../signal/waveform.ts";
+import { getSource } from "../signal/source.ts";
 
 /** A peak or a trigger level may use this fraction of a range that later captures must fit too. */
 export const MAX_FILL = 0.95;
@@ -26,13 +29,13 @@ export type RangeOutcome = "settled" | "changed" | "overRange";
 
 /** Options of an {@linkcode AutoRanger}. */
 export interface AutoRangerOptions {
-  /** The range to begin with. The default is the largest. */
+  /** The range to begin with, which must be one of the candidates. The default is the largest. */
   readonly initial?: number;
   /** The fraction of a range that the peak may use. The default is {@linkcode MAX_FILL}. */
   readonly maxFill?: number;
 }
 
-/** Returns the size of one LSB in a range, in the range's unit. */
+/** Returns the size of the scope's LSB in a range, in the range's unit. */
 export function computeLsb(range: number): number {
   return range * LSB_COUNTS / FULL_SCALE_COUNTS;
 }
@@ -44,12 +47,12 @@ export function selectRange(ranges: readonly number[], peak: number, maxFill = M
 
 /** Reads one channel's waveforms. A downsampled result has several, such as its min and max. */
 export function readRangeUse(...waveforms: readonly ScopeWaveform[]): RangeReading {
-  const peaks = waveforms.map((waveform) => {
+  const fills = waveforms.map((waveform) => {
     const { min, max } = computeRawStatistics(waveform, true);
-    return Math.max(-min, max);
+    return Math.max(-min, max) / getSource(waveform).fullScale!;
   });
   return {
-    fill: Math.max(...peaks) / FULL_SCALE_COUNTS,
+    fill: Math.max(...fills),
     isClipped: waveforms.some(({ overRange }) => overRange),
   };
 }

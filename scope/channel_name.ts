@@ -1,4 +1,4 @@
-/** The type that both the settings and the triggers refer to. */
+/** The names of the analog channels. */
 
 /** The name of an analog channel. */
 export type ChannelName = "A" | "B" | "C" | "D";

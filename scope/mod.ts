@@ -15,7 +15,7 @@
  *   sampleInterval: 1e-6,
  *   samples: 1000,
  * });
- * console.log(capture.channels.A.volts);
+ * console.log(capture.channels.A.volts());
  * ```
  *
  * @module

@@ -80,7 +80,7 @@ async function* connectDrivers(
     );
   }
   if (typeof driver?.call !== "function" || typeof driver.now !== "function") {
-    throw mustBe("driver", "such as new SimulatedDriver()", driver);
+    throw mustBe("driver", "a Driver, such as new SimulatedDriver()", driver);
   }
   yield connect(driver, trace);
 }

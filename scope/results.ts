@@ -41,7 +41,7 @@ export interface Segment {
   readonly triggerOffset: number;
 }
 
-/** What a series yields: with `batch` its trigger offset, and with `reconnect` whether that was needed. */
+/** What a series yields. `batch` adds `triggerOffset`, and `reconnect` adds `reconnected`. */
 export type SeriesResultOf<S> =
   & ResultOf<S>
   & (S extends { batch: number } ? Segment : unknown)

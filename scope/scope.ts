@@ -29,7 +29,7 @@ import type {
   StreamSettings,
 } from "./settings.ts";
 import type { Checked, Widened } from "./settings_types.ts";
-import { planStreaming } from "./stream/stream.ts";
+import { planStreamProducer } from "./stream/stream.ts";
 
 /** The argument of `ps2000aFlashLed` that flashes until the next capture. */
 const FLASH_INDEFINITELY = -1;
@@ -223,7 +223,7 @@ export class Scope implements AsyncDisposable {
   stream<const S extends Widened<AutoRanged<StreamSettings>>>(
     settings: Checked<S, AutoRanged<StreamSettings>>,
   ): AsyncGenerator<ResultOf<S> & Chunk, void> {
-    return this.#iterate("a stream", planStreaming, settings);
+    return this.#iterate("a stream", planStreamProducer, settings);
   }
 
   /**
@@ -252,10 +252,10 @@ export class Scope implements AsyncDisposable {
    */
   reread<R extends object, const S extends Widened<RereadSettings> = Record<never, never>>(
     result: R,
-    settings?: Checked<S, RereadSettings>,
+    settings: Checked<S, RereadSettings> = {} as Checked<S, RereadSettings>,
   ): Promise<ResultOf<S, RereadOf<R>>> {
     return this.#run(
-      (device) => planReread(device, result, (settings ?? {}) as RereadSettings),
+      (device) => planReread(device, result, settings as RereadSettings),
       {},
     );
   }

@@ -5,9 +5,7 @@
 
 import { PS2000_CONSTANTS } from "../../ffi/ps2000/enums.ts";
 import { FULL_SCALE_COUNTS } from "../../internal/adc.ts";
-
-/** The count that marks a lost sample, on both scales. */
-export const LOST_SAMPLE = PS2000_CONSTANTS.PS2000_LOST_DATA;
+import { LOST_SAMPLE } from "../streaming.ts";
 
 const LIBRARY_FULL_SCALE = PS2000_CONSTANTS.PS2000_MAX_VALUE;
 

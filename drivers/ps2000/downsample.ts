@@ -2,9 +2,9 @@
 
 import { PS2000A_RATIO_MODE } from "../../ffi/enums.ts";
 import { writeResult } from "../pointers.ts";
-import { LOST_SAMPLE } from "./counts.ts";
 import { ensure } from "./errors.ts";
 import type { ReadRequest, Unit } from "./unit.ts";
+import { LOST_SAMPLE } from "../streaming.ts";
 
 const {
   PS2000A_RATIO_MODE_NONE: NONE,

@@ -1,7 +1,7 @@
 /** The adapter's sample containers, and the functions that slice and split them. */
 
 import { FULL_SCALE_COUNTS } from "../../internal/adc.ts";
-import { LOST_SAMPLE } from "./counts.ts";
+import { LOST_SAMPLE } from "../streaming.ts";
 
 /** Consecutive samples of every enabled channel, on the ps2000a scale. */
 export interface SampleChunk {

@@ -8,7 +8,6 @@ import {
   definedEntries,
   mustBe,
   OPTIONS,
-  requireOneOf,
   requirePositive,
   requireUnit,
 } from "../../internal/check.ts";
@@ -30,6 +29,7 @@ import type { AutoSetupOptions, FoundSettings } from "./options.ts";
 import { findTimescale, MIN_SAMPLES_PER_PULSE, type Timescale } from "./timescale.ts";
 import { TrialScope } from "./trial_scope.ts";
 import { chooseTrigger, type EdgeTrigger, PRE_TRIGGER_FRACTION } from "./trigger.ts";
+import { requireChannel, scaleByProbe } from "../../scope/acquisition/inputs.ts";
 
 type Probe = Pick<ChannelSettings, "probe" | "unit">;
 
@@ -44,8 +44,7 @@ const TIME_TOLERANCE_FACTOR = 1.1;
 const AUTO_AFTER_SECONDS = 1;
 
 function resolveProbes(scope: Scope, given: AutoSetupOptions["channels"]): Map<ChannelName, Probe> {
-  const { model, channels } = scope.info;
-  const requested = given ?? channels;
+  const requested = given ?? scope.info.channels;
   if (typeof requested !== "object") throw mustBe("channels", 'a list such as ["A"]', requested);
   const entries = Array.isArray(requested)
     ? requested.map((name): [string, Probe] => [name, {}])
@@ -61,8 +60,7 @@ function resolveProbes(scope: Scope, given: AutoSetupOptions["channels"]): Map<C
     checkObject(path, probe, ["probe", "unit"]);
     if (probe.probe !== undefined) requirePositive([...path, "probe"], probe.probe);
     if (probe.unit !== undefined) requireUnit([...path, "unit"], probe.unit);
-    const channel = requireOneOf(msg`A channel of the ${model}`, name, channels);
-    return [channel, Object.fromEntries(definedEntries(probe))];
+    return [requireChannel(name, scope.info), Object.fromEntries(definedEntries(probe))];
   }));
 }
 
@@ -115,7 +113,7 @@ function chooseSource(timescales: ReadonlyMap<ChannelName, Timescale>): ChannelN
 }
 
 function toProbeTip(volts: number, { probe = 1 }: Probe): number {
-  return Number((volts * probe).toPrecision(12));
+  return scaleByProbe(volts, probe);
 }
 
 function toTriggerSetting(edge: EdgeTrigger, probe: Probe, { isRepetitive }: Timescale): Trigger {

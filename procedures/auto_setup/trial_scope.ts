@@ -1,14 +1,13 @@
 /** Trial captures for the auto set-up. All voltages are at the scope's inputs, before any probe. */
 
-import { selectRange } from "../../scope/auto_range.ts";
+import { AutoRanger, readRangeUse, selectRange } from "../../scope/auto_range.ts";
 import type { Scope } from "../../scope/scope.ts";
 import type { CaptureRequest, ChannelName } from "../../scope/settings.ts";
 import type { ScopeWaveform } from "../../signal/waveform.ts";
+import { estimateMemoryDepth } from "../memory_depth.ts";
 
 /** Limits the samples of each channel, so that a capture stays quick. */
 const MAX_SAMPLES = 4e6;
-/** The fraction of the memory that is left beside the driver's overhead. */
-const USABLE_MEMORY = 0.9;
 /** The length of a capture that only finds out a sample interval. */
 const PROBE_SAMPLES = 16;
 
@@ -36,11 +35,9 @@ export class TrialScope {
     for (const name of names) this.#channels.set(name, { range: this.#maxRange, coupling: "DC" });
   }
 
-  /** The samples that each channel can have. The memory is divided by a power of two. */
+  /** The samples that each channel can have. */
   get maxSamples(): number {
-    const divisor = 2 ** Math.ceil(Math.log2(this.#channels.size));
-    const memory = this.#scope.info.memorySamples * USABLE_MEMORY;
-    return Math.min(MAX_SAMPLES, Math.floor(memory / divisor));
+    return Math.min(MAX_SAMPLES, estimateMemoryDepth(this.#scope.info, this.#channels.size));
   }
 
   /** Returns the settings of a channel, which the caller may change. */
@@ -89,11 +86,14 @@ export class TrialScope {
   ): Promise<TrialCapture> {
     while (true) {
       const waveforms = await this.capture(settings);
-      const clipped = names.filter((name) =>
-        waveforms[name].overRange && waveforms[name].range < this.#maxRange
-      );
-      if (clipped.length === 0) return waveforms;
-      for (const name of clipped) this.fitRange(name, waveforms[name].range);
+      let hasChanged = false;
+      for (const name of names.filter((each) => waveforms[each].overRange)) {
+        const channel = this.getChannel(name);
+        const ranger = new AutoRanger(this.#scope.info.ranges, { initial: channel.range });
+        if (ranger.update(readRangeUse(waveforms[name])) === "changed") hasChanged = true;
+        channel.range = ranger.range;
+      }
+      if (!hasChanged) return waveforms;
     }
   }
 

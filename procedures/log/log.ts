@@ -21,7 +21,7 @@ const LOG_KEYS = ["channels", "every", "sampleInterval", "duration", "reconnect"
 const DEFAULT_SAMPLE_INTERVAL = 1e-5;
 /** A row's time has a resolution of one millisecond. */
 const MIN_ROW_SECONDS = 1e-3;
-/** Samples count as missing once they are later than the sum of this time and this count. */
+/** A row expires after this time plus this many samples. The stream reports a gap before that. */
 const MAX_LATENCY_SECONDS = 1;
 const MAX_LATENCY_SAMPLES = 1024;
 

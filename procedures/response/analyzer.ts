@@ -5,6 +5,7 @@ import type { Scope } from "../../scope/scope.ts";
 import type { ChannelName } from "../../scope/settings.ts";
 import type { ProbedChannel, SweepPlan } from "./options.ts";
 import { estimateTone, type ToneEstimate } from "./tone_estimate.ts";
+import { estimateMemoryDepth } from "../memory_depth.ts";
 
 /** The tones at both ends of the circuit, from one capture. */
 export interface TonePair {
@@ -21,8 +22,6 @@ export interface Overload {
 const RANGE_STEPS_UP = 2;
 /** With this many samples, 1 mV RMS of noise moves an amplitude by 12 µV. */
 const MAX_SAMPLES = 20_000;
-/** Each of the two channels gets half of the memory, less the driver's overhead. */
-const MEMORY_FRACTION = 0.45;
 /** Every model can sample two channels at this interval. */
 const MIN_INTERVAL_SECONDS = 20e-9;
 /** With fewer samples in a cycle, the steps of the generator's DAC alias onto the tone. */
@@ -44,14 +43,14 @@ export class Analyzer {
   readonly #samples: number;
 
   constructor(scope: Scope, plan: SweepPlan) {
-    const { ranges, memorySamples } = scope.info;
+    const { ranges } = scope.info;
     this.#scope = scope;
     this.#plan = plan;
     this.#channels = [plan.input, plan.output].map((channel) => ({
       ...channel,
       ranger: new AutoRanger(ranges.map((range) => range * channel.probe)),
     }));
-    this.#samples = Math.min(MAX_SAMPLES, Math.floor(MEMORY_FRACTION * memorySamples));
+    this.#samples = Math.min(MAX_SAMPLES, estimateMemoryDepth(scope.info, this.#channels.length));
   }
 
   /** Starts the sine, at a fraction `level` of the planned amplitude. */

@@ -41,12 +41,12 @@ const TARGET_ERROR = 0.0025;
 const MAX_AVERAGES = 8;
 /** With a larger relative standard error, the gain could be wrong by 1 dB. */
 const MAX_ERROR = 0.025;
-/** A DC level of this many LSB is what determined the range. */
+/** A DC level above this many LSB forces a large range, so the remedy is AC coupling. */
 const LARGE_DC_LSB = 32;
 
 /** The change of a linear circuit's ratio at half the amplitude that the ranges' gains explain. */
 const LINEARITY_TOLERANCE = 0.03;
-/** The same where only a round frequency is suspect, so that only a gross change counts. */
+/** The tolerance at a round frequency, where only gross interference is looked for. */
 const INTERFERENCE_TOLERANCE = 0.1;
 const MAINS_HZ = [50, 60];
 const MAX_MAINS_HARMONIC_HZ = 3000;

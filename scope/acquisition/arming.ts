@@ -7,7 +7,7 @@ import type { AcquisitionPlan } from "./plan.ts";
 
 /** The delay between the call that starts an acquisition and its first sample. */
 const START_LATENCY_SECONDS = 2e-3;
-/** The relative amount by which the scope's clock may run slow. */
+/** The relative amount by which the scope's clock may run slow, with a wide margin. */
 const MAX_CLOCK_ERROR = 1e-3;
 /** A scope that rounds `preTrigger` adds at most this fraction of the capture to it. */
 const MAX_PRE_TRIGGER_ROUNDING = 0.01;

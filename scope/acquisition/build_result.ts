@@ -22,7 +22,7 @@ export type SampleArrays = readonly (readonly Int16Array[])[];
 /** What the driver reported about a read. */
 export interface ReadInfo {
   /** The position of the first sample relative to time 0, in raw samples. */
-  readonly firstSample: number;
+  readonly startSample: number;
   /** The interval between raw samples. */
   readonly intervalNs: number;
   /** Bit n is set if channel n went over range. */
@@ -66,11 +66,11 @@ function buildCapture(
 export function buildResult(
   layout: ResultLayout,
   arrays: SampleArrays,
-  { firstSample, intervalNs, overflow, gapBefore }: ReadInfo,
+  { startSample, intervalNs, overflow, gapBefore }: ReadInfo,
 ): Timed {
   const { ratio, resultNames } = layout.downsampling;
-  const createAxis = (startSample: number): Axis => {
-    const startTime = startSample * intervalNs / 1e9;
+  const createAxis = (position: number): Axis => {
+    const startTime = position * intervalNs / 1e9;
     return {
       length: arrays[0][0].length,
       sampleInterval: intervalNs * ratio / 1e9,
@@ -78,13 +78,13 @@ export function buildResult(
       gapBefore: gapBefore && { ...gapBefore, index: 0, time: startTime },
     };
   };
-  if (!resultNames) return buildCapture(layout, createAxis(firstSample), arrays[0], overflow);
+  if (!resultNames) return buildCapture(layout, createAxis(startSample), arrays[0], overflow);
   const captures = resultNames.map((name, output) => {
     // An average belongs at the centre of its block.
     const shift = name === "average" ? (ratio - 1) / 2 : 0;
     // At ratio 1 there is only the raw output, of which each further result gets a copy.
     const outputArrays = arrays[output] ?? arrays[0].map((raw) => raw.slice());
-    return [name, buildCapture(layout, createAxis(firstSample + shift), outputArrays, overflow)];
+    return [name, buildCapture(layout, createAxis(startSample + shift), outputArrays, overflow)];
   });
-  return Object.assign(new Timed(createAxis(firstSample)), { ratio }, Object.fromEntries(captures));
+  return Object.assign(new Timed(createAxis(startSample)), { ratio }, Object.fromEntries(captures));
 }

@@ -12,7 +12,7 @@ import {
 } from "../../internal/check.ts";
 import { invalidArgument, unsupported } from "../../internal/errors.ts";
 import { msg, setting, term } from "../../internal/message.ts";
-import { formatSi } from "../../internal/units.ts";
+import { formatSi, roundToDigits } from "../../internal/units.ts";
 import type { Scaling } from "../../signal/waveform.ts";
 import type { Device } from "../device/device.ts";
 import { AUX_RANGE_VOLTS, RANGE_VOLTS, type ScopeInfo } from "../info.ts";
@@ -60,10 +60,24 @@ export const RANGE_TOLERANCE = 1e-9;
 
 const FIRST_PORT = PS2000A_DIGITAL_PORT.PS2000A_DIGITAL_PORT0;
 
+/** Converts volts at the input to the probe tip. The rounding makes 0.1 V × 3 equal 0.3 V. */
+export function scaleByProbe(volts: number, probe: number): number {
+  return roundToDigits(volts * probe, 15);
+}
+
 /** Returns the range fields of a channel, for an input range in volts and a probe's attenuation. */
 export function scaleRange(volts: number, probe: number): Pick<ChannelPlan, "range" | "rangeCode"> {
-  // Rounding to 15 digits makes 0.1 V × 3 equal 0.3 V.
-  return { rangeCode: RANGE_VOLTS.indexOf(volts), range: Number((volts * probe).toPrecision(15)) };
+  return { rangeCode: RANGE_VOLTS.indexOf(volts), range: scaleByProbe(volts, probe) };
+}
+
+/** Returns `name` if the model has a channel of that name. */
+export function requireChannel(name: string, { model, channels }: ScopeInfo): ChannelName {
+  if (channels.includes(name as ChannelName)) return name as ChannelName;
+  throw invalidArgument(`The ${model} has no channel ${name}.`, {
+    path: ["channels", name],
+    allowed: { choices: channels },
+    remedy: `Its channels are ${channels.join(", ")}.`,
+  });
 }
 
 /** Returns the smallest input range, in volts, that covers the requested range at the probe tip. */
@@ -93,14 +107,7 @@ function selectInputRange(
 }
 
 function planChannel(name: string, request: ChannelRequest, info: ScopeInfo): ChannelPlan {
-  const index = info.channels.indexOf(name as ChannelName);
-  if (index < 0) {
-    throw invalidArgument(`The ${info.model} has no channel ${name}.`, {
-      path: ["channels", name],
-      allowed: { choices: info.channels },
-      remedy: `Its channels are ${info.channels.join(", ")}.`,
-    });
-  }
+  const index = info.channels.indexOf(requireChannel(name, info));
   const path = `channels.${name}`;
   checkObject(path, request, ["range", "probe", "coupling", "offset", "unit"]);
   const probe = requirePositive(`${path}.probe`, request.probe ?? 1);

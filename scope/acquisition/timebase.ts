@@ -138,7 +138,7 @@ export class TimebaseTable {
         path: "sampleInterval",
         value: seconds,
         allowed: { min },
-        remedy: msg`Use that${fewerChannels}, or ${term("ets")} for a repetitive signal.`,
+        remedy: msg`Use that interval${fewerChannels}, or ${term("ets")} for a repetitive signal.`,
       },
     );
   }

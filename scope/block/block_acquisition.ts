@@ -45,6 +45,8 @@ async function enableEts(device: Device, { mode, cycles, interleave }: EtsPlan):
   } catch (error) {
     if (!(error instanceof PicoError) || error.status !== "PICO_INVALID_PARAMETER") throw error;
     throw invalidArgument(`The ${device.info.model} refuses this ETS set-up.`, {
+      path: "interleave",
+      value: interleave,
       status: error.status,
       functionName: error.functionName,
       remedy: "Use a lower interleave or fewer cycles.",
@@ -58,9 +60,9 @@ export class BlockAcquisition {
   readonly plan: AcquisitionPlan;
   readonly timebase: Timebase;
   /** The position of the last run's first sample relative to the trigger, in samples. */
-  firstSample: number;
+  startSample: number;
   /** The same as requested. A scope that rounds `preTrigger` deviates from it. */
-  readonly #nominalFirstSample: number;
+  readonly #nominalStartSample: number;
   #ready: ReadyCallback;
   #clock = new RunClock();
   /** `Date.now()` when the last run's data became ready. */
@@ -70,8 +72,8 @@ export class BlockAcquisition {
     this.device = device;
     this.plan = plan;
     this.timebase = timebase;
-    this.#nominalFirstSample = delay - plan.preTrigger;
-    this.firstSample = this.#nominalFirstSample;
+    this.#nominalStartSample = delay - plan.preTrigger;
+    this.startSample = this.#nominalStartSample;
     this.#ready = new ReadyCallback(device);
   }
 
@@ -91,7 +93,7 @@ export class BlockAcquisition {
 
   /** The samples that pass during one capture: its own, and those of the trigger's delay. */
   get elapsedSamples(): number {
-    return this.plan.preTrigger + this.firstSample + this.plan.samples;
+    return this.plan.preTrigger + this.startSample + this.plan.samples;
   }
 
   /**
@@ -141,7 +143,7 @@ export class BlockAcquisition {
   async startForRead(segments: number, signal: AbortSignal): Promise<void> {
     const { samples, downsampling } = this.plan;
     if (this.needsOverlappedRead) {
-      // Two values are the shortest request that every driver accepts.
+      // The request is kept short. It has two values, since some drivers aggregate wrongly to one.
       await this.requestOverlappedRead(segments, Math.min(samples, 2 * downsampling.ratio));
     }
     await this.start(signal);
@@ -186,7 +188,7 @@ export class BlockAcquisition {
     if (this.device.info.capabilities.exactPreTrigger) return;
     // A scope that rounds `preTrigger` reports the shift of its capture as the trigger offset.
     const shift = await readTriggerOffset(this.device) * 1e9 / this.timebase.intervalNs;
-    this.firstSample = this.#nominalFirstSample + Math.round(shift);
+    this.startSample = this.#nominalStartSample + Math.round(shift);
   }
 
   /** Returns how many of the run's `segments` captures are finished, and notes the time. */
@@ -201,12 +203,12 @@ export class BlockAcquisition {
 
   /** Returns a plan for each of the run's first `count` captures, with its own `acquiredAt`. */
   timestampPlans(count: number): AcquisitionPlan[] {
-    const { plan, firstSample, timebase } = this;
+    const { plan, startSample, timebase } = this;
     const intervalMs = timebase.intervalNs / 1e6;
     const times = this.#clock.estimateTriggerTimes(count, {
       endedAt: this.#endedAt ?? Date.now(),
       captureMs: plan.samples * intervalMs,
-      postTriggerMs: (firstSample + plan.samples) * intervalMs,
+      postTriggerMs: (startSample + plan.samples) * intervalMs,
     }).map(Math.floor);
     // Thousands of captures may fall in one millisecond, and then share a plan.
     const distinctTimes = [...new Set(times)];
@@ -232,13 +234,13 @@ export class BlockAcquisition {
 
   /** Builds one result for each segment that was read. With `copy`, the buffers stay reusable. */
   buildResults(buffers: DataBuffers, output: ReadOutput, { copy = false } = {}): Timed[] {
-    const { plan, firstSample } = this;
+    const { plan, startSample } = this;
     const { intervalNs } = this.timebase;
     const plans = this.timestampPlans(output.overflow.length);
     const length = Math.min(output.count[0], Math.ceil(plan.samples / plan.downsampling.ratio));
     return Array.from(output.overflow, (overflow, segment) => {
       const arrays = copy ? buffers.copy(0, length, segment) : buffers.take(length, segment);
-      return buildResult(plans[segment], arrays, { firstSample, intervalNs, overflow });
+      return buildResult(plans[segment], arrays, { startSample, intervalNs, overflow });
     });
   }
 }

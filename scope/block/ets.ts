@@ -1,7 +1,7 @@
 /** Equivalent-time sampling (ETS): many triggered cycles, interleaved into one waveform. */
 
 import { PS2000A_ETS_MODE } from "../../drivers/mod.ts";
-import { checkObject, mustBe, requireEntry, SETTINGS } from "../../internal/check.ts";
+import { checkObject, requireEntry, requireInteger, SETTINGS } from "../../internal/check.ts";
 import { invalidArgument, PicoError, unsupported } from "../../internal/errors.ts";
 import { apiOnly, type Message, msg, setting } from "../../internal/message.ts";
 import { assembleCapture, type EtsCapture } from "../../signal/ets.ts";
@@ -54,7 +54,7 @@ function checkEtsTrigger({ trigger, inputs: { info } }: AcquisitionPlan): void {
     path: "trigger",
     remedy: msg`Give an edge as ${setting("trigger")}.`,
   };
-  if (!condition) throw invalidArgument("ETS aligns many cycles on their trigger.", needsEdge);
+  if (!condition) throw invalidArgument("ETS needs a trigger to align its cycles.", needsEdge);
   if (others.length > 0 || condition.type !== "edge") {
     throw invalidArgument("ETS can only trigger on one edge.", needsEdge);
   }
@@ -80,18 +80,6 @@ function checkEtsTrigger({ trigger, inputs: { info } }: AcquisitionPlan): void {
   }
 }
 
-/** Like `requireInteger`, with the origin of the limits in the message. */
-function requireWithin(
-  path: string,
-  value: unknown,
-  { min, max, origin }: { min: number; max: number; origin: string },
-): number {
-  const isValid = typeof value === "number" && Number.isInteger(value);
-  if (isValid && value >= min && value <= max) return value;
-  const requirement = `a whole number from ${min} to ${max} ${origin}`;
-  throw mustBe(path, requirement, value, { allowed: { min, max } });
-}
-
 function planEts(
   settings: AutoRanged<EtsSettings>,
   info: ScopeInfo,
@@ -107,18 +95,17 @@ function planEts(
   });
   checkEtsTrigger(plan);
   const mode = requireEntry("mode", settings.mode ?? "slow", MODES);
-  const interleave = requireWithin("interleave", settings.interleave, {
-    min: 1,
-    max: info.maxEtsInterleave ?? MAX_INTERLEAVE,
-    origin: `on the ${info.model}`,
-  });
+  const onModel = `on the ${info.model}`;
+  const maxInterleave = info.maxEtsInterleave ?? MAX_INTERLEAVE;
+  const interleave = requireInteger("interleave", settings.interleave, 1, maxInterleave, onModel);
   const [minFactor, maxFactor] = info.capabilities.etsCyclesPerInterleave;
-  const requestedCycles = settings.cycles ?? DEFAULT_CYCLES_PER_INTERLEAVE * interleave;
-  const cycles = requireWithin("cycles", requestedCycles, {
-    min: minFactor * interleave,
-    max: Math.min(maxFactor * interleave, info.maxEtsCycles ?? Infinity),
-    origin: `(${minFactor} to ${maxFactor} times the interleave on the ${info.model})`,
-  });
+  const cycles = requireInteger(
+    "cycles",
+    settings.cycles ?? DEFAULT_CYCLES_PER_INTERLEAVE * interleave,
+    minFactor * interleave,
+    Math.min(maxFactor * interleave, info.maxEtsCycles ?? Infinity),
+    `(${minFactor} to ${maxFactor} times the interleave ${onModel})`,
+  );
   return { ...plan, ets: { mode, cycles, interleave } };
 }
 
@@ -159,8 +146,9 @@ async function startEts(
   // NULL may not unregister this buffer, so the native layer holds it until it is replaced.
   const times = new BigInt64Array(plan.samples);
   await device.call("ps2000aSetEtsTimeBuffer", times, times.length);
-  // An overlapped read would let the driver write the next waveform over the one being copied.
-  // Where one may be pending, it is made to cover the waveform, and each has a run of its own.
+  // An earlier series may have left an overlapped read in the driver (see `needsOverlappedRead`).
+  // In a continuous run, that read would write the next waveform over the one being copied. So it
+  // is replaced by a read of the whole waveform, and the scope is stopped after each waveform.
   const isRunPerWaveform = block.needsOverlappedRead;
   if (!isRunPerWaveform) await arm(block, signal);
 

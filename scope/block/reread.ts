@@ -23,7 +23,7 @@ export interface StoredSamples {
   /** Undefined for a stream, whose samples the driver stores. */
   readonly segment: number | undefined;
   /** The position of the first sample relative to time 0. */
-  readonly firstSample: number;
+  readonly startSample: number;
   readonly intervalNs: number;
 }
 
@@ -75,8 +75,8 @@ async function readStored(stored: StoredSamples, settings: RereadSettings): Prom
   const { index, count, overflow } = delivered;
   const length = Math.min(count, Math.ceil(samples / ratio), samples - index);
   const arrays = index === 0 ? buffers.take(length) : buffers.copy(index, length);
-  const firstSample = stored.firstSample + start;
-  return buildResult(layout, arrays, { firstSample, intervalNs, overflow });
+  const startSample = stored.startSample + start;
+  return buildResult(layout, arrays, { startSample, intervalNs, overflow });
 }
 
 /** Returns the task that reads another window or downsampling of the samples behind `result`. */

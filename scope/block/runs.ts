@@ -126,8 +126,8 @@ async function executeRun(
 }
 
 function allowRereadOfRun(block: BlockAcquisition, results: readonly Timed[]): void {
-  const { device, firstSample } = block;
-  const shared = { device, generation: device.memoryGeneration, firstSample };
+  const { device, startSample } = block;
+  const shared = { device, generation: device.memoryGeneration, startSample };
   const { intervalNs } = block.timebase;
   const plans = block.timestampPlans(results.length);
   for (const [segment, result] of results.entries()) {

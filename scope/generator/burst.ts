@@ -94,12 +94,16 @@ export function planBurst(timing: GeneratorTiming, info: ScopeInfo): BurstPlan {
   if (!isCounted && timing.trigger === undefined) return CONTINUOUS;
   if (!generator.bursts) {
     throw unsupported(`The generator of the ${model} has no bursts and no trigger.`, {
+      path: (["cycles", "sweeps", "trigger"] as const).find((key) => timing[key] !== undefined),
       remedy: "Start and stop it instead, or play a shape of your own that holds the cycles and " +
         "a pause.",
     });
   }
   if (shots > 0 && sweeps > 0) {
-    throw invalidArgument(msg`Give ${setting("cycles")} or ${setting("sweeps")}, not both.`);
+    throw invalidArgument(msg`Give ${setting("cycles")} or ${setting("sweeps")}, not both.`, {
+      path: "sweeps",
+      value: sweeps,
+    });
   }
   if (sweeps > 0 && !timing.sweep) {
     throw invalidArgument(msg`${setting("sweeps")} needs ${setting("sweep")}.`, {

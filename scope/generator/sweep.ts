@@ -58,13 +58,13 @@ function shorten({ increment, steps }: Staircase, span: number): Staircase {
   return { increment, steps: steps - 1 };
 }
 
-function checkDwell(path: string, dwellTicks: number, ddsFrequency: number): void {
+function checkDwell(path: string, value: unknown, dwellTicks: number, ddsFrequency: number): void {
   if (dwellTicks >= MIN_DWELL_TICKS && dwellTicks <= MAX_DWELL_TICKS) return;
   const format = (ticks: number, digits?: number) => formatSi(ticks / ddsFrequency, "s", digits);
   throw invalidArgument(
     `The sweep would stay ${format(dwellTicks)} at each frequency, and the generator can stay ` +
       `from ${format(MIN_DWELL_TICKS, 3)} to ${format(MAX_DWELL_TICKS, 3)}.`,
-    { path, remedy: "Change its time or its step." },
+    { path, value, remedy: "Change its time or its step." },
   );
 }
 
@@ -103,7 +103,7 @@ export async function planSweep(
   const high = Math.max(start, findFarEnd(staircase));
   const frequencies = staircase.steps + 1;
   const dwellTicks = Math.round(sweep.dwell ? ticks : ticks / frequencies);
-  checkDwell(timePath, dwellTicks, ddsFrequency);
+  checkDwell(timePath, sweep.dwell ?? sweep.duration, dwellTicks, ddsFrequency);
 
   const defaultDirection = start < end ? "up" : "down";
   const direction = requireOneOf(

@@ -11,6 +11,7 @@ import type { ResultQueue } from "../scheduling/result_queue.ts";
 import { GapDetector } from "./gap_detector.ts";
 import type { StreamPlan } from "./plan.ts";
 import type { StartedStream } from "./start.ts";
+import { LOST_SAMPLE, OVERRUN_FLAG } from "../../drivers/mod.ts";
 
 /** The arguments of one streaming callback. */
 export interface RingSlice {
@@ -22,10 +23,6 @@ export interface RingSlice {
   readonly triggerIndex: number | undefined;
 }
 
-/** The `overflow` argument with which a driver reports that its buffer overran. */
-const OVERRUN_FLAG = -1;
-/** The value that the ps2000 driver puts in place of a lost sample. A slice has all or none. */
-const LOST_SAMPLE = -32768;
 /** The least that a chunk counts toward the queue's limit, so that many tiny ones are bounded. */
 const MIN_QUEUED_SIZE = 8;
 
@@ -120,6 +117,7 @@ export class ChunkBuilder {
     this.#end = Math.min(this.#end, end);
   }
 
+  /** A slice has either only marks of lost samples, or none. */
   #isMarkedLost(start: number): boolean {
     if (!this.#device.info.capabilities.marksLostSamples) return false;
     const [[firstInput]] = this.#run!.stream.buffers.view(start, 1);
@@ -149,9 +147,9 @@ export class ChunkBuilder {
     this.#endAt(Math.max(this.delivered + 1, inDuration - this.#missing));
 
     const length = Math.min(count, this.#end - this.delivered);
-    const firstSample = (this.delivered + this.#missing) * ratio;
+    const startSample = (this.delivered + this.#missing) * ratio;
     const arrays = buffers.copy(start, length);
-    const result = buildResult(plan, arrays, { firstSample, intervalNs, overflow, gapBefore: gap });
+    const result = buildResult(plan, arrays, { startSample, intervalNs, overflow, gapBefore: gap });
     const chunk = Object.assign(result, {
       firstSample: this.delivered,
       gap,
@@ -163,7 +161,7 @@ export class ChunkBuilder {
       generation,
       plan,
       segment: undefined,
-      firstSample: 0,
+      startSample: 0,
       intervalNs,
     });
     this.delivered += length;

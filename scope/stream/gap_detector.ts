@@ -15,11 +15,10 @@
 import { createError } from "../../internal/errors.ts";
 import { msg, setting, term } from "../../internal/message.ts";
 import type { Gap } from "../../signal/gap.ts";
+import { MAX_CLOCK_DRIFT } from "../../drivers/mod.ts";
 
 /** Above this fraction of the driver's buffer, an overrun cannot be ruled out. */
 const MAX_SAFE_FILL = 0.9;
-/** The relative amount by which the scope's clock may run slower than the computer's. */
-const MAX_CLOCK_DRIFT = 2e-4;
 /** Samples count as missing once they are later than the sum of this time and this raw count. */
 const MAX_LATENCY_SECONDS = 0.5;
 const MAX_LATENCY_SAMPLES = 1024;
@@ -73,7 +72,7 @@ export class GapDetector {
   #time: number;
   /** The first poll since the last delivery: the earliest that the driver looked for the next. */
   #firstPollTime: number | undefined;
-  /** The same for a delivery that the ring's end split, until its second part arrives. */
+  /** The first poll of a delivery that wrapped around the ring, until its second part arrives. */
   #splitPollTime: number | undefined;
   /** Everything that was sampled before this time has arrived or is lost. */
   #drainedTime = -Infinity;
@@ -148,26 +147,15 @@ export class GapDetector {
   /** Records that the poll at `pollTime` left the driver with nothing more to deliver. */
   recordDrained(pollTime: number): void {
     this.#advanceTo(pollTime);
-    const hadNoDelivery = this.#firstPollTime !== undefined;
-    const silentSince = hadNoDelivery ? pollTime - MAX_CALLBACK_DELAY_SECONDS : -Infinity;
-    // What was sampled before this time, and has not arrived, never will.
-    const horizon = Math.max(this.#drainedTime, silentSince);
+    const horizon = this.#findHorizon(pollTime);
     const missing = Math.max(0, this.#computeBacklogAt(horizon));
     const isDiscarding = this.#valuesToDiscard > 0;
-    if (!isDiscarding && !this.#hasStartedUp) {
-      // The scope starts sampling some time after the call, which is no loss.
-      this.#backlog -= missing;
-      this.#hasStartedUp = this.#hasDelivered;
-    }
+    if (!isDiscarding) this.#forgiveStartUpDelay(missing);
     const isOnTime = !isDiscarding && this.#backlog <= this.#allowedBacklog;
     this.#emptyPolls = isOnTime ? 0 : this.#emptyPolls + 1;
     if (this.#emptyPolls < MIN_EMPTY_POLLS) return;
-
-    const gap = this.#openGap("clock");
-    // The size of a "lost" gap is exact, which an estimate from the clock would make untrue.
-    if (gap.reason === "lost" && missing > 0) gap.reason = "clock";
-    gap.missing += missing;
-    this.#backlog -= missing;
+    this.#confirmLoss(missing);
+    // The driver's buffer has been empty since the overrun, so what follows has no splice.
     if (horizon >= this.#overrunTime) this.#valuesToDiscard = 0;
   }
 
@@ -177,6 +165,29 @@ export class GapDetector {
     const { reason, missing, triggered } = this.#gap;
     this.#gap = undefined;
     return { reason, estimatedSamples: Math.round(missing), triggered };
+  }
+
+  /** Returns the time before which every sample has arrived, or else never will. */
+  #findHorizon(pollTime: number): number {
+    const hasDeliveredSincePoll = this.#firstPollTime === undefined;
+    if (hasDeliveredSincePoll) return this.#drainedTime;
+    return Math.max(this.#drainedTime, pollTime - MAX_CALLBACK_DELAY_SECONDS);
+  }
+
+  /** The scope starts sampling some time after the call. That delay is no loss. */
+  #forgiveStartUpDelay(missing: number): void {
+    if (this.#hasStartedUp) return;
+    this.#backlog -= missing;
+    this.#hasStartedUp = this.#hasDelivered;
+  }
+
+  /** Moves `missing` values from the backlog to the pending gap. */
+  #confirmLoss(missing: number): void {
+    const gap = this.#openGap("clock");
+    // The size of a "lost" gap is exact, which an estimate from the clock would make untrue.
+    if (gap.reason === "lost" && missing > 0) gap.reason = "clock";
+    gap.missing += missing;
+    this.#backlog -= missing;
   }
 
   /** Returns the pending gap. A new one has this `reason`. */

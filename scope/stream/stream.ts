@@ -155,7 +155,7 @@ class Poller {
     if (!this.#isActive || this.#failure) return;
     try {
       const triggerIndex = triggered ? triggerAt : undefined;
-      this.#receive({ start, count, overflow, triggerIndex }, autoStop !== 0);
+      this.#receive({ start, count, overflow, triggerIndex }, Boolean(autoStop));
     } catch (error) {
       this.#fail(error);
     }
@@ -194,7 +194,7 @@ class Poller {
 }
 
 /** Validates the settings of a stream, and returns its producer. */
-export function planStreaming(
+export function planStreamProducer(
   device: Device,
   settings: AutoRanged<StreamSettings>,
 ): Producer<Timed> {

@@ -10,7 +10,7 @@ import {
 } from "../../drivers/mod.ts";
 import { invalidArgument } from "../../internal/errors.ts";
 import { msg, term } from "../../internal/message.ts";
-import { formatSi } from "../../internal/units.ts";
+import { formatSi, roundToDigits } from "../../internal/units.ts";
 import type { Device } from "../device/device.ts";
 import { distinct, type TriggerPlan } from "./compile.ts";
 import type { DigitalPattern, InputEvent, WidthLimit } from "./conditions.ts";
@@ -42,8 +42,8 @@ const NO_QUALIFIER: QualifierLimits = {
 const MAX_COUNTS = { delay: 2 ** 32 - 1, width: 2 ** 24 - 1 };
 
 function toSamples(counter: "delay" | "width", seconds: number, interval: number): number {
-  // Rounding to 12 digits keeps a whole number of samples whole.
-  const samples = Number((seconds / interval).toPrecision(12));
+  // The rounding keeps a whole number of samples whole.
+  const samples = roundToDigits(seconds / interval);
   if (samples <= MAX_COUNTS[counter]) return samples;
   const max = MAX_COUNTS[counter] * interval;
   throw invalidArgument(

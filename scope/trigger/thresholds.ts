@@ -96,7 +96,7 @@ function convertHysteresis(path: string, hysteresis: unknown, input: TriggerInpu
   const span = 2 * input.range;
   throw invalidArgument(
     msg`${setting(path)} must be less than ${input.name}'s span of ${formatSi(span, input.unit)}.`,
-    { path, value: hysteresis, allowed: { min: 0, max: span } },
+    { path, value: hysteresis, allowed: { min: 0, max: span * (1 - 1 / FULL_SCALE_COUNTS) } },
   );
 }
 

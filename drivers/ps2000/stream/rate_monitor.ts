@@ -14,14 +14,13 @@ import { createError } from "../../../internal/errors.ts";
 import { msg, setting } from "../../../internal/message.ts";
 import { formatSi } from "../../../internal/units.ts";
 import { REPORT_SELF_TEST, StatusError } from "../errors.ts";
+import { MAX_CLOCK_DRIFT } from "../../streaming.ts";
 
 /** A rate error below this fraction is accepted. */
 const RATE_TOLERANCE = 0.02;
 /** Allowances for jitter, in addition to the rate tolerance. */
 const LEAD_MARGIN_SECONDS = 0.05;
 const LAG_MARGIN_SECONDS = 0.1;
-/** The fraction by which the scope's clock may run slower than the computer's. */
-const MAX_CLOCK_DRIFT = 2e-4;
 /** Above this lag, samples may be waiting in the library. */
 const MIN_BACKLOG_SECONDS = 0.02;
 
