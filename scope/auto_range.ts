@@ -14,8 +14,8 @@ import { computeRawStatistics } from "../signal/scan.ts";
 import type { ScopeWaveform } from "../signal/waveform.ts";
 import { getSource } from "../signal/source.ts";
 
-/** A peak or a trigger level may use this fraction of a range that later captures must fit too. */
-export const MAX_FILL = 0.95;
+/** A peak may use this fraction of a range that later captures must fit too. */
+export const MAX_FILL = 0.97;
 
 /** What one capture showed on a channel. */
 export interface RangeReading {

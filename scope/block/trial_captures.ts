@@ -11,7 +11,7 @@ import type { ScopeWaveform } from "../../signal/waveform.ts";
 import { NO_DOWNSAMPLING } from "../acquisition/downsampling.ts";
 import { type ChannelPlan, isOffsetAllowed, scaleRange } from "../acquisition/inputs.ts";
 import { type AcquisitionPlan, withChannels } from "../acquisition/plan.ts";
-import { AutoRanger, MAX_FILL, readRangeUse } from "../auto_range.ts";
+import { AutoRanger, readRangeUse } from "../auto_range.ts";
 import type { Device } from "../device/device.ts";
 import type { TaskContext } from "../scheduling/scheduler.ts";
 import { planTrigger } from "../trigger/compile.ts";
@@ -24,13 +24,16 @@ const ESTIMATE_TIMING: TimingRequest = { duration: 2e-3 };
 /** Untriggered captures may meet any part of the signal, so it is first observed for this long. */
 const OBSERVATION_TIMING: TimingRequest = { duration: 0.2 };
 
+/** A trigger level must be within this fraction of a range, for the signal to be seen crossing it. */
+const MAX_TRIGGER_FRACTION = 0.95;
+
 const NEEDS_REPETITIVE_SIGNAL =
   'A range of "auto" takes trial captures, so it needs a signal that repeats. For a single ' +
   "event, give the range.";
 
 /** Returns whether the trigger's levels fit a candidate range, with room to cross them. */
 function fitsTrigger({ requested, inputs }: AcquisitionPlan, candidate: ChannelPlan): boolean {
-  const reduced = { ...candidate, range: candidate.range * MAX_FILL };
+  const reduced = { ...candidate, range: candidate.range * MAX_TRIGGER_FRACTION };
   const channels = inputs.channels.map((each) => each.name === candidate.name ? reduced : each);
   try {
     planTrigger(requested.trigger, { ...inputs, channels });

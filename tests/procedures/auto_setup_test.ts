@@ -36,14 +36,14 @@ Deno.test("waves from 40 mV to 20 V get the smallest range that leaves a 5% marg
     wave("triangle", 333, 3),
     wave("rampUp", 47e3, 0.7),
     wave("square", 1e5, 3.3, 1.65),
-    // Peaks just below and just above 95% of the 10 V range.
-    wave("sine", 1e3, 18.6),
-    wave("sine", 1e3, 19.4),
+    // Peaks just below and just above 97% of the 10 V range.
+    wave("sine", 1e3, 19),
+    wave("sine", 1e3, 19.6),
     // The simulator takes seconds to search 0.1 s of a fast wave for a trigger.
     ...quickOrFull([], [
       wave("square", 1e6, 3.3, 1.65),
       wave("sine", 1e7, 0.04),
-      wave("sine", 1e7, 18.6),
+      wave("sine", 1e7, 19),
     ]),
   ];
   for (const input of waves) {
@@ -51,7 +51,7 @@ Deno.test("waves from 40 mV to 20 V get the smallest range that leaves a 5% marg
     assertShows(A, input);
     const peak = input.offset + input.peakToPeak / 2;
     assertEquals(settings.channels, {
-      A: { range: RANGES.find((range) => 0.95 * range > peak), coupling: "DC" },
+      A: { range: RANGES.find((range) => 0.97 * range > peak), coupling: "DC" },
     });
     assertAlmostEquals(settings.trigger.level, input.offset, input.peakToPeak / 10);
   }
@@ -120,7 +120,7 @@ Deno.test("noise and faint hum do not count as a signal", async () => {
 
 Deno.test("wrong options are named, and an abort ends the search", async () => {
   await using scope = await simulated();
-  await fails(autoSetup(scope, { channels: ["C"] }), "INVALID_ARGUMENT", '"C"');
+  await fails(autoSetup(scope, { channels: ["C"] }), "INVALID_ARGUMENT", "no channel C");
   await fails(autoSetup(scope, { channels: [] }), "INVALID_ARGUMENT", "empty");
   await fails(autoSetup(scope, { channels: { A: { range: 2 } } }), "INVALID_ARGUMENT", "range");
   await fails(autoSetup({}), "INVALID_ARGUMENT", "Scope.open()");

@@ -23,8 +23,8 @@ function settle(ranger, peak, stepsUp) {
   throw new Error(`The range for ${peak} V does not settle`);
 }
 
-Deno.test("a peak may fill 95% of the selected range, unless another fraction is given", () => {
-  const peaks = [0, 0.94, 0.96, 4.7, 4.8, 100];
+Deno.test("a peak may fill 97% of the selected range, unless another fraction is given", () => {
+  const peaks = [0, 0.96, 0.98, 4.8, 4.9, 100];
   assertEquals(peaks.map((peak) => selectRange(RANGES, peak)), [0.02, 1, 2, 5, 10, 20]);
   assertEquals(peaks.map((peak) => selectRange(RANGES, peak, 1)), [0.02, 1, 1, 5, 5, 20]);
   assertAlmostEquals(computeLsb(5), 5 / 127, 1e-15);
@@ -79,7 +79,7 @@ Deno.test("every peak settles unclipped from every range, and no smaller range h
         assertEquals(settle(ranger, peak, stepsUp), "settled", what);
         assert(!digitize(peak, ranger.range).isClipped, what);
         const smaller = RANGES[RANGES.indexOf(ranger.range) - 1] ?? 0;
-        assert(peak >= 0.95 * smaller, what);
+        assert(peak >= 0.97 * smaller, what);
       }
     }
   }
