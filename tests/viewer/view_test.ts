@@ -78,6 +78,18 @@ Deno.test("cursors read samples, and nothing outside the capture", async () => {
   assertEquals(viewer.view().cursors[0].second, "–");
 });
 
+Deno.test("cursors give ADC counts no more digits for a difference of one LSB", async () => {
+  const axis = { length: 2, sampleInterval: 1, startTime: 0 };
+  const counts = Int16Array.of(100 * 256, 101 * 256);
+  await using viewer = await opened(
+    new CaptureData(axis, [new CountsWaveform(axis, "A", SCALING, counts, false)]),
+  );
+  await viewer.change({ cursors: { time: true, time1: 0, time2: 1 } });
+  // One LSB is 2 V / 127, and the offset is 0.5 V.
+  const [{ first, second, difference }] = viewer.view().cursors;
+  assertEquals([first, second, difference], ["1.075 V", "1.091 V", "15.75 mV"]);
+});
+
 Deno.test("a gate measures only its part, however long, and clipping outside it does not count", async () => {
   const axis = { length: 2 ** 23, sampleInterval: 1e-6, startTime: 0 };
   const counts = new Int16Array(axis.length).fill(16256).fill(32512, 0, 10);

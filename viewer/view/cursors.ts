@@ -5,6 +5,7 @@ import { createValueReader } from "../../signal/scan.ts";
 import { getSource } from "../../signal/source.ts";
 import type { Waveform } from "../../signal/types.ts";
 import type { CursorReadout } from "../protocol.ts";
+import { clamp } from "../state/scale.ts";
 import type { State } from "../state/state.ts";
 import type { DisplayedCapture } from "./displayed_capture.ts";
 import { findSamples, hasSampleRate } from "./samples.ts";
@@ -27,6 +28,13 @@ function findSampleAt(waveform: Waveform, time: number, isHeld: boolean): number
   return distanceTo(index) <= maxDistance ? index : undefined;
 }
 
+/** ADC counts need digits down to their LSB. Other values need enough to show a small difference. */
+function countUsefulDigits(waveform: Waveform, value: number, difference: number): number {
+  const { lsb, scale } = getSource(waveform);
+  if (lsb !== undefined) return digitsToResolve(value, lsb * scale, 1);
+  return digitsToResolve(value, Math.abs(difference), MIN_DIGITS);
+}
+
 function readChannel(waveform: Waveform, isHeld: boolean, times: number[]): CursorReadout {
   const read = createValueReader(waveform);
   const [first, second] = times.map((time) => {
@@ -34,13 +42,10 @@ function readChannel(waveform: Waveform, isHeld: boolean, times: number[]): Curs
     return index === undefined ? NaN : read(index, index + 1)[0];
   });
   const difference = second - first;
-  // A small ripple on a large level needs more digits, but none that are finer than the ADC's LSB.
-  const { lsb = 0, scale } = getSource(waveform);
-  const resolution = Math.max(Math.abs(difference), lsb * scale);
   const format = (value: number) => {
     if (Number.isNaN(value)) return NO_VALUE;
     if (!Number.isFinite(value)) return "over range";
-    const digits = Math.min(MAX_DIGITS, digitsToResolve(value, resolution, MIN_DIGITS));
+    const digits = clamp(countUsefulDigits(waveform, value, difference), MIN_DIGITS, MAX_DIGITS);
     return formatSi(value, waveform.unit, digits);
   };
   return {
