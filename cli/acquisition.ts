@@ -90,7 +90,7 @@ function parsePreTrigger(text: string): AcquisitionFlags["preTrigger"] {
   if (!text.includes("%")) return count(text);
   const share = fraction(text);
   if (share >= 0 && share <= 1) return { share };
-  throw invalidArgument("A share must be from 0% to 100%.");
+  throw invalidArgument("A percentage must be from 0% to 100%.");
 }
 
 function parseDigital(text: string): InputSettings["digital"] {
@@ -184,7 +184,7 @@ export function acquisitionOptions(command: Command): Command {
   return inputOptions(command)
     .option(
       "--generate <spec>",
-      "run the generator meanwhile: sine:1kHz:2V[:offset]",
+      "run the generator during the acquisition: sine:1kHz:2V[:offset]",
       parseGenerate,
     )
     .optionsGroup("Trigger:")
@@ -194,9 +194,13 @@ export function acquisitionOptions(command: Command): Command {
       each(String),
     )
     .option("--any", "one of several --trigger is enough")
-    .option("--pre-trigger <count>", "samples before the trigger, or a share: 50%", parsePreTrigger)
-    .option("--hysteresis <volts>", "how far the signal must go back to trigger again")
-    .option("--auto <time>", "trigger anyway after this long", seconds)
+    .option(
+      "--pre-trigger <count>",
+      "samples before the trigger, or a percentage: 50%",
+      parsePreTrigger,
+    )
+    .option("--hysteresis <volts>", "how far the signal must return before it can trigger again")
+    .option("--auto <time>", "trigger automatically after this long", seconds)
     .option("--no-wait-for-edge", "let a level that already holds trigger at once")
     .addHelpText("after", TRIGGER_HELP)
     .optionsGroup("Options:");
@@ -231,7 +235,7 @@ function triggerOf(
 function preTriggerOf({ preTrigger, samples }: AcquisitionFlags): number | undefined {
   if (typeof preTrigger !== "object") return preTrigger;
   if (samples !== undefined) return Math.round(preTrigger.share * samples);
-  throw invalidArgument("--pre-trigger is a share of --samples.", {
+  throw invalidArgument("--pre-trigger is a percentage of --samples.", {
     path: ["--pre-trigger"],
     remedy: "Add that, or give a number of samples.",
   });

@@ -122,9 +122,8 @@ function digitsFor([first, second]: readonly ResponsePoint[]): number {
 }
 
 async function report(points: readonly ResponsePoint[], flags: Flags): Promise<void> {
-  const title = `${
-    flags.sim ? "Simulated response" : "Response"
-  } from ${flags.input} to ${flags.output}`;
+  const subject = flags.sim ? "Simulated response" : "Response";
+  const title = `${subject} from ${flags.input} to ${flags.output}`;
   // The files are written first, because a closed output pipe ends the command.
   try {
     await saveCurveFiles(
@@ -161,7 +160,7 @@ async function run(flags: Flags): Promise<void> {
   } finally {
     if (points.length > 0) await report(points, flags);
   }
-  if (points.every(({ gain }) => gain === null)) throw new Failure("No point has an answer.");
+  if (points.every(({ gain }) => gain === null)) throw new Failure("No point could be measured.");
 }
 
 /** Adds the `bode` command to the program. */
@@ -170,10 +169,10 @@ export function addBode(program: Command): void {
     .optionsGroup("Sweep:")
     .option("--from <frequency>", "the first frequency (default: 100Hz)", hertz)
     .option("--to <frequency>", "the last frequency (default: the generator's highest)", hertz)
-    .option("--points-per-decade <count>", "how closely to measure", count, 10)
+    .option("--points-per-decade <count>", "the number of frequencies in each decade", count, 10)
     .option(
       "--peak-to-peak <volts>",
-      "the size of the sine (default: 2V)",
+      "the amplitude of the sine (default: 2V)",
       (text) => peakToPeak(text),
     )
     .option("--offset <volts>", "added to the sine (default: 0V)", (text) => level(text))
@@ -182,7 +181,7 @@ export function addBode(program: Command): void {
     .option("--input <channel>", "at the circuit's input, with the generator", parseChannel, "A")
     .option("--output <channel>", "at the circuit's output", parseChannel, "B")
     .option("--probe <spec>", "x10 on both channels, or B:x10 on one", each(parseProbe))
-    .option("--coupling <AC|DC>", "AC takes a DC level off both (default: DC)", parseCoupling);
+    .option("--coupling <AC|DC>", "the coupling of both channels (default: DC)", parseCoupling);
   readingOptions(command.optionsGroup("Reading files:"));
   curveOptions(deviceOptions(command)).action(run);
 }

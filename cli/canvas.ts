@@ -5,10 +5,16 @@ export const MARGIN = 10;
 /** The bit of each dot in a Braille character, by column and row. */
 const DOTS = [[1, 2, 4, 64], [8, 16, 32, 128]];
 const BLANK = 0x2800;
+/** The dots across one character. */
+export const DOT_COLUMNS = 2;
+/** The dots down one character. */
+export const DOT_ROWS = 4;
+const MIN_PANE_WIDTH = 20;
+const MAX_PLOT_WIDTH = 120;
 
 /** The characters across a pane in a terminal that has `columns`. */
 export function paneWidth(columns: number): number {
-  return Math.max(20, Math.min(columns, 120) - MARGIN - 2);
+  return Math.max(MIN_PANE_WIDTH, Math.min(columns, MAX_PLOT_WIDTH) - MARGIN - 2);
 }
 
 /** Each character has 2 dots across and 4 down. Dot 0, 0 is at the top left. */

@@ -2,10 +2,11 @@
 
 import process from "node:process";
 import type { Axis, Chart, Dot, Pane, Room } from "../formats/curves/chart.ts";
-import { Canvas, MARGIN, paneWidth } from "./canvas.ts";
+import { Canvas, DOT_COLUMNS, DOT_ROWS, MARGIN, paneWidth } from "./canvas.ts";
 
 /** The approximate total height in rows, and the most tick intervals in a pane. */
-const ROWS = 18, STEPS = 6;
+const TOTAL_ROWS = 18;
+const STEPS = 6;
 /** The characters that a frequency's label needs, with the space around it. */
 const LABEL_WIDTH = 10;
 
@@ -14,8 +15,8 @@ function paneLines({ name, axis, dots }: Pane, width: number, wantedRows: number
   const steps = axis.ticks.length - 1;
   const rowsPerStep = Math.max(1, Math.round(wantedRows / steps));
   const canvas = new Canvas(width, steps * rowsPerStep + 1);
-  const xOf = ({ x }: Dot) => Math.round(x * (2 * width - 1));
-  const yOf = ({ y }: Dot) => 1 + 4 * steps * rowsPerStep * (1 - y);
+  const xOf = ({ x }: Dot) => Math.round(x * (DOT_COLUMNS * width - 1));
+  const yOf = ({ y }: Dot) => 1 + DOT_ROWS * steps * rowsPerStep * (1 - y);
   for (const [i, dot] of dots.entries()) {
     if (Number.isNaN(dot.y)) continue;
     const next = Number.isNaN(dots[i + 1]?.y ?? NaN) ? dot : dots[i + 1];
@@ -33,7 +34,7 @@ function paneLines({ name, axis, dots }: Pane, width: number, wantedRows: number
 
 /** Draws the frequency axis and its labels, with a cross under each unmeasured point. */
 function axisLines({ ticks }: Axis, dots: readonly Dot[], width: number): string[] {
-  const columnOf = (place: number) => Math.round(place * (2 * width - 1)) >> 1;
+  const columnOf = (place: number) => Math.round(place * (DOT_COLUMNS * width - 1)) >> 1;
   const edge = Array.from({ length: width }, () => "─");
   let labels = "";
   for (const { place, text } of ticks.filter((tick) => tick.text)) {
@@ -50,9 +51,9 @@ function axisLines({ ticks }: Axis, dots: readonly Dot[], width: number): string
 export function chartText(layOut: (room: Room) => Chart): string {
   const width = paneWidth(process.stdout.columns || 80);
   const labels = Math.floor(width / LABEL_WIDTH);
-  const { axis, panes, notes } = layOut({ columns: 2 * width, labels, steps: STEPS });
+  const { axis, panes, notes } = layOut({ columns: DOT_COLUMNS * width, labels, steps: STEPS });
   return [
-    ...panes.flatMap((pane) => paneLines(pane, width, ROWS / panes.length)),
+    ...panes.flatMap((pane) => paneLines(pane, width, TOTAL_ROWS / panes.length)),
     ...axisLines(axis, panes[0].dots, width),
     ...notes.length > 0 ? [" ".repeat(MARGIN) + notes.join(", ")] : [],
   ].join("\n");

@@ -26,7 +26,8 @@ interface Flags
 }
 
 /** A wrong option is suspected when at least this fraction and number of frames have errors. */
-const SUSPECT_SHARE = 0.25, SUSPECT_FRAMES = 2;
+const SUSPECT_SHARE = 0.25;
+const SUSPECT_FRAMES = 2;
 
 /** Prints the detected settings, so that the user can check them and reuse them. */
 const OBSERVER: Observer = {

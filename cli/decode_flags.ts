@@ -34,7 +34,8 @@ function lineFlag(key: string, { help, isList }: LineDefinition): Option {
 }
 
 function optionFlag(key: string, option: OptionDefinition): Option {
-  const flag = flagOf(key), { help } = option;
+  const flag = flagOf(key);
+  const { help } = option;
   switch (option.kind) {
     case "rate": {
       const fallback = option.default ?? option.otherwise;
@@ -70,9 +71,12 @@ export function flagsOf(bus: BusDefinition): Option[] {
   return [
     ...Object.entries(bus.lines).map(([key, line]) => lineFlag(key, line)),
     ...Object.entries(bus.options).map(([key, option]) => optionFlag(key, option)),
-    new Option("--threshold <volts>", "of analog channels (default: found from the signal)")
+    new Option(
+      "--threshold <volts>",
+      "the logic threshold of analog channels (default: found from the signal)",
+    )
       .argParser(volts),
-    new Option("--hysteresis <volts>", "around the threshold").argParser(volts),
+    new Option("--hysteresis <volts>", "the hysteresis around the threshold").argParser(volts),
   ];
 }
 

@@ -19,6 +19,7 @@ import { note, print, printJson } from "./terminal.ts";
 import { interruptible, waitForInterrupt } from "./shutdown/shutdown.ts";
 import { reportError } from "./error_report.ts";
 import { withGeneratorStopped } from "./shutdown/generator.ts";
+import type { Scope } from "../scope/scope.ts";
 
 interface Flags extends
   DeviceFlags,
@@ -35,6 +36,11 @@ interface Flags extends
   readonly direction?: string;
   readonly duration?: number;
 }
+
+const DEFAULT_FREQUENCY_HZ = 1000;
+const DEFAULT_PEAK_TO_PEAK_VOLTS = 2;
+const DEFAULT_SWEEP_SECONDS = 1;
+const LINE_FEED = 0x0a;
 
 function parseTrigger(text: string): GeneratorTrigger {
   const [source, on, threshold, ...extra] = text.split(":");
@@ -61,18 +67,20 @@ async function settingsOf(name: string | undefined, flags: Flags): Promise<Gener
     });
   }
   const shape = flags.awg === undefined ? shapeOf(name ?? "sine") : await readAwgCsv(flags.awg);
-  const direction = flags.direction?.replace(
-    /-(.)/,
-    (_, char) => char.toUpperCase(),
-  ) as Sweep["direction"];
+  const direction = flags.direction?.replace(/-(.)/, (_, letter) => letter.toUpperCase());
+  const hasFrequency = shape !== "dc" && shape !== "whiteNoise";
+  const defaultSweepSeconds = dwell ? undefined : DEFAULT_SWEEP_SECONDS;
+  const sweep = { to, step, dwell, direction, duration: duration ?? defaultSweepSeconds } as Sweep;
   return {
-    ...{ shape, offset, cycles, sweeps, trigger },
-    frequency: flags.frequency ?? (shape === "dc" || shape === "whiteNoise" ? undefined : 1000),
-    peakToPeak: flags.peakToPeak ?? (shape === "dc" ? undefined : 2),
+    shape,
+    offset,
+    cycles,
+    sweeps,
+    trigger,
+    frequency: flags.frequency ?? (hasFrequency ? DEFAULT_FREQUENCY_HZ : undefined),
+    peakToPeak: flags.peakToPeak ?? (shape === "dc" ? undefined : DEFAULT_PEAK_TO_PEAK_VOLTS),
     indexMode: flags.dual && "dual",
-    sweep: to === undefined
-      ? undefined
-      : { to, step, dwell, direction, duration: duration ?? (dwell ? undefined : 1) },
+    sweep: to === undefined ? undefined : sweep,
   };
 }
 
@@ -80,56 +88,70 @@ function describe(
   { shape, peakToPeak, offset = 0 }: GeneratorSettings,
   { frequency, sweep, waveformLength }: GeneratorOutput,
 ): string {
-  return [
-    typeof shape === "string" ? shape : `${waveformLength} values`,
-    frequency &&
-    formatSi(frequency, "Hz", 9) +
-      (sweep ? ` to ${formatSi(sweep.to, "Hz", 9)} in ${formatSi(sweep.duration, "s")}` : ""),
-    peakToPeak !== undefined && `${formatSi(peakToPeak, "V")} peak to peak`,
-    `offset ${formatSi(offset, "V")}`,
-  ].filter(Boolean).join(", ");
+  const parts = [typeof shape === "string" ? shape : `${waveformLength} values`];
+  if (frequency) {
+    const sweepText = sweep
+      ? ` to ${formatSi(sweep.to, "Hz", 9)} in ${formatSi(sweep.duration, "s")}`
+      : "";
+    parts.push(formatSi(frequency, "Hz", 9) + sweepText);
+  }
+  if (peakToPeak !== undefined) parts.push(`${formatSi(peakToPeak, "V")} peak to peak`);
+  parts.push(`offset ${formatSi(offset, "V")}`);
+  return parts.join(", ");
 }
 
 /** Fires or gates the output for each line on standard input. Returns a function that stops. */
 function listen(generator: SignalGenerator, { on = "rising" }: GeneratorTrigger): () => void {
-  const gated = on === "high" || on === "low";
-  let running = on === "low";
-  note(gated ? "Enter opens and closes the gate." : "Enter fires the trigger.");
-  const act = (text: Uint8Array) => {
-    for (const _ of text.filter((byte) => byte === 10)) {
-      (gated ? generator.gate(running = !running) : generator.trigger())
-        .then(
-          () => note(gated ? running ? "Running." : "Held." : "Fired."),
-          reportError,
-        );
-    }
+  const isGated = on === "high" || on === "low";
+  let isRunning = on === "low";
+  note(isGated ? "Enter opens and closes the gate." : "Enter fires the trigger.");
+  const toggleGate = async () => {
+    isRunning = !isRunning;
+    const state = isRunning ? "Running." : "Held.";
+    await generator.gate(isRunning);
+    note(state);
+  };
+  const fire = async () => {
+    await generator.trigger();
+    note("Fired.");
+  };
+  const handleLine = isGated ? toggleGate : fire;
+  const onData = (bytes: Uint8Array) => {
+    for (const byte of bytes) if (byte === LINE_FEED) handleLine().catch(reportError);
   };
   // A terminal that has closed gives an error, and also the signal that ends the command.
-  process.stdin.on("data", act).on("error", () => {});
-  return () => void process.stdin.off("data", act);
+  process.stdin.on("data", onData).on("error", () => {});
+  return () => void process.stdin.off("data", onData);
 }
 
-async function run(name: string | undefined, flags: Flags): Promise<void> {
-  const settings = await settingsOf(name, flags);
-  await withScope(
-    flags,
-    (scope) =>
-      interruptible((signal) =>
-        withGeneratorStopped(scope, async () => {
-          const output = await scope.generator.start(settings);
-          await (flags.json ? printJson(output) : print(describe(settings, output)));
-          if (flags.duration === undefined) note("The output lasts until Ctrl-C.");
-          const { trigger } = settings;
-          const unlisten = trigger?.source === "software"
-            ? listen(scope.generator, trigger)
-            : undefined;
-          if (trigger && !unlisten) {
-            note(`The output waits for the trigger ${trigger.source}:${trigger.on ?? "rising"}.`);
-          }
-          await waitForInterrupt(signal, flags.duration, () => scope.ping()).finally(unlisten);
-        })
-      ),
-  );
+/** Starts the output, and keeps it on until `signal` or the end of `--duration`. */
+async function play(
+  scope: Scope,
+  settings: GeneratorSettings,
+  flags: Flags,
+  signal: AbortSignal,
+): Promise<void> {
+  const output = await scope.generator.start(settings);
+  if (flags.json) await printJson(output);
+  else await print(describe(settings, output));
+  if (flags.duration === undefined) note("The output lasts until Ctrl-C.");
+  const { trigger } = settings;
+  let stopListening: (() => void) | undefined;
+  if (trigger?.source === "software") {
+    stopListening = listen(scope.generator, trigger);
+  } else if (trigger) {
+    note(`The output waits for the trigger ${trigger.source}:${trigger.on ?? "rising"}.`);
+  }
+  await waitForInterrupt(signal, flags.duration, () => scope.ping()).finally(stopListening);
+}
+
+async function run(shapeName: string | undefined, flags: Flags): Promise<void> {
+  const settings = await settingsOf(shapeName, flags);
+  await withScope(flags, (scope) => {
+    return interruptible((signal) =>
+      withGeneratorStopped(scope, () => play(scope, settings, flags, signal))
+    );
+  });
 }
 
 /** Adds the `generate` command to the program. */
@@ -143,23 +165,23 @@ export function addGenerate(program: Command): void {
     )
     .option("--awg <file>", "play the application's AWG CSV: one value from -1 to 1 a line")
     .option("--dual", "play it forwards and then backwards")
-    .option("--frequency <hertz>", "(default: 1kHz)", hertz)
+    .option("--frequency <hertz>", "the output frequency (default: 1kHz)", hertz)
     .option(
       "--peak-to-peak <volts>",
       "such as 2V or 2Vpp (default: 2V)",
       (text) => peakToPeak(text),
     )
-    .option("--offset <volts>", "(default: 0V)", (text) => level(text))
+    .option("--offset <volts>", "the DC offset (default: 0V)", (text) => level(text))
     .option("--sweep-to <hertz>", "sweep between --frequency and this", hertz)
     .addOption(
-      new Option("--sweep-time <time>", "from one end to the other (default: 1s)").argParser(
+      new Option("--sweep-time <time>", "the duration of one sweep (default: 1s)").argParser(
         seconds,
       ).conflicts("dwell"),
     )
-    .option("--step <hertz>", "between neighbouring frequencies", hertz)
-    .option("--dwell <time>", "at each frequency", seconds)
+    .option("--step <hertz>", "the frequency step of the sweep", hertz)
+    .option("--dwell <time>", "the time at each frequency of the sweep", seconds)
     .addOption(
-      new Option("--direction <direction>", "of the sweep").choices([
+      new Option("--direction <direction>", "the direction of the sweep").choices([
         "up",
         "down",
         "up-down",
@@ -174,6 +196,6 @@ export function addGenerate(program: Command): void {
       parseTrigger,
     )
     .option("--duration <time>", "stop after this long", seconds)
-    .option("--json", "print what is really produced as JSON")
+    .option("--json", "print the actual output settings as JSON")
     .action(run);
 }

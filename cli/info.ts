@@ -6,6 +6,13 @@ import { sleep } from "../internal/wait.ts";
 import { formatSi } from "../internal/units.ts";
 import { type DeviceFlags, deviceOptions, withScope } from "./device.ts";
 import { print, printJson, table } from "./terminal.ts";
+import type { ScopeInfo } from "../scope/info.ts";
+
+const DEFAULT_FLASHES = 5;
+/** How long the scope stays open for `--flash`, because closing it stops the LED. */
+const FLASHING_MS = 3000;
+/** The driver's details that the Model and Serial rows already show. */
+const REPEATED_DETAILS = ["variantInfo", "batchAndSerial"];
 
 /** Lists the common features that this model lacks. */
 function lacksOf({ generator, ...can }: Capabilities): string[] {
@@ -22,46 +29,47 @@ function lacksOf({ generator, ...can }: Capabilities): string[] {
   return Object.entries(features).filter(([, has]) => !has).map(([name]) => name);
 }
 
+function formatInfo(info: ScopeInfo): string {
+  const inputs: string[] = [...info.channels];
+  if (info.extInput) inputs.push("EXT");
+  if (info.digitalPorts) inputs.push("D0-D15");
+  const segments = info.maxSegments > 1 ? `, in up to ${info.maxSegments} segments` : "";
+  const ets = info.maxEtsInterleave
+    ? `interleave up to ${info.maxEtsInterleave}, ${info.maxEtsCycles} cycles`
+    : "limits unknown";
+  const rows = [
+    ["Model", info.model],
+    ["Serial", info.serial],
+    ["Channels", inputs.join(", ")],
+    ["Ranges", `±${info.ranges.map((range) => formatSi(range, "V")).join(", ")}`],
+    ["Memory", `${info.memorySamples} samples${segments}`],
+    ["Generator", `up to ${formatSi(info.capabilities.generator.maxFrequency, "Hz")}`],
+  ];
+  const missingFeatures = lacksOf(info.capabilities);
+  if (missingFeatures.length > 0) rows.push(["Lacks", missingFeatures.join(", ")]);
+  rows.push(["Library", info.family], ["ETS", ets]);
+  const details = Object.entries(info.details).filter(([key]) => !REPEATED_DETAILS.includes(key));
+  return table([...rows, ...details]);
+}
+
+function run(flags: DeviceFlags & { readonly flash?: true }): Promise<void> {
+  return withScope(flags, async (scope) => {
+    await scope.ping();
+    if (flags.json) await printJson(scope.info);
+    else await print(formatInfo(scope.info));
+    if (!flags.flash) return;
+    await scope.flashLed(scope.info.capabilities.ledFlashes ?? DEFAULT_FLASHES);
+    if (!flags.sim) await sleep(FLASHING_MS);
+  });
+}
+
 /** Adds the `info` command to the program. */
 export function addInfo(program: Command): void {
-  deviceOptions(
-    program.command("info").description("check that a scope answers, and show what it can do"),
-  )
-    .option("--flash", "flash its LED, to tell it from others")
+  const command = program.command("info").description(
+    "check that a scope responds, and show its capabilities",
+  );
+  deviceOptions(command)
+    .option("--flash", "flash its LED, to identify it")
     .option("--json", "print JSON")
-    .action((flags: DeviceFlags & { flash?: true }) =>
-      withScope(flags, async (scope) => {
-        await scope.ping();
-        const { info } = scope;
-        const ets = info.maxEtsInterleave &&
-          `interleave up to ${info.maxEtsInterleave}, ${info.maxEtsCycles} cycles`;
-        const segments = info.maxSegments > 1 ? `, in up to ${info.maxSegments} segments` : "";
-        const lacks = lacksOf(info.capabilities);
-        await (flags.json ? printJson(info) : print(table([
-          ["Model", info.model],
-          ["Serial", info.serial],
-          [
-            "Channels",
-            [
-              ...info.channels,
-              ...info.extInput ? ["EXT"] : [],
-              ...info.digitalPorts ? ["D0-D15"] : [],
-            ].join(", "),
-          ],
-          ["Ranges", `±${info.ranges.map((range) => formatSi(range, "V")).join(", ")}`],
-          ["Memory", `${info.memorySamples} samples${segments}`],
-          ["Generator", `up to ${formatSi(info.capabilities.generator.maxFrequency, "Hz")}`],
-          ...lacks.length > 0 ? [["Lacks", lacks.join(", ")]] : [],
-          ["Library", info.family],
-          ["ETS", ets || "limits unknown"],
-          ...Object.entries(info.details).filter(([key]) =>
-            key !== "variantInfo" && key !== "batchAndSerial"
-          ),
-        ])));
-        if (!flags.flash) return;
-        await scope.flashLed(info.capabilities.ledFlashes ?? 5);
-        // Closing would end the flashing.
-        await sleep(flags.sim ? 0 : 3000);
-      })
-    );
+    .action(run);
 }

@@ -52,7 +52,8 @@ async function resultOf(
 
 /** Prints a result. With limits, a closed pipe is ignored, so that the exit code is the verdict. */
 async function say(text: string, flags: Flags): Promise<void> {
-  await (hasLimits(flags) ? isRead(print(text)) : print(text));
+  if (hasLimits(flags)) await isRead(print(text));
+  else await print(text);
 }
 
 async function printWhole({ report, verdict }: Result, flags: Flags): Promise<void> {
@@ -62,9 +63,9 @@ async function printWhole({ report, verdict }: Result, flags: Flags): Promise<vo
 }
 
 function briefText(origin: Origin, { report, verdict }: Result): string {
-  const outcome = verdict ? verdict.passed ? "PASS  " : "FAIL  " : "";
+  const outcome = verdict?.passed ? "PASS  " : "FAIL  ";
   const details = [briefOf(report), verdict && verdictText(verdict, "failed")].filter(Boolean);
-  const lines = [`${outcome}${nameOf(origin)}: ${summaryOf(report)}`, ...details];
+  const lines = [`${verdict ? outcome : ""}${nameOf(origin)}: ${summaryOf(report)}`, ...details];
   return lines.join("\n").replaceAll("\n", "\n  ");
 }
 

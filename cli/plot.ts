@@ -6,7 +6,12 @@ import { type Blocks, blocksFor, envelopeOf, wordEnvelopeOf } from "../signal/en
 import { Timed, type Timing } from "../signal/timing.ts";
 import type { Waveform } from "../signal/waveform.ts";
 import { digitsToResolve, formatSi } from "../internal/units.ts";
-import { Canvas, MARGIN, paneWidth } from "./canvas.ts";
+import { Canvas, DOT_COLUMNS, DOT_ROWS, MARGIN, paneWidth } from "./canvas.ts";
+
+/** The envelope is finer than the plot, so that a column's edges fall near a block's. */
+const BLOCKS_PER_COLUMN = 4;
+const TALL_PANE_ROWS = 8;
+const SHORT_PANE_ROWS = 5;
 
 /** Returns the block at a fraction of the width. Uneven samples are placed by their times. */
 function blockAt(timing: Timing, { ratio }: Blocks, share: number): number {
@@ -17,61 +22,75 @@ function blockAt(timing: Timing, { ratio }: Blocks, share: number): number {
   return Math.max(0, bisect(count, (block) => times[block * ratio] > time) - 1);
 }
 
+/** Draws the minimum and maximum of a waveform for each column of dots. */
 function pane(waveform: Waveform, width: number, rows: number): string[] {
-  const blocks = blocksFor(0, waveform.length, 8 * width);
+  const dotColumns = DOT_COLUMNS * width;
+  const blocks = blocksFor(0, waveform.length, BLOCKS_PER_COLUMN * dotColumns);
   const { min, max } = envelopeOf(waveform, blocks);
   const finite = [...min, ...max].filter(Number.isFinite);
-  const [low, high] = [Math.min(...finite), Math.max(...finite)];
-  const rowOf = (value: number) => {
-    const flat = Number.isFinite(value) ? 0.5 : Number(value < 0);
-    const depth = high > low ? (high - value) / (high - low) : flat;
-    return Math.round((4 * rows - 1) * Math.max(0, Math.min(1, depth)));
+  const low = Math.min(...finite);
+  const high = Math.max(...finite);
+  // The depth is 0 at the top of the pane and 1 at the bottom.
+  const toDepth = (value: number) => {
+    if (high > low) return Math.max(0, Math.min(1, (high - value) / (high - low)));
+    return Number.isFinite(value) ? 0.5 : Number(value < 0);
   };
+  const toDotRow = (value: number) => Math.round((DOT_ROWS * rows - 1) * toDepth(value));
   const canvas = new Canvas(width, rows);
-  for (let x = 0; x < 2 * width; x++) {
+  for (let x = 0; x < dotColumns; x++) {
     // Each column includes the next column's first block, so that an edge is drawn unbroken.
-    const [from, to] = [x, x + 1].map((edge) => blockAt(waveform, blocks, edge / (2 * width)));
-    const values = [...min.subarray(from, to + 1), ...max.subarray(from, to + 1)]
-      .filter((value) => !Number.isNaN(value));
-    if (values.length > 0) canvas.column(x, rowOf(Math.max(...values)), rowOf(Math.min(...values)));
+    const start = blockAt(waveform, blocks, x / dotColumns);
+    const end = blockAt(waveform, blocks, (x + 1) / dotColumns) + 1;
+    const values = [...min.subarray(start, end), ...max.subarray(start, end)].filter((value) =>
+      !Number.isNaN(value)
+    );
+    if (values.length === 0) continue;
+    canvas.column(x, toDotRow(Math.max(...values)), toDotRow(Math.min(...values)));
   }
-  const textOf = (value: number) =>
-    Number.isFinite(value)
-      ? formatSi(value, waveform.unit, digitsToResolve(value, high - low, 3))
-      : "";
-  const [bottom, top] = [low, high].map(textOf);
+  const formatLevel = (value: number) => {
+    if (!Number.isFinite(value)) return "";
+    return formatSi(value, waveform.unit, digitsToResolve(value, high - low, 3));
+  };
+  const bottom = formatLevel(low);
+  const top = formatLevel(high);
   const labels = high > low ? { 0: top, [rows - 1]: bottom } : { [rows >> 1]: top };
-  // Labels that are wider than the margin would push their rows aside.
-  const fit = Math.max(bottom.length, top.length) < MARGIN;
-  const heading = [
-    waveform.name,
-    !fit && (high > low ? `${bottom} to ${top}` : top),
-    waveform.overRange && "OVER RANGE",
-  ];
+  // Labels that are wider than the margin go in the heading instead.
+  const doLabelsFit = Math.max(bottom.length, top.length) < MARGIN;
+  const heading = [waveform.name];
+  if (!doLabelsFit) heading.push(high > low ? `${bottom} to ${top}` : top);
+  if (waveform.overRange) heading.push("OVER RANGE");
   return [
     " ".repeat(MARGIN) + heading.filter(Boolean).join("  "),
-    ...canvas.lines((row) => fit ? labels[row] ?? "" : ""),
+    ...canvas.lines((row) => doLabelsFit ? labels[row] ?? "" : ""),
   ];
+}
+
+/** Draws a row for each digital line: low, high, or both within one character. */
+function drawDigitalLines(capture: Capture<unknown>, width: number): string[] {
+  const { digital, length } = capture;
+  if (!digital) return [];
+  const blocks = blocksFor(0, length, BLOCKS_PER_COLUMN * width);
+  const { min, max } = wordEnvelopeOf(digital, blocks);
+  return digital.lines.map(({ name, bit }) => {
+    const marks = Array.from({ length: width }, (_, x) => {
+      const start = blockAt(capture, blocks, x / width);
+      const end = blockAt(capture, blocks, (x + 1) / width) + 1;
+      const hasLevel = (words: Uint16Array, level: number) =>
+        words.subarray(start, end).some((word) => (word >> bit & 1) === level);
+      if (!hasLevel(max, 1)) return "▁";
+      return hasLevel(min, 0) ? "▒" : "▔";
+    });
+    return `${name.padStart(MARGIN - 1)} │${marks.join("")}`;
+  });
 }
 
 /** One pane for each channel and a row for each digital line, over a shared time axis. */
 export function plot(capture: Capture<unknown>, columns: number): string {
-  const { waveforms, digital, length } = capture;
+  const { waveforms, length } = capture;
   const width = paneWidth(columns);
-  const lines = waveforms.flatMap((waveform) =>
-    pane(waveform, width, waveforms.length > 2 ? 5 : 8)
-  );
-  const blocks = blocksFor(0, length, 4 * width);
-  const words = digital && wordEnvelopeOf(digital, blocks);
-  for (const { name, bit } of digital?.lines ?? []) {
-    const marks = Array.from({ length: width }, (_, x) => {
-      const [from, to] = [x, x + 1].map((edge) => blockAt(capture, blocks, edge / width));
-      const any = (array: Uint16Array, level: number) =>
-        array.subarray(from, to + 1).some((word) => (word >> bit & 1) === level);
-      return any(words!.max, 1) ? any(words!.min, 0) ? "▒" : "▔" : "▁";
-    });
-    lines.push(`${name.padStart(MARGIN - 1)} │${marks.join("")}`);
-  }
+  const rows = waveforms.length > 2 ? SHORT_PANE_ROWS : TALL_PANE_ROWS;
+  const lines = waveforms.flatMap((waveform) => pane(waveform, width, rows));
+  lines.push(...drawDigitalLines(capture, width));
   const times = [capture.timeAt(0), capture.timeAt(length - 1)];
   const [start, end] = times.map((time) =>
     formatSi(time, "s", digitsToResolve(time, times[1] - times[0], 4))

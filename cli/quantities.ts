@@ -12,12 +12,26 @@ interface Typed {
 }
 
 const QUANTITY = /^\s*([-+±]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(\S*)\s*$/i;
+/** A unit such as Vpp, Vpk or Arms. The groups are the base unit and the kind of amplitude. */
+const AMPLITUDE_UNIT = /^(.*[VA])[-_]?(pp|p-p|pk-?pk|pk?|rms)$/i;
 const RATE_UNIT = /(?:Sa?\/s|sps|Hz)$/i;
 const SECONDS_IN: Readonly<Record<string, number>> = {
-  ...Object.fromEntries(["d", "day", "days"].map((name) => [name, 86_400])),
-  ...Object.fromEntries(["h", "hr", "hrs", "hour", "hours"].map((name) => [name, 3600])),
-  ...Object.fromEntries(["min", "mins", "minute", "minutes"].map((name) => [name, 60])),
-  ...Object.fromEntries(["sec", "secs", "second", "seconds"].map((name) => [name, 1])),
+  d: 86_400,
+  day: 86_400,
+  days: 86_400,
+  h: 3600,
+  hr: 3600,
+  hrs: 3600,
+  hour: 3600,
+  hours: 3600,
+  min: 60,
+  mins: 60,
+  minute: 60,
+  minutes: 60,
+  sec: 1,
+  secs: 1,
+  second: 1,
+  seconds: 1,
 };
 /** In a compound time such as 1h30m, "m" can only mean minutes. */
 const SECONDS_IN_PART: Readonly<Record<string, number>> = { ...SECONDS_IN, m: 60, s: 1, ms: 1e-3 };
@@ -70,11 +84,12 @@ export function amount(text: string, unit: string): number {
   const examples = examplesIn(unit);
   const typed = split(text, examples);
   const { digits, suffix } = typed;
-  const [, own, kind] = /^(.*[VA])[-_]?(pp|p-p|pk-?pk|pk?|rms)$/i.exec(suffix) ?? [];
-  if (own) {
-    const half = `${Number(digits) / 2}${own}`;
-    const hint = /^p.*p/i.test(kind) ? ` A swing of ${text} reaches ${half} each way.` : "";
-    refuse(text, `is an amplitude, and a plain level is needed: ${examples}.${hint}`);
+  const [, baseUnit, kind] = AMPLITUDE_UNIT.exec(suffix) ?? [];
+  if (baseUnit) {
+    const isPeakToPeak = /^p.*p/i.test(kind);
+    const peak = `${Number(digits) / 2}${baseUnit}`;
+    const remedy = isPeakToPeak ? `A signal of ${text} reaches ${peak} each way.` : undefined;
+    refuse(text, `is an amplitude, and a plain level is needed: ${examples}.`, remedy);
   }
   const prefix = prefixOf(typed, unit);
   // Megavolts and mega-amperes are milli that was typed in capitals.
@@ -85,7 +100,9 @@ export function amount(text: string, unit: string): number {
 }
 
 /** Parses volts. */
-export const volts = (text: string): number => amount(text, "V");
+export function volts(text: string): number {
+  return amount(text, "V");
+}
 
 /** Parses a signed level. "±" is refused as ambiguous. */
 export function level(text: string, unit = "V"): number {
@@ -122,8 +139,8 @@ export function hertz(text: string): number {
   const prefix = prefixOf(typed, "Hz");
   const value = scaled(typed, prefix, examples);
   // If the unit's case is wrong, as in "mhz", the prefix's case is unreliable too.
-  const careless = typed.suffix !== "mHz" && typed.suffix !== "m";
-  if (prefix === "m" && (careless || Math.abs(value) < LEAST_MILLIHERTZ)) {
+  const isCaseUnreliable = typed.suffix !== "mHz" && typed.suffix !== "m";
+  if (prefix === "m" && (isCaseUnreliable || Math.abs(value) < LEAST_MILLIHERTZ)) {
     ambiguous(text, `${typed.digits}MHz`, `${value}Hz`);
   }
   return value;

@@ -23,6 +23,7 @@ import { count, seconds } from "./quantities.ts";
 import { note, print, printJson, progress } from "./terminal.ts";
 import { INTERRUPTED, interruptible } from "./shutdown/shutdown.ts";
 import { withGenerator } from "./shutdown/generator.ts";
+import type { Scope } from "../scope/scope.ts";
 
 interface Flags extends DeviceFlags, AcquisitionFlags {
   readonly out: string;
@@ -73,9 +74,9 @@ async function* limited(chunks: AsyncIterable<Chunk>, duration: number): AsyncGe
 
 function describe({ samples, seconds, bytes, gaps, overRange }: RecordProgress): string {
   const clipped = overRange.length > 0 ? `, OVER RANGE on ${overRange.join(", ")}` : "";
-  return `${seconds.toFixed(seconds < 1 ? 3 : 1)} s, ${samples} samples, ${
-    formatSi(bytes, "B", 3)
-  }, ${gaps} gap${gaps === 1 ? "" : "s"}${clipped}`;
+  const duration = `${seconds.toFixed(seconds < 1 ? 3 : 1)} s`;
+  const gapCount = gaps === 1 ? "1 gap" : `${gaps} gaps`;
+  return `${duration}, ${samples} samples, ${formatSi(bytes, "B", 3)}, ${gapCount}${clipped}`;
 }
 
 async function run(flags: Flags): Promise<void> {
@@ -120,19 +121,16 @@ async function run(flags: Flags): Promise<void> {
       yield chunk;
     }
   }
+  const recordFrom = (scope: Scope, signal: AbortSignal) =>
+    withGenerator(scope, flags.generate, async () => {
+      const stream = watched(scope.stream({ ...settings, signal }));
+      const chunks = limited(stream, flags.duration ?? Infinity);
+      await record(out, chunks, { overwrite: flags.force, onProgress });
+    });
   try {
     await withScope(
       flags,
-      (scope) =>
-        interruptible((signal) =>
-          withGenerator(scope, flags.generate, async () => {
-            const chunks = limited(
-              watched(scope.stream({ ...settings, signal })),
-              flags.duration ?? Infinity,
-            );
-            await record(out, chunks, { overwrite: flags.force, onProgress });
-          })
-        ),
+      (scope) => interruptible((signal) => recordFrom(scope, signal)),
       benchOf(flags),
     );
   } catch (error) {
@@ -141,9 +139,8 @@ async function run(flags: Flags): Promise<void> {
     }
     if (!done || error !== INTERRUPTED) throw error;
   }
-  await (flags.json
-    ? printJson({ file: out, ...done })
-    : print(`Wrote ${out}: ${describe(done!)}`));
+  if (flags.json) await printJson({ file: out, ...done });
+  else await print(`Wrote ${out}: ${describe(done!)}`);
 }
 
 /** Adds the `record` command to the program. */
@@ -164,7 +161,7 @@ export function addRecord(program: Command): void {
     .option("--buffer <time>", "how long the disk may stall without a loss (default: 2s)", seconds)
     .option(
       "--downsample <mode:ratio>",
-      "in the device: aggregate:100, average:10 or decimate:10",
+      "downsample in the scope: aggregate:100, average:10 or decimate:10",
       parseDownsample,
     )
     .option("--reconnect", "wait for an unplugged scope, and go on with a gap")

@@ -100,27 +100,32 @@ const LINE_FIGURES: Figure[] = [
   "negativeWidth",
 ];
 
-/** Each spectral row's label, its value, and its unit. */
-const SPECTRAL_ROWS: [string, (channel: Channel) => [number | null | undefined, string]][] = [
-  ["spectral peak", ({ spectrum }) => [spectrum?.peak?.frequency, "Hz"]],
-  ["its level", ({ spectrum, unit }) => [spectrum?.peak?.dBV, decibelsOf(unit)]],
-  ["THD", ({ spectrum }) => [spectrum?.thd, "dB"]],
-  ["SNR", ({ spectrum }) => [spectrum?.snr, "dB"]],
-  ["SINAD", ({ spectrum }) => [spectrum?.sinad, "dB"]],
-  ["SFDR", ({ spectrum }) => [spectrum?.sfdr, "dB"]],
-];
+interface SpectralRow {
+  readonly label: string;
+  readonly value: number | null | undefined;
+  readonly unit: string;
+}
+
+/** Lists the results of `--spectrum`, with the same rows for every channel. */
+function listSpectralRows({ spectrum, unit }: Channel): SpectralRow[] {
+  return [
+    { label: "spectral peak", value: spectrum?.peak?.frequency, unit: "Hz" },
+    { label: "its level", value: spectrum?.peak?.dBV, unit: decibelsOf(unit) },
+    { label: "THD", value: spectrum?.thd, unit: "dB" },
+    { label: "SNR", value: spectrum?.snr, unit: "dB" },
+    { label: "SINAD", value: spectrum?.sinad, unit: "dB" },
+    { label: "SFDR", value: spectrum?.sfdr, unit: "dB" },
+  ];
+}
+
 const NO_ANSWER = "-";
 
 /** Formats the time axis in one line. */
 export function summaryOf({ samples, sampleInterval, startTime, even, gaps }: Report): string {
-  const spacing = gaps > 0
-    ? `, with ${gaps} gap${gaps > 1 ? "s" : ""}`
-    : even
-    ? ""
-    : " on average (uneven)";
-  return `${samples} samples, ${formatSi(sampleInterval, "s")} apart${spacing}, from ${
-    formatSi(startTime, "s")
-  }`;
+  let spacing = `${formatSi(sampleInterval, "s")} apart`;
+  if (gaps > 0) spacing += gaps === 1 ? ", with 1 gap" : `, with ${gaps} gaps`;
+  else if (!even) spacing += " on average (uneven)";
+  return `${samples} samples, ${spacing}, from ${formatSi(startTime, "s")}`;
 }
 
 /** Formats a table with a column for each channel. Rows without any value are omitted. */
@@ -132,10 +137,12 @@ function columnsOf(report: Report, channels: readonly Channel[], figures: Figure
       figureText(channel, figure, { unit: channel.unit, sampleInterval }) ?? NO_ANSWER
     ),
   ]);
-  for (const [label, read] of SPECTRAL_ROWS) {
-    const cells = channels.map(read).map(([value, unit]) =>
-      typeof value === "number" ? quantityText(value, unit) : NO_ANSWER
-    );
+  const spectralColumns = channels.map(listSpectralRows);
+  for (const [row, { label }] of (spectralColumns[0] ?? []).entries()) {
+    const cells = spectralColumns.map((column) => {
+      const { value, unit } = column[row];
+      return typeof value === "number" ? quantityText(value, unit) : NO_ANSWER;
+    });
     rows.push([label, ...cells]);
   }
   if (channels.some(({ overRange }) => overRange)) {
@@ -180,8 +187,7 @@ function briefLine(channel: Channel, figures: readonly Figure[]): string[] {
     const text = figureText(channel, figure, channel);
     return text === undefined ? [] : [`${FIGURES[figure].label} ${text}`];
   });
-  const spectral = SPECTRAL_ROWS.flatMap(([label, read]) => {
-    const [value, unit] = read(channel);
+  const spectral = listSpectralRows(channel).flatMap(({ label, value, unit }) => {
     return typeof value === "number" ? [`${label} ${quantityText(value, unit)}`] : [];
   });
   const all = [...answers, ...spectral, ...channel.overRange ? ["OVER RANGE"] : []];

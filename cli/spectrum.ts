@@ -38,13 +38,10 @@ function parseWindow(text: string): SpectrumOptions["window"] {
 function waveformOf({ waveforms, channels, digital }: Capture, wanted?: string): Waveform {
   const lines = digital?.lines.map(({ name }) => name) ?? [];
   const names = [...waveforms.map(({ name }) => name), ...lines];
+  const nameList = names.map(describeValue).join(", ");
   const name = wanted ?? names[0];
   if (wanted === undefined && waveforms.length > 1) {
-    note(
-      `This is ${describeValue(name)}. --channel takes another of ${
-        names.map(describeValue).join(", ")
-      }.`,
-    );
+    note(`This is ${describeValue(name)}. --channel takes another of ${nameList}.`);
   }
   const analog = [name, name.toUpperCase()]
     .map((key) => waveforms.find((waveform) => waveform === channels[key])).find(Boolean);

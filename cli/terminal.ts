@@ -83,8 +83,13 @@ export function printJson(value: unknown): Promise<void> {
   return print(JSON.stringify(value, null, 2));
 }
 
-/** The milliseconds between lines of progress. */
-const PAUSE = { terminal: 100, least: 1000, most: 60_000 };
+/** The time between updates of the progress line on a terminal. */
+const TERMINAL_PROGRESS_MS = 100;
+/** The limits of the time between progress lines in a pipe or a file. */
+const MIN_LOGGED_PROGRESS_MS = 1000;
+const MAX_LOGGED_PROGRESS_MS = 60_000;
+/** Returns to the start of the line, and erases it. */
+const ERASE_LINE = "\r\x1b[K";
 /** Off a terminal, the interval is this fraction of the run time, to keep long logs short. */
 const PAUSE_SHARE = 0.1;
 
@@ -93,7 +98,7 @@ let progressAt = -Infinity;
 
 /** Prints a note or an error on standard error. */
 export function note(text: string): void {
-  remark(`${progressShown ? "\r\x1b[K" : ""}${safe(text)}\n`);
+  remark(`${progressShown ? ERASE_LINE : ""}${safe(text)}\n`);
   progressShown = false;
 }
 
@@ -101,19 +106,22 @@ export function note(text: string): void {
 export function progress(text: () => string): void {
   const { isTTY } = process.stderr;
   const now = performance.now();
-  const inLog = Math.min(PAUSE.most, Math.max(PAUSE.least, PAUSE_SHARE * now));
-  if (now - progressAt < (isTTY ? PAUSE.terminal : inLog)) return;
+  const loggedMs = Math.min(
+    MAX_LOGGED_PROGRESS_MS,
+    Math.max(MIN_LOGGED_PROGRESS_MS, PAUSE_SHARE * now),
+  );
+  if (now - progressAt < (isTTY ? TERMINAL_PROGRESS_MS : loggedMs)) return;
   progressAt = now;
   if (!isTTY) return note(text());
   // A wrapped line could not be erased.
   const line = safe(text()).slice(0, (process.stderr.columns || Infinity) - 1);
-  remark(`\r\x1b[K${line}`);
+  remark(ERASE_LINE + line);
   progressShown = true;
 }
 
 /** Erases the progress line. */
 export function endProgress(): void {
-  if (progressShown) remark("\r\x1b[K");
+  if (progressShown) remark(ERASE_LINE);
   progressShown = false;
 }
 

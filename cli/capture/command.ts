@@ -21,7 +21,7 @@ function counts(least: number, example: string): (text: string) => number[] {
 
 function extentOptions(command: Command): void {
   command.optionsGroup("Each capture:")
-    .option("--samples <count>", `of each channel in all (default: ${DEFAULT_SAMPLES})`, count)
+    .option("--samples <count>", `samples for each channel (default: ${DEFAULT_SAMPLES})`, count)
     .addOption(
       new Option("--duration <time>", "at least this long; alone, or with --samples or --interval")
         .argParser(seconds).conflicts("ets"),
@@ -41,7 +41,7 @@ function extentOptions(command: Command): void {
     )
     .option(
       "--downsample <mode:ratio>",
-      "in the device: aggregate:100, average:10, decimate+average:10",
+      "downsample in the scope: aggregate:100, average:10, decimate+average:10",
       parseDownsample,
     )
     .addOption(
@@ -79,13 +79,17 @@ function repeatOptions(command: Command): void {
       )
         .conflicts("average"),
     )
-    .option("--batch <count>", "in a series, take this many at a time, with less dead time", count)
+    .option("--batch <count>", "in a series, take this many at a time, for less dead time", count)
     .option("--reconnect", "in a series, wait for an unplugged scope and go on")
     .addOption(
-      new Option("--average", "give the mean of the captures").conflicts(["ets", "oneFile"]),
+      new Option("--average", "average the captures").conflicts(["ets", "oneFile"]),
     )
     .option("--timeout <time>", "give up when the whole run has taken this long", seconds)
-    .option("--timeout-each <time>", "give up when one capture of a series has", seconds);
+    .option(
+      "--timeout-each <time>",
+      "give up when one capture of a series takes this long",
+      seconds,
+    );
 }
 
 /** Adds the `capture` command to the program. */

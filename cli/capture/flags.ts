@@ -33,7 +33,8 @@ export interface Flags extends DeviceFlags, AcquisitionFlags, MathFlags, LimitFl
 
 /** How many captures each scope takes. The passes of ETS make one. */
 export function capturesOf({ count = 1, forever, ets }: Flags): number {
-  return forever ? Infinity : ets ? 1 : count;
+  if (forever) return Infinity;
+  return ets ? 1 : count;
 }
 
 /** Returns whether each scope produces many results, which are then printed a line each. */

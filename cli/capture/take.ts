@@ -77,6 +77,18 @@ async function* resultsOf(job: Job): AsyncGenerator<object> {
   }
 }
 
+/** Returns the downsampled or reread part of a result, or all of it if `part` is absent. */
+async function selectPart(
+  { scope, flags }: Job,
+  result: object,
+  part: string | undefined,
+): Promise<Capture<unknown>> {
+  if (part === undefined) return result as Capture<unknown>;
+  if (part !== "reread") return Reflect.get(result, part);
+  const [start, samples] = flags.reread!;
+  return await scope.reread(result, { start, samples });
+}
+
 /** Yields each part of each capture, with the channels of --math. */
 export async function* itemsOf(job: Job): AsyncGenerator<Item> {
   const { scope, flags } = job;
@@ -84,11 +96,7 @@ export async function* itemsOf(job: Job): AsyncGenerator<Item> {
   for await (const result of resultsOf(job)) {
     const { triggerOffset, reconnected }: Partial<Item> = result;
     for (const place of placesOf(flags, scope.info.serial, index++)) {
-      const capture: Capture<unknown> = flags.reread && place.part === "reread"
-        ? await scope.reread(result, { start: flags.reread[0], samples: flags.reread[1] })
-        : place.part === undefined
-        ? result
-        : Reflect.get(result, place.part);
+      const capture = await selectPart(job, result, place.part);
       yield { place, capture: await withMath(capture, flags), triggerOffset, reconnected };
     }
   }

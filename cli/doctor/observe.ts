@@ -2,11 +2,27 @@
 
 import { getMessage } from "../../internal/errors.ts";
 import { bind, type Binding, type Driver } from "../../drivers/driver.ts";
-import { PICO_STATUS, PS2000A_WAVE_TYPE, statusName, toCString } from "../../drivers/mod.ts";
+import {
+  PICO_STATUS,
+  PS2000A_CHANNEL,
+  PS2000A_COUPLING,
+  PS2000A_ETS_MODE,
+  PS2000A_RANGE,
+  PS2000A_THRESHOLD_DIRECTION,
+  PS2000A_TIME_UNITS,
+  PS2000A_WAVE_TYPE,
+  statusName,
+  toCString,
+} from "../../drivers/mod.ts";
 import { sleep } from "../../internal/wait.ts";
 import { formatSi } from "../../internal/units.ts";
 import type { Finding } from "./finding.ts";
 import { finishBeforeExit } from "../uninterrupted.ts";
+
+const CHANNEL_A = PS2000A_CHANNEL.PS2000A_CHANNEL_A;
+const { PS2000A_RISING } = PS2000A_THRESHOLD_DIRECTION;
+/** A trigger level near the top of the range, which no signal of the self-test reaches. */
+const UNREACHED_COUNTS = 32_000;
 
 async function ok(call: Promise<number>): Promise<void> {
   const status = await call;
@@ -15,8 +31,10 @@ async function ok(call: Promise<number>): Promise<void> {
 
 /** Channel A alone, on ±2 V. Models with two channels refuse C and D, which does no harm. */
 async function onlyA(ps: Binding, handle: number): Promise<void> {
+  const { PS2000A_DC } = PS2000A_COUPLING;
   for (const channel of [0, 1, 2, 3]) {
-    await ps.ps2000aSetChannel(handle, channel, Number(channel === 0), 1, 7, 0);
+    const isEnabled = Number(channel === CHANNEL_A);
+    await ps.ps2000aSetChannel(handle, channel, isEnabled, PS2000A_DC, PS2000A_RANGE.PS2000A_2V, 0);
   }
 }
 
@@ -32,7 +50,7 @@ async function startStream(
   return await ps.ps2000aRunStreaming(
     handle,
     nanoseconds,
-    2,
+    PS2000A_TIME_UNITS.PS2000A_NS,
     0,
     length,
     0,
@@ -114,7 +132,9 @@ export const PROBES: Record<string, Probe> = {
 
   async "Stop while armed"(ps, handle) {
     await onlyA(ps, handle);
-    await ok(ps.ps2000aSetSimpleTrigger(handle, 1, 0, 32000, 2, 0, 0));
+    await ok(
+      ps.ps2000aSetSimpleTrigger(handle, 1, CHANNEL_A, UNREACHED_COUNTS, PS2000A_RISING, 0, 0),
+    );
     // The binding drops a callback that comes after Stop, so only an earlier one can be seen.
     let seen = "no callback";
     const ready = (_: number, status: number) => seen = `a callback with ${statusName(status)}`;
@@ -141,7 +161,8 @@ export const PROBES: Record<string, Probe> = {
 
   async "Streaming callback"(ps, handle) {
     await ok(startStream(ps, handle, Uint32Array.of(10_000), 100_000));
-    let [polling, seen] = [false, ""];
+    let polling = false;
+    let seen = "";
     const ready = () => seen ||= polling ? "before the poll returns" : "after the poll returns";
     const statuses = new Set<string>();
     for (let i = 0; i < 100 && (!seen || i < 5); i++) {
@@ -158,28 +179,26 @@ export const PROBES: Record<string, Probe> = {
   async "Overrun"(ps, handle) {
     await ok(startStream(ps, handle, Uint32Array.of(1000), 10_000));
     await sleep(300);
-    const [statuses, flags] = [new Set<string>(), new Set<number>()];
+    const statuses = new Set<string>();
+    const flags = new Set<number>();
     let samples = 0;
-    const ready = (
-      _: number,
-      count: number,
-      _start: number,
-      overflow: number,
-    ) => (samples += count, flags.add(overflow));
+    const ready = (_handle: number, count: number, _start: number, overflow: number) => {
+      samples += count;
+      flags.add(overflow);
+    };
     for (let i = 0; i < 5; i++) {
       statuses.add(statusName(await ps.ps2000aGetStreamingLatestValues(handle, ready, null)));
     }
-    return `with room for 10000 of 300000 samples, 5 polls gave ${samples}; ${
-      [...statuses].join(", ")
-    }; overflow ${[...flags].join(", ")}`;
+    return `with room for 10000 of 300000 samples, 5 polls gave ${samples}; ` +
+      `${[...statuses].join(", ")}; overflow ${[...flags].join(", ")}`;
   },
 
   async "ETS order"(ps, handle) {
     await onlyA(ps, handle);
     const times = new BigInt64Array(400);
     await ok(ps.ps2000aSetSigGenBuiltInV2(handle, 0, 2e6, 0, 5e5, 5e5, 0, 0, 0, 0, 0, 0, 0, 0, 0));
-    await ok(ps.ps2000aSetEts(handle, 2, 8, 4, new Int32Array(1)));
-    await ok(ps.ps2000aSetSimpleTrigger(handle, 1, 0, 0, 2, 0, 0));
+    await ok(ps.ps2000aSetEts(handle, PS2000A_ETS_MODE.PS2000A_ETS_SLOW, 8, 4, new Int32Array(1)));
+    await ok(ps.ps2000aSetSimpleTrigger(handle, 1, CHANNEL_A, 0, PS2000A_RISING, 0, 0));
     await ok(ps.ps2000aSetDataBuffer(handle, 0, new Int16Array(400), 400, 0, 0));
     await ok(ps.ps2000aSetEtsTimeBuffer(handle, times, 400));
     let ready = false;
@@ -191,11 +210,9 @@ export const PROBES: Record<string, Probe> = {
 
     if (status !== PICO_STATUS.PICO_OK) throw new Error("no waveform came");
     const sorted = times.every((time, i) => i === 0 || time >= times[i - 1]);
-    return `${
-      sorted ? "sorted" : "not sorted"
-    }; the first of 400, with 200 before the trigger, is at ${
-      formatSi(Number(times[0]) / 1e15, "s", 4)
-    }`;
+    const order = sorted ? "sorted" : "not sorted";
+    const firstTime = formatSi(Number(times[0]) / 1e15, "s", 4);
+    return `${order}; the first of 400, with 200 before the trigger, is at ${firstTime}`;
   },
 };
 

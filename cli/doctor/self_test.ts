@@ -17,6 +17,11 @@ const SETTLE_MS = 50;
 /** Below this gain, channel A is not connected to the generator. */
 const MIN_CONNECTED_GAIN = 0.03;
 const MAX_CHECK_SECONDS = 10;
+/** The thresholds that count the peaks of a 1 V sine. Both are above the idle level of 0 V. */
+const PEAK_START_VOLTS = 0.6;
+const PEAK_END_VOLTS = 0.2;
+/** The hysteresis on each side of 0 V when zero crossings are counted. */
+const CROSSING_HYSTERESIS_VOLTS = 0.3;
 const channels = { A: { range: 2 } };
 const trigger = { source: "A", level: 0 } as const;
 
@@ -27,10 +32,15 @@ const tone = (scope: Scope, frequency: number) =>
 
 /** Counts a sine's cycles by its peaks. */
 function peaksIn(volts: Float32Array): number {
-  let [peaks, high] = [0, false];
+  let peaks = 0;
+  let isHigh = false;
   for (const value of volts) {
-    if (value > 0.6 && !high) peaks++;
-    if (value > 0.6 || value < 0.2) high = value > 0.6;
+    if (value > PEAK_START_VOLTS && !isHigh) {
+      peaks++;
+      isHigh = true;
+    } else if (value < PEAK_END_VOLTS) {
+      isHigh = false;
+    }
   }
   return peaks;
 }
@@ -112,7 +122,10 @@ const CHECKS: Record<string, (scope: Scope, signal: AbortSignal) => Promise<stri
 
   async Streaming(scope, signal) {
     await tone(scope, 1000);
-    let [samples, squares, rises, high] = [0, 0, 0, true];
+    let samples = 0;
+    let squares = 0;
+    let rises = 0;
+    let high = true;
     let seconds = 0;
     for await (
       const chunk of scope.stream({ channels, sampleInterval: 2e-6, samples: 250_000, signal })
@@ -120,7 +133,7 @@ const CHECKS: Record<string, (scope: Scope, signal: AbortSignal) => Promise<stri
       if (chunk.gap) throw new Error(`samples were lost (${chunk.gap.reason}) after ${samples}`);
       for (const value of chunk.channels.A.volts()) {
         squares += value ** 2;
-        if (Math.abs(value) < 0.3) continue;
+        if (Math.abs(value) < CROSSING_HYSTERESIS_VOLTS) continue;
         if (value > 0 && !high) rises++;
         high = value > 0;
       }

@@ -8,7 +8,8 @@ import type { Scope } from "../../scope/scope.ts";
 import type { TriggerCondition } from "../../scope/trigger/types.ts";
 
 /** A pattern holds each voltage for a whole number of slots. */
-const SLOT_SECONDS = 1e-4, SAMPLES_PER_SLOT = 10;
+const SLOT_SECONDS = 1e-4;
+const SAMPLES_PER_SLOT = 10;
 /** Each trigger is tried this often, so that it does not pass by luck. */
 const TRIES = 4;
 /** How long each try waits for its trigger. */
@@ -24,7 +25,8 @@ const slots = (count: number) => count * SLOT_SECONDS;
 const PULSES = pattern([1, 2], [-1, 3], [1, 4], [-1, 6], [1, 8], [-1, 12]);
 /** Enters the window at slots 4, 9, 18 and 28, and leaves it at 6, 13, 26 and 0, of 34. */
 const STEPS = pattern([-1, 4], [0, 2], [-1, 3], [0, 4], [1, 5], [0, 8], [1, 2], [0, 6]);
-const ENTRIES = [4, 9, 18, 28], EXITS = [6, 13, 26, 0];
+const ENTRIES = [4, 9, 18, 28];
+const EXITS = [6, 13, 26, 0];
 
 const LEVEL = { source: "A", level: 0 } as const;
 const WINDOW = { source: "A", lower: -0.5, upper: 0.5 } as const;
@@ -82,10 +84,14 @@ function check(shape: readonly number[], ...cases: Case[]) {
     const failures: string[] = [];
     const passed: string[] = [];
     for (const one of cases) {
-      await tryCase(scope, shape, one, signal).then(() => passed.push(one[0]), (error) => {
-        const isLacking = hasCode(error, "UNSUPPORTED") && error.status === undefined;
-        if (!isLacking) failures.push(`${one[0]}: ${getMessage(error)}`);
-      });
+      const [name] = one;
+      try {
+        await tryCase(scope, shape, one, signal);
+        passed.push(name);
+      } catch (error) {
+        const isUnsupportedByModel = hasCode(error, "UNSUPPORTED") && error.status === undefined;
+        if (!isUnsupportedByModel) failures.push(`${name}: ${getMessage(error)}`);
+      }
     }
     if (failures.length > 0) throw new Error(failures.join("; "));
     return passed;

@@ -36,9 +36,9 @@ export interface TypedMask {
 
 const NAMES = Object.keys(FIGURES) as Figure[];
 const LIMIT_HELP = `
-A limit is CHANNEL.FIGURE=MIN..MAX, and one end may be left out. The exit code is 3 if one fails.
+A limit is CHANNEL.MEASUREMENT=MIN..MAX, and one end may be left out. The exit code is 3 if one fails.
   A.frequency=990..1010   A.peakToPeak=..60mV   A.dutyCycle=45%..55%   I.rms=..2A
-The figures are ${NAMES.slice(0, 10).join(", ")},
+The measurements are ${NAMES.slice(0, 10).join(", ")},
   ${NAMES.slice(10).join(", ")}.`;
 
 /** Adds the flags for limits, masks and their reports. */
@@ -47,7 +47,7 @@ export function limitOptions(command: Command): Command {
     .option("--limit <spec>", "such as A.frequency=990..1010; see below", each(String))
     .option(
       "--mask <spec>",
-      "stay this near a good capture: golden.npz:100mV, or A=golden.npz:100mV:1us",
+      "a reference capture and its tolerance: golden.npz:100mV, or A=golden.npz:100mV:1us",
       each(String),
     )
     .option("--reference <channel>", "measure delay and phase against this (default: the first)")
@@ -71,8 +71,8 @@ export function parseLimit(text: string): TypedLimit {
   const bare = (word: string) => word.toLowerCase().replace(/[-_]/g, "");
   const figure = NAMES.find((known) => bare(known) === bare(name === "duty" ? "dutyCycle" : name));
   if (!figure) {
-    throw invalidArgument(`There is no figure ${JSON.stringify(name)}.`, {
-      remedy: `The figures are ${NAMES.join(", ")}.`,
+    throw invalidArgument(`There is no measurement ${JSON.stringify(name)}.`, {
+      remedy: `The measurements are ${NAMES.join(", ")}.`,
     });
   }
   const ends = bounds.split("..").map((end) => end.trim());

@@ -10,7 +10,7 @@ import { type ChannelFlags, channelOptions, channelsOf } from "../acquisition.ts
 import { type DeviceFlags, deviceOptions, withScope } from "../device.ts";
 import { seconds } from "../quantities.ts";
 import { note, progress, write } from "../terminal.ts";
-import { LogFile } from "./file.ts";
+import { LogFile, type Mode } from "./file.ts";
 import { headingLine, isClipped, pauseLine, plainMean, rowLine, type Units } from "./table.ts";
 import { INTERRUPTED, interruptible } from "../shutdown/shutdown.ts";
 
@@ -62,7 +62,8 @@ function meansText({ channels }: LogRow<string>, units: Units): string {
 
 async function fileOf({ out, append, force }: Flags, units: Units): Promise<LogFile | undefined> {
   if (out !== undefined && out !== "-") {
-    const mode = append ? "append" : force ? "replace" : "new";
+    let mode: Mode = force ? "replace" : "new";
+    if (append) mode = "append";
     return await LogFile.prepare(out, mode, headingLine(units));
   }
   if (append) {

@@ -61,7 +61,7 @@ Deno.test("a mistake in a limit or a mask exits with 2 before anything is captur
     const [flags, words] of [
       ["--limit A.max=3", "two dots"],
       ["--limit A.max=3..1", "lower bound must come first"],
-      ["--limit A.size=..1", "The figures are"],
+      ["--limit A.size=..1", "The measurements are"],
       ["--limit C.max=..1", 'no channel "C"'],
       ["--limit A.max=..1A", "500mV or 2V"],
       ["--limit A.frequency=1..2kHz", "Give both ends their unit"],

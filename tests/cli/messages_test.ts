@@ -124,10 +124,10 @@ const RECORD = {
   "--samples 0": "--samples must",
   "--buffer 10h": "--buffer",
   "--interval 1ps": "--interval",
-  "--trigger A:rising --pre-trigger 10%": "a share of --samples",
+  "--trigger A:rising --pre-trigger 10%": "a percentage of --samples",
 };
 
-Deno.test("each mistake in a setting is told by its flag", async () => {
+Deno.test("each mistake in a setting names its flag", async () => {
   using files = scratch();
   for (
     const [start, mistakes] of [

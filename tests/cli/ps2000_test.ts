@@ -61,7 +61,7 @@ Deno.test("bode sweeps a 2204A up to its generator's limit", async () => {
   );
 });
 
-Deno.test("record writes a 2204A's stream, and info and list tell of it", async () => {
+Deno.test("record writes a 2204A's stream, and info and list describe it", async () => {
   using files = scratch();
   const out = files.path("run.sigmf-meta");
   const flags = "--channel A:2V --channel B:5V --interval 1us --duration 50ms --out";
@@ -146,7 +146,7 @@ const OBSERVED = {
     [{ etsOrder: "sorted", etsLength: "wholeCycles" }, /^sorted; 1000 of/],
   ],
   "Sweeps": [
-    [{}, /goes on; after 1 it rests/],
+    [{}, /goes on; after 1 it is idle/],
     [{ zeroSweeps: "once", afterSweeps: "holds" }, /holds one frequency; after 1 it holds/],
   ],
   "Overlapping calls": [[{}, /^0 of/], [{ overlappingCalls: "fail" }, /^20 of/]],
@@ -168,7 +168,7 @@ const OBSERVED = {
   "Ping": [[{}, /answers.*answers/], [{ pingAcquiring: "fails" }, /fails.*fails/]],
 };
 
-Deno.test("the self-test's probes tell each quirk from the others", async () => {
+Deno.test("the self-test's probes distinguish every quirk", async () => {
   const probes = { ...RATE_PROBE, ...STREAM_PROBES, ...BLOCK_PROBES };
   assertEquals(Object.keys(OBSERVED).sort(), Object.keys(probes).sort());
   for (const [name, cases] of Object.entries(OBSERVED)) {

@@ -18,7 +18,8 @@ const { PS2000_PW_TYPE_LESS_THAN, PS2000_PW_TYPE_GREATER_THAN } = PS2000_PULSE_W
 const { PS2000_SINE } = PS2000_WAVE_TYPE;
 const SAMPLES = 1000;
 /** Counts on ±2 V: a level that ±1 V never reaches, and one that it is well beyond. */
-const NEVER = 30_000, CLEAR = 4000;
+const NEVER = 30_000;
+const CLEAR = 4000;
 const HYSTERESIS = 512;
 /** Both models have this interval, in nanoseconds. */
 const INTERVAL = 5120;
@@ -81,7 +82,7 @@ async function afterSweeping(bench: Bench, sweeps: number): Promise<string> {
     if (Math.abs(value) > CLEAR) isLow = value < 0;
   }
   const periods = rises.slice(1).map((rise, i) => rise - rises[i]);
-  if (periods.length === 0) return "rests";
+  if (periods.length === 0) return "is idle";
   return Math.max(...periods) > 2 * Math.min(...periods) ? "goes on" : "holds one frequency";
 }
 
@@ -94,11 +95,11 @@ export const BLOCK_PROBES: Record<string, Probe> = {
       await bench.ask("ps2000SetAdvTriggerDelay", delay, percent) !== 0
         ? await firstSample(bench)
         : "is refused";
-    return `of ${SAMPLES} samples, -33.37% ${await place(0, -33.37)}, -100% ${await place(
-      0,
-      -100,
-    )}` +
-      `, and a delay of 500 ${await place(500, 0)}`;
+    const fractional = await place(0, -33.37);
+    const whole = await place(0, -100);
+    const delayed = await place(500, 0);
+    return `of ${SAMPLES} samples, -33.37% ${fractional}, -100% ${whole}, ` +
+      `and a delay of 500 ${delayed}`;
   },
 
   async "Two triggers"(bench) {
@@ -143,11 +144,11 @@ export const BLOCK_PROBES: Record<string, Probe> = {
       `${formatSi(picoseconds / 1e12, "s")} apart at an interleave of 4, and ${limit}`;
   },
 
-  "Sweeps": async (bench) =>
-    `told 0 sweeps, the output ${await afterSweeping(bench, 0)}; after 1 it ${await afterSweeping(
-      bench,
-      1,
-    )}`,
+  async Sweeps(bench) {
+    const afterZero = await afterSweeping(bench, 0);
+    const afterOne = await afterSweeping(bench, 1);
+    return `with 0 sweeps, the output ${afterZero}; after 1 it ${afterOne}`;
+  },
 
   async "Overlapping calls"(bench) {
     let refused = 0;

@@ -6,8 +6,10 @@ import { formatSi } from "../../../internal/units.ts";
 import type { Bench, Probe } from "./bench.ts";
 
 /** For how long a stream's rate is measured, after a while for it to start. */
-const RATE_MS = 250, START_MS = 100;
-const FASTEST = 1000, SLOWEST_KNOWN = 10_000;
+const RATE_MS = 250;
+const START_MS = 100;
+const FASTEST = 1000;
+const SLOWEST_KNOWN = 10_000;
 /** No signal of the self-test rises through this. */
 const NEVER = PS2000_CONSTANTS.PS2000_MAX_VALUE - 1000;
 
