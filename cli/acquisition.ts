@@ -7,23 +7,23 @@ import type { GeneratorSettings } from "../scope/generator/types.ts";
 import type { AutoRanged, ChannelSettings, InputSettings } from "../scope/settings.ts";
 import type { Downsampling } from "../signal/downsample.ts";
 import type { Trigger } from "../scope/trigger/types.ts";
-import type { Bench } from "./device.ts";
+import type { SimulatorDefaults } from "./device.ts";
 import {
-  amount,
-  count,
-  each,
-  fraction,
-  hertz,
-  interval,
-  level,
-  parseLate,
-  peakToPeak,
-  plain,
-  rate,
-  seconds,
-  unitIn,
+  collectRepeated,
+  detectUnit,
+  parseAmount,
+  parseCount,
+  parseDuration,
+  parseFlagValue,
+  parseFrequency,
+  parseInterval,
+  parseLevel,
+  parseNumber,
+  parsePeakToPeak,
+  parsePercentage,
+  parseSampleRate,
 } from "./quantities.ts";
-import { readingOptions } from "./input.ts";
+import { addReadingFlags } from "./input.ts";
 import { getTriggerSource, parseTrigger, TRIGGER_HELP } from "./trigger.ts";
 
 /** One --channel. Only --auto-setup lets the range be left out. */
@@ -52,10 +52,10 @@ export interface AcquisitionFlags extends ChannelFlags {
   readonly generate?: GeneratorSettings;
 }
 
-const DEFAULT_RANGE = 5;
+const DEFAULT_RANGE_VOLTS = 5;
 
 /** Parses one of the parts after a channel's range into its key and value. */
-function channelPart(part: string): [key: string, text: string] {
+function parseChannelPart(part: string): [key: string, text: string] {
   if (/^(AC|DC)$/i.test(part)) return ["coupling", part.toUpperCase()];
   if (/^([x×][\d.,]+k?|[\d.,]+k?[x×])$/i.test(part)) return ["probe", part.replace(/[x×]/i, "")];
   const [, key, text] = /^(offset|unit)=(.*)$/s.exec(part) ?? [];
@@ -70,25 +70,25 @@ function parseChannel(text: string): [string, ChannelFlag] {
   const [name, range, ...rest] = text.split(":");
   if (range === undefined) return [name.toUpperCase(), {}];
   const parts = new Map<string, string>();
-  for (const [key, value] of rest.map(channelPart)) {
+  for (const [key, value] of rest.map(parseChannelPart)) {
     if ((parts.get(key) ?? value) !== value) {
       throw invalidArgument(`It gives the ${key} twice.`, { remedy: "Keep one." });
     }
     parts.set(key, value);
   }
-  const { coupling, probe, offset, unit = unitIn(range) ?? "V" } = Object.fromEntries(parts);
+  const { coupling, probe, offset, unit = detectUnit(range) ?? "V" } = Object.fromEntries(parts);
   return [name.toUpperCase(), {
-    range: /^auto$/i.test(range) ? "auto" : amount(range, unit),
+    range: /^auto$/i.test(range) ? "auto" : parseAmount(range, unit),
     ...coupling && { coupling: coupling === "AC" ? "AC" : "DC" },
-    ...probe && { probe: plain(probe) },
-    ...offset !== undefined && { offset: level(offset, unit) },
+    ...probe && { probe: parseNumber(probe) },
+    ...offset !== undefined && { offset: parseLevel(offset, unit) },
     ...unit !== "V" && { unit },
   }];
 }
 
 function parsePreTrigger(text: string): AcquisitionFlags["preTrigger"] {
-  if (!text.includes("%")) return count(text);
-  const share = fraction(text);
+  if (!text.includes("%")) return parseCount(text);
+  const share = parsePercentage(text);
   if (share >= 0 && share <= 1) return { share };
   throw invalidArgument("A percentage must be from 0% to 100%.");
 }
@@ -96,7 +96,7 @@ function parsePreTrigger(text: string): AcquisitionFlags["preTrigger"] {
 function parseDigital(text: string): InputSettings["digital"] {
   const [, port, threshold] = /^(?:(?:port)?([01]):)?(.*)$/s.exec(text)!;
   return Object.fromEntries(
-    (port ? [port] : [0, 1]).map((n) => [`port${n}`, { threshold: level(threshold) }]),
+    (port ? [port] : [0, 1]).map((n) => [`port${n}`, { threshold: parseLevel(threshold) }]),
   );
 }
 
@@ -106,7 +106,7 @@ export function parseDownsample(text: string): Downsampling {
   if (ratio === undefined || extra.length > 0) {
     throw invalidArgument("Give the mode and the ratio, such as aggregate:100.");
   }
-  return { mode: modes.split("+") as Downsampling["mode"], ratio: count(ratio) };
+  return { mode: modes.split("+") as Downsampling["mode"], ratio: parseCount(ratio) };
 }
 
 /** The SDK's name for each shape of the generator. */
@@ -125,7 +125,7 @@ const SHAPES = {
 } as const;
 
 /** Parses a shape's name, ignoring case, hyphens and underscores. */
-export function shapeOf(text: string): GeneratorSettings["shape"] {
+export function parseShape(text: string): GeneratorSettings["shape"] {
   const bare = (name: string) => name.toLowerCase().replace(/[-_]/g, "");
   const found = Object.entries(SHAPES).find((names) => names.map(bare).includes(bare(text)));
   if (found) return found[1];
@@ -136,12 +136,12 @@ export function shapeOf(text: string): GeneratorSettings["shape"] {
 
 function parseGenerate(text: string): GeneratorSettings {
   const [name, ...rest] = text.split(":");
-  const shape = shapeOf(name);
+  const shape = parseShape(name);
   // DC and noise have no frequency, and DC has no amplitude.
   const isTone = shape !== "dc" && shape !== "whiteNoise";
-  const frequency = isTone ? hertz(rest.shift() ?? "1kHz") : undefined;
-  const swing = shape === "dc" ? undefined : peakToPeak(rest.shift() ?? "2V");
-  const offset = level(rest.shift() ?? "0V");
+  const frequency = isTone ? parseFrequency(rest.shift() ?? "1kHz") : undefined;
+  const swing = shape === "dc" ? undefined : parsePeakToPeak(rest.shift() ?? "2V");
+  const offset = parseLevel(rest.shift() ?? "0V");
   if (rest.length === 0) return { shape, frequency, peakToPeak: swing, offset };
   throw invalidArgument("Give it as sine:1kHz:2Vpp:0V, noise:2Vpp:0V or dc:1V.");
 }
@@ -150,16 +150,22 @@ function parseGenerate(text: string): GeneratorSettings {
  * Adds --channel, and --interval or --rate, to a command. `defaultInterval` is only what --help
  * says, such as "1us": the flag is undefined unless it is given.
  */
-export function channelOptions(command: Command, defaultInterval: string): Command {
+export function addChannelFlags(command: Command, defaultInterval: string): Command {
   command.optionsGroup("Inputs:")
     .option(
       "--channel <spec>",
       "A:2V, A:auto, B:20V:AC:x10:offset=1V, or in another unit: B:20A:x10 (default: A:5V)",
-      each(parseChannel),
+      collectRepeated(parseChannel),
     )
-    .option("--interval <time>", `time between samples (default: ${defaultInterval})`, interval)
+    .option(
+      "--interval <time>",
+      `time between samples (default: ${defaultInterval})`,
+      parseInterval,
+    )
     .addOption(
-      new Option("--rate <rate>", "samples per second instead, such as 1MS/s").argParser(rate)
+      new Option("--rate <rate>", "samples per second instead, such as 1MS/s").argParser(
+        parseSampleRate,
+      )
         .conflicts("interval"),
     )
     .hook("preAction", () => {
@@ -167,21 +173,21 @@ export function channelOptions(command: Command, defaultInterval: string): Comma
       if (rate !== undefined) command.setOptionValue("interval", 1 / rate);
     });
   // A command with channels can --replay a file.
-  return readingOptions(command.optionsGroup("Reading files:")).optionsGroup("Inputs:");
+  return addReadingFlags(command.optionsGroup("Reading files:")).optionsGroup("Inputs:");
 }
 
 /** Adds the flags for analog and digital inputs. */
-export function inputOptions(command: Command): Command {
-  return channelOptions(command, "1us").option(
+export function addInputFlags(command: Command): Command {
+  return addChannelFlags(command, "1us").option(
     "--digital <spec>",
     "the threshold of both ports, 1.5V, or of one, port0:1.5V",
-    each(parseDigital),
+    collectRepeated(parseDigital),
   );
 }
 
 /** Adds the flags for the inputs, the generator and the trigger. */
-export function acquisitionOptions(command: Command): Command {
-  return inputOptions(command)
+export function addAcquisitionFlags(command: Command): Command {
+  return addInputFlags(command)
     .option(
       "--generate <spec>",
       "run the generator during the acquisition: sine:1kHz:2V[:offset]",
@@ -191,7 +197,7 @@ export function acquisitionOptions(command: Command): Command {
     .option(
       "--trigger <spec>",
       "such as A:rising:0.5V; see below. Several must all hold",
-      each(String),
+      collectRepeated(String),
     )
     .option("--any", "one of several --trigger is enough")
     .option(
@@ -200,13 +206,13 @@ export function acquisitionOptions(command: Command): Command {
       parsePreTrigger,
     )
     .option("--hysteresis <volts>", "how far the signal must return before it can trigger again")
-    .option("--auto <time>", "trigger automatically after this long", seconds)
+    .option("--auto <time>", "trigger automatically after this long", parseDuration)
     .option("--no-wait-for-edge", "let a level that already holds trigger at once")
     .addHelpText("after", TRIGGER_HELP)
     .optionsGroup("Options:");
 }
 
-function triggerOf(
+function buildTrigger(
   flags: AcquisitionFlags,
   channels: Record<string, ChannelFlag | undefined>,
 ): Trigger | undefined {
@@ -223,16 +229,20 @@ function triggerOf(
   const all = flags.trigger.map((text) => {
     const source = getTriggerSource(text);
     const unit = channels[source]?.unit ?? "V";
-    const condition = parseLate("--trigger", text, () => parseTrigger(text, unit));
+    const condition = parseFlagValue("--trigger", text, () => parseTrigger(text, unit));
     if (hysteresis === undefined || /^D\d/.test(source)) return condition;
-    const distance = parseLate("--hysteresis", hysteresis, () => amount(hysteresis, unit));
+    const distance = parseFlagValue(
+      "--hysteresis",
+      hysteresis,
+      () => parseAmount(hysteresis, unit),
+    );
     return { ...condition, hysteresis: distance };
   });
   const condition = all.length === 1 ? all[0] : { [flags.any ? "any" : "all"]: all };
   return { ...condition, delay, autoAfter, waitForEdge } as Trigger;
 }
 
-function preTriggerOf({ preTrigger, samples }: AcquisitionFlags): number | undefined {
+function resolvePreTrigger({ preTrigger, samples }: AcquisitionFlags): number | undefined {
   if (typeof preTrigger !== "object") return preTrigger;
   if (samples !== undefined) return Math.round(preTrigger.share * samples);
   throw invalidArgument("--pre-trigger is a percentage of --samples.", {
@@ -242,12 +252,12 @@ function preTriggerOf({ preTrigger, samples }: AcquisitionFlags): number | undef
 }
 
 /** Returns the trigger as it was typed, if there is one. */
-export function triggerText({ trigger, any }: AcquisitionFlags): string | undefined {
+export function describeTrigger({ trigger, any }: AcquisitionFlags): string | undefined {
   return trigger?.join(any ? " or " : " and ");
 }
 
 /** Returns each --channel by name, and throws if one is repeated. */
-export function typedChannels({ channel = [] }: ChannelFlags): Record<string, ChannelFlag> {
+export function indexChannelFlags({ channel = [] }: ChannelFlags): Record<string, ChannelFlag> {
   const channels = Object.fromEntries(channel);
   if (Object.keys(channels).length === channel.length) return channels;
   throw invalidArgument("A channel is given twice.", {
@@ -257,11 +267,11 @@ export function typedChannels({ channel = [] }: ChannelFlags): Record<string, Ch
 }
 
 /** The SDK's `channels` for the flags. Without --channel or --digital that is A at 5 V. */
-export function channelsOf(
+export function buildChannels(
   flags: ChannelFlags,
 ): NonNullable<AutoRanged<InputSettings>["channels"]> {
-  if (!flags.channel && !flags.digital) return { A: { range: DEFAULT_RANGE } };
-  const entries = Object.entries(typedChannels(flags)).map(([name, settings]) => {
+  if (!flags.channel && !flags.digital) return { A: { range: DEFAULT_RANGE_VOLTS } };
+  const entries = Object.entries(indexChannelFlags(flags)).map(([name, settings]) => {
     if (settings.range !== undefined) return [name, settings];
     throw invalidArgument(
       `Give --channel ${describeValue(name)} a range, such as A:2V or A:auto.`,
@@ -272,20 +282,22 @@ export function channelsOf(
 }
 
 /** Converts the flags to acquisition settings, which the library validates. */
-export function settingsOf(
+export function buildSettings(
   flags: AcquisitionFlags,
 ): AutoRanged<InputSettings> & { sampleInterval: number } {
-  const channels = channelsOf(flags);
+  const channels = buildChannels(flags);
   return {
     channels,
     digital: flags.digital && Object.assign({}, ...flags.digital),
     sampleInterval: flags.interval ?? 1e-6,
-    preTrigger: preTriggerOf(flags),
-    trigger: triggerOf(flags, channels),
+    preTrigger: resolvePreTrigger(flags),
+    trigger: buildTrigger(flags, channels),
   };
 }
 
 /** With --generate, the simulator has a lead from the generator to channel A. */
-export function benchOf(flags: Pick<AcquisitionFlags, "generate">): Bench {
+export function createSimulatorDefaults(
+  flags: Pick<AcquisitionFlags, "generate">,
+): SimulatorDefaults {
   return flags.generate ? { inputs: { A: "generator" } } : {};
 }

@@ -11,25 +11,33 @@ import { MAX_POINTS_PER_DECADE, type ResponseOptions } from "../procedures/respo
 import type { ChannelName } from "../scope/settings.ts";
 import type { SimulatedScope } from "../sim/options.ts";
 import { formatSi } from "../internal/units.ts";
-import { chartText } from "./chart.ts";
-import { checkCurveFiles, type CurveFlags, curveOptions, saveCurveFiles } from "./curve_files.ts";
-import { type DeviceFlags, deviceOptions, withScope } from "./device.ts";
-import { readingOptions } from "./input.ts";
-import { count, each, hertz, level, peakToPeak, plain, time } from "./quantities.ts";
-import { Failure, note, print, printJson, progress, table } from "./terminal.ts";
+import { drawChart } from "./chart.ts";
+import { addCurveFlags, checkCurveFiles, type CurveFlags, saveCurveFiles } from "./curve_files.ts";
+import { addDeviceFlags, type DeviceFlags, withScope } from "./device.ts";
+import { addReadingFlags } from "./input.ts";
+import {
+  collectRepeated,
+  parseCount,
+  parseFrequency,
+  parseLevel,
+  parseNumber,
+  parsePeakToPeak,
+  parseTime,
+} from "./quantities.ts";
+import { Failure, formatTable, note, print, printJson, showProgress } from "./terminal.ts";
 import { INTERRUPTED, interruptible } from "./shutdown/shutdown.ts";
 import { withGeneratorStopped } from "./shutdown/generator.ts";
 
 /** A probe on one channel, or on both. */
-interface Probe {
+interface ProbeFlag {
   readonly channel?: ChannelName;
   readonly factor: number;
 }
 
-interface Flags extends DeviceFlags, CurveFlags, Omit<ResponseOptions, "input" | "output"> {
+interface BodeFlags extends DeviceFlags, CurveFlags, Omit<ResponseOptions, "input" | "output"> {
   readonly input: ChannelName;
   readonly output: ChannelName;
-  readonly probe?: readonly Probe[];
+  readonly probe?: readonly ProbeFlag[];
 }
 
 const CHANNELS: readonly ChannelName[] = ["A", "B", "C", "D"];
@@ -47,15 +55,15 @@ function parseCoupling(text: string): string {
 }
 
 /** Parses `x10` or `B:x10`. */
-function parseProbe(text: string): Probe {
+function parseProbe(text: string): ProbeFlag {
   const [, channel, factor] = /^(?:([A-D]):)?[x×]?([\d.]+k?)[x×]?$/i.exec(text) ?? [];
-  if (!factor || !(plain(factor) > 0)) {
+  if (!factor || !(parseNumber(factor) > 0)) {
     throw invalidArgument("Write x10 for both channels, or B:x10 for one.");
   }
-  return { channel: channel ? parseChannel(channel) : undefined, factor: plain(factor) };
+  return { channel: channel ? parseChannel(channel) : undefined, factor: parseNumber(factor) };
 }
 
-function probesOf({ probe = [], input, output }: Flags): Record<string, number> {
+function buildProbes({ probe = [], input, output }: BodeFlags): Record<string, number> {
   const probes: Record<string, number> = {};
   for (const { channel, factor } of probe) {
     if (channel && channel !== input && channel !== output) {
@@ -78,7 +86,7 @@ function probesOf({ probe = [], input, output }: Flags): Record<string, number> 
   return probes;
 }
 
-function optionsOf(flags: Flags): ResponseOptions {
+function buildResponseOptions(flags: BodeFlags): ResponseOptions {
   const { from, to, input, output, peakToPeak, offset, coupling } = flags;
   const { pointsPerDecade, settleTime } = flags;
   requireInteger(["--points-per-decade"], pointsPerDecade, 1, MAX_POINTS_PER_DECADE);
@@ -91,37 +99,39 @@ function optionsOf(flags: Flags): ResponseOptions {
     });
   }
   const sweep = { from, to, pointsPerDecade, settleTime };
-  return { ...sweep, input, output, peakToPeak, offset, coupling, probes: probesOf(flags) };
+  return { ...sweep, input, output, peakToPeak, offset, coupling, probes: buildProbes(flags) };
 }
 
 /** The generator on the input, and on the output through a 1 kHz RC low-pass. */
-function benchOf({ input = "A", output = "B", probes }: ResponseOptions): SimulatedScope {
+function createSimulatedCircuit(
+  { input = "A", output = "B", probes }: ResponseOptions,
+): SimulatedScope {
   return { noise: 0.001, probes, inputs: { [input]: "generator", [output]: { lowPass: 1e3 } } };
 }
 
 /** Formats the points as a table, with a footnote for each reason for a missing value. */
-function tableOf(points: readonly ResponsePoint[]): string {
+function formatPoints(points: readonly ResponsePoint[]): string {
   const reasons = [...new Set(points.flatMap(({ reason }) => reason ?? []))];
   const fixed = (value: number | null, digits: number, unit: string) =>
     (value === null ? "-" : `${Number(value.toFixed(digits)).toFixed(digits)}${unit}`).padStart(9);
   const rows = points.map(({ frequency, gain, phase, reason }) => [
-    formatSi(frequency, "Hz", digitsFor(points)).padStart(12),
+    formatSi(frequency, "Hz", chooseFrequencyDigits(points)).padStart(12),
     fixed(gain, 2, " dB"),
     fixed(phase, 1, "°"),
     reason ? `(${reasons.indexOf(reason) + 1})` : "",
   ]);
   const headings = ["frequency".padStart(12), "gain".padStart(9), "phase".padStart(9), ""];
   const notes = reasons.map((reason, i) => `(${i + 1}) ${reason}`).join("\n");
-  return `${table([headings, ...rows])}\n\n${notes}`.trimEnd();
+  return `${formatTable([headings, ...rows])}\n\n${notes}`.trimEnd();
 }
 
 /** Returns enough significant digits to distinguish neighbouring frequencies. */
-function digitsFor([first, second]: readonly ResponsePoint[]): number {
+function chooseFrequencyDigits([first, second]: readonly ResponsePoint[]): number {
   const step = second ? Math.abs(second.frequency / first.frequency - 1) : 1;
   return Math.min(8, Math.max(4, Math.ceil(2 - Math.log10(step))));
 }
 
-async function report(points: readonly ResponsePoint[], flags: Flags): Promise<void> {
+async function report(points: readonly ResponsePoint[], flags: BodeFlags): Promise<void> {
   const subject = flags.sim ? "Simulated response" : "Response";
   const title = `${subject} from ${flags.input} to ${flags.output}`;
   // The files are written first, because a closed output pipe ends the command.
@@ -132,17 +142,19 @@ async function report(points: readonly ResponsePoint[], flags: Flags): Promise<v
     );
   } finally {
     if (flags.json) await printJson(points);
-    else await print(`${chartText((room) => responseChart(points, room))}\n\n${tableOf(points)}`);
+    else {await print(`${
+        drawChart((room) => responseChart(points, room))
+      }\n\n${formatPoints(points)}`);}
   }
 }
 
-async function run(flags: Flags): Promise<void> {
-  const options = optionsOf(flags);
+async function run(flags: BodeFlags): Promise<void> {
+  const options = buildResponseOptions(flags);
   await checkCurveFiles(flags);
   const points: ResponsePoint[] = [];
   const onProgress = (finished: number, count: number, point: ResponsePoint) => {
     points.push(point);
-    progress(() => `Point ${finished} of ${count}, at ${formatSi(point.frequency, "Hz", 4)}`);
+    showProgress(() => `Point ${finished} of ${count}, at ${formatSi(point.frequency, "Hz", 4)}`);
   };
   try {
     await withScope(flags, (scope) =>
@@ -150,10 +162,10 @@ async function run(flags: Flags): Promise<void> {
         if (flags.sim && !flags.replay && !flags.simInput) {
           note("The simulated circuit is a 1 kHz RC low-pass.");
         }
-        progress(() => `Looking for the generator's signal on ${flags.input}`);
+        showProgress(() => `Looking for the generator's signal on ${flags.input}`);
         return withGeneratorStopped(scope, () =>
           frequencyResponse(scope, { ...options, onProgress, signal }));
-      }), benchOf(options));
+      }), createSimulatedCircuit(options));
   } catch (error) {
     if (error !== INTERRUPTED || points.length === 0) throw error;
     throw new Failure(`Interrupted after ${points.length} of the points, which are kept.`);
@@ -167,21 +179,30 @@ async function run(flags: Flags): Promise<void> {
 export function addBode(program: Command): void {
   const command = program.command("bode").description("measure gain and phase over frequency")
     .optionsGroup("Sweep:")
-    .option("--from <frequency>", "the first frequency (default: 100Hz)", hertz)
-    .option("--to <frequency>", "the last frequency (default: the generator's highest)", hertz)
-    .option("--points-per-decade <count>", "the number of frequencies in each decade", count, 10)
+    .option("--from <frequency>", "the first frequency (default: 100Hz)", parseFrequency)
+    .option(
+      "--to <frequency>",
+      "the last frequency (default: the generator's highest)",
+      parseFrequency,
+    )
+    .option(
+      "--points-per-decade <count>",
+      "the number of frequencies in each decade",
+      parseCount,
+      10,
+    )
     .option(
       "--peak-to-peak <volts>",
       "the amplitude of the sine (default: 2V)",
-      (text) => peakToPeak(text),
+      (text) => parsePeakToPeak(text),
     )
-    .option("--offset <volts>", "added to the sine (default: 0V)", (text) => level(text))
-    .option("--settle-time <time>", "wait at least this long at each frequency", time)
+    .option("--offset <volts>", "added to the sine (default: 0V)", (text) => parseLevel(text))
+    .option("--settle-time <time>", "wait at least this long at each frequency", parseTime)
     .optionsGroup("Channels:")
     .option("--input <channel>", "at the circuit's input, with the generator", parseChannel, "A")
     .option("--output <channel>", "at the circuit's output", parseChannel, "B")
-    .option("--probe <spec>", "x10 on both channels, or B:x10 on one", each(parseProbe))
+    .option("--probe <spec>", "x10 on both channels, or B:x10 on one", collectRepeated(parseProbe))
     .option("--coupling <AC|DC>", "the coupling of both channels (default: DC)", parseCoupling);
-  readingOptions(command.optionsGroup("Reading files:"));
-  curveOptions(deviceOptions(command)).action(run);
+  addReadingFlags(command.optionsGroup("Reading files:"));
+  addCurveFlags(addDeviceFlags(command)).action(run);
 }

@@ -3,8 +3,8 @@
 /** The characters to the left of a pane's frame. */
 export const MARGIN = 10;
 /** The bit of each dot in a Braille character, by column and row. */
-const DOTS = [[1, 2, 4, 64], [8, 16, 32, 128]];
-const BLANK = 0x2800;
+const DOT_BITS = [[1, 2, 4, 64], [8, 16, 32, 128]];
+const BLANK_BRAILLE = 0x2800;
 /** The dots across one character. */
 export const DOT_COLUMNS = 2;
 /** The dots down one character. */
@@ -13,7 +13,7 @@ const MIN_PANE_WIDTH = 20;
 const MAX_PLOT_WIDTH = 120;
 
 /** The characters across a pane in a terminal that has `columns`. */
-export function paneWidth(columns: number): number {
+export function computePaneWidth(columns: number): number {
   return Math.max(MIN_PANE_WIDTH, Math.min(columns, MAX_PLOT_WIDTH) - MARGIN - 2);
 }
 
@@ -26,15 +26,18 @@ export class Canvas {
   }
 
   /** Sets the dots of a column from `top` down to `bottom`. */
-  column(x: number, top: number, bottom: number): void {
-    for (let y = top; y <= bottom; y++) this.#cells[y >> 2][x >> 1] |= DOTS[x & 1][y & 3];
+  drawColumn(x: number, top: number, bottom: number): void {
+    for (let y = top; y <= bottom; y++) this.#cells[y >> 2][x >> 1] |= DOT_BITS[x & 1][y & 3];
   }
 
   /** The lines of text. `labelOf` gives a row's label, which may be empty. */
-  lines(labelOf: (row: number) => string): string[] {
+  render(labelOf: (row: number) => string): string[] {
     return this.#cells.map((cells, row) => {
       const label = labelOf(row);
-      const dots = Array.from(cells, (bits) => bits ? String.fromCharCode(BLANK + bits) : " ");
+      const dots = Array.from(
+        cells,
+        (bits) => bits ? String.fromCharCode(BLANK_BRAILLE + bits) : " ",
+      );
       return `${label.padStart(MARGIN - 1)} ${label ? "┤" : "│"}${dots.join("")}`.trimEnd();
     });
   }

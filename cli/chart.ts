@@ -2,15 +2,15 @@
 
 import process from "node:process";
 import type { Axis, Chart, Dot, Pane, Room } from "../formats/curves/chart.ts";
-import { Canvas, DOT_COLUMNS, DOT_ROWS, MARGIN, paneWidth } from "./canvas.ts";
+import { Canvas, computePaneWidth, DOT_COLUMNS, DOT_ROWS, MARGIN } from "./canvas.ts";
 
 /** The approximate total height in rows, and the most tick intervals in a pane. */
 const TOTAL_ROWS = 18;
-const STEPS = 6;
+const MAX_TICK_INTERVALS = 6;
 /** The characters that a frequency's label needs, with the space around it. */
 const LABEL_WIDTH = 10;
 
-function paneLines({ name, axis, dots }: Pane, width: number, wantedRows: number): string[] {
+function drawPane({ name, axis, dots }: Pane, width: number, wantedRows: number): string[] {
   // A whole number of rows between labels puts each label beside its value.
   const steps = axis.ticks.length - 1;
   const rowsPerStep = Math.max(1, Math.round(wantedRows / steps));
@@ -25,15 +25,15 @@ function paneLines({ name, axis, dots }: Pane, width: number, wantedRows: number
       Math.round(yOf(dot) + (yOf(next) - yOf(dot)) * Math.max(0, Math.min(1, share)));
     for (let x = 0; x <= across; x++) {
       const ends = [yAt((x - 0.5) / across), yAt((x + 0.5) / across)];
-      canvas.column(xOf(dot) + x, Math.min(...ends), Math.max(...ends));
+      canvas.drawColumn(xOf(dot) + x, Math.min(...ends), Math.max(...ends));
     }
   }
   const labelOf = (row: number) => axis.ticks[steps - row / rowsPerStep]?.text ?? "";
-  return [" ".repeat(MARGIN) + name, ...canvas.lines(labelOf)];
+  return [" ".repeat(MARGIN) + name, ...canvas.render(labelOf)];
 }
 
 /** Draws the frequency axis and its labels, with a cross under each unmeasured point. */
-function axisLines({ ticks }: Axis, dots: readonly Dot[], width: number): string[] {
+function drawAxis({ ticks }: Axis, dots: readonly Dot[], width: number): string[] {
   const columnOf = (place: number) => Math.round(place * (DOT_COLUMNS * width - 1)) >> 1;
   const edge = Array.from({ length: width }, () => "─");
   let labels = "";
@@ -48,13 +48,17 @@ function axisLines({ ticks }: Axis, dots: readonly Dot[], width: number): string
 }
 
 /** Draws the chart that `layOut` makes for the terminal's width. */
-export function chartText(layOut: (room: Room) => Chart): string {
-  const width = paneWidth(process.stdout.columns || 80);
+export function drawChart(layOut: (room: Room) => Chart): string {
+  const width = computePaneWidth(process.stdout.columns || 80);
   const labels = Math.floor(width / LABEL_WIDTH);
-  const { axis, panes, notes } = layOut({ columns: DOT_COLUMNS * width, labels, steps: STEPS });
+  const { axis, panes, notes } = layOut({
+    columns: DOT_COLUMNS * width,
+    labels,
+    steps: MAX_TICK_INTERVALS,
+  });
   return [
-    ...panes.flatMap((pane) => paneLines(pane, width, TOTAL_ROWS / panes.length)),
-    ...axisLines(axis, panes[0].dots, width),
+    ...panes.flatMap((pane) => drawPane(pane, width, TOTAL_ROWS / panes.length)),
+    ...drawAxis(axis, panes[0].dots, width),
     ...notes.length > 0 ? [" ".repeat(MARGIN) + notes.join(", ")] : [],
   ].join("\n");
 }

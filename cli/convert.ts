@@ -3,34 +3,34 @@
 import type { Command } from "commander";
 import { checkTarget, writeCapture } from "../formats/write_capture.ts";
 import { formatSi } from "../internal/units.ts";
-import { type PartFlags, partOptions, PIPE, readParts, theOnly } from "./input.ts";
-import { type MathFlags, mathOption, withMath } from "./math.ts";
+import { addPartFlags, type PartFlags, PIPE, readParts, requireSingleCapture } from "./input.ts";
+import { addMathChannels, addMathFlag, type MathFlags } from "./math.ts";
 import { printCsv } from "./print_csv.ts";
-import { endProgress, note, progress } from "./terminal.ts";
+import { endProgress, note, showProgress } from "./terminal.ts";
 import { holdsMany, listExtensions, WRITABLE_EXTENSIONS } from "../formats/table.ts";
 import { type Capture } from "../signal/capture.ts";
 import { withShutdownHandlers } from "./shutdown/shutdown.ts";
 
-interface Flags extends PartFlags, MathFlags {
+interface ConvertFlags extends PartFlags, MathFlags {
   readonly force?: true;
 }
 
 /** Progress is shown only after this long. */
-const QUIET_MS = 1000;
+const PROGRESS_DELAY_MS = 1000;
 
 /** The names of `count` files: a.csv gives a.01.csv, a.02.csv and so on, as with `capture`. */
-function numbered(path: string, count: number): string[] {
+function listNumberedPaths(path: string, count: number): string[] {
   return Array.from({ length: count }, (_, i) => {
     const number = String(i + 1).padStart(String(count).length, "0");
     return path.replace(/\.[\w-]+$/, (extension) => `.${number}${extension}`);
   });
 }
 
-async function run(source: string, target: string, flags: Flags): Promise<void> {
+async function run(source: string, target: string, flags: ConvertFlags): Promise<void> {
   const overwrite = flags.force === true;
   const parts = await readParts(source, flags);
-  const captures = await Promise.all(parts.map((capture) => withMath(capture, flags)));
-  if (target === PIPE) return await printCsv(theOnly(source, captures));
+  const captures = await Promise.all(parts.map((capture) => addMathChannels(capture, flags)));
+  if (target === PIPE) return await printCsv(requireSingleCapture(source, captures));
   await withShutdownHandlers(() => save(captures, target, overwrite));
 }
 
@@ -41,8 +41,8 @@ async function save(
 ): Promise<void> {
   const began = performance.now();
   const showing = (path: string) => (bytes: number) => {
-    if (performance.now() - began > QUIET_MS) {
-      progress(() => `Writing ${path}: ${formatSi(bytes, "B", 3)}`);
+    if (performance.now() - began > PROGRESS_DELAY_MS) {
+      showProgress(() => `Writing ${path}: ${formatSi(bytes, "B", 3)}`);
     }
   };
   const samples = `${captures[0].length} samples`;
@@ -55,7 +55,7 @@ async function save(
     await writeCapture(target, captures, { overwrite }, showing(target));
     return note(`Wrote ${target}: ${summary}`);
   }
-  const paths = numbered(target, captures.length);
+  const paths = listNumberedPaths(target, captures.length);
   for (const path of paths) checkTarget(path, overwrite);
   for (const [i, path] of paths.entries()) {
     await writeCapture(path, captures[i], { overwrite }, showing(path));
@@ -65,7 +65,9 @@ async function save(
 
 /** Adds the `convert` command to the program. */
 export function addConvert(program: Command): void {
-  mathOption(partOptions(program.command("convert").description("write a file in another format")))
+  addMathFlag(
+    addPartFlags(program.command("convert").description("write a file in another format")),
+  )
     .argument("<in>", "any file that `measure` reads, or - for standard input")
     .argument(
       "<out>",
@@ -73,7 +75,7 @@ export function addConvert(program: Command): void {
         "Many captures go to one .npz, or else to numbered files.",
     )
     .option("--force", "replace a file that exists")
-    .action((source: string, target: string, flags: Flags) => {
+    .action((source: string, target: string, flags: ConvertFlags) => {
       return run(source, target, flags).finally(endProgress);
     });
 }

@@ -4,7 +4,7 @@ import type { Command } from "commander";
 import { resolve } from "node:path";
 import { invalidArgument } from "../internal/errors.ts";
 import { checkCurveTarget } from "../formats/curves/write.ts";
-import { each } from "./quantities.ts";
+import { collectRepeated } from "./quantities.ts";
 import { note } from "./terminal.ts";
 import { withShutdownHandlers } from "./shutdown/shutdown.ts";
 
@@ -16,9 +16,13 @@ export interface CurveFlags {
 }
 
 /** Adds --out, --force and --json. */
-export function curveOptions(command: Command): Command {
+export function addCurveFlags(command: Command): Command {
   return command
-    .option("--out <file>", "save a .csv table or a .svg plot; may be repeated", each(String))
+    .option(
+      "--out <file>",
+      "save a .csv table or a .svg plot; may be repeated",
+      collectRepeated(String),
+    )
     .option("--force", "replace a file that exists")
     .option("--json", "print JSON");
 }

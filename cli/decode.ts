@@ -11,23 +11,23 @@ import type { LineNames } from "../decode/core/names.ts";
 import { streamFrames } from "../decode/core/stream.ts";
 import { describeFrame } from "../decode/core/text.ts";
 import { formatSi } from "../internal/units.ts";
-import { type AcquisitionFlags, inputOptions, settingsOf } from "./acquisition.ts";
-import { chooseLines, flagOf, flagsOf, listed } from "./decode_flags.ts";
-import { type DeviceFlags, deviceOptions, withScope } from "./device.ts";
-import { type ReadingFlags, readingOptions, readToScan } from "./input.ts";
-import { seconds } from "./quantities.ts";
+import { type AcquisitionFlags, addInputFlags, buildSettings } from "./acquisition.ts";
+import { chooseLines, createBusFlags, joinWords, toFlag } from "./decode_flags.ts";
+import { addDeviceFlags, type DeviceFlags, withScope } from "./device.ts";
+import { addReadingFlags, type ReadingFlags, readSequentially } from "./input.ts";
+import { parseDuration } from "./quantities.ts";
 import { note, print } from "./terminal.ts";
 import { INTERRUPTED, interruptible } from "./shutdown/shutdown.ts";
 
-interface Flags
+interface DecodeFlags
   extends DeviceFlags, ReadingFlags, Pick<AcquisitionFlags, "channel" | "digital" | "interval"> {
   readonly duration?: number;
   readonly [option: string]: unknown;
 }
 
 /** A wrong option is suspected when at least this fraction and number of frames have errors. */
-const SUSPECT_SHARE = 0.25;
-const SUSPECT_FRAMES = 2;
+const MIN_SUSPECT_FRACTION = 0.25;
+const MIN_SUSPECT_FRAMES = 2;
 
 /** Prints the detected settings, so that the user can check them and reuse them. */
 const OBSERVER: Observer = {
@@ -45,18 +45,18 @@ const OBSERVER: Observer = {
 };
 
 /** Formats JSON lines. One `stringify` is twice as fast as many, and no frame nests an object. */
-function jsonOf(frames: readonly AnyFrame[]): string {
+function formatJsonLines(frames: readonly AnyFrame[]): string {
   return JSON.stringify(frames).slice(1, -1).replaceAll("},{", "}\n{");
 }
 
-function textOf(bus: BusDefinition, frames: readonly AnyFrame[]): string {
+function formatFrames(bus: BusDefinition, frames: readonly AnyFrame[]): string {
   return frames.map((frame) =>
     `${formatSi(frame.start, "s", 7).padStart(12)}  ${describeFrame(bus, frame)}`
   ).join("\n");
 }
 
 /** Prints frames, and finally a hint if there were none or many had errors. */
-class Listing {
+class FramePrinter {
   readonly #bus: BusDefinition;
   readonly #isJson: boolean;
   #found = 0;
@@ -73,7 +73,7 @@ class Listing {
     for (const { error } of frames) {
       if (error && this.#bus.suspicion?.errors.includes(error)) this.#damaged++;
     }
-    await print(this.#isJson ? jsonOf(frames) : textOf(this.#bus, frames));
+    await print(this.#isJson ? formatJsonLines(frames) : formatFrames(this.#bus, frames));
   }
 
   end(): void {
@@ -81,8 +81,10 @@ class Listing {
       note("No frames were found. Check the lines, their polarity and the threshold.");
     }
     const { suspicion } = this.#bus;
-    if (!suspicion || this.#damaged < Math.max(SUSPECT_FRAMES, SUSPECT_SHARE * this.#found)) return;
-    const flags = listed(suspicion.options.map(flagOf), "or");
+    if (
+      !suspicion || this.#damaged < Math.max(MIN_SUSPECT_FRAMES, MIN_SUSPECT_FRACTION * this.#found)
+    ) return;
+    const flags = joinWords(suspicion.options.map(toFlag), "or");
     note(
       `${this.#damaged} of ${this.#found} ${suspicion.frames} are damaged. ` +
         (suspicion.isUnchecked
@@ -93,24 +95,24 @@ class Listing {
 }
 
 /** One run of the command. */
-interface Job {
+interface DecodeJob {
   readonly bus: BusDefinition;
   /** The values of the bus's own flags, and of those among them that name lines. */
   readonly options: object;
   readonly lines: LineNames;
-  readonly flags: Flags;
-  readonly listing: Listing;
+  readonly flags: DecodeFlags;
+  readonly listing: FramePrinter;
 }
 
 /**
  * Reads a file. If it has over 16 lines, a reader keeps only those that change, or refuses it when
  * too many do. In either case the file is read again with the decoder's lines named.
  */
-async function readFor({ lines, flags }: Job, file: string): Promise<Capture> {
+async function readDecoderInput({ lines, flags }: DecodeJob, file: string): Promise<Capture> {
   const given = [...new Set(Object.values(lines).flatMap((names) => names ?? []))];
-  if (flags.lines || given.length === 0) return await readToScan(file, flags);
-  const readOnly = (lines: string[]) => readToScan(file, { ...flags, lines });
-  const capture = await readToScan(file, flags).catch((error) => {
+  if (flags.lines || given.length === 0) return await readSequentially(file, flags);
+  const readOnly = (lines: string[]) => readSequentially(file, { ...flags, lines });
+  const capture = await readSequentially(file, flags).catch((error) => {
     if (!hasCode(error, "UNSUPPORTED")) throw error;
     return readOnly(given).catch(() => Promise.reject(error));
   });
@@ -122,9 +124,9 @@ async function readFor({ lines, flags }: Job, file: string): Promise<Capture> {
   return await readOnly(digital).catch(() => capture);
 }
 
-async function decodeFile(job: Job, file: string): Promise<void> {
+async function decodeFile(job: DecodeJob, file: string): Promise<void> {
   const { bus, options, lines, listing } = job;
-  const capture = await readFor(job, file);
+  const capture = await readDecoderInput(job, file);
   const chosen = chooseLines(bus, lines, "The file", namesOf(capture));
   const decoder = busOf(bus, { ...options, ...chosen });
   for (const frames of batchesOf(decoder, capture, options, OBSERVER)) await listing.add(frames);
@@ -132,18 +134,18 @@ async function decodeFile(job: Job, file: string): Promise<void> {
 
 const DIGITAL_LINES = Array.from({ length: 16 }, (_, bit) => `D${bit}`);
 
-async function decodeLive({ bus, options, lines, flags, listing }: Job): Promise<void> {
+async function decodeLive({ bus, options, lines, flags, listing }: DecodeJob): Promise<void> {
   const { channel, digital, interval, duration = Infinity } = flags;
   const unused = (["timeUnit", "lines", "capture"] as const).find((key) =>
     flags[key] !== undefined
   );
   if (unused) {
-    throw invalidArgument(`${flagOf(unused)} is for files.`, {
-      path: [flagOf(unused)],
+    throw invalidArgument(`${toFlag(unused)} is for files.`, {
+      path: [toFlag(unused)],
       remedy: "Leave it out to decode live.",
     });
   }
-  const settings = settingsOf({ channel, digital, interval, waitForEdge: true });
+  const settings = buildSettings({ channel, digital, interval, waitForEdge: true });
   const names = [...Object.keys(settings.channels ?? {}), ...settings.digital ? DIGITAL_LINES : []];
   const decoder = busOf(bus, { ...options, ...chooseLines(bus, lines, "The stream", names) });
   await withScope(flags, (scope) =>
@@ -153,13 +155,13 @@ async function decodeLive({ bus, options, lines, flags, listing }: Job): Promise
         samples: Math.ceil(duration / settings.sampleInterval),
         signal,
       });
-      for await (const frame of streamFrames(decoder, noting(stream), options, OBSERVER)) {
+      for await (const frame of streamFrames(decoder, announceGaps(stream), options, OBSERVER)) {
         await listing.add([frame]);
       }
     })).catch((error) => error === INTERRUPTED || Promise.reject(error));
 }
 
-async function run(job: Job, file: string | undefined): Promise<void> {
+async function run(job: DecodeJob, file: string | undefined): Promise<void> {
   const { channel, digital, sim, serial, library } = job.flags;
   const live = (channel ?? digital ?? sim ?? serial ?? library) !== undefined;
   if (live === (file !== undefined)) {
@@ -173,7 +175,7 @@ async function run(job: Job, file: string | undefined): Promise<void> {
   job.listing.end();
 }
 
-async function* noting<T extends { gap: unknown; startTime: number }>(
+async function* announceGaps<T extends { gap: unknown; startTime: number }>(
   chunks: AsyncIterable<T>,
 ): AsyncGenerator<T> {
   for await (const chunk of chunks) {
@@ -185,21 +187,21 @@ async function* noting<T extends { gap: unknown; startTime: number }>(
 }
 
 /** Adds the flags and the action of one bus's subcommand. */
-function define(command: Command, bus: BusDefinition): void {
-  const own = flagsOf(bus);
+function defineBusCommand(command: Command, bus: BusDefinition): void {
+  const own = createBusFlags(bus);
   // "I²C" becomes "I2C", which any terminal shows.
   command.description(`decode ${bus.label.normalize("NFKC")}`)
     .addHelpText("after", "\nLines that have their usual names need no flags.");
   for (const option of own) command.addOption(option);
-  inputOptions(deviceOptions(command.option("--json", "print one JSON object a line")))
-    .option("--duration <time>", "stop a live decode after this long", seconds);
-  readingOptions(command.optionsGroup("Files:")).action(
-    (file: string | undefined, flags: Flags) => {
+  addInputFlags(addDeviceFlags(command.option("--json", "print one JSON object a line")))
+    .option("--duration <time>", "stop a live decode after this long", parseDuration);
+  addReadingFlags(command.optionsGroup("Files:")).action(
+    (file: string | undefined, flags: DecodeFlags) => {
       const valuesOf = (keys: string[]) =>
         Object.fromEntries(keys.map((key) => [key, command.getOptionValue(key)]));
       const options = valuesOf(own.map((option) => option.attributeName()));
       const lines = valuesOf(Object.keys(bus.lines));
-      const listing = new Listing(bus, flags.json === true);
+      const listing = new FramePrinter(bus, flags.json === true);
       return run({ bus, options, lines, flags, listing }, file);
     },
   );
@@ -219,7 +221,7 @@ export function addDecode(program: Command): void {
     if (chosen !== decode) return;
     const named = commands.filter((command) => command.name() === word);
     for (const command of named.length > 0 ? named : commands) {
-      define(command, await loadBus(command.name()));
+      defineBusCommand(command, await loadBus(command.name()));
     }
   });
 }

@@ -5,56 +5,56 @@ import { describeValue } from "../internal/check.ts";
 import { invalidArgument } from "../internal/errors.ts";
 import type { BusDefinition, LineDefinition, OptionDefinition } from "../decode/core/definition.ts";
 import { findLines, type LineNames, missingLines } from "../decode/core/names.ts";
-import { count, plain, volts } from "./quantities.ts";
+import { parseCount, parseNumber, parseVolts } from "./quantities.ts";
 import { note } from "./terminal.ts";
 import { toKebabCase } from "./wording.ts";
 
 /** Returns the flag for a decoder's option. */
-export function flagOf(key: string): string {
+export function toFlag(key: string): string {
   return `--${toKebabCase(key)}`;
 }
 
 /** Joins words as "a, b or c". */
-export function listed(words: readonly (string | number)[], last: "and" | "or"): string {
+export function joinWords(words: readonly (string | number)[], last: "and" | "or"): string {
   return [words.slice(0, -1).join(", "), words.at(-1)].filter((part) => part !== "")
     .join(` ${last} `);
 }
 
-function nameList(text: string): string[] {
+function parseNameList(text: string): string[] {
   const names = text.split(",").map((name) => name.trim());
   if (!names.includes("")) return names;
   throw invalidArgument("Give names with commas between them, such as D4,D5,D6,D7.");
 }
 
-function lineFlag(key: string, { help, isList }: LineDefinition): Option {
+function createLineFlag(key: string, { help, isList }: LineDefinition): Option {
   return isList
-    ? new Option(`${flagOf(key)} <names>`, `the channels or lines of ${help}, with commas between`)
-      .argParser(nameList)
-    : new Option(`${flagOf(key)} <name>`, `the channel or line of ${help}`);
+    ? new Option(`${toFlag(key)} <names>`, `the channels or lines of ${help}, with commas between`)
+      .argParser(parseNameList)
+    : new Option(`${toFlag(key)} <name>`, `the channel or line of ${help}`);
 }
 
-function optionFlag(key: string, option: OptionDefinition): Option {
-  const flag = flagOf(key);
+function createOptionFlag(key: string, option: OptionDefinition): Option {
+  const flag = toFlag(key);
   const { help } = option;
   switch (option.kind) {
     case "rate": {
       const fallback = option.default ?? option.otherwise;
       return new Option(`${flag} <rate>`, fallback ? `${help} (default: ${fallback})` : help)
-        .argParser(plain);
+        .argParser(parseNumber);
     }
     case "count":
       return new Option(
         `${flag} <number>`,
         `${help}, ${option.min} to ${option.max} (default: ${option.default})`,
-      ).argParser(count);
+      ).argParser(parseCount);
     case "choice": {
       const { values } = option;
       const choice = new Option(
         `${flag} <choice>`,
-        `${help}: ${listed(values, "or")} (default: ${values[0]})`,
+        `${help}: ${joinWords(values, "or")} (default: ${values[0]})`,
       );
       return choice.argParser((text) => {
-        const value = typeof values[0] === "number" ? plain(text) : text;
+        const value = typeof values[0] === "number" ? parseNumber(text) : text;
         if (values.includes(value)) return value;
         throw invalidArgument(`Allowed choices are ${values.join(", ")}.`, {
           allowed: { choices: values },
@@ -67,16 +67,16 @@ function optionFlag(key: string, option: OptionDefinition): Option {
 }
 
 /** A bus's flags. Their values carry the names of the SDK's options. */
-export function flagsOf(bus: BusDefinition): Option[] {
+export function createBusFlags(bus: BusDefinition): Option[] {
   return [
-    ...Object.entries(bus.lines).map(([key, line]) => lineFlag(key, line)),
-    ...Object.entries(bus.options).map(([key, option]) => optionFlag(key, option)),
+    ...Object.entries(bus.lines).map(([key, line]) => createLineFlag(key, line)),
+    ...Object.entries(bus.options).map(([key, option]) => createOptionFlag(key, option)),
     new Option(
       "--threshold <volts>",
       "the logic threshold of analog channels (default: found from the signal)",
     )
-      .argParser(volts),
-    new Option("--hysteresis <volts>", "the hysteresis around the threshold").argParser(volts),
+      .argParser(parseVolts),
+    new Option("--hysteresis <volts>", "the hysteresis around the threshold").argParser(parseVolts),
   ];
 }
 
@@ -88,17 +88,17 @@ export function chooseLines(
   names: readonly string[],
 ): LineNames {
   const lines = findLines(bus, names, given);
-  const missing = missingLines(bus, lines).map((keys) => listed(keys.map(flagOf), "or"));
+  const missing = missingLines(bus, lines).map((keys) => joinWords(keys.map(toFlag), "or"));
   if (missing.length > 0) {
     const noun = missing.length > 1 ? "lines" : "line";
     throw invalidArgument(`${source} has ${names.map(describeValue).join(", ")}.`, {
-      path: [flagOf(missingLines(bus, lines)[0][0])],
+      path: [toFlag(missingLines(bus, lines)[0][0])],
       allowed: { choices: names },
-      remedy: `Say which ${noun} to decode with ${listed(missing, "and")}.`,
+      remedy: `Say which ${noun} to decode with ${joinWords(missing, "and")}.`,
     });
   }
   const found = Object.entries(lines).filter(([key]) => given[key] === undefined)
-    .map(([key, name]) => `${flagOf(key)} ${name}`);
+    .map(([key, name]) => `${toFlag(key)} ${name}`);
   if (found.length > 0) note(`Using ${found.join(" ")}.`);
   return lines;
 }

@@ -5,8 +5,8 @@ import { invalidArgument } from "../internal/errors.ts";
 import type { DriverOptions } from "../scope/open.ts";
 import type { Scope } from "../scope/scope.ts";
 import type { SimulatedInput, SimulatedScope, SimulatorOptions } from "../sim/options.ts";
-import { readAside, type ReadingFlags, theOnly } from "./input.ts";
-import { each, volts } from "./quantities.ts";
+import { readAuxiliaryFile, type ReadingFlags, requireSingleCapture } from "./input.ts";
+import { collectRepeated, parseVolts } from "./quantities.ts";
 import { parseSimInput } from "./sim_inputs.ts";
 import { note } from "./terminal.ts";
 import { withCleanup } from "./shutdown/shutdown.ts";
@@ -24,12 +24,12 @@ export interface DeviceFlags extends ReadingFlags {
 }
 
 /** The simulator options that a command supplies by default. */
-export type Bench = SimulatedScope & Pick<SimulatorOptions, "clock">;
+export type SimulatorDefaults = SimulatedScope & Pick<SimulatorOptions, "clock">;
 
 /** Adds the flags that choose a driver and a scope. */
-export function deviceOptions(command: Command): Command {
+export function addDeviceFlags(command: Command): Command {
   return command.optionsGroup("Device:")
-    .option("--serial <serial>", "the scope to use, from `list`", each(String))
+    .option("--serial <serial>", "the scope to use, from `list`", collectRepeated(String))
     .addOption(
       new Option("--library <path>", "the vendor's library, if it is not in its usual place")
         .conflicts("sim"),
@@ -38,9 +38,9 @@ export function deviceOptions(command: Command): Command {
     .option(
       "--sim-input <spec>",
       "its signal: A=3.3V, A=sine:1kHz:2Vpp:0V, A=glitch, A=pulses, A=generator, B=low-pass:1kHz",
-      each(parseSimInput),
+      collectRepeated(parseSimInput),
     )
-    .option("--sim-noise <volts>", "the RMS noise at each of its inputs", volts)
+    .option("--sim-noise <volts>", "the RMS noise at each of its inputs", parseVolts)
     .addOption(
       new Option("--replay <file>", "feed the simulator's inputs from a capture")
         .conflicts("simInput"),
@@ -58,19 +58,22 @@ export function checkSimFlags({ sim, replay, simInput, simNoise }: DeviceFlags):
   }
 }
 
-async function signalsOf(flags: DeviceFlags, bench: SimulatedScope): Promise<SimulatedScope> {
+async function buildSimulatedSignals(
+  flags: DeviceFlags,
+  bench: SimulatedScope,
+): Promise<SimulatedScope> {
   const { replay, simInput = [], simNoise: noise } = flags;
   if (replay !== undefined) {
-    return { replay: theOnly(replay, await readAside(replay, flags)), noise };
+    return { replay: requireSingleCapture(replay, await readAuxiliaryFile(replay, flags)), noise };
   }
   const inputs = { ...bench.inputs, ...Object.fromEntries(simInput) };
   return { ...bench, inputs, noise: noise ?? bench.noise };
 }
 
 /** Creates the driver options for the flags. `bench` has the simulator's defaults. */
-export async function driverOf(
+export async function createDriverOptions(
   flags: DeviceFlags,
-  { clock, ...bench }: Bench = {},
+  { clock, ...bench }: SimulatorDefaults = {},
 ): Promise<DriverOptions> {
   const trace = flags.trace && note;
   if (flags.sim === undefined) {
@@ -79,7 +82,7 @@ export async function driverOf(
   }
   const { SimulatedDriver } = await import("../sim/driver.ts");
   const model = flags.sim;
-  const signals = await signalsOf(flags, bench);
+  const signals = await buildSimulatedSignals(flags, bench);
   const scopes = (flags.serial ?? [undefined]).map((serial) => ({ ...signals, model, serial }));
   return { driver: new SimulatedDriver({ scopes, clock }), trace };
 }
@@ -88,9 +91,9 @@ export async function driverOf(
 export async function withScopes<T>(
   flags: DeviceFlags,
   work: (scopes: Scope[]) => Promise<T>,
-  bench?: Bench,
+  bench?: SimulatorDefaults,
 ): Promise<T> {
-  const driver = await driverOf(flags, bench);
+  const driver = await createDriverOptions(flags, bench);
   // Imported on demand, so that commands that only read a file start sooner.
   const { Scope } = await import("../scope/scope.ts");
   const openings: Promise<Scope>[] = [];
@@ -112,7 +115,7 @@ export async function withScopes<T>(
 export function withScope<T>(
   flags: DeviceFlags,
   work: (scope: Scope) => Promise<T>,
-  bench?: Bench,
+  bench?: SimulatorDefaults,
 ): Promise<T> {
   if ((flags.serial?.length ?? 0) > 1) {
     throw invalidArgument("This command takes one --serial.", {

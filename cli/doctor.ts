@@ -4,18 +4,23 @@ import { type Command, Option } from "commander";
 import process from "node:process";
 import { invalidArgument } from "../internal/errors.ts";
 import { VERSION } from "../internal/version.ts";
-import { checkSimFlags, deviceOptions } from "./device.ts";
+import { addDeviceFlags, checkSimFlags } from "./device.ts";
 import type { DoctorFlags } from "./doctor/examine.ts";
 import type { Finding } from "./doctor/finding.ts";
-import { CHILD_FLAG, examineApart, examineHere, reportToParent } from "./doctor/isolate.ts";
-import { plain } from "./quantities.ts";
+import {
+  CHILD_FLAG,
+  examineInChild,
+  examineInProcess,
+  reportToParent,
+} from "./doctor/isolation.ts";
+import { parseNumber } from "./quantities.ts";
 import { Failure, print, printJson } from "./terminal.ts";
 
 interface Flags extends DoctorFlags {
   readonly asChild?: true;
 }
 
-function runtime(): string {
+function describeRuntime(): string {
   const { deno, bun, node } = process.versions;
   const name = deno ? `Deno ${deno}` : bun ? `Bun ${bun}` : `Node ${node}`;
   return `ps2000a ${VERSION} on ${name}, ${process.platform} ${process.arch}`;
@@ -44,9 +49,9 @@ async function run(flags: Flags): Promise<void> {
     findings.push(finding);
     if (!flags.json) await print(formatFinding(finding));
   };
-  await addFinding({ name: "System", outcome: "ok", detail: runtime() });
-  if (flags.sim) await examineHere(flags, addFinding);
-  else await examineApart(flags, addFinding);
+  await addFinding({ name: "System", outcome: "ok", detail: describeRuntime() });
+  if (flags.sim) await examineInProcess(flags, addFinding);
+  else await examineInChild(flags, addFinding);
   const failed = findings.filter(({ outcome }) => outcome === "failed").map(({ name }) => name);
   if (flags.json) await printJson({ ok: failed.length === 0, findings });
   if (failed.length > 0) throw new Failure(`These checks failed: ${failed.join(", ")}.`);
@@ -60,7 +65,7 @@ async function run(flags: Flags): Promise<void> {
 
 /** Adds the `doctor` command to the program. */
 export function addDoctor(program: Command): void {
-  deviceOptions(
+  addDeviceFlags(
     program.command("doctor").description(
       "say what is installed and attached, and what to do next",
     ),
@@ -69,7 +74,7 @@ export function addDoctor(program: Command): void {
       "--self-test",
       "check each mode; needs a plain lead from the generator to channel A, and drives ±1 V into it",
     )
-    .option("--sim-gain <factor>", "give the simulated lead this gain; 0 cuts it", plain)
+    .option("--sim-gain <factor>", "give the simulated lead this gain; 0 cuts it", parseNumber)
     .option("--json", "print JSON")
     .addOption(new Option(CHILD_FLAG).hideHelp())
     .action(run);

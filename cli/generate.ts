@@ -12,16 +12,22 @@ import type {
   Sweep,
 } from "../scope/generator/types.ts";
 import { formatSi } from "../internal/units.ts";
-import { shapeOf } from "./acquisition.ts";
-import { type DeviceFlags, deviceOptions, withScope } from "./device.ts";
-import { count, hertz, level, peakToPeak, seconds } from "./quantities.ts";
+import { parseShape } from "./acquisition.ts";
+import { addDeviceFlags, type DeviceFlags, withScope } from "./device.ts";
+import {
+  parseCount,
+  parseDuration,
+  parseFrequency,
+  parseLevel,
+  parsePeakToPeak,
+} from "./quantities.ts";
 import { note, print, printJson } from "./terminal.ts";
 import { interruptible, waitForInterrupt } from "./shutdown/shutdown.ts";
 import { reportError } from "./error_report.ts";
 import { withGeneratorStopped } from "./shutdown/generator.ts";
 import type { Scope } from "../scope/scope.ts";
 
-interface Flags extends
+interface GenerateFlags extends
   DeviceFlags,
   Pick<
     GeneratorSettings,
@@ -48,11 +54,14 @@ function parseTrigger(text: string): GeneratorTrigger {
   return {
     source: /^ext$/i.test(source) ? "EXT" : source,
     on,
-    level: threshold && level(threshold),
+    level: threshold && parseLevel(threshold),
   } as GeneratorTrigger;
 }
 
-async function settingsOf(name: string | undefined, flags: Flags): Promise<GeneratorSettings> {
+async function buildGeneratorSettings(
+  name: string | undefined,
+  flags: GenerateFlags,
+): Promise<GeneratorSettings> {
   const { sweepTo: to, sweepTime: duration, step, dwell, offset, cycles, sweeps, trigger } = flags;
   if (name !== undefined && flags.awg !== undefined) {
     throw invalidArgument("Give a shape or --awg, not both.", {
@@ -66,7 +75,7 @@ async function settingsOf(name: string | undefined, flags: Flags): Promise<Gener
       path: ["--sweep-to"],
     });
   }
-  const shape = flags.awg === undefined ? shapeOf(name ?? "sine") : await readAwgCsv(flags.awg);
+  const shape = flags.awg === undefined ? parseShape(name ?? "sine") : await readAwgCsv(flags.awg);
   const direction = flags.direction?.replace(/-(.)/, (_, letter) => letter.toUpperCase());
   const hasFrequency = shape !== "dc" && shape !== "whiteNoise";
   const defaultSweepSeconds = dwell ? undefined : DEFAULT_SWEEP_SECONDS;
@@ -84,7 +93,7 @@ async function settingsOf(name: string | undefined, flags: Flags): Promise<Gener
   };
 }
 
-function describe(
+function describeOutput(
   { shape, peakToPeak, offset = 0 }: GeneratorSettings,
   { frequency, sweep, waveformLength }: GeneratorOutput,
 ): string {
@@ -101,7 +110,10 @@ function describe(
 }
 
 /** Fires or gates the output for each line on standard input. Returns a function that stops. */
-function listen(generator: SignalGenerator, { on = "rising" }: GeneratorTrigger): () => void {
+function triggerFromStdin(
+  generator: SignalGenerator,
+  { on = "rising" }: GeneratorTrigger,
+): () => void {
   const isGated = on === "high" || on === "low";
   let isRunning = on === "low";
   note(isGated ? "Enter opens and closes the gate." : "Enter fires the trigger.");
@@ -128,25 +140,25 @@ function listen(generator: SignalGenerator, { on = "rising" }: GeneratorTrigger)
 async function play(
   scope: Scope,
   settings: GeneratorSettings,
-  flags: Flags,
+  flags: GenerateFlags,
   signal: AbortSignal,
 ): Promise<void> {
   const output = await scope.generator.start(settings);
   if (flags.json) await printJson(output);
-  else await print(describe(settings, output));
+  else await print(describeOutput(settings, output));
   if (flags.duration === undefined) note("The output lasts until Ctrl-C.");
   const { trigger } = settings;
   let stopListening: (() => void) | undefined;
   if (trigger?.source === "software") {
-    stopListening = listen(scope.generator, trigger);
+    stopListening = triggerFromStdin(scope.generator, trigger);
   } else if (trigger) {
     note(`The output waits for the trigger ${trigger.source}:${trigger.on ?? "rising"}.`);
   }
   await waitForInterrupt(signal, flags.duration, () => scope.ping()).finally(stopListening);
 }
 
-async function run(shapeName: string | undefined, flags: Flags): Promise<void> {
-  const settings = await settingsOf(shapeName, flags);
+async function run(shapeName: string | undefined, flags: GenerateFlags): Promise<void> {
+  const settings = await buildGeneratorSettings(shapeName, flags);
   await withScope(flags, (scope) => {
     return interruptible((signal) =>
       withGeneratorStopped(scope, () => play(scope, settings, flags, signal))
@@ -156,7 +168,7 @@ async function run(shapeName: string | undefined, flags: Flags): Promise<void> {
 
 /** Adds the `generate` command to the program. */
 export function addGenerate(program: Command): void {
-  deviceOptions(
+  addDeviceFlags(
     program.command("generate").description("run the signal generator, until Ctrl-C or for a time"),
   )
     .argument(
@@ -165,21 +177,21 @@ export function addGenerate(program: Command): void {
     )
     .option("--awg <file>", "play the application's AWG CSV: one value from -1 to 1 a line")
     .option("--dual", "play it forwards and then backwards")
-    .option("--frequency <hertz>", "the output frequency (default: 1kHz)", hertz)
+    .option("--frequency <hertz>", "the output frequency (default: 1kHz)", parseFrequency)
     .option(
       "--peak-to-peak <volts>",
       "such as 2V or 2Vpp (default: 2V)",
-      (text) => peakToPeak(text),
+      (text) => parsePeakToPeak(text),
     )
-    .option("--offset <volts>", "the DC offset (default: 0V)", (text) => level(text))
-    .option("--sweep-to <hertz>", "sweep between --frequency and this", hertz)
+    .option("--offset <volts>", "the DC offset (default: 0V)", (text) => parseLevel(text))
+    .option("--sweep-to <hertz>", "sweep between --frequency and this", parseFrequency)
     .addOption(
       new Option("--sweep-time <time>", "the duration of one sweep (default: 1s)").argParser(
-        seconds,
+        parseDuration,
       ).conflicts("dwell"),
     )
-    .option("--step <hertz>", "the frequency step of the sweep", hertz)
-    .option("--dwell <time>", "the time at each frequency of the sweep", seconds)
+    .option("--step <hertz>", "the frequency step of the sweep", parseFrequency)
+    .option("--dwell <time>", "the time at each frequency of the sweep", parseDuration)
     .addOption(
       new Option("--direction <direction>", "the direction of the sweep").choices([
         "up",
@@ -188,14 +200,14 @@ export function addGenerate(program: Command): void {
         "down-up",
       ]),
     )
-    .option("--cycles <count>", "a burst of this many periods", count)
-    .option("--sweeps <count>", "a burst of this many sweeps", count)
+    .option("--cycles <count>", "a burst of this many periods", parseCount)
+    .option("--sweeps <count>", "a burst of this many sweeps", parseCount)
     .option(
       "--trigger <source[:on[:level]]>",
       "software or EXT; on rising, falling, high or low",
       parseTrigger,
     )
-    .option("--duration <time>", "stop after this long", seconds)
+    .option("--duration <time>", "stop after this long", parseDuration)
     .option("--json", "print the actual output settings as JSON")
     .action(run);
 }

@@ -4,8 +4,8 @@ import type { Command } from "commander";
 import type { Capabilities } from "../drivers/capabilities.ts";
 import { sleep } from "../internal/wait.ts";
 import { formatSi } from "../internal/units.ts";
-import { type DeviceFlags, deviceOptions, withScope } from "./device.ts";
-import { print, printJson, table } from "./terminal.ts";
+import { addDeviceFlags, type DeviceFlags, withScope } from "./device.ts";
+import { formatTable, print, printJson } from "./terminal.ts";
 import type { ScopeInfo } from "../scope/info.ts";
 
 const DEFAULT_FLASHES = 5;
@@ -15,7 +15,7 @@ const FLASHING_MS = 3000;
 const REPEATED_DETAILS = ["variantInfo", "batchAndSerial"];
 
 /** Lists the common features that this model lacks. */
-function lacksOf({ generator, ...can }: Capabilities): string[] {
+function listMissingFeatures({ generator, ...can }: Capabilities): string[] {
   const features = {
     "offset": can.analogOffset,
     "rapid block": can.rapidBlock,
@@ -45,11 +45,11 @@ function formatInfo(info: ScopeInfo): string {
     ["Memory", `${info.memorySamples} samples${segments}`],
     ["Generator", `up to ${formatSi(info.capabilities.generator.maxFrequency, "Hz")}`],
   ];
-  const missingFeatures = lacksOf(info.capabilities);
+  const missingFeatures = listMissingFeatures(info.capabilities);
   if (missingFeatures.length > 0) rows.push(["Lacks", missingFeatures.join(", ")]);
   rows.push(["Library", info.family], ["ETS", ets]);
   const details = Object.entries(info.details).filter(([key]) => !REPEATED_DETAILS.includes(key));
-  return table([...rows, ...details]);
+  return formatTable([...rows, ...details]);
 }
 
 function run(flags: DeviceFlags & { readonly flash?: true }): Promise<void> {
@@ -68,7 +68,7 @@ export function addInfo(program: Command): void {
   const command = program.command("info").description(
     "check that a scope responds, and show its capabilities",
   );
-  deviceOptions(command)
+  addDeviceFlags(command)
     .option("--flash", "flash its LED, to identify it")
     .option("--json", "print JSON")
     .action(run);

@@ -6,7 +6,7 @@ import { createError, invalidArgument } from "../internal/errors.ts";
 import type { InputFile } from "../formats/io/input_file.ts";
 import type { ReadOptions } from "../formats/options.ts";
 import type { Capture } from "../signal/capture.ts";
-import { count, seconds } from "./quantities.ts";
+import { parseCount, parseDuration } from "./quantities.ts";
 
 /** The values of the options that say how to read a file. */
 export interface ReadingFlags extends ReadOptions {
@@ -27,38 +27,42 @@ export type FileCapture = Capture & { readonly triggerOffset?: number };
 export const PIPE = "-";
 
 /** Standard input is held in memory, so it has a limit of its own. */
-const MOST_PIPED_BYTES = 2 ** 31;
+const MAX_PIPED_BYTES = 2 ** 31;
 
 /**
  * Adds the options that say how to read a file. Call it after a command's own: an `--interval` that
  * it already has serves for files too. Adding them again does nothing.
  */
-export function readingOptions(command: Command): Command {
+export function addReadingFlags(command: Command): Command {
   const has = (flag: string) => command.options.some(({ long }) => long === flag);
   if (has("--time-unit")) return command;
   command.option("--time-unit <unit>", "of a file's time column that has none: s, ms, us or ns");
   if (!has("--interval")) {
-    command.option("--interval <time>", "between the samples of a file that has no times", seconds);
+    command.option(
+      "--interval <time>",
+      "between the samples of a file that has no times",
+      parseDuration,
+    );
   }
   const names = (text: string) => text.split(",").map((name) => name.trim()).filter(Boolean);
   return command.option("--lines <names>", "read only these digital lines, up to 16: a,b,c", names)
-    .option("--capture <number>", "read only this capture of a file of many, from 1", count);
+    .option("--capture <number>", "read only this capture of a file of many, from 1", parseCount);
 }
 
 /** Adds the reading flags, and --start and --samples. */
-export function partOptions(command: Command): Command {
-  return readingOptions(command).option("--start <index>", "begin at this sample", count)
-    .option("--samples <count>", "take only this many", count);
+export function addPartFlags(command: Command): Command {
+  return addReadingFlags(command).option("--start <index>", "begin at this sample", parseCount)
+    .option("--samples <count>", "take only this many", parseCount);
 }
 
 /** Returns the name of a file in messages. */
-export function nameOf(path: string): string {
+export function describePath(path: string): string {
   return path === PIPE ? "Standard input" : path;
 }
 
 let piped: Promise<InputFile> | undefined;
 
-async function standardInput(): Promise<InputFile> {
+async function readStandardInput(): Promise<InputFile> {
   if (process.stdin.isTTY) {
     throw invalidArgument("The name - stands for standard input, but nothing is piped in.", {
       remedy: "Name a file.",
@@ -70,7 +74,7 @@ async function standardInput(): Promise<InputFile> {
     // A copy, because a short piece may be a view of a much larger buffer.
     pieces.push(new Uint8Array(piece));
     size += piece.length;
-    if (size <= MOST_PIPED_BYTES) continue;
+    if (size <= MAX_PIPED_BYTES) continue;
     throw createError(
       "TOO_LARGE",
       "Standard input is held in memory, up to 2 GiB, and this is more.",
@@ -78,13 +82,13 @@ async function standardInput(): Promise<InputFile> {
     );
   }
   const { InputFile } = await import("../formats/io/input_file.ts");
-  return InputFile.ofBytes(nameOf(PIPE), pieces);
+  return InputFile.ofBytes(describePath(PIPE), pieces);
 }
 
-async function readChosen(path: string, flags: ReadingFlags, forScan: boolean) {
+async function readSelectedCaptures(path: string, flags: ReadingFlags, forScan: boolean) {
   const { timeUnit, interval, lines, capture } = flags;
   const { readCaptures } = await import("../formats/read_capture.ts");
-  const source = path === PIPE ? await (piped ??= standardInput()) : path;
+  const source = path === PIPE ? await (piped ??= readStandardInput()) : path;
   const captures = await readCaptures(
     source,
     { timeUnit, sampleInterval: interval, lines },
@@ -93,30 +97,33 @@ async function readChosen(path: string, flags: ReadingFlags, forScan: boolean) {
   if (capture === undefined) return captures;
   if (capture >= 1 && capture <= captures.length) return [captures[capture - 1]];
   const held = captures.length === 1 ? "only one" : `captures 1 to ${captures.length}`;
-  throw invalidArgument(`--capture is ${capture}, but ${nameOf(path)} holds ${held}.`, {
+  throw invalidArgument(`--capture is ${capture}, but ${describePath(path)} holds ${held}.`, {
     path: ["--capture"],
     value: capture,
   });
 }
 
 /** Returns the only capture, and throws if the file has several. */
-export function theOnly<T>(path: string, captures: readonly T[]): T {
+export function requireSingleCapture<T>(path: string, captures: readonly T[]): T {
   if (captures.length === 1) return captures[0];
-  throw invalidArgument(`${nameOf(path)} holds ${captures.length} captures.`, {
+  throw invalidArgument(`${describePath(path)} holds ${captures.length} captures.`, {
     path: ["--capture"],
     remedy: "Choose one, such as with --capture 1.",
   });
 }
 
-function partOf(path: string, whole: FileCapture, flags: PartFlags): FileCapture {
+function selectPart(path: string, whole: FileCapture, flags: PartFlags): FileCapture {
   const { length, triggerOffset } = whole;
   const { start = 0, samples = length } = flags;
   if (start === 0 && samples >= length) return whole;
   if (start > length) {
-    throw invalidArgument(`--start is ${start}, but ${nameOf(path)} has only ${length} samples.`, {
-      path: ["--start"],
-      value: start,
-    });
+    throw invalidArgument(
+      `--start is ${start}, but ${describePath(path)} has only ${length} samples.`,
+      {
+        path: ["--start"],
+        value: start,
+      },
+    );
   }
   const part = whole.slice(start, start + samples);
   return Object.assign(part, triggerOffset !== undefined && { triggerOffset });
@@ -124,32 +131,36 @@ function partOf(path: string, whole: FileCapture, flags: PartFlags): FileCapture
 
 /** Reads each capture of a file, or the part of each that the flags give. `-` is standard input. */
 export async function readParts(path: string, flags: PartFlags): Promise<FileCapture[]> {
-  return (await readChosen(path, flags, false)).map((whole) => partOf(path, whole, flags));
+  return (await readSelectedCaptures(path, flags, false)).map((whole) =>
+    selectPart(path, whole, flags)
+  );
 }
 
 /** Reads the selected part of a file that must have one capture. */
 export async function readPart(path: string, flags: PartFlags): Promise<FileCapture> {
-  return theOnly(path, await readParts(path, flags));
+  return requireSingleCapture(path, await readParts(path, flags));
 }
 
 /** Reads one capture for a decoder. See `FormatReader` in formats/format.ts. */
-export async function readToScan(path: string, flags: ReadingFlags): Promise<Capture> {
-  return theOnly(path, await readChosen(path, flags, true));
+export async function readSequentially(path: string, flags: ReadingFlags): Promise<Capture> {
+  return requireSingleCapture(path, await readSelectedCaptures(path, flags, true));
 }
 
 /**
  * Reads the file of --mask or --replay. --time-unit and --interval may be meant for the main
  * input, so they are applied only if the file cannot be read without them.
  */
-export async function readAside(path: string, flags: ReadingFlags): Promise<FileCapture[]> {
+export async function readAuxiliaryFile(path: string, flags: ReadingFlags): Promise<FileCapture[]> {
   const { timeUnit, interval, lines, capture } = flags;
   const attempts: ReadOptions[] = [
     ...timeUnit === undefined ? [] : [{ timeUnit }],
     ...interval === undefined ? [] : [{ timeUnit, interval }],
   ];
-  let reading = readChosen(path, { lines, capture }, false);
+  let reading = readSelectedCaptures(path, { lines, capture }, false);
   for (const options of attempts) {
-    reading = reading.catch(() => readChosen(path, { ...options, lines, capture }, false));
+    reading = reading.catch(() =>
+      readSelectedCaptures(path, { ...options, lines, capture }, false)
+    );
   }
   return await reading;
 }

@@ -2,23 +2,23 @@
 
 import type { Command } from "commander";
 import { Scope } from "../scope/scope.ts";
-import { type DeviceFlags, deviceOptions, driverOf } from "./device.ts";
-import { note, print, printJson, table } from "./terminal.ts";
+import { addDeviceFlags, createDriverOptions, type DeviceFlags } from "./device.ts";
+import { formatTable, note, print, printJson } from "./terminal.ts";
 import { finishBeforeExit } from "./uninterrupted.ts";
 
 /** Adds the `list` command to the program. */
 export function addList(program: Command): void {
-  deviceOptions(program.command("list").description("list the scopes that are attached and free"))
+  addDeviceFlags(program.command("list").description("list the scopes that are attached and free"))
     .option("--json", "print JSON")
     .action(async (flags: DeviceFlags) => {
-      const options = await driverOf(flags);
+      const options = await createDriverOptions(flags);
       // The ps2000 library can only list a unit by opening it.
       const free = await finishBeforeExit(() => Scope.list(options));
       const scopes = free.filter(({ serial }) => flags.serial?.includes(serial) ?? true);
       if (flags.json) {
         await printJson(scopes.map(({ serial, model }) => ({ serial, model: model ?? null })));
       } else if (scopes.length > 0) {
-        await print(table(scopes.map(({ serial, model }) => [serial, model ?? ""])));
+        await print(formatTable(scopes.map(({ serial, model }) => [serial, model ?? ""])));
       } else note("No free scope was found. `ps2000a doctor` looks for the reason.");
     });
 }

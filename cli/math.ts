@@ -2,7 +2,7 @@
 
 import type { Command } from "commander";
 import { type Capture, namesOf } from "../signal/capture.ts";
-import { each, parseLate } from "./quantities.ts";
+import { collectRepeated, parseFlagValue } from "./quantities.ts";
 import { invalidArgument } from "../internal/errors.ts";
 
 /** One --math. */
@@ -27,16 +27,16 @@ function parseFormula(text: string): Formula {
 }
 
 /** Adds --math. */
-export function mathOption(command: Command): Command {
+export function addMathFlag(command: Command): Command {
   return command.option(
     "--math <formula>",
     'add a channel, such as "I=(A-B)/0.1:A"; later ones may use earlier ones',
-    each(parseFormula),
+    collectRepeated(parseFormula),
   );
 }
 
 /** Returns the capture with a calculated channel for each formula. */
-export async function withMath(
+export async function addMathChannels(
   capture: Capture<unknown>,
   { math }: MathFlags,
 ): Promise<Capture<unknown>> {
@@ -46,7 +46,7 @@ export async function withMath(
   const { captureOf } = await import("../signal/own.ts");
   let result = capture;
   for (const { text, name, expression, unit } of math) {
-    result = parseLate("--math", text, () => {
+    result = parseFlagValue("--math", text, () => {
       if (Object.hasOwn(Object(result.channels), name) || namesOf(result).includes(name)) {
         throw invalidArgument(`There is a channel ${name} already.`, {
           remedy: "Choose another name.",

@@ -5,19 +5,26 @@ import { basename } from "node:path";
 import { describeValue } from "../internal/check.ts";
 import { hasCode, invalidArgument, PicoError } from "../internal/errors.ts";
 import type { Capture } from "../signal/capture.ts";
-import { type PartFlags, partOptions, readParts } from "./input.ts";
+import { addPartFlags, type PartFlags, readParts } from "./input.ts";
 import { JsonList } from "./json_list.ts";
-import { inspecting } from "./limits/inspecting.ts";
+import { withOptionalInspection } from "./limits/optional_inspection.ts";
 import type { Inspection } from "./limits/inspection.ts";
-import { hasLimits, type LimitFlags, limitOptions } from "./limits/options.ts";
-import { type Verdict, verdictText } from "./limits/verdict.ts";
-import { type MathFlags, mathOption, withMath } from "./math.ts";
-import { briefOf, referenceOf, type Report, reportOf, summaryOf, tableOf } from "./report.ts";
-import { Failure, isRead, note, print } from "./terminal.ts";
+import { addLimitFlags, hasLimits, type LimitFlags } from "./limits/options.ts";
+import { formatVerdict, type Verdict } from "./limits/verdict.ts";
+import { addMathChannels, addMathFlag, type MathFlags } from "./math.ts";
+import {
+  createReport,
+  findReference,
+  formatBriefReport,
+  formatReport,
+  formatTiming,
+  type Report,
+} from "./report.ts";
+import { awaitOutput, Failure, note, print } from "./terminal.ts";
 import { reportError } from "./error_report.ts";
 import { explainError } from "./wording.ts";
 
-interface Flags extends PartFlags, MathFlags, LimitFlags {
+interface MeasureFlags extends PartFlags, MathFlags, LimitFlags {
   readonly spectrum?: true;
   readonly json?: true;
 }
@@ -28,44 +35,59 @@ interface Origin {
   readonly label?: string;
 }
 
-interface Result {
+interface MeasuredCapture {
   readonly report: Report;
   readonly verdict: Verdict | undefined;
 }
 
-const nameOf = ({ file, label }: Origin) => label === undefined ? file : `${file} (${label})`;
+const describeOrigin = ({ file, label }: Origin) =>
+  label === undefined ? file : `${file} (${label})`;
 
-async function resultOf(
+async function measureCapture(
   raw: Capture<unknown>,
   origin: Origin,
-  flags: Flags,
+  flags: MeasureFlags,
   inspection: Inspection | undefined,
-): Promise<Result> {
-  const capture = await withMath(raw, flags);
-  const reference = referenceOf(capture, flags.reference);
+): Promise<MeasuredCapture> {
+  const capture = await addMathChannels(raw, flags);
+  const reference = findReference(capture, flags.reference);
   const tags = [basename(origin.file).replace(/\.[\w-]+$/, ""), origin.label ?? []].flat();
-  const subject = { capture, name: nameOf(origin), tags, isOneOfMany: false };
+  const subject = { capture, name: describeOrigin(origin), tags, isOneOfMany: false };
   const verdict = await inspection?.check(subject);
-  const report = reportOf(capture, { reference, spectrum: flags.spectrum, lines: true });
+  const report = createReport(capture, { reference, spectrum: flags.spectrum, lines: true });
   return { report, verdict };
 }
 
 /** Prints a result. With limits, a closed pipe is ignored, so that the exit code is the verdict. */
-async function say(text: string, flags: Flags): Promise<void> {
-  if (hasLimits(flags)) await isRead(print(text));
+async function printResult(text: string, flags: MeasureFlags): Promise<void> {
+  if (hasLimits(flags)) await awaitOutput(print(text));
   else await print(text);
 }
 
-async function printWhole({ report, verdict }: Result, flags: Flags): Promise<void> {
-  if (flags.json) return await say(JSON.stringify({ ...report, ...verdict }, null, 2), flags);
-  const parts = [summaryOf(report), tableOf(report), verdict && verdictText(verdict, "all")];
-  await say(parts.filter(Boolean).join("\n\n"), flags);
+async function printFullReport(
+  { report, verdict }: MeasuredCapture,
+  flags: MeasureFlags,
+): Promise<void> {
+  if (flags.json) {
+    return await printResult(JSON.stringify({ ...report, ...verdict }, null, 2), flags);
+  }
+  const parts = [
+    formatTiming(report),
+    formatReport(report),
+    verdict && formatVerdict(verdict, "all"),
+  ];
+  await printResult(parts.filter(Boolean).join("\n\n"), flags);
 }
 
-function briefText(origin: Origin, { report, verdict }: Result): string {
+function formatBriefResult(origin: Origin, { report, verdict }: MeasuredCapture): string {
   const outcome = verdict?.passed ? "PASS  " : "FAIL  ";
-  const details = [briefOf(report), verdict && verdictText(verdict, "failed")].filter(Boolean);
-  const lines = [`${verdict ? outcome : ""}${nameOf(origin)}: ${summaryOf(report)}`, ...details];
+  const details = [formatBriefReport(report), verdict && formatVerdict(verdict, "failed")].filter(
+    Boolean,
+  );
+  const lines = [
+    `${verdict ? outcome : ""}${describeOrigin(origin)}: ${formatTiming(report)}`,
+    ...details,
+  ];
   return lines.join("\n").replaceAll("\n", "\n  ");
 }
 
@@ -73,10 +95,10 @@ function briefText(origin: Origin, { report, verdict }: Result): string {
 async function measureMany(
   files: readonly string[],
   read: (file: string) => Promise<readonly Capture[]>,
-  flags: Flags,
+  flags: MeasureFlags,
   inspection: Inspection | undefined,
 ): Promise<void> {
-  const list = flags.json && new JsonList((text) => say(text, flags));
+  const list = flags.json && new JsonList((text) => printResult(text, flags));
   const errors: Error[] = [];
   let measured = 0;
   const attempt = async (origin: Origin, work: () => Promise<void>) => {
@@ -87,16 +109,16 @@ async function measureMany(
       const message = explainError(error);
       errors.push(error);
       const namesFile = hasCode(error, "BAD_FILE") || hasCode(error, "FILE_ERROR");
-      reportError(error, namesFile ? undefined : nameOf(origin));
-      inspection?.noteError(nameOf(origin), message);
+      reportError(error, namesFile ? undefined : describeOrigin(origin));
+      inspection?.noteError(describeOrigin(origin), message);
       await list?.add({ ...origin, error: message });
     }
   };
   const measureOne = async (capture: Capture, origin: Origin) => {
-    const result = await resultOf(capture, origin, flags, inspection);
+    const result = await measureCapture(capture, origin, flags, inspection);
     measured++;
     if (list) await list.add({ ...origin, ...result.report, ...result.verdict });
-    else await say(briefText(origin, result), flags);
+    else await printResult(formatBriefResult(origin, result), flags);
   };
   for (const file of files) {
     await attempt({ file }, async () => {
@@ -108,7 +130,11 @@ async function measureMany(
     });
   }
   await list?.end();
-  if (inspection) await (list ? note(inspection.summary()) : say(inspection.summary(), flags));
+  if (inspection) {
+    await (list
+      ? note(inspection.formatSummary())
+      : printResult(inspection.formatSummary(), flags));
+  }
   if (errors.length === 0) return;
   const message = `${errors.length} of ${errors.length + measured} could not be measured.`;
   // If every file gave an argument error, the flags are at fault.
@@ -116,8 +142,8 @@ async function measureMany(
   throw isMistake ? invalidArgument(message) : new Failure(message);
 }
 
-function run(files: string[], flags: Flags): Promise<void> {
-  return inspecting(flags, "ps2000a measure", async (inspection) => {
+function run(files: string[], flags: MeasureFlags): Promise<void> {
+  return withOptionalInspection(flags, "ps2000a measure", async (inspection) => {
     if (files.indexOf("-") !== files.lastIndexOf("-")) {
       throw invalidArgument("Standard input can be read once.", {
         remedy: `Give ${describeValue("-")} once.`,
@@ -128,10 +154,13 @@ function run(files: string[], flags: Flags): Promise<void> {
     const [file] = files;
     const captures = await read(file);
     if (captures.length === 1) {
-      return await printWhole(await resultOf(captures[0], { file }, flags, inspection), flags);
+      return await printFullReport(
+        await measureCapture(captures[0], { file }, flags, inspection),
+        flags,
+      );
     }
     // The captures have the same channels, so a mistake in the flags is reported once.
-    inspection?.criteria.validate(await withMath(captures[0], flags));
+    inspection?.criteria.validate(await addMathChannels(captures[0], flags));
     await measureMany(files, () => Promise.resolve(captures), flags, inspection);
   });
 }
@@ -144,8 +173,8 @@ export function addMeasure(program: Command): void {
       "<file...>",
       "a PicoScope export, a sigrok .sr, a recording, what `capture` saved, or - for CSV on standard input",
     );
-  mathOption(partOptions(command))
+  addMathFlag(addPartFlags(command))
     .option("--spectrum", "add the spectral peak, THD, SNR, SINAD and SFDR")
     .option("--json", "print JSON");
-  limitOptions(command).action(run);
+  addLimitFlags(command).action(run);
 }

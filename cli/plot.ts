@@ -6,7 +6,7 @@ import { type Blocks, blocksFor, envelopeOf, wordEnvelopeOf } from "../signal/en
 import { Timed, type Timing } from "../signal/timing.ts";
 import type { Waveform } from "../signal/waveform.ts";
 import { digitsToResolve, formatSi } from "../internal/units.ts";
-import { Canvas, DOT_COLUMNS, DOT_ROWS, MARGIN, paneWidth } from "./canvas.ts";
+import { Canvas, computePaneWidth, DOT_COLUMNS, DOT_ROWS, MARGIN } from "./canvas.ts";
 
 /** The envelope is finer than the plot, so that a column's edges fall near a block's. */
 const BLOCKS_PER_COLUMN = 4;
@@ -14,7 +14,7 @@ const TALL_PANE_ROWS = 8;
 const SHORT_PANE_ROWS = 5;
 
 /** Returns the block at a fraction of the width. Uneven samples are placed by their times. */
-function blockAt(timing: Timing, { ratio }: Blocks, share: number): number {
+function findBlock(timing: Timing, { ratio }: Blocks, share: number): number {
   const count = Math.ceil(timing.length / ratio);
   const { times } = Timed.axisOf(timing);
   if (!times) return Math.floor(share * (count - 1));
@@ -23,7 +23,7 @@ function blockAt(timing: Timing, { ratio }: Blocks, share: number): number {
 }
 
 /** Draws the minimum and maximum of a waveform for each column of dots. */
-function pane(waveform: Waveform, width: number, rows: number): string[] {
+function drawPane(waveform: Waveform, width: number, rows: number): string[] {
   const dotColumns = DOT_COLUMNS * width;
   const blocks = blocksFor(0, waveform.length, BLOCKS_PER_COLUMN * dotColumns);
   const { min, max } = envelopeOf(waveform, blocks);
@@ -39,13 +39,13 @@ function pane(waveform: Waveform, width: number, rows: number): string[] {
   const canvas = new Canvas(width, rows);
   for (let x = 0; x < dotColumns; x++) {
     // Each column includes the next column's first block, so that an edge is drawn unbroken.
-    const start = blockAt(waveform, blocks, x / dotColumns);
-    const end = blockAt(waveform, blocks, (x + 1) / dotColumns) + 1;
+    const start = findBlock(waveform, blocks, x / dotColumns);
+    const end = findBlock(waveform, blocks, (x + 1) / dotColumns) + 1;
     const values = [...min.subarray(start, end), ...max.subarray(start, end)].filter((value) =>
       !Number.isNaN(value)
     );
     if (values.length === 0) continue;
-    canvas.column(x, toDotRow(Math.max(...values)), toDotRow(Math.min(...values)));
+    canvas.drawColumn(x, toDotRow(Math.max(...values)), toDotRow(Math.min(...values)));
   }
   const formatLevel = (value: number) => {
     if (!Number.isFinite(value)) return "";
@@ -61,7 +61,7 @@ function pane(waveform: Waveform, width: number, rows: number): string[] {
   if (waveform.overRange) heading.push("OVER RANGE");
   return [
     " ".repeat(MARGIN) + heading.filter(Boolean).join("  "),
-    ...canvas.lines((row) => doLabelsFit ? labels[row] ?? "" : ""),
+    ...canvas.render((row) => doLabelsFit ? labels[row] ?? "" : ""),
   ];
 }
 
@@ -73,8 +73,8 @@ function drawDigitalLines(capture: Capture<unknown>, width: number): string[] {
   const { min, max } = wordEnvelopeOf(digital, blocks);
   return digital.lines.map(({ name, bit }) => {
     const marks = Array.from({ length: width }, (_, x) => {
-      const start = blockAt(capture, blocks, x / width);
-      const end = blockAt(capture, blocks, (x + 1) / width) + 1;
+      const start = findBlock(capture, blocks, x / width);
+      const end = findBlock(capture, blocks, (x + 1) / width) + 1;
       const hasLevel = (words: Uint16Array, level: number) =>
         words.subarray(start, end).some((word) => (word >> bit & 1) === level);
       if (!hasLevel(max, 1)) return "▁";
@@ -87,9 +87,9 @@ function drawDigitalLines(capture: Capture<unknown>, width: number): string[] {
 /** One pane for each channel and a row for each digital line, over a shared time axis. */
 export function plot(capture: Capture<unknown>, columns: number): string {
   const { waveforms, length } = capture;
-  const width = paneWidth(columns);
+  const width = computePaneWidth(columns);
   const rows = waveforms.length > 2 ? SHORT_PANE_ROWS : TALL_PANE_ROWS;
-  const lines = waveforms.flatMap((waveform) => pane(waveform, width, rows));
+  const lines = waveforms.flatMap((waveform) => drawPane(waveform, width, rows));
   lines.push(...drawDigitalLines(capture, width));
   const times = [capture.timeAt(0), capture.timeAt(length - 1)];
   const [start, end] = times.map((time) =>

@@ -5,8 +5,8 @@ import { existsSync } from "node:fs";
 import process from "node:process";
 import { hasCode, invalidArgument, PicoError } from "../internal/errors.ts";
 import { VERSION } from "../internal/version.ts";
-import { isUnit, parseLate } from "./quantities.ts";
-import { Failure, LimitsFailed, ReaderLeft } from "./terminal.ts";
+import { isUnit, parseFlagValue } from "./quantities.ts";
+import { Failure, LimitsFailed, OutputClosed } from "./terminal.ts";
 import { reportError } from "./error_report.ts";
 import { CommandLine, setCommandLine } from "./wording.ts";
 
@@ -20,7 +20,7 @@ class FlagCommand extends Command {
     const { long, parseArg } = option;
     if (long && parseArg) {
       option.argParser((text, previous) =>
-        parseLate(long, text, () => parseArg.call(option, text, previous))
+        parseFlagValue(long, text, () => parseArg.call(option, text, previous))
       );
     }
     return super.addOption(option);
@@ -118,7 +118,7 @@ function handleError(error: unknown, isJson: boolean): number {
     if (isJson) reportError(error);
     return EXIT_CODES.badArguments;
   }
-  if (error instanceof ReaderLeft) return EXIT_CODES.success;
+  if (error instanceof OutputClosed) return EXIT_CODES.success;
   if (error instanceof LimitsFailed) return EXIT_CODES.limitFailed;
   const isExpected = error instanceof Failure || error instanceof PicoError ||
     error instanceof RangeError;

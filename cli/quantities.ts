@@ -5,7 +5,7 @@ import { amendError, hasCode, invalidArgument } from "../internal/errors.ts";
 import { parseScaledDecimal, PREFIX_EXPONENTS } from "../internal/units.ts";
 
 /** A quantity, split into its number and the prefix and unit that follow. */
-interface Typed {
+interface QuantityText {
   readonly text: string;
   readonly digits: string;
   readonly suffix: string;
@@ -15,7 +15,7 @@ const QUANTITY = /^\s*([-+±]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(\S*)\s*$/i;
 /** A unit such as Vpp, Vpk or Arms. The groups are the base unit and the kind of amplitude. */
 const AMPLITUDE_UNIT = /^(.*[VA])[-_]?(pp|p-p|pk-?pk|pk?|rms)$/i;
 const RATE_UNIT = /(?:Sa?\/s|sps|Hz)$/i;
-const SECONDS_IN: Readonly<Record<string, number>> = {
+const SECONDS_PER_UNIT: Readonly<Record<string, number>> = {
   d: 86_400,
   day: 86_400,
   days: 86_400,
@@ -34,9 +34,14 @@ const SECONDS_IN: Readonly<Record<string, number>> = {
   seconds: 1,
 };
 /** In a compound time such as 1h30m, "m" can only mean minutes. */
-const SECONDS_IN_PART: Readonly<Record<string, number>> = { ...SECONDS_IN, m: 60, s: 1, ms: 1e-3 };
+const SECONDS_PER_COMPOUND_UNIT: Readonly<Record<string, number>> = {
+  ...SECONDS_PER_UNIT,
+  m: 60,
+  s: 1,
+  ms: 1e-3,
+};
 /** The generator's resolution. A lower frequency in mHz is probably a mistyped MHz. */
-const LEAST_MILLIHERTZ = 4e-3;
+const MIN_UNAMBIGUOUS_HZ = 4e-3;
 /** The units that a range can be written in with no `unit=`. */
 const SENSOR_UNITS = ["V", "A", "W", "Pa", "bar", "psi", "N", "Nm", "T", "Ω", "°C", "°F", "rpm"];
 
@@ -44,13 +49,13 @@ function refuse(text: string, problem: string, remedy?: string): never {
   throw invalidArgument(`${JSON.stringify(text)} ${problem}`, { value: text, remedy });
 }
 
-function ambiguous(text: string, ...spellings: string[]): never {
+function refuseAmbiguous(text: string, ...spellings: string[]): never {
   refuse(text, "is ambiguous.", `Write ${spellings.join(", or ")}.`);
 }
 
-function split(text: string, examples: string): Typed {
+function splitQuantity(text: string, examples: string): QuantityText {
   if (/^[^,]*\d,\d{3}(?!\d)[^,]*$/.test(text)) {
-    ambiguous(text, text.replace(",", ""), text.replace(",", "."));
+    refuseAmbiguous(text, text.replace(",", ""), text.replace(",", "."));
   }
   if (/\d,\d/.test(text)) {
     const isDecimal = /^[^,.]*,[^,.]*$/.test(text);
@@ -62,27 +67,27 @@ function split(text: string, examples: string): Typed {
 }
 
 /** Returns the SI prefix before the optional unit. Only V, s and Hz ignore case. */
-function prefixOf({ suffix }: Typed, unit: string): string {
+function extractPrefix({ suffix }: QuantityText, unit: string): string {
   const fold = (text: string) => ["V", "s", "Hz"].includes(unit) ? text.toLowerCase() : text;
   return unit !== "" && fold(suffix).endsWith(fold(unit)) ? suffix.slice(0, -unit.length) : suffix;
 }
 
-function scaled({ text, digits }: Typed, prefix: string, examples: string): number {
+function applyPrefix({ text, digits }: QuantityText, prefix: string, examples: string): number {
   const known = Object.hasOwn(PREFIX_EXPONENTS, prefix);
   const value = known ? parseScaledDecimal(digits, PREFIX_EXPONENTS[prefix]) : NaN;
   return Number.isFinite(value) ? value : refuse(text, `is not a quantity such as ${examples}.`);
 }
 
-function examplesIn(unit: string): string {
+function formatExamples(unit: string): string {
   if (unit === "") return "0.5 or 2k, with no unit";
   // A longer unit may have a prefix already.
   return `${unit.length === 1 ? "500m" : "0.5"}${unit} or 2${unit}`;
 }
 
 /** Parses a level in a channel's unit, such as "V" or "A". A bare number is in that unit. */
-export function amount(text: string, unit: string): number {
-  const examples = examplesIn(unit);
-  const typed = split(text, examples);
+export function parseAmount(text: string, unit: string): number {
+  const examples = formatExamples(unit);
+  const typed = splitQuantity(text, examples);
   const { digits, suffix } = typed;
   const [, baseUnit, kind] = AMPLITUDE_UNIT.exec(suffix) ?? [];
   if (baseUnit) {
@@ -91,28 +96,28 @@ export function amount(text: string, unit: string): number {
     const remedy = isPeakToPeak ? `A signal of ${text} reaches ${peak} each way.` : undefined;
     refuse(text, `is an amplitude, and a plain level is needed: ${examples}.`, remedy);
   }
-  const prefix = prefixOf(typed, unit);
+  const prefix = extractPrefix(typed, unit);
   // Megavolts and mega-amperes are milli that was typed in capitals.
   if ((unit === "V" || unit === "A") && (prefix === "M" || prefix === "G")) {
     refuse(text, "is beyond any probe.", `Write ${digits}m${unit} for milli, or ${digits}${unit}.`);
   }
-  return scaled(typed, prefix, examples);
+  return applyPrefix(typed, prefix, examples);
 }
 
 /** Parses volts. */
-export function volts(text: string): number {
-  return amount(text, "V");
+export function parseVolts(text: string): number {
+  return parseAmount(text, "V");
 }
 
 /** Parses a signed level. "±" is refused as ambiguous. */
-export function level(text: string, unit = "V"): number {
-  if (text.includes("±")) ambiguous(text, text.replace("±", ""), text.replace("±", "-"));
-  return amount(text, unit);
+export function parseLevel(text: string, unit = "V"): number {
+  if (text.includes("±")) refuseAmbiguous(text, text.replace("±", ""), text.replace("±", "-"));
+  return parseAmount(text, unit);
 }
 
 /** Parses the distance from the lowest level to the highest: 2V or 2Vpp. */
-export function peakToPeak(text: string, unit = "V"): number {
-  const { digits, suffix } = split(text, `2${unit} or 2${unit}pp`);
+export function parsePeakToPeak(text: string, unit = "V"): number {
+  const { digits, suffix } = splitQuantity(text, `2${unit} or 2${unit}pp`);
   const [, own, kind] = /^(.*[VA])[-_]?(pk?|rms)$/i.exec(suffix) ?? [];
   const times = (factor: number) => Number((factor * Number(digits)).toPrecision(4));
   if (kind?.toLowerCase() === "rms") {
@@ -121,11 +126,11 @@ export function peakToPeak(text: string, unit = "V"): number {
   if (own || text.includes("±")) {
     refuse(text, "is not peak to peak.", `Write ${times(2)}${own ?? (suffix || unit)}pp.`);
   }
-  return amount(text.replace(/(?<=\D)[-_]?(pp|p-p|pk-?pk)\s*$/i, ""), unit);
+  return parseAmount(text.replace(/(?<=\D)[-_]?(pp|p-p|pk-?pk)\s*$/i, ""), unit);
 }
 
 /** The unit that a range such as 20A or 500mA is written in, if it is a usual one. */
-export function unitIn(text: string): string | undefined {
+export function detectUnit(text: string): string | undefined {
   const suffix = QUANTITY.exec(text)?.[2] ?? "";
   return SENSOR_UNITS.find((unit) =>
     suffix.endsWith(unit) && Object.hasOwn(PREFIX_EXPONENTS, suffix.slice(0, -unit.length))
@@ -133,143 +138,153 @@ export function unitIn(text: string): string | undefined {
 }
 
 /** Parses hertz. */
-export function hertz(text: string): number {
+export function parseFrequency(text: string): number {
   const examples = "50Hz or 1MHz";
-  const typed = split(text, examples);
-  const prefix = prefixOf(typed, "Hz");
-  const value = scaled(typed, prefix, examples);
+  const typed = splitQuantity(text, examples);
+  const prefix = extractPrefix(typed, "Hz");
+  const value = applyPrefix(typed, prefix, examples);
   // If the unit's case is wrong, as in "mhz", the prefix's case is unreliable too.
   const isCaseUnreliable = typed.suffix !== "mHz" && typed.suffix !== "m";
-  if (prefix === "m" && (isCaseUnreliable || Math.abs(value) < LEAST_MILLIHERTZ)) {
-    ambiguous(text, `${typed.digits}MHz`, `${value}Hz`);
+  if (prefix === "m" && (isCaseUnreliable || Math.abs(value) < MIN_UNAMBIGUOUS_HZ)) {
+    refuseAmbiguous(text, `${typed.digits}MHz`, `${value}Hz`);
   }
   return value;
 }
 
 /** Parses samples per second: 1MS/s, 1MSa/s, 1Msps, 1MHz or 1M. */
-export function rate(text: string): number {
+export function parseSampleRate(text: string): number {
   const examples = "100kS/s or 1MS/s";
-  const typed = split(text, examples);
+  const typed = splitQuantity(text, examples);
   const { digits, suffix } = typed;
   const prefix = suffix.replace(RATE_UNIT, "");
   if (/^[pnuµμm]?s$/.test(suffix)) {
     refuse(text, "is a time.", `Write --interval ${text}, or a rate such as ${examples}.`);
   }
   if (prefix === "m" || /^mS$/i.test(suffix)) {
-    ambiguous(text, `${digits}MS/s`, `--interval ${digits}ms`);
+    refuseAmbiguous(text, `${digits}MS/s`, `--interval ${digits}ms`);
   }
-  const value = scaled(typed, prefix, examples);
+  const value = applyPrefix(typed, prefix, examples);
   return value > 0 ? value : refuse(text, "is not above zero.");
 }
 
 /** Parses a plain number, which may have a prefix. */
-export function plain(text: string): number {
+export function parseNumber(text: string): number {
   const examples = "500 or 10k";
-  const typed = split(text, examples);
-  const value = scaled(typed, typed.suffix, examples);
-  return typed.suffix === "m" ? ambiguous(text, `${typed.digits}M`, String(value)) : value;
+  const typed = splitQuantity(text, examples);
+  const value = applyPrefix(typed, typed.suffix, examples);
+  return typed.suffix === "m" ? refuseAmbiguous(text, `${typed.digits}M`, String(value)) : value;
 }
 
 /** Parses a time such as 1h30min, whose parts must be in descending order of unit. */
-function compoundTime(text: string): number | undefined {
+function parseCompoundTime(text: string): number | undefined {
   if (!/^\s*(\d+(\.\d+)?\s*[a-z]+\s*){2,}$/.test(text)) return undefined;
   let total = 0;
   let previous = Infinity;
   for (const [, digits, name] of text.matchAll(/([\d.]+)\s*([a-z]+)/g)) {
-    if (!Object.hasOwn(SECONDS_IN_PART, name) || SECONDS_IN_PART[name] >= previous) {
+    if (
+      !Object.hasOwn(SECONDS_PER_COMPOUND_UNIT, name) || SECONDS_PER_COMPOUND_UNIT[name] >= previous
+    ) {
       return undefined;
     }
-    previous = SECONDS_IN_PART[name];
+    previous = SECONDS_PER_COMPOUND_UNIT[name];
     total += Number(digits) * previous;
   }
   return total;
 }
 
 /** Parses a time, which may be zero or below. */
-export function time(text: string): number {
+export function parseTime(text: string): number {
   const examples = "8ns, 2ms, 10s or 1h30min";
-  const compound = compoundTime(text);
+  const compound = parseCompoundTime(text);
   if (compound !== undefined) return compound;
   const [, large, small] = /^(\d+):(\d\d)$/.exec(text) ?? [];
-  if (large) ambiguous(text, `${large}h${small}min`, `${large}min${small}s`);
-  const typed = split(text, examples);
+  if (large) refuseAmbiguous(text, `${large}h${small}min`, `${large}min${small}s`);
+  const typed = splitQuantity(text, examples);
   const { digits, suffix } = typed;
-  if (Object.hasOwn(SECONDS_IN, suffix.toLowerCase())) {
-    return scaled(typed, "", examples) * SECONDS_IN[suffix.toLowerCase()];
+  if (Object.hasOwn(SECONDS_PER_UNIT, suffix.toLowerCase())) {
+    return applyPrefix(typed, "", examples) * SECONDS_PER_UNIT[suffix.toLowerCase()];
   }
   if (RATE_UNIT.test(suffix)) refuse(text, `is a rate, and a time is needed: ${examples}.`);
-  if (/^m$/i.test(suffix)) ambiguous(text, `${digits}ms`, `${digits}min`);
-  const prefix = prefixOf(typed, "s");
-  const value = scaled(typed, prefix, examples);
+  if (/^m$/i.test(suffix)) refuseAmbiguous(text, `${digits}ms`, `${digits}min`);
+  const prefix = extractPrefix(typed, "s");
+  const value = applyPrefix(typed, prefix, examples);
   const samples = `--samples ${digits}${prefix} for a number of samples`;
-  if (prefix === "M") ambiguous(text, `${digits}ms`, samples);
-  if (prefix === "G" || /^kS$|^KS$/.test(suffix)) ambiguous(text, `${value}s`, samples);
+  if (prefix === "M") refuseAmbiguous(text, `${digits}ms`, samples);
+  if (prefix === "G" || /^kS$|^KS$/.test(suffix)) refuseAmbiguous(text, `${value}s`, samples);
   return value;
 }
 
 /** Parses a time above zero. */
-export function seconds(text: string): number {
-  const value = time(text);
+export function parseDuration(text: string): number {
+  const value = parseTime(text);
   if (value > 0) return value;
   throw invalidArgument("The time must be above zero.");
 }
 
 /** Parses a sample interval, and detects a sample rate that was typed in its place. */
-export function interval(text: string): number {
+export function parseInterval(text: string): number {
   const [, digits, suffix = ""] = QUANTITY.exec(text) ?? [];
   if (RATE_UNIT.test(suffix)) refuse(text, "is a rate.", `Write --rate ${text}.`);
   if (/^([kKMG]S?|[MG]s)$/.test(suffix)) {
     const asTime = suffix[0] === "M"
       ? `${digits}ms`
-      : `${scaled({ text, digits, suffix }, suffix[0], "")}s`;
-    ambiguous(text, `${asTime} for the time between samples`, `--rate ${digits}${suffix[0]}S/s`);
+      : `${applyPrefix({ text, digits, suffix }, suffix[0], "")}s`;
+    refuseAmbiguous(
+      text,
+      `${asTime} for the time between samples`,
+      `--rate ${digits}${suffix[0]}S/s`,
+    );
   }
-  return seconds(text);
+  return parseDuration(text);
 }
 
 /** Parses a whole number that is zero or more. */
-export function count(text: string): number {
+export function parseCount(text: string): number {
   const examples = "500 or 10k";
-  const typed = split(text, examples);
+  const typed = splitQuantity(text, examples);
   const { digits, suffix } = typed;
   if (suffix === "m") refuse(text, "would be thousandths.", `Write ${digits}M for millions.`);
   // Many locales use a point as the thousands separator.
   if (suffix === "" && /^[1-9]\d{0,2}\.\d{3}$/.test(digits)) {
     const whole = Number.isInteger(Number(digits)) ? [String(Number(digits))] : [];
-    ambiguous(text, digits.replace(".", ""), ...whole);
+    refuseAmbiguous(text, digits.replace(".", ""), ...whole);
   }
   const prefix = suffix.replace(/(?<=^[kKMG]?)Sa?$/, "");
-  const value = Object.hasOwn(PREFIX_EXPONENTS, prefix) ? scaled(typed, prefix, examples) : NaN;
+  const value = Object.hasOwn(PREFIX_EXPONENTS, prefix)
+    ? applyPrefix(typed, prefix, examples)
+    : NaN;
   if (Number.isInteger(value) && value >= 0) return value;
   refuse(text, `is not a whole number such as ${examples}.`);
 }
 
 /** Parses a percentage, such as 50%, as a fraction. */
-export function fraction(text: string): number {
-  const typed = split(text, "50%");
+export function parsePercentage(text: string): number {
+  const typed = splitQuantity(text, "50%");
   if (typed.suffix === "%") return parseScaledDecimal(typed.digits, -2);
-  const value = scaled(typed, typed.suffix, "50%");
+  const value = applyPrefix(typed, typed.suffix, "50%");
   if (value === 0) return 0;
   const asFraction = Math.abs(value) <= 1 ? [`${parseScaledDecimal(String(value), 2)}%`] : [];
   refuse(text, "needs its % sign.", `Write ${[...asFraction, `${value}%`].join(", or ")}.`);
 }
 
 /** Parses degrees. */
-export function degrees(text: string): number {
+export function parseDegrees(text: string): number {
   const examples = "45, 45deg or 45°";
-  const typed = split(text, examples);
+  const typed = splitQuantity(text, examples);
   const isDegrees = ["", "°", "deg"].includes(typed.suffix);
-  return isDegrees ? scaled(typed, "", examples) : refuse(text, `is not an angle: ${examples}.`);
+  return isDegrees
+    ? applyPrefix(typed, "", examples)
+    : refuse(text, `is not an angle: ${examples}.`);
 }
 
 /** Returns whether an argument is only a unit, as the shell splits from `10 ms`. */
 export function isUnit(word: string): boolean {
   return /^([pnuµμmkKMG]?(s|S|[vV](pp|rms)?|A|[hH][zZ]|Sa?\/s|sps)|[kKmM%])$/.test(word) ||
-    Object.hasOwn(SECONDS_IN, word);
+    Object.hasOwn(SECONDS_PER_UNIT, word);
 }
 
 /** Makes a parser for an option that may be given several times. */
-export function each<T>(
+export function collectRepeated<T>(
   parse: (text: string) => T,
 ): (text: string, earlier: T[] | undefined) => T[] {
   return (text, earlier = []) => [...earlier, parse(text)];
@@ -279,7 +294,7 @@ export function each<T>(
  * Calls `parse` on the value of a flag, and attributes a mistake in it to that flag. A value whose
  * meaning depends on other flags is parsed this way after they are all known.
  */
-export function parseLate<T>(flag: string, text: string, parse: (text: string) => T): T {
+export function parseFlagValue<T>(flag: string, text: string, parse: (text: string) => T): T {
   try {
     return parse(text);
   } catch (error) {

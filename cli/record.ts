@@ -12,20 +12,20 @@ import { CountsWaveform, type ScopeWaveform } from "../signal/waveform.ts";
 import { formatSi } from "../internal/units.ts";
 import {
   type AcquisitionFlags,
-  acquisitionOptions,
-  benchOf,
+  addAcquisitionFlags,
+  buildSettings,
+  createSimulatorDefaults,
+  describeTrigger,
   parseDownsample,
-  settingsOf,
-  triggerText,
 } from "./acquisition.ts";
-import { type DeviceFlags, deviceOptions, withScope } from "./device.ts";
-import { count, seconds } from "./quantities.ts";
-import { note, print, printJson, progress } from "./terminal.ts";
+import { addDeviceFlags, type DeviceFlags, withScope } from "./device.ts";
+import { parseCount, parseDuration } from "./quantities.ts";
+import { note, print, printJson, showProgress } from "./terminal.ts";
 import { INTERRUPTED, interruptible } from "./shutdown/shutdown.ts";
 import { withGenerator } from "./shutdown/generator.ts";
 import type { Scope } from "../scope/scope.ts";
 
-interface Flags extends DeviceFlags, AcquisitionFlags {
+interface RecordFlags extends DeviceFlags, AcquisitionFlags {
   readonly out: string;
   readonly duration?: number;
   readonly samples?: number;
@@ -56,7 +56,10 @@ function flatten(chunk: StreamChunk): Capture {
 }
 
 /** Yields the first `duration` seconds, measured with the interval that the driver chose. */
-async function* limited(chunks: AsyncIterable<Chunk>, duration: number): AsyncGenerator<Capture> {
+async function* limitDuration(
+  chunks: AsyncIterable<Chunk>,
+  duration: number,
+): AsyncGenerator<Capture> {
   let firstTime: number | undefined;
   for await (const chunk of chunks) {
     const capture = flatten(chunk as StreamChunk);
@@ -72,14 +75,14 @@ async function* limited(chunks: AsyncIterable<Chunk>, duration: number): AsyncGe
   }
 }
 
-function describe({ samples, seconds, bytes, gaps, overRange }: RecordProgress): string {
+function describeProgress({ samples, seconds, bytes, gaps, overRange }: RecordProgress): string {
   const clipped = overRange.length > 0 ? `, OVER RANGE on ${overRange.join(", ")}` : "";
   const duration = `${seconds.toFixed(seconds < 1 ? 3 : 1)} s`;
   const gapCount = gaps === 1 ? "1 gap" : `${gaps} gaps`;
   return `${duration}, ${samples} samples, ${formatSi(bytes, "B", 3)}, ${gapCount}${clipped}`;
 }
 
-async function run(flags: Flags): Promise<void> {
+async function run(flags: RecordFlags): Promise<void> {
   const { out, downsample, samples, postTrigger, reconnect, buffer: bufferDuration } = flags;
   const modes = [downsample?.mode ?? []].flat();
   if (modes.length > 1 || (flags.digital && modes[0] === "aggregate")) {
@@ -89,7 +92,7 @@ async function run(flags: Flags): Promise<void> {
     );
   }
   const settings = {
-    ...settingsOf(flags),
+    ...buildSettings(flags),
     downsample,
     samples,
     postTrigger,
@@ -100,12 +103,14 @@ async function run(flags: Flags): Promise<void> {
     note("If the scope is unplugged, --reconnect goes on recording, but the generator stays off.");
   }
   let done: RecordProgress | undefined;
-  let awaited = triggerText(flags);
+  let awaited = describeTrigger(flags);
   const onProgress = (latest: RecordProgress) => {
     done = latest;
-    progress(() => `Recording: ${describe(latest)}${awaited ? ", no trigger yet" : ""}`);
+    showProgress(() =>
+      `Recording: ${describeProgress(latest)}${awaited ? ", no trigger yet" : ""}`
+    );
   };
-  async function* watched(chunks: AsyncIterable<Chunk>): AsyncGenerator<Chunk> {
+  async function* announceEvents(chunks: AsyncIterable<Chunk>): AsyncGenerator<Chunk> {
     let isFirst = true;
     for await (const chunk of chunks) {
       if (awaited && isFirst) note(`Recording, and waiting for the trigger ${awaited}.`);
@@ -123,42 +128,46 @@ async function run(flags: Flags): Promise<void> {
   }
   const recordFrom = (scope: Scope, signal: AbortSignal) =>
     withGenerator(scope, flags.generate, async () => {
-      const stream = watched(scope.stream({ ...settings, signal }));
-      const chunks = limited(stream, flags.duration ?? Infinity);
+      const stream = announceEvents(scope.stream({ ...settings, signal }));
+      const chunks = limitDuration(stream, flags.duration ?? Infinity);
       await record(out, chunks, { overwrite: flags.force, onProgress });
     });
   try {
     await withScope(
       flags,
       (scope) => interruptible((signal) => recordFrom(scope, signal)),
-      benchOf(flags),
+      createSimulatorDefaults(flags),
     );
   } catch (error) {
     if (done && error !== INTERRUPTED) {
-      note(`${out} holds what was recorded until then: ${describe(done)}`);
+      note(`${out} holds what was recorded until then: ${describeProgress(done)}`);
     }
     if (!done || error !== INTERRUPTED) throw error;
   }
   if (flags.json) await printJson({ file: out, ...done });
-  else await print(`Wrote ${out}: ${describe(done!)}`);
+  else await print(`Wrote ${out}: ${describeProgress(done!)}`);
 }
 
 /** Adds the `record` command to the program. */
 export function addRecord(program: Command): void {
-  acquisitionOptions(
-    deviceOptions(
+  addAcquisitionFlags(
+    addDeviceFlags(
       program.command("record").description("stream to a SigMF recording, until Ctrl-C or a limit"),
     ),
   )
     .requiredOption("--out <file>", "the recording, such as run.sigmf-meta")
     .addOption(
       new Option("--duration <time>", "stop after this long, such as 60s, 10min or 2h").argParser(
-        seconds,
+        parseDuration,
       ).conflicts("samples"),
     )
-    .option("--samples <count>", "stop after this many samples of each channel", count)
-    .option("--post-trigger <count>", "stop this many samples after the trigger", count)
-    .option("--buffer <time>", "how long the disk may stall without a loss (default: 2s)", seconds)
+    .option("--samples <count>", "stop after this many samples of each channel", parseCount)
+    .option("--post-trigger <count>", "stop this many samples after the trigger", parseCount)
+    .option(
+      "--buffer <time>",
+      "how long the disk may stall without a loss (default: 2s)",
+      parseDuration,
+    )
     .option(
       "--downsample <mode:ratio>",
       "downsample in the scope: aggregate:100, average:10 or decimate:10",

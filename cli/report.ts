@@ -15,10 +15,10 @@ import type { Figure, Measurements } from "../signal/measure/types.ts";
 import { type Spectrum, spectrum } from "../signal/spectrum/spectrum.ts";
 import type { Waveform } from "../signal/waveform.ts";
 import { formatSi } from "../internal/units.ts";
-import { note, table } from "./terminal.ts";
+import { formatTable, note } from "./terminal.ts";
 import { explainError } from "./wording.ts";
 
-interface Channel extends Measurements {
+interface ChannelReport extends Measurements {
   readonly name: string;
   readonly unit: string;
   readonly overRange: boolean;
@@ -34,15 +34,15 @@ export interface Report {
   readonly startTime: number;
   readonly even: boolean;
   readonly gaps: number;
-  readonly channels: readonly Channel[];
+  readonly channels: readonly ChannelReport[];
   /** The names of the digital lines. */
   readonly digital: readonly string[];
   /** Their measurements, where those were asked for. */
-  readonly lines?: readonly Channel[];
+  readonly lines?: readonly ChannelReport[];
 }
 
 /** The channel that --reference names, if it is given. */
-export function referenceOf(capture: Capture<unknown>, name?: string): Waveform | undefined {
+export function findReference(capture: Capture<unknown>, name?: string): Waveform | undefined {
   if (name === undefined) return undefined;
   const named: unknown = Reflect.get(Object(capture.channels), name);
   const reference = capture.waveforms.find((waveform) => waveform === named);
@@ -55,7 +55,7 @@ export function referenceOf(capture: Capture<unknown>, name?: string): Waveform 
 }
 
 /** Measures each channel. Delay and phase are against `reference`, or else the first channel. */
-export function reportOf(
+export function createReport(
   capture: Capture<unknown>,
   options: { reference?: Waveform; spectrum?: boolean; lines?: boolean } = {},
 ): Report {
@@ -89,9 +89,9 @@ export function reportOf(
   return { acquiredAt, samples, sampleInterval, startTime, even, gaps, channels, digital, lines };
 }
 
-const ALL_FIGURES = Object.keys(FIGURES) as Figure[];
+const ALL_MEASUREMENTS = Object.keys(FIGURES) as Figure[];
 /** The measurements that apply to a digital line. */
-const LINE_FIGURES: Figure[] = [
+const LINE_MEASUREMENTS: Figure[] = [
   "frequency",
   "period",
   "jitter",
@@ -107,7 +107,7 @@ interface SpectralRow {
 }
 
 /** Lists the results of `--spectrum`, with the same rows for every channel. */
-function listSpectralRows({ spectrum, unit }: Channel): SpectralRow[] {
+function listSpectralRows({ spectrum, unit }: ChannelReport): SpectralRow[] {
   return [
     { label: "spectral peak", value: spectrum?.peak?.frequency, unit: "Hz" },
     { label: "its level", value: spectrum?.peak?.dBV, unit: decibelsOf(unit) },
@@ -118,10 +118,10 @@ function listSpectralRows({ spectrum, unit }: Channel): SpectralRow[] {
   ];
 }
 
-const NO_ANSWER = "-";
+const NO_VALUE = "-";
 
 /** Formats the time axis in one line. */
-export function summaryOf({ samples, sampleInterval, startTime, even, gaps }: Report): string {
+export function formatTiming({ samples, sampleInterval, startTime, even, gaps }: Report): string {
   let spacing = `${formatSi(sampleInterval, "s")} apart`;
   if (gaps > 0) spacing += gaps === 1 ? ", with 1 gap" : `, with ${gaps} gaps`;
   else if (!even) spacing += " on average (uneven)";
@@ -129,31 +129,37 @@ export function summaryOf({ samples, sampleInterval, startTime, even, gaps }: Re
 }
 
 /** Formats a table with a column for each channel. Rows without any value are omitted. */
-function columnsOf(report: Report, channels: readonly Channel[], figures: Figure[]): string {
+function formatColumns(
+  report: Report,
+  channels: readonly ChannelReport[],
+  figures: Figure[],
+): string {
   const sampleInterval = report.even || report.gaps > 0 ? report.sampleInterval : undefined;
   const rows = figures.map((figure) => [
     FIGURES[figure].label,
     ...channels.map((channel) =>
-      figureText(channel, figure, { unit: channel.unit, sampleInterval }) ?? NO_ANSWER
+      figureText(channel, figure, { unit: channel.unit, sampleInterval }) ?? NO_VALUE
     ),
   ]);
   const spectralColumns = channels.map(listSpectralRows);
   for (const [row, { label }] of (spectralColumns[0] ?? []).entries()) {
     const cells = spectralColumns.map((column) => {
       const { value, unit } = column[row];
-      return typeof value === "number" ? quantityText(value, unit) : NO_ANSWER;
+      return typeof value === "number" ? quantityText(value, unit) : NO_VALUE;
     });
     rows.push([label, ...cells]);
   }
   if (channels.some(({ overRange }) => overRange)) {
     rows.push(["OVER RANGE", ...channels.map((channel) => `${channel.overRangeSamples} samples`)]);
   }
-  const answered = rows.filter((row) => row.slice(1).some((text) => text !== NO_ANSWER));
-  return answered.length > 0 ? table([["", ...channels.map(({ name }) => name)], ...answered]) : "";
+  const answered = rows.filter((row) => row.slice(1).some((text) => text !== NO_VALUE));
+  return answered.length > 0
+    ? formatTable([["", ...channels.map(({ name }) => name)], ...answered])
+    : "";
 }
 
 /** Lists the reasons for missing values. Channels with the same reason are listed together. */
-function reasonsOf(channels: readonly Channel[], figures: Figure[]): string {
+function formatMissingValues(channels: readonly ChannelReport[], figures: Figure[]): string {
   const names = new Map<string, string[]>();
   for (const channel of channels) {
     const asked = figures.filter((figure) => channel.reasonCodes[figure] !== "NO_REFERENCE");
@@ -167,22 +173,22 @@ function reasonsOf(channels: readonly Channel[], figures: Figure[]): string {
 /**
  * Formats the tables of the channels and the digital lines, with the reasons for missing values.
  */
-export function tableOf(report: Report): string {
+export function formatReport(report: Report): string {
   const { channels, digital, lines = [] } = report;
   return [
-    columnsOf(report, channels, ALL_FIGURES),
-    reasonsOf(channels, ALL_FIGURES),
+    formatColumns(report, channels, ALL_MEASUREMENTS),
+    formatMissingValues(channels, ALL_MEASUREMENTS),
     digital.length > 0 && `Digital lines: ${digital.join(", ")}`,
-    columnsOf(report, lines.filter(({ min, max }) => min !== max), LINE_FIGURES),
-    reasonsOf(lines, LINE_FIGURES),
+    formatColumns(report, lines.filter(({ min, max }) => min !== max), LINE_MEASUREMENTS),
+    formatMissingValues(lines, LINE_MEASUREMENTS),
   ].filter(Boolean).join("\n\n");
 }
 
 /** The measurements of a one-line result, for a channel and for a digital line. */
-const BRIEF_FIGURES: Figure[] = ["min", "max", "mean", "rms", "frequency"];
-const BRIEF_LINE_FIGURES: Figure[] = ["frequency", "dutyCycle"];
+const BRIEF_MEASUREMENTS: Figure[] = ["min", "max", "mean", "rms", "frequency"];
+const BRIEF_LINE_MEASUREMENTS: Figure[] = ["frequency", "dutyCycle"];
 
-function briefLine(channel: Channel, figures: readonly Figure[]): string[] {
+function formatBriefLine(channel: ChannelReport, figures: readonly Figure[]): string[] {
   const answers = figures.flatMap((figure) => {
     const text = figureText(channel, figure, channel);
     return text === undefined ? [] : [`${FIGURES[figure].label} ${text}`];
@@ -195,15 +201,15 @@ function briefLine(channel: Channel, figures: readonly Figure[]): string[] {
 }
 
 /** Formats the main measurements, in one line for each channel. */
-export function briefOf({ channels, lines = [] }: Report): string {
+export function formatBriefReport({ channels, lines = [] }: Report): string {
   return [
-    ...channels.flatMap((channel) => briefLine(channel, BRIEF_FIGURES)),
-    ...lines.flatMap((line) => briefLine(line, BRIEF_LINE_FIGURES)),
+    ...channels.flatMap((channel) => formatBriefLine(channel, BRIEF_MEASUREMENTS)),
+    ...lines.flatMap((line) => formatBriefLine(line, BRIEF_LINE_MEASUREMENTS)),
   ].join("\n");
 }
 
 /** Formats a channel's minimum and maximum. */
-export function extremesOf(waveform: Waveform): string {
+export function formatExtremes(waveform: Waveform): string {
   const { name, unit, overRange } = waveform;
   const { min, max } = answersFor(waveform, ["min", "max"]);
   const text = (value: unknown) =>

@@ -10,13 +10,13 @@ import type { Capture } from "../signal/capture.ts";
 import { quantityText } from "../signal/measure/text.ts";
 import { type Spectrum, spectrum, type SpectrumOptions } from "../signal/spectrum/spectrum.ts";
 import type { Waveform } from "../signal/waveform.ts";
-import { chartText } from "./chart.ts";
-import { checkCurveFiles, type CurveFlags, curveOptions, saveCurveFiles } from "./curve_files.ts";
-import { type PartFlags, partOptions, readPart } from "./input.ts";
-import { hertz } from "./quantities.ts";
-import { note, print, table, write } from "./terminal.ts";
+import { drawChart } from "./chart.ts";
+import { addCurveFlags, checkCurveFiles, type CurveFlags, saveCurveFiles } from "./curve_files.ts";
+import { addPartFlags, type PartFlags, readPart } from "./input.ts";
+import { parseFrequency } from "./quantities.ts";
+import { formatTable, note, print, write } from "./terminal.ts";
 
-interface Flags extends PartFlags, CurveFlags, SpectrumOptions {
+interface SpectrumFlags extends PartFlags, CurveFlags, SpectrumOptions {
   readonly channel?: string;
   readonly from?: number;
   readonly to?: number;
@@ -35,7 +35,7 @@ function parseWindow(text: string): SpectrumOptions["window"] {
   throw invalidArgument(`It must be ${WINDOW_WORDS}.`);
 }
 
-function waveformOf({ waveforms, channels, digital }: Capture, wanted?: string): Waveform {
+function selectWaveform({ waveforms, channels, digital }: Capture, wanted?: string): Waveform {
   const lines = digital?.lines.map(({ name }) => name) ?? [];
   const names = [...waveforms.map(({ name }) => name), ...lines];
   const nameList = names.map(describeValue).join(", ");
@@ -54,10 +54,10 @@ function waveformOf({ waveforms, channels, digital }: Capture, wanted?: string):
   );
 }
 
-function figuresOf({ thd, snr, sinad, sfdr, reason }: Spectrum): string {
+function formatDistortion({ thd, snr, sinad, sfdr, reason }: Spectrum): string {
   const rows = Object.entries({ THD: thd, SNR: snr, SINAD: sinad, SFDR: sfdr })
     .flatMap(([label, value]) => value === null ? [] : [[label, quantityText(value, "dB")]]);
-  return [rows.length > 0 && table(rows), reason].filter(Boolean).join("\n");
+  return [rows.length > 0 && formatTable(rows), reason].filter(Boolean).join("\n");
 }
 
 async function printBins(name: string, { spectrum, first, last }: Band): Promise<void> {
@@ -92,12 +92,12 @@ async function printBins(name: string, { spectrum, first, last }: Band): Promise
   await write("\n}\n");
 }
 
-async function run(file: string, flags: Flags): Promise<void> {
+async function run(file: string, flags: SpectrumFlags): Promise<void> {
   const { from, to, window } = flags;
   requireNonNegative("--from", from ?? 0);
   requireNonNegative("--to", to ?? 0);
   await checkCurveFiles(flags);
-  const waveform = waveformOf(await readPart(file, flags), flags.channel);
+  const waveform = selectWaveform(await readPart(file, flags), flags.channel);
   const result = spectrum(waveform, { window });
   const options = { from, to, axis: flags.linear ? "linear" : "log" } as const;
   const band = bandOf(result, options);
@@ -107,7 +107,7 @@ async function run(file: string, flags: Flags): Promise<void> {
     (path, overwrite) => writeSpectrum(path, result, { ...options, title, overwrite }),
   );
   if (flags.json) return await printBins(waveform.name, band);
-  await print(`${chartText((room) => spectrumChart(band, room))}\n\n${figuresOf(result)}`);
+  await print(`${drawChart((room) => spectrumChart(band, room))}\n\n${formatDistortion(result)}`);
 }
 
 /** Adds the `spectrum` command to the program. */
@@ -117,8 +117,8 @@ export function addSpectrum(program: Command): void {
     .argument("<file>", "any file that `measure` reads")
     .option("--channel <name>", "the channel or digital line (default: the first)")
     .option("--window <name>", `${WINDOW_WORDS} (default: hann)`, parseWindow)
-    .option("--from <frequency>", "leave out the bins below this", hertz)
-    .option("--to <frequency>", "leave out the bins above this", hertz)
+    .option("--from <frequency>", "leave out the bins below this", parseFrequency)
+    .option("--to <frequency>", "leave out the bins above this", parseFrequency)
     .option("--linear", "plot on a linear frequency axis, and not a logarithmic one");
-  curveOptions(partOptions(command)).action(run);
+  addCurveFlags(addPartFlags(command)).action(run);
 }

@@ -8,7 +8,7 @@ import { printable } from "../formats/names.ts";
 export class Failure extends Error {}
 
 /** Standard output was closed by its reader, as `head` does. That alone is not a failure. */
-export class ReaderLeft extends Failure {}
+export class OutputClosed extends Failure {}
 
 /** A run was cut short from outside: by Ctrl-C, by --timeout, or by its reader. */
 export class Stopped extends Failure {}
@@ -17,22 +17,22 @@ export class Stopped extends Failure {}
 export class LimitsFailed extends Error {}
 
 /** Removes control characters, so that names from files cannot inject terminal commands. */
-function safe(text: string): string {
+function sanitize(text: string): string {
   return /[^\n -~µ]/.test(text) ? text.split("\n").map(printable).join("\n") : text;
 }
 
 /** Prints a result. It resolves once the reader has taken it. */
 export function print(text: string): Promise<void> {
-  return write(`${safe(text)}\n`);
+  return write(`${sanitize(text)}\n`);
 }
 
 /** The first failure of standard output. Every later write throws it again. */
 let outputFailure: Failure | undefined;
 
-function failureOf(error: unknown): Failure {
+function toOutputFailure(error: unknown): Failure {
   // A closed pipe gives EOF on Windows.
   const hasLeft = ["EPIPE", "EOF", "ERR_STREAM_DESTROYED"].includes(Object(error).code);
-  if (hasLeft) return new ReaderLeft("The program that reads the output has ended.");
+  if (hasLeft) return new OutputClosed("The program that reads the output has ended.");
   return new Failure(`Cannot write to standard output: ${getMessage(error)}.`);
 }
 
@@ -44,30 +44,30 @@ export async function write(data: string | Uint8Array): Promise<void> {
       process.stdout.write(data, (error) => error ? reject(error) : resolve());
     });
   } catch (error) {
-    outputFailure = failureOf(error);
+    outputFailure = toOutputFailure(error);
     throw outputFailure;
   }
 }
 
 /** Awaits a write, and returns false if the reader has closed the pipe. */
-export async function isRead(printing: Promise<void>): Promise<boolean> {
+export async function awaitOutput(printing: Promise<void>): Promise<boolean> {
   try {
     await printing;
     return true;
   } catch (error) {
-    if (error instanceof ReaderLeft) return false;
+    if (error instanceof OutputClosed) return false;
     throw error;
   }
 }
 
 /** Whether standard error has failed. Notes are then dropped, and the command continues. */
-let isMute = false;
+let hasStderrFailed = false;
 
-function remark(text: string, done?: () => void): void {
+function writeStderr(text: string, done?: () => void): void {
   try {
-    if (!isMute) return void process.stderr.write(text, done);
+    if (!hasStderrFailed) return void process.stderr.write(text, done);
   } catch {
-    isMute = true;
+    hasStderrFailed = true;
   }
   done?.();
 }
@@ -75,7 +75,7 @@ function remark(text: string, done?: () => void): void {
 /** Waits until both output streams are flushed, or have failed. */
 export async function flush(): Promise<void> {
   await write("").catch(() => {});
-  await new Promise<void>((done) => remark("", done));
+  await new Promise<void>((done) => writeStderr("", done));
 }
 
 /** Prints a result for scripts. */
@@ -91,42 +91,42 @@ const MAX_LOGGED_PROGRESS_MS = 60_000;
 /** Returns to the start of the line, and erases it. */
 const ERASE_LINE = "\r\x1b[K";
 /** Off a terminal, the interval is this fraction of the run time, to keep long logs short. */
-const PAUSE_SHARE = 0.1;
+const PROGRESS_INTERVAL_FRACTION = 0.1;
 
-let progressShown = false;
-let progressAt = -Infinity;
+let isProgressShown = false;
+let lastProgressAt = -Infinity;
 
 /** Prints a note or an error on standard error. */
 export function note(text: string): void {
-  remark(`${progressShown ? ERASE_LINE : ""}${safe(text)}\n`);
-  progressShown = false;
+  writeStderr(`${isProgressShown ? ERASE_LINE : ""}${sanitize(text)}\n`);
+  isProgressShown = false;
 }
 
 /** Shows progress: in place on a terminal, and otherwise as lines at growing intervals. */
-export function progress(text: () => string): void {
+export function showProgress(text: () => string): void {
   const { isTTY } = process.stderr;
   const now = performance.now();
   const loggedMs = Math.min(
     MAX_LOGGED_PROGRESS_MS,
-    Math.max(MIN_LOGGED_PROGRESS_MS, PAUSE_SHARE * now),
+    Math.max(MIN_LOGGED_PROGRESS_MS, PROGRESS_INTERVAL_FRACTION * now),
   );
-  if (now - progressAt < (isTTY ? TERMINAL_PROGRESS_MS : loggedMs)) return;
-  progressAt = now;
+  if (now - lastProgressAt < (isTTY ? TERMINAL_PROGRESS_MS : loggedMs)) return;
+  lastProgressAt = now;
   if (!isTTY) return note(text());
   // A wrapped line could not be erased.
-  const line = safe(text()).slice(0, (process.stderr.columns || Infinity) - 1);
-  remark(ERASE_LINE + line);
-  progressShown = true;
+  const line = sanitize(text()).slice(0, (process.stderr.columns || Infinity) - 1);
+  writeStderr(ERASE_LINE + line);
+  isProgressShown = true;
 }
 
 /** Erases the progress line. */
 export function endProgress(): void {
-  if (progressShown) remark(ERASE_LINE);
-  progressShown = false;
+  if (isProgressShown) writeStderr(ERASE_LINE);
+  isProgressShown = false;
 }
 
 /** Formats rows as left-aligned columns. */
-export function table(rows: readonly (readonly string[])[]): string {
+export function formatTable(rows: readonly (readonly string[])[]): string {
   const widths = rows[0].map((_, i) => Math.max(...rows.map((row) => row[i].length)));
   return rows.map((row) =>
     row.map((cell, i) => printable(cell).padEnd(widths[i])).join("  ").trimEnd()

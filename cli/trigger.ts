@@ -2,7 +2,7 @@
 
 import { parseCondition } from "../scope/trigger/syntax.ts";
 import type { TriggerCondition } from "../scope/trigger/types.ts";
-import { level, seconds } from "./quantities.ts";
+import { parseDuration, parseLevel } from "./quantities.ts";
 
 /** The forms, for --help. */
 export const TRIGGER_HELP = `
@@ -22,5 +22,8 @@ export function getTriggerSource(text: string): string {
 
 /** Parses one condition, whose levels are in `unit`. */
 export function parseTrigger(text: string, unit = "V"): TriggerCondition {
-  return parseCondition(text, { parseLevel: (part) => level(part, unit), parseTime: seconds });
+  return parseCondition(text, {
+    parseLevel: (part) => parseLevel(part, unit),
+    parseTime: parseDuration,
+  });
 }

@@ -6,14 +6,14 @@ import { requireInteger } from "../internal/check.ts";
 import { getMessage, invalidArgument } from "../internal/errors.ts";
 import { Scope } from "../scope/scope.ts";
 import type { Session } from "../viewer/session.ts";
-import { type DeviceFlags, deviceOptions, driverOf } from "./device.ts";
-import { nameOf, type PartFlags, partOptions, readParts } from "./input.ts";
-import { count } from "./quantities.ts";
+import { addDeviceFlags, createDriverOptions, type DeviceFlags } from "./device.ts";
+import { addPartFlags, describePath, type PartFlags, readParts } from "./input.ts";
+import { parseCount } from "./quantities.ts";
 import { Failure, note, print } from "./terminal.ts";
-import { BENCH_CONTROLS, benchOf, connectionOf } from "./view/bench.ts";
+import { BENCH_CONTROLS, createViewerBench, describeConnection } from "./view/bench.ts";
 import { interruptible, waitForInterrupt, withCleanup } from "./shutdown/shutdown.ts";
 
-interface Flags extends DeviceFlags, PartFlags {
+interface ViewFlags extends DeviceFlags, PartFlags {
   readonly port: number;
   readonly open: boolean;
 }
@@ -31,7 +31,7 @@ async function openBrowser(url: string): Promise<void> {
   }
 }
 
-async function show(session: Session, flags: Flags): Promise<void> {
+async function show(session: Session, flags: ViewFlags): Promise<void> {
   const { serve } = await import("../viewer/http/server.ts");
   const viewer = await serve(session, flags.port).catch((error) => {
     const advice = error.name === "NotCapable"
@@ -48,23 +48,23 @@ async function show(session: Session, flags: Flags): Promise<void> {
     }));
 }
 
-async function showFile(path: string, flags: Flags): Promise<void> {
+async function showFile(path: string, flags: ViewFlags): Promise<void> {
   if (flags.sim ?? flags.library ?? flags.serial) {
     throw invalidArgument("Give a file or a scope, not both. --replay feeds a file to --sim.");
   }
   const captures = await readParts(path, flags);
   if (captures.every(({ length }) => length === 0)) {
-    throw new Failure(`${nameOf(path)} has no samples.`);
+    throw new Failure(`${describePath(path)} has no samples.`);
   }
   const { timeUnit, interval, lines, start, samples, capture } = flags;
   const origin = { path, options: { timeUnit, interval, lines }, start, samples, capture };
   const { Session } = await import("../viewer/session.ts");
   const session = await Session.of();
-  await session.open({ title: nameOf(path).split(/[\\/]/).at(-1)!, origin, captures });
+  await session.open({ title: describePath(path).split(/[\\/]/).at(-1)!, origin, captures });
   await show(session, flags);
 }
 
-async function showScope(flags: Flags, typedInputs: string[]): Promise<void> {
+async function showScope(flags: ViewFlags, typedInputs: string[]): Promise<void> {
   if ((flags.start ?? flags.samples) !== undefined) {
     throw invalidArgument("--start and --samples take a part of a file.", {
       path: [flags.start === undefined ? "--samples" : "--start"],
@@ -72,8 +72,8 @@ async function showScope(flags: Flags, typedInputs: string[]): Promise<void> {
     });
   }
   const { Session } = await import("../viewer/session.ts");
-  const driver = await driverOf(flags, benchOf());
-  const connection = await connectionOf(flags, typedInputs);
+  const driver = await createDriverOptions(flags, createViewerBench());
+  const connection = await describeConnection(flags, typedInputs);
   let starting: Promise<Session> | undefined;
   const startSession = async () => {
     const scope = await Scope.open({ ...driver, serial: flags.serial?.[0] });
@@ -95,16 +95,16 @@ async function showScope(flags: Flags, typedInputs: string[]): Promise<void> {
 
 /** Adds the `view` command to the program. */
 export function addView(program: Command): void {
-  const command = deviceOptions(
+  const command = addDeviceFlags(
     program.command("view").description("see a scope, the simulator or a file in a browser"),
   )
     .argument("[file]", "any file that `measure` reads")
-    .option("--port <port>", "on this computer; 0 takes any that is free", count, 0)
+    .option("--port <port>", "on this computer; 0 takes any that is free", parseCount, 0)
     .option("--no-open", "only print the page's address");
   // A copied command needs these as they were typed.
   const typedInputs: string[] = [];
   command.on("option:sim-input", (text) => typedInputs.push(text));
-  partOptions(command.optionsGroup("Reading files:")).action((file, flags: Flags) => {
+  addPartFlags(command.optionsGroup("Reading files:")).action((file, flags: ViewFlags) => {
     requireInteger("--port", flags.port, 0, 65535);
     return file === undefined ? showScope(flags, typedInputs) : showFile(file, flags);
   });

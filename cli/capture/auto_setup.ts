@@ -6,11 +6,11 @@ import type { Scope } from "../../scope/scope.ts";
 import type { ChannelSettings } from "../../scope/settings.ts";
 import type { Figure } from "../../signal/measure/types.ts";
 import { formatSi } from "../../internal/units.ts";
-import { type ChannelFlag, typedChannels } from "../acquisition.ts";
+import { type ChannelFlag, indexChannelFlags } from "../acquisition.ts";
 import { parseLimit } from "../limits/options.ts";
 import { note } from "../terminal.ts";
 import { getTriggerSource } from "../trigger.ts";
-import type { Flags } from "./flags.ts";
+import type { CaptureFlags } from "./flags.ts";
 
 /** The only kind of trigger that `autoSetup` finds. */
 interface Edge {
@@ -24,110 +24,117 @@ interface Edge {
 type Channels = Readonly<Record<string, ChannelFlag | undefined>>;
 
 /** The measurements that AC coupling changes. */
-const LEVELS: readonly Figure[] = ["min", "max", "mean", "rms", "top", "base"];
+const DC_MEASUREMENTS: readonly Figure[] = ["min", "max", "mean", "rms", "top", "base"];
 
 /** Formats a quantity as a flag's value. Only V, A and s are sure to parse with a prefix. */
-function typed(value: number, unit = "V", digits = 4): string {
+function formatFlagValue(value: number, unit = "V", digits = 4): string {
   return formatSi(value, ["V", "A", "s"].includes(unit) ? unit : "", digits)
     .replace(" ", "").replace("µ", "u");
 }
 
 /** Whether AC coupling would falsify what is asked of a channel: a 12 V rail would pass for 0 V. */
-function needsLevels({ math, mask, limit = [] }: Flags, name: string): boolean {
+function needsDcCoupling({ math, mask, limit = [] }: CaptureFlags, name: string): boolean {
   if (math || mask) return true;
   return limit.map(parseLimit).some(({ channel, figure }) =>
-    channel.toUpperCase() === name && LEVELS.includes(figure)
+    channel.toUpperCase() === name && DC_MEASUREMENTS.includes(figure)
   );
 }
 
-function channelsFor(flags: Flags, found: FoundSettings): Channels {
-  const given = typedChannels(flags);
+function mergeChannels(flags: CaptureFlags, found: FoundSettings): Channels {
+  const given = indexChannelFlags(flags);
   const sources = flags.trigger?.map(getTriggerSource) ?? [];
   const entries = Object.entries<ChannelSettings>(found.channels).map(([name, settings]) => {
     const own = given[name] ?? {};
     // A typed level is meant with the typed coupling, and the range that was found may not suit that.
     const isByHand = typeof own.range === "number" || own.coupling || own.offset ||
-      sources.includes(name) || (settings.coupling === "AC" && needsLevels(flags, name));
+      sources.includes(name) || (settings.coupling === "AC" && needsDcCoupling(flags, name));
     return [name, isByHand ? { ...own, range: own.range ?? "auto" } : settings];
   });
   return Object.fromEntries(entries);
 }
 
-function triggerFor(flags: Flags, found: FoundSettings, channels: Channels): Partial<Flags> {
+function mergeTrigger(
+  flags: CaptureFlags,
+  found: FoundSettings,
+  channels: Channels,
+): Partial<CaptureFlags> {
   if (flags.trigger || !found.trigger) return {};
   const { source, direction, level, hysteresis, autoAfter } = found.trigger as Edge;
   const { coupling = "DC", unit } = channels[source]!;
   // The level that was found means nothing under another coupling.
   if (coupling !== (found.channels as Channels)[source]!.coupling) return {};
   return {
-    trigger: [`${source}:${direction}:${typed(level, unit)}`],
-    hysteresis: flags.hysteresis ?? (hysteresis ? typed(hysteresis, unit) : undefined),
+    trigger: [`${source}:${direction}:${formatFlagValue(level, unit)}`],
+    hysteresis: flags.hysteresis ?? (hysteresis ? formatFlagValue(hysteresis, unit) : undefined),
     auto: flags.auto ?? autoAfter,
   };
 }
 
 /** Keeps the duration, samples and interval that were typed, and then the detected duration. */
-function extentFor({ duration, samples, interval }: Flags, found: FoundSettings): Partial<Flags> {
+function mergeTimebase(
+  { duration, samples, interval }: CaptureFlags,
+  found: FoundSettings,
+): Partial<CaptureFlags> {
   const given = [duration, samples, interval].filter((value) => value !== undefined).length;
   if (given === 0) return { samples: found.samples, interval: found.sampleInterval };
   if (given > 1 || duration !== undefined) return {};
   return { duration: found.samples * found.sampleInterval };
 }
 
-function channelText([name, settings]: [string, ChannelFlag]): string {
+function formatChannelFlag([name, settings]: [string, ChannelFlag]): string {
   const { range, coupling, probe, offset, unit } = settings;
   return [
-    `--channel ${name}:${typeof range === "number" ? typed(range, unit) : "auto"}`,
+    `--channel ${name}:${typeof range === "number" ? formatFlagValue(range, unit) : "auto"}`,
     coupling === "AC" && "AC",
     probe && `x${probe}`,
-    offset && `offset=${typed(offset, unit)}`,
+    offset && `offset=${formatFlagValue(offset, unit)}`,
     unit && `unit=${unit}`,
   ].filter(Boolean).join(":");
 }
 
 /** The flags that would take the same capture again. */
-function flagsText(flags: Flags): string {
+function formatFlags(flags: CaptureFlags): string {
   const { channel = [], interval, samples, duration, preTrigger, trigger = [] } = flags;
   const before = typeof preTrigger === "object"
-    ? `${typed(100 * preTrigger.share, "")}%`
+    ? `${formatFlagValue(100 * preTrigger.share, "")}%`
     : preTrigger;
   return [
-    ...channel.map(channelText),
-    interval && `--interval ${typed(interval, "s", 12)}`,
+    ...channel.map(formatChannelFlag),
+    interval && `--interval ${formatFlagValue(interval, "s", 12)}`,
     samples && `--samples ${samples}`,
-    duration && `--duration ${typed(duration, "s", 12)}`,
+    duration && `--duration ${formatFlagValue(duration, "s", 12)}`,
     before && `--pre-trigger ${before}`,
     ...trigger.map((text) => `--trigger ${text}`),
     flags.any && "--any",
     flags.hysteresis && `--hysteresis ${flags.hysteresis}`,
-    flags.auto && `--auto ${typed(flags.auto, "s")}`,
+    flags.auto && `--auto ${formatFlagValue(flags.auto, "s")}`,
   ].filter(Boolean).join(" ");
 }
 
 /** Runs auto set-up, prints the result, and returns the flags with that result added. */
-export async function withAutoSetup(
+export async function applyAutoSetup(
   scope: Scope,
-  flags: Flags,
+  flags: CaptureFlags,
   signal: AbortSignal,
-): Promise<Flags> {
-  const probes = Object.entries(typedChannels(flags))
+): Promise<CaptureFlags> {
+  const probes = Object.entries(indexChannelFlags(flags))
     .map(([name, { probe, unit }]) => [name, { probe, unit }]);
   const found = await autoSetup(scope, {
     channels: probes.length > 0 ? Object.fromEntries(probes) : undefined,
     signal,
   });
-  const channels = channelsFor(flags, found);
+  const channels = mergeChannels(flags, found);
   const channel = Object.entries(channels) as [string, ChannelFlag][];
   const filled = {
     ...flags,
-    ...extentFor(flags, found),
-    ...triggerFor(flags, found, channels),
+    ...mergeTimebase(flags, found),
+    ...mergeTrigger(flags, found, channels),
     channel,
   };
   const share = (found.preTrigger ?? 0) / found.samples;
   const preTrigger = flags.preTrigger ?? (filled.trigger && share > 0 ? { share } : undefined);
   const result = { ...filled, preTrigger };
-  note(`Found: ${flagsText(result)}`);
+  note(`Found: ${formatFlags(result)}`);
   for (const [name, { coupling }] of channel) {
     if (coupling === "AC") note(`${name} is AC coupled, so its levels leave out the steady part.`);
   }

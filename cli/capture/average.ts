@@ -1,14 +1,16 @@
 /** The mean of the captures for `--average`, in memory that does not grow with their number. */
 
 import { MeanAccumulator } from "../../signal/math/mean.ts";
-import type { Item, Place } from "./items.ts";
+import type { CaptureLabel, LabelledCapture } from "./labels.ts";
 
 /** The most samples that wait to be added to a mean. */
 const MAX_BATCH_SAMPLES = 2 ** 24;
 
 /** Yields one mean for each part. If the captures fail, it yields the means so far, then throws. */
-export async function* averaged(items: AsyncIterable<Item>): AsyncGenerator<Item> {
-  const parts = new Map<string | undefined, { place: Place; mean: MeanAccumulator }>();
+export async function* averageCaptures(
+  items: AsyncIterable<LabelledCapture>,
+): AsyncGenerator<LabelledCapture> {
+  const parts = new Map<string | undefined, { place: CaptureLabel; mean: MeanAccumulator }>();
   try {
     for await (const { place, capture } of items) {
       const part = parts.get(place.part) ?? { place, mean: new MeanAccumulator(MAX_BATCH_SAMPLES) };

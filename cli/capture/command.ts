@@ -1,32 +1,36 @@
 /** `ps2000a capture`: the definitions of its flags. run.ts does the work. */
 
 import { type Command, Option } from "commander";
-import { acquisitionOptions, parseDownsample } from "../acquisition.ts";
-import { deviceOptions } from "../device.ts";
-import { limitOptions } from "../limits/options.ts";
-import { mathOption } from "../math.ts";
-import { count, seconds } from "../quantities.ts";
+import { addAcquisitionFlags, parseDownsample } from "../acquisition.ts";
+import { addDeviceFlags } from "../device.ts";
+import { addLimitFlags } from "../limits/options.ts";
+import { addMathFlag } from "../math.ts";
+import { parseCount, parseDuration } from "../quantities.ts";
 import { DEFAULT_SAMPLES } from "./request.ts";
 import { run } from "./run.ts";
 import { listExtensions, WRITABLE_EXTENSIONS } from "../../formats/table.ts";
 import { invalidArgument } from "../../internal/errors.ts";
 
-function counts(least: number, example: string): (text: string) => number[] {
+function createCountsParser(least: number, example: string): (text: string) => number[] {
   return (text) => {
     const parts = text.split(":");
-    if (parts.length >= least && parts.length <= 2) return parts.map(count);
+    if (parts.length >= least && parts.length <= 2) return parts.map(parseCount);
     throw invalidArgument(`Give it as ${example}.`);
   };
 }
 
-function extentOptions(command: Command): void {
+function addSingleCaptureFlags(command: Command): void {
   command.optionsGroup("Each capture:")
-    .option("--samples <count>", `samples for each channel (default: ${DEFAULT_SAMPLES})`, count)
+    .option(
+      "--samples <count>",
+      `samples for each channel (default: ${DEFAULT_SAMPLES})`,
+      parseCount,
+    )
     .addOption(
       new Option("--duration <time>", "at least this long; alone, or with --samples or --interval")
-        .argParser(seconds).conflicts("ets"),
+        .argParser(parseDuration).conflicts("ets"),
     )
-    .option("--delay <time>", "move the capture this long after the trigger", seconds)
+    .option("--delay <time>", "move the capture this long after the trigger", parseDuration)
     .addOption(
       new Option("--auto-setup", "find ranges, timebase and trigger, and print them as flags")
         .conflicts(["ets", "digital"]),
@@ -34,7 +38,7 @@ function extentOptions(command: Command): void {
     .option(
       "--ets <interleave[:cycles]>",
       "equivalent-time sampling; --interval then sets an even grid",
-      counts(1, "10 or 10:20"),
+      createCountsParser(1, "10 or 10:20"),
     )
     .addOption(
       new Option("--ets-mode <mode>", "whether cycles are reused").choices(["fast", "slow"]),
@@ -46,7 +50,7 @@ function extentOptions(command: Command): void {
     )
     .addOption(
       new Option("--reread <start:samples>", "also read these raw samples again")
-        .argParser(counts(2, "5000:200")).conflicts([
+        .argParser(createCountsParser(2, "5000:200")).conflicts([
           "ets",
           "series",
           "forever",
@@ -57,12 +61,12 @@ function extentOptions(command: Command): void {
     );
 }
 
-function repeatOptions(command: Command): void {
+function addSeriesFlags(command: Command): void {
   command.optionsGroup("Many captures:")
     .option(
       "--count <count>",
       "take this many as a rapid block; with --ets, merge this many",
-      count,
+      parseCount,
     )
     .addOption(
       new Option("--series", "take the --count one by one, beyond the scope's memory")
@@ -79,16 +83,20 @@ function repeatOptions(command: Command): void {
       )
         .conflicts("average"),
     )
-    .option("--batch <count>", "in a series, take this many at a time, for less dead time", count)
+    .option(
+      "--batch <count>",
+      "in a series, take this many at a time, for less dead time",
+      parseCount,
+    )
     .option("--reconnect", "in a series, wait for an unplugged scope and go on")
     .addOption(
       new Option("--average", "average the captures").conflicts(["ets", "oneFile"]),
     )
-    .option("--timeout <time>", "give up when the whole run has taken this long", seconds)
+    .option("--timeout <time>", "give up when the whole run has taken this long", parseDuration)
     .option(
       "--timeout-each <time>",
       "give up when one capture of a series takes this long",
-      seconds,
+      parseDuration,
     );
 }
 
@@ -96,10 +104,10 @@ function repeatOptions(command: Command): void {
 export function addCapture(program: Command): void {
   const command = program.command("capture")
     .description("capture, plot and measure; check limits and save if asked");
-  acquisitionOptions(deviceOptions(command));
-  extentOptions(command);
-  repeatOptions(command);
-  mathOption(command.optionsGroup("Results:"))
+  addAcquisitionFlags(addDeviceFlags(command));
+  addSingleCaptureFlags(command);
+  addSeriesFlags(command);
+  addMathFlag(command.optionsGroup("Results:"))
     .option(
       "--out <file>",
       `save as ${listExtensions(WRITABLE_EXTENSIONS)}; - is CSV on standard output`,
@@ -107,5 +115,5 @@ export function addCapture(program: Command): void {
     .addOption(new Option("--one-file", "save all the captures in one .npz").conflicts("ets"))
     .option("--force", "replace a file that exists")
     .option("--json", "print the measurements as JSON");
-  limitOptions(command).action(run);
+  addLimitFlags(command).action(run);
 }

@@ -3,15 +3,15 @@
 import { writeCapture } from "../../formats/mod.ts";
 import type { Capture } from "../../signal/capture.ts";
 import { PIPE } from "../input.ts";
-import { isRead, note } from "../terminal.ts";
-import { capturesOf, type Flags, isMany } from "./flags.ts";
-import { type Item, type Place, placesOf, tagsOf } from "./items.ts";
+import { awaitOutput, note } from "../terminal.ts";
+import { type CaptureFlags, countRequestedCaptures, hasManyResults } from "./flags.ts";
+import { type CaptureLabel, type LabelledCapture, listLabels, listTags } from "./labels.ts";
 
 /** The most file names that are checked before a run. */
-const MOST_CHECKED = 1e5;
+const MAX_CHECKED_FILES = 1e5;
 
-function pathFor(flags: Flags, place: Place): string {
-  const tags = tagsOf(flags.oneFile ? { ...place, number: undefined } : place);
+function buildPath(flags: CaptureFlags, place: CaptureLabel): string {
+  const tags = listTags(flags.oneFile ? { ...place, number: undefined } : place);
   return flags.out!.replace(
     /(\.[\w-]+)?$/,
     (extension) => tags.map((tag) => `.${tag.replace(/\W/g, "-")}`).join("") + extension,
@@ -19,39 +19,39 @@ function pathFor(flags: Flags, place: Place): string {
 }
 
 /** Checks that the files can be written, since a capture may not be repeatable. */
-export async function checkTargets(flags: Flags): Promise<void> {
+export async function checkTargets(flags: CaptureFlags): Promise<void> {
   if (flags.out === undefined || flags.out === PIPE) return;
   const { checkTarget } = await import("../../formats/write_capture.ts");
-  const files = isMany(flags) && !flags.oneFile ? capturesOf(flags) : 1;
-  const checked = files === Infinity ? 1 : Math.min(files, MOST_CHECKED);
+  const files = hasManyResults(flags) && !flags.oneFile ? countRequestedCaptures(flags) : 1;
+  const checked = files === Infinity ? 1 : Math.min(files, MAX_CHECKED_FILES);
   for (const serial of flags.serial ?? [""]) {
     for (let index = 0; index < checked; index++) {
-      for (const place of placesOf(flags, serial, index)) {
-        await checkTarget(pathFor(flags, place), !!flags.force);
+      for (const place of listLabels(flags, serial, index)) {
+        await checkTarget(buildPath(flags, place), !!flags.force);
       }
     }
   }
 }
 
 /** Saves captures as they come, or with --one-file when all are there. */
-export class Saver {
-  readonly #flags: Flags;
+export class CaptureSaver {
+  readonly #flags: CaptureFlags;
   readonly #gathered = new Map<string, Capture<unknown>[]>();
 
-  constructor(flags: Flags) {
+  constructor(flags: CaptureFlags) {
     this.#flags = flags;
   }
 
   /** Saves a capture if --out is given, and returns the path. */
-  async save({ place, capture }: Item): Promise<string | undefined> {
+  async save({ place, capture }: LabelledCapture): Promise<string | undefined> {
     const { out, oneFile, force } = this.#flags;
     if (out === undefined) return undefined;
     if (out === PIPE) {
       const { printCsv } = await import("../print_csv.ts");
-      await isRead(printCsv(capture));
+      await awaitOutput(printCsv(capture));
       return undefined;
     }
-    const path = pathFor(this.#flags, place);
+    const path = buildPath(this.#flags, place);
     if (!oneFile) await writeCapture(path, capture, { overwrite: force });
     else if (this.#gathered.has(path)) this.#gathered.get(path)!.push(capture);
     else this.#gathered.set(path, [capture]);

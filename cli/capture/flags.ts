@@ -10,7 +10,7 @@ import type { MathFlags } from "../math.ts";
 import { holdsMany } from "../../formats/table.ts";
 
 /** The values of the flags of `capture`. */
-export interface Flags extends DeviceFlags, AcquisitionFlags, MathFlags, LimitFlags {
+export interface CaptureFlags extends DeviceFlags, AcquisitionFlags, MathFlags, LimitFlags {
   readonly duration?: number;
   readonly autoSetup?: true;
   readonly count?: number;
@@ -32,30 +32,30 @@ export interface Flags extends DeviceFlags, AcquisitionFlags, MathFlags, LimitFl
 }
 
 /** How many captures each scope takes. The passes of ETS make one. */
-export function capturesOf({ count = 1, forever, ets }: Flags): number {
+export function countRequestedCaptures({ count = 1, forever, ets }: CaptureFlags): number {
   if (forever) return Infinity;
   return ets ? 1 : count;
 }
 
 /** Returns whether each scope produces many results, which are then printed a line each. */
-export function isMany(flags: Flags): boolean {
-  return capturesOf(flags) > 1 && !flags.average;
+export function hasManyResults(flags: CaptureFlags): boolean {
+  return countRequestedCaptures(flags) > 1 && !flags.average;
 }
 
 /** The modes of --downsample, each once. */
-export function modesOf({ downsample }: Flags): string[] {
+export function listDownsampleModes({ downsample }: CaptureFlags): string[] {
   return [...new Set([downsample?.mode ?? []].flat())];
 }
 
-function checkOutput(flags: Flags): void {
+function checkOutput(flags: CaptureFlags): void {
   const { out, oneFile, serial = [], reread } = flags;
   if (oneFile && !holdsMany(out ?? "")) {
     throw invalidArgument("--one-file needs an --out that ends in .npz.", { path: ["--one-file"] });
   }
   if (out !== PIPE) return;
-  const modes = modesOf(flags);
+  const modes = listDownsampleModes(flags);
   const hasParts = reread || modes.length > 1 || modes.includes("aggregate");
-  if (isMany(flags) || serial.length > 1 || hasParts) {
+  if (hasManyResults(flags) || serial.length > 1 || hasParts) {
     throw invalidArgument("--out - writes one capture, and these flags give several.", {
       path: ["--out"],
       value: out,
@@ -65,7 +65,7 @@ function checkOutput(flags: Flags): void {
 }
 
 /** Refuses combinations of flags that commander's `conflicts` cannot express. */
-export function checkFlags(flags: Flags): void {
+export function checkFlags(flags: CaptureFlags): void {
   if (flags.etsMode && !flags.ets) {
     throw invalidArgument("--ets-mode needs --ets.", {
       path: ["--ets-mode"],
@@ -110,7 +110,7 @@ export function checkFlags(flags: Flags): void {
     throw invalidArgument("Give at most two of --duration, --samples, and --interval or --rate.");
   }
   // An envelope is not a signal: A - B or a peak-to-peak value of its bounds would be wrong.
-  if (modesOf(flags).includes("aggregate") && (flags.math || hasLimits(flags))) {
+  if (listDownsampleModes(flags).includes("aggregate") && (flags.math || hasLimits(flags))) {
     throw invalidArgument(
       "--math, --limit and --mask need the signal, and --downsample aggregate gives " +
         "only its envelope.",
@@ -121,7 +121,7 @@ export function checkFlags(flags: Flags): void {
 }
 
 /** Lists warnings for valid flags that are probably not what the user meant. */
-export function warningsOf(flags: Flags): string[] {
+export function listWarnings(flags: CaptureFlags): string[] {
   const { series, count, forever, average, trigger, autoSetup, mask } = flags;
   const isAligned = trigger !== undefined || autoSetup;
   return [

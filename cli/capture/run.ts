@@ -1,25 +1,31 @@
 /** One run of `capture`, from the checks beforehand to the last file. */
 
 import type { Scope } from "../../scope/scope.ts";
-import { benchOf } from "../acquisition.ts";
+import { createSimulatorDefaults } from "../acquisition.ts";
 import { withScopes } from "../device.ts";
-import { inspecting } from "../limits/inspecting.ts";
+import { withOptionalInspection } from "../limits/optional_inspection.ts";
 import type { Inspection } from "../limits/inspection.ts";
 import { hasLimits } from "../limits/options.ts";
-import { note, ReaderLeft, Stopped } from "../terminal.ts";
-import { checkTargets, Saver } from "./files.ts";
-import { capturesOf, checkFlags, type Flags, isMany, warningsOf } from "./flags.ts";
-import { type Item, tagsOf } from "./items.ts";
-import { rehearse } from "./rehearsal.ts";
-import { checkReread, withSamples } from "./request.ts";
-import { Display } from "./show.ts";
-import { itemsOf } from "./take.ts";
-import { Watch } from "./watch.ts";
+import { note, OutputClosed, Stopped } from "../terminal.ts";
+import { CaptureSaver, checkTargets } from "./files.ts";
+import {
+  type CaptureFlags,
+  checkFlags,
+  countRequestedCaptures,
+  hasManyResults,
+  listWarnings,
+} from "./flags.ts";
+import { type LabelledCapture, listTags } from "./labels.ts";
+import { validateBeforeCapture } from "./validation.ts";
+import { checkReread, resolveSampleCount } from "./request.ts";
+import { ResultPrinter } from "./results.ts";
+import { takeCaptures } from "./take.ts";
+import { CaptureProgress } from "./progress.ts";
 import { INTERRUPTED, interruptible, TimedOut } from "../shutdown/shutdown.ts";
 import { withGenerator } from "../shutdown/generator.ts";
 
 /** Runs `work` on each scope. If one fails, the others are stopped and waited for. */
-async function onEach(
+async function runOnEachScope(
   scopes: readonly Scope[],
   signal: AbortSignal,
   work: (scope: Scope, signal: AbortSignal) => Promise<void>,
@@ -33,71 +39,73 @@ async function onEach(
 }
 
 /** Returns whether the run was stopped with none of its requested work left undone. */
-function isProperEnd(reason: unknown, flags: Flags): boolean {
-  const hasLeft = reason instanceof ReaderLeft;
+function isCompleteStop(reason: unknown, flags: CaptureFlags): boolean {
+  const hasLeft = reason instanceof OutputClosed;
   // A series with no end has no other way to finish.
   if (flags.forever) return hasLeft || reason === INTERRUPTED || reason instanceof TimedOut;
   return hasLeft && flags.out === undefined && !hasLimits(flags);
 }
 
-async function captureAll(typed: Flags, inspection: Inspection | undefined): Promise<void> {
-  const watch = new Watch(typed, inspection);
-  const saver = new Saver(typed);
-  const display = new Display(typed, inspection);
-  const handle = async (item: Item) => {
+async function captureAll(typed: CaptureFlags, inspection: Inspection | undefined): Promise<void> {
+  const watch = new CaptureProgress(typed, inspection);
+  const saver = new CaptureSaver(typed);
+  const display = new ResultPrinter(typed, inspection);
+  const handle = async (item: LabelledCapture) => {
     const file = await saver.save(item);
-    const tags = tagsOf(item.place);
+    const tags = listTags(item.place);
     const name = ["capture", ...tags].join(" ");
-    const subject = { capture: item.capture, name, tags, isOneOfMany: isMany(typed) };
+    const subject = { capture: item.capture, name, tags, isOneOfMany: hasManyResults(typed) };
     const verdict = await inspection?.check(subject);
     await display.show({ ...item, file, verdict });
     if (typed.stopOnFailure && !verdict?.passed) throw new Stopped("Stopped at the first failure.");
   };
   const search = async (scope: Scope, signal: AbortSignal) => {
-    watch.searching();
-    const { withAutoSetup } = await import("./auto_setup.ts");
+    watch.noteSearching();
+    const { applyAutoSetup: withAutoSetup } = await import("./auto_setup.ts");
     const found = await withAutoSetup(scope, typed, signal);
-    await rehearse(found, inspection?.criteria);
+    await validateBeforeCapture(found, inspection?.criteria);
     return found;
   };
   const onScope = (scope: Scope, signal: AbortSignal) =>
     withGenerator(scope, typed.generate, async () => {
       const found = typed.autoSetup ? await search(scope, signal) : typed;
-      const flags = await withSamples(scope, found, signal);
-      const items = itemsOf({ scope, flags, signal, watch });
-      const results = flags.average ? (await import("./average.ts")).averaged(items) : items;
+      const flags = await resolveSampleCount(scope, found, signal);
+      const items = takeCaptures({ scope, flags, signal, watch });
+      const results = flags.average ? (await import("./average.ts")).averageCaptures(items) : items;
       for await (const item of results) await handle(item);
     });
   let isComplete = false;
   const onAll = async (scopes: Scope[], signal: AbortSignal) => {
     try {
-      await watch.during(() => onEach(scopes, AbortSignal.any([signal, display.signal]), onScope));
+      await watch.showDuring(() =>
+        runOnEachScope(scopes, AbortSignal.any([signal, display.signal]), onScope)
+      );
       isComplete = true;
     } catch (error) {
-      isComplete = watch.taken > 0 && isProperEnd(error, typed);
-      if (!isComplete) throw watch.explained(error);
+      isComplete = watch.taken > 0 && isCompleteStop(error, typed);
+      if (!isComplete) throw watch.explainStop(error);
     } finally {
       // Here, Ctrl-C cannot end the process before the file is written.
       await saver.finish().finally(() => display.end(isComplete));
     }
   };
   // Without a running clock, each capture of a simulated series would be the same one.
-  const clock = typed.series && capturesOf(typed) > 1 ? "running" : undefined;
+  const clock = typed.series && countRequestedCaptures(typed) > 1 ? "running" : undefined;
   await withScopes(
     typed,
     (scopes) => interruptible((signal) => onAll(scopes, signal), typed.timeout),
-    { ...benchOf(typed), clock },
+    { ...createSimulatorDefaults(typed), clock },
   );
 }
 
 /** Validates the flags, and then runs the captures. */
-export function run(flags: Flags): Promise<void> {
-  return inspecting(flags, "ps2000a capture", async (inspection) => {
+export function run(flags: CaptureFlags): Promise<void> {
+  return withOptionalInspection(flags, "ps2000a capture", async (inspection) => {
     checkFlags(flags);
     checkReread(flags);
-    if (!flags.autoSetup) await rehearse(flags, inspection?.criteria);
+    if (!flags.autoSetup) await validateBeforeCapture(flags, inspection?.criteria);
     await checkTargets(flags);
-    for (const warning of warningsOf(flags)) note(warning);
+    for (const warning of listWarnings(flags)) note(warning);
     await captureAll(flags, inspection);
   });
 }

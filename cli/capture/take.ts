@@ -4,27 +4,27 @@ import type { Scope } from "../../scope/scope.ts";
 import type { EtsSettings } from "../../scope/settings.ts";
 import type { Capture } from "../../signal/capture.ts";
 import { reassembleEts } from "../../signal/ets.ts";
-import { withMath } from "../math.ts";
-import type { Flags } from "./flags.ts";
-import { type Item, placesOf } from "./items.ts";
-import { requestOf } from "./request.ts";
-import type { Watch } from "./watch.ts";
+import { addMathChannels } from "../math.ts";
+import type { CaptureFlags } from "./flags.ts";
+import { type LabelledCapture, listLabels } from "./labels.ts";
+import { buildRequest } from "./request.ts";
+import type { CaptureProgress } from "./progress.ts";
 
 /** One scope's part of the run. */
-export interface Job {
+export interface CaptureJob {
   readonly scope: Scope;
-  readonly flags: Flags;
+  readonly flags: CaptureFlags;
   readonly signal: AbortSignal;
-  readonly watch: Watch;
+  readonly watch: CaptureProgress;
 }
 
-async function etsOf({ scope, flags, signal, watch }: Job): Promise<object> {
+async function takeEts({ scope, flags, signal, watch }: CaptureJob): Promise<object> {
   const [interleave, cycles] = flags.ets!;
   const settings = {
-    ...requestOf(flags),
+    ...buildRequest(flags),
     sampleInterval: undefined,
     signal,
-    onArmed: () => watch.armed(flags),
+    onArmed: () => watch.noteArmed(flags),
     interleave,
     cycles,
     mode: flags.etsMode,
@@ -32,54 +32,61 @@ async function etsOf({ scope, flags, signal, watch }: Job): Promise<object> {
   };
   const passes = [];
   for await (const pass of scope.captureEtsSeries(settings as EtsSettings)) passes.push(pass);
-  watch.took(1);
+  watch.countCaptures(1);
   return reassembleEts(passes, { sampleInterval: flags.interval });
 }
 
-async function* seriesOf({ scope, flags, signal, watch }: Job): AsyncGenerator<object> {
+async function* takeSeries({ scope, flags, signal, watch }: CaptureJob): AsyncGenerator<object> {
   const { batch, reconnect } = flags;
   const count = flags.forever ? Infinity : flags.count ?? 1;
-  const settings = { ...requestOf(flags), signal, count, batch, reconnect, keepOnAbort: true };
+  const settings = { ...buildRequest(flags), signal, count, batch, reconnect, keepOnAbort: true };
   // onArmed would have every capture of the series wait for it.
-  watch.arming(flags);
+  watch.noteArming(flags);
   for await (const result of scope.captureSeries(settings)) {
-    watch.took(1);
+    watch.countCaptures(1);
     yield result;
   }
 }
 
-async function* rapidOf(
-  { scope, flags, signal, watch }: Job,
+async function* takeRapidBlock(
+  { scope, flags, signal, watch }: CaptureJob,
   count: number,
 ): AsyncGenerator<object> {
   let told = 0;
   const onProgress = (finished: number) => {
-    watch.took(finished - told);
+    watch.countCaptures(finished - told);
     told = finished;
   };
-  const onArmed = () => watch.armed(flags);
-  const settings = { ...requestOf(flags), signal, count, onArmed, onProgress, keepOnAbort: true };
+  const onArmed = () => watch.noteArmed(flags);
+  const settings = {
+    ...buildRequest(flags),
+    signal,
+    count,
+    onArmed,
+    onProgress,
+    keepOnAbort: true,
+  };
   const captures = await scope.captureRapid(settings);
   yield* captures;
   if (captures.length < count) signal.throwIfAborted();
 }
 
-async function* resultsOf(job: Job): AsyncGenerator<object> {
+async function* takeResults(job: CaptureJob): AsyncGenerator<object> {
   const { scope, flags, signal, watch } = job;
-  if (flags.ets) yield await etsOf(job);
-  else if (flags.series) yield* seriesOf(job);
-  else if (flags.count !== undefined) yield* rapidOf(job, flags.count);
+  if (flags.ets) yield await takeEts(job);
+  else if (flags.series) yield* takeSeries(job);
+  else if (flags.count !== undefined) yield* takeRapidBlock(job, flags.count);
   else {
-    const onArmed = () => watch.armed(flags);
-    const result = await scope.capture({ ...requestOf(flags), signal, onArmed });
-    watch.took(1);
+    const onArmed = () => watch.noteArmed(flags);
+    const result = await scope.capture({ ...buildRequest(flags), signal, onArmed });
+    watch.countCaptures(1);
     yield result;
   }
 }
 
 /** Returns the downsampled or reread part of a result, or all of it if `part` is absent. */
 async function selectPart(
-  { scope, flags }: Job,
+  { scope, flags }: CaptureJob,
   result: object,
   part: string | undefined,
 ): Promise<Capture<unknown>> {
@@ -90,14 +97,14 @@ async function selectPart(
 }
 
 /** Yields each part of each capture, with the channels of --math. */
-export async function* itemsOf(job: Job): AsyncGenerator<Item> {
+export async function* takeCaptures(job: CaptureJob): AsyncGenerator<LabelledCapture> {
   const { scope, flags } = job;
   let index = 0;
-  for await (const result of resultsOf(job)) {
-    const { triggerOffset, reconnected }: Partial<Item> = result;
-    for (const place of placesOf(flags, scope.info.serial, index++)) {
+  for await (const result of takeResults(job)) {
+    const { triggerOffset, reconnected }: Partial<LabelledCapture> = result;
+    for (const place of listLabels(flags, scope.info.serial, index++)) {
       const capture = await selectPart(job, result, place.part);
-      yield { place, capture: await withMath(capture, flags), triggerOffset, reconnected };
+      yield { place, capture: await addMathChannels(capture, flags), triggerOffset, reconnected };
     }
   }
 }

@@ -33,15 +33,15 @@ export interface Child {
   kill(): void;
 }
 
-const granted = (name: string) => Deno.permissions.querySync({ name }).state === "granted";
+const isGranted = (name: string) => Deno.permissions.querySync({ name }).state === "granted";
 
 /** Not through node:child_process, which would give the child every permission. */
 function startDeno(args: readonly string[]): Child | undefined {
-  if (!granted("run")) return undefined;
+  if (!isGranted("run")) return undefined;
   const kinds = ["ffi", "read", "write", "env", "net", "sys", "run"];
-  const allowed = kinds.every(granted)
+  const allowed = kinds.every(isGranted)
     ? ["-A"]
-    : kinds.filter(granted).map((kind) => `--allow-${kind}`);
+    : kinds.filter(isGranted).map((kind) => `--allow-${kind}`);
   const script = Deno.build.standalone
     ? []
     : ["run", "--quiet", "--no-prompt", ...allowed, Deno.mainModule];

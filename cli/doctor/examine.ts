@@ -15,10 +15,10 @@ import type { DriverOptions } from "../../scope/open.ts";
 import { readDriverVersion } from "../../scope/device/read_info.ts";
 import { Scope } from "../../scope/scope.ts";
 import { ps2000SideOf } from "../../sim/driver.ts";
-import { type DeviceFlags, driverOf } from "../device.ts";
+import { createDriverOptions, type DeviceFlags } from "../device.ts";
 import type { Finding, FindingSink } from "./finding.ts";
-import { loadedFinding, unusedFinding } from "./libraries.ts";
-import { observe, PROBES, RATE_PROBE } from "./observe.ts";
+import { describeLoadedLibrary, unusedFinding } from "./libraries.ts";
+import { observe, PROBES, RATE_PROBE } from "./ps2000a_probes.ts";
 import { observePs2000 } from "./ps2000/bench.ts";
 import { BLOCK_PROBES } from "./ps2000/blocks.ts";
 import * as streams from "./ps2000/streams.ts";
@@ -61,7 +61,7 @@ export interface ExaminationContext {
 
 type Trace = ((line: string) => void) | undefined;
 
-function* describe({ info }: Scope, others: readonly string[]): Generator<Finding> {
+function* describeScope({ info }: Scope, others: readonly string[]): Generator<Finding> {
   const { firmwareVersion1, usbVersion } = info.details;
   const firmware = firmwareVersion1 === undefined ? "" : `, firmware ${firmwareVersion1}`;
   const versions = `driver ${info.driverVersion}${firmware}, USB ${usbVersion}`;
@@ -75,7 +75,7 @@ function* describe({ info }: Scope, others: readonly string[]): Generator<Findin
 }
 
 /** The ps2000 library's own calls, behind its adapter or the simulator. */
-async function callsBehind(driver: Driver, trace: Trace): Promise<Call> {
+async function getRawCalls(driver: Driver, trace: Trace): Promise<Call> {
   const { library } = driver instanceof Ps2000Driver
     ? driver
     : (await ps2000SideOf(driver)!).adapter;
@@ -95,7 +95,7 @@ async function* observeAll(
       ...streams.RATE_PROBE,
       ...selfTest && { ...streams.STREAM_PROBES, ...BLOCK_PROBES },
     };
-    yield* observePs2000(await callsBehind(driver, trace), serial, probes);
+    yield* observePs2000(await getRawCalls(driver, trace), serial, probes);
   } else {
     const probes = { ...RATE_PROBE, ...selfTest && PROBES };
     yield* observe(trace ? traceDriver(driver, trace) : driver, serial, others, probes);
@@ -118,7 +118,7 @@ async function examineScope(
     opening = Scope.open({ ...options, serial: flags.serial?.[0] });
     const scope = await opening;
     const otherSerials = listOthers(scope.info).map(({ serial }) => serial);
-    for (const finding of describe(scope, otherSerials)) await report(finding);
+    for (const finding of describeScope(scope, otherSerials)) await report(finding);
     await report({ step: "Checks", during: "in the check after the last one above" });
     if (flags.selfTest) await withGeneratorStopped(scope, () => selfTest(scope, report, signal));
     return scope.info;
@@ -146,7 +146,7 @@ async function examineLibraries(
       const { family, path, driver } = found;
       loaded.push(found);
       const version = await readDriverVersion(trace ? traceDriver(driver, trace) : driver);
-      await report(loadedFinding(family, path, version));
+      await report(describeLoadedLibrary(family, path, version));
     }
   }
   if (loaded.length > 1) return loaded;
@@ -168,7 +168,7 @@ export async function examine(flags: DoctorFlags, context: ExaminationContext): 
   const lead = gain === 1
     ? "generator"
     : (time: number, generator: (time: number) => number) => gain * generator(time);
-  const chosen = await driverOf(flags, { inputs: { A: lead } });
+  const chosen = await createDriverOptions(flags, { inputs: { A: lead } });
   const options = { ...chosen, trace: flags.trace && trace };
   let name = "Driver";
   try {

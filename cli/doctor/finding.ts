@@ -13,7 +13,7 @@ export interface Finding {
 export type FindingSink = (finding: Finding) => Promise<void>;
 
 /** Formats a measurement, and throws if it is not within `tolerance` of `expected`. */
-export function near(
+export function requireNear(
   what: string,
   value: number | null,
   expected: number,

@@ -5,14 +5,14 @@ import type { Family, MissingLibrary } from "../../drivers/models.ts";
 import { describeMissingLibrary } from "../../scope/device/open_failure.ts";
 import type { Finding } from "./finding.ts";
 
-const SERVES: Record<Family, string> = {
+const SUPPORTED_MODELS: Record<Family, string> = {
   ps2000a: "for all models but the 2204A and 2205A",
   ps2000: "for the 2204A and 2205A",
 };
 
 /** A library that has been loaded. */
-export function loadedFinding(family: Family, path: string, version: string): Finding {
-  const detail = `${family}, ${SERVES[family]}: ${path}, version ${version}`;
+export function describeLoadedLibrary(family: Family, path: string, version: string): Finding {
+  const detail = `${family}, ${SUPPORTED_MODELS[family]}: ${path}, version ${version}`;
   return { name: "Driver", outcome: "ok", detail };
 }
 
@@ -35,5 +35,5 @@ export function unusedFinding(
   if (!missing) return undefined;
   const { code, message } = missing.error;
   const state = code === "DRIVER_NOT_FOUND" ? "not installed" : message;
-  return { name, outcome: "seen", detail: `${family}, ${SERVES[family]}: ${state}` };
+  return { name, outcome: "seen", detail: `${family}, ${SUPPORTED_MODELS[family]}: ${state}` };
 }

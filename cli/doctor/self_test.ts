@@ -6,7 +6,7 @@ import { sleep } from "../../internal/wait.ts";
 import { measure } from "../../signal/measure/measure.ts";
 import { formatSi } from "../../internal/units.ts";
 import { aggregate, average, decimate } from "../../wasm/downsample.ts";
-import { type Finding, type FindingSink, near } from "./finding.ts";
+import { type Finding, type FindingSink, requireNear } from "./finding.ts";
 import { TRIGGER_CHECKS } from "./triggers.ts";
 import { LSB_COUNTS } from "../../internal/adc.ts";
 
@@ -25,13 +25,13 @@ const CROSSING_HYSTERESIS_VOLTS = 0.3;
 const channels = { A: { range: 2 } };
 const trigger = { source: "A", level: 0 } as const;
 
-const sineRms = (value: number | null) =>
-  near("AC RMS", value, Math.SQRT1_2, "V", GAIN_TOLERANCE * Math.SQRT1_2);
-const tone = (scope: Scope, frequency: number) =>
+const checkSineRms = (value: number | null) =>
+  requireNear("AC RMS", value, Math.SQRT1_2, "V", GAIN_TOLERANCE * Math.SQRT1_2);
+const playSine = (scope: Scope, frequency: number) =>
   scope.generator.start({ shape: "sine", frequency, peakToPeak: 2 });
 
 /** Counts a sine's cycles by its peaks. */
-function peaksIn(volts: Float32Array): number {
+function countPeaks(volts: Float32Array): number {
   let peaks = 0;
   let isHigh = false;
   for (const value of volts) {
@@ -46,22 +46,22 @@ function peaksIn(volts: Float32Array): number {
 }
 
 /** Up to 10,000 samples, as far as the scope's own memory holds them. */
-const usualSamples = ({ info }: Scope) => Math.min(10_000, info.memorySamples);
+const chooseBlockSamples = ({ info }: Scope) => Math.min(10_000, info.memorySamples);
 
 async function checkSine(scope: Scope, samples: number, signal: AbortSignal): Promise<string[]> {
-  await tone(scope, 1000);
+  await playSine(scope, 1000);
   const { A } = (await scope.capture({ channels, sampleInterval: 2e-6, samples, signal })).channels;
   const { acRms, mean, frequency } = measure(A);
   return [
-    sineRms(acRms),
-    near("mean", mean, 0, "V", 0.1),
-    near("frequency", frequency, 1000, "Hz", 5),
+    checkSineRms(acRms),
+    requireNear("mean", mean, 0, "V", 0.1),
+    requireNear("frequency", frequency, 1000, "Hz", 5),
   ];
 }
 
 /** Each check returns its results, or none if the model lacks the mode. It throws on failure. */
 const CHECKS: Record<string, (scope: Scope, signal: AbortSignal) => Promise<string[]>> = {
-  Block: (scope, signal) => checkSine(scope, usualSamples(scope), signal),
+  Block: (scope, signal) => checkSine(scope, chooseBlockSamples(scope), signal),
 
   async "Streamed capture"(scope, signal) {
     if (scope.info.capabilities.streamedCaptureSamples === 0) return [];
@@ -70,7 +70,7 @@ const CHECKS: Record<string, (scope: Scope, signal: AbortSignal) => Promise<stri
 
   async "Rapid block"(scope, signal) {
     if (!scope.info.capabilities.rapidBlock) return [];
-    await tone(scope, 10_100);
+    await playSine(scope, 10_100);
     const settings = {
       channels,
       sampleInterval: 4e-6,
@@ -85,7 +85,7 @@ const CHECKS: Record<string, (scope: Scope, signal: AbortSignal) => Promise<stri
       // The sine is linear near zero, so interpolation gives the time of the crossing.
       const crossings = captures.map(({ channels: { A }, sampleInterval, triggerOffset }) => {
         const [before, after] = A.volts().subarray(49, 51);
-        near("the first sample after the trigger", after, 0.12, "V", 0.25);
+        requireNear("the first sample after the trigger", after, 0.12, "V", 0.25);
         return -after / (after - before) * sampleInterval + (sign && sign * triggerOffset);
       });
       const spread = Math.max(...crossings) - Math.min(...crossings);
@@ -99,7 +99,7 @@ const CHECKS: Record<string, (scope: Scope, signal: AbortSignal) => Promise<stri
 
   async ETS(scope, signal) {
     const hertz = Math.min(500e3, scope.info.capabilities.generator.maxFrequency);
-    await tone(scope, hertz);
+    await playSine(scope, hertz);
     const capture = await scope.captureEts({
       channels,
       samples: 8000,
@@ -116,12 +116,12 @@ const CHECKS: Record<string, (scope: Scope, signal: AbortSignal) => Promise<stri
     // The generator's steps and its bandwidth both show at this frequency.
     return [
       `interval ${formatSi(capture.sampleInterval, "s", 3)}`,
-      near("RMS error", Math.sqrt(squares / volts.length), 0, "V", 0.25),
+      requireNear("RMS error", Math.sqrt(squares / volts.length), 0, "V", 0.25),
     ];
   },
 
   async Streaming(scope, signal) {
-    await tone(scope, 1000);
+    await playSine(scope, 1000);
     let samples = 0;
     let squares = 0;
     let rises = 0;
@@ -142,8 +142,8 @@ const CHECKS: Record<string, (scope: Scope, signal: AbortSignal) => Promise<stri
     }
     return [
       `${samples} samples, no gap`,
-      sineRms(Math.sqrt(squares / samples)),
-      near("frequency", rises / seconds, 1000, "Hz", 5),
+      checkSineRms(Math.sqrt(squares / samples)),
+      requireNear("frequency", rises / seconds, 1000, "Hz", 5),
     ];
   },
 
@@ -153,20 +153,20 @@ const CHECKS: Record<string, (scope: Scope, signal: AbortSignal) => Promise<stri
     const { A } = (await scope.capture({
       channels,
       sampleInterval: 1e-6,
-      samples: usualSamples(scope),
+      samples: chooseBlockSamples(scope),
       signal,
     })).channels;
     const { top, base, dutyCycle, frequency } = measure(A);
     return [
-      near(
+      requireNear(
         "swing",
         top === null || base === null ? null : top - base,
         1.5,
         "V",
         1.5 * GAIN_TOLERANCE,
       ),
-      near("duty", dutyCycle && 100 * dutyCycle, 25, "%", 2),
-      near("frequency", frequency, output.frequency!, "Hz", 10),
+      requireNear("duty", dutyCycle && 100 * dutyCycle, 25, "%", 2),
+      requireNear("frequency", frequency, output.frequency!, "Hz", 10),
     ];
   },
 
@@ -181,19 +181,19 @@ const CHECKS: Record<string, (scope: Scope, signal: AbortSignal) => Promise<stri
       trigger: { source: "A", level: 0.5 },
       onArmed: () => scope.generator.trigger(),
     });
-    const fired = peaksIn(capture.channels.A.volts());
+    const fired = countPeaks(capture.channels.A.volts());
     // A scope may refuse to set its generator up during a capture, so only the end is looked at.
     await scope.generator.start(burst);
     await sleep(SETTLE_MS);
-    const left = peaksIn((await scope.capture(settings)).channels.A.volts());
+    const left = countPeaks((await scope.capture(settings)).channels.A.volts());
     return [
-      near("cycles on a software trigger", fired, burst.cycles, "", 0),
-      near("cycles after a burst with no trigger", left, 0, "", 0),
+      requireNear("cycles on a software trigger", fired, burst.cycles, "", 0),
+      requireNear("cycles after a burst with no trigger", left, 0, "", 0),
     ];
   },
 
   async Downsampling(scope, signal) {
-    await tone(scope, 1000);
+    await playSine(scope, 1000);
     const modes = ["aggregate", "average", "decimate"] as const;
     const figures = [];
     // The second size is the one at which a count times the ratio overflows in the driver.
@@ -211,9 +211,9 @@ const CHECKS: Record<string, (scope: Scope, signal: AbortSignal) => Promise<stri
       };
       for (const part of ["min", "max", "average", "decimate"] as const) {
         const { counts } = result[part].channels.A;
-        near(`the length of ${part}`, counts.length, samples / ratio, "", 0);
+        requireNear(`the length of ${part}`, counts.length, samples / ratio, "", 0);
         const errors = Array.from(counts, (count, i) => Math.abs(count - expected[part][i]));
-        near(
+        requireNear(
           `${part} differs from the raw samples by`,
           Math.max(...errors),
           0,

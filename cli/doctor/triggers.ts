@@ -13,13 +13,13 @@ const SAMPLES_PER_SLOT = 10;
 /** Each trigger is tried this often, so that it does not pass by luck. */
 const TRIES = 4;
 /** How long each try waits for its trigger. */
-const PATIENCE_MS = 1000;
+const TRIGGER_TIMEOUT_MS = 1000;
 /** How far a sample may be from the pattern, whose levels are 1 V apart. */
 const TOLERANCE_VOLTS = 0.3;
 
 const pattern = (...runs: [volts: number, slots: number][]) =>
   runs.flatMap(([volts, slots]) => new Array<number>(slots).fill(volts));
-const slots = (count: number) => count * SLOT_SECONDS;
+const slotsToSeconds = (count: number) => count * SLOT_SECONDS;
 
 /** Rises at slots 0, 5 and 15, and falls at 2, 9 and 23, of 35. */
 const PULSES = pattern([1, 2], [-1, 3], [1, 4], [-1, 6], [1, 8], [-1, 12]);
@@ -32,10 +32,10 @@ const LEVEL = { source: "A", level: 0 } as const;
 const WINDOW = { source: "A", lower: -0.5, upper: 0.5 } as const;
 
 /** A trigger, and the slots at whose start it may fire. */
-type Case = readonly [name: string, trigger: TriggerCondition, ...slots: number[]];
+type TriggerCase = readonly [name: string, trigger: TriggerCondition, ...slots: number[]];
 
 /** The slot of the pattern at which a capture of one period begins. */
-function slotOf(shape: readonly number[], volts: Float32Array, perSlot: number): number {
+function findStartSlot(shape: readonly number[], volts: Float32Array, perSlot: number): number {
   const fitsFrom = (first: number) =>
     shape.every((_, slot) => {
       const middle = volts[Math.floor((slot + 0.5) * perSlot)];
@@ -47,11 +47,11 @@ function slotOf(shape: readonly number[], volts: Float32Array, perSlot: number):
 async function tryCase(
   scope: Scope,
   shape: readonly number[],
-  [, trigger, ...expected]: Case,
+  [, trigger, ...expected]: TriggerCase,
   interrupt?: AbortSignal,
 ) {
   const signal = AbortSignal.any([
-    AbortSignal.timeout(PATIENCE_MS * TRIES),
+    AbortSignal.timeout(TRIGGER_TIMEOUT_MS * TRIES),
     ...interrupt ? [interrupt] : [],
   ]);
   for (let i = 0; i < TRIES; i++) {
@@ -59,13 +59,17 @@ async function tryCase(
       channels: { A: { range: 2 } },
       sampleInterval: SLOT_SECONDS / SAMPLES_PER_SLOT,
       // Each try starts to look at another place in the pattern.
-      duration: slots(shape.length + 1 + 9 * i),
+      duration: slotsToSeconds(shape.length + 1 + 9 * i),
       trigger,
       signal,
     }).catch((error) => {
       throw signal.aborted ? new Error("never fired") : error;
     });
-    const slot = slotOf(shape, capture.channels.A.volts(), SLOT_SECONDS / capture.sampleInterval);
+    const slot = findStartSlot(
+      shape,
+      capture.channels.A.volts(),
+      SLOT_SECONDS / capture.sampleInterval,
+    );
     if (slot < 0) throw new Error("fired, but the capture does not show the pattern");
     if (!expected.includes(slot)) {
       throw new Error(`fired at slot ${slot}, not ${expected.join(" or ")}`);
@@ -73,12 +77,12 @@ async function tryCase(
   }
 }
 
-function check(shape: readonly number[], ...cases: Case[]) {
+function createCheck(shape: readonly number[], ...cases: TriggerCase[]) {
   return async (scope: Scope, signal?: AbortSignal): Promise<string[]> => {
     await scope.generator.start({
       // A longer table is played at a more exact frequency.
       shape: shape.flatMap((volts) => new Array<number>(200).fill(volts)),
-      frequency: 1 / slots(shape.length),
+      frequency: 1 / slotsToSeconds(shape.length),
       peakToPeak: 2,
     });
     const failures: string[] = [];
@@ -107,30 +111,42 @@ export const TRIGGER_CHECKS: Record<
   string,
   (scope: Scope, signal?: AbortSignal) => Promise<string[]>
 > = {
-  "Pulse trigger": check(
+  "Pulse trigger": createCheck(
     PULSES,
-    ["shorter", { ...pulse, width: { shorterThan: slots(3) } }, 2],
-    ["longer", { ...pulse, width: { longerThan: slots(6) } }, 23],
-    ["between", { ...pulse, width: { between: [slots(3), slots(6)] } }, 9],
-    ["not between", { ...pulse, width: { notBetween: [slots(3), slots(10)] } }, 2],
-    ["either", { ...pulse, polarity: "either", width: { longerThan: slots(7) } }, 23, 0],
+    ["shorter", { ...pulse, width: { shorterThan: slotsToSeconds(3) } }, 2],
+    ["longer", { ...pulse, width: { longerThan: slotsToSeconds(6) } }, 23],
+    ["between", { ...pulse, width: { between: [slotsToSeconds(3), slotsToSeconds(6)] } }, 9],
+    [
+      "not between",
+      { ...pulse, width: { notBetween: [slotsToSeconds(3), slotsToSeconds(10)] } },
+      2,
+    ],
+    ["either", { ...pulse, polarity: "either", width: { longerThan: slotsToSeconds(7) } }, 23, 0],
     [
       "negative",
-      { ...pulse, polarity: "negative", width: { between: [slots(4.5), slots(9)] } },
+      {
+        ...pulse,
+        polarity: "negative",
+        width: { between: [slotsToSeconds(4.5), slotsToSeconds(9)] },
+      },
       15,
     ],
   ),
-  "Interval trigger": check(
+  "Interval trigger": createCheck(
     PULSES,
-    ["rising", { ...interval, width: { between: [slots(7), slots(15)] } }, 15],
-    ["falling", { ...interval, direction: "falling", width: { shorterThan: slots(10) } }, 9],
+    ["rising", { ...interval, width: { between: [slotsToSeconds(7), slotsToSeconds(15)] } }, 15],
+    [
+      "falling",
+      { ...interval, direction: "falling", width: { shorterThan: slotsToSeconds(10) } },
+      9,
+    ],
   ),
-  "Dropout trigger": check(
+  "Dropout trigger": createCheck(
     PULSES,
-    ["low", { ...LEVEL, type: "dropout", longerThan: slots(9) }, 32],
-    ["high", { ...LEVEL, type: "dropout", stays: "high", longerThan: slots(6) }, 21],
+    ["low", { ...LEVEL, type: "dropout", longerThan: slotsToSeconds(9) }, 32],
+    ["high", { ...LEVEL, type: "dropout", stays: "high", longerThan: slotsToSeconds(6) }, 21],
   ),
-  "Window trigger": check(
+  "Window trigger": createCheck(
     STEPS,
     ["enter", { ...window, direction: "enter" }, ...ENTRIES],
     ["exit", { ...window, direction: "exit" }, ...EXITS],
@@ -138,13 +154,13 @@ export const TRIGGER_CHECKS: Record<
     ["inside", { ...window, direction: "inside" }, ...ENTRIES],
     ["outside", { ...window, direction: "outside" }, ...EXITS],
   ),
-  "Timed window": check(
+  "Timed window": createCheck(
     STEPS,
-    ["inside", { ...window, direction: "exit", width: { longerThan: slots(7) } }, 26],
-    ["staying", { ...window, direction: "inside", width: { longerThan: slots(7) } }, 25],
-    ["outside", { ...window, direction: "enter", width: { longerThan: slots(4.5) } }, 18],
+    ["inside", { ...window, direction: "exit", width: { longerThan: slotsToSeconds(7) } }, 26],
+    ["staying", { ...window, direction: "inside", width: { longerThan: slotsToSeconds(7) } }, 25],
+    ["outside", { ...window, direction: "enter", width: { longerThan: slotsToSeconds(4.5) } }, 18],
   ),
-  "Runt trigger": check(
+  "Runt trigger": createCheck(
     STEPS,
     ["positive", { ...WINDOW, type: "runt" }, 6],
     ["negative", { ...WINDOW, type: "runt", polarity: "negative" }, 26],

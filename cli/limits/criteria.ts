@@ -8,9 +8,9 @@ import { maskOf } from "../../signal/limits/mask.ts";
 import type { ChannelLimits, LimitResult, Mask } from "../../signal/limits/types.ts";
 import { FIGURES } from "../../signal/measure/text.ts";
 import type { Waveform } from "../../signal/waveform.ts";
-import { readAside } from "../input.ts";
-import { amount, parseLate } from "../quantities.ts";
-import { boundsOf, type LimitFlags, parseLimit, parseMask, type TypedLimit } from "./options.ts";
+import { readAuxiliaryFile } from "../input.ts";
+import { parseAmount, parseFlagValue } from "../quantities.ts";
+import { type LimitFlags, type LimitSpec, parseBounds, parseLimit, parseMask } from "./options.ts";
 
 /** The outcome of one limit or mask. */
 export interface Check extends LimitResult {
@@ -27,13 +27,13 @@ export interface ChannelMask {
 }
 
 /** The criteria for one set of channels. */
-interface Fitted {
+interface ResolvedCriteria {
   readonly limits: Record<string, ChannelLimits>;
   /** The name of each check, by its channel and measurement. */
   readonly names: Map<string, string>;
 }
 
-const keyOf = (channel: string, figure: string) => `${channel}.${figure}`;
+const toCheckKey = (channel: string, figure: string) => `${channel}.${figure}`;
 
 /** `A=golden.npz` names a channel. A path such as `runs/n=1.npz` does not, nor does `./n=1.npz`. */
 function splitSource(source: string): { channel?: string; path: string } {
@@ -41,11 +41,11 @@ function splitSource(source: string): { channel?: string; path: string } {
   return channel === undefined ? { path: source } : { channel, path };
 }
 
-async function masksOf(text: string, { timeUnit, interval }: LimitFlags): Promise<ChannelMask[]> {
-  const { source, tolerance, seconds } = parseLate("--mask", text, parseMask);
+async function loadMasks(text: string, { timeUnit, interval }: LimitFlags): Promise<ChannelMask[]> {
+  const { source, tolerance, seconds } = parseFlagValue("--mask", text, parseMask);
   const { channel, path } = splitSource(source);
-  const [{ waveforms }, ...others] = await readAside(path, { timeUnit, interval });
-  return parseLate("--mask", text, () => {
+  const [{ waveforms }, ...others] = await readAuxiliaryFile(path, { timeUnit, interval });
+  return parseFlagValue("--mask", text, () => {
     if (others.length > 0) {
       throw invalidArgument("The file holds many captures.", {
         remedy: "Take one out with `ps2000a convert` and --capture 1.",
@@ -64,20 +64,20 @@ async function masksOf(text: string, { timeUnit, interval }: LimitFlags): Promis
     return goldens.map((golden) => ({
       text,
       channel: channel ?? channelLetter(golden.name) ?? golden.name,
-      mask: maskOf(golden, { volts: amount(tolerance, golden.unit), seconds }),
+      mask: maskOf(golden, { volts: parseAmount(tolerance, golden.unit), seconds }),
     }));
   });
 }
 
 /** As in --channel and --trigger, a scope's input may be typed in lower case. */
-function inputNamed(inputs: readonly string[], wanted: string): string {
+function resolveInput(inputs: readonly string[], wanted: string): string {
   const isLowered = /^([a-d]|d\d+)$/.test(wanted) && !inputs.includes(wanted);
   return resolveName(inputs, isLowered ? wanted.toUpperCase() : wanted);
 }
 
-function maskedChannel(inputs: readonly string[], wanted: string, text: string): string {
+function resolveMaskChannel(inputs: readonly string[], wanted: string, text: string): string {
   try {
-    return inputNamed(inputs, wanted);
+    return resolveInput(inputs, wanted);
   } catch (error) {
     if (splitSource(text).channel !== undefined) throw error;
     if (!hasCode(error, "INVALID_ARGUMENT")) throw error;
@@ -91,28 +91,28 @@ function maskedChannel(inputs: readonly string[], wanted: string, text: string):
 /** What the captures of a command must meet. */
 export class Criteria {
   readonly masks: readonly ChannelMask[];
-  readonly #limits: readonly TypedLimit[];
+  readonly #limits: readonly LimitSpec[];
   readonly #reference: string | undefined;
   /** A series has the same channels throughout. */
-  #last: { readonly key: string; readonly fitted: Fitted } | undefined;
+  #last: { readonly key: string; readonly fitted: ResolvedCriteria } | undefined;
 
-  private constructor(limits: TypedLimit[], masks: ChannelMask[], reference: string | undefined) {
+  private constructor(limits: LimitSpec[], masks: ChannelMask[], reference: string | undefined) {
     this.#limits = limits;
     this.masks = masks;
     this.#reference = reference;
   }
 
   /** Reads the flags and the masks' files, and refuses what is wrong whatever the channels. */
-  static async of(flags: LimitFlags): Promise<Criteria> {
+  static async load(flags: LimitFlags): Promise<Criteria> {
     const limits = (flags.limit ?? []).map((text) =>
-      parseLate("--limit", text, () => {
+      parseFlagValue("--limit", text, () => {
         const limit = parseLimit(text);
-        if (FIGURES[limit.figure].unit !== undefined) boundsOf(limit, "");
+        if (FIGURES[limit.figure].unit !== undefined) parseBounds(limit, "");
         return limit;
       })
     );
     const masks: ChannelMask[] = [];
-    for (const text of flags.mask ?? []) masks.push(...await masksOf(text, flags));
+    for (const text of flags.mask ?? []) masks.push(...await loadMasks(text, flags));
     return new Criteria(limits, masks, flags.reference);
   }
 
@@ -125,48 +125,48 @@ export class Criteria {
   check(capture: Capture<unknown>): Check[] {
     const { limits, names } = this.#fittedTo(capture);
     return checkLimits(capture, limits).results.map((result) => ({
-      name: names.get(keyOf(result.channel, result.figure))!,
+      name: names.get(toCheckKey(result.channel, result.figure))!,
       ...result,
     }));
   }
 
-  #fittedTo(capture: Capture<unknown>): Fitted {
+  #fittedTo(capture: Capture<unknown>): ResolvedCriteria {
     const key = JSON.stringify([namesOf(capture), capture.waveforms.map(({ unit }) => unit)]);
     if (this.#last?.key !== key) this.#last = { key, fitted: this.#fit(capture) };
     return this.#last.fitted;
   }
 
-  #fit(capture: Capture<unknown>): Fitted {
+  #fit(capture: Capture<unknown>): ResolvedCriteria {
     const inputs = namesOf(capture);
     const unitOf = (channel: string) =>
       capture.waveforms.find(({ name }) => name === channel)?.unit ?? "";
     const limits = new Map<string, ChannelLimits>();
     const names = new Map<string, string>();
     const add = (channel: string, figure: string, name: string, more: ChannelLimits) => {
-      const earlier = names.get(keyOf(channel, figure));
+      const earlier = names.get(toCheckKey(channel, figure));
       if (earlier) {
         throw invalidArgument(`${describeValue(earlier)} is given too.`, {
           remedy: "Join them, or keep one.",
         });
       }
-      names.set(keyOf(channel, figure), name);
+      names.set(toCheckKey(channel, figure), name);
       limits.set(channel, { ...limits.get(channel), ...more });
       validateLimits({ [channel]: more }, inputs);
     };
     for (const limit of this.#limits) {
-      parseLate("--limit", limit.text, (text) => {
+      parseFlagValue("--limit", limit.text, (text) => {
         const { figure } = limit;
-        const channel = inputNamed(inputs, limit.channel);
+        const channel = resolveInput(inputs, limit.channel);
         const isRelative = figure === "delay" || figure === "phase";
         add(channel, figure, text, {
-          [figure]: boundsOf(limit, unitOf(channel)),
+          [figure]: parseBounds(limit, unitOf(channel)),
           ...isRelative && { reference: this.#referenceFor(channel, inputs) },
         });
       });
     }
     for (const { text, channel: wanted, mask } of this.masks) {
-      parseLate("--mask", text, () => {
-        const channel = maskedChannel(inputs, wanted, text);
+      parseFlagValue("--mask", text, () => {
+        const channel = resolveMaskChannel(inputs, wanted, text);
         const unit = unitOf(channel);
         if (unit && mask.unit && unit !== mask.unit) {
           throw invalidArgument(

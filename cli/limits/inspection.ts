@@ -13,7 +13,7 @@ import { explainError } from "../wording.ts";
 import { formatCoverage } from "../../signal/limits/coverage.ts";
 
 /** A capture to check. */
-export interface Subject {
+export interface InspectedCapture {
   readonly capture: Capture<unknown>;
   /** Its name in the JUnit report. */
   readonly name: string;
@@ -44,7 +44,7 @@ export class Inspection {
   }
 
   /** Checks a capture, and saves it if it fails. */
-  async check({ capture, name, tags, isOneOfMany }: Subject): Promise<Verdict> {
+  async check({ capture, name, tags, isOneOfMany }: InspectedCapture): Promise<Verdict> {
     const limits = this.criteria.check(capture);
     const passed = limits.every((check) => check.passed);
     this.checked++;
@@ -92,7 +92,7 @@ export class Inspection {
   }
 
   /** Returns the totals, and the coverage of each mask. */
-  summary(): string {
+  formatSummary(): string {
     const { checked, failed } = this;
     const captures = checked === 1 ? "1 capture" : `${checked} captures`;
     let totals = `Checked ${captures}: ${checked - failed} passed, ${failed} failed.`;
@@ -129,7 +129,7 @@ export async function inspect(
   const report = junit === undefined ? undefined : new JUnitReport(junit, suite);
   let inspection: Inspection | undefined;
   try {
-    const criteria = await Criteria.of(flags);
+    const criteria = await Criteria.load(flags);
     if (saveFailures !== undefined) await prepareFolder(saveFailures);
     inspection = new Inspection(criteria, saveFailures, report);
     await work(inspection);

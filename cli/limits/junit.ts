@@ -39,21 +39,23 @@ const UNFINISHED: TestCase = {
   },
 };
 
-function escaped(text: string): string {
+function escapeXml(text: string): string {
   return text.split("\n").map(printable).join("\n")
     .replace(/[<>&"\n]/g, (char) => `&#${char.charCodeAt(0)};`);
 }
 
-function elementOf({ subject, name, problem }: TestCase): string {
-  const start = `    <testcase classname="${escaped(subject)}" name="${escaped(name)}" time="0"`;
+function formatTestCase({ subject, name, problem }: TestCase): string {
+  const start = `    <testcase classname="${escapeXml(subject)}" name="${
+    escapeXml(name)
+  }" time="0"`;
   if (!problem) return `${start}/>\n`;
   const { kind } = problem;
-  const message = escaped(problem.message);
+  const message = escapeXml(problem.message);
   const inner = `<${kind} type="${kind}" message="${message}">${message}</${kind}>`;
   return `${start}>\n      ${inner}\n    </testcase>\n`;
 }
 
-function counted({ tests, failures, errors }: Counts, { problem }: TestCase): Counts {
+function addToCounts({ tests, failures, errors }: Counts, { problem }: TestCase): Counts {
   return {
     tests: tests + 1,
     failures: failures + Number(problem?.kind === "failure"),
@@ -95,12 +97,12 @@ export class JUnitReport {
     // The strictest schema has no time zone and no fractions.
     const timestamp = new Date(this.#began).toISOString().slice(0, 19);
     this.#opening = '<?xml version="1.0" encoding="UTF-8"?>\n<testsuites>\n' +
-      `  <testsuite name="${escaped(suite)}" package="ps2000a" id="0" hostname="localhost" ` +
+      `  <testsuite name="${escapeXml(suite)}" package="ps2000a" id="0" hostname="localhost" ` +
       `timestamp="${timestamp}"`;
     this.#position = Buffer.byteLength(this.#head(this.#counts));
     this.#descriptor = withFileErrors("write", path, () => openReport(path));
     try {
-      this.#write(elementOf(UNFINISHED), counted(this.#counts, UNFINISHED));
+      this.#write(formatTestCase(UNFINISHED), addToCounts(this.#counts, UNFINISHED));
     } catch (error) {
       // Neither an empty file nor an earlier run's report may be taken for this run's.
       const isOrdinaryFile = fstatSync(this.#descriptor).isFile();
@@ -113,14 +115,14 @@ export class JUnitReport {
   /** Adds test cases. */
   add(cases: readonly TestCase[]): void {
     if (this.#hasFailed) return;
-    const text = cases.map(elementOf).join("");
-    const counts = cases.reduce(counted, this.#counts);
+    const text = cases.map(formatTestCase).join("");
+    const counts = cases.reduce(addToCounts, this.#counts);
     try {
-      this.#write(text + elementOf(UNFINISHED), counted(counts, UNFINISHED));
+      this.#write(text + formatTestCase(UNFINISHED), addToCounts(counts, UNFINISHED));
     } catch (error) {
       this.#hasFailed = true;
       // The previous ending fits the space that the file already had, even on a full disk.
-      this.#write(elementOf(UNFINISHED), counted(this.#counts, UNFINISHED));
+      this.#write(formatTestCase(UNFINISHED), addToCounts(this.#counts, UNFINISHED));
       throw error;
     }
     this.#counts = counts;
@@ -148,7 +150,7 @@ export class JUnitReport {
   }
 
   #write(cases: string, counts: Counts, output = ""): void {
-    const ending = `    <system-out>${escaped(output)}</system-out>\n${END}`;
+    const ending = `    <system-out>${escapeXml(output)}</system-out>\n${END}`;
     withFileErrors("write", this.#path, () => {
       ftruncateSync(this.#descriptor, this.#writeAt(this.#position, cases + ending));
       this.#writeAt(0, this.#head(counts));

@@ -5,7 +5,15 @@ import type { ReadOptions } from "../../formats/options.ts";
 import type { Limit } from "../../signal/limits/types.ts";
 import { FIGURES } from "../../signal/measure/text.ts";
 import type { Figure } from "../../signal/measure/types.ts";
-import { degrees, each, fraction, hertz, level, peakToPeak, time } from "../quantities.ts";
+import {
+  collectRepeated,
+  parseDegrees,
+  parseFrequency,
+  parseLevel,
+  parsePeakToPeak,
+  parsePercentage,
+  parseTime,
+} from "../quantities.ts";
 import { invalidArgument } from "../../internal/errors.ts";
 
 /** The values of the limit flags. They are parsed late, since units depend on the channels. */
@@ -18,7 +26,7 @@ export interface LimitFlags extends Pick<ReadOptions, "timeUnit" | "interval"> {
 }
 
 /** A --limit, with its bounds still as text. */
-export interface TypedLimit {
+export interface LimitSpec {
   readonly text: string;
   readonly channel: string;
   readonly figure: Figure;
@@ -27,28 +35,28 @@ export interface TypedLimit {
 }
 
 /** A --mask, with its tolerance in the channel's unit still as text. */
-export interface TypedMask {
+export interface MaskSpec {
   /** The file, perhaps after `CHANNEL=`. */
   readonly source: string;
   readonly tolerance: string;
   readonly seconds: number;
 }
 
-const NAMES = Object.keys(FIGURES) as Figure[];
+const MEASUREMENT_NAMES = Object.keys(FIGURES) as Figure[];
 const LIMIT_HELP = `
 A limit is CHANNEL.MEASUREMENT=MIN..MAX, and one end may be left out. The exit code is 3 if one fails.
   A.frequency=990..1010   A.peakToPeak=..60mV   A.dutyCycle=45%..55%   I.rms=..2A
-The measurements are ${NAMES.slice(0, 10).join(", ")},
-  ${NAMES.slice(10).join(", ")}.`;
+The measurements are ${MEASUREMENT_NAMES.slice(0, 10).join(", ")},
+  ${MEASUREMENT_NAMES.slice(10).join(", ")}.`;
 
 /** Adds the flags for limits, masks and their reports. */
-export function limitOptions(command: Command): Command {
+export function addLimitFlags(command: Command): Command {
   return command.optionsGroup("Limits:")
-    .option("--limit <spec>", "such as A.frequency=990..1010; see below", each(String))
+    .option("--limit <spec>", "such as A.frequency=990..1010; see below", collectRepeated(String))
     .option(
       "--mask <spec>",
       "a reference capture and its tolerance: golden.npz:100mV, or A=golden.npz:100mV:1us",
-      each(String),
+      collectRepeated(String),
     )
     .option("--reference <channel>", "measure delay and phase against this (default: the first)")
     .option("--junit <file>", "write the results as JUnit XML")
@@ -63,16 +71,18 @@ export function hasLimits({ limit, mask }: LimitFlags): boolean {
 }
 
 /** Parses `A.frequency=990..1010`. */
-export function parseLimit(text: string): TypedLimit {
+export function parseLimit(text: string): LimitSpec {
   const [, channel, name, bounds] = /^(.+)\.([\w-]+)\s*=([^=]*)$/s.exec(text) ?? [];
   if (channel === undefined) {
     throw invalidArgument("Give it as A.frequency=990..1010 or A.peakToPeak=..60mV.");
   }
   const bare = (word: string) => word.toLowerCase().replace(/[-_]/g, "");
-  const figure = NAMES.find((known) => bare(known) === bare(name === "duty" ? "dutyCycle" : name));
+  const figure = MEASUREMENT_NAMES.find((known) =>
+    bare(known) === bare(name === "duty" ? "dutyCycle" : name)
+  );
   if (!figure) {
     throw invalidArgument(`There is no measurement ${JSON.stringify(name)}.`, {
-      remedy: `The measurements are ${NAMES.join(", ")}.`,
+      remedy: `The measurements are ${MEASUREMENT_NAMES.join(", ")}.`,
     });
   }
   const ends = bounds.split("..").map((end) => end.trim());
@@ -83,17 +93,19 @@ export function parseLimit(text: string): TypedLimit {
 }
 
 /** Returns the parser for a bound of a measurement, on a channel whose unit is `unit`. */
-function readerOf(figure: Figure, unit: string): (text: string) => number {
+function getBoundParser(figure: Figure, unit: string): (text: string) => number {
   const own = FIGURES[figure].unit;
-  if (own) return { "%": fraction, Hz: hertz, s: time, "°": degrees }[own]!;
-  if (figure === "peakToPeak") return (text) => peakToPeak(text, unit);
+  if (own) {
+    return { "%": parsePercentage, Hz: parseFrequency, s: parseTime, "°": parseDegrees }[own]!;
+  }
+  if (figure === "peakToPeak") return (text) => parsePeakToPeak(text, unit);
   const isRms = figure === "rms" || figure === "acRms";
-  return (text) => level(isRms ? text.replace(/(?<=\D)rms$/i, "") : text, unit);
+  return (text) => parseLevel(isRms ? text.replace(/(?<=\D)rms$/i, "") : text, unit);
 }
 
 /** The bounds of a limit, on a channel whose unit is `unit`. */
-export function boundsOf(limit: TypedLimit, unit: string): Limit {
-  const read = readerOf(limit.figure, unit);
+export function parseBounds(limit: LimitSpec, unit: string): Limit {
+  const read = getBoundParser(limit.figure, unit);
   const suffix = /^[-+]?[\d.]+(?:e[-+]?\d+)?(.*)$/is.exec(limit.max)?.[1] ?? "";
   const isBare = limit.min !== "" && Number.isFinite(Number(limit.min));
   const shared = limit.min + suffix;
@@ -111,7 +123,7 @@ export function boundsOf(limit: TypedLimit, unit: string): Limit {
 }
 
 /** Parses `golden.npz:100mV` or `golden.npz:100mV:1us` from its end, since a path may hold colons. */
-export function parseMask(text: string): TypedMask {
+export function parseMask(text: string): MaskSpec {
   const parts = text.split(":");
   const endsInQuantity = () =>
     parts.length > 1 && /^[-±]?[\d.][^\\/]*$/.test(parts.at(-1)!) &&
@@ -125,5 +137,5 @@ export function parseMask(text: string): TypedMask {
   if (quantities.some((quantity) => quantity.startsWith("-"))) {
     throw invalidArgument("A tolerance cannot be below zero.");
   }
-  return { source: parts.join(":"), tolerance, seconds: time(slack) };
+  return { source: parts.join(":"), tolerance, seconds: parseTime(slack) };
 }

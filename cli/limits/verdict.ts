@@ -11,7 +11,7 @@ export interface Verdict {
 }
 
 /** Formats a verdict, with a line for every check or only for failures and masks. */
-export function verdictText({ limits, saved }: Verdict, which: "all" | "failed"): string {
+export function formatVerdict({ limits, saved }: Verdict, which: "all" | "failed"): string {
   // A mask that passed is always listed, because its message states its coverage.
   const lines = limits.filter(({ passed, coverage }) =>
     which === "all" || !passed || coverage !== undefined

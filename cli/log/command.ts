@@ -6,15 +6,22 @@ import type { LogRow, LogSettings } from "../../procedures/log/options.ts";
 import { dataLog } from "../../procedures/mod.ts";
 import type { Scope } from "../../scope/scope.ts";
 import { formatDuration, formatSi } from "../../internal/units.ts";
-import { type ChannelFlags, channelOptions, channelsOf } from "../acquisition.ts";
-import { type DeviceFlags, deviceOptions, withScope } from "../device.ts";
-import { seconds } from "../quantities.ts";
-import { note, progress, write } from "../terminal.ts";
-import { LogFile, type Mode } from "./file.ts";
-import { headingLine, isClipped, pauseLine, plainMean, rowLine, type Units } from "./table.ts";
+import { addChannelFlags, buildChannels, type ChannelFlags } from "../acquisition.ts";
+import { addDeviceFlags, type DeviceFlags, withScope } from "../device.ts";
+import { parseDuration } from "../quantities.ts";
+import { note, showProgress, write } from "../terminal.ts";
+import { LogFile, type OpenMode } from "./file.ts";
+import {
+  formatGapRow,
+  formatHeadings,
+  formatRow,
+  isClipped,
+  roundMean,
+  type Units,
+} from "./table.ts";
 import { INTERRUPTED, interruptible } from "../shutdown/shutdown.ts";
 
-interface Flags extends DeviceFlags, ChannelFlags {
+interface LogFlags extends DeviceFlags, ChannelFlags {
   readonly every: number;
   readonly duration?: number;
   readonly out?: string;
@@ -24,7 +31,7 @@ interface Flags extends DeviceFlags, ChannelFlags {
 }
 
 /** Counts the rows, and warns at the start of each gap and of each channel's first clipping. */
-class Watch {
+class RowCounter {
   rows = 0;
   #gaps = 0;
   #clipped = 0;
@@ -53,18 +60,21 @@ class Watch {
   }
 }
 
-function meansText({ channels }: LogRow<string>, units: Units): string {
+function formatMeans({ channels }: LogRow<string>, units: Units): string {
   return [...units].map(([name, unit]) => {
-    const mean = plainMean(channels[name]);
+    const mean = roundMean(channels[name]);
     return `${name} ${mean === null ? "-" : formatSi(mean, unit, 4)}`;
   }).join(", ");
 }
 
-async function fileOf({ out, append, force }: Flags, units: Units): Promise<LogFile | undefined> {
+async function prepareLogFile(
+  { out, append, force }: LogFlags,
+  units: Units,
+): Promise<LogFile | undefined> {
   if (out !== undefined && out !== "-") {
-    let mode: Mode = force ? "replace" : "new";
+    let mode: OpenMode = force ? "replace" : "new";
     if (append) mode = "append";
-    return await LogFile.prepare(out, mode, headingLine(units));
+    return await LogFile.prepare(out, mode, formatHeadings(units));
   }
   if (append) {
     throw invalidArgument("--append adds to a file.", {
@@ -75,21 +85,21 @@ async function fileOf({ out, append, force }: Flags, units: Units): Promise<LogF
   return undefined;
 }
 
-async function run(flags: Flags): Promise<void> {
+async function run(flags: LogFlags): Promise<void> {
   const { every, duration, reconnect, interval: sampleInterval } = flags;
-  const channels = channelsOf(flags);
+  const channels = buildChannels(flags);
   const units = new Map(Object.entries(channels).map(([name, { unit = "V" }]) => [name, unit]));
   const settings: LogSettings = { channels, every, duration, reconnect, sampleInterval };
-  const file = await fileOf(flags, units);
-  const watch = new Watch();
+  const file = await prepareLogFile(flags, units);
+  const watch = new RowCounter();
 
   async function save(row: LogRow<string>): Promise<void> {
     const isFirst = watch.rows === 0;
-    const line = rowLine(row, units);
-    if (!file) return await write(isFirst ? headingLine(units) + line : line);
+    const line = formatRow(row, units);
+    if (!file) return await write(isFirst ? formatHeadings(units) + line : line);
     // A gap row marks the time between the previous run and this one.
     const before = new Date(Date.parse(row.time) - 1).toISOString();
-    await file.write(isFirst && file.continues ? pauseLine(before, units) + line : line);
+    await file.write(isFirst && file.continues ? formatGapRow(before, units) + line : line);
   }
 
   async function log(scope: Scope, signal: AbortSignal): Promise<void> {
@@ -98,7 +108,7 @@ async function run(flags: Flags): Promise<void> {
     for await (const row of dataLog(scope, { ...settings, signal })) {
       await save(row);
       watch.add(row, signal.aborted);
-      if (file) progress(() => `${watch.text}; ${meansText(row, units)}`);
+      if (file) showProgress(() => `${watch.text}; ${formatMeans(row, units)}`);
     }
   }
 
@@ -116,12 +126,12 @@ async function run(flags: Flags): Promise<void> {
 export function addLog(program: Command): void {
   const command = program.command("log")
     .description("write the minimum, mean and maximum of each interval, until Ctrl-C");
-  deviceOptions(channelOptions(command, "10us"))
+  addDeviceFlags(addChannelFlags(command, "10us"))
     .addOption(
-      new Option("--every <time>", "the time that each row covers").argParser(seconds)
+      new Option("--every <time>", "the time that each row covers").argParser(parseDuration)
         .default(1, "1s"),
     )
-    .option("--duration <time>", "stop after this long, such as 24h", seconds)
+    .option("--duration <time>", "stop after this long, such as 24h", parseDuration)
     .option("--out <file>", "the .csv file (default: standard output)")
     .addOption(new Option("--append", "add to a log that exists").conflicts("force"))
     .option("--force", "replace a file that exists")

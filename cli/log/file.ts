@@ -11,7 +11,7 @@ import { fileError } from "../../formats/io/errors.ts";
 import { InputFile } from "../../formats/io/input_file.ts";
 
 /** How an existing file is treated. */
-export type Mode = "new" | "replace" | "append";
+export type OpenMode = "new" | "replace" | "append";
 
 const OPEN_FLAGS = { new: "wx", replace: "w", append: "a" } as const;
 const SYNC_MILLISECONDS = 1000;
@@ -20,13 +20,13 @@ const LINE_FEED = 10;
 const TAIL_BYTES = 4096;
 
 /** How a log that is appended to ends. */
-interface Ending {
+interface ExistingLog {
   /** The bytes of its whole lines. A power cut can leave a part of one after them. */
   readonly wholeBytes: number;
   readonly hasRows: boolean;
 }
 
-function endingOf(file: InputFile, heading: string): Ending {
+function inspectExistingLog(file: InputFile, heading: string): ExistingLog {
   if (file.size === 0) return { wholeBytes: 0, hasRows: false };
   const { length } = encodeUtf8(heading);
   const first = new TextDecoder().decode(file.read(0, Math.min(file.size, length)));
@@ -46,15 +46,20 @@ function endingOf(file: InputFile, heading: string): Ending {
 /** The output file of a log. It is not created or changed until the first row is written. */
 export class LogFile {
   readonly #path: string;
-  readonly #mode: Mode;
+  readonly #mode: OpenMode;
   readonly #heading: string;
-  readonly #ending: Ending | undefined;
+  readonly #ending: ExistingLog | undefined;
   #descriptor: number | undefined;
   /** The bytes of the whole lines in the file. */
   #size: number;
   #syncedAt = -Infinity;
 
-  private constructor(path: string, mode: Mode, heading: string, ending: Ending | undefined) {
+  private constructor(
+    path: string,
+    mode: OpenMode,
+    heading: string,
+    ending: ExistingLog | undefined,
+  ) {
     this.#path = path;
     this.#mode = mode;
     this.#heading = heading;
@@ -63,7 +68,7 @@ export class LogFile {
   }
 
   /** Checks that the file can be written, since the first row may be an hour away. */
-  static async prepare(path: string, mode: Mode, heading: string): Promise<LogFile> {
+  static async prepare(path: string, mode: OpenMode, heading: string): Promise<LogFile> {
     if (extname(path).toLowerCase() !== ".csv") {
       throw invalidArgument(`A log is a .csv file, but --out is ${JSON.stringify(path)}.`, {
         path: ["--out"],
@@ -84,7 +89,9 @@ export class LogFile {
       throw fileError("write", path, error);
     });
     const continues = exists && mode === "append";
-    const ending = continues ? InputFile.use(path, (file) => endingOf(file, heading)) : undefined;
+    const ending = continues
+      ? InputFile.use(path, (file) => inspectExistingLog(file, heading))
+      : undefined;
     return new LogFile(path, mode, heading, ending);
   }
 

@@ -6,14 +6,14 @@ import type { LogFigures, LogRow } from "../../procedures/log/options.ts";
 /** The unit of each channel, in the order of the columns. */
 export type Units = ReadonlyMap<string, string>;
 
-const FIGURES = ["min", "mean", "max"] as const;
+const STATISTICS = ["min", "mean", "max"] as const;
 /** The significant digits of a value, which are enough for a mean of many 8-bit samples. */
 const DIGITS = 6;
 
 /** Formats the row of headings. */
-export function headingLine(units: Units): string {
+export function formatHeadings(units: Units): string {
   const columns = [...units].flatMap(([name, unit]) =>
-    FIGURES.map((figure) => `${name} ${figure} (${unit})`)
+    STATISTICS.map((figure) => `${name} ${figure} (${unit})`)
   );
   return lineOf(["time", ...columns, "note"]);
 }
@@ -23,32 +23,32 @@ export function isClipped({ min, max }: LogFigures): boolean {
   return min === -Infinity || max === Infinity;
 }
 
-function noteOf({ gap, channels }: LogRow<string>): string {
+function formatNote({ gap, channels }: LogRow<string>): string {
   const clipped = Object.keys(channels).filter((name) => isClipped(channels[name]));
   return [...gap ? ["gap"] : [], ...clipped.map((name) => `${name} over range`)].join(" and ");
 }
 
 /** Rounds the mean relative to the largest sample, so that zero is not printed as 1e-19. */
-export function plainMean({ min, mean, max }: LogFigures): number | null {
+export function roundMean({ min, mean, max }: LogFigures): number | null {
   if (min === null || mean === null || max === null) return null;
   const largest = Math.max(-min, max);
   const grain = largest > 0 ? 10 ** Math.floor(Math.log10(largest) - DIGITS) : 1;
   return Math.round(mean / grain) * grain;
 }
 
-function cellsOf(figures: LogFigures): Cell[] {
-  return [figures.min, plainMean(figures), figures.max].map((value) =>
+function toCells(figures: LogFigures): Cell[] {
+  return [figures.min, roundMean(figures), figures.max].map((value) =>
     value === null ? null : rounded(value, DIGITS)
   );
 }
 
 /** Formats one row. An unknown value is an empty cell. */
-export function rowLine(row: LogRow<string>, units: Units): string {
-  const cells = [...units.keys()].flatMap((name) => cellsOf(row.channels[name]));
-  return lineOf([row.time, ...cells, noteOf(row)]);
+export function formatRow(row: LogRow<string>, units: Units): string {
+  const cells = [...units.keys()].flatMap((name) => toCells(row.channels[name]));
+  return lineOf([row.time, ...cells, formatNote(row)]);
 }
 
 /** The line that marks where a log was not running. */
-export function pauseLine(time: string, units: Units): string {
-  return lineOf([time, ...Array<Cell>(units.size * FIGURES.length).fill(null), "gap"]);
+export function formatGapRow(time: string, units: Units): string {
+  return lineOf([time, ...Array<Cell>(units.size * STATISTICS.length).fill(null), "gap"]);
 }

@@ -3,7 +3,7 @@
 import type { Connection } from "../../viewer/script/recipe.ts";
 import type { Patch } from "../../viewer/state/patch.ts";
 import type { State } from "../../viewer/state/state.ts";
-import type { Bench, DeviceFlags } from "../device.ts";
+import type { DeviceFlags, SimulatorDefaults } from "../device.ts";
 import { codeOf, parseSimInput } from "../sim_inputs.ts";
 
 /**
@@ -11,7 +11,7 @@ import { codeOf, parseSimInput } from "../sim_inputs.ts";
  * the generator through an RC low-pass.
  */
 const INPUTS = ["A=glitchy-generator", "B=low-pass:1kHz"];
-const NOISE = 0.006;
+const NOISE_VOLTS = 0.006;
 
 /** The simulated bench needs its generator for a signal. A real generator never starts unasked. */
 export const BENCH_CONTROLS: Patch<State> = {
@@ -20,12 +20,19 @@ export const BENCH_CONTROLS: Patch<State> = {
 };
 
 /** Returns the simulator's default signals for the viewer. */
-export function benchOf(): Bench {
-  return { clock: "running", noise: NOISE, inputs: Object.fromEntries(INPUTS.map(parseSimInput)) };
+export function createViewerBench(): SimulatorDefaults {
+  return {
+    clock: "running",
+    noise: NOISE_VOLTS,
+    inputs: Object.fromEntries(INPUTS.map(parseSimInput)),
+  };
 }
 
 /** The flags and the code that open the same scope. `typedInputs` are the values of --sim-input. */
-export async function connectionOf(flags: DeviceFlags, typedInputs: string[]): Promise<Connection> {
+export async function describeConnection(
+  flags: DeviceFlags,
+  typedInputs: string[],
+): Promise<Connection> {
   const { literal } = await import("../../viewer/script/typescript.ts");
   const { readingFlags } = await import("../../viewer/script/command.ts");
   const { sim: model, library, replay, timeUnit, lines, capture } = flags;
@@ -39,14 +46,14 @@ export async function connectionOf(flags: DeviceFlags, typedInputs: string[]): P
     };
   }
 
-  const noise = flags.simNoise ?? (replay ? 0 : NOISE);
+  const noise = flags.simNoise ?? (replay ? 0 : NOISE_VOLTS);
   const texts = new Map([...INPUTS, ...typedInputs].map((text) => [parseSimInput(text)[0], text]));
   const inputs = [...texts.values()].map(parseSimInput)
     .map(([name, input]) => `${name}: ${codeOf(input) ?? literal(input)}`);
   const reading = literal({ timeUnit, interval: flags.interval, lines });
   const signals = replay
     ? `replay: (await readCaptures(${literal(replay)}, ${reading}))[${(capture ?? 1) - 1}]`
-    : `inputs: ${block(inputs)}`;
+    : `inputs: ${formatObject(inputs)}`;
   const properties = [
     ...property("model", model),
     ...property("serial", serial),
@@ -64,11 +71,11 @@ export async function connectionOf(flags: DeviceFlags, typedInputs: string[]): P
         ? [["--replay", replay], ...replayed]
         : [...texts.values()].map((text) => ["--sim-input", text]),
     ],
-    options: [`driver: new SimulatedDriver(${block(properties).replaceAll("\n", "\n  ")})`],
+    options: [`driver: new SimulatedDriver(${formatObject(properties).replaceAll("\n", "\n  ")})`],
   };
 }
 
 /** Formats an object literal, with one property a line. */
-function block(properties: string[]): string {
+function formatObject(properties: string[]): string {
   return `{\n${properties.map((own) => `  ${own.replaceAll("\n", "\n  ")},\n`).join("")}}`;
 }

@@ -2,7 +2,7 @@
 
 import { assert, assertAlmostEquals, assertEquals, assertMatch } from "@std/assert";
 import { existsSync } from "node:fs";
-import { averaged } from "../../cli/capture/average.ts";
+import { averageCaptures } from "../../cli/capture/average.ts";
 import { captureOf, readCapture, readCaptures, SimulatedDriver, waveformOf } from "../../mod.ts";
 import { scratch } from "../support/process.ts";
 import { command, commandJson } from "./in_process.ts";
@@ -108,7 +108,7 @@ Deno.test("the mean of many captures weighs each alike, and keeps clipping", asy
       };
     }
   }
-  const [{ capture, averaged: count }, ...others] = await Array.fromAsync(averaged(items()));
+  const [{ capture, averaged: count }, ...others] = await Array.fromAsync(averageCaptures(items()));
   const [first, second, third] = capture.channels.A.volts();
   assertEquals([count, others, first, second, Number.isFinite(third)], [600, [], 299.5, 1, false]);
 

@@ -2,7 +2,7 @@
 
 import { assertAlmostEquals, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
 import { readdirSync } from "node:fs";
-import { count, hertz, seconds, volts } from "../../cli/quantities.ts";
+import { parseCount, parseDuration, parseFrequency, parseVolts } from "../../cli/quantities.ts";
 import { parseTrigger } from "../../cli/trigger.ts";
 import { readCapture, writeCapture } from "../../mod.ts";
 import { sampled, uart } from "../support/buses.ts";
@@ -13,7 +13,7 @@ import { logic } from "../support/signals.ts";
 import { command, succeedWithJson } from "./in_process.ts";
 
 Deno.test("quantities and triggers are read as engineers type them", () => {
-  assertEquals(["8ns", "2µs", "2 us", "1.5", "1e-3s", "10ms", "2min", "1h"].map(seconds), [
+  assertEquals(["8ns", "2µs", "2 us", "1.5", "1e-3s", "10ms", "2min", "1h"].map(parseDuration), [
     8e-9,
     2e-6,
     2e-6,
@@ -23,8 +23,11 @@ Deno.test("quantities and triggers are read as engineers type them", () => {
     120,
     3600,
   ]);
-  assertEquals(["500mV", "-1v", "±2V"].map(volts), [0.5, -1, 2]);
-  assertEquals([...["1MHz", "30mHz", "1khz"].map(hertz), ...["10k", "1.5M", "2MS"].map(count)], [
+  assertEquals(["500mV", "-1v", "±2V"].map(parseVolts), [0.5, -1, 2]);
+  assertEquals([
+    ...["1MHz", "30mHz", "1khz"].map(parseFrequency),
+    ...["10k", "1.5M", "2MS"].map(parseCount),
+  ], [
     1e6,
     0.03,
     1e3,

@@ -15,12 +15,12 @@ import type { Finding } from "../finding.ts";
 import { finishBeforeExit } from "../../uninterrupted.ts";
 
 /** How long a probe waits for a block before it concludes that no trigger came. */
-const PATIENCE_MS = 300;
+const BLOCK_TIMEOUT_MS = 300;
 const POLL_MS = 5;
 const { PS2000_NS } = PS2000_TIME_UNITS;
 
 /** The totals from polling a stream. */
-export interface Flow {
+export interface StreamTotals {
   samples: number;
   lost: number;
   triggered: boolean;
@@ -40,20 +40,20 @@ export class Bench {
     this.#handle = handle;
   }
 
-  ask<N extends FunctionName>(name: N, ...args: Arguments<N>): Promise<number> {
+  call<N extends FunctionName>(name: N, ...args: Arguments<N>): Promise<number> {
     return this.#call(name, ...[this.#handle, ...args] as unknown as Signatures[N]);
   }
 
-  async tell<N extends FunctionName>(name: N, ...args: Arguments<N>): Promise<number> {
-    const result = await this.ask(name, ...args);
+  async callOrThrow<N extends FunctionName>(name: N, ...args: Arguments<N>): Promise<number> {
+    const result = await this.call(name, ...args);
     if (result === 0) throw new Error(`${name} failed`);
     return result;
   }
 
   /** Switches on A, or A and B, on ±2 V. */
-  async inputs(count: 1 | 2): Promise<void> {
+  async enableInputs(count: 1 | 2): Promise<void> {
     for (const channel of [0, 1]) {
-      await this.tell(
+      await this.callOrThrow(
         "ps2000_set_channel",
         channel,
         Number(channel < count),
@@ -65,33 +65,33 @@ export class Bench {
 
   /** Plays ±1 V of a built-in shape. */
   async play(shape: number, hertz: number): Promise<void> {
-    await this.tell("ps2000_set_sig_gen_built_in", 0, 2e6, shape, hertz, hertz, 0, 0, 0, 0);
+    await this.callOrThrow("ps2000_set_sig_gen_built_in", 0, 2e6, shape, hertz, hertz, 0, 0, 0, 0);
   }
 
   /** Finds the fastest timebase whose interval is at least the given nanoseconds. */
-  async timebase(least: number): Promise<{ index: number; nanoseconds: number }> {
+  async findTimebase(least: number): Promise<{ index: number; nanoseconds: number }> {
     const [interval, advice, most] = [new Int32Array(1), new Int16Array(1), new Int32Array(1)];
     let index = 0;
     while (interval[0] < least) {
-      await this.tell("ps2000_get_timebase", ++index, 1, interval, advice, 1, most);
+      await this.callOrThrow("ps2000_get_timebase", ++index, 1, interval, advice, 1, most);
     }
     return { index, nanoseconds: interval[0] };
   }
 
   /** A block of channel A, or undefined if it does not end. */
-  async block(samples: number, timebase: number, units: number = PS2000_NS) {
-    await this.tell("ps2000_run_block", samples, timebase, 1, new Int32Array(1));
-    const end = performance.now() + PATIENCE_MS;
+  async captureBlock(samples: number, timebase: number, units: number = PS2000_NS) {
+    await this.callOrThrow("ps2000_run_block", samples, timebase, 1, new Int32Array(1));
+    const end = performance.now() + BLOCK_TIMEOUT_MS;
     let ready = 0;
     while (ready === 0 && performance.now() < end) {
       await sleep(POLL_MS);
-      ready = await this.ask("ps2000_ready");
+      ready = await this.call("ps2000_ready");
     }
     const [times, values] = [new Int32Array(samples), new Int16Array(samples)];
     const buffers = [times, values, null, null, null, new Int16Array(1)] as const;
     const count = ready > 0 &&
-      await this.tell("ps2000_get_times_and_values", ...buffers, units, samples);
-    await this.tell("ps2000_stop");
+      await this.callOrThrow("ps2000_get_times_and_values", ...buffers, units, samples);
+    await this.callOrThrow("ps2000_stop");
     return count
       ? { times: times.subarray(0, count), values: values.subarray(0, count) }
       : undefined;
@@ -100,13 +100,13 @@ export class Bench {
   /**
    * Starts a stream, and returns whether the library accepted it. It stops after `limit` samples.
    */
-  async stream(nanoseconds: number, { overview = 1e6, limit = 0 } = {}): Promise<boolean> {
+  async startStream(nanoseconds: number, { overview = 1e6, limit = 0 } = {}): Promise<boolean> {
     const sizes = [limit || overview, Number(limit > 0), 1, overview] as const;
-    return await this.ask("ps2000_run_streaming_ns", nanoseconds, PS2000_NS, ...sizes) !== 0;
+    return await this.call("ps2000_run_streaming_ns", nanoseconds, PS2000_NS, ...sizes) !== 0;
   }
 
   /** Polls a stream for a while. */
-  async flow(milliseconds: number, pause = POLL_MS): Promise<Flow> {
+  async pollStream(milliseconds: number, pause = POLL_MS): Promise<StreamTotals> {
     const flow = {
       samples: 0,
       lost: 0,
@@ -120,7 +120,7 @@ export class Bench {
       await sleep(pause);
       flow.seconds = (performance.now() - began) / 1000;
       let callbacks = 0;
-      await this.ask(
+      await this.call(
         "ps2000_get_streaming_last_values",
         (copy, _flags, _at, fired, stopped, count) => {
           flow.samples += count;
@@ -140,18 +140,18 @@ export class Bench {
 /** Describes one behaviour of a unit that has only channel A switched on. */
 export type Probe = (bench: Bench) => Promise<string>;
 
-async function watch(call: Call, serial: string, probe: Probe): Promise<string> {
+async function runProbe(call: Call, serial: string, probe: Probe): Promise<string> {
   const { match } = await search(call, (found) => found.serial === serial);
   if (!match) throw new Error("the scope did not open again");
   const bench = new Bench(call, match.handle);
   try {
-    await bench.inputs(1);
+    await bench.enableInputs(1);
     return await probe(bench);
   } finally {
-    await bench.ask("ps2000_stop");
+    await bench.call("ps2000_stop");
     const off = PS2000_WAVE_TYPE.PS2000_DC_VOLTAGE;
-    await bench.ask("ps2000_set_sig_gen_built_in", 0, 0, off, 0, 0, 0, 0, 0, 0);
-    await bench.ask("ps2000_close_unit");
+    await bench.call("ps2000_set_sig_gen_built_in", 0, 0, off, 0, 0, 0, 0, 0, 0);
+    await bench.call("ps2000_close_unit");
   }
 }
 
@@ -162,7 +162,7 @@ export async function* observePs2000(
   probes: Record<string, Probe>,
 ): AsyncGenerator<Finding> {
   for (const [name, probe] of Object.entries(probes)) {
-    const detail = await finishBeforeExit(() => watch(call, serial, probe)).catch((error) =>
+    const detail = await finishBeforeExit(() => runProbe(call, serial, probe)).catch((error) =>
       `not seen: ${getMessage(error)}`
     );
     yield { name, outcome: "seen", detail };

@@ -20,23 +20,23 @@ import { INTERRUPTED, interruptible, withCleanup } from "../shutdown/shutdown.ts
 export const CHILD_FLAG = "--as-child";
 
 /** A message from the child. It has a prefix, because the driver may write to the same stream. */
-type Message = Finding | Step | { readonly trace: string } | { readonly ending: Ending };
+type ChildMessage = Finding | Step | { readonly trace: string } | { readonly ending: Ending };
 type Ending = "complete" | "interrupted";
-const MARK = "<ps2000a-doctor>";
+const MESSAGE_PREFIX = "<ps2000a-doctor>";
 
 /** A driver that is silent for this long has hung. Loading firmware takes several seconds. */
-const SILENCE_SECONDS = 60;
+const MAX_SILENCE_SECONDS = 60;
 /** How much of what the driver printed is shown. */
-const PRINTED_LINES = 20;
+const MAX_PRINTED_LINES = 20;
 /** How long the child may take to clean up. It is less than the parent allows its own clean-ups. */
 const MAX_CHILD_EXIT_MS = 8000;
 
 /** Runs the examination in the child, and sends each result to the parent. */
 export async function reportToParent(flags: DoctorFlags): Promise<void> {
   // A message must be written before the next driver call, which may crash.
-  const send = (message: Message) =>
+  const send = (message: ChildMessage) =>
     new Promise<void>((resolve) => {
-      process.stdout.write(`${MARK}${JSON.stringify(message)}\n`, () => resolve());
+      process.stdout.write(`${MESSAGE_PREFIX}${JSON.stringify(message)}\n`, () => resolve());
     });
   const parentRequest = new AbortController();
   const abort = () => parentRequest.abort(INTERRUPTED);
@@ -54,7 +54,7 @@ export async function reportToParent(flags: DoctorFlags): Promise<void> {
   });
 }
 
-async function eachLine(stream: AsyncIterable<Uint8Array>, take: (line: string) => void) {
+async function forEachLine(stream: AsyncIterable<Uint8Array>, take: (line: string) => void) {
   const decoder = new TextDecoder();
   let rest = "";
   for await (const bytes of stream) {
@@ -66,45 +66,51 @@ async function eachLine(stream: AsyncIterable<Uint8Array>, take: (line: string) 
 }
 
 /** The child's messages, until it ends. Whatever else it writes goes to `printed`. */
-async function* messagesOf(child: Child, printed: string[], onHang: () => void) {
-  const queue: Message[] = [];
+async function* readMessages(child: Child, printed: string[], onHang: () => void) {
+  const queue: ChildMessage[] = [];
   const alarm = new Notifier();
   const take = (line: string) => {
-    const [own, message] = line.split(MARK);
+    const [own, message] = line.split(MESSAGE_PREFIX);
     if (own.trim()) printed.push(own);
-    if (printed.length > PRINTED_LINES) printed.shift();
+    if (printed.length > MAX_PRINTED_LINES) printed.shift();
     // A crash may cut the last message short.
     if (message?.endsWith("}")) queue.push(JSON.parse(message));
     if (queue.length > 0) alarm.notify();
   };
   let open = true;
-  Promise.allSettled([eachLine(child.stdout, take), eachLine(child.stderr, take)]).then(() => {
-    open = false;
-    alarm.notify();
-  });
+  Promise.allSettled([forEachLine(child.stdout, take), forEachLine(child.stderr, take)]).then(
+    () => {
+      open = false;
+      alarm.notify();
+    },
+  );
   while (open || queue.length > 0) {
-    if (queue.length === 0) await alarm.wait(undefined, SILENCE_SECONDS * 1000);
+    if (queue.length === 0) await alarm.wait(undefined, MAX_SILENCE_SECONDS * 1000);
     if (queue.length > 0) yield queue.shift()!;
     else if (open) return onHang();
   }
 }
 
-function helperAdvice(fault: string): string {
+function adviseOnHelper(fault: string): string {
   return `${fault}, and older drivers crash without it. Install the vendor's ` +
     "picoipp, which on Linux is the separate package libpicoipp, or a newer PicoSDK.";
 }
 
-function howItEnded({ code, signal }: Exit, hung: boolean): string {
-  if (hung) return `did not answer for ${SILENCE_SECONDS} s`;
+function describeExit({ code, signal }: Exit, hung: boolean): string {
+  if (hung) return `did not answer for ${MAX_SILENCE_SECONDS} s`;
   if (signal) return `crashed with ${signal}`;
   // Windows reports a crash as an exit code such as 0xC0000005.
   if (code! < 0 || code! > 255) return `crashed with 0x${(code! >>> 0).toString(16).toUpperCase()}`;
   return `ended the process with exit code ${code}`;
 }
 
-function crashOf({ step, during, lacks }: Step, how: string, printed: readonly string[]): Finding {
+function describeCrash(
+  { step, during, lacks }: Step,
+  how: string,
+  printed: readonly string[],
+): Finding {
   const advice = lacks
-    ? helperAdvice(lacks)
+    ? adviseOnHelper(lacks)
     : "Install PicoSDK again, and if this stays, report it with this output.";
   const output = printed.length > 0 ? ["It printed:", ...printed.map((line) => `  ${line}`)] : [];
   const detail = [`The driver ${how} ${during}.`, advice, ...output].join("\n");
@@ -112,26 +118,26 @@ function crashOf({ step, during, lacks }: Step, how: string, printed: readonly s
 }
 
 /** Examines within this process. What would explain a crash is said before it could happen. */
-export function examineHere(flags: DoctorFlags, sink: FindingSink): Promise<void> {
+export function examineInProcess(flags: DoctorFlags, sink: FindingSink): Promise<void> {
   const report = async (message: Finding | Step) => {
     if ("outcome" in message) return await sink(message);
     if (!message.lacks) return;
     const remedy = process.versions.deno ? " With --allow-run, it survives a crash." : "";
-    const detail = `Only if this command now ends with no result: ${helperAdvice(message.lacks)}`;
+    const detail = `Only if this command now ends with no result: ${adviseOnHelper(message.lacks)}`;
     await sink({ name: "Helper library", outcome: "seen", detail: detail + remedy });
   };
   return interruptible((signal) => examine(flags, { report, trace: note, signal }));
 }
 
 /** Deno's permission to read a single variable does not pass to the child, so it is read here. */
-async function libraryOfEnvironment(): Promise<string | undefined> {
+async function readLibraryVariable(): Promise<string | undefined> {
   if (!process.versions.deno) return undefined;
   return (await loadBackend()).env(LIBRARY_VARIABLE) || undefined;
 }
 
 async function startChild(flags: DoctorFlags): Promise<Child | undefined> {
   const args = ["doctor", CHILD_FLAG];
-  const library = flags.library ?? await libraryOfEnvironment();
+  const library = flags.library ?? await readLibraryVariable();
   if (library !== undefined) args.push(`--library=${library}`);
   for (const serial of flags.serial ?? []) args.push(`--serial=${serial}`);
   if (flags.selfTest) args.push("--self-test");
@@ -160,7 +166,7 @@ async function followChild(child: Child, sink: FindingSink): Promise<boolean> {
     hasHung = true;
     child.kill();
   };
-  for await (const message of messagesOf(child, printed, onHang)) {
+  for await (const message of readMessages(child, printed, onHang)) {
     if ("outcome" in message) await sink(message);
     else if ("step" in message) step = message;
     else if ("trace" in message) note(message.trace);
@@ -173,7 +179,7 @@ async function followChild(child: Child, sink: FindingSink): Promise<boolean> {
   if (!step) return false;
   if (ending !== "complete" || exit.code !== 0) {
     const lastStep = ending ? { step: "Ending", during: "as the process ended" } : step;
-    await sink(crashOf(lastStep, howItEnded(exit, hasHung), printed));
+    await sink(describeCrash(lastStep, describeExit(exit, hasHung), printed));
   } else if (printed.length > 0) {
     await sink({ name: "Driver's output", outcome: "seen", detail: printed.join("\n") });
   }
@@ -181,7 +187,7 @@ async function followChild(child: Child, sink: FindingSink): Promise<boolean> {
 }
 
 /** Examines in a child process, or within this one where no child can be started. */
-export async function examineApart(flags: DoctorFlags, sink: FindingSink): Promise<void> {
+export async function examineInChild(flags: DoctorFlags, sink: FindingSink): Promise<void> {
   const hasExamined = await interruptible(async (signal) => {
     const child = await startChild(flags);
     if (!child) return false;
@@ -199,5 +205,5 @@ export async function examineApart(flags: DoctorFlags, sink: FindingSink): Promi
     signal.throwIfAborted();
     return hasBegun;
   });
-  if (!hasExamined) await examineHere(flags, sink);
+  if (!hasExamined) await examineInProcess(flags, sink);
 }

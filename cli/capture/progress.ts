@@ -1,38 +1,38 @@
 /** Progress of `capture`: what it waits for, how many it has taken, and why it stopped. */
 
-import { triggerText } from "../acquisition.ts";
+import { describeTrigger } from "../acquisition.ts";
 import type { Inspection } from "../limits/inspection.ts";
-import { note, progress, ReaderLeft, Stopped } from "../terminal.ts";
-import { capturesOf, type Flags } from "./flags.ts";
-import { lengthOf } from "./request.ts";
+import { note, OutputClosed, showProgress, Stopped } from "../terminal.ts";
+import { type CaptureFlags, countRequestedCaptures } from "./flags.ts";
+import { estimateDuration } from "./request.ts";
 import { INTERRUPTED, TimedOut } from "../shutdown/shutdown.ts";
 import { formatDuration } from "../../internal/units.ts";
 
 /** Progress is shown once a wait is this long. */
-const NOTICEABLE = 1;
+const PROGRESS_DELAY_SECONDS = 1;
 const TICK_MILLISECONDS = 200;
 
 const now = () => performance.now() / 1000;
 
 /** Follows the captures of all scopes. */
-export class Watch {
+export class CaptureProgress {
   /** How many captures have been taken. */
   taken = 0;
   readonly #inspection: Inspection | undefined;
   readonly #total: number;
   readonly #began = now();
-  #flags: Flags;
+  #flags: CaptureFlags;
   #lastAt = now();
   #stage: "opening" | "searching" | "arming" | "armed" = "opening";
 
-  constructor(flags: Flags, inspection: Inspection | undefined) {
+  constructor(flags: CaptureFlags, inspection: Inspection | undefined) {
     this.#flags = flags;
     this.#inspection = inspection;
-    this.#total = capturesOf(flags) * (flags.serial?.length ?? 1);
+    this.#total = countRequestedCaptures(flags) * (flags.serial?.length ?? 1);
   }
 
   /** Shows progress for as long as `work` runs, also while nothing comes. */
-  async during(work: () => Promise<void>): Promise<void> {
+  async showDuring(work: () => Promise<void>): Promise<void> {
     const timer = setInterval(() => this.#show(), TICK_MILLISECONDS);
     try {
       await work();
@@ -42,41 +42,43 @@ export class Watch {
   }
 
   /** Notes that --auto-setup is at work. */
-  searching(): void {
+  noteSearching(): void {
     this.#stage = "searching";
   }
 
   /** Calls `noteArmed` at the next tick, by when invalid settings will have thrown. */
-  arming(flags: Flags): void {
+  noteArming(flags: CaptureFlags): void {
     if (this.#stage === "armed") return;
     this.#stage = "arming";
     this.#flags = flags;
   }
 
   /** Prints, once, what the scope waits for. `flags` includes the results of --auto-setup. */
-  armed(flags: Flags): void {
+  noteArmed(flags: CaptureFlags): void {
     if (this.#stage === "armed") return;
     this.#stage = "armed";
     this.#lastAt = now();
     this.#flags = flags;
-    const trigger = triggerText(flags);
-    const length = lengthOf(flags);
+    const trigger = describeTrigger(flags);
+    const length = estimateDuration(flags);
     if (trigger) note(`Waiting for the trigger ${trigger} (Ctrl-C gives up)`);
-    if (length > 2 * NOTICEABLE) note(`A capture takes about ${formatDuration(length)}.`);
+    if (length > 2 * PROGRESS_DELAY_SECONDS) {
+      note(`A capture takes about ${formatDuration(length)}.`);
+    }
   }
 
   /** Counts captures that are finished. */
-  took(count: number): void {
+  countCaptures(count: number): void {
     this.taken += count;
     this.#lastAt = now();
     this.#show();
   }
 
   /** Converts an interrupt, a timeout or a closed pipe to an error that gives the progress. */
-  explained(error: unknown): unknown {
+  explainStop(error: unknown): unknown {
     const timeout = formatDuration(this.#flags.timeout ?? 0);
     const stopped = `Stopped after ${this.#count()}`;
-    if (error instanceof ReaderLeft) return new Stopped(`${stopped}, as the output was closed.`);
+    if (error instanceof OutputClosed) return new Stopped(`${stopped}, as the output was closed.`);
     if (error === INTERRUPTED && this.taken > 0) return new Stopped(`Interrupted. ${stopped}.`);
     if (!(error instanceof TimedOut)) return error;
     if (this.taken === 0) {
@@ -92,8 +94,8 @@ export class Watch {
   #advice(): string {
     if (this.#stage === "searching") return "--auto-setup was still searching. Raise --timeout.";
     const { timeout = 0, channel = [] } = this.#flags;
-    const trigger = triggerText(this.#flags);
-    const length = lengthOf(this.#flags);
+    const trigger = describeTrigger(this.#flags);
+    const length = estimateDuration(this.#flags);
     const advice = trigger && length < timeout && this.#stage !== "opening"
       ? `The trigger ${trigger} did not come. Check it, or add --auto.`
       : `A capture takes about ${formatDuration(length)}. Raise --timeout.`;
@@ -114,16 +116,17 @@ export class Watch {
   }
 
   #show(): void {
-    if (this.#stage === "arming") this.armed(this.#flags);
-    if (now() - this.#began < NOTICEABLE || this.taken >= this.#total) return;
+    if (this.#stage === "arming") this.noteArmed(this.#flags);
+    if (now() - this.#began < PROGRESS_DELAY_SECONDS || this.taken >= this.#total) return;
     const idle = now() - this.#lastAt;
     const isMany = this.#total > 1 && this.#stage !== "searching";
-    if (!isMany && idle < NOTICEABLE) return;
-    progress(() => {
+    if (!isMany && idle < PROGRESS_DELAY_SECONDS) return;
+    showProgress(() => {
       const failures = this.#inspection ? `, ${this.#inspection.failed} failed` : "";
       return [
         isMany && this.#count() + failures,
-        idle >= NOTICEABLE && `${this.#awaited()} for ${formatDuration(Math.round(idle))}`,
+        idle >= PROGRESS_DELAY_SECONDS &&
+        `${this.#awaited()} for ${formatDuration(Math.round(idle))}`,
       ].filter(Boolean).join(". ");
     });
   }

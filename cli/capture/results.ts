@@ -5,32 +5,38 @@ import { formatSi } from "../../internal/units.ts";
 import { PIPE } from "../input.ts";
 import { JsonList } from "../json_list.ts";
 import type { Inspection } from "../limits/inspection.ts";
-import { type Verdict, verdictText } from "../limits/verdict.ts";
+import { formatVerdict, type Verdict } from "../limits/verdict.ts";
 import { plot } from "../plot.ts";
-import { extremesOf, referenceOf, reportOf, summaryOf, tableOf } from "../report.ts";
-import { endProgress, isRead, note, print, ReaderLeft } from "../terminal.ts";
-import { type Flags, isMany } from "./flags.ts";
-import { type Item, tagsOf } from "./items.ts";
+import {
+  createReport,
+  findReference,
+  formatExtremes,
+  formatReport,
+  formatTiming,
+} from "../report.ts";
+import { awaitOutput, endProgress, note, OutputClosed, print } from "../terminal.ts";
+import { type CaptureFlags, hasManyResults } from "./flags.ts";
+import { type LabelledCapture, listTags } from "./labels.ts";
 
 /** A capture, with its file and its verdict. */
-export interface Outcome extends Item {
+export interface Outcome extends LabelledCapture {
   readonly file: string | undefined;
   readonly verdict: Verdict | undefined;
 }
 
 /** Prints outcomes as they come. */
-export class Display {
-  readonly #flags: Flags;
+export class ResultPrinter {
+  readonly #flags: CaptureFlags;
   readonly #inspection: Inspection | undefined;
   /** Of many captures under limits, only those that fail are shown. */
   readonly #sifts: boolean;
   readonly #list: JsonList | undefined;
   readonly #readerLeft = new AbortController();
 
-  constructor(flags: Flags, inspection: Inspection | undefined) {
+  constructor(flags: CaptureFlags, inspection: Inspection | undefined) {
     this.#flags = flags;
     this.#inspection = inspection;
-    this.#sifts = inspection !== undefined && isMany(flags);
+    this.#sifts = inspection !== undefined && hasManyResults(flags);
     const isCounted = (flags.count !== undefined || flags.forever) && !flags.ets && !flags.average;
     const isList = isCounted || flags.downsample || flags.reread || (flags.serial?.length ?? 0) > 1;
     if (flags.json && isList) {
@@ -52,9 +58,9 @@ export class Display {
     if (this.#sifts && outcome.verdict?.passed) return;
     if (this.#list) await this.#list.add(this.#jsonOf(outcome));
     else if (this.#flags.json) await this.#say(JSON.stringify(this.#jsonOf(outcome), null, 2));
-    else if (isMany(this.#flags)) {
+    else if (hasManyResults(this.#flags)) {
       // With --one-file, a summary is printed when the file is written.
-      if (outcome.verdict || !this.#flags.oneFile) await this.#say(lineOf(outcome));
+      if (outcome.verdict || !this.#flags.oneFile) await this.#say(formatOutcomeLine(outcome));
     } else {
       await this.#say(this.#pageOf(outcome));
       if (outcome.file && !this.#flags.oneFile) note(`Wrote ${outcome.file}`);
@@ -66,23 +72,23 @@ export class Display {
     const { checked = 0, failed = 0, minCoverage } = this.#inspection ?? {};
     await this.#list?.end({ checked, failed, passed: isComplete && failed === 0, minCoverage });
     if (!this.#sifts || checked === 0) return;
-    const summary = this.#inspection!.summary();
+    const summary = this.#inspection!.formatSummary();
     await (this.#flags.json ? note(summary) : this.#say(summary));
   }
 
   async #say(text: string): Promise<void> {
     endProgress();
     if (this.#flags.out === PIPE) return note(text);
-    if (!await isRead(print(text))) this.#readerLeft.abort(new ReaderLeft());
+    if (!await awaitOutput(print(text))) this.#readerLeft.abort(new OutputClosed());
   }
 
   #reportOf({ capture }: Outcome) {
-    return reportOf(capture, { reference: referenceOf(capture, this.#flags.reference) });
+    return createReport(capture, { reference: findReference(capture, this.#flags.reference) });
   }
 
   #jsonOf(outcome: Outcome): object {
     const { place, triggerOffset, reconnected, averaged, file, verdict } = outcome;
-    const label = tagsOf(place).join(" ") || undefined;
+    const label = listTags(place).join(" ") || undefined;
     const report = this.#reportOf(outcome);
     return { label, ...report, triggerOffset, reconnected, averaged, file, ...verdict };
   }
@@ -91,25 +97,25 @@ export class Display {
     const { place, capture, averaged, verdict } = outcome;
     const report = this.#reportOf(outcome);
     const { model, serial } = capture.metadata.device!;
-    const label = [...tagsOf(place), ...averaged ? [`mean of ${averaged}`] : []].join(" ");
+    const label = [...listTags(place), ...averaged ? [`mean of ${averaged}`] : []].join(" ");
     const scope = `${this.#flags.sim ? "Simulated " : ""}${model} ${serial}`;
     return [
-      `${scope}${label && ` (${label})`}: ${summaryOf(report)}`,
+      `${scope}${label && ` (${label})`}: ${formatTiming(report)}`,
       plot(capture, process.stdout.columns || 80),
-      tableOf(report),
-      ...verdict ? [verdictText(verdict, "all")] : [],
+      formatReport(report),
+      ...verdict ? [formatVerdict(verdict, "all")] : [],
     ].join("\n\n");
   }
 }
 
 /** One of many captures, in a line. A failure has its time, and its reasons below. */
-function lineOf({ place, capture, triggerOffset, file, verdict }: Outcome): string {
-  const label = tagsOf(place).join(" ");
+function formatOutcomeLine({ place, capture, triggerOffset, file, verdict }: Outcome): string {
+  const label = listTags(place).join(" ");
   if (verdict) {
     const head = [label, capture.metadata.acquiredAt, file].filter(Boolean).join("  ");
-    return `${head}\n${verdictText(verdict, "failed")}`.replaceAll("\n", "\n  ");
+    return `${head}\n${formatVerdict(verdict, "failed")}`.replaceAll("\n", "\n  ");
   }
   const offset = triggerOffset !== undefined &&
     `trigger offset ${Number.isNaN(triggerOffset) ? "unknown" : formatSi(triggerOffset, "s", 3)}`;
-  return [label, ...capture.waveforms.map(extremesOf), offset, file].filter(Boolean).join("  ");
+  return [label, ...capture.waveforms.map(formatExtremes), offset, file].filter(Boolean).join("  ");
 }

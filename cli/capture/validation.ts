@@ -6,20 +6,20 @@ import { type Capture, CaptureData } from "../../signal/capture.ts";
 import { PackedLines } from "../../signal/digital.ts";
 import { ValuesWaveform } from "../../signal/waveform.ts";
 import { formatSi } from "../../internal/units.ts";
-import { settingsOf } from "../acquisition.ts";
+import { buildSettings } from "../acquisition.ts";
 import type { ChannelMask, Criteria } from "../limits/criteria.ts";
-import { withMath } from "../math.ts";
-import { referenceOf } from "../report.ts";
-import type { Flags } from "./flags.ts";
-import { requestOf } from "./request.ts";
+import { addMathChannels } from "../math.ts";
+import { findReference } from "../report.ts";
+import type { CaptureFlags } from "./flags.ts";
+import { buildRequest } from "./request.ts";
 
 const LINES_IN_PORT = 8;
 /** Faster than any scope, so a filter that is refused at this rate is invalid for all. */
-const STAND_IN_AXIS = { length: 16, startTime: 0, sampleInterval: 1e-11 };
+const DUMMY_AXIS = { length: 16, startTime: 0, sampleInterval: 1e-11 };
 
-function standIn(flags: Flags): Capture {
-  const { channels = {}, digital = {} } = settingsOf({ ...flags, preTrigger: undefined });
-  const axis = STAND_IN_AXIS;
+function createDummyCapture(flags: CaptureFlags): Capture {
+  const { channels = {}, digital = {} } = buildSettings({ ...flags, preTrigger: undefined });
+  const axis = DUMMY_AXIS;
   const waveforms = Object.entries(channels).sort().map(([name, { unit = "V" }]) =>
     new ValuesWaveform(axis, name, unit, new Float32Array(axis.length))
   );
@@ -35,9 +35,9 @@ function standIn(flags: Flags): Capture {
 }
 
 /** Refuses a mask that no capture could cover. The scope's interval is at most the one asked for. */
-function checkSpan({ text, mask }: ChannelMask, flags: Flags): void {
+function checkSpan({ text, mask }: ChannelMask, flags: CaptureFlags): void {
   if (flags.duration !== undefined || flags.ets || flags.delay) return;
-  const { samples = 0, sampleInterval = 0, preTrigger = 0 } = requestOf(flags);
+  const { samples = 0, sampleInterval = 0, preTrigger = 0 } = buildRequest(flags);
   const from = -preTrigger * sampleInterval;
   const to = (samples - preTrigger) * sampleInterval;
   // A capture may fall short of each end by the mask's time tolerance.
@@ -57,9 +57,12 @@ function checkSpan({ text, mask }: ChannelMask, flags: Flags): void {
 }
 
 /** Throws the mistakes that can be known without a capture. */
-export async function rehearse(flags: Flags, criteria: Criteria | undefined): Promise<void> {
-  const capture = await withMath(standIn(flags), flags);
-  referenceOf(capture, flags.reference);
+export async function validateBeforeCapture(
+  flags: CaptureFlags,
+  criteria: Criteria | undefined,
+): Promise<void> {
+  const capture = await addMathChannels(createDummyCapture(flags), flags);
+  findReference(capture, flags.reference);
   criteria?.validate(capture);
   for (const mask of criteria?.masks ?? []) checkSpan(mask, flags);
 }

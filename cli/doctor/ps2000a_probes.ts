@@ -24,13 +24,13 @@ const { PS2000A_RISING } = PS2000A_THRESHOLD_DIRECTION;
 /** A trigger level near the top of the range, which no signal of the self-test reaches. */
 const UNREACHED_COUNTS = 32_000;
 
-async function ok(call: Promise<number>): Promise<void> {
+async function requireOk(call: Promise<number>): Promise<void> {
   const status = await call;
   if (status !== PICO_STATUS.PICO_OK) throw new Error(`a call returned ${statusName(status)}`);
 }
 
 /** Channel A alone, on ±2 V. Models with two channels refuse C and D, which does no harm. */
-async function onlyA(ps: Binding, handle: number): Promise<void> {
+async function enableOnlyA(ps: Binding, handle: number): Promise<void> {
   const { PS2000A_DC } = PS2000A_COUPLING;
   for (const channel of [0, 1, 2, 3]) {
     const isEnabled = Number(channel === CHANNEL_A);
@@ -45,8 +45,8 @@ async function startStream(
   nanoseconds: Uint32Array,
   length: number,
 ): Promise<number> {
-  await onlyA(ps, handle);
-  await ok(ps.ps2000aSetDataBuffer(handle, 0, new Int16Array(length), length, 0, 0));
+  await enableOnlyA(ps, handle);
+  await requireOk(ps.ps2000aSetDataBuffer(handle, 0, new Int16Array(length), length, 0, 0));
   return await ps.ps2000aRunStreaming(
     handle,
     nanoseconds,
@@ -71,14 +71,14 @@ type Probe = (
 const RATE_MS = 250;
 
 /** The statuses that a poll of a working stream may return. */
-const SOUND_POLLS: readonly number[] = [
+const NORMAL_POLL_STATUSES: readonly number[] = [
   PICO_STATUS.PICO_OK,
   PICO_STATUS.PICO_BUSY,
   PICO_STATUS.PICO_NO_SAMPLES_AVAILABLE,
 ];
 
 /** The samples a second that a running stream delivers, and the status of its first failed poll. */
-async function deliveredRate(
+async function measureDeliveredRate(
   ps: Binding,
   handle: number,
 ): Promise<{ rate: number; failure: number | undefined }> {
@@ -91,7 +91,7 @@ async function deliveredRate(
     while (performance.now() - began < RATE_MS) {
       await sleep(1);
       const status = await ps.ps2000aGetStreamingLatestValues(handle, ready, null);
-      if (!SOUND_POLLS.includes(status)) failure ??= status;
+      if (!NORMAL_POLL_STATUSES.includes(status)) failure ??= status;
     }
     return samples / (performance.now() - began) * 1000;
   };
@@ -108,7 +108,7 @@ export const RATE_PROBE: Record<string, Probe> = {
       const nanoseconds = Uint32Array.of(wanted);
       status = await startStream(ps, handle, nanoseconds, 2 ** 24);
       if (status !== PICO_STATUS.PICO_OK) continue;
-      const { rate, failure } = await deliveredRate(ps, handle);
+      const { rate, failure } = await measureDeliveredRate(ps, handle);
       const accepted = formatSi(1e9 / nanoseconds[0], "S/s", 4);
       return `${formatSi(rate, "S/s", 3)} arrive for one channel at ${accepted}, ` +
         "the fastest rate that the driver accepts" +
@@ -122,7 +122,7 @@ export const RATE_PROBE: Record<string, Probe> = {
 export const PROBES: Record<string, Probe> = {
   async "After opening"(ps, handle) {
     const [total, each] = [new Int32Array(1), new Int32Array(1)];
-    await ok(ps.ps2000aMemorySegments(handle, 1, total));
+    await requireOk(ps.ps2000aMemorySegments(handle, 1, total));
     const status = await ps.ps2000aGetTimebase2(handle, 8, 1, new Float32Array(1), 0, each, 0);
     if (status !== PICO_STATUS.PICO_OK) {
       return `a timebase gives ${statusName(status)}, so no channel is on`;
@@ -131,16 +131,16 @@ export const PROBES: Record<string, Probe> = {
   },
 
   async "Stop while armed"(ps, handle) {
-    await onlyA(ps, handle);
-    await ok(
+    await enableOnlyA(ps, handle);
+    await requireOk(
       ps.ps2000aSetSimpleTrigger(handle, 1, CHANNEL_A, UNREACHED_COUNTS, PS2000A_RISING, 0, 0),
     );
     // The binding drops a callback that comes after Stop, so only an earlier one can be seen.
     let seen = "no callback";
     const ready = (_: number, status: number) => seen = `a callback with ${statusName(status)}`;
-    await ok(ps.ps2000aRunBlock(handle, 0, 100, 100, 0, null, 0, ready, null));
+    await requireOk(ps.ps2000aRunBlock(handle, 0, 100, 100, 0, null, 0, ready, null));
     await sleep(20);
-    await ok(ps.ps2000aStop(handle));
+    await requireOk(ps.ps2000aStop(handle));
     return `${seen} before it returns`;
   },
 
@@ -160,7 +160,7 @@ export const PROBES: Record<string, Probe> = {
   },
 
   async "Streaming callback"(ps, handle) {
-    await ok(startStream(ps, handle, Uint32Array.of(10_000), 100_000));
+    await requireOk(startStream(ps, handle, Uint32Array.of(10_000), 100_000));
     let polling = false;
     let seen = "";
     const ready = () => seen ||= polling ? "before the poll returns" : "after the poll returns";
@@ -177,7 +177,7 @@ export const PROBES: Record<string, Probe> = {
   },
 
   async "Overrun"(ps, handle) {
-    await ok(startStream(ps, handle, Uint32Array.of(1000), 10_000));
+    await requireOk(startStream(ps, handle, Uint32Array.of(1000), 10_000));
     await sleep(300);
     const statuses = new Set<string>();
     const flags = new Set<number>();
@@ -194,15 +194,19 @@ export const PROBES: Record<string, Probe> = {
   },
 
   async "ETS order"(ps, handle) {
-    await onlyA(ps, handle);
+    await enableOnlyA(ps, handle);
     const times = new BigInt64Array(400);
-    await ok(ps.ps2000aSetSigGenBuiltInV2(handle, 0, 2e6, 0, 5e5, 5e5, 0, 0, 0, 0, 0, 0, 0, 0, 0));
-    await ok(ps.ps2000aSetEts(handle, PS2000A_ETS_MODE.PS2000A_ETS_SLOW, 8, 4, new Int32Array(1)));
-    await ok(ps.ps2000aSetSimpleTrigger(handle, 1, CHANNEL_A, 0, PS2000A_RISING, 0, 0));
-    await ok(ps.ps2000aSetDataBuffer(handle, 0, new Int16Array(400), 400, 0, 0));
-    await ok(ps.ps2000aSetEtsTimeBuffer(handle, times, 400));
+    await requireOk(
+      ps.ps2000aSetSigGenBuiltInV2(handle, 0, 2e6, 0, 5e5, 5e5, 0, 0, 0, 0, 0, 0, 0, 0, 0),
+    );
+    await requireOk(
+      ps.ps2000aSetEts(handle, PS2000A_ETS_MODE.PS2000A_ETS_SLOW, 8, 4, new Int32Array(1)),
+    );
+    await requireOk(ps.ps2000aSetSimpleTrigger(handle, 1, CHANNEL_A, 0, PS2000A_RISING, 0, 0));
+    await requireOk(ps.ps2000aSetDataBuffer(handle, 0, new Int16Array(400), 400, 0, 0));
+    await requireOk(ps.ps2000aSetEtsTimeBuffer(handle, times, 400));
     let ready = false;
-    await ok(ps.ps2000aRunBlock(handle, 200, 200, 2, 0, null, 0, () => ready = true, null));
+    await requireOk(ps.ps2000aRunBlock(handle, 200, 200, 2, 0, null, 0, () => ready = true, null));
     for (let i = 0; i < 100 && !ready; i++) await sleep(10);
     const status = ready
       ? await ps.ps2000aGetValues(handle, 0, Uint32Array.of(400), 1, 0, 0, new Int16Array(1))
@@ -233,7 +237,7 @@ async function runProbe(
   const handles: number[] = [];
   const open = async (serial: string) => {
     const handle = new Int16Array(1);
-    await ok(ps.ps2000aOpenUnit(handle, toCString(serial)));
+    await requireOk(ps.ps2000aOpenUnit(handle, toCString(serial)));
     handles.push(handle[0]);
     return handle[0];
   };

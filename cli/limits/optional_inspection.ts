@@ -5,7 +5,7 @@ import type { Inspection } from "./inspection.ts";
 import { hasLimits, type LimitFlags } from "./options.ts";
 
 /** Runs `work`, with an inspection if the flags give limits. `suite` names it in a report. */
-export async function inspecting(
+export async function withOptionalInspection(
   flags: LimitFlags,
   suite: string,
   work: (inspection: Inspection | undefined) => Promise<void>,
