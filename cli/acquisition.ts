@@ -40,7 +40,7 @@ export interface ChannelFlags {
 /** The values of the input, trigger and generator flags. */
 export interface AcquisitionFlags extends ChannelFlags {
   /** A number of samples, or a fraction of the capture. */
-  readonly preTrigger?: number | { readonly share: number };
+  readonly preTrigger?: number | { readonly fraction: number };
   readonly samples?: number;
   /** Unparsed, because the unit of a level depends on its --channel. */
   readonly trigger?: string[];
@@ -65,12 +65,12 @@ function parseChannelPart(part: string): [key: string, text: string] {
   );
 }
 
-/** Parses `A:2V`, `A:auto` or `A:20A`, which may go on with `:AC`, `:x10`, `:offset=1V` and `:unit=A`. */
+/** Parses `A:2V`, `A:auto` or `A:20A`, then any of `:AC`, `:x10`, `:offset=1V` and `:unit=A`. */
 function parseChannel(text: string): [string, ChannelFlag] {
-  const [name, range, ...rest] = text.split(":");
+  const [name, range, ...extraParts] = text.split(":");
   if (range === undefined) return [name.toUpperCase(), {}];
   const parts = new Map<string, string>();
-  for (const [key, value] of rest.map(parseChannelPart)) {
+  for (const [key, value] of extraParts.map(parseChannelPart)) {
     if ((parts.get(key) ?? value) !== value) {
       throw invalidArgument(`It gives the ${key} twice.`, { remedy: "Keep one." });
     }
@@ -88,8 +88,8 @@ function parseChannel(text: string): [string, ChannelFlag] {
 
 function parsePreTrigger(text: string): AcquisitionFlags["preTrigger"] {
   if (!text.includes("%")) return parseCount(text);
-  const share = parsePercentage(text);
-  if (share >= 0 && share <= 1) return { share };
+  const fraction = parsePercentage(text);
+  if (fraction >= 0 && fraction <= 1) return { fraction };
   throw invalidArgument("A percentage must be from 0% to 100%.");
 }
 
@@ -135,14 +135,14 @@ export function parseShape(text: string): GeneratorSettings["shape"] {
 }
 
 function parseGenerate(text: string): GeneratorSettings {
-  const [name, ...rest] = text.split(":");
+  const [name, ...extraParts] = text.split(":");
   const shape = parseShape(name);
   // DC and noise have no frequency, and DC has no amplitude.
   const isTone = shape !== "dc" && shape !== "whiteNoise";
-  const frequency = isTone ? parseFrequency(rest.shift() ?? "1kHz") : undefined;
-  const swing = shape === "dc" ? undefined : parsePeakToPeak(rest.shift() ?? "2V");
-  const offset = parseLevel(rest.shift() ?? "0V");
-  if (rest.length === 0) return { shape, frequency, peakToPeak: swing, offset };
+  const frequency = isTone ? parseFrequency(extraParts.shift() ?? "1kHz") : undefined;
+  const amplitude = shape === "dc" ? undefined : parsePeakToPeak(extraParts.shift() ?? "2V");
+  const offset = parseLevel(extraParts.shift() ?? "0V");
+  if (extraParts.length === 0) return { shape, frequency, peakToPeak: amplitude, offset };
   throw invalidArgument("Give it as sine:1kHz:2Vpp:0V, noise:2Vpp:0V or dc:1V.");
 }
 
@@ -244,7 +244,7 @@ function buildTrigger(
 
 function resolvePreTrigger({ preTrigger, samples }: AcquisitionFlags): number | undefined {
   if (typeof preTrigger !== "object") return preTrigger;
-  if (samples !== undefined) return Math.round(preTrigger.share * samples);
+  if (samples !== undefined) return Math.round(preTrigger.fraction * samples);
   throw invalidArgument("--pre-trigger is a percentage of --samples.", {
     path: ["--pre-trigger"],
     remedy: "Add that, or give a number of samples.",

@@ -30,10 +30,10 @@ export class Canvas {
     for (let y = top; y <= bottom; y++) this.#cells[y >> 2][x >> 1] |= DOT_BITS[x & 1][y & 3];
   }
 
-  /** The lines of text. `labelOf` gives a row's label, which may be empty. */
-  render(labelOf: (row: number) => string): string[] {
+  /** Returns the lines of text. `getLabel` returns a row's label, which may be empty. */
+  render(getLabel: (row: number) => string): string[] {
     return this.#cells.map((cells, row) => {
-      const label = labelOf(row);
+      const label = getLabel(row);
       const dots = Array.from(
         cells,
         (bits) => bits ? String.fromCharCode(BLANK_BRAILLE + bits) : " ",

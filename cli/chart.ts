@@ -15,35 +15,37 @@ function drawPane({ name, axis, dots }: Pane, width: number, wantedRows: number)
   const steps = axis.ticks.length - 1;
   const rowsPerStep = Math.max(1, Math.round(wantedRows / steps));
   const canvas = new Canvas(width, steps * rowsPerStep + 1);
-  const xOf = ({ x }: Dot) => Math.round(x * (DOT_COLUMNS * width - 1));
-  const yOf = ({ y }: Dot) => 1 + DOT_ROWS * steps * rowsPerStep * (1 - y);
+  const toDotColumn = ({ x }: Dot) => Math.round(x * (DOT_COLUMNS * width - 1));
+  const toDotRow = ({ y }: Dot) => 1 + DOT_ROWS * steps * rowsPerStep * (1 - y);
   for (const [i, dot] of dots.entries()) {
     if (Number.isNaN(dot.y)) continue;
     const next = Number.isNaN(dots[i + 1]?.y ?? NaN) ? dot : dots[i + 1];
-    const across = xOf(next) - xOf(dot);
-    const yAt = (share: number) =>
-      Math.round(yOf(dot) + (yOf(next) - yOf(dot)) * Math.max(0, Math.min(1, share)));
+    const across = toDotColumn(next) - toDotColumn(dot);
+    const yAt = (fraction: number) =>
+      Math.round(
+        toDotRow(dot) + (toDotRow(next) - toDotRow(dot)) * Math.max(0, Math.min(1, fraction)),
+      );
     for (let x = 0; x <= across; x++) {
       const ends = [yAt((x - 0.5) / across), yAt((x + 0.5) / across)];
-      canvas.drawColumn(xOf(dot) + x, Math.min(...ends), Math.max(...ends));
+      canvas.drawColumn(toDotColumn(dot) + x, Math.min(...ends), Math.max(...ends));
     }
   }
-  const labelOf = (row: number) => axis.ticks[steps - row / rowsPerStep]?.text ?? "";
-  return [" ".repeat(MARGIN) + name, ...canvas.render(labelOf)];
+  const getLabel = (row: number) => axis.ticks[steps - row / rowsPerStep]?.text ?? "";
+  return [" ".repeat(MARGIN) + name, ...canvas.render(getLabel)];
 }
 
 /** Draws the frequency axis and its labels, with a cross under each unmeasured point. */
 function drawAxis({ ticks }: Axis, dots: readonly Dot[], width: number): string[] {
-  const columnOf = (place: number) => Math.round(place * (DOT_COLUMNS * width - 1)) >> 1;
+  const toColumn = (place: number) => Math.round(place * (DOT_COLUMNS * width - 1)) >> 1;
   const edge = Array.from({ length: width }, () => "─");
   let labels = "";
   for (const { place, text } of ticks.filter((tick) => tick.text)) {
-    edge[columnOf(place)] = "┬";
-    const centred = columnOf(place) - (text.length >> 1);
+    edge[toColumn(place)] = "┬";
+    const centred = toColumn(place) - (text.length >> 1);
     const start = MARGIN + 1 + Math.min(centred, width - text.length);
     if (start > labels.length) labels = labels.padEnd(start) + text;
   }
-  for (const { x, y } of dots) if (Number.isNaN(y)) edge[columnOf(x)] = "×";
+  for (const { x, y } of dots) if (Number.isNaN(y)) edge[toColumn(x)] = "×";
   return [`${" ".repeat(MARGIN)}└${edge.join("")}`, labels];
 }
 

@@ -8,7 +8,7 @@ import { addMathChannels, addMathFlag, type MathFlags } from "./math.ts";
 import { printCsv } from "./print_csv.ts";
 import { endProgress, note, showProgress } from "./terminal.ts";
 import { holdsMany, listExtensions, WRITABLE_EXTENSIONS } from "../formats/table.ts";
-import { type Capture } from "../signal/capture.ts";
+import type { Capture } from "../signal/capture.ts";
 import { withShutdownHandlers } from "./shutdown/shutdown.ts";
 
 interface ConvertFlags extends PartFlags, MathFlags {

@@ -188,19 +188,19 @@ async function* announceGaps<T extends { gap: unknown; startTime: number }>(
 
 /** Adds the flags and the action of one bus's subcommand. */
 function defineBusCommand(command: Command, bus: BusDefinition): void {
-  const own = createBusFlags(bus);
+  const busFlags = createBusFlags(bus);
   // "I²C" becomes "I2C", which any terminal shows.
   command.description(`decode ${bus.label.normalize("NFKC")}`)
     .addHelpText("after", "\nLines that have their usual names need no flags.");
-  for (const option of own) command.addOption(option);
+  for (const option of busFlags) command.addOption(option);
   addInputFlags(addDeviceFlags(command.option("--json", "print one JSON object a line")))
     .option("--duration <time>", "stop a live decode after this long", parseDuration);
   addReadingFlags(command.optionsGroup("Files:")).action(
     (file: string | undefined, flags: DecodeFlags) => {
-      const valuesOf = (keys: string[]) =>
+      const getValues = (keys: string[]) =>
         Object.fromEntries(keys.map((key) => [key, command.getOptionValue(key)]));
-      const options = valuesOf(own.map((option) => option.attributeName()));
-      const lines = valuesOf(Object.keys(bus.lines));
+      const options = getValues(busFlags.map((option) => option.attributeName()));
+      const lines = getValues(Object.keys(bus.lines));
       const listing = new FramePrinter(bus, flags.json === true);
       return run({ bus, options, lines, flags, listing }, file);
     },

@@ -23,14 +23,14 @@ export class JsonList {
     return this.#print([before, ...lines].join("\n"));
   }
 
-  /** Ends the list. `rest` has the other keys of its object. A bare list that is empty is left out. */
-  async end(rest: object = {}): Promise<void> {
+  /** Ends the list, and adds the other keys of its object. An empty bare list prints nothing. */
+  async end(otherKeys: object = {}): Promise<void> {
     if (this.#key === undefined) {
       if (this.#held !== undefined) await this.#print(`${this.#held}\n]`);
       return;
     }
     const list = this.#held === undefined ? this.#opening() : `${this.#held}\n${INDENT}`;
-    await this.#print(`${list}],${JSON.stringify(rest, null, INDENT).slice(1)}`);
+    await this.#print(`${list}],${JSON.stringify(otherKeys, null, INDENT).slice(1)}`);
   }
 
   #opening(): string {

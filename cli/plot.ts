@@ -14,11 +14,11 @@ const TALL_PANE_ROWS = 8;
 const SHORT_PANE_ROWS = 5;
 
 /** Returns the block at a fraction of the width. Uneven samples are placed by their times. */
-function findBlock(timing: Timing, { ratio }: Blocks, share: number): number {
+function findBlock(timing: Timing, { ratio }: Blocks, fraction: number): number {
   const count = Math.ceil(timing.length / ratio);
   const { times } = Timed.axisOf(timing);
-  if (!times) return Math.floor(share * (count - 1));
-  const time = times[0] * (1 - share) + times[times.length - 1] * share;
+  if (!times) return Math.floor(fraction * (count - 1));
+  const time = times[0] * (1 - fraction) + times[times.length - 1] * fraction;
   return Math.max(0, bisect(count, (block) => times[block * ratio] > time) - 1);
 }
 

@@ -118,13 +118,17 @@ export function parseLevel(text: string, unit = "V"): number {
 /** Parses the distance from the lowest level to the highest: 2V or 2Vpp. */
 export function parsePeakToPeak(text: string, unit = "V"): number {
   const { digits, suffix } = splitQuantity(text, `2${unit} or 2${unit}pp`);
-  const [, own, kind] = /^(.*[VA])[-_]?(pk?|rms)$/i.exec(suffix) ?? [];
+  const [, baseUnit, kind] = /^(.*[VA])[-_]?(pk?|rms)$/i.exec(suffix) ?? [];
   const times = (factor: number) => Number((factor * Number(digits)).toPrecision(4));
   if (kind?.toLowerCase() === "rms") {
-    refuse(text, "is not peak to peak.", `For a sine, write ${times(2 * Math.SQRT2)}${own}pp.`);
+    refuse(
+      text,
+      "is not peak to peak.",
+      `For a sine, write ${times(2 * Math.SQRT2)}${baseUnit}pp.`,
+    );
   }
-  if (own || text.includes("±")) {
-    refuse(text, "is not peak to peak.", `Write ${times(2)}${own ?? (suffix || unit)}pp.`);
+  if (baseUnit || text.includes("±")) {
+    refuse(text, "is not peak to peak.", `Write ${times(2)}${baseUnit ?? (suffix || unit)}pp.`);
   }
   return parseAmount(text.replace(/(?<=\D)[-_]?(pp|p-p|pk-?pk)\s*$/i, ""), unit);
 }

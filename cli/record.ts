@@ -7,7 +7,7 @@ import type { RecordProgress } from "../formats/options.ts";
 import type { Chunk } from "../scope/results.ts";
 import type { Downsampling } from "../signal/downsample.ts";
 import { type Capture, CaptureData } from "../signal/capture.ts";
-import { Timed, type Timing } from "../signal/timing.ts";
+import { getGapBefore, Timed, type Timing } from "../signal/timing.ts";
 import { CountsWaveform, type ScopeWaveform } from "../signal/waveform.ts";
 import { formatSi } from "../internal/units.ts";
 import {
@@ -45,11 +45,14 @@ type StreamChunk =
 /** Returns the samples of a chunk as one capture. Aggregation gives two channels for each input. */
 function flatten(chunk: StreamChunk): Capture {
   const { min, max } = chunk;
-  if (!min || !max) return chunk.average ?? chunk.decimate ?? chunk as unknown as Capture;
-  const axis = Timed.axisOf(min);
-  const waveforms = Object.entries({ min, max }).flatMap(([part, { waveforms }]) =>
+  const part = min ?? chunk.average ?? chunk.decimate;
+  if (!part) return chunk as unknown as Capture;
+  // A gap that is detected after the chunk was built is known only to the chunk, not to its parts.
+  const axis = { ...Timed.axisOf(part), gapBefore: getGapBefore(chunk) };
+  if (!min || !max) return new CaptureData(axis, part.waveforms, part.digital, part.metadata);
+  const waveforms = Object.entries({ min, max }).flatMap(([bound, { waveforms }]) =>
     (waveforms as ScopeWaveform[]).map((source) =>
-      new CountsWaveform(axis, `${source.name} ${part}`, source, source.counts, source.overRange)
+      new CountsWaveform(axis, `${source.name} ${bound}`, source, source.counts, source.overRange)
     )
   );
   return new CaptureData(axis, waveforms, undefined, min.metadata);

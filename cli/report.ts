@@ -64,15 +64,15 @@ export function createReport(
   const measurements = measureAll(waveforms, reference);
   const channels = waveforms.map((waveform, i) => {
     const { name, unit, overRange } = waveform;
-    const figures = { name, unit, overRange, ...measurements[i] };
-    if (!options.spectrum) return figures;
+    const channel = { name, unit, overRange, ...measurements[i] };
+    if (!options.spectrum) return channel;
     try {
       const { peak, thd, snr, sinad, sfdr, reason, reasonCode } = spectrum(waveform);
-      return { ...figures, spectrum: { peak, thd, snr, sinad, sfdr, reason, reasonCode } };
+      return { ...channel, spectrum: { peak, thd, snr, sinad, sfdr, reason, reasonCode } };
     } catch (error) {
       if (!(error instanceof PicoError)) throw error;
       note(explainError(error));
-      return { ...figures, spectrum: null };
+      return { ...channel, spectrum: null };
     }
   });
   const digital = capture.digital?.lines.map(({ name }) => name) ?? [];
@@ -132,13 +132,13 @@ export function formatTiming({ samples, sampleInterval, startTime, even, gaps }:
 function formatColumns(
   report: Report,
   channels: readonly ChannelReport[],
-  figures: Figure[],
+  keys: Figure[],
 ): string {
   const sampleInterval = report.even || report.gaps > 0 ? report.sampleInterval : undefined;
-  const rows = figures.map((figure) => [
-    FIGURES[figure].label,
+  const rows = keys.map((key) => [
+    FIGURES[key].label,
     ...channels.map((channel) =>
-      figureText(channel, figure, { unit: channel.unit, sampleInterval }) ?? NO_VALUE
+      figureText(channel, key, { unit: channel.unit, sampleInterval }) ?? NO_VALUE
     ),
   ]);
   const spectralColumns = channels.map(listSpectralRows);
@@ -152,17 +152,17 @@ function formatColumns(
   if (channels.some(({ overRange }) => overRange)) {
     rows.push(["OVER RANGE", ...channels.map((channel) => `${channel.overRangeSamples} samples`)]);
   }
-  const answered = rows.filter((row) => row.slice(1).some((text) => text !== NO_VALUE));
-  return answered.length > 0
-    ? formatTable([["", ...channels.map(({ name }) => name)], ...answered])
+  const filledRows = rows.filter((row) => row.slice(1).some((text) => text !== NO_VALUE));
+  return filledRows.length > 0
+    ? formatTable([["", ...channels.map(({ name }) => name)], ...filledRows])
     : "";
 }
 
 /** Lists the reasons for missing values. Channels with the same reason are listed together. */
-function formatMissingValues(channels: readonly ChannelReport[], figures: Figure[]): string {
+function formatMissingValues(channels: readonly ChannelReport[], keys: Figure[]): string {
   const names = new Map<string, string[]>();
   for (const channel of channels) {
-    const asked = figures.filter((figure) => channel.reasonCodes[figure] !== "NO_REFERENCE");
+    const asked = keys.filter((key) => channel.reasonCodes[key] !== "NO_REFERENCE");
     const lines = reasonLines(channel, asked);
     if (channel.spectrum?.reason) lines.push(`spectrum. ${channel.spectrum.reason}`);
     for (const line of lines) names.set(line, [...names.get(line) ?? [], channel.name]);
@@ -188,15 +188,15 @@ export function formatReport(report: Report): string {
 const BRIEF_MEASUREMENTS: Figure[] = ["min", "max", "mean", "rms", "frequency"];
 const BRIEF_LINE_MEASUREMENTS: Figure[] = ["frequency", "dutyCycle"];
 
-function formatBriefLine(channel: ChannelReport, figures: readonly Figure[]): string[] {
-  const answers = figures.flatMap((figure) => {
-    const text = figureText(channel, figure, channel);
-    return text === undefined ? [] : [`${FIGURES[figure].label} ${text}`];
+function formatBriefLine(channel: ChannelReport, keys: readonly Figure[]): string[] {
+  const values = keys.flatMap((key) => {
+    const text = figureText(channel, key, channel);
+    return text === undefined ? [] : [`${FIGURES[key].label} ${text}`];
   });
   const spectral = listSpectralRows(channel).flatMap(({ label, value, unit }) => {
     return typeof value === "number" ? [`${label} ${quantityText(value, unit)}`] : [];
   });
-  const all = [...answers, ...spectral, ...channel.overRange ? ["OVER RANGE"] : []];
+  const all = [...values, ...spectral, ...channel.overRange ? ["OVER RANGE"] : []];
   return all.length > 0 ? [`${channel.name}: ${all.join(", ")}`] : [];
 }
 

@@ -51,10 +51,10 @@ function parseGlitchTiming(periodText: string, widthText: string) {
 }
 
 function createGlitch(parts: string[]): SimulatedInput {
-  const rest = parseLevel(parts.shift() ?? "3.3V");
+  const idle = parseLevel(parts.shift() ?? "3.3V");
   const peak = parseLevel(parts.shift() ?? "4V");
   const { isDue, code } = parseGlitchTiming(parts.shift() ?? "100ms", parts.shift() ?? "50us");
-  return attachSource((time) => isDue(time) ? peak : rest, `(time) => ${code} ? ${peak} : ${rest}`);
+  return attachSource((time) => isDue(time) ? peak : idle, `(time) => ${code} ? ${peak} : ${idle}`);
 }
 
 function createGlitchyGenerator(parts: string[]): SimulatedInput {

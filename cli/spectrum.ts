@@ -62,7 +62,7 @@ function formatDistortion({ thd, snr, sinad, sfdr, reason }: Spectrum): string {
 
 async function printBins(name: string, { spectrum, first, last }: Band): Promise<void> {
   const { unit, binWidth, overRange, peak, thd, snr, sinad, sfdr, reason, reasonCode } = spectrum;
-  const figures = {
+  const summary = {
     name,
     unit,
     binWidth,
@@ -80,7 +80,7 @@ async function printBins(name: string, { spectrum, first, last }: Band): Promise
     amplitudes: spectrum.amplitudes,
     dBV: spectrum.dBV(),
   };
-  await write(JSON.stringify(figures, null, 2).replace(/\n}$/, ""));
+  await write(JSON.stringify(summary, null, 2).replace(/\n}$/, ""));
   for (const [key, values] of Object.entries(arrays)) {
     for (let start = first; start <= last; start += BINS_PER_PIECE) {
       const piece = values.subarray(start, Math.min(last + 1, start + BINS_PER_PIECE));

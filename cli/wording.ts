@@ -133,7 +133,11 @@ export function findFlag(path: Path, line: CommandLine): FlagReference | undefin
   if (root === "digital") {
     return { flag: "--digital", name: part && `the --digital ${part} of ${selector}` };
   }
-  if (root === "inputs") return { flag: "--sim-input", selector, part: part && toKebabCase(part) };
+  if (root === "inputs") {
+    // Without the flag, the inputs are those that the command connects by itself.
+    if (!line.has("--sim-input")) return undefined;
+    return { flag: "--sim-input", selector, part: part && toKebabCase(part) };
+  }
   if (root === "shape" && typeof keys[0] === "number") {
     return { flag: "--awg", name: `value ${keys[0] + 1} of --awg` };
   }

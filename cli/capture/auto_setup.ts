@@ -35,8 +35,8 @@ function formatFlagValue(value: number, unit = "V", digits = 4): string {
 /** Whether AC coupling would falsify what is asked of a channel: a 12 V rail would pass for 0 V. */
 function needsDcCoupling({ math, mask, limit = [] }: CaptureFlags, name: string): boolean {
   if (math || mask) return true;
-  return limit.map(parseLimit).some(({ channel, figure }) =>
-    channel.toUpperCase() === name && DC_MEASUREMENTS.includes(figure)
+  return limit.map(parseLimit).some(({ channel, measurement }) =>
+    channel.toUpperCase() === name && DC_MEASUREMENTS.includes(measurement)
   );
 }
 
@@ -44,11 +44,11 @@ function mergeChannels(flags: CaptureFlags, found: FoundSettings): Channels {
   const given = indexChannelFlags(flags);
   const sources = flags.trigger?.map(getTriggerSource) ?? [];
   const entries = Object.entries<ChannelSettings>(found.channels).map(([name, settings]) => {
-    const own = given[name] ?? {};
-    // A typed level is meant with the typed coupling, and the range that was found may not suit that.
-    const isByHand = typeof own.range === "number" || own.coupling || own.offset ||
+    const typed = given[name] ?? {};
+    // A typed level assumes the typed coupling, which the detected range may not suit.
+    const keepsTyped = typeof typed.range === "number" || typed.coupling || typed.offset ||
       sources.includes(name) || (settings.coupling === "AC" && needsDcCoupling(flags, name));
-    return [name, isByHand ? { ...own, range: own.range ?? "auto" } : settings];
+    return [name, keepsTyped ? { ...typed, range: typed.range ?? "auto" } : settings];
   });
   return Object.fromEntries(entries);
 }
@@ -96,7 +96,7 @@ function formatChannelFlag([name, settings]: [string, ChannelFlag]): string {
 function formatFlags(flags: CaptureFlags): string {
   const { channel = [], interval, samples, duration, preTrigger, trigger = [] } = flags;
   const before = typeof preTrigger === "object"
-    ? `${formatFlagValue(100 * preTrigger.share, "")}%`
+    ? `${formatFlagValue(100 * preTrigger.fraction, "")}%`
     : preTrigger;
   return [
     ...channel.map(formatChannelFlag),
@@ -131,8 +131,9 @@ export async function applyAutoSetup(
     ...mergeTrigger(flags, found, channels),
     channel,
   };
-  const share = (found.preTrigger ?? 0) / found.samples;
-  const preTrigger = flags.preTrigger ?? (filled.trigger && share > 0 ? { share } : undefined);
+  const fraction = (found.preTrigger ?? 0) / found.samples;
+  const preTrigger = flags.preTrigger ??
+    (filled.trigger && fraction > 0 ? { fraction } : undefined);
   const result = { ...filled, preTrigger };
   note(`Found: ${formatFlags(result)}`);
   for (const [name, { coupling }] of channel) {

@@ -10,16 +10,16 @@ const MAX_BATCH_SAMPLES = 2 ** 24;
 export async function* averageCaptures(
   items: AsyncIterable<LabelledCapture>,
 ): AsyncGenerator<LabelledCapture> {
-  const parts = new Map<string | undefined, { place: CaptureLabel; mean: MeanAccumulator }>();
+  const parts = new Map<string | undefined, { label: CaptureLabel; mean: MeanAccumulator }>();
   try {
-    for await (const { place, capture } of items) {
-      const part = parts.get(place.part) ?? { place, mean: new MeanAccumulator(MAX_BATCH_SAMPLES) };
+    for await (const { label, capture } of items) {
+      const part = parts.get(label.part) ?? { label, mean: new MeanAccumulator(MAX_BATCH_SAMPLES) };
       part.mean.add(capture);
-      parts.set(place.part, part);
+      parts.set(label.part, part);
     }
   } finally {
-    for (const { place, mean } of parts.values()) {
-      yield { place, capture: mean.finish(), averaged: mean.count };
+    for (const { label, mean } of parts.values()) {
+      yield { label, capture: mean.finish(), averaged: mean.count };
     }
   }
 }

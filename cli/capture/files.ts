@@ -10,8 +10,8 @@ import { type CaptureLabel, type LabelledCapture, listLabels, listTags } from ".
 /** The most file names that are checked before a run. */
 const MAX_CHECKED_FILES = 1e5;
 
-function buildPath(flags: CaptureFlags, place: CaptureLabel): string {
-  const tags = listTags(flags.oneFile ? { ...place, number: undefined } : place);
+function buildPath(flags: CaptureFlags, label: CaptureLabel): string {
+  const tags = listTags(flags.oneFile ? { ...label, number: undefined } : label);
   return flags.out!.replace(
     /(\.[\w-]+)?$/,
     (extension) => tags.map((tag) => `.${tag.replace(/\W/g, "-")}`).join("") + extension,
@@ -26,8 +26,8 @@ export async function checkTargets(flags: CaptureFlags): Promise<void> {
   const checked = files === Infinity ? 1 : Math.min(files, MAX_CHECKED_FILES);
   for (const serial of flags.serial ?? [""]) {
     for (let index = 0; index < checked; index++) {
-      for (const place of listLabels(flags, serial, index)) {
-        await checkTarget(buildPath(flags, place), !!flags.force);
+      for (const label of listLabels(flags, serial, index)) {
+        await checkTarget(buildPath(flags, label), !!flags.force);
       }
     }
   }
@@ -43,7 +43,7 @@ export class CaptureSaver {
   }
 
   /** Saves a capture if --out is given, and returns the path. */
-  async save({ place, capture }: LabelledCapture): Promise<string | undefined> {
+  async save({ label, capture }: LabelledCapture): Promise<string | undefined> {
     const { out, oneFile, force } = this.#flags;
     if (out === undefined) return undefined;
     if (out === PIPE) {
@@ -51,7 +51,7 @@ export class CaptureSaver {
       await awaitOutput(printCsv(capture));
       return undefined;
     }
-    const path = buildPath(this.#flags, place);
+    const path = buildPath(this.#flags, label);
     if (!oneFile) await writeCapture(path, capture, { overwrite: force });
     else if (this.#gathered.has(path)) this.#gathered.get(path)!.push(capture);
     else this.#gathered.set(path, [capture]);
@@ -62,7 +62,9 @@ export class CaptureSaver {
   async finish(): Promise<void> {
     for (const [path, captures] of this.#gathered) {
       await writeCapture(path, captures, { overwrite: this.#flags.force });
-      const clipped = captures.filter(({ waveforms }) => waveforms.some((own) => own.overRange));
+      const clipped = captures.filter(({ waveforms }) =>
+        waveforms.some((waveform) => waveform.overRange)
+      );
       const warning = clipped.length > 0 ? `, ${clipped.length} of them OVER RANGE` : "";
       note(`Wrote ${path}: ${captures.length} capture${captures.length > 1 ? "s" : ""}${warning}`);
     }

@@ -18,7 +18,7 @@ export interface CaptureLabel {
 
 /** One capture to show, check and save. */
 export interface LabelledCapture {
-  readonly place: CaptureLabel;
+  readonly label: CaptureLabel;
   readonly capture: Capture<unknown>;
   readonly triggerOffset?: number;
   /** The scope was unplugged between the capture before and this one. */

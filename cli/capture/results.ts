@@ -29,18 +29,21 @@ export class ResultPrinter {
   readonly #flags: CaptureFlags;
   readonly #inspection: Inspection | undefined;
   /** Of many captures under limits, only those that fail are shown. */
-  readonly #sifts: boolean;
+  readonly #showsOnlyFailures: boolean;
   readonly #list: JsonList | undefined;
   readonly #readerLeft = new AbortController();
 
   constructor(flags: CaptureFlags, inspection: Inspection | undefined) {
     this.#flags = flags;
     this.#inspection = inspection;
-    this.#sifts = inspection !== undefined && hasManyResults(flags);
+    this.#showsOnlyFailures = inspection !== undefined && hasManyResults(flags);
     const isCounted = (flags.count !== undefined || flags.forever) && !flags.ets && !flags.average;
     const isList = isCounted || flags.downsample || flags.reread || (flags.serial?.length ?? 0) > 1;
     if (flags.json && isList) {
-      this.#list = new JsonList((text) => this.#say(text), this.#sifts ? "failures" : undefined);
+      this.#list = new JsonList(
+        (text) => this.#print(text),
+        this.#showsOnlyFailures ? "failures" : undefined,
+      );
     }
   }
 
@@ -55,14 +58,14 @@ export class ResultPrinter {
     if (outcome.reconnected) {
       note(`The scope was unplugged, and captures again from ${acquiredAt}.`);
     }
-    if (this.#sifts && outcome.verdict?.passed) return;
-    if (this.#list) await this.#list.add(this.#jsonOf(outcome));
-    else if (this.#flags.json) await this.#say(JSON.stringify(this.#jsonOf(outcome), null, 2));
+    if (this.#showsOnlyFailures && outcome.verdict?.passed) return;
+    if (this.#list) await this.#list.add(this.#toJson(outcome));
+    else if (this.#flags.json) await this.#print(JSON.stringify(this.#toJson(outcome), null, 2));
     else if (hasManyResults(this.#flags)) {
       // With --one-file, a summary is printed when the file is written.
-      if (outcome.verdict || !this.#flags.oneFile) await this.#say(formatOutcomeLine(outcome));
+      if (outcome.verdict || !this.#flags.oneFile) await this.#print(formatOutcomeLine(outcome));
     } else {
-      await this.#say(this.#pageOf(outcome));
+      await this.#print(this.#formatPage(outcome));
       if (outcome.file && !this.#flags.oneFile) note(`Wrote ${outcome.file}`);
     }
   }
@@ -71,36 +74,36 @@ export class ResultPrinter {
   async end(isComplete: boolean): Promise<void> {
     const { checked = 0, failed = 0, minCoverage } = this.#inspection ?? {};
     await this.#list?.end({ checked, failed, passed: isComplete && failed === 0, minCoverage });
-    if (!this.#sifts || checked === 0) return;
+    if (!this.#showsOnlyFailures || checked === 0) return;
     const summary = this.#inspection!.formatSummary();
-    await (this.#flags.json ? note(summary) : this.#say(summary));
+    await (this.#flags.json ? note(summary) : this.#print(summary));
   }
 
-  async #say(text: string): Promise<void> {
+  async #print(text: string): Promise<void> {
     endProgress();
     if (this.#flags.out === PIPE) return note(text);
     if (!await awaitOutput(print(text))) this.#readerLeft.abort(new OutputClosed());
   }
 
-  #reportOf({ capture }: Outcome) {
+  #createReport({ capture }: Outcome) {
     return createReport(capture, { reference: findReference(capture, this.#flags.reference) });
   }
 
-  #jsonOf(outcome: Outcome): object {
-    const { place, triggerOffset, reconnected, averaged, file, verdict } = outcome;
-    const label = listTags(place).join(" ") || undefined;
-    const report = this.#reportOf(outcome);
-    return { label, ...report, triggerOffset, reconnected, averaged, file, ...verdict };
+  #toJson(outcome: Outcome): object {
+    const { label, triggerOffset, reconnected, averaged, file, verdict } = outcome;
+    const labelText = listTags(label).join(" ") || undefined;
+    const report = this.#createReport(outcome);
+    return { label: labelText, ...report, triggerOffset, reconnected, averaged, file, ...verdict };
   }
 
-  #pageOf(outcome: Outcome): string {
-    const { place, capture, averaged, verdict } = outcome;
-    const report = this.#reportOf(outcome);
+  #formatPage(outcome: Outcome): string {
+    const { label, capture, averaged, verdict } = outcome;
+    const report = this.#createReport(outcome);
     const { model, serial } = capture.metadata.device!;
-    const label = [...listTags(place), ...averaged ? [`mean of ${averaged}`] : []].join(" ");
+    const labelText = [...listTags(label), ...averaged ? [`mean of ${averaged}`] : []].join(" ");
     const scope = `${this.#flags.sim ? "Simulated " : ""}${model} ${serial}`;
     return [
-      `${scope}${label && ` (${label})`}: ${formatTiming(report)}`,
+      `${scope}${labelText && ` (${labelText})`}: ${formatTiming(report)}`,
       plot(capture, process.stdout.columns || 80),
       formatReport(report),
       ...verdict ? [formatVerdict(verdict, "all")] : [],
@@ -109,13 +112,15 @@ export class ResultPrinter {
 }
 
 /** One of many captures, in a line. A failure has its time, and its reasons below. */
-function formatOutcomeLine({ place, capture, triggerOffset, file, verdict }: Outcome): string {
-  const label = listTags(place).join(" ");
+function formatOutcomeLine({ label, capture, triggerOffset, file, verdict }: Outcome): string {
+  const labelText = listTags(label).join(" ");
   if (verdict) {
-    const head = [label, capture.metadata.acquiredAt, file].filter(Boolean).join("  ");
+    const head = [labelText, capture.metadata.acquiredAt, file].filter(Boolean).join("  ");
     return `${head}\n${formatVerdict(verdict, "failed")}`.replaceAll("\n", "\n  ");
   }
   const offset = triggerOffset !== undefined &&
     `trigger offset ${Number.isNaN(triggerOffset) ? "unknown" : formatSi(triggerOffset, "s", 3)}`;
-  return [label, ...capture.waveforms.map(formatExtremes), offset, file].filter(Boolean).join("  ");
+  return [labelText, ...capture.waveforms.map(formatExtremes), offset, file].filter(Boolean).join(
+    "  ",
+  );
 }

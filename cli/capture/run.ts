@@ -47,20 +47,20 @@ function isCompleteStop(reason: unknown, flags: CaptureFlags): boolean {
 }
 
 async function captureAll(typed: CaptureFlags, inspection: Inspection | undefined): Promise<void> {
-  const watch = new CaptureProgress(typed, inspection);
+  const progress = new CaptureProgress(typed, inspection);
   const saver = new CaptureSaver(typed);
-  const display = new ResultPrinter(typed, inspection);
+  const printer = new ResultPrinter(typed, inspection);
   const handle = async (item: LabelledCapture) => {
     const file = await saver.save(item);
-    const tags = listTags(item.place);
+    const tags = listTags(item.label);
     const name = ["capture", ...tags].join(" ");
     const subject = { capture: item.capture, name, tags, isOneOfMany: hasManyResults(typed) };
     const verdict = await inspection?.check(subject);
-    await display.show({ ...item, file, verdict });
+    await printer.show({ ...item, file, verdict });
     if (typed.stopOnFailure && !verdict?.passed) throw new Stopped("Stopped at the first failure.");
   };
   const search = async (scope: Scope, signal: AbortSignal) => {
-    watch.noteSearching();
+    progress.noteSearching();
     const { applyAutoSetup: withAutoSetup } = await import("./auto_setup.ts");
     const found = await withAutoSetup(scope, typed, signal);
     await validateBeforeCapture(found, inspection?.criteria);
@@ -70,23 +70,23 @@ async function captureAll(typed: CaptureFlags, inspection: Inspection | undefine
     withGenerator(scope, typed.generate, async () => {
       const found = typed.autoSetup ? await search(scope, signal) : typed;
       const flags = await resolveSampleCount(scope, found, signal);
-      const items = takeCaptures({ scope, flags, signal, watch });
+      const items = takeCaptures({ scope, flags, signal, progress });
       const results = flags.average ? (await import("./average.ts")).averageCaptures(items) : items;
       for await (const item of results) await handle(item);
     });
   let isComplete = false;
   const onAll = async (scopes: Scope[], signal: AbortSignal) => {
     try {
-      await watch.showDuring(() =>
-        runOnEachScope(scopes, AbortSignal.any([signal, display.signal]), onScope)
+      await progress.showDuring(() =>
+        runOnEachScope(scopes, AbortSignal.any([signal, printer.signal]), onScope)
       );
       isComplete = true;
     } catch (error) {
-      isComplete = watch.taken > 0 && isCompleteStop(error, typed);
-      if (!isComplete) throw watch.explainStop(error);
+      isComplete = progress.taken > 0 && isCompleteStop(error, typed);
+      if (!isComplete) throw progress.explainStop(error);
     } finally {
       // Here, Ctrl-C cannot end the process before the file is written.
-      await saver.finish().finally(() => display.end(isComplete));
+      await saver.finish().finally(() => printer.end(isComplete));
     }
   };
   // Without a running clock, each capture of a simulated series would be the same one.

@@ -15,16 +15,16 @@ export interface CaptureJob {
   readonly scope: Scope;
   readonly flags: CaptureFlags;
   readonly signal: AbortSignal;
-  readonly watch: CaptureProgress;
+  readonly progress: CaptureProgress;
 }
 
-async function takeEts({ scope, flags, signal, watch }: CaptureJob): Promise<object> {
+async function takeEts({ scope, flags, signal, progress }: CaptureJob): Promise<object> {
   const [interleave, cycles] = flags.ets!;
   const settings = {
     ...buildRequest(flags),
     sampleInterval: undefined,
     signal,
-    onArmed: () => watch.noteArmed(flags),
+    onArmed: () => progress.noteArmed(flags),
     interleave,
     cycles,
     mode: flags.etsMode,
@@ -32,32 +32,32 @@ async function takeEts({ scope, flags, signal, watch }: CaptureJob): Promise<obj
   };
   const passes = [];
   for await (const pass of scope.captureEtsSeries(settings as EtsSettings)) passes.push(pass);
-  watch.countCaptures(1);
+  progress.countCaptures(1);
   return reassembleEts(passes, { sampleInterval: flags.interval });
 }
 
-async function* takeSeries({ scope, flags, signal, watch }: CaptureJob): AsyncGenerator<object> {
+async function* takeSeries({ scope, flags, signal, progress }: CaptureJob): AsyncGenerator<object> {
   const { batch, reconnect } = flags;
   const count = flags.forever ? Infinity : flags.count ?? 1;
   const settings = { ...buildRequest(flags), signal, count, batch, reconnect, keepOnAbort: true };
   // onArmed would have every capture of the series wait for it.
-  watch.noteArming(flags);
+  progress.noteArming(flags);
   for await (const result of scope.captureSeries(settings)) {
-    watch.countCaptures(1);
+    progress.countCaptures(1);
     yield result;
   }
 }
 
 async function* takeRapidBlock(
-  { scope, flags, signal, watch }: CaptureJob,
+  { scope, flags, signal, progress }: CaptureJob,
   count: number,
 ): AsyncGenerator<object> {
-  let told = 0;
+  let counted = 0;
   const onProgress = (finished: number) => {
-    watch.countCaptures(finished - told);
-    told = finished;
+    progress.countCaptures(finished - counted);
+    counted = finished;
   };
-  const onArmed = () => watch.noteArmed(flags);
+  const onArmed = () => progress.noteArmed(flags);
   const settings = {
     ...buildRequest(flags),
     signal,
@@ -72,14 +72,14 @@ async function* takeRapidBlock(
 }
 
 async function* takeResults(job: CaptureJob): AsyncGenerator<object> {
-  const { scope, flags, signal, watch } = job;
+  const { scope, flags, signal, progress } = job;
   if (flags.ets) yield await takeEts(job);
   else if (flags.series) yield* takeSeries(job);
   else if (flags.count !== undefined) yield* takeRapidBlock(job, flags.count);
   else {
-    const onArmed = () => watch.noteArmed(flags);
+    const onArmed = () => progress.noteArmed(flags);
     const result = await scope.capture({ ...buildRequest(flags), signal, onArmed });
-    watch.countCaptures(1);
+    progress.countCaptures(1);
     yield result;
   }
 }
@@ -102,9 +102,9 @@ export async function* takeCaptures(job: CaptureJob): AsyncGenerator<LabelledCap
   let index = 0;
   for await (const result of takeResults(job)) {
     const { triggerOffset, reconnected }: Partial<LabelledCapture> = result;
-    for (const place of listLabels(flags, scope.info.serial, index++)) {
-      const capture = await selectPart(job, result, place.part);
-      yield { place, capture: await addMathChannels(capture, flags), triggerOffset, reconnected };
+    for (const label of listLabels(flags, scope.info.serial, index++)) {
+      const capture = await selectPart(job, result, label.part);
+      yield { label, capture: await addMathChannels(capture, flags), triggerOffset, reconnected };
     }
   }
 }

@@ -34,7 +34,7 @@ function createDummyCapture(flags: CaptureFlags): Capture {
   );
 }
 
-/** Refuses a mask that no capture could cover. The scope's interval is at most the one asked for. */
+/** Refuses a mask that the capture cannot span. The actual interval is at most that requested. */
 function checkSpan({ text, mask }: ChannelMask, flags: CaptureFlags): void {
   if (flags.duration !== undefined || flags.ets || flags.delay) return;
   const { samples = 0, sampleInterval = 0, preTrigger = 0 } = buildRequest(flags);

@@ -2,7 +2,8 @@
  * Examines the driver in a child process, so that a crash of the driver becomes a finding.
  *
  * The child reports on standard output. When its standard input closes, it switches the generator
- * off, closes the unit and exits. Unlike a signal, that works on Windows and if the parent is killed.
+ * off, closes the unit and exits. Unlike a signal, that works on Windows, and also when the parent
+ * is killed.
  */
 
 import process from "node:process";
@@ -56,13 +57,13 @@ export async function reportToParent(flags: DoctorFlags): Promise<void> {
 
 async function forEachLine(stream: AsyncIterable<Uint8Array>, take: (line: string) => void) {
   const decoder = new TextDecoder();
-  let rest = "";
+  let partialLine = "";
   for await (const bytes of stream) {
-    const lines = (rest + decoder.decode(bytes, { stream: true })).split(/\r?\n/);
-    rest = lines.pop()!;
+    const lines = (partialLine + decoder.decode(bytes, { stream: true })).split(/\r?\n/);
+    partialLine = lines.pop()!;
     lines.forEach(take);
   }
-  take(rest);
+  take(partialLine);
 }
 
 /** The child's messages, until it ends. Whatever else it writes goes to `printed`. */
@@ -70,8 +71,8 @@ async function* readMessages(child: Child, printed: string[], onHang: () => void
   const queue: ChildMessage[] = [];
   const alarm = new Notifier();
   const take = (line: string) => {
-    const [own, message] = line.split(MESSAGE_PREFIX);
-    if (own.trim()) printed.push(own);
+    const [driverText, message] = line.split(MESSAGE_PREFIX);
+    if (driverText.trim()) printed.push(driverText);
     if (printed.length > MAX_PRINTED_LINES) printed.shift();
     // A crash may cut the last message short.
     if (message?.endsWith("}")) queue.push(JSON.parse(message));

@@ -17,8 +17,8 @@ export function describeLoadedLibrary(family: Family, path: string, version: str
 }
 
 /**
- * The library that is not in use, because it is `missing` or because a path names the other. That is
- * a fault only where the USB list, as surveyed for it, shows a scope that needs it.
+ * Describes the library that is not in use, because it is `missing` or a path names the other.
+ * That is a failure only if the USB list shows a scope that needs it.
  */
 export function unusedFinding(
   family: Family,

@@ -195,7 +195,7 @@ const CHECKS: Record<string, (scope: Scope, signal: AbortSignal) => Promise<stri
   async Downsampling(scope, signal) {
     await playSine(scope, 1000);
     const modes = ["aggregate", "average", "decimate"] as const;
-    const figures = [];
+    const results = [];
     // The second size is the one at which a count times the ratio overflows in the driver.
     for (const [wanted, ratio] of [[10_000, 100], [2 ** 20, 4096]]) {
       const samples = ratio * Math.floor(Math.min(wanted, scope.info.memorySamples / 2) / ratio);
@@ -221,9 +221,9 @@ const CHECKS: Record<string, (scope: Scope, signal: AbortSignal) => Promise<stri
           LSB_COUNTS,
         );
       }
-      figures.push(`${samples} samples at ratio ${ratio}`);
+      results.push(`${samples} samples at ratio ${ratio}`);
     }
-    return figures;
+    return results;
   },
 
   ...TRIGGER_CHECKS,

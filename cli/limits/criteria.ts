@@ -33,7 +33,7 @@ interface ResolvedCriteria {
   readonly names: Map<string, string>;
 }
 
-const toCheckKey = (channel: string, figure: string) => `${channel}.${figure}`;
+const toCheckKey = (channel: string, measurement: string) => `${channel}.${measurement}`;
 
 /** `A=golden.npz` names a channel. A path such as `runs/n=1.npz` does not, nor does `./n=1.npz`. */
 function splitSource(source: string): { channel?: string; path: string } {
@@ -107,7 +107,7 @@ export class Criteria {
     const limits = (flags.limit ?? []).map((text) =>
       parseFlagValue("--limit", text, () => {
         const limit = parseLimit(text);
-        if (FIGURES[limit.figure].unit !== undefined) parseBounds(limit, "");
+        if (FIGURES[limit.measurement].unit !== undefined) parseBounds(limit, "");
         return limit;
       })
     );
@@ -138,28 +138,28 @@ export class Criteria {
 
   #fit(capture: Capture<unknown>): ResolvedCriteria {
     const inputs = namesOf(capture);
-    const unitOf = (channel: string) =>
+    const getUnit = (channel: string) =>
       capture.waveforms.find(({ name }) => name === channel)?.unit ?? "";
     const limits = new Map<string, ChannelLimits>();
     const names = new Map<string, string>();
-    const add = (channel: string, figure: string, name: string, more: ChannelLimits) => {
-      const earlier = names.get(toCheckKey(channel, figure));
+    const add = (channel: string, measurement: string, name: string, more: ChannelLimits) => {
+      const earlier = names.get(toCheckKey(channel, measurement));
       if (earlier) {
         throw invalidArgument(`${describeValue(earlier)} is given too.`, {
           remedy: "Join them, or keep one.",
         });
       }
-      names.set(toCheckKey(channel, figure), name);
+      names.set(toCheckKey(channel, measurement), name);
       limits.set(channel, { ...limits.get(channel), ...more });
       validateLimits({ [channel]: more }, inputs);
     };
     for (const limit of this.#limits) {
       parseFlagValue("--limit", limit.text, (text) => {
-        const { figure } = limit;
+        const { measurement } = limit;
         const channel = resolveInput(inputs, limit.channel);
-        const isRelative = figure === "delay" || figure === "phase";
-        add(channel, figure, text, {
-          [figure]: parseBounds(limit, unitOf(channel)),
+        const isRelative = measurement === "delay" || measurement === "phase";
+        add(channel, measurement, text, {
+          [measurement]: parseBounds(limit, getUnit(channel)),
           ...isRelative && { reference: this.#referenceFor(channel, inputs) },
         });
       });
@@ -167,7 +167,7 @@ export class Criteria {
     for (const { text, channel: wanted, mask } of this.masks) {
       parseFlagValue("--mask", text, () => {
         const channel = resolveMaskChannel(inputs, wanted, text);
-        const unit = unitOf(channel);
+        const unit = getUnit(channel);
         if (unit && mask.unit && unit !== mask.unit) {
           throw invalidArgument(
             `The mask is in ${mask.unit}, but ${describeValue(channel)} is in ${unit}.`,

@@ -56,10 +56,10 @@ export class Inspection {
     for (const check of isOneOfMany ? limits : []) {
       if (check.passed) this.#passes.set(check.name, (this.#passes.get(check.name) ?? 0) + 1);
     }
-    const told = limits.filter((check) => !(isOneOfMany && check.passed));
+    const listed = limits.filter((check) => !(isOneOfMany && check.passed));
     const { acquiredAt } = capture.metadata;
-    const cases = told.map(({ name: limit, passed, message: finding }): TestCase => {
-      const message = acquiredAt ? `${finding} (captured at ${acquiredAt})` : finding;
+    const cases = listed.map(({ name: limit, passed, message: result }): TestCase => {
+      const message = acquiredAt ? `${result} (captured at ${acquiredAt})` : result;
       return {
         subject: name,
         name: limit,

@@ -29,7 +29,7 @@ export interface LimitFlags extends Pick<ReadOptions, "timeUnit" | "interval"> {
 export interface LimitSpec {
   readonly text: string;
   readonly channel: string;
-  readonly figure: Figure;
+  readonly measurement: Figure;
   readonly min: string;
   readonly max: string;
 }
@@ -77,10 +77,10 @@ export function parseLimit(text: string): LimitSpec {
     throw invalidArgument("Give it as A.frequency=990..1010 or A.peakToPeak=..60mV.");
   }
   const bare = (word: string) => word.toLowerCase().replace(/[-_]/g, "");
-  const figure = MEASUREMENT_NAMES.find((known) =>
+  const measurement = MEASUREMENT_NAMES.find((known) =>
     bare(known) === bare(name === "duty" ? "dutyCycle" : name)
   );
-  if (!figure) {
+  if (!measurement) {
     throw invalidArgument(`There is no measurement ${JSON.stringify(name)}.`, {
       remedy: `The measurements are ${MEASUREMENT_NAMES.join(", ")}.`,
     });
@@ -89,23 +89,28 @@ export function parseLimit(text: string): LimitSpec {
   if (ends.length !== 2 || ends.join("") === "" || bounds.includes("...")) {
     throw invalidArgument("Give the bounds as MIN..MAX, ..MAX or MIN.., with two dots.");
   }
-  return { text, channel, figure, min: ends[0], max: ends[1] };
+  return { text, channel, measurement, min: ends[0], max: ends[1] };
 }
 
 /** Returns the parser for a bound of a measurement, on a channel whose unit is `unit`. */
-function getBoundParser(figure: Figure, unit: string): (text: string) => number {
-  const own = FIGURES[figure].unit;
-  if (own) {
-    return { "%": parsePercentage, Hz: parseFrequency, s: parseTime, "°": parseDegrees }[own]!;
+function getBoundParser(measurement: Figure, unit: string): (text: string) => number {
+  const fixedUnit = FIGURES[measurement].unit;
+  if (fixedUnit) {
+    return {
+      "%": parsePercentage,
+      Hz: parseFrequency,
+      s: parseTime,
+      "°": parseDegrees,
+    }[fixedUnit]!;
   }
-  if (figure === "peakToPeak") return (text) => parsePeakToPeak(text, unit);
-  const isRms = figure === "rms" || figure === "acRms";
+  if (measurement === "peakToPeak") return (text) => parsePeakToPeak(text, unit);
+  const isRms = measurement === "rms" || measurement === "acRms";
   return (text) => parseLevel(isRms ? text.replace(/(?<=\D)rms$/i, "") : text, unit);
 }
 
 /** The bounds of a limit, on a channel whose unit is `unit`. */
 export function parseBounds(limit: LimitSpec, unit: string): Limit {
-  const read = getBoundParser(limit.figure, unit);
+  const read = getBoundParser(limit.measurement, unit);
   const suffix = /^[-+]?[\d.]+(?:e[-+]?\d+)?(.*)$/is.exec(limit.max)?.[1] ?? "";
   const isBare = limit.min !== "" && Number.isFinite(Number(limit.min));
   const shared = limit.min + suffix;
@@ -122,7 +127,7 @@ export function parseBounds(limit: LimitSpec, unit: string): Limit {
   return { min, max };
 }
 
-/** Parses `golden.npz:100mV` or `golden.npz:100mV:1us` from its end, since a path may hold colons. */
+/** Parses `golden.npz:100mV[:1us]` from its end, since a path may contain colons. */
 export function parseMask(text: string): MaskSpec {
   const parts = text.split(":");
   const endsInQuantity = () =>

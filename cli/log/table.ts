@@ -13,7 +13,7 @@ const DIGITS = 6;
 /** Formats the row of headings. */
 export function formatHeadings(units: Units): string {
   const columns = [...units].flatMap(([name, unit]) =>
-    STATISTICS.map((figure) => `${name} ${figure} (${unit})`)
+    STATISTICS.map((statistic) => `${name} ${statistic} (${unit})`)
   );
   return lineOf(["time", ...columns, "note"]);
 }
@@ -36,8 +36,8 @@ export function roundMean({ min, mean, max }: LogFigures): number | null {
   return Math.round(mean / grain) * grain;
 }
 
-function toCells(figures: LogFigures): Cell[] {
-  return [figures.min, roundMean(figures), figures.max].map((value) =>
+function toCells(statistics: LogFigures): Cell[] {
+  return [statistics.min, roundMean(statistics), statistics.max].map((value) =>
     value === null ? null : rounded(value, DIGITS)
   );
 }

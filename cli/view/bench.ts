@@ -77,5 +77,7 @@ export async function describeConnection(
 
 /** Formats an object literal, with one property a line. */
 function formatObject(properties: string[]): string {
-  return `{\n${properties.map((own) => `  ${own.replaceAll("\n", "\n  ")},\n`).join("")}}`;
+  return `{\n${
+    properties.map((property) => `  ${property.replaceAll("\n", "\n  ")},\n`).join("")
+  }}`;
 }

@@ -31,7 +31,7 @@ Deno.test("a channel's unit holds for its range, its trigger and its limits", as
   assertEquals([code, value.channels[0].unit], [0, "A"]);
 });
 
-Deno.test("a duration goes with a rate, a number of samples or a share before the trigger", async () => {
+Deno.test("a duration goes with a rate, a number of samples or a percentage before the trigger", async () => {
   for (
     const [flags, samples, startTime] of [
       ["--duration 10ms --rate 1MS/s", 10_000, 0],
@@ -103,7 +103,7 @@ Deno.test("the mean of many captures weighs each alike, and keeps clipping", asy
     for (let i = 0; i < 600; i++) {
       const values = Float64Array.of(i, 1, i === 300 ? Infinity : 1000);
       yield {
-        place: {},
+        label: {},
         capture: captureOf([waveformOf(values, { sampleInterval: 1, name: "A" })]),
       };
     }

@@ -12,7 +12,7 @@ const tableOf = (path) => readFileSync(path, "utf8").trimEnd().split("\n").map((
 Deno.test("bode measures the simulated low-pass, and saves a table and a plot", async () => {
   using folder = scratch();
   const [csv, svg] = [folder.path("a.csv"), folder.path("a.svg")];
-  const sweep = "bode --sim --from 10kHz --to 1MHz --points-per-decade 1";
+  const sweep = "bode --sim --from 1kHz --to 100kHz --points-per-decade 1";
   const { code, stdout } = await command(sweep, ["--out", csv, "--out", svg]);
   assertEquals(code, 0);
   const [heading, ...rows] = tableOf(csv);

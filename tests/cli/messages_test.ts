@@ -239,3 +239,8 @@ Deno.test("record warns that reconnecting leaves the generator off", async () =>
   assertStringIncludes((await command(line, [path], "--reconnect")).stderr, "generator stays off");
   assert(!(await command(line, [path])).stderr.includes("generator"));
 });
+
+Deno.test("an error names no flag that was not the cause", async () => {
+  const { code, stderr } = await command("bode --sim --input C --json");
+  assertEquals([code, JSON.parse(stderr).error.flag], [2, undefined]);
+});
