@@ -21,6 +21,8 @@ import {
 import { best, checkSameResult, formatTimeRatio, heading, row, time } from "./timing.ts";
 
 const LENGTH = 32 * MI;
+/** A length at which the fixed cost of a call dominates. */
+const SHORT_LENGTH = 5000;
 const SAMPLES_PER_CYCLE = { slow: 1000.3, fast: 40.03 };
 const DOWNSAMPLING_RATIOS = [2, 3, 4, 10, 16, 32, 64, 100, 1000, 5000, 65536, 1e6];
 const SPECTRUM_LENGTHS = [1e6, 1e7, 16 * MI];
@@ -65,7 +67,14 @@ function listRowsAgainstC(c, samples) {
     timeRival: () => best(() => c.statistics(samples[name])),
     tolerance: 1e-9,
   }));
-  return [...downsampling, ...measuring];
+  const fixedCost = {
+    label: `measure, only ${SHORT_LENGTH.toLocaleString("en")} samples`,
+    job: ["measure", "slow", SHORT_LENGTH],
+    rival: "one C loop",
+    timeRival: () => best(() => c.statistics(samples.slow.subarray(0, SHORT_LENGTH))),
+    tolerance: 1e-9,
+  };
+  return [...downsampling, ...measuring, fixedCost];
 }
 
 function listConversionAndFileRows(python, files) {

@@ -63,8 +63,9 @@ const JOBS = {
     };
   },
 
-  async measure(name) {
-    const { A } = (await openCapture(name)).channels;
+  async measure(name, length) {
+    const capture = await openCapture(name);
+    const { A } = (length ? capture.slice(0, length) : capture).channels;
     const toCounts = (volts) => volts / VOLTS_PER_COUNT;
     return {
       work: () => measure(A),

@@ -40,7 +40,7 @@ Deno.test("a ranger starts in the largest range, and moves down in one step", ()
 Deno.test("the margin applies when moving down, and only clipping moves up", () => {
   const from = (initial, maxFill) => {
     const ranger = new AutoRanger(RANGES, { initial, maxFill });
-    assertEquals(settle(ranger, 0.98), "settled");
+    assertEquals(settle(ranger, 0.99), "settled");
     return ranger.range;
   };
   assertEquals([from(2), from(1), from(2, 1)], [2, 1, 1]);
