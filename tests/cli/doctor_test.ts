@@ -1,8 +1,15 @@
 /** `ps2000a doctor`, on the simulator and on drivers that fail. */
 
-import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
+import {
+  assert,
+  assertEquals,
+  assertMatch,
+  assertRejects,
+  assertStringIncludes,
+} from "@std/assert";
 import { copyFileSync } from "node:fs";
 import process from "node:process";
+import { selfTest } from "../../cli/doctor/self_test.ts";
 import { TRIGGER_CHECKS } from "../../cli/doctor/triggers.ts";
 import { fileNames } from "../../drivers/loading/locations.ts";
 import { Scope, SimulatedDriver } from "../../mod.ts";
@@ -15,7 +22,7 @@ const doctor = (options, library = buildFixture(), ...more) =>
     env: { FIXTURE_OPTIONS: options },
   });
 
-Deno.test("the self-test passes on the simulator, and fails with a wrong gain or a cut lead", async () => {
+Deno.test("the self-test passes on the simulator, and fails with a cut lead", async () => {
   for (const model of ["2208BMSO", "2206"]) {
     const { ok, findings } = await succeedWithJson("doctor --self-test --sim", model);
     assert(ok);
@@ -26,16 +33,25 @@ Deno.test("the self-test passes on the simulator, and fails with a wrong gain or
     );
     assertEquals(findings.filter(({ detail }) => detail.startsWith("not seen")), []);
   }
-  for (
-    const [gain, text] of [["0.9", /FAILED +Lead and gain +gain 0\.(89|90)[^]*FAILED +Block/], [
-      "0",
-      /FAILED.*does not follow the generator/,
-    ]]
-  ) {
-    const { code, stdout } = await command("doctor --self-test --sim --sim-gain", gain);
-    assertEquals(code, 1);
-    assertMatch(stdout, text);
-  }
+  const { code, stdout } = await command("doctor --self-test --sim --sim-gain 0");
+  assertEquals(code, 1);
+  assertMatch(stdout, /FAILED.*does not follow the generator/);
+});
+
+Deno.test("a wrong gain fails the self-test's lead and block checks", async () => {
+  const inputs = { A: (time, generator) => 0.9 * generator(time) };
+  await using scope = await Scope.open({ driver: new SimulatedDriver({ inputs }) });
+  const findings = [];
+  const enough = new AbortController();
+  const report = (finding) => {
+    if (findings.push(finding) === 2) enough.abort();
+  };
+  await assertRejects(() => selfTest(scope, report, enough.signal));
+  assertEquals(findings.map(({ name, outcome }) => `${outcome} ${name}`), [
+    "failed Lead and gain",
+    "failed Block",
+  ]);
+  assertMatch(findings[0].detail, /^gain 0\.(89|90)/);
 });
 
 Deno.test("each trigger check fails on a scope that takes the directions the other way", async () => {

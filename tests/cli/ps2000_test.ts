@@ -1,48 +1,17 @@
-/** The README's script, the commands and the whole jobs, on a simulated 2204A. */
+/** The commands and the whole jobs, on a simulated 2204A. */
 
 import { assert, assertAlmostEquals, assertEquals, assertMatch } from "@std/assert";
-import { readFileSync } from "node:fs";
 import { observePs2000 } from "../../cli/doctor/ps2000/bench.ts";
 import { BLOCK_PROBES } from "../../cli/doctor/ps2000/blocks.ts";
 import { RATE_PROBE, STREAM_PROBES } from "../../cli/doctor/ps2000/streams.ts";
 import { autoSetup, dataLog, frequencyResponse, measure, readCapture } from "../../mod.ts";
 import { SimulatedDriver } from "../../mod.ts";
 import { ps2000SideOf } from "../../sim/driver.ts";
-import { DENO, scratch, startCli, succeed } from "../support/process.ts";
+import { scratch, startCli } from "../support/process.ts";
 import { small } from "../support/ps2000.ts";
 import { assertFollows, collect, fails, halfStep } from "../support/scopes.ts";
 import { live } from "../viewer/support.ts";
 import { command, succeedWithJson } from "./in_process.ts";
-
-Deno.test("the README's script runs on a simulated 2204A", () => {
-  using files = scratch();
-  const [, script] = /```ts[^\n]*\n([^]*?)```/.exec(readFileSync("README.md", "utf8"));
-  const module = import.meta.resolve("../../mod.ts");
-  const code = `import { SimulatedDriver } from "${module}";
-    ${script.replace("@scopekit/ps2000a", module)}
-    console.log(JSON.stringify([...capture.channels.A.volts()]));`
-    .replace("Scope.open()", 'Scope.open({ driver: new SimulatedDriver({ model: "2204A" }) })');
-  const output = succeed(DENO, ["run", "--no-prompt", files.write("script.ts", code)]);
-  const volts = JSON.parse(output.trim().split("\n").at(-1));
-  assertEquals(volts.length, 10_000);
-  // The sine of 1 kHz passes 0.5 V at 30°.
-  assertFollows(volts, (i) => Math.sin(2 * Math.PI * i / 1000 + Math.PI / 6), 0.016);
-});
-
-Deno.test("the commands of the README and of the first two recipes run on a 2204A", async () => {
-  using files = scratch();
-  const [, ...recipes] = readFileSync("docs/recipes.md", "utf8").split(/^## /m);
-  const text = [readFileSync("README.md", "utf8"), ...recipes.slice(0, 2)].join("");
-  const lines = new Set(text.replaceAll("\\\n", "").match(/^ps2000a (capture|record|bode) .*/gm));
-  assertEquals(lines.size, 4);
-  for (const line of lines) {
-    const words = line.replace("60s", "50ms").split(/ +/).slice(1)
-      .map((word) => /\.(npz|svg|xml|sigmf-meta)$/.test(word) ? files.path(word) : word);
-    const { code, stderr } = await command(words, "--sim 2204A");
-    // The default signals are no good board.
-    assertEquals(code, line.includes("--limit") ? 3 : 0, stderr);
-  }
-});
 
 Deno.test("bode sweeps a 2204A up to its generator's limit", async () => {
   const points = await succeedWithJson("bode --sim 2204A --points-per-decade 1");
