@@ -7,18 +7,25 @@
 
 import { writeCapture } from "../mod.ts";
 import { DENO, scratch, succeed } from "../tests/support/process.ts";
-import { compiled, outputFor, startPython } from "./rivals.ts";
+import { allocateBlockOutput, compileReference, startPython } from "./rivals.ts";
 import {
-  captureOf,
-  etsPasses,
+  createCapture,
+  createEtsPasses,
+  createNoisySine,
   FILTER_MARGIN_SAMPLES,
   MASK,
   MI,
   SAMPLE_INTERVAL,
-  signal,
   VOLTS_PER_COUNT,
 } from "./signals.ts";
-import { best, checkSameResult, formatTimeRatio, heading, row, time } from "./timing.ts";
+import {
+  checkSameResult,
+  formatElapsed,
+  formatTimeRatio,
+  printHeading,
+  printRow,
+  timeBestRun,
+} from "./timing.ts";
 
 const LENGTH = 32 * MI;
 /** A length at which the fixed cost of a call dominates. */
@@ -55,8 +62,11 @@ function listRowsAgainstC(c, samples) {
       job: [mode, ratio],
       rival: "C",
       timeRival() {
-        const outputs = [outputFor(samples.slow, ratio), outputFor(samples.slow, ratio)];
-        return best(() => c[mode](samples.slow, ratio, outputs));
+        const outputs = [
+          allocateBlockOutput(samples.slow, ratio),
+          allocateBlockOutput(samples.slow, ratio),
+        ];
+        return timeBestRun(() => c[mode](samples.slow, ratio, outputs));
       },
     }))
   );
@@ -64,14 +74,14 @@ function listRowsAgainstC(c, samples) {
     label: `measure, ${Math.round(samplesPerCycle)} samples a cycle`,
     job: ["measure", name],
     rival: "one C loop",
-    timeRival: () => best(() => c.statistics(samples[name])),
+    timeRival: () => timeBestRun(() => c.statistics(samples[name])),
     tolerance: 1e-9,
   }));
   const fixedCost = {
     label: `measure, only ${SHORT_LENGTH.toLocaleString("en")} samples`,
     job: ["measure", "slow", SHORT_LENGTH],
     rival: "one C loop",
-    timeRival: () => best(() => c.statistics(samples.slow.subarray(0, SHORT_LENGTH))),
+    timeRival: () => timeBestRun(() => c.statistics(samples.slow.subarray(0, SHORT_LENGTH))),
     tolerance: 1e-9,
   };
   return [...downsampling, ...measuring, fixedCost];
@@ -137,7 +147,7 @@ function listAnalysisRows(python, files, counts) {
     job: ["ets", length],
     rival: "NumPy",
     timeRival() {
-      const { femtoseconds } = etsPasses(counts.subarray(0, length));
+      const { femtoseconds } = createEtsPasses(counts.subarray(0, length));
       return python.time("ets", length, files.write("times", new Uint8Array(femtoseconds.buffer)));
     },
     tolerance: 1e-9,
@@ -157,12 +167,12 @@ export async function captures(rowPattern = "") {
   using files = scratch();
   const samples = {};
   for (const [name, samplesPerCycle] of Object.entries(SAMPLES_PER_CYCLE)) {
-    samples[name] = signal(LENGTH, samplesPerCycle);
-    await writeCapture(files.path(`${name}.npz`), captureOf(samples[name]));
+    samples[name] = createNoisySine(LENGTH, samplesPerCycle);
+    await writeCapture(files.path(`${name}.npz`), createCapture(samples[name]));
   }
   await using python = startPython(files, samples.slow);
   const rows = [
-    ...listRowsAgainstC(compiled(files), samples),
+    ...listRowsAgainstC(compileReference(files), samples),
     ...listConversionAndFileRows(python, files),
     ...listAnalysisRows(python, files, samples.slow),
   ].filter(({ label }) => new RegExp(rowPattern).test(label));
@@ -171,7 +181,7 @@ export async function captures(rowPattern = "") {
   );
 
   const columns = CONFIGURATIONS.map(({ column }) => column);
-  heading(
+  printHeading(
     "Calls on a capture of 32 Mi samples",
     "Call",
     "Our time",
@@ -184,6 +194,12 @@ export async function captures(rowPattern = "") {
     const ours = timingsByConfiguration.map((timings) => timings[index]);
     for (const timing of ours) checkSameResult(label, timing, rival, theirs, tolerance);
     const ratios = ours.map((timing) => formatTimeRatio(timing, theirs));
-    row(label, time(ours[0].milliseconds), rival, time(theirs.milliseconds), ...ratios);
+    printRow(
+      label,
+      formatElapsed(ours[0].milliseconds),
+      rival,
+      formatElapsed(theirs.milliseconds),
+      ...ratios,
+    );
   }
 }

@@ -20,14 +20,14 @@ import {
 import { getSource } from "../signal/source.ts";
 import { useOneThread } from "../wasm/threads/pool.ts";
 import {
-  etsPasses,
+  createEtsPasses,
+  createWaveform,
   FILTER_MARGIN_SAMPLES,
   MASK,
   SAMPLE_INTERVAL,
   VOLTS_PER_COUNT,
-  waveformOf,
 } from "./signals.ts";
-import { best } from "./timing.ts";
+import { timeBestRun } from "./timing.ts";
 
 const [folder, threads, ...jobs] = Deno.args;
 const openedCaptures = new Map();
@@ -45,7 +45,7 @@ function readSamples({ waveforms: [waveform] }) {
   return getSource(waveform).read(0, waveform.length);
 }
 
-/** Each sets a job up, and returns the `work`, `toArrays` and `prepare` that `best` takes. */
+/** Each sets a job up, and returns the `work`, `toArrays` and `prepare` that `timeBestRun` takes. */
 const JOBS = {
   async aggregate(ratio) {
     const capture = await openCapture();
@@ -117,8 +117,8 @@ const JOBS = {
 
   async mask(reusesMask) {
     const counts = readSamples(await openCapture());
-    const golden = waveformOf(counts.slice(0, MASK.length));
-    const tested = waveformOf(counts.slice(MASK.testStart, MASK.testStart + MASK.length));
+    const golden = createWaveform(counts.slice(0, MASK.length));
+    const tested = createWaveform(counts.slice(MASK.testStart, MASK.testStart + MASK.length));
     const capture = captureOf([tested]);
     const seconds = MASK.toleranceSamples * SAMPLE_INTERVAL;
     const createMask = () => maskOf(golden, { volts: MASK.toleranceVolts, seconds });
@@ -131,7 +131,7 @@ const JOBS = {
 
   async ets(length) {
     const counts = readSamples(await openCapture()).slice(0, length);
-    return { work: etsPasses(counts).sort };
+    return { work: createEtsPasses(counts).sort };
   },
 };
 
@@ -140,6 +140,6 @@ const timings = [];
 for (const job of jobs) {
   const [name, ...args] = JSON.parse(job);
   const { work, toArrays, prepare } = await JOBS[name](...args);
-  timings.push(await best(work, toArrays, prepare));
+  timings.push(await timeBestRun(work, toArrays, prepare));
 }
 console.log(JSON.stringify(timings));

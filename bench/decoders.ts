@@ -6,7 +6,7 @@ import { PackedLines } from "../signal/digital.ts";
 import { CLI, DENO, run, scratch, succeed } from "../tests/support/process.ts";
 import { logic } from "../tests/support/signals.ts";
 import { BUSES } from "./buses.ts";
-import { best, compare, heading } from "./timing.ts";
+import { printHeading, printSpeedUps, timeBestRun } from "./timing.ts";
 
 function timed(command, args, bytesOf, mayAbort = false) {
   const began = performance.now();
@@ -40,7 +40,7 @@ const lastHexOfEachLine = (text) => text.match(/\w\w$/gm).map((hex) => parseInt(
 
 export async function decoders(only = "") {
   using files = scratch();
-  heading(
+  printHeading(
     "Decoding 32 Mi samples of a busy bus, 32 to a bit",
     "Bus",
     "Our time",
@@ -59,11 +59,11 @@ export async function decoders(only = "") {
     );
     const theirs = ["-i", path, "-P", stack, "-A", annotation];
     const sigrok = timed("sigrok-cli", theirs, bytesOf, bus.mayAbort);
-    const { milliseconds, digest } = await best(() => [
+    const { milliseconds, digest } = await timeBestRun(() => [
       decode(capture, options).flatMap(({ data }) => data),
     ]);
     const called = { milliseconds, digest: [ours.digest[0], ...digest] };
-    compare(`${label}, the function`, called, { sigrok });
-    compare(`${label}, the command`, ours, { sigrok });
+    printSpeedUps(`${label}, the function`, called, { sigrok });
+    printSpeedUps(`${label}, the command`, ours, { sigrok });
   }
 }

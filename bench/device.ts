@@ -2,7 +2,7 @@
 
 import { buildFixture } from "../tests/support/fixture.ts";
 import { DENO, scratch, succeed } from "../tests/support/process.ts";
-import { formatNumber, heading, row, time } from "./timing.ts";
+import { formatElapsed, formatNumber, printHeading, printRow } from "./timing.ts";
 
 function runScenario(name) {
   using files = scratch();
@@ -13,39 +13,42 @@ function runScenario(name) {
 function printStream() {
   const { gaps, cpuFraction } = runScenario("stream");
   const percent = formatNumber(100 * cpuFraction);
-  row("streaming 31.25 MS/s for 10 s", `${gaps} gaps, ${percent}% of one core`);
+  printRow("streaming 31.25 MS/s for 10 s", `${gaps} gaps, ${percent}% of one core`);
 }
 
 function printRepeatedCapture() {
   const { medianMilliseconds } = runScenario("repeated");
-  row("a repeated capture of 1,000 samples, median", time(medianMilliseconds));
+  printRow("a repeated capture of 1,000 samples, median", formatElapsed(medianMilliseconds));
 }
 
 function printLargeCapture() {
   const { memoryRatio, memoryRatioWithCounts, stallMilliseconds, isIntact } = runScenario("large");
   if (!isIntact) throw new Error("The large capture has wrong samples.");
-  row(
+  printRow(
     "a capture of 128 Mi samples: memory",
     `${memoryRatio.toFixed(2)} times the samples; ` +
       `${memoryRatioWithCounts.toFixed(2)} at most once counts is read`,
   );
-  row("the same: the event loop's longest stall", time(stallMilliseconds));
+  printRow("the same: the event loop's longest stall", formatElapsed(stallMilliseconds));
 }
 
 function printRecording() {
   const { isIntact, peakBytes, measureMilliseconds, readMilliseconds } = runScenario("recording");
   const outcome = isIntact ? "every sample" : "samples lost";
-  row("recording 31.25 MS/s for 60 s", `${outcome}, ${formatNumber(peakBytes / 1e6)} MB at most`);
+  printRow(
+    "recording 31.25 MS/s for 60 s",
+    `${outcome}, ${formatNumber(peakBytes / 1e6)} MB at most`,
+  );
   const ratio = formatNumber(measureMilliseconds / readMilliseconds);
-  row(
+  printRow(
     "measure on that recording",
-    `${time(measureMilliseconds)}, ${ratio} times as long as reading its file`,
+    `${formatElapsed(measureMilliseconds)}, ${ratio} times as long as reading its file`,
   );
 }
 
 /** Prints the table of streaming, capturing and recording. */
 export function device() {
-  heading("Through the native test driver", "Work", "Result");
+  printHeading("Through the native test driver", "Work", "Result");
   printStream();
   printRepeatedCapture();
   printLargeCapture();

@@ -8,7 +8,7 @@
 import process from "node:process";
 import { measure, readCapture, record, Scope } from "../mod.ts";
 import { firstBreak } from "../tests/support/fixture.ts";
-import { peakMemory } from "./timing.ts";
+import { readPeakMemory } from "./timing.ts";
 
 const [scenario, library, recordingPath] = Deno.args;
 
@@ -101,7 +101,7 @@ const SCENARIOS = {
     await scope.capture({ ...settings, samples: 1000 });
     const bytesBefore = process.memoryUsage.rss();
     const sampleBytes = LARGE_CAPTURE_SAMPLES * Int16Array.BYTES_PER_ELEMENT;
-    const getMemoryRatio = () => (peakMemory() - bytesBefore) / sampleBytes;
+    const getMemoryRatio = () => (readPeakMemory() - bytesBefore) / sampleBytes;
 
     const stopWatching = watchEventLoop();
     const capture = await scope.capture({ ...settings, samples: LARGE_CAPTURE_SAMPLES });
@@ -122,7 +122,7 @@ const SCENARIOS = {
       const slice = capture.slice(start, start + VERIFIED_SLICE_SAMPLES);
       isIntact &&= isRamp(slice.channels.A.counts, start);
     }
-    return { isIntact, measureMilliseconds, readMilliseconds, peakBytes: peakMemory() };
+    return { isIntact, measureMilliseconds, readMilliseconds, peakBytes: readPeakMemory() };
   },
 };
 

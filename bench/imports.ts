@@ -2,7 +2,7 @@
 
 import { installNpmBuild, PACKAGE } from "../tests/packages/npm_build.ts";
 import { DENO, scratch, succeed } from "../tests/support/process.ts";
-import { formatNumber, heading, row, time } from "./timing.ts";
+import { formatElapsed, formatNumber, printHeading, printRow } from "./timing.ts";
 
 const RUNS = 25;
 
@@ -31,13 +31,19 @@ function printRows(files, { label, command, root, scope }) {
   for (const [entryPoint, whole] of Object.entries({ "the root": withRoot, "/scope": withScope })) {
     const added = whole - empty;
     const ratios = [added / empty, added / (withScope - empty)];
-    row(`${entryPoint}, ${label}`, time(added), ...ratios.map(formatNumber));
+    printRow(`${entryPoint}, ${label}`, formatElapsed(added), ...ratios.map(formatNumber));
   }
 }
 
 /** Prints the table of import times. */
 export function imports() {
-  heading("Importing", "Entry point", "Added time", "÷ an empty script's time", "÷ that of /scope");
+  printHeading(
+    "Importing",
+    "Entry point",
+    "Added time",
+    "÷ an empty script's time",
+    "÷ that of /scope",
+  );
   using denoUser = scratch();
   printRows(denoUser, {
     label: "sources on Deno",

@@ -10,9 +10,9 @@ import {
   writeCapture,
 } from "../mod.ts";
 import { scratch } from "../tests/support/process.ts";
-import { compiled, outputFor, plain, startPython } from "./rivals.ts";
-import { captureOf, etsPasses, MI, signal, waveformOf } from "./signals.ts";
-import { best, compareTimes, heading } from "./timing.ts";
+import { allocateBlockOutput, compileReference, PLAIN_LOOPS, startPython } from "./rivals.ts";
+import { createCapture, createEtsPasses, createNoisySine, createWaveform, MI } from "./signals.ts";
+import { printHeading, printTimeRatios, timeBestRun } from "./timing.ts";
 
 const [SCALE, OFFSET] = [2 / 32512, 0.25];
 
@@ -29,24 +29,24 @@ const ours = {
 
 export async function kernels() {
   using files = scratch();
-  const samples = signal(32 * MI);
-  const c = compiled(files);
+  const samples = createNoisySine(32 * MI);
+  const c = compileReference(files);
   await using python = startPython(files, samples);
 
   for (const length of [32 * MI, 1000]) {
     const [x, large] = [samples.subarray(0, length), length > MI];
     const title = `Ordinary arrays of ${large ? "32 Mi" : "1,000"} samples, into arrays that exist`;
-    heading(title, "Work", "Our time", "Of JavaScript's", "Of C's", "Of NumPy's");
+    printHeading(title, "Work", "Our time", "Of JavaScript's", "Of C's", "Of NumPy's");
     const race = async (label, name, args, tolerance) => {
-      const own = await best(() => ours[name](x, ...args));
-      const js = await best(() => plain[name](x, ...args));
-      const C = await best(() => c[name](x, ...args));
+      const own = await timeBestRun(() => ours[name](x, ...args));
+      const js = await timeBestRun(() => PLAIN_LOOPS[name](x, ...args));
+      const C = await timeBestRun(() => c[name](x, ...args));
       const numpy = await python.time(name, length, ...args.filter(Number.isFinite));
-      compareTimes(label, own, { js, C, numpy }, tolerance);
+      printTimeRatios(label, own, { js, C, numpy }, tolerance);
     };
     for (const name of ["aggregate", "average"]) {
       for (const ratio of large ? [2, 10, 64, 1000] : [10]) {
-        const outputs = [outputFor(x, ratio), outputFor(x, ratio)];
+        const outputs = [allocateBlockOutput(x, ratio), allocateBlockOutput(x, ratio)];
         await race(`${name}, ratio ${ratio}`, name, [ratio, outputs]);
       }
     }
@@ -54,18 +54,18 @@ export async function kernels() {
     await race("statistics", "statistics", [], 1e-9);
   }
 
-  heading("Other work", "Work", "Our time", "Of NumPy's, SciPy's or pandas'");
+  printHeading("Other work", "Work", "Our time", "Of NumPy's, SciPy's or pandas'");
   const few = samples.subarray(0, 1000);
-  const { femtoseconds, sort } = etsPasses(few);
+  const { femtoseconds, sort } = createEtsPasses(few);
   const times = files.write("times", new Uint8Array(femtoseconds.buffer));
   const numpy = await python.time("ets", few.length, times);
-  compareTimes("ETS reassembly, 1,000 in 20 passes", await best(sort), { numpy }, 1e-9);
+  printTimeRatios("ETS reassembly, 1,000 in 20 passes", await timeBestRun(sort), { numpy }, 1e-9);
 
-  const waveform = waveformOf(few);
+  const waveform = createWaveform(few);
   const scipy = await python.time("scipy.fft", few.length, SCALE);
-  compareTimes(
+  printTimeRatios(
     "spectrum of 1,000",
-    await best(() => [spectrum(waveform).amplitudes]),
+    await timeBestRun(() => [spectrum(waveform).amplitudes]),
     { scipy },
     1e-3,
   );
@@ -74,13 +74,13 @@ export async function kernels() {
   const rows = 2_960_000;
   await writeCapture(
     path,
-    captureOf(samples.subarray(0, rows), samples.subarray(1000, 1000 + rows)),
+    createCapture(samples.subarray(0, rows), samples.subarray(1000, 1000 + rows)),
   );
-  const read = await best(
+  const read = await timeBestRun(
     () => readCapture(path),
     ({ waveforms }) => waveforms.map(({ values }) => values),
   );
   const pandas = await python.time("csv", 0, path);
   const megabytes = Math.round(Deno.statSync(path).size / 1e6);
-  compareTimes(`reading a CSV export of ${megabytes} MB`, read, { pandas }, 1e-9);
+  printTimeRatios(`reading a CSV export of ${megabytes} MB`, read, { pandas }, 1e-9);
 }

@@ -13,19 +13,19 @@ import {
 } from "../mod.ts";
 import { buildFixture } from "../tests/support/fixture.ts";
 import { DENO, scratch, succeed } from "../tests/support/process.ts";
-import { captureOf, etsPasses, MI, signal, waveformOf } from "./signals.ts";
-import { heading, peakMemory, row, time } from "./timing.ts";
+import { createCapture, createEtsPasses, createNoisySine, createWaveform, MI } from "./signals.ts";
+import { formatElapsed, printHeading, printRow, readPeakMemory } from "./timing.ts";
 
 /** Each job's size, and what prepares its input and gives its work. */
 const JOBS = {
-  "aggregate, ratio 10": [16 * MI, (n, x = signal(n)) => () => aggregate(x, 10)],
-  "average, ratio 10": [16 * MI, (n, x = signal(n)) => () => average(x, 10)],
-  "counts to volts": [8 * MI, (n, x = signal(n)) => () => countsToVolts(x, { range: 2 })],
-  "statistics": [16 * MI, (n, x = signal(n)) => () => statistics(x)],
-  "ETS reassembly": [MI, (n) => etsPasses(signal(n)).sort],
-  "spectrum": [MI, (n, waveform = waveformOf(signal(n))) => () => spectrum(waveform)],
+  "aggregate, ratio 10": [16 * MI, (n, x = createNoisySine(n)) => () => aggregate(x, 10)],
+  "average, ratio 10": [16 * MI, (n, x = createNoisySine(n)) => () => average(x, 10)],
+  "counts to volts": [8 * MI, (n, x = createNoisySine(n)) => () => countsToVolts(x, { range: 2 })],
+  "statistics": [16 * MI, (n, x = createNoisySine(n)) => () => statistics(x)],
+  "ETS reassembly": [MI, (n) => createEtsPasses(createNoisySine(n)).sort],
+  "spectrum": [MI, (n, waveform = createWaveform(createNoisySine(n))) => () => spectrum(waveform)],
   "reading CSV": [MI, async (n) => {
-    await writeCapture("a.csv", captureOf(signal(n)), { overwrite: true });
+    await writeCapture("a.csv", createCapture(createNoisySine(n)), { overwrite: true });
     return () => readCapture("a.csv");
   }],
   "rapid block, segments of 10,000 samples": [1000, async (count) => {
@@ -42,7 +42,7 @@ const JOBS = {
 
 export function memory() {
   using files = scratch();
-  heading(
+  printHeading(
     "Memory at ten times the size",
     "Work",
     "Size",
@@ -61,9 +61,9 @@ export function memory() {
         buildFixture(),
       ];
       const { bytes, milliseconds } = JSON.parse(succeed(DENO, args, { cwd: files.folder }));
-      return `${Math.round(bytes / 1e6)} MB in ${time(milliseconds)}`;
+      return `${Math.round(bytes / 1e6)} MB in ${formatElapsed(milliseconds)}`;
     });
-    row(name, size, ...cells);
+    printRow(name, size, ...cells);
   }
 }
 
@@ -75,5 +75,5 @@ if (import.meta.main) {
   const [before, began] = [process.memoryUsage.rss(), performance.now()];
   await work();
   const milliseconds = performance.now() - began;
-  console.log(JSON.stringify({ milliseconds, bytes: peakMemory() - before }));
+  console.log(JSON.stringify({ milliseconds, bytes: readPeakMemory() - before }));
 }

@@ -13,16 +13,16 @@ const INT16_MIN = -32768;
 const INT16_MAX = 32767;
 
 /** Allocates one value for each block of `ratio` counts, a short last block included. */
-export function outputFor(counts, ratio) {
+export function allocateBlockOutput(counts, ratio) {
   return new Int16Array(Math.ceil(counts.length / ratio));
 }
 
 /** The kernels as plain JavaScript loops. Without output arrays, they allocate their own. */
-export const plain = {
+export const PLAIN_LOOPS = {
   aggregate(
     counts,
     ratio,
-    [minima, maxima] = [outputFor(counts, ratio), outputFor(counts, ratio)],
+    [minima, maxima] = [allocateBlockOutput(counts, ratio), allocateBlockOutput(counts, ratio)],
   ) {
     for (let block = 0, i = 0; i < counts.length; block++) {
       const end = Math.min(counts.length, i + ratio);
@@ -38,7 +38,7 @@ export const plain = {
     return [minima, maxima];
   },
 
-  average(counts, ratio, [means] = [outputFor(counts, ratio)]) {
+  average(counts, ratio, [means] = [allocateBlockOutput(counts, ratio)]) {
     for (let block = 0, i = 0; i < counts.length; block++) {
       const start = i;
       const end = Math.min(counts.length, start + ratio);
@@ -74,8 +74,8 @@ function declareCFunction(...parameters) {
   return { parameters: ["buffer", "usize", ...parameters], result: "void" };
 }
 
-/** Compiles bench/reference.c in a scratch folder, and returns the functions of `plain` in C. */
-export function compiled(files) {
+/** Compiles bench/reference.c in a scratch folder, and returns the functions of `PLAIN_LOOPS` in C. */
+export function compileReference(files) {
   const library = files.path("reference.so");
   succeed("gcc", ["-O3", "-march=native", "-shared", "-fPIC", "-o", library, "bench/reference.c"]);
   const { symbols: c } = Deno.dlopen(library, {
@@ -88,12 +88,12 @@ export function compiled(files) {
     aggregate(
       counts,
       ratio,
-      [minima, maxima] = [outputFor(counts, ratio), outputFor(counts, ratio)],
+      [minima, maxima] = [allocateBlockOutput(counts, ratio), allocateBlockOutput(counts, ratio)],
     ) {
       c.aggregate(counts, BigInt(counts.length), BigInt(ratio), minima, maxima);
       return [minima, maxima];
     },
-    average(counts, ratio, [means] = [outputFor(counts, ratio)]) {
+    average(counts, ratio, [means] = [allocateBlockOutput(counts, ratio)]) {
       c.average(counts, BigInt(counts.length), BigInt(ratio), means);
       return [means];
     },

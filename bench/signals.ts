@@ -25,7 +25,7 @@ const COUNTS_PER_LSB = 256;
 const SINE = { offset: 20, amplitude: 90, noise: 8 };
 
 /** Returns the counts of a noisy 8-bit sine. */
-export function signal(length, samplesPerCycle = 4882) {
+export function createNoisySine(length, samplesPerCycle = 4882) {
   const nextRandom = random(1);
   return new Int16Array(length).map((_, i) => {
     const clean = SINE.offset + SINE.amplitude * Math.sin(2 * Math.PI * i / samplesPerCycle);
@@ -38,13 +38,13 @@ function createAxis(length) {
 }
 
 /** Wraps counts as a channel on the 2 V range. */
-export function waveformOf(counts, name = "A") {
+export function createWaveform(counts, name = "A") {
   return new CountsWaveform(createAxis(counts.length), name, SCALING, counts, false);
 }
 
 /** Wraps arrays of counts as a capture of channels A, B and so on. */
-export function captureOf(...channels) {
-  const waveforms = channels.map((counts, index) => waveformOf(counts, "ABCD"[index]));
+export function createCapture(...channels) {
+  const waveforms = channels.map((counts, index) => createWaveform(counts, "ABCD"[index]));
   return new CaptureData(createAxis(channels[0].length), waveforms);
 }
 
@@ -55,7 +55,7 @@ const ETS_CLOCK_FEMTOSECONDS = 4e6;
  * Cuts samples into ETS passes, each at a random phase of the sample clock. Returns all their times
  * in the driver's order, and a function that reassembles them.
  */
-export function etsPasses(samples) {
+export function createEtsPasses(samples) {
   const nextRandom = random(2);
   const passLength = Math.ceil(samples.length / ETS_PASSES);
   const femtoseconds = new BigInt64Array(samples.length);

@@ -28,7 +28,7 @@ function computeChecksum(array) {
  * @param toArrays Turns its result into the arrays to check. By default the result is those arrays.
  * @param prepare Runs before each run, and is not timed.
  */
-export async function best(work, toArrays = (arrays) => arrays, prepare = undefined) {
+export async function timeBestRun(work, toArrays = (arrays) => arrays, prepare = undefined) {
   let milliseconds = Infinity;
   let result;
   const earliestEnd = performance.now() + MIN_TOTAL_MILLISECONDS;
@@ -50,7 +50,7 @@ export async function best(work, toArrays = (arrays) => arrays, prepare = undefi
 }
 
 /** Returns this process's peak resident memory in bytes. getrusage may report its parent's. */
-export function peakMemory() {
+export function readPeakMemory() {
   const [, kibibytes] = /VmHWM:\s*(\d+)/.exec(Deno.readTextFileSync("/proc/self/status"));
   return 1024 * Number(kibibytes);
 }
@@ -61,7 +61,7 @@ export function formatNumber(value) {
 }
 
 /** Formats a duration in µs or ms. */
-export function time(milliseconds) {
+export function formatElapsed(milliseconds) {
   if (milliseconds < 0.1) return `${formatNumber(1000 * milliseconds)} µs`;
   return `${formatNumber(milliseconds)} ms`;
 }
@@ -72,14 +72,14 @@ export function formatTimeRatio(numerator, denominator) {
 }
 
 /** Prints a table's title and its column headings. */
-export function heading(title, ...columns) {
+export function printHeading(title, ...columns) {
   console.log(`\n## ${title}\n`);
-  row(...columns);
-  row(...columns.map(() => "---"));
+  printRow(...columns);
+  printRow(...columns.map(() => "---"));
 }
 
 /** Prints one row of a table. */
-export function row(...cells) {
+export function printRow(...cells) {
   console.log(`| ${cells.join(" | ")} |`);
 }
 
@@ -91,17 +91,17 @@ export function checkSameResult(label, ours, rivalName, theirs, tolerance = 1e-1
 }
 
 /** Prints our time, and its ratio to each rival's. `rivals` has their timings by name. */
-export function compareTimes(label, ours, rivals, tolerance) {
+export function printTimeRatios(label, ours, rivals, tolerance) {
   for (const [name, theirs] of Object.entries(rivals)) {
     checkSameResult(label, ours, name, theirs, tolerance);
   }
   const ratios = Object.values(rivals).map((theirs) => formatTimeRatio(ours, theirs));
-  row(label, time(ours.milliseconds), ...ratios);
+  printRow(label, formatElapsed(ours.milliseconds), ...ratios);
 }
 
 /** Prints our time, and our speed-up over each rival. `rivals` has their timings by name. */
-export function compare(label, ours, rivals) {
+export function printSpeedUps(label, ours, rivals) {
   for (const [name, theirs] of Object.entries(rivals)) checkSameResult(label, ours, name, theirs);
   const speedUps = Object.values(rivals).map((theirs) => `${formatTimeRatio(theirs, ours)}×`);
-  row(label, time(ours.milliseconds), ...speedUps);
+  printRow(label, formatElapsed(ours.milliseconds), ...speedUps);
 }

@@ -4,7 +4,7 @@ import { Scope, writeCapture } from "../mod.ts";
 import { viewer as openViewer } from "../tests/support/browser.ts";
 import { buildFixture } from "../tests/support/fixture.ts";
 import { scratch } from "../tests/support/process.ts";
-import { heading, row, time } from "./timing.ts";
+import { formatElapsed, printHeading, printRow } from "./timing.ts";
 
 const WARM_UP_MILLISECONDS = 2000;
 const COUNTING_SECONDS = 5;
@@ -36,7 +36,7 @@ async function printFrameRate(user, label) {
   const framesBefore = await user.frames();
   await user.page.waitForTimeout(1000 * COUNTING_SECONDS);
   const frames = await user.frames() - framesBefore;
-  row(label, `${Math.round(frames / COUNTING_SECONDS)} frames a second`);
+  printRow(label, `${Math.round(frames / COUNTING_SECONDS)} frames a second`);
 }
 
 async function printFrameRates() {
@@ -64,15 +64,17 @@ async function printZoomLatency() {
     }
   }
   latencies.sort((a, b) => a - b);
-  row(
+  printRow(
     `zooming in 128 Mi samples, ${latencies.length} steps`,
-    `median ${time(latencies[latencies.length / 2])}, worst ${time(latencies.at(-1))}`,
+    `median ${formatElapsed(latencies[latencies.length / 2])}, worst ${
+      formatElapsed(latencies.at(-1))
+    }`,
   );
 }
 
 /** Prints the viewer's table. */
 export async function viewer() {
-  heading("The viewer", "Work", "Result");
+  printHeading("The viewer", "Work", "Result");
   await printFrameRates();
   await printZoomLatency();
 }

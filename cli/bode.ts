@@ -4,7 +4,7 @@ import type { Command } from "commander";
 import { requireInteger, requireNonNegative } from "../internal/check.ts";
 import { invalidArgument } from "../internal/errors.ts";
 import { writeResponse } from "../formats/curves/mod.ts";
-import { responseChart } from "../formats/curves/response.ts";
+import { layOutResponse } from "../formats/curves/response.ts";
 import type { ResponsePoint } from "../formats/curves/types.ts";
 import { frequencyResponse } from "../procedures/mod.ts";
 import { MAX_POINTS_PER_DECADE, type ResponseOptions } from "../procedures/response/options.ts";
@@ -24,7 +24,7 @@ import {
   parsePeakToPeak,
   parseTime,
 } from "./quantities.ts";
-import { Failure, formatTable, note, print, printJson, showProgress } from "./terminal.ts";
+import { Failure, formatTable, print, printJson, printNote, showProgress } from "./terminal.ts";
 import { INTERRUPTED, interruptible } from "./shutdown/shutdown.ts";
 import { withGeneratorStopped } from "./shutdown/generator.ts";
 
@@ -143,7 +143,7 @@ async function report(points: readonly ResponsePoint[], flags: BodeFlags): Promi
   } finally {
     if (flags.json) await printJson(points);
     else {await print(`${
-        drawChart((room) => responseChart(points, room))
+        drawChart((room) => layOutResponse(points, room))
       }\n\n${formatPoints(points)}`);}
   }
 }
@@ -160,7 +160,7 @@ async function run(flags: BodeFlags): Promise<void> {
     await withScope(flags, (scope) =>
       interruptible((signal) => {
         if (flags.sim && !flags.replay && !flags.simInput) {
-          note("The simulated circuit is a 1 kHz RC low-pass.");
+          printNote("The simulated circuit is a 1 kHz RC low-pass.");
         }
         showProgress(() => `Looking for the generator's signal on ${flags.input}`);
         return withGeneratorStopped(scope, () =>

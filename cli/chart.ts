@@ -1,7 +1,13 @@
 /** Draws curves over frequency in the terminal. */
 
 import process from "node:process";
-import type { Axis, Chart, Dot, Pane, Room } from "../formats/curves/chart.ts";
+import type {
+  Chart,
+  ChartAxis,
+  ChartPoint,
+  ChartResolution,
+  Pane,
+} from "../formats/curves/chart.ts";
 import { Canvas, computePaneWidth, DOT_COLUMNS, DOT_ROWS, MARGIN } from "./canvas.ts";
 
 /** The approximate total height in rows, and the most tick intervals in a pane. */
@@ -10,16 +16,16 @@ const MAX_TICK_INTERVALS = 6;
 /** The characters that a frequency's label needs, with the space around it. */
 const LABEL_WIDTH = 10;
 
-function drawPane({ name, axis, dots }: Pane, width: number, wantedRows: number): string[] {
+function drawPane({ name, axis, points }: Pane, width: number, wantedRows: number): string[] {
   // A whole number of rows between labels puts each label beside its value.
   const steps = axis.ticks.length - 1;
   const rowsPerStep = Math.max(1, Math.round(wantedRows / steps));
   const canvas = new Canvas(width, steps * rowsPerStep + 1);
-  const toDotColumn = ({ x }: Dot) => Math.round(x * (DOT_COLUMNS * width - 1));
-  const toDotRow = ({ y }: Dot) => 1 + DOT_ROWS * steps * rowsPerStep * (1 - y);
-  for (const [i, dot] of dots.entries()) {
+  const toDotColumn = ({ x }: ChartPoint) => Math.round(x * (DOT_COLUMNS * width - 1));
+  const toDotRow = ({ y }: ChartPoint) => 1 + DOT_ROWS * steps * rowsPerStep * (1 - y);
+  for (const [i, dot] of points.entries()) {
     if (Number.isNaN(dot.y)) continue;
-    const next = Number.isNaN(dots[i + 1]?.y ?? NaN) ? dot : dots[i + 1];
+    const next = Number.isNaN(points[i + 1]?.y ?? NaN) ? dot : points[i + 1];
     const across = toDotColumn(next) - toDotColumn(dot);
     const yAt = (fraction: number) =>
       Math.round(
@@ -35,22 +41,22 @@ function drawPane({ name, axis, dots }: Pane, width: number, wantedRows: number)
 }
 
 /** Draws the frequency axis and its labels, with a cross under each unmeasured point. */
-function drawAxis({ ticks }: Axis, dots: readonly Dot[], width: number): string[] {
+function drawAxis({ ticks }: ChartAxis, points: readonly ChartPoint[], width: number): string[] {
   const toColumn = (place: number) => Math.round(place * (DOT_COLUMNS * width - 1)) >> 1;
   const edge = Array.from({ length: width }, () => "─");
   let labels = "";
-  for (const { place, text } of ticks.filter((tick) => tick.text)) {
+  for (const { position: place, text } of ticks.filter((tick) => tick.text)) {
     edge[toColumn(place)] = "┬";
     const centred = toColumn(place) - (text.length >> 1);
     const start = MARGIN + 1 + Math.min(centred, width - text.length);
     if (start > labels.length) labels = labels.padEnd(start) + text;
   }
-  for (const { x, y } of dots) if (Number.isNaN(y)) edge[toColumn(x)] = "×";
+  for (const { x, y } of points) if (Number.isNaN(y)) edge[toColumn(x)] = "×";
   return [`${" ".repeat(MARGIN)}└${edge.join("")}`, labels];
 }
 
 /** Draws the chart that `layOut` makes for the terminal's width. */
-export function drawChart(layOut: (room: Room) => Chart): string {
+export function drawChart(layOut: (room: ChartResolution) => Chart): string {
   const width = computePaneWidth(process.stdout.columns || 80);
   const labels = Math.floor(width / LABEL_WIDTH);
   const { axis, panes, notes } = layOut({
@@ -60,7 +66,7 @@ export function drawChart(layOut: (room: Room) => Chart): string {
   });
   return [
     ...panes.flatMap((pane) => drawPane(pane, width, TOTAL_ROWS / panes.length)),
-    ...drawAxis(axis, panes[0].dots, width),
+    ...drawAxis(axis, panes[0].points, width),
     ...notes.length > 0 ? [" ".repeat(MARGIN) + notes.join(", ")] : [],
   ].join("\n");
 }

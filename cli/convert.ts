@@ -6,7 +6,7 @@ import { formatSi } from "../internal/units.ts";
 import { addPartFlags, type PartFlags, PIPE, readParts, requireSingleCapture } from "./input.ts";
 import { addMathChannels, addMathFlag, type MathFlags } from "./math.ts";
 import { printCsv } from "./print_csv.ts";
-import { endProgress, note, showProgress } from "./terminal.ts";
+import { endProgress, printNote, showProgress } from "./terminal.ts";
 import { holdsMany, listExtensions, WRITABLE_EXTENSIONS } from "../formats/table.ts";
 import type { Capture } from "../signal/capture.ts";
 import { withShutdownHandlers } from "./shutdown/shutdown.ts";
@@ -48,19 +48,19 @@ async function save(
   const samples = `${captures[0].length} samples`;
   if (captures.length === 1) {
     await writeCapture(target, captures[0], { overwrite }, showing(target));
-    return note(`Wrote ${target}: ${samples}`);
+    return printNote(`Wrote ${target}: ${samples}`);
   }
   const summary = `${captures.length} captures of ${samples}`;
   if (holdsMany(target)) {
     await writeCapture(target, captures, { overwrite }, showing(target));
-    return note(`Wrote ${target}: ${summary}`);
+    return printNote(`Wrote ${target}: ${summary}`);
   }
   const paths = listNumberedPaths(target, captures.length);
   for (const path of paths) checkTarget(path, overwrite);
   for (const [i, path] of paths.entries()) {
     await writeCapture(path, captures[i], { overwrite }, showing(path));
   }
-  note(`Wrote ${paths[0]} to ${paths.at(-1)}: ${summary}`);
+  printNote(`Wrote ${paths[0]} to ${paths.at(-1)}: ${summary}`);
 }
 
 /** Adds the `convert` command to the program. */

@@ -5,7 +5,7 @@ import { resolve } from "node:path";
 import { invalidArgument } from "../internal/errors.ts";
 import { checkCurveTarget } from "../formats/curves/write.ts";
 import { collectRepeated } from "./quantities.ts";
-import { note } from "./terminal.ts";
+import { printNote } from "./terminal.ts";
 import { withShutdownHandlers } from "./shutdown/shutdown.ts";
 
 /** The values of the flags that save a curve. */
@@ -47,6 +47,6 @@ export async function saveCurveFiles(
 ): Promise<void> {
   for (const path of out) {
     await withShutdownHandlers(() => write(path, Boolean(force)));
-    note(`Saved ${path}.`);
+    printNote(`Saved ${path}.`);
   }
 }

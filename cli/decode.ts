@@ -2,13 +2,13 @@
 
 import type { Command } from "commander";
 import { hasCode, invalidArgument } from "../internal/errors.ts";
-import { type Capture, namesOf } from "../signal/capture.ts";
+import { type Capture, listChannelAndLineNames } from "../signal/capture.ts";
 import { BUS_NAMES, loadBus } from "../decode/buses.ts";
-import { batchesOf } from "../decode/core/decoder.ts";
-import { type AnyFrame, type BusDefinition, busOf } from "../decode/core/definition.ts";
-import type { Observer } from "../decode/core/learning.ts";
+import { decodeInBatches } from "../decode/core/decoder.ts";
+import { type AnyFrame, type BusDefinition, createBus } from "../decode/core/definition.ts";
+import type { DetectionObserver } from "../decode/core/detection.ts";
 import type { LineNames } from "../decode/core/names.ts";
-import { streamFrames } from "../decode/core/stream.ts";
+import { decodeStream } from "../decode/core/stream.ts";
 import { describeFrame } from "../decode/core/text.ts";
 import { formatSi } from "../internal/units.ts";
 import { type AcquisitionFlags, addInputFlags, buildSettings } from "./acquisition.ts";
@@ -16,7 +16,7 @@ import { chooseLines, createBusFlags, joinWords, toFlag } from "./decode_flags.t
 import { addDeviceFlags, type DeviceFlags, withScope } from "./device.ts";
 import { addReadingFlags, type ReadingFlags, readSequentially } from "./input.ts";
 import { parseDuration } from "./quantities.ts";
-import { note, print } from "./terminal.ts";
+import { print, printNote } from "./terminal.ts";
 import { INTERRUPTED, interruptible } from "./shutdown/shutdown.ts";
 
 interface DecodeFlags
@@ -30,17 +30,17 @@ const MIN_SUSPECT_FRACTION = 0.25;
 const MIN_SUSPECT_FRAMES = 2;
 
 /** Prints the detected settings, so that the user can check them and reuse them. */
-const OBSERVER: Observer = {
-  learnt({ thresholds, baud }) {
+const OBSERVER: DetectionObserver = {
+  onDetected({ thresholds, baud }) {
     const found = [...thresholds].map(([name, { level, unit }]) =>
       `a threshold of ${formatSi(level, unit, 3)} on ${name}`
     );
     if (baud !== undefined) found.push(`${baud} baud`);
-    if (found.length > 0) note(`Found ${found.join(", ")}.`);
+    if (found.length > 0) printNote(`Found ${found.join(", ")}.`);
   },
-  waiting({ option }) {
+  onWaiting({ option }) {
     const what = option === "baud" ? "baud rate" : option;
-    note(`The signal has shown no ${what} yet. Still waiting; --${option} gives one.`);
+    printNote(`The signal has shown no ${what} yet. Still waiting; --${option} gives one.`);
   },
 };
 
@@ -71,23 +71,23 @@ class FramePrinter {
     if (frames.length === 0) return;
     this.#found += frames.length;
     for (const { error } of frames) {
-      if (error && this.#bus.suspicion?.errors.includes(error)) this.#damaged++;
+      if (error && this.#bus.wrongOptionHint?.errors.includes(error)) this.#damaged++;
     }
     await print(this.#isJson ? formatJsonLines(frames) : formatFrames(this.#bus, frames));
   }
 
   end(): void {
     if (this.#found === 0) {
-      note("No frames were found. Check the lines, their polarity and the threshold.");
+      printNote("No frames were found. Check the lines, their polarity and the threshold.");
     }
-    const { suspicion } = this.#bus;
+    const { wrongOptionHint: hint } = this.#bus;
     if (
-      !suspicion || this.#damaged < Math.max(MIN_SUSPECT_FRAMES, MIN_SUSPECT_FRACTION * this.#found)
+      !hint || this.#damaged < Math.max(MIN_SUSPECT_FRAMES, MIN_SUSPECT_FRACTION * this.#found)
     ) return;
-    const flags = joinWords(suspicion.options.map(toFlag), "or");
-    note(
-      `${this.#damaged} of ${this.#found} ${suspicion.frames} are damaged. ` +
-        (suspicion.isUnchecked
+    const flags = joinWords(hint.options.map(toFlag), "or");
+    printNote(
+      `${this.#damaged} of ${this.#found} ${hint.frames} are damaged. ` +
+        (hint.lacksChecksum
           ? `If ${flags} is wrong, the others are wrong too.`
           : `See whether ${flags} is wrong.`),
     );
@@ -119,7 +119,9 @@ async function readDecoderInput({ lines, flags }: DecodeJob, file: string): Prom
   const isAmong = (names: string[], wanted: string) =>
     names.some((name) => name.toLowerCase() === wanted.toLowerCase());
   const digital = given.filter((name) => !isAmong(Object.keys(capture.channels), name));
-  if (!capture.digital || digital.every((name) => isAmong(namesOf(capture), name))) return capture;
+  if (
+    !capture.digital || digital.every((name) => isAmong(listChannelAndLineNames(capture), name))
+  ) return capture;
   // If this fails too, the decoder says which line is missing.
   return await readOnly(digital).catch(() => capture);
 }
@@ -127,9 +129,11 @@ async function readDecoderInput({ lines, flags }: DecodeJob, file: string): Prom
 async function decodeFile(job: DecodeJob, file: string): Promise<void> {
   const { bus, options, lines, listing } = job;
   const capture = await readDecoderInput(job, file);
-  const chosen = chooseLines(bus, lines, "The file", namesOf(capture));
-  const decoder = busOf(bus, { ...options, ...chosen });
-  for (const frames of batchesOf(decoder, capture, options, OBSERVER)) await listing.add(frames);
+  const chosen = chooseLines(bus, lines, "The file", listChannelAndLineNames(capture));
+  const decoder = createBus(bus, { ...options, ...chosen });
+  for (const frames of decodeInBatches(decoder, capture, options, OBSERVER)) {
+    await listing.add(frames);
+  }
 }
 
 const DIGITAL_LINES = Array.from({ length: 16 }, (_, bit) => `D${bit}`);
@@ -147,7 +151,7 @@ async function decodeLive({ bus, options, lines, flags, listing }: DecodeJob): P
   }
   const settings = buildSettings({ channel, digital, interval, waitForEdge: true });
   const names = [...Object.keys(settings.channels ?? {}), ...settings.digital ? DIGITAL_LINES : []];
-  const decoder = busOf(bus, { ...options, ...chooseLines(bus, lines, "The stream", names) });
+  const decoder = createBus(bus, { ...options, ...chooseLines(bus, lines, "The stream", names) });
   await withScope(flags, (scope) =>
     interruptible(async (signal) => {
       const stream = scope.stream({
@@ -155,7 +159,7 @@ async function decodeLive({ bus, options, lines, flags, listing }: DecodeJob): P
         samples: Math.ceil(duration / settings.sampleInterval),
         signal,
       });
-      for await (const frame of streamFrames(decoder, announceGaps(stream), options, OBSERVER)) {
+      for await (const frame of decodeStream(decoder, announceGaps(stream), options, OBSERVER)) {
         await listing.add([frame]);
       }
     })).catch((error) => error === INTERRUPTED || Promise.reject(error));
@@ -180,7 +184,9 @@ async function* announceGaps<T extends { gap: unknown; startTime: number }>(
 ): AsyncGenerator<T> {
   for await (const chunk of chunks) {
     if (chunk.gap) {
-      note(`Samples, and any frames in them, were lost before ${formatSi(chunk.startTime, "s")}.`);
+      printNote(
+        `Samples, and any frames in them, were lost before ${formatSi(chunk.startTime, "s")}.`,
+      );
     }
     yield chunk;
   }

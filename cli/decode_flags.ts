@@ -4,9 +4,9 @@ import { Option } from "commander";
 import { describeValue } from "../internal/check.ts";
 import { invalidArgument } from "../internal/errors.ts";
 import type { BusDefinition, LineDefinition, OptionDefinition } from "../decode/core/definition.ts";
-import { findLines, type LineNames, missingLines } from "../decode/core/names.ts";
+import { findLines, findMissingLines, type LineNames } from "../decode/core/names.ts";
 import { parseCount, parseNumber, parseVolts } from "./quantities.ts";
-import { note } from "./terminal.ts";
+import { printNote } from "./terminal.ts";
 import { toKebabCase } from "./wording.ts";
 
 /** Returns the flag for a decoder's option. */
@@ -88,17 +88,17 @@ export function chooseLines(
   names: readonly string[],
 ): LineNames {
   const lines = findLines(bus, names, given);
-  const missing = missingLines(bus, lines).map((keys) => joinWords(keys.map(toFlag), "or"));
+  const missing = findMissingLines(bus, lines).map((keys) => joinWords(keys.map(toFlag), "or"));
   if (missing.length > 0) {
     const noun = missing.length > 1 ? "lines" : "line";
     throw invalidArgument(`${source} has ${names.map(describeValue).join(", ")}.`, {
-      path: [toFlag(missingLines(bus, lines)[0][0])],
+      path: [toFlag(findMissingLines(bus, lines)[0][0])],
       allowed: { choices: names },
       remedy: `Say which ${noun} to decode with ${joinWords(missing, "and")}.`,
     });
   }
   const found = Object.entries(lines).filter(([key]) => given[key] === undefined)
     .map(([key, name]) => `${toFlag(key)} ${name}`);
-  if (found.length > 0) note(`Using ${found.join(" ")}.`);
+  if (found.length > 0) printNote(`Using ${found.join(" ")}.`);
   return lines;
 }

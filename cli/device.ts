@@ -8,7 +8,7 @@ import type { SimulatedInput, SimulatedScope, SimulatorOptions } from "../sim/op
 import { readAuxiliaryFile, type ReadingFlags, requireSingleCapture } from "./input.ts";
 import { collectRepeated, parseVolts } from "./quantities.ts";
 import { parseSimInput } from "./sim_inputs.ts";
-import { note } from "./terminal.ts";
+import { printNote } from "./terminal.ts";
 import { withCleanup } from "./shutdown/shutdown.ts";
 
 /** The values of the device flags. */
@@ -75,7 +75,7 @@ export async function createDriverOptions(
   flags: DeviceFlags,
   { clock, ...bench }: SimulatorDefaults = {},
 ): Promise<DriverOptions> {
-  const trace = flags.trace && note;
+  const trace = flags.trace && printNote;
   if (flags.sim === undefined) {
     checkSimFlags(flags);
     return { library: flags.library, trace };

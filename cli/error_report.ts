@@ -3,7 +3,7 @@
 import { CommanderError } from "commander";
 import { getErrorText, PicoError, type PicoErrorDetails } from "../internal/errors.ts";
 import { renderMessage } from "../internal/message.ts";
-import { note } from "./terminal.ts";
+import { printNote } from "./terminal.ts";
 import { createWording, explainError, findFlag, getCommandLine } from "./wording.ts";
 
 /** An error as `--json` prints it. */
@@ -33,6 +33,6 @@ export function toErrorJson(error: unknown): ErrorJson {
 export function reportError(error: unknown, context?: string): void {
   const json = toErrorJson(error);
   const message = context ? `${context}: ${json.message}` : json.message;
-  if (getCommandLine().has("--json")) note(JSON.stringify({ error: { ...json, message } }));
-  else note(`error: ${message}`);
+  if (getCommandLine().has("--json")) printNote(JSON.stringify({ error: { ...json, message } }));
+  else printNote(`error: ${message}`);
 }

@@ -21,7 +21,7 @@ import {
   parseLevel,
   parsePeakToPeak,
 } from "./quantities.ts";
-import { note, print, printJson } from "./terminal.ts";
+import { print, printJson, printNote } from "./terminal.ts";
 import { interruptible, waitForInterrupt } from "./shutdown/shutdown.ts";
 import { reportError } from "./error_report.ts";
 import { withGeneratorStopped } from "./shutdown/generator.ts";
@@ -116,16 +116,16 @@ function triggerFromStdin(
 ): () => void {
   const isGated = on === "high" || on === "low";
   let isRunning = on === "low";
-  note(isGated ? "Enter opens and closes the gate." : "Enter fires the trigger.");
+  printNote(isGated ? "Enter opens and closes the gate." : "Enter fires the trigger.");
   const toggleGate = async () => {
     isRunning = !isRunning;
     const state = isRunning ? "Running." : "Held.";
     await generator.gate(isRunning);
-    note(state);
+    printNote(state);
   };
   const fire = async () => {
     await generator.trigger();
-    note("Fired.");
+    printNote("Fired.");
   };
   const handleLine = isGated ? toggleGate : fire;
   const onData = (bytes: Uint8Array) => {
@@ -146,13 +146,13 @@ async function play(
   const output = await scope.generator.start(settings);
   if (flags.json) await printJson(output);
   else await print(describeOutput(settings, output));
-  if (flags.duration === undefined) note("The output lasts until Ctrl-C.");
+  if (flags.duration === undefined) printNote("The output lasts until Ctrl-C.");
   const { trigger } = settings;
   let stopListening: (() => void) | undefined;
   if (trigger?.source === "software") {
     stopListening = triggerFromStdin(scope.generator, trigger);
   } else if (trigger) {
-    note(`The output waits for the trigger ${trigger.source}:${trigger.on ?? "rising"}.`);
+    printNote(`The output waits for the trigger ${trigger.source}:${trigger.on ?? "rising"}.`);
   }
   await waitForInterrupt(signal, flags.duration, () => scope.ping()).finally(stopListening);
 }

@@ -82,7 +82,7 @@ async function readStandardInput(): Promise<InputFile> {
     );
   }
   const { InputFile } = await import("../formats/io/input_file.ts");
-  return InputFile.ofBytes(describePath(PIPE), pieces);
+  return InputFile.fromBytes(describePath(PIPE), pieces);
 }
 
 async function readSelectedCaptures(path: string, flags: ReadingFlags, forScan: boolean) {

@@ -3,7 +3,7 @@
 import type { Command } from "commander";
 import { Scope } from "../scope/scope.ts";
 import { addDeviceFlags, createDriverOptions, type DeviceFlags } from "./device.ts";
-import { formatTable, note, print, printJson } from "./terminal.ts";
+import { formatTable, print, printJson, printNote } from "./terminal.ts";
 import { finishBeforeExit } from "./uninterrupted.ts";
 
 /** Adds the `list` command to the program. */
@@ -19,6 +19,6 @@ export function addList(program: Command): void {
         await printJson(scopes.map(({ serial, model }) => ({ serial, model: model ?? null })));
       } else if (scopes.length > 0) {
         await print(formatTable(scopes.map(({ serial, model }) => [serial, model ?? ""])));
-      } else note("No free scope was found. `ps2000a doctor` looks for the reason.");
+      } else printNote("No free scope was found. `ps2000a doctor` looks for the reason.");
     });
 }

@@ -1,7 +1,7 @@
 /** The channels that --math adds. */
 
 import type { Command } from "commander";
-import { type Capture, namesOf } from "../signal/capture.ts";
+import { type Capture, listChannelAndLineNames } from "../signal/capture.ts";
 import { collectRepeated, parseFlagValue } from "./quantities.ts";
 import { invalidArgument } from "../internal/errors.ts";
 
@@ -43,11 +43,14 @@ export async function addMathChannels(
   if (!math) return capture;
   // Loaded here, so that commands without a formula start sooner.
   const { calculate } = await import("../signal/math/calculate.ts");
-  const { captureOf } = await import("../signal/own.ts");
+  const { captureOf } = await import("../signal/constructors.ts");
   let result = capture;
   for (const { text, name, expression, unit } of math) {
     result = parseFlagValue("--math", text, () => {
-      if (Object.hasOwn(Object(result.channels), name) || namesOf(result).includes(name)) {
+      if (
+        Object.hasOwn(Object(result.channels), name) ||
+        listChannelAndLineNames(result).includes(name)
+      ) {
         throw invalidArgument(`There is a channel ${name} already.`, {
           remedy: "Choose another name.",
         });

@@ -20,7 +20,7 @@ import {
   formatTiming,
   type Report,
 } from "./report.ts";
-import { awaitOutput, Failure, note, print } from "./terminal.ts";
+import { awaitOutput, Failure, print, printNote } from "./terminal.ts";
 import { reportError } from "./error_report.ts";
 import { explainError } from "./wording.ts";
 
@@ -132,7 +132,7 @@ async function measureMany(
   await list?.end();
   if (inspection) {
     await (list
-      ? note(inspection.formatSummary())
+      ? printNote(inspection.formatSummary())
       : printResult(inspection.formatSummary(), flags));
   }
   if (errors.length === 0) return;

@@ -2,8 +2,13 @@
 
 import { bisect } from "../internal/search.ts";
 import type { Capture } from "../signal/capture.ts";
-import { type Blocks, blocksFor, envelopeOf, wordEnvelopeOf } from "../signal/envelope.ts";
-import { Timed, type Timing } from "../signal/timing.ts";
+import {
+  type Blocks,
+  computeEnvelope,
+  computeWordEnvelope,
+  divideIntoBlocks,
+} from "../signal/envelope.ts";
+import { BaseTiming, type Timing } from "../signal/timing.ts";
 import type { Waveform } from "../signal/waveform.ts";
 import { digitsToResolve, formatSi } from "../internal/units.ts";
 import { Canvas, computePaneWidth, DOT_COLUMNS, DOT_ROWS, MARGIN } from "./canvas.ts";
@@ -16,7 +21,7 @@ const SHORT_PANE_ROWS = 5;
 /** Returns the block at a fraction of the width. Uneven samples are placed by their times. */
 function findBlock(timing: Timing, { ratio }: Blocks, fraction: number): number {
   const count = Math.ceil(timing.length / ratio);
-  const { times } = Timed.axisOf(timing);
+  const { times } = BaseTiming.getAxis(timing);
   if (!times) return Math.floor(fraction * (count - 1));
   const time = times[0] * (1 - fraction) + times[times.length - 1] * fraction;
   return Math.max(0, bisect(count, (block) => times[block * ratio] > time) - 1);
@@ -25,8 +30,8 @@ function findBlock(timing: Timing, { ratio }: Blocks, fraction: number): number 
 /** Draws the minimum and maximum of a waveform for each column of dots. */
 function drawPane(waveform: Waveform, width: number, rows: number): string[] {
   const dotColumns = DOT_COLUMNS * width;
-  const blocks = blocksFor(0, waveform.length, BLOCKS_PER_COLUMN * dotColumns);
-  const { min, max } = envelopeOf(waveform, blocks);
+  const blocks = divideIntoBlocks(0, waveform.length, BLOCKS_PER_COLUMN * dotColumns);
+  const { min, max } = computeEnvelope(waveform, blocks);
   const finite = [...min, ...max].filter(Number.isFinite);
   const low = Math.min(...finite);
   const high = Math.max(...finite);
@@ -69,8 +74,8 @@ function drawPane(waveform: Waveform, width: number, rows: number): string[] {
 function drawDigitalLines(capture: Capture<unknown>, width: number): string[] {
   const { digital, length } = capture;
   if (!digital) return [];
-  const blocks = blocksFor(0, length, BLOCKS_PER_COLUMN * width);
-  const { min, max } = wordEnvelopeOf(digital, blocks);
+  const blocks = divideIntoBlocks(0, length, BLOCKS_PER_COLUMN * width);
+  const { min, max } = computeWordEnvelope(digital, blocks);
   return digital.lines.map(({ name, bit }) => {
     const marks = Array.from({ length: width }, (_, x) => {
       const start = findBlock(capture, blocks, x / width);
@@ -85,7 +90,7 @@ function drawDigitalLines(capture: Capture<unknown>, width: number): string[] {
 }
 
 /** One pane for each channel and a row for each digital line, over a shared time axis. */
-export function plot(capture: Capture<unknown>, columns: number): string {
+export function drawCapture(capture: Capture<unknown>, columns: number): string {
   const { waveforms, length } = capture;
   const width = computePaneWidth(columns);
   const rows = waveforms.length > 2 ? SHORT_PANE_ROWS : TALL_PANE_ROWS;

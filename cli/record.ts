@@ -7,7 +7,7 @@ import type { RecordProgress } from "../formats/options.ts";
 import type { Chunk } from "../scope/results.ts";
 import type { Downsampling } from "../signal/downsample.ts";
 import { type Capture, CaptureData } from "../signal/capture.ts";
-import { getGapBefore, Timed, type Timing } from "../signal/timing.ts";
+import { BaseTiming, getGapBefore, type Timing } from "../signal/timing.ts";
 import { CountsWaveform, type ScopeWaveform } from "../signal/waveform.ts";
 import { formatSi } from "../internal/units.ts";
 import {
@@ -20,7 +20,7 @@ import {
 } from "./acquisition.ts";
 import { addDeviceFlags, type DeviceFlags, withScope } from "./device.ts";
 import { parseCount, parseDuration } from "./quantities.ts";
-import { note, print, printJson, showProgress } from "./terminal.ts";
+import { print, printJson, printNote, showProgress } from "./terminal.ts";
 import { INTERRUPTED, interruptible } from "./shutdown/shutdown.ts";
 import { withGenerator } from "./shutdown/generator.ts";
 import type { Scope } from "../scope/scope.ts";
@@ -48,7 +48,7 @@ function flatten(chunk: StreamChunk): Capture {
   const part = min ?? chunk.average ?? chunk.decimate;
   if (!part) return chunk as unknown as Capture;
   // A gap that is detected after the chunk was built is known only to the chunk, not to its parts.
-  const axis = { ...Timed.axisOf(part), gapBefore: getGapBefore(chunk) };
+  const axis = { ...BaseTiming.getAxis(part), gapBefore: getGapBefore(chunk) };
   if (!min || !max) return new CaptureData(axis, part.waveforms, part.digital, part.metadata);
   const waveforms = Object.entries({ min, max }).flatMap(([bound, { waveforms }]) =>
     (waveforms as ScopeWaveform[]).map((source) =>
@@ -103,7 +103,9 @@ async function run(flags: RecordFlags): Promise<void> {
     bufferDuration,
   };
   if (reconnect && flags.generate) {
-    note("If the scope is unplugged, --reconnect goes on recording, but the generator stays off.");
+    printNote(
+      "If the scope is unplugged, --reconnect goes on recording, but the generator stays off.",
+    );
   }
   let done: RecordProgress | undefined;
   let awaited = describeTrigger(flags);
@@ -116,14 +118,14 @@ async function run(flags: RecordFlags): Promise<void> {
   async function* announceEvents(chunks: AsyncIterable<Chunk>): AsyncGenerator<Chunk> {
     let isFirst = true;
     for await (const chunk of chunks) {
-      if (awaited && isFirst) note(`Recording, and waiting for the trigger ${awaited}.`);
+      if (awaited && isFirst) printNote(`Recording, and waiting for the trigger ${awaited}.`);
       isFirst = false;
       if (chunk.gap?.reason === "reconnect") {
         const generator = flags.generate ? " Its generator is off from here on." : "";
-        note(`The scope was unplugged, and records again after a gap.${generator}`);
+        printNote(`The scope was unplugged, and records again after a gap.${generator}`);
       }
       if (awaited && (chunk.triggerIndex !== undefined || chunk.gap?.triggered)) {
-        note("The trigger came.");
+        printNote("The trigger came.");
         awaited = undefined;
       }
       yield chunk;
@@ -143,7 +145,7 @@ async function run(flags: RecordFlags): Promise<void> {
     );
   } catch (error) {
     if (done && error !== INTERRUPTED) {
-      note(`${out} holds what was recorded until then: ${describeProgress(done)}`);
+      printNote(`${out} holds what was recorded until then: ${describeProgress(done)}`);
     }
     if (!done || error !== INTERRUPTED) throw error;
   }

@@ -3,19 +3,19 @@
 import { describeValue } from "../internal/check.ts";
 import { invalidArgument, PicoError } from "../internal/errors.ts";
 import type { Capture } from "../signal/capture.ts";
-import { answersFor, measure, measureAll } from "../signal/measure/measure.ts";
+import { measure, measureAll, measureSelected } from "../signal/measure/measure.ts";
 import {
-  decibelsOf,
-  FIGURES,
-  figureText,
-  quantityText,
-  reasonLines,
-} from "../signal/measure/text.ts";
+  formatMeasurement,
+  formatQuantity,
+  formatReasons,
+  MEASUREMENT_LABELS,
+  nameDecibelUnit,
+} from "../signal/measure/format.ts";
 import type { Figure, Measurements } from "../signal/measure/types.ts";
 import { type Spectrum, spectrum } from "../signal/spectrum/spectrum.ts";
 import type { Waveform } from "../signal/waveform.ts";
 import { formatSi } from "../internal/units.ts";
-import { formatTable, note } from "./terminal.ts";
+import { formatTable, printNote } from "./terminal.ts";
 import { explainError } from "./wording.ts";
 
 interface ChannelReport extends Measurements {
@@ -71,7 +71,7 @@ export function createReport(
       return { ...channel, spectrum: { peak, thd, snr, sinad, sfdr, reason, reasonCode } };
     } catch (error) {
       if (!(error instanceof PicoError)) throw error;
-      note(explainError(error));
+      printNote(explainError(error));
       return { ...channel, spectrum: null };
     }
   });
@@ -89,7 +89,7 @@ export function createReport(
   return { acquiredAt, samples, sampleInterval, startTime, even, gaps, channels, digital, lines };
 }
 
-const ALL_MEASUREMENTS = Object.keys(FIGURES) as Figure[];
+const ALL_MEASUREMENTS = Object.keys(MEASUREMENT_LABELS) as Figure[];
 /** The measurements that apply to a digital line. */
 const LINE_MEASUREMENTS: Figure[] = [
   "frequency",
@@ -110,7 +110,7 @@ interface SpectralRow {
 function listSpectralRows({ spectrum, unit }: ChannelReport): SpectralRow[] {
   return [
     { label: "spectral peak", value: spectrum?.peak?.frequency, unit: "Hz" },
-    { label: "its level", value: spectrum?.peak?.dBV, unit: decibelsOf(unit) },
+    { label: "its level", value: spectrum?.peak?.dBV, unit: nameDecibelUnit(unit) },
     { label: "THD", value: spectrum?.thd, unit: "dB" },
     { label: "SNR", value: spectrum?.snr, unit: "dB" },
     { label: "SINAD", value: spectrum?.sinad, unit: "dB" },
@@ -136,16 +136,16 @@ function formatColumns(
 ): string {
   const sampleInterval = report.even || report.gaps > 0 ? report.sampleInterval : undefined;
   const rows = keys.map((key) => [
-    FIGURES[key].label,
+    MEASUREMENT_LABELS[key].label,
     ...channels.map((channel) =>
-      figureText(channel, key, { unit: channel.unit, sampleInterval }) ?? NO_VALUE
+      formatMeasurement(channel, key, { unit: channel.unit, sampleInterval }) ?? NO_VALUE
     ),
   ]);
   const spectralColumns = channels.map(listSpectralRows);
   for (const [row, { label }] of (spectralColumns[0] ?? []).entries()) {
     const cells = spectralColumns.map((column) => {
       const { value, unit } = column[row];
-      return typeof value === "number" ? quantityText(value, unit) : NO_VALUE;
+      return typeof value === "number" ? formatQuantity(value, unit) : NO_VALUE;
     });
     rows.push([label, ...cells]);
   }
@@ -163,7 +163,7 @@ function formatMissingValues(channels: readonly ChannelReport[], keys: Figure[])
   const names = new Map<string, string[]>();
   for (const channel of channels) {
     const asked = keys.filter((key) => channel.reasonCodes[key] !== "NO_REFERENCE");
-    const lines = reasonLines(channel, asked);
+    const lines = formatReasons(channel, asked);
     if (channel.spectrum?.reason) lines.push(`spectrum. ${channel.spectrum.reason}`);
     for (const line of lines) names.set(line, [...names.get(line) ?? [], channel.name]);
   }
@@ -190,11 +190,11 @@ const BRIEF_LINE_MEASUREMENTS: Figure[] = ["frequency", "dutyCycle"];
 
 function formatBriefLine(channel: ChannelReport, keys: readonly Figure[]): string[] {
   const values = keys.flatMap((key) => {
-    const text = figureText(channel, key, channel);
-    return text === undefined ? [] : [`${FIGURES[key].label} ${text}`];
+    const text = formatMeasurement(channel, key, channel);
+    return text === undefined ? [] : [`${MEASUREMENT_LABELS[key].label} ${text}`];
   });
   const spectral = listSpectralRows(channel).flatMap(({ label, value, unit }) => {
-    return typeof value === "number" ? [`${label} ${quantityText(value, unit)}`] : [];
+    return typeof value === "number" ? [`${label} ${formatQuantity(value, unit)}`] : [];
   });
   const all = [...values, ...spectral, ...channel.overRange ? ["OVER RANGE"] : []];
   return all.length > 0 ? [`${channel.name}: ${all.join(", ")}`] : [];
@@ -211,7 +211,7 @@ export function formatBriefReport({ channels, lines = [] }: Report): string {
 /** Formats a channel's minimum and maximum. */
 export function formatExtremes(waveform: Waveform): string {
   const { name, unit, overRange } = waveform;
-  const { min, max } = answersFor(waveform, ["min", "max"]);
+  const { min, max } = measureSelected(waveform, ["min", "max"]);
   const text = (value: unknown) =>
     typeof value === "number" && Number.isFinite(value)
       ? formatSi(value, unit, 3)

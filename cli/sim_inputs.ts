@@ -26,7 +26,7 @@ function attachSource(
 }
 
 /** Returns the TypeScript source of a function signal, or `undefined` for plain data. */
-export function codeOf(input: SimulatedInput): string | undefined {
+export function getSignalSource(input: SimulatedInput): string | undefined {
   return typeof input === "function" ? SIGNAL_SOURCES.get(input) : undefined;
 }
 

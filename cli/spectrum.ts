@@ -5,16 +5,16 @@ import { basename } from "node:path";
 import { describeValue, requireNonNegative } from "../internal/check.ts";
 import { invalidArgument } from "../internal/errors.ts";
 import { writeSpectrum } from "../formats/curves/mod.ts";
-import { type Band, bandOf, spectrumChart } from "../formats/curves/spectrum.ts";
+import { type Band, layOutSpectrum, selectBand } from "../formats/curves/spectrum.ts";
 import type { Capture } from "../signal/capture.ts";
-import { quantityText } from "../signal/measure/text.ts";
+import { formatQuantity } from "../signal/measure/format.ts";
 import { type Spectrum, spectrum, type SpectrumOptions } from "../signal/spectrum/spectrum.ts";
 import type { Waveform } from "../signal/waveform.ts";
 import { drawChart } from "./chart.ts";
 import { addCurveFlags, checkCurveFiles, type CurveFlags, saveCurveFiles } from "./curve_files.ts";
 import { addPartFlags, type PartFlags, readPart } from "./input.ts";
 import { parseFrequency } from "./quantities.ts";
-import { formatTable, note, print, write } from "./terminal.ts";
+import { formatTable, print, printNote, write } from "./terminal.ts";
 
 interface SpectrumFlags extends PartFlags, CurveFlags, SpectrumOptions {
   readonly channel?: string;
@@ -41,7 +41,7 @@ function selectWaveform({ waveforms, channels, digital }: Capture, wanted?: stri
   const nameList = names.map(describeValue).join(", ");
   const name = wanted ?? names[0];
   if (wanted === undefined && waveforms.length > 1) {
-    note(`This is ${describeValue(name)}. --channel takes another of ${nameList}.`);
+    printNote(`This is ${describeValue(name)}. --channel takes another of ${nameList}.`);
   }
   const analog = [name, name.toUpperCase()]
     .map((key) => waveforms.find((waveform) => waveform === channels[key])).find(Boolean);
@@ -56,7 +56,7 @@ function selectWaveform({ waveforms, channels, digital }: Capture, wanted?: stri
 
 function formatDistortion({ thd, snr, sinad, sfdr, reason }: Spectrum): string {
   const rows = Object.entries({ THD: thd, SNR: snr, SINAD: sinad, SFDR: sfdr })
-    .flatMap(([label, value]) => value === null ? [] : [[label, quantityText(value, "dB")]]);
+    .flatMap(([label, value]) => value === null ? [] : [[label, formatQuantity(value, "dB")]]);
   return [rows.length > 0 && formatTable(rows), reason].filter(Boolean).join("\n");
 }
 
@@ -100,14 +100,14 @@ async function run(file: string, flags: SpectrumFlags): Promise<void> {
   const waveform = selectWaveform(await readPart(file, flags), flags.channel);
   const result = spectrum(waveform, { window });
   const options = { from, to, axis: flags.linear ? "linear" : "log" } as const;
-  const band = bandOf(result, options);
+  const band = selectBand(result, options);
   const title = `Spectrum of ${waveform.name} in ${basename(file)}`;
   await saveCurveFiles(
     flags,
     (path, overwrite) => writeSpectrum(path, result, { ...options, title, overwrite }),
   );
   if (flags.json) return await printBins(waveform.name, band);
-  await print(`${drawChart((room) => spectrumChart(band, room))}\n\n${formatDistortion(result)}`);
+  await print(`${drawChart((room) => layOutSpectrum(band, room))}\n\n${formatDistortion(result)}`);
 }
 
 /** Adds the `spectrum` command to the program. */

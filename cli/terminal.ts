@@ -2,7 +2,7 @@
 
 import process from "node:process";
 import { getMessage } from "../internal/errors.ts";
-import { printable } from "../formats/names.ts";
+import { toPrintable } from "../formats/names.ts";
 
 /** A failure that needs no more than its message. */
 export class Failure extends Error {}
@@ -18,7 +18,7 @@ export class LimitsFailed extends Error {}
 
 /** Removes control characters, so that names from files cannot inject terminal commands. */
 function sanitize(text: string): string {
-  return /[^\n -~µ]/.test(text) ? text.split("\n").map(printable).join("\n") : text;
+  return /[^\n -~µ]/.test(text) ? text.split("\n").map(toPrintable).join("\n") : text;
 }
 
 /** Prints a result. It resolves once the reader has taken it. */
@@ -97,7 +97,7 @@ let isProgressShown = false;
 let lastProgressAt = -Infinity;
 
 /** Prints a note or an error on standard error. */
-export function note(text: string): void {
+export function printNote(text: string): void {
   writeStderr(`${isProgressShown ? ERASE_LINE : ""}${sanitize(text)}\n`);
   isProgressShown = false;
 }
@@ -112,7 +112,7 @@ export function showProgress(text: () => string): void {
   );
   if (now - lastProgressAt < (isTTY ? TERMINAL_PROGRESS_MS : loggedMs)) return;
   lastProgressAt = now;
-  if (!isTTY) return note(text());
+  if (!isTTY) return printNote(text());
   // A wrapped line could not be erased.
   const line = sanitize(text()).slice(0, (process.stderr.columns || Infinity) - 1);
   writeStderr(ERASE_LINE + line);
@@ -129,6 +129,6 @@ export function endProgress(): void {
 export function formatTable(rows: readonly (readonly string[])[]): string {
   const widths = rows[0].map((_, i) => Math.max(...rows.map((row) => row[i].length)));
   return rows.map((row) =>
-    row.map((cell, i) => printable(cell).padEnd(widths[i])).join("  ").trimEnd()
+    row.map((cell, i) => toPrintable(cell).padEnd(widths[i])).join("  ").trimEnd()
   ).join("\n");
 }

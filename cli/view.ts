@@ -9,7 +9,7 @@ import type { Session } from "../viewer/session.ts";
 import { addDeviceFlags, createDriverOptions, type DeviceFlags } from "./device.ts";
 import { addPartFlags, describePath, type PartFlags, readParts } from "./input.ts";
 import { parseCount } from "./quantities.ts";
-import { Failure, note, print } from "./terminal.ts";
+import { Failure, print, printNote } from "./terminal.ts";
 import { BENCH_CONTROLS, createViewerBench, describeConnection } from "./view/bench.ts";
 import { interruptible, waitForInterrupt, withCleanup } from "./shutdown/shutdown.ts";
 
@@ -23,7 +23,7 @@ async function openBrowser(url: string): Promise<void> {
   const [command, ...args] = process.platform === "win32"
     ? ["rundll32", "url.dll,FileProtocolHandler"]
     : [process.platform === "darwin" ? "open" : "xdg-open"];
-  const failed = () => note("No browser could be started. Open the address yourself.");
+  const failed = () => printNote("No browser could be started. Open the address yourself.");
   try {
     spawn(command, [...args, url], { stdio: "ignore", detached: true }).on("error", failed).unref();
   } catch {
@@ -42,7 +42,7 @@ async function show(session: Session, flags: ViewFlags): Promise<void> {
   await withCleanup(viewer.close, () =>
     interruptible(async (signal) => {
       await print(viewer.url);
-      note("Ctrl-C ends the viewer.");
+      printNote("Ctrl-C ends the viewer.");
       if (flags.open) await openBrowser(viewer.url);
       await waitForInterrupt(signal);
     }));
@@ -59,7 +59,7 @@ async function showFile(path: string, flags: ViewFlags): Promise<void> {
   const { timeUnit, interval, lines, start, samples, capture } = flags;
   const origin = { path, options: { timeUnit, interval, lines }, start, samples, capture };
   const { Session } = await import("../viewer/session.ts");
-  const session = await Session.of();
+  const session = await Session.create();
   await session.open({ title: describePath(path).split(/[\\/]/).at(-1)!, origin, captures });
   await show(session, flags);
 }
@@ -80,7 +80,7 @@ async function showScope(flags: ViewFlags, typedInputs: string[]): Promise<void>
     const { model, serial } = scope.info;
     const title = `${flags.sim ? "Simulated " : ""}PicoScope ${model} ${serial}`;
     const reopen = () => Scope.open({ ...driver, serial });
-    return await Session.of({ scope, title, connection, reopen });
+    return await Session.create({ scope, title, connection, reopen });
   };
   // Closing the session switches the generator off, and closes the scope.
   const closeSession = () => starting?.then((session) => session.close(), () => {});

@@ -201,6 +201,7 @@ function createTerms(line: CommandLine): Terms {
     playValues: (values) => `load ${values} with --awg`,
     recorder: () => "`ps2000a record`",
     reopen: () => "run the command again",
+    reportSelfTest: () => "report the output of `ps2000a doctor --self-test`",
     shorterInterval: () => usesRate ? "a higher --rate" : "a shorter --interval",
     skipWaitForEdge: () => "add --no-wait-for-edge",
     smallerBatches: () => line.has("--batch") ? "a smaller --batch" : "add --series",

@@ -6,12 +6,12 @@ import type { BusDefinition } from "./core/definition.ts";
 /** Each bus is imported only when it is used, which shortens the command's start-up. */
 const BUSES: Readonly<Record<string, () => Promise<BusDefinition>>> = {
   uart: async () => (await import("./uart/uart.ts")).UART,
-  i2c: async () => (await import("./i2c.ts")).I2C,
+  i2c: async () => (await import("./i2c/i2c.ts")).I2C,
   spi: async () => (await import("./spi/spi.ts")).SPI,
   can: async () => (await import("./can/can.ts")).CAN,
   lin: async () => (await import("./lin/lin.ts")).LIN,
   modbus: async () => (await import("./modbus/modbus.ts")).MODBUS,
-  dmx: async () => (await import("./dmx.ts")).DMX,
+  dmx: async () => (await import("./dmx/dmx.ts")).DMX,
   onewire: async () => (await import("./one_wire/one_wire.ts")).ONE_WIRE,
   parallel: async () => (await import("./parallel/parallel.ts")).PARALLEL,
 };

@@ -1,6 +1,6 @@
 /** Words a failed driver call without naming a function that the scope's library does not have. */
 
-import { statusName } from "../ffi/status.ts";
+import { statusName } from "../ffi/ps2000a/status.ts";
 import type { Family } from "./models.ts";
 
 /** What each group of ps2000a functions does. The first match applies. */

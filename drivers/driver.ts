@@ -3,10 +3,8 @@
  * implement. Its argument types are derived from the symbol table.
  */
 
-import { type FunctionName, FUNCTIONS } from "../ffi/symbols.ts";
+import { type FunctionName, FUNCTIONS } from "../ffi/ps2000a/symbols.ts";
 import type { Family } from "./models.ts";
-
-export { fromCString, toCString } from "./pointers.ts";
 
 /** The callback `ps2000aBlockReady`. `context` is the `pParameter` that was passed with it. */
 export type BlockReady = (handle: number, status: number, context: unknown) => void;

@@ -30,10 +30,10 @@ export {
   PS2000A_TRIGGER_OPERAND,
   PS2000A_TRIGGER_STATE,
   PS2000A_WAVE_TYPE,
-} from "../ffi/enums.ts";
-export { PICO_STATUS, type StatusName, statusName } from "../ffi/status.ts";
-export { packStructs, type Struct, type StructName } from "../ffi/structs.ts";
-export type { FunctionName } from "../ffi/symbols.ts";
+} from "../ffi/ps2000a/enums.ts";
+export { PICO_STATUS, type StatusName, statusName } from "../ffi/ps2000a/status.ts";
+export { packStructs, type Struct, type StructName } from "../ffi/ps2000a/structs.ts";
+export type { FunctionName } from "../ffi/ps2000a/symbols.ts";
 export { describeFailedCall } from "./call_failure.ts";
 export { type Capabilities, type GeneratorCapabilities, getCapabilities } from "./capabilities.ts";
 export type {

@@ -1,6 +1,6 @@
 /** The model table: the specifications that the driver cannot report, or the simulator needs. */
 
-import { PS2000A_RANGE } from "../ffi/enums.ts";
+import { PS2000A_RANGE } from "../ffi/ps2000a/enums.ts";
 import type { PicoError } from "../internal/errors.ts";
 
 /** One of the vendor's two libraries for the 2000 Series. Each model works with only one. */

@@ -1,6 +1,6 @@
 /** Reads and writes the pointer arguments of driver calls, which are typed arrays or `null`. */
 
-import { type Struct, type StructName, unpackStructs } from "../ffi/structs.ts";
+import { type Struct, type StructName, unpackStructs } from "../ffi/ps2000a/structs.ts";
 
 /**
  * Encodes text as a NUL-terminated UTF-8 string, for a `char *` argument.

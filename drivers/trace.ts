@@ -1,8 +1,8 @@
 /** Writes a line of text for each driver call, for bug reports. */
 
-import { getParameters } from "../ffi/arguments.ts";
+import { getParameters } from "../ffi/ps2000a/arguments.ts";
 import type { Parameter } from "../ffi/signature.ts";
-import { statusName } from "../ffi/status.ts";
+import { statusName } from "../ffi/ps2000a/status.ts";
 import { getMessage } from "../internal/errors.ts";
 import type { Driver } from "./driver.ts";
 import { fromCString } from "./pointers.ts";
@@ -66,5 +66,3 @@ export function traceDriver(driver: Driver, write: (line: string) => void): Driv
       }),
   };
 }
-
-export { traceDriver as traced };

@@ -58,7 +58,7 @@ export {
   PS2000A_TRIGGER_OPERAND,
   PS2000A_TRIGGER_STATE,
   PS2000A_WAVE_TYPE,
-} from "./enums.ts";
+} from "./ps2000a/enums.ts";
 export { loadDriver } from "../drivers/loading/load.ts";
 export type { Family } from "../drivers/models.ts";
 export { fromCString, toCString } from "../drivers/pointers.ts";
@@ -68,6 +68,12 @@ export {
   type PicoErrorCode,
   type PicoErrorDetails,
 } from "../internal/errors.ts";
-export { PICO_STATUS, statusName } from "./status.ts";
-export { packStructs, type Struct, type StructName, STRUCTS, unpackStructs } from "./structs.ts";
-export { type FunctionName, FUNCTIONS } from "./symbols.ts";
+export { PICO_STATUS, statusName } from "./ps2000a/status.ts";
+export {
+  packStructs,
+  type Struct,
+  type StructName,
+  STRUCTS,
+  unpackStructs,
+} from "./ps2000a/structs.ts";
+export { type FunctionName, FUNCTIONS } from "./ps2000a/symbols.ts";

@@ -15,9 +15,9 @@ import type { CaptureMetadata } from "../signal/capture.ts";
 import type { DigitalWaveform } from "../signal/digital.ts";
 import type { TimeGap } from "../signal/gap.ts";
 import type { UnitScaling } from "../signal/waveform.ts";
-import { MOST_LINES } from "./given.ts";
+import { MAX_DIGITAL_LINES } from "./read_options.ts";
 import { badFile } from "./io/errors.ts";
-import { printable } from "./names.ts";
+import { toPrintable } from "./names.ts";
 
 /** A parsed JSON object whose values have not been checked. */
 export type Json = Readonly<Record<string, unknown>>;
@@ -28,14 +28,18 @@ const ISO_8601 = /^\d{4}-\d\d-\d\dT\d\d:\d\d(:\d\d(\.\d{1,30})?)?(Z|[+-]\d\d:?\d
  * Parses a description and passes it to `interpret`. That function can use the checks for
  * arguments: an `INVALID_ARGUMENT` error from it is reported as `BAD_FILE`.
  */
-export function described<T>(path: string, json: string, interpret: (description: Json) => T): T {
+export function parseDescription<T>(
+  path: string,
+  json: string,
+  interpret: (description: Json) => T,
+): T {
   const invalid = (reason: string) =>
     badFile(path, `Its description is not valid: ${reason}`, "Copy or save the file again.");
   try {
     return interpret(requireObject("the description", JSON.parse(json)));
   } catch (error) {
     // The parser quotes the file, which may hold line breaks and control characters.
-    if (error instanceof SyntaxError) throw invalid(`${printable(error.message)}.`);
+    if (error instanceof SyntaxError) throw invalid(`${toPrintable(error.message)}.`);
     throw hasCode(error, "INVALID_ARGUMENT") ? invalid(error.message) : error;
   }
 }
@@ -47,7 +51,7 @@ export function requireObject(key: string, value: unknown): Json {
 }
 
 /** Returns `value` if it is a list of at most `maxLength` objects. */
-export function records(key: string, value: unknown, maxLength = Infinity): Json[] {
+export function requireObjectList(key: string, value: unknown, maxLength = Infinity): Json[] {
   if (!Array.isArray(value)) throw mustBe(msg`${key}`, "a list", value);
   if (value.length > maxLength) {
     throw invalidArgument(`${key} must have at most ${maxLength} entries.`);
@@ -56,14 +60,14 @@ export function records(key: string, value: unknown, maxLength = Infinity): Json
 }
 
 /** Returns `value` if it is a string. */
-export function text(key: string, value: unknown): string {
+export function requireString(key: string, value: unknown): string {
   if (typeof value === "string") return value;
   throw mustBe(msg`${key}`, "text", value);
 }
 
 /** Returns `value` if it is a string or absent. */
 export function requireOptionalString(key: string, value: unknown): string | undefined {
-  return value === undefined ? undefined : text(key, value);
+  return value === undefined ? undefined : requireString(key, value);
 }
 
 /** The description of a channel of ADC counts. */
@@ -75,9 +79,9 @@ export interface CountsChannel extends UnitScaling {
 /** Picks and checks the fields of a channel of counts, from a description or from a waveform. */
 export function toCountsChannel(source: object): CountsChannel {
   const channel = source as Json;
-  const unit = text("unit", channel.unit ?? "V");
+  const unit = requireString("unit", channel.unit ?? "V");
   return {
-    name: text("name", channel.name),
+    name: requireString("name", channel.name),
     range: requirePositive("range", channel.range),
     offset: requireFinite("offset", channel.offset),
     probe: requirePositive("probe", channel.probe),
@@ -89,14 +93,14 @@ export function toCountsChannel(source: object): CountsChannel {
 
 /** Checks a list of digital lines. */
 export function parseLines(value: unknown): DigitalWaveform["lines"] {
-  return records("lines", value, MOST_LINES).map(({ name, bit }) => ({
-    name: text("name", name),
-    bit: requireInteger("bit", bit, 0, MOST_LINES - 1),
+  return requireObjectList("lines", value, MAX_DIGITAL_LINES).map(({ name, bit }) => ({
+    name: requireString("name", name),
+    bit: requireInteger("bit", bit, 0, MAX_DIGITAL_LINES - 1),
   }));
 }
 
 /** Returns metadata with `value` as the time of acquisition, or none if it is no ISO 8601 time. */
-export function dated(value: unknown): Pick<CaptureMetadata, "acquiredAt"> {
+export function parseAcquiredAt(value: unknown): Pick<CaptureMetadata, "acquiredAt"> {
   const isTime = typeof value === "string" && ISO_8601.test(value) && !isNaN(Date.parse(value));
   return isTime ? { acquiredAt: value } : {};
 }
@@ -104,9 +108,9 @@ export function dated(value: unknown): Pick<CaptureMetadata, "acquiredAt"> {
 function parseDevice(value: unknown): NonNullable<CaptureMetadata["device"]> {
   const { model, serial, driverVersion } = requireObject("device", value);
   return {
-    model: text("model", model),
-    serial: text("serial", serial),
-    driverVersion: text("driverVersion", driverVersion),
+    model: requireString("model", model),
+    serial: requireString("serial", serial),
+    driverVersion: requireString("driverVersion", driverVersion),
   };
 }
 
@@ -115,7 +119,7 @@ export function parseMetadata(value: unknown): CaptureMetadata {
   const { device, settings, acquiredAt } = requireObject("metadata", value ?? {});
   return {
     ...(device !== undefined && { device: parseDevice(device) }),
-    ...dated(acquiredAt),
+    ...parseAcquiredAt(acquiredAt),
     ...(settings !== undefined && { settings: requireObject("settings", settings) }),
   };
 }

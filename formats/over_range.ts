@@ -5,9 +5,9 @@
  */
 
 import { getSource, type Reader, type ValueArray } from "../signal/source.ts";
-import { type Axis, LONG_SPAN, spansOf } from "../signal/timing.ts";
-import { ReadWaveform, type Waveform } from "../signal/waveform.ts";
-import { type Statistics, Totals } from "../wasm/statistics.ts";
+import { type Axis, LONG_SPAN_SAMPLES, splitIntoSpans } from "../signal/timing.ts";
+import { FileValuesWaveform, type Waveform } from "../signal/waveform.ts";
+import { type Statistics, StatisticsAccumulator } from "../wasm/statistics.ts";
 
 /** The empty piece with which a writer lets the event loop turn. */
 const PAUSE = new Uint8Array(0);
@@ -18,8 +18,8 @@ const flags = new WeakMap<Waveform, boolean | undefined>();
 /** Computes the statistics of a waveform's raw samples, yielding an empty piece after each span. */
 export function* computeStatisticsInSteps(waveform: Waveform): Generator<Uint8Array, Statistics> {
   const { read, rail } = getSource(waveform);
-  const totals = new Totals(rail);
-  for (const [start, end] of spansOf(waveform, LONG_SPAN)) {
+  const totals = new StatisticsAccumulator(rail);
+  for (const [start, end] of splitIntoSpans(waveform, LONG_SPAN_SAMPLES)) {
     totals.add(read(start, end));
     yield PAUSE;
   }
@@ -48,7 +48,7 @@ export function createUnflaggedWaveform(
     while (!step.done) step = steps.next();
     return step.value;
   };
-  const waveform: Waveform = new ReadWaveform(axis, name, unit, read, findFlag);
+  const waveform: Waveform = new FileValuesWaveform(axis, name, unit, read, findFlag);
   flags.set(waveform, undefined);
   return waveform;
 }

@@ -4,7 +4,7 @@ import { invalidArgument } from "../internal/errors.ts";
 import { apiOnly } from "../internal/message.ts";
 import type { Capture } from "../signal/capture.ts";
 import type { FileHead, Format, FormatReader } from "./format.ts";
-import { checkTimesAgree, removeOtherLines, resolveReadOptions } from "./given.ts";
+import { checkTimesAgree, removeOtherLines, resolveReadOptions } from "./read_options.ts";
 import { decodeLatin1 } from "./io/bytes.ts";
 import { badFile, damagedFile } from "./io/errors.ts";
 import { InputFile } from "./io/input_file.ts";
@@ -33,7 +33,7 @@ function checkTimeAxis(path: string, capture: Capture): void {
 }
 
 /** Reads the first bytes of a file, and throws if they are those of a known unreadable format. */
-export function readHead(file: InputFile): FileHead {
+function readHead(file: InputFile): FileHead {
   const bytes = file.read(0, Math.min(file.size, HEAD_BYTES));
   const head = { bytes, text: decodeLatin1(bytes) };
   refuseUnreadable(head, file.path);
@@ -41,7 +41,7 @@ export function readHead(file: InputFile): FileHead {
 }
 
 /** Checks a capture that was just read, and applies the options that its reader has not. */
-export function finishCapture(
+function finishCapture(
   path: string,
   capture: Capture,
   format: Format,

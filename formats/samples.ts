@@ -4,11 +4,11 @@ import { Buffer } from "node:buffer";
 import type { ArrayType } from "../wasm/memory/resident.ts";
 
 /** An array of either precision. */
-export type Floats = Float32Array | Float64Array;
+export type FloatArray = Float32Array | Float64Array;
 
 /** Any typed array whose elements are numbers. */
-export type Numbers =
-  | Floats
+export type NumberArray =
+  | FloatArray
   | Int8Array
   | Uint8Array
   | Int16Array
@@ -17,7 +17,7 @@ export type Numbers =
   | Uint32Array;
 
 /** Reverses the byte order of each element of `elementBytes` bytes, in place. */
-export function turnRound(bytes: Uint8Array, elementBytes: number): void {
+export function swapByteOrder(bytes: Uint8Array, elementBytes: number): void {
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   if (elementBytes === 2) buffer.swap16();
   else if (elementBytes === 4) buffer.swap32();
@@ -25,13 +25,13 @@ export function turnRound(bytes: Uint8Array, elementBytes: number): void {
 }
 
 /** Views aligned bytes as numbers. Big-endian bytes are swapped in place first. */
-export function numbersOf<T>(type: ArrayType<T>, bytes: Uint8Array, isBigEndian: boolean): T {
+export function viewAsNumbers<T>(type: ArrayType<T>, bytes: Uint8Array, isBigEndian: boolean): T {
   const elementBytes = type.BYTES_PER_ELEMENT;
-  if (isBigEndian) turnRound(bytes, elementBytes);
+  if (isBigEndian) swapByteOrder(bytes, elementBytes);
   return new type(bytes.buffer as ArrayBuffer, bytes.byteOffset, bytes.length / elementBytes);
 }
 
 /** Returns the index of the first time that is not finite or is before the previous one, or -1. */
-export function firstOutOfOrder(times: Float64Array): number {
+export function findFirstUnorderedTime(times: Float64Array): number {
   return times.findIndex((time, index) => !Number.isFinite(time) || time < times[index - 1]);
 }

@@ -9,11 +9,11 @@ import type { DigitalWaveform } from "../signal/digital.ts";
 import { holdsValues } from "../signal/edges/trace.ts";
 import {
   type Blocks,
-  blocksFor,
+  chooseTicks,
+  computeEnvelope,
+  computeWordEnvelope,
+  divideIntoBlocks,
   type Envelope,
-  envelopeOf,
-  ticksBetween,
-  wordEnvelopeOf,
 } from "../signal/envelope.ts";
 import type { Waveform } from "../signal/types.ts";
 import { escapeXmlText } from "./curves/markup.ts";
@@ -97,21 +97,21 @@ class Plot {
   constructor(capture: Capture<unknown>) {
     const { length, startTime } = capture;
     this.#capture = capture;
-    this.#blocks = blocksFor(0, length, BLOCKS_PER_PIXEL * PLOT_WIDTH);
+    this.#blocks = divideIntoBlocks(0, length, BLOCKS_PER_PIXEL * PLOT_WIDTH);
     this.#duration = capture.timeAt(length - 1) - startTime || 1;
-    this.#timeTicks = ticksBetween(startTime, startTime + this.#duration, TIME_TICKS);
+    this.#timeTicks = chooseTicks(startTime, startTime + this.#duration, TIME_TICKS);
     this.#addLabel(LEFT_MARGIN, 22, formatTitle(capture), "start");
   }
 
   addWaveform(waveform: Waveform, colour: string): void {
     const { name, unit, overRange } = waveform;
     const top = this.#top;
-    const envelope = envelopeOf(waveform, this.#blocks);
+    const envelope = computeEnvelope(waveform, this.#blocks);
     const { low, high } = findValueRange(envelope);
     const toY = (value: number) =>
       top + PANE_HEIGHT * Math.max(0, Math.min(1, (high - value) / (high - low)));
     const tickUnit = unit.length <= MAX_TICK_UNIT_CHARACTERS ? unit : "";
-    for (const value of ticksBetween(low, high, VALUE_TICKS)) {
+    for (const value of chooseTicks(low, high, VALUE_TICKS)) {
       this.#addRule(LEFT_MARGIN, toY(value), `h${PLOT_WIDTH}`, GRID_COLOUR);
       const text = formatTick(value, high - low, tickUnit);
       this.#addLabel(LABEL_X, toY(value) + BASELINE_OFFSET, text, "end");
@@ -124,7 +124,7 @@ class Plot {
   }
 
   addLines(digital: DigitalWaveform): void {
-    const words = wordEnvelopeOf(digital, this.#blocks);
+    const words = computeWordEnvelope(digital, this.#blocks);
     this.#addFrame(LINE_HEIGHT * digital.lines.length);
     for (const { name, bit } of digital.lines) {
       const top = this.#top;

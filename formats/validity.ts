@@ -11,7 +11,7 @@
 
 import { describeValue } from "../internal/check.ts";
 import { getSource } from "../signal/source.ts";
-import { spansOf } from "../signal/timing.ts";
+import { splitIntoSpans } from "../signal/timing.ts";
 import {
   createValidity,
   findRanges,
@@ -59,7 +59,7 @@ function* findInfinities(
 ): Generator<IndexRange & { readonly samples: ArrayLike<number> }> {
   if (!waveform.overRange) return;
   const { read } = getSource(waveform);
-  for (const [spanStart, spanEnd] of spansOf(waveform)) {
+  for (const [spanStart, spanEnd] of splitIntoSpans(waveform)) {
     const span = read(spanStart, spanEnd);
     for (const { start, end } of findRanges(span.length, (i) => Math.abs(span[i]) === Infinity)) {
       yield { start: spanStart + start, end: spanStart + end, samples: span.subarray(start, end) };

@@ -110,7 +110,7 @@ function chooseRemedy(requireModule: Require | undefined): string {
     "Reinstall it on this computer, with its optional dependencies.";
 }
 
-function createLoadError(cause: unknown, requireModule: Require | undefined): PicoError {
+function createKoffiLoadError(cause: unknown, requireModule: Require | undefined): PicoError {
   const [reason] = getMessage(cause).split("\n");
   return createError(
     "DRIVER_UNUSABLE",
@@ -133,6 +133,6 @@ export function loadKoffi(makeRequire: typeof createRequire): Koffi {
     loadedKoffi = requireKoffi(requireModule);
     return loadedKoffi;
   } catch (cause) {
-    throw createLoadError(cause, requireModule);
+    throw createKoffiLoadError(cause, requireModule);
   }
 }

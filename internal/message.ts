@@ -15,7 +15,7 @@ import { API_TERMS, type TermName, type Terms } from "./terms.ts";
 /** A value that a message suggests for a setting. */
 export type Example = string | number | boolean | readonly (string | number)[];
 
-type Part =
+type MessagePart =
   | string
   | { readonly kind: "setting"; readonly path: Path; readonly example?: Example }
   | { readonly kind: "choice"; readonly path: Path; readonly value: string }
@@ -24,9 +24,9 @@ type Part =
 
 /** Text with references to settings. Build one with {@linkcode msg}, and never join it with `+`. */
 export class Message {
-  readonly parts: readonly Part[];
+  readonly parts: readonly MessagePart[];
 
-  constructor(parts: readonly Part[]) {
+  constructor(parts: readonly MessagePart[]) {
     this.parts = parts;
   }
 
@@ -78,7 +78,7 @@ export function msg(
   template: TemplateStringsArray,
   ...values: readonly (MessageLike | number)[]
 ): Message {
-  const parts: Part[] = [];
+  const parts: MessagePart[] = [];
   for (const [index, literal] of template.entries()) {
     parts.push(literal.replace(LINE_BREAK, " "));
     const value = values[index] ?? "";
@@ -120,7 +120,7 @@ export function joinMessages(messages: readonly MessageLike[], separator: string
   return new Message(parts);
 }
 
-function renderPart(part: Part, wording: Wording): string {
+function renderPart(part: MessagePart, wording: Wording): string {
   if (typeof part === "string") return part;
   switch (part.kind) {
     case "setting":
@@ -137,7 +137,7 @@ function renderPart(part: Part, wording: Wording): string {
 }
 
 /** Whether a part is an English phrase. An identifier keeps its case at the start of a sentence. */
-function isPhrase(part: Part, wording: Wording): boolean {
+function isPhrase(part: MessagePart, wording: Wording): boolean {
   if (typeof part === "string") return false;
   return part.kind === "term" || (part.kind === "setting" && wording !== API_WORDING);
 }

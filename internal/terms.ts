@@ -24,6 +24,8 @@ export const API_TERMS = {
   plainSeries: () => "take a series with no batch",
   /** A remedy for a trigger that cannot wait for its condition to become true. */
   skipWaitForEdge: () => "set waitForEdge to false",
+  /** What to do about a driver that behaves unexpectedly. */
+  reportSelfTest: () => "report the result of the self-test in `ps2000a doctor`",
   /** The way to stream to a file. */
   recorder: () => "`record`",
   /** The way to acquire more samples than the scope's memory holds. */

@@ -46,7 +46,8 @@ type UnknownKey<S, T, Levels extends unknown[] = []> = Levels["length"] extends 
   : never;
 
 /** Distributes over `S`, so that TypeScript evaluates it on the constraint of a generic `S`. */
-type Verdict<S, T> = S extends unknown ? ([UnknownKey<S, T>] extends [never] ? "valid" : "invalid")
+type KeyValidity<S, T> = S extends unknown
+  ? ([UnknownKey<S, T>] extends [never] ? "valid" : "invalid")
   : never;
 
 /** The type of an unknown key's value. No value has it, and its name is the compiler's message. */
@@ -65,8 +66,8 @@ type RejectUnknown<S, T, Otherwise = unknown> = {
       : Key extends `${number}` ? RejectUnknown<S[Key], ValueOfAny<T, number>>
       : UnknownSetting<Key>;
   };
-}[Verdict<S, T>];
+}[KeyValidity<S, T>];
 
 /** The type of the argument: `S` itself if it is valid, and otherwise a type that rejects it. */
-export type Checked<S, T> = [Verdict<S, T>, WithoutWidened<S>] extends ["valid", T] ? S
+export type Checked<S, T> = [KeyValidity<S, T>, WithoutWidened<S>] extends ["valid", T] ? S
   : RejectUnknown<S, T, T>;

@@ -1,7 +1,7 @@
 /** Compares two time axes, and describes the first difference for an error message. */
 
 import { formatSi } from "../internal/units.ts";
-import { spansOf, Timed, type Timing } from "./timing.ts";
+import { BaseTiming, splitIntoSpans, type Timing } from "./timing.ts";
 
 /** Files round their times, so two that differ by this fraction of an interval count as equal. */
 const TIME_TOLERANCE_INTERVALS = 0.01;
@@ -50,7 +50,7 @@ function compareSegments(actual: Timing, expected: Timing): string | undefined {
   if (drift > 2 * TIME_TOLERANCE_INTERVALS * interval) {
     return `the sample interval is ${describePair(interval, expected.sampleInterval)}`;
   }
-  for (const [start] of spansOf(actual, Infinity)) {
+  for (const [start] of splitIntoSpans(actual, Infinity)) {
     const mismatch = compareSampleTimes(actual, expected, start, interval);
     if (mismatch) return mismatch;
   }
@@ -63,7 +63,7 @@ function hasOwnTimes({ even, gaps }: Timing): boolean {
 
 /** Returns a clause that says how the axis `actual` differs from `expected`, if it does. */
 export function describeAxisMismatch(actual: Timing, expected: Timing): string | undefined {
-  if (Timed.axisOf(actual) === Timed.axisOf(expected)) return undefined;
+  if (BaseTiming.getAxis(actual) === BaseTiming.getAxis(expected)) return undefined;
   if (actual.length !== expected.length) {
     return `there are ${actual.length} samples against ${expected.length}`;
   }

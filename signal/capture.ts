@@ -3,11 +3,11 @@
 import { describeValue } from "../internal/check.ts";
 import { invalidArgument } from "../internal/errors.ts";
 import type { PathLike } from "../internal/path.ts";
-import { digitalPart, type DigitalWaveform } from "./digital.ts";
+import { type DigitalWaveform, takeDigitalPart } from "./digital.ts";
 import { suggestCapture } from "./guards.ts";
-import { type Part, selectByIndex, selectByTime } from "./part.ts";
-import { type Axis, Timed, type Timing } from "./timing.ts";
-import { type Waveform, waveformPart } from "./waveform.ts";
+import { type SampleSelection, selectByIndex, selectByTime } from "./part.ts";
+import { type Axis, BaseTiming, type Timing } from "./timing.ts";
+import { takeWaveformPart, type Waveform } from "./waveform.ts";
 
 /**
  * Channels that were sampled together, from a scope or a file.
@@ -83,12 +83,12 @@ export interface CaptureMetadata {
 const CHANNEL_HEADING = /^(?:Channel|Kanal|Canal|Canale|Kanaal|通道)\s*([A-H])$/;
 
 /** Returns the letter of a channel that is named like "A" or "Channel A". */
-export function channelLetter(name: string): string | undefined {
+export function getChannelLetter(name: string): string | undefined {
   return /^[A-H]$/.test(name) ? name : CHANNEL_HEADING.exec(name)?.[1];
 }
 
 /** Lists the names of a capture's analog channels, then those of its digital lines. */
-export function namesOf({ waveforms, digital }: Capture<unknown>): string[] {
+export function listChannelAndLineNames({ waveforms, digital }: Capture<unknown>): string[] {
   return [...waveforms, ...digital?.lines ?? []].map(({ name }) => name);
 }
 
@@ -98,8 +98,8 @@ export function namesOf({ waveforms, digital }: Capture<unknown>): string[] {
  */
 export function resolveName(names: readonly string[], wanted: string, path?: PathLike): string {
   if (names.includes(wanted)) return wanted;
-  const letter = channelLetter(wanted);
-  const synonym = letter && names.find((name) => channelLetter(name) === letter);
+  const letter = getChannelLetter(wanted);
+  const synonym = letter && names.find((name) => getChannelLetter(name) === letter);
   if (synonym) return synonym;
   throw invalidArgument(`There is no channel ${describeValue(wanted)}.`, {
     path,
@@ -110,8 +110,8 @@ export function resolveName(names: readonly string[], wanted: string, path?: Pat
 }
 
 /** Finds an analog channel, or a digital line as a waveform, by its name or a synonym. */
-export function channelOf(capture: Capture<unknown>, wanted: string): Waveform {
-  const name = resolveName(namesOf(capture), wanted);
+export function findChannel(capture: Capture<unknown>, wanted: string): Waveform {
+  const name = resolveName(listChannelAndLineNames(capture), wanted);
   const analog = capture.waveforms.find((waveform) => waveform.name === name);
   return analog ?? capture.digital!.waveform(name);
 }
@@ -133,7 +133,7 @@ export function checkCapture(capture: Capture<unknown>): void {
 }
 
 /** The one implementation of {@linkcode Capture}. The names of its channels must be distinct. */
-export class CaptureData extends Timed implements Capture {
+export class CaptureData extends BaseTiming implements Capture {
   readonly channels: Readonly<Record<string, Waveform>>;
   readonly waveforms: readonly Waveform[];
   readonly digital: DigitalWaveform | undefined;
@@ -149,7 +149,7 @@ export class CaptureData extends Timed implements Capture {
     this.channels = Object.fromEntries(waveforms.map((waveform) => [waveform.name, waveform]));
     // A non-enumerable alias makes `channels.A` work where a file calls the channel "Channel A".
     for (const waveform of waveforms) {
-      const letter = channelLetter(waveform.name);
+      const letter = getChannelLetter(waveform.name);
       if (letter && !(letter in this.channels)) {
         Object.defineProperty(this.channels, letter, { value: waveform });
       }
@@ -167,9 +167,9 @@ export class CaptureData extends Timed implements Capture {
     return this.#takePart(selectByTime(this, from, to));
   }
 
-  #takePart(part: Part): Capture {
-    const waveforms = this.waveforms.map((waveform) => waveformPart(waveform, part));
-    const digital = this.digital && digitalPart(this.digital, part);
+  #takePart(part: SampleSelection): Capture {
+    const waveforms = this.waveforms.map((waveform) => takeWaveformPart(waveform, part));
+    const digital = this.digital && takeDigitalPart(this.digital, part);
     return new CaptureData(part.axis, waveforms, digital, this.metadata);
   }
 }

@@ -3,7 +3,7 @@
 import { describeValue, requireOneOf } from "../internal/check.ts";
 import { invalidArgument } from "../internal/errors.ts";
 import { extractLine, findChanges } from "../wasm/digital.ts";
-import { type Part, selectByIndex, selectByTime } from "./part.ts";
+import { type SampleSelection, selectByIndex, selectByTime } from "./part.ts";
 import {
   CREATE_SOURCE,
   createValuesSource,
@@ -11,7 +11,7 @@ import {
   type SampleSource,
   type WordSource,
 } from "./source.ts";
-import { type Axis, Timed, type Timing } from "./timing.ts";
+import { type Axis, BaseTiming, type Timing } from "./timing.ts";
 import { BaseValuesWaveform, readWhole, type Waveform } from "./waveform.ts";
 
 /**
@@ -107,7 +107,7 @@ class LineWaveform extends BaseValuesWaveform {
   readonly #bit: number;
 
   constructor(digital: DigitalWaveform, { name, bit }: DigitalLine) {
-    super(Timed.axisOf(digital), name, "", false);
+    super(BaseTiming.getAxis(digital), name, "", false);
     this.#digital = digital;
     this.#bit = bit;
   }
@@ -122,7 +122,7 @@ class LineWaveform extends BaseValuesWaveform {
 }
 
 /** What words in memory and words in a file have in common. */
-abstract class BaseLines extends Timed implements DigitalWaveform {
+abstract class BaseLines extends BaseTiming implements DigitalWaveform {
   abstract readonly words: Uint16Array;
   readonly lines: readonly DigitalLine[];
 
@@ -150,11 +150,11 @@ abstract class BaseLines extends Timed implements DigitalWaveform {
   }
 
   slice(start?: number, end?: number): DigitalWaveform {
-    return digitalPart(this, selectByIndex(this, start, end));
+    return takeDigitalPart(this, selectByIndex(this, start, end));
   }
 
   between(from: number, to: number): DigitalWaveform {
-    return digitalPart(this, selectByTime(this, from, to));
+    return takeDigitalPart(this, selectByTime(this, from, to));
   }
 
   #findLine(line: string | number): DigitalLine {
@@ -181,7 +181,7 @@ export class PackedLines extends BaseLines {
 }
 
 /** Digital lines that stay in their file until they are needed. */
-export class StoredLines extends BaseLines {
+export class FileLines extends BaseLines {
   readonly #source: WordSource;
   #words: Uint16Array | undefined;
 
@@ -201,11 +201,11 @@ export class StoredLines extends BaseLines {
 }
 
 /** Returns a reader of the words of any digital lines. */
-export function wordReader(digital: DigitalWaveform): Reader<Uint16Array> {
+export function createWordReader(digital: DigitalWaveform): Reader<Uint16Array> {
   return getWordSource(digital).read;
 }
 
 /** Takes a part of any digital lines. */
-export function digitalPart(digital: DigitalWaveform, part: Part): DigitalWaveform {
-  return new PackedLines(part.axis, part.take(wordReader(digital)), digital.lines);
+export function takeDigitalPart(digital: DigitalWaveform, part: SampleSelection): DigitalWaveform {
+  return new PackedLines(part.axis, part.take(createWordReader(digital)), digital.lines);
 }

@@ -8,25 +8,31 @@ import { invalidArgument } from "../internal/errors.ts";
 import { choice, msg, setting, term } from "../internal/message.ts";
 import { aggregateWords } from "../wasm/digital.ts";
 import { decimate } from "../wasm/downsample.ts";
-import { newArray } from "../wasm/memory/pages.ts";
-import { typeOf } from "../wasm/memory/resident.ts";
-import { reduce } from "../wasm/reduce.ts";
+import { allocateArray } from "../wasm/memory/pages.ts";
+import { getArrayType } from "../wasm/memory/resident.ts";
+import { downsampleChannel } from "../wasm/downsample_channel.ts";
 import { statistics } from "../wasm/statistics.ts";
 import { type Capture, CaptureData, checkCapture } from "./capture.ts";
 import { type DigitalWaveform, getWordSource, PackedLines } from "./digital.ts";
 import type { TimeGap } from "./gap.ts";
 import { hasUnlocatedClipping } from "./scan.ts";
-import { getSource, hasCounts, type RawArray, type Storage, type ValueArray } from "./source.ts";
+import {
+  getSource,
+  hasCounts,
+  type RawArray,
+  type SampleLocation,
+  type ValueArray,
+} from "./source.ts";
 import {
   type Axis,
-  checkFits,
+  BaseTiming,
+  checkFitsInMemory,
+  createUnevenAxis,
   getGapBefore,
   getGaps,
-  LONG_SPAN,
-  spansOf,
-  Timed,
+  LONG_SPAN_SAMPLES,
+  splitIntoSpans,
   type Timing,
-  unevenAxis,
 } from "./timing.ts";
 import {
   createValidity,
@@ -71,7 +77,7 @@ interface Reduction {
 }
 
 /** Checks the setting at `path`, and returns each of its modes once. */
-export function modesOf(path: string, mode: Downsampling["mode"]): DownsampleMode[] {
+export function requireDownsampleModes(path: string, mode: Downsampling["mode"]): DownsampleMode[] {
   const choices = Object.keys(RESULT_NAMES) as DownsampleMode[];
   const modes = [...new Set([mode].flat())].map((each) => requireOneOf(path, each, choices));
   if (modes.length > 0) return modes;
@@ -83,8 +89,8 @@ export function modesOf(path: string, mode: Downsampling["mode"]): DownsampleMod
 
 /** Returns the axis of the blocks. Each value has the time `delay` samples into its block. */
 function createBlockAxis(input: Timing, ratio: number, delay: number): Axis {
-  const { times, nearlyEven, held } = Timed.axisOf(input);
-  if (times && !nearlyEven) return { ...unevenAxis(decimate(times, ratio)), held };
+  const { times, nearlyEven, held } = BaseTiming.getAxis(input);
+  if (times && !nearlyEven) return { ...createUnevenAxis(decimate(times, ratio)), held };
   const delaySeconds = delay * input.sampleInterval;
   const moveGap = (gap: TimeGap, index: number): TimeGap => {
     const moved = { ...gap, index, time: gap.time + delaySeconds };
@@ -115,20 +121,26 @@ function createBlockAxis(input: Timing, ratio: number, delay: number): Axis {
  */
 function reduceInSpans<T extends RawArray | Uint16Array>(
   { input, ratio, axis }: Reduction,
-  storage: Storage,
+  storage: SampleLocation,
   reduceSpan: (start: number, end: number, firstBlock: number) => T[],
 ): T[] {
   let spanSize = Infinity;
   if (storage === "file") {
-    checkFits("A block", Math.min(ratio, input.length), msg`Use a smaller ${setting("ratio")}.`);
-    spanSize = ratio * Math.max(1, Math.floor(LONG_SPAN / ratio));
+    checkFitsInMemory(
+      "A block",
+      Math.min(ratio, input.length),
+      msg`Use a smaller ${setting("ratio")}.`,
+    );
+    spanSize = ratio * Math.max(1, Math.floor(LONG_SPAN_SAMPLES / ratio));
   }
   if (input.gaps.length === 0 && spanSize >= input.length) return reduceSpan(0, input.length, 0);
   let results: T[] = [];
   let firstBlock = 0;
-  for (const [start, end] of spansOf(input, spanSize)) {
+  for (const [start, end] of splitIntoSpans(input, spanSize)) {
     const parts = reduceSpan(start, end, firstBlock);
-    if (firstBlock === 0) results = parts.map((part) => newArray(typeOf(part), axis.length));
+    if (firstBlock === 0) {
+      results = parts.map((part) => allocateArray(getArrayType(part), axis.length));
+    }
     for (const [n, part] of parts.entries()) results[n].set(part, firstBlock);
     firstBlock += parts[0].length;
   }
@@ -149,7 +161,9 @@ function redoNanBlocks(results: RawArray[], samples: RawArray, reduction: Reduct
     const blockSamples = samples.subarray(block * ratio, (block + 1) * ratio);
     const present = blockSamples.filter((sample) => !Number.isNaN(sample));
     if (present.length === 0) continue;
-    for (const [n, [value]] of reduce(present, ratio, mode).entries()) results[n][block] = value;
+    for (const [n, [value]] of downsampleChannel(present, ratio, mode).entries()) {
+      results[n][block] = value;
+    }
     if (Number.isNaN(first[block])) unknownBlocks.add(block);
   }
   return unknownBlocks;
@@ -173,7 +187,7 @@ function reduceValues(waveform: Waveform, reduction: Reduction): Waveform[] {
   };
   const results = reduceInSpans(reduction, storage, (start, end, firstBlock) => {
     const samples = read(start, end);
-    const parts = reduce(samples, ratio, mode);
+    const parts = downsampleChannel(samples, ratio, mode);
     for (const block of redoNanBlocks(parts, samples, reduction)) {
       markUnknown(firstBlock + block, firstBlock + block + 1);
     }
@@ -202,7 +216,8 @@ function reduceWaveform(waveform: Waveform, reduction: Reduction): Waveform[] {
   const results = reduceInSpans(
     reduction,
     storage,
-    (start, end) => borrow(start, end, (counts) => reduce(counts as Int16Array, ratio, mode)),
+    (start, end) =>
+      borrow(start, end, (counts) => downsampleChannel(counts as Int16Array, ratio, mode)),
   );
   return results.map((counts) =>
     new CountsWaveform(axis, waveform.name, waveform, counts, waveform.overRange)
@@ -229,7 +244,7 @@ function reduceCapture(
 ): Record<string, Capture> {
   const axis = createBlockAxis(capture, ratio, mode === "average" ? (ratio - 1) / 2 : 0);
   const remedy = msg`Use a larger ${setting("ratio")}, or ${term("takePart")}.`;
-  checkFits("The result", axis.length, remedy);
+  checkFitsInMemory("The result", axis.length, remedy);
   const reduction = { input: capture, ratio, mode, axis };
   const channels = capture.waveforms.map((waveform) => reduceWaveform(waveform, reduction));
   const lines = capture.digital && reduceLines(capture.digital, reduction);
@@ -283,8 +298,8 @@ export function downsample<Channels, Digital, const M extends DownsampleMode>(
   checkCapture(input);
   checkObject(SETTINGS, settings, ["ratio", "mode"]);
   const ratio = requireInteger("ratio", settings.ratio, 1);
-  const modes = modesOf("mode", settings.mode);
+  const modes = requireDownsampleModes("mode", settings.mode);
   if (modes.includes("average")) checkCanAverage(input);
   const results = modes.map((mode) => reduceCapture(input, ratio, mode));
-  return Object.assign(new Timed(createBlockAxis(input, ratio, 0)), { ratio }, ...results);
+  return Object.assign(new BaseTiming(createBlockAxis(input, ratio, 0)), { ratio }, ...results);
 }

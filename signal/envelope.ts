@@ -43,7 +43,7 @@ const MIN_TICK_SPACING_FRACTION = 0.999;
 const TICK_TOLERANCE = 1e-9;
 
 /** Divides the samples from `start` up to `end` into at most `columns` blocks. */
-export function blocksFor(start: number, end: number, columns: number): Blocks {
+export function divideIntoBlocks(start: number, end: number, columns: number): Blocks {
   return { start, end, ratio: Math.max(1, Math.ceil((end - start) / columns)) };
 }
 
@@ -81,7 +81,7 @@ function aggregatePresent(samples: RawArray, ratio: number): { min: RawArray; ma
 }
 
 /** Computes the envelope in the waveform's unit. An over-range value gives an infinity. */
-export function envelopeOf(waveform: Waveform, blocks: Blocks): Envelope {
+export function computeEnvelope(waveform: Waveform, blocks: Blocks): Envelope {
   const { borrow, scale, offset } = getSource(waveform);
   const min = new Float32Array(countBlocks(blocks)).fill(NaN);
   const max = min.slice();
@@ -101,7 +101,7 @@ export function envelopeOf(waveform: Waveform, blocks: Blocks): Envelope {
 }
 
 /** Computes the envelope of digital lines. */
-export function wordEnvelopeOf(digital: DigitalWaveform, blocks: Blocks): WordEnvelope {
+export function computeWordEnvelope(digital: DigitalWaveform, blocks: Blocks): WordEnvelope {
   const { read } = getWordSource(digital);
   const min = new Uint16Array(countBlocks(blocks)).fill(ALL_LINES_HIGH);
   const max = new Uint16Array(min.length);
@@ -116,7 +116,7 @@ export function wordEnvelopeOf(digital: DigitalWaveform, blocks: Blocks): WordEn
 }
 
 /** Chooses about `count` round values from `min` to `max`, for the labels of a plot's axis. */
-export function ticksBetween(min: number, max: number, count: number): number[] {
+export function chooseTicks(min: number, max: number, count: number): number[] {
   const idealSpacing = (max - min) / count;
   const decade = 10 ** Math.floor(Math.log10(idealSpacing));
   const spacing = TICK_MANTISSAS.map((mantissa) => mantissa * decade)

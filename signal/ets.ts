@@ -15,11 +15,11 @@ import {
 } from "../internal/check.ts";
 import { invalidArgument } from "../internal/errors.ts";
 import { apiOnly, msg, setting } from "../internal/message.ts";
-import { mergePasses, type Pass } from "../wasm/ets.ts";
-import { newArray } from "../wasm/memory/pages.ts";
+import { type EtsPass, mergePasses } from "../wasm/ets.ts";
+import { allocateArray } from "../wasm/memory/pages.ts";
 import { type Capture, CaptureData, type CaptureMetadata } from "./capture.ts";
 import { getSource, hasCounts } from "./source.ts";
-import { type Axis, unevenAxis } from "./timing.ts";
+import { type Axis, createUnevenAxis } from "./timing.ts";
 import { CountsWaveform, type ScopeWaveform, type UnitScaling } from "./waveform.ts";
 
 /** A capture whose samples are in time order and each have an exact time. */
@@ -75,14 +75,14 @@ function createMergedAxis(times: BigInt64Array, gridStep: bigint | undefined): A
   if (gridStep) {
     return { length, startTime: toSeconds(times[0] ?? 0n), sampleInterval: toSeconds(gridStep) };
   }
-  const seconds = newArray(Float64Array, length);
+  const seconds = allocateArray(Float64Array, length);
   for (let i = 0; i < length; i++) seconds[i] = toSeconds(times[i]);
-  return unevenAxis(seconds);
+  return createUnevenAxis(seconds);
 }
 
 /** Merges passes into a capture. With `gridStep`, in femtoseconds, it is resampled evenly. */
-export function assembleCapture(
-  passes: readonly Pass[],
+export function assembleEtsCapture(
+  passes: readonly EtsPass[],
   channels: readonly ChannelDescription[],
   metadata: CaptureMetadata,
   gridStep?: bigint,
@@ -110,7 +110,7 @@ function readMatchingCounts(capture: PassCapture, index: number, model: ScopeWav
 }
 
 /** Returns the times of a pass's samples from its trigger. */
-function getPassTimes(capture: PassCapture, index: number): Pass["times"] {
+function getPassTimes(capture: PassCapture, index: number): EtsPass["times"] {
   const { femtoseconds, triggerOffset, length, sampleInterval, startTime } = capture;
   if (femtoseconds) return femtoseconds;
   const path = ["passes", index];
@@ -156,10 +156,10 @@ function mergeCaptures(captures: readonly PassCapture[], gridStep?: bigint): Ets
     );
     return { name, unit, range, offset, probe, coupling, overRange };
   });
-  return assembleCapture(passes, channels, captures[0].metadata, gridStep);
+  return assembleEtsCapture(passes, channels, captures[0].metadata, gridStep);
 }
 
-function toRawPass(samples: EtsSamples, index: number): Pass {
+function toRawPass(samples: EtsSamples, index: number): EtsPass {
   const { femtoseconds, counts } = samples ?? {};
   const hasArrays = femtoseconds instanceof BigInt64Array && counts instanceof Int16Array;
   if (hasArrays && counts.length === femtoseconds.length) {

@@ -47,12 +47,12 @@ export type {
   Mask,
   MaskOptions,
 } from "./limits/types.ts";
-export { captureOf, waveformOf, type WaveformOptions } from "./own.ts";
+export { captureOf, waveformOf, type WaveformOptions } from "./constructors.ts";
 export { calculate, type CalculateOptions } from "./math/calculate.ts";
 export { meanOf } from "./math/mean.ts";
 
 export { aggregate, average, decimate } from "../wasm/downsample.ts";
-export type { Samples } from "../wasm/instance.ts";
+export type { Samples } from "../wasm/samples.ts";
 export { type Statistics, statistics } from "./statistics.ts";
 export { countsToVolts } from "../wasm/volts.ts";
 

@@ -5,11 +5,18 @@ import { invalidArgument } from "../internal/errors.ts";
 import { bisect } from "../internal/search.ts";
 import { formatSi } from "../internal/units.ts";
 import type { RawArray, Reader } from "./source.ts";
-import { type Axis, checkFits, sliceAxis, Timed, type Timing, unevenAxis } from "./timing.ts";
+import {
+  type Axis,
+  BaseTiming,
+  checkFitsInMemory,
+  createUnevenAxis,
+  sliceAxis,
+  type Timing,
+} from "./timing.ts";
 import { createValidity, sliceValidity, type Validity } from "./validity.ts";
 
 /** A selection of samples, which can be applied to each channel that shares the time axis. */
-export interface Part {
+export interface SampleSelection {
   readonly axis: Axis;
   /** Reads the selected samples of one channel. */
   take<T extends RawArray | Uint16Array>(read: Reader<T>): T;
@@ -18,11 +25,11 @@ export interface Part {
 }
 
 /** Times are rounded, so a sample that is early by this fraction of an interval is on time. */
-const TIME_TOLERANCE_INTERVALS = 1e-6;
+const SELECTION_TOLERANCE_INTERVALS = 1e-6;
 
 /** Selects the samples from `start` up to `end`, which must be valid indices. */
-export function partOf(timing: Timing, start: number, end: number): Part {
-  checkFits("The part", end - start, "Take a shorter one.");
+export function selectSamples(timing: Timing, start: number, end: number): SampleSelection {
+  checkFitsInMemory("The part", end - start, "Take a shorter one.");
   return {
     axis: sliceAxis(timing, start, end),
     take: (read) => read(start, end),
@@ -31,17 +38,21 @@ export function partOf(timing: Timing, start: number, end: number): Part {
 }
 
 /** Checks the arguments of `slice`, and selects those samples. */
-export function selectByIndex(timing: Timing, start = 0, end: number = timing.length): Part {
+export function selectByIndex(
+  timing: Timing,
+  start = 0,
+  end: number = timing.length,
+): SampleSelection {
   const limitedEnd = Math.min(requireInteger("end", end, 0), timing.length);
   requireInteger("start", start, 0, limitedEnd);
-  return partOf(timing, start, limitedEnd);
+  return selectSamples(timing, start, limitedEnd);
 }
 
 /**
  * Selects from a list of changes: the value in force at `from`, the changes after it, and a closing
  * row at `to` that repeats the last value.
  */
-function selectChanges(times: Float64Array, from: number, to: number): Part {
+function selectChanges(times: Float64Array, from: number, to: number): SampleSelection {
   const start = bisect(times.length, (i) => times[i] > from) - 1;
   const end = Math.max(start + 1, bisect(times.length, (i) => times[i] >= to));
   const partTimes = times.slice(start, end + 1);
@@ -49,7 +60,7 @@ function selectChanges(times: Float64Array, from: number, to: number): Part {
   partTimes[0] = from;
   partTimes[length - 1] = to;
   return {
-    axis: { ...unevenAxis(partTimes), held: true },
+    axis: { ...createUnevenAxis(partTimes), held: true },
     take<T extends RawArray | Uint16Array>(read: Reader<T>): T {
       const samples = read(start, start + length).slice() as T;
       samples[length - 1] = samples[end - start - 1];
@@ -68,7 +79,7 @@ function describeTimes(first: number, conjunction: string, second: number): stri
 }
 
 /** Checks the arguments of `between`, and selects the samples from the time `from` up to `to`. */
-export function selectByTime(timing: Timing, from: number, to: number): Part {
+export function selectByTime(timing: Timing, from: number, to: number): SampleSelection {
   if (typeof from !== "number" || typeof to !== "number" || !(from <= to)) {
     const given = `${describeValue(from)} and ${describeValue(to)}`;
     throw invalidArgument(
@@ -77,7 +88,7 @@ export function selectByTime(timing: Timing, from: number, to: number): Part {
   }
   const { length, sampleInterval, startTime } = timing;
   const lastTime = timing.timeAt(Math.max(0, length - 1));
-  const tolerance = sampleInterval * TIME_TOLERANCE_INTERVALS;
+  const tolerance = sampleInterval * SELECTION_TOLERANCE_INTERVALS;
   const endsTooEarly = to < startTime - tolerance;
   if (endsTooEarly || from > lastTime + tolerance) {
     const wanted = describeTimes(from, "and", to);
@@ -90,8 +101,8 @@ export function selectByTime(timing: Timing, from: number, to: number): Part {
       remedy: "Give times in seconds within those.",
     });
   }
-  const { times, held } = Timed.axisOf(timing);
+  const { times, held } = BaseTiming.getAxis(timing);
   if (times && held) return selectChanges(times, Math.max(from, startTime), Math.min(to, lastTime));
   const findIndex = (time: number) => bisect(length, (i) => timing.timeAt(i) >= time - tolerance);
-  return partOf(timing, findIndex(from), findIndex(to));
+  return selectSamples(timing, findIndex(from), findIndex(to));
 }

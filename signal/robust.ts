@@ -3,7 +3,7 @@
 type Values = ArrayLike<number>;
 
 /** The median absolute deviation of Gaussian noise, in standard deviations. */
-export const MEDIAN_DEVIATION = 0.6745;
+export const MAD_PER_SIGMA = 0.6745;
 
 /** Multiples of the golden ratio's fractional part fill 0 to 1 evenly without repeating. */
 const GOLDEN_RATIO_FRACTION = 0.6180339887;
@@ -45,7 +45,7 @@ export function interquartileMean(values: Values): number {
 export function estimateDeviation(values: Values, centre: number = median(values)): number {
   const deviations = new Float64Array(values);
   for (let i = 0; i < deviations.length; i++) deviations[i] = Math.abs(deviations[i] - centre);
-  return median(deviations) / MEDIAN_DEVIATION;
+  return median(deviations) / MAD_PER_SIGMA;
 }
 
 /**

@@ -1,8 +1,8 @@
 /** Passes over the samples of a waveform, which may be larger than memory. */
 
-import { type Statistics, Totals } from "../wasm/statistics.ts";
+import { type Statistics, StatisticsAccumulator } from "../wasm/statistics.ts";
 import { getSource, hasCounts, type RawArray, type Reader, type ValueArray } from "./source.ts";
-import { LONG_SPAN, spansOf } from "./timing.ts";
+import { LONG_SPAN_SAMPLES, splitIntoSpans } from "./timing.ts";
 import type { Waveform } from "./types.ts";
 
 /**
@@ -14,26 +14,26 @@ export function forEachSpan(
   visit: (samples: RawArray, start: number) => void,
 ): void {
   const { borrow } = getSource(waveform);
-  for (const [start, end] of spansOf(waveform, LONG_SPAN)) {
+  for (const [start, end] of splitIntoSpans(waveform, LONG_SPAN_SAMPLES)) {
     borrow(start, end, (samples) => visit(samples, start));
   }
 }
 
 /** Returns the statistics of the raw samples. With `includeClipped`, clipped counts are in range. */
 export function computeRawStatistics(waveform: Waveform, includeClipped = false): Statistics {
-  const totals = new Totals(includeClipped ? 0 : getSource(waveform).rail);
+  const totals = new StatisticsAccumulator(includeClipped ? 0 : getSource(waveform).rail);
   forEachSpan(waveform, (samples) => totals.add(samples));
   return totals.result();
 }
 
 /** Returns whether the signal left the range, but averaging has hidden in which samples. */
-export function hasHiddenClipping(waveform: Waveform): boolean {
+export function isClippingAveragedOut(waveform: Waveform): boolean {
   return waveform.overRange && computeRawStatistics(waveform).overRange === 0;
 }
 
 /** Returns whether a result that is computed from the waveform may be wrong at any sample. */
 export function hasUnlocatedClipping(waveform: Waveform): boolean {
-  return getSource(waveform).validity.hasUnlocated || hasHiddenClipping(waveform);
+  return getSource(waveform).validity.hasUnlocated || isClippingAveragedOut(waveform);
 }
 
 /**

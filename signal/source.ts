@@ -26,11 +26,11 @@ export type Borrower<T> = <Result>(
 ) => Result;
 
 /** Where samples are. Those in a file may not fit in memory, and cost a read on each pass. */
-export type Storage = "memory" | "file";
+export type SampleLocation = "memory" | "file";
 
 /** The packed words of a set of digital lines. */
 export interface WordSource {
-  readonly storage: Storage;
+  readonly storage: SampleLocation;
   /** The bit of each line that was recorded. */
   readonly bits: readonly number[];
   readonly read: Reader<Uint16Array>;
@@ -40,7 +40,7 @@ export interface WordSource {
 export interface SampleSource extends Conversion {
   /** "counts" are read as an `Int16Array`, and the other kinds as floats. */
   readonly kind: "counts" | "values" | "logic";
-  readonly storage: Storage;
+  readonly storage: SampleLocation;
   /** The raw sample at the positive end of the ADC's range, if the samples are counts. */
   readonly fullScale: number | undefined;
   /** The ADC's LSB in raw units, if the samples are counts. Averaged counts can lie between LSBs. */
@@ -76,7 +76,7 @@ function borrowByReading<T>(read: Reader<T>): Borrower<T> {
 /** Creates the source of ADC counts. */
 export function createCountsSource(
   { range, offset, overRange }: Pick<ScopeWaveform, "range" | "offset" | "overRange">,
-  storage: Storage,
+  storage: SampleLocation,
   read: Reader<Int16Array>,
   borrow: Borrower<Int16Array> = borrowByReading(read),
 ): SampleSource {
@@ -98,7 +98,7 @@ export function createCountsSource(
 
 /** Creates the source of values that are already in the waveform's unit. */
 export function createValuesSource(
-  storage: Storage,
+  storage: SampleLocation,
   read: Reader<ValueArray>,
   validity: Validity = ALL_KNOWN,
 ): SampleSource {

@@ -1,7 +1,7 @@
 /** Reusable memory for passes over a recording, so that reading a span allocates nothing. */
 
-import { sampleArray } from "../wasm/memory/resident.ts";
-import { LONG_SPAN } from "./timing.ts";
+import { allocateSamples } from "../wasm/memory/resident.ts";
+import { LONG_SPAN_SAMPLES } from "./timing.ts";
 
 /** A buffer that no callback is using. */
 let spareBuffer: Int16Array | undefined;
@@ -14,7 +14,7 @@ export function withSpanBuffer<Result>(
   length: number,
   use: (counts: Int16Array) => Result,
 ): Result {
-  const buffer = spareBuffer ?? sampleArray(Int16Array, LONG_SPAN);
+  const buffer = spareBuffer ?? allocateSamples(Int16Array, LONG_SPAN_SAMPLES);
   spareBuffer = undefined;
   try {
     return use(buffer.subarray(0, length));

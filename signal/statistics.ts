@@ -2,8 +2,8 @@
 
 import { FULL_SCALE_COUNTS } from "../internal/adc.ts";
 import { mustBe } from "../internal/check.ts";
-import type { Samples } from "../wasm/instance.ts";
-import { type Statistics, Totals } from "../wasm/statistics.ts";
+import type { Samples } from "../wasm/samples.ts";
+import { type Statistics, StatisticsAccumulator } from "../wasm/statistics.ts";
 import { areClippedCounts } from "./clipped_counts.ts";
 import { isWaveform, suggestWaveform } from "./guards.ts";
 import { computeRawStatistics, findEffectiveRail, forEachSpan } from "./scan.ts";
@@ -18,8 +18,10 @@ function computeInRange(waveform: Waveform): Statistics {
   const raw = computeRawStatistics(waveform);
   const isClippingHidden = waveform.overRange && raw.overRange === 0;
   if (!isClippingHidden && !validity.hasUnlocated) return raw;
-  if (kind !== "counts") return { ...new Totals().result(), overRange: raw.count + raw.overRange };
-  const totals = new Totals(findEffectiveRail(waveform));
+  if (kind !== "counts") {
+    return { ...new StatisticsAccumulator().result(), overRange: raw.count + raw.overRange };
+  }
+  const totals = new StatisticsAccumulator(findEffectiveRail(waveform));
   forEachSpan(waveform, (counts) => totals.add(counts));
   return totals.result();
 }
@@ -63,5 +65,6 @@ export function statistics(samples: Samples | Waveform): Statistics {
     const requirement = "a waveform or a typed array of numbers, such as an Int16Array";
     throw mustBe("samples", requirement, samples, { remedy: suggestWaveform(samples) });
   }
-  return new Totals(areClippedCounts(samples) ? FULL_SCALE_COUNTS : 0).add(samples).result();
+  return new StatisticsAccumulator(areClippedCounts(samples) ? FULL_SCALE_COUNTS : 0).add(samples)
+    .result();
 }

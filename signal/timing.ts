@@ -1,6 +1,6 @@
 /**
  * The time axis that a capture and its waveforms share. An {@linkcode Axis} is the plain data, and
- * {@linkcode Timed} presents it to users. An axis is even, even between gaps, or a list of times.
+ * {@linkcode BaseTiming} presents it to users. An axis is even, even between gaps, or a list of times.
  */
 
 import { createError } from "../internal/errors.ts";
@@ -72,15 +72,13 @@ export interface Axis {
   readonly gaps?: readonly TimeGap[];
   /** The gap before the first sample, as in a chunk of a stream. Its index is 0. */
   readonly gapBefore?: TimeGap;
-  /** @deprecated Use `gaps`. */
-  readonly resumes?: readonly TimeGap[];
 }
 
 /** The most samples, over all channels, that are held in memory: twice the largest scope's. */
 const MAX_SAMPLES_IN_MEMORY = 2 ** 28;
 
 /** A span of samples that gives every core enough work, and still fits their shared cache. */
-export const LONG_SPAN = 2 ** 22;
+export const LONG_SPAN_SAMPLES = 2 ** 22;
 
 /** A span of samples that fits the cache of one core. */
 const DEFAULT_SPAN = 2 ** 18;
@@ -88,13 +86,20 @@ const DEFAULT_SPAN = 2 ** 18;
 /** Times are even if each is within 1/100 of an interval of its ideal position. */
 const EVEN_PARTS_PER_INTERVAL = 100;
 
-/** Rounding can explain a larger deviation, if an interval is more than this many times as long. */
+/**
+ * A file's rounding is the tolerance instead, if the interval is more than ten times as long. The
+ * half keeps an interval of exactly ten rounding steps out, whatever the floating-point error.
+ */
 const MIN_INTERVAL_TO_ROUNDING = 10.5;
 
 const NO_GAPS: readonly never[] = Object.freeze([]);
 
 /** Throws `TOO_LARGE` if `subject` has too many samples to hold in memory. */
-export function checkFits(subject: MessageLike, samples: number, remedy: MessageLike): void {
+export function checkFitsInMemory(
+  subject: MessageLike,
+  samples: number,
+  remedy: MessageLike,
+): void {
   if (samples <= MAX_SAMPLES_IN_MEMORY) return;
   throw createError(
     "TOO_LARGE",
@@ -104,15 +109,15 @@ export function checkFits(subject: MessageLike, samples: number, remedy: Message
 }
 
 /** Creates the axis of samples that each have their own time. */
-export function unevenAxis(times: Float64Array): Axis {
+export function createUnevenAxis(times: Float64Array): Axis {
   const { length } = times;
   const sampleInterval = length > 1 ? (times[length - 1] - times[0]) / (length - 1) : 0;
   return { length, sampleInterval, startTime: times[0] ?? 0, times };
 }
 
 /** Creates the axis of times that were rounded to `rounding` seconds, and detects if it is even. */
-export function fileAxis(times: Float64Array, rounding = 0): Axis {
-  const axis = unevenAxis(times);
+export function createRoundedAxis(times: Float64Array, rounding = 0): Axis {
+  const axis = createUnevenAxis(times);
   const { startTime, sampleInterval } = axis;
   let maxDeviation = 0;
   for (let i = 0; i < times.length; i++) {
@@ -128,7 +133,7 @@ export function fileAxis(times: Float64Array, rounding = 0): Axis {
 }
 
 /** The base class of everything that has a time axis. */
-export class Timed implements Timing {
+export class BaseTiming implements Timing {
   readonly length: number;
   readonly sampleInterval: number;
   readonly startTime: number;
@@ -137,8 +142,6 @@ export class Timed implements Timing {
   readonly #axis: Axis;
 
   constructor(axis: Axis) {
-    const gaps = axis.gaps ?? axis.resumes;
-    if (axis.gaps !== axis.resumes) axis = { ...axis, gaps, resumes: gaps };
     this.length = axis.length;
     this.sampleInterval = axis.sampleInterval;
     this.startTime = axis.startTime;
@@ -148,11 +151,11 @@ export class Timed implements Timing {
   }
 
   /** Returns the axis of any {@linkcode Timing}, which may be a user's own object. */
-  static axisOf(timing: Timing): Axis {
+  static getAxis(timing: Timing): Axis {
     if (#axis in timing) return timing.#axis;
     const { length, sampleInterval, startTime } = timing;
     if (timing.even) return { length, sampleInterval, startTime };
-    if (timing.gaps.length === 0) return unevenAxis(timing.times());
+    if (timing.gaps.length === 0) return createUnevenAxis(timing.times());
     const gaps = timing.gaps.map((index) => ({ index, time: timing.timeAt(index) }));
     return { length, sampleInterval, startTime, gaps };
   }
@@ -166,14 +169,14 @@ export class Timed implements Timing {
   }
 
   times(): Float64Array {
-    checkFits("The time axis", this.length, msg`${term("takePart")}, or use timeAt().`);
+    checkFitsInMemory("The time axis", this.length, msg`${term("takePart")}, or use timeAt().`);
     const times = new Float64Array(this.length);
     prepareToFill(times);
     if (this.#axis.times) {
       times.set(this.#axis.times);
       return times;
     }
-    for (const [start, end] of spansOf(this, Infinity)) {
+    for (const [start, end] of splitIntoSpans(this, Infinity)) {
       fillEvenly(times.subarray(start, end), this.timeAt(start), this.sampleInterval);
     }
     return times;
@@ -186,12 +189,12 @@ type ChunkTiming = Timing & { readonly gap?: unknown };
 /** Returns the gaps between the samples. */
 export function getGaps(timing: Timing): readonly TimeGap[] {
   if (timing.gaps.length === 0) return NO_GAPS;
-  return Timed.axisOf(timing).gaps ?? NO_GAPS;
+  return BaseTiming.getAxis(timing).gaps ?? NO_GAPS;
 }
 
 /** Returns the gap between a chunk and the chunk before it, if there is one. */
 export function getGapBefore(chunk: ChunkTiming): TimeGap | undefined {
-  const { gapBefore } = Timed.axisOf(chunk);
+  const { gapBefore } = BaseTiming.getAxis(chunk);
   if (gapBefore || !chunk.gap) return gapBefore;
   const { reason, estimatedSamples, triggered } = chunk.gap as Partial<Gap>;
   return { index: 0, time: chunk.startTime, reason, estimatedSamples, triggered };
@@ -206,8 +209,8 @@ export function getAppendedGaps(chunk: ChunkTiming, length: number): TimeGap[] {
 
 /** Returns the axis of the samples from `start` up to `end`. */
 export function sliceAxis(timing: Timing, start: number, end: number): Axis {
-  const { times, nearlyEven, held, gaps, sampleInterval } = Timed.axisOf(timing);
-  if (times) return { ...unevenAxis(times.subarray(start, end)), nearlyEven, held };
+  const { times, nearlyEven, held, gaps, sampleInterval } = BaseTiming.getAxis(timing);
+  if (times) return { ...createUnevenAxis(times.subarray(start, end)), nearlyEven, held };
   const gapAtStart = start === 0 ? getGapBefore(timing) : gaps?.find((gap) => gap.index === start);
   const gapsWithin = gaps?.filter(({ index }) => index > start && index < end);
   return {
@@ -220,7 +223,7 @@ export function sliceAxis(timing: Timing, start: number, end: number): Axis {
 }
 
 /** Splits all the samples into consecutive spans of at most `size`, none of which crosses a gap. */
-export function* spansOf(
+export function* splitIntoSpans(
   timing: Timing,
   size = DEFAULT_SPAN,
 ): Generator<[start: number, end: number]> {

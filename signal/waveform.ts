@@ -4,12 +4,12 @@
  */
 
 import { msg, term } from "../internal/message.ts";
-import { newArray } from "../wasm/memory/pages.ts";
-import { Held, sampleArray } from "../wasm/memory/resident.ts";
-import { statistics, Totals } from "../wasm/statistics.ts";
-import { countsToVolts, floatOutput } from "../wasm/volts.ts";
+import { allocateArray } from "../wasm/memory/pages.ts";
+import { allocateSamples, ResidentSamples } from "../wasm/memory/resident.ts";
+import { statistics, StatisticsAccumulator } from "../wasm/statistics.ts";
+import { countsToVolts, prepareFloatOutput } from "../wasm/volts.ts";
 import { registerClippedCounts } from "./clipped_counts.ts";
-import { type Part, selectByIndex, selectByTime } from "./part.ts";
+import { type SampleSelection, selectByIndex, selectByTime } from "./part.ts";
 import { createValueReader } from "./scan.ts";
 import {
   type Borrower,
@@ -24,7 +24,7 @@ import {
   type ValueArray,
 } from "./source.ts";
 import { withSpanBuffer } from "./span_buffer.ts";
-import { type Axis, checkFits, LONG_SPAN, Timed } from "./timing.ts";
+import { type Axis, BaseTiming, checkFitsInMemory, LONG_SPAN_SAMPLES } from "./timing.ts";
 import type { Scaling, ScopeWaveform, Waveform } from "./types.ts";
 import {
   ALL_KNOWN,
@@ -69,7 +69,7 @@ function exposeSamples<T extends RawArray>(
 ): Reader<T> {
   const properties = owner as Record<string, T>;
   const readProperty: Reader<T> = (start, end) => properties[name].subarray(start, end) as T;
-  const held = Held.of(samples);
+  const held = ResidentSamples.of(samples);
   if (!held) {
     properties[name] = samples;
     onExpose?.(samples);
@@ -88,12 +88,12 @@ function exposeSamples<T extends RawArray>(
 
 /** Reads all the samples of `subject`, if they fit in memory. */
 export function readWhole<T>(subject: string, length: number, read: Reader<T>): T {
-  checkFits(subject, length, msg`${term("takePart")}.`);
+  checkFitsInMemory(subject, length, msg`${term("takePart")}.`);
   return read(0, length);
 }
 
 /** What all waveform classes have in common. `W` is the interface that their parts have. */
-abstract class BaseWaveform<W extends Waveform> extends Timed implements SourceProvider {
+abstract class BaseWaveform<W extends Waveform> extends BaseTiming implements SourceProvider {
   readonly name: string;
   readonly unit: string;
   declare readonly overRange: boolean;
@@ -110,11 +110,11 @@ abstract class BaseWaveform<W extends Waveform> extends Timed implements SourceP
   abstract volts(out?: Float32Array): Float32Array;
 
   slice(start?: number, end?: number): W {
-    return waveformPart(this, selectByIndex(this, start, end)) as W;
+    return takeWaveformPart(this, selectByIndex(this, start, end)) as W;
   }
 
   between(from: number, to: number): W {
-    return waveformPart(this, selectByTime(this, from, to)) as W;
+    return takeWaveformPart(this, selectByTime(this, from, to)) as W;
   }
 }
 
@@ -169,7 +169,7 @@ export class CountsWaveform extends BaseCountsWaveform {
 type CountsLoader = (start: number, counts: Int16Array) => void;
 
 /** ADC counts that stay in their file, which may be larger than memory, until they are needed. */
-export class StoredWaveform extends BaseCountsWaveform {
+export class FileCountsWaveform extends BaseCountsWaveform {
   readonly #load: CountsLoader;
   #counts: Int16Array | undefined;
 
@@ -186,7 +186,7 @@ export class StoredWaveform extends BaseCountsWaveform {
 
   get counts(): Int16Array {
     const read = (start: number, end: number) =>
-      this.#loadInto(newArray(Int16Array, end - start), start);
+      this.#loadInto(allocateArray(Int16Array, end - start), start);
     this.#counts ??= readWhole(`Channel ${this.name}`, this.length, read);
     if (this.overRange) registerClippedCounts(this.#counts);
     return this.#counts;
@@ -201,13 +201,13 @@ export class StoredWaveform extends BaseCountsWaveform {
     // A copy, so that changing or transferring a part does not affect `counts`.
     if (this.#counts?.length) return this.#counts.slice(start, end);
     // A read this long is for a part that is kept, so it belongs where kernels work in place.
-    const allocate = end - start > LONG_SPAN ? sampleArray : newArray;
+    const allocate = end - start > LONG_SPAN_SAMPLES ? allocateSamples : allocateArray;
     return this.#loadInto(allocate(Int16Array, end - start), start);
   };
 
   readonly #borrow: Borrower<Int16Array> = (start, end, use) => {
     if (this.#counts?.length) return use(this.#counts.subarray(start, end));
-    const suitsSpanBuffer = this.length >= LONG_SPAN && end - start <= LONG_SPAN;
+    const suitsSpanBuffer = this.length >= LONG_SPAN_SAMPLES && end - start <= LONG_SPAN_SAMPLES;
     if (!suitsSpanBuffer) return use(this.#read(start, end));
     return withSpanBuffer(end - start, (buffer) => use(this.#loadInto(buffer, start)));
   };
@@ -235,7 +235,7 @@ export abstract class BaseValuesWaveform extends BaseWaveform<Waveform> implemen
 
   volts(out?: Float32Array): Float32Array {
     const values = readWhole(`Channel ${this.name}`, this.length, getSource(this).read);
-    const volts = floatOutput(this.length, out);
+    const volts = prepareFloatOutput(this.length, out);
     volts.set(values);
     return volts;
   }
@@ -266,7 +266,7 @@ export class ValuesWaveform extends BaseValuesWaveform {
 }
 
 /** Values that stay in their file until they are needed. Unknown ones must read as placeholders. */
-export class ReadWaveform extends BaseValuesWaveform {
+export class FileValuesWaveform extends BaseValuesWaveform {
   readonly #read: Reader<ValueArray>;
   readonly #validity: Validity;
 
@@ -300,7 +300,7 @@ export function withValidity(
   validity: Validity | (() => Iterable<IndexRange>),
 ): Waveform {
   const { name, unit, length } = waveform;
-  const axis = Timed.axisOf(waveform);
+  const axis = BaseTiming.getAxis(waveform);
   const read = createValueReader(waveform);
   if (getSource(waveform).storage === "memory") {
     const values = read(0, length);
@@ -310,23 +310,24 @@ export function withValidity(
   }
   if (typeof validity === "function" || isAllKnown(validity)) {
     const deferred = typeof validity === "function" ? deferValidity(validity) : validity;
-    return new ReadWaveform(axis, name, unit, read, () => waveform.overRange, deferred);
+    return new FileValuesWaveform(axis, name, unit, read, () => waveform.overRange, deferred);
   }
   const readWithPlaceholders = (start: number, end: number) => {
     const values = read(start, end).slice();
     ensurePlaceholders(values, validity.unknown.within(start, end));
     return values;
   };
-  return new ReadWaveform(axis, name, unit, readWithPlaceholders, true, validity);
+  return new FileValuesWaveform(axis, name, unit, readWithPlaceholders, true, validity);
 }
 
 /** Takes a part of any waveform. The part is over range only if its own samples are. */
-export function waveformPart(waveform: Waveform, part: Part): Waveform {
+export function takeWaveformPart(waveform: Waveform, part: SampleSelection): Waveform {
   const { name, unit } = waveform;
   const { read, rail, validity } = getSource(waveform);
   const samples = part.take(read);
   if (samples instanceof Int16Array) {
-    const isClipped = rail > 0 && new Totals(rail).add(samples).result().overRange > 0;
+    const isClipped = rail > 0 &&
+      new StatisticsAccumulator(rail).add(samples).result().overRange > 0;
     return new CountsWaveform(part.axis, name, waveform as ScopeWaveform, samples, isClipped);
   }
   const hasInfinity = statistics(samples).overRange > 0;
@@ -335,19 +336,4 @@ export function waveformPart(waveform: Waveform, part: Part): Waveform {
     ? part.takeValidity(validity)
     : createValidity([], validity.hasUnlocated);
   return new ValuesWaveform(part.axis, name, unit, samples, hasInfinity, partValidity);
-}
-
-// Deprecated names.
-export { getSource as rawSamples, hasCounts } from "./source.ts";
-export {
-  computeRawStatistics as rawStatistics,
-  countEmptySamples as emptiesIn,
-  createValueReader as valueReader,
-} from "./scan.ts";
-
-/** @deprecated Use `hasUnknownSamples`. */
-export class UnsureWaveform {
-  static [Symbol.hasInstance](waveform: Waveform): boolean {
-    return !isAllKnown(getSource(waveform).validity);
-  }
 }

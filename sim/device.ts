@@ -19,7 +19,7 @@ import { parseWiring, type Wiring } from "./inputs/wiring.ts";
 import type { SimulatedScope, SimulatorOptions, SimulatorQuirks } from "./options.ts";
 
 /** The values of each quirk that is a choice. The first is the default. */
-export const CHOICES = {
+export const QUIRK_CHOICES = {
   streamingCallback: ["inside", "after"],
   emptyPoll: ["ok", "busy", "noSamples"],
   stopCallback: ["cancelled", "ok", "none"],
@@ -80,11 +80,11 @@ export interface Device {
 }
 
 function parseQuirks(given: SimulatorQuirks): Required<SimulatorQuirks> {
-  checkObject("quirks", given, [...Object.keys(CHOICES), "unplugStatus", "maxStreamingRate"]);
+  checkObject("quirks", given, [...Object.keys(QUIRK_CHOICES), "unplugStatus", "maxStreamingRate"]);
   const values = { ...given };
   if (given.maxStreamingRate !== undefined) values.fastStream ??= "refused";
-  const chosen = Object.entries(CHOICES).map(([name, choices]) => {
-    const value = values[name as keyof typeof CHOICES] ?? choices[0];
+  const chosen = Object.entries(QUIRK_CHOICES).map(([name, choices]) => {
+    const value = values[name as keyof typeof QUIRK_CHOICES] ?? choices[0];
     return [name, requireOneOf<string>(["quirks", name], value, choices)];
   });
 

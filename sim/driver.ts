@@ -21,7 +21,7 @@ let ps2000aLibrary: typeof import("./calls/mod.ts") | undefined;
 const routerLoaders = new WeakMap<Driver, () => Promise<LibraryRouter>>();
 
 /** Loads the router, and with it the ps2000 adapter, of a simulator that has a 2204A or 2205A. */
-export function ps2000SideOf(driver: Driver): Promise<LibraryRouter> | undefined {
+export function loadLibraryRouter(driver: Driver): Promise<LibraryRouter> | undefined {
   return routerLoaders.get(driver)?.();
 }
 
@@ -81,7 +81,7 @@ export class SimulatedDriver implements Driver {
    * short, or an input function returns something other than a number.
    */
   call<N extends FunctionName>(name: N, ...args: Signatures[N]): Promise<number> {
-    const router = ps2000SideOf(this);
+    const router = loadLibraryRouter(this);
     if (!router) return this.#callPs2000a(name, args);
     return router.then((loaded) => loaded.call(name, args));
   }

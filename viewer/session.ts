@@ -8,14 +8,14 @@
  */
 
 import type { BusDefinition } from "../decode/core/definition.ts";
-import { suggestedBus } from "../decode/core/names.ts";
+import { suggestBus } from "../decode/core/names.ts";
 import { checkObject, requireInteger, requireOneOf } from "../internal/check.ts";
 import { invalidArgument } from "../internal/errors.ts";
 import { msg } from "../internal/message.ts";
 import { Queue } from "../internal/queue.ts";
 import type { ScopeInfo } from "../scope/info.ts";
 import type { Scope } from "../scope/scope.ts";
-import { type Capture, namesOf } from "../signal/capture.ts";
+import { type Capture, listChannelAndLineNames } from "../signal/capture.ts";
 import { RangeTracker } from "./acquisition/auto_range.ts";
 import { findAutoSetup } from "./acquisition/auto_setup.ts";
 import { ScopeController } from "./acquisition/controller.ts";
@@ -23,7 +23,7 @@ import { type Acquisition, toGeneratorSettings } from "./acquisition/plan.ts";
 import { type Action, ACTIONS, type Command, type FrameReply, type Scripts } from "./protocol.ts";
 import { attempt } from "./result.ts";
 import { RevisionCounter } from "./revisions.ts";
-import type { Connection, FileOrigin } from "./script/recipe.ts";
+import type { Connection, FileOrigin } from "./script/spec.ts";
 import { createScripts } from "./script/scripts.ts";
 import { checkState } from "./state/check.ts";
 import { createInitialState } from "./state/initial.ts";
@@ -104,7 +104,7 @@ export class Session {
   }
 
   /** Creates a session with a stopped scope, or without a scope for showing files. */
-  static async of(source?: ScopeSource): Promise<Session> {
+  static async create(source?: ScopeSource): Promise<Session> {
     return new Session(await loadBuses(), source);
   }
 
@@ -144,7 +144,7 @@ export class Session {
       this.#suspended ??= { history: this.display.history, state: pickSourceState(this.state) };
       this.#file = file;
       this.display.setHistory(new History(captures.map((capture) => ({ capture }))));
-      const protocol = suggestedBus([...this.buses], this.#listInputNames())?.name;
+      const protocol = suggestBus([...this.buses], this.#listInputNames())?.name;
       // The analog lines of a bus have the same levels, and would hide each other.
       const isAnalogBus = protocol !== undefined && captures[0].waveforms.length > 1;
       const stacked = isAnalogBus || this.state.display.stacked;
@@ -199,7 +199,7 @@ export class Session {
     const capture = this.display.displayed?.capture;
     if (!capture) return [];
     const lineNames = capture.digital?.lines.map(({ name }) => name) ?? [];
-    return [...new Set([...lineNames, ...namesOf(capture)])];
+    return [...new Set([...lineNames, ...listChannelAndLineNames(capture)])];
   }
 
   /** Assigns inputs to the lines of a bus that is chosen for the first time. */

@@ -74,6 +74,7 @@ const TERMS: Terms = {
   playValues: () => "choose another shape",
   recorder: () => "`ps2000a record`",
   reopen: () => "press Run",
+  reportSelfTest: () => "report the output of `ps2000a doctor --self-test`",
   shorterInterval: () => "a faster timebase",
   skipWaitForEdge: () => "use `ps2000a capture --no-wait-for-edge`",
   smallerBatches: () => "fewer captures",

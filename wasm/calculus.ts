@@ -4,10 +4,10 @@
  */
 
 import { CACHE_LINE_BYTES } from "./memory/layout.ts";
-import { isResident } from "./memory/resident.ts";
+import { canProcessInPlace } from "./memory/resident.ts";
 import { withWindow } from "./memory/window.ts";
 import { tryOverwritingJob } from "./threads/job.ts";
-import type { Task } from "./threads/pool.ts";
+import type { KernelTask } from "./threads/pool.ts";
 
 const DOUBLE_BYTES = 8;
 /** A chunk of this length stays in the nearest caches until it is copied out. */
@@ -57,15 +57,15 @@ export function integrate(values: Float64Array, step: number): void {
 }
 
 /** A second-order Butterworth filter. */
-export interface Poles {
+export interface ButterworthFilter {
   /** The prewarped corner frequency: tan(pi * corner / sample rate). */
   readonly g: number;
   /** Whether it is a high-pass filter instead of a low-pass one. */
-  readonly high: boolean;
+  readonly isHighPass: boolean;
 }
 
 /** Returns the number of samples in which a filter's transient decays to `fraction` of its size. */
-export function settlingOf({ g }: Poles, fraction: number): number {
+export function countSettlingSamples({ g }: ButterworthFilter, fraction: number): number {
   // The squared radius of the poles is 1 - 2 sqrt(2) g / (1 + sqrt(2) g + g^2).
   const decayPerSample = -Math.log1p(-2 * Math.SQRT2 * g / (1 + g * (g + Math.SQRT2))) / 2;
   return Math.ceil(-Math.log(fraction) / decayPerSample) + 1;
@@ -81,13 +81,13 @@ const TASK_STATE_LENGTH = CACHE_LINE_BYTES / DOUBLE_BYTES;
 
 /** One pass of a filter, forwards or backwards, over consecutive arrays. */
 export class FilterPass {
-  readonly #poles: Poles;
+  readonly #poles: ButterworthFilter;
   readonly #isBackwards: boolean;
   /** The outputs of the two integrators: band-pass, then low-pass. */
   readonly #state: Float64Array;
 
   /** The filter starts in its steady state for a constant input of `level`. */
-  constructor(poles: Poles, direction: "forwards" | "backwards", level: number) {
+  constructor(poles: ButterworthFilter, direction: "forwards" | "backwards", level: number) {
     this.#poles = poles;
     this.#isBackwards = direction === "backwards";
     this.#state = Float64Array.of(0, level);
@@ -95,7 +95,7 @@ export class FilterPass {
 
   /** Filters the next array in place. */
   run(values: Float64Array): void {
-    if (isResident(values) && this.#tryRunInParallel(values)) return;
+    if (canProcessInPlace(values) && this.#tryRunInParallel(values)) return;
     withWindow(({ kernels, input, state }) => {
       state.f64.set(this.#state);
       for (let done = 0; done < values.length; done += CHUNK_SAMPLES) {
@@ -115,7 +115,7 @@ export class FilterPass {
     const first = this.#isBackwards ? values.length - 1 - skip : skip;
     const address = values.byteOffset + first * DOUBLE_BYTES;
     const stride = this.#isBackwards ? -DOUBLE_BYTES : DOUBLE_BYTES;
-    const { g, high } = this.#poles;
+    const { g, isHighPass: high } = this.#poles;
     return [address, length, stride, g, Number(high), Number(mode === "write")] as const;
   }
 
@@ -124,14 +124,14 @@ export class FilterPass {
    * warm-up over the samples before it. All warm-ups finish before any sample is overwritten.
    */
   #tryRunInParallel(values: Float64Array) {
-    const warmUpSamples = settlingOf(this.#poles, NEGLIGIBLE_TRANSIENT);
+    const warmUpSamples = countSettlingSamples(this.#poles, NEGLIGIBLE_TRANSIENT);
     const taskSamples = Math.max(MIN_TASK_SAMPLES, MIN_TASK_TO_WARM_UP_RATIO * warmUpSamples);
     const taskCount = Math.ceil(values.length / taskSamples);
     return tryOverwritingJob({ states: taskCount * CACHE_LINE_BYTES }, (job) => {
       const states = new Float64Array(job.buffer, job.at.states, taskCount * TASK_STATE_LENGTH);
       states.fill(0).set(this.#state);
-      const warmUps: Task[] = [];
-      const segments: Task[] = [];
+      const warmUps: KernelTask[] = [];
+      const segments: KernelTask[] = [];
       for (let index = 0; index < taskCount; index++) {
         const start = index * taskSamples;
         const state = job.at.states + index * CACHE_LINE_BYTES;

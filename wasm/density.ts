@@ -8,7 +8,7 @@ import { createWorkspace } from "./memory/workspace.ts";
 /**
  * A trace in the image's coordinates. Point i is in column `xs[i]`, from `lows[i]` to `highs[i]`.
  */
-export interface Strokes {
+export interface RasterTrace {
   readonly xs: Float32Array;
   readonly lows: Float32Array;
   readonly highs: Float32Array;
@@ -21,11 +21,11 @@ const MIN_SHADE = 120;
 const MIN_HITS = 0.05;
 
 /** A grid of hit counts, stored column by column, each from its lowest row upwards. */
-export class Density {
+export class DensityImage {
   readonly columns: number;
   readonly rows: number;
   readonly #cellCount: number;
-  readonly #workspace: Workspace<keyof Strokes | "cells" | "shades">;
+  readonly #workspace: Workspace<keyof RasterTrace | "cells" | "shades">;
 
   /** `rows` must be a multiple of 4, the number of cells in a vector. */
   constructor(columns: number, rows: number) {
@@ -43,7 +43,7 @@ export class Density {
   }
 
   /** Adds a trace of at most 65,536 points. Nothing is drawn at or across a non-finite point. */
-  add(trace: Strokes): void {
+  add(trace: RasterTrace): void {
     const { kernels, buffer, at } = this.#workspace;
     for (const name of ["xs", "lows", "highs"] as const) {
       new Float32Array(buffer, at[name], MAX_TRACE_POINTS).set(trace[name]);

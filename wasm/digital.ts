@@ -42,7 +42,7 @@ export function extractLine(words: Uint16Array, bit: number): Uint8Array {
  * Passes to `consume`, in batches, the index of each word in which a line of `mask` differs from
  * the previous word. A batch is a view of memory that is lent until `consume` returns.
  */
-export function eachChange(
+export function forEachChange(
   words: Uint16Array,
   mask: number,
   consume: (indices: Uint32Array) => void,
@@ -62,7 +62,7 @@ export function eachChange(
 export function findChanges(words: Uint16Array, mask: number): Uint32Array {
   let changes = new Uint32Array(0);
   let count = 0;
-  eachChange(words, mask, (indices) => {
+  forEachChange(words, mask, (indices) => {
     if (count + indices.length > changes.length) {
       const grown = new Uint32Array(2 * count + indices.length);
       grown.set(changes);

@@ -6,10 +6,10 @@
 import { requireInteger } from "../internal/check.ts";
 import { invalidArgument } from "../internal/errors.ts";
 import { msg, setting } from "../internal/message.ts";
-import { type ElementType, getElementType, type Samples } from "./instance.ts";
+import { type ElementType, getElementType, type Samples } from "./samples.ts";
 import type { Address } from "./kernels.ts";
-import { newArray } from "./memory/pages.ts";
-import { typeOf } from "./memory/resident.ts";
+import { allocateArray } from "./memory/pages.ts";
+import { getArrayType } from "./memory/resident.ts";
 import { copyInChunks, withWindow } from "./memory/window.ts";
 
 /** The name of the kernel for each operation and element type. */
@@ -35,7 +35,7 @@ function prepareOutput<T extends Samples>(
   ratio: number,
 ): T {
   const length = Math.ceil(samples.length / ratio);
-  if (out === undefined) return newArray(typeOf(samples), length);
+  if (out === undefined) return allocateArray(getArrayType(samples), length);
   const typeName = samples[Symbol.toStringTag];
   if (out?.[Symbol.toStringTag] !== typeName || out.length < length) {
     throw invalidArgument(

@@ -4,15 +4,15 @@
  * are divided into arrays.
  */
 
-import { ARRAY_TYPES, type ElementType, getElementType, type Samples } from "./instance.ts";
+import { ARRAY_TYPES, type ElementType, getElementType, type Samples } from "./samples.ts";
 import type { Address } from "./kernels.ts";
-import { isResident } from "./memory/resident.ts";
+import { canProcessInPlace } from "./memory/resident.ts";
 import { withWorkspace } from "./memory/workspace.ts";
 import { tryJob } from "./threads/job.ts";
-import type { Task } from "./threads/pool.ts";
+import type { KernelTask } from "./threads/pool.ts";
 
 /** An edge goes from `low` or below to `high` or above, or back. `low < middle < high`. */
-export interface Band {
+export interface HysteresisBand {
   readonly low: number;
   readonly middle: number;
   readonly high: number;
@@ -26,7 +26,7 @@ export const RISING = 1;
 export const BREAK = 2;
 
 /** Edges in time order. Positions and durations are in samples, and are interpolated. */
-export interface Found {
+export interface EdgeBatch {
   /** `FALLING`, `RISING` or `BREAK`. */
   readonly kinds: Uint8Array;
   /**
@@ -40,7 +40,7 @@ export interface Found {
 }
 
 /** Receives edges. The arrays are views of memory that is lent until it returns. */
-type EdgeConsumer = (edges: Found) => void;
+type EdgeConsumer = (edges: EdgeBatch) => void;
 
 const KERNELS = { I16: "scanEdgesI16", F32: "scanEdgesF32", F64: "scanEdgesF64" } as const;
 const DOUBLE_BYTES = 8;
@@ -71,7 +71,12 @@ const TASK_BYTES = STATE_BYTES + MAX_TASK_EDGES * EDGE_BYTES;
 const JOB_SAMPLES = 16 * TASK_SAMPLES;
 
 /** Returns views of the first `count` edges in the kernel's lists. */
-function viewEdges(buffer: ArrayBuffer, lists: Address, capacity: number, count: number): Found {
+function viewEdges(
+  buffer: ArrayBuffer,
+  lists: Address,
+  capacity: number,
+  count: number,
+): EdgeBatch {
   const listBytes = capacity * DOUBLE_BYTES;
   return {
     kinds: new Uint8Array(buffer, lists + 3 * listBytes, count),
@@ -87,7 +92,7 @@ export class EdgeScanner {
   /** The last sample so far. The kernel needs it again, to interpolate up to the next one. */
   #lastSample: number | undefined;
 
-  constructor({ low, middle, high }: Band) {
+  constructor({ low, middle, high }: HysteresisBand) {
     this.#state.set([low, middle, high, UNKNOWN]);
   }
 
@@ -98,7 +103,7 @@ export class EdgeScanner {
   }
 
   /** Every edge before this position has been reported. */
-  get settled(): number {
+  get reportedUntil(): number {
     return this.#state[State.TRANSITION_START];
   }
 
@@ -116,7 +121,7 @@ export class EdgeScanner {
    */
   scan(samples: Samples, origin: number, consume: EdgeConsumer): void {
     const type = getElementType("samples", samples);
-    if (samples.length <= CHUNK_SAMPLES || !isResident(samples)) {
+    if (samples.length <= CHUNK_SAMPLES || !canProcessInPlace(samples)) {
       return this.#scanCopies(samples, type, origin, consume);
     }
     for (let start = 0; start < samples.length; start += JOB_SAMPLES) {
@@ -142,7 +147,7 @@ export class EdgeScanner {
         const input = samples.subarray(start, start + TASK_SAMPLES);
         return { input, position: origin + start, state, lists: state.byteOffset + STATE_BYTES };
       });
-      const tasks = segments.map(({ input, position, state, lists }): Task => ({
+      const tasks = segments.map(({ input, position, state, lists }): KernelTask => ({
         kernel: KERNELS[type],
         args: [input.byteOffset, input.length, position, state.byteOffset, lists, MAX_TASK_EDGES],
       }));

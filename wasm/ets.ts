@@ -8,13 +8,13 @@ import { msg, setting } from "../internal/message.ts";
 import { formatSi } from "../internal/units.ts";
 import type { Address } from "./kernels.ts";
 import type { Workspace } from "./memory/layout.ts";
-import { newArray } from "./memory/pages.ts";
+import { allocateArray } from "./memory/pages.ts";
 import { withWorkspace } from "./memory/workspace.ts";
 import { tryJob } from "./threads/job.ts";
-import type { Task } from "./threads/pool.ts";
+import type { KernelTask } from "./threads/pool.ts";
 
 /** Samples of one or more channels, with their times in femtoseconds. */
-export interface Pass {
+export interface EtsPass {
   /** Each sample's time, or the first time and the step of an even series. */
   readonly times: BigInt64Array | { readonly start: bigint; readonly step: bigint };
   readonly channels: readonly Int16Array[];
@@ -46,18 +46,18 @@ const WORK_BYTES_PER_SAMPLE = 16;
 const ALIGNMENT_COUNTS = 4;
 const DESCRIPTOR_BYTES = 64;
 
-function getLength(pass: Pass): number {
+function getLength(pass: EtsPass): number {
   return pass.channels[0].length;
 }
 
-function writeTimes({ kernels, buffer }: Workspace<never>, pass: Pass, dst: Address): void {
+function writeTimes({ kernels, buffer }: Workspace<never>, pass: EtsPass, dst: Address): void {
   const { times } = pass;
   if (times instanceof BigInt64Array) new BigInt64Array(buffer, dst, times.length).set(times);
   else kernels.fillTimes(dst, getLength(pass), times.start, times.step);
 }
 
 /** Sorts all the samples at once, on this thread. */
-function sortSerially(passes: readonly Pass[], out: MergedSamples): void {
+function sortSerially(passes: readonly EtsPass[], out: MergedSamples): void {
   const { length } = out.times;
   // A sort buffer holds the times, and then the index that each had in the input.
   const orderOffset = length * TIME_BYTES + VECTOR_BYTES;
@@ -91,7 +91,7 @@ function sortSerially(passes: readonly Pass[], out: MergedSamples): void {
 /**
  * Divides time into spans of about `SPAN_SAMPLES`, assuming that all passes cover the same time.
  */
-function chooseSpanBoundaries(passes: readonly Pass[], totalLength: number): BigInt64Array {
+function chooseSpanBoundaries(passes: readonly EtsPass[], totalLength: number): BigInt64Array {
   const longest = passes.reduce((a, b) => getLength(b) > getLength(a) ? b : a);
   const { times } = longest;
   const spanCount = Math.ceil(totalLength / SPAN_SAMPLES);
@@ -111,7 +111,7 @@ function chooseSpanBoundaries(passes: readonly Pass[], totalLength: number): Big
  * Sorts short spans of time in parallel, and returns whether that succeeded. It fails if a pass is
  * not in time order, or if the passes overlap so little that a span has too many samples.
  */
-function trySortInParallel(passes: readonly Pass[], out: MergedSamples): boolean {
+function trySortInParallel(passes: readonly EtsPass[], out: MergedSamples): boolean {
   const { length } = out.times;
   if (length <= MAX_SERIAL_SAMPLES || passes.length > MAX_PARALLEL_PASSES) return false;
   const channelCount = out.channels.length;
@@ -160,7 +160,7 @@ function trySortInParallel(passes: readonly Pass[], out: MergedSamples): boolean
 
     const tasks = Array.from(
       { length: boundaries.length - 1 },
-      (_, span): Task => ({ kernel: "mergeSpan", args: [at.descriptor, span] }),
+      (_, span): KernelTask => ({ kernel: "mergeSpan", args: [at.descriptor, span] }),
     );
     if (!job.runTasks(tasks, WORK_BYTES_PER_SAMPLE * length).every(Boolean)) return false;
     out.times.set(new BigInt64Array(buffer, at.mergedTimes, length));
@@ -212,11 +212,11 @@ function resample({ times, channels }: MergedSamples, step: bigint): MergedSampl
  * Merges passes into time order. Samples with equal times keep their order. With a `step`, the
  * result is then interpolated linearly at each multiple of `step` that the samples span.
  */
-export function mergePasses(passes: readonly Pass[], step?: bigint): MergedSamples {
+export function mergePasses(passes: readonly EtsPass[], step?: bigint): MergedSamples {
   const length = passes.reduce((sum, pass) => sum + getLength(pass), 0);
   const merged = {
-    times: newArray(BigInt64Array, length),
-    channels: passes[0].channels.map(() => newArray(Int16Array, length)),
+    times: allocateArray(BigInt64Array, length),
+    channels: passes[0].channels.map(() => allocateArray(Int16Array, length)),
   };
   if (length === 0) return merged;
   if (!trySortInParallel(passes, merged)) sortSerially(passes, merged);

@@ -1,9 +1,9 @@
 /** Evaluates an expression, compiled for the stack machine of opcodes.ts, at every sample. */
 
-import type { KernelSamples } from "./instance.ts";
+import type { KernelSamples } from "./samples.ts";
 import type { Address } from "./kernels.ts";
 import { padRegion, type Workspace } from "./memory/layout.ts";
-import { isResident, typeOf } from "./memory/resident.ts";
+import { canProcessInPlace, getArrayType } from "./memory/resident.ts";
 import { withWorkspace } from "./memory/workspace.ts";
 import {
   CONSTANT,
@@ -15,7 +15,7 @@ import {
   STACK_ENTRY_BYTES,
 } from "./opcodes.ts";
 import { tryOverwritingJob } from "./threads/job.ts";
-import type { Task } from "./threads/pool.ts";
+import type { KernelTask } from "./threads/pool.ts";
 import { SCRATCH_BYTES } from "./threads/protocol.ts";
 import type { Conversion } from "./volts.ts";
 
@@ -65,7 +65,7 @@ function measureStack(program: readonly Instruction[]): number {
 }
 
 /** One evaluation of a program into an array. */
-class Evaluation {
+class ProgramEvaluator {
   readonly #program: readonly Instruction[];
   /** The distinct operands. Each has a region for its copy of a chunk. */
   readonly #operands: readonly Operand[];
@@ -90,9 +90,9 @@ class Evaluation {
       this.#runChunks({
         workspace: job,
         chunkSamples: PARALLEL_CHUNK_SAMPLES,
-        canAddress: isResident,
+        canAddress: canProcessInPlace,
         run(length, dst) {
-          const tasks: Task[] = [];
+          const tasks: KernelTask[] = [];
           for (let first = 0; first < length; first += TASK_SAMPLES) {
             const samples = Math.min(TASK_SAMPLES, length - first);
             tasks.push({ kernel: "evaluate", args: [job.at.program, count, first, samples, dst] });
@@ -147,7 +147,11 @@ class Evaluation {
     for (const [index, operand] of this.#operands.entries()) {
       let samples = operand.read(start, end);
       if (!executor.canAddress(samples)) {
-        const copy = new (typeOf(samples))(buffer, at.operands + index * stride, samples.length);
+        const copy = new (getArrayType(samples))(
+          buffer,
+          at.operands + index * stride,
+          samples.length,
+        );
         copy.set(samples);
         samples = copy;
       }
@@ -178,6 +182,6 @@ class Evaluation {
  * finite, or that depends on an over-range or missing sample, is NaN. Returns whether any is.
  */
 export function evaluate(program: readonly Instruction[], out: Float64Array): boolean {
-  const evaluation = new Evaluation(program, out);
+  const evaluation = new ProgramEvaluator(program, out);
   return evaluation.tryRunInParallel() ?? evaluation.runSerially();
 }

@@ -21,7 +21,7 @@ type Aggregate = (src: Address, blocks: number, ratio: number, min: Address, max
 type Downsample = (src: Address, blocks: number, ratio: number, dst: Address) => void;
 type Sum = (src: Address, length: number) => number;
 type Scale = (src: Address, length: number, scale: number, offset: number, dst: Address) => void;
-type Statistics = (src: Address, length: number, railOrPivot: number, out: Address) => void;
+type StatisticsKernel = (src: Address, length: number, railOrPivot: number, out: Address) => void;
 type Dds = (value: number, period: number, ddsFrequency: number, bufferSize: number) => number;
 type FftStep = (job: Address, firstColumn: number, scratch: Address) => void;
 type ScanEdges = (
@@ -66,9 +66,9 @@ export interface Kernels {
   deltaPhaseToFrequency: Dds;
 
   // Statistics and edges
-  statisticsI16: Statistics;
-  statisticsF32: Statistics;
-  statisticsF64: Statistics;
+  statisticsI16: StatisticsKernel;
+  statisticsF32: StatisticsKernel;
+  statisticsF64: StatisticsKernel;
   scanEdgesI16: ScanEdges;
   scanEdgesF32: ScanEdges;
   scanEdgesF64: ScanEdges;

@@ -1,13 +1,13 @@
 /** Mask testing: computes the limits around a reference waveform, and finds the samples outside. */
 
 import { bisect } from "../internal/search.ts";
-import type { KernelSamples } from "./instance.ts";
+import type { KernelSamples } from "./samples.ts";
 import { withWindow } from "./memory/window.ts";
 import { withWorkspace } from "./memory/workspace.ts";
 import type { Conversion } from "./volts.ts";
 
 /** A reference waveform, with its tolerances. */
-export interface Outline {
+export interface MaskReference {
   readonly times: Float64Array;
   readonly values: Float64Array;
   /** Whether each value holds until the next time. Otherwise a straight line joins the two. */
@@ -19,13 +19,13 @@ export interface Outline {
 }
 
 /** The lowest and the highest value that each sample may have. */
-export interface Bounds {
+export interface MaskBounds {
   readonly lower: Float64Array;
   readonly upper: Float64Array;
 }
 
 /** A summary of the samples that are outside their bounds. */
-export interface Breach {
+export interface MaskViolations {
   readonly count: number;
   /** The index of the first such sample. */
   readonly first: number;
@@ -36,7 +36,7 @@ export interface Breach {
 }
 
 /** The most samples that one call can test. Their two bounds fill the copy window's output. */
-export const MASK_PIECE = 2 ** 14;
+export const MAX_MASK_CHUNK_SAMPLES = 2 ** 14;
 
 const DOUBLE_BYTES = 8;
 const INDEX_BYTES = 4;
@@ -47,7 +47,7 @@ const Result = { FIRST: 0, WORST: 1, EXCESS: 2 } as const;
  * Returns the bounds at `queryTimes`, which are in ascending order: the extremes of the reference
  * within the time tolerance, widened by the amplitude tolerance.
  */
-export function boundsAt(reference: Outline, queryTimes: Float64Array): Bounds {
+export function computeMaskBounds(reference: MaskReference, queryTimes: Float64Array): MaskBounds {
   const { times, values, held, seconds, margin } = reference;
   const count = queryTimes.length;
   // Only the points within the tolerance are copied, and one more at each end for interpolation.
@@ -88,13 +88,13 @@ export function boundsAt(reference: Outline, queryTimes: Float64Array): Bounds {
 }
 
 /**
- * Tests at most {@linkcode MASK_PIECE} samples. Returns undefined if all are within their bounds.
+ * Tests at most {@linkcode MAX_MASK_CHUNK_SAMPLES} samples. Returns undefined if all are within their bounds.
  */
-export function breachOf(
+export function findMaskViolations(
   samples: KernelSamples,
   { scale, offset, rail }: Conversion,
-  { lower, upper }: Bounds,
-): Breach | undefined {
+  { lower, upper }: MaskBounds,
+): MaskViolations | undefined {
   const { length } = samples;
   return withWindow(({ kernels, input, output, auxiliary: values, state: result }) => {
     if (samples instanceof Int16Array) {
@@ -104,8 +104,8 @@ export function breachOf(
       values.f64.set(samples);
     }
     output.f64.set(lower);
-    output.f64.set(upper, MASK_PIECE);
-    const upperAt = output.at + MASK_PIECE * DOUBLE_BYTES;
+    output.f64.set(upper, MAX_MASK_CHUNK_SAMPLES);
+    const upperAt = output.at + MAX_MASK_CHUNK_SAMPLES * DOUBLE_BYTES;
     const count = kernels.maskTest(values.at, output.at, upperAt, length, result.at);
     if (count === 0) return undefined;
     return {

@@ -35,7 +35,7 @@ export const EXP = 12;
 /** Replaces it with its natural logarithm. */
 export const LOG = 13;
 /** Replaces it with x ^ n, where the operand n is an integer of 1 or more. */
-export const WHOLE_POWER = 14;
+export const INTEGER_POWER = 14;
 
 /** The doubles in one instruction: its opcode and four operands. */
 export const INSTRUCTION_LENGTH = 5;

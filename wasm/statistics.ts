@@ -1,11 +1,11 @@
 /** Minimum, maximum, mean and standard deviation in one pass over the samples. */
 
-import { type ElementType, getElementType, type Samples } from "./instance.ts";
+import { type ElementType, getElementType, type Samples } from "./samples.ts";
 import { CACHE_LINE_BYTES } from "./memory/layout.ts";
-import { isResident } from "./memory/resident.ts";
+import { canProcessInPlace } from "./memory/resident.ts";
 import { copyInChunks, withWindow } from "./memory/window.ts";
 import { tryJob } from "./threads/job.ts";
-import type { Task } from "./threads/pool.ts";
+import type { KernelTask } from "./threads/pool.ts";
 
 /** Statistics of the samples that are finite and in range. With none, the values are NaN. */
 export interface Statistics {
@@ -34,7 +34,7 @@ const Result = { MIN: 0, MAX: 1, SUM: 2, SUM_OF_SQUARES: 3, COUNT: 4, OVER_RANGE
 const RESULT_LENGTH = CACHE_LINE_BYTES / Float64Array.BYTES_PER_ELEMENT;
 
 /** Accumulates the statistics of consecutive arrays of one type. */
-export class Totals {
+export class StatisticsAccumulator {
   readonly #rail: number;
   /**
    * The first finite sample. Floats are summed as differences from it, so that a small ripple on a
@@ -58,7 +58,7 @@ export class Totals {
     const type = getElementType("samples", samples);
     this.#pivot ??= type === "I16" ? 0 : samples.find(Number.isFinite);
     const railOrPivot = type === "I16" ? this.#rail : this.#pivot ?? 0;
-    if (isResident(samples) && this.#tryAddInPlace(samples, type, railOrPivot)) return this;
+    if (canProcessInPlace(samples) && this.#tryAddInPlace(samples, type, railOrPivot)) return this;
     withWindow(({ kernels, input, state }) => {
       const kernel = kernels[KERNELS[type]];
       copyInChunks(samples, input.view(type), (length) => {
@@ -72,7 +72,7 @@ export class Totals {
   #tryAddInPlace(samples: Samples, type: ElementType, railOrPivot: number): true | undefined {
     const taskCount = Math.ceil(samples.length / TASK_SAMPLES);
     return tryJob({ results: taskCount * CACHE_LINE_BYTES }, ({ buffer, at, runTasks }) => {
-      const tasks = Array.from({ length: taskCount }, (_, index): Task => {
+      const tasks = Array.from({ length: taskCount }, (_, index): KernelTask => {
         const start = index * TASK_SAMPLES;
         const src = samples.byteOffset + start * samples.BYTES_PER_ELEMENT;
         const length = Math.min(TASK_SAMPLES, samples.length - start);
@@ -112,5 +112,5 @@ export class Totals {
 
 /** Returns the statistics of a typed array, in its own unit. Infinities count as over range. */
 export function statistics(samples: Samples): Statistics {
-  return new Totals().add(samples).result();
+  return new StatisticsAccumulator().add(samples).result();
 }

@@ -4,7 +4,7 @@ import { FULL_SCALE_COUNTS } from "../internal/adc.ts";
 import { checkObject, mustBe, requireFinite, requirePositive } from "../internal/check.ts";
 import { invalidArgument } from "../internal/errors.ts";
 import { msg, setting } from "../internal/message.ts";
-import { getElementType, type Samples } from "./instance.ts";
+import { getElementType, type Samples } from "./samples.ts";
 import { allocateOrExplain, prepareToFill } from "./memory/pages.ts";
 import { copyInChunks, withWindow } from "./memory/window.ts";
 
@@ -19,7 +19,7 @@ export interface Conversion {
 const KERNELS = { I16: "scaleI16", F32: "scaleF32", F64: "scaleF64" } as const;
 
 /** Returns the first `length` elements of the caller's array `out`, or a new array without one. */
-export function floatOutput(length: number, out: Float32Array | undefined): Float32Array {
+export function prepareFloatOutput(length: number, out: Float32Array | undefined): Float32Array {
   if (out === undefined) {
     const volts = allocateOrExplain(Float32Array, length);
     prepareToFill(volts);
@@ -70,7 +70,7 @@ export function countsToVolts(
   checkObject("scaling", scaling);
   const scale = requirePositive("range", scaling.range) / FULL_SCALE_COUNTS;
   const offset = requireFinite("offset", scaling.offset ?? 0);
-  const volts = floatOutput(counts.length, out);
+  const volts = prepareFloatOutput(counts.length, out);
   withWindow(({ kernels, input, output }) => {
     const kernel = kernels[KERNELS[type]];
     copyInChunks(counts, input.view(type), (length, start) => {

@@ -8,7 +8,7 @@ import type { Figure } from "../../signal/measure/types.ts";
 import { formatSi } from "../../internal/units.ts";
 import { type ChannelFlag, indexChannelFlags } from "../acquisition.ts";
 import { parseLimit } from "../limits/options.ts";
-import { note } from "../terminal.ts";
+import { printNote } from "../terminal.ts";
 import { getTriggerSource } from "../trigger.ts";
 import type { CaptureFlags } from "./flags.ts";
 
@@ -135,9 +135,11 @@ export async function applyAutoSetup(
   const preTrigger = flags.preTrigger ??
     (filled.trigger && fraction > 0 ? { fraction } : undefined);
   const result = { ...filled, preTrigger };
-  note(`Found: ${formatFlags(result)}`);
+  printNote(`Found: ${formatFlags(result)}`);
   for (const [name, { coupling }] of channel) {
-    if (coupling === "AC") note(`${name} is AC coupled, so its levels leave out the steady part.`);
+    if (coupling === "AC") {
+      printNote(`${name} is AC coupled, so its levels leave out the steady part.`);
+    }
   }
   return result;
 }

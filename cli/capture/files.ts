@@ -3,7 +3,7 @@
 import { writeCapture } from "../../formats/mod.ts";
 import type { Capture } from "../../signal/capture.ts";
 import { PIPE } from "../input.ts";
-import { awaitOutput, note } from "../terminal.ts";
+import { awaitOutput, printNote } from "../terminal.ts";
 import { type CaptureFlags, countRequestedCaptures, hasManyResults } from "./flags.ts";
 import { type CaptureLabel, type LabelledCapture, listLabels, listTags } from "./labels.ts";
 
@@ -66,7 +66,9 @@ export class CaptureSaver {
         waveforms.some((waveform) => waveform.overRange)
       );
       const warning = clipped.length > 0 ? `, ${clipped.length} of them OVER RANGE` : "";
-      note(`Wrote ${path}: ${captures.length} capture${captures.length > 1 ? "s" : ""}${warning}`);
+      printNote(
+        `Wrote ${path}: ${captures.length} capture${captures.length > 1 ? "s" : ""}${warning}`,
+      );
     }
   }
 }

@@ -2,7 +2,7 @@
 
 import { describeTrigger } from "../acquisition.ts";
 import type { Inspection } from "../limits/inspection.ts";
-import { note, OutputClosed, showProgress, Stopped } from "../terminal.ts";
+import { OutputClosed, printNote, showProgress, Stopped } from "../terminal.ts";
 import { type CaptureFlags, countRequestedCaptures } from "./flags.ts";
 import { estimateDuration } from "./request.ts";
 import { INTERRUPTED, TimedOut } from "../shutdown/shutdown.ts";
@@ -61,9 +61,9 @@ export class CaptureProgress {
     this.#flags = flags;
     const trigger = describeTrigger(flags);
     const length = estimateDuration(flags);
-    if (trigger) note(`Waiting for the trigger ${trigger} (Ctrl-C gives up)`);
+    if (trigger) printNote(`Waiting for the trigger ${trigger} (Ctrl-C gives up)`);
     if (length > 2 * PROGRESS_DELAY_SECONDS) {
-      note(`A capture takes about ${formatDuration(length)}.`);
+      printNote(`A capture takes about ${formatDuration(length)}.`);
     }
   }
 

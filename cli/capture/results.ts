@@ -6,7 +6,7 @@ import { PIPE } from "../input.ts";
 import { JsonList } from "../json_list.ts";
 import type { Inspection } from "../limits/inspection.ts";
 import { formatVerdict, type Verdict } from "../limits/verdict.ts";
-import { plot } from "../plot.ts";
+import { drawCapture } from "../plot.ts";
 import {
   createReport,
   findReference,
@@ -14,7 +14,7 @@ import {
   formatReport,
   formatTiming,
 } from "../report.ts";
-import { awaitOutput, endProgress, note, OutputClosed, print } from "../terminal.ts";
+import { awaitOutput, endProgress, OutputClosed, print, printNote } from "../terminal.ts";
 import { type CaptureFlags, hasManyResults } from "./flags.ts";
 import { type LabelledCapture, listTags } from "./labels.ts";
 
@@ -56,7 +56,7 @@ export class ResultPrinter {
   async show(outcome: Outcome): Promise<void> {
     const { acquiredAt } = outcome.capture.metadata;
     if (outcome.reconnected) {
-      note(`The scope was unplugged, and captures again from ${acquiredAt}.`);
+      printNote(`The scope was unplugged, and captures again from ${acquiredAt}.`);
     }
     if (this.#showsOnlyFailures && outcome.verdict?.passed) return;
     if (this.#list) await this.#list.add(this.#toJson(outcome));
@@ -66,7 +66,7 @@ export class ResultPrinter {
       if (outcome.verdict || !this.#flags.oneFile) await this.#print(formatOutcomeLine(outcome));
     } else {
       await this.#print(this.#formatPage(outcome));
-      if (outcome.file && !this.#flags.oneFile) note(`Wrote ${outcome.file}`);
+      if (outcome.file && !this.#flags.oneFile) printNote(`Wrote ${outcome.file}`);
     }
   }
 
@@ -76,12 +76,12 @@ export class ResultPrinter {
     await this.#list?.end({ checked, failed, passed: isComplete && failed === 0, minCoverage });
     if (!this.#showsOnlyFailures || checked === 0) return;
     const summary = this.#inspection!.formatSummary();
-    await (this.#flags.json ? note(summary) : this.#print(summary));
+    await (this.#flags.json ? printNote(summary) : this.#print(summary));
   }
 
   async #print(text: string): Promise<void> {
     endProgress();
-    if (this.#flags.out === PIPE) return note(text);
+    if (this.#flags.out === PIPE) return printNote(text);
     if (!await awaitOutput(print(text))) this.#readerLeft.abort(new OutputClosed());
   }
 
@@ -104,7 +104,7 @@ export class ResultPrinter {
     const scope = `${this.#flags.sim ? "Simulated " : ""}${model} ${serial}`;
     return [
       `${scope}${labelText && ` (${labelText})`}: ${formatTiming(report)}`,
-      plot(capture, process.stdout.columns || 80),
+      drawCapture(capture, process.stdout.columns || 80),
       formatReport(report),
       ...verdict ? [formatVerdict(verdict, "all")] : [],
     ].join("\n\n");

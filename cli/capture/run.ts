@@ -6,7 +6,7 @@ import { withScopes } from "../device.ts";
 import { withOptionalInspection } from "../limits/optional_inspection.ts";
 import type { Inspection } from "../limits/inspection.ts";
 import { hasLimits } from "../limits/options.ts";
-import { note, OutputClosed, Stopped } from "../terminal.ts";
+import { OutputClosed, printNote, Stopped } from "../terminal.ts";
 import { CaptureSaver, checkTargets } from "./files.ts";
 import {
   type CaptureFlags,
@@ -105,7 +105,7 @@ export function run(flags: CaptureFlags): Promise<void> {
     checkReread(flags);
     if (!flags.autoSetup) await validateBeforeCapture(flags, inspection?.criteria);
     await checkTargets(flags);
-    for (const warning of listWarnings(flags)) note(warning);
+    for (const warning of listWarnings(flags)) printNote(warning);
     await captureAll(flags, inspection);
   });
 }

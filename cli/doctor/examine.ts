@@ -3,21 +3,21 @@
 import { PicoError } from "../../internal/errors.ts";
 import { loadBackend } from "../../ffi/backend.ts";
 import type { Driver } from "../../drivers/driver.ts";
-import { helperFault } from "../../drivers/loading/helper.ts";
-import { type Loaded, searchDrivers } from "../../drivers/loading/load.ts";
+import { findHelperProblem } from "../../drivers/loading/helper.ts";
+import { type LoadedLibrary, searchDrivers } from "../../drivers/loading/load.ts";
 import { findModel, type MissingLibrary } from "../../drivers/models.ts";
 import { Ps2000Driver } from "../../drivers/ps2000/driver.ts";
-import { type Call, tracedCall } from "../../drivers/ps2000/library.ts";
+import { type Call, traceLibraryCalls } from "../../drivers/ps2000/library.ts";
 import { traceDriver } from "../../drivers/load.ts";
-import { listedUsb } from "../../drivers/loading/usb.ts";
+import { scanUsbDevices } from "../../drivers/loading/usb.ts";
 import type { ScopeInfo } from "../../scope/info.ts";
 import type { DriverOptions } from "../../scope/open.ts";
 import { readDriverVersion } from "../../scope/device/read_info.ts";
 import { Scope } from "../../scope/scope.ts";
-import { ps2000SideOf } from "../../sim/driver.ts";
+import { loadLibraryRouter } from "../../sim/driver.ts";
 import { createDriverOptions, type DeviceFlags } from "../device.ts";
 import type { Finding, FindingSink } from "./finding.ts";
-import { describeLoadedLibrary, unusedFinding } from "./libraries.ts";
+import { describeLoadedLibrary, describeUnusedLibrary } from "./libraries.ts";
 import { observe, PROBES, RATE_PROBE } from "./ps2000a_probes.ts";
 import { observePs2000 } from "./ps2000/bench.ts";
 import { BLOCK_PROBES } from "./ps2000/blocks.ts";
@@ -78,9 +78,9 @@ function* describeScope({ info }: Scope, others: readonly string[]): Generator<F
 async function getRawCalls(driver: Driver, trace: Trace): Promise<Call> {
   const { library } = driver instanceof Ps2000Driver
     ? driver
-    : (await ps2000SideOf(driver)!).adapter;
+    : (await loadLibraryRouter(driver)!).adapter;
   const call: Call = (name, ...args) => library.call(name, ...args);
-  return trace ? tracedCall(call, trace) : call;
+  return trace ? traceLibraryCalls(call, trace) : call;
 }
 
 /** Runs the raw probes on a scope that has been closed. */
@@ -105,7 +105,7 @@ async function* observeAll(
 
 async function examineScope(
   options: DriverOptions,
-  loaded: readonly Loaded[],
+  loaded: readonly LoadedLibrary[],
   flags: DoctorFlags,
   { report, signal }: ExaminationContext,
 ): Promise<void> {
@@ -137,8 +137,8 @@ async function examineScope(
 async function examineLibraries(
   { library, trace }: DriverOptions,
   report: FindingSink,
-): Promise<Loaded[]> {
-  const loaded: Loaded[] = [];
+): Promise<LoadedLibrary[]> {
+  const loaded: LoadedLibrary[] = [];
   let missing: MissingLibrary | undefined;
   for await (const found of searchDrivers(library)) {
     if (!("driver" in found)) missing = found;
@@ -151,7 +151,11 @@ async function examineLibraries(
   }
   if (loaded.length > 1) return loaded;
   const other = loaded[0].family === "ps2000" ? "ps2000a" : "ps2000";
-  const finding = unusedFinding(other, missing, await listedUsb(await loadBackend(), other));
+  const finding = describeUnusedLibrary(
+    other,
+    missing,
+    await scanUsbDevices(await loadBackend(), other),
+  );
   if (finding) await report(finding);
   return loaded;
 }
@@ -183,7 +187,7 @@ export async function examine(flags: DoctorFlags, context: ExaminationContext): 
     }
 
     name = "Scope";
-    const lacks = loaded[0] && await helperFault(await loadBackend(), loaded[0].path);
+    const lacks = loaded[0] && await findHelperProblem(await loadBackend(), loaded[0].path);
     await report({ step: name, during: "while looking for a scope and opening it", lacks });
     await examineScope(options, loaded, flags, { ...context, report });
   } catch (error) {

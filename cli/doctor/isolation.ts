@@ -9,9 +9,9 @@
 import process from "node:process";
 import { loadBackend } from "../../ffi/backend.ts";
 import { LIBRARY_VARIABLE } from "../../drivers/loading/load.ts";
-import { unbufferOutput } from "../../ffi/output.ts";
+import { unbufferOutput } from "./unbuffer_output.ts";
 import { Notifier } from "../../internal/wait.ts";
-import { note } from "../terminal.ts";
+import { printNote } from "../terminal.ts";
 import { type Child, type Exit, startSelf } from "./child.ts";
 import { type DoctorFlags, examine, type Step } from "./examine.ts";
 import type { Finding, FindingSink } from "./finding.ts";
@@ -127,7 +127,7 @@ export function examineInProcess(flags: DoctorFlags, sink: FindingSink): Promise
     const detail = `Only if this command now ends with no result: ${adviseOnHelper(message.lacks)}`;
     await sink({ name: "Helper library", outcome: "seen", detail: detail + remedy });
   };
-  return interruptible((signal) => examine(flags, { report, trace: note, signal }));
+  return interruptible((signal) => examine(flags, { report, trace: printNote, signal }));
 }
 
 /** Deno's permission to read a single variable does not pass to the child, so it is read here. */
@@ -150,7 +150,7 @@ async function startChild(flags: DoctorFlags): Promise<Child | undefined> {
 async function stopChild(child: Child): Promise<void> {
   child.requestExit();
   const timer = setTimeout(() => {
-    note("The driver does not answer, so the generator may still be on. Unplug the scope.");
+    printNote("The driver does not answer, so the generator may still be on. Unplug the scope.");
     child.kill();
   }, MAX_CHILD_EXIT_MS);
   await child.status;
@@ -170,7 +170,7 @@ async function followChild(child: Child, sink: FindingSink): Promise<boolean> {
   for await (const message of readMessages(child, printed, onHang)) {
     if ("outcome" in message) await sink(message);
     else if ("step" in message) step = message;
-    else if ("trace" in message) note(message.trace);
+    else if ("trace" in message) printNote(message.trace);
     else ending = message.ending;
   }
   // A pending read of standard input could delay the child's exit.

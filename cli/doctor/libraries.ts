@@ -20,7 +20,7 @@ export function describeLoadedLibrary(family: Family, path: string, version: str
  * Describes the library that is not in use, because it is `missing` or a path names the other.
  * That is a failure only if the USB list shows a scope that needs it.
  */
-export function unusedFinding(
+export function describeUnusedLibrary(
   family: Family,
   missing: MissingLibrary | undefined,
   survey: UsbSurvey | undefined,

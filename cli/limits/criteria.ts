@@ -2,11 +2,16 @@
 
 import { describeValue } from "../../internal/check.ts";
 import { amendError, hasCode, invalidArgument } from "../../internal/errors.ts";
-import { type Capture, channelLetter, namesOf, resolveName } from "../../signal/capture.ts";
+import {
+  type Capture,
+  getChannelLetter,
+  listChannelAndLineNames,
+  resolveName,
+} from "../../signal/capture.ts";
 import { checkLimits, validateLimits } from "../../signal/limits/check.ts";
 import { maskOf } from "../../signal/limits/mask.ts";
 import type { ChannelLimits, LimitResult, Mask } from "../../signal/limits/types.ts";
-import { FIGURES } from "../../signal/measure/text.ts";
+import { MEASUREMENT_LABELS } from "../../signal/measure/format.ts";
 import type { Waveform } from "../../signal/waveform.ts";
 import { readAuxiliaryFile } from "../input.ts";
 import { parseAmount, parseFlagValue } from "../quantities.ts";
@@ -63,7 +68,7 @@ async function loadMasks(text: string, { timeUnit, interval }: LimitFlags): Prom
     }
     return goldens.map((golden) => ({
       text,
-      channel: channel ?? channelLetter(golden.name) ?? golden.name,
+      channel: channel ?? getChannelLetter(golden.name) ?? golden.name,
       mask: maskOf(golden, { volts: parseAmount(tolerance, golden.unit), seconds }),
     }));
   });
@@ -107,7 +112,7 @@ export class Criteria {
     const limits = (flags.limit ?? []).map((text) =>
       parseFlagValue("--limit", text, () => {
         const limit = parseLimit(text);
-        if (FIGURES[limit.measurement].unit !== undefined) parseBounds(limit, "");
+        if (MEASUREMENT_LABELS[limit.measurement].unit !== undefined) parseBounds(limit, "");
         return limit;
       })
     );
@@ -131,13 +136,16 @@ export class Criteria {
   }
 
   #fittedTo(capture: Capture<unknown>): ResolvedCriteria {
-    const key = JSON.stringify([namesOf(capture), capture.waveforms.map(({ unit }) => unit)]);
+    const key = JSON.stringify([
+      listChannelAndLineNames(capture),
+      capture.waveforms.map(({ unit }) => unit),
+    ]);
     if (this.#last?.key !== key) this.#last = { key, fitted: this.#fit(capture) };
     return this.#last.fitted;
   }
 
   #fit(capture: Capture<unknown>): ResolvedCriteria {
-    const inputs = namesOf(capture);
+    const inputs = listChannelAndLineNames(capture);
     const getUnit = (channel: string) =>
       capture.waveforms.find(({ name }) => name === channel)?.unit ?? "";
     const limits = new Map<string, ChannelLimits>();

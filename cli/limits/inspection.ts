@@ -3,7 +3,7 @@
 import { invalidArgument } from "../../internal/errors.ts";
 import type { Capture } from "../../signal/capture.ts";
 import { PIPE } from "../input.ts";
-import { LimitsFailed, note, Stopped } from "../terminal.ts";
+import { LimitsFailed, printNote, Stopped } from "../terminal.ts";
 import { Criteria } from "./criteria.ts";
 import { prepareFolder, saveFailure } from "./failures.ts";
 import { JUnitReport, type TestCase } from "./junit.ts";
@@ -138,7 +138,7 @@ export async function inspect(
     if (!inspection?.errors) report?.addEarlyEnd(explainError(error));
     if (!(error instanceof Stopped && inspection?.failed)) throw error;
     // A failed check is the result, even though the run was cut short.
-    note(error.message);
+    printNote(error.message);
   } finally {
     inspection?.finish();
     report?.close(inspection?.describeCoverages().join("\n"));

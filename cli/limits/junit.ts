@@ -4,7 +4,7 @@ import { Buffer } from "node:buffer";
 import { closeSync, fstatSync, ftruncateSync, mkdirSync, openSync, readSync } from "node:fs";
 import { dirname } from "node:path";
 import { invalidArgument } from "../../internal/errors.ts";
-import { printable } from "../../formats/names.ts";
+import { toPrintable } from "../../formats/names.ts";
 import { withFileErrors } from "../../formats/io/errors.ts";
 import { writeAllSync } from "../../formats/io/descriptor.ts";
 import { tryToRemove } from "../../formats/io/draft.ts";
@@ -40,7 +40,7 @@ const UNFINISHED: TestCase = {
 };
 
 function escapeXml(text: string): string {
-  return text.split("\n").map(printable).join("\n")
+  return text.split("\n").map(toPrintable).join("\n")
     .replace(/[<>&"\n]/g, (char) => `&#${char.charCodeAt(0)};`);
 }
 

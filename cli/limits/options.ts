@@ -3,7 +3,7 @@
 import type { Command } from "commander";
 import type { ReadOptions } from "../../formats/options.ts";
 import type { Limit } from "../../signal/limits/types.ts";
-import { FIGURES } from "../../signal/measure/text.ts";
+import { MEASUREMENT_LABELS } from "../../signal/measure/format.ts";
 import type { Figure } from "../../signal/measure/types.ts";
 import {
   collectRepeated,
@@ -42,7 +42,7 @@ export interface MaskSpec {
   readonly seconds: number;
 }
 
-const MEASUREMENT_NAMES = Object.keys(FIGURES) as Figure[];
+const MEASUREMENT_NAMES = Object.keys(MEASUREMENT_LABELS) as Figure[];
 const LIMIT_HELP = `
 A limit is CHANNEL.MEASUREMENT=MIN..MAX, and one end may be left out. The exit code is 3 if one fails.
   A.frequency=990..1010   A.peakToPeak=..60mV   A.dutyCycle=45%..55%   I.rms=..2A
@@ -94,7 +94,7 @@ export function parseLimit(text: string): LimitSpec {
 
 /** Returns the parser for a bound of a measurement, on a channel whose unit is `unit`. */
 function getBoundParser(measurement: Figure, unit: string): (text: string) => number {
-  const fixedUnit = FIGURES[measurement].unit;
+  const fixedUnit = MEASUREMENT_LABELS[measurement].unit;
   if (fixedUnit) {
     return {
       "%": parsePercentage,

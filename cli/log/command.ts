@@ -9,7 +9,7 @@ import { formatDuration, formatSi } from "../../internal/units.ts";
 import { addChannelFlags, buildChannels, type ChannelFlags } from "../acquisition.ts";
 import { addDeviceFlags, type DeviceFlags, withScope } from "../device.ts";
 import { parseDuration } from "../quantities.ts";
-import { note, showProgress, write } from "../terminal.ts";
+import { printNote, showProgress, write } from "../terminal.ts";
 import { LogFile, type OpenMode } from "./file.ts";
 import {
   formatGapRow,
@@ -45,10 +45,12 @@ class RowCounter {
     this.rows++;
     this.#gaps += Number(gap);
     this.#clipped += Number(clipped.length > 0);
-    if (gap && !this.#inGap) note(`Samples are missing in the row of ${time}.`);
+    if (gap && !this.#inGap) printNote(`Samples are missing in the row of ${time}.`);
     this.#inGap = gap;
     for (const name of clipped.filter((name) => !this.#everClipped.has(name))) {
-      note(`${name} is over range in the row of ${time}. Give it a larger range with --channel.`);
+      printNote(
+        `${name} is over range in the row of ${time}. Give it a larger range with --channel.`,
+      );
       this.#everClipped.add(name);
     }
   }
@@ -104,7 +106,7 @@ async function run(flags: LogFlags): Promise<void> {
 
   async function log(scope: Scope, signal: AbortSignal): Promise<void> {
     const end = duration === undefined ? "until Ctrl-C" : `for ${formatDuration(duration)}`;
-    note(`Logging a row every ${formatDuration(every)}, ${end}.`);
+    printNote(`Logging a row every ${formatDuration(every)}, ${end}.`);
     for await (const row of dataLog(scope, { ...settings, signal })) {
       await save(row);
       watch.add(row, signal.aborted);
@@ -118,7 +120,7 @@ async function run(flags: LogFlags): Promise<void> {
     if (error !== INTERRUPTED || watch.rows === 0) throw error;
   } finally {
     file?.close();
-    if (file && watch.rows > 0) note(`Wrote ${flags.out}: ${watch.text}.`);
+    if (file && watch.rows > 0) printNote(`Wrote ${flags.out}: ${watch.text}.`);
   }
 }
 

@@ -1,6 +1,6 @@
 /** The CSV lines of a log. `lineOf` quotes each text cell with `quoteCsvCell`. */
 
-import { type Cell, lineOf, rounded } from "../../formats/curves/csv.ts";
+import { type CsvCell, formatCsvRow, roundToDigits } from "../../formats/curves/csv.ts";
 import type { LogFigures, LogRow } from "../../procedures/log/options.ts";
 
 /** The unit of each channel, in the order of the columns. */
@@ -15,7 +15,7 @@ export function formatHeadings(units: Units): string {
   const columns = [...units].flatMap(([name, unit]) =>
     STATISTICS.map((statistic) => `${name} ${statistic} (${unit})`)
   );
-  return lineOf(["time", ...columns, "note"]);
+  return formatCsvRow(["time", ...columns, "note"]);
 }
 
 /** Whether a channel left its range. */
@@ -36,19 +36,19 @@ export function roundMean({ min, mean, max }: LogFigures): number | null {
   return Math.round(mean / grain) * grain;
 }
 
-function toCells(statistics: LogFigures): Cell[] {
+function toCells(statistics: LogFigures): CsvCell[] {
   return [statistics.min, roundMean(statistics), statistics.max].map((value) =>
-    value === null ? null : rounded(value, DIGITS)
+    value === null ? null : roundToDigits(value, DIGITS)
   );
 }
 
 /** Formats one row. An unknown value is an empty cell. */
 export function formatRow(row: LogRow<string>, units: Units): string {
   const cells = [...units.keys()].flatMap((name) => toCells(row.channels[name]));
-  return lineOf([row.time, ...cells, formatNote(row)]);
+  return formatCsvRow([row.time, ...cells, formatNote(row)]);
 }
 
 /** The line that marks where a log was not running. */
 export function formatGapRow(time: string, units: Units): string {
-  return lineOf([time, ...Array<Cell>(units.size * STATISTICS.length).fill(null), "gap"]);
+  return formatCsvRow([time, ...Array<CsvCell>(units.size * STATISTICS.length).fill(null), "gap"]);
 }

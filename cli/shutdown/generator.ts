@@ -4,7 +4,7 @@ import { getMessage, hasCode } from "../../internal/errors.ts";
 import { sleep } from "../../internal/wait.ts";
 import type { GeneratorSettings } from "../../scope/generator/types.ts";
 import type { Scope } from "../../scope/scope.ts";
-import { note } from "../terminal.ts";
+import { printNote } from "../terminal.ts";
 import { withCleanup } from "./shutdown.ts";
 
 /** A 2204A refuses generator calls until its aborted acquisition has stopped, so they are retried. */
@@ -19,7 +19,7 @@ async function stopGenerator(scope: Scope): Promise<void> {
       // An unplugged scope has no power, and so no output.
       if (hasCode(error, "DISCONNECTED")) return;
       if (!hasCode(error, "UNSUPPORTED") || attempt === MAX_ATTEMPTS) {
-        return note(`The generator may still be on. ${getMessage(error)}`);
+        return printNote(`The generator may still be on. ${getMessage(error)}`);
       }
       await sleep(RETRY_INTERVAL_MS);
     }

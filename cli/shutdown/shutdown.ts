@@ -12,7 +12,7 @@
 import process from "node:process";
 import { removeDrafts } from "../../formats/io/draft.ts";
 import { setLongTimeout, sleep } from "../../internal/wait.ts";
-import { endProgress, Failure, note } from "../terminal.ts";
+import { endProgress, Failure, printNote } from "../terminal.ts";
 import { getSignalPolicy, type SignalPolicy } from "./signals.ts";
 import { formatDuration } from "../../internal/units.ts";
 
@@ -68,7 +68,7 @@ function handleSignal(number: number): void {
 }
 
 function handleUncaught(error: unknown): void {
-  note(`error: ${error instanceof Error ? error.stack : error}`);
+  printNote(`error: ${error instanceof Error ? error.stack : error}`);
   if (!isExiting) cleanUpAndExit(1);
 }
 

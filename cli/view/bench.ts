@@ -1,10 +1,10 @@
 /** The simulated bench of `view --sim`, and how a copied script gets the same scope. */
 
-import type { Connection } from "../../viewer/script/recipe.ts";
+import type { Connection } from "../../viewer/script/spec.ts";
 import type { Patch } from "../../viewer/state/patch.ts";
 import type { State } from "../../viewer/state/state.ts";
 import type { DeviceFlags, SimulatorDefaults } from "../device.ts";
-import { codeOf, parseSimInput } from "../sim_inputs.ts";
+import { getSignalSource, parseSimInput } from "../sim_inputs.ts";
 
 /**
  * A has the generator, with a glitch about once a second: one capture of 5 ms in 200 has it. B has
@@ -33,8 +33,8 @@ export async function describeConnection(
   flags: DeviceFlags,
   typedInputs: string[],
 ): Promise<Connection> {
-  const { literal } = await import("../../viewer/script/typescript.ts");
-  const { readingFlags } = await import("../../viewer/script/command.ts");
+  const { formatLiteral: literal } = await import("../../viewer/script/typescript.ts");
+  const { formatReadFlags: readingFlags } = await import("../../viewer/script/command.ts");
   const { sim: model, library, replay, timeUnit, lines, capture } = flags;
   const serial = flags.serial?.[0];
   const flag = (name: string, value?: string | number) => value ? [[name, String(value)]] : [];
@@ -49,7 +49,7 @@ export async function describeConnection(
   const noise = flags.simNoise ?? (replay ? 0 : NOISE_VOLTS);
   const texts = new Map([...INPUTS, ...typedInputs].map((text) => [parseSimInput(text)[0], text]));
   const inputs = [...texts.values()].map(parseSimInput)
-    .map(([name, input]) => `${name}: ${codeOf(input) ?? literal(input)}`);
+    .map(([name, input]) => `${name}: ${getSignalSource(input) ?? literal(input)}`);
   const reading = literal({ timeUnit, interval: flags.interval, lines });
   const signals = replay
     ? `replay: (await readCaptures(${literal(replay)}, ${reading}))[${(capture ?? 1) - 1}]`

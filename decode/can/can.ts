@@ -93,7 +93,7 @@ export const CAN: BusDefinition<CanOptions, CanFrame, "inverted"> = {
     frame.crc !== null && !frame.ack && "no ACK",
   ],
   errorLabels: { fd: "no data rate fits: give the data baud rate" },
-  suspicion: {
+  wrongOptionHint: {
     errors: ["fd", "crc", "stuffing", "form"],
     frames: "frames",
     options: ["baud", "dataBaud", "inverted"],

@@ -70,7 +70,7 @@ export class AnalogLine {
     const { read } = getSource(capture.waveforms[this.#channel]);
     const samples = this.#fillEmptySamples(read(start, end));
     this.#scanner.scan(samples, position, ({ middles }) => this.changes.push(middles));
-    return this.#scanner.settled;
+    return this.#scanner.reportedUntil;
   }
 
   /** Gives each empty sample the value of the one before. */

@@ -2,10 +2,10 @@
 
 import { type Capture, checkCapture } from "../../signal/capture.ts";
 import type { Bus, LineOptions } from "./bus.ts";
-import { type AnyFrame, type BusDefinition, busOf } from "./definition.ts";
+import { type AnyFrame, type BusDefinition, createBus } from "./definition.ts";
 import { EdgeReader } from "./edge_reader.ts";
-import { createUndetectedError, type Observer, tryStartDecoding } from "./learning.ts";
-import { streamFrames } from "./stream.ts";
+import { createUndetectedError, type DetectionObserver, tryStartDecoding } from "./detection.ts";
+import { decodeStream } from "./stream.ts";
 
 export type { Frame, LineOptions } from "./bus.ts";
 
@@ -18,11 +18,11 @@ export interface Decoder<Options, Result> {
 }
 
 /** Decodes a capture piece by piece, and yields the frames of each piece. */
-export function* batchesOf<Result>(
+export function* decodeInBatches<Result>(
   bus: Bus<Result>,
   capture: Capture<unknown>,
   options: LineOptions,
-  observer: Observer = {},
+  observer: DetectionObserver = {},
 ): Generator<Result[]> {
   checkCapture(capture);
   const frames: Result[] = [];
@@ -34,12 +34,12 @@ export function* batchesOf<Result>(
 }
 
 /** Decodes a capture, but only as far as its frames are taken. */
-export function* framesOf<Result>(
+export function* decodeLazily<Result>(
   bus: Bus<Result>,
   capture: Capture<unknown>,
   options: LineOptions,
 ): Generator<Result> {
-  for (const batch of batchesOf(bus, capture, options)) yield* batch;
+  for (const batch of decodeInBatches(bus, capture, options)) yield* batch;
 }
 
 type CaptureOrStream = Capture<unknown> | AsyncIterable<Capture<unknown>>;
@@ -53,9 +53,9 @@ export function createDecoder<Options extends LineOptions, Result extends AnyFra
   definition: BusDefinition<object, Result>,
 ): Decoder<Options, Result> {
   function decode(source: CaptureOrStream, options: Options) {
-    const bus = busOf(definition, options);
-    if (isStream(source)) return streamFrames(bus, source, options);
-    return [...framesOf(bus, source, options)];
+    const bus = createBus(definition, options);
+    if (isStream(source)) return decodeStream(bus, source, options);
+    return [...decodeLazily(bus, source, options)];
   }
   return decode as Decoder<Options, Result>;
 }

@@ -85,7 +85,7 @@ export interface WrongOptionHint {
   /**
    * Whether the bus lacks a checksum, so that wrong options also give wrong frames with no error.
    */
-  readonly isUnchecked?: boolean;
+  readonly lacksChecksum?: boolean;
 }
 
 /** Options that have been checked, with the defaults of those in `Defaulted` filled in. */
@@ -113,7 +113,7 @@ export interface BusDefinition<
   describe(frame: Result): readonly (string | false)[];
   /** The text for errors that do not read well as "... error". */
   readonly errorLabels?: Readonly<Record<string, string>>;
-  readonly suspicion?: WrongOptionHint;
+  readonly wrongOptionHint?: WrongOptionHint;
 }
 
 /** The `baud` option of a bus that can find its own bit rate. */
@@ -149,7 +149,7 @@ function checkLine(key: string, { need, isList }: LineDefinition, value: unknown
 }
 
 /** Checks a user's options, and applies them to a bus's definition. */
-export function busOf<Result extends AnyFrame>(
+export function createBus<Result extends AnyFrame>(
   definition: BusDefinition<object, Result>,
   options: object,
 ): Bus<Result> {

@@ -7,8 +7,8 @@
 
 import type { Capture } from "../../signal/capture.ts";
 import { getWordSource } from "../../signal/digital.ts";
-import { getGapBefore, Timed } from "../../signal/timing.ts";
-import { eachChange, findChanges } from "../../wasm/digital.ts";
+import { BaseTiming, getGapBefore } from "../../signal/timing.ts";
+import { findChanges, forEachChange } from "../../wasm/digital.ts";
 import { AnalogLine, ChangeQueue } from "./analog_line.ts";
 import { type BatchSink, createEdgeBatch } from "./bus.ts";
 import type { LineInputs } from "./inputs.ts";
@@ -47,7 +47,7 @@ function getFixedInterval(capture: Capture<unknown>): number {
 
 /** Returns whether every time follows from the first and the interval. */
 function hasImplicitTimes(capture: Capture<unknown>): boolean {
-  return capture.even && !Timed.axisOf(capture).times;
+  return capture.even && !BaseTiming.getAxis(capture).times;
 }
 
 /** Sends the edges of one capture, or of consecutive chunks, to a sink. */
@@ -180,7 +180,7 @@ export class EdgeReader {
         : capture.timeAt(start + index);
     const firstLevels = this.#toLevels(words[0]);
     if (firstLevels !== this.#levels) this.#addEdge(firstLevels, getTime(0));
-    eachChange(words, this.#wordMask, (indices) => {
+    forEachChange(words, this.#wordMask, (indices) => {
       this.#addWordChanges(capture, start, words, indices);
     });
     this.#levels = this.#toLevels(words[words.length - 1]);

@@ -4,7 +4,7 @@ import { describeValue, requireFinite, requireNonNegative } from "../../internal
 import { invalidArgument } from "../../internal/errors.ts";
 import { msg, setting } from "../../internal/message.ts";
 import type { Path } from "../../internal/path.ts";
-import { type Capture, namesOf } from "../../signal/capture.ts";
+import { type Capture, listChannelAndLineNames } from "../../signal/capture.ts";
 import { REASONS } from "../../signal/measure/reasons.ts";
 import { getSource, hasUnknownSamples } from "../../signal/source.ts";
 import type { Waveform } from "../../signal/types.ts";
@@ -52,7 +52,7 @@ function locateLine(
   const channel = capture.waveforms.indexOf((capture.channels as Record<string, Waveform>)[name]);
   const subject = msg`${setting(path)} is ${describeValue(name)}`;
   if (channel < 0) {
-    const choices = namesOf(capture);
+    const choices = listChannelAndLineNames(capture);
     const list = choices.map(describeValue).join(", ");
     throw invalidArgument(msg`${subject}, but the capture has only ${list}.`, {
       path,

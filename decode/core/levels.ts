@@ -7,7 +7,7 @@
  */
 
 import { getSource } from "../../signal/source.ts";
-import { spansOf } from "../../signal/timing.ts";
+import { splitIntoSpans } from "../../signal/timing.ts";
 import type { Waveform } from "../../signal/types.ts";
 import { statistics } from "../../wasm/statistics.ts";
 import { Histogram } from "./histogram.ts";
@@ -69,7 +69,7 @@ function readExcerpt(waveform: Waveform): Float64Array {
   const { read } = getSource(waveform);
   const blocks: { start: number; end: number; deviation: number }[] = [];
   let maxDeviation = 0;
-  for (const [spanStart, spanEnd] of spansOf(waveform)) {
+  for (const [spanStart, spanEnd] of splitIntoSpans(waveform)) {
     const samples = read(spanStart, spanEnd);
     for (let start = spanStart; start < spanEnd; start += BLOCK_SAMPLES) {
       const end = Math.min(spanEnd, start + BLOCK_SAMPLES);

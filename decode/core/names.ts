@@ -36,7 +36,7 @@ function addMatchingLines(
 /**
  * Returns the lines that a bus still needs. Each entry lists options of which one must be given.
  */
-export function missingLines(bus: BusDefinition, lines: LineNames): string[][] {
+export function findMissingLines(bus: BusDefinition, lines: LineNames): string[][] {
   const keys = Object.keys(bus.lines);
   const required = keys.filter((key) => bus.lines[key].need === undefined);
   const alternatives = keys.filter((key) => bus.lines[key].need === "either");
@@ -65,11 +65,11 @@ export function findLines(
     if (typeof value === "string") resolved[key] = matchCase(value, names);
     else if (value) resolved[key] = value.map((name) => matchCase(name, names));
   }
-  if (missingLines(bus, resolved).length === 0) return resolved;
+  if (findMissingLines(bus, resolved).length === 0) return resolved;
 
   const withUsualNames = addMatchingLines(bus, names, resolved, (line) => line.names);
   const lines = addMatchingLines(bus, names, withUsualNames, (line) => line.otherNames ?? []);
-  const needed = missingLines(bus, {});
+  const needed = findMissingLines(bus, {});
   if (names.length === 1 && needed.length === 1) {
     const [[key]] = needed;
     lines[key] ??= names[0];
@@ -80,7 +80,7 @@ export function findLines(
 /**
  * Returns the bus with the most lines among `names`. In a tie the later, more specific bus wins.
  */
-export function suggestedBus(
+export function suggestBus(
   buses: readonly BusDefinition[],
   names: readonly string[],
 ): BusDefinition | undefined {
@@ -89,7 +89,7 @@ export function suggestedBus(
   for (const bus of buses) {
     const lines = addMatchingLines(bus, names, {}, (line) => line.names);
     const count = Object.keys(lines).length;
-    if (count < bestCount || missingLines(bus, lines).length > 0) continue;
+    if (count < bestCount || findMissingLines(bus, lines).length > 0) continue;
     best = bus;
     bestCount = count;
   }

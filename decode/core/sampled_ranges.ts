@@ -1,8 +1,8 @@
 /** Finds the parts of a capture in which every analog line of a bus has samples. */
 
-import { LONGEST_HOLE } from "../../signal/edges/holes.ts";
+import { MAX_BRIDGED_SAMPLES } from "../../signal/edges/holes.ts";
 import { getSource } from "../../signal/source.ts";
-import { spansOf, type Timing } from "../../signal/timing.ts";
+import { splitIntoSpans, type Timing } from "../../signal/timing.ts";
 import type { Waveform } from "../../signal/types.ts";
 import type { IndexRange } from "../../signal/validity.ts";
 import { statistics } from "../../wasm/statistics.ts";
@@ -22,7 +22,7 @@ function findHoles(waveform: Waveform, start: number, end: number): IndexRange[]
   for (let i = 0; i < samples.length; i++) {
     const first = i;
     while (Number.isNaN(samples[i])) i++;
-    if (i - first > LONGEST_HOLE) holes.push({ start: start + first, end: start + i });
+    if (i - first > MAX_BRIDGED_SAMPLES) holes.push({ start: start + first, end: start + i });
   }
   return holes;
 }
@@ -34,7 +34,7 @@ export function* findSampledRanges(
 ): Generator<IndexRange> {
   // Where each row has its own time, an empty cell means that the value has not changed.
   const checked = timing.even ? waveforms : [];
-  for (const [spanStart, spanEnd] of spansOf(timing)) {
+  for (const [spanStart, spanEnd] of splitIntoSpans(timing)) {
     const holes = checked.flatMap((waveform) => findHoles(waveform, spanStart, spanEnd));
     let start = spanStart;
     for (const hole of holes.sort((a, b) => a.start - b.start)) {

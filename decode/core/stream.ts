@@ -13,10 +13,10 @@ import { EdgeReader } from "./edge_reader.ts";
 import {
   createUndetectedError,
   type DecodeJob,
-  type Observer,
+  type DetectionObserver,
   tryStartDecoding,
   type UndetectedSetting,
-} from "./learning.ts";
+} from "./detection.ts";
 
 const MAX_HELD_SAMPLES = 2 ** 24;
 /**
@@ -117,7 +117,7 @@ class Backlog<Result> {
     const isOverdue = isFull || this.#totalSeconds >= WAITING_NOTICE_SECONDS;
     if (isOverdue && this.#awaitedOption !== result.option) {
       this.#awaitedOption = result.option;
-      this.#job.observer.waiting?.(result);
+      this.#job.observer.onWaiting?.(result);
     }
     if (isFull) this.#dropOldChunks(result);
     return undefined;
@@ -152,11 +152,11 @@ class Backlog<Result> {
 }
 
 /** Decodes a stream, and yields each frame as soon as it is complete. */
-export async function* streamFrames<Result>(
+export async function* decodeStream<Result>(
   bus: Bus<Result>,
   stream: AsyncIterable<Capture<unknown>>,
   options: LineOptions,
-  observer: Observer = {},
+  observer: DetectionObserver = {},
 ): AsyncGenerator<Result, void> {
   const frames: Result[] = [];
   const backlog = new Backlog({ bus, options, observer, frames });

@@ -98,7 +98,7 @@ export const LIN: BusDefinition<LinOptions, LinFrame, Defaulted> = {
     checksumKind ?? (checksum === null && !error && "no response"),
   ],
   errorLabels: { break: "break alone", length: "over 8 bytes" },
-  suspicion: {
+  wrongOptionHint: {
     errors: ["sync", "checksum"],
     frames: "frames",
     options: ["baud", "checksum", "inverted"],

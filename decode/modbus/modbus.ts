@@ -210,7 +210,7 @@ export const MODBUS: BusDefinition<ModbusOptions, ModbusFrame, Defaulted> = {
   },
   create: createModbusBus,
   describe: describeModbusFrame,
-  suspicion: {
+  wrongOptionHint: {
     errors: ["crc", "parity", "framing"],
     frames: "frames",
     options: ["baud", "parity", "inverted"],

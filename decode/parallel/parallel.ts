@@ -96,7 +96,7 @@ export const PARALLEL: BusDefinition<ParallelOptions, ParallelFrame, Defaulted> 
   },
   create: createParallelBus,
   describe: ({ data }) => [formatWords(data)],
-  suspicion: { errors: ["uncertain"], frames: "words", options: ["edge", "tie"] },
+  wrongOptionHint: { errors: ["uncertain"], frames: "words", options: ["edge", "tie"] },
 };
 
 /**

@@ -93,11 +93,11 @@ export const UART: BusDefinition<UartOptions, UartFrame, Defaulted> = {
     return [formatWords(data), isPrintable && `'${String.fromCharCode(code)}'`];
   },
   errorLabels: { break: "break" },
-  suspicion: {
+  wrongOptionHint: {
     errors: ["framing", "parity"],
     frames: "characters",
     options: ["baud", "bits", "parity", "inverted"],
-    isUnchecked: true,
+    lacksChecksum: true,
   },
 };
 

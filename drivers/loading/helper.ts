@@ -4,17 +4,19 @@ import process from "node:process";
 import type { Backend } from "../../ffi/backend_types.ts";
 import { inspectFailedLoad } from "./failed_load.ts";
 import { diagnoseLoad } from "./load_failure.ts";
-import { fileNames, getFolder } from "./locations.ts";
+import { getFolder, getLibraryFileNames } from "./locations.ts";
 
 /**
  * Tries to load picoipp from the driver's folder, then by the system's search. Returns undefined
  * if it loads, or else a clause such as "libpicoipp.so was not found".
  */
-export async function helperFault(
+export async function findHelperProblem(
   backend: Backend,
   driverPath: string,
 ): Promise<string | undefined> {
-  const name = fileNames(process.platform).helpers.find((helper) => helper.includes("picoipp"))!;
+  const name = getLibraryFileNames(process.platform).helpers.find((helper) =>
+    helper.includes("picoipp")
+  )!;
   let problem: string | undefined;
   for (const path of [getFolder(driverPath) + name, name]) {
     try {

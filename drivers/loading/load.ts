@@ -16,15 +16,13 @@ import type { Driver } from "../driver.ts";
 import type { Family, MissingLibrary } from "../models.ts";
 import { NativeDriver } from "../ps2000a/native.ts";
 import { type FailedLoad, inspectFailedLoad } from "./failed_load.ts";
-import { fileNames, getFolder, listSearchPaths } from "./locations.ts";
-
-export type { MissingLibrary as Missing };
+import { getFolder, getLibraryFileNames, listSearchPaths } from "./locations.ts";
 
 /** The environment variable that gives the library's path. */
 export const LIBRARY_VARIABLE = "PS2000A_LIBRARY";
 
 /** A library that is loaded. */
-export interface Loaded {
+export interface LoadedLibrary {
   readonly family: Family;
   /** The path or name by which it was loaded. */
   readonly path: string;
@@ -34,13 +32,13 @@ export interface Loaded {
 const SEARCH_ORDER: readonly Family[] = ["ps2000a", "ps2000"];
 
 /** Every loaded library, by path. */
-const libraries = new Map<string, Loaded>();
+const libraries = new Map<string, LoadedLibrary>();
 
 /** Older drivers load their helpers by bare name, which fails outside the system's own folders. */
 function preloadHelpers(backend: Backend, path: string): void {
   const folder = getFolder(path);
   if (folder === "") return;
-  for (const helper of fileNames(process.platform).helpers) {
+  for (const helper of getLibraryFileNames(process.platform).helpers) {
     try {
       backend.open(folder + helper, {});
     } catch {
@@ -56,7 +54,7 @@ function isPs2000Library(backend: Backend, path: string): boolean {
   return Boolean(ps2000_open_unit);
 }
 
-function loadPs2000a(backend: Backend, path: string): Loaded {
+function loadPs2000a(backend: Backend, path: string): LoadedLibrary {
   const survey = async () => {
     const { detectScopes } = await import("./usb.ts");
     // Once the ps2000 library is loaded, only its adapter may call it.
@@ -68,7 +66,7 @@ function loadPs2000a(backend: Backend, path: string): Loaded {
   return libraries.get(path)!;
 }
 
-async function loadPs2000(backend: Backend, path: string): Promise<Loaded> {
+async function loadPs2000(backend: Backend, path: string): Promise<LoadedLibrary> {
   const { NativeLibrary } = await import("../ps2000/native.ts");
   const { Ps2000Driver } = await import("../ps2000/driver.ts");
   // Another search may have loaded it during the imports, and a library must have one adapter.
@@ -80,7 +78,7 @@ async function loadPs2000(backend: Backend, path: string): Promise<Loaded> {
 }
 
 /** Loads the library at `path`, whichever family it is. */
-async function loadPath(backend: Backend, path: string): Promise<Loaded> {
+async function loadPath(backend: Backend, path: string): Promise<LoadedLibrary> {
   const known = libraries.get(path);
   if (known) return known;
   preloadHelpers(backend, path);
@@ -97,7 +95,7 @@ async function loadFirst(
   backend: Backend,
   paths: readonly string[],
   family?: Family,
-): Promise<{ loaded?: Loaded; failures: FailedLoad[] }> {
+): Promise<{ loaded?: LoadedLibrary; failures: FailedLoad[] }> {
   const failures: FailedLoad[] = [];
   for (const path of paths) {
     try {
@@ -118,7 +116,7 @@ async function explainFailures(failures: FailedLoad[], hints?: string[]): Promis
 
 /** Collects further hints for the error that neither library has loaded. */
 async function collectHints(backend: Backend): Promise<string[]> {
-  const { listedUsb } = await import("./usb.ts");
+  const { scanUsbDevices: listedUsb } = await import("./usb.ts");
   const hints: string[] = [];
   for (const family of SEARCH_ORDER) {
     const usb = await listedUsb(backend, family);
@@ -135,7 +133,9 @@ async function collectHints(backend: Backend): Promise<string[]> {
  * in turn, loaded or missing, and loads the second only if the caller continues. Throws if nothing
  * loads.
  */
-export async function* searchDrivers(library?: string): AsyncGenerator<Loaded | MissingLibrary> {
+export async function* searchDrivers(
+  library?: string,
+): AsyncGenerator<LoadedLibrary | MissingLibrary> {
   if (library !== undefined && (typeof library !== "string" || library === "")) {
     throw mustBe("library", "the path of the driver", library);
   }

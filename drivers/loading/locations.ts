@@ -12,7 +12,10 @@ export interface LibraryFileNames {
 type EnvironmentLookup = (name: string) => string | undefined;
 
 /** Returns the file names for a value of `process.platform`. */
-export function fileNames(platform: string, family: Family = "ps2000a"): LibraryFileNames {
+export function getLibraryFileNames(
+  platform: string,
+  family: Family = "ps2000a",
+): LibraryFileNames {
   if (platform === "win32") return { driver: `${family}.dll`, helpers: ["picoipp.dll"] };
   const extension = platform === "darwin" ? "dylib" : "so";
   return {
@@ -59,7 +62,7 @@ export function listSearchPaths(
   getEnv: EnvironmentLookup,
   family: Family = "ps2000a",
 ): string[] {
-  const { driver } = fileNames(platform, family);
+  const { driver } = getLibraryFileNames(platform, family);
   if (platform === "win32") {
     return [...listWindowsFolders(getEnv).map((folder) => `${folder}\\${driver}`), driver];
   }

@@ -69,7 +69,10 @@ async function canOpenWithPs2000(backend: Backend, ps2000aPath: string): Promise
 }
 
 /** Scans the system's list of USB devices. Returns undefined if there is none that may be read. */
-export async function listedUsb(backend: Backend, family: Family): Promise<UsbSurvey | undefined> {
+export async function scanUsbDevices(
+  backend: Backend,
+  family: Family,
+): Promise<UsbSurvey | undefined> {
   if (process.platform !== "linux" || !backend.mayRead("/sys")) return undefined;
   return await scanSysfs("", family).catch(() => undefined);
 }
@@ -83,7 +86,7 @@ export async function detectScopes(
   family: Family,
   ps2000aPath?: string,
 ): Promise<UsbSurvey> {
-  const listed = await listedUsb(backend, family);
+  const listed = await scanUsbDevices(backend, family);
   if (listed?.needsOtherDriver || listed?.attached) return listed;
   const needsOtherDriver = ps2000aPath !== undefined &&
     await canOpenWithPs2000(backend, ps2000aPath);

@@ -1,9 +1,9 @@
 /** Downsamples on the host, into the buffers that `ps2000aSetDataBuffers` has registered. */
 
-import { PS2000A_RATIO_MODE } from "../../ffi/enums.ts";
+import { PS2000A_RATIO_MODE } from "../../ffi/ps2000a/enums.ts";
 import { writeResult } from "../pointers.ts";
 import { ensure } from "./errors.ts";
-import type { ReadRequest, Unit } from "./unit.ts";
+import type { GetValuesRequest, Ps2000Unit } from "./unit.ts";
 import { LOST_SAMPLE } from "../streaming.ts";
 
 const {
@@ -27,7 +27,7 @@ export function getEffectiveRatio(ratio: number, mode: number): number {
   return ratio;
 }
 
-function findOutputBuffers(unit: Unit, channel: number, mode: number): OutputBuffers {
+function findOutputBuffers(unit: Ps2000Unit, channel: number, mode: number): OutputBuffers {
   const find = (bit: number) => (mode & bit) === 0 ? undefined : unit.getBuffers(channel, bit);
   const rawOrDecimated = mode === NONE ? unit.getBuffers(channel, NONE) : find(DECIMATE);
   return {
@@ -50,7 +50,7 @@ export class Downsampler {
   #min = Infinity;
   #max = -Infinity;
 
-  constructor(unit: Unit, channel: number, mode: number) {
+  constructor(unit: Ps2000Unit, channel: number, mode: number) {
     this.channel = channel;
     this.#buffers = findOutputBuffers(unit, channel, mode);
     const lengths = Object.values(this.#buffers).map((buffer) => buffer?.length ?? Infinity);
@@ -85,7 +85,7 @@ export class Downsampler {
 
 /** Creates a downsampler for each of the channels that has a buffer for the mode. */
 export function createDownsamplers(
-  unit: Unit,
+  unit: Ps2000Unit,
   channels: Iterable<number>,
   mode: number,
 ): Downsampler[] {
@@ -106,7 +106,7 @@ function writeEtsTimes(timesPs: Int32Array, buffer: BigInt64Array): void {
 }
 
 /** Reads the unit's stored capture into the registered buffers, as `ps2000aGetValues` does. */
-export function readStoredCapture(unit: Unit, request: ReadRequest): void {
+export function readStoredCapture(unit: Ps2000Unit, request: GetValuesRequest): void {
   const { storedCapture: capture, etsTimeBuffer } = unit;
   const { start, mode } = request;
   const ratio = getEffectiveRatio(request.ratio, mode);

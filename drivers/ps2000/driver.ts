@@ -14,9 +14,9 @@
  * A handler fails by throwing a `StatusError`, whose status becomes the result of the call.
  */
 
-import { checkArguments } from "../../ffi/arguments.ts";
-import { PICO_STATUS } from "../../ffi/status.ts";
-import { type FunctionName, takesHandle } from "../../ffi/symbols.ts";
+import { checkArguments } from "../../ffi/ps2000a/arguments.ts";
+import { PICO_STATUS } from "../../ffi/ps2000a/status.ts";
+import { type FunctionName, takesHandle } from "../../ffi/ps2000a/symbols.ts";
 import { unsupported } from "../../internal/errors.ts";
 import { apiOnly } from "../../internal/message.ts";
 import { Queue } from "../../internal/queue.ts";
@@ -28,11 +28,11 @@ import type { Handlers } from "./calls/handlers.ts";
 import { getUnitInfo, SETUP_HANDLERS } from "./calls/setup.ts";
 import { TRIGGER_HANDLERS } from "./calls/trigger.ts";
 import { ensure, notSupported, StatusError } from "./errors.ts";
-import { type Call, type Library, serializeCalls, tracedCall } from "./library.ts";
-import { findSupportedModel, NO_HANDLE, search, type UnitIdentity } from "./opening.ts";
-import { Unit } from "./unit.ts";
+import { type Call, type Library, serializeCalls, traceLibraryCalls } from "./library.ts";
+import { findSupportedModel, NO_HANDLE, searchUnits, type UnitIdentity } from "./opening.ts";
+import { Ps2000Unit } from "./unit.ts";
 
-type AnyHandler = (unit: Unit, ...args: unknown[]) => void | Promise<void>;
+type AnyHandler = (unit: Ps2000Unit, ...args: unknown[]) => void | Promise<void>;
 
 const HANDLERS: Handlers = {
   ...SETUP_HANDLERS,
@@ -49,7 +49,7 @@ export class Ps2000Driver implements Driver {
   readonly timer?: NonNullable<Driver["timer"]>;
   readonly survey?: NonNullable<Driver["survey"]>;
   readonly #callLibrary: Call;
-  readonly #units = new Map<number, Unit>();
+  readonly #units = new Map<number, Ps2000Unit>();
   /** Opening and listing hold every free unit for a time, so they must not overlap. */
   readonly #openingQueue = new Queue();
 
@@ -66,7 +66,7 @@ export class Ps2000Driver implements Driver {
 
   /** A unit keeps the `Call` that it was opened with, so it is traced if its opening was. */
   tracing(write: (line: string) => void): Driver["call"] {
-    const callLibrary = tracedCall(this.#callLibrary, write);
+    const callLibrary = traceLibraryCalls(this.#callLibrary, write);
     return (name, ...args) => this.#dispatch(callLibrary, name, args);
   }
 
@@ -91,7 +91,7 @@ export class Ps2000Driver implements Driver {
     }
   }
 
-  async #handleUnitCall(unit: Unit, name: FunctionName, args: unknown[]): Promise<void> {
+  async #handleUnitCall(unit: Ps2000Unit, name: FunctionName, args: unknown[]): Promise<void> {
     // The unit may have been closed while this call was in its queue.
     ensure(this.#units.get(unit.handle) === unit, "PICO_INVALID_HANDLE");
     if (name === "ps2000aCloseUnit") return await this.#closeUnit(unit);
@@ -130,7 +130,7 @@ export class Ps2000Driver implements Driver {
     handle[0] = NO_HANDLE;
     const serial = serialPointer && fromCString(serialPointer);
     const hasSerial = (unit: UnitIdentity) => serial === null || unit.serial === serial;
-    const { match, others, failure } = await search(
+    const { match, others, failure } = await searchUnits(
       callLibrary,
       (unit) => hasSerial(unit) && findSupportedModel(unit) !== undefined,
     );
@@ -140,11 +140,14 @@ export class Ps2000Driver implements Driver {
       throw failure ?? new StatusError("PICO_NOT_FOUND");
     }
     const model = findSupportedModel(match)!;
-    this.#units.set(match.handle, new Unit(match.handle, model, callLibrary, () => this.now()));
+    this.#units.set(
+      match.handle,
+      new Ps2000Unit(match.handle, model, callLibrary, () => this.now()),
+    );
     handle[0] = match.handle;
   }
 
-  async #closeUnit(unit: Unit): Promise<void> {
+  async #closeUnit(unit: Ps2000Unit): Promise<void> {
     this.#units.delete(unit.handle);
     // An unplugged unit fails to stop, and must still be closed.
     await unit.stop().catch(() => {});
@@ -165,7 +168,7 @@ async function enumerateUnits(
   ...[count, serials, serialsLength]: Signatures["ps2000aEnumerateUnits"]
 ): Promise<void> {
   ensure(count && (!serials || serialsLength), "PICO_NULL_PARAMETER");
-  const { others: freeUnits, failure } = await search(callLibrary, () => false);
+  const { others: freeUnits, failure } = await searchUnits(callLibrary, () => false);
   count[0] = freeUnits.length;
   if (freeUnits.length === 0) throw failure ?? new StatusError("PICO_NOT_FOUND");
 

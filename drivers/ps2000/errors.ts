@@ -1,11 +1,11 @@
 /** The exception by which the adapter's code makes a ps2000a call return an error status. */
 
-import { PICO_STATUS, type StatusName } from "../../ffi/status.ts";
+import { PICO_STATUS, type StatusName } from "../../ffi/ps2000a/status.ts";
 import { amendError, createError, type PicoError, unsupported } from "../../internal/errors.ts";
-import type { MessageLike } from "../../internal/message.ts";
+import { type Message, type MessageLike, msg, term } from "../../internal/message.ts";
 
 /** The end of a remedy for a result that contradicts what is known of the library. */
-export const REPORT_SELF_TEST = "report the output of `ps2000a doctor --self-test`.";
+export const REPORT_SELF_TEST: Message = msg`${term("reportSelfTest")}.`;
 
 /** Ends a call with a status. The adapter always catches it, so users never see this class. */
 export class StatusError extends Error {
@@ -28,7 +28,7 @@ export function ensure(condition: unknown, status: StatusName): asserts conditio
 /** Creates the error for a library function that returned 0, its only sign of failure. */
 export function libraryCallFailed(functionName: string): StatusError {
   const problem = `${functionName} failed, and that driver gives no reasons.`;
-  const remedy = `Try again. If it keeps failing, ${REPORT_SELF_TEST}`;
+  const remedy = msg`Try again. If it keeps failing, ${REPORT_SELF_TEST}`;
   const reason = createError("DRIVER_ERROR", problem, { remedy, functionName });
   return new StatusError("PICO_OPERATION_FAILED", reason);
 }

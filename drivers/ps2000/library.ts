@@ -1,7 +1,7 @@
 /** The interface that the native ps2000 library and its simulator both implement. */
 
 import { getParameters } from "../../ffi/ps2000/arguments.ts";
-import type { FunctionName, FUNCTIONS } from "../../ffi/ps2000/symbols.ts";
+import type { FUNCTIONS, Ps2000FunctionName } from "../../ffi/ps2000/symbols.ts";
 import { Queue } from "../../internal/queue.ts";
 import type { Driver, NativeTypes } from "../driver.ts";
 import { formatCall, reportOutcome } from "../trace.ts";
@@ -37,14 +37,18 @@ type RowTypes<Row extends readonly string[]> = {
 };
 
 /** The arguments of each function. */
-export type Signatures = { [N in FunctionName]: RowTypes<(typeof FUNCTIONS)[N]> };
+export type Ps2000Signatures = { [N in Ps2000FunctionName]: RowTypes<(typeof FUNCTIONS)[N]> };
 
 /** A function's arguments after the handle. */
-export type Arguments<N extends FunctionName> = Signatures[N] extends [number, ...infer Rest] ? Rest
+export type Arguments<N extends Ps2000FunctionName> = Ps2000Signatures[N] extends
+  [number, ...infer Rest] ? Rest
   : never;
 
 /** Calls a function of the library, and resolves with its result. */
-export type Call = <N extends FunctionName>(name: N, ...args: Signatures[N]) => Promise<number>;
+export type Call = <N extends Ps2000FunctionName>(
+  name: N,
+  ...args: Ps2000Signatures[N]
+) => Promise<number>;
 
 /** The ps2000 library, or a simulation of it. */
 export interface Library extends Pick<Driver, "now" | "timer" | "survey"> {
@@ -58,7 +62,7 @@ export function serializeCalls(library: Library): Call {
 }
 
 /** Writes a line after each call. It is indented, to set it apart from the ps2000a calls. */
-export function tracedCall(call: Call, write: (line: string) => void): Call {
+export function traceLibraryCalls(call: Call, write: (line: string) => void): Call {
   return (name, ...args) =>
     reportOutcome(call(name, ...args), String, (outcome) => {
       write(`  ${formatCall(name, getParameters(name), args)} -> ${outcome}`);

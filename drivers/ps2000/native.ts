@@ -9,12 +9,17 @@ import type {
 } from "../../ffi/backend_types.ts";
 import { callNative, openLibrary } from "../../ffi/library.ts";
 import { checkArguments } from "../../ffi/ps2000/arguments.ts";
-import { CALLBACK, type FunctionName, FUNCTIONS, getResultType } from "../../ffi/ps2000/symbols.ts";
+import {
+  CALLBACK,
+  FUNCTIONS,
+  getResultType,
+  type Ps2000FunctionName,
+} from "../../ffi/ps2000/symbols.ts";
 import { getParameterTypes } from "../../ffi/signature.ts";
 import { Queue } from "../../internal/queue.ts";
 import type { UsbSurvey } from "../driver.ts";
 import { detectScopes } from "../loading/usb.ts";
-import type { Library, OverviewReady, Signatures } from "./library.ts";
+import type { Library, OverviewReady, Ps2000Signatures } from "./library.ts";
 
 const POLL_FUNCTION = "ps2000_get_streaming_last_values";
 
@@ -30,7 +35,7 @@ interface ActivePoll {
 
 function declareSymbols(): Record<string, NativeSymbol> {
   const symbols: Record<string, NativeSymbol> = {};
-  for (const name of Object.keys(FUNCTIONS) as FunctionName[]) {
+  for (const name of Object.keys(FUNCTIONS) as Ps2000FunctionName[]) {
     symbols[name] = {
       parameters: getParameterTypes(FUNCTIONS[name]),
       result: getResultType(name),
@@ -59,10 +64,10 @@ export class NativeLibrary implements Library {
     this.#callback = backend.callback(callbackTypes, (...args) => this.#onCallback(args));
   }
 
-  async call<N extends FunctionName>(name: N, ...args: Signatures[N]): Promise<number> {
+  async call<N extends Ps2000FunctionName>(name: N, ...args: Ps2000Signatures[N]): Promise<number> {
     checkArguments(name, args);
     if (name !== POLL_FUNCTION) return await callNative(this.#functions[name]!, args);
-    const [handle, listener] = args as Signatures[typeof POLL_FUNCTION];
+    const [handle, listener] = args as Ps2000Signatures[typeof POLL_FUNCTION];
     return await this.#pollQueue.run(() => this.#poll(handle, listener));
   }
 

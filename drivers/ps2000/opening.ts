@@ -1,7 +1,7 @@
 /** Finds scopes with the ps2000 library, which can only open the next free one. */
 
 import { PS2000_ERROR, PS2000_INFO } from "../../ffi/ps2000/enums.ts";
-import type { StatusName } from "../../ffi/status.ts";
+import type { StatusName } from "../../ffi/ps2000a/status.ts";
 import { findModel, type Model } from "../models.ts";
 import { fromCString } from "../pointers.ts";
 import { StatusError } from "./errors.ts";
@@ -59,7 +59,7 @@ async function readOpenError(call: Call): Promise<StatusError> {
  * Opens free units until one is wanted. The others stay open until the search ends, because the
  * library would otherwise return the same unit again.
  */
-export async function search(
+export async function searchUnits(
   call: Call,
   isWanted: (unit: UnitIdentity) => boolean,
 ): Promise<SearchResult> {

@@ -2,7 +2,7 @@
 
 import { PS2000_CONSTANTS, PS2000_TIME_UNITS } from "../../ffi/ps2000/enums.ts";
 import { FIRST_STREAMED_TIMEBASE, getStreamedInterval } from "../streamed_timebases.ts";
-import type { Unit } from "./unit.ts";
+import type { Ps2000Unit } from "./unit.ts";
 
 /** Oversampling is never used. A 2204A is known to refuse factors that the header allows. */
 export const NO_OVERSAMPLING = 1;
@@ -25,7 +25,7 @@ export function isStreamedTimebase(timebase: number): boolean {
 
 /** Describes a timebase of either kind, or returns undefined if it cannot be used. */
 export async function queryTimebase(
-  unit: Unit,
+  unit: Ps2000Unit,
   timebase: number,
 ): Promise<TimebaseInfo | undefined> {
   if (isStreamedTimebase(timebase)) {

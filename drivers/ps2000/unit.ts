@@ -1,13 +1,13 @@
 /** The state of one open scope: the settings from ps2000a calls, and the run in progress. */
 
-import type { FunctionName } from "../../ffi/ps2000/symbols.ts";
-import { PICO_STATUS } from "../../ffi/status.ts";
+import type { Ps2000FunctionName } from "../../ffi/ps2000/symbols.ts";
+import { PICO_STATUS } from "../../ffi/ps2000a/status.ts";
 import { Queue } from "../../internal/queue.ts";
 import { type Capabilities, getCapabilities } from "../capabilities.ts";
 import type { StreamingReady } from "../driver.ts";
 import type { Model } from "../models.ts";
 import { ensure, libraryCallFailed, StatusError } from "./errors.ts";
-import type { Arguments, Call, Signatures } from "./library.ts";
+import type { Arguments, Call, Ps2000Signatures } from "./library.ts";
 import type { StoredCapture } from "./samples.ts";
 import type { TriggerSettings } from "./trigger/types.ts";
 
@@ -41,7 +41,7 @@ export interface BufferPair {
 }
 
 /** The arguments of any of the `ps2000aGetValues` calls. */
-export interface ReadRequest {
+export interface GetValuesRequest {
   readonly start: number;
   /** The number of samples to read, before downsampling. */
   readonly samples: number;
@@ -55,7 +55,7 @@ export interface ReadRequest {
 }
 
 /** The generator's shape and levels. The library needs them again for each change of frequency. */
-export interface GeneratorOutput {
+export interface LibraryGeneratorSettings {
   readonly offsetMicrovolts: number;
   readonly peakToPeakMicrovolts: number;
   /** A `PS2000_WAVE_TYPE`, or the values of an arbitrary waveform. */
@@ -63,7 +63,7 @@ export interface GeneratorOutput {
 }
 
 /** An open unit. The call handlers and the runs read and write its fields directly. */
-export class Unit {
+export class Ps2000Unit {
   readonly handle: number;
   readonly model: Model;
   readonly capabilities: Capabilities;
@@ -86,13 +86,13 @@ export class Unit {
   };
   /** Identifies the trigger that the library has. Undefined if it must be sent again. */
   sentTriggerKey: string | undefined;
-  generatorOutput: GeneratorOutput | undefined;
+  generatorOutput: LibraryGeneratorSettings | undefined;
 
   readonly #buffers = new Map<string, BufferPair>();
   /** Receives the time of each ETS sample, in femtoseconds. */
   etsTimeBuffer: BigInt64Array | undefined;
   /** The read that `ps2000aGetValuesOverlapped` has scheduled for the end of the next block. */
-  overlappedRead: ReadRequest | undefined;
+  overlappedRead: GetValuesRequest | undefined;
   storedCapture: StoredCapture | undefined;
 
   run: BlockRun | StreamRun | undefined;
@@ -133,12 +133,12 @@ export class Unit {
   }
 
   /** Calls the library with this unit's handle, and returns the result, whatever it is. */
-  tryCall<N extends FunctionName>(name: N, ...args: Arguments<N>): Promise<number> {
-    return this.callLibrary(name, ...[this.handle, ...args] as unknown as Signatures[N]);
+  tryCall<N extends Ps2000FunctionName>(name: N, ...args: Arguments<N>): Promise<number> {
+    return this.callLibrary(name, ...[this.handle, ...args] as unknown as Ps2000Signatures[N]);
   }
 
   /** Calls the library with this unit's handle, and throws if the result is 0. */
-  async call<N extends FunctionName>(name: N, ...args: Arguments<N>): Promise<number> {
+  async call<N extends Ps2000FunctionName>(name: N, ...args: Arguments<N>): Promise<number> {
     const result = await this.tryCall(name, ...args);
     if (result === 0) throw libraryCallFailed(name);
     return result;

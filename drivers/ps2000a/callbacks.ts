@@ -8,7 +8,7 @@
 
 import type { Backend, NativeCallback } from "../../ffi/backend_types.ts";
 import { getParameterTypes } from "../../ffi/signature.ts";
-import { type CallbackName, CALLBACKS } from "../../ffi/symbols.ts";
+import { type CallbackName, CALLBACKS } from "../../ffi/ps2000a/symbols.ts";
 import { runUserCallback } from "../user_callback.ts";
 
 /** A JavaScript function that the library may call. */

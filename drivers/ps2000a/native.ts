@@ -3,11 +3,11 @@
  * keep alive whatever the library may use after a call returns: arrays and callbacks.
  */
 
-import { checkArguments, getParameters } from "../../ffi/arguments.ts";
+import { checkArguments, getParameters } from "../../ffi/ps2000a/arguments.ts";
 import type { Backend, NativeFunctions, NativeSymbol } from "../../ffi/backend_types.ts";
 import { callNative, openLibrary } from "../../ffi/library.ts";
 import { getParameterTypes } from "../../ffi/signature.ts";
-import { PICO_STATUS } from "../../ffi/status.ts";
+import { PICO_STATUS } from "../../ffi/ps2000a/status.ts";
 import {
   type CallbackName,
   type FunctionName,
@@ -15,7 +15,7 @@ import {
   OPTIONAL_FUNCTIONS,
   SYNCHRONOUS_FUNCTIONS,
   takesHandle,
-} from "../../ffi/symbols.ts";
+} from "../../ffi/ps2000a/symbols.ts";
 import { unsupported } from "../../internal/errors.ts";
 import type { Driver, Signatures, UsbSurvey } from "../driver.ts";
 import { CallbackRouter, type Subscription } from "./callbacks.ts";

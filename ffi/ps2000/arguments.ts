@@ -7,13 +7,13 @@ import {
   parseParameters,
 } from "../signature.ts";
 import { STRUCTS } from "./structs.ts";
-import { type FunctionName, FUNCTIONS } from "./symbols.ts";
+import { FUNCTIONS, type Ps2000FunctionName } from "./symbols.ts";
 
 /** Matches the sample arrays, such as `buffer_a` and `pbuffer_b_max`. */
 const SAMPLE_BUFFER = /^p?buffer_/;
 
 function getMinLength(
-  functionName: FunctionName,
+  functionName: Ps2000FunctionName,
   parameter: string,
   getArgument: ArgumentLookup,
 ): number {
@@ -39,11 +39,11 @@ function getMinLength(
 }
 
 /** Returns the parameters of a ps2000 function. */
-export function getParameters(name: FunctionName): readonly Parameter[] {
+export function getParameters(name: Ps2000FunctionName): readonly Parameter[] {
   return parseParameters(FUNCTIONS[name]);
 }
 
 /** Throws `INVALID_ARGUMENT` unless `args` match the C signature, and each array is long enough. */
-export function checkArguments(name: FunctionName, args: readonly unknown[]): void {
+export function checkArguments(name: Ps2000FunctionName, args: readonly unknown[]): void {
   checkSignature(name, getParameters(name), args, getMinLength);
 }

@@ -44,7 +44,7 @@ export type StructName = keyof typeof STRUCTS;
 export type Struct<N extends StructName> = Record<keyof (typeof STRUCTS)[N]["fields"], number>;
 
 /** Encodes structs as the two arguments that a call takes. An empty list is NULL and 0. */
-export function listOf<N extends StructName>(
+export function toStructArguments<N extends StructName>(
   name: N,
   values: readonly Partial<Struct<N>>[],
 ): [pointer: Uint8Array | null, count: number] {
@@ -52,7 +52,7 @@ export function listOf<N extends StructName>(
 }
 
 /** Decodes an argument that points to `count` structs. NULL stands for none. */
-export function structsIn<N extends StructName>(
+export function readStructArguments<N extends StructName>(
   name: N,
   bytes: Uint8Array | null,
   count: number,

@@ -165,7 +165,7 @@ export const FUNCTIONS = {
 } as const;
 
 /** The name of a function of the ps2000 library. */
-export type FunctionName = keyof typeof FUNCTIONS;
+export type Ps2000FunctionName = keyof typeof FUNCTIONS;
 
 /** The parameters of the streaming callback, which returns nothing and is given no handle. */
 export const CALLBACK = [
@@ -178,7 +178,7 @@ export const CALLBACK = [
 ] as const;
 
 /** The functions whose result is not an `int16_t`. */
-const WIDE_RESULTS: { readonly [N in FunctionName]?: "i32" | "u32" } = {
+const WIDE_RESULTS: { readonly [N in Ps2000FunctionName]?: "i32" | "u32" } = {
   ps2000_get_values: "i32",
   ps2000_get_times_and_values: "i32",
   ps2000_set_ets: "i32",
@@ -187,6 +187,6 @@ const WIDE_RESULTS: { readonly [N in FunctionName]?: "i32" | "u32" } = {
 };
 
 /** Returns the type of a function's result. Most functions return 0 for any failure. */
-export function getResultType(name: FunctionName): "i16" | "i32" | "u32" {
+export function getResultType(name: Ps2000FunctionName): "i16" | "i32" | "u32" {
   return WIDE_RESULTS[name] ?? "i16";
 }

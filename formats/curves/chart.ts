@@ -4,25 +4,25 @@
  */
 
 import { formatSi } from "../../internal/units.ts";
-import { ticksBetween } from "../../signal/envelope.ts";
+import { chooseTicks } from "../../signal/envelope.ts";
 
 /** A mark at a round value of an axis. */
 export interface Tick {
   /** Its position on the axis. */
-  readonly place: number;
+  readonly position: number;
   /** Its label, or "" if it has none. */
   readonly text: string;
 }
 
 /** A scale with its ticks. */
-export interface Axis {
+export interface ChartAxis {
   /** Converts a value to a position. */
   toPosition(value: number): number;
   readonly ticks: readonly Tick[];
 }
 
 /** A point, as positions on the two axes. `y` is NaN where there is no measurement. */
-export interface Dot {
+export interface ChartPoint {
   readonly x: number;
   readonly y: number;
 }
@@ -30,21 +30,21 @@ export interface Dot {
 /** One curve with its vertical axis. */
 export interface Pane {
   readonly name: string;
-  readonly axis: Axis;
+  readonly axis: ChartAxis;
   /** The points, from left to right. */
-  readonly dots: readonly Dot[];
+  readonly points: readonly ChartPoint[];
 }
 
 /** Panes that share one frequency axis. */
 export interface Chart {
-  readonly axis: Axis;
+  readonly axis: ChartAxis;
   readonly panes: readonly Pane[];
   /** Remarks to print with the chart. */
   readonly notes: readonly string[];
 }
 
 /** How much detail a medium can show. */
-export interface Room {
+export interface ChartResolution {
   /** The number of distinct horizontal positions. */
   readonly columns: number;
   /** The most labels on the frequency axis. */
@@ -96,7 +96,12 @@ function listDecadeTicks(low: number, high: number, maxLabels: number) {
 }
 
 /** Creates the axis of frequencies from `first` to `last`. */
-export function createFrequencyAxis(first: number, last: number, isLog: boolean, room: Room): Axis {
+export function createFrequencyAxis(
+  first: number,
+  last: number,
+  isLog: boolean,
+  room: ChartResolution,
+): ChartAxis {
   let margin = isLog ? (last / first) ** LOG_MARGIN_FRACTION : 1;
   if (first === last) margin = SINGLE_FREQUENCY_MARGIN;
   const low = first / margin;
@@ -107,18 +112,22 @@ export function createFrequencyAxis(first: number, last: number, isLog: boolean,
   // Within less than a decade, linear ticks give more round values.
   const ticks = isLog && high >= 10 * low
     ? listDecadeTicks(low, high, room.labels)
-    : ticksBetween(low, high, room.labels - 1).map((value) => ({
+    : chooseTicks(low, high, room.labels - 1).map((value) => ({
       value,
       text: formatHertz(value),
     }));
   return {
     toPosition,
-    ticks: ticks.map(({ value, text }) => ({ place: toPosition(value), text })),
+    ticks: ticks.map(({ value, text }) => ({ position: toPosition(value), text })),
   };
 }
 
 /** Creates an axis that holds all the finite `values`, and starts and ends at a label. */
-export function createValueAxis(values: readonly number[], scale: ValueScale, room: Room): Axis {
+export function createValueAxis(
+  values: readonly number[],
+  scale: ValueScale,
+  room: ChartResolution,
+): ChartAxis {
   const finite = values.filter(Number.isFinite);
   const min = finite.reduce((a, b) => Math.min(a, b), finite[0] ?? 0);
   const max = finite.reduce((a, b) => Math.max(a, b), min);
@@ -137,7 +146,7 @@ export function createValueAxis(values: readonly number[], scale: ValueScale, ro
   return {
     toPosition: (value) => Math.max(0, Math.min(1, (value / step - first) / count)),
     ticks: Array.from({ length: count + 1 }, (_, i) => ({
-      place: i / count,
+      position: i / count,
       text: `${Number(((first + i) * step).toPrecision(LABEL_DIGITS))}${scale.suffix}`,
     })),
   };

@@ -1,10 +1,10 @@
 /** Escapes text for the SVG files that the package writes. */
 
-import { printable } from "../names.ts";
+import { toPrintable } from "../names.ts";
 
 const ENTITIES: Readonly<Record<string, string>> = { "&": "&amp;", "<": "&lt;", ">": "&gt;" };
 
 /** Returns text as the content of an XML element. It is not safe within an attribute. */
 export function escapeXmlText(text: string): string {
-  return printable(text).replace(/[&<>]/g, (character) => ENTITIES[character]);
+  return toPrintable(text).replace(/[&<>]/g, (character) => ENTITIES[character]);
 }

@@ -4,14 +4,14 @@ import { checkObject, mustBe, requireFinite, requirePositive } from "../../inter
 import { invalidArgument } from "../../internal/errors.ts";
 import {
   type Chart,
+  type ChartResolution,
   createFrequencyAxis,
   createValueAxis,
   DECIBEL_STEPS,
   type Pane,
-  type Room,
   type ValueScale,
 } from "./chart.ts";
-import { encodeCsv, rounded } from "./csv.ts";
+import { encodeCsv, roundToDigits } from "./csv.ts";
 import type { ResponsePoint } from "./types.ts";
 
 const DEGREE_STEPS = [1, 2, 5, 10, 15, 30, 45, 90, 180, 360];
@@ -41,7 +41,12 @@ export function encodeResponseCsv(points: readonly ResponsePoint[]): Iterable<Ui
   const headings = ["Frequency (Hz)", "Gain (dB)", "Phase (deg)", "Reason"];
   return encodeCsv(headings, points.length, (index) => {
     const { frequency, gain, phase, reason } = points[index];
-    return [rounded(frequency, FREQUENCY_DIGITS), round(gain), round(phase), String(reason ?? "")];
+    return [
+      roundToDigits(frequency, FREQUENCY_DIGITS),
+      round(gain),
+      round(phase),
+      String(reason ?? ""),
+    ];
   });
 }
 
@@ -57,7 +62,7 @@ function unwrapPhases(points: readonly ResponsePoint[]): number[] {
 }
 
 /** Lays out gain and phase over a logarithmic frequency axis. */
-export function responseChart(unsorted: readonly ResponsePoint[], room: Room): Chart {
+export function layOutResponse(unsorted: readonly ResponsePoint[], room: ChartResolution): Chart {
   const points = unsorted.toSorted((a, b) => a.frequency - b.frequency);
   const highest = points[points.length - 1].frequency;
   const frequencyAxis = createFrequencyAxis(points[0].frequency, highest, true, room);
@@ -67,7 +72,7 @@ export function responseChart(unsorted: readonly ResponsePoint[], room: Room): C
       x: frequencyAxis.toPosition(frequency),
       y: axis.toPosition(values[i]),
     }));
-    return { name, axis, dots };
+    return { name, axis, points: dots };
   };
   const missing = points.filter(({ gain }) => gain === null).length;
   return {

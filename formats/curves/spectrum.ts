@@ -3,17 +3,17 @@
 import { mustBe, requireNonNegative, requireOneOf } from "../../internal/check.ts";
 import { invalidArgument } from "../../internal/errors.ts";
 import { formatSi } from "../../internal/units.ts";
-import { decibelsOf, quantityText } from "../../signal/measure/text.ts";
+import { formatQuantity, nameDecibelUnit } from "../../signal/measure/format.ts";
 import type { Spectrum } from "../../signal/spectrum/spectrum.ts";
 import {
   type Chart,
+  type ChartResolution,
   createFrequencyAxis,
   createValueAxis,
   DECIBEL_STEPS,
-  type Room,
   type ValueScale,
 } from "./chart.ts";
-import { encodeCsv, rounded } from "./csv.ts";
+import { encodeCsv, roundToDigits } from "./csv.ts";
 import type { WriteSpectrumOptions } from "./types.ts";
 
 /** The bins of a spectrum from `first` to `last` inclusive, and whether their axis is logarithmic. */
@@ -32,7 +32,7 @@ const LEVEL_SCALE: ValueScale = { steps: DECIBEL_STEPS, minSpan: 20, suffix: "" 
 const SIGNIFICANT_DIGITS = { frequency: 12, amplitude: 7, level: 6 };
 
 /** Checks a spectrum, and selects the bins that the options ask for. */
-export function bandOf(spectrum: Spectrum, options: WriteSpectrumOptions): Band {
+export function selectBand(spectrum: Spectrum, options: WriteSpectrumOptions): Band {
   if (!(spectrum?.amplitudes instanceof Float32Array) || typeof spectrum.dBV !== "function") {
     throw mustBe("spectrum", "the result of spectrum()", spectrum);
   }
@@ -66,14 +66,14 @@ export function encodeSpectrumCsv({ spectrum, first, last }: Band): Iterable<Uin
   const headings = [
     "Frequency (Hz)",
     `Amplitude (${amplitudeUnit})${warning}`,
-    `Level (${decibelsOf(unit)})${warning}`,
+    `Level (${nameDecibelUnit(unit)})${warning}`,
   ];
   return encodeCsv(headings, last - first + 1, (index) => {
     const bin = first + index;
     return [
-      rounded(bin * binWidth, SIGNIFICANT_DIGITS.frequency),
-      rounded(amplitudes[bin], SIGNIFICANT_DIGITS.amplitude),
-      rounded(levels[bin], SIGNIFICANT_DIGITS.level),
+      roundToDigits(bin * binWidth, SIGNIFICANT_DIGITS.frequency),
+      roundToDigits(amplitudes[bin], SIGNIFICANT_DIGITS.amplitude),
+      roundToDigits(levels[bin], SIGNIFICANT_DIGITS.level),
     ];
   });
 }
@@ -83,8 +83,8 @@ function listNotes({ peak, unit, binWidth, overRange }: Spectrum): string[] {
   const notes = [`Bins ${formatSi(binWidth, "Hz", 4)} apart`];
   if (overRange) notes.push("OVER RANGE: clipping adds harmonics");
   else if (peak) {
-    const level = quantityText(peak.dBV, decibelsOf(unit));
-    notes.push(`strongest tone ${level} at ${quantityText(peak.frequency, "Hz")}`);
+    const level = formatQuantity(peak.dBV, nameDecibelUnit(unit));
+    notes.push(`strongest tone ${level} at ${formatQuantity(peak.frequency, "Hz")}`);
   }
   return notes;
 }
@@ -107,7 +107,7 @@ function findPeakBins(levels: ArrayLike<number>, { first, last, log }: Band, col
 }
 
 /** Lays out the level over frequency. */
-export function spectrumChart(band: Band, room: Room): Chart {
+export function layOutSpectrum(band: Band, room: ChartResolution): Chart {
   const { spectrum, last, log } = band;
   const { binWidth, unit } = spectrum;
   const first = log ? Math.max(1, band.first) : band.first;
@@ -116,10 +116,10 @@ export function spectrumChart(band: Band, room: Room): Chart {
   const bins = findPeakBins(levels, { ...band, first }, room.columns);
   const floor = bins.reduce((max, bin) => Math.max(max, levels[bin]), -Infinity) - DYNAMIC_RANGE_DB;
   const axis = createValueAxis(bins.map((bin) => Math.max(floor, levels[bin])), LEVEL_SCALE, room);
-  const dots = bins.map((bin) => ({
+  const points = bins.map((bin) => ({
     x: frequencyAxis.toPosition(bin * binWidth),
     y: axis.toPosition(levels[bin]),
   }));
-  const pane = { name: `Level (${decibelsOf(unit)})`, axis, dots };
+  const pane = { name: `Level (${nameDecibelUnit(unit)})`, axis, points };
   return { axis: frequencyAxis, panes: [pane], notes: listNotes(spectrum) };
 }

@@ -1,6 +1,6 @@
 /** Draws a chart as SVG. */
 
-import type { Chart, Dot, Pane, Room } from "./chart.ts";
+import type { Chart, ChartPoint, ChartResolution, Pane } from "./chart.ts";
 import { escapeXmlText } from "./markup.ts";
 
 // Sizes in pixels.
@@ -19,7 +19,7 @@ const CENTRED = 'text-anchor="middle"';
 const RIGHT_ALIGNED = 'text-anchor="end"';
 
 /** How much detail an SVG file shows. */
-export const SVG_ROOM: Room = { columns: PLOT_WIDTH, labels: 10, steps: 8 };
+export const SVG_RESOLUTION: ChartResolution = { columns: PLOT_WIDTH, labels: 10, steps: 8 };
 
 function roundPixels(value: number): number {
   return Number(value.toFixed(1));
@@ -29,7 +29,7 @@ function toX(position: number): number {
   return roundPixels(LEFT_MARGIN + PLOT_WIDTH * position);
 }
 
-function isMeasured(dot: Dot | undefined): boolean {
+function isMeasured(dot: ChartPoint | undefined): boolean {
   return dot !== undefined && !Number.isNaN(dot.y);
 }
 
@@ -43,18 +43,22 @@ function drawGridLine(path: string, isMajor: boolean): string {
 }
 
 /** Draws a curve, which is broken and marked with × wherever a point was not measured. */
-function drawCurve(dots: readonly Dot[], toY: (position: number) => number, colour: string) {
+function drawCurve(
+  points: readonly ChartPoint[],
+  toY: (position: number) => number,
+  colour: string,
+) {
   let path = "";
   const markers = [];
-  for (const [i, dot] of dots.entries()) {
+  for (const [i, dot] of points.entries()) {
     if (!isMeasured(dot)) {
       markers.push(drawText(toX(dot.x), toY(0) - 4, "×", `${CENTRED} fill="#c07000"`));
       continue;
     }
-    const isJoined = isMeasured(dots[i - 1]);
+    const isJoined = isMeasured(points[i - 1]);
     path += `${isJoined ? "L" : "M"}${toX(dot.x)} ${toY(dot.y)}`;
-    const isIsolated = !isJoined && !isMeasured(dots[i + 1]);
-    if (isIsolated || dots.length <= MAX_MARKED_POINTS) {
+    const isIsolated = !isJoined && !isMeasured(points[i + 1]);
+    if (isIsolated || points.length <= MAX_MARKED_POINTS) {
       markers.push(`<circle cx="${toX(dot.x)}" cy="${toY(dot.y)}" r="2.2" fill="${colour}"/>`);
     }
   }
@@ -62,22 +66,27 @@ function drawCurve(dots: readonly Dot[], toY: (position: number) => number, colo
   return [`<path d="${path}" ${style}/>`, ...markers];
 }
 
-function drawPane(chart: Chart, { name, axis, dots }: Pane, top: number, colour: string): string[] {
+function drawPane(
+  chart: Chart,
+  { name, axis, points }: Pane,
+  top: number,
+  colour: string,
+): string[] {
   const height = TOTAL_PANE_HEIGHT / chart.panes.length;
   const toY = (position: number) => roundPixels(top + height * (1 - position));
   return [
-    ...chart.axis.ticks.map(({ place, text }) =>
+    ...chart.axis.ticks.map(({ position: place, text }) =>
       drawGridLine(`M${toX(place)} ${top}v${height}`, text !== "")
     ),
-    ...axis.ticks.map(({ place }) =>
+    ...axis.ticks.map(({ position: place }) =>
       drawGridLine(`M${LEFT_MARGIN} ${toY(place)}h${PLOT_WIDTH}`, true)
     ),
-    ...axis.ticks.map(({ place, text }) =>
+    ...axis.ticks.map(({ position: place, text }) =>
       drawText(LEFT_MARGIN - 7, toY(place) + 4, text, RIGHT_ALIGNED)
     ),
     `<rect x="${LEFT_MARGIN}" y="${top}" width="${PLOT_WIDTH}" height="${height}" ` +
     'fill="none" stroke="#888"/>',
-    ...drawCurve(dots, toY, colour),
+    ...drawCurve(points, toY, colour),
     drawText(LEFT_MARGIN, top - 8, name, `fill="${colour}"`),
   ];
 }
@@ -98,7 +107,7 @@ export function drawChart(chart: Chart, title: string): string {
     drawText(LEFT_MARGIN + PLOT_WIDTH, getPaneTop(0) - 8, notes.join(", "), RIGHT_ALIGNED),
     ...panes.flatMap((pane, i) => drawPane(chart, pane, getPaneTop(i), CURVE_COLOURS[i])),
     ...axis.ticks.filter(({ text }) => text)
-      .map(({ place, text }) => drawText(toX(place), bottom + 18, text, CENTRED)),
+      .map(({ position: place, text }) => drawText(toX(place), bottom + 18, text, CENTRED)),
     drawText(toX(0.5), bottom + 38, "Frequency", CENTRED),
     "</svg>\n",
   ].join("\n");

@@ -14,9 +14,9 @@ import { encodeUtf8 } from "../io/bytes.ts";
 import { checkWritable, writeAtomically } from "../io/draft.ts";
 import { toFilePath } from "../io/path.ts";
 import type { Chart } from "./chart.ts";
-import { checkPoints, encodeResponseCsv, responseChart } from "./response.ts";
-import { bandOf, encodeSpectrumCsv, spectrumChart } from "./spectrum.ts";
-import { drawChart, SVG_ROOM } from "./svg.ts";
+import { checkPoints, encodeResponseCsv, layOutResponse } from "./response.ts";
+import { encodeSpectrumCsv, layOutSpectrum, selectBand } from "./spectrum.ts";
+import { drawChart, SVG_RESOLUTION } from "./svg.ts";
 import type { ResponsePoint, WriteResponseOptions, WriteSpectrumOptions } from "./types.ts";
 
 /** A curve that can be written in either format. */
@@ -60,11 +60,11 @@ export async function writeSpectrum(
   options: WriteSpectrumOptions,
 ): Promise<void> {
   checkObject(OPTIONS, options, [...COMMON_OPTIONS, "from", "to", "axis"]);
-  const band = bandOf(spectrum, options);
+  const band = selectBand(spectrum, options);
   await writeCurve(path, {
     defaultTitle: "Spectrum",
     encodeCsv: () => encodeSpectrumCsv(band),
-    layOut: () => spectrumChart(band, SVG_ROOM),
+    layOut: () => layOutSpectrum(band, SVG_RESOLUTION),
   }, options);
 }
 
@@ -79,6 +79,6 @@ export async function writeResponse(
   await writeCurve(path, {
     defaultTitle: "Frequency response",
     encodeCsv: () => encodeResponseCsv(points),
-    layOut: () => responseChart(points, SVG_ROOM),
+    layOut: () => layOutResponse(points, SVG_RESOLUTION),
   }, options);
 }

@@ -6,8 +6,7 @@
 import fs from "node:fs";
 import { dirname, resolve } from "node:path";
 import { setImmediate } from "node:timers";
-import { encodeUtf8 } from "./bytes.ts";
-import { append, flush, writeAllSync } from "./descriptor.ts";
+import { append, flush } from "./descriptor.ts";
 import { fileError, fileExists, getSystemCode, systemError, withFileErrors } from "./errors.ts";
 
 /** Shorter pieces are collected in a buffer, to save system calls. */
@@ -159,15 +158,6 @@ export class Draft {
     this.#attempt(() => this.#close());
   }
 
-  /** Writes a short content, and closes the file. */
-  writeSync(bytes: Uint8Array): void {
-    this.#attempt(() => {
-      writeAllSync(this.#descriptor, bytes);
-      if (this.#needsFlush) fs.fsyncSync(this.#descriptor);
-      this.#close();
-    });
-  }
-
   /** Gives the written file its target's name. */
   publish(overwrite: boolean): void {
     const draftPath = this.#draftPath;
@@ -231,17 +221,6 @@ export async function writeAtomically(
   try {
     await draft.write(pieces, options);
     draft.publish(options.overwrite);
-  } finally {
-    draft.discard();
-  }
-}
-
-/** Writes a short file atomically and synchronously, replacing any that exists. */
-export function replaceFileSync(path: string, content: string | Uint8Array): void {
-  const draft = new Draft(path);
-  try {
-    draft.writeSync(typeof content === "string" ? encodeUtf8(content) : content);
-    draft.publish(true);
   } finally {
     draft.discard();
   }

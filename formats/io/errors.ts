@@ -122,7 +122,7 @@ export function damagedFile(path: string, evidence: MessageLike): PicoError {
 }
 
 /** Returns a file's format version, if it is from 1 to `newest`. */
-export function checkVersion(path: string, version: unknown, newest: number): number {
+export function requireVersion(path: string, version: unknown, newest: number): number {
   const isInteger = typeof version === "number" && Number.isInteger(version);
   if (isInteger && version >= 1 && version <= newest) return version;
   throw badFile(

@@ -4,7 +4,7 @@ import { closeSync, fstatSync, openSync, type Stats } from "node:fs";
 import { resolve } from "node:path";
 import { createError, type PicoError } from "../../internal/errors.ts";
 import { bisect } from "../../internal/search.ts";
-import { newArray } from "../../wasm/memory/pages.ts";
+import { allocateArray } from "../../wasm/memory/pages.ts";
 import { readAt } from "./descriptor.ts";
 import {
   badFile,
@@ -131,7 +131,7 @@ export class InputFile {
   }
 
   /** Makes a file whose content is `pieces`, end to end. */
-  static ofBytes(name: string, pieces: readonly Uint8Array[]): InputFile {
+  static fromBytes(name: string, pieces: readonly Uint8Array[]): InputFile {
     const starts = [0];
     for (const [index, piece] of pieces.entries()) starts.push(starts[index] + piece.length);
     return new InputFile(name, starts[pieces.length], undefined, (bytes, position) => {
@@ -201,7 +201,7 @@ export class InputFile {
    */
   read(position: number, length: number, subject = "A part"): Uint8Array {
     const isWithinFile = position >= 0 && length >= 0 && position + length <= this.size;
-    if (isWithinFile) return this.readInto(newArray(Uint8Array, length), position);
+    if (isWithinFile) return this.readInto(allocateArray(Uint8Array, length), position);
     throw damagedFile(
       this.path,
       `${subject} claims ${length} bytes at ${position}, but there are ${this.size} in all`,

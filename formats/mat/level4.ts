@@ -4,21 +4,21 @@
  * decimal digits of the type are: byte order, 0, element type and kind.
  */
 
-import { type ArrayType, sampleArray } from "../../wasm/memory/resident.ts";
+import { allocateSamples, type ArrayType } from "../../wasm/memory/resident.ts";
 import { encodeUtf8, toBytes, toDataView } from "../io/bytes.ts";
 import type { InputFile } from "../io/input_file.ts";
-import { type Numbers, turnRound } from "../samples.ts";
+import { type NumberArray, swapByteOrder } from "../samples.ts";
 import {
   type ContainerWriter,
   invalidVariableError,
+  type MatVariable,
   overlongVariableError,
   SKIPPED,
   type SkippedVariable,
-  type Variable,
 } from "./variables.ts";
 
 /** The element types, by the tens digit of the type code. */
-const ELEMENT_TYPES: readonly ArrayType<Numbers>[] = [
+const ELEMENT_TYPES: readonly ArrayType<NumberArray>[] = [
   Float64Array,
   Float32Array,
   Int32Array,
@@ -57,7 +57,7 @@ export function isLevel4(bytes: Uint8Array): boolean {
 }
 
 /** Lists the variables of a file, reading only their headers. */
-export function* listLevel4Variables(file: InputFile): Generator<Variable | SkippedVariable> {
+export function* listLevel4Variables(file: InputFile): Generator<MatVariable | SkippedVariable> {
   let position = 0;
   while (position < file.size) {
     const bytes = file.read(position, HEADER_BYTES + MIN_NAME_BYTES, "A variable's header");
@@ -82,9 +82,9 @@ export function* listLevel4Variables(file: InputFile): Generator<Variable | Skip
       isVector: rows === 1 || columns === 1,
       isBytes: type === Uint8Array,
       read() {
-        const values = sampleArray(type, length);
+        const values = allocateSamples(type, length);
         const data = file.readInto(toBytes(values), dataStart);
-        if (isBigEndian) turnRound(data, type.BYTES_PER_ELEMENT);
+        if (isBigEndian) swapByteOrder(data, type.BYTES_PER_ELEMENT);
         return values;
       },
     };
@@ -93,8 +93,8 @@ export function* listLevel4Variables(file: InputFile): Generator<Variable | Skip
 
 function encodeHeader(
   name: string,
-  type: ArrayType<Numbers>,
-  kind: Variable["kind"],
+  type: ArrayType<NumberArray>,
+  kind: MatVariable["kind"],
   { rows, columns }: { rows: number; columns: number },
 ): Uint8Array {
   const code = 10 * ELEMENT_TYPES.indexOf(type) + KINDS.indexOf(kind);

@@ -4,9 +4,9 @@ import zlib from "node:zlib";
 import { toDataView } from "../io/bytes.ts";
 import { badFile, damagedFile } from "../io/errors.ts";
 import type { InputFile } from "../io/input_file.ts";
-import { type Numbers, numbersOf } from "../samples.ts";
-import { MAX_RATIO } from "../zip/format.ts";
-import { InflateError, inflateFrom, START } from "../zip/inflate.ts";
+import { type NumberArray, viewAsNumbers } from "../samples.ts";
+import { MAX_DEFLATE_RATIO } from "../zip/format.ts";
+import { InflateError, inflateFrom, START_OF_STREAM } from "../zip/inflate.ts";
 import { inflateWhole } from "../zip/member.ts";
 import {
   ARRAY_TYPES,
@@ -24,10 +24,10 @@ import {
 } from "./level5_format.ts";
 import {
   invalidVariableError,
+  type MatVariable,
   overlongVariableError,
   SKIPPED,
   type SkippedVariable,
-  type Variable,
 } from "./variables.ts";
 
 const ZLIB_HEADER_BYTES = 2;
@@ -91,8 +91,10 @@ function openCompressedMatrix(file: InputFile, position: number, size: number): 
   };
   return {
     position,
-    header: withInflateErrors(() => inflateFrom(stream, START, MAX_VARIABLE_HEADER_BYTES).bytes),
-    maxBytes: size * MAX_RATIO,
+    header: withInflateErrors(() =>
+      inflateFrom(stream, START_OF_STREAM, MAX_VARIABLE_HEADER_BYTES).bytes
+    ),
+    maxBytes: size * MAX_DEFLATE_RATIO,
     readData: (element) =>
       withInflateErrors(() => {
         const bytes = inflateWhole(zlib.inflateSync, file.read(zlibStart, size), element.end);
@@ -120,7 +122,7 @@ class Level5Parser {
     );
   }
 
-  *listVariables(): Generator<Variable | SkippedVariable> {
+  *listVariables(): Generator<MatVariable | SkippedVariable> {
     const file = this.#file;
     let position = FILE_HEADER_BYTES;
     while (position < file.size) {
@@ -158,10 +160,10 @@ class Level5Parser {
   #readIntegers({ header }: MatrixBytes, { dataStart, size }: Element): Uint32Array {
     const bytes = header.slice(dataStart, dataStart + size);
     const whole = bytes.subarray(0, bytes.length - bytes.length % Uint32Array.BYTES_PER_ELEMENT);
-    return numbersOf(Uint32Array, whole, !this.#isLittleEndian);
+    return viewAsNumbers(Uint32Array, whole, !this.#isLittleEndian);
   }
 
-  #parseMatrix(matrix: MatrixBytes): Variable | SkippedVariable {
+  #parseMatrix(matrix: MatrixBytes): MatVariable | SkippedVariable {
     const { path } = this.#file;
     const matrixEnd = this.#parseTag(matrix, 0).end;
     const flagsElement = this.#parseTag(matrix, TAG_BYTES);
@@ -202,18 +204,18 @@ class Level5Parser {
     };
   }
 
-  #decodeData(elementType: number, bytes: Uint8Array): Numbers {
+  #decodeData(elementType: number, bytes: Uint8Array): NumberArray {
     if (elementType === ELEMENT.utf8) {
       const text = new TextDecoder().decode(bytes);
       return Uint32Array.from(text, (character) => character.codePointAt(0)!);
     }
-    const numbers = numbersOf(ARRAY_TYPES[elementType], bytes, !this.#isLittleEndian);
+    const numbers = viewAsNumbers(ARRAY_TYPES[elementType], bytes, !this.#isLittleEndian);
     if (!(numbers instanceof BigInt64Array || numbers instanceof BigUint64Array)) return numbers;
     return new Float64Array(numbers.length).map((_, i) => Number(numbers[i]));
   }
 }
 
 /** Lists the variables of a file, reading only their headers. */
-export function listLevel5Variables(file: InputFile): Generator<Variable | SkippedVariable> {
+export function listLevel5Variables(file: InputFile): Generator<MatVariable | SkippedVariable> {
   return new Level5Parser(file).listVariables();
 }

@@ -7,7 +7,7 @@
  */
 
 import type { ArrayType } from "../../wasm/memory/resident.ts";
-import type { Numbers } from "../samples.ts";
+import type { NumberArray } from "../samples.ts";
 
 export const FILE_HEADER_BYTES = 128;
 /** The header ends with the version, and with "IM" if the file is little-endian. */
@@ -33,7 +33,7 @@ export const ELEMENT = {
 
 /** The array that holds each type of data element. */
 export const ARRAY_TYPES: Readonly<
-  Record<number, ArrayType<Numbers | BigInt64Array | BigUint64Array>>
+  Record<number, ArrayType<NumberArray | BigInt64Array | BigUint64Array>>
 > = {
   [ELEMENT.int8]: Int8Array,
   [ELEMENT.uint8]: Uint8Array,

@@ -3,7 +3,7 @@
 import { createError } from "../../internal/errors.ts";
 import type { ArrayType } from "../../wasm/memory/resident.ts";
 import { encodeUtf8, toBytes } from "../io/bytes.ts";
-import type { Numbers } from "../samples.ts";
+import type { NumberArray } from "../samples.ts";
 import { CLASS, ELEMENT, padToTag, TAG_BYTES, VERSION_OFFSET } from "./level5_format.ts";
 import type { ContainerWriter } from "./variables.ts";
 
@@ -14,12 +14,12 @@ const SUBSYSTEM_OFFSET = "\0".repeat(8);
 const VERSION_AND_ORDER = "\0\x01IM";
 
 /** A matrix's class, and the type of the element that holds its values. */
-interface Storage {
+interface MatrixEncoding {
   readonly matrixClass: number;
   readonly elementType: number;
 }
 
-const STORAGE = new Map<ArrayType<Numbers>, Storage>([
+const STORAGE = new Map<ArrayType<NumberArray>, MatrixEncoding>([
   [Float64Array, { matrixClass: CLASS.double, elementType: ELEMENT.double }],
   [Float32Array, { matrixClass: CLASS.single, elementType: ELEMENT.single }],
   [Int32Array, { matrixClass: CLASS.int32, elementType: ELEMENT.int32 }],
@@ -39,7 +39,7 @@ function encodeElement(type: number, data: Uint8Array): Uint8Array {
 
 function* encodeMatrix(
   name: string,
-  { matrixClass, elementType }: Storage,
+  { matrixClass, elementType }: MatrixEncoding,
   { rows, columns, dataBytes }: { rows: number; columns: number; dataBytes: number },
   pieces: Iterable<Uint8Array>,
 ): Generator<Uint8Array> {

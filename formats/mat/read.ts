@@ -5,17 +5,17 @@
 
 import { describeValue } from "../../internal/check.ts";
 import { type Capture, CaptureData } from "../../signal/capture.ts";
-import { type Axis, checkFits, fileAxis } from "../../signal/timing.ts";
+import { type Axis, checkFitsInMemory, createRoundedAxis } from "../../signal/timing.ts";
 import { ValuesWaveform } from "../../signal/waveform.ts";
-import { dated } from "../description.ts";
+import { parseAcquiredAt } from "../description.ts";
 import type { FileHead } from "../format.ts";
-import { chosenLines, givenInterval, MOST_LINES } from "../given.ts";
-import { badFile, checkVersion, damagedFile } from "../io/errors.ts";
+import { MAX_DIGITAL_LINES, requireSampleInterval, selectLinesByName } from "../read_options.ts";
+import { badFile, damagedFile, requireVersion } from "../io/errors.ts";
 import type { InputFile } from "../io/input_file.ts";
 import { checkChannels } from "../limits.ts";
-import { distinctNames, packLines } from "../names.ts";
+import { makeNamesDistinct, packLines } from "../names.ts";
 import type { ReadOptions } from "../options.ts";
-import { firstOutOfOrder, type Floats, type Numbers } from "../samples.ts";
+import { findFirstUnorderedTime, type FloatArray, type NumberArray } from "../samples.ts";
 import { hasOnlyBits } from "../text/numbers.ts";
 import { restoreValidity } from "../validity.ts";
 import { VERSIONS } from "../versions.ts";
@@ -26,21 +26,21 @@ import {
   ACQUIRED_AT_NAME,
   getUnitVariableName,
   getUnknownVariableName,
+  type MatVariable,
   RESERVED_NAMES,
-  type Variable,
 } from "./variables.ts";
-import { Workspace } from "./workspace.ts";
+import { MatWorkspace } from "./workspace.ts";
 
 const LAYOUT_REMEDY =
   "Save each channel as a variable of its own, with Tinterval or T for the times.";
 
 /** Converts integers to the smallest floats that hold them exactly. */
-function toFloats(values: Numbers): Floats {
+function toFloats(values: NumberArray): FloatArray {
   if (values instanceof Float32Array || values instanceof Float64Array) return values;
   return values.BYTES_PER_ELEMENT <= 2 ? new Float32Array(values) : new Float64Array(values);
 }
 
-function findChannels(path: string, workspace: Workspace): Variable[] {
+function findChannels(path: string, workspace: MatWorkspace): MatVariable[] {
   const arrays = workspace.variables.filter(({ name, kind }) =>
     kind === "numbers" && !RESERVED_NAMES.includes(name)
   );
@@ -73,14 +73,14 @@ function findChannels(path: string, workspace: Workspace): Variable[] {
     );
   }
   checkChannels(path, channels.length);
-  checkFits(path, length * vectors.length, "Split it.");
+  checkFitsInMemory(path, length * vectors.length, "Split it.");
   return channels;
 }
 
-function readUnevenAxis(path: string, variable: Variable): Axis {
+function readUnevenAxis(path: string, variable: MatVariable): Axis {
   const times = new Float64Array(variable.read());
-  const index = firstOutOfOrder(times);
-  if (index < 0) return fileAxis(times);
+  const index = findFirstUnorderedTime(times);
+  if (index < 0) return createRoundedAxis(times);
   throw badFile(
     path,
     `Its time T goes back, or is not a number, at sample ${index + 1}.`,
@@ -88,7 +88,12 @@ function readUnevenAxis(path: string, variable: Variable): Axis {
   );
 }
 
-function readAxis(path: string, workspace: Workspace, length: number, options: ReadOptions): Axis {
+function readAxis(
+  path: string,
+  workspace: MatWorkspace,
+  length: number,
+  options: ReadOptions,
+): Axis {
   const times = workspace.find("T");
   if (times) return readUnevenAxis(path, times);
   const startTime = workspace.readScalar("Tstart") ?? 0;
@@ -103,7 +108,7 @@ function readAxis(path: string, workspace: Workspace, length: number, options: R
     ? `If ${describeValue(likelyTimes.name)} has its times, save that as T, in seconds`
     : "It may be a spectrum";
   const evidence = `${hint}. It has no valid Tinterval and no T`;
-  return { length, startTime, sampleInterval: givenInterval(path, options, evidence) };
+  return { length, startTime, sampleInterval: requireSampleInterval(path, options, evidence) };
 }
 
 /** Returns whether a file is a MATLAB file of any version. */
@@ -116,13 +121,13 @@ export function read(file: InputFile, options: ReadOptions): Capture[] {
   const { path } = file;
   const start = file.read(0, Math.min(file.size, FILE_HEADER_BYTES));
   const listVariables = isLevel4(start) ? listLevel4Variables : listLevel5Variables;
-  const workspace = new Workspace(path, listVariables(file));
+  const workspace = new MatWorkspace(path, listVariables(file));
   // Only our own files have a version.
   const version = workspace.readScalar("ScopekitVersion");
-  checkVersion(path, version ?? 1, VERSIONS.mat);
+  requireVersion(path, version ?? 1, VERSIONS.mat);
   const variables = findChannels(path, workspace);
   const axis = readAxis(path, workspace, variables[0].length, options);
-  const names = distinctNames(variables.map(({ name }) => name));
+  const names = makeNamesDistinct(variables.map(({ name }) => name));
   // PicoScope's channels are in volts. Nothing is known about other programs' variables.
   const defaultUnit = workspace.find("Tinterval") || workspace.find("T") ? "V" : "";
   const channels = variables.map((variable, i) => ({
@@ -135,8 +140,8 @@ export function read(file: InputFile, options: ReadOptions): Capture[] {
 
   const logic = channels.filter(({ isBytes, values }) => isBytes && hasOnlyBits(values));
   const lines = options.lines
-    ? chosenLines(path, logic, options.lines)
-    : logic.slice(0, MOST_LINES);
+    ? selectLinesByName(path, logic, options.lines)
+    : logic.slice(0, MAX_DIGITAL_LINES);
   // Lines beyond the 16th stay waveforms of 0 and 1, unless the user chose others.
   const notWaveforms = options.lines ? logic : lines;
   const waveforms = channels.filter((channel) => !notWaveforms.includes(channel))
@@ -144,6 +149,6 @@ export function read(file: InputFile, options: ReadOptions): Capture[] {
       const waveform = new ValuesWaveform(axis, name, unit, toFloats(values));
       return version ? restoreValidity(waveform, { path, version, unknown }) : waveform;
     });
-  const metadata = dated(workspace.readText(ACQUIRED_AT_NAME));
+  const metadata = parseAcquiredAt(workspace.readText(ACQUIRED_AT_NAME));
   return [new CaptureData(axis, waveforms, packLines(axis, lines), metadata)];
 }

@@ -3,7 +3,7 @@
 import type { PicoError } from "../../internal/errors.ts";
 import type { ArrayType } from "../../wasm/memory/resident.ts";
 import { damagedFile } from "../io/errors.ts";
-import type { Numbers } from "../samples.ts";
+import type { NumberArray } from "../samples.ts";
 
 /** The variables that are not channels. */
 export const RESERVED_NAMES: readonly string[] = [
@@ -31,7 +31,7 @@ export function getUnknownVariableName(channel: string): string {
 }
 
 /** A real array or a text whose header has been checked. Its values are read on demand. */
-export interface Variable {
+export interface MatVariable {
   readonly name: string;
   readonly kind: "numbers" | "text";
   readonly length: number;
@@ -40,7 +40,7 @@ export interface Variable {
   /** Whether its class is logical or uint8, so that it may be a digital line. */
   readonly isBytes: boolean;
   /** Reads the numbers, or the character codes. */
-  read(): Numbers;
+  read(): NumberArray;
 }
 
 /** A variable of any other class: complex, sparse, cell, structure, object or function handle. */
@@ -58,7 +58,7 @@ export interface ContainerWriter {
   /** Encodes a column of `length` numbers, whose bytes are in `pieces`. */
   encodeColumn(
     name: string,
-    type: ArrayType<Numbers>,
+    type: ArrayType<NumberArray>,
     length: number,
     pieces: Iterable<Uint8Array>,
   ): Iterable<Uint8Array>;

@@ -2,7 +2,7 @@
 
 import { createError } from "../../internal/errors.ts";
 import { MAX_CHANNELS } from "../limits.ts";
-import type { SkippedVariable, Variable } from "./variables.ts";
+import type { MatVariable, SkippedVariable } from "./variables.ts";
 
 /** Enough for every channel with its unit and its unknown samples, and as many others. */
 const MAX_VARIABLES = 4 * MAX_CHANNELS;
@@ -27,12 +27,12 @@ function toCodePoint(code: number): number {
 }
 
 /** The real arrays and texts of a file. */
-export class Workspace {
-  readonly variables: Variable[] = [];
+export class MatWorkspace {
+  readonly variables: MatVariable[] = [];
   /** The number of variables of other classes. */
   readonly skippedCount: number = 0;
 
-  constructor(path: string, variables: Iterable<Variable | SkippedVariable>) {
+  constructor(path: string, variables: Iterable<MatVariable | SkippedVariable>) {
     for (const variable of variables) {
       if (variable.kind === "skipped") this.skippedCount++;
       else this.variables.push(variable);
@@ -43,7 +43,7 @@ export class Workspace {
   }
 
   /** Finds a variable by its name. */
-  find(name: string, kind: Variable["kind"] = "numbers"): Variable | undefined {
+  find(name: string, kind: MatVariable["kind"] = "numbers"): MatVariable | undefined {
     return this.variables.find((variable) => variable.name === name && variable.kind === kind);
   }
 

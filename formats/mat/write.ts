@@ -4,15 +4,15 @@
  */
 
 import { createError } from "../../internal/errors.ts";
-import { type Capture, namesOf } from "../../signal/capture.ts";
-import { wordReader } from "../../signal/digital.ts";
+import { type Capture, listChannelAndLineNames } from "../../signal/capture.ts";
+import { createWordReader } from "../../signal/digital.ts";
 import { createValueReader } from "../../signal/scan.ts";
 import type { Reader } from "../../signal/source.ts";
-import { spansOf } from "../../signal/timing.ts";
+import { splitIntoSpans } from "../../signal/timing.ts";
 import type { ArrayType } from "../../wasm/memory/resident.ts";
 import { toBytes } from "../io/bytes.ts";
-import { identifiers } from "../names.ts";
-import type { Numbers } from "../samples.ts";
+import { toIdentifiers } from "../names.ts";
+import type { NumberArray } from "../samples.ts";
 import { encodeValidity } from "../validity.ts";
 import { VERSIONS } from "../versions.ts";
 import { LEVEL_4_WRITER } from "./level4.ts";
@@ -31,17 +31,17 @@ const NOT_ASCII = /\P{ASCII}/u;
 /** Returns a distinct variable name for each waveform, and then for each line. */
 function chooseVariableNames(capture: Capture<unknown>): string[] {
   const reserved = [...RESERVED_NAMES, ACQUIRED_AT_NAME];
-  const names = identifiers(namesOf(capture), reserved);
+  const names = toIdentifiers(listChannelAndLineNames(capture), reserved);
   // A channel called "A_unit" must not replace the unit of channel A.
   reserved.push(...names.map(getUnknownVariableName));
   if (capture.waveforms.some(({ unit }) => unit !== "V")) {
     reserved.push(...names.map(getUnitVariableName));
   }
-  return identifiers(namesOf(capture), reserved);
+  return toIdentifiers(listChannelAndLineNames(capture), reserved);
 }
 
-function* readPieces(capture: Capture<unknown>, read: Reader<Numbers>): Generator<Uint8Array> {
-  for (const [start, end] of spansOf(capture)) yield toBytes(read(start, end));
+function* readPieces(capture: Capture<unknown>, read: Reader<NumberArray>): Generator<Uint8Array> {
+  for (const [start, end] of splitIntoSpans(capture)) yield toBytes(read(start, end));
 }
 
 /** Yields the bytes of a .mat file. */
@@ -54,9 +54,9 @@ export function* write(capture: Capture<unknown>): Generator<Uint8Array> {
   }
   const texts = [acquiredAt ?? "", ...waveforms.map(({ unit }) => unit)];
   const container = texts.some((text) => NOT_ASCII.test(text)) ? LEVEL_5_WRITER : LEVEL_4_WRITER;
-  const encodeScalar = (name: string, type: ArrayType<Numbers>, value: number) =>
+  const encodeScalar = (name: string, type: ArrayType<NumberArray>, value: number) =>
     container.encodeColumn(name, type, 1, [toBytes(new type(1).fill(value))]);
-  const encodeSamples = (name: string, type: ArrayType<Numbers>, read: Reader<Numbers>) =>
+  const encodeSamples = (name: string, type: ArrayType<NumberArray>, read: Reader<NumberArray>) =>
     container.encodeColumn(name, type, length, readPieces(capture, read));
 
   yield container.fileHeader;
@@ -90,7 +90,7 @@ export function* write(capture: Capture<unknown>): Generator<Uint8Array> {
     );
   }
   if (!digital) return;
-  const readWords = wordReader(digital);
+  const readWords = createWordReader(digital);
   for (const [i, { bit }] of digital.lines.entries()) {
     const readLevels = (start: number, end: number) =>
       new Uint8Array(readWords(start, end).map((word) => word >> bit & 1));

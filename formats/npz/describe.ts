@@ -5,7 +5,7 @@
 
 import type { Capture } from "../../signal/capture.ts";
 import { hasCounts } from "../../signal/source.ts";
-import { Timed } from "../../signal/timing.ts";
+import { BaseTiming } from "../../signal/timing.ts";
 import type { Waveform } from "../../signal/waveform.ts";
 import { type Json, toCountsChannel } from "../description.ts";
 import { getListedTriggers } from "../triggers.ts";
@@ -36,7 +36,7 @@ function describeChannel(waveform: Waveform, prefix: string, waveformCount: numb
 
 /** Describes what may differ between the captures of one file, apart from their metadata. */
 function describeRow(capture: SavedCapture, { captures, prefixes }: NpzContent): Json {
-  const { nearlyEven, held, gaps } = Timed.axisOf(capture);
+  const { nearlyEven, held, gaps } = BaseTiming.getAxis(capture);
   const waveformCount = captures.length * prefixes.length;
   return {
     sampleInterval: capture.sampleInterval,

@@ -1,6 +1,6 @@
 /** Reads and writes the .npy arrays in a .npz file, in version 1.0 of NumPy's format. */
 
-import type { ArrayType, sampleArray } from "../../wasm/memory/resident.ts";
+import type { allocateSamples, ArrayType } from "../../wasm/memory/resident.ts";
 import { encodeUtf8, toBytes, toDataView } from "../io/bytes.ts";
 import { damagedFile } from "../io/errors.ts";
 import type { ZipMembers } from "../zip/read.ts";
@@ -105,7 +105,7 @@ export class NpzArrays {
     name: string,
     dtypes: readonly T[],
     { rows, columns }: Shape,
-    allocate: typeof sampleArray,
+    allocate: typeof allocateSamples,
   ): ArrayOfDtype<T>[] {
     const array = this.#open(name, MAX_ELEMENT_BYTES * rows * columns);
     const dtype = dtypes.find((allowed) => allowed === array.dtype);

@@ -6,27 +6,27 @@ import { msg } from "../../internal/message.ts";
 import { type Capture, CaptureData, type CaptureMetadata } from "../../signal/capture.ts";
 import { PackedLines } from "../../signal/digital.ts";
 import type { RawArray } from "../../signal/source.ts";
-import { type Axis, checkFits } from "../../signal/timing.ts";
+import { type Axis, checkFitsInMemory } from "../../signal/timing.ts";
 import { CountsWaveform, ValuesWaveform, type Waveform } from "../../signal/waveform.ts";
-import { newArray } from "../../wasm/memory/pages.ts";
-import { sampleArray } from "../../wasm/memory/resident.ts";
+import { allocateArray } from "../../wasm/memory/pages.ts";
+import { allocateSamples } from "../../wasm/memory/resident.ts";
 import {
-  described,
   type Json,
+  parseDescription,
   parseGaps,
   parseLines,
   parseMetadata,
-  records,
   requireObject,
+  requireObjectList,
   requireOptionalString,
-  text,
+  requireString,
   toCountsChannel,
 } from "../description.ts";
 import type { FileHead } from "../format.ts";
-import { badFile, checkVersion } from "../io/errors.ts";
+import { badFile, requireVersion } from "../io/errors.ts";
 import type { InputFile } from "../io/input_file.ts";
 import { checkCaptureCount, checkChannels } from "../limits.ts";
-import { firstOutOfOrder } from "../samples.ts";
+import { findFirstUnorderedTime } from "../samples.ts";
 import { setListedTriggers } from "../triggers.ts";
 import { restoreValidity } from "../validity.ts";
 import { VERSIONS } from "../versions.ts";
@@ -58,7 +58,7 @@ function countEntries(list: unknown): number {
 function expandRows(file: InputFile, description: Json, channels: readonly Json[]): Json[] {
   const { captures, ...shared } = description;
   if (captures === undefined) return [shared];
-  const patches = records("captures", captures);
+  const patches = requireObjectList("captures", captures);
   checkCaptureCount(file.path, {
     captures: requireInteger(msg`the number of captures`, patches.length, 1),
     channels: channels.length,
@@ -84,7 +84,7 @@ function expandRows(file: InputFile, description: Json, channels: readonly Json[
 }
 
 function parseAxis(row: Json, length: number, times: Float64Array | undefined): Axis {
-  if (times && firstOutOfOrder(times) >= 0) {
+  if (times && findFirstUnorderedTime(times) >= 0) {
     throw invalidArgument("times must be numbers in order.");
   }
   return {
@@ -94,7 +94,7 @@ function parseAxis(row: Json, length: number, times: Float64Array | undefined): 
     times,
     nearlyEven: row.nearlyEven === true,
     held: row.held === true,
-    gaps: parseGaps(records("gaps", row.gaps ?? []), length),
+    gaps: parseGaps(requireObjectList("gaps", row.gaps ?? []), length),
   };
 }
 
@@ -117,34 +117,34 @@ function createWaveform(
     const scaling = toCountsChannel(channel);
     return new CountsWaveform(axis, scaling.name, scaling, samples, scaling.overRange);
   }
-  const name = text("name", channel.name);
-  const waveform = new ValuesWaveform(axis, name, text("unit", channel.unit), samples);
+  const name = requireString("name", channel.name);
+  const waveform = new ValuesWaveform(axis, name, requireString("unit", channel.unit), samples);
   const unknown = requireOptionalString("unknown", channel.unknown);
   return restoreValidity(waveform, { ...origin, unknown });
 }
 
 function readChannelRows(arrays: NpzArrays, channel: Json, shape: Shape): RawArray[] {
   const dtypes = channel.range === undefined ? ["<f4", "<f8"] as const : ["<i2"] as const;
-  return arrays.readRows(text("array", channel.array), dtypes, shape, sampleArray);
+  return arrays.readRows(requireString("array", channel.array), dtypes, shape, allocateSamples);
 }
 
 function readRows(file: InputFile, description: Json, arrays: NpzArrays): Capture[] {
   const { path } = file;
-  const version = checkVersion(path, description.version, VERSIONS.npz);
+  const version = requireVersion(path, description.version, VERSIONS.npz);
   const length = requireInteger("length", description.length, 1);
-  const channels = records("channels", description.channels);
+  const channels = requireObjectList("channels", description.channels);
   checkChannels(path, channels.length);
   const rows = expandRows(file, description, channels);
   const shape = { rows: rows.length, columns: length };
   const otherCount = OTHER_SAMPLE_ARRAYS.filter((name) => arrays.has(name)).length;
   const arrayCount = Math.max(1, channels.length + otherCount);
-  checkFits(path, rows.length * length * arrayCount, "Open it with NumPy.");
+  checkFitsInMemory(path, rows.length * length * arrayCount, "Open it with NumPy.");
 
   const samples = channels.map((channel) => readChannelRows(arrays, channel, shape));
   const lines = description.lines === undefined ? undefined : parseLines(description.lines);
-  const words = lines && arrays.readRows("digital", ["<u2"], shape, newArray);
+  const words = lines && arrays.readRows("digital", ["<u2"], shape, allocateArray);
   const readOptional = <T extends "<f8" | "<i8">(name: string, dtype: T, arrayShape: Shape) =>
-    arrays.has(name) ? arrays.readRows(name, [dtype], arrayShape, newArray) : undefined;
+    arrays.has(name) ? arrays.readRows(name, [dtype], arrayShape, allocateArray) : undefined;
   const times = readOptional("times", "<f8", shape);
   const femtoseconds = readOptional("femtoseconds", "<i8", shape);
   const [triggerOffsets] =
@@ -153,7 +153,7 @@ function readRows(file: InputFile, description: Json, arrays: NpzArrays): Captur
 
   return rows.map((row, rowIndex) => {
     const axis = parseAxis(row, length, times?.[rowIndex]);
-    const rowChannels = records("channels", row.channels);
+    const rowChannels = requireObjectList("channels", row.channels);
     if (rowChannels.length !== channels.length) {
       throw invalidArgument("the captures' channels differ.");
     }
@@ -188,5 +188,5 @@ export function read(file: InputFile): Capture[] {
   }
   const maxBytes = Math.min(MAX_DESCRIPTION_BYTES, Math.max(MAX_EXPANDED_DESCRIPTION_BYTES, size));
   const json = arrays.readString("description", maxBytes);
-  return described(path, json, (description) => readRows(file, description, arrays));
+  return parseDescription(path, json, (description) => readRows(file, description, arrays));
 }

@@ -7,9 +7,14 @@
 import { unsupported } from "../../internal/errors.ts";
 import { getWordSource } from "../../signal/digital.ts";
 import { getSource, hasCounts, type Reader } from "../../signal/source.ts";
-import { checkFits, LONG_SPAN, spansOf, Timed } from "../../signal/timing.ts";
+import {
+  BaseTiming,
+  checkFitsInMemory,
+  LONG_SPAN_SAMPLES,
+  splitIntoSpans,
+} from "../../signal/timing.ts";
 import { checkCaptureCount, checkUnder4GiB } from "../limits.ts";
-import { identifiers } from "../names.ts";
+import { toIdentifiers } from "../names.ts";
 import { VERSIONS } from "../versions.ts";
 import { type NewMember, writeZip } from "../zip/write.ts";
 import { describeContent, type NpzContent, type SavedCapture } from "./describe.ts";
@@ -48,7 +53,9 @@ class ArrayList {
     function* readAll() {
       for (const capture of captures) {
         const read = createReader(capture);
-        for (const [start, end] of spansOf(capture, LONG_SPAN)) yield read(start, end);
+        for (const [start, end] of splitIntoSpans(capture, LONG_SPAN_SAMPLES)) {
+          yield read(start, end);
+        }
       }
     }
     this.add(name, dtype, isList ? [captures.length, length] : [length], readAll());
@@ -80,9 +87,9 @@ function addChannel(arrays: ArrayList, { captures, prefixes }: NpzContent, index
 
 /** Adds the time axis. `checkAlike` has ensured that every capture has what the first has. */
 function addTimes(arrays: ArrayList, first: SavedCapture): void {
-  if (Timed.axisOf(first).times) {
+  if (BaseTiming.getAxis(first).times) {
     arrays.addSamples("times", "<f8", (capture) => {
-      return (start, end) => Timed.axisOf(capture).times!.subarray(start, end);
+      return (start, end) => BaseTiming.getAxis(capture).times!.subarray(start, end);
     });
   }
   if (first.femtoseconds) {
@@ -108,7 +115,7 @@ function addRowFlags(arrays: ArrayList, { captures, prefixes }: NpzContent): voi
 
 function encodeArchive(captures: readonly SavedCapture[], isList: boolean): Generator<Uint8Array> {
   const [first] = captures;
-  const prefixes = identifiers(first.waveforms.map(({ name }) => name));
+  const prefixes = toIdentifiers(first.waveforms.map(({ name }) => name));
   const content = { captures, isList, prefixes };
   const arrays = new ArrayList(content);
   arrays.add("format_version", "<i8", [], [BigInt64Array.of(BigInt(VERSIONS.npz))]);
@@ -130,7 +137,7 @@ const COMMON_PROPERTIES: Readonly<Record<string, (capture: SavedCapture) => unkn
   "number of samples": ({ length }) => length,
   "channels": ({ waveforms }) => waveforms.map((each) => [each.name, each.unit, hasCounts(each)]),
   "digital lines": ({ digital }) => digital?.lines,
-  "kind of times": (capture) => [!Timed.axisOf(capture).times, !capture.femtoseconds],
+  "kind of times": (capture) => [!BaseTiming.getAxis(capture).times, !capture.femtoseconds],
 };
 
 function checkAlike(captures: readonly SavedCapture[]): void {
@@ -158,11 +165,11 @@ export function writeList(captures: readonly SavedCapture[]): Generator<Uint8Arr
   checkAlike(captures);
   const [first] = captures;
   const channels = first.waveforms.length;
-  const otherArrays = [first.digital, Timed.axisOf(first).times, first.femtoseconds].filter(
+  const otherArrays = [first.digital, BaseTiming.getAxis(first).times, first.femtoseconds].filter(
     Boolean,
   );
   const samples = captures.length * first.length * (channels + otherArrays.length);
-  checkFits("The list of captures", samples, "Write it to several files.");
+  checkFitsInMemory("The list of captures", samples, "Write it to several files.");
   checkCaptureCount("The list", { captures: captures.length, channels });
   return encodeArchive(captures, true);
 }

@@ -11,9 +11,9 @@ import type { ArrayType } from "../../wasm/memory/resident.ts";
 import type { Json } from "../description.ts";
 import { toBytes } from "../io/bytes.ts";
 import type { FileRange, InputFile } from "../io/input_file.ts";
-import { type Numbers, numbersOf } from "../samples.ts";
+import { type NumberArray, viewAsNumbers } from "../samples.ts";
 
-const ARRAY_TYPES: Readonly<Record<string, ArrayType<Numbers>>> = {
+const ARRAY_TYPES: Readonly<Record<string, ArrayType<NumberArray>>> = {
   f32: Float32Array,
   f64: Float64Array,
   i32: Int32Array,
@@ -29,7 +29,7 @@ const BLOCK_BYTES = 2 ** 19;
 
 /** How a sample is stored. */
 export interface Datatype {
-  readonly type: ArrayType<Numbers>;
+  readonly type: ArrayType<NumberArray>;
   readonly isBigEndian: boolean;
 }
 
@@ -78,7 +78,7 @@ interface FrameRun {
 }
 
 /** Fills `target` with every `stride`-th element of `source`. */
-function copyColumn(source: Numbers, stride: number, target: Numbers): void {
+function copyColumn(source: NumberArray, stride: number, target: NumberArray): void {
   const { length } = target;
   for (let i = 0, j = 0; i < length; i++, j += stride) target[i] = source[j];
 }
@@ -117,7 +117,7 @@ export class Dataset {
   }
 
   /** Fills `samples` with those of one channel from the index `start` on, and returns them. */
-  fill<T extends Numbers>(channel: number, start: number, samples: T): T {
+  fill<T extends NumberArray>(channel: number, start: number, samples: T): T {
     const runs = this.#runs;
     for (let done = 0; done < samples.length;) {
       const index = start + done;
@@ -133,7 +133,7 @@ export class Dataset {
   }
 
   /** Fills `samples` from consecutive frames at `position`. */
-  #readFrames(channel: number, position: number, samples: Numbers): void {
+  #readFrames(channel: number, position: number, samples: NumberArray): void {
     const { type, isBigEndian } = this.#datatype;
     const stride = this.#channelCount;
     if (stride === 1 && samples.constructor === type && !isBigEndian) {
@@ -144,7 +144,7 @@ export class Dataset {
     const length = samples.length * this.#frameBytes;
     let done = 0;
     this.#file.readBlocks({ position, length }, this.#block, (block) => {
-      const frames = numbersOf(type, block, isBigEndian);
+      const frames = viewAsNumbers(type, block, isBigEndian);
       const count = frames.length / stride;
       copyColumn(frames.subarray(channel), stride, samples.subarray(done, done + count));
       done += count;

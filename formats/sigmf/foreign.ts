@@ -6,14 +6,14 @@ import { msg } from "../../internal/message.ts";
 import { type Capture, CaptureData } from "../../signal/capture.ts";
 import type { TimeGap } from "../../signal/gap.ts";
 import type { Axis } from "../../signal/timing.ts";
-import { ReadWaveform, type Waveform } from "../../signal/waveform.ts";
-import { newArray } from "../../wasm/memory/pages.ts";
-import { dated, type Json, records } from "../description.ts";
-import { givenInterval } from "../given.ts";
+import { FileValuesWaveform, type Waveform } from "../../signal/waveform.ts";
+import { allocateArray } from "../../wasm/memory/pages.ts";
+import { type Json, parseAcquiredAt, requireObjectList } from "../description.ts";
+import { requireSampleInterval } from "../read_options.ts";
 import { badFile } from "../io/errors.ts";
 import type { ReadOptions } from "../options.ts";
 import { createUnflaggedWaveform } from "../over_range.ts";
-import type { Floats } from "../samples.ts";
+import type { FloatArray } from "../samples.ts";
 import { Dataset, type Datatype, type Recording } from "./dataset.ts";
 
 /** A segment's timestamp can be this late through jitter alone, with no sample lost. */
@@ -29,7 +29,7 @@ const DESCRIPTIVE_EXTENSIONS: readonly unknown[] = [
 ];
 
 /** One entry of `captures`. */
-interface Segment {
+interface SigmfCaptureEntry {
   /** The index of its first sample in the dataset. */
   readonly index: number;
   readonly headerBytes: number;
@@ -41,7 +41,7 @@ interface Segment {
 /** A required extension may redefine the samples, for example as a spectrum. */
 function checkExtensions({ path, global }: Recording): void {
   const listed = global["core:extensions"];
-  const unknown = records("core:extensions", Array.isArray(listed) ? listed : [])
+  const unknown = requireObjectList("core:extensions", Array.isArray(listed) ? listed : [])
     .find(({ name, optional }) => optional === false && !DESCRIPTIVE_EXTENSIONS.includes(name));
   if (!unknown) return;
   throw unsupported(
@@ -53,7 +53,7 @@ function checkExtensions({ path, global }: Recording): void {
 function findSampleInterval({ path, global }: Recording, options: ReadOptions): number {
   // A writer that does not know the rate leaves it out, or writes null or 0.
   const rate = global["core:sample_rate"] ?? 0;
-  if (rate === 0) return givenInterval(path, options, "It has no core:sample_rate");
+  if (rate === 0) return requireSampleInterval(path, options, "It has no core:sample_rate");
   const interval = 1 / requirePositive("core:sample_rate", rate);
   return requirePositive(msg`the interval of core:sample_rate`, interval);
 }
@@ -63,7 +63,7 @@ function getCount(object: Json, key: string, min = 0, max?: number): number {
   return requireInteger(key, object[key] ?? 0, min, max);
 }
 
-function parseSegments({ global, segments }: Recording): Segment[] {
+function parseSegments({ global, segments }: Recording): SigmfCaptureEntry[] {
   // A recording that is one of a series may count its samples from the start of the series.
   const offset = getCount(global, "core:offset");
   const origin = Number(segments[0]?.["core:sample_start"]) >= offset ? offset : 0;
@@ -78,7 +78,7 @@ function parseSegments({ global, segments }: Recording): Segment[] {
       globalIndex: hasGlobalIndex
         ? requireInteger("core:global_index", segment["core:global_index"], 0)
         : undefined,
-      datetime: dated(segment["core:datetime"]).acquiredAt,
+      datetime: parseAcquiredAt(segment["core:datetime"]).acquiredAt,
     };
   });
 }
@@ -90,7 +90,11 @@ function getResolution(datetime: string): number {
 }
 
 /** Returns the seconds lost between two segments, by their global indices or else their clocks. */
-function findLostTime(before: Segment, after: Segment, sampleInterval: number): number {
+function findLostTime(
+  before: SigmfCaptureEntry,
+  after: SigmfCaptureEntry,
+  sampleInterval: number,
+): number {
   const storedSamples = after.index - before.index;
   if (after.globalIndex !== undefined) {
     const streamedSamples = after.globalIndex - (before.globalIndex ?? before.index);
@@ -108,7 +112,7 @@ function findLostTime(before: Segment, after: Segment, sampleInterval: number): 
   return delay > uncertainty ? delay : 0;
 }
 
-function findGaps(path: string, segments: readonly Segment[], axis: Axis): TimeGap[] {
+function findGaps(path: string, segments: readonly SigmfCaptureEntry[], axis: Axis): TimeGap[] {
   const { length, sampleInterval } = axis;
   // Several segments may start at one sample, and then make one gap.
   const gaps = new Map<number, TimeGap>();
@@ -126,7 +130,7 @@ function findGaps(path: string, segments: readonly Segment[], axis: Axis): TimeG
   return [...gaps.values()];
 }
 
-function openDataset(recording: Recording, segments: readonly Segment[]): Dataset {
+function openDataset(recording: Recording, segments: readonly SigmfCaptureEntry[]): Dataset {
   const { global, data } = recording;
   const headers = segments
     .filter(({ headerBytes }) => headerBytes > 0)
@@ -148,12 +152,12 @@ function createWaveform(
   const fitsFloat32 = type === Float32Array || type.BYTES_PER_ELEMENT <= 2;
   const read = (start: number, end: number) => {
     const count = Math.min(end, axis.length) - start;
-    const values = newArray<Floats>(fitsFloat32 ? Float32Array : Float64Array, count);
+    const values = allocateArray<FloatArray>(fitsFloat32 ? Float32Array : Float64Array, count);
     return dataset.fill(channel, start, values);
   };
   const canBeInfinite = type === Float32Array || type === Float64Array;
   if (canBeInfinite) return createUnflaggedWaveform(axis, name, "", read);
-  return new ReadWaveform(axis, name, "", read, false);
+  return new FileValuesWaveform(axis, name, "", read, false);
 }
 
 /** Opens a recording that lacks the keys of our extension. */
@@ -172,5 +176,5 @@ export function readForeignRecording(recording: Recording, options: ReadOptions)
     { length: channelCount },
     (_, channel) => createWaveform(axis, dataset, datatype, channel),
   );
-  return new CaptureData(axis, waveforms, undefined, dated(segments[0]?.datetime));
+  return new CaptureData(axis, waveforms, undefined, parseAcquiredAt(segments[0]?.datetime));
 }

@@ -15,10 +15,10 @@ import { flush, writeAllSync } from "../io/descriptor.ts";
 import { writeAtomically } from "../io/draft.ts";
 import { fileError, withFileErrors } from "../io/errors.ts";
 import {
+  createTriggerAnnotation,
   describeGlobal,
   describeRecording,
   describeSegment,
-  describeTrigger,
   encodeMetadata,
   type RecordingSummary,
 } from "./metadata.ts";
@@ -97,7 +97,9 @@ function tryToUpdateInPlace(file: OpenFile, summary: RecordingSummary): boolean 
   const newGaps = summary.gaps.slice(captures.count - 1);
   const newTriggers = summary.triggers.slice(annotations.count);
   return newGaps.every((gap) => tryToAppend(descriptor, captures, describeSegment(summary, gap))) &&
-    newTriggers.every((index) => tryToAppend(descriptor, annotations, describeTrigger(index)));
+    newTriggers.every((index) =>
+      tryToAppend(descriptor, annotations, createTriggerAnnotation(index))
+    );
 }
 
 /** Keeps a .sigmf-meta file up to date with a recording. */

@@ -93,7 +93,7 @@ export function describeSegment(summary: RecordingSummary, { index, time }: Time
 }
 
 /** Builds the entry of `annotations` for a trigger. */
-export function describeTrigger(index: number): Json {
+export function createTriggerAnnotation(index: number): Json {
   return { "core:sample_start": index, "core:sample_count": 1, "core:label": "trigger" };
 }
 
@@ -103,7 +103,7 @@ export function describeRecording(summary: RecordingSummary): Metadata {
   return {
     global: describeGlobal(summary),
     captures: segmentStarts.map((start) => describeSegment(summary, start)),
-    annotations: summary.triggers.map(describeTrigger),
+    annotations: summary.triggers.map(createTriggerAnnotation),
   };
 }
 

@@ -9,22 +9,22 @@ import {
 } from "../../internal/check.ts";
 import { msg } from "../../internal/message.ts";
 import { type Capture, CaptureData } from "../../signal/capture.ts";
-import { StoredLines } from "../../signal/digital.ts";
+import { FileLines } from "../../signal/digital.ts";
 import type { Axis } from "../../signal/timing.ts";
-import { ReadWaveform, StoredWaveform, type Waveform } from "../../signal/waveform.ts";
-import { newArray } from "../../wasm/memory/pages.ts";
+import { FileCountsWaveform, FileValuesWaveform, type Waveform } from "../../signal/waveform.ts";
+import { allocateArray } from "../../wasm/memory/pages.ts";
 import {
-  dated,
   type Json,
+  parseAcquiredAt,
   parseGaps,
   parseLines,
   parseMetadata,
-  records,
+  requireObjectList,
   requireOptionalString,
-  text,
+  requireString,
   toCountsChannel,
 } from "../description.ts";
-import { checkVersion } from "../io/errors.ts";
+import { requireVersion } from "../io/errors.ts";
 import { setListedTriggers } from "../triggers.ts";
 import { restoreValidity } from "../validity.ts";
 import { VERSIONS } from "../versions.ts";
@@ -52,13 +52,19 @@ function createWaveform(axis: Axis, channel: Json, dataset: Dataset, index: numb
   if (holdsCounts(channel)) {
     const scaling = toCountsChannel(channel);
     const load = (start: number, counts: Int16Array) => dataset.fill(index, start, counts);
-    return new StoredWaveform(axis, scaling.name, scaling, load, scaling.overRange);
+    return new FileCountsWaveform(axis, scaling.name, scaling, load, scaling.overRange);
   }
   const read = (start: number, end: number) =>
-    dataset.fill(index, start, newArray(Float32Array, Math.min(end, axis.length) - start));
-  const name = text("name", channel.name);
-  const unit = text("unit", channel.unit);
-  return new ReadWaveform(axis, name, unit, read, requireBoolean("overRange", channel.overRange));
+    dataset.fill(index, start, allocateArray(Float32Array, Math.min(end, axis.length) - start));
+  const name = requireString("name", channel.name);
+  const unit = requireString("unit", channel.unit);
+  return new FileValuesWaveform(
+    axis,
+    name,
+    unit,
+    read,
+    requireBoolean("overRange", channel.overRange),
+  );
 }
 
 function parseTriggerIndices(annotations: readonly Json[]): number[] {
@@ -70,8 +76,8 @@ function parseTriggerIndices(annotations: readonly Json[]): number[] {
 /** Opens a recording that has the keys of our extension. */
 export function readOwnRecording(recording: Recording, annotations: readonly Json[]): Capture {
   const { path, global, segments, channelCount } = recording;
-  const version = checkVersion(path, global["scopekit:version"], VERSIONS.sigmf);
-  const channels = records("channels", global["scopekit:channels"]);
+  const version = requireVersion(path, global["scopekit:version"], VERSIONS.sigmf);
+  const channels = requireObjectList("channels", global["scopekit:channels"]);
   const datatype = channels.every(holdsCounts) ? "ri16_le" : "rf32_le";
   requireOneOf("core:datatype", global["core:datatype"], [datatype]);
   const hasLines = global["scopekit:lines"] !== undefined;
@@ -87,14 +93,14 @@ export function readOwnRecording(recording: Recording, annotations: readonly Jso
     return restoreValidity(waveform, { path, version, unknown });
   });
   const readWords = (start: number, end: number) => {
-    const words = newArray(Uint16Array, end - start);
+    const words = allocateArray(Uint16Array, end - start);
     // A view of the dataset's own type lets it read without a conversion.
     dataset.fill(channels.length, start, new Int16Array(words.buffer));
     return words;
   };
-  const digital = lines && new StoredLines(axis, readWords, lines);
+  const digital = lines && new FileLines(axis, readWords, lines);
   const metadata = {
-    ...dated(segments[0]["core:datetime"]),
+    ...parseAcquiredAt(segments[0]["core:datetime"]),
     ...parseMetadata(global["scopekit:metadata"]),
   };
   const capture = new CaptureData(axis, waveforms, digital, metadata);

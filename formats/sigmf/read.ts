@@ -7,7 +7,13 @@ import { basename, dirname, join } from "node:path";
 import { mustBe, requireInteger } from "../../internal/check.ts";
 import { msg } from "../../internal/message.ts";
 import type { Capture } from "../../signal/capture.ts";
-import { described, type Json, records, requireObject, text } from "../description.ts";
+import {
+  type Json,
+  parseDescription,
+  requireObject,
+  requireObjectList,
+  requireString,
+} from "../description.ts";
 import type { FileHead } from "../format.ts";
 import { decodeLatin1 } from "../io/bytes.ts";
 import { badFile } from "../io/errors.ts";
@@ -48,14 +54,14 @@ function parseCore(path: string, metadata: Json): Omit<Recording, "data"> {
     throw badFile(path, problem, "Save the samples as CSV.");
   }
   const global = requireObject("global", metadata.global);
-  const datatype = parseDatatype(path, text("core:datatype", global["core:datatype"]));
+  const datatype = parseDatatype(path, requireString("core:datatype", global["core:datatype"]));
   if (global["core:metadata_only"] === true) {
     throw badFile(path, "This SigMF description says that it comes without samples.");
   }
   const channelCount = requireInteger("core:num_channels", global["core:num_channels"] ?? 1, 1);
   // Our digital word does not count towards the limit.
   checkChannels(path, global["scopekit:lines"] ? channelCount - 1 : channelCount);
-  const segments = records("captures", metadata.captures ?? []);
+  const segments = requireObjectList("captures", metadata.captures ?? []);
   return { path, global, segments, datatype, channelCount };
 }
 
@@ -69,14 +75,14 @@ function openRecording(
   if (recording.global["scopekit:version"] === undefined) {
     return readForeignRecording(recording, options);
   }
-  return readOwnRecording(recording, records("annotations", metadata.annotations ?? []));
+  return readOwnRecording(recording, requireObjectList("annotations", metadata.annotations ?? []));
 }
 
 function findDatasetPath(metaPath: string, global: Json): string {
   if (global["core:dataset"] === undefined) {
     return splitSigmfPath(metaPath)?.data ?? `${metaPath.replace(/\.[^./\\]*$/, "")}.sigmf-data`;
   }
-  const name = text("core:dataset", global["core:dataset"]);
+  const name = requireString("core:dataset", global["core:dataset"]);
   // A file from elsewhere must not be able to make us read any file on this computer.
   if (name === basename(name) && !/[\\:\0]/.test(name)) return join(dirname(metaPath), name);
   throw mustBe(msg`core:dataset`, "the name of a file in the same folder", name);
@@ -89,7 +95,7 @@ function retainDataset(file: InputFile): FileRange {
 function readFilePair(meta: InputFile, options: ReadOptions): Capture {
   const { path, location } = meta;
   const json = readText(meta);
-  return described(path, json, (metadata) => {
+  return parseDescription(path, json, (metadata) => {
     const { global } = parseCore(path, metadata);
     if (location === undefined) {
       const problem = "This describes a SigMF recording, whose samples are in another file.";
@@ -104,16 +110,20 @@ function readFilePair(meta: InputFile, options: ReadOptions): Capture {
     // read after the dataset's size is sure to have all its gaps, and to belong to this dataset.
     const open = (latest: Json) => openRecording(path, latest, data, options);
     const latestJson = InputFile.use(location, (file) => readText(file), path);
-    return latestJson === json ? open(metadata) : described(path, latestJson, open);
+    return latestJson === json ? open(metadata) : parseDescription(path, latestJson, open);
   });
 }
 
 function readArchive(archive: InputFile, options: ReadOptions): Capture {
   const { meta, data } = findRecordingInArchive(archive);
   const file = archive.forLaterReads({ mayGrow: false });
-  return described(archive.path, readText(archive, meta.position, meta.length), (metadata) => {
-    return openRecording(archive.path, metadata, { ...data, file }, options);
-  });
+  return parseDescription(
+    archive.path,
+    readText(archive, meta.position, meta.length),
+    (metadata) => {
+      return openRecording(archive.path, metadata, { ...data, file }, options);
+    },
+  );
 }
 
 /** Recognises a tar file or JSON. Any other file of SigMF's name gets an error about its JSON. */

@@ -4,7 +4,7 @@ import { bisect } from "../../internal/search.ts";
 import type { Capture } from "../../signal/capture.ts";
 import { getWordSource } from "../../signal/digital.ts";
 import { getSource, hasCounts } from "../../signal/source.ts";
-import { getGaps, spansOf } from "../../signal/timing.ts";
+import { getGaps, splitIntoSpans } from "../../signal/timing.ts";
 import { toBytes } from "../io/bytes.ts";
 import { isOverRangeInSteps } from "../over_range.ts";
 import { getTriggerTimes } from "../triggers.ts";
@@ -42,7 +42,7 @@ export function encodeFrames(capture: Capture<unknown>, start: number, end: numb
 
 /** Encodes the .sigmf-data file. */
 export function* write(capture: Capture<unknown>): Generator<Uint8Array> {
-  for (const [start, end] of spansOf(capture)) yield encodeFrames(capture, start, end);
+  for (const [start, end] of splitIntoSpans(capture)) yield encodeFrames(capture, start, end);
 }
 
 /** Encodes the .sigmf-meta file. */

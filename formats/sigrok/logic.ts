@@ -3,12 +3,12 @@
  */
 
 import type { DigitalWaveform } from "../../signal/digital.ts";
-import { chosenLines, linesThatFit, MOST_LINES } from "../given.ts";
+import { MAX_DIGITAL_LINES, selectDefaultLines, selectLinesByName } from "../read_options.ts";
 import { toBytes } from "../io/bytes.ts";
 import type { ChunkStream } from "./chunks.ts";
 
 /** A named bit of the file's samples. */
-export interface Probe {
+export interface LogicChannel {
   readonly name: string;
   readonly bit: number;
 }
@@ -18,7 +18,7 @@ export interface LogicData {
   readonly stream: ChunkStream;
   /** The size of one sample, which sigrok calls `unitsize`. */
   readonly sampleBytes: number;
-  readonly probes: readonly Probe[];
+  readonly probes: readonly LogicChannel[];
 }
 
 /** Fills `words` with the samples from the index `start` on. */
@@ -66,10 +66,10 @@ export function selectProbes(
   logic: LogicData,
   length: number,
   names: readonly string[] | undefined,
-): readonly Probe[] {
-  if (names) return chosenLines(path, logic.probes, names);
+): readonly LogicChannel[] {
+  if (names) return selectLinesByName(path, logic.probes, names);
   let changingBits: Uint8Array | undefined;
-  return linesThatFit(path, logic.probes, ({ bit }) => {
+  return selectDefaultLines(path, logic.probes, ({ bit }) => {
     changingBits ??= findChangingBits(logic, length);
     return (changingBits[bit >> 3] & (1 << (bit & 7))) !== 0;
   });
@@ -120,7 +120,7 @@ export function createWordLoader(
   logic: LogicData,
   clearsOtherBits: boolean,
 ): { lines: DigitalWaveform["lines"]; load: WordLoader } {
-  const keepsBits = logic.probes.every(({ bit }) => bit < MOST_LINES);
+  const keepsBits = logic.probes.every(({ bit }) => bit < MAX_DIGITAL_LINES);
   const lines = logic.probes.map(({ name, bit }, index) => ({
     name,
     bit: keepsBits ? bit : index,

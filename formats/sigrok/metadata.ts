@@ -2,13 +2,13 @@
 
 import { parseScaledDecimal } from "../../internal/units.ts";
 import { checkChannels } from "../limits.ts";
-import { distinctNames } from "../names.ts";
+import { makeNamesDistinct } from "../names.ts";
 
 /** The values by "section/key". */
 export type SessionKeys = ReadonlyMap<string, string>;
 
 /** The power of ten of each prefix. sigrok ignores letter case, so "2 mHz" is two megahertz. */
-const PREFIX_EXPONENTS: Readonly<Record<string, number>> = { "": 0, k: 3, m: 6, g: 9 };
+const SIGROK_PREFIX_EXPONENTS: Readonly<Record<string, number>> = { "": 0, k: 3, m: 6, g: 9 };
 const SAMPLE_RATE = /^(\d{1,30}(?:\.\d{0,30})?)\s*([kmg]?)(?:hz)?$/;
 
 /** Resolves backslash escapes. Those of white space (\s, \t, \n and \r) all become a space. */
@@ -46,7 +46,7 @@ export function listChannels(
   });
   checkChannels(path, channels.length);
   channels.sort((a, b) => a.number - b.number);
-  const names = distinctNames(channels.map(({ name }) => name));
+  const names = makeNamesDistinct(channels.map(({ name }) => name));
   return channels.map(({ number }, index) => ({ number, name: names[index] }));
 }
 
@@ -55,5 +55,5 @@ export function parseSampleRate(keys: SessionKeys): number | undefined {
   const match = SAMPLE_RATE.exec(keys.get("device 1/samplerate")?.toLowerCase() ?? "");
   if (!match) return undefined;
   const [, digits, prefix] = match;
-  return parseScaledDecimal(digits, PREFIX_EXPONENTS[prefix]) || undefined;
+  return parseScaledDecimal(digits, SIGROK_PREFIX_EXPONENTS[prefix]) || undefined;
 }

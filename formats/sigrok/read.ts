@@ -5,16 +5,16 @@
  */
 
 import { type Capture, CaptureData } from "../../signal/capture.ts";
-import { type DigitalWaveform, PackedLines, StoredLines } from "../../signal/digital.ts";
+import { type DigitalWaveform, FileLines, PackedLines } from "../../signal/digital.ts";
 import type { Axis } from "../../signal/timing.ts";
 import { ValuesWaveform, type Waveform } from "../../signal/waveform.ts";
-import { newArray } from "../../wasm/memory/pages.ts";
-import { sampleArray } from "../../wasm/memory/resident.ts";
-import { dated } from "../description.ts";
+import { allocateArray } from "../../wasm/memory/pages.ts";
+import { allocateSamples } from "../../wasm/memory/resident.ts";
+import { parseAcquiredAt } from "../description.ts";
 import type { FileHead } from "../format.ts";
-import { givenInterval } from "../given.ts";
+import { requireSampleInterval } from "../read_options.ts";
 import { toBytes } from "../io/bytes.ts";
-import { badFile, checkVersion, damagedFile } from "../io/errors.ts";
+import { badFile, damagedFile, requireVersion } from "../io/errors.ts";
 import { InputFile } from "../io/input_file.ts";
 import { MAX_CHANNELS } from "../limits.ts";
 import type { ReadOptions } from "../options.ts";
@@ -52,7 +52,7 @@ interface AnalogChannel {
 function retain(file: InputFile): InputFile {
   if (file.location === undefined) return file;
   if (file.size > MAX_COPIED_FILE_BYTES) return file.forLaterReads({ mayGrow: false });
-  return InputFile.ofBytes(file.path, [file.read(0, file.size)]);
+  return InputFile.fromBytes(file.path, [file.read(0, file.size)]);
 }
 
 function readTextMember(path: string, members: ZipMembers, name: string): string {
@@ -64,13 +64,13 @@ function readTextMember(path: string, members: ZipMembers, name: string): string
 /** Returns the version of our own section, or undefined if another program wrote the file. */
 function parseOwnVersion(path: string, keys: SessionKeys): number | undefined {
   const version = keys.get("scopekit/version");
-  return version === undefined ? undefined : checkVersion(path, Number(version), VERSIONS.sigrok);
+  return version === undefined ? undefined : requireVersion(path, Number(version), VERSIONS.sigrok);
 }
 
 function parseAxis(path: string, keys: SessionKeys, length: number, options: ReadOptions): Axis {
   const rate = parseSampleRate(keys);
   if (rate === undefined) {
-    const sampleInterval = givenInterval(path, options, "It has no sample rate");
+    const sampleInterval = requireSampleInterval(path, options, "It has no sample rate");
     return { length, startTime: 0, sampleInterval };
   }
   if (!keys.has("scopekit/version")) return { length, startTime: 0, sampleInterval: 1 / rate };
@@ -113,7 +113,7 @@ function createDigital(axis: Axis, logic: LogicData, access: Access): DigitalWav
   const { lines, load } = createWordLoader(logic, access !== "sequential");
   let reused = new Uint16Array(0);
   const allocate = (length: number) => {
-    if (access !== "sequential") return newArray(Uint16Array, length);
+    if (access !== "sequential") return allocateArray(Uint16Array, length);
     if (reused.length < length) reused = new Uint16Array(length);
     return reused.subarray(0, length);
   };
@@ -123,7 +123,7 @@ function createDigital(axis: Axis, logic: LogicData, access: Access): DigitalWav
     return words;
   };
   if (access === "random") logic.stream.verifyBeforeReading();
-  if (access !== "immediate") return new StoredLines(axis, readWords, lines);
+  if (access !== "immediate") return new FileLines(axis, readWords, lines);
   const words = readWords(0, axis.length);
   logic.stream.verify();
   return new PackedLines(axis, words, lines);
@@ -131,7 +131,7 @@ function createDigital(axis: Axis, logic: LogicData, access: Access): DigitalWav
 
 function createWaveform(axis: Axis, channel: AnalogChannel, access: Access): Waveform {
   const { name, unit, stream } = channel;
-  const allocate = access === "immediate" ? sampleArray : newArray;
+  const allocate = access === "immediate" ? allocateSamples : allocateArray;
   const readValues = (start: number, end: number) => {
     const values = allocate(Float32Array, Math.min(end, axis.length) - start);
     stream.readInto(toBytes(values), VALUE_BYTES * start);
@@ -157,7 +157,7 @@ export function recognize(head: FileHead, file: InputFile): boolean {
 export function read(file: InputFile, options: ReadOptions, isSequential: boolean): Capture[] {
   const { path } = file;
   const members = readZip(retain(file));
-  checkVersion(path, Number(readTextMember(path, members, "version")), NEWEST_SESSION_VERSION);
+  requireVersion(path, Number(readTextMember(path, members, "version")), NEWEST_SESSION_VERSION);
   const keys = parseKeyFile(readTextMember(path, members, "metadata"));
   const version = parseOwnVersion(path, keys);
   const streams = new ChunkStreams(path, members);
@@ -181,5 +181,7 @@ export function read(file: InputFile, options: ReadOptions, isSequential: boolea
     const unknown = keys.get(`scopekit/unknown${channel.number}`);
     return restoreValidity(waveform, { path, version, unknown });
   });
-  return [new CaptureData(axis, waveforms, digital, dated(keys.get("scopekit/acquired")))];
+  return [
+    new CaptureData(axis, waveforms, digital, parseAcquiredAt(keys.get("scopekit/acquired"))),
+  ];
 }

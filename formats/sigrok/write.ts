@@ -4,9 +4,9 @@ import { createError } from "../../internal/errors.ts";
 import type { Capture } from "../../signal/capture.ts";
 import { getWordSource } from "../../signal/digital.ts";
 import { createValueReader } from "../../signal/scan.ts";
-import { spansOf } from "../../signal/timing.ts";
+import { splitIntoSpans } from "../../signal/timing.ts";
 import { encodeUtf8, toBytes } from "../io/bytes.ts";
-import { printable } from "../names.ts";
+import { toPrintable } from "../names.ts";
 import { requireIntegerRate } from "../sample_rate.ts";
 import { encodeValidity } from "../validity.ts";
 import { VERSIONS } from "../versions.ts";
@@ -24,7 +24,7 @@ const MAX_CHUNKS = 65_000;
 type Section = Record<string, string | number | undefined>;
 
 function escapeValue(text: string): string {
-  return printable(text).trim().replaceAll("\\", "\\\\");
+  return toPrintable(text).trim().replaceAll("\\", "\\\\");
 }
 
 function formatSection(name: string, section: Section): string {
@@ -87,7 +87,7 @@ function* createMembers(capture: Capture<unknown>, rate: number): Generator<NewM
   const wordSource = capture.digital && getWordSource(capture.digital);
   const readers = capture.waveforms.map(createValueReader);
   let chunkNumber = 1;
-  for (const [start, end] of spansOf(capture, chunkSamples)) {
+  for (const [start, end] of splitIntoSpans(capture, chunkSamples)) {
     if (wordSource) {
       const words = wordSource.read(start, end);
       const bytes = probeCount > 8 ? toBytes(words) : new Uint8Array(words);

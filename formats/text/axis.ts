@@ -1,8 +1,8 @@
 /** Builds the time axis of a table from the values of its time column. */
 
-import { type Axis, fileAxis } from "../../signal/timing.ts";
+import { type Axis, createRoundedAxis } from "../../signal/timing.ts";
 import type { Cells } from "./cells.ts";
-import type { Timebase } from "./timebase.ts";
+import type { RowTimeMapping } from "./timebase.ts";
 
 /** Times with an exponent and fewer decimals than this were typed, not rounded by an instrument. */
 const MIN_ROUNDED_DECIMALS = 2;
@@ -15,7 +15,7 @@ const CLOCK_RESOLUTION_SECONDS = 1e-3;
 const MIN_INTERVAL_FOR_CLOCK_ROUNDING = 10 * CLOCK_RESOLUTION_SECONDS;
 
 /** The rows from `start` up to `end`, which have no gap among them. */
-interface Segment {
+interface RowRange {
   readonly start: number;
   readonly end: number;
 }
@@ -51,7 +51,7 @@ function fitEvenAxis(times: Float64Array, decimals: number, roughInterval: numbe
  * to distinguish one row from the next. If they are even to their last digit, an even axis is fitted.
  */
 function buildScientificAxis(times: Float64Array, decimals: number): Axis {
-  const axis = fileAxis(times);
+  const axis = createRoundedAxis(times);
   const { length, startTime, sampleInterval } = axis;
   if (axis.nearlyEven || decimals < MIN_ROUNDED_DECIMALS || sampleInterval === 0) return axis;
   const resolution = getResolution(Math.max(-startTime, times[length - 1]), decimals);
@@ -69,7 +69,7 @@ function isConsecutive(values: Float64Array): boolean {
 
 /** Builds the axis of `length` rows. It converts `values`, those of the time column, in place. */
 export function buildAxis(
-  timebase: Timebase,
+  timebase: RowTimeMapping,
   values: Float64Array | undefined,
   length: number,
 ): Axis {
@@ -80,16 +80,19 @@ export function buildAxis(
   if (start !== 0 || scale !== 1) {
     for (let i = 0; i < values.length; i++) values[i] = start + values[i] * scale;
   }
-  if (kind === "index") return fileAxis(values);
+  if (kind === "index") return createRoundedAxis(values);
   const cells = column?.cells ?? [];
   const decimals = countDecimals(cells);
   const isScientific = kind === "time" && cells.some((cell) => /e/i.test(cell));
   if (isScientific) return buildScientificAxis(values, decimals);
-  return fileAxis(values, scale * 10 ** (exponent - decimals));
+  return createRoundedAxis(values, scale * 10 ** (exponent - decimals));
 }
 
 /** Returns the interval that all segments of `times` have in common, if there is one. */
-function findCommonInterval(times: Float64Array, segments: readonly Segment[]): number | undefined {
+function findCommonInterval(
+  times: Float64Array,
+  segments: readonly RowRange[],
+): number | undefined {
   const duration = segments.reduce((sum, { start, end }) => sum + times[end - 1] - times[start], 0);
   const interval = duration / (times.length - segments.length);
   const rounding = interval > MIN_INTERVAL_FOR_CLOCK_ROUNDING ? CLOCK_RESOLUTION_SECONDS : 0;

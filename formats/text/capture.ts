@@ -4,10 +4,10 @@ import { describeValue } from "../../internal/check.ts";
 import { type Capture, CaptureData } from "../../signal/capture.ts";
 import type { Axis } from "../../signal/timing.ts";
 import { ValuesWaveform } from "../../signal/waveform.ts";
-import { dated } from "../description.ts";
-import { chosenLines, linesThatFit } from "../given.ts";
+import { parseAcquiredAt } from "../description.ts";
+import { selectDefaultLines, selectLinesByName } from "../read_options.ts";
 import { badFile } from "../io/errors.ts";
-import { distinctNames, packLines } from "../names.ts";
+import { makeNamesDistinct, packLines } from "../names.ts";
 import type { ReadOptions } from "../options.ts";
 import { restoreValidity } from "../validity.ts";
 import { buildAxis, convertEmptyRowsToGaps } from "./axis.ts";
@@ -17,7 +17,7 @@ import { mergeTimeColumns } from "./merge_times.ts";
 import { hasOnlyBits } from "./numbers.ts";
 import type { ChannelData, Table } from "./rows.ts";
 import { noChannelsError, type Schema } from "./schema.ts";
-import type { Timebase } from "./timebase.ts";
+import type { RowTimeMapping } from "./timebase.ts";
 
 /** CSV has no place for a list of unknown samples, so it keeps the pattern of this version. */
 const PATTERN_VERSION = 2;
@@ -91,7 +91,7 @@ function areUnitlessBits(traces: readonly Trace[]): boolean {
 }
 
 /** Records in the axis whether values hold until the next row, or are joined by straight lines. */
-function setInterpolation(axis: Axis, timebase: Timebase, traces: readonly Trace[]): Axis {
+function setInterpolation(axis: Axis, timebase: RowTimeMapping, traces: readonly Trace[]): Axis {
   const isUnitless = areUnitlessBits(traces);
   const isLogic = isUnitless || traces.every((trace) => trace.hasOnlyBits && trace.isLine);
   const isHeld = timebase.column?.name === HELD_TIME_HEADING ||
@@ -103,7 +103,7 @@ function setInterpolation(axis: Axis, timebase: Timebase, traces: readonly Trace
 }
 
 /** Builds the time axis, and returns it with the channels whose samples lie on it. */
-function alignChannels(path: string, table: Table, timebase: Timebase) {
+function alignChannels(path: string, table: Table, timebase: RowTimeMapping) {
   const merged = mergeTimeColumns(path, table, timebase);
   const channels = removeSecondAxes(merged.channels);
   if (channels.length === 0) throw noChannelsError(path);
@@ -128,15 +128,15 @@ export function createCapture(
   const axis = setInterpolation(aligned.axis, timebase, unnamed);
 
   const areAllLines = areUnitlessBits(unnamed) && (axis.held || timebase.kind === "index");
-  const names = distinctNames(
+  const names = makeNamesDistinct(
     unnamed.map(({ name, lineName = name }) => areAllLines ? lineName : name),
   );
   const traces = unnamed.map((trace, i) => ({ ...trace, name: names[i] }));
   const possibleLines = traces.filter((trace) => trace.hasOnlyBits);
   const certainLines = possibleLines.filter(({ isLine }) => areAllLines || isLine);
   const lines = options.lines
-    ? chosenLines(path, possibleLines, options.lines)
-    : linesThatFit(path, certainLines, ({ values }) => values.includes(1 - values[0]));
+    ? selectLinesByName(path, possibleLines, options.lines)
+    : selectDefaultLines(path, certainLines, ({ values }) => values.includes(1 - values[0]));
   const waveforms = traces
     .filter((trace) => !certainLines.includes(trace) && !lines.includes(trace))
     .map(({ name, unit = "", values, overRange }) => {
@@ -145,6 +145,6 @@ export function createCapture(
       if (!marksUnknownSamples) return waveform;
       return restoreValidity(waveform, { path, version: PATTERN_VERSION, unknown: undefined });
     });
-  const metadata = dated(formatInstant(table.firstClockTime) ?? acquiredAt);
+  const metadata = parseAcquiredAt(formatInstant(table.firstClockTime) ?? acquiredAt);
   return new CaptureData(axis, waveforms, packLines(axis, lines), metadata);
 }

@@ -1,11 +1,11 @@
 /** Puts channels that have their own time columns, as in `t1,v1,t2,v2`, on one time axis. */
 
 import { describeValue } from "../../internal/check.ts";
-import { checkFits } from "../../signal/timing.ts";
+import { checkFitsInMemory } from "../../signal/timing.ts";
 import { badFile } from "../io/errors.ts";
 import { hasOnlyBits } from "./numbers.ts";
 import type { ChannelData, Table } from "./rows.ts";
-import type { Timebase } from "./timebase.ts";
+import type { RowTimeMapping } from "./timebase.ts";
 
 /** Each time column lengthens every channel, so this bounds the memory that a small file takes. */
 const MAX_TIME_COLUMNS = 16;
@@ -20,7 +20,7 @@ interface ChannelGroup {
 }
 
 /** Converts a further time column to the scale of the first. */
-function toFirstScale({ values, unit }: ChannelData, timebase: Timebase): Float64Array {
+function toFirstScale({ values, unit }: ChannelData, timebase: RowTimeMapping): Float64Array {
   const factor = unit === "s" ? 1 / timebase.scale : 10 ** timebase.exponent;
   return factor === 1 ? values : values.map((value) => value * factor);
 }
@@ -35,7 +35,7 @@ function areEqualTimes(times: Float64Array, others: Float64Array): boolean {
 function groupChannels(
   firstTimes: Float64Array,
   channels: readonly ChannelData[],
-  timebase: Timebase,
+  timebase: RowTimeMapping,
 ): ChannelGroup[] {
   const timeName = timebase.column?.name || "Time";
   const groups: ChannelGroup[] = [{ timeName, times: firstTimes, channels: [] }];
@@ -107,7 +107,7 @@ function resample(channel: ChannelData, ownTimes: Float64Array, allTimes: Float6
 }
 
 /** Returns the table with one time column, which has every time of every channel. */
-export function mergeTimeColumns(path: string, table: Table, timebase: Timebase): Table {
+export function mergeTimeColumns(path: string, table: Table, timebase: RowTimeMapping): Table {
   if (!table.times) return table;
   const padded = groupChannels(table.times, table.channels, timebase);
   if (padded.length === 1) return { ...table, channels: padded[0].channels };
@@ -121,7 +121,7 @@ export function mergeTimeColumns(path: string, table: Table, timebase: Timebase)
   const groups = padded.map((group) => trimGroup(path, group));
   const times = groups.map((group) => group.times).reduce(mergeSorted);
   const channelCount = groups.flatMap((group) => group.channels).length;
-  checkFits(path, times.length * channelCount, "Split it.");
+  checkFitsInMemory(path, times.length * channelCount, "Split it.");
   const channels = groups.flatMap((group) =>
     group.channels.map((channel) => resample(channel, group.times, times))
   );

@@ -1,6 +1,6 @@
 /** Writes text as a CSV cell that a spreadsheet shows as text and never runs as a formula. */
 
-import { printable } from "../names.ts";
+import { toPrintable } from "../names.ts";
 
 /** Where a formula could start. Spreadsheets in many locales also split a line at semicolons. */
 const FORMULA_START = /(^|;)(?=[\s"']*[=+\-@])/g;
@@ -12,7 +12,7 @@ const NEEDS_QUOTES = /[",;|]/;
  * before it, and text with a separator or a quote is quoted as in RFC 4180.
  */
 export function quoteCsvCell(text: string): string {
-  const escaped = printable(text).replace(FORMULA_START, "$1'");
+  const escaped = toPrintable(text).replace(FORMULA_START, "$1'");
   return NEEDS_QUOTES.test(escaped) ? `"${escaped.replaceAll('"', '""')}"` : escaped;
 }
 

@@ -11,7 +11,7 @@
 
 import type { Capture } from "../../signal/capture.ts";
 import type { FileHead } from "../format.ts";
-import { checkTimesAgree } from "../given.ts";
+import { checkTimesAgree } from "../read_options.ts";
 import { badFile } from "../io/errors.ts";
 import type { InputFile } from "../io/input_file.ts";
 import type { ReadOptions } from "../options.ts";

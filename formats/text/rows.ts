@@ -1,8 +1,8 @@
 /** Reads the rows of a table into an array for each column, following a schema. */
 
 import { createError, type PicoError } from "../../internal/errors.ts";
-import { checkFits } from "../../signal/timing.ts";
-import { newArray } from "../../wasm/memory/pages.ts";
+import { checkFitsInMemory } from "../../signal/timing.ts";
+import { allocateArray } from "../../wasm/memory/pages.ts";
 import { badFile } from "../io/errors.ts";
 import { CellParser, type Field } from "./cell_parser.ts";
 import { type Cells, isComment, isSpreadsheetError, measureWidth, splitCells } from "./cells.ts";
@@ -122,7 +122,7 @@ export class RowReader {
   /** Returns the table, after all its lines have been added. */
   finish(): Table {
     const length = this.#rowCount;
-    checkFits(this.#text.path, length * this.#countChannels(), "Split it.");
+    checkFitsInMemory(this.#text.path, length * this.#countChannels(), "Split it.");
     const arrays = new Map<Field, Float64Array>();
     for (const [i, field] of this.#fields.entries()) {
       arrays.set(field, this.#arrays[i].subarray(0, length));
@@ -153,10 +153,10 @@ export class RowReader {
     const estimate = Math.ceil(this.#rowCount * this.#text.size / bytesRead);
     // The estimate is too high if the first rows are short, so only half of it has to fit.
     const certainRows = Math.max(this.#rowCount + 1, Math.floor(estimate / 2));
-    checkFits(this.#text.path, certainRows * this.#countChannels(), "Split it.");
+    checkFitsInMemory(this.#text.path, certainRows * this.#countChannels(), "Split it.");
     const length = Math.ceil(Math.max(estimate * ESTIMATE_MARGIN, this.#rowCount * MIN_GROWTH));
     this.#arrays = this.#arrays.map((array) => {
-      const grown = newArray(Float64Array, length);
+      const grown = allocateArray(Float64Array, length);
       grown.set(array);
       return grown;
     });

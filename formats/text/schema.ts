@@ -13,7 +13,7 @@ import { findLayout } from "./layout.ts";
 import { type DecimalMark, detectDecimalMark, parseAnyNumber } from "./numbers.ts";
 import { unescapeFormula } from "./quote.ts";
 import { getChannelSetting, getSettingText } from "./settings.ts";
-import { findTimebase, type Timebase } from "./timebase.ts";
+import { findTimebase, type RowTimeMapping } from "./timebase.ts";
 import {
   isHexUnit,
   LOGIC_UNIT,
@@ -58,7 +58,7 @@ export interface Schema {
   readonly decimalMark: DecimalMark | undefined;
   /** The number of cells in a row, including empty columns and remarks. */
   readonly width: number;
-  readonly timebase: Timebase;
+  readonly timebase: RowTimeMapping;
   /** The index of the date's cell, if that is separate from the time of day. */
   readonly dateIndex: number | undefined;
   readonly channels: readonly ChannelSchema[];
@@ -116,7 +116,7 @@ function isHeadedLikeTime(layout: ColumnLayout, column: Column, time: Column, is
 
 /** Recognises the heading of a second axis: a row counter, or the time in another form. */
 function findAxisKind(layout: ColumnLayout, column: Column, time: Column | undefined) {
-  if (layout.dialect?.hasOnlyChannels) return undefined;
+  if (layout.dialect?.treatsAllColumnsAsChannels) return undefined;
   const { name, unit, index } = column;
   const isBeforeTime = time !== undefined && index < time.index;
   const isWeakIndex = isBeforeTime && !unit && WEAK_INDEX_NAME.test(name);

@@ -22,7 +22,7 @@ export function askForSampleInterval(): Message {
  * Refuses a `timeUnit` that differs from the file's own unit of `unitSeconds`. `evidence` completes
  * the sentence "The file ...".
  */
-export function checkTimeUnit(
+export function checkTimeUnitMatchesFile(
   path: string,
   { timeUnit }: ReadOptions,
   unitSeconds: number,

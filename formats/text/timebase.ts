@@ -16,11 +16,11 @@ import { isFrequencyHeading, isIndexHeading, isTimeName } from "./headings.ts";
 import { noSamplesError, noTableError } from "./layout.ts";
 import { parseAnyNumber } from "./numbers.ts";
 import { getSampleInterval, getSettingText, getStartTime } from "./settings.ts";
-import { askForSampleInterval, askForTimeUnit, checkTimeUnit } from "./time_options.ts";
+import { askForSampleInterval, askForTimeUnit, checkTimeUnitMatchesFile } from "./time_options.ts";
 import { parseKnownUnit, parseTimeUnit, type TimeUnit, toSeconds } from "./units.ts";
 
 /** A row's time is `start + scale * x`, where x is its cell in `column` times 10^exponent. */
-export interface Timebase {
+export interface RowTimeMapping {
   /** If there is no column, x is the number of the row, from 0. */
   readonly column?: Column;
   /** What x is. For clock times, it is the seconds since the first row. */
@@ -114,7 +114,11 @@ function checkIsTable(path: string, { unit, cells }: Column): void {
 }
 
 /** Creates the timebase of rows that are numbered, by `column` or else by their position. */
-function fromRowNumbers(layout: ColumnLayout, options: ReadOptions, column?: Column): Timebase {
+function fromRowNumbers(
+  layout: ColumnLayout,
+  options: ReadOptions,
+  column?: Column,
+): RowTimeMapping {
   const { path, settings } = layout;
   const stated = getSampleInterval(settings);
   const interval = stated ?? options.sampleInterval;
@@ -133,12 +137,12 @@ function fromRowNumbers(layout: ColumnLayout, options: ReadOptions, column?: Col
     throw notWaveformError(path, "It has levels in dB against an index");
   }
   const evidence = `has no times, but samples that are ${formatSi(interval, "s")} apart`;
-  checkTimeUnit(path, options, 1, evidence);
+  checkTimeUnitMatchesFile(path, options, 1, evidence);
   const start = getStartTime(path, settings);
   return { column, kind: "index", exponent: 0, start, scale: interval };
 }
 
-function fromColumnInUnit(layout: ColumnLayout, column: Column, unit: TimeUnit): Timebase {
+function fromColumnInUnit(layout: ColumnLayout, column: Column, unit: TimeUnit): RowTimeMapping {
   const interval = getSampleInterval(layout.settings);
   const correction = interval && layout.dialect?.getTimeCorrection?.(interval / toSeconds(unit));
   return { ...IN_SECONDS, column, exponent: unit.exponent, scale: unit.factor * (correction ?? 1) };
@@ -157,20 +161,20 @@ function fromColumn(
   layout: ColumnLayout,
   options: ReadOptions,
   column: Column,
-): Timebase | undefined {
+): RowTimeMapping | undefined {
   const { path } = layout;
   if (hasClockTimes(column)) {
-    checkTimeUnit(path, options, 1, "has clock times");
+    checkTimeUnitMatchesFile(path, options, 1, "has clock times");
     return { ...IN_SECONDS, kind: "clock", column };
   }
   const unit = parseTimeUnit(column.unit);
   if (unit) {
     const evidence = `gives its times in ${describeValue(column.unit)}`;
-    checkTimeUnit(path, options, toSeconds(unit), evidence);
+    checkTimeUnitMatchesFile(path, options, toSeconds(unit), evidence);
     return fromColumnInUnit(layout, column, unit);
   }
   if (isStatedInSeconds(layout, column)) {
-    checkTimeUnit(path, options, 1, "gives its times in seconds");
+    checkTimeUnitMatchesFile(path, options, 1, "gives its times in seconds");
     return { ...IN_SECONDS, column };
   }
   const givenUnit = parseTimeUnit(options.timeUnit);
@@ -178,7 +182,11 @@ function fromColumn(
 }
 
 /** Creates the timebase of a table whose `column` is headed as the time. */
-function fromNamedColumn(layout: ColumnLayout, options: ReadOptions, column: Column): Timebase {
+function fromNamedColumn(
+  layout: ColumnLayout,
+  options: ReadOptions,
+  column: Column,
+): RowTimeMapping {
   const timebase = fromColumn(layout, options, column);
   if (timebase) return timebase;
   const isStated = getSampleInterval(layout.settings) !== undefined;
@@ -198,7 +206,11 @@ function countsByOne(layout: ColumnLayout, column: Column): boolean {
 }
 
 /** Creates the timebase of a table whose first column may be times, an index or samples. */
-function fromFirstColumn(layout: ColumnLayout, options: ReadOptions, column: Column): Timebase {
+function fromFirstColumn(
+  layout: ColumnLayout,
+  options: ReadOptions,
+  column: Column,
+): RowTimeMapping {
   const isUnnamed = /^x?$/i.test(column.name);
   const mayBeTimes = isUnnamed || options.timeUnit !== undefined;
   const timebase = mayBeTimes ? fromColumn(layout, options, column) : undefined;
@@ -221,7 +233,7 @@ function fromFirstColumn(layout: ColumnLayout, options: ReadOptions, column: Col
 }
 
 /** Determines the timebase of a table, or throws an error that names the option it needs. */
-export function findTimebase(layout: ColumnLayout, options: ReadOptions): Timebase {
+export function findTimebase(layout: ColumnLayout, options: ReadOptions): RowTimeMapping {
   const { path } = layout;
   const hasRows = layout.rows.length > 0;
   const columns = layout.columns.filter((column) =>

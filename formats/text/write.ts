@@ -1,14 +1,14 @@
 /** Writes a capture as CSV, in the layout that the PicoScope application exports. */
 
 import type { Capture } from "../../signal/capture.ts";
-import { wordReader } from "../../signal/digital.ts";
+import { createWordReader } from "../../signal/digital.ts";
 import { createValueReader } from "../../signal/scan.ts";
 import { hasCounts } from "../../signal/source.ts";
-import { spansOf, Timed } from "../../signal/timing.ts";
+import { BaseTiming, splitIntoSpans } from "../../signal/timing.ts";
 import type { Waveform } from "../../signal/types.ts";
-import { dated } from "../description.ts";
+import { parseAcquiredAt } from "../description.ts";
 import { encodeUtf8 } from "../io/bytes.ts";
-import { printable } from "../names.ts";
+import { toPrintable } from "../names.ts";
 import type { WriteOptions } from "../options.ts";
 import { HELD_TIME_HEADING } from "./headings.ts";
 import { quoteCsvCell } from "./quote.ts";
@@ -92,7 +92,7 @@ function* chooseNotation(waveform: Waveform): Generator<Uint8Array, Notation> {
   if (hasCounts(waveform)) return plain;
   const read = createValueReader(waveform);
   let peak = 0;
-  for (const [start, end] of spansOf(waveform)) {
+  for (const [start, end] of splitIntoSpans(waveform)) {
     const values = read(start, end);
     for (let i = 0; i < values.length; i++) {
       const magnitude = Math.abs(values[i]);
@@ -126,7 +126,7 @@ function formatHeader(
 ): string {
   const { waveforms, digital } = capture;
   const lines = digital?.lines ?? [];
-  const isHeld = Timed.axisOf(capture).held && waveforms.length > 0;
+  const isHeld = BaseTiming.getAxis(capture).held && waveforms.length > 0;
   const names = [
     isHeld ? HELD_TIME_HEADING : "Time",
     ...waveforms.map(({ name }) => /^[A-H]$/.test(name) ? `Channel ${name}` : name),
@@ -137,7 +137,7 @@ function formatHeader(
     ...waveforms.map((waveform, i) => PREFIXES[notations[i].prefixIndex] + formatUnit(waveform)),
     ...lines.map(() => LOGIC_UNIT),
   ];
-  const nameRow = names.map((name) => quoteCsvCell(printable(name).trim())).join(",");
+  const nameRow = names.map((name) => quoteCsvCell(toPrintable(name).trim())).join(",");
   const unitRow = units.map((unit) => quoteCsvCell(`(${unit})`)).join(",");
   return `${nameRow}\n${unitRow}\n\n`;
 }
@@ -152,7 +152,7 @@ export function* write(
   const timePrefix = chooseTimePrefix(capture);
   const notations: Notation[] = [];
   for (const waveform of waveforms) notations.push(yield* chooseNotation(waveform));
-  const { acquiredAt } = dated(capture.metadata?.acquiredAt);
+  const { acquiredAt } = parseAcquiredAt(capture.metadata?.acquiredAt);
   if (options.dated && acquiredAt) yield encodeUtf8(`# acquiredAt: ${acquiredAt}\n`);
   yield encodeUtf8(formatHeader(capture, timePrefix, notations));
 
@@ -160,9 +160,9 @@ export function* write(
   const timeFactor = 1000 ** timePrefix;
   const factors = notations.map(({ prefixIndex }) => 1000 ** prefixIndex);
   const maxRowBytes = MAX_CELL_BYTES * (waveforms.length + 1) + 2 * lines.length;
-  for (const [start, end] of spansOf(capture, ROWS_PER_PIECE)) {
+  for (const [start, end] of splitIntoSpans(capture, ROWS_PER_PIECE)) {
     const columns = readers.map((read) => read(start, end));
-    const words = digital ? wordReader(digital)(start, end) : new Uint16Array();
+    const words = digital ? createWordReader(digital)(start, end) : new Uint16Array();
     const bytes = new Uint8Array((end - start) * maxRowBytes);
     let offset = 0;
     for (let row = 0; row < end - start; row++) {

@@ -2,7 +2,7 @@
 
 import { describeValue } from "../../internal/check.ts";
 import { createError, type PicoError } from "../../internal/errors.ts";
-import { dated } from "../description.ts";
+import { parseAcquiredAt } from "../description.ts";
 import { badFile, damagedFile } from "../io/errors.ts";
 import { formatInstant, parseClockTime } from "../text/clock.ts";
 import { OWN_COMMENT_MARKER, type OwnComment, parseOwnComment } from "./own_comment.ts";
@@ -28,7 +28,7 @@ export interface Signal {
 }
 
 /** A declared name. Several variables can share one signal. */
-export interface Variable {
+export interface VcdVariable {
   readonly signal: Signal;
   readonly name: string;
   /** The enclosing scopes, each followed by a dot: "top.uart.". */
@@ -36,7 +36,7 @@ export interface Variable {
 }
 
 /** A timescale such as "10 ns". */
-export interface Timescale {
+export interface VcdTimescale {
   readonly tickSeconds: number;
   readonly unitSeconds: number;
 }
@@ -45,8 +45,8 @@ export interface Timescale {
 export interface Definitions {
   /** The signals by their identifier codes. */
   readonly signals: ReadonlyMap<string, Signal>;
-  readonly variables: readonly Variable[];
-  readonly timescale?: Timescale;
+  readonly variables: readonly VcdVariable[];
+  readonly timescale?: VcdTimescale;
   readonly ownComment?: OwnComment;
   readonly acquiredAt?: string;
 }
@@ -58,10 +58,11 @@ export function tooManySignalsError(path: string, excess: string): PicoError {
 
 /** Parses a date in ISO 8601. Simulators write theirs in words and without a zone, which is ignored. */
 function parseDate(text: string): string | undefined {
-  return dated(text).acquiredAt ?? dated(formatInstant(parseClockTime(text))).acquiredAt;
+  return parseAcquiredAt(text).acquiredAt ??
+    parseAcquiredAt(formatInstant(parseClockTime(text))).acquiredAt;
 }
 
-function parseTimescale(path: string, text: string): Timescale {
+function parseTimescale(path: string, text: string): VcdTimescale {
   const [, count, unit] = /^(\d{1,9}(?:\.\d{1,9})?)([a-z]{1,2})$/.exec(text.toLowerCase()) ?? [];
   if (!TIMESCALE_UNITS.includes(unit) || !(Number(count) > 0)) {
     throw badFile(path, `Its timescale is ${describeValue(text)}.`, 'Write one such as "1 ns".');
@@ -73,8 +74,8 @@ function parseTimescale(path: string, text: string): Timescale {
 /** Collects the sections of a header, and enforces the limits on its variables. */
 class DefinitionsBuilder implements Definitions {
   readonly signals = new Map<string, Signal>();
-  readonly variables: Variable[] = [];
-  timescale?: Timescale;
+  readonly variables: VcdVariable[] = [];
+  timescale?: VcdTimescale;
   ownComment?: OwnComment;
   acquiredAt?: string;
   readonly #path: string;

@@ -2,11 +2,11 @@
 
 import { describeValue } from "../../internal/check.ts";
 import { invalidArgument } from "../../internal/errors.ts";
-import { chosenLines, linesThatFit, MOST_LINES } from "../given.ts";
+import { MAX_DIGITAL_LINES, selectDefaultLines, selectLinesByName } from "../read_options.ts";
 import { badFile } from "../io/errors.ts";
-import { distinctNames } from "../names.ts";
+import { makeNamesDistinct } from "../names.ts";
 import type { ActivityCounter, BitActivity } from "./activity.ts";
-import type { Signal, Variable } from "./definitions.ts";
+import type { Signal, VcdVariable } from "./definitions.ts";
 
 /** One bit of a signal. */
 export interface Line extends BitActivity {
@@ -24,7 +24,7 @@ interface BusNames {
   nameBit(bit: number): string;
 }
 
-function parseBusName({ name, signal: { size } }: Variable): BusNames {
+function parseBusName({ name, signal: { size } }: VcdVariable): BusNames {
   const range = /\[(-?\d{1,9}):(-?\d{1,9})\]$/.exec(name);
   const stem = name.slice(0, range?.index).trimEnd();
   if (size === 1) return { stem, nameBit: () => name };
@@ -37,7 +37,7 @@ function parseBusName({ name, signal: { size } }: Variable): BusNames {
 }
 
 /** Returns the names by which a user can select one bit of a variable. */
-function listAliases(variable: Variable, bit: number): string[] {
+function listAliases(variable: VcdVariable, bit: number): string[] {
   const { stem, nameBit } = parseBusName(variable);
   const name = nameBit(bit);
   // Some programs declare a bus bit by bit, as "q [3]".
@@ -46,8 +46,8 @@ function listAliases(variable: Variable, bit: number): string[] {
   return [...spellings].flatMap((spelling) => [spelling, variable.scope + spelling]);
 }
 
-function groupBySignal(variables: readonly Variable[]): Variable[][] {
-  const groups = new Map<Signal, Variable[]>();
+function groupBySignal(variables: readonly VcdVariable[]): VcdVariable[][] {
+  const groups = new Map<Signal, VcdVariable[]>();
   for (const variable of variables) {
     const group = groups.get(variable.signal) ?? [];
     group.push(variable);
@@ -61,11 +61,11 @@ function groupBySignal(variables: readonly Variable[]): Variable[][] {
  * a larger design, variables that share a signal are merged, and repeated names get their scopes.
  */
 function listLines(
-  variables: readonly Variable[],
+  variables: readonly VcdVariable[],
   activity: ActivityCounter,
   requested: readonly string[] | undefined,
 ): Line[] {
-  const isSmall = variables.length <= MOST_LINES &&
+  const isSmall = variables.length <= MAX_DIGITAL_LINES &&
     variables.every(({ signal }) => signal.size === 1);
   const groups = isSmall ? variables.map((variable) => [variable]) : groupBySignal(variables);
   const nameCounts = new Map<string, number>();
@@ -93,12 +93,12 @@ function findRequested(path: string, lines: readonly Line[], requested: readonly
   const found = new Set(requested.flatMap((name) => {
     const aliased = lines.filter(({ aliases }) => aliases?.includes(name));
     const isOwnName = lines.some((line) => line.name === name);
-    return aliased.length > 0 && !isOwnName ? aliased : chosenLines(path, lines, [name]);
+    return aliased.length > 0 && !isOwnName ? aliased : selectLinesByName(path, lines, [name]);
   }));
-  if (found.size <= MOST_LINES) return lines.filter((line) => found.has(line));
+  if (found.size <= MAX_DIGITAL_LINES) return lines.filter((line) => found.has(line));
   const example = describeValue([...found].at(-1)?.name);
   throw invalidArgument(
-    `The names choose ${found.size} lines of ${path}, and ${MOST_LINES} can be read.`,
+    `The names choose ${found.size} lines of ${path}, and ${MAX_DIGITAL_LINES} can be read.`,
     { path: "lines", remedy: `Name single bits of a bus, such as ${example}.` },
   );
 }
@@ -116,19 +116,19 @@ function applyAliases(lines: readonly Line[], requested: readonly string[]): Lin
 /** Selects the lines to read: those `requested`, or else all that fit. None gets a reserved name. */
 export function selectLines(
   path: string,
-  variables: readonly Variable[],
+  variables: readonly VcdVariable[],
   activity: ActivityCounter,
   requested: readonly string[] | undefined,
   reservedNames: string[],
 ): readonly Line[] {
   const listed = listLines(variables, activity, requested);
-  const names = distinctNames(listed.map(({ name }) => name), " ", reservedNames);
+  const names = makeNamesDistinct(listed.map(({ name }) => name), " ", reservedNames);
   const lines = listed.map((line, i) =>
     line.name === names[i] ? line : { ...line, name: names[i] }
   );
   if (!requested) {
     const known = lines.filter(({ isUnknown }) => !isUnknown);
-    return linesThatFit(path, known, ({ isActive }) => isActive);
+    return selectDefaultLines(path, known, ({ isActive }) => isActive);
   }
   const selected = findRequested(path, lines, requested);
   const unknown = selected.find(({ isUnknown }) => isUnknown);

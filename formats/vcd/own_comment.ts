@@ -1,10 +1,10 @@
 /** The JSON comment in which our own files keep what VCD cannot: names, units, validity and the axis. */
 
 import { requireFinite, requireInteger, requireNonNegative } from "../../internal/check.ts";
-import { type Capture, namesOf } from "../../signal/capture.ts";
-import { Timed } from "../../signal/timing.ts";
-import { described, records, text } from "../description.ts";
-import { checkVersion } from "../io/errors.ts";
+import { type Capture, listChannelAndLineNames } from "../../signal/capture.ts";
+import { BaseTiming } from "../../signal/timing.ts";
+import { parseDescription, requireObjectList, requireString } from "../description.ts";
+import { requireVersion } from "../io/errors.ts";
 import { encodeValidity } from "../validity.ts";
 
 /** Version 3 adds unknown samples. It follows version 1, to match the numbers of the other formats. */
@@ -44,30 +44,30 @@ function escapeInJson(character: string): string {
 /** Formats the comment for a capture, as one token. */
 export function formatOwnComment(capture: Capture<unknown>): string {
   const { length, startTime, sampleInterval, even, waveforms } = capture;
-  const channels = namesOf(capture).map((name, i) => ({
+  const channels = listChannelAndLineNames(capture).map((name, i) => ({
     name,
     unit: waveforms[i]?.unit,
     unknown: waveforms[i] && encodeValidity(waveforms[i], waveforms.length * UNKNOWN_LIST_DIVISOR),
   }));
-  const held = even || Timed.axisOf(capture).held ? undefined : false;
+  const held = even || BaseTiming.getAxis(capture).held ? undefined : false;
   const comment = { version: VERSION, length, startTime, sampleInterval, even, held, channels };
   return JSON.stringify(comment).replace(UNSAFE_CHARACTER, escapeInJson);
 }
 
 /** Parses and checks the comment of a file. */
 export function parseOwnComment(path: string, json: string): OwnComment {
-  return described(path, json, (comment) => {
+  return parseDescription(path, json, (comment) => {
     return {
-      version: checkVersion(path, comment.version, VERSION),
+      version: requireVersion(path, comment.version, VERSION),
       length: requireInteger("length", comment.length, 1),
       startTime: requireFinite("startTime", comment.startTime),
       sampleInterval: requireNonNegative("sampleInterval", comment.sampleInterval),
       even: comment.even === true,
       held: comment.held !== false,
-      channels: records("channels", comment.channels).map(({ name, unit, unknown }) => ({
-        name: text("name", name),
-        unit: text("unit", unit ?? ""),
-        unknown: unknown === undefined ? undefined : text("unknown", unknown),
+      channels: requireObjectList("channels", comment.channels).map(({ name, unit, unknown }) => ({
+        name: requireString("name", name),
+        unit: requireString("unit", unit ?? ""),
+        unknown: unknown === undefined ? undefined : requireString("unknown", unknown),
       })),
     };
   });

@@ -6,18 +6,18 @@
 
 import { formatSi } from "../../internal/units.ts";
 import { type Capture, CaptureData } from "../../signal/capture.ts";
-import { PackedLines, StoredLines } from "../../signal/digital.ts";
-import { type Axis, checkFits, unevenAxis } from "../../signal/timing.ts";
+import { FileLines, PackedLines } from "../../signal/digital.ts";
+import { type Axis, checkFitsInMemory, createUnevenAxis } from "../../signal/timing.ts";
 import type { Waveform } from "../../signal/types.ts";
-import { ReadWaveform, ValuesWaveform } from "../../signal/waveform.ts";
+import { FileValuesWaveform, ValuesWaveform } from "../../signal/waveform.ts";
 import type { FileHead } from "../format.ts";
-import { checkTimesAgree } from "../given.ts";
+import { checkTimesAgree } from "../read_options.ts";
 import { badFile, damagedFile } from "../io/errors.ts";
 import type { InputFile } from "../io/input_file.ts";
-import { distinctNames, numberedLines } from "../names.ts";
+import { assignLineBits, makeNamesDistinct } from "../names.ts";
 import type { ReadOptions } from "../options.ts";
 import { TextFile } from "../text/lines.ts";
-import { askForTimeUnit, checkTimeUnit } from "../text/time_options.ts";
+import { askForTimeUnit, checkTimeUnitMatchesFile } from "../text/time_options.ts";
 import { parseTimeUnit, toSeconds } from "../text/units.ts";
 import { restoreValidity } from "../validity.ts";
 import { ActivityCounter } from "./activity.ts";
@@ -25,9 +25,9 @@ import { parseChanges } from "./changes.ts";
 import { SampleCollector, type Selection } from "./collector.ts";
 import {
   parseDefinitions,
-  type Timescale,
   tooManySignalsError,
-  type Variable,
+  type VcdTimescale,
+  type VcdVariable,
 } from "./definitions.ts";
 import { selectLines } from "./lines.ts";
 import type { OwnComment } from "./own_comment.ts";
@@ -42,10 +42,10 @@ const EXPANDED_SAMPLES_PER_CHANGE = 4;
 const LEADING_BYTES = /^[ï»¿ÿþ\ufeff\s]*/;
 const FIRST_KEYWORD = /^\s*\$(comment|date|version|timescale|scope|var|attrbegin)(\s|$)/;
 
-function getTickSeconds(path: string, timescale: Timescale | undefined, options: ReadOptions) {
+function getTickSeconds(path: string, timescale: VcdTimescale | undefined, options: ReadOptions) {
   if (timescale) {
     const evidence = `has a timescale of ${formatSi(timescale.tickSeconds, "s")}`;
-    checkTimeUnit(path, options, timescale.unitSeconds, evidence);
+    checkTimeUnitMatchesFile(path, options, timescale.unitSeconds, evidence);
     return timescale.tickSeconds;
   }
   const givenUnit = parseTimeUnit(options.timeUnit);
@@ -61,19 +61,22 @@ function collectSamples(text: TextFile, selection: Selection, activity: Activity
 }
 
 function buildAxis(path: string, comment: OwnComment | undefined, samples: SampleCollector): Axis {
-  if (!comment) return { ...unevenAxis(samples.times), held: true };
+  if (!comment) return { ...createUnevenAxis(samples.times), held: true };
   const { length, startTime, sampleInterval, even, held } = comment;
   // An even file ends with the time that follows its last sample.
   if (length !== (even ? samples.sampleIndex : samples.times.length)) {
     throw damagedFile(path, "It has not as many samples as it says");
   }
   if (even) return { length, startTime, sampleInterval };
-  return { ...unevenAxis(samples.times.map((time) => time + startTime)), held: held || undefined };
+  return {
+    ...createUnevenAxis(samples.times.map((time) => time + startTime)),
+    held: held || undefined,
+  };
 }
 
 function buildWaveforms(
   axis: Axis,
-  reals: readonly (Variable & { readonly unit: string })[],
+  reals: readonly (VcdVariable & { readonly unit: string })[],
   samples: SampleCollector,
   activity: ActivityCounter,
 ): Waveform[] {
@@ -83,7 +86,13 @@ function buildWaveforms(
   return reals.map(({ signal, name, unit }) => {
     const changes = samples.reals[signal.id]!;
     if (isExpanded) return new ValuesWaveform(axis, name, unit, changes.read(0, axis.length));
-    return new ReadWaveform(axis, name, unit, changes.read.bind(changes), changes.hasInfinity());
+    return new FileValuesWaveform(
+      axis,
+      name,
+      unit,
+      changes.read.bind(changes),
+      changes.hasInfinity(),
+    );
   });
 }
 
@@ -93,7 +102,7 @@ function buildDigital(
   { words }: SampleCollector,
 ) {
   if (lines.length === 0) return undefined;
-  if (words.isSparse(axis.length)) return new StoredLines(axis, words.read.bind(words), lines);
+  if (words.isSparse(axis.length)) return new FileLines(axis, words.read.bind(words), lines);
   return new PackedLines(axis, words.read(0, axis.length), lines);
 }
 
@@ -124,9 +133,9 @@ export function read(file: InputFile, options: ReadOptions): Capture[] {
   const reals = channels.filter(({ signal }) => activity.getKind(signal) === "real");
   const wires = channels.filter(({ signal }) => activity.getKind(signal) === "bits");
   if (reals.length > MAX_REALS) throw tooManySignalsError(path, `over ${MAX_REALS} reals`);
-  const realNames = distinctNames(reals.map(({ name }) => name));
+  const realNames = makeNamesDistinct(reals.map(({ name }) => name));
   const selected = selectLines(path, wires, activity, options.lines, realNames);
-  const lines = numberedLines(selected.map(({ name }) => name));
+  const lines = assignLineBits(selected.map(({ name }) => name));
   if (reals.length + lines.length === 0) {
     throw badFile(path, "None of its signals ever has a level or a number: all are x, z or text.");
   }
@@ -134,7 +143,7 @@ export function read(file: InputFile, options: ReadOptions): Capture[] {
   const length = evenAxis?.length ?? activity.timeCount;
   // The lines share one array of words.
   const arrayCount = reals.length + Math.min(1, lines.length);
-  checkFits(path, length * arrayCount, "Dump fewer signals, or split it.");
+  checkFitsInMemory(path, length * arrayCount, "Dump fewer signals, or split it.");
 
   const samples = collectSamples(text, {
     path,

@@ -1,12 +1,12 @@
 /** Writes a value change dump: analog channels as reals, and digital lines as wires. */
 
-import { type Capture, namesOf } from "../../signal/capture.ts";
-import { wordReader } from "../../signal/digital.ts";
+import { type Capture, listChannelAndLineNames } from "../../signal/capture.ts";
+import { createWordReader } from "../../signal/digital.ts";
 import { createValueReader } from "../../signal/scan.ts";
-import { spansOf } from "../../signal/timing.ts";
-import { dated } from "../description.ts";
+import { splitIntoSpans } from "../../signal/timing.ts";
+import { parseAcquiredAt } from "../description.ts";
 import { encodeUtf8 } from "../io/bytes.ts";
-import { identifiers } from "../names.ts";
+import { toIdentifiers } from "../names.ts";
 import { TIMESCALE_UNITS } from "./definitions.ts";
 import { formatOwnComment, OWN_COMMENT_MARKER } from "./own_comment.ts";
 
@@ -30,8 +30,8 @@ function chooseTickDecimals({ sampleInterval, even }: Capture<unknown>): number 
 /** `codes` are the identifier codes of the waveforms and then of the lines. */
 function formatHeader(capture: Capture<unknown>, decimals: number, codes: string[]): string {
   const unitIndex = Math.ceil(decimals / 3);
-  const { acquiredAt } = dated(capture.metadata?.acquiredAt);
-  const variables = identifiers(namesOf(capture)).map((name, i) => {
+  const { acquiredAt } = parseAcquiredAt(capture.metadata?.acquiredAt);
+  const variables = toIdentifiers(listChannelAndLineNames(capture)).map((name, i) => {
     const type = i < capture.waveforms.length ? "real 64" : "wire 1";
     return `$var ${type} ${codes[i]} ${name} $end`;
   });
@@ -51,15 +51,15 @@ export function* write(capture: Capture<unknown>): Generator<Uint8Array> {
   const { length, startTime, sampleInterval, even, waveforms, digital } = capture;
   const lines = digital?.lines ?? [];
   const decimals = chooseTickDecimals(capture);
-  const codes = namesOf(capture).map((_, i) => `s${i}`);
+  const codes = listChannelAndLineNames(capture).map((_, i) => `s${i}`);
   yield encodeUtf8(formatHeader(capture, decimals, codes));
 
   const formatTime = (seconds: number) => `#${BigInt(Math.round(seconds * 10 ** decimals))}\n`;
   const readers = waveforms.map(createValueReader);
   const previous: number[] = [];
-  for (const [start, end] of spansOf(capture, SAMPLES_PER_PIECE)) {
+  for (const [start, end] of splitIntoSpans(capture, SAMPLES_PER_PIECE)) {
     const columns = readers.map((read) => read(start, end));
-    const words = digital ? wordReader(digital)(start, end) : new Uint16Array();
+    const words = digital ? createWordReader(digital)(start, end) : new Uint16Array();
     let text = "";
     for (let i = 0; i < end - start; i++) {
       let changes = "";

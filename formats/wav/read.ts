@@ -2,14 +2,20 @@
 
 import { requireFinite, requirePositive } from "../../internal/check.ts";
 import { type Capture, CaptureData } from "../../signal/capture.ts";
-import { checkFits } from "../../signal/timing.ts";
+import { checkFitsInMemory } from "../../signal/timing.ts";
 import { ValuesWaveform } from "../../signal/waveform.ts";
-import { sampleArray } from "../../wasm/memory/resident.ts";
-import { dated, described, records, requireOptionalString, text } from "../description.ts";
+import { allocateSamples } from "../../wasm/memory/resident.ts";
+import {
+  parseAcquiredAt,
+  parseDescription,
+  requireObjectList,
+  requireOptionalString,
+  requireString,
+} from "../description.ts";
 import type { FileHead } from "../format.ts";
-import { MOST_LINES } from "../given.ts";
+import { MAX_DIGITAL_LINES } from "../read_options.ts";
 import { toDataView } from "../io/bytes.ts";
-import { badFile, checkVersion, damagedFile } from "../io/errors.ts";
+import { badFile, damagedFile, requireVersion } from "../io/errors.ts";
 import type { InputFile } from "../io/input_file.ts";
 import { checkChannels } from "../limits.ts";
 import { packLines } from "../names.ts";
@@ -82,19 +88,27 @@ function readSampleFormat(file: InputFile, { format, isLittleEndian }: RiffLayou
 function readNote(file: InputFile, { position, size }: RiffChunk, format: SampleFormat) {
   const { path } = file;
   if (size > MAX_NOTE_BYTES) throw damagedFile(path, "Its description is too long");
-  const note = described(path, new TextDecoder().decode(file.read(position, size)), (json) => ({
-    version: checkVersion(path, json.version, VERSIONS.wav),
-    startTime: requireFinite("startTime", json.startTime),
-    sampleInterval: requirePositive("sampleInterval", json.sampleInterval),
-    metadata: dated(json.acquiredAt),
-    lineNames: records("lines", json.lines, MOST_LINES).map(({ name }) => text("name", name)),
-    channels: records("channels", json.channels).map(({ name, unit, rails, unknown }) => ({
-      name: text("name", name),
-      unit: text("unit", unit),
-      rails: Array.isArray(rails) ? rails : undefined,
-      unknown: requireOptionalString("unknown", unknown),
-    })),
-  }));
+  const note = parseDescription(
+    path,
+    new TextDecoder().decode(file.read(position, size)),
+    (json) => ({
+      version: requireVersion(path, json.version, VERSIONS.wav),
+      startTime: requireFinite("startTime", json.startTime),
+      sampleInterval: requirePositive("sampleInterval", json.sampleInterval),
+      metadata: parseAcquiredAt(json.acquiredAt),
+      lineNames: requireObjectList("lines", json.lines, MAX_DIGITAL_LINES).map(({ name }) =>
+        requireString("name", name)
+      ),
+      channels: requireObjectList("channels", json.channels).map((
+        { name, unit, rails, unknown },
+      ) => ({
+        name: requireString("name", name),
+        unit: requireString("unit", unit),
+        rails: Array.isArray(rails) ? rails : undefined,
+        unknown: requireOptionalString("unknown", unknown),
+      })),
+    }),
+  );
   if (note.channels.length + note.lineNames.length !== format.channelCount) {
     throw damagedFile(path, "Its channels are not those described");
   }
@@ -122,7 +136,7 @@ function readColumns(
   { channelCount, sampleBytes, frameBytes, decode }: SampleFormat,
   length: number,
 ): Float32Array[] {
-  const columns = Array.from({ length: channelCount }, () => sampleArray(Float32Array, length));
+  const columns = Array.from({ length: channelCount }, () => allocateSamples(Float32Array, length));
   const blockFrames = Math.ceil(BLOCK_BYTES / frameBytes);
   for (let start = 0; start < length; start += blockFrames) {
     const end = Math.min(start + blockFrames, length);
@@ -157,7 +171,7 @@ export function read(file: InputFile): Capture[] {
   const format = readSampleFormat(file, layout);
   const length = countFrames(file, layout.data, format.frameBytes);
   if (length === 0) throw badFile(path, "It has no samples.", "Record or save it again.");
-  checkFits(path, length * format.channelCount, "Split it.");
+  checkFitsInMemory(path, length * format.channelCount, "Split it.");
   const note = layout.note && readNote(file, layout.note, format);
   const columns = readColumns(file, layout, format, length);
 

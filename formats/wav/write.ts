@@ -10,7 +10,7 @@ import type { Capture } from "../../signal/capture.ts";
 import { getWordSource } from "../../signal/digital.ts";
 import { createValueReader } from "../../signal/scan.ts";
 import { hasCounts } from "../../signal/source.ts";
-import { spansOf } from "../../signal/timing.ts";
+import { splitIntoSpans } from "../../signal/timing.ts";
 import type { Waveform } from "../../signal/waveform.ts";
 import { encodeUtf8, toBytes, toDataView } from "../io/bytes.ts";
 import { checkUnder4GiB } from "../limits.ts";
@@ -93,7 +93,7 @@ function* encodeFrames(
   const { waveforms, digital } = capture;
   const readers = waveforms.map(createValueReader);
   const stride = waveforms.length + (digital?.lines.length ?? 0);
-  for (const [start, end] of spansOf(capture, BLOCK_FRAMES)) {
+  for (const [start, end] of splitIntoSpans(capture, BLOCK_FRAMES)) {
     const frames = new Float32Array((end - start) * stride);
     readers.forEach((read, column) => {
       const values = read(start, end);

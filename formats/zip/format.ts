@@ -13,7 +13,7 @@ export const SIGNATURES = {
 export const METHODS = { stored: 0, deflated: 8 } as const;
 
 /** The highest compression ratio that deflate can reach. */
-export const MAX_RATIO = 1032;
+export const MAX_DEFLATE_RATIO = 1032;
 
 /** Returns whether a file's first bytes are a local header, or the end of an empty archive. */
 export function isZip(head: string): boolean {

@@ -80,7 +80,7 @@ export interface Checkpoint {
 }
 
 /** The checkpoint at the start of any stream. */
-export const START: Checkpoint = {
+export const START_OF_STREAM: Checkpoint = {
   bitOffset: 0,
   window: new Uint8Array(0),
   codes: undefined,

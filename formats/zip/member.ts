@@ -10,7 +10,13 @@ import { crc32 } from "../io/crc32.ts";
 import { badFile, damagedFile } from "../io/errors.ts";
 import type { FileRange, InputFile } from "../io/input_file.ts";
 import { METHODS } from "./format.ts";
-import { type Checkpoint, type Inflated, InflateError, inflateFrom, START } from "./inflate.ts";
+import {
+  type Checkpoint,
+  type Inflated,
+  InflateError,
+  inflateFrom,
+  START_OF_STREAM,
+} from "./inflate.ts";
 
 /** The largest member that is one piece. sigrok's chunks have up to 10 MiB. */
 const MAX_SINGLE_PIECE_BYTES = 2 ** 24;
@@ -63,7 +69,7 @@ export class ZipMember {
   readonly #entry: DirectoryEntry;
   readonly #isSinglePiece: boolean;
   /** The checkpoint at the start of each piece that has been reached. */
-  readonly #checkpoints: Checkpoint[] = [START];
+  readonly #checkpoints: Checkpoint[] = [START_OF_STREAM];
   /** The CRC of the data before the last checkpoint. */
   #partialCrc = 0;
   #isVerified = false;
@@ -79,7 +85,7 @@ export class ZipMember {
   /** Reads up to `length` bytes from the start, without checking the CRC. */
   peek(length: number): Uint8Array {
     return this.#withInflateErrors(() => {
-      return this.#readFrom(START, 0, Math.min(length, this.size)).bytes;
+      return this.#readFrom(START_OF_STREAM, 0, Math.min(length, this.size)).bytes;
     });
   }
 

@@ -5,7 +5,7 @@ import { createError, type PicoError } from "../../internal/errors.ts";
 import { toDataView } from "../io/bytes.ts";
 import { damagedFile } from "../io/errors.ts";
 import type { InputFile } from "../io/input_file.ts";
-import { MAX_RATIO, METHODS, SIGNATURES } from "./format.ts";
+import { MAX_DEFLATE_RATIO, METHODS, SIGNATURES } from "./format.ts";
 import { type DirectoryEntry, ZipMember } from "./member.ts";
 
 /** The members of an archive, by name. */
@@ -140,7 +140,7 @@ export function readZip(file: InputFile): ZipMembers {
     const { name, method, size, compressedSize, headerOffset } = entry;
     totalCompressedSize += compressedSize;
     const fitsFile = Math.max(totalCompressedSize, headerOffset + compressedSize) <= file.size;
-    const maxSize = compressedSize * (method === METHODS.stored ? 1 : MAX_RATIO);
+    const maxSize = compressedSize * (method === METHODS.stored ? 1 : MAX_DEFLATE_RATIO);
     if (!fitsFile || size > maxSize) {
       const evidence = `Its member ${describeValue(name)} claims ${size} bytes`;
       throw damagedFile(path, `${evidence}, more than it can hold`);

@@ -31,7 +31,7 @@ import { TrialScope } from "./trial_scope.ts";
 import { chooseTrigger, type EdgeTrigger, PRE_TRIGGER_FRACTION } from "./trigger.ts";
 import { requireChannel, scaleByProbe } from "../../scope/acquisition/inputs.ts";
 
-type Probe = Pick<ChannelSettings, "probe" | "unit">;
+type ProbeSettings = Pick<ChannelSettings, "probe" | "unit">;
 
 const DEFAULT_SAMPLES = 5000;
 const MIN_SAMPLES = 100;
@@ -43,12 +43,15 @@ const TIME_TOLERANCE_FACTOR = 1.1;
 /** The auto-trigger time, for a trigger that may never come. */
 const AUTO_AFTER_SECONDS = 1;
 
-function resolveProbes(scope: Scope, given: AutoSetupOptions["channels"]): Map<ChannelName, Probe> {
+function resolveProbes(
+  scope: Scope,
+  given: AutoSetupOptions["channels"],
+): Map<ChannelName, ProbeSettings> {
   const requested = given ?? scope.info.channels;
   if (typeof requested !== "object") throw mustBe("channels", 'a list such as ["A"]', requested);
   const entries = Array.isArray(requested)
-    ? requested.map((name): [string, Probe] => [name, {}])
-    : definedEntries(requested as Record<string, Probe>);
+    ? requested.map((name): [string, ProbeSettings] => [name, {}])
+    : definedEntries(requested as Record<string, ProbeSettings>);
   if (entries.length === 0) {
     throw invalidArgument(msg`${setting("channels")} is empty.`, {
       path: "channels",
@@ -112,11 +115,15 @@ function chooseSource(timescales: ReadonlyMap<ChannelName, Timescale>): ChannelN
   return candidates.find(([, { duration }]) => duration * TIME_TOLERANCE_FACTOR >= longest)?.[0];
 }
 
-function toProbeTip(volts: number, { probe = 1 }: Probe): number {
+function toProbeTip(volts: number, { probe = 1 }: ProbeSettings): number {
   return scaleByProbe(volts, probe);
 }
 
-function toTriggerSetting(edge: EdgeTrigger, probe: Probe, { isRepetitive }: Timescale): Trigger {
+function toTriggerSetting(
+  edge: EdgeTrigger,
+  probe: ProbeSettings,
+  { isRepetitive }: Timescale,
+): Trigger {
   return {
     ...edge,
     level: toProbeTip(edge.level, probe),

@@ -8,7 +8,7 @@
 
 import { computeLsb } from "../../scope/auto_range.ts";
 import type { ChannelName } from "../../scope/settings.ts";
-import { median, MEDIAN_DEVIATION } from "../../signal/robust.ts";
+import { MAD_PER_SIGMA, median } from "../../signal/robust.ts";
 import type { ScopeWaveform } from "../../signal/waveform.ts";
 import { statistics } from "../../wasm/statistics.ts";
 import type { TrialScope } from "./trial_scope.ts";
@@ -54,7 +54,7 @@ const MIN_PULSE_FRACTION = 0.25;
 const MIN_PULSE_MARGIN = 4;
 
 /** A swing of fewer LSB than this is better seen without its DC level. */
-const MIN_DC_COUPLED_LSB = 20;
+const MIN_DC_COUPLED_SWING_LSB = 20;
 /** AC coupling has settled when the mean moves by less than this, or this fraction of the swing. */
 const MAX_SETTLED_VOLTS = 2e-3;
 const MAX_SETTLED_FRACTION = 0.2;
@@ -74,7 +74,7 @@ function estimateNoise(volts: Float32Array, lsb: number): number {
   const differences = volts.subarray(2)
     .map((value, i) => Math.abs(value - 2 * volts[i + 1] + volts[i]));
   // Edges inflate the RMS, and quantization can hide half an LSB from the median.
-  const robustRms = (median(Float64Array.from(differences)) + lsb / 2) / MEDIAN_DEVIATION;
+  const robustRms = (median(Float64Array.from(differences)) + lsb / 2) / MAD_PER_SIGMA;
   return Math.min(robustRms, statistics(differences).rms) / Math.sqrt(6);
 }
 
@@ -189,7 +189,7 @@ async function waitForCoupling(trials: TrialScope, names: readonly ChannelName[]
 function mayHideRipple(trials: TrialScope, levels: SignalLevels): boolean {
   const { min, max, mean } = levels;
   const lsb = computeLsb(trials.selectRange(getPeak(levels)));
-  return Math.abs(mean) >= MIN_SIGNAL_VOLTS && max - min < MIN_DC_COUPLED_LSB * lsb;
+  return Math.abs(mean) >= MIN_SIGNAL_VOLTS && max - min < MIN_DC_COUPLED_SWING_LSB * lsb;
 }
 
 /** Returns the levels of each channel, and leaves it in the coupling that they apply to. */

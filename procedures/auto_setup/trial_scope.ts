@@ -9,7 +9,7 @@ import { estimateMemoryDepth } from "../memory_depth.ts";
 /** Limits the samples of each channel, so that a capture stays quick. */
 const MAX_SAMPLES = 4e6;
 /** The length of a capture that only finds out a sample interval. */
-const PROBE_SAMPLES = 16;
+const INTERVAL_QUERY_SAMPLES = 16;
 
 /** The current settings of one channel. */
 interface TrialChannel {
@@ -109,7 +109,7 @@ export class TrialScope {
   }
 
   async #measureInterval(timing: { duration: number } | { sampleInterval: number }) {
-    const waveforms = await this.capture({ ...timing, samples: PROBE_SAMPLES });
+    const waveforms = await this.capture({ ...timing, samples: INTERVAL_QUERY_SAMPLES });
     return Object.values(waveforms)[0].sampleInterval;
   }
 }

@@ -6,7 +6,7 @@
 /** The clocks are compared over windows of this length, by the chunk with the least latency. */
 const WINDOW_SECONDS = 10;
 /** Samples may take this long to arrive, so a smaller difference is not drift. */
-const MAX_LATENCY_SECONDS = 0.25;
+const MIN_DRIFT_SECONDS = 0.25;
 /** A larger difference is not drift either: the computer slept, or its clock was set. */
 const STEP_THRESHOLD_SECONDS = 5;
 /** Seconds of correction per second, well above the error of any crystal. */
@@ -51,7 +51,7 @@ export class DriftCorrector {
     const error = this.#minLag - this.correction;
     const needsStep = error > STEP_THRESHOLD_SECONDS;
     // A large negative error is ignored: rows cannot go back, and a simulator may outrun the clock.
-    const needsSlew = !followsGap && Math.abs(error) > MAX_LATENCY_SECONDS &&
+    const needsSlew = !followsGap && Math.abs(error) > MIN_DRIFT_SECONDS &&
       error > -STEP_THRESHOLD_SECONDS;
     if (needsStep) this.correction = this.#minLag;
     if (needsStep || needsSlew) this.#target = this.#minLag;

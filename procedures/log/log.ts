@@ -22,8 +22,8 @@ const DEFAULT_SAMPLE_INTERVAL = 1e-5;
 /** A row's time has a resolution of one millisecond. */
 const MIN_ROW_SECONDS = 1e-3;
 /** A row expires after this time plus this many samples. The stream reports a gap before that. */
-const MAX_LATENCY_SECONDS = 1;
-const MAX_LATENCY_SAMPLES = 1024;
+const MAX_SILENCE_SECONDS = 1;
+const MAX_SILENCE_SAMPLES = 1024;
 
 function readClock(): ClockReading {
   return { wall: Date.now(), steady: performance.now() };
@@ -77,7 +77,7 @@ export async function* runLog(
   const every = requireRowSeconds(settings.every, sampleInterval);
   if (duration !== Infinity) requirePositive("duration", duration);
   checkOptionalSignal(settings.signal);
-  const maxLatency = MAX_LATENCY_SECONDS + MAX_LATENCY_SAMPLES * sampleInterval;
+  const maxLatency = MAX_SILENCE_SECONDS + MAX_SILENCE_SAMPLES * sampleInterval;
   const openStream = (signal: AbortSignal) =>
     scope.stream({ channels, sampleInterval, reconnect, signal });
   const chunks = withHeartbeat(openStream, maxLatency, settings.signal);

@@ -3,7 +3,7 @@
 import type { Capture } from "../../signal/capture.ts";
 import { getSource } from "../../signal/source.ts";
 import type { Waveform } from "../../signal/waveform.ts";
-import { Totals } from "../../wasm/statistics.ts";
+import { StatisticsAccumulator } from "../../wasm/statistics.ts";
 import type { LogFigures, LogRow } from "./options.ts";
 
 const NO_SAMPLES: LogFigures = { min: null, mean: null, max: null };
@@ -19,7 +19,7 @@ class ChannelAccumulator {
 
   add(waveform: Waveform, start: number, end: number): void {
     const { read, scale, offset, rail } = getSource(waveform);
-    const { min, max, mean, count } = new Totals().add(read(start, end)).result();
+    const { min, max, mean, count } = new StatisticsAccumulator().add(read(start, end)).result();
     this.#isClippedBelow ||= rail > 0 && min <= -rail;
     this.#isClippedAbove ||= rail > 0 && max >= rail;
     this.#min = Math.min(this.#min, min * scale - offset);

@@ -120,7 +120,7 @@ function listFrequencies(from: number, to: number, perDecade: number): number[] 
 }
 
 /** Validates the options against a scope. The generator validates the frequencies and levels. */
-export function planSweep(
+export function planResponseSweep(
   options: ResponseOptions,
   { channels, capabilities }: ScopeInfo,
 ): SweepPlan {

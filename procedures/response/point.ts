@@ -40,7 +40,7 @@ const MAX_FAILED_CAPTURES = 3;
 const TARGET_ERROR = 0.0025;
 const MAX_AVERAGES = 8;
 /** With a larger relative standard error, the gain could be wrong by 1 dB. */
-const MAX_ERROR = 0.025;
+const MAX_RELATIVE_ERROR = 0.025;
 /** A DC level above this many LSB forces a large range, so the remedy is AC coupling. */
 const LARGE_DC_LSB = 32;
 
@@ -139,7 +139,9 @@ export class PointMeter {
       ratios.push(computeRatio(next));
       ratio = averageRatios(ratios);
     }
-    return isWithin(MAX_ERROR) ? { ratio, tones } : explainSmallOutput(name, "noise", hasLargeDc);
+    return isWithin(MAX_RELATIVE_ERROR)
+      ? { ratio, tones }
+      : explainSmallOutput(name, "noise", hasLargeDc);
   }
 
   /** Step 1. With a fixed wait, a slow circuit would change too little between two captures. */

@@ -26,7 +26,7 @@ export const INTERFERENCE: Reason = new Reason(
 /** The circuit's output has harmonics, and is not proportional to its input. */
 export function explainDistortion(channel: ChannelName): Reason {
   return new Reason(
-    "OVER_RANGE",
+    "DISTORTED",
     `The signal on ${channel} is distorted, and does not halve when the generator's does. If the ` +
       "circuit clips, lower the peak-to-peak voltage.",
   );

@@ -8,7 +8,7 @@ import { awaitUnlessAborted } from "../../internal/wait.ts";
 import type { Scope } from "../../scope/scope.ts";
 import { checkScope } from "../check_scope.ts";
 import { Analyzer } from "./analyzer.ts";
-import { planSweep, type ResponseOptions, type SweepPlan } from "./options.ts";
+import { planResponseSweep, type ResponseOptions, type SweepPlan } from "./options.ts";
 import { FIRST_CYCLES, PointMeter } from "./point.ts";
 import { isTonePresent } from "./tone_estimate.ts";
 
@@ -86,7 +86,7 @@ async function measurePoints(scope: Scope, plan: SweepPlan): Promise<ResponsePoi
 /** Implements `frequencyResponse` of procedures/mod.ts. */
 export async function runSweep(scope: Scope, options: ResponseOptions): Promise<ResponsePoint[]> {
   checkScope("frequencyResponse", scope);
-  const plan = planSweep(options, scope.info);
+  const plan = planResponseSweep(options, scope.info);
   if (sweepingScopes.has(scope)) {
     throw createError("BUSY", "The scope is in a frequency response.", {
       remedy: "Wait for its end.",

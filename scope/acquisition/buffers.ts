@@ -1,8 +1,8 @@
 /** The arrays that the driver writes samples to. */
 
 import { sleep } from "../../internal/wait.ts";
-import { newArray } from "../../wasm/memory/pages.ts";
-import { LEAST_RESIDENT_BYTES, sampleArray } from "../../wasm/memory/resident.ts";
+import { allocateArray } from "../../wasm/memory/pages.ts";
+import { allocateSamples, MIN_RESIDENT_BYTES } from "../../wasm/memory/resident.ts";
 import type { Device } from "../device/device.ts";
 import type { ResultLayout, SampleArrays } from "./build_result.ts";
 
@@ -26,11 +26,11 @@ export class DataBuffers {
     this.#layout = layout;
     this.#length = length;
     const { sources, channels } = layout.inputs;
-    const isLarge = length * Int16Array.BYTES_PER_ELEMENT >= LEAST_RESIDENT_BYTES;
+    const isLarge = length * Int16Array.BYTES_PER_ELEMENT >= MIN_RESIDENT_BYTES;
     // Large channels go straight into WASM memory. A port's array becomes the user's `words`.
     const allocate = (position: number) => {
       const isResident = isLarge && !isRing && position < channels.length;
-      return isResident ? sampleArray(Int16Array, length) : newArray(Int16Array, length);
+      return isResident ? allocateSamples(Int16Array, length) : allocateArray(Int16Array, length);
     };
     const allocateSegment = () =>
       layout.downsampling.outputs.map(() => sources.map((_, position) => allocate(position)));

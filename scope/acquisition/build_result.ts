@@ -3,7 +3,7 @@
 import { CaptureData, type CaptureMetadata } from "../../signal/capture.ts";
 import { PackedLines } from "../../signal/digital.ts";
 import type { Gap } from "../../signal/gap.ts";
-import { type Axis, Timed } from "../../signal/timing.ts";
+import { type Axis, BaseTiming } from "../../signal/timing.ts";
 import { CountsWaveform } from "../../signal/waveform.ts";
 import { combinePorts } from "../../wasm/digital.ts";
 import type { DownsamplingPlan } from "./downsampling.ts";
@@ -67,7 +67,7 @@ export function buildResult(
   layout: ResultLayout,
   arrays: SampleArrays,
   { startSample, intervalNs, overflow, gapBefore }: ReadInfo,
-): Timed {
+): BaseTiming {
   const { ratio, resultNames } = layout.downsampling;
   const createAxis = (position: number): Axis => {
     const startTime = position * intervalNs / 1e9;
@@ -86,5 +86,9 @@ export function buildResult(
     const outputArrays = arrays[output] ?? arrays[0].map((raw) => raw.slice());
     return [name, buildCapture(layout, createAxis(startSample + shift), outputArrays, overflow)];
   });
-  return Object.assign(new Timed(createAxis(startSample)), { ratio }, Object.fromEntries(captures));
+  return Object.assign(
+    new BaseTiming(createAxis(startSample)),
+    { ratio },
+    Object.fromEntries(captures),
+  );
 }

@@ -4,7 +4,11 @@ import { PS2000A_RATIO_MODE } from "../../drivers/mod.ts";
 import { checkObject, requireInteger } from "../../internal/check.ts";
 import { invalidArgument } from "../../internal/errors.ts";
 import { msg, setting } from "../../internal/message.ts";
-import { type DownsampleMode, type Downsampling, modesOf } from "../../signal/downsample.ts";
+import {
+  type DownsampleMode,
+  type Downsampling,
+  requireDownsampleModes,
+} from "../../signal/downsample.ts";
 import type { InputPlan } from "./inputs.ts";
 
 /** One array that the driver fills for each input. */
@@ -52,7 +56,7 @@ export function planDownsampling(
   if (downsample === undefined) return NO_DOWNSAMPLING;
   checkObject("downsample", downsample, ["ratio", "mode"]);
   const ratio = requireInteger("downsample.ratio", downsample.ratio, 1, samples);
-  const modes = modesOf("downsample.mode", downsample.mode);
+  const modes = requireDownsampleModes("downsample.mode", downsample.mode);
   if (modes.includes("average") && inputs.ports.length > 0) {
     throw invalidArgument("Digital lines have no average.", {
       path: "downsample.mode",

@@ -6,7 +6,7 @@
 import { PICO_STATUS } from "../../drivers/mod.ts";
 import { invalidArgument, PicoError } from "../../internal/errors.ts";
 import { awaitUnlessAborted } from "../../internal/wait.ts";
-import type { Timed } from "../../signal/timing.ts";
+import type { BaseTiming } from "../../signal/timing.ts";
 import { countBlockArmingSamples, estimateFillTime } from "../acquisition/arming.ts";
 import { DataBuffers } from "../acquisition/buffers.ts";
 import { buildResult } from "../acquisition/build_result.ts";
@@ -233,7 +233,7 @@ export class BlockAcquisition {
   }
 
   /** Builds one result for each segment that was read. With `copy`, the buffers stay reusable. */
-  buildResults(buffers: DataBuffers, output: ReadOutput, { copy = false } = {}): Timed[] {
+  buildResults(buffers: DataBuffers, output: ReadOutput, { copy = false } = {}): BaseTiming[] {
     const { plan, startSample } = this;
     const { intervalNs } = this.timebase;
     const plans = this.timestampPlans(output.overflow.length);

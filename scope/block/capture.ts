@@ -9,7 +9,7 @@ import {
 } from "../../internal/check.ts";
 import { invalidArgument, unsupported } from "../../internal/errors.ts";
 import { msg, setting, term } from "../../internal/message.ts";
-import type { Timed } from "../../signal/timing.ts";
+import type { BaseTiming } from "../../signal/timing.ts";
 import { type AcquisitionPlan, planAcquisition } from "../acquisition/plan.ts";
 import type { Device } from "../device/device.ts";
 import type { ScopeInfo } from "../info.ts";
@@ -64,7 +64,7 @@ export function requireSegmentCount(path: string, value: unknown, info: ScopeInf
 }
 
 /** Plans one block. */
-export function planCapture(device: Device, settings: CaptureRequest): Task<Timed> {
+export function planCapture(device: Device, settings: CaptureRequest): Task<BaseTiming> {
   const { plan, timing } = planBlock(settings, device.info);
   return async (context) => {
     if (hasAutoRange(plan)) return await captureAutoRanged(device, plan, timing, context);
@@ -80,7 +80,7 @@ export function planCapture(device: Device, settings: CaptureRequest): Task<Time
 export function planRapidCapture(
   device: Device,
   settings: CaptureRequest<RapidSettings>,
-): Task<Timed[]> {
+): Task<BaseTiming[]> {
   const { plan, timing } = planBlock(settings, device.info, RAPID_KEYS);
   const count = requireSegmentCount("count", settings.count, device.info);
   const keepOnAbort = requireBoolean("keepOnAbort", settings.keepOnAbort);

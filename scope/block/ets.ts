@@ -4,7 +4,7 @@ import { PS2000A_ETS_MODE } from "../../drivers/mod.ts";
 import { checkObject, requireEntry, requireInteger, SETTINGS } from "../../internal/check.ts";
 import { invalidArgument, PicoError, unsupported } from "../../internal/errors.ts";
 import { apiOnly, type Message, msg, setting } from "../../internal/message.ts";
-import { assembleCapture, type EtsCapture } from "../../signal/ets.ts";
+import { assembleEtsCapture, type EtsCapture } from "../../signal/ets.ts";
 import { isOverRange } from "../acquisition/build_result.ts";
 import { type AcquisitionPlan, planAcquisition, resolveCount } from "../acquisition/plan.ts";
 import { describeTriggerWait } from "../acquisition/waits.ts";
@@ -168,7 +168,7 @@ async function startEts(
     }));
     const pass = { times: times.subarray(0, length), channels: buffers.view(0, length)[0] };
     const [{ metadata }] = block.timestampPlans(1);
-    return assembleCapture([pass], channels, metadata);
+    return assembleEtsCapture([pass], channels, metadata);
   };
 }
 

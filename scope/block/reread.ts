@@ -3,7 +3,7 @@
 import { PICO_STATUS } from "../../drivers/mod.ts";
 import { checkObject, requireInteger, SETTINGS } from "../../internal/check.ts";
 import { createError, invalidArgument } from "../../internal/errors.ts";
-import type { Timed } from "../../signal/timing.ts";
+import type { BaseTiming } from "../../signal/timing.ts";
 import { DataBuffers } from "../acquisition/buffers.ts";
 import { buildResult } from "../acquisition/build_result.ts";
 import { planDownsampling } from "../acquisition/downsampling.ts";
@@ -41,7 +41,7 @@ async function countStoredSamples({ device, plan, segment }: StoredSamples): Pro
   return count[0];
 }
 
-async function readStored(stored: StoredSamples, settings: RereadSettings): Promise<Timed> {
+async function readStored(stored: StoredSamples, settings: RereadSettings): Promise<BaseTiming> {
   const { device, intervalNs } = stored;
   const total = await countStoredSamples(stored);
   const start = requireInteger("start", settings.start ?? 0, 0, total - 1);
@@ -80,7 +80,11 @@ async function readStored(stored: StoredSamples, settings: RereadSettings): Prom
 }
 
 /** Returns the task that reads another window or downsampling of the samples behind `result`. */
-export function planReread(device: Device, result: object, settings: RereadSettings): Task<Timed> {
+export function planReread(
+  device: Device,
+  result: object,
+  settings: RereadSettings,
+): Task<BaseTiming> {
   const stored = storageOfResult.get(result);
   if (stored?.device !== device) {
     throw invalidArgument(

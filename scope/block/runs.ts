@@ -5,7 +5,7 @@
  */
 
 import { hasCode } from "../../internal/errors.ts";
-import type { Timed } from "../../signal/timing.ts";
+import type { BaseTiming } from "../../signal/timing.ts";
 import { estimateFillTime } from "../acquisition/arming.ts";
 import type { BlockAcquisition } from "./block_acquisition.ts";
 import type { WaitOptions } from "./ready_callback.ts";
@@ -75,7 +75,7 @@ async function stopIfOverdue(
 /** Sets the `triggerOffset` of each result: 0 with no trigger, and NaN for a forced capture. */
 export async function addTriggerOffsets(
   block: BlockAcquisition,
-  results: Timed[],
+  results: BaseTiming[],
   { isForced = false } = {},
 ): Promise<void> {
   const offsets = block.plan.trigger.isEnabled && !isForced
@@ -125,7 +125,7 @@ async function executeRun(
   }
 }
 
-function allowRereadOfRun(block: BlockAcquisition, results: readonly Timed[]): void {
+function allowRereadOfRun(block: BlockAcquisition, results: readonly BaseTiming[]): void {
   const { device, startSample } = block;
   const shared = { device, generation: device.memoryGeneration, startSample };
   const { intervalNs } = block.timebase;
@@ -136,11 +136,14 @@ function allowRereadOfRun(block: BlockAcquisition, results: readonly Timed[]): v
 }
 
 /** Takes and reads a batch of captures. */
-export async function takeCaptures(block: BlockAcquisition, batch: BatchRequest): Promise<Timed[]> {
+export async function takeCaptures(
+  block: BlockAcquisition,
+  batch: BatchRequest,
+): Promise<BaseTiming[]> {
   const { device } = block;
   const { count, signal } = batch;
   const buffers = await block.createBuffers(count);
-  let captures: Timed[] = [];
+  let captures: BaseTiming[] = [];
   let isFirst = true;
   let isForced = false;
   while (captures.length < count && !isKeepingAfterAbort(batch)) {

@@ -1,7 +1,7 @@
 /** A series: one block or rapid block after another, re-armed before the results are delivered. */
 
 import { requireBoolean } from "../../internal/check.ts";
-import type { Timed } from "../../signal/timing.ts";
+import type { BaseTiming } from "../../signal/timing.ts";
 import { resolveCount } from "../acquisition/plan.ts";
 import type { Device } from "../device/device.ts";
 import { resolveReconnectTimeout, runWithReconnect } from "../scheduling/reconnect.ts";
@@ -16,7 +16,7 @@ import { resolveAutoRanges } from "./trial_captures.ts";
 const SERIES_KEYS = ["count", "batch", "reconnect", "keepOnAbort"];
 
 /** Takes a batch in one run with an overlapped read, which saves a round trip to the scope. */
-async function takeOverlapped(block: BlockAcquisition, batch: BatchRequest): Promise<Timed[]> {
+async function takeOverlapped(block: BlockAcquisition, batch: BatchRequest): Promise<BaseTiming[]> {
   const { count, signal } = batch;
   const { samples, downsampling } = block.plan;
   await block.device.set("ps2000aSetNoOfCaptures", count);
@@ -40,7 +40,7 @@ async function takeOverlapped(block: BlockAcquisition, batch: BatchRequest): Pro
 export function planSeries(
   device: Device,
   settings: CaptureRequest<SeriesSettings>,
-): Producer<Timed> {
+): Producer<BaseTiming> {
   const { plan: requestedPlan, timing } = planBlock(settings, device.info, SERIES_KEYS);
   const count = resolveCount("count", settings.count);
   const isBatched = settings.batch !== undefined;
@@ -60,7 +60,7 @@ export function planSeries(
     const takeBatch = canOverlap ? takeOverlapped : takeCaptures;
     let taken = 0;
     // Results are held until the scope is armed again, since the consumer may block the thread.
-    let held: Timed[] = [];
+    let held: BaseTiming[] = [];
     const deliverHeld = () => {
       for (const result of held.splice(0)) queue.push(result);
     };

@@ -6,7 +6,7 @@
 import { hasCode } from "../../internal/errors.ts";
 import { msg } from "../../internal/message.ts";
 import type { Capture } from "../../signal/capture.ts";
-import type { Timed } from "../../signal/timing.ts";
+import type { BaseTiming } from "../../signal/timing.ts";
 import type { ScopeWaveform } from "../../signal/waveform.ts";
 import { NO_DOWNSAMPLING } from "../acquisition/downsampling.ts";
 import { type ChannelPlan, isOffsetAllowed, scaleRange } from "../acquisition/inputs.ts";
@@ -76,7 +76,11 @@ function toFreeRunning({ inputs, metadata }: AcquisitionPlan): AcquisitionPlan {
 }
 
 /** Returns the waveforms of the channel at `position`: one, or one for each downsampled result. */
-function selectWaveforms(result: Timed, plan: AcquisitionPlan, position: number): ScopeWaveform[] {
+function selectWaveforms(
+  result: BaseTiming,
+  plan: AcquisitionPlan,
+  position: number,
+): ScopeWaveform[] {
   const { resultNames } = plan.downsampling;
   const captures = resultNames?.map((name) => Reflect.get(result, name)) ?? [result];
   return captures.map((capture: Capture) => capture.waveforms[position] as ScopeWaveform);
@@ -137,7 +141,7 @@ class RangeSearch {
     trialPlan: AcquisitionPlan,
     timing: TimingRequest,
     { isFinal = false } = {},
-  ): Promise<Timed> {
+  ): Promise<BaseTiming> {
     // In too large a range the trigger's hysteresis may exceed the signal, and the trial never end.
     const stepsUp = trialPlan.trigger.isEnabled ? 1 : Infinity;
     while (true) {
@@ -156,7 +160,11 @@ class RangeSearch {
     }
   }
 
-  async #capture(plan: AcquisitionPlan, timing: TimingRequest, isFinal: boolean): Promise<Timed> {
+  async #capture(
+    plan: AcquisitionPlan,
+    timing: TimingRequest,
+    isFinal: boolean,
+  ): Promise<BaseTiming> {
     const { signal, deadline } = this.#context;
     await this.#device.makeIdle();
     const block = await BlockAcquisition.configure(this.#device, plan, timing);
@@ -180,7 +188,7 @@ export async function captureAutoRanged(
   plan: AcquisitionPlan,
   timing: TimingRequest,
   context: TaskContext,
-): Promise<Timed> {
+): Promise<BaseTiming> {
   const search = await RangeSearch.start(device, plan, context);
   search.clearFloors();
   return await search.captureUntilSettled(plan, timing, { isFinal: true });

@@ -6,7 +6,7 @@ import { msg, term } from "../../internal/message.ts";
 
 const REPLUG = "Unplug the scope, plug it into a powered USB port, and open it again.";
 const OUT_OF_MEMORY = "The driver ran out of memory. Use fewer samples.";
-const REPORT = "Try again. If it persists, run `ps2000a doctor --self-test` and report its output.";
+const REPORT = msg`Try again. If it persists, ${term("reportSelfTest")}.`;
 
 /** The remedy for each status that has a specific one. */
 const REMEDIES: Readonly<Record<string, string>> = {

@@ -7,7 +7,7 @@ import { apiOnly, msg } from "../../internal/message.ts";
 import { Queue } from "../../internal/queue.ts";
 import type { Device } from "../device/device.ts";
 import { copyArbitraryValues, planShape, type ShapePlan } from "./shape.ts";
-import { NO_TIMING, planTiming, TIMING_KEYS, type TimingPlan } from "./timing.ts";
+import { NO_TIMING, planGeneratorTiming, TIMING_KEYS, type TimingPlan } from "./timing.ts";
 import type { GeneratorOutput, GeneratorSettings, GeneratorTiming } from "./types.ts";
 
 /**
@@ -110,7 +110,7 @@ export class DeviceGenerator implements SignalGenerator {
     const values = copyArbitraryValues(given.shape);
     return await this.#enqueue(async () => {
       const shape = await planShape(this.#device, settings, values);
-      const plan = await planTiming(this.#device, shape, settings);
+      const plan = await planGeneratorTiming(this.#device, shape, settings);
       await this.#load(shape, plan);
       return await this.#activate(shape, settings, plan);
     });
@@ -122,7 +122,7 @@ export class DeviceGenerator implements SignalGenerator {
     return await this.#enqueue(async () => {
       const { shape, timing: previous } = this.#requireState();
       const timing = { ...previous, ...changes };
-      const plan = await planTiming(this.#device, shape, timing);
+      const plan = await planGeneratorTiming(this.#device, shape, timing);
       await this.#device.call(
         shape.table ? "ps2000aSetSigGenPropertiesArbitrary" : "ps2000aSetSigGenPropertiesBuiltIn",
         ...plan.sweepArguments,

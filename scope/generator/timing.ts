@@ -30,7 +30,7 @@ export const NO_TIMING: TimingPlan = {
 };
 
 /** Validates the timing for a shape, and calculates what will really be produced. */
-export async function planTiming(
+export async function planGeneratorTiming(
   device: Device,
   shape: ShapePlan,
   timing: GeneratorTiming,

@@ -1,7 +1,7 @@
 /** Turns the driver's deliveries into chunks, and decides where a stream ends. */
 
-import type { Gap } from "../../signal/gap.ts";
-import type { Timed } from "../../signal/timing.ts";
+import { type Gap, toStreamGap } from "../../signal/gap.ts";
+import { type BaseTiming, getGapBefore } from "../../signal/timing.ts";
 import { buildResult } from "../acquisition/build_result.ts";
 import { withAcquisitionTime } from "../acquisition/plan.ts";
 import { TIME_TOLERANCE } from "../acquisition/timebase.ts";
@@ -31,7 +31,7 @@ export class ChunkBuilder {
   /** The values of each input in the chunks so far. */
   delivered = 0;
   readonly #device: Device;
-  readonly #queue: ResultQueue<Timed>;
+  readonly #queue: ResultQueue<BaseTiming>;
   #plan: StreamPlan;
   /** The estimated values in the gaps so far. */
   #missing = 0;
@@ -40,9 +40,9 @@ export class ChunkBuilder {
   #hasTriggered = false;
   #run: { stream: StartedStream; gaps: GapDetector } | undefined;
   /** The last chunk, held until it is known whether samples were lost before it. */
-  #heldChunk: (Timed & { gap: Gap | undefined }) | undefined;
+  #heldChunk: (BaseTiming & { gap: Gap | undefined }) | undefined;
 
-  constructor(device: Device, plan: StreamPlan, queue: ResultQueue<Timed>) {
+  constructor(device: Device, plan: StreamPlan, queue: ResultQueue<BaseTiming>) {
     this.#device = device;
     this.#plan = plan;
     this.#queue = queue;
@@ -152,7 +152,7 @@ export class ChunkBuilder {
     const result = buildResult(plan, arrays, { startSample, intervalNs, overflow, gapBefore: gap });
     const chunk = Object.assign(result, {
       firstSample: this.delivered,
-      gap,
+      gap: toStreamGap(getGapBefore(result)),
       triggerIndex: triggerIndex !== undefined && triggerIndex < length ? triggerIndex : undefined,
     });
     const generation = device.memoryGeneration;

@@ -3,7 +3,7 @@
 import { PICO_STATUS, type StreamingReady } from "../../drivers/mod.ts";
 import { msg, setting } from "../../internal/message.ts";
 import { awaitUnlessAborted, Notifier, sleep } from "../../internal/wait.ts";
-import type { Timed } from "../../signal/timing.ts";
+import type { BaseTiming } from "../../signal/timing.ts";
 import { countArmingSamples, estimateFillTime } from "../acquisition/arming.ts";
 import { describeTriggerWait } from "../acquisition/waits.ts";
 import { resolveAutoRanges } from "../block/trial_captures.ts";
@@ -23,7 +23,7 @@ import { type StartedStream, startStream } from "./start.ts";
 interface StreamContext extends TaskContext {
   readonly device: Device;
   readonly plan: StreamPlan;
-  readonly queue: ResultQueue<Timed>;
+  readonly queue: ResultQueue<BaseTiming>;
   readonly chunks: ChunkBuilder;
 }
 
@@ -197,7 +197,7 @@ class Poller {
 export function planStreamProducer(
   device: Device,
   settings: AutoRanged<StreamSettings>,
-): Producer<Timed> {
+): Producer<BaseTiming> {
   const requestedPlan = planStream(settings, device.info);
   return async (queue, context) => {
     const { deadline } = context;

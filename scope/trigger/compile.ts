@@ -16,7 +16,7 @@ import type { UncheckedCondition } from "./thresholds.ts";
 import type { Trigger } from "./types.ts";
 
 /** An OR of ANDs: the scope triggers when all the conditions of any one term hold. */
-type Terms = readonly (readonly ConditionPlan[])[];
+type ConditionTerms = readonly (readonly ConditionPlan[])[];
 
 /** A validated trigger. Its times stay in seconds until the sample interval is known. */
 export interface TriggerPlan {
@@ -24,7 +24,7 @@ export interface TriggerPlan {
   readonly isEnabled: boolean;
   /** Whether a condition uses the pulse-width counter. */
   readonly isTimed: boolean;
-  readonly terms: Terms;
+  readonly terms: ConditionTerms;
   /** The scope's one digital pattern. */
   readonly pattern: DigitalPattern;
   readonly delay: number;
@@ -49,7 +49,7 @@ function expandToTerms(
   given: unknown,
   inputs: InputPlan,
   extraKeys: readonly string[],
-): Terms {
+): ConditionTerms {
   checkObject(path, given);
   const condition = given as UncheckedCondition;
   const operator = ["all", "any"].find((key) => condition[key] !== undefined);
@@ -59,7 +59,7 @@ function expandToTerms(
   if (!Array.isArray(operands) || operands.length === 0) {
     throw mustBe(`${path}.${operator}`, "an array of at least one condition", operands);
   }
-  const combine = (left: Terms, right: Terms): Terms => {
+  const combine = (left: ConditionTerms, right: ConditionTerms): ConditionTerms => {
     const terms = operator === "any"
       ? [...left, ...right]
       : left.flatMap((first) => right.map((second) => [...first, ...second]));
@@ -80,8 +80,8 @@ export function distinct<T>(values: readonly T[]): T[] {
 }
 
 /** Returns the one digital pattern, which each term must use whole or not at all. */
-function mergePatterns(terms: Terms): DigitalPattern {
-  const collectPattern = (term: Terms[number]) =>
+function mergePatterns(terms: ConditionTerms): DigitalPattern {
+  const collectPattern = (term: ConditionTerms[number]) =>
     distinct(term.flatMap(({ event }) => "pattern" in event ? event.pattern : []))
       .sort((a, b) => a.channel - b.channel);
   const patterns = distinct(terms.map(collectPattern).filter((lines) => lines.length > 0));
@@ -112,7 +112,7 @@ function mergePatterns(terms: Terms): DigitalPattern {
 }
 
 /** Checks that the conditions need only one comparator for each input, and one counter. */
-function checkResources(terms: Terms): void {
+function checkResources(terms: ConditionTerms): void {
   const conditions = distinct(
     terms.flat().map(({ source, event, qualifier }) => ({ source, event, qualifier })),
   );

@@ -3,9 +3,9 @@
  * and few edges, so one pass finds those of all its lines, and none is walked again.
  */
 
-import { eachChange } from "../../wasm/digital.ts";
+import { forEachChange } from "../../wasm/digital.ts";
 import { getSource, type WordSource } from "../source.ts";
-import { spansOf, type Timing, unevenAxis } from "../timing.ts";
+import { createUnevenAxis, splitIntoSpans, type Timing } from "../timing.ts";
 import type { Waveform } from "../types.ts";
 import { ValuesWaveform } from "../waveform.ts";
 
@@ -31,13 +31,13 @@ function dropBusiest(changes: Changes): void {
 
 function changesOf(timing: Timing, { read }: WordSource, bits: readonly number[]): Changes {
   const changes: Changes = new Map(bits.map((bit) => [bit, []]));
-  for (const [start, end] of spansOf(timing)) {
+  for (const [start, end] of splitIntoSpans(timing)) {
     if (changes.size === 0) break;
     const first = Math.max(0, start - 1);
     const words = read(first, end);
     const lines = [...changes];
     const mask = lines.reduce((mask, [bit]) => mask | 1 << bit, 0);
-    eachChange(words, mask, (indices) => {
+    forEachChange(words, mask, (indices) => {
       for (const [bit, list] of lines) {
         for (const i of indices) if ((words[i] ^ words[i - 1]) >> bit & 1) list.push(first + i);
       }
@@ -70,6 +70,6 @@ export function condensed(waveform: Waveform): Waveform {
   const [first] = read(0, 1);
   const levels = new Float32Array(times.length)
     .map((_, i) => (first + Math.min(i, changes.length)) % 2);
-  const axis = { ...unevenAxis(times), held: true, resolution: sampleInterval };
+  const axis = { ...createUnevenAxis(times), held: true, resolution: sampleInterval };
   return new ValuesWaveform(axis, name, unit, levels, false);
 }

@@ -1,6 +1,6 @@
 /** Takes glitches out of a list of edges. */
 
-import { type Band, BREAK, FALLING, RISING } from "../../wasm/edges.ts";
+import { BREAK, FALLING, type HysteresisBand, RISING } from "../../wasm/edges.ts";
 import { EdgeList } from "./list.ts";
 import type { Trace } from "./trace.ts";
 
@@ -12,7 +12,7 @@ const PAUSE = 0.9;
 const BINS_PER_OCTAVE = 4;
 
 /** The duration of the state in which half of the time on one side is spent, or a shorter one. */
-function usualDuration(list: EdgeList, side: number, trace: Trace, band: Band): number {
+function usualDuration(list: EdgeList, side: number, trace: Trace, band: HysteresisBand): number {
   const seconds = new Map<number, number>();
   let total = 0;
   for (let i = 0; i < list.length - 1; i++) {
@@ -54,7 +54,7 @@ function mayHaveGlitches({ kinds, times, length }: EdgeList): boolean {
  * The list without its glitches, or the same list if it has none. A cluster of them that leads to
  * the other side, as noise on a slow edge does, becomes one edge that keeps the time on each side.
  */
-export function withoutGlitches(list: EdgeList, trace: Trace, band: Band): EdgeList {
+export function withoutGlitches(list: EdgeList, trace: Trace, band: HysteresisBand): EdgeList {
   if (!mayHaveGlitches(list)) return list;
   const usual = [RISING, FALLING].map((side) => usualDuration(list, side, trace, band));
   const limit = Math.min(...usual) / SHORTER;

@@ -3,7 +3,7 @@
 import type { SampleSource } from "../source.ts";
 
 /** The most missing samples on end that are bridged. */
-export const LONGEST_HOLE = 3;
+export const MAX_BRIDGED_SAMPLES = 3;
 
 /** Reads as `read` does, with a straight line across each short hole, or if `held` the last value. */
 export function bridged(
@@ -12,12 +12,12 @@ export function bridged(
   held: boolean,
 ): SampleSource["read"] {
   return (start, end) => {
-    const first = Math.max(0, start - LONGEST_HOLE);
-    const samples = Float64Array.from(read(first, Math.min(length, end + LONGEST_HOLE)));
+    const first = Math.max(0, start - MAX_BRIDGED_SAMPLES);
+    const samples = Float64Array.from(read(first, Math.min(length, end + MAX_BRIDGED_SAMPLES)));
     let known = -Infinity;
     for (let i = 0; i < samples.length; i++) {
       if (Number.isNaN(samples[i])) continue;
-      for (let n = known + 1; n < i && i - known - 1 <= LONGEST_HOLE; n++) {
+      for (let n = known + 1; n < i && i - known - 1 <= MAX_BRIDGED_SAMPLES; n++) {
         const share = (n - known) / (i - known);
         samples[n] = held ? samples[known] : samples[known] * (1 - share) + samples[i] * share;
       }

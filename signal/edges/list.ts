@@ -1,8 +1,8 @@
 /** The list of a trace's edges, in seconds. */
 
-import { type Band, BREAK, EdgeScanner, type Found } from "../../wasm/edges.ts";
-import { newArray } from "../../wasm/memory/pages.ts";
-import { LONG_SPAN } from "../timing.ts";
+import { BREAK, type EdgeBatch, EdgeScanner, type HysteresisBand } from "../../wasm/edges.ts";
+import { allocateArray } from "../../wasm/memory/pages.ts";
+import { LONG_SPAN_SAMPLES } from "../timing.ts";
 import type { Trace } from "./trace.ts";
 
 /** The fewest samples that are read at a time. */
@@ -28,7 +28,7 @@ export class EdgeList {
   transits: Float64Array;
 
   constructor(capacity = 64) {
-    const { buffer } = newArray(Uint8Array, EDGE_BYTES * capacity);
+    const { buffer } = allocateArray(Uint8Array, EDGE_BYTES * capacity);
     this.times = new Float64Array(buffer, 0, capacity);
     this.centres = new Float64Array(buffer, 8 * capacity, capacity);
     this.transits = new Float64Array(buffer, 16 * capacity, capacity);
@@ -79,7 +79,7 @@ export class EdgeList {
   }
 }
 
-function addUneven(list: EdgeList, trace: Trace, { kinds, middles, transits }: Found): void {
+function addUneven(list: EdgeList, trace: Trace, { kinds, middles, transits }: EdgeBatch): void {
   for (let i = 0; i < kinds.length; i++) {
     const time = trace.timeOf(middles[i]);
     const half = trace.held || kinds[i] === BREAK ? 0 : transits[i] / 2;
@@ -93,7 +93,7 @@ function addUneven(list: EdgeList, trace: Trace, { kinds, middles, transits }: F
 }
 
 /** Adds edges whose positions count from a sample at the time `origin`. */
-function addEven(list: EdgeList, origin: number, step: number, found: Found): void {
+function addEven(list: EdgeList, origin: number, step: number, found: EdgeBatch): void {
   const { kinds, middles, centres, transits } = found;
   list.reserve(kinds.length);
   const { length, times, centres: ownCentres, transits: ownTransits, kinds: ownKinds } = list;
@@ -118,7 +118,7 @@ export interface Stretch {
 /** The edges that cross a band, and the sample before which the scan stopped. */
 export function scanEdges(
   trace: Trace,
-  band: Band,
+  band: HysteresisBand,
   { start, end, most }: Stretch,
 ): { list: EdgeList; end: number } {
   const list = new EdgeList();
@@ -128,7 +128,7 @@ export function scanEdges(
   for (const stop of stops) {
     const first = next;
     const origin = trace.timeOf(first);
-    const take = (found: Found) =>
+    const take = (found: EdgeBatch) =>
       trace.times ? addUneven(list, trace, found) : addEven(list, origin, trace.step, found);
     list.add(BREAK, origin);
     scanner.restart();
@@ -136,7 +136,10 @@ export function scanEdges(
       // The edges so far tell how many more there will be, and how many samples those take.
       const density = next > start ? list.length / (next - start) : 0;
       const expected = Math.min(most - list.length, density * (end - next));
-      const piece = Math.min(LONG_SPAN, Math.max(LEAST_PIECE, Math.ceil(expected / density) || 0));
+      const piece = Math.min(
+        LONG_SPAN_SAMPLES,
+        Math.max(LEAST_PIECE, Math.ceil(expected / density) || 0),
+      );
       if (next === start + LEAST_PIECE) {
         list.reserve(Math.ceil(SPARE * Math.min(expected, MOST_RESERVED) + density * LEAST_PIECE));
       }

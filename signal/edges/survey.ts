@@ -1,6 +1,6 @@
 /** A first look at a trace: its values and its noise, from places all over it. */
 
-import { median, MEDIAN_DEVIATION, sortWithoutNaN, stratifiedPosition } from "../robust.ts";
+import { MAD_PER_SIGMA, median, sortWithoutNaN, stratifiedPosition } from "../robust.ts";
 import type { Trace } from "./trace.ts";
 
 /** What the places show, in raw terms. */
@@ -69,7 +69,7 @@ function noiseOf(trace: Trace): number {
     }
   }
   const noises = differences.map((own, kind) => median(own) / Math.hypot(...DIFFERENCES[kind]));
-  return Math.min(...noises) / MEDIAN_DEVIATION || 0;
+  return Math.min(...noises) / MAD_PER_SIGMA || 0;
 }
 
 /** Surveys a trace that has samples. */

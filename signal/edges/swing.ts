@@ -1,7 +1,7 @@
 /** The two levels between which a signal may be switching, by the histogram method of IEEE 181. */
 
 import { bisect } from "../../internal/search.ts";
-import type { Band } from "../../wasm/edges.ts";
+import type { HysteresisBand } from "../../wasm/edges.ts";
 import { quantile } from "../robust.ts";
 import type { Survey } from "./survey.ts";
 
@@ -113,7 +113,7 @@ export function swingsOf(survey: Survey, extremes: Extremes): Swing[] {
 export const STANDARD_BAND = 0.3, WIDE_BAND = 0.1, NARROW_BAND = 0.45;
 
 /** The band that an edge has to cross. */
-export function bandOf({ base, top }: Swing, inset: number): Band {
+export function bandOf({ base, top }: Swing, inset: number): HysteresisBand {
   const margin = inset * (top - base);
   return { low: base + margin, middle: (base + top) / 2, high: top - margin };
 }

@@ -12,7 +12,7 @@ import {
   type RawArray,
   type SampleSource,
 } from "../source.ts";
-import { Timed } from "../timing.ts";
+import { BaseTiming } from "../timing.ts";
 import type { Waveform } from "../types.ts";
 import { bridged, withoutInfinities } from "./holes.ts";
 
@@ -76,7 +76,7 @@ export class Trace {
 
   /** `rows` are the statistics of its samples, which are not needed of counts. */
   constructor(waveform: Waveform, rows: Statistics | undefined, borrow?: Borrower<RawArray>) {
-    const axis = Timed.axisOf(waveform);
+    const axis = BaseTiming.getAxis(waveform);
     this.waveform = waveform;
     this.raw = getSource(waveform);
     this.times = axis.nearlyEven ? undefined : axis.times;

@@ -13,24 +13,30 @@ import {
 import { invalidArgument } from "../../internal/errors.ts";
 import { apiOnly, msg } from "../../internal/message.ts";
 import { formatSi } from "../../internal/units.ts";
-import { type Capture, channelOf, checkCapture, namesOf, resolveName } from "../capture.ts";
-import { answersFor } from "../measure/measure.ts";
+import {
+  type Capture,
+  checkCapture,
+  findChannel,
+  listChannelAndLineNames,
+  resolveName,
+} from "../capture.ts";
+import { measureSelected } from "../measure/measure.ts";
 import { refuseOptions } from "../measure/no_options.ts";
-import { FIGURES } from "../measure/text.ts";
+import { MEASUREMENT_LABELS } from "../measure/format.ts";
 import type { Figure } from "../measure/types.ts";
-import { Band } from "./mask.ts";
+import { GoldenMask } from "./mask.ts";
 import { checkMask } from "./mask_check.ts";
 import { checkMeasurement, isFraction } from "./measurement_check.ts";
 import type { ChannelLimits, Limit, LimitReport, LimitResult, Limits } from "./types.ts";
 
-const CHANNEL_KEYS = [...Object.keys(FIGURES), "mask", "reference"];
+const CHANNEL_KEYS = [...Object.keys(MEASUREMENT_LABELS), "mask", "reference"];
 
 /** An upper limit on a fraction that lies between these was meant as a percentage. */
 const MIN_LIKELY_PERCENT = 2;
 const MAX_LIKELY_PERCENT = 100;
 
 function isMeasurement(key: string): key is Figure {
-  return Object.hasOwn(FIGURES, key);
+  return Object.hasOwn(MEASUREMENT_LABELS, key);
 }
 
 function listMeasurements(limits: ChannelLimits): Figure[] {
@@ -106,7 +112,7 @@ function validateChannel(channel: string, limits: ChannelLimits, names: readonly
     });
   }
   for (const name of measurements) validateLimit(channel, name, limits[name]!);
-  if (limits.mask !== undefined && !(limits.mask instanceof Band)) {
+  if (limits.mask !== undefined && !(limits.mask instanceof GoldenMask)) {
     throw mustBe([channel, "mask"], "a result of maskOf", limits.mask, {
       remedy: "To store a mask, store its golden waveform and its tolerances.",
     });
@@ -132,18 +138,18 @@ function checkChannel(
   channel: string,
   limits: ChannelLimits,
 ): LimitResult[] {
-  const waveform = channelOf(capture, channel);
+  const waveform = findChannel(capture, channel);
   const measurements = listMeasurements(limits);
   const reference = measurements.some(needsReference)
-    ? channelOf(capture, limits.reference!)
+    ? findChannel(capture, limits.reference!)
     : undefined;
-  const answers = answersFor(waveform, measurements, reference);
+  const answers = measureSelected(waveform, measurements, reference);
   const results: LimitResult[] = [];
   for (const key of Object.keys(limits)) {
-    if (key === "mask" && limits.mask instanceof Band) {
+    if (key === "mask" && limits.mask instanceof GoldenMask) {
       results.push(checkMask(channel, waveform, limits.mask));
     } else if (isMeasurement(key) && limits[key]) {
-      const criterion = { channel, figure: key, limit: { ...limits[key] } };
+      const criterion = { channel, measurement: key, limit: { ...limits[key] } };
       results.push(checkMeasurement(criterion, answers[key]!, waveform));
     }
   }
@@ -179,7 +185,7 @@ export function checkLimits(
   options?: unknown,
 ): LimitReport {
   checkCapture(capture);
-  validateLimits(limits, namesOf(capture));
+  validateLimits(limits, listChannelAndLineNames(capture));
   refuseOptions("checkLimits", options);
   const results = definedEntries(limits).flatMap(([channel, channelLimits]) =>
     checkChannel(capture, channel, channelLimits)

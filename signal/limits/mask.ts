@@ -11,12 +11,18 @@
 import { checkObject, describeValue, OPTIONS, requireNonNegative } from "../../internal/check.ts";
 import { invalidArgument, type PicoError } from "../../internal/errors.ts";
 import { type MessageLike, msg, setting, term } from "../../internal/message.ts";
-import { type Bounds, boundsAt, type Breach, MASK_PIECE, type Outline } from "../../wasm/mask.ts";
+import {
+  computeMaskBounds,
+  type MaskBounds,
+  type MaskReference,
+  type MaskViolations,
+  MAX_MASK_CHUNK_SAMPLES,
+} from "../../wasm/mask.ts";
 import { holdsValues } from "../edges/trace.ts";
 import { checkWaveform } from "../guards.ts";
 import { computeRawStatistics, countEmptySamples, createValueReader } from "../scan.ts";
 import { getSource } from "../source.ts";
-import { sliceAxis, Timed, type Timing } from "../timing.ts";
+import { BaseTiming, sliceAxis, type Timing } from "../timing.ts";
 import type { Waveform } from "../types.ts";
 import type { IndexRange } from "../validity.ts";
 import { extendOutline } from "./mask_ends.ts";
@@ -37,7 +43,7 @@ const MIN_COARSE_INTERVAL_RATIO = 1.5;
 const PROBES_PER_BATCH = 2 ** 18;
 
 /** The bounds of consecutive samples. */
-export interface BoundsBlock extends Bounds {
+export interface BoundsBlock extends MaskBounds {
   /** The index of the first of those samples. */
   readonly start: number;
 }
@@ -53,7 +59,7 @@ function makeAxisKey(timing: Timing, start: number, end: number): string {
 }
 
 /** The one implementation of {@linkcode Mask}. */
-export class Band implements Mask {
+export class GoldenMask implements Mask {
   readonly volts: number;
   readonly seconds: number;
   readonly unit: string;
@@ -62,7 +68,7 @@ export class Band implements Mask {
   /** The test for glitches near the ends. Without a time tolerance, none is needed. */
   readonly #endGlitchTest: EndGlitchTest | undefined;
   /** The golden points, and the tolerances with their allowance for rounding. */
-  readonly #outline: Outline;
+  readonly #outline: MaskReference;
   /** The golden sample interval, or 0 if the samples are unevenly spaced. */
   readonly #goldenInterval: number;
   /** The seconds that the time tolerance is widened by for rounding. */
@@ -87,7 +93,7 @@ export class Band implements Mask {
     const { min, max } = computeRawStatistics(golden);
     const { scale, offset } = getSource(golden);
     const largestValue = Math.max(-min, max) * scale + Math.abs(offset);
-    const outline: Outline = {
+    const outline: MaskReference = {
       times: golden.times(),
       values: new Float64Array(createValueReader(golden)(0, golden.length)),
       held: holdsValues(golden),
@@ -99,7 +105,7 @@ export class Band implements Mask {
   }
 
   /** Lists the samples in `range` that are within the bounds, but are part of a glitch at an end. */
-  findEndGlitches(waveform: Waveform, range: IndexRange): Breach[] {
+  findEndGlitches(waveform: Waveform, range: IndexRange): MaskViolations[] {
     return this.#endGlitchTest?.findGlitches(waveform, range) ?? [];
   }
 
@@ -114,8 +120,8 @@ export class Band implements Mask {
   }
 
   /** Returns the bounds of the samples from `start` up to `end`, in blocks. */
-  piecesFor(timing: Timing, start: number, end: number): Iterable<BoundsBlock> {
-    const hasRegularAxis = timing.even && !Timed.axisOf(timing).times;
+  getBounds(timing: Timing, start: number, end: number): Iterable<BoundsBlock> {
+    const hasRegularAxis = timing.even && !BaseTiming.getAxis(timing).times;
     if (!hasRegularAxis || end - start > MAX_CACHED_SAMPLES) {
       return this.#computeBounds(timing, start, end);
     }
@@ -154,9 +160,9 @@ export class Band implements Mask {
         .filter((time) => time > firstTime && time < lastTime);
       if (probes.length === 0) continue;
       const previousSamples = probes.map((time) => time - (time - firstTime) % interval);
-      const { lower, upper } = boundsAt(outline, probes);
-      const previous = boundsAt(outline, previousSamples);
-      const next = boundsAt(outline, previousSamples.map((time) => time + interval));
+      const { lower, upper } = computeMaskBounds(outline, probes);
+      const previous = computeMaskBounds(outline, previousSamples);
+      const next = computeMaskBounds(outline, previousSamples.map((time) => time + interval));
       const pulseTime = probes.find((_, i) =>
         lower[i] > Math.max(previous.upper[i], next.upper[i]) ||
         upper[i] < Math.min(previous.lower[i], next.lower[i])
@@ -173,16 +179,17 @@ export class Band implements Mask {
       MAX_CACHED_SAMPLES,
       this.seconds / timing.sampleInterval || 0,
     );
-    const batchLength = MASK_PIECE * Math.ceil((2 * toleranceSamples + 1) / MASK_PIECE);
+    const batchLength = MAX_MASK_CHUNK_SAMPLES *
+      Math.ceil((2 * toleranceSamples + 1) / MAX_MASK_CHUNK_SAMPLES);
     for (let batchStart = start; batchStart < end; batchStart += batchLength) {
       const batchEnd = Math.min(end, batchStart + batchLength);
-      const times = new Timed(sliceAxis(timing, batchStart, batchEnd)).times();
-      const { lower, upper } = boundsAt(this.#outline, times);
-      for (let offset = 0; offset < times.length; offset += MASK_PIECE) {
+      const times = new BaseTiming(sliceAxis(timing, batchStart, batchEnd)).times();
+      const { lower, upper } = computeMaskBounds(this.#outline, times);
+      for (let offset = 0; offset < times.length; offset += MAX_MASK_CHUNK_SAMPLES) {
         yield {
           start: batchStart + offset,
-          lower: lower.subarray(offset, offset + MASK_PIECE),
-          upper: upper.subarray(offset, offset + MASK_PIECE),
+          lower: lower.subarray(offset, offset + MAX_MASK_CHUNK_SAMPLES),
+          upper: upper.subarray(offset, offset + MAX_MASK_CHUNK_SAMPLES),
         };
       }
     }
@@ -242,5 +249,5 @@ export function maskOf(golden: Waveform, options: MaskOptions): Mask {
   }
   const volts = requireNonNegative("volts", options.volts ?? 0);
   const seconds = requireNonNegative("seconds", options.seconds ?? 0);
-  return new Band(requireComplete(golden), volts, seconds);
+  return new GoldenMask(requireComplete(golden), volts, seconds);
 }

@@ -2,18 +2,18 @@
 
 import { bisect } from "../../internal/search.ts";
 import { formatSi } from "../../internal/units.ts";
-import { type Breach, breachOf } from "../../wasm/mask.ts";
+import { findMaskViolations, type MaskViolations } from "../../wasm/mask.ts";
 import { holdsValues, Trace } from "../edges/trace.ts";
 import { explainOverRange } from "../measure/answer.ts";
 import { type Reason, REASONS } from "../measure/reasons.ts";
-import { computeRawStatistics, createValueReader, hasHiddenClipping } from "../scan.ts";
+import { computeRawStatistics, createValueReader, isClippingAveragedOut } from "../scan.ts";
 import { getSource } from "../source.ts";
-import { unevenAxis } from "../timing.ts";
+import { createUnevenAxis } from "../timing.ts";
 import type { Waveform } from "../types.ts";
 import type { IndexRange } from "../validity.ts";
 import { ValuesWaveform } from "../waveform.ts";
 import { formatCoverage } from "./coverage.ts";
-import { type Band, TIME_ROUNDING } from "./mask.ts";
+import { type GoldenMask, TIME_ROUNDING } from "./mask.ts";
 import { dropRegularEmptyRows, explainGap } from "./missing_samples.ts";
 import type { LimitResult } from "./types.ts";
 
@@ -36,13 +36,13 @@ function hasRegularSamples(waveform: Waveform): boolean {
  * Returns the seconds by which a capture may fall short of an end of the mask: the time tolerance,
  * plus any time in which no further sample would have been taken.
  */
-function findAllowedShortfall(waveform: Waveform, mask: Band): number {
+function findAllowedShortfall(waveform: Waveform, mask: GoldenMask): number {
   // A list of changes ends at its last time, and has no sample clock.
   const intervals = holdsValues(waveform) ? TIME_ROUNDING : 1 - FILE_TIME_ROUNDING;
   return mask.seconds + intervals * waveform.sampleInterval;
 }
 
-function findSamplesInMask(waveform: Waveform, mask: Band): IndexRange {
+function findSamplesInMask(waveform: Waveform, mask: GoldenMask): IndexRange {
   const rounding = TIME_ROUNDING * waveform.sampleInterval;
   return {
     start: bisect(waveform.length, (i) => waveform.timeAt(i) >= mask.startTime - rounding),
@@ -51,7 +51,7 @@ function findSamplesInMask(waveform: Waveform, mask: Band): IndexRange {
 }
 
 /** Explains which part of the mask's time the waveform has no samples for, if any. */
-function findUnsampledTime(waveform: Waveform, mask: Band): Reason | undefined {
+function findUnsampledTime(waveform: Waveform, mask: GoldenMask): Reason | undefined {
   const shortfall = findAllowedShortfall(waveform, mask);
   const latestStart = mask.startTime + shortfall;
   const earliestEnd = mask.endTime - shortfall;
@@ -71,14 +71,14 @@ function findUnsampledTime(waveform: Waveform, mask: Band): Reason | undefined {
 }
 
 /** Explains why the waveform cannot be tested against the mask, if it cannot. */
-function findObstacle(waveform: Waveform, mask: Band): Reason | undefined {
+function findObstacle(waveform: Waveform, mask: GoldenMask): Reason | undefined {
   const { unit } = waveform;
   if (unit && mask.unit && unit !== mask.unit) return REASONS.maskUnitDiffers(mask.unit, unit);
   if (waveform.length === 0) return REASONS.noSamples;
   const unsampled = findUnsampledTime(waveform, mask);
   if (unsampled) return unsampled;
   const anySampleMayBeWrong = getSource(waveform).validity.hasUnlocated ||
-    hasHiddenClipping(waveform);
+    isClippingAveragedOut(waveform);
   return anySampleMayBeWrong ? explainOverRange(waveform) : undefined;
 }
 
@@ -86,7 +86,7 @@ function findObstacle(waveform: Waveform, mask: Band): Reason | undefined {
  * Adds interpolated points at the mask's corners. Uneven rows can be far apart, and the line
  * between two that are within the mask can still leave it.
  */
-function insertCornerPoints(waveform: Waveform, mask: Band): Waveform {
+function insertCornerPoints(waveform: Waveform, mask: GoldenMask): Waveform {
   const trace = new Trace(waveform, computeRawStatistics(waveform));
   const rows = createValueReader(waveform)(0, waveform.length);
   const firstTime = waveform.timeAt(0);
@@ -96,13 +96,13 @@ function insertCornerPoints(waveform: Waveform, mask: Band): Waveform {
     ...Array.from(rows, (value, i) => ({ time: waveform.timeAt(i), value })),
     ...corners.map((time) => ({ time, value: trace.toUnit(trace.valueAt(time)) })),
   ].sort((a, b) => a.time - b.time);
-  const axis = unevenAxis(Float64Array.from(points, ({ time }) => time));
+  const axis = createUnevenAxis(Float64Array.from(points, ({ time }) => time));
   const values = Float64Array.from(points, ({ value }) => value);
   return new ValuesWaveform(axis, waveform.name, waveform.unit, values);
 }
 
 /** Returns the fraction of the samples, or for uneven rows of the time, that the mask tests. */
-function computeCoverage(waveform: Waveform, mask: Band): number {
+function computeCoverage(waveform: Waveform, mask: GoldenMask): number {
   const { start, end } = findSamplesInMask(waveform, mask);
   if (end - start === waveform.length) return 1;
   if (hasRegularSamples(waveform)) return (end - start) / waveform.length;
@@ -112,18 +112,22 @@ function computeCoverage(waveform: Waveform, mask: Band): number {
   return overlap > 0 ? overlap / (lastTime - firstTime) : 0;
 }
 
-function mergeViolations(a: Breach, b: Breach): Breach {
+function mergeViolations(a: MaskViolations, b: MaskViolations): MaskViolations {
   const { worst, excess } = b.excess > a.excess ? b : a;
   return { count: a.count + b.count, first: Math.min(a.first, b.first), worst, excess };
 }
 
 /** Finds the samples outside the mask. The result's indices count from the waveform's start. */
-function findViolations(waveform: Waveform, mask: Band, range: IndexRange): Breach | undefined {
+function findViolations(
+  waveform: Waveform,
+  mask: GoldenMask,
+  range: IndexRange,
+): MaskViolations | undefined {
   const source = getSource(waveform);
   const violations = mask.findEndGlitches(waveform, range);
-  for (const block of mask.piecesFor(waveform, range.start, range.end)) {
+  for (const block of mask.getBounds(waveform, range.start, range.end)) {
     const { start } = block;
-    const found = breachOf(source.read(start, start + block.lower.length), source, block);
+    const found = findMaskViolations(source.read(start, start + block.lower.length), source, block);
     if (found) {
       violations.push({ ...found, first: start + found.first, worst: start + found.worst });
     }
@@ -156,7 +160,7 @@ function reportViolations(
   channel: string,
   waveform: Waveform,
   points: Waveform,
-  { count, first, worst, excess }: Breach,
+  { count, first, worst, excess }: MaskViolations,
   { pointsText, coverage }: TestExtent,
 ): MaskOutcome {
   const firstTime = points.timeAt(first);
@@ -174,7 +178,7 @@ function reportViolations(
   return addReason(outcome, reason);
 }
 
-function testWaveform(channel: string, waveform: Waveform, mask: Band): MaskOutcome {
+function testWaveform(channel: string, waveform: Waveform, mask: GoldenMask): MaskOutcome {
   const obstacle = findObstacle(waveform, mask);
   if (obstacle) return reportUntested(channel, obstacle);
 
@@ -202,7 +206,7 @@ function testWaveform(channel: string, waveform: Waveform, mask: Band): MaskOutc
 }
 
 /** Tests the samples of `waveform` that lie within the mask's time. */
-export function checkMask(channel: string, waveform: Waveform, mask: Band): LimitResult {
+export function checkMask(channel: string, waveform: Waveform, mask: GoldenMask): LimitResult {
   let outcome = testWaveform(channel, waveform, mask);
   // Looking for empty rows costs a pass over the samples, so it waits until the test meets one.
   if (outcome.reasonCode === "MISSING_SAMPLES") {

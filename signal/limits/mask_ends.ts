@@ -8,7 +8,7 @@
  */
 
 import { bisect } from "../../internal/search.ts";
-import { boundsAt, type Outline } from "../../wasm/mask.ts";
+import { computeMaskBounds, type MaskReference } from "../../wasm/mask.ts";
 import { statistics } from "../../wasm/statistics.ts";
 import { measure } from "../measure/measure.ts";
 import type { Waveform } from "../types.ts";
@@ -19,7 +19,7 @@ interface ValueRange {
   readonly max: number;
 }
 
-type Points = Pick<Outline, "times" | "values">;
+type Points = Pick<MaskReference, "times" | "values">;
 
 /** The direction in time that leads out of the golden waveform. */
 type Outward = typeof BEFORE_START | typeof AFTER_END;
@@ -57,20 +57,20 @@ function widenRange(range: ValueRange, { values }: Points): ValueRange {
 }
 
 /** Returns whether the cycles near one end each match the cycle further in, within the outline. */
-function repeatsNearEnd(outline: Outline, outward: Outward, period: number): boolean {
+function repeatsNearEnd(outline: MaskReference, outward: Outward, period: number): boolean {
   const duration = getEndTime(outline, AFTER_END) - getEndTime(outline, BEFORE_START);
   if (duration < MIN_PERIODIC_CYCLES * period) return false;
   // The comparison stops short of the other end, beyond which nothing is known either.
   const depth = Math.min(MAX_VERIFIED_CYCLES * period, duration - period - outline.seconds);
   if (depth < period) return false;
   const { times, values } = splitAtDepth(outline, outward, depth).outer;
-  const { lower, upper } = boundsAt(outline, times.map((time) => time - outward * period));
+  const { lower, upper } = computeMaskBounds(outline, times.map((time) => time - outward * period));
   return values.every((value, i) => value >= lower[i] && value <= upper[i]);
 }
 
 /** Predicts the range beyond an end from the previous cycle, if the waveform repeats there. */
 function predictFromPeriod(
-  outline: Outline,
+  outline: MaskReference,
   outward: Outward,
   period: number,
   sampleInterval: number,
@@ -80,7 +80,7 @@ function predictFromPeriod(
   if (!repeatsNearEnd({ ...outline, seconds: cycleTolerance }, outward, period)) return undefined;
   const previousCycle = Float64Array.of(getEndTime(outline, outward) - outward * period);
   const search = { ...outline, seconds: outline.seconds + cycleTolerance, margin: 0 };
-  const { lower, upper } = boundsAt(search, previousCycle);
+  const { lower, upper } = computeMaskBounds(search, previousCycle);
   return { min: lower[0], max: upper[0] };
 }
 
@@ -88,7 +88,7 @@ function predictFromPeriod(
  * Returns the waveform's extremes, widened where it is still setting new ones as it reaches the
  * end. A completed edge near the end also sets a new extreme, but sets none in the tail after it.
  */
-function extrapolateExtremes(outline: Outline, outward: Outward): ValueRange {
+function extrapolateExtremes(outline: MaskReference, outward: Outward): ValueRange {
   const { seconds, margin, held } = outline;
   const { inner, outer } = splitAtDepth(outline, outward, seconds);
   if (held || inner.values.length === 0) return statistics(outline.values);
@@ -110,7 +110,11 @@ function extrapolateExtremes(outline: Outline, outward: Outward): ValueRange {
  * outside the end, so it widens the bounds of exactly those samples whose time tolerance reaches
  * past the end. `rounding` is the time by which a sample at an end may be off.
  */
-export function extendOutline(outline: Outline, golden: Waveform, rounding: number): Outline {
+export function extendOutline(
+  outline: MaskReference,
+  golden: Waveform,
+  rounding: number,
+): MaskReference {
   const period = golden.even ? measure(golden).period : null;
   const findPointsBeyond = (outward: Outward, endValue: number) => {
     const predicted = period === null

@@ -7,7 +7,7 @@
  */
 
 import { bisect } from "../../internal/search.ts";
-import { boundsAt, type Breach, type Outline } from "../../wasm/mask.ts";
+import { computeMaskBounds, type MaskReference, type MaskViolations } from "../../wasm/mask.ts";
 import { createValueReader } from "../scan.ts";
 import type { Waveform } from "../types.ts";
 import type { IndexRange } from "../validity.ts";
@@ -18,13 +18,13 @@ const MIN_GLITCH_MARGINS = 2;
 const POINTS_PER_BATCH = 2 ** 18;
 
 /** Returns whether the outline rises and falls by more than its margin within its time tolerance. */
-function hasNarrowPulse(outline: Outline): boolean {
+function hasNarrowPulse(outline: MaskReference): boolean {
   const halfWidth = outline.seconds / 2;
   const oneSided = { ...outline, seconds: halfWidth, margin: 0 };
   for (let start = 0; start < outline.times.length; start += POINTS_PER_BATCH) {
     const times = outline.times.subarray(start, start + POINTS_PER_BATCH);
-    const before = boundsAt(oneSided, times.map((time) => time - halfWidth));
-    const after = boundsAt(oneSided, times.map((time) => time + halfWidth));
+    const before = computeMaskBounds(oneSided, times.map((time) => time - halfWidth));
+    const after = computeMaskBounds(oneSided, times.map((time) => time + halfWidth));
     for (let i = 0; i < times.length; i++) {
       const value = outline.values[start + i];
       const peakHeight = value - Math.max(before.lower[i], after.lower[i]);
@@ -47,19 +47,19 @@ function peakToPeak(values: Iterable<number>): number {
 
 /** The glitch test for the two ends of one mask. */
 export class EndGlitchTest {
-  readonly #recorded: Outline;
-  readonly #extended: Outline;
+  readonly #recorded: MaskReference;
+  readonly #extended: MaskReference;
   /** Found only when a capture has a narrow pulse, since it takes a pass over the golden points. */
   #goldenHasNarrowPulse: boolean | undefined;
 
   /** Takes the golden outline without and with the values beyond its ends. */
-  constructor(recorded: Outline, extended: Outline) {
+  constructor(recorded: MaskReference, extended: MaskReference) {
     this.#recorded = recorded;
     this.#extended = extended;
   }
 
   /** Lists the glitch samples in `range` that the widened bounds let through, one entry for each. */
-  findGlitches(waveform: Waveform, { start, end }: IndexRange): Breach[] {
+  findGlitches(waveform: Waveform, { start, end }: IndexRange): MaskViolations[] {
     const { times, seconds } = this.#recorded;
     const findIndex = (time: number) => bisect(waveform.length, (i) => waveform.timeAt(i) >= time);
     // With a very wide time tolerance, the two zones meet in the middle.
@@ -79,14 +79,14 @@ export class EndGlitchTest {
     waveform: Waveform,
     zone: IndexRange,
     direction: "forward" | "backward",
-  ): Generator<Breach> {
+  ): Generator<MaskViolations> {
     if (zone.end <= zone.start) return;
     const values = createValueReader(waveform)(zone.start, zone.end);
     const minExcess = MIN_GLITCH_MARGINS * this.#recorded.margin;
     if (peakToPeak(values) <= minExcess) return;
     const times = Float64Array.from(values, (_, i) => waveform.timeAt(zone.start + i));
-    const recorded = boundsAt(this.#recorded, times);
-    const extended = boundsAt(this.#extended, times);
+    const recorded = computeMaskBounds(this.#recorded, times);
+    const extended = computeMaskBounds(this.#extended, times);
     let hasEnteredBand = false;
     for (let step = 0; step < values.length; step++) {
       const i = direction === "forward" ? step : values.length - 1 - step;

@@ -4,7 +4,7 @@ import { formatSi } from "../../internal/units.ts";
 import { Trace } from "../edges/trace.ts";
 import { type Answer, explainOverRange, isKnown } from "../measure/answer.ts";
 import { type Reason, REASONS } from "../measure/reasons.ts";
-import { FIGURES, resolutionOf } from "../measure/text.ts";
+import { getResolutionLimit, MEASUREMENT_LABELS } from "../measure/format.ts";
 import type { Figure } from "../measure/types.ts";
 import { computeRawStatistics } from "../scan.ts";
 import type { Waveform } from "../types.ts";
@@ -14,7 +14,7 @@ import type { Limit, LimitResult } from "./types.ts";
 /** A limit on one measurement of one channel. */
 export interface Criterion {
   readonly channel: string;
-  readonly figure: Figure;
+  readonly measurement: Figure;
   readonly limit: Limit;
 }
 
@@ -35,7 +35,7 @@ const MAX_DIGITS = 17;
 
 /** Returns whether a measurement is a fraction, which is shown as a percentage. */
 export function isFraction(measurement: Figure): boolean {
-  return FIGURES[measurement].unit === "%";
+  return MEASUREMENT_LABELS[measurement].unit === "%";
 }
 
 /** Returns enough significant digits for `value` to read differently from a limit near it. */
@@ -61,7 +61,7 @@ function describeLimit({ min, max }: Limit, format: ValueFormatter): string {
 }
 
 /** Returns whether missing samples could break a limit that the other samples meet. */
-function needsEverySample({ figure, limit }: Criterion): boolean {
+function needsEverySample({ measurement: figure, limit }: Criterion): boolean {
   if (figure === "min") return limit.min !== undefined;
   if (figure === "max" || figure === "peakToPeak") return limit.max !== undefined;
   return figure === "mean" || figure === "rms" || figure === "acRms";
@@ -93,7 +93,7 @@ function judge(
     const reason = REASONS.withPartialValue(missing, format(answer));
     return { finding: "is not known for the whole capture", passed: false, reason };
   }
-  const resolution = resolutionOf(criterion.figure, findTimeResolution(waveform));
+  const resolution = getResolutionLimit(criterion.measurement, findTimeResolution(waveform));
   if (answer < resolution) return judgeUnresolved(resolution, criterion.limit, format);
   return { finding: `is ${format(answer)}`, passed: isMet };
 }
@@ -104,8 +104,8 @@ export function checkMeasurement(
   answer: Answer,
   waveform: Waveform,
 ): LimitResult {
-  const { channel, figure, limit } = criterion;
-  const { label, unit: shownUnit = waveform.unit } = FIGURES[figure];
+  const { channel, measurement: figure, limit } = criterion;
+  const { label, unit: shownUnit = waveform.unit } = MEASUREMENT_LABELS[figure];
   const value = isKnown(answer) ? answer : null;
   const digits = value === null ? DEFAULT_DIGITS : chooseDigits(value, limit);
   const shownScale = isFraction(figure) ? 100 : 1;

@@ -7,7 +7,7 @@ import { formatSi } from "../../internal/units.ts";
 import { type Reason, REASONS } from "../measure/reasons.ts";
 import { countEmptySamples, createValueReader, forEachSpan } from "../scan.ts";
 import { hasUnknownSamples } from "../source.ts";
-import { fileAxis, Timed } from "../timing.ts";
+import { BaseTiming, createRoundedAxis } from "../timing.ts";
 import type { Waveform } from "../types.ts";
 import { ValuesWaveform } from "../waveform.ts";
 
@@ -70,6 +70,6 @@ export function dropRegularEmptyRows(waveform: Waveform): Waveform {
   const rows = createValueReader(waveform)(0, waveform.length);
   const times = waveform.times().filter((_, index) => !Number.isNaN(rows[index]));
   const values = rows.filter((value) => !Number.isNaN(value));
-  const axis = { ...fileAxis(times), held: Timed.axisOf(waveform).held };
+  const axis = { ...createRoundedAxis(times), held: BaseTiming.getAxis(waveform).held };
   return new ValuesWaveform(axis, waveform.name, waveform.unit, values);
 }

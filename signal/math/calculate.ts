@@ -8,12 +8,12 @@
 
 import { checkObject, OPTIONS, requireUnit } from "../../internal/check.ts";
 import type { Operand } from "../../wasm/expression.ts";
-import { sampleArray } from "../../wasm/memory/resident.ts";
-import { type Capture, channelOf, checkCapture, namesOf } from "../capture.ts";
+import { allocateSamples } from "../../wasm/memory/resident.ts";
+import { type Capture, checkCapture, findChannel, listChannelAndLineNames } from "../capture.ts";
 import { holdsValues } from "../edges/trace.ts";
 import { requireChannelName } from "../guards.ts";
 import { countEmptySamples, hasUnlocatedClipping } from "../scan.ts";
-import { checkFits, Timed, type Timing } from "../timing.ts";
+import { BaseTiming, checkFitsInMemory, type Timing } from "../timing.ts";
 import { IndexSet } from "../validity.ts";
 import { ValuesWaveform, type Waveform } from "../waveform.ts";
 import { classifyNans } from "./classify.ts";
@@ -139,21 +139,23 @@ class Evaluator {
 
   #allocate(): Float64Array {
     this.#reserve();
-    return sampleArray(Float64Array, this.#timing.length);
+    return allocateSamples(Float64Array, this.#timing.length);
   }
 
   #reserve(): void {
     this.#samplesInMemory += this.#timing.length;
     const remedy = "Take a part of the capture, or downsample it.";
-    checkFits("The calculation", this.#samplesInMemory, remedy);
+    checkFitsInMemory("The calculation", this.#samplesInMemory, remedy);
   }
 }
 
 /** Refuses `T` with a list of changes, since the time does not hold from one row to the next. */
 function checkTimeTerm(tree: Expression, capture: Capture<unknown>): void {
   if (!listInputTerms(tree).some((term) => term.kind === "time")) return;
-  const names = Timed.axisOf(capture).held ? namesOf(capture) : listChannelNames(tree);
-  for (const name of names) checkSampled("T", channelOf(capture, name));
+  const names = BaseTiming.getAxis(capture).held
+    ? listChannelAndLineNames(capture)
+    : listChannelNames(tree);
+  for (const name of names) checkSampled("T", findChannel(capture, name));
 }
 
 /**
@@ -189,14 +191,16 @@ export function calculate(
 ): Waveform {
   checkCapture(capture);
   checkObject(OPTIONS, options, ["name", "unit"]);
-  const parsed = parseExpression(expression, namesOf(capture));
+  const parsed = parseExpression(expression, listChannelAndLineNames(capture));
   const name = requireChannelName(options.name ?? expression.trim().replace(/\s+/g, " "));
   const lookUpUnit = (wanted: string) => capture.waveforms.find((w) => w.name === wanted)?.unit;
   const unit = requireUnit("unit", options.unit ?? inferUnit(parsed, lookUpUnit));
   checkTimeTerm(parsed, capture);
 
   const tree = rewriteRunningMeans(parsed, capture.startTime);
-  const channels = new Map(listChannelNames(tree).map((used) => [used, channelOf(capture, used)]));
+  const channels = new Map(
+    listChannelNames(tree).map((used) => [used, findChannel(capture, used)]),
+  );
   const evaluator = new Evaluator(capture, channels);
   const { values, hasNan } = evaluator.evaluate(tree);
   const unknown = hasNan ? evaluator.classify(tree, values) : new IndexSet();
@@ -204,7 +208,7 @@ export function calculate(
   const inputs = [...channels.values()];
   const validity = { unknown, hasUnlocated: inputs.some(hasUnlocatedClipping) };
   const held = inputs.length > 0 && inputs.every(holdsValues);
-  const axis = held ? { ...Timed.axisOf(capture), held } : Timed.axisOf(capture);
+  const axis = held ? { ...BaseTiming.getAxis(capture), held } : BaseTiming.getAxis(capture);
   // Without NaNs there are no infinities either, which saves the constructor a pass.
   const overRange = hasNan ? undefined : false;
   return new ValuesWaveform(axis, name, unit, values, overRange, validity);

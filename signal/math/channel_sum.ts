@@ -5,9 +5,9 @@
  */
 
 import type { Operand } from "../../wasm/expression.ts";
-import { sampleArray } from "../../wasm/memory/resident.ts";
+import { allocateSamples } from "../../wasm/memory/resident.ts";
 import { hasUnlocatedClipping } from "../scan.ts";
-import { Timed } from "../timing.ts";
+import { BaseTiming } from "../timing.ts";
 import { IndexSet } from "../validity.ts";
 import { ValuesWaveform, type Waveform } from "../waveform.ts";
 import { classifyNans } from "./classify.ts";
@@ -47,7 +47,7 @@ export class ChannelSum {
   add(batch: readonly Waveform[]): void {
     const inputs = this.#accept(batch);
     const previous = this.#sum;
-    const sum = this.#spare ?? sampleArray(Float64Array, this.#length);
+    const sum = this.#spare ?? allocateSamples(Float64Array, this.#length);
     const hasNan = evaluateFormula(this.#createFormula(inputs), sum);
     if (hasNan) this.#storeBounds(sum, this.#createBoundsReader(inputs));
     this.#sum = sum;
@@ -58,7 +58,7 @@ export class ChannelSum {
   finish(batch: readonly Waveform[], model: Waveform): Waveform {
     const inputs = this.#accept(batch);
     const count = this.#count;
-    const mean = this.#spare ?? sampleArray(Float64Array, this.#length);
+    const mean = this.#spare ?? allocateSamples(Float64Array, this.#length);
     const left = this.#createFormula(inputs);
     const right = { kind: "number", value: count } as const;
     const hasNan = evaluateFormula({ kind: "operator", operator: "/", left, right }, mean);
@@ -71,7 +71,7 @@ export class ChannelSum {
     const validity = { unknown, hasUnlocated: this.#hasUnlocated };
     const overRange = hasNan ? undefined : false;
     const { name, unit } = model;
-    return new ValuesWaveform(Timed.axisOf(model), name, unit, mean, overRange, validity);
+    return new ValuesWaveform(BaseTiming.getAxis(model), name, unit, mean, overRange, validity);
   }
 
   #accept(batch: readonly Waveform[]): Input[] {

@@ -4,12 +4,12 @@
  * To limit the transient at each end, the signal is first extended by its mirror image.
  */
 
-import { FilterPass, type Poles, settlingOf } from "../../wasm/calculus.ts";
+import { type ButterworthFilter, countSettlingSamples, FilterPass } from "../../wasm/calculus.ts";
 import { statistics } from "../../wasm/statistics.ts";
 import { findRanges } from "../validity.ts";
 
 /** A filter for one sample rate. */
-export interface Filter extends Poles {
+export interface Filter extends ButterworthFilter {
   /** The period of the corner frequency. */
   readonly periodSamples: number;
   /** The distance beyond which one sample has no effect on the result. */
@@ -28,11 +28,11 @@ const MIN_TREND_SAMPLES = 4;
 export function designFilter(cornerRatio: number, isHighPass: boolean): Filter {
   const prewarpedCorner = Math.tan(Math.PI * cornerRatio);
   const poleRatio = isHighPass ? HALF_POWER_RATIO : 1 / HALF_POWER_RATIO;
-  const poles = { g: prewarpedCorner * poleRatio, high: isHighPass };
+  const poles = { g: prewarpedCorner * poleRatio, isHighPass };
   return {
     ...poles,
     periodSamples: 1 / cornerRatio,
-    settlingSamples: settlingOf(poles, SETTLED_FRACTION),
+    settlingSamples: countSettlingSamples(poles, SETTLED_FRACTION),
   };
 }
 
@@ -84,7 +84,7 @@ function extrapolate(values: Float64Array, filter: Filter, end: "first" | "last"
 /** Filters finite values in place. */
 function filterFinite(values: Float64Array, filter: Filter): void {
   if (values.length === 1) {
-    if (filter.high) values[0] = 0;
+    if (filter.isHighPass) values[0] = 0;
     return;
   }
   const before = extrapolate(values, filter, "first");

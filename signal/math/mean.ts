@@ -5,7 +5,7 @@ import { invalidArgument } from "../../internal/errors.ts";
 import { msg, setting } from "../../internal/message.ts";
 import { describeAxisMismatch } from "../axis_mismatch.ts";
 import { type Capture, CaptureData, checkCapture } from "../capture.ts";
-import { checkFits, Timed } from "../timing.ts";
+import { BaseTiming, checkFitsInMemory } from "../timing.ts";
 import type { Waveform } from "../types.ts";
 import { ChannelSum } from "./channel_sum.ts";
 
@@ -21,7 +21,7 @@ function checkFirstCapture(first: Capture<unknown>): void {
   if (first.waveforms.length === 0) {
     throw invalidArgument("The captures have no analog channel, and digital lines have no mean.");
   }
-  checkFits("The mean", first.length, "Take a part of each capture.");
+  checkFitsInMemory("The mean", first.length, "Take a part of each capture.");
 }
 
 function checkMatches(capture: Capture<unknown>, index: number, first: Capture<unknown>): void {
@@ -103,7 +103,7 @@ export class MeanAccumulator {
     const waveforms = this.#sums.map((sum, channel) =>
       sum.finish(this.#getBatchOf(channel), first.waveforms[channel])
     );
-    const mean = new CaptureData(Timed.axisOf(first), waveforms, undefined, first.metadata);
+    const mean = new CaptureData(BaseTiming.getAxis(first), waveforms, undefined, first.metadata);
     if (this.#triggerOffsetSum === undefined) return mean;
     // The captures are not shifted, so the mean crosses the trigger level at their mean offset.
     return Object.assign(mean, { triggerOffset: this.#triggerOffsetSum / this.#count });

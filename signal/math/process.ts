@@ -7,7 +7,7 @@ import { formatSi } from "../../internal/units.ts";
 import { differentiate, integrate } from "../../wasm/calculus.ts";
 import { holdsValues } from "../edges/trace.ts";
 import { countEmptySamples } from "../scan.ts";
-import { spansOf, Timed, type Timing } from "../timing.ts";
+import { BaseTiming, splitIntoSpans, type Timing } from "../timing.ts";
 import type { Waveform } from "../types.ts";
 import { applyFilter, designFilter } from "./filter.ts";
 import { applyMovingRms } from "./moving_rms.ts";
@@ -24,7 +24,7 @@ function createRefusal(problem: string, remedy?: MessageLike): PicoError {
 
 /** Returns each sample's time, if the samples are uneven for another reason than gaps. */
 function getUnevenTimes(timing: Timing): Float64Array | undefined {
-  return timing.even ? undefined : Timed.axisOf(timing).times;
+  return timing.even ? undefined : BaseTiming.getAxis(timing).times;
 }
 
 function toWindowSamples(windowSeconds: number, timing: Timing): number {
@@ -87,7 +87,7 @@ function checkWindow(windowSeconds: number, timing: Timing): void {
       "Give a longer window, in seconds.",
     );
   }
-  for (const [start, end] of spansOf(timing, Infinity)) {
+  for (const [start, end] of splitIntoSpans(timing, Infinity)) {
     if (end - start >= window) continue;
     const from = formatSi(timing.timeAt(start), "s");
     const duration = formatSi((end - start) * timing.sampleInterval, "s");
@@ -187,7 +187,7 @@ export function applyProcess(
   hasNan: boolean,
 ): void {
   if (getUnevenTimes(timing)) return applyToSegment(process, values, timing, hasNan);
-  for (const [start, end] of spansOf(timing, Infinity)) {
+  for (const [start, end] of splitIntoSpans(timing, Infinity)) {
     applyToSegment(process, values.subarray(start, end), timing, hasNan);
   }
 }

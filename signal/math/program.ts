@@ -36,7 +36,7 @@ function compile(formula: Formula<Operand>): Instruction[] {
     case "operator": {
       const { operator, left, right } = formula;
       if (operator === "^" && right.kind === "number" && canMultiplyOut(right.value)) {
-        return [...compile(left), { code: opcodes.WHOLE_POWER, operand: right.value }];
+        return [...compile(left), { code: opcodes.INTEGER_POWER, operand: right.value }];
       }
       return [...compile(left), ...compile(right), { code: OPCODES[operator] }];
     }

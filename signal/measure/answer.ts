@@ -12,9 +12,6 @@ export function isKnown<T>(answer: Answer<T>): answer is T {
   return !(answer instanceof Reason);
 }
 
-/** @deprecated Use `REASONS.invalidSamples.text`. */
-export const WHY = { unknown: REASONS.invalidSamples.text };
-
 /** Returns why a waveform is over range: it is clipped, or maths left some samples undefined. */
 export function explainOverRange(waveform: Waveform): Reason {
   return hasUnknownSamples(waveform) ? REASONS.invalidSamples : REASONS.clipped;

@@ -1,9 +1,9 @@
 /** The statistics of all of a waveform's samples, and the sides on which it is clipped. */
 
-import { type Statistics, Totals } from "../../wasm/statistics.ts";
+import { type Statistics, StatisticsAccumulator } from "../../wasm/statistics.ts";
 import type { Extremes } from "../edges/swing.ts";
 import { type Borrower, getSource, type RawArray } from "../source.ts";
-import { LONG_SPAN, spansOf } from "../timing.ts";
+import { LONG_SPAN_SAMPLES, splitIntoSpans } from "../timing.ts";
 import type { Waveform } from "../types.ts";
 
 /** A waveform's extremes in raw terms, with clipped counts at the rail. */
@@ -17,9 +17,9 @@ export class Census {
   readonly #waveform: Waveform;
   readonly #borrow: Borrower<RawArray>;
   readonly #rail: number;
-  readonly #inRange: Totals;
+  readonly #inRange: StatisticsAccumulator;
   /** With clipped counts, where there are any. */
-  readonly #all: Totals;
+  readonly #all: StatisticsAccumulator;
   #counted = 0;
   #result: { rows: Statistics; reach: Reach } | undefined;
 
@@ -28,8 +28,8 @@ export class Census {
     const { borrow, rail } = getSource(waveform);
     this.#borrow = borrow;
     this.#rail = rail;
-    this.#inRange = new Totals(this.#rail);
-    this.#all = this.#rail > 0 ? new Totals() : this.#inRange;
+    this.#inRange = new StatisticsAccumulator(this.#rail);
+    this.#all = this.#rail > 0 ? new StatisticsAccumulator() : this.#inRange;
   }
 
   /** Lends a span, as the waveform's source does, and counts it if it is the next. */
@@ -50,7 +50,7 @@ export class Census {
     if (this.#result) return this.#result;
     const { length } = this.#waveform;
     while (this.#counted < length) {
-      const end = Math.min(length, this.#counted + LONG_SPAN);
+      const end = Math.min(length, this.#counted + LONG_SPAN_SAMPLES);
       this.#borrow(this.#counted, end, (samples) => this.#count(samples));
     }
     const rows = this.#inRange.result();
@@ -89,7 +89,7 @@ export class Census {
   }
 
   #has(value: number): boolean {
-    for (const span of spansOf(this.#waveform)) {
+    for (const span of splitIntoSpans(this.#waveform)) {
       if (this.#borrow(...span, (samples) => samples.includes(value))) return true;
     }
     return false;

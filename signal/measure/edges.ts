@@ -9,7 +9,7 @@ import {
 } from "../../internal/check.ts";
 import { createError } from "../../internal/errors.ts";
 import { msg, term } from "../../internal/message.ts";
-import { type Band, BREAK, FALLING, RISING } from "../../wasm/edges.ts";
+import { BREAK, FALLING, type HysteresisBand, RISING } from "../../wasm/edges.ts";
 import { withoutGlitches } from "../edges/glitches.ts";
 import { EdgeList, scanEdges } from "../edges/list.ts";
 import { bandOf, hasTwoStates, STANDARD_BAND } from "../edges/swing.ts";
@@ -47,7 +47,7 @@ const MOST_EDGES = 2 ** 25;
 /** Half of the default band around a given level: in deviations of the noise, or of the swing. */
 const NOISE_MARGIN = 4, SWING_MARGIN = 0.05;
 
-function scanWhole({ trace }: Analysis, band: Band): EdgeList {
+function scanWhole({ trace }: Analysis, band: HysteresisBand): EdgeList {
   const { length, name } = trace.waveform;
   const { list, end } = scanEdges(trace, band, { start: 0, end: length, most: MOST_EDGES });
   if (end === length) return list;
@@ -81,7 +81,7 @@ export function allEdges(analysis: Analysis): States | undefined {
 }
 
 /** The band around a level that the user chose, or with a width that the user chose. */
-function chosenBand(analysis: Analysis, { level, hysteresis }: EdgeOptions): Band {
+function chosenBand(analysis: Analysis, { level, hysteresis }: EdgeOptions): HysteresisBand {
   const { trace: { raw }, survey, reach, first } = analysis;
   const { min, max } = reach;
   const middle = level === undefined

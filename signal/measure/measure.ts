@@ -5,7 +5,7 @@ import { setting } from "../../internal/message.ts";
 import { Trace } from "../edges/trace.ts";
 import { checkWaveform } from "../guards.ts";
 import { getSource } from "../source.ts";
-import { LONG_SPAN } from "../timing.ts";
+import { LONG_SPAN_SAMPLES } from "../timing.ts";
 import type { Waveform } from "../types.ts";
 import { Analysis } from "./analysis.ts";
 import { type Answer, isKnown } from "./answer.ts";
@@ -21,9 +21,6 @@ import type { Figure, Measurements, MeasureOptions } from "./types.ts";
 interface Examined extends Findings {
   readonly analysis: Analysis;
 }
-
-/** @deprecated Compare `reasonCodes` with "NO_REFERENCE". */
-export const NO_REFERENCE: string = REASONS.noReference.text;
 
 function examine(analysis: Analysis): Examined {
   if (analysis.trace.unsure) {
@@ -45,7 +42,7 @@ function examineWhole(
   waveform: Waveform,
   presuming = isRecording(waveform),
 ): Examined {
-  const analysis = new Analysis(waveform, presuming && waveform.length > LONG_SPAN);
+  const analysis = new Analysis(waveform, presuming && waveform.length > LONG_SPAN_SAMPLES);
   const examined = examine(analysis);
   const figures = analysis.first ? figuresOfAll(analysis, examined.figures) : examined.figures;
   if (presuming && !analysis.presumedRightly) return examineWhole(waveform, false);
@@ -169,7 +166,7 @@ export function measureAll(
 const AMPLITUDES: readonly Figure[] = ["min", "max", "peakToPeak", "mean", "rms", "acRms"];
 
 /** Answers as `measure` does for at least `figures`, skipping the edges if none needs them. */
-export function answersFor(
+export function measureSelected(
   waveform: Waveform,
   figures: readonly Figure[],
   reference?: Waveform,

@@ -24,6 +24,7 @@
  * - `NOT_PERIODIC`: the signal does not repeat regularly.
  * - `NOT_STATIONARY`: the value changes during the capture.
  * - `MULTIPLE_FREQUENCIES`: the signal has more than one candidate frequency.
+ * - `DISTORTED`: the circuit under test is not linear.
  * - `NO_REFERENCE`: there is no reference channel.
  * - `REFERENCE_MISMATCH`: the signal cannot be compared with its reference channel or mask.
  */
@@ -43,6 +44,7 @@ export type ReasonCode =
   | "NOT_PERIODIC"
   | "NOT_STATIONARY"
   | "MULTIPLE_FREQUENCIES"
+  | "DISTORTED"
   | "NO_REFERENCE"
   | "REFERENCE_MISMATCH";
 

@@ -6,7 +6,7 @@ import { formatSi } from "../../internal/units.ts";
 import { Trace } from "../edges/trace.ts";
 import { checkWaveform } from "../guards.ts";
 import { computeRawStatistics } from "../scan.ts";
-import { spansOf } from "../timing.ts";
+import { splitIntoSpans } from "../timing.ts";
 import type { Waveform } from "../types.ts";
 import { explainOverRange } from "./answer.ts";
 import { refuseOptions } from "./no_options.ts";
@@ -167,7 +167,7 @@ export function tone(waveform: Waveform, frequency: number, options?: unknown): 
       fit.add(values.map((_, i) => trace.valueAt(first + i * step)), first, step, rows.mean);
     }
   } else {
-    for (const [start, end] of spansOf(waveform, PIECE)) {
+    for (const [start, end] of splitIntoSpans(waveform, PIECE)) {
       fit.add(trace.raw.read(start, end), trace.timeOf(start), sampleInterval, rows.mean);
     }
   }

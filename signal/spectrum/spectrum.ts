@@ -11,7 +11,7 @@ import { checkObject, OPTIONS, requireOneOf } from "../../internal/check.ts";
 import { createError, invalidArgument } from "../../internal/errors.ts";
 import { apiOnly, msg, term } from "../../internal/message.ts";
 import { MAX_FFT_LENGTH } from "../../wasm/fft/plan.ts";
-import { newArray } from "../../wasm/memory/pages.ts";
+import { allocateArray } from "../../wasm/memory/pages.ts";
 import { fillEvenly } from "../../wasm/series.ts";
 import { statistics } from "../../wasm/statistics.ts";
 import { checkWaveform } from "../guards.ts";
@@ -48,6 +48,15 @@ export interface SpectrumPeak {
 /**
  * Amplitudes from 0 Hz to half the sample rate. The peak and the ratios do not depend on the window,
  * are computed when first read, and are `null` where no tone stands out.
+ *
+ * @example
+ * ```ts
+ * import { spectrum, waveformOf } from "@scopekit/ps2000a";
+ *
+ * const values = Array.from({ length: 1000 }, (_, i) => Math.sin(2 * Math.PI * i / 20));
+ * const result = spectrum(waveformOf(values, { sampleInterval: 1e-3 }));
+ * console.log(result.frequencies()[50], result.dBV()[50]); // 50 Hz, about -3 dBV
+ * ```
  */
 export interface Spectrum {
   /** Hertz between bins. Bin k is at `k * binWidth`. */
@@ -72,9 +81,17 @@ export interface Spectrum {
   readonly reason: string | null;
   /** The stable code of `reason`. */
   readonly reasonCode: ReasonCode | null;
-  /** The frequency of each bin, in a new array. */
+  /**
+   * Lists the frequencies.
+   *
+   * @returns The frequency of each bin in hertz, in a new array.
+   */
   frequencies(): Float64Array;
-  /** The RMS of each bin in dB against 1 of `unit`, in a new array. */
+  /**
+   * Converts the amplitudes to decibels.
+   *
+   * @returns The RMS of each bin in dB relative to 1 of `unit`, in a new array.
+   */
   dBV(): Float32Array;
 }
 
@@ -182,12 +199,12 @@ export function spectrum(waveform: Waveform, options: SpectrumOptions = {}): Spe
       return getDistortion().reason?.code ?? null;
     },
     frequencies() {
-      const hertz = newArray(Float64Array, amplitudes.length);
+      const hertz = allocateArray(Float64Array, amplitudes.length);
       fillEvenly(hertz, 0, binWidth);
       return hertz;
     },
     dBV() {
-      const levels = newArray(Float32Array, amplitudes.length);
+      const levels = allocateArray(Float32Array, amplitudes.length);
       for (let bin = 0; bin < levels.length; bin++) {
         // At 0 Hz and at half the sample rate, the RMS equals the amplitude.
         const correction = isDcOrNyquist(bin, length) ? Math.SQRT2 : 1;

@@ -1,6 +1,6 @@
 /** The windowed FFT, scaled so that each bin reads the peak amplitude of a sine. */
 
-import { longMagnitudes } from "../../wasm/fft/long.ts";
+import { tryParallelFft } from "../../wasm/fft/long.ts";
 import { FftPlan } from "../../wasm/fft/plan.ts";
 import type { ScaledSamples } from "./samples.ts";
 import { evaluateWindow, WINDOW_COEFFICIENTS, type WindowName } from "./windows.ts";
@@ -44,7 +44,7 @@ export function transformAbout(
   // The gain is 2 / (sum of the weights). Only the constant term adds to that sum.
   const gain = 2 * scale / (length * cosines[0]);
   // The multithreaded transform declines a length that is short or has a large prime factor.
-  let amplitudes = longMagnitudes(samples, { centre: baseline, cosines, gain });
+  let amplitudes = tryParallelFft(samples, { centre: baseline, cosines, gain });
   if (!amplitudes) {
     const { plan, weightSum } = getPlan(length, window);
     amplitudes = plan.magnitudes(samples, baseline, 2 * scale / weightSum);

@@ -5,7 +5,7 @@
  */
 
 import { type BlockReady, PICO_STATUS, PS2000A_CHANNEL } from "../../drivers/mod.ts";
-import { PS2000A_CAPTURE_STATE } from "../../ffi/enums.ts";
+import { PS2000A_CAPTURE_STATE } from "../../ffi/ps2000a/enums.ts";
 import { BackgroundTask, isTimeSliceOver, yieldToEventLoop } from "../event_loop.ts";
 import { Frontend } from "../frontend.ts";
 import { ETS_TIMEBASE, EXT_CHANNEL, getIntervalNs } from "../hardware.ts";

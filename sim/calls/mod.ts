@@ -4,8 +4,8 @@
  */
 
 import { type FunctionName, PICO_STATUS, type Signatures } from "../../drivers/mod.ts";
-import { checkArguments } from "../../ffi/arguments.ts";
-import { FUNCTIONS } from "../../ffi/symbols.ts";
+import { checkArguments } from "../../ffi/ps2000a/arguments.ts";
+import { FUNCTIONS } from "../../ffi/ps2000a/symbols.ts";
 import type { Bus } from "../bus.ts";
 import { isTimeSliceOver, yieldToEventLoop } from "../event_loop.ts";
 import { ensure, type Status, StatusError } from "../status.ts";

@@ -1,7 +1,7 @@
 /** The ps2000a functions that start, poll and stop a run. */
 
 import { PS2000A_TIME_UNITS, writeResult } from "../../drivers/mod.ts";
-import { PS2000A_CAPTURE_STATE } from "../../ffi/enums.ts";
+import { PS2000A_CAPTURE_STATE } from "../../ffi/ps2000a/enums.ts";
 import { BlockRun } from "../acquisition/block.ts";
 import { StreamRun } from "../acquisition/stream.ts";
 import { ensure, isBetween } from "../status.ts";

@@ -8,7 +8,7 @@ import {
   toCString,
   writeResult,
 } from "../../drivers/mod.ts";
-import { PS2000A_CHANNEL_INFO } from "../../ffi/enums.ts";
+import { PS2000A_CHANNEL_INFO } from "../../ffi/ps2000a/enums.ts";
 import type { Device } from "../device.ts";
 import {
   CHANNEL_ADC,

@@ -4,9 +4,13 @@
  */
 
 import { PICO_INFO, toCString } from "../../drivers/mod.ts";
-import { checkArguments, type Library, type Signatures } from "../../drivers/ps2000/library.ts";
+import {
+  checkArguments,
+  type Library,
+  type Ps2000Signatures,
+} from "../../drivers/ps2000/library.ts";
 import { PS2000_ERROR, PS2000_INFO } from "../../ffi/ps2000/enums.ts";
-import type { FunctionName } from "../../ffi/ps2000/symbols.ts";
+import type { Ps2000FunctionName } from "../../ffi/ps2000/symbols.ts";
 import type { Bus } from "../bus.ts";
 import { closeUnit, MAX_OPEN_UNITS, openUnit } from "../calls/open.ts";
 import { describeDevice } from "../calls/setup.ts";
@@ -50,7 +54,7 @@ const INFO_LINES: Readonly<Record<number, number>> = {
   [PS2000_INFO.PS2000_KERNEL_DRIVER_VERSION]: PICO_INFO.PICO_KERNEL_VERSION,
 };
 
-function getUnpluggedResult({ unit, stream }: Session, name: FunctionName): number {
+function getUnpluggedResult({ unit, stream }: Session, name: Ps2000FunctionName): number {
   if (name === "ps2000_ready" && !stream) return DEVICE_ERROR;
   if (name === "ps2000PingUnit" && unit.device.quirks.pingUnplugged === "answers") return SUCCESS;
   return FAILURE;
@@ -71,7 +75,7 @@ export class SimulatedLibrary implements Library {
     this.now = now;
   }
 
-  async call<N extends FunctionName>(name: N, ...args: Signatures[N]): Promise<number> {
+  async call<N extends Ps2000FunctionName>(name: N, ...args: Ps2000Signatures[N]): Promise<number> {
     checkArguments(name, args);
     const isOverlapping = this.#callsInProgress > 0;
     if (isOverlapping && this.#bus.devices[0].quirks.overlappingCalls === "fail") return FAILURE;
@@ -90,9 +94,15 @@ export class SimulatedLibrary implements Library {
     }
   }
 
-  #runHandler(name: FunctionName, session: Session | undefined, args: unknown[]): HandlerResult {
+  #runHandler(
+    name: Ps2000FunctionName,
+    session: Session | undefined,
+    args: unknown[],
+  ): HandlerResult {
     if (name === "ps2000_open_unit") return this.#open();
-    if (name === "ps2000_get_unit_info") return this.#getInfo(...args as Signatures[typeof name]);
+    if (name === "ps2000_get_unit_info") {
+      return this.#getInfo(...args as Ps2000Signatures[typeof name]);
+    }
     if (!session) return FAILURE;
     const { unit } = session;
     if (name === "ps2000_close_unit") {
@@ -123,7 +133,7 @@ export class SimulatedLibrary implements Library {
   }
 
   /** Writes one line of information, and returns its length. */
-  #getInfo(...[handle, string, length, line]: Signatures["ps2000_get_unit_info"]): number {
+  #getInfo(...[handle, string, length, line]: Ps2000Signatures["ps2000_get_unit_info"]): number {
     const device = this.#sessions.get(handle)?.unit.device;
     const errorCode = device ? PS2000_ERROR.PS2000_OK : this.#openError;
     const fullText = line === PS2000_INFO.PS2000_ERROR_CODE

@@ -14,7 +14,7 @@ import {
   writeResult,
 } from "../../drivers/mod.ts";
 import { Ps2000Driver } from "../../drivers/ps2000/driver.ts";
-import { checkArguments } from "../../ffi/arguments.ts";
+import { checkArguments } from "../../ffi/ps2000a/arguments.ts";
 import type { Bus } from "../bus.ts";
 import { dispatch, getHandle } from "../calls/mod.ts";
 import { SimulatedLibrary } from "./library.ts";

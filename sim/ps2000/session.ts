@@ -2,7 +2,7 @@
 
 import type { Arguments } from "../../drivers/ps2000/library.ts";
 import type { Struct } from "../../ffi/ps2000/structs.ts";
-import type { FunctionName } from "../../ffi/ps2000/symbols.ts";
+import type { Ps2000FunctionName } from "../../ffi/ps2000/symbols.ts";
 import { ensure } from "../status.ts";
 import type { PulseWidthQualifier } from "../trigger/setup.ts";
 import type { Unit } from "../unit.ts";
@@ -40,7 +40,7 @@ export type HandlerResult = number | void | Promise<number | void>;
 
 /** The handlers of the library's functions, which take the session in place of the handle. */
 export type SessionHandlers = {
-  [N in FunctionName]?: (session: Session, ...args: Arguments<N>) => HandlerResult;
+  [N in Ps2000FunctionName]?: (session: Session, ...args: Arguments<N>) => HandlerResult;
 };
 
 /** Makes the call return 0 unless `condition` is truthy. The library reports no reason. */

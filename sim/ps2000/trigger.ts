@@ -12,7 +12,7 @@ import {
   PS2000_THRESHOLD_MODE,
   PS2000_TRIGGER_STATE,
 } from "../../ffi/ps2000/enums.ts";
-import { structsIn } from "../../ffi/ps2000/structs.ts";
+import { readStructArguments } from "../../ffi/ps2000/structs.ts";
 import { isBetween, isMember } from "../status.ts";
 import { ANALOG_FIELDS, createCondition, type TriggerSetup } from "../trigger/setup.ts";
 import type { Unit } from "../unit.ts";
@@ -159,7 +159,7 @@ export const TRIGGER_HANDLERS = {
   ps2000_set_trigger2: setSimpleTrigger,
 
   ps2000SetAdvTriggerChannelConditions(session, bytes, count) {
-    const conditions = structsIn("PS2000_TRIGGER_CONDITIONS", bytes, count);
+    const conditions = readStructArguments("PS2000_TRIGGER_CONDITIONS", bytes, count);
     checkConditions(conditions);
     session.advancedTrigger.conditions = conditions;
     if (session.unit.device.quirks.twoTriggers === "replace") session.simpleTrigger = undefined;
@@ -171,7 +171,7 @@ export const TRIGGER_HANDLERS = {
   },
 
   ps2000SetAdvTriggerChannelProperties({ advancedTrigger }, bytes, count, autoTriggerMs) {
-    const properties = structsIn("PS2000_TRIGGER_CHANNEL_PROPERTIES", bytes, count);
+    const properties = readStructArguments("PS2000_TRIGGER_CHANNEL_PROPERTIES", bytes, count);
     for (const { channel, thresholdMode, thresholdMajor, thresholdMinor } of properties) {
       const isValidWindow = thresholdMode === PS2000_WINDOW && thresholdMinor <= thresholdMajor;
       ensureValid(isChannel(channel) && (thresholdMode === PS2000_LEVEL || isValidWindow));
@@ -182,7 +182,7 @@ export const TRIGGER_HANDLERS = {
   },
 
   ps2000SetPulseWidthQualifier({ advancedTrigger }, bytes, count, direction, lower, upper, type) {
-    const given = structsIn("PS2000_PWQ_CONDITIONS", bytes, count);
+    const given = readStructArguments("PS2000_PWQ_CONDITIONS", bytes, count);
     checkConditions(given);
     ensureValid(isMember(direction, DIRECTION) && isMember(type, PS2000_PULSE_WIDTH_TYPE));
     const isOn = given.length > 0 && type !== PS2000_PULSE_WIDTH_TYPE.PS2000_PW_TYPE_NONE;

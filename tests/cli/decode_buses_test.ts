@@ -3,7 +3,7 @@
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
 import { writeCapture } from "../../mod.ts";
 import { BUS_NAMES, loadBus } from "../../decode/buses.ts";
-import { findLines, suggestedBus } from "../../decode/core/names.ts";
+import { findLines, suggestBus } from "../../decode/core/names.ts";
 import { GENERATED } from "../decode/generated.ts";
 import { characters, linesAt, repeated } from "../decode/support.ts";
 import { linBytes, withCrc } from "../support/buses.ts";
@@ -63,7 +63,7 @@ Deno.test("lines are found by their usual names in any letter case, and suggest 
       );
       const names = [...others.map(spell), ...Object.values(lines).flat().reverse()];
       assertEquals(findLines(await loadBus(word), names), lines);
-      assertEquals(suggestedBus(buses, names).name, word);
+      assertEquals(suggestBus(buses, names).name, word);
     }
   }
 });

@@ -11,7 +11,7 @@ import { copyFileSync } from "node:fs";
 import process from "node:process";
 import { selfTest } from "../../cli/doctor/self_test.ts";
 import { TRIGGER_CHECKS } from "../../cli/doctor/triggers.ts";
-import { fileNames } from "../../drivers/loading/locations.ts";
+import { getLibraryFileNames } from "../../drivers/loading/locations.ts";
 import { Scope, SimulatedDriver } from "../../mod.ts";
 import { buildFixture } from "../support/fixture.ts";
 import { CLI, DENO, run, scratch } from "../support/process.ts";
@@ -97,7 +97,7 @@ Deno.test("doctor survives a driver that ends the process, and shows what it pri
 
   // A helper that is there is not blamed.
   using files = scratch();
-  const { driver, helpers } = fileNames(process.platform);
+  const { driver, helpers } = getLibraryFileNames(process.platform);
   for (const name of [driver, helpers.at(-1)]) copyFileSync(buildFixture(), files.path(name));
   const { ok, findings } = JSON.parse(doctor("openEnds=1", files.path(driver), "--json").stdout);
   assertEquals([ok, findings.at(-1).outcome], [false, "failed"]);
@@ -106,7 +106,7 @@ Deno.test("doctor survives a driver that ends the process, and shows what it pri
 
 Deno.test("a helper that is there but does not load is not called missing", () => {
   using files = scratch();
-  const { driver, helpers } = fileNames(process.platform);
+  const { driver, helpers } = getLibraryFileNames(process.platform);
   copyFileSync(buildFixture(), files.path(driver));
   const helper = files.write(helpers.at(-1), "not a library");
   const { code, stdout } = doctor("openEnds=1", files.path(driver));

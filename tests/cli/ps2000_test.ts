@@ -6,7 +6,7 @@ import { BLOCK_PROBES } from "../../cli/doctor/ps2000/blocks.ts";
 import { RATE_PROBE, STREAM_PROBES } from "../../cli/doctor/ps2000/streams.ts";
 import { autoSetup, dataLog, frequencyResponse, measure, readCapture } from "../../mod.ts";
 import { SimulatedDriver } from "../../mod.ts";
-import { ps2000SideOf } from "../../sim/driver.ts";
+import { loadLibraryRouter } from "../../sim/driver.ts";
 import { scratch, startCli } from "../support/process.ts";
 import { small } from "../support/ps2000.ts";
 import { assertFollows, collect, fails, halfStep } from "../support/scopes.ts";
@@ -143,7 +143,7 @@ Deno.test("the self-test's probes distinguish every quirk", async () => {
   for (const [name, cases] of Object.entries(OBSERVED)) {
     await Promise.all(cases.map(async ([quirks, expected]) => {
       const driver = new SimulatedDriver({ model: "2204A", inputs: { A: "generator" }, quirks });
-      const { library } = (await ps2000SideOf(driver)).adapter;
+      const { library } = (await loadLibraryRouter(driver)).adapter;
       const call = library.call.bind(library);
       const [{ detail }] = await collect(
         observePs2000(call, "SIM01/0001", { [name]: probes[name] }),

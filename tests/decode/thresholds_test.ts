@@ -3,7 +3,7 @@
 import { assertEquals } from "@std/assert";
 import { decodeCan, decodeUart } from "../../mod.ts";
 import { CaptureData } from "../../signal/capture.ts";
-import { unevenAxis } from "../../signal/timing.ts";
+import { createUnevenAxis } from "../../signal/timing.ts";
 import { ValuesWaveform } from "../../signal/waveform.ts";
 import { can, sampled, uart } from "../support/buses.ts";
 import { collect, fails } from "../support/scopes.ts";
@@ -66,7 +66,7 @@ Deno.test("noise and hum give no threshold, and a stream of them says so", async
 Deno.test("a column that lists only its changes holds each value until the next", () => {
   const rows = uart(HELLO).map((level, bit) => [bit * 1e-5, level])
     .filter(([, level], i, all) => level !== all[i - 1]?.[1] || i === all.length - 1);
-  const axis = unevenAxis(Float64Array.from(rows, ([time]) => time));
+  const axis = createUnevenAxis(Float64Array.from(rows, ([time]) => time));
   const values = Float64Array.from(rows, ([, level]) => level);
   const capture = new CaptureData(axis, [new ValuesWaveform(axis, "A", "V", values)]);
   assertEquals(payload(decodeUart(capture, { rx: "A" })), HELLO);

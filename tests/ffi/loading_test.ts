@@ -6,7 +6,7 @@ import { copyFileSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import process from "node:process";
 import { createLoadError } from "../../drivers/loading/load_failure.ts";
-import { fileNames, listSearchPaths } from "../../drivers/loading/locations.ts";
+import { getLibraryFileNames, listSearchPaths } from "../../drivers/loading/locations.ts";
 import { scanSysfs } from "../../drivers/loading/usb.ts";
 import { Scope, SimulatedDriver } from "../../mod.ts";
 import { buildFixture, known } from "../support/fixture.ts";
@@ -18,7 +18,7 @@ function script(code, flags, env = {}) {
   using files = scratch();
   const args = ["run", "--no-prompt", ...flags, "script.ts"];
   // The system's own search finds the fixture: by a variable, or in the working folder.
-  copyFileSync(buildFixture(), files.path(fileNames(process.platform).driver));
+  copyFileSync(buildFixture(), files.path(getLibraryFileNames(process.platform).driver));
   const source = code.replace(
     /"(jsr:)?@scopekit\/ps2000a"/g,
     JSON.stringify(import.meta.resolve("../../mod.ts")),
@@ -137,7 +137,7 @@ Deno.test("each known failure to load gets its own code and remedy", async () =>
   }
 
   using files = scratch();
-  const library = files.path(fileNames(process.platform).driver);
+  const library = files.path(getLibraryFileNames(process.platform).driver);
   succeed(process.env.CC ?? "cc", [
     "-shared",
     "-o",
@@ -266,7 +266,7 @@ Deno.test("a 2204A, and a scope that the user may not open, are distinguished fr
   await fails(Scope.open({ driver }), "PERMISSION_DENIED", "001/007", "udev");
 
   // Without a list of devices, the other driver is asked if it is installed alongside.
-  const name = fileNames(process.platform).driver;
+  const name = getLibraryFileNames(process.platform).driver;
   const sibling =
     "short ps2000_open_unit(void) { return 1; } short ps2000_close_unit(short h) { return h; }";
   copyFileSync(buildFixture(), files.path(name));

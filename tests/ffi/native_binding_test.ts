@@ -1,7 +1,7 @@
 /** The raw binding against the C fixture: marshalling, loading and held memory. */
 
 import { assert, assertEquals } from "@std/assert";
-import { getParameters } from "../../ffi/arguments.ts";
+import { getParameters } from "../../ffi/ps2000a/arguments.ts";
 import { bind, FUNCTIONS, loadDriver, packStructs, STRUCTS } from "../../ffi/mod.ts";
 import { Scope } from "../../mod.ts";
 import { buildFixture, fixture, knownRun } from "../support/fixture.ts";

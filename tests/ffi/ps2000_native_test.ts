@@ -4,7 +4,7 @@ import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import { loadDriver } from "../../ffi/mod.ts";
 import { Ps2000Driver } from "../../drivers/ps2000/driver.ts";
 import { getParameters } from "../../ffi/ps2000/arguments.ts";
-import { listOf, STRUCTS } from "../../ffi/ps2000/structs.ts";
+import { STRUCTS, toStructArguments } from "../../ffi/ps2000/structs.ts";
 import { FUNCTIONS, getResultType } from "../../ffi/ps2000/symbols.ts";
 import { Scope } from "../../mod.ts";
 import { knownRescaled, ps2000Fixture } from "../support/fixture.ts";
@@ -46,7 +46,7 @@ function argumentOf(fn, { type, name }, i) {
   const struct = `PS2000_${name === "conditions" ? conditions : "TRIGGER_CHANNEL_PROPERTIES"}`;
   const fields = Object.entries(STRUCTS[struct].fields)
     .map(([field, [type]], n) => [field, type === "u16" ? 65000 + n : -11 - n]);
-  const [value] = listOf(struct, [Object.fromEntries(fields)]);
+  const [value] = toStructArguments(struct, [Object.fromEntries(fields)]);
   return { value, type, seen: fields.map(([, value]) => value).join() };
 }
 

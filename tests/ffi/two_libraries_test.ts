@@ -3,9 +3,9 @@
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
 import { copyFileSync, mkdirSync, readFileSync } from "node:fs";
 import process from "node:process";
-import { unusedFinding } from "../../cli/doctor/libraries.ts";
+import { describeUnusedLibrary } from "../../cli/doctor/libraries.ts";
 import { createLoadError } from "../../drivers/loading/load_failure.ts";
-import { fileNames, listSearchPaths } from "../../drivers/loading/locations.ts";
+import { getLibraryFileNames, listSearchPaths } from "../../drivers/loading/locations.ts";
 import { scanSysfs } from "../../drivers/loading/usb.ts";
 import { Scope } from "../../mod.ts";
 import { diagnoseOpenFailure } from "../../scope/device/open_failure.ts";
@@ -20,7 +20,10 @@ const BOTH = ["ps2000a", "ps2000"];
 function installed(families, args, env = {}) {
   using files = scratch();
   for (const family of families) {
-    copyFileSync(buildFixture({ family }), files.path(fileNames(process.platform, family).driver));
+    copyFileSync(
+      buildFixture({ family }),
+      files.path(getLibraryFileNames(process.platform, family).driver),
+    );
   }
   const all = typeof args === "string"
     ? ["run", "--no-prompt", "--allow-ffi", files.write("script.ts", args)]
@@ -76,7 +79,7 @@ Deno.test("the README's script and a stream run through the ps2000 library, and 
 
 Deno.test("a library is identified by its symbols, whatever its name", async () => {
   using files = scratch();
-  const library = files.path(fileNames(process.platform, "ps2000a").driver);
+  const library = files.path(getLibraryFileNames(process.platform, "ps2000a").driver);
   copyFileSync(buildFixture({ family: "ps2000" }), library);
   const { stdout } = run(DENO, [...CLI, "list", "--library", library]);
   assertMatch(stdout, /^OLD01\/0001 +2204A\n$/);
@@ -112,11 +115,11 @@ Deno.test("the missing library is named when the USB list shows a scope that nee
     files.write("sys/bus/usb/devices/1-1/idProduct", `${product}\n`);
     const absent = { family, path: "lib", error: new Error("No such file") };
     const missing = { family, error: createLoadError([absent]) };
-    const finding = unusedFinding(family, missing, await scanSysfs(files.folder, family));
+    const finding = describeUnusedLibrary(family, missing, await scanSysfs(files.folder, family));
     assertEquals(finding.outcome, "failed");
     assertStringIncludes(finding.detail, `${family} driver, which is not installed`);
     assertEquals(
-      unusedFinding(other, undefined, await scanSysfs(files.folder, other)),
+      describeUnusedLibrary(other, undefined, await scanSysfs(files.folder, other)),
       undefined,
     );
 

@@ -34,7 +34,7 @@ const report = { opened: {}, failures: [], slowest: 0 };
 for (const [kind, mutant] of Object.entries(mutants(seed))) {
   report.opened[kind] = 0;
   for (let n = 0; n < count; n++) {
-    const file = InputFile.ofBytes("mutant", [mutant()]);
+    const file = InputFile.fromBytes("mutant", [mutant()]);
     const began = secondsUsed();
     try {
       (await readCaptures(file)).forEach(use);

@@ -5,7 +5,7 @@ import { Buffer } from "node:buffer";
 import zlib from "node:zlib";
 import fc from "fast-check";
 import { InputFile } from "../../formats/io/input_file.ts";
-import { InflateError, inflateFrom, START } from "../../formats/zip/inflate.ts";
+import { InflateError, inflateFrom, START_OF_STREAM } from "../../formats/zip/inflate.ts";
 import { forAll, random } from "../support/random.ts";
 
 /** Noise, runs and repeats from near and far, so that every kind of code and match occurs. */
@@ -21,7 +21,7 @@ function mixture(seed, length) {
 }
 
 const streamOf = (bytes) => ({
-  file: InputFile.ofBytes("a", [bytes]),
+  file: InputFile.fromBytes("a", [bytes]),
   position: 0,
   length: bytes.length,
 });
@@ -33,7 +33,7 @@ Deno.test("what zlib packs comes back in pieces of any size, and again from each
   await forAll([fc.nat(), fc.nat(250_000), packings, sizes], (seed, length, packing, size) => {
     const original = mixture(seed, length);
     const stream = streamOf(zlib.deflateRawSync(original, packing));
-    const marks = [START];
+    const marks = [START_OF_STREAM];
     for (let at = 0; at < length; at += size) {
       marks.push(inflateFrom(stream, marks.at(-1), size).next);
     }
@@ -57,7 +57,7 @@ Deno.test("a damaged stream gives the bytes that zlib gives, wherever zlib takes
     };
     const theirs = attempt(() => zlib.inflateRawSync(packed), () => true);
     const ours = attempt(
-      () => inflateFrom(streamOf(packed), START, most).bytes,
+      () => inflateFrom(streamOf(packed), START_OF_STREAM, most).bytes,
       (error) => error instanceof InflateError,
     );
     if (theirs) assertEquals(ours, theirs);

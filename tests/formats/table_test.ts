@@ -19,7 +19,7 @@ Deno.test("each row's reader is the first to recognise what its writer wrote", a
     await writeCapture(path, createCapture());
     const bytes = readFileSync(path).subarray(0, 512);
     const head = { bytes, text: bytes.toString("latin1") };
-    const file = InputFile.ofBytes("unnamed", [readFileSync(path)]);
+    const file = InputFile.fromBytes("unnamed", [readFileSync(path)]);
     assertEquals(readers.findIndex((reader) => reader.recognize(head, file)), index, extension);
   }
 });

@@ -153,7 +153,7 @@ function checkValid(capture) {
 /** "read", or the code of a PicoError. Anything else ends the process. */
 async function readOutcome(bytes, options = {}) {
   try {
-    (await readCaptures(InputFile.ofBytes("input", [bytes]), options)).forEach(checkValid);
+    (await readCaptures(InputFile.fromBytes("input", [bytes]), options)).forEach(checkValid);
     return "read";
   } catch (error) {
     if (error instanceof PicoError) return error.code;

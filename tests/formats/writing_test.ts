@@ -3,7 +3,7 @@
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
 import { existsSync, readdirSync, readFileSync, statSync, symlinkSync } from "node:fs";
 import process from "node:process";
-import { replaceFileSync, writeAtomically } from "../../formats/io/draft.ts";
+import { writeAtomically } from "../../formats/io/draft.ts";
 import { WRITABLE_EXTENSIONS } from "../../formats/table.ts";
 import { captureOf, record, waveformOf, writeCapture } from "../../mod.ts";
 import { bundleForNode } from "../support/node.ts";
@@ -59,7 +59,6 @@ Deno.test(
     const isFull = (action) => fails(action, "FILE_ERROR", "the disk is full");
     const capture = createCapture(100);
     await isFull(writeCapture(link("a.npz"), capture, { overwrite: true }));
-    await isFull(() => replaceFileSync(link("a.xml"), "text"));
     link("a.sigmf-data");
     await isFull(
       record(files.path("a.sigmf-meta"), ReadableStream.from([capture]), { overwrite: true }),

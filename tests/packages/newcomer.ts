@@ -4,7 +4,7 @@ import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import { cpSync, mkdirSync, readFileSync } from "node:fs";
 import { delimiter, resolve } from "node:path";
 import process from "node:process";
-import { fileNames } from "../../drivers/loading/locations.ts";
+import { getLibraryFileNames } from "../../drivers/loading/locations.ts";
 import { buildFixture, known } from "../support/fixture.ts";
 import { DENO, scratch, succeed } from "../support/process.ts";
 import { COMPILE_ENV, copyWorkingTree, NPM, WINDOWS } from "./tools.ts";
@@ -32,7 +32,7 @@ export function newcomer(programs = {}) {
   mkdirSync(home);
   // The test driver is installed where the system's own search finds it.
   const drivers = files.path("pico");
-  cpSync(buildFixture(), resolve(drivers, fileNames(process.platform).driver));
+  cpSync(buildFixture(), resolve(drivers, getLibraryFileNames(process.platform).driver));
   const env = {
     LD_LIBRARY_PATH: drivers,
     DYLD_LIBRARY_PATH: drivers,

@@ -8,11 +8,11 @@ import { isMainThread, parentPort, Worker } from "node:worker_threads";
 import { downsample } from "../../mod.ts";
 import { CaptureData } from "../../signal/capture.ts";
 import { CountsWaveform } from "../../signal/waveform.ts";
-import { sampleArray } from "../../wasm/memory/resident.ts";
+import { allocateSamples } from "../../wasm/memory/resident.ts";
 import { countWorkerTasks } from "../../wasm/threads/pool.ts";
 
 function work(seconds) {
-  const counts = sampleArray(Int16Array, 2 ** 24).fill(7);
+  const counts = allocateSamples(Int16Array, 2 ** 24).fill(7);
   counts[12_345_678] = 99;
   const axis = { length: counts.length, sampleInterval: 1e-6, startTime: 0 };
   const scaling = { range: 2, offset: 0, probe: 1, coupling: "DC" };

@@ -2,11 +2,11 @@
 
 import { assert, assertEquals } from "@std/assert";
 import { readFileSync } from "node:fs";
-import * as enums from "../../ffi/enums.ts";
+import * as enums from "../../ffi/ps2000a/enums.ts";
 import { MODELS } from "../../drivers/models.ts";
-import { PICO_STATUS } from "../../ffi/status.ts";
-import { STRUCTS } from "../../ffi/structs.ts";
-import { CALLBACKS, FUNCTIONS, OPTIONAL_FUNCTIONS } from "../../ffi/symbols.ts";
+import { PICO_STATUS } from "../../ffi/ps2000a/status.ts";
+import { STRUCTS } from "../../ffi/ps2000a/structs.ts";
+import { CALLBACKS, FUNCTIONS, OPTIONAL_FUNCTIONS } from "../../ffi/ps2000a/symbols.ts";
 import { BASIC, simulated } from "../support/scopes.ts";
 import { sharedJson } from "./shared.ts";
 

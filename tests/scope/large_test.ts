@@ -15,14 +15,14 @@ import {
 } from "../../mod.ts";
 import { getSource } from "../../signal/source.ts";
 import { getArena } from "../../wasm/memory/arena.ts";
-import { isResident } from "../../wasm/memory/resident.ts";
+import { canProcessInPlace } from "../../wasm/memory/resident.ts";
 import { scratch } from "../support/process.ts";
 import { delay, fails, simulated } from "../support/scopes.ts";
 import { logic } from "../support/signals.ts";
 
 const LENGTH = 600_000;
 const SETTINGS = { channels: { A: { range: 2 } }, sampleInterval: 1e-6, samples: LENGTH };
-const inWasm = (waveform) => isResident(getSource(waveform).read(0, waveform.length));
+const inWasm = (waveform) => canProcessInPlace(getSource(waveform).read(0, waveform.length));
 const steady = () => simulated({ inputs: { A: 1 }, noise: 0 });
 
 Deno.test("counts may be kept, changed and transferred, from a scope and from a file", async () => {

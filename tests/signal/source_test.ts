@@ -2,10 +2,10 @@
 
 import { assert, assertEquals } from "@std/assert";
 import { calculate, captureOf, downsample, meanOf, measure } from "../../mod.ts";
-import { StoredLines } from "../../signal/digital.ts";
+import { FileLines } from "../../signal/digital.ts";
 import { getSource } from "../../signal/source.ts";
-import { LONG_SPAN } from "../../signal/timing.ts";
-import { ReadWaveform, StoredWaveform } from "../../signal/waveform.ts";
+import { LONG_SPAN_SAMPLES } from "../../signal/timing.ts";
+import { FileCountsWaveform, FileValuesWaveform } from "../../signal/waveform.ts";
 import { own, valuesOf } from "../support/own.ts";
 import { fails } from "../support/scopes.ts";
 import { digitised, logic } from "../support/signals.ts";
@@ -15,7 +15,7 @@ const evenAxis = (length) => ({ length, sampleInterval: 1e-6, startTime: 0 });
 
 function createRecording(length, count) {
   const load = (_start, counts) => counts.fill(count);
-  return new StoredWaveform(evenAxis(length), "A", SCALING, load, false);
+  return new FileCountsWaveform(evenAxis(length), "A", SCALING, load, false);
 }
 
 /** A user's own waveform, which has no `slice`. */
@@ -40,15 +40,21 @@ function createPlainWaveform(values, changes = {}) {
 
 Deno.test("a source gives its kind, storage, full scale and LSB, without reading a file", () => {
   const unread = () => assert(false, "The file was read.");
-  const storedLines = new StoredLines(evenAxis(2), unread, [{ name: "D3", bit: 3 }]);
+  const storedLines = new FileLines(evenAxis(2), unread, [{ name: "D3", bit: 3 }]);
   const plainCounts = createPlainWaveform([0, 0], { ...SCALING, counts: new Int16Array(2) });
   const cases = [
     [digitised(2, () => 0), "counts", "memory", 32512, 256],
-    [new StoredWaveform(evenAxis(2), "A", SCALING, unread, false), "counts", "file", 32512, 256],
+    [
+      new FileCountsWaveform(evenAxis(2), "A", SCALING, unread, false),
+      "counts",
+      "file",
+      32512,
+      256,
+    ],
     [plainCounts, "counts", "memory", 32512, 256],
     [own([1, 2]), "values", "memory", undefined, undefined],
     [
-      new ReadWaveform(evenAxis(2), "A", "V", unread, unread),
+      new FileValuesWaveform(evenAxis(2), "A", "V", unread, unread),
       "values",
       "file",
       undefined,
@@ -66,7 +72,9 @@ Deno.test("a source gives its kind, storage, full scale and LSB, without reading
 });
 
 Deno.test("borrowed samples survive a read of the same or another recording", () => {
-  const [first, second] = [256, 512].map((count) => getSource(createRecording(LONG_SPAN, count)));
+  const [first, second] = [256, 512].map((count) =>
+    getSource(createRecording(LONG_SPAN_SAMPLES, count))
+  );
   for (let round = 0; round < 2; round++) {
     first.borrow(0, 2, (outer) => {
       second.borrow(0, 2, (middle) => {
@@ -79,7 +87,7 @@ Deno.test("borrowed samples survive a read of the same or another recording", ()
 });
 
 Deno.test("a pass over a recording reuses one buffer", () => {
-  const { borrow } = getSource(createRecording(LONG_SPAN, 0));
+  const { borrow } = getSource(createRecording(LONG_SPAN_SAMPLES, 0));
   const getBuffer = () => borrow(0, 2, (samples) => samples.buffer);
   assert(getBuffer() === getBuffer());
 });

@@ -2,9 +2,9 @@
 
 import { assertAlmostEquals, assertEquals } from "@std/assert";
 import { calculate, captureOf, statistics } from "../../mod.ts";
-import { LONG_SPAN } from "../../signal/timing.ts";
-import { CountsWaveform, StoredWaveform } from "../../signal/waveform.ts";
-import { sampleArray } from "../../wasm/memory/resident.ts";
+import { LONG_SPAN_SAMPLES } from "../../signal/timing.ts";
+import { CountsWaveform, FileCountsWaveform } from "../../signal/waveform.ts";
+import { allocateSamples } from "../../wasm/memory/resident.ts";
 import { own, table } from "../support/own.ts";
 import { fails } from "../support/scopes.ts";
 
@@ -28,21 +28,21 @@ Deno.test("a waveform gives results in its unit, without its clipped samples", (
 });
 
 Deno.test("a recording is read in spans", () => {
-  const length = 2 * LONG_SPAN + 2;
+  const length = 2 * LONG_SPAN_SAMPLES + 2;
   const load = (start, counts) => {
-    assertEquals(counts.length <= LONG_SPAN, true);
-    counts.fill(start < 2 * LONG_SPAN ? 256 * 30 : 32512);
+    assertEquals(counts.length <= LONG_SPAN_SAMPLES, true);
+    counts.fill(start < 2 * LONG_SPAN_SAMPLES ? 256 * 30 : 32512);
   };
-  const recording = new StoredWaveform(evenAxis(length), "A", SCALING, load, true);
+  const recording = new FileCountsWaveform(evenAxis(length), "A", SCALING, load, true);
   assertStatistics(statistics(recording), { mean: 2, count: length - 2, overRange: 2 });
 });
 
 Deno.test("the counts of a clipped waveform are over range at the ADC's limits", () => {
   const codes = fromCodes(20, 127, 80, -127);
-  const large = sampleArray(Int16Array, 2 ** 20).fill(256 * 20);
+  const large = allocateSamples(Int16Array, 2 ** 20).fill(256 * 20);
   large.set(codes);
   const load = (start, counts) => counts.set(codes.subarray(start, start + counts.length));
-  const recording = new StoredWaveform(evenAxis(4), "A", SCALING, load, true);
+  const recording = new FileCountsWaveform(evenAxis(4), "A", SCALING, load, true);
   const arrays = [
     createScoped(codes.slice(), true).counts,
     createScoped(large, true).counts.subarray(0, 4),

@@ -4,11 +4,11 @@ import { assert, assertEquals, assertMatch } from "@std/assert";
 import fc from "fast-check";
 import { calculate, captureOf, checkLimits, downsample, meanOf, measure } from "../../mod.ts";
 import { getSource, hasUnknownSamples } from "../../signal/source.ts";
-import { unevenAxis } from "../../signal/timing.ts";
+import { createUnevenAxis } from "../../signal/timing.ts";
 import { createValidity, findFlaggedRanges, findRanges, IndexSet } from "../../signal/validity.ts";
 import {
   CountsWaveform,
-  ReadWaveform,
+  FileValuesWaveform,
   ValuesWaveform,
   withValidity,
 } from "../../signal/waveform.ts";
@@ -102,7 +102,7 @@ Deno.test("unknown blocks are found after a gap, and where opposite infinities a
 });
 
 Deno.test("the closing row of a list of changes is unknown if the row that it repeats is", () => {
-  const axis = { ...unevenAxis(Float64Array.of(0, 1, 5, 6)), held: true };
+  const axis = { ...createUnevenAxis(Float64Array.of(0, 1, 5, 6)), held: true };
   const changes = new ValuesWaveform(axis, "A", "V", Float64Array.of(1, 2, 3, 3));
   const marked = withValidity(changes, createValidity([{ start: 1, end: 2 }]));
   assertEquals(listUnknown(marked.between(0.5, 3)), [1, 2]);
@@ -124,7 +124,9 @@ Deno.test("clipping that averaging hid makes every part of a result unknown", ()
 
 Deno.test("a validity from a file is enforced on its samples, in memory or not", () => {
   const read = (start, end) => Float32Array.of(1, 2, 3, 4).subarray(start, end);
-  for (const plain of [own([1, 2, 3, 4]), new ReadWaveform(evenAxis(4), "A", "V", read, false)]) {
+  for (
+    const plain of [own([1, 2, 3, 4]), new FileValuesWaveform(evenAxis(4), "A", "V", read, false)]
+  ) {
     const marked = withValidity(plain, createValidity([{ start: 1, end: 3 }]));
     assertEquals([marked.overRange, valuesOf(marked)], [true, [1, Infinity, -Infinity, 4]]);
     assertEquals(listUnknown(marked.slice(2)), [0]);
@@ -139,7 +141,7 @@ Deno.test("the infinities that a file holds for unknown samples keep their signs
 Deno.test("a file is searched for unknown samples once, and only if the answer is needed", () => {
   const read = (start, end) => Float32Array.of(1, 2, Infinity).subarray(start, end);
   let searches = 0;
-  const marked = withValidity(new ReadWaveform(evenAxis(3), "A", "V", read, true), () => {
+  const marked = withValidity(new FileValuesWaveform(evenAxis(3), "A", "V", read, true), () => {
     searches++;
     return [{ start: 2, end: 3 }];
   });

@@ -22,8 +22,8 @@ import { tmpdir } from "node:os";
 import { basename, join, resolve } from "node:path";
 import process from "node:process";
 import { loadBackend } from "../../ffi/backend.ts";
-import { toCString } from "../../drivers/driver.ts";
-import { fileNames } from "../../drivers/loading/locations.ts";
+import { toCString } from "../../drivers/mod.ts";
+import { getLibraryFileNames } from "../../drivers/loading/locations.ts";
 
 // Paths are relative to the project's root, where tasks run, because this module may be bundled.
 const SOURCE_FOLDERS = { ps2000a: "tests/native", ps2000: "tests/native/ps2000" };
@@ -65,7 +65,7 @@ export function compileFixture(
   const linking = platform === "win32" ? ["-static"] : [];
   const args = [...C_FLAGS, ...linking, ...flags, ...listFiles(SOURCE_FOLDERS[family], /\.c$/)];
   const folder = resolve(CACHE_FOLDER, computeCacheKey([compiler, ...args]));
-  const path = join(folder, fileNames(platform, family).driver);
+  const path = join(folder, getLibraryFileNames(platform, family).driver);
   if (existsSync(path)) return path;
 
   mkdirSync(folder, { recursive: true });

@@ -1,6 +1,6 @@
 /** Shortcuts for the tests of the 2204A and the 2205A. */
 
-import { CHOICES } from "../../sim/device.ts";
+import { QUIRK_CHOICES } from "../../sim/device.ts";
 import { simulated } from "./scopes.ts";
 
 /** A simulated 2204A that does not wait for real time. */
@@ -10,7 +10,7 @@ export const small = (options = {}) => simulated({ model: "2204A", ...options })
 export function readings(...names) {
   return [
     {},
-    ...names.flatMap((name) => CHOICES[name].slice(1).map((value) => ({ [name]: value }))),
+    ...names.flatMap((name) => QUIRK_CHOICES[name].slice(1).map((value) => ({ [name]: value }))),
   ];
 }
 

@@ -3,13 +3,13 @@
 import { assert } from "@std/assert";
 import { CaptureData } from "../../signal/capture.ts";
 import { CountsWaveform, ValuesWaveform } from "../../signal/waveform.ts";
-import { residentArray } from "../../wasm/memory/resident.ts";
+import { tryAllocateResident } from "../../wasm/memory/resident.ts";
 import { delay } from "./scopes.ts";
 
 /** A capture of one channel with a copy of `samples`. */
 export async function residentCapture(samples, overRange = false) {
   await delay(0);
-  const own = residentArray(samples.constructor, samples.length);
+  const own = tryAllocateResident(samples.constructor, samples.length);
   assert(own, "The samples are too few to be resident.");
   own.set(samples);
   return captureOver(own, overRange);

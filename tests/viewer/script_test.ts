@@ -2,7 +2,7 @@
 
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { pathToFileURL } from "node:url";
-import { codeOf, parseSimInput } from "../../cli/sim_inputs.ts";
+import { getSignalSource, parseSimInput } from "../../cli/sim_inputs.ts";
 import { captureOf, writeCapture } from "../../mod.ts";
 import { Session } from "../../viewer/session.ts";
 import { command } from "../cli/in_process.ts";
@@ -122,7 +122,7 @@ Deno.test("the scripts of a file run, with names that a shell or a program could
   const path = files.path("it's $HOME.npz");
   const captures = [1, 3].map((level) => captureOf([own(series(20, () => level), { name })]));
   await writeCapture(path, captures);
-  const session = await Session.of();
+  const session = await Session.create();
   await session.open({ title: "Test", origin: { path }, captures });
   await session.command({ show: 1 });
   await session.command({ change: { maths: { P: { formula: `'${name}'^2`, unit: "W" } } } });
@@ -137,7 +137,7 @@ Deno.test("the scripts of a file run, with names that a shell or a program could
 Deno.test("the code of each simulated signal gives that signal", () => {
   for (const text of ["A=glitch:1V:2V:1ms:100us", "A=pulses", "A=glitchy-generator:1V:1ms:100us"]) {
     const [, signal] = parseSimInput(text);
-    const copy = eval(codeOf(signal));
+    const copy = eval(getSignalSource(signal));
     const values = (own) => [...series(2000, (i) => own(i * 1.3e-6, Math.cos))];
     assertEquals(values(copy), values(signal));
     assert(new Set(values(signal)).size > 1);

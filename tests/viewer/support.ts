@@ -66,13 +66,18 @@ export async function live(options = {}, connection = { flags: [], options: [] }
   const driver = new SimulatedDriver(options);
   const calls = [];
   const reopen = () => Scope.open({ driver, trace: (line) => calls.push(line) });
-  const session = await Session.of({ scope: await reopen(), title: "Test", connection, reopen });
+  const session = await Session.create({
+    scope: await reopen(),
+    title: "Test",
+    connection,
+    reopen,
+  });
   return { ...createControls(session), driver, calls };
 }
 
 /** A session that shows these captures as a file's. */
 export async function opened(...captures) {
-  const session = await Session.of();
+  const session = await Session.create();
   await session.open({ title: "Test", origin: { path: "test.npz" }, captures });
   return createControls(session);
 }

@@ -14,7 +14,7 @@ const SERVER = `
   import { Session } from "${import.meta.resolve("../../viewer/session.ts")}";
   const folder = import.meta.dirname;
   for (const name of ["TMPDIR", "TEMP", "TMP"]) process.env[name] = folder;
-  const viewer = await serve(await Session.of(), 0);
+  const viewer = await serve(await Session.create(), 0);
   console.log(viewer.url);
   while (!existsSync(folder + "/stop")) await new Promise((resolve) => setTimeout(resolve, 10));
   await viewer.close();

@@ -1,10 +1,10 @@
 /** The picture of persistence. */
 
 import { assertEquals } from "@std/assert";
-import { Density } from "../../wasm/density.ts";
+import { DensityImage } from "../../wasm/density.ts";
 
 function drawn(...points) {
-  const density = new Density(6, 4);
+  const density = new DensityImage(6, 4);
   const part = (at) => Float32Array.from(points, (point) => point[at] ?? point[1]);
   density.add({ xs: part(0), lows: part(1), highs: part(2) });
   return density;

@@ -11,11 +11,11 @@ import { FilterPass } from "../../wasm/calculus.ts";
 import { EdgeScanner } from "../../wasm/edges.ts";
 import { mergePasses } from "../../wasm/ets.ts";
 import { evaluate } from "../../wasm/expression.ts";
-import { longMagnitudes } from "../../wasm/fft/long.ts";
+import { tryParallelFft } from "../../wasm/fft/long.ts";
 import { getArena } from "../../wasm/memory/arena.ts";
-import { residentArray } from "../../wasm/memory/resident.ts";
+import { tryAllocateResident } from "../../wasm/memory/resident.ts";
 import { NEGATE } from "../../wasm/opcodes.ts";
-import { reduce } from "../../wasm/reduce.ts";
+import { downsampleChannel } from "../../wasm/downsample_channel.ts";
 import { statistics } from "../../wasm/statistics.ts";
 import { getPool } from "../../wasm/threads/pool.ts";
 
@@ -54,7 +54,7 @@ const createPrelude = (fault) =>
 
 /** A square wave of 1000 and -1000, with a period of 1024 samples. */
 function createSquare(type) {
-  const samples = residentArray(type, LENGTH);
+  const samples = tryAllocateResident(type, LENGTH);
   for (let start = 0; start < LENGTH; start += 512) {
     samples.fill(start % 1024 ? -1000 : 1000, start, start + 512);
   }
@@ -75,7 +75,7 @@ const OPERATIONS = {
       positions.every((x, n) => x === 511.5 + 512 * n);
   },
   downsample() {
-    const [means] = reduce(createSquare(Int16Array), 2, "average");
+    const [means] = downsampleChannel(createSquare(Int16Array), 2, "average");
     return means.length === LENGTH / 2 && means.every((x, i) => x === (i & 256 ? -1000 : 1000));
   },
   ets() {
@@ -87,7 +87,7 @@ const OPERATIONS = {
   },
   spectrum() {
     const weighting = { centre: 0, cosines: [1], gain: 2 / LENGTH };
-    const bins = longMagnitudes(createSquare(Int16Array), weighting);
+    const bins = tryParallelFft(createSquare(Int16Array), weighting);
     // Without a result, the caller uses the transform for one thread.
     return bins ? Math.abs(bins[LENGTH / 1024] - 4000 / Math.PI) < 0.1 : "declined";
   },
@@ -98,8 +98,8 @@ const OPERATIONS = {
     return values.every((x, i) => x === (i & 512 ? 1000 : -1000));
   },
   filter() {
-    const values = residentArray(Float64Array, LENGTH).fill(5);
-    new FilterPass({ g: 0.1, high: true }, "forwards", 5).run(values);
+    const values = tryAllocateResident(Float64Array, LENGTH).fill(5);
+    new FilterPass({ g: 0.1, isHighPass: true }, "forwards", 5).run(values);
     return values.every((x) => Math.abs(x) < 1e-9);
   },
 };

@@ -11,7 +11,7 @@ import {
   reassembleEts,
 } from "../../mod.ts";
 import { combinePorts, extractLine, findChanges } from "../../wasm/digital.ts";
-import { statistics, Totals } from "../../wasm/statistics.ts";
+import { statistics, StatisticsAccumulator } from "../../wasm/statistics.ts";
 import { forAll, random } from "../support/random.ts";
 
 // Sizes crowd round the vector width and the windows of 16,384 doubles and 65,536 counts.
@@ -130,7 +130,7 @@ Deno.test("statistics equal a plain reference, leaving out what is over range", 
     const kept = Float64Array.from(counts).filter((count) => !over(count));
     const result = kind === "float"
       ? statistics(Float64Array.from(counts, (count) => over(count) ? count * Infinity : count))
-      : new Totals(kind === "railed" ? 32512 : 0).add(counts).result();
+      : new StatisticsAccumulator(kind === "railed" ? 32512 : 0).add(counts).result();
     assertEquals([result.count, result.overRange], [kept.length, counts.length - kept.length]);
     if (kept.length === 0) {
       return assertEquals([result.min, result.max, result.mean], [NaN, NaN, NaN]);

@@ -1,12 +1,12 @@
 /** Memory that is lent to one operation is safe from any other that runs meanwhile. */
 
 import { assertEquals, assertThrows } from "@std/assert";
-import { Density } from "../../wasm/density.ts";
-import { eachChange, findChanges } from "../../wasm/digital.ts";
+import { DensityImage } from "../../wasm/density.ts";
+import { findChanges, forEachChange } from "../../wasm/digital.ts";
 import { EdgeScanner } from "../../wasm/edges.ts";
 import { evaluate } from "../../wasm/expression.ts";
 import { PicoError } from "../../internal/errors.ts";
-import { newArray } from "../../wasm/memory/pages.ts";
+import { allocateArray } from "../../wasm/memory/pages.ts";
 import { withMemory } from "../../wasm/memory/workspace.ts";
 import { ADD, CONSTANT, NEGATE } from "../../wasm/opcodes.ts";
 
@@ -19,7 +19,7 @@ const operand = (read) => ({ load: { scale: 1, offset: 0, rail: 0, read } });
 Deno.test("a consumer of changes may search for other changes", () => {
   const other = square(1000, 3);
   const found = [];
-  eachChange(square(200_000, 1000), 1, (indices) => {
+  forEachChange(square(200_000, 1000), 1, (indices) => {
     assertEquals([...findChanges(other, 1)], multiples(333, 3));
     found.push(...indices);
   });
@@ -66,7 +66,7 @@ Deno.test("memory is lent again after its borrower has thrown", () => {
 });
 
 Deno.test("an image keeps its shades when the density changes", () => {
-  const density = new Density(1, 4);
+  const density = new DensityImage(1, 4);
   density.add({ xs: Float32Array.of(0), lows: Float32Array.of(0), highs: Float32Array.of(0) });
   const before = density.shades();
   density.fade(0);
@@ -74,6 +74,10 @@ Deno.test("an image keeps its shades when the density changes", () => {
 });
 
 Deno.test("an array that cannot be allocated gives an error with a remedy", () => {
-  const error = assertThrows(() => newArray(Float64Array, 2 ** 50), PicoError, "fewer samples");
+  const error = assertThrows(
+    () => allocateArray(Float64Array, 2 ** 50),
+    PicoError,
+    "fewer samples",
+  );
   assertEquals(error.code, "TOO_LARGE");
 });

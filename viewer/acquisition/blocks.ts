@@ -7,7 +7,7 @@ import type { Scope } from "../../scope/scope.ts";
 import type { CaptureSettings } from "../../scope/settings.ts";
 import { isLineName, type Trigger } from "../../scope/trigger/types.ts";
 import type { Capture } from "../../signal/capture.ts";
-import { envelopeOf } from "../../signal/envelope.ts";
+import { computeEnvelope } from "../../signal/envelope.ts";
 import { DIVISIONS } from "../state/scale.ts";
 import type { Acquisition, AcquisitionPlan } from "./plan.ts";
 
@@ -55,7 +55,7 @@ function hasTriggerEdge(capture: Capture<unknown>, trigger: Trigger): boolean {
   if (Math.min(...nearZero) > level || Math.max(...nearZero) < level) return false;
   // Noise crosses the level too, but stays within the hysteresis.
   const { length } = capture;
-  const { min, max } = envelopeOf(waveform, { start: 0, end: length, ratio: length });
+  const { min, max } = computeEnvelope(waveform, { start: 0, end: length, ratio: length });
   return Math.max(level - min[0], max[0] - level) > hysteresis;
 }
 

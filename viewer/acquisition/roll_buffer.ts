@@ -1,7 +1,7 @@
 /** A sliding window over the newest samples of a stream. */
 
 import { type Capture, CaptureData } from "../../signal/capture.ts";
-import { PackedLines, wordReader } from "../../signal/digital.ts";
+import { createWordReader, PackedLines } from "../../signal/digital.ts";
 import type { TimeGap } from "../../signal/gap.ts";
 import { getSource } from "../../signal/source.ts";
 import type { Axis } from "../../signal/timing.ts";
@@ -50,7 +50,7 @@ export class RollBuffer {
     }
     if (digital) {
       this.#words ??= new Uint16Array(this.#capacity);
-      shiftIn(this.#words, wordReader(digital)(start, length));
+      shiftIn(this.#words, createWordReader(digital)(start, length));
     }
     this.#totalSamples += length;
     this.#nextSampleTime += length * sampleInterval;

@@ -6,7 +6,7 @@ import { encodePieces } from "../../formats/write_capture.ts";
 import { checkObject, requireInteger, requireOneOf } from "../../internal/check.ts";
 import { invalidArgument } from "../../internal/errors.ts";
 import { msg } from "../../internal/message.ts";
-import { captureOf } from "../../signal/own.ts";
+import { captureOf } from "../../signal/constructors.ts";
 import { HTML, SCRIPT, STYLE } from "../page.generated.ts";
 import {
   type Command,

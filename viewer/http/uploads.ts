@@ -9,7 +9,7 @@ import { join } from "node:path";
 import { addAbortSignal, type Readable } from "node:stream";
 import { fileError } from "../../formats/io/errors.ts";
 import { InputFile } from "../../formats/io/input_file.ts";
-import { printable } from "../../formats/names.ts";
+import { toPrintable } from "../../formats/names.ts";
 import { readCaptures } from "../../formats/read_capture.ts";
 import { createError, invalidArgument } from "../../internal/errors.ts";
 import type { Session } from "../session.ts";
@@ -58,7 +58,7 @@ export class UploadStore {
   /** Stores a file and shows it. If `hasMore`, it waits instead for the file that goes with it. */
   async receive(givenName: string, body: Readable, hasMore: boolean): Promise<void> {
     this.#closing.signal.throwIfAborted();
-    const name = printable(givenName).slice(-MAX_NAME_CHARACTERS);
+    const name = toPrintable(givenName).slice(-MAX_NAME_CHARACTERS);
     if (name === "") throw invalidArgument("The file needs a name.");
     const upload = this.#store(name, body, hasMore);
     this.#inProgress.add(upload);

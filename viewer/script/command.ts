@@ -14,7 +14,7 @@ import {
   type MaskSpec,
   type ScopeScriptSpec,
   type ScriptSpec,
-} from "./recipe.ts";
+} from "./spec.ts";
 
 /** A flag and its value, which are kept on one line. */
 type Flag = readonly string[];
@@ -104,7 +104,7 @@ function formatMaskFlag({ channel, volts, seconds }: MaskSpec): Flag {
 }
 
 /** Returns the flags that say how to read a file. */
-export function readingFlags({ options = {}, start, samples, capture }: FileOrigin): Flag[] {
+export function formatReadFlags({ options = {}, start, samples, capture }: FileOrigin): Flag[] {
   const interval = options.sampleInterval ?? options.interval;
   const values = {
     "--time-unit": options.timeUnit,
@@ -164,7 +164,7 @@ export function writeCommand(spec: ScriptSpec): string {
   if (!("file" in spec)) return writeCaptureCommand(spec);
   // A path that begins with a dash would be taken for a flag.
   const path = spec.file.path.replace(/^-./, "./$&");
-  const flags = [["measure", path], ...readingFlags(spec.file), ...formatMathsFlags(spec)];
+  const flags = [["measure", path], ...formatReadFlags(spec.file), ...formatMathsFlags(spec)];
   if (spec.mask) flags.push(formatMaskFlag(spec.mask));
   return formatCommand(flags);
 }

@@ -6,7 +6,7 @@ import { getGate } from "../state/measurements.ts";
 import type { State } from "../state/state.ts";
 import type { Display } from "../view/display.ts";
 import { writeCommand } from "./command.ts";
-import type { AnalysisSpec, Connection, FileOrigin, ScriptSpec } from "./recipe.ts";
+import type { AnalysisSpec, Connection, FileOrigin, ScriptSpec } from "./spec.ts";
 import { writeProgram } from "./typescript.ts";
 
 function describeAnalysis(display: Display, state: State): AnalysisSpec {

@@ -9,7 +9,7 @@ import {
   type MaskSpec,
   type ScopeScriptSpec,
   type ScriptSpec,
-} from "./recipe.ts";
+} from "./spec.ts";
 
 const MAX_LITERAL_CHARACTERS = 72;
 const IDENTIFIER = /^[A-Za-z_]\w*$/;
@@ -36,14 +36,14 @@ function formatKey(name: string): string {
 }
 
 /** Formats plain data as source code, on several lines if it is long. */
-export function literal(value: unknown, indent = ""): string {
+export function formatLiteral(value: unknown, indent = ""): string {
   if (typeof value === "number") return String(Number(value.toPrecision(15)));
   if (typeof value !== "object" || value === null) return JSON.stringify(value);
   const innerIndent = `${indent}  `;
   const isArray = Array.isArray(value);
   const items = Object.entries(value).filter(([, item]) => item !== undefined).map(
     ([key, item]) => {
-      const code = literal(item, innerIndent);
+      const code = formatLiteral(item, innerIndent);
       return isArray ? code : `${formatKey(key)}: ${code}`;
     },
   );
@@ -71,7 +71,9 @@ function applyMaths({ maths }: AnalysisSpec, captureCode: string): string {
 
 function writeMathsFunction({ maths }: AnalysisSpec): string[] {
   const statements = Object.entries(maths).map(([name, { formula, unit }]) => {
-    const waveform = `calculate(capture, ${literal(formula)}, ${literal({ name, unit })})`;
+    const waveform = `calculate(capture, ${formatLiteral(formula)}, ${
+      formatLiteral({ name, unit })
+    })`;
     return `  capture = captureOf([capture, ${waveform}]);`;
   });
   if (statements.length === 0) return [];
@@ -88,10 +90,10 @@ function writeMathsFunction({ maths }: AnalysisSpec): string[] {
 function writeMeasurement(spec: AnalysisSpec, captureCode: string): string[] {
   const { measuredChannels, gate } = spec;
   const lines = [`const capture = ${applyMaths(spec, captureCode)};`];
-  const gating = gate ? `.between(${literal(gate[0])}, ${literal(gate[1])})` : "";
+  const gating = gate ? `.between(${formatLiteral(gate[0])}, ${formatLiteral(gate[1])})` : "";
   for (const name of measuredChannels) {
     lines.push(
-      `console.log(${literal(name)}, measure(${accessChannel("capture", name)}${gating}));`,
+      `console.log(${formatLiteral(name)}, measure(${accessChannel("capture", name)}${gating}));`,
     );
   }
   if (measuredChannels.length === 0) {
@@ -101,12 +103,12 @@ function writeMeasurement(spec: AnalysisSpec, captureCode: string): string[] {
 }
 
 function readSavedGolden({ channel }: MaskSpec): string {
-  return accessChannel(`await readCapture(${literal(MASK_FILE)})`, channel);
+  return accessChannel(`await readCapture(${formatLiteral(MASK_FILE)})`, channel);
 }
 
 function writeLimits({ channel, volts, seconds }: MaskSpec, goldenCode: string): string[] {
   return [
-    `const mask = maskOf(${goldenCode}, ${literal({ volts, seconds })});`,
+    `const mask = maskOf(${goldenCode}, ${formatLiteral({ volts, seconds })});`,
     `const limits = { ${formatKey(channel)}: { mask } };`,
   ];
 }
@@ -116,7 +118,7 @@ function writeMaskLoop(spec: AnalysisSpec, mask: MaskSpec): string[] {
   const series = mask.stopOnFailure ? "settings" : `{ ...settings, count: ${MASK_TEST_CAPTURES} }`;
   return [
     "// The good waveform is the one that the viewer saved, or else the first that is captured.",
-    `const golden = existsSync(${literal(MASK_FILE)})`,
+    `const golden = existsSync(${formatLiteral(MASK_FILE)})`,
     `  ? ${readSavedGolden(mask)}`,
     `  : ${accessChannel(firstCapture, mask.channel)};`,
     ...writeLimits(mask, "golden"),
@@ -137,7 +139,7 @@ function writeScopeStatements(spec: ScopeScriptSpec): string[] {
   const properties = connection.options.map((property) => `  ${property},\n`).join("");
   const opening = [
     `await using scope = await Scope.open(${properties && `{\n${properties}}`});`,
-    `const settings = ${literal(setup.settings)} as const;`,
+    `const settings = ${formatLiteral(setup.settings)} as const;`,
     "",
   ];
   const work = mask
@@ -146,7 +148,7 @@ function writeScopeStatements(spec: ScopeScriptSpec): string[] {
   if (!setup.generator) return [...opening, ...work];
   return [
     ...opening,
-    `await scope.generator.start(${literal(setup.generator)});`,
+    `await scope.generator.start(${formatLiteral(setup.generator)});`,
     "try {",
     ...work.map((line) => line && `  ${line}`),
     "} finally {",
@@ -156,8 +158,10 @@ function writeScopeStatements(spec: ScopeScriptSpec): string[] {
 }
 
 function writeReadExpression({ path, options = {}, start, samples, capture }: FileOrigin): string {
-  const optionsCode = literal(options);
-  const args = optionsCode === "{}" ? literal(path) : `${literal(path)}, ${optionsCode}`;
+  const optionsCode = formatLiteral(options);
+  const args = optionsCode === "{}"
+    ? formatLiteral(path)
+    : `${formatLiteral(path)}, ${optionsCode}`;
   const whole = capture
     ? `(await readCaptures(${args}))[${capture - 1}]`
     : `await readCapture(${args})`;

@@ -1,6 +1,6 @@
 /** The measurements that can be selected, and the times that they cover. */
 
-import { FIGURES } from "../../signal/measure/text.ts";
+import { MEASUREMENT_LABELS } from "../../signal/measure/format.ts";
 import type { Figure } from "../../signal/measure/types.ts";
 import type { Interval } from "./scale.ts";
 import type { State } from "./state.ts";
@@ -9,12 +9,12 @@ const LEADING_COLUMNS: readonly Figure[] = ["frequency", "period", "peakToPeak"]
 
 /** Every measurement, in the order of the table's columns. */
 export const ALL_MEASUREMENTS: readonly Figure[] = [
-  ...new Set([...LEADING_COLUMNS, ...Object.keys(FIGURES) as Figure[]]),
+  ...new Set([...LEADING_COLUMNS, ...Object.keys(MEASUREMENT_LABELS) as Figure[]]),
 ];
 
 /** Returns the heading of a measurement's column. */
 export function getHeading(measurement: Figure): string {
-  const { label } = FIGURES[measurement];
+  const { label } = MEASUREMENT_LABELS[measurement];
   return label[0].toUpperCase() + label.slice(1);
 }
 

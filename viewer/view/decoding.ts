@@ -1,7 +1,7 @@
 /** Decodes a bus, and presents its frames as a lane on the screen, a searchable table, and CSV. */
 
-import { framesOf } from "../../decode/core/decoder.ts";
-import { type AnyFrame, type BusDefinition, busOf } from "../../decode/core/definition.ts";
+import { decodeLazily } from "../../decode/core/decoder.ts";
+import { type AnyFrame, type BusDefinition, createBus } from "../../decode/core/definition.ts";
 import { describeFrame } from "../../decode/core/text.ts";
 import { quoteCsvCell } from "../../formats/text/quote.ts";
 import { invalidArgument } from "../../internal/errors.ts";
@@ -42,7 +42,7 @@ function decodeFrames(capture: Capture<unknown>, bus: BusDefinition, options: Bu
     throw invalidArgument(msg`Choose a channel or a line for ${setting(key)}.`, { path: key });
   }
   const frames: AnyFrame[] = [];
-  for (const frame of framesOf(busOf(bus, options), capture, options)) {
+  for (const frame of decodeLazily(createBus(bus, options), capture, options)) {
     frames.push(frame);
     if (frames.length === MAX_FRAMES) break;
   }

@@ -1,10 +1,10 @@
 /** One capture with its maths channels, and a cache of the results that are derived from it. */
 
 import { createError, invalidArgument } from "../../internal/errors.ts";
-import { type Capture, namesOf } from "../../signal/capture.ts";
+import { type Capture, listChannelAndLineNames } from "../../signal/capture.ts";
 import { holdsValues } from "../../signal/edges/trace.ts";
 import { calculate } from "../../signal/math/calculate.ts";
-import { captureOf } from "../../signal/own.ts";
+import { captureOf } from "../../signal/constructors.ts";
 import type { Waveform } from "../../signal/types.ts";
 import type { InputView } from "../protocol.ts";
 import { attempt } from "../result.ts";
@@ -23,7 +23,9 @@ function addMathsChannel(
   name: string,
   { formula, unit }: MathsChannel,
 ): Capture<unknown> {
-  if (namesOf(capture).includes(name) || Object.hasOwn(Object(capture.channels), name)) {
+  if (
+    listChannelAndLineNames(capture).includes(name) || Object.hasOwn(Object(capture.channels), name)
+  ) {
     throw invalidArgument(`There is a channel ${name} already.`, {
       remedy: "Choose another name.",
     });

@@ -4,7 +4,7 @@
  */
 
 import type { DigitalWaveform } from "../../signal/digital.ts";
-import { type Blocks, envelopeOf, wordEnvelopeOf } from "../../signal/envelope.ts";
+import { type Blocks, computeEnvelope, computeWordEnvelope } from "../../signal/envelope.ts";
 import type { Waveform } from "../../signal/types.ts";
 import type { Envelope } from "../protocol.ts";
 
@@ -56,13 +56,13 @@ export class EnvelopeIndex<T extends EnvelopeValues> {
 
   /** Creates the index of an analog channel. It reads no samples yet. */
   static forWaveform(waveform: Waveform): EnvelopeIndex<Float32Array> {
-    const scan = (blocks: Blocks) => envelopeOf(waveform, blocks);
+    const scan = (blocks: Blocks) => computeEnvelope(waveform, blocks);
     return new EnvelopeIndex(waveform.length, scan, ANALOG_REDUCER);
   }
 
   /** Creates the index of digital lines. It reads no samples yet. */
   static forDigital(digital: DigitalWaveform): EnvelopeIndex<Uint16Array> {
-    const scan = (blocks: Blocks) => wordEnvelopeOf(digital, blocks);
+    const scan = (blocks: Blocks) => computeWordEnvelope(digital, blocks);
     return new EnvelopeIndex(digital.length, scan, DIGITAL_REDUCER);
   }
 

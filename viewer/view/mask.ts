@@ -2,8 +2,8 @@
 
 import { createError } from "../../internal/errors.ts";
 import { checkLimits } from "../../signal/limits/check.ts";
-import { type Band, maskOf } from "../../signal/limits/mask.ts";
-import { Timed } from "../../signal/timing.ts";
+import { type GoldenMask, maskOf } from "../../signal/limits/mask.ts";
+import { BaseTiming } from "../../signal/timing.ts";
 import type { Waveform } from "../../signal/types.ts";
 import { ValuesWaveform } from "../../signal/waveform.ts";
 import type { MaskVerdict, MaskView } from "../protocol.ts";
@@ -45,15 +45,17 @@ export function getDefaultTimeTolerance(golden: Waveform): number {
 /** The mask's bounds at the times of the golden waveform. */
 type BoundIndices = Record<"lower" | "upper", EnvelopeIndex<Float32Array>>;
 
-function indexBounds(mask: Band, golden: Waveform): BoundIndices {
+function indexBounds(mask: GoldenMask, golden: Waveform): BoundIndices {
   const lower = new Float32Array(golden.length);
   const upper = new Float32Array(golden.length);
-  for (const piece of mask.piecesFor(golden, 0, golden.length)) {
+  for (const piece of mask.getBounds(golden, 0, golden.length)) {
     lower.set(piece.lower, piece.start);
     upper.set(piece.upper, piece.start);
   }
   const createIndex = (values: Float32Array) =>
-    EnvelopeIndex.forWaveform(new ValuesWaveform(Timed.axisOf(golden), "bound", "", values, false));
+    EnvelopeIndex.forWaveform(
+      new ValuesWaveform(BaseTiming.getAxis(golden), "bound", "", values, false),
+    );
   return { lower: createIndex(lower), upper: createIndex(upper) };
 }
 
@@ -63,7 +65,7 @@ export class MaskTest {
   readonly tolerance: MaskTolerance;
   #tested = 0;
   #failed = 0;
-  readonly #mask: Band;
+  readonly #mask: GoldenMask;
   readonly #bounds: BoundIndices;
   readonly #verdicts = new WeakMap<DisplayedCapture, MaskVerdict>();
 
@@ -77,7 +79,7 @@ export class MaskTest {
     }
     this.golden = golden;
     this.tolerance = tolerance;
-    this.#mask = maskOf(golden, tolerance) as Band;
+    this.#mask = maskOf(golden, tolerance) as GoldenMask;
     this.#bounds = indexBounds(this.#mask, golden);
   }
 

@@ -1,6 +1,6 @@
 /** Formats the measurement table under the screen. */
 
-import { figureText, reasonLines } from "../../signal/measure/text.ts";
+import { formatMeasurement, formatReasons } from "../../signal/measure/format.ts";
 import type { MeasurementTable } from "../protocol.ts";
 import { getGate, getHeading, listSelectedMeasurements } from "../state/measurements.ts";
 import { getAppearance, type State } from "../state/state.ts";
@@ -13,7 +13,7 @@ function explainMissing(channels: MeasuredChannel[], state: State): string[] {
   const labelsByReason = new Map<string, string[]>();
   for (const { name, measurements } of channels) {
     const label = getAppearance(state, name).label ?? name;
-    for (const reason of reasonLines(measurements, listSelectedMeasurements(state))) {
+    for (const reason of formatReasons(measurements, listSelectedMeasurements(state))) {
       labelsByReason.set(reason, [...labelsByReason.get(reason) ?? [], label]);
     }
   }
@@ -33,7 +33,7 @@ export function renderMeasurementTable(
   const rows = channels.value.map((channel) => ({
     name: channel.name,
     cells: selected.map((measurement) => {
-      const text = figureText(channel.measurements, measurement, channel);
+      const text = formatMeasurement(channel.measurements, measurement, channel);
       const reason = text ? undefined : channel.measurements.reasons[measurement] ?? "";
       return { text, reason, statistics: statistics?.render(channel, measurement) };
     }),

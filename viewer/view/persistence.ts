@@ -1,6 +1,6 @@
 /** Persistence: for each channel, an image of how often its trace has passed through each cell. */
 
-import { Density } from "../../wasm/density.ts";
+import { DensityImage } from "../../wasm/density.ts";
 import type { PersistenceImage } from "../protocol.ts";
 import type { Interval } from "../state/scale.ts";
 import { decimate } from "./decimate.ts";
@@ -63,7 +63,7 @@ export class Persistence {
   count = 0;
   #layout: PersistenceLayout | undefined;
   /** In the order of the layout's traces. They are reused across resets. */
-  readonly #images: Density[] = [];
+  readonly #images: DensityImage[] = [];
   #extents: RowExtent[] = [];
 
   /** The current layout, unless persistence is off. */
@@ -94,7 +94,7 @@ export class Persistence {
     for (let i = 0; i < xs.length; i++) xs[i] = (times[i] - span[0]) * columnsPerSecond;
 
     for (const [i, { name, limits }] of traces.entries()) {
-      this.#images[i] ??= new Density(COLUMNS, ROWS);
+      this.#images[i] ??= new DensityImage(COLUMNS, ROWS);
       const image = this.#images[i];
       if (fades) image.fade(FADE_FACTOR);
       const waveform = displayed.findWaveform(name);

@@ -1,12 +1,12 @@
 /** Finds the samples within a span of time, and slices a channel that may not fit in memory. */
 
 import { bisect } from "../../internal/search.ts";
-import { computeRawStatistics, hasHiddenClipping } from "../../signal/scan.ts";
+import { computeRawStatistics, isClippingAveragedOut } from "../../signal/scan.ts";
 import { getSource, hasCounts, type ValueArray } from "../../signal/source.ts";
-import { LONG_SPAN, sliceAxis, type Timing } from "../../signal/timing.ts";
+import { LONG_SPAN_SAMPLES, sliceAxis, type Timing } from "../../signal/timing.ts";
 import type { Waveform } from "../../signal/types.ts";
 import { type IndexRange, isAllKnown, sliceValidity } from "../../signal/validity.ts";
-import { ReadWaveform, StoredWaveform } from "../../signal/waveform.ts";
+import { FileCountsWaveform, FileValuesWaveform } from "../../signal/waveform.ts";
 import type { Interval } from "../state/scale.ts";
 
 /** Returns whether the samples are `sampleInterval` apart, except at gaps. */
@@ -35,21 +35,28 @@ function createLazySlice(waveform: Waveform, range: IndexRange, overRange: boole
     const load = (from: number, counts: Int16Array) => {
       counts.set(source.read(start + from, start + from + counts.length));
     };
-    return new StoredWaveform(axis, name, waveform, load, overRange);
+    return new FileCountsWaveform(axis, name, waveform, load, overRange);
   }
   const read = (from: number, to: number) => source.read(start + from, start + to) as ValueArray;
   const validity = sliceValidity(source.validity, start, end);
-  return new ReadWaveform(axis, name, unit, read, overRange || !isAllKnown(validity), validity);
+  return new FileValuesWaveform(
+    axis,
+    name,
+    unit,
+    read,
+    overRange || !isAllKnown(validity),
+    validity,
+  );
 }
 
 /** Like `waveform.slice`, but does not load a long range into memory. */
 export function sliceLazily(waveform: Waveform, range: IndexRange): Waveform {
   const { start, end } = range;
   if (start === 0 && end === waveform.length) return waveform;
-  if (end - start <= LONG_SPAN) return waveform.slice(start, end);
+  if (end - start <= LONG_SPAN_SAMPLES) return waveform.slice(start, end);
   if (!waveform.overRange) return createLazySlice(waveform, range, false);
   // The clipped samples may all lie outside the range. If averaging hid them, they may be anywhere.
   const flagged = createLazySlice(waveform, range, true);
-  const isClipped = computeRawStatistics(flagged).overRange > 0 || hasHiddenClipping(waveform);
+  const isClipped = computeRawStatistics(flagged).overRange > 0 || isClippingAveragedOut(waveform);
   return isClipped ? flagged : createLazySlice(waveform, range, false);
 }

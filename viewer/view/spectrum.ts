@@ -1,7 +1,7 @@
 /** The spectrum of the visible samples, reduced to the highest bin in each column of its plot. */
 
 import { formatSi } from "../../internal/units.ts";
-import { decibelsOf, quantityText } from "../../signal/measure/text.ts";
+import { formatQuantity, nameDecibelUnit } from "../../signal/measure/format.ts";
 import { type Spectrum, spectrum } from "../../signal/spectrum/spectrum.ts";
 import type { Waveform } from "../../signal/types.ts";
 import type { IndexRange } from "../../signal/validity.ts";
@@ -37,7 +37,10 @@ function computeSpectrum(
 
 function describePeak({ peak, thd, unit, reason, overRange }: Spectrum): string {
   if (!peak) return `No peak. ${reason}`;
-  const parts = [formatSi(peak.frequency, "Hz", 5), quantityText(peak.dBV, decibelsOf(unit))];
+  const parts = [
+    formatSi(peak.frequency, "Hz", 5),
+    formatQuantity(peak.dBV, nameDecibelUnit(unit)),
+  ];
   if (thd !== null) parts.push(`THD ${thd.toFixed(1)} dB`);
   if (overRange) parts.push("clipped, which adds harmonics");
   return parts.join(", ");

@@ -1,7 +1,11 @@
 /** The statistics of each measurement over successive captures. */
 
 import { formatSi } from "../../internal/units.ts";
-import { FIGURES, quantityText, resolutionOf } from "../../signal/measure/text.ts";
+import {
+  formatQuantity,
+  getResolutionLimit,
+  MEASUREMENT_LABELS,
+} from "../../signal/measure/format.ts";
 import type { Figure, Measurements } from "../../signal/measure/types.ts";
 import type { StatisticsView } from "../protocol.ts";
 import { type MeasuredChannel, RELATIVE_MEASUREMENTS } from "./measure.ts";
@@ -72,7 +76,7 @@ export class MeasurementStatistics {
       const statistics = this.#get(channel, measurement);
       const value = channel.measurements[measurement] ?? NaN;
       // A value below the resolution is only an upper limit, and cannot be averaged.
-      const isUnresolved = value < resolutionOf(measurement, channel.sampleInterval);
+      const isUnresolved = value < getResolutionLimit(measurement, channel.sampleInterval);
       if (!Number.isFinite(value) || isUnresolved) statistics.skip();
       else statistics.add(value, getWrapPeriod(measurement, channel.measurements));
     }
@@ -80,9 +84,9 @@ export class MeasurementStatistics {
 
   /** Formats the statistics of one measurement. */
   render(channel: MeasuredChannel, measurement: Figure): StatisticsView {
-    const { unit } = FIGURES[measurement];
+    const { unit } = MEASUREMENT_LABELS[measurement];
     return this.#get(channel, measurement).render((value) =>
-      unit ? quantityText(value, unit) : formatSi(value, channel.unit, SIGNIFICANT_DIGITS)
+      unit ? formatQuantity(value, unit) : formatSi(value, channel.unit, SIGNIFICANT_DIGITS)
     );
   }
 

@@ -6,12 +6,12 @@
  * unpairs the result into magnitudes. A task works on 16 columns, which fit the cache.
  */
 
-import { getElementType, type KernelSamples } from "../instance.ts";
+import { getElementType, type KernelSamples } from "../samples.ts";
 import type { Address } from "../kernels.ts";
-import { newArray } from "../memory/pages.ts";
-import { isResident, typeOf } from "../memory/resident.ts";
+import { allocateArray } from "../memory/pages.ts";
+import { canProcessInPlace, getArrayType } from "../memory/resident.ts";
 import { tryJob } from "../threads/job.ts";
-import type { Task } from "../threads/pool.ts";
+import type { KernelTask } from "../threads/pool.ts";
 import { GROUP_LENGTH, isKernelLength, setTwiddle } from "./twiddles.ts";
 
 /** Fewer samples fit the cache whole, and plan.ts is quicker. */
@@ -89,14 +89,23 @@ function toPolynomial([a0 = 0, a1 = 0, a2 = 0, a3 = 0, a4 = 0]: readonly number[
   return [a0 - a2 + a4, a1 - 3 * a3, 2 * a2 - 8 * a4, 4 * a3, 8 * a4];
 }
 
-function createColumnTasks(kernel: Task["kernel"], descriptor: Address, columns: number): Task[] {
+function createColumnTasks(
+  kernel: KernelTask["kernel"],
+  descriptor: Address,
+  columns: number,
+): KernelTask[] {
   return Array.from(
     { length: Math.ceil(columns / TASK_COLUMNS) },
     (_, index) => ({ kernel, args: [descriptor, index * TASK_COLUMNS] }),
   );
 }
 
-function createBinTasks(descriptor: Address, length: number, gain: number, dst: Address): Task[] {
+function createBinTasks(
+  descriptor: Address,
+  length: number,
+  gain: number,
+  dst: Address,
+): KernelTask[] {
   // Tasks work inwards from both ends. The last takes the remainder, and the bins where they meet.
   const middle = length / 4 + 1;
   const taskCount = Math.floor(middle / TASK_BINS);
@@ -110,7 +119,7 @@ function createBinTasks(descriptor: Address, length: number, gain: number, dst: 
  * Returns the magnitudes from 0 Hz to half the sample rate. Returns undefined if there are too few
  * samples, their number has a large prime factor, or the job cannot run. plan.ts handles those.
  */
-export function longMagnitudes(
+export function tryParallelFft(
   samples: KernelSamples,
   { centre, cosines, gain }: Weighting,
 ): Float32Array | undefined {
@@ -118,7 +127,7 @@ export function longMagnitudes(
   if (!plan) return undefined;
   const { length, rows, columns, tables } = plan;
   const binCount = length / 2 + 1;
-  const isInPlace = isResident(samples);
+  const isInPlace = canProcessInPlace(samples);
   const sizes = {
     descriptor: DESCRIPTOR_BYTES,
     rowTwiddles: tables.rowTwiddles.byteLength,
@@ -134,7 +143,7 @@ export function longMagnitudes(
     for (const name of TABLE_NAMES) {
       new Float32Array(buffer, at[name], tables[name].length).set(tables[name]);
     }
-    if (!isInPlace) new (typeOf(samples))(buffer, at.bins, length).set(samples);
+    if (!isInPlace) new (getArrayType(samples))(buffer, at.bins, length).set(samples);
     const src = isInPlace ? samples.byteOffset : at.bins;
     const fields = [src, rows, columns, at.matrix, ...TABLE_NAMES.map((name) => at[name])];
     const polynomial = toPolynomial(cosines);
@@ -147,7 +156,7 @@ export function longMagnitudes(
     runTasks(createColumnTasks(firstStep, at.descriptor, columns), stepBytes);
     runTasks(createColumnTasks("secondStep", at.descriptor, rows), stepBytes);
     runTasks(createBinTasks(at.descriptor, length, gain, at.bins), 0);
-    const magnitudes = newArray(Float32Array, binCount);
+    const magnitudes = allocateArray(Float32Array, binCount);
     magnitudes.set(new Float32Array(buffer, at.bins, binCount));
     return magnitudes;
   });

@@ -6,10 +6,10 @@
  * expresses the transform as a convolution with a chirp, at a padded length that it does accept.
  */
 
-import type { KernelSamples } from "../instance.ts";
+import type { KernelSamples } from "../samples.ts";
 import type { Address } from "../kernels.ts";
 import type { Workspace } from "../memory/layout.ts";
-import { newArray } from "../memory/pages.ts";
+import { allocateArray } from "../memory/pages.ts";
 import { createWorkspace } from "../memory/workspace.ts";
 import { GROUP_LENGTH, isKernelLength, LENGTH_MULTIPLE, setTwiddle } from "./twiddles.ts";
 
@@ -175,7 +175,7 @@ export class FftPlan {
     } else {
       kernels.magnitudes(spectrum, binCount, gain, bins);
     }
-    const magnitudes = newArray(Float32Array, binCount);
+    const magnitudes = allocateArray(Float32Array, binCount);
     magnitudes.set(this.#viewFloats(bins).subarray(0, binCount));
     return magnitudes;
   }

@@ -96,7 +96,7 @@ export function discardPages(view: ArrayBufferView): void {
 }
 
 /** Allocates an ordinary array of zeros, on huge pages if it is large. */
-export function newArray<T extends ArrayBufferView>(
+export function allocateArray<T extends ArrayBufferView>(
   type: new (length: number) => T,
   length: number,
 ): T {

@@ -6,10 +6,10 @@
  * good.
  */
 
-import type { Samples } from "../instance.ts";
+import type { Samples } from "../samples.ts";
 import type { Address } from "../kernels.ts";
 import { getPool } from "../threads/pool.ts";
-import { allocateOrExplain, newArray, prepareToFill } from "./pages.ts";
+import { allocateArray, allocateOrExplain, prepareToFill } from "./pages.ts";
 
 /** The class of a typed array. */
 export interface ArrayType<T> {
@@ -19,7 +19,7 @@ export interface ArrayType<T> {
 }
 
 /** A smaller array fits in the cache, where a copy to the kernels' memory costs little. */
-export const LEAST_RESIDENT_BYTES = 2 ** 20;
+export const MIN_RESIDENT_BYTES = 2 ** 20;
 /** A shorter part of a resident array is quicker to copy than to set up a job for. */
 const MIN_IN_PLACE_SAMPLES = 2 ** 14;
 /**
@@ -31,12 +31,12 @@ const MAX_BYTES_PER_TURN = 256 * 2 ** 20;
 /**
  * Returns the class of an array. It uses the tag, since a Node Buffer's constructor is deprecated.
  */
-export function typeOf<T extends Samples>(array: T): ArrayType<T> {
+export function getArrayType<T extends Samples>(array: T): ArrayType<T> {
   return globalThis[array[Symbol.toStringTag]] as unknown as ArrayType<T>;
 }
 
 /** The bytes of one resident array, before and after their eviction. */
-class Storage {
+class ResidentBlock {
   readonly address: Address;
   /** The bytes in the arena, until they are evicted. */
   resident: Uint8Array<ArrayBuffer> | undefined;
@@ -62,7 +62,7 @@ class Storage {
 }
 
 /** Each resident array has a buffer object of its own, which all its views share. */
-const storageByBuffer = new WeakMap<ArrayBufferLike, Storage>();
+const storageByBuffer = new WeakMap<ArrayBufferLike, ResidentBlock>();
 let bytesThisTurn = 0;
 
 function countBytesThisTurn(bytes: number): void {
@@ -75,13 +75,13 @@ function countBytesThisTurn(bytes: number): void {
 }
 
 /** Allocates a resident array with arbitrary contents, unless it is small or there is no room. */
-export function residentArray<T>(type: ArrayType<T>, length: number): T | undefined {
+export function tryAllocateResident<T>(type: ArrayType<T>, length: number): T | undefined {
   const bytes = length * type.BYTES_PER_ELEMENT;
-  if (bytes < LEAST_RESIDENT_BYTES || bytesThisTurn > MAX_BYTES_PER_TURN) return undefined;
+  if (bytes < MIN_RESIDENT_BYTES || bytesThisTurn > MAX_BYTES_PER_TURN) return undefined;
   const resident = getPool()?.arena.reserveCollectable(bytes);
   if (!resident) return undefined;
   const ordinary = allocateOrExplain(type, length) as ArrayBufferView;
-  storageByBuffer.set(resident.buffer, new Storage(resident, ordinary.buffer as ArrayBuffer));
+  storageByBuffer.set(resident.buffer, new ResidentBlock(resident, ordinary.buffer as ArrayBuffer));
   countBytesThisTurn(bytes);
   return new type(resident.buffer, resident.byteOffset, length);
 }
@@ -89,35 +89,35 @@ export function residentArray<T>(type: ArrayType<T>, length: number): T | undefi
 /**
  * Allocates an array for a channel's samples, resident if possible. The caller must fill all of it.
  */
-export function sampleArray<T extends ArrayBufferView>(type: ArrayType<T>, length: number): T {
-  return residentArray(type, length) ?? newArray(type, length);
+export function allocateSamples<T extends ArrayBufferView>(type: ArrayType<T>, length: number): T {
+  return tryAllocateResident(type, length) ?? allocateArray(type, length);
 }
 
 /** Returns whether a job should process `samples` in place. Their address is their `byteOffset`. */
-export function isResident(samples: Samples): boolean {
+export function canProcessInPlace(samples: Samples): boolean {
   return samples.length >= MIN_IN_PLACE_SAMPLES && storageByBuffer.has(samples.buffer);
 }
 
 /** A reference to resident samples that stays valid when their block is evicted. */
-export class Held<T extends Samples> {
+export class ResidentSamples<T extends Samples> {
   readonly #type: ArrayType<T>;
-  readonly #storage: Storage;
+  readonly #storage: ResidentBlock;
   /** The offset of the first sample from the start of the storage. */
   readonly #byteOffset: number;
   readonly #length: number;
   #ordinary: T | undefined;
 
-  private constructor(samples: T, storage: Storage) {
-    this.#type = typeOf(samples);
+  private constructor(samples: T, storage: ResidentBlock) {
+    this.#type = getArrayType(samples);
     this.#storage = storage;
     this.#byteOffset = samples.byteOffset - storage.address;
     this.#length = samples.length;
   }
 
   /** Returns a reference to `samples`, or undefined if they are an ordinary array. */
-  static of<T extends Samples>(samples: T): Held<T> | undefined {
+  static of<T extends Samples>(samples: T): ResidentSamples<T> | undefined {
     const storage = storageByBuffer.get(samples.buffer);
-    return storage && new Held(samples, storage);
+    return storage && new ResidentSamples(samples, storage);
   }
 
   /** Returns a view of the samples from `start` up to `end`, without evicting them. */

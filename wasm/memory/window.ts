@@ -2,7 +2,7 @@
  * The copy window: a workspace with a fixed layout, through which arrays pass a chunk at a time.
  */
 
-import type { ElementType, KernelSamples, Samples } from "../instance.ts";
+import type { ElementType, KernelSamples, Samples } from "../samples.ts";
 import type { Address, Kernels } from "../kernels.ts";
 import { placeRegions, sumRegions } from "./layout.ts";
 import { type KernelMemory, withMemory } from "./workspace.ts";

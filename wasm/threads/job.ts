@@ -5,14 +5,14 @@
 
 import { createError } from "../../internal/errors.ts";
 import { placeRegions, type RegionSizes, sumRegions, type Workspace } from "../memory/layout.ts";
-import { getPool, type Task, WorkerFailure } from "./pool.ts";
+import { getPool, type KernelTask, WorkerFailure } from "./pool.ts";
 
 /** A job's temporary regions in the arena, which have arbitrary contents, and its task runner. */
 export interface Job<Name extends string> extends Workspace<Name> {
   /**
    * Runs independent tasks, and returns their results. `workBytes` is roughly how much they read.
    */
-  runTasks(tasks: readonly Task[], workBytes: number): number[];
+  runTasks(tasks: readonly KernelTask[], workBytes: number): number[];
 }
 
 /** The body of a job. It returns a value, so that undefined can mean that the job did not run. */

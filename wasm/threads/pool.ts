@@ -23,7 +23,7 @@ import {
 import { countAffordableWorkers, startWorker, WORKER_OPTIONS } from "./worker.ts";
 
 /** One call of a kernel. The address of the thread's scratch memory is appended to `args`. */
-export interface Task {
+export interface KernelTask {
   readonly kernel: keyof Kernels;
   readonly args: readonly number[];
 }
@@ -102,7 +102,7 @@ export class Pool {
    * Runs independent tasks, and returns the result of each. `workBytes` is roughly how much they
    * read, which decides when starting the workers pays.
    */
-  run(tasks: readonly Task[], workBytes: number): number[] {
+  run(tasks: readonly KernelTask[], workBytes: number): number[] {
     const canShare = tasks.length > 1 && !isForcedSerial;
     if (canShare && this.#workers === "notStarted") {
       this.#parallelizableBytes += workBytes;
@@ -116,7 +116,7 @@ export class Pool {
     return results;
   }
 
-  #runHere({ kernel, args }: Task): number {
+  #runHere({ kernel, args }: KernelTask): number {
     const call = this.arena.kernels[kernel] as unknown as (...args: number[]) => number;
     return call(...args, this.#scratchAddresses[0]);
   }
@@ -144,7 +144,7 @@ export class Pool {
   }
 
   /** Runs at most `ROW_COUNT` tasks through the queue. */
-  #runShared(tasks: readonly Task[]): number[] {
+  #runShared(tasks: readonly KernelTask[]): number[] {
     const firstTicket = this.#counters[Counter.POSTED];
     const endTicket = (firstTicket + tasks.length) | 0;
     this.#post(tasks, firstTicket, endTicket);
@@ -164,7 +164,7 @@ export class Pool {
     return tasks.map((_, index) => this.#rows[getRowOffset(firstTicket + index) + Field.RESULT]);
   }
 
-  #post(tasks: readonly Task[], firstTicket: number, endTicket: number): void {
+  #post(tasks: readonly KernelTask[], firstTicket: number, endTicket: number): void {
     for (const [index, { kernel, args }] of tasks.entries()) {
       const row = getRowOffset(firstTicket + index);
       this.#rows[row + Field.KERNEL] = this.#kernelNames.indexOf(kernel);
@@ -177,7 +177,7 @@ export class Pool {
   }
 
   /** Claims and runs tasks on the calling thread until every task has been claimed. */
-  #runUnclaimed(tasks: readonly Task[], firstTicket: number, endTicket: number): void {
+  #runUnclaimed(tasks: readonly KernelTask[], firstTicket: number, endTicket: number): void {
     const counters = this.#counters;
     let ownTaskCount = 0;
     while (true) {

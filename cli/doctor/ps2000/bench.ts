@@ -7,9 +7,9 @@ import {
   PS2000_TIME_UNITS,
   PS2000_WAVE_TYPE,
 } from "../../../ffi/ps2000/enums.ts";
-import type { Arguments, Call, Signatures } from "../../../drivers/ps2000/library.ts";
-import { search } from "../../../drivers/ps2000/opening.ts";
-import type { FunctionName } from "../../../ffi/ps2000/symbols.ts";
+import type { Arguments, Call, Ps2000Signatures } from "../../../drivers/ps2000/library.ts";
+import { searchUnits } from "../../../drivers/ps2000/opening.ts";
+import type { Ps2000FunctionName } from "../../../ffi/ps2000/symbols.ts";
 import { sleep } from "../../../internal/wait.ts";
 import type { Finding } from "../finding.ts";
 import { finishBeforeExit } from "../../uninterrupted.ts";
@@ -40,11 +40,11 @@ export class Bench {
     this.#handle = handle;
   }
 
-  call<N extends FunctionName>(name: N, ...args: Arguments<N>): Promise<number> {
-    return this.#call(name, ...[this.#handle, ...args] as unknown as Signatures[N]);
+  call<N extends Ps2000FunctionName>(name: N, ...args: Arguments<N>): Promise<number> {
+    return this.#call(name, ...[this.#handle, ...args] as unknown as Ps2000Signatures[N]);
   }
 
-  async callOrThrow<N extends FunctionName>(name: N, ...args: Arguments<N>): Promise<number> {
+  async callOrThrow<N extends Ps2000FunctionName>(name: N, ...args: Arguments<N>): Promise<number> {
     const result = await this.call(name, ...args);
     if (result === 0) throw new Error(`${name} failed`);
     return result;
@@ -141,7 +141,7 @@ export class Bench {
 export type Probe = (bench: Bench) => Promise<string>;
 
 async function runProbe(call: Call, serial: string, probe: Probe): Promise<string> {
-  const { match } = await search(call, (found) => found.serial === serial);
+  const { match } = await searchUnits(call, (found) => found.serial === serial);
   if (!match) throw new Error("the scope did not open again");
   const bench = new Bench(call, match.handle);
   try {

@@ -8,7 +8,7 @@ import {
   PS2000_TIME_UNITS,
   PS2000_WAVE_TYPE,
 } from "../../../ffi/ps2000/enums.ts";
-import { listOf } from "../../../ffi/ps2000/structs.ts";
+import { toStructArguments } from "../../../ffi/ps2000/structs.ts";
 import { sleep } from "../../../internal/wait.ts";
 import { formatSi } from "../../../internal/units.ts";
 import type { Bench, Probe } from "./bench.ts";
@@ -33,13 +33,13 @@ async function setAdvancedTrigger(
   qualified = false,
 ): Promise<void> {
   const condition = { channelA: 1, pulseWidthQualifier: Number(qualified) };
-  const properties = listOf("PS2000_TRIGGER_CHANNEL_PROPERTIES", [{
+  const properties = toStructArguments("PS2000_TRIGGER_CHANNEL_PROPERTIES", [{
     hysteresis: HYSTERESIS_COUNTS,
   }]);
   const none = DIRECTION.PS2000_ADV_NONE;
   await bench.callOrThrow(
     "ps2000SetAdvTriggerChannelConditions",
-    ...listOf("PS2000_TRIGGER_CONDITIONS", [condition]),
+    ...toStructArguments("PS2000_TRIGGER_CONDITIONS", [condition]),
   );
   await bench.callOrThrow(
     "ps2000SetAdvTriggerChannelDirections",
@@ -89,7 +89,7 @@ async function firesTimed(
   ...limits: [lower: number, upper: number, type: number]
 ): Promise<boolean> {
   await setAdvancedTrigger(bench, edges.end, true);
-  const conditions = listOf("PS2000_PWQ_CONDITIONS", [{ channelA: 1 }]);
+  const conditions = toStructArguments("PS2000_PWQ_CONDITIONS", [{ channelA: 1 }]);
   await bench.callOrThrow("ps2000SetPulseWidthQualifier", ...conditions, edges.start, ...limits);
   return await fires(bench);
 }

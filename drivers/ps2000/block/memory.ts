@@ -7,7 +7,7 @@
  */
 
 import { PS2000_TIME_UNITS } from "../../../ffi/ps2000/enums.ts";
-import type { StatusName } from "../../../ffi/status.ts";
+import type { StatusName } from "../../../ffi/ps2000a/status.ts";
 import { createError } from "../../../internal/errors.ts";
 import { type MessageLike, msg, setting, term } from "../../../internal/message.ts";
 import { formatSi } from "../../../internal/units.ts";
@@ -18,7 +18,7 @@ import { getNanosecondsPerUnit, NO_OVERSAMPLING, queryTimebase } from "../timeba
 import { sendTrigger } from "../trigger/send.ts";
 import { translateTrigger } from "../trigger/translate.ts";
 import type { LibraryTrigger } from "../trigger/types.ts";
-import type { Unit } from "../unit.ts";
+import type { Ps2000Unit } from "../unit.ts";
 import type { BlockPoller, BlockRequest } from "./types.ts";
 
 const { PS2000_PS, PS2000_NS, PS2000_US, PS2000_MS } = PS2000_TIME_UNITS;
@@ -72,7 +72,7 @@ function createTimingError(status: StatusName, problem: string, remedy: MessageL
 
 /** Sends the unit's trigger, and returns it as sent, with the index of the block's first sample. */
 async function sendBlockTrigger(
-  unit: Unit,
+  unit: Ps2000Unit,
   { preTrigger, samples }: BlockRequest,
 ): Promise<{ trigger: LibraryTrigger | undefined; firstIndex: number }> {
   const requested = translateTrigger(unit);
@@ -85,13 +85,17 @@ async function sendBlockTrigger(
   return { trigger, firstIndex };
 }
 
-async function runBlock(unit: Unit, { samples, timebase }: BlockRequest): Promise<void> {
+async function runBlock(unit: Ps2000Unit, { samples, timebase }: BlockRequest): Promise<void> {
   const timeIndisposedMs = new Int32Array(1);
   await unit.call("ps2000_run_block", samples, timebase, NO_OVERSAMPLING, timeIndisposedMs);
   unit.acquiring = "block";
 }
 
-async function readRawBlock(unit: Unit, samples: number, timeUnit: number): Promise<RawBlock> {
+async function readRawBlock(
+  unit: Ps2000Unit,
+  samples: number,
+  timeUnit: number,
+): Promise<RawBlock> {
   const times = new Int32Array(samples);
   const overflow = new Int16Array(1);
   const buffers = unit.isChannelEnabled.map((isOn) => isOn ? new Int16Array(samples) : null);
@@ -116,7 +120,7 @@ async function readRawBlock(unit: Unit, samples: number, timeUnit: number): Prom
 }
 
 /** Chooses the finest time unit in which the last sample's time fits in 32 bits. */
-function chooseTimeUnit(unit: Unit, lastIndex: number, intervalNs: number): number {
+function chooseTimeUnit(unit: Ps2000Unit, lastIndex: number, intervalNs: number): number {
   const timeUnit = [PS2000_NS, PS2000_US, PS2000_MS].find((candidate) =>
     lastIndex * intervalNs / getNanosecondsPerUnit(candidate) <= MAX_TIME_VALUE
   );
@@ -140,7 +144,7 @@ function verifyInterval(times: Int32Array, { timeUnit, intervalNs }: BlockPlan):
     "PICO_INVALID_SAMPLE_INTERVAL",
     `The capture should last ${formatNanoseconds(expectedNs)}, but the driver says ` +
       formatNanoseconds(reportedNs),
-    `Capture again. If this keeps happening, ${REPORT_SELF_TEST}`,
+    msg`Capture again. If this keeps happening, ${REPORT_SELF_TEST}`,
   );
 }
 
@@ -159,7 +163,7 @@ function verifyDelay(reportedFirstIndex: number, { firstIndex, samples }: BlockP
   );
 }
 
-async function readBlock(unit: Unit, plan: BlockPlan): Promise<StoredCapture> {
+async function readBlock(unit: Ps2000Unit, plan: BlockPlan): Promise<StoredCapture> {
   const { samples, intervalNs, timeUnit, firstIndex } = plan;
   const { chunk, times } = await readRawBlock(unit, samples, timeUnit);
   const lostCount = samples - findValidIndexes(chunk).length;
@@ -191,7 +195,10 @@ function createTimeoutError(waitedSeconds: number): StatusError {
 }
 
 /** Starts an ordinary block in the scope's memory. */
-export async function startMemoryBlock(unit: Unit, request: BlockRequest): Promise<BlockPoller> {
+export async function startMemoryBlock(
+  unit: Ps2000Unit,
+  request: BlockRequest,
+): Promise<BlockPoller> {
   const { samples } = request;
   const { trigger, firstIndex } = await sendBlockTrigger(unit, request);
   const timebase = await queryTimebase(unit, request.timebase);
@@ -215,7 +222,7 @@ export async function startMemoryBlock(unit: Unit, request: BlockRequest): Promi
 }
 
 /** Each ETS sample has its own time, so a lost one can be left out. */
-async function readEtsBlock(unit: Unit, samples: number): Promise<StoredCapture> {
+async function readEtsBlock(unit: Ps2000Unit, samples: number): Promise<StoredCapture> {
   const { chunk, times } = await readRawBlock(unit, samples, PS2000_PS);
   const validIndexes = findValidIndexes(chunk);
   if (validIndexes.length === 0) throw incompleteBlock(describeLoss(samples), "Capture again.");
@@ -233,7 +240,7 @@ async function readEtsBlock(unit: Unit, samples: number): Promise<StoredCapture>
 }
 
 /** Starts an ETS waveform. Its interval comes from the ETS settings, not from the timebase. */
-export async function startEtsBlock(unit: Unit, request: BlockRequest): Promise<BlockPoller> {
+export async function startEtsBlock(unit: Ps2000Unit, request: BlockRequest): Promise<BlockPoller> {
   await sendBlockTrigger(unit, request);
   ensure(request.samples <= unit.model.bufferSamples, "PICO_TOO_MANY_SAMPLES");
   await runBlock(unit, request);

@@ -1,10 +1,10 @@
 /** Implements `ps2000aRunBlock` and its callback by polling the library in the background. */
 
-import { PICO_STATUS } from "../../../ffi/status.ts";
+import { PICO_STATUS } from "../../../ffi/ps2000a/status.ts";
 import { runUserCallback } from "../../user_callback.ts";
 import { readStoredCapture } from "../downsample.ts";
 import { isStreamedTimebase } from "../timebase.ts";
-import type { BlockRun, Unit } from "../unit.ts";
+import type { BlockRun, Ps2000Unit } from "../unit.ts";
 import { startEtsBlock, startMemoryBlock } from "./memory.ts";
 import { startStreamedBlock } from "./streamed.ts";
 import type { BlockPoller, BlockRequest } from "./types.ts";
@@ -14,7 +14,7 @@ const POLL_PAUSE_FRACTION = 0.1;
 const MIN_POLL_PAUSE_MS = 1;
 const MAX_POLL_PAUSE_MS = 10;
 
-function startBlock(unit: Unit, request: BlockRequest): Promise<BlockPoller> {
+function startBlock(unit: Ps2000Unit, request: BlockRequest): Promise<BlockPoller> {
   if (isStreamedTimebase(request.timebase)) return startStreamedBlock(unit, request);
   return unit.isEtsEnabled ? startEtsBlock(unit, request) : startMemoryBlock(unit, request);
 }
@@ -22,7 +22,7 @@ function startBlock(unit: Unit, request: BlockRequest): Promise<BlockPoller> {
 /** A block that is polled until it is complete or fails, and then calls back with its status. */
 export class PolledBlock implements BlockRun {
   readonly kind = "block";
-  readonly #unit: Unit;
+  readonly #unit: Ps2000Unit;
   readonly #request: BlockRequest;
   readonly #onEnd: (status: number) => void;
   /** Undefined once the block has ended or been cancelled. */
@@ -30,7 +30,7 @@ export class PolledBlock implements BlockRun {
   #startMs = 0;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
-  constructor(unit: Unit, request: BlockRequest, onEnd: (status: number) => void) {
+  constructor(unit: Ps2000Unit, request: BlockRequest, onEnd: (status: number) => void) {
     this.#unit = unit;
     this.#request = request;
     this.#onEnd = onEnd;

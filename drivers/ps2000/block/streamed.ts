@@ -9,7 +9,7 @@ import { queryTimebase } from "../timebase.ts";
 import { SoftwareTrigger } from "../trigger/software.ts";
 import { translateTrigger } from "../trigger/translate.ts";
 import type { LibraryTrigger } from "../trigger/types.ts";
-import type { Unit } from "../unit.ts";
+import type { Ps2000Unit } from "../unit.ts";
 import type { BlockPoller, BlockRequest } from "./types.ts";
 
 /** The longest that samples may lag, and that a complete block waits for a lag to clear. */
@@ -81,7 +81,10 @@ class BlockExtractor {
  * The library may lose samples without marking them, and the stream then lags the clock for good.
  * A delay over USB looks the same, but clears. So a block is returned only while there is no lag.
  */
-export async function startStreamedBlock(unit: Unit, request: BlockRequest): Promise<BlockPoller> {
+export async function startStreamedBlock(
+  unit: Ps2000Unit,
+  request: BlockRequest,
+): Promise<BlockPoller> {
   const timebase = await queryTimebase(unit, request.timebase);
   ensure(timebase, "PICO_INVALID_TIMEBASE");
   ensure(request.samples <= timebase.maxSamples, "PICO_TOO_MANY_SAMPLES");

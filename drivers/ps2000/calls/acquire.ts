@@ -1,7 +1,7 @@
 /** The handlers of the calls that start, poll and stop a run, and read its samples. */
 
-import { PS2000A_RATIO_MODE, PS2000A_TIME_UNITS } from "../../../ffi/enums.ts";
-import { PICO_STATUS } from "../../../ffi/status.ts";
+import { PS2000A_RATIO_MODE, PS2000A_TIME_UNITS } from "../../../ffi/ps2000a/enums.ts";
+import { PICO_STATUS } from "../../../ffi/ps2000a/status.ts";
 import type { DataReady, StreamingReady } from "../../driver.ts";
 import { writeResult } from "../../pointers.ts";
 import { findStreamedTimebase } from "../../streamed_timebases.ts";
@@ -10,13 +10,13 @@ import { getEffectiveRatio, readStoredCapture } from "../downsample.ts";
 import { ensure, notSupported } from "../errors.ts";
 import { PolledStream } from "../stream/run.ts";
 import { getNanosecondsPerUnit } from "../timebase.ts";
-import type { ReadRequest, RunKind, Unit } from "../unit.ts";
+import type { GetValuesRequest, Ps2000Unit, RunKind } from "../unit.ts";
 import type { Handlers } from "./handlers.ts";
 
 const RATIO_MODES: readonly number[] = Object.values(PS2000A_RATIO_MODE);
 
 function setDataBuffers(
-  unit: Unit,
+  unit: Ps2000Unit,
   channel: number,
   max: Int16Array | null,
   min: Int16Array | null,
@@ -43,14 +43,14 @@ function toReadRequest(
   mode: number,
   segment: number,
   overflowPointer: Int16Array | null,
-): ReadRequest {
+): GetValuesRequest {
   ensure(countPointer, "PICO_NULL_PARAMETER");
   ensure(segment === 0, "PICO_SEGMENT_OUT_OF_RANGE");
   return { start, samples: countPointer[0], ratio, mode, countPointer, overflowPointer };
 }
 
 /** Stops the previous run, and discards its samples. */
-async function prepareForRun(unit: Unit, kind: RunKind): Promise<void> {
+async function prepareForRun(unit: Ps2000Unit, kind: RunKind): Promise<void> {
   await unit.stop();
   unit.storedCapture = undefined;
   unit.lastRunKind = kind;

@@ -3,7 +3,7 @@
  * with a 32-bit phase accumulator: frequency = deltaPhase × clock / 2^32.
  */
 
-import { PS2000A_INDEX_MODE, PS2000A_WAVE_TYPE } from "../../../ffi/enums.ts";
+import { PS2000A_INDEX_MODE, PS2000A_WAVE_TYPE } from "../../../ffi/ps2000a/enums.ts";
 import {
   PS2000_CONSTANTS,
   PS2000_SWEEP_TYPE,
@@ -12,14 +12,14 @@ import {
 import { msg, term } from "../../../internal/message.ts";
 import { writeResult } from "../../pointers.ts";
 import { ensure, libraryCallFailed, notSupported } from "../errors.ts";
-import type { GeneratorOutput, Unit } from "../unit.ts";
+import type { LibraryGeneratorSettings, Ps2000Unit } from "../unit.ts";
 import type { Handler, Handlers } from "./handlers.ts";
 
 /**
  * A frequency sweep, or a fixed frequency if `start` equals `stop`. The units are hertz and seconds
  * for a built-in shape, and deltaPhase and clock ticks for an arbitrary waveform.
  */
-interface Sweep {
+interface LibrarySweep {
   readonly start: number;
   readonly stop: number;
   readonly increment: number;
@@ -52,11 +52,11 @@ const MAX_SWEEPS = 2 ** 32 - 1;
 const MAX_AWG_VALUE = 32767;
 const MAX_LIBRARY_AWG_VALUE = 255;
 
-function getFrequencyResolution({ model }: Unit): number {
+function getFrequencyResolution({ model }: Ps2000Unit): number {
   return model.ddsFrequency / PHASE_STEPS;
 }
 
-function toDeltaPhase(unit: Unit, hertz: number): number {
+function toDeltaPhase(unit: Ps2000Unit, hertz: number): number {
   return Math.round(hertz / getFrequencyResolution(unit));
 }
 
@@ -64,7 +64,7 @@ function toDeltaPhase(unit: Unit, hertz: number): number {
  * Rounds to a frequency that the synthesizer can make. Near 100 kHz the library's 32-bit floats are
  * too coarse for it to find the nearest one itself.
  */
-function roundFrequency(unit: Unit, hertz: number): number {
+function roundFrequency(unit: Ps2000Unit, hertz: number): number {
   return Math.min(MAX_FREQUENCY_HZ, toDeltaPhase(unit, hertz) * getFrequencyResolution(unit));
 }
 
@@ -73,13 +73,13 @@ function toLibraryAwgValue(value: number): number {
   return Math.max(0, Math.round(fraction * MAX_LIBRARY_AWG_VALUE));
 }
 
-function isBuiltIn({ shape }: GeneratorOutput): boolean {
+function isBuiltIn({ shape }: LibraryGeneratorSettings): boolean {
   return typeof shape === "number";
 }
 
 /** Throws unless each of these ps2000a arguments is 0, which switches its feature off. */
 function requireContinuousOutput(
-  { model }: Unit,
+  { model }: Ps2000Unit,
   features: { shots: number; sweeps: number; triggerSource: number; operation?: number },
 ): void {
   if (Object.values(features).every((value) => value === 0)) return;
@@ -90,12 +90,16 @@ function requireContinuousOutput(
 }
 
 /** Sources disagree on the frequency of a waveform that does not fill the buffer, so it must. */
-function requireFullBuffer({ model }: Unit, length: number, indexMode: number): void {
+function requireFullBuffer({ model }: Ps2000Unit, length: number, indexMode: number): void {
   ensure(length === model.awgSamples, "PICO_SIG_GEN_PARAM");
   ensure(indexMode === PS2000A_INDEX_MODE.PS2000A_SINGLE, "PICO_SIG_GEN_PARAM");
 }
 
-function checkOutput(unit: Unit, output: GeneratorOutput, sweep: Sweep): void {
+function checkOutput(
+  unit: Ps2000Unit,
+  output: LibraryGeneratorSettings,
+  sweep: LibrarySweep,
+): void {
   const { start, stop, increment, dwell, sweepType } = sweep;
   const maxStop = isBuiltIn(output) ? MAX_FREQUENCY_HZ : toDeltaPhase(unit, MAX_FREQUENCY_HZ);
   ensure(Math.abs(output.offsetMicrovolts) <= MAX_OUTPUT_MICROVOLTS, "PICO_SIGGEN_OFFSET_VOLTAGE");
@@ -107,9 +111,9 @@ function checkOutput(unit: Unit, output: GeneratorOutput, sweep: Sweep): void {
 
 /** Calls the library, and returns whether it accepted the settings. */
 async function trySend(
-  unit: Unit,
-  { offsetMicrovolts, peakToPeakMicrovolts, shape }: GeneratorOutput,
-  { start, stop, increment, dwell, sweepType }: Sweep,
+  unit: Ps2000Unit,
+  { offsetMicrovolts, peakToPeakMicrovolts, shape }: LibraryGeneratorSettings,
+  { start, stop, increment, dwell, sweepType }: LibrarySweep,
   sweeps: number,
 ): Promise<boolean> {
   const levels = [offsetMicrovolts, peakToPeakMicrovolts] as const;
@@ -135,7 +139,11 @@ async function trySend(
   ) !== 0;
 }
 
-async function startOutput(unit: Unit, output: GeneratorOutput, sweep: Sweep): Promise<void> {
+async function startOutput(
+  unit: Ps2000Unit,
+  output: LibraryGeneratorSettings,
+  sweep: LibrarySweep,
+): Promise<void> {
   ensure(!unit.acquiring, "PICO_BUSY");
   checkOutput(unit, output, sweep);
   // It is undocumented whether 0 sweeps means endless, so the largest count is tried first.

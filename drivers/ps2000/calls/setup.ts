@@ -1,6 +1,6 @@
 /** The handlers of the calls that query a unit, and set its channels and ETS mode. */
 
-import { PICO_INFO, PS2000A_CHANNEL_INFO, PS2000A_COUPLING } from "../../../ffi/enums.ts";
+import { PICO_INFO, PS2000A_CHANNEL_INFO, PS2000A_COUPLING } from "../../../ffi/ps2000a/enums.ts";
 import { PS2000_ETS_MODE, PS2000_INFO, PS2000_RANGE } from "../../../ffi/ps2000/enums.ts";
 import { FULL_SCALE_COUNTS } from "../../../internal/adc.ts";
 import { apiOnly } from "../../../internal/message.ts";
@@ -9,7 +9,7 @@ import { ensure, notSupported } from "../errors.ts";
 import type { Call } from "../library.ts";
 import { NO_HANDLE, readInfoLine } from "../opening.ts";
 import { queryTimebase } from "../timebase.ts";
-import type { Unit } from "../unit.ts";
+import type { Ps2000Unit } from "../unit.ts";
 import type { Handlers } from "./handlers.ts";
 
 const { PS2000_ETS_OFF, PS2000_ETS_FAST, PS2000_ETS_SLOW } = PS2000_ETS_MODE;
@@ -50,14 +50,14 @@ export async function getUnitInfo(
 }
 
 /** Lists the unit's input ranges, which both libraries number alike. */
-function listRanges({ model }: Unit): number[] {
+function listRanges({ model }: Ps2000Unit): number[] {
   const ranges: number[] = [];
   for (let range = model.minRange; range <= PS2000_RANGE.PS2000_20V; range++) ranges.push(range);
   return ranges;
 }
 
 async function getTimebase(
-  unit: Unit,
+  unit: Ps2000Unit,
   timebase: number,
   samples: number,
   intervalNs: Int32Array | Float32Array | null,
@@ -74,11 +74,15 @@ async function getTimebase(
   writeResult(maxSamples, info.maxSamples);
 }
 
-function requireSingleSegment({ model }: Unit, count: number): void {
+function requireSingleSegment({ model }: Ps2000Unit, count: number): void {
   if (count !== 1) throw notSupported(`The ${model.variant} has no rapid block.`, "Use a series.");
 }
 
-function isValidEts({ model, capabilities }: Unit, cycles: number, interleave: number): boolean {
+function isValidEts(
+  { model, capabilities }: Ps2000Unit,
+  cycles: number,
+  interleave: number,
+): boolean {
   const [minPerInterleave, maxPerInterleave] = capabilities.etsCyclesPerInterleave;
   const minCycles = minPerInterleave * interleave;
   const maxCycles = Math.min(maxPerInterleave * interleave, model.etsCycles!);

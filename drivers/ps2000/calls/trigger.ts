@@ -7,8 +7,8 @@ import {
   PS2000A_PULSE_WIDTH_TYPE,
   PS2000A_THRESHOLD_MODE,
   PS2000A_TRIGGER_STATE,
-} from "../../../ffi/enums.ts";
-import type { Struct } from "../../../ffi/structs.ts";
+} from "../../../ffi/ps2000a/enums.ts";
+import type { Struct } from "../../../ffi/ps2000a/structs.ts";
 import { LSB_COUNTS } from "../../../internal/adc.ts";
 import { readStructs } from "../../pointers.ts";
 import { ensure } from "../errors.ts";

@@ -12,7 +12,7 @@ import { ensure, libraryCallFailed } from "../errors.ts";
 import type { OverviewReady } from "../library.ts";
 import { type SampleChunk, splitAtLosses, type StreamPart } from "../samples.ts";
 import { sendTrigger } from "../trigger/send.ts";
-import type { Unit } from "../unit.ts";
+import type { Ps2000Unit } from "../unit.ts";
 import { RateMonitor } from "./rate_monitor.ts";
 
 const POLL_FUNCTION = "ps2000_get_streaming_last_values";
@@ -48,7 +48,7 @@ function decimate(samples: Int16Array, first: number, factor: number, length: nu
 /** A running stream of the library. */
 export class StreamReader {
   readonly rate: RateMonitor = new RateMonitor();
-  readonly #unit: Unit;
+  readonly #unit: Ps2000Unit;
   readonly #channels: readonly number[];
   readonly #libraryIntervalNs: number;
   readonly #decimation: number;
@@ -57,7 +57,7 @@ export class StreamReader {
   #receivedCount = 0;
   #silenceStartMs: number | undefined;
 
-  private constructor(unit: Unit, intervalNs: number) {
+  private constructor(unit: Ps2000Unit, intervalNs: number) {
     this.#unit = unit;
     this.#channels = unit.enabledChannels;
     this.#libraryIntervalNs = chooseLibraryInterval(intervalNs);
@@ -65,7 +65,7 @@ export class StreamReader {
   }
 
   /** Starts a stream at the interval of a streamed timebase. The library must be stopped. */
-  static async start(unit: Unit, intervalNs: number): Promise<StreamReader> {
+  static async start(unit: Ps2000Unit, intervalNs: number): Promise<StreamReader> {
     ensure(!unit.isEtsEnabled, "PICO_ETS_MODE_SET");
     ensure(unit.enabledChannels.length > 0, "PICO_INVALID_CHANNEL");
     const reader = new StreamReader(unit, intervalNs);

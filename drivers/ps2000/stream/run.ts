@@ -17,7 +17,7 @@ import {
 import type { StreamPart } from "../samples.ts";
 import { SoftwareTrigger } from "../trigger/software.ts";
 import { translateTrigger } from "../trigger/translate.ts";
-import type { StreamRun, Unit } from "../unit.ts";
+import type { Ps2000Unit, StreamRun } from "../unit.ts";
 import { SampleHistory } from "./history.ts";
 import { StreamReader } from "./reader.ts";
 
@@ -50,7 +50,7 @@ interface Batch {
 /** A running stream. Sample indexes count from its start, lost samples included. */
 export class PolledStream implements StreamRun {
   readonly kind = "stream";
-  readonly #unit: Unit;
+  readonly #unit: Ps2000Unit;
   readonly #reader: StreamReader;
   readonly #downsamplers: readonly Downsampler[];
   readonly #ratio: number;
@@ -70,7 +70,7 @@ export class PolledStream implements StreamRun {
   #deliver: (batch: Batch) => void = () => {};
 
   private constructor(
-    unit: Unit,
+    unit: Ps2000Unit,
     reader: StreamReader,
     downsamplers: readonly Downsampler[],
     trigger: SoftwareTrigger | undefined,
@@ -86,7 +86,7 @@ export class PolledStream implements StreamRun {
   }
 
   /** Starts a stream. The library must be stopped. */
-  static async start(unit: Unit, request: StreamRequest): Promise<PolledStream> {
+  static async start(unit: Ps2000Unit, request: StreamRequest): Promise<PolledStream> {
     const { intervalNs, preTrigger, mode } = request;
     const ratio = getEffectiveRatio(request.ratio, mode);
     const translated = translateTrigger(unit);

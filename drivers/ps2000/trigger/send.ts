@@ -12,10 +12,10 @@ import {
   PS2000_THRESHOLD_MODE,
   PS2000_TRIGGER_STATE,
 } from "../../../ffi/ps2000/enums.ts";
-import { listOf, type Struct } from "../../../ffi/ps2000/structs.ts";
+import { type Struct, toStructArguments } from "../../../ffi/ps2000/structs.ts";
 import { toLibraryCounts } from "../counts.ts";
 import { ensure, libraryCallFailed } from "../errors.ts";
-import type { Unit } from "../unit.ts";
+import type { Ps2000Unit } from "../unit.ts";
 import type { ChannelCondition, LibraryTrigger } from "./types.ts";
 
 const { PS2000_ADV_NONE, PS2000_ADV_RISING, PS2000_ADV_FALLING } = PS2000_THRESHOLD_DIRECTION;
@@ -43,11 +43,11 @@ function toProperties(condition: ChannelCondition): Struct<"PS2000_TRIGGER_CHANN
   };
 }
 
-async function clearSimpleTrigger(unit: Unit): Promise<void> {
+async function clearSimpleTrigger(unit: Ps2000Unit): Promise<void> {
   await unit.call("ps2000_set_trigger2", PS2000_CHANNEL.PS2000_NONE, 0, 0, 0, NO_AUTO_TRIGGER);
 }
 
-async function clearAdvancedTrigger(unit: Unit): Promise<void> {
+async function clearAdvancedTrigger(unit: Ps2000Unit): Promise<void> {
   await unit.call("ps2000SetAdvTriggerChannelConditions", null, 0);
 }
 
@@ -66,7 +66,7 @@ async function sendStart(
 
 /** Sends one rising or falling edge. ETS uses this form, as in the vendor's example. */
 async function sendSimpleTrigger(
-  unit: Unit,
+  unit: Ps2000Unit,
   trigger: LibraryTrigger | undefined,
   startPercent: number,
 ): Promise<void> {
@@ -87,7 +87,7 @@ async function sendSimpleTrigger(
   );
 }
 
-async function sendLogic(unit: Unit, { terms, timing }: LibraryTrigger): Promise<void> {
+async function sendLogic(unit: Ps2000Unit, { terms, timing }: LibraryTrigger): Promise<void> {
   const pulseWidthQualifier = PS2000_TRIGGER_STATE.PS2000_CONDITION_TRUE;
   const structs = terms.map(([channelA, channelB]) => {
     if (!timing) return { channelA, channelB };
@@ -97,11 +97,11 @@ async function sendLogic(unit: Unit, { terms, timing }: LibraryTrigger): Promise
   });
   await unit.call(
     "ps2000SetAdvTriggerChannelConditions",
-    ...listOf("PS2000_TRIGGER_CONDITIONS", structs),
+    ...toStructArguments("PS2000_TRIGGER_CONDITIONS", structs),
   );
 }
 
-async function sendDirections(unit: Unit, { conditions }: LibraryTrigger): Promise<void> {
+async function sendDirections(unit: Ps2000Unit, { conditions }: LibraryTrigger): Promise<void> {
   const getDirection = (channel: number) =>
     conditions.find((condition) => condition.channel === channel)?.direction ?? PS2000_ADV_NONE;
   await unit.call(
@@ -114,7 +114,7 @@ async function sendDirections(unit: Unit, { conditions }: LibraryTrigger): Promi
   );
 }
 
-async function sendQualifier(unit: Unit, trigger: LibraryTrigger): Promise<void> {
+async function sendQualifier(unit: Ps2000Unit, trigger: LibraryTrigger): Promise<void> {
   const { timing, terms, conditions } = trigger;
   const name = "ps2000SetPulseWidthQualifier";
   if (!timing) {
@@ -124,7 +124,7 @@ async function sendQualifier(unit: Unit, trigger: LibraryTrigger): Promise<void>
   const [channelA, channelB] = terms[0];
   await unit.call(
     name,
-    ...listOf("PS2000_PWQ_CONDITIONS", [{ channelA, channelB }]),
+    ...toStructArguments("PS2000_PWQ_CONDITIONS", [{ channelA, channelB }]),
     conditions[0].direction,
     timing.samples,
     0, // No upper limit.
@@ -133,7 +133,7 @@ async function sendQualifier(unit: Unit, trigger: LibraryTrigger): Promise<void>
 }
 
 async function sendAdvancedTrigger(
-  unit: Unit,
+  unit: Ps2000Unit,
   trigger: LibraryTrigger,
   startPercent: number,
 ): Promise<void> {
@@ -142,7 +142,7 @@ async function sendAdvancedTrigger(
   await sendDirections(unit, trigger);
   await unit.call(
     "ps2000SetAdvTriggerChannelProperties",
-    ...listOf("PS2000_TRIGGER_CHANNEL_PROPERTIES", trigger.conditions.map(toProperties)),
+    ...toStructArguments("PS2000_TRIGGER_CHANNEL_PROPERTIES", trigger.conditions.map(toProperties)),
     trigger.autoTriggerMs,
   );
   await sendQualifier(unit, trigger);
@@ -155,7 +155,7 @@ async function sendAdvancedTrigger(
  * block's start relative to the trigger, as a percentage of its length from -100 to 0.
  */
 export async function sendTrigger(
-  unit: Unit,
+  unit: Ps2000Unit,
   trigger: LibraryTrigger | undefined,
   startPercent = 0,
 ): Promise<void> {

@@ -15,7 +15,7 @@ import {
   PS2000A_PULSE_WIDTH_TYPE,
   PS2000A_THRESHOLD_DIRECTION,
   PS2000A_THRESHOLD_MODE,
-} from "../../../ffi/enums.ts";
+} from "../../../ffi/ps2000a/enums.ts";
 import { PS2000_THRESHOLD_DIRECTION, PS2000_TRIGGER_STATE } from "../../../ffi/ps2000/enums.ts";
 import {
   type ConditionSummary,
@@ -26,7 +26,7 @@ import {
   type TriggerLimitation,
 } from "../../trigger_support.ts";
 import { ensure, StatusError } from "../errors.ts";
-import type { Unit } from "../unit.ts";
+import type { Ps2000Unit } from "../unit.ts";
 import type { ChannelCondition, LibraryTrigger, LogicTerm, PulseWidthQualifier } from "./types.ts";
 
 // The five directions that both libraries have are numbered alike.
@@ -48,7 +48,7 @@ const EDGE_INTO_STATE: Readonly<Record<number, number>> = {
   [BELOW]: PS2000_THRESHOLD_DIRECTION.PS2000_ADV_FALLING,
 };
 
-function createLimitationError(unit: Unit, limitation: TriggerLimitation): StatusError {
+function createLimitationError(unit: Ps2000Unit, limitation: TriggerLimitation): StatusError {
   const reason = createTriggerError(unit.model.variant, limitation);
   return new StatusError("PICO_NOT_SUPPORTED_BY_THIS_DEVICE", reason);
 }
@@ -62,7 +62,7 @@ function listChannels(term: LogicTerm): number[] {
   return term.flatMap((state, channel) => state === DONT_CARE ? [] : [channel]);
 }
 
-function translateChannel(unit: Unit, channel: number): ChannelCondition {
+function translateChannel(unit: Ps2000Unit, channel: number): ChannelCondition {
   const properties = unit.trigger.properties.find((entry) => entry.channel === channel);
   ensure(unit.isChannelEnabled[channel], "PICO_INVALID_TRIGGER_CHANNEL");
   ensure(properties, "PICO_INVALID_CONDITION_CHANNEL");
@@ -112,7 +112,7 @@ function toDwellWindow(state: ChannelCondition): ChannelCondition {
 }
 
 function addTiming(
-  unit: Unit,
+  unit: Ps2000Unit,
   trigger: LibraryTrigger,
   qualifier: PulseWidthQualifier,
 ): LibraryTrigger {
@@ -137,7 +137,7 @@ function addTiming(
  * Makes every term contain an edge, because the library fires at once on a state that already
  * holds. A state that is the whole of each term that uses it is replaced by its leading edge.
  */
-function requireEdges(unit: Unit, trigger: LibraryTrigger): LibraryTrigger {
+function requireEdges(unit: Ps2000Unit, trigger: LibraryTrigger): LibraryTrigger {
   const { terms } = trigger;
   const isAlwaysAlone = ({ channel }: ChannelCondition) =>
     terms.filter((term) => term[channel] !== DONT_CARE)
@@ -153,7 +153,7 @@ function requireEdges(unit: Unit, trigger: LibraryTrigger): LibraryTrigger {
 }
 
 /** Translates a unit's trigger. Returns undefined if it has none, and throws if that is impossible. */
-export function translateTrigger(unit: Unit): LibraryTrigger | undefined {
+export function translateTrigger(unit: Ps2000Unit): LibraryTrigger | undefined {
   const settings = unit.trigger;
   const terms = settings.conditions
     .map(({ channelA, channelB }) => [channelA, channelB])

@@ -1,6 +1,6 @@
 /** A trigger before and after its translation from the ps2000a API to the ps2000 library. */
 
-import type { Struct } from "../../../ffi/structs.ts";
+import type { Struct } from "../../../ffi/ps2000a/structs.ts";
 
 /** The arguments of `ps2000aSetPulseWidthQualifier`. */
 export interface PulseWidthQualifier {

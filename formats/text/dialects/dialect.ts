@@ -35,7 +35,7 @@ export interface Dialect {
   /** Returns the factor that corrects the time column, given the true interval in its unit. */
   getTimeCorrection?(interval: number): number;
   /** Set if a column is a channel even when it looks like an index or a second time. */
-  readonly hasOnlyChannels?: boolean;
+  readonly treatsAllColumnsAsChannels?: boolean;
   /** Set if infinities of alternating sign stand for unknown samples. */
   readonly marksUnknownSamples?: boolean;
 }

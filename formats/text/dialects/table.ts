@@ -67,7 +67,7 @@ const SCOPY: Dialect = {
 const PICOSCOPE: Dialect = {
   name: "PicoScope",
   matches: headerHas(/^Time( of change)?,/, /^\(.?s\),\(/),
-  hasOnlyChannels: true,
+  treatsAllColumnsAsChannels: true,
   marksUnknownSamples: true,
 };
 

@@ -81,7 +81,7 @@ Deno.test("an output that cannot be measured gives null, a reason and its code",
     [
       (time, generator) => Math.max(-3, Math.min(3, 5 * generator(time))),
       "distorted",
-      "OVER_RANGE",
+      "DISTORTED",
     ],
     [scaled(0.01, () => 12), "AC coupling", "TOO_NOISY"],
   ];

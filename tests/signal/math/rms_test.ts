@@ -3,7 +3,7 @@
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import fc from "fast-check";
 import { calculate, captureOf, measure } from "../../../mod.ts";
-import { unevenAxis } from "../../../signal/timing.ts";
+import { createUnevenAxis } from "../../../signal/timing.ts";
 import { ValuesWaveform } from "../../../signal/waveform.ts";
 import { gapped, scoped, series, sine, table, valuesOf } from "../../support/own.ts";
 import { forAll } from "../../support/random.ts";
@@ -59,7 +59,7 @@ Deno.test("T is each sample's time, unless a channel has that name", async () =>
   assertEquals(evaluate([1, 1, 1], "A * T", { times: [-1, 0, 4] }), [-1, 0, 4]);
   assertEquals(calculate(table({ A: [1, 1] }), "A * T").unit, "V·s");
   assertEquals(valuesOf(calculate(table({ T: [20, 21] }), "T + 1")), [21, 22]);
-  const axis = { ...unevenAxis(Float64Array.of(0, 1, 5)), held: true };
+  const axis = { ...createUnevenAxis(Float64Array.of(0, 1, 5)), held: true };
   const changes = captureOf([new ValuesWaveform(axis, "A", "V", Float64Array.of(1, 2, 2))]);
   await fails(() => calculate(changes, "A * T"), "INVALID_ARGUMENT", "list of changes");
 });

@@ -2,14 +2,14 @@
 
 import { assertAlmostEquals, assertEquals } from "@std/assert";
 import { measure, waveformOf } from "../../../mod.ts";
-import { fileAxis } from "../../../signal/timing.ts";
+import { createRoundedAxis } from "../../../signal/timing.ts";
 import { ValuesWaveform } from "../../../signal/waveform.ts";
 import { exact } from "../../support/signals.ts";
 
 Deno.test("steps that are drawn with two rows at each edge have a frequency and a duty", () => {
   const times = Float64Array.from({ length: 40 }, (_, i) => (i >> 2) * 1e-3 + (i & 2 ? 2e-4 : 0));
   const volts = times.map((_, i) => [0, 5, 5, 0][i % 4]);
-  const m = measure(new ValuesWaveform(fileAxis(times), "A", "V", volts));
+  const m = measure(new ValuesWaveform(createRoundedAxis(times), "A", "V", volts));
   assertAlmostEquals(m.frequency, 1000, 1e-6);
   assertAlmostEquals(m.dutyCycle, 0.2, 1e-6);
   assertEquals(m.top, 5);

@@ -2,7 +2,7 @@
 
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import { measure, readCapture, spectrum } from "../../../mod.ts";
-import { unevenAxis } from "../../../signal/timing.ts";
+import { createUnevenAxis } from "../../../signal/timing.ts";
 import { ValuesWaveform } from "../../../signal/waveform.ts";
 import { cli, cliJson, scratch } from "../../support/process.ts";
 import { digitised, exact, gaussian } from "../../support/signals.ts";
@@ -137,7 +137,7 @@ Deno.test("a recording with more edges than one list holds is measured whole", (
 Deno.test("statistics of uneven rows are over time", () => {
   const of = (rows) => {
     const [times, values] = [0, 1].map((n) => Float64Array.from(rows, (row) => row[n]));
-    return measure(new ValuesWaveform(unevenAxis(times), "A", "V", values));
+    return measure(new ValuesWaveform(createUnevenAxis(times), "A", "V", values));
   };
   const sawtooth = of([[0, 0], [9, 3], [10, 0], [19, 3], [20, 0]]);
   assertAlmostEquals(sawtooth.mean, 1.5, 1e-12);

@@ -2,7 +2,7 @@
 
 import { assertAlmostEquals, assertEquals, assertMatch } from "@std/assert";
 import { measure } from "../../../mod.ts";
-import { figureText, quantityText } from "../../../signal/measure/text.ts";
+import { formatMeasurement, formatQuantity } from "../../../signal/measure/format.ts";
 import { digitised, exact, gaussian } from "../../support/signals.ts";
 
 const TAU = 2 * Math.PI;
@@ -97,12 +97,12 @@ Deno.test("a pulse with 3% of noise has a rise time", () => {
 });
 
 Deno.test("text keeps a narrow duty, and has no bare prefix and no rounding error", () => {
-  const duties = [1e-5, 0.002, 0.5, 0.99999, 0, 1].map((duty) => quantityText(duty, "%"));
+  const duties = [1e-5, 0.002, 0.5, 0.99999, 0, 1].map((duty) => formatQuantity(duty, "%"));
   assertEquals(duties, ["0.0010 %", "0.20 %", "50.0 %", "99.9990 %", "0.0 %", "100.0 %"]);
-  assertEquals(quantityText(0.1, ""), "0.1");
+  assertEquals(formatQuantity(0.1, ""), "0.1");
   const m = measure(exact(1000, (i) => sine(i, 100)));
-  assertEquals(figureText({ ...m, mean: -1e-17 }, "mean", { unit: "V" }), "0 V");
-  assertEquals(figureText({ ...m, mean: 1e-6 }, "mean", { unit: "V" }), "1 µV");
+  assertEquals(formatMeasurement({ ...m, mean: -1e-17 }, "mean", { unit: "V" }), "0 V");
+  assertEquals(formatMeasurement({ ...m, mean: 1e-6 }, "mean", { unit: "V" }), "1 µV");
 });
 
 Deno.test("five narrow pulses have a frequency", () => {

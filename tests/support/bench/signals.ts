@@ -1,6 +1,6 @@
 /** Seeded signals with a bench's faults, each with its right figures and their tolerances. */
 
-import { fileAxis } from "../../../signal/timing.ts";
+import { createRoundedAxis } from "../../../signal/timing.ts";
 import { CountsWaveform, ValuesWaveform } from "../../../signal/waveform.ts";
 import { SHAPES } from "./shapes.ts";
 
@@ -114,7 +114,7 @@ export function benchSignal(seed, mild = false, shapes = SHAPES) {
   };
   const sampleInterval = dice.log(1e-9, 1e-2);
   const axis = shape.times
-    ? fileAxis(Float64Array.from(shape.times, (time) => time * sampleInterval))
+    ? createRoundedAxis(Float64Array.from(shape.times, (time) => time * sampleInterval))
     : { length, sampleInterval, startTime: -dice.next() * length * sampleInterval };
   const voltsOf = (value, spikes) =>
     Float64Array.from({ length }, (_, t) => {

@@ -4,7 +4,7 @@ import { assert, assertEquals } from "@std/assert";
 import { readFileSync } from "node:fs";
 import { DENO, scratch, succeed } from "../support/process.ts";
 import { assertFollows } from "../support/scopes.ts";
-import { command } from "./in_process.ts";
+import { command } from "../cli/in_process.ts";
 
 const FILE_NAME = /^\w+(\.(npz|csv|xml)\b|\/$)/;
 

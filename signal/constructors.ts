@@ -11,13 +11,13 @@ import {
 } from "../internal/check.ts";
 import { invalidArgument } from "../internal/errors.ts";
 import { apiOnly, msg, setting } from "../internal/message.ts";
-import { sampleArray } from "../wasm/memory/resident.ts";
+import { allocateSamples } from "../wasm/memory/resident.ts";
 import { describeAxisMismatch } from "./axis_mismatch.ts";
-import { type Capture, CaptureData, isCapture, namesOf } from "./capture.ts";
+import { type Capture, CaptureData, isCapture, listChannelAndLineNames } from "./capture.ts";
 import { holdsValues } from "./edges/trace.ts";
 import { checkWaveform, requireChannelName } from "./guards.ts";
 import type { ValueArray } from "./source.ts";
-import { type Axis, checkFits, fileAxis, Timed } from "./timing.ts";
+import { type Axis, BaseTiming, checkFitsInMemory, createRoundedAxis } from "./timing.ts";
 import { ValuesWaveform, type Waveform } from "./waveform.ts";
 
 /** Options of {@linkcode waveformOf}. Give either `sampleInterval` or `times`. */
@@ -80,8 +80,8 @@ function copyValues(values: NumberList): ValueArray {
   const isSmallIntegers = ArrayBuffer.isView(values) &&
     values.byteLength <= MAX_FLOAT32_INTEGER_BYTES * length;
   const copy = values instanceof Float32Array || isSmallIntegers
-    ? sampleArray(Float32Array, length)
-    : sampleArray(Float64Array, length);
+    ? allocateSamples(Float32Array, length)
+    : allocateSamples(Float64Array, length);
   copyNumbers(values, copy);
   return copy;
 }
@@ -120,7 +120,7 @@ function createAxisFromTimes(given: ArrayLike<number>, length: number): Axis {
   checkTimesAscend(times);
   // Unix times are so large that their rounding to doubles can look like uneven sampling.
   const largestMagnitude = Math.max(-times[0], times[length - 1]);
-  return fileAxis(times, 2 * Number.EPSILON * largestMagnitude);
+  return createRoundedAxis(times, 2 * Number.EPSILON * largestMagnitude);
 }
 
 function createAxis(length: number, { sampleInterval, startTime, times }: WaveformOptions): Axis {
@@ -177,7 +177,7 @@ export function waveformOf(
       remedy: "Give at least one sample.",
     });
   }
-  checkFits(setting("values"), values.length, "Take a part of them.");
+  checkFitsInMemory(setting("values"), values.length, "Take a part of them.");
   const given = options ?? {};
   checkObject(OPTIONS, given, ["sampleInterval", "startTime", "times", "name", "unit"]);
   const axis = createAxis(values.length, given);
@@ -187,7 +187,7 @@ export function waveformOf(
 }
 
 function describeMember(member: Member): string {
-  if (isCapture(member)) return `the capture of ${namesOf(member).join(", ")}`;
+  if (isCapture(member)) return `the capture of ${listChannelAndLineNames(member).join(", ")}`;
   return describeValue(member.name);
 }
 
@@ -212,10 +212,10 @@ function checkSameTimes(members: readonly Member[]): void {
 
 /** Returns the axis for the capture. If one member is a list of changes, all must be. */
 function chooseAxis(members: readonly Member[], waveforms: readonly Waveform[]): Axis {
-  const held = members.find((member) => Timed.axisOf(member).held);
-  if (!held) return Timed.axisOf(members[0]);
+  const held = members.find((member) => BaseTiming.getAxis(member).held);
+  if (!held) return BaseTiming.getAxis(members[0]);
   const interpolated = waveforms.find((waveform) => !holdsValues(waveform));
-  if (!interpolated) return Timed.axisOf(held);
+  if (!interpolated) return BaseTiming.getAxis(held);
   throw invalidArgument(
     msg`The values of ${describeMember(held)} hold until the next change, but straight lines join
       those of ${describeMember(interpolated)}, so they cannot share a capture.`,
@@ -224,7 +224,9 @@ function chooseAxis(members: readonly Member[], waveforms: readonly Waveform[]):
 }
 
 function checkDistinctNames(capture: Capture): void {
-  const duplicate = namesOf(capture).find((name, i, names) => names.indexOf(name) < i);
+  const duplicate = listChannelAndLineNames(capture).find((name, i, names) =>
+    names.indexOf(name) < i
+  );
   if (duplicate === undefined) return;
   throw invalidArgument(`Two channels are named ${describeValue(duplicate)}.`, {
     path: "members",

@@ -2,7 +2,7 @@
 
 import { assert, assertAlmostEquals, assertEquals, assertMatch } from "@std/assert";
 import { readFileSync } from "node:fs";
-import { plot } from "../../cli/plot.ts";
+import { drawCapture } from "../../cli/plot.ts";
 import {
   calculate,
   captureOf,
@@ -145,7 +145,7 @@ Deno.test("the unit reaches the terminal plot, the picture and the viewer", asyn
     await writeCapture(files.path("a.svg"), capture, { overwrite: true });
     await using viewer = await opened(capture);
     return {
-      text: plot(capture, 80),
+      text: drawCapture(capture, 80),
       svg: readFileSync(files.path("a.svg"), "utf8"),
       max: findCell(viewer.view(), "x", "Max").text,
     };
@@ -165,7 +165,7 @@ Deno.test("the unit reaches the terminal plot, the picture and the viewer", asyn
 });
 
 Deno.test("the terminal plot places uneven rows by time, and shows a spike beside NaN", () => {
-  const topRow = (capture) => plot(capture, 112).split("\n")[1].split("┤")[1];
+  const topRow = (capture) => drawCapture(capture, 112).split("\n")[1].split("┤")[1];
   const late = table({ A: [0, 0, 1, 0, 0] }, { times: [0, 89, 90, 91, 100] });
   assertAlmostEquals(topRow(late).search(/\S/), 90, 1);
   const spiked = series(800, (i) => i === 402 ? 1 : i % 2 ? NaN : 0);

@@ -8,10 +8,10 @@
  * held until it is known whether SCL falls right after it.
  */
 
-import { type Frame, NO_SEGMENT, type SegmentStart } from "./core/bus.ts";
-import { CLOCK_LINE, CLOCK_MASK, type ClockTiming } from "./core/clock.ts";
-import type { FilteredSink } from "./core/glitches.ts";
-import { LostClockDetector } from "./core/lost_clocks.ts";
+import { type Frame, NO_SEGMENT, type SegmentStart } from "../core/bus.ts";
+import { CLOCK_LINE, CLOCK_MASK, type ClockTiming } from "../core/clock.ts";
+import type { FilteredSink } from "../core/glitches.ts";
+import { LostClockDetector } from "../core/lost_clocks.ts";
 
 /** One transfer, from a start to the next stop or repeated start. `data` has no address. */
 export interface I2cFrame extends Frame {

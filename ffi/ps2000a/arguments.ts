@@ -1,13 +1,13 @@
 /** Checks the arguments of ps2000a functions, including the length that each array needs. */
 
-import { describeValue } from "../internal/check.ts";
-import { invalidArgument } from "../internal/errors.ts";
+import { describeValue } from "../../internal/check.ts";
+import { invalidArgument } from "../../internal/errors.ts";
 import {
   type ArgumentLookup,
   checkSignature,
   type Parameter,
   parseParameters,
-} from "./signature.ts";
+} from "../signature.ts";
 import { STRUCTS } from "./structs.ts";
 import { type FunctionName, FUNCTIONS } from "./symbols.ts";
 

@@ -3,14 +3,19 @@
  * as 8N2 characters. rdm.ts has the framing of the RDM packets that share the line.
  */
 
-import { type Bus, type Frame, type LineOptions, listLines } from "./core/bus.ts";
-import { createDecoder, type Decoder } from "./core/decoder.ts";
-import type { BusDefinition, ResolvedOptions } from "./core/definition.ts";
-import { GLITCH_WIDTH_BITS, GlitchFilter } from "./core/glitches.ts";
-import { formatHex, formatWords } from "./core/text.ts";
+import { type Bus, type Frame, type LineOptions, listLines } from "../core/bus.ts";
+import { createDecoder, type Decoder } from "../core/decoder.ts";
+import type { BusDefinition, ResolvedOptions } from "../core/definition.ts";
+import { GLITCH_WIDTH_BITS, GlitchFilter } from "../core/glitches.ts";
+import { formatHex, formatWords } from "../core/text.ts";
 import * as rdm from "./rdm.ts";
-import { getSerialThresholdPolicy, type UartFrame } from "./uart/characters.ts";
-import { findCharacterError, findLongestPause, type Packet, PacketReader } from "./uart/packets.ts";
+import { getSerialThresholdPolicy, type UartFrame } from "../uart/characters.ts";
+import {
+  findCharacterError,
+  findLongestPause,
+  type Packet,
+  PacketReader,
+} from "../uart/packets.ts";
 
 /** Options of {@linkcode decodeDmx}. */
 export interface DmxOptions extends LineOptions {
@@ -285,11 +290,11 @@ export const DMX: BusDefinition<DmxOptions, DmxFrame, Defaulted> = {
     return [`start code ${formatHex(startCode)}`, `[${data.length}]`, formatWords(data)];
   },
   errorLabels: { break: "break alone", length: "over 512 slots" },
-  suspicion: {
+  wrongOptionHint: {
     errors: ["framing", "uncertain"],
     frames: "packets",
     options: ["inverted", "baud"],
-    isUnchecked: true,
+    lacksChecksum: true,
   },
 };
 

@@ -4,7 +4,7 @@ import { formatSi, takesPrefix } from "../../internal/units.ts";
 import type { Figure, Measurements } from "./types.ts";
 
 /** The label of each measurement, and its unit if that differs from the channel's. */
-export const FIGURES: Readonly<Record<Figure, { label: string; unit?: string }>> = {
+export const MEASUREMENT_LABELS: Readonly<Record<Figure, { label: string; unit?: string }>> = {
   min: { label: "min" },
   max: { label: "max" },
   peakToPeak: { label: "peak to peak" },
@@ -48,12 +48,12 @@ const BOUND_DIGITS = 3;
 const MAX_PERCENT_DECIMALS = 8;
 
 /** Returns the seconds below which a measurement is unresolved, or NaN if it has no such bound. */
-export function resolutionOf(measurement: Figure, sampleInterval = NaN): number {
+export function getResolutionLimit(measurement: Figure, sampleInterval = NaN): number {
   return (RESOLUTION_SAMPLES[measurement] ?? NaN) * sampleInterval;
 }
 
 /** Returns the name of the decibel unit whose reference is an RMS of 1 `unit`. */
-export function decibelsOf(unit: string): string {
+export function nameDecibelUnit(unit: string): string {
   if (unit === "V") return "dBV";
   return unit === "" ? "dB" : `dB re 1 ${unit}`;
 }
@@ -67,7 +67,7 @@ function formatPercent(percent: number): string {
 }
 
 /** Formats a number with its unit. With "%" it is a fraction, and an infinity is over range. */
-export function quantityText(value: number, unit: string): string {
+export function formatQuantity(value: number, unit: string): string {
   if (!Number.isFinite(value)) return "over range";
   if (unit === "%") return `${formatPercent(100 * value)} %`;
   if (unit.startsWith("°") || unit.startsWith("dB")) return `${value.toFixed(1)} ${unit}`;
@@ -77,33 +77,33 @@ export function quantityText(value: number, unit: string): string {
 }
 
 /** Formats one measurement of a channel. Returns `undefined` if it has no value. */
-export function figureText(
+export function formatMeasurement(
   measurements: Measurements,
   measurement: Figure,
   channel: { readonly unit: string; readonly sampleInterval?: number },
 ): string | undefined {
   const value = measurements[measurement];
   if (value === null) return undefined;
-  const resolution = resolutionOf(measurement, channel.sampleInterval);
+  const resolution = getResolutionLimit(measurement, channel.sampleInterval);
   if (value < resolution) return `< ${formatSi(resolution, "s", BOUND_DIGITS)}`;
   const scale = measurements[ROUNDING_SCALES[measurement] ?? measurement] ?? 0;
   const shown = Math.abs(value) < MAX_RELATIVE_ROUNDING * scale ? 0 : value;
-  const { unit } = FIGURES[measurement];
+  const { unit } = MEASUREMENT_LABELS[measurement];
   // A channel's own "%" or "°C" is not a fraction or an angle, so it keeps its digits.
   if (unit === undefined && Number.isFinite(shown) && !takesPrefix(channel.unit)) {
     return formatSi(shown, channel.unit, VALUE_DIGITS);
   }
-  return quantityText(shown, unit ?? channel.unit);
+  return formatQuantity(shown, unit ?? channel.unit);
 }
 
 /** Lists why some measurements have no value: one line for each reason, after their labels. */
-export function reasonLines({ reasons }: Measurements, names: readonly Figure[]): string[] {
+export function formatReasons({ reasons }: Measurements, names: readonly Figure[]): string[] {
   const labelsByReason = new Map<string, string[]>();
   for (const name of names) {
     const reason = reasons[name];
     if (!reason) continue;
     const labels = labelsByReason.get(reason) ?? [];
-    labelsByReason.set(reason, [...labels, FIGURES[name].label]);
+    labelsByReason.set(reason, [...labels, MEASUREMENT_LABELS[name].label]);
   }
   return [...labelsByReason].map(([reason, labels]) => `no ${labels.join(", ")}. ${reason}`);
 }

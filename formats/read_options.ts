@@ -5,13 +5,13 @@ import { invalidArgument, type PicoError, unsupported } from "../internal/errors
 import { msg, setting } from "../internal/message.ts";
 import { formatSi } from "../internal/units.ts";
 import type { Capture } from "../signal/capture.ts";
-import { getWordSource, PackedLines, StoredLines } from "../signal/digital.ts";
-import { Timed } from "../signal/timing.ts";
+import { FileLines, getWordSource, PackedLines } from "../signal/digital.ts";
+import { BaseTiming } from "../signal/timing.ts";
 import { badFile } from "./io/errors.ts";
 import type { ReadOptions } from "./options.ts";
 
 /** The most digital lines in a capture: the bits of one word. */
-export const MOST_LINES = 16;
+export const MAX_DIGITAL_LINES = 16;
 const MAX_NAMES_IN_MESSAGE = 64;
 /** A user types a rounded interval, so it may differ from the file's by this fraction. */
 const INTERVAL_TOLERANCE = 1e-3;
@@ -37,10 +37,13 @@ function checkLineNames(lines: unknown): void {
       remedy: msg`Give it as in ${setting("lines", ["D0", "D1"])}.`,
     });
   }
-  if (lines.length === 0 || lines.length > MOST_LINES) {
-    throw invalidArgument(`From 1 to ${MOST_LINES} lines can be chosen, but ${lines.length} are.`, {
-      path: "lines",
-    });
+  if (lines.length === 0 || lines.length > MAX_DIGITAL_LINES) {
+    throw invalidArgument(
+      `From 1 to ${MAX_DIGITAL_LINES} lines can be chosen, but ${lines.length} are.`,
+      {
+        path: "lines",
+      },
+    );
   }
   const repeat = lines.findIndex((name, index) => lines.indexOf(name) < index);
   if (repeat < 0) return;
@@ -70,7 +73,7 @@ export function resolveReadOptions(options: ReadOptions): ReadOptions {
 }
 
 /** Returns the user's sample interval, for a file that states none. `lack` says what is missing. */
-export function givenInterval(path: string, options: ReadOptions, lack: string): number {
+export function requireSampleInterval(path: string, options: ReadOptions, lack: string): number {
   if (options.sampleInterval !== undefined) return options.sampleInterval;
   const remedy = msg`Give the time between its samples, as in ${setting("sampleInterval", 1e-6)}.`;
   throw badFile(path, `${lack}, so its times are unknown.`, remedy);
@@ -106,14 +109,14 @@ interface NamedLine {
   readonly name: string;
 }
 
-function listNames(lines: readonly NamedLine[]): string {
+function formatLineNames(lines: readonly NamedLine[]): string {
   const listed = lines.slice(0, MAX_NAMES_IN_MESSAGE).map(({ name }) => describeValue(name));
   const omitted = lines.length - listed.length;
   return listed.join(", ") + (omitted > 0 ? ` and ${omitted} more` : "");
 }
 
 /** Selects lines by name, in the file's order. Letter case matters only to settle an ambiguity. */
-export function chosenLines<T extends NamedLine>(
+export function selectLinesByName<T extends NamedLine>(
   path: string,
   lines: readonly T[],
   names: readonly string[],
@@ -126,7 +129,7 @@ export function chosenLines<T extends NamedLine>(
       path: ["lines", index],
       value: name,
       allowed: { choices: lines.map((line) => line.name) },
-      remedy: lines.length > 0 ? `Its lines are ${listNames(lines)}.` : "It has none.",
+      remedy: lines.length > 0 ? `Its lines are ${formatLineNames(lines)}.` : "It has none.",
     });
   });
   return lines.filter((line) => selected.includes(line));
@@ -135,35 +138,35 @@ export function chosenLines<T extends NamedLine>(
 function tooManyLines(path: string, active: readonly NamedLine[]): PicoError {
   const example = active.slice(0, 2).map(({ name }) => name);
   return unsupported(
-    `${path} has ${active.length} active digital lines, and ${MOST_LINES} can be read: ` +
-      `${listNames(active)}.`,
+    `${path} has ${active.length} active digital lines, and ${MAX_DIGITAL_LINES} can be read: ` +
+      `${formatLineNames(active)}.`,
     { path: "lines", remedy: msg`Choose some, as in ${setting("lines", example)}.` },
   );
 }
 
 /** Selects lines where the user has not: all of them, or those that change if there are over 16. */
-export function linesThatFit<T extends NamedLine>(
+export function selectDefaultLines<T extends NamedLine>(
   path: string,
   lines: readonly T[],
   isActive: (line: T) => boolean,
 ): readonly T[] {
-  if (lines.length <= MOST_LINES) return lines;
+  if (lines.length <= MAX_DIGITAL_LINES) return lines;
   const active = lines.filter(isActive);
-  if (active.length > MOST_LINES) throw tooManyLines(path, active);
-  return active.length > 0 ? active : lines.slice(0, MOST_LINES);
+  if (active.length > MAX_DIGITAL_LINES) throw tooManyLines(path, active);
+  return active.length > 0 ? active : lines.slice(0, MAX_DIGITAL_LINES);
 }
 
 /** Removes all digital lines but `names` from a capture that was just read. */
 export function removeOtherLines(path: string, capture: Capture, names: readonly string[]): void {
   const { digital } = capture;
-  const lines = chosenLines(path, digital?.lines ?? [], names);
+  const lines = selectLinesByName(path, digital?.lines ?? [], names);
   if (!digital || lines.length === digital.lines.length) return;
   const mask = lines.reduce((bits, { bit }) => bits | (1 << bit), 0);
   const source = getWordSource(digital);
   const read = (start: number, end: number) => source.read(start, end).map((word) => word & mask);
-  const axis = Timed.axisOf(digital);
+  const axis = BaseTiming.getAxis(digital);
   const selected = source.storage === "file"
-    ? new StoredLines(axis, read, lines)
+    ? new FileLines(axis, read, lines)
     : new PackedLines(axis, read(0, axis.length), lines);
   Object.assign(capture, { digital: selected });
 }

@@ -34,18 +34,18 @@ export interface UndetectedSetting {
 }
 
 /** Receives the progress of the detection. */
-export interface Observer {
+export interface DetectionObserver {
   /** Is called once, when the decoding starts. */
-  learnt?(settings: DetectedSettings): void;
+  onDetected?(settings: DetectedSettings): void;
   /** Is called when a stream has run for some time without revealing a setting. */
-  waiting?(setting: UndetectedSetting): void;
+  onWaiting?(setting: UndetectedSetting): void;
 }
 
 /** Everything that one run of a decoder needs, except the samples. */
 export interface DecodeJob<Result> {
   readonly bus: Bus<Result>;
   readonly options: LineOptions;
-  readonly observer: Observer;
+  readonly observer: DetectionObserver;
   /** The bus appends its frames here. */
   readonly frames: Result[];
 }
@@ -101,7 +101,7 @@ export function tryStartDecoding<Result>(
     return { option: "baud", edges };
   }
   const isThresholdGiven = options.threshold !== undefined;
-  observer.learnt?.({
+  observer.onDetected?.({
     thresholds: isThresholdGiven ? new Map() : listThresholds(bus, inputs, capture),
     baud: receiver.baud,
   });

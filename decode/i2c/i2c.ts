@@ -1,11 +1,11 @@
 /** The I²C bus. i2c_receiver.ts has its state machine. */
 
-import { type Bus, type LineOptions, listLines } from "./core/bus.ts";
-import { ClockFilter, type ClockTiming, getDefaultGlitchWidth } from "./core/clock.ts";
-import { createDecoder, type Decoder } from "./core/decoder.ts";
-import type { BusDefinition } from "./core/definition.ts";
-import { formatHex, formatWord } from "./core/text.ts";
-import { type I2cFrame, I2cReceiver } from "./i2c_receiver.ts";
+import { type Bus, type LineOptions, listLines } from "../core/bus.ts";
+import { ClockFilter, type ClockTiming, getDefaultGlitchWidth } from "../core/clock.ts";
+import { createDecoder, type Decoder } from "../core/decoder.ts";
+import type { BusDefinition } from "../core/definition.ts";
+import { formatHex, formatWord } from "../core/text.ts";
+import { type I2cFrame, I2cReceiver } from "./receiver.ts";
 
 export type { I2cFrame };
 

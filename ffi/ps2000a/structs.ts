@@ -1,7 +1,7 @@
 /** The ps2000a library's structs, which are byte-packed and little-endian. */
 
-import { invalidArgument } from "../internal/errors.ts";
-import { pack, unpack } from "./packing.ts";
+import { invalidArgument } from "../../internal/errors.ts";
+import { pack, unpack } from "../packing.ts";
 
 /** Each struct's size in bytes, and each field's type and offset. */
 export const STRUCTS = {

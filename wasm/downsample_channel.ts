@@ -4,13 +4,13 @@
  */
 
 import { aggregate, average, decimate, DOWNSAMPLING_KERNELS } from "./downsample.ts";
-import { getElementType, type KernelSamples } from "./instance.ts";
+import { getElementType, type KernelSamples } from "./samples.ts";
 import type { Address } from "./kernels.ts";
 import { CACHE_LINE_BYTES } from "./memory/layout.ts";
-import { newArray } from "./memory/pages.ts";
-import { isResident, residentArray, typeOf } from "./memory/resident.ts";
+import { allocateArray } from "./memory/pages.ts";
+import { canProcessInPlace, getArrayType, tryAllocateResident } from "./memory/resident.ts";
 import { type Job, tryJob } from "./threads/job.ts";
-import type { Task } from "./threads/pool.ts";
+import type { KernelTask } from "./threads/pool.ts";
 
 /** How a block of samples is reduced: to its minimum and maximum, its mean, or its first sample. */
 export type DownsamplingMode = "aggregate" | "average" | "decimate";
@@ -39,7 +39,7 @@ function reduceToAddresses(
   const sampleBytes = samples.BYTES_PER_ELEMENT;
   // `averageF64` takes a flag to round its results, which is off for doubles.
   const flags = mode === "average" ? [0] : [];
-  const createTask = (firstBlock: number, blocks: number, blockLength: number): Task => {
+  const createTask = (firstBlock: number, blocks: number, blockLength: number): KernelTask => {
     const src = samples.byteOffset + firstBlock * ratio * sampleBytes;
     const destinations = outputs.map((address) => address + firstBlock * sampleBytes);
     return { kernel, args: [src, blocks, blockLength, ...destinations, ...flags] };
@@ -65,10 +65,10 @@ function tryReduceShortBlocks<T extends KernelSamples>(
   ratio: number,
   mode: DownsamplingMode,
 ): T[] | undefined {
-  const type = typeOf(samples);
+  const type = getArrayType(samples);
   const blockCount = Math.ceil(samples.length / ratio);
   const outputCount = mode === "aggregate" ? 2 : 1;
-  const resident = Array.from({ length: outputCount }, () => residentArray(type, blockCount));
+  const resident = Array.from({ length: outputCount }, () => tryAllocateResident(type, blockCount));
   if (resident.every((array) => array !== undefined)) {
     return tryJob({}, (job) => {
       reduceToAddresses(job, samples, ratio, mode, resident.map((array) => array.byteOffset));
@@ -79,7 +79,7 @@ function tryReduceShortBlocks<T extends KernelSamples>(
   const sizes = { output: batchBytes, maxima: mode === "aggregate" ? batchBytes : 0 };
   return tryJob(sizes, (job) => {
     const outputs = [job.at.output, job.at.maxima].slice(0, outputCount);
-    const results = outputs.map(() => newArray(type, blockCount));
+    const results = outputs.map(() => allocateArray(type, blockCount));
     for (let first = 0; first < blockCount; first += MAX_BATCH_BLOCKS) {
       const blocks = Math.min(MAX_BATCH_BLOCKS, blockCount - first);
       const batch = samples.subarray(first * ratio, (first + blocks) * ratio);
@@ -93,13 +93,13 @@ function tryReduceShortBlocks<T extends KernelSamples>(
 }
 
 /** A part of a long block, short enough for one kernel call. */
-interface Segment {
+interface BlockPart {
   readonly block: number;
   readonly src: Address;
   readonly length: number;
 }
 
-function splitLongBlocks(samples: KernelSamples, ratio: number): Segment[] {
+function splitLongBlocks(samples: KernelSamples, ratio: number): BlockPart[] {
   const segments = [];
   for (let block = 0; block * ratio < samples.length; block++) {
     const end = Math.min(samples.length, (block + 1) * ratio);
@@ -115,12 +115,12 @@ function tryAverageLongBlocks<T extends KernelSamples>(samples: T, ratio: number
   const elementType = getElementType("samples", samples);
   const kernel = DOWNSAMPLING_KERNELS.sum[elementType];
   const segments = splitLongBlocks(samples, ratio);
-  const tasks = segments.map(({ src, length }): Task => ({ kernel, args: [src, length] }));
+  const tasks = segments.map(({ src, length }): KernelTask => ({ kernel, args: [src, length] }));
   const sums = tryJob({}, ({ runTasks }) => runTasks(tasks, samples.byteLength));
   if (!sums) return undefined;
   const totals = new Float64Array(Math.ceil(samples.length / ratio));
   for (const [index, { block }] of segments.entries()) totals[block] += sums[index];
-  const means = new (typeOf(samples))(totals.length);
+  const means = new (getArrayType(samples))(totals.length);
   for (const [block, total] of totals.entries()) {
     const mean = total / Math.min(ratio, samples.length - block * ratio);
     means[block] = elementType === "I16" ? Math.round(mean) : mean;
@@ -132,13 +132,13 @@ function tryAggregateLongBlocks<T extends KernelSamples>(
   samples: T,
   ratio: number,
 ): T[] | undefined {
-  const type = typeOf(samples);
+  const type = getArrayType(samples);
   const kernel = DOWNSAMPLING_KERNELS.aggregate[getElementType("samples", samples)];
   const segments = splitLongBlocks(samples, ratio);
   // Each segment's minimum and maximum have a cache line each.
   const resultBytes = segments.length * CACHE_LINE_BYTES;
   return tryJob({ minima: resultBytes, maxima: resultBytes }, ({ buffer, at, runTasks }) => {
-    const tasks = segments.map(({ src, length }, index): Task => {
+    const tasks = segments.map(({ src, length }, index): KernelTask => {
       const offset = index * CACHE_LINE_BYTES;
       return { kernel, args: [src, 1, length, at.minima + offset, at.maxima + offset] };
     });
@@ -174,12 +174,12 @@ function tryReduceInPlace<T extends KernelSamples>(
  * Reduces each block of `ratio` samples. Returns the minima and the maxima for `"aggregate"`, and
  * one array for the other modes. The results may be resident.
  */
-export function reduce<T extends KernelSamples>(
+export function downsampleChannel<T extends KernelSamples>(
   samples: T,
   ratio: number,
   mode: DownsamplingMode,
 ): T[] {
-  const results = isResident(samples) ? tryReduceInPlace(samples, ratio, mode) : undefined;
+  const results = canProcessInPlace(samples) ? tryReduceInPlace(samples, ratio, mode) : undefined;
   if (results) return results;
   if (mode === "average") return [average(samples, ratio)];
   if (mode === "decimate") return [decimate(samples, ratio)];

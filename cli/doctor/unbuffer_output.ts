@@ -2,7 +2,7 @@
 
 import { Buffer } from "node:buffer";
 import process from "node:process";
-import { loadBackend } from "./backend.ts";
+import { loadBackend } from "../../ffi/backend.ts";
 
 const NULL = 0n;
 /** glibc's handle for a search of all loaded libraries. */
