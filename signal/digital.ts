@@ -8,6 +8,7 @@ import {
   CREATE_SOURCE,
   createValuesSource,
   type Reader,
+  requireSamples,
   type SampleSource,
   type WordSource,
 } from "./source.ts";
@@ -97,7 +98,7 @@ export function getWordSource(digital: DigitalWaveform): WordSource {
   return {
     storage: "memory",
     bits: digital.lines.map(({ bit }) => bit),
-    read: (start, end) => digital.words.subarray(start, end),
+    read: (start, end) => requireSamples(digital.words, digital.length).subarray(start, end),
   };
 }
 
@@ -132,13 +133,13 @@ abstract class BaseLines extends BaseTiming implements DigitalWaveform {
   }
 
   line(line: string | number): Uint8Array {
-    return extractLine(this.words, this.#findLine(line).bit);
+    return extractLine(requireSamples(this.words, this.length), this.#findLine(line).bit);
   }
 
   edges(line: string | number, direction: "rising" | "falling" | "either" = "either"): Uint32Array {
     const { bit } = this.#findLine(line);
     requireOneOf("direction", direction, ["rising", "falling", "either"]);
-    const { words } = this;
+    const words = requireSamples(this.words, this.length);
     const changes = findChanges(words, 1 << bit);
     if (direction === "either") return changes;
     const levelAfter = direction === "rising" ? 1 : 0;
@@ -191,7 +192,10 @@ export class FileLines extends BaseLines {
   }
 
   get words(): Uint16Array {
-    this.#words ??= readWhole("The digital recording", this.length, this.#source.read);
+    // Loaded words become empty if their buffer is transferred. The file is then read again.
+    if (!this.#words?.length) {
+      this.#words = readWhole("The digital recording", this.length, this.#source.read);
+    }
     return this.#words;
   }
 

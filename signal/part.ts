@@ -82,8 +82,12 @@ function describeTimes(first: number, conjunction: string, second: number): stri
 export function selectByTime(timing: Timing, from: number, to: number): SampleSelection {
   if (typeof from !== "number" || typeof to !== "number" || !(from <= to)) {
     const given = `${describeValue(from)} and ${describeValue(to)}`;
+    const isFromValid = typeof from === "number" && !Number.isNaN(from);
     throw invalidArgument(
       `between() takes two times in seconds, the earlier first, but got ${given}.`,
+      isFromValid
+        ? { path: "to", value: to, allowed: { min: from } }
+        : { path: "from", value: from },
     );
   }
   const { length, sampleInterval, startTime } = timing;

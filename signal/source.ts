@@ -5,6 +5,7 @@
  */
 
 import { FULL_SCALE_COUNTS, LSB_COUNTS } from "../internal/adc.ts";
+import { invalidArgument } from "../internal/errors.ts";
 import type { Conversion } from "../wasm/volts.ts";
 import type { ScopeWaveform, Waveform } from "./types.ts";
 import { ALL_KNOWN, isAllKnown, type Validity } from "./validity.ts";
@@ -67,6 +68,15 @@ export interface SourceProvider {
 
 function providesSource(waveform: Waveform): waveform is Waveform & SourceProvider {
   return CREATE_SOURCE in waveform;
+}
+
+/** Returns `samples`, unless a transfer has emptied an array that should have `length` or more. */
+export function requireSamples<T extends ArrayLike<number>>(samples: T, length: number): T {
+  if (samples.length > 0 || length <= 0) return samples;
+  throw invalidArgument(
+    "The samples are gone, because their buffer was transferred. A capture and its parts share it.",
+    { remedy: "Transfer a copy, as in counts.slice()." },
+  );
 }
 
 function borrowByReading<T>(read: Reader<T>): Borrower<T> {

@@ -19,6 +19,7 @@ import {
   getSource,
   type RawArray,
   type Reader,
+  requireSamples,
   type SampleSource,
   type SourceProvider,
   type ValueArray,
@@ -67,8 +68,10 @@ function exposeSamples<T extends RawArray>(
   samples: T,
   onExpose?: (exposed: T) => void,
 ): Reader<T> {
+  const { length } = samples;
   const properties = owner as Record<string, T>;
-  const readProperty: Reader<T> = (start, end) => properties[name].subarray(start, end) as T;
+  const readProperty: Reader<T> = (start, end) =>
+    requireSamples(properties[name], length).subarray(start, end) as T;
   const held = ResidentSamples.of(samples);
   if (!held) {
     properties[name] = samples;
@@ -82,7 +85,9 @@ function exposeSamples<T extends RawArray>(
   return (start, end) => {
     // A program without types may have assigned another array to the property.
     const isOriginal = Object.getOwnPropertyDescriptor(owner, name)?.get !== undefined;
-    return isOriginal ? held.read(start, end) : readProperty(start, end);
+    return isOriginal
+      ? requireSamples(held.read(start, end), Math.min(end, length) - start)
+      : readProperty(start, end);
   };
 }
 

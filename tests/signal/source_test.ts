@@ -168,3 +168,33 @@ Deno.test("separate results share no buffer, so transferring one leaves the othe
   ]);
   assertEquals(new Set(buffers).size, buffers.length);
 });
+
+Deno.test("samples whose buffer was transferred give an error, also through a part", async () => {
+  const transfer = ({ buffer }) => structuredClone(buffer, { transfer: [buffer] });
+  const waveform = digitised(8, () => 1);
+  const { digital } = captureOf([logic({ D0: [0, 1, 1, 0] })]);
+  transfer(waveform.slice(0, 2).counts);
+  transfer(digital.slice(0, 2).words);
+  for (
+    const action of [
+      () => waveform.volts(),
+      () => measure(waveform),
+      () => digital.line("D0"),
+      () => digital.edges("D0"),
+      () => digital.waveform("D0").volts(),
+    ]
+  ) await fails(action, "INVALID_ARGUMENT", "transferred");
+
+  const read = (start, end) => Uint16Array.of(0, 1, 1, 0).slice(start, end);
+  const stored = new FileLines(evenAxis(4), read, [{ name: "D0", bit: 0 }]);
+  transfer(stored.words);
+  assertEquals([...stored.edges("D0")], [1, 3]);
+});
+
+Deno.test("between names the time that is at fault", async () => {
+  const waveform = own([1, 2, 3]);
+  for (const [from, to, key] of [[2, 1, "to"], [NaN, 1, "from"], [0, "1", "to"]]) {
+    const { path } = await fails(() => waveform.between(from, to), "INVALID_ARGUMENT");
+    assertEquals(path, [key]);
+  }
+});
