@@ -93,9 +93,11 @@ export function checkTimesAgree(path: string, capture: Capture, options: ReadOpt
   const hasFixedInterval = capture.even || capture.gaps.length > 0;
   const deviation = Math.abs(sampleInterval / capture.sampleInterval - 1);
   if (hasFixedInterval && deviation <= INTERVAL_TOLERANCE) return;
-  const stated = hasFixedInterval ? formatSi(capture.sampleInterval, "s") : "unevenly";
+  const stated = hasFixedInterval
+    ? `${formatSi(capture.sampleInterval, "s")} apart`
+    : "unevenly spaced";
   throw invalidArgument(
-    `${path} says that its samples are ${stated} apart, not ${formatSi(sampleInterval, "s")}.`,
+    `${path} says that its samples are ${stated}, not ${formatSi(sampleInterval, "s")}.`,
     {
       path: "sampleInterval",
       value: sampleInterval,

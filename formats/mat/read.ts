@@ -4,6 +4,7 @@
  */
 
 import { describeValue } from "../../internal/check.ts";
+import { formatSi } from "../../internal/units.ts";
 import { type Capture, CaptureData } from "../../signal/capture.ts";
 import { type Axis, checkFitsInMemory, createRoundedAxis } from "../../signal/timing.ts";
 import { ValuesWaveform } from "../../signal/waveform.ts";
@@ -33,6 +34,9 @@ import { MatWorkspace } from "./workspace.ts";
 
 const LAYOUT_REMEDY =
   "Save each channel as a variable of its own, with Tinterval or T for the times.";
+/** Uneven times, as after ETS, have a median step within this factor of their nominal interval. */
+const MAX_STEP_RATIO = 2;
+const MAX_COMPARED_STEPS = 1000;
 
 /** Converts integers to the smallest floats that hold them exactly. */
 function toFloats(values: NumberArray): FloatArray {
@@ -88,6 +92,19 @@ function readUnevenAxis(path: string, variable: MatVariable): Axis {
   );
 }
 
+/** Refuses a `T` whose median step contradicts `Tinterval`, since it could be a temperature. */
+function checkTimesMatchInterval(path: string, { times }: Axis, sampleInterval = NaN): void {
+  if (!times || times.length < 2 || !(sampleInterval > 0)) return;
+  const steps = times.slice(1, MAX_COMPARED_STEPS + 1).map((time, i) => time - times[i]).sort();
+  const ratio = steps[steps.length >> 1] / sampleInterval;
+  if (ratio < MAX_STEP_RATIO && ratio > 1 / MAX_STEP_RATIO) return;
+  throw badFile(
+    path,
+    `Its Tinterval is ${formatSi(sampleInterval, "s")}, but its times T have other steps.`,
+    "If T is a channel, rename it. If it has the times in seconds, leave out Tinterval.",
+  );
+}
+
 function readAxis(
   path: string,
   workspace: MatWorkspace,
@@ -95,7 +112,11 @@ function readAxis(
   options: ReadOptions,
 ): Axis {
   const times = workspace.find("T");
-  if (times) return readUnevenAxis(path, times);
+  if (times) {
+    const axis = readUnevenAxis(path, times);
+    checkTimesMatchInterval(path, axis, workspace.readScalar("Tinterval"));
+    return axis;
+  }
   const startTime = workspace.readScalar("Tstart") ?? 0;
   if (!Number.isFinite(startTime)) throw damagedFile(path, "Its Tstart is not a number");
   const sampleInterval = workspace.readScalar("Tinterval") ?? NaN;

@@ -1,6 +1,8 @@
 /** Builds the time axis of a table from the values of its time column. */
 
+import { formatSi } from "../../internal/units.ts";
 import { type Axis, createRoundedAxis } from "../../signal/timing.ts";
+import { badFile } from "../io/errors.ts";
 import type { Cells } from "./cells.ts";
 import type { RowTimeMapping } from "./timebase.ts";
 
@@ -13,6 +15,8 @@ const MIN_ERROR_FRACTION = 0.01;
 /** Loggers round their clock to a millisecond. That is allowed for at intervals over 10 ms. */
 const CLOCK_RESOLUTION_SECONDS = 1e-3;
 const MIN_INTERVAL_FOR_CLOCK_ROUNDING = 10 * CLOCK_RESOLUTION_SECONDS;
+/** The precision of a double, at the first time, may be at most this fraction of the interval. */
+const MAX_PRECISION_PER_INTERVAL = 0.5;
 
 /** The rows from `start` up to `end`, which have no gap among them. */
 interface RowRange {
@@ -86,6 +90,22 @@ export function buildAxis(
   const isScientific = kind === "time" && cells.some((cell) => /e/i.test(cell));
   if (isScientific) return buildScientificAxis(values, decimals);
   return createRoundedAxis(values, scale * 10 ** (exponent - decimals));
+}
+
+/** Refuses times so large that a double cannot separate the rows, such as nanoseconds since 1970. */
+export function checkTimeResolution(
+  path: string,
+  { times, startTime, sampleInterval }: Axis,
+): void {
+  const precision = Math.abs(startTime) * Number.EPSILON;
+  const isTooCoarse = sampleInterval > 0 && precision > sampleInterval * MAX_PRECISION_PER_INTERVAL;
+  if (!times || !isTooCoarse) return;
+  throw badFile(
+    path,
+    `Its times start at ${startTime} s, where they can be held only to about ` +
+      `${formatSi(precision, "s")}, and its rows are too close together for that.`,
+    "Subtract the first time from all the times.",
+  );
 }
 
 /** Returns the interval that all segments of `times` have in common, if there is one. */

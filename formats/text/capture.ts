@@ -10,13 +10,14 @@ import { badFile } from "../io/errors.ts";
 import { makeNamesDistinct, packLines } from "../names.ts";
 import type { ReadOptions } from "../options.ts";
 import { restoreValidity } from "../validity.ts";
-import { buildAxis, convertEmptyRowsToGaps } from "./axis.ts";
+import { buildAxis, checkTimeResolution, convertEmptyRowsToGaps } from "./axis.ts";
 import { formatInstant } from "./clock.ts";
 import { HELD_TIME_HEADING, isSpiceName } from "./headings.ts";
 import { mergeTimeColumns } from "./merge_times.ts";
 import { hasOnlyBits } from "./numbers.ts";
 import type { ChannelData, Table } from "./rows.ts";
 import { noChannelsError, type Schema } from "./schema.ts";
+import { addSecondFractions, findSecondFractions } from "./second_fractions.ts";
 import type { RowTimeMapping } from "./timebase.ts";
 
 /** CSV has no place for a list of unknown samples, so it keeps the pattern of this version. */
@@ -29,9 +30,18 @@ interface Trace extends Omit<ChannelData, "values"> {
 }
 
 /** Whether the values of a column confirm that it is an index or a time, as its heading suggests. */
-function isSecondAxis({ axisKind, values }: ChannelData): boolean {
+function isSecondAxis(
+  { axisKind, values, index }: ChannelData,
+  { column }: RowTimeMapping,
+): boolean {
   if (axisKind === "time") return values.every((time, i) => i === 0 || time >= values[i - 1]);
   if (axisKind !== "index" || !Number.isInteger(values[0])) return false;
+  if (column && index < column.index) {
+    // Rows may have been filtered out. After the time, such a column could count events instead.
+    return values.every((value, i) =>
+      Number.isInteger(value) && (i === 0 || value > values[i - 1])
+    );
+  }
   // The step is more than 1 if the rows were decimated.
   const step = values.length > 1 ? values[1] - values[0] : 1;
   return Number.isInteger(step) && step > 0 &&
@@ -39,8 +49,11 @@ function isSecondAxis({ axisKind, values }: ChannelData): boolean {
 }
 
 /** Removes row counters and further time columns, unless the table has nothing else. */
-function removeSecondAxes(channels: readonly ChannelData[]): readonly ChannelData[] {
-  const others = channels.filter((channel) => !isSecondAxis(channel));
+function removeSecondAxes(
+  channels: readonly ChannelData[],
+  timebase: RowTimeMapping,
+): readonly ChannelData[] {
+  const others = channels.filter((channel) => !isSecondAxis(channel, timebase));
   return others.length > 0 ? others : channels;
 }
 
@@ -105,9 +118,13 @@ function setInterpolation(axis: Axis, timebase: RowTimeMapping, traces: readonly
 /** Builds the time axis, and returns it with the channels whose samples lie on it. */
 function alignChannels(path: string, table: Table, timebase: RowTimeMapping) {
   const merged = mergeTimeColumns(path, table, timebase);
-  const channels = removeSecondAxes(merged.channels);
+  const fractions = findSecondFractions(merged.channels, merged.times, timebase);
+  if (fractions && merged.times) addSecondFractions(path, merged.times, fractions);
+  const others = merged.channels.filter((channel) => channel !== fractions);
+  const channels = removeSecondAxes(others, timebase);
   if (channels.length === 0) throw noChannelsError(path);
   const axis = buildAxis(timebase, merged.times, merged.length);
+  checkTimeResolution(path, axis);
   if (timebase.kind !== "clock") return { axis, channels };
   const gapped = convertEmptyRowsToGaps(axis, channels.map(({ values }) => values));
   return {

@@ -102,10 +102,26 @@ export function fitToWidth(cells: Cells, line: string, separator: string, width:
   return measureWidth(names) === width ? names : joined;
 }
 
+/** Whether a line is one word followed by numbers, as "Range,500" is, and heads no axis. */
+function isNumericSetting(cells: Cells): boolean {
+  const [key, ...values] = cells.filter(Boolean);
+  return values.length > 0 && values.every(isValue) && !isValue(key) && !isAxisRow(cells);
+}
+
+/** Whether a row of units repeats the name of the time, as "Time,mV" does below "Date&Time,CH1". */
+function repeatsTimeName(upper: Cells, lower: Cells, valueColumns: readonly number[]): boolean {
+  return lower.some((cell, index) => isTimeName(cell) && isTimeName(upper[index] ?? "")) &&
+    lower.some((cell) => parseUnitCell(cell) !== undefined) &&
+    valueColumns.every((index) => upper[index]) && isAxisRow(upper);
+}
+
 /** Whether `lower` is a row of units whose names are in `upper`. */
 function isNamesOverUnits(upper: Cells, lower: Cells, valueColumns: readonly number[]): boolean {
   if (upper.length < Math.min(2, lower.length) || !upper.some(Boolean)) return false;
-  if (isUnitRow(lower, valueColumns)) return true;
+  // A unit of time shows that the word above it heads the axis, in whatever language.
+  const hasTimeUnit = lower.some((cell) => parseTimeUnit(parseUnitCell(cell)));
+  if (isUnitRow(lower, valueColumns)) return hasTimeUnit || !isNumericSetting(upper);
+  if (repeatsTimeName(upper, lower, valueColumns)) return true;
   // Some units are unknown words, so only the axis column is examined.
   const axis = lower.findIndex((cell) => {
     const unit = parseUnitCell(cell);

@@ -22,7 +22,7 @@ const TIME_WORD = "time|zeit|temps|tiempo|tempo|tijd|tid|czas|čas|aika|врем
 const TIME_QUALIFIER = "rel(ative|\\.)?|abs(olute|\\.)?|elapsed|date|sample|utc|local|unix|epoch";
 const TIME_SUFFIX = "stamp|stempel|elapsed|utc|of change|\\d{1,2}";
 const TIME_NAME = new RegExp(
-  `^((${TIME_QUALIFIER})[ _/]?)?(${TIME_WORD})([ _]?(${TIME_SUFFIX}))?$` +
+  `^((${TIME_QUALIFIER})[ _/&]?)?(${TIME_WORD})([ _]?(${TIME_SUFFIX}))?$` +
     "|^(t|x[-_ ](axis|value)|elapsed)$",
   "i",
 );

@@ -76,7 +76,7 @@ const CHANNEL_LABEL = /(?:(?:CH|C|[Cc]h(?:annel)?) ?)?(?:\d{1,2}|(?<![^ _(])[A-H
 const TEXT_LABEL = /^(text|string|status|\p{L}{2,}\/\p{L}{2,}|y\/n)$/iu;
 const UPPER_CASE_TIME_UNIT = /^[MUNP]?S$/;
 /** Before the time column, these names also suggest a row counter. pandas gives its index none. */
-const WEAK_INDEX_NAME = /^(|id|line|[ikx])$/i;
+const WEAK_INDEX_NAME = /^(|id|line|record|seq|frame|number|[ikx])$/i;
 
 /** Parses the name of an 8-bit or 16-bit port, such as "D7-D0", into the numbers of its lines. */
 function parsePortName(name: string): number[] | undefined {

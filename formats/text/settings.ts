@@ -6,7 +6,7 @@ import { badFile } from "../io/errors.ts";
 import type { Cells } from "./cells.ts";
 import { looksLikeClock, startsWithDate } from "./clock.ts";
 import { MAX_CELL_CHARACTERS } from "./numbers.ts";
-import { parseKnownUnit } from "./units.ts";
+import { parseKnownUnit, parseTimeUnit, type ScaledUnit } from "./units.ts";
 
 /** The meanings that a setting can have. An "unused" one is only kept from becoming a heading. */
 export type SettingKey =
@@ -49,6 +49,9 @@ const ASSIGNMENT =
 /** A number and a unit. With a value for each channel, "CH1:0.002 CH2:0.002", it takes the first. */
 const QUANTITY =
   /^(?:CH\d:)?(?<digits>[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d{1,3})?) ?(?<unit>[\p{L}/]*)(?: CH\d:.*)?$/iu;
+/** A word, with or without brackets, that could be a unit. */
+const UNIT_CELL = /^[([]?([\p{L}/]{1,20})[)\]]?$/u;
+const SAMPLES_PER_SECOND = /(sps|(sa?|samples?)\/s(ec)?)$/i;
 
 /** Returns the meaning of a cell, if it is one of `keys`. */
 export function findKey(cell: string | undefined, keys: SettingKeys): SettingKey | undefined {
@@ -86,17 +89,44 @@ export function getSettingText(settings: readonly Setting[], key: SettingKey): s
   return findSetting(settings, key)?.values[0];
 }
 
-/** Converts a setting to `baseUnit`. Its unit may follow the number or the key, or be the next cell. */
+/** Parses the unit of a time or a rate into seconds or hertz. */
+function parseSettingUnit(written: string): (ScaledUnit & { factor?: number }) | undefined {
+  const symbol = written.replace(SAMPLES_PER_SECOND, "Hz").replace(/S$/, "s");
+  const known = parseKnownUnit(symbol);
+  if (known) return known;
+  const time = parseTimeUnit(written);
+  return time && { unit: "s", ...time };
+}
+
+/**
+ * Returns the unit in the cell after a setting's number, or "". An unknown word is a unit too,
+ * unless a value follows it and shows that it is the key of another setting.
+ */
+function findUnitAfterValue([, nextCell = "", cellAfter]: Cells): string {
+  const word = UNIT_CELL.exec(nextCell)?.[1] ?? "";
+  return parseSettingUnit(word) || !cellAfter ? word : "";
+}
+
+/** Whether a comma in or after a setting's number could be a decimal mark or separate thousands. */
+function hasAmbiguousComma([text = "", nextCell = ""]: Cells): boolean {
+  // A value may be repeated for each channel.
+  const isSplit = nextCell !== text && /^-?\d{1,3},\d+$/.test(`${text},${nextCell}`);
+  return isSplit || /^[1-9]\d{0,2},\d{3}$/.test(text);
+}
+
+/**
+ * Converts a setting to `baseUnit`. Its unit may follow the number or the key, or be the next cell.
+ * A setting whose number or unit is not understood has no value.
+ */
 function parseQuantity(setting: Setting | undefined, baseUnit: "s" | "Hz"): number | undefined {
-  if (!setting) return undefined;
-  const [text = "", nextCell] = setting.values;
+  if (!setting || hasAmbiguousComma(setting.values)) return undefined;
+  const [text = ""] = setting.values;
   const groups = QUANTITY.exec(text.slice(0, MAX_CELL_CHARACTERS).replace(",", "."))?.groups;
   if (!groups) return undefined;
-  const nextUnit = parseKnownUnit(nextCell) ? nextCell : "";
-  const written = groups.unit || setting.unit || nextUnit || baseUnit;
-  const scaled = parseKnownUnit(written.replace(/Sa?\/s$/, "Hz").replace(/S$/, "s"));
+  const written = groups.unit || setting.unit || findUnitAfterValue(setting.values) || baseUnit;
+  const scaled = parseSettingUnit(written);
   if (scaled?.unit !== baseUnit) return undefined;
-  const value = parseScaledDecimal(groups.digits, scaled.exponent);
+  const value = parseScaledDecimal(groups.digits, scaled.exponent) * (scaled.factor ?? 1);
   return Number.isFinite(value) ? value : undefined;
 }
 

@@ -221,3 +221,79 @@ Deno.test("a sample interval of 0 is refused", async () => {
   const rigol = lines("X,CH1,Start,Increment", "Sequence,Volt,0,0", "0,1.5", "1,2.5");
   await fails(read(rigol), "BAD_FILE", "no times");
 });
+
+const withSetting = (setting) => lines(setting, "A (V)", "1.5", "2.5", "3.5");
+
+Deno.test("the cell after a setting's number gives its unit", async () => {
+  for (
+    const [setting, interval] of [
+      ["Sample Rate,2,kS/s", 5e-4],
+      ["Sample Rate,2,MSa/s", 5e-7],
+      ["Sample Rate,2,ksps", 5e-4],
+      ["Sample Rate,2,samples/s", 0.5],
+      ["Sample Interval,2,min", 120],
+      ["Sample Interval,2,2", 2],
+      ["Sample Interval,0.5,Record Length,3", 0.5],
+      ["Sample Rate,4,Points,3", 0.25],
+    ]
+  ) {
+    assertEquals((await read(withSetting(setting))).sampleInterval, interval, setting);
+  }
+});
+
+Deno.test("a setting with an unknown unit or an ambiguous comma gives no times", async () => {
+  for (const setting of ["Sample Interval,2,ticks", "Sample Rate,44,100", 'Sample Rate,"1,000"']) {
+    await fails(read(withSetting(setting)), "BAD_FILE", "no times");
+    assertEquals((await read(withSetting(setting), { sampleInterval: 7 })).sampleInterval, 7);
+  }
+});
+
+Deno.test("a setting above a row of units does not name the channels", async () => {
+  const content = lines("Sample Interval,0.5", ",mV", "0,1500", "1,2500", "2,500");
+  assertEquals(await readTable(content), { time: [0, 0.5, 1], "Column 2 [V]": [1.5, 2.5, 0.5] });
+});
+
+Deno.test("a logger's milliseconds complete its clock times, under one or two rows of headings", async () => {
+  const data = [
+    "1,2025/01/01 10:00:00,250,+1500,20.5,LLLL",
+    "2,2025/01/01 10:00:00,750,+2500,21.5,LLLL",
+    "3,2025/01/01 10:00:01,250,+500,22.5,LLLL",
+  ];
+  const title = ["Model,Invented", "Start time,2025-01-01,10:00:00", "Data"];
+  for (
+    const headings of [
+      ["Number,Date&Time,ms,CH1,CH2,Alarm", "NO.,Time,ms,mV,degC,A1234"],
+      ["Number,Time,ms,CH1 (mV),CH2 (degC),Alarm"],
+    ]
+  ) {
+    assertEquals(await readTable(lines(title, headings, data)), {
+      time: [0, 0.5, 1],
+      "CH1 [V]": [1.5, 2.5, 0.5],
+      "CH2 [degC]": [20.5, 21.5, 22.5],
+    });
+  }
+  const latencies = lines("Time,Ping (ms),A", "10:00:00,250,2", "10:00:01,750,3");
+  assertEquals((await readTable(latencies)).time, [0, 1]);
+  const reversed = lines("Time,ms,A", "10:00:00,750,2", "10:00:00,250,3", "10:00:01,0,3");
+  await fails(read(reversed), "BAD_FILE", "goes back in time");
+});
+
+Deno.test("the counter of filtered rows is no channel, but a count of events is", async () => {
+  const counts = [0, 2, 7];
+  for (const heading of ["", "Sample", "Record"]) {
+    const content = lines(`${heading},Time (s),A (V)`, rows(3, (i) => `${counts[i]},${i},1.5`));
+    assertEquals(Object.keys(await readTable(content)), ["time", "A [V]"], heading);
+  }
+  const events = lines("Time (s),A (V),Counter", rows(3, (i) => `${i},1.5,${counts[i]}`));
+  assertEquals((await readTable(events))["Counter []"], counts);
+});
+
+Deno.test("times since 1970 are refused if a double cannot separate the rows", async () => {
+  const withStep = (nanoseconds) =>
+    lines(
+      "Time (ns),A",
+      rows(200, (i) => `${17n * 10n ** 17n + BigInt(i * nanoseconds)},${i % 7}`),
+    );
+  await fails(read(withStep(10)), "BAD_FILE", "Subtract the first time");
+  assertEquals((await read(withStep(1e9))).sampleInterval, 1);
+});

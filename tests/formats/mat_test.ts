@@ -98,3 +98,18 @@ Deno.test("units that MATLAB 4 files hold as UTF-16 code units are read", async 
     assertEquals((await readCapture(files.write("a.mat", file))).channels.A.unit, unit);
   }
 });
+
+Deno.test("a T that contradicts Tinterval is not taken for the times", async () => {
+  using files = scratch();
+  const read = (...times) =>
+    readCapture(files.write(
+      "a.mat",
+      mat5([
+        variable5("Tinterval", Float64Array.of(1e-3)),
+        variable5("A", Float64Array.of(1, 2, 3, 4)),
+        variable5("T", Float64Array.from(times)),
+      ]),
+    ));
+  await fails(read(20, 21, 21.5, 23), "BAD_FILE", "If T is a channel");
+  assertEquals([...(await read(0, 1e-3, 2e-3, 5)).times()], [0, 1e-3, 2e-3, 5]);
+});
