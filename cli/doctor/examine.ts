@@ -1,32 +1,31 @@
 /** The steps of `doctor`: load the libraries, open the scope, run the self-test and the probes. */
 
-import { PicoError } from "../../internal/errors.ts";
-import { loadBackend } from "../../ffi/backend.ts";
 import type { Driver } from "../../drivers/driver.ts";
+import { traceDriver } from "../../drivers/load.ts";
 import { findHelperProblem } from "../../drivers/loading/helper.ts";
-import { type LoadedLibrary, searchDrivers } from "../../drivers/loading/load.ts";
-import { findModel, type MissingLibrary } from "../../drivers/models.ts";
+import type { LoadedLibrary } from "../../drivers/loading/load.ts";
+import { findModel } from "../../drivers/models.ts";
 import { Ps2000Driver } from "../../drivers/ps2000/driver.ts";
 import { type Call, traceLibraryCalls } from "../../drivers/ps2000/library.ts";
-import { traceDriver } from "../../drivers/load.ts";
-import { scanUsbDevices } from "../../drivers/loading/usb.ts";
+import { loadBackend } from "../../ffi/backend.ts";
+import { PicoError } from "../../internal/errors.ts";
 import type { ScopeInfo } from "../../scope/info.ts";
 import type { DriverOptions } from "../../scope/open.ts";
-import { readDriverVersion } from "../../scope/device/read_info.ts";
 import { Scope } from "../../scope/scope.ts";
 import { loadLibraryRouter } from "../../sim/driver.ts";
 import { createDriverOptions, type DeviceFlags } from "../device.ts";
-import type { Finding, FindingSink } from "./finding.ts";
-import { describeLoadedLibrary, describeUnusedLibrary } from "./libraries.ts";
-import { observe, PROBES, RATE_PROBE } from "./ps2000a_probes.ts";
-import { observePs2000 } from "./ps2000/bench.ts";
-import { BLOCK_PROBES } from "./ps2000/blocks.ts";
-import * as streams from "./ps2000/streams.ts";
-import { selfTest } from "./self_test.ts";
-import { explainError } from "../wording.ts";
 import { withGeneratorStopped } from "../shutdown/generator.ts";
 import { withCleanup } from "../shutdown/shutdown.ts";
 import { finishBeforeExit } from "../uninterrupted.ts";
+import { explainError } from "../wording.ts";
+import type { Finding } from "./finding.ts";
+import { examineLibraries } from "./libraries.ts";
+import { observePs2000 } from "./ps2000/bench.ts";
+import * as ps2000Blocks from "./ps2000/blocks.ts";
+import * as ps2000Streams from "./ps2000/streams.ts";
+import { observePs2000a } from "./ps2000a/bench.ts";
+import * as ps2000a from "./ps2000a/probes.ts";
+import { selfTest } from "./self_test.ts";
 
 /** The command's flags. */
 export interface DoctorFlags extends DeviceFlags {
@@ -34,21 +33,15 @@ export interface DoctorFlags extends DeviceFlags {
   readonly simGain?: number;
 }
 
-/** What is about to be tried, for the report if the driver does not come back from it. */
+/** Announces what is about to be tried, so that a crash or hang can be attributed to it. */
 export interface Step {
   /** The name of the finding that would fail. */
   readonly step: string;
   /** Such as "while opening the scope". */
   readonly during: string;
-  /** What is wrong with a library that older drivers need for this step. */
-  readonly lacks?: string;
+  /** What is wrong with the helper library, which older drivers need for the step. */
+  readonly helperProblem?: string;
 }
-
-const UNPLUGGING: Finding = {
-  name: "Unplugging",
-  outcome: "seen",
-  detail: "not tried; pull the cable during `ps2000a generate`, whose error names the status",
-};
 
 /** Where an examination sends its results, and what stops it. */
 export interface ExaminationContext {
@@ -59,23 +52,43 @@ export interface ExaminationContext {
   readonly signal: AbortSignal;
 }
 
-type Trace = ((line: string) => void) | undefined;
+/** A closed scope to probe, and how. */
+interface ProbeTarget {
+  readonly driver: Driver;
+  readonly info: ScopeInfo;
+  /** Another attached scope that the ps2000a library can open. */
+  readonly secondSerial: string | undefined;
+  readonly isSelfTest: boolean;
+  readonly trace: DriverOptions["trace"];
+}
 
-function* describeScope({ info }: Scope, others: readonly string[]): Generator<Finding> {
+const SIMULATOR_FINDING: Finding = {
+  name: "Driver",
+  outcome: "ok",
+  detail: "the simulator, so nothing here is about hardware",
+};
+
+const UNPLUGGING_FINDING: Finding = {
+  name: "Unplugging",
+  outcome: "seen",
+  detail: "not tried; pull the cable during `ps2000a generate`, whose error names the status",
+};
+
+function* describeScope(info: ScopeInfo, otherSerials: readonly string[]): Generator<Finding> {
   const { firmwareVersion1, usbVersion } = info.details;
   const firmware = firmwareVersion1 === undefined ? "" : `, firmware ${firmwareVersion1}`;
   const versions = `driver ${info.driverVersion}${firmware}, USB ${usbVersion}`;
   yield { name: "Scope", outcome: "ok", detail: `${info.model} ${info.serial}; ${versions}` };
-  if (others.length > 0) {
-    yield { name: "Also attached", outcome: "seen", detail: others.join(", ") };
+  if (otherSerials.length > 0) {
+    yield { name: "Also attached", outcome: "seen", detail: otherSerials.join(", ") };
   }
   if (usbVersion === "1.1") {
     yield { name: "USB", outcome: "seen", detail: "USB 1.1 is slow. Use a USB 2.0 port." };
   }
 }
 
-/** The ps2000 library's own calls, behind its adapter or the simulator. */
-async function getRawCalls(driver: Driver, trace: Trace): Promise<Call> {
+/** Returns a function that calls the ps2000 library, or its simulation, without the adapter. */
+async function getPs2000Call({ driver, trace }: ProbeTarget): Promise<Call> {
   const { library } = driver instanceof Ps2000Driver
     ? driver
     : (await loadLibraryRouter(driver)!).adapter;
@@ -83,81 +96,67 @@ async function getRawCalls(driver: Driver, trace: Trace): Promise<Call> {
   return trace ? traceLibraryCalls(call, trace) : call;
 }
 
-/** Runs the raw probes on a scope that has been closed. */
-async function* observeAll(
-  driver: Driver,
-  { family, serial }: ScopeInfo,
-  others: readonly string[],
-  { selfTest, trace }: { selfTest?: true; trace: Trace },
-): AsyncGenerator<Finding> {
-  if (family === "ps2000") {
-    const probes = {
-      ...streams.RATE_PROBE,
-      ...selfTest && { ...streams.STREAM_PROBES, ...BLOCK_PROBES },
-    };
-    yield* observePs2000(await getRawCalls(driver, trace), serial, probes);
+/** Runs the probes of the scope's library. */
+async function* probeLibrary(target: ProbeTarget): AsyncGenerator<Finding> {
+  const { driver, info, secondSerial, isSelfTest, trace } = target;
+  if (info.family === "ps2000") {
+    const probes = isSelfTest
+      ? {
+        ...ps2000Streams.RATE_PROBE,
+        ...ps2000Streams.STREAM_PROBES,
+        ...ps2000Blocks.BLOCK_PROBES,
+      }
+      : ps2000Streams.RATE_PROBE;
+    yield* observePs2000(await getPs2000Call(target), info.serial, probes);
   } else {
-    const probes = { ...RATE_PROBE, ...selfTest && PROBES };
-    yield* observe(trace ? traceDriver(driver, trace) : driver, serial, others, probes);
+    const probes = isSelfTest
+      ? { ...ps2000a.RATE_PROBE, ...ps2000a.SELF_TEST_PROBES }
+      : ps2000a.RATE_PROBE;
+    const tracedDriver = trace ? traceDriver(driver, trace) : driver;
+    yield* observePs2000a(tracedDriver, info.serial, secondSerial, probes);
   }
-  if (selfTest) yield UNPLUGGING;
+  if (isSelfTest) yield UNPLUGGING_FINDING;
 }
 
+/** Opens the scope, describes it and runs the self-test. Then closes it, and runs the probes. */
 async function examineScope(
   options: DriverOptions,
-  loaded: readonly LoadedLibrary[],
+  libraries: readonly LoadedLibrary[],
   flags: DoctorFlags,
   { report, signal }: ExaminationContext,
 ): Promise<void> {
-  const free = await finishBeforeExit(() => Scope.list(options));
+  const available = await finishBeforeExit(() => Scope.list(options));
   signal.throwIfAborted();
-  const listOthers = (info: ScopeInfo) => free.filter(({ serial }) => serial !== info.serial);
+  const listOthers = (info: ScopeInfo) => available.filter(({ serial }) => serial !== info.serial);
+
+  // The clean-up is registered first, so that an interrupt during the opening closes the scope.
   let opening: Promise<Scope> | undefined;
-  const close = () => opening?.then((scope) => scope.close(), () => {});
-  const info = await withCleanup(close, async () => {
+  const closeIfOpened = () => opening?.then((scope) => scope.close(), () => {});
+  const info = await withCleanup(closeIfOpened, async () => {
     opening = Scope.open({ ...options, serial: flags.serial?.[0] });
     const scope = await opening;
     const otherSerials = listOthers(scope.info).map(({ serial }) => serial);
-    for (const finding of describeScope(scope, otherSerials)) await report(finding);
+    for (const finding of describeScope(scope.info, otherSerials)) await report(finding);
     await report({ step: "Checks", during: "in the check after the last one above" });
     if (flags.selfTest) await withGeneratorStopped(scope, () => selfTest(scope, report, signal));
     return scope.info;
   });
-  const driver = options.driver ?? loaded.find(({ family }) => family === info.family)!.driver;
-  const ps2000aSerials = listOthers(info)
-    .filter(({ model }) => findModel(model ?? "")?.family !== "ps2000")
-    .map(({ serial }) => serial);
-  const probeOptions = { selfTest: flags.selfTest, trace: options.trace };
-  for await (const finding of observeAll(driver, info, ps2000aSerials, probeOptions)) {
-    await report(finding);
-  }
+
+  const second = listOthers(info).find(({ model }) => findModel(model ?? "")?.family !== "ps2000");
+  const findings = probeLibrary({
+    driver: options.driver ?? libraries.find(({ family }) => family === info.family)!.driver,
+    info,
+    secondSerial: second?.serial,
+    isSelfTest: flags.selfTest ?? false,
+    trace: options.trace,
+  });
+  for await (const finding of findings) await report(finding);
 }
 
-/** Reports on both of the vendor's libraries, and returns those that loaded. */
-async function examineLibraries(
-  { library, trace }: DriverOptions,
-  report: FindingSink,
-): Promise<LoadedLibrary[]> {
-  const loaded: LoadedLibrary[] = [];
-  let missing: MissingLibrary | undefined;
-  for await (const found of searchDrivers(library)) {
-    if (!("driver" in found)) missing = found;
-    else {
-      const { family, path, driver } = found;
-      loaded.push(found);
-      const version = await readDriverVersion(trace ? traceDriver(driver, trace) : driver);
-      await report(describeLoadedLibrary(family, path, version));
-    }
-  }
-  if (loaded.length > 1) return loaded;
-  const other = loaded[0].family === "ps2000" ? "ps2000a" : "ps2000";
-  const finding = describeUnusedLibrary(
-    other,
-    missing,
-    await scanUsbDevices(await loadBackend(), other),
-  );
-  if (finding) await report(finding);
-  return loaded;
+/** Returns the simulator's input for a lead from the generator that has the given gain. */
+function simulateLead(gain = 1) {
+  if (gain === 1) return "generator";
+  return (time: number, generator: (time: number) => number) => gain * generator(time);
 }
 
 /** Examines the libraries, and then the scope. After an abort it throws before the next step. */
@@ -168,30 +167,25 @@ export async function examine(flags: DoctorFlags, context: ExaminationContext): 
     await context.report(message);
     signal.throwIfAborted();
   };
-  const gain = flags.simGain ?? 1;
-  const lead = gain === 1
-    ? "generator"
-    : (time: number, generator: (time: number) => number) => gain * generator(time);
-  const chosen = await createDriverOptions(flags, { inputs: { A: lead } });
-  const options = { ...chosen, trace: flags.trace && trace };
-  let name = "Driver";
-  try {
-    await report({ step: name, during: "while it was being loaded" });
-    const loaded = options.driver ? [] : await examineLibraries(options, report);
-    if (options.driver) {
-      await report({
-        name,
-        outcome: "ok",
-        detail: "the simulator, so nothing here is about hardware",
-      });
-    }
+  const untraced = await createDriverOptions(flags, { inputs: { A: simulateLead(flags.simGain) } });
+  const options = { ...untraced, trace: flags.trace ? trace : undefined };
 
-    name = "Scope";
-    const lacks = loaded[0] && await findHelperProblem(await loadBackend(), loaded[0].path);
-    await report({ step: name, during: "while looking for a scope and opening it", lacks });
-    await examineScope(options, loaded, flags, { ...context, report });
+  let step = "Driver";
+  try {
+    await report({ step, during: "while it was being loaded" });
+    let libraries: LoadedLibrary[] = [];
+    if (options.driver) await report(SIMULATOR_FINDING);
+    else libraries = await examineLibraries(options, report);
+
+    step = "Scope";
+    const helperProblem = libraries.length > 0
+      ? await findHelperProblem(await loadBackend(), libraries[0].path)
+      : undefined;
+    await report({ step, during: "while looking for a scope and opening it", helperProblem });
+    await examineScope(options, libraries, flags, { ...context, report });
   } catch (error) {
     if (!(error instanceof PicoError)) throw error;
-    await report({ name, outcome: "failed", detail: `${explainError(error)} [${error.code}]` });
+    const detail = `${explainError(error)} [${error.code}]`;
+    await report({ name: step, outcome: "failed", detail });
   }
 }

@@ -106,12 +106,12 @@ function describeExit({ code, signal }: Exit, hung: boolean): string {
 }
 
 function describeCrash(
-  { step, during, lacks }: Step,
+  { step, during, helperProblem }: Step,
   how: string,
   printed: readonly string[],
 ): Finding {
-  const advice = lacks
-    ? adviseOnHelper(lacks)
+  const advice = helperProblem
+    ? adviseOnHelper(helperProblem)
     : "Install PicoSDK again, and if this stays, report it with this output.";
   const output = printed.length > 0 ? ["It printed:", ...printed.map((line) => `  ${line}`)] : [];
   const detail = [`The driver ${how} ${during}.`, advice, ...output].join("\n");
@@ -122,9 +122,11 @@ function describeCrash(
 export function examineInProcess(flags: DoctorFlags, sink: FindingSink): Promise<void> {
   const report = async (message: Finding | Step) => {
     if ("outcome" in message) return await sink(message);
-    if (!message.lacks) return;
+    if (!message.helperProblem) return;
     const remedy = process.versions.deno ? " With --allow-run, it survives a crash." : "";
-    const detail = `Only if this command now ends with no result: ${adviseOnHelper(message.lacks)}`;
+    const detail = `Only if this command now ends with no result: ${
+      adviseOnHelper(message.helperProblem)
+    }`;
     await sink({ name: "Helper library", outcome: "seen", detail: detail + remedy });
   };
   return interruptible((signal) => examine(flags, { report, trace: printNote, signal }));

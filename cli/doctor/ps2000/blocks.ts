@@ -1,197 +1,313 @@
 /** Probes undocumented behaviour of the ps2000 library's blocks, triggers and generator. */
 
 import {
+  PS2000_CHANNEL,
+  PS2000_CONSTANTS,
   PS2000_ETS_MODE,
   PS2000_PULSE_WIDTH_TYPE,
   PS2000_SWEEP_TYPE,
   PS2000_THRESHOLD_DIRECTION,
+  PS2000_THRESHOLD_MODE,
   PS2000_TIME_UNITS,
+  PS2000_TRIGGER_STATE,
   PS2000_WAVE_TYPE,
 } from "../../../ffi/ps2000/enums.ts";
 import { toStructArguments } from "../../../ffi/ps2000/structs.ts";
-import { sleep } from "../../../internal/wait.ts";
 import { formatSi } from "../../../internal/units.ts";
-import type { Bench, Probe } from "./bench.ts";
+import { sleep } from "../../../internal/wait.ts";
+import {
+  BASIC_ETS,
+  describeOrder,
+  describeRefusals,
+  NO_AUTO_TRIGGER,
+  NO_DELAY,
+  NO_DWELL,
+  NO_INCREMENT,
+  NO_OFFSET,
+  NO_SWEEPS,
+  PEAK_TO_PEAK_MICROVOLTS,
+} from "../probe_support.ts";
+import { type Bench, type Block, CALL_FAILED, type Probe } from "./bench.ts";
 
-const DIRECTION = PS2000_THRESHOLD_DIRECTION;
+const { PS2000_ADV_RISING, PS2000_ADV_FALLING, PS2000_RISING_OR_FALLING, PS2000_ADV_NONE } =
+  PS2000_THRESHOLD_DIRECTION;
+const { PS2000_CONDITION_TRUE, PS2000_CONDITION_DONT_CARE } = PS2000_TRIGGER_STATE;
 const { PS2000_PW_TYPE_LESS_THAN, PS2000_PW_TYPE_GREATER_THAN } = PS2000_PULSE_WIDTH_TYPE;
-const { PS2000_SINE } = PS2000_WAVE_TYPE;
-const SAMPLES = 1000;
-/** Counts on ±2 V: a level that ±1 V never reaches, and one that it is well beyond. */
-const UNREACHED_COUNTS = 30_000;
-const EDGE_COUNTS = 4000;
-const HYSTERESIS_COUNTS = 512;
-/** Both models have this interval, in nanoseconds. */
-const INTERVAL_NS = 5120;
-/** A width in samples between the 250 µs high and the 750 µs low of `playPulses`. */
-const MIDDLE_WIDTH = Math.round(500e3 / INTERVAL_NS);
+const { PS2000_UP } = PS2000_SWEEP_TYPE;
 
-/** An advanced trigger on A passing 0 V. */
+const BLOCK_SAMPLES = 1000;
+/** A sample interval that both models have. */
+const INTERVAL_NS = 5120;
+const SIGNAL_HZ = 1000;
+
+const ZERO_VOLT_COUNTS = 0;
+/** A threshold on the ±2 V range that a signal of ±1 V never reaches. */
+const UNREACHED_COUNTS = 30_000;
+const TRIGGER_HYSTERESIS_COUNTS = 512;
+/** The hysteresis on each side of 0 V when the edges in a block are found. */
+const EDGE_HYSTERESIS_COUNTS = 4000;
+
+/** A pre-trigger that is neither a whole percentage nor a whole number of samples. */
+const FRACTIONAL_PRE_TRIGGER_PERCENT = -33.37;
+const FULL_PRE_TRIGGER_PERCENT = -100;
+const HALF_PRE_TRIGGER_PERCENT = -50;
+const NO_PRE_TRIGGER = 0;
+const DELAY_SAMPLES = 500;
+
+const AWG_SAMPLES = 4096;
+const AWG_HIGH_VALUE = 255;
+/** The generator adds a step to a 32-bit phase accumulator at each tick of a 48 MHz clock. */
+const DDS_PHASE_STEPS = 2 ** 32;
+const DDS_CLOCK_HZ = 48e6;
+const PULSE_DUTY_CYCLE = 0.25;
+/** Half a period, which is between the 250 µs high and the 750 µs low of `playPulses`. */
+const HALF_PERIOD_SAMPLES = Math.round(1e9 / SIGNAL_HZ / 2 / INTERVAL_NS);
+const UNUSED_LIMIT = 0;
+
+/** A sweep of four frequencies, which takes 20 ms. */
+const SWEEP = { startHz: 1000, stopHz: 4000, incrementHz: 1000, dwellSeconds: 5e-3 };
+/** A wait that is several times as long as the sweep. */
+const SWEEP_WAIT_MS = 100;
+/** A block that is longer than the sweep. */
+const SWEEP_BLOCK_SAMPLES = 6000;
+/** A block whose longest and shortest periods differ by more than this ratio holds a sweep. */
+const MAX_STEADY_PERIOD_RATIO = 2;
+
+const ETS_SINE_HZ = 100e3;
+const ETS_TIMEBASE = 1;
+/** Not a multiple of the interleave, which shows whether the library rounds the length. */
+const ETS_SAMPLES = 1002;
+
+/** A pulse-width qualifier on channel A. Its limits are in samples. */
+interface PulseQualifier {
+  readonly startEdge: number;
+  readonly endEdge: number;
+  readonly type: number;
+  readonly lower: number;
+  readonly upper: number;
+}
+
+/** Sets the advanced trigger, on channel A crossing 0 V in the given direction. */
 async function setAdvancedTrigger(
   bench: Bench,
   direction: number,
-  qualified = false,
+  pulseWidthQualifier: number = PS2000_CONDITION_DONT_CARE,
 ): Promise<void> {
-  const condition = { channelA: 1, pulseWidthQualifier: Number(qualified) };
+  const conditions = toStructArguments("PS2000_TRIGGER_CONDITIONS", [
+    { channelA: PS2000_CONDITION_TRUE, pulseWidthQualifier },
+  ]);
+  await bench.callOrThrow("ps2000SetAdvTriggerChannelConditions", ...conditions);
+
+  const otherInputs = [PS2000_ADV_NONE, PS2000_ADV_NONE, PS2000_ADV_NONE, PS2000_ADV_NONE] as const;
+  await bench.callOrThrow("ps2000SetAdvTriggerChannelDirections", direction, ...otherInputs);
+
   const properties = toStructArguments("PS2000_TRIGGER_CHANNEL_PROPERTIES", [{
-    hysteresis: HYSTERESIS_COUNTS,
+    channel: PS2000_CHANNEL.PS2000_CHANNEL_A,
+    thresholdMode: PS2000_THRESHOLD_MODE.PS2000_LEVEL,
+    thresholdMajor: ZERO_VOLT_COUNTS,
+    hysteresis: TRIGGER_HYSTERESIS_COUNTS,
   }]);
-  const none = DIRECTION.PS2000_ADV_NONE;
+  await bench.callOrThrow("ps2000SetAdvTriggerChannelProperties", ...properties, NO_AUTO_TRIGGER);
+}
+
+async function captureBlock(bench: Bench, samples = BLOCK_SAMPLES): Promise<Block | undefined> {
+  const timebase = await bench.findTimebase(INTERVAL_NS);
+  return await bench.captureBlock(samples, timebase);
+}
+
+async function doesTriggerFire(bench: Bench): Promise<boolean> {
+  return await captureBlock(bench) !== undefined;
+}
+
+async function doesPulseTriggerFire(bench: Bench, qualifier: PulseQualifier): Promise<boolean> {
+  const { startEdge, endEdge, type, lower, upper } = qualifier;
+  await setAdvancedTrigger(bench, endEdge, PS2000_CONDITION_TRUE);
+  const conditions = toStructArguments("PS2000_PWQ_CONDITIONS", [
+    { channelA: PS2000_CONDITION_TRUE },
+  ]);
   await bench.callOrThrow(
-    "ps2000SetAdvTriggerChannelConditions",
-    ...toStructArguments("PS2000_TRIGGER_CONDITIONS", [condition]),
+    "ps2000SetPulseWidthQualifier",
+    ...conditions,
+    startEdge,
+    lower,
+    upper,
+    type,
   );
-  await bench.callOrThrow(
-    "ps2000SetAdvTriggerChannelDirections",
-    direction,
-    none,
-    none,
-    none,
-    none,
-  );
-  await bench.callOrThrow("ps2000SetAdvTriggerChannelProperties", ...properties, 0);
+  return await doesTriggerFire(bench);
 }
 
-async function captureBlock(bench: Bench, samples = SAMPLES) {
-  return await bench.captureBlock(samples, (await bench.findTimebase(INTERVAL_NS)).index);
-}
-
-const fires = async (bench: Bench) => await captureBlock(bench) !== undefined;
-
-/** Where a block begins, in samples from its trigger. */
-async function describeFirstSample(bench: Bench): Promise<string> {
-  const taken = await captureBlock(bench);
-  return taken ? `begins at ${Math.round(taken.times[0] / INTERVAL_NS)}` : "does not end";
-}
-
-/** Pulses at 1 kHz that are high for a quarter of the time. */
+/** Plays pulses of ±1 V at 1 kHz, which are high for a quarter of the period. */
 async function playPulses(bench: Bench): Promise<void> {
-  const values = new Uint8Array(4096).fill(255, 0, 1024);
-  const step = Math.round(1000 * 2 ** 32 / 48e6);
+  const waveform = new Uint8Array(AWG_SAMPLES);
+  waveform.fill(AWG_HIGH_VALUE, 0, AWG_SAMPLES * PULSE_DUTY_CYCLE);
+  const deltaPhase = Math.round(SIGNAL_HZ * DDS_PHASE_STEPS / DDS_CLOCK_HZ);
   await bench.callOrThrow(
     "ps2000_set_sig_gen_arbitrary",
-    0,
-    2e6,
-    step,
-    step,
-    0,
-    0,
-    values,
-    4096,
-    0,
-    0,
+    NO_OFFSET,
+    PEAK_TO_PEAK_MICROVOLTS,
+    deltaPhase,
+    deltaPhase,
+    NO_INCREMENT,
+    NO_DWELL,
+    waveform,
+    waveform.length,
+    PS2000_UP,
+    NO_SWEEPS,
   );
 }
 
-async function firesTimed(
+/** Describes where a block begins with the given delays, in samples from its trigger. */
+async function describeBlockStart(
   bench: Bench,
-  edges: { start: number; end: number },
-  ...limits: [lower: number, upper: number, type: number]
-): Promise<boolean> {
-  await setAdvancedTrigger(bench, edges.end, true);
-  const conditions = toStructArguments("PS2000_PWQ_CONDITIONS", [{ channelA: 1 }]);
-  await bench.callOrThrow("ps2000SetPulseWidthQualifier", ...conditions, edges.start, ...limits);
-  return await fires(bench);
+  delaySamples: number,
+  preTriggerPercent: number,
+): Promise<string> {
+  const isAccepted = await bench.tryCall(
+    "ps2000SetAdvTriggerDelay",
+    delaySamples,
+    preTriggerPercent,
+  );
+  if (!isAccepted) return "is refused";
+  const block = await captureBlock(bench);
+  return block ? `begins at ${Math.round(block.times[0] / INTERVAL_NS)}` : "does not end";
 }
 
-/** Describes the output 100 ms after starting `sweeps` sweeps of 20 ms each. */
-async function describeAfterSweeps(bench: Bench, sweeps: number): Promise<string> {
-  const steps = [1000, 4000, 1000, 5e-3, PS2000_SWEEP_TYPE.PS2000_UP] as const;
-  await bench.callOrThrow("ps2000_set_sig_gen_built_in", 0, 2e6, PS2000_SINE, ...steps, sweeps);
-  await sleep(100);
-  const { values = [] } = await captureBlock(bench, 6 * SAMPLES) ?? {};
-  const rises: number[] = [];
+/** Finds how the library rounds and limits the pre-trigger, and the unit of the trigger delay. */
+async function probePreTrigger(bench: Bench): Promise<string> {
+  await bench.playSine(SIGNAL_HZ);
+  await setAdvancedTrigger(bench, PS2000_ADV_RISING);
+  const fractional = await describeBlockStart(bench, NO_DELAY, FRACTIONAL_PRE_TRIGGER_PERCENT);
+  const full = await describeBlockStart(bench, NO_DELAY, FULL_PRE_TRIGGER_PERCENT);
+  const delayed = await describeBlockStart(bench, DELAY_SAMPLES, NO_PRE_TRIGGER);
+  return `of ${BLOCK_SAMPLES} samples, ${FRACTIONAL_PRE_TRIGGER_PERCENT}% ${fractional}, ` +
+    `${FULL_PRE_TRIGGER_PERCENT}% ${full}, and a delay of ${DELAY_SAMPLES} ${delayed}`;
+}
+
+/** Finds which trigger applies when both kinds are set. Only the advanced one can fire. */
+async function probeTriggerPrecedence(bench: Bench): Promise<string> {
+  await bench.playSine(SIGNAL_HZ);
+  await setAdvancedTrigger(bench, PS2000_ADV_RISING);
+  await bench.setSimpleTrigger(UNREACHED_COUNTS);
+  if (await doesTriggerFire(bench)) return "the advanced one wins over a later simple one";
+  await setAdvancedTrigger(bench, PS2000_ADV_RISING);
+  if (await doesTriggerFire(bench)) return "the later one replaces the earlier";
+  return "the simple one wins over a later advanced one";
+}
+
+/** Finds which of its two limits a "less than" qualifier compares the width with. */
+async function probeLessThanLimit(bench: Bench): Promise<string> {
+  await playPulses(bench);
+  const anyShortPulse = {
+    startEdge: PS2000_RISING_OR_FALLING,
+    endEdge: PS2000_RISING_OR_FALLING,
+    type: PS2000_PW_TYPE_LESS_THAN,
+  };
+  const withLower = { ...anyShortPulse, lower: HALF_PERIOD_SAMPLES, upper: UNUSED_LIMIT };
+  if (await doesPulseTriggerFire(bench, withLower)) return "reads the lower limit";
+  const withUpper = { ...anyShortPulse, lower: UNUSED_LIMIT, upper: HALF_PERIOD_SAMPLES };
+  if (await doesPulseTriggerFire(bench, withUpper)) return "reads the upper limit";
+  return "never fires";
+}
+
+/** Finds whether a qualifier can time one polarity alone. Only the negative pulses are long. */
+async function probePulsePolarity(bench: Bench): Promise<string> {
+  await playPulses(bench);
+  const long = {
+    type: PS2000_PW_TYPE_GREATER_THAN,
+    lower: HALF_PERIOD_SAMPLES,
+    upper: UNUSED_LIMIT,
+  };
+  const negative = { ...long, startEdge: PS2000_ADV_FALLING, endEdge: PS2000_ADV_RISING };
+  if (!await doesPulseTriggerFire(bench, negative)) return "never fires";
+  const positive = { ...long, startEdge: PS2000_ADV_RISING, endEdge: PS2000_ADV_FALLING };
+  if (await doesPulseTriggerFire(bench, positive)) return "fires on the other polarity too";
+  return "is timed alone";
+}
+
+const formatPicoseconds = (picoseconds: number) => formatSi(picoseconds / 1e12, "s");
+
+/** Finds the order, number and spacing of ETS samples, and the spacing at the largest interleave. */
+async function probeEtsOrder(bench: Bench): Promise<string> {
+  const mode = PS2000_ETS_MODE.PS2000_ETS_SLOW;
+  const maxCycles = PS2000_CONSTANTS.PS2204_MAX_ETS_CYCLES;
+  const maxInterleave = PS2000_CONSTANTS.PS2204_MAX_ETS_INTERLEAVE;
+  await bench.playSine(ETS_SINE_HZ);
+  const minIntervalPs = await bench.call("ps2000_set_ets", mode, maxCycles, maxInterleave);
+  const atMaxInterleave = minIntervalPs === CALL_FAILED
+    ? `${maxInterleave} is refused`
+    : `${formatPicoseconds(minIntervalPs)} at ${maxInterleave}`;
+
+  const { cycles, interleave } = BASIC_ETS;
+  const intervalPs = await bench.callOrThrow("ps2000_set_ets", mode, cycles, interleave);
+  await bench.setSimpleTrigger(ZERO_VOLT_COUNTS, HALF_PRE_TRIGGER_PERCENT);
+  const block = await bench.captureBlock(ETS_SAMPLES, ETS_TIMEBASE, PS2000_TIME_UNITS.PS2000_PS);
+  if (!block) throw new Error("no waveform came");
+  return `${describeOrder(block.times)}; ${block.times.length} of ${ETS_SAMPLES} samples, ` +
+    `${formatPicoseconds(intervalPs)} apart at an interleave of ${interleave}, ` +
+    `and ${atMaxInterleave}`;
+}
+
+/** Returns the number of samples between each rising edge and the next. */
+function measurePeriods(counts: Int16Array): number[] {
+  const periods: number[] = [];
+  let previousEdge: number | undefined;
   let isLow = false;
-  for (const [i, value] of values.entries()) {
-    if (isLow && value > EDGE_COUNTS) rises.push(i);
-    if (Math.abs(value) > EDGE_COUNTS) isLow = value < 0;
+  for (const [index, count] of counts.entries()) {
+    if (count < -EDGE_HYSTERESIS_COUNTS) {
+      isLow = true;
+    } else if (isLow && count > EDGE_HYSTERESIS_COUNTS) {
+      if (previousEdge !== undefined) periods.push(index - previousEdge);
+      previousEdge = index;
+      isLow = false;
+    }
   }
-  const periods = rises.slice(1).map((rise, i) => rise - rises[i]);
-  if (periods.length === 0) return "is idle";
-  return Math.max(...periods) > 2 * Math.min(...periods) ? "goes on" : "holds one frequency";
+  return periods;
 }
 
-/** The probes. The generator must be connected to channel A. */
+/** Describes the generator's output well after the given number of sweeps should have ended. */
+async function describeOutputAfterSweeps(bench: Bench, sweeps: number): Promise<string> {
+  await bench.callOrThrow(
+    "ps2000_set_sig_gen_built_in",
+    NO_OFFSET,
+    PEAK_TO_PEAK_MICROVOLTS,
+    PS2000_WAVE_TYPE.PS2000_SINE,
+    SWEEP.startHz,
+    SWEEP.stopHz,
+    SWEEP.incrementHz,
+    SWEEP.dwellSeconds,
+    PS2000_UP,
+    sweeps,
+  );
+  await sleep(SWEEP_WAIT_MS);
+  const block = await captureBlock(bench, SWEEP_BLOCK_SAMPLES);
+  const periods = block ? measurePeriods(block.counts) : [];
+  if (periods.length === 0) return "is idle";
+  const isSweeping = Math.max(...periods) > MAX_STEADY_PERIOD_RATIO * Math.min(...periods);
+  return isSweeping ? "goes on" : "holds one frequency";
+}
+
+/** Finds what a sweep count of 0 means, and what the generator does after its last sweep. */
+async function probeSweeps(bench: Bench): Promise<string> {
+  const afterZero = await describeOutputAfterSweeps(bench, 0);
+  const afterOne = await describeOutputAfterSweeps(bench, 1);
+  return `with 0 sweeps, the output ${afterZero}; after 1 it ${afterOne}`;
+}
+
+/** Finds whether the library refuses a call during another. */
+function probeOverlappingCalls(bench: Bench): Promise<string> {
+  return describeRefusals(async () => {
+    const results = await Promise.all([bench.call("ps2000PingUnit"), bench.call("ps2000PingUnit")]);
+    return results.includes(CALL_FAILED);
+  });
+}
+
+/** The block probes of the self-test. The generator must be connected to channel A. */
 export const BLOCK_PROBES: Record<string, Probe> = {
-  async "Pre-trigger"(bench) {
-    await bench.play(PS2000_SINE, 1000);
-    await setAdvancedTrigger(bench, DIRECTION.PS2000_ADV_RISING);
-    const place = async (delay: number, percent: number) =>
-      await bench.call("ps2000SetAdvTriggerDelay", delay, percent) !== 0
-        ? await describeFirstSample(bench)
-        : "is refused";
-    const fractional = await place(0, -33.37);
-    const whole = await place(0, -100);
-    const delayed = await place(500, 0);
-    return `of ${SAMPLES} samples, -33.37% ${fractional}, -100% ${whole}, ` +
-      `and a delay of 500 ${delayed}`;
-  },
-
-  async "Two triggers"(bench) {
-    await bench.play(PS2000_SINE, 1000);
-    await setAdvancedTrigger(bench, DIRECTION.PS2000_ADV_RISING);
-    await bench.callOrThrow("ps2000_set_trigger2", 0, UNREACHED_COUNTS, 0, 0, 0);
-    if (await fires(bench)) return "the advanced one wins over a later simple one";
-    await setAdvancedTrigger(bench, DIRECTION.PS2000_ADV_RISING);
-    return await fires(bench)
-      ? "the later one replaces the earlier"
-      : "the simple one wins over a later advanced one";
-  },
-
-  async "Less than"(bench) {
-    await playPulses(bench);
-    const either = {
-      start: DIRECTION.PS2000_RISING_OR_FALLING,
-      end: DIRECTION.PS2000_RISING_OR_FALLING,
-    };
-    const reads = (lower: number, upper: number) =>
-      firesTimed(bench, either, lower, upper, PS2000_PW_TYPE_LESS_THAN);
-    if (await reads(MIDDLE_WIDTH, 0)) return "reads the lower limit";
-    return await reads(0, MIDDLE_WIDTH) ? "reads the upper limit" : "never fires";
-  },
-
-  async "One polarity"(bench) {
-    await playPulses(bench);
-    const { PS2000_ADV_RISING: rising, PS2000_ADV_FALLING: falling } = DIRECTION;
-    const isLong = (start: number, end: number) =>
-      firesTimed(bench, { start, end }, MIDDLE_WIDTH, 0, PS2000_PW_TYPE_GREATER_THAN);
-    if (!await isLong(falling, rising)) return "never fires";
-    return await isLong(rising, falling) ? "fires on the other polarity too" : "is timed alone";
-  },
-
-  async "ETS order"(bench) {
-    await bench.play(PS2000_SINE, 100e3);
-    const finest = await bench.call("ps2000_set_ets", PS2000_ETS_MODE.PS2000_ETS_SLOW, 250, 40);
-    const limit = finest ? `${formatSi(finest / 1e12, "s")} at 40` : "40 is refused";
-    const picoseconds = await bench.callOrThrow(
-      "ps2000_set_ets",
-      PS2000_ETS_MODE.PS2000_ETS_SLOW,
-      8,
-      4,
-    );
-    await bench.callOrThrow("ps2000_set_trigger2", 0, 0, 0, -50, 0);
-    const { times } = await bench.captureBlock(SAMPLES + 2, 1, PS2000_TIME_UNITS.PS2000_PS) ?? {};
-    if (!times) throw new Error("no waveform came");
-    const sorted = times.every((time, i) => i === 0 || time >= times[i - 1]);
-    return `${sorted ? "sorted" : "not sorted"}; ${times.length} of ${SAMPLES + 2} samples, ` +
-      `${formatSi(picoseconds / 1e12, "s")} apart at an interleave of 4, and ${limit}`;
-  },
-
-  async Sweeps(bench) {
-    const afterZero = await describeAfterSweeps(bench, 0);
-    const afterOne = await describeAfterSweeps(bench, 1);
-    return `with 0 sweeps, the output ${afterZero}; after 1 it ${afterOne}`;
-  },
-
-  async "Overlapping calls"(bench) {
-    let refused = 0;
-    for (let i = 0; i < 20; i++) {
-      const results = await Promise.all([
-        bench.call("ps2000PingUnit"),
-        bench.call("ps2000PingUnit"),
-      ]);
-      refused += Number(results.includes(0));
-    }
-    return `${refused} of 20 refused`;
-  },
+  "Pre-trigger": probePreTrigger,
+  "Two triggers": probeTriggerPrecedence,
+  "Less than": probeLessThanLimit,
+  "One polarity": probePulsePolarity,
+  "ETS order": probeEtsOrder,
+  "Sweeps": probeSweeps,
+  "Overlapping calls": probeOverlappingCalls,
 };
