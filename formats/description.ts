@@ -9,14 +9,13 @@ import {
   requireOneOf,
   requirePositive,
 } from "../internal/check.ts";
-import { hasCode, invalidArgument } from "../internal/errors.ts";
+import { amendError, createError, hasCode, invalidArgument } from "../internal/errors.ts";
 import { msg } from "../internal/message.ts";
 import type { CaptureMetadata } from "../signal/capture.ts";
 import type { DigitalWaveform } from "../signal/digital.ts";
 import type { TimeGap } from "../signal/gap.ts";
 import type { UnitScaling } from "../signal/waveform.ts";
 import { MAX_DIGITAL_LINES } from "./read_options.ts";
-import { badFile } from "./io/errors.ts";
 import { toPrintable } from "./names.ts";
 
 /** A parsed JSON object whose values have not been checked. */
@@ -33,14 +32,20 @@ export function parseDescription<T>(
   json: string,
   interpret: (description: Json) => T,
 ): T {
-  const invalid = (reason: string) =>
-    badFile(path, `Its description is not valid: ${reason}`, "Copy or save the file again.");
+  const context = `${path}: Its description is not valid: `;
+  const remedy = "Copy or save the file again.";
   try {
     return interpret(requireObject("the description", JSON.parse(json)));
   } catch (error) {
-    // The parser quotes the file, which may hold line breaks and control characters.
-    if (error instanceof SyntaxError) throw invalid(`${toPrintable(error.message)}.`);
-    throw hasCode(error, "INVALID_ARGUMENT") ? invalid(error.message) : error;
+    if (error instanceof SyntaxError) {
+      // The parser quotes the file, which may hold line breaks and control characters.
+      const problem = `${context}${toPrintable(error.message)}.`;
+      throw createError("BAD_FILE", problem, { remedy, cause: error });
+    }
+    if (!hasCode(error, "INVALID_ARGUMENT")) throw error;
+    // The file is at fault, so the error must not point at an argument.
+    const noArgument = { path: undefined, value: undefined, allowed: undefined };
+    throw amendError(error, { code: "BAD_FILE", context, remedy, ...noArgument });
   }
 }
 

@@ -1,6 +1,7 @@
 /** The size limits that the binary formats share. signal/timing.ts has the limit on samples. */
 
 import { createError } from "../internal/errors.ts";
+import { listFormatsWith } from "./table.ts";
 
 /** The most channels in a file. Each costs memory and time even if it has no samples. */
 export const MAX_CHANNELS = 1024;
@@ -20,7 +21,7 @@ const MAX_32_BIT_FILE_BYTES = 2 ** 32 - 2 ** 24;
 export function checkChannels(subject: string, count: number): void {
   if (count <= MAX_CHANNELS) return;
   const problem = `${subject} has ${count} channels, and a file may have ${MAX_CHANNELS}.`;
-  throw createError("TOO_LARGE", problem, { remedy: "Save fewer." });
+  throw createError("TOO_LARGE", problem, { remedy: "Save fewer channels." });
 }
 
 /** Throws `TOO_LARGE` if `subject` has too many captures, however short they are. */
@@ -42,7 +43,7 @@ export function checkCaptureCount(
 /** Throws `TOO_LARGE` if a file would be too long for a format with 32-bit sizes. */
 export function checkUnder4GiB(bytes: number): void {
   if (bytes <= MAX_32_BIT_FILE_BYTES) return;
-  throw createError("TOO_LARGE", "This format ends at 4 GiB.", {
-    remedy: "Write a slice, or .sigmf-meta or .csv, which have no limit.",
+  throw createError("TOO_LARGE", "This format is limited to 4 GiB.", {
+    remedy: `Write a slice, or ${listFormatsWith("hasNoSizeLimit")}, which have no limit.`,
   });
 }

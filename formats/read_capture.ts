@@ -25,6 +25,13 @@ function checkTimeAxis(path: string, capture: Capture): void {
   // A single sample with its own time has no interval, and is stored with 0.
   const isAllowed = sampleInterval > 0 || (sampleInterval === 0 && length === 1);
   if (isAllowed && Number.isFinite(sampleInterval)) return;
+  if (sampleInterval === 0) {
+    throw badFile(
+      path,
+      `All its samples have the time ${startTime} s, but their interval must be greater than 0.`,
+      "Save it with times that increase. If it lists the steps between samples, add them up.",
+    );
+  }
   throw badFile(
     path,
     `Its sample interval is ${sampleInterval} s, and must be greater than 0.`,

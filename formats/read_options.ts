@@ -2,19 +2,22 @@
 
 import { checkObject, describeValue, mustBe, OPTIONS, requirePositive } from "../internal/check.ts";
 import { invalidArgument, type PicoError, unsupported } from "../internal/errors.ts";
-import { msg, setting } from "../internal/message.ts";
+import { type Message, msg, setting } from "../internal/message.ts";
 import { formatSi } from "../internal/units.ts";
 import type { Capture } from "../signal/capture.ts";
 import { FileLines, getWordSource, PackedLines } from "../signal/digital.ts";
 import { BaseTiming } from "../signal/timing.ts";
 import { badFile } from "./io/errors.ts";
 import type { ReadOptions } from "./options.ts";
+import { parseTimeUnit, toSeconds } from "./text/units.ts";
 
 /** The most digital lines in a capture: the bits of one word. */
 export const MAX_DIGITAL_LINES = 16;
 const MAX_NAMES_IN_MESSAGE = 64;
 /** A user types a rounded interval, so it may differ from the file's by this fraction. */
 const INTERVAL_TOLERANCE = 1e-3;
+/** Allows for rounding error when two units of time are compared. */
+const UNIT_TOLERANCE = 1e-9;
 
 const TIME_UNITS = ["s", "ms", "us", "ns", "ps", "fs"];
 /** The micro sign and the Greek letter mu. */
@@ -72,23 +75,44 @@ export function resolveReadOptions(options: ReadOptions): ReadOptions {
   return { ...options, sampleInterval };
 }
 
+/** The remedy for times without a unit. */
+export function askForTimeUnit(): Message {
+  return msg`Give the unit, as in ${setting("timeUnit", "s")}.`;
+}
+
+/** The remedy for samples without times. */
+export function askForSampleInterval(): Message {
+  return msg`Give the time between samples, as in ${setting("sampleInterval", 1e-6)}.`;
+}
+
 /** Returns the user's sample interval, for a file that states none. `lack` says what is missing. */
 export function requireSampleInterval(path: string, options: ReadOptions, lack: string): number {
   if (options.sampleInterval !== undefined) return options.sampleInterval;
-  const remedy = msg`Give the time between its samples, as in ${setting("sampleInterval", 1e-6)}.`;
-  throw badFile(path, `${lack}, so its times are unknown.`, remedy);
+  throw badFile(path, `${lack}, so its times are unknown.`, askForSampleInterval());
+}
+
+/**
+ * Refuses a `timeUnit` that differs from the file's own unit of `unitSeconds`. `evidence` completes
+ * the sentence "The file ...".
+ */
+export function checkTimeUnitMatchesFile(
+  path: string,
+  { timeUnit }: ReadOptions,
+  unitSeconds: number,
+  evidence: string,
+): void {
+  const given = parseTimeUnit(timeUnit);
+  if (!given || Math.abs(toSeconds(given) / unitSeconds - 1) < UNIT_TOLERANCE) return;
+  throw invalidArgument(
+    `${path} ${evidence}, so the unit ${describeValue(timeUnit)} contradicts it.`,
+    { path: "timeUnit", value: timeUnit, remedy: msg`Leave out ${setting("timeUnit")}.` },
+  );
 }
 
 /** Throws if the options contradict the times that a file states in seconds. */
 export function checkTimesAgree(path: string, capture: Capture, options: ReadOptions): void {
-  const { timeUnit = "s", sampleInterval } = options;
-  if (timeUnit !== "s") {
-    throw invalidArgument(`${path} has its times in seconds, not in ${timeUnit}.`, {
-      path: "timeUnit",
-      value: timeUnit,
-      remedy: msg`Leave out ${setting("timeUnit")}.`,
-    });
-  }
+  checkTimeUnitMatchesFile(path, options, 1, "has its times in seconds");
+  const { sampleInterval } = options;
   if (sampleInterval === undefined) return;
   const hasFixedInterval = capture.even || capture.gaps.length > 0;
   const deviation = Math.abs(sampleInterval / capture.sampleInterval - 1);

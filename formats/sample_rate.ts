@@ -3,6 +3,7 @@
 import { type PicoError, unsupported } from "../internal/errors.ts";
 import { formatSi } from "../internal/units.ts";
 import type { Capture } from "../signal/capture.ts";
+import { listFormatsWith } from "./table.ts";
 
 /** The largest relative change of the rate that rounding it to whole hertz may cause. */
 const MAX_ROUNDING_ERROR = 1e-3;
@@ -15,7 +16,7 @@ export function cannotHoldTimes(
   reason = "its samples are not evenly spaced",
 ): PicoError {
   return unsupported(`${format} cannot hold this capture: ${reason}.`, {
-    remedy: "Write .npz, .csv, .mat or .vcd, which keep its times.",
+    remedy: `Write ${listFormatsWith("keepsUnevenTimes")}, which keep its times.`,
   });
 }
 
@@ -30,7 +31,7 @@ export function requireIntegerRate(
   const rate = Math.round(exact);
   if (Math.abs(rate / exact - 1) <= MAX_ROUNDING_ERROR && rate <= maxRate) return rate;
   const limit = formatSi(maxRate, "S/s", 2);
-  const reason = `its rate of ${formatSi(exact, "S/s")} is no whole number up to ${limit}`;
+  const reason = `its rate of ${formatSi(exact, "S/s")} is not a whole number of at most ${limit}`;
   throw cannotHoldTimes(format, reason);
 }
 

@@ -78,7 +78,11 @@ export function refuseUnreadable(head: FileHead, path: string): void {
 export function unknownFormat(head: FileHead, file: InputFile): PicoError {
   const formats = listExtensions(READABLE_EXTENSIONS);
   if (!isZip(head.text)) {
-    return badFile(file.path, "This is no format that can be read.", `Save it as ${formats}.`);
+    return badFile(
+      file.path,
+      "Its content matches no format that can be read.",
+      `Save it as ${formats}.`,
+    );
   }
   const members = readZip(file);
   // The workbooks of Excel and of LibreOffice
@@ -87,7 +91,7 @@ export function unknownFormat(head: FileHead, file: InputFile): PicoError {
   }
   return badFile(
     file.path,
-    "This zip archive is in no format that can be read.",
+    "This zip archive is not a supported capture format.",
     "Unpack it first.",
   );
 }

@@ -62,10 +62,6 @@ export function getSystemCode(error: unknown): string | undefined {
   return Object.entries(constants.errno).find(([, number]) => number === errno)?.[0] ?? "UNKNOWN";
 }
 
-function isDenoPermissionError(error: Error): boolean {
-  return error.name === "NotCapable" || /Requires \w+ access/.test(error.message);
-}
-
 /** Creates the error for an `errno` name. */
 export function systemError(
   action: FileAction,
@@ -81,7 +77,7 @@ export function systemError(
 /** Converts a failed system call to a PicoError. Any other error is returned unchanged. */
 export function fileError(action: FileAction, path: string, cause: unknown): unknown {
   if (cause instanceof PicoError || !(cause instanceof Error)) return cause;
-  if (isDenoPermissionError(cause)) {
+  if (cause.name === "NotCapable") {
     const flags = action === "read" ? "--allow-read" : "--allow-read --allow-write";
     return createError("PERMISSION_DENIED", `Deno may not ${action} ${path}.`, {
       remedy: `Run again with ${flags}.`,
@@ -127,7 +123,7 @@ export function requireVersion(path: string, version: unknown, newest: number): 
   if (isInteger && version >= 1 && version <= newest) return version;
   throw badFile(
     path,
-    `its format version is ${describeValue(version)}, and this release reads up to ${newest}.`,
+    `Its format version is ${describeValue(version)}, and this release reads up to ${newest}.`,
     "Update @scopekit/ps2000a.",
   );
 }

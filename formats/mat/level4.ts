@@ -13,7 +13,6 @@ import {
   invalidVariableError,
   type MatVariable,
   overlongVariableError,
-  SKIPPED,
   type SkippedVariable,
 } from "./variables.ts";
 
@@ -72,7 +71,7 @@ export function* listLevel4Variables(file: InputFile): Generator<MatVariable | S
     position = dataStart + parts * length * type.BYTES_PER_ELEMENT;
     if (position > file.size) throw overlongVariableError(file.path, name, length);
     if (isComplex || kind === "sparse") {
-      yield SKIPPED;
+      yield { kind: "skipped", name };
       continue;
     }
     yield {

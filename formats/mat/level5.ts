@@ -1,6 +1,7 @@
 /** Reads the MATLAB 5 container, which level5_format.ts describes. */
 
 import zlib from "node:zlib";
+import { hasCode } from "../../internal/errors.ts";
 import { toDataView } from "../io/bytes.ts";
 import { badFile, damagedFile } from "../io/errors.ts";
 import type { InputFile } from "../io/input_file.ts";
@@ -26,7 +27,6 @@ import {
   invalidVariableError,
   type MatVariable,
   overlongVariableError,
-  SKIPPED,
   type SkippedVariable,
 } from "./variables.ts";
 
@@ -105,6 +105,10 @@ function openCompressedMatrix(file: InputFile, position: number, size: number): 
   };
 }
 
+function decodeName({ header }: MatrixBytes, { dataStart, size }: Element): string {
+  return new TextDecoder().decode(header.subarray(dataStart, dataStart + size));
+}
+
 /** Parses the variables of one file, in its byte order. */
 class Level5Parser {
   readonly #file: InputFile;
@@ -163,6 +167,19 @@ class Level5Parser {
     return viewAsNumbers(Uint32Array, whole, !this.#isLittleEndian);
   }
 
+  /** Not every class has a documented layout, so a name that cannot be parsed is no error. */
+  #findSkippedName(matrix: MatrixBytes, matrixClass: number, flagsElement: Element): string {
+    try {
+      const next = this.#parseTag(matrix, flagsElement.end);
+      // An opaque object, such as a MATLAB string, has no dimensions before its name.
+      const nameElement = matrixClass === CLASS.opaque ? next : this.#parseTag(matrix, next.end);
+      return decodeName(matrix, nameElement);
+    } catch (error) {
+      if (hasCode(error, "BAD_FILE")) return "";
+      throw error;
+    }
+  }
+
   #parseMatrix(matrix: MatrixBytes): MatVariable | SkippedVariable {
     const { path } = this.#file;
     const matrixEnd = this.#parseTag(matrix, 0).end;
@@ -171,18 +188,20 @@ class Level5Parser {
     const matrixClass = flags & CLASS_MASK;
     const isText = matrixClass === CLASS.char;
     const isNumeric = matrixClass >= CLASS.double && matrixClass <= CLASS.uint64;
-    // Other classes have other elements after the flags, so nothing more of them is parsed.
-    if (!(isText || isNumeric) || flags & COMPLEX_FLAG) return SKIPPED;
+    if (!(isText || isNumeric) || flags & COMPLEX_FLAG) {
+      return { kind: "skipped", name: this.#findSkippedName(matrix, matrixClass, flagsElement) };
+    }
 
     const dimensionsElement = this.#parseTag(matrix, flagsElement.end);
     const nameElement = this.#parseTag(matrix, dimensionsElement.end);
-    const { dataStart, size } = nameElement;
-    const name = new TextDecoder().decode(matrix.header.subarray(dataStart, dataStart + size));
+    const name = decodeName(matrix, nameElement);
     // MATLAB keeps the state of objects in a matrix that has no name.
-    if (name === "") return SKIPPED;
+    if (name === "") return { kind: "skipped", name };
     const data = this.#parseTag(matrix, nameElement.end);
     // Octave gives a logical sparse matrix the class uint8. Its row indexes come first, then more.
-    if (flags & LOGICAL_FLAG && data.type === ELEMENT.int32 && data.end < matrixEnd) return SKIPPED;
+    if (flags & LOGICAL_FLAG && data.type === ELEMENT.int32 && data.end < matrixEnd) {
+      return { kind: "skipped", name };
+    }
 
     const type = ARRAY_TYPES[data.type];
     if (!type) throw invalidVariableError(path, matrix.position);

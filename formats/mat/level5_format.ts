@@ -51,7 +51,15 @@ export const ARRAY_TYPES: Readonly<
 };
 
 /** The classes of a variable. All those from `double` to `uint64` are numeric. */
-export const CLASS = { char: 4, double: 6, single: 7, uint8: 9, int32: 12, uint64: 15 } as const;
+export const CLASS = {
+  char: 4,
+  double: 6,
+  single: 7,
+  uint8: 9,
+  int32: 12,
+  uint64: 15,
+  opaque: 17,
+} as const;
 export const CLASS_MASK = 0xff;
 export const LOGICAL_FLAG = 0x0200;
 export const COMPLEX_FLAG = 0x0800;

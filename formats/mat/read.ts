@@ -52,10 +52,11 @@ function findChannels(path: string, workspace: MatWorkspace): MatVariable[] {
   const times = workspace.find("T");
   const statedLength = times?.length ?? workspace.readScalar("Length");
   const length = statedLength ?? longest;
+  const hasSkipped = workspace.skippedNames.length > 0;
   // Scalars are settings, unless the file has nothing else or says that it has one sample.
-  const hasOneSample = longest <= 1 && (workspace.skippedCount === 0 || statedLength === 1);
+  const hasOneSample = longest <= 1 && (!hasSkipped || statedLength === 1);
   const channels = hasOneSample ? arrays : arrays.filter((array) => array.length > 1);
-  if (channels.length === 0 && workspace.skippedCount > 0) {
+  if (channels.length === 0 && hasSkipped) {
     throw badFile(
       path,
       "It has no vector of real samples. Complex numbers, sparse matrices, structures, cell arrays " +
@@ -65,6 +66,14 @@ function findChannels(path: string, workspace: MatWorkspace): MatVariable[] {
   }
   if (channels.length === 0 || length === 0) {
     throw badFile(path, "It has no samples.", LAYOUT_REMEDY);
+  }
+
+  if (times?.length === 1 && longest > 1) {
+    throw badFile(
+      path,
+      "Its T is a single number, but that name is reserved for the times of the samples.",
+      "Rename T, and give the time between samples as Tinterval.",
+    );
   }
 
   const vectors = times ? [times, ...channels] : channels;
@@ -117,7 +126,10 @@ function readAxis(
     checkTimesMatchInterval(path, axis, workspace.readScalar("Tinterval"));
     return axis;
   }
-  const startTime = workspace.readScalar("Tstart") ?? 0;
+  const startTime = workspace.has("Tstart") ? workspace.readScalar("Tstart") : 0;
+  if (startTime === undefined) {
+    throw badFile(path, "Its Tstart is not a single real number.", "Save it as one, in seconds.");
+  }
   if (!Number.isFinite(startTime)) throw damagedFile(path, "Its Tstart is not a number");
   const sampleInterval = workspace.readScalar("Tinterval") ?? NaN;
   const isPositive = sampleInterval > 0 && sampleInterval < Infinity;
@@ -130,6 +142,21 @@ function readAxis(
     : "It may be a spectrum";
   const evidence = `${hint}. It has no valid Tinterval and no T`;
   return { length, startTime, sampleInterval: requireSampleInterval(path, options, evidence) };
+}
+
+/** Returns a channel's unit, or "" if it is unknown. */
+function readUnit(
+  workspace: MatWorkspace,
+  channel: MatVariable,
+  channels: readonly MatVariable[],
+): string {
+  const unitName = getUnitVariableName(channel.name);
+  const text = workspace.readText(unitName);
+  if (text !== undefined) return text;
+  // A unit that cannot be read, such as a cell array, may not be volts.
+  if (workspace.has(unitName) && !channels.some(({ name }) => name === unitName)) return "";
+  // PicoScope's channels are in volts. Nothing is known about other programs' variables.
+  return workspace.find("Tinterval") || workspace.find("T") ? "V" : "";
 }
 
 /** Returns whether a file is a MATLAB file of any version. */
@@ -149,11 +176,9 @@ export function read(file: InputFile, options: ReadOptions): Capture[] {
   const variables = findChannels(path, workspace);
   const axis = readAxis(path, workspace, variables[0].length, options);
   const names = makeNamesDistinct(variables.map(({ name }) => name));
-  // PicoScope's channels are in volts. Nothing is known about other programs' variables.
-  const defaultUnit = workspace.find("Tinterval") || workspace.find("T") ? "V" : "";
   const channels = variables.map((variable, i) => ({
     name: names[i],
-    unit: workspace.readText(getUnitVariableName(variable.name)) ?? defaultUnit,
+    unit: readUnit(workspace, variable, variables),
     unknown: workspace.readAscii(getUnknownVariableName(variable.name)),
     values: variable.read(),
     isBytes: variable.isBytes,

@@ -46,10 +46,9 @@ export interface MatVariable {
 /** A variable of any other class: complex, sparse, cell, structure, object or function handle. */
 export interface SkippedVariable {
   readonly kind: "skipped";
+  /** It is "" if it cannot be found. */
+  readonly name: string;
 }
-
-/** The value for every {@linkcode SkippedVariable}. */
-export const SKIPPED: SkippedVariable = { kind: "skipped" };
 
 /** Encodes variables in one of the containers. */
 export interface ContainerWriter {

@@ -29,17 +29,22 @@ function toCodePoint(code: number): number {
 /** The real arrays and texts of a file. */
 export class MatWorkspace {
   readonly variables: MatVariable[] = [];
-  /** The number of variables of other classes. */
-  readonly skippedCount: number = 0;
+  /** The names of the variables of other classes. */
+  readonly skippedNames: string[] = [];
 
   constructor(path: string, variables: Iterable<MatVariable | SkippedVariable>) {
     for (const variable of variables) {
-      if (variable.kind === "skipped") this.skippedCount++;
+      if (variable.kind === "skipped") this.skippedNames.push(variable.name);
       else this.variables.push(variable);
-      if (this.variables.length + this.skippedCount <= MAX_VARIABLES) continue;
+      if (this.variables.length + this.skippedNames.length <= MAX_VARIABLES) continue;
       const problem = `${path} has over ${MAX_VARIABLES} variables.`;
-      throw createError("TOO_LARGE", problem, { remedy: "Save fewer." });
+      throw createError("TOO_LARGE", problem, { remedy: "Save fewer variables." });
     }
+  }
+
+  /** Whether a variable of any class has this name. */
+  has(name: string): boolean {
+    return this.skippedNames.includes(name) || this.variables.some((each) => each.name === name);
   }
 
   /** Finds a variable by its name. */
@@ -59,10 +64,10 @@ export class MatWorkspace {
     return codes && new TextDecoder().decode(new Uint8Array(codes));
   }
 
-  /** Reads a variable, if it is a short text. */
+  /** Reads a variable, if it is one short line of text. */
   readText(name: string): string | undefined {
     const variable = this.find(name, "text");
-    if (!variable || variable.length > MAX_TEXT_CHARACTERS) return undefined;
+    if (!variable?.isVector || variable.length > MAX_TEXT_CHARACTERS) return undefined;
     const codes = [...variable.read()];
     // In MATLAB 4, Octave stores the bytes of UTF-8. MATLAB and this package store Unicode values.
     const utf8 = this.find("ScopekitVersion") ? undefined : tryDecodeUtf8(codes);

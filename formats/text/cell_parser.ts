@@ -4,6 +4,7 @@ import { describeValue } from "../../internal/check.ts";
 import type { PicoError } from "../../internal/errors.ts";
 import { type Cells, isNumberWithUnit, isSpreadsheetError } from "./cells.ts";
 import { type ClockTime, parseClockTime, secondsBetween } from "./clock.ts";
+import { isTimeName, parseHeadingRow } from "./headings.ts";
 import {
   type DecimalMark,
   findCertainMark,
@@ -105,6 +106,12 @@ export class CellParser {
     }
     if (isNumberWithUnit(cell)) {
       return explain("which is not a plain number", "Move the unit to the heading.");
+    }
+    if (isTimeName(parseHeadingRow([cell])[0].name)) {
+      return explain(
+        "which is not a number, but heads another table",
+        "Keep one table in each file.",
+      );
     }
     return explain("which is not a number", CORRECT_OR_REMOVE);
   }

@@ -11,7 +11,7 @@ import {
   parseHeadingRow,
   parseUnitCell,
 } from "./headings.ts";
-import { findKey, isAssignment, type SettingKeys } from "./settings.ts";
+import { findKey, GENERIC_KEYS, isAssignment, type SettingKeys } from "./settings.ts";
 import { parseKnownUnit, parseTimeUnit } from "./units.ts";
 
 /** In a row of units, these cells give none. */
@@ -35,6 +35,7 @@ export function isAxisRow(cells: Cells): boolean {
   if (!hasAxisHeading(cells)) return false;
   if (cells.some((cell) => startsWithDate(cell) || looksLikeClock(cell))) return false;
   const [first, ...others] = cells.filter(Boolean);
+  if (findKey(first, GENERIC_KEYS) && isValue(others[0])) return false;
   const [firstName] = first.split(/ ?[([]/);
   // Channels may be named by numbers, as in "x-axis,1,2".
   return !others.every(isValue) || isTimeName(firstName);

@@ -209,10 +209,10 @@ export class RowReader {
     );
     this.#checkWidth(cells);
     if (this.#fields[0].isTime && values[0] < this.#arrays[0][this.#rowCount - 1]) {
-      throw this.lineError(
-        "goes back in time.",
-        "Sort the rows by time, or put each capture in a file of its own.",
-      );
+      const remedy = this.#parser.firstClockTime?.hasDate === false
+        ? "If the times pass midnight, add their dates. Otherwise, sort the rows by time."
+        : "Sort the rows by time, or put each capture in a file of its own.";
+      throw this.lineError("goes back in time.", remedy);
     }
     for (const column of this.#optionalColumns) this.#addOptional(column, cells);
     for (let i = 0; i < values.length; i++) this.#arrays[i][this.#rowCount] = values[i];

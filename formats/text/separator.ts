@@ -26,7 +26,8 @@ function scoreLine(line: string, separator: string): number {
   if (isComment(line, cells)) return 0;
   const values = cells.filter(isSingleValue).length;
   const words = cells.filter(Boolean).length - values;
-  const isSplit = separator !== " " && cells.length > 1 && (values > 0 || hasAxisHeading(cells));
+  const isSplit = separator !== " " && cells.length > 1 &&
+    (values > 0 || hasAxisHeading(cells) || findKey(cells[0], GENERIC_KEYS));
   return Math.max(values - words, 0) + (isSplit ? SPLIT_BONUS : 0);
 }
 

@@ -6,17 +6,23 @@
 import { describeValue } from "../../internal/check.ts";
 import type { PicoError } from "../../internal/errors.ts";
 import { msg, term } from "../../internal/message.ts";
-import { formatSi } from "../../internal/units.ts";
 import { badFile } from "../io/errors.ts";
 import type { ReadOptions } from "../options.ts";
+import { askForSampleInterval, askForTimeUnit, checkTimeUnitMatchesFile } from "../read_options.ts";
 import { isSpreadsheetError, isValue } from "./cells.ts";
 import { looksLikeClock } from "./clock.ts";
 import type { Column, ColumnLayout } from "./columns.ts";
 import { isFrequencyHeading, isIndexHeading, isTimeName } from "./headings.ts";
 import { noSamplesError, noTableError } from "./layout.ts";
 import { parseAnyNumber } from "./numbers.ts";
-import { getSampleInterval, getSettingText, getStartTime } from "./settings.ts";
-import { askForSampleInterval, askForTimeUnit, checkTimeUnitMatchesFile } from "./time_options.ts";
+import { getSettingText } from "./settings.ts";
+import {
+  getDeclaredTimeUnit,
+  isSeconds,
+  listCertainIntervals,
+  readStatedTimes,
+  statesInterval,
+} from "./stated_times.ts";
 import { parseKnownUnit, parseTimeUnit, type TimeUnit, toSeconds } from "./units.ts";
 
 /** A row's time is `start + scale * x`, where x is its cell in `column` times 10^exponent. */
@@ -97,7 +103,7 @@ function checkIsWaveform(layout: ColumnLayout, timeColumn: Column | undefined): 
   const axis = timeColumn ??
     columns.find((column) => (column.name || column.unit) && !isIndexHeading(column));
   // A logged frequency follows an index or a time, in a file that states its interval.
-  const isLogged = axis !== columns[0] && getSampleInterval(settings) !== undefined;
+  const isLogged = axis !== columns[0] && statesInterval(settings);
   const isFrequencyAxis = axis !== undefined && isFrequencyHeading(axis) && !isLogged &&
     (axis === timeColumn || axis.index < 2);
   const isSweep = !timeColumn && columns.some(isInDecibels) && columns.some(isFrequencyHeading);
@@ -120,10 +126,11 @@ function fromRowNumbers(
   column?: Column,
 ): RowTimeMapping {
   const { path, settings } = layout;
-  const stated = getSampleInterval(settings);
+  const { start, interval: stated, obstacle } = readStatedTimes(path, settings, options);
   const interval = stated ?? options.sampleInterval;
   const valueColumns = layout.columns.filter(({ content }) => content === "values");
   if (interval === undefined) {
+    if (obstacle) throw badFile(path, `${obstacle}, so it has no times.`, askForSampleInterval());
     const awgAdvice = valueColumns.length === 1
       ? msg` If it is an AWG file, load it with ${term("awgReader")}.`
       : "";
@@ -136,24 +143,22 @@ function fromRowNumbers(
   if (stated && valueColumns.every((other) => other === column || isInDecibels(other))) {
     throw notWaveformError(path, "It has levels in dB against an index");
   }
-  const evidence = `has no times, but samples that are ${formatSi(interval, "s")} apart`;
-  checkTimeUnitMatchesFile(path, options, 1, evidence);
-  const start = getStartTime(path, settings);
   return { column, kind: "index", exponent: 0, start, scale: interval };
 }
 
 function fromColumnInUnit(layout: ColumnLayout, column: Column, unit: TimeUnit): RowTimeMapping {
-  const interval = getSampleInterval(layout.settings);
+  const [interval] = listCertainIntervals(layout.settings);
   const correction = interval && layout.dialect?.getTimeCorrection?.(interval / toSeconds(unit));
   return { ...IN_SECONDS, column, exponent: unit.exponent, scale: unit.factor * (correction ?? 1) };
 }
 
 /** Whether the settings show that a column without a unit is in seconds. */
 function isStatedInSeconds({ settings }: ColumnLayout, column: Column): boolean {
-  const ratio = (measureStep(column) ?? NaN) / (getSampleInterval(settings) ?? NaN);
-  // Any other axis unit, such as "us", describes the instrument's screen and not the file.
-  const axisUnit = parseTimeUnit(getSettingText(settings, "axisUnit"));
-  return Math.abs(ratio - 1) < INTERVAL_TOLERANCE || (!!axisUnit && toSeconds(axisUnit) === 1);
+  const step = measureStep(column) ?? NaN;
+  const matchesStep = (interval: number) => Math.abs(step / interval - 1) < INTERVAL_TOLERANCE;
+  // Any other axis unit, such as "us", may describe the instrument's screen and not the file.
+  return listCertainIntervals(settings).some(matchesStep) ||
+    isSeconds(getSettingText(settings, "axisUnit"));
 }
 
 /** Creates the timebase of a column of times, if its unit is known. */
@@ -167,9 +172,12 @@ function fromColumn(
     checkTimeUnitMatchesFile(path, options, 1, "has clock times");
     return { ...IN_SECONDS, kind: "clock", column };
   }
-  const unit = parseTimeUnit(column.unit);
+  // An unnamed column may number the rows, so only a time column takes the declared unit.
+  const declared = isTimeName(column.name) ? getDeclaredTimeUnit(layout.settings) : undefined;
+  const written = column.unit || declared;
+  const unit = parseTimeUnit(written);
   if (unit) {
-    const evidence = `gives its times in ${describeValue(column.unit)}`;
+    const evidence = `gives its times in ${describeValue(written)}`;
     checkTimeUnitMatchesFile(path, options, toSeconds(unit), evidence);
     return fromColumnInUnit(layout, column, unit);
   }
@@ -189,7 +197,7 @@ function fromNamedColumn(
 ): RowTimeMapping {
   const timebase = fromColumn(layout, options, column);
   if (timebase) return timebase;
-  const isStated = getSampleInterval(layout.settings) !== undefined;
+  const isStated = statesInterval(layout.settings);
   if (options.sampleInterval && !isStated && countsByOne(layout, column)) {
     return fromRowNumbers(layout, options, column);
   }
@@ -216,7 +224,7 @@ function fromFirstColumn(
   const timebase = mayBeTimes ? fromColumn(layout, options, column) : undefined;
   if (timebase) return timebase;
   const isGiven = options.sampleInterval !== undefined;
-  const isStated = getSampleInterval(layout.settings) !== undefined;
+  const isStated = statesInterval(layout.settings);
   if (isUnnamed && (isGiven || isStated) && countsByOne(layout, column)) {
     return fromRowNumbers(layout, options, column);
   }

@@ -11,13 +11,12 @@ import { type Axis, checkFitsInMemory, createUnevenAxis } from "../../signal/tim
 import type { Waveform } from "../../signal/types.ts";
 import { FileValuesWaveform, ValuesWaveform } from "../../signal/waveform.ts";
 import type { FileHead } from "../format.ts";
-import { checkTimesAgree } from "../read_options.ts";
+import { askForTimeUnit, checkTimesAgree, checkTimeUnitMatchesFile } from "../read_options.ts";
 import { badFile, damagedFile } from "../io/errors.ts";
 import type { InputFile } from "../io/input_file.ts";
 import { assignLineBits, makeNamesDistinct } from "../names.ts";
 import type { ReadOptions } from "../options.ts";
 import { TextFile } from "../text/lines.ts";
-import { askForTimeUnit, checkTimeUnitMatchesFile } from "../text/time_options.ts";
 import { parseTimeUnit, toSeconds } from "../text/units.ts";
 import { restoreValidity } from "../validity.ts";
 import { ActivityCounter } from "./activity.ts";

@@ -297,3 +297,98 @@ Deno.test("times since 1970 are refused if a double cannot separate the rows", a
   await fails(read(withStep(10)), "BAD_FILE", "Subtract the first time");
   assertEquals((await read(withStep(1e9))).sampleInterval, 1);
 });
+
+const readTimes = async (settings, options) =>
+  (await readTable(withSetting(settings), options)).time;
+
+Deno.test("a setting's unit may be on another line, or after empty or repeated cells", async () => {
+  for (
+    const settings of [
+      ["Sample Interval,2", "Time Unit,ms"],
+      ["Time Units=ms", "Sample Interval=2"],
+      ["Time Unit: ms", "Sample Interval: 2"],
+      ["Sample Interval,2", "Interval Unit,ms"],
+      ["Sample Rate,0.5", "Sample Rate Unit,kHz"],
+      ["Sample Rate,500", "Time Unit,ms"],
+      ["Sample Rate,0.5,,kHz"],
+      ["Sample Rate,0.5 kS/s"],
+      ["Sample Rate,0.5,kS / s"],
+      ["Sample Interval,2,2,ms"],
+      ["Sample Interval,2,(ms)"],
+      ["Sample Interval (ms),2", "Start,0"],
+      ["Sample Interval,0.002", "Sample Rate,500", "Horizontal Units,us"],
+    ]
+  ) {
+    assertEquals(await readTimes(settings), [0, 0.002, 0.004], settings.join());
+  }
+  const declared = ["Time Unit,ms", "Sample Interval,2", "Start,,-2"];
+  assertEquals(await readTimes(declared, { timeUnit: "ms" }), [-0.002, 0, 0.002]);
+  await fails(readTimes(declared, SECONDS), "INVALID_ARGUMENT", "contradicts");
+  const timed = lines("Time Unit,ms", "Sample Interval,2", "Time,A", "0,1.5", "2,2.5");
+  assertEquals((await readTable(timed)).time, [0, 0.002]);
+});
+
+Deno.test("a time without a unit needs timeUnit if another setting is not in seconds", async () => {
+  for (
+    const [settings, inSeconds] of [
+      [["Sample Interval,2", "Start,-2", "Horizontal Units,ms"], [-2, 0, 2]],
+      [["Sample Interval,2", "Start,-2", "Time Unit,ticks"], [-2, 0, 2]],
+      [["Sample Interval (ms),2", "Start,-2"], [-2, -1.998, -1.996]],
+      [["Sample Interval,2", "Start,-2,ms"], [-0.002, 1.998, 3.998]],
+    ]
+  ) {
+    await fails(readTimes(settings), "BAD_FILE", "has no unit", "timeUnit");
+    assertEquals(await readTimes(settings, { timeUnit: "ms" }), [-0.002, 0, 0.002]);
+    assertEquals(await readTimes(settings, SECONDS), inSeconds);
+  }
+  const timed = lines("Horizontal Units,ms", "Sample Interval,2", "Time,A", "0,1.5", "2,2.5");
+  await fails(read(timed), "BAD_FILE", "timeUnit");
+});
+
+Deno.test("a rate that contradicts the interval needs sampleInterval, unless there are times", async () => {
+  const settings = ["Sample Interval,0.001", "Sample Rate,500"];
+  await fails(readTimes(settings), "BAD_FILE", "contradicts", "sampleInterval");
+  assertEquals(await readTimes(settings, { sampleInterval: 0.002 }), [0, 0.002, 0.004]);
+  assertEquals((await readTable(lines(settings, "Time,A", "0,1.5", "0.002,2.5"))).time, [0, 0.002]);
+  assertEquals(await readTimes(["Sample Interval,0.3333", "Sample Rate,3"]), [0, 0.3333, 0.6666]);
+});
+
+Deno.test("a refusal names its cause", async () => {
+  const refuses = (content, ...words) => fails(read(content), "BAD_FILE", ...words);
+  await refuses(withSetting("Sample Interval,2,ticks"), '"2, ticks"', "known unit");
+  await refuses(lines("Delta time (s),A", "0.5,1.5", "0.5,2.5"), "time 0.5 s", "add them up");
+  await refuses(lines("Time,A", "23:59:59,1.5", "00:00:00,2.5"), "midnight");
+  const twoTables = lines("Timebase (ms),Range (mV)", "1,500", "", "Time (s),A (V)", "0,1.5");
+  await refuses(twoTables, "Line 4", "another table");
+});
+
+/** A LabVIEW file. Commas stand for its tabs. */
+function labview(segment, ...table) {
+  const end = "***End_of_Header***,";
+  const header = ["LabVIEW Measurement,", "Separator,Tab", "Time,10:00:00.5", end, ","];
+  return lines(header, "Channels,2,,", segment, end, table.flat()).replaceAll(",", "\t");
+}
+
+Deno.test("LabVIEW's channels get their units and times, with any number of time columns", async () => {
+  const expected = { time: [0.5, 0.75], "U [V]": [1.5, 2.5], "I [A]": [3, 4] };
+  const segment = ["Y_Unit_Label,mV,Amps,", "X0,0.5,0.5,", "Delta_X,0.25,0.25,"];
+  const names = "X_Value,U,I,Comment";
+  for (
+    const content of [
+      labview(segment, names, "0.5,1500,3,first", "0.75,2500,4"),
+      labview(segment, names, ",1500,3", ",2500,4"),
+      labview([segment[0], "X_Unit_Label,ms,ms,"], names, "500,1500,3", "750,2500,4"),
+      labview(
+        ["Y_Unit_Label,mV,,Amps,", "X_Dimension,Time,,Time,"],
+        ["X_Value,U,X_Value,I,Comment", "0.5,1500,0.5,3", "0.75,2500,0.75,4"],
+      ),
+    ]
+  ) {
+    for (const copy of [content, content.replaceAll(".", ",")]) {
+      assertEquals(await readTable(copy), expected, copy);
+    }
+  }
+  const refuses = (line, text) => fails(read(labview(line, names, "0,1,2")), "BAD_FILE", text);
+  await refuses("X_Dimension,Frequency,Frequency,", "no waveform");
+  await refuses("Delta_X,1,2,", "differ in Delta_X");
+});

@@ -113,3 +113,34 @@ Deno.test("a T that contradicts Tinterval is not taken for the times", async () 
   await fails(read(20, 21, 21.5, 23), "BAD_FILE", "If T is a channel");
   assertEquals([...(await read(0, 1e-3, 2e-3, 5)).times()], [0, 1e-3, 2e-3, 5]);
 });
+
+Deno.test("a unit or a start that is present but unreadable gets no default", async () => {
+  using files = scratch();
+  const [CLASS_OFFSET, DIMENSIONS_OFFSET, NAME_OFFSET] = [16, 24, 40];
+  const [CELL, STRUCTURE, OPAQUE] = [1, 2, 17];
+  const ofClass = (name, matrixClass) => {
+    const variable = variable5(name, Float64Array.of(1));
+    variable[CLASS_OFFSET] = matrixClass;
+    if (matrixClass !== OPAQUE) return variable;
+    return variable.copyWithin(DIMENSIONS_OFFSET, NAME_OFFSET);
+  };
+  const read = (variable) =>
+    readCapture(files.write(
+      "a.mat",
+      mat5([
+        variable5("Tinterval", Float64Array.of(1)),
+        variable5("A", Float64Array.of(1, 2)),
+        variable5("B", Float64Array.of(3, 4)),
+        variable,
+      ]),
+    ));
+  for (const matrixClass of [CELL, STRUCTURE, OPAQUE]) {
+    const { A, B } = (await read(ofClass("A_unit", matrixClass))).channels;
+    assertEquals([A.unit, B.unit], ["", "V"]);
+  }
+  assertEquals((await read(variable5("A_unit", Float64Array.of(1e-3)))).channels.A.unit, "");
+  assertEquals((await read(variable5("A_unit", Float64Array.of(5, 6)))).channels.A.unit, "V");
+  await fails(read(ofClass("Tstart", CELL)), "BAD_FILE", "Tstart");
+  await fails(read(variable5("Tstart", Float64Array.of(1, 2))), "BAD_FILE", "Tstart");
+  await fails(read(variable5("T", Float64Array.of(3))), "BAD_FILE", "Rename T");
+});

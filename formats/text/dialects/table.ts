@@ -7,6 +7,7 @@ import { badFile } from "../../io/errors.ts";
 import type { TableHead } from "../head.ts";
 import { parseHeadingRow } from "../headings.ts";
 import { type Dialect, findPreviousLine, headerHas } from "./dialect.ts";
+import { LABVIEW } from "./labview.ts";
 import { NUMPY } from "./numpy.ts";
 import { RIGOL_INDEXED, RIGOL_TIMED, RIGOL_UNTIMED } from "./rigol.ts";
 import { SIGROK } from "./sigrok.ts";
@@ -86,6 +87,7 @@ const KEYSIGHT: Dialect = {
 const DIALECTS: readonly Dialect[] = [
   OCTAVE,
   LTSPICE_STEPPED,
+  LABVIEW,
   YOKOGAWA,
   HANTEK,
   SCOPY,
