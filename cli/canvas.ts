@@ -11,10 +11,12 @@ export const DOT_COLUMNS = 2;
 export const DOT_ROWS = 4;
 const MIN_PANE_WIDTH = 20;
 const MAX_PLOT_WIDTH = 120;
+/** One character for the frame, and a spare one so that a full line does not wrap. */
+const FRAME_WIDTH = 2;
 
-/** The characters across a pane in a terminal that has `columns`. */
+/** Returns the width of a pane, in characters, for a terminal that has `columns`. */
 export function computePaneWidth(columns: number): number {
-  return Math.max(MIN_PANE_WIDTH, Math.min(columns, MAX_PLOT_WIDTH) - MARGIN - 2);
+  return Math.max(MIN_PANE_WIDTH, Math.min(columns, MAX_PLOT_WIDTH) - MARGIN - FRAME_WIDTH);
 }
 
 /** Each character has 2 dots across and 4 down. Dot 0, 0 is at the top left. */
@@ -27,7 +29,11 @@ export class Canvas {
 
   /** Sets the dots of a column from `top` down to `bottom`. */
   drawColumn(x: number, top: number, bottom: number): void {
-    for (let y = top; y <= bottom; y++) this.#cells[y >> 2][x >> 1] |= DOT_BITS[x & 1][y & 3];
+    const column = Math.floor(x / DOT_COLUMNS);
+    const bits = DOT_BITS[x % DOT_COLUMNS];
+    for (let y = top; y <= bottom; y++) {
+      this.#cells[Math.floor(y / DOT_ROWS)][column] |= bits[y % DOT_ROWS];
+    }
   }
 
   /** Returns the lines of text. `getLabel` returns a row's label, which may be empty. */

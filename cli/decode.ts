@@ -2,6 +2,7 @@
 
 import type { Command } from "commander";
 import { hasCode, invalidArgument } from "../internal/errors.ts";
+import type { Scope } from "../scope/scope.ts";
 import { type Capture, listChannelAndLineNames } from "../signal/capture.ts";
 import { BUS_NAMES, loadBus } from "../decode/buses.ts";
 import { decodeInBatches } from "../decode/core/decoder.ts";
@@ -30,7 +31,7 @@ const MIN_SUSPECT_FRACTION = 0.25;
 const MIN_SUSPECT_FRAMES = 2;
 
 /** Prints the detected settings, so that the user can check them and reuse them. */
-const OBSERVER: DetectionObserver = {
+const DETECTION_PRINTER: DetectionObserver = {
   onDetected({ thresholds, baud }) {
     const found = [...thresholds].map(([name, { level, unit }]) =>
       `a threshold of ${formatSi(level, unit, 3)} on ${name}`
@@ -59,8 +60,8 @@ function formatFrames(bus: BusDefinition, frames: readonly AnyFrame[]): string {
 class FramePrinter {
   readonly #bus: BusDefinition;
   readonly #isJson: boolean;
-  #found = 0;
-  #damaged = 0;
+  #frameCount = 0;
+  #damagedCount = 0;
 
   constructor(bus: BusDefinition, isJson: boolean) {
     this.#bus = bus;
@@ -69,39 +70,41 @@ class FramePrinter {
 
   async add(frames: readonly AnyFrame[]): Promise<void> {
     if (frames.length === 0) return;
-    this.#found += frames.length;
+    this.#frameCount += frames.length;
     for (const { error } of frames) {
-      if (error && this.#bus.wrongOptionHint?.errors.includes(error)) this.#damaged++;
+      if (error && this.#bus.wrongOptionHint?.errors.includes(error)) this.#damagedCount++;
     }
     await print(this.#isJson ? formatJsonLines(frames) : formatFrames(this.#bus, frames));
   }
 
   end(): void {
-    if (this.#found === 0) {
+    if (this.#frameCount === 0) {
       printNote("No frames were found. Check the lines, their polarity and the threshold.");
     }
     const { wrongOptionHint: hint } = this.#bus;
-    if (
-      !hint || this.#damaged < Math.max(MIN_SUSPECT_FRAMES, MIN_SUSPECT_FRACTION * this.#found)
-    ) return;
+    const minDamaged = Math.max(MIN_SUSPECT_FRAMES, MIN_SUSPECT_FRACTION * this.#frameCount);
+    if (!hint || this.#damagedCount < minDamaged) return;
     const flags = joinWords(hint.options.map(toFlag), "or");
-    printNote(
-      `${this.#damaged} of ${this.#found} ${hint.frames} are damaged. ` +
-        (hint.lacksChecksum
-          ? `If ${flags} is wrong, the others are wrong too.`
-          : `See whether ${flags} is wrong.`),
-    );
+    const advice = hint.lacksChecksum
+      ? `If ${flags} is wrong, the others are wrong too.`
+      : `See whether ${flags} is wrong.`;
+    printNote(`${this.#damagedCount} of ${this.#frameCount} ${hint.frames} are damaged. ${advice}`);
   }
 }
 
 /** One run of the command. */
 interface DecodeJob {
   readonly bus: BusDefinition;
-  /** The values of the bus's own flags, and of those among them that name lines. */
+  /** The values of the bus's own flags. */
   readonly options: object;
+  /** The lines that those flags name. */
   readonly lines: LineNames;
   readonly flags: DecodeFlags;
-  readonly listing: FramePrinter;
+  readonly printer: FramePrinter;
+}
+
+function includesIgnoringCase(names: readonly string[], wanted: string): boolean {
+  return names.some((name) => name.toLowerCase() === wanted.toLowerCase());
 }
 
 /**
@@ -109,76 +112,89 @@ interface DecodeJob {
  * too many do. In either case the file is read again with the decoder's lines named.
  */
 async function readDecoderInput({ lines, flags }: DecodeJob, file: string): Promise<Capture> {
-  const given = [...new Set(Object.values(lines).flatMap((names) => names ?? []))];
-  if (flags.lines || given.length === 0) return await readSequentially(file, flags);
-  const readOnly = (lines: string[]) => readSequentially(file, { ...flags, lines });
-  const capture = await readSequentially(file, flags).catch((error) => {
-    if (!hasCode(error, "UNSUPPORTED")) throw error;
-    return readOnly(given).catch(() => Promise.reject(error));
-  });
-  const isAmong = (names: string[], wanted: string) =>
-    names.some((name) => name.toLowerCase() === wanted.toLowerCase());
-  const digital = given.filter((name) => !isAmong(Object.keys(capture.channels), name));
-  if (
-    !capture.digital || digital.every((name) => isAmong(listChannelAndLineNames(capture), name))
-  ) return capture;
+  const wanted = [...new Set(Object.values(lines).flatMap((names) => names ?? []))];
+  if (flags.lines || wanted.length === 0) return await readSequentially(file, flags);
+  const tryReadingLines = (names: string[]) =>
+    readSequentially(file, { ...flags, lines: names }).catch(() => undefined);
+
+  let capture: Capture | undefined;
+  try {
+    capture = await readSequentially(file, flags);
+  } catch (error) {
+    if (hasCode(error, "UNSUPPORTED")) capture = await tryReadingLines(wanted);
+    if (!capture) throw error;
+  }
+  if (!capture.digital) return capture;
+
+  const analogNames = Object.keys(capture.channels);
+  const allNames = listChannelAndLineNames(capture);
+  const wantedDigital = wanted.filter((name) => !includesIgnoringCase(analogNames, name));
+  if (wantedDigital.every((name) => includesIgnoringCase(allNames, name))) return capture;
   // If this fails too, the decoder says which line is missing.
-  return await readOnly(digital).catch(() => capture);
+  return await tryReadingLines(wantedDigital) ?? capture;
 }
 
 async function decodeFile(job: DecodeJob, file: string): Promise<void> {
-  const { bus, options, lines, listing } = job;
+  const { bus, options, lines, printer } = job;
   const capture = await readDecoderInput(job, file);
   const chosen = chooseLines(bus, lines, "The file", listChannelAndLineNames(capture));
   const decoder = createBus(bus, { ...options, ...chosen });
-  for (const frames of decodeInBatches(decoder, capture, options, OBSERVER)) {
-    await listing.add(frames);
+  for (const frames of decodeInBatches(decoder, capture, options, DETECTION_PRINTER)) {
+    await printer.add(frames);
   }
 }
 
 const DIGITAL_LINES = Array.from({ length: 16 }, (_, bit) => `D${bit}`);
 
-async function decodeLive({ bus, options, lines, flags, listing }: DecodeJob): Promise<void> {
+/** The reading flags that have no meaning for a stream. */
+const FILE_ONLY_FLAGS = ["timeUnit", "lines", "capture"] as const;
+
+function refuseFileFlags(flags: DecodeFlags): void {
+  const key = FILE_ONLY_FLAGS.find((key) => flags[key] !== undefined);
+  if (!key) return;
+  throw invalidArgument(`${toFlag(key)} is for files.`, {
+    path: [toFlag(key)],
+    remedy: "Leave it out to decode live.",
+  });
+}
+
+/** Decodes a scope's stream until --duration or Ctrl-C. */
+async function decodeLive({ bus, options, lines, flags, printer }: DecodeJob): Promise<void> {
+  refuseFileFlags(flags);
   const { channel, digital, interval, duration = Infinity } = flags;
-  const unused = (["timeUnit", "lines", "capture"] as const).find((key) =>
-    flags[key] !== undefined
-  );
-  if (unused) {
-    throw invalidArgument(`${toFlag(unused)} is for files.`, {
-      path: [toFlag(unused)],
-      remedy: "Leave it out to decode live.",
-    });
-  }
   const settings = buildSettings({ channel, digital, interval, waitForEdge: true });
-  const names = [...Object.keys(settings.channels ?? {}), ...settings.digital ? DIGITAL_LINES : []];
+  const samples = Math.ceil(duration / settings.sampleInterval);
+  const names = Object.keys(settings.channels ?? {});
+  if (settings.digital) names.push(...DIGITAL_LINES);
   const decoder = createBus(bus, { ...options, ...chooseLines(bus, lines, "The stream", names) });
-  await withScope(flags, (scope) =>
-    interruptible(async (signal) => {
-      const stream = scope.stream({
-        ...settings,
-        samples: Math.ceil(duration / settings.sampleInterval),
-        signal,
-      });
-      for await (const frame of decodeStream(decoder, announceGaps(stream), options, OBSERVER)) {
-        await listing.add([frame]);
-      }
-    })).catch((error) => error === INTERRUPTED || Promise.reject(error));
+  const decodeFrom = async (scope: Scope, signal: AbortSignal) => {
+    const chunks = announceGaps(scope.stream({ ...settings, samples, signal }));
+    for await (const frame of decodeStream(decoder, chunks, options, DETECTION_PRINTER)) {
+      await printer.add([frame]);
+    }
+  };
+  try {
+    await withScope(flags, (scope) => interruptible((signal) => decodeFrom(scope, signal)));
+  } catch (error) {
+    if (error !== INTERRUPTED) throw error;
+  }
 }
 
 async function run(job: DecodeJob, file: string | undefined): Promise<void> {
   const { channel, digital, sim, serial, library } = job.flags;
-  const live = (channel ?? digital ?? sim ?? serial ?? library) !== undefined;
-  if (live === (file !== undefined)) {
-    throw invalidArgument(
-      live
-        ? "Give a file or a scope, not both."
-        : "Give a file, or decode live from a scope with --channel or --digital.",
-    );
+  const hasScopeFlags = (channel ?? digital ?? sim ?? serial ?? library) !== undefined;
+  if (file !== undefined) {
+    if (hasScopeFlags) throw invalidArgument("Give a file or a scope, not both.");
+    await decodeFile(job, file);
+  } else if (hasScopeFlags) {
+    await decodeLive(job);
+  } else {
+    throw invalidArgument("Give a file, or decode live from a scope with --channel or --digital.");
   }
-  await (file === undefined ? decodeLive(job) : decodeFile(job, file));
-  job.listing.end();
+  job.printer.end();
 }
 
+/** Passes the chunks through, and prints a note for each gap. */
 async function* announceGaps<T extends { gap: unknown; startTime: number }>(
   chunks: AsyncIterable<T>,
 ): AsyncGenerator<T> {
@@ -199,16 +215,18 @@ function defineBusCommand(command: Command, bus: BusDefinition): void {
   command.description(`decode ${bus.label.normalize("NFKC")}`)
     .addHelpText("after", "\nLines that have their usual names need no flags.");
   for (const option of busFlags) command.addOption(option);
-  addInputFlags(addDeviceFlags(command.option("--json", "print one JSON object a line")))
-    .option("--duration <time>", "stop a live decode after this long", parseDuration);
+  command.option("--json", "print one JSON object a line");
+  addDeviceFlags(command);
+  addInputFlags(command);
+  command.option("--duration <time>", "stop a live decode after this long", parseDuration);
   addReadingFlags(command.optionsGroup("Files:")).action(
     (file: string | undefined, flags: DecodeFlags) => {
       const getValues = (keys: string[]) =>
         Object.fromEntries(keys.map((key) => [key, command.getOptionValue(key)]));
       const options = getValues(busFlags.map((option) => option.attributeName()));
       const lines = getValues(Object.keys(bus.lines));
-      const listing = new FramePrinter(bus, flags.json === true);
-      return run({ bus, options, lines, flags, listing }, file);
+      const printer = new FramePrinter(bus, flags.json === true);
+      return run({ bus, options, lines, flags, printer }, file);
     },
   );
 }
@@ -223,9 +241,9 @@ export function addDecode(program: Command): void {
     )
   );
   // Loading every bus takes longer than decoding a small file, so only the help loads them all.
-  program.hook("preSubcommand", async ({ args: [, word] }, chosen) => {
+  program.hook("preSubcommand", async ({ args: [, busName] }, chosen) => {
     if (chosen !== decode) return;
-    const named = commands.filter((command) => command.name() === word);
+    const named = commands.filter((command) => command.name() === busName);
     for (const command of named.length > 0 ? named : commands) {
       defineBusCommand(command, await loadBus(command.name()));
     }

@@ -18,6 +18,7 @@ export interface ErrorJson extends Omit<PicoErrorDetails, "cause"> {
 /** Converts anything that was thrown to its JSON form. */
 export function toErrorJson(error: unknown): ErrorJson {
   if (error instanceof CommanderError) {
+    // Commander builds "error: " into each message, and has no option or field that omits it.
     return { code: "INVALID_ARGUMENT", message: error.message.replace(/^error: /, "") };
   }
   const message = explainError(error);

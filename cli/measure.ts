@@ -5,7 +5,7 @@ import { basename } from "node:path";
 import { describeValue } from "../internal/check.ts";
 import { hasCode, invalidArgument, PicoError } from "../internal/errors.ts";
 import type { Capture } from "../signal/capture.ts";
-import { addPartFlags, type PartFlags, readParts } from "./input.ts";
+import { addPartFlags, type PartFlags, PIPE, readParts } from "./input.ts";
 import { JsonList } from "./json_list.ts";
 import { withOptionalInspection } from "./limits/optional_inspection.ts";
 import type { Inspection } from "./limits/inspection.ts";
@@ -40,9 +40,11 @@ interface MeasuredCapture {
   readonly verdict: Verdict | undefined;
 }
 
-const describeOrigin = ({ file, label }: Origin) =>
-  label === undefined ? file : `${file} (${label})`;
+function describeOrigin({ file, label }: Origin): string {
+  return label === undefined ? file : `${file} (${label})`;
+}
 
+/** Adds the --math channels to a capture, checks the limits, and measures every channel. */
 async function measureCapture(
   raw: Capture<unknown>,
   origin: Origin,
@@ -51,7 +53,8 @@ async function measureCapture(
 ): Promise<MeasuredCapture> {
   const capture = await addMathChannels(raw, flags);
   const reference = findReference(capture, flags.reference);
-  const tags = [basename(origin.file).replace(/\.[\w-]+$/, ""), origin.label ?? []].flat();
+  const fileStem = basename(origin.file).replace(/\.[\w-]+$/, "");
+  const tags = origin.label === undefined ? [fileStem] : [fileStem, origin.label];
   const subject = { capture, name: describeOrigin(origin), tags, isOneOfMany: false };
   const verdict = await inspection?.check(subject);
   const report = createReport(capture, { reference, spectrum: flags.spectrum, lines: true });
@@ -79,89 +82,115 @@ async function printFullReport(
   await printResult(parts.filter(Boolean).join("\n\n"), flags);
 }
 
+/** Formats one of many results: a heading, with the main values and any failures indented below. */
 function formatBriefResult(origin: Origin, { report, verdict }: MeasuredCapture): string {
-  const outcome = verdict?.passed ? "PASS  " : "FAIL  ";
-  const details = [formatBriefReport(report), verdict && formatVerdict(verdict, "failed")].filter(
-    Boolean,
-  );
-  const lines = [
-    `${verdict ? outcome : ""}${describeOrigin(origin)}: ${formatTiming(report)}`,
-    ...details,
-  ];
-  return lines.join("\n").replaceAll("\n", "\n  ");
+  let heading = `${describeOrigin(origin)}: ${formatTiming(report)}`;
+  if (verdict) heading = `${verdict.passed ? "PASS" : "FAIL"}  ${heading}`;
+  const parts = [heading, formatBriefReport(report), verdict && formatVerdict(verdict, "failed")];
+  return parts.filter(Boolean).join("\n").replaceAll("\n", "\n  ");
 }
 
 /** Measures several captures. An error in one is reported, and the others are still measured. */
-async function measureMany(
-  files: readonly string[],
-  read: (file: string) => Promise<readonly Capture[]>,
+class MeasurementBatch {
+  readonly #flags: MeasureFlags;
+  readonly #inspection: Inspection | undefined;
+  readonly #jsonList: JsonList | undefined;
+  readonly #errors: Error[] = [];
+  #measuredCount = 0;
+
+  constructor(flags: MeasureFlags, inspection: Inspection | undefined) {
+    this.#flags = flags;
+    this.#inspection = inspection;
+    if (flags.json) this.#jsonList = new JsonList((text) => printResult(text, flags));
+  }
+
+  /** Reads a file, and measures its captures. */
+  async addFile(file: string): Promise<void> {
+    try {
+      await this.addCaptures(file, await readParts(file, this.#flags));
+    } catch (error) {
+      await this.#recordError({ file }, error);
+    }
+  }
+
+  /** Measures and prints the captures of a file. */
+  async addCaptures(file: string, captures: readonly Capture[]): Promise<void> {
+    for (const [index, capture] of captures.entries()) {
+      const origin = captures.length > 1 ? { file, label: String(index + 1) } : { file };
+      try {
+        await this.#addCapture(capture, origin);
+      } catch (error) {
+        await this.#recordError(origin, error);
+      }
+    }
+  }
+
+  /** Prints the summary, and throws if anything could not be measured. */
+  async finish(): Promise<void> {
+    await this.#jsonList?.end();
+    if (this.#inspection) {
+      const summary = this.#inspection.formatSummary();
+      if (this.#jsonList) printNote(summary);
+      else await printResult(summary, this.#flags);
+    }
+    const errorCount = this.#errors.length;
+    if (errorCount === 0) return;
+    const message = `${errorCount} of ${errorCount + this.#measuredCount} could not be measured.`;
+    // If every file gave an argument error, the flags are at fault.
+    const isUsageError = this.#measuredCount === 0 &&
+      this.#errors.every((error) => hasCode(error, "INVALID_ARGUMENT"));
+    throw isUsageError ? invalidArgument(message) : new Failure(message);
+  }
+
+  async #addCapture(capture: Capture, origin: Origin): Promise<void> {
+    const result = await measureCapture(capture, origin, this.#flags, this.#inspection);
+    this.#measuredCount++;
+    if (this.#jsonList) {
+      await this.#jsonList.add({ ...origin, ...result.report, ...result.verdict });
+    } else await printResult(formatBriefResult(origin, result), this.#flags);
+  }
+
+  /** Reports an error that concerns one file or capture. Any other error is thrown again. */
+  async #recordError(origin: Origin, error: unknown): Promise<void> {
+    if (!(error instanceof PicoError || error instanceof RangeError)) throw error;
+    this.#errors.push(error);
+    const message = explainError(error);
+    const namesFile = hasCode(error, "BAD_FILE") || hasCode(error, "FILE_ERROR");
+    reportError(error, namesFile ? undefined : describeOrigin(origin));
+    this.#inspection?.noteError(describeOrigin(origin), message);
+    await this.#jsonList?.add({ ...origin, error: message });
+  }
+}
+
+/** Measures the only file: in full if it has one capture, and otherwise as a batch. */
+async function measureSingleFile(
+  file: string,
   flags: MeasureFlags,
   inspection: Inspection | undefined,
 ): Promise<void> {
-  const list = flags.json && new JsonList((text) => printResult(text, flags));
-  const errors: Error[] = [];
-  let measured = 0;
-  const attempt = async (origin: Origin, work: () => Promise<void>) => {
-    try {
-      await work();
-    } catch (error) {
-      if (!(error instanceof PicoError || error instanceof RangeError)) throw error;
-      const message = explainError(error);
-      errors.push(error);
-      const namesFile = hasCode(error, "BAD_FILE") || hasCode(error, "FILE_ERROR");
-      reportError(error, namesFile ? undefined : describeOrigin(origin));
-      inspection?.noteError(describeOrigin(origin), message);
-      await list?.add({ ...origin, error: message });
-    }
-  };
-  const measureOne = async (capture: Capture, origin: Origin) => {
-    const result = await measureCapture(capture, origin, flags, inspection);
-    measured++;
-    if (list) await list.add({ ...origin, ...result.report, ...result.verdict });
-    else await printResult(formatBriefResult(origin, result), flags);
-  };
-  for (const file of files) {
-    await attempt({ file }, async () => {
-      const captures = await read(file);
-      for (const [index, capture] of captures.entries()) {
-        const origin = captures.length > 1 ? { file, label: String(index + 1) } : { file };
-        await attempt(origin, () => measureOne(capture, origin));
-      }
-    });
+  const captures = await readParts(file, flags);
+  if (captures.length === 1) {
+    const result = await measureCapture(captures[0], { file }, flags, inspection);
+    return await printFullReport(result, flags);
   }
-  await list?.end();
-  if (inspection) {
-    await (list
-      ? printNote(inspection.formatSummary())
-      : printResult(inspection.formatSummary(), flags));
-  }
-  if (errors.length === 0) return;
-  const message = `${errors.length} of ${errors.length + measured} could not be measured.`;
-  // If every file gave an argument error, the flags are at fault.
-  const isMistake = measured === 0 && errors.every((error) => hasCode(error, "INVALID_ARGUMENT"));
-  throw isMistake ? invalidArgument(message) : new Failure(message);
+  // The captures have the same channels, so a mistake in the flags is reported once.
+  inspection?.criteria.validate(await addMathChannels(captures[0], flags));
+  const batch = new MeasurementBatch(flags, inspection);
+  await batch.addCaptures(file, captures);
+  await batch.finish();
 }
 
 function run(files: string[], flags: MeasureFlags): Promise<void> {
   return withOptionalInspection(flags, "ps2000a measure", async (inspection) => {
-    if (files.indexOf("-") !== files.lastIndexOf("-")) {
+    if (files.filter((file) => file === PIPE).length > 1) {
       throw invalidArgument("Standard input can be read once.", {
-        remedy: `Give ${describeValue("-")} once.`,
+        remedy: `Give ${describeValue(PIPE)} once.`,
       });
     }
-    const read = (file: string) => readParts(file, flags);
-    if (files.length > 1) return await measureMany(files, read, flags, inspection);
-    const [file] = files;
-    const captures = await read(file);
-    if (captures.length === 1) {
-      return await printFullReport(
-        await measureCapture(captures[0], { file }, flags, inspection),
-        flags,
-      );
-    }
-    // The captures have the same channels, so a mistake in the flags is reported once.
-    inspection?.criteria.validate(await addMathChannels(captures[0], flags));
-    await measureMany(files, () => Promise.resolve(captures), flags, inspection);
+    if (files.length === 1) return await measureSingleFile(files[0], flags, inspection);
+    const batch = new MeasurementBatch(flags, inspection);
+    for (const file of files) await batch.addFile(file);
+    await batch.finish();
   });
 }
 

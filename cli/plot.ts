@@ -27,38 +27,47 @@ function findBlock(timing: Timing, { ratio }: Blocks, fraction: number): number 
   return Math.max(0, bisect(count, (block) => times[block * ratio] > time) - 1);
 }
 
-/** Draws the minimum and maximum of a waveform for each column of dots. */
-function drawPane(waveform: Waveform, width: number, rows: number): string[] {
-  const dotColumns = DOT_COLUMNS * width;
-  const blocks = divideIntoBlocks(0, waveform.length, BLOCKS_PER_COLUMN * dotColumns);
-  const { min, max } = computeEnvelope(waveform, blocks);
-  const finite = [...min, ...max].filter(Number.isFinite);
-  const low = Math.min(...finite);
-  const high = Math.max(...finite);
-  // The depth is 0 at the top of the pane and 1 at the bottom.
-  const toDepth = (value: number) => {
-    if (high > low) return Math.max(0, Math.min(1, (high - value) / (high - low)));
-    return Number.isFinite(value) ? 0.5 : Number(value < 0);
+/** Returns the blocks that a column covers. `end` is exclusive. */
+function findColumnBlocks(
+  timing: Timing,
+  blocks: Blocks,
+  column: number,
+  columns: number,
+): { start: number; end: number } {
+  // Each column includes the next column's first block, so that an edge is drawn unbroken.
+  return {
+    start: findBlock(timing, blocks, column / columns),
+    end: findBlock(timing, blocks, (column + 1) / columns) + 1,
   };
-  const toDotRow = (value: number) => Math.round((DOT_ROWS * rows - 1) * toDepth(value));
-  const canvas = new Canvas(width, rows);
-  for (let x = 0; x < dotColumns; x++) {
-    // Each column includes the next column's first block, so that an edge is drawn unbroken.
-    const start = findBlock(waveform, blocks, x / dotColumns);
-    const end = findBlock(waveform, blocks, (x + 1) / dotColumns) + 1;
-    const values = [...min.subarray(start, end), ...max.subarray(start, end)].filter((value) =>
-      !Number.isNaN(value)
-    );
-    if (values.length === 0) continue;
-    canvas.drawColumn(x, toDotRow(Math.max(...values)), toDotRow(Math.min(...values)));
-  }
+}
+
+/** The finite values at the bottom and the top of a pane. They are equal for a flat signal. */
+interface VerticalRange {
+  readonly low: number;
+  readonly high: number;
+}
+
+/** Returns 0 for the top of the pane and 1 for the bottom. Clipped (infinite) values are at an edge. */
+function toDepth(value: number, { low, high }: VerticalRange): number {
+  if (high > low) return Math.max(0, Math.min(1, (high - value) / (high - low)));
+  if (Number.isFinite(value)) return 0.5;
+  return value < 0 ? 1 : 0;
+}
+
+/** Renders a pane with its heading, and with labels for its lowest and highest values. */
+function renderPane(
+  canvas: Canvas,
+  rows: number,
+  waveform: Waveform,
+  { low, high }: VerticalRange,
+): string[] {
   const formatLevel = (value: number) => {
     if (!Number.isFinite(value)) return "";
     return formatSi(value, waveform.unit, digitsToResolve(value, high - low, 3));
   };
   const bottom = formatLevel(low);
   const top = formatLevel(high);
-  const labels = high > low ? { 0: top, [rows - 1]: bottom } : { [rows >> 1]: top };
+  const labels = high > low ? { 0: top, [rows - 1]: bottom } : { [Math.floor(rows / 2)]: top };
   // Labels that are wider than the margin go in the heading instead.
   const doLabelsFit = Math.max(bottom.length, top.length) < MARGIN;
   const heading = [waveform.name];
@@ -70,6 +79,25 @@ function drawPane(waveform: Waveform, width: number, rows: number): string[] {
   ];
 }
 
+/** Draws the minimum and maximum of a waveform for each column of dots. */
+function drawPane(waveform: Waveform, width: number, rows: number): string[] {
+  const dotColumns = DOT_COLUMNS * width;
+  const blocks = divideIntoBlocks(0, waveform.length, BLOCKS_PER_COLUMN * dotColumns);
+  const { min, max } = computeEnvelope(waveform, blocks);
+  const finite = [...min, ...max].filter(Number.isFinite);
+  const range = { low: Math.min(...finite), high: Math.max(...finite) };
+  const toDotRow = (value: number) => Math.round((DOT_ROWS * rows - 1) * toDepth(value, range));
+  const canvas = new Canvas(width, rows);
+  for (let x = 0; x < dotColumns; x++) {
+    const { start, end } = findColumnBlocks(waveform, blocks, x, dotColumns);
+    const extremes = [...min.subarray(start, end), ...max.subarray(start, end)];
+    const values = extremes.filter((value) => !Number.isNaN(value));
+    if (values.length === 0) continue;
+    canvas.drawColumn(x, toDotRow(Math.max(...values)), toDotRow(Math.min(...values)));
+  }
+  return renderPane(canvas, rows, waveform, range);
+}
+
 /** Draws a row for each digital line: low, high, or both within one character. */
 function drawDigitalLines(capture: Capture<unknown>, width: number): string[] {
   const { digital, length } = capture;
@@ -78,8 +106,7 @@ function drawDigitalLines(capture: Capture<unknown>, width: number): string[] {
   const { min, max } = computeWordEnvelope(digital, blocks);
   return digital.lines.map(({ name, bit }) => {
     const marks = Array.from({ length: width }, (_, x) => {
-      const start = findBlock(capture, blocks, x / width);
-      const end = findBlock(capture, blocks, (x + 1) / width) + 1;
+      const { start, end } = findColumnBlocks(capture, blocks, x, width);
       const hasLevel = (words: Uint16Array, level: number) =>
         words.subarray(start, end).some((word) => (word >> bit & 1) === level);
       if (!hasLevel(max, 1)) return "▁";
@@ -89,20 +116,25 @@ function drawDigitalLines(capture: Capture<unknown>, width: number): string[] {
   });
 }
 
-/** One pane for each channel and a row for each digital line, over a shared time axis. */
+/** Draws the time axis, with the times of the first and last samples. */
+function drawTimeAxis(capture: Capture<unknown>, width: number): string[] {
+  const firstTime = capture.timeAt(0);
+  const lastTime = capture.timeAt(capture.length - 1);
+  const formatTime = (time: number) =>
+    formatSi(time, "s", digitsToResolve(time, lastTime - firstTime, 4));
+  const left = formatTime(firstTime);
+  const right = formatTime(lastTime).padStart(width - left.length);
+  return [`${" ".repeat(MARGIN)}└${"─".repeat(width)}`, " ".repeat(MARGIN + 1) + left + right];
+}
+
+/** Draws a pane for each channel and a row for each digital line, over a common time axis. */
 export function drawCapture(capture: Capture<unknown>, columns: number): string {
-  const { waveforms, length } = capture;
+  const { waveforms } = capture;
   const width = computePaneWidth(columns);
   const rows = waveforms.length > 2 ? SHORT_PANE_ROWS : TALL_PANE_ROWS;
-  const lines = waveforms.flatMap((waveform) => drawPane(waveform, width, rows));
-  lines.push(...drawDigitalLines(capture, width));
-  const times = [capture.timeAt(0), capture.timeAt(length - 1)];
-  const [start, end] = times.map((time) =>
-    formatSi(time, "s", digitsToResolve(time, times[1] - times[0], 4))
-  );
-  lines.push(
-    `${" ".repeat(MARGIN)}└${"─".repeat(width)}`,
-    " ".repeat(MARGIN + 1) + start + end.padStart(width - start.length),
-  );
-  return lines.join("\n");
+  return [
+    ...waveforms.flatMap((waveform) => drawPane(waveform, width, rows)),
+    ...drawDigitalLines(capture, width),
+    ...drawTimeAxis(capture, width),
+  ].join("\n");
 }

@@ -43,18 +43,18 @@ type StreamChunk =
   & Partial<Record<"min" | "max" | "average" | "decimate", Capture>>;
 
 /** Returns the samples of a chunk as one capture. Aggregation gives two channels for each input. */
-function flatten(chunk: StreamChunk): Capture {
+function toCapture(chunk: StreamChunk): Capture {
   const { min, max } = chunk;
   const part = min ?? chunk.average ?? chunk.decimate;
   if (!part) return chunk as unknown as Capture;
   // A gap that is detected after the chunk was built is known only to the chunk, not to its parts.
   const axis = { ...BaseTiming.getAxis(part), gapBefore: getGapBefore(chunk) };
   if (!min || !max) return new CaptureData(axis, part.waveforms, part.digital, part.metadata);
-  const waveforms = Object.entries({ min, max }).flatMap(([bound, { waveforms }]) =>
-    (waveforms as ScopeWaveform[]).map((source) =>
-      new CountsWaveform(axis, `${source.name} ${bound}`, source, source.counts, source.overRange)
-    )
-  );
+  const relabel = (bound: Capture, suffix: string) =>
+    (bound.waveforms as ScopeWaveform[]).map((source) =>
+      new CountsWaveform(axis, `${source.name} ${suffix}`, source, source.counts, source.overRange)
+    );
+  const waveforms = [...relabel(min, "min"), ...relabel(max, "max")];
   return new CaptureData(axis, waveforms, undefined, min.metadata);
 }
 
@@ -65,10 +65,12 @@ async function* limitDuration(
 ): AsyncGenerator<Capture> {
   let firstTime: number | undefined;
   for await (const chunk of chunks) {
-    const capture = flatten(chunk as StreamChunk);
+    const capture = toCapture(chunk as StreamChunk);
     const { startTime, sampleInterval, length } = capture;
     firstTime ??= startTime;
-    const remaining = Math.round((duration - (startTime - firstTime)) / sampleInterval);
+    const elapsed = startTime - firstTime;
+    const remaining = Math.round((duration - elapsed) / sampleInterval);
+    // The first chunk always contributes a sample, so that the recording is not empty.
     if (remaining <= 0 && startTime !== firstTime) return;
     // The time axis carries the chunk's gap, so a slice keeps it.
     const kept = remaining > length ? capture : capture.slice(0, Math.max(1, remaining));
@@ -85,57 +87,80 @@ function describeProgress({ samples, seconds, bytes, gaps, overRange }: RecordPr
   return `${duration}, ${samples} samples, ${formatSi(bytes, "B", 3)}, ${gapCount}${clipped}`;
 }
 
-async function run(flags: RecordFlags): Promise<void> {
-  const { out, downsample, samples, postTrigger, reconnect, buffer: bufferDuration } = flags;
+/** Reports the trigger, reconnections and progress of a recording on standard error. */
+class RecordingMonitor {
+  /** The latest progress, or `undefined` if nothing has been written. */
+  progress: RecordProgress | undefined;
+  /** The trigger as it was typed, until it occurs. */
+  #pendingTrigger: string | undefined;
+  readonly #usesGenerator: boolean;
+
+  constructor(flags: RecordFlags) {
+    this.#pendingTrigger = describeTrigger(flags);
+    this.#usesGenerator = flags.generate !== undefined;
+  }
+
+  /** Stores and shows the progress. */
+  update(progress: RecordProgress): void {
+    this.progress = progress;
+    const triggerState = this.#pendingTrigger ? ", no trigger yet" : "";
+    showProgress(() => `Recording: ${describeProgress(progress)}${triggerState}`);
+  }
+
+  /** Passes the chunks through, and prints a note for each event in them. */
+  async *watch(chunks: AsyncIterable<Chunk>): AsyncGenerator<Chunk> {
+    let isFirst = true;
+    for await (const chunk of chunks) {
+      if (this.#pendingTrigger && isFirst) {
+        printNote(`Recording, and waiting for the trigger ${this.#pendingTrigger}.`);
+      }
+      isFirst = false;
+      if (chunk.gap?.reason === "reconnect") {
+        const generatorState = this.#usesGenerator ? " Its generator is off from here on." : "";
+        printNote(`The scope was unplugged, and records again after a gap.${generatorState}`);
+      }
+      const hasTriggered = chunk.triggerIndex !== undefined || chunk.gap?.triggered;
+      if (this.#pendingTrigger && hasTriggered) {
+        printNote("The trigger came.");
+        this.#pendingTrigger = undefined;
+      }
+      yield chunk;
+    }
+  }
+}
+
+function checkDownsample({ downsample, digital }: RecordFlags): void {
   const modes = [downsample?.mode ?? []].flat();
-  if (modes.length > 1 || (flags.digital && modes[0] === "aggregate")) {
+  if (modes.length > 1 || (digital && modes[0] === "aggregate")) {
     throw invalidArgument(
       "A recording takes one --downsample mode, and with --digital only decimate.",
       { path: ["--downsample"] },
     );
   }
-  const settings = {
-    ...buildSettings(flags),
-    downsample,
-    samples,
-    postTrigger,
-    reconnect,
-    bufferDuration,
-  };
-  if (reconnect && flags.generate) {
+}
+
+function buildStreamSettings(flags: RecordFlags) {
+  const { downsample, samples, postTrigger, reconnect, buffer: bufferDuration } = flags;
+  return { ...buildSettings(flags), downsample, samples, postTrigger, reconnect, bufferDuration };
+}
+
+async function run(flags: RecordFlags): Promise<void> {
+  checkDownsample(flags);
+  const settings = buildStreamSettings(flags);
+  if (flags.reconnect && flags.generate) {
     printNote(
       "If the scope is unplugged, --reconnect goes on recording, but the generator stays off.",
     );
   }
-  let done: RecordProgress | undefined;
-  let awaited = describeTrigger(flags);
-  const onProgress = (latest: RecordProgress) => {
-    done = latest;
-    showProgress(() =>
-      `Recording: ${describeProgress(latest)}${awaited ? ", no trigger yet" : ""}`
-    );
-  };
-  async function* announceEvents(chunks: AsyncIterable<Chunk>): AsyncGenerator<Chunk> {
-    let isFirst = true;
-    for await (const chunk of chunks) {
-      if (awaited && isFirst) printNote(`Recording, and waiting for the trigger ${awaited}.`);
-      isFirst = false;
-      if (chunk.gap?.reason === "reconnect") {
-        const generator = flags.generate ? " Its generator is off from here on." : "";
-        printNote(`The scope was unplugged, and records again after a gap.${generator}`);
-      }
-      if (awaited && (chunk.triggerIndex !== undefined || chunk.gap?.triggered)) {
-        printNote("The trigger came.");
-        awaited = undefined;
-      }
-      yield chunk;
-    }
-  }
+  const { out, duration = Infinity, force: overwrite } = flags;
+  const monitor = new RecordingMonitor(flags);
   const recordFrom = (scope: Scope, signal: AbortSignal) =>
     withGenerator(scope, flags.generate, async () => {
-      const stream = announceEvents(scope.stream({ ...settings, signal }));
-      const chunks = limitDuration(stream, flags.duration ?? Infinity);
-      await record(out, chunks, { overwrite: flags.force, onProgress });
+      const stream = monitor.watch(scope.stream({ ...settings, signal }));
+      await record(out, limitDuration(stream, duration), {
+        overwrite,
+        onProgress: (progress) => monitor.update(progress),
+      });
     });
   try {
     await withScope(
@@ -144,27 +169,29 @@ async function run(flags: RecordFlags): Promise<void> {
       createSimulatorDefaults(flags),
     );
   } catch (error) {
-    if (done && error !== INTERRUPTED) {
-      printNote(`${out} holds what was recorded until then: ${describeProgress(done)}`);
+    if (!monitor.progress) throw error;
+    // Ctrl-C is the normal end of a recording that has begun.
+    if (error !== INTERRUPTED) {
+      printNote(`${out} holds what was recorded until then: ${describeProgress(monitor.progress)}`);
+      throw error;
     }
-    if (!done || error !== INTERRUPTED) throw error;
   }
-  if (flags.json) await printJson({ file: out, ...done });
-  else await print(`Wrote ${out}: ${describeProgress(done!)}`);
+  if (flags.json) await printJson({ file: out, ...monitor.progress });
+  else await print(`Wrote ${out}: ${describeProgress(monitor.progress!)}`);
 }
 
 /** Adds the `record` command to the program. */
 export function addRecord(program: Command): void {
-  addAcquisitionFlags(
-    addDeviceFlags(
-      program.command("record").description("stream to a SigMF recording, until Ctrl-C or a limit"),
-    ),
-  )
+  const command = program.command("record")
+    .description("stream to a SigMF recording, until Ctrl-C or a limit");
+  addDeviceFlags(command);
+  addAcquisitionFlags(command);
+  command
     .requiredOption("--out <file>", "the recording, such as run.sigmf-meta")
     .addOption(
-      new Option("--duration <time>", "stop after this long, such as 60s, 10min or 2h").argParser(
-        parseDuration,
-      ).conflicts("samples"),
+      new Option("--duration <time>", "stop after this long, such as 60s, 10min or 2h")
+        .argParser(parseDuration)
+        .conflicts("samples"),
     )
     .option("--samples <count>", "stop after this many samples of each channel", parseCount)
     .option("--post-trigger <count>", "stop this many samples after the trigger", parseCount)

@@ -18,7 +18,8 @@ export class LimitsFailed extends Error {}
 
 /** Removes control characters, so that names from files cannot inject terminal commands. */
 function sanitize(text: string): string {
-  return /[^\n -~µ]/.test(text) ? text.split("\n").map(toPrintable).join("\n") : text;
+  const mayHaveControls = /[^\n -~µ]/.test(text);
+  return mayHaveControls ? text.split("\n").map(toPrintable).join("\n") : text;
 }
 
 /** Prints a result. It resolves once the reader has taken it. */
@@ -31,12 +32,12 @@ let outputFailure: Failure | undefined;
 
 function toOutputFailure(error: unknown): Failure {
   // A closed pipe gives EOF on Windows.
-  const hasLeft = ["EPIPE", "EOF", "ERR_STREAM_DESTROYED"].includes(Object(error).code);
-  if (hasLeft) return new OutputClosed("The program that reads the output has ended.");
+  const isPipeClosed = ["EPIPE", "EOF", "ERR_STREAM_DESTROYED"].includes(Object(error).code);
+  if (isPipeClosed) return new OutputClosed("The program that reads the output has ended.");
   return new Failure(`Cannot write to standard output: ${getMessage(error)}.`);
 }
 
-/** Writes to standard output as it is. It resolves once the reader has taken it. */
+/** Writes to standard output unchanged. It resolves once the reader has taken it. */
 export async function write(data: string | Uint8Array): Promise<void> {
   if (outputFailure) throw outputFailure;
   try {
@@ -65,7 +66,10 @@ let hasStderrFailed = false;
 
 function writeStderr(text: string, done?: () => void): void {
   try {
-    if (!hasStderrFailed) return void process.stderr.write(text, done);
+    if (!hasStderrFailed) {
+      process.stderr.write(text, done);
+      return;
+    }
   } catch {
     hasStderrFailed = true;
   }
@@ -125,10 +129,18 @@ export function endProgress(): void {
   isProgressShown = false;
 }
 
+/** The width that is assumed when standard output is not a terminal. */
+const DEFAULT_COLUMNS = 80;
+
+/** Returns the width of standard output, in characters. */
+export function getTerminalColumns(): number {
+  return process.stdout.columns || DEFAULT_COLUMNS;
+}
+
 /** Formats rows as left-aligned columns. */
 export function formatTable(rows: readonly (readonly string[])[]): string {
   const widths = rows[0].map((_, i) => Math.max(...rows.map((row) => row[i].length)));
-  return rows.map((row) =>
-    row.map((cell, i) => toPrintable(cell).padEnd(widths[i])).join("  ").trimEnd()
-  ).join("\n");
+  const formatRow = (row: readonly string[]) =>
+    row.map((cell, i) => toPrintable(cell).padEnd(widths[i])).join("  ").trimEnd();
+  return rows.map(formatRow).join("\n");
 }

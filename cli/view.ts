@@ -10,7 +10,6 @@ import { addDeviceFlags, createDriverOptions, type DeviceFlags } from "./device.
 import { addPartFlags, describePath, type PartFlags, readParts } from "./input.ts";
 import { parseCount } from "./quantities.ts";
 import { Failure, print, printNote } from "./terminal.ts";
-import { BENCH_CONTROLS, createViewerBench, describeConnection } from "./view/bench.ts";
 import { interruptible, waitForInterrupt, withCleanup } from "./shutdown/shutdown.ts";
 
 interface ViewFlags extends DeviceFlags, PartFlags {
@@ -18,20 +17,29 @@ interface ViewFlags extends DeviceFlags, PartFlags {
   readonly open: boolean;
 }
 
+const MAX_PORT = 65535;
+
+/** Returns the platform's command that opens a URL in the default browser. */
+function getBrowserCommand(url: string): string[] {
+  if (process.platform === "win32") return ["rundll32", "url.dll,FileProtocolHandler", url];
+  return [process.platform === "darwin" ? "open" : "xdg-open", url];
+}
+
 async function openBrowser(url: string): Promise<void> {
   const { spawn } = await import("node:child_process");
-  const [command, ...args] = process.platform === "win32"
-    ? ["rundll32", "url.dll,FileProtocolHandler"]
-    : [process.platform === "darwin" ? "open" : "xdg-open"];
-  const failed = () => printNote("No browser could be started. Open the address yourself.");
+  const [command, ...args] = getBrowserCommand(url);
+  const reportFailure = () => printNote("No browser could be started. Open the address yourself.");
   try {
-    spawn(command, [...args, url], { stdio: "ignore", detached: true }).on("error", failed).unref();
+    const browser = spawn(command, args, { stdio: "ignore", detached: true });
+    browser.on("error", reportFailure);
+    browser.unref();
   } catch {
-    failed();
+    reportFailure();
   }
 }
 
-async function show(session: Session, flags: ViewFlags): Promise<void> {
+/** Serves a session until Ctrl-C. */
+async function serveSession(session: Session, flags: ViewFlags): Promise<void> {
   const { serve } = await import("../viewer/http/server.ts");
   const viewer = await serve(session, flags.port).catch((error) => {
     const advice = error.name === "NotCapable"
@@ -60,8 +68,9 @@ async function showFile(path: string, flags: ViewFlags): Promise<void> {
   const origin = { path, options: { timeUnit, interval, lines }, start, samples, capture };
   const { Session } = await import("../viewer/session.ts");
   const session = await Session.create();
-  await session.open({ title: describePath(path).split(/[\\/]/).at(-1)!, origin, captures });
-  await show(session, flags);
+  const fileName = describePath(path).split(/[\\/]/).at(-1)!;
+  await session.open({ title: fileName, origin, captures });
+  await serveSession(session, flags);
 }
 
 async function showScope(flags: ViewFlags, typedInputs: string[]): Promise<void> {
@@ -72,8 +81,9 @@ async function showScope(flags: ViewFlags, typedInputs: string[]): Promise<void>
     });
   }
   const { Session } = await import("../viewer/session.ts");
+  const { BENCH_CONTROLS, createViewerBench, describeConnection } = await import("./view/bench.ts");
   const driver = await createDriverOptions(flags, createViewerBench());
-  const connection = await describeConnection(flags, typedInputs);
+  const connection = describeConnection(flags, typedInputs);
   let starting: Promise<Session> | undefined;
   const startSession = async () => {
     const scope = await Scope.open({ ...driver, serial: flags.serial?.[0] });
@@ -89,7 +99,7 @@ async function showScope(flags: ViewFlags, typedInputs: string[]): Promise<void>
     const session = await starting;
     if (flags.sim) await session.command({ change: BENCH_CONTROLS });
     await session.command({ action: "run" });
-    await show(session, flags);
+    await serveSession(session, flags);
   });
 }
 
@@ -101,11 +111,11 @@ export function addView(program: Command): void {
     .argument("[file]", "any file that `measure` reads")
     .option("--port <port>", "on this computer; 0 takes any that is free", parseCount, 0)
     .option("--no-open", "only print the page's address");
-  // A copied command needs these as they were typed.
+  // A command copied from the viewer needs the text of each --sim-input, which parsing discards.
   const typedInputs: string[] = [];
   command.on("option:sim-input", (text) => typedInputs.push(text));
   addPartFlags(command.optionsGroup("Reading files:")).action((file, flags: ViewFlags) => {
-    requireInteger("--port", flags.port, 0, 65535);
+    requireInteger("--port", flags.port, 0, MAX_PORT);
     return file === undefined ? showScope(flags, typedInputs) : showFile(file, flags);
   });
 }

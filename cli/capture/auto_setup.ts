@@ -1,4 +1,4 @@
-/** Fills in, by --auto-setup, the flags that were not typed. */
+/** `--auto-setup`: completes the flags with detected settings. A typed flag always takes priority. */
 
 import { autoSetup } from "../../procedures/mod.ts";
 import type { FoundSettings } from "../../procedures/auto_setup/options.ts";
@@ -13,7 +13,7 @@ import { getTriggerSource } from "../trigger.ts";
 import type { CaptureFlags } from "./flags.ts";
 
 /** The only kind of trigger that `autoSetup` finds. */
-interface Edge {
+interface EdgeTrigger {
   readonly source: string;
   readonly direction: string;
   readonly level: number;
@@ -26,13 +26,18 @@ type Channels = Readonly<Record<string, ChannelFlag | undefined>>;
 /** The measurements that AC coupling changes. */
 const DC_MEASUREMENTS: readonly Figure[] = ["min", "max", "mean", "rms", "top", "base"];
 
-/** Formats a quantity as a flag's value. Only V, A and s are sure to parse with a prefix. */
+/** The units that the flags accept with any SI prefix. */
+const PREFIXED_UNITS = ["V", "A", "s"];
+/** Enough significant digits for a printed time to select the same timebase again. */
+const TIMEBASE_DIGITS = 12;
+
+/** Formats a quantity as it is typed: in ASCII, with no space. */
 function formatFlagValue(value: number, unit = "V", digits = 4): string {
-  return formatSi(value, ["V", "A", "s"].includes(unit) ? unit : "", digits)
-    .replace(" ", "").replace("µ", "u");
+  const text = formatSi(value, PREFIXED_UNITS.includes(unit) ? unit : "", digits);
+  return text.replace(" ", "").replace("µ", "u");
 }
 
-/** Whether AC coupling would falsify what is asked of a channel: a 12 V rail would pass for 0 V. */
+/** Returns whether a formula, mask or limit needs the DC level. AC coupled, 12 V reads as 0 V. */
 function needsDcCoupling({ math, mask, limit = [] }: CaptureFlags, name: string): boolean {
   if (math || mask) return true;
   return limit.map(parseLimit).some(({ channel, measurement }) =>
@@ -40,28 +45,33 @@ function needsDcCoupling({ math, mask, limit = [] }: CaptureFlags, name: string)
   );
 }
 
+/** Chooses the typed or the detected settings for each channel that auto set-up found. */
 function mergeChannels(flags: CaptureFlags, found: FoundSettings): Channels {
-  const given = indexChannelFlags(flags);
-  const sources = flags.trigger?.map(getTriggerSource) ?? [];
-  const entries = Object.entries<ChannelSettings>(found.channels).map(([name, settings]) => {
-    const typed = given[name] ?? {};
+  const typedChannels = indexChannelFlags(flags);
+  const triggerSources = flags.trigger?.map(getTriggerSource) ?? [];
+  const merged: Record<string, ChannelFlag> = {};
+  for (const [name, detected] of Object.entries<ChannelSettings>(found.channels)) {
+    const typed = typedChannels[name] ?? {};
     // A typed level assumes the typed coupling, which the detected range may not suit.
-    const keepsTyped = typeof typed.range === "number" || typed.coupling || typed.offset ||
-      sources.includes(name) || (settings.coupling === "AC" && needsDcCoupling(flags, name));
-    return [name, keepsTyped ? { ...typed, range: typed.range ?? "auto" } : settings];
-  });
-  return Object.fromEntries(entries);
+    const hasTypedLevel = typeof typed.range === "number" || typed.offset ||
+      triggerSources.includes(name);
+    const losesDcLevel = detected.coupling === "AC" && needsDcCoupling(flags, name);
+    const keepsTyped = hasTypedLevel || typed.coupling || losesDcLevel;
+    merged[name] = keepsTyped ? { ...typed, range: typed.range ?? "auto" } : detected;
+  }
+  return merged;
 }
 
+/** Returns the flags for the detected trigger, unless one was typed. */
 function mergeTrigger(
   flags: CaptureFlags,
   found: FoundSettings,
   channels: Channels,
 ): Partial<CaptureFlags> {
   if (flags.trigger || !found.trigger) return {};
-  const { source, direction, level, hysteresis, autoAfter } = found.trigger as Edge;
+  const { source, direction, level, hysteresis, autoAfter } = found.trigger as EdgeTrigger;
   const { coupling = "DC", unit } = channels[source]!;
-  // The level that was found means nothing under another coupling.
+  // The detected level is valid only with the coupling that it was detected with.
   if (coupling !== (found.channels as Channels)[source]!.coupling) return {};
   return {
     trigger: [`${source}:${direction}:${formatFlagValue(level, unit)}`],
@@ -70,45 +80,54 @@ function mergeTrigger(
   };
 }
 
-/** Keeps the duration, samples and interval that were typed, and then the detected duration. */
+/**
+ * Completes the timebase. If none of its three flags was typed, it is the detected one. If only
+ * --samples or only --interval was, the detected duration is added.
+ */
 function mergeTimebase(
   { duration, samples, interval }: CaptureFlags,
   found: FoundSettings,
 ): Partial<CaptureFlags> {
-  const given = [duration, samples, interval].filter((value) => value !== undefined).length;
-  if (given === 0) return { samples: found.samples, interval: found.sampleInterval };
-  if (given > 1 || duration !== undefined) return {};
+  const typedCount = [duration, samples, interval].filter((value) => value !== undefined).length;
+  if (typedCount === 0) return { samples: found.samples, interval: found.sampleInterval };
+  if (typedCount > 1 || duration !== undefined) return {};
   return { duration: found.samples * found.sampleInterval };
 }
 
-function formatChannelFlag([name, settings]: [string, ChannelFlag]): string {
-  const { range, coupling, probe, offset, unit } = settings;
-  return [
-    `--channel ${name}:${typeof range === "number" ? formatFlagValue(range, unit) : "auto"}`,
-    coupling === "AC" && "AC",
-    probe && `x${probe}`,
-    offset && `offset=${formatFlagValue(offset, unit)}`,
-    unit && `unit=${unit}`,
-  ].filter(Boolean).join(":");
+/** Returns the typed --pre-trigger, or else the detected fraction if there is a trigger. */
+function mergePreTrigger(flags: CaptureFlags, found: FoundSettings): CaptureFlags["preTrigger"] {
+  if (flags.preTrigger !== undefined) return flags.preTrigger;
+  const fraction = (found.preTrigger ?? 0) / found.samples;
+  return flags.trigger && fraction > 0 ? { fraction } : undefined;
 }
 
-/** The flags that would take the same capture again. */
+function formatChannelFlag(name: string, settings: ChannelFlag): string {
+  const { range, coupling, probe, offset, unit } = settings;
+  const parts = [name, typeof range === "number" ? formatFlagValue(range, unit) : "auto"];
+  if (coupling === "AC") parts.push("AC");
+  if (probe) parts.push(`x${probe}`);
+  if (offset) parts.push(`offset=${formatFlagValue(offset, unit)}`);
+  if (unit) parts.push(`unit=${unit}`);
+  return `--channel ${parts.join(":")}`;
+}
+
+/** Formats the flags that would take the same capture again. */
 function formatFlags(flags: CaptureFlags): string {
   const { channel = [], interval, samples, duration, preTrigger, trigger = [] } = flags;
-  const before = typeof preTrigger === "object"
-    ? `${formatFlagValue(100 * preTrigger.fraction, "")}%`
-    : preTrigger;
-  return [
-    ...channel.map(formatChannelFlag),
-    interval && `--interval ${formatFlagValue(interval, "s", 12)}`,
-    samples && `--samples ${samples}`,
-    duration && `--duration ${formatFlagValue(duration, "s", 12)}`,
-    before && `--pre-trigger ${before}`,
-    ...trigger.map((text) => `--trigger ${text}`),
-    flags.any && "--any",
-    flags.hysteresis && `--hysteresis ${flags.hysteresis}`,
-    flags.auto && `--auto ${formatFlagValue(flags.auto, "s")}`,
-  ].filter(Boolean).join(" ");
+  const words = channel.map(([name, settings]) => formatChannelFlag(name, settings));
+  if (interval) words.push(`--interval ${formatFlagValue(interval, "s", TIMEBASE_DIGITS)}`);
+  if (samples) words.push(`--samples ${samples}`);
+  if (duration) words.push(`--duration ${formatFlagValue(duration, "s", TIMEBASE_DIGITS)}`);
+  if (typeof preTrigger === "object") {
+    words.push(`--pre-trigger ${formatFlagValue(100 * preTrigger.fraction, "")}%`);
+  } else if (preTrigger) {
+    words.push(`--pre-trigger ${preTrigger}`);
+  }
+  for (const condition of trigger) words.push(`--trigger ${condition}`);
+  if (flags.any) words.push("--any");
+  if (flags.hysteresis) words.push(`--hysteresis ${flags.hysteresis}`);
+  if (flags.auto) words.push(`--auto ${formatFlagValue(flags.auto, "s")}`);
+  return words.join(" ");
 }
 
 /** Runs auto set-up, prints the result, and returns the flags with that result added. */
@@ -125,16 +144,13 @@ export async function applyAutoSetup(
   });
   const channels = mergeChannels(flags, found);
   const channel = Object.entries(channels) as [string, ChannelFlag][];
-  const filled = {
+  const merged = {
     ...flags,
     ...mergeTimebase(flags, found),
     ...mergeTrigger(flags, found, channels),
     channel,
   };
-  const fraction = (found.preTrigger ?? 0) / found.samples;
-  const preTrigger = flags.preTrigger ??
-    (filled.trigger && fraction > 0 ? { fraction } : undefined);
-  const result = { ...filled, preTrigger };
+  const result = { ...merged, preTrigger: mergePreTrigger(merged, found) };
   printNote(`Found: ${formatFlags(result)}`);
   for (const [name, { coupling }] of channel) {
     if (coupling === "AC") {

@@ -1,4 +1,9 @@
-/** One run of `capture`, from the checks beforehand to the last file. */
+/**
+ * One run of `capture`. Everything that can be validated is validated first, since the event may
+ * not repeat. Each scope then runs the same pipeline: auto set-up (auto_setup.ts), acquisition
+ * (take.ts) and averaging (average.ts). Each result is saved (files.ts), checked against the
+ * limits, and printed (results.ts).
+ */
 
 import type { Scope } from "../../scope/scope.ts";
 import { createSimulatorDefaults } from "../acquisition.ts";
@@ -30,71 +35,109 @@ async function runOnEachScope(
   signal: AbortSignal,
   work: (scope: Scope, signal: AbortSignal) => Promise<void>,
 ): Promise<void> {
-  const failed = new AbortController();
-  const either = AbortSignal.any([signal, failed.signal]);
+  const failure = new AbortController();
+  const combinedSignal = AbortSignal.any([signal, failure.signal]);
   await Promise.all(
-    scopes.map((scope) => work(scope, either).catch((error) => failed.abort(error))),
+    scopes.map((scope) => work(scope, combinedSignal).catch((error) => failure.abort(error))),
   );
-  failed.signal.throwIfAborted();
+  failure.signal.throwIfAborted();
 }
 
 /** Returns whether the run was stopped with none of its requested work left undone. */
 function isCompleteStop(reason: unknown, flags: CaptureFlags): boolean {
-  const hasLeft = reason instanceof OutputClosed;
+  const isOutputClosed = reason instanceof OutputClosed;
   // A series with no end has no other way to finish.
-  if (flags.forever) return hasLeft || reason === INTERRUPTED || reason instanceof TimedOut;
-  return hasLeft && flags.out === undefined && !hasLimits(flags);
+  if (flags.forever) return isOutputClosed || reason === INTERRUPTED || reason instanceof TimedOut;
+  return isOutputClosed && flags.out === undefined && !hasLimits(flags);
 }
 
-async function captureAll(typed: CaptureFlags, inspection: Inspection | undefined): Promise<void> {
-  const progress = new CaptureProgress(typed, inspection);
-  const saver = new CaptureSaver(typed);
-  const printer = new ResultPrinter(typed, inspection);
-  const handle = async (item: LabelledCapture) => {
-    const file = await saver.save(item);
-    const tags = listTags(item.label);
-    const name = ["capture", ...tags].join(" ");
-    const subject = { capture: item.capture, name, tags, isOneOfMany: hasManyResults(typed) };
-    const verdict = await inspection?.check(subject);
-    await printer.show({ ...item, file, verdict });
-    if (typed.stopOnFailure && !verdict?.passed) throw new Stopped("Stopped at the first failure.");
-  };
-  const search = async (scope: Scope, signal: AbortSignal) => {
-    progress.noteSearching();
-    const { applyAutoSetup: withAutoSetup } = await import("./auto_setup.ts");
-    const found = await withAutoSetup(scope, typed, signal);
-    await validateBeforeCapture(found, inspection?.criteria);
-    return found;
-  };
-  const onScope = (scope: Scope, signal: AbortSignal) =>
-    withGenerator(scope, typed.generate, async () => {
-      const found = typed.autoSetup ? await search(scope, signal) : typed;
-      const flags = await resolveSampleCount(scope, found, signal);
-      const items = takeCaptures({ scope, flags, signal, progress });
-      const results = flags.average ? (await import("./average.ts")).averageCaptures(items) : items;
-      for await (const item of results) await handle(item);
-    });
-  let isComplete = false;
-  const onAll = async (scopes: Scope[], signal: AbortSignal) => {
+/** The state that the scopes of one run have in common. */
+class CaptureRun {
+  /** The flags as typed, before auto set-up completes them for each scope. */
+  readonly #flags: CaptureFlags;
+  readonly #inspection: Inspection | undefined;
+  readonly #progress: CaptureProgress;
+  readonly #saver: CaptureSaver;
+  readonly #printer: ResultPrinter;
+
+  constructor(flags: CaptureFlags, inspection: Inspection | undefined) {
+    this.#flags = flags;
+    this.#inspection = inspection;
+    this.#progress = new CaptureProgress(flags, inspection);
+    this.#saver = new CaptureSaver(flags);
+    this.#printer = new ResultPrinter(flags, inspection);
+  }
+
+  /** Captures on all the scopes. However that ends, the finished captures are saved and reported. */
+  async captureOnAll(scopes: readonly Scope[], interrupt: AbortSignal): Promise<void> {
+    const stop = AbortSignal.any([interrupt, this.#printer.signal]);
+    let isComplete = false;
     try {
-      await progress.showDuring(() =>
-        runOnEachScope(scopes, AbortSignal.any([signal, printer.signal]), onScope)
+      await this.#progress.showDuring(() =>
+        runOnEachScope(scopes, stop, (scope, signal) => this.#captureOn(scope, signal))
       );
       isComplete = true;
     } catch (error) {
-      isComplete = progress.taken > 0 && isCompleteStop(error, typed);
-      if (!isComplete) throw progress.explainStop(error);
+      isComplete = this.#progress.taken > 0 && isCompleteStop(error, this.#flags);
+      if (!isComplete) throw this.#progress.explainStop(error);
     } finally {
-      // Here, Ctrl-C cannot end the process before the file is written.
-      await saver.finish().finally(() => printer.end(isComplete));
+      // This runs inside `interruptible`, so Ctrl-C cannot end the process before the write.
+      await this.#saver.finish().finally(() => this.#printer.end(isComplete));
     }
-  };
+  }
+
+  #captureOn(scope: Scope, signal: AbortSignal): Promise<void> {
+    return withGenerator(scope, this.#flags.generate, async () => {
+      let flags = this.#flags;
+      if (flags.autoSetup) flags = await this.#runAutoSetup(scope, signal);
+      flags = await resolveSampleCount(scope, flags, signal);
+      let results = takeCaptures({ scope, flags, signal, progress: this.#progress });
+      if (flags.average) {
+        const { averageCaptures } = await import("./average.ts");
+        results = averageCaptures(results);
+      }
+      for await (const result of results) await this.#handleResult(result);
+    });
+  }
+
+  /** Returns the flags that auto set-up completed. Only those can be validated. */
+  async #runAutoSetup(scope: Scope, signal: AbortSignal): Promise<CaptureFlags> {
+    this.#progress.noteSearching();
+    const { applyAutoSetup } = await import("./auto_setup.ts");
+    const completed = await applyAutoSetup(scope, this.#flags, signal);
+    await validateBeforeCapture(completed, this.#inspection?.criteria);
+    return completed;
+  }
+
+  /** Saves, checks and prints one capture. */
+  async #handleResult(result: LabelledCapture): Promise<void> {
+    const file = await this.#saver.save(result);
+    const tags = listTags(result.label);
+    const verdict = await this.#inspection?.check({
+      capture: result.capture,
+      name: ["capture", ...tags].join(" "),
+      tags,
+      isOneOfMany: hasManyResults(this.#flags),
+    });
+    await this.#printer.show({ ...result, file, verdict });
+    if (this.#flags.stopOnFailure && !verdict?.passed) {
+      throw new Stopped("Stopped at the first failure.");
+    }
+  }
+}
+
+/** Opens the scopes, and captures until the run is finished, interrupted or timed out. */
+async function openAndCapture(
+  flags: CaptureFlags,
+  inspection: Inspection | undefined,
+): Promise<void> {
+  const captureRun = new CaptureRun(flags, inspection);
   // Without a running clock, each capture of a simulated series would be the same one.
-  const clock = typed.series && countRequestedCaptures(typed) > 1 ? "running" : undefined;
+  const clock = flags.series && countRequestedCaptures(flags) > 1 ? "running" : undefined;
   await withScopes(
-    typed,
-    (scopes) => interruptible((signal) => onAll(scopes, signal), typed.timeout),
-    { ...createSimulatorDefaults(typed), clock },
+    flags,
+    (scopes) => interruptible((signal) => captureRun.captureOnAll(scopes, signal), flags.timeout),
+    { ...createSimulatorDefaults(flags), clock },
   );
 }
 
@@ -106,6 +149,6 @@ export function run(flags: CaptureFlags): Promise<void> {
     if (!flags.autoSetup) await validateBeforeCapture(flags, inspection?.criteria);
     await checkTargets(flags);
     for (const warning of listWarnings(flags)) printNote(warning);
-    await captureAll(flags, inspection);
+    await openAndCapture(flags, inspection);
   });
 }

@@ -1,16 +1,18 @@
 /** The simulated bench of `view --sim`, and how a copied script gets the same scope. */
 
+import { formatReadFlags } from "../../viewer/script/command.ts";
 import type { Connection } from "../../viewer/script/spec.ts";
+import { formatLiteral } from "../../viewer/script/typescript.ts";
 import type { Patch } from "../../viewer/state/patch.ts";
 import type { State } from "../../viewer/state/state.ts";
 import type { DeviceFlags, SimulatorDefaults } from "../device.ts";
 import { getSignalSource, parseSimInput } from "../sim_inputs.ts";
 
 /**
- * A has the generator, with a glitch about once a second: one capture of 5 ms in 200 has it. B has
- * the generator through an RC low-pass.
+ * A is the generator plus a glitch about once a second, which one 5 ms capture in 200 contains.
+ * B is the generator through an RC low-pass.
  */
-const INPUTS = ["A=glitchy-generator", "B=low-pass:1kHz"];
+const DEFAULT_INPUTS = ["A=glitchy-generator", "B=low-pass:1kHz"];
 const NOISE_VOLTS = 0.006;
 
 /** The simulated bench needs its generator for a signal. A real generator never starts unasked. */
@@ -24,60 +26,87 @@ export function createViewerBench(): SimulatorDefaults {
   return {
     clock: "running",
     noise: NOISE_VOLTS,
-    inputs: Object.fromEntries(INPUTS.map(parseSimInput)),
+    inputs: Object.fromEntries(DEFAULT_INPUTS.map(parseSimInput)),
   };
 }
 
-/** The flags and the code that open the same scope. `typedInputs` are the values of --sim-input. */
-export async function describeConnection(
-  flags: DeviceFlags,
-  typedInputs: string[],
-): Promise<Connection> {
-  const { formatLiteral: literal } = await import("../../viewer/script/typescript.ts");
-  const { formatReadFlags: readingFlags } = await import("../../viewer/script/command.ts");
-  const { sim: model, library, replay, timeUnit, lines, capture } = flags;
-  const serial = flags.serial?.[0];
-  const flag = (name: string, value?: string | number) => value ? [[name, String(value)]] : [];
-  const property = (key: string, value?: unknown) => value ? [`${key}: ${literal(value)}`] : [];
-  if (model === undefined) {
-    return {
-      flags: [...flag("--library", library), ...flag("--serial", serial)],
-      options: [...property("library", library), ...property("serial", serial)],
-    };
-  }
+/** Returns a flag with its value, or nothing if the value is absent or zero. */
+function optionalFlag(name: string, value?: string | number): string[][] {
+  return value ? [[name, String(value)]] : [];
+}
 
-  const noise = flags.simNoise ?? (replay ? 0 : NOISE_VOLTS);
-  const texts = new Map([...INPUTS, ...typedInputs].map((text) => [parseSimInput(text)[0], text]));
-  const inputs = [...texts.values()].map(parseSimInput)
-    .map(([name, input]) => `${name}: ${getSignalSource(input) ?? literal(input)}`);
-  const reading = literal({ timeUnit, interval: flags.interval, lines });
-  const signals = replay
-    ? `replay: (await readCaptures(${literal(replay)}, ${reading}))[${(capture ?? 1) - 1}]`
-    : `inputs: ${formatObject(inputs)}`;
-  const properties = [
-    ...property("model", model),
-    ...property("serial", serial),
-    'clock: "running"',
-    ...property("noise", noise),
-    signals,
-  ];
-  const replayed = readingFlags({ path: "", options: { timeUnit, lines }, capture });
-  return {
-    flags: [
-      ["--sim", model],
-      ...flag("--serial", serial),
-      ...flag("--sim-noise", noise),
-      ...replay
-        ? [["--replay", replay], ...replayed]
-        : [...texts.values()].map((text) => ["--sim-input", text]),
-    ],
-    options: [`driver: new SimulatedDriver(${formatObject(properties).replaceAll("\n", "\n  ")})`],
-  };
+/** Returns the source of a property, or nothing if the value is absent or zero. */
+function optionalProperty(key: string, value?: unknown): string[] {
+  return value ? [`${key}: ${formatLiteral(value)}`] : [];
+}
+
+function indentContinuationLines(code: string): string {
+  return code.replaceAll("\n", "\n  ");
 }
 
 /** Formats an object literal, with one property a line. */
-function formatObject(properties: string[]): string {
-  return `{\n${
-    properties.map((property) => `  ${property.replaceAll("\n", "\n  ")},\n`).join("")
-  }}`;
+function formatObject(properties: readonly string[]): string {
+  const lines = properties.map((property) => `  ${indentContinuationLines(property)},`);
+  return ["{", ...lines, "}"].join("\n");
+}
+
+/** The source of the simulator's signals, as flags and as a property of its options. */
+interface SignalDescription {
+  readonly flags: Connection["flags"];
+  readonly property: string;
+}
+
+function describeReplay(path: string, flags: DeviceFlags): SignalDescription {
+  const { timeUnit, interval, lines, capture } = flags;
+  const readFlags = formatReadFlags({ path: "", options: { timeUnit, lines }, capture });
+  const readOptions = formatLiteral({ timeUnit, interval, lines });
+  const index = (capture ?? 1) - 1;
+  return {
+    flags: [["--replay", path], ...readFlags],
+    property: `replay: (await readCaptures(${formatLiteral(path)}, ${readOptions}))[${index}]`,
+  };
+}
+
+function describeInputs(typedInputs: readonly string[]): SignalDescription {
+  // A later signal replaces an earlier one on the same input.
+  const inputs = new Map<string, { text: string; code: string }>();
+  for (const text of [...DEFAULT_INPUTS, ...typedInputs]) {
+    const [name, input] = parseSimInput(text);
+    inputs.set(name, { text, code: `${name}: ${getSignalSource(input) ?? formatLiteral(input)}` });
+  }
+  const connected = [...inputs.values()];
+  return {
+    flags: connected.map(({ text }) => ["--sim-input", text]),
+    property: `inputs: ${formatObject(connected.map(({ code }) => code))}`,
+  };
+}
+
+/** Returns the flags and the code that open the same scope. `typedInputs` are the --sim-input values. */
+export function describeConnection(flags: DeviceFlags, typedInputs: readonly string[]): Connection {
+  const { sim: model, library, replay } = flags;
+  const serial = flags.serial?.[0];
+  if (model === undefined) {
+    return {
+      flags: [...optionalFlag("--library", library), ...optionalFlag("--serial", serial)],
+      options: [...optionalProperty("library", library), ...optionalProperty("serial", serial)],
+    };
+  }
+  const noise = flags.simNoise ?? (replay ? 0 : NOISE_VOLTS);
+  const signals = replay ? describeReplay(replay, flags) : describeInputs(typedInputs);
+  const simulatorOptions = formatObject([
+    ...optionalProperty("model", model),
+    ...optionalProperty("serial", serial),
+    'clock: "running"',
+    ...optionalProperty("noise", noise),
+    signals.property,
+  ]);
+  return {
+    flags: [
+      ["--sim", model],
+      ...optionalFlag("--serial", serial),
+      ...optionalFlag("--sim-noise", noise),
+      ...signals.flags,
+    ],
+    options: [`driver: new SimulatedDriver(${indentContinuationLines(simulatorOptions)})`],
+  };
 }
