@@ -33,39 +33,56 @@ export interface Child {
   kill(): void;
 }
 
-const isGranted = (name: string) => Deno.permissions.querySync({ name }).state === "granted";
+/** The Deno permissions that the child inherits, if this process holds them without restriction. */
+const INHERITED_PERMISSIONS = ["ffi", "read", "write", "env", "net", "sys", "run"];
 
-/** Not through node:child_process, which would give the child every permission. */
-function startDeno(args: readonly string[]): Child | undefined {
-  if (!isGranted("run")) return undefined;
-  const kinds = ["ffi", "read", "write", "env", "net", "sys", "run"];
-  const allowed = kinds.every(isGranted)
-    ? ["-A"]
-    : kinds.filter(isGranted).map((kind) => `--allow-${kind}`);
-  const script = Deno.build.standalone
-    ? []
-    : ["run", "--quiet", "--no-prompt", ...allowed, Deno.mainModule];
-  const options = { args: [...script, ...args], stdin: "piped", stdout: "piped", stderr: "piped" };
-  const child = new Deno.Command(Deno.execPath(), options).spawn();
-  const { stdout, stderr, status } = child;
-  const requestExit = () => void child.stdin.close().catch(() => {});
-  return { stdout, stderr, status, requestExit, kill: () => child.kill("SIGKILL") };
+function isGranted(permission: string): boolean {
+  return Deno.permissions.querySync({ name: permission }).state === "granted";
 }
 
-async function startNode(args: readonly string[]): Promise<Child> {
+/** Returns the arguments that make Deno run this program. A compiled program needs none. */
+function listDenoArguments(): string[] {
+  if (Deno.build.standalone) return [];
+  const granted = INHERITED_PERMISSIONS.filter(isGranted);
+  const permissionFlags = granted.length === INHERITED_PERMISSIONS.length
+    ? ["-A"]
+    : granted.map((permission) => `--allow-${permission}`);
+  return ["run", "--quiet", "--no-prompt", ...permissionFlags, Deno.mainModule];
+}
+
+/** Uses `Deno.Command`, since node:child_process would give the child every permission. */
+function startOnDeno(args: readonly string[]): Child | undefined {
+  if (!isGranted("run")) return undefined;
+  const command = new Deno.Command(Deno.execPath(), {
+    args: [...listDenoArguments(), ...args],
+    stdin: "piped",
+    stdout: "piped",
+    stderr: "piped",
+  });
+  const child = command.spawn();
+  return {
+    stdout: child.stdout,
+    stderr: child.stderr,
+    status: child.status,
+    // Closing fails if the input is already closed, which is the wanted state.
+    requestExit: () => void child.stdin.close().catch(() => {}),
+    kill: () => child.kill("SIGKILL"),
+  };
+}
+
+async function startOnNode(args: readonly string[]): Promise<Child> {
   const { spawn } = await import("node:child_process");
-  const all = [...process.execArgv, process.argv[1], ...args];
-  const child = spawn(process.execPath, all, { stdio: "pipe" });
+  const script = process.argv[1];
+  const child = spawn(process.execPath, [...process.execArgv, script, ...args], { stdio: "pipe" });
   const status = new Promise<Exit>((resolve) => {
     child.on("exit", (code, signal) => resolve({ code, signal }));
     child.on("error", () => resolve({ code: null, signal: null }));
   });
-  const requestExit = () => void child.stdin.destroy();
   return {
     stdout: child.stdout,
     stderr: child.stderr,
     status,
-    requestExit,
+    requestExit: () => void child.stdin.destroy(),
     kill: () => child.kill("SIGKILL"),
   };
 }
@@ -73,7 +90,7 @@ async function startNode(args: readonly string[]): Promise<Child> {
 /** Starts this program with other arguments. Returns `undefined` if that is not permitted. */
 export async function startSelf(args: readonly string[]): Promise<Child | undefined> {
   try {
-    return process.versions.deno ? startDeno(args) : await startNode(args);
+    return process.versions.deno ? startOnDeno(args) : await startOnNode(args);
   } catch {
     return undefined;
   }

@@ -1,8 +1,6 @@
 /** The lines of the doctor's report. */
 
-import { formatSi } from "../../internal/units.ts";
-
-/** One line of the report. "seen" is an observation, which cannot fail. */
+/** One line of the report. The outcome "seen" marks an observation, which cannot fail. */
 export interface Finding {
   readonly name: string;
   readonly outcome: "ok" | "failed" | "seen";
@@ -12,17 +10,13 @@ export interface Finding {
 /** Receives each finding as soon as it is made. */
 export type FindingSink = (finding: Finding) => Promise<void>;
 
-/** Formats a measurement, and throws if it is not within `tolerance` of `expected`. */
-export function requireNear(
-  what: string,
-  value: number | null,
-  expected: number,
-  unit: string,
-  tolerance: number,
-): string {
-  const shown = `${what} ${value === null ? "not measurable" : formatSi(value, unit, 4)}`;
-  if (value !== null && Math.abs(value - expected) <= tolerance) return shown;
-  throw new Error(
-    `${shown}, but should be ${formatSi(expected, unit, 4)} ± ${formatSi(tolerance, unit, 2)}`,
-  );
+const OUTCOME_WIDTH = 8;
+const NAME_WIDTH = 20;
+
+/** Formats a finding in three columns. Further lines of the detail stay in its column. */
+export function formatFinding({ outcome, name, detail }: Finding): string {
+  const label = outcome === "failed" ? "FAILED" : outcome;
+  const indent = " ".repeat(OUTCOME_WIDTH + NAME_WIDTH);
+  const indentedDetail = detail.replaceAll("\n", `\n${indent}`);
+  return label.padEnd(OUTCOME_WIDTH) + name.padEnd(NAME_WIDTH) + indentedDetail;
 }

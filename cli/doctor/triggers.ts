@@ -6,95 +6,118 @@
 import { getMessage, hasCode } from "../../internal/errors.ts";
 import type { Scope } from "../../scope/scope.ts";
 import type { TriggerCondition } from "../../scope/trigger/types.ts";
+import { CHANNELS, PEAK_TO_PEAK_VOLTS } from "./check_support.ts";
 
-/** A pattern holds each voltage for a whole number of slots. */
+/** The voltage in each time slot of one period. */
+type Pattern = readonly number[];
+
+/** A trigger, and the slots of the pattern at whose start it may fire. */
+interface TriggerCase {
+  readonly name: string;
+  readonly trigger: TriggerCondition;
+  readonly firesAt: readonly number[];
+}
+
+/** Throws if a case fails. Returns the names of the cases that the model supports. */
+type TriggerCheck = (scope: Scope, signal?: AbortSignal) => Promise<string[]>;
+
 const SLOT_SECONDS = 1e-4;
 const SAMPLES_PER_SLOT = 10;
-/** Each trigger is tried this often, so that it does not pass by luck. */
-const TRIES = 4;
-/** How long each try waits for its trigger. */
-const TRIGGER_TIMEOUT_MS = 1000;
+/** A long waveform table lets the generator set its frequency more exactly. */
+const AWG_SAMPLES_PER_SLOT = 200;
+/** How often each trigger is tried, so that it does not pass by chance. */
+const ATTEMPTS = 4;
+/** Each attempt captures this many more slots, so that the next is armed at another phase. */
+const EXTRA_SLOTS_PER_ATTEMPT = 9;
+const ATTEMPT_TIMEOUT_MS = 1000;
 /** How far a sample may be from the pattern, whose levels are 1 V apart. */
 const TOLERANCE_VOLTS = 0.3;
 
-const pattern = (...runs: [volts: number, slots: number][]) =>
-  runs.flatMap(([volts, slots]) => new Array<number>(slots).fill(volts));
-const slotsToSeconds = (count: number) => count * SLOT_SECONDS;
+const repeat = (volts: number, count: number) => new Array<number>(count).fill(volts);
+const high = (count: number) => repeat(1, count);
+const middle = (count: number) => repeat(0, count);
+const low = (count: number) => repeat(-1, count);
+/** Converts a number of slots to seconds. */
+const slots = (count: number) => count * SLOT_SECONDS;
 
 /** Rises at slots 0, 5 and 15, and falls at 2, 9 and 23, of 35. */
-const PULSES = pattern([1, 2], [-1, 3], [1, 4], [-1, 6], [1, 8], [-1, 12]);
-/** Enters the window at slots 4, 9, 18 and 28, and leaves it at 6, 13, 26 and 0, of 34. */
-const STEPS = pattern([-1, 4], [0, 2], [-1, 3], [0, 4], [1, 5], [0, 8], [1, 2], [0, 6]);
-const ENTRIES = [4, 9, 18, 28];
-const EXITS = [6, 13, 26, 0];
+const PULSES: Pattern = [high(2), low(3), high(4), low(6), high(8), low(12)].flat();
+/** A pattern of 34 slots whose middle level is inside the window. */
+const STEPS: Pattern = [
+  low(4),
+  middle(2),
+  low(3),
+  middle(4),
+  high(5),
+  middle(8),
+  high(2),
+  middle(6),
+].flat();
+const WINDOW_ENTRY_SLOTS = [4, 9, 18, 28];
+const WINDOW_EXIT_SLOTS = [6, 13, 26, 0];
 
-const LEVEL = { source: "A", level: 0 } as const;
-const WINDOW = { source: "A", lower: -0.5, upper: 0.5 } as const;
-
-/** A trigger, and the slots at whose start it may fire. */
-type TriggerCase = readonly [name: string, trigger: TriggerCondition, ...slots: number[]];
-
-/** The slot of the pattern at which a capture of one period begins. */
-function findStartSlot(shape: readonly number[], volts: Float32Array, perSlot: number): number {
-  const fitsFrom = (first: number) =>
-    shape.every((_, slot) => {
-      const middle = volts[Math.floor((slot + 0.5) * perSlot)];
-      return Math.abs(middle - shape[(first + slot) % shape.length]) < TOLERANCE_VOLTS;
-    });
-  return shape.findIndex((_, first) => fitsFrom(first));
+/** Returns the slot at which a capture begins, or `undefined` if it does not show the pattern. */
+function findStartSlot(
+  pattern: Pattern,
+  volts: Float32Array,
+  samplesPerSlot: number,
+): number | undefined {
+  const captured = pattern.map((_, slot) => volts[Math.floor((slot + 0.5) * samplesPerSlot)]);
+  for (let start = 0; start < pattern.length; start++) {
+    const rotated = [...pattern.slice(start), ...pattern.slice(0, start)];
+    const matches = rotated.every((level, slot) =>
+      Math.abs(captured[slot] - level) < TOLERANCE_VOLTS
+    );
+    if (matches) return start;
+  }
+  return undefined;
 }
 
-async function tryCase(
+/** Throws unless the trigger fires at an expected slot in every attempt. */
+async function checkCase(
   scope: Scope,
-  shape: readonly number[],
-  [, trigger, ...expected]: TriggerCase,
-  interrupt?: AbortSignal,
-) {
-  const signal = AbortSignal.any([
-    AbortSignal.timeout(TRIGGER_TIMEOUT_MS * TRIES),
-    ...interrupt ? [interrupt] : [],
-  ]);
-  for (let i = 0; i < TRIES; i++) {
+  pattern: Pattern,
+  { trigger, firesAt }: TriggerCase,
+  interrupt: AbortSignal | undefined,
+): Promise<void> {
+  const timeout = AbortSignal.timeout(ATTEMPT_TIMEOUT_MS * ATTEMPTS);
+  const signal = interrupt ? AbortSignal.any([timeout, interrupt]) : timeout;
+  for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
     const capture = await scope.capture({
-      channels: { A: { range: 2 } },
+      channels: CHANNELS,
       sampleInterval: SLOT_SECONDS / SAMPLES_PER_SLOT,
-      // Each try starts to look at another place in the pattern.
-      duration: slotsToSeconds(shape.length + 1 + 9 * i),
+      duration: slots(pattern.length + 1 + EXTRA_SLOTS_PER_ATTEMPT * attempt),
       trigger,
       signal,
     }).catch((error) => {
       throw signal.aborted ? new Error("never fired") : error;
     });
-    const slot = findStartSlot(
-      shape,
-      capture.channels.A.volts(),
-      SLOT_SECONDS / capture.sampleInterval,
-    );
-    if (slot < 0) throw new Error("fired, but the capture does not show the pattern");
-    if (!expected.includes(slot)) {
-      throw new Error(`fired at slot ${slot}, not ${expected.join(" or ")}`);
+    const samplesPerSlot = SLOT_SECONDS / capture.sampleInterval;
+    const slot = findStartSlot(pattern, capture.channels.A.volts(), samplesPerSlot);
+    if (slot === undefined) throw new Error("fired, but the capture does not show the pattern");
+    if (!firesAt.includes(slot)) {
+      throw new Error(`fired at slot ${slot}, not ${firesAt.join(" or ")}`);
     }
   }
 }
 
-function createCheck(shape: readonly number[], ...cases: TriggerCase[]) {
-  return async (scope: Scope, signal?: AbortSignal): Promise<string[]> => {
+function createCheck(pattern: Pattern, cases: readonly TriggerCase[]): TriggerCheck {
+  return async (scope, signal) => {
     await scope.generator.start({
-      // A longer table is played at a more exact frequency.
-      shape: shape.flatMap((volts) => new Array<number>(200).fill(volts)),
-      frequency: 1 / slotsToSeconds(shape.length),
-      peakToPeak: 2,
+      shape: pattern.flatMap((volts) => repeat(volts, AWG_SAMPLES_PER_SLOT)),
+      frequency: 1 / slots(pattern.length),
+      peakToPeak: PEAK_TO_PEAK_VOLTS,
     });
-    const failures: string[] = [];
     const passed: string[] = [];
-    for (const one of cases) {
-      const [name] = one;
+    const failures: string[] = [];
+    for (const triggerCase of cases) {
       try {
-        await tryCase(scope, shape, one, signal);
-        passed.push(name);
+        await checkCase(scope, pattern, triggerCase, signal);
+        passed.push(triggerCase.name);
       } catch (error) {
+        // An error with a status comes from the driver, which refused what the model should have.
         const isUnsupportedByModel = hasCode(error, "UNSUPPORTED") && error.status === undefined;
-        if (!isUnsupportedByModel) failures.push(`${name}: ${getMessage(error)}`);
+        if (!isUnsupportedByModel) failures.push(`${triggerCase.name}: ${getMessage(error)}`);
       }
     }
     if (failures.length > 0) throw new Error(failures.join("; "));
@@ -102,67 +125,86 @@ function createCheck(shape: readonly number[], ...cases: TriggerCase[]) {
   };
 }
 
-const pulse = { ...LEVEL, type: "pulse" } as const;
-const interval = { ...LEVEL, type: "interval" } as const;
-const window = { ...WINDOW, type: "window" } as const;
+const LEVEL = { source: "A", level: 0 } as const;
+const PULSE = { ...LEVEL, type: "pulse" } as const;
+const INTERVAL = { ...LEVEL, type: "interval" } as const;
+const DROPOUT = { ...LEVEL, type: "dropout" } as const;
+const BAND = { source: "A", lower: -0.5, upper: 0.5 } as const;
+const WINDOW = { ...BAND, type: "window" } as const;
+const RUNT = { ...BAND, type: "runt" } as const;
 
-/** A check for each kind of trigger. It returns the names of the cases that the model supports. */
-export const TRIGGER_CHECKS: Record<
-  string,
-  (scope: Scope, signal?: AbortSignal) => Promise<string[]>
-> = {
-  "Pulse trigger": createCheck(
-    PULSES,
-    ["shorter", { ...pulse, width: { shorterThan: slotsToSeconds(3) } }, 2],
-    ["longer", { ...pulse, width: { longerThan: slotsToSeconds(6) } }, 23],
-    ["between", { ...pulse, width: { between: [slotsToSeconds(3), slotsToSeconds(6)] } }, 9],
-    [
-      "not between",
-      { ...pulse, width: { notBetween: [slotsToSeconds(3), slotsToSeconds(10)] } },
-      2,
-    ],
-    ["either", { ...pulse, polarity: "either", width: { longerThan: slotsToSeconds(7) } }, 23, 0],
-    [
-      "negative",
-      {
-        ...pulse,
-        polarity: "negative",
-        width: { between: [slotsToSeconds(4.5), slotsToSeconds(9)] },
-      },
-      15,
-    ],
-  ),
-  "Interval trigger": createCheck(
-    PULSES,
-    ["rising", { ...interval, width: { between: [slotsToSeconds(7), slotsToSeconds(15)] } }, 15],
-    [
-      "falling",
-      { ...interval, direction: "falling", width: { shorterThan: slotsToSeconds(10) } },
-      9,
-    ],
-  ),
-  "Dropout trigger": createCheck(
-    PULSES,
-    ["low", { ...LEVEL, type: "dropout", longerThan: slotsToSeconds(9) }, 32],
-    ["high", { ...LEVEL, type: "dropout", stays: "high", longerThan: slotsToSeconds(6) }, 21],
-  ),
-  "Window trigger": createCheck(
-    STEPS,
-    ["enter", { ...window, direction: "enter" }, ...ENTRIES],
-    ["exit", { ...window, direction: "exit" }, ...EXITS],
-    ["either", { ...window, direction: "either" }, ...ENTRIES, ...EXITS],
-    ["inside", { ...window, direction: "inside" }, ...ENTRIES],
-    ["outside", { ...window, direction: "outside" }, ...EXITS],
-  ),
-  "Timed window": createCheck(
-    STEPS,
-    ["inside", { ...window, direction: "exit", width: { longerThan: slotsToSeconds(7) } }, 26],
-    ["staying", { ...window, direction: "inside", width: { longerThan: slotsToSeconds(7) } }, 25],
-    ["outside", { ...window, direction: "enter", width: { longerThan: slotsToSeconds(4.5) } }, 18],
-  ),
-  "Runt trigger": createCheck(
-    STEPS,
-    ["positive", { ...WINDOW, type: "runt" }, 6],
-    ["negative", { ...WINDOW, type: "runt", polarity: "negative" }, 26],
-  ),
+/** A check for each kind of trigger, by its name in the report. */
+export const TRIGGER_CHECKS: Record<string, TriggerCheck> = {
+  "Pulse trigger": createCheck(PULSES, [
+    { name: "shorter", trigger: { ...PULSE, width: { shorterThan: slots(3) } }, firesAt: [2] },
+    { name: "longer", trigger: { ...PULSE, width: { longerThan: slots(6) } }, firesAt: [23] },
+    {
+      name: "between",
+      trigger: { ...PULSE, width: { between: [slots(3), slots(6)] } },
+      firesAt: [9],
+    },
+    {
+      name: "not between",
+      trigger: { ...PULSE, width: { notBetween: [slots(3), slots(10)] } },
+      firesAt: [2],
+    },
+    {
+      name: "either",
+      trigger: { ...PULSE, polarity: "either", width: { longerThan: slots(7) } },
+      firesAt: [23, 0],
+    },
+    {
+      name: "negative",
+      trigger: { ...PULSE, polarity: "negative", width: { between: [slots(4.5), slots(9)] } },
+      firesAt: [15],
+    },
+  ]),
+  "Interval trigger": createCheck(PULSES, [
+    {
+      name: "rising",
+      trigger: { ...INTERVAL, width: { between: [slots(7), slots(15)] } },
+      firesAt: [15],
+    },
+    {
+      name: "falling",
+      trigger: { ...INTERVAL, direction: "falling", width: { shorterThan: slots(10) } },
+      firesAt: [9],
+    },
+  ]),
+  "Dropout trigger": createCheck(PULSES, [
+    { name: "low", trigger: { ...DROPOUT, longerThan: slots(9) }, firesAt: [32] },
+    { name: "high", trigger: { ...DROPOUT, stays: "high", longerThan: slots(6) }, firesAt: [21] },
+  ]),
+  "Window trigger": createCheck(STEPS, [
+    { name: "enter", trigger: { ...WINDOW, direction: "enter" }, firesAt: WINDOW_ENTRY_SLOTS },
+    { name: "exit", trigger: { ...WINDOW, direction: "exit" }, firesAt: WINDOW_EXIT_SLOTS },
+    {
+      name: "either",
+      trigger: { ...WINDOW, direction: "either" },
+      firesAt: [...WINDOW_ENTRY_SLOTS, ...WINDOW_EXIT_SLOTS],
+    },
+    { name: "inside", trigger: { ...WINDOW, direction: "inside" }, firesAt: WINDOW_ENTRY_SLOTS },
+    { name: "outside", trigger: { ...WINDOW, direction: "outside" }, firesAt: WINDOW_EXIT_SLOTS },
+  ]),
+  "Timed window": createCheck(STEPS, [
+    {
+      name: "inside",
+      trigger: { ...WINDOW, direction: "exit", width: { longerThan: slots(7) } },
+      firesAt: [26],
+    },
+    {
+      name: "staying",
+      trigger: { ...WINDOW, direction: "inside", width: { longerThan: slots(7) } },
+      firesAt: [25],
+    },
+    {
+      name: "outside",
+      trigger: { ...WINDOW, direction: "enter", width: { longerThan: slots(4.5) } },
+      firesAt: [18],
+    },
+  ]),
+  "Runt trigger": createCheck(STEPS, [
+    { name: "positive", trigger: RUNT, firesAt: [6] },
+    { name: "negative", trigger: { ...RUNT, polarity: "negative" }, firesAt: [26] },
+  ]),
 };
