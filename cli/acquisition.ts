@@ -53,13 +53,17 @@ export interface AcquisitionFlags extends ChannelFlags {
 }
 
 const DEFAULT_RANGE_VOLTS = 5;
+/** The sample interval without --interval or --rate. */
+export const DEFAULT_INTERVAL_SECONDS = 1e-6;
+/** A probe's attenuation, such as x10, 10x or x1k. */
+const PROBE_FACTOR = /^([x×][\d.,]+k?|[\d.,]+k?[x×])$/i;
 
 /** Parses one of the parts after a channel's range into its key and value. */
-function parseChannelPart(part: string): [key: string, text: string] {
-  if (/^(AC|DC)$/i.test(part)) return ["coupling", part.toUpperCase()];
-  if (/^([x×][\d.,]+k?|[\d.,]+k?[x×])$/i.test(part)) return ["probe", part.replace(/[x×]/i, "")];
-  const [, key, text] = /^(offset|unit)=(.*)$/s.exec(part) ?? [];
-  if (key) return [key, text];
+function parseChannelPart(part: string): { key: string; value: string } {
+  if (/^(AC|DC)$/i.test(part)) return { key: "coupling", value: part.toUpperCase() };
+  if (PROBE_FACTOR.test(part)) return { key: "probe", value: part.replace(/[x×]/i, "") };
+  const [, key, value] = /^(offset|unit)=(.*)$/s.exec(part) ?? [];
+  if (key) return { key, value };
   throw invalidArgument(
     `${JSON.stringify(part)} is none of AC, DC, x10, offset=1V and unit=A.`,
   );
@@ -70,8 +74,8 @@ function parseChannel(text: string): [string, ChannelFlag] {
   const [name, range, ...extraParts] = text.split(":");
   if (range === undefined) return [name.toUpperCase(), {}];
   const parts = new Map<string, string>();
-  for (const [key, value] of extraParts.map(parseChannelPart)) {
-    if ((parts.get(key) ?? value) !== value) {
+  for (const { key, value } of extraParts.map(parseChannelPart)) {
+    if (parts.has(key) && parts.get(key) !== value) {
       throw invalidArgument(`It gives the ${key} twice.`, { remedy: "Keep one." });
     }
     parts.set(key, value);
@@ -93,11 +97,12 @@ function parsePreTrigger(text: string): AcquisitionFlags["preTrigger"] {
   throw invalidArgument("A percentage must be from 0% to 100%.");
 }
 
+/** Parses `1.5V` for both ports, or `port0:1.5V` for one. */
 function parseDigital(text: string): InputSettings["digital"] {
-  const [, port, threshold] = /^(?:(?:port)?([01]):)?(.*)$/s.exec(text)!;
-  return Object.fromEntries(
-    (port ? [port] : [0, 1]).map((n) => [`port${n}`, { threshold: parseLevel(threshold) }]),
-  );
+  const [, port, level] = /^(?:(?:port)?([01]):)?(.*)$/s.exec(text)!;
+  const threshold = parseLevel(level);
+  if (port) return { [`port${port}`]: { threshold } };
+  return { port0: { threshold }, port1: { threshold } };
 }
 
 /** Parses `aggregate:100` or `average+decimate:10`. */
@@ -126,20 +131,23 @@ const SHAPES = {
 
 /** Parses a shape's name, ignoring case, hyphens and underscores. */
 export function parseShape(text: string): GeneratorSettings["shape"] {
-  const bare = (name: string) => name.toLowerCase().replace(/[-_]/g, "");
-  const found = Object.entries(SHAPES).find((names) => names.map(bare).includes(bare(text)));
-  if (found) return found[1];
+  const normalize = (name: string) => name.toLowerCase().replace(/[-_]/g, "");
+  const wanted = normalize(text);
+  for (const [name, shape] of Object.entries(SHAPES)) {
+    if (normalize(name) === wanted || normalize(shape) === wanted) return shape;
+  }
   throw invalidArgument(`There is no shape ${describeValue(text)}.`, {
     remedy: `The shapes are ${Object.keys(SHAPES).join(", ")}.`,
   });
 }
 
+/** Parses `sine:1kHz:2Vpp:0V`. Trailing parts may be omitted. */
 function parseGenerate(text: string): GeneratorSettings {
   const [name, ...extraParts] = text.split(":");
   const shape = parseShape(name);
   // DC and noise have no frequency, and DC has no amplitude.
-  const isTone = shape !== "dc" && shape !== "whiteNoise";
-  const frequency = isTone ? parseFrequency(extraParts.shift() ?? "1kHz") : undefined;
+  const hasFrequency = shape !== "dc" && shape !== "whiteNoise";
+  const frequency = hasFrequency ? parseFrequency(extraParts.shift() ?? "1kHz") : undefined;
   const amplitude = shape === "dc" ? undefined : parsePeakToPeak(extraParts.shift() ?? "2V");
   const offset = parseLevel(extraParts.shift() ?? "0V");
   if (extraParts.length === 0) return { shape, frequency, peakToPeak: amplitude, offset };
@@ -163,9 +171,8 @@ export function addChannelFlags(command: Command, defaultInterval: string): Comm
       parseInterval,
     )
     .addOption(
-      new Option("--rate <rate>", "samples per second instead, such as 1MS/s").argParser(
-        parseSampleRate,
-      )
+      new Option("--rate <rate>", "samples per second instead, such as 1MS/s")
+        .argParser(parseSampleRate)
         .conflicts("interval"),
     )
     .hook("preAction", () => {
@@ -173,7 +180,8 @@ export function addChannelFlags(command: Command, defaultInterval: string): Comm
       if (rate !== undefined) command.setOptionValue("interval", 1 / rate);
     });
   // A command with channels can --replay a file.
-  return addReadingFlags(command.optionsGroup("Reading files:")).optionsGroup("Inputs:");
+  addReadingFlags(command.optionsGroup("Reading files:"));
+  return command.optionsGroup("Inputs:");
 }
 
 /** Adds the flags for analog and digital inputs. */
@@ -212,33 +220,38 @@ export function addAcquisitionFlags(command: Command): Command {
     .optionsGroup("Options:");
 }
 
+/** Parses one --trigger in its channel's unit, and adds --hysteresis if the source is analog. */
+function buildCondition(
+  text: string,
+  hysteresis: string | undefined,
+  channels: Record<string, ChannelFlag | undefined>,
+) {
+  const source = getTriggerSource(text);
+  const unit = channels[source]?.unit ?? "V";
+  const condition = parseFlagValue("--trigger", text, () => parseTrigger(text, unit));
+  const isDigital = /^D\d/.test(source);
+  if (hysteresis === undefined || isDigital) return condition;
+  const amount = parseFlagValue("--hysteresis", hysteresis, () => parseAmount(hysteresis, unit));
+  return { ...condition, hysteresis: amount };
+}
+
 function buildTrigger(
   flags: AcquisitionFlags,
   channels: Record<string, ChannelFlag | undefined>,
 ): Trigger | undefined {
   const { hysteresis, delay, auto: autoAfter, waitForEdge } = flags;
   if (!flags.trigger) {
-    if ((hysteresis ?? delay ?? autoAfter ?? flags.any) === undefined && waitForEdge) {
-      return undefined;
-    }
+    const hasModifier = (hysteresis ?? delay ?? autoAfter ?? flags.any) !== undefined ||
+      !waitForEdge;
+    if (!hasModifier) return undefined;
     throw invalidArgument(
       "--hysteresis, --delay, --auto, --any and --no-wait-for-edge need a --trigger.",
       { path: ["--trigger"] },
     );
   }
-  const all = flags.trigger.map((text) => {
-    const source = getTriggerSource(text);
-    const unit = channels[source]?.unit ?? "V";
-    const condition = parseFlagValue("--trigger", text, () => parseTrigger(text, unit));
-    if (hysteresis === undefined || /^D\d/.test(source)) return condition;
-    const distance = parseFlagValue(
-      "--hysteresis",
-      hysteresis,
-      () => parseAmount(hysteresis, unit),
-    );
-    return { ...condition, hysteresis: distance };
-  });
-  const condition = all.length === 1 ? all[0] : { [flags.any ? "any" : "all"]: all };
+  const conditions = flags.trigger.map((text) => buildCondition(text, hysteresis, channels));
+  const operator = flags.any ? "any" : "all";
+  const condition = conditions.length === 1 ? conditions[0] : { [operator]: conditions };
   return { ...condition, delay, autoAfter, waitForEdge } as Trigger;
 }
 
@@ -266,7 +279,7 @@ export function indexChannelFlags({ channel = [] }: ChannelFlags): Record<string
   });
 }
 
-/** The SDK's `channels` for the flags. Without --channel or --digital that is A at 5 V. */
+/** Returns the library's `channels`. Without --channel or --digital, that is A at 5 V. */
 export function buildChannels(
   flags: ChannelFlags,
 ): NonNullable<AutoRanged<InputSettings>["channels"]> {
@@ -289,7 +302,7 @@ export function buildSettings(
   return {
     channels,
     digital: flags.digital && Object.assign({}, ...flags.digital),
-    sampleInterval: flags.interval ?? 1e-6,
+    sampleInterval: flags.interval ?? DEFAULT_INTERVAL_SECONDS,
     preTrigger: resolvePreTrigger(flags),
     trigger: buildTrigger(flags, channels),
   };

@@ -8,6 +8,7 @@ import { layOutResponse } from "../formats/curves/response.ts";
 import type { ResponsePoint } from "../formats/curves/types.ts";
 import { frequencyResponse } from "../procedures/mod.ts";
 import { MAX_POINTS_PER_DECADE, type ResponseOptions } from "../procedures/response/options.ts";
+import type { Scope } from "../scope/scope.ts";
 import type { ChannelName } from "../scope/settings.ts";
 import type { SimulatedScope } from "../sim/options.ts";
 import { formatSi } from "../internal/units.ts";
@@ -41,6 +42,13 @@ interface BodeFlags extends DeviceFlags, CurveFlags, Omit<ResponseOptions, "inpu
 }
 
 const CHANNELS: readonly ChannelName[] = ["A", "B", "C", "D"];
+const SIMULATED_NOISE_VOLTS = 0.001;
+const SIMULATED_CUTOFF_HZ = 1000;
+/** The widths of the table's columns, in characters. */
+const FREQUENCY_WIDTH = 12;
+const VALUE_WIDTH = 9;
+const MIN_FREQUENCY_DIGITS = 4;
+const MAX_FREQUENCY_DIGITS = 8;
 
 function parseChannel(text: string): ChannelName {
   const name = CHANNELS.find((name) => name === text.toUpperCase());
@@ -102,25 +110,40 @@ function buildResponseOptions(flags: BodeFlags): ResponseOptions {
   return { ...sweep, input, output, peakToPeak, offset, coupling, probes: buildProbes(flags) };
 }
 
-/** The generator on the input, and on the output through a 1 kHz RC low-pass. */
+/** Connects the generator to the input, and through a 1 kHz RC low-pass to the output. */
 function createSimulatedCircuit(
   { input = "A", output = "B", probes }: ResponseOptions,
 ): SimulatedScope {
-  return { noise: 0.001, probes, inputs: { [input]: "generator", [output]: { lowPass: 1e3 } } };
+  return {
+    noise: SIMULATED_NOISE_VOLTS,
+    probes,
+    inputs: { [input]: "generator", [output]: { lowPass: SIMULATED_CUTOFF_HZ } },
+  };
+}
+
+function formatCell(value: number | null, decimals: number, unit: string): string {
+  if (value === null) return "-".padStart(VALUE_WIDTH);
+  // Rounding first keeps a small negative value from printing as "-0.00".
+  const rounded = Number(value.toFixed(decimals));
+  return `${rounded.toFixed(decimals)}${unit}`.padStart(VALUE_WIDTH);
 }
 
 /** Formats the points as a table, with a footnote for each reason for a missing value. */
 function formatPoints(points: readonly ResponsePoint[]): string {
   const reasons = [...new Set(points.flatMap(({ reason }) => reason ?? []))];
-  const fixed = (value: number | null, digits: number, unit: string) =>
-    (value === null ? "-" : `${Number(value.toFixed(digits)).toFixed(digits)}${unit}`).padStart(9);
+  const digits = chooseFrequencyDigits(points);
   const rows = points.map(({ frequency, gain, phase, reason }) => [
-    formatSi(frequency, "Hz", chooseFrequencyDigits(points)).padStart(12),
-    fixed(gain, 2, " dB"),
-    fixed(phase, 1, "°"),
+    formatSi(frequency, "Hz", digits).padStart(FREQUENCY_WIDTH),
+    formatCell(gain, 2, " dB"),
+    formatCell(phase, 1, "°"),
     reason ? `(${reasons.indexOf(reason) + 1})` : "",
   ]);
-  const headings = ["frequency".padStart(12), "gain".padStart(9), "phase".padStart(9), ""];
+  const headings = [
+    "frequency".padStart(FREQUENCY_WIDTH),
+    "gain".padStart(VALUE_WIDTH),
+    "phase".padStart(VALUE_WIDTH),
+    "",
+  ];
   const notes = reasons.map((reason, i) => `(${i + 1}) ${reason}`).join("\n");
   return `${formatTable([headings, ...rows])}\n\n${notes}`.trimEnd();
 }
@@ -128,10 +151,16 @@ function formatPoints(points: readonly ResponsePoint[]): string {
 /** Returns enough significant digits to distinguish neighbouring frequencies. */
 function chooseFrequencyDigits([first, second]: readonly ResponsePoint[]): number {
   const step = second ? Math.abs(second.frequency / first.frequency - 1) : 1;
-  return Math.min(8, Math.max(4, Math.ceil(2 - Math.log10(step))));
+  const digits = Math.ceil(2 - Math.log10(step));
+  return Math.min(MAX_FREQUENCY_DIGITS, Math.max(MIN_FREQUENCY_DIGITS, digits));
 }
 
-async function report(points: readonly ResponsePoint[], flags: BodeFlags): Promise<void> {
+function formatResponse(points: readonly ResponsePoint[]): string {
+  const chart = drawChart((resolution) => layOutResponse(points, resolution));
+  return `${chart}\n\n${formatPoints(points)}`;
+}
+
+async function saveAndPrint(points: readonly ResponsePoint[], flags: BodeFlags): Promise<void> {
   const subject = flags.sim ? "Simulated response" : "Response";
   const title = `${subject} from ${flags.input} to ${flags.output}`;
   // The files are written first, because a closed output pipe ends the command.
@@ -142,9 +171,7 @@ async function report(points: readonly ResponsePoint[], flags: BodeFlags): Promi
     );
   } finally {
     if (flags.json) await printJson(points);
-    else {await print(`${
-        drawChart((room) => layOutResponse(points, room))
-      }\n\n${formatPoints(points)}`);}
+    else await print(formatResponse(points));
   }
 }
 
@@ -156,21 +183,27 @@ async function run(flags: BodeFlags): Promise<void> {
     points.push(point);
     showProgress(() => `Point ${finished} of ${count}, at ${formatSi(point.frequency, "Hz", 4)}`);
   };
+  const sweep = (scope: Scope, signal: AbortSignal) => {
+    if (flags.sim && !flags.replay && !flags.simInput) {
+      printNote("The simulated circuit is a 1 kHz RC low-pass.");
+    }
+    showProgress(() => `Looking for the generator's signal on ${flags.input}`);
+    return withGeneratorStopped(
+      scope,
+      () => frequencyResponse(scope, { ...options, onProgress, signal }),
+    );
+  };
   try {
-    await withScope(flags, (scope) =>
-      interruptible((signal) => {
-        if (flags.sim && !flags.replay && !flags.simInput) {
-          printNote("The simulated circuit is a 1 kHz RC low-pass.");
-        }
-        showProgress(() => `Looking for the generator's signal on ${flags.input}`);
-        return withGeneratorStopped(scope, () =>
-          frequencyResponse(scope, { ...options, onProgress, signal }));
-      }), createSimulatedCircuit(options));
+    await withScope(
+      flags,
+      (scope) => interruptible((signal) => sweep(scope, signal)),
+      createSimulatedCircuit(options),
+    );
   } catch (error) {
     if (error !== INTERRUPTED || points.length === 0) throw error;
     throw new Failure(`Interrupted after ${points.length} of the points, which are kept.`);
   } finally {
-    if (points.length > 0) await report(points, flags);
+    if (points.length > 0) await saveAndPrint(points, flags);
   }
   if (points.every(({ gain }) => gain === null)) throw new Failure("No point could be measured.");
 }

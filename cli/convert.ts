@@ -18,7 +18,7 @@ interface ConvertFlags extends PartFlags, MathFlags {
 /** Progress is shown only after this long. */
 const PROGRESS_DELAY_MS = 1000;
 
-/** The names of `count` files: a.csv gives a.01.csv, a.02.csv and so on, as with `capture`. */
+/** Lists `count` file names: a.csv gives a.01.csv, a.02.csv and so on, as with `capture`. */
 function listNumberedPaths(path: string, count: number): string[] {
   return Array.from({ length: count }, (_, i) => {
     const number = String(i + 1).padStart(String(count).length, "0");
@@ -34,40 +34,42 @@ async function run(source: string, target: string, flags: ConvertFlags): Promise
   await withShutdownHandlers(() => save(captures, target, overwrite));
 }
 
+/** Writes one file, or numbered files if the format cannot hold several captures. */
 async function save(
   captures: Capture<unknown>[],
   target: string,
   overwrite: boolean,
 ): Promise<void> {
-  const began = performance.now();
-  const showing = (path: string) => (bytes: number) => {
-    if (performance.now() - began > PROGRESS_DELAY_MS) {
+  const startTime = performance.now();
+  const writeFile = (path: string, content: Capture<unknown> | Capture<unknown>[]) =>
+    writeCapture(path, content, { overwrite }, (bytes) => {
+      if (performance.now() - startTime <= PROGRESS_DELAY_MS) return;
       showProgress(() => `Writing ${path}: ${formatSi(bytes, "B", 3)}`);
-    }
-  };
+    });
   const samples = `${captures[0].length} samples`;
   if (captures.length === 1) {
-    await writeCapture(target, captures[0], { overwrite }, showing(target));
+    await writeFile(target, captures[0]);
     return printNote(`Wrote ${target}: ${samples}`);
   }
   const summary = `${captures.length} captures of ${samples}`;
   if (holdsMany(target)) {
-    await writeCapture(target, captures, { overwrite }, showing(target));
+    await writeFile(target, captures);
     return printNote(`Wrote ${target}: ${summary}`);
   }
   const paths = listNumberedPaths(target, captures.length);
   for (const path of paths) checkTarget(path, overwrite);
   for (const [i, path] of paths.entries()) {
-    await writeCapture(path, captures[i], { overwrite }, showing(path));
+    await writeFile(path, captures[i]);
   }
   printNote(`Wrote ${paths[0]} to ${paths.at(-1)}: ${summary}`);
 }
 
 /** Adds the `convert` command to the program. */
 export function addConvert(program: Command): void {
-  addMathFlag(
-    addPartFlags(program.command("convert").description("write a file in another format")),
-  )
+  const command = program.command("convert").description("write a file in another format");
+  addPartFlags(command);
+  addMathFlag(command);
+  command
     .argument("<in>", "any file that `measure` reads, or - for standard input")
     .argument(
       "<out>",

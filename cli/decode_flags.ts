@@ -16,8 +16,8 @@ export function toFlag(key: string): string {
 
 /** Joins words as "a, b or c". */
 export function joinWords(words: readonly (string | number)[], last: "and" | "or"): string {
-  return [words.slice(0, -1).join(", "), words.at(-1)].filter((part) => part !== "")
-    .join(` ${last} `);
+  if (words.length < 2) return words.join("");
+  return `${words.slice(0, -1).join(", ")} ${last} ${words.at(-1)}`;
 }
 
 function parseNameList(text: string): string[] {
@@ -66,7 +66,7 @@ function createOptionFlag(key: string, option: OptionDefinition): Option {
   }
 }
 
-/** A bus's flags. Their values carry the names of the SDK's options. */
+/** Creates a bus's flags. Their values carry the names of the SDK's options. */
 export function createBusFlags(bus: BusDefinition): Option[] {
   return [
     ...Object.entries(bus.lines).map(([key, line]) => createLineFlag(key, line)),
@@ -88,13 +88,15 @@ export function chooseLines(
   names: readonly string[],
 ): LineNames {
   const lines = findLines(bus, names, given);
-  const missing = findMissingLines(bus, lines).map((keys) => joinWords(keys.map(toFlag), "or"));
+  // Each entry lists alternatives: any one of its lines is enough.
+  const missing = findMissingLines(bus, lines).map((keys) => keys.map(toFlag));
   if (missing.length > 0) {
+    const flags = joinWords(missing.map((alternatives) => joinWords(alternatives, "or")), "and");
     const noun = missing.length > 1 ? "lines" : "line";
     throw invalidArgument(`${source} has ${names.map(describeValue).join(", ")}.`, {
-      path: [toFlag(findMissingLines(bus, lines)[0][0])],
+      path: [missing[0][0]],
       allowed: { choices: names },
-      remedy: `Say which ${noun} to decode with ${joinWords(missing, "and")}.`,
+      remedy: `Say which ${noun} to decode with ${flags}.`,
     });
   }
   const found = Object.entries(lines).filter(([key]) => given[key] === undefined)

@@ -60,20 +60,20 @@ export function checkSimFlags({ sim, replay, simInput, simNoise }: DeviceFlags):
 
 async function buildSimulatedSignals(
   flags: DeviceFlags,
-  bench: SimulatedScope,
+  defaults: SimulatedScope,
 ): Promise<SimulatedScope> {
   const { replay, simInput = [], simNoise: noise } = flags;
   if (replay !== undefined) {
     return { replay: requireSingleCapture(replay, await readAuxiliaryFile(replay, flags)), noise };
   }
-  const inputs = { ...bench.inputs, ...Object.fromEntries(simInput) };
-  return { ...bench, inputs, noise: noise ?? bench.noise };
+  const inputs = { ...defaults.inputs, ...Object.fromEntries(simInput) };
+  return { ...defaults, inputs, noise: noise ?? defaults.noise };
 }
 
-/** Creates the driver options for the flags. `bench` has the simulator's defaults. */
+/** Creates the driver options for the flags. `defaults` apply only to the simulator. */
 export async function createDriverOptions(
   flags: DeviceFlags,
-  { clock, ...bench }: SimulatorDefaults = {},
+  { clock, ...defaults }: SimulatorDefaults = {},
 ): Promise<DriverOptions> {
   const trace = flags.trace && printNote;
   if (flags.sim === undefined) {
@@ -82,7 +82,7 @@ export async function createDriverOptions(
   }
   const { SimulatedDriver } = await import("../sim/driver.ts");
   const model = flags.sim;
-  const signals = await buildSimulatedSignals(flags, bench);
+  const signals = await buildSimulatedSignals(flags, defaults);
   const scopes = (flags.serial ?? [undefined]).map((serial) => ({ ...signals, model, serial }));
   return { driver: new SimulatedDriver({ scopes, clock }), trace };
 }
@@ -91,9 +91,9 @@ export async function createDriverOptions(
 export async function withScopes<T>(
   flags: DeviceFlags,
   work: (scopes: Scope[]) => Promise<T>,
-  bench?: SimulatorDefaults,
+  defaults?: SimulatorDefaults,
 ): Promise<T> {
-  const driver = await createDriverOptions(flags, bench);
+  const driver = await createDriverOptions(flags, defaults);
   // Imported on demand, so that commands that only read a file start sooner.
   const { Scope } = await import("../scope/scope.ts");
   const openings: Promise<Scope>[] = [];
@@ -115,7 +115,7 @@ export async function withScopes<T>(
 export function withScope<T>(
   flags: DeviceFlags,
   work: (scope: Scope) => Promise<T>,
-  bench?: SimulatorDefaults,
+  defaults?: SimulatorDefaults,
 ): Promise<T> {
   if ((flags.serial?.length ?? 0) > 1) {
     throw invalidArgument("This command takes one --serial.", {
@@ -123,5 +123,5 @@ export function withScope<T>(
       remedy: "Run it once for each scope.",
     });
   }
-  return withScopes(flags, ([scope]) => work(scope), bench);
+  return withScopes(flags, ([scope]) => work(scope), defaults);
 }

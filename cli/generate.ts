@@ -48,7 +48,8 @@ const DEFAULT_PEAK_TO_PEAK_VOLTS = 2;
 const DEFAULT_SWEEP_SECONDS = 1;
 const LINE_FEED = 0x0a;
 
-function parseTrigger(text: string): GeneratorTrigger {
+/** Parses `software` or `EXT:rising:1V`. The library validates the source and the condition. */
+function parseGeneratorTrigger(text: string): GeneratorTrigger {
   const [source, on, threshold, ...extra] = text.split(":");
   if (extra.length > 0) throw invalidArgument("Give it as EXT:rising:1V.");
   return {
@@ -58,11 +59,32 @@ function parseTrigger(text: string): GeneratorTrigger {
   } as GeneratorTrigger;
 }
 
+/** Returns the sweep that the flags describe, if there is a --sweep-to. */
+function buildSweep(
+  { sweepTo: to, sweepTime, step, dwell, direction }: GenerateFlags,
+): Sweep | undefined {
+  if (to === undefined) {
+    if ((sweepTime ?? step ?? dwell ?? direction) === undefined) return undefined;
+    throw invalidArgument("--sweep-time, --step, --dwell and --direction need --sweep-to.", {
+      path: ["--sweep-to"],
+    });
+  }
+  const defaultDuration = dwell ? undefined : DEFAULT_SWEEP_SECONDS;
+  return {
+    to,
+    step,
+    dwell,
+    // The library spells "up-down" as "upDown".
+    direction: direction?.replace(/-(.)/, (_, letter) => letter.toUpperCase()),
+    duration: sweepTime ?? defaultDuration,
+  } as Sweep;
+}
+
 async function buildGeneratorSettings(
   name: string | undefined,
   flags: GenerateFlags,
 ): Promise<GeneratorSettings> {
-  const { sweepTo: to, sweepTime: duration, step, dwell, offset, cycles, sweeps, trigger } = flags;
+  const { offset, cycles, sweeps, trigger } = flags;
   if (name !== undefined && flags.awg !== undefined) {
     throw invalidArgument("Give a shape or --awg, not both.", {
       path: ["--awg"],
@@ -70,16 +92,9 @@ async function buildGeneratorSettings(
     });
   }
   if (name?.includes(".")) throw invalidArgument("To play a file, give it as --awg.");
-  if (to === undefined && (duration ?? step ?? dwell ?? flags.direction) !== undefined) {
-    throw invalidArgument("--sweep-time, --step, --dwell and --direction need --sweep-to.", {
-      path: ["--sweep-to"],
-    });
-  }
+  const sweep = buildSweep(flags);
   const shape = flags.awg === undefined ? parseShape(name ?? "sine") : await readAwgCsv(flags.awg);
-  const direction = flags.direction?.replace(/-(.)/, (_, letter) => letter.toUpperCase());
   const hasFrequency = shape !== "dc" && shape !== "whiteNoise";
-  const defaultSweepSeconds = dwell ? undefined : DEFAULT_SWEEP_SECONDS;
-  const sweep = { to, step, dwell, direction, duration: duration ?? defaultSweepSeconds } as Sweep;
   return {
     shape,
     offset,
@@ -89,7 +104,7 @@ async function buildGeneratorSettings(
     frequency: flags.frequency ?? (hasFrequency ? DEFAULT_FREQUENCY_HZ : undefined),
     peakToPeak: flags.peakToPeak ?? (shape === "dc" ? undefined : DEFAULT_PEAK_TO_PEAK_VOLTS),
     indexMode: flags.dual && "dual",
-    sweep: to === undefined ? undefined : sweep,
+    sweep,
   };
 }
 
@@ -109,7 +124,7 @@ function describeOutput(
   return parts.join(", ");
 }
 
-/** Fires or gates the output for each line on standard input. Returns a function that stops. */
+/** Fires or gates the output for each line on standard input. Returns a function to stop that. */
 function triggerFromStdin(
   generator: SignalGenerator,
   { on = "rising" }: GeneratorTrigger,
@@ -168,9 +183,9 @@ async function run(shapeName: string | undefined, flags: GenerateFlags): Promise
 
 /** Adds the `generate` command to the program. */
 export function addGenerate(program: Command): void {
-  addDeviceFlags(
-    program.command("generate").description("run the signal generator, until Ctrl-C or for a time"),
-  )
+  const command = program.command("generate")
+    .description("run the signal generator, until Ctrl-C or for a time");
+  addDeviceFlags(command)
     .argument(
       "[shape]",
       "sine (default), square, triangle, ramp-up, ramp-down, sinc, gaussian, half-sine, dc, noise or prbs",
@@ -186,9 +201,9 @@ export function addGenerate(program: Command): void {
     .option("--offset <volts>", "the DC offset (default: 0V)", (text) => parseLevel(text))
     .option("--sweep-to <hertz>", "sweep between --frequency and this", parseFrequency)
     .addOption(
-      new Option("--sweep-time <time>", "the duration of one sweep (default: 1s)").argParser(
-        parseDuration,
-      ).conflicts("dwell"),
+      new Option("--sweep-time <time>", "the duration of one sweep (default: 1s)")
+        .argParser(parseDuration)
+        .conflicts("dwell"),
     )
     .option("--step <hertz>", "the frequency step of the sweep", parseFrequency)
     .option("--dwell <time>", "the time at each frequency of the sweep", parseDuration)
@@ -205,7 +220,7 @@ export function addGenerate(program: Command): void {
     .option(
       "--trigger <source[:on[:level]]>",
       "software or EXT; on rising, falling, high or low",
-      parseTrigger,
+      parseGeneratorTrigger,
     )
     .option("--duration <time>", "stop after this long", parseDuration)
     .option("--json", "print the actual output settings as JSON")

@@ -20,7 +20,7 @@ export interface PartFlags extends ReadingFlags {
   readonly samples?: number;
 }
 
-/** A capture from a file. One of a rapid block has its offset. */
+/** A capture from a file. If it is from a rapid block, it has its trigger offset. */
 export type FileCapture = Capture & { readonly triggerOffset?: number };
 
 /** The name that stands for standard input or output. */
@@ -28,6 +28,10 @@ export const PIPE = "-";
 
 /** Standard input is held in memory, so it has a limit of its own. */
 const MAX_PIPED_BYTES = 2 ** 31;
+
+function splitNames(text: string): string[] {
+  return text.split(",").map((name) => name.trim()).filter(Boolean);
+}
 
 /**
  * Adds the options that say how to read a file. Call it after a command's own: an `--interval` that
@@ -44,8 +48,8 @@ export function addReadingFlags(command: Command): Command {
       parseDuration,
     );
   }
-  const names = (text: string) => text.split(",").map((name) => name.trim()).filter(Boolean);
-  return command.option("--lines <names>", "read only these digital lines, up to 16: a,b,c", names)
+  return command
+    .option("--lines <names>", "read only these digital lines, up to 16: a,b,c", splitNames)
     .option("--capture <number>", "read only this capture of a file of many, from 1", parseCount);
 }
 
@@ -60,7 +64,8 @@ export function describePath(path: string): string {
   return path === PIPE ? "Standard input" : path;
 }
 
-let piped: Promise<InputFile> | undefined;
+/** Standard input can be read only once, so a second read of `-` reuses the first. */
+let standardInput: Promise<InputFile> | undefined;
 
 async function readStandardInput(): Promise<InputFile> {
   if (process.stdin.isTTY) {
@@ -85,15 +90,22 @@ async function readStandardInput(): Promise<InputFile> {
   return InputFile.fromBytes(describePath(PIPE), pieces);
 }
 
-async function readSelectedCaptures(path: string, flags: ReadingFlags, forScan: boolean) {
+async function openSource(path: string): Promise<string | InputFile> {
+  if (path !== PIPE) return path;
+  standardInput ??= readStandardInput();
+  return await standardInput;
+}
+
+/** Reads every capture of a file, or only the one that --capture names. */
+async function readSelectedCaptures(
+  path: string,
+  flags: ReadingFlags,
+  { isSequential = false } = {},
+): Promise<FileCapture[]> {
   const { timeUnit, interval, lines, capture } = flags;
   const { readCaptures } = await import("../formats/read_capture.ts");
-  const source = path === PIPE ? await (piped ??= readStandardInput()) : path;
-  const captures = await readCaptures(
-    source,
-    { timeUnit, sampleInterval: interval, lines },
-    forScan,
-  );
+  const options = { timeUnit, sampleInterval: interval, lines };
+  const captures = await readCaptures(await openSource(path), options, isSequential);
   if (capture === undefined) return captures;
   if (capture >= 1 && capture <= captures.length) return [captures[capture - 1]];
   const held = captures.length === 1 ? "only one" : `captures 1 to ${captures.length}`;
@@ -126,14 +138,13 @@ function selectPart(path: string, whole: FileCapture, flags: PartFlags): FileCap
     );
   }
   const part = whole.slice(start, start + samples);
-  return Object.assign(part, triggerOffset !== undefined && { triggerOffset });
+  return triggerOffset === undefined ? part : Object.assign(part, { triggerOffset });
 }
 
 /** Reads each capture of a file, or the part of each that the flags give. `-` is standard input. */
 export async function readParts(path: string, flags: PartFlags): Promise<FileCapture[]> {
-  return (await readSelectedCaptures(path, flags, false)).map((whole) =>
-    selectPart(path, whole, flags)
-  );
+  const captures = await readSelectedCaptures(path, flags);
+  return captures.map((whole) => selectPart(path, whole, flags));
 }
 
 /** Reads the selected part of a file that must have one capture. */
@@ -143,7 +154,10 @@ export async function readPart(path: string, flags: PartFlags): Promise<FileCapt
 
 /** Reads one capture for a decoder. See `FormatReader` in formats/format.ts. */
 export async function readSequentially(path: string, flags: ReadingFlags): Promise<Capture> {
-  return requireSingleCapture(path, await readSelectedCaptures(path, flags, true));
+  return requireSingleCapture(
+    path,
+    await readSelectedCaptures(path, flags, { isSequential: true }),
+  );
 }
 
 /**
@@ -152,15 +166,11 @@ export async function readSequentially(path: string, flags: ReadingFlags): Promi
  */
 export async function readAuxiliaryFile(path: string, flags: ReadingFlags): Promise<FileCapture[]> {
   const { timeUnit, interval, lines, capture } = flags;
-  const attempts: ReadOptions[] = [
-    ...timeUnit === undefined ? [] : [{ timeUnit }],
-    ...interval === undefined ? [] : [{ timeUnit, interval }],
-  ];
-  let reading = readSelectedCaptures(path, { lines, capture }, false);
-  for (const options of attempts) {
-    reading = reading.catch(() =>
-      readSelectedCaptures(path, { ...options, lines, capture }, false)
-    );
-  }
+  const fallbacks: ReadOptions[] = [];
+  if (timeUnit !== undefined) fallbacks.push({ timeUnit });
+  if (interval !== undefined) fallbacks.push({ timeUnit, interval });
+  const read = (options: ReadOptions) => readSelectedCaptures(path, { ...options, lines, capture });
+  let reading = read({});
+  for (const options of fallbacks) reading = reading.catch(() => read(options));
   return await reading;
 }

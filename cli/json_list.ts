@@ -6,8 +6,8 @@ const INDENT = "  ";
 export class JsonList {
   readonly #print: (lines: string) => Promise<void>;
   readonly #key: string | undefined;
-  /** The last line so far, which gets a comma if more follows. */
-  #held: string | undefined;
+  /** The closing line of the last object. It waits, since it needs a comma if another follows. */
+  #pendingLine: string | undefined;
 
   constructor(print: (lines: string) => Promise<void>, key?: string) {
     this.#print = print;
@@ -18,22 +18,27 @@ export class JsonList {
   add(value: object): Promise<void> {
     const indent = INDENT.repeat(this.#key === undefined ? 1 : 2);
     const lines = JSON.stringify(value, null, INDENT).split("\n").map((line) => indent + line);
-    const before = this.#held === undefined ? this.#opening() : `${this.#held},`;
-    this.#held = lines.pop();
+    const before = this.#pendingLine === undefined
+      ? this.#formatOpening()
+      : `${this.#pendingLine},`;
+    this.#pendingLine = lines.pop();
     return this.#print([before, ...lines].join("\n"));
   }
 
   /** Ends the list, and adds the other keys of its object. An empty bare list prints nothing. */
   async end(otherKeys: object = {}): Promise<void> {
     if (this.#key === undefined) {
-      if (this.#held !== undefined) await this.#print(`${this.#held}\n]`);
+      if (this.#pendingLine !== undefined) await this.#print(`${this.#pendingLine}\n]`);
       return;
     }
-    const list = this.#held === undefined ? this.#opening() : `${this.#held}\n${INDENT}`;
-    await this.#print(`${list}],${JSON.stringify(otherKeys, null, INDENT).slice(1)}`);
+    const list = this.#pendingLine === undefined
+      ? this.#formatOpening()
+      : `${this.#pendingLine}\n${INDENT}`;
+    const afterOpeningBrace = JSON.stringify(otherKeys, null, INDENT).slice(1);
+    await this.#print(`${list}],${afterOpeningBrace}`);
   }
 
-  #opening(): string {
+  #formatOpening(): string {
     return this.#key === undefined ? "[" : `{\n${INDENT}${JSON.stringify(this.#key)}: [`;
   }
 }

@@ -18,10 +18,12 @@ export interface MathFlags {
   readonly math?: Formula[];
 }
 
-/** Parses `I=(A-B)/0.1:A`. The unit may be left out. */
+/** NAME=EXPRESSION, with an optional :UNIT. */
+const FORMULA = /^\s*([A-Za-z_]\w*)\s*=(.+?)(?::([^:"']*))?$/s;
+
+/** Parses `I=(A-B)/0.1:A`. */
 function parseFormula(text: string): Formula {
-  const [, name, expression, unit] = /^\s*([A-Za-z_]\w*)\s*=(.+?)(?::([^:"']*))?$/s.exec(text) ??
-    [];
+  const [, name, expression, unit] = FORMULA.exec(text) ?? [];
   if (name !== undefined) return { text, name, expression, unit: unit?.trim() };
   throw invalidArgument('Give a name, a formula and perhaps a unit: "I=(A-B)/0.1:A".');
 }
@@ -33,6 +35,11 @@ export function addMathFlag(command: Command): Command {
     'add a channel, such as "I=(A-B)/0.1:A"; later ones may use earlier ones',
     collectRepeated(parseFormula),
   );
+}
+
+function isNameTaken(capture: Capture<unknown>, name: string): boolean {
+  return Object.hasOwn(Object(capture.channels), name) ||
+    listChannelAndLineNames(capture).includes(name);
 }
 
 /** Returns the capture with a calculated channel for each formula. */
@@ -47,10 +54,7 @@ export async function addMathChannels(
   let result = capture;
   for (const { text, name, expression, unit } of math) {
     result = parseFlagValue("--math", text, () => {
-      if (
-        Object.hasOwn(Object(result.channels), name) ||
-        listChannelAndLineNames(result).includes(name)
-      ) {
+      if (isNameTaken(result, name)) {
         throw invalidArgument(`There is a channel ${name} already.`, {
           remedy: "Choose another name.",
         });

@@ -46,10 +46,18 @@ const COMMANDS = new Map<string, () => Promise<(program: Command) => void>>([
   ["view", async () => (await import("./view.ts")).addView],
 ]);
 
-/** Keeps `--sim square` from taking the shape for a model. */
-function withModel(arg: string, index: number, args: string[]): string {
-  const isModelNext = /^(picoscope\s*)?\d{4}/i.test(args[index + 1]);
-  return arg === "--sim" && !isModelNext ? "--sim=2208BMSO" : arg;
+const DEFAULT_SIM_MODEL = "2208BMSO";
+/** The start of a model's name, such as 2204A or "PicoScope 2204A". */
+const MODEL_NAME = /^(picoscope\s*)?\d{4}/i;
+/** A flag whose value ends in a bare number, such as `--interval 10` or `--channel A:2`. */
+const FLAG_ENDING_IN_NUMBER = /--[\w-]+[ =](\S*[^a-z\s])?\d$/i;
+
+/** Gives each bare --sim the default model, so that `--sim square` does not take the shape for one. */
+function insertDefaultModel(args: readonly string[]): string[] {
+  return args.map((arg, index) => {
+    const isBareSim = arg === "--sim" && !MODEL_NAME.test(args[index + 1] ?? "");
+    return isBareSim ? `--sim=${DEFAULT_SIM_MODEL}` : arg;
+  });
 }
 
 function ignore(): void {}
@@ -58,16 +66,16 @@ function isFile(path: string): boolean {
   try {
     return existsSync(path);
   } catch {
-    // Deno may not look, so the command could not read it either.
+    // Without read permission, the command could not use the file either.
     return false;
   }
 }
 
 /** Refuses `--interval 10 ms`, which would be 10 s and a stray word, or even a file's name. */
-function checkSpaces(args: readonly string[]): void {
+function refuseDetachedUnits(args: readonly string[]): void {
   for (const [index, word] of args.entries()) {
     const before = args.slice(Math.max(0, index - 2), index).join(" ");
-    const [option] = /--[\w-]+[ =](\S*[^a-z\s])?\d$/i.exec(before) ?? [];
+    const [option] = FLAG_ENDING_IN_NUMBER.exec(before) ?? [];
     if (option && isUnit(word) && !isFile(word)) {
       throw invalidArgument("There is a space between a number and its unit.", {
         path: [option.split(/[ =]/)[0]],
@@ -77,14 +85,8 @@ function checkSpaces(args: readonly string[]): void {
   }
 }
 
-/**
- * Runs a command line. The result is 0, 1 for a failure, 2 for a mistake in the arguments, or 3 for
- * a limit or a mask that failed.
- */
-export async function run(args: string[]): Promise<number> {
-  const line = new CommandLine(args);
-  const isJson = line.has("--json");
-  setCommandLine(line);
+/** Creates the program with no commands. It throws where commander would exit the process. */
+function createProgram(args: readonly string[], isJson: boolean): Command {
   const program = new FlagCommand("ps2000a")
     .description("PicoScope 2000 Series oscilloscopes, in volts and seconds.")
     .version(VERSION)
@@ -93,18 +95,35 @@ export async function run(args: string[]): Promise<number> {
     .hook("preAction", (_, command) => setCommandLine(new CommandLine(args, command)))
     // The default asks the environment, which would need a permission.
     .configureOutput({ getOutHasColors: () => false, getErrHasColors: () => false });
-  // With --json, the parser's errors are printed below, like all others.
+  // With --json, the parser's errors are printed by `handleError`, like all others.
   if (isJson) program.configureOutput({ outputError: ignore });
-  const named = COMMANDS.get(args[0]);
-  const unnamed = args[0] === "--version" ? [] : COMMANDS.values();
-  for (const load of named ? [named] : unnamed) (await load())(program);
+  return program;
+}
+
+/** Adds the command that the first argument names. If it names none, the help needs them all. */
+async function loadCommands(program: Command, firstArg: string): Promise<void> {
+  if (firstArg === "--version") return;
+  const named = COMMANDS.get(firstArg);
+  for (const load of named ? [named] : COMMANDS.values()) {
+    const addCommand = await load();
+    addCommand(program);
+  }
+}
+
+/** Runs a command line, and returns one of {@linkcode EXIT_CODES}. */
+export async function run(args: string[]): Promise<number> {
+  const line = new CommandLine(args);
+  const isJson = line.has("--json");
+  setCommandLine(line);
+  const program = createProgram(args, isJson);
+  await loadCommands(program, args[0]);
   // Each write handles its own error. Without a listener, the error would also end the process.
   for (const stream of [process.stdout, process.stderr]) {
     stream.off("error", ignore).on("error", ignore);
   }
   try {
-    checkSpaces(args);
-    await program.parseAsync(args.map(withModel), { from: "user" });
+    refuseDetachedUnits(args);
+    await program.parseAsync(insertDefaultModel(args), { from: "user" });
     return EXIT_CODES.success;
   } catch (error) {
     return handleError(error, isJson);

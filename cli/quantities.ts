@@ -1,4 +1,8 @@
-/** Parsers for quantities such as 8ns, 500mV, 10k and 1h30min. Ambiguous text is refused. */
+/**
+ * Parsers for quantities such as 8ns, 500mV, 10k and 1h30min. Each splits the text into a number
+ * and a suffix, removes the unit from the suffix, and scales by the SI prefix that remains. Text
+ * with two plausible meanings is refused, and the error gives a spelling for each.
+ */
 
 import { InvalidArgumentError } from "commander";
 import { amendError, hasCode, invalidArgument } from "../internal/errors.ts";
@@ -14,6 +18,18 @@ interface QuantityText {
 const QUANTITY = /^\s*([-+±]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(\S*)\s*$/i;
 /** A unit such as Vpp, Vpk or Arms. The groups are the base unit and the kind of amplitude. */
 const AMPLITUDE_UNIT = /^(.*[VA])[-_]?(pp|p-p|pk-?pk|pk?|rms)$/i;
+/** A peak or RMS unit, with the same groups. */
+const PEAK_OR_RMS_UNIT = /^(.*[VA])[-_]?(pk?|rms)$/i;
+/** The "pp" at the end of 2Vpp, in its usual spellings. */
+const PEAK_TO_PEAK_SUFFIX = /(?<=\D)[-_]?(pp|p-p|pk-?pk)\s*$/i;
+/** One comma before exactly three digits, as in 1,500: a thousands separator or a decimal mark. */
+const AMBIGUOUS_COMMA = /^[^,]*\d,\d{3}(?!\d)[^,]*$/;
+/** The same with a point, as in 1.500, since many locales separate thousands that way. */
+const AMBIGUOUS_POINT = /^[1-9]\d{0,2}\.\d{3}$/;
+/** Two or more numbers, each with a unit. */
+const COMPOUND_TIME = /^\s*(\d+(\.\d+)?\s*[a-z]+\s*){2,}$/;
+/** The S or Sa of a count such as 10kS. */
+const SAMPLES_UNIT = /(?<=^[kKMG]?)Sa?$/;
 const RATE_UNIT = /(?:Sa?\/s|sps|Hz)$/i;
 const SECONDS_PER_UNIT: Readonly<Record<string, number>> = {
   d: 86_400,
@@ -54,7 +70,7 @@ function refuseAmbiguous(text: string, ...spellings: string[]): never {
 }
 
 function splitQuantity(text: string, examples: string): QuantityText {
-  if (/^[^,]*\d,\d{3}(?!\d)[^,]*$/.test(text)) {
+  if (AMBIGUOUS_COMMA.test(text)) {
     refuseAmbiguous(text, text.replace(",", ""), text.replace(",", "."));
   }
   if (/\d,\d/.test(text)) {
@@ -68,8 +84,9 @@ function splitQuantity(text: string, examples: string): QuantityText {
 
 /** Returns the SI prefix before the optional unit. Only V, s and Hz ignore case. */
 function extractPrefix({ suffix }: QuantityText, unit: string): string {
-  const fold = (text: string) => ["V", "s", "Hz"].includes(unit) ? text.toLowerCase() : text;
-  return unit !== "" && fold(suffix).endsWith(fold(unit)) ? suffix.slice(0, -unit.length) : suffix;
+  const foldCase = (text: string) => ["V", "s", "Hz"].includes(unit) ? text.toLowerCase() : text;
+  const hasUnit = unit !== "" && foldCase(suffix).endsWith(foldCase(unit));
+  return hasUnit ? suffix.slice(0, -unit.length) : suffix;
 }
 
 function applyPrefix({ text, digits }: QuantityText, prefix: string, examples: string): number {
@@ -87,8 +104,8 @@ function formatExamples(unit: string): string {
 /** Parses a level in a channel's unit, such as "V" or "A". A bare number is in that unit. */
 export function parseAmount(text: string, unit: string): number {
   const examples = formatExamples(unit);
-  const typed = splitQuantity(text, examples);
-  const { digits, suffix } = typed;
+  const quantity = splitQuantity(text, examples);
+  const { digits, suffix } = quantity;
   const [, baseUnit, kind] = AMPLITUDE_UNIT.exec(suffix) ?? [];
   if (baseUnit) {
     const isPeakToPeak = /^p.*p/i.test(kind);
@@ -96,12 +113,12 @@ export function parseAmount(text: string, unit: string): number {
     const remedy = isPeakToPeak ? `A signal of ${text} reaches ${peak} each way.` : undefined;
     refuse(text, `is an amplitude, and a plain level is needed: ${examples}.`, remedy);
   }
-  const prefix = extractPrefix(typed, unit);
-  // Megavolts and mega-amperes are milli that was typed in capitals.
+  const prefix = extractPrefix(quantity, unit);
+  // "500MV" is almost certainly 500mV typed in capitals.
   if ((unit === "V" || unit === "A") && (prefix === "M" || prefix === "G")) {
     refuse(text, "is beyond any probe.", `Write ${digits}m${unit} for milli, or ${digits}${unit}.`);
   }
-  return applyPrefix(typed, prefix, examples);
+  return applyPrefix(quantity, prefix, examples);
 }
 
 /** Parses volts. */
@@ -115,25 +132,25 @@ export function parseLevel(text: string, unit = "V"): number {
   return parseAmount(text, unit);
 }
 
-/** Parses the distance from the lowest level to the highest: 2V or 2Vpp. */
+/** Parses a peak-to-peak amplitude: 2V or 2Vpp. A peak or RMS amplitude is refused. */
 export function parsePeakToPeak(text: string, unit = "V"): number {
   const { digits, suffix } = splitQuantity(text, `2${unit} or 2${unit}pp`);
-  const [, baseUnit, kind] = /^(.*[VA])[-_]?(pk?|rms)$/i.exec(suffix) ?? [];
-  const times = (factor: number) => Number((factor * Number(digits)).toPrecision(4));
+  const [, baseUnit, kind] = PEAK_OR_RMS_UNIT.exec(suffix) ?? [];
+  const scale = (factor: number) => Number((factor * Number(digits)).toPrecision(4));
   if (kind?.toLowerCase() === "rms") {
     refuse(
       text,
       "is not peak to peak.",
-      `For a sine, write ${times(2 * Math.SQRT2)}${baseUnit}pp.`,
+      `For a sine, write ${scale(2 * Math.SQRT2)}${baseUnit}pp.`,
     );
   }
   if (baseUnit || text.includes("±")) {
-    refuse(text, "is not peak to peak.", `Write ${times(2)}${baseUnit ?? (suffix || unit)}pp.`);
+    refuse(text, "is not peak to peak.", `Write ${scale(2)}${baseUnit ?? (suffix || unit)}pp.`);
   }
-  return parseAmount(text.replace(/(?<=\D)[-_]?(pp|p-p|pk-?pk)\s*$/i, ""), unit);
+  return parseAmount(text.replace(PEAK_TO_PEAK_SUFFIX, ""), unit);
 }
 
-/** The unit that a range such as 20A or 500mA is written in, if it is a usual one. */
+/** Returns the unit of a range such as 20A or 500mA, if it is a common sensor unit. */
 export function detectUnit(text: string): string | undefined {
   const suffix = QUANTITY.exec(text)?.[2] ?? "";
   return SENSOR_UNITS.find((unit) =>
@@ -144,13 +161,13 @@ export function detectUnit(text: string): string | undefined {
 /** Parses hertz. */
 export function parseFrequency(text: string): number {
   const examples = "50Hz or 1MHz";
-  const typed = splitQuantity(text, examples);
-  const prefix = extractPrefix(typed, "Hz");
-  const value = applyPrefix(typed, prefix, examples);
+  const quantity = splitQuantity(text, examples);
+  const prefix = extractPrefix(quantity, "Hz");
+  const value = applyPrefix(quantity, prefix, examples);
   // If the unit's case is wrong, as in "mhz", the prefix's case is unreliable too.
-  const isCaseUnreliable = typed.suffix !== "mHz" && typed.suffix !== "m";
+  const isCaseUnreliable = quantity.suffix !== "mHz" && quantity.suffix !== "m";
   if (prefix === "m" && (isCaseUnreliable || Math.abs(value) < MIN_UNAMBIGUOUS_HZ)) {
-    refuseAmbiguous(text, `${typed.digits}MHz`, `${value}Hz`);
+    refuseAmbiguous(text, `${quantity.digits}MHz`, `${value}Hz`);
   }
   return value;
 }
@@ -158,8 +175,8 @@ export function parseFrequency(text: string): number {
 /** Parses samples per second: 1MS/s, 1MSa/s, 1Msps, 1MHz or 1M. */
 export function parseSampleRate(text: string): number {
   const examples = "100kS/s or 1MS/s";
-  const typed = splitQuantity(text, examples);
-  const { digits, suffix } = typed;
+  const quantity = splitQuantity(text, examples);
+  const { digits, suffix } = quantity;
   const prefix = suffix.replace(RATE_UNIT, "");
   if (/^[pnuµμm]?s$/.test(suffix)) {
     refuse(text, "is a time.", `Write --interval ${text}, or a rate such as ${examples}.`);
@@ -167,31 +184,31 @@ export function parseSampleRate(text: string): number {
   if (prefix === "m" || /^mS$/i.test(suffix)) {
     refuseAmbiguous(text, `${digits}MS/s`, `--interval ${digits}ms`);
   }
-  const value = applyPrefix(typed, prefix, examples);
+  const value = applyPrefix(quantity, prefix, examples);
   return value > 0 ? value : refuse(text, "is not above zero.");
 }
 
 /** Parses a plain number, which may have a prefix. */
 export function parseNumber(text: string): number {
   const examples = "500 or 10k";
-  const typed = splitQuantity(text, examples);
-  const value = applyPrefix(typed, typed.suffix, examples);
-  return typed.suffix === "m" ? refuseAmbiguous(text, `${typed.digits}M`, String(value)) : value;
+  const quantity = splitQuantity(text, examples);
+  const value = applyPrefix(quantity, quantity.suffix, examples);
+  return quantity.suffix === "m"
+    ? refuseAmbiguous(text, `${quantity.digits}M`, String(value))
+    : value;
 }
 
 /** Parses a time such as 1h30min, whose parts must be in descending order of unit. */
 function parseCompoundTime(text: string): number | undefined {
-  if (!/^\s*(\d+(\.\d+)?\s*[a-z]+\s*){2,}$/.test(text)) return undefined;
+  if (!COMPOUND_TIME.test(text)) return undefined;
   let total = 0;
-  let previous = Infinity;
-  for (const [, digits, name] of text.matchAll(/([\d.]+)\s*([a-z]+)/g)) {
-    if (
-      !Object.hasOwn(SECONDS_PER_COMPOUND_UNIT, name) || SECONDS_PER_COMPOUND_UNIT[name] >= previous
-    ) {
-      return undefined;
-    }
-    previous = SECONDS_PER_COMPOUND_UNIT[name];
-    total += Number(digits) * previous;
+  let previousUnitSeconds = Infinity;
+  for (const [, digits, unit] of text.matchAll(/([\d.]+)\s*([a-z]+)/g)) {
+    if (!Object.hasOwn(SECONDS_PER_COMPOUND_UNIT, unit)) return undefined;
+    const unitSeconds = SECONDS_PER_COMPOUND_UNIT[unit];
+    if (unitSeconds >= previousUnitSeconds) return undefined;
+    total += Number(digits) * unitSeconds;
+    previousUnitSeconds = unitSeconds;
   }
   return total;
 }
@@ -201,20 +218,22 @@ export function parseTime(text: string): number {
   const examples = "8ns, 2ms, 10s or 1h30min";
   const compound = parseCompoundTime(text);
   if (compound !== undefined) return compound;
+  // 1:30 could be hours and minutes, or minutes and seconds.
   const [, large, small] = /^(\d+):(\d\d)$/.exec(text) ?? [];
   if (large) refuseAmbiguous(text, `${large}h${small}min`, `${large}min${small}s`);
-  const typed = splitQuantity(text, examples);
-  const { digits, suffix } = typed;
+  const quantity = splitQuantity(text, examples);
+  const { digits, suffix } = quantity;
   if (Object.hasOwn(SECONDS_PER_UNIT, suffix.toLowerCase())) {
-    return applyPrefix(typed, "", examples) * SECONDS_PER_UNIT[suffix.toLowerCase()];
+    return applyPrefix(quantity, "", examples) * SECONDS_PER_UNIT[suffix.toLowerCase()];
   }
   if (RATE_UNIT.test(suffix)) refuse(text, `is a rate, and a time is needed: ${examples}.`);
   if (/^m$/i.test(suffix)) refuseAmbiguous(text, `${digits}ms`, `${digits}min`);
-  const prefix = extractPrefix(typed, "s");
-  const value = applyPrefix(typed, prefix, examples);
-  const samples = `--samples ${digits}${prefix} for a number of samples`;
-  if (prefix === "M") refuseAmbiguous(text, `${digits}ms`, samples);
-  if (prefix === "G" || /^kS$|^KS$/.test(suffix)) refuseAmbiguous(text, `${value}s`, samples);
+  const prefix = extractPrefix(quantity, "s");
+  const value = applyPrefix(quantity, prefix, examples);
+  // 10Ms and 10kS are more likely to be sample counts than times.
+  const asCount = `--samples ${digits}${prefix} for a number of samples`;
+  if (prefix === "M") refuseAmbiguous(text, `${digits}ms`, asCount);
+  if (prefix === "G" || /^kS$|^KS$/.test(suffix)) refuseAmbiguous(text, `${value}s`, asCount);
   return value;
 }
 
@@ -229,6 +248,7 @@ export function parseDuration(text: string): number {
 export function parseInterval(text: string): number {
   const [, digits, suffix = ""] = QUANTITY.exec(text) ?? [];
   if (RATE_UNIT.test(suffix)) refuse(text, "is a rate.", `Write --rate ${text}.`);
+  // A large prefix, as in 1M or 100kS, suggests a rate without its unit.
   if (/^([kKMG]S?|[MG]s)$/.test(suffix)) {
     const asTime = suffix[0] === "M"
       ? `${digits}ms`
@@ -245,17 +265,16 @@ export function parseInterval(text: string): number {
 /** Parses a whole number that is zero or more. */
 export function parseCount(text: string): number {
   const examples = "500 or 10k";
-  const typed = splitQuantity(text, examples);
-  const { digits, suffix } = typed;
+  const quantity = splitQuantity(text, examples);
+  const { digits, suffix } = quantity;
   if (suffix === "m") refuse(text, "would be thousandths.", `Write ${digits}M for millions.`);
-  // Many locales use a point as the thousands separator.
-  if (suffix === "" && /^[1-9]\d{0,2}\.\d{3}$/.test(digits)) {
+  if (suffix === "" && AMBIGUOUS_POINT.test(digits)) {
     const whole = Number.isInteger(Number(digits)) ? [String(Number(digits))] : [];
     refuseAmbiguous(text, digits.replace(".", ""), ...whole);
   }
-  const prefix = suffix.replace(/(?<=^[kKMG]?)Sa?$/, "");
+  const prefix = suffix.replace(SAMPLES_UNIT, "");
   const value = Object.hasOwn(PREFIX_EXPONENTS, prefix)
-    ? applyPrefix(typed, prefix, examples)
+    ? applyPrefix(quantity, prefix, examples)
     : NaN;
   if (Number.isInteger(value) && value >= 0) return value;
   refuse(text, `is not a whole number such as ${examples}.`);
@@ -263,9 +282,9 @@ export function parseCount(text: string): number {
 
 /** Parses a percentage, such as 50%, as a fraction. */
 export function parsePercentage(text: string): number {
-  const typed = splitQuantity(text, "50%");
-  if (typed.suffix === "%") return parseScaledDecimal(typed.digits, -2);
-  const value = applyPrefix(typed, typed.suffix, "50%");
+  const quantity = splitQuantity(text, "50%");
+  if (quantity.suffix === "%") return parseScaledDecimal(quantity.digits, -2);
+  const value = applyPrefix(quantity, quantity.suffix, "50%");
   if (value === 0) return 0;
   const asFraction = Math.abs(value) <= 1 ? [`${parseScaledDecimal(String(value), 2)}%`] : [];
   refuse(text, "needs its % sign.", `Write ${[...asFraction, `${value}%`].join(", or ")}.`);
@@ -274,10 +293,10 @@ export function parsePercentage(text: string): number {
 /** Parses degrees. */
 export function parseDegrees(text: string): number {
   const examples = "45, 45deg or 45°";
-  const typed = splitQuantity(text, examples);
-  const isDegrees = ["", "°", "deg"].includes(typed.suffix);
+  const quantity = splitQuantity(text, examples);
+  const isDegrees = ["", "°", "deg"].includes(quantity.suffix);
   return isDegrees
-    ? applyPrefix(typed, "", examples)
+    ? applyPrefix(quantity, "", examples)
     : refuse(text, `is not an angle: ${examples}.`);
 }
 

@@ -1,4 +1,4 @@
-/** The measurements of a capture, for scripts and for people. */
+/** Measures a capture into a report, which --json prints, and formats that report as text. */
 
 import { describeValue } from "../internal/check.ts";
 import { invalidArgument, PicoError } from "../internal/errors.ts";
@@ -22,7 +22,9 @@ interface ChannelReport extends Measurements {
   readonly name: string;
   readonly unit: string;
   readonly overRange: boolean;
-  readonly spectrum?: Pick<Spectrum, "peak" | "thd" | "snr" | "sinad" | "sfdr" | "reason"> | null;
+  readonly spectrum?:
+    | Pick<Spectrum, "peak" | "thd" | "snr" | "sinad" | "sfdr" | "reason" | "reasonCode">
+    | null;
 }
 
 /** What `--json` prints. */
@@ -41,7 +43,7 @@ export interface Report {
   readonly lines?: readonly ChannelReport[];
 }
 
-/** The channel that --reference names, if it is given. */
+/** Returns the channel that --reference names, if it is given. */
 export function findReference(capture: Capture<unknown>, name?: string): Waveform | undefined {
   if (name === undefined) return undefined;
   const named: unknown = Reflect.get(Object(capture.channels), name);
@@ -52,6 +54,28 @@ export function findReference(capture: Capture<unknown>, name?: string): Wavefor
     path: ["--reference"],
     value: name,
   });
+}
+
+/** Summarises a channel's spectrum. If it has none, prints the reason and returns `null`. */
+function measureSpectrum(waveform: Waveform): ChannelReport["spectrum"] {
+  try {
+    const { peak, thd, snr, sinad, sfdr, reason, reasonCode } = spectrum(waveform);
+    return { peak, thd, snr, sinad, sfdr, reason, reasonCode };
+  } catch (error) {
+    if (!(error instanceof PicoError)) throw error;
+    printNote(explainError(error));
+    return null;
+  }
+}
+
+function measureDigitalLines({ digital }: Capture<unknown>): ChannelReport[] {
+  if (!digital) return [];
+  return digital.lines.map(({ name }) => ({
+    name,
+    unit: "",
+    overRange: false,
+    ...measure(digital.waveform(name)),
+  }));
 }
 
 /** Measures each channel. Delay and phase are against `reference`, or else the first channel. */
@@ -65,25 +89,10 @@ export function createReport(
   const channels = waveforms.map((waveform, i) => {
     const { name, unit, overRange } = waveform;
     const channel = { name, unit, overRange, ...measurements[i] };
-    if (!options.spectrum) return channel;
-    try {
-      const { peak, thd, snr, sinad, sfdr, reason, reasonCode } = spectrum(waveform);
-      return { ...channel, spectrum: { peak, thd, snr, sinad, sfdr, reason, reasonCode } };
-    } catch (error) {
-      if (!(error instanceof PicoError)) throw error;
-      printNote(explainError(error));
-      return { ...channel, spectrum: null };
-    }
+    return options.spectrum ? { ...channel, spectrum: measureSpectrum(waveform) } : channel;
   });
   const digital = capture.digital?.lines.map(({ name }) => name) ?? [];
-  const lines = options.lines
-    ? digital.map((name) => ({
-      name,
-      unit: "",
-      overRange: false,
-      ...measure(capture.digital!.waveform(name)),
-    }))
-    : undefined;
+  const lines = options.lines ? measureDigitalLines(capture) : undefined;
   const gaps = capture.gaps.length;
   const { acquiredAt } = capture.metadata;
   return { acquiredAt, samples, sampleInterval, startTime, even, gaps, channels, digital, lines };
@@ -160,14 +169,19 @@ function formatColumns(
 
 /** Lists the reasons for missing values. Channels with the same reason are listed together. */
 function formatMissingValues(channels: readonly ChannelReport[], keys: Figure[]): string {
-  const names = new Map<string, string[]>();
+  const channelsByReason = new Map<string, string[]>();
   for (const channel of channels) {
-    const asked = keys.filter((key) => channel.reasonCodes[key] !== "NO_REFERENCE");
-    const lines = formatReasons(channel, asked);
-    if (channel.spectrum?.reason) lines.push(`spectrum. ${channel.spectrum.reason}`);
-    for (const line of lines) names.set(line, [...names.get(line) ?? [], channel.name]);
+    const applicable = keys.filter((key) => channel.reasonCodes[key] !== "NO_REFERENCE");
+    const reasons = formatReasons(channel, applicable);
+    if (channel.spectrum?.reason) reasons.push(`spectrum. ${channel.spectrum.reason}`);
+    for (const reason of reasons) {
+      const names = channelsByReason.get(reason) ?? [];
+      channelsByReason.set(reason, [...names, channel.name]);
+    }
   }
-  return [...names].map(([line, owners]) => `${owners.join(", ")}: ${line}`).join("\n");
+  return [...channelsByReason].map(([reason, names]) => `${names.join(", ")}: ${reason}`).join(
+    "\n",
+  );
 }
 
 /**
@@ -188,33 +202,35 @@ export function formatReport(report: Report): string {
 const BRIEF_MEASUREMENTS: Figure[] = ["min", "max", "mean", "rms", "frequency"];
 const BRIEF_LINE_MEASUREMENTS: Figure[] = ["frequency", "dutyCycle"];
 
-function formatBriefLine(channel: ChannelReport, keys: readonly Figure[]): string[] {
-  const values = keys.flatMap((key) => {
+/** Formats a channel's available values as a line, which is empty if there are none. */
+function formatBriefLine(channel: ChannelReport, keys: readonly Figure[]): string {
+  const values: string[] = [];
+  for (const key of keys) {
     const text = formatMeasurement(channel, key, channel);
-    return text === undefined ? [] : [`${MEASUREMENT_LABELS[key].label} ${text}`];
-  });
-  const spectral = listSpectralRows(channel).flatMap(({ label, value, unit }) => {
-    return typeof value === "number" ? [`${label} ${formatQuantity(value, unit)}`] : [];
-  });
-  const all = [...values, ...spectral, ...channel.overRange ? ["OVER RANGE"] : []];
-  return all.length > 0 ? [`${channel.name}: ${all.join(", ")}`] : [];
+    if (text !== undefined) values.push(`${MEASUREMENT_LABELS[key].label} ${text}`);
+  }
+  for (const { label, value, unit } of listSpectralRows(channel)) {
+    if (typeof value === "number") values.push(`${label} ${formatQuantity(value, unit)}`);
+  }
+  if (channel.overRange) values.push("OVER RANGE");
+  return values.length > 0 ? `${channel.name}: ${values.join(", ")}` : "";
 }
 
 /** Formats the main measurements, in one line for each channel. */
 export function formatBriefReport({ channels, lines = [] }: Report): string {
   return [
-    ...channels.flatMap((channel) => formatBriefLine(channel, BRIEF_MEASUREMENTS)),
-    ...lines.flatMap((line) => formatBriefLine(line, BRIEF_LINE_MEASUREMENTS)),
-  ].join("\n");
+    ...channels.map((channel) => formatBriefLine(channel, BRIEF_MEASUREMENTS)),
+    ...lines.map((line) => formatBriefLine(line, BRIEF_LINE_MEASUREMENTS)),
+  ].filter(Boolean).join("\n");
 }
 
 /** Formats a channel's minimum and maximum. */
 export function formatExtremes(waveform: Waveform): string {
   const { name, unit, overRange } = waveform;
   const { min, max } = measureSelected(waveform, ["min", "max"]);
-  const text = (value: unknown) =>
+  const formatLevel = (value: unknown) =>
     typeof value === "number" && Number.isFinite(value)
       ? formatSi(value, unit, 3)
       : "beyond the range";
-  return `${name} ${text(min)} to ${text(max)}${overRange ? " OVER RANGE" : ""}`;
+  return `${name} ${formatLevel(min)} to ${formatLevel(max)}${overRange ? " OVER RANGE" : ""}`;
 }

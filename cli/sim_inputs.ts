@@ -8,7 +8,7 @@ import { invalidArgument } from "../internal/errors.ts";
 type SignalFactory = (parts: string[]) => SimulatedInput;
 
 /** The two pulse heights as fractions of the maximum, like a detector with two spectral lines. */
-const PULSE_LINES = [0.35, 0.8];
+const PULSE_HEIGHTS = [0.35, 0.8];
 /** The largest deviation from such a height, as a fraction of the maximum. */
 const PULSE_SPREAD = 0.1;
 /** The duty cycle of the pulses. */
@@ -39,13 +39,16 @@ function createWaveFactory(shape: SimulatedWave["shape"]): SignalFactory {
   });
 }
 
-/** A glitch ends each period, so that a first capture is a good one. */
+/**
+ * Returns a test for whether a time is in a glitch, and the same test as source code. The glitch is
+ * at the end of each period, so that the first capture is free of it.
+ */
 function parseGlitchTiming(periodText: string, widthText: string) {
   const period = parseDuration(periodText);
   const width = parseDuration(widthText);
   if (width >= period) throw invalidArgument("A glitch must be shorter than its period.");
   return {
-    isDue: (time: number) => time % period >= period - width,
+    isInGlitch: (time: number) => time % period >= period - width,
     code: `time % ${period} >= ${period} - ${width}`,
   };
 }
@@ -53,15 +56,21 @@ function parseGlitchTiming(periodText: string, widthText: string) {
 function createGlitch(parts: string[]): SimulatedInput {
   const idle = parseLevel(parts.shift() ?? "3.3V");
   const peak = parseLevel(parts.shift() ?? "4V");
-  const { isDue, code } = parseGlitchTiming(parts.shift() ?? "100ms", parts.shift() ?? "50us");
-  return attachSource((time) => isDue(time) ? peak : idle, `(time) => ${code} ? ${peak} : ${idle}`);
+  const { isInGlitch, code } = parseGlitchTiming(parts.shift() ?? "100ms", parts.shift() ?? "50us");
+  return attachSource(
+    (time) => isInGlitch(time) ? peak : idle,
+    `(time) => ${code} ? ${peak} : ${idle}`,
+  );
 }
 
 function createGlitchyGenerator(parts: string[]): SimulatedInput {
   const height = parseLevel(parts.shift() ?? "350mV");
-  const { isDue, code } = parseGlitchTiming(parts.shift() ?? "997.3ms", parts.shift() ?? "20us");
+  const { isInGlitch, code } = parseGlitchTiming(
+    parts.shift() ?? "997.3ms",
+    parts.shift() ?? "20us",
+  );
   return attachSource(
-    (time, generator) => generator(time) + (isDue(time) ? height : 0),
+    (time, generator) => generator(time) + (isInGlitch(time) ? height : 0),
     `(time, generator) => generator(time) + (${code} ? ${height} : 0)`,
   );
 }
@@ -79,8 +88,10 @@ function createPulses(parts: string[]): SimulatedInput {
   const signal = (time: number) => {
     const index = Math.floor(time * frequency);
     if (time * frequency - index < 1 - PULSE_DUTY) return 0;
-    const line = PULSE_LINES[Math.floor(hashToFraction(index, 0) * PULSE_LINES.length)];
-    return highest * (line + PULSE_SPREAD * (hashToFraction(index, 1) - hashToFraction(index, 2)));
+    const height = PULSE_HEIGHTS[Math.floor(hashToFraction(index, 0) * PULSE_HEIGHTS.length)];
+    // The difference of two uniform values has a triangular distribution.
+    const deviation = hashToFraction(index, 1) - hashToFraction(index, 2);
+    return highest * (height + PULSE_SPREAD * deviation);
   };
   return attachSource(
     signal,
@@ -91,7 +102,7 @@ function createPulses(parts: string[]): SimulatedInput {
     const mixed = Math.sin(12.9898 * index + 78.233 * salt) * 43758.5453;
     return mixed - Math.floor(mixed);
   });
-  const line = [${PULSE_LINES.join(", ")}][Math.floor(pick * ${PULSE_LINES.length})];
+  const line = [${PULSE_HEIGHTS.join(", ")}][Math.floor(pick * ${PULSE_HEIGHTS.length})];
   return ${highest} * (line + ${PULSE_SPREAD} * (up - down));
 }`,
   );
@@ -115,17 +126,13 @@ const SIGNAL_FACTORIES = new Map<string, SignalFactory>([
 export function parseSimInput(text: string): [name: string, input: SimulatedInput] {
   const [, name, signal = ""] = /^([A-D]|EXT|D(?:\d|1[0-5]))=(.+)$/is.exec(text) ?? [];
   const [kind, ...parts] = signal.split(":");
-  const make = /^[-+±.\d]/.test(kind)
-    ? () => parseLevel(kind)
-    : SIGNAL_FACTORIES.get(kind.toLowerCase());
-  if (!make) {
-    throw invalidArgument(
-      `Give it as A=3.3V or A=sine:1kHz:2Vpp:0V. The signals are ${
-        [...SIGNAL_FACTORIES.keys()].join(", ")
-      }.`,
-    );
+  const isSteadyLevel = /^[-+±.\d]/.test(kind);
+  const factory = isSteadyLevel ? () => parseLevel(kind) : SIGNAL_FACTORIES.get(kind.toLowerCase());
+  if (!factory) {
+    const kinds = [...SIGNAL_FACTORIES.keys()].join(", ");
+    throw invalidArgument(`Give it as A=3.3V or A=sine:1kHz:2Vpp:0V. The signals are ${kinds}.`);
   }
-  const input = make(parts);
+  const input = factory(parts);
   if (parts.length === 0) return [name.toUpperCase(), input];
   throw invalidArgument(`${JSON.stringify(parts.join(":"))} is one part too many.`);
 }

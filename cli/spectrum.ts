@@ -35,6 +35,7 @@ function parseWindow(text: string): SpectrumOptions["window"] {
   throw invalidArgument(`It must be ${WINDOW_WORDS}.`);
 }
 
+/** Returns the channel or digital line that --channel names, or else the first. */
 function selectWaveform({ waveforms, channels, digital }: Capture, wanted?: string): Waveform {
   const lines = digital?.lines.map(({ name }) => name) ?? [];
   const names = [...waveforms.map(({ name }) => name), ...lines];
@@ -43,13 +44,12 @@ function selectWaveform({ waveforms, channels, digital }: Capture, wanted?: stri
   if (wanted === undefined && waveforms.length > 1) {
     printNote(`This is ${describeValue(name)}. --channel takes another of ${nameList}.`);
   }
-  const analog = [name, name.toUpperCase()]
-    .map((key) => waveforms.find((waveform) => waveform === channels[key])).find(Boolean);
+  const findAnalog = (key: string) => waveforms.find((waveform) => waveform === channels[key]);
+  const analog = findAnalog(name) ?? findAnalog(name.toUpperCase());
   if (analog) return analog;
   if (digital && lines.includes(name)) return digital.waveform(name);
   throw invalidArgument(
-    `--channel is ${describeValue(name)}, but the channels are ` +
-      `${names.map(describeValue).join(", ")}.`,
+    `--channel is ${describeValue(name)}, but the channels are ${nameList}.`,
     { path: ["--channel"], value: name },
   );
 }
@@ -60,6 +60,18 @@ function formatDistortion({ thd, snr, sinad, sfdr, reason }: Spectrum): string {
   return [rows.length > 0 && formatTable(rows), reason].filter(Boolean).join("\n");
 }
 
+/** Writes a JSON array in pieces. */
+async function writeJsonArray(values: Float32Array | Float64Array): Promise<void> {
+  await write("[");
+  for (let start = 0; start < values.length; start += BINS_PER_PIECE) {
+    const piece = Array.from(values.subarray(start, start + BINS_PER_PIECE));
+    if (start > 0) await write(",");
+    await write(JSON.stringify(piece).slice(1, -1));
+  }
+  await write("]");
+}
+
+/** Prints the summary and the band's bins as one JSON object. */
 async function printBins(name: string, { spectrum, first, last }: Band): Promise<void> {
   const { unit, binWidth, overRange, peak, thd, snr, sinad, sfdr, reason, reasonCode } = spectrum;
   const summary = {
@@ -80,14 +92,11 @@ async function printBins(name: string, { spectrum, first, last }: Band): Promise
     amplitudes: spectrum.amplitudes,
     dBV: spectrum.dBV(),
   };
+  // The object is left open, so that the arrays can follow.
   await write(JSON.stringify(summary, null, 2).replace(/\n}$/, ""));
   for (const [key, values] of Object.entries(arrays)) {
-    for (let start = first; start <= last; start += BINS_PER_PIECE) {
-      const piece = values.subarray(start, Math.min(last + 1, start + BINS_PER_PIECE));
-      await write(start === first ? `,\n  "${key}": [` : ",");
-      await write(JSON.stringify(Array.from(piece)).slice(1, -1));
-    }
-    await write("]");
+    await write(`,\n  "${key}": `);
+    await writeJsonArray(values.subarray(first, last + 1));
   }
   await write("\n}\n");
 }
@@ -107,7 +116,8 @@ async function run(file: string, flags: SpectrumFlags): Promise<void> {
     (path, overwrite) => writeSpectrum(path, result, { ...options, title, overwrite }),
   );
   if (flags.json) return await printBins(waveform.name, band);
-  await print(`${drawChart((room) => layOutSpectrum(band, room))}\n\n${formatDistortion(result)}`);
+  const chart = drawChart((resolution) => layOutSpectrum(band, resolution));
+  await print(`${chart}\n\n${formatDistortion(result)}`);
 }
 
 /** Adds the `spectrum` command to the program. */

@@ -111,16 +111,15 @@ export function toKebabCase(name: string): string {
 
 /** Locates a path within `trigger`. Each `--trigger` is one operand of `all` or `any`. */
 function findTriggerFlag(keys: Path, line: CommandLine): FlagReference {
+  // The keys are [KEY] for a single condition, and ["all" or "any", INDEX, KEY] for one of several.
   const isOperand = typeof keys[1] === "number";
-  const key = keys[isOperand ? 2 : 0];
+  const index = isOperand ? Number(keys[1]) : 0;
+  const key = isOperand ? keys[2] : keys[0];
   if (key === "hysteresis") return { flag: "--hysteresis" };
   if (keys.length === 0) return { flag: "--trigger" };
-  const selector = line.getValues("--trigger")[isOperand ? Number(keys[1]) : 0];
-  return {
-    flag: "--trigger",
-    selector,
-    part: key === undefined ? key : TRIGGER_PARTS[key] ?? `${key}`,
-  };
+  const selector = line.getValues("--trigger")[index];
+  const part = key === undefined ? undefined : TRIGGER_PARTS[key] ?? String(key);
+  return { flag: "--trigger", selector, part };
 }
 
 /** Returns where the setting at `path` is on the command line, if it is anywhere. */

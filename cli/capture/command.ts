@@ -6,17 +6,27 @@ import { addDeviceFlags } from "../device.ts";
 import { addLimitFlags } from "../limits/options.ts";
 import { addMathFlag } from "../math.ts";
 import { parseCount, parseDuration } from "../quantities.ts";
+import type { CaptureFlags } from "./flags.ts";
 import { DEFAULT_SAMPLES } from "./request.ts";
 import { run } from "./run.ts";
 import { listExtensions, WRITABLE_EXTENSIONS } from "../../formats/table.ts";
 import { invalidArgument } from "../../internal/errors.ts";
 
-function createCountsParser(least: number, example: string): (text: string) => number[] {
-  return (text) => {
-    const parts = text.split(":");
-    if (parts.length >= least && parts.length <= 2) return parts.map(parseCount);
-    throw invalidArgument(`Give it as ${example}.`);
-  };
+/** Splits a value into `minParts` to two counts. */
+function splitCounts(text: string, minParts: number, example: string): number[] {
+  const parts = text.split(":");
+  if (parts.length >= minParts && parts.length <= 2) return parts.map(parseCount);
+  throw invalidArgument(`Give it as ${example}.`);
+}
+
+function parseEts(text: string): CaptureFlags["ets"] {
+  const [interleave, cycles] = splitCounts(text, 1, "10 or 10:20");
+  return { interleave, cycles };
+}
+
+function parseReread(text: string): CaptureFlags["reread"] {
+  const [start, samples] = splitCounts(text, 2, "5000:200");
+  return { start, samples };
 }
 
 function addSingleCaptureFlags(command: Command): void {
@@ -38,7 +48,7 @@ function addSingleCaptureFlags(command: Command): void {
     .option(
       "--ets <interleave[:cycles]>",
       "equivalent-time sampling; --interval then sets an even grid",
-      createCountsParser(1, "10 or 10:20"),
+      parseEts,
     )
     .addOption(
       new Option("--ets-mode <mode>", "whether cycles are reused").choices(["fast", "slow"]),
@@ -50,14 +60,8 @@ function addSingleCaptureFlags(command: Command): void {
     )
     .addOption(
       new Option("--reread <start:samples>", "also read these raw samples again")
-        .argParser(createCountsParser(2, "5000:200")).conflicts([
-          "ets",
-          "series",
-          "forever",
-          "average",
-          "limit",
-          "mask",
-        ]),
+        .argParser(parseReread)
+        .conflicts(["ets", "series", "forever", "average", "limit", "mask"]),
     );
 }
 

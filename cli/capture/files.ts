@@ -1,4 +1,4 @@
-/** Where --out puts the captures. */
+/** Names and writes the files of `capture --out`. */
 
 import { writeCapture } from "../../formats/mod.ts";
 import type { Capture } from "../../signal/capture.ts";
@@ -10,12 +10,11 @@ import { type CaptureLabel, type LabelledCapture, listLabels, listTags } from ".
 /** The most file names that are checked before a run. */
 const MAX_CHECKED_FILES = 1e5;
 
+/** Inserts a label's tags before the extension of --out: a.npz becomes a.01.max.npz. */
 function buildPath(flags: CaptureFlags, label: CaptureLabel): string {
   const tags = listTags(flags.oneFile ? { ...label, number: undefined } : label);
-  return flags.out!.replace(
-    /(\.[\w-]+)?$/,
-    (extension) => tags.map((tag) => `.${tag.replace(/\W/g, "-")}`).join("") + extension,
-  );
+  const infix = tags.map((tag) => `.${tag.replace(/\W/g, "-")}`).join("");
+  return flags.out!.replace(/(\.[\w-]+)?$/, (extension) => infix + extension);
 }
 
 /** Checks that the files can be written, since a capture may not be repeatable. */
@@ -33,10 +32,11 @@ export async function checkTargets(flags: CaptureFlags): Promise<void> {
   }
 }
 
-/** Saves captures as they come, or with --one-file when all are there. */
+/** Saves captures as they arrive, or with --one-file all together at the end. */
 export class CaptureSaver {
   readonly #flags: CaptureFlags;
-  readonly #gathered = new Map<string, Capture<unknown>[]>();
+  /** The captures that wait for --one-file, by path. */
+  readonly #pending = new Map<string, Capture<unknown>[]>();
 
   constructor(flags: CaptureFlags) {
     this.#flags = flags;
@@ -53,22 +53,21 @@ export class CaptureSaver {
     }
     const path = buildPath(this.#flags, label);
     if (!oneFile) await writeCapture(path, capture, { overwrite: force });
-    else if (this.#gathered.has(path)) this.#gathered.get(path)!.push(capture);
-    else this.#gathered.set(path, [capture]);
+    else if (this.#pending.has(path)) this.#pending.get(path)!.push(capture);
+    else this.#pending.set(path, [capture]);
     return path;
   }
 
   /** Writes what --one-file has gathered. */
   async finish(): Promise<void> {
-    for (const [path, captures] of this.#gathered) {
+    for (const [path, captures] of this.#pending) {
       await writeCapture(path, captures, { overwrite: this.#flags.force });
       const clipped = captures.filter(({ waveforms }) =>
         waveforms.some((waveform) => waveform.overRange)
       );
       const warning = clipped.length > 0 ? `, ${clipped.length} of them OVER RANGE` : "";
-      printNote(
-        `Wrote ${path}: ${captures.length} capture${captures.length > 1 ? "s" : ""}${warning}`,
-      );
+      const noun = captures.length > 1 ? "captures" : "capture";
+      printNote(`Wrote ${path}: ${captures.length} ${noun}${warning}`);
     }
   }
 }

@@ -20,10 +20,10 @@ export interface CaptureFlags extends DeviceFlags, AcquisitionFlags, MathFlags, 
   readonly batch?: number;
   readonly reconnect?: true;
   readonly average?: true;
-  readonly ets?: number[];
+  readonly ets?: { readonly interleave: number; readonly cycles?: number };
   readonly etsMode?: "fast" | "slow";
   readonly downsample?: Downsampling;
-  readonly reread?: number[];
+  readonly reread?: { readonly start: number; readonly samples: number };
   readonly timeout?: number;
   readonly timeoutEach?: number;
   readonly out?: string;
@@ -31,7 +31,7 @@ export interface CaptureFlags extends DeviceFlags, AcquisitionFlags, MathFlags, 
   readonly force?: true;
 }
 
-/** How many captures each scope takes. The passes of ETS make one. */
+/** Returns how many captures each scope takes. The passes of ETS are merged into one. */
 export function countRequestedCaptures({ count = 1, forever, ets }: CaptureFlags): number {
   if (forever) return Infinity;
   return ets ? 1 : count;
@@ -42,11 +42,12 @@ export function hasManyResults(flags: CaptureFlags): boolean {
   return countRequestedCaptures(flags) > 1 && !flags.average;
 }
 
-/** The modes of --downsample, each once. */
+/** Lists the distinct modes of --downsample. */
 export function listDownsampleModes({ downsample }: CaptureFlags): string[] {
   return [...new Set([downsample?.mode ?? []].flat())];
 }
 
+/** Refuses an --out that cannot hold the results. */
 function checkOutput(flags: CaptureFlags): void {
   const { out, oneFile, serial = [], reread } = flags;
   if (oneFile && !holdsMany(out ?? "")) {
@@ -124,11 +125,15 @@ export function checkFlags(flags: CaptureFlags): void {
 export function listWarnings(flags: CaptureFlags): string[] {
   const { series, count, forever, average, trigger, autoSetup, mask } = flags;
   const isAligned = trigger !== undefined || autoSetup;
-  return [
-    series && count === undefined && !forever &&
-    "--series alone takes one capture. Add --count or --forever.",
-    average && !isAligned && "Without a --trigger, a signal that moves is averaged away.",
-    mask && !isAligned &&
-    "Without a --trigger, a signal that moves does not line up with its mask.",
-  ].filter((text) => typeof text === "string");
+  const warnings: string[] = [];
+  if (series && count === undefined && !forever) {
+    warnings.push("--series alone takes one capture. Add --count or --forever.");
+  }
+  if (average && !isAligned) {
+    warnings.push("Without a --trigger, a signal that moves is averaged away.");
+  }
+  if (mask && !isAligned) {
+    warnings.push("Without a --trigger, a signal that moves does not line up with its mask.");
+  }
+  return warnings;
 }

@@ -28,7 +28,7 @@ export interface LabelledCapture {
 }
 
 /** The digits of a capture's number in a series with no end. */
-const ENDLESS_DIGITS = 6;
+const FOREVER_DIGITS = 6;
 
 /** Lists the parts of a label, for display or for a file name. */
 export function listTags({ serial, number, part }: CaptureLabel): string[] {
@@ -37,7 +37,7 @@ export function listTags({ serial, number, part }: CaptureLabel): string[] {
 
 /** Returns the label of each part of a scope's capture number `index`. */
 export function listLabels(flags: CaptureFlags, serial: string, index: number): CaptureLabel[] {
-  const digits = flags.forever ? ENDLESS_DIGITS : String(countRequestedCaptures(flags)).length;
+  const digits = flags.forever ? FOREVER_DIGITS : String(countRequestedCaptures(flags)).length;
   const shared = {
     serial: (flags.serial?.length ?? 0) > 1 ? serial : undefined,
     number: hasManyResults(flags) ? String(index + 1).padStart(digits, "0") : undefined,
@@ -45,8 +45,9 @@ export function listLabels(flags: CaptureFlags, serial: string, index: number): 
   const parts = listDownsampleModes(flags).flatMap((mode) =>
     mode === "aggregate" ? ["min", "max"] : [mode]
   );
-  return [
-    ...flags.downsample ? parts.map((part) => ({ ...shared, part })) : [shared],
-    ...flags.reread ? [{ ...shared, part: "reread" }] : [],
-  ];
+  const labels: CaptureLabel[] = flags.downsample
+    ? parts.map((part) => ({ ...shared, part }))
+    : [shared];
+  if (flags.reread) labels.push({ ...shared, part: "reread" });
+  return labels;
 }

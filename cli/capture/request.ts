@@ -1,15 +1,15 @@
-/** From the flags to the settings of a capture. */
+/** Converts the flags of `capture` to the settings of one capture. */
 
 import { invalidArgument } from "../../internal/errors.ts";
 import type { Scope } from "../../scope/scope.ts";
 import type { CaptureRequest } from "../../scope/settings.ts";
-import { buildSettings } from "../acquisition.ts";
+import { buildSettings, DEFAULT_INTERVAL_SECONDS } from "../acquisition.ts";
 import type { CaptureFlags } from "./flags.ts";
 
 /** The samples of a capture whose length no flag gives. */
 export const DEFAULT_SAMPLES = 1000;
 /** The approximate number of samples when only --duration is given. */
-const SAMPLES_OF_DURATION = 10_000;
+const DEFAULT_SAMPLES_PER_DURATION = 10_000;
 /** The relative rounding error that is ignored when a duration is converted to samples. */
 const ROUNDING_TOLERANCE = 1e-9;
 
@@ -24,7 +24,8 @@ export function buildRequest(flags: CaptureFlags): CaptureRequest {
 
 /** Estimates the duration of one capture from the flags, in seconds. */
 export function estimateDuration(flags: CaptureFlags): number {
-  return flags.duration ?? (flags.samples ?? DEFAULT_SAMPLES) * (flags.interval ?? 1e-6);
+  const { duration, samples = DEFAULT_SAMPLES, interval = DEFAULT_INTERVAL_SECONDS } = flags;
+  return duration ?? samples * interval;
 }
 
 /**
@@ -41,20 +42,28 @@ export async function resolveSampleCount(
     return flags;
   }
   const { channels, digital } = buildSettings({ ...flags, preTrigger: undefined });
-  const glance = { channels, digital, signal };
+  const trialSettings = { channels, digital, signal };
   const { sampleInterval } = interval === undefined
-    ? await scope.capture({ ...glance, samples: 1, duration: duration / SAMPLES_OF_DURATION })
-    : await scope.capture({ ...glance, samples: 1, sampleInterval: interval });
+    ? await scope.capture({
+      ...trialSettings,
+      samples: 1,
+      duration: duration / DEFAULT_SAMPLES_PER_DURATION,
+    })
+    : await scope.capture({ ...trialSettings, samples: 1, sampleInterval: interval });
   const needed = Math.ceil(duration / sampleInterval * (1 - ROUNDING_TOLERANCE));
   return { ...flags, duration: undefined, interval: sampleInterval, samples: needed };
 }
 
 /** Refuses a --reread that lies beyond the capture, before that is taken. */
 export function checkReread({ reread, samples, duration }: CaptureFlags): void {
+  if (!reread) return;
+  // With --duration alone, the sample count is unknown until the scope chooses a timebase.
   const total = samples ?? (duration === undefined ? DEFAULT_SAMPLES : Infinity);
-  if (!reread || reread[0] + reread[1] <= total) return;
-  throw invalidArgument(
-    `--reread ends at sample ${reread[0] + reread[1]}, but there are ${total}.`,
-    { path: ["--reread"], value: reread.join(":"), remedy: "Raise --samples." },
-  );
+  const end = reread.start + reread.samples;
+  if (end <= total) return;
+  throw invalidArgument(`--reread ends at sample ${end}, but there are ${total}.`, {
+    path: ["--reread"],
+    value: `${reread.start}:${reread.samples}`,
+    remedy: "Raise --samples.",
+  });
 }

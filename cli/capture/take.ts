@@ -18,8 +18,9 @@ export interface CaptureJob {
   readonly progress: CaptureProgress;
 }
 
+/** Takes --count ETS passes, and merges them into one capture. */
 async function takeEts({ scope, flags, signal, progress }: CaptureJob): Promise<object> {
-  const [interleave, cycles] = flags.ets!;
+  const { interleave, cycles } = flags.ets!;
   const settings = {
     ...buildRequest(flags),
     sampleInterval: undefined,
@@ -40,7 +41,7 @@ async function* takeSeries({ scope, flags, signal, progress }: CaptureJob): Asyn
   const { batch, reconnect } = flags;
   const count = flags.forever ? Infinity : flags.count ?? 1;
   const settings = { ...buildRequest(flags), signal, count, batch, reconnect, keepOnAbort: true };
-  // onArmed would have every capture of the series wait for it.
+  // `onArmed` is not used here, because it would delay every capture of the series.
   progress.noteArming(flags);
   for await (const result of scope.captureSeries(settings)) {
     progress.countCaptures(1);
@@ -68,20 +69,24 @@ async function* takeRapidBlock(
   };
   const captures = await scope.captureRapid(settings);
   yield* captures;
+  // `keepOnAbort` returns the finished captures of an aborted block, so the abort is thrown here.
   if (captures.length < count) signal.throwIfAborted();
 }
 
+async function takeSingle({ scope, flags, signal, progress }: CaptureJob): Promise<object> {
+  const onArmed = () => progress.noteArmed(flags);
+  const result = await scope.capture({ ...buildRequest(flags), signal, onArmed });
+  progress.countCaptures(1);
+  return result;
+}
+
+/** Yields the library's results. Each is a capture, or with --downsample a set of named parts. */
 async function* takeResults(job: CaptureJob): AsyncGenerator<object> {
-  const { scope, flags, signal, progress } = job;
-  if (flags.ets) yield await takeEts(job);
-  else if (flags.series) yield* takeSeries(job);
-  else if (flags.count !== undefined) yield* takeRapidBlock(job, flags.count);
-  else {
-    const onArmed = () => progress.noteArmed(flags);
-    const result = await scope.capture({ ...buildRequest(flags), signal, onArmed });
-    progress.countCaptures(1);
-    yield result;
-  }
+  const { ets, series, count } = job.flags;
+  if (ets) yield await takeEts(job);
+  else if (series) yield* takeSeries(job);
+  else if (count !== undefined) yield* takeRapidBlock(job, count);
+  else yield await takeSingle(job);
 }
 
 /** Returns the downsampled or reread part of a result, or all of it if `part` is absent. */
@@ -92,7 +97,7 @@ async function selectPart(
 ): Promise<Capture<unknown>> {
   if (part === undefined) return result as Capture<unknown>;
   if (part !== "reread") return Reflect.get(result, part);
-  const [start, samples] = flags.reread!;
+  const { start, samples } = flags.reread!;
   return await scope.reread(result, { start, samples });
 }
 
@@ -102,9 +107,10 @@ export async function* takeCaptures(job: CaptureJob): AsyncGenerator<LabelledCap
   let index = 0;
   for await (const result of takeResults(job)) {
     const { triggerOffset, reconnected }: Partial<LabelledCapture> = result;
-    for (const label of listLabels(flags, scope.info.serial, index++)) {
+    for (const label of listLabels(flags, scope.info.serial, index)) {
       const capture = await selectPart(job, result, label.part);
       yield { label, capture: await addMathChannels(capture, flags), triggerOffset, reconnected };
     }
+    index++;
   }
 }

@@ -13,10 +13,18 @@ import { findReference } from "../report.ts";
 import type { CaptureFlags } from "./flags.ts";
 import { buildRequest } from "./request.ts";
 
-const LINES_IN_PORT = 8;
+const LINES_PER_PORT = 8;
 /** Faster than any scope, so a filter that is refused at this rate is invalid for all. */
 const DUMMY_AXIS = { length: 16, startTime: 0, sampleInterval: 1e-11 };
 
+function listPortLines(port: number): { name: string; bit: number }[] {
+  return Array.from({ length: LINES_PER_PORT }, (_, line) => {
+    const bit = port * LINES_PER_PORT + line;
+    return { name: `D${bit}`, bit };
+  });
+}
+
+/** Creates a capture of zeros that has the channels and digital lines of the flags. */
 function createDummyCapture(flags: CaptureFlags): Capture {
   const { channels = {}, digital = {} } = buildSettings({ ...flags, preTrigger: undefined });
   const axis = DUMMY_AXIS;
@@ -24,8 +32,8 @@ function createDummyCapture(flags: CaptureFlags): Capture {
     new ValuesWaveform(axis, name, unit, new Float32Array(axis.length))
   );
   const lines = [digital.port0, digital.port1].flatMap((port, index) =>
-    Array.from({ length: port ? LINES_IN_PORT : 0 }, (_, line) => index * LINES_IN_PORT + line)
-  ).map((bit) => ({ name: `D${bit}`, bit }));
+    port ? listPortLines(index) : []
+  );
   const words = new Uint16Array(axis.length);
   return new CaptureData(
     axis,
@@ -35,19 +43,19 @@ function createDummyCapture(flags: CaptureFlags): Capture {
 }
 
 /** Refuses a mask that the capture cannot span. The actual interval is at most that requested. */
-function checkSpan({ text, mask }: ChannelMask, flags: CaptureFlags): void {
+function checkMaskSpan({ text, mask }: ChannelMask, flags: CaptureFlags): void {
   if (flags.duration !== undefined || flags.ets || flags.delay) return;
   const { samples = 0, sampleInterval = 0, preTrigger = 0 } = buildRequest(flags);
   const from = -preTrigger * sampleInterval;
   const to = (samples - preTrigger) * sampleInterval;
   // A capture may fall short of each end by the mask's time tolerance.
-  const slack = sampleInterval + mask.seconds;
-  if (mask.startTime >= from - slack && mask.endTime <= to + slack) return;
-  const span = (start: number, end: number) =>
+  const tolerance = sampleInterval + mask.seconds;
+  if (mask.startTime >= from - tolerance && mask.endTime <= to + tolerance) return;
+  const formatSpan = (start: number, end: number) =>
     `from ${formatSi(start, "s")} to ${formatSi(end, "s")}`;
   throw invalidArgument(
-    `--mask ${describeValue(text)} runs ${span(mask.startTime, mask.endTime)}, but ` +
-      `the capture only ${span(from, to)}.`,
+    `--mask ${describeValue(text)} runs ${formatSpan(mask.startTime, mask.endTime)}, but ` +
+      `the capture only ${formatSpan(from, to)}.`,
     {
       path: ["--mask"],
       value: text,
@@ -64,5 +72,5 @@ export async function validateBeforeCapture(
   const capture = await addMathChannels(createDummyCapture(flags), flags);
   findReference(capture, flags.reference);
   criteria?.validate(capture);
-  for (const mask of criteria?.masks ?? []) checkSpan(mask, flags);
+  for (const mask of criteria?.masks ?? []) checkMaskSpan(mask, flags);
 }
