@@ -2,20 +2,16 @@
 
 import { describeValue } from "../../internal/check.ts";
 import { amendError, hasCode, invalidArgument } from "../../internal/errors.ts";
-import {
-  type Capture,
-  getChannelLetter,
-  listChannelAndLineNames,
-  resolveName,
-} from "../../signal/capture.ts";
+import { type Capture, listChannelAndLineNames, resolveName } from "../../signal/capture.ts";
 import { checkLimits, validateLimits } from "../../signal/limits/check.ts";
-import { maskOf } from "../../signal/limits/mask.ts";
-import type { ChannelLimits, LimitResult, Mask } from "../../signal/limits/types.ts";
+import type { ChannelLimits, LimitResult } from "../../signal/limits/types.ts";
 import { MEASUREMENT_LABELS } from "../../signal/measure/format.ts";
-import type { Waveform } from "../../signal/waveform.ts";
-import { readAuxiliaryFile } from "../input.ts";
-import { parseAmount, parseFlagValue } from "../quantities.ts";
-import { type LimitFlags, type LimitSpec, parseBounds, parseLimit, parseMask } from "./options.ts";
+import { parseFlagValue } from "../quantities.ts";
+import { type ChannelMask, loadMasks } from "./masks.ts";
+import type { LimitFlags } from "./options.ts";
+import { type LimitSpec, parseBounds, parseLimit, splitMaskSource } from "./syntax.ts";
+
+export type { ChannelMask };
 
 /** The outcome of one limit or mask. */
 export interface Check extends LimitResult {
@@ -23,74 +19,110 @@ export interface Check extends LimitResult {
   readonly name: string;
 }
 
-/** The mask of one channel. */
-export interface ChannelMask {
-  /** The --mask that it comes from. */
-  readonly text: string;
-  readonly channel: string;
-  readonly mask: Mask;
-}
-
-/** The criteria for one set of channels. */
-interface ResolvedCriteria {
-  readonly limits: Record<string, ChannelLimits>;
-  /** The name of each check, by its channel and measurement. */
-  readonly names: Map<string, string>;
-}
+/** A scope's analog or digital input, in lower case. */
+const LOWER_CASE_INPUT = /^([a-d]|d\d+)$/;
 
 const toCheckKey = (channel: string, measurement: string) => `${channel}.${measurement}`;
 
-/** `A=golden.npz` names a channel. A path such as `runs/n=1.npz` does not, nor does `./n=1.npz`. */
-function splitSource(source: string): { channel?: string; path: string } {
-  const [, channel, path] = /^([^=\\/]+)=(.+)$/s.exec(source) ?? [];
-  return channel === undefined ? { path: source } : { channel, path };
-}
+/** The criteria for one set of channels, in the form that `checkLimits` takes. */
+class ResolvedCriteria {
+  /** The names of the channels and digital lines. */
+  readonly #inputs: readonly string[];
+  readonly #units: readonly { name: string; unit: string }[];
+  readonly #limitsByChannel = new Map<string, ChannelLimits>();
+  /** The name of each check, by `toCheckKey`. */
+  readonly #checkNames = new Map<string, string>();
 
-async function loadMasks(text: string, { timeUnit, interval }: LimitFlags): Promise<ChannelMask[]> {
-  const { source, tolerance, seconds } = parseFlagValue("--mask", text, parseMask);
-  const { channel, path } = splitSource(source);
-  const [{ waveforms }, ...others] = await readAuxiliaryFile(path, { timeUnit, interval });
-  return parseFlagValue("--mask", text, () => {
-    if (others.length > 0) {
-      throw invalidArgument("The file holds many captures.", {
-        remedy: "Take one out with `ps2000a convert` and --capture 1.",
-      });
+  constructor(capture: Capture<unknown>) {
+    this.#inputs = listChannelAndLineNames(capture);
+    this.#units = capture.waveforms.map(({ name, unit }) => ({ name, unit }));
+  }
+
+  /** Adds a limit. A delay or phase is measured against `reference`, or else the first channel. */
+  addLimit(limit: LimitSpec, reference: string | undefined): void {
+    const { text, measurement } = limit;
+    const channel = this.#resolveChannel(limit.channel);
+    let limits: ChannelLimits = { [measurement]: parseBounds(limit, this.#getUnit(channel)) };
+    if (measurement === "delay" || measurement === "phase") {
+      limits = { ...limits, reference: this.#resolveReference(reference, channel) };
     }
-    if (waveforms.length === 0) throw invalidArgument("The file has no analog channel.");
-    const names = waveforms.map(({ name }) => name);
-    const isMeant = ({ name }: Waveform) =>
-      channel === undefined || waveforms.length === 1 || name === resolveName(names, channel);
-    const goldens = waveforms.filter(isMeant);
-    if (new Set(goldens.map(({ unit }) => unit)).size > 1) {
-      throw invalidArgument("Its channels differ in unit.", {
-        remedy: `Give each its own, as in --mask ${describeValue(`${names[0]}=${text}`)}.`,
-      });
+    this.#add(channel, measurement, text, limits);
+  }
+
+  addMask(channelMask: ChannelMask): void {
+    const { text, mask } = channelMask;
+    const channel = this.#resolveMaskChannel(channelMask);
+    const unit = this.#getUnit(channel);
+    if (unit && mask.unit && unit !== mask.unit) {
+      throw invalidArgument(
+        `The mask is in ${mask.unit}, but ${describeValue(channel)} is in ${unit}.`,
+      );
     }
-    return goldens.map((golden) => ({
-      text,
-      channel: channel ?? getChannelLetter(golden.name) ?? golden.name,
-      mask: maskOf(golden, { volts: parseAmount(tolerance, golden.unit), seconds }),
-    }));
-  });
-}
+    this.#add(channel, "mask", `${channelMask.channel} within ${text}`, { mask });
+  }
 
-/** As in --channel and --trigger, a scope's input may be typed in lower case. */
-function resolveInput(inputs: readonly string[], wanted: string): string {
-  const isLowered = /^([a-d]|d\d+)$/.test(wanted) && !inputs.includes(wanted);
-  return resolveName(inputs, isLowered ? wanted.toUpperCase() : wanted);
-}
-
-function resolveMaskChannel(inputs: readonly string[], wanted: string, text: string): string {
-  try {
-    return resolveInput(inputs, wanted);
-  } catch (error) {
-    if (splitSource(text).channel !== undefined) throw error;
-    if (!hasCode(error, "INVALID_ARGUMENT")) throw error;
-    const example = describeValue(`${inputs[0]}=${text}`);
-    throw amendError(error, {
-      remedy: `Its channels are ${inputs.join(", ")}. Say which to check, as in ${example}.`,
+  check(capture: Capture<unknown>): Check[] {
+    const { results } = checkLimits(capture, Object.fromEntries(this.#limitsByChannel));
+    return results.map((result) => {
+      const name = this.#checkNames.get(toCheckKey(result.channel, result.figure))!;
+      return { name, ...result };
     });
   }
+
+  #add(channel: string, measurement: string, checkName: string, limits: ChannelLimits): void {
+    const key = toCheckKey(channel, measurement);
+    const duplicate = this.#checkNames.get(key);
+    if (duplicate) {
+      throw invalidArgument(`${describeValue(duplicate)} is given too.`, {
+        remedy: "Join them, or keep one.",
+      });
+    }
+    validateLimits({ [channel]: limits }, this.#inputs);
+    this.#checkNames.set(key, checkName);
+    this.#limitsByChannel.set(channel, { ...this.#limitsByChannel.get(channel), ...limits });
+  }
+
+  /** Returns a channel's unit. A digital line has none. */
+  #getUnit(channel: string): string {
+    return this.#units.find(({ name }) => name === channel)?.unit ?? "";
+  }
+
+  /** As in --channel and --trigger, a scope's input may be typed in lower case. */
+  #resolveChannel(typed: string): string {
+    const needsUpperCase = LOWER_CASE_INPUT.test(typed) && !this.#inputs.includes(typed);
+    return resolveName(this.#inputs, needsUpperCase ? typed.toUpperCase() : typed);
+  }
+
+  /** If the channel's name came from the mask's file, an error shows how to name another. */
+  #resolveMaskChannel({ channel, text }: ChannelMask): string {
+    try {
+      return this.#resolveChannel(channel);
+    } catch (error) {
+      const wasTyped = splitMaskSource(text).channel !== undefined;
+      if (wasTyped || !hasCode(error, "INVALID_ARGUMENT")) throw error;
+      const channels = this.#inputs.join(", ");
+      const example = describeValue(`${this.#inputs[0]}=${text}`);
+      throw amendError(error, {
+        remedy: `Its channels are ${channels}. Say which to check, as in ${example}.`,
+      });
+    }
+  }
+
+  #resolveReference(typed: string | undefined, channel: string): string {
+    const reference = resolveName(this.#inputs, typed ?? this.#inputs[0]);
+    if (reference !== channel) return reference;
+    throw invalidArgument(`It is measured against ${describeValue(reference)} itself.`, {
+      remedy: "Name another channel with --reference.",
+    });
+  }
+}
+
+/** Parses a limit, and also checks its bounds if their unit does not depend on the channel. */
+function parseAndCheckLimit(text: string): LimitSpec {
+  const limit = parseLimit(text);
+  const hasFixedUnit = MEASUREMENT_LABELS[limit.measurement].unit !== undefined;
+  if (hasFixedUnit) parseBounds(limit, "");
+  return limit;
 }
 
 /** What the captures of a command must meet. */
@@ -98,8 +130,8 @@ export class Criteria {
   readonly masks: readonly ChannelMask[];
   readonly #limits: readonly LimitSpec[];
   readonly #reference: string | undefined;
-  /** A series has the same channels throughout. */
-  #last: { readonly key: string; readonly fitted: ResolvedCriteria } | undefined;
+  /** The latest resolution, which every capture of a series reuses. */
+  #cache: { readonly channelsKey: string; readonly resolved: ResolvedCriteria } | undefined;
 
   private constructor(limits: LimitSpec[], masks: ChannelMask[], reference: string | undefined) {
     this.#limits = limits;
@@ -107,91 +139,44 @@ export class Criteria {
     this.#reference = reference;
   }
 
-  /** Reads the flags and the masks' files, and refuses what is wrong whatever the channels. */
+  /** Reads the flags and the masks' files. Throws for any fault that needs no capture to detect. */
   static async load(flags: LimitFlags): Promise<Criteria> {
-    const limits = (flags.limit ?? []).map((text) =>
-      parseFlagValue("--limit", text, () => {
-        const limit = parseLimit(text);
-        if (MEASUREMENT_LABELS[limit.measurement].unit !== undefined) parseBounds(limit, "");
-        return limit;
-      })
-    );
+    const limitTexts = flags.limit ?? [];
+    const limits = limitTexts.map((text) => parseFlagValue("--limit", text, parseAndCheckLimit));
     const masks: ChannelMask[] = [];
     for (const text of flags.mask ?? []) masks.push(...await loadMasks(text, flags));
     return new Criteria(limits, masks, flags.reference);
   }
 
-  /** Throws if the criteria do not suit a capture of these channels. */
+  /** Throws if the criteria do not suit the channels of a capture. */
   validate(capture: Capture<unknown>): void {
-    this.#fittedTo(capture);
+    this.#getResolved(capture);
   }
 
   /** Checks a capture against every limit and mask. */
   check(capture: Capture<unknown>): Check[] {
-    const { limits, names } = this.#fittedTo(capture);
-    return checkLimits(capture, limits).results.map((result) => ({
-      name: names.get(toCheckKey(result.channel, result.figure))!,
-      ...result,
-    }));
+    return this.#getResolved(capture).check(capture);
   }
 
-  #fittedTo(capture: Capture<unknown>): ResolvedCriteria {
-    const key = JSON.stringify([
-      listChannelAndLineNames(capture),
-      capture.waveforms.map(({ unit }) => unit),
-    ]);
-    if (this.#last?.key !== key) this.#last = { key, fitted: this.#fit(capture) };
-    return this.#last.fitted;
+  #getResolved(capture: Capture<unknown>): ResolvedCriteria {
+    const names = listChannelAndLineNames(capture);
+    const units = capture.waveforms.map(({ unit }) => unit);
+    const channelsKey = JSON.stringify({ names, units });
+    if (this.#cache?.channelsKey !== channelsKey) {
+      this.#cache = { channelsKey, resolved: this.#resolve(capture) };
+    }
+    return this.#cache.resolved;
   }
 
-  #fit(capture: Capture<unknown>): ResolvedCriteria {
-    const inputs = listChannelAndLineNames(capture);
-    const getUnit = (channel: string) =>
-      capture.waveforms.find(({ name }) => name === channel)?.unit ?? "";
-    const limits = new Map<string, ChannelLimits>();
-    const names = new Map<string, string>();
-    const add = (channel: string, measurement: string, name: string, more: ChannelLimits) => {
-      const earlier = names.get(toCheckKey(channel, measurement));
-      if (earlier) {
-        throw invalidArgument(`${describeValue(earlier)} is given too.`, {
-          remedy: "Join them, or keep one.",
-        });
-      }
-      names.set(toCheckKey(channel, measurement), name);
-      limits.set(channel, { ...limits.get(channel), ...more });
-      validateLimits({ [channel]: more }, inputs);
-    };
+  #resolve(capture: Capture<unknown>): ResolvedCriteria {
+    const resolved = new ResolvedCriteria(capture);
+    // parseFlagValue adds the flag and its value to any error.
     for (const limit of this.#limits) {
-      parseFlagValue("--limit", limit.text, (text) => {
-        const { measurement } = limit;
-        const channel = resolveInput(inputs, limit.channel);
-        const isRelative = measurement === "delay" || measurement === "phase";
-        add(channel, measurement, text, {
-          [measurement]: parseBounds(limit, getUnit(channel)),
-          ...isRelative && { reference: this.#referenceFor(channel, inputs) },
-        });
-      });
+      parseFlagValue("--limit", limit.text, () => resolved.addLimit(limit, this.#reference));
     }
-    for (const { text, channel: wanted, mask } of this.masks) {
-      parseFlagValue("--mask", text, () => {
-        const channel = resolveMaskChannel(inputs, wanted, text);
-        const unit = getUnit(channel);
-        if (unit && mask.unit && unit !== mask.unit) {
-          throw invalidArgument(
-            `The mask is in ${mask.unit}, but ${describeValue(channel)} is in ${unit}.`,
-          );
-        }
-        add(channel, "mask", `${wanted} within ${text}`, { mask });
-      });
+    for (const mask of this.masks) {
+      parseFlagValue("--mask", mask.text, () => resolved.addMask(mask));
     }
-    return { limits: Object.fromEntries(limits), names };
-  }
-
-  #referenceFor(channel: string, inputs: readonly string[]): string {
-    const reference = resolveName(inputs, this.#reference ?? inputs[0]);
-    if (reference !== channel) return reference;
-    throw invalidArgument(`It is measured against ${describeValue(reference)} itself.`, {
-      remedy: "Name another channel with --reference.",
-    });
+    return resolved;
   }
 }

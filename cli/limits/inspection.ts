@@ -1,16 +1,16 @@
-/** A run of checks: it counts the verdicts, reports them, and keeps what failed. */
+/** Checks the captures of one command, counts and reports the verdicts, and saves the failures. */
 
 import { invalidArgument } from "../../internal/errors.ts";
 import type { Capture } from "../../signal/capture.ts";
+import { formatCoverage } from "../../signal/limits/coverage.ts";
 import { PIPE } from "../input.ts";
 import { LimitsFailed, printNote, Stopped } from "../terminal.ts";
-import { Criteria } from "./criteria.ts";
-import { prepareFolder, saveFailure } from "./failures.ts";
+import { explainError } from "../wording.ts";
+import { type Check, Criteria } from "./criteria.ts";
+import { prepareFailureFolder, saveFailure } from "./failures.ts";
 import { JUnitReport, type TestCase } from "./junit.ts";
 import type { LimitFlags } from "./options.ts";
 import type { Verdict } from "./verdict.ts";
-import { explainError } from "../wording.ts";
-import { formatCoverage } from "../../signal/limits/coverage.ts";
 
 /** A capture to check. */
 export interface InspectedCapture {
@@ -23,52 +23,50 @@ export interface InspectedCapture {
   readonly isOneOfMany: boolean;
 }
 
-/** The checks of one command. Its memory does not grow with their number. */
+function toTestCase({ capture, name: subject }: InspectedCapture, check: Check): TestCase {
+  if (check.passed) return { subject, name: check.name };
+  const { acquiredAt } = capture.metadata;
+  const message = acquiredAt ? `${check.message} (captured at ${acquiredAt})` : check.message;
+  return { subject, name: check.name, problem: { kind: "failure", message } };
+}
+
+/** The checks of one command. Its memory does not grow with the number of captures. */
 export class Inspection {
   readonly criteria: Criteria;
+  /** How many captures were checked. */
   checked = 0;
+  /** How many captures failed a check. */
   failed = 0;
   /** How many captures or files could not be checked. */
   errors = 0;
-  readonly #folder: string | undefined;
+  readonly #failureFolder: string | undefined;
   readonly #report: JUnitReport | undefined;
-  /** For each check, how many of a long run's captures passed it. */
-  readonly #passes = new Map<string, number>();
+  /** For each check, how many captures of a series passed it. */
+  readonly #seriesPasses = new Map<string, number>();
   /** For each mask, the smallest fraction of a capture that it tested. */
-  readonly #coverages = new Map<string, number>();
+  readonly #minCoverages = new Map<string, number>();
 
-  constructor(criteria: Criteria, folder: string | undefined, report: JUnitReport | undefined) {
+  constructor(
+    criteria: Criteria,
+    failureFolder: string | undefined,
+    report: JUnitReport | undefined,
+  ) {
     this.criteria = criteria;
-    this.#folder = folder;
+    this.#failureFolder = failureFolder;
     this.#report = report;
   }
 
   /** Checks a capture, and saves it if it fails. */
-  async check({ capture, name, tags, isOneOfMany }: InspectedCapture): Promise<Verdict> {
-    const limits = this.criteria.check(capture);
-    const passed = limits.every((check) => check.passed);
+  async check(inspected: InspectedCapture): Promise<Verdict> {
+    const checks = this.criteria.check(inspected.capture);
+    const passed = checks.every((check) => check.passed);
     this.checked++;
     if (!passed) this.failed++;
-    for (const { name, coverage } of limits) {
-      if (coverage === undefined) continue;
-      this.#coverages.set(name, Math.min(coverage, this.#coverages.get(name) ?? 1));
-    }
-    for (const check of isOneOfMany ? limits : []) {
-      if (check.passed) this.#passes.set(check.name, (this.#passes.get(check.name) ?? 0) + 1);
-    }
-    const listed = limits.filter((check) => !(isOneOfMany && check.passed));
-    const { acquiredAt } = capture.metadata;
-    const cases = listed.map(({ name: limit, passed, message: result }): TestCase => {
-      const message = acquiredAt ? `${result} (captured at ${acquiredAt})` : result;
-      return {
-        subject: name,
-        name: limit,
-        problem: passed ? undefined : { kind: "failure", message },
-      };
-    });
-    if (cases.length > 0) this.#report?.add(cases);
-    if (passed || this.#folder === undefined) return { passed, limits };
-    return { passed, limits, saved: await saveFailure(this.#folder, capture, tags) };
+    this.#recordCoverages(checks);
+    this.#reportChecks(inspected, checks);
+    if (passed || this.#failureFolder === undefined) return { passed, limits: checks };
+    const saved = await saveFailure(this.#failureFolder, inspected.capture, inspected.tags);
+    return { passed, limits: checks, saved };
   }
 
   /** Reports something that could not be checked. */
@@ -79,12 +77,12 @@ export class Inspection {
 
   /** The smallest coverage of any mask on any capture, if a mask was tested. */
   get minCoverage(): number | undefined {
-    return this.#coverages.size > 0 ? Math.min(...this.#coverages.values()) : undefined;
+    return this.#minCoverages.size > 0 ? Math.min(...this.#minCoverages.values()) : undefined;
   }
 
   /** Returns a line for each mask, with its smallest coverage. */
   describeCoverages(): string[] {
-    return [...this.#coverages].map(([name, coverage]) => {
+    return [...this.#minCoverages].map(([name, coverage]) => {
       const percent = formatCoverage(coverage);
       const extent = this.checked > 1 ? `at least ${percent} of each` : `${percent} of the`;
       return `${name}: the mask covers ${extent} capture.`;
@@ -96,51 +94,79 @@ export class Inspection {
     const { checked, failed } = this;
     const captures = checked === 1 ? "1 capture" : `${checked} captures`;
     let totals = `Checked ${captures}: ${checked - failed} passed, ${failed} failed.`;
-    if (failed > 0 && this.#folder !== undefined) totals += ` Failures are in ${this.#folder}`;
+    if (failed > 0 && this.#failureFolder !== undefined) {
+      totals += ` Failures are in ${this.#failureFolder}`;
+    }
     return [totals, ...this.describeCoverages()].join("\n");
   }
 
-  /** Reports the passes that were only counted. */
-  finish(): void {
-    this.#report?.add([...this.#passes].map(([name, passes]) => ({
+  /** Adds a test case to the report for each check that captures of a series passed. */
+  reportSeriesPasses(): void {
+    const cases = [...this.#seriesPasses].map(([name, passes]) => ({
       subject: `${passes} of ${this.checked} captures`,
       name,
-    })));
+    }));
+    this.#report?.add(cases);
+  }
+
+  #recordCoverages(checks: readonly Check[]): void {
+    for (const { name, coverage } of checks) {
+      if (coverage === undefined) continue;
+      const previous = this.#minCoverages.get(name) ?? 1;
+      this.#minCoverages.set(name, Math.min(previous, coverage));
+    }
+  }
+
+  /** Adds a test case for each check, except that the passes of a series are only counted. */
+  #reportChecks(inspected: InspectedCapture, checks: readonly Check[]): void {
+    const cases: TestCase[] = [];
+    for (const check of checks) {
+      if (check.passed && inspected.isOneOfMany) {
+        const previous = this.#seriesPasses.get(check.name) ?? 0;
+        this.#seriesPasses.set(check.name, previous + 1);
+      } else {
+        cases.push(toTestCase(inspected, check));
+      }
+    }
+    if (cases.length > 0) this.#report?.add(cases);
   }
 }
 
+function refuseStandardOutput({ junit, saveFailures }: LimitFlags): void {
+  if (junit !== PIPE && saveFailures !== PIPE) return;
+  throw invalidArgument("--junit and --save-failures cannot write to standard output.", {
+    path: [junit === PIPE ? "--junit" : "--save-failures"],
+    value: PIPE,
+    remedy: "Give a name.",
+  });
+}
+
 /**
- * Runs `work` with an inspection. The report is written however that ends. If nothing else went
+ * Runs `work` with an inspection, and completes the report even if it throws. If nothing else went
  * wrong, a failed check ends the command with its own exit code.
  */
-export async function inspect(
+export async function runInspection(
   flags: LimitFlags,
   suite: string,
   work: (inspection: Inspection) => Promise<void>,
 ): Promise<void> {
+  refuseStandardOutput(flags);
   const { junit, saveFailures } = flags;
-  if (junit === PIPE || saveFailures === PIPE) {
-    throw invalidArgument("--junit and --save-failures cannot write to standard output.", {
-      path: [junit === PIPE ? "--junit" : "--save-failures"],
-      value: PIPE,
-      remedy: "Give a name.",
-    });
-  }
   const report = junit === undefined ? undefined : new JUnitReport(junit, suite);
   let inspection: Inspection | undefined;
   try {
     const criteria = await Criteria.load(flags);
-    if (saveFailures !== undefined) await prepareFolder(saveFailures);
+    if (saveFailures !== undefined) await prepareFailureFolder(saveFailures);
     inspection = new Inspection(criteria, saveFailures, report);
     await work(inspection);
   } catch (error) {
     // Errors that are already in the report need no second entry.
     if (!inspection?.errors) report?.addEarlyEnd(explainError(error));
-    if (!(error instanceof Stopped && inspection?.failed)) throw error;
-    // A failed check is the result, even though the run was cut short.
+    if (!(error instanceof Stopped) || !inspection?.failed) throw error;
+    // The run was stopped after a check had failed, so the failure decides the exit code.
     printNote(error.message);
   } finally {
-    inspection?.finish();
+    inspection?.reportSeriesPasses();
     report?.close(inspection?.describeCoverages().join("\n"));
   }
   if (inspection.failed > 0) throw new LimitsFailed();

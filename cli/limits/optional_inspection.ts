@@ -1,4 +1,4 @@
-/** Loads the checking of limits only for a command that has some, so that others start sooner. */
+/** Loads the code that checks limits only when there are some, to keep start-up fast. */
 
 import { invalidArgument } from "../../internal/errors.ts";
 import type { Inspection } from "./inspection.ts";
@@ -10,9 +10,14 @@ export async function withOptionalInspection(
   suite: string,
   work: (inspection: Inspection | undefined) => Promise<void>,
 ): Promise<void> {
-  if (hasLimits(flags)) return await (await import("./inspection.ts")).inspect(flags, suite, work);
-  if ((flags.junit ?? flags.saveFailures) === undefined) return await work(undefined);
-  throw invalidArgument("--junit and --save-failures need a --limit or a --mask.", {
-    path: ["--limit"],
-  });
+  if (hasLimits(flags)) {
+    const { runInspection } = await import("./inspection.ts");
+    return await runInspection(flags, suite, work);
+  }
+  if (flags.junit !== undefined || flags.saveFailures !== undefined) {
+    throw invalidArgument("--junit and --save-failures need a --limit or a --mask.", {
+      path: ["--limit"],
+    });
+  }
+  await work(undefined);
 }

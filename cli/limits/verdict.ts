@@ -6,16 +6,18 @@ import type { Check } from "./criteria.ts";
 export interface Verdict {
   readonly passed: boolean;
   readonly limits: readonly Check[];
-  /** Where --save-failures put it. */
+  /** The file in which --save-failures put the capture. */
   readonly saved?: string;
 }
 
-/** Formats a verdict, with a line for every check or only for failures and masks. */
+/** Formats a verdict, with a line for every check, or only for failures and masks. */
 export function formatVerdict({ limits, saved }: Verdict, which: "all" | "failed"): string {
-  // A mask that passed is always listed, because its message states its coverage.
-  const lines = limits.filter(({ passed, coverage }) =>
-    which === "all" || !passed || coverage !== undefined
-  )
-    .map(({ passed, message }) => `${passed ? "PASS" : "FAIL"}  ${message}`);
-  return [...lines, ...saved === undefined ? [] : [`Saved as ${saved}`]].join("\n");
+  const lines: string[] = [];
+  for (const { passed, coverage, message } of limits) {
+    // A mask that passed is always listed, because its message states its coverage.
+    const isListed = which === "all" || !passed || coverage !== undefined;
+    if (isListed) lines.push(`${passed ? "PASS" : "FAIL"}  ${message}`);
+  }
+  if (saved !== undefined) lines.push(`Saved as ${saved}`);
+  return lines.join("\n");
 }
