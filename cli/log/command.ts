@@ -9,17 +9,11 @@ import { formatDuration, formatSi } from "../../internal/units.ts";
 import { addChannelFlags, buildChannels, type ChannelFlags } from "../acquisition.ts";
 import { addDeviceFlags, type DeviceFlags, withScope } from "../device.ts";
 import { parseDuration } from "../quantities.ts";
+import { INTERRUPTED, interruptible } from "../shutdown/shutdown.ts";
 import { printNote, showProgress, write } from "../terminal.ts";
 import { LogFile, type OpenMode } from "./file.ts";
-import {
-  formatGapRow,
-  formatHeadings,
-  formatRow,
-  isClipped,
-  roundMean,
-  type Units,
-} from "./table.ts";
-import { INTERRUPTED, interruptible } from "../shutdown/shutdown.ts";
+import { RowCounter } from "./row_counter.ts";
+import { formatGapRow, formatHeadings, formatRow, roundMean, type Units } from "./table.ts";
 
 interface LogFlags extends DeviceFlags, ChannelFlags {
   readonly every: number;
@@ -30,55 +24,30 @@ interface LogFlags extends DeviceFlags, ChannelFlags {
   readonly reconnect: boolean;
 }
 
-/** Counts the rows, and warns at the start of each gap and of each channel's first clipping. */
-class RowCounter {
-  rows = 0;
-  #gaps = 0;
-  #clipped = 0;
-  #inGap = false;
-  readonly #everClipped = new Set<string>();
+/** The value of --out that stands for standard output. */
+const STANDARD_OUTPUT = "-";
+const PROGRESS_DIGITS = 4;
 
-  /** Counts a row. The last row before Ctrl-C is marked as a gap, but needs no warning. */
-  add({ time, gap: isMarked, channels }: LogRow<string>, isCutShort: boolean): void {
-    const gap = isMarked && !isCutShort;
-    const clipped = Object.keys(channels).filter((name) => isClipped(channels[name]));
-    this.rows++;
-    this.#gaps += Number(gap);
-    this.#clipped += Number(clipped.length > 0);
-    if (gap && !this.#inGap) printNote(`Samples are missing in the row of ${time}.`);
-    this.#inGap = gap;
-    for (const name of clipped.filter((name) => !this.#everClipped.has(name))) {
-      printNote(
-        `${name} is over range in the row of ${time}. Give it a larger range with --channel.`,
-      );
-      this.#everClipped.add(name);
-    }
-  }
-
-  get text(): string {
-    const gaps = this.#gaps > 0 ? `, ${this.#gaps} with a gap` : "";
-    const clipped = this.#clipped > 0 ? `, ${this.#clipped} over range` : "";
-    return `${this.rows} row${this.rows === 1 ? "" : "s"}${gaps}${clipped}`;
-  }
-}
-
+/** Formats each channel's mean for the progress line. */
 function formatMeans({ channels }: LogRow<string>, units: Units): string {
-  return [...units].map(([name, unit]) => {
+  const means = [...units].map(([name, unit]) => {
     const mean = roundMean(channels[name]);
-    return `${name} ${mean === null ? "-" : formatSi(mean, unit, 4)}`;
-  }).join(", ");
+    return `${name} ${mean === null ? "-" : formatSi(mean, unit, PROGRESS_DIGITS)}`;
+  });
+  return means.join(", ");
 }
 
-async function prepareLogFile(
-  { out, append, force }: LogFlags,
-  units: Units,
-): Promise<LogFile | undefined> {
-  if (out !== undefined && out !== "-") {
-    let mode: OpenMode = force ? "replace" : "new";
-    if (append) mode = "append";
-    return await LogFile.prepare(out, mode, formatHeadings(units));
+function chooseOpenMode({ append, force }: LogFlags): OpenMode {
+  if (append) return "append";
+  return force ? "replace" : "new";
+}
+
+/** Returns the log's file, or `undefined` if the log goes to standard output. */
+async function prepareLogFile(flags: LogFlags, units: Units): Promise<LogFile | undefined> {
+  if (flags.out !== undefined && flags.out !== STANDARD_OUTPUT) {
+    return await LogFile.prepare(flags.out, chooseOpenMode(flags), formatHeadings(units));
   }
-  if (append) {
+  if (flags.append) {
     throw invalidArgument("--append adds to a file.", {
       path: ["--append"],
       remedy: "Name it with --out.",
@@ -87,40 +56,51 @@ async function prepareLogFile(
   return undefined;
 }
 
-async function run(flags: LogFlags): Promise<void> {
+/**
+ * Returns what precedes the first row: the headings on standard output, or a gap row 1 ms earlier
+ * in a file that holds an earlier run. A file writes its own headings.
+ */
+function formatPreamble(firstRow: LogRow<string>, units: Units, file: LogFile | undefined): string {
+  if (!file) return formatHeadings(units);
+  if (!file.hasEarlierRows) return "";
+  const gapTime = new Date(Date.parse(firstRow.time) - 1);
+  return formatGapRow(gapTime.toISOString(), units);
+}
+
+async function runLog(flags: LogFlags): Promise<void> {
   const { every, duration, reconnect, interval: sampleInterval } = flags;
   const channels = buildChannels(flags);
   const units = new Map(Object.entries(channels).map(([name, { unit = "V" }]) => [name, unit]));
   const settings: LogSettings = { channels, every, duration, reconnect, sampleInterval };
   const file = await prepareLogFile(flags, units);
-  const watch = new RowCounter();
+  const counter = new RowCounter();
 
-  async function save(row: LogRow<string>): Promise<void> {
-    const isFirst = watch.rows === 0;
-    const line = formatRow(row, units);
-    if (!file) return await write(isFirst ? formatHeadings(units) + line : line);
-    // A gap row marks the time between the previous run and this one.
-    const before = new Date(Date.parse(row.time) - 1).toISOString();
-    await file.write(isFirst && file.continues ? formatGapRow(before, units) + line : line);
+  async function writeRow(row: LogRow<string>): Promise<void> {
+    const preamble = counter.rows === 0 ? formatPreamble(row, units, file) : "";
+    const lines = preamble + formatRow(row, units);
+    if (file) await file.write(lines);
+    else await write(lines);
   }
 
-  async function log(scope: Scope, signal: AbortSignal): Promise<void> {
+  async function logRows(scope: Scope, signal: AbortSignal): Promise<void> {
     const end = duration === undefined ? "until Ctrl-C" : `for ${formatDuration(duration)}`;
     printNote(`Logging a row every ${formatDuration(every)}, ${end}.`);
     for await (const row of dataLog(scope, { ...settings, signal })) {
-      await save(row);
-      watch.add(row, signal.aborted);
-      if (file) showProgress(() => `${watch.text}; ${formatMeans(row, units)}`);
+      await writeRow(row);
+      counter.add(row, signal.aborted);
+      if (file) showProgress(() => `${counter.formatTotals()}; ${formatMeans(row, units)}`);
     }
   }
 
   try {
-    await withScope(flags, (scope) => interruptible((signal) => log(scope, signal)));
+    await withScope(flags, (scope) => interruptible((signal) => logRows(scope, signal)));
   } catch (error) {
-    if (error !== INTERRUPTED || watch.rows === 0) throw error;
+    // Ctrl-C is the normal way to end a log, once it has a row.
+    const isNormalEnd = error === INTERRUPTED && counter.rows > 0;
+    if (!isNormalEnd) throw error;
   } finally {
     file?.close();
-    if (file && watch.rows > 0) printNote(`Wrote ${flags.out}: ${watch.text}.`);
+    if (file && counter.rows > 0) printNote(`Wrote ${flags.out}: ${counter.formatTotals()}.`);
   }
 }
 
@@ -138,5 +118,5 @@ export function addLog(program: Command): void {
     .addOption(new Option("--append", "add to a log that exists").conflicts("force"))
     .option("--force", "replace a file that exists")
     .option("--no-reconnect", "fail when the scope is unplugged, instead of waiting for it")
-    .action(run);
+    .action(runLog);
 }

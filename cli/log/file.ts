@@ -1,9 +1,9 @@
-/** A log's file, which holds each row as soon as it is written. */
+/** A log's file. Each row is written at once, and the file always ends with a complete line. */
 
+import { closeSync, openSync, truncateSync } from "node:fs";
 import { access, constants } from "node:fs/promises";
 import { dirname, extname } from "node:path";
 import { createError, invalidArgument } from "../../internal/errors.ts";
-import { closeSync, openSync, truncateSync } from "node:fs";
 import { encodeUtf8 } from "../../formats/io/bytes.ts";
 import { append, flush } from "../../formats/io/descriptor.ts";
 import { checkWritable, tryToRemove } from "../../formats/io/draft.ts";
@@ -14,33 +14,34 @@ import { InputFile } from "../../formats/io/input_file.ts";
 export type OpenMode = "new" | "replace" | "append";
 
 const OPEN_FLAGS = { new: "wx", replace: "w", append: "a" } as const;
-const SYNC_MILLISECONDS = 1000;
+const MIN_SYNC_INTERVAL_MS = 1000;
 const LINE_FEED = 10;
-/** No row is longer than this. */
-const TAIL_BYTES = 4096;
+const MAX_ROW_BYTES = 4096;
 
-/** How a log that is appended to ends. */
+/** The state of a log that is to be appended to. */
 interface ExistingLog {
-  /** The bytes of its whole lines. A power cut can leave a part of one after them. */
-  readonly wholeBytes: number;
+  /** The size of its complete lines. A power cut can leave a partial line after them. */
+  readonly completeBytes: number;
   readonly hasRows: boolean;
 }
 
 function inspectExistingLog(file: InputFile, heading: string): ExistingLog {
-  if (file.size === 0) return { wholeBytes: 0, hasRows: false };
-  const { length } = encodeUtf8(heading);
-  const first = new TextDecoder().decode(file.read(0, Math.min(file.size, length)));
-  const tailStart = Math.max(0, file.size - TAIL_BYTES);
-  const lastBreak = file.read(tailStart, file.size - tailStart).lastIndexOf(LINE_FEED);
-  if (first !== heading || lastBreak < 0) {
+  if (file.size === 0) return { completeBytes: 0, hasRows: false };
+  const headingBytes = encodeUtf8(heading).length;
+  const start = file.read(0, Math.min(file.size, headingBytes));
+  const hasSameHeading = new TextDecoder().decode(start) === heading;
+  const tailStart = Math.max(0, file.size - MAX_ROW_BYTES);
+  const tail = file.read(tailStart, file.size - tailStart);
+  const lastBreak = tail.lastIndexOf(LINE_FEED);
+  if (!hasSameHeading || lastBreak < 0) {
     throw invalidArgument(
       `--append needs a log of the same channels, but ${file.path} does not begin ` +
         `with ${JSON.stringify(heading.trim())}.`,
       { path: ["--append"], remedy: "Give the same --channel flags, or another --out." },
     );
   }
-  const wholeBytes = tailStart + lastBreak + 1;
-  return { wholeBytes, hasRows: wholeBytes > length };
+  const completeBytes = tailStart + lastBreak + 1;
+  return { completeBytes, hasRows: completeBytes > headingBytes };
 }
 
 /** The output file of a log. It is not created or changed until the first row is written. */
@@ -48,9 +49,9 @@ export class LogFile {
   readonly #path: string;
   readonly #mode: OpenMode;
   readonly #heading: string;
-  readonly #ending: ExistingLog | undefined;
+  readonly #existing: ExistingLog | undefined;
   #descriptor: number | undefined;
-  /** The bytes of the whole lines in the file. */
+  /** The size in bytes of the complete lines in the file. */
   #size: number;
   #syncedAt = -Infinity;
 
@@ -58,13 +59,13 @@ export class LogFile {
     path: string,
     mode: OpenMode,
     heading: string,
-    ending: ExistingLog | undefined,
+    existing: ExistingLog | undefined,
   ) {
     this.#path = path;
     this.#mode = mode;
     this.#heading = heading;
-    this.#ending = ending;
-    this.#size = ending?.wholeBytes ?? 0;
+    this.#existing = existing;
+    this.#size = existing?.completeBytes ?? 0;
   }
 
   /** Checks that the file can be written, since the first row may be an hour away. */
@@ -88,28 +89,27 @@ export class LogFile {
     await access(exists ? path : dirname(path), constants.W_OK).catch((error) => {
       throw fileError("write", path, error);
     });
-    const continues = exists && mode === "append";
-    const ending = continues
+    const isAppending = exists && mode === "append";
+    const existing = isAppending
       ? InputFile.use(path, (file) => inspectExistingLog(file, heading))
       : undefined;
-    return new LogFile(path, mode, heading, ending);
+    return new LogFile(path, mode, heading, existing);
   }
 
-  /** Whether rows of an earlier run come before this one's. */
-  get continues(): boolean {
-    return this.#ending?.hasRows ?? false;
+  /** Whether the file already holds rows of an earlier run. */
+  get hasEarlierRows(): boolean {
+    return this.#existing?.hasRows ?? false;
   }
 
-  /** Adds whole lines, or nothing if that fails. The disk is synced at most once a second. */
+  /** Adds complete lines, or nothing if that fails. The disk is synced at most once a second. */
   async write(lines: string): Promise<void> {
     try {
       this.#descriptor ??= this.#open();
-      const bytes = encodeUtf8(this.#size === 0 ? this.#heading + lines : lines);
+      const heading = this.#size === 0 ? this.#heading : "";
+      const bytes = encodeUtf8(heading + lines);
       await append(this.#descriptor, bytes);
       this.#size += bytes.length;
-      if (performance.now() - this.#syncedAt < SYNC_MILLISECONDS) return;
-      this.#syncedAt = performance.now();
-      await flush(this.#descriptor);
+      await this.#syncIfDue(this.#descriptor);
     } catch (error) {
       this.#removePartialLine();
       throw fileError("write", this.#path, error);
@@ -122,9 +122,15 @@ export class LogFile {
   }
 
   #open(): number {
-    // A number that was cut short would read as a plausible other one.
-    if (this.#ending) truncateSync(this.#path, this.#size);
+    // A partial last line is dropped, since a truncated number would look like a valid one.
+    if (this.#existing) truncateSync(this.#path, this.#size);
     return openSync(this.#path, OPEN_FLAGS[this.#mode]);
+  }
+
+  async #syncIfDue(descriptor: number): Promise<void> {
+    if (performance.now() - this.#syncedAt < MIN_SYNC_INTERVAL_MS) return;
+    this.#syncedAt = performance.now();
+    await flush(descriptor);
   }
 
   #removePartialLine(): void {

@@ -1,4 +1,7 @@
-/** The CSV lines of a log. `lineOf` quotes each text cell with `quoteCsvCell`. */
+/**
+ * The CSV lines of a log: the time, three statistics for each channel, and a note. `formatCsvRow`
+ * quotes the text cells, which may hold a user's unit.
+ */
 
 import { type CsvCell, formatCsvRow, roundToDigits } from "../../formats/curves/csv.ts";
 import type { LogFigures, LogRow } from "../../procedures/log/options.ts";
@@ -8,7 +11,8 @@ export type Units = ReadonlyMap<string, string>;
 
 const STATISTICS = ["min", "mean", "max"] as const;
 /** The significant digits of a value, which are enough for a mean of many 8-bit samples. */
-const DIGITS = 6;
+const SIGNIFICANT_DIGITS = 6;
+const GAP_NOTE = "gap";
 
 /** Formats the row of headings. */
 export function formatHeadings(units: Units): string {
@@ -18,28 +22,31 @@ export function formatHeadings(units: Units): string {
   return formatCsvRow(["time", ...columns, "note"]);
 }
 
-/** Whether a channel left its range. */
-export function isClipped({ min, max }: LogFigures): boolean {
-  return min === -Infinity || max === Infinity;
+/** Lists the channels that left their range in a row, which gives them an infinite extreme. */
+export function listClippedChannels({ channels }: LogRow<string>): string[] {
+  return Object.keys(channels).filter((name) => {
+    const { min, max } = channels[name];
+    return min === -Infinity || max === Infinity;
+  });
 }
 
-function formatNote({ gap, channels }: LogRow<string>): string {
-  const clipped = Object.keys(channels).filter((name) => isClipped(channels[name]));
-  return [...gap ? ["gap"] : [], ...clipped.map((name) => `${name} over range`)].join(" and ");
+function formatNote(row: LogRow<string>): string {
+  const notes = listClippedChannels(row).map((name) => `${name} over range`);
+  if (row.gap) notes.unshift(GAP_NOTE);
+  return notes.join(" and ");
 }
 
 /** Rounds the mean relative to the largest sample, so that zero is not printed as 1e-19. */
 export function roundMean({ min, mean, max }: LogFigures): number | null {
   if (min === null || mean === null || max === null) return null;
-  const largest = Math.max(-min, max);
-  const grain = largest > 0 ? 10 ** Math.floor(Math.log10(largest) - DIGITS) : 1;
-  return Math.round(mean / grain) * grain;
+  const peak = Math.max(-min, max);
+  const resolution = peak > 0 ? 10 ** Math.floor(Math.log10(peak) - SIGNIFICANT_DIGITS) : 1;
+  return Math.round(mean / resolution) * resolution;
 }
 
 function toCells(statistics: LogFigures): CsvCell[] {
-  return [statistics.min, roundMean(statistics), statistics.max].map((value) =>
-    value === null ? null : roundToDigits(value, DIGITS)
-  );
+  const values = [statistics.min, roundMean(statistics), statistics.max];
+  return values.map((value) => value === null ? null : roundToDigits(value, SIGNIFICANT_DIGITS));
 }
 
 /** Formats one row. An unknown value is an empty cell. */
@@ -48,7 +55,8 @@ export function formatRow(row: LogRow<string>, units: Units): string {
   return formatCsvRow([row.time, ...cells, formatNote(row)]);
 }
 
-/** The line that marks where a log was not running. */
+/** Formats a row with no values, which marks a time when the log was not running. */
 export function formatGapRow(time: string, units: Units): string {
-  return formatCsvRow([time, ...Array<CsvCell>(units.size * STATISTICS.length).fill(null), "gap"]);
+  const emptyCells = new Array<CsvCell>(units.size * STATISTICS.length).fill(null);
+  return formatCsvRow([time, ...emptyCells, GAP_NOTE]);
 }
