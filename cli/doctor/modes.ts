@@ -112,7 +112,7 @@ function formatJitter(seconds: readonly number[]): string {
   return Number.isNaN(spread) ? "unknown" : formatSi(spread, "s", 2);
 }
 
-/** Also reports the trigger jitter with each sign of the driver's offsets, which is undocumented. */
+/** Also reports the jitter with each sign of the trigger offsets, whose sign is undocumented. */
 async function checkRapidBlock(scope: Scope, signal: AbortSignal): Promise<string[]> {
   if (!scope.info.capabilities.rapidBlock) return [];
   await playSine(scope, RAPID_SINE_HZ);

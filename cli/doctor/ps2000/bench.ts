@@ -234,7 +234,7 @@ export class Bench {
     await this.callOrThrow("ps2000_stop");
   }
 
-  /** Stops the acquisition, sets the generator to 0 V and closes the unit, whatever each returns. */
+  /** Stops the unit, sets its generator to 0 V and closes it. Failures are ignored. */
   async close(): Promise<void> {
     await this.call("ps2000_stop");
     const args = buildGeneratorArguments(PS2000_DC_VOLTAGE, { peakToPeakMicrovolts: 0, hertz: 0 });

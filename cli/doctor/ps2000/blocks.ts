@@ -226,7 +226,7 @@ async function probePulsePolarity(bench: Bench): Promise<string> {
 
 const formatPicoseconds = (picoseconds: number) => formatSi(picoseconds / 1e12, "s");
 
-/** Finds the order, number and spacing of ETS samples, and the spacing at the largest interleave. */
+/** Finds the order, number and spacing of ETS samples, and the smallest possible spacing. */
 async function probeEtsOrder(bench: Bench): Promise<string> {
   const mode = PS2000_ETS_MODE.PS2000_ETS_SLOW;
   const maxCycles = PS2000_CONSTANTS.PS2204_MAX_ETS_CYCLES;

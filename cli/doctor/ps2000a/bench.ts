@@ -233,7 +233,7 @@ export class Bench {
     requireOk(await this.#setGenerator(PS2000A_SINE, PEAK_TO_PEAK_MICROVOLTS, hertz));
   }
 
-  /** Stops the acquisition, sets the generator to 0 V and closes the unit, whatever each returns. */
+  /** Stops the unit, sets its generator to 0 V and closes it. Failures are ignored. */
   async close(): Promise<void> {
     await this.stop();
     const noAmplitude = 0;
