@@ -1,4 +1,4 @@
-/** The I²C bus. i2c_receiver.ts has its state machine. */
+/** The I²C bus. receiver.ts has its state machine. */
 
 import { type Bus, type LineOptions, listLines } from "../core/bus.ts";
 import { ClockFilter, type ClockTiming, getDefaultGlitchWidth } from "../core/clock.ts";

@@ -16,13 +16,14 @@ import { Scope, SimulatedDriver } from "../../mod.ts";
 import { buildFixture } from "../support/fixture.ts";
 import { CLI, DENO, run, scratch } from "../support/process.ts";
 import { command, succeedWithJson } from "./in_process.ts";
+import { slowTest } from "../support/effort.ts";
 
 const doctor = (options, library = buildFixture(), ...more) =>
   run(DENO, [...CLI, "doctor", "--library", library, ...more], {
     env: { FIXTURE_OPTIONS: options },
   });
 
-Deno.test("the self-test passes on the simulator, and fails with a cut lead", async () => {
+slowTest("the self-test passes on the simulator, and fails with a cut lead", async () => {
   for (const model of ["2208BMSO", "2206"]) {
     const { ok, findings } = await succeedWithJson("doctor --self-test --sim", model);
     assert(ok);
@@ -83,7 +84,7 @@ Deno.test("with no scope, doctor gives the driver's version and blames no other 
   assert(!/picoipp|another program has/.test(stdout), stdout);
 });
 
-Deno.test("doctor survives a driver that ends the process, and shows what it printed", () => {
+slowTest("doctor survives a driver that ends the process, and shows what it printed", () => {
   for (const [openEnds, how] of [[1, /crashed with/], [2, /crashed|ended/], [3, /exit code 0/]]) {
     const { code, stdout } = doctor(`openEnds=${openEnds}`);
     assertEquals(code, 1);
@@ -123,7 +124,7 @@ Deno.test("doctor's child sees the variables that doctor may read", () => {
   assertMatch(stdout, /ok +Driver [^]*FAILED +Scope +The driver crashed/);
 });
 
-Deno.test("doctor gives the rate that the driver chose, and the status of a poll that fails", () => {
+slowTest("doctor gives the rate that the driver chose, and the status of a poll that fails", () => {
   // The driver is asked for 16 ns, and takes 20.
   assertMatch(doctor("maxRate=62500000 streamStep=10").stdout, /for one channel at 50 MS\/s/);
   assertMatch(

@@ -12,6 +12,7 @@ import { small } from "../support/ps2000.ts";
 import { assertFollows, collect, fails, halfStep } from "../support/scopes.ts";
 import { live } from "../viewer/support.ts";
 import { command, succeedWithJson } from "./in_process.ts";
+import { slowTest } from "../support/effort.ts";
 
 Deno.test("bode sweeps a 2204A up to its generator's limit", async () => {
   const points = await succeedWithJson("bode --sim 2204A --points-per-decade 1");
@@ -86,7 +87,7 @@ Deno.test("autoSetup and dataLog work on a 2204A", async () => {
   assertFollows(means, (i) => 0.125 + i / 4, halfStep(2));
 });
 
-Deno.test("the self-test passes on a 2204A, with the checks that it has", async () => {
+slowTest("the self-test passes on a 2204A, with the checks that it has", async () => {
   const { findings } = await succeedWithJson("doctor --self-test --sim 2204A");
   assertEquals(
     findings.filter(({ outcome }) => outcome === "ok").slice(4).map(({ name }) => name).join(),
@@ -137,7 +138,7 @@ const OBSERVED = {
   "Ping": [[{}, /answers.*answers/], [{ pingAcquiring: "fails" }, /fails.*fails/]],
 };
 
-Deno.test("the self-test's probes distinguish every quirk", async () => {
+slowTest("the self-test's probes distinguish every quirk", async () => {
   const probes = { ...RATE_PROBE, ...STREAM_PROBES, ...BLOCK_PROBES };
   assertEquals(Object.keys(OBSERVED).sort(), Object.keys(probes).sort());
   for (const [name, cases] of Object.entries(OBSERVED)) {

@@ -16,6 +16,7 @@ import { collect, fails } from "../support/scopes.ts";
 import { logic } from "../support/signals.ts";
 import { chunked, Wire } from "../support/wires.ts";
 import { codesOf, decoded, pick, repeated } from "./support.ts";
+import { slowTest } from "../support/effort.ts";
 
 const BAUD = 500e3;
 const counting = (length) => Array.from({ length }, (_, i) => i);
@@ -79,7 +80,7 @@ Deno.test("the sample points at the rate switch do not matter", () => {
   }
 });
 
-Deno.test("both rates are found from one frame, from 3 samples in a fast bit", () => {
+slowTest("both rates are found from one frame, from 3 samples in a fast bit", () => {
   const rates = [[500e3, 4], [1e6, 8], [250e3, 16], [83_333, 6], [700e3, 2.5]];
   const sent = [FD, { ...FD, data: counting(64) }, { ...FD, data: repeated(0x55, 64) }];
   // A Latin square, which has every pair of a rate, a sample rate and a frame.
@@ -120,7 +121,7 @@ Deno.test("each kind of damage to a CAN FD frame is named, and the next frame is
   }
 });
 
-Deno.test("no wrong bit of a CAN FD frame goes unflagged", () => {
+slowTest("no wrong bit of a CAN FD frame goes unflagged", () => {
   for (const frame of [FD, { ...FD, esi: true, iso: false, data: counting(20) }]) {
     for (let place = 1; place < fdBits(frame).bits.length; place++) {
       const damaged = { ...frame, spoil: (bits) => bits[place] ^= 1 };
@@ -142,7 +143,7 @@ Deno.test("a data rate is never guessed", async () => {
   await fails(() => errors([FD], { dataBaud: 0 }), "INVALID_ARGUMENT", "dataBaud");
 });
 
-Deno.test("a CAN FD frame that the samples cut is incomplete", () => {
+slowTest("a CAN FD frame that the samples cut is incomplete", () => {
   for (const brs of [true, false]) {
     const frame = { ...FD, brs };
     const capture = bus([frame, frame]);

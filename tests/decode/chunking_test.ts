@@ -8,7 +8,7 @@ import { logic } from "../support/signals.ts";
 import { chunked, createRandom } from "../support/wires.ts";
 import { GENERATED, signalsOfEach } from "./generated.ts";
 
-const EACH = signalsOfEach(8);
+const EACH = signalsOfEach(8, 12);
 
 /** A line from 0 to 1, with a few stretches that are stuck, upside down or noise. */
 function damaged(rng, values, perBit) {

@@ -6,6 +6,7 @@ import { i2c, sampled, spi } from "../support/buses.ts";
 import { simulated } from "../support/scopes.ts";
 import { logic } from "../support/signals.ts";
 import { decoded, payload, pick, repeated } from "./support.ts";
+import { slowTest } from "../support/effort.ts";
 
 const I2C = { scl: "SCL", sda: "SDA" };
 const SPI = { clk: "CLK", mosi: "MOSI" };
@@ -55,7 +56,7 @@ Deno.test("I2C at 1 MHz keeps its starts and stops, with data that moves before 
   }
 });
 
-Deno.test("I2C at 1 MHz ignores a spike of 50 ns on either line, wherever it is", () => {
+slowTest("I2C at 1 MHz ignores a spike of 50 ns on either line, wherever it is", () => {
   for (const high of [26, 50]) {
     const lines = fastModePlus(high, 10);
     for (const name of ["SCL", "SDA"]) {

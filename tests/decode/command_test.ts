@@ -7,6 +7,7 @@ import { sampled, uart } from "../support/buses.ts";
 import { command } from "../cli/in_process.ts";
 import { scratch } from "../support/process.ts";
 import { codesOf, repeated } from "./support.ts";
+import { slowTest } from "../support/effort.ts";
 
 const CODES = codesOf("The quick brown fox. ".repeat(150));
 const LEVELS = [...repeated(1, 200), ...sampled(uart(CODES), 10)];
@@ -26,7 +27,7 @@ function session(unit, chunkBytes) {
   return zipSync(members, { level: 0 });
 }
 
-Deno.test("decode reads a .sr file whatever its samples' and its chunks' sizes", async () => {
+slowTest("decode reads a .sr file whatever its samples' and its chunks' sizes", async () => {
   using files = scratch();
   for (const [unit, chunkBytes] of [[1, 70_001], [2, 70_002], [2, 70_001], [1, 2 ** 22]]) {
     const path = files.write("a.sr", session(unit, chunkBytes));

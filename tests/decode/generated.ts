@@ -14,6 +14,7 @@ import {
 } from "../../mod.ts";
 import { furtherSignal } from "../support/further_traffic.ts";
 import { busSignal } from "../support/traffic.ts";
+import { quickOrFull } from "../support/effort.ts";
 
 /** `name` is the generator's, `word` the command's, and `signalOf` takes a seed and whether to be mild. */
 export const GENERATED = [
@@ -35,6 +36,7 @@ export const GENERATED = [
 }));
 
 /** How many signals of each bus a test tries. SIGNALS sets the number for all buses together. */
-export function signalsOfEach(usual) {
-  return process.env.SIGNALS ? Math.ceil(Number(process.env.SIGNALS) / GENERATED.length) : usual;
+export function signalsOfEach(quick, full = 50) {
+  const { SIGNALS } = process.env;
+  return SIGNALS ? Math.ceil(Number(SIGNALS) / GENERATED.length) : quickOrFull(quick, full);
 }

@@ -8,6 +8,7 @@ import { collect } from "../support/scopes.ts";
 import { logic } from "../support/signals.ts";
 import { chunked } from "../support/wires.ts";
 import { analog, decoded, pick, repeated } from "./support.ts";
+import { slowTest } from "../support/effort.ts";
 
 /** The worked example of Maxim's application note 27. */
 const ID = "A200000001B81C02";
@@ -122,19 +123,25 @@ Deno.test("samples too far apart to see every slot are flagged", () => {
   assertEquals(pick(frames, "error"), [["uncertain"]]);
 });
 
-Deno.test("a glitch of one sample at 1 MS/s gives no wrong frame, and mostly changes nothing", () => {
-  const steps = [SKIP, (master) => master.time += 300, (master) => master.bytes([0xa5]), SKIP];
-  const clean = levels(steps);
-  const expected = [valid({ ...SKIP, data: [0x44, 0xa5] }), valid(SKIP)];
-  let unchanged = 0;
-  for (let at = 0; at < clean.length; at += 7) {
-    const frames = decodeOneWire(captured(clean.with(at, 1 - clean[at])), OPTIONS);
-    const unflagged = read(frames.filter(({ error }) => !error)).map(String);
-    assert(unflagged.every((frame) => expected.map(String).includes(frame)), `${at}: ${unflagged}`);
-    if (String(read(frames)) === String(expected)) unchanged++;
-  }
-  assert(unchanged > 0.97 * clean.length / 7, `${unchanged} of ${clean.length / 7}`);
-});
+slowTest(
+  "a glitch of one sample at 1 MS/s gives no wrong frame, and mostly changes nothing",
+  () => {
+    const steps = [SKIP, (master) => master.time += 300, (master) => master.bytes([0xa5]), SKIP];
+    const clean = levels(steps);
+    const expected = [valid({ ...SKIP, data: [0x44, 0xa5] }), valid(SKIP)];
+    let unchanged = 0;
+    for (let at = 0; at < clean.length; at += 7) {
+      const frames = decodeOneWire(captured(clean.with(at, 1 - clean[at])), OPTIONS);
+      const unflagged = read(frames.filter(({ error }) => !error)).map(String);
+      assert(
+        unflagged.every((frame) => expected.map(String).includes(frame)),
+        `${at}: ${unflagged}`,
+      );
+      if (String(read(frames)) === String(expected)) unchanged++;
+    }
+    assert(unchanged > 0.97 * clean.length / 7, `${unchanged} of ${clean.length / 7}`);
+  },
+);
 
 Deno.test("samples that begin or end within a transaction say so", async () => {
   const capture = captured(levels([MATCH, SKIP]));
@@ -162,7 +169,7 @@ Deno.test("a programming pulse of 12 V does not move the threshold", () => {
   assertEquals(read(decodeOneWire(analog(volts, 20), { line: "A" })), [MATCH, SKIP].map(valid));
 });
 
-Deno.test("a transaction that never ends comes in parts", () => {
+slowTest("a transaction that never ends comes in parts", () => {
   const byte = Uint8Array.from({ length: 8 * 14 }, (_, i) => Number(i % 14 >= (i < 14 ? 2 : 6)));
   const head = levels([{ command: 0xcc }], 0.2), count = 2 ** 16 + 10;
   const DQ = new Uint8Array(head.length + count * byte.length);

@@ -8,6 +8,7 @@ import { collect, fails, simulated } from "../support/scopes.ts";
 import { logic } from "../support/signals.ts";
 import { chunked } from "../support/wires.ts";
 import { codesOf, decoded, HELLO, payload, repeated } from "./support.ts";
+import { slowTest } from "../support/effort.ts";
 
 const GIVEN = { rx: "RX", baud: 1e5 };
 const TEXT = codesOf("The quick brown fox jumps over the lazy dog. ");
@@ -59,7 +60,7 @@ Deno.test("a triggered capture of few samples a bit keeps its first start agains
   }
 });
 
-Deno.test("samples that begin anywhere in back-to-back text give no wrong character", async () => {
+slowTest("samples that begin anywhere in back-to-back text give no wrong character", async () => {
   const codes = codesOf("T=23.5,H=41.2\r\n".repeat(3));
   const RX = [...spaced(codes), ...IDLE];
   for (let cut = 1; cut < 1500; cut += 3) {

@@ -12,6 +12,7 @@ import { Scope, SimulatedDriver } from "../../mod.ts";
 import { buildFixture, known } from "../support/fixture.ts";
 import { DENO, run, scratch, succeed } from "../support/process.ts";
 import { assertFollows, fails } from "../support/scopes.ts";
+import { slowTest } from "../support/effort.ts";
 
 /** Runs a script in a folder outside the clone. Its imports of the package become paths. */
 function script(code, flags, env = {}) {
@@ -38,7 +39,7 @@ Deno.test("the README's script gives the known samples with --allow-ffi alone", 
   const [, code] = /```ts[^\n]*\n([^]*?)```/.exec(readFileSync("README.md", "utf8"));
   const { code: status, stdout, stderr } = script(
     `${code}\nconsole.log(JSON.stringify([...capture.channels.A.volts()]));`,
-    ["--check", "--quiet", "--allow-ffi"],
+    ["--quiet", "--allow-ffi"],
   );
   assertEquals([status, stderr], [0, ""]);
   const volts = JSON.parse(stdout.trim().split("\n").at(-1));
@@ -287,7 +288,7 @@ Deno.test("a 2204A, and a scope that the user may not open, are distinguished fr
   assertStringIncludes(stdout, "[WRONG_DRIVER]");
 });
 
-Deno.test("every example runs, and prints what its comments promise", () => {
+slowTest("every example runs, and prints what its comments promise", () => {
   const names = readdirSync("examples");
   assert(names.length > 0);
   for (const name of names) {

@@ -6,6 +6,7 @@ import { bind, FUNCTIONS, loadDriver, packStructs, STRUCTS } from "../../ffi/mod
 import { Scope } from "../../mod.ts";
 import { buildFixture, fixture, knownRun } from "../support/fixture.ts";
 import { BASIC, delay, fails } from "../support/scopes.ts";
+import { slowTest } from "../support/effort.ts";
 
 const ECHOED = 0x7ec40;
 
@@ -114,7 +115,7 @@ Deno.test("registered memory that only the driver knows of survives garbage coll
   assertEquals(weak[0].deref(), undefined);
 });
 
-Deno.test("a driver without the optional functions works until one is needed", async () => {
+slowTest("a driver without the optional functions works until one is needed", async () => {
   const { library } = await fixture({}, buildFixture({ flags: ["-DOLD_DRIVER"] }));
   await using scope = await Scope.open({ library });
   const trigger = { type: "level", source: "A", direction: "above" };

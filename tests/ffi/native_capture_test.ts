@@ -4,6 +4,7 @@ import { assert, assertEquals, assertRejects, assertStrictEquals } from "@std/as
 import { Scope } from "../../mod.ts";
 import { fixture, known, knownRun } from "../support/fixture.ts";
 import { assertFollows, BASIC, collect, delay, fails } from "../support/scopes.ts";
+import { slowTest } from "../support/effort.ts";
 
 async function open(options = {}) {
   const native = await fixture(options);
@@ -132,7 +133,7 @@ Deno.test("after any one call fails, the error names it and the next capture wor
   await assertRecovered(native, scope);
 });
 
-Deno.test("garbage collection while buffers are registered harms no sample", async () => {
+slowTest("garbage collection while buffers are registered harms no sample", async () => {
   const { native, scope } = await open({ triggerUs: 3000 });
   const timer = setInterval(gc, 1);
   for (const samples of [1, 8, 32, 33, 100_000]) {

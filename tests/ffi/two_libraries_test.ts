@@ -12,6 +12,7 @@ import { diagnoseOpenFailure } from "../../scope/device/open_failure.ts";
 import { buildFixture, knownRescaled } from "../support/fixture.ts";
 import { CLI, DENO, run, scratch } from "../support/process.ts";
 import { assertFollows, fails } from "../support/scopes.ts";
+import { slowTest } from "../support/effort.ts";
 
 const MODULE = JSON.stringify(import.meta.resolve("../../mod.ts"));
 const BOTH = ["ps2000a", "ps2000"];
@@ -96,7 +97,7 @@ Deno.test("the ps2000 library is looked for in the vendor's folders", () => {
   assert(of("darwin").some((path) => path.endsWith("Libraries/libps2000/libps2000.dylib")));
 });
 
-Deno.test("doctor reports on both libraries, and examines a 2204A", () => {
+slowTest("doctor reports on both libraries, and examines a 2204A", () => {
   const doctor = (families, env) => installed(families, [...CLI, "doctor"], env);
   const both = doctor(BOTH, { FIXTURE_OPTIONS: "units=0" });
   assertEquals(both.code, 0);

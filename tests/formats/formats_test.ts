@@ -9,6 +9,7 @@ import { measure, PicoError, readCapture, writeCapture } from "../../mod.ts";
 import { scratch } from "../support/process.ts";
 import { forAll } from "../support/random.ts";
 import { assertFollows, BASIC, fails, simulated } from "../support/scopes.ts";
+import { slowTest } from "../support/effort.ts";
 
 const READABLE = ["npz", "csv", "mat", "sr", "vcd", "wav", "sigmf-meta"];
 const PORT = { threshold: 1.5 };
@@ -108,7 +109,7 @@ Deno.test("uneven times are kept where a format can, and refused where it cannot
   }
 });
 
-Deno.test("a cut or corrupted file is read or refused, and never crashes a reader", async () => {
+slowTest("a cut or corrupted file is read or refused, and never crashes a reader", async () => {
   using files = scratch();
   await using scope = await simulated({ noise: 0.1 });
   const capture = await scope.capture({ ...BASIC, samples: 40, digital: { port0: PORT } });

@@ -5,7 +5,6 @@
 
 import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import process from "node:process";
-import { replaceFileSync } from "../../formats/io/draft.ts";
 import { readCapture, record, writeCapture } from "../../formats/mod.ts";
 import { WRITABLE_EXTENSIONS } from "../../formats/table.ts";
 import { captureOf, waveformOf } from "../../signal/mod.ts";
@@ -33,12 +32,6 @@ for (const extension of WRITABLE_EXTENSIONS.filter((each) => each !== ".svg")) {
     await writeCapture(path, createChunk(0, 20_000), { overwrite: true }).catch(describe),
   );
   oldContents.push(readFileSync(path, "utf8"));
-}
-try {
-  replaceFileSync(`${folder}/old.csv`, "x".repeat(200_000));
-} catch (error) {
-  errors.push(describe(error));
-  oldContents.push(readFileSync(`${folder}/old.csv`, "utf8"));
 }
 
 let progress;

@@ -2,12 +2,13 @@
 
 import { assert, assertEquals } from "@std/assert";
 import { DENO, start } from "../support/process.ts";
+import { slowTest } from "../support/effort.ts";
 
 const SEED = 2000, COUNT = 600;
 /** The caps are far above what any input needs, and far below what a false size would take. */
 const MAX_SECONDS = 2, MAX_MEBIBYTES = 400;
 
-Deno.test("seeded mutants of every binary format are read or refused, within caps", async () => {
+slowTest("seeded mutants of every binary format are read or refused, within caps", async () => {
   // In a process of its own, which is ended if it hangs.
   const args = ["run", "-A", "tests/formats/fuzz_binary.ts", `${SEED}`, `${COUNT}`];
   await using fuzzer = start(DENO, args);

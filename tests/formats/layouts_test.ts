@@ -9,6 +9,7 @@ import { scratch } from "../support/process.ts";
 import { forAll } from "../support/random.ts";
 import { fails, simulated } from "../support/scopes.ts";
 import { LAYOUTS, lines, readText, rows, tableOf } from "../support/text.ts";
+import { slowTest } from "../support/effort.ts";
 
 const read = (content, options) => readText(content, "file.csv", options);
 const SECONDS = { timeUnit: "s" };
@@ -200,7 +201,7 @@ Deno.test("a log is read in seconds from its first row, with its gaps", async ()
   await fails(read(dayOrMonth), "BAD_FILE", "Line 2", "01/02/2024");
 });
 
-Deno.test("any name and unit of a channel come back from our CSV and VCD", async () => {
+slowTest("any name and unit of a channel come back from our CSV and VCD", async () => {
   using files = scratch();
   const names = ["I", "x", "T", "Time", "Start", "Increment", "Source", "note", "V(out)", "1", "#"];
   const units = ["V", "A", "", "mV", "s", "ms", "Hz", "dB", "°C", "%", "?", "Volt", "logic", "hex"];

@@ -17,6 +17,7 @@ import {
 import { buildFixture, firstBreak, known } from "../support/fixture.ts";
 import { CLI, cliJson, DENO, run, scratch, startCli } from "../support/process.ts";
 import { BASIC, collect, fails, joined, simulated } from "../support/scopes.ts";
+import { slowTest } from "../support/effort.ts";
 
 const recording = (
   path,
@@ -156,7 +157,7 @@ Deno.test("the command records for a duration, also downsampled", async () => {
   ]);
 });
 
-Deno.test("after kill -9, Ctrl-C and a full disk, a recording has what was reported", async () => {
+slowTest("after kill -9, Ctrl-C and a full disk, a recording has what was reported", async () => {
   using files = scratch();
   // Windows has only the first of these ways to end a program from outside.
   const posix = process.platform !== "win32";

@@ -8,6 +8,7 @@ import { command } from "../cli/in_process.ts";
 import { scratch } from "../support/process.ts";
 import { fails } from "../support/scopes.ts";
 import { bytesOf, deflated, probes, session } from "./support.ts";
+import { slowTest } from "../support/effort.ts";
 
 const MHZ = { samplerate: "1 MHz" };
 /** PWM is high for 250 of every 1000 samples, and CLOCK changes at every tenth. */
@@ -49,7 +50,7 @@ Deno.test("so is one whose samples are all one member, and damage anywhere in it
   await fails(() => damaged.slice(0, 10), "BAD_FILE", "checksum");
 });
 
-Deno.test("long lines are measured, whether they have few changes or too many to list", async () => {
+slowTest("long lines are measured, whether they have few changes or too many to list", async () => {
   using files = scratch();
   const path = files.write("a.sr", session(LINES, chunks("logic-1", 70, repeated(1e6))));
   const { digital } = await readCapture(path);

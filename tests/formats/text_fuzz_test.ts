@@ -4,11 +4,12 @@ import { assert, assertEquals } from "@std/assert";
 import { readAwgCsv } from "../../mod.ts";
 import { DENO, scratch, start } from "../support/process.ts";
 import { fails } from "../support/scopes.ts";
+import { slowTest } from "../support/effort.ts";
 
 const [SEED, MUTATIONS] = [14, 1500];
 const MAX_PEAK_BYTES = 600e6;
 
-Deno.test("hostile and mutated tables and VCDs are read or refused", async () => {
+slowTest("hostile and mutated tables and VCDs are read or refused", async () => {
   // A program that is started so is ended if it hangs.
   await using fuzz = start(DENO, [
     ..."run -A --no-check --v8-flags=--max-old-space-size=512".split(" "),

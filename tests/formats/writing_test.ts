@@ -32,8 +32,8 @@ for (const [runtime, getCommand] of Object.entries(RUNTIMES)) {
       const script = `trap "" XFSZ; ulimit -f ${LIMIT_BYTES / 512}; exec "$@"`;
       const output = succeed("sh", ["-c", script, "sh", ...await getCommand(), files.folder]);
       const { errors, oldContents, drafts, progress, file } = JSON.parse(output);
-      // Every format but .svg, a text file, and the recording
-      assertEquals(errors.length, WRITABLE_EXTENSIONS.length + 1);
+      // Every format but .svg, and the recording
+      assertEquals(errors.length, WRITABLE_EXTENSIONS.length);
       for (const error of errors) {
         assertEquals([error?.name, error?.code], ["PicoError", "FILE_ERROR"], output);
         assertStringIncludes(error.message, "largest size");

@@ -40,6 +40,13 @@ Deno.test("settings compile without `as const`, and through a caller's own gener
   assertEquals(code, 0, stderr);
 });
 
+Deno.test("the README's script compiles", () => {
+  using files = scratch();
+  const [, script] = /```ts[^\n]*\n([^]*?)```/.exec(readFileSync("README.md", "utf8"));
+  const { code, stderr } = check(files, script);
+  assertEquals(code, 0, stderr);
+});
+
 Deno.test("a misspelt setting is one short compile error that names it", () => {
   using files = scratch();
   const heading =

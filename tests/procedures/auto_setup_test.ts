@@ -2,7 +2,8 @@
 
 import { assert, assertAlmostEquals, assertEquals, assertRejects } from "@std/assert";
 import { autoSetup, measure } from "../../mod.ts";
-import { fails, quickOrFull, simulated } from "../support/scopes.ts";
+import { fails, simulated } from "../support/scopes.ts";
+import { quickOrFull } from "../support/effort.ts";
 
 const RANGES = [0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20];
 const BENCH = { noise: 0.001, clock: "running" };
@@ -29,7 +30,7 @@ function assertShows(waveform, { frequency, peakToPeak }) {
   assert(periods > 2 && periods < 12, `${what} has ${periods} periods`);
 }
 
-Deno.test("waves from 40 mV to 20 V get the smallest range that leaves a 5% margin", async () => {
+Deno.test("waves from 40 mV to 20 V get the smallest range that leaves a 3% margin", async () => {
   const waves = [
     wave("sine", 10, 0.04),
     wave("square", 10, 20),

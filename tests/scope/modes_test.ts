@@ -18,9 +18,9 @@ import {
   fails,
   halfStep,
   joined,
-  quickOrFull,
   simulated,
 } from "../support/scopes.ts";
+import { quickOrFull } from "../support/effort.ts";
 
 const ALL = ["aggregate", "average", "decimate"];
 const PORT = { threshold: 1.5 };

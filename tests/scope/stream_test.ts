@@ -18,9 +18,9 @@ import {
   fails,
   halfStep,
   joined,
-  quickOrFull,
   simulated,
 } from "../support/scopes.ts";
+import { quickOrFull } from "../support/effort.ts";
 
 Deno.test("a stream is continuous under each possible behaviour of the driver", async () => {
   for (

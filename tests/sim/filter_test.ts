@@ -3,6 +3,7 @@
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import { Scope, SimulatedDriver, tone } from "../../mod.ts";
 import { assertFollows, fails, halfStep, simulated } from "../support/scopes.ts";
+import { slowTest } from "../support/effort.ts";
 
 const DEGREES = 180 / Math.PI;
 const TAU = 1 / (2 * Math.PI * 1e3);
@@ -23,27 +24,30 @@ async function transfer(filter, wanted, gain) {
   return { gain: b.amplitude / a.amplitude, phase: (b.phase - a.phase + 540) % 360 - 180 };
 }
 
-Deno.test("filters follow their transfer functions from far below to far above the corner", async () => {
-  const low = (ratio) => ({ gain: 1 / Math.hypot(1, ratio), phase: -Math.atan(ratio) * DEGREES });
-  const high = (ratio) => ({ gain: low(1 / ratio).gain, phase: -low(1 / ratio).phase });
-  const both = (a, b) => ({ gain: a.gain * b.gain, phase: a.phase + b.phase });
-  const halved = { gain: 0.5, phase: 0 };
-  const cases = [
-    ...[1, 1e3, 1e4, 1e6].map((hertz) => [{ lowPass: 1e3 }, hertz, low(hertz / 1e3)]),
-    ...[1, 1e3, 1e5].map((hertz) => [{ highPass: 1e3 }, hertz, high(hertz / 1e3)]),
-    [{ highPass: 1e6 }, 1e3, high(1e-3)],
-    [{ lowPass: 1e3, input: { lowPass: 1e3 } }, 3e3, both(low(3), low(3))],
-    [{ lowPass: 1e4, input: { highPass: 500 } }, 1e3, both(low(0.1), high(2))],
-    [{ highPass: 2e3, input: { highPass: 500 } }, 1e3, both(high(0.5), high(2))],
-    [{ lowPass: 1e3, input: (t, generator) => generator(t) / 2 }, 1e4, both(low(10), halved)],
-  ];
-  for (const [filter, hertz, expected] of cases) {
-    const { gain, phase } = await transfer(filter, hertz, expected.gain);
-    const what = `${JSON.stringify(filter)} at ${hertz} Hz: ${gain}, ${phase}`;
-    assert(Math.abs(20 * Math.log10(gain / expected.gain)) < 0.06, what);
-    assert(Math.abs(phase - expected.phase) < 0.5, what);
-  }
-});
+slowTest(
+  "filters follow their transfer functions from far below to far above the corner",
+  async () => {
+    const low = (ratio) => ({ gain: 1 / Math.hypot(1, ratio), phase: -Math.atan(ratio) * DEGREES });
+    const high = (ratio) => ({ gain: low(1 / ratio).gain, phase: -low(1 / ratio).phase });
+    const both = (a, b) => ({ gain: a.gain * b.gain, phase: a.phase + b.phase });
+    const halved = { gain: 0.5, phase: 0 };
+    const cases = [
+      ...[1, 1e3, 1e4, 1e6].map((hertz) => [{ lowPass: 1e3 }, hertz, low(hertz / 1e3)]),
+      ...[1, 1e3, 1e5].map((hertz) => [{ highPass: 1e3 }, hertz, high(hertz / 1e3)]),
+      [{ highPass: 1e6 }, 1e3, high(1e-3)],
+      [{ lowPass: 1e3, input: { lowPass: 1e3 } }, 3e3, both(low(3), low(3))],
+      [{ lowPass: 1e4, input: { highPass: 500 } }, 1e3, both(low(0.1), high(2))],
+      [{ highPass: 2e3, input: { highPass: 500 } }, 1e3, both(high(0.5), high(2))],
+      [{ lowPass: 1e3, input: (t, generator) => generator(t) / 2 }, 1e4, both(low(10), halved)],
+    ];
+    for (const [filter, hertz, expected] of cases) {
+      const { gain, phase } = await transfer(filter, hertz, expected.gain);
+      const what = `${JSON.stringify(filter)} at ${hertz} Hz: ${gain}, ${phase}`;
+      assert(Math.abs(20 * Math.log10(gain / expected.gain)) < 0.06, what);
+      assert(Math.abs(phase - expected.phase) < 0.5, what);
+    }
+  },
+);
 
 Deno.test("every output of the generator is filtered, with its transient", async () => {
   const corner = 20e3;

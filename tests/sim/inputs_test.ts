@@ -13,6 +13,7 @@ import {
   halfStep,
   joined,
 } from "../support/scopes.ts";
+import { slowTest } from "../support/effort.ts";
 
 async function bench(options) {
   const driver = new SimulatedDriver({ realTime: false, ...options });
@@ -27,7 +28,7 @@ const glitch = (time) => time % 0.1 >= 0.0424 && time % 0.1 < 0.0425 ? 3 : 0;
 const pulsed = (captures) =>
   captures.flatMap(({ channels }, i) => Math.max(...channels.A.volts()) > 1 ? [i] : []);
 
-Deno.test("a running clock brings a rare glitch once in many captures", async () => {
+slowTest("a running clock brings a rare glitch once in many captures", async () => {
   const modes = {
     async single(scope) {
       const captures = [];

@@ -5,7 +5,7 @@ import { succeed } from "./process.ts";
 
 /** The part of `Deno` that the tests use. */
 const DENO_SHIM = `import { test as nodeTest } from "node:test";
-globalThis.Deno ??= { test: (name, fn) => nodeTest(name, () => fn()), args: process.argv.slice(2) };`;
+globalThis.Deno ??= { test: (name, ...rest) => nodeTest(name, () => rest.at(-1)()), args: process.argv.slice(2) };`;
 
 /** Runs esbuild with the options in its argument. The plugin resolves imports of file: URLs. */
 const BUILD_SCRIPT = `

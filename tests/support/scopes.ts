@@ -1,17 +1,11 @@
 /** Shortcuts that many tests share. */
 
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
-import process from "node:process";
 import { PicoError, Scope, SimulatedDriver } from "../../mod.ts";
 
 /** A simulated scope that does not wait for real time. */
 export function simulated(options = {}) {
   return Scope.open({ driver: new SimulatedDriver({ realTime: false, ...options }) });
-}
-
-/** Chooses between a test's quick set of cases and its full set, which any value of SIGNALS selects. */
-export function quickOrFull(quick, full) {
-  return process.env.SIGNALS ? full : quick;
 }
 
 /** The simplest settings that work. */

@@ -9,6 +9,7 @@ import { command } from "../cli/in_process.ts";
 import { own, series } from "../support/own.ts";
 import { scratch, succeed } from "../support/process.ts";
 import { live } from "./support.ts";
+import { slowTest } from "../support/effort.ts";
 
 const MOD = new URL("../../mod.ts", import.meta.url).href;
 const CONNECTION = {
@@ -85,27 +86,30 @@ const SETUPS = [
   },
 ];
 
-Deno.test("both scripts set the scope up as the viewer did, with every kind of trigger", async () => {
-  using files = scratch();
-  for (const [place, setup] of SETUPS.entries()) {
-    await using viewer = await live({}, CONNECTION);
-    await viewer.change(setup);
-    await viewer.act("run");
-    await viewer.until(({ view }) => view);
-    await viewer.act("stop");
-    // The viewer went on after the capture on the screen, with a longer auto-trigger time.
-    const end = viewer.calls.findLastIndex((line) => line.startsWith("ps2000aGetValues"));
-    const expected = setUpIn(viewer.calls.slice(0, end));
-    const scripts = viewer.session.createScripts();
+slowTest(
+  "both scripts set the scope up as the viewer did, with every kind of trigger",
+  async () => {
+    using files = scratch();
+    for (const [place, setup] of SETUPS.entries()) {
+      await using viewer = await live({}, CONNECTION);
+      await viewer.change(setup);
+      await viewer.act("run");
+      await viewer.until(({ view }) => view);
+      await viewer.act("stop");
+      // The viewer went on after the capture on the screen, with a longer auto-trigger time.
+      const end = viewer.calls.findLastIndex((line) => line.startsWith("ps2000aGetValues"));
+      const expected = setUpIn(viewer.calls.slice(0, end));
+      const scripts = viewer.session.createScripts();
 
-    globalThis.traced = [];
-    await runProgram(files, place, scripts.typescript);
-    assertEquals(setUpIn(globalThis.traced), expected, scripts.typescript);
-    const { code, stderr } = await command(wordsOf(scripts.command));
-    assertEquals(code, 0, stderr.slice(-500));
-    assertEquals(setUpIn(stderr.split("\n")), expected, scripts.command);
-  }
-});
+      globalThis.traced = [];
+      await runProgram(files, place, scripts.typescript);
+      assertEquals(setUpIn(globalThis.traced), expected, scripts.typescript);
+      const { code, stderr } = await command(wordsOf(scripts.command));
+      assertEquals(code, 0, stderr.slice(-500));
+      assertEquals(setUpIn(stderr.split("\n")), expected, scripts.command);
+    }
+  },
+);
 
 Deno.test("the script is of the capture on the screen, and not of later controls", async () => {
   await using viewer = await live({}, CONNECTION);

@@ -13,6 +13,7 @@ import {
 import { combinePorts, extractLine, findChanges } from "../../wasm/digital.ts";
 import { statistics, StatisticsAccumulator } from "../../wasm/statistics.ts";
 import { forAll, random } from "../support/random.ts";
+import { slowTest } from "../support/effort.ts";
 
 // Sizes crowd round the vector width and the windows of 16,384 doubles and 65,536 counts.
 const near = (n) => fc.integer({ min: n - 9, max: n + 9 });
@@ -68,7 +69,7 @@ Deno.test("downsampling is right for every small length and ratio", () => {
   }
 });
 
-Deno.test("downsampling takes every type of array", () => {
+slowTest("downsampling takes every type of array", () => {
   const types = [
     Int8Array,
     Uint8Array,
@@ -279,29 +280,37 @@ Deno.test("downsampling fills the caller's arrays", () => {
   assertThrows(() => average(samples, 1, min), PicoError, "room for 5");
 });
 
-Deno.test("long ETS passes merge stably, in order or not, with ties, jitter and unequal lengths", () =>
-  forAll([fc.nat(), fc.integer({ min: 1, max: 30 }), fc.nat(3), fc.boolean()], (
-    seed,
-    count,
-    jitter,
-    flawed,
-  ) => {
-    const next = random(seed);
-    const below = (limit) => Math.floor(next() * limit);
-    const lists = Array.from({ length: count }, () => {
-      let time = below(200) - 100;
-      return Array.from({ length: below(90_000 / count) }, () => time += 2 - below(jitter + 1) % 3);
-    });
-    if (flawed) lists[below(count)].splice(below(90_000 / count), 0, below(200_000 / count) - 100);
-    const times = lists.flat();
-    const order = [...times.keys()].sort((a, b) => times[a] - times[b]);
-    let index = 0;
-    const passes = lists.map((list) => ({
-      femtoseconds: BigInt64Array.from(list, BigInt),
-      counts: Int16Array.from(list, () => index++),
-    }));
-    assertEquals(reassembleEts(passes), {
-      femtoseconds: BigInt64Array.from(order, (i) => BigInt(times[i])),
-      counts: Int16Array.from(order),
-    });
-  }, 30));
+slowTest(
+  "long ETS passes merge stably, in order or not, with ties, jitter and unequal lengths",
+  () =>
+    forAll([fc.nat(), fc.integer({ min: 1, max: 30 }), fc.nat(3), fc.boolean()], (
+      seed,
+      count,
+      jitter,
+      flawed,
+    ) => {
+      const next = random(seed);
+      const below = (limit) => Math.floor(next() * limit);
+      const lists = Array.from({ length: count }, () => {
+        let time = below(200) - 100;
+        return Array.from(
+          { length: below(90_000 / count) },
+          () => time += 2 - below(jitter + 1) % 3,
+        );
+      });
+      if (flawed) {
+        lists[below(count)].splice(below(90_000 / count), 0, below(200_000 / count) - 100);
+      }
+      const times = lists.flat();
+      const order = [...times.keys()].sort((a, b) => times[a] - times[b]);
+      let index = 0;
+      const passes = lists.map((list) => ({
+        femtoseconds: BigInt64Array.from(list, BigInt),
+        counts: Int16Array.from(list, () => index++),
+      }));
+      assertEquals(reassembleEts(passes), {
+        femtoseconds: BigInt64Array.from(order, (i) => BigInt(times[i])),
+        counts: Int16Array.from(order),
+      });
+    }, 30),
+);

@@ -7,6 +7,7 @@ import { countWorkerTasks, useOneThread } from "../../wasm/threads/pool.ts";
 import { random } from "../support/random.ts";
 import { captureOver, residentCapture } from "../support/resident.ts";
 import { assertFollows, delay } from "../support/scopes.ts";
+import { slowTest } from "../support/effort.ts";
 
 const TAU = 2 * Math.PI;
 const TYPES = [Int16Array, Float32Array, Float64Array];
@@ -45,7 +46,7 @@ function reduceBlocks(samples, ratio) {
   return { min, max, average, decimate };
 }
 
-Deno.test("downsampling in place equals plain loops, at any ratio and from any start", async () => {
+slowTest("downsampling in place equals plain loops, at any ratio and from any start", async () => {
   for (const type of TYPES) {
     const all = noise(type, 600_011);
     const whole = await residentCapture(all);
@@ -99,7 +100,7 @@ Deno.test("statistics in place are exact, and leave the samples after a part alo
   }
 });
 
-Deno.test("edges that span two tasks are found once each", async () => {
+slowTest("edges that span two tasks are found once each", async () => {
   // A triangle crosses its middle every half period. The slowest spends whole tasks in the band.
   for (const type of TYPES) {
     for (const half of [2, 250, 65536, 1_280_000]) {

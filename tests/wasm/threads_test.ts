@@ -5,9 +5,10 @@
 import { assert, assertEquals } from "@std/assert";
 import { DENO, succeed } from "../support/process.ts";
 import { checkScenarios, FAULTY_WORKER, NEEDS_WORKERS } from "./faults.ts";
+import { slowTest } from "../support/effort.ts";
 
 // tests/packages/threads_test.ts has every fault and every kind of job, on Deno and on Node.
-Deno.test(
+slowTest(
   "a job outlives a worker that traps, exits or is suspended in a task",
   NEEDS_WORKERS,
   () => {
@@ -16,7 +17,7 @@ Deno.test(
   },
 );
 
-Deno.test("no thread is left when a user's worker is terminated", {
+slowTest("no thread is left when a user's worker is terminated", {
   ignore: Deno.build.os !== "linux" || NEEDS_WORKERS.ignore,
 }, () => {
   const output = succeed(DENO, ["run", "-A", "tests/wasm/thread_count.ts"]);

@@ -1,7 +1,6 @@
 /** `frequencyResponse` against circuits whose response is known by arithmetic. */
 
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
-import { quickOrFull } from "../../support/scopes.ts";
 import {
   assertNoneWrong,
   assertRight,
@@ -13,6 +12,7 @@ import {
   resonator,
   sweep,
 } from "./circuits.ts";
+import { quickOrFull } from "../../support/effort.ts";
 
 const FEW = { pointsPerDecade: quickOrFull(1, 2) };
 const scaled = (factor, extra = () => 0) => (time, generator) =>

@@ -2,7 +2,8 @@
 
 import { assert } from "@std/assert";
 import { frequencyResponse } from "../../../mod.ts";
-import { quickOrFull, simulated } from "../../support/scopes.ts";
+import { simulated } from "../../support/scopes.ts";
+import { quickOrFull } from "../../support/effort.ts";
 
 const TURN = 2 * Math.PI;
 

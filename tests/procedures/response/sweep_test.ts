@@ -2,8 +2,9 @@
 
 import { assertAlmostEquals, assertEquals, assertRejects } from "@std/assert";
 import { frequencyResponse, measure } from "../../../mod.ts";
-import { BASIC, fails, quickOrFull, simulated } from "../../support/scopes.ts";
+import { BASIC, fails, simulated } from "../../support/scopes.ts";
 import { hum, sweep } from "./circuits.ts";
+import { quickOrFull } from "../../support/effort.ts";
 
 const SHORT = { from: 1e4, to: 1e5, pointsPerDecade: 2 };
 const bench = () =>

@@ -4,6 +4,7 @@ import { assert, assertAlmostEquals, assertEquals, assertMatch } from "@std/asse
 import { captureOf, checkLimits, maskOf, readCapture, writeCapture } from "../../../mod.ts";
 import { gapped, own, series, sine } from "../../support/own.ts";
 import { makeGoodPair, SIGNALS, TOLERANCES } from "./good_captures.ts";
+import { quickOrFull } from "../../support/effort.ts";
 
 const test = (waveform, mask) => checkLimits(captureOf([waveform]), { A: { mask } }).results[0];
 
@@ -13,7 +14,7 @@ const square = (edge) => (i) => ((i - edge) * 1000.3e-6 + 1) % 1 < 0.5 ? 3.3 : 0
 Deno.test("a good capture passes when an edge lies just outside the golden one", () => {
   const variants = [{}, { interval: 0.5 }, { interval: 4 }, { averaged: 4 }];
   for (const name of Object.keys(SIGNALS)) {
-    for (let seed = 1; seed <= 24; seed++) {
+    for (let seed = 1; seed <= quickOrFull(4, 24); seed++) {
       const { golden, capture } = makeGoodPair(name, seed, variants[seed % variants.length]);
       const { passed, message } = test(capture, maskOf(golden, TOLERANCES));
       assert(passed, `${name}, seed ${seed}: ${message}`);

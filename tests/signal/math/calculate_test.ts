@@ -7,6 +7,7 @@ import { own, scoped, series, sine, table, valuesOf } from "../../support/own.ts
 import { forAll, random } from "../../support/random.ts";
 import { assertFollows, fails } from "../../support/scopes.ts";
 import { logic } from "../../support/signals.ts";
+import { slowTest } from "../../support/effort.ts";
 
 const PAIR = captureOf([own([3, 3]), own([2, 2], { name: "B", unit: "A" })]);
 const of = (values, text, options) => valuesOf(calculate(table({ A: values }, options), text));
@@ -68,7 +69,7 @@ Deno.test("each function and operator agrees with JavaScript over the range of d
   });
 });
 
-Deno.test("counts, floats and lines mix at every length, on one thread or several", () => {
+slowTest("counts, floats and lines mix at every length, on one thread or several", () => {
   const next = random(1);
   for (const length of [1, 2, 511, 513, 8193, 2 ** 17 + 3, 2 ** 20 + 1]) {
     const counts = scoped(length, { A: sine(77.7) });

@@ -8,6 +8,7 @@ import { gapped, scoped, series, sine, table, valuesOf } from "../../support/own
 import { scratch } from "../../support/process.ts";
 import { forAll } from "../../support/random.ts";
 import { assertFollows, fails } from "../../support/scopes.ts";
+import { slowTest } from "../../support/effort.ts";
 
 /** From -0.5 V to 2.5 V, which the 2 V range clips above. */
 const tall = (i) => 1 + 1.5 * sine(200)(i);
@@ -45,7 +46,7 @@ const FORMULAS = [
   ...["lowPass(A, 50e3)", "highPass(A - B, 50e3)", "A - lowPass(B, 100e3)"],
 ];
 
-Deno.test("each sample and measurement of a clipped result is the true one, or none", async () => {
+slowTest("each sample and measurement of a clipped result is the true one, or none", async () => {
   const signal = fc.record({
     peak: fc.integer({ min: 30, max: 250 }),
     level: fc.integer({ min: -100, max: 100 }),

@@ -4,8 +4,9 @@ import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import { measure } from "../../../mod.ts";
 import { AWKWARD } from "../../support/bench/awkward.ts";
 import { benchSignal } from "../../support/bench/signals.ts";
+import { quickOrFull, slowTest } from "../../support/effort.ts";
 
-const COUNT = Number(Deno.env.get("SIGNALS") ?? 80);
+const COUNT = Number(Deno.env.get("SIGNALS") ?? quickOrFull(80, 400));
 
 /** What is wrong with the measurements of a signal. */
 function faultsOf(seed, mild, shapes) {
@@ -36,11 +37,11 @@ Deno.test("on mildly imperfect signals each measurement has an answer", () => {
 const AWKWARD_COUNT = Math.min(1400, 3.5 * COUNT);
 const MILD_AWKWARD_COUNT = Math.min(500, 1.25 * COUNT);
 
-Deno.test("misleading edges and odd files give no wrong value", () => {
+slowTest("misleading edges and odd files give no wrong value", () => {
   assertEquals(seeds(AWKWARD_COUNT).flatMap((seed) => faultsOf(seed, false, AWKWARD)), []);
 });
 
-Deno.test("drawn steps, empty cells and narrow triggers have an answer", () => {
+slowTest("drawn steps, empty cells and narrow triggers have an answer", () => {
   assertEquals(seeds(MILD_AWKWARD_COUNT).flatMap((seed) => faultsOf(seed, true, AWKWARD)), []);
 });
 

@@ -6,6 +6,7 @@ import { createUnevenAxis } from "../../../signal/timing.ts";
 import { ValuesWaveform } from "../../../signal/waveform.ts";
 import { cli, cliJson, scratch } from "../../support/process.ts";
 import { digitised, exact, gaussian } from "../../support/signals.ts";
+import { slowTest } from "../../support/effort.ts";
 
 const TAU = 2 * Math.PI;
 const pulse = (i, period, width) => (i % period + period) % period < width ? 1 : 0;
@@ -126,7 +127,7 @@ Deno.test("jitter is the RMS deviation of the periods", () => {
   assertAlmostEquals(measure(exact(40_600, volts)).jitter, Math.sqrt(66.8) * 1e-6, 1e-9);
 });
 
-Deno.test("a recording with more edges than one list holds is measured whole", () => {
+slowTest("a recording with more edges than one list holds is measured whole", () => {
   const clock = (change) => exact(6e6, (i) => 2 * pulse(i, i < 5e6 ? 20 : change, 5));
   const steady = measure(clock(20));
   assertAlmostEquals(steady.frequency, 5e4, 1e-3);

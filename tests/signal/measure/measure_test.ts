@@ -6,9 +6,10 @@ import { measure, spectrum } from "../../../mod.ts";
 import { forAll, random } from "../../support/random.ts";
 import { assertFollows, fails } from "../../support/scopes.ts";
 import { digitised, exact, gaussian } from "../../support/signals.ts";
+import { quickOrFull } from "../../support/effort.ts";
 
 /** The runs of the longer properties. All are made from SIGNALS=400 on. */
-const SIGNALS = Number(Deno.env.get("SIGNALS") ?? 80);
+const SIGNALS = Number(Deno.env.get("SIGNALS") ?? quickOrFull(80, 400));
 const SINE_RUNS = Math.min(200, Math.ceil(SIGNALS / 2));
 const NOISE_RUNS = Math.min(300, Math.ceil(0.75 * SIGNALS));
 

@@ -5,6 +5,7 @@ import { readFileSync } from "node:fs";
 import { checkLimits, cycles, edges, maskOf, measure, spectrum, tone } from "../../../mod.ts";
 import { Reason, REASONS } from "../../../signal/measure/reasons.ts";
 import { own, scoped, series, sine, table } from "../../support/own.ts";
+import { explainDistortion } from "../../../procedures/response/reasons.ts";
 
 const wave = own(series(2000, sine(100)));
 const level = own(series(2000, () => 1));
@@ -50,7 +51,8 @@ Deno.test("every code is documented, and no text names a function, an option or 
   const page = readFileSync(new URL("../../../docs/measurements.md", import.meta.url), "utf8");
   const documented = Array.from(page.matchAll(/^\| `([A-Z_]+)` /gm), ([, code]) => code);
   const reasons = Object.values(REASONS)
-    .map((entry) => entry instanceof Reason ? entry : entry(REASONS.clipped, "1 s"));
+    .map((entry) => entry instanceof Reason ? entry : entry(REASONS.clipped, "1 s"))
+    .concat(explainDistortion("B"));
   assertEquals(documented.sort(), [...new Set(reasons.map(({ code }) => code))].sort());
   for (const { text } of reasons) {
     assert(!/\(\)|`|--|[a-z][A-Z]/.test(text), text);

@@ -1,0 +1,3 @@
+import { importRemainingFolders } from "./groups.ts";
+
+await importRemainingFolders();
