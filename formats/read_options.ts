@@ -155,7 +155,9 @@ export function selectLinesByName<T extends NamedLine>(
       path: ["lines", index],
       value: name,
       allowed: { choices: lines.map((line) => line.name) },
-      remedy: lines.length > 0 ? `Its lines are ${formatLineNames(lines)}.` : "It has none.",
+      remedy: lines.length > 0
+        ? `Its lines are ${formatLineNames(lines)}.`
+        : msg`It has none, so leave out ${setting("lines")}.`,
     });
   });
   return lines.filter((line) => selected.includes(line));

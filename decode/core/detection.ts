@@ -53,7 +53,7 @@ export interface DecodeJob<Result> {
 /** Creates the error for a setting that was neither given nor found. */
 export function createUndetectedError({ option, edges }: UndetectedSetting): PicoError {
   if (option === "threshold") {
-    return invalidArgument("No line swings between two levels, so no threshold can be found.", {
+    return invalidArgument("No line has two steady logic levels, so no threshold can be found.", {
       path: option,
       remedy: msg`Check the probes, or set ${setting(option)}.`,
     });

@@ -57,6 +57,14 @@ const MIN_PULSE_BITS = 0.45;
 /** A falling edge this far into the stop bit is the next start bit. */
 const MIN_STOP_BITS = 0.2;
 
+/** A removed pulse this long before a start bit may belong to the same burst. */
+const NEARBY_BITS = 2.4;
+/** An edge is off the bit grid if it misses by more than the sum of the next three. */
+const MAX_EDGE_ERROR_BITS = 0.05;
+/** One sample of quantization, and one by which a spike can move the edge. */
+const MAX_EDGE_ERROR_SAMPLES = 2;
+const MAX_BAUD_ERROR = 0.03;
+
 /** Reads the characters of a line that idles at 1. It takes any fall on an idle line as a start. */
 export class CharacterReader {
   readonly #format: CharacterFormat;
@@ -66,6 +74,8 @@ export class CharacterReader {
   readonly #firstStopBit: number;
   readonly #bitTime: number;
   readonly #guardTime: number;
+  /** The sample interval, in bits. */
+  readonly #sampleBits: number;
   readonly #isUndersampled: boolean;
   #level = 1;
   #lastEdge = 0;
@@ -80,12 +90,18 @@ export class CharacterReader {
   #shortStopEnd = -Infinity;
   /** The end of the last frame that was emitted for a burst. */
   #burstFrameEnd = -Infinity;
+  /** The starts of the last two removed pulses. */
+  #lastGlitch = -Infinity;
+  #secondLastGlitch = -Infinity;
+  /** Whether the current character has an edge where no bit begins. */
+  #hasOffGridEdge = false;
 
   constructor(format: CharacterFormat, sampleInterval: number, emit: (frame: UartFrame) => void) {
     const { baud, stopBits } = format;
     this.#format = format;
     this.#emit = emit;
     this.#bitTime = 1 / baud;
+    this.#sampleBits = sampleInterval * baud;
     this.#firstStopBit = countBitsBeforeStop(format);
     const length = this.#firstStopBit + Math.min(1, stopBits);
     this.#samplePoints = Array.from({ length }, (_, bit) => (bit + 0.5) / baud);
@@ -129,6 +145,8 @@ export class CharacterReader {
   /** Takes a removed pulse. It matters if it is all that there is of a stop bit. */
   glitch(start: number, end: number): void {
     this.advance(start);
+    this.#secondLastGlitch = this.#lastGlitch;
+    this.#lastGlitch = start;
     const awaitsStopBit = this.#nextSample < Infinity && this.#sampledBits === this.#firstStopBit;
     if (awaitsStopBit && this.#level === 0) this.#shortStopEnd = end;
   }
@@ -152,6 +170,7 @@ export class CharacterReader {
     this.#nextSample = start + this.#samplePoints[0];
     this.#shiftRegister = 0;
     this.#sampledBits = 0;
+    this.#hasOffGridEdge = false;
     this.#isUncertain = this.#isUndersampled || start < this.#burstFrameEnd;
   }
 
@@ -166,7 +185,21 @@ export class CharacterReader {
     this.#isUncertain = true;
   }
 
+  /**
+   * The filter can merge a character of a much faster sender into a pulse that reads as a valid
+   * character, such as 0xFF. The evidence is two removed pulses together with an edge off the bit
+   * grid. One pulse is not enough, since a spike beside an edge moves it too.
+   */
+  #mayBeMergedPulses(): boolean {
+    return this.#hasOffGridEdge &&
+      this.#secondLastGlitch >= this.#start - NEARBY_BITS * this.#bitTime;
+  }
+
   #checkEdgeTiming(time: number): void {
+    const position = (time - this.#start) / this.#bitTime;
+    const tolerance = MAX_EDGE_ERROR_BITS + MAX_EDGE_ERROR_SAMPLES * this.#sampleBits +
+      MAX_BAUD_ERROR * position;
+    if (Math.abs(position - Math.round(position)) > tolerance) this.#hasOffGridEdge = true;
     const lastSample = this.#sampledBits > 0
       ? this.#start + this.#samplePoints[this.#sampledBits - 1]
       : -Infinity;
@@ -205,6 +238,6 @@ export class CharacterReader {
       for (let bit = 1; bit < this.#firstStopBit; bit++) oddness ^= (register >> bit) & 1;
       if (oddness !== Number(parity === "odd")) return "parity";
     }
-    return this.#isUncertain ? "uncertain" : undefined;
+    return this.#isUncertain || this.#mayBeMergedPulses() ? "uncertain" : undefined;
   }
 }

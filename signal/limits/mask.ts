@@ -238,7 +238,7 @@ function requireComplete(golden: Waveform): Waveform {
  * `golden` is clipped, has missing samples or has fewer than two.
  */
 export function maskOf(golden: Waveform, options: MaskOptions): Mask {
-  checkWaveform("What maskOf takes", golden, "golden");
+  checkWaveform("The argument of maskOf", golden, "golden");
   checkObject(OPTIONS, options ?? {}, ["volts", "seconds"]);
   if (options?.volts === undefined && options?.seconds === undefined) {
     throw invalidArgument("A mask needs a width.", {

@@ -90,7 +90,7 @@ function slopesOf(analysis: Analysis, states: States) {
  */
 export function cycles(waveform: Waveform): Cycles;
 export function cycles(waveform: Waveform, options?: unknown): Cycles {
-  checkWaveform("What cycles takes", waveform, "waveform");
+  checkWaveform("The argument of cycles", waveform, "waveform");
   refuseOptions("cycles", options);
   const analysis = new Analysis(waveform);
   const states = allEdges(analysis);

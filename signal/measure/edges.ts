@@ -124,7 +124,7 @@ function chosenBand(analysis: Analysis, { level, hysteresis }: EdgeOptions): Hys
  * `TOO_LARGE` if there are more than 2^25 edges.
  */
 export function edges(waveform: Waveform, options: EdgeOptions = {}): Float64Array {
-  checkWaveform("What edges takes", waveform, "waveform");
+  checkWaveform("The argument of edges", waveform, "waveform");
   checkObject(OPTIONS, options, ["level", "direction", "hysteresis"]);
   const { level, hysteresis, direction = "either" } = options;
   if (level !== undefined) requireFinite("level", level);

@@ -142,7 +142,7 @@ function measurementsOf(own: Examined, other?: Examined): Measurements {
  * option is unknown.
  */
 export function measure(waveform: Waveform, options: MeasureOptions = {}): Measurements {
-  checkWaveform("What measure takes", waveform, "waveform");
+  checkWaveform("The argument of measure", waveform, "waveform");
   checkObject(OPTIONS, options, ["reference"]);
   const { reference } = options;
   if (reference !== undefined) checkWaveform(setting("reference"), reference, "reference");

@@ -134,7 +134,7 @@ function noTone(reason: Reason): Tone {
  */
 export function tone(waveform: Waveform, frequency: number): Tone;
 export function tone(waveform: Waveform, frequency: number, options?: unknown): Tone {
-  checkWaveform("What tone takes", waveform, "waveform");
+  checkWaveform("The argument of tone", waveform, "waveform");
   requirePositive("frequency", frequency);
   refuseOptions("tone", options);
   const rows = computeRawStatistics(waveform);

@@ -155,7 +155,7 @@ function analyseDistortion(input: ScaledSamples, isClipped: boolean): Distortion
  * unevenly spaced, empty or infinite. `TOO_LARGE` if there are more than 2^24 of them.
  */
 export function spectrum(waveform: Waveform, options: SpectrumOptions = {}): Spectrum {
-  checkWaveform("What spectrum takes", waveform, "waveform");
+  checkWaveform("The argument of spectrum", waveform, "waveform");
   checkObject(OPTIONS, options, ["window"]);
   const window = requireOneOf("window", options.window ?? "hann", WINDOW_NAMES);
   checkTransformable(waveform);
