@@ -7,7 +7,7 @@ import type { ChannelSettings } from "../../scope/settings.ts";
 import type { Figure } from "../../signal/measure/types.ts";
 import { formatSi } from "../../internal/units.ts";
 import { type ChannelFlag, indexChannelFlags } from "../acquisition.ts";
-import { parseLimit } from "../limits/options.ts";
+import { parseLimit } from "../limits/syntax.ts";
 import { printNote } from "../terminal.ts";
 import { getTriggerSource } from "../trigger.ts";
 import type { CaptureFlags } from "./flags.ts";

@@ -11,8 +11,6 @@ import { type ChannelMask, loadMasks } from "./masks.ts";
 import type { LimitFlags } from "./options.ts";
 import { type LimitSpec, parseBounds, parseLimit, splitMaskSource } from "./syntax.ts";
 
-export type { ChannelMask };
-
 /** The outcome of one limit or mask. */
 export interface Check extends LimitResult {
   /** The limit as it was typed. */

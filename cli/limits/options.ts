@@ -5,8 +5,6 @@ import type { ReadOptions } from "../../formats/options.ts";
 import { collectRepeated } from "../quantities.ts";
 import { MEASUREMENT_NAMES } from "./syntax.ts";
 
-export { parseLimit } from "./syntax.ts";
-
 /** The values of the limit flags. They are parsed late, since units depend on the channels. */
 export interface LimitFlags extends Pick<ReadOptions, "timeUnit" | "interval"> {
   readonly limit?: string[];

@@ -85,7 +85,7 @@ async function probeStreamingRate(bench: Bench): Promise<string> {
     if (status === PICO_OK) return await describeRunningStream(bench, intervalNs);
     lastStatus = status;
   }
-  return `the driver accepts no rate of 1 MS/s or more: ${statusName(lastStatus)}`;
+  return `the driver accepts no rate of about 1 MS/s or more: ${statusName(lastStatus)}`;
 }
 
 /** Finds how many channels are enabled after opening, from how the memory is divided. */
