@@ -6,6 +6,7 @@ import { averageCaptures } from "../../cli/capture/average.ts";
 import { captureOf, readCapture, readCaptures, SimulatedDriver, waveformOf } from "../../mod.ts";
 import { scratch } from "../support/process.ts";
 import { command, commandJson } from "./in_process.ts";
+import { slowTest } from "../support/effort.ts";
 
 Deno.test("auto takes the smallest range, and maths gives a channel with its unit", async () => {
   using files = scratch();
@@ -68,16 +69,19 @@ Deno.test("auto set-up keeps what was typed, and says when there is no signal", 
   assertMatch(stderr, /no signal on A/);
 });
 
-Deno.test("auto set-up shows ripple through AC coupling, but not where a level is checked", async () => {
-  const rail =
-    "capture --sim --sim-input A=sine:10kHz:100mVpp:12V --auto-setup --channel A --limit";
-  const ripple = await commandJson(rail, "A.peakToPeak=95mV..105mV");
-  assertEquals(ripple.code, 0);
-  assertMatch(ripple.stderr, /A is AC coupled/);
-  const { code, value } = await commandJson(rail, "A.max=..3.6V");
-  assertEquals(code, 3);
-  assertAlmostEquals(value.channels[0].mean, 12, 0.1);
-});
+slowTest(
+  "auto set-up shows ripple through AC coupling, but not where a level is checked",
+  async () => {
+    const rail =
+      "capture --sim --sim-input A=sine:10kHz:100mVpp:12V --auto-setup --channel A --limit";
+    const ripple = await commandJson(rail, "A.peakToPeak=95mV..105mV");
+    assertEquals(ripple.code, 0);
+    assertMatch(ripple.stderr, /A is AC coupled/);
+    const { code, value } = await commandJson(rail, "A.max=..3.6V");
+    assertEquals(code, 3);
+    assertAlmostEquals(value.channels[0].mean, 12, 0.1);
+  },
+);
 
 Deno.test("a rapid block goes to one file, which measure reads", async () => {
   using files = scratch();

@@ -5,6 +5,7 @@ import { writeCapture } from "../../mod.ts";
 import { analog, HELLO } from "../decode/support.ts";
 import { sampled, uart } from "../support/buses.ts";
 import { CLI, DENO, run, scratch } from "../support/process.ts";
+import { slowTest } from "../support/effort.ts";
 
 const decode = (...args) => run(DENO, [...CLI, "decode", "uart", ...args]);
 
@@ -19,7 +20,7 @@ Deno.test("decode shows the threshold and the rate that it chose, apart from the
   assertEquals(decode(path, "--rx", "A", "--baud", "19200", "--threshold", "2V").stderr, "");
 });
 
-Deno.test("a live decode that finds no threshold says that it waits, and then fails", () => {
+slowTest("a live decode that finds no threshold says that it waits, and then fails", () => {
   const { stderr, code } = decode(
     ..."--sim --channel A:20V --interval 1ms --rx A --duration 2.6s".split(" "),
   );

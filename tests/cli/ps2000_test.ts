@@ -14,7 +14,7 @@ import { live } from "../viewer/support.ts";
 import { command, succeedWithJson } from "./in_process.ts";
 import { slowTest } from "../support/effort.ts";
 
-Deno.test("bode sweeps a 2204A up to its generator's limit", async () => {
+slowTest("bode sweeps a 2204A up to its generator's limit", async () => {
   const points = await succeedWithJson("bode --sim 2204A --points-per-decade 1");
   assertEquals(points.map(({ frequency }) => Math.round(frequency)), [100, 1e3, 1e4, 1e5]);
   for (const { frequency, gain, phase } of points) {

@@ -10,6 +10,7 @@ import { collect, fails } from "../support/scopes.ts";
 import { gaussian } from "../support/signals.ts";
 import { chunked } from "../support/wires.ts";
 import { analog, HELLO, payload, pick, repeated } from "./support.ts";
+import { slowTest } from "../support/effort.ts";
 
 const UART = { rx: "A", baud: 1e5 };
 const noise = gaussian(5);
@@ -46,7 +47,7 @@ Deno.test("the bias level of an undriven RS-485 pair reads as idle", async () =>
   }
 });
 
-Deno.test("one character on a long idle line with a large spike sets the threshold", () => {
+slowTest("one character on a long idle line with a large spike sets the threshold", () => {
   const volts = Float64Array.from({ length: 2e6 }, () => 1.8 + 0.02 * noise());
   volts.set(wire(uart([0x41]), [0, 1.8]), 1_234_567);
   volts.fill(5, 1000, 1002);

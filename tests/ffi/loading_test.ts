@@ -57,7 +57,7 @@ Deno.test("a script waits for its trigger, and then ends by itself even without 
   });
 });
 
-Deno.test("a script ends cleanly, or with its own error, while a driver's thread still runs", () => {
+slowTest("a script ends cleanly, or with its own error, while a driver's thread still runs", () => {
   const env = { FIXTURE_OPTIONS: "restless=1" };
   for (let i = 0; i < 3; i++) {
     assertEquals(script(OPEN, ["--allow-ffi"], env).code, 0);

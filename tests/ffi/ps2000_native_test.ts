@@ -9,6 +9,7 @@ import { FUNCTIONS, getResultType } from "../../ffi/ps2000/symbols.ts";
 import { Scope } from "../../mod.ts";
 import { knownRescaled, ps2000Fixture } from "../support/fixture.ts";
 import { assertFollows, BASIC, block, collect, delay, fails } from "../support/scopes.ts";
+import { slowTest } from "../support/effort.ts";
 
 const ECHOED = -12345;
 const BOTH = { A: { range: 2 }, B: { range: 2 } };
@@ -188,7 +189,7 @@ Deno.test("a stream that does not keep its interval, or loses without a mark, is
   await fails(scope.capture(long), "OVERRUN", "Fewer samples came");
 });
 
-Deno.test("samples that come too slowly give an error, and no wrong times", async () => {
+slowTest("samples that come too slowly give an error, and no wrong times", async () => {
   const native = await ps2000Fixture({ ratePercent: 75 });
   await using scope = await Scope.open({ library: native.library });
   // It ends 0.2 s late, which a single delay over USB could also explain.

@@ -37,18 +37,21 @@ Deno.test("a session of more samples than memory holds is read at any place", as
   await fails(() => capture.digital.words, "TOO_LARGE", "slice()");
 });
 
-Deno.test("so is one whose samples are all one member, and damage anywhere in it is refused", async () => {
-  using files = scratch();
-  const member = deflated(repeated(7e7));
-  const capture = await readCapture(
-    files.write("a.sr", session(LINES, { "logic-1": member }, "1")),
-  );
-  for (const start of [7e7 - 3000, 2 ** 22 - 1500, 0, 2 ** 25]) assertPart(capture, start);
+slowTest(
+  "so is one whose samples are all one member, and damage anywhere in it is refused",
+  async () => {
+    using files = scratch();
+    const member = deflated(repeated(7e7));
+    const capture = await readCapture(
+      files.write("a.sr", session(LINES, { "logic-1": member }, "1")),
+    );
+    for (const start of [7e7 - 3000, 2 ** 22 - 1500, 0, 2 ** 25]) assertPart(capture, start);
 
-  const changed = { "logic-1": { ...member, crc: member.crc ^ 1 } };
-  const damaged = await readCapture(files.write("b.sr", session(LINES, changed, "1")));
-  await fails(() => damaged.slice(0, 10), "BAD_FILE", "checksum");
-});
+    const changed = { "logic-1": { ...member, crc: member.crc ^ 1 } };
+    const damaged = await readCapture(files.write("b.sr", session(LINES, changed, "1")));
+    await fails(() => damaged.slice(0, 10), "BAD_FILE", "checksum");
+  },
+);
 
 slowTest("long lines are measured, whether they have few changes or too many to list", async () => {
   using files = scratch();

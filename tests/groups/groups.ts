@@ -9,7 +9,7 @@ import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 
 /** The folders that have a group of their own. */
-const GROUPED = ["cli", "decode", "formats", "signal"];
+const GROUPED = ["cli", "decode", "formats", "signal", "viewer"];
 /** Each file here needs a fresh native library or thread pool, so the task lists them itself. */
 const ISOLATED = ["ffi", "wasm"];
 /** The folders that other tasks run. */

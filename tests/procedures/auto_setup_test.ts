@@ -3,7 +3,7 @@
 import { assert, assertAlmostEquals, assertEquals, assertRejects } from "@std/assert";
 import { autoSetup, measure } from "../../mod.ts";
 import { fails, simulated } from "../support/scopes.ts";
-import { quickOrFull } from "../support/effort.ts";
+import { quickOrFull, slowTest } from "../support/effort.ts";
 
 const RANGES = [0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20];
 const BENCH = { noise: 0.001, clock: "running" };
@@ -30,7 +30,7 @@ function assertShows(waveform, { frequency, peakToPeak }) {
   assert(periods > 2 && periods < 12, `${what} has ${periods} periods`);
 }
 
-Deno.test("waves from 40 mV to 20 V get the smallest range that leaves a 3% margin", async () => {
+slowTest("waves from 40 mV to 20 V get the smallest range that leaves a 3% margin", async () => {
   const waves = [
     wave("sine", 10, 0.04),
     wave("square", 10, 20),
@@ -136,7 +136,7 @@ Deno.test("a bipolar burst is triggered away from its idle level", async () => {
   assertAlmostEquals(measure(seen).frequency, 40e3, 400);
 });
 
-Deno.test("a clock that aliases at 125 MS/s is not shown as a DC level", async () => {
+slowTest("a clock that aliases at 125 MS/s is not shown as a DC level", async () => {
   const input = wave("sine", 62.5e6, 1);
   assertShows((await found({ inputs: { A: input } }, { channels: ["A"] })).A, input);
 });

@@ -4,6 +4,7 @@ import { assert, assertAlmostEquals, assertEquals, assertRejects } from "@std/as
 import { captureOf, dataLog, Scope, SimulatedDriver, waveformOf } from "../../mod.ts";
 import { reduceToRows } from "../../procedures/log/log.ts";
 import { collect, fails, halfStep, simulated } from "../support/scopes.ts";
+import { slowTest } from "../support/effort.ts";
 
 const A = { range: 2 };
 const ORIGIN = Date.UTC(2030, 0, 1);
@@ -114,7 +115,7 @@ Deno.test("rows go on while the scope is unplugged, and have values once it is b
   await scope.capture({ channels: { A }, sampleInterval: 1e-6, samples: 10 });
 });
 
-Deno.test("a log ends at its duration although the scope never returns", async () => {
+slowTest("a log ends at its duration although the scope never returns", async () => {
   const driver = new SimulatedDriver();
   await using scope = await Scope.open({ driver });
   const gaps = [];

@@ -19,6 +19,7 @@ import { canProcessInPlace } from "../../wasm/memory/resident.ts";
 import { scratch } from "../support/process.ts";
 import { delay, fails, simulated } from "../support/scopes.ts";
 import { logic } from "../support/signals.ts";
+import { slowTest } from "../support/effort.ts";
 
 const LENGTH = 600_000;
 const SETTINGS = { channels: { A: { range: 2 } }, sampleInterval: 1e-6, samples: LENGTH };
@@ -49,28 +50,31 @@ Deno.test("counts may be kept, changed and transferred, from a scope and from a 
   }
 });
 
-Deno.test("the memory of dropped captures is used again, and kept ones stay as they were", async () => {
-  await using scope = await simulated({ inputs: { A: "generator" }, noise: 0 });
-  const at = async (offset) => {
-    await scope.generator.start({ shape: "dc", offset });
-    return await scope.capture(SETTINGS);
-  };
-  const settle = async () => {
-    for (let n = 0; n < 3; n++) await delay(5).then(() => gc());
-  };
-  const part = (await at(-1)).slice(1000, 300_000);
-  await settle();
-  const used = getArena().allocator.usedBytes;
-  for (let n = 0; n < 4; n++) {
-    assertAlmostEquals(measure((await at(1)).channels.A).min, 1, 0.02);
+slowTest(
+  "the memory of dropped captures is used again, and kept ones stay as they were",
+  async () => {
+    await using scope = await simulated({ inputs: { A: "generator" }, noise: 0 });
+    const at = async (offset) => {
+      await scope.generator.start({ shape: "dc", offset });
+      return await scope.capture(SETTINGS);
+    };
+    const settle = async () => {
+      for (let n = 0; n < 3; n++) await delay(5).then(() => gc());
+    };
+    const part = (await at(-1)).slice(1000, 300_000);
     await settle();
-  }
-  assert(
-    getArena().allocator.usedBytes <= used + 2 * 2 * LENGTH,
-    `${getArena().allocator.usedBytes} after ${used}`,
-  );
-  assertAlmostEquals(measure(part.channels.A).max, -1, 0.02);
-});
+    const used = getArena().allocator.usedBytes;
+    for (let n = 0; n < 4; n++) {
+      assertAlmostEquals(measure((await at(1)).channels.A).min, 1, 0.02);
+      await settle();
+    }
+    assert(
+      getArena().allocator.usedBytes <= used + 2 * 2 * LENGTH,
+      `${getArena().allocator.usedBytes} after ${used}`,
+    );
+    assertAlmostEquals(measure(part.channels.A).max, -1, 0.02);
+  },
+);
 
 Deno.test("downsampling on the host gives what the device gives", async () => {
   await using scope = await simulated({ model: "2208BMSO" });

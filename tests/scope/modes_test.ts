@@ -20,7 +20,7 @@ import {
   joined,
   simulated,
 } from "../support/scopes.ts";
-import { quickOrFull } from "../support/effort.ts";
+import { quickOrFull, slowTest } from "../support/effort.ts";
 
 const ALL = ["aggregate", "average", "decimate"];
 const PORT = { threshold: 1.5 };
@@ -178,7 +178,7 @@ Deno.test("a rapid block flags each segment, has limits, and can keep what an ab
   );
 });
 
-Deno.test("10,000 segments take memory in proportion", async () => {
+slowTest("10,000 segments take memory in proportion", async () => {
   await using scope = await simulated();
   const captures = await scope.captureRapid({
     ...BASIC,

@@ -12,13 +12,13 @@ import {
   resonator,
   sweep,
 } from "./circuits.ts";
-import { quickOrFull } from "../../support/effort.ts";
+import { quickOrFull, slowTest } from "../../support/effort.ts";
 
 const FEW = { pointsPerDecade: quickOrFull(1, 2) };
 const scaled = (factor, extra = () => 0) => (time, generator) =>
   factor * generator(time) + extra(time);
 
-Deno.test("a low-pass is accurate down to -60 dB, with 1 mV of noise", async () => {
+slowTest("a low-pass is accurate down to -60 dB, with 1 mV of noise", async () => {
   for (const seed of quickOrFull([1], [1, 2])) {
     const points = await sweep({ lowPass: 1e3 }, { from: 100, to: 1e6, ...FEW }, {
       seed,
@@ -39,7 +39,7 @@ Deno.test("an amplifier that inverts has its gain, and a phase of 180°", async 
   assertRight(await sweep(scaled(-15), { from: 1e3, to: 1e4, ...FEW }), flat(-15));
 });
 
-Deno.test("a resonator is given the time to ring down", async () => {
+slowTest("a resonator is given the time to ring down", async () => {
   const { attach, input } = resonator(1e3, 300);
   const options = { from: 995, to: 1005, pointsPerDecade: quickOrFull(460, 1000) };
   assertRight(await sweep(input, options, { attach }), bandPass(1e3, 300));
@@ -58,16 +58,19 @@ Deno.test("hum at the measured frequency gives no wrong result", async () => {
   }
 });
 
-Deno.test("a clock at a round frequency is detected, and does not affect other frequencies", async () => {
-  for (const hertz of [8e3, 1e4, 1e5]) {
-    const B = scaled(0.01, hum(hertz, 0.02));
-    const [point] = await sweep(B, { from: hertz, to: hertz });
-    assertEquals(point.gain, null);
-    assertStringIncludes(point.reason, "Another signal may lie at this frequency");
-    assertEquals(point.reasonCode, "MULTIPLE_FREQUENCIES");
-    assertRight(await sweep(B, { from: 3 * hertz, to: 3 * hertz }), flat(0.01));
-  }
-});
+slowTest(
+  "a clock at a round frequency is detected, and does not affect other frequencies",
+  async () => {
+    for (const hertz of [8e3, 1e4, 1e5]) {
+      const B = scaled(0.01, hum(hertz, 0.02));
+      const [point] = await sweep(B, { from: hertz, to: hertz });
+      assertEquals(point.gain, null);
+      assertStringIncludes(point.reason, "Another signal may lie at this frequency");
+      assertEquals(point.reasonCode, "MULTIPLE_FREQUENCIES");
+      assertRight(await sweep(B, { from: 3 * hertz, to: 3 * hertz }), flat(0.01));
+    }
+  },
+);
 
 Deno.test("probes are taken into account", async () => {
   const probes = { B: 10 };

@@ -5,6 +5,7 @@ import { downsample, Scope, SimulatedDriver } from "../../../mod.ts";
 import { readings, sine, small } from "../../support/ps2000.ts";
 import { assertFollows, BASIC, block, collect, delay } from "../../support/scopes.ts";
 import { fails, halfStep, joined } from "../../support/scopes.ts";
+import { slowTest } from "../../support/effort.ts";
 
 const BOTH = { A: { range: 2 }, B: { range: 2 } };
 /** USB carries 900 of each 1000 samples of one input at 1 MS/s. */
@@ -116,7 +117,7 @@ Deno.test("in real time a stall beyond the driver's buffer leaves an exact gap",
   assertTimed(chunks);
 });
 
-Deno.test("a stream in which every sample is lost for seconds fails", async () => {
+slowTest("a stream in which every sample is lost for seconds fails", async () => {
   const simulator = new SimulatedDriver({
     model: "2204A",
     realTime: false,

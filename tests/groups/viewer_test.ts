@@ -1,0 +1,3 @@
+import { importFolder } from "./groups.ts";
+
+await importFolder("viewer");
