@@ -32,24 +32,24 @@ export interface TriggerLimitation {
 /** The limitation of a model whose `runtTrigger` is false. */
 export const NO_RUNT: TriggerLimitation = {
   problem: "has no runt trigger.",
-  remedy: "Use a stay inside a window that is longer than a whole edge takes.",
+  remedy: "Use a window trigger for a signal that stays inside for longer than the rise time.",
 };
 
 const NO_EITHER_POLARITY: TriggerLimitation = {
-  problem: "times pulses of one polarity.",
+  problem: "supports pulse-width triggers of only one polarity at a time.",
   remedy: msg`Use ${choice("trigger.polarity", "positive")} or
     ${choice("trigger.polarity", "negative")}.`,
 };
 
 /** The limitation of a model whose `waitsForStates` is false. */
 export const NO_WAIT_FOR_STATES: TriggerLimitation = {
-  problem: "cannot wait for the states of two channels to begin together.",
+  problem: "cannot trigger on the moment when level conditions on two channels both become true.",
   remedy: msg`Make one of them an edge, or ${term("skipWaitForEdge")} to trigger as soon
     as both hold.`,
 };
 
-const FEW_TIMED_TRIGGERS = "times only a dropout, a stay inside a window and a pulse of either " +
-  "polarity, each alone and longer than a limit.";
+const FEW_TIMED_TRIGGERS = "supports only these timed triggers: dropout, inside a window, and a " +
+  "pulse of either polarity. Each must be the only condition, with a minimum width.";
 
 function isTimed({ type, width }: ConditionSummary): boolean {
   return width !== undefined || type === "dropout";

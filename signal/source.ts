@@ -2,6 +2,15 @@
  * The one interface through which the package reads a waveform's samples. {@linkcode getSource}
  * gives it for every waveform: ADC counts or values, in memory or in a file, a logic line, or a
  * user's own object. No other code needs to know which class a waveform has.
+ *
+ * Clipping is recorded in these places:
+ *
+ * - `Waveform.overRange` says that the signal left the range somewhere.
+ * - `SampleSource.rail` says where, for counts: a count of that magnitude is clipped.
+ * - An infinity says where, for values.
+ * - `Validity.hasUnlocated` says that averaging has hidden where, so any sample may be wrong.
+ * - clipped_counts.ts remembers the `counts` arrays of clipped waveforms, for functions that are
+ *   given only the array.
  */
 
 import { FULL_SCALE_COUNTS, LSB_COUNTS } from "../internal/adc.ts";

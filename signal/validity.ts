@@ -4,7 +4,8 @@
  * known, and from an empty sample (NaN), which was never taken.
  *
  * Only a {@linkcode Validity} says that a sample is unknown. The sample itself holds an infinity as
- * a placeholder, so that code which reads the values alone cannot take it for a number.
+ * a placeholder, so that code which reads the values alone cannot take it for a number. Analysis
+ * is conservative: if any sample is unknown, it treats every infinity of that waveform as unknown.
  */
 
 import { bisect } from "../internal/search.ts";
@@ -137,7 +138,10 @@ export function* findFlaggedRanges(flags: Uint8Array): Generator<IndexRange> {
   }
 }
 
-/** Writes the placeholders of unknown samples: `Infinity` and `-Infinity` in turn. */
+/**
+ * Writes the placeholders of unknown samples: `Infinity` and `-Infinity` in turn. The signs
+ * alternate because a CSV file has no other mark that tells them from over-range samples.
+ */
 export function writePlaceholders(
   values: Float32Array | Float64Array,
   unknown: Iterable<IndexRange>,

@@ -16,9 +16,9 @@ export interface ScaledSamples {
   readonly dominantMean?: number;
 }
 
-/** The transform squares its sums. Peaks from 1 / this to this neither overflow nor underflow. */
+/** Peaks from 2^-24 to 2^24 neither overflow nor underflow when the transform squares its sums. */
 const MAX_UNSCALED_PEAK = 2 ** 24;
-/** The amplitudes of a waveform whose peak is from 1 / this to this fit in a float32. */
+/** Peaks from 1e-30 to 1e30 give amplitudes that fit in a float32. */
 const MAX_PEAK = 1e30;
 /** A mean of more than this many standard deviations is dominant. */
 const MAX_MEAN_DEVIATIONS = 1000;
