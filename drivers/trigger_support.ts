@@ -32,7 +32,7 @@ export interface TriggerLimitation {
 /** The limitation of a model whose `runtTrigger` is false. */
 export const NO_RUNT: TriggerLimitation = {
   problem: "has no runt trigger.",
-  remedy: "Use a window trigger for a signal that stays inside for longer than the rise time.",
+  remedy: "Trigger on the time inside a window, with a minimum longer than the rise time.",
 };
 
 const NO_EITHER_POLARITY: TriggerLimitation = {
