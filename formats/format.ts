@@ -54,10 +54,6 @@ export interface Format {
   readonly otherExtensions?: readonly string[];
   /** Whether one file can hold a list of captures. */
   readonly holdsMany?: boolean;
-  /** Whether it keeps the times of samples that are not evenly spaced. */
-  readonly keepsUnevenTimes?: boolean;
-  /** Whether it is advised for a capture too large for a format with 32-bit sizes. */
-  readonly hasNoSizeLimit?: boolean;
   /** For a format of two files: returns both paths from either, or undefined for any other path. */
   readonly splitPath?: (path: string) => FilePair | undefined;
   /**

@@ -1,7 +1,6 @@
 /** The size limits that the binary formats share. signal/timing.ts has the limit on samples. */
 
 import { createError } from "../internal/errors.ts";
-import { listFormatsWith } from "./table.ts";
 
 /** The most channels in a file. Each costs memory and time even if it has no samples. */
 export const MAX_CHANNELS = 1024;
@@ -44,6 +43,6 @@ export function checkCaptureCount(
 export function checkUnder4GiB(bytes: number): void {
   if (bytes <= MAX_32_BIT_FILE_BYTES) return;
   throw createError("TOO_LARGE", "This format is limited to 4 GiB.", {
-    remedy: `Write a slice, or ${listFormatsWith("hasNoSizeLimit")}, which have no limit.`,
+    remedy: "Write a slice, or a format without this limit, such as .sigmf-meta or .csv.",
   });
 }

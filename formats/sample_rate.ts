@@ -3,7 +3,6 @@
 import { type PicoError, unsupported } from "../internal/errors.ts";
 import { formatSi } from "../internal/units.ts";
 import type { Capture } from "../signal/capture.ts";
-import { listFormatsWith } from "./table.ts";
 
 /** The largest relative change of the rate that rounding it to whole hertz may cause. */
 const MAX_ROUNDING_ERROR = 1e-3;
@@ -16,7 +15,7 @@ export function cannotHoldTimes(
   reason = "its samples are not evenly spaced",
 ): PicoError {
   return unsupported(`${format} cannot hold this capture: ${reason}.`, {
-    remedy: `Write ${listFormatsWith("keepsUnevenTimes")}, which keep its times.`,
+    remedy: "Write .npz or another format that stores the time of each sample.",
   });
 }
 

@@ -1,7 +1,7 @@
 /**
  * The table of capture formats. To add a format, write a folder whose read.ts is a `FormatReader`
  * and whose write.ts is a `FormatWriter` (see format.ts), and add its row here. If it stores our
- * own metadata, add its version to versions.ts. Detection, help texts, remedies and the viewer's menu
+ * own metadata, add its version to versions.ts. Detection, help texts and the viewer's menu
  * follow from the table. Importing it loads no reader or writer.
  */
 
@@ -12,7 +12,6 @@ import { splitSigmfPath } from "./sigmf/paths.ts";
 export const FORMATS: readonly Format[] = [
   {
     extension: ".npz",
-    keepsUnevenTimes: true,
     holdsMany: true,
     loadReader: () => import("./npz/read.ts"),
     loadWriter: () => import("./npz/write.ts"),
@@ -29,13 +28,11 @@ export const FORMATS: readonly Format[] = [
   },
   {
     extension: ".mat",
-    keepsUnevenTimes: true,
     loadReader: () => import("./mat/read.ts"),
     loadWriter: () => import("./mat/write.ts"),
   },
   {
     extension: ".sigmf-meta",
-    hasNoSizeLimit: true,
     otherExtensions: [".sigmf"],
     splitPath: splitSigmfPath,
     loadReader: () => import("./sigmf/read.ts"),
@@ -43,15 +40,12 @@ export const FORMATS: readonly Format[] = [
   },
   {
     extension: ".vcd",
-    keepsUnevenTimes: true,
     appliesReadOptions: true,
     loadReader: () => import("./vcd/read.ts"),
     loadWriter: () => import("./vcd/write.ts"),
   },
   {
     extension: ".csv",
-    keepsUnevenTimes: true,
-    hasNoSizeLimit: true,
     otherExtensions: [".txt"],
     appliesReadOptions: true,
     loadReader: () => import("./text/read.ts"),
@@ -80,13 +74,6 @@ export const READABLE_EXTENSIONS: readonly string[] = FORMATS
 export function listExtensions(extensions: readonly string[]): string {
   if (extensions.length === 1) return extensions[0];
   return `${extensions.slice(0, -1).join(", ")} or ${extensions.at(-1)}`;
-}
-
-/** Lists the extensions of the formats that have a capability, for a remedy. */
-export function listFormatsWith(capability: "keepsUnevenTimes" | "hasNoSizeLimit"): string {
-  return listExtensions(
-    FORMATS.filter((format) => format[capability]).map(({ extension }) => extension),
-  );
 }
 
 /** Finds the format that a path's extension selects for writing. A bare extension works too. */
