@@ -4,13 +4,18 @@
  * A result's type follows from the type `S` of its settings, so the methods of `Scope` are generic.
  * TypeScript then no longer reports an unknown key, and it rejects settings that are held in a
  * variable, because it widens their `"AC"` to `string`. These types correct both. Each method is
- * declared as `method<const S extends Widened<T>>(settings: Checked<S, T>)`.
+ * declared as `method<const S extends Widened<T>>(settings: Checked<S, T>)`. Callers never name
+ * the two types, so they are internal.
  */
 
 /** The objects within settings whose own properties are not settings. */
 type Opaque = AbortSignal | ((...args: never[]) => unknown);
 
-/** The settings `T`, as a variable without `as const` has them: with `string`, and no tuples. */
+/**
+ * The settings `T`, as a variable without `as const` has them: with `string`, and no tuples.
+ *
+ * @internal
+ */
 export type Widened<T> = T extends string ? T | (string & Record<never, never>)
   : T extends Opaque ? T
   : T extends readonly (infer Item)[] ? readonly Widened<Item>[]
@@ -68,6 +73,10 @@ type RejectUnknown<S, T, Otherwise = unknown> = {
   };
 }[KeyValidity<S, T>];
 
-/** The type of the argument: `S` itself if it is valid, and otherwise a type that rejects it. */
+/**
+ * The type of the argument: `S` itself if it is valid, and otherwise a type that rejects it.
+ *
+ * @internal
+ */
 export type Checked<S, T> = [KeyValidity<S, T>, WithoutWidened<S>] extends ["valid", T] ? S
   : RejectUnknown<S, T, T>;
