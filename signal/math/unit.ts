@@ -1,5 +1,6 @@
 /** Infers the unit of an expression by dimensional analysis. Units are labels, never converted. */
 
+import { MAX_UNIT_CHARACTERS } from "../../internal/check.ts";
 import { type Expression, listChannelNames, type Process, type Term } from "./tree.ts";
 
 /** The exponent of each symbol in a unit. Empty if dimensionless, and `undefined` if unknown. */
@@ -34,7 +35,6 @@ const TIME_EXPONENTS: Record<Process["name"], number> = {
 /** How the exponents 1, 2 and 3 are written. A unit with any other exponent is left empty. */
 const SUPERSCRIPTS = ["", "²", "³"];
 const SYMBOL_WITH_EXPONENT = /^([\p{L}°%]+)([²³]?)$/u;
-const MAX_UNIT_CHARACTERS = 16;
 
 /** Returns a · b^exponent. */
 function multiply(a: Dimension, b: Dimension, exponent = 1): Dimension {
